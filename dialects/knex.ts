@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import { UsageError } from '../src/errors.js';
-import type { DatabaseTarget } from './index.js';
+import type { DatabaseTarget } from './registry.js';
 
 /** A connection of Knex's pool, which drops one that has a reason in `__knex__disposed`. */
 interface Pooled {

@@ -1,4 +1,4 @@
-import type { DialectName } from './dialect.js';
+import type { DialectName } from './api/dialect.js';
 
 const everywhere = `all and as case check collate create default distinct else except foreign from group having in intersect
   into is join limit not null on or order primary references select table then to union unique using when where`;

@@ -16,7 +16,7 @@ import type { RollbackOptions, RollbackResult } from './commands/rollback.js';
 import type { SeedOptions, SeedResult } from './commands/seed.js';
 import type { StatusResult } from './commands/status.js';
 import type { DatabaseOptions } from './migrate/database.js';
-import type { FleetOptions, TargetReport } from './migrate/fleet.js';
+import type { FleetOptions, TargetReport } from './migrate/fleet/fleet.js';
 import type { ProjectOptions } from './project/config.js';
 import type { Report as ReviewResult } from './review/report.js';
 

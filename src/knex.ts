@@ -1,13 +1,13 @@
 import type { Knex } from 'knex';
-import type { Connection } from '../dialects/connection.js';
+import type { Connection } from '../dialects/api/connection.js';
 import { borrowFromKnex } from '../dialects/knex.js';
 import { HopeDbError, UsageError } from './errors.js';
 import { applyPending, carryOut, type Outcome } from './migrate/apply.js';
-import { backwardAgenda } from './migrate/backward.js';
+import { backwardAgenda } from './migrate/down.js';
 import { withConnection } from './migrate/database.js';
-import type { Entry } from './migrate/entry.js';
+import type { Entry } from './migrate/ledger/entry.js';
 import { openFolder } from './migrate/folder.js';
-import { nothingToDo } from './migrate/job.js';
+import { nothingToDo } from './migrate/run/task.js';
 import { type RunOptions, withSettings } from './migrate/options.js';
 import { loadConfig, type ProjectOptions } from './project/config.js';
 

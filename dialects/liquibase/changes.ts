@@ -1,6 +1,6 @@
 import { HopeDbError } from '../../src/errors.js';
 import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
-import type { SqlSyntax } from '../dialect.js';
+import type { SqlSyntax } from '../api/dialect.js';
 import { type Element, element } from './element.js';
 
 /** Liquibase reads these as lists, qualifiers, expressions or quotes, and on SQL Server quotes a space twice. */

@@ -1,12 +1,12 @@
-import type { TableEdit, Transition } from '../../src/diff/transition.js';
+import type { TableEdit, Transition } from '../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../src/errors.js';
 import { familyOf } from '../../src/model/column-type.js';
 import type { Column, Index, Table } from '../../src/model/schema.js';
-import type { Dialect } from '../dialect.js';
-import { alterSql } from '../mysql/ddl.js';
-import { indexSql } from '../mysql/keys.js';
-import * as pg from '../postgres/ddl.js';
-import { identityName, primaryKeyName } from '../postgres/names.js';
+import type { Dialect } from '../api/dialect.js';
+import { alterSql } from '../mysql/sql/ddl.js';
+import { indexSql } from '../mysql/sql/keys.js';
+import * as pg from '../postgres/sql/ddl.js';
+import { identityName, primaryKeyName } from '../postgres/sql/names.js';
 import { Changes, keyIsInColumnOrder } from './changes.js';
 import type { Element } from './element.js';
 

@@ -1,10 +1,10 @@
-import type { ColumnPair } from '../../src/diff/transition.js';
+import type { ColumnPair } from '../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../src/errors.js';
 import { familyOf, holdsAll } from '../../src/model/column-type.js';
 import { displayName } from '../../src/model/lookup.js';
 import type { Column, ObjectName } from '../../src/model/schema.js';
-import type { Dialect } from '../dialect.js';
-import { fillsNulls, newValue, recodes } from '../shared/new-value.js';
+import type { Dialect } from '../api/dialect.js';
+import { fillsNulls, newValue, recodes } from '../shared/sql/new-value.js';
 import type { Changes } from './changes.js';
 import { type Element, sqlElement } from './element.js';
 import { everyValue } from './flavor-sql.js';

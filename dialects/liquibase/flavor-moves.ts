@@ -1,8 +1,8 @@
-import type { ColumnPair, CreatedTable, MovedColumn, Transition } from '../../src/diff/transition.js';
+import type { ColumnPair, CreatedTable, MovedColumn, Transition } from '../../src/diff/transition/transition.js';
 import { linkToPrimary } from '../../src/model/lookup.js';
 import type { Table } from '../../src/model/schema.js';
-import { futureRowsOf } from '../shared/future-rows.js';
-import { newValue } from '../shared/new-value.js';
+import { futureRowsOf } from '../shared/row-checks/future-rows.js';
+import { newValue } from '../shared/sql/new-value.js';
 import { type Element, sqlElement } from './element.js';
 import type { Speaker } from './flavor-columns.js';
 

@@ -1,9 +1,9 @@
 import { orderRenames } from '../../src/diff/rename-order.js';
-import type { CreatedTable, Edits, TableEdit, Transition } from '../../src/diff/transition.js';
+import type { CreatedTable, Edits, TableEdit, Transition } from '../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../src/errors.js';
 import { displayName, keyOf } from '../../src/model/lookup.js';
 import type { ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
-import { selectSql } from '../shared/view-sql.js';
+import { selectSql } from '../shared/sql/select.js';
 import { Changes, keyIsInColumnOrder } from './changes.js';
 import { type Element, sqlElement } from './element.js';
 import { addColumn, isDisturbed, modifyColumn, type Speaker } from './flavor-columns.js';

@@ -2,10 +2,10 @@ import { HopeDbError } from '../../src/errors.js';
 import { familyOf, formatType, holdsAll, integerRange, maxLength } from '../../src/model/column-type.js';
 import type { ColumnType } from '../../src/model/schema.js';
 import type { Aggregate } from '../../src/model/view.js';
-import type { Dialect, SqlSyntax } from '../dialect.js';
-import type { Guard } from '../hosting.js';
+import type { Dialect, SqlSyntax } from '../api/dialect.js';
+import type { Guard } from '../api/export.js';
 import { postgres } from '../postgres/index.js';
-import { qualifyStored, quoteStored as quote } from '../postgres/syntax.js';
+import { qualifyStored, quoteStored as quote } from '../postgres/sql/syntax.js';
 import type { Flavor } from './flavors.js';
 
 /** The misfit between types for which these engines share no exact test. */

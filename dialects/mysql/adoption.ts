@@ -1,10 +1,10 @@
 import type { Column } from '../../src/model/schema.js';
-import type { Adoption } from '../adoption.js';
-import type { LiveColumn, LiveTable } from '../catalog.js';
-import { coarseTimes } from '../shared/adopted.js';
-import { type Flavor, mariadbFlavor, mysqlFlavor } from './flavor.js';
-import { survey } from './survey.js';
-import { nearestType } from './types.js';
+import type { Adoption } from '../api/adoption.js';
+import type { LiveColumn, LiveTable } from '../api/catalog.js';
+import { coarseTimes } from '../shared/introspect/pull.js';
+import { type Flavor, mariadbFlavor, mysqlFlavor } from './variant.js';
+import { survey } from './introspect/pull.js';
+import { nearestType } from './sql/types.js';
 
 export const mysql: Adoption = adoptionOf(mysqlFlavor);
 export const mariadb: Adoption = adoptionOf(mariadbFlavor);

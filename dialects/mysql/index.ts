@@ -1,14 +1,14 @@
-import type { Dialect } from '../dialect.js';
-import { aggregate } from './aggregates.js';
-import { type Flavor, mariadbFlavor, mysqlFlavor } from './flavor.js';
+import type { Dialect } from '../api/dialect.js';
+import { aggregate } from './sql/aggregates.js';
+import { type Flavor, mariadbFlavor, mysqlFlavor } from './variant.js';
 import { limits } from './limits.js';
-import { plan } from './plan.js';
-import { Planning } from './planning.js';
-import { session } from './session.js';
-import { isStandalone, script, splitStatements } from './statements.js';
-import { asStored } from './stored.js';
-import { syntaxOf } from './syntax.js';
-import { valuesOf } from './values.js';
+import { plan } from './plan/index.js';
+import { Planning } from './plan/context.js';
+import { session } from './sql/session-state.js';
+import { isStandalone, script, splitStatements } from './sql/script.js';
+import { asStored } from './introspect/normalize.js';
+import { syntaxOf } from './sql/syntax.js';
+import { valuesOf } from './sql/cast.js';
 
 function dialectOf(flavor: Flavor): Dialect {
   const dialect: Dialect = {

@@ -2,13 +2,13 @@ import { formatType } from '../../src/model/column-type.js';
 import { columnOf, displayName, keyOf } from '../../src/model/lookup.js';
 import type { Column, Index, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
-import type { LimitProblem } from '../dialect.js';
-import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/name-clashes.js';
-import type { Flavor } from './flavor.js';
-import { sequenceOf, supportingIndexes } from './keys.js';
-import { pageBytes, rowBytes, valueBytes } from './row-size.js';
-import { beyondCatalog, foldName } from './syntax.js';
-import { actualType, isLarge } from './types.js';
+import type { LimitProblem } from '../api/dialect.js';
+import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
+import type { Flavor } from './variant.js';
+import { sequenceOf, supportingIndexes } from './sql/keys.js';
+import { pageBytes, rowBytes, valueBytes } from './sql/row-size.js';
+import { beyondCatalog, foldName } from './sql/syntax.js';
+import { actualType, isLarge } from './sql/types.js';
 
 const most = {
   nameCharacters: 64,

@@ -1,8 +1,8 @@
-import type { Adoption } from '../adoption.js';
-import { coarseTimes } from '../shared/adopted.js';
-import { shapeOf } from './column-shape.js';
-import { survey } from './survey.js';
-import { exactType } from './types.js';
+import type { Adoption } from '../api/adoption.js';
+import { coarseTimes } from '../shared/introspect/pull.js';
+import { shapeOf } from './sql/column-shape.js';
+import { survey } from './introspect/pull.js';
+import { exactType } from './sql/types.js';
 
 export const adoption: Adoption = {
   caseSensitive: ['table', 'column'],

@@ -1,11 +1,11 @@
-import type { Dialect } from '../dialect.js';
-import { viewSql } from './aggregates.js';
+import type { Dialect } from '../api/dialect.js';
+import { viewSql } from './sql/aggregates.js';
 import { limits } from './limits.js';
-import { plan } from './plan.js';
-import { isStandalone, script, session, splitStatements } from './statements.js';
-import { asStored } from './stored.js';
-import { syntax } from './syntax.js';
-import { values } from './values.js';
+import { plan } from './plan/index.js';
+import { isStandalone, script, session, splitStatements } from './sql/script.js';
+import { asStored } from './introspect/normalize.js';
+import { syntax } from './sql/syntax.js';
+import { values } from './sql/cast.js';
 
 export const postgres: Dialect = {
   name: 'postgres',

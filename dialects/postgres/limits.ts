@@ -2,11 +2,11 @@ import { integerRange } from '../../src/model/column-type.js';
 import { displayName, keyOf } from '../../src/model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
-import type { LimitProblem } from '../dialect.js';
-import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/name-clashes.js';
-import { isConstraint } from './ddl.js';
-import { beside, identityName, isIdentity, primaryKeyName, sharedSequence } from './names.js';
-import { fold, foldName } from './syntax.js';
+import type { LimitProblem } from '../api/dialect.js';
+import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
+import { isConstraint } from './sql/ddl.js';
+import { beside, identityName, isIdentity, primaryKeyName, sharedSequence } from './sql/names.js';
+import { fold, foldName } from './sql/syntax.js';
 
 const longestName = 63;
 const mostColumns = 1600;

@@ -1,8 +1,8 @@
 import { familyOf } from '../../src/model/column-type.js';
-import type { Adoption } from '../adoption.js';
-import { survey } from './survey.js';
-import { hasClause, parseColumn, parseTable } from './table-text.js';
-import { isWideDecimal, readType } from './types.js';
+import type { Adoption } from '../api/adoption.js';
+import { survey } from './introspect/pull.js';
+import { hasClause, parseColumn, parseTable } from './sql/table-text.js';
+import { isWideDecimal, readType } from './sql/types.js';
 
 export const adoption: Adoption = {
   caseSensitive: [],

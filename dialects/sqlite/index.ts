@@ -1,13 +1,13 @@
-import type { Dialect } from '../dialect.js';
-import { splitStatements } from '../shared/split.js';
-import { lexicon } from './lexicon.js';
+import type { Dialect } from '../api/dialect.js';
+import { splitStatements } from '../../src/sql/split.js';
+import { lexicon } from './sql/lexicon.js';
 import { limits } from './limits.js';
-import { plan } from './plan.js';
-import { isStandalone, script, session } from './statements.js';
-import { asStored } from './stored.js';
-import { syntax } from './syntax.js';
-import { values } from './values.js';
-import { views } from './views.js';
+import { plan } from './plan/index.js';
+import { isStandalone, script, session } from './sql/script.js';
+import { asStored } from './introspect/normalize.js';
+import { syntax } from './sql/syntax.js';
+import { values } from './sql/cast.js';
+import { views } from './sql/aggregates.js';
 
 export const sqlite: Dialect = {
   name: 'sqlite',

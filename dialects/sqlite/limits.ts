@@ -1,10 +1,10 @@
 import { displayName } from '../../src/model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
-import type { LimitProblem } from '../dialect.js';
-import { columnClaims, indexClaims, nameClashes, objectClaim } from '../shared/name-clashes.js';
-import { caseless } from './lexicon.js';
-import { autoIncrements } from './types.js';
+import type { LimitProblem } from '../api/dialect.js';
+import { columnClaims, indexClaims, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
+import { caseless } from './sql/lexicon.js';
+import { autoIncrements } from './sql/types.js';
 
 const mostColumns = 2000;
 const mostJoins = 63;

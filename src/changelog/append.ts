@@ -1,4 +1,4 @@
-import { describeDiscard } from '../diff/discards.js';
+import { describeDiscard } from '../diff/describe/discards.js';
 import type { Proposal } from '../diff/proposal.js';
 import { displayName } from '../model/lookup.js';
 import { headsOf } from './branches.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Change } from '../diff/change.js';
 import type { HandWrittenSql } from '../model/schema.js';
 import { type Data, isList } from './data.js';
-import { encodeChange } from './encode-change.js';
+import { encodeChange } from './encode/change.js';
 
 /** SHA-256 of the changes as the file format spells them, in JSON with sorted keys. Databases keep it for ever. */
 export function checksumOf(changes: readonly Change[]): string {

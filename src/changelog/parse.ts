@@ -1,11 +1,11 @@
 import type { Change } from '../diff/change.js';
 import { type ChangelogFile, type ChangelogSource, type ChangeSet, formatVersion } from './changelog.js';
 import { checksumOf } from './checksum.js';
-import { Cursor, defined, type Fields } from './cursor.js';
-import { decodeChange } from './decode-change.js';
-import { decodeEngines, decodeRollback } from './decode-sql.js';
+import { Cursor, defined, type Fields } from './decode/cursor.js';
+import { decodeChange } from './decode/change.js';
+import { decodeEngines, decodeRollback } from './decode/sql.js';
 import { drops, sqlOf } from './undo.js';
-import { YamlFile } from './yaml-tree.js';
+import { YamlFile } from './yaml/tree.js';
 
 /** The ledger keeps ids in a column of this length. */
 const maxIdLength = 255;

@@ -1,5 +1,5 @@
-import { SchemaDraft } from '../diff/draft.js';
-import { type Segment, segmentsOf } from '../diff/segments.js';
+import { SchemaDraft } from '../diff/apply/draft.js';
+import { type Segment, segmentsOf } from '../diff/transition/segments.js';
 import { HopeDbError } from '../errors.js';
 import type { Changelog, ChangeSet } from './changelog.js';
 

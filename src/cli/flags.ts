@@ -1,4 +1,4 @@
-import { dialectNames } from '../../dialects/dialect.js';
+import { dialectNames } from '../../dialects/api/dialect.js';
 import type { Flag } from './command.js';
 
 /** Every command takes these, so that one set of arguments serves a whole script. */

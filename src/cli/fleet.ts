@@ -1,5 +1,5 @@
 import { UsageError } from '../errors.js';
-import type { TargetReport } from '../migrate/fleet.js';
+import type { TargetReport } from '../migrate/fleet/fleet.js';
 import { type ExitCode, exitCodes, type Flag } from './command.js';
 import { counted } from './running.js';
 import type { Terminal } from './terminal.js';

@@ -1,4 +1,4 @@
-import type { Remark } from '../diff/describe.js';
+import type { Remark } from '../diff/describe/describe.js';
 import { changeLines, type Group, grouped, headline, labelled, oneLine, printable } from '../review/formats/wording.js';
 import type { Finding, Level, Report, Verdict } from '../review/report.js';
 import type { Paint, Style } from './terminal.js';

@@ -1,12 +1,12 @@
-import { loadDialect } from '../../dialects/index.js';
+import { loadDialect } from '../../dialects/registry.js';
 import { readCachedChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
 import { labelFor } from '../changelog/write.js';
-import { type Description, describeSegments } from '../diff/describe.js';
+import { type Description, describeSegments } from '../diff/describe/describe.js';
 import type { Guess } from '../diff/diff.js';
-import { type Discard, describeDiscard } from '../diff/discards.js';
-import type { RenameHints } from '../diff/hints.js';
-import { engineProblems, type OfflinePlan, planOffline } from '../diff/on-engine.js';
+import { type Discard, describeDiscard } from '../diff/describe/discards.js';
+import type { RenameHints } from '../diff/match/hints.js';
+import { engineProblems, type OfflinePlan, planOffline } from '../plan/offline.js';
 import { propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { displayName } from '../model/lookup.js';
@@ -14,7 +14,7 @@ import { loadConfig, type ProjectOptions } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { displayPath } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
-import { activeWarnings } from '../review/lint/active-warnings.js';
+import { activeWarnings } from '../lint/active-warnings.js';
 
 export interface DiffOptions extends ProjectOptions, RenameHints {
   /** Appends the changes to the changelog, in a file with this in its name. */

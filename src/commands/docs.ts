@@ -4,7 +4,7 @@ import { HopeDbError, UsageError } from '../errors.js';
 import { ExportFolder } from '../export/folder.js';
 import { loadConfig, type ProjectOptions } from '../project/config.js';
 import { loadModel } from '../project/load-model.js';
-import { referenceOf } from '../review/docs/reference.js';
+import { referenceOf } from '../schema-docs/reference.js';
 
 export interface DocsOptions extends ProjectOptions {
   /** The folder for the files. */
@@ -25,9 +25,9 @@ export async function docs(options: DocsOptions): Promise<DocsResult> {
   const config = loadConfig(options);
   const reference = referenceOf(loadModel(config), await readChangelog(config), options.title || 'Database schema');
 
-  const { overviewSvg } = await import('../review/docs/svg.js');
-  const { htmlPage } = await import('../review/docs/html.js');
-  const { markdownPage } = await import('../review/docs/markdown.js');
+  const { overviewSvg } = await import('../schema-docs/svg.js');
+  const { htmlPage } = await import('../schema-docs/html.js');
+  const { markdownPage } = await import('../schema-docs/markdown.js');
   const diagram = overviewSvg(reference);
   const pages = {
     'index.html': htmlPage(reference, diagram),

@@ -1,15 +1,15 @@
-import type { Catalog } from '../../dialects/catalog.js';
-import type { Connection } from '../../dialects/connection.js';
+import type { Catalog } from '../../dialects/api/catalog.js';
+import type { Connection } from '../../dialects/api/connection.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
-import { type Comparison, compareWithLive } from '../migrate/compare.js';
+import { type Comparison, compareWithLive } from '../drift/compare.js';
 import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
-import { type Difference, describeDifference } from '../migrate/difference.js';
-import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet.js';
+import { type Difference, describeDifference } from '../drift/difference.js';
+import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type Listed, openFolder } from '../migrate/folder.js';
-import { type History, historyOf, problemsOf, replayInOrder } from '../migrate/history.js';
-import { Known } from '../migrate/known.js';
-import { readLedger } from '../migrate/ledger.js';
-import { acceptViews } from '../migrate/record.js';
+import { type History, historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
+import { Known } from '../drift/expected-differences.js';
+import { readLedger } from '../migrate/ledger/table.js';
+import { acceptViews } from '../migrate/ledger/record.js';
 import { displayName } from '../model/lookup.js';
 import { loadConfig } from '../project/config.js';
 

@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
-import { dialectNames } from '../../dialects/dialect.js';
-import { loadHosting } from '../../dialects/hosting.js';
-import { loadDialect } from '../../dialects/index.js';
+import { dialectNames } from '../../dialects/api/dialect.js';
+import { loadHosting } from '../../dialects/api/export.js';
+import { loadDialect } from '../../dialects/registry.js';
 import { readChangelog } from '../changelog/read.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { additionsTo } from '../export/exporter.js';
 import { ExportFolder } from '../export/folder.js';
 import { type ExportFormat, exportFormats, type Format } from '../export/format.js';
 import { moduleFormat } from '../export/modules.js';
-import type { Engine } from '../export/route.js';
+import type { Engine } from '../export/migration.js';
 import { sqlFormat } from '../export/sql.js';
 import { loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
 import { displayPath } from '../project/files.js';

@@ -7,7 +7,7 @@ import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { loadConfig, type ProjectOptions } from '../project/config.js';
 import { diskFiles, displayPath, type Files } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
-import { activeWarnings } from '../review/lint/active-warnings.js';
+import { activeWarnings } from '../lint/active-warnings.js';
 
 export interface GenerateOptions extends ProjectOptions {
   /** The folder for the client. */

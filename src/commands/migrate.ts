@@ -1,10 +1,10 @@
-import type { Connection } from '../../dialects/connection.js';
+import type { Connection } from '../../dialects/api/connection.js';
 import type { Diagnostic } from '../errors.js';
 import type { Manner } from '../migrate/apply.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
-import type { FleetOptions, TargetReport } from '../migrate/fleet.js';
+import type { FleetOptions, TargetReport } from '../migrate/fleet/fleet.js';
 import { type Folder, openFolder } from '../migrate/folder.js';
-import { readLedger } from '../migrate/ledger.js';
+import { readLedger } from '../migrate/ledger/table.js';
 import { withSettings } from '../migrate/options.js';
 import { loadConfig } from '../project/config.js';
 
@@ -48,7 +48,7 @@ export async function migrateFleet(options: MigrateFleetOptions): Promise<Target
   const config = loadConfig(options);
   const scope = withSettings(options, config);
   const folder = openFolder(config);
-  const { Fleet } = await import('../migrate/fleet.js');
+  const { Fleet } = await import('../migrate/fleet/fleet.js');
   const fleet = new Fleet(options, config);
   await fleet.each((target) =>
     fleet.visit(target, { readOnly: true }, async (connection) =>

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { type Dialect, dialectNames } from '../../dialects/dialect.js';
-import { loadDialect } from '../../dialects/index.js';
+import { type Dialect, dialectNames } from '../../dialects/api/dialect.js';
+import { loadDialect } from '../../dialects/registry.js';
 import { listChangelog } from '../changelog/list.js';
 import { HopeDbError } from '../errors.js';
 import type { Model } from '../model/entity.js';
@@ -10,7 +10,7 @@ import { loadModel } from '../project/load-model.js';
 import { readBase } from '../review/base.js';
 import { readBranch } from '../review/branch.js';
 import { changesOf, subjectsOf } from '../review/changes.js';
-import { mermaidDiagram } from '../review/diagram.js';
+import { mermaidDiagram } from '../schema-docs/mermaid.js';
 import { Repository } from '../review/git.js';
 import { assess } from '../review/hazards/index.js';
 import { conflictsWith, editsToHistory } from '../review/history.js';

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../errors.js';
 import { carryOut, type Manner } from '../migrate/apply.js';
-import { backwardAgenda, type RollbackScope } from '../migrate/backward.js';
+import { backwardAgenda, type RollbackScope } from '../migrate/down.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { openFolder } from '../migrate/folder.js';
 import { withSettings } from '../migrate/options.js';

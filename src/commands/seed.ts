@@ -3,7 +3,7 @@ import { type Diagnostic, HopeDbError, messageOf, UsageError } from '../errors.j
 import { type DatabaseOptions, databaseOf } from '../migrate/database.js';
 import { loadConfig } from '../project/config.js';
 import { loadModel } from '../project/load-model.js';
-import { activeWarnings } from '../review/lint/active-warnings.js';
+import { activeWarnings } from '../lint/active-warnings.js';
 import { connect } from '../runtime/client.js';
 import type { SeedRepository } from '../seed/fill.js';
 

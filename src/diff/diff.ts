@@ -2,15 +2,15 @@ import { type Place, throwIfErrors } from '../errors.js';
 import { findColumn, keyOf } from '../model/lookup.js';
 import type { ForeignKey, ObjectName, Schema, Table } from '../model/schema.js';
 import type { View } from '../model/view.js';
-import { withoutBystanders } from './bystanders.js';
+import { withoutBystanders } from './match/unchanged-tables.js';
 import type { Change, SchemaChange } from './change.js';
 import { ChangeList } from './change-list.js';
 import { referencedFirst } from './dependency-order.js';
-import { renameAndMove } from './diff-names.js';
-import { newScripts, scriptProblems } from './diff-scripts.js';
+import { renameAndMove } from './renames.js';
+import { newScripts, scriptProblems } from './scripts.js';
 import { columnAttributes, patchBetween, same, tableAttributes } from './equality.js';
-import type { RenameHints } from './hints.js';
-import { Pairing } from './pairing.js';
+import type { RenameHints } from './match/hints.js';
+import { Pairing } from './match/pairing.js';
 
 export interface DiffOptions extends RenameHints {
   /** Where a table of the new schema is declared, for errors. */

@@ -1,5 +1,5 @@
 import type { Column, ColumnEnum, EnumValue } from '../model/schema.js';
-import type { Pair } from './transition.js';
+import type { Pair } from './transition/transition.js';
 
 /** What a column holds for an enum value, spelled as a literal default would be. */
 export function storedValue({ stores }: ColumnEnum, value: EnumValue): string {

@@ -1,9 +1,9 @@
 import type { Model } from '../model/entity.js';
 import { diffSchemas, type SchemaDiff } from './diff.js';
-import { type Discard, discardsOf } from './discards.js';
-import type { SchemaDraft } from './draft.js';
-import type { RenameHints } from './hints.js';
-import { type Segment, segmentsOf } from './segments.js';
+import { type Discard, discardsOf } from './describe/discards.js';
+import type { SchemaDraft } from './apply/draft.js';
+import type { RenameHints } from './match/hints.js';
+import { type Segment, segmentsOf } from './transition/segments.js';
 
 /** What it takes to bring a changelog up to the protos. There are no segments when the two agree. */
 export interface Proposal extends SchemaDiff {

@@ -3,8 +3,8 @@ import { type Diagnostic, throwIfErrors } from '../errors.js';
 import { type ExportFolder, sourceOf, stampText } from './folder.js';
 import type { Format } from './format.js';
 import { planFile } from './plan.js';
-import { type Engine, type RoundTrip, reasonOf } from './route.js';
-import { Traveller } from './traveller.js';
+import { type Engine, type RoundTrip, reasonOf } from './migration.js';
+import { Traveller } from './schema-cursor.js';
 
 export interface Destination {
   readonly folder: ExportFolder;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { ChangelogFile } from '../changelog/changelog.js';
 import type { Diagnostic } from '../errors.js';
 import { templatePath } from '../project/templates.js';
-import type { RoundTrip } from './route.js';
+import type { RoundTrip } from './migration.js';
 
 export const exportFormats = ['liquibase', 'sql', 'knex', 'kysely'] as const;
 export type ExportFormat = (typeof exportFormats)[number];

@@ -1,5 +1,5 @@
 import { type Format, template } from './format.js';
-import { type Engine, type RoundTrip, type Route, reasonOf, sqlOfAction, withTransactions } from './route.js';
+import { type Engine, type RoundTrip, type Route, reasonOf, sqlOfAction, withTransactions } from './migration.js';
 
 const waiver = { how: 'set HOPE_DB_ALLOW_DESTRUCTIVE=1' };
 

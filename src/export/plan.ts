@@ -1,16 +1,16 @@
-import type { Step } from '../../dialects/plan.js';
+import type { Step } from '../../dialects/api/plan.js';
 import type { ChangelogFile } from '../changelog/changelog.js';
 import { undoOf } from '../changelog/undo.js';
-import type { Segment } from '../diff/segments.js';
-import type { Transition } from '../diff/transition.js';
+import type { Segment } from '../diff/transition/segments.js';
+import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, isError, throwIfErrors } from '../errors.js';
-import { discardChecks } from '../migrate/backward.js';
-import { stepsOf } from '../migrate/hand-written.js';
+import { discardChecks } from '../migrate/down.js';
+import { stepsOf } from '../plan/hand-written.js';
 import { remarksOnSql } from '../migrate/preflight.js';
-import { isOneTooMany } from '../migrate/steps.js';
+import { isOneTooMany } from '../migrate/run/steps.js';
 import { keyOf } from '../model/lookup.js';
-import { type Action, type Engine, guardOf, type Refusal, type RoundTrip, type Stage, type Way } from './route.js';
-import { type Traveller, undoable } from './traveller.js';
+import { type Action, type Engine, guardOf, type Refusal, type RoundTrip, type Stage, type Way } from './migration.js';
+import { type Traveller, undoable } from './schema-cursor.js';
 
 /** An action, with what decides the transaction that it is in. */
 interface Move extends Pick<Step, 'subject' | 'standalone'> {

@@ -1,5 +1,5 @@
 import { type Format, template } from './format.js';
-import { type Engine, type Route, refusing, sqlOfAction } from './route.js';
+import { type Engine, type Route, refusing, sqlOfAction } from './migration.js';
 
 /** A pair of scripts for the client of one engine. */
 export function sqlFormat(): Format {

@@ -1,13 +1,13 @@
-import type { Connection } from '../../dialects/connection.js';
-import type { Entry } from './entry.js';
+import type { Connection } from '../../dialects/api/connection.js';
+import type { Entry } from './ledger/entry.js';
 import type { Folder, Listed } from './folder.js';
-import { forwardAgenda } from './forward.js';
-import { historyOf } from './history.js';
-import type { Agenda } from './job.js';
-import { LedgerWriter, readLedger } from './ledger.js';
+import { forwardAgenda } from './up.js';
+import { historyOf } from './ledger/history.js';
+import type { Agenda } from './run/task.js';
+import { LedgerWriter, readLedger } from './ledger/table.js';
 import type { RunOptions } from './options.js';
-import { type RunResult, runAgenda } from './run.js';
-import { dryRun } from './script.js';
+import { type RunResult, runAgenda } from './run/run.js';
+import { dryRun } from './dry-run.js';
 
 export interface Outcome extends RunResult {
   /** From a dry run, whose `done` are the changesets that the script is for. */

@@ -1,5 +1,5 @@
-import { type Connection, type ConnectOptions, StatementError } from '../../dialects/connection.js';
-import { type DatabaseTarget, openConnection, resolveUrl } from '../../dialects/index.js';
+import { type Connection, type ConnectOptions, StatementError } from '../../dialects/api/connection.js';
+import { type DatabaseTarget, openConnection, resolveUrl } from '../../dialects/registry.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import { type Config, type ProjectOptions, requireUrl } from '../project/config.js';
 

@@ -4,7 +4,7 @@ import { hashOf, listChangelog } from '../changelog/list.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import type { Config } from '../project/config.js';
 import { displayPath } from '../project/files.js';
-import type { Entry } from './entry.js';
+import type { Entry } from './ledger/entry.js';
 
 /** A changeset, with what the ledger keeps of its file. */
 export interface Listed {

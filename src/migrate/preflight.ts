@@ -1,16 +1,16 @@
-import type { Connection } from '../../dialects/connection.js';
-import type { Dialect } from '../../dialects/dialect.js';
+import type { Connection } from '../../dialects/api/connection.js';
+import type { Dialect } from '../../dialects/api/dialect.js';
 import type { ChangeSet } from '../changelog/changelog.js';
 import { applyChangeSet } from '../changelog/replay.js';
 import { sqlOf } from '../changelog/undo.js';
 import type { Change } from '../diff/change.js';
-import type { SchemaDraft } from '../diff/draft.js';
+import type { SchemaDraft } from '../diff/apply/draft.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { displayName, keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
 import type { Listed } from './folder.js';
-import { mayChangeSchema, missesByAName, stepsOf } from './hand-written.js';
-import { inspect } from './notes.js';
+import { mayChangeSchema, missesByAName, stepsOf } from '../plan/hand-written.js';
+import { inspect } from './ledger/observe.js';
 import { whyUnfit } from './unfit-sql.js';
 
 const namesShown = 10;

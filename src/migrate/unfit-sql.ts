@@ -1,4 +1,4 @@
-import type { Dialect } from '../../dialects/dialect.js';
+import type { Dialect } from '../../dialects/api/dialect.js';
 
 interface Unfit {
   readonly pattern: RegExp;

@@ -1,4 +1,4 @@
-import { type DialectName, dialectNames } from '../../dialects/dialect.js';
+import { type DialectName, dialectNames } from '../../dialects/api/dialect.js';
 import { type Place, throwIfErrors } from '../errors.js';
 import type { ModelSettings } from '../model/settings.js';
 import { suggestOrList } from '../suggest.js';

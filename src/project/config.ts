@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { parse as parseEnv } from 'dotenv';
-import type { DialectName } from '../../dialects/dialect.js';
-import { dialectOfUrl, parseDialectName, resolveUrl } from '../../dialects/index.js';
+import type { DialectName } from '../../dialects/api/dialect.js';
+import { dialectOfUrl, parseDialectName, resolveUrl } from '../../dialects/registry.js';
 import { cacheFolder } from '../cache/location.js';
 import { HopeDbError, UsageError } from '../errors.js';
 import { defaultSettings, type ModelSettings } from '../model/settings.js';

@@ -1,9 +1,9 @@
 import type { ChangelogFile, ChangelogSource, ChangeSet } from '../changelog/changelog.js';
 import { parseChangelog } from '../changelog/read.js';
 import { replay, segmentsOfChangeSet } from '../changelog/replay.js';
-import type { SchemaDraft } from '../diff/draft.js';
+import type { SchemaDraft } from '../diff/apply/draft.js';
 import { propose } from '../diff/proposal.js';
-import type { Segment } from '../diff/segments.js';
+import type { Segment } from '../diff/transition/segments.js';
 import type { Model } from '../model/entity.js';
 import { keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';

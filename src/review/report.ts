@@ -1,5 +1,5 @@
-import type { DialectName } from '../../dialects/dialect.js';
-import type { Description } from '../diff/describe.js';
+import type { DialectName } from '../../dialects/api/dialect.js';
+import type { Description } from '../diff/describe/describe.js';
 import type { Place } from '../errors.js';
 import type { ObjectName } from '../model/schema.js';
 

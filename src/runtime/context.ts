@@ -1,4 +1,4 @@
-import type { Result, RuntimeDialect, Statement } from '../../dialects/runtime.js';
+import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { type Channel, settle } from './channel/channel.js';
 import { ForeignKeyViolationError, UniqueViolationError } from './errors.js';
 import type { Mapping, Relation } from './mapping.js';

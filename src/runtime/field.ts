@@ -1,4 +1,4 @@
-import type { RuntimeDialect, Stored } from '../../dialects/runtime.js';
+import type { RuntimeDialect, Stored } from '../../dialects/api/runtime.js';
 import { familyOf, parseType, type TypeFamily } from '../model/column-type.js';
 import type { ColumnType } from '../model/schema.js';
 import type { FieldDefinition } from './definition.js';

@@ -1,4 +1,4 @@
-export type { DatabaseTarget } from '../../dialects/index.js';
+export type { DatabaseTarget } from '../../dialects/registry.js';
 export { HopeDbError } from '../errors.js';
 export { connect } from './client.js';
 export type { Definition } from './definition.js';

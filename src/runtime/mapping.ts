@@ -1,11 +1,11 @@
-import type { RuntimeDialect } from '../../dialects/runtime.js';
+import type { RuntimeDialect } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 import type { ObjectName, WireRole } from '../model/schema.js';
-import type { Spellings } from '../model/spellings.js';
+import type { Spellings } from '../model/stored-names.js';
 import type { Definition, EntityDefinition, RelationDefinition } from './definition.js';
 import { invalid } from './errors.js';
 import { Field } from './field.js';
-import { respelled } from './spellings.js';
+import { respelled } from './stored-names.js';
 
 export interface Table {
   /** As the engine stores it. */

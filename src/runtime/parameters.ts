@@ -1,4 +1,4 @@
-import type { RuntimeDialect, Statement } from '../../dialects/runtime.js';
+import type { RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 
 /** Gathers a statement's parameters. They must be added in the order in which they stand in its text. */

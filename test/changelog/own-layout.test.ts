@@ -2,8 +2,8 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readOwnLayout } from '../../src/changelog/own-layout.js';
-import { YamlFile } from '../../src/changelog/yaml-tree.js';
+import { readOwnLayout } from '../../src/changelog/yaml/fast-reader.js';
+import { YamlFile } from '../../src/changelog/yaml/tree.js';
 import { createProject, repositoryRoot } from '../support/project.js';
 
 /** The comment sends the text to js-yaml, and moves nothing. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import type { DialectName } from '../../dialects/dialect.js';
-import { loadDialect } from '../../dialects/index.js';
+import type { DialectName } from '../../dialects/api/dialect.js';
+import { loadDialect } from '../../dialects/registry.js';
 
 /** Each is one statement. */
 const statements: [DialectName, string[]][] = [

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import type { Change } from '../../src/diff/change.js';
 import { diffSchemas } from '../../src/diff/diff.js';
-import { SchemaDraft } from '../../src/diff/draft.js';
-import { summarize } from '../../src/diff/summarize.js';
+import { SchemaDraft } from '../../src/diff/apply/draft.js';
+import { summarize } from '../../src/diff/transition/build.js';
 import { type Column, emptySchema, type Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { Table } from '../../src/model/schema.js';
-import type { Link } from '../../src/review/diagram-links.js';
-import { layOut } from '../../src/review/docs/layout.js';
+import type { Link } from '../../src/schema-docs/diagram-links.js';
+import { layOut } from '../../src/schema-docs/layout.js';
 
 function tableNamed(name: string): Table {
   return { name: { name }, columns: [], primaryKey: [], indexes: [], foreignKeys: [], scripts: [] };

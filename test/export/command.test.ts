@@ -2,7 +2,7 @@ import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { expect, onTestFinished, test } from 'vitest';
-import { loadHosting } from '../../dialects/hosting.js';
+import { loadHosting } from '../../dialects/api/export.js';
 import { describeEngines, mariadb } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity, field } from '../support/proto.js';

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import type { Table } from '../../src/model/schema.js';
 import { loadConfig } from '../../src/project/config.js';
 import { loadModel } from '../../src/project/load-model.js';
-import { mermaidDiagram } from '../../src/review/diagram.js';
+import { mermaidDiagram } from '../../src/schema-docs/mermaid.js';
 import { createProject, repositoryRoot } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 import { parseMermaid } from './mermaid.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { check } from '../../src/commands/check.js';
-import { type RuleId, ruleIds } from '../../src/review/lint/rules.js';
+import { type RuleId, ruleIds } from '../../src/lint/rules.js';
 import { createProject } from '../support/project.js';
 import { entity, field, protoFile } from '../support/proto.js';
 import { findingsOf, item, rulesOf, type Source } from './support.js';

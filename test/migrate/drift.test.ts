@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { drift } from '../../src/commands/drift.js';
 import { withConnection } from '../../src/migrate/database.js';
 import { openFolder } from '../../src/migrate/folder.js';
-import { recordAsApplied } from '../../src/migrate/record.js';
+import { recordAsApplied } from '../../src/migrate/ledger/record.js';
 import { loadConfig } from '../../src/project/config.js';
 import { describeEngines, mariadb, postgres, sqlite } from '../support/engines.js';
 import { createProject } from '../support/project.js';

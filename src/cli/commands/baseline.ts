@@ -1,5 +1,5 @@
 import { type BaselineOptions, type BaselineResult, baseline } from '../../commands/baseline.js';
-import { subjectOf } from '../../migrate/difference.js';
+import { subjectOf } from '../../drift/difference.js';
 import { displayName } from '../../model/lookup.js';
 import { type Command, exitCodes } from '../command.js';
 import { jsonFlag } from '../flags.js';

@@ -1,6 +1,6 @@
 import { check } from '../../commands/check.js';
 import { type Diagnostic, isError } from '../../errors.js';
-import { groupRepeats, isLintFinding } from '../../review/lint/group.js';
+import { groupRepeats, isLintFinding } from '../../lint/group.js';
 import { type Command, exitCodes } from '../command.js';
 import { dialectFlag, jsonFlag } from '../flags.js';
 import { counted } from '../running.js';

@@ -1,5 +1,5 @@
 import { type DiffOptions, type DiffResult, diff } from '../../commands/diff.js';
-import type { Remark } from '../../diff/describe.js';
+import type { Remark } from '../../diff/describe/describe.js';
 import type { Guess } from '../../diff/diff.js';
 import type { Diagnostic } from '../../errors.js';
 import { displayName } from '../../model/lookup.js';

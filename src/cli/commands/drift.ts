@@ -1,5 +1,5 @@
 import { type DriftOptions, type DriftResult, drift, driftOfFleet } from '../../commands/drift.js';
-import { subjectOf } from '../../migrate/difference.js';
+import { subjectOf } from '../../drift/difference.js';
 import { displayName } from '../../model/lookup.js';
 import { type Command, exitCodes } from '../command.js';
 import { jsonFlag } from '../flags.js';

@@ -2,20 +2,20 @@ import { type Element, element, sqlElement } from '../../../dialects/liquibase/e
 import { planChanges } from '../../../dialects/liquibase/flavor-plan.js';
 import { dialectOf, guardSql, respell } from '../../../dialects/liquibase/flavor-sql.js';
 import type { Flavor } from '../../../dialects/liquibase/flavors.js';
-import type { RowCheck } from '../../../dialects/plan.js';
-import { rowChecks } from '../../../dialects/shared/checks.js';
+import type { RowCheck } from '../../../dialects/api/plan.js';
+import { rowChecks } from '../../../dialects/shared/row-checks/index.js';
 import type { ChangelogFile, ChangeSet } from '../../changelog/changelog.js';
 import { sqlOf, undoOf } from '../../changelog/undo.js';
 import type { Change } from '../../diff/change.js';
-import type { Segment } from '../../diff/segments.js';
+import type { Segment } from '../../diff/transition/segments.js';
 import type { Diagnostic } from '../../errors.js';
-import { discardChecks } from '../../migrate/backward.js';
+import { discardChecks } from '../../migrate/down.js';
 import { runsOn } from '../../model/lookup.js';
 import type { Dbms, HandWrittenSql } from '../../model/schema.js';
 import { orRefusal } from '../plan.js';
-import { type Action, guardOf, reasonOf, refusing, sqlOfAction } from '../route.js';
-import { type Traveller, undoable } from '../traveller.js';
-import type { Leg } from './leg.js';
+import { type Action, guardOf, reasonOf, refusing, sqlOfAction } from '../migration.js';
+import { type Traveller, undoable } from '../schema-cursor.js';
+import type { Leg } from './change-set.js';
 import { waiver } from './xml.js';
 
 /** Engines that hope-db does not plan for get Liquibase's change types, behind the same row checks. */

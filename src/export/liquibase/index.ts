@@ -2,10 +2,10 @@ import { type Element, element } from '../../../dialects/liquibase/element.js';
 import { flavors } from '../../../dialects/liquibase/flavors.js';
 import { HopeDbError } from '../../errors.js';
 import { type Format, template } from '../format.js';
-import type { Engine } from '../route.js';
-import { Traveller } from '../traveller.js';
+import type { Engine } from '../migration.js';
+import { Traveller } from '../schema-cursor.js';
 import { flavoredLeg } from './flavored.js';
-import { changeSetOf } from './leg.js';
+import { changeSetOf } from './change-set.js';
 import { plannedLeg } from './planned.js';
 import { properties, xmlOf } from './xml.js';
 

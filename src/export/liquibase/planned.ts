@@ -9,8 +9,8 @@ import {
   refusing,
   sqlOfAction,
   withTransactions,
-} from '../route.js';
-import type { Leg } from './leg.js';
+} from '../migration.js';
+import type { Leg } from './change-set.js';
 import { waiver } from './xml.js';
 
 /** An engine that hope-db plans for itself gets that plan, in Liquibase's words where they mean the same. */

@@ -1,6 +1,6 @@
 import { type Element, element } from '../../../dialects/liquibase/element.js';
 import { HopeDbError } from '../../errors.js';
-import type { Waiver } from '../route.js';
+import type { Waiver } from '../migration.js';
 
 const dollar = 'hopeDb.dollar';
 const allowDestructive = 'hopeDb.allowDestructive';

@@ -1,4 +1,4 @@
-import type { Remark } from '../../diff/describe.js';
+import type { Remark } from '../../diff/describe/describe.js';
 import type { Finding, Level, Report, Verdict } from '../report.js';
 import { fenced, folded, inline } from './markdown-text.js';
 import { changeLines, type Group, grouped, headline, labelled } from './wording.js';

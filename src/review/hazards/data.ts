@@ -1,7 +1,7 @@
-import { fillsNulls } from '../../../dialects/shared/new-value.js';
-import { describeDiscard, discardsOf } from '../../diff/discards.js';
+import { fillsNulls } from '../../../dialects/shared/sql/new-value.js';
+import { describeDiscard, discardsOf } from '../../diff/describe/discards.js';
 import { enumRewrites } from '../../diff/enums.js';
-import type { ColumnPair, Transition } from '../../diff/transition.js';
+import type { ColumnPair, Transition } from '../../diff/transition/transition.js';
 import { displayName } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { Finding } from '../report.js';

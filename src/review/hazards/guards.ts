@@ -1,4 +1,4 @@
-import type { TableEdit } from '../../diff/transition.js';
+import type { TableEdit } from '../../diff/transition/transition.js';
 import { displayName } from '../../model/lookup.js';
 import type { Finding } from '../report.js';
 import { finding } from '../rules.js';

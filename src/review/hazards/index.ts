@@ -1,5 +1,5 @@
-import type { Dialect } from '../../../dialects/dialect.js';
-import { groupBy } from '../../diff/matcher.js';
+import type { Dialect } from '../../../dialects/api/dialect.js';
+import { groupBy } from '../../diff/match/matcher.js';
 import { keyOf } from '../../model/lookup.js';
 import type { Branch, Stage } from '../branch.js';
 import type { Finding } from '../report.js';

@@ -1,5 +1,5 @@
-import type { Dialect } from '../../../dialects/dialect.js';
-import type { Cost, Step } from '../../../dialects/plan.js';
+import type { Dialect } from '../../../dialects/api/dialect.js';
+import type { Cost, Step } from '../../../dialects/api/plan.js';
 import type { Place } from '../../errors.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';

@@ -1,7 +1,7 @@
-import type { Dialect } from '../../../dialects/dialect.js';
-import type { RowCheck } from '../../../dialects/plan.js';
+import type { Dialect } from '../../../dialects/api/dialect.js';
+import type { RowCheck } from '../../../dialects/api/plan.js';
 import type { SqlChange } from '../../diff/change.js';
-import { stepsOf } from '../../migrate/hand-written.js';
+import { stepsOf } from '../../plan/hand-written.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { Migration, Stage } from '../branch.js';

@@ -1,5 +1,5 @@
 import { storedValues } from '../../diff/enums.js';
-import type { ColumnPair, TableEdit, Transition } from '../../diff/transition.js';
+import type { ColumnPair, TableEdit, Transition } from '../../diff/transition/transition.js';
 import { familyOf, formatType, holdsAll } from '../../model/column-type.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName } from '../../model/schema.js';

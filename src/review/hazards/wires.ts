@@ -1,4 +1,4 @@
-import type { TableEdit } from '../../diff/transition.js';
+import type { TableEdit } from '../../diff/transition/transition.js';
 import { type Wire, wires } from '../../model/entity.js';
 import { columnWithRole, displayName } from '../../model/lookup.js';
 import type { Table, WireRole } from '../../model/schema.js';

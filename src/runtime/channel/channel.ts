@@ -1,5 +1,5 @@
 import type { TransactionSettings } from 'kysely';
-import type { Result, Statement } from '../../../dialects/runtime.js';
+import type { Result, Statement } from '../../../dialects/api/runtime.js';
 
 /** Where statements go: to any connection of the pool, or into one transaction. */
 export interface Channel {

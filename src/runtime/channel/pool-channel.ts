@@ -1,6 +1,6 @@
 import type { TransactionSettings } from 'kysely';
-import type { Pool, Result, Session, Statement } from '../../../dialects/runtime.js';
-import { Mutex } from '../../../dialects/shared/mutex.js';
+import type { Pool, Result, Session, Statement } from '../../../dialects/api/runtime.js';
+import { Mutex } from '../../../dialects/shared/driver/mutex.js';
 import { type Channel, settle, type TransactionChannel } from './channel.js';
 import { Transaction } from './transaction.js';
 

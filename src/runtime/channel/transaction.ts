@@ -1,6 +1,6 @@
 import type { TransactionSettings } from 'kysely';
-import type { Result, Session, Statement } from '../../../dialects/runtime.js';
-import { Mutex, type Patience } from '../../../dialects/shared/mutex.js';
+import type { Result, Session, Statement } from '../../../dialects/api/runtime.js';
+import { Mutex, type Patience } from '../../../dialects/shared/driver/mutex.js';
 import { HopeDbError, messageOf } from '../../errors.js';
 import type { Channel, TransactionChannel } from './channel.js';
 

@@ -7,7 +7,7 @@ import {
   type RootOperationNode,
   TableNode,
 } from 'kysely';
-import type { Result } from '../../../dialects/runtime.js';
+import type { Result } from '../../../dialects/api/runtime.js';
 import { type Context, write } from '../context.js';
 import { prepareKeys } from '../wires/keys.js';
 import { verifyReferences } from '../wires/references.js';

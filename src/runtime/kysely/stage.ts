@@ -13,7 +13,7 @@ import {
   ValueNode,
   WhereNode,
 } from 'kysely';
-import type { Result, Stored } from '../../../dialects/runtime.js';
+import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import type { Context } from '../context.js';
 import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';

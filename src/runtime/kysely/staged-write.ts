@@ -9,7 +9,7 @@ import {
   ValueNode,
   ValuesNode,
 } from 'kysely';
-import type { Stored } from '../../../dialects/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import type { Context } from '../context.js';
 import { chunksOf, keysPerStatement } from '../parameters.js';
 import { insertMany } from '../repository/insert.js';

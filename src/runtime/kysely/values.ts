@@ -1,5 +1,5 @@
 import { type OperationNode, ValueNode } from 'kysely';
-import type { DecimalOperation, RuntimeDialect } from '../../../dialects/runtime.js';
+import type { DecimalOperation, RuntimeDialect } from '../../../dialects/api/runtime.js';
 import { formatType } from '../../model/column-type.js';
 import type { ColumnType } from '../../model/schema.js';
 import { invalid } from '../errors.js';

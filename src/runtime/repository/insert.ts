@@ -1,4 +1,4 @@
-import type { Statement } from '../../../dialects/runtime.js';
+import type { Statement } from '../../../dialects/api/runtime.js';
 import { atomically, type Context, write } from '../context.js';
 import type { Row } from '../decode.js';
 import type { Field } from '../field.js';

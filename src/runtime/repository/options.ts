@@ -1,4 +1,4 @@
-import type { Stored } from '../../../dialects/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import { type RowDecoder, rowDecoder } from '../decode.js';
 import { invalid } from '../errors.js';
 import type { Field } from '../field.js';

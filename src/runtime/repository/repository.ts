@@ -1,4 +1,4 @@
-import type { Stored } from '../../../dialects/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import type { Context } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, NotFoundError, StaleVersionError } from '../errors.js';

@@ -1,4 +1,4 @@
-import type { Statement, Stored } from '../../../dialects/runtime.js';
+import type { Statement, Stored } from '../../../dialects/api/runtime.js';
 import type { Context } from '../context.js';
 import type { Row } from '../decode.js';
 import type { Relation } from '../mapping.js';

@@ -1,4 +1,4 @@
-import type { Result, Stored } from '../../../dialects/runtime.js';
+import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { atomically, type Context, write } from '../context.js';
 import type { Row } from '../decode.js';
 import type { Field } from '../field.js';

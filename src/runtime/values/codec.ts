@@ -1,4 +1,4 @@
-import type { Stored } from '../../../dialects/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import { familyOf, integerRange, maxLength } from '../../model/column-type.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';

@@ -1,5 +1,5 @@
 import { randomInt, randomUUID } from 'node:crypto';
-import type { Stored } from '../../../dialects/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import { HopeDbError } from '../../errors.js';
 import { atomically, type Context } from '../context.js';
 import type { Field } from '../field.js';

@@ -1,5 +1,5 @@
 import type { OperationNode } from 'kysely';
-import type { Stored } from '../../../dialects/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import { type Issue, invalid, ValidationError } from '../errors.js';
 import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';

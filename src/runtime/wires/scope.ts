@@ -1,4 +1,4 @@
-import type { Stored } from '../../../dialects/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
 import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';

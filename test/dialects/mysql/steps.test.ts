@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { type Connection, StatementError } from '../../../dialects/connection.js';
-import type { Cost, Step } from '../../../dialects/plan.js';
+import { type Connection, StatementError } from '../../../dialects/api/connection.js';
+import type { Cost, Step } from '../../../dialects/api/plan.js';
 import type { Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
 import { catalogOf } from '../../support/catalog.js';

@@ -1,11 +1,11 @@
 import { onTestFinished } from 'vitest';
-import type { Connection } from '../../../dialects/connection.js';
-import type { Dialect, PlanContext } from '../../../dialects/dialect.js';
-import { openConnection } from '../../../dialects/index.js';
-import type { Plan } from '../../../dialects/plan.js';
+import type { Connection } from '../../../dialects/api/connection.js';
+import type { Dialect, PlanContext } from '../../../dialects/api/dialect.js';
+import { openConnection } from '../../../dialects/registry.js';
+import type { Plan } from '../../../dialects/api/plan.js';
 import { diffSchemas } from '../../../src/diff/diff.js';
-import { SchemaDraft } from '../../../src/diff/draft.js';
-import { summarize } from '../../../src/diff/summarize.js';
+import { SchemaDraft } from '../../../src/diff/apply/draft.js';
+import { summarize } from '../../../src/diff/transition/build.js';
 import { emptySchema, type Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
 import { mariadb } from '../../support/engines.js';

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { openConnection } from '../../../dialects/index.js';
+import { openConnection } from '../../../dialects/registry.js';
 import { postgres } from '../../support/engines.js';
 import { freePort } from '../../support/servers.js';
 import { connectTo, onPostgres } from './support.js';

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import type { Cost, Step } from '../../../dialects/plan.js';
+import type { Cost, Step } from '../../../dialects/api/plan.js';
 import { postgres as dialect } from '../../../dialects/postgres/index.js';
 import { isSqlChange } from '../../../src/diff/change.js';
 import { diffSchemas } from '../../../src/diff/diff.js';
-import { SchemaDraft } from '../../../src/diff/draft.js';
-import { summarize } from '../../../src/diff/summarize.js';
+import { SchemaDraft } from '../../../src/diff/apply/draft.js';
+import { summarize } from '../../../src/diff/transition/build.js';
 import { emptySchema, type Schema } from '../../../src/model/schema.js';
 import { loadConfig } from '../../../src/project/config.js';
 import { loadModel } from '../../../src/project/load-model.js';

@@ -1,6 +1,6 @@
 import { describe, onTestFinished } from 'vitest';
-import type { Connection, ConnectOptions } from '../../../dialects/connection.js';
-import { type DatabaseTarget, openConnection } from '../../../dialects/index.js';
+import type { Connection, ConnectOptions } from '../../../dialects/api/connection.js';
+import { type DatabaseTarget, openConnection } from '../../../dialects/registry.js';
 import { postgres } from '../../support/engines.js';
 import { type CliResult, createProject } from '../../support/project.js';
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setImmediate as tick } from 'node:timers/promises';
 import Database from 'better-sqlite3';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { type DatabaseTarget, openConnection } from '../../../dialects/index.js';
+import { type DatabaseTarget, openConnection } from '../../../dialects/registry.js';
 import { sqlite } from '../../support/engines.js';
 import { cliArguments, createProject, repositoryRoot } from '../../support/project.js';
 

@@ -1,0 +1,69 @@
+import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
+
+/**
+ * What a live database holds, as plain data. It is a Schema in the engine's spelling (folded names, no `schema` for
+ * the default one, the nearest type) with what a Schema cannot say beside it. hope-db's own objects are left out.
+ */
+export interface Catalog {
+  readonly tables: readonly LiveTable[];
+  readonly views: readonly LiveView[];
+}
+
+export interface LiveTable extends Table {
+  readonly columns: readonly LiveColumn[];
+  readonly primaryKeyName?: string;
+  /** Only those that an Index can express. The rest are among `extras`. */
+  readonly indexes: readonly Index[];
+  readonly foreignKeys: readonly ForeignKey[];
+  readonly extras: readonly Extra[];
+  /** The engine's own CREATE TABLE, where it keeps one. */
+  readonly sql?: string;
+  /** Engine settings that outlast a change, such as a collation. */
+  readonly options?: Readonly<Record<string, string>>;
+  readonly quirks?: Quirks;
+}
+
+/** Settings that alter how rows are kept, compared or guarded, where they are not as hope-db makes them. */
+export type Quirks = Readonly<Record<string, string>>;
+
+/** Has a `definition` only when its type, default or generation is none that hope-db would have made. */
+export interface LiveColumn extends Column {
+  /** The type as the engine prints it. */
+  readonly nativeType: string;
+  readonly quirks?: Quirks;
+  readonly options?: Readonly<Record<string, string>>;
+}
+
+/** Something on a table that hope-db does not manage and must not lose. */
+export interface Extra {
+  readonly kind: 'index' | 'foreignKey' | 'check' | 'trigger' | 'policy' | 'other';
+  readonly name: string;
+  /** The columns that it uses, where the engine says. */
+  readonly columns?: readonly string[];
+  /** Statements that make it again. Empty when none can. */
+  readonly create: readonly string[];
+}
+
+export interface LiveView {
+  readonly name: ObjectName;
+  readonly comment?: string;
+  readonly columns: readonly string[];
+  /** The definition as the engine prints it. Empty for a user who may not read it. */
+  readonly sql: string;
+  /** The tables and views that it reads. */
+  readonly reads: readonly ObjectName[];
+  /** Statements that make it again. Empty when none can. */
+  readonly create: readonly string[];
+  /** What hangs on the view and goes when it is dropped. */
+  readonly grants: readonly Grant[];
+  readonly extras: readonly Extra[];
+  readonly options?: Readonly<Record<string, string>>;
+}
+
+export interface Grant {
+  readonly privilege: string;
+  /** As SQL, ready to follow TO. */
+  readonly grantee: string;
+  readonly column?: string;
+  readonly grantable?: true;
+}

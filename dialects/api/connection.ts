@@ -1,0 +1,74 @@
+import type { ObjectName } from '../../src/model/schema.js';
+import type { Catalog } from './catalog.js';
+import type { Dialect } from './dialect.js';
+
+export type Row = Readonly<Record<string, unknown>>;
+
+/**
+ * One session on one database, set up for migrating: UTF-8, UTC, and strict about values that do not fit.
+ * 64-bit integers, decimals, dates and times come back without loss: as strings, or as SQLite stores them.
+ */
+export interface Connection {
+  /** As the server itself says, which settles MySQL against MariaDB. */
+  readonly dialect: Dialect;
+
+  /** Runs one statement. Its parameters are spelled by `dialect.sql.parameter`. */
+  query<Result = Row>(sql: string, parameters?: readonly unknown[]): Promise<Result[]>;
+
+  /** Runs statements in order, in as few round trips as it can. Throws a `StatementError` for the one that fails. */
+  execute(statements: readonly string[]): Promise<void>;
+
+  /** Commits if `work` resolves and leaves every foreign key whole; otherwise rolls back. */
+  transaction<Result>(work: () => Promise<Result>): Promise<Result>;
+
+  /**
+   * Runs `work` as the only migrator of this database. The lock dies with the connection, and waiting for it holds
+   * nothing that the migrator in front could wait for. Refuses a connection that cannot keep a lock.
+   */
+  withLock<Result>(work: () => Promise<Result>, onWait?: () => void): Promise<Result>;
+
+  /** How long a statement may wait for a table before it fails with a lock timeout. Unset, it waits on. */
+  setLockTimeout(milliseconds: number | undefined): Promise<void>;
+
+  /** Takes back the settings that hand-written SQL has made since the lock was taken. */
+  resetSession(): Promise<void>;
+
+  /** Whether one of hope-db's own tables is there. Harmless inside a transaction. */
+  hasTable(name: string): Promise<boolean>;
+
+  /** Reads the database in a fixed number of queries. */
+  introspect(scope: IntrospectionScope): Promise<Catalog>;
+
+  /** Ends the session, or returns it to the app's pool as it was found. */
+  close(): Promise<void>;
+}
+
+export interface IntrospectionScope {
+  /** Tables and views as a Schema names them. The schemas that they are in are read, beside the default one. */
+  readonly names: readonly ObjectName[];
+  /** Lets the engine leave out all but those, the tables with foreign keys to them, and the views over them. */
+  readonly narrow?: true;
+}
+
+export interface ConnectOptions {
+  /** Stands in for the default schema, the ledger's too. Refused by engines that have no schemas. */
+  readonly schema?: string;
+  /** For commands that only look: a database file that is missing is not created. */
+  readonly readOnly?: true;
+}
+
+/** The server refused a statement, or the connection was lost while it ran. */
+export class StatementError extends Error {
+  override readonly name: string = 'StatementError';
+
+  constructor(
+    /** The server's own words. */
+    message: string,
+    readonly sql: string,
+    /** After `refused` and `lockTimeout` the statement had no effect. After `disconnected` nobody knows. */
+    readonly reason: 'refused' | 'lockTimeout' | 'disconnected',
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}

@@ -1,0 +1,109 @@
+import type { Transition } from '../../src/diff/transition/transition.js';
+import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../src/model/schema.js';
+import type { Aggregate } from '../../src/model/view.js';
+import type { Catalog } from './catalog.js';
+import type { Plan } from './plan.js';
+
+export const dialectNames = ['postgres', 'mysql', 'mariadb', 'sqlite'] as const;
+export type DialectName = (typeof dialectNames)[number];
+
+/** All that hope-db knows of one engine. It is pure, and loads no driver. */
+export interface Dialect {
+  readonly name: DialectName;
+  /** For messages: "PostgreSQL". */
+  readonly title: string;
+  readonly dbms: Dbms;
+  readonly sql: SqlSyntax;
+  readonly values: ValueSql;
+  readonly views: ViewSql;
+  readonly session: SessionSql;
+
+  /** Whether DDL can be rolled back. */
+  readonly transactionalDdl: boolean;
+  /** How many tables and views one transaction may touch. */
+  readonly tablesPerTransaction: number;
+
+  /** What this engine could not build: names, keys or rows that are too long, and names that clash. */
+  limits(schema: Schema): LimitProblem[];
+
+  /** Throws a `HopeDbError` for a transition that the engine cannot make. */
+  plan(transition: Transition, context: PlanContext): Plan;
+
+  /** Splits hand-written SQL at the semicolons that end statements, and not those in strings, comments or bodies. */
+  splitStatements(sql: string): string[];
+
+  /** Whether a hand-written statement cannot run in a transaction. */
+  isStandalone(statement: string): boolean;
+
+  /** A script for the engine's own client, with the session settings and delimiters that it needs. */
+  script(statements: readonly string[]): string;
+
+  /** A table as introspection reports it once it is built: folded names, merged types, no comments on SQLite. */
+  asStored(table: Table): Table;
+}
+
+export interface PlanContext {
+  /** Keep existing tables open to readers and writers where the engine can, even if that takes more steps. */
+  readonly online: boolean;
+  /**
+   * The touched tables and the views over them as they really are, so that the plan keeps what users added and finds
+   * keys under the names that they were adopted with. Without it, the database is taken to be as hope-db built it.
+   */
+  readonly live?: Catalog;
+}
+
+export interface LimitProblem {
+  /** A table or view. */
+  readonly subject: ObjectName;
+  readonly column?: string;
+  readonly index?: string;
+  readonly message: string;
+  readonly hint?: string;
+}
+
+export interface SqlSyntax {
+  /** The name of a column, index or key as the engine stores it. */
+  fold(name: string): string;
+  /** The name of a table or view as the engine stores it. */
+  foldName(name: ObjectName): ObjectName;
+  /** Folds and quotes. */
+  quote(name: string): string;
+  qualify(name: ObjectName): string;
+  /** A string literal. */
+  text(value: string): string;
+  /** A literal of a type, from the spelling that `ColumnDefault` describes. */
+  literal(value: string, type: ColumnType): string;
+  /** The expression for a column's default, if it has one. */
+  defaultValue(column: Column): string | undefined;
+  type(type: ColumnType): string;
+  /** The placeholder for a parameter, counted from 1. */
+  parameter(position: number): string;
+  /** Follows the closing parenthesis of CREATE TABLE, with its leading space. */
+  readonly tableOptions: string;
+}
+
+/** SQL over the values of a column whose type changes. `value` is an expression of type `from`. */
+export interface ValueSql {
+  /** The value as a `to`. Need only be right for values that fit. */
+  convert(value: string, from: ColumnType, to: ColumnType): string;
+  /**
+   * A condition, never an error, that is true when a value that is not NULL would be refused, cut, rounded or
+   * otherwise altered. It is `TRUE` between types that have no values in common.
+   */
+  misfit(value: string, from: ColumnType, to: ColumnType): string;
+}
+
+/** What hand-written statements leave in their session, for a run that takes them up in a new one. */
+export interface SessionSql {
+  /** Those that made the settings which are still in force. They can run again. */
+  settingsAmong(ran: readonly string[]): string[];
+  /** A value that `ran` left, and for which `remaining` would read another without any error. */
+  lostState(ran: readonly string[], remaining: readonly string[]): string | undefined;
+}
+
+/** Where engines differ in the SELECT of a view. */
+export interface ViewSql {
+  readonly fullJoin: boolean;
+  /** An aggregate over `operands`, which are SQL for `aggregate.of`, giving a value of type `result`. */
+  aggregate(aggregate: Aggregate, operands: readonly string[], result: ColumnType): string;
+}

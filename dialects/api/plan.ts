@@ -1,0 +1,62 @@
+import type { ObjectName } from '../../src/model/schema.js';
+
+/** How one engine makes one Transition. */
+export interface Plan {
+  /** All run before the first step, against the tables as they were. */
+  readonly checks: readonly RowCheck[];
+  readonly steps: readonly Step[];
+}
+
+/** Counts rows that would not survive a change. Any such row stops the migration. */
+export interface RowCheck {
+  readonly table: ObjectName;
+  readonly columns: readonly string[];
+  /** Completes "3 rows …", as in "are longer than VARCHAR(10)". */
+  readonly problem: string;
+  /** Gives one row with one column, `count`. */
+  readonly sql: string;
+  /** The column is new, so no correction of the rows can pass the check. */
+  readonly lacksValues?: true;
+  /** Run first when the check is in a transaction, so that no row is written between the check and the change. */
+  readonly lock?: string;
+}
+
+/** One statement, without its terminator. */
+export interface Step {
+  readonly sql: string;
+  /** The table or view that it works on, by its name after the transition, or its last name if it is dropped. */
+  readonly subject?: ObjectName;
+  /** Must not share a transaction: the engine forbids it, or the point is to release the locks before it. */
+  readonly standalone?: true;
+  /** Changes rows only, so it can commit together with its ledger entry even where DDL cannot. */
+  readonly rowsOnly?: true;
+  /** For resuming after a kill that left the outcome unknown: a query that gives a row if the step took effect. */
+  readonly doneIf?: string;
+  /** Clears what a failed or killed attempt left, such as an invalid index. Runs before each further attempt. */
+  readonly cleanUp?: string;
+  readonly batches?: Batches;
+  /** What the step costs on a table that has rows. Left out where it costs nothing. */
+  readonly cost?: Cost;
+  /** The other tables that it locks, named as `subject` is: those at the far end of its foreign keys. */
+  readonly alsoLocks?: readonly TableLock[];
+}
+
+export interface TableLock {
+  readonly table: ObjectName;
+  readonly blocks: Cost['blocks'];
+}
+
+/** A way to run a row rewrite in pieces, each of which commits with the key that it reached. */
+export interface Batches {
+  readonly table: ObjectName;
+  /** The key to walk, by the names that its columns have at this step. */
+  readonly key: readonly string[];
+  /** Rewrites the same rows as `sql`. It ends in a WHERE clause, to which `AND` and a range of keys are appended. */
+  readonly sql: string;
+}
+
+export interface Cost {
+  readonly work: 'instant' | 'scan' | 'rewrite';
+  /** What other sessions cannot do to the table while that work goes on. */
+  readonly blocks: 'nothing' | 'writes' | 'readsAndWrites';
+}

@@ -1,0 +1,131 @@
+import type { QueryCompiler, TransactionSettings } from 'kysely';
+import type { ColumnType, KeyGeneration, ObjectName } from '../../src/model/schema.js';
+import { type DatabaseTarget, dialectOfUrl, parseDialectName } from '../registry.js';
+import { failingWhenStalled } from '../shared/driver/pool-timeout.js';
+
+/**
+ * A value as a column holds it. Decimals, dates, times and JSON are text, spelled as `ColumnDefault` describes, but
+ * for a timestamp, which always has three places or six.
+ */
+export type Stored = string | number | bigint | boolean | Uint8Array | null;
+
+export interface Statement {
+  readonly sql: string;
+  readonly parameters?: readonly unknown[];
+}
+
+export interface Result {
+  /** Numbers that a double cannot hold, dates, times and JSON come as text, or as SQLite stores them. */
+  readonly rows: readonly (readonly unknown[])[];
+  /** The rows that a write matched, whether or not their values changed. */
+  readonly affected: number;
+  readonly insertId?: bigint;
+  /** With a type wherever the engine gives one and the driver's value needs decoding. */
+  columns(): readonly { readonly name: string; readonly type?: ColumnType }[];
+}
+
+/** Connections for an app's queries. It changes no setting on them that outlasts a transaction. */
+export interface Pool {
+  readonly dialect: RuntimeDialect;
+  acquire(): Promise<Session>;
+  /** Leaves the app's own pool open. */
+  close(): Promise<void>;
+}
+
+export interface Session {
+  run(statement: Statement): Promise<Result>;
+  /** In a transaction, other statements may run between two chunks. */
+  stream(statement: Statement, chunkSize: number, inTransaction: boolean): AsyncIterable<Result>;
+  /** Whether a statement's error has ruined the transaction around it. */
+  abortedBy(error: unknown): boolean;
+  /** A session that is `broken` may still be in a transaction, and is not used again. */
+  release(broken?: boolean): void;
+}
+
+/** What the runtime needs to know of an engine's SQL. */
+export interface RuntimeDialect {
+  readonly title: string;
+  /** The name of a column or index as the engine stores it. */
+  fold(name: string): string;
+  /** The name of a table or view as the engine stores it, in at most two parts. */
+  foldName(name: ObjectName): ObjectName;
+  /** Quotes without folding. */
+  quote(name: string): string;
+  /** A query that gives a row if a table is there and may be read. Unset where names match in any letter case. */
+  whetherReadable?(table: string): string;
+  /** The placeholder for a parameter, counted from 1. */
+  parameter(position: number): string;
+  /** Turns a value of a type into what the driver should send, where the two differ. */
+  binder(type: ColumnType): ((value: NonNullable<Stored>) => NonNullable<Stored>) | undefined;
+
+  readonly maxParameters: number;
+  readonly returning: readonly ('insert' | 'update' | 'delete')[];
+  /** Follows INSERT INTO and a table, for a row that names no column. */
+  readonly emptyRow: string;
+  /** Whether DEFAULT may stand for a value in VALUES. */
+  readonly defaultKeyword: boolean;
+  /** A quicker stand-in for VALUES that takes one array for each column. */
+  rowsFromArrays?(types: readonly ColumnType[]): string;
+  /** Keeps the database from later generating a key that was given by hand. Most engines see to that themselves. */
+  skipKeysTo?(key: Stored, table: ObjectName, column: string, generation: KeyGeneration): Statement | undefined;
+
+  /** A match with a LIKE pattern in which a backslash escapes. */
+  like(pattern: string, ignoresCase: boolean): Match;
+  /** Joins text, on an engine where `||` means OR. */
+  readonly concatFunction?: string;
+  /** Whether an expression in a SET list sees the values that those before it have set. */
+  readonly assignsInTurn?: true;
+  /** How to sort NULL after every value: it does so unasked, with NULLS LAST, or by sorting on IS NULL first. */
+  readonly nullsLast: 'default' | 'clause' | 'test';
+  /** A LIMIT that is none, since OFFSET cannot always stand alone. */
+  readonly noLimit: string;
+  /** Ends a SELECT that locks the rows that it reads from a table. */
+  lockRows(table: string): string;
+  /** What FOR UPDATE reaches. An engine whose transactions lock the whole database has no use for it. */
+  readonly rowLocks: 'none' | 'ownTables' | 'throughDerivedTables';
+  /** Whether a branch of a UNION that has a RIGHT or FULL join must be read through a derived table. */
+  readonly isolatesRightJoins?: true;
+  /** Set on an engine that has no exact decimals of its own. */
+  readonly decimals?: EmulatedDecimals;
+
+  createCompiler(): QueryCompiler;
+  begin(settings: TransactionSettings): readonly string[];
+  /** Tells row-level security, until the transaction ends, whose rows to show. */
+  confine?(tenant: string, unscoped: boolean): string;
+  violation(error: unknown): Violation | undefined;
+}
+
+export interface Match {
+  /** The SQL before the text, between it and the pattern, and after the pattern. */
+  readonly around: readonly [string, string, string];
+  readonly pattern: string;
+}
+
+export type DecimalOperation = 'key' | 'round' | '+' | '-' | '*' | '/' | 'sum' | 'avg' | 'min' | 'max';
+
+export interface EmulatedDecimals {
+  /** Whether values are kept as text, which is equal when they are but does not sort as they do. */
+  isText(type: ColumnType): boolean;
+  /** The name of an exact function. `key` gives a value that sorts as the number does, and `round` takes a scale. */
+  functionFor(operation: DecimalOperation): string;
+}
+
+/** A unique key is known by whichever of its name and columns the engine reports. */
+export type Violation =
+  | { readonly kind: 'unique'; readonly name?: string; readonly columns?: readonly string[] }
+  | { readonly kind: 'foreignKey' };
+
+export async function openPool(target: DatabaseTarget): Promise<Pool> {
+  const source = typeof target === 'string' ? target : target.pool;
+  // The app's own pool has timeouts of its own.
+  const guarded = typeof target === 'string' ? failingWhenStalled : (pool: Pool): Pool => pool;
+  switch (typeof target === 'string' ? dialectOfUrl(target) : parseDialectName(target.dialect)) {
+    case 'postgres':
+      return guarded(await (await import('../postgres/runtime/pool.js')).openPool(source));
+    case 'mysql':
+    case 'mariadb':
+      return guarded(await (await import('../mysql/runtime/pool.js')).openPool(source));
+    case 'sqlite':
+      return (await import('../sqlite/runtime/pool.js')).openPool(source);
+  }
+}

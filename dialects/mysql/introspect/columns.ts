@@ -1,0 +1,133 @@
+import { familyOf } from '../../../src/model/column-type.js';
+import type { ColumnDefault, ColumnType, KeyGeneration } from '../../../src/model/schema.js';
+import type { LiveColumn } from '../../api/catalog.js';
+import { words } from '../sql/ddl.js';
+import type { Flavor } from '../variant.js';
+import { storedLiteral } from './normalize.js';
+import { quote, text } from '../sql/syntax.js';
+import { nearestType, typeSql } from '../sql/types.js';
+import { namesIn } from '../sql/mentions.js';
+
+export interface ColumnRow {
+  readonly name: string;
+  readonly position: number | string;
+  readonly type: string;
+  readonly nullable: string;
+  readonly default: string | null;
+  readonly extra: string;
+  readonly comment: string;
+  readonly collation: string | null;
+  readonly expression: string | null;
+}
+
+/** `check` is the CHECK in the column's own definition, which only MariaDB has. */
+export function readColumn(row: ColumnRow, check: string | undefined, flavor: Flavor): LiveColumn {
+  const isJsonAlias = row.type === 'longtext' && check === `json_valid(${quote(row.name)})`;
+  const nativeType = isJsonAlias ? 'json' : row.type;
+  const type = nearestType(nativeType) ?? { name: 'BLOB' };
+  const nullable = row.nullable === 'YES';
+  const defaultSql = flavor.name === 'mariadb' ? mariadbDefault(row) : mysqlDefault(row);
+  const generated = generationOf(row, defaultSql);
+  const value = defaultSql === undefined || generated ? undefined : parseDefault(defaultSql, type);
+
+  const options = withoutGaps({
+    collation: isJsonAlias ? undefined : (row.collation ?? undefined),
+    default: generated ? undefined : defaultSql,
+    onUpdate: /on update (\w+(\(\d*\))?)/i.exec(row.extra)?.[1],
+    generated: row.expression
+      ? `AS (${printed(row.expression, flavor)}) ${/STORED/.test(row.extra) ? 'STORED' : 'VIRTUAL'}`
+      : undefined,
+    invisible: /INVISIBLE/.test(row.extra) ? 'INVISIBLE' : undefined,
+    check: isJsonAlias ? undefined : check,
+  });
+  const quirks = withoutGaps({
+    collation: options.collation === flavor.collation ? undefined : options.collation,
+    // Without its text, which changes when a column is renamed.
+    CHECK: options.check && 'set',
+  });
+  // CURRENT_TIMESTAMP is in the writer's time zone, which ours is not.
+  const hasOurDefault =
+    options.default === undefined || value?.kind === 'literal' || (value && /utc_/i.test(options.default));
+  const isOurs = withoutWidth(nativeType) === typeSql(type) && hasOurDefault && !options.onUpdate && !options.generated;
+  const definition = words(
+    nativeType,
+    options.generated ?? (!nullable && 'NOT NULL'),
+    options.default && `DEFAULT ${options.default}`,
+    options.onUpdate && `ON UPDATE ${options.onUpdate}`,
+  );
+
+  return {
+    name: row.name,
+    type,
+    nullable,
+    ...(value && { default: value }),
+    ...(row.comment && { comment: row.comment }),
+    ...(!isOurs && { definition }),
+    ...(generated && { generated }),
+    nativeType,
+    options,
+    ...(Object.keys(quirks).length > 0 && { quirks }),
+  };
+}
+
+function withoutGaps(options: Readonly<Record<string, string | undefined>>): Record<string, string> {
+  const given: Record<string, string> = {};
+  for (const [name, value] of Object.entries(options)) if (value !== undefined) given[name] = value;
+  return given;
+}
+
+function withoutWidth(nativeType: string): string {
+  return (nativeType === 'tinyint(1)' ? nativeType : nativeType.replace(/int\(\d+\)$/, 'int')).toUpperCase();
+}
+
+function generationOf({ extra }: ColumnRow, defaultSql = ''): KeyGeneration | undefined {
+  if (extra.includes('auto_increment')) return { strategy: 'identity' };
+  const name = /^\(nextval\([^()]*\)\)$/.test(defaultSql) ? namesIn(defaultSql)[0] : undefined;
+  return name === undefined ? undefined : { strategy: 'sequence', name };
+}
+
+const quoted = /^(?:_\w+)?'((?:[^'\\]|''|\\.)*)'$/s;
+const number = /^-?[\d.]+(e[+-]?\d+)?$/;
+
+function mariadbDefault({ default: sql }: ColumnRow): string | undefined {
+  if (sql === null || sql === 'NULL') return undefined;
+  return quoted.test(sql) || number.test(sql) || /^(current_timestamp\(\d?\)|[bx]'\w*')$/i.test(sql) ? sql : `(${sql})`;
+}
+
+/** MySQL gives a literal's value, and says beside it when it is an expression instead. */
+function mysqlDefault({ default: value, extra, type }: ColumnRow): string | undefined {
+  if (value === null) return undefined;
+  if (/^CURRENT_TIMESTAMP(\(\d\))?$/i.test(value) && /^(datetime|timestamp)/.test(type)) return value;
+  if (extra.includes('DEFAULT_GENERATED')) return `(${unescapeOnce(value)})`;
+  return /^(bit|(var)?binary)/.test(type) && /^(b'|0x.)/.test(value) ? value : text(value);
+}
+
+/** An expression from the catalog as SQL. */
+export function printed(expression: string, flavor: Flavor): string {
+  return flavor.name === 'mysql' ? unescapeOnce(expression) : expression;
+}
+
+function unescapeOnce(sql: string): string {
+  return sql.replace(/\\(['\\])/g, '$1');
+}
+
+const escaped: Readonly<Record<string, string>> = { 0: '\0', n: '\n', r: '\r', t: '\t', b: '\b', Z: '\x1a' };
+const now = /^((utc_\w+|current_timestamp|now|curdate|curtime)(\(\d?\))?|concat\(utc_time\(6\),(_\w+)?'\+00:00'\))$/i;
+const hex = /^(?:unhex\((?:_\w+)?'(\w*)'\)|(?:convert\()?(?:x'(\w*)'|0x(\w+))(?: using utf8mb4\))?)$/i;
+
+function parseDefault(defaultSql: string, type: ColumnType): ColumnDefault | undefined {
+  const sql = defaultSql.replace(/^\((.*)\)$/s, '$1');
+  if (now.test(sql)) return { kind: 'now' };
+
+  const isBytes = familyOf(type) === 'bytes';
+  const digits = hex.exec(sql)?.slice(1).join('');
+  if (digits !== undefined) {
+    return { kind: 'literal', value: Buffer.from(digits, 'hex').toString(isBytes ? 'hex' : 'utf8') };
+  }
+  const bits = /^b'([01]+)'$/.exec(sql)?.[1];
+  const value =
+    quoted.exec(sql)?.[1]?.replace(/''|\\(.)/gs, (_, character = "'") => escaped[character] ?? character) ??
+    (number.test(sql) ? sql : bits && String(BigInt(`0b${bits}`)));
+  if (value === undefined) return undefined;
+  return { kind: 'literal', value: isBytes ? Buffer.from(value).toString('hex') : storedLiteral(value, type) };
+}

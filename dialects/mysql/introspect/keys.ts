@@ -1,0 +1,110 @@
+import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
+import type { Extra, LiveTable } from '../../api/catalog.js';
+import { alterSql, words } from '../sql/ddl.js';
+import { foreignKeySql, liveColumn } from '../sql/keys.js';
+import { quote } from '../sql/syntax.js';
+
+export interface IndexRow {
+  readonly name: string;
+  readonly position: number | string;
+  /** Missing where the part is an expression. */
+  readonly column: string | null;
+  readonly repeats: number | string;
+  readonly prefix: number | string | null;
+  readonly order: string | null;
+  readonly method: string;
+}
+
+export interface ForeignKeyRow {
+  readonly name: string;
+  readonly position: number | string;
+  readonly column: string;
+  readonly targetSchema: string;
+  readonly targetTable: string;
+  readonly targetColumn: string;
+}
+
+export interface RuleRow {
+  readonly name: string;
+  readonly onUpdate: string;
+  readonly onDelete: string;
+}
+
+/** A foreign key with rules that a Schema cannot express. */
+interface RuledKey extends Extra {
+  readonly key: ForeignKey;
+}
+
+export function foreignKeysOf({ foreignKeys, extras }: LiveTable): ForeignKey[] {
+  return [...foreignKeys, ...extras.filter((extra): extra is RuledKey => 'key' in extra).map(({ key }) => key)];
+}
+
+export function readIndexes(
+  table: ObjectName,
+  rows: readonly IndexRow[],
+): { primaryKey: string[]; indexes: Index[]; extras: Extra[] } {
+  const found: ReturnType<typeof readIndexes> = { primaryKey: [], indexes: [], extras: [] };
+  for (const parts of partsByName(rows)) {
+    const [{ name, repeats, method }] = parts;
+    const columns = parts.flatMap(({ column }) => column ?? []);
+    const unique = Number(repeats) === 0;
+    if (name === 'PRIMARY') {
+      found.primaryKey = columns;
+    } else if (
+      method === 'BTREE' &&
+      parts.every((part) => part.column !== null && part.prefix === null && part.order !== 'D')
+    ) {
+      const amongLive = columns.at(-1) === liveColumn;
+      const index: Index = { name, kind: unique ? 'uniqueKey' : 'index', columns };
+      found.indexes.push(amongLive ? { ...index, columns: columns.slice(0, -1), amongLive } : index);
+    } else {
+      const kind = words(unique && 'UNIQUE', (method === 'FULLTEXT' || method === 'SPATIAL') && method, 'INDEX');
+      const clause = `ADD ${kind} ${quote(name)} (${parts.map(partSql).join(', ')})`;
+      const create = columns.length === parts.length ? [alterSql(table, [clause])] : [];
+      found.extras.push({ kind: 'index', name, columns, create });
+    }
+  }
+  return found;
+}
+
+function partSql({ column, prefix, order, method }: IndexRow): string {
+  const length = prefix === null || method === 'SPATIAL' ? '' : `(${prefix})`;
+  return `${quote(column ?? '')}${length}${order === 'D' ? ' DESC' : ''}`;
+}
+
+export function readForeignKeys(
+  table: ObjectName,
+  rows: readonly ForeignKeyRow[],
+  rules: readonly RuleRow[],
+  nameOf: (schema: string, name: string) => ObjectName,
+): { foreignKeys: ForeignKey[]; extras: RuledKey[] } {
+  const found: ReturnType<typeof readForeignKeys> = { foreignKeys: [], extras: [] };
+  for (const parts of partsByName(rows)) {
+    const [{ name, targetSchema, targetTable }] = parts;
+    const { onDelete = 'RESTRICT', onUpdate = 'RESTRICT' } = rules.find((rule) => rule.name === name) ?? {};
+    const columns = parts.map(({ column }) => column);
+    const targetColumns = parts.map(({ targetColumn }) => targetColumn);
+    const key: ForeignKey = { name, columns, target: nameOf(targetSchema, targetTable), targetColumns };
+    if (restricts(onUpdate) && (restricts(onDelete) || onDelete === 'CASCADE')) {
+      found.foreignKeys.push(restricts(onDelete) ? key : { ...key, cascade: true });
+    } else {
+      const clause = `ADD ${foreignKeySql(key)} ON DELETE ${onDelete} ON UPDATE ${onUpdate}`;
+      found.extras.push({ kind: 'foreignKey', name, columns, create: [alterSql(table, [clause])], key });
+    }
+  }
+  return found;
+}
+
+function restricts(rule: string): boolean {
+  return rule === 'RESTRICT' || rule === 'NO ACTION';
+}
+
+function partsByName<Part extends { readonly name: string; readonly position: number | string }>(
+  rows: readonly Part[],
+): Iterable<[Part, ...Part[]]> {
+  const groups = new Map<string, [Part, ...Part[]]>();
+  for (const row of rows.toSorted((a, b) => Number(a.position) - Number(b.position))) {
+    if (!groups.get(row.name)?.push(row)) groups.set(row.name, [row]);
+  }
+  return groups.values();
+}

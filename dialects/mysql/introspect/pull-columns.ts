@@ -1,0 +1,109 @@
+import { familyOf } from '../../../src/model/column-type.js';
+import type { Spelling } from '../../api/adoption.js';
+import type { Catalog, LiveColumn, LiveTable } from '../../api/catalog.js';
+import { declarableGeneration } from '../../shared/introspect/pull.js';
+import { commentSql, words } from '../sql/ddl.js';
+import type { Flavor } from '../variant.js';
+import { foreignKeysOf } from './keys.js';
+import { quote } from '../sql/syntax.js';
+
+const plainIntegers = /^(tinyint\([14]\)|smallint\(6\)|int\(11\)|bigint\(20\)|\w*int)$/;
+/** More characters than a key holds in utf8mb4. */
+const longText = 768;
+
+/**
+ * Spells columns for `pull`. A table is created with hope-db's collation and then given its own, so that a column
+ * needs no `column_definition` merely for having the collation of its table.
+ */
+export class Speller {
+  /** Columns at either end of a foreign key, whose collation cannot change once the key is there. */
+  readonly #linked = new Set<string>();
+
+  constructor(
+    { tables }: Catalog,
+    private readonly flavor: Flavor,
+  ) {
+    for (const table of tables) {
+      for (const { columns, target, targetColumns } of foreignKeysOf(table)) {
+        for (const column of columns) this.#linked.add(`${table.name.name}\0${column}`);
+        for (const column of targetColumns) this.#linked.add(`${target.name}\0${column}`);
+      }
+    }
+  }
+
+  spell(table: LiveTable, column: LiveColumn): Spelling {
+    const { nativeType, options = {}, generated, type } = column;
+    const ownCollation = this.#hasOwnCollation(table, column);
+    const isLate = hasLateDefault(table, column);
+    const isPlain =
+      column.definition === undefined &&
+      !options.check &&
+      !options.invisible &&
+      !(nativeType.includes('int') && !plainIntegers.test(nativeType)) &&
+      !(familyOf(type) === 'bytes' && options.default !== undefined && !/^\(unhex/.test(options.default)) &&
+      generated === declarableGeneration(table, column);
+    return {
+      definition: columnSql(column, ownCollation ? options.collation : undefined),
+      isNeeded: ownCollation || !isPlain,
+      isComputed: options.generated !== undefined,
+      ...(isLate && { note: 'A liquibase entry gives it its default.' }),
+    };
+  }
+
+  /** Clauses of ALTER TABLE that give the table its collation, and columns the defaults that need a sequence. */
+  lateChanges(table: LiveTable): string[] {
+    const defaults = table.columns.flatMap((column) =>
+      hasLateDefault(table, column) && column.generated?.strategy === 'sequence'
+        ? `ALTER COLUMN ${quote(column.name)} SET DEFAULT (NEXT VALUE FOR ${quote(column.generated.name)})`
+        : [],
+    );
+    const collation = table.options?.collation;
+    if (collation === undefined || collation === this.flavor.collation) return defaults;
+
+    const charset = `CHARACTER SET ${collation.split('_')[0]} COLLATE ${collation}`;
+    const following = table.columns.filter(
+      (column) => column.options?.collation && !this.#hasOwnCollation(table, column),
+    );
+    // CONVERT TO would take every column along, and picks a smaller type for large text in a narrower character set.
+    const converts = table.columns.every((column) =>
+      following.includes(column)
+        ? collation.startsWith('utf8mb4') || column.type.name !== 'CLOB'
+        : !column.options?.collation && column.nativeType !== 'json',
+    );
+    if (converts) return [`CONVERT TO ${charset}`, ...defaults];
+    const modify = (column: LiveColumn): string =>
+      `MODIFY ${quote(column.name)} ${columnSql(column, collation, column.comment)}`;
+    return [`DEFAULT ${charset}`, ...following.map(modify), ...defaults];
+  }
+
+  #hasOwnCollation(table: LiveTable, { name, type, options }: LiveColumn): boolean {
+    const collation = options?.collation;
+    if (collation === undefined) return false;
+    if (collation !== table.options?.collation) return true;
+    const isLong = 'length' in type && type.length > longText && !collation.startsWith('utf8mb4');
+    return collation !== this.flavor.collation && (isLong || this.#linked.has(`${table.name.name}\0${name}`));
+  }
+}
+
+function hasLateDefault(table: LiveTable, column: LiveColumn): boolean {
+  return column.generated?.strategy === 'sequence' && !declarableGeneration(table, column);
+}
+
+function columnSql(
+  { nativeType, nullable, generated, options = {} }: LiveColumn,
+  collation?: string,
+  comment?: string,
+): string {
+  return words(
+    nativeType,
+    collation && `COLLATE ${collation}`,
+    // A TIMESTAMP may be NOT NULL unless it says otherwise.
+    options.generated ?? (nullable ? nativeType.startsWith('timestamp') && 'NULL' : 'NOT NULL'),
+    options.default && `DEFAULT ${options.default}`,
+    options.onUpdate && `ON UPDATE ${options.onUpdate}`,
+    generated?.strategy === 'identity' && 'AUTO_INCREMENT',
+    options.invisible,
+    comment && commentSql(comment),
+    options.check && `CHECK (${options.check})`,
+  );
+}

@@ -1,0 +1,61 @@
+import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import { sameType } from '../../../src/model/column-type.js';
+import { keyOf } from '../../../src/model/lookup.js';
+import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import type { LiveColumn } from '../../api/catalog.js';
+import type { Dialect, PlanContext } from '../../api/dialect.js';
+import { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
+import { Departures } from './outgoing-columns.js';
+import type { Flavor } from '../variant.js';
+
+/** What every phase of a plan needs to know. */
+export class Planning {
+  readonly online: boolean;
+  readonly live: LiveIndex | undefined;
+  readonly departures: Departures;
+  readonly #byOldName: ReadonlyMap<string, TableEdit>;
+  readonly #byNewName: ReadonlyMap<string, TableEdit>;
+
+  constructor(
+    readonly transition: Transition,
+    context: PlanContext,
+    readonly dialect: Dialect,
+    readonly flavor: Flavor,
+  ) {
+    this.online = context.online;
+    this.live = context.live && new LiveIndex(context.live, dialect.sql);
+    this.departures = new Departures(transition);
+    this.#byOldName = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), edit]));
+    this.#byNewName = new Map(transition.altered.map((edit) => [keyOf(edit.after.name), edit]));
+  }
+
+  editOf(oldName: ObjectName): TableEdit | undefined {
+    return this.#byOldName.get(keyOf(oldName));
+  }
+
+  /** The collation that a new text column of `table` must name, because it would not get it from the table. */
+  collationOf(table: Table, column: Column): string | undefined {
+    const oldName = this.#byNewName.get(keyOf(table.name))?.before.name;
+    const inherited = (oldName && this.live?.table(oldName)?.options?.collation) ?? this.flavor.collation;
+    const wanted = this.#target(table, column)?.options?.collation ?? this.flavor.collation;
+    return wanted === inherited ? undefined : wanted;
+  }
+
+  /** The type that a new column of `table` must have in place of ours, because the key that it refers to has it. */
+  borrowedType(table: Table, column: Column): string | undefined {
+    const target = this.#target(table, column);
+    const isOther =
+      target && sameType(target.type, column.type) && /unsigned|^mediumint|^binary|^uuid/.test(target.nativeType);
+    return isOther ? target.nativeType : undefined;
+  }
+
+  /** Both ends of a foreign key must have one type and collation, and an adopted table has its own. */
+  #target(table: Table, column: Column): LiveColumn | undefined {
+    const key = table.foreignKeys.find(({ columns }) => columns.includes(column.name));
+    const target = key?.targetColumns[key.columns.indexOf(column.name)];
+    if (!key || target === undefined) return undefined;
+    const edit = this.#byNewName.get(keyOf(key.target));
+    const oldName = edit ? edit.columns.kept.find(({ after }) => after.name === target)?.before.name : target;
+    return oldName ? this.live?.column(edit?.before.name ?? key.target, oldName) : undefined;
+  }
+}

@@ -1,0 +1,35 @@
+import type { ObjectName } from '../../../src/model/schema.js';
+import { foldName, text } from '../sql/syntax.js';
+
+// Conditions on the catalog, by which a resumed run tells whether a statement took effect.
+
+export function hasTable(table: ObjectName): string {
+  return listed('TABLES', table);
+}
+
+export function hasColumn(table: ObjectName, name: string): string {
+  return listed('COLUMNS', table, exactly('COLUMN_NAME', name));
+}
+
+export function hasIndex(table: ObjectName, name: string): string {
+  return listed('STATISTICS', table, exactly('INDEX_NAME', name));
+}
+
+export function hasForeignKey(table: ObjectName, name: string): string {
+  return listed('TABLE_CONSTRAINTS', table, "CONSTRAINT_TYPE = 'FOREIGN KEY'", `CONSTRAINT_NAME = ${text(name)}`);
+}
+
+export function listed(catalog: string, table: ObjectName, ...conditions: readonly string[]): string {
+  const { schema, name } = foldName(table);
+  const where = [`TABLE_SCHEMA = ${schema === undefined ? 'DATABASE()' : text(schema)}`, `TABLE_NAME = ${text(name)}`];
+  return `EXISTS (SELECT 1 FROM information_schema.${catalog} WHERE ${[...where, ...conditions].join(' AND ')})`;
+}
+
+export function once(condition: string): string {
+  return `SELECT 1 FROM DUAL WHERE ${condition}`;
+}
+
+/** The catalog compares names without regard to case, and a rename may change nothing else. */
+function exactly(column: string, name: string): string {
+  return `CAST(${column} AS BINARY) = CAST(${text(name)} AS BINARY)`;
+}

@@ -1,0 +1,66 @@
+import type { CreatedView } from '../../../src/diff/transition/transition.js';
+import type { ObjectName } from '../../../src/model/schema.js';
+import type { Grant } from '../../api/catalog.js';
+import type { Step } from '../../api/plan.js';
+import { selectSql } from '../../shared/sql/select.js';
+import type { Planning } from './context.js';
+import { hasTable, listed, once } from './done-if.js';
+import { qualify, quote, text } from '../sql/syntax.js';
+
+// The server keeps grants by name, even while no view has it. They need work only when a view is renamed, and then
+// must leave the old name, which another view may take.
+
+export function dropViews(planning: Planning): Step[] {
+  const { createdViews, droppedViews } = planning.transition;
+  return [
+    ...createdViews.flatMap((created) => {
+      const name = created.replaces?.name;
+      return name ? movingGrants(created, planning).map((grant) => revoke(grant, name)) : [];
+    }),
+    ...droppedViews.map(({ name }) => ({ sql: `DROP VIEW IF EXISTS ${qualify(name)}`, subject: name })),
+  ];
+}
+
+export function createViews(planning: Planning): Step[] {
+  return planning.transition.createdViews.flatMap((created) => {
+    const { name, query } = created.view;
+    const grants = movingGrants(created, planning).filter(
+      ({ column }) => column === undefined || query.columns.some((candidate) => candidate.name === column),
+    );
+    return [
+      {
+        sql: `CREATE VIEW ${qualify(name)} AS\n${selectSql(query, planning.dialect)}`,
+        subject: name,
+        doneIf: once(hasTable(name)),
+      },
+      ...grants.map((grant) => ({
+        sql: `GRANT ${privilegeOn(grant, name)} TO ${grant.grantee}${grant.grantable ? ' WITH GRANT OPTION' : ''}`,
+        subject: name,
+      })),
+    ];
+  });
+}
+
+function movingGrants({ view, replaces }: CreatedView, { live }: Planning): readonly Grant[] {
+  return (replaces && qualify(replaces.name) !== qualify(view.name) && live?.view(replaces.name)?.grants) || [];
+}
+
+function revoke(grant: Grant, view: ObjectName): Step {
+  const held = [
+    `GRANTEE IN (${text(grant.grantee)}, ${text(`${grant.grantee}@''`)})`,
+    `PRIVILEGE_TYPE = ${text(grant.privilege)}`,
+  ];
+  const isHeld =
+    grant.column === undefined
+      ? listed('TABLE_PRIVILEGES', view, ...held)
+      : listed('COLUMN_PRIVILEGES', view, ...held, `COLUMN_NAME = ${text(grant.column)}`);
+  return {
+    sql: `REVOKE ${privilegeOn(grant, view)} FROM ${grant.grantee}`,
+    subject: view,
+    doneIf: once(`NOT ${isHeld}`),
+  };
+}
+
+function privilegeOn({ privilege, column }: Grant, view: ObjectName): string {
+  return `${privilege}${column === undefined ? '' : ` (${quote(column)})`} ON ${qualify(view)}`;
+}

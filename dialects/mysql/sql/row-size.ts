@@ -1,0 +1,57 @@
+import type { ColumnType, Table } from '../../../src/model/schema.js';
+import type { Flavor } from '../variant.js';
+import { hasLiveColumn } from './keys.js';
+import { actualType, isLarge } from './types.js';
+
+const fixedSizes: Partial<Record<ColumnType['name'], number>> = {
+  BOOLEAN: 1,
+  TINYINT: 1,
+  SMALLINT: 2,
+  INTEGER: 4,
+  BIGINT: 8,
+  DOUBLE: 8,
+  DATE: 3,
+  TIME: 6,
+  TIMESTAMP: 8,
+};
+
+const largeValuePointer = 12;
+
+/** The most bytes that a value of a stored type takes, without its length. */
+export function valueBytes(type: ColumnType): number {
+  if ('length' in type) return type.name === 'VARBINARY' ? type.length : type.length * 4;
+  if ('scale' in type) return digitBytes(type.precision - type.scale) + digitBytes(type.scale);
+  return fixedSizes[type.name] ?? largeValuePointer;
+}
+
+function digitBytes(digits: number): number {
+  return Math.floor(digits / 9) * 4 + Math.ceil((digits % 9) / 2);
+}
+
+/** As the server counts a row. */
+export function rowBytes(table: Table): number {
+  const types = table.columns.map(actualType);
+  const lengthBytes = (type: ColumnType): number => (isVarying(type) ? (valueBytes(type) > 255 ? 2 : 1) : 0);
+  const live = hasLiveColumn(table) ? 1 : 0;
+  // A row of fixed length also has a bit that marks it as deleted.
+  const mark = types.some((type) => isVarying(type) || isLarge(type)) ? 0 : 1;
+  const flags = Math.ceil((nullables(table) + live + mark) / 8);
+  return types.reduce((sum, type) => sum + valueBytes(type) + lengthBytes(type), flags + live);
+}
+
+/** As InnoDB counts what must stay in the page: all but the values that can be longer than 255 bytes. */
+export function pageBytes(table: Table, flavor: Flavor): number {
+  const header = 18 + (table.primaryKey.length === 0 ? 6 : 0) + Math.ceil(nullables(table) / 8);
+  return table.columns.map(actualType).reduce((sum, type) => {
+    if (isLarge(type) || valueBytes(type) > 255) return sum + flavor.offPageBytes;
+    return sum + valueBytes(type) + ('length' in type ? 1 : 0);
+  }, header);
+}
+
+function isVarying({ name }: ColumnType): boolean {
+  return name === 'VARCHAR' || name === 'VARBINARY';
+}
+
+function nullables(table: Table): number {
+  return table.columns.filter((column) => column.nullable).length;
+}

@@ -1,0 +1,171 @@
+import { HopeDbError } from '../../../src/errors.js';
+import type { Catalog } from '../../api/catalog.js';
+import {
+  type Connection,
+  type ConnectOptions,
+  type IntrospectionScope,
+  type Row,
+  StatementError,
+} from '../../api/connection.js';
+import { createSchema } from '../sql/ddl.js';
+import { postgres } from '../index.js';
+import { type Lock, lockKey, lockSession, lockThroughPooler } from './migration-lock.js';
+import { openSession } from './open.js';
+import type { Session } from './client.js';
+import { allSettingsSql, applySql, currentSettings, learnAbout, type SessionFacts, type Settings } from './settings.js';
+import { fold, qualifyStored } from '../sql/syntax.js';
+
+export async function connect(source: string | object, options: ConnectOptions): Promise<Connection> {
+  const session = await openSession(source);
+  try {
+    const facts = await learnAbout(session, options.schema);
+    const borrowed = typeof source !== 'string' && !facts.pooled;
+    const found = borrowed
+      ? await currentSettings(session, [...Object.keys(facts.settings), 'lock_timeout'])
+      : undefined;
+    if (!facts.pooled) await session.query(applySql(facts.settings, 'session'));
+    return new PostgresConnection(session, facts, source, options, found);
+  } catch (error) {
+    await session.end(true);
+    throw error;
+  }
+}
+
+/** Behind a pooler nothing may outlast a transaction, so each one makes the settings anew. */
+class PostgresConnection implements Connection {
+  readonly dialect = postgres;
+  private inTransaction = false;
+  private lockTimeout: Settings = {};
+  private lock: Lock | undefined;
+  private settingsAtLock: Settings = {};
+
+  constructor(
+    private readonly session: Session,
+    private readonly facts: SessionFacts,
+    private readonly source: string | object,
+    private readonly options: ConnectOptions,
+    private readonly settingsToRestore: Settings | undefined,
+  ) {}
+
+  async query<Result = Row>(sql: string, parameters?: readonly unknown[]): Promise<Result[]> {
+    this.requireLockAlive(sql);
+    if (this.facts.pooled && !this.inTransaction && !postgres.isStandalone(sql)) {
+      return this.transaction(() => this.session.query<Result>(sql, parameters));
+    }
+    return this.session.query<Result>(sql, parameters);
+  }
+
+  async execute(statements: readonly string[]): Promise<void> {
+    if (this.inTransaction) return this.session.pipeline(statements);
+    for (const statement of statements) await this.query(statement);
+  }
+
+  async transaction<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.inTransaction) throw new Error('a transaction is already open');
+    this.inTransaction = true;
+    try {
+      // A check that follows a table lock must see what was committed while it waited.
+      const begin = 'BEGIN ISOLATION LEVEL READ COMMITTED';
+      const settings = { ...this.facts.settings, ...this.lockTimeout };
+      await this.session.query(this.facts.pooled ? `${begin}; ${applySql(settings, 'transaction')}` : begin);
+      const result = await work();
+      this.requireLockAlive('COMMIT');
+      // After a swallowed error, COMMIT alone would roll back and report success.
+      await this.session.query('SELECT; COMMIT').catch((error: unknown) => {
+        throw error instanceof StatementError ? new StatementError(error.message, 'COMMIT', error.reason) : error;
+      });
+      return result;
+    } catch (error) {
+      // If this fails, the connection is gone and the server has rolled back.
+      await this.session.query('ROLLBACK').catch(() => {});
+      throw error;
+    } finally {
+      this.inTransaction = false;
+    }
+  }
+
+  async withLock<Result>(work: () => Promise<Result>, onWait?: () => void): Promise<Result> {
+    const lock = await this.takeLock(onWait);
+    this.lock = lock;
+    try {
+      if (this.options.schema !== undefined && !this.options.readOnly)
+        await this.query(createSchema(this.options.schema));
+      this.settingsAtLock = await this.allSettings();
+      return await work();
+    } finally {
+      this.lock = undefined;
+      // If this fails, the connection is gone and the lock with it.
+      await lock.release().catch(() => {});
+    }
+  }
+
+  async setLockTimeout(milliseconds: number | undefined): Promise<void> {
+    this.lockTimeout = { lock_timeout: String(Math.ceil(milliseconds ?? 0)) };
+    if (!this.facts.pooled) await this.session.query(applySql(this.lockTimeout, 'session'));
+    else if (this.inTransaction) await this.session.query(applySql(this.lockTimeout, 'transaction'));
+  }
+
+  async resetSession(): Promise<void> {
+    const { pooled, settings } = this.facts;
+    const now = await this.allSettings();
+    const changed = Object.entries(this.settingsAtLock).filter(([name, value]) => now[name] !== value);
+    if (changed.length > 0) {
+      const resets = changed.map(([name]) => `RESET ${name}`);
+      await this.execute(pooled ? resets : [applySql(Object.fromEntries(changed), 'session')]);
+    }
+    await this.query(applySql({ ...settings, ...this.lockTimeout }, pooled ? 'transaction' : 'session'));
+  }
+
+  async hasTable(name: string): Promise<boolean> {
+    const table = qualifyStored({ schema: this.facts.schema, name: fold(name) });
+    return (await this.query('SELECT 1 WHERE to_regclass($1) IS NOT NULL', [table])).length > 0;
+  }
+
+  async introspect(scope: IntrospectionScope): Promise<Catalog> {
+    const { introspect } = await import('../introspect/index.js');
+    return introspect(this, this.facts, scope);
+  }
+
+  async close(): Promise<void> {
+    try {
+      if (this.settingsToRestore) await this.session.query(applySql(this.settingsToRestore, 'session'));
+    } catch {
+      return this.session.end(true);
+    }
+    return this.session.end(this.inTransaction);
+  }
+
+  private async allSettings(): Promise<Settings> {
+    const [row] = await this.query<{ settings: Settings }>(allSettingsSql);
+    return row?.settings ?? {};
+  }
+
+  private async takeLock(onWait?: () => void): Promise<Lock> {
+    const { pooled, redirected, schema } = this.facts;
+    if (!pooled) {
+      if (!this.settingsToRestore) await this.watchForDisconnection();
+      return lockSession(this.session, lockKey(schema), onWait);
+    }
+    // A concurrent index build is outside any transaction, and would look for its table in the wrong schema.
+    if (redirected) {
+      throw new HopeDbError(`cannot migrate the schema ${schema} through a connection pooler`, {
+        hint: "connect to PostgreSQL directly, or put the schema first in the role's search_path",
+      });
+    }
+    return lockThroughPooler(this.session, () => openSession(this.source), lockKey(schema), onWait);
+  }
+
+  /** Otherwise a killed migrator's statement runs to its end, holding its locks. Not every server can. */
+  private async watchForDisconnection(): Promise<void> {
+    await this.session.query(
+      `DO $$ BEGIN PERFORM set_config('client_connection_check_interval', '1s', false);
+       EXCEPTION WHEN undefined_object OR invalid_parameter_value THEN NULL; END $$`,
+    );
+  }
+
+  private requireLockAlive(sql: string): void {
+    if (this.lock?.holder.lost && !this.session.lost) {
+      throw new StatementError('the connection that held the migration lock was lost', sql, 'disconnected');
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import { createHash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { HopeDbError } from '../../../src/errors.js';
+import type { Session } from './client.js';
+
+export interface Lock {
+  /** The session whose end would free the lock. */
+  readonly holder: Session;
+  release(): Promise<void>;
+}
+
+const firstPause = 20;
+const longestPause = 500;
+const secondConnectionWait = 15_000;
+
+/** Advisory locks belong to one database already, so the key need only tell its schemas apart. */
+export function lockKey(schema: string): string {
+  return `'${createHash('sha256').update(`hope_db:${schema}`).digest().readBigInt64BE()}'::bigint`;
+}
+
+export async function lockSession(session: Session, key: string, onWait?: () => void): Promise<Lock> {
+  await poll(() => attempt(session, `pg_try_advisory_lock(${key})`), onWait);
+  return {
+    holder: session,
+    release: async () => {
+      await session.query(`SELECT pg_advisory_unlock(${key})`);
+    },
+  };
+}
+
+/**
+ * A pooler keeps a client on one server session only for a transaction, so a second connection holds the lock in one.
+ * That transaction has no snapshot while it idles, and so holds up neither VACUUM nor a concurrent index build.
+ */
+export async function lockThroughPooler(
+  worker: Session,
+  open: () => Promise<Session>,
+  key: string,
+  onWait?: () => void,
+): Promise<Lock> {
+  const opening = open();
+  const holder = await needingTwoConnections(opening, () => opening.then((late) => late.end()));
+  const release = async (): Promise<void> => {
+    try {
+      await holder.query('ROLLBACK');
+    } finally {
+      await holder.end();
+    }
+  };
+  try {
+    await poll(async () => {
+      await holder.query('BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = 0');
+      if (await attempt(holder, `pg_try_advisory_xact_lock(${key})`)) return true;
+      await holder.query('ROLLBACK');
+      return false;
+    }, onWait);
+    await needingTwoConnections(worker.query('SELECT 1'));
+  } catch (error) {
+    await release().catch(() => {});
+    throw error;
+  }
+  return { holder, release };
+}
+
+/** A statement that waited in the server would hold a snapshot, which CREATE INDEX CONCURRENTLY waits for. */
+async function poll(acquire: () => Promise<boolean>, onWait?: () => void): Promise<void> {
+  if (await acquire()) return;
+  onWait?.();
+  let pause = firstPause;
+  do {
+    await sleep(pause * (0.5 + Math.random()));
+    pause = Math.min(pause * 1.5, longestPause);
+  } while (!(await acquire()));
+}
+
+async function attempt(session: Session, call: string): Promise<boolean> {
+  const [answer] = await session.query<{ locked: boolean }>(`SELECT ${call} AS locked`);
+  return answer?.locked === true;
+}
+
+async function needingTwoConnections<Result>(pending: Promise<Result>, abandon?: () => Promise<void>): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  const refusal = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => {
+      abandon?.().catch(() => {});
+      reject(
+        new HopeDbError('migrating through a connection pooler takes two connections, and only one came free', {
+          hint: 'raise the pool size, or connect to PostgreSQL directly',
+        }),
+      );
+    }, secondConnectionWait);
+  });
+  try {
+    return await Promise.race([pending, refusal]);
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,46 @@
+import type { ClientConfig, Pool } from 'pg';
+import { HopeDbError, messageOf, UsageError } from '../../../src/errors.js';
+import { connectionFailure, loadDriver } from '../../shared/driver/load.js';
+import { Session } from './client.js';
+
+const defaultConnectSeconds = 30;
+
+/** Opens a session from a URL, or borrows one from the app's `pg.Pool`. */
+export function openSession(source: string | object): Promise<Session> {
+  return typeof source === 'string' ? dial(source) : borrow(source);
+}
+
+export function clientConfig(url: string): ClientConfig {
+  return {
+    connectionString: url,
+    fallback_application_name: 'hope-db',
+    keepAlive: true,
+    connectionTimeoutMillis: Number(/[?&]connect_timeout=(\d+)/.exec(url)?.[1] ?? defaultConnectSeconds) * 1000,
+  };
+}
+
+async function dial(url: string): Promise<Session> {
+  const { default: pg } = await loadDriver('pg', () => import('pg'));
+  try {
+    const client = new pg.Client(clientConfig(url));
+    const session = new Session(client, () => client.end());
+    await client.connect();
+    return session;
+  } catch (error) {
+    throw connectionFailure(url, error);
+  }
+}
+
+async function borrow(pool: object): Promise<Session> {
+  if (!isPool(pool)) throw new UsageError('the pool for PostgreSQL must be a pg.Pool');
+  try {
+    const client = await pool.connect();
+    return new Session(client, (discard) => client.release(discard));
+  } catch (error) {
+    throw new HopeDbError(`cannot get a connection from the pool: ${messageOf(error)}`);
+  }
+}
+
+export function isPool(candidate: object): candidate is Pool {
+  return 'connect' in candidate && 'totalCount' in candidate;
+}

@@ -1,0 +1,88 @@
+import type { Session } from './client.js';
+import { fold, quoteStored, text } from '../sql/syntax.js';
+
+export type Settings = Readonly<Record<string, string>>;
+
+/** What plans assume of the session that runs them. */
+export const migrationSettings: Settings = {
+  client_encoding: 'UTF8',
+  standard_conforming_strings: 'on',
+  TimeZone: 'UTC',
+  extra_float_digits: '3',
+  // A limit that is meant for the app's queries would stop an index build at every try.
+  statement_timeout: '0',
+  'hope_db.unscoped': 'on',
+};
+
+/** What reading values and the catalog also assumes. Compiling a catalog query takes longer than running it. */
+const readingSettings: Settings = {
+  DateStyle: 'ISO, YMD',
+  bytea_output: 'hex',
+  quote_all_identifiers: 'off',
+  jit: 'off',
+};
+
+export interface SessionFacts {
+  readonly database: string;
+  /** Where unqualified tables, the ledger among them, are. */
+  readonly schema: string;
+  /** A pooler is in between, so each transaction may run in another server session. */
+  readonly pooled: boolean;
+  /** Unqualified names only lead to `schema` once `settings` are in force. */
+  readonly redirected: boolean;
+  readonly settings: Settings;
+}
+
+interface Greeting {
+  readonly process: number;
+  readonly database: string;
+  readonly path: readonly string[];
+  readonly shadowed: boolean;
+}
+
+// With the usual search path, a migration that creates a schema named like the user would hide the ledger from the
+// next run. Such a schema is known by having tables but no ledger.
+const greeting = `
+SELECT pg_backend_pid() AS process, current_database() AS database, to_json(current_schemas(false)) AS path,
+  current_schema() = current_user
+    AND to_regclass('hope_db_ledger') IS NOT NULL
+    AND to_regclass(quote_ident(current_user) || '.hope_db_ledger') IS NULL
+    AND EXISTS (SELECT FROM pg_class WHERE relnamespace = to_regnamespace(quote_ident(current_user))) AS shadowed`;
+
+export async function learnAbout(session: Session, schemaOption: string | undefined): Promise<SessionFacts> {
+  const [found] = await session.query<Greeting>(greeting);
+  if (!found) throw new Error('the server did not describe the session');
+  const ownPath = found.shadowed ? [...found.path.slice(1), ...found.path.slice(0, 1)] : found.path;
+  // No other schema follows the chosen one, or its missing tables would be found there.
+  const path = schemaOption === undefined ? ownPath : [fold(schemaOption)];
+  return {
+    database: found.database,
+    schema: path[0] ?? 'public',
+    pooled: found.process !== session.announcedProcess,
+    redirected: path[0] !== found.path[0],
+    settings: {
+      ...migrationSettings,
+      ...readingSettings,
+      ...(path.length > 0 && { search_path: path.map(quoteStored).join(', ') }),
+    },
+  };
+}
+
+export function applySql(settings: Settings, scope: 'session' | 'transaction'): string {
+  const calls = Object.entries(settings).map(
+    ([name, value]) => `set_config(${text(name)}, ${text(value)}, ${scope === 'transaction'})`,
+  );
+  return `SELECT ${calls.join(', ')}`;
+}
+
+/** Gives one row, whose `settings` are all that a statement can change. The role is first: it decides who may. */
+export const allSettingsSql = `SELECT json_object_agg(name, setting ORDER BY name <> 'role') AS settings FROM (
+  SELECT 'role' AS name, current_setting('role') AS setting
+  UNION ALL SELECT name, setting FROM pg_settings
+  WHERE context IN ('user', 'superuser') AND name !~ '^(transaction_.*|lock_timeout)$') settings`;
+
+export async function currentSettings(session: Session, names: readonly string[]): Promise<Settings> {
+  const values = names.map((name) => `COALESCE(current_setting(${text(name)}, true), '') AS ${quoteStored(name)}`);
+  const [found] = await session.query<Settings>(`SELECT ${values.join(', ')}`);
+  return found ?? {};
+}

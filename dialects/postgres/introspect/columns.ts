@@ -1,0 +1,97 @@
+import { familyOf, integerRange } from '../../../src/model/column-type.js';
+import { parseLiteral } from '../../../src/model/literal.js';
+import type { Column, ColumnDefault, ColumnType } from '../../../src/model/schema.js';
+import type { LiveColumn } from '../../api/catalog.js';
+import type { ColumnRow } from './queries.js';
+import { storedJson } from './jsonb.js';
+import { exactType, nearestType } from '../sql/types.js';
+
+export interface ColumnSetting {
+  /** The sequence that belongs to the column. */
+  readonly ownSequence: string | undefined;
+  readonly tableSchema: string;
+  readonly defaultSchema: string;
+}
+
+type Filling = Pick<Column, 'default' | 'generated'>;
+
+export function liveColumn(row: ColumnRow, setting: ColumnSetting): LiveColumn {
+  const exact = exactType(row.type);
+  const type = exact ?? nearestType(row.type);
+  const filling = fillingOf(row, type, setting);
+  const options = {
+    ...(row.collation !== null && { collation: row.collation }),
+    ...(setting.ownSequence !== undefined && { sequence: setting.ownSequence }),
+    ...(setting.ownSequence !== undefined && row.identity === '' && { serial: 'true' }),
+  };
+  return {
+    name: row.name,
+    type,
+    nativeType: row.type,
+    nullable: !row.required,
+    ...filling,
+    ...(row.comment !== null && { comment: row.comment }),
+    ...((!exact || !filling || row.identity === 'a') && { definition: definitionOf(row) }),
+    ...(row.collation !== null && { quirks: { collation: row.collation } }),
+    ...(Object.keys(options).length > 0 && { options }),
+  };
+}
+
+function definitionOf({ type, collation, required, identity, computed, default: expression }: ColumnRow): string {
+  const parts = [type, ...(collation === null ? [] : [`COLLATE ${collation}`]), ...(required ? ['NOT NULL'] : [])];
+  if (identity !== '') parts.push(`GENERATED ${identity === 'a' ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`);
+  else if (computed !== '')
+    parts.push(`GENERATED ALWAYS AS (${expression}) ${computed === 's' ? 'STORED' : 'VIRTUAL'}`);
+  else if (expression !== null) parts.push(`DEFAULT ${expression}`);
+  return parts.join(' ');
+}
+
+/** Undefined when a Column cannot say where the values come from. */
+function fillingOf(row: ColumnRow, type: ColumnType, setting: ColumnSetting): Filling | undefined {
+  if (row.identity !== '') return { generated: { strategy: 'identity' } };
+  if (row.computed !== '') return undefined;
+  if (row.default === null || /^NULL::[\w ]+$/.test(row.default)) return {};
+
+  const sequence = /^nextval\('(.*)'::regclass\)$/s.exec(row.default)?.[1];
+  if (sequence === undefined) {
+    const given = defaultOf(row.default, type);
+    return given && { default: given };
+  }
+  const [name = '', schema = setting.defaultSchema] = namesIn(sequence.replaceAll("''", "'")).reverse();
+  if (name === setting.ownSequence && integerRange(type)) return { generated: { strategy: 'identity' } };
+  // The server leaves out any schema on the search path, and not only the default one.
+  const isBeside = schema === setting.tableSchema || schema === setting.defaultSchema;
+  return isBeside ? { generated: { strategy: 'sequence', name } } : undefined;
+}
+
+function namesIn(qualified: string): string[] {
+  return [...qualified.matchAll(/"((?:[^"]|"")*)"|[^.]+/g)].map(
+    ([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare,
+  );
+}
+
+const clock = '(?:now|transaction_timestamp|CURRENT_(?:TIMESTAMP|DATE|TIME)|LOCALTIME(?:STAMP)?)6?';
+/** Without parentheses and casts. Version 13 prints AT TIME ZONE as a call. */
+const currentTime = new RegExp(`^(?:${clock}|${clock} AT TIME ZONE 'UTC'|timezone'UTC', ${clock})$`, 'i');
+const casts = /::(?:text|date|time(?:stamp)? with(?:out)? time zone)|[()]/g;
+const constant = /^\(*(?:'((?:[^']|'')*)'|(\d+(?:\.\d+)?|true|false))(?:\)*::[a-z "]+(?:\([\d,]+\))?[a-z ]*)*\)*$/s;
+
+function defaultOf(expression: string, type: ColumnType): ColumnDefault | undefined {
+  const family = familyOf(type);
+  const [found, quoted, bare = ''] = constant.exec(expression) ?? [];
+  if (found === undefined) {
+    const temporal = ['date', 'time', 'zonedTime', 'timestamp'].includes(family);
+    return temporal && currentTime.test(expression.replace(casts, '')) ? { kind: 'now' } : undefined;
+  }
+  const value = literalOf(quoted?.replaceAll("''", "'") ?? bare, type);
+  return value === undefined ? undefined : { kind: 'literal', value };
+}
+
+function literalOf(printed: string, type: ColumnType): string | undefined {
+  const family = familyOf(type);
+  if (family === 'text') return type.name === 'CHAR' ? printed.replace(/ +$/, '') : printed;
+  if (family === 'bytes') return parseLiteral(printed.replace(/^\\x/, '0x'), type);
+  if (family === 'json') return parseLiteral(printed, type) && storedJson(printed);
+  const hasOffset = family === 'zonedTime' || type.name === 'TIMESTAMP_WITH_TIMEZONE';
+  return parseLiteral(hasOffset ? printed.replace(/[-+]\d\d$/, '$&:00') : printed, type);
+}

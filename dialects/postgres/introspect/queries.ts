@@ -1,0 +1,242 @@
+// Each query after the first takes the OIDs that the first one found. Lists come as JSON, which needs no parser.
+import type { Extra, Grant, Quirks } from '../../api/catalog.js';
+
+const ours = (name: string): string => `starts_with(${name}, 'hope_db_')`;
+
+function commentOn(relation: string): string {
+  return `LEFT JOIN pg_description note
+    ON note.objoid = ${relation} AND note.classoid = 'pg_class'::regclass AND note.objsubid = 0`;
+}
+
+/** The numbers of the columns of `relation` on which an object of `catalog` depends. */
+function columnsUsed(catalog: string, object: string, relation: string): string {
+  return `to_json(ARRAY(SELECT DISTINCT refobjsubid FROM pg_depend WHERE classid = '${catalog}'::regclass
+    AND objid = ${object} AND refclassid = 'pg_class'::regclass AND refobjid = ${relation} AND refobjsubid > 0))`;
+}
+
+export interface RelationRow {
+  readonly oid: number;
+  readonly schema: string;
+  readonly name: string;
+  readonly kind: 'r' | 'p' | 'v' | 'm';
+  readonly comment: string | null;
+  readonly secured: boolean;
+  /** Policies bind this session, and ours does not let every row through. */
+  readonly hidesRows: boolean;
+  readonly quirks: Quirks;
+}
+
+const wholeSchemas = `SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+  WHERE n.nspname = ANY ($1::name[]) AND c.relkind IN ('r', 'p', 'v', 'm')`;
+
+const namedAndReferrers = `WITH named AS (
+    SELECT to_regclass(name)::oid AS oid FROM unnest($1::text[]) name
+  )
+  SELECT oid FROM named WHERE oid IS NOT NULL
+  UNION SELECT (SELECT conrelid FROM pg_constraint WHERE oid = d.objid AND contype = 'f')
+  FROM named, LATERAL (SELECT objid FROM pg_depend WHERE refclassid = 'pg_class'::regclass AND refobjid = named.oid
+    AND classid = 'pg_constraint'::regclass AND deptype = 'n' OFFSET 0) d`;
+
+/** Takes schema names, or if `narrow` the quoted names of relations. Views over what it finds come too. */
+export function relationsQuery(narrow: boolean): string {
+  return `WITH RECURSIVE wanted (oid) AS (
+    SELECT oid FROM (${narrow ? namedAndReferrers : wholeSchemas}) start
+    UNION SELECT (SELECT ev_class FROM pg_rewrite WHERE oid = d.objid AND ev_type = '1')
+    FROM wanted, LATERAL (SELECT objid FROM pg_depend WHERE refclassid = 'pg_class'::regclass AND refobjid = wanted.oid
+      AND classid = 'pg_rewrite'::regclass OFFSET 0) d
+  )
+  SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind AS kind, note.description AS comment,
+    c.relrowsecurity AND c.relforcerowsecurity
+      AND EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polname = 'hope_db_tenant') AS secured,
+    CASE WHEN c.relrowsecurity AND row_security_active(c.oid) THEN (
+      SELECT (bool_or(polname = 'hope_db_tenant') AND bool_and(polpermissive)) IS NOT TRUE
+      FROM pg_policy WHERE polrelid = c.oid) ELSE FALSE END AS "hidesRows",
+    json_strip_nulls(json_build_object(
+      'UNLOGGED', CASE WHEN c.relpersistence = 'u' THEN 'set' END,
+      'ENABLE ROW LEVEL SECURITY', CASE WHEN c.relrowsecurity
+        AND NOT EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polname = 'hope_db_tenant') THEN 'set' END,
+      'DISABLE TRIGGER ALL', CASE WHEN c.relhastriggers THEN (SELECT 'set' FROM pg_trigger
+        WHERE tgrelid = c.oid AND tgisinternal AND tgenabled = 'D' LIMIT 1) END)) AS quirks
+  FROM wanted JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = c.relnamespace ${commentOn('c.oid')}
+  WHERE c.relkind IN ('r', 'p', 'v', 'm') AND c.relpersistence <> 't' AND NOT ${ours('c.relname')}
+    AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e')
+  ORDER BY n.nspname, c.relname`;
+}
+
+/** Runs `select` once for each relation `r.oid`, by index: statistics on a catalog that just grew would mislead a join. */
+function forEach(select: string, order: string): string {
+  return `SELECT r.oid AS relation, found.* FROM unnest($1::oid[]) r (oid),
+    LATERAL (${select} ORDER BY ${order} OFFSET 0) found`;
+}
+
+export interface Part {
+  readonly relation: number;
+}
+
+export interface ColumnRow extends Part {
+  readonly number: number;
+  readonly name: string;
+  readonly type: string;
+  readonly required: boolean;
+  readonly default: string | null;
+  readonly identity: '' | 'a' | 'd';
+  readonly computed: '' | 's' | 'v';
+  readonly collation: string | null;
+  readonly comment: string | null;
+}
+
+export const columnsQuery = forEach(
+  `SELECT attnum AS number, attname AS name, format_type(atttypid, atttypmod) AS type, attnotnull AS required,
+    attidentity AS identity, attgenerated AS computed,
+    CASE WHEN atthasdef THEN (SELECT pg_get_expr(adbin, CASE WHEN attgenerated = '' THEN 0 ELSE adrelid END)
+      FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum) END AS default,
+    CASE WHEN attcollation NOT IN (0, 100) THEN attcollation::regcollation::text END AS collation,
+    (SELECT description FROM pg_description
+      WHERE objoid = attrelid AND classoid = 'pg_class'::regclass AND objsubid = attnum) AS comment
+  FROM pg_attribute WHERE attrelid = r.oid AND attnum > 0 AND NOT attisdropped`,
+  'attnum',
+);
+
+export interface SequenceRow extends Part {
+  readonly column: number;
+  readonly name: string;
+}
+
+export const ownedSequencesQuery = forEach(
+  `SELECT refobjsubid AS column, s.relname AS name
+  FROM pg_depend, LATERAL (SELECT relname FROM pg_class WHERE oid = objid AND relkind = 'S' OFFSET 0) s
+  WHERE refclassid = 'pg_class'::regclass AND refobjid = r.oid AND refobjsubid > 0
+    AND classid = 'pg_class'::regclass AND deptype IN ('a', 'i')`,
+  '1',
+);
+
+export interface IndexRow extends Part {
+  readonly name: string;
+  readonly columns: readonly number[];
+  readonly unique: boolean;
+  readonly valid: boolean;
+  readonly constraint: 'p' | 'u' | 'x' | null;
+  readonly predicate: string | null;
+  /** Only for an index that is partial, or otherwise more than a list of columns. */
+  readonly unusual: { readonly sql: string; readonly plain: boolean; readonly uses: readonly number[] } | null;
+}
+
+// NULLS NOT DISTINCT is read through JSON because older servers have no such column.
+const plainIndex = `c.relam = 403 AND indisvalid AND indimmediate AND indexprs IS NULL AND indnatts = indnkeyatts
+  AND 0 = ALL (indoption::int2[])
+  AND (SELECT bool_and((SELECT opcdefault FROM pg_opclass WHERE oid = class)) FROM unnest(indclass::oid[]) class)
+  AND (indisprimary OR NOT indisunique OR to_json(i) ->> 'indnullsnotdistinct' IS DISTINCT FROM 'true')`;
+
+export const indexesQuery = forEach(
+  `SELECT c.relname AS name, to_json((indkey::int2[])[0:indnkeyatts - 1]) AS columns, indisunique AS unique, indisvalid AS valid,
+    k.contype AS constraint, pg_get_expr(indpred, indrelid) AS predicate,
+    CASE WHEN indpred IS NOT NULL OR NOT shape.plain THEN json_build_object(
+      'sql', COALESCE(pg_get_constraintdef(k.oid), pg_get_indexdef(indexrelid)), 'plain', shape.plain,
+      'uses', ${columnsUsed('pg_class', 'indexrelid', 'indrelid')}) END AS unusual
+  FROM pg_index i
+    CROSS JOIN LATERAL (SELECT relname, relam FROM pg_class WHERE oid = indexrelid OFFSET 0) c
+    CROSS JOIN LATERAL (SELECT ${plainIndex} AS plain OFFSET 0) shape
+    LEFT JOIN LATERAL (SELECT oid, contype FROM pg_constraint
+      WHERE conrelid = indrelid AND conindid = indexrelid AND contype IN ('p', 'u', 'x') OFFSET 0) k ON TRUE
+  WHERE indrelid = r.oid AND NOT ${ours('c.relname')}`,
+  'c.relname',
+);
+
+export interface ConstraintRow extends Part {
+  readonly name: string;
+  readonly columns: readonly number[] | null;
+  /** Null for a CHECK. */
+  readonly target: { readonly schema: string; readonly name: string; readonly columns: readonly string[] } | null;
+  readonly cascade: boolean;
+  /** Only where a ForeignKey cannot say it. */
+  readonly sql: string | null;
+}
+
+export const constraintsQuery = forEach(
+  `SELECT conname AS name, to_json(conkey) AS columns, confdeltype = 'c' AS cascade,
+    (SELECT json_build_object('schema', (SELECT nspname FROM pg_namespace WHERE oid = relnamespace), 'name', relname,
+      'columns', ARRAY(SELECT (SELECT attname FROM pg_attribute WHERE attrelid = confrelid AND attnum = number)
+        FROM unnest(confkey) number))
+      FROM pg_class WHERE oid = confrelid) AS target,
+    CASE WHEN contype = 'c' OR confupdtype <> 'a' OR confdeltype NOT IN ('a', 'c') OR confmatchtype <> 's'
+      OR condeferrable OR NOT convalidated THEN pg_get_constraintdef(oid) END AS sql
+  FROM pg_constraint WHERE conrelid = r.oid AND contype IN ('c', 'f') AND conparentid = 0 AND NOT ${ours('conname')}`,
+  'conname',
+);
+
+export interface AttachmentRow extends Part {
+  readonly kind: Extra['kind'];
+  readonly name: string;
+  readonly columns: readonly number[];
+  readonly create: readonly (string | null)[];
+}
+
+const policySql = `format('CREATE POLICY %I ON %s AS %s FOR %s TO %s', polname, polrelid::regclass,
+    CASE WHEN polpermissive THEN 'PERMISSIVE' ELSE 'RESTRICTIVE' END,
+    CASE polcmd WHEN 'r' THEN 'SELECT' WHEN 'a' THEN 'INSERT' WHEN 'w' THEN 'UPDATE' WHEN 'd' THEN 'DELETE' ELSE 'ALL' END,
+    (SELECT string_agg(${roleName('role')}, ', ') FROM unnest(polroles) role))
+  || COALESCE(' USING (' || pg_get_expr(polqual, polrelid) || ')', '')
+  || COALESCE(' WITH CHECK (' || pg_get_expr(polwithcheck, polrelid) || ')', '')`;
+
+const triggerStateSql = `'ALTER TABLE ' || tgrelid::regclass
+  || CASE tgenabled WHEN 'D' THEN ' DISABLE' WHEN 'R' THEN ' ENABLE REPLICA' WHEN 'A' THEN ' ENABLE ALWAYS' END
+  || ' TRIGGER ' || quote_ident(tgname)`;
+
+export const attachmentsQuery = forEach(
+  `SELECT 'trigger' AS kind, tgname AS name, ${columnsUsed('pg_trigger', 't.oid', 'tgrelid')} AS columns,
+    json_build_array(pg_get_triggerdef(t.oid), ${triggerStateSql}) AS create
+  FROM pg_trigger t WHERE tgrelid = r.oid AND NOT tgisinternal
+  UNION ALL SELECT 'policy', polname, ${columnsUsed('pg_policy', 'p.oid', 'polrelid')}, json_build_array(${policySql})
+  FROM pg_policy p WHERE polrelid = r.oid AND NOT ${ours('polname')}
+  UNION ALL SELECT 'other', rulename, ${columnsUsed('pg_rewrite', 'w.oid', 'ev_class')},
+    json_build_array(rtrim(pg_get_ruledef(w.oid), ';'))
+  FROM pg_rewrite w WHERE ev_class = r.oid AND ev_type <> '1'`,
+  '1, 2',
+);
+
+export interface ViewRow extends Part {
+  readonly sql: string;
+  /** Null when it is the migrating user. */
+  readonly owner: string | null;
+  readonly options: string | null;
+  /** Those to whom a view is granted merely by being created. */
+  readonly defaultGrantees: string | null;
+  readonly grants: readonly Grant[];
+  readonly uses: readonly { readonly schema: string; readonly name: string; readonly columns: readonly string[] }[];
+}
+
+function roleName(oid: string): string {
+  return `CASE ${oid} WHEN 0 THEN 'PUBLIC' ELSE ${oid}::regrole::text END`;
+}
+
+const me = 'quote_ident(current_user)::regrole';
+
+// Names on the search path are printed without their schema, so a view would read differently from role to role.
+const viewText = `(SELECT json_build_array(set_config('search_path', home, TRUE), pg_get_viewdef(c.oid),
+    set_config('search_path', path, TRUE)) ->> 1
+  FROM (SELECT current_setting('search_path') AS path, COALESCE(quote_ident(current_schema()), '') AS home OFFSET 0) found)`;
+
+export const viewsQuery = forEach(
+  `SELECT rtrim(ltrim(${viewText}), ';') AS sql, NULLIF(relowner, ${me})::regrole::text AS owner,
+    array_to_string(reloptions, ', ') AS options,
+    (SELECT string_agg(DISTINCT ${roleName('grantee')}, ', ') FROM pg_default_acl, aclexplode(defaclacl)
+      WHERE defaclrole = ${me} AND defaclobjtype = 'r' AND defaclnamespace IN (0, relnamespace) AND grantee <> defaclrole
+    ) AS "defaultGrantees",
+    to_json(ARRAY(
+      SELECT json_strip_nulls(json_build_object('privilege', privilege_type, 'grantee', ${roleName('grantee')},
+        'column', lists.name, 'grantable', NULLIF(is_grantable, FALSE)))
+      FROM (SELECT NULL::name AS name, relacl AS acl
+        UNION ALL SELECT attname, attacl FROM pg_attribute WHERE attrelid = c.oid) lists, aclexplode(acl)
+      WHERE grantee <> relowner)) AS grants,
+    to_json(ARRAY(
+      SELECT (SELECT json_build_object('schema', (SELECT nspname FROM pg_namespace WHERE oid = read.relnamespace),
+          'name', read.relname,
+          'columns', ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = read.oid AND attnum = ANY (used.numbers)))
+        FROM pg_class read WHERE read.oid = used.refobjid)
+      FROM (SELECT refobjid, array_agg(refobjsubid) AS numbers FROM pg_depend
+        WHERE classid = 'pg_rewrite'::regclass AND refclassid = 'pg_class'::regclass AND refobjid <> c.oid
+          AND objid = (SELECT oid FROM pg_rewrite WHERE ev_class = c.oid AND ev_type = '1')
+        GROUP BY refobjid) used)) AS uses
+  FROM pg_class c WHERE c.oid = r.oid AND relkind IN ('v', 'm')`,
+  '1',
+);

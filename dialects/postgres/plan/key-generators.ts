@@ -1,0 +1,84 @@
+import { keyOf } from '../../../src/model/lookup.js';
+import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Step } from '../../api/plan.js';
+import { sharedSequence } from '../sql/names.js';
+import type { Planning } from './context.js';
+import { stepsOn } from './steps.js';
+import { fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
+
+const counters = 'hope_db_counters';
+
+function sequencesOf(tables: Iterable<Table>): Map<string, ObjectName> {
+  const sequences = new Map<string, ObjectName>();
+  for (const { name, columns } of tables) {
+    for (const sequence of columns.flatMap((column) => sharedSequence(name, column) ?? [])) {
+      sequences.set(keyOf(sequence), sequence);
+    }
+  }
+  return sequences;
+}
+
+export function createSequences({ transition: { created, altered } }: Planning): Step[] {
+  const known = sequencesOf(altered.map((edit) => edit.before));
+  return [...sequencesOf([...altered.map((edit) => edit.after), ...created.map(({ table }) => table)])]
+    .filter(([key]) => !known.has(key))
+    .map(([, name]) => ({ sql: `CREATE SEQUENCE IF NOT EXISTS ${qualifyStored(name)}` }));
+}
+
+/** A sequence goes with the last table that draws from it. */
+export function dropSequences({ transition: { altered, dropped, after } }: Planning): Step[] {
+  const candidates = sequencesOf([...altered.map((edit) => edit.before), ...dropped]);
+  for (const key of sequencesOf(altered.map((edit) => edit.after)).keys()) candidates.delete(key);
+  if (candidates.size === 0) return [];
+  const inUse = sequencesOf(after.tables());
+  return [...candidates]
+    .filter(([key]) => !inUse.has(key))
+    .map(([, name]) => ({ sql: `DROP SEQUENCE IF EXISTS ${qualifyStored(name)}` }));
+}
+
+/** Makes sure that the next generated key exceeds those that a column already holds. */
+export function raiseGenerators({ transition, tables }: Planning): Step[] {
+  const withRows = tables.flatMap(({ before, after, changes }) =>
+    changes
+      .filter((change) => change.values || generatorOf(before, change.before) !== generatorOf(after, change.after))
+      .map((change) => ({ table: after.name, column: change.after, identity: change.to.identity })),
+  );
+  const fresh = [
+    ...tables.flatMap(({ after, columns }) => columns.added.map((column) => ({ table: after.name, column }))),
+    ...transition.created.flatMap(({ table }) => table.columns.map((column) => ({ table: table.name, column }))),
+  ];
+
+  const counterSteps = [...withRows, ...fresh].flatMap(({ table, column }) => raiseCounter(table, column));
+  const createCounters = `CREATE TABLE IF NOT EXISTS ${counters} (name varchar(255) PRIMARY KEY, last_value bigint NOT NULL)`;
+  return [
+    ...withRows.flatMap(({ table, column, identity }) => raiseSequence(table, column, identity)),
+    ...(counterSteps.length > 0 ? [{ sql: createCounters }, ...counterSteps] : []),
+  ];
+}
+
+function generatorOf(table: Table, column: Column): string {
+  const sequence = sharedSequence(table.name, column);
+  return JSON.stringify(sequence ?? column.generated ?? null);
+}
+
+function raiseSequence(table: ObjectName, column: Column, identity: boolean): Step[] {
+  const shared = sharedSequence(table, column);
+  if (!shared && !identity) return [];
+  const sequence = shared
+    ? text(qualifyStored(shared))
+    : `pg_get_serial_sequence(${text(qualify(table))}, ${text(fold(column.name))})`;
+  const highest = `MAX(${quote(column.name)})`;
+  const sql =
+    `SELECT setval(${sequence}, ${highest}::bigint) FROM ${qualify(table)}\n` +
+    `HAVING ${highest} > COALESCE(pg_sequence_last_value(${sequence}::regclass), 0)`;
+  return stepsOn(table, [sql]);
+}
+
+function raiseCounter(table: ObjectName, { name, generated }: Column): Step[] {
+  if (generated?.strategy !== 'table') return [];
+  const sql =
+    `INSERT INTO ${counters} (name, last_value) ` +
+    `SELECT ${text(generated.name)}, GREATEST(MAX(${quote(name)}), 0) FROM ${qualify(table)}\n` +
+    `ON CONFLICT (name) DO UPDATE SET last_value = GREATEST(${counters}.last_value, excluded.last_value)`;
+  return [{ sql, subject: table, rowsOnly: true }];
+}

@@ -1,0 +1,69 @@
+import { keyOf } from '../../../src/model/lookup.js';
+import type { ObjectName } from '../../../src/model/schema.js';
+import type { RowCheck } from '../../api/plan.js';
+import { rowChecks } from '../../shared/row-checks/index.js';
+import { driftChecks, type EngineTypes } from '../../shared/row-checks/widened-columns.js';
+import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
+import { asDefined, definitionMisfit, nativeType } from './columns.js';
+import type { Planning } from './context.js';
+import { seeAllTenants } from './policies.js';
+import { block, qualify } from '../sql/syntax.js';
+import { storedType } from '../sql/types.js';
+
+const types: EngineTypes = {
+  actualType(column) {
+    const type = asDefined(column)?.type;
+    return type && storedType(type);
+  },
+  isRetyped: ({ before, after }) => nativeType(before) !== nativeType(after),
+};
+
+export function lockTables(tables: readonly ObjectName[]): string {
+  return `LOCK TABLE ${[...new Set(tables.map(qualify))].join(', ')} IN ACCESS EXCLUSIVE MODE`;
+}
+
+/**
+ * A conversion rounds what a constraint would refuse, so no row may arrive between its check and the change. The lock
+ * is the one that the change takes anyway, since strengthening a weaker one invites a deadlock.
+ */
+export function checksOf(planning: Planning): RowCheck[] {
+  const { transition, dialect, tables } = planning;
+  const locks = new Map<string, string>();
+  for (const { before, after, rewrites, columns } of tables) {
+    const sources = columns.movedIn.map(({ source }) => source.name);
+    if (rewrites || sources.length > 0) locks.set(keyOf(after.name), lockTables([before.name, ...sources]));
+  }
+  for (const { table, movedIn } of transition.created) {
+    if (movedIn.length > 0) locks.set(keyOf(table.name), lockTables(movedIn.map(({ source }) => source.name)));
+  }
+
+  const [unscope] = seeAllTenants(planning);
+  const shared = rowChecks(transition, dialect);
+  return [...shared, ...definitionChecks(planning, shared), ...driftChecks(planning, types)].map((check) => {
+    const lock = locks.get(keyOf(check.table));
+    const first = lock && unscope ? block(`${unscope}; ${lock}`) : (lock ?? unscope);
+    return first ? { ...check, lock: first } : check;
+  });
+}
+
+function definitionChecks({ transition, dialect }: Planning, shared: readonly RowCheck[]): RowCheck[] {
+  const rowsOf = futureRowsOf(transition, dialect);
+  const identify = ({ table, columns, problem }: RowCheck): string =>
+    [keyOf(table), columns, problem].join('\0').toLowerCase();
+  const known = new Set(shared.map(identify));
+  const tables = [...transition.altered.map((edit) => edit.after), ...transition.created.map(({ table }) => table)];
+
+  return tables.flatMap((table) => {
+    const rows = rowsOf(table.name);
+    return table.columns.flatMap((column) => {
+      const pair = rows?.origin(column.name);
+      if (!rows || !pair) return [];
+      const value = rows.oldValue(pair, 't');
+      const misfit = definitionMisfit(pair, value, dialect);
+      if (misfit === undefined || misfit === 'FALSE') return [];
+      const sql = `SELECT COUNT(*) AS count FROM ${rows.from('t')} WHERE ${value} IS NOT NULL AND ${misfit}`;
+      const check = { table: table.name, columns: [column.name], problem: `do not fit ${nativeType(column)}`, sql };
+      return known.has(identify(check)) ? [] : [check];
+    });
+  });
+}

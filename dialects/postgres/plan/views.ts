@@ -1,0 +1,60 @@
+import type { CreatedView, Transition } from '../../../src/diff/transition/transition.js';
+import { readsOf, type View } from '../../../src/model/view.js';
+import type { Grant, LiveView } from '../../api/catalog.js';
+import type { Step } from '../../api/plan.js';
+import { selectSql } from '../../shared/sql/select.js';
+import { commentSql } from '../sql/ddl.js';
+import type { Planning } from './context.js';
+import { tenantCondition } from './policies.js';
+import { stepsOn } from './steps.js';
+import { fold, qualify, quoteStored } from '../sql/syntax.js';
+
+export function dropViews({ droppedViews }: Transition): Step[] {
+  return droppedViews.flatMap(({ name }) => stepsOn(name, [`DROP VIEW IF EXISTS ${qualify(name)}`]));
+}
+
+export function createViews(planning: Planning): Step[] {
+  return planning.transition.createdViews.flatMap((created) => {
+    const { view, replaces } = created;
+    const name = qualify(view.name);
+    const old = replaces && planning.live?.view(replaces.name);
+    return stepsOn(view.name, [
+      `CREATE VIEW ${name} AS\n${viewQuery(view, planning)}`,
+      ...commentSql(`VIEW ${name}`, undefined, view.comment),
+      ...(old ? restoreAccess(name, { ...old, grants: old.grants.flatMap((grant) => follow(grant, created)) }) : []),
+      // What hangs on a view names it and its columns.
+      ...(old?.extras.flatMap((extra) => extra.create) ?? []),
+    ]);
+  });
+}
+
+/** Gives a view that was made again the owner, options and grants that it had, and no others. */
+export function restoreAccess(name: string, { options, grants }: LiveView): string[] {
+  return [
+    ...(options?.with ? [`ALTER VIEW ${name} SET (${options.with})`] : []),
+    ...(options?.defaultGrantees ? [`REVOKE ALL ON ${name} FROM ${options.defaultGrantees}`] : []),
+    ...grants.map(({ privilege, column, grantee, grantable }) => {
+      const columns = column === undefined ? '' : ` (${quoteStored(column)})`;
+      return `GRANT ${privilege}${columns} ON ${name} TO ${grantee}${grantable ? ' WITH GRANT OPTION' : ''}`;
+    }),
+    ...(options?.owner ? [`ALTER VIEW ${name} OWNER TO ${options.owner}`] : []),
+  ];
+}
+
+/** A view reads with its owner's rights, and policies do not bind a superuser. So the view repeats the condition. */
+function viewQuery({ query }: View, { transition, dialect }: Planning): string {
+  const select = selectSql(query, dialect);
+  const tenant = query.columns.find((column) => column.role === 'tenant_id');
+  if (!tenant || !readsOf(query).some(({ name }) => transition.after.table(name)?.rowLevelSecurity)) return select;
+  return `SELECT * FROM (\n${select}\n) hope_db_rows\nWHERE ${tenantCondition(tenant.name, tenant.type)}`;
+}
+
+/** A grant on one column goes with it: by position where the view only had columns renamed, and otherwise by name. */
+function follow(grant: Grant, { view, replaces }: CreatedView): Grant[] {
+  if (grant.column === undefined || !replaces) return [grant];
+  const namesIn = ({ query }: View): string[] => query.columns.map((column) => fold(column.name));
+  const [before, after] = [namesIn(replaces), namesIn(view)];
+  if (after.includes(grant.column)) return [grant];
+  const successor = before.length === after.length ? after[before.indexOf(grant.column)] : undefined;
+  return successor === undefined || before.includes(successor) ? [] : [{ ...grant, column: successor }];
+}

@@ -1,0 +1,40 @@
+import { familyOf } from '../../../src/model/column-type.js';
+import type { ColumnType } from '../../../src/model/schema.js';
+import type { ViewSql } from '../../api/dialect.js';
+import { typeSql } from './types.js';
+
+/** A quotient is rounded to the places of its operands. These many more keep that from changing the final rounding. */
+const guardPlaces = 24;
+
+export const viewSql: ViewSql = {
+  fullJoin: true,
+  aggregate(aggregate, operands, result) {
+    const [operand = '*'] = operands;
+    const cast = (value: string): string => `${value}::${typeSql(result)}`;
+    switch (aggregate.function) {
+      case 'count':
+        return `COUNT(${operand})`;
+      case 'countDistinct': {
+        if (operands.length === 1) return `COUNT(DISTINCT ${operand})`;
+        const complete = operands.map((value) => `${value} IS NOT NULL`).join(' AND ');
+        return `COUNT(DISTINCT (${operands.join(', ')})) FILTER (WHERE ${complete})`;
+      }
+      case 'sum':
+        return cast(`SUM(${operand})`);
+      case 'avg':
+        return cast(`AVG(${'scale' in result ? `round(${operand}, ${result.scale + guardPlaces})` : operand})`);
+      case 'min':
+      case 'max':
+        return extreme(aggregate.function, operand, result);
+    }
+  },
+};
+
+/** Text is ordered by code point, as on the other engines. Booleans, and bytes before 18, have no MIN or MAX. */
+function extreme(end: 'min' | 'max', operand: string, type: ColumnType): string {
+  const [call, family] = [end.toUpperCase(), familyOf(type)];
+  if (family === 'boolean') return `${end === 'min' ? 'bool_and' : 'bool_or'}(${operand})`;
+  if (family === 'bytes') return `decode(${call}(encode(${operand}, 'hex') COLLATE "C"), 'hex')`;
+  if (family === 'text') return `${call}(${operand} COLLATE "C")::${typeSql(type)} COLLATE "default"`;
+  return `${call}(${operand})`;
+}

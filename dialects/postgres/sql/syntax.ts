@@ -1,0 +1,101 @@
+import { HopeDbError } from '../../../src/errors.js';
+import { familyOf } from '../../../src/model/column-type.js';
+import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
+import { exactName } from '../../../src/model/stored-names.js';
+import type { SqlSyntax } from '../../api/dialect.js';
+import { typeSql } from './types.js';
+
+/** PostgreSQL folds only ASCII in unquoted names, and hand-written SQL must arrive at the same name. */
+export function fold(name: string): string {
+  return exactName(name) ?? (/\p{Ll}/u.test(name) ? name : name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()));
+}
+
+/** Drops the catalog, which can only be the connected database. */
+export function foldName({ schema, name }: ObjectName): ObjectName {
+  return schema === undefined ? { name: fold(name) } : { schema: fold(schema), name: fold(name) };
+}
+
+/** Quotes a name that is already as the server stores it. */
+export function quoteStored(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+export function qualifyStored({ schema, name }: ObjectName): string {
+  return schema === undefined ? quoteStored(name) : `${quoteStored(schema)}.${quoteStored(name)}`;
+}
+
+export function quote(name: string): string {
+  return quoteStored(fold(name));
+}
+
+export function qualify(name: ObjectName): string {
+  return qualifyStored(foldName(name));
+}
+
+export function columnList(names: readonly string[]): string {
+  return `(${names.map(quote).join(', ')})`;
+}
+
+/** An E'' string reads the same whatever standard_conforming_strings is, and survives a change of line ends. */
+export function text(value: string): string {
+  if (value.includes('\0')) throw new HopeDbError(`PostgreSQL cannot store the NUL in ${JSON.stringify(value)}`);
+  const escaped = value.replace(/[\\\p{Cc}]/gu, (character) =>
+    character === '\\' ? '\\\\' : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  return `${escaped === value ? '' : 'E'}'${escaped.replaceAll("'", "''")}'`;
+}
+
+/** An anonymous PL/pgSQL block, quoted with a tag that its body cannot end. */
+export function block(body: string): string {
+  let tag = '$$';
+  for (let attempt = 1; body.includes(tag); attempt++) tag = `$body${attempt}$`;
+  return `DO ${tag} BEGIN ${body}; END ${tag}`;
+}
+
+function literal(value: string, type: ColumnType): string {
+  const family = familyOf(type);
+  switch (family) {
+    case 'boolean':
+      return value === 'true' ? 'TRUE' : 'FALSE';
+    case 'integer':
+    case 'decimal':
+    case 'float':
+      return /^-?\d+(\.\d+)?$/.test(value) ? value : `${text(value)}::${typeSql(type)}`;
+    case 'text':
+      return text(value);
+    case 'bytes':
+      return `${text(`\\x${value}`)}::bytea`;
+    case 'timestamp':
+      return `${text(type.name === 'TIMESTAMP' ? value : `${value}+00`)}::${typeSql(type)}`;
+    case 'date':
+    case 'time':
+    case 'zonedTime':
+    case 'json':
+      return `${text(value)}::${typeSql(type)}`;
+  }
+}
+
+function now(type: ColumnType): string {
+  if (type.name === 'TIMESTAMP_WITH_TIMEZONE') return 'CURRENT_TIMESTAMP';
+  if (type.name === 'TIME_WITH_TIMEZONE') return "(CURRENT_TIME AT TIME ZONE 'UTC')";
+  const utc = "(CURRENT_TIMESTAMP AT TIME ZONE 'UTC')";
+  return type.name === 'TIMESTAMP' ? utc : `${utc}::${typeSql(type)}`;
+}
+
+export function defaultValue(column: Column): string | undefined {
+  if (!column.default) return undefined;
+  return column.default.kind === 'now' ? now(column.type) : literal(column.default.value, column.type);
+}
+
+export const syntax: SqlSyntax = {
+  fold,
+  foldName,
+  quote,
+  qualify,
+  text,
+  literal,
+  defaultValue,
+  type: typeSql,
+  parameter: (position) => `$${position}`,
+  tableOptions: '',
+};

@@ -1,0 +1,103 @@
+import { rowIdLength } from '../../../src/model/column-type.js';
+import type { ColumnType } from '../../../src/model/schema.js';
+
+export function typeSql(type: ColumnType): string {
+  switch (type.name) {
+    case 'BIT':
+    case 'BOOLEAN':
+      return 'boolean';
+    case 'TINYINT':
+    case 'SMALLINT':
+      return 'smallint';
+    case 'INTEGER':
+      return 'integer';
+    case 'BIGINT':
+      return 'bigint';
+    case 'FLOAT':
+    case 'DOUBLE':
+      return 'double precision';
+    case 'DECIMAL':
+    case 'NUMERIC':
+      return `numeric(${type.precision},${type.scale})`;
+    case 'CHAR':
+      return `char(${type.length})`;
+    case 'VARCHAR':
+      return `varchar(${type.length})`;
+    case 'ROWID':
+      return `varchar(${rowIdLength})`;
+    case 'LONGVARCHAR':
+    case 'CLOB':
+      return 'text';
+    case 'BINARY':
+    case 'VARBINARY':
+    case 'LONGVARBINARY':
+    case 'BLOB':
+      return 'bytea';
+    case 'DATE':
+      return 'date';
+    case 'TIME':
+      return 'time';
+    case 'TIME_WITH_TIMEZONE':
+      return 'timetz';
+    case 'TIMESTAMP':
+      return 'timestamp';
+    case 'TIMESTAMP_WITH_TIMEZONE':
+      return 'timestamptz';
+    case 'JSON':
+      return 'jsonb';
+  }
+}
+
+const spellings: readonly (readonly [ColumnType, ...string[]])[] = [
+  [{ name: 'BOOLEAN' }, 'boolean', 'bool'],
+  [{ name: 'SMALLINT' }, 'smallint', 'int2'],
+  [{ name: 'INTEGER' }, 'integer', 'int', 'int4'],
+  [{ name: 'BIGINT' }, 'bigint', 'int8'],
+  [{ name: 'DOUBLE' }, 'double precision', 'float8', 'float'],
+  [{ name: 'CLOB' }, 'text'],
+  [{ name: 'BLOB' }, 'bytea'],
+  [{ name: 'DATE' }, 'date'],
+  [{ name: 'TIME' }, 'time', 'time without time zone'],
+  [{ name: 'TIME_WITH_TIMEZONE' }, 'timetz', 'time with time zone'],
+  [{ name: 'TIMESTAMP' }, 'timestamp', 'timestamp without time zone'],
+  [{ name: 'TIMESTAMP_WITH_TIMEZONE' }, 'timestamptz', 'timestamp with time zone'],
+  [{ name: 'JSON' }, 'jsonb'],
+];
+const plainTypes = new Map(spellings.flatMap(([type, ...names]) => names.map((name) => [name, type] as const)));
+
+/** The type that hope-db stores as `native`, if there is one. */
+export function exactType(native: string): ColumnType | undefined {
+  // Six places are what a time has anyway.
+  const spelled = native.toLowerCase().replace(/^(time\w*)\(6\)/, '$1');
+  const [, name, size, scale] = /^([a-z ]+?) ?\( ?(\d+) ?(?:, ?(\d+) ?)?\)$/.exec(spelled) ?? [];
+  if (name === 'varchar' || name === 'character varying') return { name: 'VARCHAR', length: Number(size) };
+  if (name === 'char' || name === 'character') return { name: 'CHAR', length: Number(size) };
+  if (name === 'numeric' || name === 'decimal') {
+    return { name: 'DECIMAL', precision: Number(size), scale: Number(scale ?? 0) };
+  }
+  return plainTypes.get(spelled);
+}
+
+/** The type that best holds the values of any native type. */
+export function nearestType(native: string): ColumnType {
+  const exact = exactType(native) ?? exactType(native.replace(/\(\d+\)/, ''));
+  if (exact) return exact;
+  if (native === 'real') return { name: 'FLOAT' };
+  if (native === 'json') return { name: 'JSON' };
+  if (native === 'uuid') return { name: 'VARCHAR', length: 36 };
+  if (/^numeric(\(.*\))?$/.test(native)) return { name: 'DECIMAL', precision: 38, scale: 10 };
+  return { name: 'CLOB' };
+}
+
+export function storedType(type: ColumnType): ColumnType {
+  return nearestType(typeSql(type));
+}
+
+/** Whether the server can change one native type to the other without touching a row. */
+export function widensInPlace(fromNative: string, toNative: string): boolean {
+  const [from, to] = [exactType(fromNative), exactType(toNative)];
+  if (from?.name === 'VARCHAR') return to?.name === 'CLOB' || (to?.name === 'VARCHAR' && to.length >= from.length);
+  return (
+    from?.name === 'DECIMAL' && to?.name === 'DECIMAL' && to.scale === from.scale && to.precision >= from.precision
+  );
+}

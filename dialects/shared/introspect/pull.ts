@@ -1,0 +1,33 @@
+import { familyOf } from '../../../src/model/column-type.js';
+import type { Column, KeyGeneration, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Addition } from '../../api/adoption.js';
+import type { Extra } from '../../api/catalog.js';
+
+/** How a column is filled, if `generated_value` can say it: only of an integer that is the whole key. */
+export function declarableGeneration({ primaryKey }: Table, column: Column): KeyGeneration | undefined {
+  const isWholeKey = primaryKey.length === 1 && primaryKey[0] === column.name;
+  return isWholeKey && familyOf(column.type) === 'integer' ? column.generated : undefined;
+}
+
+export const coarseTimes = 'some time columns lose all or part of the fraction of a second';
+
+const headings: Record<Extra['kind'], string> = {
+  index: 'Indexes',
+  check: 'Checks',
+  foreignKey: 'Foreign keys',
+  trigger: 'Triggers',
+  policy: 'Policies',
+  other: 'Rules',
+};
+
+/** One addition for each kind of extra. Indexes come first, since a foreign key may need one. */
+export function additionsFor(
+  extras: readonly Pick<Extra, 'kind' | 'create'>[],
+  foreignKeysAwait: readonly ObjectName[] = [],
+): Addition[] {
+  return Object.entries(headings).map(([kind, comment]) => ({
+    comment,
+    sql: extras.flatMap((extra) => (extra.kind === kind ? extra.create : [])),
+    after: kind === 'foreignKey' ? foreignKeysAwait : [],
+  }));
+}

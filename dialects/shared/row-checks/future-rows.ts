@@ -1,0 +1,92 @@
+import type { MovedColumn, Pair, Transition } from '../../../src/diff/transition/transition.js';
+import { sameType } from '../../../src/model/column-type.js';
+import { columnOf, keyOf } from '../../../src/model/lookup.js';
+import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Dialect } from '../../api/dialect.js';
+import { fillsNulls, newValue, recodes } from '../sql/new-value.js';
+import { valueFaults } from './value-faults.js';
+
+/** The rows that a table will have after a transition, as SQL over the tables as they are before it. */
+export class FutureRows {
+  readonly #origins: ReadonlyMap<string, Pair<Column> | MovedColumn>;
+
+  constructor(
+    readonly table: Table,
+    /** The table that has one row for each of them today. */
+    readonly source: Table,
+    origins: readonly (Pair<Column> | MovedColumn)[],
+    readonly dialect: Dialect,
+  ) {
+    this.#origins = new Map(origins.map((pair) => [pair.after.name, pair]));
+  }
+
+  from(alias: string): string {
+    return `${this.dialect.sql.qualify(this.source.name)} ${alias}`;
+  }
+
+  /** Where a column's values come from. A new column has no origin. */
+  origin(name: string): Pair<Column> | MovedColumn | undefined {
+    return this.#origins.get(name);
+  }
+
+  /** Whether the column's values are other than they were. */
+  changes(name: string): boolean {
+    const pair = this.origin(name);
+    return !pair || !sameType(pair.before.type, pair.after.type) || recodes(pair) || fillsNulls(pair);
+  }
+
+  /** Whether the column is new, and the engine gives each row a value of its own. */
+  isNumbered(name: string): boolean {
+    const strategy = columnOf(this.table, name).generated?.strategy;
+    return !this.origin(name) && (strategy === 'identity' || strategy === 'sequence');
+  }
+
+  oldValue(pair: Pair<Column> | MovedColumn, alias: string): string {
+    const { sql } = this.dialect;
+    const column = sql.quote(pair.before.name);
+    if (!('source' in pair) || keyOf(pair.source.name) === keyOf(this.source.name)) return `${alias}.${column}`;
+    const match = pair.source.primaryKey.map(
+      (key, position) => `m.${sql.quote(key)} = ${alias}.${sql.quote(this.source.primaryKey[position] ?? key)}`,
+    );
+    return `(SELECT m.${column} FROM ${sql.qualify(pair.source.name)} m WHERE ${match.join(' AND ')})`;
+  }
+
+  /** Undefined where it is NULL in every row. A value that does not fit counts as NULL, since another check names it. */
+  value(name: string, alias: string): string | undefined {
+    const pair = this.origin(name);
+    if (!pair) return this.dialect.sql.defaultValue(columnOf(this.table, name));
+    const old = this.oldValue(pair, alias);
+    const faults = valueFaults(pair, old, this.dialect).map(({ condition }) => `(${condition})`);
+    const value = newValue(pair, old, this.dialect);
+    if (faults.length === 0) return value;
+    return `CASE WHEN ${old} IS NOT NULL AND (${faults.join(' OR ')}) THEN NULL ELSE ${value} END`;
+  }
+}
+
+/** Finds the future rows of a table by its new name. A table that starts empty has none. */
+export function futureRowsOf(transition: Transition, dialect: Dialect): (name: ObjectName) => FutureRows | undefined {
+  const touched = new Map<string, FutureRows | undefined>();
+  for (const { table, filledFrom, movedIn } of transition.created) {
+    touched.set(
+      keyOf(table.name),
+      filledFrom && new FutureRows(table, filledFrom, [...keyPairs(table, filledFrom), ...movedIn], dialect),
+    );
+  }
+  for (const { before, after, columns } of transition.altered) {
+    touched.set(keyOf(after.name), new FutureRows(after, before, [...columns.kept, ...columns.movedIn], dialect));
+  }
+
+  return (name) => {
+    if (touched.has(keyOf(name))) return touched.get(keyOf(name));
+    const table = transition.after.table(name);
+    const unchanged = table?.columns.map((column) => ({ before: column, after: column })) ?? [];
+    return table && new FutureRows(table, table, unchanged, dialect);
+  };
+}
+
+function keyPairs(secondary: Table, primary: Table): Pair<Column>[] {
+  return secondary.primaryKey.flatMap((name, position) => {
+    const old = primary.primaryKey[position];
+    return old === undefined ? [] : [{ before: columnOf(primary, old), after: columnOf(secondary, name) }];
+  });
+}

@@ -1,0 +1,157 @@
+import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import { columnWithRole, displayName, keyOf } from '../../../src/model/lookup.js';
+import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import type { Dialect } from '../../api/dialect.js';
+import type { RowCheck } from '../../api/plan.js';
+import { type FutureRows, futureRowsOf } from './future-rows.js';
+import { fillsNulls } from '../sql/new-value.js';
+import { valueFaults } from './value-faults.js';
+
+/** Every way in which existing rows could fail a transition. Each check is safe to run whatever the others find. */
+export function rowChecks(transition: Transition, dialect: Dialect): RowCheck[] {
+  const rowsOf = futureRowsOf(transition, dialect);
+  const edits = new Map(transition.altered.map((edit) => [keyOf(edit.after.name), edit]));
+  const tables = [...transition.altered.map((edit) => edit.after), ...transition.created.map(({ table }) => table)];
+
+  return tables.flatMap((table) => {
+    const rows = rowsOf(table.name);
+    if (!rows) return [];
+    const edit = edits.get(keyOf(table.name));
+    return [
+      ...table.columns.flatMap((column) => columnChecks(rows, column)),
+      ...(edit ? partnerChecks(edit, dialect) : []),
+      ...uniqueKeysToCheck(rows, edit).flatMap((key) => uniqueCheck(rows, key)),
+      ...table.foreignKeys.flatMap((key) => foreignKeyCheck(rows, key, rowsOf(key.target), edit)),
+    ];
+  });
+}
+
+function countRows(rows: FutureRows, columns: readonly string[], problem: string, where?: string): RowCheck {
+  const sql = `SELECT COUNT(*) AS count FROM ${rows.from('t')}${where ? ` WHERE ${where}` : ''}`;
+  return { table: rows.table.name, columns, problem, sql };
+}
+
+function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
+  const pair = rows.origin(column.name);
+  if (!pair) {
+    if (!refusesNull(column) || hasValueOfItsOwn(column) || rows.isNumbered(column.name)) return [];
+    const problem = 'would have no value in a new NOT NULL column that has no default';
+    return [{ ...countRows(rows, [column.name], problem), lacksValues: true }];
+  }
+
+  const value = rows.oldValue(pair, 't');
+  const checks = valueFaults(pair, value, rows.dialect).map(({ problem, condition }) =>
+    countRows(rows, [column.name], problem, `${value} IS NOT NULL AND (${condition})`),
+  );
+  // A secondary table may lack a row, so even a NOT NULL column can arrive from one as NULL.
+  const mayBeNull = !refusesNull(pair.before) || ('source' in pair && pair.source.secondary);
+  if (mayBeNull && refusesNull(column) && !fillsNulls(pair)) {
+    checks.push(countRows(rows, [column.name], 'hold NULL, and the column has no default', `${value} IS NULL`));
+  }
+  return checks;
+}
+
+/** Columns beside the key that a new row must be given. */
+export function requiredColumns({ columns, primaryKey }: Table): Column[] {
+  return columns.filter(
+    (column) => refusesNull(column) && !hasValueOfItsOwn(column) && !primaryKey.includes(column.name),
+  );
+}
+
+/** A value that moves to a secondary table needs a row there, and one that is missing cannot always be made. */
+function partnerChecks({ before, after, columns }: TableEdit, { sql }: Dialect): RowCheck[] {
+  const required = requiredColumns(before).map(({ name }) => name);
+  if (!before.secondary || required.length === 0) return [];
+  return [...new Set(columns.movedIn.map(({ source }) => source))].map((source) => {
+    const match = before.primaryKey.map(
+      (key, at) => `p.${sql.quote(key)} = t.${sql.quote(source.primaryKey[at] ?? key)}`,
+    );
+    return {
+      table: after.name,
+      columns: required,
+      problem: `of ${displayName(source.name)} have no row here, and a new one would have no value`,
+      sql:
+        `SELECT COUNT(*) AS count FROM ${sql.qualify(source.name)} t ` +
+        `WHERE NOT EXISTS (SELECT 1 FROM ${sql.qualify(before.name)} p WHERE ${match.join(' AND ')})`,
+    };
+  });
+}
+
+function refusesNull({ nullable, definition }: Column): boolean {
+  return !nullable || /\bNOT\s+NULL\b/i.test(definition ?? '');
+}
+
+function hasValueOfItsOwn(column: Column): boolean {
+  if (column.definition === undefined) return column.default !== undefined;
+  return /\b(DEFAULT|AS|AUTO_INCREMENT|(BIG|SMALL)?SERIAL)\b/i.test(column.definition);
+}
+
+type UniqueKey = Pick<Index, 'columns' | 'amongLive'>;
+
+function uniqueKeysToCheck(rows: FutureRows, edit: TableEdit | undefined): UniqueKey[] {
+  const { primaryKey, indexes } = rows.table;
+  const changes = ({ columns }: UniqueKey): boolean => columns.some((name) => rows.changes(name));
+  const isNew = (index: Index): boolean => !edit || edit.indexes.added.some(({ name }) => name === index.name);
+  const primary = { columns: primaryKey };
+  return [
+    ...(primaryKey.length > 0 && (edit?.primaryKeyChanged || changes(primary)) ? [primary] : []),
+    ...indexes.filter((index) => index.kind !== 'index' && (isNew(index) || changes(index))),
+  ];
+}
+
+function uniqueCheck(rows: FutureRows, { columns, amongLive }: UniqueKey): RowCheck[] {
+  const values = columns.map((name) => rows.value(name, 't'));
+  if (values.includes(undefined) || columns.some((name) => rows.isNumbered(name))) return [];
+
+  const flag = amongLive && columnWithRole(rows.table, 'deleted');
+  const deleted = flag && rows.value(flag.name, 't');
+  const names = values.map((_, position) => `k${position}`);
+  const keys =
+    `SELECT ${values.map((value, position) => `${value} AS ${names[position]}`).join(', ')} FROM ${rows.from('t')}` +
+    (deleted ? ` WHERE ${deleted} IS NOT TRUE` : '');
+  const groups =
+    `SELECT COUNT(*) AS size FROM (${keys}) k WHERE ${names.map((name) => `${name} IS NOT NULL`).join(' AND ')} ` +
+    `GROUP BY ${names.join(', ')} HAVING COUNT(*) > 1`;
+  const sql = `SELECT COALESCE(SUM(size), 0) AS count FROM (${groups}) g`;
+  return [
+    { table: rows.table.name, columns, problem: 'share their value with another row, and it must be unique', sql },
+  ];
+}
+
+function foreignKeyCheck(
+  rows: FutureRows,
+  key: ForeignKey,
+  target: FutureRows | undefined,
+  edit: TableEdit | undefined,
+): RowCheck[] {
+  // A secondary table's key is a copy of its primary table's.
+  if (rows.table.secondary && key.cascade) return [];
+  const isNew = !edit || edit.foreignKeys.added.some(({ name }) => name === key.name);
+  const values = key.columns.map((name) => rows.value(name, 't'));
+  if (values.includes(undefined) || !(isNew || key.columns.some((name) => rows.changes(name)))) return [];
+
+  const refers = values.map((value) => `${value} IS NOT NULL`).join(' AND ');
+  const targetName = displayName(key.target);
+  // Such a value might match some row by the new key, but not the row that it meant.
+  if (target && edit?.foreignKeys.dropped.some((old) => leadsByOtherKey(old, key, rows, target))) {
+    return [countRows(rows, key.columns, `refer to ${targetName} by a key that it no longer has`, refers)];
+  }
+
+  const targetValues = key.targetColumns.map((name) => target?.value(name, 'p'));
+  const match = targetValues.map((value, position) => `${value} = ${values[position]}`).join(' AND ');
+  const orphaned =
+    target && !targetValues.includes(undefined)
+      ? `${refers} AND NOT EXISTS (SELECT 1 FROM ${target.from('p')} WHERE ${match})`
+      : refers;
+  return [countRows(rows, key.columns, `refer to a row that ${targetName} does not have`, orphaned)];
+}
+
+/** Whether `key` takes over the columns of `old`, and leads to the same table but to other columns of it. */
+function leadsByOtherKey(old: ForeignKey, key: ForeignKey, rows: FutureRows, target: FutureRows): boolean {
+  if (keyOf(old.target) !== keyOf(target.source.name)) return false;
+  return key.columns.some((name, position) => {
+    const oldPosition = old.columns.indexOf(rows.origin(name)?.before.name ?? '');
+    const newTarget = target.origin(key.targetColumns[position] ?? '')?.before.name;
+    return oldPosition >= 0 && old.targetColumns[oldPosition] !== newTarget;
+  });
+}

@@ -1,0 +1,80 @@
+import { enumMapping, enumRewrites, storedValues } from '../../../src/diff/enums.js';
+import type { Pair } from '../../../src/diff/transition/transition.js';
+import { familyOf, formatType, holdsAll, integerRange, maxLength, parseType } from '../../../src/model/column-type.js';
+import type { Column, ColumnType } from '../../../src/model/schema.js';
+import type { Dialect } from '../../api/dialect.js';
+import { switchesEnumStorage } from '../sql/new-value.js';
+
+/** A way in which a value that is not NULL cannot survive a change to its column. */
+export interface ValueFault {
+  /** Completes "3 rows …". */
+  readonly problem: string;
+  readonly condition: string;
+}
+
+export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect): ValueFault[] {
+  const { before, after } = pair;
+  const faults: ValueFault[] = [];
+  const list = (values: readonly string[]): string =>
+    values.map((stored) => dialect.sql.literal(stored, before.type)).join(', ');
+  const oneOf = (values: readonly string[], problem: string): void => {
+    if (values.length > 0)
+      faults.push({ problem: `${problem}: ${values.join(', ')}`, condition: `${value} IN (${list(values)})` });
+  };
+
+  const rewrites = enumRewrites(before, after);
+  const [from, to] = [actualType(before), actualType(after)];
+  const misfit = switchesEnumStorage(pair) || holdsAll(to, from) ? undefined : dialect.values.misfit(value, from, to);
+  if (misfit) {
+    const untouched =
+      rewrites.length > 0 ? `${value} NOT IN (${list(rewrites.map((rewrite) => rewrite.from))}) AND ` : '';
+    faults.push({ problem: `do not fit ${formatType(to)}`, condition: `${untouched}(${misfit})` });
+  }
+  if (!after.enum) return faults;
+
+  const allowed = storedValues(after.enum);
+  if (!before.enum) {
+    // A default outside its enum is only a warning, so rows may hold it.
+    if (after.default?.kind === 'literal') allowed.push(after.default.value);
+    const literals = allowed.map((stored) => dialect.sql.literal(stored, to)).join(', ');
+    const outside = `${misfit ? dialect.values.convert(value, from, to) : value} NOT IN (${literals})`;
+    const condition = misfit ? `CASE WHEN ${misfit} THEN 1 = 0 ELSE ${outside} END` : outside;
+    return [...faults, { problem: 'hold a value that is not in the enum', condition }];
+  }
+
+  const known = storedValues(before.enum);
+  const mapped = new Set(enumMapping(before, after).map((rewrite) => rewrite.from));
+  oneOf(
+    known.filter((stored) => !mapped.has(stored)),
+    'hold a value that is no longer in the enum',
+  );
+  oneOf(
+    rewrites.filter((rewrite) => !fits(rewrite.to, to)).map((rewrite) => rewrite.from),
+    `hold a value whose new ${after.enum.stores} does not fit ${formatType(to)}`,
+  );
+  if (switchesEnumStorage(pair)) {
+    const problem = `hold a value that is not in the enum, and so has no ${after.enum.stores}`;
+    faults.push({ problem, condition: `${value} NOT IN (${list(known)})` });
+  } else {
+    oneOf(
+      rewrites.map((rewrite) => rewrite.to).filter((stored) => !known.includes(stored)),
+      'hold a value from outside the enum that another is about to become',
+    );
+  }
+  return faults;
+}
+
+/** A `column_definition` overrides the declared type, so one that starts with a sized type is checked by that. */
+function actualType(column: Column): ColumnType {
+  const sized = /^\s*([a-z]+)\s*\(\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)/i.exec(column.definition ?? '');
+  if (!sized) return column.type;
+  const name = sized[1]?.toUpperCase();
+  const type = parseType(`${name}(${sized[2]},${sized[3] ?? 0})`) ?? parseType(`${name}(${sized[2]})`);
+  return type ?? column.type;
+}
+
+function fits(stored: string, type: ColumnType): boolean {
+  if (familyOf(type) === 'text') return stored.length <= (maxLength(type) ?? Infinity);
+  const range = integerRange(type);
+  return !range || (BigInt(stored) >= range.min && BigInt(stored) <= range.max);
+}

@@ -1,0 +1,20 @@
+import type { Match } from '../../api/runtime.js';
+
+/** Respells a LIKE pattern in which a backslash escapes. `special` has the engine's spelling of any literal that needs one. */
+export function respellLike(
+  pattern: string,
+  wildcards: Readonly<Record<'%' | '_', string>>,
+  special: (character: string) => string,
+): string {
+  return pattern.replace(/\\(.)|./gsu, (token, escaped: string | undefined) =>
+    token === '%' || token === '_' ? wildcards[token] : special(escaped ?? token),
+  );
+}
+
+/** Escapes with `!`, since what a backslash means depends on the server's settings. */
+export function standardLike(pattern: string, ignoresCase: boolean): Match {
+  return {
+    around: ignoresCase ? ['lower(', ') like lower(', ") escape '!'"] : ['', ' like ', " escape '!'"],
+    pattern: respellLike(pattern, { '%': '%', _: '_' }, (character) => character.replace(/[%_!]/, '!$&')),
+  };
+}

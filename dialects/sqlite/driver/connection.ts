@@ -1,0 +1,171 @@
+import type { Database } from 'better-sqlite3';
+import { HopeDbError, UsageError } from '../../../src/errors.js';
+import type { Catalog } from '../../api/catalog.js';
+import {
+  type Connection,
+  type ConnectOptions,
+  type IntrospectionScope,
+  type Row,
+  StatementError,
+} from '../../api/connection.js';
+import type { Dialect } from '../../api/dialect.js';
+import { ForeignKeyWatch } from './foreign-key-check.js';
+import { sqlite } from '../index.js';
+import { acquireLock } from './migration-lock.js';
+import { cannotOpen, isDatabase, openDatabase, openWithoutCreating, pathOfUrl } from './open.js';
+import { run, whenFree } from './client.js';
+import { controlsTransaction, sessionPragmas, verbOf } from '../sql/script.js';
+
+// With foreign keys on, dropping a table to rebuild it would cascade. They can be switched only outside a transaction.
+const transactionPragmas = { foreign_keys: 0, legacy_alter_table: 0 };
+
+export async function connect(source: string | object, options: ConnectOptions): Promise<Connection> {
+  if (options.schema !== undefined)
+    throw new UsageError('SQLite has no schemas', { hint: 'give each target a file of its own' });
+  if (typeof source !== 'string') {
+    if (!isDatabase(source)) throw new UsageError('for SQLite, "pool" must be a better-sqlite3 database');
+    return new SqliteConnection(source, false);
+  }
+
+  const path = pathOfUrl(source);
+  const connection = new SqliteConnection(
+    await (options.readOnly ? openWithoutCreating(path) : openDatabase(path)),
+    true,
+  );
+  try {
+    // The file is not read until the first query.
+    await connection.query('PRAGMA schema_version');
+    return connection;
+  } catch (error) {
+    await connection.close();
+    throw cannotOpen(path, error);
+  }
+}
+
+class SqliteConnection implements Connection {
+  readonly dialect: Dialect = sqlite;
+  readonly #db: Database;
+  readonly #isOurs: boolean;
+  #lockTimeout: number | undefined;
+  #pragmasAtLock: Readonly<Record<string, number>> = {};
+  /** Present during a transaction. */
+  #watch: ForeignKeyWatch | undefined;
+
+  constructor(db: Database, isOurs: boolean) {
+    this.#db = db;
+    this.#isOurs = isOurs;
+    if (isOurs) run(db, 'PRAGMA busy_timeout = 0');
+  }
+
+  query<Result = Row>(sql: string, parameters: readonly unknown[] = []): Promise<Result[]> {
+    return this.#whenFree(() => this.#run<Result>(sql, parameters));
+  }
+
+  async execute(statements: readonly string[]): Promise<void> {
+    for (const sql of statements) await this.query(sql);
+  }
+
+  async transaction<Result>(work: () => Promise<Result>): Promise<Result> {
+    const db = this.#db;
+    if (db.inTransaction) {
+      throw new HopeDbError('the SQLite database is already in a transaction', {
+        hint: 'end that one before migrating',
+      });
+    }
+    const watch = new ForeignKeyWatch(db, Number(this.#pragma('foreign_keys')) === 1);
+    const restore = await this.#whenFree(() => {
+      const undo = this.#set(transactionPragmas);
+      try {
+        run(db, 'BEGIN IMMEDIATE');
+        return undo;
+      } catch (error) {
+        undo();
+        throw error;
+      }
+    });
+
+    this.#watch = watch;
+    try {
+      const result = await work();
+      watch.verify();
+      await this.#whenFree(() => run(db, 'COMMIT'));
+      return result;
+    } finally {
+      this.#watch = undefined;
+      if (db.open && db.inTransaction) run(db, 'ROLLBACK');
+      if (db.open) restore();
+    }
+  }
+
+  async withLock<Result>(work: () => Promise<Result>, onWait?: () => void): Promise<Result> {
+    const release = await acquireLock(this.#db, onWait);
+    try {
+      this.#pragmasAtLock = Object.fromEntries(sessionPragmas.map((name) => [name, Number(this.#pragma(name))]));
+      return await work();
+    } finally {
+      release();
+    }
+  }
+
+  async setLockTimeout(milliseconds: number | undefined): Promise<void> {
+    this.#lockTimeout = milliseconds;
+  }
+
+  async resetSession(): Promise<void> {
+    this.#set({ ...this.#pragmasAtLock, ...(this.#watch && transactionPragmas) });
+  }
+
+  async hasTable(name: string): Promise<boolean> {
+    return (await this.query(`SELECT 1 FROM pragma_table_info(?, 'main')`, [name])).length > 0;
+  }
+
+  async introspect(scope: IntrospectionScope): Promise<Catalog> {
+    const { introspect } = await import('../introspect/index.js');
+    return this.#whenFree(() => introspect(this.#db, scope));
+  }
+
+  async close(): Promise<void> {
+    if (this.#isOurs) this.#db.close();
+  }
+
+  #run<Result>(sql: string, parameters: readonly unknown[]): Result[] {
+    // The driver refuses text that is only a comment.
+    if (verbOf(sql) === '') return [];
+    const execute = (): Result[] => run<Result>(this.#db, sql, parameters);
+    if (!this.#watch) return execute();
+    if (controlsTransaction(sql))
+      throw new StatementError('hope-db begins and ends the transaction itself', sql, 'refused');
+    // Some errors end the transaction, and what followed would then be committed alone.
+    if (!this.#db.inTransaction) throw new StatementError('the transaction was rolled back', sql, 'refused');
+    return this.#watch.around(sql, execute);
+  }
+
+  /** The app goes on using its own database between our statements, so it has its busy timeout back after each. */
+  #whenFree<Result>(attempt: () => Result): Promise<Result> {
+    return whenFree(() => {
+      if (this.#isOurs) return attempt();
+      const restore = this.#set({ busy_timeout: 0 });
+      try {
+        return attempt();
+      } finally {
+        restore();
+      }
+    }, this.#lockTimeout);
+  }
+
+  #pragma(name: string): unknown {
+    return this.#db.pragma(name, { simple: true });
+  }
+
+  /** Gives the function that puts the settings back. */
+  #set(pragmas: Readonly<Record<string, number>>): () => void {
+    const undo = Object.entries(pragmas).map(([name, value]) => {
+      const previous = this.#pragma(name);
+      run(this.#db, `PRAGMA ${name} = ${value}`);
+      return `PRAGMA ${name} = ${previous}`;
+    });
+    return () => {
+      for (const sql of undo) run(this.#db, sql);
+    };
+  }
+}

@@ -1,0 +1,47 @@
+import { existsSync } from 'node:fs';
+import type { Database, Options } from 'better-sqlite3';
+import { HopeDbError, messageOf, UsageError } from '../../../src/errors.js';
+import { loadDriver } from '../../shared/driver/load.js';
+
+/** `sqlite:PATH`, or `sqlite://PATH` as other tools write it. */
+export function pathOfUrl(url: string): string {
+  const path = url.replace(/^sqlite:(\/\/)?/i, '');
+  // The driver would open a temporary database, and lose all that was written to it.
+  if (path.trim() === '') throw new UsageError('the SQLite URL names no file', { hint: 'write sqlite:PATH' });
+  // They would become part of the file's name, and so open another, empty database.
+  if (/\?\w+=/.test(path)) {
+    throw new UsageError('a SQLite URL takes no parameters', { hint: 'remove the "?" and what follows it' });
+  }
+  return path;
+}
+
+export async function openDatabase(path: string, options: Options = {}): Promise<Database> {
+  const { default: Driver } = await loadDriver('better-sqlite3', () => import('better-sqlite3'));
+  try {
+    // The native part loads with the first database.
+    new Driver(':memory:').close();
+  } catch (error) {
+    throw new HopeDbError('the database driver better-sqlite3 is not built for this Node.js', {
+      hint: 'run "npm rebuild better-sqlite3"',
+      details: messageOf(error).split(/ Tried:|\n/, 1),
+    });
+  }
+  try {
+    return new Driver(path, options);
+  } catch (error) {
+    throw cannotOpen(path, error);
+  }
+}
+
+/** A file that is missing reads as an empty database. It is opened for writing, to undo what a killed writer left. */
+export function openWithoutCreating(path: string): Promise<Database> {
+  return existsSync(path) ? openDatabase(path, { fileMustExist: true }) : openDatabase(':memory:');
+}
+
+export function cannotOpen(path: string, error: unknown): HopeDbError {
+  return new HopeDbError(`cannot open the SQLite database ${path}: ${messageOf(error)}`);
+}
+
+export function isDatabase(candidate: object): candidate is Database {
+  return 'prepare' in candidate && 'pragma' in candidate && 'inTransaction' in candidate;
+}

@@ -1,0 +1,77 @@
+import type { ForeignKey, Index } from '../../../src/model/schema.js';
+import type { Extra } from '../../api/catalog.js';
+import type { IndexRow } from './queries.js';
+import { caseless, sameIdentifier, sameIdentifiers, tokensOf } from '../sql/lexicon.js';
+import { acts, type Link } from './foreign-key-graph.js';
+import { byName, foreignKeyName } from './normalize.js';
+import { clausesOf, type TableText } from '../sql/table-text.js';
+
+interface IndexStatement {
+  readonly name: string;
+  readonly sql: string;
+}
+
+/** `others` have an expression, an order, a collation or a condition that an Index cannot express. */
+export function liveIndexes(
+  table: string,
+  text: TableText,
+  rows: readonly IndexRow[],
+  statements: readonly IndexStatement[],
+): { plain: Index[]; others: (IndexStatement & { body: string })[] } {
+  const plain: Index[] = [];
+  const others: (IndexStatement & { body: string })[] = [];
+  for (const row of rows.filter(({ origin }) => origin !== 'pk')) {
+    const listed: (string | null)[] = JSON.parse(row.columns);
+    const columns = listed.filter((name) => name !== null);
+    const kind = row.unique ? 'uniqueKey' : 'index';
+    const sql = statements.find(({ name }) => name === row.name)?.sql;
+    if (sql === undefined) {
+      const clause = clausesOf(text).find(
+        (unique) => unique.kind === 'unique' && sameIdentifiers(unique.columns, columns),
+      );
+      const name = clause?.name ?? ['UK', table, ...columns].join('_');
+      const isTaken = [...rows, ...plain].some((other) => sameIdentifier(other.name, name));
+      plain.push({ name: isTaken ? row.name : name, kind, columns });
+      continue;
+    }
+
+    const body = sql.slice(tokensOf(sql).find(({ key }) => key === '(')?.start);
+    const shape = /^\((?:n( ASC)?,)*n( ASC)?\)(?<amongLive> WHEREn IS NOT TRUE)?$/.exec(shapeOf(body));
+    const amongLive = shape?.groups?.amongLive !== undefined;
+    if (!shape || columns.length < listed.length || (amongLive && !row.unique))
+      others.push({ name: row.name, sql, body });
+    else plain.push({ name: row.name, kind, columns, ...(amongLive && { amongLive }) });
+  }
+  return { plain: byName(plain), others: byName(others) };
+}
+
+/** The SQL with `n` for each name, and a space before each keyword. */
+function shapeOf(sql: string): string {
+  const keywords = ['ASC', 'WHERE', 'IS', 'NOT', 'TRUE'];
+  return tokensOf(sql)
+    .map(({ kind, key }) => (kind === 'symbol' ? key : keywords.includes(key) ? ` ${key}` : 'n'))
+    .join('');
+}
+
+/** `spelling` has the names of the tables by their caseless names. */
+export function liveLinks(
+  table: string,
+  links: readonly Link[],
+  spelling: ReadonlyMap<string, string>,
+): { plain: ForeignKey[]; others: Extra[] } {
+  const isPlain = ({ onDelete, onUpdate, columns, parentColumns }: Link): boolean =>
+    (onDelete === 'CASCADE' || !acts(onDelete)) && !acts(onUpdate) && columns.length === parentColumns.length;
+  const plain = links.filter(isPlain).map(
+    ({ columns, parent, parentColumns, onDelete }): ForeignKey => ({
+      name: foreignKeyName(table, columns),
+      columns,
+      target: { name: spelling.get(caseless(parent)) ?? parent },
+      targetColumns: parentColumns,
+      ...(onDelete === 'CASCADE' && { cascade: true }),
+    }),
+  );
+  const others = links
+    .filter((link) => !isPlain(link))
+    .map(({ columns }): Extra => ({ kind: 'foreignKey', name: foreignKeyName(table, columns), columns, create: [] }));
+  return { plain: byName(plain), others };
+}

@@ -1,0 +1,53 @@
+import type { SchemaIndex, TableEdit } from '../../../src/diff/transition/transition.js';
+import { columnOf, linkToPrimary } from '../../../src/model/lookup.js';
+import type { Dialect } from '../../api/dialect.js';
+import { FutureRows } from '../../shared/row-checks/future-rows.js';
+import { newValue } from '../../shared/sql/new-value.js';
+import { quote, quoteAll } from '../sql/syntax.js';
+import type { WorkingNames } from './rename.js';
+
+/** OR ABORT overrides a constraint's ON CONFLICT IGNORE or REPLACE, which would leave rows out. */
+export function insertRows(table: string, values: ReadonlyMap<string, string>, rows: FutureRows): string {
+  return [
+    `INSERT OR ABORT INTO ${quote(table)} (${quoteAll([...values.keys()])})`,
+    `SELECT ${[...values.values()].join(', ')}`,
+    `FROM ${rows.from('t')}`,
+  ].join('\n');
+}
+
+/** What a column holds, as SQL over the rows that `insertRows` reads. A new column has nothing to hold. */
+export function carriedValue(rows: FutureRows, column: string): string | undefined {
+  const pair = rows.origin(column);
+  return pair && newValue(pair, rows.oldValue(pair, 't'), rows.dialect);
+}
+
+export function insertCarriedValues(table: string, rows: FutureRows, names: WorkingNames): string {
+  const values = rows.table.columns.flatMap(({ name }) => {
+    const value = carriedValue(rows, name);
+    return value === undefined ? [] : [[names.column(rows.table.name, name), value] as const];
+  });
+  return insertRows(table, new Map(values), rows);
+}
+
+/** A secondary table may lack rows that were written past the repositories. Values that move there need them. */
+export function insertMissingRows(
+  table: string,
+  { before, after, columns }: TableEdit,
+  schema: SchemaIndex,
+  names: WorkingNames,
+  dialect: Dialect,
+): string[] {
+  const link = linkToPrimary(before);
+  const primary = link && schema.table(link.target);
+  if (!link || !primary || columns.movedIn.length === 0) return [];
+
+  const primaryColumn = (name: string): string | undefined => link.targetColumns[link.columns.indexOf(name)];
+  const key = columns.kept.flatMap((pair) => {
+    const source = primaryColumn(pair.before.name);
+    return source === undefined ? [] : [{ before: columnOf(primary, source), after: pair.after }];
+  });
+  const rows = new FutureRows(after, primary, [...key, ...columns.movedIn], dialect);
+  const match = link.columns.map((name) => `s.${quote(name)} = t.${quote(primaryColumn(name) ?? name)}`);
+  const isMissing = `NOT EXISTS (SELECT 1 FROM ${quote(before.name.name)} s WHERE ${match.join(' AND ')})`;
+  return [`${insertCarriedValues(table, rows, names)}\nWHERE ${isMissing}`];
+}

@@ -1,0 +1,57 @@
+import { SqliteQueryCompiler } from 'kysely';
+import { familyOf } from '../../../src/model/column-type.js';
+import type { RuntimeDialect } from '../../api/runtime.js';
+import { respellLike } from '../../shared/sql/like.js';
+import { decimalFunction } from './decimals.js';
+import { quote, syntax } from '../sql/syntax.js';
+import { isWideDecimal } from '../sql/types.js';
+
+export const sqliteRuntime: RuntimeDialect = {
+  title: 'SQLite',
+  fold: syntax.fold,
+  foldName: syntax.foldName,
+  quote,
+  parameter: () => '?',
+  binder(type) {
+    const family = familyOf(type);
+    // The driver binds every number as a double.
+    if (family === 'boolean' || family === 'integer')
+      return (value) => (typeof value === 'bigint' ? value : BigInt(Number(value)));
+    return family === 'decimal' && !isWideDecimal(type) ? Number : undefined;
+  },
+
+  maxParameters: 32_766,
+  returning: ['insert', 'update', 'delete'],
+  emptyRow: 'default values',
+  defaultKeyword: false,
+
+  // LIKE ignores the case of ASCII letters, and `lower` knows no others.
+  like: (pattern, ignoresCase) => ({
+    around: ['', ' glob ', ''],
+    pattern: respellLike(pattern, { '%': '*', _: '?' }, (character) => globOf(character, ignoresCase)),
+  }),
+  nullsLast: 'clause',
+  noLimit: '-1',
+  lockRows: () => '',
+  rowLocks: 'none',
+  // SQLite 3.53 may otherwise drop from an earlier branch any condition whose subquery reads a derived table.
+  isolatesRightJoins: true,
+  decimals: { isText: isWideDecimal, functionFor: decimalFunction },
+
+  createCompiler: () => new SqliteQueryCompiler(),
+  // A transaction that begins by reading cannot wait for the write lock, and fails if another process has it.
+  begin: ({ accessMode }) => [accessMode === 'read only' ? 'begin' : 'begin immediate'],
+  violation(error) {
+    if (!(error instanceof Error && 'code' in error)) return undefined;
+    if (error.code === 'SQLITE_CONSTRAINT_FOREIGNKEY') return { kind: 'foreignKey' };
+    if (error.code === 'SQLITE_CONSTRAINT_PRIMARYKEY') return { kind: 'unique' };
+    if (error.code !== 'SQLITE_CONSTRAINT_UNIQUE') return undefined;
+    return { kind: 'unique', columns: error.message.split(', ').map((part) => part.slice(part.indexOf('.') + 1)) };
+  },
+};
+
+function globOf(character: string, ignoresCase: boolean): string {
+  const cases = ignoresCase ? [character.toLowerCase(), character.toUpperCase()] : [];
+  const spellings = new Set([character, ...cases.filter((other) => other.length === character.length)]);
+  return spellings.size > 1 || /[*?[]/.test(character) ? `[${[...spellings].join('')}]` : character;
+}

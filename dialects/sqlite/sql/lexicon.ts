@@ -1,0 +1,82 @@
+import { type Lexicon, type Token, tokenize } from '../../../src/sql/tokens.js';
+
+export const lexicon: Lexicon = { backticks: true, brackets: true };
+
+export function tokensOf(sql: string): Token[] {
+  return [...tokenize(sql, lexicon)];
+}
+
+/** Equal for names that SQLite cannot tell apart. It ignores the case of ASCII letters only. */
+export function caseless(name: string): string {
+  return /^[ -~]*$/.test(name) ? name.toLowerCase() : name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+}
+
+export function sameIdentifier(a: string, b: string): boolean {
+  return a.length === b.length && caseless(a) === caseless(b);
+}
+
+export function includesIdentifier(names: readonly string[], name: string): boolean {
+  return names.some((candidate) => sameIdentifier(candidate, name));
+}
+
+export function sameIdentifiers(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((name, at) => sameIdentifier(name, b[at] ?? ''));
+}
+
+export function unquote({ kind, text }: Token): string {
+  if (kind !== 'quoted') return text;
+  const [mark, inner] = [text.charAt(0), text.slice(1, -1)];
+  return mark === '[' ? inner : inner.replaceAll(mark + mark, mark);
+}
+
+/** The keywords that are names only in quotes. */
+const reserved = new Set(
+  `ADD ALL ALTER AND AS AUTOINCREMENT BETWEEN CASE CHECK COLLATE COMMIT CONSTRAINT CREATE DEFAULT DEFERRABLE DELETE
+  DISTINCT DROP ELSE ESCAPE EXCEPT EXISTS FOREIGN FROM GROUP HAVING IN INDEX INSERT INTERSECT INTO IS ISNULL JOIN LIMIT
+  NOT NOTHING NOTNULL NULL ON OR ORDER PRIMARY REFERENCES RETURNING SELECT SET TABLE THEN TO TRANSACTION UNION UNIQUE
+  UPDATE USING VALUES WHEN WHERE`.split(/\s+/),
+);
+
+/** The token as a caseless name, unless it is a string, a symbol or a reserved word. */
+export function identifierOf(token: Token | undefined): string | undefined {
+  if (!token || token.kind === 'symbol' || token.text.startsWith("'") || reserved.has(token.key)) return undefined;
+  return caseless(unquote(token));
+}
+
+/** The token as the caseless name of a column, unless its neighbours show it to be something else. */
+export function columnAt(tokens: readonly Token[], at: number): string | undefined {
+  const [previous, key, next] = [tokens[at - 1], tokens[at]?.key ?? '', tokens[at + 1]?.key];
+  const followsValue =
+    previous !== undefined &&
+    (previous.key === ')' || previous.kind === 'quoted' || identifierOf(previous) !== undefined);
+  const isKeyword = ['ASC', 'DESC', 'END'].includes(key) && (followsValue || previous?.key === ';');
+  const isOtherName = next === '(' || next === '.' || ['AS', 'COLLATE', 'CONSTRAINT'].includes(previous?.key ?? '');
+  return (isKeyword && !['OF', 'BY'].includes(previous?.key ?? '')) || isOtherName
+    ? undefined
+    : identifierOf(tokens[at]);
+}
+
+/** The caseless names that `sql` may use as columns. */
+export function columnsIn(sql: string): Set<string> {
+  return new Set(tokensOf(sql).flatMap((_, at, tokens) => columnAt(tokens, at) ?? []));
+}
+
+/** Whether two pieces of SQL differ only in spacing, comments, case and the quoting of names. */
+export function sameSql(a: string, b: string): boolean {
+  const words = (sql: string): string =>
+    JSON.stringify(tokensOf(sql).map((token) => identifierOf(token) ?? (token.key || token.text)));
+  return a === b || words(a) === words(b);
+}
+
+/** Replaces those tokens for which `replace` gives text, and leaves all else as it is spelled. */
+export function respell(sql: string, replace: (tokens: readonly Token[], at: number) => string | undefined): string {
+  const tokens = tokensOf(sql);
+  return tokens
+    .map((token, at) => sql.slice(tokens[at - 1]?.end, token.start) + (replace(tokens, at) ?? token.text))
+    .join('');
+}
+
+/** hope-db's and SQLite's own tables. */
+export function isInternal(name: string): boolean {
+  return /^(hope_db_|sqlite_)/i.test(name);
+}

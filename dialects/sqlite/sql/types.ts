@@ -1,0 +1,62 @@
+import { familyOf, formatType, parseType } from '../../../src/model/column-type.js';
+import type { Column, ColumnType } from '../../../src/model/schema.js';
+import { plainType } from '../../shared/sql/plain-type.js';
+
+/** A double gives back every decimal of up to this many digits. */
+export const exactDigits = 15;
+
+/** Whether a type is a decimal that is stored as text, because a double would round it. */
+export function isWideDecimal(type: ColumnType): boolean {
+  return 'precision' in type && type.precision > exactDigits;
+}
+
+/** Without TEXT in its type's name, a column turns text that looks like a number into one. */
+export function declaredType(type: ColumnType): string {
+  const stored = plainType(type);
+  if (stored.name === 'CLOB') return 'TEXT';
+  if (stored.name === 'JSON') return 'JSON_TEXT';
+  return isWideDecimal(stored) ? formatType(stored).replace('(', '_TEXT(') : formatType(stored);
+}
+
+/** The few names that a STRICT table allows. */
+export function strictType(type: ColumnType): string {
+  const family = familyOf(type);
+  if (family === 'boolean' || family === 'integer') return 'INT';
+  if (family === 'float' || (family === 'decimal' && !isWideDecimal(type))) return 'REAL';
+  return family === 'bytes' ? 'BLOB' : 'TEXT';
+}
+
+const synonyms: ReadonlyMap<string, string> = new Map([
+  ['TEXT', 'CLOB'],
+  ['JSON_TEXT', 'JSON'],
+  ['DECIMAL_TEXT', 'DECIMAL'],
+  ['INT', 'INTEGER'],
+  ['BOOL', 'BOOLEAN'],
+  ['REAL', 'DOUBLE'],
+  ['DOUBLE PRECISION', 'DOUBLE'],
+  ['DATETIME', 'TIMESTAMP'],
+  ['NVARCHAR', 'VARCHAR'],
+  ['CHARACTER VARYING', 'VARCHAR'],
+]);
+
+/** The nearest type to a declared one. It is `exact` if hope-db's own spelling would store the same values alike. */
+export function readType(declared: string): { type: ColumnType; exact: boolean } {
+  const [, name = '', size = ''] = /^([^(]*?)\s*(\(.*)?$/s.exec(declared.toUpperCase()) ?? [];
+  const spelled = (synonyms.get(name) ?? name) + size.replace(/\s/g, '');
+  const type = parseType(spelled) ?? parseType(spelled.replace(')', ',0)'));
+  if (!type) return { type: byAffinity(name), exact: false };
+  return { type: plainType(type), exact: isWideDecimal(type) === (name === 'DECIMAL_TEXT') };
+}
+
+function byAffinity(name: string): ColumnType {
+  if (name.includes('INT')) return { name: 'BIGINT' };
+  if (/CHAR|CLOB|TEXT/.test(name)) return { name: 'CLOB' };
+  if (/BLOB|BINARY|^$/.test(name)) return { name: 'BLOB' };
+  if (/TIMESTAMP|DATETIME/.test(name)) return { name: 'TIMESTAMP' };
+  return /REAL|FLOA|DOUB|NUM|DEC/.test(name) ? { name: 'DOUBLE' } : { name: 'CLOB' };
+}
+
+/** SQLite has no sequences, so both strategies auto-increment. */
+export function autoIncrements({ generated }: Column): boolean {
+  return generated?.strategy === 'identity' || generated?.strategy === 'sequence';
+}

@@ -1,0 +1,63 @@
+import { LiveIndex } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { groupBy } from '../../diff/match/matcher.js';
+import { type Diagnostic, HopeDbError } from '../../errors.js';
+import { stepsOf } from '../../plan/hand-written.js';
+import type { Model } from '../../model/entity.js';
+import { displayName } from '../../model/lookup.js';
+import type { Schema } from '../../model/schema.js';
+import type { Config } from '../../project/config.js';
+import { withExcerpts } from '../../project/excerpts.js';
+import type { Finding } from './compare.js';
+import type { Setting, Stage } from './stages.js';
+
+/** What a database was held against: the protos, or the changelog up to a file. */
+export type Source = { readonly model: Model; readonly config: Config } | { readonly file: string | undefined };
+
+export function refuseRealDifferences(findings: readonly Finding[], { tables }: Schema, source: Source): void {
+  const real = findings.filter((finding) => finding.real);
+  if (real.length === 0) return;
+  const model = 'model' in source ? source.model : undefined;
+  const errors = real.map(({ table, kind, name, message, hint }): Diagnostic => {
+    const part = kind === 'column' ? { column: name } : kind === 'index' ? { index: name } : undefined;
+    return { severity: 'error', message, hint, place: model?.placeOf(table, part) ?? model?.placeOf(table) };
+  });
+  const lacksAll =
+    real.filter(({ kind, problem }) => kind === 'table' && problem === 'missing').length === tables.length;
+  const against = 'file' in source ? `the changelog up to ${source.file}` : 'the protos';
+  throw new HopeDbError([
+    ...('config' in source ? withExcerpts(errors, source.config) : errors),
+    {
+      severity: 'error',
+      message: `the database does not match ${against}, so nothing was adopted`,
+      hint: lacksAll
+        ? 'it has none of the tables: check the URL, or build it with "hope-db migrate"'
+        : 'make the two agree; "hope-db pull --out DIR" writes protos that match the database',
+    },
+  ]);
+}
+
+/** Warnings for what is adopted on trust, and for what will behave otherwise than in a database that hope-db built. */
+export function reservations(stages: readonly Stage[], { tables, views }: Schema, setting: Setting): Diagnostic[] {
+  const { catalog, dialect, adoption } = setting;
+  const live = new LiveIndex(catalog, dialect.sql);
+  const sql = stages.flatMap(({ changes }) => changes).filter((change) => stepsOf(change, dialect).length > 0);
+  const notes = [
+    ...sql.map((change) => ({
+      message: 'hand-written SQL is taken to have run already, unchecked',
+      subject: change.kind === 'runScript' ? displayName(change.table) : 'sql changes',
+    })),
+    ...views.map(({ name }) => ({
+      message: 'views are compared by their columns only, and their queries are taken to be right',
+      subject: displayName(name),
+    })),
+    ...tables.flatMap(({ name }) => {
+      const found = live.table(name);
+      return (found ? adoption.caveats(found) : []).map((message) => ({ message, subject: displayName(name) }));
+    }),
+  ];
+  return [...groupBy(notes, ({ message }) => message)].map(([message, alike]) => ({
+    severity: 'warning',
+    message,
+    details: [`in ${[...new Set(alike.map(({ subject }) => subject))].join(', ')}`],
+  }));
+}

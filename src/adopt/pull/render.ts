@@ -1,0 +1,84 @@
+import type { Addition } from '../../../dialects/api/adoption.js';
+import { wires as allWires } from '../../model/entity.js';
+import { snakeCase } from '../../model/naming.js';
+import { type EntitySketch, type FieldSketch, type Option, quoted } from './message-model.js';
+
+export interface Layout {
+  readonly package: string;
+  /** The folder of the files as imports name it: empty, or with a closing slash. */
+  readonly folder: string;
+  /** The engine that the `liquibase` entries are for, as the DBMS enum has it. */
+  readonly dbms: string;
+}
+
+const lineWidth = 120;
+const googleFiles = new Map([
+  ['google.protobuf.Timestamp', 'google/protobuf/timestamp.proto'],
+  ['google.protobuf.Value', 'google/protobuf/struct.proto'],
+]);
+
+export function fileNameOf(message: string): string {
+  return `${snakeCase(message)}.proto`;
+}
+
+export function renderEntity(entity: EntitySketch, layout: Layout): string {
+  const { message, wires, fields, additions } = entity;
+  const imports = fields.flatMap(({ type }) => {
+    if (/^[A-Z]/.test(type)) return type === message ? [] : layout.folder + fileNameOf(type);
+    return googleFiles.get(type) ?? [];
+  });
+  const wireList = wires.length === allWires.length ? 'ALL' : wires.join(', ') || 'NONE';
+  const isKey = ([key]: Option): boolean => key === 'indexes' || key === 'unique_constraints';
+  const options = [
+    ...entity.options.filter((option) => !isKey(option)).map(lineOf),
+    `wires: [${wireList}]`,
+    ...entity.options.filter(isKey).map(lineOf),
+    ...additions.flatMap((addition, at) => entryLines(addition, at + 1, layout)),
+  ];
+  const body = [
+    ...block('option (hope.persistence.table) = {', options, '};'),
+    ...(fields.length > 0 ? [''] : []),
+    ...fields.flatMap((field, at) => fieldLines(field, at + 1)),
+  ];
+  return [
+    'syntax = "proto3";',
+    '',
+    `package ${layout.package};`,
+    '',
+    ...[...new Set(['apihug/protobuf/domain/annotations.proto', ...imports.sort()])].map(
+      (path) => `import ${quoted(path)};`,
+    ),
+    '',
+    ...block(`message ${message} {`, body, '}'),
+    '',
+  ].join('\n');
+}
+
+function fieldLines({ type, name, options, note }: FieldSketch, number: number): string[] {
+  const comment = note === undefined ? [] : [`// ${note.replace(/\p{Cc}/gu, ' ')}`];
+  const head = `${type} ${name} = ${number}`;
+  if (options.length === 0) return [...comment, `${head};`];
+  const opening = `${head} [(hope.persistence.column) = {`;
+  const line = `${opening} ${options.map(lineOf).join(', ')} }];`;
+  return [...comment, ...(line.length + 2 <= lineWidth ? [line] : block(opening, options.map(lineOf), '}];'))];
+}
+
+function entryLines({ comment, sql }: Addition, version: number, { dbms }: Layout): string[] {
+  // Strings that follow each other are one, so a statement keeps its lines.
+  const statements = sql.flatMap((statement) =>
+    statement.split(/(?<=\n)/).map((line, at) => `${at === 0 ? 'sql:' : '    '} ${quoted(line)}`),
+  );
+  return block(
+    'liquibase: {',
+    [`version: ${version}`, `comment: ${quoted(comment)}`, `dbms: [${dbms}]`, ...statements],
+    '}',
+  );
+}
+
+function lineOf([key, source]: Option): string {
+  return `${key}: ${source}`;
+}
+
+function block(opening: string, lines: readonly string[], closing: string): string[] {
+  return [opening, ...lines.map((line) => line && `  ${line}`), closing];
+}

@@ -1,0 +1,31 @@
+import type { LiveTable } from '../../../dialects/api/catalog.js';
+import type { Dialect } from '../../../dialects/api/dialect.js';
+import { namingRule } from '../../model/naming.js';
+import type { ModelSettings } from '../../model/settings.js';
+import { Identifiers } from './names.js';
+
+type Naming = Pick<ModelSettings, 'format' | 'upper'>;
+
+const namings: readonly Naming[] = [
+  { format: 'DEFAULT', upper: 'DEFAULT' },
+  { format: 'SNAKE', upper: 'LOWER' },
+  { format: 'CAMEL', upper: 'DEFAULT' },
+  { format: 'CAMEL', upper: 'CAPITALIZE' },
+];
+
+/** The naming rule that gives most of the database's names, unless the default rule does as well. */
+export function bestNaming(tables: readonly LiveTable[], { sql }: Dialect): Naming | undefined {
+  const pairs = tables.flatMap(({ name, columns }) => {
+    const identifiers = new Identifiers();
+    return [
+      { stored: name.name, identifier: new Identifiers().message(name.name) },
+      ...columns.map((column) => ({ stored: column.name, identifier: identifiers.field(column.name) })),
+    ];
+  });
+  const hits = namings.map((naming) => {
+    const rule = namingRule(naming);
+    return pairs.filter(({ stored, identifier }) => sql.fold(rule(identifier)) === stored).length;
+  });
+  const best = hits.indexOf(Math.max(...hits));
+  return best === 0 ? undefined : namings[best];
+}

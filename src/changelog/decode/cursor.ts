@@ -1,0 +1,160 @@
+import type { HopeDbError, Place } from '../../errors.js';
+import { didYouMean, suggestOrList } from '../../suggest.js';
+import type { YamlNode } from '../yaml/node.js';
+import type { YamlFile } from '../yaml/tree.js';
+
+/** A value in a changelog file. Each method reads it as one type, or throws an error at its place. */
+export class Cursor {
+  constructor(
+    readonly file: YamlFile,
+    readonly node: YamlNode,
+    /** The key that it stands under, for messages. */
+    readonly key: string,
+  ) {}
+
+  get kind(): YamlNode['kind'] {
+    return this.node.kind;
+  }
+
+  place(): Place {
+    return this.file.placeAt(this.node.offset);
+  }
+
+  error(message: string, hint?: string): HopeDbError {
+    return this.file.error(this.node.offset, message, hint, this.node.kind === 'scalar' ? this.node.text.length : 1);
+  }
+
+  text(): string {
+    if (this.node.kind !== 'scalar') throw this.error(`"${this.key}" must be text`);
+    return this.node.text;
+  }
+
+  name(): string {
+    const text = this.text();
+    if (text === '') throw this.error(`"${this.key}" is empty`);
+    return text;
+  }
+
+  integer(): number {
+    if (!/^-?\d{1,15}$/.test(this.text())) throw this.error(`"${this.key}" must be a whole number`);
+    return Number(this.text());
+  }
+
+  boolean(): boolean {
+    const text = this.text().toLowerCase();
+    if (text !== 'true' && text !== 'false') throw this.error(`"${this.key}" must be true or false`);
+    return text === 'true';
+  }
+
+  oneOf<Word extends string>(words: readonly Word[]): Word {
+    const text = this.text();
+    const word = words.find((candidate) => candidate === text);
+    if (word === undefined) throw this.error(`unknown ${this.key} "${text}"`, suggestOrList(text, words));
+    return word;
+  }
+
+  items(): Cursor[] {
+    if (this.node.kind !== 'list') throw this.error(`"${this.key}" must be a list`);
+    return this.node.items.map((item) => new Cursor(this.file, item, this.key));
+  }
+
+  /** A list, or one item without the list around it. */
+  oneOrMore(): Cursor[] {
+    return this.kind === 'list' ? this.items() : [this];
+  }
+
+  names(): string[] {
+    return this.items().map((item) => item.name());
+  }
+
+  /** Reads a mapping. A key that `read` does not ask for is an error. */
+  fields<Result>(read: (fields: Fields) => Result): Result {
+    const fields = new Fields(this);
+    const result = read(fields);
+    fields.refuseOthers();
+    return result;
+  }
+
+  /** Reads a mapping whose one key, such as `createTable`, says what its value is. */
+  variant<Word extends string>(noun: string, words: readonly Word[]): [Word, Cursor] {
+    const [key, value, surplus] = this.node.kind === 'mapping' ? this.node.items : [];
+    if (!key || !value)
+      throw this.error(`each item of "${this.key}" must be a ${noun}`, `start it with "- ${words[0]}:"`);
+    const word = new Cursor(this.file, key, noun).oneOf(words);
+    if (surplus) throw this.file.error(surplus.offset, `this key stands beside "${word}"`, 'indent it further');
+    return [word, new Cursor(this.file, value, word)];
+  }
+}
+
+export class Fields {
+  readonly #mapping: Cursor;
+  readonly #entries = new Map<string, { readonly offset: number; readonly value: YamlNode }>();
+  readonly #asked: string[] = [];
+
+  constructor(mapping: Cursor) {
+    this.#mapping = mapping;
+    const { node, file } = mapping;
+    if (node.kind !== 'mapping') throw mapping.error(`"${mapping.key}" must have keys and values`);
+    for (let position = 0; position < node.items.length; position += 2) {
+      const [key, value] = [node.items[position], node.items[position + 1]];
+      if (key?.kind !== 'scalar' || !value) throw file.error(key?.offset ?? node.offset, 'a key must be a word');
+      if (this.#entries.has(key.text)) throw file.error(key.offset, `"${key.text}" is given twice`);
+      this.#entries.set(key.text, { offset: key.offset, value });
+    }
+  }
+
+  /** Also gives a key that has no value after it. */
+  mentioned(key: string): Cursor | undefined {
+    this.#asked.push(key);
+    const entry = this.#entries.get(key);
+    return entry && new Cursor(this.#mapping.file, entry.value, key);
+  }
+
+  optional(key: string): Cursor | undefined {
+    const value = this.mentioned(key);
+    return value?.kind === 'null' ? undefined : value;
+  }
+
+  required(key: string): Cursor {
+    const value = this.optional(key);
+    if (value) return value;
+    const misspelt = this.#unread().find((written) => didYouMean(written, [key]));
+    if (misspelt !== undefined) throw this.#unknown(misspelt, [key]);
+    throw this.#mapping.error(`"${this.#mapping.key}" needs "${key}"`);
+  }
+
+  flag(key: string): true | undefined {
+    return this.optional(key)?.boolean() || undefined;
+  }
+
+  /** A list of mappings, which may be left out when it is empty. */
+  each<Item>(key: string, read: (fields: Fields) => Item): Item[] {
+    return (this.optional(key)?.items() ?? []).map((item) => item.fields(read));
+  }
+
+  refuseOthers(): void {
+    for (const key of this.#unread()) throw this.#unknown(key, this.#asked);
+  }
+
+  #unread(): string[] {
+    return [...this.#entries.keys()].filter((key) => !this.#asked.includes(key));
+  }
+
+  #unknown(key: string, known: readonly string[]): HopeDbError {
+    const { file, node, key: owner } = this.#mapping;
+    const offset = this.#entries.get(key)?.offset ?? node.offset;
+    return file.error(
+      offset,
+      `unknown key "${key}" in "${owner}"`,
+      suggestOrList(key, [...new Set(known)]),
+      key.length,
+    );
+  }
+}
+
+/** Leaves out the properties that are undefined, as the Schema does. */
+export function defined<const Thing extends object>(thing: Thing): Thing {
+  const result: Partial<Thing> = {};
+  for (const key in thing) if (thing[key] !== undefined) result[key] = thing[key];
+  return result as Thing;
+}

@@ -1,0 +1,81 @@
+import { type Dbms, dbmsNames, type HandWrittenSql } from '../../model/schema.js';
+import { suggestOrList } from '../../suggest.js';
+import { type Cursor, defined, type Fields } from './cursor.js';
+
+const otherNames = new Map([
+  ['postgres', 'postgresql'],
+  ['sqlserver', 'mssql'],
+]);
+
+export function decodeSql(fields: Fields): HandWrittenSql {
+  const texts = decodeStatements(fields.required('sql'));
+  const splits = fields.optional('splitStatements')?.boolean() ?? true;
+  const delimiter = fields.optional('endDelimiter')?.name() ?? ';';
+  // Every engine takes comments, so Liquibase's switch for them changes nothing here.
+  fields.flag('stripComments');
+  return defined({
+    statements: splits && delimiter !== ';' ? texts.flatMap((text) => splitAt(delimiter, text)) : texts,
+    ...decodeEngines(fields.optional('dbms')),
+    unsplit: !splits || delimiter !== ';' || undefined,
+    comment: fields.optional('comment')?.text(),
+  });
+}
+
+/** `sql: DELETE FROM T`, without the keys around it. */
+export function decodeBareSql(value: Cursor): HandWrittenSql {
+  return { statements: decodeStatements(value), dbms: [] };
+}
+
+/** Liquibase takes text, a `sql` change, or a list of either. Nothing at all, or `empty`, means nothing to undo. */
+export function decodeRollback(value: Cursor): HandWrittenSql[] {
+  return value.oneOrMore().flatMap((item) => {
+    if (item.kind === 'null' || (item.kind === 'scalar' && /^\s*(empty)?\s*$/.test(item.text()))) return [];
+    if (item.kind !== 'mapping') return decodeBareSql(item);
+    return item.fields((fields) => {
+      if (fields.mentioned('empty')) return [];
+      const body = fields.required('sql');
+      return body.kind === 'mapping' ? body.fields(decodeSql) : decodeSql(fields);
+    });
+  });
+}
+
+/** `mysql, mariadb`, `'!sqlite'`, `all` or `none`, as text or as a list. */
+export function decodeEngines(value: Cursor | undefined): Pick<HandWrittenSql, 'dbms' | 'negative'> {
+  const [included, excluded] = [new Set<Dbms>(), new Set<Dbms>()];
+  for (const item of value?.oneOrMore() ?? []) {
+    for (const word of item
+      .text()
+      .toLowerCase()
+      .match(/[^\s,]+/g) ?? []) {
+      if (word === 'all') return { dbms: [] };
+      if (word === 'none') return { dbms: dbmsNames, negative: true };
+      if (word.startsWith('!')) excluded.add(engineNamed(word.slice(1), item));
+      else included.add(engineNamed(word, item));
+    }
+  }
+  if (value && included.size > 0 && excluded.size > 0) {
+    throw value.error('"dbms" names engines to include and engines to exclude', 'list one kind only');
+  }
+  return excluded.size > 0 ? { dbms: [...excluded], negative: true } : { dbms: [...included] };
+}
+
+function engineNamed(word: string, value: Cursor): Dbms {
+  const dbms = dbmsNames.find((name) => name === (otherNames.get(word) ?? word));
+  if (!dbms) throw value.error(`unknown dbms "${word}"`, suggestOrList(word, dbmsNames));
+  return dbms;
+}
+
+function decodeStatements(value: Cursor): string[] {
+  return value.oneOrMore().map((item) => item.text());
+}
+
+/** A delimiter counts at the end of a line. One that is a word, such as GO, must have the line to itself. */
+function splitAt(delimiter: string, text: string): string[] {
+  const statements = [''];
+  for (const line of text.split('\n')) {
+    const ends = /^\w/.test(delimiter) ? line.trim() === delimiter : line.trimEnd().endsWith(delimiter);
+    statements[statements.length - 1] += `${ends ? line.trimEnd().slice(0, -delimiter.length) : line}\n`;
+    if (ends) statements.push('');
+  }
+  return statements.map((statement) => statement.trim()).filter((statement) => statement !== '');
+}

@@ -1,0 +1,126 @@
+import type { ColumnAttributes, TableAttributes } from '../../diff/change.js';
+import { parseType } from '../../model/column-type.js';
+import {
+  type Column,
+  type ColumnDefault,
+  type ColumnEnum,
+  type ColumnType,
+  type ForeignKey,
+  type Index,
+  type KeyGeneration,
+  type ObjectName,
+  type Table,
+  wireRoles,
+} from '../../model/schema.js';
+import { type Cursor, defined, type Fields } from './cursor.js';
+import { decodeSql } from './sql.js';
+import { type NameKeys, nameKeys } from '../name-keys.js';
+
+export function decodeName(fields: Fields, keys: NameKeys = nameKeys.table): ObjectName {
+  return defined({
+    catalog: fields.optional(keys.catalog)?.name(),
+    schema: fields.optional(keys.schema)?.name(),
+    name: fields.required(keys.name).name(),
+  });
+}
+
+export function decodeTable(fields: Fields): Table {
+  return {
+    name: decodeName(fields),
+    ...decodeTableAttributes(fields),
+    columns: fields.each('columns', decodeColumn),
+    primaryKey: fields.optional('primaryKey')?.names() ?? [],
+    indexes: [...fields.each('uniqueConstraints', decodeUniqueKey), ...fields.each('indexes', decodeIndex)],
+    foreignKeys: fields.each('foreignKeys', decodeForeignKey),
+    scripts: fields.each('entries', (entry) => ({ version: entry.required('version').integer(), ...decodeSql(entry) })),
+  };
+}
+
+export function decodeTableAttributes(fields: Fields): TableAttributes {
+  return defined({
+    entity: fields.optional('entity')?.name(),
+    secondary: fields.flag('secondary'),
+    comment: fields.optional('remarks')?.text(),
+    rowLevelSecurity: fields.flag('rowLevelSecurity'),
+  });
+}
+
+export function decodeColumn(fields: Fields): Column {
+  const name = fields.required('name').name();
+  const type = decodeType(fields.required('type'));
+  return { name, type, nullable: true, ...decodeColumnAttributes(fields) };
+}
+
+export function decodeColumnAttributes(fields: Fields): Partial<ColumnAttributes> {
+  const type = fields.optional('type');
+  return defined({
+    type: type && decodeType(type),
+    nullable: fields.optional('nullable')?.boolean(),
+    default: decodeDefault(fields),
+    comment: fields.optional('remarks')?.text(),
+    definition: fields.optional('definition')?.text(),
+    generated: decodeGeneration(fields),
+    enum: fields.optional('enum')?.fields(decodeEnum),
+    role: fields.optional('role')?.oneOf(wireRoles),
+    field: fields.optional('field')?.fields((field) => ({
+      name: field.required('name').name(),
+      number: field.required('number').integer(),
+      type: field.required('type').name(),
+    })),
+  });
+}
+
+export function decodeType(value: Cursor): ColumnType {
+  const type = parseType(value.text().toUpperCase());
+  if (type) return type;
+  throw value.error(`unknown type "${value.text()}"`, 'types look like BIGINT, VARCHAR(80) and DECIMAL(10,2)');
+}
+
+export function decodeIndex(fields: Fields): Index {
+  return decodeIndexAs(fields.flag('unique') ? 'uniqueIndex' : 'index', 'indexName', fields);
+}
+
+export function decodeUniqueKey(fields: Fields): Index {
+  return decodeIndexAs('uniqueKey', 'constraintName', fields);
+}
+
+export function decodeForeignKey(fields: Fields): ForeignKey {
+  return defined({
+    name: fields.required('constraintName').name(),
+    columns: fields.required('columnNames').names(),
+    target: decodeName(fields, nameKeys.referenced),
+    targetColumns: fields.required('referencedColumnNames').names(),
+    cascade: fields.optional('onDelete')?.oneOf(['CASCADE']) && true,
+  });
+}
+
+function decodeIndexAs(kind: Index['kind'], nameKey: string, fields: Fields): Index {
+  const name = fields.required(nameKey).name();
+  return defined({ name, kind, columns: fields.required('columnNames').names(), amongLive: fields.flag('amongLive') });
+}
+
+function decodeDefault(fields: Fields): ColumnDefault | undefined {
+  const literal = fields.optional('defaultValue');
+  if (literal) return { kind: 'literal', value: literal.text() };
+  const kind = fields.optional('defaultValueComputed')?.oneOf(['now']);
+  return kind && { kind };
+}
+
+function decodeGeneration(fields: Fields): KeyGeneration | undefined {
+  const strategy = fields.optional('generated')?.oneOf(['identity', 'sequence', 'table', 'uuid']);
+  if (strategy === 'sequence' || strategy === 'table') return { strategy, name: fields.required('generator').name() };
+  return strategy && { strategy };
+}
+
+function decodeEnum(fields: Fields): ColumnEnum {
+  return {
+    stores: fields.required('stores').oneOf(['name', 'code']),
+    values: fields.each('values', (value) =>
+      defined({
+        name: value.required('name').name(),
+        number: value.required('number').integer(),
+        code: value.optional('code')?.integer(),
+      }),
+    ),
+  };
+}

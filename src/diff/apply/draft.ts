@@ -1,0 +1,196 @@
+import { HopeDbError } from '../../errors.js';
+import { displayName, keyOf, sameName } from '../../model/lookup.js';
+import { emptySchema, type ForeignKey, type ObjectName, type Schema, type Table } from '../../model/schema.js';
+import { readsOf, type View } from '../../model/view.js';
+import { type Change, isSqlChange } from '../change.js';
+import { readFirst } from '../dependency-order.js';
+import { checkNewTable, editTable, replaceName, requireColumn, type TableChange } from './edit-table.js';
+import { same, tableDifference } from '../equality.js';
+import { checkForeignKeys, checkReads } from './references.js';
+import { Registry } from './versioned-map.js';
+import type { SchemaIndex } from '../transition/transition.js';
+
+/** A schema that changes are applied to, one by one. What a change costs does not depend on the schema's size. */
+export class SchemaDraft implements SchemaIndex {
+  readonly #tables = new Registry<Table>((table) => table.foreignKeys.map((key) => key.target));
+  readonly #views = new Registry<View>((view) => readsOf(view.query).map((read) => read.name));
+  /** Names whose own references, or the references to which, may have broken since the last `verify`. */
+  readonly #unverified = new Map<string, ObjectName>();
+
+  constructor(schema: Schema = emptySchema) {
+    for (const table of schema.tables) this.#tables.set(table.name, table);
+    for (const view of schema.views) this.#views.set(view.name, view);
+  }
+
+  table(name: ObjectName): Table | undefined {
+    return this.#tables.get(name);
+  }
+
+  view(name: ObjectName): View | undefined {
+    return this.#views.get(name);
+  }
+
+  tables(): Table[] {
+    return this.#tables.all();
+  }
+
+  views(): View[] {
+    return readFirst(this.#views.all());
+  }
+
+  /** The tables with a foreign key to a table. */
+  referrersOf(name: ObjectName): Table[] {
+    return this.#tables.usersOf(name);
+  }
+
+  /** The views that read a table or view. */
+  readersOf(name: ObjectName): View[] {
+    return this.#views.usersOf(name);
+  }
+
+  requireTable(name: ObjectName): Table {
+    const table = this.table(name);
+    if (!table) throw new HopeDbError(`there is no table ${displayName(name)}`);
+    return table;
+  }
+
+  toSchema(): Schema {
+    return { tables: this.tables(), views: this.views() };
+  }
+
+  /** The schema as it is now, whatever is applied later. */
+  snapshot(): SchemaIndex {
+    const [tables, views] = [this.#tables.freeze(), this.#views.freeze()];
+    return {
+      table: (name) => this.#tables.get(name, tables),
+      view: (name) => this.#views.get(name, views),
+      tables: () => this.#tables.all(tables),
+      views: () => readFirst(this.#views.all(views)),
+    };
+  }
+
+  /** Applies a changeset's changes. References must resolve at the end, and wherever SQL runs. */
+  applyAll(changes: readonly Change[]): void {
+    for (const change of changes) {
+      if (isSqlChange(change)) this.verify();
+      this.apply(change);
+    }
+    this.verify();
+  }
+
+  /** Throws a `HopeDbError`, and changes nothing, if the change was written for a schema in another state. */
+  apply(change: Change): void {
+    switch (change.kind) {
+      case 'sql':
+        break;
+      case 'createTable':
+        this.#requireFree(change.table.name);
+        checkNewTable(change.table);
+        this.#set(change.table.name, change.table);
+        break;
+      case 'dropTable':
+        this.#dropTable(change.table);
+        break;
+      case 'renameTable':
+        this.#renameTable(change.from, change.to);
+        break;
+      case 'moveColumn':
+        this.#moveColumn(change.column, change.from, change.to);
+        break;
+      case 'createView':
+        this.#requireFree(change.view.name);
+        this.#views.set(change.view.name, change.view);
+        this.#doubt(change.view.name);
+        break;
+      case 'dropView':
+        this.#dropView(change.view);
+        break;
+      default:
+        this.#editTable(change);
+    }
+  }
+
+  /** Throws unless the foreign keys and views that changes have touched lead to things that exist. */
+  verify(): void {
+    const tables = new Set<Table | undefined>();
+    const views = new Set<View | undefined>();
+    for (const name of this.#unverified.values()) {
+      for (const table of [this.table(name), ...this.referrersOf(name)]) tables.add(table);
+      for (const view of [this.view(name), ...this.readersOf(name)]) views.add(view);
+    }
+    for (const table of tables) if (table) checkForeignKeys(table, this);
+    for (const view of views) if (view) checkReads(view, this);
+    this.#unverified.clear();
+  }
+
+  #editTable(change: TableChange): void {
+    const table = editTable(this.requireTable(change.table), change);
+    this.#tables.set(table.name, table);
+    if (mayBreakReferences(change)) this.#doubt(table.name);
+    if (change.kind === 'renameColumn') {
+      const { from, to } = change;
+      this.#editKeysTo(table.name, (key) => ({ ...key, targetColumns: replaceName(key.targetColumns, from, to) }));
+    }
+  }
+
+  #dropTable(expected: Table): void {
+    const difference = tableDifference(this.requireTable(expected.name), expected);
+    if (difference) {
+      throw new HopeDbError(
+        `table ${displayName(expected.name)} is not as the change that drops it describes it: see its ${difference}`,
+      );
+    }
+    this.#set(expected.name, undefined);
+  }
+
+  #renameTable(from: ObjectName, to: ObjectName): void {
+    const table = this.requireTable(from);
+    this.#requireFree(to);
+    this.#set(from, undefined);
+    this.#set(to, { ...table, name: to });
+    this.#editKeysTo(from, (key) => ({ ...key, target: to }));
+  }
+
+  #moveColumn(name: string, from: ObjectName, to: ObjectName): void {
+    const source = this.requireTable(from);
+    const column = requireColumn(source, name);
+    const receiver = editTable(this.requireTable(to), { kind: 'addColumn', table: to, column });
+    this.#set(from, editTable(source, { kind: 'dropColumn', table: from, column }));
+    this.#set(to, receiver);
+  }
+
+  #dropView(expected: View): void {
+    const view = this.view(expected.name);
+    const name = displayName(expected.name);
+    if (!view) throw new HopeDbError(`there is no view ${name}`);
+    if (!same(view, expected)) throw new HopeDbError(`view ${name} is not as the change that drops it describes it`);
+    this.#views.set(view.name, undefined);
+    this.#doubt(view.name);
+  }
+
+  #editKeysTo(target: ObjectName, edit: (key: ForeignKey) => ForeignKey): void {
+    for (const table of this.referrersOf(target)) {
+      const foreignKeys = table.foreignKeys.map((key) => (sameName(key.target, target) ? edit(key) : key));
+      this.#tables.set(table.name, { ...table, foreignKeys });
+    }
+  }
+
+  #requireFree(name: ObjectName): void {
+    if (this.table(name)) throw new HopeDbError(`there is already a table ${displayName(name)}`);
+    if (this.view(name)) throw new HopeDbError(`there is already a view ${displayName(name)}`);
+  }
+
+  #set(name: ObjectName, table: Table | undefined): void {
+    this.#tables.set(name, table);
+    this.#doubt(name);
+  }
+
+  #doubt(name: ObjectName): void {
+    this.#unverified.set(keyOf(name), name);
+  }
+}
+
+function mayBreakReferences(change: TableChange): boolean {
+  if (change.kind === 'modifyColumn') return change.to.type !== undefined;
+  return change.kind === 'dropColumn' || change.kind === 'renameColumn' || change.kind === 'addForeignKey';
+}

@@ -1,0 +1,33 @@
+import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
+import type { ObjectName, Table } from '../../model/schema.js';
+import type { Transition } from '../transition/transition.js';
+
+/** A table, or one column of it, whose data is gone after a transition. Names are as they were before it. */
+export interface Discard {
+  readonly table: ObjectName;
+  readonly column?: string;
+}
+
+/** What makes a transition destructive. A secondary table whose columns have all moved elsewhere is not among it. */
+export function discardsOf({ created, dropped, altered }: Transition): Discard[] {
+  const moves = [...created.flatMap(({ movedIn }) => movedIn), ...altered.flatMap(({ columns }) => columns.movedIn)];
+  const moved = new Set(moves.map(({ source, before }) => `${keyOf(source.name)}\0${before.name}`));
+  const isLost = (table: Table, column: string): boolean =>
+    !moved.has(`${keyOf(table.name)}\0${column}`) && !linkToPrimary(table)?.columns.includes(column);
+
+  return [
+    ...dropped
+      .filter((table) => !table.secondary || table.columns.some(({ name }) => isLost(table, name)))
+      .map((table) => ({ table: table.name })),
+    ...altered.flatMap(({ before, columns }) =>
+      columns.dropped
+        .filter(({ name }) => isLost(before, name))
+        .map(({ name }) => ({ table: before.name, column: name })),
+    ),
+  ];
+}
+
+/** `table ORDERS`, `column ORDERS.NOTE`. */
+export function describeDiscard({ table, column }: Discard): string {
+  return column === undefined ? `table ${displayName(table)}` : `column ${displayName(table)}.${column}`;
+}

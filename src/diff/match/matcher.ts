@@ -1,0 +1,55 @@
+import type { Pair } from '../transition/transition.js';
+
+type Identify<Thing> = (thing: Thing, side: 'before' | 'after') => string | undefined;
+
+/** Pairs old things with new ones in rounds, each round taking what the earlier ones left. */
+export class Matcher<Thing> {
+  readonly before: Set<Thing>;
+  readonly after: Set<Thing>;
+  readonly pairs: Pair<Thing>[] = [];
+  readonly #forbids: (pair: Pair<Thing>) => boolean;
+
+  constructor(before: Iterable<Thing>, after: Iterable<Thing>, forbids: (pair: Pair<Thing>) => boolean) {
+    this.before = new Set(before);
+    this.after = new Set(after);
+    this.#forbids = forbids;
+  }
+
+  pair(pair: Pair<Thing>): void {
+    this.before.delete(pair.before);
+    this.after.delete(pair.after);
+    this.pairs.push(pair);
+  }
+
+  /** Pairs things with an identity that just one on each side has. With `inOrder`, equally many may share it. */
+  pairBy(identify: Identify<Thing>, inOrder = false): Pair<Thing>[] {
+    if (this.before.size === 0 || this.after.size === 0) return [];
+    const start = this.pairs.length;
+    const candidates = groupBy(this.after, (thing) => identify(thing, 'after'));
+    for (const [identity, olds] of groupBy(this.before, (thing) => identify(thing, 'before'))) {
+      const news = candidates.get(identity) ?? [];
+      if (news.length !== olds.length || (olds.length > 1 && !inOrder)) continue;
+      for (const [position, before] of olds.entries()) {
+        const after = news[position];
+        if (after && !this.#forbids({ before, after })) this.pair({ before, after });
+      }
+    }
+    return this.pairs.slice(start);
+  }
+}
+
+/** Leaves out things without a key. */
+export function groupBy<Thing, Key>(
+  things: Iterable<Thing>,
+  keyFor: (thing: Thing) => Key | undefined,
+): Map<Key, Thing[]> {
+  const groups = new Map<Key, Thing[]>();
+  for (const thing of things) {
+    const key = keyFor(thing);
+    if (key === undefined) continue;
+    const group = groups.get(key);
+    if (group) group.push(thing);
+    else groups.set(key, [thing]);
+  }
+  return groups;
+}

@@ -1,0 +1,30 @@
+import { keyOf, linkToPrimary } from '../../model/lookup.js';
+import type { Schema, Table } from '../../model/schema.js';
+import { same } from '../equality.js';
+import type { Pair } from '../transition/transition.js';
+
+/**
+ * Leaves out the tables that no change can concern, which in a large schema are nearly all: those that are the same
+ * on both sides, refer only to others that are, and have no secondary table to trade columns with.
+ */
+export function withoutBystanders({ before, after }: Pair<Schema>): Pair<Schema> {
+  const olds = new Map(before.tables.map((table) => [keyOf(table.name), table]));
+  const unchanged = after.tables.filter((table) => same(olds.get(keyOf(table.name)), table));
+  const unchangedNames = namesOf(unchanged);
+  const bystanders = namesOf(
+    unchanged.filter((table) => table.foreignKeys.every(({ target }) => unchangedNames.has(keyOf(target)))),
+  );
+  for (const table of [...before.tables, ...after.tables]) {
+    const link = linkToPrimary(table);
+    if (link) for (const name of [table.name, link.target]) bystanders.delete(keyOf(name));
+  }
+  const rest = ({ tables, views }: Schema): Schema => ({
+    tables: tables.filter(({ name }) => !bystanders.has(keyOf(name))),
+    views,
+  });
+  return { before: rest(before), after: rest(after) };
+}
+
+function namesOf(tables: readonly Table[]): Set<string> {
+  return new Set(tables.map(({ name }) => keyOf(name)));
+}

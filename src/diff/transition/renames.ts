@@ -1,0 +1,105 @@
+import { findColumn, keyOf } from '../../model/lookup.js';
+import type { Column, ObjectName, Table } from '../../model/schema.js';
+import type { SchemaChange } from '../change.js';
+import type { SchemaIndex } from './transition.js';
+
+/** The column, as it was at the start, whose values a column holds. */
+export interface Origin {
+  readonly table: Table;
+  readonly column: Column;
+  readonly guessed?: true;
+}
+
+interface Trail {
+  readonly name: ObjectName;
+  readonly before: Table | undefined;
+  /** By present name, for the columns that changes have touched. A new column has no origin. */
+  readonly columns: Map<string, Origin | undefined>;
+}
+
+/** Follows tables and columns through a run of changes, to say what each was at the start. */
+export class Lineage {
+  readonly #before: SchemaIndex;
+  readonly #trails = new Map<string, Trail>();
+  /** Tables from the start that are gone, as they were then. */
+  readonly dropped: Table[] = [];
+
+  constructor(before: SchemaIndex) {
+    this.#before = before;
+  }
+
+  /** The present names of the tables that changes have touched. */
+  touched(): ObjectName[] {
+    return [...this.#trails.values()].map((trail) => trail.name);
+  }
+
+  /** What a table that exists now was at the start. */
+  tableBefore(name: ObjectName): Table | undefined {
+    const trail = this.#trails.get(keyOf(name));
+    return trail ? trail.before : this.#before.table(name);
+  }
+
+  originOf(name: ObjectName, columnName: string): Origin | undefined {
+    const columns = this.#trails.get(keyOf(name))?.columns;
+    if (columns?.has(columnName)) return columns.get(columnName);
+    const table = this.tableBefore(name);
+    const column = table && findColumn(table, columnName);
+    return table && column && { table, column };
+  }
+
+  follow(change: SchemaChange): void {
+    switch (change.kind) {
+      case 'createView':
+      case 'dropView':
+        break;
+      case 'createTable':
+        this.#trails.set(keyOf(change.table.name), { name: change.table.name, before: undefined, columns: new Map() });
+        break;
+      case 'dropTable': {
+        const { before } = this.#take(change.table.name);
+        if (before) this.dropped.push(before);
+        break;
+      }
+      case 'renameTable':
+        this.#trails.set(keyOf(change.to), { ...this.#take(change.from), name: change.to });
+        break;
+      case 'addColumn':
+        this.#trail(change.table).columns.set(change.column.name, undefined);
+        break;
+      case 'renameColumn': {
+        const origin = this.originOf(change.table, change.from);
+        const guess = change.guessed && { guessed: change.guessed };
+        this.#trail(change.table).columns.set(change.to, origin && { ...origin, ...guess });
+        break;
+      }
+      case 'moveColumn':
+        this.#trail(change.from);
+        this.#trail(change.to).columns.set(change.column, this.originOf(change.from, change.column));
+        break;
+      case 'modifyTable':
+      case 'dropColumn':
+      case 'modifyColumn':
+      case 'modifyPrimaryKey':
+      case 'createIndex':
+      case 'dropIndex':
+      case 'addForeignKey':
+      case 'dropForeignKey':
+        this.#trail(change.table);
+        break;
+      default:
+        change satisfies never;
+    }
+  }
+
+  #trail(name: ObjectName): Trail {
+    const trail = this.#trails.get(keyOf(name)) ?? { name, before: this.#before.table(name), columns: new Map() };
+    this.#trails.set(keyOf(name), trail);
+    return trail;
+  }
+
+  #take(name: ObjectName): Trail {
+    const trail = this.#trail(name);
+    this.#trails.delete(keyOf(name));
+    return trail;
+  }
+}

@@ -1,0 +1,81 @@
+import { keyOf, sameName } from '../../model/lookup.js';
+import type { Column, ObjectName } from '../../model/schema.js';
+import { readsOf, type View } from '../../model/view.js';
+import type { SchemaChange } from '../change.js';
+import { readFirst } from '../dependency-order.js';
+import type { SchemaDraft } from '../apply/draft.js';
+import { same } from '../equality.js';
+import type { CreatedView, Pair, SchemaIndex, TableEdit, Transition } from './transition.js';
+
+/** The views that changes name, and those that must make way for the changes to tables. */
+export function summarizeViews(
+  after: SchemaDraft,
+  before: SchemaIndex,
+  changes: readonly SchemaChange[],
+  tables: Pick<Transition, 'dropped' | 'altered'>,
+): Pick<Transition, 'droppedViews' | 'createdViews'> {
+  const names = new Map<string, ObjectName>();
+  const include = ({ name }: View): unknown => names.set(keyOf(name), name);
+
+  for (const change of changes) {
+    if ('view' in change && !same(before.view(change.view.name), after.view(change.view.name))) include(change.view);
+  }
+  for (const table of tables.dropped) after.readersOf(table.name).forEach(include);
+  for (const edit of tables.altered) disturbedReaders(edit, after).forEach(include);
+  // A map's iterator also visits what is added on the way, which reaches views stacked to any depth.
+  for (const name of names.values()) after.readersOf(name).forEach(include);
+
+  const viewsIn = (schema: SchemaIndex): View[] =>
+    readFirst([...names.values()].flatMap((name) => schema.view(name) ?? []));
+  const droppedViews = viewsIn(before).reverse();
+  return { droppedViews, createdViews: withPredecessors(viewsIn(after), droppedViews) };
+}
+
+/** The names, old and new, of the columns that an edit removes or changes in the database, comments aside. */
+export function disturbedColumns({ columns }: TableEdit): Set<string> {
+  const changed = columns.kept.filter(isDisturbed).flatMap(({ before, after }) => [before, after]);
+  return new Set([...changed, ...columns.dropped, ...columns.movedOut].map(({ name }) => name));
+}
+
+function isDisturbed({ before, after }: Pair<Column>): boolean {
+  const stored = ['name', 'type', 'nullable', 'default', 'definition', 'generated'] as const;
+  if (stored.some((key) => !same(before[key], after[key]))) return true;
+  if (!before.enum || !after.enum || same(before.enum, after.enum)) return false;
+  const { stores, values } = after.enum;
+  return before.enum.stores !== stores || !before.enum.values.every((old) => values.some((value) => same(old, value)));
+}
+
+function disturbedReaders(edit: TableEdit, draft: SchemaDraft): View[] {
+  const { before, after } = edit;
+  if (!sameName(before.name, after.name) || before.rowLevelSecurity !== after.rowLevelSecurity) {
+    return draft.readersOf(before.name);
+  }
+  const disturbed = [...disturbedColumns(edit)];
+  if (disturbed.length === 0) return [];
+  return draft
+    .readersOf(before.name)
+    .filter((view) =>
+      readsOf(view.query).some(
+        (read) => sameName(read.name, before.name) && disturbed.some((name) => read.columns.has(name)),
+      ),
+    );
+}
+
+/** Grants follow a view's identity in code, and failing that its name. */
+function withPredecessors(created: readonly View[], dropped: readonly View[]): CreatedView[] {
+  const predecessors = new Map<View, View>();
+  const unclaimed = new Set(dropped);
+  const inCode = (view: View): string | undefined => view.codeName && `${view.entity}\0${view.codeName}`;
+  for (const identify of [inCode, (view: View): string => keyOf(view.name)]) {
+    const candidates = new Map([...unclaimed].map((view) => [identify(view), view]));
+    candidates.delete(undefined);
+    for (const view of created) {
+      const old = candidates.get(identify(view));
+      if (old && !predecessors.has(view) && unclaimed.delete(old)) predecessors.set(view, old);
+    }
+  }
+  return created.map((view) => {
+    const replaces = predecessors.get(view);
+    return replaces ? { view, replaces } : { view };
+  });
+}

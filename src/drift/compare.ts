@@ -1,0 +1,58 @@
+import type { Catalog } from '../../dialects/api/catalog.js';
+import type { Dialect } from '../../dialects/api/dialect.js';
+import { LiveIndex } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { keyOf } from '../model/lookup.js';
+import type { ObjectName, Schema } from '../model/schema.js';
+import type { View } from '../model/view.js';
+import { compareTable } from './compare-table.js';
+import type { Difference } from './difference.js';
+import { digestOf } from './digest.js';
+import type { Notes } from '../migrate/ledger/entry.js';
+import { compareQuirks } from './non-default-options.js';
+
+export interface Comparison {
+  readonly differences: readonly Difference[];
+  /** Tables and views that the Schema does not have, by the engine's names for them. */
+  readonly unmanaged: readonly { readonly kind: 'table' | 'view'; readonly name: ObjectName }[];
+}
+
+/**
+ * How a live database departs from a Schema. Letter case, the names of keys and indexes, and a unique key that is
+ * there twice are no departures. A view is known by its digest among `views`, or else only by its columns.
+ */
+export function compareWithLive(
+  schema: Schema,
+  catalog: Catalog,
+  dialect: Dialect,
+  views: Notes['views'] = [],
+): Comparison {
+  const live = new LiveIndex(catalog, dialect.sql);
+  const digests = new Map(views.map(({ name, digest }) => [keyOf(name), digest]));
+  const managed = new Set([
+    ...schema.tables.map(({ name }) => live.table(name)),
+    ...schema.views.map(({ name }) => live.view(name)),
+  ]);
+  return {
+    differences: [
+      ...schema.tables.flatMap((table) => [...compareTable(table, live, dialect), ...compareQuirks(table, live)]),
+      ...schema.views.flatMap((view) => compareView(view, live, digests.get(keyOf(view.name)))),
+    ],
+    unmanaged: [
+      ...catalog.tables.filter((table) => !managed.has(table)).map(({ name }) => ({ kind: 'table' as const, name })),
+      ...catalog.views.filter((view) => !managed.has(view)).map(({ name }) => ({ kind: 'view' as const, name })),
+    ],
+  };
+}
+
+export function compareView(view: View, live: LiveIndex, digest: string | undefined): Difference[] {
+  const subject = { table: view.name, kind: 'view', name: view.name.name };
+  const found = live.view(view.name);
+  if (!found) return [{ ...subject, problem: 'missing' }];
+  const [expected, actual] = [view.query.columns.map(({ name }) => name).join(', '), found.columns.join(', ')];
+  if (expected.toLowerCase() !== actual.toLowerCase()) {
+    return [{ ...subject, problem: 'changed', attribute: 'columns', expected, actual }];
+  }
+  return digest === undefined || found.sql === '' || digest === digestOf(found.sql)
+    ? []
+    : [{ ...subject, problem: 'changed' }];
+}

@@ -1,0 +1,36 @@
+import { displayName } from '../model/lookup.js';
+import type { Part } from '../migrate/ledger/entry.js';
+
+/** One way in which a live table or view departs from a Schema. */
+export interface Difference extends Part {
+  readonly problem: 'missing' | 'added' | 'changed';
+  readonly expected?: string;
+  /** No row that the Schema allows is stored differently for it: a comment, or another tool's spelling of a type. */
+  readonly harmless?: true;
+}
+
+const nouns = new Map([
+  ['foreignKey', 'foreign key'],
+  ['other', 'object'],
+]);
+
+/** `table ITEM`, `column ITEM.TITLE`, `index by_title on ITEM`. */
+export function subjectOf({ table, kind, name }: Part): string {
+  const owner = displayName(table);
+  if (kind === 'table' || kind === 'view') return `${kind} ${owner}`;
+  return kind === 'column' ? `column ${owner}.${name}` : `${nouns.get(kind) ?? kind} ${name} on ${owner}`;
+}
+
+export function describeDifference(difference: Difference): string {
+  const { problem, attribute, expected, actual } = difference;
+  const subject = subjectOf(difference);
+  switch (problem) {
+    case 'missing':
+      return `${subject} is missing`;
+    case 'added':
+      return `${subject} is not in the changelog`;
+    case 'changed':
+      if (attribute === undefined) return `${subject} was replaced`;
+      return `${subject}: ${attribute} should be ${expected ?? 'unset'}, but is ${actual ?? 'unset'}`;
+  }
+}

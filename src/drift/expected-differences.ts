@@ -1,0 +1,71 @@
+import { sqlOf } from '../changelog/undo.js';
+import type { Change } from '../diff/change.js';
+import { keyOf } from '../model/lookup.js';
+import type { Difference } from './difference.js';
+import type { Notes, Part } from '../migrate/ledger/entry.js';
+import type { Recorded } from '../migrate/ledger/history.js';
+import { namesIn } from '../sql/names.js';
+
+/** A note spells a name as the engine or as the Schema does. */
+function sameWord(one: string, other: string): boolean {
+  return one.toLowerCase() === other.toLowerCase();
+}
+
+/** All that the ledger has noted, under the names that things have after the last changeset. */
+export class Known {
+  readonly #views = new Map<string, Notes['views'][number]>();
+  readonly #parts = new Map<string, Part[]>();
+  /** Where nobody saw what hand-written SQL made, it is taken to have made whatever it names. */
+  readonly #mentioned = new Set<string>();
+
+  constructor(applied: readonly Recorded[]) {
+    for (const { changeSet, entry } of applied) {
+      // A note may date from before or after a rename in its own changeset.
+      this.#add(entry.notes.made);
+      for (const change of changeSet.changes) this.#follow(change);
+      this.#add(entry.notes.made);
+      const unseen = entry.notes.unseen ? changeSet.changes.flatMap((change) => sqlOf(change)?.statements ?? []) : [];
+      for (const name of unseen.flatMap(namesIn)) this.#mentioned.add(name.toLowerCase());
+      for (const view of entry.notes.views) this.#views.set(keyOf(view.name), view);
+    }
+  }
+
+  views(): Notes['views'] {
+    return [...this.#views.values()];
+  }
+
+  accountsFor({ problem, table, kind, name, attribute, expected, actual }: Difference): boolean {
+    if (problem === 'missing') return false;
+    const isAddition = problem === 'added' || (attribute !== undefined && expected === undefined);
+    if (isAddition && this.#mentioned.has(name.toLowerCase())) return true;
+    return (this.#parts.get(keyOf(table)) ?? []).some(
+      (part) =>
+        part.kind === kind &&
+        (kind === 'table' || sameWord(part.name, name)) &&
+        part.attribute === attribute &&
+        part.actual === actual,
+    );
+  }
+
+  #add(parts: readonly Part[]): void {
+    for (const part of parts) this.#put(keyOf(part.table), [part]);
+  }
+
+  #put(table: string, parts: readonly Part[]): void {
+    this.#parts.set(table, [...(this.#parts.get(table) ?? []), ...parts]);
+  }
+
+  #follow(change: Change): void {
+    if (change.kind === 'createView') this.#views.delete(keyOf(change.view.name));
+    if (change.kind === 'dropTable') this.#parts.delete(keyOf(change.table.name));
+    if (change.kind === 'renameTable') {
+      this.#put(keyOf(change.to), this.#parts.get(keyOf(change.from)) ?? []);
+      this.#parts.delete(keyOf(change.from));
+    }
+    if (change.kind === 'renameColumn') {
+      const renamed = (part: Part): Part =>
+        part.kind === 'column' && sameWord(part.name, change.from) ? { ...part, name: change.to } : part;
+      this.#parts.set(keyOf(change.table), this.#parts.get(keyOf(change.table))?.map(renamed) ?? []);
+    }
+  }
+}

@@ -1,0 +1,36 @@
+import type { ChangelogFile, ChangeSet } from '../changelog/changelog.js';
+import { applyChangeSet, segmentsOfChangeSet } from '../changelog/replay.js';
+import type { Change } from '../diff/change.js';
+import { SchemaDraft } from '../diff/apply/draft.js';
+import { invert } from '../diff/invert.js';
+import { type Segment, segmentsOf } from '../diff/transition/segments.js';
+import { excuseDoomedScripts } from '../migrate/down.js';
+import type { Dbms } from '../model/schema.js';
+
+/** Follows the Schema through a changelog, stepping back over a file to learn what undoes it. */
+export class Traveller {
+  readonly #draft = new SchemaDraft();
+
+  pass({ changeSets }: ChangelogFile): void {
+    for (const changeSet of changeSets) applyChangeSet(this.#draft, changeSet);
+  }
+
+  forward({ changeSets }: ChangelogFile): Segment[] {
+    return changeSets.flatMap((changeSet) => segmentsOfChangeSet(this.#draft, changeSet));
+  }
+
+  /** The segments that undo the file just taken, given the undoing of each changeset. The traveller stays after it. */
+  backward(undoings: readonly (readonly Change[])[]): Segment[] {
+    const segments = undoings.toReversed().flatMap((changes) => segmentsOf(this.#draft, changes));
+    for (const changes of undoings) {
+      this.#draft.applyAll(changes.flatMap((change) => (change.kind === 'sql' ? [] : invert(change))).reverse());
+    }
+    return segments;
+  }
+}
+
+/** A file's changesets, where those whose SQL goes with a table that the file creates need no rollback. */
+export function undoable({ changeSets }: ChangelogFile, dbms: Dbms): ChangeSet[] {
+  const doomed = new Set<string>();
+  return changeSets.map((changeSet) => excuseDoomedScripts(changeSet, doomed, { dbms }));
+}

@@ -1,0 +1,80 @@
+import { type Entity, type Model, storedFields } from '../model/entity.js';
+import { columnWithRole, displayName, sameName } from '../model/lookup.js';
+import type { Index, Table } from '../model/schema.js';
+import { qualifiedName } from './column-rules.js';
+import type { Fault } from './finding.js';
+
+export function indexFaults(entity: Entity, model: Model): Fault[] {
+  return [
+    ...missingPrimaryKey(entity),
+    ...missingTenantIndex(entity),
+    ...[entity.table, ...entity.secondaryTables].flatMap((table) => [
+      ...table.indexes.flatMap((index) => redundancy(index, table, model) ?? []),
+      ...unindexedColumns(entity, table),
+    ]),
+  ];
+}
+
+export function describeIndex({ name, columns }: Index): string {
+  return `${name} (${columns.join(', ')})`;
+}
+
+/** The columns of each index, in order. */
+function orderings({ primaryKey, indexes }: Table): (readonly string[])[] {
+  return [primaryKey, ...indexes.map(({ columns }) => columns)];
+}
+
+function missingPrimaryKey({ table, place }: Entity): Fault[] {
+  if (table.primaryKey.length > 0) return [];
+  const message = `${displayName(table.name)} has no primary key, so nothing tells its rows apart`;
+  const hint = 'add the IDENTIFIABLE wire, or set id: true on a field';
+  return [{ rule: 'no-primary-key', message, hint, place, table: table.name }];
+}
+
+function missingTenantIndex({ table, place }: Entity): Fault[] {
+  const tenant = columnWithRole(table, 'tenant_id');
+  if (!tenant || orderings(table).some(([first]) => first === tenant.name)) return [];
+  const message = `no index of ${displayName(table.name)} leads with ${tenant.name}, so listing one tenant's rows scans them all`;
+  const hint = 'add indexes: { column_list: ["tenant_id"] }';
+  return [{ rule: 'tenant-without-index', message, hint, place, table: table.name }];
+}
+
+function redundancy(index: Index, table: Table, model: Model): Fault | undefined {
+  const place = model.placeOf(table.name, { index: index.name });
+  if (index.kind !== 'index' || !place) return undefined;
+  const position = table.indexes.indexOf(index);
+  const isLonger = (columns: readonly string[]): boolean => columns.length > index.columns.length;
+  // A key among live rows leaves some rows out. Of two plain indexes that are alike, only the later is spare.
+  const others = table.indexes
+    .filter((other, at) => !other.amongLive && (other.kind !== 'index' || at < position || isLonger(other.columns)))
+    .map(({ kind, name, columns }) => ({ title: `${kind === 'index' ? 'index' : 'unique key'} ${name}`, columns }));
+  const [cover] = [{ title: 'the primary key', columns: table.primaryKey }, ...others]
+    .filter(({ columns }) => index.columns.every((name, at) => columns[at] === name))
+    .sort((a, b) => a.columns.length - b.columns.length);
+  if (!cover) return undefined;
+  const isPrefix = isLonger(cover.columns);
+  return {
+    rule: 'redundant-index',
+    message: `index ${index.name} repeats ${isPrefix ? 'the start of ' : ''}${cover.title}`,
+    hint: 'remove it: it only slows writes',
+    place,
+    table: table.name,
+    ...(isPrefix && { minor: true }),
+  };
+}
+
+function unindexedColumns(entity: Entity, table: Table): Fault[] {
+  // Every query names its tenant, so the column after the tenant is as good as the first.
+  const tenant = columnWithRole(table, 'tenant_id')?.name;
+  const served = new Set(orderings(table).flatMap(([first, second]) => (first === tenant ? [first, second] : [first])));
+  return storedFields(entity)
+    .filter((field) => (field.searchable || field.sortable) && sameName(field.table, table.name))
+    .filter(({ column }) => !served.has(column.name))
+    .map((field) => ({
+      rule: 'unindexed-column',
+      message: `${qualifiedName(field)} is ${field.searchable ? 'searchable' : 'sortable'}, but no index leads with it`,
+      hint: `add indexes: { column_list: [${tenant ? '"tenant_id", ' : ''}"${field.name}"] }`,
+      place: field.place,
+      table: table.name,
+    }));
+}

@@ -1,0 +1,64 @@
+import { type Diagnostic, throwIfErrors } from '../errors.js';
+import type { Entity, Model } from '../model/entity.js';
+import { byPlace } from '../model/report.js';
+import { type Config, requireDialect } from '../project/config.js';
+import { withExcerpts } from '../project/excerpts.js';
+import { diskFiles, type Files } from '../project/files.js';
+import { suggestOrList } from '../suggest.js';
+import { columnFaults } from './column-rules.js';
+import { type Past, reusedNumbers } from './field-numbers.js';
+import type { Fault, LintFinding } from './finding.js';
+import { readIgnoreComments } from './ignore-comments.js';
+import { indexFaults } from './index-rules.js';
+import { layerImports } from './layers.js';
+import { reservedNames } from './reserved-names.js';
+import { isRuleId, ruleIds } from './rules.js';
+import { silence } from './silence.js';
+import { uniqueKeyFaults } from './unique-rules.js';
+
+export type { LintFinding } from './finding.js';
+
+export interface LintOptions extends Past {
+  /** Where the model's protos were read from. */
+  readonly files?: Files;
+}
+
+/** What the rules find, the model's warnings among it, in order of place. Throws if the config names an unknown rule. */
+export function lint(model: Model, config: Config, { files = diskFiles, ...past }: LintOptions = {}): LintFinding[] {
+  refuseUnknownRules(config, files);
+  const knowsEngine = config.dialect !== undefined || config.url !== undefined;
+  const faults = [
+    ...warningsWithTables(model),
+    ...model.entities.flatMap((entity) => [...columnFaults(entity), ...indexFaults(entity, model)]),
+    ...uniqueKeyFaults(model),
+    ...reservedNames(model, knowsEngine ? requireDialect(config) : undefined),
+    ...reusedNumbers(model, past),
+    ...layerImports(model, config),
+  ];
+  const comments = model.sources.flatMap(({ file }) => readIgnoreComments(file, config, files));
+  const findings = silence(faults, comments).flatMap((fault): LintFinding[] => {
+    const severity = config.lint.get(fault.rule)?.level ?? 'warning';
+    return severity === 'off' ? [] : [{ ...fault, severity }];
+  });
+  return withExcerpts(findings.sort(byPlace), config, files);
+}
+
+function refuseUnknownRules(config: Config, files: Files): void {
+  const errors = [...config.lint].flatMap(([id, { place }]): Diagnostic[] =>
+    isRuleId(id)
+      ? []
+      : [{ severity: 'error', message: `unknown lint rule "${id}"`, place, hint: suggestOrList(id, ruleIds) }],
+  );
+  throwIfErrors(withExcerpts(errors, config, files));
+}
+
+/** A warning belongs to the last entity that starts before it. */
+function warningsWithTables({ entities, warnings }: Model): Fault[] {
+  const faults: Fault[] = [];
+  let owner: Entity | undefined;
+  for (const item of [...entities, ...warnings].sort(byPlace)) {
+    if (!('rule' in item)) owner = item;
+    else faults.push(owner && item.rule !== 'column-without-table' ? { ...item, table: owner.table.name } : item);
+  }
+  return faults;
+}

@@ -1,0 +1,37 @@
+import type { WarningRule } from '../model/entity.js';
+
+const modelRules: Readonly<Record<WarningRule, string>> = {
+  'default-outside-enum': 'A default is not a value of its enum',
+  'decimal-without-precision': 'A DECIMAL has no precision',
+  'uuid-on-integer': 'An integer key asks for UUIDs',
+  'repeated-entity': 'A list of entities gets no column',
+  'column-without-table': 'A message has column options but no table option',
+  'ignored-option': 'An option has no effect',
+  'inflated-aggregate': 'A join repeats the rows that an aggregate counts',
+};
+
+/** What each rule finds, by its id. */
+export const ruleSummaries = {
+  ...modelRules,
+  'enum-name-too-long': 'An enum name is longer than its column',
+  'decimal-without-whole-digits': 'A DECIMAL has no digits before the point',
+  'no-primary-key': 'A table has no primary key',
+  'redundant-index': 'Another index or key does the work of an index',
+  'global-unique-key': 'A unique key on a tenant table spans all tenants',
+  'unique-with-soft-delete': 'Soft-deleted rows keep hold of unique values',
+  'tenant-without-index': 'No index of a tenant table leads with the tenant',
+  'unindexed-column': 'A searchable or sortable column has no index',
+  'reserved-word': 'A name is a reserved word of SQL',
+  'reused-field-number': 'A field has the number of one that was removed',
+  'layer-import': 'Files under api/ and domain/ import each other',
+  'invalid-ignore': 'A hope-db-ignore comment has no reason or names no known rule',
+  'unused-ignore': 'A hope-db-ignore comment silences nothing',
+} as const;
+
+export type RuleId = keyof typeof ruleSummaries;
+
+export const ruleIds: readonly RuleId[] = Object.keys(ruleSummaries).filter(isRuleId);
+
+export function isRuleId(text: string): text is RuleId {
+  return Object.hasOwn(ruleSummaries, text);
+}

@@ -1,0 +1,72 @@
+import { type Entity, type Model, storedFields } from '../model/entity.js';
+import { columnOf, columnWithRole, displayName } from '../model/lookup.js';
+import type { Index, Table } from '../model/schema.js';
+import type { Fault } from './finding.js';
+import { describeIndex } from './index-rules.js';
+
+type Complaint = Omit<Fault, 'place' | 'table'>;
+
+/** Unique keys that reach further than the wires of their entity suggest. */
+export function uniqueKeyFaults(model: Model): Fault[] {
+  const ofTenants = new Set(
+    model.entities.filter(({ wires }) => wires.includes('TENANTABLE')).map(({ fullName }) => fullName),
+  );
+  return model.entities.flatMap((entity) =>
+    [entity.table, ...entity.secondaryTables].flatMap((table) =>
+      uniqueKeys(table).flatMap((key) => {
+        const place = model.placeOf(table.name, { index: key.name }) ?? entity.place;
+        return [acrossTenants(key, table, entity, ofTenants), heldByDeletedRows(key, table, entity)].flatMap(
+          (complaint) => (complaint ? { ...complaint, place, table: table.name } : []),
+        );
+      }),
+    ),
+  );
+}
+
+/** A key that holds the whole primary key never refuses a row. */
+function uniqueKeys({ indexes, primaryKey }: Table): Index[] {
+  return indexes.filter(
+    ({ kind, columns }) => kind !== 'index' && !(primaryKey.length > 0 && holds(columns, primaryKey)),
+  );
+}
+
+function holds(columns: readonly string[], part: readonly string[]): boolean {
+  return part.every((name) => columns.includes(name));
+}
+
+function acrossTenants(
+  key: Index,
+  table: Table,
+  entity: Entity,
+  ofTenants: ReadonlySet<string>,
+): Complaint | undefined {
+  const tenant = columnWithRole(entity.table, 'tenant_id')?.name;
+  if (!tenant || key.columns.includes(tenant)) return undefined;
+  // A reference to one tenant's row confines the key to that tenant.
+  const isConfined = storedFields(entity).some(
+    ({ column, reference }) => reference && ofTenants.has(reference.entity) && key.columns.includes(column.name),
+  );
+  if (isConfined) return undefined;
+
+  const rule = 'global-unique-key';
+  const subject = `the global unique key on ${displayName(table.name)} (${key.columns.join(', ')})`;
+  const perTenant = uniqueKeys(table).find(({ columns }) => holds(columns, [tenant, ...key.columns]));
+  if (perTenant) {
+    const message = `${subject} defeats the per-tenant key ${describeIndex(perTenant)}`;
+    return { rule, message, hint: 'remove it, so that two tenants may use one value' };
+  }
+  const message = `${subject} keeps two tenants from using one value`;
+  return { rule, message, hint: 'use unique_constraints with "tenant_id" first in column_list', minor: true };
+}
+
+function heldByDeletedRows(key: Index, table: Table, { wires }: Entity): Complaint | undefined {
+  if (!wires.includes('DELETABLE') || key.amongLive) return undefined;
+  if (key.columns.some((name) => columnOf(table, name).role === 'deleted_at')) return undefined;
+  return {
+    rule: 'unique-with-soft-delete',
+    message: `a soft-deleted row of ${displayName(table.name)} keeps its unique (${key.columns.join(', ')}) from being used again`,
+    hint: table.secondary
+      ? 'move it to the primary table, and set "uniqueAmongLive": true in the config'
+      : 'set "uniqueAmongLive": true in the config',
+  };
+}

@@ -1,0 +1,109 @@
+import type { Connection } from '../../../dialects/api/connection.js';
+import { resolveUrl } from '../../../dialects/registry.js';
+import { type Diagnostic, HopeDbError, UsageError } from '../../errors.js';
+import type { Config, ProjectOptions } from '../../project/config.js';
+import { type Access, ServerError, withConnection } from '../database.js';
+import { requirePositive } from '../options.js';
+import { nameOf, readTargets, type Target } from './targets.js';
+
+const defaultConcurrency = 4;
+
+export interface FleetOptions<Result> extends ProjectOptions {
+  /** The path of a targets file, or the targets themselves. */
+  readonly targets: string | readonly Target[];
+  /** How many targets to work on at once. */
+  readonly concurrency?: number;
+  /** Called for each target as soon as its outcome is known. */
+  readonly onTarget?: (report: TargetReport<Result>) => void;
+}
+
+export type TargetReport<Result> = { readonly target: string } & (
+  | { readonly outcome: 'done'; readonly result: Result }
+  /** `unreachable` also covers a connection that was lost midway. */
+  | { readonly outcome: 'failed' | 'unreachable'; readonly errors: readonly Diagnostic[] }
+  /** The rollout stopped before it got here. */
+  | { readonly outcome: 'skipped' }
+);
+
+/** Visits the targets of a fleet, and keeps one report for each. */
+export class Fleet<Result> {
+  readonly #targets: readonly Target[];
+  readonly #options: FleetOptions<Result>;
+  readonly #reports = new Map<Target, TargetReport<Result>>();
+
+  constructor(options: FleetOptions<Result>, config: Config) {
+    const { targets, url, concurrency, env = process.env } = options;
+    if (url !== undefined) throw new UsageError('give either --url or --targets');
+    requirePositive('--concurrency', concurrency);
+    const listed = typeof targets === 'string' ? readTargets(targets, config, env) : targets;
+    this.#targets = listed.map((target) => ({
+      ...target,
+      name: nameOf(target),
+      url: resolveUrl(target.url, config.cwd),
+    }));
+    this.#options = options;
+  }
+
+  /** The targets that have no report yet, in order. */
+  remaining(): Target[] {
+    return this.#targets.filter((target) => !this.#reports.has(target));
+  }
+
+  /** Runs `task` for the remaining targets, a bounded number at once, for as long as `mayStart` allows. */
+  async each(task: (target: Target) => Promise<unknown>, mayStart = (): boolean => true): Promise<void> {
+    const remaining = this.remaining();
+    const queue = remaining.values();
+    const worker = async (): Promise<void> => {
+      for (const target of queue) if (mayStart()) await task(target);
+    };
+    const length = Math.min(remaining.length, this.#options.concurrency ?? defaultConcurrency);
+    const outcomes = await Promise.allSettled(Array.from({ length }, worker));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  }
+
+  /** Runs `work` on a target and reports how it went. Work that gives nothing leaves the target for later. */
+  async visit(
+    target: Target,
+    options: Access,
+    work: (connection: Connection) => Promise<Result | undefined>,
+  ): Promise<TargetReport<Result> | undefined> {
+    let connected = false;
+    try {
+      const result = await withConnection({ target: target.url, schema: target.schema }, options, (connection) => {
+        connected = true;
+        return work(connection);
+      });
+      return result && this.#report(target, { target: nameOf(target), outcome: 'done', result });
+    } catch (error) {
+      if (!(error instanceof HopeDbError)) throw error;
+      const lost = error instanceof ServerError && error.reason === 'disconnected';
+      const outcome = lost || !(connected || error instanceof UsageError) ? 'unreachable' : 'failed';
+      return this.#report(target, { target: nameOf(target), outcome, errors: error.diagnostics });
+    }
+  }
+
+  /** One report for each target, in the targets' order. Any that was not visited is reported as skipped. */
+  finish(): TargetReport<Result>[] {
+    return this.#targets.map(
+      (target) => this.#reports.get(target) ?? this.#report(target, { target: nameOf(target), outcome: 'skipped' }),
+    );
+  }
+
+  #report(target: Target, report: TargetReport<Result>): TargetReport<Result> {
+    this.#reports.set(target, report);
+    this.#options.onTarget?.(report);
+    return report;
+  }
+}
+
+/** Reads every target of a fleet. Nothing stops it early. */
+export async function surveyFleet<Result>(
+  options: FleetOptions<Result>,
+  config: Config,
+  read: (connection: Connection) => Promise<Result>,
+  access: Access = { readOnly: true },
+): Promise<TargetReport<Result>[]> {
+  const fleet = new Fleet(options, config);
+  await fleet.each((target) => fleet.visit(target, access, read));
+  return fleet.finish();
+}

@@ -1,0 +1,46 @@
+import type { Connection } from '../../../dialects/api/connection.js';
+import { HopeDbError } from '../../errors.js';
+import { compareWithLive } from '../../drift/compare.js';
+import { joinNotes, type Notes, noNotes } from './entry.js';
+import type { Listed } from '../folder.js';
+import { entryFor, historyOf, nextPosition, replayInOrder } from './history.js';
+import { LedgerWriter, readLedger } from './table.js';
+import { noteViews } from './observe.js';
+
+/**
+ * Records changesets as applied without running them, all or none. The caller holds the lock, and has made sure with
+ * `compareWithLive` that the database is close enough: what it has beyond or otherwise than the Schema is no drift later.
+ */
+export async function recordAsApplied(connection: Connection, changesets: readonly Listed[]): Promise<void> {
+  const entries = (await readLedger(connection)) ?? [];
+  const unfinished = entries.find(({ state }) => state !== 'applied');
+  if (unfinished) throw new HopeDbError(`changeset "${unfinished.id}" is half done in this database`);
+
+  const { pending, applied } = historyOf(entries, changesets);
+  const schema = replayInOrder([...applied, ...pending]).toSchema();
+  const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
+  const notes: Notes = {
+    views: await noteViews(connection, schema.views),
+    made: compareWithLive(schema, catalog, connection.dialect)
+      .differences.filter(({ problem }) => problem !== 'missing')
+      .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual })),
+  };
+  const ledger = new LedgerWriter(connection.dialect.sql, entries);
+  const rows = pending.map((item, at) => {
+    const entry = entryFor(item, nextPosition(entries) + at);
+    return ledger.put(at === pending.length - 1 ? { ...entry, notes } : entry);
+  });
+  await connection.execute(ledger.create());
+  await connection.transaction(() => connection.execute(rows));
+}
+
+/** Notes the views anew as they stand. The caller holds the lock. */
+export async function acceptViews(connection: Connection, changelog: readonly Listed[]): Promise<void> {
+  const entries = (await readLedger(connection)) ?? [];
+  const { applied } = historyOf(entries, changelog);
+  const last = applied.at(-1)?.entry;
+  if (!last) return;
+  const views = await noteViews(connection, replayInOrder(applied).views());
+  const ledger = new LedgerWriter(connection.dialect.sql, entries);
+  await connection.execute([ledger.put({ ...last, notes: joinNotes(last.notes, { ...noNotes, views }) })]);
+}

@@ -1,0 +1,158 @@
+import type { Connection } from '../../../dialects/api/connection.js';
+import type { SqlSyntax } from '../../../dialects/api/dialect.js';
+import { HopeDbError } from '../../errors.js';
+import type { ColumnType } from '../../model/schema.js';
+import type { Entry } from './entry.js';
+
+const ledgerTable = 'hope_db_ledger';
+const planTable = 'hope_db_plan';
+const format = 1;
+
+const integer: ColumnType = { name: 'INTEGER' };
+const text: ColumnType = { name: 'CLOB' };
+const short: ColumnType = { name: 'VARCHAR', length: 255 };
+
+const columns = {
+  position: integer,
+  format: integer,
+  id: text,
+  checksum: short,
+  file: text,
+  file_hash: short,
+  file_changesets: integer,
+  state: short,
+  applied_at: short,
+  progress: text,
+  notes: text,
+};
+
+type LedgerRow = Readonly<Record<keyof typeof columns, string | number>>;
+
+/** The ledger in applied order, or nothing if the database has none. */
+export async function readLedger(connection: Connection): Promise<Entry[] | undefined> {
+  if (!(await connection.hasTable(ledgerTable))) return undefined;
+  const { sql } = connection.dialect;
+  const rows = await connection.query<LedgerRow>(
+    `SELECT * FROM ${sql.qualify({ name: ledgerTable })} ORDER BY ${sql.quote('position')}`,
+  );
+  return rows.map(entryOf);
+}
+
+/**
+ * Gives the statements that write the ledger, and takes it that they are run.
+ * They have no parameters, so that `--dry-run` can print them.
+ */
+export class LedgerWriter {
+  readonly #entries: Map<number, Entry>;
+  readonly #sql: SqlSyntax;
+  readonly #ledger: string;
+  readonly #plan: string;
+
+  constructor(sql: SqlSyntax, entries: readonly Entry[] = []) {
+    this.#entries = new Map(entries.map((entry) => [entry.position, entry]));
+    this.#sql = sql;
+    this.#ledger = sql.qualify({ name: ledgerTable });
+    this.#plan = sql.qualify({ name: planTable });
+  }
+
+  /** The ledger comes last, so that finding it means that both tables are there. */
+  create(): string[] {
+    return [this.#create(this.#plan, { position: integer, plan: text }), this.#create(this.#ledger, columns)];
+  }
+
+  entry(position: number): Entry | undefined {
+    return this.#entries.get(position);
+  }
+
+  put(entry: Entry): string {
+    const exists = this.#entries.has(entry.position);
+    this.#entries.set(entry.position, entry);
+    const cells = this.#cells(entry);
+    if (exists) {
+      return `UPDATE ${this.#ledger} SET ${cells.map((cell) => cell.join(' = ')).join(', ')} ${this.#at(entry)}`;
+    }
+    const [names, values] = [cells.map(([name]) => name), cells.map(([, value]) => value)];
+    return `INSERT INTO ${this.#ledger} (${names.join(', ')}) VALUES (${values.join(', ')})`;
+  }
+
+  remove(entry: Entry): string {
+    this.#entries.delete(entry.position);
+    return `DELETE FROM ${this.#ledger} ${this.#at(entry)}`;
+  }
+
+  /** Only one changeset is ever unfinished, so the table holds one plan, in as many parts as it needs. */
+  savePlan(parts: readonly string[]): string[] {
+    const inserts = parts.map((part, at) => `INSERT INTO ${this.#plan} VALUES (${at + 1}, ${this.#sql.text(part)})`);
+    return [this.forgetPlan(), ...inserts];
+  }
+
+  forgetPlan(): string {
+    return `DELETE FROM ${this.#plan}`;
+  }
+
+  selectPlan(): string {
+    return `SELECT ${this.#sql.quote('plan')} FROM ${this.#plan} ORDER BY ${this.#sql.quote('position')}`;
+  }
+
+  #create(table: string, types: Readonly<Record<string, ColumnType>>): string {
+    const sql = this.#sql;
+    const lines = Object.entries(types).map(([name, type]) => `${sql.quote(name)} ${sql.type(type)} NOT NULL`);
+    const body = [...lines, `PRIMARY KEY (${sql.quote('position')})`].join(',\n  ');
+    return `CREATE TABLE IF NOT EXISTS ${table} (\n  ${body}\n)${sql.tableOptions}`;
+  }
+
+  #cells(entry: Entry): (readonly [name: string, value: string])[] {
+    return Object.entries(rowOf(entry)).map(([name, value]) => [
+      this.#sql.quote(name),
+      typeof value === 'number' ? String(value) : this.#sql.text(value),
+    ]);
+  }
+
+  #at({ position }: Entry): string {
+    return `WHERE ${this.#sql.quote('position')} = ${position}`;
+  }
+}
+
+function rowOf(entry: Entry): LedgerRow {
+  return {
+    position: entry.position,
+    format,
+    id: entry.id,
+    checksum: entry.checksum,
+    file: entry.file,
+    file_hash: entry.fileHash,
+    file_changesets: entry.fileChangesets,
+    state: entry.state,
+    applied_at: entry.appliedAt,
+    progress: entry.progress ? JSON.stringify(entry.progress) : '',
+    notes: JSON.stringify(entry.notes),
+  };
+}
+
+function entryOf(row: LedgerRow): Entry {
+  if (Number(row.format) > format) {
+    throw new HopeDbError(`the ledger has format ${row.format}, and this hope-db reads only format ${format}`, {
+      hint: 'upgrade hope-db',
+    });
+  }
+  const state = (['applied', 'applying', 'reverting'] as const).find((name) => name === row.state);
+  try {
+    if (!state) throw new SyntaxError('unknown state');
+    return {
+      position: Number(row.position),
+      id: String(row.id),
+      checksum: String(row.checksum),
+      file: String(row.file),
+      fileHash: String(row.file_hash),
+      fileChangesets: Number(row.file_changesets),
+      state,
+      appliedAt: String(row.applied_at),
+      progress: state === 'applied' ? undefined : JSON.parse(String(row.progress)),
+      notes: JSON.parse(String(row.notes)),
+    };
+  } catch {
+    throw new HopeDbError(`row ${row.position} of ${ledgerTable} is not as hope-db wrote it`, {
+      hint: 'restore the row from a backup',
+    });
+  }
+}

@@ -1,0 +1,40 @@
+import type { Connection } from '../../../dialects/api/connection.js';
+import type { SqlSyntax } from '../../../dialects/api/dialect.js';
+import type { Batches } from '../../../dialects/api/plan.js';
+
+export interface Batch {
+  readonly sql: string;
+  /** The last key that it covers, as SQL literals. The final batch has none: it takes all that is left. */
+  readonly end?: readonly string[];
+}
+
+/** The statement that rewrites the next `size` rows after the key `start`. */
+export async function nextBatch(
+  connection: Connection,
+  batches: Batches,
+  start: readonly string[] | undefined,
+  size: number,
+): Promise<Batch> {
+  const { sql } = connection.dialect;
+  const key = batches.key.map((name) => sql.quote(name));
+  const lower = start ? [compareKeys(key, start, '>', '>')] : [];
+  const [row] = await connection.query(
+    `SELECT ${key.map((column, at) => `${column} AS key_${at}`).join(', ')} FROM ${sql.qualify(batches.table)}` +
+      `${start ? ` WHERE ${lower}` : ''} ORDER BY ${key.join(', ')} LIMIT 1 OFFSET ${size - 1}`,
+  );
+  const end = row && key.map((_, at) => literalOf(row[`key_${at}`], sql));
+  const upper = end ? [compareKeys(key, end, '<', '<=')] : [];
+  return { sql: [batches.sql, ...lower, ...upper].join(' AND '), end };
+}
+
+/** Spelled out column by column, because not every engine walks an index for `(a, b) > (1, 2)`. */
+function compareKeys(key: readonly string[], values: readonly string[], side: '<' | '>', last: string): string {
+  const [[column, ...columns], [value, ...rest]] = [key, values];
+  if (columns.length === 0) return `${column} ${last} ${value}`;
+  return `${column} ${side}= ${value} AND (${column} ${side} ${value} OR ${compareKeys(columns, rest, side, last)})`;
+}
+
+function literalOf(value: unknown, sql: SqlSyntax): string {
+  if (value instanceof Uint8Array) return sql.literal(Buffer.from(value).toString('hex'), { name: 'BLOB' });
+  return typeof value === 'string' ? sql.text(value) : String(value);
+}

@@ -1,0 +1,48 @@
+import { type Connection, StatementError } from '../../../dialects/api/connection.js';
+import { ServerError } from '../database.js';
+import { hasBegun, isUnfinished } from '../ledger/entry.js';
+import { commandOf, type Job, titleOf } from './task.js';
+import { LedgerWriter, readLedger } from '../ledger/table.js';
+
+/** Leaves the ledger true after a job has failed, and gives the error to throw. */
+export async function explainFailure(connection: Connection, job: Job, error: unknown): Promise<unknown> {
+  // If the ledger cannot be written either, the next run works out where this one stopped.
+  const halfDone = await recordFailure(connection, job, error).catch(() => undefined);
+  if (!(error instanceof StatementError)) return error;
+  const outcome = outcomeOf(job, error, halfDone ?? true);
+  return new ServerError(error, { doing: titleOf(job), outcome, place: job.place, hint: adviceOn(job, error) });
+}
+
+async function recordFailure(connection: Connection, job: Job, error: unknown): Promise<boolean> {
+  const entry = (await readLedger(connection))?.find(({ id }) => id === job.entry.id);
+  if (!entry || !isUnfinished(entry)) return false;
+  const ledger = new LedgerWriter(connection.dialect.sql, [entry]);
+  if (hasBegun(entry.progress)) {
+    if (error instanceof StatementError) {
+      await connection.execute([ledger.put({ ...entry, progress: { ...entry.progress, error: error.message } })]);
+    }
+    return true;
+  }
+  const asBefore =
+    entry.state === 'applying' ? ledger.remove(entry) : ledger.put({ ...entry, state: 'applied', progress: undefined });
+  await connection.execute([asBefore, ledger.forgetPlan()]);
+  return false;
+}
+
+function outcomeOf({ entry }: Job, { reason }: StatementError, halfDone: boolean): string {
+  if (reason === 'disconnected') return 'The connection was lost, so this statement may or may not have taken effect.';
+  if (halfDone) return 'The steps before this one stand, and the next run goes on from there.';
+  return entry.state === 'applying' ? 'Nothing of the changeset was applied.' : 'The changeset is still applied.';
+}
+
+function adviceOn(job: Job, { reason }: StatementError): string {
+  const again = `run "hope-db ${commandOf(job)}" again`;
+  switch (reason) {
+    case 'refused':
+      return `remove the cause or correct the changeset, then ${again}`;
+    case 'lockTimeout':
+      return `another session keeps the table locked; ${again} once it has finished, or raise --retries`;
+    case 'disconnected':
+      return `${again}: it finds out, and finishes the job`;
+  }
+}

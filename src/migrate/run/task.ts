@@ -1,0 +1,65 @@
+import type { RowCheck } from '../../../dialects/api/plan.js';
+import type { Change } from '../../diff/change.js';
+import type { Transition } from '../../diff/transition/transition.js';
+import type { Diagnostic, Place } from '../../errors.js';
+import { emptySchema, type Schema } from '../../model/schema.js';
+import { Spellings } from '../../model/stored-names.js';
+import { type Entry, joinNotes, type Notes } from '../ledger/entry.js';
+import type { LedgerWriter } from '../ledger/table.js';
+
+/** One changeset to apply or to undo. */
+export interface Job {
+  /** Its ledger row while it runs. It has `progress` if an earlier run began it. */
+  readonly entry: Entry & { readonly state: 'applying' | 'reverting' };
+  readonly changes: readonly Change[];
+  readonly place?: Place;
+  /** For a rollback: the position of the row before its own. */
+  readonly previous?: number;
+}
+
+/** All that one `migrate` or `rollback` has to do. */
+export interface Agenda {
+  /** The database's Schema before the first job. */
+  readonly schema: Schema;
+  readonly spellings: Spellings;
+  readonly jobs: readonly Job[];
+  readonly warnings: readonly Diagnostic[];
+  /** Checks to run beside each plan's own. */
+  readonly guards?: (transition: Transition) => Check[];
+}
+
+export const nothingToDo: Agenda = {
+  schema: emptySchema,
+  spellings: new Spellings([], String),
+  jobs: [],
+  warnings: [],
+};
+
+export interface Check extends RowCheck {
+  /** What to do if rows fail it, where that is not to correct them. */
+  readonly hint?: string;
+}
+
+export function commandOf({ entry }: Job): 'migrate' | 'rollback' {
+  return entry.state === 'applying' ? 'migrate' : 'rollback';
+}
+
+/** `changeset "x"`, or `the rollback of changeset "x"`. */
+export function titleOf({ entry }: Job): string {
+  return `${entry.state === 'reverting' ? 'the rollback of ' : ''}changeset "${entry.id}"`;
+}
+
+/** The statements that record a job as complete. */
+export function completion(job: Job, notes: Notes, ledger: LedgerWriter): string[] {
+  const { entry } = job;
+  if (entry.state === 'applying') {
+    return [
+      ledger.put({ ...entry, state: 'applied', appliedAt: new Date().toISOString(), progress: undefined, notes }),
+    ];
+  }
+  // A rollback makes views and runs SQL too, and its own row goes, so the row before inherits what it noted.
+  const all = joinNotes(ledger.entry(entry.position)?.notes ?? entry.notes, notes);
+  const heir = job.previous === undefined ? undefined : ledger.entry(job.previous);
+  const inherits = heir && all.views.length + all.made.length > 0;
+  return [ledger.remove(entry), ...(inherits ? [ledger.put({ ...heir, notes: joinNotes(heir.notes, all) })] : [])];
+}

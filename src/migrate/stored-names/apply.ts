@@ -1,0 +1,181 @@
+import type { Edits, MovedColumn, Pair, SchemaIndex, TableEdit, Transition } from '../../diff/transition/transition.js';
+import { keyOf } from '../../model/lookup.js';
+import type { Column, ObjectName, Schema, Table } from '../../model/schema.js';
+import type { Spellings } from '../../model/stored-names.js';
+import type { Query, Source, Value, View } from '../../model/view.js';
+
+/** The tables under the names that one database has for them. */
+export function respellTables({ tables }: Schema, spellings: Spellings): Table[] {
+  const speller = new Speller(spellings);
+  return tables.map((table) => speller.table(table));
+}
+
+/** The same transition under the names that one database has before it and after it. */
+export function respell(transition: Transition, spellings: Spellings, spellingsAfter = spellings): Transition {
+  if (spellings.isEmpty) return transition;
+  const [old, next] = [new Speller(spellings), new Speller(spellingsAfter)];
+  const moved = (column: MovedColumn, to: Table): MovedColumn => ({
+    source: old.table(column.source),
+    before: old.column(column.source, column.before),
+    after: next.column(to, column.after),
+  });
+
+  function edit({ before, after, columns, primaryKeyChanged, indexes, foreignKeys }: TableEdit): TableEdit {
+    const [was, is] = [old.table(before), next.table(after)];
+    const [oldColumn, newColumn] = [among(was.columns, before.columns), among(is.columns, after.columns)];
+    return {
+      before: was,
+      after: is,
+      columns: {
+        ...edits(columns, oldColumn, newColumn),
+        movedIn: columns.movedIn.map((column) => moved(column, after)),
+        movedOut: columns.movedOut.map(oldColumn),
+      },
+      primaryKeyChanged,
+      indexes: edits(indexes, among(was.indexes, before.indexes), among(is.indexes, after.indexes)),
+      foreignKeys: edits(
+        foreignKeys,
+        among(was.foreignKeys, before.foreignKeys),
+        among(is.foreignKeys, after.foreignKeys),
+      ),
+    };
+  }
+
+  return {
+    before: old.index(transition.before),
+    after: next.index(transition.after),
+    created: transition.created.map(({ table, filledFrom, movedIn }) => ({
+      table: next.table(table),
+      ...(filledFrom && { filledFrom: old.table(filledFrom) }),
+      movedIn: movedIn.map((column) => moved(column, table)),
+    })),
+    dropped: transition.dropped.map((table) => old.table(table)),
+    altered: transition.altered.map(edit),
+    droppedViews: transition.droppedViews.map((view) => old.view(view)),
+    createdViews: transition.createdViews.map(({ view, replaces }) => ({
+      view: next.view(view),
+      ...(replaces && { replaces: old.view(replaces) }),
+    })),
+  };
+}
+
+/** Gives the respelled table's own part for a declared one, since plans compare parts by identity. */
+function among<Part extends { readonly name: string }>(
+  respelled: readonly Part[],
+  declared: readonly Part[],
+): (part: Part) => Part {
+  const byName = new Map(declared.map(({ name }, at) => [name, respelled[at]]));
+  return (part) => byName.get(part.name) ?? part;
+}
+
+function edits<Part>(
+  { added, dropped, kept }: Edits<Part>,
+  old: (part: Part) => Part,
+  next: (part: Part) => Part,
+): Edits<Part> {
+  return {
+    added: added.map(next),
+    dropped: dropped.map(old),
+    kept: kept.map((pair): Pair<Part> => ({ ...pair, before: old(pair.before), after: next(pair.after) })),
+  };
+}
+
+/** Respells each table and view once. */
+class Speller {
+  readonly #tables = new Map<Table, Table>();
+  readonly #views = new Map<View, View>();
+
+  constructor(private readonly spellings: Spellings) {}
+
+  index(declared: SchemaIndex): SchemaIndex {
+    let names: ReadonlyMap<string, ObjectName> | undefined;
+    const declaredName = (name: ObjectName): ObjectName => {
+      names ??= new Map(this.spellings.objects().map((object) => [keyOf(this.spellings.object(object)), object]));
+      return names.get(keyOf(name)) ?? name;
+    };
+    return {
+      table: (name) => {
+        const table = declared.table(declaredName(name));
+        return table && this.table(table);
+      },
+      view: (name) => {
+        const view = declared.view(declaredName(name));
+        return view && this.view(view);
+      },
+      tables: () => [...declared.tables()].map((table) => this.table(table)),
+      views: () => [...declared.views()].map((view) => this.view(view)),
+    };
+  }
+
+  table(table: Table): Table {
+    const { spellings } = this;
+    const spell = (name: string): string => spellings.column(table.name, name);
+    const respelled = this.#tables.get(table) ?? {
+      ...table,
+      name: spellings.object(table.name),
+      columns: table.columns.map((column) => ({ ...column, name: spell(column.name) })),
+      primaryKey: table.primaryKey.map(spell),
+      indexes: table.indexes.map((index) => ({ ...index, columns: index.columns.map(spell) })),
+      foreignKeys: table.foreignKeys.map((key) => ({
+        ...key,
+        columns: key.columns.map(spell),
+        target: spellings.object(key.target),
+        targetColumns: key.targetColumns.map((name) => spellings.column(key.target, name)),
+      })),
+    };
+    this.#tables.set(table, respelled);
+    return respelled;
+  }
+
+  column(table: Table, column: Column): Column {
+    return among(this.table(table).columns, table.columns)(column);
+  }
+
+  view(view: View): View {
+    const respelled = this.#views.get(view) ?? {
+      ...view,
+      name: this.spellings.object(view.name),
+      query: this.#query(view.query, view.name),
+    };
+    this.#views.set(view, respelled);
+    return respelled;
+  }
+
+  #query(query: Query, view?: ObjectName): Query {
+    const sources = new Map([query.from, ...query.joins.map((join) => join.source)].map((one) => [one.alias, one]));
+    const spell = (value: Value): Value => {
+      if (value.kind === 'coalesce') return { ...value, of: value.of.map(spell) };
+      const source = sources.get(value.source);
+      if (!source || source.kind === 'query') return value;
+      return { ...value, column: this.spellings.column(source.name, value.column) };
+    };
+    return {
+      ...query,
+      from: this.#source(query.from),
+      joins: query.joins.map((join) => ({
+        ...join,
+        source: this.#source(join.source),
+        on: join.on.map(({ left, right, ifPresent }) => ({
+          left: spell(left),
+          right: spell(right),
+          ...(ifPresent && { ifPresent: spell(ifPresent) }),
+        })),
+      })),
+      columns: query.columns.map(({ name, value, ...column }) => ({
+        ...column,
+        name: view ? this.spellings.column(view, name) : name,
+        value:
+          value.kind === 'aggregate'
+            ? { ...value, of: value.of.map((operand) => ({ ...operand, value: spell(operand.value) })) }
+            : spell(value),
+      })),
+    };
+  }
+
+  #source(source: Source): Source {
+    if (source.kind === 'query') return { ...source, query: this.#query(source.query) };
+    const name = this.spellings.object(source.name);
+    if (source.kind === 'view' || !source.deletedFlag) return { ...source, name };
+    return { ...source, name, deletedFlag: this.spellings.column(source.name, source.deletedFlag) };
+  }
+}

@@ -1,0 +1,75 @@
+import type { Connection } from '../../../dialects/api/connection.js';
+import type { SqlSyntax } from '../../../dialects/api/dialect.js';
+import type { Transition } from '../../diff/transition/transition.js';
+import { linkToPrimary, sameName } from '../../model/lookup.js';
+import type { ObjectName } from '../../model/schema.js';
+import { type Spelling, Spellings, spellingKey, spellingsTable } from '../../model/stored-names.js';
+
+const lastRead = new WeakMap<Connection, Spellings>();
+
+export async function readSpellings(connection: Connection): Promise<Spellings> {
+  const { sql } = connection.dialect;
+  const rows = (await connection.hasTable(spellingsTable))
+    ? await connection.query(`SELECT declared, spelling FROM ${tableIn(sql)}`)
+    : [];
+  const cells = rows.map(({ declared, spelling }) => [declared, spelling]);
+  const spellings = Spellings.fromRows(cells, sql.fold);
+  lastRead.set(connection, spellings);
+  return spellings;
+}
+
+/** Only `baseline` changes how tables and views are spelled, so one reading serves a whole run. */
+export async function storedNames(connection: Connection, names: readonly ObjectName[]): Promise<ObjectName[]> {
+  const spellings = lastRead.get(connection) ?? (await readSpellings(connection));
+  return names.map((name) => spellings.object(name));
+}
+
+/** Takes the place of all that was recorded before. A database that needs no spellings gets no table for them. */
+export async function recordSpellings(connection: Connection, entries: ReadonlyMap<string, Spelling>): Promise<void> {
+  if (entries.size === 0 && !(await connection.hasTable(spellingsTable))) return;
+  const { sql } = connection.dialect;
+  const [key, text] = [sql.type({ name: 'VARCHAR', length: 255 }), sql.type({ name: 'CLOB' })];
+  const columns = `declared ${key} NOT NULL PRIMARY KEY, spelling ${text} NOT NULL`;
+  await connection.execute([`CREATE TABLE IF NOT EXISTS ${tableIn(sql)} (${columns})${sql.tableOptions}`]);
+  const inserts = [...entries].map(([declared, spelling]) => insertSql(declared, spelling, sql));
+  await connection.transaction(() => connection.execute([`DELETE FROM ${tableIn(sql)}`, ...inserts]));
+  lastRead.delete(connection);
+}
+
+/** A renamed table takes the spellings of its columns along, and a secondary table spells its key as its primary does. */
+export function carriedSpellings({ created, altered }: Transition, spellings: Spellings): Map<string, Spelling> {
+  const carried = new Map<string, Spelling>();
+  const current = (name: ObjectName): Spelling =>
+    carried.get(spellingKey(name)) ?? spellings.of(name) ?? { columns: [] };
+  const carry = (to: ObjectName, columns: Spelling['columns']): void => {
+    if (JSON.stringify(columns.toSorted()) === JSON.stringify(current(to).columns.toSorted())) return;
+    carried.set(spellingKey(to), { ...current(to), columns });
+  };
+  if (spellings.isEmpty) return carried;
+
+  for (const { before, after } of altered.filter((edit) => !sameName(edit.before.name, edit.after.name))) {
+    carry(after.name, spellings.of(before.name)?.columns ?? []);
+  }
+  for (const table of [...created.map((one) => one.table), ...altered.map((edit) => edit.after)]) {
+    const link = linkToPrimary(table);
+    if (!link) continue;
+    const key = current(link.target).columns.filter(([name]) => link.columns.includes(name));
+    carry(table.name, [...key, ...current(table.name).columns.filter(([name]) => !link.columns.includes(name))]);
+  }
+  return carried;
+}
+
+export function saveSpellingsSql(entries: ReadonlyMap<string, Spelling>, sql: SqlSyntax): string[] {
+  return [...entries].flatMap(([declared, spelling]) => [
+    `DELETE FROM ${tableIn(sql)} WHERE declared = ${sql.text(declared)}`,
+    insertSql(declared, spelling, sql),
+  ]);
+}
+
+function insertSql(declared: string, spelling: Spelling, sql: SqlSyntax): string {
+  return `INSERT INTO ${tableIn(sql)} VALUES (${sql.text(declared)}, ${sql.text(JSON.stringify(spelling))})`;
+}
+
+function tableIn(sql: SqlSyntax): string {
+  return sql.qualify({ name: spellingsTable });
+}

@@ -1,0 +1,59 @@
+import type { Connection } from '../../dialects/api/connection.js';
+import { HopeDbError, throwIfErrors } from '../errors.js';
+import type { Entry } from './ledger/entry.js';
+import type { Listed } from './folder.js';
+import { entryFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
+import { type Agenda, type Job, nothingToDo } from './run/task.js';
+import { preflight, requireNamesFree } from './preflight.js';
+import { readSpellings } from './stored-names/table.js';
+
+/** What `migrate` has to do. Throws for all that can be known to stop it before any DDL runs. */
+export async function forwardAgenda(
+  connection: Connection,
+  entries: readonly Entry[],
+  changelog: readonly Listed[],
+  to: string | undefined,
+): Promise<Agenda> {
+  const history = historyOf(entries, changelog);
+  const problems = problemsOf(history);
+  throwIfErrors(problems);
+  const { unfinished } = history;
+  if (unfinished?.entry.state === 'reverting') {
+    throw new HopeDbError(`changeset "${unfinished.entry.id}" is half rolled back`, {
+      hint: 'run "hope-db rollback" to finish that first',
+    });
+  }
+
+  const wanted = new Set(to === undefined ? changelog : changelog.slice(0, requireTarget(changelog, to) + 1));
+  const pending = history.pending.filter((item) => wanted.has(item));
+  const todo = [...(unfinished ? [unfinished] : []), ...pending];
+  if (todo.length === 0) return { ...nothingToDo, warnings: problems };
+
+  const draft = replayInOrder(history.applied);
+  const schema = draft.toSchema();
+  const { warnings, created } = withMissingNoted(problems, () => preflight(draft, todo, connection.dialect));
+  if (!unfinished) await requireNamesFree(connection, created, schema);
+
+  const first = unfinished?.entry.position ?? nextPosition(entries);
+  const jobs = todo.map(
+    (item, at): Job => ({
+      entry: {
+        ...entryFor(item, first + at),
+        state: 'applying',
+        progress: item === unfinished ? unfinished.entry.progress : undefined,
+      },
+      changes: item.changeSet.changes,
+      place: item.changeSet.place,
+    }),
+  );
+  return { schema, spellings: await readSpellings(connection), jobs, warnings: [...problems, ...warnings] };
+}
+
+/** A changeset that is missing may be why another does not fit. */
+function withMissingNoted<Result>(warnings: Agenda['warnings'], work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof HopeDbError ? new HopeDbError([...warnings, ...error.diagnostics]) : error;
+  }
+}

@@ -1,0 +1,48 @@
+import type { Dialect } from '../../dialects/api/dialect.js';
+import type { RowCheck } from '../../dialects/api/plan.js';
+import { statementsOf } from './statements.js';
+import { sqlOf } from '../changelog/undo.js';
+import type { Diagnostic } from '../errors.js';
+import { missesByAName } from './hand-written.js';
+import type { Model } from '../model/entity.js';
+import { displayName } from '../model/lookup.js';
+import type { Segment } from '../diff/transition/segments.js';
+
+export interface OfflinePlan {
+  readonly statements: readonly string[];
+  readonly checks: readonly RowCheck[];
+}
+
+/** The SQL for segments, taking the database to be as hope-db built it. */
+export function planOffline(segments: readonly Segment[], dialect: Dialect, online: boolean): OfflinePlan {
+  const plans = segments.map((segment): OfflinePlan => {
+    if (segment.kind === 'transition') {
+      const { steps, checks } = dialect.plan(segment.transition, { online });
+      return { statements: steps.map((step) => step.sql), checks };
+    }
+    const sql = sqlOf(segment);
+    return { statements: sql ? statementsOf(sql, dialect) : [], checks: [] };
+  });
+  return { statements: plans.flatMap((plan) => plan.statements), checks: plans.flatMap((plan) => plan.checks) };
+}
+
+/** Errors for what an engine could not build, and warnings for what it would skip, at their places in the protos. */
+export function engineProblems(model: Model, dialect: Dialect): Diagnostic[] {
+  const limits = dialect.limits(model.schema).map(({ subject, column, index, message, hint }): Diagnostic => {
+    const part = column !== undefined ? { column } : index !== undefined ? { index } : undefined;
+    return { severity: 'error', message, hint, place: model.placeOf(subject, part) ?? model.placeOf(subject) };
+  });
+  const skipped = model.schema.tables.flatMap(({ name, scripts }) =>
+    scripts
+      .filter((script) => missesByAName(script, dialect))
+      .map(
+        ({ version, dbms }): Diagnostic => ({
+          severity: 'warning',
+          message: `liquibase version ${version} of table ${displayName(name)} is skipped on ${dialect.title}: it names only ${dbms.join(', ').toUpperCase()}`,
+          place: model.placeOf(name),
+          hint: `list ${dialect.dbms.toUpperCase()} in "dbms" too if it should run there`,
+        }),
+      ),
+  );
+  return [...limits, ...skipped];
+}

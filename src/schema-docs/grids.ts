@@ -1,0 +1,126 @@
+import { storedValue } from '../diff/enums.js';
+import { formatType } from '../model/column-type.js';
+import { type Entity, storedFields } from '../model/entity.js';
+import { displayName, sameName } from '../model/lookup.js';
+import type { Column, Index, KeyGeneration, Table } from '../model/schema.js';
+import { keyMarks, type Link } from './diagram-links.js';
+import type { HistoryEntry } from './history.js';
+
+/** One list about a table, such as its columns. */
+export interface Grid {
+  readonly title: string;
+  readonly head: readonly string[];
+  readonly rows: readonly Row[];
+}
+
+export interface Row {
+  readonly cells: readonly Cell[];
+  /** A column that only a wire made. */
+  readonly muted?: boolean;
+}
+
+/** Prose, or a name that may link to a table. */
+export type Cell = string | { readonly code: string; readonly anchor?: string };
+
+interface Subject {
+  readonly table: Table;
+  readonly entity: Entity;
+  readonly links: readonly Link[];
+  readonly history: readonly HistoryEntry[];
+  anchorOf(table: Table): string;
+}
+
+export function gridsOf(subject: Subject): Grid[] {
+  return [columns, indexes, relations, views, history]
+    .map((grid) => grid(subject))
+    .filter(({ rows }) => rows.length > 0);
+}
+
+function columns({ table, entity }: Subject): Grid {
+  const own = storedFields(entity).filter((field) => sameName(field.table, table.name));
+  const fields = new Map(own.map((field) => [field.column.name, field]));
+  const rows = table.columns.map((column): Row => {
+    const notes = [column.comment, fields.get(column.name)?.comment, enumValues(column)];
+    const cells = [
+      { code: column.name },
+      { code: column.definition ?? formatType(column.type) },
+      keyMarks(table, column).join(', '),
+      column.nullable || column.definition ? '' : 'yes',
+      defaultOf(column),
+      notes.filter(Boolean).join('\n'),
+    ];
+    return { cells, muted: !column.field && !table.primaryKey.includes(column.name) };
+  });
+  return { title: 'Columns', head: ['Column', 'Type', 'Key', 'Required', 'Default', 'Description'], rows };
+}
+
+function enumValues({ enum: enumeration }: Column): string | undefined {
+  const values = enumeration?.values.map((value) =>
+    enumeration.stores === 'name' ? value.name : `${storedValue(enumeration, value)} (${value.name})`,
+  );
+  return values && `One of ${values.join(', ')}`;
+}
+
+const generations: Readonly<Record<KeyGeneration['strategy'], string>> = {
+  identity: 'auto-increment',
+  sequence: 'from a sequence',
+  table: 'from a counter',
+  uuid: 'a new UUID',
+};
+
+function defaultOf({ generated, default: value }: Column): Cell {
+  if (generated) return generations[generated.strategy];
+  if (!value) return '';
+  return value.kind === 'now' ? 'the current time' : { code: value.value || "''" };
+}
+
+const indexKinds: Readonly<Record<Index['kind'], string>> = {
+  index: 'index',
+  uniqueIndex: 'unique index',
+  uniqueKey: 'unique key',
+};
+
+function indexes({ table }: Subject): Grid {
+  const rows = table.indexes.map(({ name, kind, columns, amongLive }) => ({
+    cells: [{ code: name }, { code: columns.join(', ') }, `${indexKinds[kind]}${amongLive ? ' among live rows' : ''}`],
+  }));
+  const primary =
+    table.primaryKey.length > 0 ? [{ cells: ['', { code: table.primaryKey.join(', ') }, 'primary key'] }] : [];
+  return { title: 'Indexes', head: ['Name', 'Columns', 'Kind'], rows: [...primary, ...rows] };
+}
+
+const linkKinds: Readonly<Record<Link['kind'], string>> = {
+  manyToOne: 'many to one',
+  oneToOne: 'one to one',
+  join: 'joined in a view',
+};
+
+function relations({ table, links, anchorOf }: Subject): Grid {
+  const named = (end: Table): Cell => ({
+    code: displayName(end.name),
+    ...(end !== table && { anchor: anchorOf(end) }),
+  });
+  const rows = links.map(({ from, to, columns, kind }) => ({
+    cells: [named(from), { code: columns.join(', ') }, named(to), linkKinds[kind]],
+  }));
+  return { title: 'Relations', head: ['From', 'Columns', 'To', 'Kind'], rows };
+}
+
+function views({ table, entity }: Subject): Grid {
+  const rows = (table.secondary ? [] : entity.views).map(({ name, description = '', view }) => ({
+    cells: [
+      { code: displayName(view.name) },
+      { code: name },
+      { code: view.query.columns.map((column) => column.name).join(', ') },
+      description,
+    ],
+  }));
+  return { title: 'Views', head: ['View', 'In code', 'Columns', 'Description'], rows };
+}
+
+function history(subject: Subject): Grid {
+  const rows = subject.history.map(({ date, changeSet, author, changes }) => ({
+    cells: [date, { code: changeSet }, author, changes.join('\n')],
+  }));
+  return { title: 'History', head: ['Date', 'Changeset', 'Author', 'Changes'], rows: rows.reverse() };
+}

@@ -1,0 +1,71 @@
+import type { Changelog } from '../changelog/changelog.js';
+import type { Entity, Model } from '../model/entity.js';
+import { displayName, keyOf } from '../model/lookup.js';
+import { compareText } from '../model/report.js';
+import type { Schema, Table } from '../model/schema.js';
+import { type Link, linksOf } from './diagram-links.js';
+import { type Grid, gridsOf } from './grids.js';
+import { historiesOf } from './history.js';
+
+/** What the docs say, as plain text that each format escapes in its own way. */
+export interface Reference {
+  readonly title: string;
+  readonly summary: string;
+  readonly schema: Schema;
+  readonly links: readonly Link[];
+  /** In order of name. */
+  readonly chapters: ReadonlyMap<Table, Chapter>;
+}
+
+export interface Chapter {
+  readonly name: string;
+  /** Safe in an attribute and in a URL. */
+  readonly anchor: string;
+  readonly description: string;
+  /** The message, and the file that declares it. */
+  readonly origin: string;
+  readonly wires: readonly string[];
+  /** Those that start or end at the table. */
+  readonly links: readonly Link[];
+  readonly grids: readonly Grid[];
+}
+
+export function referenceOf(model: Model, changelog: Changelog, title: string): Reference {
+  const { schema } = model;
+  const histories = historiesOf(changelog);
+  const links = linksOf(schema);
+  const linksByTable = new Map(schema.tables.map((table): [Table, Link[]] => [table, []]));
+  for (const link of links) for (const end of new Set([link.from, link.to])) linksByTable.get(end)?.push(link);
+
+  function chapterOf(table: Table, entity: Entity): Chapter {
+    const own = linksByTable.get(table) ?? [];
+    const history = histories.get(keyOf(table.name)) ?? [];
+    return {
+      name: displayName(table.name),
+      anchor: anchorOf(table),
+      description: table.secondary
+        ? `Further columns of ${displayName(entity.table.name)}, one row for each of its rows.`
+        : [entity.description, entity.comment].filter(Boolean).join('\n'),
+      origin: `${entity.fullName} in ${entity.place.file}`,
+      wires: table.secondary ? [] : entity.wires,
+      links: own,
+      grids: gridsOf({ table, entity, links: own, history, anchorOf }),
+    };
+  }
+
+  const chapters = model.entities
+    .flatMap((entity) =>
+      [entity.table, ...entity.secondaryTables].map((table) => [table, chapterOf(table, entity)] as const),
+    )
+    .sort(([, a], [, b]) => compareText(a.name, b.name));
+  const counts = { table: schema.tables.length, view: schema.views.length, 'changelog file': changelog.files.length };
+  const summary = Object.entries(counts)
+    .filter(([noun, count]) => count > 0 || noun === 'table')
+    .map(([noun, count]) => `${count} ${noun}${count === 1 ? '' : 's'}`);
+  return { title, summary: summary.join(', '), schema, links, chapters: new Map(chapters) };
+}
+
+/** Depends on nothing but the name, so that links to a table outlive other edits. */
+function anchorOf({ name }: Table): string {
+  return `table-${displayName(name).replace(/[^\w.]/gu, (character) => `-${character.codePointAt(0)?.toString(16)}-`)}`;
+}
