@@ -1,6 +1,6 @@
 import { isUnsigned } from '../codegen/definition.js';
 import { integerRange } from '../model/column-type.js';
-import { formatDecimal, parseDecimal } from '../runtime/values/decimal.js';
+import { formatDecimal, parseDecimal } from '../model/decimal.js';
 import type { Dice, Sample } from './sample.js';
 
 type Bound = string | number | undefined;

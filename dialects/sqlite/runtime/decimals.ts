@@ -8,7 +8,7 @@ import {
   parseDecimal,
   rescale,
   withPlaces,
-} from '../../../src/runtime/values/decimal.js';
+} from '../../../src/model/decimal.js';
 import type { DecimalOperation } from '../../api/runtime.js';
 
 const prefix = 'hope_db_decimal_';

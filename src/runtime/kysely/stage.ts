@@ -21,7 +21,7 @@ import { chunksOf, keysPerStatement } from '../parameters.js';
 import { keyIn } from '../repository/select.js';
 import { addSecondaryRows } from '../repository/update.js';
 import { literalOf } from '../values/codec.js';
-import { formatDecimal, parseDecimal, rescale } from '../values/decimal.js';
+import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import { identity } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import type { Assigned } from './insert.js';
