@@ -1,29 +1,84 @@
-import { resolve } from 'node:path';
+// The one list of engines. Each part loads when it is first asked for, so an app's client loads no planner.
+
 import { UsageError } from '../src/errors.js';
+import type { Adoption } from './api/adoption.js';
 import type { Connection, ConnectOptions } from './api/connection.js';
 import { type Dialect, type DialectName, dialectNames } from './api/dialect.js';
+import type { ExportSupport } from './api/export.js';
+import type { Pool } from './api/runtime.js';
+import { resolveFileUrl } from './shared/driver/file-url.js';
+import { withAcquireTimeout } from './shared/driver/pool-timeout.js';
 
 /** A URL, or the app's own pool: a `pg.Pool`, a mysql2 pool or a better-sqlite3 database. */
 export type DatabaseTarget = string | { readonly dialect: DialectName; readonly pool: object };
 
-const schemes: Readonly<Record<string, DialectName>> = {
-  postgres: 'postgres',
-  postgresql: 'postgres',
-  mysql: 'mysql',
-  mariadb: 'mariadb',
-  sqlite: 'sqlite',
+interface Engine {
+  readonly urlSchemes: readonly string[];
+  /** For an engine whose URL names a file and no server: the URL with that file's absolute path. */
+  resolveFileUrl?(url: string, cwd: string): string;
+  runtime(): Promise<{ openPool(source: string | object): Promise<Pool> }>;
+}
+
+interface Tools {
+  dialect(): Promise<Dialect>;
+  driver(): Promise<{ connect(source: string | object, options: ConnectOptions): Promise<Connection> }>;
+  adoption(): Promise<Adoption>;
+  exportSupport(): Promise<ExportSupport>;
+}
+
+const engines: Readonly<Record<DialectName, Engine>> = {
+  postgres: { urlSchemes: ['postgres', 'postgresql'], runtime: () => import('./postgres/runtime/pool.js') },
+  mysql: { urlSchemes: ['mysql'], runtime: () => import('./mysql/runtime/pool.js') },
+  mariadb: { urlSchemes: ['mariadb'], runtime: () => import('./mysql/runtime/pool.js') },
+  sqlite: { urlSchemes: ['sqlite'], resolveFileUrl, runtime: () => import('./sqlite/runtime/pool.js') },
 };
 
+/** Apart from `engines`, so that a bundler can leave all of this out of an app that only queries. */
+const tools: Readonly<Record<DialectName, Tools>> = {
+  postgres: {
+    dialect: async () => (await import('./postgres/index.js')).postgres,
+    driver: () => import('./postgres/driver/connection.js'),
+    adoption: async () => (await import('./postgres/adoption.js')).adoption,
+    exportSupport: async () => (await import('./postgres/export.js')).exportSupport,
+  },
+  mysql: {
+    dialect: async () => (await import('./mysql/index.js')).mysql,
+    driver: () => import('./mysql/driver/connection.js'),
+    adoption: async () => (await import('./mysql/adoption.js')).mysql,
+    exportSupport: async () => (await import('./mysql/export.js')).mysql,
+  },
+  mariadb: {
+    dialect: async () => (await import('./mysql/index.js')).mariadb,
+    driver: () => import('./mysql/driver/connection.js'),
+    adoption: async () => (await import('./mysql/adoption.js')).mariadb,
+    exportSupport: async () => (await import('./mysql/export.js')).mariadb,
+  },
+  sqlite: {
+    dialect: async () => (await import('./sqlite/index.js')).sqlite,
+    driver: () => import('./sqlite/driver/connection.js'),
+    adoption: async () => (await import('./sqlite/adoption.js')).adoption,
+    exportSupport: async () => (await import('./sqlite/export.js')).exportSupport,
+  },
+};
+
+export function parseDialectName(text: string): DialectName {
+  const name = dialectNames.find((candidate) => candidate === text);
+  if (name) return name;
+  throw new UsageError(`unknown dialect "${text}"`, { hint: `choose from ${dialectNames.join(', ')}` });
+}
+
 export function dialectOfUrl(url: string): DialectName {
-  const scheme = /^([a-z0-9]+):/i.exec(url)?.[1]?.toLowerCase() ?? '';
-  const name = Object.hasOwn(schemes, scheme) ? schemes[scheme] : undefined;
+  const { scheme, name } = readScheme(url);
   if (!name) {
+    const starts = Object.values(engines).flatMap(({ urlSchemes, resolveFileUrl }) =>
+      urlSchemes.map((known) => (resolveFileUrl ? `${known}:` : `${known}://`)),
+    );
     throw new UsageError('the database URL names no engine that hope-db knows', {
-      hint: 'start it with postgres://, postgresql://, mysql://, mariadb:// or sqlite:',
+      hint: `start it with ${starts.slice(0, -1).join(', ')} or ${starts.at(-1)}`,
     });
   }
   // A driver would take the user, password and host for the name of a database on this machine.
-  if (name !== 'sqlite' && !url.startsWith('://', scheme.length)) {
+  if (!engines[name].resolveFileUrl && !url.startsWith('://', scheme.length)) {
     throw new UsageError(`the database URL lacks "//" after "${scheme}:"`, {
       hint: `write ${scheme}://USER:PASSWORD@HOST:PORT/NAME`,
     });
@@ -33,37 +88,42 @@ export function dialectOfUrl(url: string): DialectName {
 
 /** Makes the path of a database file absolute. Any other URL stays as it is. */
 export function resolveUrl(url: string, cwd: string): string {
-  const path = /^sqlite:(?:\/\/)?(.*)$/is.exec(url)?.[1];
-  return path?.trim() && path !== ':memory:' ? `sqlite:${resolve(cwd, path)}` : url;
+  const { name } = readScheme(url);
+  return (name && engines[name].resolveFileUrl?.(url, cwd)) ?? url;
 }
 
-export function parseDialectName(text: string): DialectName {
-  const name = dialectNames.find((candidate) => candidate === text);
-  if (name) return name;
-  throw new UsageError(`unknown dialect "${text}"`, { hint: `choose from ${dialectNames.join(', ')}` });
+export function loadDialect(name: DialectName): Promise<Dialect> {
+  return tools[name].dialect();
 }
 
-export async function loadDialect(name: DialectName): Promise<Dialect> {
-  switch (name) {
-    case 'postgres':
-      return (await import('./postgres/index.js')).postgres;
-    case 'mysql':
-    case 'mariadb':
-      return (await import('./mysql/index.js'))[name];
-    case 'sqlite':
-      return (await import('./sqlite/index.js')).sqlite;
-  }
+export function loadAdoption(name: DialectName): Promise<Adoption> {
+  return tools[name].adoption();
 }
 
+export function loadExportSupport(name: DialectName): Promise<ExportSupport> {
+  return tools[name].exportSupport();
+}
+
+/** A session for migrating. */
 export async function openConnection(target: DatabaseTarget, options: ConnectOptions = {}): Promise<Connection> {
-  const [name, source] = typeof target === 'string' ? [dialectOfUrl(target), target] : [target.dialect, target.pool];
-  switch (name) {
-    case 'postgres':
-      return (await import('./postgres/driver/connection.js')).connect(source, options);
-    case 'mysql':
-    case 'mariadb':
-      return (await import('./mysql/driver/connection.js')).connect(source, options);
-    case 'sqlite':
-      return (await import('./sqlite/driver/connection.js')).connect(source, options);
-  }
+  const { connect } = await tools[dialectOf(target)].driver();
+  return connect(typeof target === 'string' ? target : target.pool, options);
+}
+
+/** Connections for an app's queries. */
+export async function openPool(target: DatabaseTarget): Promise<Pool> {
+  const engine = engines[dialectOf(target)];
+  const { openPool } = await engine.runtime();
+  // The app's own pool has timeouts of its own, and so has the one connection to a file.
+  if (typeof target !== 'string') return openPool(target.pool);
+  return engine.resolveFileUrl ? openPool(target) : withAcquireTimeout(await openPool(target));
+}
+
+function dialectOf(target: DatabaseTarget): DialectName {
+  return typeof target === 'string' ? dialectOfUrl(target) : parseDialectName(target.dialect);
+}
+
+function readScheme(url: string): { scheme: string; name: DialectName | undefined } {
+  const scheme = /^([a-z0-9]+):/i.exec(url)?.[1]?.toLowerCase() ?? '';
+  return { scheme, name: dialectNames.find((name) => engines[name].urlSchemes.includes(scheme)) };
 }

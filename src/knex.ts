@@ -2,13 +2,13 @@ import type { Knex } from 'knex';
 import type { Connection } from '../dialects/api/connection.js';
 import { borrowFromKnex } from '../dialects/knex.js';
 import { HopeDbError, UsageError } from './errors.js';
-import { applyPending, carryOut, type Outcome } from './migrate/apply.js';
-import { backwardAgenda } from './migrate/down.js';
+import { applyPending, execute, type Outcome } from './migrate/apply.js';
 import { withConnection } from './migrate/database.js';
-import type { Entry } from './migrate/ledger/entry.js';
+import { downRun } from './migrate/down.js';
 import { openFolder } from './migrate/folder.js';
-import { nothingToDo } from './migrate/run/task.js';
+import type { Entry } from './migrate/ledger/entry.js';
 import { type RunOptions, withSettings } from './migrate/options.js';
+import { nothingToDo } from './migrate/run/task.js';
 import { loadConfig, type ProjectOptions } from './project/config.js';
 
 export interface MigrationSourceOptions extends Pick<ProjectOptions, 'cwd' | 'migrations'>, RunOptions {
@@ -32,8 +32,8 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
 
   async function undo(connection: Connection, file: string): Promise<Outcome> {
     const changelog = await folder.changesets();
-    const undoLastFile = backwardAgenda(connection, changelog, { allowDestructive: options.allowDestructive });
-    return carryOut(
+    const undoLastFile = downRun(connection, changelog, { allowDestructive: options.allowDestructive });
+    return execute(
       connection,
       async (entries) => (isLast(file, entries) ? undoLastFile(entries) : nothingToDo),
       settings,

@@ -1,41 +1,40 @@
 import type { Column, ColumnType, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
-import type { Catalog, LiveColumn, LiveTable, LiveView } from './catalog.js';
+import type { Catalog, CatalogColumn, CatalogTable, CatalogView } from './catalog.js';
 import type { Connection } from './connection.js';
-import type { DialectName } from './dialect.js';
 
 /** What `baseline` and `pull` must know of an engine, to deal with a database that hope-db did not build. */
 export interface Adoption {
   /** The names that the engine would not find under another letter case. */
   readonly caseSensitive: readonly ('table' | 'column')[];
   /** Whether a column that hope-db would have defined otherwise takes and gives the values of the declared one. */
-  servesAs(live: LiveColumn, declared: Column): boolean;
+  servesAs(live: CatalogColumn, declared: Column): boolean;
   /** How a table that is close enough to adopt still behaves otherwise than one that hope-db built. */
-  caveats(table: LiveTable): string[];
+  caveats(table: CatalogTable): string[];
   /** The type with which a `column_definition` starts, as introspection would report it, where that can be told. */
   definedType(definition: string): ColumnType | undefined;
   /** With `everySchema`, goes beyond the default schema, on an engine whose databases have several. */
-  survey(connection: Connection, everySchema: boolean): Promise<Survey>;
+  pull(connection: Connection, everySchema: boolean): Promise<PulledDatabase>;
 }
 
 /** A whole database, and the SQL for what the options cannot say of it. */
-export interface Survey {
+export interface PulledDatabase {
   readonly catalog: Catalog;
   /** Statements for what belongs to no table, such as types and functions. */
   readonly shared: readonly string[];
   /** What neither options nor SQL will bring back, in words. */
   readonly omissions: readonly string[];
   /** Whether a reference field would make this foreign key, but for its name. */
-  isReference(table: LiveTable, key: ForeignKey): boolean;
+  isReference(table: CatalogTable, key: ForeignKey): boolean;
   /** `references` are the table's foreign keys that fields stand for. */
-  spell(table: LiveTable, column: LiveColumn, references: readonly ForeignKey[]): Spelling;
+  spell(table: CatalogTable, column: CatalogColumn, references: readonly ForeignKey[]): PulledColumn;
   /** Turns the table that the options build into the live one. */
-  finish(table: LiveTable, gaps: Gaps): Addition[];
-  createView(view: LiveView): string[];
+  finish(table: CatalogTable, gaps: Gaps): LiquibaseEntry[];
+  createView(view: CatalogView): string[];
   /** Where hope-db would fold names that this database has unfolded: a statement as a new database needs it. */
   readonly folded?: (sql: string) => string;
 }
 
-export interface Spelling {
+export interface PulledColumn {
   /** The column as a `column_definition`. */
   readonly definition: string;
   /** Whether the other options would make a different column. */
@@ -59,21 +58,9 @@ export interface Gap<Key> {
 }
 
 /** The makings of a `liquibase` entry. */
-export interface Addition {
+export interface LiquibaseEntry {
   readonly comment: string;
   readonly sql: readonly string[];
   /** Tables and views whose own entries must have run. */
   readonly after?: readonly ObjectName[];
-}
-
-export async function loadAdoption(name: DialectName): Promise<Adoption> {
-  switch (name) {
-    case 'postgres':
-      return (await import('../postgres/adoption.js')).adoption;
-    case 'mysql':
-    case 'mariadb':
-      return (await import('../mysql/adoption.js'))[name];
-    case 'sqlite':
-      return (await import('../sqlite/adoption.js')).adoption;
-  }
 }

@@ -3,39 +3,42 @@ import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/mod
 /**
  * What a live database holds, as plain data. It is a Schema in the engine's spelling (folded names, no `schema` for
  * the default one, the nearest type) with what a Schema cannot say beside it. hope-db's own objects are left out.
+ *
+ * A half-applied migration keeps a Catalog as JSON, and a digest of one, for a later release to resume from. So these
+ * property names are a stored format, and so is their order, except under a table's `sql` and `options`.
  */
 export interface Catalog {
-  readonly tables: readonly LiveTable[];
-  readonly views: readonly LiveView[];
+  readonly tables: readonly CatalogTable[];
+  readonly views: readonly CatalogView[];
 }
 
-export interface LiveTable extends Table {
-  readonly columns: readonly LiveColumn[];
+export interface CatalogTable extends Table {
+  readonly columns: readonly CatalogColumn[];
   readonly primaryKeyName?: string;
   /** Only those that an Index can express. The rest are among `extras`. */
   readonly indexes: readonly Index[];
   readonly foreignKeys: readonly ForeignKey[];
-  readonly extras: readonly Extra[];
+  readonly extras: readonly UnmanagedPart[];
   /** The engine's own CREATE TABLE, where it keeps one. */
   readonly sql?: string;
   /** Engine settings that outlast a change, such as a collation. */
   readonly options?: Readonly<Record<string, string>>;
-  readonly quirks?: Quirks;
+  readonly quirks?: NonDefaultOptions;
 }
 
 /** Settings that alter how rows are kept, compared or guarded, where they are not as hope-db makes them. */
-export type Quirks = Readonly<Record<string, string>>;
+export type NonDefaultOptions = Readonly<Record<string, string>>;
 
 /** Has a `definition` only when its type, default or generation is none that hope-db would have made. */
-export interface LiveColumn extends Column {
+export interface CatalogColumn extends Column {
   /** The type as the engine prints it. */
   readonly nativeType: string;
-  readonly quirks?: Quirks;
+  readonly quirks?: NonDefaultOptions;
   readonly options?: Readonly<Record<string, string>>;
 }
 
 /** Something on a table that hope-db does not manage and must not lose. */
-export interface Extra {
+export interface UnmanagedPart {
   readonly kind: 'index' | 'foreignKey' | 'check' | 'trigger' | 'policy' | 'other';
   readonly name: string;
   /** The columns that it uses, where the engine says. */
@@ -44,7 +47,7 @@ export interface Extra {
   readonly create: readonly string[];
 }
 
-export interface LiveView {
+export interface CatalogView {
   readonly name: ObjectName;
   readonly comment?: string;
   readonly columns: readonly string[];
@@ -56,7 +59,7 @@ export interface LiveView {
   readonly create: readonly string[];
   /** What hangs on the view and goes when it is dropped. */
   readonly grants: readonly Grant[];
-  readonly extras: readonly Extra[];
+  readonly extras: readonly UnmanagedPart[];
   readonly options?: Readonly<Record<string, string>>;
 }
 

@@ -1,18 +1,28 @@
 import type { Transition } from '../../src/diff/transition/transition.js';
 import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { Aggregate } from '../../src/model/view.js';
+import type { Lexicon } from '../../src/sql/tokens.js';
 import type { Catalog } from './catalog.js';
 import type { Plan } from './plan.js';
 
 export const dialectNames = ['postgres', 'mysql', 'mariadb', 'sqlite'] as const;
 export type DialectName = (typeof dialectNames)[number];
 
-/** All that hope-db knows of one engine. It is pure, and loads no driver. */
-export interface Dialect {
+/**
+ * One product among those that share an engine's folder, as MariaDB shares MySQL's. Each folder extends this with what
+ * its variants differ in, and makes a Dialect from one with `createDialect`.
+ */
+export interface Variant {
   readonly name: DialectName;
   /** For messages: "PostgreSQL". */
   readonly title: string;
   readonly dbms: Dbms;
+  /** The variant that people take for the same engine, although a `dbms` list must name each. */
+  readonly siblingDbms?: Dbms;
+}
+
+/** All that hope-db knows of one engine. It is pure, and loads no driver. */
+export interface Dialect extends Variant {
   readonly sql: SqlSyntax;
   readonly values: ValueSql;
   readonly views: ViewSql;
@@ -39,7 +49,7 @@ export interface Dialect {
   script(statements: readonly string[]): string;
 
   /** A table as introspection reports it once it is built: folded names, merged types, no comments on SQLite. */
-  asStored(table: Table): Table;
+  normalize(table: Table): Table;
 }
 
 export interface PlanContext {
@@ -62,6 +72,7 @@ export interface LimitProblem {
 }
 
 export interface SqlSyntax {
+  readonly lexicon: Lexicon;
   /** The name of a column, index or key as the engine stores it. */
   fold(name: string): string;
   /** The name of a table or view as the engine stores it. */

@@ -1,17 +1,15 @@
-import type { DialectName } from './dialect.js';
-
 /** What a plan needs around it when another tool runs it, in a session that hope-db did not set up. */
-export interface Hosting {
+export interface ExportSupport {
   /** A statement that fails if the guard's count is above zero. */
   guard(guard: Guard): string;
   /** How someone at the engine's own client allows a rollback to discard data, and the condition that they did. */
-  readonly consent: { readonly statement: string; readonly condition: string };
+  readonly allowDestructive: { readonly statement: string; readonly condition: string };
   /** A query whose column `statement` gives the statements that put the session back as it is now. */
-  readonly remember?: string;
+  readonly saveSession?: string;
   /** Sets up the session. */
   readonly session: readonly string[];
   /** Statements as they must run in one transaction. */
-  enclose(statements: readonly string[]): Enclosed;
+  inTransaction(statements: readonly string[]): TransactionStatements;
 }
 
 export interface Guard {
@@ -23,20 +21,8 @@ export interface Guard {
   readonly unless?: string;
 }
 
-export interface Enclosed {
+export interface TransactionStatements {
   /** Only take effect before the transaction begins. */
   readonly before: readonly string[];
   readonly inside: readonly string[];
-}
-
-export async function loadHosting(name: DialectName): Promise<Hosting> {
-  switch (name) {
-    case 'postgres':
-      return (await import('../postgres/export.js')).hosting;
-    case 'mysql':
-    case 'mariadb':
-      return (await import('../mysql/export.js'))[name];
-    case 'sqlite':
-      return (await import('../sqlite/export.js')).hosting;
-  }
 }

@@ -1,7 +1,5 @@
 import type { QueryCompiler, TransactionSettings } from 'kysely';
 import type { ColumnType, KeyGeneration, ObjectName } from '../../src/model/schema.js';
-import { type DatabaseTarget, dialectOfUrl, parseDialectName } from '../registry.js';
-import { failingWhenStalled } from '../shared/driver/pool-timeout.js';
 
 /**
  * A value as a column holds it. Decimals, dates, times and JSON are text, spelled as `ColumnDefault` describes, but
@@ -114,18 +112,3 @@ export interface EmulatedDecimals {
 export type Violation =
   | { readonly kind: 'unique'; readonly name?: string; readonly columns?: readonly string[] }
   | { readonly kind: 'foreignKey' };
-
-export async function openPool(target: DatabaseTarget): Promise<Pool> {
-  const source = typeof target === 'string' ? target : target.pool;
-  // The app's own pool has timeouts of its own.
-  const guarded = typeof target === 'string' ? failingWhenStalled : (pool: Pool): Pool => pool;
-  switch (typeof target === 'string' ? dialectOfUrl(target) : parseDialectName(target.dialect)) {
-    case 'postgres':
-      return guarded(await (await import('../postgres/runtime/pool.js')).openPool(source));
-    case 'mysql':
-    case 'mariadb':
-      return guarded(await (await import('../mysql/runtime/pool.js')).openPool(source));
-    case 'sqlite':
-      return (await import('../sqlite/runtime/pool.js')).openPool(source);
-  }
-}

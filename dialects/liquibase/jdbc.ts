@@ -1,6 +1,6 @@
-import type { Dialect } from '../api/dialect.js';
-import { lexicon } from '../postgres/sql/script.js';
 import { tokenize } from '../../src/sql/tokens.js';
+import type { Dialect } from '../api/dialect.js';
+import { lexicon } from '../postgres/sql/lexicon.js';
 
 /** A statement as the engine's JDBC driver must get it. PostgreSQL's takes the operator `?` for a parameter. */
 export function forJdbc(statement: string, dialect: Dialect): string {

@@ -1,10 +1,10 @@
 import type { Column } from '../../src/model/schema.js';
 import type { Adoption } from '../api/adoption.js';
-import type { LiveColumn, LiveTable } from '../api/catalog.js';
+import type { CatalogColumn, CatalogTable } from '../api/catalog.js';
 import { coarseTimes } from '../shared/introspect/pull.js';
-import { type Flavor, mariadbFlavor, mysqlFlavor } from './variant.js';
-import { survey } from './introspect/pull.js';
+import { pull } from './introspect/pull.js';
 import { nearestType } from './sql/types.js';
+import { type Flavor, mariadbFlavor, mysqlFlavor } from './variant.js';
 
 export const mysql: Adoption = adoptionOf(mysqlFlavor);
 export const mariadb: Adoption = adoptionOf(mariadbFlavor);
@@ -16,7 +16,7 @@ function adoptionOf(flavor: Flavor): Adoption {
     servesAs,
     caveats: (table) => caveatsOf(table, flavor),
     definedType: nearestType,
-    survey: (connection) => survey(connection, flavor),
+    pull: (connection) => pull(connection, flavor),
   };
 }
 
@@ -24,13 +24,13 @@ function adoptionOf(flavor: Flavor): Adoption {
 const kindred =
   /^((datetime|timestamp|time)(\(\d\))?|date|(medium|long)?(text|blob)|bit\(1\)|double|json|(tiny|small|big)?int(\(\d+\))?|(var)?char\(\d+\)|varbinary\(\d+\)|decimal\([\d,]+\))$/;
 
-function servesAs({ nativeType, options, default: given }: LiveColumn, declared: Column): boolean {
+function servesAs({ nativeType, options, default: given }: CatalogColumn, declared: Column): boolean {
   const holdsTheSame = kindred.test(nativeType) || (nativeType === 'float' && declared.type.name === 'FLOAT');
   const fillsItself = options?.generated !== undefined || (options?.default !== undefined && !given);
   return holdsTheSame && !fillsItself;
 }
 
-function caveatsOf({ columns }: LiveTable, flavor: Flavor): string[] {
+function caveatsOf({ columns }: CatalogTable, flavor: Flavor): string[] {
   const collations = new Set(columns.flatMap(({ options }) => options?.collation ?? []));
   collations.delete(flavor.collation);
   return [

@@ -1,4 +1,4 @@
-import type { Guard, Hosting } from '../api/export.js';
+import type { ExportSupport, Guard } from '../api/export.js';
 import { sessionSettings } from './sql/script.js';
 import { text } from './sql/syntax.js';
 
@@ -9,14 +9,14 @@ const restorations = [
   ...switches.map((name) => `'${name} = ', @@SESSION.${name} + 0`),
 ];
 
-const common: Omit<Hosting, 'guard'> = {
-  consent: { statement: 'SET @hope_db_allow_destructive = 1', condition: '@hope_db_allow_destructive' },
-  remember: `SELECT CONCAT('SET SESSION ', ${restorations.join(", ', ', ")}) AS statement`,
+const common: Omit<ExportSupport, 'guard'> = {
+  allowDestructive: { statement: 'SET @hope_db_allow_destructive = 1', condition: '@hope_db_allow_destructive' },
+  saveSession: `SELECT CONCAT('SET SESSION ', ${restorations.join(", ', ', ")}) AS statement`,
   session: sessionSettings,
-  enclose: (statements) => ({ before: [], inside: statements }),
+  inTransaction: (statements) => ({ before: [], inside: statements }),
 };
 
-export const mariadb: Hosting = {
+export const mariadb: ExportSupport = {
   ...common,
   guard: (guard) =>
     [
@@ -27,7 +27,7 @@ export const mariadb: Hosting = {
     ].join('\n'),
 };
 
-export const mysql: Hosting = {
+export const mysql: ExportSupport = {
   ...common,
   // MySQL has SIGNAL only in stored programs, but its error for an unknown mode quotes that mode, up to a comma.
   guard: (guard) => `SET SESSION sql_mode = COALESCE(REPLACE((${errorQuery(guard)}), ',', ';'), @@SESSION.sql_mode)`,

@@ -1,20 +1,21 @@
 import type { Dialect } from '../api/dialect.js';
-import { aggregate } from './sql/aggregates.js';
-import { type Flavor, mariadbFlavor, mysqlFlavor } from './variant.js';
+import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
-import { plan } from './plan/index.js';
 import { Planning } from './plan/context.js';
-import { session } from './sql/session-state.js';
-import { isStandalone, script, splitStatements } from './sql/script.js';
-import { asStored } from './introspect/normalize.js';
-import { syntaxOf } from './sql/syntax.js';
+import { plan } from './plan/index.js';
+import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
+import { isStandalone, script, splitStatements } from './sql/script.js';
+import { session } from './sql/session-state.js';
+import { syntaxOf } from './sql/syntax.js';
+import { type Flavor, mariadbFlavor, mysqlFlavor } from './variant.js';
 
 function dialectOf(flavor: Flavor): Dialect {
   const dialect: Dialect = {
     name: flavor.name,
     title: flavor.title,
     dbms: flavor.name,
+    siblingDbms: flavor.name === 'mysql' ? 'mariadb' : 'mysql',
     sql: syntaxOf(flavor),
     values: valuesOf(flavor),
     views: { fullJoin: false, aggregate },
@@ -26,7 +27,7 @@ function dialectOf(flavor: Flavor): Dialect {
     isStandalone,
     session,
     script,
-    asStored: (table) => asStored(table, flavor),
+    normalize: (table) => normalize(table, flavor),
   };
   return dialect;
 }

@@ -4,11 +4,11 @@ import type { Column, Index, ObjectName, Schema, Table } from '../../src/model/s
 import type { View } from '../../src/model/view.js';
 import type { LimitProblem } from '../api/dialect.js';
 import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
-import type { Flavor } from './variant.js';
 import { sequenceOf, supportingIndexes } from './sql/keys.js';
 import { pageBytes, rowBytes, valueBytes } from './sql/row-size.js';
 import { beyondCatalog, foldName } from './sql/syntax.js';
 import { actualType, isLarge } from './sql/types.js';
+import type { Flavor } from './variant.js';
 
 const most = {
   nameCharacters: 64,

@@ -1,7 +1,7 @@
 import type { Adoption } from '../api/adoption.js';
 import { coarseTimes } from '../shared/introspect/pull.js';
+import { pull } from './introspect/pull.js';
 import { shapeOf } from './sql/column-shape.js';
-import { survey } from './introspect/pull.js';
 import { exactType } from './sql/types.js';
 
 export const adoption: Adoption = {
@@ -19,5 +19,5 @@ export const adoption: Adoption = {
   definedType: (definition) =>
     exactType(shapeOf({ name: '', type: { name: 'CLOB' }, nullable: true, definition }, { name: '' }).type),
 
-  survey,
+  pull,
 };

@@ -1,16 +1,16 @@
-import type { Guard, Hosting } from '../api/export.js';
+import type { ExportSupport, Guard } from '../api/export.js';
 import { applySql, migrationSettings } from './driver/settings.js';
 import { block, text } from './sql/syntax.js';
 
-export const hosting: Hosting = {
+export const exportSupport: ExportSupport = {
   guard,
-  consent: {
+  allowDestructive: {
     statement: 'SET hope_db.allow_destructive = on',
     condition: "current_setting('hope_db.allow_destructive', true) = 'on'",
   },
   // Settings that outlasted the transaction would lift row-level security for the pool's next user.
   session: [],
-  enclose: (statements) => ({ before: [], inside: [applySql(migrationSettings, 'transaction'), ...statements] }),
+  inTransaction: (statements) => ({ before: [], inside: [applySql(migrationSettings, 'transaction'), ...statements] }),
 };
 
 function guard({ count, message, unless }: Guard): string {

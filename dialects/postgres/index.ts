@@ -1,11 +1,11 @@
 import type { Dialect } from '../api/dialect.js';
-import { viewSql } from './sql/aggregates.js';
+import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { plan } from './plan/index.js';
-import { isStandalone, script, session, splitStatements } from './sql/script.js';
-import { asStored } from './introspect/normalize.js';
-import { syntax } from './sql/syntax.js';
+import { viewSql } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
+import { isStandalone, script, session, splitStatements } from './sql/script.js';
+import { syntax } from './sql/syntax.js';
 
 export const postgres: Dialect = {
   name: 'postgres',
@@ -23,5 +23,5 @@ export const postgres: Dialect = {
   isStandalone,
   session,
   script,
-  asStored,
+  normalize,
 };

@@ -1,6 +1,6 @@
 import { familyOf } from '../../src/model/column-type.js';
 import type { Adoption } from '../api/adoption.js';
-import { survey } from './introspect/pull.js';
+import { pull } from './introspect/pull.js';
 import { hasClause, parseColumn, parseTable } from './sql/table-text.js';
 import { isWideDecimal, readType } from './sql/types.js';
 
@@ -17,5 +17,5 @@ export const adoption: Adoption = {
 
   definedType: (definition) => readType(parseTable(`(c ${definition}\n)`).columns[0]?.type ?? '').type,
 
-  survey,
+  pull,
 };

@@ -1,19 +1,19 @@
-import type { Enclosed, Guard, Hosting } from '../api/export.js';
+import type { ExportSupport, Guard, TransactionStatements } from '../api/export.js';
 import { raise } from './sql/raise.js';
 import { countingOrphans, dropsTable } from './sql/script.js';
 import { text } from './sql/syntax.js';
 
-export const hosting: Hosting = {
+export const exportSupport: ExportSupport = {
   guard,
-  consent: {
+  allowDestructive: {
     statement: 'CREATE TEMP TABLE hope_db_allow_destructive (yes)',
     condition: "EXISTS (SELECT 1 FROM sqlite_temp_master WHERE name = 'hope_db_allow_destructive')",
   },
-  remember: ['foreign_keys', 'legacy_alter_table']
+  saveSession: ['foreign_keys', 'legacy_alter_table']
     .map((name) => `SELECT 'PRAGMA ${name} = ' || ${name} AS statement FROM pragma_${name}`)
     .join(' UNION ALL '),
   session: ['PRAGMA legacy_alter_table = OFF'],
-  enclose,
+  inTransaction,
 };
 
 function guard({ count, message, unless }: Guard): string {
@@ -22,7 +22,7 @@ function guard({ count, message, unless }: Guard): string {
   return `SELECT ${error} FROM (SELECT (${count}) AS found) WHERE found > 0${unless ? ` AND NOT (${unless})` : ''}`;
 }
 
-function enclose(statements: readonly string[]): Enclosed {
+function inTransaction(statements: readonly string[]): TransactionStatements {
   if (!statements.some(dropsTable)) return { before: [], inside: statements };
   return { before: ['PRAGMA foreign_keys = OFF'], inside: countingOrphans(statements) };
 }

@@ -1,13 +1,13 @@
-import type { Dialect } from '../api/dialect.js';
 import { splitStatements } from '../../src/sql/split.js';
-import { lexicon } from './sql/lexicon.js';
+import type { Dialect } from '../api/dialect.js';
+import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { plan } from './plan/index.js';
-import { isStandalone, script, session } from './sql/script.js';
-import { asStored } from './introspect/normalize.js';
-import { syntax } from './sql/syntax.js';
-import { values } from './sql/cast.js';
 import { views } from './sql/aggregates.js';
+import { values } from './sql/cast.js';
+import { lexicon } from './sql/lexicon.js';
+import { isStandalone, script, session } from './sql/script.js';
+import { syntax } from './sql/syntax.js';
 
 export const sqlite: Dialect = {
   name: 'sqlite',
@@ -24,5 +24,5 @@ export const sqlite: Dialect = {
   isStandalone,
   session,
   script,
-  asStored,
+  normalize,
 };

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { redactUrlsIn } from '../../dialects/shared/driver/load.js';
+import { redactUrlsIn } from '../../dialects/shared/driver/redact.js';
 import type { Diagnostic, Place } from '../errors.js';
 import { displayPath } from '../project/files.js';
 import type { Paint } from './terminal.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command as Commander, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { redactUrlsIn } from '../../dialects/shared/driver/load.js';
+import { redactUrlsIn } from '../../dialects/shared/driver/redact.js';
 import { HopeDbError, UsageError } from '../errors.js';
 import { type Command, type ExitCode, exitCodes, type Flag } from './command.js';
 import { settingFlags } from './flags.js';

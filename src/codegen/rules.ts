@@ -1,7 +1,7 @@
 import { HopeDbError, messageOf } from '../errors.js';
+import { compareDecimals, parseDecimal } from '../model/decimal.js';
 import type { Constraints } from '../proto/declarations.js';
 import type { Rules } from '../runtime/definition.js';
-import { compareDecimals, parseDecimal } from '../model/decimal.js';
 import { compilePattern } from '../runtime/values/rules.js';
 
 /** Throws for a pattern that the runtime could not use. */

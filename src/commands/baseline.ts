@@ -1,29 +1,29 @@
 import { rmSync } from 'node:fs';
-import { loadAdoption } from '../../dialects/api/adoption.js';
 import { type Connection, StatementError } from '../../dialects/api/connection.js';
+import { loadAdoption } from '../../dialects/registry.js';
 import type { Finding } from '../adopt/baseline/compare.js';
 import { LetterCase } from '../adopt/baseline/letter-case.js';
 import { requireSecondaryRows, startCounters } from '../adopt/baseline/prepare.js';
-import { closestStages, findingsAfter, namesIn, type Setting, type Stage, stageOf } from '../adopt/baseline/stages.js';
 import { refuseRealDifferences, reservations, type Source } from '../adopt/baseline/report.js';
+import { closestStages, findingsAfter, namesIn, type Setting, type Stage, stageOf } from '../adopt/baseline/stages.js';
 import { appendToChangelog } from '../changelog/append.js';
 import { listChangelog } from '../changelog/list.js';
 import { segmentsOfChangeSet } from '../changelog/replay.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { groupBy } from '../diff/match/matcher.js';
 import { propose } from '../diff/proposal.js';
-import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { type Comparison, compareWithLive } from '../drift/compare.js';
+import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type Listed, openFolder } from '../migrate/folder.js';
 import { historyOf, problemsOf, replayInOrder, requireTarget } from '../migrate/ledger/history.js';
-import { readLedger } from '../migrate/ledger/table.js';
 import { recordAsApplied } from '../migrate/ledger/record.js';
-import { respellTables } from '../migrate/stored-names/apply.js';
-import { recordSpellings } from '../migrate/stored-names/table.js';
+import { readLedger } from '../migrate/ledger/table.js';
+import { tablesUnderStoredNames } from '../migrate/stored-names/apply.js';
+import { recordStoredNames } from '../migrate/stored-names/table.js';
 import type { Model } from '../model/entity.js';
 import type { Schema, Table } from '../model/schema.js';
-import { type Spelling, Spellings } from '../model/stored-names.js';
+import { type StoredName, StoredNames } from '../model/stored-names.js';
 import { type Config, loadConfig } from '../project/config.js';
 import { displayPath } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
@@ -176,16 +176,16 @@ async function record(
 ): Promise<void> {
   const { spellings, tables } = asSpelled(schema, setting);
   await startCounters(connection, tables);
-  await recordSpellings(connection, spellings);
+  await recordStoredNames(connection, spellings);
   await recordAsApplied(connection, changesets);
 }
 
 function asSpelled(
   schema: Schema,
   { catalog, dialect, adoption }: Setting,
-): { readonly spellings: ReadonlyMap<string, Spelling>; readonly tables: readonly Table[] } {
+): { readonly spellings: ReadonlyMap<string, StoredName>; readonly tables: readonly Table[] } {
   const spellings = new LetterCase(catalog, dialect, adoption).spellings(schema);
-  return { spellings, tables: respellTables(schema, new Spellings(spellings, dialect.sql.fold)) };
+  return { spellings, tables: tablesUnderStoredNames(schema, new StoredNames(spellings, dialect.sql.fold)) };
 }
 
 function idsOf(changesets: readonly Listed[]): string[] {

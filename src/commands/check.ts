@@ -1,16 +1,16 @@
 import { loadDialect } from '../../dialects/registry.js';
 import { readCachedChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
-import { describeSegments } from '../diff/describe/describe.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
-import { engineProblems } from '../plan/offline.js';
+import { describeSegments } from '../diff/describe/describe.js';
 import { propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, isError } from '../errors.js';
+import { type LintFinding, type LintOptions, lint } from '../lint/index.js';
 import type { Model } from '../model/entity.js';
+import { engineProblems } from '../plan/offline.js';
 import { type Config, loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { loadModel } from '../project/load-model.js';
-import { type LintFinding, type LintOptions, lint } from '../lint/index.js';
 
 export interface CheckResult {
   /** No finding is an error. */

@@ -1,13 +1,13 @@
 import type { DialectName } from '../../dialects/api/dialect.js';
 import { loadDialect } from '../../dialects/registry.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
-import { engineProblems, planOffline } from '../plan/offline.js';
 import { propose } from '../diff/proposal.js';
 import { type Diagnostic, throwIfErrors } from '../errors.js';
+import { activeWarnings } from '../lint/active-warnings.js';
+import { engineProblems, planOffline } from '../plan/offline.js';
 import { loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { loadModel } from '../project/load-model.js';
-import { activeWarnings } from '../lint/active-warnings.js';
 
 export interface DdlResult {
   readonly dialect: DialectName;

@@ -3,18 +3,18 @@ import { readCachedChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
 import { labelFor } from '../changelog/write.js';
 import { type Description, describeSegments } from '../diff/describe/describe.js';
-import type { Guess } from '../diff/diff.js';
 import { type Discard, describeDiscard } from '../diff/describe/discards.js';
+import type { Guess } from '../diff/diff.js';
 import type { RenameHints } from '../diff/match/hints.js';
-import { engineProblems, type OfflinePlan, planOffline } from '../plan/offline.js';
 import { propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
+import { activeWarnings } from '../lint/active-warnings.js';
 import { displayName } from '../model/lookup.js';
+import { engineProblems, type OfflinePlan, planOffline } from '../plan/offline.js';
 import { loadConfig, type ProjectOptions } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { displayPath } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
-import { activeWarnings } from '../lint/active-warnings.js';
 
 export interface DiffOptions extends ProjectOptions, RenameHints {
   /** Appends the changes to the changelog, in a file with this in its name. */

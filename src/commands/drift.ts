@@ -1,15 +1,15 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Connection } from '../../dialects/api/connection.js';
-import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { type Comparison, compareWithLive } from '../drift/compare.js';
-import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type Difference, describeDifference } from '../drift/difference.js';
+import { ExpectedDifferences } from '../drift/expected-differences.js';
+import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
+import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type Listed, openFolder } from '../migrate/folder.js';
 import { type History, historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
-import { Known } from '../drift/expected-differences.js';
-import { readLedger } from '../migrate/ledger/table.js';
 import { acceptViews } from '../migrate/ledger/record.js';
+import { readLedger } from '../migrate/ledger/table.js';
 import { displayName } from '../model/lookup.js';
 import { loadConfig } from '../project/config.js';
 
@@ -70,7 +70,7 @@ async function driftOf(
 
   const schema = replayInOrder(history.applied).toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
-  const known = new Known(history.applied);
+  const known = new ExpectedDifferences(history.applied);
   const { differences, unmanaged } = compareWithLive(schema, catalog, connection.dialect, known.views());
   const isAccepted = (difference: Difference): boolean => known.accountsFor(difference);
   return {

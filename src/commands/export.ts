@@ -1,14 +1,13 @@
 import { resolve } from 'node:path';
 import { dialectNames } from '../../dialects/api/dialect.js';
-import { loadHosting } from '../../dialects/api/export.js';
-import { loadDialect } from '../../dialects/registry.js';
+import { loadDialect, loadExportSupport } from '../../dialects/registry.js';
 import { readChangelog } from '../changelog/read.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { additionsTo } from '../export/exporter.js';
 import { ExportFolder } from '../export/folder.js';
 import { type ExportFormat, exportFormats, type Format } from '../export/format.js';
-import { moduleFormat } from '../export/modules.js';
 import type { Engine } from '../export/migration.js';
+import { moduleFormat } from '../export/modules.js';
 import { sqlFormat } from '../export/sql.js';
 import { loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
 import { displayPath } from '../project/files.js';
@@ -45,7 +44,10 @@ export async function exportChangelog(options: ExportOptions): Promise<ExportRes
 
   const engines = await Promise.all(
     (only ? [only] : dialectNames).map(
-      async (name): Promise<Engine> => ({ dialect: await loadDialect(name), hosting: await loadHosting(name) }),
+      async (name): Promise<Engine> => ({
+        dialect: await loadDialect(name),
+        exportSupport: await loadExportSupport(name),
+      }),
     ),
   );
   const folder = new ExportFolder(resolve(config.cwd, options.out), config.cwd);

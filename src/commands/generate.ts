@@ -4,10 +4,10 @@ import { generateClient } from '../codegen/client.js';
 import { compareOutput, writeOutput } from '../codegen/output.js';
 import { WatchedFiles } from '../codegen/watched-files.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
+import { activeWarnings } from '../lint/active-warnings.js';
 import { loadConfig, type ProjectOptions } from '../project/config.js';
 import { diskFiles, displayPath, type Files } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
-import { activeWarnings } from '../lint/active-warnings.js';
 
 export interface GenerateOptions extends ProjectOptions {
   /** The folder for the client. */

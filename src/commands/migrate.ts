@@ -1,6 +1,6 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import type { Diagnostic } from '../errors.js';
-import type { Manner } from '../migrate/apply.js';
+import type { ExecuteOptions } from '../migrate/apply.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import type { FleetOptions, TargetReport } from '../migrate/fleet/fleet.js';
 import { type Folder, openFolder } from '../migrate/folder.js';
@@ -8,7 +8,7 @@ import { readLedger } from '../migrate/ledger/table.js';
 import { withSettings } from '../migrate/options.js';
 import { loadConfig } from '../project/config.js';
 
-interface Scope extends Manner {
+interface Scope extends ExecuteOptions {
   /** Stop after this changeset, or after the file of this name. */
   readonly to?: string;
 }

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { loadAdoption } from '../../dialects/api/adoption.js';
+import { loadAdoption } from '../../dialects/registry.js';
 import { protosFor, warning } from '../adopt/pull/protos.js';
 import { selectTables } from '../adopt/pull/select.js';
 import { bestNaming } from '../adopt/pull/settings.js';
@@ -42,7 +42,7 @@ export async function pull(options: PullOptions): Promise<PullResult> {
     { readOnly: true },
     async (connection) => {
       const adoption = await loadAdoption(connection.dialect.name);
-      return { survey: await adoption.survey(connection, options.schema === undefined), dialect: connection.dialect };
+      return { survey: await adoption.pull(connection, options.schema === undefined), dialect: connection.dialect };
     },
   );
   const { tables, omissions } = selectTables(survey.catalog.tables);

@@ -10,13 +10,13 @@ import { loadModel } from '../project/load-model.js';
 import { readBase } from '../review/base.js';
 import { readBranch } from '../review/branch.js';
 import { changesOf, subjectsOf } from '../review/changes.js';
-import { mermaidDiagram } from '../schema-docs/mermaid.js';
 import { Repository } from '../review/git.js';
 import { assess } from '../review/hazards/index.js';
 import { conflictsWith, editsToHistory } from '../review/history.js';
 import { lintFindings } from '../review/lint-findings.js';
 import { type Engine, type Finding, type Report, verdictOf, worstFirst } from '../review/report.js';
 import { finding, fromRefusal } from '../review/rules.js';
+import { mermaidDiagram } from '../schema-docs/mermaid.js';
 
 export interface ReviewOptions extends ProjectOptions {
   /** The git ref that the branch will be merged into. */

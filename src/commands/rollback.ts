@@ -1,12 +1,12 @@
 import type { Diagnostic } from '../errors.js';
-import { carryOut, type Manner } from '../migrate/apply.js';
-import { backwardAgenda, type RollbackScope } from '../migrate/down.js';
+import { type ExecuteOptions, execute } from '../migrate/apply.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
+import { downRun, type RollbackScope } from '../migrate/down.js';
 import { openFolder } from '../migrate/folder.js';
 import { withSettings } from '../migrate/options.js';
 import { loadConfig } from '../project/config.js';
 
-export interface RollbackOptions extends DatabaseOptions, Manner, RollbackScope {}
+export interface RollbackOptions extends DatabaseOptions, ExecuteOptions, RollbackScope {}
 
 export interface RollbackResult {
   /** The ids of the changesets that were undone, or in a dry run would be, latest first. */
@@ -22,7 +22,7 @@ export async function rollback(options: RollbackOptions = {}): Promise<RollbackR
   const database = databaseOf(options, config);
   const changelog = await openFolder(config).changesets();
   const { done, ...rest } = await withConnection(database, options.dryRun ? { readOnly: true } : {}, (connection) =>
-    carryOut(connection, backwardAgenda(connection, changelog, options), withSettings(options, config)),
+    execute(connection, downRun(connection, changelog, options), withSettings(options, config)),
   );
   return { rolledBack: done, ...rest };
 }

@@ -1,9 +1,9 @@
 import { definitionOf } from '../codegen/definition.js';
 import { type Diagnostic, HopeDbError, messageOf, UsageError } from '../errors.js';
+import { activeWarnings } from '../lint/active-warnings.js';
 import { type DatabaseOptions, databaseOf } from '../migrate/database.js';
 import { loadConfig } from '../project/config.js';
 import { loadModel } from '../project/load-model.js';
-import { activeWarnings } from '../lint/active-warnings.js';
 import { connect } from '../runtime/client.js';
 import type { SeedRepository } from '../seed/fill.js';
 

@@ -1,8 +1,8 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
-import type { Entry } from '../migrate/ledger/entry.js';
 import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type Folder, openFolder } from '../migrate/folder.js';
+import type { Entry } from '../migrate/ledger/entry.js';
 import { historyOf, isEdited } from '../migrate/ledger/history.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { loadConfig } from '../project/config.js';

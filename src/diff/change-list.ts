@@ -1,6 +1,6 @@
 import type { Schema } from '../model/schema.js';
-import type { SchemaChange } from './change.js';
 import { SchemaDraft } from './apply/draft.js';
+import type { SchemaChange } from './change.js';
 
 /** Changes in the making. Each is applied as it is added, so the next can be written against what it leaves. */
 export class ChangeList {

@@ -2,15 +2,15 @@ import { type Place, throwIfErrors } from '../errors.js';
 import { findColumn, keyOf } from '../model/lookup.js';
 import type { ForeignKey, ObjectName, Schema, Table } from '../model/schema.js';
 import type { View } from '../model/view.js';
-import { withoutBystanders } from './match/unchanged-tables.js';
 import type { Change, SchemaChange } from './change.js';
 import { ChangeList } from './change-list.js';
 import { referencedFirst } from './dependency-order.js';
-import { renameAndMove } from './renames.js';
-import { newScripts, scriptProblems } from './scripts.js';
 import { columnAttributes, patchBetween, same, tableAttributes } from './equality.js';
 import type { RenameHints } from './match/hints.js';
 import { Pairing } from './match/pairing.js';
+import { withoutUnchangedTables } from './match/unchanged-tables.js';
+import { renameAndMove } from './renames.js';
+import { newScripts, scriptProblems } from './scripts.js';
 
 export interface DiffOptions extends RenameHints {
   /** Where a table of the new schema is declared, for errors. */
@@ -40,7 +40,8 @@ export interface Guess {
 export function diffSchemas(from: Schema, to: Schema, options: DiffOptions = {}): SchemaDiff {
   const whole = { before: from, after: to };
   // A hint may name any table.
-  const { before, after } = options.renames?.length || options.noRenames?.length ? whole : withoutBystanders(whole);
+  const { before, after } =
+    options.renames?.length || options.noRenames?.length ? whole : withoutUnchangedTables(whole);
   const pairing = new Pairing(before, after, options);
   const list = new ChangeList(from);
 

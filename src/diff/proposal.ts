@@ -1,7 +1,7 @@
 import type { Model } from '../model/entity.js';
-import { diffSchemas, type SchemaDiff } from './diff.js';
-import { type Discard, discardsOf } from './describe/discards.js';
 import type { SchemaDraft } from './apply/draft.js';
+import { type Discard, discardsOf } from './describe/discards.js';
+import { diffSchemas, type SchemaDiff } from './diff.js';
 import type { RenameHints } from './match/hints.js';
 import { type Segment, segmentsOf } from './transition/segments.js';
 

@@ -1,8 +1,8 @@
 import { keyOf, sameName } from '../model/lookup.js';
 import type { ObjectName, Schema, Table } from '../model/schema.js';
 import type { ChangeList } from './change-list.js';
-import { groupBy } from './match/matcher.js';
 import type { ColumnMatch } from './match/columns.js';
+import { groupBy } from './match/matcher.js';
 import type { Pairing } from './match/pairing.js';
 import { orderRenames } from './rename-order.js';
 

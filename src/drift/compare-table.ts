@@ -1,6 +1,6 @@
-import type { Extra, LiveColumn, LiveTable } from '../../dialects/api/catalog.js';
+import type { CatalogColumn, CatalogTable, UnmanagedPart } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
-import type { LiveIndex } from '../../dialects/shared/introspect/catalog-lookup.js';
+import type { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import { formatType } from '../model/column-type.js';
 import { displayName } from '../model/lookup.js';
 import type { Column, ForeignKey, Index, Table } from '../model/schema.js';
@@ -39,12 +39,12 @@ const foreignKeyTraits: Traits<ForeignKey> = {
   'ON DELETE': ({ cascade }) => (cascade ? 'CASCADE' : 'NO ACTION'),
 };
 
-export function compareTable(table: Table, live: LiveIndex, dialect: Dialect): Difference[] {
+export function compareTable(table: Table, live: CatalogLookup, dialect: Dialect): Difference[] {
   const self = { kind: 'table', name: table.name.name };
   const found = live.table(table.name);
   if (!found) return [{ table: table.name, ...self, problem: 'missing' }];
 
-  const stored = dialect.asStored(table);
+  const stored = dialect.normalize(table);
   // Reports spell a name as the protos do.
   const declared = new Map(
     [...table.columns, ...table.indexes, ...table.foreignKeys].map(({ name }) => [dialect.sql.fold(name), name]),
@@ -67,7 +67,7 @@ export function compareTable(table: Table, live: LiveIndex, dialect: Dialect): D
   const verbatim = new Set(
     table.columns.flatMap(({ name, definition }) => (definition === undefined ? [] : name.toLowerCase())),
   );
-  const columnsFor = ({ name }: Column): LiveColumn[] => [live.column(table.name, name) ?? []].flat();
+  const columnsFor = ({ name }: Column): CatalogColumn[] => [live.column(table.name, name) ?? []].flat();
   const findings = [
     ...changes(self, tableTraits, stored, found),
     ...match('column', stored.columns, columnsFor, (subject, column, actual) =>
@@ -98,7 +98,11 @@ export function compareTable(table: Table, live: LiveIndex, dialect: Dialect): D
 }
 
 /** A reference to an adopted key has that key's own type, where the engine would take no other. */
-function followsItsKey({ foreignKeys }: Table, { name, nativeType, definition }: LiveColumn, live: LiveIndex): boolean {
+function followsItsKey(
+  { foreignKeys }: Table,
+  { name, nativeType, definition }: CatalogColumn,
+  live: CatalogLookup,
+): boolean {
   if (definition?.replace(' NOT NULL', '') !== nativeType) return false;
   return foreignKeys.some(({ columns, target, targetColumns }) => {
     const key = targetColumns[columns.indexOf(name)];
@@ -106,7 +110,7 @@ function followsItsKey({ foreignKeys }: Table, { name, nativeType, definition }:
   });
 }
 
-function compareColumn(subject: Subject, column: Column, actual: LiveColumn, dialect: Dialect): Finding[] {
+function compareColumn(subject: Subject, column: Column, actual: CatalogColumn, dialect: Dialect): Finding[] {
   const found = changes(subject, columnTraits, column, actual);
   if (actual.definition === undefined || found.some(({ harmless }) => !harmless)) return found;
   const expected = dialect.sql.type(column.type);
@@ -138,11 +142,11 @@ function changes<Thing>(subject: Subject, traits: Traits<Thing>, wanted: Thing, 
 }
 
 /** What nothing in the Schema accounts for. A `column_definition` may bring keys and checks on its column along. */
-function additions(table: LiveTable, claimed: ReadonlySet<object>, verbatim: ReadonlySet<string>): Finding[] {
+function additions(table: CatalogTable, claimed: ReadonlySet<object>, verbatim: ReadonlySet<string>): Finding[] {
   const isOwn = (part: { readonly columns?: readonly string[] }): boolean =>
     claimed.has(part) ||
     (part.columns?.length ? part.columns.every((name) => verbatim.has(name.toLowerCase())) : false);
-  const isOwnCheck = ({ kind, columns = [] }: Extra): boolean =>
+  const isOwnCheck = ({ kind, columns = [] }: UnmanagedPart): boolean =>
     kind === 'check' &&
     (columns.length > 0 ? columns.some((name) => verbatim.has(name.toLowerCase())) : verbatim.size > 0);
   const extras = table.extras.filter((extra) => !isOwn(extra) && !isOwnCheck(extra));

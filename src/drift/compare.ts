@@ -1,14 +1,14 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
-import { LiveIndex } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import { keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
 import type { View } from '../model/view.js';
 import { compareTable } from './compare-table.js';
 import type { Difference } from './difference.js';
 import { digestOf } from './digest.js';
-import type { Notes } from '../migrate/ledger/entry.js';
-import { compareQuirks } from './non-default-options.js';
+import { compareNonDefaultOptions } from './non-default-options.js';
+import type { Observations } from './observations.js';
 
 export interface Comparison {
   readonly differences: readonly Difference[];
@@ -24,9 +24,9 @@ export function compareWithLive(
   schema: Schema,
   catalog: Catalog,
   dialect: Dialect,
-  views: Notes['views'] = [],
+  views: Observations['views'] = [],
 ): Comparison {
-  const live = new LiveIndex(catalog, dialect.sql);
+  const live = new CatalogLookup(catalog, dialect.sql);
   const digests = new Map(views.map(({ name, digest }) => [keyOf(name), digest]));
   const managed = new Set([
     ...schema.tables.map(({ name }) => live.table(name)),
@@ -34,7 +34,10 @@ export function compareWithLive(
   ]);
   return {
     differences: [
-      ...schema.tables.flatMap((table) => [...compareTable(table, live, dialect), ...compareQuirks(table, live)]),
+      ...schema.tables.flatMap((table) => [
+        ...compareTable(table, live, dialect),
+        ...compareNonDefaultOptions(table, live),
+      ]),
       ...schema.views.flatMap((view) => compareView(view, live, digests.get(keyOf(view.name)))),
     ],
     unmanaged: [
@@ -44,7 +47,7 @@ export function compareWithLive(
   };
 }
 
-export function compareView(view: View, live: LiveIndex, digest: string | undefined): Difference[] {
+export function compareView(view: View, live: CatalogLookup, digest: string | undefined): Difference[] {
   const subject = { table: view.name, kind: 'view', name: view.name.name };
   const found = live.view(view.name);
   if (!found) return [{ ...subject, problem: 'missing' }];

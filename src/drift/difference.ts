@@ -1,5 +1,5 @@
 import { displayName } from '../model/lookup.js';
-import type { Part } from '../migrate/ledger/entry.js';
+import type { Part } from './observations.js';
 
 /** One way in which a live table or view departs from a Schema. */
 export interface Difference extends Part {

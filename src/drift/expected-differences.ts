@@ -1,10 +1,10 @@
+import type { ChangeSet } from '../changelog/changelog.js';
 import { sqlOf } from '../changelog/undo.js';
 import type { Change } from '../diff/change.js';
 import { keyOf } from '../model/lookup.js';
-import type { Difference } from './difference.js';
-import type { Notes, Part } from '../migrate/ledger/entry.js';
-import type { Recorded } from '../migrate/ledger/history.js';
 import { namesIn } from '../sql/names.js';
+import type { Difference } from './difference.js';
+import type { Observations, Part } from './observations.js';
 
 /** A note spells a name as the engine or as the Schema does. */
 function sameWord(one: string, other: string): boolean {
@@ -12,13 +12,13 @@ function sameWord(one: string, other: string): boolean {
 }
 
 /** All that the ledger has noted, under the names that things have after the last changeset. */
-export class Known {
-  readonly #views = new Map<string, Notes['views'][number]>();
+export class ExpectedDifferences {
+  readonly #views = new Map<string, Observations['views'][number]>();
   readonly #parts = new Map<string, Part[]>();
   /** Where nobody saw what hand-written SQL made, it is taken to have made whatever it names. */
   readonly #mentioned = new Set<string>();
 
-  constructor(applied: readonly Recorded[]) {
+  constructor(applied: readonly { readonly changeSet: ChangeSet; readonly entry: { readonly notes: Observations } }[]) {
     for (const { changeSet, entry } of applied) {
       // A note may date from before or after a rename in its own changeset.
       this.#add(entry.notes.made);
@@ -30,7 +30,7 @@ export class Known {
     }
   }
 
-  views(): Notes['views'] {
+  views(): Observations['views'] {
     return [...this.#views.values()];
   }
 

@@ -1,11 +1,11 @@
-import type { LiveTable } from '../../dialects/api/catalog.js';
-import type { LiveIndex } from '../../dialects/shared/introspect/catalog-lookup.js';
+import type { CatalogTable } from '../../dialects/api/catalog.js';
+import type { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import type { Table } from '../model/schema.js';
 import type { Difference } from './difference.js';
-import type { Part } from '../migrate/ledger/entry.js';
+import type { Part } from './observations.js';
 
 /** The settings of a table and its columns that hope-db would not have made. */
-export function quirksOf(table: LiveTable): Omit<Part, 'table'>[] {
+export function nonDefaultOptionsOf(table: CatalogTable): Omit<Part, 'table'>[] {
   const owners = [
     { kind: 'table', name: table.name.name, quirks: table.quirks },
     ...table.columns.map(({ name, quirks }) => ({ kind: 'column', name, quirks })),
@@ -16,7 +16,7 @@ export function quirksOf(table: LiveTable): Omit<Part, 'table'>[] {
 }
 
 /** Those that the Schema does not explain, with columns named as it names them. */
-export function compareQuirks(table: Table, live: LiveIndex): Difference[] {
+export function compareNonDefaultOptions(table: Table, live: CatalogLookup): Difference[] {
   const found = live.table(table.name);
   if (!found) return [];
   // A reference takes its collation from its target.
@@ -26,7 +26,7 @@ export function compareQuirks(table: Table, live: LiveIndex): Difference[] {
       .filter(({ name, definition }) => definition === undefined && !linked.has(name))
       .map(({ name }) => [live.column(table.name, name)?.name, name]),
   );
-  return quirksOf(found).flatMap((quirk): Difference[] => {
+  return nonDefaultOptionsOf(found).flatMap((quirk): Difference[] => {
     const name = quirk.kind === 'table' ? table.name.name : plain.get(quirk.name);
     return name === undefined ? [] : [{ ...quirk, table: table.name, name, problem: 'changed' }];
   });

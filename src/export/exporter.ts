@@ -2,9 +2,9 @@ import type { Changelog, ChangelogFile } from '../changelog/changelog.js';
 import { type Diagnostic, throwIfErrors } from '../errors.js';
 import { type ExportFolder, sourceOf, stampText } from './folder.js';
 import type { Format } from './format.js';
-import { planFile } from './plan.js';
 import { type Engine, type RoundTrip, reasonOf } from './migration.js';
-import { Traveller } from './schema-cursor.js';
+import { planFile } from './plan.js';
+import { SchemaCursor } from './schema-cursor.js';
 
 export interface Destination {
   readonly folder: ExportFolder;
@@ -22,7 +22,7 @@ export interface Additions {
 
 /** What the folder lacks. A file that is there stays as it is, because some database may have run it. */
 export function additionsTo({ folder, format, engines, target }: Destination, changelog: Changelog): Additions {
-  const journeys = engines.map((engine) => ({ engine, traveller: new Traveller() }));
+  const journeys = engines.map((engine) => ({ engine, traveller: new SchemaCursor() }));
   const namesOf = (file: ChangelogFile): string[] => format.suffixes.map((suffix) => file.name + suffix);
   const files = new Map<string, string>();
   const warnings: Diagnostic[] = [];

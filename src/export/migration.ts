@@ -1,5 +1,5 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
-import type { Guard, Hosting } from '../../dialects/api/export.js';
+import type { ExportSupport, Guard } from '../../dialects/api/export.js';
 import type { RowCheck } from '../../dialects/api/plan.js';
 import type { Transition } from '../diff/transition/transition.js';
 import type { Diagnostic } from '../errors.js';
@@ -7,7 +7,7 @@ import { displayName } from '../model/lookup.js';
 
 export interface Engine {
   readonly dialect: Dialect;
-  readonly hosting: Hosting;
+  readonly exportSupport: ExportSupport;
 }
 
 /** How one engine applies one changelog file, and how it undoes it. */
@@ -52,11 +52,11 @@ export function guardOf({ table, columns, problem, sql }: RowCheck): Guard {
   return { count: sql, message: [`${displayName(table)}${where}: `, ` row(s) ${problem}`] };
 }
 
-export function sqlOfAction(action: Action, hosting: Pick<Hosting, 'guard'>, waiver: Waiver): string {
+export function sqlOfAction(action: Action, exportSupport: Pick<ExportSupport, 'guard'>, waiver: Waiver): string {
   if (typeof action === 'string') return action;
   const { count, message } = action.waivable;
   const advised = message.with(-1, `${message.at(-1)}; to discard them, ${waiver.how}`);
-  return hosting.guard({ count, message: advised, unless: waiver.condition });
+  return exportSupport.guard({ count, message: advised, unless: waiver.condition });
 }
 
 export function reasonOf({ refusal }: Refusal): string {
@@ -69,10 +69,14 @@ export function refusing(refusal: Refusal): Guard {
 }
 
 /** All of a way for a driver, the transactions' own statements included. */
-export function withTransactions({ stages }: Way, hosting: Hosting, spell: (action: Action) => string): string[] {
+export function withTransactions(
+  { stages }: Way,
+  exportSupport: ExportSupport,
+  spell: (action: Action) => string,
+): string[] {
   return stages.flatMap(({ transaction, actions }) => {
     if (!transaction) return actions.map(spell);
-    const { before, inside } = hosting.enclose(actions.map(spell));
+    const { before, inside } = exportSupport.inTransaction(actions.map(spell));
     return [...before, 'BEGIN', ...inside, 'COMMIT'];
   });
 }

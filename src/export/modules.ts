@@ -18,17 +18,19 @@ export function moduleFormat(tool: 'knex' | 'kysely'): Format {
 }
 
 /** Whether a route can run in a transaction that the tool began. */
-function nests(route: Route, { dialect, hosting }: Engine): boolean {
+function nests(route: Route, { dialect, exportSupport }: Engine): boolean {
   if ('refusal' in route || !dialect.transactionalDdl) return true;
   const [stage, ...others] = route.stages;
   const statements = stage?.actions.filter((action) => typeof action === 'string') ?? [];
-  return others.length === 0 && stage?.transaction !== false && hosting.enclose(statements).before.length === 0;
+  return (
+    others.length === 0 && stage?.transaction !== false && exportSupport.inTransaction(statements).before.length === 0
+  );
 }
 
 function plansSource(trips: readonly RoundTrip[]): string {
   const plans = trips.flatMap(({ engine, up, down }) => [
     `  ${engine.dialect.name}: {`,
-    ...(engine.hosting.remember ? [`    remember: ${literal(engine.hosting.remember)},`] : []),
+    ...(engine.exportSupport.saveSession ? [`    remember: ${literal(engine.exportSupport.saveSession)},`] : []),
     `    up: ${routeSource(up, engine)},`,
     `    down: ${routeSource(down, engine)},`,
     '  },',
@@ -36,15 +38,15 @@ function plansSource(trips: readonly RoundTrip[]): string {
   return ['{', ...plans, '}'].join('\n');
 }
 
-function routeSource(route: Route, { hosting }: Engine): string {
+function routeSource(route: Route, { exportSupport }: Engine): string {
   if ('refusal' in route) return `{ refusal: ${literal(reasonOf(route))} }`;
   const waivable = new Set<string>();
-  const statements = withTransactions(route, hosting, (action) => {
-    const sql = sqlOfAction(action, hosting, waiver);
+  const statements = withTransactions(route, exportSupport, (action) => {
+    const sql = sqlOfAction(action, exportSupport, waiver);
     if (typeof action !== 'string') waivable.add(sql);
     return sql;
   });
-  const lines = [...hosting.session, ...statements].map(
+  const lines = [...exportSupport.session, ...statements].map(
     (sql) => `      ${waivable.has(sql) ? `{ unlessDestructive: ${literal(sql)} }` : literal(sql)},`,
   );
   return ['[', ...lines, '    ]'].join('\n');

@@ -5,12 +5,12 @@ import type { Segment } from '../diff/transition/segments.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, isError, throwIfErrors } from '../errors.js';
 import { discardChecks } from '../migrate/down.js';
-import { stepsOf } from '../plan/hand-written.js';
 import { remarksOnSql } from '../migrate/preflight.js';
 import { isOneTooMany } from '../migrate/run/steps.js';
 import { keyOf } from '../model/lookup.js';
+import { stepsOf } from '../plan/hand-written.js';
 import { type Action, type Engine, guardOf, type Refusal, type RoundTrip, type Stage, type Way } from './migration.js';
-import { type Traveller, undoable } from './schema-cursor.js';
+import { type SchemaCursor, undoable } from './schema-cursor.js';
 
 /** An action, with what decides the transaction that it is in. */
 interface Move extends Pick<Step, 'subject' | 'standalone'> {
@@ -22,7 +22,7 @@ interface Move extends Pick<Step, 'subject' | 'standalone'> {
 const marker = 'hope_db_half_applied';
 
 /** Plans a file without a database, which is taken to be as the files before it left it. */
-export function planFile(file: ChangelogFile, traveller: Traveller, engine: Engine): RoundTrip {
+export function planFile(file: ChangelogFile, traveller: SchemaCursor, engine: Engine): RoundTrip {
   const { dialect } = engine;
   const forward = traveller.forward(file);
   const remarks = file.changeSets.flatMap((changeSet) => remarksOnSql(changeSet, changeSet.changes, dialect));
@@ -72,11 +72,11 @@ function wayOf(segments: readonly Segment[], engine: Engine, guardsData: boolean
   };
 }
 
-function movesOf(transition: Transition, { dialect, hosting }: Engine, guardsData: boolean): Move[] {
+function movesOf(transition: Transition, { dialect, exportSupport }: Engine, guardsData: boolean): Move[] {
   const { checks, steps } = dialect.plan(transition, { online: false });
   const looks: Action[] = [
     ...new Set(checks.flatMap(({ lock }) => lock ?? [])),
-    ...checks.map((check) => hosting.guard(guardOf(check))),
+    ...checks.map((check) => exportSupport.guard(guardOf(check))),
     ...(guardsData ? discardChecks(transition, dialect) : []).map((check) => ({ waivable: guardOf(check) })),
   ];
   return [...looks.map((action): Move => ({ action, looks: true })), ...steps.map(moveOf)];

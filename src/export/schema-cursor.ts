@@ -1,14 +1,14 @@
 import type { ChangelogFile, ChangeSet } from '../changelog/changelog.js';
 import { applyChangeSet, segmentsOfChangeSet } from '../changelog/replay.js';
-import type { Change } from '../diff/change.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
+import type { Change } from '../diff/change.js';
 import { invert } from '../diff/invert.js';
 import { type Segment, segmentsOf } from '../diff/transition/segments.js';
 import { excuseDoomedScripts } from '../migrate/down.js';
 import type { Dbms } from '../model/schema.js';
 
 /** Follows the Schema through a changelog, stepping back over a file to learn what undoes it. */
-export class Traveller {
+export class SchemaCursor {
   readonly #draft = new SchemaDraft();
 
   pass({ changeSets }: ChangelogFile): void {

@@ -14,11 +14,14 @@ export function sqlFormat(): Format {
   };
 }
 
-function statementsOf(route: Route, { hosting }: Engine): string[] {
-  if ('refusal' in route) return [hosting.guard(refusing(route))];
-  const waiver = { how: `first run ${hosting.consent.statement}`, condition: hosting.consent.condition };
+function statementsOf(route: Route, { exportSupport }: Engine): string[] {
+  if ('refusal' in route) return [exportSupport.guard(refusing(route))];
+  const waiver = {
+    how: `first run ${exportSupport.allowDestructive.statement}`,
+    condition: exportSupport.allowDestructive.condition,
+  };
   return route.stages.flatMap(({ transaction, actions }) => {
-    const statements = actions.map((action) => sqlOfAction(action, hosting, waiver));
+    const statements = actions.map((action) => sqlOfAction(action, exportSupport, waiver));
     return transaction ? ['BEGIN', ...statements, 'COMMIT'] : statements;
   });
 }

@@ -1,20 +1,20 @@
 import type { Connection } from '../../dialects/api/connection.js';
-import type { Entry } from './ledger/entry.js';
+import { dryRun } from './dry-run.js';
 import type { Folder, Listed } from './folder.js';
-import { forwardAgenda } from './up.js';
+import type { Entry } from './ledger/entry.js';
 import { historyOf } from './ledger/history.js';
-import type { Agenda } from './run/task.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
 import type { RunOptions } from './options.js';
 import { type RunResult, runAgenda } from './run/run.js';
-import { dryRun } from './dry-run.js';
+import type { Run } from './run/task.js';
+import { upRun } from './up.js';
 
 export interface Outcome extends RunResult {
   /** From a dry run, whose `done` are the changesets that the script is for. */
   readonly script?: string;
 }
 
-export interface Manner extends RunOptions {
+export interface ExecuteOptions extends RunOptions {
   /** Change nothing, and give the script that would run. */
   readonly dryRun?: boolean;
 }
@@ -22,19 +22,18 @@ export interface Manner extends RunOptions {
 export async function applyPending(
   connection: Connection,
   folder: Folder,
-  options: Manner & { readonly to?: string },
+  options: ExecuteOptions & { readonly to?: string },
 ): Promise<Outcome> {
   const changelog = await folder.changesets();
-  const decide = (entries: readonly Entry[]): Promise<Agenda> =>
-    forwardAgenda(connection, entries, changelog, options.to);
-  return carryOut(connection, decide, options, () => recordFiles(connection, changelog));
+  const decide = (entries: readonly Entry[]): Promise<Run> => upRun(connection, entries, changelog, options.to);
+  return execute(connection, decide, options, () => recordFiles(connection, changelog));
 }
 
 /** Runs an agenda under the lock, or only rehearses it. */
-export async function carryOut(
+export async function execute(
   connection: Connection,
-  decide: (entries: readonly Entry[]) => Promise<Agenda>,
-  options: Manner,
+  decide: (entries: readonly Entry[]) => Promise<Run>,
+  options: ExecuteOptions,
   afterwards?: () => Promise<void>,
 ): Promise<Outcome> {
   if (options.dryRun) {

@@ -2,17 +2,16 @@ import type { Connection } from '../../dialects/api/connection.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { ChangeSet } from '../changelog/changelog.js';
 import { sqlOf, undoOf } from '../changelog/undo.js';
+import { SchemaDraft } from '../diff/apply/draft.js';
 import { isSqlChange, type SchemaChange } from '../diff/change.js';
 import { type Discard, describeDiscard, discardsOf } from '../diff/describe/discards.js';
-import { SchemaDraft } from '../diff/apply/draft.js';
-import { summarize } from '../diff/transition/build.js';
+import { buildTransition } from '../diff/transition/build.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { keyOf, runsOn } from '../model/lookup.js';
 import type { Schema, Table } from '../model/schema.js';
-import { runChecks } from './run/row-checks.js';
-import type { Entry } from './ledger/entry.js';
 import type { Listed } from './folder.js';
+import type { Entry } from './ledger/entry.js';
 import {
   findTarget,
   type History,
@@ -22,10 +21,11 @@ import {
   replayInOrder,
   requireTarget,
 } from './ledger/history.js';
-import type { Agenda, Check, Job } from './run/task.js';
 import { remarksOnSql } from './preflight.js';
+import { runChecks } from './run/row-checks.js';
+import type { Check, Run, Task } from './run/task.js';
 import { respell } from './stored-names/apply.js';
-import { readSpellings } from './stored-names/table.js';
+import { readStoredNames } from './stored-names/table.js';
 
 export interface RollbackScope {
   /** The changeset or file that is to stay. Without it, the file that the database got last is undone. */
@@ -37,11 +37,11 @@ export interface RollbackScope {
  * Gives the agenda of a rollback for a ledger. What is to stay is settled at the first call,
  * so that a further attempt does not go back one file more.
  */
-export function backwardAgenda(
+export function downRun(
   connection: Connection,
   changelog: readonly Listed[],
   { to, allowDestructive }: RollbackScope,
-): (entries: readonly Entry[]) => Promise<Agenda> {
+): (entries: readonly Entry[]) => Promise<Run> {
   const { dialect } = connection;
   let lastKept: number | undefined;
   return async (entries) => {
@@ -61,7 +61,7 @@ export function backwardAgenda(
     throwIfErrors(remarks);
 
     const schema = replayInOrder(recorded).toSchema();
-    const spellings = await readSpellings(connection);
+    const spellings = await readStoredNames(connection);
     const check = (transition: Transition): Check[] => (allowDestructive ? [] : discardChecks(transition, dialect));
     // All is checked at the start, unless an earlier run left the tables between two Schemas.
     const [first] = jobs;
@@ -107,11 +107,11 @@ function requireAllListed(missing: readonly Entry[]): void {
 }
 
 /** Latest first. */
-function jobsFor(undone: readonly Recorded[], entries: readonly Entry[], dialect: Dialect): Job[] {
+function jobsFor(undone: readonly Recorded[], entries: readonly Entry[], dialect: Dialect): Task[] {
   const previous = new Map(entries.map(({ position }, at) => [position, entries[at - 1]?.position]));
   const doomed = new Set<string>();
   const jobs = undone.map(
-    ({ changeSet, entry }): Job => ({
+    ({ changeSet, entry }): Task => ({
       entry: { ...entry, state: 'reverting' },
       changes: undoOf(excuseDoomedScripts(changeSet, doomed, dialect), dialect.dbms),
       place: changeSet.place,
@@ -142,7 +142,7 @@ export function excuseDoomedScripts(
   return needsUndoing ? changeSet : { ...changeSet, rollback: changeSet.rollback ?? [] };
 }
 
-function netEffect(schema: Schema, jobs: readonly Job[]): Transition {
+function netEffect(schema: Schema, jobs: readonly Task[]): Transition {
   const changes = jobs.flatMap((job) => job.changes);
   // A table is dropped as it is described, and that is without its `liquibase` entries once they are forgotten.
   const draft = new SchemaDraft({ ...schema, tables: schema.tables.map(withoutScripts) });
@@ -151,7 +151,7 @@ function netEffect(schema: Schema, jobs: readonly Job[]): Transition {
     const whole = change.kind === 'createTable' || change.kind === 'dropTable';
     return [whole ? { ...change, table: withoutScripts(change.table) } : change];
   });
-  return summarize(draft, bare);
+  return buildTransition(draft, bare);
 }
 
 function withoutScripts(table: Table): Table {

@@ -1,17 +1,18 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import type { Step } from '../../dialects/api/plan.js';
 import type { Transition } from '../diff/transition/transition.js';
+import { noObservations, type Observations } from '../drift/observations.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import { keyOf } from '../model/lookup.js';
-import { runChecks } from './run/row-checks.js';
-import { type Entry, type Notes, noNotes } from './ledger/entry.js';
-import { type Agenda, completion, type Job, titleOf } from './run/task.js';
-import { LedgerWriter } from './ledger/table.js';
+import type { Entry } from './ledger/entry.js';
 import { inspect } from './ledger/observe.js';
+import { LedgerWriter } from './ledger/table.js';
 import { Planner, planSegment, type Segment } from './run/planner.js';
 import { findLeftover, type Leftover, resumeWork, standing } from './run/resume.js';
+import { runChecks } from './run/row-checks.js';
 import { settingsToResume } from './run/session-state.js';
 import { isOneTooMany, sharesTransaction } from './run/steps.js';
+import { completion, type Run, type Task, titleOf } from './run/task.js';
 
 export interface DryRun {
   /** For the engine's own client. It keeps the ledger too, so `migrate` has nothing to do after it. */
@@ -23,7 +24,7 @@ export interface DryRun {
 export async function dryRun(
   connection: Connection,
   entries: readonly Entry[] | undefined,
-  agenda: Agenda,
+  agenda: Run,
   online: boolean,
 ): Promise<DryRun> {
   if (agenda.jobs.length === 0) return { script: '', warnings: agenda.warnings };
@@ -44,7 +45,7 @@ export async function dryRun(
       leftover = undefined;
     }
     const forget = job.entry.progress ? [ledger.forgetPlan()] : [];
-    const notes: Notes = { ...(job.entry.progress?.notes ?? noNotes), unseen: true };
+    const notes: Observations = { ...(job.entry.progress?.notes ?? noObservations), unseen: true };
     script.add([...forget, ...completion(job, notes, ledger)].map((sql) => ({ sql })));
     if (agenda.jobs[at + 1]?.entry.file !== job.entry.file) script.commit();
   }
@@ -55,14 +56,14 @@ export async function dryRun(
 class Foresight {
   readonly #connection: Connection;
   readonly #changed = new Set<string>();
-  readonly #unchecked = new Set<Job>();
+  readonly #unchecked = new Set<Task>();
   #afterSql = false;
 
   constructor(connection: Connection) {
     this.#connection = connection;
   }
 
-  async stepsOf(job: Job, segment: Segment, leftover: Leftover | undefined): Promise<readonly Step[]> {
+  async stepsOf(job: Task, segment: Segment, leftover: Leftover | undefined): Promise<readonly Step[]> {
     const steps = leftover ? await this.#remaining(job, segment, leftover) : await this.#planned(job, segment);
     if (segment.kind === 'schema') this.#follow(segment.transition);
     else this.#afterSql ||= steps.length > 0;
@@ -77,7 +78,7 @@ class Foresight {
     }));
   }
 
-  async #planned(job: Job, segment: Segment): Promise<readonly Step[]> {
+  async #planned(job: Task, segment: Segment): Promise<readonly Step[]> {
     if (segment.kind === 'sql') return segment.steps;
     const connection = this.#connection;
     const visible = !segment.inspects.some((name) => this.#changed.has(keyOf(name)));
@@ -88,7 +89,7 @@ class Foresight {
     return steps;
   }
 
-  async #remaining(job: Job, segment: Segment, leftover: Leftover): Promise<readonly Step[]> {
+  async #remaining(job: Task, segment: Segment, leftover: Leftover): Promise<readonly Step[]> {
     // The whole statement would rewrite again the rows that the batches have done.
     if (leftover.position.cursor) {
       throw new HopeDbError(`${titleOf(job)} stopped while it rewrote rows in batches, which a script cannot finish`, {

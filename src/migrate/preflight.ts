@@ -3,13 +3,13 @@ import type { Dialect } from '../../dialects/api/dialect.js';
 import type { ChangeSet } from '../changelog/changelog.js';
 import { applyChangeSet } from '../changelog/replay.js';
 import { sqlOf } from '../changelog/undo.js';
-import type { Change } from '../diff/change.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
+import type { Change } from '../diff/change.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { displayName, keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
+import { mayChangeSchema, namesOnlySibling, stepsOf } from '../plan/hand-written.js';
 import type { Listed } from './folder.js';
-import { mayChangeSchema, missesByAName, stepsOf } from '../plan/hand-written.js';
 import { inspect } from './ledger/observe.js';
 import { whyUnfit } from './unfit-sql.js';
 
@@ -59,7 +59,7 @@ export function preflight(draft: SchemaDraft, todo: readonly Listed[], dialect: 
 export function remarksOnSql({ id, place }: ChangeSet, changes: readonly Change[], dialect: Dialect): Diagnostic[] {
   return changes.flatMap((change): Diagnostic[] => {
     const sql = sqlOf(change);
-    if (sql && missesByAName(sql, dialect)) {
+    if (sql && namesOnlySibling(sql, dialect)) {
       const what =
         change.kind === 'runScript'
           ? `liquibase entry ${change.script.version} of ${displayName(change.table)}`

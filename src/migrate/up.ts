@@ -1,19 +1,19 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { HopeDbError, throwIfErrors } from '../errors.js';
-import type { Entry } from './ledger/entry.js';
 import type { Listed } from './folder.js';
+import type { Entry } from './ledger/entry.js';
 import { entryFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
-import { type Agenda, type Job, nothingToDo } from './run/task.js';
 import { preflight, requireNamesFree } from './preflight.js';
-import { readSpellings } from './stored-names/table.js';
+import { nothingToDo, type Run, type Task } from './run/task.js';
+import { readStoredNames } from './stored-names/table.js';
 
 /** What `migrate` has to do. Throws for all that can be known to stop it before any DDL runs. */
-export async function forwardAgenda(
+export async function upRun(
   connection: Connection,
   entries: readonly Entry[],
   changelog: readonly Listed[],
   to: string | undefined,
-): Promise<Agenda> {
+): Promise<Run> {
   const history = historyOf(entries, changelog);
   const problems = problemsOf(history);
   throwIfErrors(problems);
@@ -36,7 +36,7 @@ export async function forwardAgenda(
 
   const first = unfinished?.entry.position ?? nextPosition(entries);
   const jobs = todo.map(
-    (item, at): Job => ({
+    (item, at): Task => ({
       entry: {
         ...entryFor(item, first + at),
         state: 'applying',
@@ -46,11 +46,11 @@ export async function forwardAgenda(
       place: item.changeSet.place,
     }),
   );
-  return { schema, spellings: await readSpellings(connection), jobs, warnings: [...problems, ...warnings] };
+  return { schema, spellings: await readStoredNames(connection), jobs, warnings: [...problems, ...warnings] };
 }
 
 /** A changeset that is missing may be why another does not fit. */
-function withMissingNoted<Result>(warnings: Agenda['warnings'], work: () => Result): Result {
+function withMissingNoted<Result>(warnings: Run['warnings'], work: () => Result): Result {
   try {
     return work();
   } catch (error) {

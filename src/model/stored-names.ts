@@ -1,7 +1,7 @@
 import type { ObjectName } from './schema.js';
 
 /** Only an adopted database has this table, with a row for each table or view that it spells in its own way. */
-export const spellingsTable = 'hope_db_spellings';
+export const storedNamesTable = 'hope_db_spellings';
 
 /** No engine allows this character in a name. */
 const exactMark = '\0';
@@ -21,12 +21,12 @@ export function unmarked(text: string): string {
   return text.replaceAll(exactMark, '');
 }
 
-export interface Spelling {
+export interface StoredName {
   readonly name?: string;
   readonly columns: readonly (readonly [declared: string, stored: string])[];
 }
 
-export function spellingKey({ catalog, schema, name }: ObjectName): string {
+export function storedNameKey({ catalog, schema, name }: ObjectName): string {
   return JSON.stringify({ catalog, schema, name });
 }
 
@@ -34,17 +34,17 @@ export function spellingKey({ catalog, schema, name }: ObjectName): string {
  * The letter case that one database has for declared names. A spelling belongs to the name and not to the object,
  * so whatever is renamed leaves it behind, and a rollback finds it again.
  */
-export class Spellings {
-  readonly #byKey: ReadonlyMap<string, Spelling>;
+export class StoredNames {
+  readonly #byKey: ReadonlyMap<string, StoredName>;
   readonly #fold: (name: string) => string;
 
-  constructor(entries: Iterable<readonly [key: string, spelling: Spelling]>, fold: (name: string) => string) {
+  constructor(entries: Iterable<readonly [key: string, spelling: StoredName]>, fold: (name: string) => string) {
     this.#byKey = new Map(entries);
     this.#fold = fold;
   }
 
-  static fromRows(rows: readonly (readonly unknown[])[], fold: (name: string) => string): Spellings {
-    return new Spellings(
+  static fromRows(rows: readonly (readonly unknown[])[], fold: (name: string) => string): StoredNames {
+    return new StoredNames(
       rows.map(([key, spelling]) => [String(key), JSON.parse(String(spelling))]),
       fold,
     );
@@ -54,16 +54,16 @@ export class Spellings {
     return this.#byKey.size === 0;
   }
 
-  of(object: ObjectName): Spelling | undefined {
-    return this.isEmpty ? undefined : this.#byKey.get(spellingKey(object));
+  of(object: ObjectName): StoredName | undefined {
+    return this.isEmpty ? undefined : this.#byKey.get(storedNameKey(object));
   }
 
   objects(): ObjectName[] {
     return [...this.#byKey.keys()].map((key) => JSON.parse(key));
   }
 
-  with(entries: ReadonlyMap<string, Spelling>): Spellings {
-    return entries.size === 0 ? this : new Spellings([...this.#byKey, ...entries], this.#fold);
+  with(entries: ReadonlyMap<string, StoredName>): StoredNames {
+    return entries.size === 0 ? this : new StoredNames([...this.#byKey, ...entries], this.#fold);
   }
 
   /** What to call a table or view so that the dialect arrives at the stored name. */

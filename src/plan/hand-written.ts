@@ -1,12 +1,11 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { Step } from '../../dialects/api/plan.js';
-import { twinOf } from '../../dialects/shared/sql/sibling-dbms.js';
-import { statementsOf } from './statements.js';
 import { sqlOf } from '../changelog/undo.js';
 import type { Change } from '../diff/change.js';
 import { runsOn } from '../model/lookup.js';
 import type { HandWrittenSql, ObjectName, Table } from '../model/schema.js';
 import { namesIn, wordsOf } from '../sql/names.js';
+import { statementsOf } from './statements.js';
 
 const leadingComments = /^(?:\s|--[^\n]*\n|#[^\n]*\n|\/\*(?!M?!)[\s\S]*?\*\/)*/;
 const onlyRows = /^(?:INSERT|UPDATE|DELETE|REPLACE|MERGE|WITH|SET)\b/i;
@@ -22,8 +21,8 @@ export function stepsOf(change: Change, dialect: Dialect): Step[] {
 }
 
 /** Whether SQL is skipped only because it names MySQL and this is MariaDB, or the reverse. */
-export function missesByAName(sql: HandWrittenSql, { dbms }: Dialect): boolean {
-  return !sql.negative && !runsOn(sql, dbms) && sql.dbms.some((name) => name === twinOf(dbms));
+export function namesOnlySibling(sql: HandWrittenSql, { dbms, siblingDbms }: Dialect): boolean {
+  return !sql.negative && !runsOn(sql, dbms) && sql.dbms.some((name) => name === siblingDbms);
 }
 
 export function maySetSession({ sql }: Step): boolean {

@@ -1,12 +1,12 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { RowCheck } from '../../dialects/api/plan.js';
-import { statementsOf } from './statements.js';
 import { sqlOf } from '../changelog/undo.js';
+import type { Segment } from '../diff/transition/segments.js';
 import type { Diagnostic } from '../errors.js';
-import { missesByAName } from './hand-written.js';
 import type { Model } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
-import type { Segment } from '../diff/transition/segments.js';
+import { namesOnlySibling } from './hand-written.js';
+import { statementsOf } from './statements.js';
 
 export interface OfflinePlan {
   readonly statements: readonly string[];
@@ -34,7 +34,7 @@ export function engineProblems(model: Model, dialect: Dialect): Diagnostic[] {
   });
   const skipped = model.schema.tables.flatMap(({ name, scripts }) =>
     scripts
-      .filter((script) => missesByAName(script, dialect))
+      .filter((script) => namesOnlySibling(script, dialect))
       .map(
         ({ version, dbms }): Diagnostic => ({
           severity: 'warning',

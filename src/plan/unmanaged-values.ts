@@ -1,9 +1,9 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
-import { LiveIndex } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import type { Transition } from '../diff/transition/transition.js';
-import { keptAsIs } from '../model/stored-names.js';
 import type { Check } from '../migrate/run/task.js';
+import { keptAsIs } from '../model/stored-names.js';
 
 /**
  * A secondary table is dropped without `--allow-destructive` once its columns have moved, so nobody has agreed to lose
@@ -11,7 +11,7 @@ import type { Check } from '../migrate/run/task.js';
  */
 export function unmanagedValueChecks({ dropped }: Transition, catalog: Catalog | undefined, { sql }: Dialect): Check[] {
   if (!catalog) return [];
-  const live = new LiveIndex(catalog, sql);
+  const live = new CatalogLookup(catalog, sql);
   return dropped
     .filter(({ secondary }) => secondary)
     .flatMap(({ name: table, columns }) => {

@@ -1,9 +1,9 @@
+import { type LintFinding, lint } from '../lint/index.js';
+import { ruleSummaries } from '../lint/rules.js';
 import type { Model } from '../model/entity.js';
 import { keyOf } from '../model/lookup.js';
 import type { Config } from '../project/config.js';
 import type { Branch } from './branch.js';
-import { type LintFinding, lint } from '../lint/index.js';
-import { ruleSummaries } from '../lint/rules.js';
 import type { Finding } from './report.js';
 
 /** What the branch changes. */

@@ -1,8 +1,9 @@
 import { type Kysely, type TransactionSettings, validateTransactionSettings } from 'kysely';
+import type { Pool } from '../../dialects/api/runtime.js';
 import type { DatabaseTarget } from '../../dialects/registry.js';
-import { openPool, type Pool } from '../../dialects/api/runtime.js';
+import { openPool } from '../../dialects/registry.js';
 import { HopeDbError } from '../errors.js';
-import type { Spellings } from '../model/stored-names.js';
+import type { StoredNames } from '../model/stored-names.js';
 import { settle } from './channel/channel.js';
 import { PoolChannel } from './channel/pool-channel.js';
 import type { Context } from './context.js';
@@ -39,7 +40,7 @@ export async function connect(definition: Definition, target: DatabaseTarget): P
   }
 }
 
-function databaseOf(definition: Definition, pool: Pool, spellings: Spellings): object {
+function databaseOf(definition: Definition, pool: Pool, spellings: StoredNames): object {
   const { dialect } = pool;
   const mapping = new Mapping(definition, dialect, spellings);
   const Client = clientClass(Object.keys(definition.entities));

@@ -1,7 +1,7 @@
 import type { RuntimeDialect } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 import type { ObjectName, WireRole } from '../model/schema.js';
-import type { Spellings } from '../model/stored-names.js';
+import type { StoredNames } from '../model/stored-names.js';
 import type { Definition, EntityDefinition, RelationDefinition } from './definition.js';
 import { invalid } from './errors.js';
 import { Field } from './field.js';
@@ -123,7 +123,7 @@ export class Mapping {
   constructor(
     readonly definition: Definition,
     readonly dialect: RuntimeDialect,
-    private readonly spellings: Spellings,
+    private readonly spellings: StoredNames,
   ) {}
 
   /** An entity or a view, by its name in `$kysely`. */

@@ -1,18 +1,21 @@
 import type { Pool } from '../../dialects/api/runtime.js';
-import { Spellings, spellingsTable } from '../model/stored-names.js';
+import { StoredNames, storedNamesTable } from '../model/stored-names.js';
 import { PoolChannel } from './channel/pool-channel.js';
 import type { RelationDefinition } from './definition.js';
 
 /** Asks first whether the table is there, so that the many databases without it log no error. */
-export async function learnSpellings(pool: Pool): Promise<Spellings> {
+export async function learnSpellings(pool: Pool): Promise<StoredNames> {
   const { fold, whetherReadable } = pool.dialect;
   const channel = new PoolChannel(pool);
   const rowsOf = async (sql: string): Promise<readonly (readonly unknown[])[]> => (await channel.run({ sql })).rows;
-  const isReadable = whetherReadable && (await rowsOf(whetherReadable(spellingsTable))).length > 0;
-  return Spellings.fromRows(isReadable ? await rowsOf(`select declared, spelling from ${spellingsTable}`) : [], fold);
+  const isReadable = whetherReadable && (await rowsOf(whetherReadable(storedNamesTable))).length > 0;
+  return StoredNames.fromRows(
+    isReadable ? await rowsOf(`select declared, spelling from ${storedNamesTable}`) : [],
+    fold,
+  );
 }
 
-export function respelled<Relation extends RelationDefinition>(relation: Relation, spellings: Spellings): Relation {
+export function respelled<Relation extends RelationDefinition>(relation: Relation, spellings: StoredNames): Relation {
   if (spellings.isEmpty) return relation;
   const { table, schema, catalog } = relation;
   const fields = Object.entries(relation.fields).map(([property, field]) => {

@@ -1,7 +1,7 @@
 import type { Changelog } from '../changelog/changelog.js';
 import { segmentsOfChangeSet } from '../changelog/replay.js';
-import { type Description, describeSegments } from '../diff/describe/describe.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
+import { type Description, describeSegments } from '../diff/describe/describe.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { keyOf } from '../model/lookup.js';
 

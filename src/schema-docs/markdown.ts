@@ -1,5 +1,5 @@
-import { mermaidDiagram } from './mermaid.js';
 import type { Cell, Grid } from './grids.js';
+import { mermaidDiagram } from './mermaid.js';
 import type { Chapter, Reference } from './reference.js';
 import { maxDetailedTables } from './svg.js';
 

@@ -43,6 +43,16 @@ export function* tokenize(sql: string, lexicon: Lexicon): Generator<Token> {
   }
 }
 
+const withoutEscapes: Lexicon = { backticks: true, escapeStrings: true, dollarQuotes: true };
+const withEscapes: Lexicon = { backticks: true, backslashEscapes: true };
+
+/** For SQL whose engine is not known. A backslash escapes only if a string would otherwise be left open. */
+export function lexiconFor(sql: string): Lexicon {
+  if (!sql.includes('\\')) return withoutEscapes;
+  const lastOfClosed = [...tokenize(`${sql}\n;`, withoutEscapes)].at(-1);
+  return lastOfClosed?.key === ';' ? withoutEscapes : withEscapes;
+}
+
 function scan(sql: string, at: number, lexicon: Lexicon): [kind: Token['kind'] | 'gap', end: number] {
   const char = sql.charAt(at);
   switch (char) {

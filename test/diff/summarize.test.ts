@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { SchemaDraft } from '../../src/diff/apply/draft.js';
 import type { Change } from '../../src/diff/change.js';
 import { diffSchemas } from '../../src/diff/diff.js';
-import { SchemaDraft } from '../../src/diff/apply/draft.js';
-import { summarize } from '../../src/diff/transition/build.js';
+import { buildTransition } from '../../src/diff/transition/build.js';
 import { type Column, emptySchema, type Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
 
@@ -37,7 +37,7 @@ const retype = (name: string, to: 'BIGINT' | 'CLOB' = 'BIGINT') =>
   }) as const;
 
 test('a changed key brings along the tables that refer to it and the views stacked on it', () => {
-  const { altered, droppedViews, createdViews } = summarize(newDraft(), [retype('ID')]);
+  const { altered, droppedViews, createdViews } = buildTransition(newDraft(), [retype('ID')]);
   expect(altered.map((edit) => edit.after.name.name)).toEqual(['PARENT', 'CHILD']);
   expect(altered[1]?.foreignKeys).toMatchObject({ added: [], dropped: [], kept: [{ before: { name: 'FK' } }] });
   expect(droppedViews).toEqual([upper, lower]);
@@ -45,11 +45,14 @@ test('a changed key brings along the tables that refer to it and the views stack
 });
 
 test('a column that nothing uses disturbs nothing', () => {
-  expect(summarize(newDraft(), [retype('NOTE')])).toMatchObject({ altered: [{ before: parent }], droppedViews: [] });
+  expect(buildTransition(newDraft(), [retype('NOTE')])).toMatchObject({
+    altered: [{ before: parent }],
+    droppedViews: [],
+  });
 });
 
 test('an index under a new name on a renamed column is kept', () => {
-  const { altered } = summarize(newDraft(), [
+  const { altered } = buildTransition(newDraft(), [
     { kind: 'dropIndex', table: parent.name, index: { name: 'IX', kind: 'index', columns: ['REF'] } },
     { kind: 'renameColumn', table: parent.name, from: 'REF', to: 'LINK' },
     { kind: 'createIndex', table: parent.name, index: { name: 'IY', kind: 'index', columns: ['LINK'] } },
@@ -59,7 +62,7 @@ test('an index under a new name on a renamed column is kept', () => {
 
 test('a column that is dropped and added again has lost its values', () => {
   const edit = { table: parent.name, column: column('NOTE') };
-  const { altered } = summarize(newDraft(), [
+  const { altered } = buildTransition(newDraft(), [
     { kind: 'dropColumn', ...edit },
     { kind: 'addColumn', ...edit },
   ]);
@@ -68,7 +71,7 @@ test('a column that is dropped and added again has lost its values', () => {
 
 test('before and after stay as they were when the draft moves on', () => {
   const draft = newDraft();
-  const { before, after } = summarize(draft, [{ kind: 'renameTable', from: child.name, to: { name: 'KID' } }]);
+  const { before, after } = buildTransition(draft, [{ kind: 'renameTable', from: child.name, to: { name: 'KID' } }]);
   draft.apply({ kind: 'dropTable', table: { ...child, name: { name: 'KID' } } });
   expect([...before.tables()]).toEqual([parent, child]);
   expect([...after.tables()].map(({ name }) => name.name)).toEqual(['PARENT', 'KID']);
@@ -77,7 +80,7 @@ test('before and after stay as they were when the draft moves on', () => {
 
 test('a chain of 10,000 references is created parents first', () => {
   const tables = Array.from({ length: 10_000 }, (_, n) => table(`T${n}`, n < 9_999 ? `T${n + 1}` : undefined));
-  const { created } = summarize(new SchemaDraft(), diffSchemas(emptySchema, { tables, views: [] }).changes);
+  const { created } = buildTransition(new SchemaDraft(), diffSchemas(emptySchema, { tables, views: [] }).changes);
   expect(created.map((entry) => entry.table.name.name)).toEqual(tables.map(({ name }) => name.name).reverse());
 });
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { expect, onTestFinished, test } from 'vitest';
-import { loadHosting } from '../../dialects/api/export.js';
+import { loadExportSupport } from '../../dialects/registry.js';
 import { describeEngines, mariadb } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
@@ -110,7 +110,7 @@ describeEngines(
   "MySQL's guard",
   (engine) => {
     test('passes no rows, and stops at some with their number', async () => {
-      const [db, { guard }] = [await engine.createDatabase(), await loadHosting('mysql')];
+      const [db, { guard }] = [await engine.createDatabase(), await loadExportSupport('mysql')];
       const message = ['PRICE: ', ' do not fit DECIMAL(5,2)'];
       await db.run(guard({ count: 'SELECT 0', message }));
       await expect(db.run(guard({ count: 'SELECT 3', message }))).rejects.toThrow('PRICE: 3 do not fit DECIMAL(5;2)');

@@ -1,6 +1,6 @@
+import { type LintFinding, lint } from '../../src/lint/index.js';
 import { loadConfig } from '../../src/project/config.js';
 import { loadModel } from '../../src/project/load-model.js';
-import { type LintFinding, lint } from '../../src/lint/index.js';
 import { createProject } from '../support/project.js';
 import { entity, protoFile } from '../support/proto.js';
 

@@ -185,7 +185,7 @@ test('the runtime loads Kysely and no other package, and none of the tooling', (
   expect(new Set(loaded.flatMap((url) => /node_modules\/([^/]+)/.exec(url)?.[1] ?? []))).toEqual(new Set(['kysely']));
   expect(
     loaded.filter((url) =>
-      /\/(src\/(cli|proto|project|diff|migrate|codegen)|dialects\/(postgres|mysql|sqlite))\//.test(
+      /\/(src\/(cli|proto|project|diff|changelog|plan|drift|migrate|codegen)|dialects\/(postgres|mysql|sqlite))\//.test(
         url.slice(entry.indexOf('/src/')),
       ),
     ),

@@ -1,7 +1,8 @@
 import type { Pool as CallbackPool } from 'mysql2';
 import type { Connection as Driver, Pool } from 'mysql2/promise';
 import { UsageError } from '../../../src/errors.js';
-import { connectionFailure, loadDriver } from '../../shared/driver/load.js';
+import { loadDriver } from '../../shared/driver/load.js';
+import { connectionFailure } from '../../shared/driver/redact.js';
 
 /** A driver's connection and the way to be rid of it. */
 export interface Link {

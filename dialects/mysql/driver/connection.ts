@@ -9,11 +9,11 @@ import {
   StatementError,
 } from '../../api/connection.js';
 import type { Dialect } from '../../api/dialect.js';
-import { mariadbFlavor, mysqlFlavor } from '../variant.js';
 import { mariadb, mysql } from '../index.js';
-import { type Link, openLink } from './client.js';
 import { hasTable, once } from '../plan/done-if.js';
 import { sessionSettings } from '../sql/script.js';
+import { mariadbFlavor, mysqlFlavor } from '../variant.js';
+import { type Link, openLink } from './client.js';
 
 // Lock names are the whole server's, and have at most 64 characters.
 const lockName = "CONCAT('hope_db:', SHA2(DATABASE(), 224))";

@@ -1,12 +1,12 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { ColumnDefault, ColumnType, KeyGeneration } from '../../../src/model/schema.js';
-import type { LiveColumn } from '../../api/catalog.js';
+import type { CatalogColumn } from '../../api/catalog.js';
 import { words } from '../sql/ddl.js';
-import type { Flavor } from '../variant.js';
-import { storedLiteral } from './normalize.js';
+import { namesIn } from '../sql/mentions.js';
 import { quote, text } from '../sql/syntax.js';
 import { nearestType, typeSql } from '../sql/types.js';
-import { namesIn } from '../sql/mentions.js';
+import type { Flavor } from '../variant.js';
+import { storedLiteral } from './normalize.js';
 
 export interface ColumnRow {
   readonly name: string;
@@ -21,7 +21,7 @@ export interface ColumnRow {
 }
 
 /** `check` is the CHECK in the column's own definition, which only MariaDB has. */
-export function readColumn(row: ColumnRow, check: string | undefined, flavor: Flavor): LiveColumn {
+export function readColumn(row: ColumnRow, check: string | undefined, flavor: Flavor): CatalogColumn {
   const isJsonAlias = row.type === 'longtext' && check === `json_valid(${quote(row.name)})`;
   const nativeType = isJsonAlias ? 'json' : row.type;
   const type = nearestType(nativeType) ?? { name: 'BLOB' };

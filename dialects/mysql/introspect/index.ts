@@ -1,15 +1,15 @@
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
-import type { Catalog, Extra, Grant, LiveTable, LiveView } from '../../api/catalog.js';
+import type { Catalog, CatalogTable, CatalogView, Grant, UnmanagedPart } from '../../api/catalog.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';
 import { alterSql } from '../sql/ddl.js';
+import { liveColumn } from '../sql/keys.js';
+import { namesIn, pathsIn, rowColumnsIn, withoutDatabase } from '../sql/mentions.js';
+import { foldName, qualify, quote } from '../sql/syntax.js';
 import type { Flavor } from '../variant.js';
 import { printed, readColumn } from './columns.js';
 import { readForeignKeys, readIndexes } from './keys.js';
 import { CatalogRows, type CheckRow, type GrantRow, type Owned, type TriggerRow } from './queries.js';
-import { liveColumn } from '../sql/keys.js';
-import { foldName, qualify, quote } from '../sql/syntax.js';
-import { namesIn, pathsIn, rowColumnsIn, withoutDatabase } from '../sql/mentions.js';
 
 type Naming = (schema: string, name: string) => ObjectName;
 
@@ -46,7 +46,7 @@ export async function introspect(
   const tables = (await rows.tables())
     .filter(({ kind, table }) => kind !== 'VIEW' && kind !== 'SEQUENCE' && !table.startsWith('hope_db_'))
     .sort(byName)
-    .map((row): LiveTable => {
+    .map((row): CatalogTable => {
       const name = nameOf(row.schema, row.table);
       const { primaryKey, ...indexed } = readIndexes(name, indexes(row));
       const linked = readForeignKeys(name, keys(row), rules(row), nameOf);
@@ -70,7 +70,7 @@ export async function introspect(
       };
     });
 
-  const views = viewRows.sort(byName).map((row): LiveView => {
+  const views = viewRows.sort(byName).map((row): CatalogView => {
     const name = nameOf(row.schema, row.table);
     const sql = withoutDatabase(row.sql, home);
     const reads = pathsIn(row.sql).flatMap(({ names: [schema, table], isSource }) =>
@@ -123,13 +123,13 @@ function checksByColumn(checks: readonly CheckRow[]): Map<string, string> {
   );
 }
 
-function readCheck(table: ObjectName, { name, clause }: CheckRow, flavor: Flavor): Extra {
+function readCheck(table: ObjectName, { name, clause }: CheckRow, flavor: Flavor): UnmanagedPart {
   const condition = printed(clause, flavor);
   const create = [alterSql(table, [`ADD CONSTRAINT ${quote(name)} CHECK (${condition})`])];
   return { kind: 'check', name, columns: namesIn(condition), create };
 }
 
-function readTrigger(table: ObjectName, { name, timing, event, body }: TriggerRow): Extra {
+function readTrigger(table: ObjectName, { name, timing, event, body }: TriggerRow): UnmanagedPart {
   const head = `CREATE TRIGGER ${qualify({ ...table, name })} ${timing} ${event} ON ${qualify(table)} FOR EACH ROW`;
   return { kind: 'trigger', name, columns: rowColumnsIn(body ?? ''), create: body ? [`${head} ${body}`] : [] };
 }

@@ -1,5 +1,5 @@
 import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
-import type { Extra, LiveTable } from '../../api/catalog.js';
+import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { alterSql, words } from '../sql/ddl.js';
 import { foreignKeySql, liveColumn } from '../sql/keys.js';
 import { quote } from '../sql/syntax.js';
@@ -31,18 +31,18 @@ export interface RuleRow {
 }
 
 /** A foreign key with rules that a Schema cannot express. */
-interface RuledKey extends Extra {
+interface RuledKey extends UnmanagedPart {
   readonly key: ForeignKey;
 }
 
-export function foreignKeysOf({ foreignKeys, extras }: LiveTable): ForeignKey[] {
+export function foreignKeysOf({ foreignKeys, extras }: CatalogTable): ForeignKey[] {
   return [...foreignKeys, ...extras.filter((extra): extra is RuledKey => 'key' in extra).map(({ key }) => key)];
 }
 
 export function readIndexes(
   table: ObjectName,
   rows: readonly IndexRow[],
-): { primaryKey: string[]; indexes: Index[]; extras: Extra[] } {
+): { primaryKey: string[]; indexes: Index[]; extras: UnmanagedPart[] } {
   const found: ReturnType<typeof readIndexes> = { primaryKey: [], indexes: [], extras: [] };
   for (const parts of partsByName(rows)) {
     const [{ name, repeats, method }] = parts;

@@ -1,11 +1,11 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnType, Index, KeyGeneration, Table } from '../../../src/model/schema.js';
-import type { Flavor } from '../variant.js';
 import { isAutoIncrement, sequenceOf, supportingIndexes } from '../sql/keys.js';
 import { foldName, storedComment } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
+import type { Flavor } from '../variant.js';
 
-export function asStored(table: Table, flavor: Flavor): Table {
+export function normalize(table: Table, flavor: Flavor): Table {
   const { comment, rowLevelSecurity: _, ...rest } = table;
   const indexes = [...table.indexes, ...supportingIndexes(table)];
   return {

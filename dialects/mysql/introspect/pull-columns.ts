@@ -1,11 +1,11 @@
 import { familyOf } from '../../../src/model/column-type.js';
-import type { Spelling } from '../../api/adoption.js';
-import type { Catalog, LiveColumn, LiveTable } from '../../api/catalog.js';
+import type { PulledColumn } from '../../api/adoption.js';
+import type { Catalog, CatalogColumn, CatalogTable } from '../../api/catalog.js';
 import { declarableGeneration } from '../../shared/introspect/pull.js';
 import { commentSql, words } from '../sql/ddl.js';
+import { quote } from '../sql/syntax.js';
 import type { Flavor } from '../variant.js';
 import { foreignKeysOf } from './keys.js';
-import { quote } from '../sql/syntax.js';
 
 const plainIntegers = /^(tinyint\([14]\)|smallint\(6\)|int\(11\)|bigint\(20\)|\w*int)$/;
 /** More characters than a key holds in utf8mb4. */
@@ -31,7 +31,7 @@ export class Speller {
     }
   }
 
-  spell(table: LiveTable, column: LiveColumn): Spelling {
+  spell(table: CatalogTable, column: CatalogColumn): PulledColumn {
     const { nativeType, options = {}, generated, type } = column;
     const ownCollation = this.#hasOwnCollation(table, column);
     const isLate = hasLateDefault(table, column);
@@ -51,7 +51,7 @@ export class Speller {
   }
 
   /** Clauses of ALTER TABLE that give the table its collation, and columns the defaults that need a sequence. */
-  lateChanges(table: LiveTable): string[] {
+  lateChanges(table: CatalogTable): string[] {
     const defaults = table.columns.flatMap((column) =>
       hasLateDefault(table, column) && column.generated?.strategy === 'sequence'
         ? `ALTER COLUMN ${quote(column.name)} SET DEFAULT (NEXT VALUE FOR ${quote(column.generated.name)})`
@@ -71,12 +71,12 @@ export class Speller {
         : !column.options?.collation && column.nativeType !== 'json',
     );
     if (converts) return [`CONVERT TO ${charset}`, ...defaults];
-    const modify = (column: LiveColumn): string =>
+    const modify = (column: CatalogColumn): string =>
       `MODIFY ${quote(column.name)} ${columnSql(column, collation, column.comment)}`;
     return [`DEFAULT ${charset}`, ...following.map(modify), ...defaults];
   }
 
-  #hasOwnCollation(table: LiveTable, { name, type, options }: LiveColumn): boolean {
+  #hasOwnCollation(table: CatalogTable, { name, type, options }: CatalogColumn): boolean {
     const collation = options?.collation;
     if (collation === undefined) return false;
     if (collation !== table.options?.collation) return true;
@@ -85,12 +85,12 @@ export class Speller {
   }
 }
 
-function hasLateDefault(table: LiveTable, column: LiveColumn): boolean {
+function hasLateDefault(table: CatalogTable, column: CatalogColumn): boolean {
   return column.generated?.strategy === 'sequence' && !declarableGeneration(table, column);
 }
 
 function columnSql(
-  { nativeType, nullable, generated, options = {} }: LiveColumn,
+  { nativeType, nullable, generated, options = {} }: CatalogColumn,
   collation?: string,
   comment?: string,
 ): string {

@@ -1,8 +1,8 @@
 import { groupBy } from '../../../src/diff/match/matcher.js';
-import type { LiveTable } from '../../api/catalog.js';
+import type { CatalogTable } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import type { RuleRow } from './keys.js';
 import { quote, text } from '../sql/syntax.js';
+import type { RuleRow } from './keys.js';
 
 /** What `pull` needs of the connected database beyond a Catalog. */
 export interface Objects {
@@ -12,9 +12,9 @@ export interface Objects {
   readonly rules: readonly (RuleRow & { readonly table: string })[];
   readonly views: ReadonlyMap<string, { readonly security: string; readonly check: string }>;
   /** Clauses of ALTER TABLE. */
-  optionsOf(table: LiveTable): string[];
+  optionsOf(table: CatalogTable): string[];
   /** In the order in which they fire. */
-  triggersOf(table: LiveTable): string[];
+  triggersOf(table: CatalogTable): string[];
 }
 
 type Select = <Field extends string>(

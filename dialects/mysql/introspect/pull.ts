@@ -1,17 +1,17 @@
 import { groupBy } from '../../../src/diff/match/matcher.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
-import type { Addition, Gaps, Survey } from '../../api/adoption.js';
-import type { LiveTable, LiveView } from '../../api/catalog.js';
+import type { Gaps, LiquibaseEntry, PulledDatabase } from '../../api/adoption.js';
+import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { additionsFor, declarableGeneration } from '../../shared/introspect/pull.js';
+import { declarableGeneration, entriesFor } from '../../shared/introspect/pull.js';
 import { alterSql } from '../sql/ddl.js';
-import type { Flavor } from '../variant.js';
 import { foreignKeySql, indexSql } from '../sql/keys.js';
-import { type Objects, readObjects } from './pull-queries.js';
-import { Speller } from './pull-columns.js';
 import { qualify, quote } from '../sql/syntax.js';
+import type { Flavor } from '../variant.js';
+import { Speller } from './pull-columns.js';
+import { type Objects, readObjects } from './pull-queries.js';
 
-export async function survey(connection: Connection, flavor: Flavor): Promise<Survey> {
+export async function pull(connection: Connection, flavor: Flavor): Promise<PulledDatabase> {
   const catalog = await connection.introspect({ names: [] });
   const generators = catalog.tables.flatMap((table) =>
     table.columns.flatMap((column) => {
@@ -22,14 +22,14 @@ export async function survey(connection: Connection, flavor: Flavor): Promise<Su
   const objects = await readObjects(connection, new Set(generators));
   const speller = new Speller(catalog, flavor);
   const rules = groupBy(objects.rules, ({ table }) => table);
-  const ruleSql = (table: LiveTable, key: ForeignKey): string => {
+  const ruleSql = (table: CatalogTable, key: ForeignKey): string => {
     const rule = rules.get(table.name.name)?.find(({ name }) => name === key.name);
     const unsaid = flavor.name === 'mariadb' ? 'RESTRICT' : 'NO ACTION';
     const clause = (event: string, action = unsaid): string => (action === unsaid ? '' : ` ON ${event} ${action}`);
     return clause('DELETE', rule?.onDelete) + clause('UPDATE', rule?.onUpdate);
   };
 
-  function finish(table: LiveTable, { indexes, foreignKeys }: Gaps): Addition[] {
+  function finish(table: CatalogTable, { indexes, foreignKeys }: Gaps): LiquibaseEntry[] {
     const alter = (...clauses: string[]): string[] => (clauses.length > 0 ? [alterSql(table.name, clauses)] : []);
     const added = indexes.flatMap(({ key, builtAs }) => (builtAs || key.amongLive ? [] : key));
     return [
@@ -43,7 +43,7 @@ export async function survey(connection: Connection, flavor: Flavor): Promise<Su
           builtAs === undefined ? [] : alter(`RENAME INDEX ${quote(builtAs)} TO ${quote(key.name)}`),
         ),
       },
-      ...additionsFor([
+      ...entriesFor([
         ...added.map((index) => ({ kind: 'index' as const, create: alter(`ADD ${indexSql(index)}`) })),
         ...table.extras.filter(({ kind }) => kind !== 'trigger'),
         // No foreign key can be renamed.
@@ -70,11 +70,11 @@ export async function survey(connection: Connection, flavor: Flavor): Promise<Su
   };
 }
 
-function omissionsOf({ name, extras }: LiveTable): string[] {
+function omissionsOf({ name, extras }: CatalogTable): string[] {
   return extras.flatMap((extra) => (extra.create.length > 0 ? [] : `${extra.kind} ${extra.name} on ${name.name}`));
 }
 
-function viewSql({ name, sql, create }: LiveView, { views }: Objects): string[] {
+function viewSql({ name, sql, create }: CatalogView, { views }: Objects): string[] {
   if (create.length === 0) return [];
   const { security, check = 'NONE' } = views.get(name.name) ?? {};
   const head = `CREATE ${security === 'INVOKER' ? 'SQL SECURITY INVOKER ' : ''}VIEW ${qualify(name)}`;

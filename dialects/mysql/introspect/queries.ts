@@ -1,8 +1,8 @@
 import type { Connection } from '../../api/connection.js';
+import { quote, text } from '../sql/syntax.js';
 import type { Flavor } from '../variant.js';
 import type { ColumnRow } from './columns.js';
 import type { ForeignKeyRow, IndexRow, RuleRow } from './keys.js';
-import { quote, text } from '../sql/syntax.js';
 
 /** The table or view that a row of the catalog is about. */
 export interface Owned {

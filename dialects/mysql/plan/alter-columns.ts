@@ -1,15 +1,15 @@
 import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import type { Column } from '../../../src/model/schema.js';
 import { newValue } from '../../shared/sql/new-value.js';
-import { holder, nativeType } from './columns.js';
-import { addCost, inTable, modifyCost, type Work } from './cost.js';
 import { type ColumnSetting, columnSql, words } from '../sql/ddl.js';
 import { hasLiveColumn } from '../sql/keys.js';
-import type { Planning } from './context.js';
-import { hasColumn } from './done-if.js';
-import type { KeptColumn, Reshape } from './alter-plan.js';
 import { quote } from '../sql/syntax.js';
 import { hasCollation } from '../sql/types.js';
+import type { KeptColumn, Reshape } from './alter-plan.js';
+import { holder, nativeType } from './columns.js';
+import type { Planning } from './context.js';
+import { addCost, inTable, modifyCost, type Work } from './cost.js';
+import { hasColumn } from './done-if.js';
 
 /** One part of an ALTER TABLE. */
 export interface Clause {

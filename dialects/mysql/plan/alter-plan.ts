@@ -1,14 +1,14 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
 import type { Pair, TableEdit } from '../../../src/diff/transition/transition.js';
 import type { Column, Index, Table } from '../../../src/model/schema.js';
-import type { LiveColumn } from '../../api/catalog.js';
-import { afterRenames, isRetyped, needsNewValues } from './columns.js';
+import type { CatalogColumn } from '../../api/catalog.js';
 import { supportingIndexes } from '../sql/keys.js';
-import { landing } from './move-columns.js';
+import { afterRenames, isRetyped, needsNewValues } from './columns.js';
 import type { Planning } from './context.js';
+import { landing } from './move-columns.js';
 
 export interface KeptColumn extends Pair<Column> {
-  readonly live: LiveColumn | undefined;
+  readonly live: CatalogColumn | undefined;
   /**
    * How it gets new values, if MODIFY cannot give them. An UPDATE will not do where the type changes too, nor in a
    * unique key, which is checked row by row. There a new column is computed from the old one as the table is copied.
@@ -33,7 +33,7 @@ export interface Reshape {
 
 export function reshapeOf(edit: TableEdit, planning: Planning): Reshape {
   const { before, after, columns } = edit;
-  const liveColumn = (name: string): LiveColumn | undefined => planning.live?.column(before.name, name);
+  const liveColumn = (name: string): CatalogColumn | undefined => planning.live?.column(before.name, name);
   const uniqueKeys = [...before.indexes, ...(planning.live?.table(before.name)?.indexes ?? [])].filter(
     ({ kind }) => kind !== 'index',
   );

@@ -1,16 +1,16 @@
 import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Step } from '../../api/plan.js';
-import { type Clause, columnClauses } from './alter-columns.js';
-import { costOf, inTable, type Work } from './cost.js';
 import { alterSql, commentSql } from '../sql/ddl.js';
 import { hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
+import { quote, quoteAll } from '../sql/syntax.js';
+import { type Clause, columnClauses } from './alter-columns.js';
+import { type Reshape, reshapeOf } from './alter-plan.js';
 import type { Planning } from './context.js';
+import { costOf, inTable, type Work } from './cost.js';
 import { hasColumn, hasIndex, once } from './done-if.js';
 import { renameParts } from './rename.js';
-import { type Reshape, reshapeOf } from './alter-plan.js';
 import { updateValues } from './update-rows.js';
-import { quote, quoteAll } from '../sql/syntax.js';
 
 /** All that may read or rewrite the table is in one statement. Those around it change only the catalog. */
 export function alterTable(edit: TableEdit, planning: Planning): Step[] {

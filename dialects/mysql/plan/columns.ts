@@ -1,13 +1,13 @@
 import type { Pair } from '../../../src/diff/transition/transition.js';
 import { sameType } from '../../../src/model/column-type.js';
 import type { Column } from '../../../src/model/schema.js';
-import type { LiveColumn } from '../../api/catalog.js';
+import type { CatalogColumn } from '../../api/catalog.js';
 import { fillsNulls, recodes } from '../../shared/sql/new-value.js';
-import type { Flavor } from '../variant.js';
-import { isAutoIncrement } from '../sql/keys.js';
-import { typeIn, typeSql } from '../sql/types.js';
 import { convertsItself } from '../sql/cast.js';
+import { isAutoIncrement } from '../sql/keys.js';
 import { renameColumns } from '../sql/mentions.js';
+import { typeIn, typeSql } from '../sql/types.js';
+import type { Flavor } from '../variant.js';
 
 export function nativeType({ type, definition }: Column): string {
   return definition === undefined ? typeSql(type) : typeIn(definition);
@@ -43,7 +43,7 @@ export function holder(column: Column, name: string): Column {
 }
 
 /** The expressions that MODIFY restates must use the new names. */
-export function afterRenames(column: LiveColumn, renamed: (column: string) => string): LiveColumn {
+export function afterRenames(column: CatalogColumn, renamed: (column: string) => string): CatalogColumn {
   const options = Object.entries(column.options ?? {}).map(([name, sql]) => [name, renameColumns(sql, renamed)]);
   return { ...column, options: Object.fromEntries(options) };
 }

@@ -2,16 +2,16 @@ import type { TableEdit, Transition } from '../../../src/diff/transition/transit
 import { sameType } from '../../../src/model/column-type.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
-import type { LiveColumn } from '../../api/catalog.js';
+import type { CatalogColumn } from '../../api/catalog.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
-import { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
-import { Departures } from './outgoing-columns.js';
+import { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import type { Flavor } from '../variant.js';
+import { Departures } from './outgoing-columns.js';
 
 /** What every phase of a plan needs to know. */
 export class Planning {
   readonly online: boolean;
-  readonly live: LiveIndex | undefined;
+  readonly live: CatalogLookup | undefined;
   readonly departures: Departures;
   readonly #byOldName: ReadonlyMap<string, TableEdit>;
   readonly #byNewName: ReadonlyMap<string, TableEdit>;
@@ -23,7 +23,7 @@ export class Planning {
     readonly flavor: Flavor,
   ) {
     this.online = context.online;
-    this.live = context.live && new LiveIndex(context.live, dialect.sql);
+    this.live = context.live && new CatalogLookup(context.live, dialect.sql);
     this.departures = new Departures(transition);
     this.#byOldName = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), edit]));
     this.#byNewName = new Map(transition.altered.map((edit) => [keyOf(edit.after.name), edit]));
@@ -50,7 +50,7 @@ export class Planning {
   }
 
   /** Both ends of a foreign key must have one type and collation, and an adopted table has its own. */
-  #target(table: Table, column: Column): LiveColumn | undefined {
+  #target(table: Table, column: Column): CatalogColumn | undefined {
     const key = table.foreignKeys.find(({ columns }) => columns.includes(column.name));
     const target = key?.targetColumns[key.columns.indexOf(column.name)];
     if (!key || target === undefined) return undefined;

@@ -1,12 +1,12 @@
 import type { Pair } from '../../../src/diff/transition/transition.js';
 import type { Column, Table } from '../../../src/model/schema.js';
 import type { Cost } from '../../api/plan.js';
-import { isRetyped } from './columns.js';
-import type { Flavor } from '../variant.js';
 import { hasLiveColumn, isAutoIncrement, sequenceOf } from '../sql/keys.js';
 import { valueBytes } from '../sql/row-size.js';
 import { defaultValue } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
+import type { Flavor } from '../variant.js';
+import { isRetyped } from './columns.js';
 
 /**
  * What one clause of ALTER TABLE makes the server do. No statement names an ALGORITHM or a LOCK: left to itself, the

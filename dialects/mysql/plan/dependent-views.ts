@@ -1,13 +1,13 @@
 import { displayName, keyOf } from '../../../src/model/lookup.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { columnsRead } from '../sql/mentions.js';
+import { qualify } from '../sql/syntax.js';
 import { changeTo, type Fate, fateOf, lowered } from './change-impact.js';
 import type { Planning } from './context.js';
-import { qualify } from '../sql/syntax.js';
-import { columnsRead } from '../sql/mentions.js';
 
 /** The server keeps a view as text, and lets the names in it go stale. */
-export function brokenViews({ transition }: Planning, live: LiveIndex): string[] {
-  if (live.catalog.views.length === 0) return [];
+export function brokenViews({ transition }: Planning, live: CatalogLookup): string[] {
+  if (live.all.views.length === 0) return [];
   const successors = new Map(transition.createdViews.map(({ view }) => [qualify(view.name), view]));
   const fates: Fate[] = [
     ...transition.dropped.map(({ name }) => ({ name, leaves: 'is dropped' })),
@@ -23,7 +23,7 @@ export function brokenViews({ transition }: Planning, live: LiveIndex): string[]
   );
   const ours = new Set([...transition.before.views()].map(({ name }) => live.view(name)));
 
-  return live.catalog.views
+  return live.all.views
     .filter((view) => !ours.has(view))
     .flatMap((view) =>
       view.reads.flatMap((read) => {

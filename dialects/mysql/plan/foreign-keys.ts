@@ -3,14 +3,14 @@ import { HopeDbError } from '../../../src/errors.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { disturbsKeys } from './columns.js';
-import { instant } from './cost.js';
 import { alterSql } from '../sql/ddl.js';
-import type { Flavor } from '../variant.js';
 import { foreignKeySql } from '../sql/keys.js';
-import type { Planning } from './context.js';
-import { hasForeignKey, once } from './done-if.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
+import type { Flavor } from '../variant.js';
+import { disturbsKeys } from './columns.js';
+import type { Planning } from './context.js';
+import { instant } from './cost.js';
+import { hasForeignKey, once } from './done-if.js';
 
 export function dropForeignKeys(planning: Planning): Step[] {
   const { altered, dropped } = planning.transition;

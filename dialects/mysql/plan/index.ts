@@ -1,15 +1,15 @@
 import type { Plan } from '../../api/plan.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
-import { driftChecks } from '../../shared/row-checks/widened-columns.js';
+import { widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
+import { actualType } from '../sql/types.js';
 import { alterTable } from './alter.js';
 import { isRetyped } from './columns.js';
+import type { Planning } from './context.js';
 import { addForeignKeys, dropForeignKeys } from './foreign-keys.js';
 import { createGenerators, settleGenerators } from './key-generators.js';
 import { moveColumns } from './move-columns.js';
-import type { Planning } from './context.js';
-import { refuseLosses } from './unmanaged-dependents.js';
 import { createDatabases, createTables, dropTables, renameTables } from './tables.js';
-import { actualType } from '../sql/types.js';
+import { refuseLosses } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
 /**
@@ -21,7 +21,7 @@ export function plan(planning: Planning): Plan {
   refuseLosses(planning);
   const moves = moveColumns(planning);
   return {
-    checks: [...rowChecks(transition, dialect), ...driftChecks(planning, { actualType, isRetyped })],
+    checks: [...rowChecks(transition, dialect), ...widenedColumnChecks(planning, { actualType, isRetyped })],
     steps: [
       ...createDatabases(planning),
       ...dropViews(planning),

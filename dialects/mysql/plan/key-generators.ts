@@ -4,10 +4,10 @@ import { familyOf } from '../../../src/model/column-type.js';
 import { displayName } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import type { Flavor } from '../variant.js';
 import { sequenceOf } from '../sql/keys.js';
-import type { Planning } from './context.js';
 import { qualify, quote, text } from '../sql/syntax.js';
+import type { Flavor } from '../variant.js';
+import type { Planning } from './context.js';
 
 const counters = quote('hope_db_counters');
 

@@ -1,21 +1,21 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
 import type { CreatedTable, MovedColumn, TableEdit } from '../../../src/diff/transition/transition.js';
+import { requiredColumns } from '../../../src/model/column.js';
 import { columnOf, sameName } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { requiredColumns } from '../../shared/row-checks/index.js';
 import { type Assignment, copyColumnsSql, fillRowsSql, sourceColumn } from '../../shared/plan/move-columns.js';
 import { newValue } from '../../shared/sql/new-value.js';
-import { holder } from './columns.js';
-import { addCost, costOf, instant, writingRows } from './cost.js';
 import { alterSql, columnSql } from '../sql/ddl.js';
-import type { Departure } from './outgoing-columns.js';
-import type { Planning } from './context.js';
-import { hasColumn, once } from './done-if.js';
-import { renameClause } from './rename.js';
-import { selfUpdating, updateRows } from './update-rows.js';
 import { defaultValue, qualify, quote } from '../sql/syntax.js';
+import { holder } from './columns.js';
+import type { Planning } from './context.js';
+import { addCost, costOf, instant, writingRows } from './cost.js';
+import { hasColumn, once } from './done-if.js';
+import type { Departure } from './outgoing-columns.js';
+import { renameClause } from './rename.js';
 import { createTable, nameKey } from './tables.js';
+import { selfUpdating, updateRows } from './update-rows.js';
 
 /**
  * Copies the values that change tables. It comes first, while rows still match by the old primary key, so they land
@@ -73,7 +73,9 @@ function fill({ table, movedIn }: CreatedTable, primary: Table, target: ObjectNa
     return { column, value: value ?? 'NULL' };
   };
   // MySQL refuses an INSERT that leaves out a required column, even one that adds no row.
-  const named = new Set([...movedIn.map(({ after }) => after), ...requiredColumns(table)].map(({ name }) => name));
+  const named = new Set(
+    [...movedIn.map(({ after }) => after), ...requiredColumns(table, dialect.sql.lexicon)].map(({ name }) => name),
+  );
   const others = [...named].filter((name) => !table.primaryKey.includes(name));
   const move = { source: primary.name, target, key: table.primaryKey.map(assign), columns: others.map(assign) };
   return { sql: fillRowsSql(move, dialect.sql), subject: table.name, rowsOnly: true, cost: writingRows };
@@ -111,7 +113,7 @@ function receive({ before, after, columns }: TableEdit, planning: Planning): Ste
     const move = { source: source.name, target, key: keyMatch(before, source, dialect) };
     const sql = copyColumnsSql({ ...move, columns: [...assignments, ...stamps] }, dialect.sql);
     // A row that was written past the repositories may have none in the secondary table to take its values.
-    const nulls = requiredColumns(before).map(({ name }) => ({ column: name, value: 'NULL' }));
+    const nulls = requiredColumns(before, dialect.sql.lexicon).map(({ name }) => ({ column: name, value: 'NULL' }));
     const missing = before.secondary ? [fillRowsSql({ ...move, columns: nulls }, dialect.sql)] : [];
     return [
       ...missing.map((statement): Step => ({ sql: statement, subject, rowsOnly: true, cost: writingRows })),

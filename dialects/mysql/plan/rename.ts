@@ -2,14 +2,14 @@ import type { Rename } from '../../../src/diff/rename-order.js';
 import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { afterRenames } from './columns.js';
-import { instant } from './cost.js';
 import { alterSql, columnSql } from '../sql/ddl.js';
 import { hasLiveColumn, liveColumnSql } from '../sql/keys.js';
-import type { Planning } from './context.js';
-import { hasColumn, hasIndex, once } from './done-if.js';
-import type { Reshape } from './alter-plan.js';
 import { quote } from '../sql/syntax.js';
+import type { Reshape } from './alter-plan.js';
+import { afterRenames } from './columns.js';
+import type { Planning } from './context.js';
+import { instant } from './cost.js';
+import { hasColumn, hasIndex, once } from './done-if.js';
 
 const parked = 'hope_db_renamed';
 

@@ -2,13 +2,13 @@ import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { instant } from './cost.js';
 import { columnSql, commentSql } from '../sql/ddl.js';
-import { addForeignKeysSql, leadsHome } from './foreign-keys.js';
 import { foreignKeySql, hasLiveColumn, indexSql, liveColumnSql, supportingIndexes } from '../sql/keys.js';
-import type { Planning } from './context.js';
-import { hasForeignKey, hasTable, once } from './done-if.js';
 import { foldName, qualify, quote, quoteAll } from '../sql/syntax.js';
+import type { Planning } from './context.js';
+import { instant } from './cost.js';
+import { hasForeignKey, hasTable, once } from './done-if.js';
+import { addForeignKeysSql, leadsHome } from './foreign-keys.js';
 
 /** Equal for names that some server confuses. */
 export function nameKey(name: ObjectName): string {

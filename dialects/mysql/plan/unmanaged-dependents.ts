@@ -2,19 +2,19 @@ import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
 import { displayName } from '../../../src/model/lookup.js';
 import type { ForeignKey, Table } from '../../../src/model/schema.js';
-import type { LiveTable } from '../../api/catalog.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
+import type { CatalogTable } from '../../api/catalog.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { recodes } from '../../shared/sql/new-value.js';
-import { brokenViews } from './dependent-views.js';
-import { isRetyped } from './columns.js';
-import { among, changeTo, fateOf, lowered } from './change-impact.js';
 import { foreignKeysOf } from '../introspect/keys.js';
 import { isAutoIncrement, startsWith, supportingIndexes } from '../sql/keys.js';
-import type { Planning } from './context.js';
-import { type Reshape, reshapeOf } from './alter-plan.js';
-import { foldName } from '../sql/syntax.js';
-import { unreadableDependents } from './hidden-dependents.js';
 import { namesIn } from '../sql/mentions.js';
+import { foldName } from '../sql/syntax.js';
+import { type Reshape, reshapeOf } from './alter-plan.js';
+import { among, changeTo, fateOf, lowered } from './change-impact.js';
+import { isRetyped } from './columns.js';
+import type { Planning } from './context.js';
+import { brokenViews } from './dependent-views.js';
+import { unreadableDependents } from './hidden-dependents.js';
 
 /** Refuses, before anything has changed, a transition that would break or lose something that a user added. */
 export function refuseLosses(planning: Planning): void {
@@ -38,7 +38,11 @@ export function refuseLosses(planning: Planning): void {
   ]);
 }
 
-function brokenForeignKeys(reshapes: ReadonlyMap<TableEdit, Reshape>, planning: Planning, live: LiveIndex): string[] {
+function brokenForeignKeys(
+  reshapes: ReadonlyMap<TableEdit, Reshape>,
+  planning: Planning,
+  live: CatalogLookup,
+): string[] {
   const { transition, flavor } = planning;
   const touched: Table[] = [...transition.dropped, ...transition.altered.map(({ before }) => before)];
   const ours = new Set(touched.flatMap((table) => table.foreignKeys.flatMap((key) => live.foreignKeys(table, key))));
@@ -58,19 +62,19 @@ function brokenForeignKeys(reshapes: ReadonlyMap<TableEdit, Reshape>, planning: 
     }),
   );
 
-  const faults = (table: LiveTable, key: ForeignKey): string[] => {
+  const faults = (table: CatalogTable, key: ForeignKey): string[] => {
     const subject = `foreign key ${key.name} of ${displayName(table.name)}`;
     const target = live.table(key.target);
     if (target && gone.has(target)) return [`${subject} refers to ${displayName(key.target)}, which is dropped`];
     const column = among(key.columns, unfit.get(table)) ?? (target && among(key.targetColumns, unfit.get(target)));
     return column ? [`${subject} uses column ${column}, which is changed or dropped`] : [];
   };
-  return live.catalog.tables
+  return live.all.tables
     .filter((table) => !gone.has(table))
     .flatMap((table) => foreignKeysOf(table).flatMap((key) => (ours.has(key) ? [] : faults(table, key))));
 }
 
-function brokenParts(edit: TableEdit, reshape: Reshape, { flavor }: Planning, live: LiveIndex): string[] {
+function brokenParts(edit: TableEdit, reshape: Reshape, { flavor }: Planning, live: CatalogLookup): string[] {
   const { before, after } = edit;
   const table = live.table(before.name);
   if (!table) return [];

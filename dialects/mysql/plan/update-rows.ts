@@ -2,11 +2,11 @@ import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { newValue } from '../../shared/sql/new-value.js';
-import { writingRows } from './cost.js';
-import type { Planning } from './context.js';
-import type { Reshape } from './alter-plan.js';
-import { qualify, quote } from '../sql/syntax.js';
 import { differs } from '../sql/cast.js';
+import { qualify, quote } from '../sql/syntax.js';
+import type { Reshape } from './alter-plan.js';
+import type { Planning } from './context.js';
+import { writingRows } from './cost.js';
 
 /** Recodes enums and fills NULLs in the columns that keep their type. */
 export function updateValues({ before, after }: TableEdit, reshape: Reshape, planning: Planning): Step[] {

@@ -3,9 +3,9 @@ import type { ObjectName } from '../../../src/model/schema.js';
 import type { Grant } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import { selectSql } from '../../shared/sql/select.js';
+import { qualify, quote, text } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { hasTable, listed, once } from './done-if.js';
-import { qualify, quote, text } from '../sql/syntax.js';
 
 // The server keeps grants by name, even while no view has it. They need work only when a view is renamed, and then
 // must leave the old name, which another view may take.

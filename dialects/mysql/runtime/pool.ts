@@ -2,7 +2,8 @@ import type { Pool as Driver, FieldPacket, PoolConnection, QueryOptions, ResultS
 import { UsageError } from '../../../src/errors.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
-import { connectionFailure, loadDriver } from '../../shared/driver/load.js';
+import { loadDriver } from '../../shared/driver/load.js';
+import { connectionFailure } from '../../shared/driver/redact.js';
 import { errorNumber, mariadbRuntime, mysqlRuntime } from './dialect.js';
 
 /** Given with each statement, so that values come whole whatever the app has set on its pool. */

@@ -1,6 +1,6 @@
 import { familyOf, sameType } from '../../../src/model/column-type.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
-import type { LiveColumn } from '../../api/catalog.js';
+import type { CatalogColumn } from '../../api/catalog.js';
 import type { Flavor } from '../variant.js';
 import { isAutoIncrement, sequenceOf } from './keys.js';
 import { tokensOf } from './script.js';
@@ -15,7 +15,7 @@ export interface ColumnSetting {
   /** Where it must not be ours. */
   readonly type?: string;
   /** MODIFY resets whatever it omits, so what the change leaves alone is restated as the server has it. */
-  readonly replaces?: { readonly column: Column; readonly live?: LiveColumn };
+  readonly replaces?: { readonly column: Column; readonly live?: CatalogColumn };
 }
 
 /** What follows a column's name. */

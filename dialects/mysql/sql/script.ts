@@ -1,7 +1,6 @@
 import { splitStatements as split } from '../../../src/sql/split.js';
-import { type Lexicon, type Token, tokenize } from '../../../src/sql/tokens.js';
-
-const lexicon: Lexicon = { backticks: true, backslashEscapes: true, hashComments: true };
+import { type Token, tokenize } from '../../../src/sql/tokens.js';
+import { lexicon } from './lexicon.js';
 
 /**
  * The same session whatever the server's defaults. Without NO_AUTO_VALUE_ON_ZERO, making a column auto-increment would

@@ -1,5 +1,5 @@
-import type { SessionSql } from '../../api/dialect.js';
 import type { Token } from '../../../src/sql/tokens.js';
+import type { SessionSql } from '../../api/dialect.js';
 import { tokensOf } from './script.js';
 
 export const session: SessionSql = { settingsAmong, lostState };

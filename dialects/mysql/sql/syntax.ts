@@ -2,6 +2,7 @@ import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
 import type { SqlSyntax } from '../../api/dialect.js';
 import type { Flavor } from '../variant.js';
+import { lexicon } from './lexicon.js';
 import { isLarge, typeSql } from './types.js';
 
 /** Characters of four bytes, which the server's own catalog cannot hold. */
@@ -9,6 +10,7 @@ export const beyondCatalog = /[\u{10000}-\u{10ffff}]/gu;
 
 export function syntaxOf(flavor: Flavor): SqlSyntax {
   return {
+    lexicon,
     fold: (name) => name,
     foldName,
     quote,

@@ -7,13 +7,13 @@ import {
   type Row,
   StatementError,
 } from '../../api/connection.js';
-import { createSchema } from '../sql/ddl.js';
 import { postgres } from '../index.js';
+import { createSchema } from '../sql/ddl.js';
+import { fold, qualifyStored } from '../sql/syntax.js';
+import type { Session } from './client.js';
 import { type Lock, lockKey, lockSession, lockThroughPooler } from './migration-lock.js';
 import { openSession } from './open.js';
-import type { Session } from './client.js';
 import { allSettingsSql, applySql, currentSettings, learnAbout, type SessionFacts, type Settings } from './settings.js';
-import { fold, qualifyStored } from '../sql/syntax.js';
 
 export async function connect(source: string | object, options: ConnectOptions): Promise<Connection> {
   const session = await openSession(source);

@@ -1,6 +1,7 @@
 import type { ClientConfig, Pool } from 'pg';
 import { HopeDbError, messageOf, UsageError } from '../../../src/errors.js';
-import { connectionFailure, loadDriver } from '../../shared/driver/load.js';
+import { loadDriver } from '../../shared/driver/load.js';
+import { connectionFailure } from '../../shared/driver/redact.js';
 import { Session } from './client.js';
 
 const defaultConnectSeconds = 30;

@@ -1,5 +1,5 @@
-import type { Session } from './client.js';
 import { fold, quoteStored, text } from '../sql/syntax.js';
+import type { Session } from './client.js';
 
 export type Settings = Readonly<Record<string, string>>;
 

@@ -1,10 +1,10 @@
 import { familyOf, integerRange } from '../../../src/model/column-type.js';
 import { parseLiteral } from '../../../src/model/literal.js';
 import type { Column, ColumnDefault, ColumnType } from '../../../src/model/schema.js';
-import type { LiveColumn } from '../../api/catalog.js';
-import type { ColumnRow } from './queries.js';
-import { storedJson } from './jsonb.js';
+import type { CatalogColumn } from '../../api/catalog.js';
 import { exactType, nearestType } from '../sql/types.js';
+import { storedJson } from './jsonb.js';
+import type { ColumnRow } from './queries.js';
 
 export interface ColumnSetting {
   /** The sequence that belongs to the column. */
@@ -15,7 +15,7 @@ export interface ColumnSetting {
 
 type Filling = Pick<Column, 'default' | 'generated'>;
 
-export function liveColumn(row: ColumnRow, setting: ColumnSetting): LiveColumn {
+export function liveColumn(row: ColumnRow, setting: ColumnSetting): CatalogColumn {
   const exact = exactType(row.type);
   const type = exact ?? nearestType(row.type);
   const filling = fillingOf(row, type, setting);

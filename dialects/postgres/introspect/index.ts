@@ -3,6 +3,8 @@ import { keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Catalog } from '../../api/catalog.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';
+import type { SessionFacts } from '../driver/settings.js';
+import { fold, foldName, qualifyStored } from '../sql/syntax.js';
 import {
   type AttachmentRow,
   attachmentsQuery,
@@ -21,8 +23,6 @@ import {
   viewsQuery,
 } from './queries.js';
 import { liveTable, liveView, type Naming, type Relation } from './tables.js';
-import type { SessionFacts } from '../driver/settings.js';
-import { fold, foldName, qualifyStored } from '../sql/syntax.js';
 
 export async function introspect(
   connection: Pick<Connection, 'query'>,

@@ -1,11 +1,11 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnDefault, KeyGeneration, Table } from '../../../src/model/schema.js';
 import { isConstraint } from '../sql/ddl.js';
-import { storedJson } from './jsonb.js';
 import { fold, foldName } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
+import { storedJson } from './jsonb.js';
 
-export function asStored({ comment, ...table }: Table): Table {
+export function normalize({ comment, ...table }: Table): Table {
   return {
     ...table,
     name: foldName(table.name),

@@ -1,11 +1,11 @@
 import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
-import type { Addition, Gaps } from '../../api/adoption.js';
-import type { LiveTable } from '../../api/catalog.js';
-import { additionsFor } from '../../shared/introspect/pull.js';
+import type { Gaps, LiquibaseEntry } from '../../api/adoption.js';
+import type { CatalogTable } from '../../api/catalog.js';
+import { entriesFor } from '../../shared/introspect/pull.js';
 import { identityName, primaryKeyName } from '../sql/names.js';
-import type { ColumnFacts, RelationFacts, SequenceFacts } from './pull-queries.js';
-import { lateChanges } from './pull-columns.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
+import { lateChanges } from './pull-columns.js';
+import type { ColumnFacts, RelationFacts, SequenceFacts } from './pull-queries.js';
 
 export interface TableFacts {
   readonly relation: RelationFacts | undefined;
@@ -16,7 +16,7 @@ export interface TableFacts {
   readonly awaits: readonly ObjectName[];
 }
 
-export function finish(table: LiveTable, gaps: Gaps, facts: TableFacts): Addition[] {
+export function finish(table: CatalogTable, gaps: Gaps, facts: TableFacts): LiquibaseEntry[] {
   const alter = (action: string): string => `ALTER TABLE ${qualifyStored(table.name)} ${action}`;
   const statements = new Map(facts.relation?.indexes);
   const indexSql = ({ name, kind, columns }: Index): string[] =>
@@ -32,7 +32,7 @@ export function finish(table: LiveTable, gaps: Gaps, facts: TableFacts): Additio
     },
     { comment: 'The names that the database has for keys and sequences', sql: renames(table, gaps) },
     { comment: 'Settings', sql: [...sequenceSettings(table, facts), ...tableSettings(table, facts).map(alter)] },
-    ...additionsFor(
+    ...entriesFor(
       [
         ...gaps.indexes.flatMap(({ key, builtAs }) =>
           builtAs ? [] : { kind: 'index' as const, create: indexSql(key) },
@@ -54,7 +54,7 @@ function addForeignKey({ name, columns, target, targetColumns, cascade }: Foreig
   return `ADD CONSTRAINT ${quoteStored(name)} FOREIGN KEY ${listed(columns)} REFERENCES ${references}`;
 }
 
-function renames(table: LiveTable, { built, indexes, foreignKeys }: Gaps): string[] {
+function renames(table: CatalogTable, { built, indexes, foreignKeys }: Gaps): string[] {
   const beside = (name: string): string => qualifyStored({ ...table.name, name });
   const rename = (from: string | undefined, to: string | undefined, head: (from: string) => string): string[] =>
     from === undefined || to === undefined || from === to ? [] : [`${head(from)} TO ${quoteStored(to)}`];
@@ -72,7 +72,7 @@ function renames(table: LiveTable, { built, indexes, foreignKeys }: Gaps): strin
   ];
 }
 
-function sequenceSettings({ name: table, columns }: LiveTable, facts: TableFacts): string[] {
+function sequenceSettings({ name: table, columns }: CatalogTable, facts: TableFacts): string[] {
   return columns.flatMap(({ nativeType, options }) => {
     const sequence = options?.sequence === undefined ? undefined : facts.sequence(options.sequence);
     if (!sequence) return [];
@@ -82,7 +82,7 @@ function sequenceSettings({ name: table, columns }: LiveTable, facts: TableFacts
   });
 }
 
-function tableSettings({ rowLevelSecurity }: LiveTable, { relation }: TableFacts): string[] {
+function tableSettings({ rowLevelSecurity }: CatalogTable, { relation }: TableFacts): string[] {
   return [
     ...(relation?.unlogged ? ['SET UNLOGGED'] : []),
     ...(relation?.options ? [`SET (${relation.options})`] : []),

@@ -1,10 +1,10 @@
-import type { Spelling } from '../../api/adoption.js';
-import type { LiveColumn, LiveTable } from '../../api/catalog.js';
+import type { PulledColumn } from '../../api/adoption.js';
+import type { CatalogColumn, CatalogTable } from '../../api/catalog.js';
 import { declarableGeneration } from '../../shared/introspect/pull.js';
-import type { TableFacts } from './pull-additions.js';
-import type { ColumnFacts } from './pull-queries.js';
 import { defaultValue, quoteStored } from '../sql/syntax.js';
 import { exactType } from '../sql/types.js';
+import type { TableFacts } from './pull-additions.js';
+import type { ColumnFacts } from './pull-queries.js';
 
 const serials = new Map([
   ['smallint', 'smallserial'],
@@ -12,7 +12,7 @@ const serials = new Map([
   ['bigint', 'bigserial'],
 ]);
 
-export function spell(table: LiveTable, column: LiveColumn, facts: TableFacts): Spelling {
+export function spell(table: CatalogTable, column: CatalogColumn, facts: TableFacts): PulledColumn {
   const own = facts.column(column.name);
   const { nativeType, nullable, options } = column;
   const serial = serialType(column);
@@ -33,7 +33,7 @@ export function spell(table: LiveTable, column: LiveColumn, facts: TableFacts): 
 }
 
 /** What ALTER TABLE must do for a column once the user's types, functions and sequences are there. */
-export function lateChanges(table: LiveTable, column: LiveColumn, facts: ColumnFacts | undefined): string[] {
+export function lateChanges(table: CatalogTable, column: CatalogColumn, facts: ColumnFacts | undefined): string[] {
   if (!facts || serialType(column) || declarableGeneration(table, column)) return [];
   const { hasOwnType, usesOwnObjects, expression, computed } = facts;
   const name = quoteStored(column.name);
@@ -46,11 +46,11 @@ export function lateChanges(table: LiveTable, column: LiveColumn, facts: ColumnF
   ];
 }
 
-function serialType({ options, generated, nativeType }: LiveColumn): string | undefined {
+function serialType({ options, generated, nativeType }: CatalogColumn): string | undefined {
   return options?.serial && generated?.strategy === 'identity' ? serials.get(nativeType) : undefined;
 }
 
-function typeWithCollation({ nativeType, options }: LiveColumn): string {
+function typeWithCollation({ nativeType, options }: CatalogColumn): string {
   return options?.collation === undefined ? nativeType : `${nativeType} COLLATE ${options.collation}`;
 }
 
@@ -60,13 +60,13 @@ function fillingOf({ identity, computed, expression }: ColumnFacts): string | un
   return expression === null ? undefined : `DEFAULT ${expression}`;
 }
 
-function isOurGeneration(table: LiveTable, column: LiveColumn, facts: ColumnFacts | undefined): boolean {
+function isOurGeneration(table: CatalogTable, column: CatalogColumn, facts: ColumnFacts | undefined): boolean {
   const generated = declarableGeneration(table, column);
   return generated?.strategy === 'sequence' || (generated !== undefined && facts?.identity === 'd');
 }
 
 /** Whether the server would print the default that hope-db writes as it prints this one. */
-function isOurDefault(column: LiveColumn, facts: ColumnFacts | undefined): boolean {
+function isOurDefault(column: CatalogColumn, facts: ColumnFacts | undefined): boolean {
   if (column.definition !== undefined || facts?.computed) return false;
   const bare = (sql: string): string =>
     sql

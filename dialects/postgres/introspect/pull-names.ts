@@ -1,6 +1,6 @@
-import type { Catalog } from '../../api/catalog.js';
 import { tokenize } from '../../../src/sql/tokens.js';
-import { lexicon } from '../sql/script.js';
+import type { Catalog } from '../../api/catalog.js';
+import { lexicon } from '../sql/lexicon.js';
 import { fold, quote, quoteStored } from '../sql/syntax.js';
 
 /** Rewrites the server's own SQL for a database in which hope-db has folded the names of these tables and columns. */

@@ -1,10 +1,12 @@
 import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
-import type { Survey } from '../../api/adoption.js';
-import type { LiveTable, LiveView } from '../../api/catalog.js';
+import type { PulledDatabase } from '../../api/adoption.js';
+import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
 import { declarableGeneration } from '../../shared/introspect/pull.js';
+import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { finish, type TableFacts } from './pull-additions.js';
+import { spell } from './pull-columns.js';
 import { folding } from './pull-names.js';
 import {
   type RelationFacts,
@@ -14,10 +16,8 @@ import {
   sequenceFactsQuery,
   sharedObjectsQuery,
 } from './pull-queries.js';
-import { spell } from './pull-columns.js';
-import { qualifyStored, quoteStored } from '../sql/syntax.js';
 
-export async function survey(connection: Connection, everySchema: boolean): Promise<Survey> {
+export async function pull(connection: Connection, everySchema: boolean): Promise<PulledDatabase> {
   const schemas = await connection.query<{ name: string; isDefault: boolean }>(schemasQuery, [everySchema]);
   const others = schemas.flatMap(({ name, isDefault }) => (isDefault ? [] : name));
   const read = <Row>(query: string): Promise<Row[]> => connection.query<Row>(query, [schemas.map(({ name }) => name)]);
@@ -32,7 +32,7 @@ export async function survey(connection: Connection, everySchema: boolean): Prom
   const tables = whole.tables.filter(({ name }) => !relations.get(keyOf(name))?.isPartition);
   const columnFacts = (table: ObjectName, column: string): ReturnType<TableFacts['column']> =>
     relations.get(keyOf(table))?.columns.find(({ name }) => name === column);
-  const factsOf = ({ name }: LiveTable): TableFacts => ({
+  const factsOf = ({ name }: CatalogTable): TableFacts => ({
     relation: relations.get(keyOf(name)),
     column: (column) => columnFacts(name, column),
     sequence: (sequence) => sequences.get(keyOf({ ...name, name: sequence })),
@@ -69,7 +69,7 @@ export async function survey(connection: Connection, everySchema: boolean): Prom
 }
 
 /** The sequences that `generated_value` makes. */
-function keySequences(table: LiveTable): string[] {
+function keySequences(table: CatalogTable): string[] {
   return table.columns.flatMap((column) => {
     const generated = declarableGeneration(table, column);
     return generated?.strategy === 'sequence' ? keyOf({ ...table.name, name: generated.name }) : [];
@@ -94,7 +94,7 @@ function omissionsOf({ kind, isPartition, inherits, columns }: RelationFacts, na
   ];
 }
 
-function viewSql(view: LiveView, materialized: RelationFacts | undefined): string[] {
+function viewSql(view: CatalogView, materialized: RelationFacts | undefined): string[] {
   const name = qualifyStored(view.name);
   if (materialized) {
     return [`CREATE MATERIALIZED VIEW ${name} AS\n${view.sql}`, ...materialized.indexes.map(([, sql]) => sql)];

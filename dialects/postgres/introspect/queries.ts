@@ -1,5 +1,5 @@
 // Each query after the first takes the OIDs that the first one found. Lists come as JSON, which needs no parser.
-import type { Extra, Grant, Quirks } from '../../api/catalog.js';
+import type { Grant, NonDefaultOptions, UnmanagedPart } from '../../api/catalog.js';
 
 const ours = (name: string): string => `starts_with(${name}, 'hope_db_')`;
 
@@ -23,7 +23,7 @@ export interface RelationRow {
   readonly secured: boolean;
   /** Policies bind this session, and ours does not let every row through. */
   readonly hidesRows: boolean;
-  readonly quirks: Quirks;
+  readonly quirks: NonDefaultOptions;
 }
 
 const wholeSchemas = `SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -165,7 +165,7 @@ export const constraintsQuery = forEach(
 );
 
 export interface AttachmentRow extends Part {
-  readonly kind: Extra['kind'];
+  readonly kind: UnmanagedPart['kind'];
   readonly name: string;
   readonly columns: readonly number[];
   readonly create: readonly (string | null)[];

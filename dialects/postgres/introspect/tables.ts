@@ -1,5 +1,8 @@
 import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
-import type { Extra, LiveTable } from '../../api/catalog.js';
+import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
+import { commentSql } from '../sql/ddl.js';
+import { qualifyStored, quoteStored } from '../sql/syntax.js';
+import { liveColumn } from './columns.js';
 import type {
   AttachmentRow,
   ColumnRow,
@@ -9,10 +12,7 @@ import type {
   SequenceRow,
   ViewRow,
 } from './queries.js';
-import { commentSql } from '../sql/ddl.js';
-import { liveColumn } from './columns.js';
 import type { PostgresView } from './views.js';
-import { qualifyStored, quoteStored } from '../sql/syntax.js';
 
 export interface Relation extends RelationRow {
   readonly columns: readonly ColumnRow[];
@@ -27,13 +27,13 @@ export interface Naming {
   nameOf(relation: { readonly schema: string; readonly name: string }): ObjectName;
 }
 
-export function liveTable(relation: Relation, { nameOf, defaultSchema }: Naming): LiveTable {
+export function liveTable(relation: Relation, { nameOf, defaultSchema }: Naming): CatalogTable {
   const name = nameOf(relation);
   const namesOf = columnNamer(relation);
   const addConstraint = (constraint: string, sql: string): string =>
     `ALTER TABLE ${qualifyStored(name)} ADD CONSTRAINT ${quoteStored(constraint)} ${sql}`;
   const primary = relation.indexes.find((row) => row.constraint === 'p');
-  const [indexes, foreignKeys, extras]: [Index[], ForeignKey[], Extra[]] = [[], [], []];
+  const [indexes, foreignKeys, extras]: [Index[], ForeignKey[], UnmanagedPart[]] = [[], [], []];
 
   for (const row of relation.indexes) {
     if (row === primary) continue;
@@ -124,7 +124,7 @@ function columnNamer({ columns }: Relation): (numbers: readonly number[]) => str
   return (numbers) => numbers.flatMap((number) => names.get(number) ?? []);
 }
 
-function attachmentsOf(relation: Relation): Extra[] {
+function attachmentsOf(relation: Relation): UnmanagedPart[] {
   return relation.attachments.map(({ kind, name, columns, create }) => ({
     kind,
     name,

@@ -2,9 +2,9 @@ import type { MovedColumn, Pair, TableEdit } from '../../../src/diff/transition/
 import type { Column, Table } from '../../../src/model/schema.js';
 import { fillsNulls, recodes } from '../../shared/sql/new-value.js';
 import { type ColumnShape, generatesValues, shapeOf } from '../sql/column-shape.js';
-import { nativeType } from './columns.js';
 import { fold } from '../sql/syntax.js';
 import { widensInPlace } from '../sql/types.js';
+import { nativeType } from './columns.js';
 
 /** How the columns of one existing table change. */
 export interface Alteration extends TableEdit {

@@ -1,9 +1,7 @@
 import { HopeDbError } from '../../../src/errors.js';
 import { displayName } from '../../../src/model/lookup.js';
 import type { Cost, Step } from '../../api/plan.js';
-import { type ColumnChange, retypesAny } from './alter-plan.js';
 import { shapeOf } from '../sql/column-shape.js';
-import { convertedValue } from './columns.js';
 import {
   columnCommentSql,
   columnSql,
@@ -14,12 +12,14 @@ import {
   primaryKeySql,
   uniqueKeySql,
 } from '../sql/ddl.js';
-import { losesDefault } from './drop.js';
 import { beside } from '../sql/names.js';
+import { qualify, qualifyStored, quote } from '../sql/syntax.js';
+import { type ColumnChange, retypesAny } from './alter-plan.js';
+import { convertedValue } from './columns.js';
 import type { Planning, TableWork } from './context.js';
+import { losesDefault } from './drop.js';
 import { identityRename } from './rename.js';
 import { alterSteps, exclusive, stepsOn } from './steps.js';
-import { qualify, qualifyStored, quote } from '../sql/syntax.js';
 import { canBatch, updateStep } from './update-rows.js';
 
 /** All that may rewrite a table is one ALTER TABLE. What is slow on an online table is left to `finishOnline`. */

@@ -1,10 +1,10 @@
 import { keyOf, sameName } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
-import type { LiveView } from '../../api/catalog.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
+import type { CatalogView } from '../../api/catalog.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { isPostgresView, type PostgresView } from '../introspect/views.js';
-import type { Planning } from './context.js';
 import { fold, foldName } from '../sql/syntax.js';
+import type { Planning } from './context.js';
 
 /** What a transition does to a table or view, for those who depend on it. Columns are named as stored. */
 export interface Fate {
@@ -20,7 +20,7 @@ export interface Fate {
 /** By the key of the live name. */
 export type Fates = ReadonlyMap<string, Fate>;
 
-export function fatesOf({ transition, tables }: Planning, live: LiveIndex): Fates {
+export function fatesOf({ transition, tables }: Planning, live: CatalogLookup): Fates {
   const fates = new Map<string, Fate>();
   const none = new Set<string>();
   const untouched: Fate = {
@@ -59,7 +59,7 @@ export function fatesOf({ transition, tables }: Planning, live: LiveIndex): Fate
   return fates;
 }
 
-export function usesOf(view: LiveView, fates: Fates): (PostgresView['uses'][number] & { fate: Fate })[] {
+export function usesOf(view: CatalogView, fates: Fates): (PostgresView['uses'][number] & { fate: Fate })[] {
   return (isPostgresView(view) ? view.uses : []).flatMap((use) => {
     const fate = fates.get(keyOf(use.relation));
     return fate ? [{ ...use, fate }] : [];

@@ -2,11 +2,11 @@ import type { Transition } from '../../../src/diff/transition/transition.js';
 import { columnWithRole, keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
-import { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
-import { type Alteration, alterationOf, leavesAlone, rewritesAny } from './alter-plan.js';
+import { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { isConstraint } from '../sql/ddl.js';
 import { identityName, primaryKeyName, relationNames } from '../sql/names.js';
 import { fold } from '../sql/syntax.js';
+import { type Alteration, alterationOf, leavesAlone, rewritesAny } from './alter-plan.js';
 
 /** An index by its stored name. */
 export interface StoredIndex {
@@ -30,7 +30,7 @@ export interface TableWork extends Alteration {
 
 /** What every phase of a plan needs to know. */
 export class Planning {
-  readonly live: LiveIndex | undefined;
+  readonly live: CatalogLookup | undefined;
   readonly tables: readonly TableWork[];
   /** The stored names that the touched tables, their indexes and their sequences have before the transition. */
   readonly oldNames: ReadonlySet<string>;
@@ -44,7 +44,7 @@ export class Planning {
   ) {
     const { altered, created, dropped, createdViews } = transition;
     const afterwards = [...altered.map((edit) => edit.after), ...created.map(({ table }) => table)];
-    this.live = context.live && new LiveIndex(context.live, dialect.sql);
+    this.live = context.live && new CatalogLookup(context.live, dialect.sql);
     this.oldNames = new Set([...altered.map((edit) => edit.before), ...dropped].flatMap(relationNames));
     this.newNames = new Set([
       ...afterwards.flatMap(relationNames),

@@ -1,11 +1,11 @@
 import type { Diagnostic } from '../../../src/errors.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { Table } from '../../../src/model/schema.js';
-import type { Extra, LiveView } from '../../api/catalog.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
+import type { CatalogView, UnmanagedPart } from '../../api/catalog.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { fold } from '../sql/syntax.js';
 import { type Fates, usesOf } from './change-impact.js';
 import type { TableWork } from './context.js';
-import { fold } from '../sql/syntax.js';
 
 const dropFirst = 'drop it before this change, and create it again afterwards';
 const twoSteps = 'make the rename in a migration of its own, which it will follow by itself';
@@ -15,7 +15,7 @@ function refusal(message: string, hint: string): Diagnostic[] {
 }
 
 /** Why a view that has to make way could not come back. */
-export function viewProblems(view: LiveView, fates: Fates): Diagnostic[] {
+export function viewProblems(view: CatalogView, fates: Fates): Diagnostic[] {
   const subject = `the view ${displayName(view.name)}, which hope-db does not manage,`;
   if (view.create.length === 0) {
     return refusal(`${subject} is materialized and stands in the way of this change`, dropFirst);
@@ -40,7 +40,12 @@ export function viewProblems(view: LiveView, fates: Fates): Diagnostic[] {
   return [];
 }
 
-export function extraProblems(extra: Extra, { before }: TableWork, live: LiveIndex, fates: Fates): Diagnostic[] {
+export function extraProblems(
+  extra: UnmanagedPart,
+  { before }: TableWork,
+  live: CatalogLookup,
+  fates: Fates,
+): Diagnostic[] {
   const fate = fates.get(keyOf(live.table(before.name)?.name ?? before.name));
   if (!fate?.renamed && !extra.columns?.some((name) => fate?.renamedColumns.has(name))) return [];
   const subject = `the ${extra.kind} ${extra.name} on ${displayName(before.name)}`;
@@ -48,7 +53,7 @@ export function extraProblems(extra: Extra, { before }: TableWork, live: LiveInd
 }
 
 /** DROP COLUMN silently takes along every index and constraint that uses the column, even with others. */
-export function lostWithColumns({ before, columns }: TableWork, live: LiveIndex): Diagnostic[] {
+export function lostWithColumns({ before, columns }: TableWork, live: CatalogLookup): Diagnostic[] {
   const table = live.table(before.name);
   const discarded = new Set(columns.dropped.map(({ name }) => fold(name)));
   const leaving = new Set([...discarded, ...columns.movedOut.map(({ name }) => fold(name))]);
@@ -68,7 +73,7 @@ export function lostWithColumns({ before, columns }: TableWork, live: LiveIndex)
 }
 
 /** Rows that a policy hides would be neither checked nor copied, and then lost or rounded without a word. */
-export function hiddenRows({ name }: Table, live: LiveIndex): Diagnostic[] {
+export function hiddenRows({ name }: Table, live: CatalogLookup): Diagnostic[] {
   if (!live.table(name)?.options?.hidesRows) return [];
   return refusal(
     `this change must see every row of ${displayName(name)}, but a row-level security policy may hide some`,

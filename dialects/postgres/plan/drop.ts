@@ -1,11 +1,11 @@
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import type { ColumnChange } from './alter-plan.js';
 import { beside } from '../sql/names.js';
+import { fold, qualify, qualifyStored, quote, quoteStored } from '../sql/syntax.js';
+import type { ColumnChange } from './alter-plan.js';
 import type { Planning, TableWork } from './context.js';
 import { alterSteps, exclusive, lockingTargets, stepsOn } from './steps.js';
-import { fold, qualify, qualifyStored, quote, quoteStored } from '../sql/syntax.js';
 
 export function dropConstraint(storedName: string): string {
   return `DROP CONSTRAINT ${quoteStored(storedName)}`;

@@ -2,20 +2,20 @@ import type { Transition } from '../../../src/diff/transition/transition.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
 import type { Plan, Step } from '../../api/plan.js';
-import { alterColumns } from './alter.js';
-import { checksOf } from './row-checks.js';
-import { addForeignKeys, createTables } from './create.js';
 import { createSchema } from '../sql/ddl.js';
-import { userDependents } from './unmanaged-dependents.js';
+import { block, fold, text } from '../sql/syntax.js';
+import { alterColumns } from './alter.js';
+import { Planning } from './context.js';
+import { addForeignKeys, createTables } from './create.js';
 import { dropWhatLeaves } from './drop.js';
 import { createSequences, dropSequences, raiseGenerators } from './key-generators.js';
 import { moveValues } from './move-columns.js';
 import { finishOnline } from './online.js';
-import { Planning } from './context.js';
-import { renameAll } from './rename.js';
 import { createPolicies, dropPolicies, seeAllTenants } from './policies.js';
+import { renameAll } from './rename.js';
+import { checksOf } from './row-checks.js';
 import { withHeldLocks } from './steps.js';
-import { block, fold, text } from '../sql/syntax.js';
+import { userDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
 /** Everything up to `renameAll` goes by the old names, and everything after it by the new. */

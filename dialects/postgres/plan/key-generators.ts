@@ -2,9 +2,9 @@ import { keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { sharedSequence } from '../sql/names.js';
+import { fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { stepsOn } from './steps.js';
-import { fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
 
 const counters = 'hope_db_counters';
 

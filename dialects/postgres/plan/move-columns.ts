@@ -3,16 +3,16 @@ import { keyOf } from '../../../src/model/lookup.js';
 import { withDigest } from '../../../src/model/naming.js';
 import type { ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { FutureRows } from '../../shared/row-checks/future-rows.js';
 import { copyColumnsSql, fillRowsSql, type Move, sourceColumn } from '../../shared/plan/move-columns.js';
-import { landingColumn } from './alter-plan.js';
-import { lockTables } from './row-checks.js';
-import { convertedValue } from './columns.js';
+import { FutureRows } from '../../shared/row-checks/future-rows.js';
 import { columnSql, createTable } from '../sql/ddl.js';
 import { primaryKeyName } from '../sql/names.js';
-import type { Planning, TableWork } from './context.js';
-import { alterSteps, exclusive, stepsOn } from './steps.js';
 import { block, columnList, fold, qualify } from '../sql/syntax.js';
+import { landingColumn } from './alter-plan.js';
+import { convertedValue } from './columns.js';
+import type { Planning, TableWork } from './context.js';
+import { lockTables } from './row-checks.js';
+import { alterSteps, exclusive, stepsOn } from './steps.js';
 
 /** Copies values to their new tables first of all, while rows still match by their old key and every source is there. */
 export function moveValues(planning: Planning): Step[] {

@@ -2,14 +2,14 @@ import { withDigest } from '../../../src/model/naming.js';
 import type { Index, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { fillsNulls } from '../../shared/sql/new-value.js';
-import { becomingNotNull, setNotNull } from './alter.js';
 import { alterTable, createIndex, isConstraint } from '../sql/ddl.js';
-import { dropConstraint } from './drop.js';
 import { beside, primaryKeyName } from '../sql/names.js';
+import { block, fold, qualify, qualifyStored, quote, quoteStored, text } from '../sql/syntax.js';
+import { becomingNotNull, setNotNull } from './alter.js';
 import type { Planning, TableWork } from './context.js';
+import { dropConstraint } from './drop.js';
 import { renamedPrimaryKey, retiredName } from './rename.js';
 import { alterSteps, exclusive } from './steps.js';
-import { block, fold, qualify, qualifyStored, quote, quoteStored, text } from '../sql/syntax.js';
 import { canBatch, updateStep } from './update-rows.js';
 
 const notNullCheck = 'hope_db_not_null';

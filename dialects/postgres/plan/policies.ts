@@ -3,13 +3,13 @@ import { familyOf } from '../../../src/model/column-type.js';
 import { columnWithRole, keyOf, linkToPrimary } from '../../../src/model/lookup.js';
 import type { ColumnType, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { type ColumnChange, retypesAny } from './alter-plan.js';
-import { nativeType } from './columns.js';
 import { alterTable } from '../sql/ddl.js';
-import type { Planning, TableWork } from './context.js';
-import { alterSteps, exclusive, stepsOn } from './steps.js';
 import { block, qualify, quote } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
+import { type ColumnChange, retypesAny } from './alter-plan.js';
+import { nativeType } from './columns.js';
+import type { Planning, TableWork } from './context.js';
+import { alterSteps, exclusive, stepsOn } from './steps.js';
 
 const policyName = 'hope_db_tenant';
 const unscoped = "current_setting('hope_db.unscoped', true) = 'on'";

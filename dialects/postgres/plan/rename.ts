@@ -3,12 +3,12 @@ import { keyOf } from '../../../src/model/lookup.js';
 import { withDigest } from '../../../src/model/naming.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import type { ColumnChange } from './alter-plan.js';
-import { stagedName } from './move-columns.js';
 import { identityName, primaryKeyName } from '../sql/names.js';
-import type { Planning, TableWork } from './context.js';
-import { alterSteps, exclusive, stepsOn } from './steps.js';
 import { block, fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
+import type { ColumnChange } from './alter-plan.js';
+import type { Planning, TableWork } from './context.js';
+import { stagedName } from './move-columns.js';
+import { alterSteps, exclusive, stepsOn } from './steps.js';
 
 /** A table, or an index or sequence that goes with it, by its stored names. */
 interface Relation extends Rename<string> {

@@ -1,14 +1,14 @@
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { RowCheck } from '../../api/plan.js';
-import { rowChecks } from '../../shared/row-checks/index.js';
-import { driftChecks, type EngineTypes } from '../../shared/row-checks/widened-columns.js';
 import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
+import { rowChecks } from '../../shared/row-checks/index.js';
+import { type EngineTypes, widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
+import { block, qualify } from '../sql/syntax.js';
+import { storedType } from '../sql/types.js';
 import { asDefined, definitionMisfit, nativeType } from './columns.js';
 import type { Planning } from './context.js';
 import { seeAllTenants } from './policies.js';
-import { block, qualify } from '../sql/syntax.js';
-import { storedType } from '../sql/types.js';
 
 const types: EngineTypes = {
   actualType(column) {
@@ -39,7 +39,7 @@ export function checksOf(planning: Planning): RowCheck[] {
 
   const [unscope] = seeAllTenants(planning);
   const shared = rowChecks(transition, dialect);
-  return [...shared, ...definitionChecks(planning, shared), ...driftChecks(planning, types)].map((check) => {
+  return [...shared, ...definitionChecks(planning, shared), ...widenedColumnChecks(planning, types)].map((check) => {
     const lock = locks.get(keyOf(check.table));
     const first = lock && unscope ? block(`${unscope}; ${lock}`) : (lock ?? unscope);
     return first ? { ...check, lock: first } : check;

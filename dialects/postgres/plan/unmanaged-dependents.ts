@@ -1,15 +1,15 @@
 import { throwIfErrors } from '../../../src/errors.js';
 import { keyOf } from '../../../src/model/lookup.js';
-import type { Extra, LiveView } from '../../api/catalog.js';
+import type { CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
-import { userViewsOver } from '../../shared/plan/unmanaged-dependents.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { unmanagedViewsOver } from '../../shared/plan/unmanaged-dependents.js';
+import { qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
 import { type Fates, fatesOf, usesOf } from './change-impact.js';
 import type { Planning, TableWork } from './context.js';
 import { extraProblems, hiddenRows, lostWithColumns, viewProblems } from './dependent-errors.js';
 import { tablesReadInFull } from './policies.js';
 import { exclusive, stepsOn } from './steps.js';
-import { qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
 import { restoreAccess } from './views.js';
 
 /**
@@ -41,25 +41,25 @@ export function userDependents(planning: Planning): { drop: Step[]; restore: Ste
   };
 }
 
-function viewsInTheWay({ transition }: Planning, live: LiveIndex, fates: Fates): LiveView[] {
+function viewsInTheWay({ transition }: Planning, live: CatalogLookup, fates: Fates): CatalogView[] {
   const { altered, dropped, droppedViews } = transition;
   const touched = [...altered.map((edit) => edit.before), ...dropped, ...droppedViews].map(({ name }) => name);
-  const leaving = new Map<string, LiveView>();
-  for (const view of userViewsOver(touched, transition, live)) {
+  const leaving = new Map<string, CatalogView>();
+  for (const view of unmanagedViewsOver(touched, transition, live)) {
     const readsOneThatLeaves = view.reads.some((name) => leaving.has(keyOf(name)));
     if (readsOneThatLeaves || isDisturbed(view, fates)) leaving.set(keyOf(view.name), view);
   }
   return [...leaving.values()];
 }
 
-function isDisturbed(view: LiveView, fates: Fates): boolean {
+function isDisturbed(view: CatalogView, fates: Fates): boolean {
   return usesOf(view, fates).some(
     ({ fate, columns }) =>
       fate.replaced || columns.some((name) => fate.lostColumns.has(name) || fate.retypedColumns.has(name)),
   );
 }
 
-function extrasInTheWay({ before }: TableWork, live: LiveIndex, fates: Fates): Extra[] {
+function extrasInTheWay({ before }: TableWork, live: CatalogLookup, fates: Fates): UnmanagedPart[] {
   const table = live.table(before.name);
   const retyped = table && fates.get(keyOf(table.name))?.retypedColumns;
   return (table?.extras ?? []).filter(
@@ -67,12 +67,12 @@ function extrasInTheWay({ before }: TableWork, live: LiveIndex, fates: Fates): E
   );
 }
 
-function dropExtra({ before, after }: TableWork, { kind, name }: Extra): Step[] {
+function dropExtra({ before, after }: TableWork, { kind, name }: UnmanagedPart): Step[] {
   const sql = `DROP ${kind.toUpperCase()} ${quoteStored(name)} ON ${qualify(before.name)}`;
   return stepsOn(after.name, [sql], exclusive());
 }
 
-function restoreView(view: LiveView): Step[] {
+function restoreView(view: CatalogView): Step[] {
   const extras = view.extras.flatMap((extra) => extra.create);
   return stepsOn(view.name, [...view.create, ...extras, ...restoreAccess(qualifyStored(view.name), view)]);
 }

@@ -1,9 +1,9 @@
 import type { Step } from '../../api/plan.js';
 import { recodes } from '../../shared/sql/new-value.js';
+import { qualify, quote } from '../sql/syntax.js';
 import type { ColumnChange } from './alter-plan.js';
 import { convertedValue } from './columns.js';
 import type { Planning, TableWork } from './context.js';
-import { qualify, quote } from '../sql/syntax.js';
 
 /** Batches walk the old primary key, which an online table keeps to the end. */
 export function canBatch({ online, before }: TableWork): boolean {

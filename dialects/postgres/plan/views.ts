@@ -1,13 +1,13 @@
 import type { CreatedView, Transition } from '../../../src/diff/transition/transition.js';
 import { readsOf, type View } from '../../../src/model/view.js';
-import type { Grant, LiveView } from '../../api/catalog.js';
+import type { CatalogView, Grant } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import { selectSql } from '../../shared/sql/select.js';
 import { commentSql } from '../sql/ddl.js';
+import { fold, qualify, quoteStored } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { tenantCondition } from './policies.js';
 import { stepsOn } from './steps.js';
-import { fold, qualify, quoteStored } from '../sql/syntax.js';
 
 export function dropViews({ droppedViews }: Transition): Step[] {
   return droppedViews.flatMap(({ name }) => stepsOn(name, [`DROP VIEW IF EXISTS ${qualify(name)}`]));
@@ -29,7 +29,7 @@ export function createViews(planning: Planning): Step[] {
 }
 
 /** Gives a view that was made again the owner, options and grants that it had, and no others. */
-export function restoreAccess(name: string, { options, grants }: LiveView): string[] {
+export function restoreAccess(name: string, { options, grants }: CatalogView): string[] {
   return [
     ...(options?.with ? [`ALTER VIEW ${name} SET (${options.with})`] : []),
     ...(options?.defaultGrantees ? [`REVOKE ALL ON ${name} FROM ${options.defaultGrantees}`] : []),

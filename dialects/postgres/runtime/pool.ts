@@ -2,7 +2,8 @@ import type { CustomTypesConfig, Pool as Driver, FieldDef, PoolClient, QueryArra
 import { UsageError } from '../../../src/errors.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
-import { connectionFailure, loadDriver } from '../../shared/driver/load.js';
+import { loadDriver } from '../../shared/driver/load.js';
+import { connectionFailure } from '../../shared/driver/redact.js';
 import { clientConfig, isPool } from '../driver/open.js';
 import { postgresRuntime } from './dialect.js';
 

@@ -1,7 +1,7 @@
 import type { Column, ObjectName } from '../../../src/model/schema.js';
 import { type Token, tokenize } from '../../../src/sql/tokens.js';
+import { lexicon } from './lexicon.js';
 import { isIdentity, sharedSequence } from './names.js';
-import { lexicon } from './script.js';
 import { defaultValue, qualifyStored, text } from './syntax.js';
 import { exactType, typeSql } from './types.js';
 

@@ -1,10 +1,9 @@
-import type { SessionSql } from '../../api/dialect.js';
 import { splitStatements as split } from '../../../src/sql/split.js';
-import { type Lexicon, tokenize } from '../../../src/sql/tokens.js';
+import { tokenize } from '../../../src/sql/tokens.js';
+import type { SessionSql } from '../../api/dialect.js';
 import { migrationSettings } from '../driver/settings.js';
+import { lexicon } from './lexicon.js';
 import { text } from './syntax.js';
-
-export const lexicon: Lexicon = { escapeStrings: true, dollarQuotes: true, nestedComments: true };
 
 const standalone = [
   /^(CREATE (UNIQUE )?|DROP )INDEX CONCURRENTLY\b/,

@@ -3,6 +3,7 @@ import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
 import { exactName } from '../../../src/model/stored-names.js';
 import type { SqlSyntax } from '../../api/dialect.js';
+import { lexicon } from './lexicon.js';
 import { typeSql } from './types.js';
 
 /** PostgreSQL folds only ASCII in unquoted names, and hand-written SQL must arrive at the same name. */
@@ -88,6 +89,7 @@ export function defaultValue(column: Column): string | undefined {
 }
 
 export const syntax: SqlSyntax = {
+  lexicon,
   fold,
   foldName,
   quote,

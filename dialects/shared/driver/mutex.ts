@@ -1,11 +1,11 @@
 interface Waiter {
   resolve(release: () => void): void;
   reject(error: Error): void;
-  readonly patience: Patience | undefined;
+  readonly waitLimit: WaitLimit | undefined;
 }
 
 /** For a holder that runs the app's code, which may itself be waiting for the lock. */
-export interface Patience {
+export interface WaitLimit {
   readonly milliseconds: number;
   /** What those who have waited for that long are told. */
   error(): Error;
@@ -18,9 +18,9 @@ export class Mutex {
   #timer: NodeJS.Timeout | undefined;
 
   /** Resolves to the function that ends the turn, which may be called more than once. */
-  acquire(patience?: Patience): Promise<() => void> {
+  acquire(waitLimit?: WaitLimit): Promise<() => void> {
     return new Promise((resolve, reject) => {
-      this.#waiters.add({ resolve, reject, patience });
+      this.#waiters.add({ resolve, reject, waitLimit });
       this.#advance();
     });
   }
@@ -32,9 +32,9 @@ export class Mutex {
       this.#holder = next;
       next.resolve(() => this.#release(next));
     }
-    const patience = this.#holder?.patience;
-    if (patience && this.#waiters.size > 0)
-      this.#timer ??= setTimeout(() => this.#giveUp(patience), patience.milliseconds);
+    const waitLimit = this.#holder?.waitLimit;
+    if (waitLimit && this.#waiters.size > 0)
+      this.#timer ??= setTimeout(() => this.#giveUp(waitLimit), waitLimit.milliseconds);
   }
 
   #release(holder: Waiter): void {
@@ -44,9 +44,9 @@ export class Mutex {
     this.#advance();
   }
 
-  #giveUp(patience: Patience): void {
+  #giveUp(waitLimit: WaitLimit): void {
     this.#timer = undefined;
-    for (const waiter of this.#waiters) waiter.reject(patience.error());
+    for (const waiter of this.#waiters) waiter.reject(waitLimit.error());
     this.#waiters.clear();
   }
 }

@@ -7,7 +7,7 @@ const seconds = 30;
  * Transactions or streams that hold every connection, and each wait for one more, would wait for ever. A queue that
  * moves, however long it is, is left alone.
  */
-export function failingWhenStalled(pool: Pool): Pool {
+export function withAcquireTimeout(pool: Pool): Pool {
   let served = 0;
   const acquire = (): Promise<Session> =>
     new Promise((resolve, reject) => {

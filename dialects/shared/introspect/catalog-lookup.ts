@@ -1,6 +1,6 @@
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
-import type { Catalog, LiveColumn, LiveTable, LiveView } from '../../api/catalog.js';
+import type { Catalog, CatalogColumn, CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { SqlSyntax } from '../../api/dialect.js';
 
 type Folding = Pick<SqlSyntax, 'fold' | 'foldName'>;
@@ -9,27 +9,27 @@ type Folding = Pick<SqlSyntax, 'fold' | 'foldName'>;
  * Finds what a Schema names in a live database: by name, else ignoring case, else by shape. A database that was
  * adopted has its own names for keys, and sometimes the same key twice.
  */
-export class LiveIndex {
-  private readonly tables: ByName<LiveTable>;
-  private readonly views: ByName<LiveView>;
+export class CatalogLookup {
+  private readonly tables: ByName<CatalogTable>;
+  private readonly views: ByName<CatalogView>;
 
   constructor(
-    readonly catalog: Catalog,
+    readonly all: Catalog,
     private readonly sql: Folding,
   ) {
-    this.tables = new ByName(catalog.tables);
-    this.views = new ByName(catalog.views);
+    this.tables = new ByName(all.tables);
+    this.views = new ByName(all.views);
   }
 
-  table(name: ObjectName): LiveTable | undefined {
+  table(name: ObjectName): CatalogTable | undefined {
     return this.tables.find(this.sql.foldName(name));
   }
 
-  view(name: ObjectName): LiveView | undefined {
+  view(name: ObjectName): CatalogView | undefined {
     return this.views.find(this.sql.foldName(name));
   }
 
-  column(table: ObjectName, name: string): LiveColumn | undefined {
+  column(table: ObjectName, name: string): CatalogColumn | undefined {
     return this.named(this.table(table)?.columns ?? [], name);
   }
 

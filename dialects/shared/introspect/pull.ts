@@ -1,7 +1,7 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, KeyGeneration, ObjectName, Table } from '../../../src/model/schema.js';
-import type { Addition } from '../../api/adoption.js';
-import type { Extra } from '../../api/catalog.js';
+import type { LiquibaseEntry } from '../../api/adoption.js';
+import type { UnmanagedPart } from '../../api/catalog.js';
 
 /** How a column is filled, if `generated_value` can say it: only of an integer that is the whole key. */
 export function declarableGeneration({ primaryKey }: Table, column: Column): KeyGeneration | undefined {
@@ -11,7 +11,7 @@ export function declarableGeneration({ primaryKey }: Table, column: Column): Key
 
 export const coarseTimes = 'some time columns lose all or part of the fraction of a second';
 
-const headings: Record<Extra['kind'], string> = {
+const headings: Record<UnmanagedPart['kind'], string> = {
   index: 'Indexes',
   check: 'Checks',
   foreignKey: 'Foreign keys',
@@ -21,10 +21,10 @@ const headings: Record<Extra['kind'], string> = {
 };
 
 /** One addition for each kind of extra. Indexes come first, since a foreign key may need one. */
-export function additionsFor(
-  extras: readonly Pick<Extra, 'kind' | 'create'>[],
+export function entriesFor(
+  extras: readonly Pick<UnmanagedPart, 'kind' | 'create'>[],
   foreignKeysAwait: readonly ObjectName[] = [],
-): Addition[] {
+): LiquibaseEntry[] {
   return Object.entries(headings).map(([kind, comment]) => ({
     comment,
     sql: extras.flatMap((extra) => (extra.kind === kind ? extra.create : [])),

@@ -1,4 +1,6 @@
-import type { ObjectName } from '../../../src/model/schema.js';
+import type { MovedColumn, TableEdit } from '../../../src/diff/transition/transition.js';
+import { keyOf, sameName } from '../../../src/model/lookup.js';
+import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { SqlSyntax } from '../../api/dialect.js';
 
 /** Values that go from one table of an entity to another. Everything is named as it is when the statement runs. */
@@ -43,4 +45,37 @@ export function copyColumnsSql(move: Move, sql: SqlSyntax): string {
 
 function rowsMatch({ target, key }: Move, sql: SqlSyntax): string {
   return key.map(({ column, value }) => `${sql.qualify(target)}.${sql.quote(column)} = ${value}`).join(' AND ');
+}
+
+/** Pairs the key of one of an entity's tables with that of another, the source. They match by position. */
+export function keyMatch(target: Table, source: Table, sql: SqlSyntax): Assignment[] {
+  return target.primaryKey.map((column, position) => ({
+    column,
+    value: sourceColumn(source.primaryKey[position] ?? column, sql),
+  }));
+}
+
+/** The tables that columns come from, each once. */
+export function sourcesOf(columns: readonly MovedColumn[]): Table[] {
+  return [...new Map(columns.map(({ source }) => [keyOf(source.name), source])).values()];
+}
+
+/** One Move for each table that gives columns to an existing one. `assign` says where a column's values go, and as what. */
+export function movesInto(
+  { before, columns }: TableEdit,
+  sql: SqlSyntax,
+  assign: (moved: MovedColumn) => Assignment,
+): (Move & { readonly from: Table })[] {
+  return sourcesOf(columns.movedIn).map((from) => ({
+    from,
+    source: from.name,
+    target: before.name,
+    key: keyMatch(before, from, sql),
+    columns: columns.movedIn.filter(({ source }) => sameName(source.name, from.name)).map(assign),
+  }));
+}
+
+/** A column of the same type with no constraint or default, to receive values. `nativeType` is that of a definition. */
+export function bareColumn({ type, definition }: Column, name: string, nativeType: string): Column {
+  return { name, type, nullable: true, ...(definition !== undefined && { definition: nativeType }) };
 }

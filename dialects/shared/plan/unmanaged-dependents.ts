@@ -1,16 +1,21 @@
 import type { Transition } from '../../../src/diff/transition/transition.js';
+import type { Diagnostic } from '../../../src/errors.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
-import type { LiveView } from '../../api/catalog.js';
-import type { LiveIndex } from '../introspect/catalog-lookup.js';
+import type { CatalogView } from '../../api/catalog.js';
+import type { CatalogLookup } from '../introspect/catalog-lookup.js';
 
 /**
  * The views that hope-db does not manage and that read any of `names`, directly or through one another. Each comes
  * after the views that it reads. `names` are tables and views as the Schema called them before the transition.
  */
-export function userViewsOver(names: readonly ObjectName[], transition: Transition, live: LiveIndex): LiveView[] {
-  const readers = new Map<string, LiveView[]>();
-  for (const view of live.catalog.views) {
+export function unmanagedViewsOver(
+  names: readonly ObjectName[],
+  transition: Transition,
+  catalog: CatalogLookup,
+): CatalogView[] {
+  const readers = new Map<string, CatalogView[]>();
+  for (const view of unmanagedViews(transition, catalog)) {
     for (const key of view.reads.map(keyOf)) {
       const known = readers.get(key);
       if (known) known.push(view);
@@ -18,8 +23,8 @@ export function userViewsOver(names: readonly ObjectName[], transition: Transiti
     }
   }
 
-  const seen = new Set([...transition.before.views()].map((view) => live.view(view.name)));
-  const readersFirst: LiveView[] = [];
+  const seen = new Set<CatalogView>();
+  const readersFirst: CatalogView[] = [];
   const visit = (name: ObjectName): void => {
     for (const view of readers.get(keyOf(name)) ?? []) {
       if (seen.has(view)) continue;
@@ -28,6 +33,17 @@ export function userViewsOver(names: readonly ObjectName[], transition: Transiti
       readersFirst.push(view);
     }
   };
-  for (const name of names) visit((live.table(name) ?? live.view(name))?.name ?? name);
+  for (const name of names) visit((catalog.table(name) ?? catalog.view(name))?.name ?? name);
   return readersFirst.reverse();
+}
+
+/** The views in the database that hope-db does not manage. */
+export function unmanagedViews(transition: Transition, catalog: CatalogLookup): CatalogView[] {
+  const managed = new Set([...transition.before.views()].map(({ name }) => catalog.view(name)));
+  return catalog.all.views.filter((view) => !managed.has(view));
+}
+
+/** Refuses a change, before any DDL, because it would break or lose something that a user made. */
+export function refusal(message: string, hint: string): Diagnostic {
+  return { severity: 'error', message, hint };
 }

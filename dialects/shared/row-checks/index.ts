@@ -1,10 +1,11 @@
 import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import { needsValue, refusesNull, requiredColumns } from '../../../src/model/column.js';
 import { columnWithRole, displayName, keyOf } from '../../../src/model/lookup.js';
-import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import type { Column, ForeignKey, Index } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
-import { type FutureRows, futureRowsOf } from './future-rows.js';
 import { fillsNulls } from '../sql/new-value.js';
+import { type FutureRows, futureRowsOf } from './future-rows.js';
 import { valueFaults } from './value-faults.js';
 
 /** Every way in which existing rows could fail a transition. Each check is safe to run whatever the others find. */
@@ -32,9 +33,10 @@ function countRows(rows: FutureRows, columns: readonly string[], problem: string
 }
 
 function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
+  const { lexicon } = rows.dialect.sql;
   const pair = rows.origin(column.name);
   if (!pair) {
-    if (!refusesNull(column) || hasValueOfItsOwn(column) || rows.isNumbered(column.name)) return [];
+    if (!needsValue(column, lexicon) || rows.isNumbered(column.name)) return [];
     const problem = 'would have no value in a new NOT NULL column that has no default';
     return [{ ...countRows(rows, [column.name], problem), lacksValues: true }];
   }
@@ -44,23 +46,16 @@ function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
     countRows(rows, [column.name], problem, `${value} IS NOT NULL AND (${condition})`),
   );
   // A secondary table may lack a row, so even a NOT NULL column can arrive from one as NULL.
-  const mayBeNull = !refusesNull(pair.before) || ('source' in pair && pair.source.secondary);
-  if (mayBeNull && refusesNull(column) && !fillsNulls(pair)) {
+  const mayBeNull = !refusesNull(pair.before, lexicon) || ('source' in pair && pair.source.secondary);
+  if (mayBeNull && refusesNull(column, lexicon) && !fillsNulls(pair)) {
     checks.push(countRows(rows, [column.name], 'hold NULL, and the column has no default', `${value} IS NULL`));
   }
   return checks;
 }
 
-/** Columns beside the key that a new row must be given. */
-export function requiredColumns({ columns, primaryKey }: Table): Column[] {
-  return columns.filter(
-    (column) => refusesNull(column) && !hasValueOfItsOwn(column) && !primaryKey.includes(column.name),
-  );
-}
-
 /** A value that moves to a secondary table needs a row there, and one that is missing cannot always be made. */
 function partnerChecks({ before, after, columns }: TableEdit, { sql }: Dialect): RowCheck[] {
-  const required = requiredColumns(before).map(({ name }) => name);
+  const required = requiredColumns(before, sql.lexicon).map(({ name }) => name);
   if (!before.secondary || required.length === 0) return [];
   return [...new Set(columns.movedIn.map(({ source }) => source))].map((source) => {
     const match = before.primaryKey.map(
@@ -75,15 +70,6 @@ function partnerChecks({ before, after, columns }: TableEdit, { sql }: Dialect):
         `WHERE NOT EXISTS (SELECT 1 FROM ${sql.qualify(before.name)} p WHERE ${match.join(' AND ')})`,
     };
   });
-}
-
-function refusesNull({ nullable, definition }: Column): boolean {
-  return !nullable || /\bNOT\s+NULL\b/i.test(definition ?? '');
-}
-
-function hasValueOfItsOwn(column: Column): boolean {
-  if (column.definition === undefined) return column.default !== undefined;
-  return /\b(DEFAULT|AS|AUTO_INCREMENT|(BIG|SMALL)?SERIAL)\b/i.test(column.definition);
 }
 
 type UniqueKey = Pick<Index, 'columns' | 'amongLive'>;

@@ -1,5 +1,6 @@
 import { enumMapping, enumRewrites, storedValues } from '../../../src/diff/enums.js';
 import type { Pair } from '../../../src/diff/transition/transition.js';
+import { definitionOf } from '../../../src/model/column.js';
 import { familyOf, formatType, holdsAll, integerRange, maxLength, parseType } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
@@ -66,7 +67,7 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
 
 /** A `column_definition` overrides the declared type, so one that starts with a sized type is checked by that. */
 function actualType(column: Column): ColumnType {
-  const sized = /^\s*([a-z]+)\s*\(\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)/i.exec(column.definition ?? '');
+  const sized = /^([a-z]+)\s*\(\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)/i.exec(definitionOf(column)?.type ?? '');
   if (!sized) return column.type;
   const name = sized[1]?.toUpperCase();
   const type = parseType(`${name}(${sized[2]},${sized[3] ?? 0})`) ?? parseType(`${name}(${sized[2]})`);

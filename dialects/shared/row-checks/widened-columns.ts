@@ -3,12 +3,12 @@ import { formatType, holdsAll } from '../../../src/model/column-type.js';
 import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
-import type { LiveIndex } from '../introspect/catalog-lookup.js';
+import type { CatalogLookup } from '../introspect/catalog-lookup.js';
 import { switchesEnumStorage } from '../sql/new-value.js';
 
 interface Planning {
   readonly transition: Transition;
-  readonly live: LiveIndex | undefined;
+  readonly live: CatalogLookup | undefined;
   readonly dialect: Dialect;
 }
 
@@ -22,7 +22,7 @@ export interface EngineTypes {
  * Checks for columns that hold more than the changelog says, because someone widened them. The usual checks may
  * see no need to look, and a server rounds decimals and drops trailing spaces however strict the session is.
  */
-export function driftChecks({ transition, live, dialect }: Planning, engine: EngineTypes): RowCheck[] {
+export function widenedColumnChecks({ transition, live, dialect }: Planning, engine: EngineTypes): RowCheck[] {
   const check = (table: ObjectName, { source, ...pair }: MovedColumn): RowCheck[] => {
     const found = live?.column(source.name, pair.before.name)?.type;
     const [assumed, wanted] = [engine.actualType(pair.before), engine.actualType(pair.after)];

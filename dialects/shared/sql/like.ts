@@ -1,7 +1,7 @@
 import type { Match } from '../../api/runtime.js';
 
 /** Respells a LIKE pattern in which a backslash escapes. `special` has the engine's spelling of any literal that needs one. */
-export function respellLike(
+export function translateLike(
   pattern: string,
   wildcards: Readonly<Record<'%' | '_', string>>,
   special: (character: string) => string,
@@ -15,6 +15,6 @@ export function respellLike(
 export function standardLike(pattern: string, ignoresCase: boolean): Match {
   return {
     around: ignoresCase ? ['lower(', ') like lower(', ") escape '!'"] : ['', ' like ', " escape '!'"],
-    pattern: respellLike(pattern, { '%': '%', _: '_' }, (character) => character.replace(/[%_!]/, '!$&')),
+    pattern: translateLike(pattern, { '%': '%', _: '_' }, (character) => character.replace(/[%_!]/, '!$&')),
   };
 }

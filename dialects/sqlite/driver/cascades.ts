@@ -1,7 +1,7 @@
 import type { Database } from 'better-sqlite3';
 import { acts, type Link } from '../introspect/foreign-key-graph.js';
-import { run } from './client.js';
 import { quote, quoteAll } from '../sql/syntax.js';
+import { run } from './client.js';
 
 interface Action {
   readonly queue: string;

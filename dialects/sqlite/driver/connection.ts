@@ -9,12 +9,13 @@ import {
   StatementError,
 } from '../../api/connection.js';
 import type { Dialect } from '../../api/dialect.js';
-import { ForeignKeyWatch } from './foreign-key-check.js';
+import { pathOfUrl } from '../../shared/driver/file-url.js';
 import { sqlite } from '../index.js';
-import { acquireLock } from './migration-lock.js';
-import { cannotOpen, isDatabase, openDatabase, openWithoutCreating, pathOfUrl } from './open.js';
-import { run, whenFree } from './client.js';
 import { controlsTransaction, sessionPragmas, verbOf } from '../sql/script.js';
+import { run, whenFree } from './client.js';
+import { ForeignKeyWatch } from './foreign-key-check.js';
+import { acquireLock } from './migration-lock.js';
+import { cannotOpen, isDatabase, openDatabase, openWithoutCreating } from './open.js';
 
 // With foreign keys on, dropping a table to rebuild it would cascade. They can be switched only outside a transaction.
 const transactionPragmas = { foreign_keys: 0, legacy_alter_table: 0 };

@@ -1,13 +1,13 @@
 import type { Database } from 'better-sqlite3';
-import { StatementError } from '../../api/connection.js';
 import type { Token } from '../../../src/sql/tokens.js';
-import { withCascades } from './cascades.js';
-import { caseless, isInternal, tokensOf } from '../sql/lexicon.js';
+import { StatementError } from '../../api/connection.js';
 import { WriteGraph } from '../introspect/foreign-key-graph.js';
-import { tableAt } from '../sql/mentions.js';
 import { rebuildPrefix } from '../plan/rebuild.js';
-import { run } from './client.js';
+import { caseless, isInternal, tokensOf } from '../sql/lexicon.js';
+import { tableAt } from '../sql/mentions.js';
 import { verbOf } from '../sql/script.js';
+import { withCascades } from './cascades.js';
+import { run } from './client.js';
 
 const writeVerbs = new Set(['INSERT', 'REPLACE', 'UPDATE', 'DELETE', 'WITH']);
 

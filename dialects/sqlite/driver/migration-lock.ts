@@ -1,8 +1,8 @@
 import { realpathSync } from 'node:fs';
 import type { Database } from 'better-sqlite3';
 import { Mutex } from '../../shared/driver/mutex.js';
-import { openDatabase } from './open.js';
 import { run, whenFree } from './client.js';
+import { openDatabase } from './open.js';
 
 const memoryLocks = new WeakMap<Database, Mutex>();
 

@@ -1,19 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Database, Options } from 'better-sqlite3';
-import { HopeDbError, messageOf, UsageError } from '../../../src/errors.js';
+import { HopeDbError, messageOf } from '../../../src/errors.js';
 import { loadDriver } from '../../shared/driver/load.js';
-
-/** `sqlite:PATH`, or `sqlite://PATH` as other tools write it. */
-export function pathOfUrl(url: string): string {
-  const path = url.replace(/^sqlite:(\/\/)?/i, '');
-  // The driver would open a temporary database, and lose all that was written to it.
-  if (path.trim() === '') throw new UsageError('the SQLite URL names no file', { hint: 'write sqlite:PATH' });
-  // They would become part of the file's name, and so open another, empty database.
-  if (/\?\w+=/.test(path)) {
-    throw new UsageError('a SQLite URL takes no parameters', { hint: 'remove the "?" and what follows it' });
-  }
-  return path;
-}
 
 export async function openDatabase(path: string, options: Options = {}): Promise<Database> {
   const { default: Driver } = await loadDriver('better-sqlite3', () => import('better-sqlite3'));

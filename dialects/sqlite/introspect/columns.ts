@@ -1,15 +1,15 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import { parseLiteral } from '../../../src/model/literal.js';
 import type { ColumnDefault, ColumnType } from '../../../src/model/schema.js';
-import type { LiveColumn } from '../../api/catalog.js';
-import type { ColumnRow } from './queries.js';
+import type { CatalogColumn } from '../../api/catalog.js';
 import { sameSql, tokensOf, unquote } from '../sql/lexicon.js';
 import { now } from '../sql/syntax.js';
 import { type ColumnText, hasClause, type TableText } from '../sql/table-text.js';
 import { readType } from '../sql/types.js';
+import type { ColumnRow } from './queries.js';
 
 /** A primary key that needs no index is the rowid, which numbers rows with or without AUTOINCREMENT. */
-export function liveColumns(rows: readonly ColumnRow[], table: TableText, keyHasIndex: boolean): LiveColumn[] {
+export function liveColumns(rows: readonly ColumnRow[], table: TableText, keyHasIndex: boolean): CatalogColumn[] {
   return rows.map((row, at) => {
     const base = { name: row.name, nativeType: row.type, nullable: !row.required && row.pk === 0 };
     if (row.pk > 0 && !keyHasIndex) return { ...base, type: { name: 'BIGINT' }, generated: { strategy: 'identity' } };

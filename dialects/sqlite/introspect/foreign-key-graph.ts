@@ -1,8 +1,8 @@
 import type { Database } from 'better-sqlite3';
 import { groupBy } from '../../../src/diff/match/matcher.js';
+import { run } from '../driver/client.js';
 import { caseless, isInternal } from '../sql/lexicon.js';
 import { tablesIn } from '../sql/mentions.js';
-import { run } from '../driver/client.js';
 
 /** A foreign key as SQLite reports it. */
 export interface Link {

@@ -1,16 +1,16 @@
 import type { Database } from 'better-sqlite3';
 import { groupBy } from '../../../src/diff/match/matcher.js';
-import type { Catalog, Extra, LiveTable, LiveView } from '../../api/catalog.js';
+import type { Catalog, CatalogTable, CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import type { IntrospectionScope } from '../../api/connection.js';
+import { run } from '../driver/client.js';
+import { caseless, columnsIn, isInternal, tokensOf, unquote } from '../sql/lexicon.js';
+import { tablesIn } from '../sql/mentions.js';
+import { clausesOf, parseTable } from '../sql/table-text.js';
 import { liveColumns } from './columns.js';
+import { type Link, readLinks } from './foreign-key-graph.js';
 import { liveIndexes, liveLinks } from './keys.js';
 import * as queries from './queries.js';
-import { caseless, columnsIn, isInternal, tokensOf, unquote } from '../sql/lexicon.js';
-import { type Link, readLinks } from './foreign-key-graph.js';
 import { tableOptions } from './table-options.js';
-import { tablesIn } from '../sql/mentions.js';
-import { run } from '../driver/client.js';
-import { clausesOf, parseTable } from '../sql/table-text.js';
 
 /** The rows that belong to a table or view. */
 type Of<Row> = (owner: string) => readonly Row[];
@@ -71,7 +71,7 @@ function narrowed(scope: IntrospectionScope, links: readonly Link[], triggers: r
   return new Set([...named, ...children, ...triggers.map(({ owner }) => owner)].map(caseless));
 }
 
-function liveTable({ name, sql }: queries.SchemaRow, parts: Parts): LiveTable {
+function liveTable({ name, sql }: queries.SchemaRow, parts: Parts): CatalogTable {
   const [text, columns, statements] = [parseTable(sql), parts.columns(name), parts.indexStatements(name)];
   const indexes = liveIndexes(name, text, parts.indexes(name), statements);
   const keys = liveLinks(name, parts.links(name), parts.spelling);
@@ -79,7 +79,7 @@ function liveTable({ name, sql }: queries.SchemaRow, parts: Parts): LiveTable {
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   const checks = clausesOf(text).filter(({ kind }) => kind === 'check');
 
-  const extra = (kind: Extra['kind'], label: string, body: string, create: string[] = []): Extra => {
+  const extra = (kind: UnmanagedPart['kind'], label: string, body: string, create: string[] = []): UnmanagedPart => {
     const used = columnsIn(body);
     return {
       kind,
@@ -107,7 +107,7 @@ function liveTable({ name, sql }: queries.SchemaRow, parts: Parts): LiveTable {
   };
 }
 
-function liveView({ name, sql }: queries.SchemaRow, parts: Parts): LiveView {
+function liveView({ name, sql }: queries.SchemaRow, parts: Parts): CatalogView {
   return {
     name: { name },
     columns: parts.columns(name).map((column) => column.name),
@@ -119,7 +119,7 @@ function liveView({ name, sql }: queries.SchemaRow, parts: Parts): LiveView {
   };
 }
 
-function liveTrigger({ name, sql }: queries.SchemaRow): Extra {
+function liveTrigger({ name, sql }: queries.SchemaRow): UnmanagedPart {
   return { kind: 'trigger', name, create: [sql] };
 }
 

@@ -1,10 +1,10 @@
 import type { ForeignKey, Index } from '../../../src/model/schema.js';
-import type { Extra } from '../../api/catalog.js';
-import type { IndexRow } from './queries.js';
+import type { UnmanagedPart } from '../../api/catalog.js';
 import { caseless, sameIdentifier, sameIdentifiers, tokensOf } from '../sql/lexicon.js';
+import { clausesOf, type TableText } from '../sql/table-text.js';
 import { acts, type Link } from './foreign-key-graph.js';
 import { byName, foreignKeyName } from './normalize.js';
-import { clausesOf, type TableText } from '../sql/table-text.js';
+import type { IndexRow } from './queries.js';
 
 interface IndexStatement {
   readonly name: string;
@@ -58,7 +58,7 @@ export function liveLinks(
   table: string,
   links: readonly Link[],
   spelling: ReadonlyMap<string, string>,
-): { plain: ForeignKey[]; others: Extra[] } {
+): { plain: ForeignKey[]; others: UnmanagedPart[] } {
   const isPlain = ({ onDelete, onUpdate, columns, parentColumns }: Link): boolean =>
     (onDelete === 'CASCADE' || !acts(onDelete)) && !acts(onUpdate) && columns.length === parentColumns.length;
   const plain = links.filter(isPlain).map(
@@ -72,6 +72,13 @@ export function liveLinks(
   );
   const others = links
     .filter((link) => !isPlain(link))
-    .map(({ columns }): Extra => ({ kind: 'foreignKey', name: foreignKeyName(table, columns), columns, create: [] }));
+    .map(
+      ({ columns }): UnmanagedPart => ({
+        kind: 'foreignKey',
+        name: foreignKeyName(table, columns),
+        columns,
+        create: [],
+      }),
+    );
   return { plain: byName(plain), others };
 }

@@ -2,7 +2,7 @@ import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema
 import { plainType } from '../../shared/sql/plain-type.js';
 import { autoIncrements } from '../sql/types.js';
 
-export function asStored(table: Table): Table {
+export function normalize(table: Table): Table {
   const { comment, rowLevelSecurity, ...kept } = table;
   const name = { name: table.name.name };
   return {

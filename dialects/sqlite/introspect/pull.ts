@@ -1,11 +1,10 @@
 import type { ForeignKey } from '../../../src/model/schema.js';
-import type { Addition, Gaps, Spelling, Survey } from '../../api/adoption.js';
-import type { LiveColumn, LiveTable } from '../../api/catalog.js';
+import type { Gaps, LiquibaseEntry, PulledColumn, PulledDatabase } from '../../api/adoption.js';
+import type { CatalogColumn, CatalogTable } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { additionsFor } from '../../shared/introspect/pull.js';
+import { entriesFor } from '../../shared/introspect/pull.js';
 import { createIndex, createTable } from '../sql/ddl.js';
 import { includesIdentifier, sameIdentifier, sameIdentifiers, sameSql, tokensOf } from '../sql/lexicon.js';
-import { indexSql } from './table-options.js';
 import { quote } from '../sql/syntax.js';
 import {
   type Clause,
@@ -16,14 +15,15 @@ import {
   parseTable,
   type TableText,
 } from '../sql/table-text.js';
+import { indexSql } from './table-options.js';
 
-export async function survey(connection: Connection): Promise<Survey> {
+export async function pull(connection: Connection): Promise<PulledDatabase> {
   const catalog = await connection.introspect({ names: [] });
   const virtual = await connection.query<{ sql: string }>(
     "SELECT sql FROM sqlite_schema WHERE type = 'table' AND sql LIKE 'CREATE VIRTUAL%' ORDER BY rowid",
   );
   const texts = new Map(catalog.tables.map((table) => [table, parseTable(table.sql ?? '')]));
-  const textOf = (table: LiveTable): TableText => texts.get(table) ?? parseTable(table.sql ?? '');
+  const textOf = (table: CatalogTable): TableText => texts.get(table) ?? parseTable(table.sql ?? '');
   return {
     catalog,
     shared: virtual.map(({ sql }) => sql),
@@ -59,7 +59,12 @@ function hasRules({ sql }: Clause): boolean {
  * No statement adds a constraint to a table, so each goes into a definition: as a clause of a column where it can be
  * one, and otherwise after a comma, with the last of its columns.
  */
-function spell(table: LiveTable, column: LiveColumn, references: readonly ForeignKey[], text: TableText): Spelling {
+function spell(
+  table: CatalogTable,
+  column: CatalogColumn,
+  references: readonly ForeignKey[],
+  text: TableText,
+): PulledColumn {
   const isUndeclared = (clause: Clause): boolean => {
     if (clause.kind === 'references') return !references.some((key) => standsFor(key, clause));
     if (clause.kind === 'primaryKey') return clause.columns.length === 1 && (hasRules(clause) || isRowId(table));
@@ -86,12 +91,12 @@ function spell(table: LiveTable, column: LiveColumn, references: readonly Foreig
   };
 }
 
-function isRowId({ columns }: LiveTable): boolean {
+function isRowId({ columns }: CatalogTable): boolean {
   return columns.some(({ generated }) => generated);
 }
 
 /** The column that a table's constraint becomes a clause of. A column's CHECK may read any other. */
-function homeOf({ kind, sql, columns: [first = ''] }: Clause, { columns }: LiveTable): LiveColumn | undefined {
+function homeOf({ kind, sql, columns: [first = ''] }: Clause, { columns }: CatalogTable): CatalogColumn | undefined {
   if (kind !== 'check') return columns.find(({ name }) => sameIdentifier(name, first));
   return columns.findLast(({ name }) => sql.toLowerCase().includes(name.toLowerCase())) ?? columns.at(-1);
 }
@@ -106,7 +111,7 @@ function asColumnClause(clause: Clause): Clause {
   return { ...clause, sql: [clause.name && `CONSTRAINT ${quote(clause.name)}`, ...words].filter(Boolean).join(' ') };
 }
 
-function isOurs(table: LiveTable, column: LiveColumn, written: ColumnText): boolean {
+function isOurs(table: CatalogTable, column: CatalogColumn, written: ColumnText): boolean {
   if (column.definition !== undefined) return false;
   const primaryKey = sameIdentifiers(table.primaryKey, [column.name]) ? table.primaryKey : [];
   const [ours] = parseTable(createTable({ ...table, columns: [column], primaryKey, foreignKeys: [] })).columns;
@@ -115,12 +120,12 @@ function isOurs(table: LiveTable, column: LiveColumn, written: ColumnText): bool
   return ours !== undefined && sameSql(sorted(ours), sorted(written));
 }
 
-function finish(table: LiveTable, { indexes }: Gaps): Addition[] {
+function finish(table: CatalogTable, { indexes }: Gaps): LiquibaseEntry[] {
   const remade = indexes.flatMap(({ key, builtAs }) => {
     const sql = indexSql(table, key);
     // The index behind a UNIQUE constraint has no name to keep.
     if (builtAs === undefined) return sql ?? createIndex(key, table);
     return sql === undefined ? [] : [`DROP INDEX ${quote(builtAs)}`, sql];
   });
-  return additionsFor([{ kind: 'index', create: remade }, ...table.extras]);
+  return entriesFor([{ kind: 'index', create: remade }, ...table.extras]);
 }

@@ -1,12 +1,12 @@
 import type { Index } from '../../../src/model/schema.js';
-import type { LiveTable } from '../../api/catalog.js';
+import type { CatalogTable } from '../../api/catalog.js';
 
-// What introspection tells a plan through `LiveTable.options`.
+// What introspection tells a plan through `CatalogTable.options`.
 
 export function tableOptions(
   indexes: readonly { name: string; sql: string }[],
   analyzed: boolean,
-): LiveTable['options'] {
+): CatalogTable['options'] {
   const entries = [
     ...indexes.map(({ name, sql }) => [`index ${name}`, sql]),
     ...(analyzed ? [['analyzed', 'true']] : []),
@@ -15,10 +15,10 @@ export function tableOptions(
 }
 
 /** The statement that made an index. One that stands for a UNIQUE constraint has none. */
-export function indexSql(table: LiveTable, index: Index): string | undefined {
+export function indexSql(table: CatalogTable, index: Index): string | undefined {
   return table.options?.[`index ${index.name}`];
 }
 
-export function isAnalyzed(table: LiveTable): boolean {
+export function isAnalyzed(table: CatalogTable): boolean {
   return table.options?.analyzed !== undefined;
 }

@@ -1,25 +1,25 @@
 import type { ColumnPair, TableEdit } from '../../../src/diff/transition/transition.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Index } from '../../../src/model/schema.js';
-import type { Extra, LiveTable } from '../../api/catalog.js';
+import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import type { Dialect } from '../../api/dialect.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { newValue } from '../../shared/sql/new-value.js';
-import { scriptedExtras } from './as-built.js';
+import { indexSql } from '../introspect/table-options.js';
 import { createIndex, createTable } from '../sql/ddl.js';
 import { caseless, includesIdentifier, tokensOf } from '../sql/lexicon.js';
-import { indexSql } from '../introspect/table-options.js';
-import { columnsByName, mergeTable } from './alter-columns.js';
 import { type ColumnText, clausesOf, formatColumn, hasClause, parseTable, type TableText } from '../sql/table-text.js';
+import { columnsByName, mergeTable } from './alter-columns.js';
+import { scriptedExtras } from './as-built.js';
 import type { WorkingNames } from './rename.js';
 
 /** What an edit comes to on the table as it really is. */
 export interface TableWork {
   readonly edit: TableEdit;
   /** Missing when the table is taken to be as hope-db built it. */
-  readonly live?: LiveTable;
+  readonly live?: CatalogTable;
   /** What users added, as far as it is known. */
-  readonly extras: readonly Extra[];
+  readonly extras: readonly UnmanagedPart[];
   readonly actual: TableText;
   readonly wanted: TableText;
   readonly arriving: readonly ColumnText[];
@@ -35,7 +35,7 @@ export interface TableWork {
 export function tableWork(
   edit: TableEdit,
   names: WorkingNames,
-  catalog: LiveIndex | undefined,
+  catalog: CatalogLookup | undefined,
   dialect: Dialect,
 ): TableWork {
   const live = catalog?.table(edit.before.name);
@@ -61,7 +61,8 @@ export function tableWork(
   const [actualColumns, wantedColumns] = [columnsByName(actual), columnsByName(wanted)];
   const leaving = actual.columns.filter(({ name }) => !wantedColumns.has(caseless(name)));
   // One that needs a column which leaves is not expected, so that finding it stops the rebuild.
-  const canStay = ({ columns = [] }: Extra): boolean => !leaving.some(({ name }) => includesIdentifier(columns, name));
+  const canStay = ({ columns = [] }: UnmanagedPart): boolean =>
+    !leaving.some(({ name }) => includesIdentifier(columns, name));
   return {
     edit,
     live,

@@ -1,7 +1,7 @@
 import { runsOn } from '../../../src/model/lookup.js';
 import type { Table } from '../../../src/model/schema.js';
-import type { Extra } from '../../api/catalog.js';
 import { splitStatements } from '../../../src/sql/split.js';
+import type { UnmanagedPart } from '../../api/catalog.js';
 import { caseless, columnsIn, lexicon, sameIdentifier, tokensOf, unquote } from '../sql/lexicon.js';
 import { tableAt } from '../sql/mentions.js';
 import { raise } from '../sql/raise.js';
@@ -11,11 +11,11 @@ import { formatTable, type TableText } from '../sql/table-text.js';
 // What a plan that has not seen the database takes a table to be, and how it makes sure of that before a rebuild.
 
 /** The indexes and triggers that a table's `liquibase` entries leave on it, spelled as sqlite_schema keeps them. */
-export function scriptedExtras(table: Table): Extra[] {
+export function scriptedExtras(table: Table): UnmanagedPart[] {
   const statements = table.scripts
     .filter((script) => runsOn(script, 'sqlite'))
     .flatMap((script) => script.statements.flatMap((sql) => splitStatements(sql, lexicon)));
-  const extras = new Map<string, Extra>();
+  const extras = new Map<string, UnmanagedPart>();
   for (const sql of statements) {
     const tokens = tokensOf(sql);
     const head = /^(CREATE UNIQUE|CREATE|DROP) (INDEX|TRIGGER)( IF( NOT)? EXISTS)? /.exec(
@@ -37,7 +37,7 @@ export function scriptedExtras(table: Table): Extra[] {
 const keywords = ['CHECK', 'COLLATE', 'UNIQUE', 'REFERENCES', 'STRICT', 'WITHOUT'];
 
 /** Fails, naming it, if the table has anything but its own parts and `extras`, or lacks one of those extras. */
-export function requireAsBuilt(table: Table, built: TableText, extras: readonly Extra[]): string {
+export function requireAsBuilt(table: Table, built: TableText, extras: readonly UnmanagedPart[]): string {
   const name = text(table.name.name);
   const list = (things: readonly { name: string }[]): string => things.map((thing) => text(thing.name)).join(', ');
   const known = extras.flatMap(({ create }) => create.map(text)).join(', ');

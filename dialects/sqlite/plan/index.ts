@@ -1,27 +1,27 @@
 import type { CreatedTable, Transition } from '../../../src/diff/transition/transition.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
 import type { Plan, Step } from '../../api/plan.js';
-import { rowChecks } from '../../shared/row-checks/index.js';
+import { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { type FutureRows, futureRowsOf } from '../../shared/row-checks/future-rows.js';
-import { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
+import { rowChecks } from '../../shared/row-checks/index.js';
 import { newValue } from '../../shared/sql/new-value.js';
-import { insertCarriedValues } from './move-columns.js';
-import { startCounters } from './key-generators.js';
-import { createIndex, createTable } from '../sql/ddl.js';
-import { Dependents } from './unmanaged-dependents.js';
 import { isAnalyzed } from '../introspect/table-options.js';
-import { createViews, dropViews, tryUserViews } from './views.js';
+import { createIndex, createTable } from '../sql/ddl.js';
 import { requireForeignKeysOff } from '../sql/raise.js';
-import { copyTable, replaceTable, rewrite, scan } from './rebuild.js';
 import { quote } from '../sql/syntax.js';
 import { formatColumn } from '../sql/table-text.js';
 import { needsRebuild, type TableWork, tableWork } from './alter-plan.js';
+import { startCounters } from './key-generators.js';
+import { insertCarriedValues } from './move-columns.js';
+import { copyTable, replaceTable, rewrite, scan } from './rebuild.js';
 import { WorkingNames } from './rename.js';
+import { Dependents } from './unmanaged-dependents.js';
+import { createViews, dropViews, tryUserViews } from './views.js';
 
 /** Everything that copies rows comes before anything that changes or drops them, and renames come after both. */
 export function plan(transition: Transition, context: PlanContext, dialect: Dialect): Plan {
   const { created, altered, dropped } = transition;
-  const live = context.live && new LiveIndex(context.live, dialect.sql);
+  const live = context.live && new CatalogLookup(context.live, dialect.sql);
   const names = new WorkingNames(transition);
   const rowsOf = futureRowsOf(transition, dialect);
 

@@ -1,12 +1,12 @@
 import type { SchemaIndex } from '../../../src/diff/transition/transition.js';
 import type { Cost, Step } from '../../api/plan.js';
 import type { FutureRows } from '../../shared/row-checks/future-rows.js';
-import { requireAsBuilt } from './as-built.js';
-import { carriedValue, insertMissingRows, insertRows } from './move-columns.js';
 import { caseless, identifierOf, includesIdentifier, respell } from '../sql/lexicon.js';
 import { quote, text } from '../sql/syntax.js';
 import { type Clause, formatTable, hasAutoIncrement, hasClause, hasOption, type TableText } from '../sql/table-text.js';
 import type { TableWork } from './alter-plan.js';
+import { requireAsBuilt } from './as-built.js';
+import { carriedValue, insertMissingRows, insertRows } from './move-columns.js';
 import type { WorkingNames } from './rename.js';
 
 export const rebuildPrefix = 'hope_db_rebuilt_';

@@ -1,13 +1,13 @@
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
 import type { Table } from '../../../src/model/schema.js';
-import type { Extra, LiveTable, LiveView } from '../../api/catalog.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
-import { caseless, columnsIn, includesIdentifier, sameIdentifier } from '../sql/lexicon.js';
+import type { CatalogTable, CatalogView, UnmanagedPart } from '../../api/catalog.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { indexSql } from '../introspect/table-options.js';
+import { caseless, columnsIn, includesIdentifier, sameIdentifier } from '../sql/lexicon.js';
 import { columnsInTrigger, tablesIn } from '../sql/mentions.js';
-import { isForeignKey } from './alter-columns.js';
 import { clausesOf, parseTable } from '../sql/table-text.js';
+import { isForeignKey } from './alter-columns.js';
 import type { TableWork } from './alter-plan.js';
 
 /** Something of the user's that needs a table or view. */
@@ -26,18 +26,18 @@ interface Dependent {
 /** What users made that needs each table and view. SQLite would let most of it break without a word. */
 export class Dependents {
   readonly #transition: Transition;
-  readonly #live: LiveIndex;
+  readonly #live: CatalogLookup;
   readonly #byName = new Map<string, Dependent[]>();
 
-  constructor(transition: Transition, live: LiveIndex) {
+  constructor(transition: Transition, live: CatalogLookup) {
     this.#transition = transition;
     const oldTables = [...transition.dropped, ...transition.altered.map(({ before }) => before)];
     const declared = new Map(oldTables.map((table) => [live.table(table.name), table]));
-    for (const table of live.catalog.tables) this.#addTable(table, declared.get(table));
+    for (const table of live.all.tables) this.#addTable(table, declared.get(table));
 
     this.#live = live;
     const dropped = new Set(transition.droppedViews.map(({ name }) => live.view(name)));
-    for (const view of live.catalog.views) this.#addView(view, dropped.has(view));
+    for (const view of live.all.views) this.#addView(view, dropped.has(view));
   }
 
   anyOn(name: string): boolean {
@@ -75,7 +75,7 @@ export class Dependents {
     else this.#byName.set(caseless(name), [dependent]);
   }
 
-  #addTable({ name: { name: owner }, sql, extras }: LiveTable, declared: Table | undefined): void {
+  #addTable({ name: { name: owner }, sql, extras }: CatalogTable, declared: Table | undefined): void {
     for (const extra of extras) {
       if (extra.kind === 'trigger') this.#addTrigger(extra, owner, false);
       const columns = new Set(extra.columns?.map(caseless));
@@ -93,13 +93,13 @@ export class Dependents {
   }
 
   /** The triggers of a view that is made again are made from their old text. */
-  #addView({ name: { name: owner }, reads, extras }: LiveView, isDropped: boolean): void {
+  #addView({ name: { name: owner }, reads, extras }: CatalogView, isDropped: boolean): void {
     for (const trigger of extras) this.#addTrigger(trigger, owner, isDropped);
     for (const { name } of isDropped ? [] : reads)
       this.#add(name, { label: `view ${owner}`, owner, columns: new Set() });
   }
 
-  #addTrigger({ name, create: [sql = ''] }: Extra, owner: string, fixed: boolean): void {
+  #addTrigger({ name, create: [sql = ''] }: UnmanagedPart, owner: string, fixed: boolean): void {
     for (const table of new Set([caseless(owner), ...tablesIn(sql)])) {
       this.#add(table, { label: `trigger ${name}`, owner, columns: columnsInTrigger(sql, owner, table), fixed });
     }

@@ -2,11 +2,11 @@ import type { Transition } from '../../../src/diff/transition/transition.js';
 import type { View } from '../../../src/model/view.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { Step } from '../../api/plan.js';
-import type { LiveIndex } from '../../shared/introspect/catalog-lookup.js';
-import { userViewsOver } from '../../shared/plan/unmanaged-dependents.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { unmanagedViewsOver } from '../../shared/plan/unmanaged-dependents.js';
 import { selectSql } from '../../shared/sql/select.js';
-import type { Dependents } from './unmanaged-dependents.js';
 import { quote } from '../sql/syntax.js';
+import type { Dependents } from './unmanaged-dependents.js';
 
 /**
  * Users' views and triggers are never dropped, so that they follow renames. SQLite renames nothing while one of them
@@ -25,7 +25,7 @@ export function dropViews(
   return { first: [...droppedViews.map(drop), ...standIns], last: needed.map(drop) };
 }
 
-export function createViews({ createdViews }: Transition, live: LiveIndex | undefined, dialect: Dialect): Step[] {
+export function createViews({ createdViews }: Transition, live: CatalogLookup | undefined, dialect: Dialect): Step[] {
   return createdViews.flatMap(({ view, replaces }) => {
     const triggers = (replaces && live?.view(replaces.name)?.extras) ?? [];
     const statements = [
@@ -37,9 +37,9 @@ export function createViews({ createdViews }: Transition, live: LiveIndex | unde
 }
 
 /** SQLite checks a view only when it is read. Those that were broken already have no columns. */
-export function tryUserViews(transition: Transition, live: LiveIndex | undefined): Step[] {
+export function tryUserViews(transition: Transition, live: CatalogLookup | undefined): Step[] {
   const names = [...transition.altered.map(({ before }) => before), ...transition.droppedViews].map(({ name }) => name);
-  const views = live && names.length > 0 ? userViewsOver(names, transition, live) : [];
+  const views = live && names.length > 0 ? unmanagedViewsOver(names, transition, live) : [];
   return views
     .filter(({ columns }) => columns.length > 0)
     .map(({ name }) => ({

@@ -1,10 +1,10 @@
 import { SqliteQueryCompiler } from 'kysely';
 import { familyOf } from '../../../src/model/column-type.js';
 import type { RuntimeDialect } from '../../api/runtime.js';
-import { respellLike } from '../../shared/sql/like.js';
-import { decimalFunction } from './decimals.js';
+import { translateLike } from '../../shared/sql/like.js';
 import { quote, syntax } from '../sql/syntax.js';
 import { isWideDecimal } from '../sql/types.js';
+import { decimalFunction } from './decimals.js';
 
 export const sqliteRuntime: RuntimeDialect = {
   title: 'SQLite',
@@ -28,7 +28,7 @@ export const sqliteRuntime: RuntimeDialect = {
   // LIKE ignores the case of ASCII letters, and `lower` knows no others.
   like: (pattern, ignoresCase) => ({
     around: ['', ' glob ', ''],
-    pattern: respellLike(pattern, { '%': '*', _: '?' }, (character) => globOf(character, ignoresCase)),
+    pattern: translateLike(pattern, { '%': '*', _: '?' }, (character) => globOf(character, ignoresCase)),
   }),
   nullsLast: 'clause',
   noLimit: '-1',

@@ -1,15 +1,16 @@
 import type { Database, Statement as Prepared } from 'better-sqlite3';
 import { HopeDbError, UsageError } from '../../../src/errors.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
-import { Mutex, type Patience } from '../../shared/driver/mutex.js';
-import { isDatabase, openDatabase, pathOfUrl } from '../driver/open.js';
-import { sqliteRuntime } from './dialect.js';
+import { pathOfUrl } from '../../shared/driver/file-url.js';
+import { Mutex, type WaitLimit } from '../../shared/driver/mutex.js';
+import { isDatabase, openDatabase } from '../driver/open.js';
 import { equipFor } from './decimals.js';
+import { sqliteRuntime } from './dialect.js';
 
 const statementsKept = 200;
 const longestKept = 10_000;
 
-const patience: Patience = {
+const waitLimit: WaitLimit = {
   milliseconds: 5000,
   error: () =>
     new HopeDbError("a transaction has held SQLite's one connection for 5 seconds", {
@@ -28,7 +29,7 @@ export async function openPool(source: string | object): Promise<Pool> {
   handles.set(database, handle);
   return {
     dialect: sqliteRuntime,
-    acquire: async () => new SqliteSession(handle, await handle.turns.acquire(patience)),
+    acquire: async () => new SqliteSession(handle, await handle.turns.acquire(waitLimit)),
     async close() {
       if (typeof source !== 'string') return;
       const endTurn = await handle.turns.acquire();
@@ -68,7 +69,7 @@ class SqliteSession implements Session {
   ) {}
 
   async run({ sql, parameters = [] }: Statement): Promise<Result> {
-    this.endTurn ??= await this.handle.turns.acquire(patience);
+    this.endTurn ??= await this.handle.turns.acquire(waitLimit);
     const statement = this.handle.prepare(sql);
     if (statement.reader) return resultOf(statement.all(parameters), statement);
     const { changes, lastInsertRowid } = statement.run(parameters);
@@ -79,7 +80,7 @@ class SqliteSession implements Session {
 
   /** Gives up its turn while it is read, so that the loop may run other statements. The first of them ends the laziness. */
   async *stream({ sql, parameters = [] }: Statement, chunkSize: number, inTransaction: boolean): AsyncIterable<Result> {
-    this.endTurn ??= await this.handle.turns.acquire(patience);
+    this.endTurn ??= await this.handle.turns.acquire(waitLimit);
     const statement = this.handle.prepare(sql);
     const columns = statement.columns();
     const cursor = statement.iterate(parameters);

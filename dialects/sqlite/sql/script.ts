@@ -1,5 +1,5 @@
-import type { SessionSql } from '../../api/dialect.js';
 import { tokenize } from '../../../src/sql/tokens.js';
+import type { SessionSql } from '../../api/dialect.js';
 import { lexicon, tokensOf } from './lexicon.js';
 import { raise } from './raise.js';
 

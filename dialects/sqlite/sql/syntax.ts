@@ -1,6 +1,7 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
 import type { SqlSyntax } from '../../api/dialect.js';
+import { lexicon } from './lexicon.js';
 import { declaredType, isWideDecimal } from './types.js';
 
 export function quote(name: string): string {
@@ -54,6 +55,7 @@ function defaultValue(column: Column): string | undefined {
 }
 
 export const syntax: SqlSyntax = {
+  lexicon,
   fold: (name) => name,
   foldName: ({ name }) => ({ name }),
   quote,

@@ -1,7 +1,7 @@
 import type { Adoption } from '../../../dialects/api/adoption.js';
-import type { Catalog, LiveColumn, LiveTable } from '../../../dialects/api/catalog.js';
+import type { Catalog, CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import { LiveIndex } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { compareView } from '../../drift/compare.js';
 import { compareTable } from '../../drift/compare-table.js';
 import { type Difference, describeDifference, subjectOf } from '../../drift/difference.js';
@@ -24,7 +24,7 @@ const declareIt = 'declare it in the proto or in a liquibase entry, or drop it';
 
 /** Tells the differences that a database can be adopted with from those that it cannot. */
 export class Judge {
-  readonly live: LiveIndex;
+  readonly live: CatalogLookup;
   private readonly letterCase: LetterCase;
 
   constructor(
@@ -33,7 +33,7 @@ export class Judge {
     private readonly adoption: Adoption,
     private readonly mentions: Mentions,
   ) {
-    this.live = new LiveIndex(catalog, dialect.sql);
+    this.live = new CatalogLookup(catalog, dialect.sql);
     this.letterCase = new LetterCase(catalog, dialect, adoption);
   }
 
@@ -55,7 +55,7 @@ export class Judge {
     ];
   }
 
-  private weigh(difference: Difference, table: Table, found: LiveTable): Finding {
+  private weigh(difference: Difference, table: Table, found: CatalogTable): Finding {
     const { problem, attribute, name, harmless } = difference;
     if (problem === 'added') {
       const real = isDeclarable(difference, found) && !this.mentions.mayHaveMade(difference);
@@ -71,7 +71,7 @@ export class Judge {
   }
 
   /** A `column_definition` is SQL of any kind, of which the type and NOT NULL can be held against the database. */
-  private definitionFindings({ name, definition }: Column, table: Table, found: LiveTable): Finding[] {
+  private definitionFindings({ name, definition }: Column, table: Table, found: CatalogTable): Finding[] {
     const actual = this.live.column(table.name, name);
     const subject = { table: table.name, kind: 'column', name };
     if (definition === undefined || !actual || this.mentions.mayHaveMade(subject)) return [];
@@ -90,7 +90,7 @@ function findingOf(difference: Difference, real: boolean): Finding {
 }
 
 /** Whether something undeclared decides which rows a table holds, and a proto could have said so. */
-function isDeclarable({ kind, name }: Difference, { indexes, foreignKeys, primaryKey }: LiveTable): boolean {
+function isDeclarable({ kind, name }: Difference, { indexes, foreignKeys, primaryKey }: CatalogTable): boolean {
   if (kind === 'foreignKey') return foreignKeys.some((key) => key.name === name);
   if (kind !== 'index') return kind === 'column';
   const index = indexes.find((candidate) => candidate.name === name);
@@ -98,7 +98,7 @@ function isDeclarable({ kind, name }: Difference, { indexes, foreignKeys, primar
   return primaryKey.length === 0 || !primaryKey.every((column) => index.columns.includes(column));
 }
 
-function agreesOnNull(definition: string, actual: LiveColumn, { primaryKey }: LiveTable): boolean {
+function agreesOnNull(definition: string, actual: CatalogColumn, { primaryKey }: CatalogTable): boolean {
   const refusesNull = /(?<!\bIS\s+)\bNOT\s+NULL\b/i.test(definition.replace(/'[^']*'/g, ''));
   const isImplied = actual.generated !== undefined || primaryKey.includes(actual.name);
   return isImplied || refusesNull !== actual.nullable;

@@ -1,18 +1,18 @@
 import type { Adoption } from '../../../dialects/api/adoption.js';
 import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import { LiveIndex } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { groupBy } from '../../diff/match/matcher.js';
 import { subjectOf } from '../../drift/difference.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { ObjectName, Schema, Table } from '../../model/schema.js';
-import { type Spelling, spellingKey } from '../../model/stored-names.js';
+import { type StoredName, storedNameKey } from '../../model/stored-names.js';
 import type { View } from '../../model/view.js';
 import type { Finding } from './compare.js';
 
 /** Finds the names that a database spells in another letter case, where the engine tells the two apart. */
 export class LetterCase {
-  readonly #live: LiveIndex;
+  readonly #live: CatalogLookup;
   readonly #namesakes: ReadonlyMap<string, readonly ObjectName[]>;
 
   constructor(
@@ -20,16 +20,18 @@ export class LetterCase {
     private readonly dialect: Dialect,
     private readonly adoption: Adoption,
   ) {
-    this.#live = new LiveIndex(catalog, dialect.sql);
+    this.#live = new CatalogLookup(catalog, dialect.sql);
     const names = [...catalog.tables, ...catalog.views].map(({ name }) => name);
     this.#namesakes = groupBy(names, (name) => keyOf(name).toLowerCase());
   }
 
-  spellings({ tables, views }: Schema): Map<string, Spelling> {
+  spellings({ tables, views }: Schema): Map<string, StoredName> {
     return new Map(
       [...tables, ...views].flatMap((object) => {
         const spelling = this.#spelling(object);
-        return spelling.name !== undefined || spelling.columns.length > 0 ? [[spellingKey(object.name), spelling]] : [];
+        return spelling.name !== undefined || spelling.columns.length > 0
+          ? [[storedNameKey(object.name), spelling]]
+          : [];
       }),
     );
   }
@@ -66,12 +68,12 @@ export class LetterCase {
     ];
   }
 
-  #spelling(object: Table | View): Spelling {
+  #spelling(object: Table | View): StoredName {
     const { fold } = this.dialect.sql;
     const { caseSensitive } = this.adoption;
     const isView = 'query' in object;
     const actual = (isView ? this.#live.view(object.name) : this.#live.table(object.name))?.name.name;
-    const columns = (isView ? object.query.columns : object.columns).flatMap(({ name }): Spelling['columns'] => {
+    const columns = (isView ? object.query.columns : object.columns).flatMap(({ name }): StoredName['columns'] => {
       const stored = isView
         ? this.#live.view(object.name)?.columns.find((column) => column.toLowerCase() === name.toLowerCase())
         : this.#live.column(object.name, name)?.name;
@@ -84,10 +86,10 @@ export class LetterCase {
   }
 
   /** Statements join a secondary table to its primary table by one name for each key column. */
-  #unlikeKeys(object: Table | View): Spelling['columns'] {
+  #unlikeKeys(object: Table | View): StoredName['columns'] {
     const link = 'query' in object ? undefined : linkToPrimary(object);
     if (!link || !this.adoption.caseSensitive.includes('column')) return [];
-    return link.columns.flatMap((name): Spelling['columns'] => {
+    return link.columns.flatMap((name): StoredName['columns'] => {
       const [own, primary] = [object.name, link.target].map((table) => this.#live.column(table, name)?.name);
       return own === undefined || primary === undefined || own === primary ? [] : [[name, own]];
     });

@@ -1,6 +1,6 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Change } from '../../diff/change.js';
-import type { Part } from '../../migrate/ledger/entry.js';
+import type { Part } from '../../drift/observations.js';
 import { mayChangeSchema, stepsOf } from '../../plan/hand-written.js';
 import { wordsOf } from '../../sql/names.js';
 

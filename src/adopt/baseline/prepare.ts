@@ -1,12 +1,12 @@
 import type { Connection } from '../../../dialects/api/connection.js';
-import { diffSchemas } from '../../diff/diff.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
-import { planOffline } from '../../plan/offline.js';
+import { diffSchemas } from '../../diff/diff.js';
 import { segmentsOf } from '../../diff/transition/segments.js';
 import { type Diagnostic, throwIfErrors } from '../../errors.js';
 import { displayName, linkToPrimary } from '../../model/lookup.js';
 import { type Column, emptySchema, type Table } from '../../model/schema.js';
 import { unmarked } from '../../model/stored-names.js';
+import { planOffline } from '../../plan/offline.js';
 
 /** Starts the counters of TABLE keys above the keys that are there, as a migration to that strategy would. */
 export async function startCounters(connection: Connection, tables: readonly Table[]): Promise<void> {

@@ -1,10 +1,10 @@
-import { LiveIndex } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { groupBy } from '../../diff/match/matcher.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
-import { stepsOf } from '../../plan/hand-written.js';
 import type { Model } from '../../model/entity.js';
 import { displayName } from '../../model/lookup.js';
 import type { Schema } from '../../model/schema.js';
+import { stepsOf } from '../../plan/hand-written.js';
 import type { Config } from '../../project/config.js';
 import { withExcerpts } from '../../project/excerpts.js';
 import type { Finding } from './compare.js';
@@ -39,7 +39,7 @@ export function refuseRealDifferences(findings: readonly Finding[], { tables }: 
 /** Warnings for what is adopted on trust, and for what will behave otherwise than in a database that hope-db built. */
 export function reservations(stages: readonly Stage[], { tables, views }: Schema, setting: Setting): Diagnostic[] {
   const { catalog, dialect, adoption } = setting;
-  const live = new LiveIndex(catalog, dialect.sql);
+  const live = new CatalogLookup(catalog, dialect.sql);
   const sql = stages.flatMap(({ changes }) => changes).filter((change) => stepsOf(change, dialect).length > 0);
   const notes = [
     ...sql.map((change) => ({

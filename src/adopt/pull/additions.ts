@@ -1,7 +1,7 @@
-import type { Addition, Gap, Survey } from '../../../dialects/api/adoption.js';
-import type { LiveTable } from '../../../dialects/api/catalog.js';
+import type { Gap, LiquibaseEntry, PulledDatabase } from '../../../dialects/api/adoption.js';
+import type { CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import { LiveIndex } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { dependenciesFirst } from '../../diff/dependency-order.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
@@ -13,14 +13,14 @@ import type { EntitySketch } from './message-model.js';
  */
 export function withAdditions(
   built: readonly { readonly sketch: EntitySketch; readonly table: Table }[],
-  survey: Survey,
+  survey: PulledDatabase,
   dialect: Dialect,
 ): EntitySketch[] {
   const turns = new Map(built.map(({ sketch }, turn) => [keyOf(sketch.table.name), turn]));
   const lastOf = (names: readonly ObjectName[], least: number): number =>
     Math.max(least, ...names.map((name) => turns.get(keyOf(name)) ?? 0));
-  const own: Addition[][] = built.map(() => []);
-  const guests: Addition[][] = built.map(() => []);
+  const own: LiquibaseEntry[][] = built.map(() => []);
+  const guests: LiquibaseEntry[][] = built.map(() => []);
 
   own[0]?.push({ comment: 'What belongs to the database as a whole', sql: survey.shared });
   for (const [turn, { sketch, table }] of built.entries()) {
@@ -43,9 +43,9 @@ export function withAdditions(
   }));
 }
 
-function finishingOf(table: LiveTable, built: Table, survey: Survey, dialect: Dialect): Addition[] {
-  const live = new LiveIndex({ tables: [table], views: [] }, dialect.sql);
-  const stored = dialect.asStored(built);
+function finishingOf(table: CatalogTable, built: Table, survey: PulledDatabase, dialect: Dialect): LiquibaseEntry[] {
+  const live = new CatalogLookup({ tables: [table], views: [] }, dialect.sql);
+  const stored = dialect.normalize(built);
   return survey.finish(table, {
     built,
     indexes: gapsOf(table.indexes, stored.indexes, (index) => live.indexes(stored, index)),

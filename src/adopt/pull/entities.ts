@@ -1,5 +1,5 @@
-import type { Survey } from '../../../dialects/api/adoption.js';
-import type { LiveColumn, LiveTable } from '../../../dialects/api/catalog.js';
+import type { PulledDatabase } from '../../../dialects/api/adoption.js';
+import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { referencedFirst } from '../../diff/dependency-order.js';
 import { type WireField, wireFields } from '../../model/entities/wires.js';
@@ -10,15 +10,15 @@ import type { ObjectName } from '../../model/schema.js';
 import type { ModelSettings } from '../../model/settings.js';
 import { sketchField } from './field.js';
 import { sketchIndexes } from './indexes.js';
+import { type EntitySketch, type FieldSketch, given, quoted } from './message-model.js';
 import { Identifiers } from './names.js';
 import { type Referable, referencesOf } from './references.js';
-import { type EntitySketch, type FieldSketch, given, quoted } from './message-model.js';
 import { recogniseWires } from './wires.js';
 
 /** Says as much of each table as the options can. */
 export class Sketcher {
   /** Wires that a table would have, were its columns in their order. */
-  readonly passedOver: { readonly table: LiveTable; readonly wires: readonly Wire[] }[] = [];
+  readonly passedOver: { readonly table: CatalogTable; readonly wires: readonly Wire[] }[] = [];
   readonly #naming: NamingRule;
   readonly #wireFields: readonly WireField[];
   readonly #messages = new Map<string, string>();
@@ -28,8 +28,8 @@ export class Sketcher {
   readonly #taken = new Set<string>();
 
   constructor(
-    private readonly tables: readonly LiveTable[],
-    private readonly survey: Survey,
+    private readonly tables: readonly CatalogTable[],
+    private readonly survey: PulledDatabase,
     private readonly dialect: Dialect,
     private readonly settings: ModelSettings,
   ) {
@@ -50,7 +50,7 @@ export class Sketcher {
     });
   }
 
-  #entity(table: LiveTable): EntitySketch {
+  #entity(table: CatalogTable): EntitySketch {
     const message = this.#messages.get(keyOf(table.name)) ?? '';
     const { wires, roles, passedOver } = recogniseWires(table, this.#wireFields);
     if (passedOver.length > 0) this.passedOver.push({ table, wires: passedOver });
@@ -124,12 +124,12 @@ export class Sketcher {
 }
 
 /** A key has its columns in the order of their fields, which counts for more than their order in the table. */
-function inKeyOrder({ columns, primaryKey }: LiveTable): LiveColumn[] {
+function inKeyOrder({ columns, primaryKey }: CatalogTable): CatalogColumn[] {
   const keys = primaryKey.flatMap((name) => columns.filter((column) => column.name === name));
   return columns.map((column) => (primaryKey.includes(column.name) && keys.shift()) || column);
 }
 
-function noteOnKey({ foreignKeys }: LiveTable, { name }: LiveColumn): string | undefined {
+function noteOnKey({ foreignKeys }: CatalogTable, { name }: CatalogColumn): string | undefined {
   const key = foreignKeys.find(({ columns }) => columns.includes(name));
   return key && `Refers to ${displayName(key.target)}.`;
 }

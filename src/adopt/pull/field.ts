@@ -1,5 +1,5 @@
-import type { Spelling } from '../../../dialects/api/adoption.js';
-import type { LiveColumn, LiveTable } from '../../../dialects/api/catalog.js';
+import type { PulledColumn } from '../../../dialects/api/adoption.js';
+import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { declarableGeneration } from '../../../dialects/shared/introspect/pull.js';
 import { familyOf, sameType, type TypeFamily } from '../../model/column-type.js';
@@ -9,12 +9,12 @@ import type { Column, ColumnType, KeyGeneration } from '../../model/schema.js';
 import { type FieldSketch, given, type Option, quoted } from './message-model.js';
 
 export interface FieldSetting {
-  readonly table: LiveTable;
+  readonly table: CatalogTable;
   readonly dialect: Dialect;
   readonly name: string;
   /** Whether the naming rule makes the column's name of the field's. */
   readonly followsRule: boolean;
-  readonly spelling: Spelling;
+  readonly spelling: PulledColumn;
   readonly wire: WireField | undefined;
   /** The entity that it refers to, and the type of its key. */
   readonly target: { readonly message: string; readonly key: ColumnType } | undefined;
@@ -38,9 +38,9 @@ const defaultLength = 255;
 const temporalFamilies: readonly TypeFamily[] = ['date', 'time', 'zonedTime', 'timestamp'];
 
 /** Undefined for a column that its wire makes as it is. */
-export function sketchField(column: LiveColumn, setting: FieldSetting): FieldSketch | undefined {
+export function sketchField(column: CatalogColumn, setting: FieldSetting): FieldSketch | undefined {
   const { table, name, followsRule, spelling, wire, target } = setting;
-  const made = wire && asStored(wire.column, setting);
+  const made = wire && normalize(wire.column, setting);
   const generated = declarableGeneration(table, column);
   const value = defaultValueOf(column);
   const isDefined =
@@ -72,8 +72,8 @@ export function sketchField(column: LiveColumn, setting: FieldSetting): FieldSke
   return { column, name, type, options: all, ...(spelling.note && { note: spelling.note }) };
 }
 
-function asStored(column: Column, { table, dialect }: FieldSetting): Column | undefined {
-  return dialect.asStored({ ...table, columns: [column], indexes: [], foreignKeys: [] }).columns[0];
+function normalize(column: Column, { table, dialect }: FieldSetting): Column | undefined {
+  return dialect.normalize({ ...table, columns: [column], indexes: [], foreignKeys: [] }).columns[0];
 }
 
 function typeOf(type: ColumnType, wire: WireField | undefined): [string, Option[]] {

@@ -1,4 +1,4 @@
-import type { LiveTable } from '../../../dialects/api/catalog.js';
+import type { CatalogTable } from '../../../dialects/api/catalog.js';
 import type { ForeignKey, Index } from '../../model/schema.js';
 import { type FieldSketch, given, type Option, quoted } from './message-model.js';
 
@@ -15,7 +15,7 @@ export interface IndexSetting {
 
 /** The table options for indexes, and the fields whose `unique: true` says all of a key. */
 export function sketchIndexes(
-  table: LiveTable,
+  table: CatalogTable,
   indexes: readonly Index[],
   { names, references, fields, derive, canName }: IndexSetting,
 ): { options: Option[]; unique: Set<FieldSketch> } {
@@ -39,7 +39,7 @@ export function sketchIndexes(
 }
 
 /** The options make one unique key on a set of columns, and none on the primary key. */
-function withoutRepeats({ primaryKey }: LiveTable, indexes: readonly Index[]): Index[] {
+function withoutRepeats({ primaryKey }: CatalogTable, indexes: readonly Index[]): Index[] {
   const setOf = (columns: readonly string[]): string => columns.toSorted().join('\0');
   const seen = new Set([setOf(primaryKey)]);
   return indexes.filter(
@@ -49,7 +49,7 @@ function withoutRepeats({ primaryKey }: LiveTable, indexes: readonly Index[]): I
 
 /** A reference makes an index on its column when no other key starts with it. */
 function comesWithReference(
-  { primaryKey, indexes }: LiveTable,
+  { primaryKey, indexes }: CatalogTable,
   column: string,
   references: readonly ForeignKey[],
 ): boolean {

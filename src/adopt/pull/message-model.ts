@@ -1,5 +1,5 @@
-import type { Addition } from '../../../dialects/api/adoption.js';
-import type { LiveColumn, LiveTable } from '../../../dialects/api/catalog.js';
+import type { LiquibaseEntry } from '../../../dialects/api/adoption.js';
+import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Wire } from '../../model/entity.js';
 
 /** An option's key, and its value as proto source. */
@@ -7,17 +7,17 @@ export type Option = readonly [key: string, source: string];
 
 /** The message that stands for a live table. */
 export interface EntitySketch {
-  readonly table: LiveTable;
+  readonly table: CatalogTable;
   readonly message: string;
   readonly wires: readonly Wire[];
   /** Beside the wires and the `liquibase` entries. */
   readonly options: readonly Option[];
   readonly fields: readonly FieldSketch[];
-  readonly additions: readonly Addition[];
+  readonly additions: readonly LiquibaseEntry[];
 }
 
 export interface FieldSketch {
-  readonly column: LiveColumn;
+  readonly column: CatalogColumn;
   readonly name: string;
   /** A scalar, one of Google's messages, or another entity's. */
   readonly type: string;

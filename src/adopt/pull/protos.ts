@@ -1,5 +1,5 @@
-import type { Survey } from '../../../dialects/api/adoption.js';
-import type { LiveTable } from '../../../dialects/api/catalog.js';
+import type { PulledDatabase } from '../../../dialects/api/adoption.js';
+import type { CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import { displayName } from '../../model/lookup.js';
@@ -9,8 +9,8 @@ import type { ModelSettings } from '../../model/settings.js';
 import { parseProto } from '../../proto/parse.js';
 import { withAdditions } from './additions.js';
 import { Sketcher } from './entities.js';
-import { fileNameOf, type Layout, renderEntity } from './render.js';
 import type { EntitySketch } from './message-model.js';
+import { fileNameOf, type Layout, renderEntity } from './render.js';
 
 export interface PulledProtos {
   readonly files: readonly { readonly name: string; readonly text: string }[];
@@ -19,7 +19,7 @@ export interface PulledProtos {
 }
 
 export interface PullSetting {
-  readonly survey: Survey;
+  readonly survey: PulledDatabase;
   readonly dialect: Dialect;
   readonly settings: ModelSettings;
   readonly layout: Layout;
@@ -27,7 +27,7 @@ export interface PullSetting {
 
 /** Writes the options first, and sees what hope-db makes of them. What is then still missing becomes SQL. */
 export function protosFor(
-  tables: readonly LiveTable[],
+  tables: readonly CatalogTable[],
   { survey, dialect, settings, layout }: PullSetting,
 ): PulledProtos {
   const filesOf = (sketches: readonly EntitySketch[]): PulledProtos['files'] =>
@@ -42,7 +42,7 @@ export function protosFor(
   return {
     files: filesOf(withAdditions(built, survey, dialect)),
     warnings: [
-      ...built.flatMap(({ sketch, table }) => departures(sketch.table, dialect.asStored(table))),
+      ...built.flatMap(({ sketch, table }) => departures(sketch.table, dialect.normalize(table))),
       ...sketcher.passedOver.map(({ table, wires }) =>
         warning(
           `table ${displayName(table.name)} has the columns of ${wires.join(' and ')}, but they stay plain fields, since a wire would move them`,
@@ -67,15 +67,15 @@ function resolve(files: PulledProtos['files'], settings: ModelSettings): ReturnT
   }
 }
 
-function departures(live: LiveTable, stored: Table): Diagnostic[] {
+function departures(live: CatalogTable, stored: Table): Diagnostic[] {
   const table = displayName(live.name);
-  const [names, storedNames] = [live.columns.map(({ name }) => name), stored.columns.map(({ name }) => name)];
-  const columns = names.filter((name) => !storedNames.includes(name));
+  const [names, resolveStoredNames] = [live.columns.map(({ name }) => name), stored.columns.map(({ name }) => name)];
+  const columns = names.filter((name) => !resolveStoredNames.includes(name));
   const folded = [
     ...(displayName(stored.name) === table ? [] : [`table ${table}`]),
     ...(columns.length > 0 ? [`${columns.length > 1 ? 'columns' : 'column'} ${columns.join(', ')} of ${table}`] : []),
   ];
-  const isReordered = names.join('\0').toLowerCase() !== storedNames.join('\0').toLowerCase();
+  const isReordered = names.join('\0').toLowerCase() !== resolveStoredNames.join('\0').toLowerCase();
   const lacksPolicy = live.rowLevelSecurity !== stored.rowLevelSecurity;
   const lacksLiveKeys = live.indexes.some((key) => key.amongLive) && !stored.indexes.some((key) => key.amongLive);
   return [

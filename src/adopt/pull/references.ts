@@ -1,10 +1,10 @@
-import type { LiveColumn, LiveTable } from '../../../dialects/api/catalog.js';
+import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
 import { familyOf } from '../../model/column-type.js';
 import { findColumn, keyOf } from '../../model/lookup.js';
 import type { ColumnType, ForeignKey, Index } from '../../model/schema.js';
 
 export interface Referable {
-  readonly table: LiveTable;
+  readonly table: CatalogTable;
   readonly message: string;
 }
 
@@ -18,10 +18,10 @@ export interface Reference {
  * with no action. One of `indexes` must serve, or the field would add an index that the table does not have.
  */
 export function referencesOf(
-  table: LiveTable,
+  table: CatalogTable,
   indexes: readonly Index[],
   targets: ReadonlyMap<string, Referable>,
-  isAllowed: (key: ForeignKey, column: LiveColumn) => boolean,
+  isAllowed: (key: ForeignKey, column: CatalogColumn) => boolean,
 ): Map<string, Reference> {
   const leading = [table.primaryKey[0], ...indexes.flatMap((index) => (index.amongLive ? [] : index.columns[0]))];
   const references = new Map<string, Reference>();

@@ -1,4 +1,4 @@
-import type { Addition } from '../../../dialects/api/adoption.js';
+import type { LiquibaseEntry } from '../../../dialects/api/adoption.js';
 import { wires as allWires } from '../../model/entity.js';
 import { snakeCase } from '../../model/naming.js';
 import { type EntitySketch, type FieldSketch, type Option, quoted } from './message-model.js';
@@ -63,7 +63,7 @@ function fieldLines({ type, name, options, note }: FieldSketch, number: number):
   return [...comment, ...(line.length + 2 <= lineWidth ? [line] : block(opening, options.map(lineOf), '}];'))];
 }
 
-function entryLines({ comment, sql }: Addition, version: number, { dbms }: Layout): string[] {
+function entryLines({ comment, sql }: LiquibaseEntry, version: number, { dbms }: Layout): string[] {
   // Strings that follow each other are one, so a statement keeps its lines.
   const statements = sql.flatMap((statement) =>
     statement.split(/(?<=\n)/).map((line, at) => `${at === 0 ? 'sql:' : '    '} ${quoted(line)}`),

@@ -1,4 +1,4 @@
-import type { LiveTable } from '../../../dialects/api/catalog.js';
+import type { CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { namingRule } from '../../model/naming.js';
 import type { ModelSettings } from '../../model/settings.js';
@@ -14,7 +14,7 @@ const namings: readonly Naming[] = [
 ];
 
 /** The naming rule that gives most of the database's names, unless the default rule does as well. */
-export function bestNaming(tables: readonly LiveTable[], { sql }: Dialect): Naming | undefined {
+export function bestNaming(tables: readonly CatalogTable[], { sql }: Dialect): Naming | undefined {
   const pairs = tables.flatMap(({ name, columns }) => {
     const identifiers = new Identifiers();
     return [

@@ -1,4 +1,4 @@
-import type { LiveColumn, LiveTable } from '../../../dialects/api/catalog.js';
+import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
 import { declarableGeneration } from '../../../dialects/shared/introspect/pull.js';
 import { familyOf } from '../../model/column-type.js';
 import type { WireField } from '../../model/entities/wires.js';
@@ -7,7 +7,7 @@ import { snakeCase } from '../../model/naming.js';
 
 export interface Wiring {
   readonly wires: readonly Wire[];
-  readonly roles: ReadonlyMap<LiveColumn, WireField>;
+  readonly roles: ReadonlyMap<CatalogColumn, WireField>;
   /** Wires whose columns the table has, but somewhere else than the wire would put them. */
   readonly passedOver: readonly Wire[];
 }
@@ -16,12 +16,12 @@ export interface Wiring {
  * Finds the wires whose columns a table has. A wire decides where its columns go, so it is taken only where that is
  * where they are, or where their comments prove that it made them.
  */
-export function recogniseWires(table: LiveTable, fields: readonly WireField[]): Wiring {
+export function recogniseWires(table: CatalogTable, fields: readonly WireField[]): Wiring {
   const byName = new Map(table.columns.map((column) => [snakeCase(column.name), column]));
   const rest = [...table.columns];
   const wires: Wire[] = [];
   const passedOver: Wire[] = [];
-  const roles = new Map<LiveColumn, WireField>();
+  const roles = new Map<CatalogColumn, WireField>();
 
   const candidates = [...new Set(fields.map(({ wire }) => wire))].reverse().flatMap((wire) => {
     const own = fields.filter((field) => field.wire === wire);
@@ -47,7 +47,7 @@ export function recogniseWires(table: LiveTable, fields: readonly WireField[]): 
   return { wires, roles, passedOver };
 }
 
-function canPlay(table: LiveTable, column: LiveColumn, { role, families }: WireField): boolean {
+function canPlay(table: CatalogTable, column: CatalogColumn, { role, families }: WireField): boolean {
   if (role === 'id') return declarableGeneration(table, column) !== undefined;
   // A version that can be NULL could not be compared or counted up.
   const isUsable = role !== 'version' || !column.nullable;

@@ -1,4 +1,6 @@
 import type { Change, Patch } from '../../diff/change.js';
+import { type ChangeName, changeNames } from '../encode/change.js';
+import { nameKeys } from '../name-keys.js';
 import { type Cursor, defined, type Fields } from './cursor.js';
 import { decodeBareSql, decodeSql } from './sql.js';
 import {
@@ -12,8 +14,6 @@ import {
   decodeUniqueKey,
 } from './table.js';
 import { decodeView } from './view.js';
-import { type ChangeName, changeNames } from '../encode/change.js';
-import { nameKeys } from '../name-keys.js';
 
 export function decodeChange(item: Cursor): Change {
   const [name, body] = item.variant('change', changeNames);

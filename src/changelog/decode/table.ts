@@ -12,9 +12,9 @@ import {
   type Table,
   wireRoles,
 } from '../../model/schema.js';
+import { type NameKeys, nameKeys } from '../name-keys.js';
 import { type Cursor, defined, type Fields } from './cursor.js';
 import { decodeSql } from './sql.js';
-import { type NameKeys, nameKeys } from '../name-keys.js';
 
 export function decodeName(fields: Fields, keys: NameKeys = nameKeys.table): ObjectName {
   return defined({

@@ -1,7 +1,7 @@
 import type { Aggregate, Join, Query, Source, Value, View, ViewColumn } from '../../model/view.js';
+import { nameKeys } from '../name-keys.js';
 import { defined, type Fields } from './cursor.js';
 import { decodeName, decodeType } from './table.js';
-import { nameKeys } from '../name-keys.js';
 
 export function decodeView(fields: Fields): View {
   return defined({

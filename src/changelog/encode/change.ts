@@ -1,5 +1,6 @@
 import type { Change } from '../../diff/change.js';
 import type { Mapping } from '../data.js';
+import { nameKeys } from '../name-keys.js';
 import {
   encodeColumn,
   encodeColumnAttributes,
@@ -11,7 +12,6 @@ import {
   encodeTableAttributes,
 } from './table.js';
 import { encodeView } from './view.js';
-import { nameKeys } from '../name-keys.js';
 
 export const changeNames = [
   'sql',

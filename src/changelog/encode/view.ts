@@ -1,8 +1,8 @@
 import { formatType } from '../../model/column-type.js';
 import type { Aggregate, Join, Query, Source, Value, View } from '../../model/view.js';
 import { type Mapping, unlessEmpty } from '../data.js';
-import { encodeName } from './table.js';
 import { nameKeys } from '../name-keys.js';
+import { encodeName } from './table.js';
 
 export function encodeView({ name, entity, codeName, comment, query }: View): Mapping {
   return { ...encodeName(name, nameKeys.view), entity, codeName, remarks: comment, select: encodeQuery(query) };

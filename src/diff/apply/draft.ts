@@ -4,11 +4,11 @@ import { emptySchema, type ForeignKey, type ObjectName, type Schema, type Table 
 import { readsOf, type View } from '../../model/view.js';
 import { type Change, isSqlChange } from '../change.js';
 import { readFirst } from '../dependency-order.js';
-import { checkNewTable, editTable, replaceName, requireColumn, type TableChange } from './edit-table.js';
 import { same, tableDifference } from '../equality.js';
+import type { SchemaIndex } from '../transition/transition.js';
+import { checkNewTable, editTable, replaceName, requireColumn, type TableChange } from './edit-table.js';
 import { checkForeignKeys, checkReads } from './references.js';
 import { Registry } from './versioned-map.js';
-import type { SchemaIndex } from '../transition/transition.js';
 
 /** A schema that changes are applied to, one by one. What a change costs does not depend on the schema's size. */
 export class SchemaDraft implements SchemaIndex {

@@ -1,9 +1,9 @@
 import { formatType } from '../../model/column-type.js';
 import type { Column } from '../../model/schema.js';
-import type { Remark } from './describe.js';
 import { enumRewrites, pairEnumValues } from '../enums.js';
 import { same } from '../equality.js';
 import type { ColumnPair, Pair } from '../transition/transition.js';
+import type { Remark } from './describe.js';
 
 const attributes: readonly (readonly [label: string, show: (column: Column) => string | undefined])[] = [
   ['', ({ type }) => formatType(type)],

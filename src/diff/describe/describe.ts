@@ -2,11 +2,11 @@ import { formatType, sameType } from '../../model/column-type.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ForeignKey, Index, ObjectName } from '../../model/schema.js';
 import type { SqlChange } from '../change.js';
-import { describeColumnEdit } from './column.js';
-import { discardsOf } from './discards.js';
 import { same } from '../equality.js';
 import type { Segment } from '../transition/segments.js';
 import type { CreatedTable, Edits, MovedColumn, TableEdit, Transition } from '../transition/transition.js';
+import { describeColumnEdit } from './column.js';
+import { discardsOf } from './discards.js';
 
 /** One change in words, such as `column TITLE: VARCHAR(10) → VARCHAR(20)`. Names in it are not escaped. */
 export interface Remark {

@@ -1,9 +1,9 @@
 import { columnOf, displayName, linkToPrimary } from '../../model/lookup.js';
 import type { Column, Table } from '../../model/schema.js';
+import type { Pair } from '../transition/transition.js';
 import type { Hints } from './hints.js';
 import { Matcher } from './matcher.js';
 import { type Family, type TablePairing, tableSpellings } from './tables.js';
-import type { Pair } from '../transition/transition.js';
 
 export interface PlacedColumn {
   readonly table: Table;

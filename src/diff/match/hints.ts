@@ -1,6 +1,6 @@
 import { HopeDbError, UsageError } from '../../errors.js';
-import type { Matcher } from './matcher.js';
 import type { Pair } from '../transition/transition.js';
+import type { Matcher } from './matcher.js';
 
 export interface RenameHints {
   /** `OLD=NEW` for a table, `TABLE.OLD=NEW` for a column. Message and field names serve too. */
@@ -10,7 +10,7 @@ export interface RenameHints {
 }
 
 /** The ways in which a user may name a table or column. */
-type Spellings<Thing> = (thing: Thing) => string[];
+type StoredNames<Thing> = (thing: Thing) => string[];
 
 /** What the user said about renames. It notes which hints were of use, since one that was not is a mistake. */
 export class Hints {
@@ -26,7 +26,7 @@ export class Hints {
   /** Pairs what `--rename` names. `accepts` is given each candidate with the old name as it was typed. */
   settle<Thing>(
     matcher: Matcher<Thing>,
-    spellings: Spellings<Thing>,
+    spellings: StoredNames<Thing>,
     accepts: (pair: Pair<Thing>, typed: string) => boolean,
   ): void {
     for (const [text, rename] of this.#renames) {
@@ -43,7 +43,7 @@ export class Hints {
   }
 
   /** Whether `--no-rename` names a rename: by its old name, or by a new name that none of `olds` had. */
-  forbids<Thing>({ before, after }: Pair<Thing>, olds: readonly Thing[], spellings: Spellings<Thing>): boolean {
+  forbids<Thing>({ before, after }: Pair<Thing>, olds: readonly Thing[], spellings: StoredNames<Thing>): boolean {
     const hints = this.#noRenames.filter((text) => {
       if (named(text, [before, after], spellings).length === 0) return false;
       const meant = named(text, olds, spellings);
@@ -76,7 +76,7 @@ function parseRename(text: string): Pair<string> {
 }
 
 /** Letter case counts only where it has to. */
-function named<Thing>(name: string, things: Iterable<Thing>, spellings: Spellings<Thing>): Thing[] {
+function named<Thing>(name: string, things: Iterable<Thing>, spellings: StoredNames<Thing>): Thing[] {
   const similar = [...things].filter((thing) =>
     spellings(thing).some((way) => way.toLowerCase() === name.toLowerCase()),
   );

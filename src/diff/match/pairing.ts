@@ -1,8 +1,8 @@
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName, Schema, Table } from '../../model/schema.js';
+import { type ColumnMatch, pairColumns } from './columns.js';
 import { Hints, type RenameHints } from './hints.js';
 import { groupBy } from './matcher.js';
-import { type ColumnMatch, pairColumns } from './columns.js';
 import { pairTables } from './tables.js';
 
 /** What becomes of each table and column of one schema in another. */

@@ -1,8 +1,8 @@
 import { displayName, keyOf, linkToPrimary, sameName } from '../../model/lookup.js';
 import type { Schema, Table } from '../../model/schema.js';
+import type { Pair } from '../transition/transition.js';
 import type { Hints } from './hints.js';
 import { groupBy, Matcher } from './matcher.js';
-import type { Pair } from '../transition/transition.js';
 
 /** The tables of one entity before and after. Columns may move between them. */
 export interface Family {

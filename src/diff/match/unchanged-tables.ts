@@ -7,7 +7,7 @@ import type { Pair } from '../transition/transition.js';
  * Leaves out the tables that no change can concern, which in a large schema are nearly all: those that are the same
  * on both sides, refer only to others that are, and have no secondary table to trade columns with.
  */
-export function withoutBystanders({ before, after }: Pair<Schema>): Pair<Schema> {
+export function withoutUnchangedTables({ before, after }: Pair<Schema>): Pair<Schema> {
   const olds = new Map(before.tables.map((table) => [keyOf(table.name), table]));
   const unchanged = after.tables.filter((table) => same(olds.get(keyOf(table.name)), table));
   const unchangedNames = namesOf(unchanged);

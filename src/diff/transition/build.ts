@@ -1,18 +1,18 @@
 import { keyOf, sameName } from '../../model/lookup.js';
 import type { ForeignKey, Index, Table } from '../../model/schema.js';
-import type { SchemaChange } from '../change.js';
-import { ColumnFlow } from './column-origins.js';
-import { referencedFirst } from '../dependency-order.js';
 import type { SchemaDraft } from '../apply/draft.js';
+import type { SchemaChange } from '../change.js';
+import { referencedFirst } from '../dependency-order.js';
 import { same, sameColumn, tableDifference } from '../equality.js';
-import { Lineage } from './renames.js';
-import { disturbedColumns, summarizeViews } from './views.js';
+import { ColumnOrigins } from './column-origins.js';
+import { Renames } from './renames.js';
 import type { Edits, Pair, TableEdit, Transition } from './transition.js';
+import { disturbedColumns, viewsOfTransition } from './views.js';
 
 /** Applies changes to the draft and gives their net effect, at a cost in proportion to what they touch. */
-export function summarize(draft: SchemaDraft, changes: readonly SchemaChange[]): Transition {
+export function buildTransition(draft: SchemaDraft, changes: readonly SchemaChange[]): Transition {
   const before = draft.snapshot();
-  const lineage = new Lineage(before);
+  const lineage = new Renames(before);
   for (const change of changes) {
     draft.apply(change);
     lineage.follow(change);
@@ -20,7 +20,7 @@ export function summarize(draft: SchemaDraft, changes: readonly SchemaChange[]):
   draft.verify();
   const after = draft.snapshot();
 
-  const flow = new ColumnFlow(lineage, after);
+  const flow = new ColumnOrigins(lineage, after);
   const editOf = (table: Table): TableEdit[] => {
     const old = lineage.tableBefore(table.name);
     return old ? [tableEdit({ before: old, after: table }, lineage, flow)] : [];
@@ -37,10 +37,10 @@ export function summarize(draft: SchemaDraft, changes: readonly SchemaChange[]):
     dropped: referencedFirst(lineage.dropped).reverse(),
     altered: [...edits, ...[...followers].filter((table) => !edited.has(table)).flatMap(editOf)],
   };
-  return { before, after, ...tables, ...summarizeViews(draft, before, changes, tables) };
+  return { before, after, ...tables, ...viewsOfTransition(draft, before, changes, tables) };
 }
 
-function tableEdit({ before, after }: Pair<Table>, lineage: Lineage, flow: ColumnFlow): TableEdit {
+function tableEdit({ before, after }: Pair<Table>, lineage: Renames, flow: ColumnOrigins): TableEdit {
   const indexShape = (index: Index, columns: readonly unknown[]): unknown => [index.kind, index.amongLive, columns];
   const keyShapeBefore = (key: ForeignKey): unknown => [key.cascade, key.columns, keyOf(key.target), key.targetColumns];
   const keyShapeAfter = (key: ForeignKey): unknown => {

@@ -1,19 +1,19 @@
 import { HopeDbError } from '../../errors.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { Column, ObjectName, Table } from '../../model/schema.js';
-import type { Lineage, Origin } from './renames.js';
+import type { Origin, Renames } from './renames.js';
 import type { ColumnPair, CreatedTable, MovedColumn, SchemaIndex, TableEdit } from './transition.js';
 
 /**
  * Works out where the values of each column come from. The key of a secondary table has no values of its own: they
  * are the primary table's, so adding such a column copies them, and dropping it discards nothing.
  */
-export class ColumnFlow {
-  readonly #lineage: Lineage;
+export class ColumnOrigins {
+  readonly #lineage: Renames;
   readonly #after: SchemaIndex;
   #surviving: ReadonlySet<string> | undefined;
 
-  constructor(lineage: Lineage, after: SchemaIndex) {
+  constructor(lineage: Renames, after: SchemaIndex) {
     this.#lineage = lineage;
     this.#after = after;
   }

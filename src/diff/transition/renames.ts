@@ -18,7 +18,7 @@ interface Trail {
 }
 
 /** Follows tables and columns through a run of changes, to say what each was at the start. */
-export class Lineage {
+export class Renames {
   readonly #before: SchemaIndex;
   readonly #trails = new Map<string, Trail>();
   /** Tables from the start that are gone, as they were then. */

@@ -1,6 +1,6 @@
-import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../change.js';
 import type { SchemaDraft } from '../apply/draft.js';
-import { summarize } from './build.js';
+import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../change.js';
+import { buildTransition } from './build.js';
 import type { Transition } from './transition.js';
 
 export type Segment = { readonly kind: 'transition'; readonly transition: Transition } | SqlChange;
@@ -10,7 +10,7 @@ export function segmentsOf(draft: SchemaDraft, changes: readonly Change[]): Segm
   const segments: Segment[] = [];
   const run: SchemaChange[] = [];
   const endRun = (): void => {
-    if (run.length > 0) segments.push({ kind: 'transition', transition: summarize(draft, run.splice(0)) });
+    if (run.length > 0) segments.push({ kind: 'transition', transition: buildTransition(draft, run.splice(0)) });
   };
 
   for (const change of changes) {

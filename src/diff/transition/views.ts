@@ -1,14 +1,14 @@
 import { keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName } from '../../model/schema.js';
 import { readsOf, type View } from '../../model/view.js';
+import type { SchemaDraft } from '../apply/draft.js';
 import type { SchemaChange } from '../change.js';
 import { readFirst } from '../dependency-order.js';
-import type { SchemaDraft } from '../apply/draft.js';
 import { same } from '../equality.js';
 import type { CreatedView, Pair, SchemaIndex, TableEdit, Transition } from './transition.js';
 
 /** The views that changes name, and those that must make way for the changes to tables. */
-export function summarizeViews(
+export function viewsOfTransition(
   after: SchemaDraft,
   before: SchemaIndex,
   changes: readonly SchemaChange[],

@@ -1,8 +1,8 @@
+import type { RowCheck } from '../../../dialects/api/plan.js';
 import { type Element, element, sqlElement } from '../../../dialects/liquibase/element.js';
 import { planChanges } from '../../../dialects/liquibase/flavor-plan.js';
 import { dialectOf, guardSql, respell } from '../../../dialects/liquibase/flavor-sql.js';
 import type { Flavor } from '../../../dialects/liquibase/flavors.js';
-import type { RowCheck } from '../../../dialects/api/plan.js';
 import { rowChecks } from '../../../dialects/shared/row-checks/index.js';
 import type { ChangelogFile, ChangeSet } from '../../changelog/changelog.js';
 import { sqlOf, undoOf } from '../../changelog/undo.js';
@@ -12,16 +12,16 @@ import type { Diagnostic } from '../../errors.js';
 import { discardChecks } from '../../migrate/down.js';
 import { runsOn } from '../../model/lookup.js';
 import type { Dbms, HandWrittenSql } from '../../model/schema.js';
-import { orRefusal } from '../plan.js';
 import { type Action, guardOf, reasonOf, refusing, sqlOfAction } from '../migration.js';
-import { type Traveller, undoable } from '../schema-cursor.js';
+import { orRefusal } from '../plan.js';
+import { type SchemaCursor, undoable } from '../schema-cursor.js';
 import type { Leg } from './change-set.js';
 import { waiver } from './xml.js';
 
 /** Engines that hope-db does not plan for get Liquibase's change types, behind the same row checks. */
 export function flavoredLeg(
   file: ChangelogFile,
-  traveller: Traveller,
+  traveller: SchemaCursor,
   flavor: Flavor,
 ): Leg & { readonly warnings: readonly Diagnostic[] } {
   const forward = traveller.forward(file);

@@ -3,9 +3,9 @@ import { flavors } from '../../../dialects/liquibase/flavors.js';
 import { HopeDbError } from '../../errors.js';
 import { type Format, template } from '../format.js';
 import type { Engine } from '../migration.js';
-import { Traveller } from '../schema-cursor.js';
-import { flavoredLeg } from './flavored.js';
+import { SchemaCursor } from '../schema-cursor.js';
 import { changeSetOf } from './change-set.js';
+import { flavoredLeg } from './flavored.js';
 import { plannedLeg } from './planned.js';
 import { properties, xmlOf } from './xml.js';
 
@@ -16,7 +16,7 @@ export function liquibaseFormat(engines: readonly Engine[], withOthers: boolean)
   const fill = template('changelog.xml');
   const document = (stamp: string, elements: readonly Element[]): string =>
     fill({ stamp, ...xmlOf([...properties, ...elements]) });
-  const journeys = (withOthers ? flavors : []).map((flavor) => ({ flavor, traveller: new Traveller() }));
+  const journeys = (withOthers ? flavors : []).map((flavor) => ({ flavor, traveller: new SchemaCursor() }));
 
   return {
     suffixes: ['.xml'],

@@ -30,16 +30,16 @@ function isOneTransaction(route: Route): boolean {
   return 'refusal' in route || route.stages.every(({ transaction }, at) => transaction && at === 0);
 }
 
-function elementsOf(route: Route, { dialect, hosting }: Engine, atomic: boolean): Element[] {
-  if ('refusal' in route) return [sqlElement(hosting.guard(refusing(route)))];
-  const spell = (action: Action): string => sqlOfAction(action, hosting, waiver);
+function elementsOf(route: Route, { dialect, exportSupport }: Engine, atomic: boolean): Element[] {
+  if ('refusal' in route) return [sqlElement(exportSupport.guard(refusing(route)))];
+  const spell = (action: Action): string => sqlOfAction(action, exportSupport, waiver);
   // What must precede a transaction cannot precede Liquibase's. The plan stops by itself if that leaves it unsafe.
   const statements = atomic
-    ? route.stages.flatMap(({ actions }) => hosting.enclose(actions.map(spell)).inside)
-    : withTransactions(route, hosting, spell);
+    ? route.stages.flatMap(({ actions }) => exportSupport.inTransaction(actions.map(spell)).inside)
+    : withTransactions(route, exportSupport, spell);
   if (statements.length === 0) return [];
   const equivalents = equivalentsOf(route.transitions, dialect);
-  return [...hosting.session, ...statements].flatMap(
+  return [...exportSupport.session, ...statements].flatMap(
     (sql) => equivalents.get(sql) ?? sqlElement(forJdbc(sql, dialect)),
   );
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { dialectOfUrl } from '../../../dialects/registry.js';
-import { redactUrl } from '../../../dialects/shared/driver/load.js';
+import { redactUrl } from '../../../dialects/shared/driver/redact.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../../errors.js';
 import type { Config, ProjectOptions } from '../../project/config.js';
 import { decodeText } from '../../project/decode.js';

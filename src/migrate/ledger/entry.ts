@@ -1,5 +1,4 @@
-import { keyOf } from '../../model/lookup.js';
-import type { ObjectName } from '../../model/schema.js';
+import type { Observations } from '../../drift/observations.js';
 
 /** One row of the ledger. Databases keep these for good, so what is stored may gain fields but never change. */
 export interface Entry {
@@ -16,7 +15,7 @@ export interface Entry {
   readonly appliedAt: string;
   /** Present unless the state is `applied`. */
   readonly progress?: Progress;
-  readonly notes: Notes;
+  readonly notes: Observations;
 }
 
 /** How far an unfinished changeset got. */
@@ -34,36 +33,7 @@ export interface Progress {
   readonly cursor?: readonly string[];
   /** The server's message, if a step failed. */
   readonly error?: string;
-  readonly notes: Notes;
-}
-
-/** What running a changeset revealed that `drift` cannot work out from the changelog. */
-export interface Notes {
-  /** Engines rewrite the text of a view, so it is known by what they made of it. */
-  readonly views: readonly { readonly name: ObjectName; readonly digest: string }[];
-  /** What hand-written SQL added to managed tables, and how they departed from the Schema when they were adopted. */
-  readonly made: readonly Part[];
-  /** The changeset ran from a dry run's script, so nobody saw what it made. */
-  readonly unseen?: true;
-}
-
-/** Something on a table, or one attribute of it with the value that it was found to have. */
-export interface Part {
-  readonly table: ObjectName;
-  /** `table`, `view`, `column`, `index`, `foreignKey`, `check`, `trigger`, `policy` or `other`. */
-  readonly kind: string;
-  readonly name: string;
-  readonly attribute?: string;
-  readonly actual?: string;
-}
-
-export const noNotes: Notes = { views: [], made: [] };
-
-/** Of two notes on one view, the later counts. */
-export function joinNotes(earlier: Notes, later: Notes): Notes {
-  const views = new Map([...earlier.views, ...later.views].map((view) => [keyOf(view.name), view]));
-  const made = new Map([...earlier.made, ...later.made].map((part) => [JSON.stringify(part), part]));
-  return { ...earlier, views: [...views.values()], made: [...made.values()] };
+  readonly notes: Observations;
 }
 
 export function isUnfinished(entry: Entry): entry is Entry & { readonly progress: Progress } {

@@ -3,8 +3,8 @@ import { applyChangeSet } from '../../changelog/replay.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import { didYouMean } from '../../suggest.js';
-import type { Entry } from './entry.js';
 import type { Listed } from '../folder.js';
+import type { Entry } from './entry.js';
 
 export interface Recorded extends Listed {
   readonly entry: Entry;

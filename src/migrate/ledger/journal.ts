@@ -1,12 +1,13 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import type { Connection } from '../../../dialects/api/connection.js';
-import { HopeDbError } from '../../errors.js';
 import { digestOf } from '../../drift/digest.js';
-import { hasBegun, joinNotes, type Notes, noNotes, type Progress } from './entry.js';
-import { completion, type Job } from '../run/task.js';
-import type { LedgerWriter } from './table.js';
+import { joinObservations, noObservations, type Observations } from '../../drift/observations.js';
+import { HopeDbError } from '../../errors.js';
 import type { Segment, Work } from '../run/planner.js';
+import { completion, type Task } from '../run/task.js';
 import type { Transaction } from '../run/transaction.js';
+import { hasBegun, type Progress } from './entry.js';
+import type { LedgerWriter } from './table.js';
 
 /** Well under the smallest packet limit that servers ship with. */
 const planPartLength = 500_000;
@@ -25,14 +26,14 @@ export class Journal {
   readonly #connection: Connection;
   readonly #transaction: Transaction;
   readonly #ledger: LedgerWriter;
-  readonly #job: Job;
+  readonly #job: Task;
   #changes: number;
   #digest?: string;
-  #notes: Notes;
+  #notes: Observations;
   #unsavedWork?: () => SavedWork;
   #hasSavedWork: boolean;
 
-  constructor(connection: Connection, transaction: Transaction, ledger: LedgerWriter, job: Job) {
+  constructor(connection: Connection, transaction: Transaction, ledger: LedgerWriter, job: Task) {
     this.#connection = connection;
     this.#transaction = transaction;
     this.#ledger = ledger;
@@ -40,7 +41,7 @@ export class Journal {
     const { progress } = job.entry;
     this.position = { steps: 0 };
     this.#changes = progress?.changes ?? 0;
-    this.#notes = progress?.notes ?? noNotes;
+    this.#notes = progress?.notes ?? noObservations;
     this.#hasSavedWork = progress !== undefined;
   }
 
@@ -49,10 +50,10 @@ export class Journal {
     this.position = position;
   }
 
-  async endSegment({ changes }: Segment, notes: Notes): Promise<void> {
+  async endSegment({ changes }: Segment, notes: Observations): Promise<void> {
     this.#changes += changes.length;
     this.#digest = undefined;
-    this.#notes = joinNotes(this.#notes, notes);
+    this.#notes = joinObservations(this.#notes, notes);
     this.#unsavedWork = undefined;
     this.position = { steps: 0 };
     const goesOn = this.#changes < this.#job.changes.length;

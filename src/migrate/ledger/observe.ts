@@ -1,38 +1,38 @@
-import type { Catalog, LiveTable } from '../../../dialects/api/catalog.js';
+import type { Catalog, CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Step } from '../../../dialects/api/plan.js';
-import { LiveIndex } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { digestOf } from '../../drift/digest.js';
+import { nonDefaultOptionsOf } from '../../drift/non-default-options.js';
+import { noObservations, type Observations, type Part } from '../../drift/observations.js';
 import { sameName } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
-import { digestOf } from '../../drift/digest.js';
-import { type Notes, noNotes, type Part } from './entry.js';
 import { possibleNamesIn } from '../../plan/hand-written.js';
 import type { Segment, Work } from '../run/planner.js';
-import { quirksOf } from '../../drift/non-default-options.js';
-import { storedNames } from '../stored-names/table.js';
+import { resolveStoredNames } from '../stored-names/table.js';
 
 /** Reads some tables and views, and makes no query for none. */
 export async function inspect(connection: Connection, names: readonly ObjectName[]): Promise<Catalog | undefined> {
   return names.length > 0
-    ? connection.introspect({ names: await storedNames(connection, names), narrow: true })
+    ? connection.introspect({ names: await resolveStoredNames(connection, names), narrow: true })
     : undefined;
 }
 
 /** What a segment that has just run left, that only the database can tell. */
-export async function notesOn(connection: Connection, segment: Segment, work: Work): Promise<Notes> {
+export async function observe(connection: Connection, segment: Segment, work: Work): Promise<Observations> {
   if (segment.kind === 'schema') {
     const views = segment.transition.createdViews.map(({ view }) => view);
-    return { ...noNotes, views: await noteViews(connection, views) };
+    return { ...noObservations, views: await observeViews(connection, views) };
   }
   const identify = ({ table, kind, name, attribute, actual }: Part): string =>
     JSON.stringify([table.schema, table.name, kind, name, attribute, actual]);
   const before = new Set(work.parts?.map(identify));
   const after = await partsOn(connection, segment.inspects);
-  return { ...noNotes, made: after.filter((part) => !before.has(identify(part))) };
+  return { ...noObservations, made: after.filter((part) => !before.has(identify(part))) };
 }
 
-export async function noteViews(connection: Connection, views: readonly View[]): Promise<Notes['views']> {
+export async function observeViews(connection: Connection, views: readonly View[]): Promise<Observations['views']> {
   const names = views.map(({ name }) => name);
   const live = await liveIndex(connection, names);
   return names.flatMap((name) => {
@@ -50,7 +50,7 @@ export async function partsOn(connection: Connection, tables: readonly ObjectNam
 export async function fingerprint(connection: Connection, step: Step, { named = [] }: Work): Promise<string> {
   const guesses = possibleNamesIn(step);
   const { tables, views } = await connection.introspect({
-    names: [...(await storedNames(connection, named)), ...(guesses ?? [])],
+    names: [...(await resolveStoredNames(connection, named)), ...(guesses ?? [])],
     narrow: guesses && true,
   });
   // A table's own DDL and options may hold a counter that moves as rows are added.
@@ -72,17 +72,17 @@ export async function abandonedIndexes(connection: Connection, { named = [], par
   );
 }
 
-async function liveIndex(connection: Connection, names: readonly ObjectName[]): Promise<LiveIndex> {
-  return new LiveIndex((await inspect(connection, names)) ?? { tables: [], views: [] }, connection.dialect.sql);
+async function liveIndex(connection: Connection, names: readonly ObjectName[]): Promise<CatalogLookup> {
+  return new CatalogLookup((await inspect(connection, names)) ?? { tables: [], views: [] }, connection.dialect.sql);
 }
 
-function partsOf(table: LiveTable | undefined): Omit<Part, 'table'>[] {
+function partsOf(table: CatalogTable | undefined): Omit<Part, 'table'>[] {
   if (!table) return [];
   return [
     ...table.columns.map(({ name }) => ({ kind: 'column', name })),
     ...table.indexes.map(({ name }) => ({ kind: 'index', name })),
     ...table.foreignKeys.map(({ name }) => ({ kind: 'foreignKey', name })),
     ...table.extras.map(({ kind, name }) => ({ kind, name })),
-    ...quirksOf(table),
+    ...nonDefaultOptionsOf(table),
   ];
 }

@@ -1,11 +1,11 @@
 import type { Connection } from '../../../dialects/api/connection.js';
-import { HopeDbError } from '../../errors.js';
 import { compareWithLive } from '../../drift/compare.js';
-import { joinNotes, type Notes, noNotes } from './entry.js';
+import { joinObservations, noObservations, type Observations } from '../../drift/observations.js';
+import { HopeDbError } from '../../errors.js';
 import type { Listed } from '../folder.js';
 import { entryFor, historyOf, nextPosition, replayInOrder } from './history.js';
+import { observeViews } from './observe.js';
 import { LedgerWriter, readLedger } from './table.js';
-import { noteViews } from './observe.js';
 
 /**
  * Records changesets as applied without running them, all or none. The caller holds the lock, and has made sure with
@@ -19,8 +19,8 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   const { pending, applied } = historyOf(entries, changesets);
   const schema = replayInOrder([...applied, ...pending]).toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
-  const notes: Notes = {
-    views: await noteViews(connection, schema.views),
+  const notes: Observations = {
+    views: await observeViews(connection, schema.views),
     made: compareWithLive(schema, catalog, connection.dialect)
       .differences.filter(({ problem }) => problem !== 'missing')
       .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual })),
@@ -34,13 +34,15 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   await connection.transaction(() => connection.execute(rows));
 }
 
-/** Notes the views anew as they stand. The caller holds the lock. */
+/** Records the views anew as they stand. The caller holds the lock. */
 export async function acceptViews(connection: Connection, changelog: readonly Listed[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const { applied } = historyOf(entries, changelog);
   const last = applied.at(-1)?.entry;
   if (!last) return;
-  const views = await noteViews(connection, replayInOrder(applied).views());
+  const views = await observeViews(connection, replayInOrder(applied).views());
   const ledger = new LedgerWriter(connection.dialect.sql, entries);
-  await connection.execute([ledger.put({ ...last, notes: joinNotes(last.notes, { ...noNotes, views }) })]);
+  await connection.execute([
+    ledger.put({ ...last, notes: joinObservations(last.notes, { ...noObservations, views }) }),
+  ]);
 }

@@ -1,16 +1,16 @@
 import type { Connection } from '../../../dialects/api/connection.js';
-import { runChecks, stillValid } from './row-checks.js';
 import type { Entry } from '../ledger/entry.js';
-import { explainFailure } from './failure.js';
-import type { Agenda, Check, Job } from './task.js';
 import { Journal } from '../ledger/journal.js';
+import { inspect, observe, partsOn } from '../ledger/observe.js';
 import { LedgerWriter } from '../ledger/table.js';
-import { inspect, notesOn, partsOn } from '../ledger/observe.js';
 import type { RunOptions } from '../options.js';
+import { explainFailure } from './failure.js';
 import { Planner, planSegment, type Segment, type Work } from './planner.js';
 import { findLeftover, type Leftover, resumeWork, standing } from './resume.js';
+import { runChecks, stillValid } from './row-checks.js';
 import type { SessionState } from './session-state.js';
 import { runSteps, sharesTransaction } from './steps.js';
+import type { Check, Run, Task } from './task.js';
 import { Transaction } from './transaction.js';
 
 const defaultBatchSize = 5000;
@@ -19,7 +19,7 @@ const defaultBatchSize = 5000;
 export class Execution {
   readonly #connection: Connection;
   readonly #session: SessionState;
-  readonly #agenda: Agenda;
+  readonly #agenda: Run;
   readonly #options: RunOptions & { readonly lockTimeout: number };
   readonly #ledger: LedgerWriter;
   readonly #planner: Planner;
@@ -30,7 +30,7 @@ export class Execution {
     connection: Connection,
     session: SessionState,
     entries: readonly Entry[],
-    agenda: Agenda,
+    agenda: Run,
     options: RunOptions & { readonly lockTimeout: number },
   ) {
     this.#connection = connection;
@@ -59,7 +59,7 @@ export class Execution {
     }
   }
 
-  async #runJob(job: Job): Promise<void> {
+  async #runJob(job: Task): Promise<void> {
     const connection = this.#connection;
     const journal = new Journal(connection, this.#transaction, this.#ledger, job);
     let leftover = await findLeftover(connection, this.#ledger, job);
@@ -83,7 +83,7 @@ export class Execution {
     await this.#session.reset();
   }
 
-  async #runSegment(job: Job, segment: Segment, journal: Journal, leftover: Leftover | undefined): Promise<void> {
+  async #runSegment(job: Task, segment: Segment, journal: Journal, leftover: Leftover | undefined): Promise<void> {
     const [connection, transaction] = [this.#connection, this.#transaction];
     const { work, checks } = leftover
       ? await resumeWork(connection, job, segment, leftover)
@@ -102,7 +102,7 @@ export class Execution {
     const onStep = (done: number): void =>
       onEvent?.({ kind: 'step', changeset: job.entry.id, done, total: work.steps.length, remaining: this.#remaining });
     await runSteps(work, { connection, transaction, journal, lockTimeout, batchSize, onStep });
-    await journal.endSegment(segment, await notesOn(connection, segment, work));
+    await journal.endSegment(segment, await observe(connection, segment, work));
   }
 
   async #plan(segment: Segment): Promise<{ readonly work: Work; readonly checks: readonly Check[] }> {

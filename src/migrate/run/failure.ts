@@ -1,11 +1,11 @@
 import { type Connection, StatementError } from '../../../dialects/api/connection.js';
 import { ServerError } from '../database.js';
 import { hasBegun, isUnfinished } from '../ledger/entry.js';
-import { commandOf, type Job, titleOf } from './task.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
+import { commandOf, type Task, titleOf } from './task.js';
 
 /** Leaves the ledger true after a job has failed, and gives the error to throw. */
-export async function explainFailure(connection: Connection, job: Job, error: unknown): Promise<unknown> {
+export async function explainFailure(connection: Connection, job: Task, error: unknown): Promise<unknown> {
   // If the ledger cannot be written either, the next run works out where this one stopped.
   const halfDone = await recordFailure(connection, job, error).catch(() => undefined);
   if (!(error instanceof StatementError)) return error;
@@ -13,7 +13,7 @@ export async function explainFailure(connection: Connection, job: Job, error: un
   return new ServerError(error, { doing: titleOf(job), outcome, place: job.place, hint: adviceOn(job, error) });
 }
 
-async function recordFailure(connection: Connection, job: Job, error: unknown): Promise<boolean> {
+async function recordFailure(connection: Connection, job: Task, error: unknown): Promise<boolean> {
   const entry = (await readLedger(connection))?.find(({ id }) => id === job.entry.id);
   if (!entry || !isUnfinished(entry)) return false;
   const ledger = new LedgerWriter(connection.dialect.sql, [entry]);
@@ -29,13 +29,13 @@ async function recordFailure(connection: Connection, job: Job, error: unknown): 
   return false;
 }
 
-function outcomeOf({ entry }: Job, { reason }: StatementError, halfDone: boolean): string {
+function outcomeOf({ entry }: Task, { reason }: StatementError, halfDone: boolean): string {
   if (reason === 'disconnected') return 'The connection was lost, so this statement may or may not have taken effect.';
   if (halfDone) return 'The steps before this one stand, and the next run goes on from there.';
   return entry.state === 'applying' ? 'Nothing of the changeset was applied.' : 'The changeset is still applied.';
 }
 
-function adviceOn(job: Job, { reason }: StatementError): string {
+function adviceOn(job: Task, { reason }: StatementError): string {
   const again = `run "hope-db ${commandOf(job)}" again`;
   switch (reason) {
     case 'refused':

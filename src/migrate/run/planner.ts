@@ -1,21 +1,21 @@
 import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Plan, Step } from '../../../dialects/api/plan.js';
-import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../../diff/change.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
-import { summarize } from '../../diff/transition/build.js';
+import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../../diff/change.js';
+import { buildTransition } from '../../diff/transition/build.js';
 import type { Transition } from '../../diff/transition/transition.js';
+import type { Part } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
-import { type Spellings, unmarked } from '../../model/stored-names.js';
+import { type StoredNames, unmarked } from '../../model/stored-names.js';
 import { readsOf } from '../../model/view.js';
-import type { Part } from '../ledger/entry.js';
 import { mayChangeSchema, stepsOf, TableFinder } from '../../plan/hand-written.js';
-import type { Agenda } from './task.js';
-import { respell } from '../stored-names/apply.js';
-import { carriedSpellings, saveSpellingsSql } from '../stored-names/table.js';
 import { unmanagedValueChecks } from '../../plan/unmanaged-values.js';
+import { respell } from '../stored-names/apply.js';
+import { carriedStoredNames, saveStoredNamesSql } from '../stored-names/table.js';
+import type { Run } from './task.js';
 
 /** Changes that are planned together: a run of schema changes, or one piece of hand-written SQL. */
 export type Segment = { readonly changes: readonly Change[]; readonly inspects: readonly ObjectName[] } & (
@@ -46,11 +46,11 @@ export class Planner {
   readonly #online: boolean;
   readonly #draft: SchemaDraft;
   readonly #fresh = new Set<string>();
-  #spellings: Spellings;
+  #spellings: StoredNames;
   #freshAreAsBuilt = true;
   #finder?: TableFinder;
 
-  constructor(dialect: Dialect, { schema, spellings }: Agenda, online: boolean) {
+  constructor(dialect: Dialect, { schema, spellings }: Run, online: boolean) {
     this.#spellings = spellings;
     this.#dialect = dialect;
     this.#online = online;
@@ -84,7 +84,7 @@ export class Planner {
   }
 
   #schemaSegment(changes: readonly SchemaChange[]): Segment {
-    const transition = summarize(this.#draft, changes);
+    const transition = buildTransition(this.#draft, changes);
     this.#finder = undefined;
     const existing = namesBefore(transition);
     const inUse = existing.some((name) => !this.#isFresh(name));
@@ -102,11 +102,11 @@ export class Planner {
 
   #respell(transition: Transition): Stored {
     const before = this.#spellings;
-    const carried = carriedSpellings(transition, before);
+    const carried = carriedStoredNames(transition, before);
     this.#spellings = before.with(carried);
     return {
       transition: respell(transition, before, this.#spellings),
-      steps: saveSpellingsSql(carried, this.#dialect.sql).map((sql) => ({ sql })),
+      steps: saveStoredNamesSql(carried, this.#dialect.sql).map((sql) => ({ sql })),
     };
   }
 

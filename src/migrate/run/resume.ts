@@ -1,17 +1,17 @@
 import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Step } from '../../../dialects/api/plan.js';
-import { LiveIndex } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { digestOf } from '../../drift/digest.js';
 import { HopeDbError } from '../../errors.js';
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
-import { stillValid } from './row-checks.js';
-import { digestOf } from '../../drift/digest.js';
-import { type Check, type Job, titleOf } from './task.js';
 import { loadWork, type Position, type SavedWork } from '../ledger/journal.js';
-import type { LedgerWriter } from '../ledger/table.js';
 import { abandonedIndexes, fingerprint, inspect } from '../ledger/observe.js';
+import type { LedgerWriter } from '../ledger/table.js';
 import { planSegment, type Segment, type Work } from './planner.js';
+import { stillValid } from './row-checks.js';
+import { type Check, type Task, titleOf } from './task.js';
 
 /** The segment that an earlier run left half done. */
 export interface Leftover {
@@ -25,7 +25,7 @@ export interface Leftover {
 export async function findLeftover(
   connection: Connection,
   ledger: LedgerWriter,
-  job: Job,
+  job: Task,
 ): Promise<Leftover | undefined> {
   const { progress } = job.entry;
   if (!progress) return undefined;
@@ -55,7 +55,7 @@ export function standing({ work, position }: Leftover): readonly Step[] {
  */
 export async function resumeWork(
   connection: Connection,
-  job: Job,
+  job: Task,
   segment: Segment | undefined,
   leftover: Leftover,
 ): Promise<{ readonly work: Work; readonly checks: readonly Check[] }> {
@@ -94,7 +94,7 @@ async function widen(
   names: readonly ObjectName[],
 ): Promise<Catalog | undefined> {
   const { tables, views } = saved ?? { tables: [], views: [] };
-  const index = new LiveIndex({ tables, views }, connection.dialect.sql);
+  const index = new CatalogLookup({ tables, views }, connection.dialect.sql);
   const more = await inspect(
     connection,
     names.filter((name) => !index.table(name) && !index.view(name)),
@@ -105,7 +105,7 @@ async function widen(
   return { tables: [...tables, ...more.tables.filter(isNew)], views: [...views, ...more.views.filter(isNew)] };
 }
 
-function editedTooMuch(job: Job, detail: string): HopeDbError {
+function editedTooMuch(job: Task, detail: string): HopeDbError {
   return new HopeDbError(`${titleOf(job)} is half done, and was edited in the part that already ran`, {
     place: job.place,
     details: [detail],

@@ -5,11 +5,11 @@ import { type Diagnostic, throwIfErrors } from '../../errors.js';
 import { displayName } from '../../model/lookup.js';
 import type { Table } from '../../model/schema.js';
 import { unmarked } from '../../model/stored-names.js';
-import { type Check, commandOf, type Job, titleOf } from './task.js';
 import { quotedNamesIn } from '../../sql/names.js';
+import { type Check, commandOf, type Task, titleOf } from './task.js';
 
 /** Runs every check, and throws one error for each that rows fail. */
-export async function runChecks(connection: Connection, checks: readonly Check[], job: Job): Promise<void> {
+export async function runChecks(connection: Connection, checks: readonly Check[], job: Task): Promise<void> {
   const failures: Diagnostic[] = [];
   for (const check of checks) {
     const [row] = await connection.query<{ count: unknown }>(check.sql);
@@ -30,7 +30,7 @@ export async function runChecks(connection: Connection, checks: readonly Check[]
   throwIfErrors(failures);
 }
 
-function adviceOn({ lacksValues }: Check, job: Job): string {
+function adviceOn({ lacksValues }: Check, job: Task): string {
   if (!lacksValues) return `correct the rows, then run "hope-db ${commandOf(job)}" again`;
   return commandOf(job) === 'migrate'
     ? 'give the column a default, or add it as nullable, fill it, and make it NOT NULL afterwards'

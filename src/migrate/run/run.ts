@@ -3,11 +3,11 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import type { Diagnostic } from '../../errors.js';
 import { ServerError } from '../database.js';
 import type { Entry } from '../ledger/entry.js';
-import { Execution } from './execute.js';
-import type { Agenda } from './task.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import type { RunEvent, RunOptions } from '../options.js';
+import { Execution } from './execute.js';
 import { SessionState } from './session-state.js';
+import type { Run } from './task.js';
 
 const defaultRetries = 20;
 const longestDelay = 5000;
@@ -24,7 +24,7 @@ export interface RunResult {
  */
 export async function runAgenda(
   connection: Connection,
-  decide: (entries: readonly Entry[]) => Promise<Agenda>,
+  decide: (entries: readonly Entry[]) => Promise<Run>,
   options: RunOptions,
 ): Promise<RunResult> {
   const done: string[] = [];

@@ -4,8 +4,8 @@ import type { Step } from '../../../dialects/api/plan.js';
 import { type Change, isSqlChange } from '../../diff/change.js';
 import { HopeDbError } from '../../errors.js';
 import { maySetSession, stepsOf } from '../../plan/hand-written.js';
-import { type Job, titleOf } from './task.js';
 import { type Leftover, standing } from './resume.js';
+import { type Task, titleOf } from './task.js';
 
 /**
  * What hand-written SQL does to the session of one run. Its settings last until the next schema change or the end of
@@ -27,7 +27,7 @@ export class SessionState {
   }
 
   /** Makes again the settings of a job that another session began. */
-  async resume(job: Job, leftover: Leftover | undefined): Promise<void> {
+  async resume(job: Task, leftover: Leftover | undefined): Promise<void> {
     if (this.#begun.has(job.entry.id)) return;
     const settings = settingsToResume(job, leftover, this.#connection.dialect);
     this.#begun.add(job.entry.id);
@@ -49,7 +49,7 @@ export class SessionState {
 }
 
 /** Throws if the rest of the job reads what only the session that began it knew. */
-export function settingsToResume(job: Job, leftover: Leftover | undefined, dialect: Dialect): Step[] {
+export function settingsToResume(job: Task, leftover: Leftover | undefined, dialect: Dialect): Step[] {
   const { progress } = job.entry;
   if (!progress) return [];
   const steps = (changes: readonly Change[]): Step[] => changes.flatMap((change) => stepsOf(change, dialect));

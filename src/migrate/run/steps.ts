@@ -2,9 +2,9 @@ import { type Connection, StatementError } from '../../../dialects/api/connectio
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Batches, Step } from '../../../dialects/api/plan.js';
 import { keyOf } from '../../model/lookup.js';
-import { nextBatch } from './batches.js';
 import type { Journal } from '../ledger/journal.js';
 import { abandonedIndexes, fingerprint } from '../ledger/observe.js';
+import { nextBatch } from './batches.js';
 import type { Work } from './planner.js';
 import type { Transaction } from './transaction.js';
 

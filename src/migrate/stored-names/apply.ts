@@ -1,17 +1,17 @@
 import type { Edits, MovedColumn, Pair, SchemaIndex, TableEdit, Transition } from '../../diff/transition/transition.js';
 import { keyOf } from '../../model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../../model/schema.js';
-import type { Spellings } from '../../model/stored-names.js';
+import type { StoredNames } from '../../model/stored-names.js';
 import type { Query, Source, Value, View } from '../../model/view.js';
 
 /** The tables under the names that one database has for them. */
-export function respellTables({ tables }: Schema, spellings: Spellings): Table[] {
+export function tablesUnderStoredNames({ tables }: Schema, spellings: StoredNames): Table[] {
   const speller = new Speller(spellings);
   return tables.map((table) => speller.table(table));
 }
 
 /** The same transition under the names that one database has before it and after it. */
-export function respell(transition: Transition, spellings: Spellings, spellingsAfter = spellings): Transition {
+export function respell(transition: Transition, spellings: StoredNames, spellingsAfter = spellings): Transition {
   if (spellings.isEmpty) return transition;
   const [old, next] = [new Speller(spellings), new Speller(spellingsAfter)];
   const moved = (column: MovedColumn, to: Table): MovedColumn => ({
@@ -85,7 +85,7 @@ class Speller {
   readonly #tables = new Map<Table, Table>();
   readonly #views = new Map<View, View>();
 
-  constructor(private readonly spellings: Spellings) {}
+  constructor(private readonly spellings: StoredNames) {}
 
   index(declared: SchemaIndex): SchemaIndex {
     let names: ReadonlyMap<string, ObjectName> | undefined;

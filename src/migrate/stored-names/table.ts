@@ -3,30 +3,33 @@ import type { SqlSyntax } from '../../../dialects/api/dialect.js';
 import type { Transition } from '../../diff/transition/transition.js';
 import { linkToPrimary, sameName } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
-import { type Spelling, Spellings, spellingKey, spellingsTable } from '../../model/stored-names.js';
+import { type StoredName, StoredNames, storedNameKey, storedNamesTable } from '../../model/stored-names.js';
 
-const lastRead = new WeakMap<Connection, Spellings>();
+const lastRead = new WeakMap<Connection, StoredNames>();
 
-export async function readSpellings(connection: Connection): Promise<Spellings> {
+export async function readStoredNames(connection: Connection): Promise<StoredNames> {
   const { sql } = connection.dialect;
-  const rows = (await connection.hasTable(spellingsTable))
+  const rows = (await connection.hasTable(storedNamesTable))
     ? await connection.query(`SELECT declared, spelling FROM ${tableIn(sql)}`)
     : [];
   const cells = rows.map(({ declared, spelling }) => [declared, spelling]);
-  const spellings = Spellings.fromRows(cells, sql.fold);
+  const spellings = StoredNames.fromRows(cells, sql.fold);
   lastRead.set(connection, spellings);
   return spellings;
 }
 
 /** Only `baseline` changes how tables and views are spelled, so one reading serves a whole run. */
-export async function storedNames(connection: Connection, names: readonly ObjectName[]): Promise<ObjectName[]> {
-  const spellings = lastRead.get(connection) ?? (await readSpellings(connection));
+export async function resolveStoredNames(connection: Connection, names: readonly ObjectName[]): Promise<ObjectName[]> {
+  const spellings = lastRead.get(connection) ?? (await readStoredNames(connection));
   return names.map((name) => spellings.object(name));
 }
 
 /** Takes the place of all that was recorded before. A database that needs no spellings gets no table for them. */
-export async function recordSpellings(connection: Connection, entries: ReadonlyMap<string, Spelling>): Promise<void> {
-  if (entries.size === 0 && !(await connection.hasTable(spellingsTable))) return;
+export async function recordStoredNames(
+  connection: Connection,
+  entries: ReadonlyMap<string, StoredName>,
+): Promise<void> {
+  if (entries.size === 0 && !(await connection.hasTable(storedNamesTable))) return;
   const { sql } = connection.dialect;
   const [key, text] = [sql.type({ name: 'VARCHAR', length: 255 }), sql.type({ name: 'CLOB' })];
   const columns = `declared ${key} NOT NULL PRIMARY KEY, spelling ${text} NOT NULL`;
@@ -37,13 +40,13 @@ export async function recordSpellings(connection: Connection, entries: ReadonlyM
 }
 
 /** A renamed table takes the spellings of its columns along, and a secondary table spells its key as its primary does. */
-export function carriedSpellings({ created, altered }: Transition, spellings: Spellings): Map<string, Spelling> {
-  const carried = new Map<string, Spelling>();
-  const current = (name: ObjectName): Spelling =>
-    carried.get(spellingKey(name)) ?? spellings.of(name) ?? { columns: [] };
-  const carry = (to: ObjectName, columns: Spelling['columns']): void => {
+export function carriedStoredNames({ created, altered }: Transition, spellings: StoredNames): Map<string, StoredName> {
+  const carried = new Map<string, StoredName>();
+  const current = (name: ObjectName): StoredName =>
+    carried.get(storedNameKey(name)) ?? spellings.of(name) ?? { columns: [] };
+  const carry = (to: ObjectName, columns: StoredName['columns']): void => {
     if (JSON.stringify(columns.toSorted()) === JSON.stringify(current(to).columns.toSorted())) return;
-    carried.set(spellingKey(to), { ...current(to), columns });
+    carried.set(storedNameKey(to), { ...current(to), columns });
   };
   if (spellings.isEmpty) return carried;
 
@@ -59,17 +62,17 @@ export function carriedSpellings({ created, altered }: Transition, spellings: Sp
   return carried;
 }
 
-export function saveSpellingsSql(entries: ReadonlyMap<string, Spelling>, sql: SqlSyntax): string[] {
+export function saveStoredNamesSql(entries: ReadonlyMap<string, StoredName>, sql: SqlSyntax): string[] {
   return [...entries].flatMap(([declared, spelling]) => [
     `DELETE FROM ${tableIn(sql)} WHERE declared = ${sql.text(declared)}`,
     insertSql(declared, spelling, sql),
   ]);
 }
 
-function insertSql(declared: string, spelling: Spelling, sql: SqlSyntax): string {
+function insertSql(declared: string, spelling: StoredName, sql: SqlSyntax): string {
   return `INSERT INTO ${tableIn(sql)} VALUES (${sql.text(declared)}, ${sql.text(JSON.stringify(spelling))})`;
 }
 
 function tableIn(sql: SqlSyntax): string {
-  return sql.qualify({ name: spellingsTable });
+  return sql.qualify({ name: storedNamesTable });
 }

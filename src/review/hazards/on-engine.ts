@@ -1,9 +1,9 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { RowCheck } from '../../../dialects/api/plan.js';
 import type { SqlChange } from '../../diff/change.js';
-import { stepsOf } from '../../plan/hand-written.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
+import { stepsOf } from '../../plan/hand-written.js';
 import type { Migration, Stage } from '../branch.js';
 import type { Finding } from '../report.js';
 import { finding, fromRefusal } from '../rules.js';

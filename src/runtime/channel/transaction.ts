@@ -1,10 +1,10 @@
 import type { TransactionSettings } from 'kysely';
 import type { Result, Session, Statement } from '../../../dialects/api/runtime.js';
-import { Mutex, type Patience } from '../../../dialects/shared/driver/mutex.js';
+import { Mutex, type WaitLimit } from '../../../dialects/shared/driver/mutex.js';
 import { HopeDbError, messageOf } from '../../errors.js';
 import type { Channel, TransactionChannel } from './channel.js';
 
-const nestedPatience: Patience = {
+const nestedPatience: WaitLimit = {
   milliseconds: 5000,
   error: () =>
     new HopeDbError('a transaction was used while one nested in it stayed open', {

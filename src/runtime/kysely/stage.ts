@@ -14,6 +14,7 @@ import {
   WhereNode,
 } from 'kysely';
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
+import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import type { Context } from '../context.js';
 import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
@@ -21,7 +22,6 @@ import { chunksOf, keysPerStatement } from '../parameters.js';
 import { keyIn } from '../repository/select.js';
 import { addSecondaryRows } from '../repository/update.js';
 import { literalOf } from '../values/codec.js';
-import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import { identity } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import type { Assigned } from './insert.js';

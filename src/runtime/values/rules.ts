@@ -1,5 +1,5 @@
-import type { Rules } from '../definition.js';
 import { align, compareDecimals, type Decimal, parseDecimal, wholeDigits, withPlaces } from '../../model/decimal.js';
+import type { Rules } from '../definition.js';
 import { isList, isPlainObject, Misfit } from './misfit.js';
 import { isLongerThan } from './text.js';
 

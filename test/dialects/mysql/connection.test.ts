@@ -1,7 +1,7 @@
 import { createPool } from 'mysql2';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { openConnection } from '../../../dialects/registry.js';
-import { redactUrl } from '../../../dialects/shared/driver/load.js';
+import { redactUrl } from '../../../dialects/shared/driver/redact.js';
 import { emptySchema } from '../../../src/model/schema.js';
 import { mariadb } from '../../support/engines.js';
 import { entity, field } from '../../support/proto.js';

@@ -62,7 +62,7 @@ describe.skipIf(!mariadb.available)('introspection on mariadb', () => {
     const { db, connection } = await stage({ tables: [table], views: [] });
 
     const [live] = (await connection.introspect({ names: [] })).tables;
-    const stored = connection.dialect.asStored(table);
+    const stored = connection.dialect.normalize(table);
     expect(live?.columns.map(compared)).toEqual(stored.columns.map(compared));
     expect(live).toMatchObject({ name: table.name, comment: "灯?\\' ", extras: [] });
 

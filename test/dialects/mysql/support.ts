@@ -1,11 +1,11 @@
 import { onTestFinished } from 'vitest';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Dialect, PlanContext } from '../../../dialects/api/dialect.js';
-import { openConnection } from '../../../dialects/registry.js';
 import type { Plan } from '../../../dialects/api/plan.js';
-import { diffSchemas } from '../../../src/diff/diff.js';
+import { openConnection } from '../../../dialects/registry.js';
 import { SchemaDraft } from '../../../src/diff/apply/draft.js';
-import { summarize } from '../../../src/diff/transition/build.js';
+import { diffSchemas } from '../../../src/diff/diff.js';
+import { buildTransition } from '../../../src/diff/transition/build.js';
 import { emptySchema, type Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
 import { mariadb } from '../../support/engines.js';
@@ -16,7 +16,7 @@ export const item = (...fields: string[]) => entity('Item', 'wires: [IDENTIFIABL
 export const schemaOf = (...declarations: string[]): Schema => modelOf(declarations).schema;
 
 export function planOf(dialect: Dialect, before: Schema, after: Schema, context: PlanContext = { online: true }): Plan {
-  return dialect.plan(summarize(new SchemaDraft(before), diffSchemas(before, after).changes), context);
+  return dialect.plan(buildTransition(new SchemaDraft(before), diffSchemas(before, after).changes), context);
 }
 
 export async function connect(target: Parameters<typeof openConnection>[0]): Promise<Connection> {

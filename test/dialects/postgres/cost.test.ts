@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import type { Cost, Step } from '../../../dialects/api/plan.js';
 import { postgres as dialect } from '../../../dialects/postgres/index.js';
+import { SchemaDraft } from '../../../src/diff/apply/draft.js';
 import { isSqlChange } from '../../../src/diff/change.js';
 import { diffSchemas } from '../../../src/diff/diff.js';
-import { SchemaDraft } from '../../../src/diff/apply/draft.js';
-import { summarize } from '../../../src/diff/transition/build.js';
+import { buildTransition } from '../../../src/diff/transition/build.js';
 import { emptySchema, type Schema } from '../../../src/model/schema.js';
 import { loadConfig } from '../../../src/project/config.js';
 import { loadModel } from '../../../src/project/load-model.js';
@@ -47,7 +47,7 @@ function schemaOf(declarations: string[]): Schema {
 
 function stepsBetween(before: Schema, after: Schema, online: boolean): readonly Step[] {
   const changes = diffSchemas(before, after).changes.flatMap((change) => (isSqlChange(change) ? [] : [change]));
-  return dialect.plan(summarize(new SchemaDraft(before), changes), { online }).steps;
+  return dialect.plan(buildTransition(new SchemaDraft(before), changes), { online }).steps;
 }
 
 async function observe(db: TestDatabase) {

@@ -1,0 +1,98 @@
+import type { Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import { keyOf } from '../../../src/model/lookup.js';
+import type { Column, ObjectName } from '../../../src/model/schema.js';
+import type { CatalogLookup } from '../introspect/catalog-lookup.js';
+
+/** What a transition does to one table or view, for the objects that depend on it. */
+export interface Impact {
+  /** As the Schema has it before the transition. */
+  readonly name: ObjectName;
+  /** A view that takes another name counts as dropped, and one that keeps its name as recreated. */
+  readonly object: 'kept' | 'renamed' | 'recreated' | 'dropped';
+  /** Includes those that move to another table. */
+  readonly droppedColumns: ColumnSet;
+  readonly renamedColumns: ColumnSet;
+}
+
+/** How an engine tells names apart. */
+export interface NameRules {
+  /** A declared column name as it is stored. */
+  fold(name: string): string;
+  /** Equal for stored column names that the engine cannot tell apart. */
+  columnKey(stored: string): string;
+  /** Equal for declared names that the engine takes for the same table or view. */
+  objectKey(name: ObjectName): string;
+}
+
+/** Columns that are asked for by the names that the catalog reports. */
+export class ColumnSet {
+  readonly #keys: ReadonlySet<string>;
+  readonly #rules: NameRules;
+
+  constructor(stored: readonly string[], rules: NameRules) {
+    this.#keys = new Set(stored.map(rules.columnKey));
+    this.#rules = rules;
+  }
+
+  static of(declared: readonly Pick<Column, 'name'>[], rules: NameRules): ColumnSet {
+    return new ColumnSet(
+      declared.map(({ name }) => rules.fold(name)),
+      rules,
+    );
+  }
+
+  get isEmpty(): boolean {
+    return this.#keys.size === 0;
+  }
+
+  has(stored: string): boolean {
+    return this.#keys.has(this.#rules.columnKey(stored));
+  }
+
+  firstAmong(stored: readonly string[]): string | undefined {
+    return stored.find((name) => this.has(name));
+  }
+}
+
+export function impactOf({ before, after, columns }: TableEdit, rules: NameRules): Impact {
+  const keyOfColumn = ({ name }: Column): string => rules.columnKey(rules.fold(name));
+  const renamed = columns.kept.filter((pair: Pair<Column>) => keyOfColumn(pair.before) !== keyOfColumn(pair.after));
+  return {
+    name: before.name,
+    object: rules.objectKey(before.name) === rules.objectKey(after.name) ? 'kept' : 'renamed',
+    droppedColumns: ColumnSet.of([...columns.dropped, ...columns.movedOut], rules),
+    renamedColumns: ColumnSet.of(
+      renamed.map((pair) => pair.before),
+      rules,
+    ),
+  };
+}
+
+/** The impact on each table and view that a transition touches, by `keyOf` the name that the catalog has for it. */
+export function impactsOf(
+  transition: Transition,
+  catalog: CatalogLookup,
+  rules: NameRules,
+): ReadonlyMap<string, Impact> {
+  const none = new ColumnSet([], rules);
+  const successors = new Map(transition.createdViews.map(({ view }) => [rules.objectKey(view.name), view]));
+  const impacts = [
+    ...transition.dropped.map(
+      ({ name }): Impact => ({ name, object: 'dropped', droppedColumns: none, renamedColumns: none }),
+    ),
+    ...transition.altered.map((edit) => impactOf(edit, rules)),
+    ...transition.droppedViews.map(({ name }): Impact => {
+      const successor = successors.get(rules.objectKey(name));
+      const remaining = ColumnSet.of(successor?.query.columns ?? [], rules);
+      const dropped = catalog.view(name)?.columns.filter((column) => !remaining.has(column)) ?? [];
+      const object = successor ? 'recreated' : 'dropped';
+      return { name, object, droppedColumns: new ColumnSet(dropped, rules), renamedColumns: none };
+    }),
+  ];
+  return new Map(
+    impacts.flatMap((impact) => {
+      const found = catalog.table(impact.name) ?? catalog.view(impact.name);
+      return found ? [[keyOf(found.name), impact]] : [];
+    }),
+  );
+}

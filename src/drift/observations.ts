@@ -1,0 +1,31 @@
+import { keyOf } from '../model/lookup.js';
+import type { ObjectName } from '../model/schema.js';
+
+/** What running a changeset revealed that `drift` cannot work out from the changelog. */
+export interface Observations {
+  /** Engines rewrite the text of a view, so it is known by what they made of it. */
+  readonly views: readonly { readonly name: ObjectName; readonly digest: string }[];
+  /** What hand-written SQL added to managed tables, and how they departed from the Schema when they were adopted. */
+  readonly made: readonly Part[];
+  /** The changeset ran from a dry run's script, so nobody saw what it made. */
+  readonly unseen?: true;
+}
+
+/** Something on a table, or one attribute of it with the value that it was found to have. */
+export interface Part {
+  readonly table: ObjectName;
+  /** `table`, `view`, `column`, `index`, `foreignKey`, `check`, `trigger`, `policy` or `other`. */
+  readonly kind: string;
+  readonly name: string;
+  readonly attribute?: string;
+  readonly actual?: string;
+}
+
+export const noObservations: Observations = { views: [], made: [] };
+
+/** Of two notes on one view, the later counts. */
+export function joinObservations(earlier: Observations, later: Observations): Observations {
+  const views = new Map([...earlier.views, ...later.views].map((view) => [keyOf(view.name), view]));
+  const made = new Map([...earlier.made, ...later.made].map((part) => [JSON.stringify(part), part]));
+  return { ...earlier, views: [...views.values()], made: [...made.values()] };
+}
