@@ -16,7 +16,18 @@ export interface MigrationSourceOptions extends Pick<ProjectOptions, 'cwd' | 'mi
   readonly allowDestructive?: boolean;
 }
 
-/** For Knex's `migrations.migrationSource`: one migration for each changelog file, run as `hope-db migrate` runs it. */
+/**
+ * For Knex's `migrations.migrationSource`: one migration for each changelog file, run as `hope-db migrate` runs it.
+ *
+ * @example
+ * ```ts
+ * import { migrationSource } from 'hope-db/knex';
+ * import knex from 'knex';
+ *
+ * const db = knex({ client: 'pg', connection: process.env.DATABASE_URL });
+ * await db.migrate.latest({ migrationSource: migrationSource() });
+ * ```
+ */
 export function migrationSource(options: MigrationSourceOptions = {}): Knex.MigrationSource<string> {
   const config = loadConfig(options);
   const settings = withSettings(options, config);
