@@ -32,6 +32,13 @@ export interface Dialect extends Variant {
   readonly transactionalDdl: boolean;
   /** How many tables and views one transaction may touch. */
   readonly tablesPerTransaction: number;
+  /** A CREATE INDEX CONCURRENTLY that fails or is killed leaves an invalid index behind. */
+  readonly leavesInvalidIndexes?: true;
+  /**
+   * Standalone steps that are hand-written or block nothing run without a lock timeout. Not for an engine on which
+   * all DDL is standalone, since an ALTER TABLE that waits for its lock holds up every query behind it.
+   */
+  readonly untimedStandaloneSteps?: true;
 
   /** What this engine could not build: names, keys or rows that are too long, and names that clash. */
   limits(schema: Schema): LimitProblem[];

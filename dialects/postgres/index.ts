@@ -17,6 +17,8 @@ export const postgres: Dialect = {
   transactionalDdl: true,
   // A new table takes a dozen locks, and by default the whole server has room for 6,400.
   tablesPerTransaction: 250,
+  leavesInvalidIndexes: true,
+  untimedStandaloneSteps: true,
   limits,
   plan: (transition, context) => plan(transition, context, postgres),
   splitStatements,

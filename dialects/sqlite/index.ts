@@ -18,6 +18,7 @@ export const sqlite: Dialect = {
   views,
   transactionalDdl: true,
   tablesPerTransaction: Infinity,
+  untimedStandaloneSteps: true,
   limits,
   plan: (transition, context) => plan(transition, context, sqlite),
   splitStatements: (sql) => splitStatements(sql, lexicon),
