@@ -4,33 +4,33 @@ import type { Connection } from './connection.js';
 
 /** What `baseline` and `pull` must know of an engine, to deal with a database that hope-db did not build. */
 export interface Adoption {
-  /** The names that the engine would not find under another letter case. */
+  /** The kinds of name whose letter case matters to the engine. */
   readonly caseSensitive: readonly ('table' | 'column')[];
-  /** Whether a column that hope-db would have defined otherwise takes and gives the values of the declared one. */
-  servesAs(live: CatalogColumn, declared: Column): boolean;
-  /** How a table that is close enough to adopt still behaves otherwise than one that hope-db built. */
+  /** Whether a column that another tool defined stores and returns the same values as the declared one. */
+  servesAs(actual: CatalogColumn, declared: Column): boolean;
+  /** Warnings about how an adopted table behaves differently from one that hope-db built. */
   caveats(table: CatalogTable): string[];
   /** The type with which a `column_definition` starts, as introspection would report it, where that can be told. */
   definedType(definition: string): ColumnType | undefined;
-  /** With `everySchema`, goes beyond the default schema, on an engine whose databases have several. */
+  /** Reads the default schema, or with `everySchema` all of the database's, on an engine that has several. */
   pull(connection: Connection, everySchema: boolean): Promise<PulledDatabase>;
 }
 
-/** A whole database, and the SQL for what the options cannot say of it. */
+/** A whole database, and the SQL for what the proto options cannot declare. */
 export interface PulledDatabase {
   readonly catalog: Catalog;
   /** Statements for what belongs to no table, such as types and functions. */
   readonly shared: readonly string[];
-  /** What neither options nor SQL will bring back, in words. */
+  /** Warnings for the objects that `pull` can write neither as options nor as SQL. */
   readonly omissions: readonly string[];
   /** Whether a reference field would make this foreign key, but for its name. */
   isReference(table: CatalogTable, key: ForeignKey): boolean;
   /** `references` are the table's foreign keys that fields stand for. */
   spell(table: CatalogTable, column: CatalogColumn, references: readonly ForeignKey[]): PulledColumn;
-  /** Turns the table that the options build into the live one. */
+  /** The SQL that turns the table that the options build into the actual one. */
   finish(table: CatalogTable, gaps: Gaps): LiquibaseEntry[];
   createView(view: CatalogView): string[];
-  /** Where hope-db would fold names that this database has unfolded: a statement as a new database needs it. */
+  /** Rewrites a statement's quoted upper-case names for a new database, in which PostgreSQL would have folded them. */
   readonly folded?: (sql: string) => string;
 }
 
@@ -44,7 +44,7 @@ export interface PulledColumn {
   readonly note?: string;
 }
 
-/** Where a table as the options build it falls short of the live one. */
+/** Where a table as the options build it falls short of the actual one. */
 export interface Gaps {
   readonly built: Table;
   readonly indexes: readonly Gap<Index>[];
@@ -57,7 +57,7 @@ export interface Gap<Key> {
   readonly builtAs?: string;
 }
 
-/** The makings of a `liquibase` entry. */
+/** A `liquibase` entry that `pull` writes, before it has a version. */
 export interface LiquibaseEntry {
   readonly comment: string;
   readonly sql: readonly string[];

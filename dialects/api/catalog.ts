@@ -1,8 +1,8 @@
 import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
 
 /**
- * What a live database holds, as plain data. It is a Schema in the engine's spelling (folded names, no `schema` for
- * the default one, the nearest type) with what a Schema cannot say beside it. hope-db's own objects are left out.
+ * What a database holds, as plain data. It is a Schema as the engine reports it (folded names, no `schema` for
+ * the default one, the nearest type), with what a Schema cannot express. hope-db's own objects are left out.
  *
  * A half-applied migration keeps a Catalog as JSON, and a digest of one, for a later release to resume from. So these
  * property names are a stored format, and so is their order, except under a table's `sql` and `options`.
@@ -21,12 +21,12 @@ export interface CatalogTable extends Table {
   readonly extras: readonly UnmanagedPart[];
   /** The engine's own CREATE TABLE, where it keeps one. */
   readonly sql?: string;
-  /** Engine settings that outlast a change, such as a collation. */
+  /** Engine settings that a change to the table must keep, such as a collation. */
   readonly options?: Readonly<Record<string, string>>;
   readonly quirks?: NonDefaultOptions;
 }
 
-/** Settings that alter how rows are kept, compared or guarded, where they are not as hope-db makes them. */
+/** Options that `drift` reports: they affect how rows are stored, compared or guarded, and hope-db did not set them. */
 export type NonDefaultOptions = Readonly<Record<string, string>>;
 
 /** Has a `definition` only when its type, default or generation is none that hope-db would have made. */
@@ -57,7 +57,7 @@ export interface CatalogView {
   readonly reads: readonly ObjectName[];
   /** Statements that make it again. Empty when none can. */
   readonly create: readonly string[];
-  /** What hangs on the view and goes when it is dropped. */
+  /** These and `extras` are lost when the view is dropped, so a plan that recreates it restores them. */
   readonly grants: readonly Grant[];
   readonly extras: readonly UnmanagedPart[];
   readonly options?: Readonly<Record<string, string>>;

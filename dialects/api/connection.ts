@@ -9,28 +9,28 @@ export type Row = Readonly<Record<string, unknown>>;
  * 64-bit integers, decimals, dates and times come back without loss: as strings, or as SQLite stores them.
  */
 export interface Connection {
-  /** As the server itself says, which settles MySQL against MariaDB. */
+  /** Chosen by the server's version string, so a mysql:// URL may give MariaDB's. */
   readonly dialect: Dialect;
 
-  /** Runs one statement. Its parameters are spelled by `dialect.sql.parameter`. */
+  /** Runs one statement. Its placeholders come from `dialect.sql.parameter`. */
   query<Result = Row>(sql: string, parameters?: readonly unknown[]): Promise<Result[]>;
 
   /** Runs statements in order, in as few round trips as it can. Throws a `StatementError` for the one that fails. */
   execute(statements: readonly string[]): Promise<void>;
 
-  /** Commits if `work` resolves and leaves every foreign key whole; otherwise rolls back. */
+  /** Commits if `work` resolves and no foreign key is violated; otherwise rolls back. */
   transaction<Result>(work: () => Promise<Result>): Promise<Result>;
 
   /**
-   * Runs `work` as the only migrator of this database. The lock dies with the connection, and waiting for it holds
-   * nothing that the migrator in front could wait for. Refuses a connection that cannot keep a lock.
+   * Runs `work` as the only migrator of this database. The lock dies with the connection. Waiting for it holds no
+   * snapshot or other lock, which could deadlock with the migrator that has it. Refuses a connection that cannot keep one.
    */
   withLock<Result>(work: () => Promise<Result>, onWait?: () => void): Promise<Result>;
 
-  /** How long a statement may wait for a table before it fails with a lock timeout. Unset, it waits on. */
+  /** How long a statement may wait for a table before it fails with a lock timeout. Unset, it waits for ever. */
   setLockTimeout(milliseconds: number | undefined): Promise<void>;
 
-  /** Takes back the settings that hand-written SQL has made since the lock was taken. */
+  /** Resets the session settings that hand-written SQL has changed since the lock was taken. */
   resetSession(): Promise<void>;
 
   /** Whether one of hope-db's own tables is there. Harmless inside a transaction. */
@@ -65,7 +65,7 @@ export class StatementError extends Error {
     /** The server's own words. */
     message: string,
     readonly sql: string,
-    /** After `refused` and `lockTimeout` the statement had no effect. After `disconnected` nobody knows. */
+    /** After `refused` and `lockTimeout` the statement had no effect. After `disconnected` it may have had. */
     readonly reason: 'refused' | 'lockTimeout' | 'disconnected',
     options?: ErrorOptions,
   ) {

@@ -89,7 +89,7 @@ export interface SqlSyntax {
   qualify(name: ObjectName): string;
   /** A string literal. */
   text(value: string): string;
-  /** A literal of a type, from the spelling that `ColumnDefault` describes. */
+  /** A literal of a type, from the canonical text that `ColumnDefault` describes. */
   literal(value: string, type: ColumnType): string;
   /** The expression for a column's default, if it has one. */
   defaultValue(column: Column): string | undefined;
@@ -111,11 +111,11 @@ export interface ValueSql {
   misfit(value: string, from: ColumnType, to: ColumnType): string;
 }
 
-/** What hand-written statements leave in their session, for a run that takes them up in a new one. */
+/** The session state that hand-written statements leave, for a run that resumes them on a new connection. */
 export interface SessionSql {
-  /** Those that made the settings which are still in force. They can run again. */
+  /** The statements, such as SET, whose effect on the session still holds. They are safe to run again. */
   settingsAmong(ran: readonly string[]): string[];
-  /** A value that `ran` left, and for which `remaining` would read another without any error. */
+  /** Names a value, such as LAST_INSERT_ID(), that `ran` set and `remaining` would silently misread in a new session. */
   lostState(ran: readonly string[], remaining: readonly string[]): string | undefined;
 }
 

@@ -4,11 +4,11 @@ export interface ExportSupport {
   guard(guard: Guard): string;
   /** How someone at the engine's own client allows a rollback to discard data, and the condition that they did. */
   readonly allowDestructive: { readonly statement: string; readonly condition: string };
-  /** A query whose column `statement` gives the statements that put the session back as it is now. */
+  /** A query whose column `statement` gives the statements that restore the session's present settings. */
   readonly saveSession?: string;
   /** Sets up the session. */
   readonly session: readonly string[];
-  /** Statements as they must run in one transaction. */
+  /** Adds what the engine needs around statements that run in one transaction. */
   inTransaction(statements: readonly string[]): TransactionStatements;
 }
 
@@ -22,7 +22,7 @@ export interface Guard {
 }
 
 export interface TransactionStatements {
-  /** Only take effect before the transaction begins. */
+  /** Must run before BEGIN, as SQLite's `PRAGMA foreign_keys` must. */
   readonly before: readonly string[];
   readonly inside: readonly string[];
 }

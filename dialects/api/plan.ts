@@ -37,7 +37,7 @@ export interface Step {
   readonly batches?: Batches;
   /** What the step costs on a table that has rows. Left out where it costs nothing. */
   readonly cost?: Cost;
-  /** The other tables that it locks, named as `subject` is: those at the far end of its foreign keys. */
+  /** The other tables that it locks, named as `subject` is: those that its foreign keys refer to. */
   readonly alsoLocks?: readonly TableLock[];
 }
 

@@ -2,8 +2,8 @@ import type { QueryCompiler, TransactionSettings } from 'kysely';
 import type { ColumnType, KeyGeneration, ObjectName } from '../../src/model/schema.js';
 
 /**
- * A value as a column holds it. Decimals, dates, times and JSON are text, spelled as `ColumnDefault` describes, but
- * for a timestamp, which always has three places or six.
+ * A value as a column holds it. Decimals, dates, times and JSON are the text that `ColumnDefault` describes, except
+ * that a timestamp always has three or six decimal places.
  */
 export type Stored = string | number | bigint | boolean | Uint8Array | null;
 
@@ -34,7 +34,7 @@ export interface Session {
   run(statement: Statement): Promise<Result>;
   /** In a transaction, other statements may run between two chunks. */
   stream(statement: Statement, chunkSize: number, inTransaction: boolean): AsyncIterable<Result>;
-  /** Whether a statement's error has ruined the transaction around it. */
+  /** Whether a statement's error has aborted the transaction around it. */
   abortedBy(error: unknown): boolean;
   /** A session that is `broken` may still be in a transaction, and is not used again. */
   release(broken?: boolean): void;
@@ -64,22 +64,22 @@ export interface RuntimeDialect {
   readonly defaultKeyword: boolean;
   /** A quicker stand-in for VALUES that takes one array for each column. */
   rowsFromArrays?(types: readonly ColumnType[]): string;
-  /** Keeps the database from later generating a key that was given by hand. Most engines see to that themselves. */
+  /** Raises a generator past a key that was given by hand. An auto-increment does so by itself. */
   skipKeysTo?(key: Stored, table: ObjectName, column: string, generation: KeyGeneration): Statement | undefined;
 
   /** A match with a LIKE pattern in which a backslash escapes. */
   like(pattern: string, ignoresCase: boolean): Match;
   /** Joins text, on an engine where `||` means OR. */
   readonly concatFunction?: string;
-  /** Whether an expression in a SET list sees the values that those before it have set. */
+  /** Whether an expression in UPDATE's SET list sees the new values of the columns before it, as in MySQL. */
   readonly assignsInTurn?: true;
   /** How to sort NULL after every value: it does so unasked, with NULLS LAST, or by sorting on IS NULL first. */
   readonly nullsLast: 'default' | 'clause' | 'test';
-  /** A LIMIT that is none, since OFFSET cannot always stand alone. */
+  /** The value of LIMIT that means no limit, for engines that take no OFFSET without one. */
   readonly noLimit: string;
   /** Ends a SELECT that locks the rows that it reads from a table. */
   lockRows(table: string): string;
-  /** What FOR UPDATE reaches. An engine whose transactions lock the whole database has no use for it. */
+  /** Which tables FOR UPDATE locks rows of. An engine whose transactions lock the whole database has no use for it. */
   readonly rowLocks: 'none' | 'ownTables' | 'throughDerivedTables';
   /** Whether a branch of a UNION that has a RIGHT or FULL join must be read through a derived table. */
   readonly isolatesRightJoins?: true;
@@ -88,7 +88,7 @@ export interface RuntimeDialect {
 
   createCompiler(): QueryCompiler;
   begin(settings: TransactionSettings): readonly string[];
-  /** Tells row-level security, until the transaction ends, whose rows to show. */
+  /** A statement that sets the tenant for row-level security, until the transaction ends. */
   confine?(tenant: string, unscoped: boolean): string;
   violation(error: unknown): Violation | undefined;
 }

@@ -1,9 +1,12 @@
 import type { ObjectName } from './schema.js';
 
-/** Only an adopted database has this table, with a row for each table or view that it spells in its own way. */
+/** Only an adopted database has this table, with a row for each table or view whose names it stores in another letter case. */
 export const storedNamesTable = 'hope_db_spellings';
 
-/** No engine allows this character in a name. */
+/**
+ * PostgreSQL's dialect folds upper-case names, and an adopted one such as "ORDERS" must get past that. Names are strings
+ * throughout a Transition and in saved plans, so the mark is a prefix: NUL, which no engine allows in a name.
+ */
 const exactMark = '\0';
 
 /** Marks a stored name if folding would change it. */
@@ -31,21 +34,21 @@ export function storedNameKey({ catalog, schema, name }: ObjectName): string {
 }
 
 /**
- * The letter case that one database has for declared names. A spelling belongs to the name and not to the object,
- * so whatever is renamed leaves it behind, and a rollback finds it again.
+ * The letter case that one database has for declared names. A stored name belongs to the declared name, not to the
+ * object: a renamed table does not take it along, and gets it back if the rename is rolled back.
  */
 export class StoredNames {
   readonly #byKey: ReadonlyMap<string, StoredName>;
   readonly #fold: (name: string) => string;
 
-  constructor(entries: Iterable<readonly [key: string, spelling: StoredName]>, fold: (name: string) => string) {
+  constructor(entries: Iterable<readonly [key: string, stored: StoredName]>, fold: (name: string) => string) {
     this.#byKey = new Map(entries);
     this.#fold = fold;
   }
 
   static fromRows(rows: readonly (readonly unknown[])[], fold: (name: string) => string): StoredNames {
     return new StoredNames(
-      rows.map(([key, spelling]) => [String(key), JSON.parse(String(spelling))]),
+      rows.map(([key, json]) => [String(key), JSON.parse(String(json))]),
       fold,
     );
   }

@@ -4,10 +4,10 @@ interface Waiter {
   readonly waitLimit: WaitLimit | undefined;
 }
 
-/** For a holder that runs the app's code, which may itself be waiting for the lock. */
+/** How long others wait for a holder that runs the app's code. That code may be one of them, which is a deadlock. */
 export interface WaitLimit {
   readonly milliseconds: number;
-  /** What those who have waited for that long are told. */
+  /** Rejects those who have waited that long. */
   error(): Error;
 }
 

@@ -4,8 +4,8 @@ import type { Pool, Session } from '../../api/runtime.js';
 const seconds = 30;
 
 /**
- * Transactions or streams that hold every connection, and each wait for one more, would wait for ever. A queue that
- * moves, however long it is, is left alone.
+ * Fails `acquire` when the pool has handed out no connection for 30 seconds. That is a deadlock: transactions or
+ * streams hold every connection, and each waits for one more. A long queue that moves is left alone.
  */
 export function withAcquireTimeout(pool: Pool): Pool {
   let served = 0;

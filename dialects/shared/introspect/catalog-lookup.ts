@@ -6,7 +6,7 @@ import type { SqlSyntax } from '../../api/dialect.js';
 type Folding = Pick<SqlSyntax, 'fold' | 'foldName'>;
 
 /**
- * Finds what a Schema names in a live database: by name, else ignoring case, else by shape. A database that was
+ * Finds what a Schema names in a Catalog: by name, else ignoring case, else by shape. A database that was
  * adopted has its own names for keys, and sometimes the same key twice.
  */
 export class CatalogLookup {
@@ -33,46 +33,46 @@ export class CatalogLookup {
     return this.named(this.table(table)?.columns ?? [], name);
   }
 
-  /** Every live index that stands for one of `table`'s, the best match first. A drop must take them all. */
+  /** Every actual index that stands for one of `table`'s, the best match first. A drop must take them all. */
   indexes(table: Table, index: Index): Index[] {
     const unique = index.kind !== 'index';
     const { named, alike } = this.matches(
       this.table(table.name)?.indexes ?? [],
       table.indexes,
       index,
-      (live) =>
-        (live.kind !== 'index') === unique &&
-        live.amongLive === index.amongLive &&
-        sameNames(live.columns, index.columns.map(this.sql.fold)),
+      (actual) =>
+        (actual.kind !== 'index') === unique &&
+        actual.amongLive === index.amongLive &&
+        sameNames(actual.columns, index.columns.map(this.sql.fold)),
     );
-    // A second plain index enforces nothing, so it can stay with whoever made it.
+    // A second plain index enforces nothing, so it is left alone as a user's.
     return [...named, ...alike].slice(0, unique ? undefined : 1);
   }
 
-  /** Every live foreign key that stands for one of `table`'s, the best match first. */
+  /** Every actual foreign key that stands for one of `table`'s, the best match first. */
   foreignKeys(table: Table, key: ForeignKey): ForeignKey[] {
     const target = this.table(key.target)?.name ?? this.sql.foldName(key.target);
     const { named, alike } = this.matches(
       this.table(table.name)?.foreignKeys ?? [],
       table.foreignKeys,
       key,
-      (live) =>
-        sameNames([keyOf(live.target)], [keyOf(target)]) &&
-        sameNames(live.columns, key.columns.map(this.sql.fold)) &&
-        sameNames(live.targetColumns, key.targetColumns.map(this.sql.fold)),
+      (actual) =>
+        sameNames([keyOf(actual.target)], [keyOf(target)]) &&
+        sameNames(actual.columns, key.columns.map(this.sql.fold)) &&
+        sameNames(actual.targetColumns, key.targetColumns.map(this.sql.fold)),
     );
     return [...named, ...alike];
   }
 
   private matches<Key extends Named>(
-    live: readonly Key[],
+    actual: readonly Key[],
     declared: readonly Key[],
     wanted: Key,
     isAlike: (candidate: Key) => boolean,
   ): { named: Key[]; alike: Key[] } {
-    const named = this.named(live, wanted.name);
-    const claimed = new Set([named, ...declared.map((key) => this.named(live, key.name))]);
-    return { named: named ? [named] : [], alike: live.filter((key) => !claimed.has(key) && isAlike(key)) };
+    const named = this.named(actual, wanted.name);
+    const claimed = new Set([named, ...declared.map((key) => this.named(actual, key.name))]);
+    return { named: named ? [named] : [], alike: actual.filter((key) => !claimed.has(key) && isAlike(key)) };
   }
 
   private named<Thing extends Named>(things: readonly Thing[], name: string): Thing | undefined {

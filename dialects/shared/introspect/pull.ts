@@ -20,7 +20,7 @@ const headings: Record<UnmanagedPart['kind'], string> = {
   other: 'Rules',
 };
 
-/** One addition for each kind of extra. Indexes come first, since a foreign key may need one. */
+/** One entry for each kind of unmanaged part. Indexes come first, since a foreign key may need one. */
 export function entriesFor(
   extras: readonly Pick<UnmanagedPart, 'kind' | 'create'>[],
   foreignKeysAwait: readonly ObjectName[] = [],

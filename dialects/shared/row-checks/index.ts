@@ -20,7 +20,7 @@ export function rowChecks(transition: Transition, dialect: Dialect): RowCheck[] 
     const edit = edits.get(keyOf(table.name));
     return [
       ...table.columns.flatMap((column) => columnChecks(rows, column)),
-      ...(edit ? partnerChecks(edit, dialect) : []),
+      ...(edit ? secondaryRowChecks(edit, dialect) : []),
       ...uniqueKeysToCheck(rows, edit).flatMap((key) => uniqueCheck(rows, key)),
       ...table.foreignKeys.flatMap((key) => foreignKeyCheck(rows, key, rowsOf(key.target), edit)),
     ];
@@ -53,8 +53,8 @@ function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
   return checks;
 }
 
-/** A value that moves to a secondary table needs a row there, and one that is missing cannot always be made. */
-function partnerChecks({ before, after, columns }: TableEdit, { sql }: Dialect): RowCheck[] {
+/** A value that moves to a secondary table needs a row there. A missing row cannot be added if it has a required column. */
+function secondaryRowChecks({ before, after, columns }: TableEdit, { sql }: Dialect): RowCheck[] {
   const required = requiredColumns(before, sql.lexicon).map(({ name }) => name);
   if (!before.secondary || required.length === 0) return [];
   return [...new Set(columns.movedIn.map(({ source }) => source))].map((source) => {
@@ -118,8 +118,8 @@ function foreignKeyCheck(
 
   const refers = values.map((value) => `${value} IS NOT NULL`).join(' AND ');
   const targetName = displayName(key.target);
-  // Such a value might match some row by the new key, but not the row that it meant.
-  if (target && edit?.foreignKeys.dropped.some((old) => leadsByOtherKey(old, key, rows, target))) {
+  // The key now refers to other columns of its target, so an old value could match the wrong row.
+  if (target && edit?.foreignKeys.dropped.some((old) => refersToOtherColumns(old, key, rows, target))) {
     return [countRows(rows, key.columns, `refer to ${targetName} by a key that it no longer has`, refers)];
   }
 
@@ -133,7 +133,7 @@ function foreignKeyCheck(
 }
 
 /** Whether `key` takes over the columns of `old`, and leads to the same table but to other columns of it. */
-function leadsByOtherKey(old: ForeignKey, key: ForeignKey, rows: FutureRows, target: FutureRows): boolean {
+function refersToOtherColumns(old: ForeignKey, key: ForeignKey, rows: FutureRows, target: FutureRows): boolean {
   if (keyOf(old.target) !== keyOf(target.source.name)) return false;
   return key.columns.some((name, position) => {
     const oldPosition = old.columns.indexOf(rows.origin(name)?.before.name ?? '');

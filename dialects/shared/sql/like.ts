@@ -1,6 +1,6 @@
 import type { Match } from '../../api/runtime.js';
 
-/** Respells a LIKE pattern in which a backslash escapes. `special` has the engine's spelling of any literal that needs one. */
+/** Rewrites a LIKE pattern in which a backslash escapes. `special` escapes a literal character in the engine's way. */
 export function translateLike(
   pattern: string,
   wildcards: Readonly<Record<'%' | '_', string>>,

@@ -1,7 +1,7 @@
 import { rowIdLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 
-/** One of the types that every engine stores alike. */
+/** Merges the JDBC types that no engine here tells apart, such as NUMERIC into DECIMAL. */
 export function plainType(type: ColumnType): ColumnType {
   switch (type.name) {
     case 'BIT':

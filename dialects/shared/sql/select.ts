@@ -20,14 +20,14 @@ interface Joined {
 export function selectSql(query: Query, dialect: Dialect): string {
   const { quote } = dialect.sql;
   const joined = joinSources(query, dialect);
-  const spell = (value: Value): string => valueSql(value, joined, dialect);
+  const sqlOf = (value: Value): string => valueSql(value, joined, dialect);
 
   const selected = query.columns.map(({ name, type, value }) => {
-    if (value.kind !== 'aggregate') return `${spell(value)} AS ${quote(name)}`;
-    const operands = value.of.map((operand) => spell(operand.value));
+    if (value.kind !== 'aggregate') return `${sqlOf(value)} AS ${quote(name)}`;
+    const operands = value.of.map((operand) => sqlOf(operand.value));
     return `${dialect.views.aggregate(value, operands, type)} AS ${quote(name)}`;
   });
-  const plain = query.columns.flatMap(({ value }) => (value.kind === 'aggregate' ? [] : [spell(value)]));
+  const plain = query.columns.flatMap(({ value }) => (value.kind === 'aggregate' ? [] : [sqlOf(value)]));
   const grouped = plain.length > 0 && plain.length < selected.length;
 
   return [
@@ -85,10 +85,10 @@ function joinSources(query: Query, dialect: Dialect): Joined {
 }
 
 function equalities({ on }: Join, joined: Joined, dialect: Dialect): string[] {
-  const spell = (value: Value): string => valueSql(value, joined, dialect);
+  const sqlOf = (value: Value): string => valueSql(value, joined, dialect);
   return on.map(({ left, right, ifPresent }) => {
-    const equal = `${spell(left)} = ${spell(right)}`;
-    return ifPresent ? `(${spell(ifPresent)} IS NULL OR ${equal})` : equal;
+    const equal = `${sqlOf(left)} = ${sqlOf(right)}`;
+    return ifPresent ? `(${sqlOf(ifPresent)} IS NULL OR ${equal})` : equal;
   });
 }
 
