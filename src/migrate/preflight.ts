@@ -8,10 +8,10 @@ import type { Change } from '../diff/change.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { displayName, keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
+import { whyUnfit } from '../plan/forbidden-sql.js';
 import { mayChangeSchema, namesOnlySibling, stepsOf } from '../plan/hand-written.js';
 import type { Listed } from './folder.js';
 import { inspect } from './ledger/observe.js';
-import { whyUnfit } from './unfit-sql.js';
 
 const namesShown = 10;
 
