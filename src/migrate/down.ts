@@ -4,12 +4,13 @@ import type { ChangeSet } from '../changelog/changelog.js';
 import { sqlOf, undoOf } from '../changelog/undo.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { isSqlChange, type SchemaChange } from '../diff/change.js';
-import { type Discard, describeDiscard, discardsOf } from '../diff/describe/discards.js';
+import { type Discard, describeDiscard } from '../diff/describe/discards.js';
 import { buildTransition } from '../diff/transition/build.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { keyOf, runsOn } from '../model/lookup.js';
 import type { Schema, Table } from '../model/schema.js';
+import { type Check, discardChecks } from '../plan/data-loss.js';
 import type { Listed } from './folder.js';
 import type { Entry } from './ledger/entry.js';
 import {
@@ -23,7 +24,7 @@ import {
 } from './ledger/history.js';
 import { remarksOnSql } from './preflight.js';
 import { runChecks } from './run/row-checks.js';
-import type { Check, Run, Task } from './run/task.js';
+import type { Run, Task } from './run/task.js';
 import { respell } from './stored-names/apply.js';
 import { readStoredNames } from './stored-names/table.js';
 
@@ -156,27 +157,6 @@ function netEffect(schema: Schema, jobs: readonly Task[]): Transition {
 
 function withoutScripts(table: Table): Table {
   return { ...table, scripts: [] };
-}
-
-/** Counts the rows that hold a value in what a transition drops. */
-export function discardChecks(transition: Transition, { sql }: Dialect): Check[] {
-  return discardsOf(transition).map(({ table, column }) => {
-    const before = transition.before.table(table);
-    // A secondary table has a row for every row of its primary table, whether or not there is anything in it.
-    const own = before?.secondary
-      ? before.columns.map(({ name }) => name).filter((name) => !before.primaryKey.includes(name))
-      : [];
-    const holdsValue = (column === undefined ? own : [column])
-      .map((name) => `${sql.quote(name)} IS NOT NULL`)
-      .join(' OR ');
-    return {
-      table,
-      columns: column === undefined ? [] : [column],
-      problem: column === undefined ? 'would be discarded with the table' : 'hold a value that would be discarded',
-      sql: `SELECT COUNT(*) AS count FROM ${sql.qualify(table)}${holdsValue && ` WHERE ${holdsValue}`}`,
-      hint: 'pass --allow-destructive to discard this data',
-    };
-  });
 }
 
 /** What the undoing of a drop cannot bring back. */

@@ -1,9 +1,36 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
+import type { RowCheck } from '../../dialects/api/plan.js';
 import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { discardsOf } from '../diff/describe/discards.js';
 import type { Transition } from '../diff/transition/transition.js';
-import type { Check } from '../migrate/run/task.js';
 import { keptAsIs } from '../model/stored-names.js';
+
+export interface Check extends RowCheck {
+  /** What to do if rows fail it, where that is not to correct them. */
+  readonly hint?: string;
+}
+
+/** Counts the rows that hold a value in what a transition drops. */
+export function discardChecks(transition: Transition, { sql }: Dialect): Check[] {
+  return discardsOf(transition).map(({ table, column }) => {
+    const before = transition.before.table(table);
+    // A secondary table has a row for every row of its primary table, whether or not there is anything in it.
+    const own = before?.secondary
+      ? before.columns.map(({ name }) => name).filter((name) => !before.primaryKey.includes(name))
+      : [];
+    const holdsValue = (column === undefined ? own : [column])
+      .map((name) => `${sql.quote(name)} IS NOT NULL`)
+      .join(' OR ');
+    return {
+      table,
+      columns: column === undefined ? [] : [column],
+      problem: column === undefined ? 'would be discarded with the table' : 'hold a value that would be discarded',
+      sql: `SELECT COUNT(*) AS count FROM ${sql.qualify(table)}${holdsValue && ` WHERE ${holdsValue}`}`,
+      hint: 'pass --allow-destructive to discard this data',
+    };
+  });
+}
 
 /**
  * A secondary table is dropped without `--allow-destructive` once its columns have moved, so nobody has agreed to lose

@@ -1,4 +1,5 @@
 import type { Connection } from '../../../dialects/api/connection.js';
+import type { Check } from '../../plan/data-loss.js';
 import type { Entry } from '../ledger/entry.js';
 import { Journal } from '../ledger/journal.js';
 import { inspect, observe, partsOn } from '../ledger/observe.js';
@@ -10,7 +11,7 @@ import { findLeftover, type Leftover, resumeWork, standing } from './resume.js';
 import { runChecks, stillValid } from './row-checks.js';
 import type { SessionState } from './session-state.js';
 import { runSteps, sharesTransaction } from './steps.js';
-import type { Check, Run, Task } from './task.js';
+import type { Run, Task } from './task.js';
 import { Transaction } from './transaction.js';
 
 const defaultBatchSize = 5000;

@@ -6,12 +6,13 @@ import { digestOf } from '../../drift/digest.js';
 import { HopeDbError } from '../../errors.js';
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
+import type { Check } from '../../plan/data-loss.js';
 import { loadWork, type Position, type SavedWork } from '../ledger/journal.js';
 import { abandonedIndexes, fingerprint, inspect } from '../ledger/observe.js';
 import type { LedgerWriter } from '../ledger/table.js';
 import { planSegment, type Segment, type Work } from './planner.js';
 import { stillValid } from './row-checks.js';
-import { type Check, type Task, titleOf } from './task.js';
+import { type Task, titleOf } from './task.js';
 
 /** The segment that an earlier run left half done. */
 export interface Leftover {

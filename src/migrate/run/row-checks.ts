@@ -5,8 +5,9 @@ import { type Diagnostic, throwIfErrors } from '../../errors.js';
 import { displayName } from '../../model/lookup.js';
 import type { Table } from '../../model/schema.js';
 import { unmarked } from '../../model/stored-names.js';
+import type { Check } from '../../plan/data-loss.js';
 import { quotedNamesIn } from '../../sql/names.js';
-import { type Check, commandOf, type Task, titleOf } from './task.js';
+import { commandOf, type Task, titleOf } from './task.js';
 
 /** Runs every check, and throws one error for each that rows fail. */
 export async function runChecks(connection: Connection, checks: readonly Check[], job: Task): Promise<void> {

@@ -1,10 +1,10 @@
-import type { RowCheck } from '../../../dialects/api/plan.js';
 import type { Change } from '../../diff/change.js';
 import type { Transition } from '../../diff/transition/transition.js';
 import { joinObservations, type Observations } from '../../drift/observations.js';
 import type { Diagnostic, Place } from '../../errors.js';
 import { emptySchema, type Schema } from '../../model/schema.js';
 import { StoredNames } from '../../model/stored-names.js';
+import type { Check } from '../../plan/data-loss.js';
 import type { Entry } from '../ledger/entry.js';
 import type { LedgerWriter } from '../ledger/table.js';
 
@@ -35,11 +35,6 @@ export const nothingToDo: Run = {
   jobs: [],
   warnings: [],
 };
-
-export interface Check extends RowCheck {
-  /** What to do if rows fail it, where that is not to correct them. */
-  readonly hint?: string;
-}
 
 export function commandOf({ entry }: Task): 'migrate' | 'rollback' {
   return entry.state === 'applying' ? 'migrate' : 'rollback';
