@@ -1,19 +1,53 @@
-import type { Change } from '../diff/change.js';
+import type { Change, ColumnAttributes, Patch, TableAttributes } from '../diff/change.js';
+import { partKinds, partRules, partsOf } from '../diff/table-parts.js';
+import type { ForEach, NothingLeft } from '../model/exhaustive.js';
 import { displayName } from '../model/lookup.js';
-import type { ForeignKey, ObjectName, Table } from '../model/schema.js';
+import type { ObjectName, Part, PartKind, Table } from '../model/schema.js';
 import { readsOf, type View } from '../model/view.js';
 
 /**
  * The things that a change alters and those that it relies on, each named as a message would name it. Two changes
  * can run in either order when neither alters anything in the other's footprint.
  */
-export interface Footprint {
+interface Footprint {
   readonly alters: readonly string[];
   readonly needs: readonly string[];
 }
 
-/** These attributes of a column constrain one another, so they count as one thing. */
-const typeAttributes = new Set(['type', 'default', 'enum', 'definition', 'generated']);
+/** Attributes with the same name here constrain one another, so they count as one thing. */
+const columnAttributeNames: ForEach<ColumnAttributes, string> = {
+  type: 'type or default',
+  default: 'type or default',
+  enum: 'type or default',
+  definition: 'type or default',
+  generated: 'type or default',
+  nullable: 'nullability',
+  comment: 'comment',
+  role: 'role',
+  field: 'field',
+};
+
+const tableAttributeNames: ForEach<TableAttributes, string> = {
+  entity: 'entity',
+  secondary: 'secondary',
+  comment: 'comment',
+  rowLevelSecurity: 'rowLevelSecurity',
+};
+
+/** What each kind of part relies on, in its own table and in others. */
+const partNeeds: {
+  readonly [Kind in PartKind]: (table: ObjectName, part: Part<Kind>) => { own: string[]; others: string[] };
+} = {
+  indexes: (table, { name, kind, columns: names, amongLive, ...rest }) => {
+    rest satisfies NothingLeft;
+    return { own: columns(table, names), others: [] };
+  },
+  foreignKeys: (table, { name, columns: names, target, targetColumns, cascade, ...rest }) => {
+    rest satisfies NothingLeft;
+    const others = [object(target), primaryKey(target), ...typedColumns(target, targetColumns)];
+    return { own: typedColumns(table, names), others };
+  },
+};
 
 export function footprintOf(change: Change): Footprint {
   switch (change.kind) {
@@ -21,14 +55,14 @@ export function footprintOf(change: Change): Footprint {
       return { alters: [], needs: [] };
     case 'createTable':
     case 'dropTable':
-      return { alters: [object(change.table.name)], needs: targetsOf(change.table) };
+      return {
+        alters: [object(change.table.name)],
+        needs: partKinds.flatMap((kind) => needsInOthers(change.table, kind)),
+      };
     case 'renameTable':
       return { alters: [object(change.from), object(change.to)], needs: [] };
     case 'modifyTable':
-      return within(
-        change.table,
-        Object.keys({ ...change.from, ...change.to }).map((key) => `the ${key} of ${object(change.table)}`),
-      );
+      return within(change.table, attributes(object(change.table), change, tableAttributeNames));
     case 'addColumn':
     case 'dropColumn':
       return within(change.table, [column(change.table, change.column.name)]);
@@ -36,12 +70,7 @@ export function footprintOf(change: Change): Footprint {
       return within(change.table, [column(change.table, change.from), column(change.table, change.to)]);
     case 'modifyColumn': {
       const subject = column(change.table, change.column);
-      const attributes = Object.keys({ ...change.from, ...change.to });
-      return within(
-        change.table,
-        attributes.map((key) => attribute(subject, key)),
-        [subject],
-      );
+      return within(change.table, attributes(subject, change, columnAttributeNames), [subject]);
     }
     case 'moveColumn': {
       const tables = [change.from, change.to];
@@ -50,16 +79,11 @@ export function footprintOf(change: Change): Footprint {
     case 'modifyPrimaryKey':
       return within(change.table, [primaryKey(change.table)], columns(change.table, [...change.from, ...change.to]));
     case 'createIndex':
-    case 'dropIndex': {
-      const { table, index } = change;
-      return within(table, [`index ${index.name} of ${object(table)}`], columns(table, index.columns));
-    }
+    case 'dropIndex':
+      return partFootprint(change.table, 'indexes', change.index);
     case 'addForeignKey':
-    case 'dropForeignKey': {
-      const { table, foreignKey } = change;
-      const needs = [...typedColumns(table, foreignKey.columns), ...targetOf(foreignKey)];
-      return within(table, [`foreign key ${foreignKey.name} of ${object(table)}`], needs);
-    }
+    case 'dropForeignKey':
+      return partFootprint(change.table, 'foreignKeys', change.foreignKey);
     case 'createView':
     case 'dropView':
       return { alters: [object(change.view.name)], needs: sourcesOf(change.view) };
@@ -73,12 +97,13 @@ function within(table: ObjectName, alters: readonly string[], needs: readonly st
   return { alters, needs: [object(table), ...needs] };
 }
 
-function targetsOf(table: Table): string[] {
-  return table.foreignKeys.flatMap(targetOf);
+function partFootprint<Kind extends PartKind>(table: ObjectName, kind: Kind, part: Part<Kind>): Footprint {
+  const { own, others } = partNeeds[kind](table, part);
+  return within(table, [`${partRules[kind].noun} ${part.name} of ${object(table)}`], [...own, ...others]);
 }
 
-function targetOf({ target, targetColumns }: ForeignKey): string[] {
-  return [object(target), primaryKey(target), ...typedColumns(target, targetColumns)];
+function needsInOthers<Kind extends PartKind>(table: Table, kind: Kind): string[] {
+  return partsOf(table, kind).flatMap((part) => partNeeds[kind](table.name, part).others);
 }
 
 function sourcesOf(view: View): string[] {
@@ -103,10 +128,9 @@ function columns(table: ObjectName, names: readonly string[]): string[] {
 }
 
 function typedColumns(table: ObjectName, names: readonly string[]): string[] {
-  return columns(table, names).flatMap((subject) => [subject, attribute(subject, 'type')]);
+  return columns(table, names).flatMap((subject) => [subject, `the ${columnAttributeNames.type} of ${subject}`]);
 }
 
-function attribute(subject: string, key: string): string {
-  if (typeAttributes.has(key)) return `the type or default of ${subject}`;
-  return `the ${key === 'nullable' ? 'nullability' : key} of ${subject}`;
+function attributes(subject: string, { from, to }: Patch<object>, names: Readonly<Record<string, string>>): string[] {
+  return Object.keys({ ...from, ...to }).map((key) => `the ${names[key]} of ${subject}`);
 }

@@ -1,8 +1,9 @@
 import type { Change } from '../diff/change.js';
+import { defined } from '../model/exhaustive.js';
 import { type ChangelogFile, type ChangelogSource, type ChangeSet, formatVersion } from './changelog.js';
 import { checksumOf } from './checksum.js';
 import { decodeChange } from './decode/change.js';
-import { Cursor, defined, type Fields } from './decode/cursor.js';
+import { Cursor, type Fields } from './decode/cursor.js';
 import { decodeEngines, decodeRollback } from './decode/sql.js';
 import { drops, sqlOf } from './undo.js';
 import { YamlFile } from './yaml/tree.js';

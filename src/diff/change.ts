@@ -1,4 +1,13 @@
-import type { Column, ForeignKey, HandWrittenSql, Index, ObjectName, Script, Table } from '../model/schema.js';
+import type {
+  Column,
+  ForeignKey,
+  HandWrittenSql,
+  Index,
+  ObjectName,
+  PartKind,
+  Script,
+  Table,
+} from '../model/schema.js';
 import type { View } from '../model/view.js';
 
 /**
@@ -34,13 +43,19 @@ export type SchemaChange =
       readonly from: readonly string[];
       readonly to: readonly string[];
     }
-  /** Dropping an index or foreign key and adding its like under another name renames it in the database. */
-  | { readonly kind: 'createIndex'; readonly table: ObjectName; readonly index: Index }
-  | { readonly kind: 'dropIndex'; readonly table: ObjectName; readonly index: Index }
-  | { readonly kind: 'addForeignKey'; readonly table: ObjectName; readonly foreignKey: ForeignKey }
-  | { readonly kind: 'dropForeignKey'; readonly table: ObjectName; readonly foreignKey: ForeignKey }
+  | PartChanges[PartKind]
   | { readonly kind: 'createView'; readonly view: View }
   | { readonly kind: 'dropView'; readonly view: View };
+
+/** The changes that add and drop each kind of part. Dropping one and adding its like under another name renames it. */
+export interface PartChanges {
+  readonly indexes:
+    | { readonly kind: 'createIndex'; readonly table: ObjectName; readonly index: Index }
+    | { readonly kind: 'dropIndex'; readonly table: ObjectName; readonly index: Index };
+  readonly foreignKeys:
+    | { readonly kind: 'addForeignKey'; readonly table: ObjectName; readonly foreignKey: ForeignKey }
+    | { readonly kind: 'dropForeignKey'; readonly table: ObjectName; readonly foreignKey: ForeignKey };
+}
 
 export type SqlChange =
   /** SQL that someone added to a changelog file. It leaves the Schema as it is. */
@@ -50,7 +65,8 @@ export type SqlChange =
   /** Takes the record away again, and runs nothing. Only a rollback does this. */
   | { readonly kind: 'forgetScript'; readonly table: ObjectName; readonly script: Script };
 
-export type TableAttributes = Pick<Table, 'entity' | 'secondary' | 'comment' | 'rowLevelSecurity'>;
+/** What `modifyTable` sets: everything that has no change of its own. */
+export type TableAttributes = Omit<Table, 'name' | 'columns' | 'primaryKey' | 'scripts' | PartKind>;
 export type ColumnAttributes = Omit<Column, 'name'>;
 
 /** Only the attributes that change. One that is missing on one side is unset there. */

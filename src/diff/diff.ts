@@ -1,6 +1,6 @@
 import { type Place, throwIfErrors } from '../errors.js';
 import { findColumn, keyOf } from '../model/lookup.js';
-import type { ForeignKey, ObjectName, Schema, Table } from '../model/schema.js';
+import type { ObjectName, PartKind, Schema, Table } from '../model/schema.js';
 import type { View } from '../model/view.js';
 import type { Change, SchemaChange } from './change.js';
 import { ChangeList } from './change-list.js';
@@ -11,6 +11,7 @@ import { Pairing } from './match/pairing.js';
 import { withoutUnchangedTables } from './match/unchanged-tables.js';
 import { renameAndMove } from './renames.js';
 import { newScripts, scriptProblems } from './scripts.js';
+import { noName, partKinds, partRules, partsOf, translatePart } from './table-parts.js';
 
 export interface DiffOptions extends RenameHints {
   /** Where a table of the new schema is declared, for errors. */
@@ -33,10 +34,10 @@ export interface Guess {
   readonly to: string;
 }
 
-/**
- * What makes one schema into another. The order of tables, columns and indexes is no difference. Tables and columns
- * without identities, such as those of a live database, pair by name.
- */
+const ownParts = partKinds.filter((kind) => !partRules[kind].refersToOtherTables);
+const referringParts = partKinds.filter((kind) => partRules[kind].refersToOtherTables);
+
+/** What makes one schema into another. The order of tables, columns and parts is no difference. */
 export function diffSchemas(from: Schema, to: Schema, options: DiffOptions = {}): SchemaDiff {
   const whole = { before: from, after: to };
   // A hint may name any table.
@@ -50,7 +51,7 @@ export function diffSchemas(from: Schema, to: Schema, options: DiffOptions = {})
   const givers = new Set(pairing.moves.map((move) => move.before.table));
   const remains = (table: Table): boolean => givers.has(table) || pairing.successorOf(table) !== undefined;
   const remaining = before.tables.filter(remains);
-  for (const table of remaining) dropStaleKeys(list, table, pairing);
+  for (const table of remaining) for (const kind of partKinds.toReversed()) dropStaleParts(list, table, kind, pairing);
   for (const table of referencedFirst(before.tables.filter((old) => !remains(old))).reverse()) {
     list.add({ kind: 'dropTable', table });
   }
@@ -63,11 +64,7 @@ export function diffSchemas(from: Schema, to: Schema, options: DiffOptions = {})
   for (const table of referencedFirst(after.tables.filter(({ name }) => !list.draft.table(name)))) {
     list.add({ kind: 'createTable', table: { ...table, scripts: [] } });
   }
-  for (const { name, foreignKeys } of existing) {
-    for (const foreignKey of missing(foreignKeys, list.draft.requireTable(name).foreignKeys)) {
-      list.add({ kind: 'addForeignKey', table: name, foreignKey });
-    }
-  }
+  for (const table of existing) for (const kind of referringParts) addMissingParts(list, table, kind);
   for (const view of viewsNotIn(before, after.views)) list.add({ kind: 'createView', view });
 
   const guesses = pairing.matches
@@ -81,32 +78,18 @@ function viewsNotIn(schema: Schema, views: readonly View[]): View[] {
   return views.filter((view) => !same(view, known.get(keyOf(view.name))));
 }
 
-/** Drops the indexes and foreign keys that renames alone would not turn into those of the new table. */
-function dropStaleKeys(list: ChangeList, table: Table, pairing: Pairing): void {
-  const successor = pairing.successorOf(table);
-  const followed = (key: ForeignKey): unknown => {
-    const columns = pairing.follow(table, key.columns);
-    const target = pairing.oldTable(key.target);
-    // A live table may refer to one that is no part of the comparison.
-    if (!target) return { ...key, columns };
-    const targetColumns = pairing.follow(target, key.targetColumns);
-    return { ...key, columns, target: pairing.successorOf(target)?.name, targetColumns };
-  };
-
-  for (const foreignKey of table.foreignKeys) {
-    const wanted = successor?.foreignKeys.find(({ name }) => name === foreignKey.name);
-    if (!same(wanted, followed(foreignKey))) list.add({ kind: 'dropForeignKey', table: table.name, foreignKey });
-  }
-  for (const index of table.indexes) {
-    const wanted = successor?.indexes.find(({ name }) => name === index.name);
-    const columns = pairing.follow(table, index.columns);
-    if (!same(wanted, { ...index, columns })) list.add({ kind: 'dropIndex', table: table.name, index });
+/** Drops the parts that renames alone would not turn into those of the new table. */
+function dropStaleParts<Kind extends PartKind>(list: ChangeList, table: Table, kind: Kind, pairing: Pairing): void {
+  const [successor, names] = [pairing.successorOf(table), pairing.newNames(table)];
+  for (const part of partsOf(table, kind)) {
+    const wanted = successor && partsOf(successor, kind).find(({ name }) => name === part.name);
+    if (!same(wanted, translatePart(kind, part, names))) list.add(partRules[kind].drop(table.name, part));
   }
 }
 
 function dropColumns(list: ChangeList, table: Table, pairing: Pairing): void {
   if (!pairing.successorOf(table)) return;
-  if (!pairing.follow(table, table.primaryKey)) {
+  if (pairing.newNames(table).own(table.primaryKey).includes(noName)) {
     list.add({ kind: 'modifyPrimaryKey', table: table.name, from: table.primaryKey, to: [] });
   }
   const livingOn = new Set(pairing.matchesFrom(table).map((match) => match.before.column));
@@ -115,7 +98,7 @@ function dropColumns(list: ChangeList, table: Table, pairing: Pairing): void {
   }
 }
 
-/** Brings a table whose names are already right up to `wanted`, but for foreign keys. */
+/** Brings a table whose names are already right up to `wanted`, except for the parts that refer to other tables. */
 function completeTable(list: ChangeList, wanted: Table): void {
   const table = wanted.name;
   const present = list.draft.requireTable(table);
@@ -131,25 +114,22 @@ function completeTable(list: ChangeList, wanted: Table): void {
   if (!same(present.primaryKey, wanted.primaryKey)) {
     list.add({ kind: 'modifyPrimaryKey', table, from: present.primaryKey, to: wanted.primaryKey });
   }
-  for (const index of missing(wanted.indexes, present.indexes)) list.add({ kind: 'createIndex', table, index });
+  for (const kind of ownParts) addMissingParts(list, wanted, kind);
 }
 
-function missing<Thing extends { readonly name: string }>(
-  wanted: readonly Thing[],
-  present: readonly Thing[],
-): Thing[] {
-  return wanted.filter((thing) => !present.some(({ name }) => name === thing.name));
+function addMissingParts<Kind extends PartKind>(list: ChangeList, wanted: Table, kind: Kind): void {
+  const present = partsOf(list.draft.requireTable(wanted.name), kind);
+  for (const part of partsOf(wanted, kind)) {
+    if (!present.some(({ name }) => name === part.name)) list.add(partRules[kind].add(wanted.name, part));
+  }
 }
 
 function scriptsToRun({ draft }: ChangeList, after: Schema, { placeOf }: DiffOptions): SchemaDiff['scripts'] {
   const tables = after.tables.map((table) => ({ table, recorded: draft.requireTable(table.name).scripts }));
   throwIfErrors(
-    tables
-      // A table that no message declares, such as a live one, has no entries to compare.
-      .filter(({ table }) => table.entity !== undefined)
-      .flatMap(({ table, recorded }) =>
-        scriptProblems(recorded, table).map((problem) => ({ ...problem, place: placeOf?.(table.name) })),
-      ),
+    tables.flatMap(({ table, recorded }) =>
+      scriptProblems(recorded, table).map((problem) => ({ ...problem, place: placeOf?.(table.name) })),
+    ),
   );
   return tables.flatMap(({ table, recorded }) =>
     newScripts(recorded, table).map((script) => ({ kind: 'runScript' as const, table: table.name, script })),

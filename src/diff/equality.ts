@@ -1,24 +1,28 @@
+import { attributesWhere } from '../model/exhaustive.js';
 import type { Column, Table } from '../model/schema.js';
 import type { ColumnAttributes, Patch, TableAttributes } from './change.js';
+import { partKinds, partRules, partsOf } from './table-parts.js';
 
-export const tableAttributes = [
-  'entity',
-  'secondary',
-  'comment',
-  'rowLevelSecurity',
-] as const satisfies readonly (keyof TableAttributes)[];
+/** The attributes that are compared, and that `modifyTable` sets. */
+export const tableAttributes = attributesWhere<TableAttributes>({
+  entity: true,
+  secondary: true,
+  comment: true,
+  rowLevelSecurity: true,
+});
 
-export const columnAttributes = [
-  'type',
-  'nullable',
-  'default',
-  'comment',
-  'definition',
-  'generated',
-  'enum',
-  'role',
-  'field',
-] as const satisfies readonly (keyof ColumnAttributes)[];
+/** The attributes that are compared, and that `modifyColumn` sets. */
+export const columnAttributes = attributesWhere<ColumnAttributes>({
+  type: true,
+  nullable: true,
+  default: true,
+  comment: true,
+  definition: true,
+  generated: true,
+  enum: true,
+  role: true,
+  field: true,
+});
 
 /** Deep equality of plain data. Unlike Node's, it takes an undefined property for a missing one. */
 export function same(a: unknown, b: unknown): boolean {
@@ -43,14 +47,15 @@ export function sameColumn(a: Column, b: Column): boolean {
   return a.name === b.name && columnAttributes.every((key) => same(a[key], b[key]));
 }
 
-/** Names the first part in which two tables differ. The order of columns, indexes and foreign keys does not count. */
+/** Names the first thing in which two tables differ. The order of columns and parts does not count. */
 export function tableDifference(a: Table, b: Table): string | undefined {
   return (
     tableAttributes.find((key) => !same(a[key], b[key])) ??
     namedDifference('column', a.columns, b.columns, sameColumn) ??
     (same(a.primaryKey, b.primaryKey) ? undefined : 'primary key') ??
-    namedDifference('index', a.indexes, b.indexes, same) ??
-    namedDifference('foreign key', a.foreignKeys, b.foreignKeys, same) ??
+    partKinds
+      .map((kind) => namedDifference(partRules[kind].noun, partsOf(a, kind), partsOf(b, kind), same))
+      .find(Boolean) ??
     (same(a.scripts, b.scripts) ? undefined : 'liquibase entries')
   );
 }

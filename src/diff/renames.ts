@@ -1,10 +1,12 @@
 import { keyOf, sameName } from '../model/lookup.js';
+import { temporaryName } from '../model/own-names.js';
 import type { ObjectName, Schema, Table } from '../model/schema.js';
 import type { ChangeList } from './change-list.js';
 import type { ColumnMatch } from './match/columns.js';
 import { groupBy } from './match/matcher.js';
 import type { Pairing } from './match/pairing.js';
 import { orderRenames } from './rename-order.js';
+import { noParts } from './table-parts.js';
 
 /**
  * Gives the tables and columns that live on their new names and places. `remaining` are the old tables still in the
@@ -12,7 +14,7 @@ import { orderRenames } from './rename-order.js';
  */
 export function renameAndMove(list: ChangeList, remaining: readonly Table[], after: Schema, pairing: Pairing): void {
   let temporaries = 0;
-  const temporary = (): string => `hope_db_renaming_${++temporaries}`;
+  const temporary = (): string => temporaryName('renaming', ++temporaries);
 
   const wanted = new Set(after.tables.map(({ name }) => keyOf(name)));
   const outOfTheWay = (name: ObjectName): ObjectName => (wanted.has(keyOf(name)) ? { name: temporary() } : name);
@@ -82,11 +84,11 @@ function renameColumns(
   }
 }
 
-/** A new table that columns move into starts with the others only. Its indexes and foreign keys come later. */
+/** A new table that columns move into starts with the others only. Its parts come later. */
 function createReceivers(list: ChangeList, moves: readonly ColumnMatch[]): void {
   for (const [table, arrivals] of groupBy(moves, (move) => move.after.table)) {
     if (list.draft.table(table.name)) continue;
     const columns = table.columns.filter((column) => !arrivals.some((move) => move.after.column === column));
-    list.add({ kind: 'createTable', table: { ...table, columns, indexes: [], foreignKeys: [], scripts: [] } });
+    list.add({ kind: 'createTable', table: { ...table, columns, ...noParts, scripts: [] } });
   }
 }

@@ -4,57 +4,73 @@ import { type ColumnType, decimalTypeNames, plainTypeNames, sizedTypeNames } fro
 export type TypeFamily =
   'boolean' | 'integer' | 'float' | 'decimal' | 'text' | 'bytes' | 'date' | 'time' | 'zonedTime' | 'timestamp' | 'json';
 
-const families: Record<ColumnType['name'], TypeFamily> = {
-  BIT: 'boolean',
-  BOOLEAN: 'boolean',
-  TINYINT: 'integer',
-  SMALLINT: 'integer',
-  INTEGER: 'integer',
-  BIGINT: 'integer',
-  FLOAT: 'float',
-  DOUBLE: 'float',
-  DECIMAL: 'decimal',
-  NUMERIC: 'decimal',
-  CHAR: 'text',
-  VARCHAR: 'text',
-  LONGVARCHAR: 'text',
-  CLOB: 'text',
-  ROWID: 'text',
-  BINARY: 'bytes',
-  VARBINARY: 'bytes',
-  LONGVARBINARY: 'bytes',
-  BLOB: 'bytes',
-  DATE: 'date',
-  TIME: 'time',
-  TIME_WITH_TIMEZONE: 'zonedTime',
-  TIMESTAMP: 'timestamp',
-  TIMESTAMP_WITH_TIMEZONE: 'timestamp',
-  JSON: 'json',
-};
-
-const integerBits: Partial<Record<ColumnType['name'], bigint>> = {
-  TINYINT: 8n,
-  SMALLINT: 16n,
-  INTEGER: 32n,
-  BIGINT: 64n,
-};
-
 /** A ROWID is an opaque address, kept as text of this length. */
 export const rowIdLength = 255;
 
+type TypeFacts =
+  | { readonly family: 'integer'; readonly bits: bigint; readonly maxLength?: undefined }
+  /** `maxLength` is for a type that has a limit but takes no length. */
+  | { readonly family: Exclude<TypeFamily, 'integer'>; readonly bits?: undefined; readonly maxLength?: number };
+
+const types: Record<ColumnType['name'], TypeFacts> = {
+  BIT: { family: 'boolean' },
+  BOOLEAN: { family: 'boolean' },
+  TINYINT: { family: 'integer', bits: 8n },
+  SMALLINT: { family: 'integer', bits: 16n },
+  INTEGER: { family: 'integer', bits: 32n },
+  BIGINT: { family: 'integer', bits: 64n },
+  FLOAT: { family: 'float' },
+  DOUBLE: { family: 'float' },
+  DECIMAL: { family: 'decimal' },
+  NUMERIC: { family: 'decimal' },
+  CHAR: { family: 'text' },
+  VARCHAR: { family: 'text' },
+  LONGVARCHAR: { family: 'text' },
+  CLOB: { family: 'text' },
+  ROWID: { family: 'text', maxLength: rowIdLength },
+  BINARY: { family: 'bytes' },
+  VARBINARY: { family: 'bytes' },
+  LONGVARBINARY: { family: 'bytes' },
+  BLOB: { family: 'bytes' },
+  DATE: { family: 'date' },
+  TIME: { family: 'time' },
+  TIME_WITH_TIMEZONE: { family: 'zonedTime' },
+  TIMESTAMP: { family: 'timestamp' },
+  TIMESTAMP_WITH_TIMEZONE: { family: 'timestamp' },
+  JSON: { family: 'json' },
+};
+
+/** What every engine can do with a family: join on it, take its MIN and MAX, and default it to the current time. */
+const abilities: Record<TypeFamily, readonly ('equality' | 'order' | 'now')[]> = {
+  boolean: ['equality', 'order'],
+  integer: ['equality', 'order'],
+  float: ['equality', 'order'],
+  decimal: ['equality', 'order'],
+  text: ['equality', 'order'],
+  bytes: ['equality'],
+  date: ['equality', 'order', 'now'],
+  time: ['equality', 'order', 'now'],
+  zonedTime: ['equality', 'now'],
+  timestamp: ['equality', 'order', 'now'],
+  json: [],
+};
+
 export function familyOf(type: ColumnType): TypeFamily {
-  return families[type.name];
+  return types[type.name].family;
+}
+
+export function supports(type: ColumnType, ability: (typeof abilities)[TypeFamily][number]): boolean {
+  return abilities[familyOf(type)].includes(ability);
 }
 
 export function integerRange(type: ColumnType): { readonly min: bigint; readonly max: bigint } | undefined {
-  const bits = integerBits[type.name];
+  const { bits } = types[type.name];
   return bits === undefined ? undefined : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n };
 }
 
 /** The most characters or bytes that a type holds, if it has a limit. */
 export function maxLength(type: ColumnType): number | undefined {
-  if (type.name === 'ROWID') return rowIdLength;
-  return 'length' in type ? type.length : undefined;
+  return 'length' in type ? type.length : types[type.name].maxLength;
 }
 
 /** `VARCHAR(80)`, `DECIMAL(10,2)`, `BIGINT`. */

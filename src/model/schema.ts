@@ -40,6 +40,16 @@ export interface Table {
   readonly rowLevelSecurity?: true;
 }
 
+/**
+ * A table's parts are its lists of named things other than columns. A list that is added to Table is one at once,
+ * and src/diff/table-parts.ts says what it needs.
+ */
+export type PartKind = {
+  [Key in keyof Table]-?: Required<Table>[Key] extends readonly { readonly name: string }[] ? Key : never;
+}[Exclude<keyof Table, 'columns'>];
+export type Part<Kind extends PartKind> = Required<Table>[Kind][number];
+export type TableParts = { readonly [Kind in PartKind]: readonly Part<Kind>[] };
+
 export interface Column {
   readonly name: string;
   readonly type: ColumnType;

@@ -1,7 +1,8 @@
 import type { Change, Patch } from '../../diff/change.js';
+import { defined } from '../../model/exhaustive.js';
 import { type ChangeName, changeNames } from '../encode/change.js';
 import { nameKeys } from '../name-keys.js';
-import { type Cursor, defined, type Fields } from './cursor.js';
+import type { Cursor, Fields } from './cursor.js';
 import { decodeBareSql, decodeSql } from './sql.js';
 import {
   decodeColumn,

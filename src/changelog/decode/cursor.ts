@@ -151,10 +151,3 @@ export class Fields {
     );
   }
 }
-
-/** Leaves out the properties that are undefined, as the Schema does. */
-export function defined<const Thing extends object>(thing: Thing): Thing {
-  const result: Partial<Thing> = {};
-  for (const key in thing) if (thing[key] !== undefined) result[key] = thing[key];
-  return result as Thing;
-}

@@ -1,6 +1,7 @@
+import { defined } from '../../model/exhaustive.js';
 import { type Dbms, dbmsNames, type HandWrittenSql } from '../../model/schema.js';
 import { suggestOrList } from '../../suggest.js';
-import { type Cursor, defined, type Fields } from './cursor.js';
+import type { Cursor, Fields } from './cursor.js';
 
 const otherNames = new Map([
   ['postgres', 'postgresql'],

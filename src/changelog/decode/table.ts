@@ -1,5 +1,6 @@
 import type { ColumnAttributes, TableAttributes } from '../../diff/change.js';
 import { parseType } from '../../model/column-type.js';
+import { type Complete, defined } from '../../model/exhaustive.js';
 import {
   type Column,
   type ColumnDefault,
@@ -13,7 +14,7 @@ import {
   wireRoles,
 } from '../../model/schema.js';
 import { type NameKeys, nameKeys } from '../name-keys.js';
-import { type Cursor, defined, type Fields } from './cursor.js';
+import type { Cursor, Fields } from './cursor.js';
 import { decodeSql } from './sql.js';
 
 export function decodeName(fields: Fields, keys: NameKeys = nameKeys.table): ObjectName {
@@ -33,10 +34,10 @@ export function decodeTable(fields: Fields): Table {
     indexes: [...fields.each('uniqueConstraints', decodeUniqueKey), ...fields.each('indexes', decodeIndex)],
     foreignKeys: fields.each('foreignKeys', decodeForeignKey),
     scripts: fields.each('entries', (entry) => ({ version: entry.required('version').integer(), ...decodeSql(entry) })),
-  };
+  } satisfies Complete<Table>;
 }
 
-export function decodeTableAttributes(fields: Fields): TableAttributes {
+export function decodeTableAttributes(fields: Fields): Complete<TableAttributes> {
   return defined({
     entity: fields.optional('entity')?.name(),
     secondary: fields.flag('secondary'),
@@ -53,7 +54,7 @@ export function decodeColumn(fields: Fields): Column {
 
 export function decodeColumnAttributes(fields: Fields): Partial<ColumnAttributes> {
   const type = fields.optional('type');
-  return defined({
+  return defined<Complete<Partial<ColumnAttributes>>>({
     type: type && decodeType(type),
     nullable: fields.optional('nullable')?.boolean(),
     default: decodeDefault(fields),
@@ -85,7 +86,7 @@ export function decodeUniqueKey(fields: Fields): Index {
 }
 
 export function decodeForeignKey(fields: Fields): ForeignKey {
-  return defined({
+  return defined<Complete<ForeignKey>>({
     name: fields.required('constraintName').name(),
     columns: fields.required('columnNames').names(),
     target: decodeName(fields, nameKeys.referenced),
@@ -96,7 +97,8 @@ export function decodeForeignKey(fields: Fields): ForeignKey {
 
 function decodeIndexAs(kind: Index['kind'], nameKey: string, fields: Fields): Index {
   const name = fields.required(nameKey).name();
-  return defined({ name, kind, columns: fields.required('columnNames').names(), amongLive: fields.flag('amongLive') });
+  const columns = fields.required('columnNames').names();
+  return defined<Complete<Index>>({ name, kind, columns, amongLive: fields.flag('amongLive') });
 }
 
 function decodeDefault(fields: Fields): ColumnDefault | undefined {

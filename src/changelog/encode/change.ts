@@ -10,6 +10,7 @@ import {
   encodeSql,
   encodeTable,
   encodeTableAttributes,
+  encodeUniqueKey,
 } from './table.js';
 import { encodeView } from './view.js';
 
@@ -72,9 +73,10 @@ function nameAndBody(change: Change): [ChangeName, Mapping] {
       return [change.kind, { ...encodeName(change.table), from: change.from, to: change.to }];
     case 'createIndex':
     case 'dropIndex': {
-      const constraint = change.kind === 'createIndex' ? 'addUniqueConstraint' : 'dropUniqueConstraint';
-      const name = change.index.kind === 'uniqueKey' ? constraint : change.kind;
-      return [name, { ...encodeName(change.table), ...encodeIndex(change.index) }];
+      const { kind, table, index } = change;
+      if (index.kind !== 'uniqueKey') return [kind, { ...encodeName(table), ...encodeIndex(index) }];
+      const name = kind === 'createIndex' ? 'addUniqueConstraint' : 'dropUniqueConstraint';
+      return [name, { ...encodeName(table), ...encodeUniqueKey(index) }];
     }
     case 'addForeignKey':
     case 'dropForeignKey':

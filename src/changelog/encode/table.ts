@@ -3,66 +3,83 @@ import { formatType } from '../../model/column-type.js';
 import type { Column, ForeignKey, HandWrittenSql, Index, ObjectName, Table } from '../../model/schema.js';
 import { type Mapping, unlessEmpty } from '../data.js';
 import { type NameKeys, nameKeys } from '../name-keys.js';
+import { encoder, type YamlKeys } from './encoder.js';
 
 export function encodeName({ catalog, schema, name }: ObjectName, keys: NameKeys = nameKeys.table): Mapping {
   return { [keys.catalog]: catalog, [keys.schema]: schema, [keys.name]: name };
 }
 
-export function encodeTable(table: Table): Mapping {
-  return {
-    ...encodeName(table.name),
-    ...encodeTableAttributes(table),
-    columns: table.columns.map(encodeColumn),
-    primaryKey: unlessEmpty(table.primaryKey),
-    uniqueConstraints: unlessEmpty(table.indexes.filter(({ kind }) => kind === 'uniqueKey').map(encodeIndex)),
-    indexes: unlessEmpty(table.indexes.filter(({ kind }) => kind !== 'uniqueKey').map(encodeIndex)),
-    foreignKeys: unlessEmpty(table.foreignKeys.map(encodeForeignKey)),
-    entries: unlessEmpty(table.scripts.map((script) => ({ version: script.version, ...encodeSql(script) }))),
-  };
+function qualifiedName(keys: NameKeys): YamlKeys<Table>['name'] {
+  return { [keys.catalog]: (it) => it.catalog, [keys.schema]: (it) => it.schema, [keys.name]: (it) => it.name };
 }
 
-export function encodeTableAttributes({ entity, secondary, comment, rowLevelSecurity }: TableAttributes): Mapping {
-  return { entity, secondary, remarks: comment, rowLevelSecurity };
-}
+const columnAttributeKeys: YamlKeys<ColumnAttributes> = {
+  type: { type: formatType },
+  nullable: 'nullable',
+  default: {
+    defaultValue: (it) => (it.kind === 'literal' ? it.value : undefined),
+    defaultValueComputed: ({ kind }) => (kind === 'literal' ? undefined : kind),
+  },
+  definition: 'definition',
+  generated: { generated: (it) => it.strategy, generator: (it) => ('name' in it ? it.name : undefined) },
+  comment: 'remarks',
+  role: 'role',
+  field: { field: ({ name, number, type }) => ({ name, number, type }) },
+  enum: {
+    enum: ({ stores, values }) => ({
+      stores,
+      values: values.map(({ name, number, code }) => ({ name, number, code })),
+    }),
+  },
+};
 
-export function encodeColumn(column: Column): Mapping {
-  return { name: column.name, ...encodeColumnAttributes(column), nullable: column.nullable ? undefined : false };
-}
+export const encodeColumnAttributes = encoder<ColumnAttributes>(columnAttributeKeys);
 
-export function encodeColumnAttributes(column: Partial<ColumnAttributes>): Mapping {
-  const { type, generated, field } = column;
-  return {
-    type: type && formatType(type),
-    nullable: column.nullable,
-    defaultValue: column.default?.kind === 'literal' ? column.default.value : undefined,
-    defaultValueComputed: column.default?.kind === 'now' ? 'now' : undefined,
-    definition: column.definition,
-    generated: generated?.strategy,
-    generator: generated && 'name' in generated ? generated.name : undefined,
-    remarks: column.comment,
-    role: column.role,
-    field: field && { name: field.name, number: field.number, type: field.type },
-    enum: column.enum && {
-      stores: column.enum.stores,
-      values: column.enum.values.map(({ name, number, code }) => ({ name, number, code })),
-    },
-  };
-}
+export const encodeColumn = encoder<Column>({
+  name: 'name',
+  ...columnAttributeKeys,
+  nullable: { nullable: (nullable) => (nullable ? undefined : false) },
+});
 
-export function encodeIndex({ name, kind, columns, amongLive }: Index): Mapping {
-  if (kind === 'uniqueKey') return { constraintName: name, columnNames: columns, amongLive };
-  return { indexName: name, columnNames: columns, unique: kind === 'uniqueIndex' || undefined, amongLive };
-}
+const indexKeys: YamlKeys<Index> = {
+  name: 'indexName',
+  columns: 'columnNames',
+  kind: { unique: (kind) => kind === 'uniqueIndex' || undefined },
+  amongLive: 'amongLive',
+};
 
-export function encodeForeignKey(key: ForeignKey): Mapping {
-  return {
-    constraintName: key.name,
-    columnNames: key.columns,
-    ...encodeName(key.target, nameKeys.referenced),
-    referencedColumnNames: key.targetColumns,
-    onDelete: key.cascade && 'CASCADE',
-  };
-}
+export const encodeIndex = encoder<Index>(indexKeys);
+export const encodeUniqueKey = encoder<Index>({ ...indexKeys, name: 'constraintName' });
+
+export const encodeForeignKey = encoder<ForeignKey>({
+  name: 'constraintName',
+  columns: 'columnNames',
+  target: qualifiedName(nameKeys.referenced),
+  targetColumns: 'referencedColumnNames',
+  cascade: { onDelete: () => 'CASCADE' },
+});
+
+const tableAttributeKeys: YamlKeys<TableAttributes> = {
+  entity: 'entity',
+  secondary: 'secondary',
+  comment: 'remarks',
+  rowLevelSecurity: 'rowLevelSecurity',
+};
+
+export const encodeTableAttributes = encoder<TableAttributes>(tableAttributeKeys);
+
+export const encodeTable = encoder<Table>({
+  name: qualifiedName(nameKeys.table),
+  ...tableAttributeKeys,
+  columns: { columns: (columns) => columns.map(encodeColumn) },
+  primaryKey: { primaryKey: unlessEmpty },
+  indexes: {
+    uniqueConstraints: (all) => unlessEmpty(all.filter(({ kind }) => kind === 'uniqueKey').map(encodeUniqueKey)),
+    indexes: (all) => unlessEmpty(all.filter(({ kind }) => kind !== 'uniqueKey').map(encodeIndex)),
+  },
+  foreignKeys: { foreignKeys: (keys) => unlessEmpty(keys.map(encodeForeignKey)) },
+  scripts: { entries: (all) => unlessEmpty(all.map((script) => ({ version: script.version, ...encodeSql(script) }))) },
+});
 
 export function encodeSql({ statements, dbms, negative, unsplit, comment }: HandWrittenSql): Mapping {
   return {

@@ -1,8 +1,10 @@
 import { HopeDbError } from '../../errors.js';
+import type { NothingLeft } from '../../model/exhaustive.js';
 import { displayName, findColumn } from '../../model/lookup.js';
-import type { Column, ObjectName, Table } from '../../model/schema.js';
+import type { Column, ObjectName, Part, PartKind, Table } from '../../model/schema.js';
 import type { Change, Patch } from '../change.js';
 import { columnAttributes, same, sameColumn, tableAttributes } from '../equality.js';
+import { type NameTranslation, partKinds, partRules, partsOf, translatePart } from '../table-parts.js';
 
 /** A change to the inside of one table. */
 export type TableChange = Extract<Change, { readonly table: ObjectName }>;
@@ -14,7 +16,8 @@ export function editTable(table: Table, change: TableChange): Table {
     case 'modifyTable':
       return patched(table, change, tableAttributes, owner);
     case 'addColumn':
-      return { ...table, columns: added(table.columns, change.column, `${owner} already has a column`) };
+      requireNoColumn(table, change.column.name);
+      return { ...table, columns: [...table.columns, change.column] };
     case 'dropColumn':
       return dropColumn(table, change.column);
     case 'renameColumn':
@@ -31,18 +34,13 @@ export function editTable(table: Table, change: TableChange): Table {
       requireColumns(table, change.to);
       return { ...table, primaryKey: change.to };
     case 'createIndex':
-      requireColumns(table, change.index.columns);
-      return { ...table, indexes: added(table.indexes, change.index, `${owner} already has an index`) };
+      return addPart(table, 'indexes', change.index);
     case 'dropIndex':
-      return { ...table, indexes: removed(table.indexes, change.index, owner, 'index') };
+      return dropPart(table, 'indexes', change.index);
     case 'addForeignKey':
-      requireColumns(table, change.foreignKey.columns);
-      return {
-        ...table,
-        foreignKeys: added(table.foreignKeys, change.foreignKey, `${owner} already has a foreign key`),
-      };
+      return addPart(table, 'foreignKeys', change.foreignKey);
     case 'dropForeignKey':
-      return { ...table, foreignKeys: removed(table.foreignKeys, change.foreignKey, owner, 'foreign key') };
+      return dropPart(table, 'foreignKeys', change.foreignKey);
     case 'runScript':
       if (table.scripts.some(({ version }) => version === change.script.version)) {
         throw new HopeDbError(`${owner} already has liquibase version ${change.script.version}`);
@@ -58,15 +56,16 @@ export function editTable(table: Table, change: TableChange): Table {
 
 /** Throws if a new table repeats a name or uses a column that it does not have. */
 export function checkNewTable(table: Table): void {
-  for (const parts of [table.columns, table.indexes, table.foreignKeys]) {
+  const parts = partKinds.map((kind) => partsOf(table, kind));
+  for (const named of [table.columns, ...parts]) {
     const names = new Set<string>();
-    for (const { name } of parts) {
+    for (const { name } of named) {
       if (names.has(name)) throw new HopeDbError(`table ${displayName(table.name)} has ${name} twice`);
       names.add(name);
     }
   }
   requireColumns(table, table.primaryKey);
-  for (const { columns } of [...table.indexes, ...table.foreignKeys]) requireColumns(table, columns);
+  for (const ofKind of parts) for (const { columns } of ofKind) requireColumns(table, columns);
 }
 
 export function requireColumn(table: Table, name: string): Column {
@@ -83,27 +82,36 @@ function requireColumns(table: Table, names: readonly string[]): void {
   for (const name of names) requireColumn(table, name);
 }
 
+function requireNoColumn(table: Table, name: string): void {
+  if (findColumn(table, name)) throw new HopeDbError(`table ${displayName(table.name)} already has a column ${name}`);
+}
+
 function dropColumn(table: Table, expected: Column): Table {
   const column = requireColumn(table, expected.name);
   if (!sameColumn(column, expected)) {
     throw new HopeDbError(`${columnTitle(table, column)} is not as the change that drops it describes it`);
   }
-  const user = [{ name: 'the primary key', columns: table.primaryKey }, ...table.indexes, ...table.foreignKeys].find(
-    ({ columns }) => columns.includes(column.name),
-  );
+  const primaryKey = { name: 'the primary key', columns: table.primaryKey };
+  const users = [primaryKey, ...partKinds.flatMap((kind) => partsOf(table, kind))];
+  const user = users.find(({ columns }) => columns.includes(column.name));
   if (user) throw new HopeDbError(`${columnTitle(table, column)} is still part of ${user.name}`);
   return { ...table, columns: table.columns.filter((other) => other !== column) };
 }
 
 function renameColumn(table: Table, from: string, to: string): Table {
   requireColumn(table, from);
-  if (findColumn(table, to)) throw new HopeDbError(`table ${displayName(table.name)} already has a column ${to}`);
+  requireNoColumn(table, to);
+  // Each attribute that names a column must follow the rename.
+  const { name, entity, secondary, comment, rowLevelSecurity, scripts, ...withColumns } = table;
+  const { columns, primaryKey, indexes, foreignKeys, ...rest } = withColumns;
+  rest satisfies NothingLeft;
+  const names: NameTranslation = { own: (own) => replaceName(own, from, to) };
   return {
     ...table,
-    columns: table.columns.map((column) => (column.name === from ? { ...column, name: to } : column)),
-    primaryKey: replaceName(table.primaryKey, from, to),
-    indexes: table.indexes.map((index) => ({ ...index, columns: replaceName(index.columns, from, to) })),
-    foreignKeys: table.foreignKeys.map((key) => ({ ...key, columns: replaceName(key.columns, from, to) })),
+    columns: columns.map((column) => (column.name === from ? { ...column, name: to } : column)),
+    primaryKey: names.own(primaryKey),
+    indexes: indexes.map((index) => translatePart('indexes', index, names)),
+    foreignKeys: foreignKeys.map((key) => translatePart('foreignKeys', key, names)),
   };
 }
 
@@ -126,22 +134,19 @@ function patched<Thing extends object, Key extends keyof Thing & string>(
   return result;
 }
 
-interface Named {
-  readonly name: string;
+function addPart<Kind extends PartKind>(table: Table, kind: Kind, part: Part<Kind>): Table {
+  const [parts, { article, noun }] = [partsOf(table, kind), partRules[kind]];
+  requireColumns(table, part.columns);
+  if (!parts.some(({ name }) => name === part.name)) return { ...table, [kind]: [...parts, part] };
+  throw new HopeDbError(`table ${displayName(table.name)} already has ${article} ${noun} ${part.name}`);
 }
 
-function added<Thing extends Named>(things: readonly Thing[], thing: Thing, complaint: string): Thing[] {
-  if (things.some(({ name }) => name === thing.name)) throw new HopeDbError(`${complaint} ${thing.name}`);
-  return [...things, thing];
-}
-
-function removed<Thing extends Named>(things: readonly Thing[], expected: Thing, owner: string, noun: string): Thing[] {
-  const thing = things.find(({ name }) => name === expected.name);
-  if (!thing) throw new HopeDbError(`${owner} has no ${noun} ${expected.name}`);
-  if (!same(thing, expected)) {
-    throw new HopeDbError(`${noun} ${thing.name} of ${owner} is not as the change that drops it describes it`);
-  }
-  return things.filter((other) => other !== thing);
+function dropPart<Kind extends PartKind>(table: Table, kind: Kind, expected: Part<Kind>): Table {
+  const [parts, { noun }, owner] = [partsOf(table, kind), partRules[kind], `table ${displayName(table.name)}`];
+  const part = parts.find(({ name }) => name === expected.name);
+  if (!part) throw new HopeDbError(`${owner} has no ${noun} ${expected.name}`);
+  if (same(part, expected)) return { ...table, [kind]: parts.filter((other) => other !== part) };
+  throw new HopeDbError(`${noun} ${part.name} of ${owner} is not as the change that drops it describes it`);
 }
 
 function columnTitle(table: Table, column: Column): string {

@@ -1,27 +1,27 @@
 import { formatType } from '../../model/column-type.js';
+import type { ForEach } from '../../model/exhaustive.js';
 import type { Column } from '../../model/schema.js';
 import { enumRewrites, pairEnumValues } from '../enums.js';
 import { same } from '../equality.js';
 import type { ColumnPair, Pair } from '../transition/transition.js';
-import type { Remark } from './describe.js';
 
-const attributes: readonly (readonly [label: string, show: (column: Column) => string | undefined])[] = [
-  ['', ({ type }) => formatType(type)],
-  ['', ({ nullable }) => (nullable ? 'NULL' : 'NOT NULL')],
-  [
-    'default ',
-    (column) => (column.default?.kind === 'literal' ? JSON.stringify(column.default.value) : column.default?.kind),
-  ],
-  ['definition ', ({ definition }) => definition],
-  ['key generation ', ({ generated }) => generated && Object.values(generated).join(' ')],
-  ['enum by ', (column) => column.enum?.stores],
-  ['wire role ', ({ role }) => role],
-  ['field ', ({ field }) => field && `${field.type} ${field.name} = ${field.number}`],
-];
+type ShownAttribute = readonly [label: string, show: (column: Column) => string | undefined];
+
+/** The attributes that are shown as `old → new`. */
+const attributes = Object.values<ShownAttribute>({
+  type: ['', ({ type }) => formatType(type)],
+  nullable: ['', ({ nullable }) => (nullable ? 'NULL' : 'NOT NULL')],
+  default: ['default ', ({ default: it }) => (it?.kind === 'literal' ? JSON.stringify(it.value) : it?.kind)],
+  definition: ['definition ', ({ definition }) => definition],
+  generated: ['key generation ', ({ generated }) => generated && Object.values(generated).join(' ')],
+  enum: ['enum by ', (column) => column.enum?.stores],
+  role: ['wire role ', ({ role }) => role],
+  field: ['field ', ({ field }) => field && `${field.type} ${field.name} = ${field.number}`],
+} satisfies ForEach<Omit<Column, 'name' | 'comment'>, ShownAttribute>);
 
 /** Nothing, if the column is as it was. */
-export function describeColumnEdit(pair: ColumnPair): Remark | undefined {
-  const { before, after, guessed } = pair;
+export function describeColumnEdit(pair: ColumnPair): string | undefined {
+  const { before, after } = pair;
   const edits = [
     ...attributes
       .filter(([, show]) => show(before) !== show(after))
@@ -31,8 +31,7 @@ export function describeColumnEdit(pair: ColumnPair): Remark | undefined {
   ];
   if (before.name === after.name && edits.length === 0) return undefined;
   const name = before.name === after.name ? after.name : `${before.name} → ${after.name}`;
-  const text = `column ${name}${edits.length > 0 ? `: ${edits.join(', ')}` : ''}`;
-  return { action: 'change', text, ...(guessed && { guessed }) };
+  return `column ${name}${edits.length > 0 ? `: ${edits.join(', ')}` : ''}`;
 }
 
 function enumEdits({ before, after }: Pair<Column>): string[] {

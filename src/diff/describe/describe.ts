@@ -1,10 +1,11 @@
 import { formatType, sameType } from '../../model/column-type.js';
+import type { ForEach, NothingLeft } from '../../model/exhaustive.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
-import type { Column, ForeignKey, Index, ObjectName } from '../../model/schema.js';
-import type { SqlChange } from '../change.js';
+import type { Column, ForeignKey, Index, ObjectName, Table } from '../../model/schema.js';
+import type { SqlChange, TableAttributes } from '../change.js';
 import { same } from '../equality.js';
 import type { Segment } from '../transition/segments.js';
-import type { CreatedTable, Edits, MovedColumn, TableEdit, Transition } from '../transition/transition.js';
+import type { ColumnPair, CreatedTable, Edits, MovedColumn, TableEdit, Transition } from '../transition/transition.js';
 import { describeColumnEdit } from './column.js';
 import { discardsOf } from './discards.js';
 
@@ -60,33 +61,43 @@ function describeCreated({ table, movedIn }: CreatedTable): Description {
 }
 
 function describeAltered(edit: TableEdit, mark: Mark): Description[] {
-  const { before, after, columns } = edit;
+  const { before, after, columns, primaryKeyChanged, indexes, foreignKeys, ...rest } = edit;
+  rest satisfies NothingLeft;
+  const tableEdits = [
+    ...attributeTexts.flatMap((text) => text(before, after) || []),
+    ...(primaryKeyChanged ? [`primary key ${listed(before.primaryKey)} → ${listed(after.primaryKey)}`] : []),
+  ];
   const details: Remark[] = [
-    ...tableEdits(edit).map((text): Remark => ({ action: 'change', text })),
+    ...tableEdits.map((text): Remark => ({ action: 'change', text })),
     ...columns.added.map((column): Remark => ({ action: 'add', text: columnText(column) })),
     ...columns.movedIn.map(describeMove),
-    ...columns.kept.flatMap((pair) => describeColumnEdit(pair) ?? []),
+    ...columns.kept.flatMap(describeKept),
     ...columns.movedOut.map(
       ({ name }): Remark => ({ action: 'drop', text: `column ${name}, whose values live on in another table` }),
     ),
     ...columns.dropped.map(
       ({ name }): Remark => ({ action: 'drop', text: `column ${name}`, ...mark(before.name, name) }),
     ),
-    ...describeKeys(edit.indexes, indexText),
-    ...describeKeys(edit.foreignKeys, foreignKeyText),
+    ...describeParts(indexes, indexText),
+    ...describeParts(foreignKeys, foreignKeyText),
   ];
   if (details.length === 0 && sameName(before.name, after.name)) return [];
   return [{ ...about('change', 'table', after.name, before.name), details }];
 }
 
-function tableEdits({ before, after, primaryKeyChanged }: TableEdit): string[] {
-  return [
-    before.entity !== after.entity && `message ${before.entity ?? 'none'} → ${after.entity ?? 'none'}`,
-    before.comment !== after.comment && 'comment',
-    before.secondary !== after.secondary && `${after.secondary ? 'now' : 'no longer'} a secondary table`,
-    before.rowLevelSecurity !== after.rowLevelSecurity && `row-level security ${after.rowLevelSecurity ? 'on' : 'off'}`,
-    primaryKeyChanged && `primary key ${listed(before.primaryKey)} → ${listed(after.primaryKey)}`,
-  ].filter((text) => text !== false);
+type AttributeText = (before: Table, after: Table) => string | false;
+
+const attributeTexts = Object.values<AttributeText>({
+  entity: (a, b) => a.entity !== b.entity && `message ${a.entity ?? 'none'} → ${b.entity ?? 'none'}`,
+  comment: (a, b) => a.comment !== b.comment && 'comment',
+  secondary: (a, b) => a.secondary !== b.secondary && `${b.secondary ? 'now' : 'no longer'} a secondary table`,
+  rowLevelSecurity: (a, b) =>
+    a.rowLevelSecurity !== b.rowLevelSecurity && `row-level security ${b.rowLevelSecurity ? 'on' : 'off'}`,
+} satisfies ForEach<TableAttributes, AttributeText>);
+
+function describeKept(pair: ColumnPair): Remark[] {
+  const text = describeColumnEdit(pair);
+  return text ? [{ action: 'change', text, ...(pair.guessed && { guessed: pair.guessed }) }] : [];
 }
 
 function describeMove({ source, before, after }: MovedColumn): Remark {
@@ -97,19 +108,16 @@ function describeMove({ source, before, after }: MovedColumn): Remark {
   };
 }
 
-function describeKeys<Key extends { readonly name: string }>(edits: Edits<Key>, text: (key: Key) => string): Remark[] {
-  return [
-    ...edits.dropped.map((key): Remark => ({ action: 'drop', text: text(key) })),
-    ...edits.added.map((key): Remark => ({ action: 'add', text: text(key) })),
-    ...edits.kept
-      .filter(({ before, after }) => before.name !== after.name)
-      .map(
-        ({ before, after }): Remark => ({
-          action: 'change',
-          text: text({ ...after, name: `${before.name} → ${after.name}` }),
-        }),
-      ),
-  ];
+function describeParts<Part extends { readonly name: string }>(
+  edits: Edits<Part>,
+  text: (part: Part) => string,
+): Remark[] {
+  const renamed = edits.kept.flatMap(({ before, after }) =>
+    before.name === after.name ? [] : [{ ...after, name: `${before.name} → ${after.name}` }],
+  );
+  const remarks = (action: Remark['action'], parts: readonly Part[]): Remark[] =>
+    parts.map((part) => ({ action, text: text(part) }));
+  return [...remarks('drop', edits.dropped), ...remarks('add', edits.added), ...remarks('change', renamed)];
 }
 
 function describeViews({ createdViews, droppedViews }: Transition): Description[] {
@@ -132,12 +140,15 @@ function columnText({ name, type, nullable }: Column): string {
   return `column ${name} ${formatType(type)}${nullable ? '' : ' NOT NULL'}`;
 }
 
-function indexText({ kind, name, columns, amongLive }: Index): string {
+function indexText({ kind, name, columns, amongLive, ...rest }: Index): string {
+  rest satisfies NothingLeft;
   const noun = { index: 'index', uniqueIndex: 'unique index', uniqueKey: 'unique key' }[kind];
   return `${noun} ${name} ${listed(columns)}${amongLive ? ' among live rows' : ''}`;
 }
 
-function foreignKeyText({ name, columns, target }: ForeignKey): string {
+function foreignKeyText({ name, columns, target, ...unshown }: ForeignKey): string {
+  const { targetColumns, cascade, ...rest } = unshown;
+  rest satisfies NothingLeft;
   return `foreign key ${name} ${listed(columns)} to ${displayName(target)}`;
 }
 

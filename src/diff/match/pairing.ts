@@ -1,5 +1,6 @@
 import { keyOf } from '../../model/lookup.js';
-import type { ObjectName, Schema, Table } from '../../model/schema.js';
+import type { Schema, Table } from '../../model/schema.js';
+import { type NameTranslation, noName } from '../table-parts.js';
 import { type ColumnMatch, pairColumns } from './columns.js';
 import { Hints, type RenameHints } from './hints.js';
 import { groupBy } from './matcher.js';
@@ -23,11 +24,7 @@ export class Pairing {
     this.#oldTables = new Map(before.tables.map((table) => [keyOf(table.name), table]));
     this.#successors = tables.successors;
     this.#matchesByTable = groupBy(this.matches, (match) => match.before.table);
-    this.moves = this.matches.filter((match) => !this.stays(match));
-  }
-
-  oldTable(name: ObjectName): Table | undefined {
-    return this.#oldTables.get(keyOf(name));
+    this.moves = this.matches.filter((match) => !this.#stays(match));
   }
 
   successorOf(table: Table): Table | undefined {
@@ -38,16 +35,28 @@ export class Pairing {
     return this.#matchesByTable.get(table) ?? [];
   }
 
-  stays({ before, after }: ColumnMatch): boolean {
+  /** From the old names that an old table's parts use to the new ones. */
+  newNames(table: Table): NameTranslation {
+    return {
+      own: (columns) => this.#newColumnNames(table, columns),
+      referenced: (key) => {
+        const old = this.#oldTables.get(keyOf(key.target));
+        // `withoutUnchangedTables` has left the target out, so its names stay as they are.
+        if (!old) return key;
+        const target = this.successorOf(old)?.name ?? { name: noName };
+        return { target, targetColumns: this.#newColumnNames(old, key.targetColumns) };
+      },
+    };
+  }
+
+  #stays({ before, after }: ColumnMatch): boolean {
     return this.successorOf(before.table) === after.table;
   }
 
-  /** The new names of an old table's columns, or nothing unless all stay in it. */
-  follow(table: Table, columns: readonly string[]): string[] | undefined {
-    const names = columns.flatMap((name) => {
+  #newColumnNames(table: Table, columns: readonly string[]): string[] {
+    return columns.map((name) => {
       const match = this.matchesFrom(table).find(({ before }) => before.column.name === name);
-      return match && this.stays(match) ? match.after.column.name : [];
+      return match && this.#stays(match) ? match.after.column.name : noName;
     });
-    return names.length === columns.length ? names : undefined;
   }
 }

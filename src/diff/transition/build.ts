@@ -1,9 +1,10 @@
-import { keyOf, sameName } from '../../model/lookup.js';
-import type { ForeignKey, Index, Table } from '../../model/schema.js';
+import { sameName } from '../../model/lookup.js';
+import type { ForeignKey, Part, PartKind, Table } from '../../model/schema.js';
 import type { SchemaDraft } from '../apply/draft.js';
 import type { SchemaChange } from '../change.js';
 import { referencedFirst } from '../dependency-order.js';
 import { same, sameColumn, tableDifference } from '../equality.js';
+import { type NameTranslation, partKinds, partsOf, translatePart } from '../table-parts.js';
 import { ColumnOrigins } from './column-origins.js';
 import { Renames } from './renames.js';
 import type { Edits, Pair, TableEdit, Transition } from './transition.js';
@@ -23,7 +24,7 @@ export function buildTransition(draft: SchemaDraft, changes: readonly SchemaChan
   const flow = new ColumnOrigins(lineage, after);
   const editOf = (table: Table): TableEdit[] => {
     const old = lineage.tableBefore(table.name);
-    return old ? [tableEdit({ before: old, after: table }, lineage, flow)] : [];
+    return old ? [tableEdit({ before: old, after: table }, flow)] : [];
   };
   const touched = lineage.touched().map((name) => draft.requireTable(name));
   const edits = touched.flatMap(editOf).filter(changesAnything);
@@ -40,57 +41,48 @@ export function buildTransition(draft: SchemaDraft, changes: readonly SchemaChan
   return { before, after, ...tables, ...viewsOfTransition(draft, before, changes, tables) };
 }
 
-function tableEdit({ before, after }: Pair<Table>, lineage: Renames, flow: ColumnOrigins): TableEdit {
-  const indexShape = (index: Index, columns: readonly unknown[]): unknown => [index.kind, index.amongLive, columns];
-  const keyShapeBefore = (key: ForeignKey): unknown => [key.cascade, key.columns, keyOf(key.target), key.targetColumns];
-  const keyShapeAfter = (key: ForeignKey): unknown => {
-    const target = lineage.tableBefore(key.target);
-    const columns = flow.namesBefore(after.name, key.columns);
-    return [key.cascade, columns, target && keyOf(target.name), flow.namesBefore(key.target, key.targetColumns)];
-  };
+function tableEdit(tables: Pair<Table>, flow: ColumnOrigins): TableEdit {
+  const { before, after } = tables;
+  const oldNames = flow.oldNames(after);
   return {
     before,
     after,
     columns: flow.ofAltered(before, after),
-    primaryKeyChanged:
-      JSON.stringify(before.primaryKey) !== JSON.stringify(flow.namesBefore(after.name, after.primaryKey)),
-    indexes: editsBetween(
-      shapes(before.indexes, (index) => indexShape(index, index.columns)),
-      shapes(after.indexes, (index) => indexShape(index, flow.namesBefore(after.name, index.columns))),
-    ),
-    foreignKeys: editsBetween(shapes(before.foreignKeys, keyShapeBefore), shapes(after.foreignKeys, keyShapeAfter)),
+    primaryKeyChanged: !same(before.primaryKey, oldNames.own(after.primaryKey)),
+    indexes: partEdits('indexes', tables, oldNames),
+    foreignKeys: partEdits('foreignKeys', tables, oldNames),
   };
 }
 
-function shapes<Thing>(things: readonly Thing[], shapeOf: (thing: Thing) => unknown): Map<Thing, string> {
-  return new Map(things.map((thing) => [thing, JSON.stringify(shapeOf(thing))]));
-}
-
-/** Pairs things of one shape, those that also keep their name first. Takes the pairs out of the maps. */
-function editsBetween<Thing extends { readonly name: string }>(
-  dropped: Map<Thing, string>,
-  added: Map<Thing, string>,
-): Edits<Thing> {
-  const kept: Pair<Thing>[] = [];
+/** Pairs old and new parts that differ in nothing but names, those that keep their own name first. */
+function partEdits<Kind extends PartKind>(
+  kind: Kind,
+  tables: Pair<Table>,
+  oldNames: NameTranslation,
+): Edits<Part<Kind>> {
+  const dropped = new Set(partsOf(tables.before, kind));
+  const added = new Map(partsOf(tables.after, kind).map((part) => [part, translatePart(kind, part, oldNames)]));
+  const kept: Pair<Part<Kind>>[] = [];
   for (const mayRename of [false, true]) {
-    for (const [after, shape] of added) {
-      const [before] = [...dropped].find(([old, was]) => was === shape && (mayRename || old.name === after.name)) ?? [];
+    for (const [after, translated] of added) {
+      const before = [...dropped].find((old) => same(old, mayRename ? { ...translated, name: old.name } : translated));
       if (!before) continue;
       kept.push({ before, after });
       dropped.delete(before);
       added.delete(after);
     }
   }
-  return { added: [...added.keys()], dropped: [...dropped.keys()], kept };
+  return { added: [...added.keys()], dropped: [...dropped], kept };
 }
 
-function changesAnything({ before, after, columns, foreignKeys }: TableEdit): boolean {
+function changesAnything(edit: TableEdit): boolean {
+  const { before, after, columns } = edit;
   return (
     !sameName(before.name, after.name) ||
     tableDifference(before, after) !== undefined ||
     columns.kept.length < after.columns.length ||
     columns.kept.some((pair) => !sameColumn(pair.before, pair.after)) ||
-    foreignKeys.added.length > 0
+    partKinds.some((kind) => edit[kind].added.length > 0)
   );
 }
 

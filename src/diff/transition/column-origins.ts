@@ -1,6 +1,7 @@
 import { HopeDbError } from '../../errors.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { Column, ObjectName, Table } from '../../model/schema.js';
+import { type NameTranslation, noName } from '../table-parts.js';
 import type { Origin, Renames } from './renames.js';
 import type { ColumnPair, CreatedTable, MovedColumn, SchemaIndex, TableEdit } from './transition.js';
 
@@ -33,12 +34,22 @@ export class ColumnOrigins {
     return { ...arrivals, movedOut: leaving.filter(survives), dropped: leaving.filter((column) => !survives(column)) };
   }
 
-  /** The names that columns which stayed in their table had at the start. */
-  namesBefore(name: ObjectName, columns: readonly string[]): (string | undefined)[] {
+  /** From the names that a table's parts use now to those at the start. */
+  oldNames(table: Table): NameTranslation {
+    return {
+      own: (columns) => this.#oldColumnNames(table.name, columns),
+      referenced: ({ target, targetColumns }) => ({
+        target: this.#lineage.tableBefore(target)?.name ?? { name: noName },
+        targetColumns: this.#oldColumnNames(target, targetColumns),
+      }),
+    };
+  }
+
+  #oldColumnNames(name: ObjectName, columns: readonly string[]): string[] {
     const [before, after] = [this.#lineage.tableBefore(name), this.#after.table(name)];
     return columns.map((column) => {
       const origin = after && this.#originOf(after, column);
-      return origin?.table === before ? origin?.column.name : undefined;
+      return origin && origin.table === before ? origin.column.name : noName;
     });
   }
 

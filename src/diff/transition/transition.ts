@@ -1,4 +1,4 @@
-import type { Column, ForeignKey, Index, ObjectName, Table } from '../../model/schema.js';
+import type { Column, ObjectName, Part, PartKind, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 
 /**
@@ -12,7 +12,7 @@ export interface Transition {
   readonly created: readonly CreatedTable[];
   /** Each comes before the tables that it refers to, except around a cycle. */
   readonly dropped: readonly Table[];
-  /** Includes tables whose only part is a foreign key to a table or column that changes. */
+  /** Includes tables that do not change themselves, but have a foreign key to a table or column that does. */
   readonly altered: readonly TableEdit[];
   /**
    * Views to drop before the tables change, readers first. Includes views that are the same afterwards, but read a
@@ -37,7 +37,10 @@ export interface CreatedTable {
   readonly movedIn: readonly MovedColumn[];
 }
 
-export interface TableEdit {
+/** `indexes`, `foreignKeys`, and a member for any other kind of part. */
+type PartEdits = { readonly [Kind in PartKind]: Edits<Part<Kind>> };
+
+export interface TableEdit extends PartEdits {
   readonly before: Table;
   readonly after: Table;
   readonly columns: {
@@ -52,8 +55,6 @@ export interface TableEdit {
   };
   /** The key is on other columns, not merely on renamed ones. */
   readonly primaryKeyChanged: boolean;
-  readonly indexes: Edits<Index>;
-  readonly foreignKeys: Edits<ForeignKey>;
 }
 
 export interface Pair<Thing> {

@@ -1,11 +1,35 @@
+import { attributesWhere } from '../../model/exhaustive.js';
 import { keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName } from '../../model/schema.js';
 import { readsOf, type View } from '../../model/view.js';
 import type { SchemaDraft } from '../apply/draft.js';
-import type { SchemaChange } from '../change.js';
+import type { SchemaChange, TableAttributes } from '../change.js';
 import { readFirst } from '../dependency-order.js';
 import { same } from '../equality.js';
 import type { CreatedView, Pair, SchemaIndex, TableEdit, Transition } from './transition.js';
+
+/** A change to one of these drops and recreates the views that read the table. */
+const disturbingTableAttributes = attributesWhere<TableAttributes>({
+  entity: false,
+  secondary: false,
+  comment: false,
+  rowLevelSecurity: true,
+});
+
+/** A change to one of these affects the views that read the column, and the foreign keys that refer to it. */
+const disturbingColumnAttributes = attributesWhere<Column>({
+  name: true,
+  type: true,
+  nullable: true,
+  default: true,
+  definition: true,
+  generated: true,
+  // `isDisturbed` looks at which values change, since adding one affects nothing.
+  enum: false,
+  comment: false,
+  role: false,
+  field: false,
+});
 
 /** The views that changes name, and those that must make way for the changes to tables. */
 export function viewsOfTransition(
@@ -38,8 +62,7 @@ export function disturbedColumns({ columns }: TableEdit): Set<string> {
 }
 
 function isDisturbed({ before, after }: Pair<Column>): boolean {
-  const stored = ['name', 'type', 'nullable', 'default', 'definition', 'generated'] as const;
-  if (stored.some((key) => !same(before[key], after[key]))) return true;
+  if (disturbingColumnAttributes.some((key) => !same(before[key], after[key]))) return true;
   if (!before.enum || !after.enum || same(before.enum, after.enum)) return false;
   const { stores, values } = after.enum;
   return before.enum.stores !== stores || !before.enum.values.every((old) => values.some((value) => same(old, value)));
@@ -47,7 +70,7 @@ function isDisturbed({ before, after }: Pair<Column>): boolean {
 
 function disturbedReaders(edit: TableEdit, draft: SchemaDraft): View[] {
   const { before, after } = edit;
-  if (!sameName(before.name, after.name) || before.rowLevelSecurity !== after.rowLevelSecurity) {
+  if (!sameName(before.name, after.name) || disturbingTableAttributes.some((key) => !same(before[key], after[key]))) {
     return draft.readersOf(before.name);
   }
   const disturbed = [...disturbedColumns(edit)];

@@ -1,12 +1,11 @@
 import type { Located } from '../../proto/declarations.js';
 import { suggestOrList } from '../../suggest.js';
-import { familyOf, formatType, type TypeFamily } from '../column-type.js';
+import { formatType, supports } from '../column-type.js';
 import type { ValueType } from '../entity.js';
 import { describeLiterals, parseLiteral } from '../literal.js';
 import type { Report } from '../report.js';
 import type { Column, ColumnDefault } from '../schema.js';
 
-const temporalFamilies: readonly TypeFamily[] = ['date', 'time', 'zonedTime', 'timestamp'];
 const currentTime = /^\s*(current_timestamp(\(\d?\))?|now\(\d?\))\s*$/i;
 
 /** What the JSON of each kind of value starts with. */
@@ -23,7 +22,7 @@ export function resolveDefault(
   { name: column, type, enum: enumeration }: Pick<Column, 'name' | 'type' | 'enum'>,
   report: Report,
 ): ColumnDefault | undefined {
-  if (temporalFamilies.includes(familyOf(type)) && currentTime.test(written.value)) return { kind: 'now' };
+  if (supports(type, 'now') && currentTime.test(written.value)) return { kind: 'now' };
   const shown = JSON.stringify(written.value);
   const refuse = (hint: string): undefined => {
     report.error(written.place, `the default ${shown} does not convert to ${formatType(type)}`, hint);

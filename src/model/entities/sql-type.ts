@@ -1,4 +1,4 @@
-import type { FieldDeclaration } from '../../proto/declarations.js';
+import type { FieldDeclaration, SqlTypeName } from '../../proto/declarations.js';
 import { familyOf, formatType, type TypeFamily } from '../column-type.js';
 import type { ScalarName, ValueType } from '../entity.js';
 import type { Report } from '../report.js';
@@ -84,7 +84,8 @@ function neededFamily(value: ValueType, byCode: boolean): { family: TypeFamily; 
 }
 
 function withSize(
-  name: ColumnType['name'],
+  // A new ColumnType fails here until `sqlTypeNumbers` lets a proto declare it. Only JSON is inferred and never declared.
+  name: Exclude<SqlTypeName, 'UN_KNOWN'> | 'JSON',
   field: FieldDeclaration,
   value: ValueType,
   wire: WireField | undefined,

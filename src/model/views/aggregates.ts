@@ -1,5 +1,5 @@
 import type { AggregatedFieldOption, AggregateName } from '../../proto/declarations.js';
-import { familyOf, formatType } from '../column-type.js';
+import { familyOf, formatType, supports } from '../column-type.js';
 import type { ColumnType } from '../schema.js';
 import type { Aggregate } from '../view.js';
 import { ViewMistake } from './mistake.js';
@@ -50,7 +50,7 @@ export function aggregateOf(
 }
 
 function extremeType(type: ColumnType): ColumnType | undefined {
-  return ['json', 'bytes', 'zonedTime'].includes(familyOf(type)) ? undefined : type;
+  return supports(type, 'order') ? type : undefined;
 }
 
 function totalType(isAverage: boolean, type: ColumnType): ColumnType | undefined {

@@ -1,5 +1,5 @@
 import type { JoinName, Located, ReferenceOption } from '../../proto/declarations.js';
-import { familyOf, formatType } from '../column-type.js';
+import { familyOf, formatType, supports } from '../column-type.js';
 import { storedFields } from '../entity.js';
 import type { ColumnType } from '../schema.js';
 import type { Equality, Join } from '../view.js';
@@ -59,7 +59,7 @@ function comparable(a: ColumnType, b: ColumnType): boolean {
     if (family === 'timestamp') return type.name;
     return family === 'decimal' ? 'integer' : family;
   };
-  return kindOf(a) === kindOf(b) && familyOf(a) !== 'json';
+  return kindOf(a) === kindOf(b) && supports(a, 'equality');
 }
 
 export function tenantOf(side: Side): SideField | undefined {
