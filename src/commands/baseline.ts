@@ -1,11 +1,18 @@
 import { rmSync } from 'node:fs';
 import { type Connection, StatementError } from '../../dialects/api/connection.js';
 import { loadAdoption } from '../../dialects/registry.js';
+import {
+  closestStages,
+  findingsAfter,
+  namesIn,
+  type Setting,
+  type Stage,
+  stageOf,
+} from '../adopt/baseline/changelog-points.js';
 import type { Finding } from '../adopt/baseline/compare.js';
 import { LetterCase } from '../adopt/baseline/letter-case.js';
 import { requireSecondaryRows, startCounters } from '../adopt/baseline/prepare.js';
 import { refuseRealDifferences, reservations, type Source } from '../adopt/baseline/report.js';
-import { closestStages, findingsAfter, namesIn, type Setting, type Stage, stageOf } from '../adopt/baseline/stages.js';
 import { appendToChangelog } from '../changelog/append.js';
 import { listChangelog } from '../changelog/list.js';
 import { segmentsOfChangeSet } from '../changelog/replay.js';

@@ -1,9 +1,9 @@
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { loadAdoption } from '../../dialects/registry.js';
+import { bestNaming } from '../adopt/pull/naming-rule.js';
 import { protosFor, warning } from '../adopt/pull/protos.js';
 import { selectTables } from '../adopt/pull/select.js';
-import { bestNaming } from '../adopt/pull/settings.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type Config, loadConfig } from '../project/config.js';

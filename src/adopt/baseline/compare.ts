@@ -9,8 +9,8 @@ import { formatType } from '../../model/column-type.js';
 import { findColumn } from '../../model/lookup.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
+import type { Mentions } from './hand-written-words.js';
 import { LetterCase } from './letter-case.js';
-import type { Mentions } from './mentions.js';
 
 /** A way in which a database is not what hope-db would have built. */
 export interface Finding extends Difference {

@@ -7,8 +7,8 @@ import type { Schema } from '../../model/schema.js';
 import { stepsOf } from '../../plan/hand-written.js';
 import type { Config } from '../../project/config.js';
 import { withExcerpts } from '../../project/excerpts.js';
+import type { Setting, Stage } from './changelog-points.js';
 import type { Finding } from './compare.js';
-import type { Setting, Stage } from './stages.js';
 
 /** What a database was held against: the protos, or the changelog up to a file. */
 export type Source = { readonly model: Model; readonly config: Config } | { readonly file: string | undefined };

@@ -7,9 +7,9 @@ import { resolveModel } from '../../model/resolve.js';
 import type { Table } from '../../model/schema.js';
 import type { ModelSettings } from '../../model/settings.js';
 import { parseProto } from '../../proto/parse.js';
-import { withAdditions } from './additions.js';
-import { Sketcher } from './entities.js';
+import { withAdditions } from './liquibase-entries.js';
 import type { EntitySketch } from './message-model.js';
+import { Sketcher } from './messages.js';
 import { fileNameOf, type Layout, renderEntity } from './render.js';
 
 export interface PulledProtos {

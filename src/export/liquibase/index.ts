@@ -1,12 +1,12 @@
+import { flavors } from '../../../dialects/liquibase/dbms-groups.js';
 import { type Element, element } from '../../../dialects/liquibase/element.js';
-import { flavors } from '../../../dialects/liquibase/flavors.js';
 import { HopeDbError } from '../../errors.js';
 import { type Format, template } from '../format.js';
 import type { Engine } from '../migration.js';
 import { SchemaCursor } from '../schema-cursor.js';
 import { changeSetOf } from './change-set.js';
-import { flavoredLeg } from './flavored.js';
-import { plannedLeg } from './planned.js';
+import { plannedLeg } from './engine-change-set.js';
+import { flavoredLeg } from './group-change-set.js';
 import { properties, xmlOf } from './xml.js';
 
 const master = 'master.xml';

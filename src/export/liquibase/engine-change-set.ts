@@ -1,6 +1,6 @@
 import { type Element, sqlElement } from '../../../dialects/liquibase/element.js';
-import { equivalentsOf } from '../../../dialects/liquibase/equivalents.js';
 import { forJdbc } from '../../../dialects/liquibase/jdbc.js';
+import { equivalentsOf } from '../../../dialects/liquibase/sql-to-changes.js';
 import {
   type Action,
   type Engine,

@@ -7,7 +7,7 @@ import { alterSql } from '../mysql/sql/ddl.js';
 import { indexSql } from '../mysql/sql/keys.js';
 import * as pg from '../postgres/sql/ddl.js';
 import { identityName, primaryKeyName } from '../postgres/sql/names.js';
-import { Changes, keyIsInColumnOrder } from './changes.js';
+import { Changes, keyIsInColumnOrder } from './change-types.js';
 import type { Element } from './element.js';
 
 /** A statement that a plan may hold, and the changes for which Liquibase does exactly the same. */

@@ -6,7 +6,7 @@ import type { Dialect, SqlSyntax } from '../api/dialect.js';
 import type { Guard } from '../api/export.js';
 import { postgres } from '../postgres/index.js';
 import { qualifyStored, quoteStored as quote } from '../postgres/sql/syntax.js';
-import type { Flavor } from './flavors.js';
+import type { Flavor } from './dbms-groups.js';
 
 /** The misfit between types for which these engines share no exact test. */
 export const everyValue = '1 = 1';

@@ -1,15 +1,15 @@
-import { orderRenames } from '../../src/diff/rename-order.js';
-import type { CreatedTable, Edits, TableEdit, Transition } from '../../src/diff/transition/transition.js';
-import { HopeDbError } from '../../src/errors.js';
-import { displayName, keyOf } from '../../src/model/lookup.js';
-import type { ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
-import { selectSql } from '../shared/sql/select.js';
-import { Changes, keyIsInColumnOrder } from './changes.js';
-import { type Element, sqlElement } from './element.js';
-import { addColumn, isDisturbed, modifyColumn, type Speaker } from './flavor-columns.js';
-import { Moves } from './flavor-moves.js';
-import { dialectOf, respell } from './flavor-sql.js';
-import type { Flavor } from './flavors.js';
+import { orderRenames } from '../../../src/diff/rename-order.js';
+import type { CreatedTable, Edits, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import { HopeDbError } from '../../../src/errors.js';
+import { displayName, keyOf } from '../../../src/model/lookup.js';
+import type { ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
+import { selectSql } from '../../shared/sql/select.js';
+import { Changes, keyIsInColumnOrder } from '../change-types.js';
+import type { Flavor } from '../dbms-groups.js';
+import { type Element, sqlElement } from '../element.js';
+import { dialectOf, respell } from '../group-sql.js';
+import { addColumn, isDisturbed, modifyColumn, type Speaker } from './columns.js';
+import { Moves } from './move-columns.js';
 
 /** An edit with the keys and indexes that go before the columns change, and those that come after. */
 interface Work extends TableEdit {

@@ -7,7 +7,7 @@ import { keyOf } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 import { type Finding, Judge } from './compare.js';
-import { Mentions } from './mentions.js';
+import { Mentions } from './hand-written-words.js';
 
 /** A point in the changelog at which a database may stand, by what changed since the one before. */
 export interface Stage {

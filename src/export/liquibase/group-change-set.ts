@@ -1,8 +1,8 @@
 import type { RowCheck } from '../../../dialects/api/plan.js';
+import type { Flavor } from '../../../dialects/liquibase/dbms-groups.js';
 import { type Element, element, sqlElement } from '../../../dialects/liquibase/element.js';
-import { planChanges } from '../../../dialects/liquibase/flavor-plan.js';
-import { dialectOf, guardSql, respell } from '../../../dialects/liquibase/flavor-sql.js';
-import type { Flavor } from '../../../dialects/liquibase/flavors.js';
+import { dialectOf, guardSql, respell } from '../../../dialects/liquibase/group-sql.js';
+import { planChanges } from '../../../dialects/liquibase/plan/index.js';
 import { rowChecks } from '../../../dialects/shared/row-checks/index.js';
 import type { ChangelogFile, ChangeSet } from '../../changelog/changelog.js';
 import { sqlOf, undoOf } from '../../changelog/undo.js';

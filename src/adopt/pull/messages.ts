@@ -9,9 +9,9 @@ import { type NamingRule, namingRule, shorten } from '../../model/naming.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { ModelSettings } from '../../model/settings.js';
 import { sketchField } from './field.js';
+import { Identifiers } from './identifiers.js';
 import { sketchIndexes } from './indexes.js';
 import { type EntitySketch, type FieldSketch, given, quoted } from './message-model.js';
-import { Identifiers } from './names.js';
 import { type Referable, referencesOf } from './references.js';
 import { recogniseWires } from './wires.js';
 

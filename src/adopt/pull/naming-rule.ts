@@ -2,7 +2,7 @@ import type { CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { namingRule } from '../../model/naming.js';
 import type { ModelSettings } from '../../model/settings.js';
-import { Identifiers } from './names.js';
+import { Identifiers } from './identifiers.js';
 
 type Naming = Pick<ModelSettings, 'format' | 'upper'>;
 

@@ -1,10 +1,10 @@
-import type { ColumnPair, CreatedTable, MovedColumn, Transition } from '../../src/diff/transition/transition.js';
-import { linkToPrimary } from '../../src/model/lookup.js';
-import type { Table } from '../../src/model/schema.js';
-import { futureRowsOf } from '../shared/row-checks/future-rows.js';
-import { newValue } from '../shared/sql/new-value.js';
-import { type Element, sqlElement } from './element.js';
-import type { Speaker } from './flavor-columns.js';
+import type { ColumnPair, CreatedTable, MovedColumn, Transition } from '../../../src/diff/transition/transition.js';
+import { linkToPrimary } from '../../../src/model/lookup.js';
+import type { Table } from '../../../src/model/schema.js';
+import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
+import { newValue } from '../../shared/sql/new-value.js';
+import { type Element, sqlElement } from '../element.js';
+import type { Speaker } from './columns.js';
 
 /**
  * Values on their way to another table wait in a column of their own: in that table, or in its primary table if it

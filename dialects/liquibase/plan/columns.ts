@@ -1,14 +1,14 @@
-import type { ColumnPair } from '../../src/diff/transition/transition.js';
-import { HopeDbError } from '../../src/errors.js';
-import { familyOf, holdsAll } from '../../src/model/column-type.js';
-import { displayName } from '../../src/model/lookup.js';
-import type { Column, ObjectName } from '../../src/model/schema.js';
-import type { Dialect } from '../api/dialect.js';
-import { fillsNulls, newValue, recodes } from '../shared/sql/new-value.js';
-import type { Changes } from './changes.js';
-import { type Element, sqlElement } from './element.js';
-import { everyValue } from './flavor-sql.js';
-import type { Flavor } from './flavors.js';
+import type { ColumnPair } from '../../../src/diff/transition/transition.js';
+import { HopeDbError } from '../../../src/errors.js';
+import { familyOf, holdsAll } from '../../../src/model/column-type.js';
+import { displayName } from '../../../src/model/lookup.js';
+import type { Column, ObjectName } from '../../../src/model/schema.js';
+import type { Dialect } from '../../api/dialect.js';
+import { fillsNulls, newValue, recodes } from '../../shared/sql/new-value.js';
+import type { Changes } from '../change-types.js';
+import type { Flavor } from '../dbms-groups.js';
+import { type Element, sqlElement } from '../element.js';
+import { everyValue } from '../group-sql.js';
 
 const holderName = 'hope_db_converted';
 
