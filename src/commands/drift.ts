@@ -13,12 +13,12 @@ import { readLedger } from '../migrate/ledger/table.js';
 import { displayName } from '../model/lookup.js';
 import { loadConfig } from '../project/config.js';
 
-interface Acceptance {
-  /** First take the views as they stand for right, as after a server upgrade that prints them in another way. */
+interface AcceptViewsOption {
+  /** First record the views' current definitions as expected, as after a server upgrade that reformats them. */
   readonly acceptViews?: boolean;
 }
 
-export interface DriftOptions extends DatabaseOptions, Acceptance {}
+export interface DriftOptions extends DatabaseOptions, AcceptViewsOption {}
 
 export interface DriftResult {
   /** Empty when the database is what its changesets made it. */
@@ -27,7 +27,7 @@ export interface DriftResult {
   readonly unmanaged: Comparison['unmanaged'];
   /** What hand-written SQL made on managed tables, and what they had when they were adopted. No drift either. */
   readonly accepted: readonly Difference[];
-  /** The ids of the changesets that the database does not have yet, and is not held against. */
+  /** The ids of the changesets that the database does not have yet, and is not compared with. */
   readonly pending: readonly string[];
   readonly warnings: readonly Diagnostic[];
 }
@@ -41,21 +41,21 @@ export async function drift(options: DriftOptions = {}): Promise<DriftResult> {
 }
 
 export async function driftOfFleet(
-  options: FleetOptions<DriftResult> & Acceptance,
+  options: FleetOptions<DriftResult> & AcceptViewsOption,
 ): Promise<TargetReport<DriftResult>[]> {
   const config = loadConfig(options);
   const changelog = await openFolder(config).changesets();
   return surveyFleet(options, config, (connection) => driftOf(connection, changelog, options), accessFor(options));
 }
 
-function accessFor({ acceptViews }: Acceptance): Access {
+function accessFor({ acceptViews }: AcceptViewsOption): Access {
   return acceptViews ? {} : { readOnly: true };
 }
 
 async function driftOf(
   connection: Connection,
   changelog: readonly Listed[],
-  options: Acceptance,
+  options: AcceptViewsOption,
 ): Promise<DriftResult> {
   if (options.acceptViews) await connection.withLock(() => acceptViews(connection, changelog));
   const history = historyOf((await readLedger(connection)) ?? [], changelog);
@@ -70,9 +70,9 @@ async function driftOf(
 
   const schema = replayInOrder(history.applied).toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
-  const known = new ExpectedDifferences(history.applied);
-  const { differences, unmanaged } = compareWithLive(schema, catalog, connection.dialect, known.views());
-  const isAccepted = (difference: Difference): boolean => known.accountsFor(difference);
+  const expected = new ExpectedDifferences(history.applied);
+  const { differences, unmanaged } = compareWithLive(schema, catalog, connection.dialect, expected.views());
+  const isAccepted = (difference: Difference): boolean => expected.accountsFor(difference);
   return {
     drift: differences
       .filter((found) => !isAccepted(found))
@@ -91,9 +91,9 @@ function nothingApplied({ applied }: History): Diagnostic[] {
 }
 
 function unreadableViews({ views }: Catalog, unmanaged: DriftResult['unmanaged']): Diagnostic[] {
-  const theirs = new Set(unmanaged.map(({ name }) => name));
+  const unmanagedNames = new Set(unmanaged.map(({ name }) => name));
   return views
-    .filter(({ name, sql }) => sql === '' && !theirs.has(name))
+    .filter(({ name, sql }) => sql === '' && !unmanagedNames.has(name))
     .map(({ name }) => ({
       severity: 'warning',
       message: `view ${displayName(name)} was compared by its columns only: this user may not read its definition`,

@@ -2,168 +2,198 @@ import type { CatalogColumn, CatalogTable, UnmanagedPart } from '../../dialects/
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import { formatType } from '../model/column-type.js';
+import type { ForEach } from '../model/exhaustive.js';
 import { displayName } from '../model/lookup.js';
 import type { Column, ForeignKey, Index, Table } from '../model/schema.js';
 import type { Difference } from './difference.js';
 
-type Finding = Omit<Difference, 'table'>;
-type Subject = Pick<Difference, 'kind' | 'name'>;
+interface TableComparison {
+  /** Normalized, like every expected value below. */
+  readonly table: Table;
+  readonly catalog: CatalogLookup;
+  readonly dialect: Dialect;
+  /** The names of the table's parts as the protos have them, which reports use, by their stored names. */
+  readonly declaredNames: ReadonlyMap<string, string>;
+  /** The columns that have a `column_definition`, in lower case. */
+  readonly defined: ReadonlySet<string>;
+}
 
-/** Each attribute as a report shows it. Two things are alike when all read the same. */
-type Traits<Thing> = Readonly<Record<string, (thing: Thing) => string | undefined>>;
+/** Without a `kind` and a `name`, it is about the thing being compared and not about one of its parts. */
+type Mismatch = Partial<Difference> & Pick<Difference, 'problem'>;
+type Comparer<Thing, Actual = Thing> = (expected: Thing, actual: Actual, comparison: TableComparison) => Mismatch[];
+type NotCompared = 'only finds the counterpart' | 'invisible in a catalog' | `compared with ${string}`;
 
-const tableTraits: Traits<Table> = {
-  'primary key': ({ primaryKey }) => (primaryKey.length > 0 ? listed(primaryKey) : undefined),
-  'row-level security': ({ rowLevelSecurity }) => (rowLevelSecurity ? 'on' : 'off'),
-  comment: ({ comment }) => quoted(comment),
-};
+// Ledgers store the labels and texts below, and `drift` accepts a difference only if they are still the same.
 
-const columnTraits: Traits<Column> = {
-  type: ({ type }) => formatType(type),
-  nullability: ({ nullable }) => (nullable ? 'NULL' : 'NOT NULL'),
-  default: (column) => (column.default?.kind === 'now' ? 'now' : JSON.stringify(column.default?.value)),
-  'key generation': ({ generated }) =>
-    generated && ('name' in generated ? `${generated.strategy} ${generated.name}` : generated.strategy),
-  comment: ({ comment }) => quoted(comment),
-};
+const compareColumn = byAttribute<Column, CatalogColumn>({
+  name: 'only finds the counterpart',
+  type: asText('type', ({ type }) => formatType(type)),
+  nullable: asText('nullability', ({ nullable }) => (nullable ? 'NULL' : 'NOT NULL')),
+  default: asText('default', ({ default: given }) => (given?.kind === 'now' ? 'now' : JSON.stringify(given?.value))),
+  generated: asText(
+    'key generation',
+    ({ generated }) =>
+      generated && ('name' in generated ? `${generated.strategy} ${generated.name}` : generated.strategy),
+  ),
+  comment: asText('comment', commentOf, { harmless: true }),
+  definition: compareDefinition,
+  enum: 'invisible in a catalog',
+  role: 'invisible in a catalog',
+  field: 'invisible in a catalog',
+});
 
-const indexTraits: Traits<Index> = {
-  columns: ({ columns }) => listed(columns),
-  uniqueness: ({ kind, amongLive }) =>
+const compareIndex = byAttribute<Index>({
+  name: 'only finds the counterpart',
+  columns: asText('columns', ({ columns }) => listed(columns)),
+  kind: asText('uniqueness', ({ kind, amongLive }) =>
     kind === 'index' ? 'not unique' : `unique${amongLive ? ' among live rows' : ''}`,
-};
+  ),
+  amongLive: 'compared with kind',
+});
 
-const foreignKeyTraits: Traits<ForeignKey> = {
-  columns: ({ columns }) => listed(columns),
-  target: ({ target, targetColumns }) => `${displayName(target).toLowerCase()} ${listed(targetColumns)}`,
-  'ON DELETE': ({ cascade }) => (cascade ? 'CASCADE' : 'NO ACTION'),
-};
+const compareForeignKey = byAttribute<ForeignKey>({
+  name: 'only finds the counterpart',
+  columns: asText('columns', ({ columns }) => listed(columns)),
+  target: asText('target', (key) => `${displayName(key.target).toLowerCase()} ${listed(key.targetColumns)}`),
+  targetColumns: 'compared with target',
+  cascade: asText('ON DELETE', ({ cascade }) => (cascade ? 'CASCADE' : 'NO ACTION')),
+});
 
-export function compareTable(table: Table, live: CatalogLookup, dialect: Dialect): Difference[] {
-  const self = { kind: 'table', name: table.name.name };
-  const found = live.table(table.name);
-  if (!found) return [{ table: table.name, ...self, problem: 'missing' }];
+const compareAttributesAndParts = byAttribute<Table, CatalogTable>({
+  name: 'only finds the counterpart',
+  primaryKey: asText('primary key', ({ primaryKey }) => (primaryKey.length > 0 ? listed(primaryKey) : undefined)),
+  rowLevelSecurity: asText('row-level security', ({ rowLevelSecurity }) => (rowLevelSecurity ? 'on' : 'off')),
+  comment: asText('comment', commentOf, { harmless: true }),
+  columns: asParts<Column, CatalogColumn>('column', (table, { columns }) => [table.columns, columns], {
+    counterparts: ({ name }, { table, catalog }) => [catalog.column(table.name, name) ?? []].flat(),
+    compare(column, actual, comparison) {
+      if (comparison.defined.has(column.name.toLowerCase())) return [];
+      const found = compareColumn(column, actual, comparison);
+      // The whole definition would only repeat a difference in type, nullability, default or key generation.
+      return found.every(({ harmless }) => harmless) ? found : found.filter((one) => one.attribute !== 'definition');
+    },
+  }),
+  indexes: asParts<Index>('index', (table, { indexes }) => [table.indexes, indexes], {
+    counterparts: (index, { table, catalog }) => catalog.indexes(table, index),
+    compare: compareIndex,
+    isImplied: (index, comparison) => index.kind !== 'index' && isOnDefinedColumns(index, comparison),
+  }),
+  foreignKeys: asParts<ForeignKey>('foreignKey', (table, { foreignKeys }) => [table.foreignKeys, foreignKeys], {
+    counterparts: (key, { table, catalog }) => catalog.foreignKeys(table, key),
+    compare: compareForeignKey,
+    isImplied: isOnDefinedColumns,
+  }),
+  entity: 'invisible in a catalog',
+  secondary: 'invisible in a catalog',
+  scripts: 'invisible in a catalog',
+});
 
-  const stored = dialect.normalize(table);
-  // Reports spell a name as the protos do.
-  const declared = new Map(
-    [...table.columns, ...table.indexes, ...table.foreignKeys].map(({ name }) => [dialect.sql.fold(name), name]),
-  );
-  const claimed = new Set<object>();
-  function match<Thing extends { readonly name: string }, Live extends Thing>(
-    kind: string,
-    things: readonly Thing[],
-    candidates: (thing: Thing) => readonly Live[],
-    compare: (subject: Subject, thing: Thing, actual: Live) => Finding[],
-  ): Finding[] {
-    return things.flatMap((thing) => {
-      const all = candidates(thing);
-      for (const candidate of all) claimed.add(candidate);
-      const subject = { kind, name: declared.get(thing.name) ?? thing.name };
-      return all[0] ? compare(subject, thing, all[0]) : [{ ...subject, problem: 'missing' }];
+/** What is missing or changed, and then what was added. */
+export function compareTable(declared: Table, catalog: CatalogLookup, dialect: Dialect): Difference[] {
+  const { name, columns, indexes, foreignKeys } = declared;
+  const subject = { table: name, kind: 'table', name: name.name };
+  const actual = catalog.table(name);
+  if (!actual) return [{ ...subject, problem: 'missing' }];
+
+  const comparison: TableComparison = {
+    table: dialect.normalize(declared),
+    catalog,
+    dialect,
+    declaredNames: new Map([...columns, ...indexes, ...foreignKeys].map(({ name }) => [dialect.sql.fold(name), name])),
+    defined: new Set(columns.flatMap(({ name, definition }) => (definition === undefined ? [] : name.toLowerCase()))),
+  };
+  const unmanaged = actual.extras
+    .filter((part) => !isOnDefinedColumns(part, comparison) && !isDefinedCheck(part, comparison))
+    .map(({ kind, name }): Mismatch => ({ kind, name, problem: 'added' }));
+  return [...compareAttributesAndParts(comparison.table, actual, comparison), ...unmanaged]
+    .sort((a, b) => Number(a.problem === 'added') - Number(b.problem === 'added'))
+    .map((mismatch) => ({ ...subject, ...mismatch }));
+}
+
+/** Compares in the order of the record, which must say something of every attribute. */
+function byAttribute<Thing, Actual extends Thing = Thing>(
+  attributes: ForEach<Thing, Comparer<Thing, Actual> | NotCompared>,
+): Comparer<Thing, Actual> {
+  const comparers = Object.values(attributes).filter((entry) => typeof entry === 'function');
+  return (...operands) => comparers.flatMap((compare) => compare(...operands));
+}
+
+/** An attribute that is the same when a report would show the same text for it. */
+function asText<Thing>(
+  attribute: string,
+  textOf: (thing: Thing) => string | undefined,
+  flags?: Pick<Difference, 'harmless'>,
+): (expected: Thing, actual: NoInfer<Thing>) => Mismatch[] {
+  return (one, other) => {
+    const [expected, actual] = [textOf(one), textOf(other)];
+    return expected === actual ? [] : [{ problem: 'changed', attribute, expected, actual, ...flags }];
+  };
+}
+
+/** A list of a table's parts, each of which may be missing, changed or added. */
+function asParts<Thing extends { readonly name: string }, Actual extends Thing = Thing>(
+  kind: string,
+  partsOf: (expected: Table, actual: CatalogTable) => [readonly Thing[], readonly Actual[]],
+  rules: {
+    /** The first is compared. The others are copies of it, and do not count as added. */
+    counterparts(part: Thing, comparison: TableComparison): readonly Actual[];
+    compare: Comparer<Thing, Actual>;
+    /** Whether a part that is not declared is expected all the same. */
+    isImplied?(part: Actual, comparison: TableComparison): boolean;
+  },
+): Comparer<Table, CatalogTable> {
+  return (table, catalogTable, comparison) => {
+    const [expected, actual] = partsOf(table, catalogTable);
+    const matched = new Set<Actual>();
+    const mismatches = expected.flatMap((part): Mismatch[] => {
+      const counterparts = rules.counterparts(part, comparison);
+      for (const counterpart of counterparts) matched.add(counterpart);
+      const name = comparison.declaredNames.get(part.name) ?? part.name;
+      if (!counterparts[0]) return [{ kind, name, problem: 'missing' }];
+      return rules.compare(part, counterparts[0], comparison).map((mismatch) => ({ kind, name, ...mismatch }));
     });
-  }
-
-  const verbatim = new Set(
-    table.columns.flatMap(({ name, definition }) => (definition === undefined ? [] : name.toLowerCase())),
-  );
-  const columnsFor = ({ name }: Column): CatalogColumn[] => [live.column(table.name, name) ?? []].flat();
-  const findings = [
-    ...changes(self, tableTraits, stored, found),
-    ...match('column', stored.columns, columnsFor, (subject, column, actual) =>
-      verbatim.has(column.name.toLowerCase())
-        ? []
-        : compareColumn(
-            subject,
-            column,
-            followsItsKey(stored, actual, live) ? { ...actual, definition: undefined } : actual,
-            dialect,
-          ),
-    ),
-    ...match(
-      'index',
-      stored.indexes,
-      (index) => live.indexes(stored, index),
-      (subject, ...pair) => changes(subject, indexTraits, ...pair),
-    ),
-    ...match(
-      'foreignKey',
-      stored.foreignKeys,
-      (key) => live.foreignKeys(stored, key),
-      (subject, ...pair) => changes(subject, foreignKeyTraits, ...pair),
-    ),
-    ...additions(found, claimed, verbatim),
-  ];
-  return findings.map((finding) => ({ table: table.name, ...finding }));
+    const added = actual.filter((part) => !matched.has(part) && !rules.isImplied?.(part, comparison));
+    return [...mismatches, ...added.map(({ name }): Mismatch => ({ kind, name, problem: 'added' }))];
+  };
 }
 
-/** A reference to an adopted key has that key's own type, where the engine would take no other. */
-function followsItsKey(
-  { foreignKeys }: Table,
-  { name, nativeType, definition }: CatalogColumn,
-  live: CatalogLookup,
-): boolean {
-  if (definition?.replace(' NOT NULL', '') !== nativeType) return false;
-  return foreignKeys.some(({ columns, target, targetColumns }) => {
-    const key = targetColumns[columns.indexOf(name)];
-    return key !== undefined && live.column(target, key)?.nativeType === nativeType;
-  });
-}
-
-function compareColumn(subject: Subject, column: Column, actual: CatalogColumn, dialect: Dialect): Finding[] {
-  const found = changes(subject, columnTraits, column, actual);
-  if (actual.definition === undefined || found.some(({ harmless }) => !harmless)) return found;
-  const expected = dialect.sql.type(column.type);
-  // What was compared above is left out, so that an adopted spelling is still known after a migration changes that.
-  const whole = actual.definition.replace(' NOT NULL', '');
+/**
+ * A catalog column has a `definition` when hope-db would not have made it so. NOT NULL and the default are cut from the
+ * text, so that an adopted type is still accepted after a migration changes those. They are cut as plain text, where
+ * `parseDefinition` would cut otherwise, because ledgers store the result.
+ */
+function compareDefinition(column: Column, actual: CatalogColumn, comparison: TableComparison): Mismatch[] {
+  const whole = actual.definition?.replace(' NOT NULL', '');
+  if (whole === undefined || (whole === actual.nativeType && hasTypeOfItsTarget(actual, comparison))) return [];
+  const expected = comparison.dialect.sql.type(column.type);
   const bare = actual.default ? whole.replace(/ DEFAULT .*?(?= ON UPDATE |$)/s, '') : whole;
-  const spelling = bare.toLowerCase() === expected.toLowerCase() ? whole : bare;
-  return [
-    ...found,
-    { ...subject, problem: 'changed', attribute: 'definition', expected, actual: spelling, harmless: true },
-  ];
+  const text = bare.toLowerCase() === expected.toLowerCase() ? whole : bare;
+  return [{ problem: 'changed', attribute: 'definition', expected, actual: text, harmless: true }];
 }
 
-function changes<Thing>(subject: Subject, traits: Traits<Thing>, wanted: Thing, live: Thing): Finding[] {
-  return Object.entries(traits).flatMap(([attribute, read]): Finding[] => {
-    const [expected, actual] = [read(wanted), read(live)];
-    if (expected === actual) return [];
-    return [
-      {
-        ...subject,
-        problem: 'changed',
-        attribute,
-        expected,
-        actual,
-        ...(attribute === 'comment' && { harmless: true }),
-      },
-    ];
+/** A column that refers to an adopted key is given that key's native type, since a foreign key may need the same. */
+function hasTypeOfItsTarget({ name, nativeType }: CatalogColumn, { table, catalog }: TableComparison): boolean {
+  return table.foreignKeys.some(({ columns, target, targetColumns }) => {
+    const key = targetColumns[columns.indexOf(name)];
+    return key !== undefined && catalog.column(target, key)?.nativeType === nativeType;
   });
 }
 
-/** What nothing in the Schema accounts for. A `column_definition` may bring keys and checks on its column along. */
-function additions(table: CatalogTable, claimed: ReadonlySet<object>, verbatim: ReadonlySet<string>): Finding[] {
-  const isOwn = (part: { readonly columns?: readonly string[] }): boolean =>
-    claimed.has(part) ||
-    (part.columns?.length ? part.columns.every((name) => verbatim.has(name.toLowerCase())) : false);
-  const isOwnCheck = ({ kind, columns = [] }: UnmanagedPart): boolean =>
-    kind === 'check' &&
-    (columns.length > 0 ? columns.some((name) => verbatim.has(name.toLowerCase())) : verbatim.size > 0);
-  const extras = table.extras.filter((extra) => !isOwn(extra) && !isOwnCheck(extra));
-  return [
-    ...table.columns.filter((column) => !claimed.has(column)).map(({ name }) => ({ kind: 'column', name })),
-    ...table.indexes
-      .filter((index) => !claimed.has(index) && (index.kind === 'index' || !isOwn(index)))
-      .map(({ name }) => ({ kind: 'index', name })),
-    ...table.foreignKeys.filter((key) => !isOwn(key)).map(({ name }) => ({ kind: 'foreignKey', name })),
-    ...extras.map(({ kind, name }) => ({ kind, name })),
-  ].map((part) => ({ ...part, problem: 'added' }));
+/** A `column_definition` may declare keys on its column. */
+function isOnDefinedColumns({ columns = [] }: Pick<UnmanagedPart, 'columns'>, { defined }: TableComparison): boolean {
+  return columns.length > 0 && columns.every((name) => defined.has(name.toLowerCase()));
+}
+
+/** It may also declare a CHECK, which can use other columns too. Not every engine lists a CHECK's columns. */
+function isDefinedCheck({ kind, columns = [] }: UnmanagedPart, { defined }: TableComparison): boolean {
+  if (kind !== 'check') return false;
+  return columns.length > 0 ? columns.some((name) => defined.has(name.toLowerCase())) : defined.size > 0;
 }
 
 function listed(names: readonly string[]): string {
   return `(${names.join(', ').toLowerCase()})`;
 }
 
-function quoted(text: string | undefined): string | undefined {
-  return text ? JSON.stringify(text) : undefined;
+function commentOf({ comment }: Table | Column): string | undefined {
+  return comment ? JSON.stringify(comment) : undefined;
 }

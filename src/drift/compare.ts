@@ -12,13 +12,13 @@ import type { Observations } from './observations.js';
 
 export interface Comparison {
   readonly differences: readonly Difference[];
-  /** Tables and views that the Schema does not have, by the engine's names for them. */
+  /** Tables and views that the Schema does not have, by their stored names. */
   readonly unmanaged: readonly { readonly kind: 'table' | 'view'; readonly name: ObjectName }[];
 }
 
 /**
- * How a live database departs from a Schema. Letter case, the names of keys and indexes, and a unique key that is
- * there twice are no departures. A view is known by its digest among `views`, or else only by its columns.
+ * How a catalog differs from a Schema. Letter case, the names of keys and indexes, and a second copy of a unique key
+ * do not count. A view is compared by its digest among `views`, or else by its columns only.
  */
 export function compareWithLive(
   schema: Schema,
@@ -26,19 +26,19 @@ export function compareWithLive(
   dialect: Dialect,
   views: Observations['views'] = [],
 ): Comparison {
-  const live = new CatalogLookup(catalog, dialect.sql);
+  const lookup = new CatalogLookup(catalog, dialect.sql);
   const digests = new Map(views.map(({ name, digest }) => [keyOf(name), digest]));
   const managed = new Set([
-    ...schema.tables.map(({ name }) => live.table(name)),
-    ...schema.views.map(({ name }) => live.view(name)),
+    ...schema.tables.map(({ name }) => lookup.table(name)),
+    ...schema.views.map(({ name }) => lookup.view(name)),
   ]);
   return {
     differences: [
       ...schema.tables.flatMap((table) => [
-        ...compareTable(table, live, dialect),
-        ...compareNonDefaultOptions(table, live),
+        ...compareTable(table, lookup, dialect),
+        ...compareNonDefaultOptions(table, lookup),
       ]),
-      ...schema.views.flatMap((view) => compareView(view, live, digests.get(keyOf(view.name)))),
+      ...schema.views.flatMap((view) => compareView(view, lookup, digests.get(keyOf(view.name)))),
     ],
     unmanaged: [
       ...catalog.tables.filter((table) => !managed.has(table)).map(({ name }) => ({ kind: 'table' as const, name })),
@@ -47,9 +47,9 @@ export function compareWithLive(
   };
 }
 
-export function compareView(view: View, live: CatalogLookup, digest: string | undefined): Difference[] {
+export function compareView(view: View, catalog: CatalogLookup, digest: string | undefined): Difference[] {
   const subject = { table: view.name, kind: 'view', name: view.name.name };
-  const found = live.view(view.name);
+  const found = catalog.view(view.name);
   if (!found) return [{ ...subject, problem: 'missing' }];
   const [expected, actual] = [view.query.columns.map(({ name }) => name).join(', '), found.columns.join(', ')];
   if (expected.toLowerCase() !== actual.toLowerCase()) {

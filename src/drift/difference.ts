@@ -1,11 +1,11 @@
 import { displayName } from '../model/lookup.js';
 import type { Part } from './observations.js';
 
-/** One way in which a live table or view departs from a Schema. */
+/** One way in which a table or view in the database differs from a Schema. */
 export interface Difference extends Part {
   readonly problem: 'missing' | 'added' | 'changed';
   readonly expected?: string;
-  /** No row that the Schema allows is stored differently for it: a comment, or another tool's spelling of a type. */
+  /** No row that the Schema allows is stored differently for it: a comment, or another tool's name for a type. */
   readonly harmless?: true;
 }
 

@@ -6,21 +6,21 @@ import { namesIn } from '../sql/names.js';
 import type { Difference } from './difference.js';
 import type { Observations, Part } from './observations.js';
 
-/** A note spells a name as the engine or as the Schema does. */
-function sameWord(one: string, other: string): boolean {
+/** An observation may have the stored name or the declared one. */
+function equalsIgnoringCase(one: string, other: string): boolean {
   return one.toLowerCase() === other.toLowerCase();
 }
 
-/** All that the ledger has noted, under the names that things have after the last changeset. */
+/** The differences that the ledger's observations explain, under the names that apply after the last changeset. */
 export class ExpectedDifferences {
   readonly #views = new Map<string, Observations['views'][number]>();
   readonly #parts = new Map<string, Part[]>();
-  /** Where nobody saw what hand-written SQL made, it is taken to have made whatever it names. */
+  /** Names in hand-written SQL that ran without being observed. It is taken to have made whatever it names. */
   readonly #mentioned = new Set<string>();
 
   constructor(applied: readonly { readonly changeSet: ChangeSet; readonly entry: { readonly notes: Observations } }[]) {
     for (const { changeSet, entry } of applied) {
-      // A note may date from before or after a rename in its own changeset.
+      // An observation may date from before or after a rename in its own changeset, so it is kept under both names.
       this.#add(entry.notes.made);
       for (const change of changeSet.changes) this.#follow(change);
       this.#add(entry.notes.made);
@@ -41,17 +41,17 @@ export class ExpectedDifferences {
     return (this.#parts.get(keyOf(table)) ?? []).some(
       (part) =>
         part.kind === kind &&
-        (kind === 'table' || sameWord(part.name, name)) &&
+        (kind === 'table' || equalsIgnoringCase(part.name, name)) &&
         part.attribute === attribute &&
         part.actual === actual,
     );
   }
 
   #add(parts: readonly Part[]): void {
-    for (const part of parts) this.#put(keyOf(part.table), [part]);
+    for (const part of parts) this.#addTo(keyOf(part.table), [part]);
   }
 
-  #put(table: string, parts: readonly Part[]): void {
+  #addTo(table: string, parts: readonly Part[]): void {
     this.#parts.set(table, [...(this.#parts.get(table) ?? []), ...parts]);
   }
 
@@ -59,12 +59,12 @@ export class ExpectedDifferences {
     if (change.kind === 'createView') this.#views.delete(keyOf(change.view.name));
     if (change.kind === 'dropTable') this.#parts.delete(keyOf(change.table.name));
     if (change.kind === 'renameTable') {
-      this.#put(keyOf(change.to), this.#parts.get(keyOf(change.from)) ?? []);
+      this.#addTo(keyOf(change.to), this.#parts.get(keyOf(change.from)) ?? []);
       this.#parts.delete(keyOf(change.from));
     }
     if (change.kind === 'renameColumn') {
       const renamed = (part: Part): Part =>
-        part.kind === 'column' && sameWord(part.name, change.from) ? { ...part, name: change.to } : part;
+        part.kind === 'column' && equalsIgnoringCase(part.name, change.from) ? { ...part, name: change.to } : part;
       this.#parts.set(keyOf(change.table), this.#parts.get(keyOf(change.table))?.map(renamed) ?? []);
     }
   }

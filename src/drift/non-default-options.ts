@@ -4,7 +4,7 @@ import type { Table } from '../model/schema.js';
 import type { Difference } from './difference.js';
 import type { Part } from './observations.js';
 
-/** The settings of a table and its columns that hope-db would not have made. */
+/** The options of a table and its columns that hope-db would not have made. */
 export function nonDefaultOptionsOf(table: CatalogTable): Omit<Part, 'table'>[] {
   const owners = [
     { kind: 'table', name: table.name.name, quirks: table.quirks },
@@ -15,19 +15,19 @@ export function nonDefaultOptionsOf(table: CatalogTable): Omit<Part, 'table'>[] 
   );
 }
 
-/** Those that the Schema does not explain, with columns named as it names them. */
-export function compareNonDefaultOptions(table: Table, live: CatalogLookup): Difference[] {
-  const found = live.table(table.name);
+/** The non-default options that the Schema does not explain, with columns under their declared names. */
+export function compareNonDefaultOptions(table: Table, catalog: CatalogLookup): Difference[] {
+  const found = catalog.table(table.name);
   if (!found) return [];
-  // A reference takes its collation from its target.
-  const linked = new Set(table.foreignKeys.flatMap(({ columns }) => columns));
-  const plain = new Map(
+  // A foreign key's column takes its collation from the target, and a `column_definition` may set any option.
+  const referring = new Set(table.foreignKeys.flatMap(({ columns }) => columns));
+  const declaredNames = new Map(
     table.columns
-      .filter(({ name, definition }) => definition === undefined && !linked.has(name))
-      .map(({ name }) => [live.column(table.name, name)?.name, name]),
+      .filter(({ name, definition }) => definition === undefined && !referring.has(name))
+      .map(({ name }) => [catalog.column(table.name, name)?.name, name]),
   );
-  return nonDefaultOptionsOf(found).flatMap((quirk): Difference[] => {
-    const name = quirk.kind === 'table' ? table.name.name : plain.get(quirk.name);
-    return name === undefined ? [] : [{ ...quirk, table: table.name, name, problem: 'changed' }];
+  return nonDefaultOptionsOf(found).flatMap((option): Difference[] => {
+    const name = option.kind === 'table' ? table.name.name : declaredNames.get(option.name);
+    return name === undefined ? [] : [{ ...option, table: table.name, name, problem: 'changed' }];
   });
 }

@@ -3,11 +3,11 @@ import type { ObjectName } from '../model/schema.js';
 
 /** What running a changeset revealed that `drift` cannot work out from the changelog. */
 export interface Observations {
-  /** Engines rewrite the text of a view, so it is known by what they made of it. */
+  /** Engines rewrite the text of a view, so this is a digest of the text in the catalog. */
   readonly views: readonly { readonly name: ObjectName; readonly digest: string }[];
-  /** What hand-written SQL added to managed tables, and how they departed from the Schema when they were adopted. */
+  /** What hand-written SQL added to managed tables, and how they differed from the Schema when they were adopted. */
   readonly made: readonly Part[];
-  /** The changeset ran from a dry run's script, so nobody saw what it made. */
+  /** The changeset ran from a dry run's script, so hope-db could not observe what it made. */
   readonly unseen?: true;
 }
 
@@ -23,7 +23,7 @@ export interface Part {
 
 export const noObservations: Observations = { views: [], made: [] };
 
-/** Of two notes on one view, the later counts. */
+/** Of two observations of one view, the later counts. */
 export function joinObservations(earlier: Observations, later: Observations): Observations {
   const views = new Map([...earlier.views, ...later.views].map((view) => [keyOf(view.name), view]));
   const made = new Map([...earlier.made, ...later.made].map((part) => [JSON.stringify(part), part]));
