@@ -1,18 +1,18 @@
 import { rmSync } from 'node:fs';
 import { type Connection, StatementError } from '../../dialects/api/connection.js';
 import { loadAdoption } from '../../dialects/registry.js';
+import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import {
-  closestStages,
-  findingsAfter,
-  namesIn,
-  type Setting,
-  type Stage,
-  stageOf,
+  type ChangelogPoint,
+  closestPoints,
+  differencesAt,
+  objectNamesIn,
+  pointOf,
 } from '../adopt/baseline/changelog-points.js';
-import type { Finding } from '../adopt/baseline/compare.js';
+import type { BaselineContext, BaselineDifference } from '../adopt/baseline/context.js';
 import { LetterCase } from '../adopt/baseline/letter-case.js';
 import { requireSecondaryRows, startCounters } from '../adopt/baseline/prepare.js';
-import { refuseRealDifferences, reservations, type Source } from '../adopt/baseline/report.js';
+import { adoptionWarnings, type BaselineSource, refuseRealDifferences } from '../adopt/baseline/report.js';
 import { appendToChangelog } from '../changelog/append.js';
 import { listChangelog } from '../changelog/list.js';
 import { segmentsOfChangeSet } from '../changelog/replay.js';
@@ -36,7 +36,7 @@ import { displayPath } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
 
 export interface BaselineOptions extends DatabaseOptions {
-  /** The last changeset or file that the database already has. By default, the file that it is most like. */
+  /** The last changeset or file that the database already has. By default, the file whose Schema is closest to it. */
   readonly to?: string;
   /** Compare only: write no file and record nothing. */
   readonly dryRun?: boolean;
@@ -51,8 +51,8 @@ export interface BaselineResult {
   readonly pending: readonly string[];
   /** hope-db managed the database already, and nothing was done. */
   readonly alreadyManaged?: true;
-  /** Differences that hold the same data. */
-  readonly accepted: readonly Finding[];
+  /** Differences that do not affect what the tables hold. */
+  readonly accepted: readonly BaselineDifference[];
   readonly unmanaged: Comparison['unmanaged'];
   readonly warnings: readonly Diagnostic[];
 }
@@ -65,16 +65,16 @@ export async function baseline(options: BaselineOptions = {}): Promise<BaselineR
   const source = isFirst ? loadModel(config) : await openFolder(config).changesets();
   const adopt = (connection: Connection, dryRun: boolean): Promise<BaselineResult> =>
     'schema' in source
-      ? adoptFirst(connection, source, config, { dryRun })
-      : adoptNext(connection, source, { ...options, dryRun });
+      ? adoptFromProtos(connection, source, config, { dryRun })
+      : adoptFromChangelog(connection, source, { ...options, dryRun });
 
-  // Looking first leaves no trace of a refusal, not even a database file at a mistyped path.
+  // A read-only dry run comes first. It leaves no trace of a refusal, not even a SQLite file at a mistyped path.
   const preview = await withConnection(database, { readOnly: true }, (connection) => adopt(connection, true));
   if (options.dryRun || preview.alreadyManaged) return preview;
   return withConnection(database, {}, (connection) => connection.withLock(() => adopt(connection, false)));
 }
 
-async function adoptFirst(
+async function adoptFromProtos(
   connection: Connection,
   model: Model,
   config: Config,
@@ -88,16 +88,16 @@ async function adoptFirst(
     });
   }
   const proposal = propose(new SchemaDraft(), model);
-  const stages = [stageOf([...proposal.changes, ...proposal.scripts], proposal.segments)];
-  const setting = await settingFor(connection, stages);
-  const examined = await examine(connection, stages, model.schema, setting, { model, config });
-  const result = { ...examined, recorded: [], pending: [], warnings: [...model.warnings, ...examined.warnings] };
+  const points = [pointOf([...proposal.changes, ...proposal.scripts], proposal.segments)];
+  const context = await contextFor(connection, points);
+  const verified = await verify(connection, points, model.schema, context, { model, config });
+  const result = { ...verified, recorded: [], pending: [], warnings: [...model.warnings, ...verified.warnings] };
   if (dryRun) return result;
 
   const path = appendToChangelog(config.migrations, { files: [] }, 'baseline', proposal);
   try {
     const changesets = await openFolder(config).changesets();
-    await record(connection, changesets, model.schema, setting);
+    await record(connection, changesets, model.schema, context);
     return { ...result, file: displayPath(config.cwd, path), recorded: idsOf(changesets) };
   } catch (error) {
     // After a lost connection the ledger may have the file, and a second run will settle it either way.
@@ -106,7 +106,7 @@ async function adoptFirst(
   }
 }
 
-async function adoptNext(
+async function adoptFromChangelog(
   connection: Connection,
   changelog: readonly Listed[],
   { to, dryRun }: BaselineOptions,
@@ -124,75 +124,78 @@ async function adoptNext(
 
   const upTo = named && [...history.applied, ...named.filter((item) => pending.has(item))];
   const files = upTo ? [upTo] : [...groupBy(changelog, ({ file }) => file.name).values()];
-  const stages = stagesOf(files);
-  const setting = await settingFor(connection, stages);
-  const [first = 0, ...alike] = closestStages(stages, setting);
+  const points = pointsOf(files);
+  const context = await contextFor(connection, points);
+  const [first = 0, ...alike] = closestPoints(points, context);
   const adopted = files.slice(0, first + 1).flat();
   const schema = replayInOrder(adopted).toSchema();
   const file = adopted.at(-1)?.file.name;
-  const examined = await examine(connection, stages.slice(0, first + 1), schema, setting, { file });
-  if (!dryRun) await record(connection, adopted, schema, setting);
+  const verified = await verify(connection, points.slice(0, first + 1), schema, context, { file });
+  if (!dryRun) await record(connection, adopted, schema, context);
 
   const recorded = adopted.filter((item) => pending.delete(item));
   const later = files[alike.at(-1) ?? -1]?.at(-1)?.file.name;
-  const doubt: Diagnostic = {
+  const ambiguity: Diagnostic = {
     severity: 'warning',
     message: `the tables do not show whether the files after ${file}, up to ${later}, have run, so they stay pending`,
     hint: `if they have, run "hope-db baseline --to ${later}"`,
   };
-  const warnings = [...problems, ...examined.warnings, ...(later === undefined ? [] : [doubt])];
-  return { ...examined, recorded: idsOf(recorded), pending: idsOf([...pending]), warnings };
+  const warnings = [...problems, ...verified.warnings, ...(later === undefined ? [] : [ambiguity])];
+  return { ...verified, recorded: idsOf(recorded), pending: idsOf([...pending]), warnings };
 }
 
-function stagesOf(files: readonly (readonly Listed[])[]): Stage[] {
+function pointsOf(files: readonly (readonly Listed[])[]): ChangelogPoint[] {
   const draft = new SchemaDraft();
   return files.map((items) =>
-    stageOf(
+    pointOf(
       items.flatMap(({ changeSet }) => changeSet.changes),
       items.flatMap(({ changeSet }) => segmentsOfChangeSet(draft, changeSet)),
     ),
   );
 }
 
-async function settingFor(connection: Connection, stages: readonly Stage[]): Promise<Setting> {
+async function contextFor(connection: Connection, points: readonly ChangelogPoint[]): Promise<BaselineContext> {
   const { dialect } = connection;
-  const catalog = await connection.introspect({ names: namesIn(stages) });
-  return { catalog, dialect, adoption: await loadAdoption(dialect.name) };
+  const catalog = await connection.introspect({ names: objectNamesIn(points) });
+  return { catalog: new CatalogLookup(catalog, dialect.sql), dialect, adoption: await loadAdoption(dialect.name) };
 }
 
-/** Throws unless the database can be taken for what the stages lead to. */
-async function examine(
+/** Throws unless the database can be adopted as the Schema at the last point. */
+async function verify(
   connection: Connection,
-  stages: readonly Stage[],
+  points: readonly ChangelogPoint[],
   schema: Schema,
-  setting: Setting,
-  source: Source,
+  context: BaselineContext,
+  source: BaselineSource,
 ): Promise<Pick<BaselineResult, 'accepted' | 'unmanaged' | 'warnings'>> {
-  const accepted = findingsAfter(stages, setting);
+  const accepted = differencesAt(points, context);
   refuseRealDifferences(accepted, schema, source);
-  await requireSecondaryRows(connection, asSpelled(schema, setting).tables);
-  const { unmanaged } = compareWithLive(schema, setting.catalog, setting.dialect);
-  return { accepted, unmanaged, warnings: reservations(stages, schema, setting) };
+  await requireSecondaryRows(connection, underStoredNames(schema, context).tables);
+  const { unmanaged } = compareWithLive(schema, context.catalog.all, context.dialect);
+  return { accepted, unmanaged, warnings: adoptionWarnings(points, schema, context) };
 }
 
 async function record(
   connection: Connection,
   changesets: readonly Listed[],
   schema: Schema,
-  setting: Setting,
+  context: BaselineContext,
 ): Promise<void> {
-  const { spellings, tables } = asSpelled(schema, setting);
+  const { storedNames, tables } = underStoredNames(schema, context);
   await startCounters(connection, tables);
-  await recordStoredNames(connection, spellings);
+  await recordStoredNames(connection, storedNames);
   await recordAsApplied(connection, changesets);
 }
 
-function asSpelled(
+function underStoredNames(
   schema: Schema,
-  { catalog, dialect, adoption }: Setting,
-): { readonly spellings: ReadonlyMap<string, StoredName>; readonly tables: readonly Table[] } {
-  const spellings = new LetterCase(catalog, dialect, adoption).spellings(schema);
-  return { spellings, tables: tablesUnderStoredNames(schema, new StoredNames(spellings, dialect.sql.fold)) };
+  context: BaselineContext,
+): { readonly storedNames: ReadonlyMap<string, StoredName>; readonly tables: readonly Table[] } {
+  const storedNames = new LetterCase(context).storedNames(schema);
+  return {
+    storedNames,
+    tables: tablesUnderStoredNames(schema, new StoredNames(storedNames, context.dialect.sql.fold)),
+  };
 }
 
 function idsOf(changesets: readonly Listed[]): string[] {

@@ -23,7 +23,7 @@ export interface PullResult {
   readonly warnings: readonly Diagnostic[];
 }
 
-type NewFile = readonly [path: string, text: string];
+type PulledFile = readonly [path: string, text: string];
 
 /** Writes a proto for each table of a database, which it only reads. If one of the files exists, it writes none. */
 export async function pull(options: PullOptions): Promise<PullResult> {
@@ -37,31 +37,31 @@ export async function pull(options: PullOptions): Promise<PullResult> {
   const root = project.proto.find((folder) => `${out}${sep}`.startsWith(`${folder}${sep}`));
   const configWith = (files: Files): Config => loadConfig(root ? options : { ...options, proto: out }, files);
 
-  const { survey, dialect } = await withConnection(
+  const { database, dialect } = await withConnection(
     databaseOf(options, project),
     { readOnly: true },
     async (connection) => {
       const adoption = await loadAdoption(connection.dialect.name);
-      return { survey: await adoption.pull(connection, options.schema === undefined), dialect: connection.dialect };
+      return { database: await adoption.pull(connection, options.schema === undefined), dialect: connection.dialect };
     },
   );
-  const { tables, omissions } = selectTables(survey.catalog.tables);
+  const { tables, omissions } = selectTables(database.catalog.tables);
   if (tables.length === 0) throw new HopeDbError('the database has no table to pull', { details: omissions });
 
-  const naming = root !== undefined && isUnnamed(project) ? bestNaming(tables, dialect) : undefined;
-  const wireFiles: NewFile[] =
+  const naming = root !== undefined && canChooseNaming(project) ? bestNaming(tables, dialect) : undefined;
+  const wireFiles: PulledFile[] =
     root && naming ? [[wireFileOf(root), `${JSON.stringify({ persistence: naming }, null, 2)}\n`]] : [];
   const { settings } = configWith(including(wireFiles));
   const folder = relative(root ?? out, out).replaceAll(sep, '/');
   const layout = { package: packageName, folder: folder && `${folder}/`, dbms: dialect.dbms.toUpperCase() };
-  const protos = protosFor(tables, { survey, dialect, settings, layout });
+  const protos = protosFor(tables, { database, dialect, settings, layout });
 
-  const files = [...protos.files.map(({ name, text }): NewFile => [join(out, name), text]), ...wireFiles];
+  const files = [...protos.files.map(({ name, text }): PulledFile => [join(out, name), text]), ...wireFiles];
   writeNew(files, project.cwd);
   return {
     written: files.map(([path]) => displayPath(project.cwd, path)),
     warnings: [
-      ...[...omissions, ...survey.omissions].map((what) => warning(`not pulled: ${what}`)),
+      ...[...omissions, ...database.omissions].map((what) => warning(`not pulled: ${what}`)),
       ...protos.warnings,
     ],
   };
@@ -72,19 +72,19 @@ function wireFileOf(root: string): string {
 }
 
 /** Whether a naming rule can still be chosen: the project has set none, and has no protos that one would rename. */
-function isUnnamed({ cwd, proto, settings }: Config): boolean {
+function canChooseNaming({ cwd, proto, settings }: Config): boolean {
   const isNew = (root: string): boolean =>
     root.startsWith(`${cwd}${sep}`) && !diskFiles.list(root, '.proto')?.length && !diskFiles.read(wireFileOf(root));
   return settings.format === 'DEFAULT' && settings.upper === 'DEFAULT' && proto.every(isNew);
 }
 
-/** The disk as it will be. */
-function including(files: readonly NewFile[]): Files {
+/** The disk as it will be once `files` are written. */
+function including(files: readonly PulledFile[]): Files {
   const texts = new Map(files.map(([path, text]) => [path, Buffer.from(text)]));
   return { ...diskFiles, read: (path, maxBytes) => texts.get(path) ?? diskFiles.read(path, maxBytes) };
 }
 
-function writeNew(files: readonly NewFile[], cwd: string): void {
+function writeNew(files: readonly PulledFile[], cwd: string): void {
   const present = files.filter(([path]) => lstatSync(path, { throwIfNoEntry: false }));
   if (present.length > 0) {
     throw new HopeDbError('pull overwrites nothing, and these files are there already, so none was written', {

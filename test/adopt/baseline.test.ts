@@ -64,6 +64,16 @@ describeEngines('baseline', (engine) => {
     expect(stderr).toMatch(/column ITEM.EXTRA is not declared/i);
   });
 
+  test('takes NOT NULL in a comment of a column_definition for a comment', async () => {
+    const note = field('string note = 2', 'column_definition: "VARCHAR(5) NULL /* was NOT NULL */"');
+    const table = (nullability: string) =>
+      `CREATE TABLE ITEM (CODE BIGINT NOT NULL PRIMARY KEY, NOTE VARCHAR(5) ${nullability})`;
+    const alike = await arrange(engine, table('NULL'), item(code, note));
+    await alike.project.ok('baseline', '--url', alike.db.url);
+    const stricter = await arrange(engine, table('NOT NULL'), item(code, note));
+    expect(await expectRefusal(stricter.project, stricter.db)).toContain('column ITEM.NOTE: definition should be');
+  });
+
   test('finds the file that each environment has reached', async () => {
     const { project, db: oldest } = await arrange(
       engine,

@@ -1,29 +1,21 @@
-import type { Adoption } from '../../../dialects/api/adoption.js';
-import type { Catalog } from '../../../dialects/api/catalog.js';
-import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Change } from '../../diff/change.js';
 import type { Segment } from '../../diff/transition/segments.js';
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
-import { type Finding, Judge } from './compare.js';
-import { Mentions } from './hand-written-words.js';
+import { BaselineComparison } from './compare.js';
+import type { BaselineContext, BaselineDifference } from './context.js';
+import { HandWrittenWords } from './hand-written-words.js';
 
-/** A point in the changelog at which a database may stand, by what changed since the one before. */
-export interface Stage {
+/** A point in the changelog at which a database may stand, with what changed since the point before. */
+export interface ChangelogPoint {
   readonly changes: readonly Change[];
-  /** In order. A name alone says that it is gone. */
+  /** In order: each table or view as it now is, or the name of one that was dropped or is about to be replaced. */
   readonly edits: readonly (Table | View | { readonly gone: ObjectName })[];
 }
 
-export interface Setting {
-  readonly catalog: Catalog;
-  readonly dialect: Dialect;
-  readonly adoption: Adoption;
-}
-
-export function stageOf(changes: readonly Change[], segments: readonly Segment[]): Stage {
-  const edits = segments.flatMap((segment): Stage['edits'] => {
+export function pointOf(changes: readonly Change[], segments: readonly Segment[]): ChangelogPoint {
+  const edits = segments.flatMap((segment): ChangelogPoint['edits'] => {
     if (segment.kind !== 'transition') return [];
     const { created, altered, dropped, createdViews, droppedViews } = segment.transition;
     return [
@@ -36,79 +28,77 @@ export function stageOf(changes: readonly Change[], segments: readonly Segment[]
   return { changes, edits };
 }
 
-export function namesIn(stages: readonly Stage[]): ObjectName[] {
-  return stages.flatMap(({ edits }) => edits.flatMap((edit) => ('gone' in edit ? [] : edit.name)));
+export function objectNamesIn(points: readonly ChangelogPoint[]): ObjectName[] {
+  return points.flatMap(({ edits }) => edits.flatMap((edit) => ('gone' in edit ? [] : edit.name)));
 }
 
-/** How a database differs from what the stages lead to. */
-export function findingsAfter(stages: readonly Stage[], setting: Setting): Finding[] {
-  const tally = new Tally(setting);
-  for (const stage of stages) tally.advance(stage);
-  return tally.findings();
+/** How a database differs from the Schema at the last point. */
+export function differencesAt(points: readonly ChangelogPoint[], context: BaselineContext): BaselineDifference[] {
+  const running = new RunningComparison(context);
+  for (const point of points) running.advance(point);
+  return running.differences();
 }
 
-/** The positions of the stages that a database is most like, earliest first. */
-export function closestStages(stages: readonly Stage[], setting: Setting): number[] {
-  const tally = new Tally(setting);
-  const distances = stages.map((stage) => tally.advance(stage).distance());
+/** The positions of the points that a database is closest to, earliest first. */
+export function closestPoints(points: readonly ChangelogPoint[], context: BaselineContext): number[] {
+  const running = new RunningComparison(context);
+  const distances = points.map((point) => running.advance(point).distance());
   const order = (a: readonly number[], b: readonly number[]): number =>
     a.map((count, at) => count - (b[at] ?? 0)).find((lead) => lead !== 0) ?? 0;
   const [least = []] = distances.toSorted(order);
   return distances.flatMap((distance, position) => (order(distance, least) === 0 ? position : []));
 }
 
-/** Judges again only what a stage touches, so that a long changelog costs no more than its changes. */
-class Tally {
-  readonly #mentions = new Mentions();
-  readonly #findings = new Map<string, readonly Finding[]>();
-  /** Tables with a real difference that hand-written SQL could yet explain. */
-  readonly #doubted = new Map<string, Table>();
-  readonly #judge: Judge;
-  readonly #dialect: Dialect;
+/** Compares again only what changed at each point, so that a long changelog costs no more than its changes. */
+class RunningComparison {
+  readonly #handWritten = new HandWrittenWords();
+  readonly #differences = new Map<string, readonly BaselineDifference[]>();
+  /** Tables with a real difference that later hand-written SQL could explain. */
+  readonly #unexplained = new Map<string, Table>();
+  readonly #comparison: BaselineComparison;
   #real = 0;
   #harmless = 0;
 
-  constructor({ catalog, dialect, adoption }: Setting) {
-    this.#dialect = dialect;
-    this.#judge = new Judge(catalog, dialect, adoption, this.#mentions);
+  constructor(private readonly context: BaselineContext) {
+    this.#comparison = new BaselineComparison(context, this.#handWritten);
   }
 
-  advance({ changes, edits }: Stage): this {
-    this.#mentions.add(changes, this.#dialect);
+  advance({ changes, edits }: ChangelogPoint): this {
+    this.#handWritten.add(changes, this.context.dialect);
     for (const edit of edits) this.#apply(edit);
     if (changes.some(({ kind }) => kind === 'sql' || kind === 'runScript')) {
-      for (const table of [...this.#doubted.values()]) this.#apply(table);
+      for (const table of [...this.#unexplained.values()]) this.#apply(table);
     }
     return this;
   }
 
-  /** Real differences weigh most, then how many of the database's tables and views are left unexplained. */
+  /** Closer means fewer real differences, then more tables and views accounted for, then fewer harmless differences. */
   distance(): number[] {
-    return [this.#real, -this.#findings.size, this.#harmless];
+    return [this.#real, -this.#differences.size, this.#harmless];
   }
 
-  findings(): Finding[] {
-    return [...this.#findings.values()].flat();
+  differences(): BaselineDifference[] {
+    return [...this.#differences.values()].flat();
   }
 
-  #apply(edit: Stage['edits'][number]): void {
+  #apply(edit: ChangelogPoint['edits'][number]): void {
     const key = keyOf('gone' in edit ? edit.gone : edit.name);
-    this.#count(this.#findings.get(key) ?? [], -1);
-    this.#findings.delete(key);
-    this.#doubted.delete(key);
+    this.#count(this.#differences.get(key) ?? [], -1);
+    this.#differences.delete(key);
+    this.#unexplained.delete(key);
     if ('gone' in edit) return;
 
-    const findings = 'query' in edit ? this.#judge.view(edit) : this.#judge.table(edit);
-    this.#findings.set(key, findings);
-    this.#count(findings, 1);
-    if (!('query' in edit) && findings.some(({ real, problem }) => real && problem !== 'missing')) {
-      this.#doubted.set(key, edit);
+    const differences = 'query' in edit ? this.#comparison.view(edit) : this.#comparison.table(edit);
+    this.#differences.set(key, differences);
+    this.#count(differences, 1);
+    if (!('query' in edit) && differences.some(({ real, problem }) => real && problem !== 'missing')) {
+      this.#unexplained.set(key, edit);
     }
   }
 
-  #count(findings: readonly Finding[], sign: 1 | -1): void {
-    const real = findings.filter((finding) => finding.real).length;
+  #count(differences: readonly BaselineDifference[], sign: 1 | -1): void {
+    const real = differences.filter((difference) => difference.real).length;
     this.#real += sign * real;
-    this.#harmless += sign * (findings.length - real);
+    this.#harmless += sign * (differences.length - real);
   }
 }

@@ -4,9 +4,9 @@ import type { Part } from '../../drift/observations.js';
 import { mayChangeSchema, stepsOf } from '../../plan/hand-written.js';
 import { wordsOf } from '../../sql/names.js';
 
-/** What hand-written SQL names. Nothing but running it would tell what it makes, so it has the benefit of the doubt. */
-export class Mentions {
-  /** For each word, the statements that have it, as their words. */
+/** Only running hand-written SQL would tell what it makes, so a statement is taken to have made whatever it names. */
+export class HandWrittenWords {
+  /** For each word, the statements that contain it. A statement is the set of its words. */
   readonly #statements = new Map<string, Set<string>[]>();
 
   add(changes: readonly Change[], dialect: Dialect): void {
@@ -16,10 +16,12 @@ export class Mentions {
     }
   }
 
-  /** A key may have been left for the engine to name, so for one of those any key on the table counts. */
+  /** A key may have no name in the SQL, so any statement with the table's name and UNIQUE or REFERENCES counts. */
   mayHaveMade({ table, kind, name }: Part): boolean {
     const [first = '', ...rest] = wordsOf(table.name.toLowerCase());
-    const clue = kind === 'column' ? wordsOf(name.toLowerCase()) : [kind === 'index' ? 'unique' : 'references'];
-    return (this.#statements.get(first) ?? []).some((words) => [...rest, ...clue].every((word) => words.has(word)));
+    const partWords = kind === 'column' ? wordsOf(name.toLowerCase()) : [kind === 'index' ? 'unique' : 'references'];
+    return (this.#statements.get(first) ?? []).some((words) =>
+      [...rest, ...partWords].every((word) => words.has(word)),
+    );
   }
 }

@@ -1,96 +1,84 @@
-import type { Adoption } from '../../../dialects/api/adoption.js';
-import type { Catalog } from '../../../dialects/api/catalog.js';
-import type { Dialect } from '../../../dialects/api/dialect.js';
-import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { groupBy } from '../../diff/match/matcher.js';
 import { subjectOf } from '../../drift/difference.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { ObjectName, Schema, Table } from '../../model/schema.js';
 import { type StoredName, storedNameKey } from '../../model/stored-names.js';
 import type { View } from '../../model/view.js';
-import type { Finding } from './compare.js';
+import type { BaselineContext, BaselineDifference } from './context.js';
 
-/** Finds the names that a database spells in another letter case, where the engine tells the two apart. */
+/** Finds the names that a database stores in another letter case, where the engine tells the two apart. */
 export class LetterCase {
-  readonly #live: CatalogLookup;
+  /** The catalog's tables and views by their names in lower case. */
   readonly #namesakes: ReadonlyMap<string, readonly ObjectName[]>;
 
-  constructor(
-    catalog: Catalog,
-    private readonly dialect: Dialect,
-    private readonly adoption: Adoption,
-  ) {
-    this.#live = new CatalogLookup(catalog, dialect.sql);
-    const names = [...catalog.tables, ...catalog.views].map(({ name }) => name);
+  constructor(private readonly context: BaselineContext) {
+    const { tables, views } = context.catalog.all;
+    const names = [...tables, ...views].map(({ name }) => name);
     this.#namesakes = groupBy(names, (name) => keyOf(name).toLowerCase());
   }
 
-  spellings({ tables, views }: Schema): Map<string, StoredName> {
-    return new Map(
-      [...tables, ...views].flatMap((object) => {
-        const spelling = this.#spelling(object);
-        return spelling.name !== undefined || spelling.columns.length > 0
-          ? [[storedNameKey(object.name), spelling]]
-          : [];
-      }),
-    );
+  storedNames({ tables, views }: Schema): Map<string, StoredName> {
+    const all = [...tables, ...views].map((object) => [storedNameKey(object.name), this.#storedName(object)] as const);
+    return new Map(all.filter(([, { name, columns }]) => name !== undefined || columns.length > 0));
   }
 
-  findings(object: Table | View): Finding[] {
+  differences(object: Table | View): BaselineDifference[] {
+    const { dialect, adoption } = this.context;
     const { name: table } = object;
     const kind = 'query' in object ? 'view' : 'table';
-    const finding = (part: string, name: string, actual: string, refusal?: string): Finding => {
+    const difference = (part: string, name: string, actual: string, refusal?: string): BaselineDifference => {
       const subject = { table, kind: part, name };
-      const message = `${subjectOf(subject)} ${refusal ?? `is spelled ${JSON.stringify(actual)}, not ${JSON.stringify(this.dialect.sql.fold(name))}`}`;
-      const verdict = refusal ? { real: true, hint: 'rename one of them in the database' } : { real: false };
-      return { ...subject, problem: 'changed', attribute: 'name', expected: name, actual, message, ...verdict };
+      const message = `${subjectOf(subject)} ${refusal ?? `is spelled ${JSON.stringify(actual)}, not ${JSON.stringify(dialect.sql.fold(name))}`}`;
+      const outcome = refusal ? { real: true, hint: 'rename one of them in the database' } : { real: false };
+      return { ...subject, problem: 'changed', attribute: 'name', expected: name, actual, message, ...outcome };
     };
 
-    const { name, columns } = this.#spelling(object);
-    const wanted = this.dialect.sql.foldName(table);
+    const { name, columns } = this.#storedName(object);
+    const wanted = dialect.sql.foldName(table);
     const namesakes = this.#namesakes.get(keyOf(wanted).toLowerCase()) ?? [];
-    const doubt = namesakes.length > 1 ? `could be ${namesakes.map(quoted).join(' or ')}` : undefined;
-    const elsewhere = namesakes.every(({ schema }) => schema !== wanted.schema) ? namesakes[0]?.schema : undefined;
+    const ambiguity = namesakes.length > 1 ? `could be ${namesakes.map(quoted).join(' or ')}` : undefined;
+    const otherSchema = namesakes.every(({ schema }) => schema !== wanted.schema) ? namesakes[0]?.schema : undefined;
     return [
-      ...(name === undefined ? [] : [finding(kind, table.name, name, doubt)]),
-      ...(elsewhere !== undefined && this.adoption.caseSensitive.includes('table')
+      ...(name === undefined ? [] : [difference(kind, table.name, name, ambiguity)]),
+      ...(otherSchema !== undefined && adoption.caseSensitive.includes('table')
         ? [
             {
-              ...finding(kind, table.name, elsewhere, `is in a schema spelled ${JSON.stringify(elsewhere)}`),
-              hint: `write schema: ${JSON.stringify(elsewhere)} in its ${kind} option`,
+              ...difference(kind, table.name, otherSchema, `is in a schema spelled ${JSON.stringify(otherSchema)}`),
+              hint: `write schema: ${JSON.stringify(otherSchema)} in its ${kind} option`,
             },
           ]
         : []),
-      ...columns.map(([declared, stored]) => finding('column', declared, stored)),
-      ...this.#unlikeKeys(object).map(([declared, stored]) =>
-        finding('column', declared, stored, 'is spelled otherwise than the key of its primary table'),
+      ...columns.map(([declared, stored]) => difference('column', declared, stored)),
+      ...this.#mismatchedKeys(object).map(([declared, stored]) =>
+        difference('column', declared, stored, 'is spelled otherwise than the key of its primary table'),
       ),
     ];
   }
 
-  #spelling(object: Table | View): StoredName {
-    const { fold } = this.dialect.sql;
-    const { caseSensitive } = this.adoption;
+  #storedName(object: Table | View): StoredName {
+    const { catalog, dialect, adoption } = this.context;
     const isView = 'query' in object;
-    const actual = (isView ? this.#live.view(object.name) : this.#live.table(object.name))?.name.name;
+    const actual = (isView ? catalog.view(object.name) : catalog.table(object.name))?.name.name;
     const columns = (isView ? object.query.columns : object.columns).flatMap(({ name }): StoredName['columns'] => {
       const stored = isView
-        ? this.#live.view(object.name)?.columns.find((column) => column.toLowerCase() === name.toLowerCase())
-        : this.#live.column(object.name, name)?.name;
-      return stored === undefined || stored === fold(name) ? [] : [[name, stored]];
+        ? catalog.view(object.name)?.columns.find((column) => column.toLowerCase() === name.toLowerCase())
+        : catalog.column(object.name, name)?.name;
+      return stored === undefined || stored === dialect.sql.fold(name) ? [] : [[name, stored]];
     });
     return {
-      ...(caseSensitive.includes('table') && actual !== fold(object.name.name) && { name: actual }),
-      columns: caseSensitive.includes('column') ? columns : [],
+      ...(adoption.caseSensitive.includes('table') &&
+        actual !== dialect.sql.fold(object.name.name) && { name: actual }),
+      columns: adoption.caseSensitive.includes('column') ? columns : [],
     };
   }
 
-  /** Statements join a secondary table to its primary table by one name for each key column. */
-  #unlikeKeys(object: Table | View): StoredName['columns'] {
+  /** Joins use one name for a key column of a secondary table and of its primary table. These have two. */
+  #mismatchedKeys(object: Table | View): StoredName['columns'] {
+    const { catalog, adoption } = this.context;
     const link = 'query' in object ? undefined : linkToPrimary(object);
-    if (!link || !this.adoption.caseSensitive.includes('column')) return [];
+    if (!link || !adoption.caseSensitive.includes('column')) return [];
     return link.columns.flatMap((name): StoredName['columns'] => {
-      const [own, primary] = [object.name, link.target].map((table) => this.#live.column(table, name)?.name);
+      const [own, primary] = [object.name, link.target].map((table) => catalog.column(table, name)?.name);
       return own === undefined || primary === undefined || own === primary ? [] : [[name, own]];
     });
   }

@@ -1,4 +1,3 @@
-import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { groupBy } from '../../diff/match/matcher.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import type { Model } from '../../model/entity.js';
@@ -7,14 +6,18 @@ import type { Schema } from '../../model/schema.js';
 import { stepsOf } from '../../plan/hand-written.js';
 import type { Config } from '../../project/config.js';
 import { withExcerpts } from '../../project/excerpts.js';
-import type { Setting, Stage } from './changelog-points.js';
-import type { Finding } from './compare.js';
+import type { ChangelogPoint } from './changelog-points.js';
+import type { BaselineContext, BaselineDifference } from './context.js';
 
-/** What a database was held against: the protos, or the changelog up to a file. */
-export type Source = { readonly model: Model; readonly config: Config } | { readonly file: string | undefined };
+/** What a database was compared with: the protos, or the changelog up to a file. */
+export type BaselineSource = { readonly model: Model; readonly config: Config } | { readonly file: string | undefined };
 
-export function refuseRealDifferences(findings: readonly Finding[], { tables }: Schema, source: Source): void {
-  const real = findings.filter((finding) => finding.real);
+export function refuseRealDifferences(
+  differences: readonly BaselineDifference[],
+  { tables }: Schema,
+  source: BaselineSource,
+): void {
+  const real = differences.filter((difference) => difference.real);
   if (real.length === 0) return;
   const model = 'model' in source ? source.model : undefined;
   const errors = real.map(({ table, kind, name, message, hint }): Diagnostic => {
@@ -36,12 +39,15 @@ export function refuseRealDifferences(findings: readonly Finding[], { tables }: 
   ]);
 }
 
-/** Warnings for what is adopted on trust, and for what will behave otherwise than in a database that hope-db built. */
-export function reservations(stages: readonly Stage[], { tables, views }: Schema, setting: Setting): Diagnostic[] {
-  const { catalog, dialect, adoption } = setting;
-  const live = new CatalogLookup(catalog, dialect.sql);
-  const sql = stages.flatMap(({ changes }) => changes).filter((change) => stepsOf(change, dialect).length > 0);
-  const notes = [
+/** Warnings for what is adopted unchecked, and for what will behave otherwise than in a database that hope-db built. */
+export function adoptionWarnings(
+  points: readonly ChangelogPoint[],
+  { tables, views }: Schema,
+  context: BaselineContext,
+): Diagnostic[] {
+  const { catalog, dialect, adoption } = context;
+  const sql = points.flatMap(({ changes }) => changes).filter((change) => stepsOf(change, dialect).length > 0);
+  const caveats = [
     ...sql.map((change) => ({
       message: 'hand-written SQL is taken to have run already, unchecked',
       subject: change.kind === 'runScript' ? displayName(change.table) : 'sql changes',
@@ -51,11 +57,11 @@ export function reservations(stages: readonly Stage[], { tables, views }: Schema
       subject: displayName(name),
     })),
     ...tables.flatMap(({ name }) => {
-      const found = live.table(name);
+      const found = catalog.table(name);
       return (found ? adoption.caveats(found) : []).map((message) => ({ message, subject: displayName(name) }));
     }),
   ];
-  return [...groupBy(notes, ({ message }) => message)].map(([message, alike]) => ({
+  return [...groupBy(caveats, ({ message }) => message)].map(([message, alike]) => ({
     severity: 'warning',
     message,
     details: [`in ${[...new Set(alike.map(({ subject }) => subject))].join(', ')}`],

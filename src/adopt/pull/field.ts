@@ -6,15 +6,16 @@ import { familyOf, sameType, type TypeFamily } from '../../model/column-type.js'
 import type { WireField } from '../../model/entities/wires.js';
 import { parseLiteral } from '../../model/literal.js';
 import type { Column, ColumnType, KeyGeneration } from '../../model/schema.js';
-import { type FieldSketch, given, type Option, quoted } from './message-model.js';
+import { findClause, parseDefinition } from '../../sql/column-definition.js';
+import { type FieldModel, given, type OptionSource, quoted } from './message-model.js';
 
-export interface FieldSetting {
+interface FieldContext {
   readonly table: CatalogTable;
   readonly dialect: Dialect;
   readonly name: string;
-  /** Whether the naming rule makes the column's name of the field's. */
+  /** Whether the naming rule derives the column's name from the field's. */
   readonly followsRule: boolean;
-  readonly spelling: PulledColumn;
+  readonly pulled: PulledColumn;
   readonly wire: WireField | undefined;
   /** The entity that it refers to, and the type of its key. */
   readonly target: { readonly message: string; readonly key: ColumnType } | undefined;
@@ -37,46 +38,44 @@ const protoTypes: Record<TypeFamily, readonly [field: string, inferred: ColumnTy
 const defaultLength = 255;
 const temporalFamilies: readonly TypeFamily[] = ['date', 'time', 'zonedTime', 'timestamp'];
 
-/** Undefined for a column that its wire makes as it is. */
-export function sketchField(column: CatalogColumn, setting: FieldSetting): FieldSketch | undefined {
-  const { table, name, followsRule, spelling, wire, target } = setting;
-  const made = wire && normalize(wire.column, setting);
+/** Undefined for a column that needs no field, because a wire makes exactly that column. */
+export function fieldOf(column: CatalogColumn, context: FieldContext): FieldModel | undefined {
+  const { table, dialect, name, followsRule, pulled, wire, target } = context;
+  const wireColumn =
+    wire && dialect.normalize({ ...table, columns: [wire.column], indexes: [], foreignKeys: [] }).columns[0];
   const generated = declarableGeneration(table, column);
   const value = defaultValueOf(column);
-  const isDefined =
-    spelling.isNeeded ||
-    (value === undefined && (column.default ?? made?.default) !== undefined) ||
+  const needsDefinition =
+    pulled.isNeeded ||
+    (value === undefined && (column.default ?? wireColumn?.default) !== undefined) ||
     (target !== undefined && !sameType(target.key, column.type));
   const isKey = table.primaryKey.includes(column.name);
-  const isLikeWire = made?.generated?.strategy === generated?.strategy;
+  const isLikeWire = wireColumn?.generated?.strategy === generated?.strategy;
   const options = given({
     name: !followsRule && quoted(column.name),
-    description: column.comment !== (isLikeWire ? made?.comment : undefined) && quoted(column.comment ?? ''),
+    description: column.comment !== (isLikeWire ? wireColumn?.comment : undefined) && quoted(column.comment ?? ''),
     id: isKey && !wire && 'true',
     generated_value: !isLikeWire && generated && generationOf(generated),
-    nullable: !isKey && column.nullable !== (made?.nullable ?? true) && String(column.nullable),
+    nullable: !isKey && column.nullable !== (wireColumn?.nullable ?? true) && String(column.nullable),
     default_value:
       value !== undefined &&
-      value !== (made && defaultValueOf(made)) &&
-      (!isDefined || /\bdefault\b/i.test(spelling.definition)) &&
+      value !== (wireColumn && defaultValueOf(wireColumn)) &&
+      (!needsDefinition ||
+        findClause(parseDefinition(pulled.definition, dialect.sql.lexicon), 'default') !== undefined) &&
       quoted(value),
-    insertable: spelling.isComputed && 'false',
-    updatable: spelling.isComputed && 'false',
-    column_definition: isDefined && quoted(spelling.definition),
+    insertable: pulled.isComputed && 'false',
+    updatable: pulled.isComputed && 'false',
+    column_definition: needsDefinition && quoted(pulled.definition),
   });
-  if (made && options.length === 0 && sameType(made.type, column.type)) return undefined;
+  if (wireColumn && options.length === 0 && sameType(wireColumn.type, column.type)) return undefined;
 
   const [type, typeOptions] = target ? [target.message, []] : typeOf(column.type, wire);
   const named = options.filter(([key]) => key === 'name');
   const all = [...named, ...typeOptions, ...options.slice(named.length)];
-  return { column, name, type, options: all, ...(spelling.note && { note: spelling.note }) };
+  return { column, name, type, options: all, ...(pulled.note && { note: pulled.note }) };
 }
 
-function normalize(column: Column, { table, dialect }: FieldSetting): Column | undefined {
-  return dialect.normalize({ ...table, columns: [column], indexes: [], foreignKeys: [] }).columns[0];
-}
-
-function typeOf(type: ColumnType, wire: WireField | undefined): [string, Option[]] {
+function typeOf(type: ColumnType, wire: WireField | undefined): [string, OptionSource[]] {
   if (type.name === 'BIGINT') return ['int64', []];
   if (type.name === 'FLOAT') return ['float', []];
   const [field, inferred] = protoTypes[familyOf(type)];

@@ -1,26 +1,26 @@
 import type { CatalogTable } from '../../../dialects/api/catalog.js';
 import type { ForeignKey, Index } from '../../model/schema.js';
-import { type FieldSketch, given, type Option, quoted } from './message-model.js';
+import { type FieldModel, given, type OptionSource, quoted } from './message-model.js';
 
-export interface IndexSetting {
-  /** Of fields, by their columns. */
+interface IndexContext {
+  /** The name of each column's field. */
   readonly names: ReadonlyMap<string, string>;
   readonly references: readonly ForeignKey[];
-  readonly fields: readonly FieldSketch[];
+  readonly fields: readonly FieldModel[];
   /** The name, as stored, that an index has when it is given none. */
   derive(prefix: 'UK' | 'IDX', columns: readonly string[]): string;
-  /** Takes a name for an index, if the options can give it. */
+  /** Reserves a name for an index. False if it is taken, or if the engine would store it otherwise. */
   canName(name: string): boolean;
 }
 
-/** The table options for indexes, and the fields whose `unique: true` says all of a key. */
-export function sketchIndexes(
+/** The table options for indexes, and the fields for which `unique: true` declares the whole key. */
+export function indexOptionsOf(
   table: CatalogTable,
   indexes: readonly Index[],
-  { names, references, fields, derive, canName }: IndexSetting,
-): { options: Option[]; unique: Set<FieldSketch> } {
-  const options: Option[] = [];
-  const unique = new Set<FieldSketch>();
+  { names, references, fields, derive, canName }: IndexContext,
+): { options: OptionSource[]; unique: Set<FieldModel> } {
+  const options: OptionSource[] = [];
+  const unique = new Set<FieldModel>();
   for (const { name, kind, columns, amongLive } of withoutRepeats(table, indexes)) {
     const isKey = kind === 'uniqueKey' || (amongLive === true && /^uk_/i.test(name));
     const isNamed = canName(name) && derive(isKey ? 'UK' : 'IDX', columns) !== name;

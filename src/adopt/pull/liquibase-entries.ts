@@ -5,59 +5,65 @@ import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-looku
 import { dependenciesFirst } from '../../diff/dependency-order.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
-import type { EntitySketch } from './message-model.js';
+import type { MessageModel } from './message-model.js';
 
 /**
- * Gives each entity the SQL for what its options leave out. Entries run entity by entity, in the order of `built`, so
- * what all may need goes to the first, and what needs several tables goes to the last of those.
+ * Gives each message `liquibase` entries for what its options leave out. Entries run message by message, in the order
+ * of `built`, so SQL that any table may need goes to the first, and SQL that needs several tables to the last of those.
  */
-export function withAdditions(
-  built: readonly { readonly sketch: EntitySketch; readonly table: Table }[],
-  survey: PulledDatabase,
+export function withLiquibaseEntries(
+  built: readonly { readonly model: MessageModel; readonly table: Table }[],
+  database: PulledDatabase,
   dialect: Dialect,
-): EntitySketch[] {
-  const turns = new Map(built.map(({ sketch }, turn) => [keyOf(sketch.table.name), turn]));
+): MessageModel[] {
+  const positions = new Map(built.map(({ model }, position) => [keyOf(model.table.name), position]));
   const lastOf = (names: readonly ObjectName[], least: number): number =>
-    Math.max(least, ...names.map((name) => turns.get(keyOf(name)) ?? 0));
+    Math.max(least, ...names.map((name) => positions.get(keyOf(name)) ?? 0));
   const own: LiquibaseEntry[][] = built.map(() => []);
-  const guests: LiquibaseEntry[][] = built.map(() => []);
+  // Entries for earlier tables and for views, which have to wait for this message's table.
+  const deferred: LiquibaseEntry[][] = built.map(() => []);
 
-  own[0]?.push({ comment: 'What belongs to the database as a whole', sql: survey.shared });
-  for (const [turn, { sketch, table }] of built.entries()) {
-    for (const addition of finishingOf(sketch.table, table, survey, dialect)) {
-      const host = lastOf(addition.after ?? [], turn);
-      if (host === turn) own[turn]?.push(addition);
-      else guests[host]?.push({ ...addition, comment: `${addition.comment} of ${displayName(sketch.table.name)}` });
+  own[0]?.push({ comment: 'What belongs to the database as a whole', sql: database.shared });
+  for (const [position, { model, table }] of built.entries()) {
+    for (const entry of entriesOfTable(model.table, table, database, dialect)) {
+      const host = lastOf(entry.after ?? [], position);
+      if (host === position) own[position]?.push(entry);
+      else deferred[host]?.push({ ...entry, comment: `${entry.comment} of ${displayName(model.table.name)}` });
     }
   }
-  for (const view of dependenciesFirst(survey.catalog.views, ({ reads }) => [...reads])) {
+  for (const view of dependenciesFirst(database.catalog.views, ({ reads }) => [...reads])) {
     const host = lastOf(view.reads, 0);
-    turns.set(keyOf(view.name), host);
-    guests[host]?.push({ comment: `View ${displayName(view.name)}`, sql: survey.createView(view) });
+    positions.set(keyOf(view.name), host);
+    deferred[host]?.push({ comment: `View ${displayName(view.name)}`, sql: database.createView(view) });
   }
-  return built.map(({ sketch }, turn) => ({
-    ...sketch,
-    additions: [...(own[turn] ?? []), ...(guests[turn] ?? [])]
+  return built.map(({ model }, position) => ({
+    ...model,
+    entries: [...(own[position] ?? []), ...(deferred[position] ?? [])]
       .filter(({ sql }) => sql.length > 0)
-      .map((addition) => ({ ...addition, sql: addition.sql.map((sql) => survey.folded?.(sql) ?? sql) })),
+      .map((entry) => ({ ...entry, sql: entry.sql.map((sql) => database.folded?.(sql) ?? sql) })),
   }));
 }
 
-function finishingOf(table: CatalogTable, built: Table, survey: PulledDatabase, dialect: Dialect): LiquibaseEntry[] {
-  const live = new CatalogLookup({ tables: [table], views: [] }, dialect.sql);
-  const stored = dialect.normalize(built);
-  return survey.finish(table, {
+function entriesOfTable(
+  table: CatalogTable,
+  built: Table,
+  database: PulledDatabase,
+  dialect: Dialect,
+): LiquibaseEntry[] {
+  const catalog = new CatalogLookup({ tables: [table], views: [] }, dialect.sql);
+  const normalized = dialect.normalize(built);
+  return database.finish(table, {
     built,
-    indexes: gapsOf(table.indexes, stored.indexes, (index) => live.indexes(stored, index)),
-    foreignKeys: gapsOf(table.foreignKeys, stored.foreignKeys, (key) => live.foreignKeys(stored, key)),
+    indexes: gapsOf(table.indexes, normalized.indexes, (index) => catalog.indexes(normalized, index)),
+    foreignKeys: gapsOf(table.foreignKeys, normalized.foreignKeys, (key) => catalog.foreignKeys(normalized, key)),
   });
 }
 
 function gapsOf<Key extends { readonly name: string }>(
-  live: readonly Key[],
+  actual: readonly Key[],
   built: readonly Key[],
   matchesOf: (key: Key) => readonly Key[],
 ): Gap<Key>[] {
   const names = new Map(built.map((key) => [matchesOf(key)[0], key.name]));
-  return live.map((key) => ({ key, builtAs: names.get(key) })).filter(({ key, builtAs }) => builtAs !== key.name);
+  return actual.map((key) => ({ key, builtAs: names.get(key) })).filter(({ key, builtAs }) => builtAs !== key.name);
 }

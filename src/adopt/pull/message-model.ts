@@ -3,25 +3,25 @@ import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.
 import type { Wire } from '../../model/entity.js';
 
 /** An option's key, and its value as proto source. */
-export type Option = readonly [key: string, source: string];
+export type OptionSource = readonly [key: string, source: string];
 
-/** The message that stands for a live table. */
-export interface EntitySketch {
+/** The message that stands for a table of the catalog. */
+export interface MessageModel {
   readonly table: CatalogTable;
   readonly message: string;
   readonly wires: readonly Wire[];
-  /** Beside the wires and the `liquibase` entries. */
-  readonly options: readonly Option[];
-  readonly fields: readonly FieldSketch[];
-  readonly additions: readonly LiquibaseEntry[];
+  /** The table options, apart from `wires` and `liquibase`. */
+  readonly options: readonly OptionSource[];
+  readonly fields: readonly FieldModel[];
+  readonly entries: readonly LiquibaseEntry[];
 }
 
-export interface FieldSketch {
+export interface FieldModel {
   readonly column: CatalogColumn;
   readonly name: string;
   /** A scalar, one of Google's messages, or another entity's. */
   readonly type: string;
-  readonly options: readonly Option[];
+  readonly options: readonly OptionSource[];
   readonly note?: string;
 }
 
@@ -37,6 +37,6 @@ export function quoted(text: string): string {
 }
 
 /** The options whose values are given. */
-export function given(options: Readonly<Record<string, string | false | undefined>>): Option[] {
-  return Object.entries(options).flatMap(([key, source]): Option[] => (source ? [[key, source]] : []));
+export function given(options: Readonly<Record<string, string | false | undefined>>): OptionSource[] {
+  return Object.entries(options).flatMap(([key, source]): OptionSource[] => (source ? [[key, source]] : []));
 }

@@ -8,28 +8,28 @@ import { displayName, keyOf } from '../../model/lookup.js';
 import { type NamingRule, namingRule, shorten } from '../../model/naming.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { ModelSettings } from '../../model/settings.js';
-import { sketchField } from './field.js';
+import { fieldOf } from './field.js';
 import { Identifiers } from './identifiers.js';
-import { sketchIndexes } from './indexes.js';
-import { type EntitySketch, type FieldSketch, given, quoted } from './message-model.js';
-import { type Referable, referencesOf } from './references.js';
+import { indexOptionsOf } from './indexes.js';
+import { type FieldModel, given, type MessageModel, quoted } from './message-model.js';
+import { type ReferenceTarget, referencesOf } from './references.js';
 import { recogniseWires } from './wires.js';
 
-/** Says as much of each table as the options can. */
-export class Sketcher {
+/** Makes a message of each table, with all that options can declare. */
+export class MessageBuilder {
   /** Wires that a table would have, were its columns in their order. */
-  readonly passedOver: { readonly table: CatalogTable; readonly wires: readonly Wire[] }[] = [];
+  readonly misplacedWires: { readonly table: CatalogTable; readonly wires: readonly Wire[] }[] = [];
   readonly #naming: NamingRule;
   readonly #wireFields: readonly WireField[];
   readonly #messages = new Map<string, string>();
-  /** Protos cannot import each other in a circle, so a field refers only to a table that is sketched already. */
-  readonly #referable = new Map<string, Referable>();
+  /** Protos cannot import each other in a circle, so a field refers only to a table whose message is built already. */
+  readonly #referable = new Map<string, ReferenceTarget>();
   /** Tables, sequences and indexes share the names of a schema. */
   readonly #taken = new Set<string>();
 
   constructor(
     private readonly tables: readonly CatalogTable[],
-    private readonly survey: PulledDatabase,
+    private readonly database: PulledDatabase,
     private readonly dialect: Dialect,
     private readonly settings: ModelSettings,
   ) {
@@ -42,54 +42,57 @@ export class Sketcher {
     }
   }
 
-  sketch(): EntitySketch[] {
-    const live = new Map(this.tables.map((table) => [keyOf(table.name), table]));
+  build(): MessageModel[] {
+    const byName = new Map(this.tables.map((table) => [keyOf(table.name), table]));
     return referencedFirst(this.tables).flatMap(({ name }) => {
-      const table = live.get(keyOf(name));
-      return table ? this.#entity(table) : [];
+      const table = byName.get(keyOf(name));
+      return table ? this.#message(table) : [];
     });
   }
 
-  #entity(table: CatalogTable): EntitySketch {
+  #message(table: CatalogTable): MessageModel {
     const message = this.#messages.get(keyOf(table.name)) ?? '';
-    const { wires, roles, passedOver } = recogniseWires(table, this.#wireFields);
-    if (passedOver.length > 0) this.passedOver.push({ table, wires: passedOver });
+    const { wires, roles, misplacedWires } = recogniseWires(table, this.#wireFields);
+    if (misplacedWires.length > 0) this.misplacedWires.push({ table, wires: misplacedWires });
     this.#referable.set(keyOf(table.name), { table, message });
 
-    const countsLive = this.settings.uniqueAmongLive && wires.includes('DELETABLE');
-    const indexes = table.indexes.filter(({ kind, amongLive = false }) => kind === 'index' || amongLive === countsLive);
+    const onlyLiveRows = this.settings.uniqueAmongLive && wires.includes('DELETABLE');
+    const indexes = table.indexes.filter(
+      ({ kind, amongLive = false }) => kind === 'index' || amongLive === onlyLiveRows,
+    );
     const references = referencesOf(
       table,
       indexes,
       this.#referable,
-      (key, column) => !roles.has(column) && this.survey.isReference(table, key),
+      (key, column) => !roles.has(column) && this.database.isReference(table, key),
     );
     const keys = [...references.values()].map(({ key }) => key);
     const identifiers = new Identifiers();
     const names = new Map([...roles].map(([column, { role }]) => [column.name, identifiers.field(role)]));
 
-    const spelled = new Map<string, string>();
-    const fields = inKeyOrder(table).flatMap((column): FieldSketch | [] => {
+    const declaredNames = new Map<string, string>();
+    const fields = inKeyOrder(table).flatMap((column): FieldModel | [] => {
       const target = references.get(column.name)?.target;
       const name = names.get(column.name) ?? identifiers[target ? 'reference' : 'field'](column.name);
       names.set(column.name, name);
-      const declared = this.#spelling(target ? `${name}_id` : name, column.name);
-      spelled.set(column.name, declared.name);
+      const declared = this.#declaredName(target ? `${name}_id` : name, column.name);
+      declaredNames.set(column.name, declared.name);
       const { followsRule } = declared;
-      const spelling = this.survey.spell(table, column, keys);
-      const setting = { table, dialect: this.dialect, name, followsRule, spelling, wire: roles.get(column), target };
-      const field = sketchField(column, setting);
+      const pulled = this.database.spell(table, column, keys);
+      const context = { table, dialect: this.dialect, name, followsRule, pulled, wire: roles.get(column), target };
+      const field = fieldOf(column, context);
       return field ? { ...field, note: field.note ?? (target ? undefined : noteOnKey(table, column)) } : [];
     });
 
-    const { name: tableName, followsRule } = this.#spelling(message, table.name.name);
-    const { options, unique } = sketchIndexes(table, indexes, {
+    const { name: tableName, followsRule } = this.#declaredName(message, table.name.name);
+    const { fold } = this.dialect.sql;
+    const { options, unique } = indexOptionsOf(table, indexes, {
       names,
       references: keys,
       fields,
       derive: (prefix, columns) =>
-        this.dialect.sql.fold(shorten([prefix, tableName, ...columns.map((name) => spelled.get(name))].join('_'))),
-      canName: (name) => this.#claim({ ...table.name, name }) && this.dialect.sql.fold(name) === name,
+        fold(shorten([prefix, tableName, ...columns.map((name) => declaredNames.get(name))].join('_'))),
+      canName: (name) => this.#claim({ ...table.name, name }) && fold(name) === name,
     });
     return {
       table,
@@ -106,12 +109,12 @@ export class Sketcher {
       fields: fields.map((field) =>
         unique.has(field) ? { ...field, options: [['unique', 'true'], ...field.options] } : field,
       ),
-      additions: [],
+      entries: [],
     };
   }
 
-  /** How the protos will spell a name: as the rule does, if that is stored alike. */
-  #spelling(identifier: string, stored: string): { name: string; followsRule: boolean } {
+  /** The name that the naming rule derives, if the engine would store that as `stored`. Otherwise `stored` itself. */
+  #declaredName(identifier: string, stored: string): { name: string; followsRule: boolean } {
     const derived = this.#naming(identifier);
     const followsRule = this.dialect.sql.fold(derived) === stored;
     return { name: followsRule ? derived : stored, followsRule };
@@ -123,7 +126,7 @@ export class Sketcher {
   }
 }
 
-/** A key has its columns in the order of their fields, which counts for more than their order in the table. */
+/** A primary key takes its order from the fields, so its columns swap places where the table has them in another. */
 function inKeyOrder({ columns, primaryKey }: CatalogTable): CatalogColumn[] {
   const keys = primaryKey.flatMap((name) => columns.filter((column) => column.name === name));
   return columns.map((column) => (primaryKey.includes(column.name) && keys.shift()) || column);

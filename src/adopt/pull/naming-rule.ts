@@ -4,17 +4,17 @@ import { namingRule } from '../../model/naming.js';
 import type { ModelSettings } from '../../model/settings.js';
 import { Identifiers } from './identifiers.js';
 
-type Naming = Pick<ModelSettings, 'format' | 'upper'>;
+type NamingSettings = Pick<ModelSettings, 'format' | 'upper'>;
 
-const namings: readonly Naming[] = [
+const namings: readonly NamingSettings[] = [
   { format: 'DEFAULT', upper: 'DEFAULT' },
   { format: 'SNAKE', upper: 'LOWER' },
   { format: 'CAMEL', upper: 'DEFAULT' },
   { format: 'CAMEL', upper: 'CAPITALIZE' },
 ];
 
-/** The naming rule that gives most of the database's names, unless the default rule does as well. */
-export function bestNaming(tables: readonly CatalogTable[], { sql }: Dialect): Naming | undefined {
+/** The naming rule that derives most of the database's names. Undefined if the default rule derives as many. */
+export function bestNaming(tables: readonly CatalogTable[], { sql }: Dialect): NamingSettings | undefined {
   const pairs = tables.flatMap(({ name, columns }) => {
     const identifiers = new Identifiers();
     return [

@@ -7,43 +7,43 @@ import { resolveModel } from '../../model/resolve.js';
 import type { Table } from '../../model/schema.js';
 import type { ModelSettings } from '../../model/settings.js';
 import { parseProto } from '../../proto/parse.js';
-import { withAdditions } from './liquibase-entries.js';
-import type { EntitySketch } from './message-model.js';
-import { Sketcher } from './messages.js';
-import { fileNameOf, type Layout, renderEntity } from './render.js';
+import { withLiquibaseEntries } from './liquibase-entries.js';
+import type { MessageModel } from './message-model.js';
+import { MessageBuilder } from './messages.js';
+import { fileNameOf, type ProtoLayout, renderMessage } from './render.js';
 
-export interface PulledProtos {
+interface PulledProtos {
   readonly files: readonly { readonly name: string; readonly text: string }[];
   /** What a database built from the files would not have as this one has it. */
   readonly warnings: readonly Diagnostic[];
 }
 
-export interface PullSetting {
-  readonly survey: PulledDatabase;
+interface PullContext {
+  readonly database: PulledDatabase;
   readonly dialect: Dialect;
   readonly settings: ModelSettings;
-  readonly layout: Layout;
+  readonly layout: ProtoLayout;
 }
 
-/** Writes the options first, and sees what hope-db makes of them. What is then still missing becomes SQL. */
+/** Writes the messages with options only, and resolves them to tables. What those tables lack becomes SQL. */
 export function protosFor(
   tables: readonly CatalogTable[],
-  { survey, dialect, settings, layout }: PullSetting,
+  { database, dialect, settings, layout }: PullContext,
 ): PulledProtos {
-  const filesOf = (sketches: readonly EntitySketch[]): PulledProtos['files'] =>
-    sketches.map((sketch) => ({ name: fileNameOf(sketch.message), text: renderEntity(sketch, layout) }));
-  const sketcher = new Sketcher(tables, survey, dialect, settings);
-  const sketches = new Map(sketcher.sketch().map((sketch) => [sketch.message, sketch]));
-  const built = resolve(filesOf([...sketches.values()]), settings).entities.flatMap(({ name, table }) => {
-    const sketch = sketches.get(name);
-    return sketch ? { sketch, table } : [];
+  const filesOf = (models: readonly MessageModel[]): PulledProtos['files'] =>
+    models.map((model) => ({ name: fileNameOf(model.message), text: renderMessage(model, layout) }));
+  const builder = new MessageBuilder(tables, database, dialect, settings);
+  const models = new Map(builder.build().map((model) => [model.message, model]));
+  const built = resolveFiles(filesOf([...models.values()]), settings).entities.flatMap(({ name, table }) => {
+    const model = models.get(name);
+    return model ? { model, table } : [];
   });
 
   return {
-    files: filesOf(withAdditions(built, survey, dialect)),
+    files: filesOf(withLiquibaseEntries(built, database, dialect)),
     warnings: [
-      ...built.flatMap(({ sketch, table }) => departures(sketch.table, dialect.normalize(table))),
-      ...sketcher.passedOver.map(({ table, wires }) =>
+      ...built.flatMap(({ model, table }) => warningsOn(model.table, dialect.normalize(table))),
+      ...builder.misplacedWires.map(({ table, wires }) =>
         warning(
           `table ${displayName(table.name)} has the columns of ${wires.join(' and ')}, but they stay plain fields, since a wire would move them`,
           'add it to "wires" if it is meant; a database that exists keeps its order of columns',
@@ -53,7 +53,7 @@ export function protosFor(
   };
 }
 
-function resolve(files: PulledProtos['files'], settings: ModelSettings): ReturnType<typeof resolveModel> {
+function resolveFiles(files: PulledProtos['files'], settings: ModelSettings): ReturnType<typeof resolveModel> {
   try {
     return resolveModel(
       files.map(({ name, text }) => parseProto(text, name)),
@@ -67,17 +67,17 @@ function resolve(files: PulledProtos['files'], settings: ModelSettings): ReturnT
   }
 }
 
-function departures(live: CatalogTable, stored: Table): Diagnostic[] {
-  const table = displayName(live.name);
-  const [names, resolveStoredNames] = [live.columns.map(({ name }) => name), stored.columns.map(({ name }) => name)];
-  const columns = names.filter((name) => !resolveStoredNames.includes(name));
+function warningsOn(actual: CatalogTable, built: Table): Diagnostic[] {
+  const table = displayName(actual.name);
+  const [names, builtNames] = [actual.columns.map(({ name }) => name), built.columns.map(({ name }) => name)];
+  const columns = names.filter((name) => !builtNames.includes(name));
   const folded = [
-    ...(displayName(stored.name) === table ? [] : [`table ${table}`]),
+    ...(displayName(built.name) === table ? [] : [`table ${table}`]),
     ...(columns.length > 0 ? [`${columns.length > 1 ? 'columns' : 'column'} ${columns.join(', ')} of ${table}`] : []),
   ];
-  const isReordered = names.join('\0').toLowerCase() !== resolveStoredNames.join('\0').toLowerCase();
-  const lacksPolicy = live.rowLevelSecurity !== stored.rowLevelSecurity;
-  const lacksLiveKeys = live.indexes.some((key) => key.amongLive) && !stored.indexes.some((key) => key.amongLive);
+  const isReordered = names.join('\0').toLowerCase() !== builtNames.join('\0').toLowerCase();
+  const lacksPolicy = actual.rowLevelSecurity !== built.rowLevelSecurity;
+  const lacksLiveKeys = actual.indexes.some((key) => key.amongLive) && !built.indexes.some((key) => key.amongLive);
   return [
     ...folded.map((subject) =>
       warning(
@@ -91,7 +91,7 @@ function departures(live: CatalogTable, stored: Table): Diagnostic[] {
     ...(lacksPolicy
       ? [warning(`table ${table} differs in row-level security`, 'set "rowLevelSecurity" to match')]
       : []),
-    ...(lacksLiveKeys && stored.columns.some(({ role }) => role === 'deleted')
+    ...(lacksLiveKeys && built.columns.some(({ role }) => role === 'deleted')
       ? [warning(`table ${table} has keys that leave out deleted rows`, 'set "uniqueAmongLive", and pull again')]
       : []),
   ];

@@ -1,9 +1,9 @@
 import type { LiquibaseEntry } from '../../../dialects/api/adoption.js';
 import { wires as allWires } from '../../model/entity.js';
 import { snakeCase } from '../../model/naming.js';
-import { type EntitySketch, type FieldSketch, type Option, quoted } from './message-model.js';
+import { type FieldModel, type MessageModel, type OptionSource, quoted } from './message-model.js';
 
-export interface Layout {
+export interface ProtoLayout {
   readonly package: string;
   /** The folder of the files as imports name it: empty, or with a closing slash. */
   readonly folder: string;
@@ -21,19 +21,19 @@ export function fileNameOf(message: string): string {
   return `${snakeCase(message)}.proto`;
 }
 
-export function renderEntity(entity: EntitySketch, layout: Layout): string {
-  const { message, wires, fields, additions } = entity;
+export function renderMessage(entity: MessageModel, layout: ProtoLayout): string {
+  const { message, wires, fields, entries } = entity;
   const imports = fields.flatMap(({ type }) => {
     if (/^[A-Z]/.test(type)) return type === message ? [] : layout.folder + fileNameOf(type);
     return googleFiles.get(type) ?? [];
   });
   const wireList = wires.length === allWires.length ? 'ALL' : wires.join(', ') || 'NONE';
-  const isKey = ([key]: Option): boolean => key === 'indexes' || key === 'unique_constraints';
+  const isKey = ([key]: OptionSource): boolean => key === 'indexes' || key === 'unique_constraints';
   const options = [
     ...entity.options.filter((option) => !isKey(option)).map(lineOf),
     `wires: [${wireList}]`,
     ...entity.options.filter(isKey).map(lineOf),
-    ...additions.flatMap((addition, at) => entryLines(addition, at + 1, layout)),
+    ...entries.flatMap((entry, at) => entryLines(entry, at + 1, layout)),
   ];
   const body = [
     ...block('option (hope.persistence.table) = {', options, '};'),
@@ -54,7 +54,7 @@ export function renderEntity(entity: EntitySketch, layout: Layout): string {
   ].join('\n');
 }
 
-function fieldLines({ type, name, options, note }: FieldSketch, number: number): string[] {
+function fieldLines({ type, name, options, note }: FieldModel, number: number): string[] {
   const comment = note === undefined ? [] : [`// ${note.replace(/\p{Cc}/gu, ' ')}`];
   const head = `${type} ${name} = ${number}`;
   if (options.length === 0) return [...comment, `${head};`];
@@ -63,8 +63,8 @@ function fieldLines({ type, name, options, note }: FieldSketch, number: number):
   return [...comment, ...(line.length + 2 <= lineWidth ? [line] : block(opening, options.map(lineOf), '}];'))];
 }
 
-function entryLines({ comment, sql }: LiquibaseEntry, version: number, { dbms }: Layout): string[] {
-  // Strings that follow each other are one, so a statement keeps its lines.
+function entryLines({ comment, sql }: LiquibaseEntry, version: number, { dbms }: ProtoLayout): string[] {
+  // protoc joins adjacent strings, so each line of a statement gets its own.
   const statements = sql.flatMap((statement) =>
     statement.split(/(?<=\n)/).map((line, at) => `${at === 0 ? 'sql:' : '    '} ${quoted(line)}`),
   );
@@ -75,7 +75,7 @@ function entryLines({ comment, sql }: LiquibaseEntry, version: number, { dbms }:
   );
 }
 
-function lineOf([key, source]: Option): string {
+function lineOf([key, source]: OptionSource): string {
   return `${key}: ${source}`;
 }
 

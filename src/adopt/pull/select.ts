@@ -10,14 +10,14 @@ export function selectTables(all: readonly CatalogTable[]): { tables: CatalogTab
   const omissions: string[] = [];
   for (const table of all) {
     const key = keyOf(table.name).toLowerCase();
-    const reason = tables.has(key) ? "whose name is another's but for letter case" : obstacleOf(table);
+    const reason = tables.has(key) ? "whose name is another's but for letter case" : reasonToOmit(table);
     if (reason) omissions.push(`table ${displayName(table.name)}, ${reason}`);
     else tables.set(key, table);
   }
   return { tables: [...tables.values()], omissions };
 }
 
-function obstacleOf({ name, columns }: CatalogTable): string | undefined {
+function reasonToOmit({ name, columns }: CatalogTable): string | undefined {
   if (otherLedgers.test(name.name)) return "which is another migration tool's own";
   if (columns.length === 0) return 'which has no columns';
   const distinct = new Set(columns.map((column) => column.name.toLowerCase()));
