@@ -1,25 +1,28 @@
 import { HopeDbError } from '../../src/errors.js';
+import type { NothingLeft } from '../../src/model/exhaustive.js';
 import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
 import type { SqlSyntax } from '../api/dialect.js';
 import { type Element, element } from './element.js';
 
-/** Liquibase reads these as lists, qualifiers, expressions or quotes, and on SQL Server quotes a space twice. */
+/** Liquibase reads a name with these as a list, path or expression, and on SQL Server quotes one with a space twice. */
 const misread = /[,.()"'`[\]\s\p{Cc}]/u;
 
-/** Liquibase's own change types, spelled for one engine. Each throws for a name that Liquibase would misread. */
-export class Changes {
-  readonly #sql: SqlSyntax;
+/**
+ * Liquibase's own change types, with one engine's names and types. Each throws a `HopeDbError` for a name that
+ * Liquibase would misread, and must do the same for an attribute that Liquibase cannot express.
+ */
+export class ChangeTypes {
+  constructor(private readonly sql: SqlSyntax) {}
 
-  constructor(sql: SqlSyntax) {
-    this.#sql = sql;
-  }
-
-  /** Leaves out what a `column_definition` says, as does `addColumn`. */
+  /** The caller adds `indexes` and `foreignKeys`. `scripts` and `rowLevelSecurity` are SQL of their own. */
   createTable(table: Table, primaryKeyName?: string): Element {
-    const columns = table.columns.map((column) =>
-      this.#column(column, table.primaryKey.includes(column.name) ? { primaryKey: true, primaryKeyName } : {}),
+    const { name, comment, columns, primaryKey, ...others } = table;
+    const { indexes, foreignKeys, scripts, rowLevelSecurity, entity, secondary, ...rest } = others;
+    rest satisfies NothingLeft;
+    const content = columns.map((column) =>
+      this.#column(column, primaryKey.includes(column.name) ? { primaryKey: true, primaryKeyName } : {}),
     );
-    return element('createTable', { ...this.#table(table.name), remarks: table.comment }, columns);
+    return element('createTable', { ...this.#table(name), remarks: comment }, content);
   }
 
   dropTable(table: ObjectName): Element {
@@ -45,11 +48,11 @@ export class Changes {
   }
 
   modifyDataType(table: ObjectName, { name, type }: Column): Element {
-    const attributes = { columnName: this.#name(name), newDataType: this.#sql.type(type) };
+    const attributes = { columnName: this.#name(name), newDataType: this.sql.type(type) };
     return element('modifyDataType', { ...this.#table(table), ...attributes });
   }
 
-  restrict(
+  alterColumn(
     tag: 'addNotNullConstraint' | 'dropNotNullConstraint' | 'addDefaultValue' | 'dropDefaultValue',
     table: ObjectName,
     column: Column,
@@ -57,8 +60,8 @@ export class Changes {
     return element(tag, {
       ...this.#table(table),
       columnName: this.#name(column.name),
-      columnDataType: this.#sql.type(column.type),
-      defaultValueComputed: tag === 'addDefaultValue' ? this.#sql.defaultValue(column) : undefined,
+      columnDataType: this.sql.type(column.type),
+      defaultValueComputed: tag === 'addDefaultValue' ? this.sql.defaultValue(column) : undefined,
     });
   }
 
@@ -70,7 +73,9 @@ export class Changes {
     return element('dropPrimaryKey', this.#table(table));
   }
 
-  createIndex(table: ObjectName, { name, kind, columns }: Index): Element {
+  createIndex(table: ObjectName, { name, kind, columns, amongLive, ...rest }: Index): Element {
+    rest satisfies NothingLeft;
+    if (amongLive) throw new HopeDbError(`Liquibase cannot leave deleted rows out of the key ${name}`);
     if (kind === 'uniqueKey') {
       const attributes = { constraintName: this.#name(name), columnNames: this.#list(columns) };
       return element('addUniqueConstraint', { ...this.#table(table), ...attributes });
@@ -89,19 +94,21 @@ export class Changes {
   }
 
   addForeignKey(table: ObjectName, key: ForeignKey): Element {
-    const target = this.#table(key.target);
+    const { name, columns, target, targetColumns, cascade, ...rest } = key;
+    rest satisfies NothingLeft;
+    const { schemaName, tableName } = this.#table(target);
     return element('addForeignKeyConstraint', {
-      ...this.#foreignKey(table, key),
-      baseColumnNames: this.#list(key.columns),
-      referencedTableSchemaName: target.schemaName,
-      referencedTableName: target.tableName,
-      referencedColumnNames: this.#list(key.targetColumns),
-      onDelete: key.cascade && 'CASCADE',
+      ...this.#foreignKey(table, name),
+      baseColumnNames: this.#list(columns),
+      referencedTableSchemaName: schemaName,
+      referencedTableName: tableName,
+      referencedColumnNames: this.#list(targetColumns),
+      onDelete: cascade && 'CASCADE',
     });
   }
 
   dropForeignKey(table: ObjectName, key: ForeignKey): Element {
-    return element('dropForeignKeyConstraint', this.#foreignKey(table, key));
+    return element('dropForeignKeyConstraint', this.#foreignKey(table, key.name));
   }
 
   dropView(view: ObjectName): Element {
@@ -109,13 +116,16 @@ export class Changes {
     return element('dropView', { schemaName, viewName: tableName });
   }
 
+  /** The caller writes a column with a `definition` as SQL. `enum`, `role` and `field` leave no mark on a table. */
   #column(column: Column, key: Element['attributes'] = {}): Element {
-    const { name, type, generated, nullable, comment } = column;
+    const { name, type, generated, nullable, comment, ...others } = column;
+    const { default: value, definition, enum: _, role, field, ...rest } = others;
+    rest satisfies NothingLeft;
     const attributes = {
       name: this.#name(name),
-      type: this.#sql.type(type),
-      autoIncrement: generated?.strategy === 'identity' || generated?.strategy === 'sequence' || undefined,
-      defaultValueComputed: this.#sql.defaultValue(column),
+      type: this.sql.type(type),
+      autoIncrement: autoIncrements({ generated }) || undefined,
+      defaultValueComputed: value && this.sql.defaultValue(column),
       remarks: comment,
     };
     const constraints = { ...key, ...(!nullable && { nullable }) };
@@ -126,13 +136,13 @@ export class Changes {
     );
   }
 
-  #foreignKey(table: ObjectName, key: ForeignKey): Element['attributes'] {
+  #foreignKey(table: ObjectName, name: string): Element['attributes'] {
     const { schemaName, tableName } = this.#table(table);
-    return { constraintName: this.#name(key.name), baseTableSchemaName: schemaName, baseTableName: tableName };
+    return { constraintName: this.#name(name), baseTableSchemaName: schemaName, baseTableName: tableName };
   }
 
   #table(table: ObjectName): { readonly schemaName?: string; readonly tableName: string } {
-    const { schema, name } = this.#sql.foldName(table);
+    const { schema, name } = this.sql.foldName(table);
     return { schemaName: schema && this.#name(schema), tableName: this.#name(name) };
   }
 
@@ -142,8 +152,12 @@ export class Changes {
 
   #name(name: string): string {
     if (misread.test(name)) throw new HopeDbError(`Liquibase would misread the name ${JSON.stringify(name)}`);
-    return this.#sql.fold(name);
+    return this.sql.fold(name);
   }
+}
+
+export function autoIncrements({ generated }: Pick<Column, 'generated'>): boolean {
+  return generated?.strategy === 'identity' || generated?.strategy === 'sequence';
 }
 
 /** Whether `createTable` can state the primary key, which it takes in the order of the columns. */

@@ -1,12 +1,13 @@
-import { formatType, rowIdLength, type TypeFamily } from '../../src/model/column-type.js';
+import { formatType, type TypeFamily } from '../../src/model/column-type.js';
 import type { ColumnType, Dbms } from '../../src/model/schema.js';
+import { plainType } from '../shared/sql/plain-type.js';
 
-/** Engines that hope-db reaches only through Liquibase, and that take the same SQL around its change types. */
-export interface Flavor {
+/** Liquibase targets that have no dialect in hope-db, and that accept the same SQL between Liquibase's change types. */
+export interface DbmsGroup {
   readonly name: string;
   readonly title: string;
   readonly dbms: readonly [Dbms, ...Dbms[]];
-  /** In Liquibase's words, which it translates for each engine. */
+  /** Liquibase's name for a type, which it translates for each engine. */
   type(type: ColumnType): string;
   /** Whether there is a boolean type, with TRUE and FALSE. */
   readonly booleans: boolean;
@@ -15,18 +16,18 @@ export interface Flavor {
   readonly fromNothing: string;
   /** Goes before the quote of a string. */
   readonly textPrefix: string;
-  /** Counts trailing spaces too. */
+  /** SQL for the length of a text, trailing spaces included. */
   length(value: string): string;
   bytes(hex: string): string;
-  /** The families whose literals have the family's name before them. */
+  /** The families whose literals start with a keyword, as in `DATE '2040-01-31'`. */
   readonly typedLiterals: readonly TypeFamily[];
-  /** Whether a default is set with the standard's SET DEFAULT. Liquibase refuses its own change on HSQLDB. */
+  /** Whether a default is set with the standard's SET DEFAULT. Liquibase refuses addDefaultValue on HSQLDB. */
   readonly setsDefaults: boolean;
   /** The time in UTC where the engine can give that. */
   readonly now: string;
 }
 
-const standard: Flavor = {
+const standard: DbmsGroup = {
   name: 'standard',
   title: 'H2, HSQLDB, Db2, Derby and Informix',
   dbms: ['h2', 'hsqldb', 'db2', 'derby', 'informix'],
@@ -42,19 +43,19 @@ const standard: Flavor = {
   now: 'CURRENT_TIMESTAMP',
 };
 
-/** Liquibase would take a BOOLEAN that only the newest version has, and a DATE for a time. */
+/** Liquibase would choose BOOLEAN, which only the newest Oracle has, and would store a TIME as a DATE. */
 const oracleTypes: Partial<Record<ColumnType['name'], string>> = {
   BIT: 'NUMBER(1)',
   BOOLEAN: 'NUMBER(1)',
   TIME: 'VARCHAR(15)',
 };
 
-const oracle: Flavor = {
+const oracle: DbmsGroup = {
   ...standard,
   name: 'oracle',
   title: 'Oracle',
   dbms: ['oracle'],
-  // Lengths count bytes unless they say otherwise.
+  // Oracle counts a length in bytes unless it says CHAR.
   type: (type) => oracleTypes[type.name] ?? liquibaseType(type).replace(/^((?:VAR)?CHAR\(\d+)/, '$1 CHAR'),
   booleans: false,
   fullJoin: true,
@@ -65,14 +66,14 @@ const oracle: Flavor = {
   now: 'SYS_EXTRACT_UTC(SYSTIMESTAMP)',
 };
 
-/** TINYINT has no sign there, and TIMESTAMP is a row version. */
+/** On SQL Server, TINYINT is unsigned and TIMESTAMP is a row version. */
 const transactSqlTypes: Partial<Record<ColumnType['name'], string>> = {
   TINYINT: 'SMALLINT',
   TIMESTAMP: 'DATETIME2',
   TIMESTAMP_WITH_TIMEZONE: 'DATETIME2',
 };
 
-const transactSql: Flavor = {
+const transactSql: DbmsGroup = {
   name: 'mssql',
   title: 'SQL Server and Sybase',
   dbms: ['mssql', 'sybase'],
@@ -92,43 +93,39 @@ const transactSql: Flavor = {
   now: 'GETUTCDATE()',
 };
 
-export const flavors: readonly Flavor[] = [standard, oracle, transactSql];
+export const dbmsGroups: readonly DbmsGroup[] = [standard, oracle, transactSql];
 
 function liquibaseType(type: ColumnType): string {
   switch (type.name) {
-    case 'BIT':
-      return 'BOOLEAN';
-    case 'FLOAT':
-      return 'DOUBLE';
-    case 'NUMERIC':
-      return formatType({ ...type, name: 'DECIMAL' });
-    case 'LONGVARCHAR':
     case 'JSON':
       return 'CLOB';
     case 'BINARY':
     case 'VARBINARY':
-    case 'LONGVARBINARY':
       return 'BLOB';
-    case 'ROWID':
-      return `VARCHAR(${rowIdLength})`;
     case 'TIME_WITH_TIMEZONE':
       return 'VARCHAR(21)';
     case 'TIMESTAMP_WITH_TIMEZONE':
       return 'TIMESTAMP';
+    case 'BIT':
     case 'BOOLEAN':
     case 'TINYINT':
     case 'SMALLINT':
     case 'INTEGER':
     case 'BIGINT':
+    case 'FLOAT':
     case 'DOUBLE':
     case 'DECIMAL':
+    case 'NUMERIC':
     case 'CHAR':
     case 'VARCHAR':
+    case 'ROWID':
+    case 'LONGVARCHAR':
     case 'CLOB':
+    case 'LONGVARBINARY':
     case 'BLOB':
     case 'DATE':
     case 'TIME':
     case 'TIMESTAMP':
-      return formatType(type);
+      return formatType(plainType(type));
   }
 }

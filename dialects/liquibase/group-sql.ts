@@ -6,61 +6,62 @@ import type { Dialect, SqlSyntax } from '../api/dialect.js';
 import type { Guard } from '../api/export.js';
 import { postgres } from '../postgres/index.js';
 import { qualifyStored, quoteStored as quote } from '../postgres/sql/syntax.js';
-import type { Flavor } from './dbms-groups.js';
+import type { DbmsGroup } from './dbms-groups.js';
 
-/** The misfit between types for which these engines share no exact test. */
+/** The `misfit` condition where these engines share no exact test: any value but NULL fails the row check. */
 export const everyValue = '1 = 1';
 
 /** Holds any integer, with its sign. */
-const digits = 'VARCHAR(20)';
+const integerText = 'VARCHAR(20)';
 
 /** Enough of a dialect for row checks, new values and views. It makes no plans and reads no database. */
-export function dialectOf(flavor: Flavor): Dialect {
+export function dialectOf(group: DbmsGroup): Dialect {
   return {
     ...postgres,
-    title: flavor.title,
-    dbms: flavor.dbms[0],
-    sql: syntaxOf(flavor),
-    values: { convert, misfit: (value, from, to) => misfit(value, from, to, flavor) },
-    views: { fullJoin: flavor.fullJoin, aggregate },
+    title: group.title,
+    dbms: group.dbms[0],
+    sql: syntaxOf(group),
+    values: { convert, misfit: (value, from, to) => misfit(value, from, to, group) },
+    views: { fullJoin: group.fullJoin, aggregate },
   };
 }
 
-/** No statement raises an error on all these engines, but each refuses to make a number of a sentence. */
-export function guardSql({ count, message, unless }: Guard, flavor: Flavor): string {
+/** These engines share no statement that raises an error, but each raises one when text is not a valid number. */
+export function guardSql({ count, message, unless }: Guard, group: DbmsGroup): string {
   const passes = `(${count}) = 0${unless ? ` OR ${unless}` : ''}`;
-  const error = syntaxOf(flavor).text(message.join('some'));
-  return `SELECT CAST(CASE WHEN ${passes} THEN '0' ELSE ${error} END AS INTEGER)${flavor.fromNothing}`;
+  const error = syntaxOf(group).text(message.join('some'));
+  return `SELECT CAST(CASE WHEN ${passes} THEN '0' ELSE ${error} END AS INTEGER)${group.fromNothing}`;
 }
 
-const tokens = /'(?:[^']|'')*'|((?:\w+\.)?(?:"(?:[^"]|"")*"\.?)+)( IS NOT TRUE)?|\b(size|count)\b/g;
+/** A string, a quoted column with any IS NOT TRUE after it, or a reserved alias. Only for SQL that hope-db wrote. */
+const unportable = /'(?:[^']|'')*'|((?:\w+\.)?(?:"(?:[^"]|"")*"\.?)+)( IS NOT TRUE)?|\b(size|count)\b/g;
 
-/** Takes out of the SQL that all dialects share what these engines lack or reserve. */
-export function respell(sql: string, flavor: Flavor): string {
-  const no = flavor.booleans ? 'FALSE' : '0';
-  return sql.replace(tokens, (token, name?: string, isNotTrue?: string, reserved?: string) => {
+/** Adapts the shared SQL of row checks and views: these engines lack IS NOT TRUE, and reserve `size` and `count`. */
+export function adaptSql(sql: string, group: DbmsGroup): string {
+  const no = group.booleans ? 'FALSE' : '0';
+  return sql.replace(unportable, (token, name?: string, isNotTrue?: string, reserved?: string) => {
     if (reserved) return quote(reserved);
     return isNotTrue ? `COALESCE(${name}, ${no}) = ${no}` : token;
   });
 }
 
-function syntaxOf(flavor: Flavor): SqlSyntax {
-  const text = (value: string): string => `${flavor.textPrefix}'${value.replaceAll("'", "''")}'`;
+function syntaxOf(group: DbmsGroup): SqlSyntax {
+  const text = (value: string): string => `${group.textPrefix}'${value.replaceAll("'", "''")}'`;
   function literal(value: string, type: ColumnType): string {
     const family = familyOf(type);
     switch (family) {
       case 'boolean':
-        return flavor.booleans ? value.toUpperCase() : String(Number(value === 'true'));
+        return group.booleans ? value.toUpperCase() : String(Number(value === 'true'));
       case 'integer':
       case 'decimal':
       case 'float':
         return value;
       case 'bytes':
-        return flavor.bytes(value);
+        return group.bytes(value);
       case 'date':
       case 'time':
       case 'timestamp':
-        return flavor.typedLiterals.includes(family) ? `${family.toUpperCase()} ${text(value)}` : text(value);
+        return group.typedLiterals.includes(family) ? `${family.toUpperCase()} ${text(value)}` : text(value);
       case 'text':
       case 'json':
       case 'zonedTime':
@@ -68,8 +69,8 @@ function syntaxOf(flavor: Flavor): SqlSyntax {
     }
   }
   const now = (type: ColumnType): string =>
-    familyOf(type) === 'timestamp' || !flavor.booleans
-      ? flavor.now
+    familyOf(type) === 'timestamp' || !group.booleans
+      ? group.now
       : `CURRENT_${familyOf(type) === 'date' ? 'DATE' : 'TIME'}`;
   return {
     ...postgres.sql,
@@ -81,21 +82,21 @@ function syntaxOf(flavor: Flavor): SqlSyntax {
     literal,
     defaultValue: ({ default: value, type }) =>
       value && (value.kind === 'now' ? now(type) : literal(value.value, type)),
-    type: flavor.type,
+    type: group.type,
   };
 }
 
 function convert(value: string, from: ColumnType, to: ColumnType): string {
   const [source, target] = [familyOf(from), familyOf(to)];
-  if (source === 'integer' && target === 'text') return `CAST(${value} AS ${digits})`;
+  if (source === 'integer' && target === 'text') return `CAST(${value} AS ${integerText})`;
   return source === 'text' && target === 'integer' ? `CAST(${value} AS DECIMAL(19))` : value;
 }
 
-function misfit(value: string, from: ColumnType, to: ColumnType, flavor: Flavor): string {
+function misfit(value: string, from: ColumnType, to: ColumnType, group: DbmsGroup): string {
   if (holdsAll(to, from)) return '1 = 0';
   const [source, target] = [familyOf(from), familyOf(to)];
   if (target === 'text' && (source === 'text' || source === 'integer')) {
-    const length = flavor.length(convert(value, from, to));
+    const length = group.length(convert(value, from, to));
     const limit = maxLength(to);
     const isPadded = to.name === 'CHAR' && source === 'text' && from.name !== 'CHAR' ? ` OR ${value} LIKE '% '` : '';
     return limit === undefined ? '1 = 0' : `(${length} > ${limit}${isPadded})`;

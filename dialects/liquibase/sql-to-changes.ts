@@ -7,34 +7,42 @@ import { alterSql } from '../mysql/sql/ddl.js';
 import { indexSql } from '../mysql/sql/keys.js';
 import * as pg from '../postgres/sql/ddl.js';
 import { identityName, primaryKeyName } from '../postgres/sql/names.js';
-import { Changes, keyIsInColumnOrder } from './change-types.js';
+import { ChangeTypes, keyIsInColumnOrder } from './change-types.js';
 import type { Element } from './element.js';
 
 /** A statement that a plan may hold, and the changes for which Liquibase does exactly the same. */
-type Equivalent = readonly [sql: string, changes: () => Element[]];
+type Replacement = readonly [sql: string, changes: () => Element[]];
 
-/** By statement. Whatever is not among them stays SQL. */
-export function equivalentsOf(transitions: readonly Transition[], dialect: Dialect): Map<string, Element[]> {
+/**
+ * Liquibase's change types for the statements of an engine's plan, by their SQL. Any other statement stays SQL.
+ *
+ * A Step does not say what it does, so this writes each statement that the transitions could lead to, with the engine's
+ * own DDL functions. That is safe because only identical text is replaced, in its place in the plan: a statement that
+ * the planner combined or worded otherwise matches nothing. And an attribute that enters the DDL cannot be lost in the
+ * replacement, because `ChangeTypes` does not compile until it expresses or refuses that attribute.
+ */
+export function changesBySql(transitions: readonly Transition[], dialect: Dialect): Map<string, Element[]> {
   const found = new Map<string, Element[]>();
-  const changes = new Changes(dialect.sql);
+  const changes = new ChangeTypes(dialect.sql);
   for (const [sql, build] of transitions.flatMap((transition) => candidates(transition, dialect, changes))) {
     try {
       found.set(sql, build());
     } catch (error) {
+      // Liquibase cannot express it, so it stays SQL.
       if (!(error instanceof HopeDbError)) throw error;
     }
   }
   return found;
 }
 
-function candidates(transition: Transition, dialect: Dialect, changes: Changes): Equivalent[] {
+function candidates(transition: Transition, dialect: Dialect, changes: ChangeTypes): Replacement[] {
   const { created, dropped, altered } = transition;
   switch (dialect.name) {
     case 'postgres':
       return [
         ...created.flatMap(({ table }) => postgresTable(table, dialect, changes)),
         ...dropped.map(
-          ({ name }): Equivalent => [`DROP TABLE ${dialect.sql.qualify(name)}`, () => [changes.dropTable(name)]],
+          ({ name }): Replacement => [`DROP TABLE ${dialect.sql.qualify(name)}`, () => [changes.dropTable(name)]],
         ),
         ...altered.flatMap((edit) => postgresEdit(edit, dialect, changes)),
       ];
@@ -48,10 +56,11 @@ function candidates(transition: Transition, dialect: Dialect, changes: Changes):
   }
 }
 
-function postgresTable(table: Table, dialect: Dialect, changes: Changes): Equivalent[] {
+function postgresTable(table: Table, dialect: Dialect, changes: ChangeTypes): Replacement[] {
   const { name, columns, foreignKeys } = table;
   const indexes = postgresIndexes(table, table.indexes, changes);
-  if (!keyIsInColumnOrder(table) || !columns.every((column) => isPlain(column, table, dialect))) return indexes;
+  if (!keyIsInColumnOrder(table) || !columns.every((column) => liquibaseCanMake(column, table, dialect)))
+    return indexes;
   const keys = table.indexes.filter(pg.isConstraint);
   const bare = { ...table, comment: undefined, columns: columns.map(withoutComment) };
   const build = (): Element[] => [
@@ -65,10 +74,10 @@ function postgresTable(table: Table, dialect: Dialect, changes: Changes): Equiva
   ];
 }
 
-function postgresEdit(edit: TableEdit, dialect: Dialect, changes: Changes): Equivalent[] {
+function postgresEdit(edit: TableEdit, dialect: Dialect, changes: ChangeTypes): Replacement[] {
   const { before, after, columns } = edit;
   const { quote } = dialect.sql;
-  const on = ({ name }: Table, action: string, change: () => Element): Equivalent => [
+  const on = ({ name }: Table, action: string, change: () => Element): Replacement => [
     pg.alterTable(name, [action]),
     () => [change()],
   ];
@@ -84,7 +93,7 @@ function postgresEdit(edit: TableEdit, dialect: Dialect, changes: Changes): Equi
       on(before, `DROP COLUMN ${quote(name)}`, () => changes.dropColumn(before.name, name)),
     ),
     ...columns.added
-      .filter((column) => !column.generated && isPlain(column, after, dialect))
+      .filter((column) => !column.generated && liquibaseCanMake(column, after, dialect))
       .map((column) =>
         on(after, `ADD COLUMN ${pg.columnSql(after.name, column)}`, () =>
           changes.addColumn(after.name, withoutComment(column)),
@@ -100,14 +109,14 @@ function postgresEdit(edit: TableEdit, dialect: Dialect, changes: Changes): Equi
   ];
 }
 
-function postgresIndexes(table: Table, indexes: readonly Index[], changes: Changes): Equivalent[] {
+function postgresIndexes(table: Table, indexes: readonly Index[], changes: ChangeTypes): Replacement[] {
   return indexes
-    .filter((index) => index.kind !== 'uniqueKey' && !index.amongLive)
+    .filter((index) => index.kind !== 'uniqueKey')
     .map((index) => [pg.createIndex(table, index), () => [changes.createIndex(table.name, index)]]);
 }
 
-/** Whether Liquibase makes the column as hope-db does. It respells some defaults, and cannot name a sequence. */
-function isPlain(column: Column, table: Table, { sql }: Dialect): boolean {
+/** Whether Liquibase makes the column as hope-db does. It rewrites some defaults, and cannot name a sequence. */
+function liquibaseCanMake(column: Column, table: Table, { sql }: Dialect): boolean {
   const { name, type, definition, generated } = column;
   if (definition !== undefined || generated?.strategy === 'sequence') return false;
   if (generated?.strategy === 'identity') {
@@ -122,10 +131,14 @@ function withoutComment(column: Column): Column {
   return { ...column, comment: undefined };
 }
 
-function mysqlEdit({ before, after, columns, indexes }: TableEdit, { sql }: Dialect, changes: Changes): Equivalent[] {
+function mysqlEdit(
+  { before, after, columns, indexes }: TableEdit,
+  { sql }: Dialect,
+  changes: ChangeTypes,
+): Replacement[] {
   const { name } = after;
-  const on = (clause: string, change: () => Element): Equivalent => [alterSql(name, [clause]), () => [change()]];
-  const rename: Equivalent = [
+  const on = (clause: string, change: () => Element): Replacement => [alterSql(name, [clause]), () => [change()]];
+  const rename: Replacement = [
     `RENAME TABLE ${sql.qualify(before.name)} TO ${sql.qualify(name)}`,
     () => [changes.renameTable(before.name, name)],
   ];
@@ -134,9 +147,7 @@ function mysqlEdit({ before, after, columns, indexes }: TableEdit, { sql }: Dial
     ...columns.dropped.map((column) =>
       on(`DROP COLUMN ${sql.quote(column.name)}`, () => changes.dropColumn(name, column.name)),
     ),
-    ...indexes.added
-      .filter((index) => !index.amongLive)
-      .map((index) => on(`ADD ${indexSql(index)}`, () => changes.createIndex(name, index))),
+    ...indexes.added.map((index) => on(`ADD ${indexSql(index)}`, () => changes.createIndex(name, index))),
     ...indexes.dropped.map((index) => on(`DROP INDEX ${sql.quote(index.name)}`, () => changes.dropIndex(name, index))),
   ];
 }

@@ -163,7 +163,9 @@ export async function expectations(project: Project, engine: Engine) {
   }
   return async function expectFiles(db: TestDatabase, count: number): Promise<void> {
     expect(await catalog(db)).toEqual(catalogs[count]);
-    await expect(db.query('SELECT * FROM hope_db_half_applied')).rejects.toThrow();
+    await expect(db.query('SELECT * FROM hope_db_half_applied')).rejects.toThrow(
+      /hope_db_half_applied\W+does(n't| not) exist|no such table: hope_db_half_applied/,
+    );
     for (const [table, rows] of Object.entries(expectedRows[count] ?? {})) {
       expect(await readRows(db, table, rows), table).toEqual(rows);
     }

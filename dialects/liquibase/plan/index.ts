@@ -1,30 +1,32 @@
 import { orderRenames } from '../../../src/diff/rename-order.js';
 import type { CreatedTable, Edits, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../../src/errors.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
-import type { ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
+import { temporaryName } from '../../../src/model/own-names.js';
+import type { ForeignKey, Index, Table } from '../../../src/model/schema.js';
 import { selectSql } from '../../shared/sql/select.js';
-import { Changes, keyIsInColumnOrder } from '../change-types.js';
-import type { Flavor } from '../dbms-groups.js';
+import { ChangeTypes, keyIsInColumnOrder } from '../change-types.js';
+import type { DbmsGroup } from '../dbms-groups.js';
 import { type Element, sqlElement } from '../element.js';
-import { dialectOf, respell } from '../group-sql.js';
-import { addColumn, isDisturbed, modifyColumn, type Speaker } from './columns.js';
-import { Moves } from './move-columns.js';
+import { adaptSql, dialectOf } from '../group-sql.js';
+import { addColumn, type GroupContext, modifyColumn, needsKeysDropped } from './columns.js';
+import { ColumnMoves } from './move-columns.js';
 
-/** An edit with the keys and indexes that go before the columns change, and those that come after. */
-interface Work extends TableEdit {
+/** A table's edit, in which the keys and indexes that must be made again count as both dropped and added. */
+interface AlterPlan extends TableEdit {
   readonly remakesPrimaryKey: boolean;
 }
 
 /** A transition in Liquibase's own change types. Throws for what they cannot do without risk to the rows. */
-export function planChanges(transition: Transition, flavor: Flavor): Element[] {
-  const dialect = dialectOf(flavor);
-  const changes = new Changes(dialect.sql);
-  const speaker = { flavor, dialect, changes };
+export function planChanges(transition: Transition, group: DbmsGroup): Element[] {
+  const dialect = dialectOf(group);
+  const changes = new ChangeTypes(dialect.sql);
+  const context = { group, dialect, changes };
   const { created, dropped, droppedViews, createdViews } = transition;
   refuseUnsupported(transition);
-  const moves = new Moves(transition, speaker);
-  const work = transition.altered.map((edit) => workOf(edit, moves, speaker));
+  const moves = new ColumnMoves(transition, context);
+  const plans = transition.altered.map((edit) => alterPlanOf(edit, moves, context));
 
   const addKeys = (table: Table, keys: readonly ForeignKey[]): Element[] =>
     keys.map((key) => changes.addForeignKey(table.name, key));
@@ -32,19 +34,19 @@ export function planChanges(transition: Transition, flavor: Flavor): Element[] {
     keys.map((key) => changes.dropForeignKey(table.name, key));
   return [
     ...droppedViews.map(({ name }) => changes.dropView(name)),
-    ...moves.parking,
+    ...moves.copying,
     ...dropped.flatMap((table) => dropKeys(table, table.foreignKeys)),
-    ...work.flatMap(({ before, foreignKeys }) => dropKeys(before, foreignKeys.dropped)),
+    ...plans.flatMap(({ before, foreignKeys }) => dropKeys(before, foreignKeys.dropped)),
     ...dropped.map(({ name }) => changes.dropTable(name)),
-    ...work.flatMap((edit) => dropParts(edit, changes)),
-    ...renameTables(work, changes),
-    ...work.flatMap((edit) => alterTable(edit, speaker)),
-    ...created.flatMap((table) => createTable(table, moves, speaker)),
-    ...work.flatMap(({ after, foreignKeys }) => addKeys(after, foreignKeys.added)),
+    ...plans.flatMap((plan) => dropParts(plan, changes)),
+    ...renameTables(plans, changes),
+    ...plans.flatMap((plan) => alterTable(plan, context)),
+    ...created.flatMap((table) => createTable(table, moves, context)),
+    ...plans.flatMap(({ after, foreignKeys }) => addKeys(after, foreignKeys.added)),
     ...created.flatMap(({ table }) => addKeys(table, table.foreignKeys)),
     ...createdViews.map(({ view }) =>
       sqlElement(
-        `CREATE VIEW ${dialect.sql.qualify(view.name)} AS\n${respell(selectSql(view.query, dialect), flavor)}`,
+        `CREATE VIEW ${dialect.sql.qualify(view.name)} AS\n${adaptSql(selectSql(view.query, dialect), group)}`,
       ),
     ),
   ];
@@ -63,13 +65,13 @@ function refuseUnsupported({ created, altered }: Transition): void {
 }
 
 /** These engines share no way to rename a key or an index, so one with a new name is made again too. */
-function workOf(edit: TableEdit, moves: Moves, { dialect }: Speaker): Work {
-  const disturbed = new Set(
-    edit.columns.kept.filter((pair) => isDisturbed(pair, dialect)).map(({ before }) => before.name),
+function alterPlanOf(edit: TableEdit, moves: ColumnMoves, { dialect }: GroupContext): AlterPlan {
+  const changed = new Set(
+    edit.columns.kept.filter((pair) => needsKeysDropped(pair, dialect)).map(({ before }) => before.name),
   );
   function remake<Thing extends Index | ForeignKey>({ added, dropped, kept }: Edits<Thing>): Edits<Thing> {
     const remade = kept.filter(
-      ({ before, after }) => before.name !== after.name || before.columns.some((name) => disturbed.has(name)),
+      ({ before, after }) => before.name !== after.name || before.columns.some((name) => changed.has(name)),
     );
     return {
       added: [...added, ...remade.map(({ after }) => after)],
@@ -81,60 +83,65 @@ function workOf(edit: TableEdit, moves: Moves, { dialect }: Speaker): Work {
     ...edit,
     columns: {
       ...edit.columns,
-      kept: [...edit.columns.kept, ...moves.parkedFor(edit.after)],
+      kept: [...edit.columns.kept, ...moves.temporariesFor(edit.after)],
       dropped: [...edit.columns.dropped, ...edit.columns.movedOut],
     },
     indexes: remake(edit.indexes),
     foreignKeys: remake(edit.foreignKeys),
-    remakesPrimaryKey: edit.primaryKeyChanged || edit.before.primaryKey.some((name) => disturbed.has(name)),
+    remakesPrimaryKey: edit.primaryKeyChanged || edit.before.primaryKey.some((name) => changed.has(name)),
   };
 }
 
-function dropParts({ before, indexes, remakesPrimaryKey }: Work, changes: Changes): Element[] {
+function dropParts({ before, indexes, remakesPrimaryKey }: AlterPlan, changes: ChangeTypes): Element[] {
   return [
     ...indexes.dropped.map((index) => changes.dropIndex(before.name, index)),
     ...(remakesPrimaryKey && before.primaryKey.length > 0 ? [changes.dropPrimaryKey(before.name)] : []),
   ];
 }
 
-function renameTables(work: readonly Work[], changes: Changes): Element[] {
-  const renames = work
+function renameTables(plans: readonly AlterPlan[], changes: ChangeTypes): Element[] {
+  const renames = plans
     .map(({ before, after }) => ({ from: before.name, to: after.name }))
     .filter(({ from, to }) => from.name !== to.name);
-  const parked = (name: ObjectName, count: number): ObjectName => ({ ...name, name: `hope_db_renaming_${count}` });
-  return orderRenames(renames, keyOf, parked).map(({ from, to }) => changes.renameTable(from, to));
+  return orderRenames(renames, keyOf, (name, count) => ({ ...name, name: temporaryName('renaming', count) })).map(
+    ({ from, to }) => changes.renameTable(from, to),
+  );
 }
 
-function alterTable({ after, columns, indexes, remakesPrimaryKey }: Work, speaker: Speaker): Element[] {
-  const [table, { changes, dialect }] = [after.name, speaker];
+/** `planChanges` adds the foreign keys. A change to the table's `comment` or `rowLevelSecurity` is not exported. */
+function alterTable({ after, columns, indexes, remakesPrimaryKey }: AlterPlan, context: GroupContext): Element[] {
+  const { changes, dialect } = context;
+  const { name: table, primaryKey, columns: _columns, indexes: _indexes, ...others } = after;
+  const { foreignKeys, comment, rowLevelSecurity, scripts, entity, secondary, ...rest } = others;
+  rest satisfies NothingLeft;
   const renames = columns.kept
     .map((pair) => ({ from: pair.before.name, to: pair.after.name }))
     .filter(({ from, to }) => from !== to);
   return [
-    // SQL Server keeps a default as a constraint, which holds on to its column.
+    // SQL Server keeps a default as a constraint, which prevents dropping its column.
     ...columns.dropped.flatMap((column) => [
-      ...(dialect.sql.defaultValue(column) ? [changes.restrict('dropDefaultValue', table, column)] : []),
+      ...(dialect.sql.defaultValue(column) ? [changes.alterColumn('dropDefaultValue', table, column)] : []),
       changes.dropColumn(table, column.name),
     ]),
-    ...orderRenames(renames, String, (_, count) => `hope_db_renaming_${count}`).map(({ from, to }) =>
+    ...orderRenames(renames, String, (_, count) => temporaryName('renaming', count)).map(({ from, to }) =>
       changes.renameColumn(table, from, to),
     ),
-    ...columns.kept.flatMap((pair) => modifyColumn(table, pair, speaker)),
-    ...columns.added.map((column) => addColumn(table, column, speaker)),
-    ...(remakesPrimaryKey && after.primaryKey.length > 0 ? [changes.addPrimaryKey(after)] : []),
+    ...columns.kept.flatMap((pair) => modifyColumn(table, pair, context)),
+    ...columns.added.map((column) => addColumn(table, column, context)),
+    ...(remakesPrimaryKey && primaryKey.length > 0 ? [changes.addPrimaryKey(after)] : []),
     ...indexes.added.map((index) => changes.createIndex(table, index)),
   ];
 }
 
-function createTable(created: CreatedTable, moves: Moves, speaker: Speaker): Element[] {
-  const [{ table }, { changes }] = [created, speaker];
+function createTable(created: CreatedTable, moves: ColumnMoves, context: GroupContext): Element[] {
+  const [{ table }, { changes }] = [created, context];
   const defined = table.columns.filter(({ definition }) => definition !== undefined);
-  const keyWaits = !keyIsInColumnOrder(table) || defined.some(({ name }) => table.primaryKey.includes(name));
+  const addsKeyLater = !keyIsInColumnOrder(table) || defined.some(({ name }) => table.primaryKey.includes(name));
   const columns = table.columns.filter((column) => !defined.includes(column));
   return [
-    changes.createTable({ ...table, columns, primaryKey: keyWaits ? [] : table.primaryKey }),
-    ...defined.map((column) => addColumn(table.name, column, speaker)),
-    ...(keyWaits ? [changes.addPrimaryKey(table)] : []),
+    changes.createTable({ ...table, columns, primaryKey: addsKeyLater ? [] : table.primaryKey }),
+    ...defined.map((column) => addColumn(table.name, column, context)),
+    ...(addsKeyLater ? [changes.addPrimaryKey(table)] : []),
     ...moves.fill(created),
     ...table.indexes.map((index) => changes.createIndex(table.name, index)),
   ];

@@ -1,8 +1,8 @@
 import { type Element, element } from '../../../dialects/liquibase/element.js';
 import type { Dbms } from '../../model/schema.js';
 
-/** What some engines do for one changelog file. */
-export interface Leg {
+/** What one engine, or one DbmsGroup, does for one changelog file. */
+export interface LiquibaseChangeSet {
   readonly name: string;
   readonly dbms: readonly Dbms[];
   readonly runInTransaction: boolean;
@@ -11,7 +11,10 @@ export interface Leg {
 }
 
 /** Each database gets one changeset for a file, so Liquibase counts and rolls back files, as hope-db does. */
-export function changeSetOf(file: string, { name, dbms, runInTransaction, up, down }: Leg): Element {
+export function changeSetElement(
+  file: string,
+  { name, dbms, runInTransaction, up, down }: LiquibaseChangeSet,
+): Element {
   const attributes = {
     id: `${file}:${name}`,
     author: 'hope-db',

@@ -1,6 +1,6 @@
 import { type Element, sqlElement } from '../../../dialects/liquibase/element.js';
 import { forJdbc } from '../../../dialects/liquibase/jdbc.js';
-import { equivalentsOf } from '../../../dialects/liquibase/sql-to-changes.js';
+import { changesBySql } from '../../../dialects/liquibase/sql-to-changes.js';
 import {
   type Action,
   type Engine,
@@ -10,11 +10,11 @@ import {
   sqlOfAction,
   withTransactions,
 } from '../migration.js';
-import type { Leg } from './change-set.js';
+import type { LiquibaseChangeSet } from './change-set.js';
 import { waiver } from './xml.js';
 
-/** An engine that hope-db plans for itself gets that plan, in Liquibase's words where they mean the same. */
-export function plannedLeg({ engine, up, down }: RoundTrip): Leg {
+/** An engine with a dialect gets that dialect's plan, with Liquibase's change types where they do the same. */
+export function engineChangeSet({ engine, up, down }: RoundTrip): LiquibaseChangeSet {
   const { dialect } = engine;
   const atomic = dialect.transactionalDdl && [up, down].every(isOneTransaction);
   return {
@@ -32,14 +32,15 @@ function isOneTransaction(route: Route): boolean {
 
 function elementsOf(route: Route, { dialect, exportSupport }: Engine, atomic: boolean): Element[] {
   if ('refusal' in route) return [sqlElement(exportSupport.guard(refusing(route)))];
-  const spell = (action: Action): string => sqlOfAction(action, exportSupport, waiver);
-  // What must precede a transaction cannot precede Liquibase's. The plan stops by itself if that leaves it unsafe.
+  const toSql = (action: Action): string => sqlOfAction(action, exportSupport, waiver);
+  // Liquibase opens the transaction, so the statements that belong before BEGIN are left out. Those inside it fail
+  // if that makes the migration unsafe.
   const statements = atomic
-    ? route.stages.flatMap(({ actions }) => exportSupport.inTransaction(actions.map(spell)).inside)
-    : withTransactions(route, exportSupport, spell);
+    ? route.stages.flatMap(({ actions }) => exportSupport.inTransaction(actions.map(toSql)).inside)
+    : withTransactions(route, exportSupport, toSql);
   if (statements.length === 0) return [];
-  const equivalents = equivalentsOf(route.transitions, dialect);
+  const changes = changesBySql(route.transitions, dialect);
   return [...exportSupport.session, ...statements].flatMap(
-    (sql) => equivalents.get(sql) ?? sqlElement(forJdbc(sql, dialect)),
+    (sql) => changes.get(sql) ?? sqlElement(forJdbc(sql, dialect)),
   );
 }

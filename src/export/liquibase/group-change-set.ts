@@ -1,7 +1,8 @@
+import type { Guard } from '../../../dialects/api/export.js';
 import type { RowCheck } from '../../../dialects/api/plan.js';
-import type { Flavor } from '../../../dialects/liquibase/dbms-groups.js';
+import type { DbmsGroup } from '../../../dialects/liquibase/dbms-groups.js';
 import { type Element, element, sqlElement } from '../../../dialects/liquibase/element.js';
-import { dialectOf, guardSql, respell } from '../../../dialects/liquibase/group-sql.js';
+import { adaptSql, dialectOf, guardSql } from '../../../dialects/liquibase/group-sql.js';
 import { planChanges } from '../../../dialects/liquibase/plan/index.js';
 import { rowChecks } from '../../../dialects/shared/row-checks/index.js';
 import type { ChangelogFile, ChangeSet } from '../../changelog/changelog.js';
@@ -15,77 +16,77 @@ import { discardChecks } from '../../plan/data-loss.js';
 import { type Action, guardOf, reasonOf, refusing, sqlOfAction } from '../migration.js';
 import { orRefusal } from '../plan.js';
 import { type SchemaCursor, undoable } from '../schema-cursor.js';
-import type { Leg } from './change-set.js';
+import type { LiquibaseChangeSet } from './change-set.js';
 import { waiver } from './xml.js';
 
-/** Engines that hope-db does not plan for get Liquibase's change types, behind the same row checks. */
-export function flavoredLeg(
+/** Engines without a dialect get Liquibase's change types, after the same row checks. */
+export function groupChangeSet(
   file: ChangelogFile,
-  traveller: SchemaCursor,
-  flavor: Flavor,
-): Leg & { readonly warnings: readonly Diagnostic[] } {
-  const forward = traveller.forward(file);
-  const up = orRefusal(() => forward.flatMap((segment) => elementsOf(segment, flavor, false)));
+  cursor: SchemaCursor,
+  group: DbmsGroup,
+): LiquibaseChangeSet & { readonly warnings: readonly Diagnostic[] } {
+  const forward = cursor.forward(file);
+  const up = orRefusal(() => forward.flatMap((segment) => elementsOf(segment, group, false)));
   const down = orRefusal(() => {
-    const backward = traveller.backward(file.changeSets.map((changeSet) => undoing(changeSet, flavor)));
-    return [...irreversible(file, flavor), ...backward.flatMap((segment) => elementsOf(segment, flavor, true))];
+    const backward = cursor.backward(file.changeSets.map((changeSet) => undoOnGroup(changeSet, group)));
+    return [...irreversible(file, group), ...backward.flatMap((segment) => elementsOf(segment, group, true))];
   });
-  const message = 'refusal' in up && `${file.name} will fail on ${flavor.title}: ${reasonOf(up)}`;
+  const message = 'refusal' in up && `${file.name} will fail on ${group.title}: ${reasonOf(up)}`;
   return {
-    name: flavor.name,
-    dbms: flavor.dbms,
+    name: group.name,
+    dbms: group.dbms,
     runInTransaction: true,
-    up: 'refusal' in up ? [sqlElement(guardSql(refusing(up), flavor))] : up,
-    down: 'refusal' in down ? [sqlElement(guardSql(refusing(down), flavor))] : down,
+    up: 'refusal' in up ? [sqlElement(guardSql(refusing(up), group))] : up,
+    down: 'refusal' in down ? [sqlElement(guardSql(refusing(down), group))] : down,
     warnings: message ? [{ severity: 'warning', message }] : [],
   };
 }
 
-function elementsOf(segment: Segment, flavor: Flavor, guardsData: boolean): Element[] {
+function elementsOf(segment: Segment, group: DbmsGroup, guardsData: boolean): Element[] {
   if (segment.kind !== 'transition') {
     const sql = sqlOf(segment);
-    return sql ? handWritten(sql, flavor) : [];
+    return sql ? handWritten(sql, group) : [];
   }
   const { transition } = segment;
-  const dialect = dialectOf(flavor);
-  const changes = planChanges(transition, flavor);
-  const respelled = (check: RowCheck): RowCheck => ({ ...check, sql: respell(check.sql, flavor) });
+  const dialect = dialectOf(group);
+  const changes = planChanges(transition, group);
+  const adapted = (check: RowCheck): RowCheck => ({ ...check, sql: adaptSql(check.sql, group) });
   const guards: Action[] = [
-    ...rowChecks(transition, dialect).map((check) => guardSql(guardOf(respelled(check)), flavor)),
-    ...(guardsData ? discardChecks(transition, dialect) : []).map((check) => ({ waivable: guardOf(respelled(check)) })),
+    ...rowChecks(transition, dialect).map((check) => guardSql(guardOf(adapted(check)), group)),
+    ...(guardsData ? discardChecks(transition, dialect) : []).map((check) => ({ waivable: guardOf(adapted(check)) })),
   ];
-  const spelled = guards.map((action) => sqlOfAction(action, { guard: (guard) => guardSql(guard, flavor) }, waiver));
-  return [...spelled.map(sqlElement), ...changes];
+  const guard = (one: Guard): string => guardSql(one, group);
+  return [...guards.map((action) => sqlElement(sqlOfAction(action, { guard }, waiver))), ...changes];
 }
 
-function handWritten(sql: HandWrittenSql, flavor: Flavor): Element[] {
-  const dbms = flavor.dbms.filter((name) => runsOn(sql, name));
+function handWritten(sql: HandWrittenSql, group: DbmsGroup): Element[] {
+  const dbms = group.dbms.filter((name) => runsOn(sql, name));
   const attributes = { dbms: dbms.join(','), splitStatements: !sql.unsplit, stripComments: false };
   return sql.statements
     .filter((text) => dbms.length > 0 && text.trim())
     .map((text) => element('sql', attributes, text));
 }
 
-/** One undoing for all of a flavor's engines, whose rollback SQL runs only on those that ran SQL. */
-function undoing(changeSet: ChangeSet, flavor: Flavor): Change[] {
-  const ran = flavor.dbms.filter((dbms) => ranSql(changeSet, dbms) || !changeSet.changes.some(sqlOf));
+/** The changes that undo a changeset on the whole group. Rollback SQL runs only on the engines that ran its SQL. */
+function undoOnGroup(changeSet: ChangeSet, group: DbmsGroup): Change[] {
+  const ran = group.dbms.filter((dbms) => ranSql(changeSet, dbms) || !changeSet.changes.some(sqlOf));
   const rollback = (changeSet.rollback ?? [])
     .map((sql) => ({ ...sql, negative: undefined, dbms: ran.filter((dbms) => runsOn(sql, dbms)) }))
     .filter(({ dbms }) => dbms.length > 0);
-  return undoOf({ ...changeSet, rollback }, ran[0] ?? flavor.dbms[0]);
+  return undoOf({ ...changeSet, rollback }, ran[0] ?? group.dbms[0]);
 }
 
 function ranSql({ changes }: ChangeSet, dbms: Dbms): boolean {
   return changes.map(sqlOf).some((sql) => sql && runsOn(sql, dbms));
 }
 
-/** Stops the engines that ran SQL which has no rollback. */
-function irreversible(file: ChangelogFile, flavor: Flavor): Element[] {
-  return flavor.dbms.flatMap((dbms) => {
+/** Makes the rollback fail on the engines that ran hand-written SQL without a `rollback`. */
+function irreversible(file: ChangelogFile, group: DbmsGroup): Element[] {
+  return group.dbms.flatMap((dbms) => {
     const changeSets = undoable(file, dbms);
     const undone = orRefusal(() => changeSets.map((changeSet) => undoOf(changeSet, dbms)));
     if (!('refusal' in undone)) return [];
-    const statements = [guardSql(refusing(undone), flavor)];
-    return handWritten({ statements, dbms: [dbms], unsplit: true }, flavor);
+    const statements = [guardSql(refusing(undone), group)];
+    return handWritten({ statements, dbms: [dbms], unsplit: true }, group);
   });
 }

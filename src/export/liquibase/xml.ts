@@ -5,7 +5,7 @@ import type { Waiver } from '../migration.js';
 const dollar = 'hopeDb.dollar';
 const allowDestructive = 'hopeDb.allowDestructive';
 
-/** The condition holds the only property that is meant as one. No SQL can hold the NUL that stands for its `$`. */
+/** `escaped` disables every `${property}` but this one, whose `$` is written as a NUL, which no user's SQL contains. */
 export const waiver: Waiver = {
   how: `pass -D${allowDestructive}=true`,
   condition: `'\0{${allowDestructive}}' = 'true'`,
