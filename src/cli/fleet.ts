@@ -1,7 +1,7 @@
 import { UsageError } from '../errors.js';
 import type { TargetReport } from '../migrate/fleet/fleet.js';
 import { type ExitCode, exitCodes, type Flag } from './command.js';
-import { counted } from './running.js';
+import { counted } from './progress.js';
 import type { Terminal } from './terminal.js';
 
 export interface FleetFlags {

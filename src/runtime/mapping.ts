@@ -4,7 +4,7 @@ import type { ObjectName, WireRole } from '../model/schema.js';
 import type { StoredNames } from '../model/stored-names.js';
 import type { Definition, EntityDefinition, RelationDefinition } from './definition.js';
 import { invalid } from './errors.js';
-import { Field } from './field.js';
+import { Field } from './relation.js';
 import { respelled } from './stored-names.js';
 
 export interface Table {

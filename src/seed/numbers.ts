@@ -1,7 +1,7 @@
 import { isUnsigned } from '../codegen/definition.js';
 import { integerRange } from '../model/column-type.js';
 import { formatDecimal, parseDecimal } from '../model/decimal.js';
-import type { Dice, Sample } from './sample.js';
+import type { Dice, Sample } from './value-spec.js';
 
 type Bound = string | number | undefined;
 

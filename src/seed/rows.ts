@@ -4,9 +4,9 @@ import { familyOf, maxLength } from '../model/column-type.js';
 import { type Entity, type StoredField, storedFields } from '../model/entity.js';
 import type { EntityDefinition, ReferenceDefinition } from '../runtime/definition.js';
 import { codecFor } from '../runtime/values/codec.js';
-import { Misfit } from '../runtime/values/misfit.js';
+import { Misfit } from '../runtime/values/guards.js';
 import { compileRules } from '../runtime/values/rules.js';
-import type { Dice, Sample } from './sample.js';
+import type { Dice, Sample } from './value-spec.js';
 import { makeValue } from './values.js';
 
 export type Row = Record<string, unknown>;

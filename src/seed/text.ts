@@ -3,7 +3,7 @@ import { maxLength } from '../model/column-type.js';
 import { snakeCase } from '../model/naming.js';
 import type { StringRule } from '../proto/declarations.js';
 import { compilePattern } from '../runtime/values/rules.js';
-import type { Dice, Sample } from './sample.js';
+import type { Dice, Sample } from './value-spec.js';
 
 type Maker = (dice: Dice) => string;
 

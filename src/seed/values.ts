@@ -2,10 +2,10 @@ import { isUnsigned } from '../codegen/definition.js';
 import { propertyNames } from '../codegen/names.js';
 import { familyOf, maxLength, type TypeFamily } from '../model/column-type.js';
 import type { ValueType } from '../model/entity.js';
-import { makeMoment } from './moments.js';
 import { makeNumber } from './numbers.js';
-import type { Dice, Sample } from './sample.js';
 import { makeText } from './text.js';
+import { makeMoment } from './timestamps.js';
+import type { Dice, Sample } from './value-spec.js';
 
 /** A recursive message has to end somewhere. */
 const deepestMessage = 3;

@@ -3,7 +3,7 @@ import { subjectOf } from '../../drift/difference.js';
 import { displayName } from '../../model/lookup.js';
 import { type Command, exitCodes } from '../command.js';
 import { jsonFlag } from '../flags.js';
-import { counted, schemaFlag } from '../running.js';
+import { counted, schemaFlag } from '../progress.js';
 import type { Terminal } from '../terminal.js';
 
 export const command: Command<Pick<BaselineOptions, 'to' | 'dryRun' | 'schema'> & { readonly json?: boolean }> = {

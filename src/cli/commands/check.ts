@@ -3,7 +3,7 @@ import { type Diagnostic, isError } from '../../errors.js';
 import { groupRepeats, isLintFinding } from '../../lint/group.js';
 import { type Command, exitCodes } from '../command.js';
 import { dialectFlag, jsonFlag } from '../flags.js';
-import { counted } from '../running.js';
+import { counted } from '../progress.js';
 
 export const command: Command<{ readonly dialect?: string; readonly all?: boolean; readonly json?: boolean }> = {
   flags: [

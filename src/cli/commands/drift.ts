@@ -4,7 +4,7 @@ import { displayName } from '../../model/lookup.js';
 import { type Command, exitCodes } from '../command.js';
 import { jsonFlag } from '../flags.js';
 import { type FleetFlags, fleetFlags, showFleet } from '../fleet.js';
-import { counted, schemaFlag } from '../running.js';
+import { counted, schemaFlag } from '../progress.js';
 import type { Terminal } from '../terminal.js';
 
 export const command: Command<FleetFlags & DriftOptions> = {

@@ -9,7 +9,7 @@ import { UsageError } from '../../errors.js';
 import { type Command, exitCodes } from '../command.js';
 import { jsonFlag } from '../flags.js';
 import { type FleetFlags, fleetFlags, showFleet } from '../fleet.js';
-import { counted, runFlags, showEvents } from '../running.js';
+import { counted, runFlags, showEvents } from '../progress.js';
 
 type Flags = MigrateOptions & FleetFlags & Pick<MigrateFleetOptions, 'canaries' | 'maxFailures'>;
 

@@ -1,7 +1,7 @@
 import { type RollbackOptions, rollback } from '../../commands/rollback.js';
 import { type Command, exitCodes } from '../command.js';
 import { jsonFlag } from '../flags.js';
-import { runFlags, showEvents } from '../running.js';
+import { runFlags, showEvents } from '../progress.js';
 
 export const command: Command<RollbackOptions & { readonly json?: true }> = {
   flags: [

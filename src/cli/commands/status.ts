@@ -2,7 +2,7 @@ import { type ChangesetStatus, type StatusResult, status, statusOfFleet } from '
 import { type Command, exitCodes } from '../command.js';
 import { jsonFlag } from '../flags.js';
 import { type FleetFlags, fleetFlags, showFleet } from '../fleet.js';
-import { schemaFlag } from '../running.js';
+import { schemaFlag } from '../progress.js';
 import type { Style } from '../terminal.js';
 
 type State = ChangesetStatus['state'];

@@ -1,5 +1,5 @@
 import { ColumnNode, type OperationNode, ReferenceNode, SelectionNode, TableNode } from 'kysely';
-import type { Field, ValueType } from '../field.js';
+import type { Field, ValueType } from '../relation.js';
 import { expression } from './expression.js';
 import type { Frame, Output, Source, Typed } from './frame.js';
 import { aliased, mapChildren, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';

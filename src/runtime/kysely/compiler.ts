@@ -1,7 +1,7 @@
 import type { CompiledQuery, QueryCompiler, QueryId, RootOperationNode } from 'kysely';
 import type { Context } from '../context.js';
-import { type Plan, planOf } from './plan.js';
 import { type StagedWrite, stagedWrite } from './staged-write.js';
+import { type Plan, planOf } from './statement.js';
 
 const plans = new WeakMap<CompiledQuery, { readonly plan: Plan | StagedWrite; reusableBy: Context | undefined }>();
 

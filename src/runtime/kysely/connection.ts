@@ -11,8 +11,8 @@ import type { TransactionChannel } from '../channel/channel.js';
 import { atomically, type Context } from '../context.js';
 import { type Decoding, type Row, rowDecoder } from '../decode.js';
 import type { ScopingCompiler } from './compiler.js';
-import { type Outcome, type Plan, runPlan } from './plan.js';
 import type { StagedWrite } from './staged-write.js';
+import { type Outcome, type Plan, runPlan } from './statement.js';
 import { valueType } from './values.js';
 
 /** One of Kysely's turns on a connection, with the transaction and savepoints that it has open. */

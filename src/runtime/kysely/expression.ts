@@ -16,7 +16,7 @@ import {
   ValueListNode,
   ValueNode,
 } from 'kysely';
-import type { ValueType } from '../field.js';
+import type { ValueType } from '../relation.js';
 import { columnReference, sourceNamed } from './columns.js';
 import type { Frame, Typed } from './frame.js';
 import { isValue, mapChildren, unwrapped } from './nodes.js';

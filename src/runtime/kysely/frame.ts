@@ -1,7 +1,7 @@
 import type { OperationNode } from 'kysely';
 import type { Context } from '../context.js';
-import type { Field, ValueType } from '../field.js';
 import type { Relation } from '../mapping.js';
+import type { Field, ValueType } from '../relation.js';
 import type { ReferenceCheck } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 

@@ -1,6 +1,6 @@
 import { AliasNode, IdentifierNode, type OperationNode, RawNode, ValueNode } from 'kysely';
 import { ScopeError } from '../errors.js';
-import { isList } from '../values/misfit.js';
+import { isList } from '../values/guards.js';
 
 /** SQL from text that is already quoted, and nodes. */
 export function spliced(...parts: readonly (string | OperationNode)[]): RawNode {

@@ -11,7 +11,7 @@ import {
   ValueNode,
   type WithNode,
 } from 'kysely';
-import type { ValueType } from '../field.js';
+import type { ValueType } from '../relation.js';
 import { selectionList } from './columns.js';
 import { within } from './expression.js';
 import type { CommonTable, Frame, Output, Rewritten } from './frame.js';

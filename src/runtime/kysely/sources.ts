@@ -1,7 +1,7 @@
 import { FromNode, type JoinNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
 import type { Context } from '../context.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
+import type { Field } from '../relation.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { expression, within } from './expression.js';
 import { columnsOf, type Frame, type Rewritten, type Source } from './frame.js';

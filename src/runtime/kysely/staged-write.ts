@@ -19,8 +19,8 @@ import { changedValues, newRows } from '../wires/rows.js';
 import { columnName } from './columns.js';
 import { type Assigned, cellsOf } from './insert.js';
 import { isValue, unwrapped, withoutAlias } from './nodes.js';
-import { type Outcome, planOf, runPlan } from './plan.js';
-import { Stage, valueFor } from './stage.js';
+import { Stage, valueFor } from './staged-reads.js';
+import { type Outcome, planOf, runPlan } from './statement.js';
 
 /** Runs in a transaction. */
 export type StagedWrite = (context: Context) => Promise<Outcome>;

@@ -9,8 +9,8 @@ import {
   WhereNode,
 } from 'kysely';
 import { invalid } from '../errors.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
+import type { Field } from '../relation.js';
 import { referenceChecks } from '../wires/references.js';
 import { Computed, changedValues, type Values } from '../wires/rows.js';
 import { type Action, nextVersion, raisedVersion, stampsFor } from '../wires/stamps.js';

@@ -3,7 +3,7 @@ import type { DecimalOperation, RuntimeDialect } from '../../../dialects/api/run
 import { formatType } from '../../model/column-type.js';
 import type { ColumnType } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import { Field, ValueType } from '../field.js';
+import { Field, ValueType } from '../relation.js';
 import type { Frame, Typed } from './frame.js';
 import { separated, spliced } from './nodes.js';
 

@@ -1,7 +1,7 @@
 import { invalid } from '../errors.js';
 import type { Relation } from '../mapping.js';
 import { literalOf } from '../values/codec.js';
-import { isList } from '../values/misfit.js';
+import { isList } from '../values/guards.js';
 import { all, any, compare } from './filter.js';
 import type { Order } from './order.js';
 import type { Condition } from './select.js';

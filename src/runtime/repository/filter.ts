@@ -1,8 +1,8 @@
 import { invalid } from '../errors.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
 import { chunksOf, type Parameters } from '../parameters.js';
-import { isList, isPlainObject } from '../values/misfit.js';
+import type { Field } from '../relation.js';
+import { isList, isPlainObject } from '../values/guards.js';
 import { isOpenToPage } from './options.js';
 
 /** The condition of a filter that leaves out nothing. */

@@ -1,9 +1,9 @@
 import type { Statement } from '../../../dialects/api/runtime.js';
 import { atomically, type Context, write } from '../context.js';
 import type { Row } from '../decode.js';
-import type { Field } from '../field.js';
 import type { Relation, Table } from '../mapping.js';
 import { Parameters } from '../parameters.js';
+import type { Field } from '../relation.js';
 import { prepareKeys } from '../wires/keys.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';

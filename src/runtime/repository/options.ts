@@ -1,9 +1,9 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { type RowDecoder, rowDecoder } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
-import { isList, isPlainObject } from '../values/misfit.js';
+import type { Field } from '../relation.js';
+import { isList, isPlainObject } from '../values/guards.js';
 import { isRecord } from '../wires/rows.js';
 
 export type Options = Readonly<Record<string, unknown>>;

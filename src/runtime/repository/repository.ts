@@ -5,7 +5,7 @@ import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
 import type { Relation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
 import type { Slice } from '../types.js';
-import { isList } from '../values/misfit.js';
+import { isList } from '../values/guards.js';
 import { changedValues, newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
 import { afterCursor, writeCursor } from './cursor.js';

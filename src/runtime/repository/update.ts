@@ -1,9 +1,9 @@
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { atomically, type Context, write } from '../context.js';
 import type { Row } from '../decode.js';
-import type { Field } from '../field.js';
 import type { Relation, Table } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
+import type { Field } from '../relation.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { type Action, nextVersion, raisedVersion, stampsFor } from '../wires/stamps.js';

@@ -1,9 +1,9 @@
 import { atomically, type Context } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, UniqueViolationError, ValidationError } from '../errors.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
-import { isList } from '../values/misfit.js';
+import type { Field } from '../relation.js';
+import { isList } from '../values/guards.js';
 import { newRows, refusalToUpdate, type Values } from '../wires/rows.js';
 import { insertOne } from './insert.js';
 import { columnList, requireKey } from './options.js';

@@ -3,7 +3,7 @@ import { familyOf, integerRange, maxLength } from '../../model/column-type.js';
 import { formatDecimal, parseDecimal, rescale, wholeDigits, withPlaces } from '../../model/decimal.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
-import { Misfit } from './misfit.js';
+import { Misfit } from './guards.js';
 import { canonicalTime, PreciseDate, readTimestamp, writeDate, writeTimestamp } from './temporal.js';
 import { isLongerThan, readJson, writeJson, writeText } from './text.js';
 

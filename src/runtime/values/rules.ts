@@ -1,6 +1,6 @@
 import { align, compareDecimals, type Decimal, parseDecimal, wholeDigits, withPlaces } from '../../model/decimal.js';
 import type { Rules } from '../definition.js';
-import { isList, isPlainObject, Misfit } from './misfit.js';
+import { isList, isPlainObject, Misfit } from './guards.js';
 import { isLongerThan } from './text.js';
 
 type Check = readonly [holds: (value: unknown) => boolean, reason: string];

@@ -1,4 +1,4 @@
-import { Misfit } from './misfit.js';
+import { Misfit } from './guards.js';
 
 const dateText = /^(?!0000)\d{4}-\d\d-\d\d$/;
 const timeText = /^((?:[01]\d|2[0-3]):[0-5]\d)(:[0-5]\d)?(?:\.(\d{1,6}))?(Z|[+-](?:0\d|1[0-5])(?::[0-5]\d)?)?$/;

@@ -1,4 +1,4 @@
-import { isList, isPlainObject, Misfit } from './misfit.js';
+import { isList, isPlainObject, Misfit } from './guards.js';
 
 // With the u flag, a range of surrogates matches only those that have no partner.
 const unstorable = /[\0\ud800-\udfff]/u;

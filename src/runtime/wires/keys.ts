@@ -2,9 +2,9 @@ import { randomInt, randomUUID } from 'node:crypto';
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { HopeDbError } from '../../errors.js';
 import { atomically, type Context } from '../context.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
+import type { Field } from '../relation.js';
 import type { Values } from './rows.js';
 
 /** Counts milliseconds with `bits` more below them, from a random start in each, and never repeats or goes back. */

@@ -1,9 +1,9 @@
 import type { OperationNode } from 'kysely';
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { type Issue, invalid, ValidationError } from '../errors.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
-import { isList, Misfit } from '../values/misfit.js';
+import type { Field } from '../relation.js';
+import { isList, Misfit } from '../values/guards.js';
 import { makeUuidKey } from './keys.js';
 import { type Scope, tenantIn } from './scope.js';
 import { stampsFor } from './stamps.js';

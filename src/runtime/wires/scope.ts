@@ -1,7 +1,7 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
+import type { Field } from '../relation.js';
 
 export type Identifier = bigint | number | string;
 

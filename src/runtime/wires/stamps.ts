@@ -1,9 +1,9 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import type { WireRole } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
-import { Misfit } from '../values/misfit.js';
+import type { Field } from '../relation.js';
+import { Misfit } from '../values/guards.js';
 import { identifierFor, type Scope } from './scope.js';
 
 export type Action = 'create' | 'update' | 'delete' | 'restore';

@@ -5,7 +5,7 @@ import type { FieldDefinition } from './definition.js';
 import { invalid } from './errors.js';
 import type { Relation } from './mapping.js';
 import { type Codec, codecFor, fromLiteral, literalOf } from './values/codec.js';
-import { Misfit } from './values/misfit.js';
+import { Misfit } from './values/guards.js';
 import { compileRules } from './values/rules.js';
 
 /** A column's type on one engine. */

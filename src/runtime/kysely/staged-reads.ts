@@ -16,9 +16,9 @@ import {
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import type { Context } from '../context.js';
-import type { Field } from '../field.js';
 import type { Relation } from '../mapping.js';
 import { chunksOf, keysPerStatement } from '../parameters.js';
+import type { Field } from '../relation.js';
 import { keyIn } from '../repository/select.js';
 import { addSecondaryRows } from '../repository/update.js';
 import { literalOf } from '../values/codec.js';
@@ -26,7 +26,7 @@ import { identity } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import type { Assigned } from './insert.js';
 import { aliased, separated, spliced, unscopable } from './nodes.js';
-import { type Outcome, planOf, runPlan } from './plan.js';
+import { type Outcome, planOf, runPlan } from './statement.js';
 import { placesOf } from './values.js';
 
 type Write = InsertQueryNode | UpdateQueryNode | DeleteQueryNode;

@@ -1,4 +1,4 @@
-import type { Dice, Sample } from './sample.js';
+import type { Dice, Sample } from './value-spec.js';
 
 const day = 86_400_000;
 const year = 365.25 * day;
