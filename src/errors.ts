@@ -21,7 +21,19 @@ export interface Diagnostic {
 
 type Explanation = Omit<Diagnostic, 'severity' | 'message'>;
 
-/** A mistake or refusal that the user can act on. Any other error is a fault in hope-db. */
+/**
+ * A mistake or refusal that the user can act on. Any other error is a fault in hope-db.
+ *
+ * @example
+ * ```ts
+ * import { HopeDbError, migrate } from 'hope-db';
+ *
+ * await migrate().catch((error) => {
+ *   if (!(error instanceof HopeDbError)) throw error;
+ *   for (const { message, hint } of error.diagnostics) console.error(message, hint);
+ * });
+ * ```
+ */
 export class HopeDbError extends Error {
   override readonly name: string = 'HopeDbError';
   readonly diagnostics: readonly Diagnostic[];

@@ -18,12 +18,13 @@ export interface Flag {
 }
 
 /** What every command is given. It can be passed on as the options of the command's function. */
-export interface CommonFlags {
+interface CommonFlags {
   readonly cwd: string;
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly proto?: readonly string[];
   readonly migrations?: string;
   readonly url?: string;
+  readonly json?: boolean;
 }
 
 /** Each file in `commands/` exports one of these as `command`. Its summary is in `program.ts`. */

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { redactUrlsIn } from '../../dialects/shared/driver/redact.js';
 import type { Diagnostic, Place } from '../errors.js';
 import { displayPath } from '../project/files.js';
-import type { Paint } from './terminal.js';
+import type { Paint } from './paint.js';
 
 /** How much of a long line to show on each side of the caret. */
 const context = 100;

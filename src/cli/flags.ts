@@ -2,14 +2,32 @@ import { dialectNames } from '../../dialects/api/dialect.js';
 import type { Flag } from './command.js';
 
 /** Every command takes these, so that one set of arguments serves a whole script. */
-export const settingFlags: readonly Flag[] = [
+export const commonFlags: readonly Flag[] = [
+  { usage: '--json', description: 'print the result as JSON' },
   { usage: '--proto <dir>', description: 'a folder of .proto files (default: proto)', repeatable: true },
   { usage: '--migrations <dir>', description: 'the folder of changelog files (default: migrations)' },
   { usage: '--url <url>', description: 'the database (default: DATABASE_URL)' },
 ];
 
-export const jsonFlag: Flag = { usage: '--json', description: 'print the result as JSON' };
-
 export function dialectFlag(description: string): Flag {
   return { usage: '--dialect <name>', description, choices: dialectNames };
 }
+
+export const schemaFlag: Flag = {
+  usage: '--schema <name>',
+  description: 'a PostgreSQL schema to use in place of the default one',
+};
+
+/** The flags that `migrate` and `rollback` share. */
+export const runFlags: readonly Flag[] = [
+  { usage: '--dry-run', description: 'change nothing, and print the SQL as a script' },
+  { usage: '--no-online', description: 'use plain DDL, which is quicker but locks the tables that it changes' },
+  {
+    usage: '--lock-timeout <ms>',
+    description: 'how long to wait for a busy table at a time (default: 500)',
+    count: true,
+  },
+  { usage: '--retries <n>', description: 'how often to try a busy table again (default: 20)', count: true },
+  { usage: '--batch-size <rows>', description: 'rows in each transaction of a rewrite (default: 5000)', count: true },
+  schemaFlag,
+];

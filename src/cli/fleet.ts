@@ -7,7 +7,6 @@ import type { Terminal } from './terminal.js';
 export interface FleetFlags {
   readonly targets?: string;
   readonly concurrency?: number;
-  readonly json?: true;
 }
 
 export const fleetFlags: readonly Flag[] = [
@@ -16,7 +15,7 @@ export const fleetFlags: readonly Flag[] = [
 ];
 
 interface FleetRun<Result> {
-  readonly flags: FleetFlags & { readonly schema?: string };
+  readonly flags: { readonly schema?: string; readonly json?: boolean };
   run(onTarget: (report: TargetReport<Result>) => void): Promise<readonly TargetReport<Result>[]>;
   /** One word, by which the last line counts the targets, and what else there is to say. */
   describe(result: Result): readonly [word: string, detail?: string];

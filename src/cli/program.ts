@@ -4,7 +4,7 @@ import { Command as Commander, CommanderError, InvalidArgumentError, Option } fr
 import { redactUrlsIn } from '../../dialects/shared/driver/redact.js';
 import { HopeDbError, UsageError } from '../errors.js';
 import { type Command, type ExitCode, exitCodes, type Flag } from './command.js';
-import { settingFlags } from './flags.js';
+import { commonFlags } from './flags.js';
 import { type Host, Terminal } from './terminal.js';
 
 const summaries = {
@@ -63,7 +63,7 @@ async function dispatch(args: readonly string[], host: Host, terminal: Terminal)
     // Only the chosen command's code is loaded, which keeps start-up short.
     if (name !== chosen) continue;
     const { command }: { command: Command } = await import(/* @vite-ignore */ `./commands/${name}.js`);
-    const given = declareFlags(entry, [...command.flags, ...settingFlags]);
+    const given = declareFlags(entry, [...command.flags, ...commonFlags]);
     entry.addHelpText('after', examplesOf(command)).action(async () => {
       exitCode = await command.run({ ...given(), cwd: host.cwd, env: host.env }, terminal);
     });

@@ -1,7 +1,14 @@
-import type { Remark } from '../diff/describe/describe.js';
-import { changeLines, type Group, grouped, headline, labelled, oneLine, printable } from '../review/formats/wording.js';
+import {
+  changeLines,
+  type FindingGroup,
+  grouped,
+  headline,
+  labelled,
+  oneLine,
+  printable,
+} from '../review/formats/wording.js';
 import type { Finding, Level, Report, Verdict } from '../review/report.js';
-import type { Paint, Style } from './terminal.js';
+import { type Paint, type Style, signs } from './paint.js';
 
 const verdictStyles: Record<Verdict, Style> = {
   unchanged: 'green',
@@ -11,12 +18,6 @@ const verdictStyles: Record<Verdict, Style> = {
   broken: 'red',
 };
 const levelStyles: Record<Level, Style> = { error: 'red', danger: 'red', warning: 'yellow', note: 'cyan' };
-
-const signs: Record<Remark['action'], readonly [string, Style]> = {
-  add: ['+', 'green'],
-  drop: ['-', 'red'],
-  change: ['~', 'yellow'],
-};
 
 export function formatReport(report: Report, paint: Paint, withSql: boolean): string {
   const { verdict, findings, sql } = report;
@@ -31,7 +32,7 @@ export function formatReport(report: Report, paint: Paint, withSql: boolean): st
     .join('\n\n');
 }
 
-function formatGroup(group: Group, report: Report, paint: Paint): string {
+function formatGroup(group: FindingGroup, report: Report, paint: Paint): string {
   const [{ rule, level, title, consequence, advice }] = group;
   const where = ({ place }: Finding): string => (place ? paint('dim', oneLine(`  ${place.file}:${place.line}`)) : '');
   return [

@@ -1,8 +1,9 @@
 import { styleText } from 'node:util';
 import type { Diagnostic } from '../errors.js';
 import { formatDiagnostic } from './diagnostics.js';
+import type { Paint } from './paint.js';
 
-export interface Output {
+interface OutputStream {
   write(text: string): unknown;
   readonly isTTY?: boolean;
   readonly columns?: number;
@@ -12,13 +13,10 @@ export interface Output {
 export interface Host {
   readonly cwd: string;
   readonly env: Readonly<Record<string, string | undefined>>;
-  readonly stdout: Output;
-  readonly stderr: Output;
+  readonly stdout: OutputStream;
+  readonly stderr: OutputStream;
   readonly stdin?: NodeJS.ReadableStream & { readonly isTTY?: boolean };
 }
-
-export type Style = 'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan';
-export type Paint = (style: Style, text: string) => string;
 
 /** Results go to stdout and all else to stderr. Colour, progress and questions need a terminal. */
 export class Terminal {
@@ -32,11 +30,7 @@ export class Terminal {
     this.paint = painter(host.stdout, host);
   }
 
-  get interactive(): boolean {
-    return Boolean(this.#host.stdin?.isTTY && this.#host.stderr.isTTY);
-  }
-
-  /** A result. */
+  /** Writes a result to stdout. */
   print(text: string): void {
     this.#writeLine(this.#host.stdout, text);
   }
@@ -45,7 +39,7 @@ export class Terminal {
     this.print(JSON.stringify(value, (_, part: unknown) => (typeof part === 'bigint' ? String(part) : part), 2));
   }
 
-  /** A remark that is not part of the result. */
+  /** Writes to stderr what is not part of the result. */
   note(text: string): void {
     this.#writeLine(this.#host.stderr, text);
   }
@@ -73,7 +67,7 @@ export class Terminal {
 
   /** Asks a question to which Enter means yes. Without a terminal the answer is yes. */
   async confirm(question: string): Promise<boolean> {
-    if (!this.interactive || !this.#host.stdin) return true;
+    if (!this.#host.stdin?.isTTY || !this.#host.stderr.isTTY) return true;
     const { createInterface } = await import('node:readline');
     const ask = (): unknown => this.#host.stderr.write(`${question} [Y/n] `);
     const lines = createInterface({ input: this.#host.stdin, terminal: false });
@@ -90,13 +84,13 @@ export class Terminal {
     }
   }
 
-  #writeLine(output: Output, text: string): void {
+  #writeLine(output: OutputStream, text: string): void {
     this.clearProgress();
     output.write(text.endsWith('\n') ? text : `${text}\n`);
   }
 }
 
-function painter(output: Output, { env }: Host): Paint {
+function painter(output: OutputStream, { env }: Host): Paint {
   const coloured = output.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
   return (style, text) => (coloured ? styleText(style, text, { validateStream: false }) : text);
 }

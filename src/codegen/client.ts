@@ -1,7 +1,7 @@
 import type { Entity, EntityView, Model } from '../model/entity.js';
 import type { IdentityType, ModelSettings } from '../model/settings.js';
 import type { Definition } from '../runtime/definition.js';
-import { definitionOf } from './definition.js';
+import { clientDefinition } from './definition.js';
 import { entitySuffixes, entityTypes, viewSuffixes, viewTypes } from './entity-types.js';
 import { ClientNames, Namer, pascalCase, propertyNames } from './names.js';
 import { banner, declareInterface, docComment, propertyKey, valueLiteral } from './source.js';
@@ -40,13 +40,11 @@ export function connect(target: hope.DatabaseTarget): Promise<Database> {
 /** The files of a client, by name. The same model always gives the same text. */
 export function generateClient(model: Model, settings: ModelSettings): Map<string, string> {
   const names = new ClientNames(model.entities);
-  const definition = definitionOf(model, names);
+  const definition = clientDefinition(model, names);
   const importTypes = "import type * as hope from 'hope-db/runtime';";
+  const literal = valueLiteral(definition, isMultiline);
   const files: [string, string[]][] = [
-    [
-      'definition.ts',
-      [importTypes, `export const definition: hope.Definition = ${valueLiteral(definition, isBroken)};`],
-    ],
+    ['definition.ts', [importTypes, `export const definition: hope.Definition = ${literal};`]],
     ['types.ts', [importTypes, ...declarations(model, definition, names, settings)]],
     ['index.ts', [index]],
   ];
@@ -54,7 +52,7 @@ export function generateClient(model: Model, settings: ModelSettings): Map<strin
 }
 
 /** Each field takes one line, in an entity and in its views. */
-function isBroken(path: readonly string[]): boolean {
+function isMultiline(path: readonly string[]): boolean {
   return path.length <= (path[2] === 'views' ? 5 : 3);
 }
 
@@ -92,7 +90,7 @@ function declarations(model: Model, definition: Definition, names: ClientNames, 
       `readonly ${propertyKey(repository)}: hope.Repository<${name}Types${hasTenant ? ', unscoped' : ''}>;`,
     );
   }
-  // With an underscore, it may go unused.
+  // Under noUnusedParameters, an unused type parameter must start with an underscore.
   const parameter = parts.tenants.length > 0 ? 'unscoped' : '_unscoped';
   return [
     ...values.declarations(),

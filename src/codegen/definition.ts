@@ -22,7 +22,7 @@ import { ClientNames, propertyNames } from './names.js';
 import { rulesOf } from './rules.js';
 
 /** What the runtime needs to know of a model. Properties that do not apply are undefined. */
-export function definitionOf(model: Model, names: ClientNames = new ClientNames(model.entities)): Definition {
+export function clientDefinition(model: Model, names: ClientNames = new ClientNames(model.entities)): Definition {
   const byFullName = new Map(model.entities.map((entity) => [entity.fullName, entity]));
   return {
     format: 1,
@@ -79,7 +79,7 @@ function viewDefinition(entityView: EntityView, names: ClientNames): ViewDefinit
       notNull: !column.nullable || undefined,
       role: column.role,
       searchable: source?.searchable,
-      // An aggregate is there to be sorted by, whatever the other fields say.
+      // An aggregate stays sortable in `page` even where other fields set `sortable: true`, which excludes the rest.
       sortable: column.value.kind === 'aggregate' ? hasAllowList(entityView) : source?.sortable,
     };
     return [[property, definition] as const];
@@ -117,14 +117,10 @@ function uniqueKeys(entity: Entity, nameOf: (field: StoredField) => string): Uni
   const fields = storedFields(entity);
   return [entity.table, ...entity.secondaryTables].flatMap((table) => {
     const own = [...fields.filter((field) => sameName(field.table, table.name)), ...entity.key];
-    const fieldsOf = (column: string): string[] =>
-      own
-        .filter((field) => field.column.name === column)
-        .slice(0, 1)
-        .map(nameOf);
+    const fieldFor = (column: string): StoredField | [] => own.find((field) => field.column.name === column) ?? [];
     return table.indexes
       .filter(({ kind }) => kind !== 'index')
-      .map(({ name, columns, amongLive }) => ({ name, fields: columns.flatMap(fieldsOf), amongLive }));
+      .map(({ name, columns, amongLive }) => ({ name, fields: columns.flatMap(fieldFor).map(nameOf), amongLive }));
   });
 }
 

@@ -1,14 +1,20 @@
 import type { Entity, EntityView, Field, ValueType } from '../model/entity.js';
-import type { EntityDefinition, FieldDefinition, RelationDefinition } from '../runtime/definition.js';
+import {
+  type EntityDefinition,
+  type FieldDefinition,
+  hasDefault,
+  isRequired,
+  type RelationDefinition,
+} from '../runtime/definition.js';
 import { propertyNames } from './names.js';
 import { declareInterface, docComment, propertyKey, unionOf } from './source.js';
 import { optionalMember, type ValueTypes } from './value-types.js';
 
-/** The names that an entity's types add to that of its row. */
+/** An entity `Product` also declares `ProductInsert`, `ProductUpdate` and so on. */
 export const entitySuffixes = ['Insert', 'Update', 'Table', 'Types'];
 export const viewSuffixes = ['View', 'Types'];
 
-interface Property {
+interface RowProperty {
   readonly name: string;
   readonly definition: FieldDefinition;
   /** Without null. */
@@ -16,7 +22,7 @@ interface Property {
   readonly comment: string | undefined;
 }
 
-/** `views` has the members for the entity's views. */
+/** The declarations for one entity. `views` has the source text of each member of its `views` type. */
 export function entityTypes(
   name: string,
   entity: Entity,
@@ -32,7 +38,7 @@ export function entityTypes(
     field.transient ? [...docComment(commentOn(field)), optionalMember(property, values.ofTransient(field.type))] : [],
   );
   const key = (definition.key ?? []).flatMap((part) => properties.filter((property) => property.name === part));
-  const withRole = (role: string): Property | undefined =>
+  const withRole = (role: string): RowProperty | undefined =>
     properties.find((property) => property.definition.role === role);
   const tenant = withRole('tenant_id');
   const insertable = properties.filter(
@@ -58,18 +64,12 @@ export function entityTypes(
     namesTrait('transient', definition.transient ?? []),
     ...queryTraits(properties, key),
     views.length > 0 && `views: { ${views.join('; ')} };`,
-  ];
+  ].filter((trait) => typeof trait === 'string');
   return [
     declareInterface(name, [...rowMembers(properties), ...transients], entity.description ?? entity.comment),
-    declareInterface(
-      `${name}Insert`,
-      orNothing(insertable.map((property) => inputMember(property, isRequired(property.definition)))),
-    ),
+    declareInterface(`${name}Insert`, orNothing(insertable.map(insertMember))),
     declareInterface(`${name}Update`, orNothing(updatable.map((property) => inputMember(property, false)))),
-    declareInterface(
-      `${name}Types`,
-      traits.filter((trait) => typeof trait === 'string'),
-    ),
+    declareInterface(`${name}Types`, traits),
     `export type ${name}Table = hope.Table<${name}Types>;`,
   ];
 }
@@ -96,35 +96,33 @@ function propertyOf(
   value: ValueType | undefined,
   comment: string | undefined,
   values: ValueTypes,
-): Property[] {
+): RowProperty[] {
   const definition = relation.fields[name];
   return definition ? [{ name, definition, type: values.ofColumn(definition, value), comment }] : [];
 }
 
-/** What the wires' own fields mean is in the manual, and need not be said in every entity. */
+/** Fields that a wire adds get no comment, which would be the same in every entity. */
 function commentOn(field: Field): string | undefined {
   return field.transient || field.column.field ? (field.description ?? field.comment) : undefined;
 }
 
-function rowMembers(properties: readonly Property[]): string[] {
+function rowMembers(properties: readonly RowProperty[]): string[] {
   return properties.flatMap(({ name, type, definition, comment }) => [
     ...docComment(comment),
     `${propertyKey(name)}: ${type}${definition.notNull ? '' : ' | null'};`,
   ]);
 }
 
-function isRequired(field: FieldDefinition): boolean {
-  const hasDefault = field.default !== undefined || field.defaultNow || field.custom || field.generated;
-  return Boolean((field.notNull ?? field.rules?.required) && !hasDefault);
-}
-
-function inputType({ type }: Property): string {
+function inputType({ type }: RowProperty): string {
   return type === 'bigint' ? 'bigint | number' : type;
 }
 
-function inputMember(property: Property, required: boolean): string {
-  const { notNull, rules } = property.definition;
-  const type = `${inputType(property)}${(notNull ?? rules?.required) ? '' : ' | null'}`;
+function insertMember(property: RowProperty): string {
+  return inputMember(property, isRequired(property.definition) && !hasDefault(property.definition));
+}
+
+function inputMember(property: RowProperty, required: boolean): string {
+  const type = `${inputType(property)}${isRequired(property.definition) ? '' : ' | null'}`;
   return required ? `${propertyKey(property.name)}: ${type};` : optionalMember(property.name, type);
 }
 
@@ -133,32 +131,21 @@ function orNothing(members: string[]): string[] {
   return members.length > 0 ? members : ['[name: string]: undefined;'];
 }
 
-function objectOf(properties: readonly Property[]): string {
+function objectOf(properties: readonly RowProperty[]): string {
   return `{ ${properties.map((property) => `${propertyKey(property.name)}: ${inputType(property)}`).join('; ')} }`;
 }
 
-function queryTraits(properties: readonly Property[], key: readonly Property[]): string[] {
+function queryTraits(properties: readonly RowProperty[], key: readonly RowProperty[]): string[] {
   const namesOf = (test: (field: FieldDefinition) => unknown): string[] =>
     properties.filter(({ definition }) => test(definition)).map(({ name }) => name);
   const searchable = namesOf((field) => field.searchable);
-  return [
-    namesTrait(
-      'json',
-      namesOf((field) => field.json ?? field.type === 'JSON'),
-    ),
-    namesTrait(
-      'unsearchable',
-      namesOf((field) => field.searchable === false),
-    ),
-    namesTrait(
-      'unsortable',
-      namesOf((field) => field.sortable === false),
-    ),
-    namesTrait(
-      'pageSearchable',
-      searchable.length > 0 ? [...new Set([...key.map(({ name }) => name), ...searchable])] : [],
-    ),
-  ].filter((trait) => trait !== undefined);
+  const traits = {
+    json: namesOf((field) => field.json ?? field.type === 'JSON'),
+    unsearchable: namesOf((field) => field.searchable === false),
+    unsortable: namesOf((field) => field.sortable === false),
+    pageSearchable: searchable.length > 0 ? [...new Set([...key.map(({ name }) => name), ...searchable])] : [],
+  };
+  return Object.entries(traits).flatMap(([trait, names]) => namesTrait(trait, names) ?? []);
 }
 
 function namesTrait(trait: string, names: readonly string[]): string | undefined {

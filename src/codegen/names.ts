@@ -1,7 +1,7 @@
 import type { Entity, EntityView } from '../model/entity.js';
 import { camelCase } from '../model/naming.js';
 
-/** What a client has besides its repositories, and the row that an upsert proposes. */
+/** Names that no repository may take: a client's methods, and `excluded` of ON CONFLICT. */
 const clientMembers = ['as', 'close', 'unscoped', 'withDeleted', 'excluded'];
 
 /** Hands out each name once. */
@@ -15,7 +15,7 @@ export class Namer {
   /** The first candidate that is free with each of `suffixes` too, or else the last with a number. */
   claim(candidates: readonly string[], suffixes: readonly string[] = []): string {
     const isFree = (name: string): boolean => ['', ...suffixes].every((suffix) => !this.#taken.has(name + suffix));
-    const safe = candidates.map(withoutMagic);
+    const safe = candidates.map(safePropertyName);
     let name = safe.find(isFree);
     for (let count = 2; name === undefined; count++) name = [`${safe.at(-1)}${count}`].find(isFree);
     for (const suffix of ['', ...suffixes]) this.#taken.add(name + suffix);
@@ -24,7 +24,7 @@ export class Namer {
 }
 
 /** Assigning to `__proto__` changes what an object is, so neither apps nor drivers can treat it as a property. */
-function withoutMagic(name: string): string {
+function safePropertyName(name: string): string {
   return name.startsWith('__') && name in Object.prototype ? name.replaceAll('_', '') : name;
 }
 
@@ -33,7 +33,7 @@ export function pascalCase(name: string): string {
   return camel.charAt(0).toUpperCase() + camel.slice(1);
 }
 
-/** Names in lower camel case. Where two would be alike, the one that is not so already keeps its own spelling. */
+/** Names in lower camel case. Where two would be alike, the one that is not so already keeps its declared name. */
 export function propertyNames<Named extends { readonly name: string }>(items: readonly Named[]): Map<Named, string> {
   const namer = new Namer();
   const isCamel = ({ name }: Named): number => Number(camelCase(name) === name);
@@ -53,7 +53,7 @@ export class ClientNames {
     const namer = new Namer(clientMembers);
     const counts = new Map<string, number>();
     for (const { baseName } of entities) counts.set(camelCase(baseName), (counts.get(camelCase(baseName)) ?? 0) + 1);
-    // Of entities that share a name none gets it, so that adding one never makes code mean another table.
+    // Entities that share a name are all qualified, so that adding one never points existing code at another table.
     const isAlone = ({ baseName }: Entity): number => Number(counts.get(camelCase(baseName)) === 1);
     for (const entity of entities.toSorted((a, b) => isAlone(b) - isAlone(a))) {
       const short = camelCase(entity.baseName);

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { HopeDbError, messageOf } from '../errors.js';
 import { banner } from './source.js';
 
-/** How a folder differs from a client. */
-export interface Differences {
+/** How the output folder differs from the files that would be generated. */
+interface OutputChanges {
   /** Files that are missing or out of date. */
   readonly changed: readonly string[];
   /** Files that an earlier run generated and this one does not. */
@@ -12,7 +12,7 @@ export interface Differences {
 }
 
 /** Refuses a folder in which a file of the user's has one of the client's names. */
-export function compareOutput(folder: string, files: ReadonlyMap<string, string>): Differences {
+export function compareOutput(folder: string, files: ReadonlyMap<string, string>): OutputChanges {
   const existing = guarded(folder, () => readSources(folder));
   const isGenerated = (name: string): boolean => existing.get(name)?.startsWith(banner) ?? false;
   const foreign = [...files.keys()].find((name) => existing.has(name) && !isGenerated(name));
@@ -30,7 +30,7 @@ export function compareOutput(folder: string, files: ReadonlyMap<string, string>
 export function writeOutput(
   folder: string,
   files: ReadonlyMap<string, string>,
-  { changed, removed }: Differences,
+  { changed, removed }: OutputChanges,
 ): void {
   guarded(folder, () => {
     mkdirSync(folder, { recursive: true });
@@ -43,7 +43,7 @@ export function writeOutput(
   });
 }
 
-/** Git may have changed the line ends. */
+/** Reads CRLF as LF, since git may have converted the line ends. */
 function readSources(folder: string): Map<string, string> {
   const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [];
   const sources = entries.filter((entry) => entry.name.endsWith('.ts') && !entry.isDirectory());

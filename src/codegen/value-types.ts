@@ -71,7 +71,7 @@ export class ValueTypes {
     }
   }
 
-  /** A message may name further shapes, which join the end of the map while it is being read. */
+  /** A message's fields may name more enums and messages, which are appended to the map during this loop. */
   *declarations(): Iterable<string> {
     for (const [shape, name] of this.#names) {
       if ('values' in shape) {
@@ -92,7 +92,7 @@ export class ValueTypes {
   }
 }
 
-/** A capital keeps it clear of every keyword. */
+/** Starts with a capital, so that it is never a TypeScript keyword. */
 export function typeName(name: string): string {
   return /^[A-Z]/.test(name) ? name : pascalCase(name);
 }

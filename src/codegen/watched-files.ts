@@ -2,11 +2,11 @@ import { statSync } from 'node:fs';
 import { diskFiles, type Files } from '../project/files.js';
 
 /**
- * The disk, with a note of all that was looked at, missing files included. Asking again is sturdier than events,
+ * Reads the disk and remembers each path, missing files included, for polling. That is sturdier than file events,
  * which differ between systems and are lost when an editor replaces a file or a folder.
  */
 export class WatchedFiles implements Files {
-  readonly #probes: (() => boolean)[] = [];
+  readonly #watched: (() => boolean)[] = [];
 
   read(path: string): Uint8Array | undefined {
     this.#watch(() => {
@@ -22,7 +22,7 @@ export class WatchedFiles implements Files {
   }
 
   get changed(): boolean {
-    return this.#probes.some((differs) => differs());
+    return this.#watched.some((differs) => differs());
   }
 
   #watch(look: () => string | undefined): void {
@@ -34,6 +34,6 @@ export class WatchedFiles implements Files {
       }
     };
     const before = state();
-    this.#probes.push(() => state() !== before);
+    this.#watched.push(() => state() !== before);
   }
 }

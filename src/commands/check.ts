@@ -43,7 +43,7 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
   return { ok: !findings.some(isError), findings };
 }
 
-/** What is wrong with protos that resolve. */
+/** Lint findings, and the engine's limits if the project names an engine. */
 async function findingsIn(model: Model, config: Config, past: LintOptions): Promise<Diagnostic[]> {
   const knowsEngine = config.dialect !== undefined || config.url !== undefined;
   const onEngine = knowsEngine ? engineProblems(model, await loadDialect(requireDialect(config))) : [];

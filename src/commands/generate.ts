@@ -32,7 +32,7 @@ export async function generate(options: GenerateOptions): Promise<GenerateResult
   return generateFrom(options, diskFiles);
 }
 
-/** Generates now and after each change, until `signal` aborts. A mistake in the protos is yielded, and leaves the client alone. */
+/** Generates now and after each change, until `signal` aborts. An error in the protos is yielded, and writes nothing. */
 export async function* watchGenerate(
   options: GenerateOptions,
   signal?: AbortSignal,

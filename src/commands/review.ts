@@ -10,11 +10,11 @@ import { loadModel } from '../project/load-model.js';
 import { readBase } from '../review/base.js';
 import { readBranch } from '../review/branch.js';
 import { changesOf, subjectsOf } from '../review/changes.js';
-import { Repository } from '../review/git.js';
+import { GitRepository } from '../review/git.js';
 import { assess } from '../review/hazards/index.js';
 import { conflictsWith, editsToHistory } from '../review/history.js';
 import { lintFindings } from '../review/lint-findings.js';
-import { type Engine, type Finding, type Report, verdictOf, worstFirst } from '../review/report.js';
+import { type Finding, type Report, type ReviewedEngine, verdictOf, worstFirst } from '../review/report.js';
 import { finding, fromRefusal } from '../review/rules.js';
 import { mermaidDiagram } from '../schema-docs/mermaid.js';
 
@@ -26,7 +26,7 @@ export interface ReviewOptions extends ProjectOptions {
 /** What the working tree does to a database that is at the merge base. It needs git, and no database. */
 export async function review(options: ReviewOptions): Promise<Report> {
   const config = loadConfig(options);
-  const repository = new Repository(config.cwd);
+  const repository = new GitRepository(config.cwd);
   const base = readBase(repository, options.base, options, config);
   const sources = listChangelog(config);
   const { model, problems } = readModel(config);
@@ -38,14 +38,12 @@ export async function review(options: ReviewOptions): Promise<Report> {
   const dialects = await dialectsOf(config);
   const { hazards, statements } = assess(branch, touched, dialects, config.online);
   const ours = new Set(sources.map(({ name }) => name));
+  const incoming = base.incoming.filter(({ name }) => !ours.has(name));
   const findings = [
     ...problems,
     ...branch.problems,
     ...editsToHistory(base.sources, sources),
-    ...conflictsWith(
-      base.incoming.filter(({ name }) => !ours.has(name)),
-      branch.files,
-    ),
+    ...conflictsWith(incoming, branch.files),
     ...changes
       .filter(({ unrecorded }) => unrecorded)
       .map(({ action, text, subject }) => finding('changelog-behind', `${action} ${text}`, { table: subject })),
@@ -80,17 +78,17 @@ function readModel(config: Config): { model?: Model; problems: Finding[] } {
   }
 }
 
-/** The SQL in the report is for the first. */
+/** The project's engine, or else all. The SQL in the report is for the first. */
 function dialectsOf(config: Config): Promise<Dialect[]> {
   const isKnown = config.dialect !== undefined || config.url !== undefined;
   return Promise.all((isKnown ? [requireDialect(config)] : dialectNames).map(loadDialect));
 }
 
-function engineOf({ name, title }: Dialect): Engine {
+function engineOf({ name, title }: Dialect): ReviewedEngine {
   return { name, title };
 }
 
-/** What the protos no longer have keeps its place in the changelog. */
+/** Points a finding at the protos. One about a table that they no longer have keeps pointing at the changelog. */
 function placedInProtos(found: Finding, model: Model | undefined): Finding {
   const { table, column, place } = found;
   if (!table || !model) return found;
@@ -98,7 +96,7 @@ function placedInProtos(found: Finding, model: Model | undefined): Finding {
   return { ...found, place: ofColumn ?? model.placeOf(table) ?? place };
 }
 
-function pathsFromRoot(repository: Repository, { cwd }: Config): (path: string) => string {
+function pathsFromRoot(repository: GitRepository, { cwd }: Config): (path: string) => string {
   const known = new Map<string, string>();
   return (path) => {
     const fromRoot = known.get(path) ?? repository.pathOf(resolve(cwd, path)) ?? path;

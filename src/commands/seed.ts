@@ -1,4 +1,4 @@
-import { definitionOf } from '../codegen/definition.js';
+import { clientDefinition } from '../codegen/definition.js';
 import { type Diagnostic, HopeDbError, messageOf, UsageError } from '../errors.js';
 import { activeWarnings } from '../lint/active-warnings.js';
 import { type DatabaseOptions, databaseOf } from '../migrate/database.js';
@@ -32,12 +32,13 @@ export async function seed(options: SeedOptions): Promise<SeedResult> {
   const config = loadConfig(options);
   const { target } = databaseOf(options, config);
   const model = loadModel(config);
-  const definition = definitionOf(model);
+  const definition = clientDefinition(model);
   const { fill } = await import('../seed/fill.js');
 
   const db = await connect(definition, target);
   try {
-    const entities = await db.unscoped({ actor: actorFor(config.settings.identifyType) }).$transaction((client) => {
+    const actor = config.settings.identifyType === 'STRING' ? '1' : 1;
+    const entities = await db.unscoped({ actor }).$transaction((client) => {
       const repositoryOf = (name: string): SeedRepository => Reflect.get(client, name);
       return fill(model, definition, repositoryOf, { rows, seed, tenants });
     });
@@ -51,8 +52,4 @@ export async function seed(options: SeedOptions): Promise<SeedResult> {
   } finally {
     await db.close();
   }
-}
-
-function actorFor(type: string): string | number {
-  return type === 'STRING' ? '1' : 1;
 }

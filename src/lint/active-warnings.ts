@@ -8,6 +8,6 @@ import { silence } from './silence.js';
 export function activeWarnings({ warnings }: Model, config: Config): ModelWarning[] {
   const paths = new Set(warnings.map(({ place }) => place.file));
   const comments = [...paths].flatMap((file) => readIgnoreComments(file, config, diskFiles));
-  const standing = new Set(silence(warnings, comments));
-  return warnings.filter((warning) => standing.has(warning) && config.lint.get(warning.rule)?.level !== 'off');
+  const remaining = new Set(silence(warnings, comments));
+  return warnings.filter((warning) => remaining.has(warning) && config.lint.get(warning.rule)?.level !== 'off');
 }

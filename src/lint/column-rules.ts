@@ -1,9 +1,9 @@
 import { formatType, maxLength } from '../model/column-type.js';
 import { type Entity, type StoredField, storedFields } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
-import type { Fault } from './finding.js';
+import type { LintViolation } from './finding.js';
 
-export function columnFaults(entity: Entity): Fault[] {
+export function columnViolations(entity: Entity): LintViolation[] {
   // `column_definition` stands in for the type, so the type says nothing of such a column.
   const typed = storedFields(entity).filter(({ column }) => column.definition === undefined);
   return [...typed.flatMap(longEnumNames), ...typed.flatMap(noWholeDigits)];
@@ -13,7 +13,7 @@ export function qualifiedName({ table, column }: StoredField): string {
   return `${displayName(table)}.${column.name}`;
 }
 
-function longEnumNames(field: StoredField): Fault[] {
+function longEnumNames(field: StoredField): LintViolation[] {
   const { column, place, table } = field;
   if (column.enum?.stores !== 'name') return [];
   const room = maxLength(column.type) ?? Infinity;
@@ -24,7 +24,7 @@ function longEnumNames(field: StoredField): Fault[] {
   return [{ rule: 'enum-name-too-long', message, hint, place, table }];
 }
 
-function noWholeDigits(field: StoredField): Fault[] {
+function noWholeDigits(field: StoredField): LintViolation[] {
   const { column, place, table } = field;
   if (!('precision' in column.type) || column.type.precision > column.type.scale) return [];
   const message = `${qualifiedName(field)} cannot hold 1: ${formatType(column.type)} has no digits before the point`;

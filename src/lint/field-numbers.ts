@@ -2,16 +2,16 @@ import type { Changelog } from '../changelog/changelog.js';
 import { type Model, storedFields } from '../model/entity.js';
 import { keyOf } from '../model/lookup.js';
 import type { Column, Schema } from '../model/schema.js';
-import type { Fault } from './finding.js';
+import type { LintViolation } from './finding.js';
 
-export interface Past {
-  /** Tells of fields that were removed at any time. */
+export interface SchemaHistory {
+  /** Shows the fields that were removed at any time. */
   readonly changelog?: Changelog;
-  /** An earlier schema, which tells of fields that the protos have removed since. */
+  /** An earlier schema, which shows the fields that the protos have removed since. */
   readonly recorded?: Schema;
 }
 
-export function reusedNumbers(model: Model, { changelog, recorded }: Past): Fault[] {
+export function reusedNumbers(model: Model, { changelog, recorded }: SchemaHistory): LintViolation[] {
   const dropped = droppedColumns(changelog);
   const earlier = new Map(recorded?.tables.map((table) => [keyOf(table.name), table.columns]));
 
@@ -25,7 +25,7 @@ export function reusedNumbers(model: Model, { changelog, recorded }: Past): Faul
 
     // The columns of a reference to a composite key share one field.
     const byNumber = new Map(fields.map((each) => [each.column.field?.number, each]));
-    return [...byNumber.values()].flatMap(({ column: { field }, place, table }): Fault[] => {
+    return [...byNumber.values()].flatMap(({ column: { field }, place, table }): LintViolation[] => {
       const former = field && removed.find((column) => column.field?.number === field.number)?.field;
       if (!field || !former) return [];
       const message = `${entity.name}.${field.name} has the number ${field.number}, which belonged to ${former.name}`;

@@ -8,7 +8,7 @@ import { Lexer } from '../proto/lexer.js';
 const marker = 'hope-db-ignore';
 const pattern = new RegExp(`^${marker}(?![\\w-])([^:：]*)[:：]?(.*)`);
 
-/** `// hope-db-ignore rule, other-rule: the reason`, and the lines that it speaks for. */
+/** `// hope-db-ignore rule, other-rule: the reason`, and the lines that it covers. */
 export interface IgnoreComment {
   readonly place: Place;
   readonly rules: readonly string[];
@@ -18,15 +18,15 @@ export interface IgnoreComment {
 }
 
 /**
- * A comment speaks for the line that it trails, or else for the next. Brackets that open on that line carry it to their
- * end, so that one comment serves a whole field, index or message.
+ * A comment covers the line that it ends, or else the next line. If a bracket opens on that line, it covers all up to
+ * the closing bracket, so that one comment serves a whole field, index or message.
  */
 export function readIgnoreComments(file: string, { cwd, encoding }: Config, files: Files): IgnoreComment[] {
   const bytes = files.read(resolve(cwd, file));
   const text = bytes ? decodeText(bytes, file, encoding) : '';
   if (!text.includes(marker)) return [];
   const lines = text.split('\n');
-  const found: { said: string; line: number; target: number; trails: boolean }[] = [];
+  const found: { directive: string; line: number; target: number; trails: boolean }[] = [];
   const [endOf, startOf] = [new Map<number, number>(), new Map<number, number>()];
   const open: number[] = [];
 
@@ -34,9 +34,9 @@ export function readIgnoreComments(file: string, { cwd, encoding }: Config, file
     const { current, previous } = lexer;
     for (const comment of current.comments ?? []) {
       const trails = comment.line === previous.line;
-      for (const said of comment.text.split('\n').filter((each) => pattern.test(each))) {
-        const offset = lines.slice(comment.line - 1, comment.lastLine).findIndex((each) => each.includes(said));
-        found.push({ said, line: comment.line + offset, target: trails ? previous.line : current.line, trails });
+      for (const directive of comment.text.split('\n').filter((each) => pattern.test(each))) {
+        const offset = lines.slice(comment.line - 1, comment.lastLine).findIndex((each) => each.includes(directive));
+        found.push({ directive, line: comment.line + offset, target: trails ? previous.line : current.line, trails });
       }
     }
     if (current.kind === 'end') break;
@@ -49,10 +49,10 @@ export function readIgnoreComments(file: string, { cwd, encoding }: Config, file
     }
   }
 
-  return found.map(({ said, line, target, trails }) => {
-    const [, rules = '', reason = ''] = pattern.exec(said) ?? [];
+  return found.map(({ directive, line, target, trails }) => {
+    const [, rules = '', reason = ''] = pattern.exec(directive) ?? [];
     return {
-      place: { file, line, column: (lines[line - 1] ?? '').indexOf(said) + 1, length: said.length },
+      place: { file, line, column: (lines[line - 1] ?? '').indexOf(directive) + 1, length: directive.length },
       rules: rules.split(/[\s,]+/).filter(Boolean),
       reason: reason.trim(),
       firstLine: (trails && startOf.get(target)) || target,

@@ -2,9 +2,9 @@ import { type Entity, type Model, storedFields } from '../model/entity.js';
 import { columnWithRole, displayName, sameName } from '../model/lookup.js';
 import type { Index, Table } from '../model/schema.js';
 import { qualifiedName } from './column-rules.js';
-import type { Fault } from './finding.js';
+import type { LintViolation } from './finding.js';
 
-export function indexFaults(entity: Entity, model: Model): Fault[] {
+export function indexViolations(entity: Entity, model: Model): LintViolation[] {
   return [
     ...missingPrimaryKey(entity),
     ...missingTenantIndex(entity),
@@ -24,14 +24,14 @@ function orderings({ primaryKey, indexes }: Table): (readonly string[])[] {
   return [primaryKey, ...indexes.map(({ columns }) => columns)];
 }
 
-function missingPrimaryKey({ table, place }: Entity): Fault[] {
+function missingPrimaryKey({ table, place }: Entity): LintViolation[] {
   if (table.primaryKey.length > 0) return [];
   const message = `${displayName(table.name)} has no primary key, so nothing tells its rows apart`;
   const hint = 'add the IDENTIFIABLE wire, or set id: true on a field';
   return [{ rule: 'no-primary-key', message, hint, place, table: table.name }];
 }
 
-function missingTenantIndex({ table, place }: Entity): Fault[] {
+function missingTenantIndex({ table, place }: Entity): LintViolation[] {
   const tenant = columnWithRole(table, 'tenant_id');
   if (!tenant || orderings(table).some(([first]) => first === tenant.name)) return [];
   const message = `no index of ${displayName(table.name)} leads with ${tenant.name}, so listing one tenant's rows scans them all`;
@@ -39,12 +39,12 @@ function missingTenantIndex({ table, place }: Entity): Fault[] {
   return [{ rule: 'tenant-without-index', message, hint, place, table: table.name }];
 }
 
-function redundancy(index: Index, table: Table, model: Model): Fault | undefined {
+function redundancy(index: Index, table: Table, model: Model): LintViolation | undefined {
   const place = model.placeOf(table.name, { index: index.name });
   if (index.kind !== 'index' || !place) return undefined;
   const position = table.indexes.indexOf(index);
   const isLonger = (columns: readonly string[]): boolean => columns.length > index.columns.length;
-  // A key among live rows leaves some rows out. Of two plain indexes that are alike, only the later is spare.
+  // A unique key among live rows is partial, and covers nothing. Of two equal indexes, only the later is redundant.
   const others = table.indexes
     .filter((other, at) => !other.amongLive && (other.kind !== 'index' || at < position || isLonger(other.columns)))
     .map(({ kind, name, columns }) => ({ title: `${kind === 'index' ? 'index' : 'unique key'} ${name}`, columns }));
@@ -63,7 +63,7 @@ function redundancy(index: Index, table: Table, model: Model): Fault | undefined
   };
 }
 
-function unindexedColumns(entity: Entity, table: Table): Fault[] {
+function unindexedColumns(entity: Entity, table: Table): LintViolation[] {
   // Every query names its tenant, so the column after the tenant is as good as the first.
   const tenant = columnWithRole(table, 'tenant_id')?.name;
   const served = new Set(orderings(table).flatMap(([first, second]) => (first === tenant ? [first, second] : [first])));

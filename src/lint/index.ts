@@ -5,40 +5,40 @@ import { type Config, requireDialect } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { diskFiles, type Files } from '../project/files.js';
 import { suggestOrList } from '../suggest.js';
-import { columnFaults } from './column-rules.js';
-import { type Past, reusedNumbers } from './field-numbers.js';
-import type { Fault, LintFinding } from './finding.js';
+import { columnViolations } from './column-rules.js';
+import { reusedNumbers, type SchemaHistory } from './field-numbers.js';
+import type { LintFinding, LintViolation } from './finding.js';
 import { readIgnoreComments } from './ignore-comments.js';
-import { indexFaults } from './index-rules.js';
+import { indexViolations } from './index-rules.js';
 import { layerImports } from './layers.js';
 import { reservedNames } from './reserved-names.js';
 import { isRuleId, ruleIds } from './rules.js';
 import { silence } from './silence.js';
-import { uniqueKeyFaults } from './unique-rules.js';
+import { uniqueKeyViolations } from './unique-rules.js';
 
 export type { LintFinding } from './finding.js';
 
-export interface LintOptions extends Past {
+export interface LintOptions extends SchemaHistory {
   /** Where the model's protos were read from. */
   readonly files?: Files;
 }
 
-/** What the rules find, the model's warnings among it, in order of place. Throws if the config names an unknown rule. */
-export function lint(model: Model, config: Config, { files = diskFiles, ...past }: LintOptions = {}): LintFinding[] {
+/** The rules' findings and the model's warnings, by file and line. Throws if the config names an unknown rule. */
+export function lint(model: Model, config: Config, { files = diskFiles, ...history }: LintOptions = {}): LintFinding[] {
   refuseUnknownRules(config, files);
   const knowsEngine = config.dialect !== undefined || config.url !== undefined;
-  const faults = [
+  const violations = [
     ...warningsWithTables(model),
-    ...model.entities.flatMap((entity) => [...columnFaults(entity), ...indexFaults(entity, model)]),
-    ...uniqueKeyFaults(model),
+    ...model.entities.flatMap((entity) => [...columnViolations(entity), ...indexViolations(entity, model)]),
+    ...uniqueKeyViolations(model),
     ...reservedNames(model, knowsEngine ? requireDialect(config) : undefined),
-    ...reusedNumbers(model, past),
+    ...reusedNumbers(model, history),
     ...layerImports(model, config),
   ];
   const comments = model.sources.flatMap(({ file }) => readIgnoreComments(file, config, files));
-  const findings = silence(faults, comments).flatMap((fault): LintFinding[] => {
-    const severity = config.lint.get(fault.rule)?.level ?? 'warning';
-    return severity === 'off' ? [] : [{ ...fault, severity }];
+  const findings = silence(violations, comments).flatMap((violation): LintFinding[] => {
+    const severity = config.lint.get(violation.rule)?.level ?? 'warning';
+    return severity === 'off' ? [] : [{ ...violation, severity }];
   });
   return withExcerpts(findings.sort(byPlace), config, files);
 }
@@ -53,12 +53,12 @@ function refuseUnknownRules(config: Config, files: Files): void {
 }
 
 /** A warning belongs to the last entity that starts before it. */
-function warningsWithTables({ entities, warnings }: Model): Fault[] {
-  const faults: Fault[] = [];
+function warningsWithTables({ entities, warnings }: Model): LintViolation[] {
+  const violations: LintViolation[] = [];
   let owner: Entity | undefined;
   for (const item of [...entities, ...warnings].sort(byPlace)) {
     if (!('rule' in item)) owner = item;
-    else faults.push(owner && item.rule !== 'column-without-table' ? { ...item, table: owner.table.name } : item);
+    else violations.push(owner && item.rule !== 'column-without-table' ? { ...item, table: owner.table.name } : item);
   }
-  return faults;
+  return violations;
 }

@@ -1,11 +1,11 @@
 import { relative, resolve, sep } from 'node:path';
 import type { Model } from '../model/entity.js';
 import type { Config } from '../project/config.js';
-import type { Fault } from './finding.js';
+import type { LintViolation } from './finding.js';
 
 const layers = ['api', 'domain', 'infra'];
 
-export function layerImports({ sources }: Model, { cwd, proto }: Config): Fault[] {
+export function layerImports({ sources }: Model, { cwd, proto }: Config): LintViolation[] {
   const importPaths = (file: string): string[] =>
     proto
       .map((root) => relative(root, resolve(cwd, file)).replaceAll(sep, '/'))
@@ -15,7 +15,7 @@ export function layerImports({ sources }: Model, { cwd, proto }: Config): Fault[
 
   return sources.flatMap(({ file, imports }) => {
     const from = layerOf(importPaths(file)[0] ?? '');
-    return imports.flatMap(({ value, place }): Fault[] => {
+    return imports.flatMap(({ value, place }): LintViolation[] => {
       const to = layerOf(value);
       const crosses = (from === 'api' && to === 'domain') || (from === 'domain' && to === 'api');
       if (!crosses || !ownFiles.has(value)) return [];

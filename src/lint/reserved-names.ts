@@ -3,17 +3,16 @@ import { reservedWords } from '../../dialects/reserved-words.js';
 import { type Model, storedFields } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import { qualifiedName } from './column-rules.js';
-import type { Fault } from './finding.js';
+import type { LintViolation } from './finding.js';
 
 /** Where the project names no engine, a word that any engine reserves counts. */
-export function reservedNames(model: Model, dialect: DialectName | undefined): Fault[] {
-  function check(word: string, subject: string, at: Pick<Fault, 'place' | 'table'>): Fault[] {
+export function reservedNames(model: Model, dialect: DialectName | undefined): LintViolation[] {
+  function check(word: string, subject: string, at: Pick<LintViolation, 'place' | 'table'>): LintViolation[] {
     const engines = (dialect ? [dialect] : dialectNames).filter((name) => reservedWords[name].has(word.toLowerCase()));
     if (engines.length === 0) return [];
     const message = `${subject} is a reserved word on ${engines.join(', ')}`;
-    return [
-      { rule: 'reserved-word', message, hint: 'hand-written SQL must quote it; another name need not be', ...at },
-    ];
+    const hint = 'hand-written SQL must quote it; another name need not be';
+    return [{ rule: 'reserved-word', message, hint, ...at }];
   }
 
   return model.entities.flatMap((entity) => [

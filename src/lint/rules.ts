@@ -28,10 +28,10 @@ export const ruleSummaries = {
   'unused-ignore': 'A hope-db-ignore comment silences nothing',
 } as const;
 
-export type RuleId = keyof typeof ruleSummaries;
+export type LintRuleId = keyof typeof ruleSummaries;
 
-export const ruleIds: readonly RuleId[] = Object.keys(ruleSummaries).filter(isRuleId);
+export const ruleIds: readonly LintRuleId[] = Object.keys(ruleSummaries).filter(isRuleId);
 
-export function isRuleId(text: string): text is RuleId {
+export function isRuleId(text: string): text is LintRuleId {
   return Object.hasOwn(ruleSummaries, text);
 }

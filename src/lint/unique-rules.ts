@@ -1,13 +1,13 @@
 import { type Entity, type Model, storedFields } from '../model/entity.js';
 import { columnOf, columnWithRole, displayName } from '../model/lookup.js';
 import type { Index, Table } from '../model/schema.js';
-import type { Fault } from './finding.js';
+import type { LintViolation } from './finding.js';
 import { describeIndex } from './index-rules.js';
 
-type Complaint = Omit<Fault, 'place' | 'table'>;
+type KeyViolation = Omit<LintViolation, 'place' | 'table'>;
 
-/** Unique keys that reach further than the wires of their entity suggest. */
-export function uniqueKeyFaults(model: Model): Fault[] {
+/** Unique keys that span tenants, or that soft-deleted rows still occupy. */
+export function uniqueKeyViolations(model: Model): LintViolation[] {
   const ofTenants = new Set(
     model.entities.filter(({ wires }) => wires.includes('TENANTABLE')).map(({ fullName }) => fullName),
   );
@@ -23,7 +23,7 @@ export function uniqueKeyFaults(model: Model): Fault[] {
   );
 }
 
-/** A key that holds the whole primary key never refuses a row. */
+/** Leaves out keys that contain the whole primary key, which can never be violated. */
 function uniqueKeys({ indexes, primaryKey }: Table): Index[] {
   return indexes.filter(
     ({ kind, columns }) => kind !== 'index' && !(primaryKey.length > 0 && holds(columns, primaryKey)),
@@ -39,7 +39,7 @@ function acrossTenants(
   table: Table,
   entity: Entity,
   ofTenants: ReadonlySet<string>,
-): Complaint | undefined {
+): KeyViolation | undefined {
   const tenant = columnWithRole(entity.table, 'tenant_id')?.name;
   if (!tenant || key.columns.includes(tenant)) return undefined;
   // A reference to one tenant's row confines the key to that tenant.
@@ -59,7 +59,7 @@ function acrossTenants(
   return { rule, message, hint: 'use unique_constraints with "tenant_id" first in column_list', minor: true };
 }
 
-function heldByDeletedRows(key: Index, table: Table, { wires }: Entity): Complaint | undefined {
+function heldByDeletedRows(key: Index, table: Table, { wires }: Entity): KeyViolation | undefined {
   if (!wires.includes('DELETABLE') || key.amongLive) return undefined;
   if (key.columns.some((name) => columnOf(table, name).role === 'deleted_at')) return undefined;
   return {

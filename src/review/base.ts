@@ -4,9 +4,9 @@ import { listChangelog } from '../changelog/list.js';
 import { HopeDbError } from '../errors.js';
 import { type Config, loadConfig, type ProjectOptions } from '../project/config.js';
 import { diskFiles, type Files } from '../project/files.js';
-import type { Repository } from './git.js';
+import type { GitRepository } from './git.js';
 
-export interface Base {
+interface BaseBranch {
   readonly mergeBase: string;
   /** The changelog where the branch left the base. */
   readonly sources: readonly ChangelogSource[];
@@ -16,7 +16,7 @@ export interface Base {
   readonly isEdited: (file: string) => boolean;
 }
 
-export function readBase(repository: Repository, ref: string, options: ProjectOptions, config: Config): Base {
+export function readBase(repository: GitRepository, ref: string, options: ProjectOptions, config: Config): BaseBranch {
   const { tip, mergeBase } = repository.forkFrom(ref);
   const changelogAt = (commit: string): ChangelogSource[] => {
     const files = repository.filesAt(commit);
@@ -41,7 +41,7 @@ function editedSince(base: Files, { cwd }: Config): (file: string) => boolean {
   };
 }
 
-/** The branch may have moved the changelog, or mended a config that the base had broken. */
+/** The branch may have moved the changelog, or fixed a config that is invalid on the base. */
 function configIn(files: Files, options: ProjectOptions): Config | undefined {
   try {
     return loadConfig(options, files);

@@ -15,9 +15,9 @@ export type Migration = readonly Stage[];
 
 export interface Stage {
   readonly segment: Segment;
-  /** Missing for what only the protos have. */
+  /** Absent for changes that the protos have and the changelog does not. */
   readonly changeSet?: ChangeSet;
-  /** The keys of the tables in this stage that the branch itself made, and that cannot have rows yet. */
+  /** The keys of the tables in this segment that the branch itself made, and that cannot have rows yet. */
   readonly empty: ReadonlySet<string>;
 }
 
@@ -33,7 +33,7 @@ export interface Branch {
   readonly problems: readonly Finding[];
 }
 
-/** The way from the base's changelog through the branch's new files to its protos. */
+/** Replays the base's changelog, then the branch's new files, and then diffs the result against the protos. */
 export async function readBranch(
   base: readonly ChangelogSource[],
   sources: readonly ChangelogSource[],
@@ -41,7 +41,7 @@ export async function readBranch(
 ): Promise<Branch> {
   const old = new Set(base.map(({ name }) => name));
   const problems: Finding[] = [];
-  // Where the branch's changelog is beyond reading, the base's still shows what the protos change.
+  // If the branch's changelog cannot be parsed or replayed, the base's still shows what the protos change.
   for (const candidate of [sources, base]) {
     try {
       const branch = follow((await parseChangelog(candidate)).files, old, model);
@@ -57,22 +57,16 @@ function follow(files: readonly ChangelogFile[], old: ReadonlySet<string>, model
   // A deployed database has every old file already, however the new ones sort among them.
   const draft = replay({ files: files.filter(({ name }) => old.has(name)) });
   const added = files.filter(({ name }) => !old.has(name));
-  const stageOf = stager();
+  const withEmptyTables = emptyTableTracker();
   const written = added.map(({ changeSets }) =>
     changeSets.flatMap((changeSet) =>
-      segmentsOfChangeSet(draft, changeSet).map((segment) => ({ ...stageOf(segment), changeSet })),
+      segmentsOfChangeSet(draft, changeSet).map((segment) => ({ ...withEmptyTables(segment), changeSet })),
     ),
   );
   const recorded = draft.toSchema();
   const { segments, problems } = unrecorded(draft, model);
-  return {
-    files,
-    added,
-    migrations: [...written, segments.map(stageOf)],
-    schema: draft.toSchema(),
-    recorded,
-    problems,
-  };
+  const migrations = [...written, segments.map(withEmptyTables)];
+  return { files, added, migrations, schema: draft.toSchema(), recorded, problems };
 }
 
 function unrecorded(
@@ -87,7 +81,7 @@ function unrecorded(
 }
 
 /** Follows, from one segment to the next, which tables are still empty. */
-function stager(): (segment: Segment) => Stage {
+function emptyTableTracker(): (segment: Segment) => Stage {
   const stillEmpty = new Set<string>();
   const isEmpty = (name: ObjectName): boolean => stillEmpty.has(keyOf(name));
   return (segment) => {

@@ -4,26 +4,20 @@ import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { HopeDbError, UsageError } from '../errors.js';
 import { checkSize, type Files, isSkipped } from '../project/files.js';
 
-export interface Fork {
-  /** The commit that the ref names. */
-  readonly tip: string;
-  /** The last commit that the ref shares with HEAD. */
-  readonly mergeBase: string;
-}
-
 /** Reads a git repository, and never changes it or its checkout. */
-export class Repository {
+export class GitRepository {
   readonly #root: string;
   readonly #cwd: string;
 
   constructor(cwd: string) {
     this.#cwd = cwd;
-    const { ok, output, complaint } = git(cwd, ['rev-parse', '--show-toplevel']);
-    if (!ok) throw new HopeDbError('review needs a git repository', { details: [complaint] });
+    const { ok, output, stderr } = git(cwd, ['rev-parse', '--show-toplevel']);
+    if (!ok) throw new HopeDbError('review needs a git repository', { details: [stderr] });
     this.#root = realpathSync(output.toString().replace(/\r?\n$/, ''));
   }
 
-  forkFrom(ref: string): Fork {
+  /** The commit that `ref` names, and the last one that it shares with HEAD. */
+  forkFrom(ref: string): { readonly tip: string; readonly mergeBase: string } {
     if (ref === '') throw new UsageError('--base is empty');
     const tip = this.#answer('rev-parse', '--verify', '--quiet', '--end-of-options', `${ref}^{commit}`);
     const mergeBase = tip && this.#answer('merge-base', tip, 'HEAD');
@@ -64,10 +58,8 @@ export class Repository {
           .split('\0')
           .map((path) => path.slice(prefix.length))
           .filter((name) => name.toLowerCase().endsWith(extension) && !name.split('/').some(isSkipped));
-        const blobs = this.#blobs(
-          commit,
-          names.map((name) => prefix + name),
-        );
+        const fromRoot = names.map((name) => prefix + name);
+        const blobs = this.#blobs(commit, fromRoot);
         const paths = names.map((name) => join(directory, name));
         for (const [position, path] of paths.entries()) fetched.set(path, blobs[position]);
         return paths;
@@ -96,23 +88,23 @@ export class Repository {
   }
 
   #run(args: readonly string[], input?: string): Buffer {
-    const { ok, output, complaint } = git(this.#root, args, input);
+    const { ok, output, stderr } = git(this.#root, args, input);
     if (ok) return output;
-    throw new HopeDbError(`git ${args[0]} failed`, { details: [complaint] });
+    throw new HopeDbError(`git ${args[0]} failed`, { details: [stderr] });
   }
 }
 
-function git(cwd: string, args: readonly string[], input?: string): { ok: boolean; output: Buffer; complaint: string } {
+function git(cwd: string, args: readonly string[], input?: string): { ok: boolean; output: Buffer; stderr: string } {
   const { error, status, stdout, stderr } = spawnSync('git', ['--literal-pathspecs', ...args], {
     cwd,
     input,
     maxBuffer: Number.POSITIVE_INFINITY,
   });
   if (error && status === null) throw new HopeDbError('git could not be run', { details: [error.message] });
-  return { ok: status === 0, output: stdout, complaint: stderr.toString().trim() };
+  return { ok: status === 0, output: stdout, stderr: stderr.toString().trim() };
 }
 
-/** With links resolved, as git has its root. The end of the path need not exist. */
+/** Resolves symbolic links, as git does for its root. The end of the path need not exist. */
 function realLocation(path: string): string {
   if (existsSync(path)) return realpathSync(path);
   return dirname(path) === path ? path : join(realLocation(dirname(path)), basename(path));

@@ -21,7 +21,7 @@ export function editsToHistory(base: readonly ChangelogSource[], branch: readonl
   });
 }
 
-/** What a database remembers of a file. */
+/** What the ledger records of a file: its changesets' ids and checksums. */
 function effectOf(source: ChangelogSource): string | undefined {
   try {
     return JSON.stringify(parseChangelogFile(source).changeSets.map(({ id, checksum }) => [id, checksum]));
@@ -31,7 +31,7 @@ function effectOf(source: ChangelogSource): string | undefined {
   }
 }
 
-/** Git would merge such files without a word, since they have different names. */
+/** Conflicts with changelog files that the base has gained. Git reports none, since they have different names. */
 export function conflictsWith(incoming: readonly ChangelogSource[], ours: readonly ChangelogFile[]): Finding[] {
   if (incoming.length === 0) return [];
   try {

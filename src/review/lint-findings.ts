@@ -7,13 +7,13 @@ import type { Branch } from './branch.js';
 import type { Finding } from './report.js';
 
 /** What the branch changes. */
-export interface Touched {
+interface Touched {
   /** By key. */
   readonly tables: ReadonlySet<string>;
   readonly isEdited: (file: string) => boolean;
 }
 
-/** Lint judges a design and not a deploy, so its warnings are notes here and leave the verdict alone. */
+/** Lint is about design and not a deploy's safety, so its warnings are notes here and leave the verdict alone. */
 export function lintFindings(model: Model, config: Config, { files, recorded }: Branch, touched: Touched): Finding[] {
   const isRelevant = ({ table, place }: LintFinding): boolean =>
     table ? touched.tables.has(keyOf(table)) : touched.isEdited(place.file);

@@ -21,13 +21,13 @@ export interface Report {
   /** Worst first. */
   readonly findings: readonly Finding[];
   /** The engines that were considered, with the names that people know them by. */
-  readonly engines: readonly Engine[];
-  readonly sql?: { readonly engine: Engine; readonly script: string };
+  readonly engines: readonly ReviewedEngine[];
+  readonly sql?: { readonly engine: ReviewedEngine; readonly script: string };
   /** In Mermaid. */
   readonly diagram?: string;
 }
 
-export interface Engine {
+export interface ReviewedEngine {
   readonly name: DialectName;
   readonly title: string;
 }

@@ -1,7 +1,7 @@
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import type { Finding } from './report.js';
 
-type Rule = Pick<Finding, 'level' | 'title' | 'consequence' | 'advice'>;
+type ReviewRule = Pick<Finding, 'level' | 'title' | 'consequence' | 'advice'>;
 
 const rules = {
   'invalid-project': { level: 'error', title: 'A file has an error' },
@@ -123,20 +123,20 @@ const rules = {
     consequence: 'Old code and plain SQL will still see them.',
     advice: 'Make every reader skip deleted rows first.',
   },
-} as const satisfies Record<string, Rule>;
+} as const satisfies Record<string, ReviewRule>;
 
-export type RuleId = keyof typeof rules;
+export type ReviewRuleId = keyof typeof rules;
 
-export function finding(rule: RuleId, message: string, particulars: Partial<Finding> = {}): Finding {
+export function finding(rule: ReviewRuleId, message: string, particulars: Partial<Finding> = {}): Finding {
   return { rule, ...rules[rule], message, ...particulars };
 }
 
-export function fromDiagnostic(rule: RuleId, { message, hint, place }: Diagnostic): Finding {
+export function fromDiagnostic(rule: ReviewRuleId, { message, hint, place }: Diagnostic): Finding {
   return finding(rule, message, { advice: hint, place });
 }
 
-/** A refusal as findings, so that the rest of the report can still be made. Any other error is thrown on. */
-export function fromRefusal(rule: RuleId, error: unknown): Finding[] {
+/** Turns a HopeDbError into findings, so that the rest of the report can still be made. Rethrows any other error. */
+export function fromRefusal(rule: ReviewRuleId, error: unknown): Finding[] {
   if (!(error instanceof HopeDbError)) throw error;
   return error.diagnostics.filter(({ severity }) => severity === 'error').map((each) => fromDiagnostic(rule, each));
 }

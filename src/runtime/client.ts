@@ -1,23 +1,33 @@
 import { type Kysely, type TransactionSettings, validateTransactionSettings } from 'kysely';
 import type { Pool } from '../../dialects/api/runtime.js';
-import type { DatabaseTarget } from '../../dialects/registry.js';
-import { openPool } from '../../dialects/registry.js';
+import { type DatabaseTarget, openPool } from '../../dialects/registry.js';
 import { HopeDbError } from '../errors.js';
 import type { StoredNames } from '../model/stored-names.js';
-import { settle } from './channel/channel.js';
+import { runAndCommit } from './channel/channel.js';
 import { PoolChannel } from './channel/pool-channel.js';
-import type { Context } from './context.js';
+import { type Context, includingDeleted } from './context.js';
 import type { Definition } from './definition.js';
 import { ScopeError } from './errors.js';
 import { createKysely } from './kysely/dialect.js';
-import { Mapping } from './mapping.js';
-import { Repository } from './repository/repository.js';
-import { learnSpellings } from './stored-names.js';
+import { SchemaMapping } from './mapping.js';
+import { EntityRepository } from './repository/repository.js';
+import { readStoredNames } from './stored-names.js';
 import type { Database, DatabaseTypes } from './types.js';
-import { isRecord } from './wires/rows.js';
-import type { Identifier, Scope } from './wires/scope.js';
+import { isRecord } from './values/guards.js';
+import type { ClientScope, Identifier } from './wires/scope.js';
 
-/** What a generated `connect` calls. */
+/**
+ * Opens a client. Apps call the generated `connect`, which calls this with its definition and types.
+ *
+ * @example
+ * ```ts
+ * import { connect } from './generated/index.js';
+ *
+ * const db = await connect('postgres://localhost/shop');
+ * console.log(await db.as({ tenant: 1 }).product.count());
+ * await db.close();
+ * ```
+ */
 export function connect<Types extends DatabaseTypes>(
   definition: Definition,
   target: DatabaseTarget,
@@ -33,21 +43,21 @@ export async function connect(definition: Definition, target: DatabaseTarget): P
   }
   const pool = await openPool(target);
   try {
-    return databaseOf(definition, pool, await learnSpellings(pool));
+    return databaseOf(definition, pool, await readStoredNames(pool));
   } catch (error) {
     await pool.close();
     throw error;
   }
 }
 
-function databaseOf(definition: Definition, pool: Pool, spellings: StoredNames): object {
+function databaseOf(definition: Definition, pool: Pool, storedNames: StoredNames): object {
   const { dialect } = pool;
-  const mapping = new Mapping(definition, dialect, spellings);
+  const mapping = new SchemaMapping(definition, dialect, storedNames);
   const Client = clientClass(Object.keys(definition.entities));
-  const clientFor = (scope: Scope): object => {
-    const confinement =
+  const clientFor = (scope: ClientScope): object => {
+    const setTenantSql =
       definition.rowLevelSecurity && dialect.confine?.(String(scope.tenant ?? ''), scope.unscoped ?? false);
-    return new Client({ mapping, dialect, scope, channel: new PoolChannel(pool, confinement) });
+    return new Client({ mapping, dialect, scope, channel: new PoolChannel(pool, setTenantSql) });
   };
   let closing: Promise<void> | undefined;
   return Object.assign(clientFor({}), {
@@ -64,7 +74,7 @@ function databaseOf(definition: Definition, pool: Pool, spellings: StoredNames):
 function clientClass(entities: readonly string[]): new (context: Context) => object {
   class Client {
     readonly #context: Context;
-    readonly #repositories = new Map<string, Repository>();
+    readonly #repositories = new Map<string, EntityRepository>();
     #kysely: Kysely<unknown> | undefined;
 
     constructor(context: Context) {
@@ -82,21 +92,21 @@ function clientClass(entities: readonly string[]): new (context: Context) => obj
     ): Promise<Value> {
       validateTransactionSettings(settings);
       const context = this.#context;
-      return settle(await context.channel.begin(settings, true), (channel) =>
+      return runAndCommit(await context.channel.begin(settings, true), (channel) =>
         work(new Client({ ...context, channel })),
       );
     }
 
     withDeleted(): Client {
-      return new Client({ ...this.#context, scope: { ...this.#context.scope, withDeleted: true } });
+      return new Client(includingDeleted(this.#context));
     }
 
     static {
       for (const name of entities) {
         Object.defineProperty(Client.prototype, name, {
-          get(this: Client): Repository {
+          get(this: Client): EntityRepository {
             const repository =
-              this.#repositories.get(name) ?? new Repository(this.#context.mapping.entity(name), this.#context);
+              this.#repositories.get(name) ?? new EntityRepository(this.#context.mapping.entity(name), this.#context);
             this.#repositories.set(name, repository);
             return repository;
           },
@@ -107,7 +117,7 @@ function clientClass(entities: readonly string[]): new (context: Context) => obj
   return Client;
 }
 
-function identifiersIn(scope: unknown, allowed: readonly ('tenant' | 'actor')[]): Scope {
+function identifiersIn(scope: unknown, allowed: readonly ('tenant' | 'actor')[]): ClientScope {
   if (!isRecord(scope)) throw new ScopeError(`a scope is an object with ${allowed.join(' and ')}`);
   const identifiers: { tenant?: Identifier; actor?: Identifier } = {};
   for (const [key, value] of Object.entries(scope)) {

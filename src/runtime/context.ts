@@ -1,20 +1,25 @@
 import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
-import { type Channel, settle } from './channel/channel.js';
+import { type Channel, runAndCommit } from './channel/channel.js';
 import { ForeignKeyViolationError, UniqueViolationError } from './errors.js';
-import type { Mapping, Relation } from './mapping.js';
-import type { Scope } from './wires/scope.js';
+import type { SchemaMapping } from './mapping.js';
+import type { Relation } from './relation.js';
+import type { ClientScope } from './wires/scope.js';
 
-/** Who is asking, and where their statements go. */
+/** What a client's statements need: the schema, the engine, the pool or transaction, and the tenant and actor. */
 export interface Context {
-  readonly mapping: Mapping;
+  readonly mapping: SchemaMapping;
   readonly dialect: RuntimeDialect;
   readonly channel: Channel;
-  readonly scope: Scope;
+  readonly scope: ClientScope;
 }
 
-/** Runs several statements as one: all of them take effect, or none. */
+export function includingDeleted(context: Context): Context {
+  return { ...context, scope: { ...context.scope, withDeleted: true } };
+}
+
+/** Runs `work` in a transaction, or in a savepoint if one is open. */
 export async function atomically<Value>(context: Context, work: (context: Context) => Promise<Value>): Promise<Value> {
-  return settle(await context.channel.begin({}, false), (channel) => work({ ...context, channel }));
+  return runAndCommit(await context.channel.begin({}, false), (channel) => work({ ...context, channel }));
 }
 
 export async function write(context: Context, entity: Relation, statement: Statement): Promise<Result> {
@@ -25,7 +30,7 @@ export async function write(context: Context, entity: Relation, statement: State
   }
 }
 
-/** Turns an engine's word for a broken constraint into the error that is the same on all of them. */
+/** Turns a driver's error for a violated unique or foreign key into the error class that all engines share. */
 function translateError(error: unknown, entity: Relation, dialect: RuntimeDialect): unknown {
   const violation = dialect.violation(error);
   if (!violation) return error;
@@ -35,7 +40,7 @@ function translateError(error: unknown, entity: Relation, dialect: RuntimeDialec
   const key =
     keys.find(({ name }) => name !== undefined && dialect.fold(name) === violation.name) ??
     keys.find(({ fields }) => fields.map((field) => field.column).join('\0') === columns) ??
-    // Engines leave out both for the primary key.
+    // A violation with neither a name nor columns is of the primary key.
     (violation.name === undefined && columns === undefined ? { fields: entity.key } : undefined);
   return new UniqueViolationError(entity.name, key?.fields.map((field) => field.name) ?? [], error);
 }

@@ -9,7 +9,7 @@ export type Row = Record<string, unknown>;
 export type RowDecoder = (raw: readonly unknown[]) => Row;
 
 export function rowDecoder(columns: readonly Decoding[]): RowDecoder {
-  // Copies of one object share its layout, which is far quicker than adding properties to each.
+  // Copies of one object share its V8 hidden class, which is far quicker than adding properties to each.
   const blank: Row = Object.fromEntries(columns.map(({ name }) => [name, null]));
   return (raw) => {
     const row = { ...blank };

@@ -48,12 +48,12 @@ export interface ReferenceDefinition {
 
 export interface FieldDefinition {
   readonly column: string;
-  /** As `formatType` spells it: `VARCHAR(80)`. */
+  /** As `formatType` writes it: `VARCHAR(80)`. */
   readonly type: string;
   /** The secondary table that holds the column. */
   readonly table?: string;
   readonly notNull?: true;
-  /** A literal, spelled as `ColumnDefault` describes. */
+  /** A literal, in the form that `ColumnDefault` describes. */
   readonly default?: string;
   readonly defaultNow?: true;
   /** Declared by `column_definition`, so that only the database knows its default. */
@@ -71,6 +71,16 @@ export interface FieldDefinition {
   readonly searchable?: boolean;
   readonly sortable?: boolean;
   readonly rules?: Rules;
+}
+
+/** Whether the field refuses null. */
+export function isRequired({ notNull, rules }: FieldDefinition): boolean {
+  return notNull ?? rules?.required ?? false;
+}
+
+/** Whether the database has something other than NULL for a row that leaves the field out. */
+export function hasDefault({ default: literal, defaultNow, custom, generated }: FieldDefinition): boolean {
+  return literal !== undefined || Boolean(defaultNow ?? custom ?? generated);
 }
 
 /** The constraints of `hope.swagger.field`. Numbers that need not be whole are exact decimal text. */

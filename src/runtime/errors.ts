@@ -1,6 +1,17 @@
 import { HopeDbError } from '../errors.js';
 
-/** No row with that key is visible: there is none, it is deleted, or it is another tenant's. */
+/**
+ * No row with that key is visible: there is none, it is deleted, or it is another tenant's.
+ *
+ * @example
+ * ```ts
+ * import { NotFoundError } from 'hope-db/runtime';
+ *
+ * await app.product.delete(7).catch((error) => {
+ *   if (!(error instanceof NotFoundError)) throw error;
+ * });
+ * ```
+ */
 export class NotFoundError extends HopeDbError {
   override readonly name: string = 'NotFoundError';
 
@@ -12,7 +23,19 @@ export class NotFoundError extends HopeDbError {
   }
 }
 
-/** Someone else changed the row after it was read. */
+/**
+ * Someone else changed the row after it was read.
+ *
+ * @example
+ * ```ts
+ * import { StaleVersionError } from 'hope-db/runtime';
+ *
+ * await app.product.update(7, { stock: 9 }, { version: 3 }).catch(async (error) => {
+ *   if (!(error instanceof StaleVersionError)) throw error;
+ *   console.log('now at version', (await app.product.get(7))?.version);
+ * });
+ * ```
+ */
 export class StaleVersionError extends HopeDbError {
   override readonly name: string = 'StaleVersionError';
 
@@ -24,6 +47,19 @@ export class StaleVersionError extends HopeDbError {
   }
 }
 
+/**
+ * Another row has the same values for a unique key.
+ *
+ * @example
+ * ```ts
+ * import { UniqueViolationError } from 'hope-db/runtime';
+ *
+ * await app.product.create({ title: 'Lamp', sku: 'L-1' }).catch((error) => {
+ *   if (!(error instanceof UniqueViolationError)) throw error;
+ *   console.log('already taken:', error.fields);
+ * });
+ * ```
+ */
 export class UniqueViolationError extends HopeDbError {
   override readonly name: string = 'UniqueViolationError';
 
@@ -37,7 +73,18 @@ export class UniqueViolationError extends HopeDbError {
   }
 }
 
-/** A reference leads to no row of this tenant, or a row that others refer to would go. */
+/**
+ * A reference points to no row of this tenant, or a row that others refer to would be deleted.
+ *
+ * @example
+ * ```ts
+ * import { ForeignKeyViolationError } from 'hope-db/runtime';
+ *
+ * await app.product.update(7, { categoryId: 404 }).catch((error) => {
+ *   if (!(error instanceof ForeignKeyViolationError)) throw error;
+ * });
+ * ```
+ */
 export class ForeignKeyViolationError extends HopeDbError {
   override readonly name: string = 'ForeignKeyViolationError';
 
@@ -57,7 +104,19 @@ export interface Issue {
   readonly row?: number;
 }
 
-/** A value, filter or option was refused before anything was sent to the database. */
+/**
+ * A value, filter or option was refused before anything was sent to the database.
+ *
+ * @example
+ * ```ts
+ * import { ValidationError } from 'hope-db/runtime';
+ *
+ * await app.product.create({ title: 'Lamp', price: 'cheap' }).catch((error) => {
+ *   if (!(error instanceof ValidationError)) throw error;
+ *   for (const { field, reason } of error.issues) console.log(field, reason);
+ * });
+ * ```
+ */
 export class ValidationError extends HopeDbError {
   override readonly name: string = 'ValidationError';
 
@@ -69,7 +128,18 @@ export class ValidationError extends HopeDbError {
   }
 }
 
-/** A tenant's table was used without a tenant, or a query cannot be kept within the wires. */
+/**
+ * A tenant's table was used without a tenant, or `$kysely` cannot add the wires' conditions to a query.
+ *
+ * @example
+ * ```ts
+ * import { ScopeError } from 'hope-db/runtime';
+ *
+ * await db.$kysely.selectFrom('product').selectAll().execute().catch((error) => {
+ *   if (!(error instanceof ScopeError)) throw error;
+ * });
+ * ```
+ */
 export class ScopeError extends HopeDbError {
   override readonly name: string = 'ScopeError';
 }

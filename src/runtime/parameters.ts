@@ -7,7 +7,7 @@ export class Parameters {
 
   constructor(readonly dialect: RuntimeDialect) {}
 
-  /** Gives the placeholder. */
+  /** Returns the value's placeholder. */
   add(value: unknown): string {
     return this.dialect.parameter(this.#values.push(value));
   }
@@ -16,7 +16,7 @@ export class Parameters {
     return this.#values.length;
   }
 
-  /** Forgets the later ones, whose text was left out. */
+  /** Drops the parameters after the first `count`, when the SQL that used them is discarded. */
   keepFirst(count: number): void {
     this.#values.length = count;
   }
@@ -25,7 +25,7 @@ export class Parameters {
     return `(${values.map((value) => this.add(value)).join(', ')})`;
   }
 
-  /** Columns that equal any of some rows of values. */
+  /** The condition that the columns equal any one of the rows. */
   among(columns: readonly string[], rows: readonly (readonly unknown[])[]): string {
     if (rows.length > 1 && columns.length === 1) return `${columns[0]} in ${this.list(rows.map(([value]) => value))}`;
     const equal = rows.map((row) =>

@@ -1,57 +1,15 @@
 import type { RuntimeDialect, Stored } from '../../dialects/api/runtime.js';
-import { familyOf, parseType, type TypeFamily } from '../model/column-type.js';
-import type { ColumnType } from '../model/schema.js';
-import type { FieldDefinition } from './definition.js';
+import { parseType } from '../model/column-type.js';
+import type { ObjectName, WireRole } from '../model/schema.js';
+import { type EntityDefinition, type FieldDefinition, isRequired } from './definition.js';
 import { invalid } from './errors.js';
-import type { Relation } from './mapping.js';
-import { type Codec, codecFor, fromLiteral, literalOf } from './values/codec.js';
-import { Misfit } from './values/guards.js';
+import { fromLiteral, literalOf } from './values/codec.js';
+import { EngineType } from './values/engine-type.js';
+import { InvalidValue } from './values/guards.js';
 import { compileRules } from './values/rules.js';
 
-/** A column's type on one engine. */
-export class ValueType {
-  readonly family: TypeFamily;
-  readonly decode: Codec['decode'];
-  /** Must be compared and sorted through the engine's stand-in for decimals. */
-  readonly isTextDecimal: boolean;
-  protected readonly codec: Codec;
-  readonly #bind: ReturnType<RuntimeDialect['binder']>;
-
-  constructor(
-    readonly type: ColumnType,
-    dialect: RuntimeDialect,
-    details?: FieldDefinition,
-  ) {
-    this.family = details?.json ? 'json' : familyOf(type);
-    this.codec = codecFor(type, details);
-    this.decode = this.codec.decode;
-    this.isTextDecimal = dialect.decimals?.isText(type) ?? false;
-    this.#bind = dialect.binder(type);
-  }
-
-  /** Throws a `Misfit`. */
-  encode(value: unknown, written: boolean): NonNullable<Stored> {
-    const stored = this.codec.encode(value, written);
-    return this.#bind ? this.#bind(stored) : stored;
-  }
-
-  /** A value to compare with, which need not fit the column. */
-  operand(value: unknown): Stored {
-    if (value === undefined) throw this.refusal('is compared with undefined');
-    try {
-      return value === null ? null : this.encode(value, false);
-    } catch (error) {
-      throw error instanceof Misfit ? this.refusal(error.reason) : error;
-    }
-  }
-
-  protected refusal(reason: string): Error {
-    return invalid({ name: '$kysely' }, 'a value', reason);
-  }
-}
-
 /** A property and its column. */
-export class Field extends ValueType {
+export class MappedField extends EngineType {
   /** As the engine stores it. */
   readonly column: string;
   readonly quoted: string;
@@ -62,7 +20,7 @@ export class Field extends ValueType {
   constructor(
     readonly owner: Relation,
     readonly name: string,
-    /** Its place among the owner's fields. */
+    /** Its position in `owner.fields`, and so in a row of `Values`. */
     readonly index: number,
     readonly definition: FieldDefinition,
     dialect: RuntimeDialect,
@@ -77,20 +35,10 @@ export class Field extends ValueType {
     this.#checkRules = definition.rules && compileRules(definition.rules);
   }
 
-  get isRequired(): boolean {
-    return this.definition.notNull ?? this.definition.rules?.required ?? false;
-  }
-
-  /** Whether the database has something other than NULL for a row that leaves the field out. */
-  get hasDefault(): boolean {
-    const { default: literal, defaultNow, custom, generated } = this.definition;
-    return literal !== undefined || Boolean(defaultNow ?? custom ?? generated);
-  }
-
-  /** A value to write. Throws a `Misfit`. */
+  /** Validates and encodes a value to write. Throws an `InvalidValue`. */
   store(value: unknown): Stored {
     if (value === null) {
-      if (this.isRequired) throw new Misfit('must not be null');
+      if (isRequired(this.definition)) throw new InvalidValue('must not be null');
       return null;
     }
     const stored = this.encode(value, true);
@@ -102,12 +50,125 @@ export class Field extends ValueType {
     return fromLiteral(literal, this.type, this.codec);
   }
 
-  /** A value that was read from the column, as a parameter that finds it again. */
-  resend(raw: unknown): Stored {
+  /** Turns a value that the driver read from the column into a parameter that matches it. */
+  toParameter(raw: unknown): Stored {
     return raw === null ? null : this.operand(this.fromLiteral(literalOf(raw)));
   }
 
   protected override refusal(reason: string): Error {
     return invalid(this.owner, this.name, reason);
   }
+}
+
+export interface MappedTable {
+  /** As the engine stores it. */
+  readonly name: ObjectName;
+  readonly sql: string;
+  /** The quoted name without its schema, as in `qualifier.column`. */
+  readonly qualifier: string;
+  /** The fields stored in it. For a secondary table, this leaves out the key. */
+  readonly fields: readonly MappedField[];
+}
+
+export interface TenantReference {
+  readonly fields: readonly MappedField[];
+  readonly target: Relation;
+}
+
+interface MappedUniqueKey {
+  readonly name?: string;
+  readonly fields: readonly MappedField[];
+  readonly amongLive?: true;
+}
+
+/** An entity or a view on one engine. */
+export class Relation {
+  readonly fields: readonly MappedField[];
+  readonly roles: { readonly [Role in WireRole]?: MappedField };
+  readonly key: readonly MappedField[];
+  readonly table: MappedTable;
+  readonly secondaryTables: readonly MappedTable[];
+  /** A FROM clause: the table, with its secondary tables left-joined. */
+  readonly from: string;
+  readonly #byName: ReadonlyMap<string, MappedField>;
+  readonly #entityNamed: (name: string) => Relation;
+  #tenantReferences: readonly TenantReference[] | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly definition: EntityDefinition,
+    readonly isView: boolean,
+    dialect: RuntimeDialect,
+    entityNamed: (name: string) => Relation,
+  ) {
+    const entries = Object.entries(definition.fields);
+    const secondaryNames = new Set(entries.flatMap(([, field]) => field.table ?? []));
+    const { schema, catalog } = definition;
+    const nameOf = (name = definition.table): ObjectName =>
+      dialect.foldName({ name, ...(schema && { schema }), ...(catalog && { catalog }) });
+    this.fields = entries.map(([property, field], index) => {
+      const qualifier = secondaryNames.size > 0 ? dialect.quote(nameOf(field.table).name) : undefined;
+      return new MappedField(this, property, index, field, dialect, qualifier);
+    });
+    const tableOf = (table?: string): MappedTable => ({
+      name: nameOf(table),
+      sql: qualify(nameOf(table), dialect),
+      qualifier: dialect.quote(nameOf(table).name),
+      fields: this.fields.filter((field) => field.definition.table === table),
+    });
+    this.#entityNamed = entityNamed;
+    this.#byName = new Map(this.fields.map((field) => [field.name, field]));
+    this.roles = Object.fromEntries(
+      this.fields.flatMap((field) => (field.definition.role ? [[field.definition.role, field]] : [])),
+    );
+    this.key = this.#fieldsNamed(definition.key ?? []);
+    this.table = tableOf();
+    this.secondaryTables = [...secondaryNames].map(tableOf);
+    this.from = this.joined('left join');
+  }
+
+  find(name: string): MappedField | undefined {
+    return this.#byName.get(name);
+  }
+
+  field(name: unknown): MappedField {
+    const field = typeof name === 'string' && this.find(name);
+    if (!field) throw invalid(this, String(name), 'is not a stored field');
+    return field;
+  }
+
+  joined(join: string): string {
+    return [
+      this.table.sql,
+      ...this.secondaryTables.map((table) => `${join} ${table.sql} on ${this.linkTo(table)}`),
+    ].join(' ');
+  }
+
+  /** The condition that ties a secondary table's row to its primary row. */
+  linkTo({ qualifier }: MappedTable): string {
+    return this.key.map(({ quoted }) => `${qualifier}.${quoted} = ${this.table.qualifier}.${quoted}`).join(' and ');
+  }
+
+  /** The primary key first. */
+  get uniqueKeys(): MappedUniqueKey[] {
+    const declared = (this.definition.unique ?? []).map((key) => ({ ...key, fields: this.#fieldsNamed(key.fields) }));
+    return this.key.length > 0 ? [{ fields: this.key }, ...declared] : declared;
+  }
+
+  /** The references that a foreign key alone would let point into another tenant. */
+  get tenantReferences(): readonly TenantReference[] {
+    this.#tenantReferences ??= (this.definition.references ?? []).flatMap(({ fields, to }) => {
+      const target = this.#entityNamed(to);
+      return target.roles.tenant_id ? [{ fields: this.#fieldsNamed(fields), target }] : [];
+    });
+    return this.#tenantReferences;
+  }
+
+  #fieldsNamed(names: readonly string[]): MappedField[] {
+    return names.map((name) => this.field(name));
+  }
+}
+
+function qualify({ schema, name }: ObjectName, dialect: RuntimeDialect): string {
+  return schema === undefined ? dialect.quote(name) : `${dialect.quote(schema)}.${dialect.quote(name)}`;
 }

@@ -3,10 +3,10 @@ import type { Column, ForeignKey, Schema, Table } from '../model/schema.js';
 import type { Query } from '../model/view.js';
 
 /** A line between two tables. */
-export interface Link {
+export interface DiagramLink {
   readonly from: Table;
   readonly to: Table;
-  /** Those of `from`. */
+  /** The referring columns, in `from`. */
   readonly columns: readonly string[];
   /** A `join` is known only from a view, and the database does not enforce it. */
   readonly kind: 'manyToOne' | 'oneToOne' | 'join';
@@ -14,7 +14,7 @@ export interface Link {
 }
 
 /** The foreign keys, and the joins of views between tables that no foreign key ties. */
-export function linksOf(schema: Schema): Link[] {
+export function linksOf(schema: Schema): DiagramLink[] {
   const tables = new Map(schema.tables.map((table) => [keyOf(table.name), table]));
   const links = schema.tables.flatMap((from) =>
     from.foreignKeys.flatMap((key) => {
@@ -22,7 +22,7 @@ export function linksOf(schema: Schema): Link[] {
       return to ? linkOfKey(from, to, key) : [];
     }),
   );
-  const ends = ({ from, to }: Link): string => JSON.stringify([keyOf(from.name), keyOf(to.name)].sort());
+  const ends = ({ from, to }: DiagramLink): string => JSON.stringify([keyOf(from.name), keyOf(to.name)].sort());
   const tied = new Set(links.map(ends));
   for (const join of schema.views.flatMap(({ query }) => joinsOf(query, tables))) {
     if (!tied.has(ends(join))) links.push(join);
@@ -31,19 +31,19 @@ export function linksOf(schema: Schema): Link[] {
   return links;
 }
 
-function linkOfKey(from: Table, to: Table, { columns }: ForeignKey): Link {
+function linkOfKey(from: Table, to: Table, { columns }: ForeignKey): DiagramLink {
   const isUnique = uniqueSets(from).some((set) => set.every((name) => columns.includes(name)));
   const optional = columns.some((name) => findColumn(from, name)?.nullable);
   return { from, to, columns, kind: isUnique ? 'oneToOne' : 'manyToOne', optional };
 }
 
-function joinsOf(query: Query, tables: ReadonlyMap<string, Table>): Link[] {
+function joinsOf(query: Query, tables: ReadonlyMap<string, Table>): DiagramLink[] {
   const sources = [query.from, ...query.joins.map(({ source }) => source)];
   const tableAt = (alias: string): Table | undefined => {
     const source = sources.find((each) => each.alias === alias);
     return source?.kind === 'table' ? tables.get(keyOf(source.name)) : undefined;
   };
-  return query.joins.flatMap(({ on: [equality] }): Link[] => {
+  return query.joins.flatMap(({ on: [equality] }): DiagramLink[] => {
     if (equality?.left.kind !== 'column' || equality.right.kind !== 'column') return [];
     const { left, right } = equality;
     const [near, far] = tableAt(left.source)?.primaryKey.join() === left.column ? [right, left] : [left, right];
@@ -57,7 +57,7 @@ function uniqueSets({ primaryKey, indexes }: Table): (readonly string[])[] {
   return primaryKey.length > 0 ? [primaryKey, ...keys] : keys;
 }
 
-export type KeyMark = 'PK' | 'FK' | 'UK';
+type KeyMark = 'PK' | 'FK' | 'UK';
 
 /** A column is marked unique when it is so alone or within its tenant. */
 export function keyMarks(table: Table, { name }: Column): KeyMark[] {

@@ -3,17 +3,17 @@ import { formatType } from '../model/column-type.js';
 import { type Entity, storedFields } from '../model/entity.js';
 import { displayName, sameName } from '../model/lookup.js';
 import type { Column, Index, KeyGeneration, Table } from '../model/schema.js';
-import { keyMarks, type Link } from './diagram-links.js';
+import { type DiagramLink, keyMarks } from './diagram-links.js';
 import type { HistoryEntry } from './history.js';
 
 /** One list about a table, such as its columns. */
 export interface Grid {
   readonly title: string;
   readonly head: readonly string[];
-  readonly rows: readonly Row[];
+  readonly rows: readonly GridRow[];
 }
 
-export interface Row {
+interface GridRow {
   readonly cells: readonly Cell[];
   /** A column that only a wire made. */
   readonly muted?: boolean;
@@ -22,24 +22,24 @@ export interface Row {
 /** Prose, or a name that may link to a table. */
 export type Cell = string | { readonly code: string; readonly anchor?: string };
 
-interface Subject {
+interface GridSubject {
   readonly table: Table;
   readonly entity: Entity;
-  readonly links: readonly Link[];
+  readonly links: readonly DiagramLink[];
   readonly history: readonly HistoryEntry[];
   anchorOf(table: Table): string;
 }
 
-export function gridsOf(subject: Subject): Grid[] {
+export function gridsOf(subject: GridSubject): Grid[] {
   return [columns, indexes, relations, views, history]
     .map((grid) => grid(subject))
     .filter(({ rows }) => rows.length > 0);
 }
 
-function columns({ table, entity }: Subject): Grid {
+function columns({ table, entity }: GridSubject): Grid {
   const own = storedFields(entity).filter((field) => sameName(field.table, table.name));
   const fields = new Map(own.map((field) => [field.column.name, field]));
-  const rows = table.columns.map((column): Row => {
+  const rows = table.columns.map((column): GridRow => {
     const notes = [column.comment, fields.get(column.name)?.comment, enumValues(column)];
     const cells = [
       { code: column.name },
@@ -80,7 +80,7 @@ const indexKinds: Readonly<Record<Index['kind'], string>> = {
   uniqueKey: 'unique key',
 };
 
-function indexes({ table }: Subject): Grid {
+function indexes({ table }: GridSubject): Grid {
   const rows = table.indexes.map(({ name, kind, columns, amongLive }) => ({
     cells: [{ code: name }, { code: columns.join(', ') }, `${indexKinds[kind]}${amongLive ? ' among live rows' : ''}`],
   }));
@@ -89,13 +89,13 @@ function indexes({ table }: Subject): Grid {
   return { title: 'Indexes', head: ['Name', 'Columns', 'Kind'], rows: [...primary, ...rows] };
 }
 
-const linkKinds: Readonly<Record<Link['kind'], string>> = {
+const linkKinds: Readonly<Record<DiagramLink['kind'], string>> = {
   manyToOne: 'many to one',
   oneToOne: 'one to one',
   join: 'joined in a view',
 };
 
-function relations({ table, links, anchorOf }: Subject): Grid {
+function relations({ table, links, anchorOf }: GridSubject): Grid {
   const named = (end: Table): Cell => ({
     code: displayName(end.name),
     ...(end !== table && { anchor: anchorOf(end) }),
@@ -106,7 +106,7 @@ function relations({ table, links, anchorOf }: Subject): Grid {
   return { title: 'Relations', head: ['From', 'Columns', 'To', 'Kind'], rows };
 }
 
-function views({ table, entity }: Subject): Grid {
+function views({ table, entity }: GridSubject): Grid {
   const rows = (table.secondary ? [] : entity.views).map(({ name, description = '', view }) => ({
     cells: [
       { code: displayName(view.name) },
@@ -118,7 +118,7 @@ function views({ table, entity }: Subject): Grid {
   return { title: 'Views', head: ['View', 'In code', 'Columns', 'Description'], rows };
 }
 
-function history(subject: Subject): Grid {
+function history(subject: GridSubject): Grid {
   const rows = subject.history.map(({ date, changeSet, author, changes }) => ({
     cells: [date, { code: changeSet }, author, changes.join('\n')],
   }));

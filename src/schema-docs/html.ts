@@ -4,14 +4,14 @@ import type { Table } from '../model/schema.js';
 import { templatePath } from '../project/templates.js';
 import type { Cell, Grid } from './grids.js';
 import { escapeMarkup } from './markup.js';
-import type { Chapter, Reference } from './reference.js';
+import type { Chapter, SchemaReference } from './reference.js';
 import { maxDetailedTables, neighbourhoodSvg } from './svg.js';
 
 /** Past this, a diagram for each table would make the page too heavy to open. */
 const maxTablesWithDiagrams = 1000;
 
 /** One page that asks nothing of the network. Its policy lets no script run but its own. */
-export function htmlPage(reference: Reference, overview: string): string {
+export function htmlPage(reference: SchemaReference, overview: string): string {
   const [style, script] = [asset('page.css'), asset('page.js')];
   const hash = createHash('sha256').update(script).digest('base64');
   const title = escapeMarkup(reference.title);
@@ -47,12 +47,12 @@ ${chapters.map(([table, chapter]) => section(table, chapter, reference)).join('\
 </html>`;
 }
 
-/** Git may have changed the line ends, and a browser hashes a script after changing them back. */
+/** Git may have converted line ends to CRLF, but a browser hashes a script with LF for the Content-Security-Policy. */
 function asset(name: string): string {
   return readFileSync(templatePath(`docs/${name}`), 'utf8').replaceAll('\r\n', '\n');
 }
 
-function section(table: Table, chapter: Chapter, reference: Reference): string {
+function section(table: Table, chapter: Chapter, reference: SchemaReference): string {
   const { anchor, name, description, origin, wires, links, grids } = chapter;
   const { size } = reference.chapters;
   const hasDiagram = links.length > 0 && size > maxDetailedTables && size <= maxTablesWithDiagrams;

@@ -1,9 +1,9 @@
 import type { Cell, Grid } from './grids.js';
 import { mermaidDiagram } from './mermaid.js';
-import type { Chapter, Reference } from './reference.js';
+import type { Chapter, SchemaReference } from './reference.js';
 import { maxDetailedTables } from './svg.js';
 
-export function markdownPage({ title, summary, schema, chapters }: Reference): string {
+export function markdownPage({ title, summary, schema, chapters }: SchemaReference): string {
   const contents = [...chapters.values()].map(({ name, anchor, description }) => ({
     cells: [{ code: name, anchor }, description.split('\n')[0] ?? ''],
   }));

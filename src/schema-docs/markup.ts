@@ -1,4 +1,4 @@
-/** Makes text safe in HTML and SVG, as content or as a quoted attribute. XML has no way to spell a control character. */
+/** Makes text safe in HTML and SVG, as content or as a quoted attribute. XML cannot hold a control character. */
 export function escapeMarkup(text: string): string {
   return text
     .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)

@@ -1,8 +1,8 @@
 import { displayName, keyOf } from '../model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../model/schema.js';
-import { drawnColumns, keyMarks, type Link, linksOf } from './diagram-links.js';
+import { type DiagramLink, drawnColumns, keyMarks, linksOf } from './diagram-links.js';
 
-export interface DiagramOptions {
+interface DiagramOptions {
   /** Draws these tables, and their neighbours with key columns only. By default, every table. */
   readonly focus?: readonly ObjectName[];
   /** Neighbours are the first to be left out. */
@@ -43,7 +43,7 @@ function entityLines(table: Table, id: string, inFull: boolean): string[] {
   return rows.length > 0 ? [`${head} {`, ...rows.map((row) => `    ${row}`), '  }'] : [head];
 }
 
-/** Mermaid takes only a plain word for an attribute's name, so any other is spelled out beside a stand-in. */
+/** Mermaid takes only a plain word for an attribute's name, so any other is simplified, with the original beside it. */
 function attribute(table: Table, column: Column): string {
   const words = column.name.match(/[A-Za-z0-9\p{Script=Han}]+/gu)?.join('_') ?? '';
   const name = /^(?![PFU]K\b)[A-Z\u4e00-\u9fff]/i.test(words) ? words : `c_${words || 'column'}`;
@@ -56,7 +56,7 @@ function attribute(table: Table, column: Column): string {
   return parts.filter(Boolean).join(' ');
 }
 
-function linkLine({ from, to, columns, kind, optional }: Link, ids: ReadonlyMap<Table, string>): string[] {
+function linkLine({ from, to, columns, kind, optional }: DiagramLink, ids: ReadonlyMap<Table, string>): string[] {
   if (!ids.has(from) || !ids.has(to)) return [];
   const line = `${optional ? '|o' : '||'}${kind === 'join' ? '..' : '--'}${kind === 'oneToOne' ? 'o|' : 'o{'}`;
   return [`  ${ids.get(to)} ${line} ${ids.get(from)} : ${quoted(columns.join(', '))}`];

@@ -3,16 +3,16 @@ import type { Entity, Model } from '../model/entity.js';
 import { displayName, keyOf } from '../model/lookup.js';
 import { compareText } from '../model/report.js';
 import type { Schema, Table } from '../model/schema.js';
-import { type Link, linksOf } from './diagram-links.js';
+import { type DiagramLink, linksOf } from './diagram-links.js';
 import { type Grid, gridsOf } from './grids.js';
 import { historiesOf } from './history.js';
 
 /** What the docs say, as plain text that each format escapes in its own way. */
-export interface Reference {
+export interface SchemaReference {
   readonly title: string;
   readonly summary: string;
   readonly schema: Schema;
-  readonly links: readonly Link[];
+  readonly links: readonly DiagramLink[];
   /** In order of name. */
   readonly chapters: ReadonlyMap<Table, Chapter>;
 }
@@ -26,15 +26,15 @@ export interface Chapter {
   readonly origin: string;
   readonly wires: readonly string[];
   /** Those that start or end at the table. */
-  readonly links: readonly Link[];
+  readonly links: readonly DiagramLink[];
   readonly grids: readonly Grid[];
 }
 
-export function referenceOf(model: Model, changelog: Changelog, title: string): Reference {
+export function referenceOf(model: Model, changelog: Changelog, title: string): SchemaReference {
   const { schema } = model;
   const histories = historiesOf(changelog);
   const links = linksOf(schema);
-  const linksByTable = new Map(schema.tables.map((table): [Table, Link[]] => [table, []]));
+  const linksByTable = new Map(schema.tables.map((table): [Table, DiagramLink[]] => [table, []]));
   for (const link of links) for (const end of new Set([link.from, link.to])) linksByTable.get(end)?.push(link);
 
   function chapterOf(table: Table, entity: Entity): Chapter {

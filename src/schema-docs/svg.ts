@@ -1,17 +1,17 @@
 import { formatType } from '../model/column-type.js';
 import { displayName } from '../model/lookup.js';
 import type { Column, Table } from '../model/schema.js';
-import { drawnColumns, keyMarks, type Link } from './diagram-links.js';
-import { type Box, type Island, layOut, loopWidth, type Point, type Size } from './layout.js';
+import { type DiagramLink, drawnColumns, keyMarks } from './diagram-links.js';
+import { type Box, type Component, layOut, loopWidth, type Point, type Size } from './layout.js';
 import { escapeMarkup } from './markup.js';
-import type { Reference } from './reference.js';
+import type { SchemaReference } from './reference.js';
 
 /** A larger schema is drawn with names only. */
 export const maxDetailedTables = 20;
 const maxColumns = 16;
 const maxNeighbours = 12;
 const [headHeight, rowHeight, padding, keyWidth] = [30, 20, 10, 22];
-/** Of the monospace font, which lets text be measured without a browser. */
+/** The font is monospace, which lets text be measured without a browser. */
 const characterWidth = 7.3;
 
 /** Boxes are opaque and lines mid-grey, since an image cannot know the colour of the page behind it. */
@@ -26,33 +26,33 @@ const style = `
 type Shown = ReadonlyMap<Table, readonly Column[]>;
 
 /** Every table, as an image that can stand alone. */
-export function overviewSvg(reference: Reference): string {
+export function overviewSvg(reference: SchemaReference): string {
   const detailed = reference.chapters.size <= maxDetailedTables;
   const shown = new Map([...reference.chapters.keys()].map((table) => [table, detailed ? drawnColumns(table) : []]));
   return draw(shown, reference.links, reference, `<style>${style}</style>`);
 }
 
 /** A table among its neighbours, for a page that has the overview and so its style. */
-export function neighbourhoodSvg(table: Table, links: readonly Link[], reference: Reference): string {
+export function neighbourhoodSvg(table: Table, links: readonly DiagramLink[], reference: SchemaReference): string {
   const near = links.toSorted((a, b) => Number(b.from === table) - Number(a.from === table)).slice(0, maxNeighbours);
   const ends = near.flatMap(({ from, to }) => [from, to]);
   const keys = table.columns.filter((column) => keyMarks(table, column).length > 0);
   return draw(new Map(ends.map((end) => [end, end === table ? keys : []])), near, reference, '');
 }
 
-function draw(shown: Shown, links: readonly Link[], { chapters }: Reference, head: string): string {
-  const { width, height, islands } = layOut(
+function draw(shown: Shown, links: readonly DiagramLink[], { chapters }: SchemaReference, head: string): string {
+  const { width, height, components } = layOut(
     new Map([...shown].map(([table, columns]) => [table, sizeOf(table, columns)])),
     links,
   );
   const anchorOf = (table: Table): string => chapters.get(table)?.anchor ?? '';
-  const drawn = islands.flatMap((island) => [
-    `<g transform="translate(${pair(island)})">`,
-    ...[...island.routes.keys()].map(
+  const drawn = components.flatMap((component) => [
+    `<g transform="translate(${pair(component)})">`,
+    ...[...component.routes.keys()].map(
       (link) =>
-        `<path class="link ${link.kind}${island.strays.has(link) ? ' stray' : ''}" data-ends="${anchorOf(link.from)} ${anchorOf(link.to)}" d="${linkPath(link, island, shown)}"/>`,
+        `<path class="link ${link.kind}${component.unrouted.has(link) ? ' stray' : ''}" data-ends="${anchorOf(link.from)} ${anchorOf(link.to)}" d="${linkPath(link, component, shown)}"/>`,
     ),
-    ...[...island.boxes].map(
+    ...[...component.boxes].map(
       ([table, box]) =>
         `<a href="#${anchorOf(table)}"><g transform="translate(${pair(box)})">${tableShape(table, shown.get(table) ?? [], box)}</g></a>`,
     ),
@@ -107,15 +107,11 @@ function tableShape(table: Table, columns: readonly Column[], { width, height }:
 }
 
 /** From the referring column, with a crow's foot for "many", to the key that it refers to, with a bar for "one". */
-function linkPath(link: Link, { boxes, routes }: Island, shown: Shown): string {
+function linkPath(link: DiagramLink, { boxes, routes }: Component, shown: Shown): string {
   const [from, to] = [boxes.get(link.from), boxes.get(link.to)];
   if (!from || !to) return '';
   const port = (table: Table, box: Box, column: string | undefined, side: number): Point => {
-    const position =
-      shown
-        .get(table)
-        ?.slice(0, maxColumns)
-        .findIndex(({ name }) => name === column) ?? -1;
+    const position = (shown.get(table) ?? []).slice(0, maxColumns).findIndex(({ name }) => name === column);
     return {
       x: side > 0 ? box.x + box.width : box.x,
       y: box.y + (position < 0 ? headHeight / 2 : rowMiddle(position)),
@@ -135,7 +131,7 @@ function linkPath(link: Link, { boxes, routes }: Island, shown: Shown): string {
   return `M${pair(start)}L${pair(first)}${curve}L${pair(end)}${foot}${bar(end, into)}`;
 }
 
-/** Level at every point, so that it meets the sides of boxes squarely. */
+/** Horizontal at every point, so that it meets the sides of boxes squarely. */
 function curveThrough(start: Point, points: readonly Point[]): string {
   const curves = points.map((point, position) => {
     const before = points[position - 1] ?? start;

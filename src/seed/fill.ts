@@ -1,8 +1,9 @@
 import { base, en, Faker, generateMersenne53Randomizer, zh_CN } from '@faker-js/faker';
 import { ClientNames } from '../codegen/names.js';
 import type { Model } from '../model/entity.js';
+import type { Row } from '../runtime/decode.js';
 import type { Definition } from '../runtime/definition.js';
-import { isRequiredReference, type KeysOf, type Row, RowMaker, tenantPropertyOf } from './rows.js';
+import { isRequiredReference, type KeysOf, RowMaker, tenantPropertyOf } from './rows.js';
 
 /** The part of a repository that seeding uses. */
 export interface SeedRepository {
@@ -11,7 +12,7 @@ export interface SeedRepository {
   withDeleted(): SeedRepository;
 }
 
-export interface FillOptions {
+interface FillOptions {
   readonly rows: number;
   readonly seed: number;
   readonly tenants: number;
@@ -28,7 +29,7 @@ export async function fill(
   { rows, seed, tenants }: FillOptions,
 ): Promise<string[]> {
   const randomizer = generateMersenne53Randomizer(seed);
-  const dice = {
+  const generators = {
     faker: new Faker({ locale: [en, base], randomizer }),
     chinese: new Faker({ locale: [zh_CN, en, base], randomizer }),
     today: new Date(new Date().toISOString().slice(0, 10)),
@@ -40,11 +41,11 @@ export async function fill(
   for (const name of order) {
     const [entity, own] = [entities.get(name), definition.entities[name]];
     if (!entity || !own) continue;
-    const [repository, maker] = [repositoryOf(name), new RowMaker(entity, own, dice)];
+    const [repository, maker] = [repositoryOf(name), new RowMaker(entity, own, generators)];
     const select = maker.uniqueProperties;
     const existing = select.length > 0 ? await repository.withDeleted().find({ select }) : [];
     for (const row of existing) maker.remember(row);
-    // Each entity has dice of its own, so that a new one leaves the others' rows as they were.
+    // The generator is reseeded for each entity, so that adding an entity leaves the others' rows as they were.
     randomizer.seed([seed, existing.length, ...Buffer.from(entity.fullName)]);
 
     const tenantIsText = own.fields[tenantPropertyOf(own) ?? '']?.type.includes('CHAR');
@@ -52,7 +53,7 @@ export async function fill(
     const targets = (own.references ?? []).map(({ to }) => to);
     let keysOf: KeysOf | undefined;
     for (let made = 0; made < rows; ) {
-      // Rows that refer to their own table come in growing waves, each referring to those before.
+      // Rows that refer to their own table are inserted in growing batches, each referring to earlier ones.
       const refersToItself = targets.includes(name);
       const length = Math.min(rows - made, refersToItself ? Math.max(made, tenants) : batchSize);
       const known = keysOf && !refersToItself ? keysOf : await readKeys(targets, definition, repositoryOf);
@@ -94,8 +95,8 @@ async function readKeys(
     const [key, tenant] = [target?.key ?? [], target && tenantPropertyOf(target)];
     const rows = await repositoryOf(name).find({ select: [...new Set(tenant ? [...key, tenant] : key)] });
     // Sorted here, because a key need not be sortable and collations differ.
-    const spelled = rows.map((row) => ({ row, order: key.map((part) => String(row[part]).padStart(20)).join() }));
-    for (const { row } of spelled.sort((a, b) => (a.order < b.order ? -1 : 1))) {
+    const sortable = rows.map((row) => ({ row, order: key.map((part) => String(row[part]).padStart(20)).join() }));
+    for (const { row } of sortable.sort((a, b) => (a.order < b.order ? -1 : 1))) {
       const list = tenant ? `${name} ${row[tenant]}` : name;
       if (!lists.has(list)) lists.set(list, []);
       lists.get(list)?.push(key.map((part) => row[part]));

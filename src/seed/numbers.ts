@@ -1,26 +1,26 @@
 import { isUnsigned } from '../codegen/definition.js';
 import { integerRange } from '../model/column-type.js';
 import { formatDecimal, parseDecimal } from '../model/decimal.js';
-import type { Dice, Sample } from './value-spec.js';
+import type { Generators, ValueSpec } from './value-spec.js';
 
 type Bound = string | number | undefined;
 
 /** An exact number as text, with at most `places` places. It may still break a rule, if the rules leave no number. */
-export function makeNumber(sample: Sample, places: number, { faker, stretch }: Dice): string {
-  const { rules, mock } = sample;
+export function makeNumber(spec: ValueSpec, places: number, { faker, anyValid }: Generators): string {
+  const { rules, mock } = spec;
   const { min, max, minFraction = 0, maxFraction = Math.max(2, minFraction) } = mock.numberRule ?? {};
-  const scale = Math.min(places, rules.fractionDigits ?? places, stretch || rules.multipleOf ? places : maxFraction);
+  const scale = Math.min(places, rules.fractionDigits ?? places, anyValid || rules.multipleOf ? places : maxFraction);
   const one = 10n ** BigInt(scale);
   const floor = (bound: Bound, offset = 0n): bigint | undefined => unitsOf(bound, scale, floorDivide, offset);
   const ceiling = (bound: Bound, offset = 0n): bigint | undefined => unitsOf(bound, scale, ceilingDivide, offset);
 
   const digitLimit = rules.wholeDigits === undefined ? undefined : 10n ** BigInt(rules.wholeDigits) * one - 1n;
-  const limit = least(columnLimit(sample, one), digitLimit);
-  const lowest = greatest(isUnsigned(sample.type) ? 0n : -limit, ceiling(rules.min), floor(rules.above, 1n));
+  const limit = least(columnLimit(spec, one), digitLimit);
+  const lowest = greatest(isUnsigned(spec.type) ? 0n : -limit, ceiling(rules.min), floor(rules.above, 1n));
   const highest = least(limit, floor(rules.max), ceiling(rules.below, -1n));
 
   // Within what is allowed: the mock rule's range, or else small positive numbers.
-  const span = (stretch ? 1_000_000_000n : 1000n) * one;
+  const span = (anyValid ? 1_000_000_000n : 1000n) * one;
   const step = floor(rules.multipleOf) || 1n;
   const clamp = (units: bigint): bigint => least(highest, greatest(lowest, units));
   const top = least(highest, floor(max));
@@ -31,7 +31,7 @@ export function makeNumber(sample: Sample, places: number, { faker, stretch }: D
   return formatDecimal({ units: faker.number.bigInt({ min: first, max: greatest(first, last) }) * step, scale });
 }
 
-function columnLimit({ column }: Sample, one: bigint): bigint {
+function columnLimit({ column }: ValueSpec, one: bigint): bigint {
   if (column && 'precision' in column) return 10n ** BigInt(column.precision - column.scale) * one - 1n;
   return ((column && integerRange(column)?.max) ?? 2n ** 31n - 1n) * one;
 }
@@ -50,13 +50,9 @@ function floorDivide(dividend: bigint, divisor: bigint): bigint {
 }
 
 function least(first: bigint, ...others: (bigint | undefined)[]): bigint {
-  return ascending([first, ...others])[0] ?? first;
+  return others.reduce<bigint>((low, value) => (value !== undefined && value < low ? value : low), first);
 }
 
 function greatest(first: bigint, ...others: (bigint | undefined)[]): bigint {
-  return ascending([first, ...others]).at(-1) ?? first;
-}
-
-function ascending(values: readonly (bigint | undefined)[]): bigint[] {
-  return values.filter((value) => value !== undefined).sort((a, b) => Number(a - b));
+  return others.reduce<bigint>((high, value) => (value !== undefined && value > high ? value : high), first);
 }

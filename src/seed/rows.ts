@@ -2,31 +2,32 @@ import { propertyNames } from '../codegen/names.js';
 import { HopeDbError } from '../errors.js';
 import { familyOf, maxLength } from '../model/column-type.js';
 import { type Entity, type StoredField, storedFields } from '../model/entity.js';
+import type { Row } from '../runtime/decode.js';
 import type { EntityDefinition, ReferenceDefinition } from '../runtime/definition.js';
 import { codecFor } from '../runtime/values/codec.js';
-import { Misfit } from '../runtime/values/guards.js';
+import { InvalidValue } from '../runtime/values/guards.js';
 import { compileRules } from '../runtime/values/rules.js';
-import type { Dice, Sample } from './value-spec.js';
+import type { Generators, ValueSpec } from './value-spec.js';
 import { makeValue } from './values.js';
 
-export type Row = Record<string, unknown>;
 /** The keys of the rows that a reference from one tenant may lead to. */
 export type KeysOf = (entity: string, tenant: unknown) => readonly (readonly unknown[])[];
 
+/** After `likely` attempts any valid value will do, after `beforeNull` so will NULL, and after `most` it fails. */
 const attempts = { likely: 5, beforeNull: 300, most: 1000 };
 
-interface Slot {
+interface SeededField {
   readonly property: string;
   readonly field: StoredField;
-  readonly sample: Sample;
+  readonly spec: ValueSpec;
   readonly check: (value: unknown) => void;
 }
 
 /** Makes rows of one entity that keep its rules and its unique keys. */
 export class RowMaker {
-  /** The properties that existing rows must be known by. */
+  /** The properties to read from existing rows and pass to `remember`. */
   readonly uniqueProperties: readonly string[];
-  readonly #slots: readonly Slot[];
+  readonly #seeded: readonly SeededField[];
   readonly #uniqueKeys: readonly { readonly fields: readonly string[]; readonly taken: Set<string> }[];
   readonly #tenantProperty: string | undefined;
   /** For one-to-one references: how many of a list of keys are used up. */
@@ -35,27 +36,27 @@ export class RowMaker {
   constructor(
     readonly entity: Entity,
     readonly definition: EntityDefinition,
-    private readonly dice: Omit<Dice, 'stretch'>,
+    private readonly generators: Omit<Generators, 'anyValid'>,
   ) {
     const names = propertyNames(entity.fields);
-    const slots = storedFields(entity).map((field): Slot => {
+    const seeded = storedFields(entity).map((field): SeededField => {
       const property = names.get(field) ?? field.name;
       const own = definition.fields[property];
       const rules = own?.rules ?? {};
-      const sample = { name: field.name, type: field.type, column: field.column.type, rules, mock: field.mock ?? {} };
+      const spec = { name: field.name, type: field.type, column: field.column.type, rules, mock: field.mock ?? {} };
       const [codec, checkRules] = [codecFor(field.column.type, own), compileRules(rules)];
       const check = (value: unknown): void => {
         codec.encode(value, true);
         checkRules(value);
       };
-      return { property, field, sample, check };
+      return { property, field, spec, check };
     });
-    this.#slots = slots.filter(({ field }) => isOursToFill(field));
+    this.#seeded = seeded.filter(({ field }) => isOursToFill(field));
     this.#tenantProperty = tenantPropertyOf(definition);
     const filled = new Set([
       this.#tenantProperty,
-      ...this.#slots.map(({ property }) => property),
-      ...slots.flatMap(({ field, property }) => (field.reference && field.insertable !== false ? property : [])),
+      ...this.#seeded.map(({ property }) => property),
+      ...seeded.flatMap(({ field, property }) => (field.reference && field.insertable !== false ? property : [])),
     ]);
     this.#uniqueKeys = keysToKeep(definition, filled).map((fields) => ({ fields, taken: new Set() }));
     this.uniqueProperties = [...new Set(this.#uniqueKeys.flatMap(({ fields }) => fields))];
@@ -71,8 +72,8 @@ export class RowMaker {
     let open: readonly string[] = Object.keys(this.definition.fields);
 
     for (let attempt = 0; attempt < attempts.most; attempt++) {
-      for (const slot of this.#slots) {
-        if (open.includes(slot.property)) row[slot.property] = this.#value(slot, attempt);
+      for (const field of this.#seeded) {
+        if (open.includes(field.property)) row[field.property] = this.#value(field, attempt);
       }
       for (const reference of this.definition.references ?? []) {
         if (reference.fields.some((name) => open.includes(name)))
@@ -93,10 +94,10 @@ export class RowMaker {
     });
   }
 
-  #value({ field, sample, check }: Slot, attempt: number): unknown {
-    const { faker } = this.dice;
+  #value({ field, spec, check }: SeededField, attempt: number): unknown {
+    const { faker } = this.generators;
     const { column } = field;
-    const mayBeNull = column.nullable && !sample.rules.required;
+    const mayBeNull = column.nullable && !spec.rules.required;
     if (mayBeNull && attempt > attempts.beforeNull) return null;
     if (column.generated && familyOf(column.type) === 'integer')
       return faker.number.bigInt({ min: 1n, max: 2n ** 62n });
@@ -105,12 +106,12 @@ export class RowMaker {
 
     let reason = '';
     for (let tried = attempt; tried < attempt + attempts.most; tried++) {
-      const value = makeValue(sample, { ...this.dice, stretch: tried >= attempts.likely });
+      const value = makeValue(spec, { ...this.generators, anyValid: tried >= attempts.likely });
       try {
         check(value);
         return value;
       } catch (error) {
-        if (!(error instanceof Misfit)) throw error;
+        if (!(error instanceof InvalidValue)) throw error;
         reason = error.reason;
       }
     }
@@ -139,7 +140,7 @@ export class RowMaker {
     const position =
       isOneToOne && attempt < attempts.likely
         ? next % keys.length
-        : this.dice.faker.number.int(Math.max(0, keys.length - 1));
+        : this.generators.faker.number.int(Math.max(0, keys.length - 1));
     const key = !isRequired && attempt > attempts.beforeNull ? undefined : keys[position];
     for (const name of fields) row[name] = key?.[reference.fields.indexOf(name)] ?? null;
   }
@@ -167,22 +168,22 @@ function keysToKeep({ key = [], unique = [], fields }: EntityDefinition, filled:
     .filter((names) => names.length > 0);
 }
 
-/** UUIDs are made here and not by the repository, so that they repeat too. */
+/** UUID keys are made here and not by the repository, so that the same seed gives the same keys. */
 function isOursToFill({ role, reference, insertable, column, constraints, mock }: StoredField): boolean {
   if ((role && role !== 'id') || reference || insertable === false) return false;
   if (column.generated) return column.generated.strategy === 'uuid';
-  // What a `column_definition` accepts is unknown, unless constraints say.
+  // Only the engine knows what a `column_definition` accepts, so it is filled only if it must be or has rules.
   const isRequired = !column.nullable || /\bNOT\s+NULL\b/i.test(column.definition ?? '');
   return column.definition === undefined || isRequired || constraints !== undefined || mock !== undefined;
 }
 
 /** Ignores letter case and trailing zeros, as a collation or a DECIMAL may. */
 function fingerprint(row: Row, fields: readonly string[]): string {
-  const spell = (value: unknown): string =>
+  const asText = (value: unknown): string =>
     typeof value === 'object' ? JSON.stringify(value instanceof Uint8Array ? [...value] : value) : String(value);
   return fields
     .map((name) =>
-      spell(row[name])
+      asText(row[name])
         .toLowerCase()
         .replace(/(\.\d*?)0+$/, '$1')
         .replace(/\.$/, ''),

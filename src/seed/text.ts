@@ -3,9 +3,9 @@ import { maxLength } from '../model/column-type.js';
 import { snakeCase } from '../model/naming.js';
 import type { StringRule } from '../proto/declarations.js';
 import { compilePattern } from '../runtime/values/rules.js';
-import type { Dice, Sample } from './value-spec.js';
+import type { Generators, ValueSpec } from './value-spec.js';
 
-type Maker = (dice: Dice) => string;
+type Maker = (generators: Generators) => string;
 
 /** Addresses are under example domains, so that no mail ever reaches a person. */
 const natures = new Map<string, Maker>([
@@ -31,7 +31,7 @@ const natures = new Map<string, Maker>([
   ['USERNAME', ({ faker }) => faker.internet.username()],
 ]);
 
-/** A Chinese name starts with the family's. */
+/** In a Chinese name the family name comes FIRST. */
 const chineseParts = new Map<string, Maker>([
   ['FIRST', ({ chinese }) => chinese.person.lastName()],
   ['LAST', ({ chinese }) => chinese.person.firstName()],
@@ -48,29 +48,29 @@ const pools = new Map([
   ['SYMBOL', '!#$%&*+-=?@'],
 ]);
 
-export function makeText(sample: Sample, dice: Dice): string {
-  const { rules, mock, column } = sample;
-  const { faker } = dice;
+export function makeText(spec: ValueSpec, generators: Generators): string {
+  const { rules, mock, column } = spec;
+  const { faker } = generators;
   const candidates = mock.stringRule?.candidates;
   if (candidates?.length) return faker.helpers.arrayElement(candidates);
 
   const longest = Math.min(rules.maxLength ?? Infinity, (column && maxLength(column)) ?? Infinity);
   const shortest = Math.max(rules.minLength ?? 0, Math.min(1, longest));
-  const text = fit(likelyText(sample, dice), shortest, longest, dice);
-  if (rules.email && (!text.includes('@') || !/\.(com|net|org)$/.test(text) || dice.stretch)) {
+  const text = fit(likelyText(spec, generators), shortest, longest, generators);
+  if (rules.email && (!text.includes('@') || !/\.(com|net|org)$/.test(text) || generators.anyValid)) {
     const domain = longest > 15 ? '@example.com' : '@a.b';
     const room = Math.max(1, shortest - domain.length, Math.min(10, longest - domain.length));
     if (rules.pattern === undefined) return faker.string.alphanumeric({ length: room, casing: 'lower' }) + domain;
   }
   if (rules.pattern === undefined || compilePattern(rules.pattern).test(text)) return text;
-  return matching(rules.pattern, Math.min(longest, Math.max(8, shortest * 2)), dice);
+  return matching(rules.pattern, Math.min(longest, Math.max(8, shortest * 2)), generators);
 }
 
-function likelyText({ name, rules, mock, column }: Sample, dice: Dice): string {
-  const { faker, chinese } = dice;
-  if (mock.stringRule) return drawn(mock.stringRule, dice);
+function likelyText({ name, rules, mock, column }: ValueSpec, generators: Generators): string {
+  const { faker, chinese } = generators;
+  if (mock.stringRule) return drawn(mock.stringRule, generators);
   const part = chineseParts.get((mock.chineseNameRule ?? mock.chinaAddressRule)?.type ?? '');
-  if (part) return part(dice);
+  if (part) return part(generators);
   if (mock.chineseNameRule) return chinese.person.fullName();
   if (mock.chineseRule) {
     const { min = 2, max = Math.max(min, 8), length = faker.number.int({ min, max }) } = mock.chineseRule;
@@ -80,32 +80,32 @@ function likelyText({ name, rules, mock, column }: Sample, dice: Dice): string {
   const declared = mock.chinaAddressRule ? 'CN_ADDRESS' : (mock.nature ?? (rules.email ? 'EMAIL' : undefined));
   const lastWord = snakeCase(name).split('_').at(-1)?.toUpperCase() ?? '';
   const maker = natures.get(declared ?? lastWord);
-  if (dice.stretch)
+  if (generators.anyValid)
     return declared && maker
-      ? `${maker(dice)} ${faker.string.numeric(6)}`
+      ? `${maker(generators)} ${faker.string.numeric(6)}`
       : faker.string.alphanumeric({ length: column ? 12 : { min: 1, max: 12 } });
-  if (maker) return maker(dice);
+  if (maker) return maker(generators);
   if (lastWord === 'CODE') return faker.string.alphanumeric({ length: 8, casing: 'upper' });
   return column && maxLength(column) === undefined
     ? faker.lorem.paragraph()
     : faker.word.words({ count: { min: 1, max: 3 } });
 }
 
-function drawn({ length, min, max, pool = '', customizedPool }: StringRule, { faker }: Dice): string {
+function drawn({ length, min, max, pool = '', customizedPool }: StringRule, { faker }: Generators): string {
   const least = min ?? Math.min(4, max ?? 4);
   const characters = [...(customizedPool || (pools.get(pool) ?? lower + lower.toUpperCase() + digits))];
   const text = faker.string.fromCharacters(characters, length ?? { min: least, max: Math.max(least, max ?? 12) });
   return pool === 'CAPITALIZE' ? text.charAt(0).toUpperCase() + text.slice(1) : text;
 }
 
-function fit(text: string, shortest: number, longest: number, { faker }: Dice): string {
+function fit(text: string, shortest: number, longest: number, { faker }: Generators): string {
   const cut = [...text].slice(0, longest).join('').trimEnd();
   return cut + faker.string.alpha({ length: Math.max(0, shortest - [...cut].length), casing: 'lower' });
 }
 
-function matching(pattern: string, longestRepeat: number, { faker, stretch }: Dice): string {
+function matching(pattern: string, longestRepeat: number, { faker, anyValid }: Generators): string {
   const generator = new RandExp(pattern.replace(/^\(\?[is]+\)/, '').replace(/\\p\{(L[ul]?|N[d]?)\}/g, asciiClass));
-  generator.max = stretch ? faker.number.int(longestRepeat) : longestRepeat;
+  generator.max = anyValid ? faker.number.int(longestRepeat) : longestRepeat;
   // The generator would draw only the ASCII part of a class such as [\u4e00-\u9fa5].
   if (/\\u|[^ -~]/.test(pattern)) generator.defaultRange.add(0xa1, 0xd7ff);
   generator.randInt = (min, max) => faker.number.int({ min, max });

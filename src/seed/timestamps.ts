@@ -1,4 +1,4 @@
-import type { Dice, Sample } from './value-spec.js';
+import type { Generators, ValueSpec } from './value-spec.js';
 
 const day = 86_400_000;
 const year = 365.25 * day;
@@ -11,8 +11,8 @@ const units = new Map([
   ['HOURS', 3_600_000],
 ]);
 
-/** Without a rule it is in a fixed span, and so the same on any day. */
-export function makeMoment({ rules, mock }: Sample, { faker, today, stretch }: Dice): Date {
+/** Without a rule it falls between fixed dates, so that a seed gives the same value on any day. */
+export function makeTimestamp({ rules, mock }: ValueSpec, { faker, today, anyValid }: Generators): Date {
   const { birthDay, timeGap, timeUnit = 'DAYS', dir } = mock.dateRule ?? {};
   const between = (from: number, to: number): Date => faker.date.between({ from, to: Math.max(from, to) });
   const now = today.getTime();
@@ -21,8 +21,8 @@ export function makeMoment({ rules, mock }: Sample, { faker, today, stretch }: D
     return between(now - (maxAge + 1) * year + 2 * day, now - minAge * year - 2 * day);
   }
 
-  const gap = timeGap === undefined ? (stretch ? 100 : 1) * year : timeGap * (units.get(timeUnit) ?? day);
+  const gap = timeGap === undefined ? (anyValid ? 100 : 1) * year : timeGap * (units.get(timeUnit) ?? day);
   if ((rules.time ?? dir)?.startsWith('FUTURE')) return between(now + day, now + gap);
   if (mock.dateRule) return between(now - gap, now - 1);
-  return between(Date.UTC(stretch ? 1900 : 2020, 0), Date.UTC(2025, 0));
+  return between(Date.UTC(anyValid ? 1900 : 2020, 0), Date.UTC(2025, 0));
 }

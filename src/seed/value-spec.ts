@@ -5,7 +5,7 @@ import type { MockRule } from '../proto/declarations.js';
 import type { Rules } from '../runtime/definition.js';
 
 /** What one made-up value must be. */
-export interface Sample {
+export interface ValueSpec {
   /** The field's name, which hints at what it holds. */
   readonly name: string;
   readonly type: ValueType;
@@ -15,11 +15,11 @@ export interface Sample {
   readonly mock: MockRule;
 }
 
-export interface Dice {
+export interface Generators {
   readonly faker: Faker;
   readonly chinese: Faker;
   /** Midnight in UTC, so that rules that count from now give the same rows all day. */
   readonly today: Date;
-  /** Likely values have run out, as under a unique key. Any valid one will do. */
-  readonly stretch: boolean;
+  /** Set once realistic values have run out, as under a unique key. */
+  readonly anyValid: boolean;
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { check } from '../../src/commands/check.js';
-import { type RuleId, ruleIds } from '../../src/lint/rules.js';
+import { type LintRuleId, ruleIds } from '../../src/lint/rules.js';
 import { createProject } from '../support/project.js';
 import { entity, field, protoFile } from '../support/proto.js';
 import { findingsOf, item, rulesOf, type Source } from './support.js';
@@ -31,7 +31,7 @@ const ignoring = (text: string, options = '') => `// hope-db-ignore ${text}\n${d
 
 type Cases = { fires: Source[]; quiet: Source[] };
 
-const cases: Record<Exclude<RuleId, 'reused-field-number'>, Cases> = {
+const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
   'default-outside-enum': { fires: [state('default_value: "NA"')], quiet: [state('default_value: "NEW"')] },
   'decimal-without-precision': { fires: [decimal('')], quiet: [decimal('precision: 9')] },
   'uuid-on-integer': { fires: [uuid('int64')], quiet: [uuid('string')] },

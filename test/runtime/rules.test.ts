@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { definitionOf } from '../../src/codegen/definition.js';
+import { clientDefinition } from '../../src/codegen/definition.js';
 import { loadConfig } from '../../src/project/config.js';
 import { loadModel } from '../../src/project/load-model.js';
 import { connect } from '../../src/runtime/index.js';
@@ -49,7 +49,7 @@ test('each constraint of hope.swagger.field is enforced', async () => {
   );
   project.declare(entity('Item', 'wires: [IDENTIFIABLE]', ...fields));
   await raw.run((await project.ok('ddl', '--dialect', 'sqlite')).stdout);
-  const db = await connect(definitionOf(loadModel(loadConfig({ cwd: project.cwd, env: {} }))), raw.url);
+  const db = await connect(clientDefinition(loadModel(loadConfig({ cwd: project.cwd, env: {} }))), raw.url);
   const create = (place: 2 | 3) =>
     untyped(
       Reflect.get(db, 'item'),

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
-import { definitionOf } from '../../src/codegen/definition.js';
+import { clientDefinition } from '../../src/codegen/definition.js';
 import { loadConfig } from '../../src/project/config.js';
 import { loadModel } from '../../src/project/load-model.js';
 import { connect, type Repository, type Table, UniqueViolationError } from '../../src/runtime/index.js';
@@ -46,7 +46,7 @@ async function open(engine: Engine, settings: object, tableOptions: string) {
   );
   await project.ok('diff', '--write', 'orders');
   await project.ok('migrate', '--url', raw.url);
-  const db = await connect<Types>(definitionOf(loadModel(loadConfig({ cwd: project.cwd, env: {} }))), raw.url);
+  const db = await connect<Types>(clientDefinition(loadModel(loadConfig({ cwd: project.cwd, env: {} }))), raw.url);
   onTestFinished(() => db.close());
   return db;
 }

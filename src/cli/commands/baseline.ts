@@ -2,16 +2,15 @@ import { type BaselineOptions, type BaselineResult, baseline } from '../../comma
 import { subjectOf } from '../../drift/difference.js';
 import { displayName } from '../../model/lookup.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
-import { counted, schemaFlag } from '../progress.js';
+import { schemaFlag } from '../flags.js';
+import { counted } from '../progress.js';
 import type { Terminal } from '../terminal.js';
 
-export const command: Command<Pick<BaselineOptions, 'to' | 'dryRun' | 'schema'> & { readonly json?: boolean }> = {
+export const command: Command<Pick<BaselineOptions, 'to' | 'dryRun' | 'schema'>> = {
   flags: [
     { usage: '--to <id>', description: 'the last changeset or file that the database has (default: the best fit)' },
     { usage: '--dry-run', description: 'compare only: write no file and record nothing' },
     schemaFlag,
-    jsonFlag,
   ],
   examples: [
     ['baseline --url postgres://localhost/shop', 'adopt a database, and start the changelog if there is none'],

@@ -2,14 +2,13 @@ import { check } from '../../commands/check.js';
 import { type Diagnostic, isError } from '../../errors.js';
 import { groupRepeats, isLintFinding } from '../../lint/group.js';
 import { type Command, exitCodes } from '../command.js';
-import { dialectFlag, jsonFlag } from '../flags.js';
+import { dialectFlag } from '../flags.js';
 import { counted } from '../progress.js';
 
-export const command: Command<{ readonly dialect?: string; readonly all?: boolean; readonly json?: boolean }> = {
+export const command: Command<{ readonly dialect?: string; readonly all?: boolean }> = {
   flags: [
     dialectFlag("also check this engine's limits (default: from the config or the URL)"),
     { usage: '--all', description: "show every finding in full, without grouping a rule's repeats" },
-    jsonFlag,
   ],
   examples: [
     ['check', 'lint, and fail if the protos have errors or the changelog is behind them'],

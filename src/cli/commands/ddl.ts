@@ -1,9 +1,9 @@
 import { ddl } from '../../commands/ddl.js';
 import { type Command, exitCodes } from '../command.js';
-import { dialectFlag, jsonFlag } from '../flags.js';
+import { dialectFlag } from '../flags.js';
 
-export const command: Command<{ readonly dialect?: string; readonly json?: boolean }> = {
-  flags: [dialectFlag('the engine to write for (default: from the config or the URL)'), jsonFlag],
+export const command: Command<{ readonly dialect?: string }> = {
+  flags: [dialectFlag('the engine to write for (default: from the config or the URL)')],
   examples: [
     ['ddl --dialect postgres', 'print every table, index and view'],
     ['ddl --dialect sqlite | sqlite3 shop.db', 'build a database without a changelog'],

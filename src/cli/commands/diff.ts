@@ -4,16 +4,11 @@ import type { Guess } from '../../diff/diff.js';
 import type { Diagnostic } from '../../errors.js';
 import { displayName } from '../../model/lookup.js';
 import { type Command, exitCodes } from '../command.js';
-import { dialectFlag, jsonFlag } from '../flags.js';
-import type { Paint, Style, Terminal } from '../terminal.js';
+import { dialectFlag } from '../flags.js';
+import { type Paint, signs } from '../paint.js';
+import type { Terminal } from '../terminal.js';
 
-const signs: Record<Remark['action'], readonly [string, Style]> = {
-  add: ['+', 'green'],
-  drop: ['-', 'red'],
-  change: ['~', 'yellow'],
-};
-
-export const command: Command<DiffOptions & { readonly exitCode?: boolean; readonly json?: boolean }> = {
+export const command: Command<DiffOptions & { readonly exitCode?: boolean }> = {
   flags: [
     { usage: '--write <name>', description: 'append the changes to the changelog as a new file' },
     { usage: '--allow-destructive', description: 'write changes that drop a table or column' },
@@ -31,7 +26,6 @@ export const command: Command<DiffOptions & { readonly exitCode?: boolean; reado
     },
     dialectFlag('also print the SQL for this engine'),
     { usage: '--exit-code', description: 'exit with 3 if there are changes' },
-    jsonFlag,
   ],
   examples: [
     ['diff --dialect postgres', 'show the changes and their SQL'],
@@ -60,11 +54,11 @@ function show({ changes, discards, sql, file }: DiffResult, terminal: Terminal):
     ...change.details.map((detail) => `    ${lineFor(detail, terminal.paint)}`),
   ]);
   if (sql) {
-    const checks = sql.checks.map(({ table, problem }) =>
+    const rowChecks = sql.checks.map(({ table, problem }) =>
       oneLine(`migrate stops if rows of ${displayName(table)} ${problem}`),
     );
     // As comments, so that the whole output is a script.
-    terminal.print(`${[...lines, ...checks].map((line) => `-- ${line}`).join('\n')}\n\n${sql.script}`);
+    terminal.print(`${[...lines, ...rowChecks].map((line) => `-- ${line}`).join('\n')}\n\n${sql.script}`);
   } else {
     terminal.print(lines.join('\n'));
   }

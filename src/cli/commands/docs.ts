@@ -1,12 +1,10 @@
 import { type DocsOptions, docs } from '../../commands/docs.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
 
-export const command: Command<Pick<DocsOptions, 'out' | 'title'> & { readonly json?: boolean }> = {
+export const command: Command<Pick<DocsOptions, 'out' | 'title'>> = {
   flags: [
     { usage: '--out <dir>', description: 'the folder for index.html, schema.md and diagram.svg', required: true },
     { usage: '--title <text>', description: 'the heading of the pages (default: Database schema)' },
-    jsonFlag,
   ],
   examples: [['docs --out site --title Shop', 'write a page that works offline, and the same as Markdown']],
 

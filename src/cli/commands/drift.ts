@@ -2,9 +2,9 @@ import { type DriftOptions, type DriftResult, drift, driftOfFleet } from '../../
 import { subjectOf } from '../../drift/difference.js';
 import { displayName } from '../../model/lookup.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
+import { schemaFlag } from '../flags.js';
 import { type FleetFlags, fleetFlags, showFleet } from '../fleet.js';
-import { counted, schemaFlag } from '../progress.js';
+import { counted } from '../progress.js';
 import type { Terminal } from '../terminal.js';
 
 export const command: Command<FleetFlags & DriftOptions> = {
@@ -12,7 +12,6 @@ export const command: Command<FleetFlags & DriftOptions> = {
     { usage: '--accept-views', description: 'take the views as they stand for right, as after a server upgrade' },
     schemaFlag,
     ...fleetFlags,
-    jsonFlag,
   ],
   examples: [
     ['drift --url postgres://localhost/shop', 'find what was changed by hand'],

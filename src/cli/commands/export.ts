@@ -1,14 +1,13 @@
 import { type ExportOptions, exportChangelog } from '../../commands/export.js';
 import { exportFormats } from '../../export/format.js';
 import { type Command, exitCodes } from '../command.js';
-import { dialectFlag, jsonFlag } from '../flags.js';
+import { dialectFlag } from '../flags.js';
 
-export const command: Command<Pick<ExportOptions, 'format' | 'out' | 'dialect'> & { readonly json?: boolean }> = {
+export const command: Command<Pick<ExportOptions, 'format' | 'out' | 'dialect'>> = {
   flags: [
     { usage: '--format <name>', description: 'the tool to write for', choices: exportFormats, required: true },
     { usage: '--out <dir>', description: 'the folder to write to; files that are there stay', required: true },
     dialectFlag('write for this engine only (default: all engines; for sql, from the config or the URL)'),
-    jsonFlag,
   ],
   examples: [
     ['export --format liquibase --out db/liquibase', 'write master.xml and a changelog for each file'],

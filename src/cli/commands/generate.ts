@@ -1,22 +1,20 @@
 import { type GenerateResult, generate, watchGenerate } from '../../commands/generate.js';
 import { HopeDbError, UsageError } from '../../errors.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
 import type { Terminal } from '../terminal.js';
 
-interface Flags {
+interface GenerateFlags {
   readonly out: string;
   readonly watch?: boolean;
   readonly check?: boolean;
   readonly json?: boolean;
 }
 
-export const command: Command<Flags> = {
+export const command: Command<GenerateFlags> = {
   flags: [
     { usage: '--out <dir>', description: 'the folder for the client, whose entry is index.ts', required: true },
     { usage: '--watch', description: 'generate again whenever a proto or a setting changes' },
     { usage: '--check', description: 'write nothing, and exit with 3 if the client is out of date' },
-    jsonFlag,
   ],
   examples: [
     ['generate --out src/generated', 'write the client'],
@@ -38,7 +36,7 @@ export const command: Command<Flags> = {
   },
 };
 
-function show({ warnings, ...result }: GenerateResult, { out, check, json }: Flags, terminal: Terminal): void {
+function show({ warnings, ...result }: GenerateResult, { out, check, json }: GenerateFlags, terminal: Terminal): void {
   terminal.report(warnings);
   const lines = [
     ...result.changed.map((path) => `${check ? 'Out of date:' : 'Wrote'} ${path}`),

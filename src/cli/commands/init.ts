@@ -1,15 +1,14 @@
 import { type InitOptions, init } from '../../commands/init.js';
 import { type Command, exitCodes } from '../command.js';
-import { dialectFlag, jsonFlag } from '../flags.js';
+import { dialectFlag } from '../flags.js';
 
-export const command: Command<Pick<InitOptions, 'definitions' | 'dialect'> & { readonly json?: boolean }> = {
+export const command: Command<Pick<InitOptions, 'definitions' | 'dialect'>> = {
   flags: [
     {
       usage: '--definitions [dir]',
       description: 'also place the option definitions, for protoc, buf and editors (default: in the proto folder)',
     },
     dialectFlag('the engine to name in the config'),
-    jsonFlag,
   ],
   examples: [
     ['init', 'Start a project here, or set hope-db up in an ApiHug one'],

@@ -7,20 +7,19 @@ import {
 } from '../../commands/migrate.js';
 import { UsageError } from '../../errors.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
+import { runFlags } from '../flags.js';
 import { type FleetFlags, fleetFlags, showFleet } from '../fleet.js';
-import { counted, runFlags, showEvents } from '../progress.js';
+import { counted, showEvents } from '../progress.js';
 
-type Flags = MigrateOptions & FleetFlags & Pick<MigrateFleetOptions, 'canaries' | 'maxFailures'>;
+type MigrateFlags = MigrateOptions & FleetFlags & Pick<MigrateFleetOptions, 'canaries' | 'maxFailures'>;
 
-export const command: Command<Flags> = {
+export const command: Command<MigrateFlags> = {
   flags: [
     { usage: '--to <id>', description: 'stop after this changeset or file' },
     ...runFlags,
     ...fleetFlags,
     { usage: '--canaries <n>', description: 'targets to migrate one by one first (default: 1)', count: true },
     { usage: '--max-failures <n>', description: 'failed targets to put up with (default: 0)', count: true },
-    jsonFlag,
   ],
   examples: [
     ['migrate --url postgres://localhost/shop', 'apply what is pending'],

@@ -1,13 +1,11 @@
 import { type PullOptions, pull } from '../../commands/pull.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
 
-export const command: Command<Pick<PullOptions, 'out' | 'package' | 'schema'> & { readonly json?: boolean }> = {
+export const command: Command<Pick<PullOptions, 'out' | 'package' | 'schema'>> = {
   flags: [
     { usage: '--out <dir>', description: 'the folder to write to; no file is overwritten', required: true },
     { usage: '--package <name>', description: 'the package of the messages (default: app)' },
     { usage: '--schema <name>', description: 'read only this PostgreSQL schema, in place of the default one' },
-    jsonFlag,
   ],
   examples: [
     ['pull --out proto --url postgres://localhost/shop', 'write a proto for each table'],

@@ -4,7 +4,7 @@ import { markdown } from '../../review/formats/markdown.js';
 import { sarif } from '../../review/formats/sarif.js';
 import { type Level, levels, type Report, reaches } from '../../review/report.js';
 import { type Command, exitCodes } from '../command.js';
-import { dialectFlag, jsonFlag } from '../flags.js';
+import { dialectFlag } from '../flags.js';
 import { formatReport } from '../review-report.js';
 import type { Terminal } from '../terminal.js';
 
@@ -28,7 +28,6 @@ export const command: Command<ReviewFlags> = {
     },
     dialectFlag('the engine to judge by (default: from the config or the URL, or else all)'),
     { usage: '--sql', description: 'end the terminal report with the SQL' },
-    jsonFlag,
   ],
   examples: [
     ['review --base origin/main', 'see what this branch does to the database'],

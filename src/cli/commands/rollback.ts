@@ -1,14 +1,13 @@
 import { type RollbackOptions, rollback } from '../../commands/rollback.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
-import { runFlags, showEvents } from '../progress.js';
+import { runFlags } from '../flags.js';
+import { showEvents } from '../progress.js';
 
-export const command: Command<RollbackOptions & { readonly json?: true }> = {
+export const command: Command<RollbackOptions> = {
   flags: [
     { usage: '--to <id>', description: 'undo all that came after this changeset or file' },
     { usage: '--allow-destructive', description: 'drop tables and columns even if they hold data' },
     ...runFlags,
-    jsonFlag,
   ],
   examples: [
     ['rollback', 'undo the file that the database got last'],

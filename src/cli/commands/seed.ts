@@ -1,15 +1,12 @@
 import { type SeedOptions, seed } from '../../commands/seed.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
+import { counted } from '../progress.js';
 
-type Flags = Pick<SeedOptions, 'rows' | 'seed' | 'tenants'> & { readonly json?: boolean };
-
-export const command: Command<Flags> = {
+export const command: Command<Pick<SeedOptions, 'rows' | 'seed' | 'tenants'>> = {
   flags: [
     { usage: '--rows <n>', description: 'how many rows to add to each entity', count: true, required: true },
     { usage: '--seed <n>', description: 'the same number gives the same rows (default: 1)', count: true },
     { usage: '--tenants <n>', description: 'deal the rows to tenants 1 to n (default: 2)', count: true },
-    jsonFlag,
   ],
   examples: [
     ['seed --rows 100 --url sqlite:shop.db', 'fill a database for development'],
@@ -19,10 +16,7 @@ export const command: Command<Flags> = {
     const { warnings, ...result } = await seed(flags);
     terminal.report(warnings);
     if (flags.json) terminal.json(result);
-    else
-      terminal.print(
-        `Added ${result.rows} ${result.rows === 1 ? 'row' : 'rows'} to each of: ${result.entities.join(', ')}.`,
-      );
+    else terminal.print(`Added ${counted(result.rows, 'row')} to each of: ${result.entities.join(', ')}.`);
     return exitCodes.done;
   },
 };

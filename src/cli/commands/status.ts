@@ -1,9 +1,8 @@
 import { type ChangesetStatus, type StatusResult, status, statusOfFleet } from '../../commands/status.js';
 import { type Command, exitCodes } from '../command.js';
-import { jsonFlag } from '../flags.js';
+import { schemaFlag } from '../flags.js';
 import { type FleetFlags, fleetFlags, showFleet } from '../fleet.js';
-import { schemaFlag } from '../progress.js';
-import type { Style } from '../terminal.js';
+import type { Style } from '../paint.js';
 
 type State = ChangesetStatus['state'];
 
@@ -18,7 +17,7 @@ const states: readonly (readonly [State, Style, advice?: string])[] = [
 ];
 
 export const command: Command<FleetFlags & { readonly schema?: string }> = {
-  flags: [schemaFlag, ...fleetFlags, jsonFlag],
+  flags: [schemaFlag, ...fleetFlags],
   examples: [
     ['status --url sqlite:shop.db', 'list the changesets and their states'],
     ['status --targets tenants.txt', 'show a line for each database of a fleet'],

@@ -1,7 +1,7 @@
 import type { Remark } from '../../diff/describe/describe.js';
 import type { Finding, Level, Report, Verdict } from '../report.js';
 import { fenced, folded, inline } from './markdown-text.js';
-import { changeLines, type Group, grouped, headline, labelled } from './wording.js';
+import { changeLines, type FindingGroup, grouped, headline, labelled } from './wording.js';
 
 /** By this first line a workflow finds the comment that it wrote before. */
 const marker = '<!-- hope-db review -->';
@@ -23,7 +23,7 @@ const verdictIcons: Record<Verdict, string> = {
 const levelIcons: Record<Level, string> = { error: '❌', danger: '🔴', warning: '🟡', note: '🔹' };
 const signs: Record<Remark['action'], string> = { add: '+', drop: '-', change: '!' };
 
-/** What does not fit a comment gives way, SQL first and the worst findings last. Each cut says so. */
+/** Cuts the report to fit a GitHub comment: the SQL first, and the worst findings last. Each cut is marked. */
 export function markdown(report: Report): string {
   const lines = changeLines(report).map(({ action, text }) => `${signs[action]} ${clipped(text)}`);
   const compose = (listed: number, sqlLength: number): string =>
@@ -58,7 +58,7 @@ function findingsSections(report: Report, listed: number): string[] {
   return [...(serious.length > 0 ? [list(serious)] : []), ...(notes.length > 0 ? [folded('Notes', list(notes))] : [])];
 }
 
-function groupItem(group: Group, report: Report, listed: number): string {
+function groupItem(group: FindingGroup, report: Report, listed: number): string {
   const [{ level, title, consequence, advice }] = group;
   const text = (words: string): string => inline(clipped(words));
   // A message that starts with a number must not open a list of its own.
@@ -71,7 +71,7 @@ function groupItem(group: Group, report: Report, listed: number): string {
   ].join('\n');
 }
 
-/** A parser's complaint means nothing without its place. Other findings name their table. */
+/** A parse error needs its file and line. Other findings name their table. */
 function whereOf({ rule, place }: Finding): string {
   return rule === 'invalid-project' && place ? ` at ${inline(clipped(`${place.file}:${place.line}`))}` : '';
 }

@@ -20,12 +20,12 @@ export function headline({ verdict, findings }: Report): string {
 }
 
 /** Findings that differ only in what they are about, so that the explanation is given once. */
-export type Group = readonly [Finding, ...Finding[]];
+export type FindingGroup = readonly [Finding, ...Finding[]];
 
-export function grouped(findings: readonly Finding[]): Group[] {
+export function grouped(findings: readonly Finding[]): FindingGroup[] {
   const explanation = ({ rule, level, consequence, advice }: Finding): string =>
     [rule, level, consequence, advice].join('\0');
-  return [...groupBy(findings, explanation).values()].flatMap(([first, ...rest]): Group[] =>
+  return [...groupBy(findings, explanation).values()].flatMap(([first, ...rest]): FindingGroup[] =>
     first ? [[first, ...rest]] : [],
   );
 }
@@ -43,7 +43,7 @@ export function inFull(finding: Finding, report: Report): string[] {
   return [labelled(finding, report), consequence, advice].flatMap((text) => (text ? [oneLine(text)] : []));
 }
 
-export interface ChangeLine {
+interface ChangeLine {
   readonly action: Remark['action'];
   /** Indented under its table. */
   readonly text: string;
@@ -60,7 +60,7 @@ export function changeLines({ changes }: Report): ChangeLine[] {
   ]);
 }
 
-/** Control characters could drive a terminal, and those that turn text around could disguise it. */
+/** Control characters could drive a terminal, and bidirectional controls could disguise the text. */
 export function printable(text: string): string {
   return text.replace(/\r\n?/g, '\n').replace(/(?![\n\t])[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, '\ufffd');
 }

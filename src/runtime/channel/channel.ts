@@ -5,7 +5,7 @@ import type { Result, Statement } from '../../../dialects/api/runtime.js';
 export interface Channel {
   run(statement: Statement): Promise<Result>;
   stream(statement: Statement, chunkSize: number): AsyncIterable<Result>;
-  /** Inside a transaction this makes a savepoint. `forApp` says that the app's own code runs until it ends. */
+  /** In a transaction it makes a savepoint. `forApp`: the app's code runs in it, so waiting for it has a timeout. */
   begin(settings: TransactionSettings, forApp: boolean): Promise<TransactionChannel>;
   /** A channel whose statements all use one connection, until it is released. */
   pin(): Promise<{ readonly channel: Channel; release(): void }>;
@@ -18,7 +18,7 @@ export interface TransactionChannel extends Channel {
 }
 
 /** Commits if `work` resolves, and otherwise rolls back. */
-export async function settle<Value>(
+export async function runAndCommit<Value>(
   transaction: TransactionChannel,
   work: (channel: Channel) => Promise<Value>,
 ): Promise<Value> {

@@ -1,24 +1,24 @@
 import type { TransactionSettings } from 'kysely';
 import type { Pool, Result, Session, Statement } from '../../../dialects/api/runtime.js';
 import { Mutex } from '../../../dialects/shared/driver/mutex.js';
-import { type Channel, settle, type TransactionChannel } from './channel.js';
-import { Transaction } from './transaction.js';
+import { type Channel, runAndCommit, type TransactionChannel } from './channel.js';
+import { OpenTransaction } from './transaction.js';
 
 export class PoolChannel implements Channel {
   readonly #pool: Pick<Pool, 'dialect' | 'acquire'>;
-  readonly #confinement: string | undefined;
+  readonly #setTenantSql: string | undefined;
 
   /**
-   * `confinement` tells row-level security the tenant. Every statement then runs in a transaction that begins with it,
-   * so that the setting never outlasts this use of a pooled connection, behind PgBouncer too.
+   * `setTenantSql` sets the tenant for row-level security. Every statement then runs in a transaction that begins with
+   * it, so that the setting never stays on a pooled connection, even behind PgBouncer.
    */
-  constructor(pool: Pick<Pool, 'dialect' | 'acquire'>, confinement?: string) {
+  constructor(pool: Pick<Pool, 'dialect' | 'acquire'>, setTenantSql?: string) {
     this.#pool = pool;
-    this.#confinement = confinement;
+    this.#setTenantSql = setTenantSql;
   }
 
   async run(statement: Statement): Promise<Result> {
-    if (this.#confinement) return settle(await this.begin({}), (channel) => channel.run(statement));
+    if (this.#setTenantSql) return runAndCommit(await this.begin({}), (channel) => channel.run(statement));
     const session = await this.#pool.acquire();
     try {
       return await session.run(statement);
@@ -28,7 +28,7 @@ export class PoolChannel implements Channel {
   }
 
   async *stream(statement: Statement, chunkSize: number): AsyncIterable<Result> {
-    if (this.#confinement) {
+    if (this.#setTenantSql) {
       const transaction = await this.begin({});
       try {
         yield* transaction.stream(statement, chunkSize);
@@ -49,14 +49,14 @@ export class PoolChannel implements Channel {
     const statements = this.#pool.dialect.begin(settings);
     const session = await this.#pool.acquire();
     try {
-      for (const sql of this.#confinement ? [[...statements, this.#confinement].join('; ')] : statements) {
+      for (const sql of this.#setTenantSql ? [[...statements, this.#setTenantSql].join('; ')] : statements) {
         await session.run({ sql });
       }
     } catch (error) {
       session.release(true);
       throw error;
     }
-    return new Transaction(session, 0, (broken) => session.release(broken));
+    return new OpenTransaction(session, 0, (broken) => session.release(broken));
   }
 
   async pin(): ReturnType<Channel['pin']> {
@@ -75,7 +75,7 @@ export class PoolChannel implements Channel {
         },
       };
     };
-    const channel = new PoolChannel({ dialect: this.#pool.dialect, acquire }, this.#confinement);
+    const channel = new PoolChannel({ dialect: this.#pool.dialect, acquire }, this.#setTenantSql);
     return { channel, release: () => session.release(isBroken) };
   }
 }

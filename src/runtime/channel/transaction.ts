@@ -4,7 +4,7 @@ import { Mutex, type WaitLimit } from '../../../dialects/shared/driver/mutex.js'
 import { HopeDbError, messageOf } from '../../errors.js';
 import type { Channel, TransactionChannel } from './channel.js';
 
-const nestedPatience: WaitLimit = {
+const nestedWaitLimit: WaitLimit = {
   milliseconds: 5000,
   error: () =>
     new HopeDbError('a transaction was used while one nested in it stayed open', {
@@ -12,15 +12,15 @@ const nestedPatience: WaitLimit = {
     }),
 };
 
-/** A transaction, or a savepoint in one. Its statements take turns, so that a savepoint undoes only its own. */
-export class Transaction implements TransactionChannel {
+/** A transaction or a savepoint. While a nested one is open its own statements wait, so they are not undone with it. */
+export class OpenTransaction implements TransactionChannel {
   readonly #session: Session;
   readonly #depth: number;
   readonly #onEnd: (broken: boolean) => void;
   readonly #turns = new Mutex();
   #hasEnded = false;
   /** Why it can no longer commit. */
-  #ruin: string | undefined;
+  #abortReason: string | undefined;
 
   constructor(session: Session, depth: number, onEnd: (broken: boolean) => void) {
     this.#session = session;
@@ -42,7 +42,7 @@ export class Transaction implements TransactionChannel {
       }
     } finally {
       // Once the transaction is over, so is its cursor, and the connection may be someone else's.
-      if (!this.#hasEnded && this.#ruin === undefined) await this.#inTurn(async () => chunks.return?.());
+      if (!this.#hasEnded && this.#abortReason === undefined) await this.#inTurn(async () => chunks.return?.());
     }
   }
 
@@ -50,15 +50,15 @@ export class Transaction implements TransactionChannel {
     if (settings.isolationLevel ?? settings.accessMode) {
       throw new HopeDbError('a nested transaction cannot have settings of its own');
     }
-    const endTurn = await this.#turns.acquire(forApp ? nestedPatience : undefined);
+    const endTurn = await this.#turns.acquire(forApp ? nestedWaitLimit : undefined);
     try {
       await this.#attempt(() => this.#session.run({ sql: `savepoint hope_db_${this.#depth + 1}` }));
     } catch (error) {
       endTurn();
       throw error;
     }
-    return new Transaction(this.#session, this.#depth + 1, (broken) => {
-      if (broken) this.#ruin = 'a nested transaction could not be rolled back alone';
+    return new OpenTransaction(this.#session, this.#depth + 1, (broken) => {
+      if (broken) this.#abortReason = 'a nested transaction could not be rolled back alone';
       endTurn();
     });
   }
@@ -84,7 +84,7 @@ export class Transaction implements TransactionChannel {
       }
       this.#end(false);
     } catch {
-      // The error that led here says more than this one.
+      // The error that caused the rollback is the one to report.
       this.#end(true);
     } finally {
       endTurn?.();
@@ -106,19 +106,19 @@ export class Transaction implements TransactionChannel {
     }
   }
 
-  /** After a ruinous error PostgreSQL would answer COMMIT by rolling back, and the others would commit each statement. */
+  /** Refuses work once aborted: PostgreSQL would turn COMMIT into ROLLBACK, and MySQL and SQLite would autocommit. */
   async #attempt<Value>(work: () => Promise<Value>): Promise<Value> {
     if (this.#hasEnded)
       throw new HopeDbError('the transaction has ended', { hint: 'await every query in its callback' });
-    if (this.#ruin !== undefined) {
-      throw new HopeDbError(`the transaction was rolled back by an earlier error: ${this.#ruin}`, {
+    if (this.#abortReason !== undefined) {
+      throw new HopeDbError(`the transaction was rolled back by an earlier error: ${this.#abortReason}`, {
         hint: 'to go on after an error, run the statement in a nested $transaction',
       });
     }
     try {
       return await work();
     } catch (error) {
-      if (this.#session.abortedBy(error)) this.#ruin = messageOf(error);
+      if (this.#session.abortedBy(error)) this.#abortReason = messageOf(error);
       throw error;
     }
   }

@@ -1,13 +1,16 @@
 import type { CompiledQuery, QueryCompiler, QueryId, RootOperationNode } from 'kysely';
 import type { Context } from '../context.js';
 import { type StagedWrite, stagedWrite } from './staged-write.js';
-import { type Plan, planOf } from './statement.js';
+import { type ScopedStatement, scopeStatement } from './statement.js';
 
-const plans = new WeakMap<CompiledQuery, { readonly plan: Plan | StagedWrite; reusableBy: Context | undefined }>();
+const scopedQueries = new WeakMap<
+  CompiledQuery,
+  { readonly scoped: ScopedStatement | StagedWrite; reusableBy: Context | undefined }
+>();
 
 /**
- * Scopes queries as they are compiled. A plugin could be taken off with `withoutPlugins`, and would see each subquery
- * twice, once of them out of its context.
+ * Scopes queries as they are compiled. A Kysely plugin would not do: `withoutPlugins` removes it, and it sees each
+ * subquery twice, once without the query around it.
  */
 export class ScopingCompiler implements QueryCompiler {
   readonly #context: Context;
@@ -17,24 +20,24 @@ export class ScopingCompiler implements QueryCompiler {
   }
 
   compileQuery(node: RootOperationNode, queryId: QueryId): CompiledQuery {
-    const plan = this.#plan(node, queryId);
-    // Not SQL, so that nobody runs a part of the write for the whole.
+    const scoped = this.#scope(node, queryId);
+    // A staged write has no single statement. Its placeholder is invalid SQL, so that nobody can run it by mistake.
     const compiled =
-      'compiled' in plan ? plan.compiled : { sql: '<several statements>', parameters: [], query: node, queryId };
-    plans.set(compiled, { plan, reusableBy: this.#context });
+      'compiled' in scoped ? scoped.compiled : { sql: '<several statements>', parameters: [], query: node, queryId };
+    scopedQueries.set(compiled, { scoped, reusableBy: this.#context });
     return compiled;
   }
 
-  /** A query that was compiled for another client is scoped anew, and so is one whose stamps or keys have been used. */
-  take(compiled: CompiledQuery): Plan | StagedWrite {
-    const known = plans.get(compiled);
-    if (!known) return { compiled, outputs: [], preparation: { checks: [], inserts: [] } };
-    if (known.reusableBy !== this.#context) return this.#plan(compiled.query, compiled.queryId);
-    if ('compiled' in known.plan && known.plan.preparation.written) known.reusableBy = undefined;
-    return known.plan;
+  /** A query compiled for another client is scoped again. So is a write that has run, for new keys and times. */
+  take(compiled: CompiledQuery): ScopedStatement | StagedWrite {
+    const known = scopedQueries.get(compiled);
+    if (!known) return { compiled, outputs: [], preparation: { references: [], inserts: [] } };
+    if (known.reusableBy !== this.#context) return this.#scope(compiled.query, compiled.queryId);
+    if ('compiled' in known.scoped && known.scoped.preparation.written) known.reusableBy = undefined;
+    return known.scoped;
   }
 
-  #plan(node: RootOperationNode, queryId: QueryId): Plan | StagedWrite {
-    return stagedWrite(node, this.#context) ?? planOf(this.#context, node, {}, queryId);
+  #scope(node: RootOperationNode, queryId: QueryId): ScopedStatement | StagedWrite {
+    return stagedWrite(node, this.#context) ?? scopeStatement(this.#context, node, {}, queryId);
   }
 }

@@ -12,11 +12,11 @@ import { atomically, type Context } from '../context.js';
 import { type Decoding, type Row, rowDecoder } from '../decode.js';
 import type { ScopingCompiler } from './compiler.js';
 import type { StagedWrite } from './staged-write.js';
-import { type Outcome, type Plan, runPlan } from './statement.js';
-import { valueType } from './values.js';
+import { runStatement, type ScopedStatement, type StatementResult } from './statement.js';
+import { engineType } from './values.js';
 
-/** One of Kysely's turns on a connection, with the transaction and savepoints that it has open. */
-export class Connection implements DatabaseConnection {
+/** A connection that Kysely has acquired, with the transaction and savepoints that it has open. */
+export class KyselyConnection implements DatabaseConnection {
   readonly #open: { readonly savepoint: string | undefined; readonly channel: TransactionChannel }[] = [];
 
   constructor(
@@ -38,10 +38,11 @@ export class Connection implements DatabaseConnection {
   async *streamQuery(compiled: CompiledQuery, chunkSize = 100): AsyncIterableIterator<QueryResult<Row>> {
     if (!Number.isSafeInteger(chunkSize) || chunkSize < 1)
       throw new HopeDbError('a chunk size must be a whole number, 1 or more');
-    const plan = this.compiler.take(compiled);
-    if (!('compiled' in plan) || plan.preparation.written) return yield { rows: this.#rows(await this.#run(plan)) };
-    for await (const result of this.#context.channel.stream(plan.compiled, chunkSize))
-      yield { rows: this.#rows({ result, outputs: plan.outputs }) };
+    const scoped = this.compiler.take(compiled);
+    if (!('compiled' in scoped) || scoped.preparation.written)
+      return yield { rows: this.#rows(await this.#run(scoped)) };
+    for await (const result of this.#context.channel.stream(scoped.compiled, chunkSize))
+      yield { rows: this.#rows({ result, outputs: scoped.outputs }) };
   }
 
   async begin(settings: TransactionSettings, savepoint?: string): Promise<void> {
@@ -62,18 +63,18 @@ export class Connection implements DatabaseConnection {
     return { ...this.base, channel: this.#open.at(-1)?.channel ?? this.base.channel };
   }
 
-  #run(plan: Plan | StagedWrite): Promise<Outcome> {
-    return 'compiled' in plan ? runPlan(this.#context, plan) : atomically(this.#context, plan);
+  #run(scoped: ScopedStatement | StagedWrite): Promise<StatementResult> {
+    return 'compiled' in scoped ? runStatement(this.#context, scoped) : atomically(this.#context, scoped);
   }
 
-  /** What the query does not say of a column's type, the engine may. */
-  #rows({ result, outputs }: Outcome): Row[] {
+  /** Decodes each column by the type inferred from the query, or else by the type that the driver reports. */
+  #rows({ result, outputs }: StatementResult): Row[] {
     if (result.rows.length === 0) return [];
     const columns = result.columns();
     const decodings = columns.map(({ name, type }, index): Decoding => {
       const output =
         columns.length === outputs.length ? outputs[index] : outputs.findLast((other) => other.name === name);
-      const known = output?.type ?? (type && valueType(type, this.base.dialect));
+      const known = output?.type ?? (type && engineType(type, this.base.dialect));
       return { name: output?.name ?? name, decode: known?.decode ?? untyped };
     });
     return result.rows.map(rowDecoder(decodings));

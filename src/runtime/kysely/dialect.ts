@@ -1,7 +1,7 @@
 import { type DatabaseConnection, DialectAdapterBase, type Driver, Kysely } from 'kysely';
 import type { Context } from '../context.js';
 import { ScopingCompiler } from './compiler.js';
-import { Connection } from './connection.js';
+import { KyselyConnection } from './connection.js';
 import { unscopable } from './nodes.js';
 
 /** A Kysely that goes through the same channel, and so the same transaction, as a client's repositories. */
@@ -20,7 +20,7 @@ export function createKysely(context: Context): Kysely<unknown> {
 }
 
 class Adapter extends DialectAdapterBase {
-  // The compiler refuses it where the engine has none.
+  // Where the engine lacks RETURNING, the compiler stages the write or refuses it.
   override get supportsReturning(): boolean {
     return true;
   }
@@ -39,7 +39,7 @@ function driverFor(context: Context, compiler: ScopingCompiler): Driver {
     async destroy() {},
     async acquireConnection() {
       const { channel, release } = await context.channel.pin();
-      return new Connection({ ...context, channel }, compiler, release);
+      return new KyselyConnection({ ...context, channel }, compiler, release);
     },
     async releaseConnection(connection) {
       await ours(connection).end('rollback');
@@ -57,7 +57,7 @@ function driverFor(context: Context, compiler: ScopingCompiler): Driver {
   };
 }
 
-function ours(connection: DatabaseConnection): Connection {
-  if (!(connection instanceof Connection)) throw new Error('Kysely gave back a connection that is not ours');
+function ours(connection: DatabaseConnection): KyselyConnection {
+  if (!(connection instanceof KyselyConnection)) throw new Error('Kysely gave back a connection that is not ours');
   return connection;
 }

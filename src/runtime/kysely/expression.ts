@@ -16,17 +16,16 @@ import {
   ValueListNode,
   ValueNode,
 } from 'kysely';
-import type { ValueType } from '../relation.js';
+import type { EngineType } from '../values/engine-type.js';
 import { columnReference, sourceNamed } from './columns.js';
 import type { Frame, Typed } from './frame.js';
 import { isValue, mapChildren, unwrapped } from './nodes.js';
 import { arithmetic, binaryOperation } from './operators.js';
 import { orderBy } from './order.js';
-import { query } from './query.js';
-import { asLiteral, commonType, computedDecimal, parameter, valueType } from './values.js';
+import { asLiteral, commonType, computedDecimal, engineType, parameter } from './values.js';
 
 /** Scopes the subqueries of an expression, encodes its values, and works out its type. */
-export function expression(wrapped: OperationNode, frame: Frame, expected?: ValueType): Typed {
+export function expression(wrapped: OperationNode, frame: Frame, expected?: EngineType): Typed {
   const node = unwrapped(wrapped);
   if (ValueNode.is(node)) return parameter(node, frame, expected);
   if (ReferenceNode.is(node) || ColumnNode.is(node)) return columnReference(node, frame);
@@ -39,11 +38,10 @@ export function expression(wrapped: OperationNode, frame: Frame, expected?: Valu
   if (PrimitiveValueListNode.is(node))
     return expression(ValueListNode.create(node.values.map(ValueNode.create)), frame);
   if (QueryNode.is(node)) {
-    const {
-      node: subquery,
-      outputs: [only, ...others],
-    } = query(node, frame);
-    return others.length === 0 ? { node: subquery, type: only?.type, origin: only?.origin } : { node: subquery };
+    const { node: subquery, outputs } = frame.subquery(node);
+    return outputs.length > 1
+      ? { node: subquery }
+      : { node: subquery, type: outputs[0]?.type, origin: outputs[0]?.origin };
   }
   if (ParensNode.is(node)) {
     const inner = expression(node.node, frame, expected);
@@ -56,7 +54,7 @@ export function expression(wrapped: OperationNode, frame: Frame, expected?: Valu
   const isCondition = node.kind === 'AndNode' || node.kind === 'OrNode';
   return {
     node: within(node, frame),
-    type: isCondition ? valueType({ name: 'BOOLEAN' }, frame.context.dialect) : undefined,
+    type: isCondition ? engineType({ name: 'BOOLEAN' }, frame.context.dialect) : undefined,
   };
 }
 
@@ -65,12 +63,12 @@ export function within<Node extends OperationNode | undefined>(node: Node, frame
   return node && mapChildren(node, (child) => expression(child, frame).node);
 }
 
-/** Expressions of which any may be the result. The values among them take the type of the rest. */
+/** The arguments of COALESCE or the results of CASE. Plain values among them take the type of the others. */
 function alternatives(
   nodes: readonly OperationNode[],
   frame: Frame,
-  expected: ValueType | undefined,
-): { readonly nodes: OperationNode[]; readonly type: ValueType | undefined } {
+  expected: EngineType | undefined,
+): { readonly nodes: OperationNode[]; readonly type: EngineType | undefined } {
   const others = nodes.map((node) => (isValue(node) ? undefined : expression(node, frame, expected)));
   const type = others.map((typed) => typed?.type).reduce(commonType, undefined) ?? expected;
   const all = nodes.map((node, index) => others[index] ?? asLiteral(expression(node, frame, type), frame));
@@ -81,7 +79,7 @@ function alternatives(
   };
 }
 
-function caseOf(node: CaseNode, frame: Frame, expected: ValueType | undefined): Typed<CaseNode> {
+function caseOf(node: CaseNode, frame: Frame, expected: EngineType | undefined): Typed<CaseNode> {
   const subject = node.value && expression(node.value, frame);
   const whens = node.when ?? [];
   const results = [...whens.map(({ result }) => result), node.else].map(
@@ -98,7 +96,7 @@ function caseOf(node: CaseNode, frame: Frame, expected: ValueType | undefined): 
 
 function unaryOperation(node: UnaryOperationNode, frame: Frame): Typed {
   const isNegation = OperatorNode.is(node.operator) && node.operator.operator === '-';
-  if (!isNegation) return { node: within(node, frame), type: valueType({ name: 'BOOLEAN' }, frame.context.dialect) };
+  if (!isNegation) return { node: within(node, frame), type: engineType({ name: 'BOOLEAN' }, frame.context.dialect) };
   const negated = arithmetic('-', ValueNode.create(0), node.operand, frame);
   return { ...negated, node: ParensNode.create(negated.node) };
 }
@@ -111,9 +109,8 @@ function aggregate(node: AggregateFunctionNode, frame: Frame): Typed<AggregateFu
     aggregated: operands.map((operand) => operand.node),
   };
   const [func, type] = [node.func.toLowerCase(), operands[0]?.type];
-  const bigint = valueType({ name: 'BIGINT' }, dialect);
-  if (func === 'count') return { node: rewritten, type: bigint, notNull: true };
-  if (/^(row_number|(dense_)?rank)$/.test(func)) return { node: rewritten, type: bigint, notNull: true };
+  const bigint = engineType({ name: 'BIGINT' }, dialect);
+  if (/^(count|row_number|(dense_)?rank)$/.test(func)) return { node: rewritten, type: bigint, notNull: true };
   if (/^(lag|lead|(first|last|nth)_value)$/.test(func)) return { node: rewritten, type };
   if (!type || (func !== 'min' && func !== 'max' && func !== 'sum' && func !== 'avg')) return { node: rewritten };
 
@@ -122,6 +119,6 @@ function aggregate(node: AggregateFunctionNode, frame: Frame): Typed<AggregateFu
   if (type.family === 'decimal') return { node: exact, type: computedDecimal(type, dialect) };
   return {
     node: rewritten,
-    type: func === 'sum' && type.family === 'integer' ? bigint : valueType({ name: 'DOUBLE' }, dialect),
+    type: func === 'sum' && type.family === 'integer' ? bigint : engineType({ name: 'DOUBLE' }, dialect),
   };
 }

@@ -1,73 +1,84 @@
-import type { OperationNode } from 'kysely';
+import type { OperationNode, QueryNode } from 'kysely';
 import type { Context } from '../context.js';
-import type { Relation } from '../mapping.js';
-import type { Field, ValueType } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
+import type { EngineType } from '../values/engine-type.js';
 import type { ReferenceCheck } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 
 /** What is known of an expression's values. */
-export interface Meaning {
-  readonly type?: ValueType | undefined;
-  /** The field that it repeats, unchanged. */
-  readonly origin?: Field | undefined;
+interface ValueInfo {
+  readonly type?: EngineType | undefined;
+  /** Set when the expression is just a reference to this field. */
+  readonly origin?: MappedField | undefined;
   readonly notNull?: boolean | undefined;
 }
 
-export interface Typed<Node = OperationNode> extends Meaning {
+export interface Typed<Node = OperationNode> extends ValueInfo {
   readonly node: Node;
 }
 
 /** A column of a query's result. */
-export interface Output extends Meaning {
+export interface OutputColumn extends ValueInfo {
   readonly name: string | undefined;
   readonly node?: OperationNode;
 }
 
 export interface Rewritten<Node = OperationNode> {
   readonly node: Node;
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly OutputColumn[];
 }
 
 /** Something that a query reads from, or writes to. */
-export interface Source {
+export interface QuerySource {
   /** What the query calls it. */
   readonly name: string;
   /** What the SQL calls it. */
   readonly sqlName: string;
-  readonly columns: readonly Output[];
+  readonly columns: readonly OutputColumn[];
   /** The names of the columns that the query has read so far. */
   readonly used: Set<string>;
-  /** Set when it is an entity that is read. */
-  readonly key?: readonly Field[] | undefined;
+  /** The primary key, when it is an entity in FROM or JOIN. */
+  readonly key?: readonly MappedField[] | undefined;
   /** Set when it is a real table, whose columns have their own names and not those of properties. */
   readonly target?: Relation;
-  /** Like `excluded`, it is only reached by its name. */
+  /** Its columns must be qualified, as with `excluded` in ON CONFLICT. */
   readonly qualifiedOnly?: true;
 }
 
 export interface CommonTable {
   readonly sqlName: string;
-  columns: readonly Output[];
+  columns: readonly OutputColumn[];
 }
 
 /** What must be done before a statement runs. */
 export interface Preparation {
-  readonly checks: ReferenceCheck[];
+  readonly references: ReferenceCheck[];
   readonly inserts: { readonly entity: Relation; readonly rows: readonly Values[] }[];
   /** The entity that errors are reported for. */
   written?: Relation;
 }
 
-/** The names that are in sight at one level of a query. */
+export interface QueryOptions {
+  /** The insert is part of a staged write, which fills the secondary tables and keeps RETURNING from the app. */
+  readonly isStaged?: true;
+  /** The types of the columns that the result is written to or combined with. */
+  readonly expected?: readonly (EngineType | undefined)[];
+  /** Called with the columns of a UNION's first branch, which the recursive branch of a CTE then reads. */
+  onOutputs?(outputs: readonly OutputColumn[]): void;
+}
+
+/** The tables and columns that are visible at one level of a query. */
 export class Frame {
-  readonly sources: Source[] = [];
+  readonly sources: QuerySource[] = [];
   readonly commonTables = new Map<string, CommonTable>();
-  outputs: readonly Output[] = [];
+  outputs: readonly OutputColumn[] = [];
   hasOuterJoin = false;
 
   constructor(
     readonly context: Context,
     readonly preparation: Preparation,
+    /** `query` of query.ts. It is passed in because it imports every clause's file, and they all meet subqueries. */
+    private readonly rewrite: (node: QueryNode, outer: Frame, options?: QueryOptions) => Rewritten<QueryNode>,
     readonly parent?: Frame,
   ) {}
 
@@ -76,33 +87,37 @@ export class Frame {
   }
 
   child(): Frame {
-    return new Frame(this.context, this.preparation, this);
+    return new Frame(this.context, this.preparation, this.rewrite, this);
+  }
+
+  subquery(node: QueryNode, options?: QueryOptions): Rewritten<QueryNode> {
+    return this.rewrite(node, this, options);
   }
 
   commonTable(name: string): CommonTable | undefined {
     return this.commonTables.get(name) ?? this.parent?.commonTable(name);
   }
 
-  source(name: string): Source | undefined {
+  source(name: string): QuerySource | undefined {
     return this.sources.find((source) => source.name === name) ?? this.parent?.source(name);
   }
 
   /** The sources that have a column of this name, at the nearest level where any has. */
-  holders(column: string): { readonly frame: Frame; readonly sources: readonly Source[] } | undefined {
+  sourcesWith(column: string): { readonly frame: Frame; readonly sources: readonly QuerySource[] } | undefined {
     const sources = this.sources.filter(
       (source) => !source.qualifiedOnly && source.columns.some(({ name }) => name === column),
     );
-    return sources.length > 0 ? { frame: this, sources } : this.parent?.holders(column);
+    return sources.length > 0 ? { frame: this, sources } : this.parent?.sourcesWith(column);
   }
 
-  /** A write's target goes by its table's name, which no alias below it may hide. Some engines ignore case. */
+  /** Renames an alias that would shadow the table being written, which has no alias. Some engines ignore case. */
   safeAlias(name: string): string {
     const hides = this.sources.some(({ target, sqlName }) => target && sqlName.toLowerCase() === name.toLowerCase());
     return hides ? `hope_db_${name}` : (this.parent?.safeAlias(name) ?? name);
   }
 }
 
-export function columnsOf(relation: Relation): Output[] {
+export function columnsOf(relation: Relation): OutputColumn[] {
   return relation.fields.map((field) => ({
     name: field.name,
     type: field,

@@ -1,12 +1,12 @@
 import { ColumnNode, GroupByItemNode, GroupByNode, ReferenceNode, TableNode } from 'kysely';
 import { columnName } from './columns.js';
-import type { Frame, Source } from './frame.js';
+import type { Frame, QuerySource } from './frame.js';
 
 /**
- * Grouping by a table's key lets a query use its other columns, but not once the table is derived. Grouping by those
- * too gives the same groups.
+ * GROUP BY a primary key lets a query select the table's other columns, but not once scoping has made it a derived
+ * table. So those columns are added to the GROUP BY, which leaves the groups the same.
  */
-export function withDependents(
+export function withDependentColumns(
   asWritten: GroupByNode | undefined,
   rewritten: GroupByNode | undefined,
   frame: Frame,
@@ -14,11 +14,11 @@ export function withDependents(
   const terms = (asWritten?.items ?? []).map(({ groupBy }) => groupBy);
   // Beside a ROLLUP, a further term would change the groups.
   if (!rewritten || terms.some((term) => columnName(term) === undefined)) return rewritten;
-  const isGrouped = (source: Source, name: string): boolean =>
+  const isGrouped = (source: QuerySource, name: string): boolean =>
     terms.some((term) => {
       if (columnName(term) !== name) return false;
       const table = ReferenceNode.is(term) ? term.table?.table.identifier.name : undefined;
-      return table === undefined ? frame.holders(name)?.sources.length === 1 : table === source.name;
+      return table === undefined ? frame.sourcesWith(name)?.sources.length === 1 : table === source.name;
     });
 
   const dependents = frame.sources.flatMap((source) => {

@@ -13,7 +13,7 @@ import {
   WhereNode,
 } from 'kysely';
 import { invalid } from '../errors.js';
-import type { Field } from '../relation.js';
+import type { MappedField } from '../relation.js';
 import { counterOf } from '../wires/keys.js';
 import { referenceChecks } from '../wires/references.js';
 import { Computed, newRows, type Values } from '../wires/rows.js';
@@ -22,10 +22,9 @@ import { defaultOf } from '../wires/stamps.js';
 import { within } from './expression.js';
 import { columnsOf, type Frame, type Rewritten } from './frame.js';
 import { aliased, separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
-import { query } from './query.js';
-import { Target } from './target.js';
+import { WriteTarget } from './target.js';
 
-/** A parameter that is not known until the counter table has given the row its key. */
+/** A parameter that is not known until the counters table has given the row its key. */
 export class PendingKey {
   constructor(
     readonly row: Values,
@@ -36,10 +35,10 @@ export class PendingKey {
 /** A field's name, and its new value. */
 export type Assigned = readonly [name: string, value: OperationNode];
 
-type Rows = Pick<InsertQueryNode, 'columns' | 'values' | 'defaultValues'>;
+type InsertedRows = Pick<InsertQueryNode, 'columns' | 'values' | 'defaultValues'>;
 
 export function insert(node: InsertQueryNode, outer: Frame, isStaged = false): Rewritten<InsertQueryNode> {
-  const target = new Target(node.into, outer);
+  const target = new WriteTarget(node.into, outer);
   const { entity } = target;
   if (node.replace || node.orAction?.action === 'replace')
     throw unscopable("REPLACE, which deletes anyone's row", 'use upsert');
@@ -67,7 +66,7 @@ export function insert(node: InsertQueryNode, outer: Frame, isStaged = false): R
   return { node: rewritten, outputs: returning.outputs };
 }
 
-/** What each row of a VALUES list gives. */
+/** The fields that each row of a VALUES list sets, without those that are DEFAULT. */
 export function cellsOf({ values, columns = [] }: InsertQueryNode): Assigned[][] {
   return (values && ValuesNode.is(values) ? values.values : [ValueListNode.create([])]).map((list) => {
     const nodes = PrimitiveValueListNode.is(list) ? list.values.map(ValueNode.create) : list.values;
@@ -78,7 +77,7 @@ export function cellsOf({ values, columns = [] }: InsertQueryNode): Assigned[][]
   });
 }
 
-function listedRows(node: InsertQueryNode, target: Target, outer: Frame): Rows {
+function listedRows(node: InsertQueryNode, target: WriteTarget, outer: Frame): InsertedRows {
   const inputs = cellsOf(node).map((cells) =>
     Object.fromEntries(cells.map(([name, cell]) => [name, target.input(name, cell, outer)])),
   );
@@ -89,7 +88,7 @@ function listedRows(node: InsertQueryNode, target: Target, outer: Frame): Rows {
   );
   if (fields.length === 0 && rows.length === 1) return { values: spliced(outer.context.dialect.emptyRow) };
 
-  const cell = (row: Values, field: Field): OperationNode => {
+  const cell = (row: Values, field: MappedField): OperationNode => {
     if (row[field.index] !== undefined) return target.output(field, row[field.index]);
     if (counterOf(field)) return ValueNode.create(new PendingKey(row, field.index));
     if (outer.context.dialect.defaultKeyword) return DefaultInsertValueNode.create();
@@ -102,11 +101,16 @@ function listedRows(node: InsertQueryNode, target: Target, outer: Frame): Rows {
   };
 }
 
-/** Reads the query as a derived table, beside which the stamps are selected. */
-function selectedRows(source: OperationNode, names: readonly string[], target: Target, outer: Frame): Rows {
+/** INSERT … SELECT. The query becomes a derived table, so that the wires' values can be selected beside its columns. */
+function selectedRows(
+  source: OperationNode,
+  names: readonly string[],
+  target: WriteTarget,
+  outer: Frame,
+): InsertedRows {
   const { entity } = target;
   if (!SelectQueryNode.is(source)) throw unscopable('raw SQL in the place of rows', 'build it with selectFrom');
-  const { node, outputs } = query(source, outer, { expected: names.map((name) => entity.find(name)) });
+  const { node, outputs } = outer.subquery(source, { expected: names.map((name) => entity.find(name)) });
   if (outputs.length !== names.length || new Set(outputs.flatMap(({ name }) => name ?? [])).size !== names.length) {
     throw unscopable('an insert whose query does not give one column, with a name of its own, for each of its columns');
   }
@@ -122,31 +126,28 @@ function selectedRows(source: OperationNode, names: readonly string[], target: T
   });
   const [row = []] = validated([Object.fromEntries(input)], target);
   const fields = entity.fields.filter((field) => row[field.index] !== undefined);
-  const list = separated(
-    fields.map((field) => target.output(field, row[field.index])),
-    ', ',
-  );
+  const values = fields.map((field) => target.output(field, row[field.index]));
   // Without a WHERE, SQLite would take an ON CONFLICT for the ON of a join.
   return {
     columns: columnsFor(fields),
-    values: spliced('select ', list, ' from ', aliased(node, 'hope_db_rows'), ' where true'),
+    values: spliced('select ', separated(values, ', '), ' from ', aliased(node, 'hope_db_rows'), ' where true'),
   };
 }
 
-function validated(inputs: readonly object[], { entity, frame }: Target, allOrNone = false): Values[] {
+function validated(inputs: readonly object[], { entity, frame }: WriteTarget, allOrNone = false): Values[] {
   const rows = newRows(entity, frame.context.scope, inputs);
-  frame.preparation.checks.push(...referenceChecks(entity, frame.context.scope, rows, allOrNone));
+  frame.preparation.references.push(...referenceChecks(entity, frame.context.scope, rows, allOrNone));
   frame.preparation.inserts.push({ entity, rows });
   return rows;
 }
 
-function columnsFor(fields: readonly Field[]): ColumnNode[] {
+function columnsFor(fields: readonly MappedField[]): ColumnNode[] {
   return fields.map((field) => ColumnNode.create(field.column));
 }
 
-function onConflict(node: OnConflictNode, target: Target): OnConflictNode {
+function onConflict(node: OnConflictNode, target: WriteTarget): OnConflictNode {
   const { entity, frame } = target;
-  // A proposed key, unlike one that is read from a table, may be anyone's.
+  // A key in `excluded` comes from the app and may be another tenant's, so it must not count as read in scope.
   const columns = columnsOf(entity).map((column) =>
     entity.key.some((field) => field === column.origin) ? { ...column, origin: undefined } : column,
   );
@@ -174,10 +175,10 @@ function onConflict(node: OnConflictNode, target: Target): OnConflictNode {
   };
 }
 
-/** There is no WHERE here, so each column keeps its value unless the row is in scope. */
-function onDuplicateKey(node: OnDuplicateKeyNode, target: Target): OnDuplicateKeyNode {
+/** ON DUPLICATE KEY UPDATE has no WHERE, so a CASE keeps each column's value unless the row is in scope. */
+function onDuplicateKey(node: OnDuplicateKeyNode, target: WriteTarget): OnDuplicateKeyNode {
   const conditions = [...target.inScope(), ...sameTenant(target, (column) => `values(${column})`)];
-  const guard = (field: Field, value: OperationNode): OperationNode =>
+  const guard = (field: MappedField, value: OperationNode): OperationNode =>
     conditions.length === 0
       ? value
       : spliced('case when ', separated(conditions, ' and '), ' then ', value, ` else ${target.column(field)} end`);
@@ -185,7 +186,7 @@ function onDuplicateKey(node: OnDuplicateKeyNode, target: Target): OnDuplicateKe
 }
 
 /** Even a client that reaches every tenant must not let one tenant's new row overwrite another's. */
-function sameTenant(target: Target, proposed: (column: string) => string): OperationNode[] {
+function sameTenant(target: WriteTarget, proposed: (column: string) => string): OperationNode[] {
   const tenant = target.frame.context.scope.unscoped && target.entity.roles.tenant_id;
   return tenant ? [spliced(`${target.column(tenant)} = ${proposed(tenant.quoted)}`)] : [];
 }

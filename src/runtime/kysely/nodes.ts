@@ -2,7 +2,7 @@ import { AliasNode, IdentifierNode, type OperationNode, RawNode, ValueNode } fro
 import { ScopeError } from '../errors.js';
 import { isList } from '../values/guards.js';
 
-/** SQL from text that is already quoted, and nodes. */
+/** Joins SQL text, whose names are already quoted, and nodes into one raw node. */
 export function spliced(...parts: readonly (string | OperationNode)[]): RawNode {
   const fragments = [''];
   const nodes: OperationNode[] = [];
@@ -30,7 +30,7 @@ export function withoutAlias(node: OperationNode): { readonly node: OperationNod
   return AliasNode.is(node) && IdentifierNode.is(node.alias) ? { node: node.node, alias: node.alias.name } : { node };
 }
 
-/** `sql.ref`, `sql.val` and `sql.lit` wrap their node in SQL that says nothing. */
+/** `sql.ref`, `sql.val` and `sql.lit` wrap their node in a raw node with no text. */
 export function unwrapped(node: OperationNode): OperationNode {
   const isBare = RawNode.is(node) && node.parameters.length === 1 && node.sqlFragments.join('') === '';
   return isBare && node.parameters[0] ? unwrapped(node.parameters[0]) : node;

@@ -12,14 +12,14 @@ import {
 import { expression, within } from './expression.js';
 import type { Frame, Typed } from './frame.js';
 import { isValue, separated, spliced, unwrapped } from './nodes.js';
-import { asLiteral, computedDecimal, emulated, valueType } from './values.js';
+import { asLiteral, computedDecimal, emulated, engineType } from './values.js';
 
 const equalities = new Set(['=', '==', '!=', '<>', '<=>', 'in', 'not in', 'is distinct from', 'is not distinct from']);
 const orderings = new Set(['<', '<=', '>', '>=', 'between', 'between symmetric']);
 
 export function binaryOperation(node: BinaryOperationNode, frame: Frame): Typed {
   const operator = OperatorNode.is(node.operator) ? node.operator.operator : '';
-  const type = valueType({ name: 'BOOLEAN' }, frame.context.dialect);
+  const type = engineType({ name: 'BOOLEAN' }, frame.context.dialect);
   // Only SQLite takes an empty list.
   if (/^(not )?in$/.test(operator) && isEmptyList(node.rightOperand))
     return { node: spliced(operator === 'in' ? '(1 = 0)' : '(1 = 1)'), type };
@@ -57,10 +57,10 @@ export function arithmetic(operator: '+' | '-' | '*' | '/', a: OperationNode, b:
   const isWhole = operator !== '/' && [a, b].every((operand, index) => isInteger(operand, known[index]));
   if (!isWhole) {
     const isFloat = types.some(({ family }) => family === 'float') || [a, b].some(isFraction);
-    return { node, type: isFloat ? valueType({ name: 'DOUBLE' }, dialect) : undefined };
+    return { node, type: isFloat ? engineType({ name: 'DOUBLE' }, dialect) : undefined };
   }
   const isLong = operands.some(({ type }) => type?.type.name === 'BIGINT');
-  return { node, type: valueType({ name: isLong ? 'BIGINT' : 'INTEGER' }, dialect) };
+  return { node, type: engineType({ name: isLong ? 'BIGINT' : 'INTEGER' }, dialect) };
 }
 
 function isInteger(operand: OperationNode, typed: Typed | undefined): boolean {

@@ -1,16 +1,25 @@
-import { type OrderByItemNode, OrderByNode, RawNode, ReferenceNode } from 'kysely';
+import {
+  type LimitNode,
+  type OffsetNode,
+  type OperationNode,
+  type OrderByItemNode,
+  OrderByNode,
+  RawNode,
+  ReferenceNode,
+  ValueNode,
+} from 'kysely';
 import { columnName } from './columns.js';
 import { expression, within } from './expression.js';
-import type { Frame, Output, Typed } from './frame.js';
-import { spliced } from './nodes.js';
+import type { Frame, OutputColumn, Typed } from './frame.js';
+import { mapChildren, spliced } from './nodes.js';
 import { sortable } from './values.js';
 
 /** Sorts as repositories do: decimals as numbers, and NULL after every value. A bare name may be one of `outputs`. */
-export function orderBy(node: OrderByNode, frame: Frame, outputs: readonly Output[] = []): OrderByNode {
+export function orderBy(node: OrderByNode, frame: Frame, outputs: readonly OutputColumn[] = []): OrderByNode {
   return OrderByNode.create(node.items.flatMap((item) => terms(item, frame, outputs)));
 }
 
-function terms(item: OrderByItemNode, frame: Frame, outputs: readonly Output[]): OrderByItemNode[] {
+function terms(item: OrderByItemNode, frame: Frame, outputs: readonly OutputColumn[]): OrderByItemNode[] {
   const direction = item.direction && RawNode.is(item.direction) ? item.direction.sqlFragments.join('?') : 'asc';
   if (RawNode.is(item.orderBy) || (direction !== 'asc' && direction !== 'desc')) return [within(item, frame)];
 
@@ -28,13 +37,21 @@ function terms(item: OrderByItemNode, frame: Frame, outputs: readonly Output[]):
       return [term];
     case 'clause':
       return [{ ...term, nulls }];
-    case 'test':
+    case 'test': {
+      const isNull = spliced('(', typed.node, nulls === 'last' ? ') is null' : ') is not null');
       return [
-        {
-          kind: 'OrderByItemNode',
-          orderBy: spliced('(', typed.node, nulls === 'last' ? ') is null' : ') is not null'),
-        },
+        { kind: 'OrderByItemNode', orderBy: isNull },
         { ...term, nulls: undefined },
       ];
+    }
   }
+}
+
+/** A LIMIT or OFFSET. A whole number becomes a literal, since MySQL refuses the double that its driver would send. */
+export function rowCount<Node extends LimitNode | OffsetNode>(node: Node | undefined, frame: Frame): Node | undefined {
+  const rewrite = (count: OperationNode): OperationNode =>
+    ValueNode.is(count) && (typeof count.value === 'bigint' || Number.isSafeInteger(count.value))
+      ? ValueNode.createImmediate(count.value)
+      : expression(count, frame).node;
+  return node && mapChildren(node, rewrite);
 }

@@ -2,35 +2,23 @@ import {
   DeleteQueryNode,
   InsertQueryNode,
   LimitNode,
-  type OffsetNode,
   type OperationNode,
   QueryNode,
   SelectQueryNode,
   TableNode,
   UpdateQueryNode,
-  ValueNode,
   type WithNode,
 } from 'kysely';
-import type { ValueType } from '../relation.js';
-import { selectionList } from './columns.js';
 import { within } from './expression.js';
-import type { CommonTable, Frame, Output, Rewritten } from './frame.js';
-import { withDependents } from './group.js';
+import type { CommonTable, Frame, OutputColumn, QueryOptions, Rewritten } from './frame.js';
+import { withDependentColumns } from './group.js';
 import { insert } from './insert.js';
 import { spliced, unscopable } from './nodes.js';
-import { orderBy } from './order.js';
+import { orderBy, rowCount } from './order.js';
+import { selectionList } from './selections.js';
 import { asTable, readRows, readSources } from './sources.js';
 import { remove, update } from './update.js';
 import { commonType } from './values.js';
-
-export interface QueryOptions {
-  /** Whoever runs an insert sees to its secondary tables, and shows the app nothing of what it returns. */
-  readonly isStaged?: true;
-  /** The types that the columns go into. */
-  readonly expected?: readonly (ValueType | undefined)[];
-  /** Told the columns of the first branch, which a recursive one then reads. */
-  onOutputs?(outputs: readonly Output[]): void;
-}
 
 export function query(node: QueryNode, outer: Frame, options: QueryOptions = {}): Rewritten<QueryNode> {
   const frame = outer.child();
@@ -61,7 +49,7 @@ function select(
   const locks = (endModifiers ?? []).filter(({ modifier }) => modifier).map((lock) => ({ ...lock, of: undefined }));
   const sources = readSources({ from, joins }, frame, locks);
   const list = selectionList(selections, frame, expected);
-  let outputs: readonly Output[] = list.outputs;
+  let outputs: readonly OutputColumn[] = list.outputs;
   frame.outputs = outputs;
   onOutputs?.(outputs);
 
@@ -82,11 +70,11 @@ function select(
     selections: list.selections,
     setOperations: branches.length > 0 ? branches : undefined,
     orderBy: order && orderBy(order, frame, outputs),
-    // OFFSET cannot always stand alone.
-    limit: offset && !limit && !node.fetch ? LimitNode.create(spliced(dialect.noLimit)) : limitOf(limit, frame),
-    offset: offsetOf(offset, frame),
+    // MySQL and SQLite take no OFFSET without a LIMIT.
+    limit: offset && !limit && !node.fetch ? LimitNode.create(spliced(dialect.noLimit)) : rowCount(limit, frame),
+    offset: rowCount(offset, frame),
   };
-  return { node: { ...rewritten, groupBy: withDependents(node.groupBy, rewritten.groupBy, frame) }, outputs };
+  return { node: { ...rewritten, groupBy: withDependentColumns(node.groupBy, rewritten.groupBy, frame) }, outputs };
 }
 
 function isolated(branch: OperationNode, { context }: Frame): OperationNode {
@@ -97,16 +85,17 @@ function isolated(branch: OperationNode, { context }: Frame): OperationNode {
 function commonTables(node: WithNode, frame: Frame): WithNode {
   const entries = node.expressions.map((cte, index) => {
     const { name } = cte.name.table.table.identifier;
-    // It would otherwise stand in for a real table that a derived table reads, or on SQLite for an outer CTE in its own body.
+    // A CTE is renamed if it would shadow a table that the rewritten query reads, or an outer CTE that its own body
+    // reads, which SQLite would take for recursion.
     const hides = frame.context.mapping.isTableName(name) || frame.commonTable(name);
     const table: CommonTable = { sqlName: hides ? `hope_db_with_${frame.depth}_${index}` : name, columns: [] };
     if (node.recursive) frame.commonTables.set(name, table);
     return { cte, name, table };
   });
   const expressions = entries.map(({ cte, name, table }) => {
-    const named = (outputs: readonly Output[]): Output[] =>
+    const named = (outputs: readonly OutputColumn[]): OutputColumn[] =>
       outputs.map((output, index) => ({ ...output, name: cte.name.columns?.[index]?.column.name ?? output.name }));
-    const onOutputs = (outputs: readonly Output[]): void => {
+    const onOutputs = (outputs: readonly OutputColumn[]): void => {
       table.columns = named(outputs.map(({ name: column, type }) => ({ name: column, type })));
     };
     const body = QueryNode.is(cte.expression)
@@ -117,23 +106,4 @@ function commonTables(node: WithNode, frame: Frame): WithNode {
     return { ...cte, name: { ...cte.name, table: TableNode.create(table.sqlName) }, expression: body.node };
   });
   return { ...node, expressions };
-}
-
-export function limitOf(node: LimitNode | undefined, frame: Frame): LimitNode | undefined {
-  return (
-    node &&
-    (isCount(node.limit) ? { ...node, limit: ValueNode.createImmediate(node.limit.value) } : within(node, frame))
-  );
-}
-
-function offsetOf(node: OffsetNode | undefined, frame: Frame): OffsetNode | undefined {
-  return (
-    node &&
-    (isCount(node.offset) ? { ...node, offset: ValueNode.createImmediate(node.offset.value) } : within(node, frame))
-  );
-}
-
-/** Written out, since MySQL refuses the double that a driver sends for a number. */
-function isCount(node: OperationNode): node is ValueNode {
-  return ValueNode.is(node) && (typeof node.value === 'bigint' || Number.isSafeInteger(node.value));
 }

@@ -1,25 +1,27 @@
 import { FromNode, type JoinNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
 import type { Context } from '../context.js';
-import type { Relation } from '../mapping.js';
-import type { Field } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { expression, within } from './expression.js';
-import { columnsOf, type Frame, type Rewritten, type Source } from './frame.js';
+import { columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';
 import { aliased, separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
-import { query } from './query.js';
 
-interface Reads {
+interface FromAndJoins {
   readonly from?: FromNode | undefined;
   readonly joins?: readonly JoinNode[] | undefined;
 }
 
-type Read = Rewritten & Pick<Source, 'key'>;
+type SourceRows = Rewritten & Pick<QuerySource, 'key'>;
 
 /**
  * Swaps each table that is read for a derived table that filters it and renames its columns. Filtering before the
- * join keeps outer joins right, and no condition of the query's own can reach around it. `locks` are its FOR UPDATE.
+ * join keeps outer joins right, and no condition of the query's can bypass it. `locks` are its FOR UPDATE clauses.
  */
-export function readSources({ from, joins }: Reads, frame: Frame, locks: readonly OperationNode[] = []): Reads {
+export function readSources(
+  { from, joins }: FromAndJoins,
+  frame: Frame,
+  locks: readonly OperationNode[] = [],
+): FromAndJoins {
   frame.hasOuterJoin = joins?.some(({ joinType }) => /Left|Right|Full|Outer/.test(joinType)) ?? false;
   return {
     from: from && FromNode.create(from.froms.map((table) => readSource(table, frame, locks, false))),
@@ -39,7 +41,7 @@ function readSource(
   const { node: wrapped, alias } = withoutAlias(table);
   const node = unwrapped(wrapped);
   const name = alias ?? (TableNode.is(node) ? node.table.identifier.name : undefined);
-  const read: Read = TableNode.is(node)
+  const read: SourceRows = TableNode.is(node)
     ? readTable(node, frame, locks)
     : readRows(node, lateral ? frame : (frame.parent ?? frame));
   if (name === undefined) throw unscopable('a table whose alias is raw SQL');
@@ -50,9 +52,9 @@ function readSource(
   return aliased(read.node, sqlName);
 }
 
-/** Rows that come from a query. SQL text could come from anywhere, which only a client without limits may read. */
+/** A subquery in the place of a table. Raw SQL there could read any tenant's rows, so it needs an unscoped client. */
 export function readRows(node: OperationNode, frame: Frame): Rewritten {
-  if (SelectQueryNode.is(node)) return asTable(query(node, frame));
+  if (SelectQueryNode.is(node)) return asTable(frame.subquery(node));
   if (!frame.context.scope.unscoped) throw unscopable('raw SQL in the place of a table', 'build it with selectFrom');
   return { node: expression(node, frame).node, outputs: [] };
 }
@@ -61,7 +63,7 @@ export function asTable({ node, outputs }: Rewritten): Rewritten {
   return { node, outputs: outputs.map(({ name, type, origin }) => ({ name, type, origin })) };
 }
 
-function readTable(table: TableNode, frame: Frame, locks: readonly OperationNode[]): Read {
+function readTable(table: TableNode, frame: Frame, locks: readonly OperationNode[]): SourceRows {
   const common = table.table.schema ? undefined : frame.commonTable(table.table.identifier.name);
   if (common) return { node: TableNode.create(common.sqlName), outputs: common.columns };
 
@@ -71,7 +73,7 @@ function readTable(table: TableNode, frame: Frame, locks: readonly OperationNode
   const conditions = inScope(relation, context, (field) => field.sql);
   const isLockedOutside = locks.length > 0 && context.dialect.rowLocks === 'throughDerivedTables';
   const node = spliced(
-    // PostgreSQL locks nothing on the optional side of a join.
+    // PostgreSQL refuses FOR UPDATE on the nullable side of an outer join, so secondary tables are inner-joined.
     `(select ${columns} from ${isLockedOutside ? relation.joined('join') : relation.from}`,
     ...(conditions.length > 0 ? [' where ', separated(conditions, ' and ')] : []),
     ...(isLockedOutside ? [] : locks.flatMap((lock) => [' ', lock])),
@@ -89,7 +91,11 @@ export function relationNamed({ table }: TableNode, { mapping }: Context): Relat
 }
 
 /** The conditions that keep a relation's rows within a scope. */
-export function inScope(relation: Relation, { scope }: Context, column: (field: Field) => string): OperationNode[] {
+export function inScope(
+  relation: Relation,
+  { scope }: Context,
+  column: (field: MappedField) => string,
+): OperationNode[] {
   const tenant = tenantIn(relation, scope);
   const flag = hiddenBy(relation, scope);
   return [

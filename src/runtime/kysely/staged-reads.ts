@@ -16,36 +16,35 @@ import {
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import type { Context } from '../context.js';
-import type { Relation } from '../mapping.js';
 import { chunksOf, keysPerStatement } from '../parameters.js';
-import type { Field } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
 import { keyIn } from '../repository/select.js';
 import { addSecondaryRows } from '../repository/update.js';
 import { literalOf } from '../values/codec.js';
-import { identity } from '../wires/references.js';
+import { keyText } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import type { Assigned } from './insert.js';
 import { aliased, separated, spliced, unscopable } from './nodes.js';
-import { type Outcome, planOf, runPlan } from './statement.js';
+import { runStatement, type StatementResult, scopeStatement } from './statement.js';
 import { placesOf } from './values.js';
 
-type Write = InsertQueryNode | UpdateQueryNode | DeleteQueryNode;
+type WriteNode = InsertQueryNode | UpdateQueryNode | DeleteQueryNode;
 
-/** The reads around a staged write. They are built as an app would build them, and so are scoped like any other. */
-export class Stage {
+/** The SELECTs before and after a staged write. They go through `scopeStatement` like an app's own. */
+export class StagedReads {
   constructor(
     readonly context: Context,
     readonly entity: Relation,
     private readonly name: string,
     private readonly table: OperationNode,
-    private readonly write: Write,
+    private readonly write: WriteNode,
   ) {}
 
-  column(field: Field): ReferenceNode {
+  column(field: MappedField): ReferenceNode {
     return ReferenceNode.create(ColumnNode.create(field.name), TableNode.create(this.name));
   }
 
-  /** The values of expressions that stand alone, by the names of the fields that they are for. */
+  /** Evaluates expressions with a SELECT that has no FROM. The result is keyed by field name. */
   async evaluate(computed: readonly Assigned[]): Promise<object | undefined> {
     if (computed.length === 0) return undefined;
     const names = computed.map(([name]) => name);
@@ -72,13 +71,10 @@ export class Stage {
     const { joins, where, orderBy, limit } = write;
     const matching = { from: FromNode.create([this.table, ...(others ?? [])]), joins, where, orderBy, limit };
     if (entity.secondaryTables.length > 0 && context.dialect.rowLocks === 'throughDerivedTables') {
-      // The locking read passes over a row that hand-written SQL left without its secondary rows.
+      // FOR UPDATE inner-joins the secondary tables, and would skip a row that raw SQL inserted without them.
       const { result } = await this.#read({ ...matching, selections: this.#keySelections });
-      await addSecondaryRows(
-        context,
-        entity,
-        result.rows.map((raw) => keyIn(entity, raw)),
-      );
+      const keys = result.rows.map((raw) => keyIn(entity, raw));
+      await addSecondaryRows(context, entity, keys);
     }
     const { result } = await this.#read(
       {
@@ -90,32 +86,28 @@ export class Stage {
     );
     const rows = result.rows.map((raw) => ({ key: keyIn(entity, raw), values: raw.slice(entity.key.length) }));
     // A join may give a row more than once.
-    return [...new Map(rows.map((row) => [identity(row.key), row])).values()];
+    return [...new Map(rows.map((row) => [keyText(row.key), row])).values()];
   }
 
-  /** The write's outcome, given the keys of its rows. */
-  async returning(keys: readonly Values[], scope = this.context.scope): Promise<Outcome> {
+  /** Emulates RETURNING by selecting the rows with these keys. */
+  async returning(keys: readonly Values[], scope = this.context.scope): Promise<StatementResult> {
     const { entity } = this;
     const skipped = entity.key.length;
     const found = new Map<string, readonly unknown[]>();
-    let described: Pick<Outcome, 'outputs'> & Pick<Result, 'columns'> = { outputs: [], columns: () => [] };
+    let described: Pick<StatementResult, 'outputs'> & Pick<Result, 'columns'> = { outputs: [], columns: () => [] };
     for (const chunk of this.write.returning ? chunksOf(keys, keysPerStatement) : []) {
       const selections = [...this.#keySelections, ...(this.write.returning?.selections ?? [])];
-      const where = WhereNode.create(
-        separated(
-          chunk.map((key) => this.#hasKey(key)),
-          ' or ',
-        ),
-      );
-      const { result, outputs } = await this.#read(
-        { from: FromNode.create([this.table]), selections, where },
-        [],
-        scope,
-      );
-      for (const raw of result.rows) found.set(identity(keyIn(entity, raw)), raw.slice(skipped));
+      const tests = chunk.map((key) => this.#hasKey(key));
+      const query = {
+        from: FromNode.create([this.table]),
+        selections,
+        where: WhereNode.create(separated(tests, ' or ')),
+      };
+      const { result, outputs } = await this.#read(query, [], scope);
+      for (const raw of result.rows) found.set(keyText(keyIn(entity, raw)), raw.slice(skipped));
       described = { outputs: outputs.slice(skipped), columns: () => result.columns().slice(skipped) };
     }
-    const rows = keys.map((key) => found.get(identity(key))).filter((row) => row !== undefined);
+    const rows = keys.map((key) => found.get(keyText(key))).filter((row) => row !== undefined);
     return { result: { rows, affected: keys.length, columns: described.columns }, outputs: described.outputs };
   }
 
@@ -134,17 +126,17 @@ export class Stage {
 
   #read(
     query: Omit<SelectQueryNode, 'kind'>,
-    expected: readonly Field[] = [],
+    expected: readonly MappedField[] = [],
     scope = this.context.scope,
-  ): Promise<Outcome> {
+  ): Promise<StatementResult> {
     const context = { ...this.context, scope };
     const node: SelectQueryNode = { kind: 'SelectQueryNode', ...query, with: query.with ?? this.write.with };
-    return runPlan(context, planOf(context, node, { expected }));
+    return runStatement(context, scopeStatement(context, node, { expected }));
   }
 }
 
 /** A computed value as the app would give it, rounded as its column would round it. */
-export function valueFor(field: Field, raw: unknown): unknown {
+export function valueFor(field: MappedField, raw: unknown): unknown {
   if (raw === null) return null;
   const places = placesOf(field);
   const number = places === undefined ? undefined : parseDecimal(literalOf(raw));

@@ -19,11 +19,11 @@ import { changedValues, newRows } from '../wires/rows.js';
 import { columnName } from './columns.js';
 import { type Assigned, cellsOf } from './insert.js';
 import { isValue, unwrapped, withoutAlias } from './nodes.js';
-import { Stage, valueFor } from './staged-reads.js';
-import { type Outcome, planOf, runPlan } from './statement.js';
+import { StagedReads, valueFor } from './staged-reads.js';
+import { runStatement, type StatementResult, scopeStatement } from './statement.js';
 
-/** Runs in a transaction. */
-export type StagedWrite = (context: Context) => Promise<Outcome>;
+/** A write that takes several statements. It must run in a transaction. */
+export type StagedWrite = (context: Context) => Promise<StatementResult>;
 
 /**
  * One statement cannot write to secondary tables, nor return rows on every engine. Such a write reads its rows and its
@@ -41,7 +41,7 @@ export function stagedWrite(node: OperationNode, { mapping, dialect }: Context):
   // Each stage repeats the WITH clause, which must therefore only read.
   if (node.with?.expressions.some(({ expression }) => !SelectQueryNode.is(expression))) return undefined;
 
-  const stage = (context: Context): Stage => new Stage(context, entity, alias ?? entity.name, table, node);
+  const reads = (context: Context): StagedReads => new StagedReads(context, entity, alias ?? entity.name, table, node);
   const hasSecondary = entity.secondaryTables.length > 0;
   const lacksReturning = (statement: 'insert' | 'update' | 'delete'): boolean =>
     node.returning !== undefined && !dialect.returning.includes(statement);
@@ -49,84 +49,85 @@ export function stagedWrite(node: OperationNode, { mapping, dialect }: Context):
   if (InsertQueryNode.is(node)) {
     if (node.onConflict || node.onDuplicateKey || node.orAction || node.replace) {
       const isNeeded = hasSecondary || (node.onDuplicateKey && node.returning);
-      return isNeeded && dialect.returning.includes('insert') ? (context) => upsert(stage(context), node) : undefined;
+      return isNeeded && dialect.returning.includes('insert') ? (context) => upsert(reads(context), node) : undefined;
     }
     const isRaw = node.values && !ValuesNode.is(node.values) && !SelectQueryNode.is(node.values);
-    return !isRaw && (hasSecondary || lacksReturning('insert')) ? (context) => insert(stage(context), node) : undefined;
+    return !isRaw && (hasSecondary || lacksReturning('insert')) ? (context) => insert(reads(context), node) : undefined;
   }
   if (UpdateQueryNode.is(node)) {
     const assigned = (node.updates ?? []).map(({ column, value }): Assigned => [columnName(column) ?? '', value]);
     const isNeeded = assigned.some(([name]) => entity.find(name)?.definition.table) || lacksReturning('update');
-    return isNeeded ? (context) => update(stage(context), assigned) : undefined;
+    return isNeeded ? (context) => update(reads(context), assigned) : undefined;
   }
   const isNeeded = entity.roles.deleted
     ? lacksReturning('update')
     : lacksReturning('delete') || (hasSecondary && node.returning);
-  return isNeeded ? (context) => remove(stage(context)) : undefined;
+  return isNeeded ? (context) => remove(reads(context)) : undefined;
 }
 
-async function insert(stage: Stage, node: InsertQueryNode): Promise<Outcome> {
-  const { context, entity } = stage;
-  const rows = newRows(entity, context.scope, await insertedValues(stage, node));
+async function insert(reads: StagedReads, node: InsertQueryNode): Promise<StatementResult> {
+  const { context, entity } = reads;
+  const rows = newRows(entity, context.scope, await insertedValues(reads, node));
   await insertMany(context, entity, rows, true);
   const keys = rows.map((row) => entity.key.map(({ index }) => row[index]));
-  const { result, outputs } = await stage.returning(keys);
+  const { result, outputs } = await reads.returning(keys);
   const last = keys.at(-1)?.[0];
   const isCounted = entity.key[0]?.definition.generated && (typeof last === 'bigint' || typeof last === 'number');
   return { result: { ...result, insertId: isCounted ? BigInt(last) : undefined }, outputs };
 }
 
-async function insertedValues(stage: Stage, node: InsertQueryNode): Promise<object[]> {
+async function insertedValues(reads: StagedReads, node: InsertQueryNode): Promise<object[]> {
   const names = (node.columns ?? []).map(({ column }) => column.name);
-  if (node.values && SelectQueryNode.is(node.values)) return stage.selected(names, node.values);
+  if (node.values && SelectQueryNode.is(node.values)) return reads.selected(names, node.values);
   const inputs: object[] = [];
   for (const cells of cellsOf(node)) {
     const [plain, computed] = partition(cells);
-    inputs.push({ ...plain, ...(await stage.evaluate(computed)) });
+    inputs.push({ ...plain, ...(await reads.evaluate(computed)) });
   }
   return inputs;
 }
 
-/** Only the engine can say which rows were new, so the statement runs as it is, and tells its keys. */
-async function upsert(stage: Stage, node: InsertQueryNode): Promise<Outcome> {
-  const { context, entity } = stage;
-  const selections = entity.key.map((field) => SelectionNode.create(stage.column(field)));
-  const plan = planOf(context, { ...node, returning: { kind: 'ReturningNode', selections } }, { isStaged: true });
-  const keys = (await runPlan(context, plan)).result.rows.map((raw) => keyIn(entity, raw));
+/** Only the engine knows which rows conflict, so the INSERT runs as written, with RETURNING for its keys. */
+async function upsert(reads: StagedReads, node: InsertQueryNode): Promise<StatementResult> {
+  const { context, entity } = reads;
+  const selections = entity.key.map((field) => SelectionNode.create(reads.column(field)));
+  const returningKeys: InsertQueryNode = { ...node, returning: { kind: 'ReturningNode', selections } };
+  const scoped = scopeStatement(context, returningKeys, { isStaged: true });
+  const keys = (await runStatement(context, scoped)).result.rows.map((raw) => keyIn(entity, raw));
   await addSecondaryRows(context, entity, keys);
-  return stage.returning(keys);
+  return reads.returning(keys);
 }
 
-async function update(stage: Stage, assigned: readonly Assigned[]): Promise<Outcome> {
-  const { context, entity } = stage;
+async function update(reads: StagedReads, assigned: readonly Assigned[]): Promise<StatementResult> {
+  const { context, entity } = reads;
   const [plain, computed] = partition(assigned);
   const shared = changedValues(entity, plain);
-  const rows = await stage.lockRows(computed);
+  const rows = await reads.lockRows(computed);
   for (const chunk of chunksOf(rows, computed.length > 0 ? 1 : keysPerStatement)) {
     const own = computed.map(([name], index) => [name, valueFor(entity.field(name), chunk[0]?.values[index])]);
     const changes = own.length > 0 ? changedValues(entity, { ...plain, ...Object.fromEntries(own) }) : shared;
     await updateRows(context, entity, { action: 'update', where: withKeys(entity, keysOf(chunk)), changes });
   }
-  return stage.returning(keysOf(rows));
+  return reads.returning(keysOf(rows));
 }
 
-async function remove(stage: Stage): Promise<Outcome> {
-  const { context, entity } = stage;
+async function remove(reads: StagedReads): Promise<StatementResult> {
+  const { context, entity } = reads;
   const flag = entity.roles.deleted;
   // A client that sees deleted rows does not delete them again.
-  const rows = await stage.lockRows(flag ? [[flag.name, stage.column(flag)]] : []);
+  const rows = await reads.lockRows(flag ? [[flag.name, reads.column(flag)]] : []);
   const keys = keysOf(rows.filter(({ values: [deleted = null] }) => deleted === null || !flag?.decode(deleted)));
   const conditions = [...chunksOf(keys, keysPerStatement)].map((chunk) => withKeys(entity, chunk));
   if (flag) {
     for (const where of conditions) await updateRows(context, entity, { action: 'delete', where, changes: [] });
-    return stage.returning(keys, { ...context.scope, withDeleted: true });
+    return reads.returning(keys, { ...context.scope, withDeleted: true });
   }
-  const outcome = await stage.returning(keys);
+  const outcome = await reads.returning(keys);
   for (const where of conditions) await removeRows(context, entity, where);
   return outcome;
 }
 
-/** Parts the app's own values from those that the database must work out. */
+/** Separates plain values from SQL expressions. */
 function partition(assigned: readonly Assigned[]): [plain: object, computed: Assigned[]] {
   const plain = assigned.flatMap(([name, wrapped]) => {
     const node = unwrapped(wrapped);

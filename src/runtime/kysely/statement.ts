@@ -12,47 +12,50 @@ import { type Context, write } from '../context.js';
 import { prepareKeys } from '../wires/keys.js';
 import { verifyReferences } from '../wires/references.js';
 import { expression } from './expression.js';
-import { Frame, type Output, type Preparation } from './frame.js';
+import { Frame, type OutputColumn, type Preparation, type QueryOptions } from './frame.js';
 import { PendingKey } from './insert.js';
 import { mapChildren, unscopable } from './nodes.js';
-import { type QueryOptions, query } from './query.js';
+import { query } from './query.js';
 
-/** One scoped statement. */
-export interface Plan {
+/** A statement with its tenant and soft-delete conditions added, ready to run. */
+export interface ScopedStatement {
   readonly compiled: CompiledQuery;
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly OutputColumn[];
   readonly preparation: Preparation;
 }
 
 /** What a statement gave, and what is known of its columns. */
-export interface Outcome {
+export interface StatementResult {
   readonly result: Result;
-  readonly outputs: readonly Output[];
+  readonly outputs: readonly OutputColumn[];
 }
 
-export function planOf(
+export function scopeStatement(
   context: Context,
   node: RootOperationNode,
   options: QueryOptions = {},
   queryId: QueryId = { queryId: '' },
-): Plan {
-  const frame = new Frame(context, { checks: [], inserts: [] });
+): ScopedStatement {
+  const frame = new Frame(context, { references: [], inserts: [] }, query);
   if (!QueryNode.is(node) && !RawNode.is(node)) throw unscopable('changes to the schema', 'make them in the protos');
   const rewritten = RawNode.is(node) ? { node: rawStatement(node, frame), outputs: [] } : query(node, frame, options);
   const compiled = { ...context.dialect.createCompiler().compileQuery(rewritten.node, queryId), query: node };
   return { compiled, outputs: rewritten.outputs, preparation: frame.preparation };
 }
 
-export async function runPlan(context: Context, { compiled, outputs, preparation }: Plan): Promise<Outcome> {
-  const { checks, inserts, written } = preparation;
-  await verifyReferences(context, checks);
+export async function runStatement(
+  context: Context,
+  { compiled, outputs, preparation }: ScopedStatement,
+): Promise<StatementResult> {
+  const { references, inserts, written } = preparation;
+  await verifyReferences(context, references);
   for (const { entity, rows } of inserts) await prepareKeys(context, entity, rows);
   const parameters = compiled.parameters.map((value) => (value instanceof PendingKey ? value.row[value.index] : value));
   const statement = { sql: compiled.sql, parameters };
   return { result: await (written ? write(context, written, statement) : context.channel.run(statement)), outputs };
 }
 
-/** The text is the caller's affair, and so are the tables and columns that it names. Queries built into it are scoped. */
+/** Raw SQL and the tables and columns that it names are passed on as written. Queries embedded in it are scoped. */
 function rawStatement(node: RawNode, frame: Frame): RawNode {
   return mapChildren(node, (child): OperationNode => {
     if (RawNode.is(child)) return rawStatement(child, frame);

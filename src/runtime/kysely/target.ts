@@ -9,20 +9,20 @@ import {
   WhereNode,
 } from 'kysely';
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
-import type { Field } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
 import { referenceChecks } from '../wires/references.js';
 import { Computed, changedValues, type Values } from '../wires/rows.js';
-import { type Action, nextVersion, raisedVersion, stampsFor } from '../wires/stamps.js';
-import { columnName, selectionList, sourceNamed } from './columns.js';
+import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';
+import { columnName, sourceNamed } from './columns.js';
 import { expression } from './expression.js';
 import { columnsOf, type Frame, type Rewritten } from './frame.js';
 import { separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
+import { selectionList } from './selections.js';
 import { inScope, relationNamed } from './sources.js';
 import { emulated, placesOf } from './values.js';
 
 /** The table that a statement writes to. It keeps its real name, since not every engine allows it an alias. */
-export class Target {
+export class WriteTarget {
   readonly entity: Relation;
   readonly frame: Frame;
   readonly table: TableNode;
@@ -46,7 +46,7 @@ export class Target {
     outer.preparation.written = this.entity;
   }
 
-  column(field: Field): string {
+  column(field: MappedField): string {
     return `${this.entity.table.qualifier}.${field.quoted}`;
   }
 
@@ -54,7 +54,7 @@ export class Target {
     return inScope(this.entity, this.frame.context, (field) => this.column(field));
   }
 
-  /** The statement's own condition is in parentheses, so that an OR in it widens nothing. */
+  /** The statement's own condition is in parentheses, so that an OR in it cannot escape the tenant condition. */
   where(own: WhereNode | undefined, ...more: OperationNode[]): WhereNode | undefined {
     const conditions = [
       ...(own ? [spliced('(', expression(own.where, this.frame).node, ')')] : []),
@@ -71,16 +71,14 @@ export class Target {
     if (!node) return { node, outputs: [] };
     const { dialect } = this.frame.context;
     if (!dialect.returning.includes(statement)) {
-      throw unscopable(
-        `RETURNING here, since ${dialect.title} has none on ${statement.toUpperCase()}`,
-        'use the repository',
-      );
+      const what = `RETURNING here, since ${dialect.title} has none on ${statement.toUpperCase()}`;
+      throw unscopable(what, 'use the repository');
     }
     const { selections, outputs } = selectionList(node.selections, this.frame);
     return { node: ReturningNode.create(selections), outputs };
   }
 
-  /** A value as the repositories' validation takes it. */
+  /** A node as `newRows` and `changedValues` take it: a plain value, or else a `Computed`. */
   input(name: string, wrapped: OperationNode, frame: Frame): unknown {
     const node = unwrapped(wrapped);
     if (ValueNode.is(node)) return node.value;
@@ -89,18 +87,18 @@ export class Target {
   }
 
   /** The node that writes a value that has been validated. */
-  output(field: Field, value: Values[number]): OperationNode {
+  output(field: MappedField, value: Values[number]): OperationNode {
     if (!(value instanceof Computed)) return ValueNode.create(value);
     const places = placesOf(field);
     if (places === undefined || value.origin === field) return value.node;
     return emulated('round', [value.node, ValueNode.createImmediate(places)], this.frame) ?? value.node;
   }
 
-  /** Validates and stamps a SET list. `guard` may wrap each new value. */
+  /** Validates a SET list and adds the columns that the wires set. `guard` may wrap each new value. */
   assignments(
-    action: Action,
+    action: WriteAction,
     updates: readonly ColumnUpdateNode[],
-    guard: (field: Field, value: OperationNode) => OperationNode = (_, value) => value,
+    guard: (field: MappedField, value: OperationNode) => OperationNode = (_, value) => value,
   ): ColumnUpdateNode[] {
     const { entity, frame } = this;
     const inputs = updates.map(({ column, value }) => {
@@ -112,9 +110,9 @@ export class Target {
       return { name, input, reads: new Set(this.#used) };
     });
     const changes = changedValues(entity, Object.fromEntries(inputs.map(({ name, input }) => [name, input])));
-    frame.preparation.checks.push(...referenceChecks(entity, frame.context.scope, [changes]));
+    frame.preparation.references.push(...referenceChecks(entity, frame.context.scope, [changes]));
 
-    const values = new Map<Field, OperationNode>();
+    const values = new Map<MappedField, OperationNode>();
     for (const { name } of frame.context.dialect.assignsInTurn ? readersFirst(inputs) : inputs) {
       const field = entity.find(name);
       if (!field || changes[field.index] === undefined) continue;
@@ -132,7 +130,7 @@ export class Target {
   }
 }
 
-/** Orders a SET list so that each expression sees the row as it was, on an engine that assigns from left to right. */
+/** Orders a SET list so that each expression sees the row as it was, since MySQL assigns from left to right. */
 function readersFirst<Item extends { readonly name: string; readonly reads: ReadonlySet<string> }>(
   items: readonly Item[],
 ): Item[] {

@@ -2,13 +2,12 @@ import { type DeleteQueryNode, FromNode, type UpdateQueryNode, UsingNode } from 
 import { isLive } from '../wires/scope.js';
 import type { Frame, Rewritten } from './frame.js';
 import { spliced, unscopable } from './nodes.js';
-import { orderBy } from './order.js';
-import { limitOf } from './query.js';
+import { orderBy, rowCount } from './order.js';
 import { readSources } from './sources.js';
-import { Target } from './target.js';
+import { WriteTarget } from './target.js';
 
 export function update(node: UpdateQueryNode, outer: Frame): Rewritten<UpdateQueryNode> {
-  const target = new Target(node.table, outer);
+  const target = new WriteTarget(node.table, outer);
   const sources = readSources(node, target.frame);
   const returning = target.returning(node.returning, 'update');
   const rewritten: UpdateQueryNode = {
@@ -27,7 +26,7 @@ export function update(node: UpdateQueryNode, outer: Frame): Rewritten<UpdateQue
 export function remove(node: DeleteQueryNode, outer: Frame): Rewritten<UpdateQueryNode | DeleteQueryNode> {
   const [table, ...others] = node.from.froms;
   if (others.length > 0) throw unscopable('a write to anything but one table');
-  const target = new Target(table, outer);
+  const target = new WriteTarget(table, outer);
   const { from, joins } = readSources(
     { from: node.using && FromNode.create(node.using.tables), joins: node.joins },
     target.frame,
@@ -38,26 +37,22 @@ export function remove(node: DeleteQueryNode, outer: Frame): Rewritten<UpdateQue
   if (!flag) {
     const using = from && UsingNode.create(from.froms);
     const where = target.where(node.where);
-    return {
-      node: { kind: 'DeleteQueryNode', from: FromNode.create([target.table]), using, where, ...common },
-      outputs,
-    };
+    const tables = FromNode.create([target.table]);
+    return { node: { kind: 'DeleteQueryNode', from: tables, using, where, ...common }, outputs };
   }
-  const where = target.where(
-    node.where,
-    ...(outer.context.scope.withDeleted ? [spliced(isLive(target.column(flag)))] : []),
-  );
+  const onlyLive = outer.context.scope.withDeleted ? [spliced(isLive(target.column(flag)))] : [];
+  const where = target.where(node.where, ...onlyLive);
   const updates = target.assignments('delete', []);
   return { node: { kind: 'UpdateQueryNode', table: target.table, updates, from, where, ...common }, outputs };
 }
 
 function ending(
   node: UpdateQueryNode | DeleteQueryNode,
-  { frame }: Target,
+  { frame }: WriteTarget,
 ): Pick<UpdateQueryNode, 'orderBy' | 'limit' | 'explain'> {
   return {
     orderBy: node.orderBy && orderBy(node.orderBy, frame),
-    limit: limitOf(node.limit, frame),
+    limit: rowCount(node.limit, frame),
     explain: node.explain,
   };
 }

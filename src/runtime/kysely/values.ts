@@ -3,47 +3,48 @@ import type { DecimalOperation, RuntimeDialect } from '../../../dialects/api/run
 import { formatType } from '../../model/column-type.js';
 import type { ColumnType } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import { Field, ValueType } from '../relation.js';
+import { MappedField } from '../relation.js';
+import { EngineType } from '../values/engine-type.js';
 import type { Frame, Typed } from './frame.js';
 import { separated, spliced } from './nodes.js';
 
-const valueTypes = new WeakMap<RuntimeDialect, Map<string, ValueType>>();
+const engineTypes = new WeakMap<RuntimeDialect, Map<string, EngineType>>();
 
-export function valueType(type: ColumnType, dialect: RuntimeDialect): ValueType {
-  const known = valueTypes.get(dialect) ?? new Map<string, ValueType>();
-  const found = known.get(formatType(type)) ?? new ValueType(type, dialect);
-  valueTypes.set(dialect, known.set(formatType(type), found));
+export function engineType(type: ColumnType, dialect: RuntimeDialect): EngineType {
+  const known = engineTypes.get(dialect) ?? new Map<string, EngineType>();
+  const found = known.get(formatType(type)) ?? new EngineType(type, dialect);
+  engineTypes.set(dialect, known.set(formatType(type), found));
   return found;
 }
 
-/** The type of a decimal that was worked out, which may have any number of digits and more places than `like`. */
-export function computedDecimal(like: ValueType, dialect: RuntimeDialect): ValueType {
-  return valueType({ name: 'DECIMAL', precision: 1000, scale: 'scale' in like.type ? like.type.scale : 0 }, dialect);
+/** The type of a computed decimal, which may have any number of digits and more places than `like`. */
+export function computedDecimal(like: EngineType, dialect: RuntimeDialect): EngineType {
+  return engineType({ name: 'DECIMAL', precision: 1000, scale: 'scale' in like.type ? like.type.scale : 0 }, dialect);
 }
 
 /** How many places an exact number of the type has. */
-export function placesOf({ type, family }: ValueType): number | undefined {
+export function placesOf({ type, family }: EngineType): number | undefined {
   if ('scale' in type) return type.scale;
   return family === 'integer' ? 0 : undefined;
 }
 
 /** The type that reads the values of both without loss. */
-export function commonType(a: ValueType | undefined, b: ValueType | undefined): ValueType | undefined {
+export function commonType(a: EngineType | undefined, b: EngineType | undefined): EngineType | undefined {
   const widening = ['integer', 'bigint', 'decimal', 'float'];
-  const rank = ({ family, type }: ValueType): number => widening.indexOf(type.name === 'BIGINT' ? 'bigint' : family);
+  const rank = ({ family, type }: EngineType): number => widening.indexOf(type.name === 'BIGINT' ? 'bigint' : family);
   return !a || (b && rank(a) >= 0 && rank(b) > rank(a)) ? b : a;
 }
 
-/** A value that meets an expression of type `expected`, or stands alone. */
-export function parameter(node: ValueNode, { context: { dialect } }: Frame, expected: ValueType | undefined): Typed {
+/** Encodes a value as the type `expected` of what it is compared or combined with, or else as its own type. */
+export function parameter(node: ValueNode, { context: { dialect } }: Frame, expected: EngineType | undefined): Typed {
   const { value } = node;
   if (value === null) return { node };
-  // Kysely lets any number meet a sum or a count.
-  const isLoose = typeof value === 'number' && !Number.isInteger(value) && !(expected instanceof Field);
+  // Kysely's types let a fraction be compared with an integer SUM or COUNT.
+  const isLoose = typeof value === 'number' && !Number.isInteger(value) && !(expected instanceof MappedField);
   const type = expected && !(isLoose && expected.family === 'integer') ? expected : ownType(value, dialect);
   if (node.immediate && (typeof value === 'boolean' || !expected)) return { node, type };
   if (type?.family === 'float' && !expected && Number.isSafeInteger(value)) {
-    return { node: ValueNode.create(valueType({ name: 'BIGINT' }, dialect).operand(value)), type };
+    return { node: ValueNode.create(engineType({ name: 'BIGINT' }, dialect).operand(value)), type };
   }
   if (type)
     return { node: ValueNode.create(type.operand(isLoose && type.family === 'decimal' ? String(value) : value)), type };
@@ -51,21 +52,21 @@ export function parameter(node: ValueNode, { context: { dialect } }: Frame, expe
   return { node };
 }
 
-function ownType(value: unknown, dialect: RuntimeDialect): ValueType | undefined {
-  if (value instanceof Date) return valueType({ name: 'TIMESTAMP' }, dialect);
-  if (typeof value === 'boolean') return valueType({ name: 'BOOLEAN' }, dialect);
-  if (typeof value === 'bigint') return valueType({ name: 'BIGINT' }, dialect);
-  return typeof value === 'number' ? valueType({ name: 'DOUBLE' }, dialect) : undefined;
+function ownType(value: unknown, dialect: RuntimeDialect): EngineType | undefined {
+  if (value instanceof Date) return engineType({ name: 'TIMESTAMP' }, dialect);
+  if (typeof value === 'boolean') return engineType({ name: 'BOOLEAN' }, dialect);
+  if (typeof value === 'bigint') return engineType({ name: 'BIGINT' }, dialect);
+  return typeof value === 'number' ? engineType({ name: 'DOUBLE' }, dialect) : undefined;
 }
 
-/** MySQL would compute with a parameter as a double, and PostgreSQL as whatever it meets. A literal stays what it is. */
+/** Inlines a number: MySQL would treat a parameter as a double, and PostgreSQL give it the other operand's type. */
 export function asLiteral(typed: Typed, { context: { dialect } }: Frame): Typed {
   const isNumber = ['integer', 'decimal', 'float'].includes(typed.type?.family ?? '');
   const digits = isNumber && !dialect.decimals && ValueNode.is(typed.node) ? String(typed.node.value) : '';
   return /^-?\d+(\.\d+)?$/.test(digits) ? { ...typed, node: spliced(`(${digits})`) } : typed;
 }
 
-/** A call to the engine's stand-in for a decimal operation, if it has and needs one. */
+/** A call to the function that emulates a decimal operation on SQLite. Undefined on engines with real decimals. */
 export function emulated(
   operation: DecimalOperation,
   operands: readonly OperationNode[],

@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
+import type { Relation } from '../relation.js';
 import { literalOf } from '../values/codec.js';
 import { isList } from '../values/guards.js';
 import { all, any, compare } from './filter.js';
@@ -24,7 +24,7 @@ export function afterCursor(relation: Relation, orders: readonly Order[], cursor
       if (value === null) return any([...(descending ? [`not (${isNull})`] : []), all([isNull, from(index + 1)])]);
       const test = (operator: string): string => compare(field, operator, value, parameters);
       const beyond = descending ? '<' : '>';
-      // The first test repeats what the rest says, in a form with which an index can start in the right place.
+      // The leading >= or <= is redundant, but lets the engine use an index range scan.
       const rest =
         index + 1 < orders.length ? all([test(`${beyond}=`), any([test(beyond), from(index + 1)])]) : test(beyond);
       return descending || field.definition.notNull ? rest : any([rest, isNull]);
@@ -42,7 +42,7 @@ function readCursor(relation: Relation, orders: readonly Order[], cursor: unknow
       );
     }
   } catch {
-    // Whatever is wrong with it, the answer is the same.
+    // Bad JSON and a bad value get the same error, below.
   }
   throw invalid(relation, 'after', 'is not a cursor for this order');
 }

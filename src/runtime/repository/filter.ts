@@ -1,17 +1,16 @@
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
 import { chunksOf, type Parameters } from '../parameters.js';
-import type { Field } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
 import { isList, isPlainObject } from '../values/guards.js';
-import { isOpenToPage } from './options.js';
+import { isAllowedInPage } from './options.js';
 
-/** The condition of a filter that leaves out nothing. */
+/** The condition of a filter that matches every row. */
 export const always = '1 = 1';
 const never = '1 = 0';
 
 const comparisons = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
 
-/** Turns a `where` into SQL. Anything that may be missing by accident is an error, since it would match more rows. */
+/** Turns a `where` into SQL. Undefined values and empty conditions are errors: ignored, they would match more rows. */
 export class Filter {
   constructor(
     private readonly relation: Relation,
@@ -43,7 +42,7 @@ export class Filter {
     }
   }
 
-  /** One branch without a condition leaves the whole without one, which a write of many must get to know. */
+  /** If one branch is `always`, so is the whole OR. `updateMany` and `deleteMany` rely on that to refuse it. */
   #any(name: string, branches: readonly unknown[]): string {
     const mark = this.parameters.count;
     const conditions = branches.map((where) => this.#nested(name, where));
@@ -62,8 +61,8 @@ export class Filter {
     return Array.from(value);
   }
 
-  #field(field: Field, condition: unknown): string {
-    if (field.definition.searchable === false || (this.forPage && !isOpenToPage(field, 'searchable'))) {
+  #field(field: MappedField, condition: unknown): string {
+    if (field.definition.searchable === false || (this.forPage && !isAllowedInPage(field, 'searchable'))) {
       throw invalid(this.relation, field.name, 'is not searchable');
     }
     const tests = isPlainObject(condition) ? Object.entries(condition) : [['eq', condition] as const];
@@ -71,7 +70,7 @@ export class Filter {
     return all(tests.map(([operator, operand]) => this.#test(field, operator, operand)));
   }
 
-  #test(field: Field, operator: string, operand: unknown): string {
+  #test(field: MappedField, operator: string, operand: unknown): string {
     const refuse = (reason: string): Error => invalid(this.relation, field.name, reason);
     if (operand === undefined) throw refuse('is compared with undefined');
     if (field.family === 'json' && operator !== 'isNull' && operand !== null)
@@ -105,7 +104,7 @@ export class Filter {
     }
   }
 
-  #among(field: Field, operands: readonly unknown[], negated: boolean): string {
+  #among(field: MappedField, operands: readonly unknown[], negated: boolean): string {
     const values = operands.filter((value) => value !== null).map((value) => field.operand(value));
     const tests = values.length < operands.length ? [`${field.sql} is ${negated ? 'not ' : ''}null`] : [];
     if (values.length === 1) tests.push(`${field.sql} ${negated ? '<>' : '='} ${this.parameters.add(values[0])}`);
@@ -113,7 +112,7 @@ export class Filter {
     return negated ? all(tests) : any(tests);
   }
 
-  #like(field: Field, text: string, ignoresCase: boolean): string {
+  #like(field: MappedField, text: string, ignoresCase: boolean): string {
     const { around, pattern } = this.parameters.dialect.like(text, ignoresCase);
     const column = field.type.name === 'CHAR' ? `rtrim(${field.sql})` : field.sql;
     return `${around[0]}${column}${around[1]}${this.parameters.add(pattern)}${around[2]}`;
@@ -121,11 +120,11 @@ export class Filter {
 }
 
 /** An expression that sorts as the field's values do. */
-export function sortKey(field: Field, sql: string, { dialect }: Parameters): string {
+export function sortKey(field: MappedField, sql: string, { dialect }: Parameters): string {
   return field.isTextDecimal ? `${dialect.decimals?.functionFor('key')}(${sql})` : sql;
 }
 
-export function compare(field: Field, operator: string, value: unknown, parameters: Parameters): string {
+export function compare(field: MappedField, operator: string, value: unknown, parameters: Parameters): string {
   const operand = parameters.add(field.operand(value));
   return `${sortKey(field, field.sql, parameters)} ${operator} ${sortKey(field, operand, parameters)}`;
 }

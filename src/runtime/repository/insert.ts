@@ -1,9 +1,8 @@
 import type { Statement } from '../../../dialects/api/runtime.js';
 import { atomically, type Context, write } from '../context.js';
 import type { Row } from '../decode.js';
-import type { Relation, Table } from '../mapping.js';
 import { Parameters } from '../parameters.js';
-import type { Field } from '../relation.js';
+import type { MappedField, MappedTable, Relation } from '../relation.js';
 import { prepareKeys } from '../wires/keys.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
@@ -16,8 +15,8 @@ const rowsPerStatement = 2000;
 const charactersPerStatement = 1_000_000;
 
 /** Rows that give values for the same columns. */
-interface Batch {
-  readonly fields: readonly Field[];
+interface InsertBatch {
+  readonly fields: readonly MappedField[];
   readonly rows: Values[];
 }
 
@@ -33,12 +32,9 @@ export async function insertOne(context: Context, entity: Relation, row: Values)
     await insertAll(inner, entity, [row], true);
     const key = entity.key.map((field) => row[field.index]);
     const stored = key.length > 0 ? await selectOne(inner, entity, withKeys(entity, [key])) : undefined;
-    return (
-      stored ??
-      decode(
-        entity.fields.map((field) => (row[field.index] === undefined ? defaultOf(field) : row[field.index]) ?? null),
-      )
-    );
+    const sent = (field: MappedField): unknown =>
+      row[field.index] === undefined ? defaultOf(field) : row[field.index];
+    return stored ?? decode(entity.fields.map((field) => sent(field) ?? null));
   });
 }
 
@@ -66,15 +62,11 @@ async function insertAll(
   needsKeys: boolean,
 ): Promise<void> {
   const canReturn = context.dialect.returning.includes('insert');
-  // RETURNING promises no order, but keys that are counted out rise with their rows.
+  // RETURNING promises no order, but generated keys rise with the rows, so sorting them pairs each with its row.
   const isCounted = canReturn && entity.key.length === 1 && entity.key.every((field) => field.definition.generated);
   const isGiven = rows.every((row) => entity.key.every(({ index }) => row[index] !== undefined));
-  for (const batch of batchesOf(
-    context,
-    entity.table.fields,
-    rows,
-    !needsKeys || isGiven || isCounted ? rowsPerStatement : 1,
-  )) {
+  const most = !needsKeys || isGiven || isCounted ? rowsPerStatement : 1;
+  for (const batch of batchesOf(context, entity.table.fields, rows, most)) {
     const unknown = needsKeys ? entity.key.filter((field) => !batch.fields.includes(field)) : [];
     const returning = unknown.length > 0 && canReturn ? entity.key.map((field) => field.quoted).join(', ') : undefined;
     const result = await write(context, entity, insertStatement(context, entity.table, batch, returning));
@@ -96,14 +88,14 @@ async function insertAll(
 /** Keeps the rows in order, so that generated keys rise with them. */
 function* batchesOf(
   { dialect }: Context,
-  columns: readonly Field[],
+  columns: readonly MappedField[],
   rows: readonly Values[],
   most: number,
-): Iterable<Batch> {
+): Iterable<InsertBatch> {
   const used = columns.filter(({ index }) => rows.some((row) => row[index] !== undefined));
   const defaults = used.map((field) => ({ index: field.index, value: defaultOf(field) }));
   const size = Math.min(most, Math.floor(dialect.maxParameters / Math.max(used.length, 1)));
-  let [batch, shape, weight]: [Batch | undefined, string, number] = [undefined, '', 0];
+  let [batch, shape, weight]: [InsertBatch | undefined, string, number] = [undefined, '', 0];
   for (const row of rows) {
     let [missing, rowWeight] = ['', 0];
     for (const { index, value: byDefault } of defaults) {
@@ -125,7 +117,12 @@ function* batchesOf(
   if (batch) yield batch;
 }
 
-function insertStatement({ dialect }: Context, table: Table, { fields, rows }: Batch, returning?: string): Statement {
+function insertStatement(
+  { dialect }: Context,
+  table: MappedTable,
+  { fields, rows }: InsertBatch,
+  returning?: string,
+): Statement {
   const [start, end] = [`insert into ${table.sql}`, returning ? ` returning ${returning}` : ''];
   if (fields.length === 0) return { sql: `${start} ${dialect.emptyRow}${end}` };
   const head = `${start} (${fields.map((field) => field.quoted).join(', ')})`;

@@ -1,14 +1,12 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { type RowDecoder, rowDecoder } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
-import type { Field } from '../relation.js';
-import { isList, isPlainObject } from '../values/guards.js';
-import { isRecord } from '../wires/rows.js';
+import type { MappedField, Relation } from '../relation.js';
+import { isList, isPlainObject, isRecord } from '../values/guards.js';
 
 export type Options = Readonly<Record<string, unknown>>;
 
-/** A misspelled option, or a filter given without `where`, would otherwise match every row. */
+/** Refuses unknown options. A misspelled one, or a filter given without `where`, would otherwise match every row. */
 export function readOptions(relation: Relation, options: unknown, allowed: readonly string[]): Options {
   if (!isPlainObject(options)) throw invalid(relation, 'options', 'must be an object');
   for (const name in options) {
@@ -22,7 +20,7 @@ export function readCount(relation: Relation, name: string, value: unknown): num
   throw invalid(relation, name, 'must be a whole number, 0 or more');
 }
 
-export function requireKey(entity: Relation): readonly Field[] {
+export function requireKey(entity: Relation): readonly MappedField[] {
   if (entity.key.length === 0) throw invalid(entity, 'this method', 'needs a primary key, and the table has none');
   return entity.key;
 }
@@ -37,7 +35,7 @@ export function readKey(entity: Relation, key: unknown): Stored[] {
 }
 
 export interface Projection {
-  readonly fields: readonly Field[];
+  readonly fields: readonly MappedField[];
   readonly sql: string;
   readonly decode: RowDecoder;
 }
@@ -54,17 +52,17 @@ export function readSelection(relation: Relation, select?: unknown): Projection 
   return projectionOf(select.map((name) => relation.field(name)));
 }
 
-export function columnList(fields: readonly Field[]): string {
+export function columnList(fields: readonly MappedField[]): string {
   // Rows are read by position, but mysql2 refuses a result that has a column such as `__proto__`.
   return fields.map(({ sql, column }) => (column.startsWith('__') ? `${sql} as hope_db_column` : sql)).join(', ');
 }
 
-function projectionOf(fields: readonly Field[]): Projection {
+function projectionOf(fields: readonly MappedField[]): Projection {
   return { fields, sql: columnList(fields), decode: rowDecoder(fields) };
 }
 
-/** Once any field says `true`, `page` accepts only those that do, and the key. */
-export function isOpenToPage(field: Field, option: 'searchable' | 'sortable'): boolean {
+/** Once any field sets the option to `true`, `page` accepts only the fields that do, and the key. */
+export function isAllowedInPage(field: MappedField, option: 'searchable' | 'sortable'): boolean {
   const { fields, key } = field.owner;
   return field.definition[option] ?? (key.includes(field) || !fields.some((other) => other.definition[option]));
 }

@@ -1,13 +1,12 @@
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
-import type { Field } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
 import { isList, isPlainObject } from '../values/guards.js';
 import { sortKey } from './filter.js';
-import { isOpenToPage } from './options.js';
+import { isAllowedInPage } from './options.js';
 
 export interface Order {
-  readonly field: Field;
+  readonly field: MappedField;
   readonly descending: boolean;
 }
 
@@ -29,17 +28,17 @@ export function readSort(relation: Relation, sort: unknown): Order[] {
     const direction = names.length > 1 && /^(asc|desc)$/i.test(names.at(-1) ?? '') ? names.pop() : undefined;
     return names.map((name) => {
       const field = relation.find(name);
-      if (!field || !isOpenToPage(field, 'sortable')) throw invalid(relation, name, 'is not sortable');
+      if (!field || !isAllowedInPage(field, 'sortable')) throw invalid(relation, name, 'is not sortable');
       return orderOf(field, direction?.toLowerCase() ?? 'asc');
     });
   });
 }
 
-/** Breaks every tie: by the key, or by all else where there is none. */
+/** Adds tie-breakers: the primary key, or every other column if there is no key. */
 export function totalOrder(relation: Relation, orders: readonly Order[]): Order[] {
   const tieBreakers =
     relation.key.length > 0 ? relation.key : relation.fields.filter((field) => field.family !== 'json');
-  // In the direction of the last, so that one index can serve the whole order.
+  // They take the direction of the last term, so that one index can serve the whole order.
   const descending = orders.at(-1)?.descending ?? false;
   const terms = [...orders, ...tieBreakers.map((field) => ({ field, descending }))];
   return terms.filter((term, index) => terms.findIndex(({ field }) => field === term.field) === index);
@@ -63,7 +62,7 @@ function termSql({ field, descending }: Order, parameters: Parameters): string {
   }
 }
 
-function orderOf(field: Field, direction: unknown): Order {
+function orderOf(field: MappedField, direction: unknown): Order {
   if (field.definition.sortable === false || field.family === 'json')
     throw invalid(field.owner, field.name, 'is not sortable');
   if (direction !== 'asc' && direction !== 'desc')

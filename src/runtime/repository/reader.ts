@@ -1,11 +1,11 @@
 import type { Context } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
+import type { Relation } from '../relation.js';
 import type { Page } from '../types.js';
 import { type Options, type Projection, readCount, readOptions, readSelection } from './options.js';
 import { readOrderBy, readSort, totalOrder } from './order.js';
-import { type Condition, matching, type Selection, selectStatement } from './select.js';
+import { type Condition, matching, type SelectClauses, select, selectStatement } from './select.js';
 
 const defaultPageSize = 20;
 const maxPageSize = 1000;
@@ -13,7 +13,7 @@ const streamChunkSize = 500;
 const findOptions = ['where', 'select', 'orderBy', 'limit', 'offset'];
 
 /** The reads that entities and views have in common. */
-export class Reader {
+export class ReadRepository {
   readonly #relation: Relation;
   readonly #context: Context;
 
@@ -29,12 +29,9 @@ export class Reader {
   async findOne(options: unknown = {}): Promise<Row | undefined> {
     const read = readOptions(this.#relation, options, ['where', 'select', 'orderBy']);
     const [projection, selection] = this.#search(read);
-    // Asked for no order, a planner should not be tempted to walk the key.
-    const [row] = await this.#rows(projection, {
-      ...selection,
-      limit: 1,
-      ...(read.orderBy === undefined && { orders: [] }),
-    });
+    // With no order asked for, ORDER BY the key could make the planner scan the primary key and not a better index.
+    const orders = read.orderBy === undefined ? [] : selection.orders;
+    const [row] = await this.#rows(projection, { ...selection, orders, limit: 1 });
     return row;
   }
 
@@ -44,7 +41,7 @@ export class Reader {
 
   async exists(options: unknown = {}): Promise<boolean> {
     const where = matching(this.#relation, readOptions(this.#relation, options, ['where']));
-    return (await this.#select({ columns: '1', where, limit: 1 })).length > 0;
+    return (await select(this.#context, this.#relation, { columns: '1', where, limit: 1 })).rows.length > 0;
   }
 
   async page(options: unknown = {}): Promise<Page<Row>> {
@@ -67,28 +64,22 @@ export class Reader {
     for await (const { rows } of this.#context.channel.stream(statement, streamChunkSize)) yield* rows.map(decode);
   }
 
-  #search(options: Options): [Projection, Selection] {
+  #search(options: Options): [Projection, SelectClauses] {
     const relation = this.#relation;
     const projection = readSelection(relation, options.select);
-    const [limit, offset] = [
-      readCount(relation, 'limit', options.limit),
-      readCount(relation, 'offset', options.offset),
-    ];
+    const limit = readCount(relation, 'limit', options.limit);
+    const offset = readCount(relation, 'offset', options.offset);
     const asked = readOrderBy(relation, options.orderBy);
     const orders = relation.key.length > 0 || (limit ?? offset) !== undefined ? totalOrder(relation, asked) : asked;
     return [projection, { columns: projection.sql, where: matching(relation, options), orders, limit, offset }];
   }
 
   async #count(where: Condition): Promise<number> {
-    return Number((await this.#select({ columns: 'count(*)', where }))[0]?.[0]);
+    return Number((await select(this.#context, this.#relation, { columns: 'count(*)', where })).rows[0]?.[0]);
   }
 
-  async #rows({ decode }: Projection, selection: Selection): Promise<Row[]> {
-    return (await this.#select(selection)).map(decode);
-  }
-
-  async #select(selection: Selection): Promise<readonly (readonly unknown[])[]> {
-    return (await this.#context.channel.run(selectStatement(this.#context, this.#relation, selection))).rows;
+  async #rows({ decode }: Projection, selection: SelectClauses): Promise<Row[]> {
+    return (await select(this.#context, this.#relation, selection)).rows.map(decode);
   }
 }
 
@@ -98,7 +89,7 @@ export function pageSize(relation: Relation, size: unknown): number {
   return Math.min(asked, maxPageSize);
 }
 
-/** A number as a request gives it: perhaps as text, perhaps not at all. */
+/** A number from an HTTP request, which may be text, empty or null. */
 function requested(relation: Relation, name: string, value: unknown): number | undefined {
   if (value === null || value === '') return undefined;
   return readCount(relation, name, typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value);

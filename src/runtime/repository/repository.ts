@@ -1,33 +1,33 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
-import type { Context } from '../context.js';
+import { type Context, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
-import type { Relation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
+import type { Relation } from '../relation.js';
 import type { Slice } from '../types.js';
 import { isList } from '../values/guards.js';
-import { changedValues, newRows } from '../wires/rows.js';
+import { changedValues, newRows, type Values } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
 import { afterCursor, writeCursor } from './cursor.js';
 import { all, always } from './filter.js';
 import { insertMany, insertOne } from './insert.js';
 import { columnList, readKey, readOptions, readSelection, requireKey } from './options.js';
 import { readOrderBy, totalOrder } from './order.js';
-import { pageSize, Reader } from './reader.js';
-import { type Condition, matching, selectOne, selectStatement, withKeys } from './select.js';
+import { pageSize, ReadRepository } from './reader.js';
+import { type Condition, matching, select, selectOne, withKeys } from './select.js';
 import { removeRows, updateRow, updateRows } from './update.js';
 import { upsertRow } from './upsert.js';
 
 /** The one row that a write is meant for. */
-interface Target {
+interface TargetRow {
   readonly key: Stored[];
   readonly where: Condition;
   /** Why the write matched nothing. */
   failure(): Promise<Error>;
 }
 
-/** Implements the `Repository` type. Nothing that it is given is trusted to be of the type that this declares. */
-export class Repository extends Reader {
+/** Implements `Repository` of types.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
+export class EntityRepository extends ReadRepository {
   readonly #entity: Relation;
   readonly #context: Context;
 
@@ -37,15 +37,15 @@ export class Repository extends Reader {
     this.#context = context;
   }
 
-  get views(): Record<string, Reader> {
+  get views(): Record<string, ReadRepository> {
     const views = Object.entries(this.#entity.definition.views ?? {});
     return Object.fromEntries(
-      views.map(([name, view]) => [name, new Reader(this.#context.mapping.entity(view.as), this.#context)]),
+      views.map(([name, view]) => [name, new ReadRepository(this.#context.mapping.entity(view.as), this.#context)]),
     );
   }
 
-  withDeleted(): Repository {
-    return new Repository(this.#entity, { ...this.#context, scope: { ...this.#context.scope, withDeleted: true } });
+  withDeleted(): EntityRepository {
+    return new EntityRepository(this.#entity, includingDeleted(this.#context));
   }
 
   async get(key: unknown, options: unknown = {}): Promise<Row | undefined> {
@@ -67,7 +67,7 @@ export class Repository extends Reader {
     const { fields, decode } = readSelection(entity, read.select);
     const columns = columnList([...fields, ...orders.map(({ field }) => field)]);
     const selection = { columns, where: allOf(conditions), orders, limit: size + 1 };
-    const { rows } = await this.#context.channel.run(selectStatement(this.#context, entity, selection));
+    const { rows } = await select(this.#context, entity, selection);
     const last = rows.length > size ? rows[size - 1] : undefined;
     return { rows: rows.slice(0, size).map(decode), next: last && writeCursor(orders, last.slice(fields.length)) };
   }
@@ -88,24 +88,13 @@ export class Repository extends Reader {
   }
 
   async update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
-    const target = this.#target(key, options);
-    const changes = changedValues(this.#entity, values);
-    const row = await updateRow(this.#context, this.#entity, target.key, {
-      action: 'update',
-      where: target.where,
-      changes,
-    });
-    if (!row) throw await target.failure();
-    return row;
+    return this.#update('update', this.#target(key, options), changedValues(this.#entity, values));
   }
 
   async updateMany(targets: unknown, values: unknown): Promise<number> {
-    const edit = {
-      action: 'update',
-      where: this.#targets(targets),
-      changes: changedValues(this.#entity, values),
-    } as const;
-    return updateRows(this.#context, this.#entity, edit);
+    const where = this.#targets(targets);
+    const changes = changedValues(this.#entity, values);
+    return updateRows(this.#context, this.#entity, { action: 'update', where, changes });
   }
 
   async delete(key: unknown, options: unknown = {}): Promise<void> {
@@ -122,21 +111,20 @@ export class Repository extends Reader {
   async restore(key: unknown, options: unknown = {}): Promise<Row> {
     const flag = this.#entity.roles.deleted;
     if (!flag) throw invalid(this.#entity, 'restore', 'needs the DELETABLE wire');
-    const seeing = this.withDeleted();
-    const target = seeing.#target(key, options, `${flag.sql} is true`);
-    const row = await updateRow(seeing.#context, this.#entity, target.key, {
-      action: 'restore',
-      where: target.where,
-      changes: [],
-    });
-    if (!row) throw await target.failure();
-    return row;
+    const withDeleted = this.withDeleted();
+    return withDeleted.#update('restore', withDeleted.#target(key, options, `${flag.sql} is true`), []);
   }
 
   async purge(key: unknown, options: unknown = {}): Promise<void> {
-    const seeing = this.withDeleted();
-    const target = seeing.#target(key, options);
-    if ((await removeRows(seeing.#context, this.#entity, target.where)) === 0) throw await target.failure();
+    const withDeleted = this.withDeleted();
+    const target = withDeleted.#target(key, options);
+    if ((await removeRows(withDeleted.#context, this.#entity, target.where)) === 0) throw await target.failure();
+  }
+
+  async #update(action: 'update' | 'restore', target: TargetRow, changes: Values): Promise<Row> {
+    const row = await updateRow(this.#context, this.#entity, target.key, { action, where: target.where, changes });
+    if (!row) throw await target.failure();
+    return row;
   }
 
   #delete(where: Condition): Promise<number> {
@@ -144,7 +132,7 @@ export class Repository extends Reader {
     return updateRows(this.#context, this.#entity, { action: 'delete', where, changes: [] });
   }
 
-  #target(givenKey: unknown, options: unknown, state = always): Target {
+  #target(givenKey: unknown, options: unknown, state = always): TargetRow {
     const entity = this.#entity;
     const key = readKey(entity, givenKey);
     const row = allOf([withKeys(entity, [key]), () => state]);

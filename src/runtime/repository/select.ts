@@ -1,17 +1,17 @@
-import type { Statement, Stored } from '../../../dialects/api/runtime.js';
+import type { Result, Statement, Stored } from '../../../dialects/api/runtime.js';
 import type { Context } from '../context.js';
 import type { Row } from '../decode.js';
-import type { Relation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
-import { hiddenBy, isLive, type Scope, tenantIn } from '../wires/scope.js';
+import type { MappedField, Relation } from '../relation.js';
+import { type ClientScope, hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { all, always, Filter } from './filter.js';
 import { type Options, type Projection, readSelection } from './options.js';
 import { type Order, orderBySql } from './order.js';
 
-/** Some rows of a relation. It is a function since parameters are numbered in the order of the statement. */
+/** A WHERE condition. It is a function because parameters must be added in the order of the statement's text. */
 export type Condition = (parameters: Parameters) => string;
 
-export interface Selection {
+export interface SelectClauses {
   readonly columns: string;
   readonly where: Condition;
   readonly orders?: readonly Order[];
@@ -20,7 +20,7 @@ export interface Selection {
   readonly lock?: boolean;
 }
 
-export function selectStatement({ dialect, scope }: Context, relation: Relation, selection: Selection): Statement {
+export function selectStatement({ dialect, scope }: Context, relation: Relation, selection: SelectClauses): Statement {
   const { columns, where, orders = [], limit, offset, lock } = selection;
   const parameters = new Parameters(dialect);
   let sql = `select ${columns} from ${relation.from}${whereSql(relation, scope, where, parameters)}`;
@@ -30,8 +30,12 @@ export function selectStatement({ dialect, scope }: Context, relation: Relation,
   return parameters.statement(lock ? sql + dialect.lockRows(relation.table.qualifier) : sql);
 }
 
-/** Every statement of a repository takes its WHERE from here, and so stays in scope. */
-export function whereSql(relation: Relation, scope: Scope, condition: Condition, parameters: Parameters): string {
+export function select(context: Context, relation: Relation, selection: SelectClauses): Promise<Result> {
+  return context.channel.run(selectStatement(context, relation, selection));
+}
+
+/** Adds the tenant and soft-delete conditions. Every statement of a repository takes its WHERE from here. */
+export function whereSql(relation: Relation, scope: ClientScope, condition: Condition, parameters: Parameters): string {
   const tenant = tenantIn(relation, scope);
   const flag = hiddenBy(relation, scope);
   const sql = all([
@@ -47,11 +51,13 @@ export function matching(relation: Relation, options: Options, forPage = false):
 }
 
 export function withKeys(entity: Relation, keys: readonly (readonly unknown[])[]): Condition {
-  return (parameters) =>
-    parameters.among(
-      entity.key.map((field) => field.sql),
-      keys,
-    );
+  return withValues(entity.key, keys);
+}
+
+/** The fields equal those of any of the rows. */
+export function withValues(fields: readonly MappedField[], rows: readonly (readonly unknown[])[]): Condition {
+  const columns = fields.map((field) => field.sql);
+  return (parameters) => parameters.among(columns, rows);
 }
 
 export async function selectOne(
@@ -60,11 +66,11 @@ export async function selectOne(
   where: Condition,
   { sql, decode }: Projection = readSelection(entity),
 ): Promise<Row | undefined> {
-  const { rows } = await context.channel.run(selectStatement(context, entity, { columns: sql, where }));
+  const { rows } = await select(context, entity, { columns: sql, where });
   return rows[0] && decode(rows[0]);
 }
 
-/** The key at the start of a row that was read, ready to be sent back. */
+/** The key columns at the start of a row that the driver gave, as parameters. */
 export function keyIn(entity: Relation, raw: readonly unknown[]): Stored[] {
-  return entity.key.map((field, index) => field.resend(raw[index]));
+  return entity.key.map((field, index) => field.toParameter(raw[index]));
 }

@@ -1,26 +1,25 @@
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { atomically, type Context, write } from '../context.js';
 import type { Row } from '../decode.js';
-import type { Relation, Table } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
-import type { Field } from '../relation.js';
+import type { MappedField, MappedTable, Relation } from '../relation.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
-import { type Action, nextVersion, raisedVersion, stampsFor } from '../wires/stamps.js';
+import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';
 import { columnList, readSelection } from './options.js';
-import { type Condition, keyIn, selectStatement, whereSql, withKeys } from './select.js';
+import { type Condition, keyIn, select, whereSql, withKeys } from './select.js';
 
 /** A write to rows that exist. */
-export interface Edit {
-  readonly action: Exclude<Action, 'create'>;
+interface RowEdit {
+  readonly action: Exclude<WriteAction, 'create'>;
   readonly where: Condition;
   readonly changes: Values;
 }
 
-type Assignments = ReadonlyMap<Field, unknown>;
+type Assignments = ReadonlyMap<MappedField, unknown>;
 
 /** Gives the number of rows that matched. */
-export async function updateRows(context: Context, entity: Relation, edit: Edit): Promise<number> {
+export async function updateRows(context: Context, entity: Relation, edit: RowEdit): Promise<number> {
   const assignments = await prepare(context, entity, edit);
   if (entity.secondaryTables.length === 0)
     return (await updatePrimary(context, entity, edit.where, assignments)).affected;
@@ -35,30 +34,23 @@ export async function updateRow(
   context: Context,
   entity: Relation,
   key: readonly Stored[],
-  edit: Edit,
+  edit: RowEdit,
 ): Promise<Row | undefined> {
   const { sql: columns, decode } = readSelection(entity);
   if (entity.secondaryTables.length === 0 && context.dialect.returning.includes('update')) {
-    const { rows } = await updatePrimary(
-      context,
-      entity,
-      edit.where,
-      await prepare(context, entity, edit),
-      ` returning ${columns}`,
-    );
+    const assignments = await prepare(context, entity, edit);
+    const { rows } = await updatePrimary(context, entity, edit.where, assignments, ` returning ${columns}`);
     return rows[0] && decode(rows[0]);
   }
   return atomically(context, async (inner) => {
     if ((await updateRows(inner, entity, edit)) === 0) return undefined;
-    // If no value changed, a plain read would give the row as the transaction's snapshot has it.
-    const { rows } = await inner.channel.run(
-      selectStatement(inner, entity, { columns, where: withKeys(entity, [key]), lock: true }),
-    );
+    // FOR UPDATE: if the UPDATE changed no value, a plain SELECT on MySQL would give the snapshot's older row.
+    const { rows } = await select(inner, entity, { columns, where: withKeys(entity, [key]), lock: true });
     return rows[0] && decode(rows[0]);
   });
 }
 
-/** Secondary rows follow by their foreign key. */
+/** Rows of secondary tables are deleted by ON DELETE CASCADE. */
 export async function removeRows(context: Context, entity: Relation, where: Condition): Promise<number> {
   const remove = async (inner: Context, condition: Condition): Promise<number> => {
     const parameters = new Parameters(inner.dialect);
@@ -69,28 +61,26 @@ export async function removeRows(context: Context, entity: Relation, where: Cond
   return forLockedKeys(context, entity, where, (inner, keys) => remove(inner, withKeys(entity, keys)));
 }
 
-async function prepare(context: Context, entity: Relation, { action, where, changes }: Edit): Promise<Assignments> {
+async function prepare(context: Context, entity: Relation, { action, where, changes }: RowEdit): Promise<Assignments> {
   const rows = await rowsToCheck(context, entity, where, changes);
   await verifyReferences(context, referenceChecks(entity, context.scope, rows));
-  const assignments = new Map<Field, unknown>(stampsFor(action, entity, context.scope));
+  const assignments = new Map<MappedField, unknown>(stampsFor(action, entity, context.scope));
   for (const field of entity.fields)
     if (changes[field.index] !== undefined) assignments.set(field, changes[field.index]);
   return assignments;
 }
 
-/** Across tenants, a new reference must suit the tenant of every row that gets it. */
+/** For an unscoped client, a new reference is checked once for each tenant that has a matching row. */
 async function rowsToCheck(context: Context, entity: Relation, where: Condition, changes: Values): Promise<Values[]> {
   const tenant = entity.roles.tenant_id;
-  const isSet = ({ index }: Field): boolean => (changes[index] ?? null) !== null;
+  const isSet = ({ index }: MappedField): boolean => (changes[index] ?? null) !== null;
   if (!context.scope.unscoped || !tenant || !entity.tenantReferences.some(({ fields }) => fields.some(isSet)))
     return [changes];
-  const { rows } = await context.channel.run(
-    selectStatement(context, entity, { columns: `distinct ${tenant.sql}`, where }),
-  );
-  return rows.map(([raw]) => changes.with(tenant.index, tenant.resend(raw)));
+  const { rows } = await select(context, entity, { columns: `distinct ${tenant.sql}`, where });
+  return rows.map(([raw]) => changes.with(tenant.index, tenant.toParameter(raw)));
 }
 
-/** A condition may span tables that a write must change one by one, so the rows are settled first. */
+/** A condition may read secondary tables, which are written one by one, so the matching keys are locked first. */
 function forLockedKeys(
   context: Context,
   entity: Relation,
@@ -98,14 +88,9 @@ function forLockedKeys(
   work: (context: Context, keys: Stored[][]) => Promise<unknown>,
 ): Promise<number> {
   return atomically(context, async (inner) => {
-    const { rows } = await inner.channel.run(
-      selectStatement(inner, entity, { columns: columnList(entity.key), where, lock: true }),
-    );
-    for (const chunk of chunksOf(rows, keysPerStatement))
-      await work(
-        inner,
-        chunk.map((raw) => keyIn(entity, raw)),
-      );
+    const { rows } = await select(inner, entity, { columns: columnList(entity.key), where, lock: true });
+    const keys = rows.map((raw) => keyIn(entity, raw));
+    for (const chunk of chunksOf(keys, keysPerStatement)) await work(inner, chunk);
     return rows.length;
   });
 }
@@ -119,7 +104,7 @@ function updatePrimary(
 ): Promise<Result> {
   const { table } = entity;
   const parameters = new Parameters(context.dialect);
-  // With nothing to change, the statement must still say which rows matched.
+  // With nothing to change, a column is set to itself, so that the UPDATE still counts the rows that match.
   const idle = (table.fields.find((field) => !entity.key.includes(field)) ?? table.fields[0])?.quoted;
   const set = setSql(table, assignments, parameters) || `${idle} = ${idle}`;
   const sql = `update ${table.sql} set ${set}${whereSql(entity, context.scope, where, parameters)}${end}`;
@@ -129,7 +114,7 @@ function updatePrimary(
 async function updateSecondary(
   context: Context,
   entity: Relation,
-  table: Table,
+  table: MappedTable,
   keys: Stored[][],
   assignments: Assignments,
 ): Promise<void> {
@@ -152,14 +137,14 @@ export async function addSecondaryRows(context: Context, entity: Relation, keys:
     for (const table of entity.secondaryTables) {
       const parameters = new Parameters(context.dialect);
       const where = `${withKeys(entity, chunk)(parameters)} and ${table.qualifier}.${columns[0]} is null`;
-      const select = `select ${columnList(entity.key)} from ${entity.from} where ${where}`;
-      await write(context, entity, parameters.statement(`insert into ${table.sql} (${columns.join(', ')}) ${select}`));
+      const missing = `select ${columnList(entity.key)} from ${entity.from} where ${where}`;
+      await write(context, entity, parameters.statement(`insert into ${table.sql} (${columns.join(', ')}) ${missing}`));
     }
   }
 }
 
-function setSql(table: Table, assignments: Assignments, parameters: Parameters): string {
-  const assign = (field: Field): string => {
+function setSql(table: MappedTable, assignments: Assignments, parameters: Parameters): string {
+  const assign = (field: MappedField): string => {
     const value = assignments.get(field);
     return `${field.quoted} = ${value === nextVersion ? raisedVersion(field.quoted) : parameters.add(value)}`;
   };

@@ -1,13 +1,12 @@
 import { atomically, type Context } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, UniqueViolationError, ValidationError } from '../errors.js';
-import type { Relation } from '../mapping.js';
-import type { Field } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
 import { isList } from '../values/guards.js';
 import { newRows, refusalToUpdate, type Values } from '../wires/rows.js';
 import { insertOne } from './insert.js';
 import { columnList, requireKey } from './options.js';
-import { type Condition, keyIn, selectStatement, withKeys } from './select.js';
+import { type Condition, keyIn, select, withKeys, withValues } from './select.js';
 import { updateRow } from './update.js';
 
 const attempts = 3;
@@ -25,23 +24,16 @@ export async function upsertRow(context: Context, entity: Relation, values: unkn
   const absent = fields.filter((field) => (row[field.index] ?? null) === null);
   // A row without the key that the database would give it is simply new.
   if (on === undefined && absent.some((field) => field.definition.generated)) return insertOne(live, entity, row);
-  if (absent.length > 0)
-    throw new ValidationError(
-      entity.name,
-      absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row' })),
-    );
+  const issues = absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row' }));
+  if (issues.length > 0) throw new ValidationError(entity.name, issues);
 
-  const match: Condition = (parameters) =>
-    parameters.among(
-      fields.map((field) => field.sql),
-      [fields.map((field) => row[field.index])],
-    );
+  const match = withValues(fields, [fields.map((field) => row[field.index])]);
   const changes = entity.fields.map((field) => (refusalToUpdate(field, entity) ? undefined : row[field.index]));
   for (let attempt = 1; ; attempt++) {
     const updated = await updateMatch(live, entity, match, changes, attempt > 1);
     if (updated) return updated;
     try {
-      // In a savepoint, so that losing a race to another insert does not ruin the caller's transaction.
+      // In a savepoint, so that losing a race to another insert does not abort the caller's transaction.
       return await atomically(live, (inner) => insertOne(inner, entity, [...row]));
     } catch (error) {
       if (!(error instanceof UniqueViolationError) || attempt === attempts) throw error;
@@ -49,7 +41,7 @@ export async function upsertRow(context: Context, entity: Relation, values: unkn
   }
 }
 
-/** Only a locking read sees a row that was committed after the transaction's snapshot, but it also locks gaps. */
+/** Only FOR UPDATE sees a row committed after the snapshot. It takes gap locks on MySQL, so only retries `lock`. */
 async function updateMatch(
   context: Context,
   entity: Relation,
@@ -57,17 +49,15 @@ async function updateMatch(
   changes: Values,
   lock: boolean,
 ): Promise<Row | undefined> {
-  const { rows } = await context.channel.run(
-    selectStatement(context, entity, { columns: columnList(entity.key), where: match, lock }),
-  );
+  const { rows } = await select(context, entity, { columns: columnList(entity.key), where: match, lock });
   if (!rows[0]) return undefined;
   const key = keyIn(entity, rows[0]);
   const where: Condition = (parameters) => `${withKeys(entity, [key])(parameters)} and ${match(parameters)}`;
   return updateRow(context, entity, key, { action: 'update', where, changes });
 }
 
-/** The tenant is always among them, whether or not the unique key has it. */
-function matchedFields(entity: Relation, on: unknown): Field[] {
+/** The fields that find the row. The tenant is always among them, whether or not the unique key has it. */
+function matchedFields(entity: Relation, on: unknown): MappedField[] {
   if (on !== undefined && !isList(on)) throw invalid(entity, 'on', 'must list the fields of a unique key');
   const tenant = entity.roles.tenant_id;
   const fields = new Set([...(on?.map((name) => entity.field(name)) ?? entity.key), ...(tenant ? [tenant] : [])]);

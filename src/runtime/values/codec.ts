@@ -3,13 +3,13 @@ import { familyOf, integerRange, maxLength } from '../../model/column-type.js';
 import { formatDecimal, parseDecimal, rescale, wholeDigits, withPlaces } from '../../model/decimal.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
-import { Misfit } from './guards.js';
+import { InvalidValue } from './guards.js';
 import { canonicalTime, PreciseDate, readTimestamp, writeDate, writeTimestamp } from './temporal.js';
 import { isLongerThan, readJson, writeJson, writeText } from './text.js';
 
-/** Carries the values of one type, NULL aside, between the app and any engine. */
+/** Converts the non-null values of one type between the app's form and the stored form. */
 export interface Codec {
-  /** Throws a `Misfit`. A value that is only compared with the column, and not `written`, need not fit its size. */
+  /** Throws an `InvalidValue`. A value that is only compared, and not `written`, need not fit the column's size. */
   encode(value: unknown, written: boolean): NonNullable<Stored>;
   /** Takes whatever any of the drivers gives for the type. */
   decode(raw: unknown): unknown;
@@ -52,7 +52,7 @@ export function codecFor(type: ColumnType, field: Pick<FieldDefinition, 'enum' |
   }
 }
 
-/** The app's value for a literal spelled as `ColumnDefault` describes, or as `literalOf` gives it. */
+/** The app's value for a literal in the form that `ColumnDefault` describes, or as `literalOf` gives it. */
 export function fromLiteral(literal: string, type: ColumnType, codec: Codec): unknown {
   const family = familyOf(type);
   if (family === 'timestamp') return new PreciseDate(literal);
@@ -65,7 +65,7 @@ export function literalOf(raw: unknown): string {
 
 const booleanCodec: Codec = {
   encode(value) {
-    if (typeof value !== 'boolean') throw new Misfit('must be true or false');
+    if (typeof value !== 'boolean') throw new InvalidValue('must be true or false');
     return value;
   },
   // A BIT(1) column of an adopted MySQL database gives one byte.
@@ -75,7 +75,7 @@ const booleanCodec: Codec = {
 
 const floatCodec: Codec = {
   encode(value) {
-    if (typeof value !== 'number' || !Number.isFinite(value)) throw new Misfit('must be a finite number');
+    if (typeof value !== 'number' || !Number.isFinite(value)) throw new InvalidValue('must be a finite number');
     return value;
   },
   decode: Number,
@@ -83,7 +83,7 @@ const floatCodec: Codec = {
 
 function wholeNumber(value: unknown): number | bigint {
   if (typeof value === 'bigint' || (typeof value === 'number' && Number.isSafeInteger(value))) return value;
-  throw new Misfit('must be a bigint or a safe integer');
+  throw new InvalidValue('must be a bigint or a safe integer');
 }
 
 function readBigint(raw: unknown): bigint {
@@ -94,7 +94,7 @@ function integerCodec(min: bigint, max: bigint): Codec {
   return {
     encode(value) {
       const integer = wholeNumber(value);
-      if (integer < min || integer > max) throw new Misfit(`must be from ${min} to ${max}`);
+      if (integer < min || integer > max) throw new InvalidValue(`must be from ${min} to ${max}`);
       return integer;
     },
     decode: max > Number.MAX_SAFE_INTEGER ? readBigint : Number,
@@ -119,10 +119,11 @@ function decimalCodec(precision: number, scale: number): Codec {
       const isExact =
         (typeof value === 'string' && value.length <= 2000) || typeof value === 'bigint' || Number.isSafeInteger(value);
       const parsed = isExact ? parseDecimal(String(value)) : undefined;
-      if (!parsed) throw new Misfit('must be a decimal number in a string');
+      if (!parsed) throw new InvalidValue('must be a decimal number in a string');
       const decimal = withPlaces(parsed, scale);
-      if (written && decimal.scale > scale) throw new Misfit(`has more than ${scale} decimal places`);
-      if (written && wholeDigits(decimal) > whole) throw new Misfit(`has more than ${whole} digits before the point`);
+      if (written && decimal.scale > scale) throw new InvalidValue(`has more than ${scale} decimal places`);
+      if (written && wholeDigits(decimal) > whole)
+        throw new InvalidValue(`has more than ${whole} digits before the point`);
       return formatDecimal(decimal);
     },
     decode(raw) {
@@ -138,8 +139,8 @@ function textCodec(length: number, padded: boolean): Codec {
   return {
     encode(value, written) {
       const text = writeText(value);
-      if (written && isLongerThan(text, length)) throw new Misfit(`is longer than ${length} characters`);
-      if (padded && text.endsWith(' ')) throw new Misfit('ends in a space, which CHAR does not keep');
+      if (written && isLongerThan(text, length)) throw new InvalidValue(`is longer than ${length} characters`);
+      if (padded && text.endsWith(' ')) throw new InvalidValue('ends in a space, which CHAR does not keep');
       return text;
     },
     decode: padded ? (raw) => String(raw).replace(/(?<! ) +$/, '') : String,
@@ -149,11 +150,11 @@ function textCodec(length: number, padded: boolean): Codec {
 function bytesCodec(length: number): Codec {
   return {
     encode(value, written) {
-      if (!(value instanceof Uint8Array)) throw new Misfit('must be a Uint8Array');
-      if (written && value.length > length) throw new Misfit(`is longer than ${length} bytes`);
+      if (!(value instanceof Uint8Array)) throw new InvalidValue('must be a Uint8Array');
+      if (written && value.length > length) throw new InvalidValue(`is longer than ${length} bytes`);
       return value;
     },
-    // A copy, since a driver's Buffer may be a window on memory that it shares.
+    // A copy, since a driver's Buffer may be a view of pooled memory.
     decode: (raw) => new Uint8Array(raw instanceof Uint8Array ? raw : Buffer.from(String(raw))),
   };
 }
@@ -166,7 +167,8 @@ function timeCodec(zoned: boolean): Codec {
   return {
     encode(value) {
       const time = canonicalTime(value, zoned);
-      if (time === undefined) throw new Misfit(`must be a time written as HH:MM:SS[.ffffff]${zoned ? '+HH:MM' : ''}`);
+      if (time === undefined)
+        throw new InvalidValue(`must be a time written as HH:MM:SS[.ffffff]${zoned ? '+HH:MM' : ''}`);
       return time;
     },
     decode: (raw) => canonicalTime(raw, zoned) ?? raw,
@@ -183,7 +185,7 @@ function enumCodec(values: NonNullable<FieldDefinition['enum']>, column: Codec):
   return {
     encode(value, written) {
       const code = stored.get(value);
-      if (code === undefined) throw new Misfit(`must be one of ${[...stored.keys()].join(', ')}`);
+      if (code === undefined) throw new InvalidValue(`must be one of ${[...stored.keys()].join(', ')}`);
       return column.encode(isText ? String(code) : code, written);
     },
     // A value that a newer or an older schema wrote is given as it is stored, and not hidden.

@@ -1,5 +1,5 @@
-/** A value is not one that its field can hold. Whoever knows the field turns this into a `ValidationError`. */
-export class Misfit {
+/** Thrown for a value that its field cannot hold. The caller knows the field, and makes it a `ValidationError`. */
+export class InvalidValue {
   constructor(readonly reason: string) {}
 }
 
@@ -12,4 +12,11 @@ export function isPlainObject(value: unknown): value is Readonly<Record<string, 
 
 export function isList(value: unknown): value is readonly unknown[] {
   return Array.isArray(value);
+}
+
+/** An instance of the app's own class will do, but not a promise that was not awaited. */
+export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
+  return (
+    typeof value === 'object' && value !== null && !isList(value) && !(value instanceof Promise || value instanceof Map)
+  );
 }

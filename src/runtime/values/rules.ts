@@ -1,15 +1,15 @@
 import { align, compareDecimals, type Decimal, parseDecimal, wholeDigits, withPlaces } from '../../model/decimal.js';
 import type { Rules } from '../definition.js';
-import { isList, isPlainObject, Misfit } from './guards.js';
+import { InvalidValue, isList, isPlainObject } from './guards.js';
 import { isLongerThan } from './text.js';
 
-type Check = readonly [holds: (value: unknown) => boolean, reason: string];
+type RuleTest = readonly [holds: (value: unknown) => boolean, reason: string];
 
-/** A function that throws a `Misfit` for a value that breaks a rule. It is given values of the right type only. */
+/** The result throws an `InvalidValue` for a value that breaks a rule. It expects values of the right type. */
 export function compileRules(rules: Rules): (value: unknown) => void {
-  const checks = [...numberChecks(rules), ...textChecks(rules), ...collectionChecks(rules), ...otherChecks(rules)];
+  const tests = [...numberTests(rules), ...textTests(rules), ...collectionTests(rules), ...otherTests(rules)];
   return (value) => {
-    for (const [holds, reason] of checks) if (!holds(value)) throw new Misfit(reason);
+    for (const [holds, reason] of tests) if (!holds(value)) throw new InvalidValue(reason);
   };
 }
 
@@ -26,8 +26,8 @@ export function compilePattern(pattern: string): RegExp {
   }
 }
 
-function* numberChecks(rules: Rules): Iterable<Check> {
-  const number = (holds: (value: Decimal) => boolean, reason: string): Check => [
+function* numberTests(rules: Rules): Iterable<RuleTest> {
+  const number = (holds: (value: Decimal) => boolean, reason: string): RuleTest => [
     (value) => {
       const decimal = parseDecimal(String(value));
       return decimal !== undefined && holds(decimal);
@@ -57,9 +57,9 @@ function isMultiple(value: Decimal, step: Decimal): boolean {
   return stepUnits === 0n || units % stepUnits === 0n;
 }
 
-function* textChecks({ minLength, maxLength, pattern, email, notBlank }: Rules): Iterable<Check> {
+function* textTests({ minLength, maxLength, pattern, email, notBlank }: Rules): Iterable<RuleTest> {
   // On a repeated field they hold for each item.
-  const text = (holds: (value: string) => boolean, reason: string): Check => [
+  const text = (holds: (value: string) => boolean, reason: string): RuleTest => [
     (value) => (isList(value) ? value : [value]).every((item) => typeof item !== 'string' || holds(item)),
     reason,
   ];
@@ -74,7 +74,7 @@ function* textChecks({ minLength, maxLength, pattern, email, notBlank }: Rules):
   }
 }
 
-function* collectionChecks(rules: Rules): Iterable<Check> {
+function* collectionTests(rules: Rules): Iterable<RuleTest> {
   const limits = [
     [rules.minItems, rules.maxItems, 'items'],
     [rules.minProperties, rules.maxProperties, 'properties'],
@@ -103,7 +103,7 @@ function sortedJson(value: unknown): string {
   );
 }
 
-function* otherChecks({ oneOf, is, time }: Rules): Iterable<Check> {
+function* otherTests({ oneOf, is, time }: Rules): Iterable<RuleTest> {
   if (oneOf) {
     const isAllowed = (item: unknown): boolean => oneOf.includes(String(item));
     yield [
@@ -122,7 +122,7 @@ function* otherChecks({ oneOf, is, time }: Rules): Iterable<Check> {
   }
 }
 
-/** A date is set against today's in UTC. */
+/** Milliseconds from now. A date without a time is compared with today in UTC. */
 function fromNow(value: unknown): number | undefined {
   if (value instanceof Date) return value.getTime() - Date.now();
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(value)) return undefined;

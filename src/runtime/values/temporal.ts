@@ -1,4 +1,4 @@
-import { Misfit } from './guards.js';
+import { InvalidValue } from './guards.js';
 
 const dateText = /^(?!0000)\d{4}-\d\d-\d\d$/;
 const timeText = /^((?:[01]\d|2[0-3]):[0-5]\d)(:[0-5]\d)?(?:\.(\d{1,6}))?(Z|[+-](?:0\d|1[0-5])(?::[0-5]\d)?)?$/;
@@ -8,7 +8,7 @@ const timestampText =
 const earliest = Date.parse('0001-01-01T00:00:00.000Z');
 const latest = Date.parse('9999-12-31T23:59:59.999Z');
 
-/** A moment with the microseconds that a Date lacks, so that a cursor or a default loses none of them. */
+/** A timestamp with the microseconds that a Date lacks, so that a cursor or a default loses none of them. */
 export class PreciseDate extends Date {
   readonly microseconds: string;
 
@@ -22,10 +22,10 @@ export function writeDate(value: unknown): string {
   if (typeof value === 'string' && dateText.test(value) && new Date(value).getUTCDate() === Number(value.slice(8))) {
     return value;
   }
-  throw new Misfit('must be a date written as YYYY-MM-DD');
+  throw new InvalidValue('must be a date written as YYYY-MM-DD');
 }
 
-/** A time in the one spelling that is stored: with seconds, and with six places or none. */
+/** A time in the form that is stored: with seconds, and with six places or none. */
 export function canonicalTime(value: unknown, zoned: boolean): string | undefined {
   const match = typeof value === 'string' ? timeText.exec(value) : null;
   if (!match) return undefined;
@@ -37,8 +37,8 @@ export function canonicalTime(value: unknown, zoned: boolean): string | undefine
 }
 
 export function writeTimestamp(value: unknown): string {
-  if (!(value instanceof Date) || Number.isNaN(value.getTime())) throw new Misfit('must be a valid Date');
-  if (value.getTime() < earliest || value.getTime() > latest) throw new Misfit('must be in the years 1 to 9999');
+  if (!(value instanceof Date) || Number.isNaN(value.getTime())) throw new InvalidValue('must be a valid Date');
+  if (value.getTime() < earliest || value.getTime() > latest) throw new InvalidValue('must be in the years 1 to 9999');
   const text = value.toISOString();
   const rest = value instanceof PreciseDate && value.microseconds !== '000' ? value.microseconds : '';
   return `${text.slice(0, 10)} ${text.slice(11, 23)}${rest}`;

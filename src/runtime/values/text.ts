@@ -1,11 +1,11 @@
-import { isList, isPlainObject, Misfit } from './guards.js';
+import { InvalidValue, isList, isPlainObject } from './guards.js';
 
 // With the u flag, a range of surrogates matches only those that have no partner.
 const unstorable = /[\0\ud800-\udfff]/u;
 
 export function writeText(value: unknown): string {
-  if (typeof value !== 'string') throw new Misfit('must be a string');
-  if (unstorable.test(value)) throw new Misfit('holds a NUL or half of a surrogate pair, which cannot be stored');
+  if (typeof value !== 'string') throw new InvalidValue('must be a string');
+  if (unstorable.test(value)) throw new InvalidValue('holds a NUL or half of a surrogate pair, which cannot be stored');
   return value;
 }
 
@@ -28,14 +28,14 @@ export function readJson(stored: string): unknown {
   return JSON.parse(stored.replace(stringOrNumber, (token) => (isInexact(token) ? `"${token}"` : token)));
 }
 
-// MariaDB goes no deeper.
+// MariaDB refuses JSON that is nested deeper.
 const maxDepth = 31;
 
 /** Refuses what JSON.stringify would silently turn into something else. */
 function checkJson(value: unknown, depth: number): void {
   if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return;
   if (typeof value === 'string') return void writeText(value);
-  if (depth > maxDepth) throw new Misfit(`is nested more than ${maxDepth} deep`);
+  if (depth > maxDepth) throw new InvalidValue(`is nested more than ${maxDepth} deep`);
   if (isList(value)) {
     for (const item of value) checkJson(item, depth + 1);
   } else if (isPlainObject(value)) {
@@ -44,6 +44,6 @@ function checkJson(value: unknown, depth: number): void {
       if (item !== undefined) checkJson(item, depth + 1);
     }
   } else {
-    throw new Misfit('must be plain JSON: objects, arrays, strings, finite numbers, booleans and null');
+    throw new InvalidValue('must be plain JSON: objects, arrays, strings, finite numbers, booleans and null');
   }
 }

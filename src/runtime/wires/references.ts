@@ -1,10 +1,10 @@
 import type { Context } from '../context.js';
 import { ForeignKeyViolationError, invalid, ScopeError } from '../errors.js';
-import type { Reference, Relation } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
+import type { Relation, TenantReference } from '../relation.js';
 import { literalOf } from '../values/codec.js';
 import { Computed, type Values } from './rows.js';
-import { type Scope, tenantIn } from './scope.js';
+import { type ClientScope, tenantIn } from './scope.js';
 
 /** Keys that must exist among one tenant's rows of `target`. */
 export interface ReferenceCheck {
@@ -15,13 +15,13 @@ export interface ReferenceCheck {
 }
 
 /**
- * What must hold for rows not to point into another tenant. Checking before the write is enough, since a row never
- * changes its tenant and the foreign key sees to the rest. Without a tenant in scope, each row's own is used.
- * Rows that are `allOrNone` written may refer to each other.
+ * The keys to look up so that no row refers to another tenant's. Checking before the write is enough: a row never
+ * changes its tenant, and the foreign key catches a deleted one. Without a tenant in scope, each row's own is used.
+ * With `allOrNone`, the statement writes every row or fails, so the rows may refer to each other.
  */
 export function referenceChecks(
   entity: Relation,
-  scope: Scope,
+  scope: ClientScope,
   rows: readonly Values[],
   allOrNone = false,
 ): ReferenceCheck[] {
@@ -45,11 +45,11 @@ export function referenceChecks(
       }
       const check = checks.get(String(tenant)) ?? { entity, target, tenant, keys: new Map() };
       checks.set(String(tenant), check);
-      check.keys.set(identity(key), key);
+      check.keys.set(keyText(key), key);
     }
     if (allOrNone && target === entity && checks.size > 0) {
       for (const row of rows)
-        checks.get(String(tenantOf(row)))?.keys.delete(identity(entity.key.map((field) => row[field.index])));
+        checks.get(String(tenantOf(row)))?.keys.delete(keyText(entity.key.map((field) => row[field.index])));
     }
     return [...checks.values()];
   });
@@ -60,23 +60,19 @@ export async function verifyReferences(
   checks: readonly ReferenceCheck[],
 ): Promise<void> {
   for (const { entity, target, tenant, keys } of checks) {
+    const columns = target.key.map((field) => field.quoted);
     for (const chunk of chunksOf([...keys.values()], keysPerStatement)) {
       const parameters = new Parameters(dialect);
       const ofTenant = `${target.roles.tenant_id?.quoted} = ${parameters.add(tenant)}`;
-      const among = parameters.among(
-        target.key.map((field) => field.quoted),
-        chunk,
-      );
-      const { rows } = await channel.run(
-        parameters.statement(`select count(*) from ${target.table.sql} where ${ofTenant} and ${among}`),
-      );
+      const sql = `select count(*) from ${target.table.sql} where ${ofTenant} and ${parameters.among(columns, chunk)}`;
+      const { rows } = await channel.run(parameters.statement(sql));
       if (Number(rows[0]?.[0]) < chunk.length) throw new ForeignKeyViolationError(entity.name);
     }
   }
 }
 
 /** A key that was read from the target, or from a tenant's own reference to it, is already known to be in scope. */
-function isReadInScope([part, ...others]: Values, { target }: Reference): boolean {
+function isReadInScope([part, ...others]: Values, { target }: TenantReference): boolean {
   const origin = part instanceof Computed && others.length === 0 ? part.origin : undefined;
   if (!origin) return false;
   const { roles, tenantReferences } = origin.owner;
@@ -84,7 +80,7 @@ function isReadInScope([part, ...others]: Values, { target }: Reference): boolea
   return origin === target.key[0] || (isReference && roles.tenant_id !== undefined);
 }
 
-/** The same text for equal keys. */
-export function identity(key: Values): string {
+/** A key as text, for use in a Map. */
+export function keyText(key: Values): string {
   return key.map(literalOf).join('\0');
 }

@@ -1,27 +1,27 @@
 import type { OperationNode } from 'kysely';
 import type { Stored } from '../../../dialects/api/runtime.js';
+import { hasDefault, isRequired } from '../definition.js';
 import { type Issue, invalid, ValidationError } from '../errors.js';
-import type { Relation } from '../mapping.js';
-import type { Field } from '../relation.js';
-import { isList, Misfit } from '../values/guards.js';
-import { makeUuidKey } from './keys.js';
-import { type Scope, tenantIn } from './scope.js';
+import type { MappedField, Relation } from '../relation.js';
+import { InvalidValue, isRecord } from '../values/guards.js';
+import { type ClientScope, tenantIn } from './scope.js';
 import { stampsFor } from './stamps.js';
+import { makeUuidKey } from './uuid-keys.js';
 
-/** A value that the database works out, which only `$kysely` can write and only the database can check. */
+/** An SQL expression in the place of a value. Only `$kysely` writes one, and it cannot be validated here. */
 export class Computed {
   constructor(
     readonly node: OperationNode,
-    /** The field that it was read from, unchanged. */
-    readonly origin: Field | undefined,
+    /** Set when the expression is just a reference to this field. */
+    readonly origin: MappedField | undefined,
   ) {}
 }
 
 /** Values by the index of their field. Undefined leaves a column to the database. */
 export type Values = (Stored | Computed | undefined)[];
 
-/** Validates rows that are to be inserted, and stamps them. */
-export function newRows(entity: Relation, scope: Scope, inputs: readonly unknown[]): Values[] {
+/** Validates rows that are to be inserted, and adds the values that the wires set. */
+export function newRows(entity: Relation, scope: ClientScope, inputs: readonly unknown[]): Values[] {
   const tenant = tenantIn(entity, scope);
   const stamped: Values = entity.fields.map(() => undefined);
   for (const [field, value] of stampsFor('create', entity, scope)) stamped[field.index] = value;
@@ -29,9 +29,9 @@ export function newRows(entity: Relation, scope: Scope, inputs: readonly unknown
   const refusals = entity.fields.map(refusalToInsert);
   const uuids = entity.fields.filter((field) => field.definition.generated?.strategy === 'uuid');
   const required = entity.fields.filter(
-    (field) =>
-      field === entity.roles.tenant_id ||
-      (field.isRequired && !field.hasDefault && field.definition.insertable !== false),
+    ({ definition }) =>
+      definition.role === 'tenant_id' ||
+      (isRequired(definition) && !hasDefault(definition) && definition.insertable !== false),
   );
 
   return inputs.map((input, index) => {
@@ -56,24 +56,20 @@ export function newRows(entity: Relation, scope: Scope, inputs: readonly unknown
 /** Validates the changes of an update. */
 export function changedValues(entity: Relation, input: unknown): Values {
   const row: Values = entity.fields.map(() => undefined);
-  const issues = fill(
-    row,
-    entity,
-    input,
-    entity.fields.map((field) => refusalToUpdate(field, entity)),
-  );
+  const refusals = entity.fields.map((field) => refusalToUpdate(field, entity));
+  const issues = fill(row, entity, input, refusals);
   if (issues.length > 0) throw new ValidationError(entity.name, issues);
   return row;
 }
 
-export function refusalToUpdate(field: Field, entity: Relation): string | undefined {
+export function refusalToUpdate(field: MappedField, entity: Relation): string | undefined {
   const { role, updatable } = field.definition;
   if (role === 'tenant_id' || entity.key.includes(field)) return 'cannot be changed';
   if (role) return 'is set by its wire';
   return updatable === false ? 'is not updatable' : undefined;
 }
 
-function refusalToInsert({ definition: { role, insertable } }: Field): string | undefined {
+function refusalToInsert({ definition: { role, insertable } }: MappedField): string | undefined {
   if (role && role !== 'id' && role !== 'tenant_id') return 'is set by its wire';
   // A client that reaches every tenant has no other way to say whose the row is.
   return insertable === false && role !== 'tenant_id' ? 'is not insertable' : undefined;
@@ -88,23 +84,16 @@ function fill(row: Values, entity: Relation, input: unknown, refusals: readonly 
     try {
       const field = entity.find(name);
       if (!field && entity.definition.transient?.includes(name)) continue;
-      if (!field) throw new Misfit('is not a field');
+      if (!field) throw new InvalidValue('is not a field');
       const refusal = refusals[field.index];
-      if (refusal) throw new Misfit(refusal);
+      if (refusal) throw new InvalidValue(refusal);
       // MySQL takes 0 for a request to generate a key.
-      if (field.definition.generated && (value === 0 || value === 0n)) throw new Misfit('must not be 0');
+      if (field.definition.generated && (value === 0 || value === 0n)) throw new InvalidValue('must not be 0');
       row[field.index] = value instanceof Computed ? value : field.store(value);
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof InvalidValue)) throw error;
       issues.push({ field: name, reason: error.reason });
     }
   }
   return issues;
-}
-
-/** An instance of the app's own class will do, but not a promise that was not awaited. */
-export function isRecord(value: unknown): value is Readonly<Record<string, unknown>> {
-  return (
-    typeof value === 'object' && value !== null && !isList(value) && !(value instanceof Promise || value instanceof Map)
-  );
 }

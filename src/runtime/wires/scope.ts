@@ -1,11 +1,10 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
-import type { Relation } from '../mapping.js';
-import type { Field } from '../relation.js';
+import type { MappedField, Relation } from '../relation.js';
 
 export type Identifier = bigint | number | string;
 
-export interface Scope {
+export interface ClientScope {
   readonly tenant?: Identifier;
   readonly actor?: Identifier;
   /** Reaches every tenant. */
@@ -13,11 +12,11 @@ export interface Scope {
   readonly withDeleted?: true;
 }
 
-/** The tenant that a scope keeps a relation to. Undefined when it has no tenants, or the scope reaches them all. */
+/** The tenant column and the value to filter it by. Undefined if there is no such column, or the client is unscoped. */
 export function tenantIn(
   relation: Relation,
-  scope: Scope,
-): { readonly field: Field; readonly value: Stored } | undefined {
+  scope: ClientScope,
+): { readonly field: MappedField; readonly value: Stored } | undefined {
   const field = relation.roles.tenant_id;
   if (!field || scope.unscoped) return undefined;
   if (scope.tenant === undefined) {
@@ -28,18 +27,18 @@ export function tenantIn(
   return { field, value: field.operand(identifierFor(field, scope.tenant)) };
 }
 
-/** One tenant or actor serves every table, and a declared field may hold it as text where the others hold a number. */
-export function identifierFor({ family }: Field, identifier: unknown): unknown {
+/** Converts a tenant or actor to the field's type: one table may store it as text and another as a number. */
+export function identifierFor({ family }: MappedField, identifier: unknown): unknown {
   if (family === 'text') return String(identifier);
   return typeof identifier === 'string' && /^(0|-?[1-9]\d*)$/.test(identifier) ? BigInt(identifier) : identifier;
 }
 
-/** The flag by which a scope hides a relation's deleted rows, if it does. */
-export function hiddenBy(relation: Relation, scope: Scope): Field | undefined {
+/** The soft-delete flag to filter by, unless the scope includes deleted rows. */
+export function hiddenBy(relation: Relation, scope: ClientScope): MappedField | undefined {
   return scope.withDeleted ? undefined : relation.roles.deleted;
 }
 
-/** A NULL flag is a live row. SQLite matches this with a partial index only if TRUE is spelled as it is there. */
+/** A NULL flag is a live row. SQLite matches this with a partial index only if TRUE has the same case as there. */
 export function isLive(flag: string): string {
   return `${flag} is not TRUE`;
 }

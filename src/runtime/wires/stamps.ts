@@ -1,12 +1,11 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import type { WireRole } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
-import type { Field } from '../relation.js';
-import { Misfit } from '../values/guards.js';
-import { identifierFor, type Scope } from './scope.js';
+import type { MappedField, Relation } from '../relation.js';
+import { InvalidValue } from '../values/guards.js';
+import { type ClientScope, identifierFor } from './scope.js';
 
-export type Action = 'create' | 'update' | 'delete' | 'restore';
+export type WriteAction = 'create' | 'update' | 'delete' | 'restore';
 
 /** Stands for the version, raised by one. */
 export const nextVersion: unique symbol = Symbol('next version');
@@ -14,12 +13,12 @@ export const nextVersion: unique symbol = Symbol('next version');
 /** Stands for the column's default. */
 const byDefault: unique symbol = Symbol('default');
 
-type Stamp = Stored | typeof nextVersion;
+type StampValue = Stored | typeof nextVersion;
 
-/** What the wires write on the caller's behalf, the tenant aside. */
-export function stampsFor(action: 'create', entity: Relation, scope: Scope): Map<Field, Stored>;
-export function stampsFor(action: Action, entity: Relation, scope: Scope): Map<Field, Stamp>;
-export function stampsFor(action: Action, entity: Relation, scope: Scope): Map<Field, Stamp> {
+/** The audit, soft-delete and version columns that a write sets, with their values. The tenant is not among them. */
+export function stampsFor(action: 'create', entity: Relation, scope: ClientScope): Map<MappedField, Stored>;
+export function stampsFor(action: WriteAction, entity: Relation, scope: ClientScope): Map<MappedField, StampValue>;
+export function stampsFor(action: WriteAction, entity: Relation, scope: ClientScope): Map<MappedField, StampValue> {
   const now = new Date();
   const actor = scope.actor ?? byDefault;
   const touched: [WireRole, unknown][] = [
@@ -27,7 +26,7 @@ export function stampsFor(action: Action, entity: Relation, scope: Scope): Map<F
     ['updated_by', actor],
     ['version', action === 'create' ? 0 : nextVersion],
   ];
-  const own: Record<Action, [WireRole, unknown][]> = {
+  const own: Record<WriteAction, [WireRole, unknown][]> = {
     create: [
       ['created_at', now],
       ['created_by', actor],
@@ -45,7 +44,7 @@ export function stampsFor(action: Action, entity: Relation, scope: Scope): Map<F
       ['deleted_by', byDefault],
     ],
   };
-  const stamps = new Map<Field, Stamp>();
+  const stamps = new Map<MappedField, StampValue>();
   for (const [role, value] of [...own[action], ...touched]) {
     const field = entity.roles[role];
     if (field) stamps.set(field, value === nextVersion ? value : stampOf(field, value));
@@ -59,27 +58,27 @@ export function raisedVersion(column: string): string {
 }
 
 /** The value that the database would give a column that a row leaves out. Undefined when only it can know. */
-export function defaultOf(field: Field): Stored | undefined {
+export function defaultOf(field: MappedField): Stored | undefined {
   const { default: literal, defaultNow, custom, generated } = field.definition;
   if (custom ?? generated) return undefined;
-  if (defaultNow) return field.encode(momentAs(field, new Date()), false);
+  if (defaultNow) return field.encode(timestampAs(field, new Date()), false);
   if (literal === undefined) return null;
-  // An enum's default is spelled as it is stored, and need not be one of its values.
+  // An enum's default is in its stored form, and need not be one of its values.
   return field.definition.enum ? literal : field.encode(field.fromLiteral(literal), false);
 }
 
-function stampOf(field: Field, value: unknown): Stored {
+function stampOf(field: MappedField, value: unknown): Stored {
   try {
     if (value !== byDefault) return field.encode(identifierFor(field, value), true);
     const stored = defaultOf(field) ?? null;
-    if (stored === null && field.definition.notNull) throw new Misfit('needs an actor, as in db.as({ actor })');
+    if (stored === null && field.definition.notNull) throw new InvalidValue('needs an actor, as in db.as({ actor })');
     return stored;
   } catch (error) {
-    throw error instanceof Misfit ? invalid(field.owner, field.name, error.reason) : error;
+    throw error instanceof InvalidValue ? invalid(field.owner, field.name, error.reason) : error;
   }
 }
 
-function momentAs({ family }: Field, moment: Date): unknown {
+function timestampAs({ family }: MappedField, moment: Date): unknown {
   const text = moment.toISOString();
   if (family === 'date') return text.slice(0, 10);
   if (family === 'time') return text.slice(11, 23);

@@ -1,0 +1,46 @@
+import { type OperationNode, ReferenceNode, SelectionNode, TableNode } from 'kysely';
+import type { EngineType } from '../values/engine-type.js';
+import { columnName, columnOf, sourceNamed } from './columns.js';
+import { expression } from './expression.js';
+import type { Frame, OutputColumn, QuerySource, Typed } from './frame.js';
+import { aliased, mapChildren, withoutAlias } from './nodes.js';
+
+/** A select list or a RETURNING. `expected` has the types that its columns go into, if any. */
+export function selectionList(
+  selections: readonly SelectionNode[],
+  frame: Frame,
+  expected: readonly (EngineType | undefined)[] = [],
+): { readonly selections: SelectionNode[]; readonly outputs: OutputColumn[] } {
+  const list = { selections: [] as SelectionNode[], outputs: [] as OutputColumn[] };
+  const add = ({ node, ...info }: Typed, name: string | undefined): void => {
+    list.selections.push(
+      name === undefined
+        ? mapChildren(SelectionNode.createSelectAll(), () => node)
+        : SelectionNode.create(aliased(node, name)),
+    );
+    list.outputs.push({ ...info, name, node });
+  };
+  for (const { selection } of selections) {
+    const sources = starredSources(selection, frame);
+    if (!sources) {
+      const { node, alias } = withoutAlias(selection);
+      add(expression(node, frame, expected[list.outputs.length]), alias ?? columnName(node));
+    }
+    for (const source of sources ?? []) {
+      if (source.target) {
+        for (const { name } of source.target.fields) add(columnOf(source, name, frame), name);
+      } else {
+        for (const { name = '' } of source.columns) source.used.add(name);
+        list.selections.push(SelectionNode.createSelectAllFromTable(TableNode.create(source.sqlName)));
+        list.outputs.push(...source.columns.map(({ name, type, origin }) => ({ name, type, origin })));
+      }
+    }
+  }
+  return list;
+}
+
+function starredSources(node: OperationNode, frame: Frame): readonly QuerySource[] | undefined {
+  const { column, table } = ReferenceNode.is(node) ? node : { column: node, table: undefined };
+  if (column.kind !== 'SelectAllNode') return undefined;
+  return table ? [sourceNamed(table, frame)] : frame.sources.filter((source) => !source.qualifiedOnly);
+}

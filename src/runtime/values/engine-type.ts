@@ -1,0 +1,49 @@
+import type { RuntimeDialect, Stored } from '../../../dialects/api/runtime.js';
+import { familyOf, type TypeFamily } from '../../model/column-type.js';
+import type { ColumnType } from '../../model/schema.js';
+import type { FieldDefinition } from '../definition.js';
+import { invalid } from '../errors.js';
+import { type Codec, codecFor } from './codec.js';
+import { InvalidValue } from './guards.js';
+
+/** A column's type on one engine. */
+export class EngineType {
+  readonly family: TypeFamily;
+  readonly decode: Codec['decode'];
+  /** A decimal that SQLite stores as text, and so must compare and sort through a function. */
+  readonly isTextDecimal: boolean;
+  protected readonly codec: Codec;
+  readonly #bind: ReturnType<RuntimeDialect['binder']>;
+
+  constructor(
+    readonly type: ColumnType,
+    dialect: RuntimeDialect,
+    details?: FieldDefinition,
+  ) {
+    this.family = details?.json ? 'json' : familyOf(type);
+    this.codec = codecFor(type, details);
+    this.decode = this.codec.decode;
+    this.isTextDecimal = dialect.decimals?.isText(type) ?? false;
+    this.#bind = dialect.binder(type);
+  }
+
+  /** Throws an `InvalidValue`. */
+  encode(value: unknown, written: boolean): NonNullable<Stored> {
+    const stored = this.codec.encode(value, written);
+    return this.#bind ? this.#bind(stored) : stored;
+  }
+
+  /** A value to compare with, which need not fit the column. */
+  operand(value: unknown): Stored {
+    if (value === undefined) throw this.refusal('is compared with undefined');
+    try {
+      return value === null ? null : this.encode(value, false);
+    } catch (error) {
+      throw error instanceof InvalidValue ? this.refusal(error.reason) : error;
+    }
+  }
+
+  protected refusal(reason: string): Error {
+    return invalid({ name: '$kysely' }, 'a value', reason);
+  }
+}
