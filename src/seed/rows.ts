@@ -1,5 +1,6 @@
 import { propertyNames } from '../codegen/names.js';
 import { HopeDbError } from '../errors.js';
+import { refusesNull } from '../model/column.js';
 import { familyOf, maxLength } from '../model/column-type.js';
 import { type Entity, type StoredField, storedFields } from '../model/entity.js';
 import type { Row } from '../runtime/decode.js';
@@ -173,8 +174,7 @@ function isOursToFill({ role, reference, insertable, column, constraints, mock }
   if ((role && role !== 'id') || reference || insertable === false) return false;
   if (column.generated) return column.generated.strategy === 'uuid';
   // Only the engine knows what a `column_definition` accepts, so it is filled only if it must be or has rules.
-  const isRequired = !column.nullable || /\bNOT\s+NULL\b/i.test(column.definition ?? '');
-  return column.definition === undefined || isRequired || constraints !== undefined || mock !== undefined;
+  return column.definition === undefined || refusesNull(column) || constraints !== undefined || mock !== undefined;
 }
 
 /** Ignores letter case and trailing zeros, as a collation or a DECIMAL may. */
