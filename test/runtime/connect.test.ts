@@ -88,21 +88,26 @@ describeEngines('connect', (engine) => {
       'nonsense',
     );
     await Promise.all([db.close(), db.close()]);
-    await expect(note.count()).rejects.toThrow();
+    const closed = {
+      postgres: 'Cannot use a pool after calling end',
+      mariadb: 'Pool is closed',
+      sqlite: 'The database connection is not open',
+    };
+    await expect(note.count()).rejects.toThrow(closed[engine.name]);
   });
 
   test.runIf(engine.name !== 'sqlite')('a lost connection fails its transaction, and the pool goes on', async () => {
-    const [identify, kill] =
+    const [identify, kill, failure] =
       engine.name === 'postgres'
-        ? ['pg_backend_pid()', 'SELECT pg_terminate_backend(#)']
-        : ['connection_id()', 'KILL #'];
+        ? ['pg_backend_pid()', 'SELECT pg_terminate_backend(#)', 'the transaction was rolled back by an earlier error']
+        : ['connection_id()', 'KILL #', 'connection is in closed state'];
     const doomed = store.db.$transaction(async (tx) => {
       await tx.event.create({});
       const { rows } = await sql<{ id: unknown }>`select ${sql.raw(identify)} as id`.execute(tx.$kysely);
       await store.raw.run(kill.replace('#', String(rows[0]?.id)));
-      await vi.waitFor(() => expect(tx.event.create({})).rejects.toThrow());
+      await vi.waitFor(() => expect(tx.event.create({})).rejects.toThrow(failure));
     });
-    await expect(doomed).rejects.toThrow();
+    await expect(doomed).rejects.toThrow(failure);
     expect(await store.db.event.count()).toBe(0);
   });
 
