@@ -13,7 +13,7 @@ import { mariadb, mysql } from '../index.js';
 import { hasTable, once } from '../plan/done-if.js';
 import { sessionSettings } from '../sql/script.js';
 import { mariadbFlavor, mysqlFlavor } from '../variant.js';
-import { type Link, openLink } from './client.js';
+import { type Link, openLink } from './open.js';
 
 // Lock names are the whole server's, and have at most 64 characters.
 const lockName = "CONCAT('hope_db:', SHA2(DATABASE(), 224))";

@@ -9,7 +9,7 @@ import { foreignKeySql, indexSql } from '../sql/keys.js';
 import { qualify, quote } from '../sql/syntax.js';
 import type { Flavor } from '../variant.js';
 import { Speller } from './pull-columns.js';
-import { type Objects, readObjects } from './pull-queries.js';
+import { type Objects, readObjects } from './pull-entries.js';
 
 export async function pull(connection: Connection, flavor: Flavor): Promise<PulledDatabase> {
   const catalog = await connection.introspect({ names: [] });

@@ -5,10 +5,10 @@ import { actualType } from '../sql/types.js';
 import { alterTable } from './alter.js';
 import { isRetyped } from './columns.js';
 import type { Planning } from './context.js';
+import { createDatabases, createTables, dropTables, renameTables } from './create.js';
 import { addForeignKeys, dropForeignKeys } from './foreign-keys.js';
 import { createGenerators, settleGenerators } from './key-generators.js';
 import { moveColumns } from './move-columns.js';
-import { createDatabases, createTables, dropTables, renameTables } from './tables.js';
 import { refuseLosses } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 

@@ -11,10 +11,10 @@ import { defaultValue, qualify, quote } from '../sql/syntax.js';
 import { holder } from './columns.js';
 import type { Planning } from './context.js';
 import { addCost, costOf, instant, writingRows } from './cost.js';
+import { createTable, nameKey } from './create.js';
 import { hasColumn, once } from './done-if.js';
 import type { Departure } from './outgoing-columns.js';
 import { renameClause } from './rename.js';
-import { createTable, nameKey } from './tables.js';
 import { selfUpdating, updateRows } from './update-rows.js';
 
 /**
