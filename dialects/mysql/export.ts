@@ -1,6 +1,7 @@
 import type { ExportSupport, Guard } from '../api/export.js';
 import { sessionSettings } from './sql/script.js';
 import { text } from './sql/syntax.js';
+import { type MysqlVariant, mariadbVariant, mysqlVariant } from './variant.js';
 
 const textVariables = ['sql_mode', 'time_zone', 'character_set_client', 'collation_connection'];
 const switches = ['foreign_key_checks', 'unique_checks', 'sql_safe_updates', 'autocommit'];
@@ -9,29 +10,32 @@ const restorations = [
   ...switches.map((name) => `'${name} = ', @@SESSION.${name} + 0`),
 ];
 
-const common: Omit<ExportSupport, 'guard'> = {
-  allowDestructive: { statement: 'SET @hope_db_allow_destructive = 1', condition: '@hope_db_allow_destructive' },
-  saveSession: `SELECT CONCAT('SET SESSION ', ${restorations.join(", ', ', ")}) AS statement`,
-  session: sessionSettings,
-  inTransaction: (statements) => ({ before: [], inside: statements }),
-};
+export const mysql: ExportSupport = exportSupportOf(mysqlVariant);
+export const mariadb: ExportSupport = exportSupportOf(mariadbVariant);
 
-export const mariadb: ExportSupport = {
-  ...common,
-  guard: (guard) =>
-    [
-      'BEGIN NOT ATOMIC',
-      `  DECLARE hope_db_error TEXT CHARACTER SET utf8mb4 DEFAULT LEFT((${errorQuery(guard)}), 512);`,
-      "  IF hope_db_error IS NOT NULL THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = hope_db_error; END IF;",
-      'END',
-    ].join('\n'),
-};
+function exportSupportOf({ hasAnonymousBlocks }: MysqlVariant): ExportSupport {
+  return {
+    guard: hasAnonymousBlocks ? guardBySignal : guardBySqlMode,
+    allowDestructive: { statement: 'SET @hope_db_allow_destructive = 1', condition: '@hope_db_allow_destructive' },
+    saveSession: `SELECT CONCAT('SET SESSION ', ${restorations.join(", ', ', ")}) AS statement`,
+    session: sessionSettings,
+    inTransaction: (statements) => ({ before: [], inside: statements }),
+  };
+}
 
-export const mysql: ExportSupport = {
-  ...common,
-  // MySQL has SIGNAL only in stored programs, but its error for an unknown mode quotes that mode, up to a comma.
-  guard: (guard) => `SET SESSION sql_mode = COALESCE(REPLACE((${errorQuery(guard)}), ',', ';'), @@SESSION.sql_mode)`,
-};
+function guardBySignal(guard: Guard): string {
+  return [
+    'BEGIN NOT ATOMIC',
+    `  DECLARE hope_db_error TEXT CHARACTER SET utf8mb4 DEFAULT LEFT((${errorQuery(guard)}), 512);`,
+    "  IF hope_db_error IS NOT NULL THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = hope_db_error; END IF;",
+    'END',
+  ].join('\n');
+}
+
+/** MySQL has SIGNAL only in stored programs, but its error for an unknown `sql_mode` quotes that mode, up to a comma. */
+function guardBySqlMode(guard: Guard): string {
+  return `SET SESSION sql_mode = COALESCE(REPLACE((${errorQuery(guard)}), ',', ';'), @@SESSION.sql_mode)`;
+}
 
 /** Gives the guard's message if it fails, and otherwise no row. */
 function errorQuery({ count, message, unless }: Guard): string {

@@ -8,29 +8,34 @@ import { valuesOf } from './sql/cast.js';
 import { isStandalone, script, splitStatements } from './sql/script.js';
 import { session } from './sql/session-state.js';
 import { syntaxOf } from './sql/syntax.js';
-import { type Flavor, mariadbFlavor, mysqlFlavor } from './variant.js';
+import { type MysqlVariant, mariadbVariant, mysqlVariant } from './variant.js';
 
-function dialectOf(flavor: Flavor): Dialect {
-  const dialect: Dialect = {
-    name: flavor.name,
-    title: flavor.title,
-    dbms: flavor.name,
-    siblingDbms: flavor.name === 'mysql' ? 'mariadb' : 'mysql',
-    sql: syntaxOf(flavor),
-    values: valuesOf(flavor),
+const dialects = new WeakMap<MysqlVariant, Dialect>();
+
+/** Gives the same Dialect whenever it is given the same variant. */
+export function createDialect(variant: MysqlVariant): Dialect {
+  const { name, title, dbms, siblingDbms } = variant;
+  const dialect: Dialect = dialects.get(variant) ?? {
+    name,
+    title,
+    dbms,
+    siblingDbms,
+    sql: syntaxOf(variant),
+    values: valuesOf(variant),
     views: { fullJoin: false, aggregate },
     transactionalDdl: false,
     tablesPerTransaction: Infinity,
-    limits: (schema) => limits(schema, flavor),
-    plan: (transition, context) => plan(new Planning(transition, context, dialect, flavor)),
+    limits: (schema) => limits(schema, variant),
+    plan: (transition, context) => plan(new Planning(transition, context, dialect, variant)),
     splitStatements,
     isStandalone,
     session,
     script,
-    normalize: (table) => normalize(table, flavor),
+    normalize: (table) => normalize(table, variant),
   };
+  dialects.set(variant, dialect);
   return dialect;
 }
 
-export const mysql: Dialect = dialectOf(mysqlFlavor);
-export const mariadb: Dialect = dialectOf(mariadbFlavor);
+export const mysql: Dialect = createDialect(mysqlVariant);
+export const mariadb: Dialect = createDialect(mariadbVariant);

@@ -1,32 +1,101 @@
-/** Where MySQL and MariaDB differ. */
-export interface Flavor {
-  readonly name: 'mysql' | 'mariadb';
-  readonly title: string;
+import type { Variant } from '../api/dialect.js';
+
+/** All that differs between MySQL and MariaDB. Other files ask for one of these facts, and never for a name. */
+export interface MysqlVariant extends Variant {
+  readonly oldestVersion: string;
   /** Binary and without padding, so that text is equal exactly when it is on the other engines. */
   readonly collation: string;
-  readonly hasSequences: boolean;
   readonly maxScale: number;
   readonly maxKeyColumns: number;
   /** What InnoDB counts against a page for a value that it may store elsewhere. */
   readonly offPageBytes: number;
+  readonly statementTimeoutVariable: string;
+  /** What the catalog reports for a foreign key that has no ON DELETE or ON UPDATE. */
+  readonly defaultReferentialAction: string;
+  /** The statements that take RETURNING. */
+  readonly returning: readonly ('insert' | 'delete')[];
+
+  /** Without sequences, a SEQUENCE key generator becomes AUTO_INCREMENT. */
+  readonly hasSequences: boolean;
+  /** `SET STATEMENT … FOR`, which sets a variable for one statement. */
+  readonly hasSetStatement: boolean;
+  readonly hasExecuteImmediate: boolean;
+  /** `BEGIN NOT ATOMIC`, which allows SIGNAL outside a stored program. */
+  readonly hasAnonymousBlocks: boolean;
+  /** A CHECK can belong to a column, as the one behind MariaDB's JSON does, and CHECK_CONSTRAINTS names its table. */
+  readonly hasColumnChecks: boolean;
+  /** RENAME COLUMN also renames the column in generated columns and CHECK constraints, instead of failing. */
+  readonly renamesInExpressions: boolean;
+
+  /** COLUMN_DEFAULT holds SQL, with strings in quotes, and not the bare value. */
+  readonly reportsDefaultsAsSql: boolean;
+  /** The catalog puts a backslash before each quote and backslash in an expression. */
+  readonly escapesExpressions: boolean;
+
+  /** ADD COLUMN copies the table for any expression as its default, and not only for the current time. */
+  readonly copiesToAddExpressionDefault: boolean;
+  readonly copiesToDropAutoIncrement: boolean;
+  /** With an indexed virtual column, ALTER TABLE blocks writers to add or drop a column, or to rebuild the table. */
+  readonly copiesWithIndexedVirtualColumn: boolean;
+  /** A VARCHAR or VARBINARY of under 128 bytes can grow past 255 without a copy of the table. */
+  readonly widensShortColumnsInPlace: boolean;
 }
 
-export const mysqlFlavor: Flavor = {
+export const mysqlVariant: MysqlVariant = {
   name: 'mysql',
   title: 'MySQL',
+  dbms: 'mysql',
+  siblingDbms: 'mariadb',
+  oldestVersion: '8.0.23',
   collation: 'utf8mb4_0900_bin',
-  hasSequences: false,
   maxScale: 30,
   maxKeyColumns: 16,
   offPageBytes: 41,
+  statementTimeoutVariable: 'max_execution_time',
+  defaultReferentialAction: 'NO ACTION',
+  returning: [],
+  hasSequences: false,
+  hasSetStatement: false,
+  hasExecuteImmediate: false,
+  hasAnonymousBlocks: false,
+  hasColumnChecks: false,
+  renamesInExpressions: false,
+  reportsDefaultsAsSql: false,
+  escapesExpressions: true,
+  copiesToAddExpressionDefault: true,
+  copiesToDropAutoIncrement: true,
+  copiesWithIndexedVirtualColumn: false,
+  widensShortColumnsInPlace: false,
 };
 
-export const mariadbFlavor: Flavor = {
+export const mariadbVariant: MysqlVariant = {
   name: 'mariadb',
   title: 'MariaDB',
+  dbms: 'mariadb',
+  siblingDbms: 'mysql',
+  oldestVersion: '10.6',
   collation: 'utf8mb4_nopad_bin',
-  hasSequences: true,
   maxScale: 38,
   maxKeyColumns: 32,
   offPageBytes: 21,
+  statementTimeoutVariable: 'max_statement_time',
+  defaultReferentialAction: 'RESTRICT',
+  returning: ['insert', 'delete'],
+  hasSequences: true,
+  hasSetStatement: true,
+  hasExecuteImmediate: true,
+  hasAnonymousBlocks: true,
+  hasColumnChecks: true,
+  renamesInExpressions: true,
+  reportsDefaultsAsSql: true,
+  escapesExpressions: false,
+  copiesToAddExpressionDefault: false,
+  copiesToDropAutoIncrement: false,
+  copiesWithIndexedVirtualColumn: true,
+  widensShortColumnsInPlace: true,
 };
+
+/** `version` is what the server's VERSION() returns. */
+export function variantOf(version: string): MysqlVariant {
+  return /mariadb/i.test(version) ? mariadbVariant : mysqlVariant;
+}

@@ -1,60 +1,53 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { ColumnDefault, ColumnType, KeyGeneration } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
-import { words } from '../sql/ddl.js';
+import { renderColumn } from '../sql/ddl.js';
 import { namesIn } from '../sql/mentions.js';
 import { quote, text } from '../sql/syntax.js';
 import { nearestType, typeSql } from '../sql/types.js';
-import type { Flavor } from '../variant.js';
-import { storedLiteral } from './normalize.js';
-
-export interface ColumnRow {
-  readonly name: string;
-  readonly position: number | string;
-  readonly type: string;
-  readonly nullable: string;
-  readonly default: string | null;
-  readonly extra: string;
-  readonly comment: string;
-  readonly collation: string | null;
-  readonly expression: string | null;
-}
+import type { MysqlVariant } from '../variant.js';
+import { normalizeLiteral } from './normalize.js';
+import type { ColumnRow } from './queries.js';
 
 /** `check` is the CHECK in the column's own definition, which only MariaDB has. */
-export function readColumn(row: ColumnRow, check: string | undefined, flavor: Flavor): CatalogColumn {
+export function readColumn(row: ColumnRow, check: string | undefined, variant: MysqlVariant): CatalogColumn {
   const isJsonAlias = row.type === 'longtext' && check === `json_valid(${quote(row.name)})`;
   const nativeType = isJsonAlias ? 'json' : row.type;
   const type = nearestType(nativeType) ?? { name: 'BLOB' };
   const nullable = row.nullable === 'YES';
-  const defaultSql = flavor.name === 'mariadb' ? mariadbDefault(row) : mysqlDefault(row);
+  const defaultSql = variant.reportsDefaultsAsSql ? defaultFromSql(row) : defaultFromValue(row);
   const generated = generationOf(row, defaultSql);
   const value = defaultSql === undefined || generated ? undefined : parseDefault(defaultSql, type);
 
-  const options = withoutGaps({
+  const options = withoutUndefined({
     collation: isJsonAlias ? undefined : (row.collation ?? undefined),
     default: generated ? undefined : defaultSql,
     onUpdate: /on update (\w+(\(\d*\))?)/i.exec(row.extra)?.[1],
     generated: row.expression
-      ? `AS (${printed(row.expression, flavor)}) ${/STORED/.test(row.extra) ? 'STORED' : 'VIRTUAL'}`
+      ? `AS (${expressionSql(row.expression, variant)}) ${/STORED/.test(row.extra) ? 'STORED' : 'VIRTUAL'}`
       : undefined,
     invisible: /INVISIBLE/.test(row.extra) ? 'INVISIBLE' : undefined,
     check: isJsonAlias ? undefined : check,
   });
-  const quirks = withoutGaps({
-    collation: options.collation === flavor.collation ? undefined : options.collation,
+  const nonDefault = withoutUndefined({
+    collation: options.collation === variant.collation ? undefined : options.collation,
     // Without its text, which changes when a column is renamed.
     CHECK: options.check && 'set',
   });
-  // CURRENT_TIMESTAMP is in the writer's time zone, which ours is not.
-  const hasOurDefault =
+  // CURRENT_TIMESTAMP is in the session's time zone, whereas hope-db's default for the current time is in UTC.
+  const hasDeclarableDefault =
     options.default === undefined || value?.kind === 'literal' || (value && /utc_/i.test(options.default));
-  const isOurs = withoutWidth(nativeType) === typeSql(type) && hasOurDefault && !options.onUpdate && !options.generated;
-  const definition = words(
-    nativeType,
-    options.generated ?? (!nullable && 'NOT NULL'),
-    options.default && `DEFAULT ${options.default}`,
-    options.onUpdate && `ON UPDATE ${options.onUpdate}`,
-  );
+  const isDeclarable =
+    withoutWidth(nativeType) === typeSql(type) && hasDeclarableDefault && !options.onUpdate && !options.generated;
+  const definition =
+    !isDeclarable &&
+    renderColumn({
+      type: nativeType,
+      generated: options.generated,
+      nullable: nullable ? undefined : false,
+      default: options.default,
+      onUpdate: options.onUpdate,
+    });
 
   return {
     name: row.name,
@@ -62,15 +55,15 @@ export function readColumn(row: ColumnRow, check: string | undefined, flavor: Fl
     nullable,
     ...(value && { default: value }),
     ...(row.comment && { comment: row.comment }),
-    ...(!isOurs && { definition }),
+    ...(definition && { definition }),
     ...(generated && { generated }),
     nativeType,
     options,
-    ...(Object.keys(quirks).length > 0 && { quirks }),
+    ...(Object.keys(nonDefault).length > 0 && { quirks: nonDefault }),
   };
 }
 
-function withoutGaps(options: Readonly<Record<string, string | undefined>>): Record<string, string> {
+function withoutUndefined(options: Readonly<Record<string, string | undefined>>): Record<string, string> {
   const given: Record<string, string> = {};
   for (const [name, value] of Object.entries(options)) if (value !== undefined) given[name] = value;
   return given;
@@ -89,13 +82,13 @@ function generationOf({ extra }: ColumnRow, defaultSql = ''): KeyGeneration | un
 const quoted = /^(?:_\w+)?'((?:[^'\\]|''|\\.)*)'$/s;
 const number = /^-?[\d.]+(e[+-]?\d+)?$/;
 
-function mariadbDefault({ default: sql }: ColumnRow): string | undefined {
+function defaultFromSql({ default: sql }: ColumnRow): string | undefined {
   if (sql === null || sql === 'NULL') return undefined;
   return quoted.test(sql) || number.test(sql) || /^(current_timestamp\(\d?\)|[bx]'\w*')$/i.test(sql) ? sql : `(${sql})`;
 }
 
-/** MySQL gives a literal's value, and says beside it when it is an expression instead. */
-function mysqlDefault({ default: value, extra, type }: ColumnRow): string | undefined {
+/** MySQL gives a literal's value, and marks an expression with DEFAULT_GENERATED in EXTRA. */
+function defaultFromValue({ default: value, extra, type }: ColumnRow): string | undefined {
   if (value === null) return undefined;
   if (/^CURRENT_TIMESTAMP(\(\d\))?$/i.test(value) && /^(datetime|timestamp)/.test(type)) return value;
   if (extra.includes('DEFAULT_GENERATED')) return `(${unescapeOnce(value)})`;
@@ -103,8 +96,8 @@ function mysqlDefault({ default: value, extra, type }: ColumnRow): string | unde
 }
 
 /** An expression from the catalog as SQL. */
-export function printed(expression: string, flavor: Flavor): string {
-  return flavor.name === 'mysql' ? unescapeOnce(expression) : expression;
+export function expressionSql(expression: string, variant: MysqlVariant): string {
+  return variant.escapesExpressions ? unescapeOnce(expression) : expression;
 }
 
 function unescapeOnce(sql: string): string {
@@ -129,5 +122,5 @@ function parseDefault(defaultSql: string, type: ColumnType): ColumnDefault | und
     quoted.exec(sql)?.[1]?.replace(/''|\\(.)/gs, (_, character = "'") => escaped[character] ?? character) ??
     (number.test(sql) ? sql : bits && String(BigInt(`0b${bits}`)));
   if (value === undefined) return undefined;
-  return { kind: 'literal', value: isBytes ? Buffer.from(value).toString('hex') : storedLiteral(value, type) };
+  return { kind: 'literal', value: isBytes ? Buffer.from(value).toString('hex') : normalizeLiteral(value, type) };
 }

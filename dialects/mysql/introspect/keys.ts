@@ -3,40 +3,18 @@ import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { alterSql, words } from '../sql/ddl.js';
 import { foreignKeySql, liveColumn } from '../sql/keys.js';
 import { quote } from '../sql/syntax.js';
+import type { CatalogRows, ForeignKeyRow, IndexRow, RuleRow } from './queries.js';
 
-export interface IndexRow {
-  readonly name: string;
-  readonly position: number | string;
-  /** Missing where the part is an expression. */
-  readonly column: string | null;
-  readonly repeats: number | string;
-  readonly prefix: number | string | null;
-  readonly order: string | null;
-  readonly method: string;
-}
-
-export interface ForeignKeyRow {
-  readonly name: string;
-  readonly position: number | string;
-  readonly column: string;
-  readonly targetSchema: string;
-  readonly targetTable: string;
-  readonly targetColumn: string;
-}
-
-export interface RuleRow {
-  readonly name: string;
-  readonly onUpdate: string;
-  readonly onDelete: string;
-}
-
-/** A foreign key with rules that a Schema cannot express. */
-interface RuledKey extends UnmanagedPart {
+/** A foreign key with an ON DELETE or ON UPDATE that a Schema cannot express. */
+interface UnmanagedForeignKey extends UnmanagedPart {
   readonly key: ForeignKey;
 }
 
 export function foreignKeysOf({ foreignKeys, extras }: CatalogTable): ForeignKey[] {
-  return [...foreignKeys, ...extras.filter((extra): extra is RuledKey => 'key' in extra).map(({ key }) => key)];
+  return [
+    ...foreignKeys,
+    ...extras.filter((extra): extra is UnmanagedForeignKey => 'key' in extra).map(({ key }) => key),
+  ];
 }
 
 export function readIndexes(
@@ -45,9 +23,9 @@ export function readIndexes(
 ): { primaryKey: string[]; indexes: Index[]; extras: UnmanagedPart[] } {
   const found: ReturnType<typeof readIndexes> = { primaryKey: [], indexes: [], extras: [] };
   for (const parts of partsByName(rows)) {
-    const [{ name, repeats, method }] = parts;
+    const [{ name, nonUnique, method }] = parts;
     const columns = parts.flatMap(({ column }) => column ?? []);
-    const unique = Number(repeats) === 0;
+    const unique = Number(nonUnique) === 0;
     if (name === 'PRIMARY') {
       found.primaryKey = columns;
     } else if (
@@ -76,8 +54,8 @@ export function readForeignKeys(
   table: ObjectName,
   rows: readonly ForeignKeyRow[],
   rules: readonly RuleRow[],
-  nameOf: (schema: string, name: string) => ObjectName,
-): { foreignKeys: ForeignKey[]; extras: RuledKey[] } {
+  nameOf: CatalogRows['nameOf'],
+): { foreignKeys: ForeignKey[]; extras: UnmanagedForeignKey[] } {
   const found: ReturnType<typeof readForeignKeys> = { foreignKeys: [], extras: [] };
   for (const parts of partsByName(rows)) {
     const [{ name, targetSchema, targetTable }] = parts;

@@ -1,43 +1,77 @@
 import { familyOf } from '../../../src/model/column-type.js';
-import type { Column, ColumnType, Index, KeyGeneration, Table } from '../../../src/model/schema.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
+import type { Column, ColumnType, ForeignKey, Index, KeyGeneration, Table } from '../../../src/model/schema.js';
 import { isAutoIncrement, sequenceOf, supportingIndexes } from '../sql/keys.js';
-import { foldName, storedComment } from '../sql/syntax.js';
-import { storedType } from '../sql/types.js';
-import type { Flavor } from '../variant.js';
+import { foldName, normalizeComment } from '../sql/syntax.js';
+import { normalizeType } from '../sql/types.js';
+import type { MysqlVariant } from '../variant.js';
 
-export function normalize(table: Table, flavor: Flavor): Table {
-  const { comment, rowLevelSecurity: _, ...rest } = table;
-  const indexes = [...table.indexes, ...supportingIndexes(table)];
+export function normalize(table: Table, variant: MysqlVariant): Table {
+  const { name, entity, secondary, comment, columns, primaryKey, indexes, foreignKeys, scripts, ...others } = table;
+  // MySQL has no row-level security.
+  const { rowLevelSecurity, ...rest } = others;
+  rest satisfies NothingLeft;
   return {
-    ...rest,
-    name: foldName(table.name),
-    ...(comment && { comment: storedComment(comment) }),
-    columns: table.columns.map((column) => storedColumn(column, flavor)),
-    indexes: indexes.map((index): Index => (index.kind === 'uniqueIndex' ? { ...index, kind: 'uniqueKey' } : index)),
-    foreignKeys: table.foreignKeys.map((key) => ({ ...key, target: foldName(key.target) })),
+    name: foldName(name),
+    ...(entity !== undefined && { entity }),
+    ...(secondary && { secondary }),
+    columns: columns.map((column) => normalizeColumn(column, variant)),
+    primaryKey,
+    indexes: [...indexes, ...supportingIndexes(table)].map(normalizeIndex),
+    foreignKeys: foreignKeys.map(normalizeForeignKey),
+    scripts,
+    ...(comment && { comment: normalizeComment(comment) }),
   };
 }
 
-function storedColumn(column: Column, flavor: Flavor): Column {
-  const { comment, default: value, generated: _, ...rest } = column;
-  const type = storedType(column.type);
-  const generated = storedGeneration(column, flavor);
-  const stored = value?.kind === 'literal' ? { ...value, value: storedLiteral(value.value, type) } : value;
-  return {
-    ...rest,
+function normalizeColumn(column: Column, variant: MysqlVariant): Column {
+  const {
+    name,
     type,
-    ...(generated ? { generated } : stored && { default: stored }),
-    ...(comment && { comment: storedComment(comment) }),
+    nullable,
+    default: value,
+    comment,
+    definition,
+    generated,
+    enum: values,
+    role,
+    field,
+    ...rest
+  } = column;
+  rest satisfies NothingLeft;
+  const normalized = normalizeType(type);
+  const generation = generated && normalizeGeneration(column, variant);
+  const given = value?.kind === 'literal' ? { ...value, value: normalizeLiteral(value.value, normalized) } : value;
+  return {
+    name,
+    type: normalized,
+    nullable,
+    ...(definition !== undefined && { definition }),
+    ...(values && { enum: values }),
+    ...(role && { role }),
+    ...(field && { field }),
+    ...(generation ? { generated: generation } : given && { default: given }),
+    ...(comment && { comment: normalizeComment(comment) }),
   };
 }
 
-function storedGeneration(column: Column, flavor: Flavor): KeyGeneration | undefined {
-  if (isAutoIncrement(column, flavor)) return { strategy: 'identity' };
-  return sequenceOf(column, flavor) === undefined ? undefined : column.generated;
+function normalizeIndex({ name, kind, columns, amongLive, ...rest }: Index): Index {
+  rest satisfies NothingLeft;
+  return { name, kind: kind === 'uniqueIndex' ? 'uniqueKey' : kind, columns, ...(amongLive && { amongLive }) };
 }
 
-/** One spelling for a default, be it ours or the catalog's. */
-export function storedLiteral(value: string, type: ColumnType): string {
+function normalizeForeignKey({ name, columns, target, targetColumns, cascade, ...rest }: ForeignKey): ForeignKey {
+  rest satisfies NothingLeft;
+  return { name, columns, target: foldName(target), targetColumns, ...(cascade && { cascade }) };
+}
+
+function normalizeGeneration(column: Column, variant: MysqlVariant): KeyGeneration | undefined {
+  if (isAutoIncrement(column, variant)) return { strategy: 'identity' };
+  return sequenceOf(column, variant) === undefined ? undefined : column.generated;
+}
+
+/** Gives equal text for equal defaults, whether they are declared or read from the catalog. */
+export function normalizeLiteral(value: string, type: ColumnType): string {
   switch (familyOf(type)) {
     case 'boolean':
       return String(value !== '0' && value !== 'false');

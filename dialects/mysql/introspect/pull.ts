@@ -1,82 +1,76 @@
-import { groupBy } from '../../../src/diff/match/matcher.js';
-import type { ForeignKey } from '../../../src/model/schema.js';
-import type { Gaps, LiquibaseEntry, PulledDatabase } from '../../api/adoption.js';
-import type { CatalogTable, CatalogView } from '../../api/catalog.js';
+import type { PulledDatabase } from '../../api/adoption.js';
+import type { Catalog } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { declarableGeneration, entriesFor } from '../../shared/introspect/pull.js';
-import { alterSql } from '../sql/ddl.js';
-import { foreignKeySql, indexSql } from '../sql/keys.js';
-import { qualify, quote } from '../sql/syntax.js';
-import type { Flavor } from '../variant.js';
-import { Speller } from './pull-columns.js';
-import { type Objects, readObjects } from './pull-entries.js';
+import { declarableGeneration } from '../../shared/introspect/pull.js';
+import { quote } from '../sql/syntax.js';
+import type { MysqlVariant } from '../variant.js';
+import { catalogOf } from './index.js';
+import { PulledColumns } from './pull-columns.js';
+import { actionsSql, inSqlMode, tableEntries, viewSql } from './pull-entries.js';
+import { type CatalogRows, readCatalogRows } from './queries.js';
 
-export async function pull(connection: Connection, flavor: Flavor): Promise<PulledDatabase> {
-  const catalog = await connection.introspect({ names: [] });
-  const generators = catalog.tables.flatMap((table) =>
-    table.columns.flatMap((column) => {
-      const generated = declarableGeneration(table, column);
-      return generated?.strategy === 'sequence' ? generated.name : [];
-    }),
+export async function pull(connection: Connection, variant: MysqlVariant): Promise<PulledDatabase> {
+  const rows = await readCatalogRows(connection, { names: [], forPull: true }, variant);
+  const catalog = catalogOf(rows, variant);
+  const columns = new PulledColumns(catalog, variant);
+  const views = new Map(rows.views.map((row) => [row.table, row]));
+  const routines = await readRoutines(connection);
+  const events = await connection.query(
+    'SELECT EVENT_NAME AS name FROM information_schema.EVENTS WHERE EVENT_SCHEMA = DATABASE() ORDER BY 1',
   );
-  const objects = await readObjects(connection, new Set(generators));
-  const speller = new Speller(catalog, flavor);
-  const rules = groupBy(objects.rules, ({ table }) => table);
-  const ruleSql = (table: CatalogTable, key: ForeignKey): string => {
-    const rule = rules.get(table.name.name)?.find(({ name }) => name === key.name);
-    const unsaid = flavor.name === 'mariadb' ? 'RESTRICT' : 'NO ACTION';
-    const clause = (event: string, action = unsaid): string => (action === unsaid ? '' : ` ON ${event} ${action}`);
-    return clause('DELETE', rule?.onDelete) + clause('UPDATE', rule?.onUpdate);
-  };
-
-  function finish(table: CatalogTable, { indexes, foreignKeys }: Gaps): LiquibaseEntry[] {
-    const alter = (...clauses: string[]): string[] => (clauses.length > 0 ? [alterSql(table.name, clauses)] : []);
-    const added = indexes.flatMap(({ key, builtAs }) => (builtAs || key.amongLive ? [] : key));
-    return [
-      {
-        comment: 'Collation and table options',
-        sql: alter(...speller.lateChanges(table), ...objects.optionsOf(table)),
-      },
-      {
-        comment: 'The names that the database has for indexes',
-        sql: indexes.flatMap(({ key, builtAs }) =>
-          builtAs === undefined ? [] : alter(`RENAME INDEX ${quote(builtAs)} TO ${quote(key.name)}`),
-        ),
-      },
-      ...entriesFor([
-        ...added.map((index) => ({ kind: 'index' as const, create: alter(`ADD ${indexSql(index)}`) })),
-        ...table.extras.filter(({ kind }) => kind !== 'trigger'),
-        // No foreign key can be renamed.
-        ...foreignKeys.map(({ key, builtAs }) => ({
-          kind: 'foreignKey' as const,
-          create: [
-            ...(builtAs === undefined ? [] : alter(`DROP FOREIGN KEY ${quote(builtAs)}`)),
-            ...alter(`ADD ${foreignKeySql({ ...key, cascade: undefined })}${ruleSql(table, key)}`),
-          ],
-        })),
-        { kind: 'trigger', create: objects.triggersOf(table) },
-      ]),
-    ];
-  }
-
   return {
     catalog,
-    shared: objects.shared,
-    omissions: [...objects.omissions, ...catalog.tables.flatMap(omissionsOf)],
-    isReference: (table, key) => ruleSql(table, key) === '',
-    spell: (table, column) => speller.spell(table, column),
-    finish,
-    createView: (view) => viewSql(view, objects),
+    shared: [...(await readSequences(connection, rows, catalog)), ...routines.flatMap(({ create }) => create)],
+    omissions: [
+      ...rows.tables.flatMap(({ table, createOptions }) =>
+        createOptions?.includes('partitioned') ? `the partitioning of table ${table}` : [],
+      ),
+      ...rows.tables.flatMap(({ table, kind }) =>
+        kind === 'SYSTEM VERSIONED' ? `the system versioning of table ${table}` : [],
+      ),
+      ...routines.flatMap(({ label, create }) => (create.length > 0 ? [] : `${label}, which this user may not read`)),
+      ...events.map(({ name }) => `event ${name}`),
+      ...catalog.tables.flatMap(({ name, extras }) =>
+        extras.flatMap((extra) => (extra.create.length > 0 ? [] : `${extra.kind} ${extra.name} on ${name.name}`)),
+      ),
+    ],
+    isReference: (table, key) => actionsSql(table, key, rows, variant) === '',
+    spell: (table, column) => columns.of(table, column),
+    finish: (table, gaps) => tableEntries(table, gaps, columns.laterClauses(table), rows, variant),
+    createView: (view) => viewSql(view, views.get(view.name.name)),
   };
 }
 
-function omissionsOf({ name, extras }: CatalogTable): string[] {
-  return extras.flatMap((extra) => (extra.create.length > 0 ? [] : `${extra.kind} ${extra.name} on ${name.name}`));
+async function readRoutines(connection: Connection): Promise<{ label: string; create: string[] }[]> {
+  const listed = await connection.query<{ name: string; kind: string }>(
+    'SELECT ROUTINE_NAME AS name, ROUTINE_TYPE AS kind FROM information_schema.ROUTINES ' +
+      'WHERE ROUTINE_SCHEMA = DATABASE() ORDER BY 1',
+  );
+  const routines = [];
+  for (const { kind, name } of listed) {
+    const [row = {}] = await connection.query(`SHOW CREATE ${kind} ${quote(name)}`);
+    const [, mode, shown] = Object.values(row);
+    const sql = String(shown ?? '').replace(/^CREATE DEFINER=.*? (?=AGGREGATE|FUNCTION|PROCEDURE|PACKAGE)/, 'CREATE ');
+    routines.push({ label: `${kind.toLowerCase()} ${name}`, create: sql ? inSqlMode(sql, String(mode)) : [] });
+  }
+  return routines;
 }
 
-function viewSql({ name, sql, create }: CatalogView, { views }: Objects): string[] {
-  if (create.length === 0) return [];
-  const { security, check = 'NONE' } = views.get(name.name) ?? {};
-  const head = `CREATE ${security === 'INVOKER' ? 'SQL SECURITY INVOKER ' : ''}VIEW ${qualify(name)}`;
-  return [`${head} AS ${sql}${check === 'NONE' ? '' : ` WITH ${check} CHECK OPTION`}`];
+const defaultSequence = 'start with 1 minvalue 1 maxvalue 9223372036854775806 increment by 1 cache 1000 nocycle';
+
+/** Statements that create each sequence, or only alter it where a `generated_value` creates it. */
+async function readSequences(connection: Connection, rows: CatalogRows, { tables }: Catalog): Promise<string[]> {
+  const generators = tables.flatMap((table) => table.columns.flatMap((key) => declarableGeneration(table, key) ?? []));
+  const declared = new Set(
+    generators.flatMap((generated) => (generated.strategy === 'sequence' ? generated.name : [])),
+  );
+  const statements: string[] = [];
+  for (const { table: name } of rows.tables.filter(({ kind }) => kind === 'SEQUENCE')) {
+    const [row = {}] = await connection.query(`SHOW CREATE SEQUENCE ${quote(name)}`);
+    const options = /start with .*cycle/.exec(String(row['Create Table']))?.[0] ?? defaultSequence;
+    const clauses = options === defaultSequence ? '' : ` ${options}`;
+    if (!declared.has(name)) statements.push(`CREATE SEQUENCE ${quote(name)}${clauses}`);
+    else if (clauses) statements.push(`ALTER SEQUENCE ${quote(name)}${clauses} RESTART`);
+  }
+  return statements;
 }

@@ -1,168 +1,208 @@
-import type { Connection } from '../../api/connection.js';
-import { quote, text } from '../sql/syntax.js';
-import type { Flavor } from '../variant.js';
-import type { ColumnRow } from './columns.js';
-import type { ForeignKeyRow, IndexRow, RuleRow } from './keys.js';
+import { groupBy } from '../../../src/diff/match/matcher.js';
+import type { ObjectName } from '../../../src/model/schema.js';
+import type { Connection, IntrospectionScope } from '../../api/connection.js';
+import { liveColumn } from '../sql/keys.js';
+import { foldName, quote, text } from '../sql/syntax.js';
+import type { MysqlVariant } from '../variant.js';
 
-/** The table or view that a row of the catalog is about. */
-export interface Owned {
+/** The table or view that a row of information_schema is about. */
+export interface OfTable {
   readonly schema: string;
   readonly table: string;
 }
 
-interface TableRow {
-  readonly kind: string;
-  readonly comment: string;
-  readonly collation: string | null;
-  readonly engine: string | null;
-}
+// Each record maps the properties of a row to the columns of information_schema that they are read from.
 
-export interface CheckRow {
-  readonly name: string;
-  readonly level: 'Column' | 'Table';
-  readonly clause: string;
-}
+const tableFields = { kind: 'TABLE_TYPE', comment: 'TABLE_COMMENT', collation: 'TABLE_COLLATION', engine: 'ENGINE' };
+const viewFields = { sql: 'VIEW_DEFINITION', security: 'SECURITY_TYPE', checkOption: 'CHECK_OPTION' };
+const columnFields = {
+  name: 'COLUMN_NAME',
+  position: 'ORDINAL_POSITION',
+  type: 'COLUMN_TYPE',
+  nullable: 'IS_NULLABLE',
+  default: 'COLUMN_DEFAULT',
+  extra: 'EXTRA',
+  comment: 'COLUMN_COMMENT',
+  collation: 'COLLATION_NAME',
+  expression: 'GENERATION_EXPRESSION',
+};
+const indexFields = {
+  name: 'INDEX_NAME',
+  position: 'SEQ_IN_INDEX',
+  /** NULL where the part is an expression. */
+  column: 'COLUMN_NAME',
+  nonUnique: 'NON_UNIQUE',
+  prefix: 'SUB_PART',
+  order: 'COLLATION',
+  method: 'INDEX_TYPE',
+};
+const foreignKeyFields = {
+  name: 'CONSTRAINT_NAME',
+  position: 'ORDINAL_POSITION',
+  column: 'COLUMN_NAME',
+  targetSchema: 'REFERENCED_TABLE_SCHEMA',
+  targetTable: 'REFERENCED_TABLE_NAME',
+  targetColumn: 'REFERENCED_COLUMN_NAME',
+};
+const ruleFields = {
+  schema: 'CONSTRAINT_SCHEMA',
+  name: 'CONSTRAINT_NAME',
+  onUpdate: 'UPDATE_RULE',
+  onDelete: 'DELETE_RULE',
+  target: 'REFERENCED_TABLE_NAME',
+};
+const checkFields = { schema: 'CONSTRAINT_SCHEMA', name: 'CONSTRAINT_NAME', clause: 'CHECK_CLAUSE', level: 'LEVEL' };
+const triggerFields = {
+  schema: 'EVENT_OBJECT_SCHEMA',
+  table: 'EVENT_OBJECT_TABLE',
+  name: 'TRIGGER_NAME',
+  position: 'ACTION_ORDER',
+  timing: 'ACTION_TIMING',
+  event: 'EVENT_MANIPULATION',
+  body: 'ACTION_STATEMENT',
+  sqlMode: 'SQL_MODE',
+};
+const grantFields = {
+  grantee: 'GRANTEE',
+  privilege: 'PRIVILEGE_TYPE',
+  grantable: 'IS_GRANTABLE',
+  column: 'COLUMN_NAME',
+};
 
-export interface TriggerRow {
-  readonly name: string;
-  readonly timing: string;
-  readonly event: string;
-  readonly body: string | null;
-}
+/** Numbers come as numbers or as strings, depending on the server. */
+type RowOf<Fields, Nullable extends keyof Fields = never> = OfTable & {
+  readonly [Key in keyof Fields]:
+    | (Key extends 'position' | 'nonUnique' | 'prefix' ? number | string : string)
+    | (Key extends Nullable ? null : never);
+};
 
-export interface GrantRow {
-  readonly grantee: string;
-  readonly privilege: string;
-  readonly grantable: string;
-  readonly column: string | null;
+export type TableRow = RowOf<typeof tableFields, 'collation' | 'engine'> & { readonly createOptions?: string };
+export type ViewRow = RowOf<typeof viewFields>;
+export type ColumnRow = RowOf<typeof columnFields, 'default' | 'collation' | 'expression'>;
+export type IndexRow = RowOf<typeof indexFields, 'column' | 'prefix' | 'order'>;
+export type ForeignKeyRow = RowOf<typeof foreignKeyFields>;
+export type RuleRow = RowOf<typeof ruleFields>;
+export type CheckRow = RowOf<typeof checkFields>;
+export type TriggerRow = RowOf<typeof triggerFields, 'body'>;
+export type GrantRow = RowOf<typeof grantFields, 'column'>;
+
+/** One reading of information_schema, from which come both the Catalog and what `pull` needs beside it. */
+export interface CatalogRows {
+  /** The connected database. */
+  readonly database: string;
+  /** A name as the caller gave it, where the server reports it with the connected database or in another case. */
+  nameOf(schema: string, name: string): ObjectName;
+  /** Views and sequences are among them. */
+  readonly tables: readonly TableRow[];
+  readonly views: readonly ViewRow[];
+  columns(table: OfTable): ColumnRow[];
+  indexes(table: OfTable): IndexRow[];
+  foreignKeys(table: OfTable): ForeignKeyRow[];
+  /** The ON DELETE and ON UPDATE of each foreign key. */
+  rules(table: OfTable): RuleRow[];
+  checks(table: OfTable): CheckRow[];
+  triggers(table: OfTable): TriggerRow[];
+  grants(view: OfTable): GrantRow[];
 }
 
 /** Each query reads one table of information_schema: MariaDB makes a join by opening every table for every row. */
-export class CatalogRows {
-  constructor(
-    private readonly connection: Pick<Connection, 'query'>,
-    private readonly flavor: Flavor,
-    private readonly schemas: readonly string[],
-    /** Unset, all are read. */
-    private readonly names?: readonly string[],
-  ) {}
+export async function readCatalogRows(
+  connection: Pick<Connection, 'query'>,
+  scope: IntrospectionScope & { readonly forPull?: true },
+  variant: MysqlVariant,
+): Promise<CatalogRows> {
+  const [server] = await connection.query('SELECT DATABASE() AS name, @@lower_case_table_names AS folds');
+  const database = String(server?.name);
+  const names = scope.names.map(foldName);
+  const schemas = [...new Set([database, ...names.flatMap(({ schema }) => schema ?? [])])];
 
-  narrowedTo(names: readonly string[]): CatalogRows {
-    return new CatalogRows(this.connection, this.flavor, this.schemas, names);
-  }
+  const selectAll = selector(connection, schemas);
+  const rules = await selectAll<RuleRow>('REFERENTIAL_CONSTRAINTS', ruleFields);
+  const views = await selectAll<ViewRow>('VIEWS', viewFields);
+  const select = scope.narrow ? selector(connection, schemas, relatedNames(names, rules, views)) : selectAll;
 
-  tables(): Promise<(TableRow & Owned)[]> {
-    return this.select('TABLES', {
-      kind: 'TABLE_TYPE',
-      comment: 'TABLE_COMMENT',
-      collation: 'TABLE_COLLATION',
-      engine: 'ENGINE',
-    });
-  }
+  const columns = byTable(await select<ColumnRow>('COLUMNS', columnFields));
+  const isForeignKey = 'AND REFERENCED_TABLE_NAME IS NOT NULL';
+  return {
+    database,
+    nameOf: givenNames(names, database, Number(server?.folds) !== 0),
+    views,
+    rules: byTable(rules),
+    columns: (table) =>
+      columns(table)
+        .filter(({ name }) => name !== liveColumn)
+        .sort((a, b) => Number(a.position) - Number(b.position)),
+    indexes: byTable(await select<IndexRow>('STATISTICS', indexFields)),
+    foreignKeys: byTable(
+      rules.length > 0 ? await select<ForeignKeyRow>('KEY_COLUMN_USAGE', foreignKeyFields, isForeignKey) : [],
+    ),
+    checks: byTable(await selectChecks(select, variant)),
+    triggers: byTable(await select<TriggerRow>('TRIGGERS', triggerFields)),
+    grants: byTable(views.length > 0 ? await selectGrants(select) : []),
+    // Only `pull` asks for CREATE_OPTIONS, for which MariaDB opens each table and not just its definition.
+    tables: await (scope.forPull
+      ? select<TableRow>('TABLES', { ...tableFields, createOptions: 'CREATE_OPTIONS' }, 'ORDER BY TABLE_NAME')
+      : select<TableRow>('TABLES', tableFields)),
+  };
+}
 
-  columns(): Promise<(ColumnRow & Owned)[]> {
-    return this.select('COLUMNS', {
-      name: 'COLUMN_NAME',
-      position: 'ORDINAL_POSITION',
-      type: 'COLUMN_TYPE',
-      nullable: 'IS_NULLABLE',
-      default: 'COLUMN_DEFAULT',
-      extra: 'EXTRA',
-      comment: 'COLUMN_COMMENT',
-      collation: 'COLLATION_NAME',
-      expression: 'GENERATION_EXPRESSION',
-    });
-  }
+/** `rest` follows the conditions on the schema and the table. */
+type Selector = <Row>(source: string, fields: Readonly<Record<string, string>>, rest?: string) => Promise<Row[]>;
 
-  indexes(): Promise<(IndexRow & Owned)[]> {
-    return this.select('STATISTICS', {
-      name: 'INDEX_NAME',
-      position: 'SEQ_IN_INDEX',
-      column: 'COLUMN_NAME',
-      repeats: 'NON_UNIQUE',
-      prefix: 'SUB_PART',
-      order: 'COLLATION',
-      method: 'INDEX_TYPE',
-    });
-  }
-
-  foreignKeys(): Promise<(ForeignKeyRow & Owned)[]> {
-    const fields = {
-      name: 'CONSTRAINT_NAME',
-      position: 'ORDINAL_POSITION',
-      column: 'COLUMN_NAME',
-      targetSchema: 'REFERENCED_TABLE_SCHEMA',
-      targetTable: 'REFERENCED_TABLE_NAME',
-      targetColumn: 'REFERENCED_COLUMN_NAME',
-    };
-    return this.select('KEY_COLUMN_USAGE', fields, 'REFERENCED_TABLE_NAME IS NOT NULL');
-  }
-
-  rules(): Promise<(RuleRow & Owned & { readonly target: string })[]> {
-    return this.select('REFERENTIAL_CONSTRAINTS', {
-      schema: 'CONSTRAINT_SCHEMA',
-      name: 'CONSTRAINT_NAME',
-      onUpdate: 'UPDATE_RULE',
-      onDelete: 'DELETE_RULE',
-      target: 'REFERENCED_TABLE_NAME',
-    });
-  }
-
-  checks(): Promise<(CheckRow & Owned)[]> {
-    const fields = { schema: 'CONSTRAINT_SCHEMA', name: 'CONSTRAINT_NAME', clause: 'CHECK_CLAUSE' };
-    if (this.flavor.name === 'mariadb') return this.select('CHECK_CONSTRAINTS', { ...fields, level: 'LEVEL' });
-    // Only this says whose check it is on MySQL, whose catalog is made of real tables.
-    const joined =
-      'CHECK_CONSTRAINTS JOIN information_schema.TABLE_CONSTRAINTS USING (CONSTRAINT_SCHEMA, CONSTRAINT_NAME)';
-    return this.select(joined, { ...fields, level: "'Table'" }, "CONSTRAINT_TYPE = 'CHECK'");
-  }
-
-  triggers(): Promise<(TriggerRow & Owned)[]> {
-    return this.select('TRIGGERS', {
-      schema: 'EVENT_OBJECT_SCHEMA',
-      table: 'EVENT_OBJECT_TABLE',
-      name: 'TRIGGER_NAME',
-      timing: 'ACTION_TIMING',
-      event: 'EVENT_MANIPULATION',
-      body: 'ACTION_STATEMENT',
-    });
-  }
-
-  views(): Promise<({ readonly sql: string } & Owned)[]> {
-    return this.select('VIEWS', { sql: 'VIEW_DEFINITION' });
-  }
-
-  /** Those of other users, which only an administrator sees. The migrator could not grant its own again. */
-  async grants(): Promise<(GrantRow & Owned)[]> {
-    const fields = { grantee: 'GRANTEE', privilege: 'PRIVILEGE_TYPE', grantable: 'IS_GRANTABLE' };
-    const others = "CAST(REPLACE(GRANTEE, '''', '') AS BINARY) <> CAST(CURRENT_USER() AS BINARY)";
-    return [
-      ...(await this.select<GrantRow>('TABLE_PRIVILEGES', { ...fields, column: 'NULL' }, others)),
-      ...(await this.select<GrantRow>('COLUMN_PRIVILEGES', { ...fields, column: 'COLUMN_NAME' }, others)),
-    ];
-  }
-
-  private async select<Row>(
-    source: string,
-    fields: Readonly<Record<NoInfer<keyof Row>, string>> & Partial<Owned>,
-    ...conditions: readonly string[]
-  ): Promise<(Row & Owned)[]> {
-    if (this.names?.length === 0) return [];
+/** Without `tables`, it reads about all of them. */
+function selector(connection: Pick<Connection, 'query'>, schemas: string[], tables?: string[]): Selector {
+  return async (source, fields, rest = '') => {
+    if (tables?.length === 0) return [];
     const all = { schema: 'TABLE_SCHEMA', table: 'TABLE_NAME', ...fields };
     const selected = Object.entries(all).map(([alias, column]) => `${column} AS ${quote(alias)}`);
-    const where = [
-      oneOf(all.schema, this.schemas),
-      ...(this.names ? [oneOf(all.table, this.names)] : []),
-      ...conditions,
-    ];
-    return this.connection.query(
-      `SELECT ${selected.join(', ')} FROM information_schema.${source} WHERE ${where.join(' AND ')}`,
-    );
-  }
+    const where = oneOf(all.schema, schemas) + (tables ? ` AND ${oneOf(all.table, tables)}` : '');
+    return connection.query(`SELECT ${selected.join(', ')} FROM information_schema.${source} WHERE ${where} ${rest}`);
+  };
 }
 
 /** Given one name, MariaDB goes straight to it instead of listing them all. */
 function oneOf(column: string, names: readonly string[]): string {
   const list = names.map(text).join(', ');
   return names.length === 1 ? `${column} = ${list}` : `${column} IN (${list})`;
+}
+
+function selectChecks(select: Selector, { hasColumnChecks }: MysqlVariant): Promise<CheckRow[]> {
+  if (hasColumnChecks) return select('CHECK_CONSTRAINTS', checkFields);
+  // MySQL names a CHECK's table only in TABLE_CONSTRAINTS. The join is cheap there, over a catalog of real tables.
+  const join = 'CHECK_CONSTRAINTS JOIN information_schema.TABLE_CONSTRAINTS USING (CONSTRAINT_SCHEMA, CONSTRAINT_NAME)';
+  return select(join, { ...checkFields, level: "'Table'" }, "AND CONSTRAINT_TYPE = 'CHECK'");
+}
+
+/** The grants of other users, which only an administrator sees. The migrating user could not grant its own again. */
+async function selectGrants(select: Selector): Promise<GrantRow[]> {
+  const ofOthers = "AND CAST(REPLACE(GRANTEE, '''', '') AS BINARY) <> CAST(CURRENT_USER() AS BINARY)";
+  return [
+    ...(await select<GrantRow>('TABLE_PRIVILEGES', { ...grantFields, column: 'NULL' }, ofOthers)),
+    ...(await select<GrantRow>('COLUMN_PRIVILEGES', grantFields, ofOthers)),
+  ];
+}
+
+/** `names`, the tables at the other end of their foreign keys, and all views. */
+function relatedNames(names: readonly ObjectName[], rules: readonly RuleRow[], views: readonly ViewRow[]): string[] {
+  const wanted = new Set(names.map(({ name }) => name.toLowerCase()));
+  const linked = rules
+    .map(({ table, target }) => [table, target])
+    .filter((ends) => ends.some((name) => wanted.has(name.toLowerCase())));
+  return [...new Set([...names.map(({ name }) => name), ...linked.flat(), ...views.map(({ table }) => table)])];
+}
+
+function givenNames(names: readonly ObjectName[], database: string, ignoresCase: boolean): CatalogRows['nameOf'] {
+  const key = (schema: string, table: string): string =>
+    ignoresCase ? tableKey({ schema, table }).toLowerCase() : tableKey({ schema, table });
+  const given = new Map(names.map((name) => [key(name.schema ?? database, name.name), name]));
+  return (schema, name) => given.get(key(schema, name)) ?? (schema === database ? { name } : { schema, name });
+}
+
+export function tableKey({ schema, table }: OfTable): string {
+  return `${schema}\0${table}`;
+}
+
+function byTable<Row extends OfTable>(rows: readonly Row[]): (table: OfTable) => Row[] {
+  const groups = groupBy(rows, tableKey);
+  return (table) => groups.get(tableKey(table)) ?? [];
 }

@@ -1,120 +1,124 @@
-import type { TableEdit } from '../../../src/diff/transition/transition.js';
+import type { Pair } from '../../../src/diff/transition/transition.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
+import type { Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { alterSql, commentSql } from '../sql/ddl.js';
 import { hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
 import { quote, quoteAll } from '../sql/syntax.js';
-import { type Clause, columnClauses } from './alter-columns.js';
-import { type Reshape, reshapeOf } from './alter-plan.js';
+import { type AlterClause, columnClauses } from './alter-columns.js';
+import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { costOf, inTable, type Work } from './cost.js';
-import { hasColumn, hasIndex, once } from './done-if.js';
+import { type AlterWork, costOf, unlessLiveColumn } from './cost.js';
+import { hasColumn, hasIndex, selectIf } from './done-if.js';
 import { renameParts } from './rename.js';
 import { updateValues } from './update-rows.js';
 
-/** All that may read or rewrite the table is in one statement. Those around it change only the catalog. */
-export function alterTable(edit: TableEdit, planning: Planning): Step[] {
-  const reshape = reshapeOf(edit, planning);
-  const columns = columnClauses(edit, reshape, planning);
-  const live = liveColumnClauses(edit, reshape);
-  const comment = edit.after.comment ?? '';
-  const main: Clause[] = [
-    ...columns.main,
-    ...live.main,
-    ...primaryKeyClauses(edit, reshape, planning),
-    ...indexClauses(edit, reshape),
-    ...((edit.before.comment ?? '') === comment ? [] : [{ sql: commentSql(comment), work: 'catalog' as const }]),
+/** All that may scan or rewrite the table is in one ALTER TABLE. The statements around it change only metadata. */
+export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
+  // The alter plan has resolved `columns` and `indexes`. Foreign keys are dropped and added around all of the ALTERs.
+  const { before, after, primaryKeyChanged, columns, indexes, foreignKeys, ...rest } = alterPlan.edit;
+  rest satisfies NothingLeft;
+  const ofColumns = columnClauses(alterPlan, planning);
+  const ofLiveColumn = liveColumnClauses(alterPlan);
+  const main = [
+    ...ofColumns.main,
+    ...ofLiveColumn.main,
+    ...(primaryKeyChanged || replacesKeyColumn(alterPlan) ? primaryKeyClauses({ before, after }, planning) : []),
+    ...indexClauses(alterPlan),
+    ...tableOptionClauses({ before, after }),
   ];
+  const statements = planning.online ? indexesApart(main, alterPlan) : [main];
   return [
-    ...renameParts(edit, reshape, planning),
-    ...updateValues(edit, reshape, planning),
-    ...[live.first, ...(planning.online ? indexesApart(main, reshape) : [main]), live.last, columns.last].flatMap(
-      (clauses) => statement(edit, clauses),
+    ...renameParts(alterPlan, planning),
+    ...updateValues(alterPlan, planning),
+    ...[ofLiveColumn.first, ...statements, ofLiveColumn.last, ofColumns.last].flatMap((clauses) =>
+      statement(after, clauses),
     ),
   ];
 }
 
-/** Beside a new index, a column that could come or go at once makes the server rebuild the table. */
-function indexesApart(main: readonly Clause[], { droppedIndexes }: Reshape): (readonly Clause[])[] {
+function tableOptionClauses({ before, after }: Pair<Table>): AlterClause[] {
+  // The name and the parts have steps of their own, and the last four mean nothing to MySQL's DDL.
+  const { comment = '', name, columns, primaryKey, indexes, foreignKeys, ...others } = after;
+  const { entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
+  rest satisfies NothingLeft;
+  return (before.comment ?? '') === comment ? [] : [{ sql: commentSql(comment), work: 'catalog' }];
+}
+
+/** Adding or dropping a column is instant alone, but rebuilds the table if the same statement builds an index. */
+function indexesApart(main: readonly AlterClause[], { droppedIndexes }: AlterPlan): (readonly AlterClause[])[] {
   const [indexes, others] = [main.filter(({ work }) => work === 'index'), main.filter(({ work }) => work !== 'index')];
   const wouldRebuild = costOf(main.map(({ work }) => work)).work === 'rewrite';
   const isInstant = costOf(others.map(({ work }) => work)).work === 'instant';
-  // An index that replaces another must come with it, or a rule would lapse in between.
+  // An index that replaces another must come with it, or uniqueness would go unenforced in between.
   return wouldRebuild && isInstant && droppedIndexes.length === 0 ? [others, indexes] : [main];
 }
 
-/** Where no clause leaves a sign, they all restate something, and so the statement can be repeated. */
-function statement({ after }: TableEdit, clauses: readonly Clause[]): Step[] {
+/** If no clause has a `doneIf`, they all restate something, and so the statement can be repeated. */
+function statement({ name }: Table, clauses: readonly AlterClause[]): Step[] {
   if (clauses.length === 0) return [];
-  const sign = clauses.find((clause) => clause.sign)?.sign;
-  return [
-    {
-      sql: alterSql(
-        after.name,
-        clauses.map(({ sql }) => sql),
-      ),
-      subject: after.name,
-      ...(sign && { doneIf: once(sign) }),
-      cost: costOf(clauses.map(({ work }) => work)),
-    },
-  ];
+  const doneIf = clauses.find((clause) => clause.doneIf)?.doneIf;
+  const sqls = clauses.map(({ sql }) => sql);
+  const cost = costOf(clauses.map(({ work }) => work));
+  return [{ sql: alterSql(name, sqls), subject: name, ...(doneIf && { doneIf: selectIf(doneIf) }), cost }];
 }
 
-function primaryKeyClauses(edit: TableEdit, { kept }: Reshape, { flavor }: Planning): Clause[] {
-  const { before, after } = edit;
-  const isReplaced = kept.some((pair) => pair.rewrite === 'replace' && before.primaryKey.includes(pair.before.name));
-  if (!edit.primaryKeyChanged && !isReplaced) return [];
+function replacesKeyColumn({ edit, kept }: AlterPlan): boolean {
+  return kept.some(({ rewrite, before }) => rewrite === 'replace' && edit.before.primaryKey.includes(before.name));
+}
 
+function primaryKeyClauses({ before, after }: Pair<Table>, { variant }: Planning): AlterClause[] {
   const [had, has] = [before.primaryKey.length > 0, after.primaryKey.length > 0];
-  const work: Work = has ? inTable('rebuild', before, flavor) : 'copy';
+  const work: AlterWork = has ? unlessLiveColumn('rebuild', before, variant) : 'copy';
   const exists = hasIndex(after.name, 'PRIMARY');
   return [
-    ...(had ? [{ sql: 'DROP PRIMARY KEY', work, sign: has ? undefined : `NOT ${exists}` }] : []),
-    ...(has ? [{ sql: `ADD PRIMARY KEY (${quoteAll(after.primaryKey)})`, work, sign: had ? undefined : exists }] : []),
+    ...(had ? [{ sql: 'DROP PRIMARY KEY', work, doneIf: has ? undefined : `NOT ${exists}` }] : []),
+    ...(has
+      ? [{ sql: `ADD PRIMARY KEY (${quoteAll(after.primaryKey)})`, work, doneIf: had ? undefined : exists }]
+      : []),
   ];
 }
 
-function indexClauses({ after }: TableEdit, { droppedIndexes, addedIndexes }: Reshape): Clause[] {
+function indexClauses({ edit, droppedIndexes, addedIndexes }: AlterPlan): AlterClause[] {
   const added = addedIndexes.map(({ name }) => name);
   return [
     ...droppedIndexes.map(
-      (name): Clause => ({
+      (name): AlterClause => ({
         sql: `DROP INDEX ${quote(name)}`,
         work: 'catalog',
-        sign: added.includes(name) ? undefined : `NOT ${hasIndex(after.name, name)}`,
+        doneIf: added.includes(name) ? undefined : `NOT ${hasIndex(edit.after.name, name)}`,
       }),
     ),
     ...addedIndexes.map(
-      (index): Clause => ({
+      (index): AlterClause => ({
         sql: `ADD ${indexSql(index)}`,
         work: 'index',
-        sign: droppedIndexes.includes(index.name) ? undefined : hasIndex(after.name, index.name),
+        doneIf: droppedIndexes.includes(index.name) ? undefined : hasIndex(edit.after.name, index.name),
       }),
     ),
   ];
 }
 
-/** A virtual column comes and goes at once by itself, but with anything else it makes the server copy the table. */
-function liveColumnClauses(
-  { before, after }: TableEdit,
-  { kept }: Reshape,
-): Record<'first' | 'main' | 'last', Clause[]> {
+/** Adding or dropping a virtual column is instant alone, but beside any other clause the server copies the table. */
+function liveColumnClauses({ edit, kept }: AlterPlan): Record<'first' | 'main' | 'last', AlterClause[]> {
+  const { before, after } = edit;
   const none = { first: [], main: [], last: [] };
   const [had, has] = [hasLiveColumn(before), hasLiveColumn(after)];
   const flag = columnWithRole(has ? after : before, 'deleted');
-  const stays = kept.some(
+  const keepsFlag = kept.some(
     (pair) =>
       pair.rewrite !== 'replace' &&
       (!had || pair.before.role === 'deleted') &&
       (has ? pair.after : pair.before).name === flag?.name,
   );
-  const work: Work = stays ? 'catalog' : 'copy';
+  const work: AlterWork = keepsFlag ? 'catalog' : 'copy';
   const exists = hasColumn(after.name, liveColumn);
 
-  if (had && has && !stays) return { ...none, main: [{ sql: `MODIFY COLUMN ${liveColumnSql(after)}`, work }] };
+  if (had && has && !keepsFlag) return { ...none, main: [{ sql: `MODIFY COLUMN ${liveColumnSql(after)}`, work }] };
   if (had === has) return none;
   const clause = has
-    ? { sql: `ADD COLUMN ${liveColumnSql(after)}`, work, sign: exists }
-    : { sql: `DROP COLUMN ${quote(liveColumn)}`, work, sign: `NOT ${exists}` };
-  return { ...none, [stays ? (has ? 'first' : 'last') : 'main']: [clause] };
+    ? { sql: `ADD COLUMN ${liveColumnSql(after)}`, work, doneIf: exists }
+    : { sql: `DROP COLUMN ${quote(liveColumn)}`, work, doneIf: `NOT ${exists}` };
+  return { ...none, [keepsFlag ? (has ? 'first' : 'last') : 'main']: [clause] };
 }

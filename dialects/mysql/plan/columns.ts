@@ -1,17 +1,15 @@
-import type { Pair } from '../../../src/diff/transition/transition.js';
+import type { MovedColumn, Pair } from '../../../src/diff/transition/transition.js';
 import { sameType } from '../../../src/model/column-type.js';
+import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
+import { bareColumn } from '../../shared/plan/move-columns.js';
 import { fillsNulls, recodes } from '../../shared/sql/new-value.js';
 import { convertsItself } from '../sql/cast.js';
 import { isAutoIncrement } from '../sql/keys.js';
 import { renameColumns } from '../sql/mentions.js';
-import { typeIn, typeSql } from '../sql/types.js';
-import type { Flavor } from '../variant.js';
-
-export function nativeType({ type, definition }: Column): string {
-  return definition === undefined ? typeSql(type) : typeIn(definition);
-}
+import { nativeType } from '../sql/types.js';
+import type { MysqlVariant } from '../variant.js';
 
 export function isRetyped({ before, after }: Pair<Column>): boolean {
   return nativeType(before) !== nativeType(after);
@@ -24,22 +22,21 @@ export function needsNewValues(pair: Pair<Column>): boolean {
   return converts || recodes(pair) || fillsNulls(pair);
 }
 
-/** Whether the server would refuse the change, or make it wrongly, under a foreign key. */
-export function disturbsKeys(pair: Pair<Column>, flavor: Flavor): boolean {
+/** Whether the server would refuse the change, or make it wrongly, while a foreign key uses the column. */
+export function needsForeignKeysDropped(pair: Pair<Column>, variant: MysqlVariant): boolean {
   const { before, after } = pair;
   return (
     isRetyped(pair) ||
     needsNewValues(pair) ||
     before.nullable !== after.nullable ||
     before.definition !== after.definition ||
-    isAutoIncrement(before, flavor) !== isAutoIncrement(after, flavor)
+    isAutoIncrement(before, variant) !== isAutoIncrement(after, variant)
   );
 }
 
-/** A column of the same type that asks nothing of its values, to hold them on their way. */
-export function holder(column: Column, name: string): Column {
-  const definition = column.definition && nativeType(column);
-  return { name, type: column.type, nullable: true, ...(definition && { definition }) };
+/** The column of an existing table that receives a moved column's values, and later its name and constraints. */
+export function receivingColumn({ after }: MovedColumn, position: number): Column {
+  return bareColumn(after, temporaryName('replacement', position), nativeType(after));
 }
 
 /** The expressions that MODIFY restates must use the new names. */

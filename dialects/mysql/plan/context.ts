@@ -5,14 +5,15 @@ import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
 import { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
-import type { Flavor } from '../variant.js';
-import { Departures } from './outgoing-columns.js';
+import type { ColumnContext } from '../sql/ddl.js';
+import type { MysqlVariant } from '../variant.js';
+import { OutgoingColumns } from './outgoing-columns.js';
 
 /** What every phase of a plan needs to know. */
 export class Planning {
   readonly online: boolean;
-  readonly live: CatalogLookup | undefined;
-  readonly departures: Departures;
+  readonly catalog: CatalogLookup | undefined;
+  readonly outgoing: OutgoingColumns;
   readonly #byOldName: ReadonlyMap<string, TableEdit>;
   readonly #byNewName: ReadonlyMap<string, TableEdit>;
 
@@ -20,11 +21,11 @@ export class Planning {
     readonly transition: Transition,
     context: PlanContext,
     readonly dialect: Dialect,
-    readonly flavor: Flavor,
+    readonly variant: MysqlVariant,
   ) {
     this.online = context.online;
-    this.live = context.live && new CatalogLookup(context.live, dialect.sql);
-    this.departures = new Departures(transition);
+    this.catalog = context.live && new CatalogLookup(context.live, dialect.sql);
+    this.outgoing = new OutgoingColumns(transition);
     this.#byOldName = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), edit]));
     this.#byNewName = new Map(transition.altered.map((edit) => [keyOf(edit.after.name), edit]));
   }
@@ -33,29 +34,35 @@ export class Planning {
     return this.#byOldName.get(keyOf(oldName));
   }
 
+  /** For the DDL of a column of `table`, as both are after the transition. */
+  columnContext(table: Table, column: Column): ColumnContext {
+    const [collation, type] = [this.collationOf(table, column), this.#referencedType(table, column)];
+    return { variant: this.variant, table: table.name, collation, type };
+  }
+
   /** The collation that a new text column of `table` must name, because it would not get it from the table. */
   collationOf(table: Table, column: Column): string | undefined {
     const oldName = this.#byNewName.get(keyOf(table.name))?.before.name;
-    const inherited = (oldName && this.live?.table(oldName)?.options?.collation) ?? this.flavor.collation;
-    const wanted = this.#target(table, column)?.options?.collation ?? this.flavor.collation;
+    const inherited = (oldName && this.catalog?.table(oldName)?.options?.collation) ?? this.variant.collation;
+    const wanted = this.#referencedColumn(table, column)?.options?.collation ?? this.variant.collation;
     return wanted === inherited ? undefined : wanted;
   }
 
-  /** The type that a new column of `table` must have in place of ours, because the key that it refers to has it. */
-  borrowedType(table: Table, column: Column): string | undefined {
-    const target = this.#target(table, column);
+  /** The type that a new column of `table` must have in place of hope-db's, to match the key that it refers to. */
+  #referencedType(table: Table, column: Column): string | undefined {
+    const target = this.#referencedColumn(table, column);
     const isOther =
       target && sameType(target.type, column.type) && /unsigned|^mediumint|^binary|^uuid/.test(target.nativeType);
     return isOther ? target.nativeType : undefined;
   }
 
-  /** Both ends of a foreign key must have one type and collation, and an adopted table has its own. */
-  #target(table: Table, column: Column): CatalogColumn | undefined {
+  /** Both ends of a foreign key must have one type and collation, and an adopted table may not have hope-db's. */
+  #referencedColumn(table: Table, column: Column): CatalogColumn | undefined {
     const key = table.foreignKeys.find(({ columns }) => columns.includes(column.name));
     const target = key?.targetColumns[key.columns.indexOf(column.name)];
     if (!key || target === undefined) return undefined;
     const edit = this.#byNewName.get(keyOf(key.target));
     const oldName = edit ? edit.columns.kept.find(({ after }) => after.name === target)?.before.name : target;
-    return oldName ? this.live?.column(edit?.before.name ?? key.target, oldName) : undefined;
+    return oldName ? this.catalog?.column(edit?.before.name ?? key.target, oldName) : undefined;
   }
 }

@@ -1,27 +1,20 @@
-import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { columnSql, commentSql } from '../sql/ddl.js';
 import { foreignKeySql, hasLiveColumn, indexSql, liveColumnSql, supportingIndexes } from '../sql/keys.js';
 import { foldName, qualify, quote, quoteAll } from '../sql/syntax.js';
+import { changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { instant } from './cost.js';
-import { hasForeignKey, hasTable, once } from './done-if.js';
-import { addForeignKeysSql, leadsHome } from './foreign-keys.js';
-
-/** Equal for names that some server confuses. */
-export function nameKey(name: ObjectName): string {
-  return keyOf(foldName(name)).toLowerCase();
-}
+import { hasForeignKey, hasTable, selectIf } from './done-if.js';
+import { addForeignKeysSql, refersToConnectedDatabase } from './foreign-keys.js';
+import { nameKey } from './rename.js';
 
 export function createDatabases({ transition }: Planning): Step[] {
-  const moved = transition.altered.filter(
-    ({ before, after }) => foldName(before.name).schema !== foldName(after.name).schema,
-  );
   const objects = [
     ...transition.created.map(({ table }) => table),
-    ...moved.map(({ after }) => after),
+    ...transition.altered.filter(changesDatabase).map(({ after }) => after),
     ...transition.createdViews.flatMap(({ view, replaces }) =>
       replaces && nameKey(replaces.name) === nameKey(view.name) ? [] : view,
     ),
@@ -30,80 +23,46 @@ export function createDatabases({ transition }: Planning): Step[] {
   return [...schemas].map((name) => ({ sql: `CREATE DATABASE IF NOT EXISTS ${quote(name)} CHARACTER SET utf8mb4` }));
 }
 
-export function dropTables({ transition }: Planning): Step[] {
-  return transition.dropped.map(({ name }) => ({ sql: `DROP TABLE IF EXISTS ${qualify(name)}`, subject: name }));
-}
-
-export function renameTables({ transition }: Planning, others: readonly Rename<ObjectName>[]): Step[] {
-  const renames = [
-    ...transition.altered.map(({ before, after }) => ({ from: before.name, to: after.name })),
-    ...others,
-  ].filter(({ from, to }) => qualify(from) !== qualify(to));
-  const parked = new Map<ObjectName, ObjectName>();
-  const park = (from: ObjectName, count: number): ObjectName => {
-    const name = { ...from, name: `hope_db_renamed_${count}` };
-    parked.set(name, renames.find((rename) => rename.from === from)?.to ?? from);
-    return name;
-  };
-  return orderRenames(renames, nameKey, park).map(({ from, to }) => ({
-    sql: `RENAME TABLE ${qualify(from)} TO ${qualify(to)}`,
-    subject: parked.get(to) ?? to,
-    doneIf: once(`NOT ${hasTable(from)}`),
-    cost: instant,
-  }));
-}
-
 /** The tables that start empty. A foreign key around a cycle waits until its target is there. */
 export function createTables(planning: Planning): Step[] {
   const tables = planning.transition.created.flatMap(({ table, filledFrom }) => (filledFrom ? [] : table));
   const missing = new Set(tables.map(({ name }) => keyOf(name)));
-  const closing: Step[] = [];
+  const laterKeys: Step[] = [];
   const creating = tables.map((table) => {
     missing.delete(keyOf(table.name));
-    const late = table.foreignKeys.filter((key) => missing.has(keyOf(key.target)) || leadsHome(table, key));
+    const late = table.foreignKeys.filter(
+      (key) => missing.has(keyOf(key.target)) || refersToConnectedDatabase(table, key),
+    );
     if (late[0]) {
-      closing.push({
-        sql: addForeignKeysSql(table, late, '', planning.flavor),
+      laterKeys.push({
+        sql: addForeignKeysSql(table, late, '', planning.variant),
         subject: table.name,
-        doneIf: once(hasForeignKey(table.name, late[0].name)),
+        doneIf: selectIf(hasForeignKey(table.name, late[0].name)),
       });
     }
-    return createTable(
-      table,
-      table.name,
-      table.foreignKeys.filter((key) => !late.includes(key)),
-      planning,
-    );
+    const foreignKeys = table.foreignKeys.filter((key) => !late.includes(key));
+    return createTable(table, table.name, foreignKeys, planning);
   });
-  return [...creating, ...closing];
+  return [...creating, ...laterKeys];
 }
 
-export function createTable(
-  table: Table,
-  name: ObjectName,
-  foreignKeys: readonly ForeignKey[],
-  planning: Planning,
-): Step {
-  const { flavor, dialect } = planning;
+/** Creates `table` as `name`, which may be temporary, with those of its foreign keys that can be made by now. */
+export function createTable(table: Table, name: ObjectName, keys: readonly ForeignKey[], planning: Planning): Step {
+  const { name: subject, comment, columns, primaryKey, indexes, ...others } = table;
+  // `keys` stand for `foreignKeys`, and the others mean nothing to MySQL's DDL.
+  const { foreignKeys, entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
+  rest satisfies NothingLeft;
   const parts = [
-    ...table.columns.map((column) => {
-      const setting = {
-        flavor,
-        table: table.name,
-        collation: planning.collationOf(table, column),
-        type: planning.borrowedType(table, column),
-      };
-      return `${quote(column.name)} ${columnSql(column, setting)}`;
-    }),
+    ...columns.map((column) => `${quote(column.name)} ${columnSql(column, planning.columnContext(table, column))}`),
     ...(hasLiveColumn(table) ? [liveColumnSql(table)] : []),
-    ...(table.primaryKey.length > 0 ? [`PRIMARY KEY (${quoteAll(table.primaryKey)})`] : []),
-    ...[...table.indexes, ...supportingIndexes(table)].map(indexSql),
-    ...foreignKeys.map((key) => foreignKeySql(key)),
+    ...(primaryKey.length > 0 ? [`PRIMARY KEY (${quoteAll(primaryKey)})`] : []),
+    ...[...indexes, ...supportingIndexes(table)].map(indexSql),
+    ...keys.map((key) => foreignKeySql(key)),
   ];
-  const options = dialect.sql.tableOptions + (table.comment ? ` ${commentSql(table.comment)}` : '');
+  const options = planning.dialect.sql.tableOptions + (comment ? ` ${commentSql(comment)}` : '');
   return {
     sql: `CREATE TABLE ${qualify(name)} (\n  ${parts.join(',\n  ')}\n)${options}`,
-    subject: table.name,
-    doneIf: once(hasTable(name)),
+    subject,
+    doneIf: selectIf(hasTable(name)),
   };
 }

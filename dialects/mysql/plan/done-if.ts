@@ -4,28 +4,28 @@ import { foldName, text } from '../sql/syntax.js';
 // Conditions on the catalog, by which a resumed run tells whether a statement took effect.
 
 export function hasTable(table: ObjectName): string {
-  return listed('TABLES', table);
+  return existsIn('TABLES', table);
 }
 
 export function hasColumn(table: ObjectName, name: string): string {
-  return listed('COLUMNS', table, exactly('COLUMN_NAME', name));
+  return existsIn('COLUMNS', table, exactly('COLUMN_NAME', name));
 }
 
 export function hasIndex(table: ObjectName, name: string): string {
-  return listed('STATISTICS', table, exactly('INDEX_NAME', name));
+  return existsIn('STATISTICS', table, exactly('INDEX_NAME', name));
 }
 
 export function hasForeignKey(table: ObjectName, name: string): string {
-  return listed('TABLE_CONSTRAINTS', table, "CONSTRAINT_TYPE = 'FOREIGN KEY'", `CONSTRAINT_NAME = ${text(name)}`);
+  return existsIn('TABLE_CONSTRAINTS', table, "CONSTRAINT_TYPE = 'FOREIGN KEY'", `CONSTRAINT_NAME = ${text(name)}`);
 }
 
-export function listed(catalog: string, table: ObjectName, ...conditions: readonly string[]): string {
+export function existsIn(source: string, table: ObjectName, ...conditions: readonly string[]): string {
   const { schema, name } = foldName(table);
   const where = [`TABLE_SCHEMA = ${schema === undefined ? 'DATABASE()' : text(schema)}`, `TABLE_NAME = ${text(name)}`];
-  return `EXISTS (SELECT 1 FROM information_schema.${catalog} WHERE ${[...where, ...conditions].join(' AND ')})`;
+  return `EXISTS (SELECT 1 FROM information_schema.${source} WHERE ${[...where, ...conditions].join(' AND ')})`;
 }
 
-export function once(condition: string): string {
+export function selectIf(condition: string): string {
   return `SELECT 1 FROM DUAL WHERE ${condition}`;
 }
 

@@ -1,15 +1,18 @@
 import type { Plan } from '../../api/plan.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
 import { widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
-import { actualType } from '../sql/types.js';
+import { effectiveType } from '../sql/types.js';
 import { alterTable } from './alter.js';
+import { alterPlanOf } from './alter-plan.js';
 import { isRetyped } from './columns.js';
 import type { Planning } from './context.js';
-import { createDatabases, createTables, dropTables, renameTables } from './create.js';
+import { createDatabases, createTables } from './create.js';
+import { dropTables } from './drop.js';
 import { addForeignKeys, dropForeignKeys } from './foreign-keys.js';
-import { createGenerators, settleGenerators } from './key-generators.js';
+import { generatorSteps } from './key-generators.js';
 import { moveColumns } from './move-columns.js';
-import { refuseLosses } from './unmanaged-dependents.js';
+import { renameTables } from './rename.js';
+import { refuseBrokenDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
 /**
@@ -17,11 +20,16 @@ import { createViews, dropViews } from './views.js';
  * true, or is harmless to repeat, or changes rows only and commits with its ledger entry.
  */
 export function plan(planning: Planning): Plan {
-  const { transition, dialect } = planning;
-  refuseLosses(planning);
+  const { transition, dialect, catalog } = planning;
+  const alterPlans = transition.altered.map((edit) => alterPlanOf(edit, planning));
+  refuseBrokenDependents(alterPlans, planning);
   const moves = moveColumns(planning);
+  const generators = generatorSteps(planning);
   return {
-    checks: [...rowChecks(transition, dialect), ...widenedColumnChecks(planning, { actualType, isRetyped })],
+    checks: [
+      ...rowChecks(transition, dialect),
+      ...widenedColumnChecks({ transition, live: catalog, dialect }, { actualType: effectiveType, isRetyped }),
+    ],
     steps: [
       ...createDatabases(planning),
       ...dropViews(planning),
@@ -29,11 +37,11 @@ export function plan(planning: Planning): Plan {
       ...dropForeignKeys(planning),
       ...dropTables(planning),
       ...renameTables(planning, moves.renames),
-      ...createGenerators(planning),
-      ...transition.altered.flatMap((edit) => alterTable(edit, planning)),
+      ...generators.first,
+      ...alterPlans.flatMap((alterPlan) => alterTable(alterPlan, planning)),
       ...createTables(planning),
       ...addForeignKeys(planning),
-      ...settleGenerators(planning),
+      ...generators.last,
       ...createViews(planning),
     ],
   };

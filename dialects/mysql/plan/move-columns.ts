@@ -2,24 +2,32 @@ import type { Rename } from '../../../src/diff/rename-order.js';
 import type { CreatedTable, MovedColumn, TableEdit } from '../../../src/diff/transition/transition.js';
 import { requiredColumns } from '../../../src/model/column.js';
 import { columnOf, sameName } from '../../../src/model/lookup.js';
-import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import { temporaryName } from '../../../src/model/own-names.js';
+import type { ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { type Assignment, copyColumnsSql, fillRowsSql, sourceColumn } from '../../shared/plan/move-columns.js';
+import {
+  type Assignment,
+  copyColumnsSql,
+  fillRowsSql,
+  keyMatch,
+  movesInto,
+  sourceColumn,
+} from '../../shared/plan/move-columns.js';
 import { newValue } from '../../shared/sql/new-value.js';
 import { alterSql, columnSql } from '../sql/ddl.js';
 import { defaultValue, qualify, quote } from '../sql/syntax.js';
-import { holder } from './columns.js';
+import { receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
 import { addCost, costOf, instant, writingRows } from './cost.js';
-import { createTable, nameKey } from './create.js';
-import { hasColumn, once } from './done-if.js';
-import type { Departure } from './outgoing-columns.js';
-import { renameClause } from './rename.js';
-import { selfUpdating, updateRows } from './update-rows.js';
+import { createTable } from './create.js';
+import { hasColumn, selectIf } from './done-if.js';
+import type { SourceTable } from './outgoing-columns.js';
+import { nameKey, renameClause } from './rename.js';
+import { onUpdateColumns, updateRows } from './update-rows.js';
 
 /**
- * Copies the values that change tables. It comes first, while rows still match by the old primary key, so they land
- * in columns and tables with names of ours wherever their own may still be taken.
+ * Copies the values that change tables. It comes first, while rows still match by the old primary key, so the columns
+ * and tables that receive them have temporary names wherever their own may still be taken.
  */
 export function moveColumns(planning: Planning): { steps: Step[]; renames: Rename<ObjectName>[] } {
   const { created, dropped, altered } = planning.transition;
@@ -28,43 +36,40 @@ export function moveColumns(planning: Planning): { steps: Step[]; renames: Renam
   const filling = created.flatMap((creation, position) => {
     const { table, filledFrom } = creation;
     if (!filledFrom) return [];
-    const name = taken.has(nameKey(table.name)) ? { ...table.name, name: `hope_db_new_${position}` } : table.name;
+    const name = taken.has(nameKey(table.name))
+      ? { ...table.name, name: temporaryName('replacement', position) }
+      : table.name;
     renames.push({ from: name, to: table.name });
-    return [createTable(table, name, [], planning), fill(creation, filledFrom, name, planning)];
+    return [createTable(table, name, [], planning), fillNewTable(creation, filledFrom, name, planning)];
   });
-  const closing = planning.departures.all().map((departure) => close(departure, planning));
-  return { steps: [...closing, ...filling, ...altered.flatMap((edit) => receive(edit, planning))], renames };
+  const renaming = planning.outgoing.all().map((entry) => renameOutgoing(entry, planning));
+  return { steps: [...renaming, ...filling, ...altered.flatMap((edit) => copyIntoTable(edit, planning))], renames };
 }
 
-function close({ source, waitingNames }: Departure, planning: Planning): Step {
-  const renamed = (name: string): string => waitingNames.get(name) ?? name;
-  const clauses = [...waitingNames].map(([from, to]) =>
+function renameOutgoing({ source, temporaryNames }: SourceTable, planning: Planning): Step {
+  const renamed = (name: string): string => temporaryNames.get(name) ?? name;
+  const clauses = [...temporaryNames].map(([from, to]) =>
     renameClause({ from, to }, { table: source.name, column: columnOf(source, from), renamed }, planning),
   );
-  const [first = ''] = waitingNames.values();
+  const [first = ''] = temporaryNames.values();
   return {
     sql: alterSql(source.name, clauses),
     subject: planning.editOf(source.name)?.after.name ?? source.name,
-    doneIf: once(hasColumn(source.name, first)),
+    doneIf: selectIf(hasColumn(source.name, first)),
     cost: instant,
   };
 }
 
-function waitingName({ source, before }: MovedColumn, { departures }: Planning): string {
-  return departures.from(source.name).get(before.name) ?? before.name;
+function sourceName({ source, before }: MovedColumn, { outgoing }: Planning): string {
+  return outgoing.from(source.name).get(before.name) ?? before.name;
 }
 
-/** Where a column that moves into an existing table waits for its name and constraints. */
-export function landing({ after }: MovedColumn, position: number): Column {
-  return holder(after, `hope_db_new_${position}`);
-}
-
-function fill({ table, movedIn }: CreatedTable, primary: Table, target: ObjectName, planning: Planning): Step {
+function fillNewTable({ table, movedIn }: CreatedTable, primary: Table, target: ObjectName, planning: Planning): Step {
   const { dialect } = planning;
   const oldValue = (moved: MovedColumn): string => {
-    const [source, column] = [moved.source, waitingName(moved, planning)];
+    const [source, column] = [moved.source, sourceName(moved, planning)];
     if (sameName(source.name, primary.name)) return sourceColumn(column, dialect.sql);
-    const match = keyMatch(source, primary, dialect).map((key) => `other.${quote(key.column)} = ${key.value}`);
+    const match = keyMatch(source, primary, dialect.sql).map((key) => `other.${quote(key.column)} = ${key.value}`);
     return `(SELECT other.${quote(column)} FROM ${qualify(source.name)} AS other WHERE ${match.join(' AND ')})`;
   };
   const assign = (column: string): Assignment => {
@@ -81,38 +86,36 @@ function fill({ table, movedIn }: CreatedTable, primary: Table, target: ObjectNa
   return { sql: fillRowsSql(move, dialect.sql), subject: table.name, rowsOnly: true, cost: writingRows };
 }
 
-function receive({ before, after, columns }: TableEdit, planning: Planning): Step[] {
-  const { dialect, flavor, live } = planning;
-  const arrivals = columns.movedIn.map((moved, position) => ({ moved, column: landing(moved, position) }));
-  if (!arrivals[0]) return [];
+function copyIntoTable(edit: TableEdit, planning: Planning): Step[] {
+  const { before, after, columns } = edit;
+  const { dialect, variant, catalog } = planning;
+  const incoming = columns.movedIn.map((moved, position) => ({ moved, column: receivingColumn(moved, position) }));
+  if (!incoming[0]) return [];
 
   const [target, subject] = [before.name, after.name];
-  const clauses = arrivals.map(({ moved, column }) => {
+  const clauses = incoming.map(({ moved, column }) => {
     const isKey = after.primaryKey.includes(moved.after.name);
-    const source = isKey ? live?.column(moved.source.name, moved.before.name) : undefined;
+    const source = isKey ? catalog?.column(moved.source.name, moved.before.name) : undefined;
     const collation = source?.options?.collation ?? planning.collationOf(after, moved.after);
-    return `ADD COLUMN ${quote(column.name)} ${columnSql(column, { flavor, table: target, collation })}`;
+    return `ADD COLUMN ${quote(column.name)} ${columnSql(column, { variant, table: target, collation })}`;
   });
   const add: Step = {
     sql: alterSql(target, clauses),
     subject,
-    doneIf: once(hasColumn(target, arrivals[0].column.name)),
-    cost: costOf([addCost(arrivals[0].column, before, flavor)]),
+    doneIf: selectIf(hasColumn(target, incoming[0].column.name)),
+    cost: costOf([addCost(incoming[0].column, before, variant)]),
   };
 
-  const stamps = selfUpdating(target, planning)
-    .map((name) => planning.departures.from(target).get(name) ?? name)
+  const unchanged = onUpdateColumns(target, planning)
+    .map((name) => planning.outgoing.from(target).get(name) ?? name)
     .map((column) => ({ column, value: `${qualify(target)}.${quote(column)}` }));
-  const copies = [...new Set(columns.movedIn.map(({ source }) => source))].flatMap((source): Step[] => {
-    const assignments = arrivals
-      .filter(({ moved }) => moved.source === source)
-      .map(({ moved, column }) => ({
-        column: column.name,
-        value: newValue(moved, sourceColumn(waitingName(moved, planning), dialect.sql), dialect),
-      }));
-    const move = { source: source.name, target, key: keyMatch(before, source, dialect) };
-    const sql = copyColumnsSql({ ...move, columns: [...assignments, ...stamps] }, dialect.sql);
-    // A row that was written past the repositories may have none in the secondary table to take its values.
+  const moves = movesInto(edit, dialect.sql, (moved) => ({
+    column: receivingColumn(moved, columns.movedIn.indexOf(moved)).name,
+    value: newValue(moved, sourceColumn(sourceName(moved, planning), dialect.sql), dialect),
+  }));
+  const copies = moves.flatMap((move): Step[] => {
+    const sql = copyColumnsSql({ ...move, columns: [...move.columns, ...unchanged] }, dialect.sql);
+    // A row that was inserted by plain SQL, and not by a repository, may have no row in the secondary table yet.
     const nulls = requiredColumns(before, dialect.sql.lexicon).map(({ name }) => ({ column: name, value: 'NULL' }));
     const missing = before.secondary ? [fillRowsSql({ ...move, columns: nulls }, dialect.sql)] : [];
     return [
@@ -121,11 +124,4 @@ function receive({ before, after, columns }: TableEdit, planning: Planning): Ste
     ];
   });
   return [add, ...copies];
-}
-
-function keyMatch(table: Table, source: Table, { sql }: Planning['dialect']): Assignment[] {
-  return table.primaryKey.map((column, position) => ({
-    column,
-    value: sourceColumn(source.primaryKey[position] ?? column, sql),
-  }));
 }

@@ -1,41 +1,68 @@
-import type { Rename } from '../../../src/diff/rename-order.js';
-import type { TableEdit } from '../../../src/diff/transition/transition.js';
+import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
+import { keyOf } from '../../../src/model/lookup.js';
+import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { alterSql, columnSql } from '../sql/ddl.js';
 import { hasLiveColumn, liveColumnSql } from '../sql/keys.js';
-import { quote } from '../sql/syntax.js';
-import type { Reshape } from './alter-plan.js';
+import { foldName, qualify, quote } from '../sql/syntax.js';
+import type { AlterPlan } from './alter-plan.js';
 import { afterRenames } from './columns.js';
 import type { Planning } from './context.js';
 import { instant } from './cost.js';
-import { hasColumn, hasIndex, once } from './done-if.js';
+import { hasColumn, hasIndex, hasTable, selectIf } from './done-if.js';
 
-const parked = 'hope_db_renamed';
+const swapName = temporaryName('renamed');
 
-/** A statement of their own, since a column under a foreign key cannot be renamed while its table is copied. */
-export function renameParts(edit: TableEdit, reshape: Reshape, planning: Planning): Step[] {
-  const table = edit.after.name;
+/** Equal for table names that a server which ignores their case takes for the same. */
+export function nameKey(name: ObjectName): string {
+  return keyOf(foldName(name)).toLowerCase();
+}
+
+export function renameTables({ transition }: Planning, others: readonly Rename<ObjectName>[]): Step[] {
+  const renames = [
+    ...transition.altered.map(({ before, after }) => ({ from: before.name, to: after.name })),
+    ...others,
+  ].filter(({ from, to }) => qualify(from) !== qualify(to));
+  const finalNames = new Map<ObjectName, ObjectName>();
+  const toTemporaryName = (from: ObjectName, count: number): ObjectName => {
+    const name = { ...from, name: temporaryName('renamed', count) };
+    finalNames.set(name, renames.find((rename) => rename.from === from)?.to ?? from);
+    return name;
+  };
+  return orderRenames(renames, nameKey, toTemporaryName).map(({ from, to }) => ({
+    sql: `RENAME TABLE ${qualify(from)} TO ${qualify(to)}`,
+    subject: finalNames.get(to) ?? to,
+    doneIf: selectIf(`NOT ${hasTable(from)}`),
+    cost: instant,
+  }));
+}
+
+/** Renames columns and indexes apart from the main ALTER: a foreign key's column cannot be renamed in a table copy. */
+export function renameParts(alterPlan: AlterPlan, planning: Planning): Step[] {
+  const table = alterPlan.edit.after.name;
   const step = (clauses: readonly string[], done: string): Step => ({
     sql: alterSql(table, clauses),
     subject: table,
-    doneIf: once(done),
+    doneIf: selectIf(done),
     cost: instant,
   });
   const columnClauses = (renames: readonly Rename<string>[]): string[] =>
-    renames.flatMap((rename) => renameColumn(rename, edit, reshape, planning));
+    renames.flatMap((rename) => renameColumn(rename, alterPlan, planning));
   const indexClauses = (renames: readonly Rename<string>[]): string[] =>
     renames.map(({ from, to }) => `RENAME INDEX ${quote(from)} TO ${quote(to)}`);
 
   return [
-    ...rounds(reshape.columnRenames).map(({ renames, fresh }) => step(columnClauses(renames), hasColumn(table, fresh))),
-    ...rounds(reshape.indexRenames).map(({ renames, fresh }) => step(indexClauses(renames), hasIndex(table, fresh))),
+    ...rounds(alterPlan.columnRenames).map(({ renames, fresh }) =>
+      step(columnClauses(renames), hasColumn(table, fresh)),
+    ),
+    ...rounds(alterPlan.indexRenames).map(({ renames, fresh }) => step(indexClauses(renames), hasIndex(table, fresh))),
   ];
 }
 
 /**
  * One statement can make any renames, but it must bring a `fresh` name, or nothing in the catalog would tell that it
- * ran. So where names are only exchanged, one of them steps aside first.
+ * ran. So where names are only exchanged, one of them gets a temporary name first.
  */
 function rounds(renames: readonly Rename<string>[]): { renames: readonly Rename<string>[]; fresh: string }[] {
   const [first, ...rest] = renames;
@@ -44,25 +71,27 @@ function rounds(renames: readonly Rename<string>[]): { renames: readonly Rename<
   const fresh = renames.find(({ to }) => !old.has(to))?.to;
   if (fresh !== undefined) return [{ renames, fresh }];
   return [
-    { renames: [{ from: first.from, to: parked }], fresh: parked },
-    { renames: [{ from: parked, to: first.to }, ...rest], fresh: first.from },
+    { renames: [{ from: first.from, to: swapName }], fresh: swapName },
+    { renames: [{ from: swapName, to: first.to }, ...rest], fresh: first.from },
   ];
 }
 
-function renameColumn(rename: Rename<string>, edit: TableEdit, reshape: Reshape, planning: Planning): string[] {
+function renameColumn(rename: Rename<string>, alterPlan: AlterPlan, planning: Planning): string[] {
   const { from, to } = rename;
-  const isIt = ({ name }: Column): boolean =>
-    from === parked ? reshape.renamed(name) === to : name.toLowerCase() === from.toLowerCase();
-  const column = [...edit.before.columns, ...reshape.kept.map(({ before }) => before)].find(isIt);
-  const renamed = to === parked ? (name: string) => (name === from ? parked : name) : reshape.renamed;
+  const { edit } = alterPlan;
+  const isRenamed = ({ name }: Column): boolean =>
+    from === swapName ? alterPlan.renamed(name) === to : name.toLowerCase() === from.toLowerCase();
+  const column = [...edit.before.columns, ...alterPlan.kept.map(({ before }) => before)].find(isRenamed);
+  const renamed = to === swapName ? (name: string) => (name === from ? swapName : name) : alterPlan.renamed;
   const clause = renameClause(rename, { table: edit.before.name, column, renamed }, planning);
 
-  // MySQL does not carry a rename into a generated column.
-  if (planning.flavor.name !== 'mysql' || column?.role !== 'deleted' || !hasLiveColumn(edit.before)) return [clause];
+  // MySQL does not rename the `deleted` column in the expression of hope_db_live.
+  if (planning.variant.renamesInExpressions || column?.role !== 'deleted' || !hasLiveColumn(edit.before))
+    return [clause];
   return [clause, `MODIFY COLUMN ${liveColumnSql({ ...edit.before, columns: [{ ...column, name: to }] })}`];
 }
 
-interface Renaming {
+interface RenameContext {
   /** The table and the column as they were before the transition. */
   readonly table: ObjectName;
   readonly column: Column | undefined;
@@ -76,14 +105,14 @@ interface Renaming {
  */
 export function renameClause(
   { from, to }: Rename<string>,
-  { table, column, renamed }: Renaming,
+  { table, column, renamed }: RenameContext,
   planning: Planning,
 ): string {
-  const { flavor } = planning;
-  const live = column && planning.live?.column(table, column.name);
-  const hasCheck = live ? live.nativeType === 'json' || live.options?.check : column?.type.name === 'JSON';
-  if (!column || !hasCheck || flavor.name === 'mysql') return `RENAME COLUMN ${quote(from)} TO ${quote(to)}`;
-  const asItIs = live ? { ...column, definition: undefined } : column;
-  const replaces = { column: asItIs, live: live && afterRenames(live, renamed) };
-  return `CHANGE COLUMN ${quote(from)} ${quote(to)} ${columnSql(asItIs, { flavor, table, replaces })}`;
+  const { variant } = planning;
+  const actual = column && planning.catalog?.column(table, column.name);
+  const hasCheck = actual ? actual.nativeType === 'json' || actual.options?.check : column?.type.name === 'JSON';
+  if (!column || !hasCheck || !variant.hasColumnChecks) return `RENAME COLUMN ${quote(from)} TO ${quote(to)}`;
+  const restated = actual ? { ...column, definition: undefined } : column;
+  const replaces = { column: restated, actual: actual && afterRenames(actual, renamed) };
+  return `CHANGE COLUMN ${quote(from)} ${quote(to)} ${columnSql(restated, { variant, table, replaces })}`;
 }

@@ -1,134 +1,173 @@
-import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
-import { displayName } from '../../../src/model/lookup.js';
-import type { ForeignKey, Table } from '../../../src/model/schema.js';
+import { displayName, keyOf } from '../../../src/model/lookup.js';
+import type { ForeignKey } from '../../../src/model/schema.js';
 import type { CatalogTable } from '../../api/catalog.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { ColumnSet, type Impact, impactOf, impactsOf, type NameRules } from '../../shared/plan/change-impact.js';
+import { refusal, unmanagedViews } from '../../shared/plan/unmanaged-dependents.js';
 import { recodes } from '../../shared/sql/new-value.js';
 import { foreignKeysOf } from '../introspect/keys.js';
-import { isAutoIncrement, startsWith, supportingIndexes } from '../sql/keys.js';
-import { namesIn } from '../sql/mentions.js';
-import { foldName } from '../sql/syntax.js';
-import { type Reshape, reshapeOf } from './alter-plan.js';
-import { among, changeTo, fateOf, lowered } from './change-impact.js';
+import { allIndexes, isAutoIncrement, startsWith } from '../sql/keys.js';
+import { columnsRead, namesIn } from '../sql/mentions.js';
+import { qualify } from '../sql/syntax.js';
+import { type AlterPlan, changesDatabase } from './alter-plan.js';
 import { isRetyped } from './columns.js';
 import type { Planning } from './context.js';
-import { brokenViews } from './dependent-views.js';
-import { unreadableDependents } from './hidden-dependents.js';
+
+const nameRules: NameRules = { fold: (name) => name, columnKey: (name) => name.toLowerCase(), objectKey: qualify };
 
 /** Refuses, before anything has changed, a transition that would break or lose something that a user added. */
-export function refuseLosses(planning: Planning): void {
-  const { live, transition } = planning;
-  if (!live) return;
-  const reshapes = new Map(transition.altered.map((edit) => [edit, reshapeOf(edit, planning)]));
-  const losses = [
-    ...brokenViews(planning, live),
-    ...brokenForeignKeys(reshapes, planning, live),
-    ...[...reshapes].flatMap(([edit, reshape]) => brokenParts(edit, reshape, planning, live)),
+export function refuseBrokenDependents(alterPlans: readonly AlterPlan[], planning: Planning): void {
+  const { catalog } = planning;
+  if (!catalog) return;
+  const broken = [
+    ...brokenViews(planning, catalog),
+    ...brokenForeignKeys(alterPlans, planning, catalog),
+    ...alterPlans.flatMap((alterPlan) => brokenParts(alterPlan, planning, catalog)),
   ];
-  throwIfErrors([
-    ...unreadableDependents(planning, live),
-    ...losses.map(
-      (message): Diagnostic => ({
-        severity: 'error',
-        message,
-        hint: 'hope-db did not make it and will not alter it: drop it, migrate, and make it again',
-      }),
-    ),
-  ]);
+  const hint = 'hope-db did not make it and will not alter it: drop it, migrate, and make it again';
+  throwIfErrors([...unreadableDependents(planning, catalog), ...broken.map((message) => refusal(message, hint))]);
 }
 
-function brokenForeignKeys(
-  reshapes: ReadonlyMap<TableEdit, Reshape>,
-  planning: Planning,
-  live: CatalogLookup,
-): string[] {
-  const { transition, flavor } = planning;
-  const touched: Table[] = [...transition.dropped, ...transition.altered.map(({ before }) => before)];
-  const ours = new Set(touched.flatMap((table) => table.foreignKeys.flatMap((key) => live.foreignKeys(table, key))));
-  const gone = new Set(transition.dropped.map(({ name }) => live.table(name)));
-  const unfit = new Map(
-    [...reshapes].map(([edit, { kept }]) => {
+/** The server hides a view's or trigger's text from a user who lacks a privilege, so it might use any name that goes. */
+function unreadableDependents({ transition }: Planning, catalog: CatalogLookup): Diagnostic[] {
+  const impacts = transition.altered.map((edit) => impactOf(edit, nameRules));
+  const losingColumns = impacts.filter((impact) => !impact.droppedColumns.isEmpty || !impact.renamedColumns.isEmpty);
+  const namesGo =
+    transition.dropped.length > 0 || losingColumns.length > 0 || impacts.some(({ object }) => object === 'renamed');
+  const refuse = (subject: string, privilege: string): Diagnostic =>
+    refusal(
+      `${subject} may use what is renamed or dropped, and this user may not read its definition`,
+      `grant the migrating user ${privilege} on the database`,
+    );
+  const views = namesGo ? unmanagedViews(transition, catalog).filter(({ sql }) => sql === '') : [];
+  return [
+    ...views.map(({ name }) => refuse(`view ${displayName(name)}`, 'SHOW VIEW')),
+    ...losingColumns.flatMap(({ name: table }) =>
+      (catalog.table(table)?.extras ?? [])
+        .filter(({ kind, create }) => kind === 'trigger' && create.length === 0)
+        .map(({ name }) => refuse(`trigger ${name} of ${displayName(table)}`, 'TRIGGER')),
+    ),
+  ];
+}
+
+/** The server keeps a view as text, and does not update it when a table or column that it reads is renamed. */
+function brokenViews({ transition }: Planning, catalog: CatalogLookup): string[] {
+  if (catalog.all.views.length === 0) return [];
+  const impacts = impactsOf(transition, catalog, nameRules);
+  return unmanagedViews(transition, catalog).flatMap((view) =>
+    view.reads.flatMap((read) => {
+      const impact = impacts.get(keyOf(read));
+      if (!impact) return [];
+      const subject = `view ${displayName(view.name)} reads ${displayName(impact.name)}`;
+      if (impact.object === 'dropped' || impact.object === 'renamed') {
+        return `${subject}, which is ${transition.before.view(impact.name) ? 'dropped or renamed' : impact.object}`;
+      }
+      const losses = columnsRead(view.sql, read.name).flatMap((column) => droppedOrRenamed([column], impact) ?? []);
+      return losses.map((loss) => `${subject}.${loss}`);
+    }),
+  );
+}
+
+function brokenForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning, catalog: CatalogLookup): string[] {
+  const { transition, variant } = planning;
+  const touched = [...transition.dropped, ...transition.altered.map(({ before }) => before)];
+  const managed = new Set(
+    touched.flatMap((table) => table.foreignKeys.flatMap((key) => catalog.foreignKeys(table, key))),
+  );
+  const dropped = new Set(transition.dropped.map(({ name }) => catalog.table(name)));
+  const changedColumns = new Map(
+    alterPlans.map(({ edit, kept }) => {
       const changed = kept.filter(
         (pair) =>
           isRetyped(pair) ||
           recodes(pair) ||
           pair.rewrite === 'replace' ||
-          isAutoIncrement(pair.before, flavor) !== isAutoIncrement(pair.after, flavor) ||
+          isAutoIncrement(pair.before, variant) !== isAutoIncrement(pair.after, variant) ||
           (edit.primaryKeyChanged && edit.before.primaryKey.includes(pair.before.name)),
       );
       const columns = [...changed.map((pair) => pair.before), ...edit.columns.dropped, ...edit.columns.movedOut];
-      return [live.table(edit.before.name), lowered(columns)];
+      return [catalog.table(edit.before.name), ColumnSet.of(columns, nameRules)];
     }),
   );
 
-  const faults = (table: CatalogTable, key: ForeignKey): string[] => {
+  const problems = (table: CatalogTable, key: ForeignKey): string[] => {
     const subject = `foreign key ${key.name} of ${displayName(table.name)}`;
-    const target = live.table(key.target);
-    if (target && gone.has(target)) return [`${subject} refers to ${displayName(key.target)}, which is dropped`];
-    const column = among(key.columns, unfit.get(table)) ?? (target && among(key.targetColumns, unfit.get(target)));
+    const target = catalog.table(key.target);
+    if (target && dropped.has(target)) return [`${subject} refers to ${displayName(key.target)}, which is dropped`];
+    const column =
+      changedColumns.get(table)?.firstAmong(key.columns) ??
+      (target && changedColumns.get(target)?.firstAmong(key.targetColumns));
     return column ? [`${subject} uses column ${column}, which is changed or dropped`] : [];
   };
-  return live.all.tables
-    .filter((table) => !gone.has(table))
-    .flatMap((table) => foreignKeysOf(table).flatMap((key) => (ours.has(key) ? [] : faults(table, key))));
+  return catalog.all.tables
+    .filter((table) => !dropped.has(table))
+    .flatMap((table) => foreignKeysOf(table).flatMap((key) => (managed.has(key) ? [] : problems(table, key))));
 }
 
-function brokenParts(edit: TableEdit, reshape: Reshape, { flavor }: Planning, live: CatalogLookup): string[] {
+/** The indexes, foreign keys, generated columns, CHECK constraints and triggers that users added to an altered table. */
+function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: CatalogLookup): string[] {
+  const { edit, kept, droppedIndexes, unmanagedIndexes, renamed } = alterPlan;
   const { before, after } = edit;
-  const table = live.table(before.name);
+  const table = catalog.table(before.name);
   if (!table) return [];
-  const fate = fateOf(edit);
-  const replaced = lowered(reshape.kept.filter(({ rewrite }) => rewrite === 'replace').map((pair) => pair.before));
-  const of = `of ${displayName(before.name)}`;
-  const declared = [...before.indexes, ...supportingIndexes(before)];
-  const ours = new Set(declared.flatMap((index) => live.indexes({ ...before, indexes: declared }, index)));
-  const userIndexes = table.indexes.filter((index) => !ours.has(index));
-  const managed = lowered(before.columns);
+  const impact = impactOf(edit, nameRules);
+  const declared = ColumnSet.of(before.columns, nameRules);
+  const replaced = ColumnSet.of(
+    kept.flatMap((pair) => (pair.rewrite === 'replace' ? pair.before : [])),
+    nameRules,
+  );
 
   // The server drops what uses only dropped columns, but would quietly change the meaning of an index that has others.
-  const losesPart = (columns: readonly string[]): string | undefined => {
-    const gone = among(columns, fate.dropped);
-    return gone && columns.some((name) => !among([name], fate.dropped)) ? `${gone}, which is dropped` : undefined;
-  };
-  const losesValues = (columns: readonly string[]): string | undefined => {
-    const column = among(columns, replaced);
-    return column && `${column}, which is converted into a new column`;
-  };
-  // MariaDB carries a rename into expressions, and MySQL refuses it.
+  const losesPart = (columns: readonly string[]): string | undefined =>
+    columns.every((name) => impact.droppedColumns.has(name))
+      ? undefined
+      : firstThatIs('dropped', columns, impact.droppedColumns);
+  const losesValues = (columns: readonly string[]): string | undefined =>
+    firstThatIs('converted into a new column', columns, replaced);
   const losesName = (columns: readonly string[]): string | undefined =>
-    flavor.name === 'mysql' ? changeTo(columns, fate) : undefined;
-  const say = (subject: string, loss: string | undefined): string[] => (loss ? [`${subject} ${of} uses ${loss}`] : []);
+    variant.renamesInExpressions ? undefined : droppedOrRenamed(columns, impact);
+  const of = `of ${displayName(before.name)}`;
+  const uses = (subject: string, loss: string | undefined): string[] => (loss ? [`${subject} ${of} uses ${loss}`] : []);
 
-  const keys = [after.primaryKey, ...[...after.indexes, ...supportingIndexes(after)].map(({ columns }) => columns)];
+  const keys = [after.primaryKey, ...allIndexes(after).map(({ columns }) => columns)];
   const isIndexed = (columns: readonly string[]): boolean =>
-    keys.some((key) => startsWith(key, columns.map(reshape.renamed))) ||
-    [...userIndexes, ...table.extras.filter(({ kind }) => kind === 'index')].some((index) =>
+    keys.some((key) => startsWith(key, columns.map(renamed))) ||
+    [...unmanagedIndexes, ...table.extras.filter(({ kind }) => kind === 'index')].some((index) =>
       startsWith(index.columns ?? [], columns),
     );
-  const ourKeys = new Set(before.foreignKeys.flatMap((key) => live.foreignKeys(before, key)));
-  const dropsKeys = reshape.droppedIndexes.length > 0 || edit.primaryKeyChanged;
+  const managedKeys = new Set(before.foreignKeys.flatMap((key) => catalog.foreignKeys(before, key)));
+  const dropsIndexes = droppedIndexes.length > 0 || edit.primaryKeyChanged;
 
   return [
-    ...userIndexes.flatMap(({ name, columns }) => say(`index ${name}`, losesPart(columns))),
+    ...unmanagedIndexes.flatMap(({ name, columns }) => uses(`index ${name}`, losesPart(columns))),
     ...foreignKeysOf(table)
-      .filter((key) => dropsKeys && !ourKeys.has(key) && !isIndexed(key.columns))
-      .flatMap(({ name }) => say(`foreign key ${name}`, 'an index that is dropped')),
+      .filter((key) => dropsIndexes && !managedKeys.has(key) && !isIndexed(key.columns))
+      .flatMap(({ name }) => uses(`foreign key ${name}`, 'an index that is dropped')),
     ...table.columns.flatMap(({ name, options }) => {
-      const columns = managed.has(name.toLowerCase()) ? [] : namesIn(options?.generated ?? '');
-      const gone = among(columns, fate.dropped);
-      return say(`column ${name}`, (gone && `${gone}, which is dropped`) ?? losesValues(columns) ?? losesName(columns));
+      const columns = declared.has(name) ? [] : namesIn(options?.generated ?? '');
+      const loss = firstThatIs('dropped', columns, impact.droppedColumns) ?? losesValues(columns) ?? losesName(columns);
+      return uses(`column ${name}`, loss);
     }),
     ...table.extras.flatMap(({ kind, name, columns = [] }) => {
       if (kind === 'foreignKey') return [];
       if (kind !== 'trigger') {
         const loss = losesPart(columns) ?? losesValues(columns) ?? (kind === 'check' ? losesName(columns) : undefined);
-        return say(`${kind} ${name}`, loss);
+        return uses(`${kind} ${name}`, loss);
       }
-      const moves = foldName(before.name).schema !== foldName(after.name).schema;
-      return moves
+      return changesDatabase(edit)
         ? [`trigger ${name} ${of} cannot move to another database`]
-        : say(`trigger ${name}`, changeTo(columns, fate));
+        : uses(`trigger ${name}`, droppedOrRenamed(columns, impact));
     }),
   ];
+}
+
+function droppedOrRenamed(columns: readonly string[], { droppedColumns, renamedColumns }: Impact): string | undefined {
+  return firstThatIs('dropped', columns, droppedColumns) ?? firstThatIs('renamed', columns, renamedColumns);
+}
+
+/** Such as "TITLE, which is dropped". */
+function firstThatIs(change: string, columns: readonly string[], changed: ColumnSet): string | undefined {
+  const column = changed.firstAmong(columns);
+  return column && `${column}, which is ${change}`;
 }

@@ -1,16 +1,16 @@
-import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { newValue } from '../../shared/sql/new-value.js';
 import { differs } from '../sql/cast.js';
 import { qualify, quote } from '../sql/syntax.js';
-import type { Reshape } from './alter-plan.js';
+import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { writingRows } from './cost.js';
 
 /** Recodes enums and fills NULLs in the columns that keep their type. */
-export function updateValues({ before, after }: TableEdit, reshape: Reshape, planning: Planning): Step[] {
-  const updates = reshape.kept
+export function updateValues(alterPlan: AlterPlan, planning: Planning): Step[] {
+  const { before, after } = alterPlan.edit;
+  const updates = alterPlan.kept
     .filter(({ rewrite }) => rewrite === 'update')
     .map((pair) => ({
       column: quote(pair.after.name),
@@ -18,21 +18,21 @@ export function updateValues({ before, after }: TableEdit, reshape: Reshape, pla
     }));
   if (updates.length === 0) return [];
 
-  const stamps = selfUpdating(before.name, planning)
-    .map((name) => quote(reshape.renamed(name)))
-    .filter((stamp) => !updates.some(({ column }) => column === stamp));
+  const unchanged = onUpdateColumns(before.name, planning)
+    .map((name) => quote(alterPlan.renamed(name)))
+    .filter((name) => !updates.some(({ column }) => column === name));
   const assignments = [
     ...updates.map(({ column, value }) => `${column} = ${value}`),
-    ...stamps.map((column) => `${column} = ${column}`),
+    ...unchanged.map((column) => `${column} = ${column}`),
   ];
   const changes = updates.map(({ column, value }) => differs(column, value));
   const sql = `UPDATE ${qualify(after.name)} SET ${assignments.join(', ')}\nWHERE (${changes.join(' OR ')})`;
-  return [updateRows(sql, after.name, before.primaryKey.map(reshape.renamed), after.name, planning)];
+  return [updateRows(sql, after.name, before.primaryKey.map(alterPlan.renamed), after.name, planning)];
 }
 
-/** The columns with ON UPDATE, which stay as they are only if they are assigned. */
-export function selfUpdating(table: ObjectName, { live }: Planning): string[] {
-  return (live?.table(table)?.columns ?? []).filter(({ options }) => options?.onUpdate).map(({ name }) => name);
+/** The columns with ON UPDATE, which an UPDATE leaves as they are only if it assigns them to themselves. */
+export function onUpdateColumns(table: ObjectName, { catalog }: Planning): string[] {
+  return (catalog?.table(table)?.columns ?? []).filter(({ options }) => options?.onUpdate).map(({ name }) => name);
 }
 
 /** `sql` ends in a WHERE clause, and leaves `key` as it is. */

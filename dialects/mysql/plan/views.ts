@@ -5,10 +5,10 @@ import type { Step } from '../../api/plan.js';
 import { selectSql } from '../../shared/sql/select.js';
 import { qualify, quote, text } from '../sql/syntax.js';
 import type { Planning } from './context.js';
-import { hasTable, listed, once } from './done-if.js';
+import { existsIn, hasTable, selectIf } from './done-if.js';
 
 // The server keeps grants by name, even while no view has it. They need work only when a view is renamed, and then
-// must leave the old name, which another view may take.
+// must be revoked on the old name, which another view may take.
 
 export function dropViews(planning: Planning): Step[] {
   const { createdViews, droppedViews } = planning.transition;
@@ -31,7 +31,7 @@ export function createViews(planning: Planning): Step[] {
       {
         sql: `CREATE VIEW ${qualify(name)} AS\n${selectSql(query, planning.dialect)}`,
         subject: name,
-        doneIf: once(hasTable(name)),
+        doneIf: selectIf(hasTable(name)),
       },
       ...grants.map((grant) => ({
         sql: `GRANT ${privilegeOn(grant, name)} TO ${grant.grantee}${grant.grantable ? ' WITH GRANT OPTION' : ''}`,
@@ -41,8 +41,8 @@ export function createViews(planning: Planning): Step[] {
   });
 }
 
-function movingGrants({ view, replaces }: CreatedView, { live }: Planning): readonly Grant[] {
-  return (replaces && qualify(replaces.name) !== qualify(view.name) && live?.view(replaces.name)?.grants) || [];
+function movingGrants({ view, replaces }: CreatedView, { catalog }: Planning): readonly Grant[] {
+  return (replaces && qualify(replaces.name) !== qualify(view.name) && catalog?.view(replaces.name)?.grants) || [];
 }
 
 function revoke(grant: Grant, view: ObjectName): Step {
@@ -52,12 +52,12 @@ function revoke(grant: Grant, view: ObjectName): Step {
   ];
   const isHeld =
     grant.column === undefined
-      ? listed('TABLE_PRIVILEGES', view, ...held)
-      : listed('COLUMN_PRIVILEGES', view, ...held, `COLUMN_NAME = ${text(grant.column)}`);
+      ? existsIn('TABLE_PRIVILEGES', view, ...held)
+      : existsIn('COLUMN_PRIVILEGES', view, ...held, `COLUMN_NAME = ${text(grant.column)}`);
   return {
     sql: `REVOKE ${privilegeOn(grant, view)} FROM ${grant.grantee}`,
     subject: view,
-    doneIf: once(`NOT ${isHeld}`),
+    doneIf: selectIf(`NOT ${isHeld}`),
   };
 }
 

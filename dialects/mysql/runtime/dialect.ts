@@ -2,6 +2,7 @@ import { MysqlQueryCompiler } from 'kysely';
 import type { RuntimeDialect } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
+import type { MysqlVariant } from '../variant.js';
 
 const duplicateEntry = [1062, 1586];
 const brokenForeignKey = [1216, 1217, 1451, 1452];
@@ -10,49 +11,47 @@ export function errorNumber(error: unknown): number {
   return error instanceof Error && 'errno' in error ? Number(error.errno) : 0;
 }
 
-export const mysqlRuntime: RuntimeDialect = {
-  title: 'MySQL',
-  fold: (name) => name,
-  foldName,
-  quote,
-  whetherReadable: (table) =>
-    `select 1 from information_schema.columns where table_schema = database() and table_name = ${text(table)} and privileges like '%select%'`,
-  parameter: () => '?',
-  binder: () => undefined,
+const skipKeysTo: RuntimeDialect['skipKeysTo'] = (key, table, _, generation) =>
+  generation.strategy === 'sequence'
+    ? { sql: `select setval(${qualify({ ...table, name: generation.name })}, ${key})` }
+    : undefined;
 
-  maxParameters: 65_535,
-  returning: [],
-  emptyRow: '() values ()',
-  defaultKeyword: true,
+export function createRuntimeDialect({ title, returning, hasSequences }: MysqlVariant): RuntimeDialect {
+  return {
+    title,
+    fold: (name) => name,
+    foldName,
+    quote,
+    whetherReadable: (table) =>
+      `select 1 from information_schema.columns where table_schema = database() and table_name = ${text(table)} and privileges like '%select%'`,
+    parameter: () => '?',
+    binder: () => undefined,
 
-  like: standardLike,
-  concatFunction: 'concat',
-  assignsInTurn: true,
-  nullsLast: 'test',
-  noLimit: String(2n ** 64n - 1n),
-  lockRows: () => ' for update',
-  rowLocks: 'ownTables',
+    maxParameters: 65_535,
+    returning,
+    emptyRow: '() values ()',
+    defaultKeyword: true,
 
-  createCompiler: () => new MysqlQueryCompiler(),
-  begin: ({ isolationLevel, accessMode }) => [
-    ...(isolationLevel ? [`set transaction isolation level ${isolationLevel}`] : []),
-    `start transaction${accessMode ? ` ${accessMode}` : ''}`,
-  ],
-  violation(error) {
-    if (brokenForeignKey.includes(errorNumber(error))) return { kind: 'foreignKey' };
-    if (!duplicateEntry.includes(errorNumber(error))) return undefined;
-    // The key is named last, after the value. MySQL puts its table before it.
-    const name = /([^'.]*)'[^']*$/.exec(String(error))?.[1];
-    return name === 'PRIMARY' ? { kind: 'unique' } : { kind: 'unique', name };
-  },
-};
+    like: standardLike,
+    concatFunction: 'concat',
+    assignsInTurn: true,
+    nullsLast: 'test',
+    noLimit: String(2n ** 64n - 1n),
+    lockRows: () => ' for update',
+    rowLocks: 'ownTables',
 
-export const mariadbRuntime: RuntimeDialect = {
-  ...mysqlRuntime,
-  title: 'MariaDB',
-  returning: ['insert', 'delete'],
-  skipKeysTo: (key, table, _, generation) =>
-    generation.strategy === 'sequence'
-      ? { sql: `select setval(${qualify({ ...table, name: generation.name })}, ${key})` }
-      : undefined,
-};
+    createCompiler: () => new MysqlQueryCompiler(),
+    begin: ({ isolationLevel, accessMode }) => [
+      ...(isolationLevel ? [`set transaction isolation level ${isolationLevel}`] : []),
+      `start transaction${accessMode ? ` ${accessMode}` : ''}`,
+    ],
+    violation(error) {
+      if (brokenForeignKey.includes(errorNumber(error))) return { kind: 'foreignKey' };
+      if (!duplicateEntry.includes(errorNumber(error))) return undefined;
+      // The message ends in the key's name in quotes, which MySQL prefixes with the table's.
+      const name = /([^'.]*)'[^']*$/.exec(String(error))?.[1];
+      return name === 'PRIMARY' ? { kind: 'unique' } : { kind: 'unique', name };
+    },
+    ...(hasSequences && { skipKeysTo }),
+  };
+}

@@ -4,14 +4,15 @@ import type { ColumnType } from '../../../src/model/schema.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
 import { connectionFailure } from '../../shared/driver/redact.js';
-import { errorNumber, mariadbRuntime, mysqlRuntime } from './dialect.js';
+import { variantOf } from '../variant.js';
+import { createRuntimeDialect, errorNumber } from './dialect.js';
 
 /** Given with each statement, so that values come whole whatever the app has set on its pool. */
 const readOptions = {
   rowsAsArray: true,
   nestTables: false,
   namedPlaceholders: false,
-  // Only a function takes the place of the pool's own.
+  // mysql2 overrides the pool's own `typeCast` function only with another function.
   typeCast: (_, next) => next(),
   supportBigNumbers: true,
   bigNumberStrings: true,
@@ -65,7 +66,7 @@ async function poolOver(driver: Driver, close: () => Promise<void>): Promise<Poo
     });
   const session = await acquire();
   const { rows } = await session.run({ sql: 'select version()' }).finally(() => session.release());
-  return { dialect: /mariadb/i.test(String(rows[0])) ? mariadbRuntime : mysqlRuntime, acquire, close };
+  return { dialect: createRuntimeDialect(variantOf(String(rows[0]))), acquire, close };
 }
 
 class MysqlSession implements Session {
@@ -125,17 +126,18 @@ class MysqlSession implements Session {
     else this.connection.release();
   }
 
+  /** Marks a prepared statement as just used, and closes it if it is long, or else the least recently used. */
   private remember(sql: string): void {
     const prepared = preparedOn.get(this.connection) ?? new Set<string>();
     prepared.delete(sql);
     preparedOn.set(this.connection, prepared.add(sql));
     const [oldest] = prepared;
-    const spare = sql.length > longestKept ? sql : prepared.size > statementsKept ? oldest : undefined;
-    if (spare === undefined) return;
-    prepared.delete(spare);
+    const evicted = sql.length > longestKept ? sql : prepared.size > statementsKept ? oldest : undefined;
+    if (evicted === undefined) return;
+    prepared.delete(evicted);
     try {
-      // The driver files a statement under its options too, which its types do not say.
-      Reflect.apply(this.connection.unprepare, this.connection, [{ ...readOptions, sql: spare }]);
+      // mysql2 caches a prepared statement by its options as well as its SQL, though its types allow only SQL here.
+      Reflect.apply(this.connection.unprepare, this.connection, [{ ...readOptions, sql: evicted }]);
     } catch {
       // The connection is gone, and its statements with it.
     }

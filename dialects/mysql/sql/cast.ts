@@ -1,15 +1,15 @@
 import { familyOf, holdsAll, integerRange, maxLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
-import type { Flavor } from '../variant.js';
+import type { MysqlVariant } from '../variant.js';
 import { text } from './syntax.js';
 import { typeSql } from './types.js';
 
-export function valuesOf(flavor: Flavor): ValueSql {
+export function valuesOf(variant: MysqlVariant): ValueSql {
   return {
     convert(value, from, to) {
       const isText = familyOf(to) === 'text' && familyOf(from) !== 'text';
-      return isText ? `${asText(value, from)} COLLATE ${flavor.collation}` : convert(value, from, to);
+      return isText ? `${asText(value, from)} COLLATE ${variant.collation}` : convert(value, from, to);
     },
     misfit,
   };
@@ -76,12 +76,12 @@ function misfit(value: string, from: ColumnType, to: ColumnType): string {
 
 function misfitAsText(value: string, from: ColumnType, to: ColumnType): string {
   const [converted, length] = [asText(value, from), maxLength(to)];
-  const faults = [
+  const conditions = [
     ...(familyOf(from) === 'bytes' ? [differs(converted, value)] : []),
     ...(length === undefined ? [] : [`CHAR_LENGTH(${converted}) > ${length}`]),
     ...(to.name === 'CHAR' ? [`${converted} LIKE '% '`] : []),
   ];
-  return faults.length > 0 ? `(${faults.join(' OR ')})` : 'FALSE';
+  return conditions.length > 0 ? `(${conditions.join(' OR ')})` : 'FALSE';
 }
 
 const date = '[0-9]{4}-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])';
@@ -90,7 +90,7 @@ const time = '([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]{6})?';
 function misfitFromText(value: string, from: ColumnType, to: ColumnType): string {
   const source = asText(value, from);
   const altered = differs(asText(convert(value, from, to), to), source);
-  // $ also matches before a final line feed.
+  // The pattern ends in \z, because $ also matches before a final line feed.
   const unlike = (pattern: string): string => `${source} NOT REGEXP ${text(`^${pattern}\\z`)}`;
   const family = familyOf(to);
   switch (family) {

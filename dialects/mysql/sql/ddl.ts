@@ -1,95 +1,123 @@
+import { definitionOf } from '../../../src/model/column.js';
 import { familyOf, sameType } from '../../../src/model/column-type.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
+import { findClause, parseDefinition } from '../../../src/sql/column-definition.js';
 import type { CatalogColumn } from '../../api/catalog.js';
-import type { Flavor } from '../variant.js';
+import type { MysqlVariant } from '../variant.js';
 import { isAutoIncrement, sequenceOf } from './keys.js';
-import { tokensOf } from './script.js';
-import { defaultValue, qualify, storedComment, text } from './syntax.js';
+import { lexicon } from './lexicon.js';
+import { defaultValue, normalizeComment, qualify, text } from './syntax.js';
 import { hasCollation, typeSql } from './types.js';
 
-export interface ColumnSetting {
-  readonly flavor: Flavor;
-  readonly table: ObjectName;
-  /** For text, where it must not be the table's. */
+/** What can follow a column's name. A CatalogColumn's `options` have the same keys. */
+interface ColumnParts {
+  readonly type: string;
   readonly collation?: string;
-  /** Where it must not be ours. */
+  /** `AS (…) VIRTUAL` or `AS (…) STORED`, which takes the place of NULL or NOT NULL. */
+  readonly generated?: string;
+  /** Unset, it goes unsaid. */
+  readonly nullable?: boolean;
+  readonly default?: string;
+  readonly onUpdate?: string;
+  readonly autoIncrement?: boolean;
+  readonly invisible?: string;
+  readonly comment?: string;
+  readonly check?: string;
+}
+
+/** The one place that writes a column's DDL, for plans, the Catalog and `pull`. */
+export function renderColumn(parts: ColumnParts): string {
+  return words(
+    parts.type,
+    parts.collation && `COLLATE ${parts.collation}`,
+    parts.generated ?? (parts.nullable !== undefined && (parts.nullable ? 'NULL' : 'NOT NULL')),
+    parts.default && `DEFAULT ${parts.default}`,
+    parts.onUpdate && `ON UPDATE ${parts.onUpdate}`,
+    parts.autoIncrement && 'AUTO_INCREMENT',
+    parts.invisible,
+    parts.comment && commentSql(parts.comment),
+    parts.check && `CHECK (${parts.check})`,
+  );
+}
+
+export interface ColumnContext {
+  readonly variant: MysqlVariant;
+  readonly table: ObjectName;
+  /** For a text column that must not inherit the table's collation. */
+  readonly collation?: string;
+  /** For a new column that must have another type than hope-db would give it. */
   readonly type?: string;
-  /** MODIFY resets whatever it omits, so what the change leaves alone is restated as the server has it. */
-  readonly replaces?: { readonly column: Column; readonly live?: CatalogColumn };
+  /** MODIFY resets whatever it omits, so what the change leaves alone is restated as the catalog has it. */
+  readonly replaces?: { readonly column: Column; readonly actual?: CatalogColumn };
 }
 
-/** What follows a column's name. */
-export function columnSql(column: Column, setting: ColumnSetting): string {
-  if (column.definition !== undefined) return definedColumnSql(column, column.definition, setting);
+/** What follows the name of a declared column. */
+export function columnSql(column: Column, context: ColumnContext): string {
+  // `default` is read by defaultSql. The name is the caller's to write, and the last three have no DDL.
+  const { type, nullable, comment, definition, generated, default: _, name, enum: __, role, field, ...rest } = column;
+  rest satisfies NothingLeft;
+  if (definition !== undefined) return definedColumnSql(column, definition, context);
 
-  const before = setting.replaces?.column;
-  // What came from a `column_definition` goes with it.
-  const live = before?.definition === undefined ? setting.replaces?.live : undefined;
-  const keepsType = before !== undefined && sameType(before.type, column.type);
-  const options = live?.options ?? {};
-  const collation = hasCollation(column.type) ? (options.collation ?? setting.collation) : undefined;
-  const nullable = live && before?.nullable === column.nullable ? live.nullable : column.nullable;
-  const comment = live && before?.comment === column.comment ? live.comment : column.comment;
-  const counts =
-    live && before && isAutoIncrement(before, setting.flavor) === isAutoIncrement(column, setting.flavor)
-      ? live.generated?.strategy === 'identity'
-      : isAutoIncrement(column, setting.flavor);
+  const { variant, replaces } = context;
+  const before = replaces?.column;
+  // Nothing is kept of a `column_definition` that is being removed.
+  const actual = before?.definition === undefined ? replaces?.actual : undefined;
+  const options = actual?.options ?? {};
+  const autoIncrement = isAutoIncrement(column, variant);
+  const keepsAutoIncrement = actual && before && isAutoIncrement(before, variant) === autoIncrement;
 
-  const declared = defaultSql(column, setting);
-  const keepsDefault =
-    before !== undefined && familyOf(before.type) === familyOf(column.type) && declared === defaultSql(before, setting);
+  const declared = defaultSql(column, context);
+  const sameDefault = before && familyOf(before.type) === familyOf(type) && declared === defaultSql(before, context);
   // A question mark may stand for a character that the catalog cannot show.
-  const usable = keepsDefault && !column.generated && !(declared && options.default?.includes('?'));
-  const value = (usable ? options.default : undefined) ?? declared;
+  const keepsDefault = sameDefault && !generated && !(declared && options.default?.includes('?'));
 
-  return words(
-    (keepsType && live?.nativeType) || (!before && setting.type) || typeSql(column.type),
-    collation && `COLLATE ${collation}`,
-    options.generated ?? (nullable ? 'NULL' : 'NOT NULL'),
-    value && `DEFAULT ${value}`,
-    familyOf(column.type) === 'timestamp' && options.onUpdate && `ON UPDATE ${options.onUpdate}`,
-    counts && 'AUTO_INCREMENT',
-    options.invisible,
-    comment && commentSql(comment),
-    options.check && `CHECK (${options.check})`,
-  );
+  return renderColumn({
+    ...options,
+    type: (before ? sameType(before.type, type) && actual?.nativeType : context.type) || typeSql(type),
+    collation: hasCollation(type) ? (options.collation ?? context.collation) : undefined,
+    nullable: actual && before?.nullable === nullable ? actual.nullable : nullable,
+    default: (keepsDefault ? options.default : undefined) ?? declared,
+    onUpdate: familyOf(type) === 'timestamp' ? options.onUpdate : undefined,
+    autoIncrement: keepsAutoIncrement ? actual.generated?.strategy === 'identity' : autoIncrement,
+    comment: actual && before?.comment === comment ? actual.comment : comment,
+  });
 }
 
-function defaultSql(column: Column, { flavor, table }: ColumnSetting): string | undefined {
-  const sequence = sequenceOf(column, flavor);
+function defaultSql(column: Column, { variant, table }: ColumnContext): string | undefined {
+  const sequence = sequenceOf(column, variant);
   if (sequence !== undefined) return `(NEXT VALUE FOR ${qualify({ ...table, name: sequence })})`;
-  return isAutoIncrement(column, flavor) ? undefined : defaultValue(column);
+  return isAutoIncrement(column, variant) ? undefined : defaultValue(column);
 }
 
-function definedColumnSql(column: Column, definition: string, setting: ColumnSetting): string {
-  const { flavor, replaces } = setting;
+/** A `column_definition`, with the key generator and the comment that it does not state itself. */
+function definedColumnSql(column: Column, written: string, context: ColumnContext): string {
+  const { variant, replaces } = context;
+  const previous = replaces && definitionOf(replaces.column, lexicon);
   // Restating UNIQUE would add a second key.
-  const hadKey = tokensOf(replaces?.column.definition ?? '').some(({ key }) => key === 'UNIQUE');
-  const sql = hadKey ? withoutUnique(definition) : definition;
-  const tokens = tokensOf(sql);
-  const says = (...keys: string[]): boolean => tokens.some(({ key }) => keys.includes(key));
-  // MariaDB takes nothing after these.
-  const tail = tokens.find(({ key }) => key === 'CHECK' || key === 'REFERENCES')?.start ?? sql.length;
+  const sql = previous && findClause(previous, 'unique') ? withoutUnique(written) : written;
+  const definition = parseDefinition(sql, lexicon);
+  // MariaDB takes no attribute after CHECK or REFERENCES.
+  const last = definition.clauses.find(({ kind }) => kind === 'check' || kind === 'references');
+  const end = last?.tokens[0]?.start ?? sql.length;
+  const lacksSequence = sequenceOf(column, variant) !== undefined && !findClause(definition, 'default');
 
-  return words(
-    sql.slice(0, tail).trim(),
-    sequenceOf(column, flavor) !== undefined && !says('DEFAULT') && `DEFAULT ${defaultSql(column, setting)}`,
-    isAutoIncrement(column, flavor) && !says('AUTO_INCREMENT', 'SERIAL') && 'AUTO_INCREMENT',
-    column.comment && !says('COMMENT') && commentSql(column.comment),
-    sql.slice(tail),
-  );
+  const head = renderColumn({
+    type: sql.slice(0, end).trim(),
+    default: lacksSequence ? defaultSql(column, context) : undefined,
+    autoIncrement: isAutoIncrement(column, variant) && !definition.serial && !findClause(definition, 'identity'),
+    comment: findClause(definition, 'comment') ? undefined : column.comment,
+  });
+  return words(head, sql.slice(end));
 }
 
-function withoutUnique(definition: string): string {
-  const tokens = tokensOf(definition);
-  const at = tokens.findIndex(({ key }) => key === 'UNIQUE');
-  const [first, next] = [tokens[at], tokens[at + 1]];
-  if (!first) return definition;
-  return definition.slice(0, first.start) + definition.slice(next?.key === 'KEY' ? next.end : first.end);
+function withoutUnique(sql: string): string {
+  const [unique, next] = findClause(parseDefinition(sql, lexicon), 'unique')?.tokens ?? [];
+  return unique ? sql.slice(0, unique.start) + sql.slice(next?.key === 'KEY' ? next.end : unique.end) : sql;
 }
 
 export function commentSql(comment: string): string {
-  return `COMMENT ${text(storedComment(comment))}`;
+  return `COMMENT ${text(normalizeComment(comment))}`;
 }
 
 export function alterSql(table: ObjectName, clauses: readonly string[]): string {

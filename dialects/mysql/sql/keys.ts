@@ -1,9 +1,10 @@
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
-import type { Flavor } from '../variant.js';
+import type { MysqlVariant } from '../variant.js';
 import { qualify, quote, quoteAll } from './syntax.js';
 
-/** 1 in a live row and NULL in a deleted one. The engine has no partial indexes, but NULLs never clash in a key. */
+/** 1 in a live row and NULL in a deleted one. MySQL has no partial indexes, but NULLs never clash in a unique key. */
 export const liveColumn = 'hope_db_live';
 
 export function hasLiveColumn(table: Table): boolean {
@@ -16,12 +17,12 @@ export function liveColumnSql(table: Table): string {
   return `${quote(liveColumn)} TINYINT GENERATED ALWAYS AS (${value}) VIRTUAL INVISIBLE`;
 }
 
-export function isAutoIncrement({ generated }: Column, flavor: Flavor): boolean {
-  return generated?.strategy === 'identity' || (generated?.strategy === 'sequence' && !flavor.hasSequences);
+export function isAutoIncrement({ generated }: Column, variant: MysqlVariant): boolean {
+  return generated?.strategy === 'identity' || (generated?.strategy === 'sequence' && !variant.hasSequences);
 }
 
-export function sequenceOf({ generated }: Column, flavor: Flavor): string | undefined {
-  return generated?.strategy === 'sequence' && flavor.hasSequences ? generated.name : undefined;
+export function sequenceOf({ generated }: Column, variant: MysqlVariant): string | undefined {
+  return generated?.strategy === 'sequence' && variant.hasSequences ? generated.name : undefined;
 }
 
 export function startsWith(key: readonly string[], columns: readonly string[]): boolean {
@@ -29,8 +30,8 @@ export function startsWith(key: readonly string[], columns: readonly string[]): 
 }
 
 /**
- * The indexes that InnoDB needs and the table does not declare: each foreign key must lead one. They are made by
- * name, because one that the server adds by itself comes and goes without notice.
+ * The indexes that InnoDB needs and the table does not declare: one that starts with each foreign key's columns.
+ * hope-db creates them by name, because the server silently drops an index that it added by itself.
  */
 export function supportingIndexes(table: Table): Index[] {
   const keys = [table.primaryKey, ...table.indexes.map((index) => index.columns)];
@@ -39,12 +40,20 @@ export function supportingIndexes(table: Table): Index[] {
     .map(({ name, columns }) => ({ name, kind: 'index', columns }));
 }
 
-export function indexSql({ name, kind, columns, amongLive }: Index): string {
+export function allIndexes(table: Table): Index[] {
+  return [...table.indexes, ...supportingIndexes(table)];
+}
+
+export function indexSql({ name, kind, columns, amongLive, ...rest }: Index): string {
+  rest satisfies NothingLeft;
   const parts = amongLive ? [...columns, liveColumn] : columns;
   return `${kind === 'index' ? 'INDEX' : 'UNIQUE KEY'} ${quote(name)} (${quoteAll(parts)})`;
 }
 
-export function foreignKeySql(key: ForeignKey, target: string = qualify(key.target)): string {
-  const references = `REFERENCES ${target} (${quoteAll(key.targetColumns)})${key.cascade ? ' ON DELETE CASCADE' : ''}`;
-  return `CONSTRAINT ${quote(key.name)} FOREIGN KEY (${quoteAll(key.columns)}) ${references}`;
+/** `database` goes before the name of the target. */
+export function foreignKeySql(key: ForeignKey, database = ''): string {
+  const { name, columns, target, targetColumns, cascade, ...rest } = key;
+  rest satisfies NothingLeft;
+  const references = `REFERENCES ${database}${qualify(target)} (${quoteAll(targetColumns)})`;
+  return `CONSTRAINT ${quote(name)} FOREIGN KEY (${quoteAll(columns)}) ${references}${cascade ? ' ON DELETE CASCADE' : ''}`;
 }

@@ -3,31 +3,31 @@ import { tokensOf } from './script.js';
 import { quote } from './syntax.js';
 
 // The server prints a view in one form: each table as `database`.`table`, with its alias if it has one, and each
-// column behind the one or the other.
+// column qualified by its table or by that alias.
 
 /** A run of names with dots between them. */
-interface Path {
+interface DottedName {
   readonly names: string[];
   readonly start: number;
   end: number;
-  /** Comes where a table can. */
+  /** Follows FROM or JOIN, so it names a table or view. */
   readonly isSource: boolean;
 }
 
-export function pathsIn(sql: string): Path[] {
+export function dottedNamesIn(sql: string): DottedName[] {
   const tokens = tokensOf(sql);
-  const paths: Path[] = [];
+  const dotted: DottedName[] = [];
   for (const [at, token] of tokens.entries()) {
     if (!token.text.startsWith('`')) continue;
-    const last = paths.at(-1);
+    const last = dotted.at(-1);
     if (last && tokens[at - 1]?.key === '.' && tokens[at - 2]?.end === last.end) {
       last.names.push(unquote(token));
       last.end = token.end;
     } else {
-      paths.push({ names: [unquote(token)], start: token.start, end: token.end, isSource: followsFrom(tokens, at) });
+      dotted.push({ names: [unquote(token)], start: token.start, end: token.end, isSource: followsFrom(tokens, at) });
     }
   }
-  return paths;
+  return dotted;
 }
 
 function followsFrom(tokens: readonly Token[], at: number): boolean {
@@ -37,23 +37,23 @@ function followsFrom(tokens: readonly Token[], at: number): boolean {
 }
 
 export function columnsRead(sql: string, table: string): string[] {
-  const paths = pathsIn(sql);
+  const dotted = dottedNamesIn(sql);
   const qualifiers = new Set([table]);
-  for (const [at, { names, end, isSource }] of paths.entries()) {
-    const alias = paths[at + 1];
+  for (const [at, { names, end, isSource }] of dotted.entries()) {
+    const alias = dotted[at + 1];
     if (isSource && names.at(-1) === table && alias?.start === end + 1) qualifiers.add(alias.names.join('.'));
   }
-  const columns = paths.filter(({ names }) => names.length > 1 && qualifiers.has(names.at(-2) ?? ''));
+  const columns = dotted.filter(({ names }) => names.length > 1 && qualifiers.has(names.at(-2) ?? ''));
   return [...new Set(columns.flatMap(({ names }) => names.slice(-1)))];
 }
 
 /** The names in an expression as the server prints it. */
 export function namesIn(sql: string): string[] {
-  return [...new Set(pathsIn(sql).flatMap(({ names }) => names.slice(-1)))];
+  return [...new Set(dottedNamesIn(sql).flatMap(({ names }) => names.slice(-1)))];
 }
 
 export function renameColumns(sql: string, renamed: (column: string) => string): string {
-  const columns = pathsIn(sql).filter(({ names }) => names.length === 1);
+  const columns = dottedNamesIn(sql).filter(({ names }) => names.length === 1);
   return columns.reduceRight(
     (rest, { names, start, end }) => rest.slice(0, start) + quote(renamed(names.join(''))) + rest.slice(end),
     sql,
@@ -68,10 +68,10 @@ export function rowColumnsIn(body: string): string[] {
   return [...new Set(tokens.filter((_, at) => isOfRow(at)).map(unquote))];
 }
 
-/** So that a copy of a database under another name reads alike. */
+/** Removes `database` from a view's definition, so that a copy of the database under another name has the same text. */
 export function withoutDatabase(sql: string, database: string): string {
   const prefix = `${quote(database)}.`;
-  const qualified = pathsIn(sql).filter(
+  const qualified = dottedNamesIn(sql).filter(
     ({ names, isSource }) => names[0] === database && names.length > (isSource ? 1 : 2),
   );
   return qualified.reduceRight((rest, { start }) => rest.slice(0, start) + rest.slice(start + prefix.length), sql);

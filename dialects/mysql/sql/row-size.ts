@@ -1,7 +1,7 @@
 import type { ColumnType, Table } from '../../../src/model/schema.js';
-import type { Flavor } from '../variant.js';
+import type { MysqlVariant } from '../variant.js';
 import { hasLiveColumn } from './keys.js';
-import { actualType, isLarge } from './types.js';
+import { effectiveType, isLarge } from './types.js';
 
 const fixedSizes: Partial<Record<ColumnType['name'], number>> = {
   BOOLEAN: 1,
@@ -17,7 +17,7 @@ const fixedSizes: Partial<Record<ColumnType['name'], number>> = {
 
 const largeValuePointer = 12;
 
-/** The most bytes that a value of a stored type takes, without its length. */
+/** The most bytes that a value of a normalized type takes, without its length prefix. */
 export function valueBytes(type: ColumnType): number {
   if ('length' in type) return type.name === 'VARBINARY' ? type.length : type.length * 4;
   if ('scale' in type) return digitBytes(type.precision - type.scale) + digitBytes(type.scale);
@@ -28,9 +28,9 @@ function digitBytes(digits: number): number {
   return Math.floor(digits / 9) * 4 + Math.ceil((digits % 9) / 2);
 }
 
-/** As the server counts a row. */
+/** The size that the server holds against its limit of 65,535 bytes for a row. */
 export function rowBytes(table: Table): number {
-  const types = table.columns.map(actualType);
+  const types = table.columns.map(effectiveType);
   const lengthBytes = (type: ColumnType): number => (isVarying(type) ? (valueBytes(type) > 255 ? 2 : 1) : 0);
   const live = hasLiveColumn(table) ? 1 : 0;
   // A row of fixed length also has a bit that marks it as deleted.
@@ -40,10 +40,10 @@ export function rowBytes(table: Table): number {
 }
 
 /** As InnoDB counts what must stay in the page: all but the values that can be longer than 255 bytes. */
-export function pageBytes(table: Table, flavor: Flavor): number {
+export function pageBytes(table: Table, variant: MysqlVariant): number {
   const header = 18 + (table.primaryKey.length === 0 ? 6 : 0) + Math.ceil(nullables(table) / 8);
-  return table.columns.map(actualType).reduce((sum, type) => {
-    if (isLarge(type) || valueBytes(type) > 255) return sum + flavor.offPageBytes;
+  return table.columns.map(effectiveType).reduce((sum, type) => {
+    if (isLarge(type) || valueBytes(type) > 255) return sum + variant.offPageBytes;
     return sum + valueBytes(type) + ('length' in type ? 1 : 0);
   }, header);
 }

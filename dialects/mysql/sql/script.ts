@@ -22,7 +22,7 @@ export function splitStatements(sql: string): string[] {
 
 const transactional = new Set(['INSERT', 'UPDATE', 'DELETE', 'REPLACE', 'SELECT', 'WITH', 'DO', '(']);
 
-/** All but plain reading and writing of rows may commit the transaction around it. */
+/** Any statement that does more than read or write rows may commit the open transaction implicitly. */
 export function isStandalone(statement: string): boolean {
   const [first] = tokenize(statement, lexicon);
   return !transactional.has(first?.key ?? '');

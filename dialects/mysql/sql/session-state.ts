@@ -5,14 +5,14 @@ import { tokensOf } from './script.js';
 export const session: SessionSql = { settingsAmong, lostState };
 
 /** One use of what the server keeps for a session: a user variable, or the last generated key. */
-interface Use {
+interface StateUse {
   readonly name: string;
   readonly writes: boolean;
 }
 
 const lastKey = 'LAST_INSERT_ID()';
 
-/** What a variable held cannot be worked out again, so a setting that was last taken from one is left as it is. */
+/** The SET statements to repeat. A setting last taken from a user variable is left out, since that value is lost. */
 function settingsAmong(ran: readonly string[]): string[] {
   let settings: string[] = [];
   for (const statement of ran) {
@@ -43,11 +43,11 @@ function lostState(ran: readonly string[], remaining: readonly string[]): string
 }
 
 /** Reads come first, as they do when the statement runs. */
-function usesIn(statement: string): Use[] {
+function usesIn(statement: string): StateUse[] {
   const tokens = codeOf(statement);
   const verb = tokens[0]?.key;
   let into = false;
-  const uses = tokens.flatMap((token, at): Use[] => {
+  const uses = tokens.flatMap((token, at): StateUse[] => {
     const [previous, name, next] = [tokens[at - 1], tokens[at + 1], tokens[at + 2]?.key];
     into = token.key === 'INTO' || (into && [token.key, previous?.key].some((key) => key === '@' || key === ','));
     if (token.key === 'LAST_INSERT_ID') return [{ name: lastKey, writes: false }];
@@ -63,7 +63,7 @@ function usesIn(statement: string): Use[] {
   return [...uses.filter(({ writes }) => !writes), ...uses.filter(({ writes }) => writes), ...inserts];
 }
 
-/** A dump wraps whole statements in comments that the server runs. */
+/** mysqldump wraps whole statements in version comments, which the server executes. */
 function codeOf(statement: string): Token[] {
   return tokensOf(statement.replace(/^\/\*M?!\d*([\s\S]*)\*\/$/, '$1'));
 }

@@ -1,14 +1,14 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
 import type { SqlSyntax } from '../../api/dialect.js';
-import type { Flavor } from '../variant.js';
+import type { MysqlVariant } from '../variant.js';
 import { lexicon } from './lexicon.js';
 import { isLarge, typeSql } from './types.js';
 
-/** Characters of four bytes, which the server's own catalog cannot hold. */
-export const beyondCatalog = /[\u{10000}-\u{10ffff}]/gu;
+/** The server keeps names and comments in utf8mb3, which cannot hold these. */
+export const fourByteCharacters = /[\u{10000}-\u{10ffff}]/gu;
 
-export function syntaxOf(flavor: Flavor): SqlSyntax {
+export function syntaxOf(variant: MysqlVariant): SqlSyntax {
   return {
     lexicon,
     fold: (name) => name,
@@ -20,7 +20,7 @@ export function syntaxOf(flavor: Flavor): SqlSyntax {
     defaultValue,
     type: typeSql,
     parameter: () => '?',
-    tableOptions: ` ENGINE=InnoDB ROW_FORMAT=DYNAMIC DEFAULT CHARSET=utf8mb4 COLLATE=${flavor.collation}`,
+    tableOptions: ` ENGINE=InnoDB ROW_FORMAT=DYNAMIC DEFAULT CHARSET=utf8mb4 COLLATE=${variant.collation}`,
   };
 }
 
@@ -48,9 +48,9 @@ export function text(value: string): string {
   return `'${value.replace(/['\\\0\r\n]/g, (character) => escapes[character] ?? character)}'`;
 }
 
-/** MariaDB would put the same question marks there, and MySQL would refuse. */
-export function storedComment(comment: string): string {
-  return comment.replace(beyondCatalog, '?');
+/** MariaDB stores a question mark for each four-byte character of a comment, and MySQL would refuse the comment. */
+export function normalizeComment(comment: string): string {
+  return comment.replace(fourByteCharacters, '?');
 }
 
 function literal(value: string, type: ColumnType): string {
@@ -80,7 +80,7 @@ export function defaultValue(column: Column): string | undefined {
   // The catalog garbles raw bytes and emoji in a literal default, but reports an expression as it was written.
   const { value } = column.default;
   if (familyOf(column.type) === 'bytes') return `(UNHEX(${text(value)}))`;
-  if (value.search(beyondCatalog) >= 0) return `(CONVERT(X'${Buffer.from(value).toString('hex')}' USING utf8mb4))`;
+  if (value.search(fourByteCharacters) >= 0) return `(CONVERT(X'${Buffer.from(value).toString('hex')}' USING utf8mb4))`;
   return isLarge(column.type) ? `(${text(value)})` : literal(value, column.type);
 }
 

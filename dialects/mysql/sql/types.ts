@@ -1,17 +1,19 @@
 import { formatType, parseType } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
+import { parseDefinition } from '../../../src/sql/column-definition.js';
 import { plainType } from '../../shared/sql/plain-type.js';
+import { lexicon } from './lexicon.js';
 
 const zonedTimeLength = '23:59:59.999999+08:00'.length;
 
-/** One of the types that the engine stores alike. */
-export function storedType(type: ColumnType): ColumnType {
+/** Maps the types that MySQL stores alike to the one that introspection reports. */
+export function normalizeType(type: ColumnType): ColumnType {
   if (type.name === 'TIME_WITH_TIMEZONE') return { name: 'VARCHAR', length: zonedTimeLength };
   return type.name === 'TIMESTAMP_WITH_TIMEZONE' ? { name: 'TIMESTAMP' } : plainType(type);
 }
 
-// The engine's TIMESTAMP ends in 2038, follows the session's zone and may update itself.
-const spellings: Partial<Record<ColumnType['name'], string>> = {
+// DATETIME, because MySQL's TIMESTAMP ends in 2038, follows the session's time zone and may update itself.
+const nativeNames: Partial<Record<ColumnType['name'], string>> = {
   BOOLEAN: 'TINYINT(1)',
   INTEGER: 'INT',
   CLOB: 'LONGTEXT',
@@ -21,34 +23,40 @@ const spellings: Partial<Record<ColumnType['name'], string>> = {
 };
 
 export function typeSql(type: ColumnType): string {
-  const stored = storedType(type);
-  return spellings[stored.name] ?? formatType(stored);
+  const stored = normalizeType(type);
+  return nativeNames[stored.name] ?? formatType(stored);
 }
 
 /** Kept outside the row, with no literal default and no place in a key. */
 export function isLarge(type: ColumnType): boolean {
-  return ['CLOB', 'BLOB', 'JSON'].includes(storedType(type).name);
+  return ['CLOB', 'BLOB', 'JSON'].includes(normalizeType(type).name);
 }
 
 export function hasCollation(type: ColumnType): boolean {
-  return ['CHAR', 'VARCHAR', 'CLOB'].includes(storedType(type).name);
+  return ['CHAR', 'VARCHAR', 'CLOB'].includes(normalizeType(type).name);
 }
 
-const leadingType = /^\s*(\w+)(?:\s+(?:precision|varying))?\s*(?:\(((?:'(?:[^']|'')*'|[^')])*)\))?(\s+unsigned\b)?/i;
+/** A type's name and arguments, and an UNSIGNED that follows the arguments. Without arguments, UNSIGNED is missed. */
+const typeParts = /^(\w+)(?:\s+(?:precision|varying))?\s*(?:\((.*)\))?(\s+unsigned\b)?/is;
 
-/** The type with which a `column_definition` starts. */
-export function typeIn(definition: string): string {
-  return leadingType.exec(definition)?.[0].trim() ?? definition;
+/** The type that a column is created with, without attributes such as ZEROFILL. */
+export function nativeType({ type, definition }: Column): string {
+  if (definition === undefined) return typeSql(type);
+  return typeParts.exec(parseDefinition(definition, lexicon).type)?.[0].trim() ?? definition;
+}
+
+export function definedType(definition: string): ColumnType | undefined {
+  return nearestType(parseDefinition(definition, lexicon).type);
 }
 
 /** What a column really holds, which a `column_definition` decides. */
-export function actualType(column: Column): ColumnType {
-  return (column.definition === undefined ? undefined : nearestType(column.definition)) ?? storedType(column.type);
+export function effectiveType({ type, definition }: Column): ColumnType {
+  return (definition === undefined ? undefined : definedType(definition)) ?? normalizeType(type);
 }
 
-/** The smallest of our types that holds the values of one of the engine's. */
-export function nearestType(nativeType: string): ColumnType | undefined {
-  const [, word = '', size, unsigned] = leadingType.exec(nativeType) ?? [];
+/** The smallest of hope-db's types that holds the values of one of MySQL's. */
+export function nearestType(sql: string): ColumnType | undefined {
+  const [, word = '', size, unsigned] = typeParts.exec(sql) ?? [];
   const [first, second = 0] = size?.split(',').map(Number) ?? [];
   const name = word.toUpperCase();
   switch (name) {
