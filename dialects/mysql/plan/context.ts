@@ -36,8 +36,8 @@ export class Planning {
 
   /** For the DDL of a column of `table`, as both are after the transition. */
   columnContext(table: Table, column: Column): ColumnContext {
-    const [collation, type] = [this.collationOf(table, column), this.#referencedType(table, column)];
-    return { variant: this.variant, table: table.name, collation, type };
+    const type = this.#referencedType(table, column);
+    return { variant: this.variant, table: table.name, collation: this.collationOf(table, column), type };
   }
 
   /** The collation that a new text column of `table` must name, because it would not get it from the table. */

@@ -73,14 +73,16 @@ export function columnSql(column: Column, context: ColumnContext): string {
   const keepsDefault = sameDefault && !generated && !(declared && options.default?.includes('?'));
 
   return renderColumn({
-    ...options,
     type: (before ? sameType(before.type, type) && actual?.nativeType : context.type) || typeSql(type),
     collation: hasCollation(type) ? (options.collation ?? context.collation) : undefined,
+    generated: options.generated,
     nullable: actual && before?.nullable === nullable ? actual.nullable : nullable,
     default: (keepsDefault ? options.default : undefined) ?? declared,
     onUpdate: familyOf(type) === 'timestamp' ? options.onUpdate : undefined,
     autoIncrement: keepsAutoIncrement ? actual.generated?.strategy === 'identity' : autoIncrement,
+    invisible: options.invisible,
     comment: actual && before?.comment === comment ? actual.comment : comment,
+    check: options.check,
   });
 }
 
