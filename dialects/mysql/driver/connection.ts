@@ -3,7 +3,7 @@ import type { Catalog } from '../../api/catalog.js';
 import type { Connection, ConnectOptions, IntrospectionScope, Row } from '../../api/connection.js';
 import type { Dialect } from '../../api/dialect.js';
 import { createDialect } from '../index.js';
-import { hasTable, selectIf } from '../plan/done-if.js';
+import { hasTable, selectIf } from '../plan/steps.js';
 import type { MysqlVariant } from '../variant.js';
 import type { Client } from './client.js';
 import { withMigrationLock } from './migration-lock.js';

@@ -8,7 +8,7 @@ import { hasCollation, nativeType } from '../sql/types.js';
 import type { AlterPlan, KeptColumn } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { type AlterWork, addCost, modifyCost, unlessLiveColumn } from './cost.js';
-import { hasColumn } from './done-if.js';
+import { hasColumn } from './steps.js';
 
 /** One part of an ALTER TABLE. */
 export interface AlterClause {

@@ -10,8 +10,8 @@ import { type AlterClause, columnClauses } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { type AlterWork, costOf, unlessLiveColumn } from './cost.js';
-import { hasColumn, hasIndex, selectIf } from './done-if.js';
 import { renameParts } from './rename.js';
+import { hasColumn, hasIndex, selectIf } from './steps.js';
 import { updateValues } from './update-rows.js';
 
 /** All that may scan or rewrite the table is in one ALTER TABLE. The statements around it change only metadata. */

@@ -7,9 +7,9 @@ import { foreignKeySql, hasLiveColumn, indexSql, liveColumnSql, supportingIndexe
 import { foldName, qualify, quote, quoteAll } from '../sql/syntax.js';
 import { changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { hasForeignKey, hasTable, selectIf } from './done-if.js';
 import { addForeignKeysSql, refersToConnectedDatabase } from './foreign-keys.js';
 import { nameKey } from './rename.js';
+import { hasForeignKey, hasTable, selectIf } from './steps.js';
 
 export function createDatabases({ transition }: Planning): Step[] {
   const objects = [

@@ -12,7 +12,7 @@ import { changesDatabase } from './alter-plan.js';
 import { needsForeignKeysDropped } from './columns.js';
 import type { Planning } from './context.js';
 import { instant } from './cost.js';
-import { hasForeignKey, selectIf } from './done-if.js';
+import { hasForeignKey, selectIf } from './steps.js';
 
 export function dropForeignKeys(planning: Planning): Step[] {
   const { altered, dropped } = planning.transition;

@@ -20,9 +20,9 @@ import { receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
 import { addCost, costOf, instant, writingRows } from './cost.js';
 import { createTable } from './create.js';
-import { hasColumn, selectIf } from './done-if.js';
 import type { SourceTable } from './outgoing-columns.js';
 import { nameKey, renameClause } from './rename.js';
+import { hasColumn, selectIf } from './steps.js';
 import { onUpdateColumns, updateRows } from './update-rows.js';
 
 /**

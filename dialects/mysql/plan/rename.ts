@@ -10,7 +10,7 @@ import type { AlterPlan } from './alter-plan.js';
 import { afterRenames } from './columns.js';
 import type { Planning } from './context.js';
 import { instant } from './cost.js';
-import { hasColumn, hasIndex, hasTable, selectIf } from './done-if.js';
+import { hasColumn, hasIndex, hasTable, selectIf } from './steps.js';
 
 const swapName = temporaryName('renamed');
 

@@ -5,7 +5,7 @@ import type { Step } from '../../api/plan.js';
 import { selectSql } from '../../shared/sql/select.js';
 import { qualify, quote, text } from '../sql/syntax.js';
 import type { Planning } from './context.js';
-import { existsIn, hasTable, selectIf } from './done-if.js';
+import { existsIn, hasTable, selectIf } from './steps.js';
 
 // The server keeps grants by name, even while no view has it. They need work only when a view is renamed, and then
 // must be revoked on the old name, which another view may take.
