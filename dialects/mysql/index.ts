@@ -14,12 +14,11 @@ const dialects = new WeakMap<MysqlVariant, Dialect>();
 
 /** Gives the same Dialect whenever it is given the same variant. */
 export function createDialect(variant: MysqlVariant): Dialect {
-  const { name, title, dbms, siblingDbms } = variant;
   const dialect: Dialect = dialects.get(variant) ?? {
-    name,
-    title,
-    dbms,
-    siblingDbms,
+    name: variant.name,
+    title: variant.title,
+    dbms: variant.dbms,
+    siblingDbms: variant.siblingDbms,
     sql: syntaxOf(variant),
     values: valuesOf(variant),
     views: { fullJoin: false, aggregate },

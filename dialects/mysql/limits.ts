@@ -67,16 +67,12 @@ function columnProblems(column: Column, table: Table, variant: MysqlVariant): Ob
   const sequence = sequenceOf(column, variant);
   const hint = `use type ${type.name === 'VARBINARY' ? 'BLOB' : 'CLOB'}`;
   const length = 'length' in type && column.definition === undefined ? type.length : 0;
+  const tooLong = over(`${label} has a length of`, length, `as a ${type.name}`, longest[type.name] ?? 0, variant);
   return [
     ...nameProblems(column.name, variant),
     ...(sequence === undefined ? [] : objectNameProblems({ name: sequence }, variant)),
     ...over(`the comment of ${label} has`, characters(column.comment), 'characters', max.columnComment, variant),
-    ...over(`${label} has a length of`, length, `as a ${type.name}`, longest[type.name] ?? 0, variant).map(
-      (problem) => ({
-        ...problem,
-        hint,
-      }),
-    ),
+    ...tooLong.map((problem) => ({ ...problem, hint })),
     ...over(`${label} has`, 'scale' in type ? type.precision : 0, 'digits', 65, variant),
     ...over(`${label} has`, 'scale' in type ? type.scale : 0, 'decimal places', variant.maxScale, variant),
   ].map((problem) => ({ ...problem, column: column.name }));

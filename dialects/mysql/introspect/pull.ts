@@ -14,6 +14,8 @@ export async function pull(connection: Connection, variant: MysqlVariant): Promi
   const catalog = catalogOf(rows, variant);
   const columns = new PulledColumns(catalog, variant);
   const views = new Map(rows.views.map((row) => [row.table, row]));
+  const partitioned = rows.tables.filter(({ createOptions }) => createOptions?.includes('partitioned'));
+  const versioned = rows.tables.filter(({ kind }) => kind === 'SYSTEM VERSIONED');
   const routines = await readRoutines(connection);
   const events = await connection.query(
     'SELECT EVENT_NAME AS name FROM information_schema.EVENTS WHERE EVENT_SCHEMA = DATABASE() ORDER BY 1',
@@ -22,12 +24,8 @@ export async function pull(connection: Connection, variant: MysqlVariant): Promi
     catalog,
     shared: [...(await readSequences(connection, rows, catalog)), ...routines.flatMap(({ create }) => create)],
     omissions: [
-      ...rows.tables.flatMap(({ table, createOptions }) =>
-        createOptions?.includes('partitioned') ? `the partitioning of table ${table}` : [],
-      ),
-      ...rows.tables.flatMap(({ table, kind }) =>
-        kind === 'SYSTEM VERSIONED' ? `the system versioning of table ${table}` : [],
-      ),
+      ...partitioned.map(({ table }) => `the partitioning of table ${table}`),
+      ...versioned.map(({ table }) => `the system versioning of table ${table}`),
       ...routines.flatMap(({ label, create }) => (create.length > 0 ? [] : `${label}, which this user may not read`)),
       ...events.map(({ name }) => `event ${name}`),
       ...catalog.tables.flatMap(({ name, extras }) =>

@@ -29,8 +29,7 @@ const columnFields = {
 const indexFields = {
   name: 'INDEX_NAME',
   position: 'SEQ_IN_INDEX',
-  /** NULL where the part is an expression. */
-  column: 'COLUMN_NAME',
+  column: 'COLUMN_NAME', // NULL where the part is an expression.
   nonUnique: 'NON_UNIQUE',
   prefix: 'SUB_PART',
   order: 'COLLATION',
@@ -62,12 +61,7 @@ const triggerFields = {
   body: 'ACTION_STATEMENT',
   sqlMode: 'SQL_MODE',
 };
-const grantFields = {
-  grantee: 'GRANTEE',
-  privilege: 'PRIVILEGE_TYPE',
-  grantable: 'IS_GRANTABLE',
-  column: 'COLUMN_NAME',
-};
+const grantFields = { grantee: 'GRANTEE', privilege: 'PRIVILEGE_TYPE', grantable: 'IS_GRANTABLE', column: 'NULL' };
 
 /** Numbers come as numbers or as strings, depending on the server. */
 type RowOf<Fields, Nullable extends keyof Fields = never> = OfTable & {
@@ -177,8 +171,8 @@ function selectChecks(select: Selector, { hasColumnChecks }: MysqlVariant): Prom
 async function selectGrants(select: Selector): Promise<GrantRow[]> {
   const ofOthers = "AND CAST(REPLACE(GRANTEE, '''', '') AS BINARY) <> CAST(CURRENT_USER() AS BINARY)";
   return [
-    ...(await select<GrantRow>('TABLE_PRIVILEGES', { ...grantFields, column: 'NULL' }, ofOthers)),
-    ...(await select<GrantRow>('COLUMN_PRIVILEGES', grantFields, ofOthers)),
+    ...(await select<GrantRow>('TABLE_PRIVILEGES', grantFields, ofOthers)),
+    ...(await select<GrantRow>('COLUMN_PRIVILEGES', { ...grantFields, column: 'COLUMN_NAME' }, ofOthers)),
   ];
 }
 

@@ -3,7 +3,7 @@ import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { alterSql, commentSql } from '../sql/ddl.js';
+import { commentSql } from '../sql/ddl.js';
 import { hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
 import { quote, quoteAll } from '../sql/syntax.js';
 import { type AlterClause, columnClauses } from './alter-columns.js';
@@ -11,10 +11,10 @@ import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { type AlterWork, costOf, unlessLiveColumn } from './cost.js';
 import { renameParts } from './rename.js';
-import { hasColumn, hasIndex, selectIf } from './steps.js';
+import { alterStep, hasColumn, hasIndex } from './steps.js';
 import { updateValues } from './update-rows.js';
 
-/** All that may scan or rewrite the table is in one ALTER TABLE. The statements around it change only metadata. */
+/** All that may scan or rewrite the table is in one ALTER TABLE. The ALTERs around it change only metadata. */
 export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
   // The alter plan has resolved `columns` and `indexes`. Foreign keys are dropped and added around all of the ALTERs.
   const { before, after, primaryKeyChanged, columns, indexes, foreignKeys, ...rest } = alterPlan.edit;
@@ -28,13 +28,12 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
     ...indexClauses(alterPlan),
     ...tableOptionClauses({ before, after }),
   ];
-  const statements = planning.online ? indexesApart(main, alterPlan) : [main];
+  const split = planning.online ? indexesApart(main, alterPlan) : [main];
+  const statements = [ofLiveColumn.first, ...split, ofLiveColumn.last, ofColumns.last];
   return [
     ...renameParts(alterPlan, planning),
     ...updateValues(alterPlan, planning),
-    ...[ofLiveColumn.first, ...statements, ofLiveColumn.last, ofColumns.last].flatMap((clauses) =>
-      statement(after, clauses),
-    ),
+    ...statements.flatMap((clauses) => statement(after, clauses)),
   ];
 }
 
@@ -60,8 +59,7 @@ function statement({ name }: Table, clauses: readonly AlterClause[]): Step[] {
   if (clauses.length === 0) return [];
   const doneIf = clauses.find((clause) => clause.doneIf)?.doneIf;
   const sqls = clauses.map(({ sql }) => sql);
-  const cost = costOf(clauses.map(({ work }) => work));
-  return [{ sql: alterSql(name, sqls), subject: name, ...(doneIf && { doneIf: selectIf(doneIf) }), cost }];
+  return [alterStep(name, sqls, doneIf, costOf(clauses.map(({ work }) => work)))];
 }
 
 function replacesKeyColumn({ edit, kept }: AlterPlan): boolean {

@@ -26,6 +26,7 @@ export type AlterWork =
   | 'copy';
 
 export const instant: Cost = { work: 'instant', blocks: 'nothing' };
+export const onlineScan: Cost = { work: 'scan', blocks: 'nothing' };
 
 /** One statement over all rows holds their locks until it commits. */
 export const writingRows: Cost = { work: 'scan', blocks: 'writes' };

@@ -11,8 +11,8 @@ import type { MysqlVariant } from '../variant.js';
 import { changesDatabase } from './alter-plan.js';
 import { needsForeignKeysDropped } from './columns.js';
 import type { Planning } from './context.js';
-import { instant } from './cost.js';
-import { hasForeignKey, selectIf } from './steps.js';
+import { instant, onlineScan } from './cost.js';
+import { alterStep, hasForeignKey, selectIf } from './steps.js';
 
 export function dropForeignKeys(planning: Planning): Step[] {
   const { altered, dropped } = planning.transition;
@@ -65,8 +65,7 @@ function dropKeys(table: Table, keys: readonly ForeignKey[], subject: ObjectName
   const names = [...new Set(keys.flatMap((key) => catalog?.foreignKeys(table, key) ?? key).map(({ name }) => name))];
   if (names[0] === undefined) return [];
   const clauses = names.map((name) => `DROP FOREIGN KEY ${quote(name)}`);
-  const doneIf = selectIf(`NOT ${hasForeignKey(table.name, names[0])}`);
-  return [{ sql: alterSql(table.name, clauses), subject, doneIf, cost: instant }];
+  return [{ ...alterStep(table.name, clauses, `NOT ${hasForeignKey(table.name, names[0])}`), subject }];
 }
 
 /**
@@ -79,14 +78,9 @@ function addKeys(table: Table, keys: readonly ForeignKey[], { variant }: Plannin
   const prefix = variant.hasSetStatement ? 'SET STATEMENT foreign_key_checks = 0 FOR ' : '';
   const sql = addForeignKeysSql(table, keys, prefix, variant);
   const add: Step = { sql, subject, doneIf: selectIf(hasForeignKey(subject, keys[0].name)), cost: instant };
-  const unchecked: Step[] = prefix
-    ? [add]
-    : [{ sql: 'SET foreign_key_checks = 0' }, add, { sql: 'SET foreign_key_checks = 1' }];
   return [
-    ...unchecked,
-    ...keys.map(
-      (key): Step => ({ sql: failOnOrphans(table, key), subject, cost: { work: 'scan', blocks: 'nothing' } }),
-    ),
+    ...(prefix ? [add] : [{ sql: 'SET foreign_key_checks = 0' }, add, { sql: 'SET foreign_key_checks = 1' }]),
+    ...keys.map((key): Step => ({ sql: failOnOrphans(table, key), subject, cost: onlineScan })),
   ];
 }
 

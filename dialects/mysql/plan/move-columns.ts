@@ -14,15 +14,15 @@ import {
   sourceColumn,
 } from '../../shared/plan/move-columns.js';
 import { newValue } from '../../shared/sql/new-value.js';
-import { alterSql, columnSql } from '../sql/ddl.js';
+import { columnSql } from '../sql/ddl.js';
 import { defaultValue, qualify, quote } from '../sql/syntax.js';
 import { receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
-import { addCost, costOf, instant, writingRows } from './cost.js';
+import { addCost, costOf, writingRows } from './cost.js';
 import { createTable } from './create.js';
 import type { SourceTable } from './outgoing-columns.js';
 import { nameKey, renameClause } from './rename.js';
-import { hasColumn, selectIf } from './steps.js';
+import { alterStep, hasColumn } from './steps.js';
 import { onUpdateColumns, updateRows } from './update-rows.js';
 
 /**
@@ -52,12 +52,8 @@ function renameOutgoing({ source, temporaryNames }: SourceTable, planning: Plann
     renameClause({ from, to }, { table: source.name, column: columnOf(source, from), renamed }, planning),
   );
   const [first = ''] = temporaryNames.values();
-  return {
-    sql: alterSql(source.name, clauses),
-    subject: planning.editOf(source.name)?.after.name ?? source.name,
-    doneIf: selectIf(hasColumn(source.name, first)),
-    cost: instant,
-  };
+  const subject = planning.editOf(source.name)?.after.name ?? source.name;
+  return { ...alterStep(source.name, clauses, hasColumn(source.name, first)), subject };
 }
 
 function sourceName({ source, before }: MovedColumn, { outgoing }: Planning): string {
@@ -99,12 +95,8 @@ function copyIntoTable(edit: TableEdit, planning: Planning): Step[] {
     const collation = source?.options?.collation ?? planning.collationOf(after, moved.after);
     return `ADD COLUMN ${quote(column.name)} ${columnSql(column, { variant, table: target, collation })}`;
   });
-  const add: Step = {
-    sql: alterSql(target, clauses),
-    subject,
-    doneIf: selectIf(hasColumn(target, incoming[0].column.name)),
-    cost: costOf([addCost(incoming[0].column, before, variant)]),
-  };
+  const first = incoming[0].column;
+  const add = alterStep(target, clauses, hasColumn(target, first.name), costOf([addCost(first, before, variant)]));
 
   const unchanged = onUpdateColumns(target, planning)
     .map((name) => planning.outgoing.from(target).get(name) ?? name)
@@ -123,5 +115,5 @@ function copyIntoTable(edit: TableEdit, planning: Planning): Step[] {
       updateRows(sql, target, before.primaryKey, subject, planning),
     ];
   });
-  return [add, ...copies];
+  return [{ ...add, subject }, ...copies];
 }

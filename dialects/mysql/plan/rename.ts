@@ -3,14 +3,14 @@ import { keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { alterSql, columnSql } from '../sql/ddl.js';
+import { columnSql } from '../sql/ddl.js';
 import { hasLiveColumn, liveColumnSql } from '../sql/keys.js';
 import { foldName, qualify, quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
 import { afterRenames } from './columns.js';
 import type { Planning } from './context.js';
 import { instant } from './cost.js';
-import { hasColumn, hasIndex, hasTable, selectIf } from './steps.js';
+import { alterStep, hasColumn, hasIndex, hasTable, selectIf } from './steps.js';
 
 const swapName = temporaryName('renamed');
 
@@ -41,22 +41,15 @@ export function renameTables({ transition }: Planning, others: readonly Rename<O
 /** Renames columns and indexes apart from the main ALTER: a foreign key's column cannot be renamed in a table copy. */
 export function renameParts(alterPlan: AlterPlan, planning: Planning): Step[] {
   const table = alterPlan.edit.after.name;
-  const step = (clauses: readonly string[], done: string): Step => ({
-    sql: alterSql(table, clauses),
-    subject: table,
-    doneIf: selectIf(done),
-    cost: instant,
-  });
-  const columnClauses = (renames: readonly Rename<string>[]): string[] =>
-    renames.flatMap((rename) => renameColumn(rename, alterPlan, planning));
-  const indexClauses = (renames: readonly Rename<string>[]): string[] =>
-    renames.map(({ from, to }) => `RENAME INDEX ${quote(from)} TO ${quote(to)}`);
-
   return [
-    ...rounds(alterPlan.columnRenames).map(({ renames, fresh }) =>
-      step(columnClauses(renames), hasColumn(table, fresh)),
-    ),
-    ...rounds(alterPlan.indexRenames).map(({ renames, fresh }) => step(indexClauses(renames), hasIndex(table, fresh))),
+    ...rounds(alterPlan.columnRenames).map(({ renames, fresh }) => {
+      const clauses = renames.flatMap((rename) => renameColumn(rename, alterPlan, planning));
+      return alterStep(table, clauses, hasColumn(table, fresh));
+    }),
+    ...rounds(alterPlan.indexRenames).map(({ renames, fresh }) => {
+      const clauses = renames.map(({ from, to }) => `RENAME INDEX ${quote(from)} TO ${quote(to)}`);
+      return alterStep(table, clauses, hasIndex(table, fresh));
+    }),
   ];
 }
 
@@ -86,8 +79,8 @@ function renameColumn(rename: Rename<string>, alterPlan: AlterPlan, planning: Pl
   const clause = renameClause(rename, { table: edit.before.name, column, renamed }, planning);
 
   // MySQL does not rename the `deleted` column in the expression of hope_db_live.
-  if (planning.variant.renamesInExpressions || column?.role !== 'deleted' || !hasLiveColumn(edit.before))
-    return [clause];
+  const feedsLiveColumn = column?.role === 'deleted' && hasLiveColumn(edit.before);
+  if (planning.variant.renamesInExpressions || !feedsLiveColumn) return [clause];
   return [clause, `MODIFY COLUMN ${liveColumnSql({ ...edit.before, columns: [{ ...column, name: to }] })}`];
 }
 
@@ -103,13 +96,10 @@ interface RenameContext {
  * MariaDB refuses to carry a rename into a CHECK, such as the one behind JSON, if a query opened the table under an
  * alias. A column that has one is restated instead.
  */
-export function renameClause(
-  { from, to }: Rename<string>,
-  { table, column, renamed }: RenameContext,
-  planning: Planning,
-): string {
-  const { variant } = planning;
-  const actual = column && planning.catalog?.column(table, column.name);
+export function renameClause({ from, to }: Rename<string>, context: RenameContext, planning: Planning): string {
+  const { table, column, renamed } = context;
+  const { variant, catalog } = planning;
+  const actual = column && catalog?.column(table, column.name);
   const hasCheck = actual ? actual.nativeType === 'json' || actual.options?.check : column?.type.name === 'JSON';
   if (!column || !hasCheck || !variant.hasColumnChecks) return `RENAME COLUMN ${quote(from)} TO ${quote(to)}`;
   const restated = actual ? { ...column, definition: undefined } : column;

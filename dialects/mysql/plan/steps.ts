@@ -1,5 +1,13 @@
 import type { ObjectName } from '../../../src/model/schema.js';
+import type { Cost, Step } from '../../api/plan.js';
+import { alterSql } from '../sql/ddl.js';
 import { foldName, text } from '../sql/syntax.js';
+import { instant } from './cost.js';
+
+/** One ALTER TABLE. `doneIf` is one of the conditions below, and may be unset if the statement can be repeated. */
+export function alterStep(table: ObjectName, clauses: readonly string[], doneIf?: string, cost: Cost = instant): Step {
+  return { sql: alterSql(table, clauses), subject: table, ...(doneIf && { doneIf: selectIf(doneIf) }), cost };
+}
 
 // Conditions on the catalog, by which a resumed run tells whether a statement took effect.
 

@@ -5,7 +5,7 @@ import { differs } from '../sql/cast.js';
 import { qualify, quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { writingRows } from './cost.js';
+import { onlineScan, writingRows } from './cost.js';
 
 /** Recodes enums and fills NULLs in the columns that keep their type. */
 export function updateValues(alterPlan: AlterPlan, planning: Planning): Step[] {
@@ -45,5 +45,5 @@ export function updateRows(
 ): Step {
   const step: Step = { sql, subject, rowsOnly: true, cost: writingRows };
   if (!online || key.length === 0) return step;
-  return { ...step, batches: { table, key, sql }, cost: { work: 'scan', blocks: 'nothing' } };
+  return { ...step, batches: { table, key, sql }, cost: onlineScan };
 }
