@@ -3,7 +3,7 @@ import type { CatalogColumn, CatalogTable } from '../../api/catalog.js';
 import { declarableGeneration } from '../../shared/introspect/pull.js';
 import { defaultValue, quoteStored } from '../sql/syntax.js';
 import { exactType } from '../sql/types.js';
-import type { TableFacts } from './pull-additions.js';
+import type { TableFacts } from './pull-entries.js';
 import type { ColumnFacts } from './pull-queries.js';
 
 const serials = new Map([

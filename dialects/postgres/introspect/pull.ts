@@ -5,8 +5,8 @@ import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
 import { declarableGeneration } from '../../shared/introspect/pull.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
-import { finish, type TableFacts } from './pull-additions.js';
 import { spell } from './pull-columns.js';
+import { finish, type TableFacts } from './pull-entries.js';
 import { folding } from './pull-names.js';
 import {
   type RelationFacts,

@@ -17,9 +17,9 @@ import { qualify, qualifyStored, quote } from '../sql/syntax.js';
 import { type ColumnChange, retypesAny } from './alter-plan.js';
 import { convertedValue } from './columns.js';
 import type { Planning, TableWork } from './context.js';
+import { alterSteps, exclusive, stepsOn } from './cost.js';
 import { losesDefault } from './drop.js';
 import { identityRename } from './rename.js';
-import { alterSteps, exclusive, stepsOn } from './steps.js';
 import { canBatch, updateStep } from './update-rows.js';
 
 /** All that may rewrite a table is one ALTER TABLE. What is slow on an online table is left to `finishOnline`. */

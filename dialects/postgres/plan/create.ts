@@ -13,7 +13,7 @@ import {
 } from '../sql/ddl.js';
 import { qualify } from '../sql/syntax.js';
 import type { Planning, TableWork } from './context.js';
-import { alterSteps, exclusive, lockingTargets, stepsOn } from './steps.js';
+import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
 
 export function createTables({ transition: { created } }: Planning): Step[] {
   const missing = new Set(created.map(({ table }) => keyOf(table.name)));

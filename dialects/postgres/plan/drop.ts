@@ -5,7 +5,7 @@ import { beside } from '../sql/names.js';
 import { fold, qualify, qualifyStored, quote, quoteStored } from '../sql/syntax.js';
 import type { ColumnChange } from './alter-plan.js';
 import type { Planning, TableWork } from './context.js';
-import { alterSteps, exclusive, lockingTargets, stepsOn } from './steps.js';
+import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
 
 export function dropConstraint(storedName: string): string {
   return `DROP CONSTRAINT ${quoteStored(storedName)}`;

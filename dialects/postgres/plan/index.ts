@@ -6,6 +6,7 @@ import { createSchema } from '../sql/ddl.js';
 import { block, fold, text } from '../sql/syntax.js';
 import { alterColumns } from './alter.js';
 import { Planning } from './context.js';
+import { withHeldLocks } from './cost.js';
 import { addForeignKeys, createTables } from './create.js';
 import { dropWhatLeaves } from './drop.js';
 import { createSequences, dropSequences, raiseGenerators } from './key-generators.js';
@@ -14,7 +15,6 @@ import { finishOnline } from './online.js';
 import { createPolicies, dropPolicies, seeAllTenants } from './policies.js';
 import { renameAll } from './rename.js';
 import { checksOf } from './row-checks.js';
-import { withHeldLocks } from './steps.js';
 import { userDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 

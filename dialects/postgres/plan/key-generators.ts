@@ -4,7 +4,7 @@ import type { Step } from '../../api/plan.js';
 import { sharedSequence } from '../sql/names.js';
 import { fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
 import type { Planning } from './context.js';
-import { stepsOn } from './steps.js';
+import { stepsOn } from './cost.js';
 
 const counters = 'hope_db_counters';
 

@@ -11,8 +11,8 @@ import { block, columnList, fold, qualify } from '../sql/syntax.js';
 import { landingColumn } from './alter-plan.js';
 import { convertedValue } from './columns.js';
 import type { Planning, TableWork } from './context.js';
+import { alterSteps, exclusive, stepsOn } from './cost.js';
 import { lockTables } from './row-checks.js';
-import { alterSteps, exclusive, stepsOn } from './steps.js';
 
 /** Copies values to their new tables first of all, while rows still match by their old key and every source is there. */
 export function moveValues(planning: Planning): Step[] {

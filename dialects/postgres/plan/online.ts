@@ -7,9 +7,9 @@ import { beside, primaryKeyName } from '../sql/names.js';
 import { block, fold, qualify, qualifyStored, quote, quoteStored, text } from '../sql/syntax.js';
 import { becomingNotNull, setNotNull } from './alter.js';
 import type { Planning, TableWork } from './context.js';
+import { alterSteps, exclusive } from './cost.js';
 import { dropConstraint } from './drop.js';
 import { renamedPrimaryKey, retiredName } from './rename.js';
-import { alterSteps, exclusive } from './steps.js';
 import { canBatch, updateStep } from './update-rows.js';
 
 const notNullCheck = 'hope_db_not_null';

@@ -9,7 +9,7 @@ import { typeSql } from '../sql/types.js';
 import { type ColumnChange, retypesAny } from './alter-plan.js';
 import { nativeType } from './columns.js';
 import type { Planning, TableWork } from './context.js';
-import { alterSteps, exclusive, stepsOn } from './steps.js';
+import { alterSteps, exclusive, stepsOn } from './cost.js';
 
 const policyName = 'hope_db_tenant';
 const unscoped = "current_setting('hope_db.unscoped', true) = 'on'";

@@ -7,8 +7,8 @@ import { identityName, primaryKeyName } from '../sql/names.js';
 import { block, fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import type { ColumnChange } from './alter-plan.js';
 import type { Planning, TableWork } from './context.js';
+import { alterSteps, exclusive, stepsOn } from './cost.js';
 import { stagedName } from './move-columns.js';
-import { alterSteps, exclusive, stepsOn } from './steps.js';
 
 /** A table, or an index or sequence that goes with it, by its stored names. */
 interface Relation extends Rename<string> {

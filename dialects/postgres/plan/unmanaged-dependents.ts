@@ -7,9 +7,9 @@ import { unmanagedViewsOver } from '../../shared/plan/unmanaged-dependents.js';
 import { qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
 import { type Fates, fatesOf, usesOf } from './change-impact.js';
 import type { Planning, TableWork } from './context.js';
+import { exclusive, stepsOn } from './cost.js';
 import { extraProblems, hiddenRows, lostWithColumns, viewProblems } from './dependent-errors.js';
 import { tablesReadInFull } from './policies.js';
-import { exclusive, stepsOn } from './steps.js';
 import { restoreAccess } from './views.js';
 
 /**

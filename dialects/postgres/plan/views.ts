@@ -6,8 +6,8 @@ import { selectSql } from '../../shared/sql/select.js';
 import { commentSql } from '../sql/ddl.js';
 import { fold, qualify, quoteStored } from '../sql/syntax.js';
 import type { Planning } from './context.js';
+import { stepsOn } from './cost.js';
 import { tenantCondition } from './policies.js';
-import { stepsOn } from './steps.js';
 
 export function dropViews({ droppedViews }: Transition): Step[] {
   return droppedViews.flatMap(({ name }) => stepsOn(name, [`DROP VIEW IF EXISTS ${qualify(name)}`]));
