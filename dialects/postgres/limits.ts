@@ -5,7 +5,7 @@ import type { View } from '../../src/model/view.js';
 import type { LimitProblem } from '../api/dialect.js';
 import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
 import { isConstraint } from './sql/ddl.js';
-import { beside, identityName, isIdentity, primaryKeyName, sharedSequence } from './sql/names.js';
+import { identityName, inSchemaOf, isIdentity, primaryKeyName, sharedSequence } from './sql/names.js';
 import { fold, foldName } from './sql/syntax.js';
 
 const longestName = 63;
@@ -15,7 +15,7 @@ const longestVarchar = 10_485_760;
 const mostDigits = 1000;
 const systemColumns = new Set(['tableoid', 'xmin', 'cmin', 'xmax', 'cmax', 'ctid']);
 
-type Where = Pick<LimitProblem, 'subject' | 'column' | 'index'>;
+type ProblemPlace = Pick<LimitProblem, 'subject' | 'column' | 'index'>;
 
 export function limits({ tables, views }: Schema): LimitProblem[] {
   const objects = [...tables, ...views];
@@ -39,14 +39,14 @@ export function limits({ tables, views }: Schema): LimitProblem[] {
   ];
 }
 
-function nameProblems(name: string, where: Where): LimitProblem[] {
+function nameProblems(name: string, where: ProblemPlace): LimitProblem[] {
   const bytes = Buffer.byteLength(name);
   if (name.includes('\0')) return [{ ...where, message: `PostgreSQL cannot store the NUL in ${JSON.stringify(name)}` }];
   if (bytes <= longestName) return [];
   return [{ ...where, message: `the name ${name} is ${bytes} bytes long, and PostgreSQL allows ${longestName}` }];
 }
 
-function textProblems(value: string | undefined, what: string, where: Where): LimitProblem[] {
+function textProblems(value: string | undefined, what: string, where: ProblemPlace): LimitProblem[] {
   return value?.includes('\0') ? [{ ...where, message: `${what} holds a NUL, which PostgreSQL cannot store` }] : [];
 }
 
@@ -70,7 +70,7 @@ function objectProblems(object: Table | View): LimitProblem[] {
 
 function tableProblems(table: Table): LimitProblem[] {
   const subject = table.name;
-  const tooWide = (label: string, columns: readonly string[], where: Where): LimitProblem[] =>
+  const tooWide = (label: string, columns: readonly string[], where: ProblemPlace): LimitProblem[] =>
     columns.length > mostKeyColumns
       ? [{ ...where, message: `${label} has ${columns.length} columns, and PostgreSQL allows ${mostKeyColumns}` }]
       : [];
@@ -125,7 +125,7 @@ function catalogProblems(objects: readonly (Table | View)[]): LimitProblem[] {
 
 function relationClaims(table: Table): NameClaim[] {
   const subject = table.name;
-  const key = (storedName: string): string => keyOf(beside(subject, storedName));
+  const key = (storedName: string): string => keyOf(inSchemaOf(subject, storedName));
   const derived = (what: string, name: string): NameClaim => ({
     subject,
     key: key(name),

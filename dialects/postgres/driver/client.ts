@@ -12,7 +12,7 @@ const parsers = new Map<number, (value: string) => unknown>([
 const types: CustomTypesConfig = { getTypeParser: (oid: number) => parsers.get(oid) ?? String };
 
 /** One client of the driver, whose every failure is a `StatementError`. */
-export class Session {
+export class MigrationSession {
   private loss: Error | undefined;
   private readonly onError = (error: Error): void => {
     this.loss ??= error;
@@ -30,7 +30,7 @@ export class Session {
     return this.loss !== undefined;
   }
 
-  /** The process that the other end claimed to be. A pooler makes one up. */
+  /** The backend process ID that was announced at connection. A pooler makes one up. */
   get announcedProcess(): unknown {
     return 'processID' in this.client ? this.client.processID : undefined;
   }
@@ -49,7 +49,7 @@ export class Session {
       for (const statement of statements) await this.query(statement);
       return;
     }
-    const batch = new Batch(statements);
+    const batch = new StatementBatch(statements);
     this.client.query(batch);
     try {
       await batch.finished;
@@ -86,7 +86,7 @@ function reasonFor(severity: string | undefined, code = ''): StatementError['rea
  * Statements in one round trip. Each is a message of its own, so that an unclosed quote cannot run on into the next
  * and counting the answers tells which one failed. The driver calls the handlers.
  */
-class Batch implements Submittable {
+class StatementBatch implements Submittable {
   readonly finished: Promise<void>;
   private completed = 0;
   handleReadyForQuery = (): void => {};

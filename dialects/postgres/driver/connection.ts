@@ -7,24 +7,37 @@ import {
   type Row,
   StatementError,
 } from '../../api/connection.js';
+import type { Dialect } from '../../api/dialect.js';
 import { postgres } from '../index.js';
 import { createSchema } from '../sql/ddl.js';
 import { fold, qualifyStored } from '../sql/syntax.js';
-import type { Session } from './client.js';
-import { type Lock, lockKey, lockSession, lockThroughPooler } from './migration-lock.js';
+import type { MigrationSession } from './client.js';
+import { lockKey, lockSession, lockThroughPooler, type MigrationLock } from './migration-lock.js';
 import { openSession } from './open.js';
-import { allSettingsSql, applySql, currentSettings, learnAbout, type SessionFacts, type Settings } from './settings.js';
+import {
+  allSettingsSql,
+  applySql,
+  currentSettings,
+  describeSession,
+  type SessionFacts,
+  type SessionSettings,
+} from './settings.js';
 
-export async function connect(source: string | object, options: ConnectOptions): Promise<Connection> {
+/** A variant passes its own `dialect`. */
+export async function connect(
+  source: string | object,
+  options: ConnectOptions,
+  dialect = postgres,
+): Promise<Connection> {
   const session = await openSession(source);
   try {
-    const facts = await learnAbout(session, options.schema);
+    const facts = await describeSession(session, options.schema);
     const borrowed = typeof source !== 'string' && !facts.pooled;
     const found = borrowed
       ? await currentSettings(session, [...Object.keys(facts.settings), 'lock_timeout'])
       : undefined;
     if (!facts.pooled) await session.query(applySql(facts.settings, 'session'));
-    return new PostgresConnection(session, facts, source, options, found);
+    return new PostgresConnection(dialect, session, facts, source, options, found);
   } catch (error) {
     await session.end(true);
     throw error;
@@ -33,23 +46,23 @@ export async function connect(source: string | object, options: ConnectOptions):
 
 /** Behind a pooler nothing may outlast a transaction, so each one makes the settings anew. */
 class PostgresConnection implements Connection {
-  readonly dialect = postgres;
   private inTransaction = false;
-  private lockTimeout: Settings = {};
-  private lock: Lock | undefined;
-  private settingsAtLock: Settings = {};
+  private lockTimeout: SessionSettings = {};
+  private lock: MigrationLock | undefined;
+  private settingsAtLock: SessionSettings = {};
 
   constructor(
-    private readonly session: Session,
+    readonly dialect: Dialect,
+    private readonly session: MigrationSession,
     private readonly facts: SessionFacts,
     private readonly source: string | object,
     private readonly options: ConnectOptions,
-    private readonly settingsToRestore: Settings | undefined,
+    private readonly settingsToRestore: SessionSettings | undefined,
   ) {}
 
   async query<Result = Row>(sql: string, parameters?: readonly unknown[]): Promise<Result[]> {
     this.requireLockAlive(sql);
-    if (this.facts.pooled && !this.inTransaction && !postgres.isStandalone(sql)) {
+    if (this.facts.pooled && !this.inTransaction && !this.dialect.isStandalone(sql)) {
       return this.transaction(() => this.session.query<Result>(sql, parameters));
     }
     return this.session.query<Result>(sql, parameters);
@@ -64,7 +77,7 @@ class PostgresConnection implements Connection {
     if (this.inTransaction) throw new Error('a transaction is already open');
     this.inTransaction = true;
     try {
-      // A check that follows a table lock must see what was committed while it waited.
+      // A row check that follows a table lock must see what was committed while it waited.
       const begin = 'BEGIN ISOLATION LEVEL READ COMMITTED';
       const settings = { ...this.facts.settings, ...this.lockTimeout };
       await this.session.query(this.facts.pooled ? `${begin}; ${applySql(settings, 'transaction')}` : begin);
@@ -135,12 +148,12 @@ class PostgresConnection implements Connection {
     return this.session.end(this.inTransaction);
   }
 
-  private async allSettings(): Promise<Settings> {
-    const [row] = await this.query<{ settings: Settings }>(allSettingsSql);
+  private async allSettings(): Promise<SessionSettings> {
+    const [row] = await this.query<{ settings: SessionSettings }>(allSettingsSql);
     return row?.settings ?? {};
   }
 
-  private async takeLock(onWait?: () => void): Promise<Lock> {
+  private async takeLock(onWait?: () => void): Promise<MigrationLock> {
     const { pooled, redirected, schema } = this.facts;
     if (!pooled) {
       if (!this.settingsToRestore) await this.watchForDisconnection();
@@ -155,7 +168,7 @@ class PostgresConnection implements Connection {
     return lockThroughPooler(this.session, () => openSession(this.source), lockKey(schema), onWait);
   }
 
-  /** Otherwise a killed migrator's statement runs to its end, holding its locks. Not every server can. */
+  /** Otherwise a killed migrator's statement runs on and holds its locks. Not every server has the setting. */
   private async watchForDisconnection(): Promise<void> {
     await this.session.query(
       `DO $$ BEGIN PERFORM set_config('client_connection_check_interval', '1s', false);

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { HopeDbError } from '../../../src/errors.js';
-import type { Session } from './client.js';
+import type { MigrationSession } from './client.js';
 
-export interface Lock {
+export interface MigrationLock {
   /** The session whose end would free the lock. */
-  readonly holder: Session;
+  readonly holder: MigrationSession;
   release(): Promise<void>;
 }
 
@@ -18,7 +18,7 @@ export function lockKey(schema: string): string {
   return `'${createHash('sha256').update(`hope_db:${schema}`).digest().readBigInt64BE()}'::bigint`;
 }
 
-export async function lockSession(session: Session, key: string, onWait?: () => void): Promise<Lock> {
+export async function lockSession(session: MigrationSession, key: string, onWait?: () => void): Promise<MigrationLock> {
   await poll(() => attempt(session, `pg_try_advisory_lock(${key})`), onWait);
   return {
     holder: session,
@@ -33,11 +33,11 @@ export async function lockSession(session: Session, key: string, onWait?: () => 
  * That transaction has no snapshot while it idles, and so holds up neither VACUUM nor a concurrent index build.
  */
 export async function lockThroughPooler(
-  worker: Session,
-  open: () => Promise<Session>,
+  worker: MigrationSession,
+  open: () => Promise<MigrationSession>,
   key: string,
   onWait?: () => void,
-): Promise<Lock> {
+): Promise<MigrationLock> {
   const opening = open();
   const holder = await needingTwoConnections(opening, () => opening.then((late) => late.end()));
   const release = async (): Promise<void> => {
@@ -73,7 +73,7 @@ async function poll(acquire: () => Promise<boolean>, onWait?: () => void): Promi
   } while (!(await acquire()));
 }
 
-async function attempt(session: Session, call: string): Promise<boolean> {
+async function attempt(session: MigrationSession, call: string): Promise<boolean> {
   const [answer] = await session.query<{ locked: boolean }>(`SELECT ${call} AS locked`);
   return answer?.locked === true;
 }

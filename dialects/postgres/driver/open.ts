@@ -2,13 +2,13 @@ import type { ClientConfig, Pool } from 'pg';
 import { HopeDbError, messageOf, UsageError } from '../../../src/errors.js';
 import { loadDriver } from '../../shared/driver/load.js';
 import { connectionFailure } from '../../shared/driver/redact.js';
-import { Session } from './client.js';
+import { MigrationSession } from './client.js';
 
 const defaultConnectSeconds = 30;
 
 /** Opens a session from a URL, or borrows one from the app's `pg.Pool`. */
-export function openSession(source: string | object): Promise<Session> {
-  return typeof source === 'string' ? dial(source) : borrow(source);
+export function openSession(source: string | object): Promise<MigrationSession> {
+  return typeof source === 'string' ? openUrl(source) : borrow(source);
 }
 
 export function clientConfig(url: string): ClientConfig {
@@ -20,11 +20,11 @@ export function clientConfig(url: string): ClientConfig {
   };
 }
 
-async function dial(url: string): Promise<Session> {
+async function openUrl(url: string): Promise<MigrationSession> {
   const { default: pg } = await loadDriver('pg', () => import('pg'));
   try {
     const client = new pg.Client(clientConfig(url));
-    const session = new Session(client, () => client.end());
+    const session = new MigrationSession(client, () => client.end());
     await client.connect();
     return session;
   } catch (error) {
@@ -32,16 +32,16 @@ async function dial(url: string): Promise<Session> {
   }
 }
 
-async function borrow(pool: object): Promise<Session> {
-  if (!isPool(pool)) throw new UsageError('the pool for PostgreSQL must be a pg.Pool');
+async function borrow(pool: object): Promise<MigrationSession> {
+  requirePool(pool);
   try {
     const client = await pool.connect();
-    return new Session(client, (discard) => client.release(discard));
+    return new MigrationSession(client, (discard) => client.release(discard));
   } catch (error) {
     throw new HopeDbError(`cannot get a connection from the pool: ${messageOf(error)}`);
   }
 }
 
-export function isPool(candidate: object): candidate is Pool {
-  return 'connect' in candidate && 'totalCount' in candidate;
+export function requirePool(pool: object): asserts pool is Pool {
+  if (!('connect' in pool && 'totalCount' in pool)) throw new UsageError('the pool for PostgreSQL must be a pg.Pool');
 }

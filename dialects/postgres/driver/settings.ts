@@ -1,10 +1,10 @@
 import { fold, quoteStored, text } from '../sql/syntax.js';
-import type { Session } from './client.js';
+import type { MigrationSession } from './client.js';
 
-export type Settings = Readonly<Record<string, string>>;
+export type SessionSettings = Readonly<Record<string, string>>;
 
 /** What plans assume of the session that runs them. */
-export const migrationSettings: Settings = {
+export const migrationSettings: SessionSettings = {
   client_encoding: 'UTF8',
   standard_conforming_strings: 'on',
   TimeZone: 'UTC',
@@ -14,8 +14,8 @@ export const migrationSettings: Settings = {
   'hope_db.unscoped': 'on',
 };
 
-/** What reading values and the catalog also assumes. Compiling a catalog query takes longer than running it. */
-const readingSettings: Settings = {
+/** What reading values and the catalog also assumes. JIT is off, as compiling a catalog query outlasts running it. */
+const readingSettings: SessionSettings = {
   DateStyle: 'ISO, YMD',
   bytea_output: 'hex',
   quote_all_identifiers: 'off',
@@ -30,10 +30,10 @@ export interface SessionFacts {
   readonly pooled: boolean;
   /** Unqualified names only lead to `schema` once `settings` are in force. */
   readonly redirected: boolean;
-  readonly settings: Settings;
+  readonly settings: SessionSettings;
 }
 
-interface Greeting {
+interface SessionRow {
   readonly process: number;
   readonly database: string;
   readonly path: readonly string[];
@@ -42,15 +42,18 @@ interface Greeting {
 
 // With the usual search path, a migration that creates a schema named like the user would hide the ledger from the
 // next run. Such a schema is known by having tables but no ledger.
-const greeting = `
+const sessionQuery = `
 SELECT pg_backend_pid() AS process, current_database() AS database, to_json(current_schemas(false)) AS path,
   current_schema() = current_user
     AND to_regclass('hope_db_ledger') IS NOT NULL
     AND to_regclass(quote_ident(current_user) || '.hope_db_ledger') IS NULL
     AND EXISTS (SELECT FROM pg_class WHERE relnamespace = to_regnamespace(quote_ident(current_user))) AS shadowed`;
 
-export async function learnAbout(session: Session, schemaOption: string | undefined): Promise<SessionFacts> {
-  const [found] = await session.query<Greeting>(greeting);
+export async function describeSession(
+  session: MigrationSession,
+  schemaOption: string | undefined,
+): Promise<SessionFacts> {
+  const [found] = await session.query<SessionRow>(sessionQuery);
   if (!found) throw new Error('the server did not describe the session');
   const ownPath = found.shadowed ? [...found.path.slice(1), ...found.path.slice(0, 1)] : found.path;
   // No other schema follows the chosen one, or its missing tables would be found there.
@@ -68,21 +71,21 @@ export async function learnAbout(session: Session, schemaOption: string | undefi
   };
 }
 
-export function applySql(settings: Settings, scope: 'session' | 'transaction'): string {
+export function applySql(settings: SessionSettings, scope: 'session' | 'transaction'): string {
   const calls = Object.entries(settings).map(
     ([name, value]) => `set_config(${text(name)}, ${text(value)}, ${scope === 'transaction'})`,
   );
   return `SELECT ${calls.join(', ')}`;
 }
 
-/** Gives one row, whose `settings` are all that a statement can change. The role is first: it decides who may. */
+/** Gives one row, whose `settings` are all that SET can change. `role` is first, as it decides what may be set. */
 export const allSettingsSql = `SELECT json_object_agg(name, setting ORDER BY name <> 'role') AS settings FROM (
   SELECT 'role' AS name, current_setting('role') AS setting
   UNION ALL SELECT name, setting FROM pg_settings
   WHERE context IN ('user', 'superuser') AND name !~ '^(transaction_.*|lock_timeout)$') settings`;
 
-export async function currentSettings(session: Session, names: readonly string[]): Promise<Settings> {
+export async function currentSettings(session: MigrationSession, names: readonly string[]): Promise<SessionSettings> {
   const values = names.map((name) => `COALESCE(current_setting(${text(name)}, true), '') AS ${quoteStored(name)}`);
-  const [found] = await session.query<Settings>(`SELECT ${values.join(', ')}`);
+  const [found] = await session.query<SessionSettings>(`SELECT ${values.join(', ')}`);
   return found ?? {};
 }

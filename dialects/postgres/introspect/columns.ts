@@ -4,50 +4,59 @@ import type { Column, ColumnDefault, ColumnType } from '../../../src/model/schem
 import type { CatalogColumn } from '../../api/catalog.js';
 import { exactType, nearestType } from '../sql/types.js';
 import { storedJson } from './jsonb.js';
-import type { ColumnRow } from './queries.js';
+import type { ColumnRow, RelationRows } from './queries.js';
 
-export interface ColumnSetting {
+interface ColumnPlace {
   /** The sequence that belongs to the column. */
   readonly ownSequence: string | undefined;
   readonly tableSchema: string;
   readonly defaultSchema: string;
 }
 
-type Filling = Pick<Column, 'default' | 'generated'>;
+type ValueSource = Pick<Column, 'default' | 'generated'>;
 
-export function liveColumn(row: ColumnRow, setting: ColumnSetting): CatalogColumn {
+export function catalogColumn(row: ColumnRow, place: ColumnPlace): CatalogColumn {
   const exact = exactType(row.type);
   const type = exact ?? nearestType(row.type);
-  const filling = fillingOf(row, type, setting);
+  const source = valueSourceOf(row, type, place);
   const options = {
     ...(row.collation !== null && { collation: row.collation }),
-    ...(setting.ownSequence !== undefined && { sequence: setting.ownSequence }),
-    ...(setting.ownSequence !== undefined && row.identity === '' && { serial: 'true' }),
+    ...(place.ownSequence !== undefined && { sequence: place.ownSequence }),
+    ...(place.ownSequence !== undefined && row.identity === '' && { serial: 'true' }),
   };
   return {
     name: row.name,
     type,
     nativeType: row.type,
     nullable: !row.required,
-    ...filling,
+    ...source,
     ...(row.comment !== null && { comment: row.comment }),
-    ...((!exact || !filling || row.identity === 'a') && { definition: definitionOf(row) }),
+    ...((!exact || !source || row.identity === 'a') && { definition: definitionSql(row) }),
     ...(row.collation !== null && { quirks: { collation: row.collation } }),
     ...(Object.keys(options).length > 0 && { options }),
   };
 }
 
-function definitionOf({ type, collation, required, identity, computed, default: expression }: ColumnRow): string {
-  const parts = [type, ...(collation === null ? [] : [`COLLATE ${collation}`]), ...(required ? ['NOT NULL'] : [])];
-  if (identity !== '') parts.push(`GENERATED ${identity === 'a' ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`);
-  else if (computed !== '')
-    parts.push(`GENERATED ALWAYS AS (${expression}) ${computed === 's' ? 'STORED' : 'VIRTUAL'}`);
-  else if (expression !== null) parts.push(`DEFAULT ${expression}`);
-  return parts.join(' ');
+/** Turns the numbers by which the catalog refers to a relation's columns into their names. */
+export function columnNamer({ columns }: RelationRows): (numbers: readonly number[]) => string[] {
+  const names = new Map(columns.map(({ number, name }) => [number, name]));
+  return (numbers) => numbers.flatMap((number) => names.get(number) ?? []);
+}
+
+function definitionSql(row: ColumnRow): string {
+  const collation = row.collation !== null && `COLLATE ${row.collation}`;
+  return [row.type, collation, row.required && 'NOT NULL', valueClause(row)].filter(Boolean).join(' ');
+}
+
+/** The GENERATED or DEFAULT clause of a column. */
+export function valueClause({ identity, computed, default: expression }: ColumnRow): string | undefined {
+  if (identity) return `GENERATED ${identity === 'a' ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`;
+  if (computed) return `GENERATED ALWAYS AS (${expression}) ${computed === 's' ? 'STORED' : 'VIRTUAL'}`;
+  return expression === null ? undefined : `DEFAULT ${expression}`;
 }
 
 /** Undefined when a Column cannot say where the values come from. */
-function fillingOf(row: ColumnRow, type: ColumnType, setting: ColumnSetting): Filling | undefined {
+function valueSourceOf(row: ColumnRow, type: ColumnType, place: ColumnPlace): ValueSource | undefined {
   if (row.identity !== '') return { generated: { strategy: 'identity' } };
   if (row.computed !== '') return undefined;
   if (row.default === null || /^NULL::[\w ]+$/.test(row.default)) return {};
@@ -57,21 +66,21 @@ function fillingOf(row: ColumnRow, type: ColumnType, setting: ColumnSetting): Fi
     const given = defaultOf(row.default, type);
     return given && { default: given };
   }
-  const [name = '', schema = setting.defaultSchema] = namesIn(sequence.replaceAll("''", "'")).reverse();
-  if (name === setting.ownSequence && integerRange(type)) return { generated: { strategy: 'identity' } };
+  const [name = '', schema = place.defaultSchema] = splitQualified(sequence.replaceAll("''", "'")).reverse();
+  if (name === place.ownSequence && integerRange(type)) return { generated: { strategy: 'identity' } };
   // The server leaves out any schema on the search path, and not only the default one.
-  const isBeside = schema === setting.tableSchema || schema === setting.defaultSchema;
+  const isBeside = schema === place.tableSchema || schema === place.defaultSchema;
   return isBeside ? { generated: { strategy: 'sequence', name } } : undefined;
 }
 
-function namesIn(qualified: string): string[] {
+function splitQualified(qualified: string): string[] {
   return [...qualified.matchAll(/"((?:[^"]|"")*)"|[^.]+/g)].map(
     ([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare,
   );
 }
 
 const clock = '(?:now|transaction_timestamp|CURRENT_(?:TIMESTAMP|DATE|TIME)|LOCALTIME(?:STAMP)?)6?';
-/** Without parentheses and casts. Version 13 prints AT TIME ZONE as a call. */
+/** Matches once parentheses and casts are removed. PostgreSQL 13 prints AT TIME ZONE as a call. */
 const currentTime = new RegExp(`^(?:${clock}|${clock} AT TIME ZONE 'UTC'|timezone'UTC', ${clock})$`, 'i');
 const casts = /::(?:text|date|time(?:stamp)? with(?:out)? time zone)|[()]/g;
 const constant = /^\(*(?:'((?:[^']|'')*)'|(\d+(?:\.\d+)?|true|false))(?:\)*::[a-z "]+(?:\([\d,]+\))?[a-z ]*)*\)*$/s;

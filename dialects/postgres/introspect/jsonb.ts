@@ -2,7 +2,7 @@ const stringOrNumber = /"(?:[^"\\]|\\.)*"|-?\d[\d.eE+-]*/g;
 
 /** JSON as jsonb keeps it, written compactly: keys by length and then by bytes, and numbers without exponents. */
 export function storedJson(json: string): string {
-  // Numbers travel as marked strings, since JSON.parse would round them.
+  // JSON.parse would round numbers, so each becomes a string that starts with `n`. Real strings start with `s`.
   const marked = json.replace(stringOrNumber, (token) =>
     token.startsWith('"') ? `"s${token.slice(1)}` : `"n${token}"`,
   );

@@ -1,46 +1,49 @@
 import { familyOf } from '../../../src/model/column-type.js';
-import type { Column, ColumnDefault, KeyGeneration, Table } from '../../../src/model/schema.js';
+import type { Column, ColumnDefault, ColumnType, Index, KeyGeneration, Table } from '../../../src/model/schema.js';
 import { isConstraint } from '../sql/ddl.js';
+import { foldForeignKey } from '../sql/names.js';
 import { fold, foldName } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
 import { storedJson } from './jsonb.js';
 
-export function normalize({ comment, ...table }: Table): Table {
+/** Holds if `Kept` has no attributes but those named, which introspection reports as declared or not at all. */
+type Only<Kept, Names extends keyof Kept> = Record<Exclude<keyof Kept, Names>, never>;
+
+export function normalize({ name, comment, columns, primaryKey, indexes, foreignKeys, ...kept }: Table): Table {
   return {
-    ...table,
-    name: foldName(table.name),
+    ...(kept satisfies Only<typeof kept, 'entity' | 'secondary' | 'scripts' | 'rowLevelSecurity'>),
+    name: foldName(name),
     ...(comment && { comment }),
-    columns: table.columns.map(storedColumn),
-    primaryKey: table.primaryKey.map(fold),
-    indexes: table.indexes.map((index) => ({
-      ...index,
-      name: fold(index.name),
-      kind: index.kind === 'uniqueKey' && !isConstraint(index) ? 'uniqueIndex' : index.kind,
-      columns: index.columns.map(fold),
-    })),
-    foreignKeys: table.foreignKeys.map((key) => ({
-      ...key,
-      name: fold(key.name),
-      columns: key.columns.map(fold),
-      target: foldName(key.target),
-      targetColumns: key.targetColumns.map(fold),
-    })),
+    columns: columns.map(storedColumn),
+    primaryKey: primaryKey.map(fold),
+    indexes: indexes.map(storedIndex),
+    foreignKeys: foreignKeys.map(foldForeignKey),
   };
 }
 
-function storedColumn({ comment, default: given, generated, ...column }: Column): Column {
+function storedIndex(index: Index): Index {
+  const { name, kind, columns, ...kept } = index;
+  return {
+    name: fold(name),
+    kind: kind === 'uniqueKey' && !isConstraint(index) ? 'uniqueIndex' : kind,
+    columns: columns.map(fold),
+    ...(kept satisfies Only<typeof kept, 'amongLive'>),
+  };
+}
+
+function storedColumn({ name, type, comment, default: given, generated, ...kept }: Column): Column {
   const generation = generated && storedGeneration(generated);
   return {
-    ...column,
-    name: fold(column.name),
-    type: storedType(column.type),
-    ...(given && !generation && { default: storedDefault(given, column) }),
+    name: fold(name),
+    type: storedType(type),
+    ...(kept satisfies Only<typeof kept, 'nullable' | 'definition' | 'enum' | 'role' | 'field'>),
+    ...(given && !generation && { default: storedDefault(given, type) }),
     ...(comment && { comment }),
     ...(generation && { generated: generation }),
   };
 }
 
-function storedDefault(given: ColumnDefault, { type }: Pick<Column, 'type'>): ColumnDefault {
+function storedDefault(given: ColumnDefault, type: ColumnType): ColumnDefault {
   if (given.kind === 'now') return given;
   if (type.name === 'CHAR') return { ...given, value: given.value.replace(/ +$/, '') };
   return familyOf(type) === 'json' ? { ...given, value: storedJson(given.value) } : given;

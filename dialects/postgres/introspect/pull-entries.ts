@@ -1,34 +1,36 @@
-import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
+import type { Index } from '../../../src/model/schema.js';
 import type { Gaps, LiquibaseEntry } from '../../api/adoption.js';
 import type { CatalogTable } from '../../api/catalog.js';
 import { entriesFor } from '../../shared/introspect/pull.js';
+import { storedForeignKeySql } from '../sql/ddl.js';
 import { identityName, primaryKeyName } from '../sql/names.js';
-import { qualifyStored, quoteStored } from '../sql/syntax.js';
+import { qualifyStored, quoteStored, storedList } from '../sql/syntax.js';
 import { lateChanges } from './pull-columns.js';
-import type { ColumnFacts, RelationFacts, SequenceFacts } from './pull-queries.js';
+import type { SequenceFacts } from './pull-queries.js';
+import type { NameOf, RelationRows } from './queries.js';
 
-export interface TableFacts {
-  readonly relation: RelationFacts | undefined;
-  column(name: string): ColumnFacts | undefined;
-  /** One in the table's schema. */
-  sequence(name: string): SequenceFacts | undefined;
-  /** The tables that it refers to by a column or key which only their own entries complete. */
-  readonly awaits: readonly ObjectName[];
+interface TableFacts {
+  readonly relation: RelationRows | undefined;
+  /** Finds a sequence in the table's schema. */
+  sequenceOf(name: string): SequenceFacts | undefined;
+  readonly nameOf: NameOf;
 }
 
-export function finish(table: CatalogTable, gaps: Gaps, facts: TableFacts): LiquibaseEntry[] {
+/** The `liquibase` entries that turn the table which the pulled options build into the one in the catalog. */
+export function tableEntries(table: CatalogTable, gaps: Gaps, facts: TableFacts): LiquibaseEntry[] {
+  const { columns = [], indexes = [], constraints = [] } = facts.relation ?? {};
+  const rows = new Map(columns.map((row) => [row.name, row]));
   const alter = (action: string): string => `ALTER TABLE ${qualifyStored(table.name)} ${action}`;
-  const statements = new Map(facts.relation?.indexes);
   const indexSql = ({ name, kind, columns }: Index): string[] =>
     kind === 'uniqueKey'
-      ? [alter(`ADD CONSTRAINT ${quoteStored(name)} UNIQUE ${listed(columns)}`)]
-      : [statements.get(name) ?? []].flat();
+      ? [alter(`ADD CONSTRAINT ${quoteStored(name)} UNIQUE ${storedList(columns)}`)]
+      : indexes.flatMap((row) => (row.name === name && row.sql) || []);
   const missing = gaps.foreignKeys.flatMap(({ key, builtAs }) => (builtAs === undefined ? key : []));
 
   return [
     {
       comment: 'Columns that use types, functions or sequences of the database',
-      sql: table.columns.flatMap((column) => lateChanges(table, column, facts.column(column.name))).map(alter),
+      sql: table.columns.flatMap((column) => lateChanges(table, column, rows.get(column.name))).map(alter),
     },
     { comment: 'The names that the database has for keys and sequences', sql: renames(table, gaps) },
     { comment: 'Settings', sql: [...sequenceSettings(table, facts), ...tableSettings(table, facts).map(alter)] },
@@ -38,28 +40,19 @@ export function finish(table: CatalogTable, gaps: Gaps, facts: TableFacts): Liqu
           builtAs ? [] : { kind: 'index' as const, create: indexSql(key) },
         ),
         ...table.extras,
-        ...missing.map((key) => ({ kind: 'foreignKey' as const, create: [alter(addForeignKey(key))] })),
+        ...missing.map((key) => ({ kind: 'foreignKey' as const, create: [alter(`ADD ${storedForeignKeySql(key)}`)] })),
       ],
-      facts.awaits,
+      constraints.flatMap(({ target, awaitsTarget }) => (target && awaitsTarget ? facts.nameOf(target) : [])),
     ),
   ];
 }
 
-function listed(columns: readonly string[]): string {
-  return `(${columns.map(quoteStored).join(', ')})`;
-}
-
-function addForeignKey({ name, columns, target, targetColumns, cascade }: ForeignKey): string {
-  const references = `${qualifyStored(target)} ${listed(targetColumns)}${cascade ? ' ON DELETE CASCADE' : ''}`;
-  return `ADD CONSTRAINT ${quoteStored(name)} FOREIGN KEY ${listed(columns)} REFERENCES ${references}`;
-}
-
 function renames(table: CatalogTable, { built, indexes, foreignKeys }: Gaps): string[] {
-  const beside = (name: string): string => qualifyStored({ ...table.name, name });
+  const qualified = (name: string): string => qualifyStored({ ...table.name, name });
   const rename = (from: string | undefined, to: string | undefined, head: (from: string) => string): string[] =>
     from === undefined || to === undefined || from === to ? [] : [`${head(from)} TO ${quoteStored(to)}`];
-  const index = (from: string): string => `ALTER INDEX ${beside(from)} RENAME`;
-  const sequence = (from: string): string => `ALTER SEQUENCE ${beside(from)} RENAME`;
+  const index = (from: string): string => `ALTER INDEX ${qualified(from)} RENAME`;
+  const sequence = (from: string): string => `ALTER SEQUENCE ${qualified(from)} RENAME`;
   const constraint = (from: string): string =>
     `ALTER TABLE ${qualifyStored(table.name)} RENAME CONSTRAINT ${quoteStored(from)}`;
   return [
@@ -74,7 +67,7 @@ function renames(table: CatalogTable, { built, indexes, foreignKeys }: Gaps): st
 
 function sequenceSettings({ name: table, columns }: CatalogTable, facts: TableFacts): string[] {
   return columns.flatMap(({ nativeType, options }) => {
-    const sequence = options?.sequence === undefined ? undefined : facts.sequence(options.sequence);
+    const sequence = options?.sequence === undefined ? undefined : facts.sequenceOf(options.sequence);
     if (!sequence) return [];
     const clauses = [sequence.type === nativeType ? '' : `AS ${sequence.type}`, sequence.settings].filter(Boolean);
     const name = qualifyStored({ ...table, name: sequence.name });
@@ -84,9 +77,9 @@ function sequenceSettings({ name: table, columns }: CatalogTable, facts: TableFa
 
 function tableSettings({ rowLevelSecurity }: CatalogTable, { relation }: TableFacts): string[] {
   return [
-    ...(relation?.unlogged ? ['SET UNLOGGED'] : []),
-    ...(relation?.options ? [`SET (${relation.options})`] : []),
-    ...(relation?.secured && !rowLevelSecurity ? ['ENABLE ROW LEVEL SECURITY'] : []),
-    ...(relation?.forced && !rowLevelSecurity ? ['FORCE ROW LEVEL SECURITY'] : []),
+    ...(relation?.nonDefaultOptions.UNLOGGED ? ['SET UNLOGGED'] : []),
+    ...(relation?.storageOptions ? [`SET (${relation.storageOptions})`] : []),
+    ...(relation?.enablesSecurity && !rowLevelSecurity ? ['ENABLE ROW LEVEL SECURITY'] : []),
+    ...(relation?.forcesSecurity && !rowLevelSecurity ? ['FORCE ROW LEVEL SECURITY'] : []),
   ];
 }

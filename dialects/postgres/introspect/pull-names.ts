@@ -4,7 +4,7 @@ import { lexicon } from '../sql/lexicon.js';
 import { fold, quote, quoteStored } from '../sql/syntax.js';
 
 /** Rewrites the server's own SQL for a database in which hope-db has folded the names of these tables and columns. */
-export function folding({ tables }: Catalog): (sql: string) => string {
+export function nameFolder({ tables }: Catalog): (sql: string) => string {
   const columns = tables.flatMap((table) => table.columns);
   const names = [...tables.map(({ name }) => name.name), ...columns.map(({ name }) => name)];
   const folded = new Map(names.filter((name) => fold(name) !== name).map((name) => [quoteStored(name), quote(name)]));

@@ -5,43 +5,42 @@ import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
 import { declarableGeneration } from '../../shared/introspect/pull.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
-import { spell } from './pull-columns.js';
-import { finish, type TableFacts } from './pull-entries.js';
-import { folding } from './pull-names.js';
+import { readCatalog } from './index.js';
+import { pulledColumn } from './pull-columns.js';
+import { tableEntries } from './pull-entries.js';
+import { nameFolder } from './pull-names.js';
 import {
-  type RelationFacts,
-  relationFactsQuery,
+  foreignTablesQuery,
   type SequenceFacts,
   schemasQuery,
   sequenceFactsQuery,
   sharedObjectsQuery,
 } from './pull-queries.js';
+import type { ColumnRow, NameOf, RelationRows } from './queries.js';
 
 export async function pull(connection: Connection, everySchema: boolean): Promise<PulledDatabase> {
   const schemas = await connection.query<{ name: string; isDefault: boolean }>(schemasQuery, [everySchema]);
   const others = schemas.flatMap(({ name, isDefault }) => (isDefault ? [] : name));
-  const read = <Row>(query: string): Promise<Row[]> => connection.query<Row>(query, [schemas.map(({ name }) => name)]);
-  const nameOf = ({ schema, name }: { schema: string; name: string }): ObjectName =>
-    others.includes(schema) ? { schema, name } : { name };
+  const schemaNames = schemas.map(({ name }) => name);
+  const read = <Row>(query: string): Promise<Row[]> => connection.query<Row>(query, [schemaNames]);
+  const nameOf: NameOf = ({ schema, name }) => (others.includes(schema) ? { schema, name } : { name });
 
-  const whole = await connection.introspect({ names: others.map((schema) => ({ schema, name: '' })) });
-  const relations = new Map((await read<RelationFacts>(relationFactsQuery)).map((row) => [keyOf(nameOf(row)), row]));
+  const defaultSchema = schemas.find(({ isDefault }) => isDefault)?.name ?? '';
+  const scope = { names: others.map((schema) => ({ schema, name: '' })) };
+  const whole = await readCatalog(connection, defaultSchema, scope, true);
+  const pulled = whole.relations.filter(({ schema }) => schemaNames.includes(schema));
+  const relations = new Map(pulled.map((row) => [keyOf(nameOf(row)), row]));
+  const foreignTables = await read<{ schema: string; name: string }>(foreignTablesQuery);
   const sequences = new Map((await read<SequenceFacts>(sequenceFactsQuery)).map((row) => [keyOf(nameOf(row)), row]));
   const objects = await read<{ what: string; sql: string | null }>(sharedObjectsQuery);
 
-  const tables = whole.tables.filter(({ name }) => !relations.get(keyOf(name))?.isPartition);
-  const columnFacts = (table: ObjectName, column: string): ReturnType<TableFacts['column']> =>
-    relations.get(keyOf(table))?.columns.find(({ name }) => name === column);
-  const factsOf = ({ name }: CatalogTable): TableFacts => ({
-    relation: relations.get(keyOf(name)),
-    column: (column) => columnFacts(name, column),
-    sequence: (sequence) => sequences.get(keyOf({ ...name, name: sequence })),
-    awaits: relations.get(keyOf(name))?.awaits.map(nameOf) ?? [],
-  });
+  const tables = whole.catalog.tables.filter(({ name }) => !relations.get(keyOf(name))?.isPartition);
+  const columnRow = (table: CatalogTable, column: string): ColumnRow | undefined =>
+    relations.get(keyOf(table.name))?.columns.find(({ name }) => name === column);
   const generators = new Set(tables.flatMap(keySequences));
   const routines = objects.flatMap(({ sql }) => sql ?? []);
 
-  const catalog = { ...whole, tables };
+  const catalog = { ...whole.catalog, tables };
   return {
     catalog,
     shared: [
@@ -58,12 +57,16 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
     ],
     omissions: [
       ...objects.flatMap(({ what, sql }) => (sql === null ? what : [])),
-      ...[...relations.values()].flatMap((row) => omissionsOf(row, displayName(nameOf(row)))),
+      ...foreignTables.map((row) => `foreign table ${displayName(nameOf(row))}`),
+      ...pulled.flatMap((row) => omissionsOf(row, displayName(nameOf(row)))),
     ],
-    isReference: (table, { columns }) => !columns.some((column) => columnFacts(table.name, column)?.hasOwnType),
-    spell: (table, column) => spell(table, column, factsOf(table)),
-    finish: (table, gaps) => finish(table, gaps, factsOf(table)),
-    folded: folding(catalog),
+    isReference: (table, { columns }) => !columns.some((column) => columnRow(table, column)?.hasUserType),
+    spell: (table, column) => pulledColumn(table, column, columnRow(table, column.name)),
+    finish(table, gaps) {
+      const sequenceOf = (name: string): SequenceFacts | undefined => sequences.get(keyOf({ ...table.name, name }));
+      return tableEntries(table, gaps, { relation: relations.get(keyOf(table.name)), sequenceOf, nameOf });
+    },
+    folded: nameFolder(catalog),
     createView: (view) => viewSql(view, relations.get(keyOf(view.name))),
   };
 }
@@ -82,22 +85,22 @@ function sequenceSql(name: ObjectName, { type, settings }: SequenceFacts, exists
   return clauses.length > 0 ? [`ALTER SEQUENCE ${qualifyStored(name)} ${clauses.join(' ')} RESTART`] : [];
 }
 
-function omissionsOf({ kind, isPartition, inherits, columns }: RelationFacts, name: string): string[] {
-  if (kind === 'f') return [`foreign table ${name}`];
+function omissionsOf({ kind, isPartition, inherits, columns }: RelationRows, name: string): string[] {
   if (isPartition) return [`partition ${name}`];
   return [
     ...(kind === 'p' ? [`the partitioning of table ${name}`] : []),
     ...(inherits ? [`what table ${name} inherits from, though it has the columns`] : []),
     ...columns
-      .filter(({ computed, hasOwnType, usesOwnObjects }) => computed && (hasOwnType || usesOwnObjects))
+      .filter(({ computed, hasUserType, usesUserObjects }) => computed && (hasUserType || usesUserObjects))
       .map((column) => `the expression that computes column ${name}.${column.name}, since it uses your own objects`),
   ];
 }
 
-function viewSql(view: CatalogView, materialized: RelationFacts | undefined): string[] {
+function viewSql(view: CatalogView, relation: RelationRows | undefined): string[] {
   const name = qualifyStored(view.name);
-  if (materialized) {
-    return [`CREATE MATERIALIZED VIEW ${name} AS\n${view.sql}`, ...materialized.indexes.map(([, sql]) => sql)];
+  if (relation?.kind === 'm') {
+    const oldestFirst = relation.indexes.toSorted((a, b) => (a.oid ?? 0) - (b.oid ?? 0));
+    return [`CREATE MATERIALIZED VIEW ${name} AS\n${view.sql}`, ...oldestFirst.flatMap(({ sql }) => sql ?? [])];
   }
   const options = view.options?.with;
   return [

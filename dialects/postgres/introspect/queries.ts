@@ -1,12 +1,17 @@
 // Each query after the first takes the OIDs that the first one found. Lists come as JSON, which needs no parser.
+// The optional properties of a row are read only `forPull`, so that `migrate` and `drift` do not pay for them.
+
+import { ownPrefix } from '../../../src/model/own-names.js';
+import type { ObjectName } from '../../../src/model/schema.js';
 import type { Grant, NonDefaultOptions, UnmanagedPart } from '../../api/catalog.js';
 
-const ours = (name: string): string => `starts_with(${name}, 'hope_db_')`;
+export const ours = (name: string): string => `starts_with(${name}, '${ownPrefix}')`;
 
-function commentOn(relation: string): string {
-  return `LEFT JOIN pg_description note
-    ON note.objoid = ${relation} AND note.classoid = 'pg_class'::regclass AND note.objsubid = 0`;
-}
+export const notOfAnExtension = (catalog: string, object: string): string =>
+  `NOT EXISTS (SELECT FROM pg_depend WHERE classid = '${catalog}'::regclass AND objid = ${object} AND deptype = 'e')`;
+
+/** Every object that the server did not come with has an OID from here on. */
+const firstUserOid = 16384;
 
 /** The numbers of the columns of `relation` on which an object of `catalog` depends. */
 function columnsUsed(catalog: string, object: string, relation: string): string {
@@ -20,11 +25,21 @@ export interface RelationRow {
   readonly name: string;
   readonly kind: 'r' | 'p' | 'v' | 'm';
   readonly comment: string | null;
+  /** Row-level security is enabled and forced, and the table has hope-db's policy. */
   readonly secured: boolean;
-  /** Policies bind this session, and ours does not let every row through. */
+  /** Row-level security applies to this session, and policies other than hope-db's may hide rows from it. */
   readonly hidesRows: boolean;
-  readonly quirks: NonDefaultOptions;
+  readonly nonDefaultOptions: NonDefaultOptions;
+  readonly isPartition?: boolean;
+  readonly inherits?: boolean;
+  readonly storageOptions?: string | null;
+  readonly enablesSecurity?: boolean;
+  readonly forcesSecurity?: boolean;
 }
+
+const relationForPull = `, c.relispartition AS "isPartition", EXISTS (SELECT FROM pg_inherits WHERE inhrelid = c.oid) AS inherits,
+  array_to_string(c.reloptions, ', ') AS "storageOptions", c.relrowsecurity AS "enablesSecurity",
+  c.relforcerowsecurity AS "forcesSecurity"`;
 
 const wholeSchemas = `SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE n.nspname = ANY ($1::name[]) AND c.relkind IN ('r', 'p', 'v', 'm')`;
@@ -38,7 +53,7 @@ const namedAndReferrers = `WITH named AS (
     AND classid = 'pg_constraint'::regclass AND deptype = 'n' OFFSET 0) d`;
 
 /** Takes schema names, or if `narrow` the quoted names of relations. Views over what it finds come too. */
-export function relationsQuery(narrow: boolean): string {
+export function relationsQuery(narrow: boolean, forPull: boolean): string {
   return `WITH RECURSIVE wanted (oid) AS (
     SELECT oid FROM (${narrow ? namedAndReferrers : wholeSchemas}) start
     UNION SELECT (SELECT ev_class FROM pg_rewrite WHERE oid = d.objid AND ev_type = '1')
@@ -56,10 +71,10 @@ export function relationsQuery(narrow: boolean): string {
       'ENABLE ROW LEVEL SECURITY', CASE WHEN c.relrowsecurity
         AND NOT EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polname = 'hope_db_tenant') THEN 'set' END,
       'DISABLE TRIGGER ALL', CASE WHEN c.relhastriggers THEN (SELECT 'set' FROM pg_trigger
-        WHERE tgrelid = c.oid AND tgisinternal AND tgenabled = 'D' LIMIT 1) END)) AS quirks
-  FROM wanted JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = c.relnamespace ${commentOn('c.oid')}
-  WHERE c.relkind IN ('r', 'p', 'v', 'm') AND c.relpersistence <> 't' AND NOT ${ours('c.relname')}
-    AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e')
+        WHERE tgrelid = c.oid AND tgisinternal AND tgenabled = 'D' LIMIT 1) END)) AS "nonDefaultOptions" ${forPull ? relationForPull : ''}
+  FROM wanted JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = c.relnamespace
+    LEFT JOIN pg_description note ON note.objoid = c.oid AND note.classoid = 'pg_class'::regclass AND note.objsubid = 0
+  WHERE c.relkind IN ('r', 'p', 'v', 'm') AND c.relpersistence <> 't' AND NOT ${ours('c.relname')} AND ${notOfAnExtension('pg_class', 'c.oid')}
   ORDER BY n.nspname, c.relname`;
 }
 
@@ -69,35 +84,45 @@ function forEach(select: string, order: string): string {
     LATERAL (${select} ORDER BY ${order} OFFSET 0) found`;
 }
 
-export interface Part {
+export interface PartRow {
   readonly relation: number;
 }
 
-export interface ColumnRow extends Part {
+export interface ColumnRow extends PartRow {
   readonly number: number;
   readonly name: string;
   readonly type: string;
   readonly required: boolean;
+  /** The default, or the expression of a computed column. */
   readonly default: string | null;
   readonly identity: '' | 'a' | 'd';
   readonly computed: '' | 's' | 'v';
   readonly collation: string | null;
   readonly comment: string | null;
+  /** Its type or collation is not built in, and so is not there when a new database creates the table. */
+  readonly hasUserType?: boolean;
+  /** The same goes for something in its `default`. */
+  readonly usesUserObjects?: boolean;
 }
 
-export const columnsQuery = forEach(
-  `SELECT attnum AS number, attname AS name, format_type(atttypid, atttypmod) AS type, attnotnull AS required,
+const columnForPull = `, atttypid >= ${firstUserOid} OR attcollation >= ${firstUserOid} AS "hasUserType",
+  EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_attrdef'::regclass AND refobjid >= ${firstUserOid} AND refobjid <> attrelid
+    AND objid = (SELECT oid FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum)) AS "usesUserObjects"`;
+
+export const columnsQuery = (forPull: boolean): string =>
+  forEach(
+    `SELECT attnum AS number, attname AS name, format_type(atttypid, atttypmod) AS type, attnotnull AS required,
     attidentity AS identity, attgenerated AS computed,
     CASE WHEN atthasdef THEN (SELECT pg_get_expr(adbin, CASE WHEN attgenerated = '' THEN 0 ELSE adrelid END)
       FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum) END AS default,
     CASE WHEN attcollation NOT IN (0, 100) THEN attcollation::regcollation::text END AS collation,
     (SELECT description FROM pg_description
-      WHERE objoid = attrelid AND classoid = 'pg_class'::regclass AND objsubid = attnum) AS comment
+      WHERE objoid = attrelid AND classoid = 'pg_class'::regclass AND objsubid = attnum) AS comment ${forPull ? columnForPull : ''}
   FROM pg_attribute WHERE attrelid = r.oid AND attnum > 0 AND NOT attisdropped`,
-  'attnum',
-);
+    'attnum',
+  );
 
-export interface SequenceRow extends Part {
+export interface SequenceRow extends PartRow {
   readonly column: number;
   readonly name: string;
 }
@@ -110,7 +135,7 @@ export const ownedSequencesQuery = forEach(
   '1',
 );
 
-export interface IndexRow extends Part {
+export interface IndexRow extends PartRow {
   readonly name: string;
   readonly columns: readonly number[];
   readonly unique: boolean;
@@ -119,6 +144,9 @@ export interface IndexRow extends Part {
   readonly predicate: string | null;
   /** Only for an index that is partial, or otherwise more than a list of columns. */
   readonly unusual: { readonly sql: string; readonly plain: boolean; readonly uses: readonly number[] } | null;
+  readonly oid?: number;
+  /** Its CREATE INDEX. */
+  readonly sql?: string;
 }
 
 // NULLS NOT DISTINCT is read through JSON because older servers have no such column.
@@ -127,22 +155,24 @@ const plainIndex = `c.relam = 403 AND indisvalid AND indimmediate AND indexprs I
   AND (SELECT bool_and((SELECT opcdefault FROM pg_opclass WHERE oid = class)) FROM unnest(indclass::oid[]) class)
   AND (indisprimary OR NOT indisunique OR to_json(i) ->> 'indnullsnotdistinct' IS DISTINCT FROM 'true')`;
 
-export const indexesQuery = forEach(
-  `SELECT c.relname AS name, to_json((indkey::int2[])[0:indnkeyatts - 1]) AS columns, indisunique AS unique, indisvalid AS valid,
+export const indexesQuery = (forPull: boolean): string =>
+  forEach(
+    `SELECT c.relname AS name, to_json((indkey::int2[])[0:indnkeyatts - 1]) AS columns, indisunique AS unique, indisvalid AS valid,
     k.contype AS constraint, pg_get_expr(indpred, indrelid) AS predicate,
     CASE WHEN indpred IS NOT NULL OR NOT shape.plain THEN json_build_object(
       'sql', COALESCE(pg_get_constraintdef(k.oid), pg_get_indexdef(indexrelid)), 'plain', shape.plain,
       'uses', ${columnsUsed('pg_class', 'indexrelid', 'indrelid')}) END AS unusual
+    ${forPull ? ', indexrelid AS oid, pg_get_indexdef(indexrelid) AS sql' : ''}
   FROM pg_index i
     CROSS JOIN LATERAL (SELECT relname, relam FROM pg_class WHERE oid = indexrelid OFFSET 0) c
     CROSS JOIN LATERAL (SELECT ${plainIndex} AS plain OFFSET 0) shape
     LEFT JOIN LATERAL (SELECT oid, contype FROM pg_constraint
       WHERE conrelid = indrelid AND conindid = indexrelid AND contype IN ('p', 'u', 'x') OFFSET 0) k ON TRUE
   WHERE indrelid = r.oid AND NOT ${ours('c.relname')}`,
-  'c.relname',
-);
+    'c.relname',
+  );
 
-export interface ConstraintRow extends Part {
+export interface ConstraintRow extends PartRow {
   readonly name: string;
   readonly columns: readonly number[] | null;
   /** Null for a CHECK. */
@@ -150,21 +180,29 @@ export interface ConstraintRow extends Part {
   readonly cascade: boolean;
   /** Only where a ForeignKey cannot say it. */
   readonly sql: string | null;
+  /** A foreign key to anything but a primary key of built-in types, which the target's `liquibase` entries may make. */
+  readonly awaitsTarget?: boolean;
 }
 
-export const constraintsQuery = forEach(
-  `SELECT conname AS name, to_json(conkey) AS columns, confdeltype = 'c' AS cascade,
+const constraintForPull = `, contype = 'f' AND (NOT (SELECT indisprimary FROM pg_index WHERE indexrelid = conindid)
+  OR EXISTS (SELECT FROM pg_attribute
+    WHERE attrelid = confrelid AND attnum = ANY (confkey) AND atttypid >= ${firstUserOid})) AS "awaitsTarget"`;
+
+export const constraintsQuery = (forPull: boolean): string =>
+  forEach(
+    `SELECT conname AS name, to_json(conkey) AS columns, confdeltype = 'c' AS cascade,
     (SELECT json_build_object('schema', (SELECT nspname FROM pg_namespace WHERE oid = relnamespace), 'name', relname,
       'columns', ARRAY(SELECT (SELECT attname FROM pg_attribute WHERE attrelid = confrelid AND attnum = number)
         FROM unnest(confkey) number))
       FROM pg_class WHERE oid = confrelid) AS target,
     CASE WHEN contype = 'c' OR confupdtype <> 'a' OR confdeltype NOT IN ('a', 'c') OR confmatchtype <> 's'
-      OR condeferrable OR NOT convalidated THEN pg_get_constraintdef(oid) END AS sql
+      OR condeferrable OR NOT convalidated THEN pg_get_constraintdef(oid) END AS sql ${forPull ? constraintForPull : ''}
   FROM pg_constraint WHERE conrelid = r.oid AND contype IN ('c', 'f') AND conparentid = 0 AND NOT ${ours('conname')}`,
-  'conname',
-);
+    'conname',
+  );
 
-export interface AttachmentRow extends Part {
+/** A trigger, policy or rule. */
+export interface UnmanagedPartRow extends PartRow {
   readonly kind: UnmanagedPart['kind'];
   readonly name: string;
   readonly columns: readonly number[];
@@ -182,7 +220,7 @@ const triggerStateSql = `'ALTER TABLE ' || tgrelid::regclass
   || CASE tgenabled WHEN 'D' THEN ' DISABLE' WHEN 'R' THEN ' ENABLE REPLICA' WHEN 'A' THEN ' ENABLE ALWAYS' END
   || ' TRIGGER ' || quote_ident(tgname)`;
 
-export const attachmentsQuery = forEach(
+export const unmanagedPartsQuery = forEach(
   `SELECT 'trigger' AS kind, tgname AS name, ${columnsUsed('pg_trigger', 't.oid', 'tgrelid')} AS columns,
     json_build_array(pg_get_triggerdef(t.oid), ${triggerStateSql}) AS create
   FROM pg_trigger t WHERE tgrelid = r.oid AND NOT tgisinternal
@@ -194,12 +232,12 @@ export const attachmentsQuery = forEach(
   '1, 2',
 );
 
-export interface ViewRow extends Part {
+export interface ViewRow extends PartRow {
   readonly sql: string;
   /** Null when it is the migrating user. */
   readonly owner: string | null;
   readonly options: string | null;
-  /** Those to whom a view is granted merely by being created. */
+  /** The roles to which ALTER DEFAULT PRIVILEGES grants every new view. */
   readonly defaultGrantees: string | null;
   readonly grants: readonly Grant[];
   readonly uses: readonly { readonly schema: string; readonly name: string; readonly columns: readonly string[] }[];
@@ -240,3 +278,16 @@ export const viewsQuery = forEach(
   FROM pg_class c WHERE c.oid = r.oid AND relkind IN ('v', 'm')`,
   '1',
 );
+
+/** A table or view with all that the queries found on it. */
+export interface RelationRows extends RelationRow {
+  readonly columns: readonly ColumnRow[];
+  readonly sequences: readonly SequenceRow[];
+  readonly indexes: readonly IndexRow[];
+  readonly constraints: readonly ConstraintRow[];
+  readonly unmanagedParts: readonly UnmanagedPartRow[];
+  readonly view: ViewRow | undefined;
+}
+
+/** Gives a table or view the name that the Catalog has for it. */
+export type NameOf = (relation: { readonly schema: string; readonly name: string }) => ObjectName;

@@ -1,89 +1,126 @@
-import type { MovedColumn, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
-import type { Column, Table } from '../../../src/model/schema.js';
-import { fillsNulls, recodes } from '../../shared/sql/new-value.js';
-import { type ColumnShape, generatesValues, shapeOf } from '../sql/column-shape.js';
+import type { Rename } from '../../../src/diff/rename-order.js';
+import type { Edits, Transition } from '../../../src/diff/transition/transition.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
+import { columnWithRole, keyOf } from '../../../src/model/lookup.js';
+import type { ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { isConstraint } from '../sql/ddl.js';
 import { fold } from '../sql/syntax.js';
-import { widensInPlace } from '../sql/types.js';
-import { nativeType } from './columns.js';
+import { type ColumnPlan, leavesAlone, planColumns, rewritesAny } from './columns.js';
 
-/** How the columns of one existing table change. */
-export interface Alteration extends TableEdit {
-  /** The columns that stay, and those that are moved in as they are once their values have arrived. */
-  readonly changes: readonly ColumnChange[];
-  /** The server writes the whole table anew. */
-  readonly rewrites: boolean;
+/** An index by its stored name. */
+interface StoredIndex {
+  readonly name: string;
+  readonly constraint: boolean;
 }
 
-export interface ColumnChange extends Pair<Column> {
-  readonly from: ColumnShape;
-  readonly to: ColumnShape;
-  /** Needs ALTER COLUMN TYPE, which nothing that depends on the column may stand in the way of. */
-  readonly retyped: boolean;
-  /** How its values change, if they do: while the table is rewritten, or by an UPDATE. */
-  readonly values?: 'rewritten' | 'updated';
+/** All that is to be done to one existing table. */
+export interface AlterPlan extends ColumnPlan {
+  /** Its slow steps run after the transaction, without blocking. A table that is locked for long anyway is not. */
+  readonly online: boolean;
+  readonly indexesToBuild: readonly Index[];
+  readonly indexesToDrop: readonly StoredIndex[];
+  /** Dropped only once the new indexes are built, so that queries and uniqueness are never without either. */
+  readonly indexesToDropLast: readonly StoredIndex[];
+  readonly indexRenames: readonly Rename<string>[];
+  readonly foreignKeysToDrop: readonly ForeignKey[];
+  readonly foreignKeysToAdd: readonly ForeignKey[];
+  readonly foreignKeyRenames: readonly Rename<string>[];
 }
 
-export function alterationOf(edit: TableEdit): Alteration {
-  const { before, after, columns } = edit;
-  const pairs = [
-    ...columns.kept,
-    ...columns.movedIn.map((moved) => ({ before: landingColumn(edit, moved), after: moved.after })),
-  ].map((pair) => ({ ...pair, from: shapeIn(before, pair.before), to: shapeIn(after, pair.after) }));
-
-  const keyed = new Set([
-    ...after.primaryKey,
-    ...after.indexes.flatMap((index) => (index.kind === 'index' ? [] : index.columns)),
-    ...after.foreignKeys.flatMap((key) => key.columns),
-  ]);
-  // An UPDATE checks keys row by row, and would trip over two values that swap.
-  const needsRewrite = (pair: (typeof pairs)[number]): boolean =>
-    (pair.from.type !== pair.to.type && !widensInPlace(pair.from.type, pair.to.type)) ||
-    (keyed.has(pair.after.name) && recodes(pair));
-  const rewrites = pairs.some(needsRewrite) || columns.added.some((column) => differsByRow(shapeIn(after, column)));
-
-  const changes = pairs.map((pair): ColumnChange => {
-    const changesValues = needsRewrite(pair) || recodes(pair) || fillsNulls(pair);
-    const retyped = pair.from.type !== pair.to.type || pair.from.collation !== pair.to.collation;
-    if (!changesValues) return { ...pair, retyped };
-    return rewrites ? { ...pair, retyped: true, values: 'rewritten' } : { ...pair, retyped, values: 'updated' };
+export function planAlters(
+  { altered, created }: Transition,
+  wantsOnline: boolean,
+  catalog?: CatalogLookup,
+): AlterPlan[] {
+  const plans = new Map(altered.map((edit) => [keyOf(edit.before.name), planColumns(edit)]));
+  const afterwards = [...altered.map((edit) => edit.after), ...created.map(({ table }) => table)];
+  const referredTo = new Set(afterwards.flatMap((table) => table.foreignKeys.map((key) => keyOf(key.target))));
+  return [...plans.values()].map((plan) => {
+    // Each kind of part in a TableEdit is planned here. `columns` has become `changes` and `rewrites`.
+    const { before, after, columns, changes, rewrites, primaryKeyChanged, indexes, foreignKeys, ...rest } = plan;
+    rest satisfies NothingLeft;
+    const online = wantsOnline && canStayOnline(plan, referredTo.has(keyOf(after.name)));
+    return {
+      ...plan,
+      online,
+      ...planIndexes(indexes, plan, online, catalog),
+      ...planForeignKeys(foreignKeys, plan, plans, catalog),
+    };
   });
-  return { ...edit, changes, rewrites };
 }
 
-/** The bare column that receives moved values, under a name of its own while the final one is taken. */
-export function landingColumn({ before, columns }: TableEdit, moved: MovedColumn): Column {
-  const { name, type, definition } = moved.after;
-  const taken = before.columns.some((column) => fold(column.name) === fold(name));
+export function storedForeignKeys(table: Table, key: ForeignKey, catalog?: CatalogLookup): string[] {
+  return catalog?.table(table.name) ? catalog.foreignKeys(table, key).map(({ name }) => name) : [fold(key.name)];
+}
+
+function storedIndexes(table: Table, index: Index, catalog?: CatalogLookup): StoredIndex[] {
+  const found = catalog?.table(table.name) ? catalog.indexes(table, index) : [{ ...index, name: fold(index.name) }];
+  return found.map((stored) => ({ name: stored.name, constraint: isConstraint(stored) }));
+}
+
+function planIndexes(indexes: Edits<Index>, plan: ColumnPlan, online: boolean, catalog?: CatalogLookup) {
+  const { before, after, changes } = plan;
+  const [oldFlag, newFlag] = [columnWithRole(before, 'deleted'), columnWithRole(after, 'deleted')];
+  const flagStays = changes.some(
+    (change) => change.before.name === oldFlag?.name && change.after.name === newFlag?.name && !change.retyped,
+  );
+  const remade = indexes.kept.filter(({ before: { name, kind, columns, amongLive, ...rest } }) => {
+    // A kept index follows its columns through every change, except that a predicate needs its `deleted` column.
+    rest satisfies NothingLeft;
+    return amongLive && !flagStays;
+  });
+  const leaving = [...indexes.dropped, ...remade.map((pair) => pair.before)];
+  const canWait = (index: Index): boolean =>
+    online && leavesAlone(plan, index.columns) && (!index.amongLive || flagStays);
+  const storedAs = (index: Index): StoredIndex[] => storedIndexes(before, index, catalog);
+  // Two declared keys may have one adopted index between them.
+  const distinct = (declared: readonly Index[]): StoredIndex[] => [
+    ...new Map(declared.flatMap(storedAs).map((stored) => [stored.name, stored])).values(),
+  ];
   return {
-    name: taken ? `hope_db_moving_${columns.movedIn.indexOf(moved) + 1}` : name,
-    type,
-    nullable: true,
-    ...(definition !== undefined && { definition: nativeType(moved.after) }),
+    indexesToBuild: [...indexes.added, ...remade.map((pair) => pair.after)],
+    indexesToDrop: distinct(leaving.filter((index) => !canWait(index))),
+    indexesToDropLast: distinct(leaving.filter(canWait)),
+    indexRenames: indexes.kept
+      .filter((pair) => !remade.includes(pair))
+      .flatMap((pair) => renameOf(storedAs(pair.before)[0]?.name, pair.before, pair.after)),
   };
 }
 
-/** Whether any of the columns, by their old names, is written anew. */
-export function rewritesAny({ changes }: Alteration, columns: readonly string[]): boolean {
-  return changes.some((change) => change.values === 'rewritten' && columns.includes(change.before.name));
+function planForeignKeys(
+  keys: Edits<ForeignKey>,
+  plan: ColumnPlan,
+  plans: Map<string, ColumnPlan>,
+  catalog?: CatalogLookup,
+) {
+  const remade = keys.kept.filter(({ before: { name, columns, target, targetColumns, cascade, ...rest } }) => {
+    // A kept foreign key rests on the values at both of its ends, and on one particular index of its target.
+    rest satisfies NothingLeft;
+    const other = plans.get(keyOf(target));
+    return rewritesAny(plan, columns) || (other && (rewritesAny(other, targetColumns) || other.primaryKeyChanged));
+  });
+  return {
+    foreignKeysToDrop: [...keys.dropped, ...remade.map((pair) => pair.before)],
+    foreignKeysToAdd: [...keys.added, ...remade.map((pair) => pair.after)],
+    foreignKeyRenames: keys.kept
+      .filter((pair) => !remade.includes(pair))
+      .flatMap((pair) => renameOf(storedForeignKeys(plan.before, pair.before, catalog)[0], pair.before, pair.after))
+      .filter(({ from, to }) => from !== to),
+  };
 }
 
-export function retypesAny({ changes }: Alteration, columns: readonly string[]): boolean {
-  return changes.some((change) => change.retyped && columns.includes(change.before.name));
+/** A key that was adopted under another name keeps it until its declared name changes. */
+function renameOf(stored: string | undefined, before: { name: string }, after: { name: string }) {
+  return stored === undefined ? [] : [{ from: stored, to: before.name === after.name ? stored : fold(after.name) }];
 }
 
-/** Whether the columns, by their old names, stay in the table with the values that they have. */
-export function leavesAlone({ changes }: Alteration, columns: readonly string[]): boolean {
-  return columns.every((name) => changes.some((change) => change.before.name === name && !change.values));
-}
-
-function shapeIn(table: Table, column: Column): ColumnShape {
-  const shape = shapeOf(column, table.name);
-  return table.primaryKey.includes(column.name) ? { ...shape, notNull: true } : shape;
-}
-
-/** The server adds a column at once only if one value serves every row. An unknown function may give several. */
-function differsByRow(shape: ColumnShape): boolean {
-  if (shape.default === undefined) return shape.identity || generatesValues(shape);
-  const code = shape.default.replace(/'[^']*'/g, '').replace(/::[\w ]+\([\d, ]+\)/g, '');
-  return /\b(?!(now|timezone|cast|current_timestamp)\b)\w+\s*\(/i.test(code);
+function canStayOnline(plan: ColumnPlan, isReferredTo: boolean): boolean {
+  const { before, columns, changes, rewrites, primaryKeyChanged } = plan;
+  if (rewrites || columns.movedIn.length > 0) return false;
+  if (changes.some(({ from, to }) => to.identity && !from.notNull)) return false;
+  if (!primaryKeyChanged) return true;
+  // The old key must be able to stand until the new one is built, and foreign keys cannot wait for that.
+  const relaxed = changes.some((change) => before.primaryKey.includes(change.before.name) && !change.to.notNull);
+  return !isReferredTo && !relaxed && leavesAlone(plan, before.primaryKey);
 }

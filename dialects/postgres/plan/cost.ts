@@ -16,7 +16,7 @@ export function alterSteps(subject: ObjectName, actions: readonly string[], cost
   return actions.length === 0 ? [] : stepsOn(subject, [alterTable(current, actions)], cost);
 }
 
-/** Adding a foreign key closes its target to writes, and dropping one closes it to reads too. */
+/** Adding a foreign key blocks writes to its target, and dropping one blocks reads too. */
 export function lockingTargets(steps: readonly Step[], targets: readonly ObjectName[], blocks: Cost['blocks']): Step[] {
   const alsoLocks = targets.map((table) => ({ table, blocks }));
   return steps.map((step) => (alsoLocks.length > 0 ? { ...step, alsoLocks } : step));

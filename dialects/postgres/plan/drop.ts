@@ -1,62 +1,50 @@
 import { keyOf } from '../../../src/model/lookup.js';
-import type { ForeignKey } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { beside } from '../sql/names.js';
-import { fold, qualify, qualifyStored, quote, quoteStored } from '../sql/syntax.js';
-import type { ColumnChange } from './alter-plan.js';
-import type { Planning, TableWork } from './context.js';
-import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
+import { dropConstraint } from '../sql/ddl.js';
+import { inSchemaOf } from '../sql/names.js';
+import { fold, qualify, qualifyStored, quote } from '../sql/syntax.js';
+import { losesDefault } from './alter-columns.js';
+import type { AlterPlan } from './alter-plan.js';
+import { storedForeignKeys } from './alter-plan.js';
+import type { Planning } from './context.js';
+import { alterSteps, exclusive, stepsOn } from './cost.js';
+import { blockingTargets, dropForeignKeys } from './foreign-keys.js';
 
-export function dropConstraint(storedName: string): string {
-  return `DROP CONSTRAINT ${quoteStored(storedName)}`;
-}
-
-/** Frees every name that goes, and takes away what would hinder a change of type. Nothing cascades. */
-export function dropWhatLeaves(planning: Planning): Step[] {
+/** Drops what the transition removes, and what would block ALTER COLUMN TYPE. No statement has CASCADE. */
+export function dropObjects(planning: Planning): Step[] {
   return [
-    ...planning.tables.flatMap((work) => dropForeignKeys(work, planning)),
+    ...planning.tables.flatMap((alter) => dropForeignKeys(alter, planning)),
     ...dropTables(planning),
-    ...planning.tables.flatMap((work) => dropFromTable(work, planning)),
+    ...planning.tables.flatMap((alter) => dropFromTable(alter, planning)),
   ];
-}
-
-function dropForeignKeys({ before, after, foreignKeysToDrop }: TableWork, planning: Planning): Step[] {
-  const names = new Set(foreignKeysToDrop.flatMap((key) => planning.storedForeignKeys(before, key)));
-  const steps = alterSteps(after.name, [...names].map(dropConstraint), exclusive(), before.name);
-  return closingTargets(steps, foreignKeysToDrop, planning);
-}
-
-function closingTargets(steps: readonly Step[], keys: readonly ForeignKey[], planning: Planning): Step[] {
-  const targets = keys.map(({ target }) => planning.alterationOf(target)?.after.name ?? target);
-  return lockingTargets(steps, targets, 'readsAndWrites');
 }
 
 function dropTables(planning: Planning): Step[] {
   const { dropped } = planning.transition;
-  const turns = new Map(dropped.map((table, turn) => [keyOf(table.name), turn]));
-  const cycleBreakers = dropped.flatMap((table, turn) => {
-    const backwards = table.foreignKeys.filter((key) => (turns.get(keyOf(key.target)) ?? turn) < turn);
-    const names = backwards.flatMap((key) => planning.storedForeignKeys(table, key));
+  const positions = new Map(dropped.map((table, position) => [keyOf(table.name), position]));
+  const cycleBreakers = dropped.flatMap((table, position) => {
+    const backwards = table.foreignKeys.filter((key) => (positions.get(keyOf(key.target)) ?? position) < position);
+    const names = backwards.flatMap((key) => storedForeignKeys(table, key, planning.catalog));
     return alterSteps(table.name, names.map(dropConstraint), exclusive());
   });
   return [
     ...cycleBreakers,
     ...dropped.flatMap(({ name, foreignKeys }) =>
-      closingTargets(stepsOn(name, [`DROP TABLE ${qualify(name)}`], exclusive()), foreignKeys, planning),
+      blockingTargets(stepsOn(name, [`DROP TABLE ${qualify(name)}`], exclusive()), foreignKeys, planning),
     ),
   ];
 }
 
-function dropFromTable(work: TableWork, planning: Planning): Step[] {
-  const { before, after, columns, changes, indexesToDrop } = work;
+function dropFromTable(alter: AlterPlan, planning: Planning): Step[] {
+  const { before, after, columns, changes, indexesToDrop } = alter;
   const actions = indexesToDrop.filter((index) => index.constraint).map(({ name }) => dropConstraint(name));
   const indexes = [
     ...indexesToDrop.filter((index) => !index.constraint).map(({ name }) => name),
-    ...invalidIndexesInTheWay(work, planning),
+    ...invalidIndexesInTheWay(alter, planning),
   ];
   const sequences: string[] = [];
 
-  if (work.primaryKeyChanged && before.primaryKey.length > 0 && !work.online) {
+  if (alter.primaryKeyChanged && before.primaryKey.length > 0 && !alter.online) {
     actions.push(dropConstraint(planning.storedPrimaryKey(before)));
   }
   for (const change of changes) {
@@ -69,17 +57,15 @@ function dropFromTable(work: TableWork, planning: Planning): Step[] {
     }
     if (losesDefault(change)) actions.push(`${column} DROP DEFAULT`);
     if (from.checks.join() !== to.checks.join()) {
-      actions.push(...definedChecks(work, change.before.name, from.checks.length, planning).map(dropConstraint));
+      actions.push(...definedChecks(alter, change.before.name, from.checks.length, planning).map(dropConstraint));
     }
   }
   actions.push(...[...columns.dropped, ...columns.movedOut].map(({ name }) => `DROP COLUMN ${quote(name)}`));
 
-  const drop = (kind: string, names: readonly string[]): Step[] =>
-    stepsOn(
-      after.name,
-      names.map((name) => `DROP ${kind} ${qualifyStored(beside(before.name, name))}`),
-      exclusive(),
-    );
+  const drop = (kind: string, names: readonly string[]): Step[] => {
+    const statements = names.map((name) => `DROP ${kind} ${qualifyStored(inSchemaOf(before.name, name))}`);
+    return stepsOn(after.name, statements, exclusive());
+  };
   return [
     ...drop('INDEX', indexes),
     ...alterSteps(after.name, actions, exclusive(), before.name),
@@ -87,31 +73,19 @@ function dropFromTable(work: TableWork, planning: Planning): Step[] {
   ];
 }
 
-/** An old default would be cast along with its column, and would keep its sequence from being dropped. */
-export function losesDefault({ before, from, to, retyped }: ColumnChange): boolean {
-  if (from.default === undefined) return false;
-  if (to.default === undefined || retyped) return true;
-  return before.generated?.strategy === 'sequence' && from.default !== to.default;
-}
-
-/** What a concurrent build of an index that is now wanted left behind when it failed. */
-function invalidIndexesInTheWay({ before, indexesToBuild }: TableWork, { live }: Planning): string[] {
+/** Invalid indexes that a failed CREATE INDEX CONCURRENTLY left under a name that is now needed. */
+function invalidIndexesInTheWay({ before, indexesToBuild }: AlterPlan, { catalog }: Planning): string[] {
   const wanted = new Set(indexesToBuild.map((index) => fold(index.name)));
-  return (live?.table(before.name)?.extras ?? [])
+  return (catalog?.table(before.name)?.extras ?? [])
     .filter((extra) => extra.kind === 'index' && extra.create.length === 0 && wanted.has(extra.name))
     .map((extra) => extra.name);
 }
 
-/** The server names the CHECK clauses of a `column_definition` after the table and column of their day. */
-function definedChecks({ before }: TableWork, column: string, count: number, { live }: Planning): string[] {
-  const found = live
-    ?.table(before.name)
-    ?.extras.filter(
-      ({ kind, name, columns }) => kind === 'check' && /_check\d*$/.test(name) && `${columns}` === fold(column),
-    );
-  const expected = Array.from(
-    { length: count },
-    (_, at) => `${fold(before.name.name)}_${fold(column)}_check${at || ''}`,
+/** PostgreSQL names the CHECKs of a `column_definition` after the table and column, and keeps that through renames. */
+function definedChecks({ before }: AlterPlan, column: string, count: number, { catalog }: Planning): string[] {
+  const found = (catalog?.table(before.name)?.extras ?? []).filter(
+    ({ kind, name, columns }) => kind === 'check' && /_check\d*$/.test(name) && `${columns}` === fold(column),
   );
-  return found?.length === count ? found.map(({ name }) => name) : expected;
+  if (found.length === count) return found.map(({ name }) => name);
+  return Array.from({ length: count }, (_, at) => `${fold(before.name.name)}_${fold(column)}_check${at || ''}`);
 }

@@ -1,51 +1,51 @@
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import type { ObjectName } from '../../../src/model/schema.js';
-import type { Dialect, PlanContext } from '../../api/dialect.js';
 import type { Plan, Step } from '../../api/plan.js';
 import { createSchema } from '../sql/ddl.js';
 import { block, fold, text } from '../sql/syntax.js';
-import { alterColumns } from './alter.js';
-import { Planning } from './context.js';
+import { alterTableSteps } from './alter.js';
+import type { Planning } from './context.js';
 import { withHeldLocks } from './cost.js';
-import { addForeignKeys, createTables } from './create.js';
-import { dropWhatLeaves } from './drop.js';
+import { createTables } from './create.js';
+import { dropObjects } from './drop.js';
+import { addForeignKeys } from './foreign-keys.js';
 import { createSequences, dropSequences, raiseGenerators } from './key-generators.js';
 import { moveValues } from './move-columns.js';
 import { finishOnline } from './online.js';
-import { createPolicies, dropPolicies, seeAllTenants } from './policies.js';
+import { createPolicies, dropPolicies, unscopeTenants } from './policies.js';
 import { renameAll } from './rename.js';
-import { checksOf } from './row-checks.js';
-import { userDependents } from './unmanaged-dependents.js';
+import { rowChecksOf } from './row-checks.js';
+import { unmanagedDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
 /** Everything up to `renameAll` goes by the old names, and everything after it by the new. */
-export function plan(transition: Transition, context: PlanContext, dialect: Dialect): Plan {
-  const planning = new Planning(transition, context, dialect);
-  const dependents = userDependents(planning);
+export function plan(planning: Planning): Plan {
+  const { transition } = planning;
+  const dependents = unmanagedDependents(planning);
   const steps = [
-    ...prepare(transition),
-    ...seeAllTenants(planning).map((sql) => ({ sql })),
+    ...prepareSchemas(transition),
+    ...unscopeTenants(planning).map((sql) => ({ sql })),
     ...dependents.drop,
     ...dropViews(transition),
     ...dropPolicies(planning),
     ...moveValues(planning),
-    ...dropWhatLeaves(planning),
+    ...dropObjects(planning),
     ...dropSequences(planning),
     ...renameAll(planning),
     ...createSequences(planning),
-    ...planning.tables.flatMap((work) => alterColumns(work, planning)),
+    ...planning.tables.flatMap((alter) => alterTableSteps(alter, planning)),
     ...createTables(planning),
     ...planning.tables.flatMap(addForeignKeys),
     ...raiseGenerators(planning),
     ...createPolicies(planning),
     ...createViews(planning),
     ...dependents.restore,
-    ...planning.tables.flatMap((work) => finishOnline(work, planning)),
+    ...planning.tables.flatMap((alter) => finishOnline(alter, planning)),
   ];
-  return { checks: checksOf(planning), steps: withHeldLocks(steps) };
+  return { checks: rowChecksOf(planning), steps: withHeldLocks(steps) };
 }
 
-function prepare({ created, altered, dropped, createdViews, droppedViews }: Transition): Step[] {
+function prepareSchemas({ created, altered, dropped, createdViews, droppedViews }: Transition): Step[] {
   const arriving = [
     ...created.map(({ table }) => table.name),
     ...altered.flatMap(({ before, after }) => (before.name.schema === after.name.schema ? [] : [after.name])),

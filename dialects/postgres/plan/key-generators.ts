@@ -1,39 +1,26 @@
-import { keyOf } from '../../../src/model/lookup.js';
+import { countersTable } from '../../../src/model/own-names.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
+import { unusedGenerators } from '../../shared/plan/key-generators.js';
 import { sharedSequence } from '../sql/names.js';
 import { fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { stepsOn } from './cost.js';
 
-const counters = 'hope_db_counters';
-
-function sequencesOf(tables: Iterable<Table>): Map<string, ObjectName> {
-  const sequences = new Map<string, ObjectName>();
-  for (const { name, columns } of tables) {
-    for (const sequence of columns.flatMap((column) => sharedSequence(name, column) ?? [])) {
-      sequences.set(keyOf(sequence), sequence);
-    }
-  }
-  return sequences;
+function sequenceOf({ name }: Table, column: Column): string | undefined {
+  const sequence = sharedSequence(name, column);
+  return sequence && qualifyStored(sequence);
 }
 
 export function createSequences({ transition: { created, altered } }: Planning): Step[] {
-  const known = sequencesOf(altered.map((edit) => edit.before));
-  return [...sequencesOf([...altered.map((edit) => edit.after), ...created.map(({ table }) => table)])]
-    .filter(([key]) => !known.has(key))
-    .map(([, name]) => ({ sql: `CREATE SEQUENCE IF NOT EXISTS ${qualifyStored(name)}` }));
+  const usedBy = (table: Table): string[] => table.columns.flatMap((column) => sequenceOf(table, column) ?? []);
+  const needed = new Set([...altered.map((edit) => edit.after), ...created.map(({ table }) => table)].flatMap(usedBy));
+  for (const existing of altered.flatMap((edit) => usedBy(edit.before))) needed.delete(existing);
+  return [...needed].map((name) => ({ sql: `CREATE SEQUENCE IF NOT EXISTS ${name}` }));
 }
 
-/** A sequence goes with the last table that draws from it. */
-export function dropSequences({ transition: { altered, dropped, after } }: Planning): Step[] {
-  const candidates = sequencesOf([...altered.map((edit) => edit.before), ...dropped]);
-  for (const key of sequencesOf(altered.map((edit) => edit.after)).keys()) candidates.delete(key);
-  if (candidates.size === 0) return [];
-  const inUse = sequencesOf(after.tables());
-  return [...candidates]
-    .filter(([key]) => !inUse.has(key))
-    .map(([, name]) => ({ sql: `DROP SEQUENCE IF EXISTS ${qualifyStored(name)}` }));
+export function dropSequences({ transition }: Planning): Step[] {
+  return unusedGenerators(transition, sequenceOf).map((name) => ({ sql: `DROP SEQUENCE IF EXISTS ${name}` }));
 }
 
 /** Makes sure that the next generated key exceeds those that a column already holds. */
@@ -49,7 +36,7 @@ export function raiseGenerators({ transition, tables }: Planning): Step[] {
   ];
 
   const counterSteps = [...withRows, ...fresh].flatMap(({ table, column }) => raiseCounter(table, column));
-  const createCounters = `CREATE TABLE IF NOT EXISTS ${counters} (name varchar(255) PRIMARY KEY, last_value bigint NOT NULL)`;
+  const createCounters = `CREATE TABLE IF NOT EXISTS ${countersTable} (name varchar(255) PRIMARY KEY, last_value bigint NOT NULL)`;
   return [
     ...withRows.flatMap(({ table, column, identity }) => raiseSequence(table, column, identity)),
     ...(counterSteps.length > 0 ? [{ sql: createCounters }, ...counterSteps] : []),
@@ -57,8 +44,7 @@ export function raiseGenerators({ transition, tables }: Planning): Step[] {
 }
 
 function generatorOf(table: Table, column: Column): string {
-  const sequence = sharedSequence(table.name, column);
-  return JSON.stringify(sequence ?? column.generated ?? null);
+  return sequenceOf(table, column) ?? JSON.stringify(column.generated ?? null);
 }
 
 function raiseSequence(table: ObjectName, column: Column, identity: boolean): Step[] {
@@ -77,8 +63,8 @@ function raiseSequence(table: ObjectName, column: Column, identity: boolean): St
 function raiseCounter(table: ObjectName, { name, generated }: Column): Step[] {
   if (generated?.strategy !== 'table') return [];
   const sql =
-    `INSERT INTO ${counters} (name, last_value) ` +
+    `INSERT INTO ${countersTable} (name, last_value) ` +
     `SELECT ${text(generated.name)}, GREATEST(MAX(${quote(name)}), 0) FROM ${qualify(table)}\n` +
-    `ON CONFLICT (name) DO UPDATE SET last_value = GREATEST(${counters}.last_value, excluded.last_value)`;
+    `ON CONFLICT (name) DO UPDATE SET last_value = GREATEST(${countersTable}.last_value, excluded.last_value)`;
   return [{ sql, subject: table, rowsOnly: true }];
 }

@@ -3,18 +3,19 @@ import { familyOf } from '../../../src/model/column-type.js';
 import { columnWithRole, keyOf, linkToPrimary } from '../../../src/model/lookup.js';
 import type { ColumnType, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
+import { nativeType } from '../sql/column-shape.js';
 import { alterTable } from '../sql/ddl.js';
 import { block, qualify, quote } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
-import { type ColumnChange, retypesAny } from './alter-plan.js';
-import { nativeType } from './columns.js';
-import type { Planning, TableWork } from './context.js';
+import type { AlterPlan } from './alter-plan.js';
+import { type ColumnChange, retypesAny } from './columns.js';
+import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
 
 const policyName = 'hope_db_tenant';
 const unscoped = "current_setting('hope_db.unscoped', true) = 'on'";
 
-/** Passes the session's tenant. A setting that was once made reads as '' afterwards, which is nobody. */
+/** True for the rows of the session's tenant. After a SET LOCAL has ended, the setting reads '', which matches none. */
 export function tenantCondition(column: string, type: ColumnType, native = typeSql(type)): string {
   const cast = familyOf(type) === 'text' && /char|text/.test(native) ? '' : `::${native}`;
   return `${unscoped} OR ${quote(column)} = NULLIF(current_setting('hope_db.tenant', true), '')${cast}`;
@@ -24,34 +25,32 @@ export function tenantCondition(column: string, type: ColumnType, native = typeS
 export function tablesReadInFull({ transition, tables }: Planning): Table[] {
   const readsRows = ({ values, before, after }: ColumnChange): boolean =>
     values !== undefined || (after.generated !== undefined && !same(before.generated, after.generated));
-  const moved = [...tables.map((work) => work.columns), ...transition.created].flatMap(({ movedIn }) => movedIn);
+  const moved = [...tables.map((alter) => alter.columns), ...transition.created].flatMap(({ movedIn }) => movedIn);
   const read = [
     ...tables
-      .filter((work) => work.columns.movedIn.length > 0 || work.changes.some(readsRows))
-      .map((work) => work.before),
+      .filter((alter) => alter.columns.movedIn.length > 0 || alter.changes.some(readsRows))
+      .map((alter) => alter.before),
     ...moved.map(({ source }) => source),
   ];
   return [...new Map(read.map((table) => [keyOf(table.name), table])).values()];
 }
 
 /** An exported plan runs in somebody else's session, where our own policy would hide rows from it. */
-export function seeAllTenants(planning: Planning): string[] {
-  const confined = !planning.live && tablesReadInFull(planning).some((table) => table.rowLevelSecurity);
+export function unscopeTenants(planning: Planning): string[] {
+  const confined = !planning.catalog && tablesReadInFull(planning).some((table) => table.rowLevelSecurity);
   return confined ? [block("PERFORM set_config('hope_db.unscoped', 'on', true)")] : [];
 }
 
 export function dropPolicies({ tables }: Planning): Step[] {
   return tables
-    .filter((work) => work.before.rowLevelSecurity && !keepsPolicy(work))
-    .flatMap(({ before, after }) => [
-      ...stepsOn(after.name, [`DROP POLICY IF EXISTS ${policyName} ON ${qualify(before.name)}`], exclusive()),
-      ...alterSteps(
-        after.name,
-        after.rowLevelSecurity ? [] : ['NO FORCE ROW LEVEL SECURITY', 'DISABLE ROW LEVEL SECURITY'],
-        exclusive(),
-        before.name,
-      ),
-    ]);
+    .filter((alter) => alter.before.rowLevelSecurity && !keepsPolicy(alter))
+    .flatMap(({ before, after }) => {
+      const disable = after.rowLevelSecurity ? [] : ['NO FORCE ROW LEVEL SECURITY', 'DISABLE ROW LEVEL SECURITY'];
+      return [
+        ...stepsOn(after.name, [`DROP POLICY IF EXISTS ${policyName} ON ${qualify(before.name)}`], exclusive()),
+        ...alterSteps(after.name, disable, exclusive(), before.name),
+      ];
+    });
 }
 
 export function createPolicies({ transition, tables }: Planning): Step[] {
@@ -59,7 +58,7 @@ export function createPolicies({ transition, tables }: Planning): Step[] {
     alterTable(name, ['ENABLE ROW LEVEL SECURITY', 'FORCE ROW LEVEL SECURITY']);
   return [
     ...tables
-      .filter((work) => work.after.rowLevelSecurity && !keepsPolicy(work))
+      .filter((alter) => alter.after.rowLevelSecurity && !keepsPolicy(alter))
       .flatMap(({ before, after }) =>
         stepsOn(after.name, [createPolicy(after), ...(before.rowLevelSecurity ? [] : [enable(after)])], exclusive()),
       ),
@@ -86,12 +85,12 @@ function policyCondition(table: Table): string {
   return tenant ? tenantCondition(tenant.name, tenant.type, nativeType(tenant)) : unscoped;
 }
 
-/** A policy follows renames by itself, but stands in the way of any other change to the columns that it reads. */
-function keepsPolicy(work: TableWork): boolean {
-  const { before, after, changes, foreignKeys } = work;
+/** A policy follows renames by itself, but blocks DROP COLUMN and ALTER COLUMN TYPE on the columns that it reads. */
+function keepsPolicy(alter: AlterPlan): boolean {
+  const { before, after, changes, foreignKeys } = alter;
   if (!before.rowLevelSecurity || !after.rowLevelSecurity) return false;
   const link = linkToPrimary(before);
-  if (link) return foreignKeys.kept.some((pair) => pair.before === link) && !retypesAny(work, link.columns);
+  if (link) return foreignKeys.kept.some((pair) => pair.before === link) && !retypesAny(alter, link.columns);
   return changes.some(
     (change) => change.before.role === 'tenant_id' && change.after.role === 'tenant_id' && !change.retyped,
   );

@@ -4,11 +4,12 @@ import type { RowCheck } from '../../api/plan.js';
 import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
 import { type EngineTypes, widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
+import { nativeType } from '../sql/column-shape.js';
 import { block, qualify } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
-import { asDefined, definitionMisfit, nativeType } from './columns.js';
+import { asDefined, definitionMisfit } from './columns.js';
 import type { Planning } from './context.js';
-import { seeAllTenants } from './policies.js';
+import { unscopeTenants } from './policies.js';
 
 const types: EngineTypes = {
   actualType(column) {
@@ -23,10 +24,10 @@ export function lockTables(tables: readonly ObjectName[]): string {
 }
 
 /**
- * A conversion rounds what a constraint would refuse, so no row may arrive between its check and the change. The lock
- * is the one that the change takes anyway, since strengthening a weaker one invites a deadlock.
+ * ALTER COLUMN TYPE rounds a value without an error, so no row may be written between its row check and the change.
+ * The check takes the lock that the change needs anyway, since upgrading a weaker one invites a deadlock.
  */
-export function checksOf(planning: Planning): RowCheck[] {
+export function rowChecksOf(planning: Planning): RowCheck[] {
   const { transition, dialect, tables } = planning;
   const locks = new Map<string, string>();
   for (const { before, after, rewrites, columns } of tables) {
@@ -37,9 +38,10 @@ export function checksOf(planning: Planning): RowCheck[] {
     if (movedIn.length > 0) locks.set(keyOf(table.name), lockTables(movedIn.map(({ source }) => source.name)));
   }
 
-  const [unscope] = seeAllTenants(planning);
+  const [unscope] = unscopeTenants(planning);
   const shared = rowChecks(transition, dialect);
-  return [...shared, ...definitionChecks(planning, shared), ...widenedColumnChecks(planning, types)].map((check) => {
+  const widened = widenedColumnChecks({ transition, dialect, live: planning.catalog }, types);
+  return [...shared, ...definitionChecks(planning, shared), ...widened].map((check) => {
     const lock = locks.get(keyOf(check.table));
     const first = lock && unscope ? block(`${unscope}; ${lock}`) : (lock ?? unscope);
     return first ? { ...check, lock: first } : check;

@@ -1,78 +1,152 @@
-import { throwIfErrors } from '../../../src/errors.js';
-import { keyOf } from '../../../src/model/lookup.js';
+import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
+import { displayName, keyOf } from '../../../src/model/lookup.js';
+import type { Table } from '../../../src/model/schema.js';
 import type { CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
-import { unmanagedViewsOver } from '../../shared/plan/unmanaged-dependents.js';
-import { qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
-import { type Fates, fatesOf, usesOf } from './change-impact.js';
-import type { Planning, TableWork } from './context.js';
+import { type Impact, impactsOf, type NameRules } from '../../shared/plan/change-impact.js';
+import { refusal, unmanagedViewsOver } from '../../shared/plan/unmanaged-dependents.js';
+import { usesOf } from '../introspect/views.js';
+import { fold, foldName, qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
+import type { AlterPlan } from './alter-plan.js';
+import type { Planning } from './context.js';
 import { exclusive, stepsOn } from './cost.js';
-import { extraProblems, hiddenRows, lostWithColumns, viewProblems } from './dependent-errors.js';
 import { tablesReadInFull } from './policies.js';
 import { restoreAccess } from './views.js';
 
+type Impacts = ReadonlyMap<string, Impact>;
+
+const nameRules: NameRules = { fold, columnKey: (stored) => stored, objectKey: (name) => keyOf(foldName(name)) };
+const dropFirst = 'drop it before this change, and create it again afterwards';
+const twoSteps = 'make the rename in a migration of its own, which it will follow by itself';
+
 /**
- * The server carries what users added through renames, and their indexes and constraints through a change of type.
- * Views, triggers and policies have to make way for one, and come back from their text if it still means the same.
+ * PostgreSQL carries what users added through renames, and their indexes and constraints through ALTER COLUMN TYPE.
+ * Their views, triggers and policies block that, so they are dropped, and recreated if their SQL still means the same.
  */
-export function userDependents(planning: Planning): { drop: Step[]; restore: Step[] } {
-  const { live } = planning;
-  if (!live) return { drop: [], restore: [] };
-  const fates = fatesOf(planning, live);
-  const views = viewsInTheWay(planning, live, fates);
-  const extras = planning.tables.flatMap((work) => extrasInTheWay(work, live, fates).map((extra) => ({ work, extra })));
+export function unmanagedDependents(planning: Planning): { drop: Step[]; restore: Step[] } {
+  const { transition, tables, catalog } = planning;
+  if (!catalog) return { drop: [], restore: [] };
+  const impacts = impactsOf(transition, catalog, nameRules);
+  const views = blockingViews(planning, catalog, impacts);
+  const parts = tables.flatMap((alter) => blockingParts(alter, catalog).map((part) => ({ alter, part })));
 
   throwIfErrors([
-    ...views.flatMap((view) => viewProblems(view, fates)),
-    ...extras.flatMap(({ work, extra }) => extraProblems(extra, work, live, fates)),
-    ...planning.tables.flatMap((work) => lostWithColumns(work, live)),
-    ...tablesReadInFull(planning).flatMap((table) => hiddenRows(table, live)),
+    ...views.flatMap((view) => viewProblem(view, impacts) ?? []),
+    ...parts.flatMap(({ alter, part }) => partProblem(part, alter.before, catalog, impacts) ?? []),
+    ...tables.flatMap((alter) => lostWithColumns(alter, catalog)),
+    ...tablesReadInFull(planning).flatMap((table) => hiddenRows(table, catalog) ?? []),
   ]);
   return {
     drop: [
       ...views.toReversed().flatMap(({ name }) => stepsOn(name, [`DROP VIEW ${qualifyStored(name)}`])),
-      ...extras.flatMap(({ work, extra }) => dropExtra(work, extra)),
+      ...parts.flatMap(({ alter, part }) => dropPart(alter, part)),
     ],
     restore: [
       ...views.flatMap(restoreView),
-      ...extras.flatMap(({ work, extra }) => stepsOn(work.after.name, extra.create)),
+      ...parts.flatMap(({ alter, part }) => stepsOn(alter.after.name, part.create)),
     ],
   };
 }
 
-function viewsInTheWay({ transition }: Planning, live: CatalogLookup, fates: Fates): CatalogView[] {
+/** By their stored names before the transition. */
+function retypedColumns({ changes }: AlterPlan): string[] {
+  return changes.flatMap(({ retyped, before }) => (retyped ? fold(before.name) : []));
+}
+
+function blockingViews({ transition, tables }: Planning, catalog: CatalogLookup, impacts: Impacts): CatalogView[] {
   const { altered, dropped, droppedViews } = transition;
   const touched = [...altered.map((edit) => edit.before), ...dropped, ...droppedViews].map(({ name }) => name);
+  const retyped = new Map(tables.map((alter) => [keyOf(alter.before.name), retypedColumns(alter)]));
+  const blocks = (view: CatalogView): boolean =>
+    usesOf(view).some(({ relation, columns }) => {
+      const impact = impacts.get(keyOf(relation));
+      if (!impact) return false;
+      if (impact.object === 'dropped' || impact.object === 'recreated') return true;
+      return columns.some((name) => impact.droppedColumns.has(name) || retyped.get(keyOf(impact.name))?.includes(name));
+    });
   const leaving = new Map<string, CatalogView>();
-  for (const view of unmanagedViewsOver(touched, transition, live)) {
-    const readsOneThatLeaves = view.reads.some((name) => leaving.has(keyOf(name)));
-    if (readsOneThatLeaves || isDisturbed(view, fates)) leaving.set(keyOf(view.name), view);
+  for (const view of unmanagedViewsOver(touched, transition, catalog)) {
+    if (view.reads.some((name) => leaving.has(keyOf(name))) || blocks(view)) leaving.set(keyOf(view.name), view);
   }
   return [...leaving.values()];
 }
 
-function isDisturbed(view: CatalogView, fates: Fates): boolean {
-  return usesOf(view, fates).some(
-    ({ fate, columns }) =>
-      fate.replaced || columns.some((name) => fate.lostColumns.has(name) || fate.retypedColumns.has(name)),
+function blockingParts(alter: AlterPlan, catalog: CatalogLookup): UnmanagedPart[] {
+  const retyped = retypedColumns(alter);
+  return (catalog.table(alter.before.name)?.extras ?? []).filter(
+    ({ kind, columns }) => (kind === 'trigger' || kind === 'policy') && columns?.some((name) => retyped.includes(name)),
   );
 }
 
-function extrasInTheWay({ before }: TableWork, live: CatalogLookup, fates: Fates): UnmanagedPart[] {
-  const table = live.table(before.name);
-  const retyped = table && fates.get(keyOf(table.name))?.retypedColumns;
-  return (table?.extras ?? []).filter(
-    ({ kind, columns }) => (kind === 'trigger' || kind === 'policy') && columns?.some((name) => retyped?.has(name)),
-  );
-}
-
-function dropExtra({ before, after }: TableWork, { kind, name }: UnmanagedPart): Step[] {
+function dropPart({ before, after }: AlterPlan, { kind, name }: UnmanagedPart): Step[] {
   const sql = `DROP ${kind.toUpperCase()} ${quoteStored(name)} ON ${qualify(before.name)}`;
   return stepsOn(after.name, [sql], exclusive());
 }
 
 function restoreView(view: CatalogView): Step[] {
-  const extras = view.extras.flatMap((extra) => extra.create);
-  return stepsOn(view.name, [...view.create, ...extras, ...restoreAccess(qualifyStored(view.name), view)]);
+  const parts = view.extras.flatMap((part) => part.create);
+  return stepsOn(view.name, [...view.create, ...parts, ...restoreAccess(qualifyStored(view.name), view)]);
+}
+
+/** Why a view that must be dropped could not be recreated. */
+function viewProblem(view: CatalogView, impacts: Impacts): Diagnostic | undefined {
+  const subject = `the view ${displayName(view.name)}, which hope-db does not manage,`;
+  if (view.create.length === 0)
+    return refusal(`${subject} is materialized and stands in the way of this change`, dropFirst);
+  for (const { relation, columns } of usesOf(view)) {
+    const impact = impacts.get(keyOf(relation));
+    const label = (column?: string): string => [displayName(relation), column ?? []].flat().join('.');
+    const lost = impact?.droppedColumns.firstAmong(columns);
+    if (impact?.object === 'dropped' || lost !== undefined) {
+      const missing = impact?.object === 'dropped' ? label() : label(lost);
+      return refusal(`${subject} reads ${missing}, which would no longer be there`, dropFirst);
+    }
+    const renamed = impact?.renamedColumns.firstAmong(columns);
+    if (impact?.object === 'renamed' || renamed !== undefined) {
+      const message = `${subject} must be made again, but reads ${label(renamed)}, which is renamed`;
+      return refusal(message, `${twoSteps}; or ${dropFirst}`);
+    }
+  }
+  return undefined;
+}
+
+/** Why a trigger or policy that must be dropped could not be recreated. */
+function partProblem(
+  part: UnmanagedPart,
+  table: Table,
+  catalog: CatalogLookup,
+  impacts: Impacts,
+): Diagnostic | undefined {
+  const impact = impacts.get(keyOf(catalog.table(table.name)?.name ?? table.name));
+  if (impact?.object !== 'renamed' && !impact?.renamedColumns.firstAmong(part.columns ?? [])) return undefined;
+  const subject = `the ${part.kind} ${part.name} on ${displayName(table.name)}`;
+  return refusal(`${subject} must be made again for a change of type, but names something that is renamed`, twoSteps);
+}
+
+/** DROP COLUMN silently drops every index and constraint that uses the column, even one that also uses others. */
+function lostWithColumns({ before, columns }: AlterPlan, catalog: CatalogLookup): Diagnostic[] {
+  const table = catalog.table(before.name);
+  const discarded = new Set(columns.dropped.map(({ name }) => fold(name)));
+  const leaving = new Set([...discarded, ...columns.movedOut.map(({ name }) => fold(name))]);
+  if (!table || leaving.size === 0) return [];
+
+  const managed = new Set<object>([
+    ...before.indexes.flatMap((index) => catalog.indexes(before, index)),
+    ...before.foreignKeys.flatMap((key) => catalog.foreignKeys(before, key)),
+  ]);
+  return [...table.indexes, ...table.foreignKeys, ...table.extras].flatMap((part) => {
+    const used = part.columns ?? [];
+    const column = used.find((name) => leaving.has(name));
+    if (managed.has(part) || column === undefined || used.every((name) => discarded.has(name))) return [];
+    const subject = `${part.name} on ${displayName(before.name)}, which hope-db does not manage,`;
+    return refusal(`${subject} would be lost with the column ${column}`, dropFirst);
+  });
+}
+
+/** Rows that a policy hides would escape the row checks and the copying, and be lost or rounded without an error. */
+function hiddenRows({ name }: Table, catalog: CatalogLookup): Diagnostic | undefined {
+  if (!catalog.table(name)?.options?.hidesRows) return undefined;
+  const message = `this change must see every row of ${displayName(name)}, but a row-level security policy may hide some`;
+  return refusal(message, 'migrate as a role that has BYPASSRLS');
 }

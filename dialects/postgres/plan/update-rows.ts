@@ -1,17 +1,17 @@
 import type { Step } from '../../api/plan.js';
 import { recodes } from '../../shared/sql/new-value.js';
 import { qualify, quote } from '../sql/syntax.js';
-import type { ColumnChange } from './alter-plan.js';
-import { convertedValue } from './columns.js';
-import type { Planning, TableWork } from './context.js';
+import type { AlterPlan } from './alter-plan.js';
+import { type ColumnChange, convertedValue } from './columns.js';
+import type { Planning } from './context.js';
 
 /** Batches walk the old primary key, which an online table keeps to the end. */
-export function canBatch({ online, before }: TableWork): boolean {
+export function canBatch({ online, before }: AlterPlan): boolean {
   return online && before.primaryKey.length > 0;
 }
 
 /** Ends in a WHERE clause that further conditions can follow. */
-export function updateStep({ after }: TableWork, changes: readonly ColumnChange[], { dialect }: Planning): Step {
+export function updateStep({ after }: AlterPlan, changes: readonly ColumnChange[], { dialect }: Planning): Step {
   const parts = changes.map((change) => {
     const column = quote(change.after.name);
     const value = convertedValue(change, column, dialect);

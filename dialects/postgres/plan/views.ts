@@ -17,12 +17,14 @@ export function createViews(planning: Planning): Step[] {
   return planning.transition.createdViews.flatMap((created) => {
     const { view, replaces } = created;
     const name = qualify(view.name);
-    const old = replaces && planning.live?.view(replaces.name);
+    const old = replaces && planning.catalog?.view(replaces.name);
     return stepsOn(view.name, [
       `CREATE VIEW ${name} AS\n${viewQuery(view, planning)}`,
       ...commentSql(`VIEW ${name}`, undefined, view.comment),
-      ...(old ? restoreAccess(name, { ...old, grants: old.grants.flatMap((grant) => follow(grant, created)) }) : []),
-      // What hangs on a view names it and its columns.
+      ...(old
+        ? restoreAccess(name, { ...old, grants: old.grants.flatMap((grant) => followColumn(grant, created)) })
+        : []),
+      // The triggers and rules that users put on the old view.
       ...(old?.extras.flatMap((extra) => extra.create) ?? []),
     ]);
   });
@@ -50,7 +52,7 @@ function viewQuery({ query }: View, { transition, dialect }: Planning): string {
 }
 
 /** A grant on one column goes with it: by position where the view only had columns renamed, and otherwise by name. */
-function follow(grant: Grant, { view, replaces }: CreatedView): Grant[] {
+function followColumn(grant: Grant, { view, replaces }: CreatedView): Grant[] {
   if (grant.column === undefined || !replaces) return [grant];
   const namesIn = ({ query }: View): string[] => query.columns.map((column) => fold(column.name));
   const [before, after] = [namesIn(replaces), namesIn(view)];

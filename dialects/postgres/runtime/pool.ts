@@ -1,10 +1,9 @@
 import type { CustomTypesConfig, Pool as Driver, FieldDef, PoolClient, QueryArrayConfig, QueryArrayResult } from 'pg';
-import { UsageError } from '../../../src/errors.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
 import { connectionFailure } from '../../shared/driver/redact.js';
-import { clientConfig, isPool } from '../driver/open.js';
+import { clientConfig, requirePool } from '../driver/open.js';
 import { postgresRuntime } from './dialect.js';
 
 const bytea = 17;
@@ -24,7 +23,7 @@ const keptAsText = new Set([...typesByOid.keys(), 25, 1042, 1043, 1082, 1083, 12
 
 export async function openPool(source: string | object): Promise<Pool> {
   if (typeof source !== 'string') {
-    if (!isPool(source)) throw new UsageError('the pool for PostgreSQL must be a pg.Pool');
+    requirePool(source);
     return poolOver(source, async () => {});
   }
   const { default: pg } = await loadDriver('pg', () => import('pg'));
@@ -34,7 +33,7 @@ export async function openPool(source: string | object): Promise<Pool> {
       super(clientConfig(String(source)));
     }
   }
-  // The pool drops a connection that is lost while idle, and has nobody to tell.
+  // The pool drops a connection that is lost while idle. Without a listener, its error would end the process.
   const driver = new pg.Pool({ Client, allowExitOnIdle: true }).on('error', ignore);
   try {
     (await driver.connect()).release();
@@ -49,7 +48,7 @@ function poolOver(driver: Driver, close: () => Promise<void>): Pool {
   return { dialect: postgresRuntime, acquire: async () => new PostgresSession(await driver.connect()), close };
 }
 
-/** A string field may stand for an array or an interval, and must read the server's text, whatever the driver makes of it. */
+/** Makes a parsed array or interval print as the server's text, which a string field over such a column reads. */
 function keepingText(parse: (text: string) => unknown): (text: string) => unknown {
   return (text) => {
     const value = parse(text);

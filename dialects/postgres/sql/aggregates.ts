@@ -3,7 +3,7 @@ import type { ColumnType } from '../../../src/model/schema.js';
 import type { ViewSql } from '../../api/dialect.js';
 import { typeSql } from './types.js';
 
-/** A quotient is rounded to the places of its operands. These many more keep that from changing the final rounding. */
+/** AVG rounds to the decimal places of its operand. This many extra places keep that from altering the final rounding. */
 const guardPlaces = 24;
 
 export const viewSql: ViewSql = {

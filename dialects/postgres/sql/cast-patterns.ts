@@ -1,5 +1,5 @@
-// SQL that writes values as text, and that tells whether text can be read as a value. Servers before 16 have no way
-// to try a cast, so these are patterns.
+// SQL that writes values as text, and that tells whether text can be read as a value. PostgreSQL before 16 cannot
+// try a cast without raising an error, so these are regular expressions.
 import { text } from './syntax.js';
 
 type Temporal = 'date' | 'time' | 'zonedTime' | 'timestamp';
@@ -72,7 +72,7 @@ export function compactJson(value: string): string {
   return replaceAll(`(${value})::text`, `(${anyString})| `, '\\1');
 }
 
-/** Valid JSON shrinks to one mark, from the inside out. A repeated key, which jsonb would drop, does not count. */
+/** Replaces values with marks, innermost first: valid JSON ends as one mark. A repeated key fails, as jsonb drops it. */
 export function isJson(value: string): string {
   const marked = replaceAll(replaceAll(value, jsonString, stringMark), jsonScalar, valueMark);
   const shrunk = replaceAll('hope_db_rest', flatContainer, valueMark);

@@ -10,14 +10,16 @@ const text: ColumnType = { name: 'CLOB' };
 
 function haveCommonValues(from: TypeFamily, to: TypeFamily): boolean {
   const pair = [from, to];
-  return from === to || pair.includes('text') || [numbers, days].some((kin) => pair.every((one) => kin.includes(one)));
+  return (
+    from === to || pair.includes('text') || [numbers, days].some((group) => pair.every((one) => group.includes(one)))
+  );
 }
 
 function convert(value: string, from: ColumnType, to: ColumnType): string {
   const [source, target] = [familyOf(from), familyOf(to)];
   if (typeSql(from) === typeSql(to)) return value;
   if (!haveCommonValues(source, target)) return `NULL::${typeSql(to)}`;
-  // Left as text, since a cast to a length would cut what an assignment refuses.
+  // Not cast to varchar(n): that cast would cut a long value, whereas assigning it to the column raises an error.
   if (target === 'text') return asText(value, from);
   if (target === 'bytes') return `convert_to(${asText(value, from)}, 'UTF8')`;
   if (numbers.includes(source)) {
@@ -63,7 +65,7 @@ function asText(value: string, from: ColumnType): string {
 }
 
 /** Only CASE promises that `condition`, which may fail on other values, is not evaluated before its guard. */
-function given(guard: string, condition: string): string {
+function guarded(guard: string, condition: string): string {
   return `CASE WHEN ${guard} THEN ${condition} ELSE FALSE END`;
 }
 
@@ -77,7 +79,7 @@ function fits(value: string, from: ColumnType, to: ColumnType): string {
   if (target === 'date') return `date_trunc('day', ${inUtc(value, from)}) = ${inUtc(value, from)}`;
   if (target === 'timestamp') return `(${value}) < '294277-01-01'::date OR NOT isfinite(${value})`;
   const fitting = numberFits(asNumeric(value, from), to);
-  return source === 'float' ? given(`abs(${value}) < 'Infinity'`, fitting) : fitting;
+  return source === 'float' ? guarded(`abs(${value}) < 'Infinity'`, fitting) : fitting;
 }
 
 function numberFits(number: string, to: ColumnType): string {
@@ -88,21 +90,21 @@ function numberFits(number: string, to: ColumnType): string {
   }
   if (familyOf(to) === 'boolean') return `${number} IN (0, 1)`;
   const inRange = `${number} = 0 OR abs(${number}) BETWEEN 5e-324 AND 1.7976931348623157e308`;
-  return given(inRange, `${number}::double precision::text::numeric = ${number}`);
+  return guarded(inRange, `${number}::double precision::text::numeric = ${number}`);
 }
 
 function fitsText(value: string, from: ColumnType, to: ColumnType): string {
   const [written, limit, family] = [asText(value, from), maxLength(to), familyOf(from)];
   const short = limit === undefined ? 'TRUE' : `char_length(${written}) <= ${limit}`;
   const fitting = to.name === 'CHAR' ? `${short} AND ${written} NOT LIKE '% '` : short;
-  if (family === 'bytes') return given(isUtf8(value), fitting);
+  if (family === 'bytes') return guarded(isUtf8(value), fitting);
   const plain = inUtc(value, from);
-  return days.includes(family) ? given(`${plain} >= '0001-01-01' AND ${plain} < '10000-01-01'`, fitting) : fitting;
+  return days.includes(family) ? guarded(`${plain} >= '0001-01-01' AND ${plain} < '10000-01-01'`, fitting) : fitting;
 }
 
 function textFits(value: string, to: ColumnType): string {
   const family = familyOf(to);
-  const comesBack = `${asText(convert(value, text, to), to)} = ${value}`;
+  const roundTrips = `${asText(convert(value, text, to), to)} = ${value}`;
   const digits = '(?!-0(\\.0+)?$)-?(0|[1-9][0-9]*)';
   const isNumber = (pattern: string): string => `char_length(${value}) <= 2000 AND ${matches(value, pattern)}`;
   const inRange = numberFits(`${value}::numeric`, to);
@@ -110,11 +112,11 @@ function textFits(value: string, to: ColumnType): string {
     case 'boolean':
       return `${value} IN ('true', 'false')`;
     case 'integer':
-      return given(isNumber(digits), inRange);
+      return guarded(isNumber(digits), inRange);
     case 'decimal':
-      return given(isNumber(`${digits}(\\.[0-9]+)?`), inRange);
+      return guarded(isNumber(`${digits}(\\.[0-9]+)?`), inRange);
     case 'float':
-      return given(isNumber(`${digits}(\\.[0-9]+)?(e[-+][0-9]{1,3})?`), given(inRange, comesBack));
+      return guarded(isNumber(`${digits}(\\.[0-9]+)?(e[-+][0-9]{1,3})?`), guarded(inRange, roundTrips));
     case 'text':
       return fitsText(value, text, to);
     case 'bytes':
@@ -125,7 +127,7 @@ function textFits(value: string, to: ColumnType): string {
     case 'time':
     case 'zonedTime':
     case 'timestamp':
-      return given(isTemporal(value, family), comesBack);
+      return guarded(isTemporal(value, family), roundTrips);
   }
 }
 

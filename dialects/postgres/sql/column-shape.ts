@@ -1,5 +1,8 @@
+import { definitionOf } from '../../../src/model/column.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
-import { type Token, tokenize } from '../../../src/sql/tokens.js';
+import type { Clause, ClauseKind } from '../../../src/sql/clauses.js';
+import { type ColumnDefinition, findClause } from '../../../src/sql/column-definition.js';
 import { lexicon } from './lexicon.js';
 import { isIdentity, sharedSequence } from './names.js';
 import { defaultValue, qualifyStored, text } from './syntax.js';
@@ -13,65 +16,55 @@ export interface ColumnShape {
   readonly collation?: string;
   /** Whether hope-db makes it an identity column. */
   readonly identity: boolean;
-  /** Each with its parentheses. */
+  /** The conditions of a definition's CHECK clauses, each with its parentheses. */
   readonly checks: readonly string[];
   /** What else a definition says, which no ALTER TABLE can restate. */
   readonly others: readonly string[];
 }
 
-const clauseStarts = new Set(
-  'NOT NULL DEFAULT COLLATE CHECK UNIQUE PRIMARY REFERENCES GENERATED CONSTRAINT COMPRESSION STORAGE'.split(' '),
-);
-/** As in NOT NULL, DEFAULT NULL, BY DEFAULT and ON DELETE SET NULL. */
-const clauseContinues = new Set(['NOT', 'DEFAULT', 'BY', 'SET', 'NULLS']);
+const alterable: readonly ClauseKind[] = ['notNull', 'null', 'default', 'collate', 'check'];
 
 export function shapeOf(column: Column, table: ObjectName): ColumnShape {
-  const shape = column.definition === undefined ? declaredShape(column) : definedShape(column.definition);
+  // The name and the comment have statements of their own. An enum, a role and a field leave no mark on the DDL.
+  const { type, nullable, default: _, definition, generated, name, comment, enum: __, role, field, ...rest } = column;
+  rest satisfies NothingLeft;
+  const parsed = definitionOf({ definition }, lexicon);
+  const shape = parsed ? definedShape(parsed) : declaredShape(typeSql(type), !nullable, defaultValue(column));
+  if (!generated || parsed?.hasOwnValue) return shape;
   const sequence = sharedSequence(table, column);
-  if (!column.generated || (column.definition !== undefined && generatesValues(shape))) return shape;
   if (sequence) return { ...shape, default: `nextval(${text(qualifyStored(sequence))})` };
   return isIdentity(column) ? { ...shape, identity: true, notNull: true, default: undefined } : shape;
 }
 
-/** Whether a definition gives the column values in a way of its own. */
-export function generatesValues(shape: ColumnShape): boolean {
-  return shape.default !== undefined || shape.others.some((clause) => /^GENERATED|serial\d?$/i.test(clause));
+/** The type that a column has on the server, which its `column_definition` decides if it has one. */
+export function nativeType(column: Pick<Column, 'type' | 'definition'>): string {
+  const parsed = definitionOf(column, lexicon);
+  return parsed ? definedType(parsed) : typeSql(column.type);
 }
 
-function declaredShape(column: Column): ColumnShape {
-  const type = typeSql(column.type);
-  return { type, notNull: !column.nullable, default: defaultValue(column), identity: false, checks: [], others: [] };
+function declaredShape(type: string, notNull: boolean, value: string | undefined): ColumnShape {
+  return { type, notNull, default: value, identity: false, checks: [], others: [] };
 }
 
-function definedShape(definition: string): ColumnShape {
-  const [type = '', ...clauses] = clausesOf(definition);
-  const following = (keyword: string): string[] =>
-    clauses.flatMap((clause) => new RegExp(`^${keyword}\\b\\s*(.*)`, 'is').exec(clause)?.[1] ?? []);
+function definedType({ type }: ColumnDefinition): string {
   const exact = exactType(type.replace(/\s+/g, ' '));
-  return {
-    type: exact ? typeSql(exact) : type.replace(/^[^"]*$/, (unquoted) => unquoted.toLowerCase()),
-    notNull: following('NOT\\s+NULL').length > 0,
-    default: following('DEFAULT')[0],
-    collation: following('COLLATE')[0],
-    identity: false,
-    checks: following('CHECK'),
-    others: [
-      ...(/serial\d?$/i.test(type) ? [type] : []),
-      ...clauses.filter((clause) => !/^(NOT\s+NULL|NULL|DEFAULT|COLLATE|CHECK)\b/i.test(clause)),
-    ],
-  };
+  if (exact) return typeSql(exact);
+  return type.includes('"') ? type : type.toLowerCase();
 }
 
-function clausesOf(definition: string): string[] {
-  const clauses: Token[][] = [];
-  let depth = 0;
-  for (const token of tokenize(definition, lexicon)) {
-    const clause = clauses.at(-1);
-    const starts = depth === 0 && clauseStarts.has(token.key) && !clauseContinues.has(clause?.at(-1)?.key ?? '');
-    if (!clause || starts) clauses.push([token]);
-    else clause.push(token);
-    if (token.key === '(' || token.key === 'CASE') depth++;
-    if (token.key === ')' || token.key === 'END') depth--;
-  }
-  return clauses.map((tokens) => definition.slice(tokens[0]?.start, tokens.at(-1)?.end));
+function definedShape(definition: ColumnDefinition): ColumnShape {
+  const clauses = [...definition.clauses, ...definition.tableConstraints];
+  const unalterable = ({ kind, sql, name }: Clause): string[] => {
+    if (!alterable.includes(kind)) return [sql];
+    return name ? [`CONSTRAINT ${name.text}`] : [];
+  };
+  return {
+    type: definedType(definition),
+    notNull: definition.notNull,
+    default: findClause(definition, 'default')?.argument,
+    collation: findClause(definition, 'collate')?.argument,
+    identity: false,
+    checks: clauses.flatMap(({ kind, argument }) => (kind === 'check' ? argument : [])),
+    others: [...(definition.serial ? [definition.type] : []), ...clauses.flatMap(unalterable)],
+  };
 }

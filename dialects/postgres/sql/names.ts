@@ -1,9 +1,10 @@
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { shorten } from '../../../src/model/naming.js';
-import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Column, ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import { fold, foldName } from './syntax.js';
 
-// Derived names are those that the server would choose, except that it shortens and numbers them unpredictably.
-// All are given as stored.
+// These give stored names. A primary key and an identity's sequence are named as PostgreSQL would name them, except
+// that it shortens and numbers long or clashing names unpredictably.
 
 export function primaryKeyName(table: ObjectName): string {
   return shorten(`${fold(table.name)}_pkey`);
@@ -14,12 +15,19 @@ export function identityName(table: ObjectName, column: string): string {
 }
 
 /** An index or sequence, which is in the schema of its table. */
-export function beside(table: ObjectName, storedName: string): ObjectName {
+export function inSchemaOf(table: ObjectName, storedName: string): ObjectName {
   return { ...foldName(table), name: storedName };
 }
 
+export function foldForeignKey(key: ForeignKey): ForeignKey {
+  const { name, columns, target, targetColumns, cascade, ...rest } = key;
+  rest satisfies NothingLeft;
+  const folded = { name: fold(name), columns: columns.map(fold), target: foldName(target) };
+  return { ...key, ...folded, targetColumns: targetColumns.map(fold) };
+}
+
 export function sharedSequence(table: ObjectName, { generated }: Column): ObjectName | undefined {
-  return generated?.strategy === 'sequence' ? beside(table, fold(generated.name)) : undefined;
+  return generated?.strategy === 'sequence' ? inSchemaOf(table, fold(generated.name)) : undefined;
 }
 
 export function isIdentity(column: Column): boolean {

@@ -1,6 +1,5 @@
 import { splitStatements as split } from '../../../src/sql/split.js';
 import { tokenize } from '../../../src/sql/tokens.js';
-import type { SessionSql } from '../../api/dialect.js';
 import { migrationSettings } from '../driver/settings.js';
 import { lexicon } from './lexicon.js';
 import { text } from './syntax.js';
@@ -9,7 +8,7 @@ const standalone = [
   /^(CREATE (UNIQUE )?|DROP )INDEX CONCURRENTLY\b/,
   /^REINDEX (.* )?(CONCURRENTLY|SCHEMA|DATABASE|SYSTEM)\b/,
   /^ALTER TABLE .* DETACH PARTITION .* CONCURRENTLY$/,
-  // A new label cannot be used until its transaction has committed.
+  // A new enum label cannot be used until its transaction has committed.
   /^ALTER TYPE .* ADD VALUE\b/,
   /^(VACUUM|ALTER SYSTEM|(CREATE|DROP) (DATABASE|TABLESPACE)|(CREATE|ALTER|DROP) SUBSCRIPTION)\b/,
   /^ALTER DATABASE .* SET TABLESPACE\b/,
@@ -21,23 +20,19 @@ export function splitStatements(sql: string): string[] {
   return split(sql, lexicon);
 }
 
-export function isStandalone(statement: string): boolean {
+/** A statement's first tokens in upper case, with a space between them and `?` for each that is quoted. */
+export function keywordsOf(statement: string): string {
   const keywords: string[] = [];
   for (const { key } of tokenize(statement, lexicon)) {
     if (key === ';' || keywords.push(key || '?') === keywordsRead) break;
   }
-  const start = keywords.join(' ');
-  return standalone.some((pattern) => pattern.test(start));
+  return keywords.join(' ');
 }
 
-const setting =
-  /^(SET(?!\s+(LOCAL|CONSTRAINTS|TRANSACTION)\b)\s|RESET\s|SELECT\s+(pg_catalog\.)?set_config\('[^']*',\s*'[^']*',\s*false\)$)/i;
-
-/** Reading what a session does not have, such as `lastval()`, is an error here. */
-export const session: SessionSql = {
-  settingsAmong: (ran) => ran.filter((statement) => setting.test(statement)),
-  lostState: () => undefined,
-};
+export function isStandalone(statement: string): boolean {
+  const keywords = keywordsOf(statement);
+  return standalone.some((pattern) => pattern.test(keywords));
+}
 
 export function script(statements: readonly string[]): string {
   const settings = Object.entries(migrationSettings).map(([name, value]) => `SET ${name} = ${text(value)};\n`);

@@ -34,7 +34,11 @@ export function qualify(name: ObjectName): string {
 }
 
 export function columnList(names: readonly string[]): string {
-  return `(${names.map(quote).join(', ')})`;
+  return storedList(names.map(fold));
+}
+
+export function storedList(names: readonly string[]): string {
+  return `(${names.map(quoteStored).join(', ')})`;
 }
 
 /** An E'' string reads the same whatever standard_conforming_strings is, and survives a change of line ends. */

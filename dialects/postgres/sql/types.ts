@@ -1,5 +1,6 @@
 import { rowIdLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
+import { plainType } from '../../shared/sql/plain-type.js';
 
 export function typeSql(type: ColumnType): string {
   switch (type.name) {
@@ -48,7 +49,7 @@ export function typeSql(type: ColumnType): string {
   }
 }
 
-const spellings: readonly (readonly [ColumnType, ...string[]])[] = [
+const nativeNames: readonly (readonly [ColumnType, ...string[]])[] = [
   [{ name: 'BOOLEAN' }, 'boolean', 'bool'],
   [{ name: 'SMALLINT' }, 'smallint', 'int2'],
   [{ name: 'INTEGER' }, 'integer', 'int', 'int4'],
@@ -63,19 +64,19 @@ const spellings: readonly (readonly [ColumnType, ...string[]])[] = [
   [{ name: 'TIMESTAMP_WITH_TIMEZONE' }, 'timestamptz', 'timestamp with time zone'],
   [{ name: 'JSON' }, 'jsonb'],
 ];
-const plainTypes = new Map(spellings.flatMap(([type, ...names]) => names.map((name) => [name, type] as const)));
+const unsizedTypes = new Map(nativeNames.flatMap(([type, ...names]) => names.map((name) => [name, type] as const)));
 
 /** The type that hope-db stores as `native`, if there is one. */
 export function exactType(native: string): ColumnType | undefined {
-  // Six places are what a time has anyway.
-  const spelled = native.toLowerCase().replace(/^(time\w*)\(6\)/, '$1');
-  const [, name, size, scale] = /^([a-z ]+?) ?\( ?(\d+) ?(?:, ?(\d+) ?)?\)$/.exec(spelled) ?? [];
+  // A time or timestamp has six decimal places by default.
+  const lowered = native.toLowerCase().replace(/^(time\w*)\(6\)/, '$1');
+  const [, name, size, scale] = /^([a-z ]+?) ?\( ?(\d+) ?(?:, ?(\d+) ?)?\)$/.exec(lowered) ?? [];
   if (name === 'varchar' || name === 'character varying') return { name: 'VARCHAR', length: Number(size) };
   if (name === 'char' || name === 'character') return { name: 'CHAR', length: Number(size) };
   if (name === 'numeric' || name === 'decimal') {
     return { name: 'DECIMAL', precision: Number(size), scale: Number(scale ?? 0) };
   }
-  return plainTypes.get(spelled);
+  return unsizedTypes.get(lowered);
 }
 
 /** The type that best holds the values of any native type. */
@@ -89,8 +90,11 @@ export function nearestType(native: string): ColumnType {
   return { name: 'CLOB' };
 }
 
+/** The type that introspection reports for a column of this type. */
 export function storedType(type: ColumnType): ColumnType {
-  return nearestType(typeSql(type));
+  const plain = plainType(type);
+  if (plain.name === 'TINYINT') return { name: 'SMALLINT' };
+  return plain.name === 'VARBINARY' ? { name: 'BLOB' } : plain;
 }
 
 /** Whether the server can change one native type to the other without touching a row. */

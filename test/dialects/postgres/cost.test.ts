@@ -24,6 +24,7 @@ const cases: [name: string, before: string[], after: string[], offline: Cost['wo
   ['a constant default', item(), item(a('default_value: "x", nullable: false')), 'instant', 'instant'],
   ['a default of now', item(), item(a('type: TIMESTAMP, default_value: "now()"')), 'instant', 'instant'],
   ['a random default', item(), item(a('column_definition: "uuid DEFAULT gen_random_uuid()"')), 'rewrite', 'rewrite'],
+  ['text like a call', item(), item(a('column_definition: "text DEFAULT $$f(x)$$"')), 'instant', 'instant'],
   ['a new identity', itemWith('wires: [NONE]'), itemWith('wires: [IDENTIFIABLE]'), 'rewrite', 'rewrite'],
   ['a dropped column', item(a()), item(), 'instant', 'instant'],
   ['a renamed column', item(a()), item(a('name: "B"')), 'instant', 'instant'],

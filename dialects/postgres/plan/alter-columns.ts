@@ -1,0 +1,60 @@
+import { HopeDbError } from '../../../src/errors.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
+import { displayName } from '../../../src/model/lookup.js';
+import { quote } from '../sql/syntax.js';
+import type { AlterPlan } from './alter-plan.js';
+import { type ColumnChange, convertedValue } from './columns.js';
+import type { Planning } from './context.js';
+
+export function becomingNotNull({ changes }: AlterPlan): ColumnChange[] {
+  return changes.filter(({ from, to }) => to.notNull && !from.notNull);
+}
+
+export function setNotNull({ after }: ColumnChange): string {
+  return `ALTER COLUMN ${quote(after.name)} SET NOT NULL`;
+}
+
+/** The actions of ALTER TABLE that take a column from one shape to the other. */
+export function columnActions(alter: AlterPlan, change: ColumnChange, planning: Planning): string[] {
+  const { from } = change;
+  // An `identity` is added by a later statement, since the column must be NOT NULL first.
+  const { type, collation, default: value, notNull, checks, others, identity, ...rest } = change.to;
+  rest satisfies NothingLeft;
+  requireAlterable(alter, change);
+  const column = quote(change.after.name);
+  const actions: string[] = [];
+  if (change.retyped) {
+    // A change of type resets a collation that it does not restate.
+    const givenByHand = from.collation === undefined && /char|text/.test(type);
+    const actual = givenByHand ? planning.catalog?.column(alter.before.name, change.before.name) : undefined;
+    const restated = collation ?? actual?.options?.collation;
+    const using = change.values === 'rewritten' ? ` USING ${convertedValue(change, column, planning.dialect)}` : '';
+    actions.push(`TYPE ${type}${restated ? ` COLLATE ${restated}` : ''}${using}`);
+  }
+  if (value !== undefined && (value !== from.default || losesDefault(change))) actions.push(`SET DEFAULT ${value}`);
+  if (from.notNull && !notNull) actions.push('DROP NOT NULL');
+  return [...actions.map((action) => `ALTER COLUMN ${column} ${action}`), ...newChecks(change)];
+}
+
+export function newChecks({ from, to }: ColumnChange): string[] {
+  return from.checks.join() === to.checks.join() ? [] : to.checks.map((check) => `ADD CHECK ${check}`);
+}
+
+/** The old default is dropped first if ALTER COLUMN TYPE would cast it, or if it would block DROP SEQUENCE. */
+export function losesDefault({ before, from, to, retyped }: ColumnChange): boolean {
+  if (from.default === undefined) return false;
+  if (to.default === undefined || retyped) return true;
+  return before.generated?.strategy === 'sequence' && from.default !== to.default;
+}
+
+function requireAlterable({ after }: AlterPlan, { from, to, after: column }: ColumnChange): void {
+  const joined = (clauses: readonly string[]): string => clauses.join(' ').replace(/\s+/g, ' ');
+  if (joined(from.others) === joined(to.others)) return;
+  throw new HopeDbError(
+    `PostgreSQL cannot change the column_definition of ${displayName(after.name)}.${column.name} ` +
+      `from "${joined(from.others)}" to "${joined(to.others)}"`,
+    {
+      hint: 'only its type, collation, default, NOT NULL and CHECK can change; for anything else, declare a new column',
+    },
+  );
+}
