@@ -1,6 +1,5 @@
 import {
   type LimitNode,
-  type OffsetNode,
   type OperationNode,
   type OrderByItemNode,
   OrderByNode,
@@ -11,7 +10,7 @@ import {
 import { columnName } from './columns.js';
 import { expression, within } from './expression.js';
 import type { Frame, OutputColumn, Typed } from './frame.js';
-import { mapChildren, spliced } from './nodes.js';
+import { spliced } from './nodes.js';
 import { sortable } from './values.js';
 
 /** Sorts as repositories do: decimals as numbers, and NULL after every value. A bare name may be one of `outputs`. */
@@ -47,11 +46,12 @@ function terms(item: OrderByItemNode, frame: Frame, outputs: readonly OutputColu
   }
 }
 
-/** A LIMIT or OFFSET. A whole number becomes a literal, since MySQL refuses the double that its driver would send. */
-export function rowCount<Node extends LimitNode | OffsetNode>(node: Node | undefined, frame: Frame): Node | undefined {
-  const rewrite = (count: OperationNode): OperationNode =>
-    ValueNode.is(count) && (typeof count.value === 'bigint' || Number.isSafeInteger(count.value))
-      ? ValueNode.createImmediate(count.value)
-      : expression(count, frame).node;
-  return node && mapChildren(node, rewrite);
+export function limitOf(node: LimitNode | undefined, frame: Frame): LimitNode | undefined {
+  return node && { ...node, limit: rowCount(node.limit, frame) };
+}
+
+/** Of LIMIT or OFFSET. A whole number becomes a literal, since MySQL refuses the double that its driver would send. */
+export function rowCount(node: OperationNode, frame: Frame): OperationNode {
+  const isWhole = ValueNode.is(node) && (typeof node.value === 'bigint' || Number.isSafeInteger(node.value));
+  return isWhole ? ValueNode.createImmediate(node.value) : expression(node, frame).node;
 }

@@ -14,7 +14,7 @@ import type { CommonTable, Frame, OutputColumn, QueryOptions, Rewritten } from '
 import { withDependentColumns } from './group.js';
 import { insert } from './insert.js';
 import { spliced, unscopable } from './nodes.js';
-import { orderBy, rowCount } from './order.js';
+import { limitOf, orderBy, rowCount } from './order.js';
 import { selectionList } from './selections.js';
 import { asTable, readRows, readSources } from './sources.js';
 import { remove, update } from './update.js';
@@ -71,8 +71,8 @@ function select(
     setOperations: branches.length > 0 ? branches : undefined,
     orderBy: order && orderBy(order, frame, outputs),
     // MySQL and SQLite take no OFFSET without a LIMIT.
-    limit: offset && !limit && !node.fetch ? LimitNode.create(spliced(dialect.noLimit)) : rowCount(limit, frame),
-    offset: rowCount(offset, frame),
+    limit: offset && !limit && !node.fetch ? LimitNode.create(spliced(dialect.noLimit)) : limitOf(limit, frame),
+    offset: offset && { ...offset, offset: rowCount(offset.offset, frame) },
   };
   return { node: { ...rewritten, groupBy: withDependentColumns(node.groupBy, rewritten.groupBy, frame) }, outputs };
 }

@@ -2,7 +2,7 @@ import { type DeleteQueryNode, FromNode, type UpdateQueryNode, UsingNode } from 
 import { isLive } from '../wires/scope.js';
 import type { Frame, Rewritten } from './frame.js';
 import { spliced, unscopable } from './nodes.js';
-import { orderBy, rowCount } from './order.js';
+import { limitOf, orderBy } from './order.js';
 import { readSources } from './sources.js';
 import { WriteTarget } from './target.js';
 
@@ -52,7 +52,7 @@ function ending(
 ): Pick<UpdateQueryNode, 'orderBy' | 'limit' | 'explain'> {
   return {
     orderBy: node.orderBy && orderBy(node.orderBy, frame),
-    limit: rowCount(node.limit, frame),
+    limit: limitOf(node.limit, frame),
     explain: node.explain,
   };
 }

@@ -6,7 +6,7 @@ import { Parameters } from '../parameters.js';
 import type { Relation } from '../relation.js';
 import type { Slice } from '../types.js';
 import { isList } from '../values/guards.js';
-import { changedValues, newRows, type Values } from '../wires/rows.js';
+import { changedValues, newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
 import { afterCursor, writeCursor } from './cursor.js';
 import { all, always } from './filter.js';
@@ -88,7 +88,11 @@ export class EntityRepository extends ReadRepository {
   }
 
   async update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
-    return this.#update('update', this.#target(key, options), changedValues(this.#entity, values));
+    const { key: stored, where, failure } = this.#target(key, options);
+    const changes = changedValues(this.#entity, values);
+    const row = await updateRow(this.#context, this.#entity, stored, { action: 'update', where, changes });
+    if (!row) throw await failure();
+    return row;
   }
 
   async updateMany(targets: unknown, values: unknown): Promise<number> {
@@ -112,19 +116,16 @@ export class EntityRepository extends ReadRepository {
     const flag = this.#entity.roles.deleted;
     if (!flag) throw invalid(this.#entity, 'restore', 'needs the DELETABLE wire');
     const withDeleted = this.withDeleted();
-    return withDeleted.#update('restore', withDeleted.#target(key, options, `${flag.sql} is true`), []);
+    const { key: stored, where, failure } = withDeleted.#target(key, options, `${flag.sql} is true`);
+    const row = await updateRow(withDeleted.#context, this.#entity, stored, { action: 'restore', where, changes: [] });
+    if (!row) throw await failure();
+    return row;
   }
 
   async purge(key: unknown, options: unknown = {}): Promise<void> {
     const withDeleted = this.withDeleted();
     const target = withDeleted.#target(key, options);
     if ((await removeRows(withDeleted.#context, this.#entity, target.where)) === 0) throw await target.failure();
-  }
-
-  async #update(action: 'update' | 'restore', target: TargetRow, changes: Values): Promise<Row> {
-    const row = await updateRow(this.#context, this.#entity, target.key, { action, where: target.where, changes });
-    if (!row) throw await target.failure();
-    return row;
   }
 
   #delete(where: Condition): Promise<number> {
