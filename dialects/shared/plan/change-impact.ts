@@ -76,23 +76,24 @@ export function impactsOf(
 ): ReadonlyMap<string, Impact> {
   const none = new ColumnSet([], rules);
   const successors = new Map(transition.createdViews.map(({ view }) => [rules.objectKey(view.name), view]));
-  const impacts = [
+  const ofTables = [
     ...transition.dropped.map(
       ({ name }): Impact => ({ name, object: 'dropped', droppedColumns: none, renamedColumns: none }),
     ),
     ...transition.altered.map((edit) => impactOf(edit, rules)),
-    ...transition.droppedViews.map(({ name }): Impact => {
-      const successor = successors.get(rules.objectKey(name));
-      const remaining = ColumnSet.of(successor?.query.columns ?? [], rules);
-      const dropped = catalog.view(name)?.columns.filter((column) => !remaining.has(column)) ?? [];
-      const object = successor ? 'recreated' : 'dropped';
-      return { name, object, droppedColumns: new ColumnSet(dropped, rules), renamedColumns: none };
-    }),
   ];
-  return new Map(
-    impacts.flatMap((impact) => {
-      const found = catalog.table(impact.name) ?? catalog.view(impact.name);
-      return found ? [[keyOf(found.name), impact]] : [];
-    }),
-  );
+  const impacts = new Map<string, Impact>();
+  for (const impact of ofTables) {
+    const table = catalog.table(impact.name);
+    if (table) impacts.set(keyOf(table.name), impact);
+  }
+  for (const { name } of transition.droppedViews) {
+    const [view, successor] = [catalog.view(name), successors.get(rules.objectKey(name))];
+    if (!view) continue;
+    const remaining = ColumnSet.of(successor?.query.columns ?? [], rules);
+    const dropped = view.columns.filter((column) => !remaining.has(column));
+    const object = successor ? 'recreated' : 'dropped';
+    impacts.set(keyOf(view.name), { name, object, droppedColumns: new ColumnSet(dropped, rules), renamedColumns: none });
+  }
+  return impacts;
 }
