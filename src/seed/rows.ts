@@ -1,6 +1,6 @@
 import { propertyNames } from '../codegen/names.js';
 import { HopeDbError } from '../errors.js';
-import { refusesNull } from '../model/column.js';
+import { definitionOf, refusesNull } from '../model/column.js';
 import { familyOf, maxLength } from '../model/column-type.js';
 import { type Entity, type StoredField, storedFields } from '../model/entity.js';
 import type { Row } from '../runtime/decode.js';
@@ -8,6 +8,7 @@ import type { EntityDefinition, ReferenceDefinition } from '../runtime/definitio
 import { codecFor } from '../runtime/values/codec.js';
 import { InvalidValue } from '../runtime/values/guards.js';
 import { compileRules } from '../runtime/values/rules.js';
+import type { Clause } from '../sql/clauses.js';
 import type { Generators, ValueSpec } from './value-spec.js';
 import { makeValue } from './values.js';
 
@@ -174,7 +175,13 @@ function isOursToFill({ role, reference, insertable, column, constraints, mock }
   if ((role && role !== 'id') || reference || insertable === false) return false;
   if (column.generated) return column.generated.strategy === 'uuid';
   // Only the engine knows what a `column_definition` accepts, so it is filled only if it must be or has rules.
-  return column.definition === undefined || refusesNull(column) || constraints !== undefined || mock !== undefined;
+  const definition = definitionOf(column);
+  return !definition || refusesNull(column) || definition.clauses.some(testsForNull) || Boolean(constraints ?? mock);
+}
+
+/** A CHECK such as `EMAIL IS NOT NULL OR PHONE IS NOT NULL` may refuse a row that leaves the column out. */
+function testsForNull({ kind, tokens }: Clause): boolean {
+  return kind === 'check' && tokens.some(({ key }, at) => key === 'NOT' && tokens[at + 1]?.key === 'NULL');
 }
 
 /** Ignores letter case and trailing zeros, as a collation or a DECIMAL may. */

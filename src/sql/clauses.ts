@@ -12,7 +12,8 @@ export interface Clause {
   readonly argument: string;
 }
 
-export type ClauseKind = (typeof keywords)[number][1];
+/** `other` is a constraint of the table that only one engine has, such as EXCLUDE or FULLTEXT KEY. */
+export type ClauseKind = (typeof keywords)[number][1] | 'other';
 
 /** The words that start each kind of clause. The first that match count. */
 const keywords = [

@@ -34,7 +34,11 @@ export function findClause({ clauses }: Pick<ColumnDefinition, 'clauses'>, kind:
 function parse(sql: string, lexicon: Lexicon): ColumnDefinition {
   const [own = [], ...others] = splitList([...tokenize(sql, lexicon)]);
   const { head, clauses } = splitClauses(sql, own);
-  const tableConstraints = others.flatMap((tokens) => splitClauses(sql, tokens).clauses);
+  const tableConstraints = others.flatMap((tokens): Clause[] => {
+    const split = splitClauses(sql, tokens);
+    if (split.head.length === 0) return split.clauses;
+    return [{ kind: 'other', sql: textOf(sql, tokens), tokens, argument: '' }];
+  });
   const has = (...kinds: Clause['kind'][]): boolean => clauses.some(({ kind }) => kinds.includes(kind));
   const serial = /^(SMALL|BIG)?SERIAL\d?$/.test(head[0]?.key ?? '');
   return {

@@ -101,18 +101,18 @@ describeEngines('seed', (engine) => {
   });
 });
 
-test('the words NOT NULL in a string or a CHECK do not make a column required', async () => {
+test('a column is filled if it or its CHECK says NOT NULL, but not for those words in a string', async () => {
   const { seed, count } = await migrated(sqlite, [
     entity(
       'Item',
       '',
       field('string quoted = 1', `column_definition: "VARCHAR(9) DEFAULT 'not null'"`),
-      field('string checked = 2', 'column_definition: "VARCHAR(99) CHECK (CHECKED IS NOT NULL OR ID > 0)"'),
+      field('string checked = 2', 'column_definition: "VARCHAR(99) CHECK (CHECKED IS NOT NULL)"'),
       field('string needed = 3', 'column_definition: "VARCHAR(99) NOT NULL"'),
     ),
   ]);
   await seed('--rows', '5');
-  expect(await count("ITEM WHERE QUOTED = 'not null' AND CHECKED IS NULL AND NEEDED IS NOT NULL")).toBe(5);
+  expect(await count("ITEM WHERE QUOTED = 'not null' AND CHECKED IS NOT NULL AND NEEDED IS NOT NULL")).toBe(5);
 });
 
 test('the same seed gives the same rows, and another gives others', async () => {

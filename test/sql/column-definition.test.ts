@@ -34,10 +34,10 @@ test('a clause keeps its name and its argument as written', () => {
 
 test('constraints of the table may follow a comma', () => {
   const definition = parseDefinition(
-    'decimal(4,2), PRIMARY KEY (a, b), FOREIGN KEY (a) REFERENCES t ON UPDATE CASCADE',
+    'decimal(4,2), PRIMARY KEY (a, b), FOREIGN KEY (a) REFERENCES t ON UPDATE CASCADE, EXCLUDE (a WITH =)',
   );
   expect(definition).toMatchObject({ type: 'decimal(4,2)', clauses: [], primaryKey: true, notNull: false });
-  expect(definition.tableConstraints.map(({ kind }) => kind)).toEqual(['primaryKey', 'references']);
+  expect(definition.tableConstraints.map(({ kind }) => kind)).toEqual(['primaryKey', 'references', 'other']);
 });
 
 test.each([

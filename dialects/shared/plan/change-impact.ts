@@ -93,7 +93,12 @@ export function impactsOf(
     const remaining = ColumnSet.of(successor?.query.columns ?? [], rules);
     const dropped = view.columns.filter((column) => !remaining.has(column));
     const object = successor ? 'recreated' : 'dropped';
-    impacts.set(keyOf(view.name), { name, object, droppedColumns: new ColumnSet(dropped, rules), renamedColumns: none });
+    impacts.set(keyOf(view.name), {
+      name,
+      object,
+      droppedColumns: new ColumnSet(dropped, rules),
+      renamedColumns: none,
+    });
   }
   return impacts;
 }
