@@ -9,7 +9,7 @@ import { columnAttributes, patchBetween, same, tableAttributes } from './equalit
 import type { RenameHints } from './match/hints.js';
 import { Pairing } from './match/pairing.js';
 import { withoutUnchangedTables } from './match/unchanged-tables.js';
-import { renameAndMove } from './renames.js';
+import { renameAndMove } from './rename-and-move.js';
 import { newScripts, scriptProblems } from './scripts.js';
 import { noName, partKinds, partRules, partsOf, translatePart } from './table-parts.js';
 

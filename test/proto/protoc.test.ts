@@ -7,7 +7,7 @@ import { diskFiles } from '../../src/project/files.js';
 import { templatePath } from '../../src/project/templates.js';
 import { parseProto } from '../../src/proto/parse.js';
 import { createProject, repositoryRoot } from '../support/project.js';
-import { optionSpellings } from './spellings.js';
+import { optionSpellings } from './option-sources.js';
 import { bare, lacksProtoc, protoc } from './support.js';
 
 const definitions = templatePath('definitions');

@@ -2,8 +2,8 @@ import type { AggregatedFieldOption, AggregateName } from '../../proto/declarati
 import { familyOf, formatType, supports } from '../column-type.js';
 import type { ColumnType } from '../schema.js';
 import type { Aggregate } from '../view.js';
-import { ViewMistake } from './mistake.js';
 import type { SideField } from './side.js';
+import { ViewMistake } from './view-error.js';
 
 type FunctionName = Exclude<AggregateName, 'DISTINCT'>;
 

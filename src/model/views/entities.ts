@@ -1,8 +1,8 @@
 import type { Located } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
 import { withoutEntitySuffix } from '../naming.js';
-import { ViewMistake } from './mistake.js';
 import type { ViewedEntity } from './side.js';
+import { ViewMistake } from './view-error.js';
 
 /** Finds an entity by its message's name, short or full, with or without an `Entity` suffix. */
 export class EntityDirectory {

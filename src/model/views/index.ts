@@ -7,9 +7,9 @@ import { camelCase, type NamingRule, shorten, upperSnakeCase } from '../naming.j
 import type { ObjectName } from '../schema.js';
 import type { View } from '../view.js';
 import { EntityDirectory } from './entities.js';
-import { ViewMistake } from './mistake.js';
 import { buildQuery, type QueryContext } from './query.js';
 import type { ViewedEntity } from './side.js';
+import { ViewMistake } from './view-error.js';
 
 export interface DeclaredViews {
   readonly entity: ViewedEntity;

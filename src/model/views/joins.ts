@@ -3,8 +3,8 @@ import { familyOf, formatType, supports } from '../column-type.js';
 import { storedFields } from '../entity.js';
 import type { ColumnType } from '../schema.js';
 import type { Equality, Join } from '../view.js';
-import { ViewMistake } from './mistake.js';
 import { fieldNamed, type Side, type SideField, type ViewedEntity } from './side.js';
+import { ViewMistake } from './view-error.js';
 
 /** A reference, resolved. `left` is a field of the view's own entity. */
 export interface Link {

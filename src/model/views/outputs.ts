@@ -2,7 +2,7 @@ import type { Place } from '../../errors.js';
 import type { StoredField, ViewField } from '../entity.js';
 import { camelCase, type NamingRule, snakeCase } from '../naming.js';
 import type { ViewColumn } from '../view.js';
-import { ViewMistake } from './mistake.js';
+import { ViewMistake } from './view-error.js';
 
 export type Output = Omit<ViewColumn, 'name'> & { readonly source?: StoredField };
 

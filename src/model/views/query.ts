@@ -4,9 +4,9 @@ import { type NamingRule, shorten, snakeCase } from '../naming.js';
 import { columnsUsed, type Query, type Source } from '../view.js';
 import type { EntityDirectory } from './entities.js';
 import { checkJoinTypes, joinCondition, joinFieldNames, joinTypeOf, type Link } from './joins.js';
-import { ViewMistake } from './mistake.js';
 import { type Selection, Selector } from './select.js';
 import { entitySide, fieldNamed, findFields, type Side, type ViewedEntity, viewSide } from './side.js';
+import { ViewMistake } from './view-error.js';
 
 export interface QueryContext {
   readonly entities: EntityDirectory;

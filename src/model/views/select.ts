@@ -5,9 +5,9 @@ import type { Value, ViewColumn } from '../view.js';
 import { aggregateOf } from './aggregates.js';
 import type { EntityDirectory } from './entities.js';
 import { type Link, linkThatRepeats, optionalSides, tenantOf } from './joins.js';
-import { ViewMistake } from './mistake.js';
 import { type Names, type Output, Outputs } from './outputs.js';
 import { fieldsNamed, isTransient, type Side, type SideField } from './side.js';
+import { ViewMistake } from './view-error.js';
 
 export interface Selection {
   readonly columns: readonly ViewColumn[];

@@ -4,7 +4,7 @@ import { type Entity, type EntityView, type StoredField, storedFields } from '..
 import { sameName } from '../lookup.js';
 import type { ColumnType, Table } from '../schema.js';
 import type { Join, Query, Source, SourceColumn } from '../view.js';
-import { ViewMistake } from './mistake.js';
+import { ViewMistake } from './view-error.js';
 
 export type ViewedEntity = Omit<Entity, 'views'>;
 
