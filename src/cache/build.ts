@@ -7,7 +7,7 @@ const parsers = ['protobufjs', 'js-yaml'];
 
 let known: string | undefined;
 
-/** Changes with any of hope-db's code, so that an upgrade, a patch or a rebuild starts afresh. */
+/** Changes with any of hope-db's code, so that an upgrade, a patch or a rebuild invalidates the cache. */
 export function buildId(): string {
   known ??= digestOfCode();
   return known;
@@ -20,7 +20,7 @@ function digestOfCode(): string {
   const hash = createHash('sha256').update(process.version);
   for (const parser of parsers) hash.update(readFileSync(resolve(`${parser}/package.json`)));
   const names = readdirSync(code, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(language));
-  // Unlike the time of modification, which npm fixes, the time of change cannot be set.
+  // npm sets every file's mtime to one fixed date, so ctime is used, which cannot be set.
   for (const name of names.sort()) hash.update(`${name} ${statSync(join(code, name)).ctimeMs}\n`);
   return hash.digest('hex');
 }

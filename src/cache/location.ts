@@ -3,7 +3,7 @@ import { UsageError } from '../errors.js';
 
 /**
  * Where parsed files are kept, or nothing if they are not. It is the user's folder and not the project's, so that
- * a branch cannot bring a cache along and have it believed.
+ * a branch cannot commit forged cache entries.
  */
 export function cacheFolder(env: Readonly<Record<string, string | undefined>>): string | undefined {
   const chosen = env.HOPE_DB_CACHE;

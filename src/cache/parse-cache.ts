@@ -13,8 +13,8 @@ const newline = 0x0a;
 /**
  * What a parser made of some files, by their names and content. Values must survive JSON.
  *
- * On disk it is a line for each file, its key followed by its value, and then a seal over the lines and the build.
- * Whatever goes wrong with it costs time and nothing else.
+ * On disk it is a line for each file, its key followed by its value, and then a digest of the lines and the build.
+ * A cache that is damaged, stale or unwritable is ignored, and the files are parsed again.
  */
 export class ParseCache<Value> {
   readonly #path: string | undefined;
@@ -45,7 +45,7 @@ export class ParseCache<Value> {
     return value;
   }
 
-  /** Keeps what was asked for, and forgets the rest. */
+  /** Saves the entries that `get` was asked for, and drops the rest. */
   save(): void {
     const path = this.#path;
     if (!path || this.#parsedBytes < minBytesWorthSaving) return;
@@ -61,13 +61,13 @@ export class ParseCache<Value> {
     };
     for (const line of this.#found) yield counted(line);
     for (const [key, value] of this.#parsed) yield counted(Buffer.from(`${key}${JSON.stringify(value)}\n`));
-    yield Buffer.from(sealOf(checksum));
+    yield Buffer.from(trailerOf(checksum));
   }
 }
 
 function linesOf(content: Buffer): Map<string, Buffer> | undefined {
   const body = content.subarray(0, -digestLength);
-  if (content.toString('latin1', body.length) !== sealOf(crc32(body))) return undefined;
+  if (content.toString('latin1', body.length) !== trailerOf(crc32(body))) return undefined;
   const lines = new Map<string, Buffer>();
   for (let start = 0, end = body.indexOf(newline); end >= 0; start = end + 1, end = body.indexOf(newline, start)) {
     lines.set(body.toString('latin1', start, start + digestLength), body.subarray(start, end + 1));
@@ -75,7 +75,7 @@ function linesOf(content: Buffer): Map<string, Buffer> | undefined {
   return lines;
 }
 
-function sealOf(checksum: number): string {
+function trailerOf(checksum: number): string {
   return digestOf(`${buildId()} ${checksum}`);
 }
 

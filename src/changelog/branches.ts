@@ -9,8 +9,8 @@ export function headsOf({ files }: Changelog): string[] {
 }
 
 /**
- * Files that were written without knowledge of each other reach databases in either order, and so must do the same
- * in both. Names each pair that does not.
+ * Files that were written without knowledge of each other reach databases in either order, and so must have the same
+ * effect in both. Gives an error for each pair that does not.
  */
 export function branchConflicts({ files }: Changelog): Diagnostic[] {
   const touches = new Map<ChangelogFile, Touches>();
@@ -34,7 +34,7 @@ export function branchConflicts({ files }: Changelog): Diagnostic[] {
 function ancestriesOf(files: readonly ChangelogFile[]): bigint[] {
   const withAncestors = new Map<string, bigint>();
   return files.map(({ name, parents }, position) => {
-    // Where a parent is gone or sorts later, the history has been rearranged by hand, and the order is all there is.
+    // If a parent is gone or sorts later, files were rearranged by hand, so every earlier file counts as an ancestor.
     const ancestry = parents?.every((parent) => withAncestors.has(parent))
       ? parents.reduce((all, parent) => all | (withAncestors.get(parent) ?? 0n), 0n)
       : allBefore(position);

@@ -1,17 +1,17 @@
 import { createHash } from 'node:crypto';
 import type { Change } from '../diff/change.js';
 import type { HandWrittenSql } from '../model/schema.js';
-import { type Data, isList } from './data.js';
+import { isList, type YamlData } from './data.js';
 import { encodeChange } from './encode/change.js';
 
-/** SHA-256 of the changes as the file format spells them, in JSON with sorted keys. Databases keep it for ever. */
+/** SHA-256 of the changes as they are encoded, in JSON with sorted keys. Ledgers store it, so it must never change. */
 export function checksumOf(changes: readonly Change[]): string {
   const hash = createHash('sha256');
-  for (const change of changes) hash.update(`${canonicalJson(encodeChange(withoutNotes(change)))}\n`);
+  for (const change of changes) hash.update(`${canonicalJson(encodeChange(withoutComments(change)))}\n`);
   return hash.digest('hex');
 }
 
-function withoutNotes(change: Change): Change {
+function withoutComments(change: Change): Change {
   if (change.kind === 'sql') return { ...change, sql: effectOf(change.sql) };
   if (change.kind === 'runScript') return { ...change, script: effectOf(change.script) };
   return change.kind === 'renameColumn' ? { ...change, guessed: undefined } : change;
@@ -22,7 +22,7 @@ function effectOf<Sql extends HandWrittenSql>(sql: Sql): Sql {
   return { ...sql, statements, dbms: sql.dbms.toSorted(), comment: undefined };
 }
 
-function canonicalJson(data: Data): string {
+function canonicalJson(data: YamlData): string {
   if (typeof data !== 'object') return JSON.stringify(data);
   if (isList(data)) return `[${data.map(canonicalJson).join(',')}]`;
   const members: string[] = [];

@@ -1,14 +1,14 @@
 /** What a changelog file says, before it is laid out as YAML. A key whose value is undefined is not written. */
-export type Data = string | number | boolean | readonly Data[] | Mapping;
+export type YamlData = string | number | boolean | readonly YamlData[] | YamlMapping;
 
-export interface Mapping {
-  readonly [key: string]: Data | undefined;
+export interface YamlMapping {
+  readonly [key: string]: YamlData | undefined;
 }
 
-export function isList(data: Data): data is readonly Data[] {
+export function isList(data: YamlData): data is readonly YamlData[] {
   return Array.isArray(data);
 }
 
-export function unlessEmpty(items: readonly Data[]): readonly Data[] | undefined {
+export function unlessEmpty(items: readonly YamlData[]): readonly YamlData[] | undefined {
   return items.length > 0 ? items : undefined;
 }

@@ -110,7 +110,7 @@ function sourcesOf(view: View): string[] {
   return readsOf(view.query).flatMap((read) => [object(read.name), ...columns(read.name, [...read.columns])]);
 }
 
-// Tables and views share their names, so neither word is part of it.
+// Tables and views share one namespace, so this does not say which of the two it is.
 function object(name: ObjectName): string {
   return displayName(name);
 }

@@ -1,6 +1,6 @@
 import { COLLECTION_STYLE, dump, type Node } from 'js-yaml';
 import { type ChangeSet, formatVersion } from './changelog.js';
-import { type Mapping, unlessEmpty } from './data.js';
+import { unlessEmpty, type YamlMapping } from './data.js';
 import { encodeChange } from './encode/change.js';
 
 export interface NewChangeSet extends Pick<ChangeSet, 'id' | 'comment' | 'changes'> {
@@ -13,7 +13,7 @@ const changeDepth = 6;
 const maxInlineWidth = 160;
 
 export function formatChangelogFile(parents: readonly string[], changeSets: readonly NewChangeSet[]): string {
-  const file: Mapping = {
+  const file: YamlMapping = {
     formatVersion,
     parents,
     databaseChangeLog: changeSets.map(({ id, comment, destructive = [], changes }) => ({

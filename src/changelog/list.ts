@@ -8,7 +8,7 @@ import type { ChangelogSource } from './changelog.js';
 
 export type ChangelogLocation = Pick<Config, 'cwd' | 'migrations'>;
 
-/** The first file of the largest schema that the reader takes is far larger than any proto. */
+/** Far above the limit for protos, since one file may create all of 50,000 tables. */
 const maxChangelogBytes = 400 * 1024 * 1024;
 
 /** The changelog's files in order, without parsing them. A folder that is missing has none. */

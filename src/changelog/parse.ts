@@ -3,7 +3,7 @@ import { defined } from '../model/exhaustive.js';
 import { type ChangelogFile, type ChangelogSource, type ChangeSet, formatVersion } from './changelog.js';
 import { checksumOf } from './checksum.js';
 import { decodeChange } from './decode/change.js';
-import { Cursor, type Fields } from './decode/cursor.js';
+import { YamlCursor, type YamlFields } from './decode/cursor.js';
 import { decodeEngines, decodeRollback } from './decode/sql.js';
 import { drops, sqlOf } from './undo.js';
 import { YamlFile } from './yaml/tree.js';
@@ -14,7 +14,7 @@ const maxIdLength = 255;
 /** Reads one file, strictly. The result depends on nothing but the source. */
 export function parseChangelogFile(source: ChangelogSource): ChangelogFile {
   const yaml = new YamlFile(source);
-  const root = new Cursor(yaml, yaml.root, 'the file');
+  const root = new YamlCursor(yaml, yaml.root, 'the file');
   if (root.kind !== 'mapping') throw root.error('this is not a changelog file', 'one starts with "databaseChangeLog:"');
 
   return root.fields((fields) => {
@@ -34,7 +34,7 @@ export function parseChangelogFile(source: ChangelogSource): ChangelogFile {
   });
 }
 
-function decodeChangeSet(fields: Fields): ChangeSet {
+function decodeChangeSet(fields: YamlFields): ChangeSet {
   const id = fields.required('id');
   if (id.name().length > maxIdLength) throw id.error(`an id has at most ${maxIdLength} characters`);
   const changes = limitedTo(fields.optional('dbms'), fields.required('changes').oneOrMore().map(decodeChange));
@@ -46,7 +46,7 @@ function decodeChangeSet(fields: Fields): ChangeSet {
       'remove it: other changes undo themselves',
     );
   }
-  // A mark for people who read the file. What is discarded follows from the changes.
+  // Accepted and ignored: it is there for reviewers, and what is discarded is worked out from the changes.
   fields.optional('destructive');
 
   return defined({
@@ -62,8 +62,8 @@ function decodeChangeSet(fields: Fields): ChangeSet {
   });
 }
 
-/** A changeset's own `dbms` stands for one on each of its changes. */
-function limitedTo(dbms: Cursor | undefined, changes: Change[]): Change[] {
+/** A changeset's own `dbms` applies to each of its changes. */
+function limitedTo(dbms: YamlCursor | undefined, changes: Change[]): Change[] {
   if (!dbms) return changes;
   return changes.map((change) => {
     if (change.kind === 'sql' && change.sql.dbms.length === 0)

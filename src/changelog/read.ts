@@ -10,7 +10,7 @@ export function readChangelog(location: ChangelogLocation, files?: Files): Promi
   return parseChangelog(listChangelog(location, files));
 }
 
-/** For comparing with the protos. What is to run on a database is always read from the files themselves. */
+/** Only for comparing with the protos. Changesets that will run on a database never come from the cache. */
 export async function readCachedChangelog(config: Config): Promise<Changelog> {
   const cache = new ParseCache<ChangelogFile>(config.cache, ['changelog', config.cwd, config.migrations]);
   const changelog = await parseChangelog(listChangelog(config), cache);

@@ -13,15 +13,15 @@ export function replay(changelog: Changelog): SchemaDraft {
 }
 
 export function applyChangeSet(draft: SchemaDraft, changeSet: ChangeSet): void {
-  blaming(changeSet, () => draft.applyAll(changeSet.changes));
+  withChangeSetInErrors(changeSet, () => draft.applyAll(changeSet.changes));
 }
 
 /** Applies a changeset to the draft, and gives what a database must do for it. */
 export function segmentsOfChangeSet(draft: SchemaDraft, changeSet: ChangeSet): Segment[] {
-  return blaming(changeSet, () => segmentsOf(draft, changeSet.changes));
+  return withChangeSetInErrors(changeSet, () => segmentsOf(draft, changeSet.changes));
 }
 
-function blaming<Result>({ id, place }: ChangeSet, work: () => Result): Result {
+function withChangeSetInErrors<Result>({ id, place }: ChangeSet, work: () => Result): Result {
   try {
     return work();
   } catch (error) {

@@ -23,7 +23,7 @@ export function undoOf({ id, changes, rollback, place }: ChangeSet, dbms: Dbms):
   }
   const [later, earlier] = [undone(changes.slice(lastSql + 1)), undone(changes.slice(0, lastSql + 1))];
   if (!rollback?.length || (lastSql < 0 && changes.some(sqlOf))) return [...later, ...earlier];
-  const { loosened, tightening } = awaitingValues(later);
+  const { loosened, tightening } = deferNotNull(later);
   return [...loosened, ...rollback.map((sql): Change => ({ kind: 'sql', sql })), ...tightening, ...earlier];
 }
 
@@ -31,7 +31,7 @@ function undone(changes: readonly Change[]): Change[] {
   return changes.flatMap((change) => (change.kind === 'sql' ? [] : invert(change))).reverse();
 }
 
-const unsettling = new Set<Change['kind']>([
+const changesExistingColumns = new Set<Change['kind']>([
   'renameTable',
   'renameColumn',
   'moveColumn',
@@ -40,8 +40,8 @@ const unsettling = new Set<Change['kind']>([
   'dropTable',
 ]);
 
-/** A NOT NULL column has no values when it comes back, so it takes NULL until the `rollback` has filled it. */
-function awaitingValues(changes: readonly Change[]): { loosened: Change[]; tightening: Change[] } {
+/** A dropped NOT NULL column is re-added empty, so it is nullable until the `rollback` SQL has filled it. */
+function deferNotNull(changes: readonly Change[]): { loosened: Change[]; tightening: Change[] } {
   const tightening: Change[] = [];
   const loosen = (table: ObjectName, column: Column, key: readonly string[]): Column => {
     if (column.nullable || column.default || column.definition || key.includes(column.name)) return column;
@@ -57,8 +57,8 @@ function awaitingValues(changes: readonly Change[]): { loosened: Change[]; tight
   const newKeys = new Map(
     changes.flatMap((change) => (change.kind === 'modifyPrimaryKey' ? [[keyOf(change.table), change.to]] : [])),
   );
-  // After this one, a column stays as it was added.
-  const settled = changes.findLastIndex(({ kind }) => unsettling.has(kind));
+  // Only columns added from here on are made nullable: no later change renames, moves, modifies or drops them.
+  const settled = changes.findLastIndex(({ kind }) => changesExistingColumns.has(kind));
 
   const loosened = changes.map((change, at): Change => {
     if (at < settled) return change;

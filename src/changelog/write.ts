@@ -13,7 +13,7 @@ export function labelFor(name: string): string {
   });
 }
 
-/** `<UTC timestamp>_<label>`, moved on as far as it takes to sort after `last`, whatever the clocks say. */
+/** `<UTC timestamp>_<label>`, with the timestamp advanced if need be, so that the name sorts after `last`. */
 export function nextFileName(label: string, last: string | undefined, now: Date): string {
   const stamp = stampOf(now);
   if (last === undefined || stamp > last) return `${stamp}_${label}`;

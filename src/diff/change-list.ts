@@ -2,7 +2,7 @@ import type { Schema } from '../model/schema.js';
 import { SchemaDraft } from './apply/draft.js';
 import type { SchemaChange } from './change.js';
 
-/** Changes in the making. Each is applied as it is added, so the next can be written against what it leaves. */
+/** Collects changes, applying each to the draft, so that the next can be written against the resulting schema. */
 export class ChangeList {
   readonly changes: SchemaChange[] = [];
   readonly draft: SchemaDraft;

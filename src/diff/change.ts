@@ -11,8 +11,8 @@ import type {
 import type { View } from '../model/view.js';
 
 /**
- * One edit to a Schema. Changes apply one after another, and each names things as they are called at its turn.
- * Each also carries what it replaces, so that it can be inverted alone and refused where it does not belong.
+ * One edit to a Schema. Changes apply one after another, and each uses the names that the earlier ones leave.
+ * Each also carries what it replaces, so that it can be inverted alone and refused by a schema in another state.
  */
 export type Change = SchemaChange | SqlChange;
 
@@ -25,7 +25,7 @@ export type SchemaChange =
   | ({ readonly kind: 'modifyTable'; readonly table: ObjectName } & Patch<TableAttributes>)
   | { readonly kind: 'addColumn'; readonly table: ObjectName; readonly column: Column }
   | { readonly kind: 'dropColumn'; readonly table: ObjectName; readonly column: Column }
-  /** Keys and indexes follow. `guessed` says that only the field's number and type paired the two. */
+  /** The primary key and parts follow. `guessed` says that only the field's number and type paired the two. */
   | {
       readonly kind: 'renameColumn';
       readonly table: ObjectName;
@@ -62,7 +62,7 @@ export type SqlChange =
   | { readonly kind: 'sql'; readonly sql: HandWrittenSql }
   /** Runs a `liquibase` entry and records it on its table. */
   | { readonly kind: 'runScript'; readonly table: ObjectName; readonly script: Script }
-  /** Takes the record away again, and runs nothing. Only a rollback does this. */
+  /** Removes a `liquibase` entry from its table's `scripts`, and runs nothing. Only a rollback does this. */
   | { readonly kind: 'forgetScript'; readonly table: ObjectName; readonly script: Script };
 
 /** What `modifyTable` sets: everything that has no change of its own. */

@@ -12,7 +12,7 @@ export function readFirst(views: readonly View[]): View[] {
   return dependenciesFirst(views, (view) => readsOf(view.query).map((read) => read.name));
 }
 
-// A chain of references can be longer than the call stack, so the search keeps its own.
+// A chain of references can be longer than the call stack, so this depth-first search keeps a stack of its own.
 export function dependenciesFirst<Thing extends { readonly name: ObjectName }>(
   things: readonly Thing[],
   dependenciesOf: (thing: Thing) => ObjectName[],

@@ -13,7 +13,7 @@ import { renameAndMove } from './rename-and-move.js';
 import { newScripts, scriptProblems } from './scripts.js';
 import { noName, partKinds, partRules, partsOf, translatePart } from './table-parts.js';
 
-export interface DiffOptions extends RenameHints {
+interface SchemaDiffOptions extends RenameHints {
   /** Where a table of the new schema is declared, for errors. */
   readonly placeOf?: (table: ObjectName) => Place | undefined;
 }
@@ -38,9 +38,9 @@ const ownParts = partKinds.filter((kind) => !partRules[kind].refersToOtherTables
 const referringParts = partKinds.filter((kind) => partRules[kind].refersToOtherTables);
 
 /** What makes one schema into another. The order of tables, columns and parts is no difference. */
-export function diffSchemas(from: Schema, to: Schema, options: DiffOptions = {}): SchemaDiff {
+export function diffSchemas(from: Schema, to: Schema, options: SchemaDiffOptions = {}): SchemaDiff {
   const whole = { before: from, after: to };
-  // A hint may name any table.
+  // A rename hint may name any table, even one that looks unchanged.
   const { before, after } =
     options.renames?.length || options.noRenames?.length ? whole : withoutUnchangedTables(whole);
   const pairing = new Pairing(before, after, options);
@@ -48,8 +48,8 @@ export function diffSchemas(from: Schema, to: Schema, options: DiffOptions = {})
 
   for (const view of viewsNotIn(after, before.views).reverse()) list.add({ kind: 'dropView', view });
 
-  const givers = new Set(pairing.moves.map((move) => move.before.table));
-  const remains = (table: Table): boolean => givers.has(table) || pairing.successorOf(table) !== undefined;
+  const moveSources = new Set(pairing.moves.map((move) => move.before.table));
+  const remains = (table: Table): boolean => moveSources.has(table) || pairing.successorOf(table) !== undefined;
   const remaining = before.tables.filter(remains);
   for (const table of remaining) for (const kind of partKinds.toReversed()) dropStaleParts(list, table, kind, pairing);
   for (const table of referencedFirst(before.tables.filter((old) => !remains(old))).reverse()) {
@@ -92,9 +92,9 @@ function dropColumns(list: ChangeList, table: Table, pairing: Pairing): void {
   if (pairing.newNames(table).own(table.primaryKey).includes(noName)) {
     list.add({ kind: 'modifyPrimaryKey', table: table.name, from: table.primaryKey, to: [] });
   }
-  const livingOn = new Set(pairing.matchesFrom(table).map((match) => match.before.column));
+  const kept = new Set(pairing.matchesFrom(table).map((match) => match.before.column));
   for (const column of table.columns) {
-    if (!livingOn.has(column)) list.add({ kind: 'dropColumn', table: table.name, column });
+    if (!kept.has(column)) list.add({ kind: 'dropColumn', table: table.name, column });
   }
 }
 
@@ -124,7 +124,7 @@ function addMissingParts<Kind extends PartKind>(list: ChangeList, wanted: Table,
   }
 }
 
-function scriptsToRun({ draft }: ChangeList, after: Schema, { placeOf }: DiffOptions): SchemaDiff['scripts'] {
+function scriptsToRun({ draft }: ChangeList, after: Schema, { placeOf }: SchemaDiffOptions): SchemaDiff['scripts'] {
   const tables = after.tables.map((table) => ({ table, recorded: draft.requireTable(table.name).scripts }));
   throwIfErrors(
     tables.flatMap(({ table, recorded }) =>

@@ -1,7 +1,7 @@
 import type { Column, ColumnEnum, EnumValue } from '../model/schema.js';
 import type { Pair } from './transition/transition.js';
 
-/** What a column holds for an enum value, spelled as a literal default would be. */
+/** What a column holds for an enum value, in the form of a literal default. */
 export function storedValue({ stores }: ColumnEnum, value: EnumValue): string {
   return stores === 'name' ? value.name : String(value.code ?? value.number);
 }
@@ -24,7 +24,7 @@ export function pairEnumValues(before: ColumnEnum, after: ColumnEnum): Pair<Enum
   });
 }
 
-export interface EnumRewrite {
+interface EnumRewrite {
   readonly from: string;
   readonly to: string;
 }

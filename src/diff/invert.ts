@@ -1,7 +1,7 @@
 import type { Change } from './change.js';
 
-/** Every change but free SQL says enough to be undone. */
-export type InvertibleChange = Exclude<Change, { readonly kind: 'sql' }>;
+/** Every change but hand-written SQL carries what is needed to undo it. */
+type InvertibleChange = Exclude<Change, { readonly kind: 'sql' }>;
 
 /** The change that gives back the Schema as it was. It does not bring back discarded rows, nor undo a script's SQL. */
 export function invert(change: InvertibleChange): InvertibleChange {

@@ -5,13 +5,13 @@ import { diffSchemas, type SchemaDiff } from './diff.js';
 import type { RenameHints } from './match/hints.js';
 import { type Segment, segmentsOf } from './transition/segments.js';
 
-/** What it takes to bring a changelog up to the protos. There are no segments when the two agree. */
+/** The changes that bring a changelog up to the protos. There are no segments when the two agree. */
 export interface Proposal extends SchemaDiff {
   readonly segments: readonly Segment[];
   readonly discards: readonly Discard[];
 }
 
-/** Moves the draft on to the model's schema. Throws for a change that could not keep the rows. */
+/** Applies the changes to the draft too. Throws for a change that could not keep the rows. */
 export function propose(draft: SchemaDraft, model: Model, hints: RenameHints = {}): Proposal {
   const diff = diffSchemas(draft.toSchema(), model.schema, { ...hints, placeOf: (table) => model.placeOf(table) });
   const segments = segmentsOf(draft, [...diff.changes, ...diff.scripts]);

@@ -28,9 +28,9 @@ export function orderRenames<Name>(
 
     const last = chain.at(-1);
     if (last && key(last.to) === key(first.from)) {
-      const parked = temporary(first.from, ++temporaries);
-      ordered.push({ from: first.from, to: parked });
-      chain[0] = { from: parked, to: first.to };
+      const interim = temporary(first.from, ++temporaries);
+      ordered.push({ from: first.from, to: interim });
+      chain[0] = { from: interim, to: first.to };
     }
     for (const rename of chain.reverse()) ordered.push(rename);
   }

@@ -3,7 +3,7 @@ import { displayName, runsOn } from '../model/lookup.js';
 import { dbmsNames, type Script, type Table } from '../model/schema.js';
 import { same } from './equality.js';
 
-/** Why a table's `liquibase` entries are not those on record with more at the end. */
+/** A table's `liquibase` entries are append-only. Gives an error for each that was edited, removed or inserted. */
 export function scriptProblems(recorded: readonly Script[], table: Table): Diagnostic[] {
   const problem = ({ version }: Script, what: string, hint: string): Diagnostic => ({
     severity: 'error',

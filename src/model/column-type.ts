@@ -1,4 +1,31 @@
-import { type ColumnType, decimalTypeNames, plainTypeNames, sizedTypeNames } from './schema.js';
+const plainTypeNames = [
+  'BIT',
+  'BOOLEAN',
+  'TINYINT',
+  'SMALLINT',
+  'INTEGER',
+  'BIGINT',
+  'FLOAT',
+  'DOUBLE',
+  'LONGVARCHAR',
+  'CLOB',
+  'LONGVARBINARY',
+  'BLOB',
+  'DATE',
+  'TIME',
+  'TIME_WITH_TIMEZONE',
+  'TIMESTAMP',
+  'TIMESTAMP_WITH_TIMEZONE',
+  'ROWID',
+  'JSON',
+] as const;
+const sizedTypeNames = ['CHAR', 'VARCHAR', 'BINARY', 'VARBINARY'] as const;
+const decimalTypeNames = ['DECIMAL', 'NUMERIC'] as const;
+
+export type ColumnType =
+  | { readonly name: (typeof plainTypeNames)[number] }
+  | { readonly name: (typeof sizedTypeNames)[number]; readonly length: number }
+  | { readonly name: (typeof decimalTypeNames)[number]; readonly precision: number; readonly scale: number };
 
 /** Types of one family hold the same kind of value and differ only in how much of it. */
 export type TypeFamily =
@@ -92,7 +119,7 @@ export function sameType(a: ColumnType, b: ColumnType): boolean {
   return formatType(a) === formatType(b);
 }
 
-/** Whether every value of `from` is also a value of `to`, so that no row needs checking. */
+/** Whether every value of `from` is also a value of `to`, so that no row check is needed. */
 export function holdsAll(to: ColumnType, from: ColumnType): boolean {
   const [fromRange, toRange] = [integerRange(from), integerRange(to)];
   if (fromRange && toRange) return toRange.max >= fromRange.max;

@@ -18,16 +18,14 @@ export interface Model {
   placeOf(object: ObjectName, part?: { readonly column: string } | { readonly index: string }): Place | undefined;
 }
 
-export const warningRules = [
-  'default-outside-enum',
-  'decimal-without-precision',
-  'uuid-on-integer',
-  'repeated-entity',
-  'column-without-table',
-  'ignored-option',
-  'inflated-aggregate',
-] as const;
-export type WarningRule = (typeof warningRules)[number];
+export type WarningRule =
+  | 'default-outside-enum'
+  | 'decimal-without-precision'
+  | 'uuid-on-integer'
+  | 'repeated-entity'
+  | 'column-without-table'
+  | 'ignored-option'
+  | 'inflated-aggregate';
 
 export interface ModelWarning extends Diagnostic {
   readonly severity: 'warning';
@@ -51,7 +49,7 @@ export interface Entity {
   /** The comments above the message and beside it. */
   readonly comment?: string;
   readonly place: Place;
-  /** With ALL and NONE spelled out. */
+  /** With ALL and NONE expanded. */
   readonly wires: readonly Wire[];
   readonly table: Table;
   readonly secondaryTables: readonly Table[];
@@ -91,7 +89,7 @@ export interface StoredField extends FieldBase {
   /** Has the SQL type, default, enum storage and key generation. A list, map or message may be JSON in a text type. */
   readonly column: Column;
   readonly role?: WireRole;
-  readonly reference?: Reference;
+  readonly reference?: FieldReference;
   /** These four are left out where the proto does not set them. */
   readonly insertable?: boolean;
   readonly updatable?: boolean;
@@ -99,7 +97,7 @@ export interface StoredField extends FieldBase {
   readonly sortable?: boolean;
 }
 
-export interface Reference {
+export interface FieldReference {
   /** The field as declared: `category`. The parts of a composite reference share it. */
   readonly declaredAs: string;
   /** The full name of the target. */
@@ -149,7 +147,7 @@ export interface EnumShape {
   readonly values: readonly EnumValue[];
 }
 
-/** There is one object for each message. A recursive message is a cycle of objects, so a walk must note its visits. */
+/** There is one object for each message. A recursive message is a cycle of objects, so track what was visited. */
 export interface MessageShape {
   readonly name: string;
   readonly fullName: string;

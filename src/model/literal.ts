@@ -3,7 +3,7 @@ import type { ColumnType } from './schema.js';
 import { parseDate, parseTime, parseTimestamp, parseZonedTime } from './temporal.js';
 
 /**
- * A value in the one spelling that `ColumnDefault` describes, or undefined when the type cannot hold it exactly.
+ * A value in the normalized form that `ColumnDefault` describes, or undefined when the type cannot hold it exactly.
  * Bytes are given as `0x` and hex digits, or else as text to encode in UTF-8.
  */
 export function parseLiteral(text: string, type: ColumnType): string | undefined {
@@ -114,7 +114,7 @@ function parseJson(text: string): string | undefined {
   } catch {
     return undefined;
   }
-  // Printing the parsed value would round long numbers, so only the strings are respelled.
+  // Printing the parsed value would round long numbers, so only the strings are normalized.
   return text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|\s+/g, (token) =>
     token.startsWith('"') ? JSON.stringify(JSON.parse(token)) : '',
   );

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { ownPrefix } from './own-names.js';
 import type { ModelSettings } from './settings.js';
 
 /** Turns a name from a proto into a name in the database. */
@@ -7,6 +8,7 @@ export type NamingRule = (name: string) => string;
 /** PostgreSQL's limit, the tightest of the engines. */
 const longestName = 63;
 const digestLength = 8;
+const reservedName = new RegExp(`^${ownPrefix}`, 'i');
 
 export function namingRule({ format, upper }: Pick<ModelSettings, 'format' | 'upper'>): NamingRule {
   const convert =
@@ -40,6 +42,11 @@ export function camelCase(name: string): string {
 
 export function withoutEntitySuffix(name: string): string {
   return name.replace(/(?<=.)Entity$/, '');
+}
+
+/** Whether a declared name could clash with one of hope-db's own, on an engine that ignores case. */
+export function isReservedName(name: string): boolean {
+  return reservedName.test(name);
 }
 
 /** Fits a derived name to every engine. Long names that start alike stay distinct. */

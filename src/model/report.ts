@@ -1,8 +1,8 @@
 import type { Diagnostic, Place } from '../errors.js';
 import type { ModelWarning, WarningRule } from './entity.js';
 
-/** Gathers what is wrong with the protos, so that one run can tell all of it. */
-export class Report {
+/** Collects the errors and warnings of the protos, so that one run reports them all. */
+export class ModelReport {
   readonly errors: Diagnostic[] = [];
   readonly warnings: ModelWarning[] = [];
 

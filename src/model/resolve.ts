@@ -8,13 +8,13 @@ import { TypeScope } from './entities/type-scope.js';
 import { wireFields } from './entities/wires.js';
 import type { Entity, Model } from './entity.js';
 import { namingRule } from './naming.js';
-import { byPlace, compareText, Report } from './report.js';
+import { byPlace, compareText, ModelReport } from './report.js';
 import type { ModelSettings } from './settings.js';
 import { resolveViews } from './views/index.js';
 
 /** Throws a HopeDbError that holds every mistake in the files. Their order makes no difference. */
 export function resolveModel(files: readonly ProtoFile[], settings: ModelSettings): Model {
-  const report = new Report();
+  const report = new ModelReport();
   const naming = namingRule(settings);
   const types = new TypeScope(files, report);
   const fields = new FieldResolver({ wireFields: wireFields(settings, naming), naming, types, report });
@@ -44,7 +44,7 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   };
 }
 
-function warnOfStrayColumns(files: readonly ProtoFile[], report: Report): void {
+function warnOfStrayColumns(files: readonly ProtoFile[], report: ModelReport): void {
   for (const message of files.flatMap((file) => file.messages)) {
     const column = message.table ? undefined : message.fields.find((field) => field.column)?.column;
     if (!column) continue;

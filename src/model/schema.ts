@@ -1,7 +1,11 @@
+import type { ColumnType } from './column-type.js';
+import type { ObjectName } from './object-name.js';
 import type { View } from './view.js';
 
+export type { ColumnType, ObjectName };
+
 /**
- * A relational schema as plain data, the same for every engine. Names are as the user spelled them:
+ * A relational schema as plain data, the same for every engine. Names are as the user declared them:
  * folding and quoting belong to the dialects. An optional property that does not apply is left out.
  */
 export interface Schema {
@@ -11,13 +15,6 @@ export interface Schema {
 }
 
 export const emptySchema: Schema = { tables: [], views: [] };
-
-/** The name of a table or view. */
-export interface ObjectName {
-  readonly catalog?: string;
-  readonly schema?: string;
-  readonly name: string;
-}
 
 export interface Table {
   readonly name: ObjectName;
@@ -41,8 +38,8 @@ export interface Table {
 }
 
 /**
- * A table's parts are its lists of named things other than columns. A list that is added to Table is one at once,
- * and src/diff/table-parts.ts says what it needs.
+ * A table's parts are its lists of named things other than columns. Any such list that is added to Table becomes
+ * a PartKind, and src/diff/table-parts.ts is the first place to handle it.
  */
 export type PartKind = {
   [Key in keyof Table]-?: Required<Table>[Key] extends readonly { readonly name: string }[] ? Key : never;
@@ -66,37 +63,8 @@ export interface Column {
   readonly field?: FieldIdentity;
 }
 
-export const plainTypeNames = [
-  'BIT',
-  'BOOLEAN',
-  'TINYINT',
-  'SMALLINT',
-  'INTEGER',
-  'BIGINT',
-  'FLOAT',
-  'DOUBLE',
-  'LONGVARCHAR',
-  'CLOB',
-  'LONGVARBINARY',
-  'BLOB',
-  'DATE',
-  'TIME',
-  'TIME_WITH_TIMEZONE',
-  'TIMESTAMP',
-  'TIMESTAMP_WITH_TIMEZONE',
-  'ROWID',
-  'JSON',
-] as const;
-export const sizedTypeNames = ['CHAR', 'VARCHAR', 'BINARY', 'VARBINARY'] as const;
-export const decimalTypeNames = ['DECIMAL', 'NUMERIC'] as const;
-
-export type ColumnType =
-  | { readonly name: (typeof plainTypeNames)[number] }
-  | { readonly name: (typeof sizedTypeNames)[number]; readonly length: number }
-  | { readonly name: (typeof decimalTypeNames)[number]; readonly precision: number; readonly scale: number };
-
 /**
- * A literal is the stored value in one spelling for each type, so equal defaults are equal strings: `true`; `-12`;
+ * A literal is the stored value in its type's normalized form, so equal defaults are equal strings: `true`; `-12`;
  * decimals with exactly `scale` places; floats as JavaScript prints them; bytes as lower-case hex; compact JSON;
  * `2040-01-31`; `23:59:59[.ffffff][+08:00]`; `2040-01-31 23:59:59[.ffffff]` in UTC; an enum's name or code.
  */
@@ -106,7 +74,7 @@ export type KeyGeneration =
   | { readonly strategy: 'identity' }
   /** `name` is a sequence in the table's schema. Tables may share one. */
   | { readonly strategy: 'sequence'; readonly name: string }
-  /** `name` is a row of the counter table. Tables may share one. */
+  /** `name` is a row of `hope_db_counters`. Tables may share one. */
   | { readonly strategy: 'table'; readonly name: string }
   | { readonly strategy: 'uuid' };
 

@@ -1,4 +1,4 @@
-// Each function gives the spelling that `ColumnDefault` describes, or undefined for what is no such value.
+// Each function gives the normalized form that `ColumnDefault` describes, or undefined for invalid text.
 
 export function parseDate(text: string): string | undefined {
   if (!/^(?!0000)\d{4}-\d\d-\d\d$/.test(text)) return undefined;

@@ -1,4 +1,5 @@
-import type { Column, ObjectName } from './schema.js';
+import type { ColumnType } from './column-type.js';
+import type { ObjectName } from './object-name.js';
 
 export interface View {
   readonly name: ObjectName;
@@ -10,7 +11,7 @@ export interface View {
   readonly query: Query;
 }
 
-/** A SELECT as data, which each dialect spells in its own way. */
+/** A SELECT as data, which each dialect renders as its own SQL. */
 export interface Query {
   readonly from: Source;
   readonly joins: readonly Join[];
@@ -44,7 +45,10 @@ export interface Equality {
   readonly ifPresent?: Value;
 }
 
-export interface ViewColumn extends Pick<Column, 'name' | 'type' | 'nullable'> {
+export interface ViewColumn {
+  readonly name: string;
+  readonly type: ColumnType;
+  readonly nullable: boolean;
   readonly value: Value | Aggregate;
   /** Marks the one column that says whose row this is. */
   readonly role?: 'tenant_id';
@@ -63,10 +67,10 @@ export interface Aggregate {
   readonly kind: 'aggregate';
   readonly function: 'count' | 'countDistinct' | 'sum' | 'avg' | 'min' | 'max';
   /** Empty when `count` counts rows. Only `countDistinct` takes several. */
-  readonly of: readonly { readonly value: Value; readonly type: Column['type'] }[];
+  readonly of: readonly { readonly value: Value; readonly type: ColumnType }[];
 }
 
-export interface ViewRead {
+interface ViewRead {
   readonly name: ObjectName;
   readonly columns: ReadonlySet<string>;
 }

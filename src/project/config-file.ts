@@ -6,8 +6,8 @@ import { decodeText, isKnownEncoding } from './decode.js';
 import {
   flag,
   JsonFile,
+  type JsonProperty,
   oneOf,
-  type Property,
   type ReadSetting,
   readSettings,
   type SettingReaders,
@@ -34,7 +34,7 @@ interface ConfigKeys extends ModelSettings {
   readonly online: boolean;
 }
 
-export type ConfigFile = Partial<Omit<ConfigKeys, 'persistence'>>;
+type ConfigFile = Partial<Omit<ConfigKeys, 'persistence'>>;
 
 export function readConfigFile(bytes: Uint8Array, file: string, encoding: string | undefined): ConfigFile {
   const json = new JsonFile(file, decodeText(bytes, file, encoding ?? ownEncoding(bytes)));
@@ -51,13 +51,13 @@ export function readConfigFile(bytes: Uint8Array, file: string, encoding: string
   return { ...config, ...persistence };
 }
 
-/** The config may itself be saved in the encoding that it names, and that much of it is ASCII. */
+/** The config may itself be in the encoding that it names, so the setting is looked for in its bytes, as ASCII. */
 function ownEncoding(bytes: Uint8Array): string | undefined {
   const label = /"encoding"\s*:\s*"([^"]+)"/.exec(Buffer.from(bytes).toString('latin1').replaceAll('\0', ''))?.[1];
   return label !== undefined && isKnownEncoding(label) ? label : undefined;
 }
 
-function refuseUnknown(json: JsonFile): (property: Property, known: readonly string[]) => void {
+function refuseUnknown(json: JsonFile): (property: JsonProperty, known: readonly string[]) => void {
   return ({ name, key }, known) => json.report(key, `unknown setting "${name}"`, suggestOrList(name, known));
 }
 

@@ -64,7 +64,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
   };
   const env = options.env ?? process.env;
   const chosenUrl = options.url ?? urlFromEnvironment(env, project, files) ?? url;
-  // A URL given on the spot says more about the engine than the config does.
+  // With `--url`, the engine follows from that URL and not from the config's `dialect`.
   const configuredDialect = options.url === undefined ? dialect : undefined;
   return {
     ...project,

@@ -38,7 +38,7 @@ function entriesOf(directory: string): Dirent[] {
   try {
     return readdirSync(directory, { withFileTypes: true });
   } catch {
-    // Such as a database container's volume, which is no reason to give up the search.
+    // A folder that cannot be read, such as a database container's volume, is skipped.
     return [];
   }
 }

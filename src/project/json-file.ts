@@ -2,19 +2,19 @@ import { type Node, type ParseError, parseTree, printParseErrorCode } from 'json
 import { type Diagnostic, HopeDbError, type Place } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
 
-export interface Property {
+export interface JsonProperty {
   readonly name: string;
   readonly key: Node;
   readonly value: Node;
 }
 
 /** Turns the value of a property into a setting, or reports why it cannot. */
-export type ReadSetting<Value> = (property: Property, json: JsonFile) => Value | undefined;
+export type ReadSetting<Value> = (property: JsonProperty, json: JsonFile) => Value | undefined;
 
 /** A settings file, which may have comments and trailing commas, and the errors found in it so far. */
 export class JsonFile {
   readonly errors: Diagnostic[] = [];
-  readonly properties: readonly Property[];
+  readonly properties: readonly JsonProperty[];
 
   constructor(
     private readonly file: string,
@@ -25,9 +25,9 @@ export class JsonFile {
   }
 
   /** A property whose value is `null` counts as unset. */
-  propertiesOf(node: Node, subject: string): Property[] {
+  propertiesOf(node: Node, subject: string): JsonProperty[] {
     if (node.type !== 'object') this.report(node, `${subject} must hold an object`);
-    const properties = new Map<string, Property>();
+    const properties = new Map<string, JsonProperty>();
     for (const child of node.type === 'object' ? (node.children ?? []) : []) {
       const [key, value] = child.children ?? [];
       if (!key || !value) continue;
@@ -102,10 +102,10 @@ export type SettingReaders<Settings> = { readonly [Name in keyof Settings]-?: Re
 
 /** Reads the properties that `readers` knows, and hands each of the others to `onUnknown`. */
 export function readSettings<Settings>(
-  properties: readonly Property[],
+  properties: readonly JsonProperty[],
   readers: SettingReaders<Settings>,
   json: JsonFile,
-  onUnknown: (property: Property, known: readonly string[]) => void,
+  onUnknown: (property: JsonProperty, known: readonly string[]) => void,
 ): Partial<Settings> {
   const isKnown = (name: string): name is string & keyof Settings => Object.hasOwn(readers, name);
   const settings: Partial<Settings> = {};

@@ -10,7 +10,7 @@ import { checkSize, displayPath, type Files } from './files.js';
 
 const maxTables = 50_000;
 
-/** Definitions that are there for protoc and editors. hope-db knows what they say. */
+/** Definitions that only protoc and editors need. They are built into hope-db, so the files are skipped. */
 const builtInFolders = [
   `${sep}apihug${sep}protobuf${sep}`,
   `${sep}google${sep}protobuf${sep}`,

@@ -4,7 +4,7 @@ import { defaultSettings, identityTypes, type ModelSettings, nameCases, nameForm
 import { didYouMean } from '../suggest.js';
 import { decodeText } from './decode.js';
 import { displayPath, type Files } from './files.js';
-import { JsonFile, oneOf, type Property, readSettings, type SettingReaders } from './json-file.js';
+import { JsonFile, type JsonProperty, oneOf, readSettings, type SettingReaders } from './json-file.js';
 
 const persistenceKeys = ['identifyType', 'tenantType', 'format', 'upper'] as const;
 export type Persistence = Pick<ModelSettings, (typeof persistenceKeys)[number]>;
@@ -41,30 +41,26 @@ export function readWireSettings(
   for (const other of others) {
     const key = persistenceKeys.find((key) => other.settings[key] !== first.settings[key]);
     if (key === undefined) continue;
-    throw new HopeDbError(
-      `"${key}" is ${first.settings[key]} in ${first.file} but ${other.settings[key]} in ${other.file}`,
-      {
-        hint: `make them agree, or set "${key}" in hope-db.config.json`,
-      },
-    );
+    const conflict = `"${key}" is ${first.settings[key]} in ${first.file} but ${other.settings[key]} in ${other.file}`;
+    throw new HopeDbError(conflict, { hint: `make them agree, or set "${key}" in hope-db.config.json` });
   }
   return first.settings;
 }
 
 function readWireFile(json: JsonFile): Partial<Persistence> {
-  // The file is ApiHug's and has keys that are none of our business. A slip in one of ours would rename columns.
-  function refuseSlip({ name, key }: Property, known: readonly string[]): void {
+  // Unknown keys are ApiHug's and are ignored, unless one looks like a misspelling of ours, which would rename columns.
+  function refuseMisspelt({ name, key }: JsonProperty, known: readonly string[]): void {
     const hint = didYouMean(name, known);
     if (hint) json.report(key, `unknown setting "${name}"`, hint);
   }
 
-  const readPersistence = ({ value }: Property): Partial<Persistence> =>
-    readSettings<Persistence>(json.propertiesOf(value, '"persistence"'), persistenceReaders, json, refuseSlip);
+  const readPersistence = ({ value }: JsonProperty): Partial<Persistence> =>
+    readSettings<Persistence>(json.propertiesOf(value, '"persistence"'), persistenceReaders, json, refuseMisspelt);
   const { persistence } = readSettings<{ persistence: Partial<Persistence> }>(
     json.properties,
     { persistence: readPersistence },
     json,
-    refuseSlip,
+    refuseMisspelt,
   );
   throwIfErrors(json.errors);
   return persistence ?? {};

@@ -1,7 +1,9 @@
 import type { Place } from '../errors.js';
+import type { Located } from './located.js';
 import type { ColumnOption, TableOption } from './persistence.js';
 import type { Constraints, MockRule } from './validation.js';
 
+export type * from './located.js';
 export type * from './persistence.js';
 export type * from './validation.js';
 
@@ -16,12 +18,6 @@ export interface ProtoFile {
   readonly messages: readonly MessageDeclaration[];
   /** Nested enums too. */
   readonly enums: readonly EnumDeclaration[];
-}
-
-/** A value that a later error may have to point at. */
-export interface Located<Value = string> {
-  readonly value: Value;
-  readonly place: Place;
 }
 
 /** The comments just above a declaration and after it on its line, without their markers. */

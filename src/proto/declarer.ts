@@ -1,9 +1,9 @@
 import type { EnumDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.js';
 import { type BlockKind, type Grammar, nameOf, type Parsed } from './grammar.js';
-import type { Token } from './lexer.js';
+import type { ProtoToken } from './lexer.js';
 import { Members } from './members.js';
 import type { OptionReader } from './options.js';
-import type { Statement } from './outline.js';
+import type { ProtoStatement } from './outline.js';
 import type { Problems } from './problems.js';
 
 type NestedKind = Exclude<BlockKind, 'file'>;
@@ -31,13 +31,13 @@ export class Declarer {
     private readonly problems: Problems,
   ) {}
 
-  file(statements: readonly Statement[], packageName: string): void {
+  file(statements: readonly ProtoStatement[], packageName: string): void {
     this.ignore(this.contents('file', statements, packageName));
   }
 
   /** Declares the blocks among some statements, and returns the rest in the order written. */
-  private contents(kind: BlockKind, statements: readonly Statement[], scope: string): Member[] {
-    const plain: Statement[] = [];
+  private contents(kind: BlockKind, statements: readonly ProtoStatement[], scope: string): Member[] {
+    const plain: ProtoStatement[] = [];
     const oneofs: Member[][] = [];
     for (const statement of statements.flatMap(withoutGroup)) {
       if (this.problems.isFull) break;
@@ -60,7 +60,7 @@ export class Declarer {
     return oneofs.length === 0 ? members : [...members, ...oneofs.flat()].sort(byPosition);
   }
 
-  private block(kind: Exclude<NestedKind, 'oneof'>, statement: Statement, name: Token, scope: string): void {
+  private block(kind: Exclude<NestedKind, 'oneof'>, statement: ProtoStatement, name: ProtoToken, scope: string): void {
     const identity = {
       name: name.text,
       fullName: scope ? `${scope}.${name.text}` : name.text,
@@ -75,7 +75,7 @@ export class Declarer {
     }
   }
 
-  private message(statement: Statement, identity: Pick<MessageDeclaration, 'name' | 'fullName' | 'place'>): void {
+  private message(statement: ProtoStatement, identity: Pick<MessageDeclaration, 'name' | 'fullName' | 'place'>): void {
     const table = this.options.ofMessage(statement.options);
     const fields: FieldDeclaration[] = [];
     this.messages.push({ ...identity, ...statement.comments, fields, ...(table && { table }) });
@@ -90,12 +90,16 @@ export class Declarer {
     }
   }
 
-  private oneof(statement: Statement, name: Token, scope: string): Member[] {
+  private oneof(statement: ProtoStatement, name: ProtoToken, scope: string): Member[] {
     this.options.ofOther(statement.options);
     return this.contents('oneof', statement.statements, scope).map((member) => ({ ...member, oneof: name.text }));
   }
 
-  private enum(statement: Statement, identity: Omit<EnumDeclaration, 'values'>, contents: readonly Member[]): void {
+  private enum(
+    statement: ProtoStatement,
+    identity: Omit<EnumDeclaration, 'values'>,
+    contents: readonly Member[],
+  ): void {
     const allowsAliases = statement.options.some(
       ({ name, value }) => name.text === 'allow_alias' && /^true$/i.test(value.token.text),
     );
@@ -117,20 +121,20 @@ function byPosition(a: Member, b: Member): number {
   return first.line - second.line || first.column - second.column;
 }
 
-function withoutVisibility(tokens: Statement['tokens']): readonly Token[] {
+function withoutVisibility(tokens: ProtoStatement['tokens']): readonly ProtoToken[] {
   return tokens[0].text === 'export' || tokens[0].text === 'local' ? tokens.slice(1) : tokens;
 }
 
 /** A proto2 group is short for a nested message and a field of that type. */
-function withoutGroup(statement: Statement): Statement | Statement[] {
+function withoutGroup(statement: ProtoStatement): ProtoStatement | ProtoStatement[] {
   const name = statement.isBlock ? nameOf(statement) : undefined;
   const { tokens } = statement;
   const keyword = name && tokens[tokens.indexOf(name) - 1];
   if (!name || keyword?.text !== 'group') return statement;
-  const respell = (token: Token): Token =>
+  const asField = (token: ProtoToken): ProtoToken =>
     token === keyword ? name : token === name ? { ...name, text: name.text.toLowerCase() } : token;
   return [
     { ...statement, tokens: [{ ...keyword, text: 'message' }, name], options: [] },
-    { ...statement, tokens: [respell(tokens[0]), ...tokens.slice(1).map(respell)], statements: [], isBlock: false },
+    { ...statement, tokens: [asField(tokens[0]), ...tokens.slice(1).map(asField)], statements: [], isBlock: false },
   ];
 }

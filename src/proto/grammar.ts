@@ -1,15 +1,15 @@
 import protobuf from 'protobufjs';
 import { messageOf } from '../errors.js';
 import { didYouMean } from '../suggest.js';
-import { describe, type Token } from './lexer.js';
-import type { Statement } from './outline.js';
+import { describe, type ProtoToken } from './lexer.js';
+import type { ProtoStatement } from './outline.js';
 import type { Problems } from './problems.js';
 
 export type BlockKind = 'file' | 'message' | 'oneof' | 'enum' | 'service' | 'extend';
 
 /** A statement that protobufjs has accepted, with the block that it made of it. */
 export interface Parsed {
-  readonly statement: Statement;
+  readonly statement: ProtoStatement;
   readonly block: protobuf.ReflectionObject | null;
   /** What the statement's field or enum value is called in `block`. */
   readonly alias: string;
@@ -46,12 +46,12 @@ const notTypes = new Set([...keywords, 'required', 'extensions', 'group', 'map',
 export class Grammar {
   constructor(
     /** The file's `syntax` or `edition` statement, which decides what is allowed. */
-    private readonly syntax: Statement | undefined,
+    private readonly syntax: ProtoStatement | undefined,
     private readonly problems: Problems,
   ) {}
 
-  parse(kind: BlockKind, statements: readonly Statement[]): Parsed[] {
-    // Most messages hold nothing else, and protobufjs would take a third of the time that reading them takes.
+  parse(kind: BlockKind, statements: readonly ProtoStatement[]): Parsed[] {
+    // Most messages hold only plain fields, for which skipping protobufjs saves a third of the time.
     if (kind === 'message' && this.syntax?.tokens.at(-1)?.text === '"proto3"') {
       const fields = statements.map(asPlainField);
       if (fields.every((field) => field !== undefined)) return fields;
@@ -63,9 +63,9 @@ export class Grammar {
     return parsed;
   }
 
-  private parseBatch(kind: BlockKind, statements: readonly Statement[]): Parsed[] {
-    const members = statements.map((statement, index) => spell(statement, `m${index}`)).join('\n');
-    const source = `${this.syntax ? spell(this.syntax) : ''}\n${enclose(kind, members)}`;
+  private parseBatch(kind: BlockKind, statements: readonly ProtoStatement[]): Parsed[] {
+    const members = statements.map((statement, index) => sourceOf(statement, `m${index}`)).join('\n');
+    const source = `${this.syntax ? sourceOf(this.syntax) : ''}\n${enclose(kind, members)}`;
     try {
       const block = protobuf.parse(source, { keepCase: true }).root.get('Block');
       return statements.map((statement, index) => ({ statement, block, alias: `m${index}` }));
@@ -77,7 +77,7 @@ export class Grammar {
     }
   }
 
-  private explain(statement: Statement, kind: BlockKind, reason: string): void {
+  private explain(statement: ProtoStatement, kind: BlockKind, reason: string): void {
     const { tokens } = statement;
     const [, role = 'token', text, wanted] = /^illegal (.+?) '(.*?)'(?:, '(.*)' expected)? \(/.exec(reason) ?? [];
     const culprit =
@@ -95,13 +95,13 @@ export class Grammar {
 }
 
 /** The name of a field or enum value. */
-export function nameOf({ tokens }: Statement): Token | undefined {
+export function nameOf({ tokens }: ProtoStatement): ProtoToken | undefined {
   const name = tokens[tokens.findIndex((token) => token.text === '=') - 1];
   return name?.kind === 'word' && !name.text.includes('.') ? name : undefined;
 }
 
 /** `[optional | repeated] type name = 12;` */
-function asPlainField(statement: Statement): Parsed | undefined {
+function asPlainField(statement: ProtoStatement): Parsed | undefined {
   const { tokens } = statement;
   const start = tokens[0].text === 'optional' || tokens[0].text === 'repeated' ? 1 : 0;
   const [type, number] = [tokens[start]?.text ?? '', tokens[start + 3]?.text ?? ''];
@@ -120,11 +120,11 @@ function enclose(kind: BlockKind, members: string): string {
   return kind === 'oneof' ? `message Block { oneof choice {\n${members}\n} }` : `${kind} Block {\n${members}\n}`;
 }
 
-/** Names give way to an alias, because protobufjs drops `__proto__` and cannot say where a duplicate is. */
-function spell(statement: Statement, alias?: string): string {
+/** `alias` replaces the name, because protobufjs drops `__proto__` and cannot say where a duplicate is. */
+function sourceOf(statement: ProtoStatement, alias?: string): string {
   const name = statement.tokens.at(-1)?.kind === 'number' ? nameOf(statement) : undefined;
   let source = '';
-  let previous: Token | undefined;
+  let previous: ProtoToken | undefined;
   for (const token of statement.tokens) {
     source += (previous && continues(previous, token) ? '' : ' ') + (token === name ? alias : token.text);
     previous = token;
@@ -133,7 +133,7 @@ function spell(statement: Statement, alias?: string): string {
 }
 
 /** protoc allows space after a sign and around the dots of a name, and protobufjs does not. */
-function continues(previous: Token, token: Token): boolean {
+function continues(previous: ProtoToken, token: ProtoToken): boolean {
   if (previous.kind !== 'word') return previous.text === '-';
   return previous.text.endsWith('.') || (token.text.startsWith('.') && !keywordsBeforeTypes.has(previous.text));
 }

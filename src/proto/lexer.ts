@@ -1,6 +1,6 @@
 import { HopeDbError, type Place } from '../errors.js';
 
-export interface Token {
+export interface ProtoToken {
   /** A word may hold dots, as in `shop.Status`. A string keeps its quotes and escapes. */
   readonly kind: 'word' | 'number' | 'string' | 'symbol' | 'end';
   readonly text: string;
@@ -24,8 +24,8 @@ const numberPattern = /0[xX]\w*|[\d.]+(?:[eE][+-]\d)?[\w.]*/y;
 
 /** A cursor over the tokens of a file, as protoc would split it. */
 export class Lexer {
-  current: Token;
-  previous: Token;
+  current: ProtoToken;
+  previous: ProtoToken;
   private offset = 0;
   private line = 1;
   private lineStart = 0;
@@ -39,7 +39,7 @@ export class Lexer {
     this.current = this.scan();
   }
 
-  take(): Token {
+  take(): ProtoToken {
     this.previous = this.current;
     this.current = this.scan();
     return this.previous;
@@ -67,7 +67,7 @@ export class Lexer {
     return this.fail(this.current, `expected ${wanted} but found ${describe(this.current)}`);
   }
 
-  fail(token: Spot, message: string, hint?: string): never {
+  fail(token: TokenPosition, message: string, hint?: string): never {
     throw new HopeDbError(message, { place: placeOf(token, this.file), ...(hint && { hint }) });
   }
 
@@ -82,7 +82,7 @@ export class Lexer {
     this.depth--;
   }
 
-  private scan(): Token {
+  private scan(): ProtoToken {
     const comments = this.skipSpace();
     const start = this.offset;
     const kind = this.advance();
@@ -90,7 +90,7 @@ export class Lexer {
     return { kind, text, line: this.line, column: start - this.lineStart + 1, comments };
   }
 
-  private advance(): Token['kind'] {
+  private advance(): ProtoToken['kind'] {
     const first = this.text[this.offset];
     if (first === undefined) return 'end';
     if ((first >= 'a' && first <= 'z') || (first >= 'A' && first <= 'Z') || first === '_')
@@ -112,7 +112,7 @@ export class Lexer {
     return this.failHere(`unexpected character ${name}`, hintForCharacter(character));
   }
 
-  private match(pattern: RegExp, kind: Token['kind']): Token['kind'] {
+  private match(pattern: RegExp, kind: ProtoToken['kind']): ProtoToken['kind'] {
     pattern.lastIndex = this.offset;
     pattern.test(this.text);
     this.offset = pattern.lastIndex;
@@ -177,13 +177,13 @@ export class Lexer {
   }
 }
 
-type Spot = Pick<Token, 'text' | 'line' | 'column'>;
+type TokenPosition = Pick<ProtoToken, 'text' | 'line' | 'column'>;
 
-export function placeOf({ line, column, text }: Spot, file: string): Place {
+export function placeOf({ line, column, text }: TokenPosition, file: string): Place {
   return { file, line, column, length: text.length || 1 };
 }
 
-export function describe({ kind, text }: Token): string {
+export function describe({ kind, text }: ProtoToken): string {
   if (kind === 'end') return 'the end of the file';
   const short = text.length > 40 ? `${text.slice(0, 40)}…` : text;
   return kind === 'string' ? `the string ${short}` : `"${short}"`;

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Token } from './lexer.js';
+import type { ProtoToken } from './lexer.js';
 import type { Problems } from './problems.js';
 
 const escapePattern =
@@ -19,7 +19,7 @@ const simpleEscapes: Readonly<Record<string, string>> = {
 };
 
 /** The text of adjacent string literals. Escapes stand for bytes, so one character may span several literals. */
-export function stringOf(parts: readonly Token[], problems: Problems): string | undefined {
+export function stringOf(parts: readonly ProtoToken[], problems: Problems): string | undefined {
   const plain = parts.reduce((text, part) => text + part.text.slice(1, -1), '');
   if (!plain.includes('\\')) return plain;
 

@@ -1,7 +1,7 @@
 import protobuf from 'protobufjs';
 import type { EnumValueDeclaration, FieldDeclaration } from './declarations.js';
 import { nameOf, type Parsed } from './grammar.js';
-import type { Token } from './lexer.js';
+import type { ProtoToken } from './lexer.js';
 import type { Problems } from './problems.js';
 
 const labels = ['optional', 'required', 'repeated'] as const;
@@ -57,16 +57,16 @@ export class Members {
     return { name: name.text, number, place: this.problems.placeOf(name) };
   }
 
-  private claim(name: Token, number: number, numberToken: Token, allowsAliases: boolean): void {
-    const holder = this.numbers.get(number);
+  private claim(name: ProtoToken, number: number, numberToken: ProtoToken, allowsAliases: boolean): void {
+    const usedBy = this.numbers.get(number);
     if (this.names.has(name.text)) this.problems.report(name, `"${name.text}" is declared twice`);
-    if (holder !== undefined && !allowsAliases)
-      this.problems.report(numberToken, `number ${number} is already used by "${holder}"`);
+    if (usedBy !== undefined && !allowsAliases)
+      this.problems.report(numberToken, `number ${number} is already used by "${usedBy}"`);
     for (const block of this.reservations) {
       if (block.isReservedName(name.text)) this.problems.report(name, `the name "${name.text}" is reserved`);
       if (block.isReservedId(number)) this.problems.report(numberToken, `number ${number} is reserved`);
     }
     this.names.add(name.text);
-    this.numbers.set(number, holder ?? name.text);
+    this.numbers.set(number, usedBy ?? name.text);
   }
 }

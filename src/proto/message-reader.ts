@@ -1,24 +1,24 @@
 import type { Place } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
-import type { Entry } from './option-syntax.js';
+import type { OptionEntry } from './option-syntax.js';
 import type { Problems } from './problems.js';
-import { mismatch, type Read } from './value-readers.js';
+import { mismatch, type ValueReader } from './value-readers.js';
 
-/** How to read each property, from the key that spells its name in snake case. A list is a repeated key. */
-type Keys<Result> = {
+/** How to read each property, whose key is its name in snake case. A list is a repeated key. */
+type KeyReaders<Result> = {
   readonly [Name in keyof Result]-?: NonNullable<Result[Name]> extends readonly (infer Item)[]
-    ? { readonly each: Read<Item> }
-    : Read<NonNullable<Result[Name]>>;
+    ? { readonly each: ValueReader<Item> }
+    : ValueReader<NonNullable<Result[Name]>>;
 };
 
-type Key = Read<unknown> | { readonly each: Read<unknown> };
+type KeyReader = ValueReader<unknown> | { readonly each: ValueReader<unknown> };
 
 /** A message whose keys are all known. Its lists are there even when empty. */
 export function closedMessage<Result extends { readonly place: Place }>(
   title: string,
-  keys: Keys<Omit<Result, 'place'>>,
-): Read<Result> {
-  const lists = Object.entries<Key>(keys).flatMap(([name, key]) => ('each' in key ? [name] : []));
+  keys: KeyReaders<Omit<Result, 'place'>>,
+): ValueReader<Result> {
+  const lists = Object.entries<KeyReader>(keys).flatMap(([name, key]) => ('each' in key ? [name] : []));
   const start = (place: Place): Record<string, unknown> => {
     const result: Record<string, unknown> = { place };
     for (const name of lists) result[name] = [];
@@ -30,15 +30,15 @@ export function closedMessage<Result extends { readonly place: Place }>(
 }
 
 /** A message that has more keys than hope-db reads. */
-export function openMessage<Result>(keys: Keys<Result>): Read<Result> {
+export function openMessage<Result>(keys: KeyReaders<Result>): ValueReader<Result> {
   return message(keys, () => ({}));
 }
 
 function message<Result>(
-  keys: Readonly<Record<string, Key>>,
+  keys: Readonly<Record<string, KeyReader>>,
   start: (place: Place) => Record<string, unknown>,
-  onUnknown?: (entry: Entry, known: readonly string[], problems: Problems) => void,
-): Read<Result> {
+  onUnknown?: (entry: OptionEntry, known: readonly string[], problems: Problems) => void,
+): ValueReader<Result> {
   const byKey = new Map(
     Object.entries(keys).map(([name, read]) => [name.replace(/[A-Z]/g, '_$&').toLowerCase(), { name, read }]),
   );
@@ -59,12 +59,17 @@ function message<Result>(
         if (item !== undefined) result[known.name] = item;
       }
     }
-    // `Keys` has tied each property to a reader of its type.
+    // `KeyReaders` has tied each property to a reader of its type.
     return result as Result;
   };
 }
 
-function append(earlier: unknown, { key, value, partial }: Entry, read: Read<unknown>, problems: Problems): unknown[] {
+function append(
+  earlier: unknown,
+  { key, value, partial }: OptionEntry,
+  read: ValueReader<unknown>,
+  problems: Problems,
+): unknown[] {
   const list: unknown[] = Array.isArray(earlier) ? earlier : [];
   if (partial)
     problems.report(key, `"${key.text}" is repeated, so each one must be given whole`, `write ${key.text} = { … }`);

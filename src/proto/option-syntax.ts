@@ -1,29 +1,29 @@
-import type { Lexer, Token } from './lexer.js';
+import type { Lexer, ProtoToken } from './lexer.js';
 
 /** A value in protobuf's text format, not yet given a type. `token` is where it starts, after any sign. */
 export type OptionValue =
-  | { readonly kind: 'scalar'; readonly token: Token; readonly negative: boolean }
-  | { readonly kind: 'string'; readonly token: Token; readonly parts: readonly Token[] }
-  | { readonly kind: 'list'; readonly token: Token; readonly items: readonly OptionValue[] }
-  | { readonly kind: 'message'; readonly token: Token; readonly entries: Entry[] };
+  | { readonly kind: 'scalar'; readonly token: ProtoToken; readonly negative: boolean }
+  | { readonly kind: 'string'; readonly token: ProtoToken; readonly parts: readonly ProtoToken[] }
+  | { readonly kind: 'list'; readonly token: ProtoToken; readonly items: readonly OptionValue[] }
+  | { readonly kind: 'message'; readonly token: ProtoToken; readonly entries: OptionEntry[] };
 
-export interface Entry {
-  readonly key: Token;
+export interface OptionEntry {
+  readonly key: ProtoToken;
   readonly value: OptionValue;
   /** The key is a step on the way to another, as `b` is in `(a).b.c = 1`. */
   readonly partial?: boolean;
 }
 
 /** `(hope.persistence.column).length = 8` has the name `hope.persistence.column` and the path `length`. */
-export interface Option {
-  readonly name: Token;
+export interface ProtoOption {
+  readonly name: ProtoToken;
   /** The name is in parentheses. */
   readonly custom: boolean;
-  readonly path: readonly Token[];
+  readonly path: readonly ProtoToken[];
   readonly value: OptionValue;
 }
 
-export function readOption(lexer: Lexer): Option {
+export function readOption(lexer: Lexer): ProtoOption {
   const custom = lexer.skip('(');
   const name = readName(lexer);
   if (custom) lexer.expect(')');
@@ -32,7 +32,7 @@ export function readOption(lexer: Lexer): Option {
   return { name, custom, path, value: readValue(lexer) };
 }
 
-function readName(lexer: Lexer): Token {
+function readName(lexer: Lexer): ProtoToken {
   if (lexer.current.kind !== 'word') lexer.unexpected('an option name');
   const first = lexer.take();
   let { text } = first;
@@ -42,8 +42,8 @@ function readName(lexer: Lexer): Token {
   return text === first.text ? first : { ...first, text };
 }
 
-function readPath(lexer: Lexer): Token[] {
-  const path: Token[] = [];
+function readPath(lexer: Lexer): ProtoToken[] {
+  const path: ProtoToken[] = [];
   while (lexer.current.text.startsWith('.')) {
     const name = readName(lexer);
     let { column } = name;
@@ -68,7 +68,7 @@ function readValue(lexer: Lexer): OptionValue {
     return { kind: 'string', token, parts };
   }
   if (lexer.at('{') || lexer.at('<')) {
-    const entries: Entry[] = [];
+    const entries: OptionEntry[] = [];
     lexer.readUntil(lexer.at('{') ? '}' : '>', () => entries.push(readEntry(lexer)));
     return { kind: 'message', token, entries };
   }
@@ -85,7 +85,7 @@ function readValue(lexer: Lexer): OptionValue {
   return { kind: 'scalar', token: lexer.take(), negative };
 }
 
-function readEntry(lexer: Lexer): Entry {
+function readEntry(lexer: Lexer): OptionEntry {
   const key = readKey(lexer);
   if (!lexer.skip(':') && !lexer.at('{') && !lexer.at('<') && !lexer.at('[')) lexer.expect(':');
   const value = readValue(lexer);
@@ -93,7 +93,7 @@ function readEntry(lexer: Lexer): Entry {
   return { key, value };
 }
 
-function readKey(lexer: Lexer): Token {
+function readKey(lexer: Lexer): ProtoToken {
   if (lexer.current.kind === 'word') return lexer.take();
   if (!lexer.at('[')) lexer.unexpected('a key or "}"');
   // The name of an extension, or the type of an Any.

@@ -1,24 +1,24 @@
 import { distance } from 'fastest-levenshtein';
 import type { FieldDeclaration, TableOption } from './declarations.js';
-import type { Token } from './lexer.js';
+import type { ProtoToken } from './lexer.js';
 import { openMessage } from './message-reader.js';
-import type { Entry, Option, OptionValue } from './option-syntax.js';
+import type { OptionEntry, OptionValue, ProtoOption } from './option-syntax.js';
 import { readColumn, readTable } from './persistence-readers.js';
 import { Problems } from './problems.js';
 import { readValidation } from './validation-readers.js';
-import { integer, type Read } from './value-readers.js';
+import { integer, type ValueReader } from './value-readers.js';
 
-const homes = {
+const optionTargets = {
   'hope.persistence.table': 'a message',
   'hope.persistence.column': 'a field',
   'hope.swagger.field': 'a field',
   'hope.constant.field': 'an enum value',
 } as const;
-type OptionName = keyof typeof homes;
-type Home = (typeof homes)[OptionName];
+type OptionName = keyof typeof optionTargets;
+type OptionTarget = (typeof optionTargets)[OptionName];
 
-const isOptionName = (name: string): name is OptionName => Object.hasOwn(homes, name);
-const optionNames = Object.keys(homes).filter(isOptionName);
+const isOptionName = (name: string): name is OptionName => Object.hasOwn(optionTargets, name);
+const optionNames = Object.keys(optionTargets).filter(isOptionName);
 const readConstant = openMessage<{ readonly code?: number }>({ code: integer(-(2 ** 31), 2 ** 31 - 1) });
 
 /** Picks out and types the options that hope-db reads. Everybody else's are left alone. */
@@ -28,22 +28,25 @@ export class OptionReader {
     private readonly problems: Problems,
   ) {}
 
-  ofMessage(options: readonly Option[]): TableOption | undefined {
+  ofMessage(options: readonly ProtoOption[]): TableOption | undefined {
     return read(this.gather(options, 'a message').get('hope.persistence.table'), readTable, this.problems);
   }
 
-  ofField(options: readonly Option[], inEntity: boolean): Pick<FieldDeclaration, 'column' | 'constraints' | 'mock'> {
+  ofField(
+    options: readonly ProtoOption[],
+    inEntity: boolean,
+  ): Pick<FieldDeclaration, 'column' | 'constraints' | 'mock'> {
     if (options.length === 0) return {};
     const found = this.gather(options, 'a field');
     const column = read(found.get('hope.persistence.column'), readColumn, this.problems);
-    // A flaw in the description of an API must not stand in the way of a migration.
+    // Outside an entity, `hope.swagger.field` only describes an API, so its errors are discarded.
     const problems = inEntity ? this.problems : new Problems(this.problems.file);
     return { ...(column && { column }), ...read(found.get('hope.swagger.field'), readValidation, problems) };
   }
 
-  ofEnumValue(options: readonly Option[]): { readonly code?: number } {
+  ofEnumValue(options: readonly ProtoOption[]): { readonly code?: number } {
     const entry = this.gather(options, 'an enum value').get('hope.constant.field');
-    // Other keys are ApiHug's business, but a slip in this one would change what is stored.
+    // Other keys are ApiHug's and are ignored, but a misspelt `code` would silently change the stored values.
     for (const { key } of entry?.value.kind === 'message' ? entry.value.entries : []) {
       if (key.text === 'code' || !/^(?:codes?|cod|coed|cdoe|cde)$/i.test(key.text)) continue;
       this.problems.report(key, `unknown constant option "${key.text}"`, 'did you mean "code"?');
@@ -52,19 +55,19 @@ export class OptionReader {
   }
 
   /** For files, enums, services and the like, where none of our options belongs. */
-  ofOther(options: readonly Option[]): void {
+  ofOther(options: readonly ProtoOption[]): void {
     this.gather(options, undefined);
   }
 
-  private gather(options: readonly Option[], home: Home | undefined): Map<OptionName, Entry> {
-    const found = new Map<OptionName, Entry>();
+  private gather(options: readonly ProtoOption[], target: OptionTarget | undefined): Map<OptionName, OptionEntry> {
+    const found = new Map<OptionName, OptionEntry>();
     for (const option of options) {
       const name = this.identify(option);
       if (name === undefined) continue;
       const earlier = found.get(name);
-      if (homes[name] !== home) {
+      if (optionTargets[name] !== target) {
         if (name.startsWith('hope.persistence.'))
-          this.problems.report(option.name, `(${name}) belongs on ${homes[name]}`);
+          this.problems.report(option.name, `(${name}) belongs on ${optionTargets[name]}`);
       } else if (earlier && option.path.length === 0) this.problems.report(option.name, `(${name}) is set twice`);
       else if (option.path.length === 0) found.set(name, { key: option.name, value: option.value });
       else
@@ -76,7 +79,7 @@ export class OptionReader {
     return found;
   }
 
-  private identify({ name: token, custom }: Option): OptionName | undefined {
+  private identify({ name: token, custom }: ProtoOption): OptionName | undefined {
     const written = token.text.startsWith('.') ? token.text.slice(1) : token.text;
     const name = isOptionName(written) ? written : optionNames.find((name) => this.isShortFor(token.text, name));
     if (name && custom) return name;
@@ -96,12 +99,20 @@ export class OptionReader {
   }
 }
 
-function read<Value>(entry: Entry | undefined, reader: Read<Value>, problems: Problems): Value | undefined {
+function read<Value>(
+  entry: OptionEntry | undefined,
+  reader: ValueReader<Value>,
+  problems: Problems,
+): Value | undefined {
   return entry && reader(entry.value, entry.key, problems);
 }
 
 /** Adds `.a.b = value` to a message, as if it had been written `a { b: value }` there. */
-function withPath(message: OptionValue | undefined, [key, ...rest]: readonly Token[], value: OptionValue): OptionValue {
+function withPath(
+  message: OptionValue | undefined,
+  [key, ...rest]: readonly ProtoToken[],
+  value: OptionValue,
+): OptionValue {
   if (!key) return value;
   if (message && message.kind !== 'message') return message;
   const entries = message?.entries ?? [];

@@ -1,26 +1,26 @@
 import type { Commented } from './declarations.js';
-import type { Comment, Lexer, Token } from './lexer.js';
-import { type Option, readOption } from './option-syntax.js';
+import type { Comment, Lexer, ProtoToken } from './lexer.js';
+import { type ProtoOption, readOption } from './option-syntax.js';
 
 /** A file, a block's contents or a statement: whatever options can be attached to. */
-export interface Scope {
-  readonly options: Option[];
-  readonly statements: Statement[];
+export interface OutlineNode {
+  readonly options: ProtoOption[];
+  readonly statements: ProtoStatement[];
 }
 
 /** What ends in `;` or a `{ block }`, with its options and comments lifted out. */
-export interface Statement extends Scope {
-  readonly tokens: readonly [Token, ...Token[]];
+export interface ProtoStatement extends OutlineNode {
+  readonly tokens: readonly [ProtoToken, ...ProtoToken[]];
   readonly isBlock: boolean;
   readonly comments: Commented;
 }
 
 /** Fills `file` as it goes, so that after a syntax error the part before it can still be checked. */
-export function readOutline(lexer: Lexer, file: Scope): void {
+export function readOutline(lexer: Lexer, file: OutlineNode): void {
   while (lexer.current.kind !== 'end') readItem(lexer, file);
 }
 
-function readItem(lexer: Lexer, scope: Scope): void {
+function readItem(lexer: Lexer, scope: OutlineNode): void {
   if (lexer.skip(';')) return;
   if (lexer.skip('option')) {
     scope.options.push(readOption(lexer));
@@ -28,13 +28,13 @@ function readItem(lexer: Lexer, scope: Scope): void {
   } else readStatement(lexer, scope);
 }
 
-function readStatement(lexer: Lexer, scope: Scope): void {
+function readStatement(lexer: Lexer, scope: OutlineNode): void {
   if (lexer.current.kind !== 'word') lexer.unexpected('a declaration');
   const leadingComment = commentAbove(lexer.current, lexer.previous);
   const comments: { leadingComment?: string; trailingComment?: string } = leadingComment ? { leadingComment } : {};
   const tokens = readHead(lexer);
   const options = readBracketedOptions(lexer);
-  const statement: Statement = { tokens, options, statements: [], isBlock: lexer.at('{'), comments };
+  const statement: ProtoStatement = { tokens, options, statements: [], isBlock: lexer.at('{'), comments };
 
   function noteTrailingComment(): void {
     const comment = lexer.current.comments?.[0];
@@ -57,8 +57,8 @@ function readStatement(lexer: Lexer, scope: Scope): void {
 
 const afterHead = new Set([';', '{', '}', '[', '']);
 
-function readHead(lexer: Lexer): [Token, ...Token[]] {
-  const tokens: [Token, ...Token[]] = [lexer.take()];
+function readHead(lexer: Lexer): [ProtoToken, ...ProtoToken[]] {
+  const tokens: [ProtoToken, ...ProtoToken[]] = [lexer.take()];
   while (!afterHead.has(lexer.current.text)) {
     const token = lexer.take();
     tokens.push(token);
@@ -73,8 +73,8 @@ function readHead(lexer: Lexer): [Token, ...Token[]] {
   return tokens;
 }
 
-function readBracketedOptions(lexer: Lexer): Option[] {
-  const options: Option[] = [];
+function readBracketedOptions(lexer: Lexer): ProtoOption[] {
+  const options: ProtoOption[] = [];
   if (!lexer.skip('[')) return options;
   do options.push(readOption(lexer));
   while (lexer.skip(',') && !lexer.at(']'));
@@ -83,7 +83,7 @@ function readBracketedOptions(lexer: Lexer): Option[] {
 }
 
 /** The unbroken run of comments that ends just above a token, less any that trail the previous one. */
-function commentAbove(token: Token, previous: Token): string {
+function commentAbove(token: ProtoToken, previous: ProtoToken): string {
   if (!token.comments) return '';
   const run: Comment[] = [];
   for (const comment of token.comments.toReversed()) {

@@ -6,7 +6,7 @@ import { Grammar } from './grammar.js';
 import { Lexer } from './lexer.js';
 import { stringOf } from './literals.js';
 import { OptionReader } from './options.js';
-import { readOutline, type Scope, type Statement } from './outline.js';
+import { type OutlineNode, type ProtoStatement, readOutline } from './outline.js';
 import { Problems } from './problems.js';
 
 const versions = new Map([
@@ -17,7 +17,7 @@ const versions = new Map([
 /** Reads the text of one .proto file. Throws all of its errors at once, in the order of their places. */
 export function parseProto(text: string, file: string): ProtoFile {
   const problems = new Problems(file);
-  const outline: Scope = { options: [], statements: [] };
+  const outline: OutlineNode = { options: [], statements: [] };
   try {
     readOutline(new Lexer(text, file), outline);
   } catch (error) {
@@ -31,8 +31,8 @@ export function parseProto(text: string, file: string): ProtoFile {
   );
 }
 
-function declareFile({ options, statements }: Scope, problems: Problems): ProtoFile | undefined {
-  const starting = (...keywords: string[]): Statement[] =>
+function declareFile({ options, statements }: OutlineNode, problems: Problems): ProtoFile | undefined {
+  const starting = (...keywords: string[]): ProtoStatement[] =>
     statements.filter(({ tokens }) => keywords.includes(tokens[0].text));
   const [syntax, secondSyntax] = starting('syntax', 'edition');
   const [packageStatement, secondPackage] = starting('package');
@@ -62,22 +62,21 @@ function declareFile({ options, statements }: Scope, problems: Problems): ProtoF
   };
 }
 
-function isKnownSyntax(statement: Statement, problems: Problems): boolean {
+function isKnownSyntax(statement: ProtoStatement, problems: Problems): boolean {
   const [keyword, equals] = statement.tokens;
   const known = versions.get(keyword.text) ?? [];
   const version = equals?.text === '=' && !statement.isBlock ? quoted(statement, problems)?.value : undefined;
-  if (version === undefined) problems.report(keyword, `expected ${keyword.text} = "${known.at(-1)}";`);
-  else if (known.includes(version)) return true;
-  else
-    problems.report(
-      statement.tokens.at(-1) ?? keyword,
-      `unknown ${keyword.text} "${version}"`,
-      suggestOrList(version, known),
-    );
+  if (version === undefined) {
+    problems.report(keyword, `expected ${keyword.text} = "${known.at(-1)}";`);
+    return false;
+  }
+  if (known.includes(version)) return true;
+  const last = statement.tokens.at(-1) ?? keyword;
+  problems.report(last, `unknown ${keyword.text} "${version}"`, suggestOrList(version, known));
   return false;
 }
 
-function quoted({ tokens }: Statement, problems: Problems): Located | undefined {
+function quoted({ tokens }: ProtoStatement, problems: Problems): Located | undefined {
   const parts = tokens.filter((token) => token.kind === 'string');
   const value = stringOf(parts, problems);
   return parts[0] && value !== undefined ? { value, place: problems.placeOf(parts[0]) } : undefined;

@@ -18,7 +18,7 @@ import {
   type ViewOption,
   wireNumbers,
 } from './persistence.js';
-import { boolean, enumeration, located, nonEmptyText, type Read, text, uint32 } from './value-readers.js';
+import { boolean, enumeration, located, nonEmptyText, text, uint32, type ValueReader } from './value-readers.js';
 
 const name = located(nonEmptyText);
 const names = { each: located(text) };
@@ -59,7 +59,7 @@ const liquibase = closedMessage<LiquibaseOption>('liquibase', {
 
 const keyParts = { name, table: name, columnList: names };
 
-export const readTable: Read<TableOption> = closedMessage<TableOption>('table', {
+export const readTable: ValueReader<TableOption> = closedMessage<TableOption>('table', {
   name,
   catalog: name,
   schema: name,
@@ -71,7 +71,7 @@ export const readTable: Read<TableOption> = closedMessage<TableOption>('table', 
   liquibase: { each: liquibase },
 });
 
-export const readColumn: Read<ColumnOption> = closedMessage<ColumnOption>('column', {
+export const readColumn: ValueReader<ColumnOption> = closedMessage<ColumnOption>('column', {
   name,
   // An empty one is kept: it takes away the comment of the wire whose place the field has.
   description: located(text),

@@ -1,5 +1,5 @@
 import type { Place } from '../errors.js';
-import type { Located } from './declarations.js';
+import type { Located } from './located.js';
 
 // The `hope.persistence` options, with ApiHug's keys in camel case. A key that was not written is left out, and so is
 // an empty name, which protobuf cannot tell from none. A repeated key is always a list.
@@ -129,13 +129,13 @@ export const dbmsNumbers = {
   DERBY: 10,
   MARIADB: 11,
 } as const;
-export type DbmsName = keyof typeof dbmsNumbers;
+type DbmsName = keyof typeof dbmsNumbers;
 
 export const enumTypeNumbers = { STRING: 0, CODE: 1 } as const;
-export type EnumTypeName = keyof typeof enumTypeNumbers;
+type EnumTypeName = keyof typeof enumTypeNumbers;
 
 export const strategyNumbers = { TABLE: 0, SEQUENCE: 1, IDENTITY: 2, UUID: 3, AUTO: 4 } as const;
-export type StrategyName = keyof typeof strategyNumbers;
+type StrategyName = keyof typeof strategyNumbers;
 
 export const sqlTypeNumbers = {
   UN_KNOWN: 0,

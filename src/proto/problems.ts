@@ -1,5 +1,5 @@
 import type { Diagnostic, Place } from '../errors.js';
-import { placeOf, type Token } from './lexer.js';
+import { type ProtoToken, placeOf } from './lexer.js';
 
 const maxErrors = 200;
 
@@ -14,11 +14,11 @@ export class Problems {
     return this.errors.length >= maxErrors;
   }
 
-  placeOf(token: Token): Place {
+  placeOf(token: ProtoToken): Place {
     return placeOf(token, this.file);
   }
 
-  report(token: Token, message: string, hint?: string): undefined {
+  report(token: ProtoToken, message: string, hint?: string): undefined {
     if (!this.isFull)
       this.errors.push({ severity: 'error', message, place: this.placeOf(token), ...(hint && { hint }) });
   }

@@ -8,8 +8,8 @@ import {
   integer,
   located,
   nonEmptyText,
-  type Read,
   text,
+  type ValueReader,
 } from './value-readers.js';
 
 const count = integer(0, 2 ** 64);
@@ -73,7 +73,7 @@ const mock = openMessage<{ readonly mock?: MockRule }>({
   }),
 });
 
-export const readValidation: Read<{ readonly constraints?: Constraints; readonly mock?: MockRule }> = (
+export const readValidation: ValueReader<{ readonly constraints?: Constraints; readonly mock?: MockRule }> = (
   value,
   key,
   problems,

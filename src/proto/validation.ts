@@ -1,5 +1,5 @@
 import type { Place } from '../errors.js';
-import type { Located } from './declarations.js';
+import type { Located } from './located.js';
 
 /** What `(hope.swagger.field)` demands of a value. Bounds are decimal text such as `-0.5`, so that no digit is lost. */
 export interface Constraints {

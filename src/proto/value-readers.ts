@@ -1,19 +1,19 @@
 import { suggestOrList } from '../suggest.js';
 import type { Located } from './declarations.js';
-import { describe, type Token } from './lexer.js';
+import { describe, type ProtoToken } from './lexer.js';
 import { decimalOf, integerOf, stringOf } from './literals.js';
 import type { OptionValue } from './option-syntax.js';
 import type { Problems } from './problems.js';
 
 /** Gives the value of a key its type. Undefined means unset, or wrong and reported. */
-export type Read<Value> = (value: OptionValue, key: Token, problems: Problems) => Value | undefined;
+export type ValueReader<Value> = (value: OptionValue, key: ProtoToken, problems: Problems) => Value | undefined;
 
 const booleans = new Map([
   ...['true', 'True', 'TRUE', 't'].map((word): [string, boolean] => [word, true]),
   ...['false', 'False', 'FALSE', 'f'].map((word): [string, boolean] => [word, false]),
 ]);
 
-export const boolean: Read<boolean> = wrappable(false, (value, key, problems) => {
+export const boolean: ValueReader<boolean> = wrappable(false, (value, key, problems) => {
   if (value.kind === 'scalar' && !value.negative) {
     const number = value.token.kind === 'number' ? integerOf(value.token.text) : undefined;
     const result = number === 0 || number === 1 ? number === 1 : booleans.get(value.token.text);
@@ -23,16 +23,16 @@ export const boolean: Read<boolean> = wrappable(false, (value, key, problems) =>
   return mismatch(value, key, 'true or false', problems, hint);
 });
 
-export const text: Read<string> = wrappable('', (value, key, problems) =>
+export const text: ValueReader<string> = wrappable('', (value, key, problems) =>
   value.kind === 'string'
     ? stringOf(value.parts, problems)
     : mismatch(value, key, 'a string', problems, value.kind === 'scalar' ? 'put it in quotes' : undefined),
 );
 
 /** Protobuf cannot tell an empty string from an unset one. */
-export const nonEmptyText: Read<string> = (value, key, problems) => text(value, key, problems) || undefined;
+export const nonEmptyText: ValueReader<string> = (value, key, problems) => text(value, key, problems) || undefined;
 
-export function integer(min: number, max: number): Read<number> {
+export function integer(min: number, max: number): ValueReader<number> {
   return wrappable(0, (value, key, problems) => {
     const number = signedInteger(value);
     if (number === undefined) return mismatch(value, key, 'a whole number', problems);
@@ -41,10 +41,10 @@ export function integer(min: number, max: number): Read<number> {
   });
 }
 
-export const uint32: Read<number> = integer(0, 2 ** 32 - 1);
+export const uint32: ValueReader<number> = integer(0, 2 ** 32 - 1);
 
 /** A number, bare or in quotes, as decimal text. An infinite bound is no bound. */
-export const decimal: Read<string> = wrappable('0', (value, key, problems) => {
+export const decimal: ValueReader<string> = wrappable('0', (value, key, problems) => {
   let written: string | undefined;
   if (value.kind === 'scalar') written = `${value.negative ? '-' : ''}${value.token.text}`;
   if (value.kind === 'string') written = stringOf(value.parts, problems)?.trim() ?? '';
@@ -56,7 +56,7 @@ export const decimal: Read<string> = wrappable('0', (value, key, problems) => {
 export function enumeration<Name extends string>(
   numbers: Readonly<Record<Name, number>>,
   withdrawn: ReadonlyMap<string, string> = new Map(),
-): Read<Name> {
+): ValueReader<Name> {
   const isName = (name: string): name is Name => Object.hasOwn(numbers, name);
   const names = Object.keys(numbers).filter(isName);
   return (value, key, problems) => {
@@ -76,17 +76,23 @@ export function enumeration<Name extends string>(
 }
 
 /** A value of an enum that may gain names. */
-export const anyName: Read<string> = (value, key, problems) =>
+export const anyName: ValueReader<string> = (value, key, problems) =>
   value.kind === 'scalar' ? value.token.text : text(value, key, problems);
 
-export function located<Value>(read: Read<Value>): Read<Located<Value>> {
+export function located<Value>(read: ValueReader<Value>): ValueReader<Located<Value>> {
   return (value, key, problems) => {
     const result = read(value, key, problems);
     return result === undefined ? undefined : { value: result, place: problems.placeOf(value.token) };
   };
 }
 
-export function mismatch(value: OptionValue, key: Token, wanted: string, problems: Problems, hint?: string): undefined {
+export function mismatch(
+  value: OptionValue,
+  key: ProtoToken,
+  wanted: string,
+  problems: Problems,
+  hint?: string,
+): undefined {
   const found = value.kind === 'list' ? 'a list' : value.kind === 'message' ? 'a { block }' : describe(value.token);
   const advice = hint ?? (value.kind === 'string' && wanted !== 'a { block }' ? 'remove the quotes' : undefined);
   return problems.report(value.token, `"${key.text}" takes ${wanted}, not ${found}`, advice);
@@ -98,8 +104,8 @@ function signedInteger(value: OptionValue): number | undefined {
   return number && value.negative ? -number : number;
 }
 
-/** Also reads the older generation's `{ value: 32 }`, in which an absent value is the type's zero. */
-function wrappable<Value>(zero: Value, read: Read<Value>): Read<Value> {
+/** Also reads older ApiHug's wrapper form, `{ value: 32 }`, in which an absent value is the type's zero. */
+function wrappable<Value>(zero: Value, read: ValueReader<Value>): ValueReader<Value> {
   return (value, key, problems) => {
     if (value.kind !== 'message') return read(value, key, problems);
     const stray = value.entries.find((entry, index) => index > 0 || entry.key.text !== 'value');

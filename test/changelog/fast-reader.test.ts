@@ -2,14 +2,14 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readOwnLayout } from '../../src/changelog/yaml/fast-reader.js';
+import { readFast } from '../../src/changelog/yaml/fast-reader.js';
 import { YamlFile } from '../../src/changelog/yaml/tree.js';
 import { createProject, repositoryRoot } from '../support/project.js';
 
 /** The comment sends the text to js-yaml, and moves nothing. */
 function byLibrary(text: string) {
   const commented = `${text}# end\n`;
-  expect(readOwnLayout(commented)).toBeUndefined();
+  expect(readFast(commented)).toBeUndefined();
   return new YamlFile({ name: 'a', path: 'a.yaml', text: commented }).root;
 }
 
@@ -34,7 +34,7 @@ test("a schema's changelog is read without js-yaml, and as js-yaml reads it", as
   const written = project.read(String(project.changelog()[0]));
   // The changesets after the first hold hand-written SQL.
   const schema = written.split(/(?=^ {2}- changeSet:)/m, 2).join('');
-  for (const text of [sample, schema]) expect(readOwnLayout(text)).toEqual(byLibrary(text));
+  for (const text of [sample, schema]) expect(readFast(text)).toEqual(byLibrary(text));
 });
 
 test('whatever is typed into a file, it is read as js-yaml reads it or not at all', () => {
@@ -52,7 +52,7 @@ test('whatever is typed into a file, it is read as js-yaml reads it or not at al
   fc.assert(
     fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
       const text = edits.reduce((old, [at, cut, piece]) => old.slice(0, at) + piece + old.slice(at + cut), sample);
-      const root = readOwnLayout(text);
+      const root = readFast(text);
       if (!root) return;
       accepted++;
       expect(root).toEqual(byLibrary(text));

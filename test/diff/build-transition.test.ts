@@ -85,9 +85,9 @@ test('a chain of 10,000 references is created parents first', () => {
 });
 
 test('tables and columns without identities pair by name, whatever its case', () => {
-  const live = { ...parent, name: { name: 'parent' }, columns: ['ID', 'REF', 'note'].map(column) };
-  expect(diffSchemas({ tables: [live], views: [] }, { tables: [parent], views: [] }).changes).toEqual([
-    { kind: 'renameTable', from: live.name, to: parent.name },
+  const lowerCase = { ...parent, name: { name: 'parent' }, columns: ['ID', 'REF', 'note'].map(column) };
+  expect(diffSchemas({ tables: [lowerCase], views: [] }, { tables: [parent], views: [] }).changes).toEqual([
+    { kind: 'renameTable', from: lowerCase.name, to: parent.name },
     { kind: 'renameColumn', table: parent.name, from: 'note', to: 'NOTE' },
   ]);
 });

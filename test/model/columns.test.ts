@@ -135,6 +135,16 @@ describe('warnings', () => {
     ['ignored-option', field('string price = 1', 'precision: 10')],
     ['ignored-option', field('string a = 1', 'column_definition: "TEXT", default_value: "x"')],
     ['ignored-option', field('string a = 1', 'column_definition: "TEXT", nullable: false')],
+    [
+      'ignored-option',
+      field('string a = 1', 'column_definition: "TEXT CHECK (A IS NOT NULL OR 1 = 1)", nullable: false'),
+    ],
+    ['ignored-option', field('string a = 1', `column_definition: "TEXT DEFAULT 'not null'", nullable: false`)],
+    ['ignored-option', field('string a = 1', `column_definition: "TEXT CHECK (A <> 'default')", default_value: "x"`)],
+    [
+      'ignored-option',
+      field('string a = 1', 'column_definition: "TEXT REFERENCES T ON DELETE SET DEFAULT", default_value: "x"'),
+    ],
   ])('%s for %s', (rule, declaration) => {
     const { warnings } = modelOf([entity('Item', '', declaration), colour]);
     expect(warnings).toMatchObject([{ rule, place: { file: 'app.proto', line: 6 } }]);

@@ -97,7 +97,7 @@ function assignments(type: protobuf.Type): fc.Arbitrary<string[]> {
 }
 
 /** One option of this name and type, whole or key by key. */
-export function optionSpellings(name: string, type: protobuf.Type): fc.Arbitrary<string[]> {
+export function optionSources(name: string, type: protobuf.Type): fc.Arbitrary<string[]> {
   const names = fc.constantFrom(
     `(${name})`,
     `( .${name} )`,

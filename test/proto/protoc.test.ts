@@ -7,7 +7,7 @@ import { diskFiles } from '../../src/project/files.js';
 import { templatePath } from '../../src/project/templates.js';
 import { parseProto } from '../../src/proto/parse.js';
 import { createProject, repositoryRoot } from '../support/project.js';
-import { optionSpellings } from './option-sources.js';
+import { optionSources } from './option-sources.js';
 import { bare, lacksProtoc, protoc } from './support.js';
 
 const definitions = templatePath('definitions');
@@ -49,9 +49,9 @@ describe.skipIf(lacksProtoc)('against protoc', () => {
   test('options in any spelling read as protoc reads them', () => {
     const root = loadDescriptors(true);
     const declarations = fc.tuple(
-      optionSpellings('hope.persistence.table', root.lookupType('hope.persistence.Table')),
-      optionSpellings('hope.persistence.column', root.lookupType('hope.persistence.Column')),
-      optionSpellings('hope.constant.field', root.lookupType('hope.constant.Meta')),
+      optionSources('hope.persistence.table', root.lookupType('hope.persistence.Table')),
+      optionSources('hope.persistence.column', root.lookupType('hope.persistence.Column')),
+      optionSources('hope.constant.field', root.lookupType('hope.constant.Meta')),
     );
     const inBrackets = (options: string[]) => (options.length > 0 ? `[${options.join(', ')}]` : '');
     const samples = fc

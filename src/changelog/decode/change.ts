@@ -2,7 +2,7 @@ import type { Change, Patch } from '../../diff/change.js';
 import { defined } from '../../model/exhaustive.js';
 import { type ChangeName, changeNames } from '../encode/change.js';
 import { nameKeys } from '../name-keys.js';
-import type { Cursor, Fields } from './cursor.js';
+import type { YamlCursor, YamlFields } from './cursor.js';
 import { decodeBareSql, decodeSql } from './sql.js';
 import {
   decodeColumn,
@@ -16,13 +16,13 @@ import {
 } from './table.js';
 import { decodeView } from './view.js';
 
-export function decodeChange(item: Cursor): Change {
+export function decodeChange(item: YamlCursor): Change {
   const [name, body] = item.variant('change', changeNames);
   if (name === 'sql' && body.kind !== 'mapping') return { kind: 'sql', sql: decodeBareSql(body) };
   return body.fields((fields) => decodeBody(name, fields));
 }
 
-function decodeBody(name: ChangeName, fields: Fields): Change {
+function decodeBody(name: ChangeName, fields: YamlFields): Change {
   switch (name) {
     case 'sql':
       return decodeSqlChange(fields);
@@ -77,7 +77,7 @@ function decodeBody(name: ChangeName, fields: Fields): Change {
   }
 }
 
-function decodeSqlChange(fields: Fields): Change {
+function decodeSqlChange(fields: YamlFields): Change {
   const sql = decodeSql(fields);
   const entry = fields.optional('entry');
   if (!entry) return { kind: 'sql', sql };
@@ -88,7 +88,7 @@ function decodeSqlChange(fields: Fields): Change {
   }));
 }
 
-function decodeModifyColumn(fields: Fields): Change {
+function decodeModifyColumn(fields: YamlFields): Change {
   const patch = decodePatch(fields, decodeColumnAttributes);
   for (const key of ['type', 'nullable'] as const) {
     if (key in patch.from !== key in patch.to)
@@ -97,6 +97,9 @@ function decodeModifyColumn(fields: Fields): Change {
   return { kind: 'modifyColumn', table: decodeName(fields), column: fields.required('columnName').name(), ...patch };
 }
 
-function decodePatch<Attributes>(fields: Fields, decode: (side: Fields) => Partial<Attributes>): Patch<Attributes> {
+function decodePatch<Attributes>(
+  fields: YamlFields,
+  decode: (side: YamlFields) => Partial<Attributes>,
+): Patch<Attributes> {
   return { from: fields.required('from').fields(decode), to: fields.required('to').fields(decode) };
 }

@@ -4,7 +4,7 @@ import type { YamlNode } from '../yaml/node.js';
 import type { YamlFile } from '../yaml/tree.js';
 
 /** A value in a changelog file. Each method reads it as one type, or throws an error at its place. */
-export class Cursor {
+export class YamlCursor {
   constructor(
     readonly file: YamlFile,
     readonly node: YamlNode,
@@ -53,13 +53,13 @@ export class Cursor {
     return word;
   }
 
-  items(): Cursor[] {
+  items(): YamlCursor[] {
     if (this.node.kind !== 'list') throw this.error(`"${this.key}" must be a list`);
-    return this.node.items.map((item) => new Cursor(this.file, item, this.key));
+    return this.node.items.map((item) => new YamlCursor(this.file, item, this.key));
   }
 
   /** A list, or one item without the list around it. */
-  oneOrMore(): Cursor[] {
+  oneOrMore(): YamlCursor[] {
     return this.kind === 'list' ? this.items() : [this];
   }
 
@@ -68,30 +68,30 @@ export class Cursor {
   }
 
   /** Reads a mapping. A key that `read` does not ask for is an error. */
-  fields<Result>(read: (fields: Fields) => Result): Result {
-    const fields = new Fields(this);
+  fields<Result>(read: (fields: YamlFields) => Result): Result {
+    const fields = new YamlFields(this);
     const result = read(fields);
     fields.refuseOthers();
     return result;
   }
 
   /** Reads a mapping whose one key, such as `createTable`, says what its value is. */
-  variant<Word extends string>(noun: string, words: readonly Word[]): [Word, Cursor] {
+  variant<Word extends string>(noun: string, words: readonly Word[]): [Word, YamlCursor] {
     const [key, value, surplus] = this.node.kind === 'mapping' ? this.node.items : [];
     if (!key || !value)
       throw this.error(`each item of "${this.key}" must be a ${noun}`, `start it with "- ${words[0]}:"`);
-    const word = new Cursor(this.file, key, noun).oneOf(words);
+    const word = new YamlCursor(this.file, key, noun).oneOf(words);
     if (surplus) throw this.file.error(surplus.offset, `this key stands beside "${word}"`, 'indent it further');
-    return [word, new Cursor(this.file, value, word)];
+    return [word, new YamlCursor(this.file, value, word)];
   }
 }
 
-export class Fields {
-  readonly #mapping: Cursor;
+export class YamlFields {
+  readonly #mapping: YamlCursor;
   readonly #entries = new Map<string, { readonly offset: number; readonly value: YamlNode }>();
   readonly #asked: string[] = [];
 
-  constructor(mapping: Cursor) {
+  constructor(mapping: YamlCursor) {
     this.#mapping = mapping;
     const { node, file } = mapping;
     if (node.kind !== 'mapping') throw mapping.error(`"${mapping.key}" must have keys and values`);
@@ -103,19 +103,19 @@ export class Fields {
     }
   }
 
-  /** Also gives a key that has no value after it. */
-  mentioned(key: string): Cursor | undefined {
+  /** Like `optional`, but also finds a key whose value is null or missing. */
+  mentioned(key: string): YamlCursor | undefined {
     this.#asked.push(key);
     const entry = this.#entries.get(key);
-    return entry && new Cursor(this.#mapping.file, entry.value, key);
+    return entry && new YamlCursor(this.#mapping.file, entry.value, key);
   }
 
-  optional(key: string): Cursor | undefined {
+  optional(key: string): YamlCursor | undefined {
     const value = this.mentioned(key);
     return value?.kind === 'null' ? undefined : value;
   }
 
-  required(key: string): Cursor {
+  required(key: string): YamlCursor {
     const value = this.optional(key);
     if (value) return value;
     const misspelt = this.#unread().find((written) => didYouMean(written, [key]));
@@ -128,7 +128,7 @@ export class Fields {
   }
 
   /** A list of mappings, which may be left out when it is empty. */
-  each<Item>(key: string, read: (fields: Fields) => Item): Item[] {
+  each<Item>(key: string, read: (fields: YamlFields) => Item): Item[] {
     return (this.optional(key)?.items() ?? []).map((item) => item.fields(read));
   }
 

@@ -1,18 +1,18 @@
 import { defined } from '../../model/exhaustive.js';
 import { type Dbms, dbmsNames, type HandWrittenSql } from '../../model/schema.js';
 import { suggestOrList } from '../../suggest.js';
-import type { Cursor, Fields } from './cursor.js';
+import type { YamlCursor, YamlFields } from './cursor.js';
 
 const otherNames = new Map([
   ['postgres', 'postgresql'],
   ['sqlserver', 'mssql'],
 ]);
 
-export function decodeSql(fields: Fields): HandWrittenSql {
+export function decodeSql(fields: YamlFields): HandWrittenSql {
   const texts = decodeStatements(fields.required('sql'));
   const splits = fields.optional('splitStatements')?.boolean() ?? true;
   const delimiter = fields.optional('endDelimiter')?.name() ?? ';';
-  // Every engine takes comments, so Liquibase's switch for them changes nothing here.
+  // Accepted and ignored: every engine takes SQL with comments in it.
   fields.flag('stripComments');
   return defined({
     statements: splits && delimiter !== ';' ? texts.flatMap((text) => splitAt(delimiter, text)) : texts,
@@ -23,12 +23,12 @@ export function decodeSql(fields: Fields): HandWrittenSql {
 }
 
 /** `sql: DELETE FROM T`, without the keys around it. */
-export function decodeBareSql(value: Cursor): HandWrittenSql {
+export function decodeBareSql(value: YamlCursor): HandWrittenSql {
   return { statements: decodeStatements(value), dbms: [] };
 }
 
 /** Liquibase takes text, a `sql` change, or a list of either. Nothing at all, or `empty`, means nothing to undo. */
-export function decodeRollback(value: Cursor): HandWrittenSql[] {
+export function decodeRollback(value: YamlCursor): HandWrittenSql[] {
   return value.oneOrMore().flatMap((item) => {
     if (item.kind === 'null' || (item.kind === 'scalar' && /^\s*(empty)?\s*$/.test(item.text()))) return [];
     if (item.kind !== 'mapping') return decodeBareSql(item);
@@ -41,7 +41,7 @@ export function decodeRollback(value: Cursor): HandWrittenSql[] {
 }
 
 /** `mysql, mariadb`, `'!sqlite'`, `all` or `none`, as text or as a list. */
-export function decodeEngines(value: Cursor | undefined): Pick<HandWrittenSql, 'dbms' | 'negative'> {
+export function decodeEngines(value: YamlCursor | undefined): Pick<HandWrittenSql, 'dbms' | 'negative'> {
   const [included, excluded] = [new Set<Dbms>(), new Set<Dbms>()];
   for (const item of value?.oneOrMore() ?? []) {
     for (const word of item
@@ -60,13 +60,13 @@ export function decodeEngines(value: Cursor | undefined): Pick<HandWrittenSql, '
   return excluded.size > 0 ? { dbms: [...excluded], negative: true } : { dbms: [...included] };
 }
 
-function engineNamed(word: string, value: Cursor): Dbms {
+function engineNamed(word: string, value: YamlCursor): Dbms {
   const dbms = dbmsNames.find((name) => name === (otherNames.get(word) ?? word));
   if (!dbms) throw value.error(`unknown dbms "${word}"`, suggestOrList(word, dbmsNames));
   return dbms;
 }
 
-function decodeStatements(value: Cursor): string[] {
+function decodeStatements(value: YamlCursor): string[] {
   return value.oneOrMore().map((item) => item.text());
 }
 

@@ -14,10 +14,10 @@ import {
   wireRoles,
 } from '../../model/schema.js';
 import { type NameKeys, nameKeys } from '../name-keys.js';
-import type { Cursor, Fields } from './cursor.js';
+import type { YamlCursor, YamlFields } from './cursor.js';
 import { decodeSql } from './sql.js';
 
-export function decodeName(fields: Fields, keys: NameKeys = nameKeys.table): ObjectName {
+export function decodeName(fields: YamlFields, keys: NameKeys = nameKeys.table): ObjectName {
   return defined({
     catalog: fields.optional(keys.catalog)?.name(),
     schema: fields.optional(keys.schema)?.name(),
@@ -25,7 +25,7 @@ export function decodeName(fields: Fields, keys: NameKeys = nameKeys.table): Obj
   });
 }
 
-export function decodeTable(fields: Fields): Table {
+export function decodeTable(fields: YamlFields): Table {
   return {
     name: decodeName(fields),
     ...decodeTableAttributes(fields),
@@ -37,7 +37,7 @@ export function decodeTable(fields: Fields): Table {
   } satisfies Complete<Table>;
 }
 
-export function decodeTableAttributes(fields: Fields): Complete<TableAttributes> {
+export function decodeTableAttributes(fields: YamlFields): Complete<TableAttributes> {
   return defined({
     entity: fields.optional('entity')?.name(),
     secondary: fields.flag('secondary'),
@@ -46,13 +46,13 @@ export function decodeTableAttributes(fields: Fields): Complete<TableAttributes>
   });
 }
 
-export function decodeColumn(fields: Fields): Column {
+export function decodeColumn(fields: YamlFields): Column {
   const name = fields.required('name').name();
   const type = decodeType(fields.required('type'));
   return { name, type, nullable: true, ...decodeColumnAttributes(fields) };
 }
 
-export function decodeColumnAttributes(fields: Fields): Partial<ColumnAttributes> {
+export function decodeColumnAttributes(fields: YamlFields): Partial<ColumnAttributes> {
   const type = fields.optional('type');
   return defined<Complete<Partial<ColumnAttributes>>>({
     type: type && decodeType(type),
@@ -71,21 +71,21 @@ export function decodeColumnAttributes(fields: Fields): Partial<ColumnAttributes
   });
 }
 
-export function decodeType(value: Cursor): ColumnType {
+export function decodeType(value: YamlCursor): ColumnType {
   const type = parseType(value.text().toUpperCase());
   if (type) return type;
   throw value.error(`unknown type "${value.text()}"`, 'types look like BIGINT, VARCHAR(80) and DECIMAL(10,2)');
 }
 
-export function decodeIndex(fields: Fields): Index {
+export function decodeIndex(fields: YamlFields): Index {
   return decodeIndexAs(fields.flag('unique') ? 'uniqueIndex' : 'index', 'indexName', fields);
 }
 
-export function decodeUniqueKey(fields: Fields): Index {
+export function decodeUniqueKey(fields: YamlFields): Index {
   return decodeIndexAs('uniqueKey', 'constraintName', fields);
 }
 
-export function decodeForeignKey(fields: Fields): ForeignKey {
+export function decodeForeignKey(fields: YamlFields): ForeignKey {
   return defined<Complete<ForeignKey>>({
     name: fields.required('constraintName').name(),
     columns: fields.required('columnNames').names(),
@@ -95,26 +95,26 @@ export function decodeForeignKey(fields: Fields): ForeignKey {
   });
 }
 
-function decodeIndexAs(kind: Index['kind'], nameKey: string, fields: Fields): Index {
+function decodeIndexAs(kind: Index['kind'], nameKey: string, fields: YamlFields): Index {
   const name = fields.required(nameKey).name();
   const columns = fields.required('columnNames').names();
   return defined<Complete<Index>>({ name, kind, columns, amongLive: fields.flag('amongLive') });
 }
 
-function decodeDefault(fields: Fields): ColumnDefault | undefined {
+function decodeDefault(fields: YamlFields): ColumnDefault | undefined {
   const literal = fields.optional('defaultValue');
   if (literal) return { kind: 'literal', value: literal.text() };
   const kind = fields.optional('defaultValueComputed')?.oneOf(['now']);
   return kind && { kind };
 }
 
-function decodeGeneration(fields: Fields): KeyGeneration | undefined {
+function decodeGeneration(fields: YamlFields): KeyGeneration | undefined {
   const strategy = fields.optional('generated')?.oneOf(['identity', 'sequence', 'table', 'uuid']);
   if (strategy === 'sequence' || strategy === 'table') return { strategy, name: fields.required('generator').name() };
   return strategy && { strategy };
 }
 
-function decodeEnum(fields: Fields): ColumnEnum {
+function decodeEnum(fields: YamlFields): ColumnEnum {
   return {
     stores: fields.required('stores').oneOf(['name', 'code']),
     values: fields.each('values', (value) =>

@@ -1,10 +1,10 @@
 import { defined } from '../../model/exhaustive.js';
 import type { Aggregate, Join, Query, Source, Value, View, ViewColumn } from '../../model/view.js';
 import { nameKeys } from '../name-keys.js';
-import type { Fields } from './cursor.js';
+import type { YamlFields } from './cursor.js';
 import { decodeName, decodeType } from './table.js';
 
-export function decodeView(fields: Fields): View {
+export function decodeView(fields: YamlFields): View {
   return defined({
     name: decodeName(fields, nameKeys.view),
     entity: fields.optional('entity')?.name(),
@@ -14,7 +14,7 @@ export function decodeView(fields: Fields): View {
   });
 }
 
-function decodeQuery(fields: Fields): Query {
+function decodeQuery(fields: YamlFields): Query {
   return defined({
     from: fields.required('from').fields(decodeSource),
     joins: fields.each('joins', decodeJoin),
@@ -23,7 +23,7 @@ function decodeQuery(fields: Fields): Query {
   });
 }
 
-function decodeSource(fields: Fields): Source {
+function decodeSource(fields: YamlFields): Source {
   const alias = fields.required('as').name();
   const select = fields.optional('select');
   if (select) return { alias, kind: 'query', query: select.fields(decodeQuery) };
@@ -36,7 +36,7 @@ function decodeSource(fields: Fields): Source {
   });
 }
 
-function decodeJoin(fields: Fields): Join {
+function decodeJoin(fields: YamlFields): Join {
   return {
     type: fields.required('type').oneOf(['inner', 'left', 'right', 'full']),
     source: decodeSource(fields),
@@ -50,7 +50,7 @@ function decodeJoin(fields: Fields): Join {
   };
 }
 
-function decodeViewColumn(fields: Fields): ViewColumn {
+function decodeViewColumn(fields: YamlFields): ViewColumn {
   return defined({
     name: fields.required('name').name(),
     type: decodeType(fields.required('type')),
@@ -60,7 +60,7 @@ function decodeViewColumn(fields: Fields): ViewColumn {
   });
 }
 
-function decodeAggregate(fields: Fields): Aggregate | undefined {
+function decodeAggregate(fields: YamlFields): Aggregate | undefined {
   const name = fields.optional('aggregate')?.oneOf(['count', 'countDistinct', 'sum', 'avg', 'min', 'max']);
   if (!name) return undefined;
   const of = fields.each('of', (operand) => ({
@@ -70,7 +70,7 @@ function decodeAggregate(fields: Fields): Aggregate | undefined {
   return { kind: 'aggregate', function: name, of };
 }
 
-function decodeValue(fields: Fields): Value {
+function decodeValue(fields: YamlFields): Value {
   if (fields.optional('coalesce')) return { kind: 'coalesce', of: fields.each('coalesce', decodeValue) };
   return { kind: 'column', source: fields.required('source').name(), column: fields.required('column').name() };
 }

@@ -1,5 +1,5 @@
 import type { Change } from '../../diff/change.js';
-import type { Mapping } from '../data.js';
+import type { YamlMapping } from '../data.js';
 import { nameKeys } from '../name-keys.js';
 import {
   encodeColumn,
@@ -38,12 +38,12 @@ export const changeNames = [
 export type ChangeName = (typeof changeNames)[number];
 
 /** Checksums are taken of this, so what it gives for a change that has ever been written must stay as it is. */
-export function encodeChange(change: Change): Mapping {
+export function encodeChange(change: Change): YamlMapping {
   const [name, body] = nameAndBody(change);
   return { [name]: body };
 }
 
-function nameAndBody(change: Change): [ChangeName, Mapping] {
+function nameAndBody(change: Change): [ChangeName, YamlMapping] {
   switch (change.kind) {
     case 'createTable':
     case 'dropTable':

@@ -1,4 +1,4 @@
-import type { Data, Mapping } from '../data.js';
+import type { YamlData, YamlMapping } from '../data.js';
 
 /**
  * How each attribute is written, in the order of the file: as it is under one YAML key, or under each of some keys
@@ -6,22 +6,22 @@ import type { Data, Mapping } from '../data.js';
  */
 export type YamlKeys<Thing> = {
   readonly [Attribute in keyof Required<Thing>]:
-    | (Required<Thing>[Attribute] extends Data ? string : never)
-    | Readonly<Record<string, (value: Required<Thing>[Attribute]) => Data | undefined>>;
+    | (Required<Thing>[Attribute] extends YamlData ? string : never)
+    | Readonly<Record<string, (value: Required<Thing>[Attribute]) => YamlData | undefined>>;
 };
 
-type Write = (value: unknown) => Data | undefined;
+type Write = (value: unknown) => YamlData | undefined;
 
-export function encoder<Thing>(keys: YamlKeys<Thing>): (thing: Partial<Thing>) => Mapping {
+export function encoder<Thing>(keys: YamlKeys<Thing>): (thing: Partial<Thing>) => YamlMapping {
   // `YamlKeys` has tied each function to the type of its attribute.
   const entries = Object.entries(keys) as [keyof Thing, string | Record<string, Write>][];
   const steps = entries.flatMap(([attribute, how]) =>
-    Object.entries(typeof how === 'string' ? { [how]: (value: unknown) => value as Data } : how).map(
+    Object.entries(typeof how === 'string' ? { [how]: (value: unknown) => value as YamlData } : how).map(
       ([key, write]) => ({ attribute, key, write }),
     ),
   );
   return (thing) => {
-    const mapping: Record<string, Data | undefined> = {};
+    const mapping: Record<string, YamlData | undefined> = {};
     for (const { attribute, key, write } of steps) {
       const value = thing[attribute];
       if (value !== undefined) mapping[key] = write(value);

@@ -1,11 +1,11 @@
 import type { ColumnAttributes, TableAttributes } from '../../diff/change.js';
 import { formatType } from '../../model/column-type.js';
 import type { Column, ForeignKey, HandWrittenSql, Index, ObjectName, Table } from '../../model/schema.js';
-import { type Mapping, unlessEmpty } from '../data.js';
+import { unlessEmpty, type YamlMapping } from '../data.js';
 import { type NameKeys, nameKeys } from '../name-keys.js';
 import { encoder, type YamlKeys } from './encoder.js';
 
-export function encodeName({ catalog, schema, name }: ObjectName, keys: NameKeys = nameKeys.table): Mapping {
+export function encodeName({ catalog, schema, name }: ObjectName, keys: NameKeys = nameKeys.table): YamlMapping {
   return { [keys.catalog]: catalog, [keys.schema]: schema, [keys.name]: name };
 }
 
@@ -81,7 +81,7 @@ export const encodeTable = encoder<Table>({
   scripts: { entries: (all) => unlessEmpty(all.map((script) => ({ version: script.version, ...encodeSql(script) }))) },
 });
 
-export function encodeSql({ statements, dbms, negative, unsplit, comment }: HandWrittenSql): Mapping {
+export function encodeSql({ statements, dbms, negative, unsplit, comment }: HandWrittenSql): YamlMapping {
   return {
     comment,
     dbms: dbms.map((name) => (negative ? `!${name}` : name)).join(', ') || undefined,

@@ -1,14 +1,14 @@
 import { formatType } from '../../model/column-type.js';
 import type { Aggregate, Join, Query, Source, Value, View } from '../../model/view.js';
-import { type Mapping, unlessEmpty } from '../data.js';
+import { unlessEmpty, type YamlMapping } from '../data.js';
 import { nameKeys } from '../name-keys.js';
 import { encodeName } from './table.js';
 
-export function encodeView({ name, entity, codeName, comment, query }: View): Mapping {
+export function encodeView({ name, entity, codeName, comment, query }: View): YamlMapping {
   return { ...encodeName(name, nameKeys.view), entity, codeName, remarks: comment, select: encodeQuery(query) };
 }
 
-function encodeQuery({ distinct, from, joins, columns }: Query): Mapping {
+function encodeQuery({ distinct, from, joins, columns }: Query): YamlMapping {
   return {
     distinct,
     from: encodeSource(from),
@@ -23,7 +23,7 @@ function encodeQuery({ distinct, from, joins, columns }: Query): Mapping {
   };
 }
 
-function encodeSource(source: Source): Mapping {
+function encodeSource(source: Source): YamlMapping {
   switch (source.kind) {
     case 'table':
       return { ...encodeName(source.name), as: source.alias, deletedFlag: source.deletedFlag };
@@ -34,7 +34,7 @@ function encodeSource(source: Source): Mapping {
   }
 }
 
-function encodeJoin({ type, source, on }: Join): Mapping {
+function encodeJoin({ type, source, on }: Join): YamlMapping {
   const equal = on.map(({ left, right, ifPresent }) => ({
     left: encodeValue(left),
     right: encodeValue(right),
@@ -43,7 +43,7 @@ function encodeJoin({ type, source, on }: Join): Mapping {
   return { type, ...encodeSource(source), equal };
 }
 
-function encodeValue(value: Value | Aggregate): Mapping {
+function encodeValue(value: Value | Aggregate): YamlMapping {
   switch (value.kind) {
     case 'column':
       return { source: value.source, column: value.column };

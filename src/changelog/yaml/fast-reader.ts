@@ -10,22 +10,22 @@ const quoted = new RegExp(`'[${letters} -&(-~]*(?:''[${letters} -&(-~]*)*'`, 'y'
 const key = /[a-zA-Z]{1,40}(?=:[ \n])/y;
 const maxDepth = 32;
 
-class Unfamiliar extends Error {}
+class UnsupportedYaml extends Error {}
 
 /**
- * Reads the little of YAML that hope-db writes a schema in, several times faster than a parser for all of it can.
- * A file with anything else, be it a comment or a mistake, gives undefined and is left to that parser.
+ * Reads the subset of YAML that hope-db writes, several times faster than js-yaml. A file with anything else, such
+ * as a comment or a syntax error, gives undefined and is left to js-yaml.
  */
-export function readOwnLayout(text: string): YamlNode | undefined {
+export function readFast(text: string): YamlNode | undefined {
   try {
-    return new Reader(text).file();
+    return new FastReader(text).file();
   } catch (error) {
-    if (error instanceof Unfamiliar) return undefined;
+    if (error instanceof UnsupportedYaml) return undefined;
     throw error;
   }
 }
 
-class Reader {
+class FastReader {
   #at = 0;
   /** Of the line that `#at` is on. At the end of the text it is -1. */
   #indent = 0;
@@ -34,7 +34,7 @@ class Reader {
 
   file(): YamlNode {
     const root = this.#mapping(0, 0);
-    if (this.#indent >= 0) throw new Unfamiliar();
+    if (this.#indent >= 0) throw new UnsupportedYaml();
     return root;
   }
 
@@ -52,7 +52,7 @@ class Reader {
     this.#expect(':');
     this.#nextLine();
     const indent = this.#indent;
-    if (indent <= keyIndent || depth > maxDepth) throw new Unfamiliar();
+    if (indent <= keyIndent || depth > maxDepth) throw new UnsupportedYaml();
     if (this.text[this.#at] !== '-') return this.#mapping(indent, depth);
     const [offset, items]: [number, YamlNode[]] = [this.#at, []];
     do {
@@ -75,7 +75,7 @@ class Reader {
       return { kind: 'scalar', text: this.#take(quoted).slice(1, -1).replaceAll("''", "'"), offset: offset + 1 };
     }
     if (opener !== '{' && opener !== '[') return this.#plain(plain);
-    if (depth > maxDepth) throw new Unfamiliar();
+    if (depth > maxDepth) throw new UnsupportedYaml();
 
     const items: YamlNode[] = [];
     this.#at++;
@@ -108,7 +108,7 @@ class Reader {
   }
 
   #take(pattern: RegExp): string {
-    if (!this.#sees(pattern)) throw new Unfamiliar();
+    if (!this.#sees(pattern)) throw new UnsupportedYaml();
     const start = this.#at;
     this.#at = pattern.lastIndex;
     return this.text.slice(start, this.#at);
@@ -121,6 +121,6 @@ class Reader {
   }
 
   #expect(symbols: string): void {
-    if (!this.#skip(symbols)) throw new Unfamiliar();
+    if (!this.#skip(symbols)) throw new UnsupportedYaml();
   }
 }

@@ -1,7 +1,7 @@
 import { EVENT_ID, type Event, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from 'js-yaml';
 import { HopeDbError, type Place } from '../../errors.js';
 import type { ChangelogSource } from '../changelog.js';
-import { readOwnLayout } from './fast-reader.js';
+import { readFast } from './fast-reader.js';
 import { plainScalar, type YamlNode } from './node.js';
 
 export class YamlFile {
@@ -11,7 +11,7 @@ export class YamlFile {
 
   constructor(source: ChangelogSource) {
     this.#source = source;
-    this.root = readOwnLayout(source.text) ?? this.#parse();
+    this.root = readFast(source.text) ?? this.#parse();
   }
 
   #parse(): YamlNode {

@@ -6,14 +6,14 @@ import { type Change, isSqlChange } from '../change.js';
 import { readFirst } from '../dependency-order.js';
 import { same, tableDifference } from '../equality.js';
 import type { SchemaIndex } from '../transition/transition.js';
-import { checkNewTable, editTable, replaceName, requireColumn, type TableChange } from './edit-table.js';
-import { checkForeignKeys, checkReads } from './references.js';
-import { Registry } from './versioned-map.js';
+import { editTable, replaceName, requireColumn, type TableChange, verifyNewTable } from './edit-table.js';
+import { verifyForeignKeys, verifyReads } from './references.js';
+import { VersionedMap } from './versioned-map.js';
 
-/** A schema that changes are applied to, one by one. What a change costs does not depend on the schema's size. */
+/** A schema that changes are applied to, one by one. A change takes no longer in a larger schema. */
 export class SchemaDraft implements SchemaIndex {
-  readonly #tables = new Registry<Table>((table) => table.foreignKeys.map((key) => key.target));
-  readonly #views = new Registry<View>((view) => readsOf(view.query).map((read) => read.name));
+  readonly #tables = new VersionedMap<Table>((table) => table.foreignKeys.map((key) => key.target));
+  readonly #views = new VersionedMap<View>((view) => readsOf(view.query).map((read) => read.name));
   /** Names whose own references, or the references to which, may have broken since the last `verify`. */
   readonly #unverified = new Map<string, ObjectName>();
 
@@ -85,7 +85,7 @@ export class SchemaDraft implements SchemaIndex {
         break;
       case 'createTable':
         this.#requireFree(change.table.name);
-        checkNewTable(change.table);
+        verifyNewTable(change.table);
         this.#set(change.table.name, change.table);
         break;
       case 'dropTable':
@@ -100,7 +100,7 @@ export class SchemaDraft implements SchemaIndex {
       case 'createView':
         this.#requireFree(change.view.name);
         this.#views.set(change.view.name, change.view);
-        this.#doubt(change.view.name);
+        this.#markUnverified(change.view.name);
         break;
       case 'dropView':
         this.#dropView(change.view);
@@ -118,15 +118,15 @@ export class SchemaDraft implements SchemaIndex {
       for (const table of [this.table(name), ...this.referrersOf(name)]) tables.add(table);
       for (const view of [this.view(name), ...this.readersOf(name)]) views.add(view);
     }
-    for (const table of tables) if (table) checkForeignKeys(table, this);
-    for (const view of views) if (view) checkReads(view, this);
+    for (const table of tables) if (table) verifyForeignKeys(table, this);
+    for (const view of views) if (view) verifyReads(view, this);
     this.#unverified.clear();
   }
 
   #editTable(change: TableChange): void {
     const table = editTable(this.requireTable(change.table), change);
     this.#tables.set(table.name, table);
-    if (mayBreakReferences(change)) this.#doubt(table.name);
+    if (mayBreakReferences(change)) this.#markUnverified(table.name);
     if (change.kind === 'renameColumn') {
       const { from, to } = change;
       this.#editKeysTo(table.name, (key) => ({ ...key, targetColumns: replaceName(key.targetColumns, from, to) }));
@@ -154,9 +154,9 @@ export class SchemaDraft implements SchemaIndex {
   #moveColumn(name: string, from: ObjectName, to: ObjectName): void {
     const source = this.requireTable(from);
     const column = requireColumn(source, name);
-    const receiver = editTable(this.requireTable(to), { kind: 'addColumn', table: to, column });
+    const withColumn = editTable(this.requireTable(to), { kind: 'addColumn', table: to, column });
     this.#set(from, editTable(source, { kind: 'dropColumn', table: from, column }));
-    this.#set(to, receiver);
+    this.#set(to, withColumn);
   }
 
   #dropView(expected: View): void {
@@ -165,7 +165,7 @@ export class SchemaDraft implements SchemaIndex {
     if (!view) throw new HopeDbError(`there is no view ${name}`);
     if (!same(view, expected)) throw new HopeDbError(`view ${name} is not as the change that drops it describes it`);
     this.#views.set(view.name, undefined);
-    this.#doubt(view.name);
+    this.#markUnverified(view.name);
   }
 
   #editKeysTo(target: ObjectName, edit: (key: ForeignKey) => ForeignKey): void {
@@ -182,10 +182,10 @@ export class SchemaDraft implements SchemaIndex {
 
   #set(name: ObjectName, table: Table | undefined): void {
     this.#tables.set(name, table);
-    this.#doubt(name);
+    this.#markUnverified(name);
   }
 
-  #doubt(name: ObjectName): void {
+  #markUnverified(name: ObjectName): void {
     this.#unverified.set(keyOf(name), name);
   }
 }

@@ -55,7 +55,7 @@ export function editTable(table: Table, change: TableChange): Table {
 }
 
 /** Throws if a new table repeats a name or uses a column that it does not have. */
-export function checkNewTable(table: Table): void {
+export function verifyNewTable(table: Table): void {
   const parts = partKinds.map((kind) => partsOf(table, kind));
   for (const named of [table.columns, ...parts]) {
     const names = new Set<string>();

@@ -5,14 +5,14 @@ import type { ForeignKey, Table } from '../../model/schema.js';
 import { readsOf, type View } from '../../model/view.js';
 import type { SchemaIndex } from '../transition/transition.js';
 
-export function checkForeignKeys(table: Table, schema: SchemaIndex): void {
+export function verifyForeignKeys(table: Table, schema: SchemaIndex): void {
   for (const key of table.foreignKeys) {
     const problem = problemWith(key, table, schema.table(key.target));
     if (problem) throw new HopeDbError(`foreign key ${key.name} of table ${displayName(table.name)} ${problem}`);
   }
 }
 
-export function checkReads(view: View, schema: SchemaIndex): void {
+export function verifyReads(view: View, schema: SchemaIndex): void {
   for (const { name, columns } of readsOf(view.query)) {
     const available = schema.table(name)?.columns ?? schema.view(name)?.query.columns;
     const reads = `view ${displayName(view.name)} reads ${displayName(name)}`;

@@ -1,18 +1,18 @@
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 
-interface Entry<Thing> {
+interface Version<Thing> {
   readonly version: number;
   readonly thing: Thing | undefined;
-  readonly earlier: Entry<Thing> | undefined;
+  readonly earlier: Version<Thing> | undefined;
 }
 
 /**
  * Tables or views by name. It knows which of them use a given name, and keeps what it held at each `freeze`, so
  * neither a rename nor a snapshot costs more in a larger schema.
  */
-export class Registry<Thing extends { readonly name: ObjectName }> {
-  readonly #entries = new Map<string, Entry<Thing>>();
+export class VersionedMap<Thing extends { readonly name: ObjectName }> {
+  readonly #entries = new Map<string, Version<Thing>>();
   readonly #users = new Map<string, Set<Thing>>();
   readonly #namesUsedBy: (thing: Thing) => ObjectName[];
   #version = 0;
@@ -41,7 +41,7 @@ export class Registry<Thing extends { readonly name: ObjectName }> {
     if (thing) for (const users of this.#listsFor(thing)) users.add(thing);
   }
 
-  /** Gives a version that later changes leave alone. */
+  /** Gives a version number with which `get` and `all` see the map as it is now. */
   freeze(): number {
     return this.#version++;
   }
@@ -55,7 +55,7 @@ export class Registry<Thing extends { readonly name: ObjectName }> {
   }
 }
 
-function asOf<Thing>(newest: Entry<Thing> | undefined, version: number): Thing | undefined {
+function asOf<Thing>(newest: Version<Thing> | undefined, version: number): Thing | undefined {
   let entry = newest;
   while (entry && entry.version > version) entry = entry.earlier;
   return entry?.thing;

@@ -19,7 +19,7 @@ export interface Remark {
 
 /** What happens to one table or view, or one piece of SQL. */
 export interface Description extends Remark {
-  /** The name afterwards, or the last name of what is dropped. Free SQL has none. */
+  /** The name afterwards, or the last name of what is dropped. Hand-written SQL has none. */
   readonly subject?: ObjectName;
   readonly details: readonly Remark[];
 }
@@ -33,7 +33,8 @@ export function describeSegments(segments: readonly Segment[]): Description[] {
 /** Leaves out tables and views that are touched only because something else changes. */
 function describeTransition(transition: Transition): Description[] {
   const lost = new Set(discardsOf(transition).map(({ table, column }) => `${keyOf(table)}\0${column ?? ''}`));
-  const mark: Mark = (table, column = '') => (lost.has(`${keyOf(table)}\0${column}`) ? { destructive: true } : {});
+  const mark: MarkDestructive = (table, column = '') =>
+    lost.has(`${keyOf(table)}\0${column}`) ? { destructive: true } : {};
   return [
     ...transition.created.map(describeCreated),
     ...transition.altered.flatMap((edit) => describeAltered(edit, mark)),
@@ -42,7 +43,7 @@ function describeTransition(transition: Transition): Description[] {
   ];
 }
 
-type Mark = (table: ObjectName, column?: string) => Pick<Remark, 'destructive'>;
+type MarkDestructive = (table: ObjectName, column?: string) => Pick<Remark, 'destructive'>;
 
 function about(action: Remark['action'], noun: string, subject: ObjectName, was = subject): Description {
   const name = sameName(was, subject) ? displayName(subject) : `${displayName(was)} → ${displayName(subject)}`;
@@ -60,7 +61,7 @@ function describeCreated({ table, movedIn }: CreatedTable): Description {
   };
 }
 
-function describeAltered(edit: TableEdit, mark: Mark): Description[] {
+function describeAltered(edit: TableEdit, mark: MarkDestructive): Description[] {
   const { before, after, columns, primaryKeyChanged, indexes, foreignKeys, ...rest } = edit;
   rest satisfies NothingLeft;
   const tableEdits = [

@@ -8,7 +8,7 @@ export interface Discard {
   readonly column?: string;
 }
 
-/** What makes a transition destructive. A secondary table whose columns have all moved elsewhere is not among it. */
+/** The data that a transition discards. Dropping a secondary table whose columns have all moved discards none. */
 export function discardsOf({ created, dropped, altered }: Transition): Discard[] {
   const moves = [...created.flatMap(({ movedIn }) => movedIn), ...altered.flatMap(({ columns }) => columns.movedIn)];
   const moved = new Set(moves.map(({ source, before }) => `${keyOf(source.name)}\0${before.name}`));

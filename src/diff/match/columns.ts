@@ -3,26 +3,26 @@ import type { Column, Table } from '../../model/schema.js';
 import type { Pair } from '../transition/transition.js';
 import type { Hints } from './hints.js';
 import { Matcher } from './matcher.js';
-import { type Family, type TablePairing, tableSpellings } from './tables.js';
+import { type EntityTables, type TablePairing, tableNames } from './tables.js';
 
-export interface PlacedColumn {
+interface TableColumn {
   readonly table: Table;
   readonly column: Column;
 }
 
-export interface ColumnMatch extends Pair<PlacedColumn> {
+export interface ColumnMatch extends Pair<TableColumn> {
   /** Only the field's number and type agree. */
   readonly guessed?: true;
 }
 
 /** Finds what each old column of an entity becomes, in whichever of its tables. */
-export function pairColumns(family: Family, { successors }: TablePairing, hints: Hints): ColumnMatch[] {
-  const { primary, secondaries } = family;
-  const olds = [...placed(primary.before), ...secondaries.before.flatMap(ownColumns)];
-  const news = [...placed(primary.after), ...secondaries.after.flatMap(ownColumns)];
-  const qualified = ({ table, column }: PlacedColumn): string[] =>
+export function pairColumns(entity: EntityTables, { successors }: TablePairing, hints: Hints): ColumnMatch[] {
+  const { primary, secondaries } = entity;
+  const olds = [...columnsOf(primary.before), ...secondaries.before.flatMap(ownColumns)];
+  const news = [...columnsOf(primary.after), ...secondaries.after.flatMap(ownColumns)];
+  const qualified = ({ table, column }: TableColumn): string[] =>
     [table, primary.before, primary.after]
-      .flatMap(tableSpellings)
+      .flatMap(tableNames)
       .flatMap((owner) => namesOf(column).map((name) => `${owner}.${name}`));
   const matcher = new Matcher(
     olds,
@@ -30,10 +30,10 @@ export function pairColumns(family: Family, { successors }: TablePairing, hints:
     (pair) => pair.before.column.name !== pair.after.column.name && hints.forbids(pair, olds, qualified),
   );
 
-  // Without its table, a name could mean a column of any: it counts only where it has gone and the new one has come.
-  const lacks = (columns: PlacedColumn[], { column }: PlacedColumn): boolean =>
+  // `--rename OLD=NEW` without a table applies only to an entity that has lost OLD and gained NEW.
+  const lacks = (columns: TableColumn[], { column }: TableColumn): boolean =>
     columns.every((other) => other.column.name !== column.name);
-  hints.settle(
+  hints.applyRenames(
     matcher,
     (candidate) => [...qualified(candidate), ...namesOf(candidate.column)],
     ({ before, after }, typed) => typed.includes('.') || (lacks(news, before) && lacks(olds, after)),
@@ -55,7 +55,7 @@ export function pairColumns(family: Family, { successors }: TablePairing, hints:
   return [...matches, ...secondaries.before.flatMap((table) => pairKeyCopies(table, successors.get(table), matches))];
 }
 
-/** A secondary table's key columns go the way of those that they repeat. */
+/** A secondary table's key columns pair as the primary table's key columns do. */
 function pairKeyCopies(before: Table, after: Table | undefined, matches: readonly ColumnMatch[]): ColumnMatch[] {
   const [oldLink, newLink] = [linkToPrimary(before), after && linkToPrimary(after)];
   if (!after || !oldLink || !newLink) return [];
@@ -71,12 +71,12 @@ function pairKeyCopies(before: Table, after: Table | undefined, matches: readonl
   });
 }
 
-function placed(table: Table): PlacedColumn[] {
+function columnsOf(table: Table): TableColumn[] {
   return table.columns.map((column) => ({ table, column }));
 }
 
-function ownColumns(secondary: Table): PlacedColumn[] {
-  return placed(secondary).filter(({ column }) => !linkToPrimary(secondary)?.columns.includes(column.name));
+function ownColumns(secondary: Table): TableColumn[] {
+  return columnsOf(secondary).filter(({ column }) => !linkToPrimary(secondary)?.columns.includes(column.name));
 }
 
 function namesOf({ name, field }: Column): string[] {

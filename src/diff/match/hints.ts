@@ -10,9 +10,9 @@ export interface RenameHints {
 }
 
 /** The ways in which a user may name a table or column. */
-type StoredNames<Thing> = (thing: Thing) => string[];
+type NamesOf<Thing> = (thing: Thing) => string[];
 
-/** What the user said about renames. It notes which hints were of use, since one that was not is a mistake. */
+/** The `--rename` and `--no-rename` flags. It records which were used, since one that matches nothing is an error. */
 export class Hints {
   readonly #renames: Map<string, Pair<string>>;
   readonly #noRenames: readonly string[];
@@ -24,14 +24,14 @@ export class Hints {
   }
 
   /** Pairs what `--rename` names. `accepts` is given each candidate with the old name as it was typed. */
-  settle<Thing>(
+  applyRenames<Thing>(
     matcher: Matcher<Thing>,
-    spellings: StoredNames<Thing>,
+    namesOf: NamesOf<Thing>,
     accepts: (pair: Pair<Thing>, typed: string) => boolean,
   ): void {
     for (const [text, rename] of this.#renames) {
-      const news = named(rename.after, matcher.after, spellings);
-      const [pair, rival] = named(rename.before, matcher.before, spellings)
+      const news = named(rename.after, matcher.after, namesOf);
+      const [pair, rival] = named(rename.before, matcher.before, namesOf)
         .flatMap((before) => news.map((after) => ({ before, after })))
         .filter((candidate) => accepts(candidate, rename.before));
       if (rival)
@@ -43,10 +43,10 @@ export class Hints {
   }
 
   /** Whether `--no-rename` names a rename: by its old name, or by a new name that none of `olds` had. */
-  forbids<Thing>({ before, after }: Pair<Thing>, olds: readonly Thing[], spellings: StoredNames<Thing>): boolean {
+  forbids<Thing>({ before, after }: Pair<Thing>, olds: readonly Thing[], namesOf: NamesOf<Thing>): boolean {
     const hints = this.#noRenames.filter((text) => {
-      if (named(text, [before, after], spellings).length === 0) return false;
-      const meant = named(text, olds, spellings);
+      if (named(text, [before, after], namesOf).length === 0) return false;
+      const meant = named(text, olds, namesOf);
       return meant.length === 0 || meant.includes(before);
     });
     for (const text of hints) this.#used.add(text);
@@ -75,11 +75,9 @@ function parseRename(text: string): Pair<string> {
   throw new UsageError(`--rename ${text} is not of the form OLD=NEW`, { hint: 'for a column, write TABLE.OLD=NEW' });
 }
 
-/** Letter case counts only where it has to. */
-function named<Thing>(name: string, things: Iterable<Thing>, spellings: StoredNames<Thing>): Thing[] {
-  const similar = [...things].filter((thing) =>
-    spellings(thing).some((way) => way.toLowerCase() === name.toLowerCase()),
-  );
-  const exact = similar.filter((thing) => spellings(thing).includes(name));
+/** Ignores letter case, unless some candidate matches exactly. */
+function named<Thing>(name: string, things: Iterable<Thing>, namesOf: NamesOf<Thing>): Thing[] {
+  const similar = [...things].filter((thing) => namesOf(thing).some((way) => way.toLowerCase() === name.toLowerCase()));
+  const exact = similar.filter((thing) => namesOf(thing).includes(name));
   return exact.length > 0 ? exact : similar;
 }

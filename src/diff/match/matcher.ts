@@ -1,7 +1,5 @@
 import type { Pair } from '../transition/transition.js';
 
-type Identify<Thing> = (thing: Thing, side: 'before' | 'after') => string | undefined;
-
 /** Pairs old things with new ones in rounds, each round taking what the earlier ones left. */
 export class Matcher<Thing> {
   readonly before: Set<Thing>;
@@ -21,12 +19,12 @@ export class Matcher<Thing> {
     this.pairs.push(pair);
   }
 
-  /** Pairs things with an identity that just one on each side has. With `inOrder`, equally many may share it. */
-  pairBy(identify: Identify<Thing>, inOrder = false): Pair<Thing>[] {
+  /** Pairs things whose identity is unique on each side. With `inOrder`, equal-sized groups pair by position too. */
+  pairBy(identify: (thing: Thing) => string | undefined, inOrder = false): Pair<Thing>[] {
     if (this.before.size === 0 || this.after.size === 0) return [];
     const start = this.pairs.length;
-    const candidates = groupBy(this.after, (thing) => identify(thing, 'after'));
-    for (const [identity, olds] of groupBy(this.before, (thing) => identify(thing, 'before'))) {
+    const candidates = groupBy(this.after, identify);
+    for (const [identity, olds] of groupBy(this.before, identify)) {
       const news = candidates.get(identity) ?? [];
       if (news.length !== olds.length || (olds.length > 1 && !inOrder)) continue;
       for (const [position, before] of olds.entries()) {

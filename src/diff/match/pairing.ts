@@ -18,7 +18,7 @@ export class Pairing {
   constructor(before: Schema, after: Schema, renameHints: RenameHints) {
     const hints = new Hints(renameHints);
     const tables = pairTables(before, after, hints);
-    this.matches = tables.families.flatMap((family) => pairColumns(family, tables, hints));
+    this.matches = tables.entities.flatMap((entity) => pairColumns(entity, tables, hints));
     hints.refuseUnused();
 
     this.#oldTables = new Map(before.tables.map((table) => [keyOf(table.name), table]));

@@ -5,15 +5,15 @@ import type { Hints } from './hints.js';
 import { groupBy, Matcher } from './matcher.js';
 
 /** The tables of one entity before and after. Columns may move between them. */
-export interface Family {
+export interface EntityTables {
   readonly primary: Pair<Table>;
   readonly secondaries: Pair<readonly Table[]>;
 }
 
 export interface TablePairing {
-  /** From each old table that lives on to what it becomes. */
+  /** From each old table that is kept to what it becomes. */
   readonly successors: ReadonlyMap<Table, Table>;
-  readonly families: readonly Family[];
+  readonly entities: readonly EntityTables[];
 }
 
 export function pairTables(before: Schema, after: Schema, hints: Hints): TablePairing {
@@ -21,12 +21,12 @@ export function pairTables(before: Schema, after: Schema, hints: Hints): TablePa
     new Matcher(
       olds,
       news,
-      (pair) => !sameName(pair.before.name, pair.after.name) && hints.forbids(pair, olds, tableSpellings),
+      (pair) => !sameName(pair.before.name, pair.after.name) && hints.forbids(pair, olds, tableNames),
     );
   const isPrimary = (table: Table): boolean => !linkToPrimary(table);
 
   const primaries = matcherFor(before.tables.filter(isPrimary), after.tables.filter(isPrimary));
-  hints.settle(primaries, tableSpellings, () => true);
+  hints.applyRenames(primaries, tableNames, () => true);
   primaries.pairBy((table) => table.entity);
   pairByName(primaries);
   primaries.pairBy(messageName);
@@ -42,7 +42,8 @@ export function pairTables(before: Schema, after: Schema, hints: Hints): TablePa
     return [primary, ...pairSecondaries(matcherFor(tables.before, tables.after), hints)];
   });
 
-  // A table may stop being secondary, and a database does not say which of its tables are.
+  // What is left pairs by exact name: a secondary table that becomes an entity's own, or the reverse for a table
+  // that a hand-written changeset created without an `entity`.
   const paired = new Set(pairs.flatMap((pair) => [pair.before, pair.after]));
   const isLeft = (table: Table): boolean => !paired.has(table);
   const rest = new Matcher(
@@ -53,15 +54,15 @@ export function pairTables(before: Schema, after: Schema, hints: Hints): TablePa
   pairByName(rest);
 
   const alone = new Set(rest.pairs.flatMap((pair) => [pair.before, pair.after]));
-  const inFamily = (table: Table): boolean => !alone.has(table);
+  const inEntity = (table: Table): boolean => !alone.has(table);
   return {
     successors: new Map([...pairs, ...rest.pairs].map((pair) => [pair.before, pair.after])),
-    families: [
+    entities: [
       ...primaries.pairs.map((primary) => {
         const tables = secondariesOf(primary);
         return {
           primary,
-          secondaries: { before: tables.before.filter(inFamily), after: tables.after.filter(inFamily) },
+          secondaries: { before: tables.before.filter(inEntity), after: tables.after.filter(inEntity) },
         };
       }),
       ...rest.pairs.map((primary) => ({ primary, secondaries: { before: [], after: [] } })),
@@ -69,13 +70,13 @@ export function pairTables(before: Schema, after: Schema, hints: Hints): TablePa
   };
 }
 
-export function tableSpellings(table: Table): string[] {
+export function tableNames(table: Table): string[] {
   const messages = table.secondary ? [] : [table.entity, messageName(table)];
   return [displayName(table.name), table.name.name, ...messages].filter((name) => name !== undefined);
 }
 
 function pairSecondaries(matcher: Matcher<Table>, hints: Hints): Pair<Table>[] {
-  hints.settle(matcher, tableSpellings, () => true);
+  hints.applyRenames(matcher, tableNames, () => true);
   pairByName(matcher);
   matcher.pairBy((table) => String(table.columns.map((column) => column.field?.name).sort()));
   matcher.pairBy(() => 'the only one left');

@@ -4,22 +4,22 @@ import { same } from '../equality.js';
 import type { Pair } from '../transition/transition.js';
 
 /**
- * Leaves out the tables that no change can concern, which in a large schema are nearly all: those that are the same
- * on both sides, refer only to others that are, and have no secondary table to trade columns with.
+ * Leaves out the tables that no change can affect, which in a large schema are nearly all: those that are the same
+ * on both sides, refer only to others that are, and have no secondary table that columns could move to or from.
  */
 export function withoutUnchangedTables({ before, after }: Pair<Schema>): Pair<Schema> {
   const olds = new Map(before.tables.map((table) => [keyOf(table.name), table]));
   const unchanged = after.tables.filter((table) => same(olds.get(keyOf(table.name)), table));
   const unchangedNames = namesOf(unchanged);
-  const bystanders = namesOf(
+  const skipped = namesOf(
     unchanged.filter((table) => table.foreignKeys.every(({ target }) => unchangedNames.has(keyOf(target)))),
   );
   for (const table of [...before.tables, ...after.tables]) {
     const link = linkToPrimary(table);
-    if (link) for (const name of [table.name, link.target]) bystanders.delete(keyOf(name));
+    if (link) for (const name of [table.name, link.target]) skipped.delete(keyOf(name));
   }
   const rest = ({ tables, views }: Schema): Schema => ({
-    tables: tables.filter(({ name }) => !bystanders.has(keyOf(name))),
+    tables: tables.filter(({ name }) => !skipped.has(keyOf(name))),
     views,
   });
   return { before: rest(before), after: rest(after) };

@@ -10,44 +10,44 @@ import { Renames } from './renames.js';
 import type { Edits, Pair, TableEdit, Transition } from './transition.js';
 import { disturbedColumns, viewsOfTransition } from './views.js';
 
-/** Applies changes to the draft and gives their net effect, at a cost in proportion to what they touch. */
+/** Applies changes to the draft and gives their net effect, in time proportional to the tables that they touch. */
 export function buildTransition(draft: SchemaDraft, changes: readonly SchemaChange[]): Transition {
   const before = draft.snapshot();
-  const lineage = new Renames(before);
+  const renames = new Renames(before);
   for (const change of changes) {
     draft.apply(change);
-    lineage.follow(change);
+    renames.follow(change);
   }
   draft.verify();
   const after = draft.snapshot();
 
-  const flow = new ColumnOrigins(lineage, after);
+  const origins = new ColumnOrigins(renames, after);
   const editOf = (table: Table): TableEdit[] => {
-    const old = lineage.tableBefore(table.name);
-    return old ? [tableEdit({ before: old, after: table }, flow)] : [];
+    const old = renames.tableBefore(table.name);
+    return old ? [tableEdit({ before: old, after: table }, origins)] : [];
   };
-  const touched = lineage.touched().map((name) => draft.requireTable(name));
+  const touched = renames.touched().map((name) => draft.requireTable(name));
   const edits = touched.flatMap(editOf).filter(changesAnything);
   const edited = new Set(edits.map((edit) => edit.after));
-  const followers = new Set(edits.flatMap((edit) => affectedReferrers(edit, draft)));
+  const referrers = new Set(edits.flatMap((edit) => affectedReferrers(edit, draft)));
 
   const tables = {
-    created: referencedFirst(touched.filter(({ name }) => !lineage.tableBefore(name))).map((table) =>
-      flow.ofCreated(table),
+    created: referencedFirst(touched.filter(({ name }) => !renames.tableBefore(name))).map((table) =>
+      origins.ofCreated(table),
     ),
-    dropped: referencedFirst(lineage.dropped).reverse(),
-    altered: [...edits, ...[...followers].filter((table) => !edited.has(table)).flatMap(editOf)],
+    dropped: referencedFirst(renames.dropped).reverse(),
+    altered: [...edits, ...[...referrers].filter((table) => !edited.has(table)).flatMap(editOf)],
   };
   return { before, after, ...tables, ...viewsOfTransition(draft, before, changes, tables) };
 }
 
-function tableEdit(tables: Pair<Table>, flow: ColumnOrigins): TableEdit {
+function tableEdit(tables: Pair<Table>, origins: ColumnOrigins): TableEdit {
   const { before, after } = tables;
-  const oldNames = flow.oldNames(after);
+  const oldNames = origins.oldNames(after);
   return {
     before,
     after,
-    columns: flow.ofAltered(before, after),
+    columns: origins.ofAltered(before, after),
     primaryKeyChanged: !same(before.primaryKey, oldNames.own(after.primaryKey)),
     indexes: partEdits('indexes', tables, oldNames),
     foreignKeys: partEdits('foreignKeys', tables, oldNames),

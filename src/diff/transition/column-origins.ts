@@ -10,19 +10,19 @@ import type { ColumnPair, CreatedTable, MovedColumn, SchemaIndex, TableEdit } fr
  * are the primary table's, so adding such a column copies them, and dropping it discards nothing.
  */
 export class ColumnOrigins {
-  readonly #lineage: Renames;
+  readonly #renames: Renames;
   readonly #after: SchemaIndex;
   #surviving: ReadonlySet<string> | undefined;
 
-  constructor(lineage: Renames, after: SchemaIndex) {
-    this.#lineage = lineage;
+  constructor(renames: Renames, after: SchemaIndex) {
+    this.#renames = renames;
     this.#after = after;
   }
 
   ofCreated(table: Table): CreatedTable {
     const { movedIn } = this.#arrivals(table);
     const link = linkToPrimary(table);
-    const filledFrom = link && this.#lineage.tableBefore(link.target);
+    const filledFrom = link && this.#renames.tableBefore(link.target);
     return { table, ...(filledFrom && { filledFrom }), movedIn };
   }
 
@@ -39,14 +39,14 @@ export class ColumnOrigins {
     return {
       own: (columns) => this.#oldColumnNames(table.name, columns),
       referenced: ({ target, targetColumns }) => ({
-        target: this.#lineage.tableBefore(target)?.name ?? { name: noName },
+        target: this.#renames.tableBefore(target)?.name ?? { name: noName },
         targetColumns: this.#oldColumnNames(target, targetColumns),
       }),
     };
   }
 
   #oldColumnNames(name: ObjectName, columns: readonly string[]): string[] {
-    const [before, after] = [this.#lineage.tableBefore(name), this.#after.table(name)];
+    const [before, after] = [this.#renames.tableBefore(name), this.#after.table(name)];
     return columns.map((column) => {
       const origin = after && this.#originOf(after, column);
       return origin && origin.table === before ? origin.column.name : noName;
@@ -54,7 +54,7 @@ export class ColumnOrigins {
   }
 
   #arrivals(table: Table): Pick<TableEdit['columns'], 'added' | 'kept' | 'movedIn'> {
-    const before = this.#lineage.tableBefore(table.name);
+    const before = this.#renames.tableBefore(table.name);
     const [added, kept, movedIn]: [Column[], ColumnPair[], MovedColumn[]] = [[], [], []];
     for (const after of table.columns) {
       const origin = this.#originOf(table, after.name);
@@ -72,18 +72,18 @@ export class ColumnOrigins {
 
   #originOf(table: Table, column: string): Origin | undefined {
     const key = primaryColumnOf(table, column);
-    const origin = this.#lineage.originOf(table.name, column) ?? (key && this.#lineage.originOf(key.table, key.column));
-    const before = this.#lineage.tableBefore(table.name);
+    const origin = this.#renames.originOf(table.name, column) ?? (key && this.#renames.originOf(key.table, key.column));
+    const before = this.#renames.tableBefore(table.name);
     if (!origin || !before || origin.table === before) return origin;
 
-    // Values that the table already has, as its copy of the key, need not travel.
+    // A secondary table already has the key's values in its own key column, so no column is moved for them.
     const values = valuesOf(origin.table, origin.column);
     const copy = before.columns.find((candidate) => valuesOf(before, candidate) === values);
     return copy ? { table: before, column: copy } : origin;
   }
 
   #survivingValues(): ReadonlySet<string> {
-    this.#surviving ??= new Set(this.#lineage.touched().flatMap((name) => this.#valuesIn(name)));
+    this.#surviving ??= new Set(this.#renames.touched().flatMap((name) => this.#valuesIn(name)));
     return this.#surviving;
   }
 
@@ -98,8 +98,8 @@ export class ColumnOrigins {
 
   #refuseUnknownKey(table: Table, column: Column): void {
     const key = primaryColumnOf(table, column.name);
-    if (!key || !this.#lineage.tableBefore(key.table)) return;
-    // Both tables give every row the same constant.
+    if (!key || !this.#renames.tableBefore(key.table)) return;
+    // With a constant default, the new key column has the same value in both tables, so rows still match.
     if (column.default?.kind === 'literal') return;
     const [secondary, primary] = [displayName(table.name), displayName(key.table)];
     throw new HopeDbError(

@@ -10,7 +10,7 @@ export interface Origin {
   readonly guessed?: true;
 }
 
-interface Trail {
+interface TableHistory {
   readonly name: ObjectName;
   readonly before: Table | undefined;
   /** By present name, for the columns that changes have touched. A new column has no origin. */
@@ -20,7 +20,7 @@ interface Trail {
 /** Follows tables and columns through a run of changes, to say what each was at the start. */
 export class Renames {
   readonly #before: SchemaIndex;
-  readonly #trails = new Map<string, Trail>();
+  readonly #histories = new Map<string, TableHistory>();
   /** Tables from the start that are gone, as they were then. */
   readonly dropped: Table[] = [];
 
@@ -30,17 +30,17 @@ export class Renames {
 
   /** The present names of the tables that changes have touched. */
   touched(): ObjectName[] {
-    return [...this.#trails.values()].map((trail) => trail.name);
+    return [...this.#histories.values()].map((history) => history.name);
   }
 
   /** What a table that exists now was at the start. */
   tableBefore(name: ObjectName): Table | undefined {
-    const trail = this.#trails.get(keyOf(name));
-    return trail ? trail.before : this.#before.table(name);
+    const history = this.#histories.get(keyOf(name));
+    return history ? history.before : this.#before.table(name);
   }
 
   originOf(name: ObjectName, columnName: string): Origin | undefined {
-    const columns = this.#trails.get(keyOf(name))?.columns;
+    const columns = this.#histories.get(keyOf(name))?.columns;
     if (columns?.has(columnName)) return columns.get(columnName);
     const table = this.tableBefore(name);
     const column = table && findColumn(table, columnName);
@@ -53,7 +53,11 @@ export class Renames {
       case 'dropView':
         break;
       case 'createTable':
-        this.#trails.set(keyOf(change.table.name), { name: change.table.name, before: undefined, columns: new Map() });
+        this.#histories.set(keyOf(change.table.name), {
+          name: change.table.name,
+          before: undefined,
+          columns: new Map(),
+        });
         break;
       case 'dropTable': {
         const { before } = this.#take(change.table.name);
@@ -61,20 +65,20 @@ export class Renames {
         break;
       }
       case 'renameTable':
-        this.#trails.set(keyOf(change.to), { ...this.#take(change.from), name: change.to });
+        this.#histories.set(keyOf(change.to), { ...this.#take(change.from), name: change.to });
         break;
       case 'addColumn':
-        this.#trail(change.table).columns.set(change.column.name, undefined);
+        this.#history(change.table).columns.set(change.column.name, undefined);
         break;
       case 'renameColumn': {
         const origin = this.originOf(change.table, change.from);
         const guess = change.guessed && { guessed: change.guessed };
-        this.#trail(change.table).columns.set(change.to, origin && { ...origin, ...guess });
+        this.#history(change.table).columns.set(change.to, origin && { ...origin, ...guess });
         break;
       }
       case 'moveColumn':
-        this.#trail(change.from);
-        this.#trail(change.to).columns.set(change.column, this.originOf(change.from, change.column));
+        this.#history(change.from);
+        this.#history(change.to).columns.set(change.column, this.originOf(change.from, change.column));
         break;
       case 'modifyTable':
       case 'dropColumn':
@@ -84,22 +88,22 @@ export class Renames {
       case 'dropIndex':
       case 'addForeignKey':
       case 'dropForeignKey':
-        this.#trail(change.table);
+        this.#history(change.table);
         break;
       default:
         change satisfies never;
     }
   }
 
-  #trail(name: ObjectName): Trail {
-    const trail = this.#trails.get(keyOf(name)) ?? { name, before: this.#before.table(name), columns: new Map() };
-    this.#trails.set(keyOf(name), trail);
-    return trail;
+  #history(name: ObjectName): TableHistory {
+    const history = this.#histories.get(keyOf(name)) ?? { name, before: this.#before.table(name), columns: new Map() };
+    this.#histories.set(keyOf(name), history);
+    return history;
   }
 
-  #take(name: ObjectName): Trail {
-    const trail = this.#trail(name);
-    this.#trails.delete(keyOf(name));
-    return trail;
+  #take(name: ObjectName): TableHistory {
+    const history = this.#history(name);
+    this.#histories.delete(keyOf(name));
+    return history;
   }
 }

@@ -72,7 +72,7 @@ export interface MovedColumn extends Pair<Column> {
   readonly source: Table;
 }
 
-/** A kept pair is the same thing on the same columns. Its name, and theirs, may differ. */
+/** A kept pair has the same definition on the same columns, though it or they may have been renamed. */
 export interface Edits<Thing> {
   readonly added: readonly Thing[];
   readonly dropped: readonly Thing[];

@@ -31,7 +31,7 @@ const disturbingColumnAttributes = attributesWhere<Column>({
   field: false,
 });
 
-/** The views that changes name, and those that must make way for the changes to tables. */
+/** The views that the changes create or drop, and those that must be recreated because a table under them changes. */
 export function viewsOfTransition(
   after: SchemaDraft,
   before: SchemaIndex,
@@ -84,7 +84,7 @@ function disturbedReaders(edit: TableEdit, draft: SchemaDraft): View[] {
     );
 }
 
-/** Grants follow a view's identity in code, and failing that its name. */
+/** Finds the dropped view whose grants each new one takes: by entity and `codeName`, and failing that by name. */
 function withPredecessors(created: readonly View[], dropped: readonly View[]): CreatedView[] {
   const predecessors = new Map<View, View>();
   const unclaimed = new Set(dropped);

@@ -1,12 +1,13 @@
+import { findClause, parseDefinition } from '../../sql/column-definition.js';
 import { familyOf, formatType } from '../column-type.js';
 import type { ValueType } from '../entity.js';
 import { parseLiteral } from '../literal.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { Column, ColumnDefault, FieldIdentity, KeyGeneration } from '../schema.js';
 import { resolveDefault } from './defaults.js';
 import type { Unfinished } from './field.js';
 import { resolveGeneration } from './generation.js';
-import type { DeclaredSlot, Layout } from './slots.js';
+import type { DeclaredSlot, EntityLayout } from './slots.js';
 
 /** What a column gets from its field's type and name, or from the key that it refers to. */
 export interface ColumnBasis extends Pick<Column, 'name' | 'type' | 'enum'> {
@@ -16,17 +17,17 @@ export interface ColumnBasis extends Pick<Column, 'name' | 'type' | 'enum'> {
 /** Applies a field's options. What they leave unset comes from the wire whose place the field takes. */
 export function resolveColumn(
   slot: DeclaredSlot,
-  layout: Layout,
+  layout: EntityLayout,
   basis: ColumnBasis,
   identity: FieldIdentity,
-  report: Report,
+  report: ModelReport,
 ): Column {
   const { field, wire, key } = slot;
   const option = field.column;
   const definition = option?.columnDefinition?.value;
   const generated = generationOf(slot, layout, basis, report);
   const defaultValue = defaultOf(slot, basis, report);
-  // The comment of the ID column speaks of auto-increment.
+  // The wire's comment on ID says "Auto Increment", so a key that is generated in another way does not inherit it.
   const isLikeWire = wire?.column.generated?.strategy === generated?.strategy;
   const comment = option?.description?.value ?? (isLikeWire ? wire?.column.comment : undefined);
 
@@ -40,7 +41,7 @@ export function resolveColumn(
   if (generated && option?.defaultValue) {
     report.error(option.defaultValue.place, `${field.name} is generated, so it cannot have a default`);
   }
-  if (definition && option?.nullable?.value === false && !key && !/\bnot\s+null\b/i.test(definition)) {
+  if (definition && option?.nullable?.value === false && !key && !parseDefinition(definition).notNull) {
     const hint = 'put NOT NULL in the definition';
     report.warn('ignored-option', option.nullable.place, 'column_definition overrides nullable', hint);
   }
@@ -58,29 +59,26 @@ export function resolveColumn(
 
 function generationOf(
   slot: DeclaredSlot,
-  layout: Layout,
+  layout: EntityLayout,
   basis: ColumnBasis,
-  report: Report,
+  report: ModelReport,
 ): KeyGeneration | undefined {
   const { field, wire, key, target } = slot;
   const option = field.column?.generatedValue;
   const isPlain = !target && !basis.enum;
   if (!option) return isPlain && familyOf(basis.type) === 'integer' ? wire?.column.generated : undefined;
   if (key && isPlain) {
-    return resolveGeneration(
-      option,
-      { table: layout.table.name, type: basis.type, composite: layout.keySlots.length > 1 },
-      report,
-    );
+    const composite = layout.keySlots.length > 1;
+    return resolveGeneration(option, { table: layout.table.name, type: basis.type, composite }, report);
   }
   if (isPlain) report.error(option.place, `${field.name} is not a key, so it cannot be generated`, 'add id: true');
   else report.error(option.place, `${field.name} is ${target ? 'a reference' : 'an enum'}, so it cannot be generated`);
   return undefined;
 }
 
-function defaultOf(slot: DeclaredSlot, basis: ColumnBasis, report: Report): ColumnDefault | undefined {
+function defaultOf(slot: DeclaredSlot, basis: ColumnBasis, report: ModelReport): ColumnDefault | undefined {
   const { defaultValue, columnDefinition } = slot.field.column ?? {};
-  if (columnDefinition?.value && !/\bdefault\b/i.test(columnDefinition.value)) {
+  if (columnDefinition?.value && !findClause(parseDefinition(columnDefinition.value), 'default')) {
     if (defaultValue) {
       const hint = 'put DEFAULT in the definition';
       report.warn('ignored-option', defaultValue.place, 'column_definition overrides default_value', hint);
@@ -89,7 +87,7 @@ function defaultOf(slot: DeclaredSlot, basis: ColumnBasis, report: Report): Colu
   }
   if (defaultValue) return resolveDefault(defaultValue, basis.value, basis, report);
 
-  // A wire's 0 stands for nobody, which is no row to refer to and no value of an enum.
+  // A wire's default of 0 means "nobody". A reference or an enum does not inherit it: no row or value need match 0.
   const inherited = slot.target || basis.enum ? undefined : slot.wire?.column.default;
   const value = inherited?.kind === 'literal' ? parseLiteral(inherited.value, basis.type) : undefined;
   return value === undefined ? undefined : { kind: 'literal', value };

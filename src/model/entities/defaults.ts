@@ -3,7 +3,7 @@ import { suggestOrList } from '../../suggest.js';
 import { formatType, supports } from '../column-type.js';
 import type { ValueType } from '../entity.js';
 import { describeLiterals, parseLiteral } from '../literal.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { Column, ColumnDefault } from '../schema.js';
 
 const currentTime = /^\s*(current_timestamp(\(\d?\))?|now\(\d?\))\s*$/i;
@@ -20,7 +20,7 @@ export function resolveDefault(
   written: Located,
   value: ValueType,
   { name: column, type, enum: enumeration }: Pick<Column, 'name' | 'type' | 'enum'>,
-  report: Report,
+  report: ModelReport,
 ): ColumnDefault | undefined {
   if (supports(type, 'now') && currentTime.test(written.value)) return { kind: 'now' };
   const shown = JSON.stringify(written.value);
@@ -38,19 +38,13 @@ export function resolveDefault(
   const literal = parseLiteral(named && byCode ? String(named.code ?? named.number) : written.value, type);
 
   if (enumeration && !named) {
-    const hint = suggestOrList(
-      written.value,
-      enumeration.values.map(({ name }) => name),
-    );
+    const names = enumeration.values.map(({ name }) => name);
+    const hint = suggestOrList(written.value, names);
     if (literal === undefined) return refuse(hint);
     if (!byCode || !enumeration.values.some(({ code, number }) => String(code ?? number) === literal)) {
       const name = value.kind === 'enum' ? value.enum.name : 'its enum';
-      report.warn(
-        'default-outside-enum',
-        written.place,
-        `${column}'s default ${shown} is not a value of ${name}`,
-        hint,
-      );
+      const problem = `${column}'s default ${shown} is not a value of ${name}`;
+      report.warn('default-outside-enum', written.place, problem, hint);
     }
   }
   return literal === undefined ? refuse(`expected ${describeLiterals(type)}`) : { kind: 'literal', value: literal };

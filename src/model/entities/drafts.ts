@@ -1,17 +1,17 @@
 import type { FieldDeclaration } from '../../proto/declarations.js';
 import { formatType } from '../column-type.js';
-import { type Field, type Reference, type StoredField, storedFields } from '../entity.js';
+import { type Field, type FieldReference, type StoredField, storedFields } from '../entity.js';
 import { shorten } from '../naming.js';
 import type { ObjectName } from '../schema.js';
 import { type ColumnBasis, resolveColumn } from './columns.js';
 import { resolveEnum } from './enums.js';
 import { storedField, transientField, wireField } from './field.js';
-import { type DeclaredSlot, type Layout, type LayoutContext, layOut, type Slot } from './slots.js';
+import { type DeclaredSlot, type EntityLayout, type FieldSlot, type LayoutContext, layOut } from './slots.js';
 import { resolveSqlType } from './sql-type.js';
 import type { EntityDeclaration } from './type-scope.js';
 
 /** An entity with its fields resolved, before they are gathered into tables. */
-export interface EntityDraft extends Pick<Layout, 'message' | 'table' | 'wires'> {
+export interface EntityDraft extends Pick<EntityLayout, 'message' | 'table' | 'wires'> {
   readonly fields: readonly Field[];
   readonly stored: readonly StoredField[];
   readonly key: readonly StoredField[];
@@ -31,10 +31,10 @@ const deepestKey = 64;
 
 /** A reference needs its target's key, which may hold references too, so keys are resolved on demand. */
 export class FieldResolver {
-  private readonly layouts = new Map<EntityDeclaration, Layout>();
-  private readonly keys = new Map<Layout, readonly StoredField[]>();
-  private readonly keyParts = new Map<Slot, readonly Field[]>();
-  private readonly openKeys = new Set<Layout>();
+  private readonly layouts = new Map<EntityDeclaration, EntityLayout>();
+  private readonly keys = new Map<EntityLayout, readonly StoredField[]>();
+  private readonly keyParts = new Map<FieldSlot, readonly Field[]>();
+  private readonly openKeys = new Set<EntityLayout>();
 
   constructor(private readonly context: LayoutContext) {}
 
@@ -55,13 +55,13 @@ export class FieldResolver {
     return { message, table, wires, fields, stored: storedFields({ fields }), key, constrained };
   }
 
-  private layoutOf(message: EntityDeclaration): Layout {
+  private layoutOf(message: EntityDeclaration): EntityLayout {
     const layout = this.layouts.get(message) ?? layOut(message, this.context);
     this.layouts.set(message, layout);
     return layout;
   }
 
-  private keyOf(layout: Layout): readonly StoredField[] {
+  private keyOf(layout: EntityLayout): readonly StoredField[] {
     const known = this.keys.get(layout);
     if (known) return known;
     this.openKeys.add(layout);
@@ -76,7 +76,7 @@ export class FieldResolver {
     return key;
   }
 
-  private fieldsOf(slot: Slot, layout: Layout): readonly Field[] {
+  private fieldsOf(slot: FieldSlot, layout: EntityLayout): readonly Field[] {
     const known = slot.key && this.keyParts.get(slot);
     if (known) return known;
     const fields = slot.field ? this.declaredFields(slot, layout) : [wireField(slot.wire, layout)];
@@ -84,7 +84,7 @@ export class FieldResolver {
     return fields;
   }
 
-  private declaredFields(slot: DeclaredSlot, layout: Layout): Field[] {
+  private declaredFields(slot: DeclaredSlot, layout: EntityLayout): Field[] {
     const { types, naming, report } = this.context;
     const { field, target } = slot;
     const transient = field.column?.transient === true;
@@ -104,10 +104,10 @@ export class FieldResolver {
     const type = resolveSqlType(field, value, slot.wire, report);
     const name = field.column?.name?.value ?? naming(field.name);
     const enumeration = value.kind === 'enum' ? resolveEnum(field, value.enum, type, report) : undefined;
-    return [this.part(slot, layout, field.name, { name, type, value, enum: enumeration })];
+    return [this.columnField(slot, layout, field.name, { name, type, value, enum: enumeration })];
   }
 
-  private referenceFields(slot: DeclaredSlot, target: EntityDeclaration, layout: Layout): StoredField[] {
+  private referenceFields(slot: DeclaredSlot, target: EntityDeclaration, layout: EntityLayout): StoredField[] {
     const { naming, report } = this.context;
     const { field, wire } = slot;
     const targetLayout = this.layoutOf(target);
@@ -130,7 +130,7 @@ export class FieldResolver {
       const name = `${field.name}_${key.length === 1 ? 'id' : part}`;
       const explicit = declared && (key.length === 1 ? declared : shorten(`${declared}_${column.name}`));
       const basis = { name: explicit ?? naming(name), type: column.type, value, enum: column.enum };
-      return this.part(slot, layout, name, basis, {
+      return this.columnField(slot, layout, name, basis, {
         declaredAs: field.name,
         entity: target.fullName,
         field: part,
@@ -138,12 +138,12 @@ export class FieldResolver {
     });
   }
 
-  private part(
+  private columnField(
     slot: DeclaredSlot,
-    layout: Layout,
+    layout: EntityLayout,
     name: string,
     basis: ColumnBasis,
-    reference?: Reference,
+    reference?: FieldReference,
   ): StoredField {
     const { types, report } = this.context;
     const { field, wire, key } = slot;

@@ -1,10 +1,15 @@
 import type { FieldDeclaration } from '../../proto/declarations.js';
 import { formatType, integerRange } from '../column-type.js';
 import type { EnumShape } from '../entity.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { ColumnEnum, ColumnType, EnumValue } from '../schema.js';
 
-export function resolveEnum(field: FieldDeclaration, shape: EnumShape, type: ColumnType, report: Report): ColumnEnum {
+export function resolveEnum(
+  field: FieldDeclaration,
+  shape: EnumShape,
+  type: ColumnType,
+  report: ModelReport,
+): ColumnEnum {
   const { values } = shape;
   const enumType = field.column?.enumType;
   if (enumType?.value !== 'CODE') return { stores: 'name', values };

@@ -1,23 +1,23 @@
 import type { Commented, FieldDeclaration } from '../../proto/declarations.js';
-import type { Field, Reference, StoredField, TransientField, ValueType } from '../entity.js';
+import type { Field, FieldReference, StoredField, TransientField, ValueType } from '../entity.js';
 import type { Column, ObjectName } from '../schema.js';
-import type { DeclaredSlot, Layout } from './slots.js';
+import type { DeclaredSlot, EntityLayout } from './slots.js';
 import type { WireField } from './wires.js';
 
 /** Objects made for every column are filled in by assignment, which is several times faster than spreading. */
 export type Unfinished<Value> = { -readonly [Key in keyof Value]: Value[Key] };
 
-/** One of the fields that a declaration gives. */
-export interface FieldPart {
+/** What differs between the fields of one declaration, which gives several if it refers to a composite key. */
+interface FieldBasis {
   readonly name: string;
   readonly type: ValueType;
   readonly table: ObjectName;
   readonly column: Column;
-  readonly reference: Reference | undefined;
+  readonly reference: FieldReference | undefined;
 }
 
-export function storedField({ field, wire }: DeclaredSlot, part: FieldPart): StoredField {
-  const { name, type, table, column, reference } = part;
+export function storedField({ field, wire }: DeclaredSlot, basis: FieldBasis): StoredField {
+  const { name, type, table, column, reference } = basis;
   const stored: Unfinished<StoredField> = { name, type, transient: false, table, column, place: field.place };
   const option = field.column;
   if (wire) stored.role = wire.role;
@@ -33,12 +33,15 @@ export function transientField(field: FieldDeclaration, type: ValueType): Transi
   return annotated<TransientField>({ name: field.name, type, transient: true, place: field.place }, field);
 }
 
-export function wireField({ role, value, column }: WireField, { message: { place }, table }: Layout): StoredField {
+export function wireField(
+  { role, value, column }: WireField,
+  { message: { place }, table }: EntityLayout,
+): StoredField {
   return { name: role, type: value, transient: false, table, column, role, description: column.comment, place };
 }
 
 export function commentOf({ leadingComment: leading, trailingComment: trailing }: Commented): string | undefined {
-  // What speaks to lint is not documentation.
+  // `hope-db-ignore` lines are for lint, and are no documentation.
   const text = [leading, trailing].filter(Boolean).join('\n');
   return text.replace(/^hope-db-ignore\b.*\n?/gm, '').trim() || undefined;
 }

@@ -1,19 +1,19 @@
 import type { GeneratedValueOption } from '../../proto/declarations.js';
 import { familyOf, formatType, maxLength } from '../column-type.js';
 import { shorten } from '../naming.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { ColumnType, KeyGeneration } from '../schema.js';
 
 const uuidLength = 36;
 
-export interface GeneratedKey {
+interface GeneratedKey {
   readonly table: string;
   readonly type: ColumnType;
   /** Whether the key has other fields too. */
   readonly composite: boolean;
 }
 
-export function resolveGeneration(option: GeneratedValueOption, key: GeneratedKey, report: Report): KeyGeneration {
+export function resolveGeneration(option: GeneratedValueOption, key: GeneratedKey, report: ModelReport): KeyGeneration {
   const { place, strategy = 'TABLE', generator } = option;
   if (strategy === 'UUID') {
     checkUuidType(option, key.type, report);
@@ -25,14 +25,14 @@ export function resolveGeneration(option: GeneratedValueOption, key: GeneratedKe
   }
   if (strategy === 'TABLE') return { strategy: 'table', name: generator?.value ?? key.table };
 
-  // SQLite counts up only a whole key, and SEQUENCE falls back on that.
+  // SQLite auto-increments only a single-column primary key, and uses that for SEQUENCE too.
   if (key.composite) report.error(place, `the ${strategy} strategy cannot fill part of a key`, 'use TABLE or UUID');
   return strategy === 'SEQUENCE'
     ? { strategy: 'sequence', name: generator?.value ?? shorten(`SEQ_${key.table}`) }
     : { strategy: 'identity' };
 }
 
-function checkUuidType({ place }: GeneratedValueOption, type: ColumnType, report: Report): void {
+function checkUuidType({ place }: GeneratedValueOption, type: ColumnType, report: ModelReport): void {
   if (type.name === 'BIGINT') {
     const message = 'a UUID does not fit 64 bits, so this key gets time-ordered 63-bit values';
     report.warn('uuid-on-integer', place, message, 'use a string for real UUIDs');

@@ -2,19 +2,19 @@ import type { Place } from '../../errors.js';
 import type { Located, UniqueConstraintOption } from '../../proto/declarations.js';
 import { didYouMean, suggestOrList } from '../../suggest.js';
 import type { StoredField } from '../entity.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { Index } from '../schema.js';
 import type { EntityDraft } from './drafts.js';
 
-/** An index that the proto asks for, which may yet prove to repeat another. */
+/** An index that the proto asks for, before duplicates are removed. */
 export interface WantedIndex extends Pick<Index, 'kind' | 'columns'> {
   readonly table: string;
   readonly name?: string | undefined;
   readonly place: Place;
 }
 
-/** The unique keys and indexes of all of an entity's tables: one unique key a column set, none on the primary key. */
-export function wantedIndexes(draft: EntityDraft, report: Report): WantedIndex[] {
+/** An entity's unique keys and indexes: at most one unique key for a set of columns, none on the primary key. */
+export function wantedIndexes(draft: EntityDraft, report: ModelReport): WantedIndex[] {
   const { uniqueConstraints, indexes } = draft.message.table;
   const declared = [
     ...uniqueConstraints.flatMap((option) => declaredIndex(option, 'uniqueKey', draft, report)),
@@ -31,7 +31,7 @@ export function wantedIndexes(draft: EntityDraft, report: Report): WantedIndex[]
   const all = [...declared, ...ofColumns];
   const primaryKey = columnSet(columnNames(draft.key));
   const kept = new Map<string, WantedIndex>();
-  // Of two alike, the one with a declared name is kept.
+  // Of two on the same columns, the one with a declared name is kept.
   for (const index of [...all.filter(({ name }) => name), ...all.filter(({ name }) => !name)]) {
     const isUnique = index.kind !== 'index';
     const columns = isUnique ? columnSet(index.columns) : index.columns.join('\0');
@@ -59,7 +59,7 @@ function declaredIndex(
   option: UniqueConstraintOption,
   kind: Index['kind'],
   draft: EntityDraft,
-  report: Report,
+  report: ModelReport,
 ): WantedIndex[] {
   const refuse = (place: Place, message: string, hint?: string): [] => {
     report.error(place, message, hint);
@@ -95,7 +95,7 @@ function fieldsNamed(
   { value, place }: Located,
   table: string | undefined,
   { message, fields, stored }: EntityDraft,
-  report: Report,
+  report: ModelReport,
 ): readonly StoredField[] {
   const byField = stored.filter((field) => field.name === value || field.reference?.declaredAs === value);
   if (byField.length > 0) return byField;

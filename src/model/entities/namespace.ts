@@ -1,8 +1,9 @@
 import type { Place } from '../../errors.js';
 import type { StoredField } from '../entity.js';
 import { keyOf } from '../lookup.js';
-import { shorten, withDigest } from '../naming.js';
-import { formatPlace, type Report } from '../report.js';
+import { isReservedName, shorten, withDigest } from '../naming.js';
+import { ownPrefix } from '../own-names.js';
+import { formatPlace, type ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
 
 type Kind = 'table' | 'view' | 'index' | 'sequence' | 'foreign key' | 'column';
@@ -13,8 +14,6 @@ interface Claim {
   readonly place: Place;
 }
 
-const reservedName = /^hope_db_/i;
-
 /**
  * Names that must differ, under the strictest rules of any engine: letter case does not count, and the tables, views,
  * indexes and sequences of a schema share one set of names.
@@ -22,7 +21,7 @@ const reservedName = /^hope_db_/i;
 export class Namespace {
   private readonly claims = new Map<string, Claim>();
 
-  constructor(private readonly report: Report) {}
+  constructor(private readonly report: ModelReport) {}
 
   claim(kind: Kind, object: ObjectName, place: Place): void {
     const claim = { kind, name: object.name, place };
@@ -30,13 +29,13 @@ export class Namespace {
     const earlier = this.claims.get(key);
     const isSharedSequence = kind === 'sequence' && earlier?.kind === kind && earlier.name === claim.name;
     if (!earlier) this.claims.set(key, claim);
-    if (!isSharedSequence) check(claim, earlier, this.report);
+    if (!isSharedSequence) reportBadName(claim, earlier, this.report);
     if (kind === 'table' && `${object.catalog}${object.schema}`.includes('\0')) {
       this.report.error(place, 'the name of a schema or catalog cannot hold a NUL character');
     }
   }
 
-  /** Claims `<PREFIX>_<TABLE>_<COLUMNS>`, or a variant where that is too long or taken. */
+  /** Claims `<PREFIX>_<TABLE>_<COLUMNS>`, with a digest if that is too long or taken. */
   derive(prefix: 'IDX' | 'UK' | 'FK', table: ObjectName, columns: readonly string[], place: Place): string {
     const plain = `${prefix}_${table.name}_${columns.join('_')}`;
     const keyFor = (name: string): string => keyOf({ ...table, name }).toLowerCase();
@@ -49,22 +48,22 @@ export class Namespace {
   }
 }
 
-export function checkColumnNames(fields: readonly StoredField[], report: Report): void {
+export function checkColumnNames(fields: readonly StoredField[], report: ModelReport): void {
   const claims = new Map<string, Claim>();
   for (const { column, place } of fields) {
     const claim: Claim = { kind: 'column', name: column.name, place };
     const key = column.name.toLowerCase();
-    check(claim, claims.get(key), report);
+    reportBadName(claim, claims.get(key), report);
     claims.set(key, claim);
   }
 }
 
-function check({ kind, name, place }: Claim, earlier: Claim | undefined, report: Report): void {
+function reportBadName({ kind, name, place }: Claim, earlier: Claim | undefined, report: ModelReport): void {
   if (earlier) {
     const message = `${kind} ${name} clashes with ${earlier.kind} ${earlier.name} at ${formatPlace(earlier.place)}`;
     report.error(place, message, earlier.name === name ? undefined : 'some engines ignore letter case');
-  } else if (reservedName.test(name)) {
-    report.error(place, `${kind} ${name} starts with hope_db_, which hope-db keeps for its own names`);
+  } else if (isReservedName(name)) {
+    report.error(place, `${kind} ${name} starts with ${ownPrefix}, which hope-db keeps for its own names`);
   } else if (name.includes('\0')) {
     report.error(place, `the ${kind}'s name cannot hold a NUL character`);
   }

@@ -1,9 +1,9 @@
 import type { LiquibaseOption } from '../../proto/declarations.js';
 import { dbmsNumbers } from '../../proto/persistence.js';
-import { formatPlace, type Report } from '../report.js';
+import { formatPlace, type ModelReport } from '../report.js';
 import { dbmsNames, type Script } from '../schema.js';
 
-export function resolveScripts(entries: readonly LiquibaseOption[], report: Report): Script[] {
+export function resolveScripts(entries: readonly LiquibaseOption[], report: ModelReport): Script[] {
   const byVersion = new Map<number, LiquibaseOption>();
   const scripts = entries.map((entry): Script => {
     const { comment, negative } = entry;

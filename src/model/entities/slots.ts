@@ -1,23 +1,23 @@
 import type { FieldDeclaration } from '../../proto/declarations.js';
 import type { Wire } from '../entity.js';
 import type { NamingRule } from '../naming.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
 import type { EntityDeclaration, TypeScope } from './type-scope.js';
 import { resolveWires, type WireField } from './wires.js';
 
-/** What can be told of an entity without looking into the entities that it refers to. */
-export interface Layout {
+/** An entity's table name, wires and order of fields: all that does not depend on the entities that it refers to. */
+export interface EntityLayout {
   readonly message: EntityDeclaration;
   readonly table: ObjectName;
   readonly wires: readonly Wire[];
-  readonly slots: readonly Slot[];
+  readonly slots: readonly FieldSlot[];
   /** In the order written, also where one of them took a wire's place. */
-  readonly keySlots: readonly Slot[];
+  readonly keySlots: readonly FieldSlot[];
 }
 
-/** A place in an entity's order of fields. */
-export type Slot = DeclaredSlot | { readonly field: undefined; readonly wire: WireField; readonly key: boolean };
+/** A declared field, or one that a wire adds, before its type is resolved. */
+export type FieldSlot = DeclaredSlot | { readonly field: undefined; readonly wire: WireField; readonly key: boolean };
 
 export interface DeclaredSlot {
   readonly field: FieldDeclaration;
@@ -32,11 +32,11 @@ export interface LayoutContext {
   readonly wireFields: readonly WireField[];
   readonly naming: NamingRule;
   readonly types: TypeScope;
-  readonly report: Report;
+  readonly report: ModelReport;
 }
 
 /** Merges the declared fields with those of the entity's wires: the key, the declared fields, the other wires. */
-export function layOut(message: EntityDeclaration, context: LayoutContext): Layout {
+export function layOut(message: EntityDeclaration, context: LayoutContext): EntityLayout {
   const { catalog, schema, name } = message.table;
   const table = {
     ...(catalog && { catalog: catalog.value }),
@@ -45,13 +45,13 @@ export function layOut(message: EntityDeclaration, context: LayoutContext): Layo
   };
   const wires = resolveWires(message.table.wires, context.report);
   const merged = merge(message, wires, context);
-  const position = ({ field }: Slot): number => (field ? message.fields.indexOf(field) : -1);
+  const position = ({ field }: FieldSlot): number => (field ? message.fields.indexOf(field) : -1);
   const keySlots = merged.filter(({ key }) => key).sort((a, b) => position(a) - position(b));
   const slots = wires.includes('IDENTIFIABLE') ? keySlots.concat(merged.filter(({ key }) => !key)) : merged;
   return { message, table, wires, slots, keySlots };
 }
 
-function merge(message: EntityDeclaration, wires: readonly Wire[], context: LayoutContext): Slot[] {
+function merge(message: EntityDeclaration, wires: readonly Wire[], context: LayoutContext): FieldSlot[] {
   const declared = message.fields.map(
     (field): DeclaredSlot => ({
       field,
@@ -68,7 +68,7 @@ function merge(message: EntityDeclaration, wires: readonly Wire[], context: Layo
   );
   const names = unclaimed.map(({ field }) => field.name);
   const claimed: DeclaredSlot[] = [];
-  const wired: Slot[] = [];
+  const wired: FieldSlot[] = [];
 
   for (const wire of context.wireFields) {
     if (!wires.includes(wire.wire)) continue;

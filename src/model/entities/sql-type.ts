@@ -1,7 +1,7 @@
 import type { FieldDeclaration, SqlTypeName } from '../../proto/declarations.js';
 import { familyOf, formatType, type TypeFamily } from '../column-type.js';
 import type { ScalarName, ValueType } from '../entity.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { ColumnType } from '../schema.js';
 import type { WireField } from './wires.js';
 
@@ -33,7 +33,7 @@ export function resolveSqlType(
   field: FieldDeclaration,
   value: ValueType,
   wire: WireField | undefined,
-  report: Report,
+  report: ModelReport,
 ): ColumnType {
   const option = field.column;
   const declared = option?.type?.value === 'UN_KNOWN' ? undefined : option?.type?.value;
@@ -73,7 +73,7 @@ function infer(value: ValueType, byCode: boolean): ColumnType['name'] {
   }
 }
 
-/** A scalar takes on whatever type it is given. Other values can be stored in one way only. */
+/** A scalar may be declared as any SQL type. An enum or a JSON value needs a type of one family. */
 function neededFamily(value: ValueType, byCode: boolean): { family: TypeFamily; hint: string } | undefined {
   if (value.kind === 'enum') {
     return byCode
@@ -89,7 +89,7 @@ function withSize(
   field: FieldDeclaration,
   value: ValueType,
   wire: WireField | undefined,
-  report: Report,
+  report: ModelReport,
 ): ColumnType {
   switch (name) {
     case 'CHAR':
@@ -109,7 +109,11 @@ function withSize(
   }
 }
 
-function digitsOf(field: FieldDeclaration, value: ValueType, report: Report): { precision: number; scale: number } {
+function digitsOf(
+  field: FieldDeclaration,
+  value: ValueType,
+  report: ModelReport,
+): { precision: number; scale: number } {
   const { precision, scale } = field.column ?? {};
   const isUnsigned64 = infer(value, false) === 'DECIMAL';
   const fallback = precision ? { precision: precision.value, scale: 0 } : isUnsigned64 ? unsigned64 : defaultDecimal;

@@ -2,7 +2,7 @@ import type { Place } from '../../errors.js';
 import type { ViewOption } from '../../proto/declarations.js';
 import type { Entity, StoredField } from '../entity.js';
 import { withoutEntitySuffix } from '../naming.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { Column, ForeignKey, Index, ObjectName, Table } from '../schema.js';
 import type { ModelSettings } from '../settings.js';
 import type { EntityDraft } from './drafts.js';
@@ -17,10 +17,10 @@ export interface ResolvedEntity {
   readonly indexPlaces: ReadonlyMap<string, Place>;
 }
 
-interface Context {
+interface TableContext {
   readonly settings: ModelSettings;
   readonly namespace: Namespace;
-  readonly report: Report;
+  readonly report: ModelReport;
 }
 
 /** Done for every entity before any name is derived, so that a derived name gives way to a declared one. */
@@ -37,7 +37,7 @@ export function claimDeclaredNames(draft: EntityDraft, namespace: Namespace): vo
   }
 }
 
-export function resolveEntity(draft: EntityDraft, context: Context): ResolvedEntity {
+export function resolveEntity(draft: EntityDraft, context: TableContext): ResolvedEntity {
   const { message, wires, fields, key } = draft;
   const { report } = context;
   const wanted = wantedIndexes(draft, report);
@@ -87,7 +87,7 @@ function buildTable(
   draft: EntityDraft,
   wanted: readonly WantedIndex[],
   indexPlaces: Map<string, Place>,
-  { settings, namespace, report }: Context,
+  { settings, namespace, report }: TableContext,
 ): Table {
   const { message, key } = draft;
   const secondary = name !== draft.table;
@@ -121,7 +121,7 @@ function buildTable(
     const columns = columnNames(parts);
     const keyName = namespace.derive('FK', name, columns, declaration.place);
     foreignKeys.push({ name: keyName, columns, target: target.table, targetColumns: columnNames(target.key) });
-    // A key among live rows leaves out the deleted ones, which a foreign key must find too.
+    // An `amongLive` index leaves out soft-deleted rows, so it cannot serve as the foreign key's index.
     const usable = [primaryKey, ...indexes.filter((index) => !index.amongLive).map((index) => index.columns)];
     const covered = usable.some((leading) => columns.every((column, position) => leading[position] === column));
     if (!covered) addIndex({ kind: 'index', columns, place: declaration.place });
@@ -144,7 +144,7 @@ function notGenerated({ generated, ...column }: Column): Column {
   return column;
 }
 
-function checkFields({ message, fields }: EntityDraft, report: Report): void {
+function checkFields({ message, fields }: EntityDraft, report: ModelReport): void {
   const names = new Set<string>();
   for (const { name, place } of fields) {
     if (names.has(name)) {

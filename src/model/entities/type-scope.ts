@@ -8,7 +8,7 @@ import type {
 } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
 import type { ShapeField, ValueType } from '../entity.js';
-import { compareText, formatPlace, type Report } from '../report.js';
+import { compareText, formatPlace, type ModelReport } from '../report.js';
 import type { EnumValue } from '../schema.js';
 import { scalarTypes, wellKnownTypes } from './well-known.js';
 
@@ -31,7 +31,7 @@ export class TypeScope {
 
   constructor(
     private readonly files: readonly ProtoFile[],
-    private readonly report: Report,
+    private readonly report: ModelReport,
   ) {
     for (const file of files.toSorted((a, b) => compareText(a.file, b.file))) {
       for (const declaration of [...file.messages, ...file.enums]) {

@@ -2,7 +2,7 @@ import type { Located, WireName } from '../../proto/declarations.js';
 import type { TypeFamily } from '../column-type.js';
 import { type ValueType, type Wire, wires } from '../entity.js';
 import type { NamingRule } from '../naming.js';
-import type { Report } from '../report.js';
+import type { ModelReport } from '../report.js';
 import type { Column, ColumnType, WireRole } from '../schema.js';
 import type { IdentityType, ModelSettings } from '../settings.js';
 
@@ -59,7 +59,7 @@ export function wireFields(settings: ModelSettings, naming: NamingRule): WireFie
   ];
 }
 
-export function resolveWires(declared: readonly Located<WireName>[], report: Report): readonly Wire[] {
+export function resolveWires(declared: readonly Located<WireName>[], report: ModelReport): readonly Wire[] {
   const names = new Set(declared.map(({ value }) => value));
   const none = declared.find(({ value }) => value === 'NONE');
   if (none && names.size > 1) report.error(none.place, 'NONE cannot stand beside another wire');

@@ -3,7 +3,7 @@ import { familyOf, formatType, supports } from '../column-type.js';
 import type { ColumnType } from '../schema.js';
 import type { Aggregate } from '../view.js';
 import type { SideField } from './side.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
 type FunctionName = Exclude<AggregateName, 'DISTINCT'>;
 
@@ -16,9 +16,9 @@ const functions: Record<FunctionName, Aggregate['function']> = {
   MAX: 'max',
 };
 
-/** Room for a total, within what every engine's DECIMAL can do. */
+/** The DECIMAL precision of a SUM or AVG, which every engine supports. */
 const totalPrecision = 38;
-/** The places that an average gains, and MySQL's most. */
+/** The decimal places that AVG adds to its operand's, and MySQL's limit on scale. */
 const [averagePlaces, mostPlaces] = [4, 30];
 
 export function aggregateOf(
@@ -33,24 +33,21 @@ export function aggregateOf(
   };
   const [operand] = operands;
   if (operands.length > 1 && name !== 'COUNT_DISTINCT') {
-    throw new ViewMistake(`${name} takes one field`, option.place, 'give each field an aggregate of its own');
+    throw new ViewError(`${name} takes one field`, option.place, 'give each field an aggregate of its own');
   }
   if (name === 'COUNT' || (operand && name === 'COUNT_DISTINCT')) return { value, type: { name: 'BIGINT' } };
-  if (!operand) throw new ViewMistake(`${name} needs a field`, option.place);
+  if (!operand) throw new ViewError(`${name} needs a field`, option.place);
 
   const isExtreme = name === 'MIN' || name === 'MAX';
   const isEnum = operand.source?.column.enum !== undefined;
-  const type = isExtreme ? extremeType(operand.type) : isEnum ? undefined : totalType(name === 'AVG', operand.type);
+  const orderedType = supports(operand.type, 'order') ? operand.type : undefined;
+  const type = isExtreme ? orderedType : isEnum ? undefined : totalType(name === 'AVG', operand.type);
   if (type) return { value, type };
-  throw new ViewMistake(
+  throw new ViewError(
     `cannot take the ${name} of ${operand.name}, which is ${isEnum ? 'an enum' : formatType(operand.type)}`,
     option.fields[0]?.field?.place ?? option.place,
     isExtreme ? 'its values have no order that every engine agrees on' : `${name} needs a number`,
   );
-}
-
-function extremeType(type: ColumnType): ColumnType | undefined {
-  return supports(type, 'order') ? type : undefined;
 }
 
 function totalType(isAverage: boolean, type: ColumnType): ColumnType | undefined {

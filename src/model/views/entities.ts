@@ -2,7 +2,7 @@ import type { Located } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
 import { withoutEntitySuffix } from '../naming.js';
 import type { ViewedEntity } from './side.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
 /** Finds an entity by its message's name, short or full, with or without an `Entity` suffix. */
 export class EntityDirectory {
@@ -16,7 +16,7 @@ export class EntityDirectory {
     }
   }
 
-  /** Among namesakes, the exact spelling wins, and then the package of the entity that asks. */
+  /** Among entities with one base name, an exact match wins, and then one in the package of `asker`. */
   find({ value, place }: Located, asker: ViewedEntity): ViewedEntity {
     const written = `.${value.replace(/^\./, '')}`;
     const base = withoutEntitySuffix(written.slice(written.lastIndexOf('.') + 1));
@@ -26,10 +26,10 @@ export class EntityDirectory {
     const exact = prefer(matches, ({ fullName }) => `.${fullName}`.endsWith(written));
     const [found, ...others] = prefer(exact, (entity) => scopeOf(entity) === scopeOf(asker));
 
-    if (!found) throw new ViewMistake(`unknown entity "${value}"`, place, didYouMean(base, this.#byBaseName.keys()));
+    if (!found) throw new ViewError(`unknown entity "${value}"`, place, didYouMean(base, this.#byBaseName.keys()));
     if (others.length === 0) return found;
     const hint = `write one of ${[found, ...others].map((entity) => entity.fullName).join(', ')}`;
-    throw new ViewMistake(`"${value}" is ambiguous`, place, hint);
+    throw new ViewError(`"${value}" is ambiguous`, place, hint);
   }
 }
 

@@ -3,20 +3,21 @@ import type { Located, ViewOption } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
 import type { EntityView, ModelWarning } from '../entity.js';
 import { displayName, keyOf } from '../lookup.js';
-import { camelCase, type NamingRule, shorten, upperSnakeCase } from '../naming.js';
+import { camelCase, isReservedName, type NamingRule, shorten, upperSnakeCase } from '../naming.js';
+import { ownPrefix } from '../own-names.js';
 import type { ObjectName } from '../schema.js';
 import type { View } from '../view.js';
 import { EntityDirectory } from './entities.js';
 import { buildQuery, type QueryContext } from './query.js';
 import type { ViewedEntity } from './side.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
-export interface DeclaredViews {
+interface DeclaredViews {
   readonly entity: ViewedEntity;
   readonly views: readonly ViewOption[];
 }
 
-export interface ResolvedViews {
+interface ResolvedViews {
   /** By the entity's full name, in the order declared. */
   readonly byEntity: ReadonlyMap<string, readonly EntityView[]>;
   /** Each after the views that it reads. */
@@ -27,19 +28,15 @@ export interface ResolvedViews {
 
 export function resolveViews(declared: readonly DeclaredViews[], naming: NamingRule): ResolvedViews {
   const resolver = new Resolver(declared, naming);
-  // A view that joins a faulty one meets the same mistake, which is reported once.
+  // A view that joins a faulty one throws the same error, which is reported once.
   const errors = new Set<Diagnostic>();
   const byEntity = new Map<string, EntityView[]>();
 
   for (const { entity, views } of declared) {
     const resolved = views.flatMap((option) => {
-      try {
-        return [resolver.resolve(entity, option)];
-      } catch (error) {
-        if (!(error instanceof ViewMistake)) throw error;
-        errors.add(error.diagnostic);
-        return [];
-      }
+      const outcome = resolver.resolve(entity, option);
+      if (outcome instanceof ViewError) errors.add(outcome.diagnostic);
+      return outcome instanceof ViewError ? [] : [outcome];
     });
     byEntity.set(entity.fullName, resolved);
   }
@@ -51,7 +48,7 @@ class Resolver implements QueryContext {
   readonly views: View[] = [];
   readonly warnings: ModelWarning[] = [];
   readonly #options: ReadonlyMap<ViewedEntity, readonly ViewOption[]>;
-  readonly #outcomes = new Map<ViewOption, EntityView | ViewMistake>();
+  readonly #outcomes = new Map<ViewOption, EntityView | ViewError>();
   /** The views being resolved, outermost first, with their names for a message. */
   readonly #underWay = new Map<ViewOption, string>();
   readonly #takenNames: Set<string>;
@@ -67,10 +64,9 @@ class Resolver implements QueryContext {
     this.#takenNames = new Set(tables.map(({ name }) => keyOf(name).toLowerCase()));
   }
 
-  resolve(entity: ViewedEntity, option: ViewOption): EntityView {
+  resolve(entity: ViewedEntity, option: ViewOption): EntityView | ViewError {
     const outcome = this.#outcomes.get(option) ?? this.#attempt(entity, option);
     this.#outcomes.set(option, outcome);
-    if (outcome instanceof ViewMistake) throw outcome;
     return outcome;
   }
 
@@ -80,16 +76,18 @@ class Resolver implements QueryContext {
       options.find(({ name }) => name?.value === value) ?? options.find(({ view }) => view?.value === value);
     if (!option) {
       const names = options.flatMap(({ name }) => name?.value ?? []);
-      throw new ViewMistake(`${entity.name} has no view "${value}"`, place, didYouMean(value, names));
+      throw new ViewError(`${entity.name} has no view "${value}"`, place, didYouMean(value, names));
     }
     if (this.#underWay.has(option)) {
       const cycle = [...this.#underWay.values()].slice([...this.#underWay.keys()].indexOf(option));
-      throw new ViewMistake(`views join each other in a cycle: ${[...cycle, cycle[0]].join(' → ')}`, place);
+      throw new ViewError(`views join each other in a cycle: ${[...cycle, cycle[0]].join(' → ')}`, place);
     }
-    return { option, resolved: this.resolve(entity, option) };
+    const resolved = this.resolve(entity, option);
+    if (resolved instanceof ViewError) throw resolved;
+    return { option, resolved };
   }
 
-  #attempt(entity: ViewedEntity, option: ViewOption): EntityView | ViewMistake {
+  #attempt(entity: ViewedEntity, option: ViewOption): EntityView | ViewError {
     try {
       const codeName = this.#codeName(entity, option);
       this.#underWay.set(option, `${entity.name}.${codeName}`);
@@ -101,7 +99,7 @@ class Resolver implements QueryContext {
       this.warnings.push(...warnings);
       return { name: codeName, ...(comment && { description: comment }), place: option.place, view, fields };
     } catch (error) {
-      if (error instanceof ViewMistake) return error;
+      if (error instanceof ViewError) return error;
       throw error;
     } finally {
       this.#underWay.delete(option);
@@ -110,11 +108,11 @@ class Resolver implements QueryContext {
 
   #codeName(entity: ViewedEntity, option: ViewOption): string {
     const { name, place } = option;
-    if (!name?.value) throw new ViewMistake('a view needs a `name`', place);
+    if (!name?.value) throw new ViewError('a view needs a `name`', place);
     const first = this.#options
       .get(entity)
       ?.find((other) => camelCase(other.name?.value ?? '') === camelCase(name.value));
-    if (first !== option) throw new ViewMistake(`${entity.name} has two views called "${name.value}"`, name.place);
+    if (first !== option) throw new ViewError(`${entity.name} has two views called "${name.value}"`, name.place);
     return name.value;
   }
 
@@ -123,13 +121,9 @@ class Resolver implements QueryContext {
     const name = { ...table.name, name: option.view?.value || derived() };
     const key = keyOf(name).toLowerCase();
     const place = (option.view ?? option.name ?? option).place;
-    if (/^hope_db_/i.test(name.name)) throw new ViewMistake('names that start with hope_db_ are reserved', place);
+    if (isReservedName(name.name)) throw new ViewError(`names that start with ${ownPrefix} are reserved`, place);
     if (this.#takenNames.has(key)) {
-      throw new ViewMistake(
-        `another table or view is called ${displayName(name)}`,
-        place,
-        'set `view` to another name',
-      );
+      throw new ViewError(`another table or view is called ${displayName(name)}`, place, 'set `view` to another name');
     }
     this.#takenNames.add(key);
     return name;

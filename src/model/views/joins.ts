@@ -4,10 +4,10 @@ import { storedFields } from '../entity.js';
 import type { ColumnType } from '../schema.js';
 import type { Equality, Join } from '../view.js';
 import { fieldNamed, type Side, type SideField, type ViewedEntity } from './side.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
-/** A reference, resolved. `left` is a field of the view's own entity. */
-export interface Link {
+/** One of a view's `references`, resolved. `left` is a field of the view's own entity. */
+export interface ResolvedJoin {
   readonly option: ReferenceOption;
   readonly side: Side;
   readonly left: SideField;
@@ -16,7 +16,7 @@ export interface Link {
 
 const joinTypes: Record<JoinName, Join['type']> = { INNER: 'inner', LEFT: 'left', RIGHT: 'right', FULL: 'full' };
 
-export function joinTypeOf({ option }: Link): Join['type'] {
+export function joinTypeOf({ option }: ResolvedJoin): Join['type'] {
   return joinTypes[option.joinType ?? 'INNER'];
 }
 
@@ -37,15 +37,15 @@ export function joinFieldNames(own: Side, target: ViewedEntity, option: Referenc
 
   if (!only || others.length > 0) {
     const hint = 'set left_field and right_field';
-    throw new ViewMistake(`it is not clear how ${own.entity.name} joins ${target.name}`, place, hint);
+    throw new ViewError(`it is not clear how ${own.entity.name} joins ${target.name}`, place, hint);
   }
   return [leftField ?? { value: only[0], place }, rightField ?? { value: only[1], place }];
 }
 
-export function checkJoinTypes({ option, left, right }: Link): void {
+export function checkJoinTypes({ option, left, right }: ResolvedJoin): void {
   if (comparable(left.type, right.type)) return;
   const describe = ({ name, type }: SideField): string => `${name} (${formatType(type)})`;
-  throw new ViewMistake(
+  throw new ViewError(
     `cannot join ${describe(left)} to ${describe(right)}`,
     option.rightField?.place ?? option.place,
     'the two fields must hold the same kind of value',
@@ -67,12 +67,12 @@ export function tenantOf(side: Side): SideField | undefined {
 }
 
 /** The declared equality, and those that keep the rows of one result within one tenant. */
-export function joinCondition(own: Side, earlier: readonly Link[], link: Link): Equality[] {
+export function joinCondition(own: Side, earlier: readonly ResolvedJoin[], link: ResolvedJoin): Equality[] {
   const on: Equality[] = [{ left: link.left.value, right: link.right.value }];
   const right = tenantOf(link.side)?.value;
   if (!right) return on;
 
-  // Rows join on a field of the view's own entity, so where they match it has a row, and its tenant is the row's.
+  // Every join is on a field of the view's own entity, so comparing with that entity's tenant is enough.
   const ownTenant = tenantOf(own);
   if (ownTenant) return link.left.isTenant && link.right.isTenant ? on : [...on, { left: ownTenant.value, right }];
 
@@ -84,7 +84,7 @@ export function joinCondition(own: Side, earlier: readonly Link[], link: Link): 
 }
 
 /** The aliases of the sides that an outer join may leave without a row. */
-export function optionalSides(own: Side, links: readonly Link[]): Set<string> {
+export function optionalSides(own: Side, links: readonly ResolvedJoin[]): Set<string> {
   const optional = new Set<string>();
   const earlier = [own.alias];
   for (const link of links) {
@@ -97,6 +97,6 @@ export function optionalSides(own: Side, links: readonly Link[]): Set<string> {
 }
 
 /** A join through which one row of `side` can appear in several rows of the result. */
-export function linkThatRepeats(own: Side, links: readonly Link[], side: Side): Link | undefined {
+export function linkThatRepeats(own: Side, links: readonly ResolvedJoin[], side: Side): ResolvedJoin | undefined {
   return links.find((link) => (link.side === side ? !own.isUniqueOn(link.left) : !link.side.isUniqueOn(link.right)));
 }

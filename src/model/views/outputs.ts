@@ -2,11 +2,11 @@ import type { Place } from '../../errors.js';
 import type { StoredField, ViewField } from '../entity.js';
 import { camelCase, type NamingRule, snakeCase } from '../naming.js';
 import type { ViewColumn } from '../view.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
-export type Output = Omit<ViewColumn, 'name'> & { readonly source?: StoredField };
+export type OutputColumn = Omit<ViewColumn, 'name'> & { readonly source?: StoredField };
 
-export interface Names {
+export interface OutputNames {
   readonly field: string;
   readonly column: string;
 }
@@ -21,19 +21,15 @@ export class Outputs {
   constructor(private readonly naming: NamingRule) {}
 
   /** Claims the names that were asked for, which must be free. */
-  claim(names: Names, place: Place): Names {
+  claim(names: OutputNames, place: Place): OutputNames {
     if (this.#hasColumn(names.column) || this.#hasField(names.field)) {
-      throw new ViewMistake(
-        `the view has two columns called "${names.field}"`,
-        place,
-        'leave one out, or set an alias',
-      );
+      throw new ViewError(`the view has two columns called "${names.field}"`, place, 'leave one out, or set an alias');
     }
     return this.#take(names);
   }
 
   /** Claims the names of a joined field. One that is taken gets the entity in front, and then a number behind. */
-  claimJoined({ field, column }: Names, entity: string): Names {
+  claimJoined({ field, column }: OutputNames, entity: string): OutputNames {
     const prefixed = (name: string, count: number): string =>
       `${snakeCase(entity)}_${snakeCase(name)}${count > 1 ? `_${count}` : ''}`;
     const names = { field, column };
@@ -42,12 +38,12 @@ export class Outputs {
     return this.#take(names);
   }
 
-  add({ field, column }: Names, { source, ...output }: Output): void {
+  add({ field, column }: OutputNames, { source, ...output }: OutputColumn): void {
     this.columns.push({ name: column, ...output });
     this.fields.push({ name: field, ...(source && { source }) });
   }
 
-  #take(names: Names): Names {
+  #take(names: OutputNames): OutputNames {
     this.#columnNames.add(names.column.toLowerCase());
     this.#properties.add(camelCase(names.field));
     return names;

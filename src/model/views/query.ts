@@ -1,12 +1,13 @@
 import type { Located, ReferenceOption, ViewOption } from '../../proto/declarations.js';
 import type { EntityView } from '../entity.js';
 import { type NamingRule, shorten, snakeCase } from '../naming.js';
+import { ownPrefix } from '../own-names.js';
 import { columnsUsed, type Query, type Source } from '../view.js';
 import type { EntityDirectory } from './entities.js';
-import { checkJoinTypes, joinCondition, joinFieldNames, joinTypeOf, type Link } from './joins.js';
-import { type Selection, Selector } from './select.js';
+import { checkJoinTypes, joinCondition, joinFieldNames, joinTypeOf, type ResolvedJoin } from './joins.js';
+import { type SelectList, Selector } from './select.js';
 import { entitySide, fieldNamed, findFields, type Side, type ViewedEntity, viewSide } from './side.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
 export interface QueryContext {
   readonly entities: EntityDirectory;
@@ -15,8 +16,8 @@ export interface QueryContext {
   viewOf(entity: ViewedEntity, name: Located): { readonly option: ViewOption; readonly resolved: EntityView };
 }
 
-/** Carries the field that a view is joined on, when the view does not show it. */
-const hiddenKey = 'hope_db_key';
+/** The extra column for the field that a view is joined on, when that view does not select it. */
+const hiddenKey = `${ownPrefix}key`;
 
 /** `alsoSelect` adds a field of the entity as a last, hidden column. */
 export function buildQuery(
@@ -24,7 +25,7 @@ export function buildQuery(
   option: ViewOption,
   context: QueryContext,
   alsoSelect?: Located,
-): Omit<Selection, 'columns'> & { readonly query: Query } {
+): Omit<SelectList, 'columns'> & { readonly query: Query } {
   const aliasFor = aliasMaker();
   const own = entitySide(entity, aliasFor(entity));
   const links = option.references.map((reference) => linkOf(own, reference, aliasFor, context));
@@ -63,8 +64,8 @@ function linkOf(
   option: ReferenceOption,
   aliasFor: (entity: ViewedEntity) => string,
   context: QueryContext,
-): Link {
-  if (!option.entity) throw new ViewMistake('a reference needs an `entity`', option.place);
+): ResolvedJoin {
+  if (!option.entity) throw new ViewError('a reference needs an `entity`', option.place);
   const target = context.entities.find(option.entity, own.entity);
   const alias = aliasFor(target);
   const [leftName, rightName] = joinFieldNames(own, target, option);

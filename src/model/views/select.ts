@@ -4,18 +4,18 @@ import { type NamingRule, snakeCase } from '../naming.js';
 import type { Value, ViewColumn } from '../view.js';
 import { aggregateOf } from './aggregates.js';
 import type { EntityDirectory } from './entities.js';
-import { type Link, linkThatRepeats, optionalSides, tenantOf } from './joins.js';
-import { type Names, type Output, Outputs } from './outputs.js';
+import { linkThatRepeats, optionalSides, type ResolvedJoin, tenantOf } from './joins.js';
+import { type OutputColumn, type OutputNames, Outputs } from './outputs.js';
 import { fieldsNamed, isTransient, type Side, type SideField } from './side.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
-export interface Selection {
+export interface SelectList {
   readonly columns: readonly ViewColumn[];
   readonly fields: readonly ViewField[];
   readonly warnings: readonly ModelWarning[];
 }
 
-interface Operand {
+interface AggregateOperand {
   readonly side: Side;
   readonly field: SideField;
 }
@@ -29,7 +29,7 @@ export class Selector {
   constructor(
     private readonly option: ViewOption,
     private readonly own: Side,
-    private readonly links: readonly Link[],
+    private readonly links: readonly ResolvedJoin[],
     private readonly entities: EntityDirectory,
     private readonly naming: NamingRule,
   ) {
@@ -37,7 +37,7 @@ export class Selector {
     this.#optional = optionalSides(own, links);
   }
 
-  select(): Selection {
+  select(): SelectList {
     const outputs = this.#outputs;
     const { option, own } = this;
     const ownFields = this.#chosen(own, option);
@@ -57,12 +57,12 @@ export class Selector {
 
     const isGrouped = outputs.columns.length > 0 || option.aggregatedFields.some(({ type }) => type === 'DISTINCT');
     for (const aggregate of option.aggregatedFields) this.#addAggregate(aggregate, isGrouped);
-    if (outputs.columns.length === 0) throw new ViewMistake('the view has no columns', option.place);
+    if (outputs.columns.length === 0) throw new ViewError('the view has no columns', option.place);
     return { columns: outputs.columns, fields: outputs.fields, warnings: this.#warnings };
   }
 
-  /** A field as it is. The tenant is taken from whichever side has a row. */
-  plain(field: SideField): Output {
+  /** A field without an aggregate. The tenant comes from a side that no outer join can leave empty, or by COALESCE. */
+  plain(field: SideField): OutputColumn {
     const { type, source } = field;
     if (!field.isTenant) return { type, nullable: this.#mayBeNull(field), value: field.value, source };
 
@@ -85,14 +85,14 @@ export class Selector {
     const type = option.type ?? 'COUNT';
     const operands = option.fields.flatMap((field) => this.#operands(field));
     const fields = operands.map((operand) => operand.field);
-    const add = (name: string, output: Output): void => {
+    const add = (name: string, output: OutputColumn): void => {
       const names = { field: name, column: this.naming(name) };
       this.#outputs.add(this.#outputs.claim(names, option.alias?.place ?? option.place), output);
     };
     const alias = option.alias?.value;
 
     if (type === 'DISTINCT') {
-      if (fields.length === 0) throw new ViewMistake('DISTINCT needs a field', option.place);
+      if (fields.length === 0) throw new ViewError('DISTINCT needs a field', option.place);
       for (const field of fields) {
         const name = alias !== undefined && fields.length === 1 ? alias : `${alias ?? 'distinct'}_${field.name}`;
         add(name, this.plain({ ...field, isTenant: false }));
@@ -103,7 +103,7 @@ export class Selector {
     const counts = type === 'COUNT' || type === 'COUNT_DISTINCT';
     add(alias ?? [type.toLowerCase(), ...fields.map(({ name }) => snakeCase(name))].join('_'), {
       ...aggregateOf(type, fields, option),
-      // With nothing to group by, even no rows give one row.
+      // Without GROUP BY, an empty table still gives one row, in which all but COUNT are NULL.
       nullable: !counts && (!isGrouped || fields.some((field) => this.#mayBeNull(field))),
       ...((type === 'MIN' || type === 'MAX') && { source: fields[0]?.source }),
     });
@@ -111,21 +111,21 @@ export class Selector {
       this.#warnIfInflated(option, operands[0]?.side ?? this.own);
   }
 
-  #operands({ entity, field, place }: EntityFieldOption): Operand[] {
+  #operands({ entity, field, place }: EntityFieldOption): AggregateOperand[] {
     let side = this.own;
     if (entity) {
       // In a self-join the name means the joined side, since the view's own needs no name.
       const named = this.entities.find(entity, this.own.entity);
       const [link, another] = this.links.filter((candidate) => candidate.side.entity === named);
-      if (another) throw new ViewMistake(`"${entity.value}" is ambiguous: the view joins it twice`, entity.place);
+      if (another) throw new ViewError(`"${entity.value}" is ambiguous: the view joins it twice`, entity.place);
       if (link) side = link.side;
       else if (named !== side.entity) {
-        throw new ViewMistake(`the view does not join ${named.name}`, entity.place, 'add it to `references`');
+        throw new ViewError(`the view does not join ${named.name}`, entity.place, 'add it to `references`');
       }
     }
     if (field) return fieldsNamed(side, field).map((found) => ({ side, field: found }));
     if (side === this.own) return [];
-    throw new ViewMistake(`which field of ${side.title} is not said`, place, 'set `field`');
+    throw new ViewError(`which field of ${side.title} is not said`, place, 'set `field`');
   }
 
   #warnIfInflated({ type = 'COUNT', place }: AggregatedFieldOption, side: Side): void {
@@ -145,6 +145,6 @@ export class Selector {
   }
 }
 
-function namesOf({ name, value }: SideField): Names {
+function namesOf({ name, value }: SideField): OutputNames {
   return { field: name, column: value.column };
 }

@@ -4,7 +4,7 @@ import { type Entity, type EntityView, type StoredField, storedFields } from '..
 import { sameName } from '../lookup.js';
 import type { ColumnType, Table } from '../schema.js';
 import type { Join, Query, Source, SourceColumn } from '../view.js';
-import { ViewMistake } from './view-error.js';
+import { ViewError } from './view-error.js';
 
 export type ViewedEntity = Omit<Entity, 'views'>;
 
@@ -45,16 +45,11 @@ export function entitySide(entity: ViewedEntity, alias: string): Side {
       source: field,
     })),
     isUniqueOn: ({ value }) => isUniqueColumn(entity, value.column),
-    source: (used) =>
-      entitySource(
-        entity,
-        alias,
-        stored.filter((field) => used.has(field.column.name)),
-      ),
+    source: (used) => entitySource(entity, alias, used),
   };
 }
 
-/** `query` is the view's own, or that with a hidden column more, in which case it is read in place of the view. */
+/** If `query` is the view's query plus a hidden join column, it is read as a subquery in place of the view. */
 export function viewSide(entity: ViewedEntity, target: EntityView, query: Query, alias: string): Side {
   const plain = query.columns.filter(({ value, role }) => value.kind !== 'aggregate' && !role);
   const isSummary = query.distinct || query.columns.some(({ value }) => value.kind === 'aggregate');
@@ -81,28 +76,28 @@ export function viewSide(entity: ViewedEntity, target: EntityView, query: Query,
 
 /** A name is a field's, a declared reference's (which may stand for several fields), or a column's. */
 export function findFields(side: Side, name: string): SideField[] {
-  const spellings: ((field: SideField) => string | undefined)[] = [
+  const namings: ((field: SideField) => string | undefined)[] = [
     (field) => field.name,
     (field) => field.source?.reference?.declaredAs,
     (field) => field.value.column,
   ];
-  const matches = spellings.map((spelling) => side.fields.filter((field) => spelling(field) === name));
+  const matches = namings.map((nameOf) => side.fields.filter((field) => nameOf(field) === name));
   return matches.find((fields) => fields.length > 0) ?? [];
 }
 
 export function fieldsNamed(side: Side, { value: name, place }: Located): SideField[] {
   const fields = findFields(side, name);
   if (fields.length > 0) return fields;
-  if (isTransient(side, name)) throw new ViewMistake(`"${name}" of ${side.title} has no column`, place);
+  if (isTransient(side, name)) throw new ViewError(`"${name}" of ${side.title} has no column`, place);
   const names = side.fields.map((field) => field.name);
-  throw new ViewMistake(`${side.title} has no field "${name}"`, place, didYouMean(name, names));
+  throw new ViewError(`${side.title} has no field "${name}"`, place, didYouMean(name, names));
 }
 
 export function fieldNamed(side: Side, name: Located): SideField {
   const fields = fieldsNamed(side, name);
   if (fields[0] && fields.length === 1) return fields[0];
   const hint = `name one of ${fields.map((field) => field.name).join(', ')}`;
-  throw new ViewMistake(`"${name.value}" of ${side.title} stands for several columns`, name.place, hint);
+  throw new ViewError(`"${name.value}" of ${side.title} stands for several columns`, name.place, hint);
 }
 
 export function isTransient({ entity }: Side, name: string): boolean {
@@ -120,8 +115,14 @@ function isUniqueColumn(entity: ViewedEntity, column: string): boolean {
 }
 
 /** The primary table alone, or joined to those secondary tables that hold a used field. */
-function entitySource({ table, secondaryTables, fields }: ViewedEntity, alias: string, used: StoredField[]): Source {
-  const deleted = storedFields({ fields }).find((field) => field.role === 'deleted');
+function entitySource(
+  { table, secondaryTables, fields }: ViewedEntity,
+  alias: string,
+  columns: ReadonlySet<string>,
+): Source {
+  const stored = storedFields({ fields });
+  const used = stored.filter(({ column }) => columns.has(column.name));
+  const deleted = stored.find((field) => field.role === 'deleted');
   const primary = { kind: 'table', name: table.name, ...(deleted && { deletedFlag: deleted.column.name }) } as const;
   const needed = secondaryTables.filter(({ name }) => used.some((field) => sameName(field.table, name)));
   if (needed.length === 0) return { alias, ...primary };

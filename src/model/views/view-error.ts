@@ -1,7 +1,7 @@
 import type { Diagnostic, Place } from '../../errors.js';
 
 /** Ends the resolution of one view. The other views go on, so that a run reports all their errors. */
-export class ViewMistake extends Error {
+export class ViewError extends Error {
   readonly diagnostic: Diagnostic;
 
   constructor(message: string, place: Place, hint?: string) {
