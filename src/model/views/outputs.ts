@@ -4,7 +4,7 @@ import { camelCase, type NamingRule, snakeCase } from '../naming.js';
 import type { ViewColumn } from '../view.js';
 import { ViewError } from './view-error.js';
 
-export type OutputColumn = Omit<ViewColumn, 'name'> & { readonly source?: StoredField };
+export type ViewOutput = Omit<ViewColumn, 'name'> & { readonly source?: StoredField };
 
 export interface OutputNames {
   readonly field: string;
@@ -38,7 +38,7 @@ export class Outputs {
     return this.#take(names);
   }
 
-  add({ field, column }: OutputNames, { source, ...output }: OutputColumn): void {
+  add({ field, column }: OutputNames, { source, ...output }: ViewOutput): void {
     this.columns.push({ name: column, ...output });
     this.fields.push({ name: field, ...(source && { source }) });
   }

@@ -5,7 +5,7 @@ import { ownPrefix } from '../own-names.js';
 import { columnsUsed, type Query, type Source } from '../view.js';
 import type { EntityDirectory } from './entities.js';
 import { checkJoinTypes, joinCondition, joinFieldNames, joinTypeOf, type ResolvedJoin } from './joins.js';
-import { type SelectList, Selector } from './select.js';
+import { type SelectList, SelectListBuilder } from './select.js';
 import { entitySide, fieldNamed, findFields, type Side, type ViewedEntity, viewSide } from './side.js';
 import { ViewError } from './view-error.js';
 
@@ -31,7 +31,7 @@ export function buildQuery(
   const links = option.references.map((reference) => linkOf(own, reference, aliasFor, context));
   for (const link of links) checkJoinTypes(link);
 
-  const selector = new Selector(option, own, links, context.entities, context.naming);
+  const selector = new SelectListBuilder(option, own, links, context.entities, context.naming);
   const { columns: shown, ...selection } = selector.select();
   const columns = [...shown];
   if (alsoSelect) {

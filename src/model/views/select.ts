@@ -5,7 +5,7 @@ import type { Value, ViewColumn } from '../view.js';
 import { aggregateOf } from './aggregates.js';
 import type { EntityDirectory } from './entities.js';
 import { linkThatRepeats, optionalSides, type ResolvedJoin, tenantOf } from './joins.js';
-import { type OutputColumn, type OutputNames, Outputs } from './outputs.js';
+import { type OutputNames, Outputs, type ViewOutput } from './outputs.js';
 import { fieldsNamed, isTransient, type Side, type SideField } from './side.js';
 import { ViewError } from './view-error.js';
 
@@ -21,7 +21,7 @@ interface AggregateOperand {
 }
 
 /** Chooses and names the columns of a view: its own fields, joined fields, the tenant, and then the aggregates. */
-export class Selector {
+export class SelectListBuilder {
   readonly #outputs: Outputs;
   readonly #optional: ReadonlySet<string>;
   readonly #warnings: ModelWarning[] = [];
@@ -62,7 +62,7 @@ export class Selector {
   }
 
   /** A field without an aggregate. The tenant comes from a side that no outer join can leave empty, or by COALESCE. */
-  plain(field: SideField): OutputColumn {
+  plain(field: SideField): ViewOutput {
     const { type, source } = field;
     if (!field.isTenant) return { type, nullable: this.#mayBeNull(field), value: field.value, source };
 
@@ -85,7 +85,7 @@ export class Selector {
     const type = option.type ?? 'COUNT';
     const operands = option.fields.flatMap((field) => this.#operands(field));
     const fields = operands.map((operand) => operand.field);
-    const add = (name: string, output: OutputColumn): void => {
+    const add = (name: string, output: ViewOutput): void => {
       const names = { field: name, column: this.naming(name) };
       this.#outputs.add(this.#outputs.claim(names, option.alias?.place ?? option.place), output);
     };
