@@ -43,19 +43,29 @@ const keywords = [
 ] as const;
 
 const starts = keywords.map(([words, kind]) => ({ words: words.split(' '), kind }));
+const firstWords = new Set(starts.map(({ words }) => words[0]));
 
 /** Words that are reserved on some engines only, and so can be the name of a type on others. */
-const possibleTypes = new Set(['CHARSET', 'COMMENT', 'COMPRESSION', 'STORAGE', 'INVISIBLE']);
+const possibleTypes = new Set(['CHARSET', 'COMMENT', 'COMPRESSION', 'STORAGE', 'INVISIBLE', 'SERIAL']);
 
-/** What follows one of these is a name or a value, as in `REFERENCES comment`, `DEFAULT NULL` and `SET DEFAULT`. */
-const beforeOperand = new Set('CONSTRAINT REFERENCES COLLATE DEFAULT SET STORAGE COMPRESSION IS . :'.split(' '));
+/** What follows one of these is a name or a value, as in `REFERENCES comment`, `SET DEFAULT` and `::storage`. */
+const beforeOperand = new Set('CONSTRAINT REFERENCES COLLATE SET IS NOT :'.split(' '));
 
-/** Splits what follows a column's name into its type (`head`) and clauses, or a run of table constraints. */
-export function splitClauses(sql: string, tokens: readonly Token[]): { head: Token[]; clauses: Clause[] } {
+/**
+ * Splits what follows a column's name into its type (`head`) and clauses, or a run of table constraints. Where the
+ * engine's `kinds` of clause are given, the keywords of other kinds are ordinary words.
+ */
+export function splitClauses(
+  sql: string,
+  tokens: readonly Token[],
+  kinds?: ReadonlySet<string>,
+): { head: Token[]; clauses: Clause[] } {
   const found: { kind: ClauseKind; start: number; argument: number; name?: Token }[] = [];
   for (const at of outermost(tokens)) {
     const last = found.at(-1);
-    const keyword = at >= (last?.argument ?? 0) && keywordAt(tokens, at);
+    if (!firstWords.has(tokens[at]?.key) || at < (last?.argument ?? 0)) continue;
+    const keyword =
+      !isOperand(tokens, at, at === last?.argument ? last.kind : undefined) && keywordAt(tokens, at, kinds);
     if (!keyword || (last?.kind === 'references' && continuesForeignKey(tokens, last.argument, at))) continue;
     const name = tokens[at - 2]?.key === 'CONSTRAINT' ? tokens[at - 1] : undefined;
     found.push({ kind: keyword.kind, start: name ? at - 2 : at, argument: at + keyword.words.length, name });
@@ -79,12 +89,23 @@ export function textOf(sql: string, tokens: readonly Token[]): string {
   return tokens.length > 0 ? sql.slice(tokens[0]?.start, tokens.at(-1)?.end) : '';
 }
 
-function keywordAt(tokens: readonly Token[], at: number): (typeof starts)[number] | undefined {
-  const [beforePrevious, previous, key] = [tokens[at - 2]?.key, tokens[at - 1]?.key, tokens[at]?.key ?? ''];
-  if ((at === 0 && possibleTypes.has(key)) || previous === 'NOT') return undefined;
-  const previousIsOperand = beforeOperand.has(beforePrevious ?? '');
-  if (beforeOperand.has(previous ?? '') && !previousIsOperand) return undefined;
-  return starts.find(({ words }) => words.every((word, offset) => tokens[at + offset]?.key === word));
+/** Whether a keyword is a type, a name or a value here. `follows` is the clause whose keywords end just before it. */
+function isOperand(tokens: readonly Token[], at: number, follows: ClauseKind | undefined): boolean {
+  const [previous = '', key = ''] = [tokens[at - 1]?.key, tokens[at]?.key];
+  if (at === 0) return possibleTypes.has(key);
+  // The point in `DEFAULT 0. NOT NULL` ends a number, and qualifies no name.
+  if (previous === '.') return !/^\d+$/.test(tokens[at - 2]?.key ?? '');
+  return follows === 'default' || (follows === 'storage' && key === 'DEFAULT') || beforeOperand.has(previous);
+}
+
+function keywordAt(
+  tokens: readonly Token[],
+  at: number,
+  kinds?: ReadonlySet<string>,
+): (typeof starts)[number] | undefined {
+  return starts.find(
+    ({ words, kind }) => words.every((word, offset) => tokens[at + offset]?.key === word) && (kinds?.has(kind) ?? true),
+  );
 }
 
 /** `ON UPDATE CASCADE` belongs to a foreign key, and so does the REFERENCES after `FOREIGN KEY (…)`. */
@@ -95,12 +116,14 @@ function continuesForeignKey(tokens: readonly Token[], argument: number, at: num
 /** The positions of the tokens that are in no parentheses, brackets or CASE. */
 function outermost(tokens: readonly Token[]): number[] {
   const closers: string[] = [];
-  return tokens.flatMap(({ key }, at) => {
+  const positions: number[] = [];
+  tokens.forEach(({ key }, at) => {
     const isOutermost = closers.length === 0;
+    if (isOutermost) positions.push(at);
     if (key === closers.at(-1)) closers.pop();
     else if (key === '(') closers.push(')');
     else if (key === '[') closers.push(']');
     else if (key === 'CASE' && isOutermost) closers.push('END');
-    return isOutermost ? [at] : [];
   });
+  return positions;
 }

@@ -18,6 +18,12 @@ test.each([
   ["timestamp(3) DEFAULT now(3) ON UPDATE now(3) COMMENT 'not null'", 'timestamp(3)', 'default onUpdate comment'],
   ['timestamp with time zone', 'timestamp with time zone', ''],
   ['comment NOT NULL', 'comment', 'notNull'],
+  ['storage NOT NULL', 'storage', 'notNull'],
+  ['real DEFAULT 0. NOT NULL', 'real', 'default notNull'],
+  ["text DEFAULT 'a'::comment NOT NULL", 'text', 'default notNull'],
+  ['text STORAGE DEFAULT NOT NULL', 'text', 'storage notNull'],
+  ['int CONSTRAINT storage DEFAULT NULL', 'int', 'default'],
+  ['int REFERENCES t ON DELETE SET DEFAULT DEFAULT NULL', 'int', 'references default'],
 ])('%s is a %s with: %s', (sql, type, kinds) => {
   const definition = parseDefinition(sql);
   expect([definition.type, definition.clauses.map(({ kind }) => kind).join(' ')]).toEqual([type, kinds]);
