@@ -81,7 +81,7 @@ describe('the lock', () => {
 
   test('dies with its process', async () => {
     const { db, connection } = await prepare('');
-    const code = `const { openConnection } = await import('./dialects/index.ts');
+    const code = `const { openConnection } = await import('./dialects/registry.ts');
       const connection = await openConnection(process.argv[1]);
       await connection.withLock(() => new Promise(() => { console.log('held'); process.stdin.resume(); }));`;
     const holder = spawn(process.execPath, ['--import', 'tsx', '--input-type=module', '-e', code, db.url], {
