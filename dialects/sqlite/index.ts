@@ -6,7 +6,8 @@ import { plan } from './plan/index.js';
 import { views } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
 import { lexicon } from './sql/lexicon.js';
-import { isStandalone, script, session } from './sql/script.js';
+import { isStandalone, script } from './sql/script.js';
+import { session } from './sql/session-state.js';
 import { syntax } from './sql/syntax.js';
 
 export const sqlite: Dialect = {

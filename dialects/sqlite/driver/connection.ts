@@ -11,9 +11,10 @@ import {
 import type { Dialect } from '../../api/dialect.js';
 import { pathOfUrl } from '../../shared/driver/file-url.js';
 import { sqlite } from '../index.js';
-import { controlsTransaction, sessionPragmas, verbOf } from '../sql/script.js';
+import { controlsTransaction, verbOf } from '../sql/script.js';
+import { sessionPragmas } from '../sql/session-state.js';
 import { run, whenFree } from './client.js';
-import { ForeignKeyWatch } from './foreign-key-check.js';
+import { ForeignKeyEnforcer } from './foreign-key-check.js';
 import { acquireLock } from './migration-lock.js';
 import { cannotOpen, isDatabase, openDatabase, openWithoutCreating } from './open.js';
 
@@ -46,16 +47,16 @@ export async function connect(source: string | object, options: ConnectOptions):
 class SqliteConnection implements Connection {
   readonly dialect: Dialect = sqlite;
   readonly #db: Database;
-  readonly #isOurs: boolean;
+  readonly #ownsDatabase: boolean;
   #lockTimeout: number | undefined;
   #pragmasAtLock: Readonly<Record<string, number>> = {};
   /** Present during a transaction. */
-  #watch: ForeignKeyWatch | undefined;
+  #enforcer: ForeignKeyEnforcer | undefined;
 
-  constructor(db: Database, isOurs: boolean) {
+  constructor(db: Database, ownsDatabase: boolean) {
     this.#db = db;
-    this.#isOurs = isOurs;
-    if (isOurs) run(db, 'PRAGMA busy_timeout = 0');
+    this.#ownsDatabase = ownsDatabase;
+    if (ownsDatabase) run(db, 'PRAGMA busy_timeout = 0');
   }
 
   query<Result = Row>(sql: string, parameters: readonly unknown[] = []): Promise<Result[]> {
@@ -73,7 +74,7 @@ class SqliteConnection implements Connection {
         hint: 'end that one before migrating',
       });
     }
-    const watch = new ForeignKeyWatch(db, Number(this.#pragma('foreign_keys')) === 1);
+    const enforcer = new ForeignKeyEnforcer(db, Number(this.#pragma('foreign_keys')) === 1);
     const restore = await this.#whenFree(() => {
       const undo = this.#set(transactionPragmas);
       try {
@@ -85,14 +86,14 @@ class SqliteConnection implements Connection {
       }
     });
 
-    this.#watch = watch;
+    this.#enforcer = enforcer;
     try {
       const result = await work();
-      watch.verify();
+      enforcer.verify();
       await this.#whenFree(() => run(db, 'COMMIT'));
       return result;
     } finally {
-      this.#watch = undefined;
+      this.#enforcer = undefined;
       if (db.open && db.inTransaction) run(db, 'ROLLBACK');
       if (db.open) restore();
     }
@@ -113,7 +114,7 @@ class SqliteConnection implements Connection {
   }
 
   async resetSession(): Promise<void> {
-    this.#set({ ...this.#pragmasAtLock, ...(this.#watch && transactionPragmas) });
+    this.#set({ ...this.#pragmasAtLock, ...(this.#enforcer && transactionPragmas) });
   }
 
   async hasTable(name: string): Promise<boolean> {
@@ -126,25 +127,25 @@ class SqliteConnection implements Connection {
   }
 
   async close(): Promise<void> {
-    if (this.#isOurs) this.#db.close();
+    if (this.#ownsDatabase) this.#db.close();
   }
 
   #run<Result>(sql: string, parameters: readonly unknown[]): Result[] {
     // The driver refuses text that is only a comment.
     if (verbOf(sql) === '') return [];
     const execute = (): Result[] => run<Result>(this.#db, sql, parameters);
-    if (!this.#watch) return execute();
+    if (!this.#enforcer) return execute();
     if (controlsTransaction(sql))
       throw new StatementError('hope-db begins and ends the transaction itself', sql, 'refused');
     // Some errors end the transaction, and what followed would then be committed alone.
     if (!this.#db.inTransaction) throw new StatementError('the transaction was rolled back', sql, 'refused');
-    return this.#watch.around(sql, execute);
+    return this.#enforcer.around(sql, execute);
   }
 
-  /** The app goes on using its own database between our statements, so it has its busy timeout back after each. */
+  /** An app may use its own connection between hope-db's statements, so its busy_timeout is restored after each. */
   #whenFree<Result>(attempt: () => Result): Promise<Result> {
     return whenFree(() => {
-      if (this.#isOurs) return attempt();
+      if (this.#ownsDatabase) return attempt();
       const restore = this.#set({ busy_timeout: 0 });
       try {
         return attempt();

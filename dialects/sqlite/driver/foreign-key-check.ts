@@ -1,9 +1,9 @@
 import type { Database } from 'better-sqlite3';
+import { temporaryName } from '../../../src/model/own-names.js';
 import type { Token } from '../../../src/sql/tokens.js';
 import { StatementError } from '../../api/connection.js';
 import { WriteGraph } from '../introspect/foreign-key-graph.js';
-import { rebuildPrefix } from '../plan/rebuild.js';
-import { caseless, isInternal, tokensOf } from '../sql/lexicon.js';
+import { caseless, hasKeyword, isInternal, tokensOf } from '../sql/lexicon.js';
 import { tableAt } from '../sql/mentions.js';
 import { verbOf } from '../sql/script.js';
 import { withCascades } from './cascades.js';
@@ -12,16 +12,16 @@ import { run } from './client.js';
 const writeVerbs = new Set(['INSERT', 'REPLACE', 'UPDATE', 'DELETE', 'WITH']);
 
 /**
- * Stands in for foreign keys during one transaction, in which they must be off. It counts a table's orphans before
+ * Enforces foreign keys during one transaction, in which SQLite's own are off. It counts a table's orphans before
  * the first statement that could add to them, so that only tables at risk are read and old orphans are not blamed.
  */
-export class ForeignKeyWatch {
+export class ForeignKeyEnforcer {
   readonly #db: Database;
   /** By caseless name. */
   readonly #orphansBefore = new Map<string, number>();
   readonly #cascades: boolean;
   #graph: WriteGraph | undefined;
-  /** Outlives drops and rebuilds, which bring no unwatched table into danger, so that many of them read it once. */
+  /** Kept across drops and rebuilds, which add no foreign key to an unwatched table, so a run of them reads it once. */
   #graphForDrops: WriteGraph | undefined;
 
   /** `cascades` is false for a session whose owner had turned foreign keys off, and so expects none. */
@@ -55,14 +55,14 @@ export class ForeignKeyWatch {
     if (table === undefined || isInternal(table)) return execute();
     this.#graph ??= new WriteGraph(this.#db);
     const graph = this.#graph;
-    if (!graph.hasTriggers(table) && !['UPDATE', 'DELETE', 'REPLACE'].some((word) => has(tokens, word))) {
+    if (!graph.hasTriggers(table) && !hasKeyword(tokens, 'UPDATE', 'DELETE', 'REPLACE')) {
       this.#watch(table);
       return execute();
     }
     const reached = [...graph.reach(table)];
     for (const name of reached) this.#watchWithChildren(name, graph);
-    const links = this.#cascades ? reached.flatMap((name) => graph.linksTo(name)) : [];
-    return withCascades(this.#db, links, execute);
+    const foreignKeys = this.#cascades ? reached.flatMap((name) => graph.foreignKeysTo(name)) : [];
+    return withCascades(this.#db, foreignKeys, execute);
   }
 
   #beforeDrop(tokens: readonly Token[]): void {
@@ -77,11 +77,11 @@ export class ForeignKeyWatch {
 
   #alter<Result>(tokens: readonly Token[], execute: () => Result): Result {
     const table = caseless(tableAt(tokens, 2));
-    if (has(tokens, 'REFERENCES') && has(tokens, 'DEFAULT')) this.#watch(table);
+    if (hasKeyword(tokens, 'REFERENCES') && hasKeyword(tokens, 'DEFAULT')) this.#watch(table);
     const result = execute();
     this.#graph = undefined;
-    // A rebuilt table answers for the one whose place it takes.
-    if (table.startsWith(rebuildPrefix)) return result;
+    // A rebuilt table takes the old one's name, and so keeps its count of orphans.
+    if (table.startsWith(temporaryName('rebuilt', ''))) return result;
     this.#graphForDrops = undefined;
     if (tokens.at(-3)?.key === 'RENAME' && tokens.at(-2)?.key === 'TO') {
       this.#followRename(table, caseless(tableAt(tokens, tokens.length - 1)));
@@ -98,7 +98,7 @@ export class ForeignKeyWatch {
 
   #watchWithChildren(table: string, graph: WriteGraph): void {
     this.#watch(table);
-    for (const { child } of graph.linksTo(table)) this.#watch(caseless(child));
+    for (const { child } of graph.foreignKeysTo(table)) this.#watch(caseless(child));
   }
 
   #watch(table: string): void {
@@ -117,15 +117,11 @@ export class ForeignKeyWatch {
         `${count} ${count === 1 ? 'row' : 'rows'} of ${found?.child} would refer to rows that ${found?.parents} does not have`;
       return { count: found?.count ?? 0, problem };
     } catch (error) {
-      // The columns that a foreign key leads to are missing or not unique.
+      // The columns that a foreign key references are missing or not unique.
       if (!(error instanceof StatementError) || !error.message.includes('foreign key mismatch')) throw error;
       return { count: Infinity, problem: () => error.message };
     }
   }
-}
-
-function has(tokens: readonly Token[], keyword: string): boolean {
-  return tokens.some(({ key }) => key === keyword);
 }
 
 /** Caseless. Undefined for a WITH that only selects. */

@@ -7,8 +7,8 @@ import { openDatabase } from './open.js';
 const memoryLocks = new WeakMap<Database, Mutex>();
 
 /**
- * Waits to be the only migrator, and gives the function that ends the turn. The lock is an open transaction on an
- * empty file beside the database, so it outlasts commits, keeps nobody from the data, and dies with its process.
+ * Waits to be the only migrator, and gives the function that releases the lock. The lock is an open transaction on an
+ * empty file beside the database, so it outlasts commits, blocks no reader or writer, and ends with its process.
  * The file stays: were it deleted, one migrator could lock the old file and another a new one.
  */
 export async function acquireLock(db: Database, onWait?: () => void): Promise<() => void> {

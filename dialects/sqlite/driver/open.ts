@@ -21,7 +21,7 @@ export async function openDatabase(path: string, options: Options = {}): Promise
   }
 }
 
-/** A file that is missing reads as an empty database. It is opened for writing, to undo what a killed writer left. */
+/** A missing file reads as an empty database. Any other is opened for writing, so that a hot journal rolls back. */
 export function openWithoutCreating(path: string): Promise<Database> {
   return existsSync(path) ? openDatabase(path, { fileMustExist: true }) : openDatabase(':memory:');
 }

@@ -9,7 +9,7 @@ import { readType } from '../sql/types.js';
 import type { ColumnRow } from './queries.js';
 
 /** A primary key that needs no index is the rowid, which numbers rows with or without AUTOINCREMENT. */
-export function liveColumns(rows: readonly ColumnRow[], table: TableText, keyHasIndex: boolean): CatalogColumn[] {
+export function catalogColumns(rows: readonly ColumnRow[], table: TableText, keyHasIndex: boolean): CatalogColumn[] {
   return rows.map((row, at) => {
     const base = { name: row.name, nativeType: row.type, nullable: !row.required && row.pk === 0 };
     if (row.pk > 0 && !keyHasIndex) return { ...base, type: { name: 'BIGINT' }, generated: { strategy: 'identity' } };
@@ -18,18 +18,19 @@ export function liveColumns(rows: readonly ColumnRow[], table: TableText, keyHas
     const written = row.default === null || /^null$/i.test(row.default) ? undefined : row.default;
     const value = written === undefined ? undefined : readDefault(written, type);
     const text = table.columns[at];
-    const isOurs = exact && (written === undefined || value !== undefined) && !(text && hasClause(text, 'generated'));
+    const isDeclarable =
+      exact && (written === undefined || value !== undefined) && !(text && hasClause(text, 'computed'));
     return {
       ...base,
       type,
       ...(value && { default: value }),
-      ...(text && !isOurs && { definition: definitionOf(text) }),
+      ...(text && !isDeclarable && { definition: definitionFrom(text) }),
     };
   });
 }
 
-function definitionOf({ type, clauses }: ColumnText): string {
-  const own = clauses.filter(({ kind }) => ['nullability', 'default', 'collate', 'generated'].includes(kind));
+function definitionFrom({ type, clauses }: ColumnText): string {
+  const own = clauses.filter(({ kind }) => ['nullability', 'default', 'collate', 'computed'].includes(kind));
   // A column without a type stores values as a BLOB column does.
   return [type || 'BLOB', ...own.map(({ sql }) => sql)].join(' ');
 }
@@ -37,8 +38,8 @@ function definitionOf({ type, clauses }: ColumnText): string {
 function readDefault(sql: string, type: ColumnType): ColumnDefault | undefined {
   const family = familyOf(type);
   if (['date', 'time', 'zonedTime', 'timestamp'].includes(family)) {
-    const spellings = [now(type), ...(family === 'timestamp' ? ['CURRENT_TIMESTAMP', "(datetime('now'))"] : [])];
-    if (spellings.some((spelling) => sameSql(spelling, sql) || sameSql(spelling, `(${sql})`))) return { kind: 'now' };
+    const forms = [now(type), ...(family === 'timestamp' ? ['CURRENT_TIMESTAMP', "(datetime('now'))"] : [])];
+    if (forms.some((form) => sameSql(form, sql) || sameSql(form, `(${sql})`))) return { kind: 'now' };
   }
   if (family === 'bytes') {
     const hex = /^x'([0-9a-f]*)'$/i.exec(sql)?.[1];

@@ -5,7 +5,7 @@ import { caseless, isInternal } from '../sql/lexicon.js';
 import { tablesIn } from '../sql/mentions.js';
 
 /** A foreign key as SQLite reports it. */
-export interface Link {
+export interface ReportedForeignKey {
   readonly child: string;
   readonly columns: readonly string[];
   readonly parent: string;
@@ -14,50 +14,51 @@ export interface Link {
   readonly onUpdate: string;
 }
 
-interface LinkRow extends Omit<Link, 'columns' | 'parentColumns'> {
+interface ForeignKeyRow extends Omit<ReportedForeignKey, 'columns' | 'parentColumns'> {
   readonly seq: number;
   readonly column: string;
   readonly parentColumn: string | null;
 }
 
-export function readLinks(db: Database): Link[] {
-  const rows = run<LinkRow>(
+export function readForeignKeys(db: Database): ReportedForeignKey[] {
+  const rows = run<ForeignKeyRow>(
     db,
     `SELECT t.name AS child, k.seq, k."from" AS "column", k."table" AS parent, k.on_delete AS onDelete, k.on_update AS onUpdate,
       coalesce(k."to", (SELECT name FROM pragma_table_info(k."table", 'main') WHERE pk = k.seq + 1)) AS parentColumn
     FROM sqlite_schema t CROSS JOIN pragma_foreign_key_list(t.name, 'main') k
     WHERE t.type = 'table' AND t.sql LIKE '%references%' ORDER BY t.rowid, k.id, k.seq`,
   );
-  const links: (Link & { columns: string[]; parentColumns: string[] })[] = [];
-  for (const { seq, column, parentColumn, ...link } of rows) {
-    if (seq === 0) links.push({ ...link, columns: [], parentColumns: [] });
-    links.at(-1)?.columns.push(column);
-    if (parentColumn !== null) links.at(-1)?.parentColumns.push(parentColumn);
+  const foreignKeys: (ReportedForeignKey & { columns: string[]; parentColumns: string[] })[] = [];
+  for (const { seq, column, parentColumn, ...key } of rows) {
+    if (seq === 0) foreignKeys.push({ ...key, columns: [], parentColumns: [] });
+    foreignKeys.at(-1)?.columns.push(column);
+    if (parentColumn !== null) foreignKeys.at(-1)?.parentColumns.push(parentColumn);
   }
-  return links.filter(({ child }) => !isInternal(child));
+  return foreignKeys.filter(({ child }) => !isInternal(child));
 }
 
-export function acts(action: string): boolean {
+/** Whether an ON DELETE or ON UPDATE action writes to the child table. */
+export function writesChildRows(action: string): boolean {
   return action !== 'NO ACTION' && action !== 'RESTRICT';
 }
 
-interface Trigger {
+interface TriggerRow {
   readonly owner: string;
   readonly sql: string;
 }
 
 /** How a write to one table spreads to others, by triggers and by foreign keys' actions. Names are caseless. */
 export class WriteGraph {
-  readonly #incoming: ReadonlyMap<string, readonly Link[]>;
-  readonly #triggers: ReadonlyMap<string, readonly Trigger[]>;
+  readonly #incoming: ReadonlyMap<string, readonly ReportedForeignKey[]>;
+  readonly #triggers: ReadonlyMap<string, readonly TriggerRow[]>;
 
   constructor(db: Database) {
-    const triggers = run<Trigger>(db, `SELECT tbl_name AS owner, sql FROM sqlite_schema WHERE type = 'trigger'`);
-    this.#incoming = groupBy(readLinks(db), ({ parent }) => caseless(parent));
+    const triggers = run<TriggerRow>(db, `SELECT tbl_name AS owner, sql FROM sqlite_schema WHERE type = 'trigger'`);
+    this.#incoming = groupBy(readForeignKeys(db), ({ parent }) => caseless(parent));
     this.#triggers = groupBy(triggers, ({ owner }) => caseless(owner));
   }
 
-  linksTo(table: string): readonly Link[] {
+  foreignKeysTo(table: string): readonly ReportedForeignKey[] {
     return this.#incoming.get(table) ?? [];
   }
 
@@ -70,8 +71,8 @@ export class WriteGraph {
     const reached = new Set([table]);
     for (const name of reached) {
       for (const { sql } of this.#triggers.get(name) ?? []) for (const other of tablesIn(sql)) reached.add(other);
-      for (const link of this.linksTo(name))
-        if (acts(link.onDelete) || acts(link.onUpdate)) reached.add(caseless(link.child));
+      for (const key of this.foreignKeysTo(name))
+        if (writesChildRows(key.onDelete) || writesChildRows(key.onUpdate)) reached.add(caseless(key.child));
     }
     return reached;
   }

@@ -6,30 +6,36 @@ import { run } from '../driver/client.js';
 import { caseless, columnsIn, isInternal, tokensOf, unquote } from '../sql/lexicon.js';
 import { tablesIn } from '../sql/mentions.js';
 import { clausesOf, parseTable } from '../sql/table-text.js';
-import { liveColumns } from './columns.js';
-import { type Link, readLinks } from './foreign-key-graph.js';
-import { liveIndexes, liveLinks } from './keys.js';
+import { catalogColumns } from './columns.js';
+import { type ReportedForeignKey, readForeignKeys } from './foreign-key-graph.js';
+import { catalogForeignKeys, catalogIndexes } from './keys.js';
 import * as queries from './queries.js';
 import { tableOptions } from './table-options.js';
 
-/** The rows that belong to a table or view. */
-type Of<Row> = (owner: string) => readonly Row[];
-
-interface Parts {
-  readonly columns: Of<queries.ColumnRow>;
-  readonly indexes: Of<queries.IndexRow>;
-  readonly indexStatements: Of<queries.SchemaRow>;
-  readonly triggers: Of<queries.SchemaRow>;
-  readonly links: Of<Link>;
-  /** Full-text tables that take their content from the table. */
-  readonly mirrors: Of<queries.SchemaRow>;
-  readonly statistics: Of<queries.Owned>;
-  /** The names of tables and views by their caseless names. */
-  readonly spelling: ReadonlyMap<string, string>;
+/** A Catalog, with what only `pull` needs. */
+export interface SqliteCatalog extends Catalog {
+  /** Each CREATE VIRTUAL TABLE, if there is any. */
+  readonly virtualTables?: readonly string[];
 }
 
-/** Virtual tables and the tables behind them are left out. One that mirrors a table is among that table's extras. */
-export function introspect(db: Database, scope: IntrospectionScope): Catalog {
+/** Gives the rows that belong to a table or view. */
+type ByOwner<Row> = (owner: string) => readonly Row[];
+
+interface CatalogRows {
+  readonly columns: ByOwner<queries.ColumnRow>;
+  readonly indexes: ByOwner<queries.IndexRow>;
+  readonly indexStatements: ByOwner<queries.SchemaRow>;
+  readonly triggers: ByOwner<queries.SchemaRow>;
+  readonly foreignKeys: ByOwner<ReportedForeignKey>;
+  /** Full-text tables that take their content from the table. */
+  readonly fullTextTables: ByOwner<queries.SchemaRow>;
+  readonly statistics: ByOwner<queries.OwnedRow>;
+  /** The names of tables and views by their caseless names. */
+  readonly storedNames: ReadonlyMap<string, string>;
+}
+
+/** `tables` omits virtual and shadow tables. A full-text table is an unmanaged part of its content table. */
+export function introspect(db: Database, scope: IntrospectionScope): SqliteCatalog {
   // One snapshot for all of the queries.
   run(db, 'SAVEPOINT hope_db_introspect');
   try {
@@ -39,47 +45,55 @@ export function introspect(db: Database, scope: IntrospectionScope): Catalog {
   }
 }
 
-function readCatalog(db: Database, scope: IntrospectionScope): Catalog {
+function readCatalog(db: Database, scope: IntrospectionScope): SqliteCatalog {
   const all = queries.readSchema(db);
   const ofType = (type: queries.SchemaRow['type']): queries.SchemaRow[] =>
     all.filter((row) => row.type === type && !isInternal(row.owner));
-  const [views, triggers, links] = [ofType('view'), ofType('trigger'), readLinks(db)];
+  const [views, triggers, foreignKeys] = [ofType('view'), ofType('trigger'), readForeignKeys(db)];
   const virtual = ofType('table').filter(({ sql }) => sql.startsWith('CREATE VIRTUAL'));
   const hidden = new Set(
     [...virtual, ...(virtual.length > 0 ? queries.readShadows(db) : [])].map(({ owner }) => owner),
   );
-  const inScope = scope.narrow && narrowed(scope, links, triggers);
+  const inScope = scope.narrow && narrowed(scope, foreignKeys, triggers);
   const tables = ofType('table').filter(({ name }) => !hidden.has(name) && (inScope?.has(caseless(name)) ?? true));
 
-  const parts: Parts = {
+  const rows: CatalogRows = {
     columns: byOwner([...queries.readColumns(db, tables), ...queries.readViewColumns(db, views)]),
     indexes: byOwner(queries.readIndexes(db, tables)),
     indexStatements: byOwner(ofType('index')),
     triggers: byOwner(triggers),
-    links: byOwner(links.map((link) => ({ ...link, owner: link.child }))),
-    mirrors: byOwner(virtual.map((table) => ({ ...table, owner: contentTable(table.sql) }))),
+    foreignKeys: byOwner(foreignKeys.map((key) => ({ ...key, owner: key.child }))),
+    fullTextTables: byOwner(virtual.map((table) => ({ ...table, owner: contentTable(table.sql) }))),
     statistics: byOwner(all.some(({ name }) => name === 'sqlite_stat1') ? queries.readAnalyzed(db) : []),
-    spelling: new Map([...ofType('table'), ...views].map(({ name }) => [caseless(name), name])),
+    storedNames: new Map([...ofType('table'), ...views].map(({ name }) => [caseless(name), name])),
   };
-  return { tables: tables.map((table) => liveTable(table, parts)), views: views.map((view) => liveView(view, parts)) };
+  return {
+    tables: tables.map((table) => catalogTable(table, rows)),
+    views: views.map((view) => catalogView(view, rows)),
+    ...(virtual.length > 0 && { virtualTables: virtual.map(({ sql }) => sql) }),
+  };
 }
 
-/** A trigger on any table may use the ones in scope. */
-function narrowed(scope: IntrospectionScope, links: readonly Link[], triggers: readonly queries.Owned[]): Set<string> {
+/** The named tables, those with foreign keys to them, and every table with a trigger, since that may use them. */
+function narrowed(
+  scope: IntrospectionScope,
+  foreignKeys: readonly ReportedForeignKey[],
+  triggers: readonly queries.OwnedRow[],
+): Set<string> {
   const named = new Set(scope.names.map(({ name }) => caseless(name)));
-  const children = links.filter(({ parent }) => named.has(caseless(parent))).map(({ child }) => child);
+  const children = foreignKeys.filter(({ parent }) => named.has(caseless(parent))).map(({ child }) => child);
   return new Set([...named, ...children, ...triggers.map(({ owner }) => owner)].map(caseless));
 }
 
-function liveTable({ name, sql }: queries.SchemaRow, parts: Parts): CatalogTable {
-  const [text, columns, statements] = [parseTable(sql), parts.columns(name), parts.indexStatements(name)];
-  const indexes = liveIndexes(name, text, parts.indexes(name), statements);
-  const keys = liveLinks(name, parts.links(name), parts.spelling);
-  const keyHasIndex = parts.indexes(name).some(({ origin }) => origin === 'pk');
+function catalogTable({ name, sql }: queries.SchemaRow, rows: CatalogRows): CatalogTable {
+  const [text, columns, statements] = [parseTable(sql), rows.columns(name), rows.indexStatements(name)];
+  const indexes = catalogIndexes(name, text, rows.indexes(name), statements);
+  const keys = catalogForeignKeys(name, rows.foreignKeys(name), rows.storedNames);
+  const keyHasIndex = rows.indexes(name).some(({ origin }) => origin === 'pk');
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   const checks = clausesOf(text).filter(({ kind }) => kind === 'check');
 
-  const extra = (kind: UnmanagedPart['kind'], label: string, body: string, create: string[] = []): UnmanagedPart => {
+  const part = (kind: UnmanagedPart['kind'], label: string, body: string, create: string[] = []): UnmanagedPart => {
     const used = columnsIn(body);
     return {
       kind,
@@ -90,36 +104,36 @@ function liveTable({ name, sql }: queries.SchemaRow, parts: Parts): CatalogTable
   };
   return {
     name: { name },
-    columns: liveColumns(columns, text, keyHasIndex),
+    columns: catalogColumns(columns, text, keyHasIndex),
     primaryKey: key.map((column) => column.name),
     indexes: indexes.plain,
     foreignKeys: keys.plain,
     scripts: [],
     extras: [
-      ...indexes.others.map((index) => extra('index', index.name, index.body, [index.sql])),
+      ...indexes.others.map((index) => part('index', index.name, index.body, [index.sql])),
       ...keys.others,
-      ...checks.map((check) => extra('check', check.name ?? check.sql, check.sql)),
-      ...parts.triggers(name).map(liveTrigger),
-      ...parts.mirrors(name).map((mirror) => extra('other', mirror.name, mirror.sql)),
+      ...checks.map((check) => part('check', check.name ?? check.sql, check.sql)),
+      ...rows.triggers(name).map(triggerPart),
+      ...rows.fullTextTables(name).map((table) => part('other', table.name, table.sql)),
     ],
     sql,
-    options: tableOptions(statements, parts.statistics(name).length > 0),
+    options: tableOptions(statements, rows.statistics(name).length > 0),
   };
 }
 
-function liveView({ name, sql }: queries.SchemaRow, parts: Parts): CatalogView {
+function catalogView({ name, sql }: queries.SchemaRow, rows: CatalogRows): CatalogView {
   return {
     name: { name },
-    columns: parts.columns(name).map((column) => column.name),
+    columns: rows.columns(name).map((column) => column.name),
     sql,
-    reads: [...tablesIn(sql)].flatMap((read) => parts.spelling.get(read) ?? []).map((read) => ({ name: read })),
+    reads: [...tablesIn(sql)].flatMap((read) => rows.storedNames.get(read) ?? []).map((read) => ({ name: read })),
     create: [sql],
     grants: [],
-    extras: parts.triggers(name).map(liveTrigger),
+    extras: rows.triggers(name).map(triggerPart),
   };
 }
 
-function liveTrigger({ name, sql }: queries.SchemaRow): UnmanagedPart {
+function triggerPart({ name, sql }: queries.SchemaRow): UnmanagedPart {
   return { kind: 'trigger', name, create: [sql] };
 }
 
@@ -129,7 +143,7 @@ function contentTable(sql: string): string {
   return table ? unquote(table) : '';
 }
 
-function byOwner<Row extends queries.Owned>(rows: readonly Row[]): Of<Row> {
+function byOwner<Row extends queries.OwnedRow>(rows: readonly Row[]): ByOwner<Row> {
   const groups = groupBy(rows, ({ owner }) => caseless(owner));
   return (owner) => groups.get(caseless(owner)) ?? [];
 }

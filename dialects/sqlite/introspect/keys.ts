@@ -2,7 +2,7 @@ import type { ForeignKey, Index } from '../../../src/model/schema.js';
 import type { UnmanagedPart } from '../../api/catalog.js';
 import { caseless, sameIdentifier, sameIdentifiers, tokensOf } from '../sql/lexicon.js';
 import { clausesOf, type TableText } from '../sql/table-text.js';
-import { acts, type Link } from './foreign-key-graph.js';
+import { type ReportedForeignKey, writesChildRows } from './foreign-key-graph.js';
 import { byName, foreignKeyName } from './normalize.js';
 import type { IndexRow } from './queries.js';
 
@@ -12,7 +12,7 @@ interface IndexStatement {
 }
 
 /** `others` have an expression, an order, a collation or a condition that an Index cannot express. */
-export function liveIndexes(
+export function catalogIndexes(
   table: string,
   text: TableText,
   rows: readonly IndexRow[],
@@ -53,32 +53,29 @@ function shapeOf(sql: string): string {
     .join('');
 }
 
-/** `spelling` has the names of the tables by their caseless names. */
-export function liveLinks(
+/** `others` have actions or columns that a ForeignKey cannot express. `storedNames` is keyed by caseless name. */
+export function catalogForeignKeys(
   table: string,
-  links: readonly Link[],
-  spelling: ReadonlyMap<string, string>,
+  foreignKeys: readonly ReportedForeignKey[],
+  storedNames: ReadonlyMap<string, string>,
 ): { plain: ForeignKey[]; others: UnmanagedPart[] } {
-  const isPlain = ({ onDelete, onUpdate, columns, parentColumns }: Link): boolean =>
-    (onDelete === 'CASCADE' || !acts(onDelete)) && !acts(onUpdate) && columns.length === parentColumns.length;
-  const plain = links.filter(isPlain).map(
+  const isPlain = ({ onDelete, onUpdate, columns, parentColumns }: ReportedForeignKey): boolean =>
+    (onDelete === 'CASCADE' || !writesChildRows(onDelete)) &&
+    !writesChildRows(onUpdate) &&
+    columns.length === parentColumns.length;
+  const plain = foreignKeys.filter(isPlain).map(
     ({ columns, parent, parentColumns, onDelete }): ForeignKey => ({
       name: foreignKeyName(table, columns),
       columns,
-      target: { name: spelling.get(caseless(parent)) ?? parent },
+      target: { name: storedNames.get(caseless(parent)) ?? parent },
       targetColumns: parentColumns,
       ...(onDelete === 'CASCADE' && { cascade: true }),
     }),
   );
-  const others = links
-    .filter((link) => !isPlain(link))
-    .map(
-      ({ columns }): UnmanagedPart => ({
-        kind: 'foreignKey',
-        name: foreignKeyName(table, columns),
-        columns,
-        create: [],
-      }),
-    );
+  const others = foreignKeys.flatMap((key): UnmanagedPart | [] =>
+    isPlain(key)
+      ? []
+      : { kind: 'foreignKey', name: foreignKeyName(table, key.columns), columns: key.columns, create: [] },
+  );
   return { plain: byName(plain), others };
 }

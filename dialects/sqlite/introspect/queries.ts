@@ -3,17 +3,17 @@ import { StatementError } from '../../api/connection.js';
 import { run } from '../driver/client.js';
 
 /** Every row has the name of the table or view that it belongs to. */
-export interface Owned {
+export interface OwnedRow {
   readonly owner: string;
 }
 
-export interface SchemaRow extends Owned {
+export interface SchemaRow extends OwnedRow {
   readonly type: 'table' | 'index' | 'view' | 'trigger';
   readonly name: string;
   readonly sql: string;
 }
 
-export interface ColumnRow extends Owned {
+export interface ColumnRow extends OwnedRow {
   readonly name: string;
   readonly type: string;
   readonly required: number;
@@ -22,7 +22,7 @@ export interface ColumnRow extends Owned {
   readonly pk: number;
 }
 
-export interface IndexRow extends Owned {
+export interface IndexRow extends OwnedRow {
   readonly name: string;
   readonly unique: number;
   /** CREATE INDEX, a UNIQUE constraint, or the primary key. */
@@ -61,11 +61,11 @@ export function readViewColumns(db: Database, views: readonly SchemaRow[]): Colu
 }
 
 /** The tables that hold the data of virtual tables. */
-export function readShadows(db: Database): Owned[] {
+export function readShadows(db: Database): OwnedRow[] {
   return run(db, `SELECT name AS owner FROM pragma_table_list WHERE type = 'shadow'`);
 }
 
-export function readAnalyzed(db: Database): Owned[] {
+export function readAnalyzed(db: Database): OwnedRow[] {
   return run(db, 'SELECT DISTINCT tbl AS owner FROM sqlite_stat1');
 }
 

@@ -1,24 +1,21 @@
 import type { Index } from '../../../src/model/schema.js';
-import type { CatalogTable } from '../../api/catalog.js';
 
-// What introspection tells a plan through `CatalogTable.options`.
+/**
+ * What SQLite keeps in `CatalogTable.options`, which holds only strings: each index's CREATE INDEX, and whether
+ * ANALYZE has run. Any other property of a CatalogTable would enter the digest that a half-applied migration stores.
+ */
+type TableOptions = { [key: `index ${string}`]: string; analyzed?: 'true' };
 
-export function tableOptions(
-  indexes: readonly { name: string; sql: string }[],
-  analyzed: boolean,
-): CatalogTable['options'] {
-  const entries = [
-    ...indexes.map(({ name, sql }) => [`index ${name}`, sql]),
-    ...(analyzed ? [['analyzed', 'true']] : []),
-  ];
-  return Object.fromEntries(entries);
+export function tableOptions(indexes: readonly { name: string; sql: string }[], analyzed: boolean): TableOptions {
+  const options: TableOptions = Object.fromEntries(indexes.map(({ name, sql }) => [`index ${name}`, sql]));
+  return analyzed ? { ...options, analyzed: 'true' } : options;
 }
 
-/** The statement that made an index. One that stands for a UNIQUE constraint has none. */
-export function indexSql(table: CatalogTable, index: Index): string | undefined {
-  return table.options?.[`index ${index.name}`];
+/** An index's CREATE INDEX. The index of a UNIQUE constraint has none. */
+export function indexSql({ options }: { readonly options?: TableOptions }, index: Index): string | undefined {
+  return options?.[`index ${index.name}`];
 }
 
-export function isAnalyzed(table: CatalogTable): boolean {
-  return table.options?.analyzed !== undefined;
+export function isAnalyzed({ options }: { readonly options?: TableOptions }): boolean {
+  return options?.analyzed !== undefined;
 }

@@ -1,4 +1,5 @@
-import type { ColumnPair, TableEdit } from '../../../src/diff/transition/transition.js';
+import type { ColumnPair, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Index } from '../../../src/model/schema.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
@@ -10,108 +11,118 @@ import { createIndex, createTable } from '../sql/ddl.js';
 import { caseless, includesIdentifier, tokensOf } from '../sql/lexicon.js';
 import { type ColumnText, clausesOf, formatColumn, hasClause, parseTable, type TableText } from '../sql/table-text.js';
 import { columnsByName, mergeTable } from './alter-columns.js';
-import { scriptedExtras } from './as-built.js';
+import { scriptedParts } from './as-built.js';
 import type { WorkingNames } from './rename.js';
 
-/** What an edit comes to on the table as it really is. */
-export interface TableWork {
+/** How a TableEdit is made on the table as the catalog has it. */
+export interface AlterPlan {
   readonly edit: TableEdit;
-  /** Missing when the table is taken to be as hope-db built it. */
-  readonly live?: CatalogTable;
-  /** What users added, as far as it is known. */
-  readonly extras: readonly UnmanagedPart[];
+  /** Missing when the catalog was not read, and the table is taken to be as hope-db built it. */
+  readonly catalogTable?: CatalogTable;
+  /** From the catalog, or else from the table's `liquibase` entries. */
+  readonly unmanagedParts: readonly UnmanagedPart[];
   readonly actual: TableText;
+  /** Under its working names. */
   readonly wanted: TableText;
-  readonly arriving: readonly ColumnText[];
-  readonly leaving: readonly ColumnText[];
+  readonly addedColumns: readonly ColumnText[];
+  readonly droppedColumns: readonly ColumnText[];
   /** Kept columns whose stored values change. */
-  readonly rewritten: readonly ColumnPair[];
+  readonly rewrittenColumns: readonly ColumnPair[];
   readonly droppedIndexes: readonly string[];
-  /** The statements behind the indexes that stay. */
-  readonly keptIndexes: readonly string[];
+  /** The indexes that stay, with their CREATE INDEX. Those of UNIQUE constraints are part of `wanted`. */
+  readonly keptIndexes: readonly (Index & { readonly sql: string })[];
   readonly createdIndexes: readonly Index[];
 }
 
-export function tableWork(
+export function planAlter(
   edit: TableEdit,
   names: WorkingNames,
   catalog: CatalogLookup | undefined,
   dialect: Dialect,
-): TableWork {
-  const live = catalog?.table(edit.before.name);
-  const actual = parseTable(live?.sql ?? createTable(edit.before));
-  const sqlOf = (index: Index): string | undefined => (live ? indexSql(live, index) : createIndex(index, edit.before));
-  const standingFor = (index: Index): Index[] => (catalog && live ? catalog.indexes(edit.before, index) : [index]);
+): AlterPlan {
+  // `mergeTable` deals with the primary key and foreign keys, which are part of the table's text.
+  const { before, after, columns, indexes, primaryKeyChanged, foreignKeys, ...rest } = edit;
+  rest satisfies NothingLeft;
+  const found = catalog?.table(before.name);
+  const actual = parseTable(found?.sql ?? createTable(before));
+  const sqlOf = (index: Index): string | undefined => (found ? indexSql(found, index) : createIndex(index, before));
+  const matching = (index: Index): Index[] => (catalog && found ? catalog.indexes(before, index) : [index]);
 
-  // An index cannot be renamed, only made again. A UNIQUE constraint has no name to change.
-  const flag = columnWithRole(edit.before, 'deleted');
-  const keepsFlag = edit.columns.kept.some(({ before, after }) => before === flag && after.role === 'deleted');
-  const remade = edit.indexes.kept
-    .filter(({ before, after }) => before.name !== after.name || (after.amongLive && !keepsFlag))
-    .filter(({ before }) => standingFor(before).every(sqlOf));
-  const dropped = [...edit.indexes.dropped, ...remade.map(({ before }) => before)].flatMap(standingFor);
-  const staying = (live ?? edit.before).indexes.filter((index) => !dropped.some(({ name }) => name === index.name));
-
-  const wanted = mergeTable(
-    edit,
-    actual,
-    dropped.filter((index) => !sqlOf(index)),
-    names,
+  const flag = columnWithRole(before, 'deleted');
+  const keepsFlag = columns.kept.some((pair) => pair.before === flag && pair.after.role === 'deleted');
+  // The index of a UNIQUE constraint has no statement, and no name to change.
+  const recreated = indexes.kept.filter(
+    (pair) => needsRecreating(pair, keepsFlag) && matching(pair.before).every(sqlOf),
   );
+  const dropped = [...indexes.dropped, ...recreated.map((pair) => pair.before)].flatMap(matching);
+
+  const droppedConstraints = dropped.filter((index) => !sqlOf(index));
+  const wanted = mergeTable(edit, actual, droppedConstraints, names);
   const [actualColumns, wantedColumns] = [columnsByName(actual), columnsByName(wanted)];
-  const leaving = actual.columns.filter(({ name }) => !wantedColumns.has(caseless(name)));
-  // One that needs a column which leaves is not expected, so that finding it stops the rebuild.
-  const canStay = ({ columns = [] }: UnmanagedPart): boolean =>
-    !leaving.some(({ name }) => includesIdentifier(columns, name));
+  const droppedColumns = actual.columns.filter(({ name }) => !wantedColumns.has(caseless(name)));
+  // A part that uses a dropped column is left out, so that `requireAsBuilt` stops the rebuild if it is still there.
+  const canStay = (part: UnmanagedPart): boolean =>
+    !droppedColumns.some(({ name }) => includesIdentifier(part.columns ?? [], name));
   return {
     edit,
-    live,
-    extras: live?.extras ?? scriptedExtras(edit.before).filter(canStay),
+    catalogTable: found,
+    unmanagedParts: found?.extras ?? scriptedParts(before).filter(canStay),
     actual,
     wanted,
-    arriving: wanted.columns.filter(({ name }) => !actualColumns.has(caseless(name))),
-    leaving,
-    rewritten: edit.columns.kept.filter((pair) => newValue(pair, 'value', dialect) !== 'value'),
+    addedColumns: wanted.columns.filter(({ name }) => !actualColumns.has(caseless(name))),
+    droppedColumns,
+    rewrittenColumns: columns.kept.filter((pair) => newValue(pair, 'value', dialect) !== 'value'),
     droppedIndexes: [...new Set(dropped.filter(sqlOf).map(({ name }) => name))],
-    keptIndexes: staying.flatMap((index) => sqlOf(index) ?? []),
-    createdIndexes: [...edit.indexes.added, ...remade.map(({ after }) => after)],
+    keptIndexes: (found ?? before).indexes.flatMap((index) => {
+      const sql = sqlOf(index);
+      return sql === undefined || dropped.some(({ name }) => name === index.name) ? [] : { ...index, sql };
+    }),
+    createdIndexes: [...indexes.added, ...recreated.map((pair) => pair.after)],
   };
 }
 
+/** SQLite has no ALTER INDEX. `keepsFlag` says that the same column still marks soft-deleted rows. */
+function needsRecreating({ before, after }: Pair<Index>, keepsFlag: boolean): boolean {
+  // A kept index has the same kind and columns.
+  const { name, amongLive, kind, columns, ...rest } = after;
+  rest satisfies NothingLeft;
+  return name !== before.name || (amongLive === true && !keepsFlag);
+}
+
 /** Whether ALTER TABLE and UPDATE cannot do the work, or would have to go over the rows more than once. */
-export function needsRebuild(work: TableWork): boolean {
-  const { edit, actual, wanted, arriving, leaving, rewritten } = work;
-  const shared = (table: TableText, others: readonly ColumnText[]): string =>
+export function needsRebuild(plan: AlterPlan): boolean {
+  const { edit, actual, wanted, addedColumns, droppedColumns, rewrittenColumns } = plan;
+  const textWithout = (table: TableText, others: readonly ColumnText[]): string =>
     JSON.stringify([
       table.columns.filter((column) => !others.includes(column)).map(formatColumn),
       table.constraints.map(({ sql }) => sql),
     ]);
   return (
-    shared(actual, leaving) !== shared(wanted, arriving) ||
+    textWithout(actual, droppedColumns) !== textWithout(wanted, addedColumns) ||
     edit.columns.movedIn.length > 0 ||
-    !arriving.every(canBeAdded) ||
-    leaving.some((column) => hasClause(column, 'primaryKey', 'unique')) ||
-    leaving.length + Math.min(rewritten.length, 1) > 1 ||
+    !addedColumns.every(canBeAdded) ||
+    droppedColumns.some((column) => hasClause(column, 'primaryKey', 'unique')) ||
+    droppedColumns.length + Math.min(rewrittenColumns.length, 1) > 1 ||
     // An UPDATE checks uniqueness row by row, so values could not swap.
-    rewritten.some(({ before }) => includesIdentifier(uniqueColumns(work), before.name))
+    rewrittenColumns.some(({ before }) => includesIdentifier(uniqueColumns(plan), before.name))
   );
 }
 
+/** ADD COLUMN refuses a key, a default that is not constant, and a STORED computed column. */
 function canBeAdded(column: ColumnText): boolean {
-  const isComputed = (sql: string): boolean => tokensOf(sql).some(({ key }) => /^(\(|CURRENT_\w+)$/.test(key));
-  return (
-    !hasClause(column, 'primaryKey', 'unique') &&
-    !column.clauses.some(({ kind, sql }) =>
-      kind === 'default' ? isComputed(sql) : kind === 'generated' && /STORED$/i.test(sql),
-    )
+  const isRefused = column.clauses.some(({ kind, sql }) =>
+    kind === 'default'
+      ? tokensOf(sql).some(({ key }) => key === '(' || key.startsWith('CURRENT_'))
+      : kind === 'computed' && tokensOf(sql).at(-1)?.key === 'STORED',
   );
+  return !hasClause(column, 'primaryKey', 'unique') && !isRefused;
 }
 
-function uniqueColumns({ edit, live, extras, actual }: TableWork): string[] {
+function uniqueColumns({ edit, catalogTable, actual, unmanagedParts }: AlterPlan): string[] {
   const keys = [
     ...clausesOf(actual).filter(({ kind }) => kind === 'primaryKey' || kind === 'unique'),
-    ...(live ?? edit.before).indexes.filter(({ kind }) => kind !== 'index'),
-    ...extras.filter(({ create }) => create.some((sql) => sql.startsWith('CREATE UNIQUE'))),
+    ...(catalogTable ?? edit.before).indexes.filter(({ kind }) => kind !== 'index'),
+    ...unmanagedParts.filter(({ create }) => create.some((sql) => sql.startsWith('CREATE UNIQUE'))),
   ];
   return keys.flatMap(({ columns }) => columns ?? []);
 }

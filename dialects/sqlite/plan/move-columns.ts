@@ -15,21 +15,21 @@ export function insertRows(table: string, values: ReadonlyMap<string, string>, r
   ].join('\n');
 }
 
-/** What a column holds, as SQL over the rows that `insertRows` reads. A new column has nothing to hold. */
-export function carriedValue(rows: FutureRows, column: string): string | undefined {
+/** A column's new value, as SQL over the rows that `insertRows` reads. Undefined for a column that is added. */
+export function copiedValue(rows: FutureRows, column: string): string | undefined {
   const pair = rows.origin(column);
   return pair && newValue(pair, rows.oldValue(pair, 't'), rows.dialect);
 }
 
-export function insertCarriedValues(table: string, rows: FutureRows, names: WorkingNames): string {
+export function insertCopiedValues(table: string, rows: FutureRows, names: WorkingNames): string {
   const values = rows.table.columns.flatMap(({ name }) => {
-    const value = carriedValue(rows, name);
+    const value = copiedValue(rows, name);
     return value === undefined ? [] : [[names.column(rows.table.name, name), value] as const];
   });
   return insertRows(table, new Map(values), rows);
 }
 
-/** A secondary table may lack rows that were written past the repositories. Values that move there need them. */
+/** Adds the rows that a secondary table lacks, as after an INSERT in raw SQL, so that columns can move there. */
 export function insertMissingRows(
   table: string,
   { before, after, columns }: TableEdit,
@@ -49,5 +49,5 @@ export function insertMissingRows(
   const rows = new FutureRows(after, primary, [...key, ...columns.movedIn], dialect);
   const match = link.columns.map((name) => `s.${quote(name)} = t.${quote(primaryColumn(name) ?? name)}`);
   const isMissing = `NOT EXISTS (SELECT 1 FROM ${quote(before.name.name)} s WHERE ${match.join(' AND ')})`;
-  return [`${insertCarriedValues(table, rows, names)}\nWHERE ${isMissing}`];
+  return [`${insertCopiedValues(table, rows, names)}\nWHERE ${isMissing}`];
 }

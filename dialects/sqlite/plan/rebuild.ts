@@ -1,55 +1,58 @@
 import type { SchemaIndex } from '../../../src/diff/transition/transition.js';
-import type { Cost, Step } from '../../api/plan.js';
+import { temporaryName } from '../../../src/model/own-names.js';
+import type { Step } from '../../api/plan.js';
 import type { FutureRows } from '../../shared/row-checks/future-rows.js';
-import { caseless, identifierOf, includesIdentifier, respell } from '../sql/lexicon.js';
+import { caseless, identifierOf, includesIdentifier, replaceTokens } from '../sql/lexicon.js';
 import { quote, text } from '../sql/syntax.js';
-import { type Clause, formatTable, hasAutoIncrement, hasClause, hasOption, type TableText } from '../sql/table-text.js';
-import type { TableWork } from './alter-plan.js';
+import {
+  type ClauseText,
+  formatTable,
+  hasAutoIncrement,
+  hasClause,
+  hasOption,
+  type TableText,
+} from '../sql/table-text.js';
+import type { AlterPlan } from './alter-plan.js';
 import { requireAsBuilt } from './as-built.js';
-import { carriedValue, insertMissingRows, insertRows } from './move-columns.js';
+import { rewrite, scan } from './cost.js';
+import { copiedValue, insertMissingRows, insertRows } from './move-columns.js';
 import type { WorkingNames } from './rename.js';
 
-export const rebuildPrefix = 'hope_db_rebuilt_';
-
-/** There is one writer at a time, so a migration stops all others, whichever table they write. */
-export const rewrite: Cost = { work: 'rewrite', blocks: 'writes' };
-export const scan: Cost = { work: 'scan', blocks: 'writes' };
-
 /** The first half of a rebuild: a table of the new shape beside the old one, with the same rows. */
-export function copyTable(work: TableWork, rows: FutureRows, names: WorkingNames, schema: SchemaIndex): Step[] {
-  const { edit, actual, wanted } = work;
+export function copyTable(plan: AlterPlan, rows: FutureRows, names: WorkingNames, schema: SchemaIndex): Step[] {
+  const { edit, actual, wanted, catalogTable, unmanagedParts } = plan;
   const [subject, name] = [edit.after.name, edit.before.name.name];
-  const copy = rebuildPrefix + name;
+  const copy = temporaryName('rebuilt', name);
   const highWaterMark = `INSERT INTO sqlite_sequence (name, seq) SELECT ${text(copy)}, seq FROM sqlite_sequence WHERE name = ${text(name)} COLLATE NOCASE`;
   const statements = [
-    ...(work.live ? [] : [requireAsBuilt(edit.before, actual, work.extras)]),
+    ...(catalogTable ? [] : [requireAsBuilt(edit.before, actual, unmanagedParts)]),
     formatTable(copy, withoutQualifiers(wanted, name)),
     ...(hasAutoIncrement(actual) && hasAutoIncrement(wanted) ? [highWaterMark] : []),
   ];
   return [
     ...statements.map((sql) => ({ sql, subject })),
-    { sql: insertRows(copy, copiedValues(work, rows, names), rows), subject, cost: rewrite },
+    { sql: insertRows(copy, copiedValues(plan, rows, names), rows), subject, cost: rewrite },
     ...insertMissingRows(copy, edit, schema, names, rows.dialect).map((sql) => ({ sql, subject, cost: scan })),
   ];
 }
 
-/** The second half: the copy takes the table's place, and gets back what went with the table. */
-export function replaceTable({ edit, extras, keptIndexes }: TableWork): Step[] {
+/** The second half: the copy takes the table's place, and the indexes and triggers are created again. */
+export function replaceTable({ edit, unmanagedParts, keptIndexes }: AlterPlan): Step[] {
   const [subject, name] = [edit.after.name, edit.before.name.name];
   const ofKind = (kind: 'index' | 'trigger'): string[] =>
-    extras.flatMap((extra) => (extra.kind === kind ? extra.create : []));
+    unmanagedParts.flatMap((part) => (part.kind === kind ? part.create : []));
   return [
     { sql: `DROP TABLE ${quote(name)}`, subject },
-    // Otherwise SQLite stops at the views and triggers that name the table, which is missing at this moment.
+    // Otherwise RENAME TO fails on the views and triggers that name the table, which is missing at this moment.
     { sql: 'PRAGMA legacy_alter_table = ON', subject },
-    { sql: `ALTER TABLE ${quote(rebuildPrefix + name)} RENAME TO ${quote(name)}`, subject },
+    { sql: `ALTER TABLE ${quote(temporaryName('rebuilt', name))} RENAME TO ${quote(name)}`, subject },
     { sql: 'PRAGMA legacy_alter_table = OFF', subject },
-    ...[...keptIndexes, ...ofKind('index')].map((sql) => ({ sql, subject, cost: scan })),
+    ...[...keptIndexes.map(({ sql }) => sql), ...ofKind('index')].map((sql) => ({ sql, subject, cost: scan })),
     ...ofKind('trigger').map((sql) => ({ sql, subject })),
   ];
 }
 
-function copiedValues({ edit, actual, wanted }: TableWork, rows: FutureRows, names: WorkingNames): Map<string, string> {
+function copiedValues({ edit, actual, wanted }: AlterPlan, rows: FutureRows, names: WorkingNames): Map<string, string> {
   const finalNames = new Map(
     edit.after.columns.map(({ name }) => [caseless(names.column(edit.after.name, name)), name]),
   );
@@ -60,9 +63,9 @@ function copiedValues({ edit, actual, wanted }: TableWork, rows: FutureRows, nam
 
   const values = new Map<string, string>();
   if (rowid && !hasRowidColumn(wanted)) values.set(rowid, `t.${rowid}`);
-  for (const column of wanted.columns.filter((candidate) => !hasClause(candidate, 'generated'))) {
+  for (const column of wanted.columns.filter((candidate) => !hasClause(candidate, 'computed'))) {
     const final = finalNames.get(caseless(column.name));
-    const value = final === undefined ? `t.${quote(column.name)}` : carriedValue(rows, final);
+    const value = final === undefined ? `t.${quote(column.name)}` : copiedValue(rows, final);
     if (value !== undefined) values.set(column.name, value);
     else if (rowid && final !== undefined && rows.isNumbered(final)) values.set(column.name, `t.${rowid}`);
   }
@@ -78,11 +81,11 @@ function hasRowidColumn({ columns, constraints }: TableText): boolean {
   );
 }
 
-/** A check may say `table.column`, which is unknown while the table has another name. */
+/** A CHECK constraint may say `table.column`, which is unknown while the table has another name. */
 function withoutQualifiers(table: TableText, name: string): TableText {
-  const bare = (clause: Clause): Clause => {
+  const bare = (clause: ClauseText): ClauseText => {
     if (clause.kind !== 'check') return clause;
-    const sql = respell(clause.sql, (tokens, at) => {
+    const sql = replaceTokens(clause.sql, (tokens, at) => {
       const dot = tokens[at]?.key === '.' ? at : at + 1;
       return tokens[dot]?.key === '.' && identifierOf(tokens[dot - 1]) === caseless(name) ? '' : undefined;
     });

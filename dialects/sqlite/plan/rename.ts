@@ -1,24 +1,26 @@
 import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
 import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import type { Complete } from '../../../src/model/exhaustive.js';
 import { keyOf } from '../../../src/model/lookup.js';
-import type { ObjectName, Table } from '../../../src/model/schema.js';
+import { temporaryName } from '../../../src/model/own-names.js';
+import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { caseless } from '../sql/lexicon.js';
 import { quote } from '../sql/syntax.js';
 
-interface Names {
+interface TableNames {
   readonly subject: ObjectName;
   readonly table: string;
-  /** By the names that the columns end with. One that is missing has that name throughout. */
+  /** Working names by final names. A column that is not listed has its final name throughout. */
   readonly columns: ReadonlyMap<string, string>;
 }
 
 /**
- * A plan renames last, so that SQLite itself carries the new names into users' triggers, indexes, checks and views.
- * Until then things keep their old names, and a new thing whose name is not yet free has a temporary one.
+ * A plan renames last, so that SQLite itself carries the new names into users' triggers, indexes, CHECKs and views.
+ * Until then a table or column has a working name: its old one, or a temporary one if it is new and its name is taken.
  */
 export class WorkingNames {
-  readonly #names = new Map<string, Names>();
+  readonly #names = new Map<string, TableNames>();
 
   constructor({ created, altered, dropped, droppedViews }: Transition) {
     const oldTables = [...dropped, ...altered.map(({ before }) => before)];
@@ -28,7 +30,7 @@ export class WorkingNames {
     for (const { table } of created) {
       this.#names.set(keyOf(table.name), {
         subject: table.name,
-        table: free(table.name.name, taken),
+        table: freeName(table.name.name, taken),
         columns: new Map(),
       });
     }
@@ -46,21 +48,23 @@ export class WorkingNames {
     return this.#names.get(keyOf(table))?.columns.get(name) ?? name;
   }
 
-  /** A table as it will be, under the names that it and its foreign keys' targets have meanwhile. Indexes come later. */
-  spell(table: Table): Table {
+  /** A table as it will be, under the working names of itself and its foreign keys' targets. Indexes come later. */
+  apply(table: Table): Table {
     const own = (name: string): string => this.column(table.name, name);
+    const foreignKey = (key: ForeignKey): Complete<ForeignKey> => ({
+      name: key.name,
+      columns: key.columns.map(own),
+      target: { name: this.table(key.target) },
+      targetColumns: key.targetColumns.map((name) => this.column(key.target, name)),
+      cascade: key.cascade,
+    });
     return {
       ...table,
       name: { name: this.table(table.name) },
       columns: table.columns.map((column) => ({ ...column, name: own(column.name) })),
       primaryKey: table.primaryKey.map(own),
       indexes: [],
-      foreignKeys: table.foreignKeys.map((key) => ({
-        ...key,
-        columns: key.columns.map(own),
-        target: { name: this.table(key.target) },
-        targetColumns: key.targetColumns.map((name) => this.column(key.target, name)),
-      })),
+      foreignKeys: table.foreignKeys.map(foreignKey),
     };
   }
 
@@ -80,25 +84,25 @@ export class WorkingNames {
         subject: subjects.get(to),
       }),
     );
-    // Some builds default to the legacy behaviour, under which foreign keys, views and triggers do not follow a table.
+    // Some builds of SQLite default to the legacy behaviour, under which foreign keys, views and triggers do not follow a table.
     return [...ofColumns, ...(ofTables.length > 0 ? [{ sql: 'PRAGMA legacy_alter_table = OFF' }, ...ofTables] : [])];
   }
 }
 
 function columnNames({ before, columns }: TableEdit): Map<string, string> {
   const taken = new Set(before.columns.map(({ name }) => caseless(name)));
-  const arriving = [...columns.added, ...columns.movedIn.map(({ after }) => after)];
+  const added = [...columns.added, ...columns.movedIn.map(({ after }) => after)];
   return new Map([
     ...columns.kept.map((pair) => [pair.after.name, pair.before.name] as const),
-    ...arriving.map(({ name }) => [name, free(name, taken)] as const),
+    ...added.map(({ name }) => [name, freeName(name, taken)] as const),
   ]);
 }
 
-function free(name: string, taken: ReadonlySet<string>): string {
-  return taken.has(caseless(name)) ? `hope_db_new_${name}` : name;
+function freeName(name: string, taken: ReadonlySet<string>): string {
+  return taken.has(caseless(name)) ? temporaryName('replacement', name) : name;
 }
 
 function ordered(renames: readonly Rename<string>[]): Rename<string>[] {
   const real = renames.filter(({ from, to }) => from !== to);
-  return orderRenames(real, caseless, (_, count) => `hope_db_renaming_${count}`);
+  return orderRenames(real, caseless, (_, count) => temporaryName('renaming', count));
 }

@@ -3,41 +3,45 @@ import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
 import type { Table } from '../../../src/model/schema.js';
 import type { CatalogTable, CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
-import { indexSql } from '../introspect/table-options.js';
+import { ColumnSet, impactOf, type NameRules } from '../../shared/plan/change-impact.js';
+import { refusal } from '../../shared/plan/unmanaged-dependents.js';
 import { caseless, columnsIn, includesIdentifier, sameIdentifier } from '../sql/lexicon.js';
 import { columnsInTrigger, tablesIn } from '../sql/mentions.js';
 import { clausesOf, parseTable } from '../sql/table-text.js';
 import { isForeignKey } from './alter-columns.js';
-import type { TableWork } from './alter-plan.js';
+import type { AlterPlan } from './alter-plan.js';
 
-/** Something of the user's that needs a table or view. */
-interface Dependent {
+/** An unmanaged object that needs a table or view. */
+interface UnmanagedDependent {
   readonly label: string;
-  /** The table or view that it is part of, and goes with. */
+  /** The table or view that it is part of, and is dropped with. */
   readonly owner: string;
-  /** Caseless. Those of a view are left to SQLite, which alone can tell them from another table's. */
-  readonly columns: ReadonlySet<string>;
-  /** It leads to whatever the primary key is. */
+  /** Empty for a view: only SQLite can tell which table its columns are from. See `verifyUnmanagedViews`. */
+  readonly columns: ColumnSet;
+  /** A foreign key that lists no columns, and so references whatever the primary key is. */
   readonly needsKey?: boolean;
-  /** It names things in text that SQLite does not rewrite when they are renamed. */
-  readonly fixed?: boolean;
+  /** SQLite does not rewrite its text when a table or column is renamed. */
+  readonly missesRenames?: boolean;
 }
 
-/** What users made that needs each table and view. SQLite would let most of it break without a word. */
-export class Dependents {
-  readonly #transition: Transition;
-  readonly #live: CatalogLookup;
-  readonly #byName = new Map<string, Dependent[]>();
+const rules: NameRules = { fold: (name) => name, columnKey: caseless, objectKey: ({ name }) => caseless(name) };
+const columnSet = (names: Iterable<string> = []): ColumnSet => new ColumnSet([...names], rules);
 
-  constructor(transition: Transition, live: CatalogLookup) {
+/** The unmanaged dependents of each table and view. SQLite would let most of them break without an error. */
+export class UnmanagedDependents {
+  readonly #transition: Transition;
+  readonly #catalog: CatalogLookup;
+  readonly #byName = new Map<string, UnmanagedDependent[]>();
+
+  constructor(transition: Transition, catalog: CatalogLookup) {
     this.#transition = transition;
     const oldTables = [...transition.dropped, ...transition.altered.map(({ before }) => before)];
-    const declared = new Map(oldTables.map((table) => [live.table(table.name), table]));
-    for (const table of live.all.tables) this.#addTable(table, declared.get(table));
+    const declared = new Map(oldTables.map((table) => [catalog.table(table.name), table]));
+    for (const table of catalog.all.tables) this.#addTable(table, declared.get(table));
 
-    this.#live = live;
-    const dropped = new Set(transition.droppedViews.map(({ name }) => live.view(name)));
-    for (const view of live.all.views) this.#addView(view, dropped.has(view));
+    this.#catalog = catalog;
+    const dropped = new Set(transition.droppedViews.map(({ name }) => catalog.view(name)));
+    for (const view of catalog.all.views) this.#addView(view, dropped.has(view));
   }
 
   anyOn(name: string): boolean {
@@ -45,121 +49,122 @@ export class Dependents {
   }
 
   /** Throws for all that the transition would break. */
-  refuseBreakage(work: readonly TableWork[]): void {
+  refuseBreakage(plans: readonly AlterPlan[]): void {
     const { dropped, droppedViews, createdViews } = this.#transition;
-    const remade = new Set(createdViews.map(({ view }) => caseless(view.name.name)));
-    const gone = [...dropped, ...droppedViews.filter(({ name }) => !remade.has(caseless(name.name)))];
+    const recreated = new Set(createdViews.map(({ view }) => caseless(view.name.name)));
+    const gone = [...dropped, ...droppedViews.filter(({ name }) => !recreated.has(caseless(name.name)))];
     const goneNames = new Set(gone.map(({ name }) => caseless(name.name)));
-    const lasting = (name: string): Dependent[] =>
+    const remaining = (name: string): UnmanagedDependent[] =>
       this.#on(name).filter(({ owner }) => !goneNames.has(caseless(owner)));
 
     throwIfErrors([
-      ...gone.flatMap(({ name }) => lasting(name.name).map((dependent) => refusal(`drop ${name.name}`, dependent))),
+      ...gone.flatMap(({ name }) => remaining(name.name).map((dependent) => cannot(`drop ${name.name}`, dependent))),
       ...createdViews.flatMap(({ view, replaces }) => {
         const isRenamed = replaces && !sameIdentifier(replaces.name.name, view.name.name);
-        const triggers = isRenamed ? (this.#live.view(replaces.name)?.extras ?? []) : [];
-        return triggers.map(({ name }) => refusal(`rename ${replaces?.name.name}`, { label: `trigger ${name}` }));
+        const triggers = isRenamed ? (this.#catalog.view(replaces.name)?.extras ?? []) : [];
+        return triggers.map(({ name }) => cannot(`rename ${replaces?.name.name}`, { label: `trigger ${name}` }));
       }),
-      ...work.flatMap(takenColumns),
-      ...work.flatMap((table) => breakage(table, [...lasting(table.edit.before.name.name), ...ownDependents(table)])),
+      ...plans.flatMap(takenColumns),
+      ...plans.flatMap((table) =>
+        breakage(table, [...remaining(table.edit.before.name.name), ...ownDependents(table)]),
+      ),
     ]);
   }
 
-  #on(name: string): readonly Dependent[] {
+  #on(name: string): readonly UnmanagedDependent[] {
     return this.#byName.get(caseless(name)) ?? [];
   }
 
-  #add(name: string, dependent: Dependent): void {
+  #add(name: string, dependent: UnmanagedDependent): void {
     const known = this.#byName.get(caseless(name));
     if (known) known.push(dependent);
     else this.#byName.set(caseless(name), [dependent]);
   }
 
   #addTable({ name: { name: owner }, sql, extras }: CatalogTable, declared: Table | undefined): void {
-    for (const extra of extras) {
-      if (extra.kind === 'trigger') this.#addTrigger(extra, owner, false);
-      const columns = new Set(extra.columns?.map(caseless));
-      if (extra.kind === 'index') this.#add(owner, { label: `index ${extra.name}`, owner, columns });
-      if (extra.kind === 'other')
-        this.#add(owner, { label: `virtual table ${extra.name}`, owner: extra.name, columns, fixed: true });
+    for (const part of extras) {
+      if (part.kind === 'trigger') this.#addTrigger(part, owner, false);
+      const columns = columnSet(part.columns);
+      if (part.kind === 'index') this.#add(owner, { label: `index ${part.name}`, owner, columns });
+      if (part.kind === 'other')
+        this.#add(owner, { label: `virtual table ${part.name}`, owner: part.name, columns, missesRenames: true });
     }
     for (const clause of sql && /references/i.test(sql) ? clausesOf(parseTable(sql)) : []) {
       const { target } = clause;
       if (!target || declared?.foreignKeys.some((key) => isForeignKey(clause, key))) continue;
       const label = `the foreign key on ${owner} (${clause.columns.join(', ')})`;
-      const columns = new Set(target.columns.map(caseless));
-      this.#add(target.table, { label, owner, columns, needsKey: columns.size === 0 });
+      const columns = columnSet(target.columns);
+      this.#add(target.table, { label, owner, columns, needsKey: columns.isEmpty });
     }
   }
 
-  /** The triggers of a view that is made again are made from their old text. */
+  /** The triggers of a recreated view are created from their old text, which no rename has reached. */
   #addView({ name: { name: owner }, reads, extras }: CatalogView, isDropped: boolean): void {
     for (const trigger of extras) this.#addTrigger(trigger, owner, isDropped);
     for (const { name } of isDropped ? [] : reads)
-      this.#add(name, { label: `view ${owner}`, owner, columns: new Set() });
+      this.#add(name, { label: `view ${owner}`, owner, columns: columnSet() });
   }
 
-  #addTrigger({ name, create: [sql = ''] }: UnmanagedPart, owner: string, fixed: boolean): void {
+  #addTrigger({ name, create: [sql = ''] }: UnmanagedPart, owner: string, missesRenames: boolean): void {
     for (const table of new Set([caseless(owner), ...tablesIn(sql)])) {
-      this.#add(table, { label: `trigger ${name}`, owner, columns: columnsInTrigger(sql, owner, table), fixed });
+      this.#add(table, {
+        label: `trigger ${name}`,
+        owner,
+        columns: columnSet(columnsInTrigger(sql, owner, table)),
+        missesRenames,
+      });
     }
   }
 }
 
 /** The plain indexes, constraints and computed columns that are to stay in a table. */
-function ownDependents({ edit, live, wanted, droppedIndexes }: TableWork): Dependent[] {
+function ownDependents({ edit, catalogTable, wanted, keptIndexes }: AlterPlan): UnmanagedDependent[] {
   const owner = edit.before.name.name;
-  const indexes = (live?.indexes ?? []).filter(
-    (index) => live && indexSql(live, index) && !includesIdentifier(droppedIndexes, index.name),
-  );
+  const indexes = catalogTable ? keptIndexes : [];
   return [
-    ...indexes.map(({ name, columns }) => ({ label: `index ${name}`, owner, columns: new Set(columns.map(caseless)) })),
+    ...indexes.map(({ name, columns }) => ({ label: `index ${name}`, owner, columns: columnSet(columns) })),
     ...clausesOf(wanted).map(({ kind, sql, columns }) => ({
       label: sql,
       owner,
-      columns: kind === 'check' || kind === 'generated' ? columnsIn(sql) : new Set(columns.map(caseless)),
+      columns: columnSet(kind === 'check' || kind === 'computed' ? columnsIn(sql) : columns),
     })),
   ];
 }
 
-function breakage({ edit, leaving }: TableWork, dependents: readonly Dependent[]): Diagnostic[] {
+function breakage({ edit, droppedColumns }: AlterPlan, dependents: readonly UnmanagedDependent[]): Diagnostic[] {
   const table = edit.before.name.name;
-  const renamed = edit.columns.kept.filter(({ before, after }) => !sameIdentifier(before.name, after.name));
+  const impact = impactOf(edit, rules);
+  const renamed = edit.columns.kept.map(({ before }) => before).filter(({ name }) => impact.renamedColumns.has(name));
   return dependents.flatMap((dependent) => {
     const used = (columns: readonly { name: string }[]): string[] =>
-      columns
-        .filter(({ name }) => dependent.columns.has(caseless(name)))
-        .map(({ name }) => `column ${name} of ${table}`);
-    const renames = [
-      ...(sameIdentifier(table, edit.after.name.name) ? [] : [table]),
-      ...used(renamed.map(({ before }) => before)),
-    ];
+      columns.filter(({ name }) => dependent.columns.has(name)).map(({ name }) => `column ${name} of ${table}`);
+    const renames = [...(impact.object === 'renamed' ? [table] : []), ...used(renamed)];
     const changes = [
-      ...used(leaving).map((column) => `drop ${column}`),
-      ...(dependent.fixed ? renames.map((thing) => `rename ${thing}`) : []),
+      ...used(droppedColumns).map((column) => `drop ${column}`),
+      ...(dependent.missesRenames ? renames.map((thing) => `rename ${thing}`) : []),
       ...(dependent.needsKey && edit.primaryKeyChanged ? [`change the primary key of ${table}`] : []),
     ];
-    return changes.map((change) => refusal(change, dependent));
+    return changes.map((change) => cannot(change, dependent));
   });
 }
 
-/** A new column in the place of one that a user added would replace its values. */
-function takenColumns({ edit: { before, after }, actual }: TableWork): Diagnostic[] {
+/** Refuses a new column that has the name of an unmanaged one, whose values it would replace. */
+function takenColumns({ edit: { before, after }, actual }: AlterPlan): Diagnostic[] {
   const namesOf = ({ columns }: { columns: readonly { name: string }[] }): string[] => columns.map(({ name }) => name);
   const [oldNames, newNames] = [namesOf(before), namesOf(after)];
   return namesOf(actual)
     .filter((name) => !includesIdentifier(oldNames, name) && includesIdentifier(newNames, name))
-    .map((name) => ({
-      severity: 'error',
-      message: `${before.name.name} already has a column ${name}, which hope-db does not manage`,
-      hint: 'rename or drop it first, for instance in an "sql" change before this one',
-    }));
+    .map((name) =>
+      refusal(
+        `${before.name.name} already has a column ${name}, which hope-db does not manage`,
+        'rename or drop it first, for instance in an "sql" change before this one',
+      ),
+    );
 }
 
-function refusal(change: string, { label }: Pick<Dependent, 'label'>): Diagnostic {
-  return {
-    severity: 'error',
-    message: `cannot ${change}: ${label} depends on it, and hope-db does not manage that`,
-    hint: 'drop or change it first, for instance in an "sql" change before this one',
-  };
+function cannot(change: string, { label }: Pick<UnmanagedDependent, 'label'>): Diagnostic {
+  return refusal(
+    `cannot ${change}: ${label} depends on it, and hope-db does not manage that`,
+    'drop or change it first, for instance in an "sql" change before this one',
+  );
 }

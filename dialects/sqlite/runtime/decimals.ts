@@ -20,16 +20,16 @@ const words: Partial<Record<DecimalOperation, string>> = {
 };
 /** How many more places a quotient has than its dividend. */
 const quotientPlaces = 16;
-const equipped = new WeakSet<Database>();
+const registered = new WeakSet<Database>();
 
 export function decimalFunction(operation: DecimalOperation): string {
   return prefix + (words[operation] ?? operation);
 }
 
-/** Functions cannot be taken off a connection again, so it gets them only when a statement needs one. */
-export function equipFor(sql: string, database: Database): void {
-  if (equipped.has(database) || !sql.includes(prefix)) return;
-  equipped.add(database);
+/** A function cannot be removed from a connection, so these are registered only when a statement calls one. */
+export function registerDecimalFunctions(sql: string, database: Database): void {
+  if (registered.has(database) || !sql.includes(prefix)) return;
+  registered.add(database);
   const options = { deterministic: true, safeIntegers: true };
   const binary = (operation: DecimalOperation, apply: (a: Decimal, b: Decimal) => Decimal | undefined): void => {
     database.function(decimalFunction(operation), options, (a: unknown, b: unknown) =>
@@ -46,20 +46,20 @@ export function equipFor(sql: string, database: Database): void {
   binary('/', divide);
 
   const fold = (operation: DecimalOperation, step: (a: Decimal, b: Decimal) => Decimal, isMean = false): void => {
-    database.aggregate<Tally>(decimalFunction(operation), {
+    database.aggregate<AggregateState>(decimalFunction(operation), {
       ...options,
       start: () => ({ count: 0n }),
-      step: (tally: Tally, raw: unknown) =>
+      step: (state: AggregateState, raw: unknown) =>
         raw === null
-          ? tally
-          : { value: tally.value ? step(tally.value, read(raw)) : read(raw), count: tally.count + 1n },
+          ? state
+          : { value: state.value ? step(state.value, read(raw)) : read(raw), count: state.count + 1n },
       // Needed for use with OVER. Only a sum can forget a row that leaves its frame.
-      inverse(tally: Tally, raw: unknown) {
+      inverse(state: AggregateState, raw: unknown) {
         if (step !== add) throw new Error(`SQLite cannot take ${operation} of a wide decimal over a moving frame`);
-        if (raw === null || !tally.value) return tally;
-        return { value: add(tally.value, { ...read(raw), units: -read(raw).units }), count: tally.count - 1n };
+        if (raw === null || !state.value) return state;
+        return { value: add(state.value, { ...read(raw), units: -read(raw).units }), count: state.count - 1n };
       },
-      result: ({ value, count }: Tally) =>
+      result: ({ value, count }: AggregateState) =>
         value && count > 0n ? write(isMean ? divide(value, { units: count, scale: 0 }) : value) : null,
     });
   };
@@ -69,7 +69,7 @@ export function equipFor(sql: string, database: Database): void {
   fold('max', (a, b) => (compareDecimals(a, b) >= 0 ? a : b));
 }
 
-interface Tally {
+interface AggregateState {
   readonly value?: Decimal;
   readonly count: bigint;
 }

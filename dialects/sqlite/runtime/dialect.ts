@@ -25,7 +25,7 @@ export const sqliteRuntime: RuntimeDialect = {
   emptyRow: 'default values',
   defaultKeyword: false,
 
-  // LIKE ignores the case of ASCII letters, and `lower` knows no others.
+  // LIKE ignores the case of ASCII letters, and `lower` folds no others, so GLOB is used for both kinds of match.
   like: (pattern, ignoresCase) => ({
     around: ['', ' glob ', ''],
     pattern: translateLike(pattern, { '%': '*', _: '?' }, (character) => globOf(character, ignoresCase)),
@@ -52,6 +52,6 @@ export const sqliteRuntime: RuntimeDialect = {
 
 function globOf(character: string, ignoresCase: boolean): string {
   const cases = ignoresCase ? [character.toLowerCase(), character.toUpperCase()] : [];
-  const spellings = new Set([character, ...cases.filter((other) => other.length === character.length)]);
-  return spellings.size > 1 || /[*?[]/.test(character) ? `[${[...spellings].join('')}]` : character;
+  const forms = new Set([character, ...cases.filter((other) => other.length === character.length)]);
+  return forms.size > 1 || /[*?[]/.test(character) ? `[${[...forms].join('')}]` : character;
 }

@@ -4,7 +4,7 @@ import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { pathOfUrl } from '../../shared/driver/file-url.js';
 import { Mutex, type WaitLimit } from '../../shared/driver/mutex.js';
 import { isDatabase, openDatabase } from '../driver/open.js';
-import { equipFor } from './decimals.js';
+import { registerDecimalFunctions } from './decimals.js';
 import { sqliteRuntime } from './dialect.js';
 
 const statementsKept = 200;
@@ -18,31 +18,31 @@ const waitLimit: WaitLimit = {
     }),
 };
 
-/** Clients over the same database of the app's must take turns with each other too. */
-const handles = new WeakMap<Database, Handle>();
+/** Clients that are given the same better-sqlite3 database share one mutex. */
+const connections = new WeakMap<Database, SharedConnection>();
 
 export async function openPool(source: string | object): Promise<Pool> {
   // A mistyped path would otherwise become an empty database.
   const database = typeof source === 'string' ? await openDatabase(pathOfUrl(source), { fileMustExist: true }) : source;
   if (!isDatabase(database)) throw new UsageError('the pool for SQLite must be a better-sqlite3 database');
-  const handle = handles.get(database) ?? new Handle(database);
-  handles.set(database, handle);
+  const shared = connections.get(database) ?? new SharedConnection(database);
+  connections.set(database, shared);
   return {
     dialect: sqliteRuntime,
-    acquire: async () => new SqliteSession(handle, await handle.turns.acquire(waitLimit)),
+    acquire: async () => new SqliteSession(shared, await shared.mutex.acquire(waitLimit)),
     async close() {
       if (typeof source !== 'string') return;
-      const endTurn = await handle.turns.acquire();
-      handle.finishReading();
+      const unlock = await shared.mutex.acquire();
+      shared.finishReading();
       database.close();
-      endTurn();
+      unlock();
     },
   };
 }
 
 /** The one connection, and what its sessions share. */
-class Handle {
-  readonly turns = new Mutex();
+class SharedConnection {
+  readonly mutex = new Mutex();
   /** Reads the rest of the stream that is open, if one is, into memory. */
   finishReading: () => void = () => {};
   readonly #statements = new Map<string, Prepared<unknown[], unknown[]>>();
@@ -53,7 +53,7 @@ class Handle {
     this.finishReading();
     const known = this.#statements.get(sql);
     if (known) return known;
-    equipFor(sql, this.database);
+    registerDecimalFunctions(sql, this.database);
     const statement = this.database.prepare<unknown[], unknown[]>(sql).safeIntegers();
     if (statement.reader) statement.raw();
     if (this.#statements.size >= statementsKept) this.#statements.clear();
@@ -64,32 +64,32 @@ class Handle {
 
 class SqliteSession implements Session {
   constructor(
-    private readonly handle: Handle,
-    private endTurn: (() => void) | undefined,
+    private readonly shared: SharedConnection,
+    private unlock: (() => void) | undefined,
   ) {}
 
   async run({ sql, parameters = [] }: Statement): Promise<Result> {
-    this.endTurn ??= await this.handle.turns.acquire(waitLimit);
-    const statement = this.handle.prepare(sql);
+    this.unlock ??= await this.shared.mutex.acquire(waitLimit);
+    const statement = this.shared.prepare(sql);
     if (statement.reader) return resultOf(statement.all(parameters), statement);
     const { changes, lastInsertRowid } = statement.run(parameters);
-    // After any other statement it is that of an earlier insert, which may have been another tenant's.
+    // After any other statement, lastInsertRowid is that of an earlier insert, which may have been another tenant's.
     const isInsert = changes > 0 && /^insert (?!.* on conflict)/is.test(sql);
     return { rows: [], affected: changes, insertId: isInsert ? BigInt(lastInsertRowid) : undefined, columns: () => [] };
   }
 
-  /** Gives up its turn while it is read, so that the loop may run other statements. The first of them ends the laziness. */
+  /** Frees the connection while it is read. The first other statement to run makes it buffer its remaining rows. */
   async *stream({ sql, parameters = [] }: Statement, chunkSize: number, inTransaction: boolean): AsyncIterable<Result> {
-    this.endTurn ??= await this.handle.turns.acquire(waitLimit);
-    const statement = this.handle.prepare(sql);
+    this.unlock ??= await this.shared.mutex.acquire(waitLimit);
+    const statement = this.shared.prepare(sql);
     const columns = statement.columns();
     const cursor = statement.iterate(parameters);
     let rows: Iterator<unknown[]> = cursor;
     const finishReading = (): void => {
-      this.handle.finishReading = () => {};
+      this.shared.finishReading = () => {};
       rows = remainderOf(cursor);
     };
-    this.handle.finishReading = finishReading;
+    this.shared.finishReading = finishReading;
     if (!inTransaction) this.release();
     try {
       for (let chunk = take(rows, chunkSize); chunk.length > 0; chunk = take(rows, chunkSize)) {
@@ -101,12 +101,12 @@ class SqliteSession implements Session {
   }
 
   abortedBy(): boolean {
-    return !this.handle.database.inTransaction;
+    return !this.shared.database.inTransaction;
   }
 
   release(): void {
-    this.endTurn?.();
-    this.endTurn = undefined;
+    this.unlock?.();
+    this.unlock = undefined;
   }
 }
 

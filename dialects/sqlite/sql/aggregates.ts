@@ -25,7 +25,7 @@ export const views: ViewSql = {
   },
 };
 
-/** DISTINCT takes one value. This one is NULL if any of its parts is. */
+/** SQLite's count(DISTINCT) takes one value, so several are joined into one, which is NULL if any of them is. */
 function tuple(operands: readonly string[]): string {
   return operands.map((operand) => `nullif(quote(${operand}), 'NULL')`).join(` || ',' || `);
 }
@@ -34,13 +34,13 @@ function tuple(operands: readonly string[]): string {
 function exactTotal(total: 'sum' | 'avg', value: string, type: ColumnType, scale: number): string {
   if (!('scale' in type)) return longTotal(total, value, { precision: 19, scale: 0 }, scale);
   if (isWideDecimal(type)) return longTotal(total, value, type, scale);
-  // Text counts as greater than any number.
+  // SQLite sorts text above every number, so the upper limit also catches a value that is text.
   const limit = `1e${exactDigits - type.scale}`;
   const fits = `min(${value}) > -${limit} AND max(${value}) < ${limit}`;
   return `iif(${fits}, ${scaledTotal(total, value, type, scale)}, ${malformed})`;
 }
 
-/** Adds whole numbers of the last place. A sum of integers that overflows is an error, never a rounded result. */
+/** Adds the values as integers, in units of their last decimal place. A sum of integers that overflows is an error, never a rounded result. */
 function scaledTotal(total: 'sum' | 'avg', value: string, type: { readonly scale: number }, scale: number): string {
   const unit = 10n ** BigInt(type.scale);
   const sum = `sum(CAST(round(${value} * ${unit}) AS INTEGER))`;

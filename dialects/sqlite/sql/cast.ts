@@ -1,7 +1,7 @@
 import { familyOf, holdsAll, integerRange, maxLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
-import { floatText, fractionPart, plainNumber, using, wholePart, withScale } from './number-text.js';
+import { evaluateOnce, floatText, fractionPart, plainNumber, wholePart, withScale } from './number-text.js';
 import { canonicalTime, canonicalTimestamp, canonicalZonedTime, storedTimestamp, validDate } from './temporal-text.js';
 import { isWideDecimal } from './types.js';
 
@@ -10,7 +10,7 @@ export const values: ValueSql = {
   convert(value, from, to) {
     if (storedAlike(from, to)) return value;
     const result = converted(value, from, to);
-    // No check runs before a widening, so what was never of the old type is carried over as it is.
+    // No row check runs before a widening, so a value that was never of the old type is copied as it is.
     return result === undefined ? value : `coalesce(${result}, ${value})`;
   },
   misfit(value, from, to) {
@@ -28,7 +28,7 @@ function storedAlike(from: ColumnType, to: ColumnType): boolean {
 /** The value as a `to`, or NULL if it does not fit. Undefined between types that have no values in common. */
 function converted(value: string, from: ColumnType, to: ColumnType): string | undefined {
   const [source, target] = [familyOf(from), familyOf(to)];
-  if (target === 'text') return using(asText(value, from), (x) => onlyIf(fitsText(x, to), x));
+  if (target === 'text') return evaluateOnce(asText(value, from), (x) => onlyIf(fitsText(x, to), x));
   if (source === 'text') return fromText(asText(value, from), from, to);
 
   switch (target) {
@@ -61,7 +61,7 @@ function asText(value: string, from: ColumnType): string {
     case 'float':
       return floatText(value);
     case 'decimal':
-      return using(plainNumber(value, from), (x) => withScale(x, 'scale' in from ? from.scale : 0));
+      return evaluateOnce(plainNumber(value, from), (x) => withScale(x, 'scale' in from ? from.scale : 0));
     case 'bytes':
       return onlyIf(isUtf8(`CAST(${value} AS BLOB)`), `CAST(${value} AS TEXT)`);
     case 'timestamp':
@@ -76,10 +76,10 @@ function asText(value: string, from: ColumnType): string {
   }
 }
 
-/** Text fits another type only in the spelling that the type would give back. */
+/** Text fits another type only if it is exactly what that type would print. */
 function fromText(text: string, from: ColumnType, to: ColumnType): string {
   // An adopted column may have a collation under which unequal text is equal.
-  const is = (spelling: string): string => `${spelling} = ${text} COLLATE BINARY`;
+  const is = (printed: string): string => `${printed} = ${text} COLLATE BINARY`;
   switch (familyOf(to)) {
     case 'boolean':
       return `CASE ${text} COLLATE BINARY WHEN 'true' THEN 1 WHEN 'false' THEN 0 END`;
@@ -108,7 +108,7 @@ function fromText(text: string, from: ColumnType, to: ColumnType): string {
 
 function toNumber(value: string, from: ColumnType, to: ColumnType): string {
   if (familyOf(to) === 'float') return toFloat(value, from);
-  return using(plainNumber(value, from), (x) => {
+  return evaluateOnce(plainNumber(value, from), (x) => {
     if ('precision' in to) {
       const fits = `length(${wholePart(x)}) <= ${to.precision - to.scale} AND length(${fractionPart(x)}) <= ${to.scale}`;
       return onlyIf(fits, isWideDecimal(to) ? withScale(x, to.scale) : `CAST(${x} AS NUMERIC)`);

@@ -1,66 +1,73 @@
+import { definitionOf } from '../../../src/model/column.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnOf, columnWithRole } from '../../../src/model/lookup.js';
 import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import { findClause } from '../../../src/sql/column-definition.js';
+import { lexicon } from './lexicon.js';
 import { quote, quoteAll, syntax } from './syntax.js';
-import { createTableSql, formatColumn, hasClause, parseColumn, parseTable, type TableText } from './table-text.js';
+import { createTableSql, isTableConstraint } from './table-text.js';
 import { autoIncrements, declaredType } from './types.js';
 
 /**
- * Foreign keys have no names, which SQLite could not change with their table. One on a single column is part of that
- * column, so that ADD COLUMN and DROP COLUMN can take it along.
+ * Foreign keys get no names, since SQLite could not rename them with their table. One on a single column is a clause
+ * of that column, so that ADD COLUMN and DROP COLUMN take it along.
  */
 export function createTable(table: Table): string {
-  const columns = table.columns.map((column) => {
-    const keys = table.foreignKeys.filter(({ columns }) => columns.length === 1 && columns[0] === column.name);
-    return [columnDefinition(column, table), ...keys.map(references)].join(' ');
-  });
-  const compositeKeys = table.foreignKeys.filter((key) => key.columns.length > 1).map(foreignKeyConstraint);
-  const written = table.columns.flatMap((column) => writtenText(column)?.constraints.map(({ sql }) => sql) ?? []);
-  return createTableSql(table.name.name, [...columns, ...primaryKeyConstraint(table), ...compositeKeys, ...written]);
+  const { name, columns, primaryKey, foreignKeys, ...others } = table;
+  // Indexes and scripts are statements of their own. SQLite has no comments and no row-level security.
+  const { indexes, scripts, comment, rowLevelSecurity, entity, secondary, ...rest } = others;
+  rest satisfies NothingLeft;
+  const keysOn = (column: Column): ForeignKey[] =>
+    foreignKeys.filter((key) => key.columns.length === 1 && key.columns[0] === column.name);
+  const written = columns.flatMap((column) => definitionOf(column, lexicon)?.tableConstraints ?? []);
+  return createTableSql(name.name, [
+    ...columns.map((column) => [columnSql(column, primaryKey), ...keysOn(column).map(foreignKeySql)].join(' ')),
+    ...primaryKeyConstraint(table),
+    ...foreignKeys.filter((key) => key.columns.length > 1).map(foreignKeySql),
+    ...written.filter(({ tokens }) => isTableConstraint(tokens)).map(({ sql }) => sql),
+  ]);
 }
 
-/** A `column_definition` may go on, after a comma, with constraints of the table. */
-function writtenText({ name, definition }: Column): TableText | undefined {
-  return definition === undefined ? undefined : parseTable(`(${quote(name)} ${definition}\n)`);
-}
-
-function columnDefinition(column: Column, table: Table): string {
-  const name = quote(column.name);
-  const isKey = table.primaryKey.includes(column.name);
-  const written = writtenText(column)?.columns[0];
-  if (autoIncrements(column) && !(written && hasClause(written, 'primaryKey'))) {
-    return `${name} INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT`;
+function columnSql(column: Column, primaryKey: readonly string[]): string {
+  const { name, type, nullable, default: given, definition, generated, ...others } = column;
+  // These leave no trace in SQLite's DDL.
+  const { comment, enum: values, role, field, ...rest } = others;
+  rest satisfies NothingLeft;
+  const isKey = primaryKey.includes(name);
+  const written = definitionOf({ definition }, lexicon);
+  if (autoIncrements({ generated }) && !(written && findClause(written, 'primaryKey'))) {
+    return `${quote(name)} INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT`;
   }
-  // A primary key alone does not keep NULL out.
-  if (written) return formatColumn(written) + (isKey && !hasClause(written, 'nullability') ? ' NOT NULL' : '');
+  if (written) {
+    // On SQLite, PRIMARY KEY does not imply NOT NULL.
+    const notNull = isKey && !written.notNull && !findClause(written, 'null') && 'NOT NULL';
+    return [quote(name), written.type, ...written.clauses.map(({ sql }) => sql), notNull].filter(Boolean).join(' ');
+  }
 
-  // A key that is spelled INTEGER is the rowid, and numbers the rows that leave it out.
-  const type =
-    isKey && table.primaryKey.length === 1 && column.type.name === 'INTEGER' ? 'INT' : declaredType(column.type);
-  const value = syntax.defaultValue(column);
-  return `${name} ${type}${column.nullable ? '' : ' NOT NULL'}${value === undefined ? '' : ` DEFAULT ${value}`}`;
+  // A primary key declared as INTEGER becomes the rowid, and would number the rows that leave it out.
+  const typeSql = isKey && primaryKey.length === 1 && type.name === 'INTEGER' ? 'INT' : declaredType(type);
+  return `${quote(name)} ${typeSql}${nullable ? '' : ' NOT NULL'}${given ? ` DEFAULT ${syntax.defaultValue(column)}` : ''}`;
 }
 
 function primaryKeyConstraint(table: Table): string[] {
   const isInline = (column: Column): boolean =>
-    autoIncrements(column) ||
-    (column.definition !== undefined && hasClause(parseColumn(`c ${column.definition}`), 'primaryKey'));
+    autoIncrements(column) || definitionOf(column, lexicon)?.primaryKey === true;
   if (table.primaryKey.length === 0 || table.primaryKey.some((name) => isInline(columnOf(table, name)))) return [];
   return [`PRIMARY KEY (${quoteAll(table.primaryKey)})`];
 }
 
-function foreignKeyConstraint(key: ForeignKey): string {
-  return `FOREIGN KEY (${quoteAll(key.columns)}) ${references(key)}`;
+function foreignKeySql({ name, columns, target, targetColumns, cascade, ...rest }: ForeignKey): string {
+  rest satisfies NothingLeft;
+  const head = columns.length > 1 ? `FOREIGN KEY (${quoteAll(columns)}) ` : '';
+  return `${head}REFERENCES ${quote(target.name)} (${quoteAll(targetColumns)})${cascade ? ' ON DELETE CASCADE' : ''}`;
 }
 
-function references({ target, targetColumns, cascade }: ForeignKey): string {
-  return `REFERENCES ${quote(target.name)} (${quoteAll(targetColumns)})${cascade ? ' ON DELETE CASCADE' : ''}`;
-}
-
-/** Unique keys are indexes too, since a constraint could be added or dropped only by a rebuild. */
-export function createIndex(index: Index, table: Table): string {
-  const flag = index.amongLive && columnWithRole(table, 'deleted');
+/** Unique keys are indexes too, since a UNIQUE constraint could be added or dropped only by a rebuild. */
+export function createIndex({ name, kind, columns, amongLive, ...rest }: Index, table: Table): string {
+  rest satisfies NothingLeft;
+  const flag = amongLive && columnWithRole(table, 'deleted');
   return (
-    `CREATE ${index.kind === 'index' ? '' : 'UNIQUE '}INDEX ${quote(index.name)} ` +
-    `ON ${quote(table.name.name)} (${quoteAll(index.columns)})${flag ? ` WHERE ${quote(flag.name)} IS NOT TRUE` : ''}`
+    `CREATE ${kind === 'index' ? '' : 'UNIQUE '}INDEX ${quote(name)} ` +
+    `ON ${quote(table.name.name)} (${quoteAll(columns)})${flag ? ` WHERE ${quote(flag.name)} IS NOT TRUE` : ''}`
   );
 }

@@ -1,3 +1,4 @@
+import { ownPrefix } from '../../../src/model/own-names.js';
 import { type Lexicon, type Token, tokenize } from '../../../src/sql/tokens.js';
 
 export const lexicon: Lexicon = { backticks: true, brackets: true };
@@ -6,7 +7,7 @@ export function tokensOf(sql: string): Token[] {
   return [...tokenize(sql, lexicon)];
 }
 
-/** Equal for names that SQLite cannot tell apart. It ignores the case of ASCII letters only. */
+/** A name's caseless form, equal for names that SQLite cannot tell apart. It ignores the case of ASCII letters only. */
 export function caseless(name: string): string {
   return /^[ -~]*$/.test(name) ? name.toLowerCase() : name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
@@ -21,6 +22,10 @@ export function includesIdentifier(names: readonly string[], name: string): bool
 
 export function sameIdentifiers(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((name, at) => sameIdentifier(name, b[at] ?? ''));
+}
+
+export function hasKeyword(tokens: readonly Token[], ...keywords: string[]): boolean {
+  return tokens.some(({ key }) => keywords.includes(key));
 }
 
 export function unquote({ kind, text }: Token): string {
@@ -68,15 +73,20 @@ export function sameSql(a: string, b: string): boolean {
   return a === b || words(a) === words(b);
 }
 
-/** Replaces those tokens for which `replace` gives text, and leaves all else as it is spelled. */
-export function respell(sql: string, replace: (tokens: readonly Token[], at: number) => string | undefined): string {
+/** Replaces those tokens for which `replace` gives text, and leaves all else as it was written. */
+export function replaceTokens(
+  sql: string,
+  replace: (tokens: readonly Token[], at: number) => string | undefined,
+): string {
   const tokens = tokensOf(sql);
   return tokens
     .map((token, at) => sql.slice(tokens[at - 1]?.end, token.start) + (replace(tokens, at) ?? token.text))
     .join('');
 }
 
-/** hope-db's and SQLite's own tables. */
+const internalName = new RegExp(`^(${ownPrefix}|sqlite_)`, 'i');
+
+/** Whether a table is hope-db's or SQLite's own. */
 export function isInternal(name: string): boolean {
-  return /^(hope_db_|sqlite_)/i.test(name);
+  return internalName.test(name);
 }

@@ -43,7 +43,7 @@ export function longTotal(total: 'sum' | 'avg', value: string, type: Digits, sca
   ].join('\n    ');
 }
 
-/** MIN or MAX by number: each value goes behind a key that sorts as it should. */
+/** MIN or MAX by number: each value gets a prefix that sorts in numeric order, which is cut off the result. */
 export function extremeOfText(extreme: 'min' | 'max', value: string, type: Digits): string {
   const limbs = limbsOf(value, type, Math.ceil(type.scale / width)).reverse();
   const key = `printf('${`%0${width + 1}d`.repeat(limbs.length)}', ${limbs.map((limb) => `${base} + ${limb}`).join(', ')})`;
@@ -101,6 +101,6 @@ function printed(limbs: readonly string[], fractionLimbs: number, scale: number)
   const places = (at: number): number => Math.min(width, scale - at * width);
   const format = `${`%0${width}d`.repeat(whole.length)}.${fraction.map((_, at) => `%0${places(at)}d`).join('')}`;
   const parts = [...whole, ...fraction.map((limb, at) => `${limb} / ${10 ** (width - places(at))}`)];
-  // The space marks the start, where a bare point gets its zero back.
+  // The space marks the start of the text, so that `.5` can be turned back into `0.5`.
   return `trim(replace(' ' || ltrim(printf('${format}', ${parts.join(', ')}), '0'), ' .', '0.'), ' .')`;
 }

@@ -3,13 +3,13 @@ import type { ColumnType } from '../../../src/model/schema.js';
 import { exactDigits, isWideDecimal } from './types.js';
 
 /** Evaluates `value` once for all of its uses in `use`. Not for aggregates, which cannot be in a subquery. */
-export function using(value: string, use: (name: string) => string): string {
+export function evaluateOnce(value: string, use: (name: string) => string): string {
   return `(SELECT ${use('hope_db_x')} FROM (SELECT ${value} AS hope_db_x))`;
 }
 
 /**
- * A number in its one plain spelling, such as `-12.5`, with no exponent and no zeros to spare. It goes by what is
- * stored, which need not be of the column's type, and is NULL for what has no exact spelling.
+ * A number as canonical text, such as `-12.5`, with no exponent and no needless zeros. It goes by what is
+ * stored, which need not be of the column's type, and is NULL for a value that has no exact text.
  */
 export function plainNumber(value: string, from: ColumnType): string {
   const family = familyOf(from);
@@ -19,9 +19,9 @@ export function plainNumber(value: string, from: ColumnType): string {
 
   const exponent = `substr(printf('%.${exactDigits - 1}e', abs(${value})), ${exactDigits + 3})`;
   const digits = `printf('%.*f', max(${exactDigits - 1} - ${exponent}, 1), ${value})`;
-  // A narrow decimal stands for its first digits. Any other double must come back from them unchanged.
+  // A narrow decimal is the first 15 digits of its double. Any other double must equal those digits exactly.
   const isNarrow = family === 'decimal' && !isWideDecimal(from);
-  const ofFraction = using(digits, (x) => {
+  const ofFraction = evaluateOnce(digits, (x) => {
     const exact = isNarrow ? `${x} GLOB '*[0-9]'` : `CAST(${x} AS REAL) = ${value}`;
     return `CASE WHEN ${exact} THEN ${withoutSpareZeros(x)} END`;
   });

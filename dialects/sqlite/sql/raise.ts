@@ -19,7 +19,7 @@ export function raisedMessage(message: string): string {
 
 /**
  * With foreign keys on, DROP TABLE deletes the rows that cascade from the table. They cannot be turned off inside
- * a transaction, so all that a plan can do is to stop whoever runs it that way.
+ * a transaction, so a plan that drops a table begins with this statement, which fails if they are on.
  */
 export const requireForeignKeysOff = `SELECT ${raise(
   'run PRAGMA foreign_keys = OFF before the transaction, or dropping a table would delete rows of other tables',

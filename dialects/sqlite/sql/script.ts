@@ -1,6 +1,5 @@
 import { tokenize } from '../../../src/sql/tokens.js';
-import type { SessionSql } from '../../api/dialect.js';
-import { lexicon, tokensOf } from './lexicon.js';
+import { hasKeyword, lexicon, tokensOf, unquote } from './lexicon.js';
 import { raise } from './raise.js';
 
 /** The first keyword, in upper case. */
@@ -9,62 +8,49 @@ export function verbOf(statement: string): string {
   return first?.key ?? '';
 }
 
-const standalonePragmas = new Set(['FOREIGN_KEYS', 'JOURNAL_MODE', 'SYNCHRONOUS', 'TEMP_STORE', 'WAL_CHECKPOINT']);
+const standalonePragmas = ['FOREIGN_KEYS', 'JOURNAL_MODE', 'SYNCHRONOUS', 'TEMP_STORE', 'WAL_CHECKPOINT'];
 
 export function isStandalone(statement: string): boolean {
   const verb = verbOf(statement);
-  if (verb === 'PRAGMA') return tokensOf(statement).some(({ key }) => standalonePragmas.has(key));
+  if (verb === 'PRAGMA') return hasKeyword(tokensOf(statement), ...standalonePragmas);
   return verb === 'VACUUM' || verb === 'ATTACH' || verb === 'DETACH';
 }
-
-/** The pragmas that alter what a migration does, and that last only as long as the connection. */
-export const sessionPragmas = ['foreign_keys', 'legacy_alter_table', 'ignore_check_constraints', 'recursive_triggers'];
-
-const inserts = (statement: string): boolean => ['INSERT', 'REPLACE'].includes(verbOf(statement));
-const names = (statement: string, words: readonly string[]): boolean =>
-  tokensOf(statement).some(({ key }) => words.includes(key.toLowerCase()));
-
-export const session: SessionSql = {
-  settingsAmong: (ran) =>
-    ran.filter(
-      (sql) => ['ATTACH', 'DETACH'].includes(verbOf(sql)) || (verbOf(sql) === 'PRAGMA' && names(sql, sessionPragmas)),
-    ),
-  lostState(ran, remaining) {
-    const reads = (sql: string): boolean => verbOf(sql) !== 'CREATE' && names(sql, ['last_insert_rowid']);
-    const first = remaining.find((sql) => reads(sql) || inserts(sql));
-    return first && reads(first) && ran.some(inserts) ? 'last_insert_rowid()' : undefined;
-  },
-};
 
 /** Whether a statement begins or ends a transaction. Savepoints do not. */
 export function controlsTransaction(statement: string): boolean {
   const verb = verbOf(statement);
-  if (verb === 'ROLLBACK') return !tokensOf(statement).some(({ key }) => key === 'TO');
+  if (verb === 'ROLLBACK') return !hasKeyword(tokensOf(statement), 'TO');
   return verb === 'BEGIN' || verb === 'COMMIT' || verb === 'END';
 }
 
-/** Runs each stretch of statements in one transaction, in place of any that the statements begin themselves. */
+/** A script for sqlite3. Statements between standalone ones share a transaction, in place of any that they begin. */
 export function script(statements: readonly string[]): string {
   const lines: string[] = [];
-  let stretch: string[] = [];
+  let pending: string[] = [];
   let keysAreOff = false;
   for (const statement of statements) {
     const standalone = isStandalone(statement);
     if (standalone || controlsTransaction(statement)) {
-      lines.push(inTransaction(stretch, keysAreOff), standalone ? terminated(statement) : '');
-      const setting = standalone ? /foreign_keys\s*[=(]\W*(\w+)/i.exec(statement)?.[1] : undefined;
-      if (setting) keysAreOff = /^(off|no|false|0)$/i.test(setting);
-      stretch = [];
+      lines.push(inTransaction(pending, keysAreOff), standalone ? terminated(statement) : '');
+      if (standalone) keysAreOff = turnsForeignKeysOff(statement) ?? keysAreOff;
+      pending = [];
     } else {
-      stretch.push(statement);
+      pending.push(statement);
     }
   }
-  lines.push(inTransaction(stretch, keysAreOff));
+  lines.push(inTransaction(pending, keysAreOff));
 
-  // By default the client goes on after an error, and so would drop a table whose rows it had failed to copy.
+  // By default sqlite3 goes on after an error, and so would drop a table whose rows it had failed to copy.
   // A script that only adds things stays plain SQL, which any driver can run.
   const onlyAdds = statements.every((statement) => ['CREATE', 'INSERT', ''].includes(verbOf(statement)));
   return [onlyAdds ? '' : '.bail on\n', ...lines].filter(Boolean).join('\n');
+}
+
+/** Undefined for any statement but `PRAGMA foreign_keys = value` or `PRAGMA foreign_keys(value)`. */
+function turnsForeignKeysOff(statement: string): boolean | undefined {
+  const words = tokensOf(statement).filter(({ kind }) => kind !== 'symbol');
+  const value = words.find((_, at) => words[at - 1]?.key === 'FOREIGN_KEYS');
+  return value && ['off', 'no', 'false', '0'].includes(unquote(value).toLowerCase());
 }
 
 function inTransaction(statements: readonly string[], keysAreOff: boolean): string {
@@ -81,7 +67,7 @@ export function dropsTable(statement: string): boolean {
   return verbOf(statement) === 'DROP' && tokensOf(statement)[1]?.key === 'TABLE';
 }
 
-/** While foreign keys are off, counting the orphans before and after stands in for them. */
+/** Enforces foreign keys while they are off: fails if the statements leave more orphan rows than they found. */
 export function countingOrphans(statements: readonly string[]): string[] {
   const count = '(SELECT count(*) FROM pragma_foreign_key_check)';
   return [

@@ -1,4 +1,5 @@
-// Each function gives NULL for text that is no such value. A modifier makes SQLite move 30 February into March.
+// Each function gives NULL for text that is not a valid value. With '+0 days', SQLite turns 30 February into a day
+// in March, which then differs from the input.
 
 export function validDate(value: string): string {
   return `CASE WHEN date(${value}, '+0 days') = ${value} AND ${value} >= '0001' THEN ${value} END`;

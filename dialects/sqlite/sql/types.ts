@@ -10,7 +10,7 @@ export function isWideDecimal(type: ColumnType): boolean {
   return 'precision' in type && type.precision > exactDigits;
 }
 
-/** Without TEXT in its type's name, a column turns text that looks like a number into one. */
+/** JSON and wide decimals have TEXT in their type's name, or SQLite would store text that looks like a number as one. */
 export function declaredType(type: ColumnType): string {
   const stored = plainType(type);
   if (stored.name === 'CLOB') return 'TEXT';
@@ -18,7 +18,7 @@ export function declaredType(type: ColumnType): string {
   return isWideDecimal(stored) ? formatType(stored).replace('(', '_TEXT(') : formatType(stored);
 }
 
-/** The few names that a STRICT table allows. */
+/** The nearest of the few type names that a STRICT table allows. */
 export function strictType(type: ColumnType): string {
   const family = familyOf(type);
   if (family === 'boolean' || family === 'integer') return 'INT';
@@ -39,11 +39,11 @@ const synonyms: ReadonlyMap<string, string> = new Map([
   ['CHARACTER VARYING', 'VARCHAR'],
 ]);
 
-/** The nearest type to a declared one. It is `exact` if hope-db's own spelling would store the same values alike. */
+/** The nearest type to a declared one. It is `exact` if the name that hope-db gives that type would store values alike. */
 export function readType(declared: string): { type: ColumnType; exact: boolean } {
   const [, name = '', size = ''] = /^([^(]*?)\s*(\(.*)?$/s.exec(declared.toUpperCase()) ?? [];
-  const spelled = (synonyms.get(name) ?? name) + size.replace(/\s/g, '');
-  const type = parseType(spelled) ?? parseType(spelled.replace(')', ',0)'));
+  const canonical = (synonyms.get(name) ?? name) + size.replace(/\s/g, '');
+  const type = parseType(canonical) ?? parseType(canonical.replace(')', ',0)'));
   if (!type) return { type: byAffinity(name), exact: false };
   return { type: plainType(type), exact: isWideDecimal(type) === (name === 'DECIMAL_TEXT') };
 }
@@ -57,6 +57,6 @@ function byAffinity(name: string): ColumnType {
 }
 
 /** SQLite has no sequences, so both strategies auto-increment. */
-export function autoIncrements({ generated }: Column): boolean {
+export function autoIncrements({ generated }: Pick<Column, 'generated'>): boolean {
   return generated?.strategy === 'identity' || generated?.strategy === 'sequence';
 }
