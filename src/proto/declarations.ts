@@ -1,11 +1,11 @@
 import type { Place } from '../errors.js';
-import type { Located } from './located.js';
 import type { ColumnOption, TableOption } from './persistence.js';
 import type { Constraints, MockRule } from './validation.js';
+import type { Located } from './value-readers.js';
 
-export type * from './located.js';
 export type * from './persistence.js';
 export type * from './validation.js';
+export type { Located };
 
 /** What one file declares, as plain data that depends on nothing but its name and text. */
 export interface ProtoFile {

@@ -2,55 +2,50 @@ import type { Place } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
 import type { OptionEntry } from './option-syntax.js';
 import type { Problems } from './problems.js';
-import { mismatch, type ValueReader } from './value-readers.js';
+import { mismatch, type ValueOf, type ValueReader } from './value-readers.js';
 
-/** How to read each property, whose key is its name in snake case. A list is a repeated key. */
-type KeyReaders<Result> = {
-  readonly [Name in keyof Result]-?: NonNullable<Result[Name]> extends readonly (infer Item)[]
-    ? { readonly each: ValueReader<Item> }
-    : ValueReader<NonNullable<Result[Name]>>;
+type Repeated<Item = unknown> = { readonly each: ValueReader<Item> };
+
+/** How to read each property, whose key is its name in snake case. */
+type KeyReaders = Readonly<Record<string, ValueReader<unknown> | Repeated>>;
+
+type OpenMessage<Keys> = {
+  readonly [Name in keyof Keys]?: Keys[Name] extends Repeated<infer Item> ? readonly Item[] : ValueOf<Keys[Name]>;
 };
 
-type KeyReader = ValueReader<unknown> | { readonly each: ValueReader<unknown> };
+type ListName<Keys> = { [Name in keyof Keys]: Keys[Name] extends Repeated ? Name : never }[keyof Keys];
+type ClosedMessage<Keys> = OpenMessage<Keys> &
+  Required<Pick<OpenMessage<Keys>, ListName<Keys>>> & { readonly place: Place };
 
 /** A message whose keys are all known. Its lists are there even when empty. */
-export function closedMessage<Result extends { readonly place: Place }>(
-  title: string,
-  keys: KeyReaders<Omit<Result, 'place'>>,
-): ValueReader<Result> {
-  const lists = Object.entries<KeyReader>(keys).flatMap(([name, key]) => ('each' in key ? [name] : []));
-  const start = (place: Place): Record<string, unknown> => {
-    const result: Record<string, unknown> = { place };
-    for (const name of lists) result[name] = [];
-    return result;
-  };
-  return message(keys, start, ({ key }, known, problems) =>
-    problems.report(key, `unknown ${title} option "${key.text}"`, suggestOrList(key.text, known)),
-  );
+export function closedMessage<Keys extends KeyReaders>(title: string, keys: Keys): ValueReader<ClosedMessage<Keys>> {
+  return message(keys, title);
 }
 
 /** A message that has more keys than hope-db reads. */
-export function openMessage<Result>(keys: KeyReaders<Result>): ValueReader<Result> {
-  return message(keys, () => ({}));
+export function openMessage<Keys extends KeyReaders>(keys: Keys): ValueReader<OpenMessage<Keys>> {
+  return message(keys);
 }
 
-function message<Result>(
-  keys: Readonly<Record<string, KeyReader>>,
-  start: (place: Place) => Record<string, unknown>,
-  onUnknown?: (entry: OptionEntry, known: readonly string[], problems: Problems) => void,
-): ValueReader<Result> {
+/** Only a closed message has a `title`. */
+function message<Result>(keys: KeyReaders, title?: string): ValueReader<Result> {
+  const emptyLists = title ? Object.keys(keys).filter((name) => typeof keys[name] !== 'function') : [];
   const byKey = new Map(
     Object.entries(keys).map(([name, read]) => [name.replace(/[A-Z]/g, '_$&').toLowerCase(), { name, read }]),
   );
   return (value, key, problems) => {
     if (value.kind !== 'message') return mismatch(value, key, 'a { block }', problems);
-    const result = start(problems.placeOf(key));
+    const result: Record<string, unknown> = title ? { place: problems.placeOf(key) } : {};
+    for (const name of emptyLists) result[name] = [];
     const seen: string[] = [];
     for (const entry of value.entries) {
       if (problems.isFull) break;
       const known = byKey.get(entry.key.text);
-      if (!known) onUnknown?.(entry, [...byKey.keys()], problems);
-      else if (typeof known.read !== 'function')
+      if (!known) {
+        const { text } = entry.key;
+        if (title)
+          problems.report(entry.key, `unknown ${title} option "${text}"`, suggestOrList(text, [...byKey.keys()]));
+      } else if (typeof known.read !== 'function')
         result[known.name] = append(result[known.name], entry, known.read.each, problems);
       else if (seen.includes(known.name)) problems.report(entry.key, `"${entry.key.text}" is set twice`);
       else {
@@ -59,7 +54,7 @@ function message<Result>(
         if (item !== undefined) result[known.name] = item;
       }
     }
-    // `KeyReaders` has tied each property to a reader of its type.
+    // Each property came from the reader that its type is derived from.
     return result as Result;
   };
 }

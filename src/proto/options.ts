@@ -3,9 +3,9 @@ import type { FieldDeclaration, TableOption } from './declarations.js';
 import type { ProtoToken } from './lexer.js';
 import { openMessage } from './message-reader.js';
 import type { OptionEntry, OptionValue, ProtoOption } from './option-syntax.js';
-import { readColumn, readTable } from './persistence-readers.js';
+import { readColumn, readTable } from './persistence.js';
 import { Problems } from './problems.js';
-import { readValidation } from './validation-readers.js';
+import { readValidation } from './validation.js';
 import { integer, type ValueReader } from './value-readers.js';
 
 const optionTargets = {
@@ -19,7 +19,7 @@ type OptionTarget = (typeof optionTargets)[OptionName];
 
 const isOptionName = (name: string): name is OptionName => Object.hasOwn(optionTargets, name);
 const optionNames = Object.keys(optionTargets).filter(isOptionName);
-const readConstant = openMessage<{ readonly code?: number }>({ code: integer(-(2 ** 31), 2 ** 31 - 1) });
+const readConstant = openMessage({ code: integer(-(2 ** 31), 2 ** 31 - 1) });
 
 /** Picks out and types the options that hope-db reads. Everybody else's are left alone. */
 export class OptionReader {

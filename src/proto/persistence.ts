@@ -1,117 +1,19 @@
-import type { Place } from '../errors.js';
-import type { Located } from './located.js';
+import { closedMessage } from './message-reader.js';
+import { boolean, enumeration, located, nonEmptyText, text, uint32, type ValueOf } from './value-readers.js';
 
 // The `hope.persistence` options, with ApiHug's keys in camel case. A key that was not written is left out, and so is
 // an empty name, which protobuf cannot tell from none. A repeated key is always a list.
 
-export interface TableOption {
-  readonly place: Place;
-  readonly name?: Located;
-  readonly catalog?: Located;
-  readonly schema?: Located;
-  readonly description?: Located;
-  readonly uniqueConstraints: readonly UniqueConstraintOption[];
-  readonly indexes: readonly IndexOption[];
-  readonly views: readonly ViewOption[];
-  readonly wires: readonly Located<WireName>[];
-  readonly liquibase: readonly LiquibaseOption[];
-}
+export type TableOption = ValueOf<typeof readTable>;
+export type UniqueConstraintOption = TableOption['uniqueConstraints'][number];
+export type LiquibaseOption = ValueOf<typeof liquibase>;
+export type ViewOption = ValueOf<typeof view>;
+export type ReferenceOption = ValueOf<typeof reference>;
+export type AggregatedFieldOption = ValueOf<typeof aggregatedField>;
+export type EntityFieldOption = AggregatedFieldOption['fields'][number];
+export type ColumnOption = ValueOf<typeof readColumn>;
 
-export interface UniqueConstraintOption {
-  readonly place: Place;
-  readonly name?: Located;
-  readonly table?: Located;
-  readonly columnList: readonly Located[];
-}
-
-export interface IndexOption extends UniqueConstraintOption {
-  readonly unique?: boolean;
-}
-
-export interface LiquibaseOption {
-  readonly place: Place;
-  readonly version?: Located<number>;
-  readonly comment?: string;
-  readonly dbms: readonly DbmsName[];
-  readonly negative?: boolean;
-  readonly sql: readonly string[];
-}
-
-export interface ColumnOption {
-  readonly place: Place;
-  readonly name?: Located;
-  readonly description?: Located;
-  readonly unique?: Located<boolean>;
-  readonly nullable?: Located<boolean>;
-  readonly insertable?: boolean;
-  readonly updatable?: boolean;
-  readonly searchable?: boolean;
-  readonly sortable?: boolean;
-  readonly columnDefinition?: Located;
-  readonly table?: Located;
-  /** Sizes are whole numbers from 0. */
-  readonly length?: Located<number>;
-  readonly precision?: Located<number>;
-  readonly scale?: Located<number>;
-  readonly id?: Located<boolean>;
-  readonly enumType?: Located<EnumTypeName>;
-  readonly generatedValue?: GeneratedValueOption;
-  readonly transient?: boolean;
-  /** An empty string here is a default. */
-  readonly defaultValue?: Located;
-  readonly type?: Located<SqlTypeName>;
-}
-
-export interface GeneratedValueOption {
-  readonly place: Place;
-  readonly strategy?: StrategyName;
-  readonly generator?: Located;
-}
-
-export interface ViewOption {
-  readonly place: Place;
-  readonly name?: Located;
-  readonly view?: Located;
-  readonly description?: Located;
-  readonly includes: readonly Located[];
-  readonly excludes: readonly Located[];
-  readonly aggregatedFields: readonly AggregatedFieldOption[];
-  readonly references: readonly ReferenceOption[];
-}
-
-export interface AggregatedFieldOption {
-  readonly place: Place;
-  readonly fields: readonly EntityFieldOption[];
-  readonly type?: AggregateName;
-  readonly alias?: Located;
-}
-
-export interface EntityFieldOption {
-  readonly place: Place;
-  readonly entity?: Located;
-  readonly field?: Located;
-}
-
-export interface ReferenceOption {
-  readonly place: Place;
-  readonly entity?: Located;
-  readonly view?: Located;
-  readonly includes: readonly Located[];
-  readonly excludes: readonly Located[];
-  readonly joinType?: JoinName;
-  readonly leftField?: Located;
-  readonly rightField?: Located;
-}
-
-export const wireNumbers = {
-  ALL: 0,
-  AUDITABLE: 1,
-  DELETABLE: 2,
-  IDENTIFIABLE: 3,
-  TENANTABLE: 4,
-  VERSIONABLE: 5,
-  NONE: 6,
-} as const;
+const wireNumbers = { ALL: 0, AUDITABLE: 1, DELETABLE: 2, IDENTIFIABLE: 3, TENANTABLE: 4, VERSIONABLE: 5, NONE: 6 };
 export type WireName = keyof typeof wireNumbers;
 
 /** A name's number is also its position in the Schema's `dbmsNames`. */
@@ -128,16 +30,9 @@ export const dbmsNumbers = {
   INFORMIX: 9,
   DERBY: 10,
   MARIADB: 11,
-} as const;
-type DbmsName = keyof typeof dbmsNumbers;
+};
 
-export const enumTypeNumbers = { STRING: 0, CODE: 1 } as const;
-type EnumTypeName = keyof typeof enumTypeNumbers;
-
-export const strategyNumbers = { TABLE: 0, SEQUENCE: 1, IDENTITY: 2, UUID: 3, AUTO: 4 } as const;
-type StrategyName = keyof typeof strategyNumbers;
-
-export const sqlTypeNumbers = {
+const sqlTypeNumbers = {
   UN_KNOWN: 0,
   BIT: 1,
   TINYINT: 2,
@@ -163,11 +58,91 @@ export const sqlTypeNumbers = {
   ROWID: 22,
   TIME_WITH_TIMEZONE: 28,
   TIMESTAMP_WITH_TIMEZONE: 29,
-} as const;
+};
 export type SqlTypeName = keyof typeof sqlTypeNumbers;
 
-export const aggregateNumbers = { COUNT: 0, SUM: 1, AVG: 2, MIN: 3, MAX: 4, DISTINCT: 5, COUNT_DISTINCT: 6 } as const;
+const aggregateNumbers = { COUNT: 0, SUM: 1, AVG: 2, MIN: 3, MAX: 4, DISTINCT: 5, COUNT_DISTINCT: 6 };
 export type AggregateName = keyof typeof aggregateNumbers;
 
-export const joinNumbers = { INNER: 0, LEFT: 1, RIGHT: 2, FULL: 3 } as const;
+const joinNumbers = { INNER: 0, LEFT: 1, RIGHT: 2, FULL: 3 };
 export type JoinName = keyof typeof joinNumbers;
+
+const name = located(nonEmptyText);
+const names = { each: located(text) };
+
+const reference = closedMessage('reference', {
+  entity: name,
+  view: name,
+  includes: names,
+  excludes: names,
+  joinType: enumeration(joinNumbers),
+  leftField: name,
+  rightField: name,
+});
+
+const aggregatedField = closedMessage('aggregate', {
+  fields: { each: closedMessage('aggregate field', { entity: name, field: name }) },
+  type: enumeration(aggregateNumbers),
+  alias: name,
+});
+
+const view = closedMessage('view', {
+  name,
+  view: name,
+  description: name,
+  includes: names,
+  excludes: names,
+  aggregatedFields: { each: aggregatedField },
+  references: { each: reference },
+});
+
+const liquibase = closedMessage('liquibase', {
+  version: located(uint32),
+  comment: nonEmptyText,
+  dbms: { each: enumeration(dbmsNumbers) },
+  negative: boolean,
+  sql: { each: text },
+});
+
+const keyParts = { name, table: name, columnList: names };
+
+export const readTable = closedMessage('table', {
+  name,
+  catalog: name,
+  schema: name,
+  description: name,
+  uniqueConstraints: { each: closedMessage('unique constraint', keyParts) },
+  indexes: { each: closedMessage('index', { ...keyParts, unique: boolean }) },
+  views: { each: view },
+  wires: { each: located(enumeration(wireNumbers)) },
+  liquibase: { each: liquibase },
+});
+
+export const readColumn = closedMessage('column', {
+  name,
+  // An empty one is kept: it takes away the comment of the wire whose place the field has.
+  description: located(text),
+  unique: located(boolean),
+  nullable: located(boolean),
+  insertable: boolean,
+  updatable: boolean,
+  searchable: boolean,
+  sortable: boolean,
+  columnDefinition: name,
+  table: name,
+  length: located(uint32),
+  precision: located(uint32),
+  scale: located(uint32),
+  id: located(boolean),
+  enumType: located(
+    enumeration({ STRING: 0, CODE: 1 }, new Map([['ORDINAL', 'ApiHug has withdrawn ORDINAL: use CODE or STRING']])),
+  ),
+  generatedValue: closedMessage('generated_value', {
+    strategy: enumeration({ TABLE: 0, SEQUENCE: 1, IDENTITY: 2, UUID: 3, AUTO: 4 }),
+    generator: name,
+  }),
+  transient: boolean,
+  /** An empty string here is a default. */
+  defaultValue: located(text),
+  type: located(enumeration(sqlTypeNumbers)),
+});

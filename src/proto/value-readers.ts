@@ -1,5 +1,5 @@
+import type { Place } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
-import type { Located } from './declarations.js';
 import { describe, type ProtoToken } from './lexer.js';
 import { decimalOf, integerOf, stringOf } from './literals.js';
 import type { OptionValue } from './option-syntax.js';
@@ -7,6 +7,13 @@ import type { Problems } from './problems.js';
 
 /** Gives the value of a key its type. Undefined means unset, or wrong and reported. */
 export type ValueReader<Value> = (value: OptionValue, key: ProtoToken, problems: Problems) => Value | undefined;
+export type ValueOf<Reader> = Reader extends ValueReader<infer Value> ? Value : never;
+
+/** A value that a later error may have to point at. */
+export interface Located<Value = string> {
+  readonly value: Value;
+  readonly place: Place;
+}
 
 const booleans = new Map([
   ...['true', 'True', 'TRUE', 't'].map((word): [string, boolean] => [word, true]),
