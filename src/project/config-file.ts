@@ -1,4 +1,4 @@
-import { type DialectName, dialectNames } from '../../dialects/api/dialect.js';
+import { dialectNames } from '../../dialects/api/dialect.js';
 import { type Place, throwIfErrors } from '../errors.js';
 import type { ModelSettings } from '../model/settings.js';
 import { suggestOrList } from '../suggest.js';
@@ -6,14 +6,14 @@ import { decodeText, isKnownEncoding } from './decode.js';
 import {
   flag,
   JsonFile,
-  type JsonProperty,
   oneOf,
   type ReadSetting,
   readSettings,
   type SettingReaders,
+  section,
   text,
 } from './json-file.js';
-import { type Persistence, persistenceReaders } from './wire-file.js';
+import { persistenceReaders } from './wire-file.js';
 
 const lintLevels = ['off', 'warning', 'error'] as const;
 export type LintLevel = (typeof lintLevels)[number];
@@ -21,29 +21,13 @@ export type LintLevel = (typeof lintLevels)[number];
 /** By rule id. Lint knows which ids there are, and refuses another at its place. */
 export type LintLevels = ReadonlyMap<string, { readonly level: LintLevel; readonly place: Place }>;
 
-interface ConfigKeys extends ModelSettings {
-  readonly $schema: string;
-  readonly proto: readonly string[];
-  readonly migrations: string;
-  readonly url: string;
-  readonly dialect: DialectName;
-  readonly encoding: string;
-  readonly persistence: Partial<Persistence>;
-  readonly lint: LintLevels;
-  readonly lockTimeout: number;
-  readonly online: boolean;
-}
-
-type ConfigFile = Partial<Omit<ConfigKeys, 'persistence'>>;
+type ConfigFile = {
+  readonly [Name in Exclude<keyof typeof configReaders, 'persistence'>]?: ReturnType<(typeof configReaders)[Name]>;
+};
 
 export function readConfigFile(bytes: Uint8Array, file: string, encoding: string | undefined): ConfigFile {
   const json = new JsonFile(file, decodeText(bytes, file, encoding ?? ownEncoding(bytes)));
-  const { persistence, ...config } = readSettings<ConfigKeys>(
-    json.properties,
-    configReaders,
-    json,
-    refuseUnknown(json),
-  );
+  const { persistence, ...config } = readSettings(json.properties, configReaders, json, suggestOrList);
   for (const { name, key } of json.properties) {
     if (persistence && Object.hasOwn(persistence, name)) json.report(key, `"${name}" is also set under "persistence"`);
   }
@@ -55,10 +39,6 @@ export function readConfigFile(bytes: Uint8Array, file: string, encoding: string
 function ownEncoding(bytes: Uint8Array): string | undefined {
   const label = /"encoding"\s*:\s*"([^"]+)"/.exec(Buffer.from(bytes).toString('latin1').replaceAll('\0', ''))?.[1];
   return label !== undefined && isKnownEncoding(label) ? label : undefined;
-}
-
-function refuseUnknown(json: JsonFile): (property: JsonProperty, known: readonly string[]) => void {
-  return ({ name, key }, known) => json.report(key, `unknown setting "${name}"`, suggestOrList(name, known));
 }
 
 const directories: ReadSetting<readonly string[]> = (property, json) => {
@@ -87,7 +67,7 @@ const milliseconds: ReadSetting<number> = ({ name, value }, json) =>
     ? Number(value.value)
     : json.report(value, `"${name}" must be a whole number of milliseconds, from 1 to ${2 ** 31 - 1}`);
 
-export const configReaders: SettingReaders<ConfigKeys> = {
+export const configReaders = {
   $schema: text,
   proto: directories,
   migrations: text,
@@ -95,11 +75,10 @@ export const configReaders: SettingReaders<ConfigKeys> = {
   dialect: oneOf(dialectNames),
   encoding,
   ...persistenceReaders,
-  persistence: ({ value }, json) =>
-    readSettings<Persistence>(json.propertiesOf(value, '"persistence"'), persistenceReaders, json, refuseUnknown(json)),
+  persistence: section(persistenceReaders, suggestOrList),
   uniqueAmongLive: flag,
   rowLevelSecurity: flag,
   lint,
   lockTimeout: milliseconds,
   online: flag,
-};
+} satisfies SettingReaders<ModelSettings> & Record<string, ReadSetting<unknown>>;

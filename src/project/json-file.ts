@@ -2,7 +2,7 @@ import { type Node, type ParseError, parseTree, printParseErrorCode } from 'json
 import { type Diagnostic, HopeDbError, type Place } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
 
-export interface JsonProperty {
+interface JsonProperty {
   readonly name: string;
   readonly key: Node;
   readonly value: Node;
@@ -98,23 +98,36 @@ export function oneOf<Name extends string>(names: readonly Name[]): ReadSetting<
   };
 }
 
-export type SettingReaders<Settings> = { readonly [Name in keyof Settings]-?: ReadSetting<Settings[Name]> };
+export type SettingReaders<Settings> = { readonly [Name in keyof Settings]: ReadSetting<Settings[Name]> };
 
-/** Reads the properties that `readers` knows, and hands each of the others to `onUnknown`. */
+/** What to advise about a setting that is not known. Without a hint, the setting is ignored. */
+type HintForUnknown = (name: string, known: readonly string[]) => string | undefined;
+
 export function readSettings<Settings>(
   properties: readonly JsonProperty[],
   readers: SettingReaders<Settings>,
   json: JsonFile,
-  onUnknown: (property: JsonProperty, known: readonly string[]) => void,
+  hintFor: HintForUnknown,
 ): Partial<Settings> {
   const isKnown = (name: string): name is string & keyof Settings => Object.hasOwn(readers, name);
   const settings: Partial<Settings> = {};
   for (const property of properties) {
-    const { name } = property;
+    const { name, key } = property;
     if (isKnown(name)) {
       const value = readers[name](property, json);
       if (value !== undefined) settings[name] = value;
-    } else onUnknown(property, Object.keys(readers));
+    } else {
+      const hint = hintFor(name, Object.keys(readers));
+      if (hint) json.report(key, `unknown setting "${name}"`, hint);
+    }
   }
   return settings;
+}
+
+/** A setting that is an object of further settings. */
+export function section<Settings>(
+  readers: SettingReaders<Settings>,
+  hintFor: HintForUnknown,
+): ReadSetting<Partial<Settings>> {
+  return ({ name, value }, json) => readSettings(json.propertiesOf(value, `"${name}"`), readers, json, hintFor);
 }

@@ -4,10 +4,10 @@ import { defaultSettings, identityTypes, type ModelSettings, nameCases, nameForm
 import { didYouMean } from '../suggest.js';
 import { decodeText } from './decode.js';
 import { displayPath, type Files } from './files.js';
-import { JsonFile, type JsonProperty, oneOf, readSettings, type SettingReaders } from './json-file.js';
+import { JsonFile, oneOf, readSettings, type SettingReaders, section } from './json-file.js';
 
 const persistenceKeys = ['identifyType', 'tenantType', 'format', 'upper'] as const;
-export type Persistence = Pick<ModelSettings, (typeof persistenceKeys)[number]>;
+type Persistence = Pick<ModelSettings, (typeof persistenceKeys)[number]>;
 
 export const persistenceReaders: SettingReaders<Persistence> = {
   identifyType: oneOf(identityTypes),
@@ -49,19 +49,8 @@ export function readWireSettings(
 
 function readWireFile(json: JsonFile): Partial<Persistence> {
   // Unknown keys are ApiHug's and are ignored, unless one looks like a misspelling of ours, which would rename columns.
-  function refuseMisspelt({ name, key }: JsonProperty, known: readonly string[]): void {
-    const hint = didYouMean(name, known);
-    if (hint) json.report(key, `unknown setting "${name}"`, hint);
-  }
-
-  const readPersistence = ({ value }: JsonProperty): Partial<Persistence> =>
-    readSettings<Persistence>(json.propertiesOf(value, '"persistence"'), persistenceReaders, json, refuseMisspelt);
-  const { persistence } = readSettings<{ persistence: Partial<Persistence> }>(
-    json.properties,
-    { persistence: readPersistence },
-    json,
-    refuseMisspelt,
-  );
+  const readers = { persistence: section(persistenceReaders, didYouMean) };
+  const { persistence } = readSettings(json.properties, readers, json, didYouMean);
   throwIfErrors(json.errors);
   return persistence ?? {};
 }
