@@ -8,7 +8,7 @@ import { diff } from '../../src/commands/diff.js';
 import { migrate } from '../../src/commands/migrate.js';
 import { loadConfig } from '../../src/project/config.js';
 import { diskFiles } from '../../src/project/files.js';
-import { readProtos } from '../../src/project/protos.js';
+import { readProtos } from '../../src/project/load-model.js';
 import * as protoParser from '../../src/proto/parse.js';
 import { createProject, repositoryRoot } from '../support/project.js';
 import { entity, field, protoFile } from '../support/proto.js';
