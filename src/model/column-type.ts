@@ -1,29 +1,10 @@
-const plainTypeNames = [
-  'BIT',
-  'BOOLEAN',
-  'TINYINT',
-  'SMALLINT',
-  'INTEGER',
-  'BIGINT',
-  'FLOAT',
-  'DOUBLE',
-  'LONGVARCHAR',
-  'CLOB',
-  'LONGVARBINARY',
-  'BLOB',
-  'DATE',
-  'TIME',
-  'TIME_WITH_TIMEZONE',
-  'TIMESTAMP',
-  'TIMESTAMP_WITH_TIMEZONE',
-  'ROWID',
-  'JSON',
-] as const;
 const sizedTypeNames = ['CHAR', 'VARCHAR', 'BINARY', 'VARBINARY'] as const;
 const decimalTypeNames = ['DECIMAL', 'NUMERIC'] as const;
 
+type PlainTypeName = Exclude<keyof typeof types, (typeof sizedTypeNames | typeof decimalTypeNames)[number]>;
+
 export type ColumnType =
-  | { readonly name: (typeof plainTypeNames)[number] }
+  | { readonly name: PlainTypeName }
   | { readonly name: (typeof sizedTypeNames)[number]; readonly length: number }
   | { readonly name: (typeof decimalTypeNames)[number]; readonly precision: number; readonly scale: number };
 
@@ -39,7 +20,8 @@ type TypeFacts =
   /** `maxLength` is for a type that has a limit but takes no length. */
   | { readonly family: Exclude<TypeFamily, 'integer'>; readonly bits?: undefined; readonly maxLength?: number };
 
-const types: Record<ColumnType['name'], TypeFacts> = {
+/** Every type. One that takes a size is also in `sizedTypeNames` or `decimalTypeNames`. */
+const types = {
   BIT: { family: 'boolean' },
   BOOLEAN: { family: 'boolean' },
   TINYINT: { family: 'integer', bits: 8n },
@@ -65,7 +47,8 @@ const types: Record<ColumnType['name'], TypeFacts> = {
   TIMESTAMP: { family: 'timestamp' },
   TIMESTAMP_WITH_TIMEZONE: { family: 'timestamp' },
   JSON: { family: 'json' },
-};
+} satisfies Record<string, TypeFacts>;
+const facts: Record<ColumnType['name'], TypeFacts> = types;
 
 /** What every engine can do with a family: join on it, take its MIN and MAX, and default it to the current time. */
 const abilities: Record<TypeFamily, readonly ('equality' | 'order' | 'now')[]> = {
@@ -83,7 +66,7 @@ const abilities: Record<TypeFamily, readonly ('equality' | 'order' | 'now')[]> =
 };
 
 export function familyOf(type: ColumnType): TypeFamily {
-  return types[type.name].family;
+  return facts[type.name].family;
 }
 
 export function supports(type: ColumnType, ability: (typeof abilities)[TypeFamily][number]): boolean {
@@ -91,13 +74,13 @@ export function supports(type: ColumnType, ability: (typeof abilities)[TypeFamil
 }
 
 export function integerRange(type: ColumnType): { readonly min: bigint; readonly max: bigint } | undefined {
-  const { bits } = types[type.name];
+  const { bits } = facts[type.name];
   return bits === undefined ? undefined : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n };
 }
 
 /** The most characters or bytes that a type holds, if it has a limit. */
 export function maxLength(type: ColumnType): number | undefined {
-  return 'length' in type ? type.length : types[type.name].maxLength;
+  return 'length' in type ? type.length : facts[type.name].maxLength;
 }
 
 /** `VARCHAR(80)`, `DECIMAL(10,2)`, `BIGINT`. */
@@ -110,7 +93,7 @@ export function formatType(type: ColumnType): string {
 /** The inverse of `formatType`. */
 export function parseType(text: string): ColumnType | undefined {
   const [, name, first, second] = /^([A-Z_]+)(?:\((\d+)(?:, ?(\d+))?\))?$/.exec(text) ?? [];
-  if (first === undefined) return isOneOf(plainTypeNames, name) ? { name } : undefined;
+  if (first === undefined) return isPlainTypeName(name) ? { name } : undefined;
   if (second === undefined) return isOneOf(sizedTypeNames, name) ? { name, length: Number(first) } : undefined;
   return isOneOf(decimalTypeNames, name) ? { name, precision: Number(first), scale: Number(second) } : undefined;
 }
@@ -132,6 +115,10 @@ export function holdsAll(to: ColumnType, from: ColumnType): boolean {
   // CHAR cannot tell trailing spaces from its own padding.
   if (to.name === 'CHAR' && from.name !== 'CHAR') return false;
   return (maxLength(to) ?? Infinity) >= (maxLength(from) ?? Infinity);
+}
+
+function isPlainTypeName(name = ''): name is PlainTypeName {
+  return Object.hasOwn(types, name) && !isOneOf(sizedTypeNames, name) && !isOneOf(decimalTypeNames, name);
 }
 
 function isOneOf<Name extends string>(names: readonly Name[], name: string | undefined): name is Name {

@@ -106,24 +106,26 @@ export interface FieldReference {
   readonly field: string;
 }
 
-export const scalarNames = [
-  'string',
-  'bool',
-  'bytes',
-  'float',
-  'double',
-  'int32',
-  'sint32',
-  'sfixed32',
-  'uint32',
-  'fixed32',
-  'int64',
-  'sint64',
-  'sfixed64',
-  'uint64',
-  'fixed64',
-] as const;
-export type ScalarName = (typeof scalarNames)[number];
+/** Protobuf's scalars, each with the type that its column has unless the field declares one. */
+export const scalarColumnTypes = {
+  string: 'VARCHAR',
+  bool: 'BOOLEAN',
+  bytes: 'BLOB',
+  float: 'FLOAT',
+  double: 'DOUBLE',
+  int32: 'INTEGER',
+  sint32: 'INTEGER',
+  sfixed32: 'INTEGER',
+  uint32: 'BIGINT',
+  fixed32: 'BIGINT',
+  int64: 'BIGINT',
+  sint64: 'BIGINT',
+  sfixed64: 'BIGINT',
+  uint64: 'DECIMAL',
+  fixed64: 'DECIMAL',
+} as const;
+export type ScalarName = keyof typeof scalarColumnTypes;
+export const scalarNames = Object.keys(scalarColumnTypes) as readonly ScalarName[];
 
 /** What a field holds as the proto sees it. A wrapper such as `google.protobuf.Int32Value` is its scalar. */
 export type ValueType =

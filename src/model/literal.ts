@@ -1,4 +1,4 @@
-import { familyOf, integerRange, maxLength } from './column-type.js';
+import { familyOf, integerRange, maxLength, type TypeFamily } from './column-type.js';
 import type { ColumnType } from './schema.js';
 import { parseDate, parseTime, parseTimestamp, parseZonedTime } from './temporal.js';
 
@@ -7,62 +7,44 @@ import { parseDate, parseTime, parseTimestamp, parseZonedTime } from './temporal
  * Bytes are given as `0x` and hex digits, or else as text to encode in UTF-8.
  */
 export function parseLiteral(text: string, type: ColumnType): string | undefined {
-  switch (familyOf(type)) {
-    case 'boolean':
-      return booleans.get(text.trim().toLowerCase());
-    case 'integer':
-      return parseInteger(text.trim(), type);
-    case 'float':
-      return parseFloatingPoint(text.trim());
-    case 'decimal':
-      return 'precision' in type ? parseDecimal(text.trim(), type) : undefined;
-    case 'text':
-      return parseText(text, type);
-    case 'bytes':
-      return parseBytes(text, type);
-    case 'date':
-      return parseDate(text.trim());
-    case 'time':
-      return parseTime(text.trim());
-    case 'zonedTime':
-      return parseZonedTime(text.trim());
-    case 'timestamp':
-      return parseTimestamp(text.trim());
-    case 'json':
-      return parseJson(text);
-  }
+  return parsers[familyOf(type)](text, type);
 }
+
+const parsers: Record<TypeFamily, typeof parseLiteral> = {
+  boolean: (text) => booleans.get(text.trim().toLowerCase()),
+  integer: (text, type) => parseInteger(text.trim(), type),
+  float: (text) => parseFloatingPoint(text.trim()),
+  decimal: (text, type) => ('precision' in type ? parseDecimal(text.trim(), type) : undefined),
+  text: parseText,
+  bytes: parseBytes,
+  date: (text) => parseDate(text.trim()),
+  time: (text) => parseTime(text.trim()),
+  zonedTime: (text) => parseZonedTime(text.trim()),
+  timestamp: (text) => parseTimestamp(text.trim()),
+  json: parseJson,
+};
 
 /** What `parseLiteral` accepts for a type, to follow the word "expected". */
 export function describeLiterals(type: ColumnType): string {
   const range = integerRange(type);
   const limit = maxLength(type);
-  switch (familyOf(type)) {
-    case 'boolean':
-      return 'true or false';
-    case 'integer':
-      return `a whole number from ${range?.min} to ${range?.max}`;
-    case 'float':
-      return 'a finite number';
-    case 'decimal':
-      return 'precision' in type
+  const descriptions: Record<TypeFamily, string> = {
+    boolean: 'true or false',
+    integer: `a whole number from ${range?.min} to ${range?.max}`,
+    float: 'a finite number',
+    decimal:
+      'precision' in type
         ? `a number with at most ${type.precision - type.scale} digits before the point and ${type.scale} after it`
-        : 'a number';
-    case 'text':
-      return `text${limit === undefined ? '' : ` of at most ${limit} characters`} without a NUL`;
-    case 'bytes':
-      return `text, or 0x and hex digits${limit === undefined ? '' : `, of at most ${limit} bytes`}`;
-    case 'date':
-      return 'a date such as 2040-01-31';
-    case 'time':
-      return 'a time such as 23:59:59';
-    case 'zonedTime':
-      return 'a time such as 23:59:59+08:00';
-    case 'timestamp':
-      return 'a timestamp such as 2040-01-31 23:59:59';
-    case 'json':
-      return 'JSON';
-  }
+        : 'a number',
+    text: `text${limit === undefined ? '' : ` of at most ${limit} characters`} without a NUL`,
+    bytes: `text, or 0x and hex digits${limit === undefined ? '' : `, of at most ${limit} bytes`}`,
+    date: 'a date such as 2040-01-31',
+    time: 'a time such as 23:59:59',
+    zonedTime: 'a time such as 23:59:59+08:00',
+    timestamp: 'a timestamp such as 2040-01-31 23:59:59',
+    json: 'JSON',
+  };
+  return descriptions[familyOf(type)];
 }
 
 const booleans = new Map([

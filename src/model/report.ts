@@ -6,7 +6,7 @@ export class ModelReport {
   readonly errors: Diagnostic[] = [];
   readonly warnings: ModelWarning[] = [];
 
-  error(place: Place, message: string, hint?: string): void {
+  error(place: Place, message: string, hint?: string): undefined {
     this.errors.push({ severity: 'error', message, place, ...(hint && { hint }) });
   }
 

@@ -2,11 +2,11 @@ import { throwIfErrors } from '../errors.js';
 import type { ProtoFile } from '../proto/declarations.js';
 import { FieldResolver } from './entities/drafts.js';
 import { Namespace } from './entities/namespace.js';
-import { placeFinder } from './entities/places.js';
-import { claimDeclaredNames, resolveEntity } from './entities/tables.js';
+import { claimDeclaredNames, type ResolvedEntity, resolveEntity } from './entities/tables.js';
 import { TypeScope } from './entities/type-scope.js';
 import { wireFields } from './entities/wires.js';
-import type { Entity, Model } from './entity.js';
+import { type EntityView, type Model, storedFields } from './entity.js';
+import { keyOf, sameName } from './lookup.js';
 import { namingRule } from './naming.js';
 import { byPlace, compareText, ModelReport } from './report.js';
 import type { ModelSettings } from './settings.js';
@@ -28,17 +28,15 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   // Views over faulty tables would only repeat those faults.
   throwIfErrors(report.errors.sort(byPlace));
 
-  const declared = resolved.map(({ entity, viewOptions }) => ({ entity, views: viewOptions }));
-  const { byEntity, views, errors, warnings } = resolveViews(declared, naming);
-  const entities = resolved.map(({ entity }): Entity => ({ ...entity, views: byEntity.get(entity.fullName) ?? [] }));
+  const { entities, views } = resolveViews(resolved, naming, report);
   const entityViews = entities.flatMap((entity) => entity.views);
   for (const { view, place } of entityViews) namespace.claim('view', view.name, place);
-  throwIfErrors([...errors, ...report.errors].sort(byPlace));
+  throwIfErrors(report.errors.sort(byPlace));
 
   return {
     schema: { tables: entities.flatMap((entity) => [entity.table, ...entity.secondaryTables]), views },
     entities,
-    warnings: [...report.warnings, ...warnings].sort(byPlace),
+    warnings: report.warnings.sort(byPlace),
     sources: files.map(({ file, imports }) => ({ file, imports })).sort((a, b) => compareText(a.file, b.file)),
     placeOf: placeFinder(resolved, entityViews),
   };
@@ -55,4 +53,22 @@ function warnOfStrayColumns(files: readonly ProtoFile[], report: ModelReport): v
       'add option (hope.persistence.table) = {};',
     );
   }
+}
+
+function placeFinder(entities: readonly ResolvedEntity[], views: readonly EntityView[]): Model['placeOf'] {
+  const viewPlaces = new Map(views.map(({ view, place }) => [keyOf(view.name), place]));
+  const owners = new Map<string, ResolvedEntity>();
+  for (const owner of entities) {
+    for (const { name } of [owner.entity.table, ...owner.entity.secondaryTables]) owners.set(keyOf(name), owner);
+  }
+
+  return (object, part) => {
+    const found = owners.get(keyOf(object));
+    if (!found) return viewPlaces.get(keyOf(object));
+    const { entity, indexPlaces } = found;
+    if (part && 'index' in part) return indexPlaces.get(part.index);
+    const own = storedFields(entity).filter(({ table }) => sameName(table, object));
+    if (part) return [...own, ...entity.key].find(({ column }) => column.name === part.column)?.place;
+    return keyOf(object) === keyOf(entity.table.name) ? entity.place : own[0]?.place;
+  };
 }

@@ -1,13 +1,16 @@
+import type { Place } from '../../errors.js';
 import { findClause, parseDefinition } from '../../sql/column-definition.js';
-import { familyOf, formatType } from '../column-type.js';
+import { familyOf, formatType, maxLength } from '../column-type.js';
 import type { ValueType } from '../entity.js';
 import { parseLiteral } from '../literal.js';
+import { shorten } from '../naming.js';
 import type { ModelReport } from '../report.js';
-import type { Column, ColumnDefault, FieldIdentity, KeyGeneration } from '../schema.js';
+import type { Column, ColumnDefault, ColumnType, FieldIdentity, KeyGeneration } from '../schema.js';
 import { resolveDefault } from './defaults.js';
 import type { Unfinished } from './field.js';
-import { resolveGeneration } from './generation.js';
 import type { DeclaredSlot, EntityLayout } from './slots.js';
+
+const uuidLength = 36;
 
 /** What a column gets from its field's type and name, or from the key that it refers to. */
 export interface ColumnBasis extends Pick<Column, 'name' | 'type' | 'enum'> {
@@ -58,22 +61,44 @@ export function resolveColumn(
 }
 
 function generationOf(
-  slot: DeclaredSlot,
-  layout: EntityLayout,
+  { field, wire, key, target }: DeclaredSlot,
+  { table, keySlots }: EntityLayout,
   basis: ColumnBasis,
   report: ModelReport,
 ): KeyGeneration | undefined {
-  const { field, wire, key, target } = slot;
   const option = field.column?.generatedValue;
   const isPlain = !target && !basis.enum;
   if (!option) return isPlain && familyOf(basis.type) === 'integer' ? wire?.column.generated : undefined;
-  if (key && isPlain) {
-    const composite = layout.keySlots.length > 1;
-    return resolveGeneration(option, { table: layout.table.name, type: basis.type, composite }, report);
+  const { place, strategy = 'TABLE', generator } = option;
+  if (!isPlain)
+    return report.error(place, `${field.name} is ${target ? 'a reference' : 'an enum'}, so it cannot be generated`);
+  if (!key) return report.error(place, `${field.name} is not a key, so it cannot be generated`, 'add id: true');
+
+  if (strategy === 'UUID') {
+    checkUuidType(place, basis.type, report);
+    return { strategy: 'uuid' };
   }
-  if (isPlain) report.error(option.place, `${field.name} is not a key, so it cannot be generated`, 'add id: true');
-  else report.error(option.place, `${field.name} is ${target ? 'a reference' : 'an enum'}, so it cannot be generated`);
-  return undefined;
+  if (familyOf(basis.type) !== 'integer') {
+    const hint = 'use int64, or strategy: UUID for text';
+    report.error(place, `the ${strategy} strategy makes integers, but the key is ${formatType(basis.type)}`, hint);
+  }
+  if (strategy === 'TABLE') return { strategy: 'table', name: generator?.value ?? table.name };
+
+  // SQLite auto-increments only a single-column primary key, and uses that for SEQUENCE too.
+  if (keySlots.length > 1)
+    report.error(place, `the ${strategy} strategy cannot fill part of a key`, 'use TABLE or UUID');
+  return strategy === 'SEQUENCE'
+    ? { strategy: 'sequence', name: generator?.value ?? shorten(`SEQ_${table.name}`) }
+    : { strategy: 'identity' };
+}
+
+function checkUuidType(place: Place, type: ColumnType, report: ModelReport): void {
+  if (type.name === 'BIGINT') {
+    const message = 'a UUID does not fit 64 bits, so this key gets time-ordered 63-bit values';
+    report.warn('uuid-on-integer', place, message, 'use a string for real UUIDs');
+  } else if (familyOf(type) !== 'text' || (maxLength(type) ?? uuidLength) < uuidLength) {
+    report.error(place, `a UUID does not fit ${formatType(type)}`, `use a string of ${uuidLength} characters or more`);
+  }
 }
 
 function defaultOf(slot: DeclaredSlot, basis: ColumnBasis, report: ModelReport): ColumnDefault | undefined {

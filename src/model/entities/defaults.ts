@@ -24,9 +24,8 @@ export function resolveDefault(
 ): ColumnDefault | undefined {
   if (supports(type, 'now') && currentTime.test(written.value)) return { kind: 'now' };
   const shown = JSON.stringify(written.value);
-  const refuse = (hint: string): undefined => {
+  const refuse = (hint: string): undefined =>
     report.error(written.place, `the default ${shown} does not convert to ${formatType(type)}`, hint);
-  };
 
   const json = jsonOpenings[value.kind];
   if (json && !parseLiteral(written.value, { name: 'JSON' })?.startsWith(json.start)) {

@@ -4,10 +4,9 @@ import { type Field, type FieldReference, type StoredField, storedFields } from 
 import { shorten } from '../naming.js';
 import type { ObjectName } from '../schema.js';
 import { type ColumnBasis, resolveColumn } from './columns.js';
-import { resolveEnum } from './enums.js';
 import { storedField, transientField, wireField } from './field.js';
 import { type DeclaredSlot, type EntityLayout, type FieldSlot, type LayoutContext, layOut } from './slots.js';
-import { resolveSqlType } from './sql-type.js';
+import { resolveEnum, resolveSqlType } from './sql-type.js';
 import type { EntityDeclaration } from './type-scope.js';
 
 /** An entity with its fields resolved, before they are gathered into tables. */

@@ -1,6 +1,5 @@
 import type { Commented, FieldDeclaration } from '../../proto/declarations.js';
-import type { Field, FieldReference, StoredField, TransientField, ValueType } from '../entity.js';
-import type { Column, ObjectName } from '../schema.js';
+import type { Field, StoredField, TransientField, ValueType } from '../entity.js';
 import type { DeclaredSlot, EntityLayout } from './slots.js';
 import type { WireField } from './wires.js';
 
@@ -8,13 +7,7 @@ import type { WireField } from './wires.js';
 export type Unfinished<Value> = { -readonly [Key in keyof Value]: Value[Key] };
 
 /** What differs between the fields of one declaration, which gives several if it refers to a composite key. */
-interface FieldBasis {
-  readonly name: string;
-  readonly type: ValueType;
-  readonly table: ObjectName;
-  readonly column: Column;
-  readonly reference: FieldReference | undefined;
-}
+type FieldBasis = Pick<StoredField, 'name' | 'type' | 'table' | 'column' | 'reference'>;
 
 export function storedField({ field, wire }: DeclaredSlot, basis: FieldBasis): StoredField {
   const { name, type, table, column, reference } = basis;

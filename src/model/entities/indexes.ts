@@ -17,9 +17,9 @@ export interface WantedIndex extends Pick<Index, 'kind' | 'columns'> {
 export function wantedIndexes(draft: EntityDraft, report: ModelReport): WantedIndex[] {
   const { uniqueConstraints, indexes } = draft.message.table;
   const declared = [
-    ...uniqueConstraints.flatMap((option) => declaredIndex(option, 'uniqueKey', draft, report)),
-    ...indexes.flatMap((option) => declaredIndex(option, option.unique ? 'uniqueIndex' : 'index', draft, report)),
-  ];
+    ...uniqueConstraints.map((option) => declaredIndex(option, 'uniqueKey', draft, report)),
+    ...indexes.map((option) => declaredIndex(option, option.unique ? 'uniqueIndex' : 'index', draft, report)),
+  ].filter((index) => index !== undefined);
   const ofColumns = draft.constrained.flatMap(({ declaration, fields }): WantedIndex[] => {
     const unique = declaration.column?.unique;
     const table = fields[0]?.table.name;
@@ -60,35 +60,30 @@ function declaredIndex(
   kind: Index['kind'],
   draft: EntityDraft,
   report: ModelReport,
-): WantedIndex[] {
-  const refuse = (place: Place, message: string, hint?: string): [] => {
-    report.error(place, message, hint);
-    return [];
-  };
+): WantedIndex | undefined {
   const { stored } = draft;
   if (option.table && !stored.some(({ table }) => table.name === option.table?.value)) {
     const tables = [...new Set(stored.map(({ table }) => table.name))];
     const { place, value } = option.table;
-    return refuse(place, `${draft.message.name} has no table "${value}"`, suggestOrList(value, tables));
+    return report.error(place, `${draft.message.name} has no table "${value}"`, suggestOrList(value, tables));
   }
 
   const listed = option.columnList.map((name) => fieldsNamed(name, option.table?.value, draft, report));
-  if (listed.some((fields) => fields.length === 0)) return [];
+  if (listed.some((fields) => fields.length === 0)) return undefined;
   const fields = listed.length === 0 ? draft.key : listed.flat();
-  if (fields.length === 0) return refuse(option.place, 'column_list is empty, and there is no primary key to stand in');
+  if (fields.length === 0)
+    return report.error(option.place, 'column_list is empty, and there is no primary key to stand in');
 
   // Every table of the entity has the key's columns.
   const rest = fields.filter((field) => !draft.key.includes(field));
   const table = option.table?.value ?? rest[0]?.table.name ?? draft.table.name;
   const stray = rest.find((field) => field.table.name !== table);
   if (stray)
-    return refuse(option.place, `${stray.name} is in table ${stray.table.name}, but this index is on ${table}`);
+    return report.error(option.place, `${stray.name} is in table ${stray.table.name}, but this index is on ${table}`);
   const twice = fields.find((field, position) => fields.indexOf(field) !== position);
-  if (twice) return refuse(option.place, `column_list names ${twice.name} twice`);
+  if (twice) return report.error(option.place, `column_list names ${twice.name} twice`);
 
-  return [
-    { kind, table, columns: columnNames(fields), name: option.name?.value, place: option.name?.place ?? option.place },
-  ];
+  return { kind, table, columns: columnNames(fields), name: option.name?.value, place: (option.name ?? option).place };
 }
 
 function fieldsNamed(

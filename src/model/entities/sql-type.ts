@@ -1,8 +1,8 @@
 import type { FieldDeclaration, SqlTypeName } from '../../proto/declarations.js';
-import { familyOf, formatType, type TypeFamily } from '../column-type.js';
-import type { ScalarName, ValueType } from '../entity.js';
+import { familyOf, formatType, integerRange, type TypeFamily } from '../column-type.js';
+import { type EnumShape, scalarColumnTypes, type ValueType } from '../entity.js';
 import type { ModelReport } from '../report.js';
-import type { ColumnType } from '../schema.js';
+import type { ColumnEnum, ColumnType, EnumValue } from '../schema.js';
 import type { WireField } from './wires.js';
 
 const defaultLength = 255;
@@ -10,24 +10,6 @@ const defaultDecimal = { precision: 38, scale: 10 };
 const unsigned64 = { precision: 20, scale: 0 };
 /** PostgreSQL's limit, the widest of the engines. */
 const mostDigits = 1000;
-
-const inferredScalars: Record<ScalarName, ColumnType['name']> = {
-  string: 'VARCHAR',
-  bool: 'BOOLEAN',
-  bytes: 'BLOB',
-  float: 'FLOAT',
-  double: 'DOUBLE',
-  int32: 'INTEGER',
-  sint32: 'INTEGER',
-  sfixed32: 'INTEGER',
-  uint32: 'BIGINT',
-  fixed32: 'BIGINT',
-  int64: 'BIGINT',
-  sint64: 'BIGINT',
-  sfixed64: 'BIGINT',
-  uint64: 'DECIMAL',
-  fixed64: 'DECIMAL',
-};
 
 export function resolveSqlType(
   field: FieldDeclaration,
@@ -58,7 +40,7 @@ export function resolveSqlType(
 function infer(value: ValueType, byCode: boolean): ColumnType['name'] {
   switch (value.kind) {
     case 'scalar':
-      return inferredScalars[value.name];
+      return scalarColumnTypes[value.name];
     case 'enum':
       return byCode ? 'INTEGER' : 'VARCHAR';
     case 'timestamp':
@@ -136,4 +118,32 @@ function digitsOf(
     );
   }
   return digits;
+}
+
+export function resolveEnum(
+  field: FieldDeclaration,
+  shape: EnumShape,
+  type: ColumnType,
+  report: ModelReport,
+): ColumnEnum {
+  const { values } = shape;
+  const enumType = field.column?.enumType;
+  if (enumType?.value !== 'CODE') return { stores: 'name', values };
+
+  const range = integerRange(type);
+  const byCode = new Map<number, EnumValue>();
+  for (const value of values) {
+    const code = value.code ?? value.number;
+    const other = byCode.get(code);
+    byCode.set(code, value);
+    // Aliases share a number, and so mean the same.
+    if (other && other.number !== value.number) {
+      const problem = `${other.name} and ${value.name} of ${shape.name} would both be stored as ${code}`;
+      report.error(enumType.place, problem, 'give each value a code of its own');
+    }
+    if (range && (code < range.min || code > range.max)) {
+      report.error(enumType.place, `the code ${code} of ${value.name} does not fit ${formatType(type)}`);
+    }
+  }
+  return { stores: 'code', values };
 }

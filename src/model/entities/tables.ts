@@ -107,14 +107,8 @@ function buildTable(
 
   const foreignKeys: ForeignKey[] = [];
   if (secondary) {
-    const link = namespace.derive('FK', name, primaryKey, message.place);
-    foreignKeys.push({
-      name: link,
-      columns: primaryKey,
-      target: draft.table,
-      targetColumns: primaryKey,
-      cascade: true,
-    });
+    const link = { columns: primaryKey, target: draft.table, targetColumns: primaryKey };
+    foreignKeys.push({ name: namespace.derive('FK', name, primaryKey, message.place), ...link, cascade: true });
   }
   for (const { declaration, fields: parts, target } of draft.constrained) {
     if (!target || parts[0]?.table.name !== name.name) continue;

@@ -81,15 +81,11 @@ export class TypeScope {
   private shallowType(field: FieldDeclaration, message: MessageDeclaration): ValueType | undefined {
     const name = this.fullName(field.type.value, message);
     const of = name === undefined ? undefined : (scalarTypes.get(name) ?? this.shape(name));
-    if (!of) {
-      this.report.error(field.type.place, `unknown type "${field.type.value}"`, this.hintFor(field.type));
-      return undefined;
-    }
+    if (!of) return this.report.error(field.type.place, `unknown type "${field.type.value}"`, this.hintFor(field.type));
     if (field.mapKey === undefined) return field.label === 'repeated' ? { kind: 'list', of } : of;
     const key = scalarTypes.get(field.mapKey);
     if (key?.kind === 'scalar') return { kind: 'map', key: key.name, of };
-    this.report.error(field.place, `a map cannot have keys of type "${field.mapKey}"`);
-    return undefined;
+    return this.report.error(field.place, `a map cannot have keys of type "${field.mapKey}"`);
   }
 
   private shape(fullName: string): ValueType | undefined {

@@ -1,10 +1,12 @@
 import type { Diagnostic } from '../../errors.js';
 import type { Located, ViewOption } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
-import type { EntityView, ModelWarning } from '../entity.js';
+import type { ResolvedEntity } from '../entities/tables.js';
+import type { Entity, EntityView } from '../entity.js';
 import { displayName, keyOf } from '../lookup.js';
 import { camelCase, isReservedName, type NamingRule, shorten, upperSnakeCase } from '../naming.js';
 import { ownPrefix } from '../own-names.js';
+import type { ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
 import type { View } from '../view.js';
 import { EntityDirectory } from './entities.js';
@@ -12,41 +14,27 @@ import { buildQuery, type QueryContext } from './query.js';
 import type { ViewedEntity } from './side.js';
 import { ViewError } from './view-error.js';
 
-interface DeclaredViews {
-  readonly entity: ViewedEntity;
-  readonly views: readonly ViewOption[];
-}
-
-interface ResolvedViews {
-  /** By the entity's full name, in the order declared. */
-  readonly byEntity: ReadonlyMap<string, readonly EntityView[]>;
-  /** Each after the views that it reads. */
-  readonly views: readonly View[];
-  readonly errors: readonly Diagnostic[];
-  readonly warnings: readonly ModelWarning[];
-}
-
-export function resolveViews(declared: readonly DeclaredViews[], naming: NamingRule): ResolvedViews {
-  const resolver = new Resolver(declared, naming);
+/** Completes each entity with its views. In `views`, each comes after those that it reads. */
+export function resolveViews(
+  declared: readonly ResolvedEntity[],
+  naming: NamingRule,
+  report: ModelReport,
+): { entities: Entity[]; views: View[] } {
+  const resolver = new Resolver(declared, naming, report);
   // A view that joins a faulty one throws the same error, which is reported once.
   const errors = new Set<Diagnostic>();
-  const byEntity = new Map<string, EntityView[]>();
-
-  for (const { entity, views } of declared) {
-    const resolved = views.flatMap((option) => {
-      const outcome = resolver.resolve(entity, option);
-      if (outcome instanceof ViewError) errors.add(outcome.diagnostic);
-      return outcome instanceof ViewError ? [] : [outcome];
-    });
-    byEntity.set(entity.fullName, resolved);
-  }
-  return { byEntity, views: resolver.views, errors: [...errors], warnings: resolver.warnings };
+  const entities = declared.map(({ entity, viewOptions }) => {
+    const outcomes = viewOptions.map((option) => resolver.resolve(entity, option));
+    for (const outcome of outcomes) if (outcome instanceof ViewError) errors.add(outcome.diagnostic);
+    return { ...entity, views: outcomes.filter((outcome) => 'view' in outcome) };
+  });
+  for (const error of errors) report.errors.push(error);
+  return { entities, views: resolver.views };
 }
 
 class Resolver implements QueryContext {
   readonly entities: EntityDirectory;
   readonly views: View[] = [];
-  readonly warnings: ModelWarning[] = [];
   readonly #options: ReadonlyMap<ViewedEntity, readonly ViewOption[]>;
   readonly #outcomes = new Map<ViewOption, EntityView | ViewError>();
   /** The views being resolved, outermost first, with their names for a message. */
@@ -54,12 +42,13 @@ class Resolver implements QueryContext {
   readonly #takenNames: Set<string>;
 
   constructor(
-    declared: readonly DeclaredViews[],
+    declared: readonly ResolvedEntity[],
     readonly naming: NamingRule,
+    readonly report: ModelReport,
   ) {
     const entities = declared.map(({ entity }) => entity);
     this.entities = new EntityDirectory(entities);
-    this.#options = new Map(declared.map(({ entity, views }) => [entity, views]));
+    this.#options = new Map(declared.map(({ entity, viewOptions }) => [entity, viewOptions]));
     const tables = entities.flatMap(({ table, secondaryTables }) => [table, ...secondaryTables]);
     this.#takenNames = new Set(tables.map(({ name }) => keyOf(name).toLowerCase()));
   }
@@ -92,11 +81,10 @@ class Resolver implements QueryContext {
       const codeName = this.#codeName(entity, option);
       this.#underWay.set(option, `${entity.name}.${codeName}`);
       const name = this.#claimName(entity, option, codeName);
-      const { query, fields, warnings } = buildQuery(entity, option, this);
+      const { query, fields } = buildQuery(entity, option, this);
       const comment = option.description?.value;
       const view: View = { name, entity: entity.fullName, codeName, ...(comment && { comment }), query };
       this.views.push(view);
-      this.warnings.push(...warnings);
       return { name: codeName, ...(comment && { description: comment }), place: option.place, view, fields };
     } catch (error) {
       if (error instanceof ViewError) return error;

@@ -1,17 +1,19 @@
 import type { Located, ReferenceOption, ViewOption } from '../../proto/declarations.js';
-import type { EntityView } from '../entity.js';
+import type { EntityView, ViewField } from '../entity.js';
 import { type NamingRule, shorten, snakeCase } from '../naming.js';
 import { ownPrefix } from '../own-names.js';
+import { ModelReport } from '../report.js';
 import { columnsUsed, type Query, type Source } from '../view.js';
 import type { EntityDirectory } from './entities.js';
 import { checkJoinTypes, joinCondition, joinFieldNames, joinTypeOf, type ResolvedJoin } from './joins.js';
-import { type SelectList, SelectListBuilder } from './select.js';
+import { SelectListBuilder } from './select.js';
 import { entitySide, fieldNamed, findFields, type Side, type ViewedEntity, viewSide } from './side.js';
 import { ViewError } from './view-error.js';
 
 export interface QueryContext {
   readonly entities: EntityDirectory;
   readonly naming: NamingRule;
+  readonly report: ModelReport;
   /** Resolves a view that another one joins. */
   viewOf(entity: ViewedEntity, name: Located): { readonly option: ViewOption; readonly resolved: EntityView };
 }
@@ -25,15 +27,16 @@ export function buildQuery(
   option: ViewOption,
   context: QueryContext,
   alsoSelect?: Located,
-): Omit<SelectList, 'columns'> & { readonly query: Query } {
+): { query: Query; fields: ViewField[] } {
   const aliasFor = aliasMaker();
   const own = entitySide(entity, aliasFor(entity));
   const links = option.references.map((reference) => linkOf(own, reference, aliasFor, context));
   for (const link of links) checkJoinTypes(link);
 
-  const selector = new SelectListBuilder(option, own, links, context.entities, context.naming);
-  const { columns: shown, ...selection } = selector.select();
-  const columns = [...shown];
+  // A view that is built again with a hidden column has given its warnings already.
+  const report = alsoSelect ? new ModelReport() : context.report;
+  const selector = new SelectListBuilder(option, own, links, context.entities, context.naming, report);
+  const { columns, fields } = selector.select();
   if (alsoSelect) {
     const { type, nullable, value } = selector.plain(fieldNamed(own, alsoSelect));
     columns.push({ name: hiddenKey, type, nullable, value });
@@ -56,7 +59,7 @@ export function buildQuery(
     columns,
     ...(distinct && { distinct }),
   };
-  return { ...selection, query };
+  return { query, fields };
 }
 
 function linkOf(

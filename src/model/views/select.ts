@@ -1,7 +1,7 @@
 import type { AggregatedFieldOption, EntityFieldOption, ViewOption } from '../../proto/declarations.js';
-import type { ModelWarning, ViewField } from '../entity.js';
 import { type NamingRule, snakeCase } from '../naming.js';
-import type { Value, ViewColumn } from '../view.js';
+import type { ModelReport } from '../report.js';
+import type { Value } from '../view.js';
 import { aggregateOf } from './aggregates.js';
 import type { EntityDirectory } from './entities.js';
 import { linkThatRepeats, optionalSides, type ResolvedJoin, tenantOf } from './joins.js';
@@ -9,22 +9,10 @@ import { type OutputNames, Outputs, type ViewOutput } from './outputs.js';
 import { fieldsNamed, isTransient, type Side, type SideField } from './side.js';
 import { ViewError } from './view-error.js';
 
-export interface SelectList {
-  readonly columns: readonly ViewColumn[];
-  readonly fields: readonly ViewField[];
-  readonly warnings: readonly ModelWarning[];
-}
-
-interface AggregateOperand {
-  readonly side: Side;
-  readonly field: SideField;
-}
-
 /** Chooses and names the columns of a view: its own fields, joined fields, the tenant, and then the aggregates. */
 export class SelectListBuilder {
   readonly #outputs: Outputs;
   readonly #optional: ReadonlySet<string>;
-  readonly #warnings: ModelWarning[] = [];
 
   constructor(
     private readonly option: ViewOption,
@@ -32,12 +20,13 @@ export class SelectListBuilder {
     private readonly links: readonly ResolvedJoin[],
     private readonly entities: EntityDirectory,
     private readonly naming: NamingRule,
+    private readonly report: ModelReport,
   ) {
     this.#outputs = new Outputs(naming);
     this.#optional = optionalSides(own, links);
   }
 
-  select(): SelectList {
+  select(): Outputs {
     const outputs = this.#outputs;
     const { option, own } = this;
     const ownFields = this.#chosen(own, option);
@@ -58,7 +47,7 @@ export class SelectListBuilder {
     const isGrouped = outputs.columns.length > 0 || option.aggregatedFields.some(({ type }) => type === 'DISTINCT');
     for (const aggregate of option.aggregatedFields) this.#addAggregate(aggregate, isGrouped);
     if (outputs.columns.length === 0) throw new ViewError('the view has no columns', option.place);
-    return { columns: outputs.columns, fields: outputs.fields, warnings: this.#warnings };
+    return outputs;
   }
 
   /** A field without an aggregate. The tenant comes from a side that no outer join can leave empty, or by COALESCE. */
@@ -111,7 +100,7 @@ export class SelectListBuilder {
       this.#warnIfInflated(option, operands[0]?.side ?? this.own);
   }
 
-  #operands({ entity, field, place }: EntityFieldOption): AggregateOperand[] {
+  #operands({ entity, field, place }: EntityFieldOption): { side: Side; field: SideField }[] {
     let side = this.own;
     if (entity) {
       // In a self-join the name means the joined side, since the view's own needs no name.
@@ -131,13 +120,10 @@ export class SelectListBuilder {
   #warnIfInflated({ type = 'COUNT', place }: AggregatedFieldOption, side: Side): void {
     const link = linkThatRepeats(this.own, this.links, side);
     if (!link) return;
-    this.#warnings.push({
-      severity: 'warning',
-      rule: 'inflated-aggregate',
-      message: `the join to ${link.side.title} can repeat a row of ${side.title}, which inflates this ${type}`,
-      place,
-      hint: type === 'COUNT' ? 'use COUNT_DISTINCT of a key' : 'aggregate in a view of its own, and join that view',
-    });
+    const message = `the join to ${link.side.title} can repeat a row of ${side.title}, which inflates this ${type}`;
+    const hint =
+      type === 'COUNT' ? 'use COUNT_DISTINCT of a key' : 'aggregate in a view of its own, and join that view';
+    this.report.warn('inflated-aggregate', place, message, hint);
   }
 
   #mayBeNull({ nullable, value }: SideField): boolean {
