@@ -1,59 +1,34 @@
 // Each command's code loads when it is first called, so an app that only migrates never loads the proto parser.
 
-import type { BaselineOptions, BaselineResult } from './commands/baseline.js';
-import type { CheckResult } from './commands/check.js';
-import type { DdlResult } from './commands/ddl.js';
-import type { DiffOptions, DiffResult } from './commands/diff.js';
-import type { DocsOptions, DocsResult } from './commands/docs.js';
 import type { DriftResult } from './commands/drift.js';
-import type { ExportOptions, ExportResult } from './commands/export.js';
-import type { GenerateOptions, GenerateResult } from './commands/generate.js';
-import type { InitOptions, InitResult } from './commands/init.js';
-import type { MigrateFleetOptions, MigrateOptions, MigrateResult } from './commands/migrate.js';
-import type { PullOptions, PullResult } from './commands/pull.js';
-import type { ReviewOptions } from './commands/review.js';
-import type { RollbackOptions, RollbackResult } from './commands/rollback.js';
-import type { SeedOptions, SeedResult } from './commands/seed.js';
-import type { StatusResult } from './commands/status.js';
 import type { DatabaseOptions } from './migrate/database.js';
 import type { FleetOptions, TargetReport } from './migrate/fleet/fleet.js';
-import type { ProjectOptions } from './project/config.js';
-import type { Report as ReviewResult } from './review/report.js';
 
+export type { BaselineOptions, BaselineResult } from './commands/baseline.js';
+export type { CheckResult } from './commands/check.js';
+export type { DdlResult } from './commands/ddl.js';
+export type { DiffOptions, DiffResult } from './commands/diff.js';
+export type { DocsOptions, DocsResult } from './commands/docs.js';
+export type { ExportOptions, ExportResult } from './commands/export.js';
+export type { GenerateOptions, GenerateResult } from './commands/generate.js';
+export type { InitOptions, InitResult } from './commands/init.js';
+export type { MigrateFleetOptions, MigrateOptions, MigrateResult } from './commands/migrate.js';
+export type { PullOptions, PullResult } from './commands/pull.js';
+export type { ReviewOptions } from './commands/review.js';
+export type { RollbackOptions, RollbackResult } from './commands/rollback.js';
+export type { SeedOptions, SeedResult } from './commands/seed.js';
+export type { StatusResult } from './commands/status.js';
 export { type Diagnostic, HopeDbError } from './errors.js';
-export type {
-  BaselineOptions,
-  BaselineResult,
-  CheckResult,
-  DatabaseOptions,
-  DdlResult,
-  DiffOptions,
-  DiffResult,
-  DocsOptions,
-  DocsResult,
-  DriftResult,
-  ExportOptions,
-  ExportResult,
-  FleetOptions,
-  GenerateOptions,
-  GenerateResult,
-  InitOptions,
-  InitResult,
-  MigrateFleetOptions,
-  MigrateOptions,
-  MigrateResult,
-  ProjectOptions,
-  PullOptions,
-  PullResult,
-  ReviewOptions,
-  ReviewResult,
-  RollbackOptions,
-  RollbackResult,
-  SeedOptions,
-  SeedResult,
-  StatusResult,
-  TargetReport,
-};
+export type { ProjectOptions } from './project/config.js';
+export type { Report as ReviewResult } from './review/report.js';
+export type { DatabaseOptions, DriftResult, FleetOptions, TargetReport };
+
+/** The function that `load` gives, with the same signature. */
+function lazy<Args extends unknown[], Result>(
+  load: () => Promise<(...args: Args) => Promise<Result>>,
+): (...args: Args) => Promise<Result> {
+  return async (...args) => (await load())(...args);
+}
 
 /**
  * Starts a project, or finds the protos of an ApiHug one. Overwrites nothing.
@@ -66,9 +41,7 @@ export type {
  * console.log(created);
  * ```
  */
-export async function init(options?: InitOptions): Promise<InitResult> {
-  return (await import('./commands/init.js')).init(options);
-}
+export const init = lazy(async () => (await import('./commands/init.js')).init);
 
 /**
  * The DDL for the protos, as a script for the engine's own client.
@@ -81,9 +54,7 @@ export async function init(options?: InitOptions): Promise<InitResult> {
  * console.log(script);
  * ```
  */
-export async function ddl(options?: ProjectOptions): Promise<DdlResult> {
-  return (await import('./commands/ddl.js')).ddl(options);
-}
+export const ddl = lazy(async () => (await import('./commands/ddl.js')).ddl);
 
 /**
  * What the protos change against the changelog. With `write`, appends that as a new file.
@@ -96,9 +67,7 @@ export async function ddl(options?: ProjectOptions): Promise<DdlResult> {
  * console.log(file ?? 'nothing changed');
  * ```
  */
-export async function diff(options?: DiffOptions): Promise<DiffResult> {
-  return (await import('./commands/diff.js')).diff(options);
-}
+export const diff = lazy(async () => (await import('./commands/diff.js')).diff);
 
 /**
  * Errors, lint, and whether the changelog and the protos agree.
@@ -111,9 +80,7 @@ export async function diff(options?: DiffOptions): Promise<DiffResult> {
  * if (!ok) for (const { message } of findings) console.error(message);
  * ```
  */
-export async function check(options?: ProjectOptions): Promise<CheckResult> {
-  return (await import('./commands/check.js')).check(options);
-}
+export const check = lazy(async () => (await import('./commands/check.js')).check);
 
 /**
  * Applies the pending changesets. Safe to call whenever an instance starts.
@@ -128,9 +95,7 @@ export async function check(options?: ProjectOptions): Promise<CheckResult> {
  * console.log(applied);
  * ```
  */
-export async function migrate(options?: MigrateOptions): Promise<MigrateResult> {
-  return (await import('./commands/migrate.js')).migrate(options);
-}
+export const migrate = lazy(async () => (await import('./commands/migrate.js')).migrate);
 
 /**
  * The state of each changeset in a database.
@@ -143,9 +108,7 @@ export async function migrate(options?: MigrateOptions): Promise<MigrateResult> 
  * console.log(changesets.filter(({ state }) => state !== 'applied'));
  * ```
  */
-export async function status(options?: DatabaseOptions): Promise<StatusResult> {
-  return (await import('./commands/status.js')).status(options);
-}
+export const status = lazy(async () => (await import('./commands/status.js')).status);
 
 /**
  * Undoes the last changelog file, or all that came after `to`.
@@ -158,9 +121,9 @@ export async function status(options?: DatabaseOptions): Promise<StatusResult> {
  * console.log(script);
  * ```
  */
-export async function rollback(options?: RollbackOptions): Promise<RollbackResult> {
-  return (await import('./commands/rollback.js')).rollback(options);
-}
+export const rollback = lazy(async () => (await import('./commands/rollback.js')).rollback);
+
+// The two drift functions declare their options, since `acceptViews` is not part of the library.
 
 /**
  * How a database differs from the changesets applied to it.
@@ -188,9 +151,7 @@ export async function drift(options?: DatabaseOptions): Promise<DriftResult> {
  * console.log(reports.filter(({ outcome }) => outcome !== 'done'));
  * ```
  */
-export async function migrateFleet(options: MigrateFleetOptions): Promise<TargetReport<MigrateResult>[]> {
-  return (await import('./commands/migrate.js')).migrateFleet(options);
-}
+export const migrateFleet = lazy(async () => (await import('./commands/migrate.js')).migrateFleet);
 
 /**
  * `status` for many databases.
@@ -204,9 +165,7 @@ export async function migrateFleet(options: MigrateFleetOptions): Promise<Target
  * }
  * ```
  */
-export async function statusOfFleet(options: FleetOptions<StatusResult>): Promise<TargetReport<StatusResult>[]> {
-  return (await import('./commands/status.js')).statusOfFleet(options);
-}
+export const statusOfFleet = lazy(async () => (await import('./commands/status.js')).statusOfFleet);
 
 /**
  * `drift` for many databases.
@@ -235,9 +194,7 @@ export async function driftOfFleet(options: FleetOptions<DriftResult>): Promise<
  * console.log(recorded, pending);
  * ```
  */
-export async function baseline(options?: BaselineOptions): Promise<BaselineResult> {
-  return (await import('./commands/baseline.js')).baseline(options);
-}
+export const baseline = lazy(async () => (await import('./commands/baseline.js')).baseline);
 
 /**
  * Writes protos from a database.
@@ -250,9 +207,7 @@ export async function baseline(options?: BaselineOptions): Promise<BaselineResul
  * console.log(written);
  * ```
  */
-export async function pull(options: PullOptions): Promise<PullResult> {
-  return (await import('./commands/pull.js')).pull(options);
-}
+export const pull = lazy(async () => (await import('./commands/pull.js')).pull);
 
 /**
  * Writes types and repositories.
@@ -265,9 +220,7 @@ export async function pull(options: PullOptions): Promise<PullResult> {
  * console.log(changed);
  * ```
  */
-export async function generate(options: GenerateOptions): Promise<GenerateResult> {
-  return (await import('./commands/generate.js')).generate(options);
-}
+export const generate = lazy(async () => (await import('./commands/generate.js')).generate);
 
 /**
  * Adds valid sample rows to every entity.
@@ -279,9 +232,7 @@ export async function generate(options: GenerateOptions): Promise<GenerateResult
  * await seed({ url: 'sqlite:app.db', rows: 50, tenants: 3 });
  * ```
  */
-export async function seed(options: SeedOptions): Promise<SeedResult> {
-  return (await import('./commands/seed.js')).seed(options);
-}
+export const seed = lazy(async () => (await import('./commands/seed.js')).seed);
 
 /**
  * What the working tree does to the database, against its merge base.
@@ -294,9 +245,7 @@ export async function seed(options: SeedOptions): Promise<SeedResult> {
  * console.log(verdict, findings.length);
  * ```
  */
-export async function review(options: ReviewOptions): Promise<ReviewResult> {
-  return (await import('./commands/review.js')).review(options);
-}
+export const review = lazy(async () => (await import('./commands/review.js')).review);
 
 /**
  * Writes a schema reference with a diagram.
@@ -308,9 +257,7 @@ export async function review(options: ReviewOptions): Promise<ReviewResult> {
  * await docs({ out: 'schema', title: 'The shop' });
  * ```
  */
-export async function docs(options: DocsOptions): Promise<DocsResult> {
-  return (await import('./commands/docs.js')).docs(options);
-}
+export const docs = lazy(async () => (await import('./commands/docs.js')).docs);
 
 /**
  * Writes the changelog for Liquibase, Knex, Kysely or plain SQL.
@@ -322,6 +269,4 @@ export async function docs(options: DocsOptions): Promise<DocsResult> {
  * await exportChangelog({ format: 'sql', dialect: 'postgres', out: 'db/sql' });
  * ```
  */
-export async function exportChangelog(options: ExportOptions): Promise<ExportResult> {
-  return (await import('./commands/export.js')).exportChangelog(options);
-}
+export const exportChangelog = lazy(async () => (await import('./commands/export.js')).exportChangelog);

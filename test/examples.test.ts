@@ -27,7 +27,7 @@ function examplesIn(file: string): Example[] {
     return tagged.map((block) => ({
       file,
       line: text.slice(0, index).split('\n').length,
-      subject: /^export (?:async )?(?:function|class) (\w+)/.exec(next)?.[1],
+      subject: /^export (?:async )?(?:function|class|const) (\w+)/.exec(next)?.[1],
       code: /^\n```ts\n(.+?)\n```$/ms.exec(block)?.[1],
     }));
   });
