@@ -18,7 +18,7 @@ export interface Flag {
 }
 
 /** What every command is given. It can be passed on as the options of the command's function. */
-interface CommonFlags {
+export interface CommonFlags {
   readonly cwd: string;
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly proto?: readonly string[];

@@ -18,6 +18,11 @@ export const schemaFlag: Flag = {
   description: 'a PostgreSQL schema to use in place of the default one',
 };
 
+export const fleetFlags: readonly Flag[] = [
+  { usage: '--targets <file>', description: 'work on every database that the file lists, one on a line' },
+  { usage: '--concurrency <n>', description: 'how many targets at once (default: 4)', count: true },
+];
+
 /** The flags that `migrate` and `rollback` share. */
 export const runFlags: readonly Flag[] = [
   { usage: '--dry-run', description: 'change nothing, and print the SQL as a script' },

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command as Commander, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { redactUrlsIn } from '../../dialects/shared/driver/redact.js';
@@ -45,9 +44,10 @@ export async function runCli(args: readonly string[], host: Host): Promise<ExitC
 }
 
 async function dispatch(args: readonly string[], host: Host, terminal: Terminal): Promise<ExitCode> {
+  const { version }: { version: string } = createRequire(import.meta.url)('hope-db/package.json');
   const program = new Commander('hope-db')
     .description('Schemas, migrations and typed repositories from annotated .proto files.')
-    .version(packageVersion())
+    .version(version)
     .exitOverride()
     .configureOutput({
       writeOut: (text) => host.stdout.write(text),
@@ -63,28 +63,23 @@ async function dispatch(args: readonly string[], host: Host, terminal: Terminal)
     // Only the chosen command's code is loaded, which keeps start-up short.
     if (name !== chosen) continue;
     const { command }: { command: Command } = await import(/* @vite-ignore */ `./commands/${name}.js`);
-    const given = declareFlags(entry, [...command.flags, ...commonFlags]);
+    const flags = [...command.flags, ...commonFlags];
+    for (const flag of flags) entry.addOption(optionOf(flag));
     entry.addHelpText('after', examplesOf(command)).action(async () => {
-      exitCode = await command.run({ ...given(), cwd: host.cwd, env: host.env }, terminal);
+      exitCode = await command.run({ ...typedFlags(entry, flags), cwd: host.cwd, env: host.env }, terminal);
     });
   }
   await program.parseAsync(args, { from: 'user' });
   return exitCode;
 }
 
-/** Returns a function that gives the flags that were typed, once the arguments are parsed. */
-function declareFlags(entry: Commander, flags: readonly Flag[]): () => object {
-  const keys = flags.map((flag) => {
-    const option = optionOf(flag);
-    entry.addOption(option);
-    return { attribute: option.attributeName(), key: flag.key ?? option.attributeName() };
+/** Leaves out the defaults that commander supplies, such as `online` for `--no-online`. */
+function typedFlags(entry: Commander, flags: readonly Flag[]): object {
+  const typed = flags.flatMap((flag) => {
+    const name = optionOf(flag).attributeName();
+    return entry.getOptionValueSource(name) === 'cli' ? [[flag.key ?? name, entry.getOptionValue(name)]] : [];
   });
-  return () =>
-    Object.fromEntries(
-      keys
-        .filter(({ attribute }) => entry.getOptionValueSource(attribute) === 'cli')
-        .map(({ attribute, key }) => [key, entry.getOptionValue(attribute)]),
-    );
+  return Object.fromEntries(typed);
 }
 
 function optionOf(flag: Flag): Option {
@@ -104,10 +99,4 @@ function parseCount(text: string): number {
 
 function examplesOf({ examples }: Command): string {
   return `\nExamples:\n${examples.map(([line, meaning]) => `  # ${meaning}\n  hope-db ${line}`).join('\n\n')}`;
-}
-
-function packageVersion(): string {
-  const path = createRequire(import.meta.url).resolve('hope-db/package.json');
-  const { version }: { version: string } = JSON.parse(readFileSync(path, 'utf8'));
-  return version;
 }

@@ -24,7 +24,3 @@ export function showEvents(terminal: Terminal, verb: string | undefined): (event
     }
   };
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}

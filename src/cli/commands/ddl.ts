@@ -1,19 +1,13 @@
 import { ddl } from '../../commands/ddl.js';
-import { type Command, exitCodes } from '../command.js';
 import { dialectFlag } from '../flags.js';
+import { reporting } from '../reporting.js';
 
-export const command: Command<{ readonly dialect?: string }> = {
+export const command = reporting({
   flags: [dialectFlag('the engine to write for (default: from the config or the URL)')],
   examples: [
     ['ddl --dialect postgres', 'print every table, index and view'],
     ['ddl --dialect sqlite | sqlite3 shop.db', 'build a database without a changelog'],
   ],
-
-  async run(flags, terminal) {
-    const result = await ddl(flags);
-    terminal.report(result.warnings);
-    if (flags.json) terminal.json(result);
-    else terminal.print(result.script);
-    return exitCodes.done;
-  },
-};
+  run: ddl,
+  show: ({ script }, terminal) => terminal.print(script),
+});

@@ -1,9 +1,9 @@
-import { type ExportOptions, exportChangelog } from '../../commands/export.js';
+import { exportChangelog } from '../../commands/export.js';
 import { exportFormats } from '../../export/format.js';
-import { type Command, exitCodes } from '../command.js';
 import { dialectFlag } from '../flags.js';
+import { reporting } from '../reporting.js';
 
-export const command: Command<Pick<ExportOptions, 'format' | 'out' | 'dialect'>> = {
+export const command = reporting({
   flags: [
     { usage: '--format <name>', description: 'the tool to write for', choices: exportFormats, required: true },
     { usage: '--out <dir>', description: 'the folder to write to; files that are there stay', required: true },
@@ -14,13 +14,7 @@ export const command: Command<Pick<ExportOptions, 'format' | 'out' | 'dialect'>>
     ['export --format sql --dialect postgres --out db/sql', 'write up and down scripts for psql'],
     ['export --format knex --out db/knex', 'write migrations for "knex migrate:latest"'],
   ],
-
-  async run(flags, terminal) {
-    const result = await exportChangelog(flags);
-    terminal.report(result.warnings);
-    if (flags.json) terminal.json(result);
-    else if (result.written.length === 0) terminal.print('The export is up to date.');
-    else terminal.print(result.written.map((path) => `Wrote ${path}`).join('\n'));
-    return exitCodes.done;
-  },
-};
+  run: exportChangelog,
+  show: ({ written }, terminal) =>
+    terminal.print(written.map((path) => `Wrote ${path}`).join('\n') || 'The export is up to date.'),
+});

@@ -1,14 +1,9 @@
-import { type GenerateResult, generate, watchGenerate } from '../../commands/generate.js';
+import { type GenerateOptions, type GenerateResult, generate, watchGenerate } from '../../commands/generate.js';
 import { HopeDbError, UsageError } from '../../errors.js';
 import { type Command, exitCodes } from '../command.js';
 import type { Terminal } from '../terminal.js';
 
-interface GenerateFlags {
-  readonly out: string;
-  readonly watch?: boolean;
-  readonly check?: boolean;
-  readonly json?: boolean;
-}
+type GenerateFlags = GenerateOptions & { readonly watch?: boolean; readonly json?: boolean };
 
 export const command: Command<GenerateFlags> = {
   flags: [

@@ -1,8 +1,8 @@
-import { type InitOptions, init } from '../../commands/init.js';
-import { type Command, exitCodes } from '../command.js';
+import { init } from '../../commands/init.js';
 import { dialectFlag } from '../flags.js';
+import { reporting } from '../reporting.js';
 
-export const command: Command<Pick<InitOptions, 'definitions' | 'dialect'>> = {
+export const command = reporting({
   flags: [
     {
       usage: '--definitions [dir]',
@@ -14,15 +14,11 @@ export const command: Command<Pick<InitOptions, 'definitions' | 'dialect'>> = {
     ['init', 'Start a project here, or set hope-db up in an ApiHug one'],
     ['init --definitions', "Let protoc and your editor resolve ApiHug's imports too"],
   ],
-  async run(flags, terminal) {
-    const result = await init(flags);
-    if (flags.json) terminal.json(result);
-    else {
-      for (const root of result.found) terminal.print(`found    protos in ${root}`);
-      for (const path of result.created) terminal.print(`${terminal.paint('green', 'created')}  ${path}`);
-      for (const path of result.kept) terminal.print(`${terminal.paint('dim', 'kept')}     ${path}`);
-      terminal.note('\nNext:\n  hope-db diff --write init\n  hope-db migrate --url sqlite:app.db');
-    }
-    return exitCodes.done;
+  run: init,
+  show(result, terminal) {
+    for (const root of result.found) terminal.print(`found    protos in ${root}`);
+    for (const path of result.created) terminal.print(`${terminal.paint('green', 'created')}  ${path}`);
+    for (const path of result.kept) terminal.print(`${terminal.paint('dim', 'kept')}     ${path}`);
+    terminal.note('\nNext:\n  hope-db diff --write init\n  hope-db migrate --url sqlite:app.db');
   },
-};
+});

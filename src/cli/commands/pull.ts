@@ -1,7 +1,7 @@
-import { type PullOptions, pull } from '../../commands/pull.js';
-import { type Command, exitCodes } from '../command.js';
+import { pull } from '../../commands/pull.js';
+import { reporting } from '../reporting.js';
 
-export const command: Command<Pick<PullOptions, 'out' | 'package' | 'schema'>> = {
+export const command = reporting({
   flags: [
     { usage: '--out <dir>', description: 'the folder to write to; no file is overwritten', required: true },
     { usage: '--package <name>', description: 'the package of the messages (default: app)' },
@@ -11,15 +11,9 @@ export const command: Command<Pick<PullOptions, 'out' | 'package' | 'schema'>> =
     ['pull --out proto --url postgres://localhost/shop', 'write a proto for each table'],
     ['pull --out proto/shop/domain --package shop.domain', 'put them in a package of your own'],
   ],
-
-  async run(flags, terminal) {
-    const result = await pull(flags);
-    terminal.report(result.warnings);
-    if (flags.json) terminal.json(result);
-    else {
-      terminal.print(result.written.map((path) => `Wrote ${path}`).join('\n'));
-      terminal.note('Next, "hope-db baseline" adopts this database.');
-    }
-    return exitCodes.done;
+  run: pull,
+  show({ written }, terminal) {
+    terminal.print(written.map((path) => `Wrote ${path}`).join('\n'));
+    terminal.note('Next, "hope-db baseline" adopts this database.');
   },
-};
+});

@@ -2,11 +2,10 @@ import { type ReviewOptions, review } from '../../commands/review.js';
 import { annotations } from '../../review/formats/github.js';
 import { markdown } from '../../review/formats/markdown.js';
 import { sarif } from '../../review/formats/sarif.js';
-import { type Level, levels, type Report, reaches } from '../../review/report.js';
+import { type Level, levels, reaches } from '../../review/report.js';
 import { type Command, exitCodes } from '../command.js';
 import { dialectFlag } from '../flags.js';
 import { formatReport } from '../review-report.js';
-import type { Terminal } from '../terminal.js';
 
 const formats = ['terminal', 'markdown', 'json', 'sarif', 'github'] as const;
 
@@ -14,7 +13,6 @@ interface ReviewFlags extends ReviewOptions {
   readonly format?: (typeof formats)[number];
   readonly failOn?: Level | 'never';
   readonly sql?: boolean;
-  readonly json?: boolean;
 }
 
 export const command: Command<ReviewFlags> = {
@@ -37,24 +35,16 @@ export const command: Command<ReviewFlags> = {
 
   async run(flags, terminal) {
     const report = await review(flags);
-    show(report, flags, terminal);
-    const { failOn = 'error' } = flags;
+    const { format = flags.json ? 'json' : 'terminal', failOn = 'error', sql = false } = flags;
+    const printers: Record<typeof format, () => void> = {
+      terminal: () => terminal.print(formatReport(report, terminal.paint, sql)),
+      markdown: () => terminal.print(markdown(report)),
+      json: () => terminal.json(report),
+      sarif: () => terminal.json(sarif(report)),
+      github: () => terminal.print(annotations(report)),
+    };
+    printers[format]();
     const fails = failOn !== 'never' && report.findings.some(({ level }) => reaches(level, failOn));
     return fails ? exitCodes.findings : exitCodes.done;
   },
 };
-
-function show(
-  report: Report,
-  { json, format = json ? 'json' : 'terminal', sql }: ReviewFlags,
-  terminal: Terminal,
-): void {
-  const printers: Record<typeof format, () => void> = {
-    terminal: () => terminal.print(formatReport(report, terminal.paint, sql ?? false)),
-    markdown: () => terminal.print(markdown(report)),
-    json: () => terminal.json(report),
-    sarif: () => terminal.json(sarif(report)),
-    github: () => terminal.print(annotations(report)),
-  };
-  printers[format]();
-}

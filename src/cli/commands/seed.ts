@@ -1,6 +1,6 @@
 import { type SeedOptions, seed } from '../../commands/seed.js';
 import { type Command, exitCodes } from '../command.js';
-import { counted } from '../progress.js';
+import { counted } from '../reporting.js';
 
 export const command: Command<Pick<SeedOptions, 'rows' | 'seed' | 'tenants'>> = {
   flags: [

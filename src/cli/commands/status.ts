@@ -1,13 +1,10 @@
 import { type ChangesetStatus, type StatusResult, status, statusOfFleet } from '../../commands/status.js';
-import { type Command, exitCodes } from '../command.js';
-import { schemaFlag } from '../flags.js';
-import { type FleetFlags, fleetFlags, showFleet } from '../fleet.js';
+import { fleetFlags, schemaFlag } from '../flags.js';
 import type { Style } from '../paint.js';
-
-type State = ChangesetStatus['state'];
+import { reporting } from '../reporting.js';
 
 /** The most pressing first. */
-const states: readonly (readonly [State, Style, advice?: string])[] = [
+const states: readonly (readonly [ChangesetStatus['state'], Style, advice?: string])[] = [
   ['edited', 'red', 'Put the edited changesets back as they were: "hope-db migrate" refuses to run until then.'],
   ['half-rolled-back', 'red', 'Run "hope-db rollback" to finish the rollback.'],
   ['half-applied', 'red', 'Run "hope-db migrate" to finish the half-applied changeset.'],
@@ -16,44 +13,32 @@ const states: readonly (readonly [State, Style, advice?: string])[] = [
   ['applied', 'green'],
 ];
 
-export const command: Command<FleetFlags & { readonly schema?: string }> = {
+export const command = reporting({
   flags: [schemaFlag, ...fleetFlags],
   examples: [
     ['status --url sqlite:shop.db', 'list the changesets and their states'],
     ['status --targets tenants.txt', 'show a line for each database of a fleet'],
   ],
-
-  async run(flags, terminal) {
-    const { targets } = flags;
-    if (targets !== undefined) {
-      return showFleet<StatusResult>(terminal, {
-        flags,
-        run: (onTarget) => statusOfFleet({ ...flags, targets, onTarget }),
-        describe(result) {
-          const [state = 'applied'] = mostPressing(result);
-          return [state === 'applied' ? 'up to date' : state, tally(result)];
-        },
-      });
-    }
-
-    const result = await status(flags);
-    if (flags.json) {
-      terminal.json(result);
-      return exitCodes.done;
-    }
+  run: status,
+  show(result, terminal) {
     const width = result.changesets.reduce((widest, { state }) => Math.max(widest, state.length), 0);
     for (const { id, state, appliedAt, error } of result.changesets) {
       const [, style = 'dim'] = states.find(([name]) => name === state) ?? [];
       const remark = error ?? appliedAt?.replace(/\.\d+Z$/, 'Z');
-      terminal.print(
-        `${terminal.paint(style, state.padEnd(width))}  ${id}${remark ? `  ${terminal.paint('dim', remark)}` : ''}`,
-      );
+      const label = terminal.paint(style, state.padEnd(width));
+      terminal.print(`${label}  ${id}${remark ? `  ${terminal.paint('dim', remark)}` : ''}`);
     }
     const [, , advice = 'The database is up to date.'] = mostPressing(result);
     terminal.note(result.changesets.length === 0 ? 'There are no changesets.' : `${tally(result)}. ${advice}`);
-    return exitCodes.done;
   },
-};
+  fleet: {
+    run: statusOfFleet,
+    describe(result) {
+      const [state = 'applied'] = mostPressing(result);
+      return [state === 'applied' ? 'up to date' : state, tally(result)];
+    },
+  },
+});
 
 function mostPressing({ changesets }: StatusResult): Partial<(typeof states)[number]> {
   return states.find(([name]) => changesets.some(({ state }) => state === name)) ?? [];
