@@ -29,8 +29,8 @@ import { readLedger } from '../migrate/ledger/table.js';
 import { tablesUnderStoredNames } from '../migrate/stored-names/apply.js';
 import { recordStoredNames } from '../migrate/stored-names/table.js';
 import type { Model } from '../model/entity.js';
-import type { Schema, Table } from '../model/schema.js';
-import { type StoredName, StoredNames } from '../model/stored-names.js';
+import type { Schema } from '../model/schema.js';
+import { StoredNames } from '../model/stored-names.js';
 import { type Config, loadConfig } from '../project/config.js';
 import { displayPath } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
@@ -65,7 +65,7 @@ export async function baseline(options: BaselineOptions = {}): Promise<BaselineR
   const source = isFirst ? loadModel(config) : await openFolder(config).changesets();
   const adopt = (connection: Connection, dryRun: boolean): Promise<BaselineResult> =>
     'schema' in source
-      ? adoptFromProtos(connection, source, config, { dryRun })
+      ? adoptFromProtos(connection, source, config, dryRun)
       : adoptFromChangelog(connection, source, { ...options, dryRun });
 
   // A read-only dry run comes first. It leaves no trace of a refusal, not even a SQLite file at a mistyped path.
@@ -78,7 +78,7 @@ async function adoptFromProtos(
   connection: Connection,
   model: Model,
   config: Config,
-  { dryRun }: BaselineOptions,
+  dryRun: boolean,
 ): Promise<BaselineResult> {
   if (model.schema.tables.length === 0) throw new HopeDbError('the protos declare no table to adopt');
   const [entry] = (await readLedger(connection)) ?? [];
@@ -90,14 +90,14 @@ async function adoptFromProtos(
   const proposal = propose(new SchemaDraft(), model);
   const points = [pointOf([...proposal.changes, ...proposal.scripts], proposal.segments)];
   const context = await contextFor(connection, points);
-  const verified = await verify(connection, points, model.schema, context, { model, config });
+  const verified = await verify(points, model.schema, context, { model, config });
   const result = { ...verified, recorded: [], pending: [], warnings: [...model.warnings, ...verified.warnings] };
   if (dryRun) return result;
 
   const path = appendToChangelog(config.migrations, { files: [] }, 'baseline', proposal);
   try {
     const changesets = await openFolder(config).changesets();
-    await record(connection, changesets, model.schema, context);
+    await record(changesets, model.schema, context);
     return { ...result, file: displayPath(config.cwd, path), recorded: idsOf(changesets) };
   } catch (error) {
     // After a lost connection the ledger may have the file, and a second run will settle it either way.
@@ -130,8 +130,8 @@ async function adoptFromChangelog(
   const adopted = files.slice(0, first + 1).flat();
   const schema = replayInOrder(adopted).toSchema();
   const file = adopted.at(-1)?.file.name;
-  const verified = await verify(connection, points.slice(0, first + 1), schema, context, { file });
-  if (!dryRun) await record(connection, adopted, schema, context);
+  const verified = await verify(points.slice(0, first + 1), schema, context, { file });
+  if (!dryRun) await record(adopted, schema, context);
 
   const recorded = adopted.filter((item) => pending.delete(item));
   const later = files[alike.at(-1) ?? -1]?.at(-1)?.file.name;
@@ -157,12 +157,12 @@ function pointsOf(files: readonly (readonly Listed[])[]): ChangelogPoint[] {
 async function contextFor(connection: Connection, points: readonly ChangelogPoint[]): Promise<BaselineContext> {
   const { dialect } = connection;
   const catalog = await connection.introspect({ names: objectNamesIn(points) });
-  return { catalog: new CatalogLookup(catalog, dialect.sql), dialect, adoption: await loadAdoption(dialect.name) };
+  const adoption = await loadAdoption(dialect.name);
+  return { connection, catalog: new CatalogLookup(catalog, dialect.sql), dialect, adoption };
 }
 
 /** Throws unless the database can be adopted as the Schema at the last point. */
 async function verify(
-  connection: Connection,
   points: readonly ChangelogPoint[],
   schema: Schema,
   context: BaselineContext,
@@ -170,32 +170,23 @@ async function verify(
 ): Promise<Pick<BaselineResult, 'accepted' | 'unmanaged' | 'warnings'>> {
   const accepted = differencesAt(points, context);
   refuseRealDifferences(accepted, schema, source);
-  await requireSecondaryRows(connection, underStoredNames(schema, context).tables);
+  await requireSecondaryRows(context.connection, underStoredNames(schema, context).tables);
   const { unmanaged } = compareWithLive(schema, context.catalog.all, context.dialect);
   return { accepted, unmanaged, warnings: adoptionWarnings(points, schema, context) };
 }
 
-async function record(
-  connection: Connection,
-  changesets: readonly Listed[],
-  schema: Schema,
-  context: BaselineContext,
-): Promise<void> {
+async function record(changesets: readonly Listed[], schema: Schema, context: BaselineContext): Promise<void> {
+  const { connection } = context;
   const { storedNames, tables } = underStoredNames(schema, context);
   await startCounters(connection, tables);
   await recordStoredNames(connection, storedNames);
   await recordAsApplied(connection, changesets);
 }
 
-function underStoredNames(
-  schema: Schema,
-  context: BaselineContext,
-): { readonly storedNames: ReadonlyMap<string, StoredName>; readonly tables: readonly Table[] } {
+function underStoredNames(schema: Schema, context: BaselineContext) {
   const storedNames = new LetterCase(context).storedNames(schema);
-  return {
-    storedNames,
-    tables: tablesUnderStoredNames(schema, new StoredNames(storedNames, context.dialect.sql.fold)),
-  };
+  const tables = tablesUnderStoredNames(schema, new StoredNames(storedNames, context.dialect.sql.fold));
+  return { storedNames, tables };
 }
 
 function idsOf(changesets: readonly Listed[]): string[] {

@@ -5,10 +5,10 @@ import type { SchemaDraft } from '../diff/apply/draft.js';
 import { describeSegments } from '../diff/describe/describe.js';
 import { propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, isError } from '../errors.js';
-import { type LintFinding, type LintOptions, lint } from '../lint/index.js';
+import { type LintFinding, lint } from '../lint/index.js';
 import type { Model } from '../model/entity.js';
 import { engineProblems } from '../plan/offline.js';
-import { type Config, loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
+import { loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { loadModel } from '../project/load-model.js';
 
@@ -36,18 +36,15 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
   const model = await attempt(() => loadModel(config));
   const changelog = await attempt(() => readCachedChangelog(config));
   const recorded = changelog && (await attempt(() => replay(changelog)));
-  if (model) found.push(await findingsIn(model, config, { changelog, recorded: recorded?.toSchema() }));
+  if (model) {
+    const knowsEngine = config.dialect !== undefined || config.url !== undefined;
+    const onEngine = knowsEngine ? engineProblems(model, await loadDialect(requireDialect(config))) : [];
+    found.push(lint(model, config, { changelog, recorded: recorded?.toSchema() }), onEngine);
+  }
   if (model && recorded) found.push(disagreements(recorded, model));
 
   const findings = withExcerpts(found.flat(), config);
   return { ok: !findings.some(isError), findings };
-}
-
-/** Lint findings, and the engine's limits if the project names an engine. */
-async function findingsIn(model: Model, config: Config, past: LintOptions): Promise<Diagnostic[]> {
-  const knowsEngine = config.dialect !== undefined || config.url !== undefined;
-  const onEngine = knowsEngine ? engineProblems(model, await loadDialect(requireDialect(config))) : [];
-  return [...lint(model, config, past), ...onEngine];
 }
 
 function disagreements(recorded: SchemaDraft, model: Model): readonly Diagnostic[] {

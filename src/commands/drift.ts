@@ -7,7 +7,7 @@ import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type Listed, openFolder } from '../migrate/folder.js';
-import { type History, historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
+import { historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
 import { acceptViews } from '../migrate/ledger/record.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { displayName } from '../model/lookup.js';
@@ -67,6 +67,10 @@ async function driftOf(
       hint: `let "hope-db ${state === 'applying' ? 'migrate' : 'rollback'}" finish it`,
     });
   }
+  if (history.applied.length === 0) {
+    const message = 'no changeset is applied to this database, so nothing was compared';
+    warnings.push({ severity: 'warning', message, hint: 'is this the right URL?' });
+  }
 
   const schema = replayInOrder(history.applied).toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
@@ -80,14 +84,8 @@ async function driftOf(
     unmanaged,
     accepted: differences.filter(isAccepted),
     pending: history.pending.map(({ changeSet }) => changeSet.id),
-    warnings: [...warnings, ...nothingApplied(history), ...unreadableViews(catalog, unmanaged)],
+    warnings: [...warnings, ...unreadableViews(catalog, unmanaged)],
   };
-}
-
-function nothingApplied({ applied }: History): Diagnostic[] {
-  if (applied.length > 0) return [];
-  const message = 'no changeset is applied to this database, so nothing was compared';
-  return [{ severity: 'warning', message, hint: 'is this the right URL?' }];
 }
 
 function unreadableViews({ views }: Catalog, unmanaged: DriftResult['unmanaged']): Diagnostic[] {

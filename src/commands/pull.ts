@@ -54,7 +54,7 @@ export async function pull(options: PullOptions): Promise<PullResult> {
   const { settings } = configWith(including(wireFiles));
   const folder = relative(root ?? out, out).replaceAll(sep, '/');
   const layout = { package: packageName, folder: folder && `${folder}/`, dbms: dialect.dbms.toUpperCase() };
-  const protos = protosFor(tables, { database, dialect, settings, layout });
+  const protos = protosFor(tables, { database, dialect, settings }, layout);
 
   const files = [...protos.files.map(({ name, text }): PulledFile => [join(out, name), text]), ...wireFiles];
   writeNew(files, project.cwd);

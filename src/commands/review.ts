@@ -3,19 +3,18 @@ import { type Dialect, dialectNames } from '../../dialects/api/dialect.js';
 import { loadDialect } from '../../dialects/registry.js';
 import { listChangelog } from '../changelog/list.js';
 import { HopeDbError } from '../errors.js';
+import { type LintFinding, lint } from '../lint/index.js';
 import type { Model } from '../model/entity.js';
 import { keyOf } from '../model/lookup.js';
 import { type Config, loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
 import { loadModel } from '../project/load-model.js';
-import { readBase } from '../review/base.js';
+import { conflictsWith, editsToHistory, memoized, readBase } from '../review/base.js';
 import { readBranch } from '../review/branch.js';
 import { changesOf, subjectsOf } from '../review/changes.js';
 import { GitRepository } from '../review/git.js';
 import { assess } from '../review/hazards/index.js';
-import { conflictsWith, editsToHistory } from '../review/history.js';
-import { lintFindings } from '../review/lint-findings.js';
 import { type Finding, type Report, type ReviewedEngine, verdictOf, worstFirst } from '../review/report.js';
-import { finding, fromRefusal } from '../review/rules.js';
+import { finding, fromLint, fromRefusal } from '../review/rules.js';
 import { mermaidDiagram } from '../schema-docs/mermaid.js';
 
 export interface ReviewOptions extends ProjectOptions {
@@ -49,10 +48,13 @@ export async function review(options: ReviewOptions): Promise<Report> {
       .map(({ action, text, subject }) => finding('changelog-behind', `${action} ${text}`, { table: subject })),
     ...hazards,
   ].map((each) => placedInProtos(each, model));
-  const linted = model ? lintFindings(model, config, branch, { tables: touched, isEdited: base.isEdited }) : [];
-  const all = worstFirst([...findings, ...linted]);
+  const isTouched = ({ table, place }: LintFinding): boolean =>
+    table ? touched.has(keyOf(table)) : base.isEdited(place.file);
+  const linted = model ? lint(model, config, { changelog: { files: branch.files }, recorded: branch.recorded }) : [];
+  const relevant = linted.filter((found) => found.severity === 'error' || (!found.minor && isTouched(found)));
+  const all = worstFirst([...findings, ...relevant.map(fromLint)]);
 
-  const fromRoot = pathsFromRoot(repository, config);
+  const fromRoot = memoized((path) => repository.pathOf(resolve(config.cwd, path)) ?? path);
   const [first] = dialects;
   const isDrawn = branch.schema.tables.some(({ name }) => touched.has(keyOf(name)));
   return {
@@ -94,13 +96,4 @@ function placedInProtos(found: Finding, model: Model | undefined): Finding {
   if (!table || !model) return found;
   const ofColumn = column === undefined ? undefined : model.placeOf(table, { column });
   return { ...found, place: ofColumn ?? model.placeOf(table) ?? place };
-}
-
-function pathsFromRoot(repository: GitRepository, { cwd }: Config): (path: string) => string {
-  const known = new Map<string, string>();
-  return (path) => {
-    const fromRoot = known.get(path) ?? repository.pathOf(resolve(cwd, path)) ?? path;
-    known.set(path, fromRoot);
-    return fromRoot;
-  };
 }

@@ -1,7 +1,7 @@
 import { formatType, maxLength } from '../model/column-type.js';
 import { type Entity, type StoredField, storedFields } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
-import type { LintViolation } from './finding.js';
+import type { LintViolation } from './rules.js';
 
 export function columnViolations(entity: Entity): LintViolation[] {
   // `column_definition` stands in for the type, so the type says nothing of such a column.

@@ -2,7 +2,7 @@ import type { Changelog } from '../changelog/changelog.js';
 import { type Model, storedFields } from '../model/entity.js';
 import { keyOf } from '../model/lookup.js';
 import type { Column, Schema } from '../model/schema.js';
-import type { LintViolation } from './finding.js';
+import type { LintViolation } from './rules.js';
 
 export interface SchemaHistory {
   /** Shows the fields that were removed at any time. */

@@ -1,7 +1,8 @@
+import { groupBy } from '../diff/match/matcher.js';
 import type { Diagnostic } from '../errors.js';
 import { displayName } from '../model/lookup.js';
 import { formatPlace } from '../model/report.js';
-import type { LintFinding } from './finding.js';
+import type { LintFinding } from './rules.js';
 
 /** After the first finding of a rule, this many get a line each. */
 const maxListed = 4;
@@ -9,10 +10,8 @@ const maxTablesNamed = 6;
 
 /** One finding for each rule. Its `details` list the rule's other findings, and count the minor ones. */
 export function groupRepeats(findings: readonly LintFinding[]): LintFinding[] {
-  return [...new Set(findings.map(({ rule }) => rule))].flatMap((rule) => {
-    const [first, ...rest] = findings
-      .filter((finding) => finding.rule === rule)
-      .sort((a, b) => Number(a.minor ?? false) - Number(b.minor ?? false));
+  return [...groupBy(findings, ({ rule }) => rule).values()].flatMap((repeats) => {
+    const [first, ...rest] = repeats.sort((a, b) => Number(a.minor ?? false) - Number(b.minor ?? false));
     if (!first || rest.length === 0) return first ?? [];
     const listed = rest.filter(({ minor }) => !minor).slice(0, maxListed);
     const details = listed.map(({ message, place }) => `also: ${message} (${formatPlace(place)})`);

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { Place } from '../errors.js';
 import type { Config } from '../project/config.js';
 import { decodeText } from '../project/decode.js';
-import type { Files } from '../project/files.js';
+import { diskFiles } from '../project/files.js';
 import { Lexer } from '../proto/lexer.js';
 
 const marker = 'hope-db-ignore';
@@ -21,8 +21,8 @@ export interface IgnoreComment {
  * A comment covers the line that it ends, or else the next line. If a bracket opens on that line, it covers all up to
  * the closing bracket, so that one comment serves a whole field, index or message.
  */
-export function readIgnoreComments(file: string, { cwd, encoding }: Config, files: Files): IgnoreComment[] {
-  const bytes = files.read(resolve(cwd, file));
+export function readIgnoreComments(file: string, { cwd, encoding }: Config): IgnoreComment[] {
+  const bytes = diskFiles.read(resolve(cwd, file));
   const text = bytes ? decodeText(bytes, file, encoding) : '';
   if (!text.includes(marker)) return [];
   const lines = text.split('\n');

@@ -2,7 +2,7 @@ import { type Entity, type Model, storedFields } from '../model/entity.js';
 import { columnWithRole, displayName, sameName } from '../model/lookup.js';
 import type { Index, Table } from '../model/schema.js';
 import { qualifiedName } from './column-rules.js';
-import type { LintViolation } from './finding.js';
+import type { LintViolation } from './rules.js';
 
 export function indexViolations(entity: Entity, model: Model): LintViolation[] {
   return [

@@ -3,29 +3,22 @@ import type { Entity, Model } from '../model/entity.js';
 import { byPlace } from '../model/report.js';
 import { type Config, requireDialect } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
-import { diskFiles, type Files } from '../project/files.js';
 import { suggestOrList } from '../suggest.js';
 import { columnViolations } from './column-rules.js';
 import { reusedNumbers, type SchemaHistory } from './field-numbers.js';
-import type { LintFinding, LintViolation } from './finding.js';
 import { readIgnoreComments } from './ignore-comments.js';
 import { indexViolations } from './index-rules.js';
 import { layerImports } from './layers.js';
 import { reservedNames } from './reserved-names.js';
-import { isRuleId, ruleIds } from './rules.js';
+import { isRuleId, type LintFinding, type LintViolation, ruleIds } from './rules.js';
 import { silence } from './silence.js';
 import { uniqueKeyViolations } from './unique-rules.js';
 
-export type { LintFinding } from './finding.js';
-
-export interface LintOptions extends SchemaHistory {
-  /** Where the model's protos were read from. */
-  readonly files?: Files;
-}
+export type { LintFinding } from './rules.js';
 
 /** The rules' findings and the model's warnings, by file and line. Throws if the config names an unknown rule. */
-export function lint(model: Model, config: Config, { files = diskFiles, ...history }: LintOptions = {}): LintFinding[] {
-  refuseUnknownRules(config, files);
+export function lint(model: Model, config: Config, history: SchemaHistory = {}): LintFinding[] {
+  refuseUnknownRules(config);
   const knowsEngine = config.dialect !== undefined || config.url !== undefined;
   const violations = [
     ...warningsWithTables(model),
@@ -35,21 +28,21 @@ export function lint(model: Model, config: Config, { files = diskFiles, ...histo
     ...reusedNumbers(model, history),
     ...layerImports(model, config),
   ];
-  const comments = model.sources.flatMap(({ file }) => readIgnoreComments(file, config, files));
+  const comments = model.sources.flatMap(({ file }) => readIgnoreComments(file, config));
   const findings = silence(violations, comments).flatMap((violation): LintFinding[] => {
     const severity = config.lint.get(violation.rule)?.level ?? 'warning';
     return severity === 'off' ? [] : [{ ...violation, severity }];
   });
-  return withExcerpts(findings.sort(byPlace), config, files);
+  return withExcerpts(findings.sort(byPlace), config);
 }
 
-function refuseUnknownRules(config: Config, files: Files): void {
+function refuseUnknownRules(config: Config): void {
   const errors = [...config.lint].flatMap(([id, { place }]): Diagnostic[] =>
     isRuleId(id)
       ? []
       : [{ severity: 'error', message: `unknown lint rule "${id}"`, place, hint: suggestOrList(id, ruleIds) }],
   );
-  throwIfErrors(withExcerpts(errors, config, files));
+  throwIfErrors(withExcerpts(errors, config));
 }
 
 /** A warning belongs to the last entity that starts before it. */

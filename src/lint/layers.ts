@@ -1,7 +1,7 @@
 import { relative, resolve, sep } from 'node:path';
 import type { Model } from '../model/entity.js';
 import type { Config } from '../project/config.js';
-import type { LintViolation } from './finding.js';
+import type { LintViolation } from './rules.js';
 
 const layers = ['api', 'domain', 'infra'];
 

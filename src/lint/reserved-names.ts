@@ -3,7 +3,7 @@ import { reservedWords } from '../../dialects/reserved-words.js';
 import { type Model, storedFields } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import { qualifiedName } from './column-rules.js';
-import type { LintViolation } from './finding.js';
+import type { LintViolation } from './rules.js';
 
 /** Where the project names no engine, a word that any engine reserves counts. */
 export function reservedNames(model: Model, dialect: DialectName | undefined): LintViolation[] {

@@ -1,4 +1,6 @@
+import type { Diagnostic, Place } from '../errors.js';
 import type { WarningRule } from '../model/entity.js';
+import type { ObjectName } from '../model/schema.js';
 
 const modelRules: Readonly<Record<WarningRule, string>> = {
   'default-outside-enum': 'A default is not a value of its enum',
@@ -35,3 +37,15 @@ export const ruleIds: readonly LintRuleId[] = Object.keys(ruleSummaries).filter(
 export function isRuleId(text: string): text is LintRuleId {
   return Object.hasOwn(ruleSummaries, text);
 }
+
+export interface LintFinding extends Diagnostic {
+  readonly rule: LintRuleId;
+  readonly place: Place;
+  /** Left out where the finding is about a file, a view's name or a message that makes no table. */
+  readonly table?: ObjectName;
+  /** A mild case of its rule. When repeats are grouped, it is counted and not listed. */
+  readonly minor?: true;
+}
+
+/** What a rule reports, before the config gives it a level. */
+export type LintViolation = Omit<LintFinding, 'severity'>;

@@ -1,8 +1,7 @@
 import { groupBy } from '../diff/match/matcher.js';
 import { didYouMean } from '../suggest.js';
-import type { LintViolation } from './finding.js';
 import type { IgnoreComment } from './ignore-comments.js';
-import { isRuleId, type LintRuleId, ruleIds } from './rules.js';
+import { isRuleId, type LintRuleId, type LintViolation, ruleIds } from './rules.js';
 
 /** Whether these fire depends on the engine or on history, so a comment unused in one run may be needed in another. */
 const occasional: readonly string[] = ['reserved-word', 'reused-field-number'] satisfies LintRuleId[];
@@ -22,12 +21,8 @@ export function silence(violations: readonly LintViolation[], comments: readonly
       const silenced = lines.flatMap((line) => violationsAt.get(spot(rule, place.file, line)) ?? []);
       for (const violation of silenced) remaining.delete(violation);
       if (silenced.length > 0 || occasional.includes(rule)) continue;
-      remaining.add({
-        rule: 'unused-ignore',
-        place,
-        message: `${rule} finds nothing here`,
-        hint: 'remove the comment',
-      });
+      const message = `${rule} finds nothing here`;
+      remaining.add({ rule: 'unused-ignore', place, message, hint: 'remove the comment' });
     }
   }
   return [...remaining];

@@ -1,8 +1,8 @@
 import { type Entity, type Model, storedFields } from '../model/entity.js';
 import { columnOf, columnWithRole, displayName } from '../model/lookup.js';
 import type { Index, Table } from '../model/schema.js';
-import type { LintViolation } from './finding.js';
 import { describeIndex } from './index-rules.js';
+import type { LintViolation } from './rules.js';
 
 type KeyViolation = Omit<LintViolation, 'place' | 'table'>;
 

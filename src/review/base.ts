@@ -1,10 +1,14 @@
 import { resolve } from 'node:path';
-import type { ChangelogSource } from '../changelog/changelog.js';
+import { branchConflicts } from '../changelog/branches.js';
+import type { ChangelogFile, ChangelogSource } from '../changelog/changelog.js';
 import { listChangelog } from '../changelog/list.js';
+import { parseChangelogFile } from '../changelog/parse.js';
 import { HopeDbError } from '../errors.js';
 import { type Config, loadConfig, type ProjectOptions } from '../project/config.js';
 import { diskFiles, type Files } from '../project/files.js';
 import type { GitRepository } from './git.js';
+import type { Finding } from './report.js';
+import { finding, fromDiagnostic, fromRefusal } from './rules.js';
 
 interface BaseBranch {
   readonly mergeBase: string;
@@ -20,7 +24,8 @@ export function readBase(repository: GitRepository, ref: string, options: Projec
   const { tip, mergeBase } = repository.forkFrom(ref);
   const changelogAt = (commit: string): ChangelogSource[] => {
     const files = repository.filesAt(commit);
-    return listChangelog(configIn(files, options) ?? config, files);
+    // The branch may have moved the changelog, or fixed a config that is invalid on the base.
+    return listChangelog(unlessRefused(() => loadConfig(options, files)) ?? config, files);
   };
   const sources = changelogAt(mergeBase);
   const known = new Set(sources.map(({ name }) => name));
@@ -29,24 +34,61 @@ export function readBase(repository: GitRepository, ref: string, options: Projec
 }
 
 function editedSince(base: Files, { cwd }: Config): (file: string) => boolean {
-  const known = new Map<string, boolean>();
   const textIn = (files: Files, file: string): string =>
     Buffer.from(files.read(resolve(cwd, file)) ?? [])
       .toString('latin1')
       .replaceAll('\r\n', '\n');
-  return (file) => {
-    const isEdited = known.get(file) ?? textIn(base, file) !== textIn(diskFiles, file);
-    known.set(file, isEdited);
-    return isEdited;
+  return memoized((file) => textIn(base, file) !== textIn(diskFiles, file));
+}
+
+/** Works out the answer for each path only once. */
+export function memoized<Answer>(answerFor: (path: string) => Answer): (path: string) => Answer {
+  const known = new Map<string, Answer>();
+  return (path) => {
+    const answer = known.get(path) ?? answerFor(path);
+    known.set(path, answer);
+    return answer;
   };
 }
 
-/** The branch may have moved the changelog, or fixed a config that is invalid on the base. */
-function configIn(files: Files, options: ProjectOptions): Config | undefined {
+function unlessRefused<Result>(work: () => Result): Result | undefined {
   try {
-    return loadConfig(options, files);
+    return work();
   } catch (error) {
     if (error instanceof HopeDbError) return undefined;
     throw error;
+  }
+}
+
+/** What the branch did to the files that the base already had. */
+export function editsToHistory(base: readonly ChangelogSource[], branch: readonly ChangelogSource[]): Finding[] {
+  const byName = new Map(branch.map((source) => [source.name, source]));
+  return base.flatMap((old): Finding[] => {
+    const now = byName.get(old.name);
+    const place = { file: (now ?? old).path, line: 1, column: 1 };
+    if (!now) return [finding('changelog-edited', `${old.path} is removed`, { place })];
+    // A checkout may have other line endings than the repository.
+    if (old.text.replaceAll('\r\n', '\n') === now.text.replaceAll('\r\n', '\n')) return [];
+    const effect = effectOf(old);
+    return effect !== undefined && effect === effectOf(now)
+      ? [finding('changelog-annotated', `${now.path} has other comments, layout or rollback SQL`, { place })]
+      : [finding('changelog-edited', `${now.path} is edited`, { place })];
+  });
+}
+
+/** What the ledger records of a file: its changesets' ids and checksums. */
+function effectOf(source: ChangelogSource): string | undefined {
+  const file = unlessRefused(() => parseChangelogFile(source));
+  return file && JSON.stringify(file.changeSets.map(({ id, checksum }) => [id, checksum]));
+}
+
+/** Conflicts with changelog files that the base has gained. Git reports none, since they have different names. */
+export function conflictsWith(incoming: readonly ChangelogSource[], ours: readonly ChangelogFile[]): Finding[] {
+  if (incoming.length === 0) return [];
+  try {
+    const files = [...ours, ...incoming.map(parseChangelogFile)].sort((a, b) => (a.name < b.name ? -1 : 1));
+    return branchConflicts({ files }).map((conflict) => fromDiagnostic('changelog-conflict', conflict));
+  } catch (error) {
+    return fromRefusal('changelog-conflict', error);
   }
 }

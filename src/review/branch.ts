@@ -1,7 +1,6 @@
 import type { ChangelogFile, ChangelogSource, ChangeSet } from '../changelog/changelog.js';
 import { parseChangelog } from '../changelog/read.js';
 import { replay, segmentsOfChangeSet } from '../changelog/replay.js';
-import type { SchemaDraft } from '../diff/apply/draft.js';
 import { propose } from '../diff/proposal.js';
 import type { Segment } from '../diff/transition/segments.js';
 import type { Model } from '../model/entity.js';
@@ -64,20 +63,15 @@ function follow(files: readonly ChangelogFile[], old: ReadonlySet<string>, model
     ),
   );
   const recorded = draft.toSchema();
-  const { segments, problems } = unrecorded(draft, model);
-  const migrations = [...written, segments.map(withEmptyTables)];
-  return { files, added, migrations, schema: draft.toSchema(), recorded, problems };
-}
-
-function unrecorded(
-  draft: SchemaDraft,
-  model: Model | undefined,
-): { segments: readonly Segment[]; problems: Finding[] } {
+  let unrecorded: readonly Segment[] = [];
+  let problems: Finding[] = [];
   try {
-    return { segments: model ? propose(draft, model).segments : [], problems: [] };
+    if (model) unrecorded = propose(draft, model).segments;
   } catch (error) {
-    return { segments: [], problems: fromRefusal('invalid-project', error) };
+    problems = fromRefusal('invalid-project', error);
   }
+  const migrations = [...written, unrecorded.map(withEmptyTables)];
+  return { files, added, migrations, schema: draft.toSchema(), recorded, problems };
 }
 
 /** Follows, from one segment to the next, which tables are still empty. */

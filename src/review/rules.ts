@@ -1,4 +1,5 @@
 import { type Diagnostic, HopeDbError } from '../errors.js';
+import { type LintFinding, ruleSummaries } from '../lint/rules.js';
 import type { Finding } from './report.js';
 
 type ReviewRule = Pick<Finding, 'level' | 'title' | 'consequence' | 'advice'>;
@@ -133,6 +134,12 @@ export function finding(rule: ReviewRuleId, message: string, particulars: Partia
 
 export function fromDiagnostic(rule: ReviewRuleId, { message, hint, place }: Diagnostic): Finding {
   return finding(rule, message, { advice: hint, place });
+}
+
+/** Lint is about design and not a deploy's safety, so its warnings are notes here and leave the verdict alone. */
+export function fromLint({ rule, severity, message, hint, table, place }: LintFinding): Finding {
+  const level = severity === 'error' ? 'error' : 'note';
+  return { rule, level, title: ruleSummaries[rule], message: hint ? `${message}: ${hint}` : message, table, place };
 }
 
 /** Turns a HopeDbError into findings, so that the rest of the report can still be made. Rethrows any other error. */

@@ -22,21 +22,7 @@ interface GridRow {
 /** Prose, or a name that may link to a table. */
 export type Cell = string | { readonly code: string; readonly anchor?: string };
 
-interface GridSubject {
-  readonly table: Table;
-  readonly entity: Entity;
-  readonly links: readonly DiagramLink[];
-  readonly history: readonly HistoryEntry[];
-  anchorOf(table: Table): string;
-}
-
-export function gridsOf(subject: GridSubject): Grid[] {
-  return [columns, indexes, relations, views, history]
-    .map((grid) => grid(subject))
-    .filter(({ rows }) => rows.length > 0);
-}
-
-function columns({ table, entity }: GridSubject): Grid {
+export function columnsGrid(table: Table, entity: Entity): Grid {
   const own = storedFields(entity).filter((field) => sameName(field.table, table.name));
   const fields = new Map(own.map((field) => [field.column.name, field]));
   const rows = table.columns.map((column): GridRow => {
@@ -80,7 +66,7 @@ const indexKinds: Readonly<Record<Index['kind'], string>> = {
   uniqueKey: 'unique key',
 };
 
-function indexes({ table }: GridSubject): Grid {
+export function indexesGrid(table: Table): Grid {
   const rows = table.indexes.map(({ name, kind, columns, amongLive }) => ({
     cells: [{ code: name }, { code: columns.join(', ') }, `${indexKinds[kind]}${amongLive ? ' among live rows' : ''}`],
   }));
@@ -95,7 +81,7 @@ const linkKinds: Readonly<Record<DiagramLink['kind'], string>> = {
   join: 'joined in a view',
 };
 
-function relations({ table, links, anchorOf }: GridSubject): Grid {
+export function relationsGrid(table: Table, links: readonly DiagramLink[]): Grid {
   const named = (end: Table): Cell => ({
     code: displayName(end.name),
     ...(end !== table && { anchor: anchorOf(end) }),
@@ -106,7 +92,7 @@ function relations({ table, links, anchorOf }: GridSubject): Grid {
   return { title: 'Relations', head: ['From', 'Columns', 'To', 'Kind'], rows };
 }
 
-function views({ table, entity }: GridSubject): Grid {
+export function viewsGrid(table: Table, entity: Entity): Grid {
   const rows = (table.secondary ? [] : entity.views).map(({ name, description = '', view }) => ({
     cells: [
       { code: displayName(view.name) },
@@ -118,9 +104,14 @@ function views({ table, entity }: GridSubject): Grid {
   return { title: 'Views', head: ['View', 'In code', 'Columns', 'Description'], rows };
 }
 
-function history(subject: GridSubject): Grid {
-  const rows = subject.history.map(({ date, changeSet, author, changes }) => ({
+export function historyGrid(history: readonly HistoryEntry[]): Grid {
+  const rows = history.map(({ date, changeSet, author, changes }) => ({
     cells: [date, { code: changeSet }, author, changes.join('\n')],
   }));
   return { title: 'History', head: ['Date', 'Changeset', 'Author', 'Changes'], rows: rows.reverse() };
+}
+
+/** Depends on nothing but the name, so that links to a table outlive other edits. */
+export function anchorOf({ name }: Table): string {
+  return `table-${displayName(name).replace(/[^\w.]/gu, (character) => `-${character.codePointAt(0)?.toString(16)}-`)}`;
 }

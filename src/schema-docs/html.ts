@@ -40,7 +40,7 @@ ${chapters.map(([, { anchor, name }]) => `<a href="#${anchor}">${escapeMarkup(na
 <p>${reference.summary}<button type="button" aria-pressed="false">Actual size</button></p>
 <figure id="overview">${overview}</figure>
 </header>
-${chapters.map(([table, chapter]) => section(table, chapter, reference)).join('\n')}
+${chapters.map(([table, chapter]) => section(table, chapter, chapters.length)).join('\n')}
 </main>
 <script>${script}</script>
 </body>
@@ -52,17 +52,16 @@ function asset(name: string): string {
   return readFileSync(templatePath(`docs/${name}`), 'utf8').replaceAll('\r\n', '\n');
 }
 
-function section(table: Table, chapter: Chapter, reference: SchemaReference): string {
+function section(table: Table, chapter: Chapter, tableCount: number): string {
   const { anchor, name, description, origin, wires, links, grids } = chapter;
-  const { size } = reference.chapters;
-  const hasDiagram = links.length > 0 && size > maxDetailedTables && size <= maxTablesWithDiagrams;
+  const hasDiagram = links.length > 0 && tableCount > maxDetailedTables && tableCount <= maxTablesWithDiagrams;
   return [
     `<section id="${anchor}">`,
     `<h2><a href="#${anchor}">${escapeMarkup(name)}</a></h2>`,
     `<p class="wires">${wires.map((wire) => `<span>${wire}</span>`).join(' ')}</p>`,
     `<p class="description">${escapeMarkup(description)}</p>`,
     `<p class="origin">${escapeMarkup(origin)}</p>`,
-    ...(hasDiagram ? [`<figure>${neighbourhoodSvg(table, links, reference)}</figure>`] : []),
+    ...(hasDiagram ? [`<figure>${neighbourhoodSvg(table, links)}</figure>`] : []),
     ...grids.map(grid),
     '</section>',
   ].join('\n');

@@ -49,9 +49,7 @@ interface TableGroup {
 }
 
 function groups(tables: readonly Table[], links: readonly DiagramLink[]): TableGroup[] {
-  const groupOf = new Map(
-    tables.map((table): [Table, TableGroup] => [table, { tables: [table], links: [], tree: [] }]),
-  );
+  const groupOf = new Map<Table, TableGroup>(tables.map((table) => [table, { tables: [table], links: [], tree: [] }]));
   for (const link of links) {
     const [kept, joined] = [groupOf.get(link.to), groupOf.get(link.from)];
     if (!kept || !joined) continue;
@@ -70,11 +68,7 @@ function groups(tables: readonly Table[], links: readonly DiagramLink[]): TableG
 function arrange({ tables, links, tree }: TableGroup, sizes: ReadonlyMap<Table, Size>): Component {
   const ids = new Map(tables.map((table, position) => [table, `t${position}`]));
   const idOf = (table: Table): string => ids.get(table) ?? '';
-  const edgeOf = (link: DiagramLink, position: number) => ({
-    v: idOf(link.to),
-    w: idOf(link.from),
-    name: `l${position}`,
-  });
+  const edgeOf = ({ from, to }: DiagramLink, at: number) => ({ v: idOf(to), w: idOf(from), name: `l${at}` });
 
   const routed = new Set(links.length > maxRoutedLinks ? tree : links.filter(({ from, to }) => from !== to));
 

@@ -2,19 +2,17 @@ import { displayName, keyOf } from '../model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../model/schema.js';
 import { type DiagramLink, drawnColumns, keyMarks, linksOf } from './diagram-links.js';
 
-interface DiagramOptions {
-  /** Draws these tables, and their neighbours with key columns only. By default, every table. */
-  readonly focus?: readonly ObjectName[];
-  /** Neighbours are the first to be left out. */
-  readonly maxTables?: number;
-}
-
 /** Mermaid refuses a longer text. */
 const maxCharacters = 50_000;
+/** Neighbours are the first to be left out. */
+const maxTables = 40;
 const maxColumns = 24;
 
-/** An entity diagram in Mermaid's language, without a code fence. It never holds a backtick, `@` or `<`. */
-export function mermaidDiagram(schema: Schema, { focus, maxTables = 40 }: DiagramOptions = {}): string {
+/**
+ * An entity diagram in Mermaid's language, without a code fence. It never holds a backtick, `@` or `<`.
+ * With `focus`, it draws those tables, and their neighbours with key columns only.
+ */
+export function mermaidDiagram(schema: Schema, { focus }: { focus?: readonly ObjectName[] } = {}): string {
   const links = linksOf(schema);
   const wanted = focus && new Set(focus.map(keyOf));
   const focused = new Set(schema.tables.filter(({ name }) => wanted?.has(keyOf(name)) ?? true));
@@ -47,13 +45,8 @@ function entityLines(table: Table, id: string, inFull: boolean): string[] {
 function attribute(table: Table, column: Column): string {
   const words = column.name.match(/[A-Za-z0-9\p{Script=Han}]+/gu)?.join('_') ?? '';
   const name = /^(?![PFU]K\b)[A-Z\u4e00-\u9fff]/i.test(words) ? words : `c_${words || 'column'}`;
-  const parts = [
-    column.type.name,
-    name,
-    keyMarks(table, column).join(', '),
-    name !== column.name && quoted(column.name),
-  ];
-  return parts.filter(Boolean).join(' ');
+  const original = name !== column.name && quoted(column.name);
+  return [column.type.name, name, keyMarks(table, column).join(', '), original].filter(Boolean).join(' ');
 }
 
 function linkLine({ from, to, columns, kind, optional }: DiagramLink, ids: ReadonlyMap<Table, string>): string[] {

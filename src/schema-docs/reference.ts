@@ -4,7 +4,7 @@ import { displayName, keyOf } from '../model/lookup.js';
 import { compareText } from '../model/report.js';
 import type { Schema, Table } from '../model/schema.js';
 import { type DiagramLink, linksOf } from './diagram-links.js';
-import { type Grid, gridsOf } from './grids.js';
+import { anchorOf, columnsGrid, type Grid, historyGrid, indexesGrid, relationsGrid, viewsGrid } from './grids.js';
 import { historiesOf } from './history.js';
 
 /** What the docs say, as plain text that each format escapes in its own way. */
@@ -39,7 +39,8 @@ export function referenceOf(model: Model, changelog: Changelog, title: string): 
 
   function chapterOf(table: Table, entity: Entity): Chapter {
     const own = linksByTable.get(table) ?? [];
-    const history = histories.get(keyOf(table.name)) ?? [];
+    const history = historyGrid(histories.get(keyOf(table.name)) ?? []);
+    const grids = [columnsGrid(table, entity), indexesGrid(table), relationsGrid(table, own), viewsGrid(table, entity)];
     return {
       name: displayName(table.name),
       anchor: anchorOf(table),
@@ -49,7 +50,7 @@ export function referenceOf(model: Model, changelog: Changelog, title: string): 
       origin: `${entity.fullName} in ${entity.place.file}`,
       wires: table.secondary ? [] : entity.wires,
       links: own,
-      grids: gridsOf({ table, entity, links: own, history, anchorOf }),
+      grids: [...grids, history].filter(({ rows }) => rows.length > 0),
     };
   }
 
@@ -63,9 +64,4 @@ export function referenceOf(model: Model, changelog: Changelog, title: string): 
     .filter(([noun, count]) => count > 0 || noun === 'table')
     .map(([noun, count]) => `${count} ${noun}${count === 1 ? '' : 's'}`);
   return { title, summary: summary.join(', '), schema, links, chapters: new Map(chapters) };
-}
-
-/** Depends on nothing but the name, so that links to a table outlive other edits. */
-function anchorOf({ name }: Table): string {
-  return `table-${displayName(name).replace(/[^\w.]/gu, (character) => `-${character.codePointAt(0)?.toString(16)}-`)}`;
 }

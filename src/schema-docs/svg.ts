@@ -2,6 +2,7 @@ import { formatType } from '../model/column-type.js';
 import { displayName } from '../model/lookup.js';
 import type { Column, Table } from '../model/schema.js';
 import { type DiagramLink, drawnColumns, keyMarks } from './diagram-links.js';
+import { anchorOf } from './grids.js';
 import { type Box, type Component, layOut, loopWidth, type Point, type Size } from './layout.js';
 import { escapeMarkup } from './markup.js';
 import type { SchemaReference } from './reference.js';
@@ -29,23 +30,20 @@ type Shown = ReadonlyMap<Table, readonly Column[]>;
 export function overviewSvg(reference: SchemaReference): string {
   const detailed = reference.chapters.size <= maxDetailedTables;
   const shown = new Map([...reference.chapters.keys()].map((table) => [table, detailed ? drawnColumns(table) : []]));
-  return draw(shown, reference.links, reference, `<style>${style}</style>`);
+  return draw(shown, reference.links, `<style>${style}</style>`);
 }
 
 /** A table among its neighbours, for a page that has the overview and so its style. */
-export function neighbourhoodSvg(table: Table, links: readonly DiagramLink[], reference: SchemaReference): string {
+export function neighbourhoodSvg(table: Table, links: readonly DiagramLink[]): string {
   const near = links.toSorted((a, b) => Number(b.from === table) - Number(a.from === table)).slice(0, maxNeighbours);
   const ends = near.flatMap(({ from, to }) => [from, to]);
   const keys = table.columns.filter((column) => keyMarks(table, column).length > 0);
-  return draw(new Map(ends.map((end) => [end, end === table ? keys : []])), near, reference, '');
+  return draw(new Map(ends.map((end) => [end, end === table ? keys : []])), near, '');
 }
 
-function draw(shown: Shown, links: readonly DiagramLink[], { chapters }: SchemaReference, head: string): string {
-  const { width, height, components } = layOut(
-    new Map([...shown].map(([table, columns]) => [table, sizeOf(table, columns)])),
-    links,
-  );
-  const anchorOf = (table: Table): string => chapters.get(table)?.anchor ?? '';
+function draw(shown: Shown, links: readonly DiagramLink[], head: string): string {
+  const sizes = new Map([...shown].map(([table, columns]) => [table, sizeOf(table, columns)]));
+  const { width, height, components } = layOut(sizes, links);
   const drawn = components.flatMap((component) => [
     `<g transform="translate(${pair(component)})">`,
     ...[...component.routes.keys()].map(

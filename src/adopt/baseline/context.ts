@@ -1,10 +1,12 @@
 import type { Adoption } from '../../../dialects/api/adoption.js';
+import type { Connection } from '../../../dialects/api/connection.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import type { Difference } from '../../drift/difference.js';
 
 /** The database that is being adopted. */
 export interface BaselineContext {
+  readonly connection: Connection;
   readonly catalog: CatalogLookup;
   readonly dialect: Dialect;
   readonly adoption: Adoption;

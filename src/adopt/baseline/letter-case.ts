@@ -38,16 +38,13 @@ export class LetterCase {
     const namesakes = this.#namesakes.get(keyOf(wanted).toLowerCase()) ?? [];
     const ambiguity = namesakes.length > 1 ? `could be ${namesakes.map(quoted).join(' or ')}` : undefined;
     const otherSchema = namesakes.every(({ schema }) => schema !== wanted.schema) ? namesakes[0]?.schema : undefined;
+    const inOtherSchema = (schema: string): BaselineDifference => ({
+      ...difference(kind, table.name, schema, `is in a schema spelled ${JSON.stringify(schema)}`),
+      hint: `write schema: ${JSON.stringify(schema)} in its ${kind} option`,
+    });
     return [
       ...(name === undefined ? [] : [difference(kind, table.name, name, ambiguity)]),
-      ...(otherSchema !== undefined && adoption.caseSensitive.includes('table')
-        ? [
-            {
-              ...difference(kind, table.name, otherSchema, `is in a schema spelled ${JSON.stringify(otherSchema)}`),
-              hint: `write schema: ${JSON.stringify(otherSchema)} in its ${kind} option`,
-            },
-          ]
-        : []),
+      ...(otherSchema !== undefined && adoption.caseSensitive.includes('table') ? [inOtherSchema(otherSchema)] : []),
       ...columns.map(([declared, stored]) => difference('column', declared, stored)),
       ...this.#mismatchedKeys(object).map(([declared, stored]) =>
         difference('column', declared, stored, 'is spelled otherwise than the key of its primary table'),

@@ -12,10 +12,9 @@ import { planOffline } from '../../plan/offline.js';
 export async function startCounters(connection: Connection, tables: readonly Table[]): Promise<void> {
   const counted = tables.flatMap((table): Table | [] => {
     const columns = table.columns.filter(({ generated }) => generated?.strategy === 'table');
+    if (columns.length === 0) return [];
     const primaryKey = columns.map(({ name }) => name);
-    return columns.length > 0
-      ? { name: table.name, columns, primaryKey, indexes: [], foreignKeys: [], scripts: [] }
-      : [];
+    return { name: table.name, columns, primaryKey, indexes: [], foreignKeys: [], scripts: [] };
   });
   if (counted.length === 0) return;
 

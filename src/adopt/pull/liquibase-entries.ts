@@ -1,11 +1,11 @@
-import type { Gap, LiquibaseEntry, PulledDatabase } from '../../../dialects/api/adoption.js';
+import type { Gap, LiquibaseEntry } from '../../../dialects/api/adoption.js';
 import type { CatalogTable } from '../../../dialects/api/catalog.js';
-import type { Dialect } from '../../../dialects/api/dialect.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { dependenciesFirst } from '../../diff/dependency-order.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
 import type { MessageModel } from './message-model.js';
+import type { PullContext } from './messages.js';
 
 /**
  * Gives each message `liquibase` entries for what its options leave out. Entries run message by message, in the order
@@ -13,9 +13,9 @@ import type { MessageModel } from './message-model.js';
  */
 export function withLiquibaseEntries(
   built: readonly { readonly model: MessageModel; readonly table: Table }[],
-  database: PulledDatabase,
-  dialect: Dialect,
+  context: PullContext,
 ): MessageModel[] {
+  const { database } = context;
   const positions = new Map(built.map(({ model }, position) => [keyOf(model.table.name), position]));
   const lastOf = (names: readonly ObjectName[], least: number): number =>
     Math.max(least, ...names.map((name) => positions.get(keyOf(name)) ?? 0));
@@ -25,7 +25,7 @@ export function withLiquibaseEntries(
 
   own[0]?.push({ comment: 'What belongs to the database as a whole', sql: database.shared });
   for (const [position, { model, table }] of built.entries()) {
-    for (const entry of entriesOfTable(model.table, table, database, dialect)) {
+    for (const entry of entriesOfTable(model.table, table, context)) {
       const host = lastOf(entry.after ?? [], position);
       if (host === position) own[position]?.push(entry);
       else deferred[host]?.push({ ...entry, comment: `${entry.comment} of ${displayName(model.table.name)}` });
@@ -44,12 +44,7 @@ export function withLiquibaseEntries(
   }));
 }
 
-function entriesOfTable(
-  table: CatalogTable,
-  built: Table,
-  database: PulledDatabase,
-  dialect: Dialect,
-): LiquibaseEntry[] {
+function entriesOfTable(table: CatalogTable, built: Table, { database, dialect }: PullContext): LiquibaseEntry[] {
   const catalog = new CatalogLookup({ tables: [table], views: [] }, dialect.sql);
   const normalized = dialect.normalize(built);
   return database.finish(table, {

@@ -10,6 +10,8 @@ export interface MessageModel {
   readonly table: CatalogTable;
   readonly message: string;
   readonly wires: readonly Wire[];
+  /** Wires whose columns the table has, but somewhere else than the wire would put them. */
+  readonly misplacedWires: readonly Wire[];
   /** The table options, apart from `wires` and `liquibase`. */
   readonly options: readonly OptionSource[];
   readonly fields: readonly FieldModel[];

@@ -27,6 +27,7 @@ export function renderMessage(entity: MessageModel, layout: ProtoLayout): string
     if (/^[A-Z]/.test(type)) return type === message ? [] : layout.folder + fileNameOf(type);
     return googleFiles.get(type) ?? [];
   });
+  const imported = new Set(['apihug/protobuf/domain/annotations.proto', ...imports.sort()]);
   const wireList = wires.length === allWires.length ? 'ALL' : wires.join(', ') || 'NONE';
   const isKey = ([key]: OptionSource): boolean => key === 'indexes' || key === 'unique_constraints';
   const options = [
@@ -45,9 +46,7 @@ export function renderMessage(entity: MessageModel, layout: ProtoLayout): string
     '',
     `package ${layout.package};`,
     '',
-    ...[...new Set(['apihug/protobuf/domain/annotations.proto', ...imports.sort()])].map(
-      (path) => `import ${quoted(path)};`,
-    ),
+    ...[...imported].map((path) => `import ${quoted(path)};`),
     '',
     ...block(`message ${message} {`, body, '}'),
     '',
@@ -68,11 +67,8 @@ function entryLines({ comment, sql }: LiquibaseEntry, version: number, { dbms }:
   const statements = sql.flatMap((statement) =>
     statement.split(/(?<=\n)/).map((line, at) => `${at === 0 ? 'sql:' : '    '} ${quoted(line)}`),
   );
-  return block(
-    'liquibase: {',
-    [`version: ${version}`, `comment: ${quoted(comment)}`, `dbms: [${dbms}]`, ...statements],
-    '}',
-  );
+  const head = [`version: ${version}`, `comment: ${quoted(comment)}`, `dbms: [${dbms}]`];
+  return block('liquibase: {', [...head, ...statements], '}');
 }
 
 function lineOf([key, source]: OptionSource): string {

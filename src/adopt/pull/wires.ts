@@ -4,13 +4,9 @@ import { familyOf } from '../../model/column-type.js';
 import type { WireField } from '../../model/entities/wires.js';
 import type { Wire } from '../../model/entity.js';
 import { snakeCase } from '../../model/naming.js';
+import type { MessageModel } from './message-model.js';
 
-interface RecognisedWires {
-  readonly wires: readonly Wire[];
-  readonly roles: ReadonlyMap<CatalogColumn, WireField>;
-  /** Wires whose columns the table has, but somewhere else than the wire would put them. */
-  readonly misplacedWires: readonly Wire[];
-}
+type RecognisedWires = Pick<MessageModel, 'wires' | 'misplacedWires'> & { roles: Map<CatalogColumn, WireField> };
 
 /**
  * Finds the wires whose columns a table has. A wire decides where its columns go, so it is used only if they are

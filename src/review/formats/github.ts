@@ -7,10 +7,8 @@ const commands: Record<Level, string> = { error: 'error', danger: 'error', warni
 export function annotations(report: Report): string {
   const lines = report.findings.map((finding) => {
     const { level, title, place } = finding;
-    const properties = Object.entries({
-      ...(place && { file: place.file, line: place.line, col: place.column }),
-      title,
-    })
+    const where = place && { file: place.file, line: place.line, col: place.column };
+    const properties = Object.entries({ ...where, title })
       .map(([name, value]) => `${name}=${escaped(String(value), /[%\r\n:,]/g)}`)
       .join(',');
     return `::${commands[level]} ${properties}::${escaped(inFull(finding, report).join('\n'), /[%\r\n]/g)}`;

@@ -43,11 +43,8 @@ export function inFull(finding: Finding, report: Report): string[] {
   return [labelled(finding, report), consequence, advice].flatMap((text) => (text ? [oneLine(text)] : []));
 }
 
-interface ChangeLine {
-  readonly action: Remark['action'];
-  /** Indented under its table. */
-  readonly text: string;
-}
+/** Its text is indented under its table. */
+type ChangeLine = Pick<Remark, 'action' | 'text'>;
 
 export function changeLines({ changes }: Report): ChangeLine[] {
   const line = ({ action, text, destructive, guessed }: Remark, indent: string, unrecorded?: true): ChangeLine => {
