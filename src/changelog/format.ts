@@ -1,7 +1,7 @@
 import { COLLECTION_STYLE, dump, type Node } from 'js-yaml';
 import { type ChangeSet, formatVersion } from './changelog.js';
-import { unlessEmpty, type YamlMapping } from './data.js';
 import { encodeChange } from './encode/change.js';
+import { unlessEmpty, type YamlMapping } from './yaml/data.js';
 
 export interface NewChangeSet extends Pick<ChangeSet, 'id' | 'comment' | 'changes'> {
   /** What it discards, in words. */

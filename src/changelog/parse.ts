@@ -2,10 +2,10 @@ import type { Change } from '../diff/change.js';
 import { defined } from '../model/exhaustive.js';
 import { type ChangelogFile, type ChangelogSource, type ChangeSet, formatVersion } from './changelog.js';
 import { checksumOf } from './checksum.js';
-import { decodeChange } from './decode/change.js';
-import { YamlCursor, type YamlFields } from './decode/cursor.js';
-import { decodeEngines, decodeRollback } from './decode/sql.js';
+import { decodeChange } from './shapes/change.js';
+import { decodeEngines, decodeRollback } from './shapes/sql.js';
 import { drops, sqlOf } from './undo.js';
+import { YamlCursor, type YamlFields } from './yaml/cursor.js';
 import { YamlFile } from './yaml/tree.js';
 
 /** The ledger keeps ids in a column of this length. */

@@ -1,6 +1,6 @@
 import type { Change } from '../../diff/change.js';
-import type { YamlMapping } from '../data.js';
 import { nameKeys } from '../name-keys.js';
+import type { YamlMapping } from '../yaml/data.js';
 import {
   encodeColumn,
   encodeColumnAttributes,

@@ -1,4 +1,4 @@
-import type { YamlData, YamlMapping } from '../data.js';
+import type { YamlData, YamlMapping } from '../yaml/data.js';
 
 /**
  * How each attribute is written, in the order of the file: as it is under one YAML key, or under each of some keys

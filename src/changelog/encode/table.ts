@@ -1,8 +1,8 @@
 import type { ColumnAttributes, TableAttributes } from '../../diff/change.js';
 import { formatType } from '../../model/column-type.js';
 import type { Column, ForeignKey, HandWrittenSql, Index, ObjectName, Table } from '../../model/schema.js';
-import { unlessEmpty, type YamlMapping } from '../data.js';
 import { type NameKeys, nameKeys } from '../name-keys.js';
+import { unlessEmpty, type YamlMapping } from '../yaml/data.js';
 import { encoder, type YamlKeys } from './encoder.js';
 
 export function encodeName({ catalog, schema, name }: ObjectName, keys: NameKeys = nameKeys.table): YamlMapping {

@@ -1,7 +1,7 @@
 import { formatType } from '../../model/column-type.js';
 import type { Aggregate, Join, Query, Source, Value, View } from '../../model/view.js';
-import { unlessEmpty, type YamlMapping } from '../data.js';
 import { nameKeys } from '../name-keys.js';
+import { unlessEmpty, type YamlMapping } from '../yaml/data.js';
 import { encodeName } from './table.js';
 
 export function encodeView({ name, entity, codeName, comment, query }: View): YamlMapping {

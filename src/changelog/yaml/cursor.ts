@@ -1,7 +1,7 @@
 import type { HopeDbError, Place } from '../../errors.js';
 import { didYouMean, suggestOrList } from '../../suggest.js';
-import type { YamlNode } from '../yaml/node.js';
-import type { YamlFile } from '../yaml/tree.js';
+import type { YamlNode } from './node.js';
+import type { YamlFile } from './tree.js';
 
 /** A value in a changelog file. Each method reads it as one type, or throws an error at its place. */
 export class YamlCursor {

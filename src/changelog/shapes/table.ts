@@ -14,7 +14,7 @@ import {
   wireRoles,
 } from '../../model/schema.js';
 import { type NameKeys, nameKeys } from '../name-keys.js';
-import type { YamlCursor, YamlFields } from './cursor.js';
+import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import { decodeSql } from './sql.js';
 
 export function decodeName(fields: YamlFields, keys: NameKeys = nameKeys.table): ObjectName {

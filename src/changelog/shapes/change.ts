@@ -2,7 +2,7 @@ import type { Change, Patch } from '../../diff/change.js';
 import { defined } from '../../model/exhaustive.js';
 import { type ChangeName, changeNames } from '../encode/change.js';
 import { nameKeys } from '../name-keys.js';
-import type { YamlCursor, YamlFields } from './cursor.js';
+import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import { decodeBareSql, decodeSql } from './sql.js';
 import {
   decodeColumn,

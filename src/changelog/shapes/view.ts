@@ -1,7 +1,7 @@
 import { defined } from '../../model/exhaustive.js';
 import type { Aggregate, Join, Query, Source, Value, View, ViewColumn } from '../../model/view.js';
 import { nameKeys } from '../name-keys.js';
-import type { YamlFields } from './cursor.js';
+import type { YamlFields } from '../yaml/cursor.js';
 import { decodeName, decodeType } from './table.js';
 
 export function decodeView(fields: YamlFields): View {

@@ -1,7 +1,7 @@
 import { defined } from '../../model/exhaustive.js';
 import { type Dbms, dbmsNames, type HandWrittenSql } from '../../model/schema.js';
 import { suggestOrList } from '../../suggest.js';
-import type { YamlCursor, YamlFields } from './cursor.js';
+import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 
 const otherNames = new Map([
   ['postgres', 'postgresql'],
