@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Change } from '../diff/change.js';
 import type { HandWrittenSql } from '../model/schema.js';
-import { encodeChange } from './encode/change.js';
+import { encodeChange } from './shapes/change.js';
 import { isList, type YamlData } from './yaml/data.js';
 
 /** SHA-256 of the changes as they are encoded, in JSON with sorted keys. Ledgers store it, so it must never change. */

@@ -1,7 +1,7 @@
 import { COLLECTION_STYLE, dump, type Node } from 'js-yaml';
 import { type ChangeSet, formatVersion } from './changelog.js';
-import { encodeChange } from './encode/change.js';
-import { unlessEmpty, type YamlMapping } from './yaml/data.js';
+import { encodeChange } from './shapes/change.js';
+import type { YamlMapping } from './yaml/data.js';
 
 export interface NewChangeSet extends Pick<ChangeSet, 'id' | 'comment' | 'changes'> {
   /** What it discards, in words. */
@@ -16,12 +16,12 @@ export function formatChangelogFile(parents: readonly string[], changeSets: read
   const file: YamlMapping = {
     formatVersion,
     parents,
-    databaseChangeLog: changeSets.map(({ id, comment, destructive = [], changes }) => ({
+    databaseChangeLog: changeSets.map(({ id, comment, destructive, changes }) => ({
       changeSet: {
         id,
         author: 'hope-db',
         comment,
-        destructive: unlessEmpty(destructive),
+        destructive: destructive?.length ? destructive : undefined,
         changes: changes.map(encodeChange),
       },
     })),

@@ -1,105 +1,114 @@
 import type { Change, Patch } from '../../diff/change.js';
-import { defined } from '../../model/exhaustive.js';
-import { type ChangeName, changeNames } from '../encode/change.js';
-import { nameKeys } from '../name-keys.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
-import { decodeBareSql, decodeSql } from './sql.js';
-import {
-  decodeColumn,
-  decodeColumnAttributes,
-  decodeForeignKey,
-  decodeIndex,
-  decodeName,
-  decodeTable,
-  decodeTableAttributes,
-  decodeUniqueKey,
-} from './table.js';
-import { decodeView } from './view.js';
+import type { YamlMapping } from '../yaml/data.js';
+import { custom, encode, flag, mapping, name, names, required, type Shape, type Shapes, shapeOf } from './shape.js';
+import { decodeBareSql, decodeSql, encodeSql } from './sql.js';
+import * as shapes from './table.js';
+import { view } from './view.js';
+
+const { tableName: table, index, uniqueKey, foreignKey } = shapes;
+const oldTable = shapes.qualifiedName('oldCatalogName', 'oldSchemaName', 'oldTableName');
+const newTable = shapes.qualifiedName('newCatalogName', 'newSchemaName', 'newTableName');
+const column = required('column', mapping(shapes.column));
+const columnName = required('columnName', name);
+const columnPatch = patchOf(shapes.columnAttributes);
+
+/** By the key that starts the change in a file. */
+const changes = {
+  sql: custom(decodeSqlChange, encodeSqlChange) as Shape<Change>,
+  createTable: changeOf('createTable', { table: shapes.table }),
+  dropTable: changeOf('dropTable', { table: shapes.table }),
+  renameTable: changeOf('renameTable', { from: oldTable, to: newTable }),
+  modifyTable: changeOf('modifyTable', { table, ...patchOf(shapes.tableAttributes) }),
+  addColumn: changeOf('addColumn', { table, column }),
+  dropColumn: changeOf('dropColumn', { table, column }),
+  renameColumn: changeOf('renameColumn', {
+    table,
+    from: required('oldColumnName', name),
+    to: required('newColumnName', name),
+    guessed: flag('guessed'),
+  }),
+  modifyColumn: {
+    ...changeOf('modifyColumn', { table, column: columnName, ...columnPatch }),
+    read: decodeModifyColumn,
+  },
+  moveColumn: changeOf('moveColumn', { column: columnName, from: oldTable, to: newTable }),
+  modifyPrimaryKey: changeOf('modifyPrimaryKey', { table, from: required('from', names), to: required('to', names) }),
+  createIndex: changeOf('createIndex', { table, index }),
+  dropIndex: changeOf('dropIndex', { table, index }),
+  addUniqueConstraint: changeOf('createIndex', { table, index: uniqueKey }),
+  dropUniqueConstraint: changeOf('dropIndex', { table, index: uniqueKey }),
+  addForeignKeyConstraint: changeOf('addForeignKey', { table, foreignKey }),
+  dropForeignKeyConstraint: changeOf('dropForeignKey', { table, foreignKey }),
+  createView: changeOf('createView', { view }),
+  dropView: changeOf('dropView', { view }),
+};
+
+type ChangeKey = keyof typeof changes;
+const changeKeys = Object.keys(changes) as ChangeKey[];
 
 export function decodeChange(item: YamlCursor): Change {
-  const [name, body] = item.variant('change', changeNames);
-  if (name === 'sql' && body.kind !== 'mapping') return { kind: 'sql', sql: decodeBareSql(body) };
-  return body.fields((fields) => decodeBody(name, fields));
+  const [key, body] = item.variant('change', changeKeys);
+  if (key === 'sql' && body.kind !== 'mapping') return { kind: 'sql', sql: decodeBareSql(body) };
+  return body.fields(changes[key].read);
 }
 
-function decodeBody(name: ChangeName, fields: YamlFields): Change {
-  switch (name) {
-    case 'sql':
-      return decodeSqlChange(fields);
-    case 'createTable':
-    case 'dropTable':
-      return { kind: name, table: decodeTable(fields) };
-    case 'renameTable':
-      return { kind: name, from: decodeName(fields, nameKeys.old), to: decodeName(fields, nameKeys.new) };
-    case 'modifyTable':
-      return { kind: name, table: decodeName(fields), ...decodePatch(fields, decodeTableAttributes) };
-    case 'addColumn':
-    case 'dropColumn':
-      return { kind: name, table: decodeName(fields), column: fields.required('column').fields(decodeColumn) };
-    case 'renameColumn':
-      return defined({
-        kind: name,
-        table: decodeName(fields),
-        from: fields.required('oldColumnName').name(),
-        to: fields.required('newColumnName').name(),
-        guessed: fields.flag('guessed'),
-      });
-    case 'modifyColumn':
-      return decodeModifyColumn(fields);
-    case 'moveColumn':
-      return {
-        kind: name,
-        column: fields.required('columnName').name(),
-        from: decodeName(fields, nameKeys.old),
-        to: decodeName(fields, nameKeys.new),
-      };
-    case 'modifyPrimaryKey':
-      return {
-        kind: name,
-        table: decodeName(fields),
-        from: fields.required('from').names(),
-        to: fields.required('to').names(),
-      };
+/** Checksums are taken of this, so what it gives for a change that has ever been written must stay as it is. */
+export function encodeChange(change: Change): YamlMapping {
+  const key = keyFor(change);
+  return { [key]: encode(changes[key], change) };
+}
+
+function keyFor(change: Change): ChangeKey {
+  switch (change.kind) {
     case 'createIndex':
+      return change.index.kind === 'uniqueKey' ? 'addUniqueConstraint' : change.kind;
     case 'dropIndex':
-      return { kind: name, table: decodeName(fields), index: decodeIndex(fields) };
-    case 'addUniqueConstraint':
-      return { kind: 'createIndex', table: decodeName(fields), index: decodeUniqueKey(fields) };
-    case 'dropUniqueConstraint':
-      return { kind: 'dropIndex', table: decodeName(fields), index: decodeUniqueKey(fields) };
-    case 'addForeignKeyConstraint':
-      return { kind: 'addForeignKey', table: decodeName(fields), foreignKey: decodeForeignKey(fields) };
-    case 'dropForeignKeyConstraint':
-      return { kind: 'dropForeignKey', table: decodeName(fields), foreignKey: decodeForeignKey(fields) };
-    case 'createView':
-    case 'dropView':
-      return { kind: name, view: decodeView(fields) };
+      return change.index.kind === 'uniqueKey' ? 'dropUniqueConstraint' : change.kind;
+    case 'addForeignKey':
+    case 'dropForeignKey':
+      return `${change.kind}Constraint`;
+    case 'runScript':
+      return 'sql';
+    case 'forgetScript':
+      throw new Error('only a rollback forgets a script, and a rollback is not written to the changelog');
+    default:
+      return change.kind;
   }
 }
 
-function decodeSqlChange(fields: YamlFields): Change {
+type ChangeOf<Kind> = Extract<Change, { readonly kind: Kind }>;
+
+/** `keyFor` sees to it that the shape is given only changes of its own kind to write. */
+function changeOf<Kind extends Change['kind']>(kind: Kind, body: Shapes<Omit<ChangeOf<Kind>, 'kind'>>): Shape<Change> {
+  const { read, write } = shapeOf<object>(body);
+  return { read: (fields) => ({ kind, ...read(fields) }) as Change, write };
+}
+
+function patchOf<Attributes>(side: Shape<Partial<Attributes>>): Shapes<Patch<Attributes>> {
+  return { from: required('from', mapping(side)), to: required('to', mapping(side)) };
+}
+
+function decodeModifyColumn(fields: YamlFields): ChangeOf<'modifyColumn'> {
+  const [from, to] = [columnPatch.from.read(fields), columnPatch.to.read(fields)];
+  for (const key of ['type', 'nullable'] as const) {
+    if (key in from !== key in to) throw fields.required('to').error(`"${key}" must be in both "from" and "to"`);
+  }
+  return { kind: 'modifyColumn', table: table.read(fields), column: columnName.read(fields), from, to };
+}
+
+function decodeSqlChange(fields: YamlFields): ChangeOf<'sql' | 'runScript'> {
   const sql = decodeSql(fields);
   const entry = fields.optional('entry');
   if (!entry) return { kind: 'sql', sql };
   return entry.fields((of) => ({
     kind: 'runScript',
-    table: decodeName(of),
+    table: table.read(of),
     script: { version: of.required('version').integer(), ...sql },
   }));
 }
 
-function decodeModifyColumn(fields: YamlFields): Change {
-  const patch = decodePatch(fields, decodeColumnAttributes);
-  for (const key of ['type', 'nullable'] as const) {
-    if (key in patch.from !== key in patch.to)
-      throw fields.required('to').error(`"${key}" must be in both "from" and "to"`);
-  }
-  return { kind: 'modifyColumn', table: decodeName(fields), column: fields.required('columnName').name(), ...patch };
-}
-
-function decodePatch<Attributes>(
-  fields: YamlFields,
-  decode: (side: YamlFields) => Partial<Attributes>,
-): Patch<Attributes> {
-  return { from: fields.required('from').fields(decode), to: fields.required('to').fields(decode) };
+function encodeSqlChange(change: ChangeOf<'sql' | 'runScript'>): YamlMapping {
+  if (change.kind === 'sql') return encodeSql(change.sql);
+  return { entry: { ...encode(table, change.table), version: change.script.version }, ...encodeSql(change.script) };
 }

@@ -2,6 +2,7 @@ import { defined } from '../../model/exhaustive.js';
 import { type Dbms, dbmsNames, type HandWrittenSql } from '../../model/schema.js';
 import { suggestOrList } from '../../suggest.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
+import type { YamlMapping } from '../yaml/data.js';
 
 const otherNames = new Map([
   ['postgres', 'postgresql'],
@@ -20,6 +21,15 @@ export function decodeSql(fields: YamlFields): HandWrittenSql {
     unsplit: !splits || delimiter !== ';' || undefined,
     comment: fields.optional('comment')?.text(),
   });
+}
+
+export function encodeSql({ statements, dbms, negative, unsplit, comment }: HandWrittenSql): YamlMapping {
+  return {
+    comment,
+    dbms: dbms.map((name) => (negative ? `!${name}` : name)).join(', ') || undefined,
+    splitStatements: unsplit && false,
+    sql: statements.length === 1 ? statements[0] : statements,
+  };
 }
 
 /** `sql: DELETE FROM T`, without the keys around it. */
@@ -44,10 +54,8 @@ export function decodeRollback(value: YamlCursor): HandWrittenSql[] {
 export function decodeEngines(value: YamlCursor | undefined): Pick<HandWrittenSql, 'dbms' | 'negative'> {
   const [included, excluded] = [new Set<Dbms>(), new Set<Dbms>()];
   for (const item of value?.oneOrMore() ?? []) {
-    for (const word of item
-      .text()
-      .toLowerCase()
-      .match(/[^\s,]+/g) ?? []) {
+    const text = item.text().toLowerCase();
+    for (const word of text.match(/[^\s,]+/g) ?? []) {
       if (word === 'all') return { dbms: [] };
       if (word === 'none') return { dbms: dbmsNames, negative: true };
       if (word.startsWith('!')) excluded.add(engineNamed(word.slice(1), item));

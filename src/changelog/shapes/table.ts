@@ -1,128 +1,146 @@
 import type { ColumnAttributes, TableAttributes } from '../../diff/change.js';
-import { parseType } from '../../model/column-type.js';
-import { type Complete, defined } from '../../model/exhaustive.js';
+import { formatType, parseType } from '../../model/column-type.js';
 import {
   type Column,
   type ColumnDefault,
   type ColumnEnum,
   type ColumnType,
+  type EnumValue,
+  type FieldIdentity,
   type ForeignKey,
   type Index,
   type KeyGeneration,
   type ObjectName,
+  type Script,
   type Table,
   wireRoles,
 } from '../../model/schema.js';
-import { type NameKeys, nameKeys } from '../name-keys.js';
-import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
-import { decodeSql } from './sql.js';
+import * as yaml from './shape.js';
+import { type Codec, custom, flag, list, mapping, optional, required, type Shape, shapeOf } from './shape.js';
+import { decodeSql, encodeSql } from './sql.js';
 
-export function decodeName(fields: YamlFields, keys: NameKeys = nameKeys.table): ObjectName {
-  return defined({
-    catalog: fields.optional(keys.catalog)?.name(),
-    schema: fields.optional(keys.schema)?.name(),
-    name: fields.required(keys.name).name(),
+/** Liquibase spreads a qualified name over three keys, which depend on the part that it plays. */
+export function qualifiedName(catalog: string, schema: string, name: string): Shape<ObjectName> {
+  return shapeOf<ObjectName>({
+    catalog: optional(catalog, yaml.name),
+    schema: optional(schema, yaml.name),
+    name: required(name, yaml.name),
   });
 }
 
-export function decodeTable(fields: YamlFields): Table {
-  return {
-    name: decodeName(fields),
-    ...decodeTableAttributes(fields),
-    columns: fields.each('columns', decodeColumn),
-    primaryKey: fields.optional('primaryKey')?.names() ?? [],
-    indexes: [...fields.each('uniqueConstraints', decodeUniqueKey), ...fields.each('indexes', decodeIndex)],
-    foreignKeys: fields.each('foreignKeys', decodeForeignKey),
-    scripts: fields.each('entries', (entry) => ({ version: entry.required('version').integer(), ...decodeSql(entry) })),
-  } satisfies Complete<Table>;
+export const tableName = qualifiedName('catalogName', 'schemaName', 'tableName');
+
+export const columnType: Codec<ColumnType> = {
+  read(value) {
+    const type = parseType(value.text().toUpperCase());
+    if (type) return type;
+    throw value.error(`unknown type "${value.text()}"`, 'types look like BIGINT, VARCHAR(80) and DECIMAL(10,2)');
+  },
+  write: formatType,
+};
+
+export const nullable: Shape<boolean> = {
+  read: (fields) => fields.optional('nullable')?.boolean() ?? true,
+  write(isNullable, into) {
+    if (!isNullable) into.nullable = false;
+  },
+};
+
+const columnDefault = custom<ColumnDefault | undefined>(
+  (fields) => {
+    const literal = fields.optional('defaultValue');
+    if (literal) return { kind: 'literal', value: literal.text() };
+    const kind = fields.optional('defaultValueComputed')?.oneOf(['now']);
+    return kind && { kind };
+  },
+  (it) => (it.kind === 'literal' ? { defaultValue: it.value } : { defaultValueComputed: it.kind }),
+);
+
+const keyGeneration = custom<KeyGeneration | undefined>(
+  (fields) => {
+    const strategy = fields.optional('generated')?.oneOf(['identity', 'sequence', 'table', 'uuid']);
+    if (strategy === 'sequence' || strategy === 'table') return { strategy, name: fields.required('generator').name() };
+    return strategy && { strategy };
+  },
+  (it) => ({ generated: it.strategy, generator: 'name' in it ? it.name : undefined }),
+);
+
+const nameAndNumber = { name: required('name', yaml.name), number: required('number', yaml.integer) };
+const field = shapeOf<FieldIdentity>({ ...nameAndNumber, type: required('type', yaml.name) });
+const enumValue = shapeOf<EnumValue>({ ...nameAndNumber, code: optional('code', yaml.integer) });
+const columnEnum = shapeOf<ColumnEnum>({
+  stores: required('stores', yaml.oneOf(['name', 'code'])),
+  values: list('values', mapping(enumValue), { writeEmpty: true }),
+});
+
+const columnShapes: yaml.Shapes<Partial<ColumnAttributes>> = {
+  type: optional('type', columnType),
+  nullable: optional('nullable', yaml.boolean),
+  default: columnDefault,
+  comment: optional('remarks', yaml.text),
+  definition: optional('definition', yaml.text),
+  generated: keyGeneration,
+  enum: optional('enum', mapping(columnEnum)),
+  role: optional('role', yaml.oneOf(wireRoles)),
+  field: optional('field', mapping(field)),
+};
+const writtenFirst = ['type', 'nullable', 'default', 'definition', 'generated', 'comment', 'role', 'field'] as const;
+
+export const columnAttributes = shapeOf<Partial<ColumnAttributes>>(columnShapes, writtenFirst);
+export const column = shapeOf<Column>(
+  { name: required('name', yaml.name), ...columnShapes, type: required('type', columnType), nullable },
+  ['name', ...writtenFirst],
+);
+
+const columnNames = required('columnNames', yaml.names);
+
+function indexShape(nameKey: string, readKind: Shape<Index['kind']>['read']): Shape<Index> {
+  const kind = custom(readKind, (it) => ({ unique: it === 'uniqueIndex' || undefined }));
+  const name = required(nameKey, yaml.name);
+  return shapeOf<Index>({ kind, name, columns: columnNames, amongLive: flag('amongLive') }, ['name', 'columns']);
 }
 
-export function decodeTableAttributes(fields: YamlFields): Complete<TableAttributes> {
-  return defined({
-    entity: fields.optional('entity')?.name(),
-    secondary: fields.flag('secondary'),
-    comment: fields.optional('remarks')?.text(),
-    rowLevelSecurity: fields.flag('rowLevelSecurity'),
-  });
-}
+export const index = indexShape('indexName', (fields) => (fields.flag('unique') ? 'uniqueIndex' : 'index'));
+export const uniqueKey = indexShape('constraintName', () => 'uniqueKey');
 
-export function decodeColumn(fields: YamlFields): Column {
-  const name = fields.required('name').name();
-  const type = decodeType(fields.required('type'));
-  return { name, type, nullable: true, ...decodeColumnAttributes(fields) };
-}
+const [uniqueKeys, indexes] = [list('uniqueConstraints', mapping(uniqueKey)), list('indexes', mapping(index))];
+const allIndexes: Shape<readonly Index[]> = {
+  read: (fields) => [...uniqueKeys.read(fields), ...indexes.read(fields)],
+  write(all, into) {
+    const keys = all.filter(({ kind }) => kind === 'uniqueKey');
+    const others = all.filter(({ kind }) => kind !== 'uniqueKey');
+    uniqueKeys.write(keys, into);
+    indexes.write(others, into);
+  },
+};
 
-export function decodeColumnAttributes(fields: YamlFields): Partial<ColumnAttributes> {
-  const type = fields.optional('type');
-  return defined<Complete<Partial<ColumnAttributes>>>({
-    type: type && decodeType(type),
-    nullable: fields.optional('nullable')?.boolean(),
-    default: decodeDefault(fields),
-    comment: fields.optional('remarks')?.text(),
-    definition: fields.optional('definition')?.text(),
-    generated: decodeGeneration(fields),
-    enum: fields.optional('enum')?.fields(decodeEnum),
-    role: fields.optional('role')?.oneOf(wireRoles),
-    field: fields.optional('field')?.fields((field) => ({
-      name: field.required('name').name(),
-      number: field.required('number').integer(),
-      type: field.required('type').name(),
-    })),
-  });
-}
+export const foreignKey = shapeOf<ForeignKey>({
+  name: required('constraintName', yaml.name),
+  columns: columnNames,
+  target: qualifiedName('referencedTableCatalogName', 'referencedTableSchemaName', 'referencedTableName'),
+  targetColumns: required('referencedColumnNames', yaml.names),
+  cascade: optional<true>('onDelete', { read: (value) => value.oneOf(['CASCADE']) && true, write: () => 'CASCADE' }),
+});
 
-export function decodeType(value: YamlCursor): ColumnType {
-  const type = parseType(value.text().toUpperCase());
-  if (type) return type;
-  throw value.error(`unknown type "${value.text()}"`, 'types look like BIGINT, VARCHAR(80) and DECIMAL(10,2)');
-}
+const script = custom<Script>(
+  (fields) => ({ version: fields.required('version').integer(), ...decodeSql(fields) }),
+  (it) => ({ version: it.version, ...encodeSql(it) }),
+);
 
-export function decodeIndex(fields: YamlFields): Index {
-  return decodeIndexAs(fields.flag('unique') ? 'uniqueIndex' : 'index', 'indexName', fields);
-}
+const tableShapes: yaml.Shapes<TableAttributes> = {
+  entity: optional('entity', yaml.name),
+  secondary: flag('secondary'),
+  comment: optional('remarks', yaml.text),
+  rowLevelSecurity: flag('rowLevelSecurity'),
+};
 
-export function decodeUniqueKey(fields: YamlFields): Index {
-  return decodeIndexAs('uniqueKey', 'constraintName', fields);
-}
-
-export function decodeForeignKey(fields: YamlFields): ForeignKey {
-  return defined<Complete<ForeignKey>>({
-    name: fields.required('constraintName').name(),
-    columns: fields.required('columnNames').names(),
-    target: decodeName(fields, nameKeys.referenced),
-    targetColumns: fields.required('referencedColumnNames').names(),
-    cascade: fields.optional('onDelete')?.oneOf(['CASCADE']) && true,
-  });
-}
-
-function decodeIndexAs(kind: Index['kind'], nameKey: string, fields: YamlFields): Index {
-  const name = fields.required(nameKey).name();
-  const columns = fields.required('columnNames').names();
-  return defined<Complete<Index>>({ name, kind, columns, amongLive: fields.flag('amongLive') });
-}
-
-function decodeDefault(fields: YamlFields): ColumnDefault | undefined {
-  const literal = fields.optional('defaultValue');
-  if (literal) return { kind: 'literal', value: literal.text() };
-  const kind = fields.optional('defaultValueComputed')?.oneOf(['now']);
-  return kind && { kind };
-}
-
-function decodeGeneration(fields: YamlFields): KeyGeneration | undefined {
-  const strategy = fields.optional('generated')?.oneOf(['identity', 'sequence', 'table', 'uuid']);
-  if (strategy === 'sequence' || strategy === 'table') return { strategy, name: fields.required('generator').name() };
-  return strategy && { strategy };
-}
-
-function decodeEnum(fields: YamlFields): ColumnEnum {
-  return {
-    stores: fields.required('stores').oneOf(['name', 'code']),
-    values: fields.each('values', (value) =>
-      defined({
-        name: value.required('name').name(),
-        number: value.required('number').integer(),
-        code: value.optional('code')?.integer(),
-      }),
-    ),
-  };
-}
+export const tableAttributes = shapeOf<Partial<TableAttributes>>(tableShapes);
+export const table = shapeOf<Table>({
+  name: tableName,
+  ...tableShapes,
+  columns: list('columns', mapping(column), { writeEmpty: true }),
+  primaryKey: list('primaryKey', yaml.name),
+  indexes: allIndexes,
+  foreignKeys: list('foreignKeys', mapping(foreignKey)),
+  scripts: list('entries', mapping(script)),
+});

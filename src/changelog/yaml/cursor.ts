@@ -127,11 +127,6 @@ export class YamlFields {
     return this.optional(key)?.boolean() || undefined;
   }
 
-  /** A list of mappings, which may be left out when it is empty. */
-  each<Item>(key: string, read: (fields: YamlFields) => Item): Item[] {
-    return (this.optional(key)?.items() ?? []).map((item) => item.fields(read));
-  }
-
   refuseOthers(): void {
     for (const key of this.#unread()) throw this.#unknown(key, this.#asked);
   }

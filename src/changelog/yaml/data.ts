@@ -8,7 +8,3 @@ export interface YamlMapping {
 export function isList(data: YamlData): data is readonly YamlData[] {
   return Array.isArray(data);
 }
-
-export function unlessEmpty(items: readonly YamlData[]): readonly YamlData[] | undefined {
-  return items.length > 0 ? items : undefined;
-}
