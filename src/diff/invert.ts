@@ -40,10 +40,6 @@ export function invert(change: InvertibleChange): InvertibleChange {
   }
 }
 
-export function invertAll(changes: readonly InvertibleChange[]): InvertibleChange[] {
-  return changes.map(invert).reverse();
-}
-
 function reversed<Edit extends { readonly from: unknown; readonly to: unknown }>(change: Edit): Edit {
   return { ...change, from: change.to, to: change.from };
 }

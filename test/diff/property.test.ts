@@ -6,7 +6,7 @@ import { SchemaDraft } from '../../src/diff/apply/draft.js';
 import { describeSegments } from '../../src/diff/describe/describe.js';
 import { discardsOf } from '../../src/diff/describe/discards.js';
 import { diffSchemas } from '../../src/diff/diff.js';
-import { invertAll } from '../../src/diff/invert.js';
+import { invert } from '../../src/diff/invert.js';
 import { type Segment, segmentsOf } from '../../src/diff/transition/segments.js';
 import type { Transition } from '../../src/diff/transition/transition.js';
 import { keyOf } from '../../src/model/lookup.js';
@@ -25,7 +25,7 @@ test('a diff leads from one schema to the other, and its inverse leads back', ()
     draft.applyAll(changes);
     expect(sorted(draft.toSchema())).toStrictEqual(sorted(b));
     expect(diffSchemas(draft.toSchema(), b).changes).toEqual([]);
-    draft.applyAll(invertAll(changes));
+    draft.applyAll(changes.map(invert).reverse());
     expect(sorted(draft.toSchema())).toStrictEqual(sorted(a));
   });
 });
@@ -44,7 +44,7 @@ test('changes read from a file do what those that were written did', () => {
 test('a transition accounts for every table, column and view, forwards and backwards', () => {
   forAllPairs((a, b) => {
     const { changes } = diffSchemas(a, b);
-    for (const [from, to, run] of [[a, b, changes] as const, [b, a, invertAll(changes)] as const]) {
+    for (const [from, to, run] of [[a, b, changes] as const, [b, a, changes.map(invert).reverse()] as const]) {
       const segments = unlessKeyIsUnknown(() => segmentsOf(new SchemaDraft(from), run));
       if (segments) expect(describeSegments(segments).length > 0).toBe(changes.length > 0);
       for (const segment of segments ?? []) {
