@@ -2,11 +2,11 @@ import type { Knex } from 'knex';
 import type { Connection } from '../dialects/api/connection.js';
 import { borrowFromKnex } from '../dialects/knex.js';
 import { HopeDbError, UsageError } from './errors.js';
-import { applyPending, execute, type Outcome } from './migrate/apply.js';
+import { applyPending, type ExecuteResult, execute } from './migrate/apply.js';
 import { withConnection } from './migrate/database.js';
 import { downRun } from './migrate/down.js';
 import { openFolder } from './migrate/folder.js';
-import type { Entry } from './migrate/ledger/entry.js';
+import type { LedgerEntry } from './migrate/ledger/entry.js';
 import { type RunOptions, withSettings } from './migrate/options.js';
 import { nothingToDo } from './migrate/run/task.js';
 import { loadConfig, type ProjectOptions } from './project/config.js';
@@ -33,7 +33,7 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
   const settings = withSettings(options, config);
   const folder = openFolder(config);
 
-  async function run(knex: Knex, work: (connection: Connection) => Promise<Outcome>): Promise<void> {
+  async function run(knex: Knex, work: (connection: Connection) => Promise<ExecuteResult>): Promise<void> {
     if (knex.isTransaction) {
       throw new UsageError('hope-db/knex cannot run inside a transaction', { hint: 'it begins and ends its own' });
     }
@@ -41,7 +41,7 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
     for (const { message } of warnings) knex.client.logger.warn(message);
   }
 
-  async function undo(connection: Connection, file: string): Promise<Outcome> {
+  async function undo(connection: Connection, file: string): Promise<ExecuteResult> {
     const changelog = await folder.changesets();
     const undoLastFile = downRun(connection, changelog, { allowDestructive: options.allowDestructive });
     return execute(
@@ -63,7 +63,7 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
 }
 
 /** False for a file that is undone already. Knex may ask for any file, but only the last can be undone alone. */
-function isLast(file: string, entries: readonly Entry[]): boolean {
+function isLast(file: string, entries: readonly LedgerEntry[]): boolean {
   const last = entries.at(-1)?.file;
   if (last === file || !entries.some((entry) => entry.file === file)) return last === file;
   throw new HopeDbError(`cannot roll back ${file}, because the database got ${last} after it`, {

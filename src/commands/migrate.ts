@@ -3,17 +3,17 @@ import type { Diagnostic } from '../errors.js';
 import type { ExecuteOptions } from '../migrate/apply.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import type { FleetOptions, TargetReport } from '../migrate/fleet/fleet.js';
-import { type Folder, openFolder } from '../migrate/folder.js';
+import { type ChangelogFolder, openFolder } from '../migrate/folder.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { withSettings } from '../migrate/options.js';
 import { loadConfig } from '../project/config.js';
 
-interface Scope extends ExecuteOptions {
+interface MigrateScope extends ExecuteOptions {
   /** Stop after this changeset, or after the file of this name. */
   readonly to?: string;
 }
 
-export interface MigrateOptions extends DatabaseOptions, Scope {}
+export interface MigrateOptions extends DatabaseOptions, MigrateScope {}
 
 export interface MigrateResult {
   /** The ids of the changesets that were applied, or in a dry run would be. */
@@ -23,14 +23,14 @@ export interface MigrateResult {
   readonly warnings: readonly Diagnostic[];
 }
 
-export interface MigrateFleetOptions extends FleetOptions<MigrateResult>, Omit<Scope, 'dryRun' | 'onEvent'> {
+export interface MigrateFleetOptions extends FleetOptions<MigrateResult>, Omit<MigrateScope, 'dryRun' | 'onEvent'> {
   /** How many targets must succeed, one at a time, before the others start. One by default. */
   readonly canaries?: number;
   /** How many targets may fail after the canaries before no more are started. None by default. */
   readonly maxFailures?: number;
 }
 
-const nothing = ({ warnings }: Folder): MigrateResult => ({ applied: [], warnings });
+const nothing = ({ warnings }: ChangelogFolder): MigrateResult => ({ applied: [], warnings });
 
 /** Applies the pending changesets. With none, it takes no lock and parses nothing. */
 export async function migrate(options: MigrateOptions = {}): Promise<MigrateResult> {
@@ -77,12 +77,12 @@ export async function migrateFleet(options: MigrateFleetOptions): Promise<Target
   return fleet.finish();
 }
 
-async function isCurrent(connection: Connection, folder: Folder, { to }: Scope): Promise<boolean> {
+async function isCurrent(connection: Connection, folder: ChangelogFolder, { to }: MigrateScope): Promise<boolean> {
   // Only the parsed changelog can tell whether `to` names anything.
   return to === undefined && folder.matches((await readLedger(connection)) ?? []);
 }
 
-async function apply(connection: Connection, folder: Folder, scope: Scope): Promise<MigrateResult> {
+async function apply(connection: Connection, folder: ChangelogFolder, scope: MigrateScope): Promise<MigrateResult> {
   const { applyPending } = await import('../migrate/apply.js');
   const { done, ...rest } = await applyPending(connection, folder, scope);
   return { applied: done, ...rest };

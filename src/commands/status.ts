@@ -1,8 +1,8 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet/fleet.js';
-import { type Folder, openFolder } from '../migrate/folder.js';
-import type { Entry } from '../migrate/ledger/entry.js';
+import { type ChangelogFolder, openFolder } from '../migrate/folder.js';
+import type { LedgerEntry } from '../migrate/ledger/entry.js';
 import { historyOf, isEdited } from '../migrate/ledger/history.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { loadConfig } from '../project/config.js';
@@ -38,7 +38,7 @@ export async function statusOfFleet(options: FleetOptions<StatusResult>): Promis
   return surveyFleet(options, config, (connection) => statusOf(connection, folder));
 }
 
-async function statusOf(connection: Connection, folder: Folder): Promise<StatusResult> {
+async function statusOf(connection: Connection, folder: ChangelogFolder): Promise<StatusResult> {
   const entries = (await readLedger(connection)) ?? [];
   if (folder.matches(entries)) {
     return { changesets: entries.map(({ id, file, appliedAt }) => ({ id, file, state: 'applied', appliedAt })) };
@@ -47,7 +47,7 @@ async function statusOf(connection: Connection, folder: Folder): Promise<StatusR
   const edited = new Set(applied.filter(isEdited).map(({ entry }) => entry));
   const absent = new Set(missing);
 
-  function recorded(entry: Entry): ChangesetStatus {
+  function recorded(entry: LedgerEntry): ChangesetStatus {
     const { id, file, appliedAt, progress } = entry;
     if (entry.state === 'applying') return { id, file, state: 'half-applied', error: progress?.error };
     if (entry.state === 'reverting') return { id, file, state: 'half-rolled-back', appliedAt, error: progress?.error };

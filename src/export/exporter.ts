@@ -22,7 +22,7 @@ export interface Additions {
 
 /** What the folder lacks. A file that is there stays as it is, because some database may have run it. */
 export function additionsTo({ folder, format, engines, target }: Destination, changelog: Changelog): Additions {
-  const journeys = engines.map((engine) => ({ engine, traveller: new SchemaCursor() }));
+  const cursors = engines.map((engine) => ({ engine, cursor: new SchemaCursor() }));
   const namesOf = (file: ChangelogFile): string[] => format.suffixes.map((suffix) => file.name + suffix);
   const files = new Map<string, string>();
   const warnings: Diagnostic[] = [];
@@ -33,19 +33,19 @@ export function additionsTo({ folder, format, engines, target }: Destination, ch
     const names = namesOf(file);
     const missing = names.filter((name) => !folder.holds(name, stamp));
     if (missing.length === 0 && !firstNew) {
-      for (const { traveller } of journeys) traveller.pass(file);
+      for (const { cursor } of cursors) cursor.pass(file);
       format.pass?.(file);
       continue;
     }
 
-    const trips = journeys.map(({ engine, traveller }) => planFile(file, traveller, engine));
-    const rendered = format.render(file, trips, stampText(stamp));
+    const plans = cursors.map(({ engine, cursor }) => planFile(file, cursor, engine));
+    const rendered = format.render(file, plans, stampText(stamp));
     const texts = new Map(names.map((name, at) => [name, rendered.texts[at] ?? '']));
     for (const name of missing) files.set(name, texts.get(name) ?? '');
-    if (missing.length > 0) warnings.push(...remarksOn(file, trips), ...(rendered.warnings ?? []));
+    if (missing.length > 0) warnings.push(...problemsOf(file, plans), ...(rendered.warnings ?? []));
     else if (firstNew) {
       const differs = names.some((name) => folder.read(name) !== texts.get(name));
-      warnings.push(overtaken(file, firstNew, differs));
+      warnings.push(outOfOrder(file, firstNew, differs));
     }
     if (missing.length === names.length) firstNew ??= file;
   }
@@ -55,16 +55,16 @@ export function additionsTo({ folder, format, engines, target }: Destination, ch
   if (index && (!folder.holds(index.name, { target }) || folder.read(index.name) !== index.text)) {
     files.set(index.name, index.text);
   }
-  return { files, warnings: [...warnings, ...leftOver(folder, new Set(names))] };
+  return { files, warnings: [...warnings, ...strayFiles(folder, new Set(names))] };
 }
 
 /** An engine that cannot apply a file gets a migration that says so, unless no engine can. */
-function remarksOn(file: ChangelogFile, trips: readonly RoundTrip[]): Diagnostic[] {
+function problemsOf(file: ChangelogFile, plans: readonly RoundTrip[]): Diagnostic[] {
   const place = file.changeSets[0]?.place;
-  const refusals = trips.flatMap(({ up }) => ('refusal' in up ? [up.refusal] : []));
-  if (refusals.length === trips.length) throwIfErrors((refusals[0] ?? []).map((problem) => ({ place, ...problem })));
+  const refusals = plans.flatMap(({ up }) => ('refusal' in up ? [up.refusal] : []));
+  if (refusals.length === plans.length) throwIfErrors((refusals[0] ?? []).map((problem) => ({ place, ...problem })));
 
-  const remarks = trips.flatMap(({ engine, up, down, warnings }): Diagnostic[] => {
+  const warnings = plans.flatMap(({ engine, up, down, warnings: skipped }): Diagnostic[] => {
     if ('refusal' in up) {
       return [
         { severity: 'warning', message: `${file.name} will fail on ${engine.dialect.title}: ${reasonOf(up)}`, place },
@@ -78,12 +78,12 @@ function remarksOn(file: ChangelogFile, trips: readonly RoundTrip[]): Diagnostic
         message: `undoing ${file.name} will fail: ${problem.message}`,
       }),
     );
-    return [...warnings, ...irreversible];
+    return [...skipped, ...irreversible];
   });
-  return [...new Map(remarks.map((remark) => [remark.message, remark])).values()];
+  return [...new Map(warnings.map((warning) => [warning.message, warning])).values()];
 }
 
-function overtaken(file: ChangelogFile, earlier: ChangelogFile, differs: boolean): Diagnostic {
+function outOfOrder(file: ChangelogFile, earlier: ChangelogFile, differs: boolean): Diagnostic {
   return {
     severity: 'warning',
     message: `${earlier.name} sorts before ${file.name}, which was exported without it${differs ? ' and would be planned differently now' : ''}`,
@@ -93,7 +93,7 @@ function overtaken(file: ChangelogFile, earlier: ChangelogFile, differs: boolean
   };
 }
 
-function leftOver(folder: ExportFolder, wanted: ReadonlySet<string>): Diagnostic[] {
+function strayFiles(folder: ExportFolder, wanted: ReadonlySet<string>): Diagnostic[] {
   return [...folder.names]
     .filter((name) => !wanted.has(name) && folder.stampOf(name)?.source)
     .map((name) => ({

@@ -9,14 +9,14 @@ const stampPattern = /Exported by hope-db for ([^.\n]+)\.(?: Source (\w+)\.)?/;
 const stampWithin = 300;
 
 /** What an exported file says of itself. */
-export interface Stamp {
+export interface ExportStamp {
   /** The format, and the engine if it is for only one. */
   readonly target: string;
-  /** Stands for what the changelog file did when it was exported. */
+  /** A digest of the changelog file's checksums when it was exported. */
   readonly source?: string;
 }
 
-export function stampText({ target, source }: Stamp): string {
+export function stampText({ target, source }: ExportStamp): string {
   return `Exported by hope-db for ${target}.${source ? ` Source ${source}.` : ''}`;
 }
 
@@ -47,13 +47,13 @@ export class ExportFolder {
     return this.names.has(name) ? readFileSync(join(this.#path, name), 'utf8').replaceAll('\r\n', '\n') : undefined;
   }
 
-  stampOf(name: string): Stamp | undefined {
+  stampOf(name: string): ExportStamp | undefined {
     const [, target, source] = stampPattern.exec(this.read(name)?.slice(0, stampWithin) ?? '') ?? [];
     return target === undefined ? undefined : { target, source };
   }
 
   /** Whether the file is there. Refuses one that is not the export that `wanted` describes. */
-  holds(name: string, wanted: Stamp): boolean {
+  holds(name: string, wanted: ExportStamp): boolean {
     if (!this.names.has(name)) return false;
     const [found, path] = [this.stampOf(name), this.shown(name)];
     if (found?.target !== wanted.target) {
@@ -70,9 +70,9 @@ export class ExportFolder {
   write(files: ReadonlyMap<string, string>): void {
     mkdirSync(this.#path, { recursive: true });
     for (const [name, text] of files) {
-      const draft = join(this.#path, `.${process.pid}.tmp`);
-      writeFileSync(draft, text);
-      renameSync(draft, join(this.#path, name));
+      const temporary = join(this.#path, `.${process.pid}.tmp`);
+      writeFileSync(temporary, text);
+      renameSync(temporary, join(this.#path, name));
     }
   }
 }

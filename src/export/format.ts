@@ -12,7 +12,7 @@ export interface Format {
   /** Each changelog file gives one file for each of these, named like it. */
   readonly suffixes: readonly string[];
   /** One text for each suffix. Each starts with a comment that holds `stamp`. */
-  render(file: ChangelogFile, trips: readonly RoundTrip[], stamp: string): Rendered;
+  render(file: ChangelogFile, plans: readonly RoundTrip[], stamp: string): Rendered;
   pass?(file: ChangelogFile): void;
   /** A file that lists the others, and so is written anew. */
   index?(names: readonly string[], stamp: string): { readonly name: string; readonly text: string };

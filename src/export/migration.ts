@@ -3,7 +3,7 @@ import type { ExportSupport, Guard } from '../../dialects/api/export.js';
 import type { RowCheck } from '../../dialects/api/plan.js';
 import type { Transition } from '../diff/transition/transition.js';
 import type { Diagnostic } from '../errors.js';
-import { displayName } from '../model/lookup.js';
+import { describeChecked } from '../plan/row-checks.js';
 
 export interface Engine {
   readonly dialect: Dialect;
@@ -18,10 +18,10 @@ export interface RoundTrip {
   readonly warnings: readonly Diagnostic[];
 }
 
-export type Route = Way | Refusal;
+export type Route = ExportPlan | Refusal;
 
-export interface Way {
-  readonly stages: readonly Stage[];
+export interface ExportPlan {
+  readonly stages: readonly ActionGroup[];
   /** What the statements were planned from. */
   readonly transitions: readonly Transition[];
 }
@@ -31,15 +31,15 @@ export interface Refusal {
 }
 
 /** Actions that share a transaction, or that run without one. */
-export interface Stage {
+export interface ActionGroup {
   readonly transaction: boolean;
   readonly actions: readonly Action[];
 }
 
-/** SQL, or a guard against discarding data, which each tool has its own way to waive. */
+/** SQL, or a guard against discarding data, which each tool lets its user override in its own way. */
 export type Action = string | { readonly waivable: Guard };
 
-/** A way for the person who runs a rollback to let it discard data. */
+/** How the person who runs a rollback lets it discard data. */
 export interface Waiver {
   /** Completes "to discard them, …". */
   readonly how: string;
@@ -47,16 +47,15 @@ export interface Waiver {
   readonly condition?: string;
 }
 
-export function guardOf({ table, columns, problem, sql }: RowCheck): Guard {
-  const where = columns.length > 1 ? ` (${columns.join(', ')})` : columns.map((name) => `.${name}`).join('');
-  return { count: sql, message: [`${displayName(table)}${where}: `, ` row(s) ${problem}`] };
+export function guardOf(rowCheck: RowCheck): Guard {
+  return { count: rowCheck.sql, message: [`${describeChecked(rowCheck)}: `, ` row(s) ${rowCheck.problem}`] };
 }
 
-export function sqlOfAction(action: Action, exportSupport: Pick<ExportSupport, 'guard'>, waiver: Waiver): string {
+export function sqlOfAction(action: Action, exportSupport: Pick<ExportSupport, 'guard'>, override: Waiver): string {
   if (typeof action === 'string') return action;
   const { count, message } = action.waivable;
-  const advised = message.with(-1, `${message.at(-1)}; to discard them, ${waiver.how}`);
-  return exportSupport.guard({ count, message: advised, unless: waiver.condition });
+  const advised = message.with(-1, `${message.at(-1)}; to discard them, ${override.how}`);
+  return exportSupport.guard({ count, message: advised, unless: override.condition });
 }
 
 export function reasonOf({ refusal }: Refusal): string {
@@ -68,15 +67,15 @@ export function refusing(refusal: Refusal): Guard {
   return { count: '1', message: [reasonOf(refusal)] };
 }
 
-/** All of a way for a driver, the transactions' own statements included. */
+/** A plan's statements for a driver, with BEGIN and COMMIT around each transaction. */
 export function withTransactions(
-  { stages }: Way,
+  { stages }: ExportPlan,
   exportSupport: ExportSupport,
-  spell: (action: Action) => string,
+  render: (action: Action) => string,
 ): string[] {
   return stages.flatMap(({ transaction, actions }) => {
-    if (!transaction) return actions.map(spell);
-    const { before, inside } = exportSupport.inTransaction(actions.map(spell));
+    if (!transaction) return actions.map(render);
+    const { before, inside } = exportSupport.inTransaction(actions.map(render));
     return [...before, 'BEGIN', ...inside, 'COMMIT'];
   });
 }

@@ -1,7 +1,7 @@
 import { type Format, template } from './format.js';
 import { type Engine, type RoundTrip, type Route, reasonOf, sqlOfAction, withTransactions } from './migration.js';
 
-const waiver = { how: 'set HOPE_DB_ALLOW_DESTRUCTIVE=1' };
+const override = { how: 'set HOPE_DB_ALLOW_DESTRUCTIVE=1' };
 
 /** One module that needs nothing of hope-db, with the statements for each engine and the code that runs them. */
 export function moduleFormat(tool: 'knex' | 'kysely'): Format {
@@ -10,39 +10,41 @@ export function moduleFormat(tool: 'knex' | 'kysely'): Format {
   const [fill, runner] = [template(tool + suffix), template('runner.js')({})];
   return {
     suffixes: [suffix],
-    render(_, trips, stamp) {
-      const transaction = trips.every(({ engine, up, down }) => [up, down].every((route) => nests(route, engine)));
-      return { texts: [fill({ stamp, transaction: String(transaction), plans: plansSource(trips), runner })] };
+    render(_, plans, stamp) {
+      const transaction = plans.every(({ engine, up, down }) =>
+        [up, down].every((plan) => fitsToolTransaction(plan, engine)),
+      );
+      return { texts: [fill({ stamp, transaction: String(transaction), plans: plansSource(plans), runner })] };
     },
   };
 }
 
-/** Whether a route can run in a transaction that the tool began. */
-function nests(route: Route, { dialect, exportSupport }: Engine): boolean {
-  if ('refusal' in route || !dialect.transactionalDdl) return true;
-  const [stage, ...others] = route.stages;
-  const statements = stage?.actions.filter((action) => typeof action === 'string') ?? [];
+/** Whether a plan can run in a transaction that the tool began. */
+function fitsToolTransaction(plan: Route, { dialect, exportSupport }: Engine): boolean {
+  if ('refusal' in plan || !dialect.transactionalDdl) return true;
+  const [first, ...others] = plan.stages;
+  const statements = first?.actions.filter((action) => typeof action === 'string') ?? [];
   return (
-    others.length === 0 && stage?.transaction !== false && exportSupport.inTransaction(statements).before.length === 0
+    others.length === 0 && first?.transaction !== false && exportSupport.inTransaction(statements).before.length === 0
   );
 }
 
-function plansSource(trips: readonly RoundTrip[]): string {
-  const plans = trips.flatMap(({ engine, up, down }) => [
+function plansSource(plans: readonly RoundTrip[]): string {
+  const lines = plans.flatMap(({ engine, up, down }) => [
     `  ${engine.dialect.name}: {`,
     ...(engine.exportSupport.saveSession ? [`    remember: ${literal(engine.exportSupport.saveSession)},`] : []),
-    `    up: ${routeSource(up, engine)},`,
-    `    down: ${routeSource(down, engine)},`,
+    `    up: ${planSource(up, engine)},`,
+    `    down: ${planSource(down, engine)},`,
     '  },',
   ]);
-  return ['{', ...plans, '}'].join('\n');
+  return ['{', ...lines, '}'].join('\n');
 }
 
-function routeSource(route: Route, { exportSupport }: Engine): string {
-  if ('refusal' in route) return `{ refusal: ${literal(reasonOf(route))} }`;
+function planSource(plan: Route, { exportSupport }: Engine): string {
+  if ('refusal' in plan) return `{ refusal: ${literal(reasonOf(plan))} }`;
   const waivable = new Set<string>();
-  const statements = withTransactions(route, exportSupport, (action) => {
-    const sql = sqlOfAction(action, exportSupport, waiver);
+  const statements = withTransactions(plan, exportSupport, (action) => {
+    const sql = sqlOfAction(action, exportSupport, override);
     if (typeof action !== 'string') waivable.add(sql);
     return sql;
   });

@@ -1,42 +1,41 @@
-import type { Step } from '../../dialects/api/plan.js';
 import type { ChangelogFile } from '../changelog/changelog.js';
 import { undoOf } from '../changelog/undo.js';
 import type { Segment } from '../diff/transition/segments.js';
-import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, isError, throwIfErrors } from '../errors.js';
-import { remarksOnSql } from '../migrate/preflight.js';
-import { isOneTooMany } from '../migrate/run/steps.js';
-import { keyOf } from '../model/lookup.js';
 import { discardChecks } from '../plan/data-loss.js';
-import { stepsOf } from '../plan/hand-written.js';
-import { type Action, type Engine, guardOf, type Refusal, type RoundTrip, type Stage, type Way } from './migration.js';
+import { handWrittenProblems } from '../plan/forbidden-sql.js';
+import { lockStatementsFor } from '../plan/row-checks.js';
+import { planSegment } from '../plan/segment.js';
+import { groupIntoTransactions, type StepPlacement } from '../plan/transactions.js';
+import { type Action, type Engine, type ExportPlan, guardOf, type Refusal, type RoundTrip } from './migration.js';
 import { type SchemaCursor, undoable } from './schema-cursor.js';
 
-/** An action, with what decides the transaction that it is in. */
-interface Move extends Pick<Step, 'subject' | 'standalone'> {
+interface ExportStep extends StepPlacement {
   readonly action: Action;
-  /** It changes nothing. */
-  readonly looks?: true;
+  /** It is a row check, or the lock for one. */
+  readonly changesNothing?: true;
 }
 
 const marker = 'hope_db_half_applied';
 
 /** Plans a file without a database, which is taken to be as the files before it left it. */
-export function planFile(file: ChangelogFile, traveller: SchemaCursor, engine: Engine): RoundTrip {
+export function planFile(file: ChangelogFile, cursor: SchemaCursor, engine: Engine): RoundTrip {
   const { dialect } = engine;
-  const forward = traveller.forward(file);
-  const remarks = file.changeSets.flatMap((changeSet) => remarksOnSql(changeSet, changeSet.changes, dialect));
+  const forward = cursor.forward(file);
+  const sqlProblems = file.changeSets.flatMap((changeSet) =>
+    handWrittenProblems(changeSet, changeSet.changes, dialect),
+  );
   const up = orRefusal(() => {
-    throwIfErrors([...remarks.filter(isError), ...forward.flatMap((segment) => overLimits(segment, engine))]);
-    return wayOf(forward, engine, false);
+    throwIfErrors([...sqlProblems.filter(isError), ...forward.flatMap((segment) => overLimits(segment, engine))]);
+    return planSegments(forward, engine, false);
   });
   const down = orRefusal(() => {
     const changeSets = undoable(file, dialect.dbms);
-    const undoings = changeSets.map((changeSet) => undoOf(changeSet, dialect.dbms));
-    throwIfErrors(changeSets.flatMap((changeSet, at) => remarksOnSql(changeSet, undoings[at] ?? [], dialect)));
-    return wayOf(traveller.backward(undoings), engine, true);
+    const rollbacks = changeSets.map((changeSet) => undoOf(changeSet, dialect.dbms));
+    throwIfErrors(changeSets.flatMap((changeSet, at) => handWrittenProblems(changeSet, rollbacks[at] ?? [], dialect)));
+    return planSegments(cursor.backward(rollbacks), engine, true);
   });
-  return { engine, up, down, warnings: remarks.filter((remark) => !isError(remark)) };
+  return { engine, up, down, warnings: sqlProblems.filter((problem) => !isError(problem)) };
 }
 
 export function orRefusal<Result>(work: () => Result): Result | Refusal {
@@ -57,60 +56,45 @@ function overLimits(segment: Segment, { dialect }: Engine): Diagnostic[] {
     .map(({ message, hint }) => ({ severity: 'error', message, hint }));
 }
 
-function wayOf(segments: readonly Segment[], engine: Engine, guardsData: boolean): Way {
-  const moves = segments.flatMap((segment) =>
-    segment.kind === 'transition'
-      ? movesOf(segment.transition, engine, guardsData)
-      : stepsOf(segment, engine.dialect).map(moveOf),
-  );
-  const stages = stagesOf(moves, engine);
-  const atomic = stages.length === 1 && stages[0]?.transaction;
-  const changes = moves.filter(({ looks }) => !looks).length;
+function planSegments(segments: readonly Segment[], engine: Engine, guardsData: boolean): ExportPlan {
+  const steps = segments.flatMap((segment) => exportStepsOf(segment, engine, guardsData));
+  const unmarked = groupIntoTransactions(steps, engine.dialect);
+  const atomic = unmarked.length === 1 && unmarked[0]?.transaction;
+  const changes = steps.filter(({ changesNothing }) => !changesNothing).length;
+  const groups = atomic || changes < 2 ? unmarked : groupIntoTransactions(withMarker(steps), engine.dialect);
   return {
-    stages: atomic || changes < 2 ? stages : stagesOf(withMarker(moves), engine),
+    stages: groups.map((group) => ({
+      transaction: group.transaction,
+      actions: group.steps.map(({ action }) => action),
+    })),
     transitions: segments.flatMap((segment) => (segment.kind === 'transition' ? segment.transition : [])),
   };
 }
 
-function movesOf(transition: Transition, { dialect, exportSupport }: Engine, guardsData: boolean): Move[] {
-  const { checks, steps } = dialect.plan(transition, { online: false });
-  const looks: Action[] = [
-    ...new Set(checks.flatMap(({ lock }) => lock ?? [])),
+function exportStepsOf(segment: Segment, { dialect, exportSupport }: Engine, guardsData: boolean): ExportStep[] {
+  const { checks, steps } = planSegment(segment, dialect, { online: false });
+  const dataLoss = guardsData && segment.kind === 'transition' ? discardChecks(segment.transition, dialect) : [];
+  const guards: Action[] = [
+    ...lockStatementsFor(checks),
     ...checks.map((check) => exportSupport.guard(guardOf(check))),
-    ...(guardsData ? discardChecks(transition, dialect) : []).map((check) => ({ waivable: guardOf(check) })),
+    ...dataLoss.map((check) => ({ waivable: guardOf(check) })),
   ];
-  return [...looks.map((action): Move => ({ action, looks: true })), ...steps.map(moveOf)];
-}
-
-function moveOf({ sql, subject, standalone }: Step): Move {
-  return { action: sql, subject, standalone };
+  return [
+    ...guards.map((action): ExportStep => ({ action, changesNothing: true })),
+    ...steps.map(({ sql, subject, standalone }) => ({ action: sql, subject, standalone })),
+  ];
 }
 
 /**
  * Other tools start a failed migration again from the top, which would swap two names or two enum values back.
  * So one that cannot be atomic keeps a table while it runs, and a second attempt fails to create that table.
  */
-function withMarker(moves: readonly Move[]): Move[] {
-  const start = moves.findIndex(({ looks }) => !looks);
+function withMarker(steps: readonly ExportStep[]): ExportStep[] {
+  const start = steps.findIndex(({ changesNothing }) => !changesNothing);
   return [
-    ...moves.slice(0, start),
+    ...steps.slice(0, start),
     { action: `CREATE TABLE ${marker} (id INTEGER PRIMARY KEY)` },
-    ...moves.slice(start),
+    ...steps.slice(start),
     { action: `DROP TABLE ${marker}` },
   ];
-}
-
-function stagesOf(moves: readonly Move[], { dialect }: Engine): Stage[] {
-  const stages: { transaction: boolean; actions: Action[] }[] = [];
-  const subjects = new Set<string>();
-  for (const { action, subject, standalone } of moves) {
-    const transaction = dialect.transactionalDdl && !standalone;
-    if (stages.at(-1)?.transaction !== transaction || isOneTooMany({ sql: '', subject }, subjects, dialect)) {
-      stages.push({ transaction, actions: [] });
-      subjects.clear();
-    }
-    stages.at(-1)?.actions.push(action);
-    if (subject) subjects.add(keyOf(subject));
-  }
-  return stages;
 }

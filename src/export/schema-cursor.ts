@@ -4,8 +4,8 @@ import { SchemaDraft } from '../diff/apply/draft.js';
 import type { Change } from '../diff/change.js';
 import { invert } from '../diff/invert.js';
 import { type Segment, segmentsOf } from '../diff/transition/segments.js';
-import { excuseDoomedScripts } from '../migrate/down.js';
 import type { Dbms } from '../model/schema.js';
+import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
 
 /** Follows the Schema through a changelog, stepping back over a file to learn what undoes it. */
 export class SchemaCursor {
@@ -19,10 +19,10 @@ export class SchemaCursor {
     return changeSets.flatMap((changeSet) => segmentsOfChangeSet(this.#draft, changeSet));
   }
 
-  /** The segments that undo the file just taken, given the undoing of each changeset. The traveller stays after it. */
-  backward(undoings: readonly (readonly Change[])[]): Segment[] {
-    const segments = undoings.toReversed().flatMap((changes) => segmentsOf(this.#draft, changes));
-    for (const changes of undoings) {
+  /** The segments that undo the file just taken, given each changeset's rollback. The cursor stays after it. */
+  backward(rollbacks: readonly (readonly Change[])[]): Segment[] {
+    const segments = rollbacks.toReversed().flatMap((changes) => segmentsOf(this.#draft, changes));
+    for (const changes of rollbacks) {
       this.#draft.applyAll(changes.flatMap((change) => (change.kind === 'sql' ? [] : invert(change))).reverse());
     }
     return segments;
@@ -31,6 +31,5 @@ export class SchemaCursor {
 
 /** A file's changesets, where those whose SQL goes with a table that the file creates need no rollback. */
 export function undoable({ changeSets }: ChangelogFile, dbms: Dbms): ChangeSet[] {
-  const doomed = new Set<string>();
-  return changeSets.map((changeSet) => excuseDoomedScripts(changeSet, doomed, { dbms }));
+  return withImplicitRollbacks(changeSets, dbms);
 }

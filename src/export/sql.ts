@@ -6,22 +6,22 @@ export function sqlFormat(): Format {
   const fill = template('script.sql');
   return {
     suffixes: ['.up.sql', '.down.sql'],
-    render: (_, trips, stamp) => ({
-      texts: trips.flatMap(({ engine, up, down }) =>
-        [up, down].map((route) => fill({ stamp, script: engine.dialect.script(statementsOf(route, engine)) })),
+    render: (_, plans, stamp) => ({
+      texts: plans.flatMap(({ engine, up, down }) =>
+        [up, down].map((plan) => fill({ stamp, script: engine.dialect.script(statementsOf(plan, engine)) })),
       ),
     }),
   };
 }
 
-function statementsOf(route: Route, { exportSupport }: Engine): string[] {
-  if ('refusal' in route) return [exportSupport.guard(refusing(route))];
-  const waiver = {
+function statementsOf(plan: Route, { exportSupport }: Engine): string[] {
+  if ('refusal' in plan) return [exportSupport.guard(refusing(plan))];
+  const override = {
     how: `first run ${exportSupport.allowDestructive.statement}`,
     condition: exportSupport.allowDestructive.condition,
   };
-  return route.stages.flatMap(({ transaction, actions }) => {
-    const statements = actions.map((action) => sqlOfAction(action, exportSupport, waiver));
+  return plan.stages.flatMap(({ transaction, actions }) => {
+    const statements = actions.map((action) => sqlOfAction(action, exportSupport, override));
     return transaction ? ['BEGIN', ...statements, 'COMMIT'] : statements;
   });
 }

@@ -1,15 +1,15 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { dryRun } from './dry-run.js';
-import type { Folder, Listed } from './folder.js';
-import type { Entry } from './ledger/entry.js';
+import type { ChangelogFolder, Listed } from './folder.js';
+import type { LedgerEntry } from './ledger/entry.js';
 import { historyOf } from './ledger/history.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
 import type { RunOptions } from './options.js';
-import { type RunResult, runAgenda } from './run/run.js';
+import { executeWithRetries, type RunResult } from './run/run.js';
 import type { Run } from './run/task.js';
 import { upRun } from './up.js';
 
-export interface Outcome extends RunResult {
+export interface ExecuteResult extends RunResult {
   /** From a dry run, whose `done` are the changesets that the script is for. */
   readonly script?: string;
 }
@@ -21,30 +21,30 @@ export interface ExecuteOptions extends RunOptions {
 
 export async function applyPending(
   connection: Connection,
-  folder: Folder,
+  folder: ChangelogFolder,
   options: ExecuteOptions & { readonly to?: string },
-): Promise<Outcome> {
+): Promise<ExecuteResult> {
   const changelog = await folder.changesets();
-  const decide = (entries: readonly Entry[]): Promise<Run> => upRun(connection, entries, changelog, options.to);
+  const decide = (entries: readonly LedgerEntry[]): Promise<Run> => upRun(connection, entries, changelog, options.to);
   return execute(connection, decide, options, () => recordFiles(connection, changelog));
 }
 
-/** Runs an agenda under the lock, or only rehearses it. */
+/** Executes the run that `decide` makes from the ledger, under the migration lock. A dry run takes no lock. */
 export async function execute(
   connection: Connection,
-  decide: (entries: readonly Entry[]) => Promise<Run>,
+  decide: (entries: readonly LedgerEntry[]) => Promise<Run>,
   options: ExecuteOptions,
   afterwards?: () => Promise<void>,
-): Promise<Outcome> {
+): Promise<ExecuteResult> {
   if (options.dryRun) {
     const entries = await readLedger(connection);
-    const agenda = await decide(entries ?? []);
-    const rehearsal = await dryRun(connection, entries, agenda, options.online ?? true);
-    return { ...rehearsal, done: agenda.jobs.map(({ entry }) => entry.id) };
+    const run = await decide(entries ?? []);
+    const result = await dryRun(connection, entries, run, options.online ?? true);
+    return { ...result, done: run.tasks.map(({ entry }) => entry.id) };
   }
   return connection.withLock(
     async () => {
-      const result = await runAgenda(connection, decide, options);
+      const result = await executeWithRetries(connection, decide, options);
       await afterwards?.();
       return result;
     },

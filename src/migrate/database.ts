@@ -12,21 +12,21 @@ export interface DatabaseOptions extends ProjectOptions {
   readonly schema?: string;
 }
 
-export interface Database {
+export interface DatabaseAddress {
   readonly target: DatabaseTarget;
   readonly schema?: string;
 }
 
 export type Access = Pick<ConnectOptions, 'readOnly'>;
 
-export function databaseOf({ database, schema }: DatabaseOptions, config: Config): Database {
+export function databaseOf({ database, schema }: DatabaseOptions, config: Config): DatabaseAddress {
   const target = database ?? requireUrl(config);
   return { target: typeof target === 'string' ? resolveUrl(target, config.cwd) : target, schema };
 }
 
 /** Lends a connection to `work`, and words whatever the server refuses as an error for the user. */
 export async function withConnection<Result>(
-  { target, schema }: Database,
+  { target, schema }: DatabaseAddress,
   access: Access,
   work: (connection: Connection) => Promise<Result>,
 ): Promise<Result> {

@@ -1,31 +1,32 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
-import type { ChangeSet } from '../changelog/changelog.js';
-import { sqlOf, undoOf } from '../changelog/undo.js';
+import { undoOf } from '../changelog/undo.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { isSqlChange, type SchemaChange } from '../diff/change.js';
 import { type Discard, describeDiscard } from '../diff/describe/discards.js';
 import { buildTransition } from '../diff/transition/build.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
-import { keyOf, runsOn } from '../model/lookup.js';
+import { runsOn } from '../model/lookup.js';
 import type { Schema, Table } from '../model/schema.js';
-import { type Check, discardChecks } from '../plan/data-loss.js';
+import { discardChecks } from '../plan/data-loss.js';
+import { handWrittenProblems } from '../plan/forbidden-sql.js';
+import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
+import type { HintedRowCheck } from '../plan/row-checks.js';
 import type { Listed } from './folder.js';
-import type { Entry } from './ledger/entry.js';
+import type { LedgerEntry } from './ledger/entry.js';
 import {
   findTarget,
   type History,
   historyOf,
   problemsOf,
-  type Recorded,
+  type RecordedChangeSet,
   replayInOrder,
   requireTarget,
 } from './ledger/history.js';
-import { remarksOnSql } from './preflight.js';
-import { runChecks } from './run/row-checks.js';
+import { runRowChecks } from './run/row-checks.js';
 import type { Run, Task } from './run/task.js';
-import { respell } from './stored-names/apply.js';
+import { transitionUnderStoredNames } from './stored-names/apply.js';
 import { readStoredNames } from './stored-names/table.js';
 
 export interface RollbackScope {
@@ -35,14 +36,14 @@ export interface RollbackScope {
 }
 
 /**
- * Gives the agenda of a rollback for a ledger. What is to stay is settled at the first call,
+ * Gives the function that makes a rollback's run from the ledger. What is to stay is settled at the first call,
  * so that a further attempt does not go back one file more.
  */
 export function downRun(
   connection: Connection,
   changelog: readonly Listed[],
   { to, allowDestructive }: RollbackScope,
-): (entries: readonly Entry[]) => Promise<Run> {
+): (entries: readonly LedgerEntry[]) => Promise<Run> {
   const { dialect } = connection;
   let lastKept: number | undefined;
   return async (entries) => {
@@ -52,52 +53,59 @@ export function downRun(
     const recorded = recordedIn(history);
     lastKept ??= to === undefined ? beforeLastFile(entries) : positionOf(to, recorded, changelog);
     const kept = lastKept;
-    requireAllListed(history.missing.filter(({ position }) => position > kept));
+    requireNoneMissing(history.missing.filter(({ position }) => position > kept));
 
     const undone = recorded.filter(({ entry }) => entry.position > kept || entry.state === 'reverting');
-    const jobs = jobsFor(undone, entries, dialect);
-    const remarks = undone.flatMap(({ changeSet }, at) =>
-      remarksOnSql(changeSet, jobs.at(-1 - at)?.changes ?? [], dialect),
+    const tasks = tasksFor(undone, entries, dialect);
+    const sqlProblems = undone.flatMap(({ changeSet }, at) =>
+      handWrittenProblems(changeSet, tasks.at(-1 - at)?.changes ?? [], dialect),
     );
-    throwIfErrors(remarks);
+    throwIfErrors(sqlProblems);
 
     const schema = replayInOrder(recorded).toSchema();
-    const spellings = await readStoredNames(connection);
-    const check = (transition: Transition): Check[] => (allowDestructive ? [] : discardChecks(transition, dialect));
-    // All is checked at the start, unless an earlier run left the tables between two Schemas.
-    const [first] = jobs;
-    const guards = first?.entry.progress && check;
-    if (first && !guards) await runChecks(connection, check(respell(netEffect(schema, jobs), spellings)), first);
+    const storedNames = await readStoredNames(connection);
+    const dataLoss = (transition: Transition): HintedRowCheck[] =>
+      allowDestructive ? [] : discardChecks(transition, dialect);
+    // Data loss is checked once, up front. If an earlier run left the tables half changed, each segment is checked.
+    const [first] = tasks;
+    const extraRowChecks = first?.entry.progress && dataLoss;
+    if (first && !extraRowChecks) {
+      await runRowChecks(
+        connection,
+        dataLoss(transitionUnderStoredNames(netEffect(schema, tasks), storedNames)),
+        first,
+      );
+    }
     return {
       schema,
-      spellings,
-      jobs,
-      guards,
-      warnings: [...problems, ...remarks, ...undone.flatMap((item) => lostData(item, dialect))],
+      storedNames,
+      tasks,
+      extraRowChecks,
+      warnings: [...problems, ...sqlProblems, ...undone.flatMap((item) => lostData(item, dialect))],
     };
   };
 }
 
-function recordedIn({ applied, unfinished }: History): readonly Recorded[] {
+function recordedIn({ applied, unfinished }: History): readonly RecordedChangeSet[] {
   if (unfinished?.entry.state !== 'applying') return [...applied, ...(unfinished ? [unfinished] : [])];
   throw new HopeDbError(`changeset "${unfinished.entry.id}" is half applied, so it cannot be rolled back yet`, {
     hint: 'finish it with "hope-db migrate", after removing from it what has not run if you want none of that',
   });
 }
 
-function beforeLastFile(entries: readonly Entry[]): number {
+function beforeLastFile(entries: readonly LedgerEntry[]): number {
   const file = entries.at(-1)?.file;
   return entries.findLast((entry) => entry.file !== file)?.position ?? 0;
 }
 
-function positionOf(target: string, recorded: readonly Recorded[], changelog: readonly Listed[]): number {
+function positionOf(target: string, recorded: readonly RecordedChangeSet[], changelog: readonly Listed[]): number {
   requireTarget(changelog, target);
   const found = recorded[findTarget(recorded, target) ?? -1];
   if (found) return found.entry.position;
   throw new HopeDbError(`cannot go back to "${target}", which is not applied to this database`);
 }
 
-function requireAllListed(missing: readonly Entry[]): void {
+function requireNoneMissing(missing: readonly LedgerEntry[]): void {
   throwIfErrors(
     missing.map(({ id, file }) => ({
       severity: 'error',
@@ -108,44 +116,27 @@ function requireAllListed(missing: readonly Entry[]): void {
 }
 
 /** Latest first. */
-function jobsFor(undone: readonly Recorded[], entries: readonly Entry[], dialect: Dialect): Task[] {
+function tasksFor(undone: readonly RecordedChangeSet[], entries: readonly LedgerEntry[], dialect: Dialect): Task[] {
   const previous = new Map(entries.map(({ position }, at) => [position, entries[at - 1]?.position]));
-  const doomed = new Set<string>();
-  const jobs = undone.map(
-    ({ changeSet, entry }): Task => ({
+  const changeSets = withImplicitRollbacks(
+    undone.map(({ changeSet }) => changeSet),
+    dialect.dbms,
+  );
+  const tasks = undone.map(
+    ({ changeSet, entry }, at): Task => ({
       entry: { ...entry, state: 'reverting' },
-      changes: undoOf(excuseDoomedScripts(changeSet, doomed, dialect), dialect.dbms),
+      changes: undoOf(changeSets[at] ?? changeSet, dialect.dbms),
       place: changeSet.place,
       previous: previous.get(entry.position),
     }),
   );
-  return jobs.reverse();
+  return tasks.reverse();
 }
 
-/**
- * A `liquibase` entry needs no undoing when its table goes too.
- * `doomed` follows, from one changeset to the next, the tables that were created within the rollback's reach.
- */
-export function excuseDoomedScripts(
-  changeSet: ChangeSet,
-  doomed: Set<string>,
-  { dbms }: Pick<Dialect, 'dbms'>,
-): ChangeSet {
-  let needsUndoing = false;
-  for (const change of changeSet.changes) {
-    if (change.kind === 'createTable') doomed.add(keyOf(change.table.name));
-    if (change.kind === 'dropTable') doomed.delete(keyOf(change.table.name));
-    if (change.kind === 'renameTable' && doomed.delete(keyOf(change.from))) doomed.add(keyOf(change.to));
-    const excused = change.kind === 'runScript' && doomed.has(keyOf(change.table));
-    const sql = sqlOf(change);
-    needsUndoing ||= !excused && sql !== undefined && runsOn(sql, dbms);
-  }
-  return needsUndoing ? changeSet : { ...changeSet, rollback: changeSet.rollback ?? [] };
-}
-
-function netEffect(schema: Schema, jobs: readonly Task[]): Transition {
-  const changes = jobs.flatMap((job) => job.changes);
-  // A table is dropped as it is described, and that is without its `liquibase` entries once they are forgotten.
+/** All the tasks' schema changes as one transition. */
+function netEffect(schema: Schema, tasks: readonly Task[]): Transition {
+  const changes = tasks.flatMap((task) => task.changes);
+  // dropTable must match the draft's table, but the changes that forget its `liquibase` entries are left out here.
   const draft = new SchemaDraft({ ...schema, tables: schema.tables.map(withoutScripts) });
   const bare = changes.flatMap((change): SchemaChange[] => {
     if (isSqlChange(change)) return [];
@@ -159,8 +150,8 @@ function withoutScripts(table: Table): Table {
   return { ...table, scripts: [] };
 }
 
-/** What the undoing of a drop cannot bring back. */
-function lostData({ changeSet }: Recorded, { dbms }: Dialect): Diagnostic[] {
+/** Warns of what rolling back a drop cannot restore. */
+function lostData({ changeSet }: RecordedChangeSet, { dbms }: Dialect): Diagnostic[] {
   const warn = (discard: Discard, lacking: string, hint?: string): Diagnostic => ({
     severity: 'warning',
     message: `${describeDiscard(discard)} comes back without ${lacking}`,

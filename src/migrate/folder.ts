@@ -4,7 +4,7 @@ import { hashOf, listChangelog } from '../changelog/list.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import type { Config } from '../project/config.js';
 import { displayPath } from '../project/files.js';
-import type { Entry } from './ledger/entry.js';
+import type { LedgerEntry } from './ledger/entry.js';
 
 /** A changeset, with what the ledger keeps of its file. */
 export interface Listed {
@@ -13,14 +13,14 @@ export interface Listed {
 }
 
 /** The migrations folder, read once and parsed at most once, however many databases it is for. */
-export interface Folder {
+export interface ChangelogFolder {
   readonly warnings: readonly Diagnostic[];
   /** Whether a ledger has every file, as it is now, applied in full, and nothing else. Parses nothing. */
-  matches(entries: readonly Entry[]): boolean;
+  matches(entries: readonly LedgerEntry[]): boolean;
   changesets(): Promise<readonly Listed[]>;
 }
 
-export function openFolder(config: Config): Folder {
+export function openFolder(config: Config): ChangelogFolder {
   const sources = listChangelog(config);
   const path = displayPath(config.cwd, config.migrations);
   const hint = 'start one with "hope-db diff --write init", or name it with --migrations';

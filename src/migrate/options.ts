@@ -1,11 +1,11 @@
 import { UsageError } from '../errors.js';
 import type { Config } from '../project/config.js';
 
-/** How `migrate` and `rollback` go about their work. */
+/** The options that `migrate` and `rollback` share. */
 export interface RunOptions {
   /** Keep existing tables open to readers and writers where the engine can. On by default. */
   readonly online?: boolean;
-  /** How long a statement may wait for a table, in milliseconds, before it steps aside to try again. */
+  /** How long a statement may wait for a table, in milliseconds, before it gives up and tries again. */
   readonly lockTimeout?: number;
   /** How often to try again without getting any further. */
   readonly retries?: number;

@@ -2,22 +2,21 @@ import type { Connection } from '../../dialects/api/connection.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { ChangeSet } from '../changelog/changelog.js';
 import { applyChangeSet } from '../changelog/replay.js';
-import { sqlOf } from '../changelog/undo.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
 import type { Change } from '../diff/change.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { displayName, keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
-import { whyUnfit } from '../plan/forbidden-sql.js';
-import { mayChangeSchema, namesOnlySibling, stepsOf } from '../plan/hand-written.js';
+import { handWrittenProblems } from '../plan/forbidden-sql.js';
+import { mayChangeSchema, stepsOf } from '../plan/hand-written.js';
 import type { Listed } from './folder.js';
-import { inspect } from './ledger/observe.js';
+import { introspectNamed } from './ledger/observe.js';
 
 const namesShown = 10;
 
 export interface Preflight {
   readonly warnings: readonly Diagnostic[];
-  /** The tables and views that are created before any hand-written SQL could make way for them. */
+  /** The tables and views that are created before any hand-written DDL, which could free their names. */
   readonly created: readonly ObjectName[];
 }
 
@@ -37,7 +36,7 @@ export function preflight(draft: SchemaDraft, todo: readonly Listed[], dialect: 
     const touched = new Map(changeSet.changes.flatMap(grownBy).map((name) => [keyOf(name), name]));
     for (const key of touched.keys()) lastTouchedBy.set(key, changeSet);
     const names = [...touched.values()];
-    // Names can clash with any other, but the whole Schema after each changeset would take quadratic time.
+    // Names can clash with any other, but checking the whole Schema after each changeset would take quadratic time.
     checkLimits(
       at === todo.length - 1
         ? draft.toSchema()
@@ -48,44 +47,14 @@ export function preflight(draft: SchemaDraft, todo: readonly Listed[], dialect: 
     );
   }
 
-  const remarks = todo.flatMap(({ changeSet }) => remarksOnSql(changeSet, changeSet.changes, dialect));
-  throwIfErrors([...problems.values(), ...remarks]);
+  const sqlProblems = todo.flatMap(({ changeSet }) => handWrittenProblems(changeSet, changeSet.changes, dialect));
+  throwIfErrors([...problems.values(), ...sqlProblems]);
   const changes = todo.flatMap(({ changeSet }) => changeSet.changes);
   const firstDdl = changes.findIndex((change) => stepsOf(change, dialect).some(mayChangeSchema));
-  return { warnings: remarks, created: (firstDdl < 0 ? changes : changes.slice(0, firstDdl)).flatMap(createdBy) };
+  return { warnings: sqlProblems, created: (firstDdl < 0 ? changes : changes.slice(0, firstDdl)).flatMap(createdBy) };
 }
 
-/** Errors for hand-written SQL that would break the ledger's promises, and warnings for some that is skipped. */
-export function remarksOnSql({ id, place }: ChangeSet, changes: readonly Change[], dialect: Dialect): Diagnostic[] {
-  return changes.flatMap((change): Diagnostic[] => {
-    const sql = sqlOf(change);
-    if (sql && namesOnlySibling(sql, dialect)) {
-      const what =
-        change.kind === 'runScript'
-          ? `liquibase entry ${change.script.version} of ${displayName(change.table)}`
-          : `SQL in changeset "${id}"`;
-      const message = `${what} is skipped: it is for ${sql.dbms.join(', ').toUpperCase()}, and this server is ${dialect.title}`;
-      return [
-        {
-          severity: 'warning',
-          message,
-          place,
-          hint: `MYSQL and MARIADB are different engines; name both to run it on either`,
-        },
-      ];
-    }
-    // SQL that is sent whole may still hold several statements.
-    const statements = stepsOf(change, dialect).flatMap((step) => dialect.splitStatements(step.sql));
-    return statements.flatMap((statement): Diagnostic[] => {
-      const unfit = whyUnfit(statement, dialect);
-      if (!unfit) return [];
-      const message = `changeset "${id}" ${unfit.problem}: ${statement.split('\n', 1)[0]}`;
-      return [{ severity: 'error', message, place, hint: unfit.hint }];
-    });
-  });
-}
-
-/** Where DDL cannot be rolled back, learning this from the server would leave the changeset half applied. */
+/** Throws if a name to be created is taken. On MySQL the server's own error would leave the changeset half applied. */
 export async function requireNamesFree(
   connection: Connection,
   created: readonly ObjectName[],
@@ -94,8 +63,8 @@ export async function requireNamesFree(
   const stored = (name: ObjectName): string => keyOf(connection.dialect.sql.foldName(name));
   const managed = new Set([...schema.tables, ...schema.views].map(({ name }) => stored(name).toLowerCase()));
   const wanted = created.filter((name) => !managed.has(stored(name).toLowerCase()));
-  const live = await inspect(connection, wanted);
-  const existing = new Set([...(live?.tables ?? []), ...(live?.views ?? [])].map(({ name }) => keyOf(name)));
+  const catalog = await introspectNamed(connection, wanted);
+  const existing = new Set([...(catalog?.tables ?? []), ...(catalog?.views ?? [])].map(({ name }) => keyOf(name)));
   const taken = wanted.filter((name) => existing.has(stored(name))).map(displayName);
   if (taken.length === 0) return;
   const more = taken.length > namesShown ? ` and ${taken.length - namesShown} more` : '';

@@ -1,7 +1,7 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { HopeDbError, throwIfErrors } from '../errors.js';
 import type { Listed } from './folder.js';
-import type { Entry } from './ledger/entry.js';
+import type { LedgerEntry } from './ledger/entry.js';
 import { entryFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
 import { preflight, requireNamesFree } from './preflight.js';
 import { nothingToDo, type Run, type Task } from './run/task.js';
@@ -10,7 +10,7 @@ import { readStoredNames } from './stored-names/table.js';
 /** What `migrate` has to do. Throws for all that can be known to stop it before any DDL runs. */
 export async function upRun(
   connection: Connection,
-  entries: readonly Entry[],
+  entries: readonly LedgerEntry[],
   changelog: readonly Listed[],
   to: string | undefined,
 ): Promise<Run> {
@@ -31,11 +31,11 @@ export async function upRun(
 
   const draft = replayInOrder(history.applied);
   const schema = draft.toSchema();
-  const { warnings, created } = withMissingNoted(problems, () => preflight(draft, todo, connection.dialect));
+  const { warnings, created } = withWarningsOnError(problems, () => preflight(draft, todo, connection.dialect));
   if (!unfinished) await requireNamesFree(connection, created, schema);
 
   const first = unfinished?.entry.position ?? nextPosition(entries);
-  const jobs = todo.map(
+  const tasks = todo.map(
     (item, at): Task => ({
       entry: {
         ...entryFor(item, first + at),
@@ -46,11 +46,11 @@ export async function upRun(
       place: item.changeSet.place,
     }),
   );
-  return { schema, spellings: await readStoredNames(connection), jobs, warnings: [...problems, ...warnings] };
+  return { schema, storedNames: await readStoredNames(connection), tasks, warnings: [...problems, ...warnings] };
 }
 
-/** A changeset that is missing may be why another does not fit. */
-function withMissingNoted<Result>(warnings: Run['warnings'], work: () => Result): Result {
+/** Adds the warnings to an error, since a missing changeset may be why another does not apply. */
+function withWarningsOnError<Result>(warnings: Run['warnings'], work: () => Result): Result {
   try {
     return work();
   } catch (error) {

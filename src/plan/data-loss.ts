@@ -1,18 +1,13 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
-import type { RowCheck } from '../../dialects/api/plan.js';
 import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import { discardsOf } from '../diff/describe/discards.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { keptAsIs } from '../model/stored-names.js';
-
-export interface Check extends RowCheck {
-  /** What to do if rows fail it, where that is not to correct them. */
-  readonly hint?: string;
-}
+import type { HintedRowCheck } from './row-checks.js';
 
 /** Counts the rows that hold a value in what a transition drops. */
-export function discardChecks(transition: Transition, { sql }: Dialect): Check[] {
+export function discardChecks(transition: Transition, { sql }: Dialect): HintedRowCheck[] {
   return discardsOf(transition).map(({ table, column }) => {
     const before = transition.before.table(table);
     // A secondary table has a row for every row of its primary table, whether or not there is anything in it.
@@ -34,16 +29,20 @@ export function discardChecks(transition: Transition, { sql }: Dialect): Check[]
 
 /**
  * A secondary table is dropped without `--allow-destructive` once its columns have moved, so nobody has agreed to lose
- * those that were added to it by hand.
+ * the columns that were added to it by hand.
  */
-export function unmanagedValueChecks({ dropped }: Transition, catalog: Catalog | undefined, { sql }: Dialect): Check[] {
+export function unmanagedValueChecks(
+  { dropped }: Transition,
+  catalog: Catalog | undefined,
+  { sql }: Dialect,
+): HintedRowCheck[] {
   if (!catalog) return [];
-  const live = new CatalogLookup(catalog, sql);
+  const actual = new CatalogLookup(catalog, sql);
   return dropped
     .filter(({ secondary }) => secondary)
     .flatMap(({ name: table, columns }) => {
-      const managed = new Set(columns.map(({ name }) => live.column(table, name)));
-      return (live.table(table)?.columns ?? [])
+      const managed = new Set(columns.map(({ name }) => actual.column(table, name)));
+      return (actual.table(table)?.columns ?? [])
         .filter((column) => !managed.has(column))
         .map(({ name }) => ({
           table,

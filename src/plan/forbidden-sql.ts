@@ -1,52 +1,117 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
+import type { ChangeSet } from '../changelog/changelog.js';
+import { sqlOf } from '../changelog/undo.js';
+import type { Change } from '../diff/change.js';
+import type { Diagnostic } from '../errors.js';
+import { displayName } from '../model/lookup.js';
+import { tokenize } from '../sql/tokens.js';
+import { namesOnlySibling, statementsOf } from './hand-written.js';
 
-interface Unfit {
-  readonly pattern: RegExp;
+/** A kind of statement that hope-db cannot run and keep its ledger true. */
+interface ForbiddenSql {
+  /** Is given the keys of the statement's first tokens, each followed by a space. */
+  readonly matches: (head: string) => boolean;
   /** Completes "changeset x …". */
   readonly problem: string;
   readonly hint: string;
-  /** It does harm only where each statement commits by itself. */
-  readonly onlyStepwise?: true;
+  /** It is harmless within the transaction that an engine with transactional DDL runs it in. */
+  readonly onlyWithoutTransactionalDdl?: true;
 }
 
-const unfit: readonly Unfit[] = [
+/** Enough for SET @@SESSION.autocommit. */
+const tokensRead = 6;
+
+const forbidden: readonly ForbiddenSql[] = [
   {
-    pattern:
-      /^(START\s+TRANSACTION|BEGIN(?!\s+NOT\s+ATOMIC)|COMMIT|END|ABORT|ROLLBACK(?!(\s+\w+)?\s+TO\b)|PREPARE\s+TRANSACTION|XA)\b/i,
+    matches: (head) =>
+      startsWith(
+        head,
+        'START TRANSACTION',
+        'BEGIN',
+        'COMMIT',
+        'END',
+        'ABORT',
+        'ROLLBACK',
+        'PREPARE TRANSACTION',
+        'XA',
+      ) && !startsWith(head, 'BEGIN NOT ATOMIC', 'ROLLBACK TO', 'ROLLBACK WORK TO', 'ROLLBACK TRANSACTION TO'),
     problem: 'begins or ends a transaction',
     hint: 'remove it; hope-db commits each statement together with its ledger entry',
   },
   {
-    pattern: /^(SAVEPOINT\b|SET\s+(SESSION\s+|@@(SESSION\.)?)?autocommit\b)/i,
+    matches: (head) =>
+      startsWith(head, 'SAVEPOINT', 'SET AUTOCOMMIT', 'SET SESSION AUTOCOMMIT') ||
+      startsWith(head, 'SET @ @ AUTOCOMMIT', 'SET @ @ SESSION . AUTOCOMMIT'),
     problem: 'needs a transaction of its own',
     hint: 'remove it, or put the statements in one BEGIN NOT ATOMIC block or procedure',
-    onlyStepwise: true,
+    onlyWithoutTransactionalDdl: true,
   },
   {
-    pattern: /^LOCK\s+TABLES?\b/i,
+    matches: (head) => startsWith(head, 'LOCK TABLE', 'LOCK TABLES'),
     problem: 'would lock hope-db out of its ledger',
     hint: 'remove it, and its UNLOCK TABLES',
-    onlyStepwise: true,
+    onlyWithoutTransactionalDdl: true,
   },
   {
-    pattern: /^USE\s/i,
+    matches: (head) => startsWith(head, 'USE') && head !== 'USE ',
     problem: 'leaves the database of the ledger',
     hint: "put the database's name before the tables instead",
   },
   {
-    pattern: /^DELIMITER\s/i,
+    matches: (head) => startsWith(head, 'DELIMITER') && head !== 'DELIMITER ',
     problem: 'has a command that only a client knows',
     hint: 'remove it: a trigger or routine needs none, and "endDelimiter" names another',
   },
-  { pattern: /^[\\.]/, problem: 'has a command that only a client knows', hint: 'remove it' },
   {
-    pattern: /^COPY\s[^']*\sFROM\s+STDIN\b/i,
+    matches: (head) => startsWith(head, '\\', '.'),
+    problem: 'has a command that only a client knows',
+    hint: 'remove it',
+  },
+  {
+    matches: (head) => startsWith(head, 'COPY') && !startsWith(head, 'COPY (') && head.includes(' FROM STDIN '),
     problem: 'reads rows from a client',
     hint: 'write them as INSERT statements, as "pg_dump --inserts" does',
   },
 ];
 
-/** Why hope-db cannot run a hand-written statement, which starts at its first word, and keep its ledger true. */
-export function whyUnfit(statement: string, { transactionalDdl }: Dialect): Unfit | undefined {
-  return unfit.find(({ pattern, onlyStepwise }) => pattern.test(statement) && !(onlyStepwise && transactionalDdl));
+/** Errors for forbidden statements, and warnings for SQL that is skipped because it names the sibling engine. */
+export function handWrittenProblems(
+  { id, place }: ChangeSet,
+  changes: readonly Change[],
+  dialect: Dialect,
+): Diagnostic[] {
+  return changes.flatMap((change): Diagnostic[] => {
+    const sql = sqlOf(change);
+    if (!sql) return [];
+    if (namesOnlySibling(sql, dialect)) {
+      const what =
+        change.kind === 'runScript'
+          ? `liquibase entry ${change.script.version} of ${displayName(change.table)}`
+          : `SQL in changeset "${id}"`;
+      const message = `${what} is skipped: it is for ${sql.dbms.join(', ').toUpperCase()}, and this server is ${dialect.title}`;
+      const hint = 'MYSQL and MARIADB are different engines; name both to run it on either';
+      return [{ severity: 'warning', message, place, hint }];
+    }
+    // SQL that is sent whole may still hold several statements.
+    return statementsOf({ ...sql, unsplit: undefined }, dialect).flatMap((statement): Diagnostic[] => {
+      const found = findForbidden(statement, dialect);
+      if (!found) return [];
+      const message = `changeset "${id}" ${found.problem}: ${statement.split('\n', 1)[0]}`;
+      return [{ severity: 'error', message, place, hint: found.hint }];
+    });
+  });
+}
+
+function findForbidden(statement: string, { sql, transactionalDdl }: Dialect): ForbiddenSql | undefined {
+  const keys: string[] = [];
+  for (const { key } of tokenize(statement, sql.lexicon)) {
+    // COPY names its source after a list of columns, so it is read to the end.
+    if (keys.push(key) === tokensRead && keys[0] !== 'COPY') break;
+  }
+  const head = `${keys.join(' ')} `;
+  return forbidden.find((rule) => rule.matches(head) && !(rule.onlyWithoutTransactionalDdl && transactionalDdl));
+}
+
+function startsWith(head: string, ...phrases: string[]): boolean {
+  return phrases.some((phrase) => head.startsWith(`${phrase} `));
 }

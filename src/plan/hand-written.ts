@@ -4,15 +4,22 @@ import { sqlOf } from '../changelog/undo.js';
 import type { Change } from '../diff/change.js';
 import { runsOn } from '../model/lookup.js';
 import type { HandWrittenSql, ObjectName, Table } from '../model/schema.js';
-import { namesIn, wordsOf } from '../sql/names.js';
-import { statementsOf } from './statements.js';
+import { quotedNamesIn, wordsOf } from '../sql/names.js';
+import { tokenize } from '../sql/tokens.js';
 
-const leadingComments = /^(?:\s|--[^\n]*\n|#[^\n]*\n|\/\*(?!M?!)[\s\S]*?\*\/)*/;
-const onlyRows = /^(?:INSERT|UPDATE|DELETE|REPLACE|MERGE|WITH|SET)\b/i;
-const namesItsSubject = /^(?:CREATE|ALTER|RENAME|SET)\b/i;
-const setsNothing = /^(?:INSERT|UPDATE|DELETE|REPLACE|MERGE|CREATE|ALTER|DROP|COMMENT|GRANT|REVOKE)\b/i;
+const dml = ['INSERT', 'UPDATE', 'DELETE', 'REPLACE', 'MERGE'];
+const leavesSchema = new Set([...dml, 'WITH', 'SET']);
+const leavesSession = new Set([...dml, 'CREATE', 'ALTER', 'DROP', 'COMMENT', 'GRANT', 'REVOKE']);
+const namesItsSubject = new Set(['CREATE', 'ALTER', 'RENAME', 'SET']);
 
-/** The statements of a change that are meant for this engine. */
+/** The statements that hand-written SQL sends to one engine: none, if it is for others. */
+export function statementsOf(sql: HandWrittenSql, dialect: Dialect): string[] {
+  if (!runsOn(sql, dialect.dbms)) return [];
+  if (!sql.unsplit) return sql.statements.flatMap((text) => dialect.splitStatements(text));
+  return sql.statements.map((text) => text.trim()).filter((text) => text !== '');
+}
+
+/** The hand-written statements of a change, as steps. */
 export function stepsOf(change: Change, dialect: Dialect): Step[] {
   const sql = sqlOf(change);
   return (sql ? statementsOf(sql, dialect) : []).map((text) =>
@@ -26,17 +33,24 @@ export function namesOnlySibling(sql: HandWrittenSql, { dbms, siblingDbms }: Dia
 }
 
 export function maySetSession({ sql }: Step): boolean {
-  return !setsNothing.test(sql.replace(leadingComments, ''));
+  return !leavesSession.has(firstKeyword(sql));
 }
 
 export function mayChangeSchema({ sql }: Step): boolean {
-  return !onlyRows.test(sql.replace(leadingComments, ''));
+  return !leavesSchema.has(firstKeyword(sql));
 }
 
 /** All that might be the name of a table or view, if the statement is of a kind that names whatever it changes. */
-export function possibleNamesIn({ sql }: Step): ObjectName[] | undefined {
-  if (!namesItsSubject.test(sql.replace(leadingComments, ''))) return undefined;
-  return namesIn(sql).map((name) => ({ name }));
+export function possibleNamesIn({ sql }: Step, dialect: Dialect): ObjectName[] | undefined {
+  if (!namesItsSubject.has(firstKeyword(sql))) return undefined;
+  return [...new Set([...wordsOf(sql), ...quotedNamesIn(sql, dialect.sql.lexicon)])].map((name) => ({ name }));
+}
+
+/** Skips the comments of any engine. MySQL's need a space after `--`, and no statement starts with a minus. */
+function firstKeyword(sql: string): string {
+  const [onMysql] = tokenize(sql, { hashComments: true });
+  const [first] = onMysql?.key === '-' ? tokenize(sql, {}) : [onMysql];
+  return first?.key ?? '';
 }
 
 /** Finds the managed tables to which statements could add something: those that they name. */

@@ -1,12 +1,11 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { RowCheck } from '../../dialects/api/plan.js';
-import { sqlOf } from '../changelog/undo.js';
 import type { Segment } from '../diff/transition/segments.js';
 import type { Diagnostic } from '../errors.js';
 import type { Model } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import { namesOnlySibling } from './hand-written.js';
-import { statementsOf } from './statements.js';
+import { planSegment } from './segment.js';
 
 export interface OfflinePlan {
   readonly statements: readonly string[];
@@ -15,15 +14,11 @@ export interface OfflinePlan {
 
 /** The SQL for segments, taking the database to be as hope-db built it. */
 export function planOffline(segments: readonly Segment[], dialect: Dialect, online: boolean): OfflinePlan {
-  const plans = segments.map((segment): OfflinePlan => {
-    if (segment.kind === 'transition') {
-      const { steps, checks } = dialect.plan(segment.transition, { online });
-      return { statements: steps.map((step) => step.sql), checks };
-    }
-    const sql = sqlOf(segment);
-    return { statements: sql ? statementsOf(sql, dialect) : [], checks: [] };
-  });
-  return { statements: plans.flatMap((plan) => plan.statements), checks: plans.flatMap((plan) => plan.checks) };
+  const plans = segments.map((segment) => planSegment(segment, dialect, { online }));
+  return {
+    statements: plans.flatMap(({ steps }) => steps.map(({ sql }) => sql)),
+    checks: plans.flatMap(({ checks }) => checks),
+  };
 }
 
 /** Errors for what an engine could not build, and warnings for what it would skip, at their places in the protos. */

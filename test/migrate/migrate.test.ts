@@ -163,7 +163,9 @@ describeEngines('migrate', (engine) => {
       sql: ["INSERT INTO ITEM (TITLE) VALUES ('a;b') -- why", 'CREATE INDEX mine ON ITEM (TITLE)'],
     });
     const { stdout } = await run('--dry-run');
-    await expect(db.query('SELECT * FROM hope_db_ledger')).rejects.toThrow();
+    await expect(db.query('SELECT * FROM hope_db_ledger')).rejects.toThrow(
+      /no such table|does not exist|doesn't exist/,
+    );
     await db.run(stdout.replace(/^\.bail on$/m, ''));
     expect((await run()).stdout).toContain('Nothing to do');
     expect(await valuesOf(db, 'SELECT TITLE FROM ITEM')).toEqual(['a;b']);

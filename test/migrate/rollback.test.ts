@@ -135,6 +135,6 @@ describeEngines('rollback', (engine) => {
     expect((await down()).code).toBe(0);
     expect((await down()).stderr).toContain('no rollback');
     expect(await down('--to', init)).toMatchObject({ code: 0, stderr: '' });
-    await expect(db.query('SELECT * FROM TAG')).rejects.toThrow();
+    await expect(db.query('SELECT * FROM TAG')).rejects.toThrow(/no such table|does not exist|doesn't exist/);
   });
 });

@@ -3,25 +3,35 @@ import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../
 import { buildTransition } from './build.js';
 import type { Transition } from './transition.js';
 
-export type Segment = { readonly kind: 'transition'; readonly transition: Transition } | SqlChange;
+/** Changes that are planned together: consecutive schema changes, or one piece of hand-written SQL. */
+export type Segment = TransitionSegment | SqlChange;
 
-/** Applies changes to the draft, and gives one Transition for each run of schema changes, with the SQL between. */
+export interface TransitionSegment {
+  readonly kind: 'transition';
+  readonly transition: Transition;
+  readonly changes: readonly SchemaChange[];
+}
+
+/** Cuts changes into segments, and applies them to the draft. */
 export function segmentsOf(draft: SchemaDraft, changes: readonly Change[]): Segment[] {
-  const segments: Segment[] = [];
-  const run: SchemaChange[] = [];
-  const endRun = (): void => {
-    if (run.length > 0) segments.push({ kind: 'transition', transition: buildTransition(draft, run.splice(0)) });
-  };
+  return [...eachSegment(draft, changes)];
+}
 
+/** As `segmentsOf`, but the draft goes no further than the segment that was taken last. */
+export function* eachSegment(draft: SchemaDraft, changes: readonly Change[]): Generator<Segment> {
+  const pending: SchemaChange[] = [];
   for (const change of changes) {
-    if (isSqlChange(change)) {
-      endRun();
-      draft.apply(change);
-      segments.push(change);
-    } else {
-      run.push(change);
+    if (!isSqlChange(change)) {
+      pending.push(change);
+      continue;
     }
+    if (pending.length > 0) yield transitionSegment(draft, pending.splice(0));
+    draft.apply(change);
+    yield change;
   }
-  endRun();
-  return segments;
+  if (pending.length > 0) yield transitionSegment(draft, pending);
+}
+
+function transitionSegment(draft: SchemaDraft, changes: readonly SchemaChange[]): TransitionSegment {
+  return { kind: 'transition', transition: buildTransition(draft, changes), changes };
 }

@@ -4,13 +4,13 @@ import { type Diagnostic, HopeDbError, UsageError } from '../../errors.js';
 import type { Config, ProjectOptions } from '../../project/config.js';
 import { type Access, ServerError, withConnection } from '../database.js';
 import { requirePositive } from '../options.js';
-import { nameOf, readTargets, type Target } from './targets.js';
+import { type FleetTarget, nameOf, readTargets } from './targets.js';
 
 const defaultConcurrency = 4;
 
 export interface FleetOptions<Result> extends ProjectOptions {
   /** The path of a targets file, or the targets themselves. */
-  readonly targets: string | readonly Target[];
+  readonly targets: string | readonly FleetTarget[];
   /** How many targets to work on at once. */
   readonly concurrency?: number;
   /** Called for each target as soon as its outcome is known. */
@@ -27,9 +27,9 @@ export type TargetReport<Result> = { readonly target: string } & (
 
 /** Visits the targets of a fleet, and keeps one report for each. */
 export class Fleet<Result> {
-  readonly #targets: readonly Target[];
+  readonly #targets: readonly FleetTarget[];
   readonly #options: FleetOptions<Result>;
-  readonly #reports = new Map<Target, TargetReport<Result>>();
+  readonly #reports = new Map<FleetTarget, TargetReport<Result>>();
 
   constructor(options: FleetOptions<Result>, config: Config) {
     const { targets, url, concurrency, env = process.env } = options;
@@ -45,25 +45,25 @@ export class Fleet<Result> {
   }
 
   /** The targets that have no report yet, in order. */
-  remaining(): Target[] {
+  remaining(): FleetTarget[] {
     return this.#targets.filter((target) => !this.#reports.has(target));
   }
 
-  /** Runs `task` for the remaining targets, a bounded number at once, for as long as `mayStart` allows. */
-  async each(task: (target: Target) => Promise<unknown>, mayStart = (): boolean => true): Promise<void> {
+  /** Runs `action` for the remaining targets, a bounded number at once, for as long as `mayStart` allows. */
+  async each(action: (target: FleetTarget) => Promise<unknown>, mayStart = (): boolean => true): Promise<void> {
     const remaining = this.remaining();
     const queue = remaining.values();
     const worker = async (): Promise<void> => {
-      for (const target of queue) if (mayStart()) await task(target);
+      for (const target of queue) if (mayStart()) await action(target);
     };
     const length = Math.min(remaining.length, this.#options.concurrency ?? defaultConcurrency);
     const outcomes = await Promise.allSettled(Array.from({ length }, worker));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
   }
 
-  /** Runs `work` on a target and reports how it went. Work that gives nothing leaves the target for later. */
+  /** Runs `work` on a target and reports how it went. A result of `undefined` leaves the target for later. */
   async visit(
-    target: Target,
+    target: FleetTarget,
     options: Access,
     work: (connection: Connection) => Promise<Result | undefined>,
   ): Promise<TargetReport<Result> | undefined> {
@@ -89,7 +89,7 @@ export class Fleet<Result> {
     );
   }
 
-  #report(target: Target, report: TargetReport<Result>): TargetReport<Result> {
+  #report(target: FleetTarget, report: TargetReport<Result>): TargetReport<Result> {
     this.#reports.set(target, report);
     this.#options.onTarget?.(report);
     return report;

@@ -7,7 +7,7 @@ import { decodeText } from '../../project/decode.js';
 import { diskFiles } from '../../project/files.js';
 
 /** One database, or one PostgreSQL schema, of a fleet. */
-export interface Target {
+export interface FleetTarget {
   readonly url: string;
   readonly schema?: string;
   /** For reports. The URL without its password by default. */
@@ -16,15 +16,15 @@ export interface Target {
 
 type Environment = NonNullable<ProjectOptions['env']>;
 
-export function nameOf({ url, schema, name }: Target): string {
+export function nameOf({ url, schema, name }: FleetTarget): string {
   return name ?? `${redactUrl(url)}${schema === undefined ? '' : ` schema=${schema}`}`;
 }
 
 /** Reads lines of `URL [schema=NAME] [name=NAME]`. Errors quote no line, since it may hold a password. */
-export function readTargets(file: string, config: Config, env: Environment): Target[] {
+export function readTargets(file: string, config: Config, env: Environment): FleetTarget[] {
   const bytes = diskFiles.read(resolve(config.cwd, file));
   if (!bytes) throw new HopeDbError(`there is no targets file ${file}`);
-  const targets: Target[] = [];
+  const targets: FleetTarget[] = [];
   const problems: Diagnostic[] = [];
   const lineOf = new Map<string, number>();
 
@@ -49,7 +49,7 @@ export function readTargets(file: string, config: Config, env: Environment): Tar
   return targets;
 }
 
-function parseLine(line: string, env: Environment): Target {
+function parseLine(line: string, env: Environment): FleetTarget {
   const [url = '', ...words] = (line.match(/(?:"[^"]*"|\S)+/g) ?? []).map((word) =>
     expand(word.replace(/"([^"]*)"/g, '$1'), env),
   );

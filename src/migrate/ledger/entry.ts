@@ -1,7 +1,7 @@
 import type { Observations } from '../../drift/observations.js';
 
 /** One row of the ledger. Databases keep these for good, so what is stored may gain fields but never change. */
-export interface Entry {
+export interface LedgerEntry {
   /** Counts from 1, in the order that this database got its changesets. */
   readonly position: number;
   readonly id: string;
@@ -25,9 +25,9 @@ export interface Progress {
   readonly digest: string;
   /** How many steps of the saved plan, which is for the changes after those, are complete. */
   readonly steps: number;
-  /** The next step was sent, and nobody saw it end. */
+  /** The next step was sent, and its outcome was never recorded. */
   readonly inDoubt?: true;
-  /** The catalog before that step, if it is hand-written. */
+  /** A digest of the catalog before that step, if it is hand-written. */
   readonly fingerprint?: string;
   /** The last key that the next step's batches reached, as SQL literals. */
   readonly cursor?: readonly string[];
@@ -36,7 +36,7 @@ export interface Progress {
   readonly notes: Observations;
 }
 
-export function isUnfinished(entry: Entry): entry is Entry & { readonly progress: Progress } {
+export function isUnfinished(entry: LedgerEntry): entry is LedgerEntry & { readonly progress: Progress } {
   return entry.progress !== undefined;
 }
 

@@ -4,40 +4,40 @@ import { SchemaDraft } from '../../diff/apply/draft.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import { didYouMean } from '../../suggest.js';
 import type { Listed } from '../folder.js';
-import type { Entry } from './entry.js';
+import type { LedgerEntry } from './entry.js';
 
-export interface Recorded extends Listed {
-  readonly entry: Entry;
+export interface RecordedChangeSet extends Listed {
+  readonly entry: LedgerEntry;
 }
 
 /** A database's ledger beside the changelog. */
 export interface History {
   /** In the order that this database got them. */
-  readonly applied: readonly Recorded[];
-  readonly unfinished?: Recorded;
+  readonly applied: readonly RecordedChangeSet[];
+  readonly unfinished?: RecordedChangeSet;
   /** In the changelog's order. */
   readonly pending: readonly Listed[];
   /** Rows whose changeset the changelog does not have. */
-  readonly missing: readonly Entry[];
+  readonly missing: readonly LedgerEntry[];
 }
 
-export function historyOf(entries: readonly Entry[], changelog: readonly Listed[]): History {
-  const listed = new Map(changelog.map((item) => [item.changeSet.id, item]));
+export function historyOf(entries: readonly LedgerEntry[], changelog: readonly Listed[]): History {
+  const byId = new Map(changelog.map((item) => [item.changeSet.id, item]));
   const ids = new Set(entries.map(({ id }) => id));
   const recorded = entries.flatMap((entry) => {
-    const item = listed.get(entry.id);
+    const item = byId.get(entry.id);
     return item ? [{ ...item, entry }] : [];
   });
   return {
     applied: recorded.filter(({ entry }) => entry.state === 'applied'),
     unfinished: recorded.find(({ entry }) => entry.state !== 'applied'),
     pending: changelog.filter(({ changeSet }) => !ids.has(changeSet.id)),
-    missing: entries.filter(({ id }) => !listed.has(id)),
+    missing: entries.filter(({ id }) => !byId.has(id)),
   };
 }
 
 /** A changeset that is half applied may still be corrected, so it does not count. */
-export function isEdited({ changeSet, entry }: Recorded): boolean {
+export function isEdited({ changeSet, entry }: RecordedChangeSet): boolean {
   return entry.state !== 'applying' && changeSet.checksum !== entry.checksum;
 }
 
@@ -89,7 +89,7 @@ export function requireTarget(changelog: readonly Listed[], target: string): num
 }
 
 /** The row that records a changeset. */
-export function entryFor({ changeSet, file }: Listed, position: number): Entry {
+export function entryFor({ changeSet, file }: Listed, position: number): LedgerEntry {
   return {
     position,
     id: changeSet.id,
@@ -103,6 +103,6 @@ export function entryFor({ changeSet, file }: Listed, position: number): Entry {
   };
 }
 
-export function nextPosition(entries: readonly Entry[]): number {
+export function nextPosition(entries: readonly LedgerEntry[]): number {
   return (entries.at(-1)?.position ?? 0) + 1;
 }

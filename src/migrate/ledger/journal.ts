@@ -3,88 +3,93 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import { digestOf } from '../../drift/digest.js';
 import { joinObservations, noObservations, type Observations } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
-import type { Segment, Work } from '../run/planner.js';
-import { completion, type Task } from '../run/task.js';
-import type { Transaction } from '../run/transaction.js';
+import type { RunSegment, SegmentPlan } from '../run/planner.js';
+import { completionSql, type Task } from '../run/task.js';
+import type { RunTransaction } from '../run/transaction.js';
 import { hasBegun, type Progress } from './entry.js';
 import type { LedgerWriter } from './table.js';
 
 /** Well under the smallest packet limit that servers ship with. */
 const planPartLength = 500_000;
 
-/** Where a job stands within the plan of one segment. */
-export type Position = Pick<Progress, 'steps' | 'inDoubt' | 'fingerprint' | 'cursor'>;
+/** Where a task stands within the plan of one segment. */
+export type StepPosition = Pick<Progress, 'steps' | 'inDoubt' | 'fingerprint' | 'cursor'>;
 
-export interface SavedWork extends Work {
+export interface SavedPlan extends SegmentPlan {
   /** Of the segment's changes, to tell whether they were corrected since. */
   readonly digest: string;
 }
 
-/** Keeps one job's ledger row true: whatever is committed, the row that is committed with it says so. */
+/** Keeps one task's ledger row true: whatever is committed, the row that is committed with it says so. */
 export class Journal {
-  position: Position;
+  position: StepPosition;
   readonly #connection: Connection;
-  readonly #transaction: Transaction;
+  readonly #transaction: RunTransaction;
   readonly #ledger: LedgerWriter;
-  readonly #job: Task;
+  readonly #task: Task;
   #changes: number;
   #digest?: string;
-  #notes: Observations;
-  #unsavedWork?: () => SavedWork;
-  #hasSavedWork: boolean;
+  #observations: Observations;
+  #unsavedPlan?: () => SavedPlan;
+  #hasSavedPlan: boolean;
 
-  constructor(connection: Connection, transaction: Transaction, ledger: LedgerWriter, job: Task) {
+  constructor(connection: Connection, transaction: RunTransaction, ledger: LedgerWriter, task: Task) {
     this.#connection = connection;
     this.#transaction = transaction;
     this.#ledger = ledger;
-    this.#job = job;
-    const { progress } = job.entry;
+    this.#task = task;
+    const { progress } = task.entry;
     this.position = { steps: 0 };
     this.#changes = progress?.changes ?? 0;
-    this.#notes = progress?.notes ?? noObservations;
-    this.#hasSavedWork = progress !== undefined;
+    this.#observations = progress?.notes ?? noObservations;
+    this.#hasSavedPlan = progress !== undefined;
   }
 
-  beginSegment({ changes }: Segment, work: Work, position: Position): void {
-    this.#unsavedWork = () => ({ ...work, digest: digestOf(changes) });
+  beginSegment({ changes }: RunSegment, plan: SegmentPlan, position: StepPosition): void {
+    this.#unsavedPlan = () => ({ ...plan, digest: digestOf(changes) });
     this.position = position;
   }
 
-  async endSegment({ changes }: Segment, notes: Observations): Promise<void> {
+  async endSegment({ changes }: RunSegment, observations: Observations): Promise<void> {
     this.#changes += changes.length;
     this.#digest = undefined;
-    this.#notes = joinObservations(this.#notes, notes);
-    this.#unsavedWork = undefined;
+    this.#observations = joinObservations(this.#observations, observations);
+    this.#unsavedPlan = undefined;
     this.position = { steps: 0 };
-    const goesOn = this.#changes < this.#job.changes.length;
-    if (goesOn && this.#hasSavedWork && !this.#transaction.isOpen) await this.commit();
+    const goesOn = this.#changes < this.#task.changes.length;
+    if (goesOn && this.#hasSavedPlan && !this.#transaction.isOpen) await this.commit();
   }
 
   /** Records the position, and commits it together with whatever the open transaction did. */
   async commit(): Promise<void> {
-    this.#digest ??= digestOf(this.#job.changes.slice(0, this.#changes));
-    const progress: Progress = { ...this.position, changes: this.#changes, digest: this.#digest, notes: this.#notes };
-    if (hasBegun(progress) || this.#hasSavedWork) {
-      const { entry } = this.#job;
+    this.#digest ??= digestOf(this.#task.changes.slice(0, this.#changes));
+    const progress: Progress = {
+      ...this.position,
+      changes: this.#changes,
+      digest: this.#digest,
+      notes: this.#observations,
+    };
+    if (hasBegun(progress) || this.#hasSavedPlan) {
+      const { entry } = this.#task;
       const notes = this.#ledger.entry(entry.position)?.notes ?? entry.notes;
-      const plan = this.#unsavedWork ? this.#ledger.savePlan(encode(this.#unsavedWork())) : [];
-      if (plan.length > 0) await this.#transaction.begin();
-      await this.#connection.execute([...plan, this.#ledger.put({ ...entry, notes, progress })]);
-      this.#unsavedWork = undefined;
-      this.#hasSavedWork = true;
+      const save = this.#unsavedPlan ? this.#ledger.savePlan(encode(this.#unsavedPlan())) : [];
+      if (save.length > 0) await this.#transaction.begin();
+      await this.#connection.execute([...save, this.#ledger.put({ ...entry, notes, progress })]);
+      this.#unsavedPlan = undefined;
+      this.#hasSavedPlan = true;
     }
     await this.#transaction.commit();
   }
 
-  /** Records the job as complete, in a transaction that the caller commits. */
+  /** Records the task as complete, in a transaction that the caller commits. */
   async finish(): Promise<void> {
     await this.#transaction.begin();
-    const forget = this.#hasSavedWork ? [this.#ledger.forgetPlan()] : [];
-    await this.#connection.execute([...forget, ...completion(this.#job, this.#notes, this.#ledger)]);
+    const forget = this.#hasSavedPlan ? [this.#ledger.forgetPlan()] : [];
+    await this.#connection.execute([...forget, ...completionSql(this.#task, this.#observations, this.#ledger)]);
   }
 }
 
-export async function loadWork(connection: Connection, ledger: LedgerWriter): Promise<SavedWork> {
+export async function loadSavedPlan(connection: Connection, ledger: LedgerWriter): Promise<SavedPlan> {
   const parts = await connection.query<{ plan: string }>(ledger.selectPlan());
   try {
     return JSON.parse(gunzipSync(Buffer.from(parts.map(({ plan }) => plan).join(''), 'base64')).toString());
@@ -95,8 +100,8 @@ export async function loadWork(connection: Connection, ledger: LedgerWriter): Pr
   }
 }
 
-function encode(work: SavedWork): string[] {
-  const text = gzipSync(JSON.stringify(work), { level: 1 }).toString('base64');
+function encode(plan: SavedPlan): string[] {
+  const text = gzipSync(JSON.stringify(plan), { level: 1 }).toString('base64');
   return Array.from({ length: Math.ceil(text.length / planPartLength) }, (_, part) =>
     text.slice(part * planPartLength, (part + 1) * planPartLength),
   );

@@ -9,46 +9,49 @@ import { sameName } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 import { possibleNamesIn } from '../../plan/hand-written.js';
-import type { Segment, Work } from '../run/planner.js';
+import type { RunSegment, SegmentPlan } from '../run/planner.js';
 import { resolveStoredNames } from '../stored-names/table.js';
 
-/** Reads some tables and views, and makes no query for none. */
-export async function inspect(connection: Connection, names: readonly ObjectName[]): Promise<Catalog | undefined> {
+/** Introspects the named tables and views. With no names, it sends no query. */
+export async function introspectNamed(
+  connection: Connection,
+  names: readonly ObjectName[],
+): Promise<Catalog | undefined> {
   return names.length > 0
     ? connection.introspect({ names: await resolveStoredNames(connection, names), narrow: true })
     : undefined;
 }
 
-/** What a segment that has just run left, that only the database can tell. */
-export async function observe(connection: Connection, segment: Segment, work: Work): Promise<Observations> {
-  if (segment.kind === 'schema') {
+/** After a segment has run: the digests of the views that it created, or what its hand-written SQL added to tables. */
+export async function observe(connection: Connection, segment: RunSegment, plan: SegmentPlan): Promise<Observations> {
+  if (segment.kind === 'transition') {
     const views = segment.transition.createdViews.map(({ view }) => view);
     return { ...noObservations, views: await observeViews(connection, views) };
   }
   const identify = ({ table, kind, name, attribute, actual }: Part): string =>
     JSON.stringify([table.schema, table.name, kind, name, attribute, actual]);
-  const before = new Set(work.parts?.map(identify));
-  const after = await partsOn(connection, segment.inspects);
+  const before = new Set(plan.parts?.map(identify));
+  const after = await partsOn(connection, segment.toIntrospect);
   return { ...noObservations, made: after.filter((part) => !before.has(identify(part))) };
 }
 
 export async function observeViews(connection: Connection, views: readonly View[]): Promise<Observations['views']> {
   const names = views.map(({ name }) => name);
-  const live = await liveIndex(connection, names);
+  const actual = await lookUp(connection, names);
   return names.flatMap((name) => {
-    const view = live.view(name);
+    const view = actual.view(name);
     return view ? [{ name, digest: digestOf(view.sql) }] : [];
   });
 }
 
 export async function partsOn(connection: Connection, tables: readonly ObjectName[]): Promise<Part[]> {
-  const live = await liveIndex(connection, tables);
-  return tables.flatMap((table) => partsOf(live.table(table)).map((part) => ({ table, ...part })));
+  const actual = await lookUp(connection, tables);
+  return tables.flatMap((table) => partsOf(actual.table(table)).map((part) => ({ table, ...part })));
 }
 
-/** Tells whether a hand-written statement, whose end nobody saw, changed the catalog. */
-export async function fingerprint(connection: Connection, step: Step, { named = [] }: Work): Promise<string> {
-  const guesses = possibleNamesIn(step);
+/** A digest of the catalog. If it differs after a kill, the hand-written statement in doubt took effect. */
+export async function fingerprint(connection: Connection, step: Step, { named = [] }: SegmentPlan): Promise<string> {
+  const guesses = possibleNamesIn(step, connection.dialect);
   const { tables, views } = await connection.introspect({
     names: [...(await resolveStoredNames(connection, named)), ...(guesses ?? [])],
     narrow: guesses && true,
@@ -58,22 +61,28 @@ export async function fingerprint(connection: Connection, step: Step, { named = 
   return digestOf(objects.map(digestOf).sort());
 }
 
-/** Statements that drop the unusable indexes which a hand-written concurrent build leaves when it does not finish. */
-export async function abandonedIndexes(connection: Connection, { named = [], parts = [] }: Work): Promise<string[]> {
-  const { sql, transactionalDdl } = connection.dialect;
-  if (!transactionalDdl) return [];
-  const live = await liveIndex(connection, named);
+/** Statements that drop the invalid indexes which an unfinished hand-written CREATE INDEX CONCURRENTLY left. */
+export async function dropInvalidIndexesSql(
+  connection: Connection,
+  { named = [], parts = [] }: SegmentPlan,
+): Promise<string[]> {
+  const { sql, leavesInvalidIndexes } = connection.dialect;
+  if (!leavesInvalidIndexes) return [];
+  const actual = await lookUp(connection, named);
   const wasThere = (table: ObjectName, name: string): boolean =>
     parts.some((part) => part.kind === 'index' && part.name === name && sameName(part.table, table));
   return named.flatMap((table) =>
-    (live.table(table)?.extras ?? [])
+    (actual.table(table)?.extras ?? [])
       .filter(({ kind, name, create }) => kind === 'index' && create.length === 0 && !wasThere(table, name))
       .map(({ name }) => `DROP INDEX ${sql.qualify({ ...table, name })}`),
   );
 }
 
-async function liveIndex(connection: Connection, names: readonly ObjectName[]): Promise<CatalogLookup> {
-  return new CatalogLookup((await inspect(connection, names)) ?? { tables: [], views: [] }, connection.dialect.sql);
+async function lookUp(connection: Connection, names: readonly ObjectName[]): Promise<CatalogLookup> {
+  return new CatalogLookup(
+    (await introspectNamed(connection, names)) ?? { tables: [], views: [] },
+    connection.dialect.sql,
+  );
 }
 
 function partsOf(table: CatalogTable | undefined): Omit<Part, 'table'>[] {

@@ -9,7 +9,7 @@ import { LedgerWriter, readLedger } from './table.js';
 
 /**
  * Records changesets as applied without running them, all or none. The caller holds the lock, and has made sure with
- * `compareWithLive` that the database is close enough: what it has beyond or otherwise than the Schema is no drift later.
+ * `compareWithLive` that the database is close enough: its other differences are recorded as expected.
  */
 export async function recordAsApplied(connection: Connection, changesets: readonly Listed[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
@@ -34,7 +34,7 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   await connection.transaction(() => connection.execute(rows));
 }
 
-/** Records the views anew as they stand. The caller holds the lock. */
+/** Records the views' current definitions as the expected ones. The caller holds the lock. */
 export async function acceptViews(connection: Connection, changelog: readonly Listed[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const { applied } = historyOf(entries, changelog);

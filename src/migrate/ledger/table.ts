@@ -2,7 +2,7 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import type { SqlSyntax } from '../../../dialects/api/dialect.js';
 import { HopeDbError } from '../../errors.js';
 import type { ColumnType } from '../../model/schema.js';
-import type { Entry } from './entry.js';
+import type { LedgerEntry } from './entry.js';
 
 const ledgerTable = 'hope_db_ledger';
 const planTable = 'hope_db_plan';
@@ -29,7 +29,7 @@ const columns = {
 type LedgerRow = Readonly<Record<keyof typeof columns, string | number>>;
 
 /** The ledger in applied order, or nothing if the database has none. */
-export async function readLedger(connection: Connection): Promise<Entry[] | undefined> {
+export async function readLedger(connection: Connection): Promise<LedgerEntry[] | undefined> {
   if (!(await connection.hasTable(ledgerTable))) return undefined;
   const { sql } = connection.dialect;
   const rows = await connection.query<LedgerRow>(
@@ -39,16 +39,16 @@ export async function readLedger(connection: Connection): Promise<Entry[] | unde
 }
 
 /**
- * Gives the statements that write the ledger, and takes it that they are run.
+ * Gives the statements that write the ledger, and assumes that they are run.
  * They have no parameters, so that `--dry-run` can print them.
  */
 export class LedgerWriter {
-  readonly #entries: Map<number, Entry>;
+  readonly #entries: Map<number, LedgerEntry>;
   readonly #sql: SqlSyntax;
   readonly #ledger: string;
   readonly #plan: string;
 
-  constructor(sql: SqlSyntax, entries: readonly Entry[] = []) {
+  constructor(sql: SqlSyntax, entries: readonly LedgerEntry[] = []) {
     this.#entries = new Map(entries.map((entry) => [entry.position, entry]));
     this.#sql = sql;
     this.#ledger = sql.qualify({ name: ledgerTable });
@@ -60,11 +60,11 @@ export class LedgerWriter {
     return [this.#create(this.#plan, { position: integer, plan: text }), this.#create(this.#ledger, columns)];
   }
 
-  entry(position: number): Entry | undefined {
+  entry(position: number): LedgerEntry | undefined {
     return this.#entries.get(position);
   }
 
-  put(entry: Entry): string {
+  put(entry: LedgerEntry): string {
     const exists = this.#entries.has(entry.position);
     this.#entries.set(entry.position, entry);
     const cells = this.#cells(entry);
@@ -75,7 +75,7 @@ export class LedgerWriter {
     return `INSERT INTO ${this.#ledger} (${names.join(', ')}) VALUES (${values.join(', ')})`;
   }
 
-  remove(entry: Entry): string {
+  remove(entry: LedgerEntry): string {
     this.#entries.delete(entry.position);
     return `DELETE FROM ${this.#ledger} ${this.#at(entry)}`;
   }
@@ -101,19 +101,19 @@ export class LedgerWriter {
     return `CREATE TABLE IF NOT EXISTS ${table} (\n  ${body}\n)${sql.tableOptions}`;
   }
 
-  #cells(entry: Entry): (readonly [name: string, value: string])[] {
+  #cells(entry: LedgerEntry): (readonly [name: string, value: string])[] {
     return Object.entries(rowOf(entry)).map(([name, value]) => [
       this.#sql.quote(name),
       typeof value === 'number' ? String(value) : this.#sql.text(value),
     ]);
   }
 
-  #at({ position }: Entry): string {
+  #at({ position }: LedgerEntry): string {
     return `WHERE ${this.#sql.quote('position')} = ${position}`;
   }
 }
 
-function rowOf(entry: Entry): LedgerRow {
+function rowOf(entry: LedgerEntry): LedgerRow {
   return {
     position: entry.position,
     format,
@@ -129,7 +129,7 @@ function rowOf(entry: Entry): LedgerRow {
   };
 }
 
-function entryOf(row: LedgerRow): Entry {
+function entryOf(row: LedgerRow): LedgerEntry {
   if (Number(row.format) > format) {
     throw new HopeDbError(`the ledger has format ${row.format}, and this hope-db reads only format ${format}`, {
       hint: 'upgrade hope-db',

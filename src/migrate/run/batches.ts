@@ -2,7 +2,7 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import type { SqlSyntax } from '../../../dialects/api/dialect.js';
 import type { Batches } from '../../../dialects/api/plan.js';
 
-export interface Batch {
+export interface BatchStatement {
   readonly sql: string;
   /** The last key that it covers, as SQL literals. The final batch has none: it takes all that is left. */
   readonly end?: readonly string[];
@@ -14,7 +14,7 @@ export async function nextBatch(
   batches: Batches,
   start: readonly string[] | undefined,
   size: number,
-): Promise<Batch> {
+): Promise<BatchStatement> {
   const { sql } = connection.dialect;
   const key = batches.key.map((name) => sql.quote(name));
   const lower = start ? [compareKeys(key, start, '>', '>')] : [];
@@ -27,7 +27,7 @@ export async function nextBatch(
   return { sql: [batches.sql, ...lower, ...upper].join(' AND '), end };
 }
 
-/** Spelled out column by column, because not every engine walks an index for `(a, b) > (1, 2)`. */
+/** Compares column by column, because not every engine uses an index for `(a, b) > (1, 2)`. */
 function compareKeys(key: readonly string[], values: readonly string[], side: '<' | '>', last: string): string {
   const [[column, ...columns], [value, ...rest]] = [key, values];
   if (columns.length === 0) return `${column} ${last} ${value}`;

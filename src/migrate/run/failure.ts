@@ -4,17 +4,17 @@ import { hasBegun, isUnfinished } from '../ledger/entry.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import { commandOf, type Task, titleOf } from './task.js';
 
-/** Leaves the ledger true after a job has failed, and gives the error to throw. */
-export async function explainFailure(connection: Connection, job: Task, error: unknown): Promise<unknown> {
+/** Leaves the ledger true after a task has failed, and gives the error to throw. */
+export async function explainFailure(connection: Connection, task: Task, error: unknown): Promise<unknown> {
   // If the ledger cannot be written either, the next run works out where this one stopped.
-  const halfDone = await recordFailure(connection, job, error).catch(() => undefined);
+  const halfDone = await recordFailure(connection, task, error).catch(() => undefined);
   if (!(error instanceof StatementError)) return error;
-  const outcome = outcomeOf(job, error, halfDone ?? true);
-  return new ServerError(error, { doing: titleOf(job), outcome, place: job.place, hint: adviceOn(job, error) });
+  const outcome = outcomeOf(task, error, halfDone ?? true);
+  return new ServerError(error, { doing: titleOf(task), outcome, place: task.place, hint: adviceOn(task, error) });
 }
 
-async function recordFailure(connection: Connection, job: Task, error: unknown): Promise<boolean> {
-  const entry = (await readLedger(connection))?.find(({ id }) => id === job.entry.id);
+async function recordFailure(connection: Connection, task: Task, error: unknown): Promise<boolean> {
+  const entry = (await readLedger(connection))?.find(({ id }) => id === task.entry.id);
   if (!entry || !isUnfinished(entry)) return false;
   const ledger = new LedgerWriter(connection.dialect.sql, [entry]);
   if (hasBegun(entry.progress)) {
@@ -35,8 +35,8 @@ function outcomeOf({ entry }: Task, { reason }: StatementError, halfDone: boolea
   return entry.state === 'applying' ? 'Nothing of the changeset was applied.' : 'The changeset is still applied.';
 }
 
-function adviceOn(job: Task, { reason }: StatementError): string {
-  const again = `run "hope-db ${commandOf(job)}" again`;
+function adviceOn(task: Task, { reason }: StatementError): string {
+  const again = `run "hope-db ${commandOf(task)}" again`;
   switch (reason) {
     case 'refused':
       return `remove the cause or correct the changeset, then ${again}`;

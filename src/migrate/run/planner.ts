@@ -2,8 +2,8 @@ import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Plan, Step } from '../../../dialects/api/plan.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
-import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../../diff/change.js';
-import { buildTransition } from '../../diff/transition/build.js';
+import type { Change, SqlChange } from '../../diff/change.js';
+import { eachSegment, type TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
 import type { Part } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
@@ -11,26 +11,26 @@ import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import { type StoredNames, unmarked } from '../../model/stored-names.js';
 import { readsOf } from '../../model/view.js';
-import { unmanagedValueChecks } from '../../plan/data-loss.js';
 import { mayChangeSchema, stepsOf, TableFinder } from '../../plan/hand-written.js';
-import { respell } from '../stored-names/apply.js';
+import { planSegment } from '../../plan/segment.js';
+import { transitionUnderStoredNames } from '../stored-names/apply.js';
 import { carriedStoredNames, saveStoredNamesSql } from '../stored-names/table.js';
 import type { Run } from './task.js';
 
-/** Changes that are planned together: a run of schema changes, or one piece of hand-written SQL. */
-export type Segment = { readonly changes: readonly Change[]; readonly inspects: readonly ObjectName[] } & (
-  | { readonly kind: 'schema'; readonly transition: Transition; readonly stored: Stored; readonly online: boolean }
+/** A segment with what a run needs to plan it. `toIntrospect` are the tables and views to introspect first. */
+export type RunSegment = { readonly changes: readonly Change[]; readonly toIntrospect: readonly ObjectName[] } & (
+  | (TransitionSegment & { readonly stored: StoredTransition; readonly online: boolean })
   | { readonly kind: 'sql'; readonly steps: readonly Step[] }
 );
 
-/** A transition in the database's own spelling, and the steps that keep the record of that spelling true. */
-interface Stored {
+/** A transition under the database's stored names, and the steps that update the table of those names. */
+interface StoredTransition {
   readonly transition: Transition;
   readonly steps: readonly Step[];
 }
 
-/** A segment's plan with what it was made from. It is saved, as JSON, while the segment is half done. */
-export interface Work extends Plan {
+/** A segment's plan with what it was made from. It is saved as JSON while half done, so its keys are a stored format. */
+export interface SegmentPlan extends Plan {
   readonly handWritten?: true;
   /** The managed tables that hand-written SQL names. */
   readonly named?: readonly ObjectName[];
@@ -40,89 +40,75 @@ export interface Work extends Plan {
   readonly parts?: readonly Part[];
 }
 
-/** Follows the Schema through a run, and knows which tables and views the run itself made. */
-export class Planner {
+/** Follows the Schema and the stored names through a run. */
+export class RunPlanner {
   readonly #dialect: Dialect;
   readonly #online: boolean;
   readonly #draft: SchemaDraft;
-  readonly #fresh = new Set<string>();
-  #spellings: StoredNames;
-  #freshAreAsBuilt = true;
+  /** The tables and views that this run created. Nobody uses them yet, so they need no online steps. */
+  readonly #createdByRun = new Set<string>();
+  #storedNames: StoredNames;
+  /** Once hand-written DDL has run, even the tables that this run created must be introspected. */
+  #ranHandWrittenDdl = false;
   #finder?: TableFinder;
 
-  constructor(dialect: Dialect, { schema, spellings }: Run, online: boolean) {
-    this.#spellings = spellings;
+  constructor(dialect: Dialect, { schema, storedNames }: Run, online: boolean) {
+    this.#storedNames = storedNames;
     this.#dialect = dialect;
     this.#online = online;
     this.#draft = new SchemaDraft(schema);
   }
 
   /** The segments of all but the first `done` changes. Each is valid until the next is taken. */
-  *segments(changes: readonly Change[], done: number): Generator<Segment> {
+  *segments(changes: readonly Change[], done: number): Generator<RunSegment> {
     for (const change of changes.slice(0, done)) this.#draft.apply(change);
-    let run: SchemaChange[] = [];
-    for (const change of changes.slice(done)) {
-      if (!isSqlChange(change)) {
-        run.push(change);
-        continue;
-      }
-      if (run.length > 0) yield this.#schemaSegment(run);
-      run = [];
-      yield this.#sqlSegment(change);
+    for (const segment of eachSegment(this.#draft, changes.slice(done))) {
+      yield segment.kind === 'transition' ? this.#transitionSegment(segment) : this.#sqlSegment(segment);
     }
-    if (run.length > 0) yield this.#schemaSegment(run);
   }
 
-  #sqlSegment(change: SqlChange): Segment {
-    this.#draft.apply(change);
+  #sqlSegment(change: SqlChange): RunSegment {
     const steps = stepsOf(change, this.#dialect);
     const ddl = steps.filter(mayChangeSchema);
-    if (ddl.length === 0) return { kind: 'sql', changes: [change], steps, inspects: [] };
-    this.#freshAreAsBuilt = false;
+    if (ddl.length === 0) return { kind: 'sql', changes: [change], steps, toIntrospect: [] };
+    this.#ranHandWrittenDdl = true;
     this.#finder ??= new TableFinder(this.#draft.tables());
-    return { kind: 'sql', changes: [change], steps, inspects: this.#finder.namedIn(ddl) };
+    return { kind: 'sql', changes: [change], steps, toIntrospect: this.#finder.namedIn(ddl) };
   }
 
-  #schemaSegment(changes: readonly SchemaChange[]): Segment {
-    const transition = buildTransition(this.#draft, changes);
+  #transitionSegment(segment: TransitionSegment): RunSegment {
+    const { transition } = segment;
     this.#finder = undefined;
     const existing = namesBefore(transition);
-    const inUse = existing.some((name) => !this.#isFresh(name));
+    const inUse = existing.some((name) => !this.#isNew(name));
     this.#follow(transition);
-    const inspects = inUse || !this.#freshAreAsBuilt ? existing : [];
-    return {
-      kind: 'schema',
-      changes,
-      transition,
-      stored: this.#respell(transition),
-      inspects,
-      online: this.#online && inUse,
-    };
+    const toIntrospect = inUse || this.#ranHandWrittenDdl ? existing : [];
+    return { ...segment, stored: this.#underStoredNames(transition), toIntrospect, online: this.#online && inUse };
   }
 
-  #respell(transition: Transition): Stored {
-    const before = this.#spellings;
+  #underStoredNames(transition: Transition): StoredTransition {
+    const before = this.#storedNames;
     const carried = carriedStoredNames(transition, before);
-    this.#spellings = before.with(carried);
+    this.#storedNames = before.with(carried);
     return {
-      transition: respell(transition, before, this.#spellings),
+      transition: transitionUnderStoredNames(transition, before, this.#storedNames),
       steps: saveStoredNamesSql(carried, this.#dialect.sql).map((sql) => ({ sql })),
     };
   }
 
-  #isFresh(name: ObjectName): boolean {
-    return this.#fresh.has(keyOf(name));
+  #isNew(name: ObjectName): boolean {
+    return this.#createdByRun.has(keyOf(name));
   }
 
   #follow({ created, altered, dropped, createdViews, droppedViews }: Transition): void {
-    const fresh = [
+    const added = [
       ...created.map(({ table }) => table),
-      ...altered.filter(({ before }) => this.#isFresh(before.name)).map(({ after }) => after),
-      ...createdViews.filter(({ replaces }) => !replaces || this.#isFresh(replaces.name)).map(({ view }) => view),
+      ...altered.filter(({ before }) => this.#isNew(before.name)).map(({ after }) => after),
+      ...createdViews.filter(({ replaces }) => !replaces || this.#isNew(replaces.name)).map(({ view }) => view),
     ];
     const gone = [...dropped, ...altered.map(({ before }) => before), ...droppedViews];
-    for (const { name } of gone) this.#fresh.delete(keyOf(name));
-    for (const { name } of fresh) this.#fresh.add(keyOf(name));
+    for (const { name } of gone) this.#createdByRun.delete(keyOf(name));
+    for (const { name } of added) this.#createdByRun.add(keyOf(name));
   }
 }
 
@@ -140,17 +126,19 @@ function namesBefore({ before, created, altered, dropped, createdViews, droppedV
   return [...new Map(names.map((name) => [keyOf(name), name])).values()];
 }
 
-export function planSegment(segment: Segment, dialect: Dialect, live: Catalog | undefined, online?: boolean): Work {
-  if (segment.kind === 'sql') return { checks: [], steps: segment.steps, handWritten: true, named: segment.inspects };
-  const context = { online: online ?? segment.online, live };
+export function planRunSegment(
+  segment: RunSegment,
+  dialect: Dialect,
+  catalog?: Catalog,
+  online?: boolean,
+): SegmentPlan {
+  if (segment.kind === 'sql')
+    return { checks: [], steps: segment.steps, handWritten: true, named: segment.toIntrospect };
+  const context = { online: online ?? segment.online, live: catalog };
   const { transition, steps: bookkeeping } = segment.stored;
   try {
-    const { steps, checks } = dialect.plan(transition, context);
-    return {
-      steps: [...steps, ...bookkeeping],
-      checks: [...checks, ...unmanagedValueChecks(transition, live, dialect)],
-      ...context,
-    };
+    const { steps, checks } = planSegment({ ...segment, transition }, dialect, context);
+    return { steps: [...steps, ...bookkeeping], checks, ...context };
   } catch (error) {
     if (!(error instanceof HopeDbError) || transition === segment.transition) throw error;
     throw new HopeDbError(

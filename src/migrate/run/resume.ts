@@ -6,109 +6,112 @@ import { digestOf } from '../../drift/digest.js';
 import { HopeDbError } from '../../errors.js';
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
-import type { Check } from '../../plan/data-loss.js';
-import { loadWork, type Position, type SavedWork } from '../ledger/journal.js';
-import { abandonedIndexes, fingerprint, inspect } from '../ledger/observe.js';
+import type { HintedRowCheck } from '../../plan/row-checks.js';
+import { loadSavedPlan, type SavedPlan, type StepPosition } from '../ledger/journal.js';
+import { dropInvalidIndexesSql, fingerprint, introspectNamed } from '../ledger/observe.js';
 import type { LedgerWriter } from '../ledger/table.js';
-import { planSegment, type Segment, type Work } from './planner.js';
+import { planRunSegment, type RunSegment, type SegmentPlan } from './planner.js';
 import { stillValid } from './row-checks.js';
 import { type Task, titleOf } from './task.js';
 
 /** The segment that an earlier run left half done. */
-export interface Leftover {
-  readonly work: SavedWork;
-  readonly position: Position;
+export interface InterruptedSegment {
+  readonly plan: SavedPlan;
+  readonly position: StepPosition;
   /** Clears what the step that did not finish may have left. */
   readonly cleanUp: readonly string[];
 }
 
 /** Finds out how far an earlier run really got. Only reads. */
-export async function findLeftover(
+export async function findInterrupted(
   connection: Connection,
   ledger: LedgerWriter,
-  job: Task,
-): Promise<Leftover | undefined> {
-  const { progress } = job.entry;
+  task: Task,
+): Promise<InterruptedSegment | undefined> {
+  const { progress } = task.entry;
   if (!progress) return undefined;
-  if (digestOf(job.changes.slice(0, progress.changes)) !== progress.digest) {
-    throw editedTooMuch(job, `Its first ${progress.changes} changes are complete, and no longer read as they did.`);
+  if (digestOf(task.changes.slice(0, progress.changes)) !== progress.digest) {
+    throw editedTooMuch(task, `Its first ${progress.changes} changes are complete, and no longer read as they did.`);
   }
   const { steps, cursor, inDoubt } = progress;
   if (steps === 0 && !cursor && !inDoubt) return undefined;
 
-  const work = await loadWork(connection, ledger);
-  const step = work.steps[steps];
-  if (!inDoubt || !step) return { work, position: { steps, cursor }, cleanUp: [] };
-  const abandoned = await abandonedIndexes(connection, work);
-  if (abandoned.length === 0 && (await tookEffect(connection, step, progress.fingerprint, work))) {
-    return { work, position: { steps: steps + 1 }, cleanUp: [] };
+  const plan = await loadSavedPlan(connection, ledger);
+  const step = plan.steps[steps];
+  if (!inDoubt || !step) return { plan, position: { steps, cursor }, cleanUp: [] };
+  const dropInvalid = await dropInvalidIndexesSql(connection, plan);
+  if (dropInvalid.length === 0 && (await tookEffect(connection, step, progress.fingerprint, plan))) {
+    return { plan, position: { steps: steps + 1 }, cleanUp: [] };
   }
-  return { work, position: { steps }, cleanUp: step.cleanUp ? [step.cleanUp] : abandoned };
+  return { plan, position: { steps }, cleanUp: step.cleanUp ? [step.cleanUp] : dropInvalid };
 }
 
-export function standing({ work, position }: Leftover): readonly Step[] {
-  return work.steps.slice(0, position.steps + (position.cursor ? 1 : 0));
+/** The steps that have run, counting one whose batches have begun. */
+export function stepsAlreadyRun({ plan, position }: InterruptedSegment): readonly Step[] {
+  return plan.steps.slice(0, position.steps + (position.cursor ? 1 : 0));
 }
 
 /**
- * The plan to go on with, and the checks that can still be made. An unchanged segment keeps its saved plan.
- * A corrected one is planned again from the same facts, and must begin with the steps that already ran.
+ * The plan to go on with, and the row checks that can still be made. An unchanged segment keeps its saved plan.
+ * A corrected one is planned again from the saved catalog, and must begin with the steps that already ran.
  */
-export async function resumeWork(
+export async function resumePlan(
   connection: Connection,
-  job: Task,
-  segment: Segment | undefined,
-  leftover: Leftover,
-): Promise<{ readonly work: Work; readonly checks: readonly Check[] }> {
+  task: Task,
+  segment: RunSegment | undefined,
+  interrupted: InterruptedSegment,
+): Promise<{ readonly plan: SegmentPlan; readonly checks: readonly HintedRowCheck[] }> {
   const { dialect } = connection;
-  const saved = leftover.work;
-  const done = standing(leftover);
-  let work: Work = saved;
+  const saved = interrupted.plan;
+  const done = stepsAlreadyRun(interrupted);
+  let plan: SegmentPlan = saved;
   if (!segment || digestOf(segment.changes) !== saved.digest) {
-    const live = segment?.kind === 'schema' ? await widen(connection, saved.live, segment.inspects) : undefined;
-    const plan = segment ? planSegment(segment, dialect, live, saved.online) : { checks: [], steps: [] };
-    work = { ...plan, parts: saved.parts };
-    const lost = done.find((step, at) => work.steps[at]?.sql !== step.sql);
-    if (lost) throw editedTooMuch(job, `This statement has run, and the changeset no longer leads to it:\n${lost.sql}`);
+    const catalog =
+      segment?.kind === 'transition' ? await extendCatalog(connection, saved.live, segment.toIntrospect) : undefined;
+    const replanned = segment ? planRunSegment(segment, dialect, catalog, saved.online) : { checks: [], steps: [] };
+    plan = { ...replanned, parts: saved.parts };
+    const lost = done.find((step, at) => plan.steps[at]?.sql !== step.sql);
+    if (lost)
+      throw editedTooMuch(task, `This statement has run, and the changeset no longer leads to it:\n${lost.sql}`);
   }
-  if (segment?.kind !== 'schema') return { work, checks: [] };
+  if (segment?.kind !== 'transition') return { plan, checks: [] };
 
-  const known = new Set(saved.checks.map(({ sql }) => sql));
-  const valid = new Set(stillValid(work.checks, done, segment.transition));
-  return { work, checks: work.checks.filter((check) => valid.has(check) || !known.has(check.sql)) };
+  const passed = new Set(saved.checks.map(({ sql }) => sql));
+  const valid = new Set(stillValid(plan.checks, done, segment.transition, dialect));
+  return { plan, checks: plan.checks.filter((check) => valid.has(check) || !passed.has(check.sql)) };
 }
 
 async function tookEffect(
   connection: Connection,
   step: Step,
   before: string | undefined,
-  work: Work,
+  plan: SegmentPlan,
 ): Promise<boolean> {
-  if (before !== undefined) return (await fingerprint(connection, step, work)) !== before;
+  if (before !== undefined) return (await fingerprint(connection, step, plan)) !== before;
   return step.doneIf !== undefined && (await connection.query(step.doneIf)).length > 0;
 }
 
-/** Adds to the saved facts the tables that only the correction touches, which are still as they were. */
-async function widen(
+/** Adds to the saved catalog the tables that only the correction touches, which are still as they were. */
+async function extendCatalog(
   connection: Connection,
   saved: Catalog | undefined,
   names: readonly ObjectName[],
 ): Promise<Catalog | undefined> {
   const { tables, views } = saved ?? { tables: [], views: [] };
-  const index = new CatalogLookup({ tables, views }, connection.dialect.sql);
-  const more = await inspect(
+  const lookup = new CatalogLookup({ tables, views }, connection.dialect.sql);
+  const more = await introspectNamed(
     connection,
-    names.filter((name) => !index.table(name) && !index.view(name)),
+    names.filter((name) => !lookup.table(name) && !lookup.view(name)),
   );
   if (!more) return saved;
-  const known = new Set([...tables, ...views].map(({ name }) => keyOf(name)));
-  const isNew = ({ name }: { name: ObjectName }): boolean => !known.has(keyOf(name));
+  const present = new Set([...tables, ...views].map(({ name }) => keyOf(name)));
+  const isNew = ({ name }: { name: ObjectName }): boolean => !present.has(keyOf(name));
   return { tables: [...tables, ...more.tables.filter(isNew)], views: [...views, ...more.views.filter(isNew)] };
 }
 
-function editedTooMuch(job: Task, detail: string): HopeDbError {
-  return new HopeDbError(`${titleOf(job)} is half done, and was edited in the part that already ran`, {
-    place: job.place,
+function editedTooMuch(task: Task, detail: string): HopeDbError {
+  return new HopeDbError(`${titleOf(task)} is half done, and was edited in the part that already ran`, {
+    place: task.place,
     details: [detail],
     hint: 'put that part back as it was; only what has not run yet can be corrected',
   });

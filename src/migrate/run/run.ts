@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Diagnostic } from '../../errors.js';
 import { ServerError } from '../database.js';
-import type { Entry } from '../ledger/entry.js';
+import type { LedgerEntry } from '../ledger/entry.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import type { RunEvent, RunOptions } from '../options.js';
 import { Execution } from './execute.js';
@@ -19,12 +19,12 @@ export interface RunResult {
 }
 
 /**
- * Works through the agenda that `decide` makes of the ledger. The caller holds the lock.
- * A lock timeout is handled as a crash would be: let go of everything, then go on from what the ledger says.
+ * Executes the run that `decide` makes from the ledger. The caller holds the lock.
+ * A lock timeout is handled as a crash would be: roll back, wait, and resume from the ledger.
  */
-export async function runAgenda(
+export async function executeWithRetries(
   connection: Connection,
-  decide: (entries: readonly Entry[]) => Promise<Run>,
+  decide: (entries: readonly LedgerEntry[]) => Promise<Run>,
   options: RunOptions,
 ): Promise<RunResult> {
   const done: string[] = [];
@@ -42,19 +42,19 @@ export async function runAgenda(
   let warnings: readonly Diagnostic[] | undefined;
   let [attempt, stuckAt] = [0, ''];
   for (let entries = await readLedger(connection); ; ) {
-    const agenda = await decide(entries ?? []);
-    warnings ??= agenda.warnings;
-    if (agenda.jobs.length === 0) return { done, warnings };
+    const run = await decide(entries ?? []);
+    warnings ??= run.warnings;
+    if (run.tasks.length === 0) return { done, warnings };
     if (!entries) await connection.execute(new LedgerWriter(connection.dialect.sql).create());
     try {
       const lockTimeout = options.lockTimeout ?? defaultLockTimeout(attempt);
-      await new Execution(connection, session, entries ?? [], agenda, { ...options, lockTimeout, onEvent }).run();
+      await new Execution(connection, session, entries ?? [], run, { ...options, lockTimeout, onEvent }).execute();
       return { done, warnings };
     } catch (error) {
       if (!(error instanceof ServerError) || error.reason !== 'lockTimeout') return giveUp(error);
       await connection.setLockTimeout(undefined);
       entries = await readLedger(connection);
-      const reached = placeIn(entries?.at(-1));
+      const reached = progressKey(entries?.at(-1));
       [attempt, stuckAt] = [reached === stuckAt ? attempt + 1 : 1, reached];
       if (attempt > (options.retries ?? defaultRetries)) return giveUp(error);
       const delay = Math.round(Math.min(longestDelay, 100 * 2 ** attempt) * (0.5 + Math.random() / 2));
@@ -64,11 +64,11 @@ export async function runAgenda(
   }
 }
 
-/** Now and then it is longer, because a server moves its own housekeeping aside only for who has waited a second. */
+/** Every fifth try waits 1.5 s: PostgreSQL cancels autovacuum only for a session that has waited 1 s. */
 function defaultLockTimeout(attempt: number): number {
   return attempt % 5 === 4 ? 1500 : 500;
 }
 
-function placeIn(entry: Entry | undefined): string {
+function progressKey(entry: LedgerEntry | undefined): string {
   return JSON.stringify([entry?.position, entry?.progress?.changes, entry?.progress?.steps, entry?.progress?.cursor]);
 }

@@ -1,61 +1,48 @@
 import { type Connection, StatementError } from '../../../dialects/api/connection.js';
-import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Batches, Step } from '../../../dialects/api/plan.js';
-import { keyOf } from '../../model/lookup.js';
+import { sharesTransaction } from '../../plan/transactions.js';
 import type { Journal } from '../ledger/journal.js';
-import { abandonedIndexes, fingerprint } from '../ledger/observe.js';
+import { dropInvalidIndexesSql, fingerprint } from '../ledger/observe.js';
 import { nextBatch } from './batches.js';
-import type { Work } from './planner.js';
-import type { Transaction } from './transaction.js';
+import type { SegmentPlan } from './planner.js';
+import type { RunTransaction } from './transaction.js';
 
 /** Enough to make round trips negligible, and few enough to keep the progress bar moving. */
 const stepsPerRoundTrip = 200;
 
 export interface StepContext {
   readonly connection: Connection;
-  readonly transaction: Transaction;
+  readonly transaction: RunTransaction;
   readonly journal: Journal;
   readonly lockTimeout: number;
   readonly batchSize: number;
   readonly onStep: (done: number) => void;
 }
 
-/** Whether a step can be in one transaction with the steps around it. */
-export function sharesTransaction(step: Step, { dialect }: Connection): boolean {
-  return dialect.transactionalDdl && !step.standalone;
-}
-
-/** Whether a step would take a transaction that has touched `subjects` past the engine's limit. */
-export function isOneTooMany({ subject }: Step, subjects: ReadonlySet<string>, dialect: Dialect): boolean {
-  return subject !== undefined && subjects.size >= dialect.tablesPerTransaction && !subjects.has(keyOf(subject));
-}
-
 /** Runs a plan from the journal's position on. It may leave a transaction open for what follows. */
-export async function runSteps(work: Work, context: StepContext): Promise<void> {
+export async function runSteps(plan: SegmentPlan, context: StepContext): Promise<void> {
   const { connection, journal, transaction } = context;
-  for (let step = work.steps[journal.position.steps]; step; step = work.steps[journal.position.steps]) {
+  for (let step = plan.steps[journal.position.steps]; step; step = plan.steps[journal.position.steps]) {
     context.onStep(journal.position.steps);
-    if (sharesTransaction(step, connection)) {
-      await runShared(work.steps, context);
+    if (sharesTransaction(step, connection.dialect)) {
+      await runShared(plan.steps, context);
       continue;
     }
     if (transaction.isOpen) await journal.commit();
     if (step.batches) await runBatch(step.batches, context);
-    else if (step.rowsOnly) await runWithEntry(step, context);
-    else await runAlone(step, work, context);
+    else if (step.rowsOnly) await runWithLedgerRow(step, context);
+    else await runAlone(step, plan, context);
   }
 }
 
 async function runShared(steps: readonly Step[], { connection, transaction, journal }: StepContext): Promise<void> {
   await transaction.begin();
   const first = journal.position.steps;
-  const { subjects } = transaction;
   const statements: string[] = [];
   let full = false;
   for (const step of steps.slice(first, first + stepsPerRoundTrip)) {
-    full = isOneTooMany(step, subjects, connection.dialect);
+    full = !transaction.quota.admit(step);
     if (full || step.standalone) break;
-    if (step.subject) subjects.add(keyOf(step.subject));
     statements.push(step.sql);
   }
   await connection.execute(statements);
@@ -63,7 +50,7 @@ async function runShared(steps: readonly Step[], { connection, transaction, jour
   if (full) await journal.commit();
 }
 
-async function runWithEntry(step: Step, { connection, transaction, journal }: StepContext): Promise<void> {
+async function runWithLedgerRow(step: Step, { connection, transaction, journal }: StepContext): Promise<void> {
   await transaction.begin();
   await connection.execute([step.sql]);
   journal.position = { steps: journal.position.steps + 1 };
@@ -79,39 +66,45 @@ async function runBatch(batches: Batches, { connection, transaction, journal, ba
   await journal.commit();
 }
 
-/** The step and its record cannot commit together, so the ledger first says that its outcome is in doubt. */
-async function runAlone(step: Step, work: Work, context: StepContext): Promise<void> {
+/** The step and its ledger row cannot commit together, so the ledger first says that its outcome is in doubt. */
+async function runAlone(step: Step, plan: SegmentPlan, context: StepContext): Promise<void> {
   const { connection, transaction, journal } = context;
+  const { dialect } = connection;
   const { steps } = journal.position;
-  const before = work.handWritten && (await fingerprint(connection, step, work));
+  const before = plan.handWritten && (await fingerprint(connection, step, plan));
   journal.position = { steps, inDoubt: true, fingerprint: before };
   await journal.commit();
 
-  // A concurrent build waits for old transactions without being in anyone's way, and a timeout would waste it.
-  const waitsFreely = connection.dialect.transactionalDdl && (work.handWritten || step.cost?.blocks === 'nothing');
-  if (waitsFreely) await connection.setLockTimeout(undefined);
-  // A procedure call may well change only rows, and then it can commit with its record after all.
-  if (work.handWritten && !connection.dialect.transactionalDdl) await transaction.begin();
+  // PostgreSQL's CREATE INDEX CONCURRENTLY waits for old transactions while blocking nobody. A timeout would waste it.
+  const untimed = dialect.untimedStandaloneSteps && (plan.handWritten || step.cost?.blocks === 'nothing');
+  if (untimed) await connection.setLockTimeout(undefined);
+  // On MySQL a CALL may change only rows, and then it can commit together with the ledger row after all.
+  if (plan.handWritten && !dialect.transactionalDdl) await transaction.begin();
   try {
     await connection.execute([step.sql]);
   } catch (error) {
     await transaction.rollBack();
     // If this fails too, the step stays in doubt and the next run cleans up.
     if (error instanceof StatementError && error.reason !== 'disconnected')
-      await withdraw(step, work, context).catch(() => {});
+      await cleanUpFailed(step, plan, context).catch(() => {});
     throw error;
   }
-  if (waitsFreely) await connection.setLockTimeout(context.lockTimeout);
+  if (untimed) await connection.setLockTimeout(context.lockTimeout);
 
   journal.position = { steps: steps + 1 };
-  const next = work.steps[steps + 1];
+  const next = plan.steps[steps + 1];
+  // A next step that runs alone begins by committing the position, which saves a write here.
   const nextRecordsIt =
-    next && !work.handWritten && !next.batches && !next.rowsOnly && !sharesTransaction(next, connection);
+    next && !plan.handWritten && !next.batches && !next.rowsOnly && !sharesTransaction(next, dialect);
   if (!nextRecordsIt) await journal.commit();
 }
 
-async function withdraw({ cleanUp }: Step, work: Work, { connection, journal }: StepContext): Promise<void> {
-  await connection.execute(cleanUp ? [cleanUp] : await abandonedIndexes(connection, work));
+async function cleanUpFailed(
+  { cleanUp }: Step,
+  plan: SegmentPlan,
+  { connection, journal }: StepContext,
+): Promise<void> {
+  await connection.execute(cleanUp ? [cleanUp] : await dropInvalidIndexesSql(connection, plan));
   journal.position = { steps: journal.position.steps };
   await journal.commit();
 }

@@ -4,14 +4,14 @@ import { joinObservations, type Observations } from '../../drift/observations.js
 import type { Diagnostic, Place } from '../../errors.js';
 import { emptySchema, type Schema } from '../../model/schema.js';
 import { StoredNames } from '../../model/stored-names.js';
-import type { Check } from '../../plan/data-loss.js';
-import type { Entry } from '../ledger/entry.js';
+import type { HintedRowCheck } from '../../plan/row-checks.js';
+import type { LedgerEntry } from '../ledger/entry.js';
 import type { LedgerWriter } from '../ledger/table.js';
 
 /** One changeset to apply or to undo. */
 export interface Task {
   /** Its ledger row while it runs. It has `progress` if an earlier run began it. */
-  readonly entry: Entry & { readonly state: 'applying' | 'reverting' };
+  readonly entry: LedgerEntry & { readonly state: 'applying' | 'reverting' };
   readonly changes: readonly Change[];
   readonly place?: Place;
   /** For a rollback: the position of the row before its own. */
@@ -20,19 +20,19 @@ export interface Task {
 
 /** All that one `migrate` or `rollback` has to do. */
 export interface Run {
-  /** The database's Schema before the first job. */
+  /** The database's Schema before the first task. */
   readonly schema: Schema;
-  readonly spellings: StoredNames;
-  readonly jobs: readonly Task[];
+  readonly storedNames: StoredNames;
+  readonly tasks: readonly Task[];
   readonly warnings: readonly Diagnostic[];
-  /** Checks to run beside each plan's own. */
-  readonly guards?: (transition: Transition) => Check[];
+  /** Row checks to run beside each plan's own. */
+  readonly extraRowChecks?: (transition: Transition) => HintedRowCheck[];
 }
 
 export const nothingToDo: Run = {
   schema: emptySchema,
-  spellings: new StoredNames([], String),
-  jobs: [],
+  storedNames: new StoredNames([], String),
+  tasks: [],
   warnings: [],
 };
 
@@ -45,20 +45,26 @@ export function titleOf({ entry }: Task): string {
   return `${entry.state === 'reverting' ? 'the rollback of ' : ''}changeset "${entry.id}"`;
 }
 
-/** The statements that record a job as complete. */
-export function completion(job: Task, notes: Observations, ledger: LedgerWriter): string[] {
-  const { entry } = job;
+/** The statements that record a task as complete. */
+export function completionSql(task: Task, observations: Observations, ledger: LedgerWriter): string[] {
+  const { entry } = task;
   if (entry.state === 'applying') {
     return [
-      ledger.put({ ...entry, state: 'applied', appliedAt: new Date().toISOString(), progress: undefined, notes }),
+      ledger.put({
+        ...entry,
+        state: 'applied',
+        appliedAt: new Date().toISOString(),
+        progress: undefined,
+        notes: observations,
+      }),
     ];
   }
-  // A rollback makes views and runs SQL too, and its own row goes, so the row before inherits what it noted.
-  const all = joinObservations(ledger.entry(entry.position)?.notes ?? entry.notes, notes);
-  const heir = job.previous === undefined ? undefined : ledger.entry(job.previous);
-  const inherits = heir && all.views.length + all.made.length > 0;
+  // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations.
+  const all = joinObservations(ledger.entry(entry.position)?.notes ?? entry.notes, observations);
+  const previous = task.previous === undefined ? undefined : ledger.entry(task.previous);
+  const inherits = previous && all.views.length + all.made.length > 0;
   return [
     ledger.remove(entry),
-    ...(inherits ? [ledger.put({ ...heir, notes: joinObservations(heir.notes, all) })] : []),
+    ...(inherits ? [ledger.put({ ...previous, notes: joinObservations(previous.notes, all) })] : []),
   ];
 }

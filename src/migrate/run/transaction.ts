@@ -1,18 +1,19 @@
 import type { Connection } from '../../../dialects/api/connection.js';
+import { TableQuota } from '../../plan/transactions.js';
 
 /**
  * A transaction that is begun and ended by calls. A migration learns where one must end only as it plans,
  * partway through a changeset, which the callback of `Connection.transaction` cannot express.
  */
-export class Transaction {
-  /** The tables and views that it has touched. */
-  readonly subjects = new Set<string>();
+export class RunTransaction {
+  readonly quota: TableQuota;
   readonly #connection: Connection;
   #open?: { readonly end: (commit: boolean) => void; readonly ended: Promise<void> };
   #afterCommit: (() => void)[] = [];
 
   constructor(connection: Connection) {
     this.#connection = connection;
+    this.quota = new TableQuota(connection.dialect);
   }
 
   get isOpen(): boolean {
@@ -57,7 +58,7 @@ export class Transaction {
     const open = this.#open;
     this.#open = undefined;
     this.#afterCommit = [];
-    this.subjects.clear();
+    this.quota.reset();
     open?.end(commit);
     await open?.ended;
   }

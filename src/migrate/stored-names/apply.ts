@@ -5,15 +5,19 @@ import type { StoredNames } from '../../model/stored-names.js';
 import type { Query, Source, Value, View } from '../../model/view.js';
 
 /** The tables under the names that one database has for them. */
-export function tablesUnderStoredNames({ tables }: Schema, spellings: StoredNames): Table[] {
-  const speller = new Speller(spellings);
-  return tables.map((table) => speller.table(table));
+export function tablesUnderStoredNames({ tables }: Schema, storedNames: StoredNames): Table[] {
+  const mapper = new StoredNameMapper(storedNames);
+  return tables.map((table) => mapper.table(table));
 }
 
 /** The same transition under the names that one database has before it and after it. */
-export function respell(transition: Transition, spellings: StoredNames, spellingsAfter = spellings): Transition {
-  if (spellings.isEmpty) return transition;
-  const [old, next] = [new Speller(spellings), new Speller(spellingsAfter)];
+export function transitionUnderStoredNames(
+  transition: Transition,
+  storedNames: StoredNames,
+  storedNamesAfter = storedNames,
+): Transition {
+  if (storedNames.isEmpty) return transition;
+  const [old, next] = [new StoredNameMapper(storedNames), new StoredNameMapper(storedNamesAfter)];
   const moved = (column: MovedColumn, to: Table): MovedColumn => ({
     source: old.table(column.source),
     before: old.column(column.source, column.before),
@@ -22,7 +26,10 @@ export function respell(transition: Transition, spellings: StoredNames, spelling
 
   function edit({ before, after, columns, primaryKeyChanged, indexes, foreignKeys }: TableEdit): TableEdit {
     const [was, is] = [old.table(before), next.table(after)];
-    const [oldColumn, newColumn] = [among(was.columns, before.columns), among(is.columns, after.columns)];
+    const [oldColumn, newColumn] = [
+      counterpartIn(was.columns, before.columns),
+      counterpartIn(is.columns, after.columns),
+    ];
     return {
       before: was,
       after: is,
@@ -32,11 +39,11 @@ export function respell(transition: Transition, spellings: StoredNames, spelling
         movedOut: columns.movedOut.map(oldColumn),
       },
       primaryKeyChanged,
-      indexes: edits(indexes, among(was.indexes, before.indexes), among(is.indexes, after.indexes)),
+      indexes: edits(indexes, counterpartIn(was.indexes, before.indexes), counterpartIn(is.indexes, after.indexes)),
       foreignKeys: edits(
         foreignKeys,
-        among(was.foreignKeys, before.foreignKeys),
-        among(is.foreignKeys, after.foreignKeys),
+        counterpartIn(was.foreignKeys, before.foreignKeys),
+        counterpartIn(is.foreignKeys, after.foreignKeys),
       ),
     };
   }
@@ -59,12 +66,12 @@ export function respell(transition: Transition, spellings: StoredNames, spelling
   };
 }
 
-/** Gives the respelled table's own part for a declared one, since plans compare parts by identity. */
-function among<Part extends { readonly name: string }>(
-  respelled: readonly Part[],
+/** Maps a declared column, index or key to the very object in the mapped table, since plans compare by identity. */
+function counterpartIn<Part extends { readonly name: string }>(
+  mapped: readonly Part[],
   declared: readonly Part[],
 ): (part: Part) => Part {
-  const byName = new Map(declared.map(({ name }, at) => [name, respelled[at]]));
+  const byName = new Map(declared.map(({ name }, at) => [name, mapped[at]]));
   return (part) => byName.get(part.name) ?? part;
 }
 
@@ -80,17 +87,17 @@ function edits<Part>(
   };
 }
 
-/** Respells each table and view once. */
-class Speller {
+/** Puts each table and view under its stored names, once. */
+class StoredNameMapper {
   readonly #tables = new Map<Table, Table>();
   readonly #views = new Map<View, View>();
 
-  constructor(private readonly spellings: StoredNames) {}
+  constructor(private readonly storedNames: StoredNames) {}
 
   index(declared: SchemaIndex): SchemaIndex {
     let names: ReadonlyMap<string, ObjectName> | undefined;
     const declaredName = (name: ObjectName): ObjectName => {
-      names ??= new Map(this.spellings.objects().map((object) => [keyOf(this.spellings.object(object)), object]));
+      names ??= new Map(this.storedNames.objects().map((object) => [keyOf(this.storedNames.object(object)), object]));
       return names.get(keyOf(name)) ?? name;
     };
     return {
@@ -108,46 +115,46 @@ class Speller {
   }
 
   table(table: Table): Table {
-    const { spellings } = this;
-    const spell = (name: string): string => spellings.column(table.name, name);
-    const respelled = this.#tables.get(table) ?? {
+    const { storedNames } = this;
+    const stored = (name: string): string => storedNames.column(table.name, name);
+    const mapped = this.#tables.get(table) ?? {
       ...table,
-      name: spellings.object(table.name),
-      columns: table.columns.map((column) => ({ ...column, name: spell(column.name) })),
-      primaryKey: table.primaryKey.map(spell),
-      indexes: table.indexes.map((index) => ({ ...index, columns: index.columns.map(spell) })),
+      name: storedNames.object(table.name),
+      columns: table.columns.map((column) => ({ ...column, name: stored(column.name) })),
+      primaryKey: table.primaryKey.map(stored),
+      indexes: table.indexes.map((index) => ({ ...index, columns: index.columns.map(stored) })),
       foreignKeys: table.foreignKeys.map((key) => ({
         ...key,
-        columns: key.columns.map(spell),
-        target: spellings.object(key.target),
-        targetColumns: key.targetColumns.map((name) => spellings.column(key.target, name)),
+        columns: key.columns.map(stored),
+        target: storedNames.object(key.target),
+        targetColumns: key.targetColumns.map((name) => storedNames.column(key.target, name)),
       })),
     };
-    this.#tables.set(table, respelled);
-    return respelled;
+    this.#tables.set(table, mapped);
+    return mapped;
   }
 
   column(table: Table, column: Column): Column {
-    return among(this.table(table).columns, table.columns)(column);
+    return counterpartIn(this.table(table).columns, table.columns)(column);
   }
 
   view(view: View): View {
-    const respelled = this.#views.get(view) ?? {
+    const mapped = this.#views.get(view) ?? {
       ...view,
-      name: this.spellings.object(view.name),
+      name: this.storedNames.object(view.name),
       query: this.#query(view.query, view.name),
     };
-    this.#views.set(view, respelled);
-    return respelled;
+    this.#views.set(view, mapped);
+    return mapped;
   }
 
   #query(query: Query, view?: ObjectName): Query {
     const sources = new Map([query.from, ...query.joins.map((join) => join.source)].map((one) => [one.alias, one]));
-    const spell = (value: Value): Value => {
-      if (value.kind === 'coalesce') return { ...value, of: value.of.map(spell) };
+    const stored = (value: Value): Value => {
+      if (value.kind === 'coalesce') return { ...value, of: value.of.map(stored) };
       const source = sources.get(value.source);
       if (!source || source.kind === 'query') return value;
-      return { ...value, column: this.spellings.column(source.name, value.column) };
+      return { ...value, column: this.storedNames.column(source.name, value.column) };
     };
     return {
       ...query,
@@ -156,26 +163,26 @@ class Speller {
         ...join,
         source: this.#source(join.source),
         on: join.on.map(({ left, right, ifPresent }) => ({
-          left: spell(left),
-          right: spell(right),
-          ...(ifPresent && { ifPresent: spell(ifPresent) }),
+          left: stored(left),
+          right: stored(right),
+          ...(ifPresent && { ifPresent: stored(ifPresent) }),
         })),
       })),
       columns: query.columns.map(({ name, value, ...column }) => ({
         ...column,
-        name: view ? this.spellings.column(view, name) : name,
+        name: view ? this.storedNames.column(view, name) : name,
         value:
           value.kind === 'aggregate'
-            ? { ...value, of: value.of.map((operand) => ({ ...operand, value: spell(operand.value) })) }
-            : spell(value),
+            ? { ...value, of: value.of.map((operand) => ({ ...operand, value: stored(operand.value) })) }
+            : stored(value),
       })),
     };
   }
 
   #source(source: Source): Source {
     if (source.kind === 'query') return { ...source, query: this.#query(source.query) };
-    const name = this.spellings.object(source.name);
+    const name = this.storedNames.object(source.name);
     if (source.kind === 'view' || !source.deletedFlag) return { ...source, name };
-    return { ...source, name, deletedFlag: this.spellings.column(source.name, source.deletedFlag) };
+    return { ...source, name, deletedFlag: this.storedNames.column(source.name, source.deletedFlag) };
   }
 }

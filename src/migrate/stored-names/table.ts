@@ -13,18 +13,18 @@ export async function readStoredNames(connection: Connection): Promise<StoredNam
     ? await connection.query(`SELECT declared, spelling FROM ${tableIn(sql)}`)
     : [];
   const cells = rows.map(({ declared, spelling }) => [declared, spelling]);
-  const spellings = StoredNames.fromRows(cells, sql.fold);
-  lastRead.set(connection, spellings);
-  return spellings;
+  const storedNames = StoredNames.fromRows(cells, sql.fold);
+  lastRead.set(connection, storedNames);
+  return storedNames;
 }
 
-/** Only `baseline` changes how tables and views are spelled, so one reading serves a whole run. */
+/** Only `baseline` changes the stored names of tables and views, so one reading serves a whole run. */
 export async function resolveStoredNames(connection: Connection, names: readonly ObjectName[]): Promise<ObjectName[]> {
-  const spellings = lastRead.get(connection) ?? (await readStoredNames(connection));
-  return names.map((name) => spellings.object(name));
+  const storedNames = lastRead.get(connection) ?? (await readStoredNames(connection));
+  return names.map((name) => storedNames.object(name));
 }
 
-/** Takes the place of all that was recorded before. A database that needs no spellings gets no table for them. */
+/** Replaces all that was recorded before. A database whose names are all as declared gets no table for them. */
 export async function recordStoredNames(
   connection: Connection,
   entries: ReadonlyMap<string, StoredName>,
@@ -34,24 +34,27 @@ export async function recordStoredNames(
   const [key, text] = [sql.type({ name: 'VARCHAR', length: 255 }), sql.type({ name: 'CLOB' })];
   const columns = `declared ${key} NOT NULL PRIMARY KEY, spelling ${text} NOT NULL`;
   await connection.execute([`CREATE TABLE IF NOT EXISTS ${tableIn(sql)} (${columns})${sql.tableOptions}`]);
-  const inserts = [...entries].map(([declared, spelling]) => insertSql(declared, spelling, sql));
+  const inserts = [...entries].map(([declared, stored]) => insertSql(declared, stored, sql));
   await connection.transaction(() => connection.execute([`DELETE FROM ${tableIn(sql)}`, ...inserts]));
   lastRead.delete(connection);
 }
 
-/** A renamed table takes the spellings of its columns along, and a secondary table spells its key as its primary does. */
-export function carriedStoredNames({ created, altered }: Transition, spellings: StoredNames): Map<string, StoredName> {
+/** A renamed table keeps its columns' stored names, and a secondary table's key takes those of its primary table. */
+export function carriedStoredNames(
+  { created, altered }: Transition,
+  storedNames: StoredNames,
+): Map<string, StoredName> {
   const carried = new Map<string, StoredName>();
   const current = (name: ObjectName): StoredName =>
-    carried.get(storedNameKey(name)) ?? spellings.of(name) ?? { columns: [] };
+    carried.get(storedNameKey(name)) ?? storedNames.of(name) ?? { columns: [] };
   const carry = (to: ObjectName, columns: StoredName['columns']): void => {
     if (JSON.stringify(columns.toSorted()) === JSON.stringify(current(to).columns.toSorted())) return;
     carried.set(storedNameKey(to), { ...current(to), columns });
   };
-  if (spellings.isEmpty) return carried;
+  if (storedNames.isEmpty) return carried;
 
   for (const { before, after } of altered.filter((edit) => !sameName(edit.before.name, edit.after.name))) {
-    carry(after.name, spellings.of(before.name)?.columns ?? []);
+    carry(after.name, storedNames.of(before.name)?.columns ?? []);
   }
   for (const table of [...created.map((one) => one.table), ...altered.map((edit) => edit.after)]) {
     const link = linkToPrimary(table);
@@ -63,14 +66,14 @@ export function carriedStoredNames({ created, altered }: Transition, spellings: 
 }
 
 export function saveStoredNamesSql(entries: ReadonlyMap<string, StoredName>, sql: SqlSyntax): string[] {
-  return [...entries].flatMap(([declared, spelling]) => [
+  return [...entries].flatMap(([declared, stored]) => [
     `DELETE FROM ${tableIn(sql)} WHERE declared = ${sql.text(declared)}`,
-    insertSql(declared, spelling, sql),
+    insertSql(declared, stored, sql),
   ]);
 }
 
-function insertSql(declared: string, spelling: StoredName, sql: SqlSyntax): string {
-  return `INSERT INTO ${tableIn(sql)} VALUES (${sql.text(declared)}, ${sql.text(JSON.stringify(spelling))})`;
+function insertSql(declared: string, stored: StoredName, sql: SqlSyntax): string {
+  return `INSERT INTO ${tableIn(sql)} VALUES (${sql.text(declared)}, ${sql.text(JSON.stringify(stored))})`;
 }
 
 function tableIn(sql: SqlSyntax): string {

@@ -13,7 +13,7 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys }: T
   const about = (names: readonly string[]): string => `${displayName(table)} (${names.join(', ')})`;
   const keys = after.primaryKey.length > 0 ? [after.primaryKey] : [];
   const uniques = [...keys, ...after.indexes.filter(({ kind }) => kind !== 'index').map((index) => index.columns)];
-  const sorted = [...keys, ...after.indexes.map((index) => index.columns)];
+  const indexed = [...keys, ...after.indexes.map((index) => index.columns)];
 
   const ofIndexes = indexes.dropped.flatMap((index) => {
     const names = surviving(index.columns);
@@ -21,7 +21,7 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys }: T
     if (index.kind !== 'index' && !uniques.some((unique) => unique.every((name) => names.includes(name)))) {
       return finding('guard-removed', `${about(names)} is no longer unique`, { table, column: names.at(-1) });
     }
-    const isServed = sorted.some((other) => names.every((name, position) => other[position] === name));
+    const isServed = indexed.some((other) => names.every((name, position) => other[position] === name));
     return isServed || index.kind !== 'index' ? [] : finding('index-removed', about(names), { table });
   });
   const ofReferences = foreignKeys.dropped.flatMap((key) => {

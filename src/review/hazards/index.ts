@@ -6,7 +6,7 @@ import type { Finding } from '../report.js';
 import { finding } from '../rules.js';
 import { dataHazards } from './data.js';
 import { guardHazards } from './guards.js';
-import { outcomeOn } from './on-engine.js';
+import { reviewOn } from './on-engine.js';
 import { runningCodeHazards } from './running-code.js';
 import { wireHazards } from './wires.js';
 
@@ -24,17 +24,17 @@ export function assess(
   online: boolean,
 ): Assessment {
   const engines = dialects.map((dialect) => {
-    const outcomes = branch.migrations.map((migration) => outcomeOn(dialect, migration, online));
-    const findings = [...outcomes.flatMap((outcome) => outcome.findings), ...pastLimits(branch, touched, dialect)];
+    const reviews = branch.migrations.map((migration) => reviewOn(dialect, migration, online));
+    const findings = [...reviews.flatMap((review) => review.findings), ...pastLimits(branch, touched, dialect)];
     return {
       statements: findings.some(isUnsupported)
         ? undefined
-        : outcomes.flatMap(({ steps }) => steps.map(({ sql }) => sql)),
+        : reviews.flatMap(({ steps }) => steps.map(({ sql }) => sql)),
       findings: findings.map((each): Finding => ({ ...each, dialects: [dialect.name] })),
     };
   });
   const onEngines = merged(engines.flatMap(({ findings }) => findings)).map(
-    // With several engines in question, the project may never meet the one that refuses.
+    // With several engines in question, the project may not use the one that refuses.
     (each): Finding =>
       isUnsupported(each) && each.dialects?.length !== dialects.length ? { ...each, level: 'warning' } : each,
   );

@@ -4,27 +4,29 @@ import type { SqlChange } from '../../diff/change.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import { stepsOf } from '../../plan/hand-written.js';
+import { planSegment } from '../../plan/segment.js';
 import type { Migration, Stage } from '../branch.js';
 import type { Finding } from '../report.js';
 import { finding, fromRefusal } from '../rules.js';
-import { briefLocks, burdensOf, lockHazard, type ReviewedStep } from './locks.js';
+import { briefLocks, lockHazard, type ReviewedStep, tableLoadsOf } from './locks.js';
 
-export interface Outcome {
+export interface EngineReview {
   readonly steps: readonly ReviewedStep[];
   readonly findings: readonly Finding[];
 }
 
 /** What one engine runs for a migration, and the hazards that depend on the engine. */
-export function outcomeOn(dialect: Dialect, migration: Migration, online: boolean): Outcome {
+export function reviewOn(dialect: Dialect, migration: Migration, online: boolean): EngineReview {
   const { steps, findings } = planned(dialect, migration, online);
-  const burdens = burdensOf(steps, dialect);
-  const atBest = online || burdens.size === 0 ? burdens : burdensOf(planned(dialect, migration, true).steps, dialect);
-  const locks = [...burdens].map(([key, burden]) => lockHazard(burden, atBest.get(key)));
-  return { steps, findings: [...findings, ...locks, ...briefLocks(steps, burdens)] };
+  const loads = tableLoadsOf(steps, dialect);
+  const onlineLoads =
+    online || loads.size === 0 ? loads : tableLoadsOf(planned(dialect, migration, true).steps, dialect);
+  const locks = [...loads].map(([key, load]) => lockHazard(load, onlineLoads.get(key)));
+  return { steps, findings: [...findings, ...locks, ...briefLocks(steps, loads)] };
 }
 
-function planned(dialect: Dialect, migration: Migration, online: boolean): Outcome {
-  const outcomes = migration.map((stage) => {
+function planned(dialect: Dialect, migration: Migration, online: boolean): EngineReview {
+  const reviews = migration.map((stage) => {
     const { steps, findings } = planStage(dialect, stage, online);
     const place = stage.changeSet?.place;
     return {
@@ -32,15 +34,15 @@ function planned(dialect: Dialect, migration: Migration, online: boolean): Outco
       findings: findings.map((each) => ({ ...each, place: each.place ?? place })),
     };
   });
-  return { steps: outcomes.flatMap(({ steps }) => steps), findings: outcomes.flatMap(({ findings }) => findings) };
+  return { steps: reviews.flatMap(({ steps }) => steps), findings: reviews.flatMap(({ findings }) => findings) };
 }
 
-function planStage(dialect: Dialect, stage: Stage, online: boolean): Outcome {
+function planStage(dialect: Dialect, stage: Stage, online: boolean): EngineReview {
   const { segment, empty } = stage;
   if (segment.kind !== 'transition') return handWritten(dialect, segment, stage);
   const hasRows = (table: ObjectName): boolean => !empty.has(keyOf(table));
   try {
-    const { steps, checks } = dialect.plan(segment.transition, { online });
+    const { steps, checks } = planSegment(segment, dialect, { online });
     return {
       steps: steps.map((step) => ({
         ...step,
@@ -59,7 +61,7 @@ function mayFail({ table, columns, problem }: RowCheck): Finding {
   return finding('may-fail', message, { table, column: columns.at(-1) });
 }
 
-function handWritten(dialect: Dialect, change: SqlChange, { changeSet }: Stage): Outcome {
+function handWritten(dialect: Dialect, change: SqlChange, { changeSet }: Stage): EngineReview {
   const steps = stepsOf(change, dialect).map((step): ReviewedStep => ({ ...step, handWritten: true }));
   if (steps.length === 0) return { steps, findings: [] };
   const table = change.kind === 'sql' ? undefined : change.table;
