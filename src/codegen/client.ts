@@ -8,17 +8,8 @@ import { banner, declareInterface, docComment, propertyKey, valueLiteral } from 
 import { typeName, ValueTypes } from './value-types.js';
 
 /** The globals that generated code uses, and what it declares itself. */
-const reservedTypes = [
-  'Date',
-  'Promise',
-  'Uint8Array',
-  'Tables',
-  'SharedRepositories',
-  'Repositories',
-  'Client',
-  'Database',
-  'DatabaseTypes',
-];
+const globalTypes = ['Date', 'Promise', 'Uint8Array'];
+const ownTypes = ['Tables', 'SharedRepositories', 'Repositories', 'Client', 'Database', 'DatabaseTypes'];
 
 const identifierTypes: Record<IdentityType, string> = {
   LONG: 'bigint | number',
@@ -57,7 +48,7 @@ function isMultiline(path: readonly string[]): boolean {
 }
 
 function declarations(model: Model, definition: Definition, names: ClientNames, settings: ModelSettings): string[] {
-  const namer = new Namer(reservedTypes);
+  const namer = new Namer([...globalTypes, ...ownTypes]);
   const typeNames = new Map<Entity | EntityView, string>();
   for (const entity of model.entities) {
     const repository = names.of(entity.fullName);

@@ -23,17 +23,16 @@ import { rulesOf } from './rules.js';
 
 /** What the runtime needs to know of a model. Properties that do not apply are undefined. */
 export function clientDefinition(model: Model, names: ClientNames = new ClientNames(model.entities)): Definition {
-  const byFullName = new Map(model.entities.map((entity) => [entity.fullName, entity]));
   return {
     format: 1,
     rowLevelSecurity: model.schema.tables.some((table) => table.rowLevelSecurity) || undefined,
     entities: Object.fromEntries(
-      model.entities.map((entity) => [names.of(entity.fullName), entityDefinition(entity, names, byFullName)]),
+      model.entities.map((entity) => [names.of(entity.fullName), entityDefinition(entity, names)]),
     ),
   };
 }
 
-function entityDefinition(entity: Entity, names: ClientNames, entities: ReadonlyMap<string, Entity>): EntityDefinition {
+function entityDefinition(entity: Entity, names: ClientNames): EntityDefinition {
   const properties = propertyNames(entity.fields);
   const nameOf = (field: Entity['fields'][number]): string => properties.get(field) ?? field.name;
   const views = [...propertyNames(entity.views)].map(([view, name]) => [name, viewDefinition(view, names)] as const);
@@ -42,7 +41,7 @@ function entityDefinition(entity: Entity, names: ClientNames, entities: Readonly
     key: unlessEmpty(entity.key.map(nameOf)),
     fields: Object.fromEntries(storedFields(entity).map((field) => [nameOf(field), fieldDefinition(field, entity)])),
     unique: unlessEmpty(uniqueKeys(entity, nameOf)),
-    references: unlessEmpty(references(entity, nameOf, names, entities)),
+    references: unlessEmpty(references(entity, nameOf, names)),
     transient: unlessEmpty(entity.fields.filter((field) => field.transient).map(nameOf)),
     views: views.length > 0 ? Object.fromEntries(views) : undefined,
   };
@@ -124,12 +123,7 @@ function uniqueKeys(entity: Entity, nameOf: (field: StoredField) => string): Uni
   });
 }
 
-function references(
-  entity: Entity,
-  nameOf: (field: StoredField) => string,
-  names: ClientNames,
-  entities: ReadonlyMap<string, Entity>,
-): ReferenceDefinition[] {
+function references(entity: Entity, nameOf: (field: StoredField) => string, names: ClientNames): ReferenceDefinition[] {
   const fields = storedFields(entity);
   const targets = new Map(
     fields.flatMap(({ reference }) => (reference ? [[reference.declaredAs, reference.entity] as const] : [])),
@@ -137,7 +131,8 @@ function references(
   return [...targets].map(([declaredAs, target]) => {
     const partFor = (key: StoredField): StoredField[] =>
       fields.filter(({ reference }) => reference?.declaredAs === declaredAs && reference.field === key.name);
-    return { fields: (entities.get(target)?.key ?? []).flatMap(partFor).map(nameOf), to: names.of(target) };
+    const to = names.of(target);
+    return { fields: (names.entities.get(to)?.key ?? []).flatMap(partFor).map(nameOf), to };
   });
 }
 

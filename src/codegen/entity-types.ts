@@ -1,4 +1,4 @@
-import type { Entity, EntityView, Field, ValueType } from '../model/entity.js';
+import type { Entity, EntityView, Field } from '../model/entity.js';
 import {
   type EntityDefinition,
   type FieldDefinition,
@@ -32,7 +32,7 @@ export function entityTypes(
 ): string[] {
   const named = [...propertyNames(entity.fields)];
   const properties = named.flatMap(([field, property]) =>
-    field.transient ? [] : propertyOf(property, definition, field.type, commentOn(field), values),
+    field.transient ? [] : propertyOf(property, definition, values, field),
   );
   const transients = named.flatMap(([field, property]) =>
     field.transient ? [...docComment(commentOn(field)), optionalMember(property, values.ofTransient(field.type))] : [],
@@ -47,17 +47,14 @@ export function entityTypes(
   const updatable = properties.filter(
     (property) => !property.definition.role && property.definition.updatable !== false && !key.includes(property),
   );
-  const uniqueFields = new Set([
-    ...(definition.key ?? []),
-    ...(definition.unique ?? []).flatMap(({ fields }) => fields),
-  ]);
+  const uniqueFields = [definition.key ?? [], ...(definition.unique ?? []).map(({ fields }) => fields)].flat();
 
   const traits = [
     `row: ${name};`,
     `insert: ${name}Insert;`,
     `update: ${name}Update;`,
     key.length > 0 && `key: ${key.length === 1 ? key.map(inputType) : objectOf(key)};`,
-    namesTrait('unique', [...uniqueFields]),
+    namesTrait('unique', uniqueFields),
     tenant && `tenant: ${objectOf([tenant])};`,
     withRole('version') && 'versioned: true;',
     withRole('deleted') && 'deletable: true;',
@@ -81,7 +78,7 @@ export function viewTypes(
   values: ValueTypes,
 ): string[] {
   const properties = [...propertyNames(view.fields)].flatMap(([{ source }, property]) =>
-    propertyOf(property, definition, source?.type, source && commentOn(source), values),
+    propertyOf(property, definition, values, source),
   );
   return [
     declareInterface(name, rowMembers(properties), view.description),
@@ -90,15 +87,10 @@ export function viewTypes(
   ];
 }
 
-function propertyOf(
-  name: string,
-  relation: RelationDefinition,
-  value: ValueType | undefined,
-  comment: string | undefined,
-  values: ValueTypes,
-): RowProperty[] {
+function propertyOf(name: string, relation: RelationDefinition, values: ValueTypes, source?: Field): RowProperty[] {
   const definition = relation.fields[name];
-  return definition ? [{ name, definition, type: values.ofColumn(definition, value), comment }] : [];
+  if (!definition) return [];
+  return [{ name, definition, type: values.ofColumn(definition, source?.type), comment: source && commentOn(source) }];
 }
 
 /** Fields that a wire adds get no comment, which would be the same in every entity. */
@@ -143,11 +135,11 @@ function queryTraits(properties: readonly RowProperty[], key: readonly RowProper
     json: namesOf((field) => field.json ?? field.type === 'JSON'),
     unsearchable: namesOf((field) => field.searchable === false),
     unsortable: namesOf((field) => field.sortable === false),
-    pageSearchable: searchable.length > 0 ? [...new Set([...key.map(({ name }) => name), ...searchable])] : [],
+    pageSearchable: searchable.length > 0 ? [...key.map(({ name }) => name), ...searchable] : [],
   };
   return Object.entries(traits).flatMap(([trait, names]) => namesTrait(trait, names) ?? []);
 }
 
 function namesTrait(trait: string, names: readonly string[]): string | undefined {
-  return names.length > 0 ? `${trait}: ${unionOf(names)};` : undefined;
+  return names.length > 0 ? `${trait}: ${unionOf([...new Set(names)])};` : undefined;
 }

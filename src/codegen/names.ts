@@ -47,6 +47,8 @@ export function propertyNames<Named extends { readonly name: string }>(items: re
 
 /** What entities and views are called in a client and in `$kysely`. */
 export class ClientNames {
+  /** By their names in the client. */
+  readonly entities = new Map<string, Entity>();
   readonly #names = new Map<string | EntityView, string>();
 
   constructor(entities: readonly Entity[]) {
@@ -58,10 +60,9 @@ export class ClientNames {
     for (const entity of entities.toSorted((a, b) => isAlone(b) - isAlone(a))) {
       const short = camelCase(entity.baseName);
       const qualified = camelCase(entity.fullName.slice(0, -entity.name.length).replaceAll('.', '_') + entity.baseName);
-      this.#names.set(
-        entity.fullName,
-        namer.claim(isAlone(entity) ? [short, `${short}Entity`] : [qualified, `${qualified}Entity`]),
-      );
+      const name = namer.claim(isAlone(entity) ? [short, `${short}Entity`] : [qualified, `${qualified}Entity`]);
+      this.#names.set(entity.fullName, name);
+      this.entities.set(name, entity);
     }
     for (const entity of entities) {
       for (const view of entity.views) {

@@ -1,44 +1,36 @@
-import { familyOf, parseType } from '../model/column-type.js';
+import { familyOf, parseType, type TypeFamily } from '../model/column-type.js';
 import type { EnumShape, MessageShape, ScalarName, ValueType } from '../model/entity.js';
 import type { FieldDefinition } from '../runtime/definition.js';
 import { type Namer, pascalCase, propertyNames } from './names.js';
 import { declareInterface, propertyKey, unionOf } from './source.js';
 
+const familyTypes: Record<TypeFamily, string> = {
+  boolean: 'boolean',
+  integer: 'number',
+  float: 'number',
+  decimal: 'string',
+  text: 'string',
+  date: 'string',
+  time: 'string',
+  zonedTime: 'string',
+  bytes: 'Uint8Array',
+  timestamp: 'Date',
+  json: 'hope.Json',
+};
+
 /** The TypeScript types of values, and the declarations of the enums and messages that they have named so far. */
 export class ValueTypes {
-  readonly #namer: Namer;
   readonly #names = new Map<EnumShape | MessageShape, string>();
 
-  constructor(namer: Namer) {
-    this.#namer = namer;
-  }
+  constructor(private readonly namer: Namer) {}
 
   /** Mirrors the runtime's codecs: the column's type decides, and the proto's says what is in an enum or in JSON. */
   ofColumn(field: FieldDefinition, value: ValueType | undefined): string {
     const type = parseType(field.type);
     if (!type) throw new Error(`${field.type} is not a type`);
     if (value && (field.enum || field.json || type.name === 'JSON')) return this.ofJson(value);
-    switch (familyOf(type)) {
-      case 'boolean':
-        return 'boolean';
-      case 'integer':
-        return type.name === 'BIGINT' ? 'bigint' : 'number';
-      case 'float':
-        return 'number';
-      case 'decimal':
-        return field.unsigned && 'scale' in type && type.scale === 0 ? 'bigint' : 'string';
-      case 'text':
-      case 'date':
-      case 'time':
-      case 'zonedTime':
-        return 'string';
-      case 'bytes':
-        return 'Uint8Array';
-      case 'timestamp':
-        return 'Date';
-      case 'json':
-        return 'hope.Json';
-    }
+    const isBigint = type.name === 'BIGINT' || (field.unsigned && 'scale' in type && type.scale === 0);
+    return isBigint ? 'bigint' : familyTypes[familyOf(type)];
   }
 
   /** A property that is never stored, and so is not confined to JSON. */
@@ -86,7 +78,7 @@ export class ValueTypes {
   }
 
   #nameOf(shape: EnumShape | MessageShape): string {
-    const name = this.#names.get(shape) ?? this.#namer.claim([typeName(shape.name), pascalCase(shape.fullName)]);
+    const name = this.#names.get(shape) ?? this.namer.claim([typeName(shape.name), pascalCase(shape.fullName)]);
     this.#names.set(shape, name);
     return name;
   }

@@ -5,7 +5,7 @@ import { HopeDbError } from '../errors.js';
 import type { StoredNames } from '../model/stored-names.js';
 import { runAndCommit } from './channel/channel.js';
 import { PoolChannel } from './channel/pool-channel.js';
-import { type Context, includingDeleted } from './context.js';
+import { type Context, forEntity, includingDeleted } from './context.js';
 import type { Definition } from './definition.js';
 import { ScopeError } from './errors.js';
 import { createKysely } from './kysely/dialect.js';
@@ -105,8 +105,7 @@ function clientClass(entities: readonly string[]): new (context: Context) => obj
       for (const name of entities) {
         Object.defineProperty(Client.prototype, name, {
           get(this: Client): EntityRepository {
-            const repository =
-              this.#repositories.get(name) ?? new EntityRepository(this.#context.mapping.entity(name), this.#context);
+            const repository = this.#repositories.get(name) ?? new EntityRepository(forEntity(this.#context, name));
             this.#repositories.set(name, repository);
             return repository;
           },

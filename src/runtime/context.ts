@@ -13,25 +13,37 @@ export interface Context {
   readonly scope: ClientScope;
 }
 
-export function includingDeleted(context: Context): Context {
+/** A client's context, and the entity that its statements are for. A view's repository has the view here. */
+export interface EntityContext extends Context {
+  readonly entity: Relation;
+}
+
+export function forEntity({ mapping, dialect, channel, scope }: Context, name: string): EntityContext {
+  return { mapping, dialect, channel, scope, entity: mapping.entity(name) };
+}
+
+export function includingDeleted<Given extends Context>(context: Given): Given {
   return { ...context, scope: { ...context.scope, withDeleted: true } };
 }
 
 /** Runs `work` in a transaction, or in a savepoint if one is open. */
-export async function atomically<Value>(context: Context, work: (context: Context) => Promise<Value>): Promise<Value> {
+export async function atomically<Given extends Context, Value>(
+  context: Given,
+  work: (context: Given) => Promise<Value>,
+): Promise<Value> {
   return runAndCommit(await context.channel.begin({}, false), (channel) => work({ ...context, channel }));
 }
 
-export async function write(context: Context, entity: Relation, statement: Statement): Promise<Result> {
+export async function write(context: EntityContext, statement: Statement): Promise<Result> {
   try {
     return await context.channel.run(statement);
   } catch (error) {
-    throw translateError(error, entity, context.dialect);
+    throw translateError(error, context);
   }
 }
 
 /** Turns a driver's error for a violated unique or foreign key into the error class that all engines share. */
-function translateError(error: unknown, entity: Relation, dialect: RuntimeDialect): unknown {
+function translateError(error: unknown, { entity, dialect }: EntityContext): unknown {
   const violation = dialect.violation(error);
   if (!violation) return error;
   if (violation.kind === 'foreignKey') return new ForeignKeyViolationError(entity.name, error);

@@ -34,8 +34,7 @@ export async function fill(
     chinese: new Faker({ locale: [zh_CN, en, base], randomizer }),
     today: new Date(new Date().toISOString().slice(0, 10)),
   };
-  const names = new ClientNames(model.entities);
-  const entities = new Map(model.entities.map((entity) => [names.of(entity.fullName), entity]));
+  const { entities } = new ClientNames(model.entities);
   const order = fillOrder(definition);
 
   for (const name of order) {

@@ -5,21 +5,18 @@ import { type Channel, runAndCommit, type TransactionChannel } from './channel.j
 import { OpenTransaction } from './transaction.js';
 
 export class PoolChannel implements Channel {
-  readonly #pool: Pick<Pool, 'dialect' | 'acquire'>;
-  readonly #setTenantSql: string | undefined;
-
   /**
    * `setTenantSql` sets the tenant for row-level security. Every statement then runs in a transaction that begins with
    * it, so that the setting never stays on a pooled connection, even behind PgBouncer.
    */
-  constructor(pool: Pick<Pool, 'dialect' | 'acquire'>, setTenantSql?: string) {
-    this.#pool = pool;
-    this.#setTenantSql = setTenantSql;
-  }
+  constructor(
+    private readonly pool: Pick<Pool, 'dialect' | 'acquire'>,
+    private readonly setTenantSql?: string,
+  ) {}
 
   async run(statement: Statement): Promise<Result> {
-    if (this.#setTenantSql) return runAndCommit(await this.begin({}), (channel) => channel.run(statement));
-    const session = await this.#pool.acquire();
+    if (this.setTenantSql) return runAndCommit(await this.begin({}), (channel) => channel.run(statement));
+    const session = await this.pool.acquire();
     try {
       return await session.run(statement);
     } finally {
@@ -28,7 +25,7 @@ export class PoolChannel implements Channel {
   }
 
   async *stream(statement: Statement, chunkSize: number): AsyncIterable<Result> {
-    if (this.#setTenantSql) {
+    if (this.setTenantSql) {
       const transaction = await this.begin({});
       try {
         yield* transaction.stream(statement, chunkSize);
@@ -37,7 +34,7 @@ export class PoolChannel implements Channel {
         await transaction.rollback();
       }
     }
-    const session = await this.#pool.acquire();
+    const session = await this.pool.acquire();
     try {
       yield* session.stream(statement, chunkSize, false);
     } finally {
@@ -46,10 +43,10 @@ export class PoolChannel implements Channel {
   }
 
   async begin(settings: TransactionSettings): Promise<TransactionChannel> {
-    const statements = this.#pool.dialect.begin(settings);
-    const session = await this.#pool.acquire();
+    const statements = this.pool.dialect.begin(settings);
+    const session = await this.pool.acquire();
     try {
-      for (const sql of this.#setTenantSql ? [[...statements, this.#setTenantSql].join('; ')] : statements) {
+      for (const sql of this.setTenantSql ? [[...statements, this.setTenantSql].join('; ')] : statements) {
         await session.run({ sql });
       }
     } catch (error) {
@@ -60,7 +57,7 @@ export class PoolChannel implements Channel {
   }
 
   async pin(): ReturnType<Channel['pin']> {
-    const session = await this.#pool.acquire();
+    const session = await this.pool.acquire();
     const turns = new Mutex();
     let isBroken = false;
     const acquire = async (): Promise<Session> => {
@@ -75,7 +72,7 @@ export class PoolChannel implements Channel {
         },
       };
     };
-    const channel = new PoolChannel({ dialect: this.#pool.dialect, acquire }, this.#setTenantSql);
+    const channel = new PoolChannel({ dialect: this.pool.dialect, acquire }, this.setTenantSql);
     return { channel, release: () => session.release(isBroken) };
   }
 }

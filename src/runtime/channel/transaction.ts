@@ -14,26 +14,23 @@ const nestedWaitLimit: WaitLimit = {
 
 /** A transaction or a savepoint. While a nested one is open its own statements wait, so they are not undone with it. */
 export class OpenTransaction implements TransactionChannel {
-  readonly #session: Session;
-  readonly #depth: number;
-  readonly #onEnd: (broken: boolean) => void;
   readonly #turns = new Mutex();
   #hasEnded = false;
   /** Why it can no longer commit. */
   #abortReason: string | undefined;
 
-  constructor(session: Session, depth: number, onEnd: (broken: boolean) => void) {
-    this.#session = session;
-    this.#depth = depth;
-    this.#onEnd = onEnd;
-  }
+  constructor(
+    private readonly session: Session,
+    private readonly depth: number,
+    private readonly onEnd: (broken: boolean) => void,
+  ) {}
 
   run(statement: Statement): Promise<Result> {
-    return this.#inTurn(() => this.#session.run(statement));
+    return this.#inTurn(() => this.session.run(statement));
   }
 
   async *stream(statement: Statement, chunkSize: number): AsyncIterable<Result> {
-    const chunks = this.#session.stream(statement, chunkSize, true)[Symbol.asyncIterator]();
+    const chunks = this.session.stream(statement, chunkSize, true)[Symbol.asyncIterator]();
     try {
       for (;;) {
         const { done, value } = await this.#inTurn(() => chunks.next());
@@ -52,12 +49,12 @@ export class OpenTransaction implements TransactionChannel {
     }
     const endTurn = await this.#turns.acquire(forApp ? nestedWaitLimit : undefined);
     try {
-      await this.#attempt(() => this.#session.run({ sql: `savepoint hope_db_${this.#depth + 1}` }));
+      await this.#attempt(() => this.session.run({ sql: `savepoint hope_db_${this.depth + 1}` }));
     } catch (error) {
       endTurn();
       throw error;
     }
-    return new OpenTransaction(this.#session, this.#depth + 1, (broken) => {
+    return new OpenTransaction(this.session, this.depth + 1, (broken) => {
       if (broken) this.#abortReason = 'a nested transaction could not be rolled back alone';
       endTurn();
     });
@@ -69,18 +66,18 @@ export class OpenTransaction implements TransactionChannel {
 
   commit(): Promise<void> {
     return this.#inTurn(async () => {
-      await this.#session.run({ sql: this.#depth === 0 ? 'commit' : `release savepoint hope_db_${this.#depth}` });
+      await this.session.run({ sql: this.depth === 0 ? 'commit' : `release savepoint hope_db_${this.depth}` });
       this.#end(false);
     });
   }
 
   async rollback(): Promise<void> {
     if (this.#hasEnded) return;
-    const savepoint = `savepoint hope_db_${this.#depth}`;
+    const savepoint = `savepoint hope_db_${this.depth}`;
     const endTurn = await this.#turns.acquire().catch(() => undefined);
     try {
-      for (const sql of this.#depth === 0 ? ['rollback'] : [`rollback to ${savepoint}`, `release ${savepoint}`]) {
-        if (!this.#hasEnded) await this.#session.run({ sql });
+      for (const sql of this.depth === 0 ? ['rollback'] : [`rollback to ${savepoint}`, `release ${savepoint}`]) {
+        if (!this.#hasEnded) await this.session.run({ sql });
       }
       this.#end(false);
     } catch {
@@ -94,7 +91,7 @@ export class OpenTransaction implements TransactionChannel {
   #end(broken: boolean): void {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
-    this.#onEnd(broken);
+    this.onEnd(broken);
   }
 
   async #inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
@@ -118,7 +115,7 @@ export class OpenTransaction implements TransactionChannel {
     try {
       return await work();
     } catch (error) {
-      if (this.#session.abortedBy(error)) this.#abortReason = messageOf(error);
+      if (this.session.abortedBy(error)) this.#abortReason = messageOf(error);
       throw error;
     }
   }

@@ -13,18 +13,14 @@ const scopedQueries = new WeakMap<
  * subquery twice, once without the query around it.
  */
 export class ScopingCompiler implements QueryCompiler {
-  readonly #context: Context;
-
-  constructor(context: Context) {
-    this.#context = context;
-  }
+  constructor(private readonly context: Context) {}
 
   compileQuery(node: RootOperationNode, queryId: QueryId): CompiledQuery {
     const scoped = this.#scope(node, queryId);
     // A staged write has no single statement. Its placeholder is invalid SQL, so that nobody can run it by mistake.
     const compiled =
       'compiled' in scoped ? scoped.compiled : { sql: '<several statements>', parameters: [], query: node, queryId };
-    scopedQueries.set(compiled, { scoped, reusableBy: this.#context });
+    scopedQueries.set(compiled, { scoped, reusableBy: this.context });
     return compiled;
   }
 
@@ -32,12 +28,12 @@ export class ScopingCompiler implements QueryCompiler {
   take(compiled: CompiledQuery): ScopedStatement | StagedWrite {
     const known = scopedQueries.get(compiled);
     if (!known) return { compiled, outputs: [], preparation: { references: [], inserts: [] } };
-    if (known.reusableBy !== this.#context) return this.#scope(compiled.query, compiled.queryId);
+    if (known.reusableBy !== this.context) return this.#scope(compiled.query, compiled.queryId);
     if ('compiled' in known.scoped && known.scoped.preparation.written) known.reusableBy = undefined;
     return known.scoped;
   }
 
   #scope(node: RootOperationNode, queryId: QueryId): ScopedStatement | StagedWrite {
-    return stagedWrite(node, this.#context) ?? scopeStatement(this.#context, node, {}, queryId);
+    return stagedWrite(node, this.context) ?? scopeStatement(this.context, node, {}, queryId);
   }
 }

@@ -21,7 +21,7 @@ import { isLive } from '../wires/scope.js';
 import { defaultOf } from '../wires/stamps.js';
 import { within } from './expression.js';
 import { columnsOf, type Frame, type Rewritten } from './frame.js';
-import { aliased, separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
+import { aliased, isValue, separated, spliced, unscopable, valueIn, withoutAlias } from './nodes.js';
 import { WriteTarget } from './target.js';
 
 /** A parameter that is not known until the counters table has given the row its key. */
@@ -102,12 +102,7 @@ function listedRows(node: InsertQueryNode, target: WriteTarget, outer: Frame): I
 }
 
 /** INSERT … SELECT. The query becomes a derived table, so that the wires' values can be selected beside its columns. */
-function selectedRows(
-  source: OperationNode,
-  names: readonly string[],
-  target: WriteTarget,
-  outer: Frame,
-): InsertedRows {
+function selectedRows(source: OperationNode, names: string[], target: WriteTarget, outer: Frame): InsertedRows {
   const { entity } = target;
   if (!SelectQueryNode.is(source)) throw unscopable('raw SQL in the place of rows', 'build it with selectFrom');
   const { node, outputs } = outer.subquery(source, { expected: names.map((name) => entity.find(name)) });
@@ -121,8 +116,8 @@ function selectedRows(
   const isOneForOne = !source.setOperations && source.selections?.length === names.length;
   const input = outputs.map(({ name = '', origin }, index) => {
     const selection = isOneForOne ? source.selections?.[index]?.selection : undefined;
-    const own = selection && unwrapped(withoutAlias(selection).node);
-    return [names[index], own && ValueNode.is(own) ? own.value : new Computed(ColumnNode.create(name), origin)];
+    const own = selection && withoutAlias(selection).node;
+    return [names[index], own && isValue(own) ? valueIn(own) : new Computed(ColumnNode.create(name), origin)];
   });
   const [row = []] = validated([Object.fromEntries(input)], target);
   const fields = entity.fields.filter((field) => row[field.index] !== undefined);
@@ -151,14 +146,8 @@ function onConflict(node: OnConflictNode, target: WriteTarget): OnConflictNode {
   const columns = columnsOf(entity).map((column) =>
     entity.key.some((field) => field === column.origin) ? { ...column, origin: undefined } : column,
   );
-  frame.sources.push({
-    name: 'excluded',
-    sqlName: 'excluded',
-    columns,
-    used: new Set(),
-    target: entity,
-    qualifiedOnly: true,
-  });
+  const name = 'excluded';
+  frame.sources.push({ name, sqlName: name, columns, used: new Set(), target: entity, qualifiedOnly: true });
   const fields = node.columns?.map(({ column }) => entity.field(column.name));
   const key = entity.uniqueKeys.find(
     (unique) => unique.fields.length === fields?.length && unique.fields.every((field) => fields.includes(field)),

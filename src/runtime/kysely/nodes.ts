@@ -40,6 +40,12 @@ export function isValue(node: OperationNode): boolean {
   return ValueNode.is(unwrapped(node));
 }
 
+/** The value of a node that `isValue`, or else undefined. */
+export function valueIn(wrapped: OperationNode): unknown {
+  const node = unwrapped(wrapped);
+  return ValueNode.is(node) ? node.value : undefined;
+}
+
 /** Reaches the children of every kind of node, those of later versions of Kysely too. */
 export function mapChildren<Node extends OperationNode>(
   node: Node,

@@ -37,21 +37,17 @@ function queryBody(node: QueryNode, frame: Frame, options: QueryOptions): Rewrit
   throw unscopable('MERGE', 'use upsert, or insertInto with onConflict');
 }
 
-function select(
-  node: SelectQueryNode,
-  outer: Frame,
-  { expected, onOutputs }: QueryOptions,
-): Rewritten<SelectQueryNode> {
+function select(node: SelectQueryNode, outer: Frame, options: QueryOptions): Rewritten<SelectQueryNode> {
   const frame = outer.child();
   const { with: _, from, joins, selections = [], setOperations = [], orderBy: order, limit, offset, ...clauses } = node;
   const { dialect } = frame.context;
   const endModifiers = node.endModifiers?.filter(({ modifier }) => !modifier || dialect.rowLocks !== 'none');
   const locks = (endModifiers ?? []).filter(({ modifier }) => modifier).map((lock) => ({ ...lock, of: undefined }));
   const sources = readSources({ from, joins }, frame, locks);
-  const list = selectionList(selections, frame, expected);
+  const list = selectionList(selections, frame, options.expected);
   let outputs: readonly OutputColumn[] = list.outputs;
   frame.outputs = outputs;
-  onOutputs?.(outputs);
+  options.onOutputs?.(outputs);
 
   const branches = setOperations.map((operation) => {
     const types = outputs.map(({ type }) => type);

@@ -1,4 +1,4 @@
-import { FromNode, type JoinNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
+import { FromNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
 import type { Context } from '../context.js';
 import type { MappedField, Relation } from '../relation.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
@@ -6,22 +6,16 @@ import { expression, within } from './expression.js';
 import { columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';
 import { aliased, separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
 
-interface FromAndJoins {
-  readonly from?: FromNode | undefined;
-  readonly joins?: readonly JoinNode[] | undefined;
-}
-
+type FromAndJoins = Pick<SelectQueryNode, 'from' | 'joins'>;
+/** A query's FOR UPDATE clauses. */
+type Locks = readonly OperationNode[];
 type SourceRows = Rewritten & Pick<QuerySource, 'key'>;
 
 /**
  * Swaps each table that is read for a derived table that filters it and renames its columns. Filtering before the
- * join keeps outer joins right, and no condition of the query's can bypass it. `locks` are its FOR UPDATE clauses.
+ * join keeps outer joins right, and no condition of the query's can bypass it.
  */
-export function readSources(
-  { from, joins }: FromAndJoins,
-  frame: Frame,
-  locks: readonly OperationNode[] = [],
-): FromAndJoins {
+export function readSources({ from, joins }: FromAndJoins, frame: Frame, locks: Locks = []): FromAndJoins {
   frame.hasOuterJoin = joins?.some(({ joinType }) => /Left|Right|Full|Outer/.test(joinType)) ?? false;
   return {
     from: from && FromNode.create(from.froms.map((table) => readSource(table, frame, locks, false))),
@@ -32,12 +26,7 @@ export function readSources(
   };
 }
 
-function readSource(
-  table: OperationNode,
-  frame: Frame,
-  locks: readonly OperationNode[],
-  lateral: boolean,
-): OperationNode {
+function readSource(table: OperationNode, frame: Frame, locks: Locks, lateral: boolean): OperationNode {
   const { node: wrapped, alias } = withoutAlias(table);
   const node = unwrapped(wrapped);
   const name = alias ?? (TableNode.is(node) ? node.table.identifier.name : undefined);
@@ -63,7 +52,7 @@ export function asTable({ node, outputs }: Rewritten): Rewritten {
   return { node, outputs: outputs.map(({ name, type, origin }) => ({ name, type, origin })) };
 }
 
-function readTable(table: TableNode, frame: Frame, locks: readonly OperationNode[]): SourceRows {
+function readTable(table: TableNode, frame: Frame, locks: Locks): SourceRows {
   const common = table.table.schema ? undefined : frame.commonTable(table.table.identifier.name);
   if (common) return { node: TableNode.create(common.sqlName), outputs: common.columns };
 

@@ -8,7 +8,7 @@ import {
   TableNode,
 } from 'kysely';
 import type { Result } from '../../../dialects/api/runtime.js';
-import { type Context, write } from '../context.js';
+import { type Context, forEntity, write } from '../context.js';
 import { prepareKeys } from '../wires/keys.js';
 import { verifyReferences } from '../wires/references.js';
 import { expression } from './expression.js';
@@ -52,7 +52,8 @@ export async function runStatement(
   for (const { entity, rows } of inserts) await prepareKeys(context, entity, rows);
   const parameters = compiled.parameters.map((value) => (value instanceof PendingKey ? value.row[value.index] : value));
   const statement = { sql: compiled.sql, parameters };
-  return { result: await (written ? write(context, written, statement) : context.channel.run(statement)), outputs };
+  const result = await (written ? write(forEntity(context, written.name), statement) : context.channel.run(statement));
+  return { result, outputs };
 }
 
 /** Raw SQL and the tables and columns that it names are passed on as written. Queries embedded in it are scoped. */

@@ -16,7 +16,7 @@ import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wire
 import { columnName, sourceNamed } from './columns.js';
 import { expression } from './expression.js';
 import { columnsOf, type Frame, type Rewritten } from './frame.js';
-import { separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
+import { isValue, separated, spliced, unscopable, valueIn, withoutAlias } from './nodes.js';
 import { selectionList } from './selections.js';
 import { inScope, relationNamed } from './sources.js';
 import { emulated, placesOf } from './values.js';
@@ -79,9 +79,8 @@ export class WriteTarget {
   }
 
   /** A node as `newRows` and `changedValues` take it: a plain value, or else a `Computed`. */
-  input(name: string, wrapped: OperationNode, frame: Frame): unknown {
-    const node = unwrapped(wrapped);
-    if (ValueNode.is(node)) return node.value;
+  input(name: string, node: OperationNode, frame: Frame): unknown {
+    if (isValue(node)) return valueIn(node);
     const typed = expression(node, frame, this.entity.find(name));
     return new Computed(typed.node, typed.origin);
   }

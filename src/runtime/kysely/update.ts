@@ -6,31 +6,24 @@ import { limitOf, orderBy } from './order.js';
 import { readSources } from './sources.js';
 import { WriteTarget } from './target.js';
 
+type EditNode = UpdateQueryNode | DeleteQueryNode;
+
 export function update(node: UpdateQueryNode, outer: Frame): Rewritten<UpdateQueryNode> {
   const target = new WriteTarget(node.table, outer);
   const sources = readSources(node, target.frame);
-  const returning = target.returning(node.returning, 'update');
-  const rewritten: UpdateQueryNode = {
-    kind: 'UpdateQueryNode',
-    table: target.table,
-    updates: target.assignments('update', node.updates ?? []),
-    ...sources,
-    where: target.where(node.where),
-    returning: returning.node,
-    ...ending(node, target),
-  };
-  return { node: rewritten, outputs: returning.outputs };
+  const { node: returning, outputs } = target.returning(node.returning, 'update');
+  const updates = target.assignments('update', node.updates ?? []);
+  const clauses = { ...sources, where: target.where(node.where), returning, ...ending(node, target) };
+  return { node: { kind: 'UpdateQueryNode', table: target.table, updates, ...clauses }, outputs };
 }
 
 /** Under DELETABLE, a delete becomes an update of the rows that are live. */
-export function remove(node: DeleteQueryNode, outer: Frame): Rewritten<UpdateQueryNode | DeleteQueryNode> {
+export function remove(node: DeleteQueryNode, outer: Frame): Rewritten<EditNode> {
   const [table, ...others] = node.from.froms;
   if (others.length > 0) throw unscopable('a write to anything but one table');
   const target = new WriteTarget(table, outer);
-  const { from, joins } = readSources(
-    { from: node.using && FromNode.create(node.using.tables), joins: node.joins },
-    target.frame,
-  );
+  const read = node.using && FromNode.create(node.using.tables);
+  const { from, joins } = readSources({ from: read, joins: node.joins }, target.frame);
   const flag = target.entity.roles.deleted;
   const { node: returning, outputs } = target.returning(node.returning, flag ? 'update' : 'delete');
   const common = { joins, returning, ...ending(node, target) };
@@ -46,10 +39,7 @@ export function remove(node: DeleteQueryNode, outer: Frame): Rewritten<UpdateQue
   return { node: { kind: 'UpdateQueryNode', table: target.table, updates, from, where, ...common }, outputs };
 }
 
-function ending(
-  node: UpdateQueryNode | DeleteQueryNode,
-  { frame }: WriteTarget,
-): Pick<UpdateQueryNode, 'orderBy' | 'limit' | 'explain'> {
+function ending(node: EditNode, { frame }: WriteTarget): Pick<UpdateQueryNode, 'orderBy' | 'limit' | 'explain'> {
   return {
     orderBy: node.orderBy && orderBy(node.orderBy, frame),
     limit: limitOf(node.limit, frame),

@@ -1,8 +1,8 @@
 import type { Statement } from '../../../dialects/api/runtime.js';
-import { atomically, type Context, write } from '../context.js';
+import { atomically, type EntityContext, write } from '../context.js';
 import type { Row } from '../decode.js';
 import { Parameters } from '../parameters.js';
-import type { MappedField, MappedTable, Relation } from '../relation.js';
+import type { MappedField, MappedTable } from '../relation.js';
 import { prepareKeys } from '../wires/keys.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
@@ -20,18 +20,19 @@ interface InsertBatch {
   readonly rows: Values[];
 }
 
-export async function insertOne(context: Context, entity: Relation, row: Values): Promise<Row> {
-  await prepare(context, entity, [row]);
+export async function insertOne(context: EntityContext, row: Values): Promise<Row> {
+  const { entity } = context;
+  await prepare(context, [row]);
   const { sql: columns, decode } = readSelection(entity);
   if (entity.secondaryTables.length === 0 && context.dialect.returning.includes('insert')) {
     const batch = { fields: entity.fields.filter((field) => row[field.index] !== undefined), rows: [row] };
-    const { rows } = await write(context, entity, insertStatement(context, entity.table, batch, columns));
+    const { rows } = await write(context, insertStatement(context, entity.table, batch, columns));
     return decode(rows[0] ?? []);
   }
   return atomically(context, async (inner) => {
-    await insertAll(inner, entity, [row], true);
+    await insertAll(inner, [row], true);
     const key = entity.key.map((field) => row[field.index]);
-    const stored = key.length > 0 ? await selectOne(inner, entity, withKeys(entity, [key])) : undefined;
+    const stored = key.length > 0 ? await selectOne(inner, withKeys(entity, [key])) : undefined;
     const sent = (field: MappedField): unknown =>
       row[field.index] === undefined ? defaultOf(field) : row[field.index];
     return stored ?? decode(entity.fields.map((field) => sent(field) ?? null));
@@ -39,29 +40,20 @@ export async function insertOne(context: Context, entity: Relation, row: Values)
 }
 
 /** With `needsKeys`, the rows are given the keys that the database generates. */
-export async function insertMany(
-  context: Context,
-  entity: Relation,
-  rows: readonly Values[],
-  needsKeys = false,
-): Promise<void> {
+export async function insertMany(context: EntityContext, rows: readonly Values[], needsKeys = false): Promise<void> {
   if (rows.length === 0) return;
-  await prepare(context, entity, rows);
-  await atomically(context, (inner) => insertAll(inner, entity, rows, needsKeys || entity.secondaryTables.length > 0));
+  await prepare(context, rows);
+  await atomically(context, (inner) => insertAll(inner, rows, needsKeys || context.entity.secondaryTables.length > 0));
 }
 
-async function prepare(context: Context, entity: Relation, rows: readonly Values[]): Promise<void> {
-  await verifyReferences(context, referenceChecks(entity, context.scope, rows, true));
-  await prepareKeys(context, entity, rows);
+async function prepare(context: EntityContext, rows: readonly Values[]): Promise<void> {
+  await verifyReferences(context, referenceChecks(context.entity, context.scope, rows, true));
+  await prepareKeys(context, context.entity, rows);
 }
 
-async function insertAll(
-  context: Context,
-  entity: Relation,
-  rows: readonly Values[],
-  needsKeys: boolean,
-): Promise<void> {
-  const canReturn = context.dialect.returning.includes('insert');
+async function insertAll(context: EntityContext, rows: readonly Values[], needsKeys: boolean): Promise<void> {
+  const { entity, dialect } = context;
+  const canReturn = dialect.returning.includes('insert');
   // RETURNING promises no order, but generated keys rise with the rows, so sorting them pairs each with its row.
   const isCounted = canReturn && entity.key.length === 1 && entity.key.every((field) => field.definition.generated);
   const isGiven = rows.every((row) => entity.key.every(({ index }) => row[index] !== undefined));
@@ -69,7 +61,7 @@ async function insertAll(
   for (const batch of batchesOf(context, entity.table.fields, rows, most)) {
     const unknown = needsKeys ? entity.key.filter((field) => !batch.fields.includes(field)) : [];
     const returning = unknown.length > 0 && canReturn ? entity.key.map((field) => field.quoted).join(', ') : undefined;
-    const result = await write(context, entity, insertStatement(context, entity.table, batch, returning));
+    const result = await write(context, insertStatement(context, entity.table, batch, returning));
     const keys = result.rows
       .toSorted(([a], [b]) => Number(BigInt(String(a)) - BigInt(String(b))))
       .map((raw) => keyIn(entity, raw));
@@ -80,14 +72,14 @@ async function insertAll(
   }
   for (const table of entity.secondaryTables) {
     for (const batch of batchesOf(context, [...entity.key, ...table.fields], rows, rowsPerStatement)) {
-      await write(context, entity, insertStatement(context, table, batch));
+      await write(context, insertStatement(context, table, batch));
     }
   }
 }
 
 /** Keeps the rows in order, so that generated keys rise with them. */
 function* batchesOf(
-  { dialect }: Context,
+  { dialect }: EntityContext,
   columns: readonly MappedField[],
   rows: readonly Values[],
   most: number,
@@ -118,7 +110,7 @@ function* batchesOf(
 }
 
 function insertStatement(
-  { dialect }: Context,
+  { dialect }: EntityContext,
   table: MappedTable,
   { fields, rows }: InsertBatch,
   returning?: string,

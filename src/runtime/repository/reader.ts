@@ -1,4 +1,4 @@
-import type { Context } from '../context.js';
+import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
 import type { Relation } from '../relation.js';
@@ -14,20 +14,18 @@ const findOptions = ['where', 'select', 'orderBy', 'limit', 'offset'];
 
 /** The reads that entities and views have in common. */
 export class ReadRepository {
-  readonly #relation: Relation;
-  readonly #context: Context;
+  readonly #context: EntityContext;
 
-  constructor(relation: Relation, context: Context) {
-    this.#relation = relation;
+  constructor(context: EntityContext) {
     this.#context = context;
   }
 
   async find(options: unknown = {}): Promise<Row[]> {
-    return this.#rows(...this.#search(readOptions(this.#relation, options, findOptions)));
+    return this.#rows(...this.#search(readOptions(this.#context.entity, options, findOptions)));
   }
 
   async findOne(options: unknown = {}): Promise<Row | undefined> {
-    const read = readOptions(this.#relation, options, ['where', 'select', 'orderBy']);
+    const read = readOptions(this.#context.entity, options, ['where', 'select', 'orderBy']);
     const [projection, selection] = this.#search(read);
     // With no order asked for, ORDER BY the key could make the planner scan the primary key and not a better index.
     const orders = read.orderBy === undefined ? [] : selection.orders;
@@ -36,16 +34,16 @@ export class ReadRepository {
   }
 
   async count(options: unknown = {}): Promise<number> {
-    return this.#count(matching(this.#relation, readOptions(this.#relation, options, ['where'])));
+    return this.#count(matching(this.#context.entity, readOptions(this.#context.entity, options, ['where'])));
   }
 
   async exists(options: unknown = {}): Promise<boolean> {
-    const where = matching(this.#relation, readOptions(this.#relation, options, ['where']));
-    return (await select(this.#context, this.#relation, { columns: '1', where, limit: 1 })).rows.length > 0;
+    const where = matching(this.#context.entity, readOptions(this.#context.entity, options, ['where']));
+    return (await select(this.#context, { columns: '1', where, limit: 1 })).rows.length > 0;
   }
 
   async page(options: unknown = {}): Promise<Page<Row>> {
-    const relation = this.#relation;
+    const relation = this.#context.entity;
     const read = readOptions(relation, options, ['where', 'select', 'page', 'size', 'sort']);
     const [page, size] = [requested(relation, 'page', read.page) ?? 0, pageSize(relation, read.size)];
     const offset = readCount(relation, 'page', page * size) ?? 0;
@@ -59,13 +57,13 @@ export class ReadRepository {
   }
 
   async *stream(options: unknown = {}): AsyncIterable<Row> {
-    const [{ decode }, selection] = this.#search(readOptions(this.#relation, options, findOptions));
-    const statement = selectStatement(this.#context, this.#relation, selection);
+    const [{ decode }, selection] = this.#search(readOptions(this.#context.entity, options, findOptions));
+    const statement = selectStatement(this.#context, selection);
     for await (const { rows } of this.#context.channel.stream(statement, streamChunkSize)) yield* rows.map(decode);
   }
 
   #search(options: Options): [Projection, SelectClauses] {
-    const relation = this.#relation;
+    const relation = this.#context.entity;
     const projection = readSelection(relation, options.select);
     const limit = readCount(relation, 'limit', options.limit);
     const offset = readCount(relation, 'offset', options.offset);
@@ -75,11 +73,11 @@ export class ReadRepository {
   }
 
   async #count(where: Condition): Promise<number> {
-    return Number((await select(this.#context, this.#relation, { columns: 'count(*)', where })).rows[0]?.[0]);
+    return Number((await select(this.#context, { columns: 'count(*)', where })).rows[0]?.[0]);
   }
 
   async #rows({ decode }: Projection, selection: SelectClauses): Promise<Row[]> {
-    return (await select(this.#context, this.#relation, selection)).rows.map(decode);
+    return (await select(this.#context, selection)).rows.map(decode);
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
-import { type Context, includingDeleted } from '../context.js';
+import { type EntityContext, forEntity, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
 import { Parameters } from '../parameters.js';
@@ -9,49 +9,41 @@ import { isList } from '../values/guards.js';
 import { changedValues, newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
 import { afterCursor, writeCursor } from './cursor.js';
-import { all, always } from './filter.js';
+import { always } from './filter.js';
 import { insertMany, insertOne } from './insert.js';
 import { columnList, readKey, readOptions, readSelection, requireKey } from './options.js';
 import { readOrderBy, totalOrder } from './order.js';
 import { pageSize, ReadRepository } from './reader.js';
-import { type Condition, matching, select, selectOne, withKeys } from './select.js';
+import { allOf, type Condition, matching, select, selectOne, withKeys, withValues } from './select.js';
 import { removeRows, updateRow, updateRows } from './update.js';
 import { upsertRow } from './upsert.js';
-
-/** The one row that a write is meant for. */
-interface TargetRow {
-  readonly key: Stored[];
-  readonly where: Condition;
-  /** Why the write matched nothing. */
-  failure(): Promise<Error>;
-}
 
 /** Implements `Repository` of types.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
 export class EntityRepository extends ReadRepository {
   readonly #entity: Relation;
-  readonly #context: Context;
+  readonly #context: EntityContext;
 
-  constructor(entity: Relation, context: Context) {
-    super(entity, context);
-    this.#entity = entity;
+  constructor(context: EntityContext) {
+    super(context);
+    this.#entity = context.entity;
     this.#context = context;
   }
 
   get views(): Record<string, ReadRepository> {
     const views = Object.entries(this.#entity.definition.views ?? {});
     return Object.fromEntries(
-      views.map(([name, view]) => [name, new ReadRepository(this.#context.mapping.entity(view.as), this.#context)]),
+      views.map(([name, view]) => [name, new ReadRepository(forEntity(this.#context, view.as))]),
     );
   }
 
   withDeleted(): EntityRepository {
-    return new EntityRepository(this.#entity, includingDeleted(this.#context));
+    return new EntityRepository(includingDeleted(this.#context));
   }
 
   async get(key: unknown, options: unknown = {}): Promise<Row | undefined> {
     const entity = this.#entity;
     const projection = readSelection(entity, readOptions(entity, options, ['select']).select);
-    return selectOne(this.#context, entity, withKeys(entity, [readKey(entity, key)]), projection);
+    return selectOne(this.#context, withKeys(entity, [readKey(entity, key)]), projection);
   }
 
   async scroll(options: unknown = {}): Promise<Slice<Row>> {
@@ -60,94 +52,89 @@ export class EntityRepository extends ReadRepository {
     const read = readOptions(entity, options, ['where', 'select', 'orderBy', 'size', 'after']);
     const size = pageSize(entity, read.size);
     const orders = totalOrder(entity, readOrderBy(entity, read.orderBy));
-    const conditions = [
-      matching(entity, read),
-      ...((read.after ?? '') === '' ? [] : [afterCursor(entity, orders, read.after)]),
-    ];
+    const after = (read.after ?? '') === '' ? [] : [afterCursor(entity, orders, read.after)];
     const { fields, decode } = readSelection(entity, read.select);
     const columns = columnList([...fields, ...orders.map(({ field }) => field)]);
-    const selection = { columns, where: allOf(conditions), orders, limit: size + 1 };
-    const { rows } = await select(this.#context, entity, selection);
+    const where = allOf([matching(entity, read), ...after]);
+    const { rows } = await select(this.#context, { columns, where, orders, limit: size + 1 });
     const last = rows.length > size ? rows[size - 1] : undefined;
     return { rows: rows.slice(0, size).map(decode), next: last && writeCursor(orders, last.slice(fields.length)) };
   }
 
   async create(values: unknown): Promise<Row> {
     const [row = []] = newRows(this.#entity, this.#context.scope, [values]);
-    return insertOne(this.#context, this.#entity, row);
+    return insertOne(this.#context, row);
   }
 
   async createMany(rows: unknown): Promise<number> {
     if (!isList(rows)) throw invalid(this.#entity, 'rows', 'must be an array');
-    await insertMany(this.#context, this.#entity, newRows(this.#entity, this.#context.scope, Array.from(rows)));
+    await insertMany(this.#context, newRows(this.#entity, this.#context.scope, Array.from(rows)));
     return rows.length;
   }
 
   async upsert(values: unknown, options: unknown = {}): Promise<Row> {
-    return upsertRow(this.#context, this.#entity, values, readOptions(this.#entity, options, ['on']).on);
+    return upsertRow(this.#context, values, readOptions(this.#entity, options, ['on']).on);
   }
 
-  async update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
-    const { key: stored, where, failure } = this.#target(key, options);
-    const changes = changedValues(this.#entity, values);
-    const row = await updateRow(this.#context, this.#entity, stored, { action: 'update', where, changes });
-    if (!row) throw await failure();
-    return row;
+  update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
+    return this.#writeOne(key, options, always, (where, stored) =>
+      updateRow(this.#context, stored, { action: 'update', where, changes: changedValues(this.#entity, values) }),
+    );
   }
 
   async updateMany(targets: unknown, values: unknown): Promise<number> {
     const where = this.#targets(targets);
     const changes = changedValues(this.#entity, values);
-    return updateRows(this.#context, this.#entity, { action: 'update', where, changes });
+    return updateRows(this.#context, { action: 'update', where, changes });
   }
 
   async delete(key: unknown, options: unknown = {}): Promise<void> {
-    const flag = this.#entity.roles.deleted;
-    const target = this.#target(key, options, flag && isLive(flag.sql));
-    if ((await this.#delete(target.where)) === 0) throw await target.failure();
+    await this.#writeOne(key, options, this.#isLive, (where) => this.#delete(where));
   }
 
   async deleteMany(targets: unknown): Promise<number> {
-    const flag = this.#entity.roles.deleted;
-    return this.#delete(allOf([this.#targets(targets), () => (flag ? isLive(flag.sql) : always)]));
+    return this.#delete(allOf([this.#targets(targets), () => this.#isLive]));
   }
 
   async restore(key: unknown, options: unknown = {}): Promise<Row> {
     const flag = this.#entity.roles.deleted;
     if (!flag) throw invalid(this.#entity, 'restore', 'needs the DELETABLE wire');
     const withDeleted = this.withDeleted();
-    const { key: stored, where, failure } = withDeleted.#target(key, options, `${flag.sql} is true`);
-    const row = await updateRow(withDeleted.#context, this.#entity, stored, { action: 'restore', where, changes: [] });
-    if (!row) throw await failure();
-    return row;
+    return withDeleted.#writeOne(key, options, `${flag.sql} is true`, (where, stored) =>
+      updateRow(withDeleted.#context, stored, { action: 'restore', where, changes: [] }),
+    );
   }
 
   async purge(key: unknown, options: unknown = {}): Promise<void> {
     const withDeleted = this.withDeleted();
-    const target = withDeleted.#target(key, options);
-    if ((await removeRows(withDeleted.#context, this.#entity, target.where)) === 0) throw await target.failure();
+    await withDeleted.#writeOne(key, options, always, (where) => removeRows(withDeleted.#context, where));
+  }
+
+  get #isLive(): string {
+    const flag = this.#entity.roles.deleted;
+    return flag ? isLive(flag.sql) : always;
   }
 
   #delete(where: Condition): Promise<number> {
-    if (!this.#entity.roles.deleted) return removeRows(this.#context, this.#entity, where);
-    return updateRows(this.#context, this.#entity, { action: 'delete', where, changes: [] });
+    if (!this.#entity.roles.deleted) return removeRows(this.#context, where);
+    return updateRows(this.#context, { action: 'delete', where, changes: [] });
   }
 
-  #target(givenKey: unknown, options: unknown, state = always): TargetRow {
+  /** Writes to the row that has this key and meets the condition `state`. `write` gives 0 or nothing if none does. */
+  async #writeOne<Outcome>(
+    givenKey: unknown,
+    options: unknown,
+    state: string,
+    write: (where: Condition, key: Stored[]) => Promise<Outcome | undefined>,
+  ): Promise<Outcome> {
     const entity = this.#entity;
     const key = readKey(entity, givenKey);
     const row = allOf([withKeys(entity, [key]), () => state]);
     const read = readOptions(entity, options, ['version']);
-    if (!('version' in read)) return { key, where: row, failure: async () => new NotFoundError(entity.name, givenKey) };
-
-    const field = entity.roles.version;
-    if (!field) throw invalid(entity, 'version', 'needs the VERSIONABLE wire');
-    const version = field.operand(read.version);
-    const isCurrent: Condition = (parameters) =>
-      version === null ? `${field.sql} is null` : `${field.sql} = ${parameters.add(version)}`;
-    const failure = async (): Promise<Error> =>
-      new ((await selectOne(this.#context, entity, row)) ? StaleVersionError : NotFoundError)(entity.name, givenKey);
-    return { key, where: allOf([row, isCurrent]), failure };
+    const outcome = await write('version' in read ? allOf([row, hasVersion(entity, read.version)]) : row, key);
+    if (outcome) return outcome;
+    const isStale = 'version' in read && (await selectOne(this.#context, row));
+    throw new (isStale ? StaleVersionError : NotFoundError)(entity.name, givenKey);
   }
 
   #targets(targets: unknown): Condition {
@@ -160,6 +147,9 @@ export class EntityRepository extends ReadRepository {
   }
 }
 
-function allOf(conditions: readonly Condition[]): Condition {
-  return (parameters) => all(conditions.map((condition) => condition(parameters)));
+function hasVersion(entity: Relation, given: unknown): Condition {
+  const field = entity.roles.version;
+  if (!field) throw invalid(entity, 'version', 'needs the VERSIONABLE wire');
+  const version = field.operand(given);
+  return version === null ? () => `${field.sql} is null` : withValues([field], [[version]]);
 }

@@ -1,11 +1,11 @@
 import type { Result, Statement, Stored } from '../../../dialects/api/runtime.js';
-import type { Context } from '../context.js';
+import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { Parameters } from '../parameters.js';
 import type { MappedField, Relation } from '../relation.js';
-import { type ClientScope, hiddenBy, isLive, tenantIn } from '../wires/scope.js';
+import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { all, always, Filter } from './filter.js';
-import { type Options, type Projection, readSelection } from './options.js';
+import { columnList, type Options, type Projection, readSelection } from './options.js';
 import { type Order, orderBySql } from './order.js';
 
 /** A WHERE condition. It is a function because parameters must be added in the order of the statement's text. */
@@ -20,24 +20,25 @@ export interface SelectClauses {
   readonly lock?: boolean;
 }
 
-export function selectStatement({ dialect, scope }: Context, relation: Relation, selection: SelectClauses): Statement {
+export function selectStatement(context: EntityContext, selection: SelectClauses): Statement {
+  const { dialect, entity } = context;
   const { columns, where, orders = [], limit, offset, lock } = selection;
   const parameters = new Parameters(dialect);
-  let sql = `select ${columns} from ${relation.from}${whereSql(relation, scope, where, parameters)}`;
+  let sql = `select ${columns} from ${entity.from}${whereSql(context, where, parameters)}`;
   sql += orderBySql(orders, parameters);
   if (limit !== undefined || offset) sql += ` limit ${limit ?? dialect.noLimit}`;
   if (offset) sql += ` offset ${offset}`;
-  return parameters.statement(lock ? sql + dialect.lockRows(relation.table.qualifier) : sql);
+  return parameters.statement(lock ? sql + dialect.lockRows(entity.table.qualifier) : sql);
 }
 
-export function select(context: Context, relation: Relation, selection: SelectClauses): Promise<Result> {
-  return context.channel.run(selectStatement(context, relation, selection));
+export function select(context: EntityContext, selection: SelectClauses): Promise<Result> {
+  return context.channel.run(selectStatement(context, selection));
 }
 
 /** Adds the tenant and soft-delete conditions. Every statement of a repository takes its WHERE from here. */
-export function whereSql(relation: Relation, scope: ClientScope, condition: Condition, parameters: Parameters): string {
-  const tenant = tenantIn(relation, scope);
-  const flag = hiddenBy(relation, scope);
+export function whereSql({ entity, scope }: EntityContext, condition: Condition, parameters: Parameters): string {
+  const tenant = tenantIn(entity, scope);
+  const flag = hiddenBy(entity, scope);
   const sql = all([
     condition(parameters),
     tenant ? `${tenant.field.sql} = ${parameters.add(tenant.value)}` : always,
@@ -48,6 +49,10 @@ export function whereSql(relation: Relation, scope: ClientScope, condition: Cond
 
 export function matching(relation: Relation, options: Options, forPage = false): Condition {
   return (parameters) => ('where' in options ? new Filter(relation, parameters, forPage).sql(options.where) : always);
+}
+
+export function allOf(conditions: readonly Condition[]): Condition {
+  return (parameters) => all(conditions.map((condition) => condition(parameters)));
 }
 
 export function withKeys(entity: Relation, keys: readonly (readonly unknown[])[]): Condition {
@@ -61,13 +66,17 @@ export function withValues(fields: readonly MappedField[], rows: readonly (reado
 }
 
 export async function selectOne(
-  context: Context,
-  entity: Relation,
+  context: EntityContext,
   where: Condition,
-  { sql, decode }: Projection = readSelection(entity),
+  { sql, decode }: Projection = readSelection(context.entity),
 ): Promise<Row | undefined> {
-  const { rows } = await select(context, entity, { columns: sql, where });
+  const { rows } = await select(context, { columns: sql, where });
   return rows[0] && decode(rows[0]);
+}
+
+export async function selectKeys(context: EntityContext, where: Condition, lock: boolean): Promise<Stored[][]> {
+  const { rows } = await select(context, { columns: columnList(context.entity.key), where, lock });
+  return rows.map((raw) => keyIn(context.entity, raw));
 }
 
 /** The key columns at the start of a row that the driver gave, as parameters. */

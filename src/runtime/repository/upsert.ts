@@ -1,12 +1,12 @@
-import { atomically, type Context } from '../context.js';
+import { atomically, type EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, UniqueViolationError, ValidationError } from '../errors.js';
 import type { MappedField, Relation } from '../relation.js';
 import { isList } from '../values/guards.js';
-import { newRows, refusalToUpdate, type Values } from '../wires/rows.js';
+import { newRows, refusalToUpdate } from '../wires/rows.js';
 import { insertOne } from './insert.js';
-import { columnList, requireKey } from './options.js';
-import { type Condition, keyIn, select, withKeys, withValues } from './select.js';
+import { requireKey } from './options.js';
+import { allOf, selectKeys, withKeys, withValues } from './select.js';
 import { updateRow } from './update.js';
 
 const attempts = 3;
@@ -15,7 +15,8 @@ const attempts = 3;
  * Finds the row in scope and updates it, or else inserts. The engines' own upserts will not do: MySQL's fires on any
  * unique key, whoever's row has it, and none of them spans secondary tables.
  */
-export async function upsertRow(context: Context, entity: Relation, values: unknown, on: unknown): Promise<Row> {
+export async function upsertRow(context: EntityContext, values: unknown, on: unknown): Promise<Row> {
+  const { entity } = context;
   requireKey(entity);
   const { withDeleted: _, ...scope } = context.scope;
   const live = { ...context, scope };
@@ -23,37 +24,27 @@ export async function upsertRow(context: Context, entity: Relation, values: unkn
   const fields = matchedFields(entity, on);
   const absent = fields.filter((field) => (row[field.index] ?? null) === null);
   // A row without the key that the database would give it is simply new.
-  if (on === undefined && absent.some((field) => field.definition.generated)) return insertOne(live, entity, row);
+  if (on === undefined && absent.some((field) => field.definition.generated)) return insertOne(live, row);
   const issues = absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row' }));
   if (issues.length > 0) throw new ValidationError(entity.name, issues);
 
   const match = withValues(fields, [fields.map((field) => row[field.index])]);
   const changes = entity.fields.map((field) => (refusalToUpdate(field, entity) ? undefined : row[field.index]));
   for (let attempt = 1; ; attempt++) {
-    const updated = await updateMatch(live, entity, match, changes, attempt > 1);
-    if (updated) return updated;
+    // Only FOR UPDATE sees a row committed after the snapshot. It takes gap locks on MySQL, so only retries use it.
+    const [key] = await selectKeys(live, match, attempt > 1);
+    if (key) {
+      const where = allOf([withKeys(entity, [key]), match]);
+      const updated = await updateRow(live, key, { action: 'update', where, changes });
+      if (updated) return updated;
+    }
     try {
       // In a savepoint, so that losing a race to another insert does not abort the caller's transaction.
-      return await atomically(live, (inner) => insertOne(inner, entity, [...row]));
+      return await atomically(live, (inner) => insertOne(inner, [...row]));
     } catch (error) {
       if (!(error instanceof UniqueViolationError) || attempt === attempts) throw error;
     }
   }
-}
-
-/** Only FOR UPDATE sees a row committed after the snapshot. It takes gap locks on MySQL, so only retries `lock`. */
-async function updateMatch(
-  context: Context,
-  entity: Relation,
-  match: Condition,
-  changes: Values,
-  lock: boolean,
-): Promise<Row | undefined> {
-  const { rows } = await select(context, entity, { columns: columnList(entity.key), where: match, lock });
-  if (!rows[0]) return undefined;
-  const key = keyIn(entity, rows[0]);
-  const where: Condition = (parameters) => `${withKeys(entity, [key])(parameters)} and ${match(parameters)}`;
-  return updateRow(context, entity, key, { action: 'update', where, changes });
 }
 
 /** The fields that find the row. The tenant is always among them, whether or not the unique key has it. */
