@@ -2,7 +2,7 @@ import { type Kysely, type TransactionSettings, validateTransactionSettings } fr
 import type { Pool } from '../../dialects/api/runtime.js';
 import { type DatabaseTarget, openPool } from '../../dialects/registry.js';
 import { HopeDbError } from '../errors.js';
-import type { StoredNames } from '../model/stored-names.js';
+import { StoredNames, storedNamesTable } from '../model/stored-names.js';
 import { runAndCommit } from './channel/channel.js';
 import { PoolChannel } from './channel/pool-channel.js';
 import { type Context, forEntity, includingDeleted } from './context.js';
@@ -11,7 +11,6 @@ import { ScopeError } from './errors.js';
 import { createKysely } from './kysely/dialect.js';
 import { SchemaMapping } from './mapping.js';
 import { EntityRepository } from './repository/repository.js';
-import { readStoredNames } from './stored-names.js';
 import type { Database, DatabaseTypes } from './types.js';
 import { isRecord } from './values/guards.js';
 import type { ClientScope, Identifier } from './wires/scope.js';
@@ -48,6 +47,16 @@ export async function connect(definition: Definition, target: DatabaseTarget): P
     await pool.close();
     throw error;
   }
+}
+
+/** Reads hope_db_spellings. It asks first whether the table exists, so that a database without it logs no error. */
+async function readStoredNames(pool: Pool): Promise<StoredNames> {
+  const { fold, whetherReadable } = pool.dialect;
+  const channel = new PoolChannel(pool);
+  const rowsOf = async (sql: string): Promise<readonly (readonly unknown[])[]> => (await channel.run({ sql })).rows;
+  const isReadable = whetherReadable && (await rowsOf(whetherReadable(storedNamesTable))).length > 0;
+  const rows = isReadable ? await rowsOf(`select declared, spelling from ${storedNamesTable}`) : [];
+  return StoredNames.fromRows(rows, fold);
 }
 
 function databaseOf(definition: Definition, pool: Pool, storedNames: StoredNames): object {

@@ -1,8 +1,7 @@
 import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { type Channel, runAndCommit } from './channel/channel.js';
 import { ForeignKeyViolationError, UniqueViolationError } from './errors.js';
-import type { SchemaMapping } from './mapping.js';
-import type { Relation } from './relation.js';
+import type { Relation, SchemaMapping } from './mapping.js';
 import type { ClientScope } from './wires/scope.js';
 
 /** What a client's statements need: the schema, the engine, the pool or transaction, and the tenant and actor. */

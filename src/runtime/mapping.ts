@@ -1,9 +1,20 @@
-import type { RuntimeDialect } from '../../dialects/api/runtime.js';
+import type { RuntimeDialect, Stored } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
+import { parseType } from '../model/column-type.js';
+import type { ObjectName, WireRole } from '../model/schema.js';
 import type { StoredNames } from '../model/stored-names.js';
-import type { Definition, RelationDefinition } from './definition.js';
-import { Relation } from './relation.js';
-import { withStoredNames } from './stored-names.js';
+import {
+  type Definition,
+  type EntityDefinition,
+  type FieldDefinition,
+  isRequired,
+  type RelationDefinition,
+} from './definition.js';
+import { invalid } from './errors.js';
+import { literalOf } from './values/codec.js';
+import { EngineType } from './values/engine-type.js';
+import { InvalidValue } from './values/guards.js';
+import { compileRules } from './values/rules.js';
 
 /** A Definition on one engine. Each relation is built when it is first used, so that connecting costs next to nothing. */
 export class SchemaMapping {
@@ -14,7 +25,7 @@ export class SchemaMapping {
   constructor(
     readonly definition: Definition,
     readonly dialect: RuntimeDialect,
-    private readonly storedNames: StoredNames,
+    readonly storedNames: StoredNames,
   ) {}
 
   /** An entity or a view, by its name in `$kysely`. */
@@ -24,8 +35,7 @@ export class SchemaMapping {
     const isEntity = Object.hasOwn(this.definition.entities, name);
     const definition = isEntity ? this.definition.entities[name] : this.#allViews().get(name);
     if (!definition) return undefined;
-    const stored = withStoredNames(definition, this.storedNames);
-    const relation = new Relation(name, stored, !isEntity, this.dialect, (target) => this.entity(target));
+    const relation = new Relation(name, definition, !isEntity, this);
     this.#relations.set(name, relation);
     return relation;
   }
@@ -54,4 +64,164 @@ export class SchemaMapping {
     );
     return this.#views;
   }
+}
+
+/** A property and its column. */
+export class MappedField extends EngineType {
+  readonly quoted: string;
+  /** The column in a statement that may also read secondary tables. */
+  readonly sql: string;
+  readonly #checkRules: ((value: unknown) => void) | undefined;
+
+  constructor(
+    readonly owner: Relation,
+    readonly name: string,
+    /** Its position in `owner.fields`, and so in a row of `Values`. */
+    readonly index: number,
+    readonly definition: FieldDefinition,
+    /** As the engine stores it. */
+    readonly column: string,
+    dialect: RuntimeDialect,
+    qualifier: string | undefined,
+  ) {
+    const type = parseType(definition.type);
+    if (!type) throw invalid(owner, name, `has the type ${definition.type}, which needs a newer hope-db`);
+    super(type, dialect, definition);
+    this.quoted = dialect.quote(column);
+    this.sql = qualifier ? `${qualifier}.${this.quoted}` : this.quoted;
+    this.#checkRules = definition.rules && compileRules(definition.rules);
+  }
+
+  /** Validates and encodes a value to write. Throws an `InvalidValue`. */
+  store(value: unknown): Stored {
+    if (value === null) {
+      if (isRequired(this.definition)) throw new InvalidValue('must not be null');
+      return null;
+    }
+    const stored = this.encode(value, true);
+    this.#checkRules?.(value);
+    return stored;
+  }
+
+  /** Turns a value that the driver read from the column into a parameter that matches it. */
+  toParameter(raw: unknown): Stored {
+    return raw === null ? null : this.operand(this.fromLiteral(literalOf(raw)));
+  }
+
+  protected override refusal(reason: string): Error {
+    return invalid(this.owner, this.name, reason);
+  }
+}
+
+export interface MappedTable {
+  /** As the engine stores it. */
+  readonly name: ObjectName;
+  readonly sql: string;
+  /** The quoted name without its schema, as in `qualifier.column`. */
+  readonly qualifier: string;
+  /** The fields stored in it. For a secondary table, this leaves out the key. */
+  readonly fields: readonly MappedField[];
+}
+
+export interface TenantReference {
+  readonly fields: readonly MappedField[];
+  readonly target: Relation;
+}
+
+interface MappedUniqueKey {
+  readonly name?: string;
+  readonly fields: readonly MappedField[];
+  readonly amongLive?: true;
+}
+
+/** An entity or a view on one engine. */
+export class Relation {
+  readonly fields: readonly MappedField[];
+  readonly roles: { readonly [Role in WireRole]?: MappedField };
+  readonly key: readonly MappedField[];
+  readonly table: MappedTable;
+  readonly secondaryTables: readonly MappedTable[];
+  /** A FROM clause: the table, with its secondary tables left-joined. */
+  readonly from: string;
+  readonly #byName: ReadonlyMap<string, MappedField>;
+  #tenantReferences: readonly TenantReference[] | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly definition: EntityDefinition,
+    readonly isView: boolean,
+    private readonly mapping: SchemaMapping,
+  ) {
+    const { dialect, storedNames } = mapping;
+    const entries = Object.entries(definition.fields);
+    const secondaryNames = new Set(entries.flatMap(([, field]) => field.table ?? []));
+    const { schema, catalog } = definition;
+    const place = { ...(schema && { schema }), ...(catalog && { catalog }) };
+    const declared = (name = definition.table): ObjectName => ({ name, ...place });
+    const nameOf = (table?: string): ObjectName => dialect.foldName(storedNames.object(declared(table)));
+    this.fields = entries.map(([property, field], index) => {
+      const qualifier = secondaryNames.size > 0 ? dialect.quote(nameOf(field.table).name) : undefined;
+      const column = dialect.fold(storedNames.column(declared(field.table), field.column));
+      return new MappedField(this, property, index, field, column, dialect, qualifier);
+    });
+    const tableOf = (table?: string): MappedTable => ({
+      name: nameOf(table),
+      sql: qualify(nameOf(table), dialect),
+      qualifier: dialect.quote(nameOf(table).name),
+      fields: this.fields.filter((field) => field.definition.table === table),
+    });
+    this.#byName = new Map(this.fields.map((field) => [field.name, field]));
+    this.roles = Object.fromEntries(
+      this.fields.flatMap((field) => (field.definition.role ? [[field.definition.role, field]] : [])),
+    );
+    this.key = this.#fieldsNamed(definition.key ?? []);
+    this.table = tableOf();
+    this.secondaryTables = [...secondaryNames].map(tableOf);
+    this.from = this.joined('left join');
+  }
+
+  find(name: string): MappedField | undefined {
+    return this.#byName.get(name);
+  }
+
+  field(name: unknown): MappedField {
+    const field = typeof name === 'string' && this.find(name);
+    if (!field) throw invalid(this, String(name), 'is not a stored field');
+    return field;
+  }
+
+  joined(join: string): string {
+    return [
+      this.table.sql,
+      ...this.secondaryTables.map((table) => `${join} ${table.sql} on ${this.linkTo(table)}`),
+    ].join(' ');
+  }
+
+  /** The condition that ties a secondary table's row to its primary row. */
+  linkTo({ qualifier }: MappedTable): string {
+    return this.key.map(({ quoted }) => `${qualifier}.${quoted} = ${this.table.qualifier}.${quoted}`).join(' and ');
+  }
+
+  /** The primary key first. */
+  get uniqueKeys(): MappedUniqueKey[] {
+    const declared = (this.definition.unique ?? []).map((key) => ({ ...key, fields: this.#fieldsNamed(key.fields) }));
+    return this.key.length > 0 ? [{ fields: this.key }, ...declared] : declared;
+  }
+
+  /** The references that a foreign key alone would let point into another tenant. */
+  get tenantReferences(): readonly TenantReference[] {
+    this.#tenantReferences ??= (this.definition.references ?? []).flatMap(({ fields, to }) => {
+      const target = this.mapping.entity(to);
+      return target.roles.tenant_id ? [{ fields: this.#fieldsNamed(fields), target }] : [];
+    });
+    return this.#tenantReferences;
+  }
+
+  #fieldsNamed(names: readonly string[]): MappedField[] {
+    return names.map((name) => this.field(name));
+  }
+}
+
+function qualify({ schema, name }: ObjectName, dialect: RuntimeDialect): string {
+  return schema === undefined ? dialect.quote(name) : `${dialect.quote(schema)}.${dialect.quote(name)}`;
 }

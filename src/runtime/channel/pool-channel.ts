@@ -1,8 +1,7 @@
 import type { TransactionSettings } from 'kysely';
 import type { Pool, Result, Session, Statement } from '../../../dialects/api/runtime.js';
 import { Mutex } from '../../../dialects/shared/driver/mutex.js';
-import { type Channel, runAndCommit, type TransactionChannel } from './channel.js';
-import { OpenTransaction } from './transaction.js';
+import { type Channel, runAndCommit, TransactionChannel } from './channel.js';
 
 export class PoolChannel implements Channel {
   /**
@@ -53,7 +52,7 @@ export class PoolChannel implements Channel {
       session.release(true);
       throw error;
     }
-    return new OpenTransaction(session, 0, (broken) => session.release(broken));
+    return new TransactionChannel(session, 0, (broken) => session.release(broken));
   }
 
   async pin(): ReturnType<Channel['pin']> {

@@ -1,5 +1,5 @@
 import { ColumnNode, type OperationNode, ReferenceNode, TableNode } from 'kysely';
-import type { MappedField } from '../relation.js';
+import type { MappedField } from '../mapping.js';
 import type { Frame, QuerySource, Typed } from './frame.js';
 import { spliced, unscopable, unwrapped } from './nodes.js';
 

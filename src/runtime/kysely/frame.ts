@@ -1,6 +1,6 @@
 import type { OperationNode, QueryNode } from 'kysely';
 import type { Context } from '../context.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 import type { EngineType } from '../values/engine-type.js';
 import type { ReferenceCheck } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';

@@ -13,7 +13,7 @@ import {
   WhereNode,
 } from 'kysely';
 import { invalid } from '../errors.js';
-import type { MappedField } from '../relation.js';
+import type { MappedField } from '../mapping.js';
 import { counterOf } from '../wires/keys.js';
 import { referenceChecks } from '../wires/references.js';
 import { Computed, newRows, type Values } from '../wires/rows.js';

@@ -1,6 +1,6 @@
 import { FromNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
 import type { Context } from '../context.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { expression, within } from './expression.js';
 import { columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';

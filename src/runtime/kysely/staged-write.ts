@@ -17,8 +17,8 @@ import {
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import { type Context, type EntityContext, includingDeleted } from '../context.js';
+import type { MappedField } from '../mapping.js';
 import { chunksOf, keysPerStatement } from '../parameters.js';
-import type { MappedField, Relation } from '../relation.js';
 import { insertMany } from '../repository/insert.js';
 import { keyIn, withKeys } from '../repository/select.js';
 import { addSecondaryRows, removeRows, updateRows } from '../repository/update.js';

@@ -9,7 +9,7 @@ import {
   WhereNode,
 } from 'kysely';
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { referenceChecks } from '../wires/references.js';
 import { Computed, changedValues, type Values } from '../wires/rows.js';
 import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';

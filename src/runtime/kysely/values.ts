@@ -3,7 +3,7 @@ import type { DecimalOperation, RuntimeDialect } from '../../../dialects/api/run
 import { formatType } from '../../model/column-type.js';
 import type { ColumnType } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import { MappedField } from '../relation.js';
+import { MappedField } from '../mapping.js';
 import { EngineType } from '../values/engine-type.js';
 import type { Frame, Typed } from './frame.js';
 import { separated, spliced } from './nodes.js';

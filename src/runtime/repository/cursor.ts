@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { Relation } from '../relation.js';
+import type { Relation } from '../mapping.js';
 import { literalOf } from '../values/codec.js';
 import { isList } from '../values/guards.js';
 import { all, any, compare } from './filter.js';

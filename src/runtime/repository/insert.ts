@@ -1,8 +1,8 @@
 import type { Statement } from '../../../dialects/api/runtime.js';
 import { atomically, type EntityContext, write } from '../context.js';
 import type { Row } from '../decode.js';
+import type { MappedField, MappedTable } from '../mapping.js';
 import { Parameters } from '../parameters.js';
-import type { MappedField, MappedTable } from '../relation.js';
 import { prepareKeys } from '../wires/keys.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';

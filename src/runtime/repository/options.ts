@@ -1,7 +1,7 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { type RowDecoder, rowDecoder } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { isList, isPlainObject, isRecord } from '../values/guards.js';
 
 export type Options = Readonly<Record<string, unknown>>;

@@ -1,6 +1,6 @@
 import { invalid } from '../errors.js';
+import type { MappedField, Relation } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
-import type { MappedField, Relation } from '../relation.js';
 import { isList, isPlainObject } from '../values/guards.js';
 import { sortKey } from './filter.js';
 import { isAllowedInPage } from './options.js';

@@ -1,7 +1,7 @@
 import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { Relation } from '../relation.js';
+import type { Relation } from '../mapping.js';
 import type { Page } from '../types.js';
 import { type Options, type Projection, readCount, readOptions, readSelection } from './options.js';
 import { readOrderBy, readSort, totalOrder } from './order.js';

@@ -1,8 +1,8 @@
 import type { Result, Statement, Stored } from '../../../dialects/api/runtime.js';
 import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
-import type { MappedField, Relation } from '../relation.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { all, always, Filter } from './filter.js';
 import { columnList, type Options, type Projection, readSelection } from './options.js';

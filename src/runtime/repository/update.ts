@@ -1,8 +1,8 @@
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { atomically, type EntityContext, write } from '../context.js';
 import type { Row } from '../decode.js';
+import type { MappedField, MappedTable } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
-import type { MappedField, MappedTable } from '../relation.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';

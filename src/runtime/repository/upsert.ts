@@ -1,7 +1,7 @@
 import { atomically, type EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, UniqueViolationError, ValidationError } from '../errors.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { isList } from '../values/guards.js';
 import { newRows, refusalToUpdate } from '../wires/rows.js';
 import { insertOne } from './insert.js';

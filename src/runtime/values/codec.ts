@@ -4,7 +4,7 @@ import { formatDecimal, parseDecimal, rescale, wholeDigits, withPlaces } from '.
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
 import { InvalidValue } from './guards.js';
-import { canonicalTime, PreciseDate, readTimestamp, writeDate, writeTimestamp } from './temporal.js';
+import { canonicalTime, readTimestamp, writeDate, writeTimestamp } from './temporal.js';
 import { isLongerThan, readJson, writeJson, writeText } from './text.js';
 
 /** Converts the non-null values of one type between the app's form and the stored form. */
@@ -50,13 +50,6 @@ export function codecFor(type: ColumnType, field: Pick<FieldDefinition, 'enum' |
     case 'decimal':
       throw new Error(`${type.name} has no size`);
   }
-}
-
-/** The app's value for a literal in the form that `ColumnDefault` describes, or as `literalOf` gives it. */
-export function fromLiteral(literal: string, type: ColumnType, codec: Codec): unknown {
-  const family = familyOf(type);
-  if (family === 'timestamp') return new PreciseDate(literal);
-  return codec.decode(family === 'bytes' ? Buffer.from(literal, 'hex') : literal);
 }
 
 export function literalOf(raw: unknown): string {

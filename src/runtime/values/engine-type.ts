@@ -5,6 +5,7 @@ import type { FieldDefinition } from '../definition.js';
 import { invalid } from '../errors.js';
 import { type Codec, codecFor } from './codec.js';
 import { InvalidValue } from './guards.js';
+import { PreciseDate } from './temporal.js';
 
 /** A column's type on one engine. */
 export class EngineType {
@@ -12,7 +13,7 @@ export class EngineType {
   readonly decode: Codec['decode'];
   /** A decimal that SQLite stores as text, and so must compare and sort through a function. */
   readonly isTextDecimal: boolean;
-  protected readonly codec: Codec;
+  readonly #codec: Codec;
   readonly #bind: ReturnType<RuntimeDialect['binder']>;
 
   constructor(
@@ -21,15 +22,15 @@ export class EngineType {
     details?: FieldDefinition,
   ) {
     this.family = details?.json ? 'json' : familyOf(type);
-    this.codec = codecFor(type, details);
-    this.decode = this.codec.decode;
+    this.#codec = codecFor(type, details);
+    this.decode = this.#codec.decode;
     this.isTextDecimal = dialect.decimals?.isText(type) ?? false;
     this.#bind = dialect.binder(type);
   }
 
   /** Throws an `InvalidValue`. */
   encode(value: unknown, written: boolean): NonNullable<Stored> {
-    const stored = this.codec.encode(value, written);
+    const stored = this.#codec.encode(value, written);
     return this.#bind ? this.#bind(stored) : stored;
   }
 
@@ -41,6 +42,13 @@ export class EngineType {
     } catch (error) {
       throw error instanceof InvalidValue ? this.refusal(error.reason) : error;
     }
+  }
+
+  /** The app's value for a literal in the form that `ColumnDefault` describes, or as `literalOf` gives it. */
+  fromLiteral(literal: string): unknown {
+    const family = familyOf(this.type);
+    if (family === 'timestamp') return new PreciseDate(literal);
+    return this.decode(family === 'bytes' ? Buffer.from(literal, 'hex') : literal);
   }
 
   protected refusal(reason: string): Error {

@@ -1,8 +1,8 @@
 import { HopeDbError } from '../../errors.js';
 import { countersTable } from '../../model/own-names.js';
 import { atomically, type Context } from '../context.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
-import type { MappedField, Relation } from '../relation.js';
 import type { Values } from './rows.js';
 
 /** The name of the counter that a field's values come from, under the TABLE strategy. */

@@ -1,7 +1,7 @@
 import type { Context } from '../context.js';
 import { ForeignKeyViolationError, invalid, ScopeError } from '../errors.js';
+import type { Relation, TenantReference } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
-import type { Relation, TenantReference } from '../relation.js';
 import { literalOf } from '../values/codec.js';
 import { Computed, type Values } from './rows.js';
 import { type ClientScope, tenantIn } from './scope.js';

@@ -2,7 +2,7 @@ import type { OperationNode } from 'kysely';
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { hasDefault, isRequired } from '../definition.js';
 import { type Issue, invalid, ValidationError } from '../errors.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { InvalidValue, isRecord } from '../values/guards.js';
 import { type ClientScope, tenantIn } from './scope.js';
 import { stampsFor } from './stamps.js';

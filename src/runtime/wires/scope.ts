@@ -1,6 +1,6 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 
 export type Identifier = bigint | number | string;
 

@@ -1,7 +1,7 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import type { WireRole } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../relation.js';
+import type { MappedField, Relation } from '../mapping.js';
 import { InvalidValue } from '../values/guards.js';
 import { type ClientScope, identifierFor } from './scope.js';
 
@@ -10,44 +10,33 @@ export type WriteAction = 'create' | 'update' | 'delete' | 'restore';
 /** Stands for the version, raised by one. */
 export const nextVersion: unique symbol = Symbol('next version');
 
-/** Stands for the column's default. */
-const byDefault: unique symbol = Symbol('default');
-
 type StampValue = Stored | typeof nextVersion;
+
+/** What a column is set to: the time, the client's actor, the column's default, or the value itself. */
+type Stamp = 'now' | 'actor' | 'default' | boolean | number | typeof nextVersion;
+
+const touched = { updated_at: 'now', updated_by: 'actor', version: nextVersion } as const;
+const stampsByAction: Record<WriteAction, readonly [WireRole, Stamp][]> = {
+  create: byRole({ created_at: 'now', created_by: 'actor', deleted: false, ...touched, version: 0 }),
+  update: byRole(touched),
+  delete: byRole({ deleted: true, deleted_at: 'now', deleted_by: 'actor', ...touched }),
+  restore: byRole({ deleted: false, deleted_at: 'default', deleted_by: 'default', ...touched }),
+};
+
+function byRole(stamps: Partial<Record<WireRole, Stamp>>): [WireRole, Stamp][] {
+  return Object.entries(stamps) as [WireRole, Stamp][];
+}
 
 /** The audit, soft-delete and version columns that a write sets, with their values. The tenant is not among them. */
 export function stampsFor(action: 'create', entity: Relation, scope: ClientScope): Map<MappedField, Stored>;
 export function stampsFor(action: WriteAction, entity: Relation, scope: ClientScope): Map<MappedField, StampValue>;
 export function stampsFor(action: WriteAction, entity: Relation, scope: ClientScope): Map<MappedField, StampValue> {
-  const now = new Date();
-  const actor = scope.actor ?? byDefault;
-  const touched: [WireRole, unknown][] = [
-    ['updated_at', now],
-    ['updated_by', actor],
-    ['version', action === 'create' ? 0 : nextVersion],
-  ];
-  const own: Record<WriteAction, [WireRole, unknown][]> = {
-    create: [
-      ['created_at', now],
-      ['created_by', actor],
-      ['deleted', false],
-    ],
-    update: [],
-    delete: [
-      ['deleted', true],
-      ['deleted_at', now],
-      ['deleted_by', actor],
-    ],
-    restore: [
-      ['deleted', false],
-      ['deleted_at', byDefault],
-      ['deleted_by', byDefault],
-    ],
-  };
+  const named = { now: new Date(), actor: scope.actor, default: undefined };
   const stamps = new Map<MappedField, StampValue>();
-  for (const [role, value] of [...own[action], ...touched]) {
+  for (const [role, stamp] of stampsByAction[action]) {
     const field = entity.roles[role];
-    if (field) stamps.set(field, value === nextVersion ? value : stampOf(field, value));
+    const value = typeof stamp === 'string' ? named[stamp] : stamp;
+    if (field) stamps.set(field, value === nextVersion ? nextVersion : stampOf(field, value));
   }
   return stamps;
 }
@@ -67,9 +56,10 @@ export function defaultOf(field: MappedField): Stored | undefined {
   return field.definition.enum ? literal : field.encode(field.fromLiteral(literal), false);
 }
 
+/** Without a value, the column gets its default. */
 function stampOf(field: MappedField, value: unknown): Stored {
   try {
-    if (value !== byDefault) return field.encode(identifierFor(field, value), true);
+    if (value !== undefined) return field.encode(identifierFor(field, value), true);
     const stored = defaultOf(field) ?? null;
     if (stored === null && field.definition.notNull) throw new InvalidValue('needs an actor, as in db.as({ actor })');
     return stored;

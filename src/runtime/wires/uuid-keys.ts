@@ -1,6 +1,6 @@
 import { randomInt, randomUUID } from 'node:crypto';
 import type { Stored } from '../../../dialects/api/runtime.js';
-import type { MappedField } from '../relation.js';
+import type { MappedField } from '../mapping.js';
 
 /** Strictly increasing values: the milliseconds since `epoch`, then `bits` of a counter that starts at random. */
 function orderedClock(epoch: number, bits: number): () => bigint {
