@@ -5,7 +5,7 @@ import { HopeDbError } from '../errors.js';
 import { StoredNames, storedNamesTable } from '../model/stored-names.js';
 import { runAndCommit } from './channel/channel.js';
 import { PoolChannel } from './channel/pool-channel.js';
-import { type Context, forEntity, includingDeleted } from './context.js';
+import { type ClientContext, forEntity, includingDeleted } from './context.js';
 import type { Definition } from './definition.js';
 import { ScopeError } from './errors.js';
 import { createKysely } from './kysely/dialect.js';
@@ -80,13 +80,13 @@ function databaseOf(definition: Definition, pool: Pool, storedNames: StoredNames
 }
 
 /** Repositories are getters on a prototype, so that a client costs the same however many tables there are. */
-function clientClass(entities: readonly string[]): new (context: Context) => object {
+function clientClass(entities: readonly string[]): new (context: ClientContext) => object {
   class Client {
-    readonly #context: Context;
+    readonly #context: ClientContext;
     readonly #repositories = new Map<string, EntityRepository>();
     #kysely: Kysely<unknown> | undefined;
 
-    constructor(context: Context) {
+    constructor(context: ClientContext) {
       this.#context = context;
     }
 

@@ -1,11 +1,11 @@
 import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { type Channel, runAndCommit } from './channel/channel.js';
 import { ForeignKeyViolationError, UniqueViolationError } from './errors.js';
-import type { Relation, SchemaMapping } from './mapping.js';
+import type { MappedRelation, SchemaMapping } from './mapping.js';
 import type { ClientScope } from './wires/scope.js';
 
 /** What a client's statements need: the schema, the engine, the pool or transaction, and the tenant and actor. */
-export interface Context {
+export interface ClientContext {
   readonly mapping: SchemaMapping;
   readonly dialect: RuntimeDialect;
   readonly channel: Channel;
@@ -13,20 +13,20 @@ export interface Context {
 }
 
 /** A client's context, and the entity that its statements are for. A view's repository has the view here. */
-export interface EntityContext extends Context {
-  readonly entity: Relation;
+export interface EntityContext extends ClientContext {
+  readonly entity: MappedRelation;
 }
 
-export function forEntity({ mapping, dialect, channel, scope }: Context, name: string): EntityContext {
+export function forEntity({ mapping, dialect, channel, scope }: ClientContext, name: string): EntityContext {
   return { mapping, dialect, channel, scope, entity: mapping.entity(name) };
 }
 
-export function includingDeleted<Given extends Context>(context: Given): Given {
+export function includingDeleted<Given extends ClientContext>(context: Given): Given {
   return { ...context, scope: { ...context.scope, withDeleted: true } };
 }
 
 /** Runs `work` in a transaction, or in a savepoint if one is open. */
-export async function atomically<Given extends Context, Value>(
+export async function atomically<Given extends ClientContext, Value>(
   context: Given,
   work: (context: Given) => Promise<Value>,
 ): Promise<Value> {

@@ -18,7 +18,7 @@ import { compileRules } from './values/rules.js';
 
 /** A Definition on one engine. Each relation is built when it is first used, so that connecting costs next to nothing. */
 export class SchemaMapping {
-  readonly #relations = new Map<string, Relation>();
+  readonly #relations = new Map<string, MappedRelation>();
   #views: ReadonlyMap<string, RelationDefinition> | undefined;
   #tableNames: ReadonlySet<string> | undefined;
 
@@ -29,18 +29,18 @@ export class SchemaMapping {
   ) {}
 
   /** An entity or a view, by its name in `$kysely`. */
-  find(name: string): Relation | undefined {
+  find(name: string): MappedRelation | undefined {
     const known = this.#relations.get(name);
     if (known) return known;
     const isEntity = Object.hasOwn(this.definition.entities, name);
     const definition = isEntity ? this.definition.entities[name] : this.#allViews().get(name);
     if (!definition) return undefined;
-    const relation = new Relation(name, definition, !isEntity, this);
+    const relation = new MappedRelation(name, definition, !isEntity, this);
     this.#relations.set(name, relation);
     return relation;
   }
 
-  entity(name: string): Relation {
+  entity(name: string): MappedRelation {
     const relation = this.find(name);
     if (!relation) throw new HopeDbError(`the generated client has no ${name}`, { hint: 'run "hope-db generate"' });
     return relation;
@@ -74,7 +74,7 @@ export class MappedField extends EngineType {
   readonly #checkRules: ((value: unknown) => void) | undefined;
 
   constructor(
-    readonly owner: Relation,
+    readonly owner: MappedRelation,
     readonly name: string,
     /** Its position in `owner.fields`, and so in a row of `Values`. */
     readonly index: number,
@@ -125,7 +125,7 @@ export interface MappedTable {
 
 export interface TenantReference {
   readonly fields: readonly MappedField[];
-  readonly target: Relation;
+  readonly target: MappedRelation;
 }
 
 interface MappedUniqueKey {
@@ -135,7 +135,7 @@ interface MappedUniqueKey {
 }
 
 /** An entity or a view on one engine. */
-export class Relation {
+export class MappedRelation {
   readonly fields: readonly MappedField[];
   readonly roles: { readonly [Role in WireRole]?: MappedField };
   readonly key: readonly MappedField[];

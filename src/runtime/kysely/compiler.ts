@@ -1,11 +1,11 @@
 import type { CompiledQuery, QueryCompiler, QueryId, RootOperationNode } from 'kysely';
-import type { Context } from '../context.js';
+import type { ClientContext } from '../context.js';
 import { type StagedWrite, stagedWrite } from './staged-write.js';
 import { type ScopedStatement, scopeStatement } from './statement.js';
 
 const scopedQueries = new WeakMap<
   CompiledQuery,
-  { readonly scoped: ScopedStatement | StagedWrite; reusableBy: Context | undefined }
+  { readonly scoped: ScopedStatement | StagedWrite; reusableBy: ClientContext | undefined }
 >();
 
 /**
@@ -13,7 +13,7 @@ const scopedQueries = new WeakMap<
  * subquery twice, once without the query around it.
  */
 export class ScopingCompiler implements QueryCompiler {
-  constructor(private readonly context: Context) {}
+  constructor(private readonly context: ClientContext) {}
 
   compileQuery(node: RootOperationNode, queryId: QueryId): CompiledQuery {
     const scoped = this.#scope(node, queryId);

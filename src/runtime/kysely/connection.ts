@@ -8,7 +8,7 @@ import {
 } from 'kysely';
 import { HopeDbError } from '../../errors.js';
 import type { TransactionChannel } from '../channel/channel.js';
-import { atomically, type Context } from '../context.js';
+import { atomically, type ClientContext } from '../context.js';
 import { type Decoding, type Row, rowDecoder } from '../decode.js';
 import type { ScopingCompiler } from './compiler.js';
 import type { StagedWrite } from './staged-write.js';
@@ -20,7 +20,7 @@ export class KyselyConnection implements DatabaseConnection {
   readonly #open: { readonly savepoint: string | undefined; readonly channel: TransactionChannel }[] = [];
 
   constructor(
-    private readonly base: Context,
+    private readonly base: ClientContext,
     private readonly compiler: ScopingCompiler,
     readonly release: () => void,
   ) {}
@@ -59,7 +59,7 @@ export class KyselyConnection implements DatabaseConnection {
     }
   }
 
-  get #context(): Context {
+  get #context(): ClientContext {
     return { ...this.base, channel: this.#open.at(-1)?.channel ?? this.base.channel };
   }
 

@@ -1,11 +1,11 @@
 import { type DatabaseConnection, DialectAdapterBase, type Driver, Kysely } from 'kysely';
-import type { Context } from '../context.js';
+import type { ClientContext } from '../context.js';
 import { ScopingCompiler } from './compiler.js';
 import { KyselyConnection } from './connection.js';
 import { unscopable } from './nodes.js';
 
 /** A Kysely that goes through the same channel, and so the same transaction, as a client's repositories. */
-export function createKysely(context: Context): Kysely<unknown> {
+export function createKysely(context: ClientContext): Kysely<unknown> {
   const compiler = new ScopingCompiler(context);
   return new Kysely({
     dialect: {
@@ -32,7 +32,7 @@ class Adapter extends DialectAdapterBase {
   async releaseMigrationLock(): Promise<void> {}
 }
 
-function driverFor(context: Context, compiler: ScopingCompiler): Driver {
+function driverFor(context: ClientContext, compiler: ScopingCompiler): Driver {
   return {
     async init() {},
     // The pool is the database's, and closes with it.

@@ -1,6 +1,6 @@
 import { FromNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
-import type { Context } from '../context.js';
-import type { MappedField, Relation } from '../mapping.js';
+import type { ClientContext } from '../context.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { expression, within } from './expression.js';
 import { columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';
@@ -71,7 +71,7 @@ function readTable(table: TableNode, frame: Frame, locks: Locks): SourceRows {
   return { node, outputs: columnsOf(relation), key: relation.key };
 }
 
-export function relationNamed({ table }: TableNode, { mapping }: Context): Relation {
+export function relationNamed({ table }: TableNode, { mapping }: ClientContext): MappedRelation {
   if (table.schema) throw unscopable(`the schema before ${table.identifier.name}`, 'tables know their own schema');
   const relation = mapping.find(table.identifier.name);
   if (!relation)
@@ -81,8 +81,8 @@ export function relationNamed({ table }: TableNode, { mapping }: Context): Relat
 
 /** The conditions that keep a relation's rows within a scope. */
 export function inScope(
-  relation: Relation,
-  { scope }: Context,
+  relation: MappedRelation,
+  { scope }: ClientContext,
   column: (field: MappedField) => string,
 ): OperationNode[] {
   const tenant = tenantIn(relation, scope);

@@ -16,7 +16,7 @@ import {
 } from 'kysely';
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
 import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
-import { type Context, type EntityContext, includingDeleted } from '../context.js';
+import { type ClientContext, type EntityContext, includingDeleted } from '../context.js';
 import type { MappedField } from '../mapping.js';
 import { chunksOf, keysPerStatement } from '../parameters.js';
 import { insertMany } from '../repository/insert.js';
@@ -32,13 +32,13 @@ import { runStatement, type StatementResult, scopeStatement } from './statement.
 import { placesOf } from './values.js';
 
 /** A write that takes several statements. It must run in a transaction. */
-export type StagedWrite = (context: Context) => Promise<StatementResult>;
+export type StagedWrite = (context: ClientContext) => Promise<StatementResult>;
 
 /**
  * One statement cannot write to secondary tables, nor return rows on every engine. Such a write reads its rows and its
  * computed values first, has the repository write them, and reads back what it returns. Undefined for any other query.
  */
-export function stagedWrite(node: OperationNode, { mapping, dialect }: Context): StagedWrite | undefined {
+export function stagedWrite(node: OperationNode, { mapping, dialect }: ClientContext): StagedWrite | undefined {
   if (!InsertQueryNode.is(node) && !UpdateQueryNode.is(node) && !DeleteQueryNode.is(node)) return undefined;
   const [table, ...others] = DeleteQueryNode.is(node)
     ? node.from.froms
@@ -50,7 +50,7 @@ export function stagedWrite(node: OperationNode, { mapping, dialect }: Context):
   // Each stage repeats the WITH clause, which must therefore only read.
   if (node.with?.expressions.some(({ expression }) => !SelectQueryNode.is(expression))) return undefined;
 
-  const stages = (context: Context): WriteStages =>
+  const stages = (context: ClientContext): WriteStages =>
     new WriteStages({ ...context, entity }, alias ?? entity.name, table, node);
   const hasSecondary = entity.secondaryTables.length > 0;
   const lacksReturning = (statement: 'insert' | 'update' | 'delete'): boolean =>

@@ -8,7 +8,7 @@ import {
   TableNode,
 } from 'kysely';
 import type { Result } from '../../../dialects/api/runtime.js';
-import { type Context, forEntity, write } from '../context.js';
+import { type ClientContext, forEntity, write } from '../context.js';
 import { prepareKeys } from '../wires/keys.js';
 import { verifyReferences } from '../wires/references.js';
 import { expression } from './expression.js';
@@ -31,7 +31,7 @@ export interface StatementResult {
 }
 
 export function scopeStatement(
-  context: Context,
+  context: ClientContext,
   node: RootOperationNode,
   options: QueryOptions = {},
   queryId: QueryId = { queryId: '' },
@@ -44,7 +44,7 @@ export function scopeStatement(
 }
 
 export async function runStatement(
-  context: Context,
+  context: ClientContext,
   { compiled, outputs, preparation }: ScopedStatement,
 ): Promise<StatementResult> {
   const { references, inserts, written } = preparation;
@@ -66,7 +66,7 @@ function rawStatement(node: RawNode, frame: Frame): RawNode {
 }
 
 /** `sql.table('product')` looks like the scoped table, but an engine that ignores case would take it for the real one. */
-function rawTable(node: TableNode, { mapping, dialect, scope }: Context): TableNode {
+function rawTable(node: TableNode, { mapping, dialect, scope }: ClientContext): TableNode {
   const { name } = node.table.identifier;
   const isGuarded = scope.unscoped ?? (mapping.definition.rowLevelSecurity && dialect.confine);
   if (isGuarded || !mapping.find(name)?.roles.tenant_id) return node;

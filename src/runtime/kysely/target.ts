@@ -9,7 +9,7 @@ import {
   WhereNode,
 } from 'kysely';
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../mapping.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import { referenceChecks } from '../wires/references.js';
 import { Computed, changedValues, type Values } from '../wires/rows.js';
 import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';
@@ -23,7 +23,7 @@ import { emulated, placesOf } from './values.js';
 
 /** The table that a statement writes to. It keeps its real name, since not every engine allows it an alias. */
 export class WriteTarget {
-  readonly entity: Relation;
+  readonly entity: MappedRelation;
   readonly frame: Frame;
   readonly table: TableNode;
   readonly #used = new Set<string>();

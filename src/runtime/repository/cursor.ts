@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
+import type { MappedRelation } from '../mapping.js';
 import { literalOf } from '../values/codec.js';
 import { isList } from '../values/guards.js';
 import { all, any, compare } from './filter.js';
@@ -13,7 +13,7 @@ export function writeCursor(orders: readonly Order[], raw: readonly unknown[]): 
 }
 
 /** The rows that come after a cursor, with NULL after every value. */
-export function afterCursor(relation: Relation, orders: readonly Order[], cursor: unknown): Condition {
+export function afterCursor(relation: MappedRelation, orders: readonly Order[], cursor: unknown): Condition {
   const values = readCursor(relation, orders, cursor);
   return (parameters) => {
     const from = (index: number): string => {
@@ -33,7 +33,7 @@ export function afterCursor(relation: Relation, orders: readonly Order[], cursor
   };
 }
 
-function readCursor(relation: Relation, orders: readonly Order[], cursor: unknown): unknown[] {
+function readCursor(relation: MappedRelation, orders: readonly Order[], cursor: unknown): unknown[] {
   try {
     const parts: unknown = JSON.parse(Buffer.from(String(cursor), 'base64url').toString());
     if (isList(parts) && parts[0] === signature(orders) && parts.length === orders.length + 1) {

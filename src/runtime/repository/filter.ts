@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../mapping.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import { chunksOf, type Parameters } from '../parameters.js';
 import { isList, isPlainObject } from '../values/guards.js';
 import { isAllowedInPage } from './options.js';
@@ -13,7 +13,7 @@ const comparisons = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
 /** Turns a `where` into SQL. Undefined values and empty conditions are errors: ignored, they would match more rows. */
 export class Filter {
   constructor(
-    private readonly relation: Relation,
+    private readonly relation: MappedRelation,
     private readonly parameters: Parameters,
     private readonly forPage = false,
   ) {}

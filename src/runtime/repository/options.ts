@@ -1,13 +1,13 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { type RowDecoder, rowDecoder } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../mapping.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import { isList, isPlainObject, isRecord } from '../values/guards.js';
 
 export type Options = Readonly<Record<string, unknown>>;
 
 /** Refuses unknown options. A misspelled one, or a filter given without `where`, would otherwise match every row. */
-export function readOptions(relation: Relation, options: unknown, allowed: readonly string[]): Options {
+export function readOptions(relation: MappedRelation, options: unknown, allowed: readonly string[]): Options {
   if (!isPlainObject(options)) throw invalid(relation, 'options', 'must be an object');
   for (const name in options) {
     if (!allowed.includes(name)) throw invalid(relation, name, `is not an option here, unlike ${allowed.join(', ')}`);
@@ -15,18 +15,18 @@ export function readOptions(relation: Relation, options: unknown, allowed: reado
   return options;
 }
 
-export function readCount(relation: Relation, name: string, value: unknown): number | undefined {
+export function readCount(relation: MappedRelation, name: string, value: unknown): number | undefined {
   if (value === undefined || (typeof value === 'number' && Number.isSafeInteger(value) && value >= 0)) return value;
   throw invalid(relation, name, 'must be a whole number, 0 or more');
 }
 
-export function requireKey(entity: Relation): readonly MappedField[] {
+export function requireKey(entity: MappedRelation): readonly MappedField[] {
   if (entity.key.length === 0) throw invalid(entity, 'this method', 'needs a primary key, and the table has none');
   return entity.key;
 }
 
 /** A key is a value, or an object when it has several parts. */
-export function readKey(entity: Relation, key: unknown): Stored[] {
+export function readKey(entity: MappedRelation, key: unknown): Stored[] {
   return requireKey(entity).map((field, _, fields) => {
     const part = fields.length === 1 ? key : isRecord(key) ? key[field.name] : undefined;
     if (part === undefined || part === null) throw invalid(entity, field.name, 'is missing from the key');
@@ -40,9 +40,9 @@ export interface Projection {
   readonly decode: RowDecoder;
 }
 
-const wholeRows = new WeakMap<Relation, Projection>();
+const wholeRows = new WeakMap<MappedRelation, Projection>();
 
-export function readSelection(relation: Relation, select?: unknown): Projection {
+export function readSelection(relation: MappedRelation, select?: unknown): Projection {
   if (select === undefined) {
     const projection = wholeRows.get(relation) ?? projectionOf(relation.fields);
     wholeRows.set(relation, projection);

@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../mapping.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
 import { isList, isPlainObject } from '../values/guards.js';
 import { sortKey } from './filter.js';
@@ -10,7 +10,7 @@ export interface Order {
   readonly descending: boolean;
 }
 
-export function readOrderBy(relation: Relation, orderBy: unknown = []): Order[] {
+export function readOrderBy(relation: MappedRelation, orderBy: unknown = []): Order[] {
   return (isList(orderBy) ? orderBy : [orderBy]).flatMap((ordering) => {
     if (!isPlainObject(ordering)) throw invalid(relation, 'orderBy', "must be like { title: 'asc' }");
     return Object.entries(ordering).map(([name, direction]) => orderOf(relation.field(name), direction));
@@ -18,7 +18,7 @@ export function readOrderBy(relation: Relation, orderBy: unknown = []): Order[] 
 }
 
 /** Reads `title,desc` as Spring Data does: any number of fields, and then perhaps their direction. */
-export function readSort(relation: Relation, sort: unknown): Order[] {
+export function readSort(relation: MappedRelation, sort: unknown): Order[] {
   return (isList(sort) ? sort : [sort ?? '']).flatMap((text) => {
     if (typeof text !== 'string') throw invalid(relation, 'sort', "must be like 'title,desc'");
     const names = text
@@ -35,7 +35,7 @@ export function readSort(relation: Relation, sort: unknown): Order[] {
 }
 
 /** Adds tie-breakers: the primary key, or every other column if there is no key. */
-export function totalOrder(relation: Relation, orders: readonly Order[]): Order[] {
+export function totalOrder(relation: MappedRelation, orders: readonly Order[]): Order[] {
   const tieBreakers =
     relation.key.length > 0 ? relation.key : relation.fields.filter((field) => field.family !== 'json');
   // They take the direction of the last term, so that one index can serve the whole order.

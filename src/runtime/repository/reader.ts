@@ -1,7 +1,7 @@
 import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { Relation } from '../mapping.js';
+import type { MappedRelation } from '../mapping.js';
 import type { Page } from '../types.js';
 import { type Options, type Projection, readCount, readOptions, readSelection } from './options.js';
 import { readOrderBy, readSort, totalOrder } from './order.js';
@@ -81,14 +81,14 @@ export class ReadRepository {
   }
 }
 
-export function pageSize(relation: Relation, size: unknown): number {
+export function pageSize(relation: MappedRelation, size: unknown): number {
   const asked = requested(relation, 'size', size) ?? defaultPageSize;
   if (asked === 0) throw invalid(relation, 'size', 'must be at least 1');
   return Math.min(asked, maxPageSize);
 }
 
 /** A number from an HTTP request, which may be text, empty or null. */
-function requested(relation: Relation, name: string, value: unknown): number | undefined {
+function requested(relation: MappedRelation, name: string, value: unknown): number | undefined {
   if (value === null || value === '') return undefined;
   return readCount(relation, name, typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value);
 }

@@ -1,7 +1,7 @@
 import { HopeDbError } from '../../errors.js';
 import { countersTable } from '../../model/own-names.js';
-import { atomically, type Context } from '../context.js';
-import type { MappedField, Relation } from '../mapping.js';
+import { atomically, type ClientContext } from '../context.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
 import type { Values } from './rows.js';
 
@@ -11,7 +11,11 @@ export function counterOf({ definition: { generated } }: MappedField): string | 
 }
 
 /** Fills in the keys from the counters table, and moves each key generator past the keys that the app gave. */
-export async function prepareKeys(context: Context, entity: Relation, rows: readonly Values[]): Promise<void> {
+export async function prepareKeys(
+  context: ClientContext,
+  entity: MappedRelation,
+  rows: readonly Values[],
+): Promise<void> {
   for (const field of entity.fields) {
     const { generated } = field.definition;
     if (!generated || generated.strategy === 'uuid') continue;
@@ -36,7 +40,7 @@ function highestGiven(rows: readonly Values[], { index }: MappedField): bigint {
 }
 
 /** Raises the counter to at least `floor`, takes `count` values, and returns the last of them. */
-function advanceCounter(context: Context, name: string, floor: bigint, count: number): Promise<bigint> {
+function advanceCounter(context: ClientContext, name: string, floor: bigint, count: number): Promise<bigint> {
   return atomically(context, async ({ channel, dialect }) => {
     const parameters = new Parameters(dialect);
     const last = dialect.quote('last_value');

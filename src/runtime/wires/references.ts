@@ -1,6 +1,6 @@
-import type { Context } from '../context.js';
+import type { ClientContext } from '../context.js';
 import { ForeignKeyViolationError, invalid, ScopeError } from '../errors.js';
-import type { Relation, TenantReference } from '../mapping.js';
+import type { MappedRelation, TenantReference } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
 import { literalOf } from '../values/codec.js';
 import { Computed, type Values } from './rows.js';
@@ -8,8 +8,8 @@ import { type ClientScope, tenantIn } from './scope.js';
 
 /** Keys that must exist among one tenant's rows of `target`. */
 export interface ReferenceCheck {
-  readonly entity: Relation;
-  readonly target: Relation;
+  readonly entity: MappedRelation;
+  readonly target: MappedRelation;
   readonly tenant: unknown;
   readonly keys: Map<string, Values>;
 }
@@ -20,7 +20,7 @@ export interface ReferenceCheck {
  * With `allOrNone`, the statement writes every row or fails, so the rows may refer to each other.
  */
 export function referenceChecks(
-  entity: Relation,
+  entity: MappedRelation,
   scope: ClientScope,
   rows: readonly Values[],
   allOrNone = false,
@@ -56,7 +56,7 @@ export function referenceChecks(
 }
 
 export async function verifyReferences(
-  { channel, dialect }: Context,
+  { channel, dialect }: ClientContext,
   checks: readonly ReferenceCheck[],
 ): Promise<void> {
   for (const { entity, target, tenant, keys } of checks) {

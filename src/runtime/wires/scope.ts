@@ -1,6 +1,6 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
-import type { MappedField, Relation } from '../mapping.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 
 export type Identifier = bigint | number | string;
 
@@ -14,7 +14,7 @@ export interface ClientScope {
 
 /** The tenant column and the value to filter it by. Undefined if there is no such column, or the client is unscoped. */
 export function tenantIn(
-  relation: Relation,
+  relation: MappedRelation,
   scope: ClientScope,
 ): { readonly field: MappedField; readonly value: Stored } | undefined {
   const field = relation.roles.tenant_id;
@@ -34,7 +34,7 @@ export function identifierFor({ family }: MappedField, identifier: unknown): unk
 }
 
 /** The soft-delete flag to filter by, unless the scope includes deleted rows. */
-export function hiddenBy(relation: Relation, scope: ClientScope): MappedField | undefined {
+export function hiddenBy(relation: MappedRelation, scope: ClientScope): MappedField | undefined {
   return scope.withDeleted ? undefined : relation.roles.deleted;
 }
 

@@ -1,7 +1,7 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import type { WireRole } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import type { MappedField, Relation } from '../mapping.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import { InvalidValue } from '../values/guards.js';
 import { type ClientScope, identifierFor } from './scope.js';
 
@@ -28,9 +28,17 @@ function byRole(stamps: Partial<Record<WireRole, Stamp>>): [WireRole, Stamp][] {
 }
 
 /** The audit, soft-delete and version columns that a write sets, with their values. The tenant is not among them. */
-export function stampsFor(action: 'create', entity: Relation, scope: ClientScope): Map<MappedField, Stored>;
-export function stampsFor(action: WriteAction, entity: Relation, scope: ClientScope): Map<MappedField, StampValue>;
-export function stampsFor(action: WriteAction, entity: Relation, scope: ClientScope): Map<MappedField, StampValue> {
+export function stampsFor(action: 'create', entity: MappedRelation, scope: ClientScope): Map<MappedField, Stored>;
+export function stampsFor(
+  action: WriteAction,
+  entity: MappedRelation,
+  scope: ClientScope,
+): Map<MappedField, StampValue>;
+export function stampsFor(
+  action: WriteAction,
+  entity: MappedRelation,
+  scope: ClientScope,
+): Map<MappedField, StampValue> {
   const named = { now: new Date(), actor: scope.actor, default: undefined };
   const stamps = new Map<MappedField, StampValue>();
   for (const [role, stamp] of stampsByAction[action]) {
