@@ -49,7 +49,7 @@ export async function runStatement(
 ): Promise<StatementResult> {
   const { references, inserts, written } = preparation;
   await verifyReferences(context, references);
-  for (const { entity, rows } of inserts) await prepareKeys(context, entity, rows);
+  for (const { entity, rows } of inserts) await prepareKeys(forEntity(context, entity.name), rows);
   const parameters = compiled.parameters.map((value) => (value instanceof PendingKey ? value.row[value.index] : value));
   const statement = { sql: compiled.sql, parameters };
   const result = await (written ? write(forEntity(context, written.name), statement) : context.channel.run(statement));

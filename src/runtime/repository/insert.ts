@@ -8,7 +8,7 @@ import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { defaultOf } from '../wires/stamps.js';
 import { readSelection } from './options.js';
-import { keyIn, selectOne, withKeys } from './select.js';
+import { keyIn, selectRows, withKeys } from './select.js';
 
 const rowsPerStatement = 2000;
 // Well under the smallest max_allowed_packet that a MySQL server is likely to have.
@@ -23,19 +23,19 @@ interface InsertBatch {
 export async function insertOne(context: EntityContext, row: Values): Promise<Row> {
   const { entity } = context;
   await prepare(context, [row]);
-  const { sql: columns, decode } = readSelection(entity);
+  const whole = readSelection(entity);
   if (entity.secondaryTables.length === 0 && context.dialect.returning.includes('insert')) {
     const batch = { fields: entity.fields.filter((field) => row[field.index] !== undefined), rows: [row] };
-    const { rows } = await write(context, insertStatement(context, entity.table, batch, columns));
-    return decode(rows[0] ?? []);
+    const { rows } = await write(context, insertStatement(context, entity.table, batch, whole.sql));
+    return whole.decode(rows[0] ?? []);
   }
   return atomically(context, async (inner) => {
     await insertAll(inner, [row], true);
     const key = entity.key.map((field) => row[field.index]);
-    const stored = key.length > 0 ? await selectOne(inner, withKeys(entity, [key])) : undefined;
+    const [stored] = key.length > 0 ? await selectRows(inner, whole, { where: withKeys(entity, [key]) }) : [];
     const sent = (field: MappedField): unknown =>
       row[field.index] === undefined ? defaultOf(field) : row[field.index];
-    return stored ?? decode(entity.fields.map((field) => sent(field) ?? null));
+    return stored ?? whole.decode(entity.fields.map((field) => sent(field) ?? null));
   });
 }
 
@@ -48,7 +48,7 @@ export async function insertMany(context: EntityContext, rows: readonly Values[]
 
 async function prepare(context: EntityContext, rows: readonly Values[]): Promise<void> {
   await verifyReferences(context, referenceChecks(context.entity, context.scope, rows, true));
-  await prepareKeys(context, context.entity, rows);
+  await prepareKeys(context, rows);
 }
 
 async function insertAll(context: EntityContext, rows: readonly Values[], needsKeys: boolean): Promise<void> {

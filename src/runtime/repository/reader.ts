@@ -5,7 +5,7 @@ import type { MappedRelation } from '../mapping.js';
 import type { Page } from '../types.js';
 import { type Options, type Projection, readCount, readOptions, readSelection } from './options.js';
 import { readOrderBy, readSort, totalOrder } from './order.js';
-import { type Condition, matching, type SelectClauses, select, selectStatement } from './select.js';
+import { type Condition, matching, type SelectClauses, select, selectRows, selectStatement } from './select.js';
 
 const defaultPageSize = 20;
 const maxPageSize = 1000;
@@ -21,7 +21,7 @@ export class ReadRepository {
   }
 
   async find(options: unknown = {}): Promise<Row[]> {
-    return this.#rows(...this.#search(readOptions(this.#context.entity, options, findOptions)));
+    return selectRows(this.#context, ...this.#search(readOptions(this.#context.entity, options, findOptions)));
   }
 
   async findOne(options: unknown = {}): Promise<Row | undefined> {
@@ -29,7 +29,7 @@ export class ReadRepository {
     const [projection, selection] = this.#search(read);
     // With no order asked for, ORDER BY the key could make the planner scan the primary key and not a better index.
     const orders = read.orderBy === undefined ? [] : selection.orders;
-    const [row] = await this.#rows(projection, { ...selection, orders, limit: 1 });
+    const [row] = await selectRows(this.#context, projection, { ...selection, orders, limit: 1 });
     return row;
   }
 
@@ -39,7 +39,7 @@ export class ReadRepository {
 
   async exists(options: unknown = {}): Promise<boolean> {
     const where = matching(this.#context.entity, readOptions(this.#context.entity, options, ['where']));
-    return (await select(this.#context, { columns: '1', where, limit: 1 })).rows.length > 0;
+    return (await select(this.#context, '1', { where, limit: 1 })).rows.length > 0;
   }
 
   async page(options: unknown = {}): Promise<Page<Row>> {
@@ -50,15 +50,15 @@ export class ReadRepository {
     const where = matching(relation, read, true);
     const orders = totalOrder(relation, readSort(relation, read.sort));
     const projection = readSelection(relation, read.select);
-    const rows = await this.#rows(projection, { columns: projection.sql, where, orders, limit: size, offset });
+    const rows = await selectRows(this.#context, projection, { where, orders, limit: size, offset });
     const isLast = rows.length < size && (rows.length > 0 || page === 0);
     const total = isLast ? offset + rows.length : await this.#count(where);
     return { rows, total, pageCount: Math.ceil(total / size), page, size };
   }
 
   async *stream(options: unknown = {}): AsyncIterable<Row> {
-    const [{ decode }, selection] = this.#search(readOptions(this.#context.entity, options, findOptions));
-    const statement = selectStatement(this.#context, selection);
+    const [{ sql, decode }, selection] = this.#search(readOptions(this.#context.entity, options, findOptions));
+    const statement = selectStatement(this.#context, sql, selection);
     for await (const { rows } of this.#context.channel.stream(statement, streamChunkSize)) yield* rows.map(decode);
   }
 
@@ -69,15 +69,11 @@ export class ReadRepository {
     const offset = readCount(relation, 'offset', options.offset);
     const asked = readOrderBy(relation, options.orderBy);
     const orders = relation.key.length > 0 || (limit ?? offset) !== undefined ? totalOrder(relation, asked) : asked;
-    return [projection, { columns: projection.sql, where: matching(relation, options), orders, limit, offset }];
+    return [projection, { where: matching(relation, options), orders, limit, offset }];
   }
 
   async #count(where: Condition): Promise<number> {
-    return Number((await select(this.#context, { columns: 'count(*)', where })).rows[0]?.[0]);
-  }
-
-  async #rows({ decode }: Projection, selection: SelectClauses): Promise<Row[]> {
-    return (await select(this.#context, selection)).rows.map(decode);
+    return Number((await select(this.#context, 'count(*)', { where })).rows[0]?.[0]);
   }
 }
 

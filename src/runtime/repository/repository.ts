@@ -14,7 +14,7 @@ import { insertMany, insertOne } from './insert.js';
 import { columnList, readKey, readOptions, readSelection, requireKey } from './options.js';
 import { readOrderBy, totalOrder } from './order.js';
 import { pageSize, ReadRepository } from './reader.js';
-import { allOf, type Condition, matching, select, selectOne, withKeys, withValues } from './select.js';
+import { allOf, type Condition, matching, select, selectRows, withKeys, withValues } from './select.js';
 import { removeRows, updateRow, updateRows } from './update.js';
 import { upsertRow } from './upsert.js';
 
@@ -43,7 +43,7 @@ export class EntityRepository extends ReadRepository {
   async get(key: unknown, options: unknown = {}): Promise<Row | undefined> {
     const entity = this.#entity;
     const projection = readSelection(entity, readOptions(entity, options, ['select']).select);
-    return selectOne(this.#context, withKeys(entity, [readKey(entity, key)]), projection);
+    return (await selectRows(this.#context, projection, { where: withKeys(entity, [readKey(entity, key)]) }))[0];
   }
 
   async scroll(options: unknown = {}): Promise<Slice<Row>> {
@@ -56,7 +56,7 @@ export class EntityRepository extends ReadRepository {
     const { fields, decode } = readSelection(entity, read.select);
     const columns = columnList([...fields, ...orders.map(({ field }) => field)]);
     const where = allOf([matching(entity, read), ...after]);
-    const { rows } = await select(this.#context, { columns, where, orders, limit: size + 1 });
+    const { rows } = await select(this.#context, columns, { where, orders, limit: size + 1 });
     const last = rows.length > size ? rows[size - 1] : undefined;
     return { rows: rows.slice(0, size).map(decode), next: last && writeCursor(orders, last.slice(fields.length)) };
   }
@@ -133,7 +133,7 @@ export class EntityRepository extends ReadRepository {
     const read = readOptions(entity, options, ['version']);
     const outcome = await write('version' in read ? allOf([row, hasVersion(entity, read.version)]) : row, key);
     if (outcome) return outcome;
-    const isStale = 'version' in read && (await selectOne(this.#context, row));
+    const isStale = 'version' in read && (await selectRows(this.#context, readSelection(entity), { where: row }))[0];
     throw new (isStale ? StaleVersionError : NotFoundError)(entity.name, givenKey);
   }
 

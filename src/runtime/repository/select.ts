@@ -5,14 +5,13 @@ import type { MappedField, MappedRelation } from '../mapping.js';
 import { Parameters } from '../parameters.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { all, always, Filter } from './filter.js';
-import { columnList, type Options, type Projection, readSelection } from './options.js';
+import { columnList, type Options, type Projection } from './options.js';
 import { type Order, orderBySql } from './order.js';
 
 /** A WHERE condition. It is a function because parameters must be added in the order of the statement's text. */
 export type Condition = (parameters: Parameters) => string;
 
 export interface SelectClauses {
-  readonly columns: string;
   readonly where: Condition;
   readonly orders?: readonly Order[];
   readonly limit?: number | undefined;
@@ -20,9 +19,9 @@ export interface SelectClauses {
   readonly lock?: boolean;
 }
 
-export function selectStatement(context: EntityContext, selection: SelectClauses): Statement {
+export function selectStatement(context: EntityContext, columns: string, clauses: SelectClauses): Statement {
   const { dialect, entity } = context;
-  const { columns, where, orders = [], limit, offset, lock } = selection;
+  const { where, orders = [], limit, offset, lock } = clauses;
   const parameters = new Parameters(dialect);
   let sql = `select ${columns} from ${entity.from}${whereSql(context, where, parameters)}`;
   sql += orderBySql(orders, parameters);
@@ -31,8 +30,8 @@ export function selectStatement(context: EntityContext, selection: SelectClauses
   return parameters.statement(lock ? sql + dialect.lockRows(entity.table.qualifier) : sql);
 }
 
-export function select(context: EntityContext, selection: SelectClauses): Promise<Result> {
-  return context.channel.run(selectStatement(context, selection));
+export function select(context: EntityContext, columns: string, clauses: SelectClauses): Promise<Result> {
+  return context.channel.run(selectStatement(context, columns, clauses));
 }
 
 /** Adds the tenant and soft-delete conditions. Every statement of a repository takes its WHERE from here. */
@@ -65,17 +64,12 @@ export function withValues(fields: readonly MappedField[], rows: readonly (reado
   return (parameters) => parameters.among(columns, rows);
 }
 
-export async function selectOne(
-  context: EntityContext,
-  where: Condition,
-  { sql, decode }: Projection = readSelection(context.entity),
-): Promise<Row | undefined> {
-  const { rows } = await select(context, { columns: sql, where });
-  return rows[0] && decode(rows[0]);
+export async function selectRows(context: EntityContext, fields: Projection, clauses: SelectClauses): Promise<Row[]> {
+  return (await select(context, fields.sql, clauses)).rows.map(fields.decode);
 }
 
 export async function selectKeys(context: EntityContext, where: Condition, lock: boolean): Promise<Stored[][]> {
-  const { rows } = await select(context, { columns: columnList(context.entity.key), where, lock });
+  const { rows } = await select(context, columnList(context.entity.key), { where, lock });
   return rows.map((raw) => keyIn(context.entity, raw));
 }
 

@@ -7,7 +7,7 @@ import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';
 import { columnList, readSelection } from './options.js';
-import { type Condition, select, selectKeys, whereSql, withKeys } from './select.js';
+import { type Condition, select, selectKeys, selectRows, whereSql, withKeys } from './select.js';
 
 /** A write to rows that exist. */
 interface RowEdit {
@@ -32,17 +32,16 @@ export async function updateRows(context: EntityContext, edit: RowEdit): Promise
 /** Gives the row as the edit left it, or nothing if the edit matched none. */
 export async function updateRow(context: EntityContext, key: Stored[], edit: RowEdit): Promise<Row | undefined> {
   const { entity } = context;
-  const { sql: columns, decode } = readSelection(entity);
+  const whole = readSelection(entity);
   if (entity.secondaryTables.length === 0 && context.dialect.returning.includes('update')) {
     const assignments = await prepare(context, edit);
-    const { rows } = await updatePrimary(context, edit.where, assignments, ` returning ${columns}`);
-    return rows[0] && decode(rows[0]);
+    const { rows } = await updatePrimary(context, edit.where, assignments, ` returning ${whole.sql}`);
+    return rows[0] && whole.decode(rows[0]);
   }
   return atomically(context, async (inner) => {
     if ((await updateRows(inner, edit)) === 0) return undefined;
     // FOR UPDATE: if the UPDATE changed no value, a plain SELECT on MySQL would give the snapshot's older row.
-    const { rows } = await select(inner, { columns, where: withKeys(entity, [key]), lock: true });
-    return rows[0] && decode(rows[0]);
+    return (await selectRows(inner, whole, { where: withKeys(entity, [key]), lock: true }))[0];
   });
 }
 
@@ -73,7 +72,7 @@ async function rowsToCheck(context: EntityContext, where: Condition, changes: Va
   const tenant = entity.roles.tenant_id;
   const isSet = ({ index }: MappedField): boolean => (changes[index] ?? null) !== null;
   if (!scope.unscoped || !tenant || !entity.tenantReferences.some(({ fields }) => fields.some(isSet))) return [changes];
-  const { rows } = await select(context, { columns: `distinct ${tenant.sql}`, where });
+  const { rows } = await select(context, `distinct ${tenant.sql}`, { where });
   return rows.map(([raw]) => changes.with(tenant.index, tenant.toParameter(raw)));
 }
 

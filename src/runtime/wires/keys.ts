@@ -1,7 +1,7 @@
 import { HopeDbError } from '../../errors.js';
 import { countersTable } from '../../model/own-names.js';
-import { atomically, type ClientContext } from '../context.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import { atomically, type EntityContext } from '../context.js';
+import type { MappedField } from '../mapping.js';
 import { Parameters } from '../parameters.js';
 import type { Values } from './rows.js';
 
@@ -11,12 +11,8 @@ export function counterOf({ definition: { generated } }: MappedField): string | 
 }
 
 /** Fills in the keys from the counters table, and moves each key generator past the keys that the app gave. */
-export async function prepareKeys(
-  context: ClientContext,
-  entity: MappedRelation,
-  rows: readonly Values[],
-): Promise<void> {
-  for (const field of entity.fields) {
+export async function prepareKeys(context: EntityContext, rows: readonly Values[]): Promise<void> {
+  for (const field of context.entity.fields) {
     const { generated } = field.definition;
     if (!generated || generated.strategy === 'uuid') continue;
     const highest = highestGiven(rows, field);
@@ -25,7 +21,7 @@ export async function prepareKeys(
       let last = await advanceCounter(context, generated.name, highest, keyless.length);
       for (const row of keyless.reverse()) row[field.index] = field.operand(last--);
     } else if (highest > 0n) {
-      const statement = context.dialect.skipKeysTo?.(highest, entity.table.name, field.column, generated);
+      const statement = context.dialect.skipKeysTo?.(highest, context.entity.table.name, field.column, generated);
       if (statement) await context.channel.run(statement);
     }
   }
@@ -40,7 +36,7 @@ function highestGiven(rows: readonly Values[], { index }: MappedField): bigint {
 }
 
 /** Raises the counter to at least `floor`, takes `count` values, and returns the last of them. */
-function advanceCounter(context: ClientContext, name: string, floor: bigint, count: number): Promise<bigint> {
+function advanceCounter(context: EntityContext, name: string, floor: bigint, count: number): Promise<bigint> {
   return atomically(context, async ({ channel, dialect }) => {
     const parameters = new Parameters(dialect);
     const last = dialect.quote('last_value');

@@ -10,7 +10,7 @@ export type WriteAction = 'create' | 'update' | 'delete' | 'restore';
 /** Stands for the version, raised by one. */
 export const nextVersion: unique symbol = Symbol('next version');
 
-type StampValue = Stored | typeof nextVersion;
+type StampValues<Value = Stored | typeof nextVersion> = Map<MappedField, Value>;
 
 /** What a column is set to: the time, the client's actor, the column's default, or the value itself. */
 type Stamp = 'now' | 'actor' | 'default' | boolean | number | typeof nextVersion;
@@ -28,19 +28,11 @@ function byRole(stamps: Partial<Record<WireRole, Stamp>>): [WireRole, Stamp][] {
 }
 
 /** The audit, soft-delete and version columns that a write sets, with their values. The tenant is not among them. */
-export function stampsFor(action: 'create', entity: MappedRelation, scope: ClientScope): Map<MappedField, Stored>;
-export function stampsFor(
-  action: WriteAction,
-  entity: MappedRelation,
-  scope: ClientScope,
-): Map<MappedField, StampValue>;
-export function stampsFor(
-  action: WriteAction,
-  entity: MappedRelation,
-  scope: ClientScope,
-): Map<MappedField, StampValue> {
+export function stampsFor(action: 'create', entity: MappedRelation, scope: ClientScope): StampValues<Stored>;
+export function stampsFor(action: WriteAction, entity: MappedRelation, scope: ClientScope): StampValues;
+export function stampsFor(action: WriteAction, entity: MappedRelation, scope: ClientScope): StampValues {
   const named = { now: new Date(), actor: scope.actor, default: undefined };
-  const stamps = new Map<MappedField, StampValue>();
+  const stamps: StampValues = new Map();
   for (const [role, stamp] of stampsByAction[action]) {
     const field = entity.roles[role];
     const value = typeof stamp === 'string' ? named[stamp] : stamp;
