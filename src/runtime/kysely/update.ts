@@ -13,8 +13,9 @@ export function update(node: UpdateQueryNode, outer: Frame): Rewritten<UpdateQue
   const sources = readSources(node, target.frame);
   const { node: returning, outputs } = target.returning(node.returning, 'update');
   const updates = target.assignments('update', node.updates ?? []);
-  const clauses = { ...sources, where: target.where(node.where), returning, ...ending(node, target) };
-  return { node: { kind: 'UpdateQueryNode', table: target.table, updates, ...clauses }, outputs };
+  const where = target.where(node.where);
+  const rewritten: UpdateQueryNode = { kind: 'UpdateQueryNode', table: target.table, updates, where, returning };
+  return { node: Object.assign(rewritten, sources, ending(node, target)), outputs };
 }
 
 /** Under DELETABLE, a delete becomes an update of the rows that are live. */
