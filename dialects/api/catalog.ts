@@ -21,9 +21,20 @@ export interface CatalogTable extends Table {
   readonly extras: readonly UnmanagedPart[];
   /** The engine's own CREATE TABLE, where it keeps one. */
   readonly sql?: string;
-  /** Engine settings that a change to the table must keep, such as a collation. */
-  readonly options?: Readonly<Record<string, string>>;
+  readonly options?: TableOptions;
   readonly quirks?: NonDefaultOptions;
+}
+
+/** What only one engine reports of a table, and a change to the table must allow for. */
+interface TableOptions {
+  /** MySQL: the default of its text columns. */
+  readonly collation?: string;
+  /** PostgreSQL: a policy other than hope-db's may hide rows from this session. */
+  readonly hidesRows?: 'true';
+  /** SQLite: each CREATE INDEX. The index of a UNIQUE constraint has none. */
+  readonly indexStatements?: readonly { readonly name: string; readonly sql: string }[];
+  /** SQLite: whether ANALYZE has run. */
+  readonly analyzed?: boolean;
 }
 
 /** Options that `drift` reports: they affect how rows are stored, compared or guarded, and hope-db did not set them. */

@@ -10,7 +10,6 @@ import { catalogColumns } from './columns.js';
 import { type ReportedForeignKey, readForeignKeys } from './foreign-key-graph.js';
 import { catalogForeignKeys, catalogIndexes } from './keys.js';
 import * as queries from './queries.js';
-import { tableOptions } from './table-options.js';
 
 /** A Catalog, with what only `pull` needs. */
 export interface SqliteCatalog extends Catalog {
@@ -117,7 +116,7 @@ function catalogTable({ name, sql }: queries.SchemaRow, rows: CatalogRows): Cata
       ...rows.fullTextTables(name).map((table) => part('other', table.name, table.sql)),
     ],
     sql,
-    options: tableOptions(statements, rows.statistics(name).length > 0),
+    options: { indexStatements: statements, analyzed: rows.statistics(name).length > 0 },
   };
 }
 
