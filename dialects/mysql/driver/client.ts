@@ -1,6 +1,6 @@
 import type { Connection as Driver, ExecuteValues } from 'mysql2/promise';
 import { messageOf } from '../../../src/errors.js';
-import { type Row, StatementError } from '../../api/connection.js';
+import { type Connection, StatementError } from '../../api/connection.js';
 
 const lockWaitTimeout = 1205;
 const serverGone = new Set([1053, 1927, 4031]);
@@ -18,29 +18,25 @@ const resultOptions = {
 };
 
 /** One mysql2 connection, whose failures become StatementErrors. */
-export class Client {
-  constructor(
-    private readonly driver: Driver,
-    readonly end: () => Promise<void>,
-  ) {}
+export interface Client extends Pick<Connection, 'query' | 'close'> {
+  /** Ignores failure: a lost connection has rolled back and unlocked, and the error that lost it is the one to report. */
+  cleanUp(sql: string): Promise<unknown>;
+}
 
-  async query<Result = Row>(sql: string, parameters: readonly unknown[] = []): Promise<Result[]> {
+export function clientOver(driver: Driver, close: () => Promise<void>): Client {
+  async function query<Result>(sql: string, parameters: readonly unknown[] = []): Promise<Result[]> {
     const options = { ...resultOptions, sql };
     try {
       // The server binds parameters, because the driver would also fill the question marks in names and literals.
       const [rows] = await (parameters.length > 0
-        ? this.driver.execute(options, parameters as ExecuteValues)
-        : this.driver.query(options));
+        ? driver.execute(options, parameters as ExecuteValues)
+        : driver.query(options));
       return Array.isArray(rows) ? (rows as Result[]) : [];
     } catch (error) {
       throw new StatementError(messageOf(error), sql, reasonOf(error), { cause: error });
     }
   }
-
-  /** Ignores failure: a lost connection has rolled back and unlocked, and the error that lost it is the one to report. */
-  async cleanUp(sql: string): Promise<void> {
-    await this.query(sql).catch(() => undefined);
-  }
+  return { query, close, cleanUp: (sql) => query(sql).catch(() => undefined) };
 }
 
 function reasonOf(error: unknown): StatementError['reason'] {

@@ -3,7 +3,7 @@ import type { Pool } from 'mysql2/promise';
 import { UsageError } from '../../../src/errors.js';
 import { loadDriver } from '../../shared/driver/load.js';
 import { connectionFailure } from '../../shared/driver/redact.js';
-import { Client } from './client.js';
+import { type Client, clientOver } from './client.js';
 
 /** Connects to a URL, or borrows a connection from the app's mysql2 pool. */
 export function openClient(source: string | object): Promise<Client> {
@@ -16,7 +16,7 @@ async function connectTo(url: string): Promise<Client> {
     const driver = await createConnection({ uri: url, charset: 'utf8mb4', jsonStrings: true });
     // The next statement reports a connection that was lost while idle.
     driver.on('error', () => undefined);
-    return new Client(driver, () => driver.end().catch(() => driver.destroy()));
+    return clientOver(driver, () => driver.end().catch(() => driver.destroy()));
   } catch (error) {
     throw connectionFailure(url, error);
   }
@@ -27,5 +27,5 @@ async function borrow(pool: object): Promise<Client> {
   const promised = 'promise' in pool ? (pool as CallbackPool).promise() : (pool as Pool);
   const driver = await promised.getConnection();
   // Hand-written SQL may have set anything in the session, so the pool gets a new one in its place.
-  return new Client(driver, async () => driver.destroy());
+  return clientOver(driver, async () => driver.destroy());
 }

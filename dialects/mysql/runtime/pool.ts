@@ -51,12 +51,8 @@ export async function openPool(source: string | object): Promise<Pool> {
 
 function callbackPool(pool: object): Driver {
   const driver = 'pool' in pool ? pool.pool : pool;
-  if (!isPool(driver)) throw new UsageError('the pool is not one that mysql2 made');
-  return driver;
-}
-
-function isPool(candidate: unknown): candidate is Driver {
-  return typeof candidate === 'object' && candidate !== null && 'getConnection' in candidate && 'promise' in candidate;
+  if (typeof driver === 'object' && driver && 'getConnection' in driver && 'promise' in driver) return driver as Driver;
+  throw new UsageError('the pool is not one that mysql2 made');
 }
 
 async function poolOver(driver: Driver, close: () => Promise<void>): Promise<Pool> {
@@ -90,13 +86,10 @@ class MysqlSession implements Session {
   async *stream(statement: Statement, chunkSize: number, inTransaction: boolean): AsyncIterable<Result> {
     // The protocol allows nothing else on the connection until the last row is read.
     if (inTransaction) return yield await this.run(statement);
+    const { sql, parameters = [] } = statement;
     let fields: FieldPacket[] = [];
     let rows: unknown[][] = [];
-    const query = this.connection.execute({
-      ...readOptions,
-      sql: statement.sql,
-      values: [...(statement.parameters ?? [])],
-    });
+    const query = this.connection.execute({ ...readOptions, sql, values: [...parameters] });
     const stream = query
       .on('fields', (described: FieldPacket[]) => (fields = described))
       .stream({ highWaterMark: chunkSize });
@@ -111,7 +104,7 @@ class MysqlSession implements Session {
     }
     this.isReading = false;
     this.connection.off('error', fail);
-    this.remember(statement.sql);
+    this.remember(sql);
     yield rowsResult(rows, fields);
   }
 

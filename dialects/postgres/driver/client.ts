@@ -58,6 +58,11 @@ export class MigrationSession {
     }
   }
 
+  /** Ignores failure: the connection is then gone, and the server has rolled back and unlocked. */
+  async cleanUp(sql: string): Promise<void> {
+    await this.query(sql).catch(() => {});
+  }
+
   async end(discard = false): Promise<void> {
     const unusable = discard || this.lost;
     await this.release(unusable);

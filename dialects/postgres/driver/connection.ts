@@ -12,10 +12,10 @@ import { postgres } from '../index.js';
 import { createSchema } from '../sql/ddl.js';
 import { fold, qualifyStored } from '../sql/syntax.js';
 import type { MigrationSession } from './client.js';
-import { lockKey, lockSession, lockThroughPooler, type MigrationLock } from './migration-lock.js';
+import { lockKey, withLockThroughPooler, withSessionLock } from './migration-lock.js';
 import { openSession } from './open.js';
 import {
-  allSettingsSql,
+  allSettings,
   applySql,
   currentSettings,
   describeSession,
@@ -48,7 +48,8 @@ export async function connect(
 class PostgresConnection implements Connection {
   private inTransaction = false;
   private lockTimeout: SessionSettings = {};
-  private lock: MigrationLock | undefined;
+  /** Behind a pooler, the second session, whose end would free the migration lock. */
+  private lockHolder: MigrationSession | undefined;
   private settingsAtLock: SessionSettings = {};
 
   constructor(
@@ -89,8 +90,7 @@ class PostgresConnection implements Connection {
       });
       return result;
     } catch (error) {
-      // If this fails, the connection is gone and the server has rolled back.
-      await this.session.query('ROLLBACK').catch(() => {});
+      await this.session.cleanUp('ROLLBACK');
       throw error;
     } finally {
       this.inTransaction = false;
@@ -98,18 +98,29 @@ class PostgresConnection implements Connection {
   }
 
   async withLock<Result>(work: () => Promise<Result>, onWait?: () => void): Promise<Result> {
-    const lock = await this.takeLock(onWait);
-    this.lock = lock;
-    try {
-      if (this.options.schema !== undefined && !this.options.readOnly)
-        await this.query(createSchema(this.options.schema));
-      this.settingsAtLock = await this.allSettings();
-      return await work();
-    } finally {
-      this.lock = undefined;
-      // If this fails, the connection is gone and the lock with it.
-      await lock.release().catch(() => {});
+    const { pooled, redirected, schema } = this.facts;
+    const whileLocked = async (holder?: MigrationSession): Promise<Result> => {
+      this.lockHolder = holder;
+      try {
+        if (this.options.schema !== undefined && !this.options.readOnly)
+          await this.query(createSchema(this.options.schema));
+        this.settingsAtLock = await allSettings(this);
+        return await work();
+      } finally {
+        this.lockHolder = undefined;
+      }
+    };
+    if (!pooled) {
+      if (!this.settingsToRestore) await this.watchForDisconnection();
+      return withSessionLock(this.session, lockKey(schema), whileLocked, onWait);
     }
+    // A concurrent index build is outside any transaction, and would look for its table in the wrong schema.
+    if (redirected) {
+      throw new HopeDbError(`cannot migrate the schema ${schema} through a connection pooler`, {
+        hint: "connect to PostgreSQL directly, or put the schema first in the role's search_path",
+      });
+    }
+    return withLockThroughPooler(this.session, openSession(this.source), lockKey(schema), whileLocked, onWait);
   }
 
   async setLockTimeout(milliseconds: number | undefined): Promise<void> {
@@ -120,7 +131,7 @@ class PostgresConnection implements Connection {
 
   async resetSession(): Promise<void> {
     const { pooled, settings } = this.facts;
-    const now = await this.allSettings();
+    const now = await allSettings(this);
     const changed = Object.entries(this.settingsAtLock).filter(([name, value]) => now[name] !== value);
     if (changed.length > 0) {
       const resets = changed.map(([name]) => `RESET ${name}`);
@@ -148,26 +159,6 @@ class PostgresConnection implements Connection {
     return this.session.end(this.inTransaction);
   }
 
-  private async allSettings(): Promise<SessionSettings> {
-    const [row] = await this.query<{ settings: SessionSettings }>(allSettingsSql);
-    return row?.settings ?? {};
-  }
-
-  private async takeLock(onWait?: () => void): Promise<MigrationLock> {
-    const { pooled, redirected, schema } = this.facts;
-    if (!pooled) {
-      if (!this.settingsToRestore) await this.watchForDisconnection();
-      return lockSession(this.session, lockKey(schema), onWait);
-    }
-    // A concurrent index build is outside any transaction, and would look for its table in the wrong schema.
-    if (redirected) {
-      throw new HopeDbError(`cannot migrate the schema ${schema} through a connection pooler`, {
-        hint: "connect to PostgreSQL directly, or put the schema first in the role's search_path",
-      });
-    }
-    return lockThroughPooler(this.session, () => openSession(this.source), lockKey(schema), onWait);
-  }
-
   /** Otherwise a killed migrator's statement runs on and holds its locks. Not every server has the setting. */
   private async watchForDisconnection(): Promise<void> {
     await this.session.query(
@@ -177,7 +168,7 @@ class PostgresConnection implements Connection {
   }
 
   private requireLockAlive(sql: string): void {
-    if (this.lock?.holder.lost && !this.session.lost) {
+    if (this.lockHolder?.lost && !this.session.lost) {
       throw new StatementError('the connection that held the migration lock was lost', sql, 'disconnected');
     }
   }

@@ -3,12 +3,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { HopeDbError } from '../../../src/errors.js';
 import type { MigrationSession } from './client.js';
 
-export interface MigrationLock {
-  /** The session whose end would free the lock. */
-  readonly holder: MigrationSession;
-  release(): Promise<void>;
-}
-
 const firstPause = 20;
 const longestPause = 500;
 const secondConnectionWait = 15_000;
@@ -18,35 +12,28 @@ export function lockKey(schema: string): string {
   return `'${createHash('sha256').update(`hope_db:${schema}`).digest().readBigInt64BE()}'::bigint`;
 }
 
-export async function lockSession(session: MigrationSession, key: string, onWait?: () => void): Promise<MigrationLock> {
+export async function withSessionLock<Result>(
+  session: MigrationSession,
+  key: string,
+  work: () => Promise<Result>,
+  onWait?: () => void,
+): Promise<Result> {
   await poll(() => attempt(session, `pg_try_advisory_lock(${key})`), onWait);
-  return {
-    holder: session,
-    release: async () => {
-      await session.query(`SELECT pg_advisory_unlock(${key})`);
-    },
-  };
+  return work().finally(() => session.cleanUp(`SELECT pg_advisory_unlock(${key})`));
 }
 
 /**
  * A pooler keeps a client on one server session only for a transaction, so a second connection holds the lock in one.
  * That transaction has no snapshot while it idles, and so holds up neither VACUUM nor a concurrent index build.
  */
-export async function lockThroughPooler(
+export async function withLockThroughPooler<Result>(
   worker: MigrationSession,
-  open: () => Promise<MigrationSession>,
+  opening: Promise<MigrationSession>,
   key: string,
+  work: (holder: MigrationSession) => Promise<Result>,
   onWait?: () => void,
-): Promise<MigrationLock> {
-  const opening = open();
+): Promise<Result> {
   const holder = await needingTwoConnections(opening, () => opening.then((late) => late.end()));
-  const release = async (): Promise<void> => {
-    try {
-      await holder.query('ROLLBACK');
-    } finally {
-      await holder.end();
-    }
-  };
   try {
     await poll(async () => {
       await holder.query('BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = 0');
@@ -55,11 +42,11 @@ export async function lockThroughPooler(
       return false;
     }, onWait);
     await needingTwoConnections(worker.query('SELECT 1'));
-  } catch (error) {
-    await release().catch(() => {});
-    throw error;
+    return await work(holder);
+  } finally {
+    await holder.cleanUp('ROLLBACK');
+    await holder.end().catch(() => {});
   }
-  return { holder, release };
 }
 
 /** A statement that waited in the server would hold a snapshot, which CREATE INDEX CONCURRENTLY waits for. */
@@ -83,16 +70,9 @@ async function needingTwoConnections<Result>(pending: Promise<Result>, abandon?:
   const refusal = new Promise<never>((_, reject) => {
     timer = setTimeout(() => {
       abandon?.().catch(() => {});
-      reject(
-        new HopeDbError('migrating through a connection pooler takes two connections, and only one came free', {
-          hint: 'raise the pool size, or connect to PostgreSQL directly',
-        }),
-      );
+      const message = 'migrating through a connection pooler takes two connections, and only one came free';
+      reject(new HopeDbError(message, { hint: 'raise the pool size, or connect to PostgreSQL directly' }));
     }, secondConnectionWait);
   });
-  try {
-    return await Promise.race([pending, refusal]);
-  } finally {
-    clearTimeout(timer);
-  }
+  return Promise.race([pending, refusal]).finally(() => clearTimeout(timer));
 }

@@ -49,10 +49,7 @@ SELECT pg_backend_pid() AS process, current_database() AS database, to_json(curr
     AND to_regclass(quote_ident(current_user) || '.hope_db_ledger') IS NULL
     AND EXISTS (SELECT FROM pg_class WHERE relnamespace = to_regnamespace(quote_ident(current_user))) AS shadowed`;
 
-export async function describeSession(
-  session: MigrationSession,
-  schemaOption: string | undefined,
-): Promise<SessionFacts> {
+export async function describeSession(session: MigrationSession, schemaOption?: string): Promise<SessionFacts> {
   const [found] = await session.query<SessionRow>(sessionQuery);
   if (!found) throw new Error('the server did not describe the session');
   const ownPath = found.shadowed ? [...found.path.slice(1), ...found.path.slice(0, 1)] : found.path;
@@ -78,11 +75,14 @@ export function applySql(settings: SessionSettings, scope: 'session' | 'transact
   return `SELECT ${calls.join(', ')}`;
 }
 
-/** Gives one row, whose `settings` are all that SET can change. `role` is first, as it decides what may be set. */
-export const allSettingsSql = `SELECT json_object_agg(name, setting ORDER BY name <> 'role') AS settings FROM (
+/** All that SET can change. `role` is first, as it decides what may be set. */
+export async function allSettings(connection: Pick<MigrationSession, 'query'>): Promise<SessionSettings> {
+  const sql = `SELECT json_object_agg(name, setting ORDER BY name <> 'role') AS settings FROM (
   SELECT 'role' AS name, current_setting('role') AS setting
   UNION ALL SELECT name, setting FROM pg_settings
   WHERE context IN ('user', 'superuser') AND name !~ '^(transaction_.*|lock_timeout)$') settings`;
+  return (await connection.query<{ settings: SessionSettings }>(sql))[0]?.settings ?? {};
+}
 
 export async function currentSettings(session: MigrationSession, names: readonly string[]): Promise<SessionSettings> {
   const values = names.map((name) => `COALESCE(current_setting(${text(name)}, true), '') AS ${quoteStored(name)}`);

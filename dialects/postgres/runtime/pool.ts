@@ -64,7 +64,7 @@ class PostgresSession implements Session {
   /** Given with each query, so that no parser of the app's is used or changed for a type that has a codec. */
   private readonly types: CustomTypesConfig = {
     getTypeParser: (oid: number) =>
-      oid === bytea ? parseBytes : keptAsText.has(oid) ? asText : keepingText(this.client.getTypeParser(oid)),
+      oid === bytea ? parseBytes : keptAsText.has(oid) ? String : keepingText(this.client.getTypeParser(oid)),
   };
 
   constructor(private readonly client: PoolClient) {
@@ -76,7 +76,8 @@ class PostgresSession implements Session {
     const query: QueryArrayConfig<unknown[]> = { text: sql, rowMode: 'array', types: this.types };
     const answer: QueryArrayResult | QueryArrayResult[] = await this.client.query(query, [...parameters]);
     const { rows = [], rowCount, fields = [] } = (Array.isArray(answer) ? answer.at(-1) : answer) ?? {};
-    return { rows, affected: rowCount ?? 0, columns: () => fields.map(describe) };
+    const columns = () => fields.map(({ name, dataTypeID }: FieldDef) => ({ name, type: typesByOid.get(dataTypeID) }));
+    return { rows, affected: rowCount ?? 0, columns };
   }
 
   /** A cursor of the server's own, unlike a suspended portal, leaves the connection free between two chunks. */
@@ -106,20 +107,12 @@ class PostgresSession implements Session {
   }
 }
 
-function describe({ name, dataTypeID }: FieldDef): { name: string; type?: ColumnType } {
-  return { name, type: typesByOid.get(dataTypeID) };
-}
-
 function parseBytes(text: string): Uint8Array {
   if (text.startsWith('\\x')) return Buffer.from(text.slice(2), 'hex');
   const unescaped = text.replace(/\\(\\|\d{3})/g, (_, code: string) =>
     code === '\\' ? code : String.fromCharCode(Number.parseInt(code, 8)),
   );
   return Buffer.from(unescaped, 'latin1');
-}
-
-function asText(text: string): string {
-  return text;
 }
 
 function ignore(): void {}

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Database } from 'better-sqlite3';
 import { HopeDbError, UsageError } from '../../../src/errors.js';
 import type { Catalog } from '../../api/catalog.js';
@@ -16,7 +17,7 @@ import { sessionPragmas } from '../sql/session-state.js';
 import { run, whenFree } from './client.js';
 import { ForeignKeyEnforcer } from './foreign-key-check.js';
 import { acquireLock } from './migration-lock.js';
-import { cannotOpen, isDatabase, openDatabase, openWithoutCreating } from './open.js';
+import { cannotOpen, isDatabase, openDatabase } from './open.js';
 
 // With foreign keys on, dropping a table to rebuild it would cascade. They can be switched only outside a transaction.
 const transactionPragmas = { foreign_keys: 0, legacy_alter_table: 0 };
@@ -30,10 +31,10 @@ export async function connect(source: string | object, options: ConnectOptions):
   }
 
   const path = pathOfUrl(source);
-  const connection = new SqliteConnection(
-    await (options.readOnly ? openWithoutCreating(path) : openDatabase(path)),
-    true,
-  );
+  // To a reader, a missing file is an empty database. Any other is opened for writing, so that a hot journal rolls back.
+  const isMissing = options.readOnly && !existsSync(path);
+  const db = await (isMissing ? openDatabase(':memory:') : openDatabase(path, { fileMustExist: !!options.readOnly }));
+  const connection = new SqliteConnection(db, true);
   try {
     // The file is not read until the first query.
     await connection.query('PRAGMA schema_version');
@@ -46,16 +47,15 @@ export async function connect(source: string | object, options: ConnectOptions):
 
 class SqliteConnection implements Connection {
   readonly dialect: Dialect = sqlite;
-  readonly #db: Database;
-  readonly #ownsDatabase: boolean;
   #lockTimeout: number | undefined;
   #pragmasAtLock: Readonly<Record<string, number>> = {};
   /** Present during a transaction. */
   #enforcer: ForeignKeyEnforcer | undefined;
 
-  constructor(db: Database, ownsDatabase: boolean) {
-    this.#db = db;
-    this.#ownsDatabase = ownsDatabase;
+  constructor(
+    private readonly db: Database,
+    private readonly ownsDatabase: boolean,
+  ) {
     if (ownsDatabase) run(db, 'PRAGMA busy_timeout = 0');
   }
 
@@ -68,13 +68,13 @@ class SqliteConnection implements Connection {
   }
 
   async transaction<Result>(work: () => Promise<Result>): Promise<Result> {
-    const db = this.#db;
+    const db = this.db;
     if (db.inTransaction) {
       throw new HopeDbError('the SQLite database is already in a transaction', {
         hint: 'end that one before migrating',
       });
     }
-    const enforcer = new ForeignKeyEnforcer(db, Number(this.#pragma('foreign_keys')) === 1);
+    const enforcer = new ForeignKeyEnforcer(db, this.#pragma('foreign_keys') === 1);
     const restore = await this.#whenFree(() => {
       const undo = this.#set(transactionPragmas);
       try {
@@ -100,9 +100,9 @@ class SqliteConnection implements Connection {
   }
 
   async withLock<Result>(work: () => Promise<Result>, onWait?: () => void): Promise<Result> {
-    const release = await acquireLock(this.#db, onWait);
+    const release = await acquireLock(this.db, onWait);
     try {
-      this.#pragmasAtLock = Object.fromEntries(sessionPragmas.map((name) => [name, Number(this.#pragma(name))]));
+      this.#pragmasAtLock = Object.fromEntries(sessionPragmas.map((name) => [name, this.#pragma(name)]));
       return await work();
     } finally {
       release();
@@ -123,29 +123,29 @@ class SqliteConnection implements Connection {
 
   async introspect(scope: IntrospectionScope): Promise<Catalog> {
     const { introspect } = await import('../introspect/index.js');
-    return this.#whenFree(() => introspect(this.#db, scope));
+    return this.#whenFree(() => introspect(this.db, scope));
   }
 
   async close(): Promise<void> {
-    if (this.#ownsDatabase) this.#db.close();
+    if (this.ownsDatabase) this.db.close();
   }
 
   #run<Result>(sql: string, parameters: readonly unknown[]): Result[] {
     // The driver refuses text that is only a comment.
     if (verbOf(sql) === '') return [];
-    const execute = (): Result[] => run<Result>(this.#db, sql, parameters);
+    const execute = (): Result[] => run<Result>(this.db, sql, parameters);
     if (!this.#enforcer) return execute();
     if (controlsTransaction(sql))
       throw new StatementError('hope-db begins and ends the transaction itself', sql, 'refused');
     // Some errors end the transaction, and what followed would then be committed alone.
-    if (!this.#db.inTransaction) throw new StatementError('the transaction was rolled back', sql, 'refused');
+    if (!this.db.inTransaction) throw new StatementError('the transaction was rolled back', sql, 'refused');
     return this.#enforcer.around(sql, execute);
   }
 
   /** An app may use its own connection between hope-db's statements, so its busy_timeout is restored after each. */
   #whenFree<Result>(attempt: () => Result): Promise<Result> {
     return whenFree(() => {
-      if (this.#ownsDatabase) return attempt();
+      if (this.ownsDatabase) return attempt();
       const restore = this.#set({ busy_timeout: 0 });
       try {
         return attempt();
@@ -155,19 +155,19 @@ class SqliteConnection implements Connection {
     }, this.#lockTimeout);
   }
 
-  #pragma(name: string): unknown {
-    return this.#db.pragma(name, { simple: true });
+  #pragma(name: string): number {
+    return Number(this.db.pragma(name, { simple: true }));
   }
 
   /** Gives the function that puts the settings back. */
   #set(pragmas: Readonly<Record<string, number>>): () => void {
     const undo = Object.entries(pragmas).map(([name, value]) => {
       const previous = this.#pragma(name);
-      run(this.#db, `PRAGMA ${name} = ${value}`);
+      run(this.db, `PRAGMA ${name} = ${value}`);
       return `PRAGMA ${name} = ${previous}`;
     });
     return () => {
-      for (const sql of undo) run(this.#db, sql);
+      for (const sql of undo) run(this.db, sql);
     };
   }
 }

@@ -16,19 +16,17 @@ const writeVerbs = new Set(['INSERT', 'REPLACE', 'UPDATE', 'DELETE', 'WITH']);
  * the first statement that could add to them, so that only tables at risk are read and old orphans are not blamed.
  */
 export class ForeignKeyEnforcer {
-  readonly #db: Database;
   /** By caseless name. */
   readonly #orphansBefore = new Map<string, number>();
-  readonly #cascades: boolean;
   #graph: WriteGraph | undefined;
   /** Kept across drops and rebuilds, which add no foreign key to an unwatched table, so a run of them reads it once. */
   #graphForDrops: WriteGraph | undefined;
 
   /** `cascades` is false for a session whose owner had turned foreign keys off, and so expects none. */
-  constructor(db: Database, cascades: boolean) {
-    this.#db = db;
-    this.#cascades = cascades;
-  }
+  constructor(
+    private readonly db: Database,
+    private readonly cascades: boolean,
+  ) {}
 
   /** Calls `execute`, which runs `sql`. */
   around<Result>(sql: string, execute: () => Result): Result {
@@ -53,7 +51,7 @@ export class ForeignKeyEnforcer {
   #write<Result>(tokens: readonly Token[], execute: () => Result): Result {
     const table = writtenTable(tokens);
     if (table === undefined || isInternal(table)) return execute();
-    this.#graph ??= new WriteGraph(this.#db);
+    this.#graph ??= new WriteGraph(this.db);
     const graph = this.#graph;
     if (!graph.hasTriggers(table) && !hasKeyword(tokens, 'UPDATE', 'DELETE', 'REPLACE')) {
       this.#watch(table);
@@ -61,17 +59,17 @@ export class ForeignKeyEnforcer {
     }
     const reached = [...graph.reach(table)];
     for (const name of reached) this.#watchWithChildren(name, graph);
-    const foreignKeys = this.#cascades ? reached.flatMap((name) => graph.foreignKeysTo(name)) : [];
-    return withCascades(this.#db, foreignKeys, execute);
+    const foreignKeys = this.cascades ? reached.flatMap((name) => graph.foreignKeysTo(name)) : [];
+    return withCascades(this.db, foreignKeys, execute);
   }
 
   #beforeDrop(tokens: readonly Token[]): void {
     const [kind, name] = [tokens[1]?.key, tableAt(tokens, 2)];
     const owners = `SELECT tbl_name AS name FROM sqlite_schema WHERE name = ? COLLATE NOCASE AND sql LIKE 'CREATE UNIQUE%'`;
     const [table] =
-      kind === 'INDEX' ? run<{ name: string }>(this.#db, owners, [name]) : kind === 'TABLE' ? [{ name }] : [];
+      kind === 'INDEX' ? run<{ name: string }>(this.db, owners, [name]) : kind === 'TABLE' ? [{ name }] : [];
     if (!table || isInternal(table.name)) return;
-    this.#graphForDrops ??= new WriteGraph(this.#db);
+    this.#graphForDrops ??= new WriteGraph(this.db);
     this.#watchWithChildren(caseless(table.name), this.#graphForDrops);
   }
 
@@ -108,7 +106,7 @@ export class ForeignKeyEnforcer {
   #orphans(table: string): { count: number; problem: (count: number) => string } {
     try {
       const [found] = run<{ count: number; child: string; parents: string }>(
-        this.#db,
+        this.db,
         `SELECT count(*) AS count, "table" AS child, group_concat(DISTINCT parent) AS parents
         FROM pragma_table_info(?, 'main') c CROSS JOIN pragma_foreign_key_check(?, 'main') WHERE c.cid = 0`,
         [table, table],

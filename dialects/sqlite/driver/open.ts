@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import type { Database, Options } from 'better-sqlite3';
 import { HopeDbError, messageOf } from '../../../src/errors.js';
 import { loadDriver } from '../../shared/driver/load.js';
@@ -19,11 +18,6 @@ export async function openDatabase(path: string, options: Options = {}): Promise
   } catch (error) {
     throw cannotOpen(path, error);
   }
-}
-
-/** A missing file reads as an empty database. Any other is opened for writing, so that a hot journal rolls back. */
-export function openWithoutCreating(path: string): Promise<Database> {
-  return existsSync(path) ? openDatabase(path, { fileMustExist: true }) : openDatabase(':memory:');
 }
 
 export function cannotOpen(path: string, error: unknown): HopeDbError {

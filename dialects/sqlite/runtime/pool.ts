@@ -71,7 +71,10 @@ class SqliteSession implements Session {
   async run({ sql, parameters = [] }: Statement): Promise<Result> {
     this.unlock ??= await this.shared.mutex.acquire(waitLimit);
     const statement = this.shared.prepare(sql);
-    if (statement.reader) return resultOf(statement.all(parameters), statement);
+    if (statement.reader) {
+      const rows = statement.all(parameters);
+      return { rows, affected: rows.length, columns: () => statement.columns().map(({ name }) => ({ name })) };
+    }
     const { changes, lastInsertRowid } = statement.run(parameters);
     // After any other statement, lastInsertRowid is that of an earlier insert, which may have been another tenant's.
     const isInsert = changes > 0 && /^insert (?!.* on conflict)/is.test(sql);
@@ -85,11 +88,10 @@ class SqliteSession implements Session {
     const columns = statement.columns();
     const cursor = statement.iterate(parameters);
     let rows: Iterator<unknown[]> = cursor;
-    const finishReading = (): void => {
+    this.shared.finishReading = () => {
       this.shared.finishReading = () => {};
       rows = remainderOf(cursor);
     };
-    this.shared.finishReading = finishReading;
     if (!inTransaction) this.release();
     try {
       for (let chunk = take(rows, chunkSize); chunk.length > 0; chunk = take(rows, chunkSize)) {
@@ -108,10 +110,6 @@ class SqliteSession implements Session {
     this.unlock?.();
     this.unlock = undefined;
   }
-}
-
-function resultOf(rows: unknown[][], statement: Prepared<unknown[], unknown[]>): Result {
-  return { rows, affected: rows.length, columns: () => statement.columns().map(({ name }) => ({ name })) };
 }
 
 /** An error belongs to the stream, and not to the statement that made it finish reading. */
