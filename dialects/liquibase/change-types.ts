@@ -80,11 +80,9 @@ export class ChangeTypes {
       const attributes = { constraintName: this.#name(name), columnNames: this.#list(columns) };
       return element('addUniqueConstraint', { ...this.#table(table), ...attributes });
     }
-    return element(
-      'createIndex',
-      { ...this.#table(table), indexName: this.#name(name), unique: kind === 'uniqueIndex' || undefined },
-      columns.map((column) => element('column', { name: this.#name(column) })),
-    );
+    const target = { ...this.#table(table), indexName: this.#name(name) };
+    const content = columns.map((column) => element('column', { name: this.#name(column) }));
+    return element('createIndex', { ...target, unique: kind === 'uniqueIndex' || undefined }, content);
   }
 
   dropIndex(table: ObjectName, { name, kind }: Index): Element {
@@ -129,11 +127,8 @@ export class ChangeTypes {
       remarks: comment,
     };
     const constraints = { ...key, ...(!nullable && { nullable }) };
-    return element(
-      'column',
-      attributes,
-      Object.keys(constraints).length > 0 ? [element('constraints', constraints)] : [],
-    );
+    const content = Object.keys(constraints).length > 0 ? [element('constraints', constraints)] : [];
+    return element('column', attributes, content);
   }
 
   #foreignKey(table: ObjectName, name: string): Element['attributes'] {

@@ -68,10 +68,8 @@ function postgresTable(table: Table, dialect: Dialect, changes: ChangeTypes): Re
     ...keys.map((key) => changes.createIndex(name, key)),
     ...foreignKeys.map((key) => changes.addForeignKey(name, key)),
   ];
-  return [
-    [pg.createTable(table, [...keys.map(pg.uniqueKeySql), ...foreignKeys.map(pg.foreignKeySql)]), build],
-    ...indexes,
-  ];
+  const create = pg.createTable(table, [...keys.map(pg.uniqueKeySql), ...foreignKeys.map(pg.foreignKeySql)]);
+  return [[create, build], ...indexes];
 }
 
 function postgresEdit(edit: TableEdit, dialect: Dialect, changes: ChangeTypes): Replacement[] {
@@ -131,11 +129,8 @@ function withoutComment(column: Column): Column {
   return { ...column, comment: undefined };
 }
 
-function mysqlEdit(
-  { before, after, columns, indexes }: TableEdit,
-  { sql }: Dialect,
-  changes: ChangeTypes,
-): Replacement[] {
+function mysqlEdit(edit: TableEdit, { sql }: Dialect, changes: ChangeTypes): Replacement[] {
+  const { before, after, columns, indexes } = edit;
   const { name } = after;
   const on = (clause: string, change: () => Element): Replacement => [alterSql(name, [clause]), () => [change()]];
   const rename: Replacement = [

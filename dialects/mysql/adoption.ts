@@ -33,10 +33,7 @@ function servesAs({ nativeType, options, default: given }: CatalogColumn, declar
 function caveatsOf({ columns }: CatalogTable, variant: MysqlVariant): string[] {
   const collations = new Set(columns.flatMap(({ options }) => options?.collation ?? []));
   collations.delete(variant.collation);
-  return [
-    ...[...collations].map((collation) => `text is stored and compared by the collation ${collation}`),
-    ...(columns.some(({ nativeType }) => /^(datetime|timestamp|time)(\([0-5]\))?$/.test(nativeType))
-      ? [coarseTimes]
-      : []),
-  ];
+  const caveats = [...collations].map((collation) => `text is stored and compared by the collation ${collation}`);
+  const isCoarse = columns.some(({ nativeType }) => /^(datetime|timestamp|time)(\([0-5]\))?$/.test(nativeType));
+  return isCoarse ? [...caveats, coarseTimes] : caveats;
 }

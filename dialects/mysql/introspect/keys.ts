@@ -3,7 +3,7 @@ import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { alterSql, words } from '../sql/ddl.js';
 import { foreignKeySql, liveColumn } from '../sql/keys.js';
 import { quote } from '../sql/syntax.js';
-import type { CatalogRows, ForeignKeyRow, IndexRow, RuleRow } from './queries.js';
+import type { CatalogRows, IndexRow, OfTable } from './queries.js';
 
 /** A foreign key with an ON DELETE or ON UPDATE that a Schema cannot express. */
 interface UnmanagedForeignKey extends UnmanagedPart {
@@ -17,32 +17,27 @@ export function foreignKeysOf({ foreignKeys, extras }: CatalogTable): ForeignKey
   ];
 }
 
-export function readIndexes(
-  table: ObjectName,
-  rows: readonly IndexRow[],
-): { primaryKey: string[]; indexes: Index[]; extras: UnmanagedPart[] } {
-  const found: ReturnType<typeof readIndexes> = { primaryKey: [], indexes: [], extras: [] };
+export function readIndexes(table: ObjectName, rows: readonly IndexRow[]) {
+  const [primaryKey, indexes, extras]: [string[], Index[], UnmanagedPart[]] = [[], [], []];
   for (const parts of partsByName(rows)) {
     const [{ name, nonUnique, method }] = parts;
     const columns = parts.flatMap(({ column }) => column ?? []);
     const unique = Number(nonUnique) === 0;
+    const isPlain = parts.every((part) => part.column !== null && part.prefix === null && part.order !== 'D');
     if (name === 'PRIMARY') {
-      found.primaryKey = columns;
-    } else if (
-      method === 'BTREE' &&
-      parts.every((part) => part.column !== null && part.prefix === null && part.order !== 'D')
-    ) {
+      primaryKey.push(...columns);
+    } else if (method === 'BTREE' && isPlain) {
       const amongLive = columns.at(-1) === liveColumn;
       const index: Index = { name, kind: unique ? 'uniqueKey' : 'index', columns };
-      found.indexes.push(amongLive ? { ...index, columns: columns.slice(0, -1), amongLive } : index);
+      indexes.push(amongLive ? { ...index, columns: columns.slice(0, -1), amongLive } : index);
     } else {
       const kind = words(unique && 'UNIQUE', (method === 'FULLTEXT' || method === 'SPATIAL') && method, 'INDEX');
       const clause = `ADD ${kind} ${quote(name)} (${parts.map(partSql).join(', ')})`;
       const create = columns.length === parts.length ? [alterSql(table, [clause])] : [];
-      found.extras.push({ kind: 'index', name, columns, create });
+      extras.push({ kind: 'index', name, columns, create });
     }
   }
-  return found;
+  return { primaryKey, indexes, extras };
 }
 
 function partSql({ column, prefix, order, method }: IndexRow): string {
@@ -50,27 +45,23 @@ function partSql({ column, prefix, order, method }: IndexRow): string {
   return `${quote(column ?? '')}${length}${order === 'D' ? ' DESC' : ''}`;
 }
 
-export function readForeignKeys(
-  table: ObjectName,
-  rows: readonly ForeignKeyRow[],
-  rules: readonly RuleRow[],
-  nameOf: CatalogRows['nameOf'],
-): { foreignKeys: ForeignKey[]; extras: UnmanagedForeignKey[] } {
-  const found: ReturnType<typeof readForeignKeys> = { foreignKeys: [], extras: [] };
-  for (const parts of partsByName(rows)) {
+export function readForeignKeys(table: ObjectName, place: OfTable, rows: CatalogRows) {
+  const [foreignKeys, extras]: [ForeignKey[], UnmanagedForeignKey[]] = [[], []];
+  const rules = rows.rules(place);
+  for (const parts of partsByName(rows.foreignKeys(place))) {
     const [{ name, targetSchema, targetTable }] = parts;
     const { onDelete = 'RESTRICT', onUpdate = 'RESTRICT' } = rules.find((rule) => rule.name === name) ?? {};
     const columns = parts.map(({ column }) => column);
     const targetColumns = parts.map(({ targetColumn }) => targetColumn);
-    const key: ForeignKey = { name, columns, target: nameOf(targetSchema, targetTable), targetColumns };
+    const key: ForeignKey = { name, columns, target: rows.nameOf(targetSchema, targetTable), targetColumns };
     if (restricts(onUpdate) && (restricts(onDelete) || onDelete === 'CASCADE')) {
-      found.foreignKeys.push(restricts(onDelete) ? key : { ...key, cascade: true });
+      foreignKeys.push(restricts(onDelete) ? key : { ...key, cascade: true });
     } else {
       const clause = `ADD ${foreignKeySql(key)} ON DELETE ${onDelete} ON UPDATE ${onUpdate}`;
-      found.extras.push({ kind: 'foreignKey', name, columns, create: [alterSql(table, [clause])], key });
+      extras.push({ kind: 'foreignKey', name, columns, create: [alterSql(table, [clause])], key });
     }
   }
-  return found;
+  return { foreignKeys, extras };
 }
 
 function restricts(rule: string): boolean {

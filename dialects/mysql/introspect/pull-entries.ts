@@ -5,22 +5,21 @@ import { entriesFor } from '../../shared/introspect/pull.js';
 import { alterSql } from '../sql/ddl.js';
 import { foreignKeySql, indexSql } from '../sql/keys.js';
 import { qualify, quote, text } from '../sql/syntax.js';
-import type { MysqlVariant } from '../variant.js';
 import type { CatalogRows, OfTable, ViewRow } from './queries.js';
 
 /** The `liquibase` entries that turn a table as its options build it into the one that was pulled. */
-export function tableEntries(
-  table: CatalogTable,
-  { indexes, foreignKeys }: Gaps,
-  columnClauses: readonly string[],
-  rows: CatalogRows,
-  variant: MysqlVariant,
-): LiquibaseEntry[] {
-  const alter = (...clauses: string[]): string[] => (clauses.length > 0 ? [alterSql(table.name, clauses)] : []);
+export function tableEntries(table: CatalogTable, gaps: Gaps, clauses: string[], rows: CatalogRows): LiquibaseEntry[] {
+  const { indexes, foreignKeys } = gaps;
+  const alter = (...actions: string[]): string[] => (actions.length > 0 ? [alterSql(table.name, actions)] : []);
   const added = indexes.flatMap(({ key, builtAs }) => (builtAs || key.amongLive ? [] : key));
+  // No foreign key can be renamed.
+  const remadeKeys = foreignKeys.flatMap(({ key, builtAs }) => [
+    ...(builtAs === undefined ? [] : alter(`DROP FOREIGN KEY ${quote(builtAs)}`)),
+    ...alter(`ADD ${foreignKeySql({ ...key, cascade: undefined })}${actionsSql(table, key, rows)}`),
+  ]);
   const engine = table.quirks?.ENGINE;
   return [
-    { comment: 'Collation and table options', sql: alter(...columnClauses, ...(engine ? [`ENGINE = ${engine}`] : [])) },
+    { comment: 'Collation and table options', sql: alter(...clauses, ...(engine ? [`ENGINE = ${engine}`] : [])) },
     {
       comment: 'The names that the database has for indexes',
       sql: indexes.flatMap(({ key, builtAs }) =>
@@ -28,26 +27,19 @@ export function tableEntries(
       ),
     },
     ...entriesFor([
-      ...added.map((index) => ({ kind: 'index' as const, create: alter(`ADD ${indexSql(index)}`) })),
+      { kind: 'index', create: added.flatMap((index) => alter(`ADD ${indexSql(index)}`)) },
       ...table.extras.filter(({ kind }) => kind !== 'trigger'),
-      // No foreign key can be renamed.
-      ...foreignKeys.map(({ key, builtAs }) => ({
-        kind: 'foreignKey' as const,
-        create: [
-          ...(builtAs === undefined ? [] : alter(`DROP FOREIGN KEY ${quote(builtAs)}`)),
-          ...alter(`ADD ${foreignKeySql({ ...key, cascade: undefined })}${actionsSql(table, key, rows, variant)}`),
-        ],
-      })),
+      { kind: 'foreignKey', create: remadeKeys },
       { kind: 'trigger', create: triggersSql(table, rows) },
     ]),
   ];
 }
 
 /** A foreign key's ON DELETE and ON UPDATE, where they are not the server's default. */
-export function actionsSql(table: CatalogTable, key: ForeignKey, rows: CatalogRows, variant: MysqlVariant): string {
+export function actionsSql(table: CatalogTable, key: ForeignKey, rows: CatalogRows): string {
   const rule = rows.rules(placeOf(table, rows)).find(({ name }) => name === key.name);
   const clause = (event: string, action?: string): string =>
-    action === undefined || action === variant.defaultReferentialAction ? '' : ` ON ${event} ${action}`;
+    action === undefined || action === rows.variant.defaultReferentialAction ? '' : ` ON ${event} ${action}`;
   return clause('DELETE', rule?.onDelete) + clause('UPDATE', rule?.onUpdate);
 }
 

@@ -1,7 +1,7 @@
 import type { PulledDatabase } from '../../api/adoption.js';
 import type { Catalog } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { declarableGeneration } from '../../shared/introspect/pull.js';
+import { declarableSequences } from '../../shared/introspect/pull.js';
 import { quote } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { catalogOf } from './index.js';
@@ -11,7 +11,7 @@ import { type CatalogRows, readCatalogRows } from './queries.js';
 
 export async function pull(connection: Connection, variant: MysqlVariant): Promise<PulledDatabase> {
   const rows = await readCatalogRows(connection, { names: [], forPull: true }, variant);
-  const catalog = catalogOf(rows, variant);
+  const catalog = catalogOf(rows);
   const columns = new PulledColumns(catalog, variant);
   const views = new Map(rows.views.map((row) => [row.table, row]));
   const partitioned = rows.tables.filter(({ createOptions }) => createOptions?.includes('partitioned'));
@@ -32,9 +32,9 @@ export async function pull(connection: Connection, variant: MysqlVariant): Promi
         extras.flatMap((extra) => (extra.create.length > 0 ? [] : `${extra.kind} ${extra.name} on ${name.name}`)),
       ),
     ],
-    isReference: (table, key) => actionsSql(table, key, rows, variant) === '',
+    isReference: (table, key) => actionsSql(table, key, rows) === '',
     spell: (table, column) => columns.of(table, column),
-    finish: (table, gaps) => tableEntries(table, gaps, columns.laterClauses(table), rows, variant),
+    finish: (table, gaps) => tableEntries(table, gaps, columns.laterClauses(table), rows),
     createView: (view) => viewSql(view, views.get(view.name.name)),
   };
 }
@@ -58,10 +58,7 @@ const defaultSequence = 'start with 1 minvalue 1 maxvalue 9223372036854775806 in
 
 /** Statements that create each sequence, or only alter it where a `generated_value` creates it. */
 async function readSequences(connection: Connection, rows: CatalogRows, { tables }: Catalog): Promise<string[]> {
-  const generators = tables.flatMap((table) => table.columns.flatMap((key) => declarableGeneration(table, key) ?? []));
-  const declared = new Set(
-    generators.flatMap((generated) => (generated.strategy === 'sequence' ? generated.name : [])),
-  );
+  const declared = new Set(tables.flatMap(declarableSequences));
   const statements: string[] = [];
   for (const { table: name } of rows.tables.filter(({ kind }) => kind === 'SEQUENCE')) {
     const [row = {}] = await connection.query(`SHOW CREATE SEQUENCE ${quote(name)}`);

@@ -81,30 +81,16 @@ export type TriggerRow = RowOf<typeof triggerFields, 'body'>;
 export type GrantRow = RowOf<typeof grantFields, 'column'>;
 
 /** One reading of information_schema, from which come both the Catalog and what `pull` needs beside it. */
-export interface CatalogRows {
-  /** The connected database. */
-  readonly database: string;
-  /** A name as the caller gave it, where the server reports it with the connected database or in another case. */
-  nameOf(schema: string, name: string): ObjectName;
-  /** Views and sequences are among them. */
-  readonly tables: readonly TableRow[];
-  readonly views: readonly ViewRow[];
-  columns(table: OfTable): ColumnRow[];
-  indexes(table: OfTable): IndexRow[];
-  foreignKeys(table: OfTable): ForeignKeyRow[];
-  /** The ON DELETE and ON UPDATE of each foreign key. */
-  rules(table: OfTable): RuleRow[];
-  checks(table: OfTable): CheckRow[];
-  triggers(table: OfTable): TriggerRow[];
-  grants(view: OfTable): GrantRow[];
-}
+export type CatalogRows = Readonly<Awaited<ReturnType<typeof readCatalogRows>>>;
+
+type NameOf = (schema: string, name: string) => ObjectName;
 
 /** Each query reads one table of information_schema: MariaDB makes a join by opening every table for every row. */
 export async function readCatalogRows(
   connection: Pick<Connection, 'query'>,
   scope: IntrospectionScope & { readonly forPull?: true },
   variant: MysqlVariant,
-): Promise<CatalogRows> {
+) {
   const [server] = await connection.query('SELECT DATABASE() AS name, @@lower_case_table_names AS folds');
   const database = String(server?.name);
   const names = scope.names.map(foldName);
@@ -118,11 +104,13 @@ export async function readCatalogRows(
   const columns = byTable(await select<ColumnRow>('COLUMNS', columnFields));
   const isForeignKey = 'AND REFERENCED_TABLE_NAME IS NOT NULL';
   return {
+    variant,
     database,
     nameOf: givenNames(names, database, Number(server?.folds) !== 0),
     views,
+    /** The ON DELETE and ON UPDATE of each foreign key. */
     rules: byTable(rules),
-    columns: (table) =>
+    columns: (table: OfTable) =>
       columns(table)
         .filter(({ name }) => name !== liveColumn)
         .sort((a, b) => Number(a.position) - Number(b.position)),
@@ -133,6 +121,7 @@ export async function readCatalogRows(
     checks: byTable(await selectChecks(select, variant)),
     triggers: byTable(await select<TriggerRow>('TRIGGERS', triggerFields)),
     grants: byTable(views.length > 0 ? await selectGrants(select) : []),
+    // Views and sequences are among the tables.
     // Only `pull` asks for CREATE_OPTIONS, for which MariaDB opens each table and not just its definition.
     tables: await (scope.forPull
       ? select<TableRow>('TABLES', { ...tableFields, createOptions: 'CREATE_OPTIONS' }, 'ORDER BY TABLE_NAME')
@@ -185,7 +174,8 @@ function relatedNames(names: readonly ObjectName[], rules: readonly RuleRow[], v
   return [...new Set([...names.map(({ name }) => name), ...linked.flat(), ...views.map(({ table }) => table)])];
 }
 
-function givenNames(names: readonly ObjectName[], database: string, ignoresCase: boolean): CatalogRows['nameOf'] {
+/** A name as the caller gave it, where the server reports it with the connected database or in another case. */
+function givenNames(names: readonly ObjectName[], database: string, ignoresCase: boolean): NameOf {
   const key = (schema: string, table: string): string =>
     ignoresCase ? tableKey({ schema, table }).toLowerCase() : tableKey({ schema, table });
   const given = new Map(names.map((name) => [key(name.schema ?? database, name.name), name]));

@@ -8,16 +8,16 @@ import { expressionSql, readColumn } from './columns.js';
 import { readForeignKeys, readIndexes } from './keys.js';
 import type { CatalogRows, CheckRow, TableRow, TriggerRow } from './queries.js';
 
-export function readTable(row: TableRow, rows: CatalogRows, variant: MysqlVariant): CatalogTable {
+export function readTable(row: TableRow, rows: CatalogRows): CatalogTable {
   const name = rows.nameOf(row.schema, row.table);
   const { primaryKey, indexes, extras: otherIndexes } = readIndexes(name, rows.indexes(row));
-  const { foreignKeys, extras: otherKeys } = readForeignKeys(name, rows.foreignKeys(row), rows.rules(row), rows.nameOf);
+  const { foreignKeys, extras: otherKeys } = readForeignKeys(name, row, rows);
   const checks = rows.checks(row);
   const columnChecks = new Map(checks.filter(({ level }) => level === 'Column').map(withColumnName));
   return {
     name,
     ...(row.comment && { comment: row.comment }),
-    columns: rows.columns(row).map((column) => readColumn(column, columnChecks.get(column.name), variant)),
+    columns: rows.columns(row).map((column) => readColumn(column, columnChecks.get(column.name), rows.variant)),
     primaryKey,
     indexes,
     foreignKeys,
@@ -25,7 +25,7 @@ export function readTable(row: TableRow, rows: CatalogRows, variant: MysqlVarian
     extras: [
       ...otherIndexes,
       ...otherKeys,
-      ...checks.filter(({ level }) => level === 'Table').map((check) => readCheck(name, check, variant)),
+      ...checks.filter(({ level }) => level === 'Table').map((check) => readCheck(name, check, rows.variant)),
       ...rows.triggers(row).map((trigger) => readTrigger(name, trigger)),
     ],
     ...(row.collation && { options: { collation: row.collation } }),

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../src/diff/match/matcher.js';
 import { HopeDbError } from '../../../src/errors.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Catalog } from '../../api/catalog.js';
@@ -36,10 +37,8 @@ export async function readCatalog(
 
   const isView = ({ kind }: RelationRow): boolean => kind === 'v' || kind === 'm';
   const read = async <Row extends queries.PartRow>(query: string, among = rows): Promise<Map<number, Row[]>> => {
-    const groups = new Map<number, Row[]>(among.map(({ oid }) => [oid, []]));
-    const found = among.length > 0 ? await connection.query<Row>(query, [[...groups.keys()]]) : [];
-    for (const part of found) groups.get(part.relation)?.push(part);
-    return groups;
+    const found = among.length > 0 ? await connection.query<Row>(query, [among.map(({ oid }) => oid)]) : [];
+    return groupBy(found, ({ relation }) => relation);
   };
   const columns = await read<queries.ColumnRow>(queries.columnsQuery(forPull));
   const sequences = await read<queries.SequenceRow>(queries.ownedSequencesQuery);

@@ -37,12 +37,9 @@ export function lateChanges(table: CatalogTable, column: CatalogColumn, row: Col
   const { hasUserType, usesUserObjects, default: expression, computed } = row;
   const name = quoteStored(column.name);
   const hasLateDefault = (hasUserType || usesUserObjects) && expression !== null && !computed;
-  return [
-    ...(hasUserType
-      ? [`ALTER COLUMN ${name} TYPE ${typeWithCollation(column)} USING ${name}::${column.nativeType}`]
-      : []),
-    ...(hasLateDefault ? [`ALTER COLUMN ${name} SET DEFAULT ${expression}`] : []),
-  ];
+  const retype = `ALTER COLUMN ${name} TYPE ${typeWithCollation(column)} USING ${name}::${column.nativeType}`;
+  const setDefault = `ALTER COLUMN ${name} SET DEFAULT ${expression}`;
+  return [...(hasUserType ? [retype] : []), ...(hasLateDefault ? [setDefault] : [])];
 }
 
 function serialType({ options, generated, nativeType }: CatalogColumn): string | undefined {

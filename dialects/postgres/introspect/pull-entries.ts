@@ -1,4 +1,4 @@
-import type { Index } from '../../../src/model/schema.js';
+import type { Index, ObjectName } from '../../../src/model/schema.js';
 import type { Gaps, LiquibaseEntry } from '../../api/adoption.js';
 import type { CatalogTable } from '../../api/catalog.js';
 import { entriesFor } from '../../shared/introspect/pull.js';
@@ -36,11 +36,9 @@ export function tableEntries(table: CatalogTable, gaps: Gaps, facts: TableFacts)
     { comment: 'Settings', sql: [...sequenceSettings(table, facts), ...tableSettings(table, facts).map(alter)] },
     ...entriesFor(
       [
-        ...gaps.indexes.flatMap(({ key, builtAs }) =>
-          builtAs ? [] : { kind: 'index' as const, create: indexSql(key) },
-        ),
+        { kind: 'index', create: gaps.indexes.flatMap(({ key, builtAs }) => (builtAs ? [] : indexSql(key))) },
         ...table.extras,
-        ...missing.map((key) => ({ kind: 'foreignKey' as const, create: [alter(`ADD ${storedForeignKeySql(key)}`)] })),
+        { kind: 'foreignKey', create: missing.map((key) => alter(`ADD ${storedForeignKeySql(key)}`)) },
       ],
       constraints.flatMap(({ target, awaitsTarget }) => (target && awaitsTarget ? facts.nameOf(target) : [])),
     ),
@@ -68,11 +66,15 @@ function renames(table: CatalogTable, { built, indexes, foreignKeys }: Gaps): st
 function sequenceSettings({ name: table, columns }: CatalogTable, facts: TableFacts): string[] {
   return columns.flatMap(({ nativeType, options }) => {
     const sequence = options?.sequence === undefined ? undefined : facts.sequenceOf(options.sequence);
-    if (!sequence) return [];
-    const clauses = [sequence.type === nativeType ? '' : `AS ${sequence.type}`, sequence.settings].filter(Boolean);
-    const name = qualifyStored({ ...table, name: sequence.name });
-    return clauses.length > 0 ? [`ALTER SEQUENCE ${name} ${clauses.join(' ')} RESTART`] : [];
+    return sequence ? sequenceSql({ ...table, name: sequence.name }, sequence, true, nativeType) : [];
   });
+}
+
+/** Creates a sequence, or alters one that `exists` with default settings. Either way it starts out as a `madeAs`. */
+export function sequenceSql(name: ObjectName, facts: SequenceFacts, exists: boolean, madeAs = 'bigint'): string[] {
+  const clauses = [facts.type === madeAs ? '' : `AS ${facts.type}`, facts.settings].filter(Boolean);
+  if (!exists) return [['CREATE SEQUENCE', qualifyStored(name), ...clauses].join(' ')];
+  return clauses.length > 0 ? [`ALTER SEQUENCE ${qualifyStored(name)} ${clauses.join(' ')} RESTART`] : [];
 }
 
 function tableSettings({ rowLevelSecurity }: CatalogTable, { relation }: TableFacts): string[] {

@@ -1,25 +1,19 @@
 import { displayName, keyOf } from '../../../src/model/lookup.js';
-import type { ObjectName } from '../../../src/model/schema.js';
 import type { PulledDatabase } from '../../api/adoption.js';
 import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { declarableGeneration } from '../../shared/introspect/pull.js';
+import { declarableSequences } from '../../shared/introspect/pull.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { readCatalog } from './index.js';
 import { pulledColumn } from './pull-columns.js';
-import { tableEntries } from './pull-entries.js';
+import { sequenceSql, tableEntries } from './pull-entries.js';
 import { nameFolder } from './pull-names.js';
-import {
-  foreignTablesQuery,
-  type SequenceFacts,
-  schemasQuery,
-  sequenceFactsQuery,
-  sharedObjectsQuery,
-} from './pull-queries.js';
+import type { SequenceFacts } from './pull-queries.js';
+import * as queries from './pull-queries.js';
 import type { ColumnRow, NameOf, RelationRows } from './queries.js';
 
 export async function pull(connection: Connection, everySchema: boolean): Promise<PulledDatabase> {
-  const schemas = await connection.query<{ name: string; isDefault: boolean }>(schemasQuery, [everySchema]);
+  const schemas = await connection.query<{ name: string; isDefault: boolean }>(queries.schemasQuery, [everySchema]);
   const others = schemas.flatMap(({ name, isDefault }) => (isDefault ? [] : name));
   const schemaNames = schemas.map(({ name }) => name);
   const read = <Row>(query: string): Promise<Row[]> => connection.query<Row>(query, [schemaNames]);
@@ -30,14 +24,16 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
   const whole = await readCatalog(connection, defaultSchema, scope, true);
   const pulled = whole.relations.filter(({ schema }) => schemaNames.includes(schema));
   const relations = new Map(pulled.map((row) => [keyOf(nameOf(row)), row]));
-  const foreignTables = await read<{ schema: string; name: string }>(foreignTablesQuery);
-  const sequences = new Map((await read<SequenceFacts>(sequenceFactsQuery)).map((row) => [keyOf(nameOf(row)), row]));
-  const objects = await read<{ what: string; sql: string | null }>(sharedObjectsQuery);
+  const foreignTables = await read<{ schema: string; name: string }>(queries.foreignTablesQuery);
+  const sequenceRows = await read<SequenceFacts>(queries.sequenceFactsQuery);
+  const sequences = new Map(sequenceRows.map((row) => [keyOf(nameOf(row)), row]));
+  const objects = await read<{ what: string; sql: string | null }>(queries.sharedObjectsQuery);
 
   const tables = whole.catalog.tables.filter(({ name }) => !relations.get(keyOf(name))?.isPartition);
   const columnRow = (table: CatalogTable, column: string): ColumnRow | undefined =>
     relations.get(keyOf(table.name))?.columns.find(({ name }) => name === column);
-  const generators = new Set(tables.flatMap(keySequences));
+  const keySequences = tables.flatMap((table) => declarableSequences(table).map((name) => ({ ...table.name, name })));
+  const generators = new Set(keySequences.map(keyOf));
   const routines = objects.flatMap(({ sql }) => sql ?? []);
 
   const catalog = { ...whole.catalog, tables };
@@ -69,20 +65,6 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
     folded: nameFolder(catalog),
     createView: (view) => viewSql(view, relations.get(keyOf(view.name))),
   };
-}
-
-/** The sequences that `generated_value` makes. */
-function keySequences(table: CatalogTable): string[] {
-  return table.columns.flatMap((column) => {
-    const generated = declarableGeneration(table, column);
-    return generated?.strategy === 'sequence' ? keyOf({ ...table.name, name: generated.name }) : [];
-  });
-}
-
-function sequenceSql(name: ObjectName, { type, settings }: SequenceFacts, exists: boolean): string[] {
-  const clauses = [type === 'bigint' ? '' : `AS ${type}`, settings].filter(Boolean);
-  if (!exists) return [['CREATE SEQUENCE', qualifyStored(name), ...clauses].join(' ')];
-  return clauses.length > 0 ? [`ALTER SEQUENCE ${qualifyStored(name)} ${clauses.join(' ')} RESTART`] : [];
 }
 
 function omissionsOf({ kind, isPartition, inherits, columns }: RelationRows, name: string): string[] {

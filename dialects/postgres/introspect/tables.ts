@@ -1,6 +1,7 @@
+import type { ForeignKey, Index } from '../../../src/model/schema.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
+import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { catalogColumn, columnNamer } from './columns.js';
-import { keysOf } from './keys.js';
 import type { NameOf, RelationRows } from './queries.js';
 
 export function catalogTable(relation: RelationRows, nameOf: NameOf, defaultSchema: string): CatalogTable {
@@ -19,6 +20,43 @@ export function catalogTable(relation: RelationRows, nameOf: NameOf, defaultSche
     ...(Object.keys(relation.nonDefaultOptions).length > 0 && { quirks: relation.nonDefaultOptions }),
     extras: [...extras, ...unmanagedPartsOf(relation)],
   };
+}
+
+/** An index or constraint that a Table cannot express goes among the `extras`. */
+function keysOf(relation: RelationRows, nameOf: NameOf) {
+  const namesOf = columnNamer(relation);
+  const addConstraint = (constraint: string, sql: string): string =>
+    `ALTER TABLE ${qualifyStored(nameOf(relation))} ADD CONSTRAINT ${quoteStored(constraint)} ${sql}`;
+  const primary = relation.indexes.find((row) => row.constraint === 'p');
+  const [indexes, foreignKeys, extras]: [Index[], ForeignKey[], UnmanagedPart[]] = [[], [], []];
+
+  for (const row of relation.indexes) {
+    if (row === primary) continue;
+    const { unusual } = row;
+    const amongLive =
+      row.unique && unusual?.plain && /^\((?:"(?:[^"]|"")+"|\w+) IS NOT TRUE\)$/.test(row.predicate ?? '');
+    if (unusual && !amongLive) {
+      const create = row.constraint ? addConstraint(row.name, unusual.sql) : unusual.sql;
+      const columns = namesOf([...new Set([...row.columns, ...unusual.uses])]);
+      extras.push({ kind: 'index', name: row.name, columns, create: row.valid ? [create] : [] });
+      continue;
+    }
+    const kind = row.constraint ? 'uniqueKey' : row.unique ? 'uniqueIndex' : 'index';
+    indexes.push({ name: row.name, kind, columns: namesOf(row.columns), ...(amongLive && { amongLive }) });
+  }
+
+  for (const { name, columns: numbers, target, cascade, sql } of relation.constraints) {
+    const columns = namesOf(numbers ?? []);
+    if (sql !== null) {
+      extras.push({ kind: target ? 'foreignKey' : 'check', name, columns, create: [addConstraint(name, sql)] });
+    } else if (target) {
+      const key = { name, columns, target: nameOf(target), targetColumns: target.columns };
+      foreignKeys.push(cascade ? { ...key, cascade } : key);
+    }
+  }
+
+  const primaryKey = namesOf(primary?.columns ?? []);
+  return { primaryKey, ...(primary && { primaryKeyName: primary.name }), indexes, foreignKeys, extras };
 }
 
 export function unmanagedPartsOf(relation: RelationRows): UnmanagedPart[] {

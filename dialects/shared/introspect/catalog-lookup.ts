@@ -3,30 +3,20 @@ import type { ForeignKey, Index, ObjectName, Table } from '../../../src/model/sc
 import type { Catalog, CatalogColumn, CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { SqlSyntax } from '../../api/dialect.js';
 
-type Folding = Pick<SqlSyntax, 'fold' | 'foldName'>;
-
 /**
  * Finds what a Schema names in a Catalog: by name, else ignoring case, else by shape. A database that was
  * adopted has its own names for keys, and sometimes the same key twice.
  */
 export class CatalogLookup {
-  private readonly tables: ByName<CatalogTable>;
-  private readonly views: ByName<CatalogView>;
+  readonly table: (name: ObjectName) => CatalogTable | undefined;
+  readonly view: (name: ObjectName) => CatalogView | undefined;
 
   constructor(
     readonly all: Catalog,
-    private readonly sql: Folding,
+    private readonly sql: Pick<SqlSyntax, 'fold' | 'foldName'>,
   ) {
-    this.tables = new ByName(all.tables);
-    this.views = new ByName(all.views);
-  }
-
-  table(name: ObjectName): CatalogTable | undefined {
-    return this.tables.find(this.sql.foldName(name));
-  }
-
-  view(name: ObjectName): CatalogView | undefined {
-    return this.views.find(this.sql.foldName(name));
+    this.table = this.finder(all.tables);
+    this.view = this.finder(all.views);
   }
 
   column(table: ObjectName, name: string): CatalogColumn | undefined {
@@ -36,69 +26,50 @@ export class CatalogLookup {
   /** Every actual index that stands for one of `table`'s, the best match first. A drop must take them all. */
   indexes(table: Table, index: Index): Index[] {
     const unique = index.kind !== 'index';
-    const { named, alike } = this.matches(
-      this.table(table.name)?.indexes ?? [],
-      table.indexes,
-      index,
-      (actual) =>
-        (actual.kind !== 'index') === unique &&
-        actual.amongLive === index.amongLive &&
-        sameNames(actual.columns, index.columns.map(this.sql.fold)),
-    );
+    const actual = this.table(table.name)?.indexes ?? [];
+    const isAlike = ({ kind, amongLive, columns }: Index): boolean =>
+      (kind !== 'index') === unique && amongLive === index.amongLive && this.sameColumns(columns, index.columns);
     // A second plain index enforces nothing, so it is left alone as a user's.
-    return [...named, ...alike].slice(0, unique ? undefined : 1);
+    return this.matches(actual, table.indexes, index, isAlike).slice(0, unique ? undefined : 1);
   }
 
   /** Every actual foreign key that stands for one of `table`'s, the best match first. */
   foreignKeys(table: Table, key: ForeignKey): ForeignKey[] {
     const target = this.table(key.target)?.name ?? this.sql.foldName(key.target);
-    const { named, alike } = this.matches(
-      this.table(table.name)?.foreignKeys ?? [],
-      table.foreignKeys,
-      key,
-      (actual) =>
-        sameNames([keyOf(actual.target)], [keyOf(target)]) &&
-        sameNames(actual.columns, key.columns.map(this.sql.fold)) &&
-        sameNames(actual.targetColumns, key.targetColumns.map(this.sql.fold)),
-    );
-    return [...named, ...alike];
+    const isAlike = (actual: ForeignKey): boolean =>
+      keyOf(actual.target).toLowerCase() === keyOf(target).toLowerCase() &&
+      this.sameColumns(actual.columns, key.columns) &&
+      this.sameColumns(actual.targetColumns, key.targetColumns);
+    return this.matches(this.table(table.name)?.foreignKeys ?? [], table.foreignKeys, key, isAlike);
   }
 
-  private matches<Key extends Named>(
+  private matches<Key extends Index | ForeignKey>(
     actual: readonly Key[],
     declared: readonly Key[],
     wanted: Key,
     isAlike: (candidate: Key) => boolean,
-  ): { named: Key[]; alike: Key[] } {
+  ): Key[] {
     const named = this.named(actual, wanted.name);
     const claimed = new Set([named, ...declared.map((key) => this.named(actual, key.name))]);
-    return { named: named ? [named] : [], alike: actual.filter((key) => !claimed.has(key) && isAlike(key)) };
+    return [...(named ? [named] : []), ...actual.filter((key) => !claimed.has(key) && isAlike(key))];
   }
 
-  private named<Thing extends Named>(things: readonly Thing[], name: string): Thing | undefined {
+  private named<Thing extends { name: string }>(things: readonly Thing[], name: string): Thing | undefined {
     const [folded, lower] = [this.sql.fold(name), name.toLowerCase()];
     return things.find((thing) => thing.name === folded) ?? things.find((thing) => thing.name.toLowerCase() === lower);
   }
-}
 
-interface Named {
-  readonly name: string;
-}
-
-class ByName<Thing extends { readonly name: ObjectName }> {
-  private readonly exact: ReadonlyMap<string, Thing>;
-  private readonly anyCase: ReadonlyMap<string, Thing>;
-
-  constructor(things: readonly Thing[]) {
-    this.exact = new Map(things.map((thing) => [keyOf(thing.name), thing]));
-    this.anyCase = new Map(things.map((thing) => [keyOf(thing.name).toLowerCase(), thing]));
+  private finder<Thing extends { name: ObjectName }>(things: readonly Thing[]) {
+    const exact = new Map(things.map((thing) => [keyOf(thing.name), thing]));
+    const anyCase = new Map(things.map((thing) => [keyOf(thing.name).toLowerCase(), thing]));
+    return (name: ObjectName): Thing | undefined => {
+      const key = keyOf(this.sql.foldName(name));
+      return exact.get(key) ?? anyCase.get(key.toLowerCase());
+    };
   }
 
-  find(name: ObjectName): Thing | undefined {
-    return this.exact.get(keyOf(name)) ?? this.anyCase.get(keyOf(name).toLowerCase());
+  private sameColumns(actual: readonly string[], declared: readonly string[]): boolean {
+    const wanted = declared.map((name) => this.sql.fold(name).toLowerCase());
+    return actual.length === wanted.length && actual.every((name, at) => name.toLowerCase() === wanted[at]);
   }
-}
-
-function sameNames(a: readonly string[], b: readonly string[]): boolean {
-  return a.length === b.length && a.every((name, position) => name.toLowerCase() === b[position]?.toLowerCase());
 }

@@ -9,6 +9,12 @@ export function declarableGeneration({ primaryKey }: Table, column: Column): Key
   return isWholeKey && familyOf(column.type) === 'integer' ? column.generated : undefined;
 }
 
+/** The names of the sequences that `generated_value` makes. */
+export function declarableSequences(table: Table): string[] {
+  const generators = table.columns.map((column) => declarableGeneration(table, column));
+  return generators.flatMap((generated) => (generated?.strategy === 'sequence' ? generated.name : []));
+}
+
 export const coarseTimes = 'some time columns lose all or part of the fraction of a second';
 
 const headings: Record<UnmanagedPart['kind'], string> = {

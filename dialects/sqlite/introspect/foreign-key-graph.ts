@@ -3,6 +3,7 @@ import { groupBy } from '../../../src/diff/match/matcher.js';
 import { run } from '../driver/client.js';
 import { caseless, isInternal } from '../sql/lexicon.js';
 import { tablesIn } from '../sql/mentions.js';
+import type { SchemaRow } from './queries.js';
 
 /** A foreign key as SQLite reports it. */
 export interface ReportedForeignKey {
@@ -42,18 +43,16 @@ export function writesChildRows(action: string): boolean {
   return action !== 'NO ACTION' && action !== 'RESTRICT';
 }
 
-interface TriggerRow {
-  readonly owner: string;
-  readonly sql: string;
-}
-
 /** How a write to one table spreads to others, by triggers and by foreign keys' actions. Names are caseless. */
 export class WriteGraph {
   readonly #incoming: ReadonlyMap<string, readonly ReportedForeignKey[]>;
-  readonly #triggers: ReadonlyMap<string, readonly TriggerRow[]>;
+  readonly #triggers: ReadonlyMap<string, readonly SchemaRow[]>;
 
   constructor(db: Database) {
-    const triggers = run<TriggerRow>(db, `SELECT tbl_name AS owner, sql FROM sqlite_schema WHERE type = 'trigger'`);
+    const triggers = run<SchemaRow>(
+      db,
+      `SELECT type, name, tbl_name AS owner, sql FROM sqlite_schema WHERE type = 'trigger'`,
+    );
     this.#incoming = groupBy(readForeignKeys(db), ({ parent }) => caseless(parent));
     this.#triggers = groupBy(triggers, ({ owner }) => caseless(owner));
   }

@@ -17,34 +17,25 @@ export interface SqliteCatalog extends Catalog {
   readonly virtualTables?: readonly string[];
 }
 
-/** Gives the rows that belong to a table or view. */
-type ByOwner<Row> = (owner: string) => readonly Row[];
-
-interface CatalogRows {
-  readonly columns: ByOwner<queries.ColumnRow>;
-  readonly indexes: ByOwner<queries.IndexRow>;
-  readonly indexStatements: ByOwner<queries.SchemaRow>;
-  readonly triggers: ByOwner<queries.SchemaRow>;
-  readonly foreignKeys: ByOwner<ReportedForeignKey>;
-  /** Full-text tables that take their content from the table. */
-  readonly fullTextTables: ByOwner<queries.SchemaRow>;
-  readonly statistics: ByOwner<queries.OwnedRow>;
-  /** The names of tables and views by their caseless names. */
-  readonly storedNames: ReadonlyMap<string, string>;
-}
+type CatalogRows = ReturnType<typeof readRows>;
 
 /** `tables` omits virtual and shadow tables. A full-text table is an unmanaged part of its content table. */
 export function introspect(db: Database, scope: IntrospectionScope): SqliteCatalog {
   // One snapshot for all of the queries.
   run(db, 'SAVEPOINT hope_db_introspect');
   try {
-    return readCatalog(db, scope);
+    const rows = readRows(db, scope);
+    return {
+      tables: rows.tables.map((table) => catalogTable(table, rows)),
+      views: rows.views.map((view) => catalogView(view, rows)),
+      ...(rows.virtual.length > 0 && { virtualTables: rows.virtual.map(({ sql }) => sql) }),
+    };
   } finally {
     run(db, 'RELEASE hope_db_introspect');
   }
 }
 
-function readCatalog(db: Database, scope: IntrospectionScope): SqliteCatalog {
+function readRows(db: Database, scope: IntrospectionScope) {
   const all = queries.readSchema(db);
   const ofType = (type: queries.SchemaRow['type']): queries.SchemaRow[] =>
     all.filter((row) => row.type === type && !isInternal(row.owner));
@@ -56,31 +47,27 @@ function readCatalog(db: Database, scope: IntrospectionScope): SqliteCatalog {
   const inScope = scope.narrow && narrowed(scope, foreignKeys, triggers);
   const tables = ofType('table').filter(({ name }) => !hidden.has(name) && (inScope?.has(caseless(name)) ?? true));
 
-  const rows: CatalogRows = {
+  return {
+    tables,
+    views,
+    virtual,
     columns: byOwner([...queries.readColumns(db, tables), ...queries.readViewColumns(db, views)]),
     indexes: byOwner(queries.readIndexes(db, tables)),
     indexStatements: byOwner(ofType('index')),
     triggers: byOwner(triggers),
     foreignKeys: byOwner(foreignKeys.map((key) => ({ ...key, owner: key.child }))),
+    /** Full-text tables that take their content from the table. */
     fullTextTables: byOwner(virtual.map((table) => ({ ...table, owner: contentTable(table.sql) }))),
     statistics: byOwner(all.some(({ name }) => name === 'sqlite_stat1') ? queries.readAnalyzed(db) : []),
+    /** The names of tables and views by their caseless names. */
     storedNames: new Map([...ofType('table'), ...views].map(({ name }) => [caseless(name), name])),
-  };
-  return {
-    tables: tables.map((table) => catalogTable(table, rows)),
-    views: views.map((view) => catalogView(view, rows)),
-    ...(virtual.length > 0 && { virtualTables: virtual.map(({ sql }) => sql) }),
   };
 }
 
 /** The named tables, those with foreign keys to them, and every table with a trigger, since that may use them. */
-function narrowed(
-  scope: IntrospectionScope,
-  foreignKeys: readonly ReportedForeignKey[],
-  triggers: readonly queries.OwnedRow[],
-): Set<string> {
+function narrowed(scope: IntrospectionScope, keys: ReportedForeignKey[], triggers: queries.OwnedRow[]): Set<string> {
   const named = new Set(scope.names.map(({ name }) => caseless(name)));
-  const children = foreignKeys.filter(({ parent }) => named.has(caseless(parent))).map(({ child }) => child);
+  const children = keys.filter(({ parent }) => named.has(caseless(parent))).map(({ child }) => child);
   return new Set([...named, ...children, ...triggers.map(({ owner }) => owner)].map(caseless));
 }
 
@@ -94,12 +81,8 @@ function catalogTable({ name, sql }: queries.SchemaRow, rows: CatalogRows): Cata
 
   const part = (kind: UnmanagedPart['kind'], label: string, body: string, create: string[] = []): UnmanagedPart => {
     const used = columnsIn(body);
-    return {
-      kind,
-      name: label,
-      columns: columns.flatMap((row) => (used.has(caseless(row.name)) ? row.name : [])),
-      create,
-    };
+    const names = columns.flatMap((row) => (used.has(caseless(row.name)) ? row.name : []));
+    return { kind, name: label, columns: names, create };
   };
   return {
     name: { name },
@@ -142,7 +125,7 @@ function contentTable(sql: string): string {
   return table ? unquote(table) : '';
 }
 
-function byOwner<Row extends queries.OwnedRow>(rows: readonly Row[]): ByOwner<Row> {
+function byOwner<Row extends queries.OwnedRow>(rows: readonly Row[]): (owner: string) => readonly Row[] {
   const groups = groupBy(rows, ({ owner }) => caseless(owner));
   return (owner) => groups.get(caseless(owner)) ?? [];
 }

@@ -4,22 +4,17 @@ import { caseless, sameIdentifier, sameIdentifiers, tokensOf } from '../sql/lexi
 import { clausesOf, type TableText } from '../sql/table-text.js';
 import { type ReportedForeignKey, writesChildRows } from './foreign-key-graph.js';
 import { byName, foreignKeyName } from './normalize.js';
-import type { IndexRow } from './queries.js';
-
-interface IndexStatement {
-  readonly name: string;
-  readonly sql: string;
-}
+import type { IndexRow, SchemaRow } from './queries.js';
 
 /** `others` have an expression, an order, a collation or a condition that an Index cannot express. */
 export function catalogIndexes(
   table: string,
   text: TableText,
   rows: readonly IndexRow[],
-  statements: readonly IndexStatement[],
-): { plain: Index[]; others: (IndexStatement & { body: string })[] } {
+  statements: readonly SchemaRow[],
+) {
   const plain: Index[] = [];
-  const others: (IndexStatement & { body: string })[] = [];
+  const others: { name: string; sql: string; body: string }[] = [];
   for (const row of rows.filter(({ origin }) => origin !== 'pk')) {
     const listed: (string | null)[] = JSON.parse(row.columns);
     const columns = listed.filter((name) => name !== null);
@@ -59,23 +54,16 @@ export function catalogForeignKeys(
   foreignKeys: readonly ReportedForeignKey[],
   storedNames: ReadonlyMap<string, string>,
 ): { plain: ForeignKey[]; others: UnmanagedPart[] } {
-  const isPlain = ({ onDelete, onUpdate, columns, parentColumns }: ReportedForeignKey): boolean =>
-    (onDelete === 'CASCADE' || !writesChildRows(onDelete)) &&
-    !writesChildRows(onUpdate) &&
-    columns.length === parentColumns.length;
-  const plain = foreignKeys.filter(isPlain).map(
-    ({ columns, parent, parentColumns, onDelete }): ForeignKey => ({
-      name: foreignKeyName(table, columns),
-      columns,
-      target: { name: storedNames.get(caseless(parent)) ?? parent },
-      targetColumns: parentColumns,
-      ...(onDelete === 'CASCADE' && { cascade: true }),
-    }),
-  );
-  const others = foreignKeys.flatMap((key): UnmanagedPart | [] =>
-    isPlain(key)
-      ? []
-      : { kind: 'foreignKey', name: foreignKeyName(table, key.columns), columns: key.columns, create: [] },
-  );
+  const [plain, others]: [ForeignKey[], UnmanagedPart[]] = [[], []];
+  for (const { columns, parent, parentColumns, onDelete, onUpdate } of foreignKeys) {
+    const [name, cascade] = [foreignKeyName(table, columns), onDelete === 'CASCADE'];
+    const hasOtherAction = (!cascade && writesChildRows(onDelete)) || writesChildRows(onUpdate);
+    if (hasOtherAction || columns.length !== parentColumns.length) {
+      others.push({ kind: 'foreignKey', name, columns, create: [] });
+    } else {
+      const target = { name: storedNames.get(caseless(parent)) ?? parent };
+      plain.push({ name, columns, target, targetColumns: parentColumns, ...(cascade && { cascade }) });
+    }
+  }
   return { plain: byName(plain), others };
 }
