@@ -6,7 +6,7 @@ import { type Engine, type RoundTrip, reasonOf } from './migration.js';
 import { planFile } from './plan.js';
 import { SchemaCursor } from './schema-cursor.js';
 
-export interface Destination {
+interface Destination {
   readonly folder: ExportFolder;
   readonly format: Format;
   readonly engines: readonly Engine[];
@@ -14,7 +14,7 @@ export interface Destination {
   readonly target: string;
 }
 
-export interface Additions {
+interface Additions {
   /** Texts by name. */
   readonly files: ReadonlyMap<string, string>;
   readonly warnings: readonly Diagnostic[];

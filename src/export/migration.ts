@@ -51,11 +51,12 @@ export function guardOf(rowCheck: RowCheck): Guard {
   return { count: rowCheck.sql, message: [`${describeChecked(rowCheck)}: `, ` row(s) ${rowCheck.problem}`] };
 }
 
-export function sqlOfAction(action: Action, exportSupport: Pick<ExportSupport, 'guard'>, override: Waiver): string {
-  if (typeof action === 'string') return action;
-  const { count, message } = action.waivable;
-  const advised = message.with(-1, `${message.at(-1)}; to discard them, ${override.how}`);
-  return exportSupport.guard({ count, message: advised, unless: override.condition });
+export function sqlOfAction(action: Action, exportSupport: ExportSupport, override: Waiver): string {
+  return typeof action === 'string' ? action : exportSupport.guard(overridable(action.waivable, override));
+}
+
+export function overridable({ count, message }: Guard, { how, condition }: Waiver): Guard {
+  return { count, message: message.with(-1, `${message.at(-1)}; to discard them, ${how}`), unless: condition };
 }
 
 export function reasonOf({ refusal }: Refusal): string {

@@ -4,11 +4,12 @@ import type { Segment } from '../diff/transition/segments.js';
 import { type Diagnostic, HopeDbError, isError, throwIfErrors } from '../errors.js';
 import { discardChecks } from '../plan/data-loss.js';
 import { handWrittenProblems } from '../plan/forbidden-sql.js';
+import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
 import { lockStatementsFor } from '../plan/row-checks.js';
 import { planSegment } from '../plan/segment.js';
 import { groupIntoTransactions, type StepPlacement } from '../plan/transactions.js';
 import { type Action, type Engine, type ExportPlan, guardOf, type Refusal, type RoundTrip } from './migration.js';
-import { type SchemaCursor, undoable } from './schema-cursor.js';
+import type { SchemaCursor } from './schema-cursor.js';
 
 interface ExportStep extends StepPlacement {
   readonly action: Action;
@@ -30,7 +31,7 @@ export function planFile(file: ChangelogFile, cursor: SchemaCursor, engine: Engi
     return planSegments(forward, engine, false);
   });
   const down = orRefusal(() => {
-    const changeSets = undoable(file, dialect.dbms);
+    const changeSets = withImplicitRollbacks(file.changeSets, dialect.dbms);
     const rollbacks = changeSets.map((changeSet) => undoOf(changeSet, dialect.dbms));
     throwIfErrors(changeSets.flatMap((changeSet, at) => handWrittenProblems(changeSet, rollbacks[at] ?? [], dialect)));
     return planSegments(cursor.backward(rollbacks), engine, true);
@@ -63,10 +64,7 @@ function planSegments(segments: readonly Segment[], engine: Engine, guardsData: 
   const changes = steps.filter(({ changesNothing }) => !changesNothing).length;
   const groups = atomic || changes < 2 ? unmarked : groupIntoTransactions(withMarker(steps), engine.dialect);
   return {
-    stages: groups.map((group) => ({
-      transaction: group.transaction,
-      actions: group.steps.map(({ action }) => action),
-    })),
+    stages: groups.map(({ transaction, steps }) => ({ transaction, actions: steps.map(({ action }) => action) })),
     transitions: segments.flatMap((segment) => (segment.kind === 'transition' ? segment.transition : [])),
   };
 }

@@ -1,11 +1,9 @@
-import type { ChangelogFile, ChangeSet } from '../changelog/changelog.js';
+import type { ChangelogFile } from '../changelog/changelog.js';
 import { applyChangeSet, segmentsOfChangeSet } from '../changelog/replay.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import type { Change } from '../diff/change.js';
 import { invert } from '../diff/invert.js';
 import { type Segment, segmentsOf } from '../diff/transition/segments.js';
-import type { Dbms } from '../model/schema.js';
-import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
 
 /** Follows the Schema through a changelog, stepping back over a file to learn what undoes it. */
 export class SchemaCursor {
@@ -27,9 +25,4 @@ export class SchemaCursor {
     }
     return segments;
   }
-}
-
-/** A file's changesets, where those whose SQL goes with a table that the file creates need no rollback. */
-export function undoable({ changeSets }: ChangelogFile, dbms: Dbms): ChangeSet[] {
-  return withImplicitRollbacks(changeSets, dbms);
 }

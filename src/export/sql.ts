@@ -16,10 +16,8 @@ export function sqlFormat(): Format {
 
 function statementsOf(plan: Route, { exportSupport }: Engine): string[] {
   if ('refusal' in plan) return [exportSupport.guard(refusing(plan))];
-  const override = {
-    how: `first run ${exportSupport.allowDestructive.statement}`,
-    condition: exportSupport.allowDestructive.condition,
-  };
+  const { statement, condition } = exportSupport.allowDestructive;
+  const override = { how: `first run ${statement}`, condition };
   return plan.stages.flatMap(({ transaction, actions }) => {
     const statements = actions.map((action) => sqlOfAction(action, exportSupport, override));
     return transaction ? ['BEGIN', ...statements, 'COMMIT'] : statements;

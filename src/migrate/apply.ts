@@ -1,18 +1,14 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { dryRun } from './dry-run.js';
 import type { ChangelogFolder, Listed } from './folder.js';
-import type { LedgerEntry } from './ledger/entry.js';
 import { historyOf } from './ledger/history.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
 import type { RunOptions } from './options.js';
-import { executeWithRetries, type RunResult } from './run/run.js';
-import type { Run } from './run/task.js';
+import { executeWithRetries } from './run/execute.js';
+import type { DecideRun, RunResult } from './run/task.js';
 import { upRun } from './up.js';
 
-export interface ExecuteResult extends RunResult {
-  /** From a dry run, whose `done` are the changesets that the script is for. */
-  readonly script?: string;
-}
+export type ExecuteResult = RunResult;
 
 export interface ExecuteOptions extends RunOptions {
   /** Change nothing, and give the script that would run. */
@@ -23,25 +19,20 @@ export async function applyPending(
   connection: Connection,
   folder: ChangelogFolder,
   options: ExecuteOptions & { readonly to?: string },
-): Promise<ExecuteResult> {
+): Promise<RunResult> {
   const changelog = await folder.changesets();
-  const decide = (entries: readonly LedgerEntry[]): Promise<Run> => upRun(connection, entries, changelog, options.to);
+  const decide: DecideRun = (entries) => upRun(connection, entries, changelog, options.to);
   return execute(connection, decide, options, () => recordFiles(connection, changelog));
 }
 
 /** Executes the run that `decide` makes from the ledger, under the migration lock. A dry run takes no lock. */
 export async function execute(
   connection: Connection,
-  decide: (entries: readonly LedgerEntry[]) => Promise<Run>,
+  decide: DecideRun,
   options: ExecuteOptions,
   afterwards?: () => Promise<void>,
-): Promise<ExecuteResult> {
-  if (options.dryRun) {
-    const entries = await readLedger(connection);
-    const run = await decide(entries ?? []);
-    const result = await dryRun(connection, entries, run, options.online ?? true);
-    return { ...result, done: run.tasks.map(({ entry }) => entry.id) };
-  }
+): Promise<RunResult> {
+  if (options.dryRun) return dryRun(connection, decide, options.online ?? true);
   return connection.withLock(
     async () => {
       const result = await executeWithRetries(connection, decide, options);

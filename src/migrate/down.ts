@@ -25,7 +25,7 @@ import {
   requireTarget,
 } from './ledger/history.js';
 import { runRowChecks } from './run/row-checks.js';
-import type { Run, Task } from './run/task.js';
+import type { DecideRun, Task } from './run/task.js';
 import { transitionUnderStoredNames } from './stored-names/apply.js';
 import { readStoredNames } from './stored-names/table.js';
 
@@ -43,7 +43,7 @@ export function downRun(
   connection: Connection,
   changelog: readonly Listed[],
   { to, allowDestructive }: RollbackScope,
-): (entries: readonly LedgerEntry[]) => Promise<Run> {
+): DecideRun {
   const { dialect } = connection;
   let lastKept: number | undefined;
   return async (entries) => {
@@ -70,19 +70,11 @@ export function downRun(
     const [first] = tasks;
     const extraRowChecks = first?.entry.progress && dataLoss;
     if (first && !extraRowChecks) {
-      await runRowChecks(
-        connection,
-        dataLoss(transitionUnderStoredNames(netEffect(schema, tasks), storedNames)),
-        first,
-      );
+      const whole = transitionUnderStoredNames(netEffect(schema, tasks), storedNames);
+      await runRowChecks(connection, dataLoss(whole), first);
     }
-    return {
-      schema,
-      storedNames,
-      tasks,
-      extraRowChecks,
-      warnings: [...problems, ...sqlProblems, ...undone.flatMap((item) => lostData(item, dialect))],
-    };
+    const warnings = [...problems, ...sqlProblems, ...undone.flatMap((item) => lostData(item, dialect))];
+    return { schema, storedNames, tasks, extraRowChecks, warnings };
   };
 }
 

@@ -68,13 +68,12 @@ export async function requireNamesFree(
   const taken = wanted.filter((name) => existing.has(stored(name))).map(displayName);
   if (taken.length === 0) return;
   const more = taken.length > namesShown ? ` and ${taken.length - namesShown} more` : '';
-  throw new HopeDbError(
-    `${taken.slice(0, namesShown).join(', ')}${more} already ${taken.length === 1 ? 'exists' : 'exist'}, and hope-db did not make ${taken.length === 1 ? 'it' : 'them'}`,
-    {
-      details: ['Nothing was changed.'],
-      hint: 'adopt the database with "hope-db baseline", or rename what is in the way',
-    },
-  );
+  const [exist, them] = taken.length === 1 ? ['exists', 'it'] : ['exist', 'them'];
+  const names = `${taken.slice(0, namesShown).join(', ')}${more}`;
+  throw new HopeDbError(`${names} already ${exist}, and hope-db did not make ${them}`, {
+    details: ['Nothing was changed.'],
+    hint: 'adopt the database with "hope-db baseline", or rename what is in the way',
+  });
 }
 
 function createdBy(change: Change): ObjectName[] {

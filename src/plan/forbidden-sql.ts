@@ -9,8 +9,8 @@ import { namesOnlySibling, statementsOf } from './hand-written.js';
 
 /** A kind of statement that hope-db cannot run and keep its ledger true. */
 interface ForbiddenSql {
-  /** Is given the keys of the statement's first tokens, each followed by a space. */
-  readonly matches: (head: string) => boolean;
+  /** Matches the keys of the statement's first tokens, each followed by a space. */
+  readonly head: RegExp;
   /** Completes "changeset x …". */
   readonly problem: string;
   readonly hint: string;
@@ -23,52 +23,39 @@ const tokensRead = 6;
 
 const forbidden: readonly ForbiddenSql[] = [
   {
-    matches: (head) =>
-      startsWith(
-        head,
-        'START TRANSACTION',
-        'BEGIN',
-        'COMMIT',
-        'END',
-        'ABORT',
-        'ROLLBACK',
-        'PREPARE TRANSACTION',
-        'XA',
-      ) && !startsWith(head, 'BEGIN NOT ATOMIC', 'ROLLBACK TO', 'ROLLBACK WORK TO', 'ROLLBACK TRANSACTION TO'),
+    head: /^(START TRANSACTION|BEGIN(?! NOT ATOMIC )|COMMIT|END|ABORT|ROLLBACK(?!( WORK| TRANSACTION)? TO )|PREPARE TRANSACTION|XA) /,
     problem: 'begins or ends a transaction',
     hint: 'remove it; hope-db commits each statement together with its ledger entry',
   },
   {
-    matches: (head) =>
-      startsWith(head, 'SAVEPOINT', 'SET AUTOCOMMIT', 'SET SESSION AUTOCOMMIT') ||
-      startsWith(head, 'SET @ @ AUTOCOMMIT', 'SET @ @ SESSION . AUTOCOMMIT'),
+    head: /^(SAVEPOINT|SET (SESSION |@ @ |@ @ SESSION \. )?AUTOCOMMIT) /,
     problem: 'needs a transaction of its own',
     hint: 'remove it, or put the statements in one BEGIN NOT ATOMIC block or procedure',
     onlyWithoutTransactionalDdl: true,
   },
   {
-    matches: (head) => startsWith(head, 'LOCK TABLE', 'LOCK TABLES'),
+    head: /^LOCK TABLES? /,
     problem: 'would lock hope-db out of its ledger',
     hint: 'remove it, and its UNLOCK TABLES',
     onlyWithoutTransactionalDdl: true,
   },
   {
-    matches: (head) => startsWith(head, 'USE') && head !== 'USE ',
+    head: /^USE ./s,
     problem: 'leaves the database of the ledger',
     hint: "put the database's name before the tables instead",
   },
   {
-    matches: (head) => startsWith(head, 'DELIMITER') && head !== 'DELIMITER ',
+    head: /^DELIMITER ./s,
     problem: 'has a command that only a client knows',
     hint: 'remove it: a trigger or routine needs none, and "endDelimiter" names another',
   },
   {
-    matches: (head) => startsWith(head, '\\', '.'),
+    head: /^[\\.] /,
     problem: 'has a command that only a client knows',
     hint: 'remove it',
   },
   {
-    matches: (head) => startsWith(head, 'COPY') && !startsWith(head, 'COPY (') && head.includes(' FROM STDIN '),
+    head: /^COPY (?!\( )(.* )?FROM STDIN /s,
     problem: 'reads rows from a client',
     hint: 'write them as INSERT statements, as "pg_dump --inserts" does',
   },
@@ -109,9 +96,5 @@ function findForbidden(statement: string, { sql, transactionalDdl }: Dialect): F
     if (keys.push(key) === tokensRead && keys[0] !== 'COPY') break;
   }
   const head = `${keys.join(' ')} `;
-  return forbidden.find((rule) => rule.matches(head) && !(rule.onlyWithoutTransactionalDdl && transactionalDdl));
-}
-
-function startsWith(head: string, ...phrases: string[]): boolean {
-  return phrases.some((phrase) => head.startsWith(`${phrase} `));
+  return forbidden.find((rule) => rule.head.test(head) && !(rule.onlyWithoutTransactionalDdl && transactionalDdl));
 }

@@ -2,6 +2,7 @@ import type { Dialect } from '../../dialects/api/dialect.js';
 import type { Step } from '../../dialects/api/plan.js';
 import { sqlOf } from '../changelog/undo.js';
 import type { Change } from '../diff/change.js';
+import { groupBy } from '../diff/match/matcher.js';
 import { runsOn } from '../model/lookup.js';
 import type { HandWrittenSql, ObjectName, Table } from '../model/schema.js';
 import { quotedNamesIn, wordsOf } from '../sql/names.js';
@@ -54,20 +55,10 @@ function firstKeyword(sql: string): string {
 }
 
 /** Finds the managed tables to which statements could add something: those that they name. */
-export class TableFinder {
-  readonly #byLastWord = new Map<string, ObjectName[]>();
-
-  constructor(tables: Iterable<Table>) {
-    for (const { name } of tables) {
-      const word = wordsOf(name.name.toLowerCase()).at(-1) ?? '';
-      const names = this.#byLastWord.get(word) ?? [];
-      this.#byLastWord.set(word, names);
-      names.push(name);
-    }
-  }
-
-  namedIn(steps: readonly Step[]): ObjectName[] {
+export function tableFinder(tables: Iterable<Table>): (steps: readonly Step[]) => ObjectName[] {
+  const byLastWord = groupBy(tables, ({ name }) => wordsOf(name.name.toLowerCase()).at(-1) ?? '');
+  return (steps) => {
     const words = new Set(['', ...steps.flatMap(({ sql }) => wordsOf(sql.toLowerCase()))]);
-    return [...words].flatMap((word) => this.#byLastWord.get(word) ?? []);
-  }
+    return [...words].flatMap((word) => byLastWord.get(word) ?? []).map(({ name }) => name);
+  };
 }

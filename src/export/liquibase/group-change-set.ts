@@ -13,9 +13,10 @@ import type { Diagnostic } from '../../errors.js';
 import { runsOn } from '../../model/lookup.js';
 import type { Dbms, HandWrittenSql } from '../../model/schema.js';
 import { discardChecks } from '../../plan/data-loss.js';
-import { type Action, guardOf, reasonOf, refusing, sqlOfAction } from '../migration.js';
+import { withImplicitRollbacks } from '../../plan/implicit-rollback.js';
+import { guardOf, overridable, reasonOf, refusing } from '../migration.js';
 import { orRefusal } from '../plan.js';
-import { type SchemaCursor, undoable } from '../schema-cursor.js';
+import type { SchemaCursor } from '../schema-cursor.js';
 import type { LiquibaseChangeSet } from './change-set.js';
 import { waiver } from './xml.js';
 
@@ -50,13 +51,13 @@ function elementsOf(segment: Segment, group: DbmsGroup, guardsData: boolean): El
   const { transition } = segment;
   const dialect = dialectOf(group);
   const changes = planChanges(transition, group);
-  const adapted = (check: RowCheck): RowCheck => ({ ...check, sql: adaptSql(check.sql, group) });
-  const guards: Action[] = [
-    ...rowChecks(transition, dialect).map((check) => guardSql(guardOf(adapted(check)), group)),
-    ...(guardsData ? discardChecks(transition, dialect) : []).map((check) => ({ waivable: guardOf(adapted(check)) })),
+  const adapted = (check: RowCheck): Guard => guardOf({ ...check, sql: adaptSql(check.sql, group) });
+  const dataLoss = guardsData ? discardChecks(transition, dialect) : [];
+  const guards = [
+    ...rowChecks(transition, dialect).map(adapted),
+    ...dataLoss.map((check) => overridable(adapted(check), waiver)),
   ];
-  const guard = (one: Guard): string => guardSql(one, group);
-  return [...guards.map((action) => sqlElement(sqlOfAction(action, { guard }, waiver))), ...changes];
+  return [...guards.map((guard) => sqlElement(guardSql(guard, group))), ...changes];
 }
 
 function handWritten(sql: HandWrittenSql, group: DbmsGroup): Element[] {
@@ -83,7 +84,7 @@ function ranSql({ changes }: ChangeSet, dbms: Dbms): boolean {
 /** Makes the rollback fail on the engines that ran hand-written SQL without a `rollback`. */
 function irreversible(file: ChangelogFile, group: DbmsGroup): Element[] {
   return group.dbms.flatMap((dbms) => {
-    const changeSets = undoable(file, dbms);
+    const changeSets = withImplicitRollbacks(file.changeSets, dbms);
     const undone = orRefusal(() => changeSets.map((changeSet) => undoOf(changeSet, dbms)));
     if (!('refusal' in undone)) return [];
     const statements = [guardSql(refusing(undone), group)];

@@ -67,7 +67,10 @@ export class LedgerWriter {
   put(entry: LedgerEntry): string {
     const exists = this.#entries.has(entry.position);
     this.#entries.set(entry.position, entry);
-    const cells = this.#cells(entry);
+    const cells = Object.entries(rowOf(entry)).map(([name, value]) => [
+      this.#sql.quote(name),
+      typeof value === 'number' ? String(value) : this.#sql.text(value),
+    ]);
     if (exists) {
       return `UPDATE ${this.#ledger} SET ${cells.map((cell) => cell.join(' = ')).join(', ')} ${this.#at(entry)}`;
     }
@@ -99,13 +102,6 @@ export class LedgerWriter {
     const lines = Object.entries(types).map(([name, type]) => `${sql.quote(name)} ${sql.type(type)} NOT NULL`);
     const body = [...lines, `PRIMARY KEY (${sql.quote('position')})`].join(',\n  ');
     return `CREATE TABLE IF NOT EXISTS ${table} (\n  ${body}\n)${sql.tableOptions}`;
-  }
-
-  #cells(entry: LedgerEntry): (readonly [name: string, value: string])[] {
-    return Object.entries(rowOf(entry)).map(([name, value]) => [
-      this.#sql.quote(name),
-      typeof value === 'number' ? String(value) : this.#sql.text(value),
-    ]);
   }
 
   #at({ position }: LedgerEntry): string {

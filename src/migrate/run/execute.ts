@@ -1,137 +1,157 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from '../../../dialects/api/connection.js';
 import { type HintedRowCheck, lockStatementsFor } from '../../plan/row-checks.js';
 import { sharesTransaction } from '../../plan/transactions.js';
+import { ServerError } from '../database.js';
 import type { LedgerEntry } from '../ledger/entry.js';
 import { Journal } from '../ledger/journal.js';
 import { introspectNamed, observe, partsOn } from '../ledger/observe.js';
-import { LedgerWriter } from '../ledger/table.js';
-import type { RunOptions } from '../options.js';
+import { LedgerWriter, readLedger } from '../ledger/table.js';
+import type { RunEvent, RunOptions } from '../options.js';
 import { explainFailure } from './failure.js';
-import { planRunSegment, RunPlanner, type RunSegment, type SegmentPlan } from './planner.js';
-import { findInterrupted, type InterruptedSegment, resumePlan, stepsAlreadyRun } from './resume.js';
+import { planRunSegment, RunPlanner, type RunSegment } from './planner.js';
+import { findInterrupted, type InterruptedSegment, type PlanToRun, resumePlan, stepsAlreadyRun } from './resume.js';
 import { runRowChecks, stillValid } from './row-checks.js';
-import type { SessionState } from './session-state.js';
+import { SessionState } from './session-state.js';
 import { runSteps } from './steps.js';
-import type { Run, Task } from './task.js';
+import type { DecideRun, Run, RunResult, Task } from './task.js';
 import { RunTransaction } from './transaction.js';
 
 const defaultBatchSize = 5000;
+const defaultRetries = 20;
+const longestDelay = 5000;
 
-/** One attempt at a run, by the holder of the lock. */
-export class Execution {
-  readonly #connection: Connection;
-  readonly #session: SessionState;
-  readonly #run: Run;
-  readonly #options: RunOptions & { readonly lockTimeout: number };
-  readonly #ledger: LedgerWriter;
-  readonly #planner: RunPlanner;
-  readonly #transaction: RunTransaction;
-  #remaining = 0;
+/**
+ * Executes the run that `decide` makes from the ledger. The caller holds the lock.
+ * A lock timeout is handled as a crash would be: roll back, wait, and resume from the ledger.
+ */
+export async function executeWithRetries(
+  connection: Connection,
+  decide: DecideRun,
+  options: RunOptions,
+): Promise<RunResult> {
+  const done: string[] = [];
+  const onEvent = (event: RunEvent): void => {
+    if (event.kind === 'done') done.push(event.changeset);
+    options.onEvent?.(event);
+  };
 
-  constructor(
-    connection: Connection,
-    session: SessionState,
-    entries: readonly LedgerEntry[],
-    run: Run,
-    options: RunOptions & { readonly lockTimeout: number },
-  ) {
-    this.#connection = connection;
-    this.#session = session;
-    this.#run = run;
-    this.#options = options;
-    this.#ledger = new LedgerWriter(connection.dialect.sql, entries);
-    this.#planner = new RunPlanner(connection.dialect, run, options.online ?? true);
-    this.#transaction = new RunTransaction(connection);
+  const session = new SessionState(connection);
+  const giveUp = async (error: unknown): Promise<never> => {
+    // The session may go back to the app's pool. If this fails, it is lost anyway.
+    await session.reset().catch(() => {});
+    throw error;
+  };
+  let warnings: Run['warnings'] | undefined;
+  let [attempt, stuckAt] = [0, ''];
+  for (let entries = await readLedger(connection); ; ) {
+    const run = await decide(entries ?? []);
+    warnings ??= run.warnings;
+    if (run.tasks.length === 0) return { done, warnings };
+    if (!entries) await connection.execute(new LedgerWriter(connection.dialect.sql).create());
+    try {
+      const lockTimeout = options.lockTimeout ?? defaultLockTimeout(attempt);
+      await executeOnce(connection, session, entries ?? [], run, { ...options, lockTimeout, onEvent });
+      return { done, warnings };
+    } catch (error) {
+      if (!(error instanceof ServerError) || error.reason !== 'lockTimeout') return giveUp(error);
+      await connection.setLockTimeout(undefined);
+      entries = await readLedger(connection);
+      const reached = progressKey(entries?.at(-1));
+      [attempt, stuckAt] = [reached === stuckAt ? attempt + 1 : 1, reached];
+      if (attempt > (options.retries ?? defaultRetries)) return giveUp(error);
+      const delay = Math.round(Math.min(longestDelay, 100 * 2 ** attempt) * (0.5 + Math.random() / 2));
+      onEvent({ kind: 'retry', attempt, delay });
+      await sleep(delay);
+    }
   }
+}
 
-  async execute(): Promise<void> {
-    const { tasks } = this.#run;
-    await this.#connection.setLockTimeout(this.#options.lockTimeout);
-    for (const [at, task] of tasks.entries()) {
-      this.#remaining = tasks.length - at - 1;
-      try {
-        await this.#runTask(task);
-        this.#transaction.afterCommit(() => this.#options.onEvent?.({ kind: 'done', changeset: task.entry.id }));
-        const fileGoesOn = tasks[at + 1]?.entry.file === task.entry.file;
-        if (!fileGoesOn || !this.#connection.dialect.transactionalDdl) await this.#transaction.commit();
-      } catch (error) {
-        await this.#transaction.rollBack();
-        throw await explainFailure(this.#connection, task, error);
-      }
+/** Every fifth try waits 1.5 s: PostgreSQL cancels autovacuum only for a session that has waited 1 s. */
+function defaultLockTimeout(attempt: number): number {
+  return attempt % 5 === 4 ? 1500 : 500;
+}
+
+function progressKey(entry: LedgerEntry | undefined): string {
+  return JSON.stringify([entry?.position, entry?.progress?.changes, entry?.progress?.steps, entry?.progress?.cursor]);
+}
+
+async function executeOnce(
+  connection: Connection,
+  session: SessionState,
+  entries: readonly LedgerEntry[],
+  run: Run,
+  { lockTimeout, batchSize = defaultBatchSize, online, onEvent }: RunOptions & { readonly lockTimeout: number },
+): Promise<void> {
+  const { dialect } = connection;
+  const ledger = new LedgerWriter(dialect.sql, entries);
+  const planner = new RunPlanner(dialect, run, online ?? true);
+  const transaction = new RunTransaction(connection);
+
+  await connection.setLockTimeout(lockTimeout);
+  for (const [at, task] of run.tasks.entries()) {
+    try {
+      await runTask(task, run.tasks.length - at - 1);
+      transaction.afterCommit(() => onEvent?.({ kind: 'done', changeset: task.entry.id }));
+      const fileGoesOn = run.tasks[at + 1]?.entry.file === task.entry.file;
+      if (!fileGoesOn || !dialect.transactionalDdl) await transaction.commit();
+    } catch (error) {
+      await transaction.rollBack();
+      throw await explainFailure(connection, task, error);
     }
   }
 
-  async #runTask(task: Task): Promise<void> {
-    const connection = this.#connection;
-    const journal = new Journal(connection, this.#transaction, this.#ledger, task);
-    let interrupted = await findInterrupted(connection, this.#ledger, task);
+  async function runTask(task: Task, remaining: number): Promise<void> {
+    const journal = new Journal(connection, transaction, ledger, task);
+    let interrupted = await findInterrupted(connection, ledger, task);
     if (interrupted) await connection.execute(interrupted.cleanUp);
     if (interrupted && stepsAlreadyRun(interrupted).length === 0) interrupted = undefined;
-    await this.#session.resume(task, interrupted);
+    await session.resume(task, interrupted);
 
-    for (const segment of this.#planner.segments(task.changes, task.entry.progress?.changes ?? 0)) {
-      if (segment.kind === 'sql') this.#session.track(segment.steps);
-      else await this.#resetSession(journal);
-      await this.#runSegment(task, segment, journal, interrupted);
+    for (const segment of planner.segments(task)) {
+      if (segment.kind === 'sql') session.track(segment.steps);
+      else await resetSession(journal);
+      const { plan, checks } = interrupted
+        ? await resumePlan(connection, task, segment, interrupted)
+        : await freshPlan(connection, segment);
+      journal.beginSegment(segment, plan, interrupted?.position ?? { steps: 0 });
+
+      const rowChecks = [...checks, ...extraRowChecks(segment, interrupted)];
+      const next = plan.steps[journal.position.steps];
+      if (next && sharesTransaction(next, dialect)) {
+        await transaction.begin();
+        await connection.execute(lockStatementsFor(rowChecks));
+      }
+      await runRowChecks(connection, rowChecks, task);
+
+      const onStep = (done: number): void =>
+        onEvent?.({ kind: 'step', changeset: task.entry.id, done, total: plan.steps.length, remaining });
+      await runSteps({ plan, connection, transaction, journal, lockTimeout, batchSize, onStep });
+      await journal.endSegment(segment, await observe(connection, segment, plan));
       interrupted = undefined;
     }
     if (interrupted) await resumePlan(connection, task, undefined, interrupted);
-    await this.#resetSession(journal);
+    await resetSession(journal);
     await journal.finish();
   }
 
-  async #resetSession(journal: Journal): Promise<void> {
-    if (this.#session.wasSetOutsideTransaction && this.#transaction.isOpen) await journal.commit();
-    await this.#session.reset();
+  async function resetSession(journal: Journal): Promise<void> {
+    if (session.wasSetOutsideTransaction && transaction.isOpen) await journal.commit();
+    await session.reset();
   }
 
-  async #runSegment(
-    task: Task,
-    segment: RunSegment,
-    journal: Journal,
-    interrupted: InterruptedSegment | undefined,
-  ): Promise<void> {
-    const [connection, transaction] = [this.#connection, this.#transaction];
-    const { plan, checks } = interrupted
-      ? await resumePlan(connection, task, segment, interrupted)
-      : await this.#plan(segment);
-    journal.beginSegment(segment, plan, interrupted?.position ?? { steps: 0 });
-
-    const rowChecks = [...checks, ...this.#extraRowChecks(segment, interrupted)];
-    const next = plan.steps[journal.position.steps];
-    if (next && sharesTransaction(next, connection.dialect)) {
-      await transaction.begin();
-      await connection.execute(lockStatementsFor(rowChecks));
-    }
-    await runRowChecks(connection, rowChecks, task);
-
-    const { lockTimeout, batchSize = defaultBatchSize, onEvent } = this.#options;
-    const onStep = (done: number): void =>
-      onEvent?.({ kind: 'step', changeset: task.entry.id, done, total: plan.steps.length, remaining: this.#remaining });
-    await runSteps(plan, { connection, transaction, journal, lockTimeout, batchSize, onStep });
-    await journal.endSegment(segment, await observe(connection, segment, plan));
-  }
-
-  async #plan(
-    segment: RunSegment,
-  ): Promise<{ readonly plan: SegmentPlan; readonly checks: readonly HintedRowCheck[] }> {
-    const connection = this.#connection;
-    if (segment.kind === 'sql') {
-      const parts = await partsOn(connection, segment.toIntrospect);
-      return { plan: { ...planRunSegment(segment, connection.dialect), parts }, checks: [] };
-    }
-    const plan = planRunSegment(segment, connection.dialect, await introspectNamed(connection, segment.toIntrospect));
-    return { plan, checks: plan.checks };
-  }
-
-  #extraRowChecks(segment: RunSegment, interrupted: InterruptedSegment | undefined): HintedRowCheck[] {
+  function extraRowChecks(segment: RunSegment, interrupted: InterruptedSegment | undefined): HintedRowCheck[] {
     if (segment.kind === 'sql') return [];
-    const rowChecks = this.#run.extraRowChecks?.(segment.stored.transition) ?? [];
-    return stillValid(
-      rowChecks,
-      interrupted ? stepsAlreadyRun(interrupted) : [],
-      segment.transition,
-      this.#connection.dialect,
-    );
+    const rowChecks = run.extraRowChecks?.(segment.stored.transition) ?? [];
+    return stillValid(rowChecks, interrupted ? stepsAlreadyRun(interrupted) : [], segment.transition, dialect);
   }
+}
+
+async function freshPlan(connection: Connection, segment: RunSegment): Promise<PlanToRun> {
+  if (segment.kind === 'sql') {
+    const parts = await partsOn(connection, segment.toIntrospect);
+    return { plan: { ...planRunSegment(segment, connection.dialect), parts }, checks: [] };
+  }
+  const plan = planRunSegment(segment, connection.dialect, await introspectNamed(connection, segment.toIntrospect));
+  return { plan, checks: plan.checks };
 }

@@ -11,11 +11,11 @@ import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import { type StoredNames, unmarked } from '../../model/stored-names.js';
 import { readsOf } from '../../model/view.js';
-import { mayChangeSchema, stepsOf, TableFinder } from '../../plan/hand-written.js';
+import { mayChangeSchema, stepsOf, tableFinder } from '../../plan/hand-written.js';
 import { planSegment } from '../../plan/segment.js';
 import { transitionUnderStoredNames } from '../stored-names/apply.js';
 import { carriedStoredNames, saveStoredNamesSql } from '../stored-names/table.js';
-import type { Run } from './task.js';
+import type { Run, Task } from './task.js';
 
 /** A segment with what a run needs to plan it. `toIntrospect` are the tables and views to introspect first. */
 export type RunSegment = { readonly changes: readonly Change[]; readonly toIntrospect: readonly ObjectName[] } & (
@@ -50,7 +50,7 @@ export class RunPlanner {
   #storedNames: StoredNames;
   /** Once hand-written DDL has run, even the tables that this run created must be introspected. */
   #ranHandWrittenDdl = false;
-  #finder?: TableFinder;
+  #tablesNamedIn?: (steps: readonly Step[]) => ObjectName[];
 
   constructor(dialect: Dialect, { schema, storedNames }: Run, online: boolean) {
     this.#storedNames = storedNames;
@@ -59,8 +59,9 @@ export class RunPlanner {
     this.#draft = new SchemaDraft(schema);
   }
 
-  /** The segments of all but the first `done` changes. Each is valid until the next is taken. */
-  *segments(changes: readonly Change[], done: number): Generator<RunSegment> {
+  /** The segments of the changes that are not complete. Each is valid until the next is taken. */
+  *segments({ changes, entry }: Task): Generator<RunSegment> {
+    const done = entry.progress?.changes ?? 0;
     for (const change of changes.slice(0, done)) this.#draft.apply(change);
     for (const segment of eachSegment(this.#draft, changes.slice(done))) {
       yield segment.kind === 'transition' ? this.#transitionSegment(segment) : this.#sqlSegment(segment);
@@ -72,13 +73,13 @@ export class RunPlanner {
     const ddl = steps.filter(mayChangeSchema);
     if (ddl.length === 0) return { kind: 'sql', changes: [change], steps, toIntrospect: [] };
     this.#ranHandWrittenDdl = true;
-    this.#finder ??= new TableFinder(this.#draft.tables());
-    return { kind: 'sql', changes: [change], steps, toIntrospect: this.#finder.namedIn(ddl) };
+    this.#tablesNamedIn ??= tableFinder(this.#draft.tables());
+    return { kind: 'sql', changes: [change], steps, toIntrospect: this.#tablesNamedIn(ddl) };
   }
 
   #transitionSegment(segment: TransitionSegment): RunSegment {
     const { transition } = segment;
-    this.#finder = undefined;
+    this.#tablesNamedIn = undefined;
     const existing = namesBefore(transition);
     const inUse = existing.some((name) => !this.#isNew(name));
     this.#follow(transition);

@@ -22,6 +22,8 @@ export interface InterruptedSegment {
   readonly cleanUp: readonly string[];
 }
 
+export type PlanToRun = { readonly plan: SegmentPlan; readonly checks: readonly HintedRowCheck[] };
+
 /** Finds out how far an earlier run really got. Only reads. */
 export async function findInterrupted(
   connection: Connection,
@@ -60,7 +62,7 @@ export async function resumePlan(
   task: Task,
   segment: RunSegment | undefined,
   interrupted: InterruptedSegment,
-): Promise<{ readonly plan: SegmentPlan; readonly checks: readonly HintedRowCheck[] }> {
+): Promise<PlanToRun> {
   const { dialect } = connection;
   const saved = interrupted.plan;
   const done = stepsAlreadyRun(interrupted);

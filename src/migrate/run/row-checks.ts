@@ -20,11 +20,10 @@ export async function runRowChecks(
     const [row] = await connection.query<{ count: unknown }>(check.sql);
     const count = Number(row?.count ?? 0);
     if (count === 0) continue;
+    const rows = `${count} ${count === 1 ? 'row' : 'rows'}`;
     failures.push({
       severity: 'error',
-      message: unmarked(
-        `${describeChecked(check)}: ${count} ${count === 1 ? 'row' : 'rows'} ${conjugate(check.problem, count)}`,
-      ),
+      message: unmarked(`${describeChecked(check)}: ${rows} ${conjugate(check.problem, count)}`),
       place: task.place,
       details: [`Stopped ${titleOf(task)} before this change.`],
       hint: check.hint ?? adviceOn(check, task),

@@ -1,5 +1,5 @@
 import { type Connection, StatementError } from '../../../dialects/api/connection.js';
-import type { Batches, Step } from '../../../dialects/api/plan.js';
+import type { Step } from '../../../dialects/api/plan.js';
 import { sharesTransaction } from '../../plan/transactions.js';
 import type { Journal } from '../ledger/journal.js';
 import { dropInvalidIndexesSql, fingerprint } from '../ledger/observe.js';
@@ -10,7 +10,8 @@ import type { RunTransaction } from './transaction.js';
 /** Enough to make round trips negligible, and few enough to keep the progress bar moving. */
 const stepsPerRoundTrip = 200;
 
-export interface StepContext {
+interface StepContext {
+  readonly plan: SegmentPlan;
   readonly connection: Connection;
   readonly transaction: RunTransaction;
   readonly journal: Journal;
@@ -20,27 +21,26 @@ export interface StepContext {
 }
 
 /** Runs a plan from the journal's position on. It may leave a transaction open for what follows. */
-export async function runSteps(plan: SegmentPlan, context: StepContext): Promise<void> {
-  const { connection, journal, transaction } = context;
+export async function runSteps(context: StepContext): Promise<void> {
+  const { plan, connection, journal, transaction } = context;
   for (let step = plan.steps[journal.position.steps]; step; step = plan.steps[journal.position.steps]) {
     context.onStep(journal.position.steps);
     if (sharesTransaction(step, connection.dialect)) {
-      await runShared(plan.steps, context);
+      await runShared(context);
       continue;
     }
     if (transaction.isOpen) await journal.commit();
-    if (step.batches) await runBatch(step.batches, context);
-    else if (step.rowsOnly) await runWithLedgerRow(step, context);
-    else await runAlone(step, plan, context);
+    if (step.batches || step.rowsOnly) await runWithLedgerRow(step, context);
+    else await runAlone(step, context);
   }
 }
 
-async function runShared(steps: readonly Step[], { connection, transaction, journal }: StepContext): Promise<void> {
+async function runShared({ plan, connection, transaction, journal }: StepContext): Promise<void> {
   await transaction.begin();
   const first = journal.position.steps;
   const statements: string[] = [];
   let full = false;
-  for (const step of steps.slice(first, first + stepsPerRoundTrip)) {
+  for (const step of plan.steps.slice(first, first + stepsPerRoundTrip)) {
     full = !transaction.quota.admit(step);
     if (full || step.standalone) break;
     statements.push(step.sql);
@@ -50,16 +50,11 @@ async function runShared(steps: readonly Step[], { connection, transaction, jour
   if (full) await journal.commit();
 }
 
-async function runWithLedgerRow(step: Step, { connection, transaction, journal }: StepContext): Promise<void> {
-  await transaction.begin();
-  await connection.execute([step.sql]);
-  journal.position = { steps: journal.position.steps + 1 };
-  await journal.commit();
-}
-
-async function runBatch(batches: Batches, { connection, transaction, journal, batchSize }: StepContext): Promise<void> {
+/** Runs a step that changes only rows, or its next batch. */
+async function runWithLedgerRow(step: Step, context: StepContext): Promise<void> {
+  const { connection, transaction, journal, batchSize } = context;
   const { steps, cursor } = journal.position;
-  const { sql, end } = await nextBatch(connection, batches, cursor, batchSize);
+  const { sql, end } = step.batches ? await nextBatch(connection, step.batches, cursor, batchSize) : { sql: step.sql };
   await transaction.begin();
   await connection.execute([sql]);
   journal.position = end ? { steps, cursor: end } : { steps: steps + 1 };
@@ -67,8 +62,8 @@ async function runBatch(batches: Batches, { connection, transaction, journal, ba
 }
 
 /** The step and its ledger row cannot commit together, so the ledger first says that its outcome is in doubt. */
-async function runAlone(step: Step, plan: SegmentPlan, context: StepContext): Promise<void> {
-  const { connection, transaction, journal } = context;
+async function runAlone(step: Step, context: StepContext): Promise<void> {
+  const { plan, connection, transaction, journal } = context;
   const { dialect } = connection;
   const { steps } = journal.position;
   const before = plan.handWritten && (await fingerprint(connection, step, plan));
@@ -86,7 +81,7 @@ async function runAlone(step: Step, plan: SegmentPlan, context: StepContext): Pr
     await transaction.rollBack();
     // If this fails too, the step stays in doubt and the next run cleans up.
     if (error instanceof StatementError && error.reason !== 'disconnected')
-      await cleanUpFailed(step, plan, context).catch(() => {});
+      await cleanUpFailed(step, context).catch(() => {});
     throw error;
   }
   if (untimed) await connection.setLockTimeout(context.lockTimeout);
@@ -99,11 +94,7 @@ async function runAlone(step: Step, plan: SegmentPlan, context: StepContext): Pr
   if (!nextRecordsIt) await journal.commit();
 }
 
-async function cleanUpFailed(
-  { cleanUp }: Step,
-  plan: SegmentPlan,
-  { connection, journal }: StepContext,
-): Promise<void> {
+async function cleanUpFailed({ cleanUp }: Step, { plan, connection, journal }: StepContext): Promise<void> {
   await connection.execute(cleanUp ? [cleanUp] : await dropInvalidIndexesSql(connection, plan));
   journal.position = { steps: journal.position.steps };
   await journal.commit();

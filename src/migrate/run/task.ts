@@ -36,6 +36,16 @@ export const nothingToDo: Run = {
   warnings: [],
 };
 
+export type DecideRun = (entries: readonly LedgerEntry[]) => Promise<Run>;
+
+export interface RunResult {
+  /** The ids of the changesets that this run completed, or in a dry run would. */
+  readonly done: readonly string[];
+  /** From a dry run, for the engine's own client. It keeps the ledger too, so `migrate` has nothing to do after it. */
+  readonly script?: string;
+  readonly warnings: readonly Diagnostic[];
+}
+
 export function commandOf({ entry }: Task): 'migrate' | 'rollback' {
   return entry.state === 'applying' ? 'migrate' : 'rollback';
 }
@@ -49,15 +59,8 @@ export function titleOf({ entry }: Task): string {
 export function completionSql(task: Task, observations: Observations, ledger: LedgerWriter): string[] {
   const { entry } = task;
   if (entry.state === 'applying') {
-    return [
-      ledger.put({
-        ...entry,
-        state: 'applied',
-        appliedAt: new Date().toISOString(),
-        progress: undefined,
-        notes: observations,
-      }),
-    ];
+    const appliedAt = new Date().toISOString();
+    return [ledger.put({ ...entry, state: 'applied', appliedAt, progress: undefined, notes: observations })];
   }
   // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations.
   const all = joinObservations(ledger.entry(entry.position)?.notes ?? entry.notes, observations);

@@ -1,8 +1,10 @@
-import type { Edits, MovedColumn, Pair, SchemaIndex, TableEdit, Transition } from '../../diff/transition/transition.js';
+import type { Edits, MovedColumn, SchemaIndex, TableEdit, Transition } from '../../diff/transition/transition.js';
 import { keyOf } from '../../model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../../model/schema.js';
 import type { StoredNames } from '../../model/stored-names.js';
 import type { Query, Source, Value, View } from '../../model/view.js';
+
+type Named = { readonly name: string };
 
 /** The tables under the names that one database has for them. */
 export function tablesUnderStoredNames({ tables }: Schema, storedNames: StoredNames): Table[] {
@@ -26,26 +28,27 @@ export function transitionUnderStoredNames(
 
   function edit({ before, after, columns, primaryKeyChanged, indexes, foreignKeys }: TableEdit): TableEdit {
     const [was, is] = [old.table(before), next.table(after)];
-    const [oldColumn, newColumn] = [
-      counterpartIn(was.columns, before.columns),
-      counterpartIn(is.columns, after.columns),
-    ];
     return {
       before: was,
       after: is,
       columns: {
-        ...edits(columns, oldColumn, newColumn),
+        ...edits(columns, ({ columns }) => columns),
         movedIn: columns.movedIn.map((column) => moved(column, after)),
-        movedOut: columns.movedOut.map(oldColumn),
+        movedOut: columns.movedOut.map(counterpartIn(was.columns, before.columns)),
       },
       primaryKeyChanged,
-      indexes: edits(indexes, counterpartIn(was.indexes, before.indexes), counterpartIn(is.indexes, after.indexes)),
-      foreignKeys: edits(
-        foreignKeys,
-        counterpartIn(was.foreignKeys, before.foreignKeys),
-        counterpartIn(is.foreignKeys, after.foreignKeys),
-      ),
+      indexes: edits(indexes, ({ indexes }) => indexes),
+      foreignKeys: edits(foreignKeys, ({ foreignKeys }) => foreignKeys),
     };
+
+    function edits<Part extends Named>(declared: Edits<Part>, of: (table: Table) => readonly Part[]): Edits<Part> {
+      const [oldPart, newPart] = [counterpartIn(of(was), of(before)), counterpartIn(of(is), of(after))];
+      return {
+        added: declared.added.map(newPart),
+        dropped: declared.dropped.map(oldPart),
+        kept: declared.kept.map((pair) => ({ ...pair, before: oldPart(pair.before), after: newPart(pair.after) })),
+      };
+    }
   }
 
   return {
@@ -67,24 +70,9 @@ export function transitionUnderStoredNames(
 }
 
 /** Maps a declared column, index or key to the very object in the mapped table, since plans compare by identity. */
-function counterpartIn<Part extends { readonly name: string }>(
-  mapped: readonly Part[],
-  declared: readonly Part[],
-): (part: Part) => Part {
+function counterpartIn<Part extends Named>(mapped: readonly Part[], declared: readonly Part[]): (part: Part) => Part {
   const byName = new Map(declared.map(({ name }, at) => [name, mapped[at]]));
   return (part) => byName.get(part.name) ?? part;
-}
-
-function edits<Part>(
-  { added, dropped, kept }: Edits<Part>,
-  old: (part: Part) => Part,
-  next: (part: Part) => Part,
-): Edits<Part> {
-  return {
-    added: added.map(next),
-    dropped: dropped.map(old),
-    kept: kept.map((pair): Pair<Part> => ({ ...pair, before: old(pair.before), after: next(pair.after) })),
-  };
 }
 
 /** Puts each table and view under its stored names, once. */

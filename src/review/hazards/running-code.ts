@@ -12,16 +12,10 @@ export function runningCodeHazards(transition: Transition): Finding[] {
   return [
     ...dropped.map(({ name }) => breaks(name, `table ${displayName(name)} is dropped`)),
     ...altered.flatMap(inTable),
-    ...created.flatMap(({ table, filledFrom }) =>
-      filledFrom && table.columns.some((column) => !table.primaryKey.includes(column.name) && !column.nullable)
-        ? [
-            breaks(
-              table.name,
-              `each new row of ${displayName(filledFrom.name)} needs one in ${displayName(table.name)}`,
-            ),
-          ]
-        : [],
-    ),
+    ...created.flatMap(({ table: { name, columns, primaryKey }, filledFrom }) => {
+      if (!filledFrom || columns.every((column) => primaryKey.includes(column.name) || column.nullable)) return [];
+      return breaks(name, `each new row of ${displayName(filledFrom.name)} needs one in ${displayName(name)}`);
+    }),
     ...inViews(transition),
   ];
 }
@@ -34,18 +28,14 @@ function inTable({ before, after, columns }: TableEdit): Finding[] {
   const table = after.name;
   const about = ({ name }: Column, what: string, now = name): Finding =>
     breaks(table, `${displayName(table)}.${name} ${what}`, now);
+  const ofTable = [
+    !sameName(before.name, table) && `table ${displayName(before.name)} is renamed to ${displayName(table)}`,
+    after.rowLevelSecurity &&
+      !before.rowLevelSecurity &&
+      `${displayName(table)} gains row-level security, which hides its rows from code that names no tenant`,
+  ];
   return [
-    ...(sameName(before.name, table)
-      ? []
-      : [breaks(table, `table ${displayName(before.name)} is renamed to ${displayName(table)}`)]),
-    ...(after.rowLevelSecurity && !before.rowLevelSecurity
-      ? [
-          breaks(
-            table,
-            `${displayName(table)} gains row-level security, which hides its rows from code that names no tenant`,
-          ),
-        ]
-      : []),
+    ...ofTable.flatMap((message) => (message ? breaks(table, message) : [])),
     ...columns.dropped.map((column) => about(column, 'is dropped')),
     ...columns.movedOut.map((column) => about(column, 'moves to another table')),
     ...columns.added.filter(mustBeGiven).map((column) => about(column, 'is new, required and has no default')),
