@@ -6,7 +6,7 @@ import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { additionsTo } from '../export/exporter.js';
 import { ExportFolder } from '../export/folder.js';
 import { type ExportFormat, exportFormats, type Format } from '../export/format.js';
-import type { Engine } from '../export/migration.js';
+import type { ExportEngine } from '../export/migration.js';
 import { moduleFormat } from '../export/modules.js';
 import { sqlFormat } from '../export/sql.js';
 import { loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
@@ -44,7 +44,7 @@ export async function exportChangelog(options: ExportOptions): Promise<ExportRes
 
   const engines = await Promise.all(
     (only ? [only] : dialectNames).map(
-      async (name): Promise<Engine> => ({
+      async (name): Promise<ExportEngine> => ({
         dialect: await loadDialect(name),
         exportSupport: await loadExportSupport(name),
       }),
@@ -58,7 +58,11 @@ export async function exportChangelog(options: ExportOptions): Promise<ExportRes
   return { written: [...files.keys()].map((name) => folder.shown(name)), warnings };
 }
 
-async function loadFormat(name: ExportFormat, engines: readonly Engine[], forAllEngines: boolean): Promise<Format> {
+async function loadFormat(
+  name: ExportFormat,
+  engines: readonly ExportEngine[],
+  forAllEngines: boolean,
+): Promise<Format> {
   switch (name) {
     case 'liquibase':
       return (await import('../export/liquibase/index.js')).liquibaseFormat(engines, forAllEngines);

@@ -2,14 +2,14 @@ import type { Changelog, ChangelogFile } from '../changelog/changelog.js';
 import { type Diagnostic, throwIfErrors } from '../errors.js';
 import { type ExportFolder, sourceOf, stampText } from './folder.js';
 import type { Format } from './format.js';
-import { type Engine, type RoundTrip, reasonOf } from './migration.js';
+import { type ExportEngine, reasonOf, type UpAndDownPlans } from './migration.js';
 import { planFile } from './plan.js';
 import { SchemaCursor } from './schema-cursor.js';
 
 interface Destination {
   readonly folder: ExportFolder;
   readonly format: Format;
-  readonly engines: readonly Engine[];
+  readonly engines: readonly ExportEngine[];
   /** For the stamp. */
   readonly target: string;
 }
@@ -59,7 +59,7 @@ export function additionsTo({ folder, format, engines, target }: Destination, ch
 }
 
 /** An engine that cannot apply a file gets a migration that says so, unless no engine can. */
-function problemsOf(file: ChangelogFile, plans: readonly RoundTrip[]): Diagnostic[] {
+function problemsOf(file: ChangelogFile, plans: readonly UpAndDownPlans[]): Diagnostic[] {
   const place = file.changeSets[0]?.place;
   const refusals = plans.flatMap(({ up }) => ('refusal' in up ? [up.refusal] : []));
   if (refusals.length === plans.length) throwIfErrors((refusals[0] ?? []).map((problem) => ({ place, ...problem })));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { ChangelogFile } from '../changelog/changelog.js';
 import type { Diagnostic } from '../errors.js';
 import { templatePath } from '../project/templates.js';
-import type { RoundTrip } from './migration.js';
+import type { UpAndDownPlans } from './migration.js';
 
 export const exportFormats = ['liquibase', 'sql', 'knex', 'kysely'] as const;
 export type ExportFormat = (typeof exportFormats)[number];
@@ -12,7 +12,7 @@ export interface Format {
   /** Each changelog file gives one file for each of these, named like it. */
   readonly suffixes: readonly string[];
   /** One text for each suffix. Each starts with a comment that holds `stamp`. */
-  render(file: ChangelogFile, plans: readonly RoundTrip[], stamp: string): Rendered;
+  render(file: ChangelogFile, plans: readonly UpAndDownPlans[], stamp: string): Rendered;
   pass?(file: ChangelogFile): void;
   /** A file that lists the others, and so is written anew. */
   index?(names: readonly string[], stamp: string): { readonly name: string; readonly text: string };

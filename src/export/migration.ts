@@ -5,23 +5,23 @@ import type { Transition } from '../diff/transition/transition.js';
 import type { Diagnostic } from '../errors.js';
 import { describeChecked } from '../plan/row-checks.js';
 
-export interface Engine {
+export interface ExportEngine {
   readonly dialect: Dialect;
   readonly exportSupport: ExportSupport;
 }
 
 /** How one engine applies one changelog file, and how it undoes it. */
-export interface RoundTrip {
-  readonly engine: Engine;
-  readonly up: Route;
-  readonly down: Route;
+export interface UpAndDownPlans {
+  readonly engine: ExportEngine;
+  readonly up: PlanOrRefusal;
+  readonly down: PlanOrRefusal;
   readonly warnings: readonly Diagnostic[];
 }
 
-export type Route = ExportPlan | Refusal;
+export type PlanOrRefusal = ExportPlan | Refusal;
 
 export interface ExportPlan {
-  readonly stages: readonly ActionGroup[];
+  readonly groups: readonly ActionGroup[];
   /** What the statements were planned from. */
   readonly transitions: readonly Transition[];
 }
@@ -33,14 +33,14 @@ export interface Refusal {
 /** Actions that share a transaction, or that run without one. */
 export interface ActionGroup {
   readonly transaction: boolean;
-  readonly actions: readonly Action[];
+  readonly actions: readonly ExportAction[];
 }
 
 /** SQL, or a guard against discarding data, which each tool lets its user override in its own way. */
-export type Action = string | { readonly waivable: Guard };
+export type ExportAction = string | { readonly dataLossGuard: Guard };
 
 /** How the person who runs a rollback lets it discard data. */
-export interface Waiver {
+export interface DestructiveOverride {
   /** Completes "to discard them, …". */
   readonly how: string;
   /** SQL that is true once they have. Without it, the tool leaves the guard out. */
@@ -51,11 +51,11 @@ export function guardOf(rowCheck: RowCheck): Guard {
   return { count: rowCheck.sql, message: [`${describeChecked(rowCheck)}: `, ` row(s) ${rowCheck.problem}`] };
 }
 
-export function sqlOfAction(action: Action, exportSupport: ExportSupport, override: Waiver): string {
-  return typeof action === 'string' ? action : exportSupport.guard(overridable(action.waivable, override));
+export function sqlOfAction(action: ExportAction, exportSupport: ExportSupport, override: DestructiveOverride): string {
+  return typeof action === 'string' ? action : exportSupport.guard(overridable(action.dataLossGuard, override));
 }
 
-export function overridable({ count, message }: Guard, { how, condition }: Waiver): Guard {
+export function overridable({ count, message }: Guard, { how, condition }: DestructiveOverride): Guard {
   return { count, message: message.with(-1, `${message.at(-1)}; to discard them, ${how}`), unless: condition };
 }
 
@@ -70,11 +70,11 @@ export function refusing(refusal: Refusal): Guard {
 
 /** A plan's statements for a driver, with BEGIN and COMMIT around each transaction. */
 export function withTransactions(
-  { stages }: ExportPlan,
+  { groups }: ExportPlan,
   exportSupport: ExportSupport,
-  render: (action: Action) => string,
+  render: (action: ExportAction) => string,
 ): string[] {
-  return stages.flatMap(({ transaction, actions }) => {
+  return groups.flatMap(({ transaction, actions }) => {
     if (!transaction) return actions.map(render);
     const { before, inside } = exportSupport.inTransaction(actions.map(render));
     return [...before, 'BEGIN', ...inside, 'COMMIT'];

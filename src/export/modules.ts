@@ -1,5 +1,12 @@
 import { type Format, template } from './format.js';
-import { type Engine, type RoundTrip, type Route, reasonOf, sqlOfAction, withTransactions } from './migration.js';
+import {
+  type ExportEngine,
+  type PlanOrRefusal,
+  reasonOf,
+  sqlOfAction,
+  type UpAndDownPlans,
+  withTransactions,
+} from './migration.js';
 
 const override = { how: 'set HOPE_DB_ALLOW_DESTRUCTIVE=1' };
 
@@ -20,16 +27,16 @@ export function moduleFormat(tool: 'knex' | 'kysely'): Format {
 }
 
 /** Whether a plan can run in a transaction that the tool began. */
-function fitsToolTransaction(plan: Route, { dialect, exportSupport }: Engine): boolean {
+function fitsToolTransaction(plan: PlanOrRefusal, { dialect, exportSupport }: ExportEngine): boolean {
   if ('refusal' in plan || !dialect.transactionalDdl) return true;
-  const [first, ...others] = plan.stages;
+  const [first, ...others] = plan.groups;
   const statements = first?.actions.filter((action) => typeof action === 'string') ?? [];
   return (
     others.length === 0 && first?.transaction !== false && exportSupport.inTransaction(statements).before.length === 0
   );
 }
 
-function plansSource(plans: readonly RoundTrip[]): string {
+function plansSource(plans: readonly UpAndDownPlans[]): string {
   const lines = plans.flatMap(({ engine, up, down }) => [
     `  ${engine.dialect.name}: {`,
     ...(engine.exportSupport.saveSession ? [`    remember: ${literal(engine.exportSupport.saveSession)},`] : []),
@@ -40,16 +47,16 @@ function plansSource(plans: readonly RoundTrip[]): string {
   return ['{', ...lines, '}'].join('\n');
 }
 
-function planSource(plan: Route, { exportSupport }: Engine): string {
+function planSource(plan: PlanOrRefusal, { exportSupport }: ExportEngine): string {
   if ('refusal' in plan) return `{ refusal: ${literal(reasonOf(plan))} }`;
-  const waivable = new Set<string>();
+  const dataLossGuards = new Set<string>();
   const statements = withTransactions(plan, exportSupport, (action) => {
     const sql = sqlOfAction(action, exportSupport, override);
-    if (typeof action !== 'string') waivable.add(sql);
+    if (typeof action !== 'string') dataLossGuards.add(sql);
     return sql;
   });
   const lines = [...exportSupport.session, ...statements].map(
-    (sql) => `      ${waivable.has(sql) ? `{ unlessDestructive: ${literal(sql)} }` : literal(sql)},`,
+    (sql) => `      ${dataLossGuards.has(sql) ? `{ unlessDestructive: ${literal(sql)} }` : literal(sql)},`,
   );
   return ['[', ...lines, '    ]'].join('\n');
 }

@@ -8,11 +8,18 @@ import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
 import { lockStatementsFor } from '../plan/row-checks.js';
 import { planSegment } from '../plan/segment.js';
 import { groupIntoTransactions, type StepPlacement } from '../plan/transactions.js';
-import { type Action, type Engine, type ExportPlan, guardOf, type Refusal, type RoundTrip } from './migration.js';
+import {
+  type ExportAction,
+  type ExportEngine,
+  type ExportPlan,
+  guardOf,
+  type Refusal,
+  type UpAndDownPlans,
+} from './migration.js';
 import type { SchemaCursor } from './schema-cursor.js';
 
 interface ExportStep extends StepPlacement {
-  readonly action: Action;
+  readonly action: ExportAction;
   /** It is a row check, or the lock for one. */
   readonly changesNothing?: true;
 }
@@ -20,7 +27,7 @@ interface ExportStep extends StepPlacement {
 const marker = 'hope_db_half_applied';
 
 /** Plans a file without a database, which is taken to be as the files before it left it. */
-export function planFile(file: ChangelogFile, cursor: SchemaCursor, engine: Engine): RoundTrip {
+export function planFile(file: ChangelogFile, cursor: SchemaCursor, engine: ExportEngine): UpAndDownPlans {
   const { dialect } = engine;
   const forward = cursor.forward(file);
   const sqlProblems = file.changeSets.flatMap((changeSet) =>
@@ -48,7 +55,7 @@ export function orRefusal<Result>(work: () => Result): Result | Refusal {
   }
 }
 
-function overLimits(segment: Segment, { dialect }: Engine): Diagnostic[] {
+function overLimits(segment: Segment, { dialect }: ExportEngine): Diagnostic[] {
   if (segment.kind !== 'transition') return [];
   const { created, altered, createdViews } = segment.transition;
   const tables = [...created.map(({ table }) => table), ...altered.map(({ after }) => after)];
@@ -57,25 +64,25 @@ function overLimits(segment: Segment, { dialect }: Engine): Diagnostic[] {
     .map(({ message, hint }) => ({ severity: 'error', message, hint }));
 }
 
-function planSegments(segments: readonly Segment[], engine: Engine, guardsData: boolean): ExportPlan {
+function planSegments(segments: readonly Segment[], engine: ExportEngine, guardsData: boolean): ExportPlan {
   const steps = segments.flatMap((segment) => exportStepsOf(segment, engine, guardsData));
   const unmarked = groupIntoTransactions(steps, engine.dialect);
   const atomic = unmarked.length === 1 && unmarked[0]?.transaction;
   const changes = steps.filter(({ changesNothing }) => !changesNothing).length;
   const groups = atomic || changes < 2 ? unmarked : groupIntoTransactions(withMarker(steps), engine.dialect);
   return {
-    stages: groups.map(({ transaction, steps }) => ({ transaction, actions: steps.map(({ action }) => action) })),
+    groups: groups.map(({ transaction, steps }) => ({ transaction, actions: steps.map(({ action }) => action) })),
     transitions: segments.flatMap((segment) => (segment.kind === 'transition' ? segment.transition : [])),
   };
 }
 
-function exportStepsOf(segment: Segment, { dialect, exportSupport }: Engine, guardsData: boolean): ExportStep[] {
+function exportStepsOf(segment: Segment, { dialect, exportSupport }: ExportEngine, guardsData: boolean): ExportStep[] {
   const { checks, steps } = planSegment(segment, dialect, { online: false });
   const dataLoss = guardsData && segment.kind === 'transition' ? discardChecks(segment.transition, dialect) : [];
-  const guards: Action[] = [
+  const guards: ExportAction[] = [
     ...lockStatementsFor(checks),
     ...checks.map((check) => exportSupport.guard(guardOf(check))),
-    ...dataLoss.map((check) => ({ waivable: guardOf(check) })),
+    ...dataLoss.map((check) => ({ dataLossGuard: guardOf(check) })),
   ];
   return [
     ...guards.map((action): ExportStep => ({ action, changesNothing: true })),

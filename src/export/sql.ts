@@ -1,5 +1,5 @@
 import { type Format, template } from './format.js';
-import { type Engine, type Route, refusing, sqlOfAction } from './migration.js';
+import { type ExportEngine, type PlanOrRefusal, refusing, sqlOfAction } from './migration.js';
 
 /** A pair of scripts for the client of one engine. */
 export function sqlFormat(): Format {
@@ -14,11 +14,11 @@ export function sqlFormat(): Format {
   };
 }
 
-function statementsOf(plan: Route, { exportSupport }: Engine): string[] {
+function statementsOf(plan: PlanOrRefusal, { exportSupport }: ExportEngine): string[] {
   if ('refusal' in plan) return [exportSupport.guard(refusing(plan))];
   const { statement, condition } = exportSupport.allowDestructive;
   const override = { how: `first run ${statement}`, condition };
-  return plan.stages.flatMap(({ transaction, actions }) => {
+  return plan.groups.flatMap(({ transaction, actions }) => {
     const statements = actions.map((action) => sqlOfAction(action, exportSupport, override));
     return transaction ? ['BEGIN', ...statements, 'COMMIT'] : statements;
   });

@@ -18,7 +18,7 @@ import { guardOf, overridable, reasonOf, refusing } from '../migration.js';
 import { orRefusal } from '../plan.js';
 import type { SchemaCursor } from '../schema-cursor.js';
 import type { LiquibaseChangeSet } from './change-set.js';
-import { waiver } from './xml.js';
+import { destructiveOverride } from './xml.js';
 
 /** Engines without a dialect get Liquibase's change types, after the same row checks. */
 export function groupChangeSet(
@@ -55,7 +55,7 @@ function elementsOf(segment: Segment, group: DbmsGroup, guardsData: boolean): El
   const dataLoss = guardsData ? discardChecks(transition, dialect) : [];
   const guards = [
     ...rowChecks(transition, dialect).map(adapted),
-    ...dataLoss.map((check) => overridable(adapted(check), waiver)),
+    ...dataLoss.map((check) => overridable(adapted(check), destructiveOverride)),
   ];
   return [...guards.map((guard) => sqlElement(guardSql(guard, group))), ...changes];
 }

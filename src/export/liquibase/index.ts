@@ -2,7 +2,7 @@ import { dbmsGroups } from '../../../dialects/liquibase/dbms-groups.js';
 import { type Element, element } from '../../../dialects/liquibase/element.js';
 import { HopeDbError } from '../../errors.js';
 import { type Format, template } from '../format.js';
-import type { Engine } from '../migration.js';
+import type { ExportEngine } from '../migration.js';
 import { SchemaCursor } from '../schema-cursor.js';
 import { changeSetElement } from './change-set.js';
 import { engineChangeSet } from './engine-change-set.js';
@@ -12,7 +12,7 @@ import { properties, xmlOf } from './xml.js';
 const master = 'master.xml';
 
 /** `withOthers` adds the Liquibase targets that have no dialect. */
-export function liquibaseFormat(engines: readonly Engine[], withOthers: boolean): Format {
+export function liquibaseFormat(engines: readonly ExportEngine[], withOthers: boolean): Format {
   const fill = template('changelog.xml');
   const document = (stamp: string, elements: readonly Element[]): string =>
     fill({ stamp, ...xmlOf([...properties, ...elements]) });

@@ -1,12 +1,12 @@
 import { type Element, element } from '../../../dialects/liquibase/element.js';
 import { HopeDbError } from '../../errors.js';
-import type { Waiver } from '../migration.js';
+import type { DestructiveOverride } from '../migration.js';
 
 const dollar = 'hopeDb.dollar';
 const allowDestructive = 'hopeDb.allowDestructive';
 
 /** `escaped` disables every `${property}` but this one, whose `$` is written as a NUL, which no user's SQL contains. */
-export const waiver: Waiver = {
+export const destructiveOverride: DestructiveOverride = {
   how: `pass -D${allowDestructive}=true`,
   condition: `'\0{${allowDestructive}}' = 'true'`,
 };
