@@ -8,8 +8,8 @@ export interface ExportSupport {
   readonly saveSession?: string;
   /** Sets up the session. */
   readonly session: readonly string[];
-  /** Adds what the engine needs around statements that run in one transaction. */
-  inTransaction(statements: readonly string[]): TransactionStatements;
+  /** Adds what the engine needs `inside` one transaction, and `before` its BEGIN, as SQLite's `PRAGMA foreign_keys`. */
+  inTransaction(statements: readonly string[]): Readonly<Record<'before' | 'inside', readonly string[]>>;
 }
 
 export interface Guard {
@@ -19,10 +19,4 @@ export interface Guard {
   readonly message: readonly string[];
   /** A condition under which the guard lets anything pass. */
   readonly unless?: string;
-}
-
-export interface TransactionStatements {
-  /** Must run before BEGIN, as SQLite's `PRAGMA foreign_keys` must. */
-  readonly before: readonly string[];
-  readonly inside: readonly string[];
 }

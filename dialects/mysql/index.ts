@@ -1,3 +1,4 @@
+import { splitStatements } from '../../src/sql/split.js';
 import type { Dialect } from '../api/dialect.js';
 import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
@@ -5,7 +6,8 @@ import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
 import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
-import { isStandalone, script, splitStatements } from './sql/script.js';
+import { lexicon } from './sql/lexicon.js';
+import { isStandalone, script } from './sql/script.js';
 import { session } from './sql/session-state.js';
 import { syntaxOf } from './sql/syntax.js';
 import { type MysqlVariant, mariadbVariant, mysqlVariant } from './variant.js';
@@ -26,7 +28,7 @@ export function createDialect(variant: MysqlVariant): Dialect {
     tablesPerTransaction: Infinity,
     limits: (schema) => limits(schema, variant),
     plan: (transition, context) => plan(new Planning(transition, context, dialect, variant)),
-    splitStatements,
+    splitStatements: (sql) => splitStatements(sql, lexicon),
     isStandalone,
     session,
     script,

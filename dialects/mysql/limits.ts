@@ -4,7 +4,8 @@ import { columnOf, displayName, keyOf } from '../../src/model/lookup.js';
 import type { Column, Index, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
 import type { LimitProblem } from '../api/dialect.js';
-import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
+import type { NameClaim } from '../shared/sql/name-clashes.js';
+import { columnClaims, indexClaims, nameClashes, objectClaim, partClaim } from '../shared/sql/name-clashes.js';
 import { allIndexes, sequenceOf } from './sql/keys.js';
 import { lexicon } from './sql/lexicon.js';
 import { pageBytes, rowBytes, valueBytes } from './sql/row-size.js';
@@ -151,11 +152,8 @@ function clashes({ tables, views }: Schema, variant: MysqlVariant): LimitProblem
   const objectKey = (name: ObjectName): string => lower(keyOf(foldName(name)));
   const find = (claims: Iterable<NameClaim>, hint = 'letter case does not tell these names apart'): LimitProblem[] =>
     nameClashes(claims, variant.title, hint);
-  const claim = (table: Table, kind: string, name: string): NameClaim => ({
-    subject: table.name,
-    key: objectKey({ ...table.name, name }),
-    label: `${kind} ${name} of ${displayName(table.name)}`,
-  });
+  const claim = (table: Table, kind: string, name: string): NameClaim =>
+    partClaim(table, kind, name, objectKey({ ...table.name, name }));
   const sequences = tables.flatMap((table) =>
     table.columns.flatMap((column) => sequenceOf(column, variant) ?? []).map((name) => claim(table, 'sequence', name)),
   );

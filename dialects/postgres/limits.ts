@@ -3,7 +3,8 @@ import { displayName, keyOf } from '../../src/model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
 import type { LimitProblem } from '../api/dialect.js';
-import { columnClaims, indexClaims, type NameClaim, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
+import type { NameClaim } from '../shared/sql/name-clashes.js';
+import { columnClaims, indexClaims, nameClashes, objectClaim, partClaim } from '../shared/sql/name-clashes.js';
 import { isConstraint } from './sql/ddl.js';
 import { identityName, inSchemaOf, isIdentity, primaryKeyName, sharedSequence } from './sql/names.js';
 import { fold, foldName } from './sql/syntax.js';
@@ -20,6 +21,7 @@ type ProblemPlace = Pick<LimitProblem, 'subject' | 'column' | 'index'>;
 export function limits({ tables, views }: Schema): LimitProblem[] {
   const objects = [...tables, ...views];
   const folding = 'PostgreSQL folds a name that has no lower-case letter';
+  const sharing = `${folding}, and tables, views, indexes and sequences share a schema's names`;
   const relations = [
     ...objects.map((object) => objectClaim(object, (name) => keyOf(foldName(name)))),
     ...tables.flatMap(relationClaims),
@@ -30,11 +32,7 @@ export function limits({ tables, views }: Schema): LimitProblem[] {
     ...tables.flatMap(tableProblems),
     ...catalogProblems(objects),
     ...objects.flatMap((object) => nameClashes(columnClaims(object, fold), 'PostgreSQL', folding)),
-    ...nameClashes(
-      relations,
-      'PostgreSQL',
-      `${folding}, and tables, views, indexes and sequences share a schema's names`,
-    ),
+    ...nameClashes(relations, 'PostgreSQL', sharing),
     ...tables.flatMap((table) => nameClashes(constraintClaims(table), 'PostgreSQL', folding)),
   ];
 }
@@ -126,11 +124,7 @@ function catalogProblems(objects: readonly (Table | View)[]): LimitProblem[] {
 function relationClaims(table: Table): NameClaim[] {
   const subject = table.name;
   const key = (storedName: string): string => keyOf(inSchemaOf(subject, storedName));
-  const derived = (what: string, name: string): NameClaim => ({
-    subject,
-    key: key(name),
-    label: `${what} ${name} of ${displayName(subject)}`,
-  });
+  const derived = (kind: string, name: string): NameClaim => partClaim(table, kind, name, key(name));
   return [
     ...(table.primaryKey.length > 0 ? [derived('primary key', primaryKeyName(subject))] : []),
     ...table.columns.filter(isIdentity).map((column) => derived('sequence', identityName(subject, column.name))),
@@ -151,11 +145,7 @@ function sequenceClaims(tables: readonly Table[]): Iterable<NameClaim> {
   return new Map(claims.map((claim) => [claim.key, claim])).values();
 }
 
-function constraintClaims({ name: subject, indexes, foreignKeys }: Table): NameClaim[] {
-  const uniqueNames = new Map(indexes.filter(isConstraint).map((index) => [fold(index.name), index]));
-  return [...uniqueNames.values(), ...foreignKeys].map(({ name }) => ({
-    subject,
-    key: fold(name),
-    label: `key ${name} of ${displayName(subject)}`,
-  }));
+function constraintClaims(table: Table): NameClaim[] {
+  const uniqueNames = new Map(table.indexes.filter(isConstraint).map((index) => [fold(index.name), index]));
+  return [...uniqueNames.values(), ...table.foreignKeys].map(({ name }) => partClaim(table, 'key', name, fold(name)));
 }

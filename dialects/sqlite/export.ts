@@ -1,4 +1,4 @@
-import type { ExportSupport, Guard, TransactionStatements } from '../api/export.js';
+import type { ExportSupport, Guard } from '../api/export.js';
 import { raise } from './sql/raise.js';
 import { countingOrphans, dropsTable } from './sql/script.js';
 import { text } from './sql/syntax.js';
@@ -13,16 +13,14 @@ export const exportSupport: ExportSupport = {
     .map((name) => `SELECT 'PRAGMA ${name} = ' || ${name} AS statement FROM pragma_${name}`)
     .join(' UNION ALL '),
   session: ['PRAGMA legacy_alter_table = OFF'],
-  inTransaction,
+  inTransaction(statements) {
+    if (!statements.some(dropsTable)) return { before: [], inside: statements };
+    return { before: ['PRAGMA foreign_keys = OFF'], inside: countingOrphans(statements) };
+  },
 };
 
 function guard({ count, message, unless }: Guard): string {
   const [first = '', ...rest] = message;
   const error = raise(first, rest.map((piece) => `found || ${text(piece)}`).join(' || '));
   return `SELECT ${error} FROM (SELECT (${count}) AS found) WHERE found > 0${unless ? ` AND NOT (${unless})` : ''}`;
-}
-
-function inTransaction(statements: readonly string[]): TransactionStatements {
-  if (!statements.some(dropsTable)) return { before: [], inside: statements };
-  return { before: ['PRAGMA foreign_keys = OFF'], inside: countingOrphans(statements) };
 }

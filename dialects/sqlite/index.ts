@@ -2,6 +2,7 @@ import { splitStatements } from '../../src/sql/split.js';
 import type { Dialect } from '../api/dialect.js';
 import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
+import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
 import { views } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
@@ -21,7 +22,7 @@ export const sqlite: Dialect = {
   tablesPerTransaction: Infinity,
   untimedStandaloneSteps: true,
   limits,
-  plan: (transition, context) => plan(transition, context, sqlite),
+  plan: (transition, context) => plan(new Planning(transition, context, sqlite)),
   splitStatements: (sql) => splitStatements(sql, lexicon),
   isStandalone,
   session,

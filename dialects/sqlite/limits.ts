@@ -15,13 +15,10 @@ export function limits({ tables, views }: Schema): LimitProblem[] {
     ...objects.map((object) => objectClaim(object, ({ name }: ObjectName) => caseless(name))),
     ...tables.flatMap((table) => indexClaims(table, caseless)),
   ];
+  const sharing = 'SQLite ignores schemas and letter case, and its tables, views and indexes share one set of names';
   const reserved = names.filter(({ key }) => key.startsWith('sqlite_'));
   return [
-    ...nameClashes(
-      names,
-      'SQLite',
-      'SQLite ignores schemas and letter case, and its tables, views and indexes share one set of names',
-    ),
+    ...nameClashes(names, 'SQLite', sharing),
     ...reserved.map(({ key, label, ...where }) => ({
       ...where,
       message: `${label} starts with "sqlite_", which SQLite keeps for itself`,

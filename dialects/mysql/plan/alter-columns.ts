@@ -18,57 +18,46 @@ export interface AlterClause {
   readonly doneIf?: string;
 }
 
-interface ColumnClauses {
-  readonly main: AlterClause[];
-  /** For a statement after the main one. */
-  readonly last: AlterClause[];
-}
-
-export function columnClauses(alterPlan: AlterPlan, planning: Planning): ColumnClauses {
+/** `last` is for a statement after the main one. */
+export function columnClauses(alterPlan: AlterPlan, planning: Planning): Record<'main' | 'last', AlterClause[]> {
   const { before, after, columns } = alterPlan.edit;
   const { variant } = planning;
   // hope_db_live is added before the main statement and dropped after it, so it is there if either side has it.
   const table = hasLiveColumn(after) ? after : before;
-  const clauses: ColumnClauses = { main: [], last: [] };
+  const [main, last]: [AlterClause[], AlterClause[]] = [[], []];
 
   for (const name of alterPlan.droppedColumns) {
     const doneIf = `NOT ${hasColumn(after.name, name)}`;
-    clauses.main.push({ sql: `DROP COLUMN ${quote(name)}`, work: unlessLiveColumn('layout', table, variant), doneIf });
+    main.push({ sql: `DROP COLUMN ${quote(name)}`, work: unlessLiveColumn('layout', table, variant), doneIf });
   }
   for (const [position, pair] of alterPlan.kept.entries()) {
-    const context = {
-      ...planning.columnContext(after, pair.after),
-      replaces: { column: pair.before, actual: pair.actual },
-    };
+    const replaces = { column: pair.before, actual: pair.actual };
+    const context = { ...planning.columnContext(after, pair.after), replaces };
     const modify = `MODIFY COLUMN ${quote(pair.after.name)} ${columnSql(pair.after, context)}`;
     if (pair.rewrite === 'replace') {
       const old = temporaryName('replaced', position);
-      const interim = {
-        ...bareColumn(pair.after, pair.after.name, nativeType(pair.after)),
-        nullable: pair.after.nullable,
-      };
+      const bare = bareColumn(pair.after, pair.after.name, nativeType(pair.after));
+      const interim = { ...bare, nullable: pair.after.nullable };
       const doneIf = hasColumn(after.name, old);
-      clauses.main.push(
-        ...replacement(pair, old, context, planning).map((sql): AlterClause => ({ sql, work: 'copy', doneIf })),
-      );
-      clauses.last.push(
+      for (const sql of replacement(pair, old, context, planning)) main.push({ sql, work: 'copy', doneIf });
+      last.push(
         { sql: modify, work: modifyCost({ before: interim, after: pair.after }, after, variant) },
         { sql: `DROP COLUMN ${quote(old)}`, work: unlessLiveColumn('layout', after, variant), doneIf: `NOT ${doneIf}` },
       );
     } else if (
       columnSql(pair.before, { variant, table: before.name }) !== columnSql(pair.after, { variant, table: after.name })
     ) {
-      clauses.main.push({ sql: modify, work: modifyCost(pair, table, variant) });
+      main.push({ sql: modify, work: modifyCost(pair, table, variant) });
     }
   }
   for (const column of columns.added) {
-    clauses.main.push({
+    main.push({
       sql: `ADD COLUMN ${quote(column.name)} ${columnSql(column, planning.columnContext(after, column))}`,
       work: addCost(column, table, variant),
       doneIf: hasColumn(after.name, column.name),
     });
   }
-  return clauses;
+  return { main, last };
 }
 
 /**

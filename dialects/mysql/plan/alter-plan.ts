@@ -1,10 +1,12 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
-import type { Pair, TableEdit } from '../../../src/diff/transition/transition.js';
+import type { Edits, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
+import { keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column, Index, Table } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
-import { supportingIndexes } from '../sql/keys.js';
+import { recreating } from '../../shared/plan/context.js';
+import { allIndexes, supportingIndexes } from '../sql/keys.js';
 import { foldName } from '../sql/syntax.js';
 import { afterRenames, isRetyped, needsNewValues, receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
@@ -48,7 +50,7 @@ export function alterPlanOf(edit: TableEdit, planning: Planning): AlterPlan {
     ...columns.kept,
     ...columns.movedIn.map((moved, position) => ({ before: receivingColumn(moved, position), after: moved.after })),
   ];
-  const moving = planning.outgoing.from(before.name);
+  const moving = planning.outgoing.get(keyOf(before.name))?.temporaryNames ?? new Map<string, string>();
   const leaving = freeNames(
     [...columns.dropped, ...columns.movedOut].map(({ name }) => moving.get(name) ?? actualColumn(name)?.name ?? name),
     after.columns,
@@ -86,15 +88,13 @@ export function changesDatabase({ before, after }: Pair<Table>): boolean {
 }
 
 function planIndexes(
-  { before, after, indexes }: TableEdit,
+  edit: TableEdit,
   replaced: ReadonlySet<string>,
   renamed: (column: string) => string,
   { catalog }: Planning,
 ): Pick<AlterPlan, 'indexRenames' | 'droppedIndexes' | 'addedIndexes' | 'unmanagedIndexes'> {
-  const [oldSupports, newSupports] = [supportingIndexes(before), supportingIndexes(after)];
-  const supports = pairUp(oldSupports, newSupports, renamed);
-  const withSupports: Table = { ...before, indexes: [...before.indexes, ...oldSupports] };
-  const found = (index: Index): readonly Index[] => catalog?.indexes(withSupports, index) ?? [index];
+  const before: Table = { ...edit.before, indexes: allIndexes(edit.before) };
+  const found = (index: Index): readonly Index[] => catalog?.indexes(before, index) ?? [index];
   const isRebuilt = (index: Index): boolean => {
     // A new name takes only RENAME INDEX, and an index whose `kind` or `amongLive` changes is not among the kept.
     const { columns, name, kind, amongLive, ...rest } = index;
@@ -102,48 +102,35 @@ function planIndexes(
     return columns.some((column) => replaced.has(column.toLowerCase()));
   };
 
-  const pairs = [...indexes.kept, ...supports];
-  const rebuilt = pairs.filter((pair) => isRebuilt(pair.before));
-  const managed = new Set(withSupports.indexes.flatMap(found));
+  const { added, dropped, kept } = recreating(withSupports(edit, renamed), (pair) => isRebuilt(pair.before));
+  const managed = new Set(before.indexes.flatMap(found));
   const unmanagedIndexes = catalog?.table(before.name)?.indexes.filter((index) => !managed.has(index)) ?? [];
   const unmanagedRebuilt = unmanagedIndexes.filter(isRebuilt);
-  const dropped = [
-    ...indexes.dropped,
-    ...oldSupports.filter((index) => !supports.some((pair) => pair.before === index)),
-    ...rebuilt.map((pair) => pair.before),
-  ].flatMap(found);
-
-  const renames = pairs
-    .filter((pair) => !rebuilt.includes(pair) && pair.before.name !== pair.after.name)
-    .flatMap((pair) =>
-      found(pair.before)
-        .slice(0, 1)
-        .map(({ name }) => ({ from: name, to: pair.after.name })),
-    )
+  const renames = kept
+    .filter((pair) => pair.before.name !== pair.after.name)
+    .map((pair) => ({ from: found(pair.before)[0]?.name ?? pair.after.name, to: pair.after.name }))
     .filter(isRename);
   const leaving = freeNames(
-    [...new Set([...dropped, ...unmanagedRebuilt].map(({ name }) => name))],
+    [...new Set([...dropped.flatMap(found), ...unmanagedRebuilt].map(({ name }) => name))],
     renames.map(({ to }) => ({ name: to })),
   );
   return {
     unmanagedIndexes,
     indexRenames: [...renames, ...leaving.filter(isRename)],
     droppedIndexes: leaving.map(({ to }) => to),
-    addedIndexes: [
-      ...indexes.added,
-      ...newSupports.filter((index) => !supports.some((pair) => pair.after === index)),
-      ...rebuilt.map((pair) => pair.after),
-      ...unmanagedRebuilt.map((index) => ({ ...index, columns: index.columns.map(renamed) })),
-    ],
+    addedIndexes: [...added, ...unmanagedRebuilt.map((index) => ({ ...index, columns: index.columns.map(renamed) }))],
   };
 }
 
-function pairUp(old: readonly Index[], wanted: readonly Index[], renamed: (column: string) => string): Pair<Index>[] {
-  const free = new Set(wanted);
-  return old.flatMap((before) => {
-    const after = [...free].find(({ columns }) => columns.join('\0') === before.columns.map(renamed).join('\0'));
-    return after && free.delete(after) ? [{ before, after }] : [];
-  });
+/** Adds to the edits of a table's declared indexes those of its supporting indexes, which pair up by their columns. */
+function withSupports({ before, after, indexes }: TableEdit, renamed: (column: string) => string): Edits<Index> {
+  const [dropped, kept, added] = [[...indexes.dropped], [...indexes.kept], new Set(supportingIndexes(after))];
+  for (const old of supportingIndexes(before)) {
+    const next = [...added].find(({ columns }) => columns.join('\0') === old.columns.map(renamed).join('\0'));
+    if (next && added.delete(next)) kept.push({ before: old, after: next });
+    else dropped.push(old);
+  }
+  return { added: [...indexes.added, ...added], dropped, kept };
 }
 
 /** A column or index that is about to be dropped gets a temporary name if another one takes its own. */

@@ -1,7 +1,7 @@
 import type { Pair } from '../../../src/diff/transition/transition.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
-import type { Table } from '../../../src/model/schema.js';
+import type { Index, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { commentSql } from '../sql/ddl.js';
 import { hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
@@ -70,32 +70,22 @@ function primaryKeyClauses({ before, after }: Pair<Table>, { variant }: Planning
   const [had, has] = [before.primaryKey.length > 0, after.primaryKey.length > 0];
   const work: AlterWork = has ? unlessLiveColumn('rebuild', before, variant) : 'copy';
   const exists = hasIndex(after.name, 'PRIMARY');
-  return [
-    ...(had ? [{ sql: 'DROP PRIMARY KEY', work, doneIf: has ? undefined : `NOT ${exists}` }] : []),
-    ...(has
-      ? [{ sql: `ADD PRIMARY KEY (${quoteAll(after.primaryKey)})`, work, doneIf: had ? undefined : exists }]
-      : []),
-  ];
+  const drop = { sql: 'DROP PRIMARY KEY', work, doneIf: has ? undefined : `NOT ${exists}` };
+  const add = { sql: `ADD PRIMARY KEY (${quoteAll(after.primaryKey)})`, work, doneIf: had ? undefined : exists };
+  return [...(had ? [drop] : []), ...(has ? [add] : [])];
 }
 
 function indexClauses({ edit, droppedIndexes, addedIndexes }: AlterPlan): AlterClause[] {
   const added = addedIndexes.map(({ name }) => name);
-  return [
-    ...droppedIndexes.map(
-      (name): AlterClause => ({
-        sql: `DROP INDEX ${quote(name)}`,
-        work: 'catalog',
-        doneIf: added.includes(name) ? undefined : `NOT ${hasIndex(edit.after.name, name)}`,
-      }),
-    ),
-    ...addedIndexes.map(
-      (index): AlterClause => ({
-        sql: `ADD ${indexSql(index)}`,
-        work: 'index',
-        doneIf: droppedIndexes.includes(index.name) ? undefined : hasIndex(edit.after.name, index.name),
-      }),
-    ),
-  ];
+  const drop = (name: string): AlterClause => {
+    const doneIf = added.includes(name) ? undefined : `NOT ${hasIndex(edit.after.name, name)}`;
+    return { sql: `DROP INDEX ${quote(name)}`, work: 'catalog', doneIf };
+  };
+  const add = (index: Index): AlterClause => {
+    const doneIf = droppedIndexes.includes(index.name) ? undefined : hasIndex(edit.after.name, index.name);
+    return { sql: `ADD ${indexSql(index)}`, work: 'index', doneIf };
+  };
+  return [...droppedIndexes.map(drop), ...addedIndexes.map(add)];
 }
 
 /** Adding or dropping a virtual column is instant alone, but beside any other clause the server copies the table. */

@@ -1,37 +1,30 @@
-import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import type { Transition } from '../../../src/diff/transition/transition.js';
 import { sameType } from '../../../src/model/column-type.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
-import { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { BasePlanning } from '../../shared/plan/context.js';
 import type { ColumnContext } from '../sql/ddl.js';
 import type { MysqlVariant } from '../variant.js';
-import { OutgoingColumns } from './outgoing-columns.js';
+import { outgoingByTable } from './columns.js';
 
-/** What every phase of a plan needs to know. */
-export class Planning {
-  readonly online: boolean;
-  readonly catalog: CatalogLookup | undefined;
-  readonly outgoing: OutgoingColumns;
-  readonly #byOldName: ReadonlyMap<string, TableEdit>;
-  readonly #byNewName: ReadonlyMap<string, TableEdit>;
+export class Planning extends BasePlanning {
+  readonly outgoing = outgoingByTable(this.transition);
+  readonly #byNewName = new Map(this.transition.altered.map((edit) => [keyOf(edit.after.name), edit]));
 
   constructor(
-    readonly transition: Transition,
+    transition: Transition,
     context: PlanContext,
-    readonly dialect: Dialect,
+    dialect: Dialect,
     readonly variant: MysqlVariant,
   ) {
-    this.online = context.online;
-    this.catalog = context.live && new CatalogLookup(context.live, dialect.sql);
-    this.outgoing = new OutgoingColumns(transition);
-    this.#byOldName = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), edit]));
-    this.#byNewName = new Map(transition.altered.map((edit) => [keyOf(edit.after.name), edit]));
+    super(transition, context, dialect);
   }
 
-  editOf(oldName: ObjectName): TableEdit | undefined {
-    return this.#byOldName.get(keyOf(oldName));
+  /** What a column of an old table is called while values are copied between tables. */
+  nameWhileMoving(table: ObjectName, column: string): string {
+    return this.outgoing.get(keyOf(table))?.temporaryNames.get(column) ?? column;
   }
 
   /** For the DDL of a column of `table`, as both are after the transition. */

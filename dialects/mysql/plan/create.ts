@@ -7,9 +7,9 @@ import { foreignKeySql, hasLiveColumn, indexSql, liveColumnSql, supportingIndexe
 import { foldName, qualify, quote, quoteAll } from '../sql/syntax.js';
 import { changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { addForeignKeysSql, refersToConnectedDatabase } from './foreign-keys.js';
+import { addKeysStep, refersToConnectedDatabase } from './foreign-keys.js';
 import { nameKey } from './rename.js';
-import { hasForeignKey, hasTable, selectIf } from './steps.js';
+import { hasTable, selectIf } from './steps.js';
 
 export function createDatabases({ transition }: Planning): Step[] {
   const objects = [
@@ -33,13 +33,7 @@ export function createTables(planning: Planning): Step[] {
     const late = table.foreignKeys.filter(
       (key) => missing.has(keyOf(key.target)) || refersToConnectedDatabase(table, key),
     );
-    if (late[0]) {
-      laterKeys.push({
-        sql: addForeignKeysSql(table, late, '', planning.variant),
-        subject: table.name,
-        doneIf: selectIf(hasForeignKey(table.name, late[0].name)),
-      });
-    }
+    if (late.length > 0) laterKeys.push(addKeysStep(table, late, planning.variant));
     const foreignKeys = table.foreignKeys.filter((key) => !late.includes(key));
     return createTable(table, table.name, foreignKeys, planning);
   });
@@ -60,9 +54,6 @@ export function createTable(table: Table, name: ObjectName, keys: readonly Forei
     ...keys.map((key) => foreignKeySql(key)),
   ];
   const options = planning.dialect.sql.tableOptions + (comment ? ` ${commentSql(comment)}` : '');
-  return {
-    sql: `CREATE TABLE ${qualify(name)} (\n  ${parts.join(',\n  ')}\n)${options}`,
-    subject,
-    doneIf: selectIf(hasTable(name)),
-  };
+  const sql = `CREATE TABLE ${qualify(name)} (\n  ${parts.join(',\n  ')}\n)${options}`;
+  return { sql, subject, doneIf: selectIf(hasTable(name)) };
 }

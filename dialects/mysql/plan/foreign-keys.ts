@@ -1,9 +1,10 @@
-import type { Pair, TableEdit } from '../../../src/diff/transition/transition.js';
+import type { Edits, TableEdit } from '../../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../../src/errors.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
-import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
+import type { ForeignKey, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
+import { recreating } from '../../shared/plan/context.js';
 import { alterSql } from '../sql/ddl.js';
 import { foreignKeySql } from '../sql/keys.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
@@ -18,15 +19,12 @@ export function dropForeignKeys(planning: Planning): Step[] {
   const { altered, dropped } = planning.transition;
   const droppedEarlier = new Set<string>();
   return [
-    ...altered.flatMap((edit) => {
-      const keys = [...edit.foreignKeys.dropped, ...recreatedKeys(edit, planning).map(({ before }) => before)];
-      return dropKeys(edit.before, keys, edit.after.name, planning);
-    }),
+    ...altered.flatMap((edit) => dropKeys(edit.before, keyEdits(edit, planning).dropped, planning)),
     // Around a cycle, a table is dropped before one that refers to it.
     ...dropped.flatMap((table) => {
       const keys = table.foreignKeys.filter(({ target }) => droppedEarlier.has(keyOf(target)));
       droppedEarlier.add(keyOf(table.name));
-      return dropKeys(table, keys, table.name, planning);
+      return dropKeys(table, keys, planning);
     }),
   ];
 }
@@ -34,21 +32,18 @@ export function dropForeignKeys(planning: Planning): Step[] {
 export function addForeignKeys(planning: Planning): Step[] {
   const { altered, created } = planning.transition;
   return [
-    ...altered.flatMap((edit) => {
-      const keys = [...edit.foreignKeys.added, ...recreatedKeys(edit, planning).map(({ after }) => after)];
-      return addKeys(edit.after, keys, planning);
-    }),
+    ...altered.flatMap((edit) => addKeys(edit.after, keyEdits(edit, planning).added, planning)),
     ...created.flatMap(({ table, filledFrom }) => (filledFrom ? addKeys(table, table.foreignKeys, planning) : [])),
   ];
 }
 
-/** The keys that stay, but must be dropped and added again: none can be renamed, nor its columns redefined. */
-function recreatedKeys(edit: TableEdit, planning: Planning): Pair<ForeignKey>[] {
+/** Some keys that stay must be dropped and added again: none can be renamed, nor its columns redefined. */
+function keyEdits(edit: TableEdit, planning: Planning): Edits<ForeignKey> {
   const changesColumns = (table: TableEdit | undefined, columns: readonly string[]): boolean =>
     table?.columns.kept.some(
       (pair) => columns.includes(pair.before.name) && needsForeignKeysDropped(pair, planning.variant),
     ) ?? false;
-  return edit.foreignKeys.kept.filter(({ before, after }) => {
+  return recreating(edit.foreignKeys, ({ before, after }) => {
     // A foreign key whose `cascade` changes is not among the kept.
     const { name, columns, target, targetColumns, cascade, ...rest } = before;
     rest satisfies NothingLeft;
@@ -61,8 +56,9 @@ function recreatedKeys(edit: TableEdit, planning: Planning): Pair<ForeignKey>[] 
   });
 }
 
-function dropKeys(table: Table, keys: readonly ForeignKey[], subject: ObjectName, { catalog }: Planning): Step[] {
-  const names = [...new Set(keys.flatMap((key) => catalog?.foreignKeys(table, key) ?? key).map(({ name }) => name))];
+function dropKeys(table: Table, keys: readonly ForeignKey[], planning: Planning): Step[] {
+  const actual = keys.flatMap((key) => planning.catalog?.foreignKeys(table, key) ?? key);
+  const [names, subject] = [[...new Set(actual.map(({ name }) => name))], planning.nameAfter(table.name)];
   if (names[0] === undefined) return [];
   const clauses = names.map((name) => `DROP FOREIGN KEY ${quote(name)}`);
   return [{ ...alterStep(table.name, clauses, `NOT ${hasForeignKey(table.name, names[0])}`), subject }];
@@ -73,11 +69,10 @@ function dropKeys(table: Table, keys: readonly ForeignKey[], subject: ObjectName
  * which guards every write from then on, and the existing rows are then verified by a SELECT that takes no lock.
  */
 function addKeys(table: Table, keys: readonly ForeignKey[], { variant }: Planning): Step[] {
-  if (!keys[0]) return [];
+  if (keys.length === 0) return [];
   const subject = table.name;
   const prefix = variant.hasSetStatement ? 'SET STATEMENT foreign_key_checks = 0 FOR ' : '';
-  const sql = addForeignKeysSql(table, keys, prefix, variant);
-  const add: Step = { sql, subject, doneIf: selectIf(hasForeignKey(subject, keys[0].name)), cost: instant };
+  const add = { ...addKeysStep(table, keys, variant, prefix), cost: instant };
   return [
     ...(prefix ? [add] : [{ sql: 'SET foreign_key_checks = 0' }, add, { sql: 'SET foreign_key_checks = 1' }]),
     ...keys.map((key): Step => ({ sql: failOnOrphans(table, key), subject, cost: onlineScan })),
@@ -89,20 +84,18 @@ export function refersToConnectedDatabase(table: Table, key: ForeignKey): boolea
   return foldName(table.name).schema !== undefined && foldName(key.target).schema === undefined;
 }
 
-export function addForeignKeysSql(
-  table: Table,
-  keys: readonly ForeignKey[],
-  prefix: string,
-  variant: MysqlVariant,
-): string {
+/** One ALTER TABLE for one or more keys. `prefix` goes before the statement. */
+export function addKeysStep(table: Table, keys: readonly ForeignKey[], variant: MysqlVariant, prefix = ''): Step {
+  const doneIf = selectIf(hasForeignKey(table.name, keys[0]?.name ?? ''));
   // The server looks for an unqualified target in the referring table's database. A NUL, which no name can hold, marks
   // where the connected database's name must go.
   const clauses = keys.map((key) => `ADD ${foreignKeySql(key, refersToConnectedDatabase(table, key) ? '\0.' : '')}`);
   const sql = prefix + alterSql(table.name, clauses);
   const toConnected = keys.find((key) => refersToConnectedDatabase(table, key));
-  if (!toConnected) return sql;
+  if (!toConnected) return { sql, subject: table.name, doneIf };
   if (variant.hasExecuteImmediate) {
-    return `EXECUTE IMMEDIATE CONCAT(${sql.split('\0').map(text).join(", '`', REPLACE(DATABASE(), '`', '``'), '`', ")})`;
+    const pieces = sql.split('\0').map(text).join(", '`', REPLACE(DATABASE(), '`', '``'), '`', ");
+    return { sql: `EXECUTE IMMEDIATE CONCAT(${pieces})`, subject: table.name, doneIf };
   }
   throw new HopeDbError(
     `on ${variant.title}, ${displayName(table.name)} cannot refer to ${displayName(toConnected.target)}, which names no database`,

@@ -1,13 +1,12 @@
 import type { Plan } from '../../api/plan.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
 import { widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
-import { effectiveType } from '../sql/types.js';
+import { qualify } from '../sql/syntax.js';
+import { effectiveType, nativeType } from '../sql/types.js';
 import { alterTable } from './alter.js';
 import { alterPlanOf } from './alter-plan.js';
-import { isRetyped } from './columns.js';
 import type { Planning } from './context.js';
 import { createDatabases, createTables } from './create.js';
-import { dropTables } from './drop.js';
 import { addForeignKeys, dropForeignKeys } from './foreign-keys.js';
 import { generatorSteps } from './key-generators.js';
 import { moveColumns } from './move-columns.js';
@@ -20,22 +19,19 @@ import { createViews, dropViews } from './views.js';
  * true, or is harmless to repeat, or changes rows only and commits with its ledger entry.
  */
 export function plan(planning: Planning): Plan {
-  const { transition, dialect, catalog } = planning;
+  const { transition, dialect } = planning;
   const alterPlans = transition.altered.map((edit) => alterPlanOf(edit, planning));
   refuseBrokenDependents(alterPlans, planning);
   const moves = moveColumns(planning);
   const generators = generatorSteps(planning);
   return {
-    checks: [
-      ...rowChecks(transition, dialect),
-      ...widenedColumnChecks({ transition, live: catalog, dialect }, { actualType: effectiveType, isRetyped }),
-    ],
+    checks: [...rowChecks(transition, dialect), ...widenedColumnChecks(planning, effectiveType, nativeType)],
     steps: [
       ...createDatabases(planning),
       ...dropViews(planning),
       ...moves.steps,
       ...dropForeignKeys(planning),
-      ...dropTables(planning),
+      ...transition.dropped.map(({ name }) => ({ sql: `DROP TABLE IF EXISTS ${qualify(name)}`, subject: name })),
       ...renameTables(planning, moves.renames),
       ...generators.first,
       ...alterPlans.flatMap((alterPlan) => alterTable(alterPlan, planning)),

@@ -3,13 +3,10 @@ import { HopeDbError } from '../../../src/errors.js';
 import { familyOf } from '../../../src/model/column-type.js';
 import { displayName } from '../../../src/model/lookup.js';
 import { countersTable } from '../../../src/model/own-names.js';
+import type { Column, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import {
-  type GeneratorOf,
-  type GeneratorStart,
-  generatorStarts,
-  unusedGenerators,
-} from '../../shared/plan/key-generators.js';
+import { oldTables } from '../../shared/plan/context.js';
+import { type GeneratorStart, generatorStarts, unusedGenerators } from '../../shared/plan/key-generators.js';
 import { sequenceOf } from '../sql/keys.js';
 import { qualify, quote, text } from '../sql/syntax.js';
 import type { Planning } from './context.js';
@@ -18,7 +15,7 @@ const counters = quote(countersTable);
 
 /** Steps to run before and after the tables change. */
 export function generatorSteps({ transition, variant, dialect }: Planning): { first: Step[]; last: Step[] } {
-  const sequenceSql: GeneratorOf = (table, column) => {
+  const sequenceSql = (table: Table, column: Column): string | undefined => {
     const name = sequenceOf(column, variant);
     return name === undefined ? undefined : qualify({ ...table.name, name });
   };
@@ -26,13 +23,14 @@ export function generatorSteps({ transition, variant, dialect }: Planning): { fi
     column.generated?.strategy === 'table' ? text(column.generated.name) : sequenceSql(table, column),
   );
   const sequences = new Set(starts.flatMap((start) => (usesCounter(start) ? [] : start.generator)));
+  const unused = unusedGenerators(oldTables(transition), transition, sequenceSql);
   const createCounters = `CREATE TABLE IF NOT EXISTS ${counters} (\n  \`name\` VARCHAR(255) NOT NULL PRIMARY KEY,\n  \`last_value\` BIGINT NOT NULL\n)`;
   return {
     first: [
       ...[...sequences].map((name) => ({ sql: `CREATE SEQUENCE IF NOT EXISTS ${name}` })),
       ...(starts.some(usesCounter) ? [{ sql: createCounters + dialect.sql.tableOptions }] : []),
     ],
-    last: [...starts.flatMap(raisePastKeys), ...dropSequences(transition, sequenceSql)],
+    last: [...starts.flatMap(raisePastKeys), ...dropSequences(new Set(unused), transition)],
   };
 }
 
@@ -41,17 +39,17 @@ function usesCounter({ column }: GeneratorStart): boolean {
 }
 
 function raisePastKeys(start: GeneratorStart): Step[] {
-  const { table, column, generator, isNewTable } = start;
+  const { table, column, generator, isNew } = start;
   const subject = table.name;
   const key = familyOf(column.type) === 'integer' ? quote(column.name) : `CAST(${quote(column.name)} AS SIGNED)`;
-  const highest = isNewTable ? '0' : `(SELECT GREATEST(COALESCE(MAX(${key}), 0), 0) FROM ${qualify(subject)})`;
+  const highest = isNew === 'table' ? '0' : `(SELECT GREATEST(COALESCE(MAX(${key}), 0), 0) FROM ${qualify(subject)})`;
   if (usesCounter(start)) {
     const sql =
       `INSERT INTO ${counters} (\`name\`, \`last_value\`) VALUES (${generator}, ${highest})\n` +
       `ON DUPLICATE KEY UPDATE \`last_value\` = GREATEST(\`last_value\`, ${highest})`;
     return [{ sql, subject, rowsOnly: true }];
   }
-  if (isNewTable) return [];
+  if (isNew === 'table') return [];
   // SETVAL takes only a literal, and never lowers a sequence.
   const sql = [
     'BEGIN NOT ATOMIC',
@@ -62,12 +60,7 @@ function raisePastKeys(start: GeneratorStart): Step[] {
   return [{ sql, subject }];
 }
 
-function dropSequences(transition: Transition, sequenceSql: GeneratorOf): Step[] {
-  // Exported scripts hold these statements in this order: those for dropped tables first.
-  const unused = new Set([
-    ...unusedGenerators({ ...transition, altered: [] }, sequenceSql),
-    ...unusedGenerators(transition, sequenceSql),
-  ]);
+function dropSequences(unused: ReadonlySet<string>, transition: Transition): Step[] {
   const tables = [...transition.created.map(({ table }) => table), ...transition.altered.map(({ after }) => after)];
   const clash = tables.find(({ name }) => unused.has(qualify(name)));
   if (clash) {

@@ -5,22 +5,14 @@ import { columnOf, sameName } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import {
-  type Assignment,
-  copyColumnsSql,
-  fillRowsSql,
-  keyMatch,
-  movesInto,
-  sourceColumn,
-} from '../../shared/plan/move-columns.js';
+import { copyColumnsSql, fillRowsSql, keyMatch, movesInto, sourceColumn } from '../../shared/plan/move-columns.js';
 import { newValue } from '../../shared/sql/new-value.js';
 import { columnSql } from '../sql/ddl.js';
 import { defaultValue, qualify, quote } from '../sql/syntax.js';
-import { receivingColumn } from './columns.js';
+import { type OutgoingColumns, receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
 import { addCost, costOf, writingRows } from './cost.js';
 import { createTable } from './create.js';
-import type { SourceTable } from './outgoing-columns.js';
 import { nameKey, renameClause } from './rename.js';
 import { alterStep, hasColumn } from './steps.js';
 import { onUpdateColumns, updateRows } from './update-rows.js';
@@ -42,33 +34,31 @@ export function moveColumns(planning: Planning): { steps: Step[]; renames: Renam
     renames.push({ from: name, to: table.name });
     return [createTable(table, name, [], planning), fillNewTable(creation, filledFrom, name, planning)];
   });
-  const renaming = planning.outgoing.all().map((entry) => renameOutgoing(entry, planning));
+  const renaming = [...planning.outgoing.values()].map((entry) => renameOutgoing(entry, planning));
   return { steps: [...renaming, ...filling, ...altered.flatMap((edit) => copyIntoTable(edit, planning))], renames };
 }
 
-function renameOutgoing({ source, temporaryNames }: SourceTable, planning: Planning): Step {
+function renameOutgoing({ source, temporaryNames }: OutgoingColumns, planning: Planning): Step {
   const renamed = (name: string): string => temporaryNames.get(name) ?? name;
   const clauses = [...temporaryNames].map(([from, to]) =>
     renameClause({ from, to }, { table: source.name, column: columnOf(source, from), renamed }, planning),
   );
   const [first = ''] = temporaryNames.values();
-  const subject = planning.editOf(source.name)?.after.name ?? source.name;
-  return { ...alterStep(source.name, clauses, hasColumn(source.name, first)), subject };
-}
-
-function sourceName({ source, before }: MovedColumn, { outgoing }: Planning): string {
-  return outgoing.from(source.name).get(before.name) ?? before.name;
+  return {
+    ...alterStep(source.name, clauses, hasColumn(source.name, first)),
+    subject: planning.nameAfter(source.name),
+  };
 }
 
 function fillNewTable({ table, movedIn }: CreatedTable, primary: Table, target: ObjectName, planning: Planning): Step {
   const { dialect } = planning;
-  const oldValue = (moved: MovedColumn): string => {
-    const [source, column] = [moved.source, sourceName(moved, planning)];
+  const oldValue = ({ source, before }: MovedColumn): string => {
+    const column = planning.nameWhileMoving(source.name, before.name);
     if (sameName(source.name, primary.name)) return sourceColumn(column, dialect.sql);
     const match = keyMatch(source, primary, dialect.sql).map((key) => `other.${quote(key.column)} = ${key.value}`);
     return `(SELECT other.${quote(column)} FROM ${qualify(source.name)} AS other WHERE ${match.join(' AND ')})`;
   };
-  const assign = (column: string): Assignment => {
+  const assign = (column: string) => {
     const moved = movedIn.find(({ after }) => after.name === column);
     const value = moved ? newValue(moved, oldValue(moved), dialect) : defaultValue(columnOf(table, column));
     return { column, value: value ?? 'NULL' };
@@ -99,11 +89,12 @@ function copyIntoTable(edit: TableEdit, planning: Planning): Step[] {
   const add = alterStep(target, clauses, hasColumn(target, first.name), costOf([addCost(first, before, variant)]));
 
   const unchanged = onUpdateColumns(target, planning)
-    .map((name) => planning.outgoing.from(target).get(name) ?? name)
+    .map((name) => planning.nameWhileMoving(target, name))
     .map((column) => ({ column, value: `${qualify(target)}.${quote(column)}` }));
+  const sourceName = (moved: MovedColumn): string => planning.nameWhileMoving(moved.source.name, moved.before.name);
   const moves = movesInto(edit, dialect.sql, (moved) => ({
     column: receivingColumn(moved, columns.movedIn.indexOf(moved)).name,
-    value: newValue(moved, sourceColumn(sourceName(moved, planning), dialect.sql), dialect),
+    value: newValue(moved, sourceColumn(sourceName(moved), dialect.sql), dialect),
   }));
   const copies = moves.flatMap((move): Step[] => {
     const sql = copyColumnsSql({ ...move, columns: [...move.columns, ...unchanged] }, dialect.sql);
@@ -112,7 +103,7 @@ function copyIntoTable(edit: TableEdit, planning: Planning): Step[] {
     const missing = before.secondary ? [fillRowsSql({ ...move, columns: nulls }, dialect.sql)] : [];
     return [
       ...missing.map((statement): Step => ({ sql: statement, subject, rowsOnly: true, cost: writingRows })),
-      updateRows(sql, target, before.primaryKey, subject, planning),
+      updateRows({ table: target, key: before.primaryKey, sql }, subject, planning),
     ];
   });
   return [{ ...add, subject }, ...copies];

@@ -4,6 +4,7 @@ import type { ForeignKey } from '../../../src/model/schema.js';
 import type { CatalogTable } from '../../api/catalog.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { ColumnSet, type Impact, impactOf, impactsOf, type NameRules } from '../../shared/plan/change-impact.js';
+import { oldTables } from '../../shared/plan/context.js';
 import { refusal, unmanagedViews } from '../../shared/plan/unmanaged-dependents.js';
 import { recodes } from '../../shared/sql/new-value.js';
 import { foreignKeysOf } from '../introspect/keys.js';
@@ -71,9 +72,8 @@ function brokenViews({ transition }: Planning, catalog: CatalogLookup): string[]
 
 function brokenForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning, catalog: CatalogLookup): string[] {
   const { transition, variant } = planning;
-  const touched = [...transition.dropped, ...transition.altered.map(({ before }) => before)];
   const managed = new Set(
-    touched.flatMap((table) => table.foreignKeys.flatMap((key) => catalog.foreignKeys(table, key))),
+    oldTables(transition).flatMap((table) => table.foreignKeys.flatMap((key) => catalog.foreignKeys(table, key))),
   );
   const dropped = new Set(transition.dropped.map(({ name }) => catalog.table(name)));
   const changedColumns = new Map(
@@ -113,10 +113,8 @@ function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: Catal
   if (!table) return [];
   const impact = impactOf(edit, nameRules);
   const declared = ColumnSet.of(before.columns, nameRules);
-  const replaced = ColumnSet.of(
-    kept.flatMap((pair) => (pair.rewrite === 'replace' ? pair.before : [])),
-    nameRules,
-  );
+  const replacedColumns = kept.flatMap((pair) => (pair.rewrite === 'replace' ? pair.before : []));
+  const replaced = ColumnSet.of(replacedColumns, nameRules);
 
   // The server drops what uses only dropped columns, but would quietly change the meaning of an index that has others.
   const losesPart = (columns: readonly string[]): string | undefined =>

@@ -27,22 +27,18 @@ export function createViews(planning: Planning): Step[] {
     const grants = movingGrants(created, planning).filter(
       ({ column }) => column === undefined || query.columns.some((candidate) => candidate.name === column),
     );
-    return [
-      {
-        sql: `CREATE VIEW ${qualify(name)} AS\n${selectSql(query, planning.dialect)}`,
-        subject: name,
-        doneIf: selectIf(hasTable(name)),
-      },
-      ...grants.map((grant) => ({
-        sql: `GRANT ${privilegeOn(grant, name)} TO ${grant.grantee}${grant.grantable ? ' WITH GRANT OPTION' : ''}`,
-        subject: name,
-      })),
-    ];
+    const sql = `CREATE VIEW ${qualify(name)} AS\n${selectSql(query, planning.dialect)}`;
+    return [{ sql, subject: name, doneIf: selectIf(hasTable(name)) }, ...grants.map((grant) => grantOn(grant, name))];
   });
 }
 
 function movingGrants({ view, replaces }: CreatedView, { catalog }: Planning): readonly Grant[] {
   return (replaces && qualify(replaces.name) !== qualify(view.name) && catalog?.view(replaces.name)?.grants) || [];
+}
+
+function grantOn(grant: Grant, view: ObjectName): Step {
+  const sql = `GRANT ${privilegeOn(grant, view)} TO ${grant.grantee}${grant.grantable ? ' WITH GRANT OPTION' : ''}`;
+  return { sql, subject: view };
 }
 
 function revoke(grant: Grant, view: ObjectName): Step {
@@ -54,11 +50,8 @@ function revoke(grant: Grant, view: ObjectName): Step {
     grant.column === undefined
       ? existsIn('TABLE_PRIVILEGES', view, ...held)
       : existsIn('COLUMN_PRIVILEGES', view, ...held, `COLUMN_NAME = ${text(grant.column)}`);
-  return {
-    sql: `REVOKE ${privilegeOn(grant, view)} FROM ${grant.grantee}`,
-    subject: view,
-    doneIf: selectIf(`NOT ${isHeld}`),
-  };
+  const sql = `REVOKE ${privilegeOn(grant, view)} FROM ${grant.grantee}`;
+  return { sql, subject: view, doneIf: selectIf(`NOT ${isHeld}`) };
 }
 
 function privilegeOn({ privilege, column }: Grant, view: ObjectName): string {

@@ -1,4 +1,3 @@
-import { splitStatements as split } from '../../../src/sql/split.js';
 import { type Token, tokenize } from '../../../src/sql/tokens.js';
 import { lexicon } from './lexicon.js';
 
@@ -14,10 +13,6 @@ export const sessionSettings: readonly string[] = [
 
 export function tokensOf(sql: string): Token[] {
   return [...tokenize(sql, lexicon)];
-}
-
-export function splitStatements(sql: string): string[] {
-  return split(sql, lexicon);
 }
 
 const transactional = new Set(['INSERT', 'UPDATE', 'DELETE', 'REPLACE', 'SELECT', 'WITH', 'DO', '(']);

@@ -1,9 +1,10 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
-import type { Edits, Transition } from '../../../src/diff/transition/transition.js';
+import type { Pair } from '../../../src/diff/transition/transition.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole, keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, Index, Table } from '../../../src/model/schema.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { type BasePlanning, newTables, recreating } from '../../shared/plan/context.js';
 import { isConstraint } from '../sql/ddl.js';
 import { fold } from '../sql/syntax.js';
 import { type ColumnPlan, leavesAlone, planColumns, rewritesAny } from './columns.js';
@@ -28,25 +29,17 @@ export interface AlterPlan extends ColumnPlan {
   readonly foreignKeyRenames: readonly Rename<string>[];
 }
 
-export function planAlters(
-  { altered, created }: Transition,
-  wantsOnline: boolean,
-  catalog?: CatalogLookup,
-): AlterPlan[] {
-  const plans = new Map(altered.map((edit) => [keyOf(edit.before.name), planColumns(edit)]));
-  const afterwards = [...altered.map((edit) => edit.after), ...created.map(({ table }) => table)];
-  const referredTo = new Set(afterwards.flatMap((table) => table.foreignKeys.map((key) => keyOf(key.target))));
+export function planAlters({ transition, online: wantsOnline, catalog }: BasePlanning): AlterPlan[] {
+  const plans = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), planColumns(edit)]));
+  const referredTo = new Set(
+    newTables(transition).flatMap((table) => table.foreignKeys.map((key) => keyOf(key.target))),
+  );
   return [...plans.values()].map((plan) => {
     // Each kind of part in a TableEdit is planned here. `columns` has become `changes` and `rewrites`.
     const { before, after, columns, changes, rewrites, primaryKeyChanged, indexes, foreignKeys, ...rest } = plan;
     rest satisfies NothingLeft;
     const online = wantsOnline && canStayOnline(plan, referredTo.has(keyOf(after.name)));
-    return {
-      ...plan,
-      online,
-      ...planIndexes(indexes, plan, online, catalog),
-      ...planForeignKeys(foreignKeys, plan, plans, catalog),
-    };
+    return { ...plan, online, ...planIndexes(plan, online, catalog), ...planForeignKeys(plan, plans, catalog) };
   });
 }
 
@@ -59,18 +52,17 @@ function storedIndexes(table: Table, index: Index, catalog?: CatalogLookup): Sto
   return found.map((stored) => ({ name: stored.name, constraint: isConstraint(stored) }));
 }
 
-function planIndexes(indexes: Edits<Index>, plan: ColumnPlan, online: boolean, catalog?: CatalogLookup) {
+function planIndexes(plan: ColumnPlan, online: boolean, catalog?: CatalogLookup) {
   const { before, after, changes } = plan;
   const [oldFlag, newFlag] = [columnWithRole(before, 'deleted'), columnWithRole(after, 'deleted')];
   const flagStays = changes.some(
     (change) => change.before.name === oldFlag?.name && change.after.name === newFlag?.name && !change.retyped,
   );
-  const remade = indexes.kept.filter(({ before: { name, kind, columns, amongLive, ...rest } }) => {
+  const indexes = recreating(plan.indexes, ({ before: { name, kind, columns, amongLive, ...rest } }) => {
     // A kept index follows its columns through every change, except that a predicate needs its `deleted` column.
     rest satisfies NothingLeft;
-    return amongLive && !flagStays;
+    return amongLive === true && !flagStays;
   });
-  const leaving = [...indexes.dropped, ...remade.map((pair) => pair.before)];
   const canWait = (index: Index): boolean =>
     online && leavesAlone(plan, index.columns) && (!index.amongLive || flagStays);
   const storedAs = (index: Index): StoredIndex[] => storedIndexes(before, index, catalog);
@@ -79,39 +71,35 @@ function planIndexes(indexes: Edits<Index>, plan: ColumnPlan, online: boolean, c
     ...new Map(declared.flatMap(storedAs).map((stored) => [stored.name, stored])).values(),
   ];
   return {
-    indexesToBuild: [...indexes.added, ...remade.map((pair) => pair.after)],
-    indexesToDrop: distinct(leaving.filter((index) => !canWait(index))),
-    indexesToDropLast: distinct(leaving.filter(canWait)),
-    indexRenames: indexes.kept
-      .filter((pair) => !remade.includes(pair))
-      .flatMap((pair) => renameOf(storedAs(pair.before)[0]?.name, pair.before, pair.after)),
+    indexesToBuild: indexes.added,
+    indexesToDrop: distinct(indexes.dropped.filter((index) => !canWait(index))),
+    indexesToDropLast: distinct(indexes.dropped.filter(canWait)),
+    indexRenames: indexes.kept.flatMap((pair) => renameOf(storedAs(pair.before)[0]?.name, pair)),
   };
 }
 
-function planForeignKeys(
-  keys: Edits<ForeignKey>,
-  plan: ColumnPlan,
-  plans: Map<string, ColumnPlan>,
-  catalog?: CatalogLookup,
-) {
-  const remade = keys.kept.filter(({ before: { name, columns, target, targetColumns, cascade, ...rest } }) => {
-    // A kept foreign key rests on the values at both of its ends, and on one particular index of its target.
-    rest satisfies NothingLeft;
-    const other = plans.get(keyOf(target));
-    return rewritesAny(plan, columns) || (other && (rewritesAny(other, targetColumns) || other.primaryKeyChanged));
-  });
+function planForeignKeys(plan: ColumnPlan, plans: Map<string, ColumnPlan>, catalog?: CatalogLookup) {
+  const keys = recreating(
+    plan.foreignKeys,
+    ({ before: { name, columns, target, targetColumns, cascade, ...rest } }) => {
+      // A kept foreign key rests on the values at both of its ends, and on one particular index of its target.
+      rest satisfies NothingLeft;
+      const other = plans.get(keyOf(target));
+      if (rewritesAny(plan, columns)) return true;
+      return other !== undefined && (rewritesAny(other, targetColumns) || other.primaryKeyChanged);
+    },
+  );
   return {
-    foreignKeysToDrop: [...keys.dropped, ...remade.map((pair) => pair.before)],
-    foreignKeysToAdd: [...keys.added, ...remade.map((pair) => pair.after)],
+    foreignKeysToDrop: keys.dropped,
+    foreignKeysToAdd: keys.added,
     foreignKeyRenames: keys.kept
-      .filter((pair) => !remade.includes(pair))
-      .flatMap((pair) => renameOf(storedForeignKeys(plan.before, pair.before, catalog)[0], pair.before, pair.after))
+      .flatMap((pair) => renameOf(storedForeignKeys(plan.before, pair.before, catalog)[0], pair))
       .filter(({ from, to }) => from !== to),
   };
 }
 
 /** A key that was adopted under another name keeps it until its declared name changes. */
-function renameOf(stored: string | undefined, before: { name: string }, after: { name: string }) {
+function renameOf(stored: string | undefined, { before, after }: Pair<Index | ForeignKey>) {
   return stored === undefined ? [] : [{ from: stored, to: before.name === after.name ? stored : fold(after.name) }];
 }
 

@@ -1,16 +1,7 @@
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import type { Cost, Step } from '../../api/plan.js';
 import { shapeOf } from '../sql/column-shape.js';
-import {
-  columnCommentSql,
-  columnSql,
-  commentSql,
-  createIndex,
-  identitySql,
-  isConstraint,
-  primaryKeySql,
-  uniqueKeySql,
-} from '../sql/ddl.js';
+import * as ddl from '../sql/ddl.js';
 import { inSchemaOf } from '../sql/names.js';
 import { qualify, qualifyStored, quote } from '../sql/syntax.js';
 import { becomingNotNull, columnActions, newChecks, setNotNull } from './alter-columns.js';
@@ -31,7 +22,7 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
 
   const actions = [
     ...changes.flatMap((change) => columnActions(alter, change, planning)),
-    ...columns.added.map((column) => `ADD COLUMN ${columnSql(name, column)}`),
+    ...columns.added.map((column) => `ADD COLUMN ${ddl.columnSql(name, column)}`),
   ];
   const update = changes.filter((change) => change.values === 'updated');
   const constraints = alter.online ? [] : constraintActions(alter);
@@ -39,8 +30,8 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
   const [early, late] = update.length > 0 ? [[], constraints] : [constraints, []];
   const identities = changes
     .filter(({ from, to }) => to.identity && !from.identity)
-    .map((change) => `ALTER COLUMN ${quote(change.after.name)} ADD ${identitySql(name, change.after)}`);
-  const indexes = alter.online ? [] : alter.indexesToBuild.filter((index) => !isConstraint(index));
+    .map((change) => `ALTER COLUMN ${quote(change.after.name)} ADD ${ddl.identitySql(name, change.after)}`);
+  const indexes = alter.online ? [] : alter.indexesToBuild.filter((index) => !ddl.isConstraint(index));
 
   return [
     ...alterSteps(name, [...actions, ...early], exclusive(costOf(alter, early.length > 0))),
@@ -50,11 +41,11 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
     ...alterSteps(name, late, exclusive('scan')),
     ...alterSteps(name, identities, exclusive()),
     ...stepsOn(name, widenSerials(alter, planning)),
-    ...indexes.flatMap((index) => stepsOn(name, [createIndex(after, index)], { work: 'scan', blocks: 'writes' })),
+    ...indexes.flatMap((index) => stepsOn(name, [ddl.createIndex(after, index)], { work: 'scan', blocks: 'writes' })),
     ...stepsOn(name, [
-      ...commentSql(`TABLE ${qualify(name)}`, before.comment, comment),
-      ...changes.flatMap((change) => columnCommentSql(name, change.before, change.after)),
-      ...columns.added.flatMap((column) => columnCommentSql(name, undefined, column)),
+      ...ddl.commentSql(`TABLE ${qualify(name)}`, before.comment, comment),
+      ...changes.flatMap((change) => ddl.columnCommentSql(name, change.before, change.after)),
+      ...columns.added.flatMap((column) => ddl.columnCommentSql(name, undefined, column)),
     ]),
   ];
 }
@@ -62,8 +53,8 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
 function constraintActions(alter: AlterPlan): string[] {
   return [
     ...becomingNotNull(alter).map(setNotNull),
-    ...(alter.primaryKeyChanged && alter.after.primaryKey.length > 0 ? [`ADD ${primaryKeySql(alter.after)}`] : []),
-    ...alter.indexesToBuild.filter(isConstraint).map((index) => `ADD ${uniqueKeySql(index)}`),
+    ...(alter.primaryKeyChanged && alter.after.primaryKey.length > 0 ? [`ADD ${ddl.primaryKeySql(alter.after)}`] : []),
+    ...alter.indexesToBuild.filter(ddl.isConstraint).map((index) => `ADD ${ddl.uniqueKeySql(index)}`),
   ];
 }
 

@@ -2,16 +2,7 @@ import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import {
-  alterTable,
-  columnCommentSql,
-  commentSql,
-  createIndex,
-  createTable,
-  foreignKeySql,
-  isConstraint,
-  uniqueKeySql,
-} from '../sql/ddl.js';
+import * as ddl from '../sql/ddl.js';
 import { qualify } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
@@ -27,32 +18,32 @@ export function createTables({ transition: { created } }: Planning): Step[] {
     rest satisfies NothingLeft;
     missing.delete(keyOf(name));
     const mustWait = (key: ForeignKey): boolean => missing.has(keyOf(key.target));
-    const waiting = foreignKeys.filter(mustWait).map((key) => `ADD ${foreignKeySql(key)}`);
-    if (waiting.length > 0) closingCycles.push(...stepsOn(name, [alterTable(name, waiting)]));
+    const waiting = foreignKeys.filter(mustWait).map((key) => `ADD ${ddl.foreignKeySql(key)}`);
+    if (waiting.length > 0) closingCycles.push(...stepsOn(name, [ddl.alterTable(name, waiting)]));
 
     // The server would merge a unique key in CREATE TABLE with an earlier key on the same columns.
-    const keys = indexes.filter(isConstraint);
+    const keys = indexes.filter(ddl.isConstraint);
     const columnLists = [primaryKey, ...keys.map((key) => key.columns)].map((list) => list.join('\0'));
     const repeats = keys.filter((key, at) => columnLists.indexOf(key.columns.join('\0')) <= at);
     const constraints = [
-      ...keys.filter((key) => !repeats.includes(key)).map(uniqueKeySql),
-      ...foreignKeys.filter((key) => !mustWait(key)).map(foreignKeySql),
+      ...keys.filter((key) => !repeats.includes(key)).map(ddl.uniqueKeySql),
+      ...foreignKeys.filter((key) => !mustWait(key)).map(ddl.foreignKeySql),
     ];
     const add = (constraint: string): string => `ADD ${constraint}`;
 
     // `moveValues` has already created a table that starts with rows.
     const creation = filledFrom
       ? alterSteps(name, constraints.map(add), exclusive('scan'))
-      : stepsOn(name, [createTable(table, constraints)]);
+      : stepsOn(name, [ddl.createTable(table, constraints)]);
     const targets = foreignKeys.map(({ target }) => target);
 
     return [
       ...lockingTargets(creation, targets, 'writes'),
       ...stepsOn(name, [
-        ...repeats.map((key) => alterTable(name, [add(uniqueKeySql(key))])),
-        ...indexes.filter((index) => !isConstraint(index)).map((index) => createIndex(table, index)),
-        ...commentSql(`TABLE ${qualify(name)}`, undefined, comment),
-        ...columns.flatMap((column) => columnCommentSql(name, undefined, column)),
+        ...repeats.map((key) => ddl.alterTable(name, [add(ddl.uniqueKeySql(key))])),
+        ...indexes.filter((index) => !ddl.isConstraint(index)).map((index) => ddl.createIndex(table, index)),
+        ...ddl.commentSql(`TABLE ${qualify(name)}`, undefined, comment),
+        ...columns.flatMap((column) => ddl.columnCommentSql(name, undefined, column)),
       ]),
     ];
   });

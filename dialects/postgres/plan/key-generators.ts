@@ -1,9 +1,13 @@
 import { countersTable } from '../../../src/model/own-names.js';
-import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Column, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { unusedGenerators } from '../../shared/plan/key-generators.js';
+import { newTables } from '../../shared/plan/context.js';
+import type { GeneratorStart } from '../../shared/plan/key-generators.js';
+import { generatorStarts, generatorsOf, unusedGenerators } from '../../shared/plan/key-generators.js';
+import { shapeOf } from '../sql/column-shape.js';
 import { sharedSequence } from '../sql/names.js';
 import { fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
+import { leavesAlone } from './columns.js';
 import type { Planning } from './context.js';
 import { stepsOn } from './cost.js';
 
@@ -12,44 +16,37 @@ function sequenceOf({ name }: Table, column: Column): string | undefined {
   return sequence && qualifyStored(sequence);
 }
 
-export function createSequences({ transition: { created, altered } }: Planning): Step[] {
-  const usedBy = (table: Table): string[] => table.columns.flatMap((column) => sequenceOf(table, column) ?? []);
-  const needed = new Set([...altered.map((edit) => edit.after), ...created.map(({ table }) => table)].flatMap(usedBy));
-  for (const existing of altered.flatMap((edit) => usedBy(edit.before))) needed.delete(existing);
-  return [...needed].map((name) => ({ sql: `CREATE SEQUENCE IF NOT EXISTS ${name}` }));
+export function createSequences({ transition, tables }: Planning): Step[] {
+  const before = tables.map((alter) => alter.before);
+  const existing = generatorsOf(before, sequenceOf);
+  const needed = [...generatorsOf(newTables(transition), sequenceOf)].filter((name) => !existing.has(name));
+  return needed.map((name) => ({ sql: `CREATE SEQUENCE IF NOT EXISTS ${name}` }));
 }
 
-export function dropSequences({ transition }: Planning): Step[] {
-  return unusedGenerators(transition, sequenceOf).map((name) => ({ sql: `DROP SEQUENCE IF EXISTS ${name}` }));
+export function dropSequences({ transition, tables }: Planning): Step[] {
+  const old = [...tables.map((alter) => alter.before), ...transition.dropped];
+  return unusedGenerators(old, transition, sequenceOf).map((name) => ({ sql: `DROP SEQUENCE IF EXISTS ${name}` }));
 }
 
-/** Makes sure that the next generated key exceeds those that a column already holds. */
-export function raiseGenerators({ transition, tables }: Planning): Step[] {
-  const withRows = tables.flatMap(({ before, after, changes }) =>
-    changes
-      .filter((change) => change.values || generatorOf(before, change.before) !== generatorOf(after, change.after))
-      .map((change) => ({ table: after.name, column: change.after, identity: change.to.identity })),
+/** Makes sure that the next generated key exceeds those that a column already holds, or is given by a move or a rewrite. */
+export function raiseGenerators({ transition: { created }, tables }: Planning): Step[] {
+  const starts = generatorStarts(
+    { created, altered: tables },
+    (table, column) => column.generated && (sequenceOf(table, column) ?? JSON.stringify(column.generated)),
+    (alter, pair) => 'source' in pair || !leavesAlone(alter, [pair.before.name]),
   );
-  const fresh = [
-    ...tables.flatMap(({ after, columns }) => columns.added.map((column) => ({ table: after.name, column }))),
-    ...transition.created.flatMap(({ table }) => table.columns.map((column) => ({ table: table.name, column }))),
-  ];
-
-  const counterSteps = [...withRows, ...fresh].flatMap(({ table, column }) => raiseCounter(table, column));
+  const of = (isNew: GeneratorStart['isNew']): GeneratorStart[] => starts.filter((start) => start.isNew === isNew);
+  const counterSteps = [...of('neither'), ...of('column'), ...of('table')].flatMap(raiseCounter);
   const createCounters = `CREATE TABLE IF NOT EXISTS ${countersTable} (name varchar(255) PRIMARY KEY, last_value bigint NOT NULL)`;
   return [
-    ...withRows.flatMap(({ table, column, identity }) => raiseSequence(table, column, identity)),
+    ...of('neither').flatMap(raiseSequence),
     ...(counterSteps.length > 0 ? [{ sql: createCounters }, ...counterSteps] : []),
   ];
 }
 
-function generatorOf(table: Table, column: Column): string {
-  return sequenceOf(table, column) ?? JSON.stringify(column.generated ?? null);
-}
-
-function raiseSequence(table: ObjectName, column: Column, identity: boolean): Step[] {
+function raiseSequence({ table: { name: table }, column }: GeneratorStart): Step[] {
   const shared = sharedSequence(table, column);
-  if (!shared && !identity) return [];
+  if (!shared && !shapeOf(column, table).identity) return [];
   const sequence = shared
     ? text(qualifyStored(shared))
     : `pg_get_serial_sequence(${text(qualify(table))}, ${text(fold(column.name))})`;
@@ -60,7 +57,7 @@ function raiseSequence(table: ObjectName, column: Column, identity: boolean): St
   return stepsOn(table, [sql]);
 }
 
-function raiseCounter(table: ObjectName, { name, generated }: Column): Step[] {
+function raiseCounter({ table: { name: table }, column: { name, generated } }: GeneratorStart): Step[] {
   if (generated?.strategy !== 'table') return [];
   const sql =
     `INSERT INTO ${countersTable} (name, last_value) ` +

@@ -1,7 +1,7 @@
 import { withDigest } from '../../../src/model/naming.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { Index, ObjectName, Table } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
+import type { Cost, Step } from '../../api/plan.js';
 import { fillsNulls } from '../../shared/sql/new-value.js';
 import { alterTable, createIndex, dropConstraint, isConstraint } from '../sql/ddl.js';
 import { inSchemaOf, primaryKeyName } from '../sql/names.js';
@@ -14,6 +14,7 @@ import { renamedPrimaryKey, replacedIndexName } from './rename.js';
 import { canBatch, updateStep } from './update-rows.js';
 
 const notNullCheck = temporaryName('notNull');
+const onlineScan: Cost = { work: 'scan', blocks: 'nothing' };
 
 /** The slow work on an online table. Each slow step is outside a transaction, and the others lock only briefly. */
 export function finishOnline(alter: AlterPlan, planning: Planning): Step[] {
@@ -50,11 +51,7 @@ function setNotNullOnline(alter: AlterPlan, planning: Planning): Step[] {
   const refilled = columns
     .filter((change) => canBatch(alter) && fillsNulls(change))
     .map((change) => ({ ...change, before: { ...change.after, nullable: true } }));
-  const fillAgain = (): Step => ({
-    ...updateStep(alter, refilled, planning),
-    standalone: true,
-    cost: { work: 'scan', blocks: 'nothing' },
-  });
+  const fillAgain = (): Step => ({ ...updateStep(alter, refilled, planning), standalone: true, cost: onlineScan });
   return [
     ...alterSteps(name, [`ADD CONSTRAINT ${quoteStored(notNullCheck)} CHECK (${condition}) NOT VALID`], exclusive()),
     ...(refilled.length > 0 ? [fillAgain()] : []),
@@ -66,7 +63,7 @@ function setNotNullOnline(alter: AlterPlan, planning: Planning): Step[] {
 
 function validate(table: ObjectName, constraint: string): Step {
   const sql = alterTable(table, [`VALIDATE CONSTRAINT ${quoteStored(constraint)}`]);
-  return { sql, subject: table, standalone: true, cost: { work: 'scan', blocks: 'nothing' } };
+  return { sql, subject: table, standalone: true, cost: onlineScan };
 }
 
 function buildIndex(table: Table, index: Index): Step {
@@ -81,7 +78,7 @@ function buildIndex(table: Table, index: Index): Step {
     cleanUp: block(
       `IF EXISTS (SELECT FROM ${found} AND NOT indisvalid) THEN SET LOCAL lock_timeout = '500ms'; DROP INDEX ${name}; END IF`,
     ),
-    cost: { work: 'scan', blocks: 'nothing' },
+    cost: onlineScan,
   };
 }
 
@@ -97,11 +94,8 @@ function replacePrimaryKey(alter: AlterPlan, planning: Planning): Step[] {
   if (after.primaryKey.length === 0) return alterSteps(after.name, drop, exclusive());
 
   const name = primaryKeyName(after.name);
-  const index: Index = {
-    name: withDigest(temporaryName('replacement'), name),
-    kind: 'uniqueIndex',
-    columns: after.primaryKey,
-  };
+  const temporary = withDigest(temporaryName('replacement'), name);
+  const index: Index = { name: temporary, kind: 'uniqueIndex', columns: after.primaryKey };
   const attach = `ADD CONSTRAINT ${quoteStored(name)} PRIMARY KEY USING INDEX ${quote(index.name)}`;
   return [buildIndex(after, index), ...alterSteps(after.name, [...drop, attach], exclusive())];
 }

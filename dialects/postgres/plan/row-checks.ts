@@ -1,9 +1,10 @@
 import { keyOf } from '../../../src/model/lookup.js';
-import type { ObjectName } from '../../../src/model/schema.js';
+import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
 import type { RowCheck } from '../../api/plan.js';
+import { newTables } from '../../shared/plan/context.js';
 import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
-import { type EngineTypes, widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
+import { widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
 import { nativeType } from '../sql/column-shape.js';
 import { block, qualify } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
@@ -11,13 +12,10 @@ import { asDefined, definitionMisfit } from './columns.js';
 import type { Planning } from './context.js';
 import { unscopeTenants } from './policies.js';
 
-const types: EngineTypes = {
-  actualType(column) {
-    const type = asDefined(column)?.type;
-    return type && storedType(type);
-  },
-  isRetyped: ({ before, after }) => nativeType(before) !== nativeType(after),
-};
+function effectiveType(column: Column): ColumnType | undefined {
+  const type = asDefined(column)?.type;
+  return type && storedType(type);
+}
 
 export function lockTables(tables: readonly ObjectName[]): string {
   return `LOCK TABLE ${[...new Set(tables.map(qualify))].join(', ')} IN ACCESS EXCLUSIVE MODE`;
@@ -40,7 +38,7 @@ export function rowChecksOf(planning: Planning): RowCheck[] {
 
   const [unscope] = unscopeTenants(planning);
   const shared = rowChecks(transition, dialect);
-  const widened = widenedColumnChecks({ transition, dialect, live: planning.catalog }, types);
+  const widened = widenedColumnChecks(planning, effectiveType, nativeType);
   return [...shared, ...definitionChecks(planning, shared), ...widened].map((check) => {
     const lock = locks.get(keyOf(check.table));
     const first = lock && unscope ? block(`${unscope}; ${lock}`) : (lock ?? unscope);
@@ -53,9 +51,7 @@ function definitionChecks({ transition, dialect }: Planning, shared: readonly Ro
   const identify = ({ table, columns, problem }: RowCheck): string =>
     [keyOf(table), columns, problem].join('\0').toLowerCase();
   const known = new Set(shared.map(identify));
-  const tables = [...transition.altered.map((edit) => edit.after), ...transition.created.map(({ table }) => table)];
-
-  return tables.flatMap((table) => {
+  return newTables(transition).flatMap((table) => {
     const rows = rowsOf(table.name);
     return table.columns.flatMap((column) => {
       const pair = rows?.origin(column.name);
@@ -63,8 +59,7 @@ function definitionChecks({ transition, dialect }: Planning, shared: readonly Ro
       const value = rows.oldValue(pair, 't');
       const misfit = definitionMisfit(pair, value, dialect);
       if (misfit === undefined || misfit === 'FALSE') return [];
-      const sql = `SELECT COUNT(*) AS count FROM ${rows.from('t')} WHERE ${value} IS NOT NULL AND ${misfit}`;
-      const check = { table: table.name, columns: [column.name], problem: `do not fit ${nativeType(column)}`, sql };
+      const check = rows.check([column.name], `do not fit ${nativeType(column)}`, `${value} IS NOT NULL AND ${misfit}`);
       return known.has(identify(check)) ? [] : [check];
     });
   });

@@ -4,7 +4,7 @@ import type { Table } from '../../../src/model/schema.js';
 import type { CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
-import { type Impact, impactsOf, type NameRules } from '../../shared/plan/change-impact.js';
+import { type Impact, impactOf, impactsOf, type NameRules } from '../../shared/plan/change-impact.js';
 import { refusal, unmanagedViewsOver } from '../../shared/plan/unmanaged-dependents.js';
 import { usesOf } from '../introspect/views.js';
 import { fold, foldName, qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
@@ -28,12 +28,12 @@ export function unmanagedDependents(planning: Planning): { drop: Step[]; restore
   const { transition, tables, catalog } = planning;
   if (!catalog) return { drop: [], restore: [] };
   const impacts = impactsOf(transition, catalog, nameRules);
-  const views = blockingViews(planning, catalog, impacts);
+  const views = blockingViews(planning, impacts);
   const parts = tables.flatMap((alter) => blockingParts(alter, catalog).map((part) => ({ alter, part })));
 
   throwIfErrors([
     ...views.flatMap((view) => viewProblem(view, impacts) ?? []),
-    ...parts.flatMap(({ alter, part }) => partProblem(part, alter.before, catalog, impacts) ?? []),
+    ...parts.flatMap(({ alter, part }) => partProblem(part, alter) ?? []),
     ...tables.flatMap((alter) => lostWithColumns(alter, catalog)),
     ...tablesReadInFull(planning).flatMap((table) => hiddenRows(table, catalog) ?? []),
   ]);
@@ -54,10 +54,10 @@ function retypedColumns({ changes }: AlterPlan): string[] {
   return changes.flatMap(({ retyped, before }) => (retyped ? fold(before.name) : []));
 }
 
-function blockingViews({ transition, tables }: Planning, catalog: CatalogLookup, impacts: Impacts): CatalogView[] {
-  const { altered, dropped, droppedViews } = transition;
+function blockingViews(planning: Planning, impacts: Impacts): CatalogView[] {
+  const { altered, dropped, droppedViews } = planning.transition;
   const touched = [...altered.map((edit) => edit.before), ...dropped, ...droppedViews].map(({ name }) => name);
-  const retyped = new Map(tables.map((alter) => [keyOf(alter.before.name), retypedColumns(alter)]));
+  const retyped = new Map(planning.tables.map((alter) => [keyOf(alter.before.name), retypedColumns(alter)]));
   const blocks = (view: CatalogView): boolean =>
     usesOf(view).some(({ relation, columns }) => {
       const impact = impacts.get(keyOf(relation));
@@ -66,7 +66,7 @@ function blockingViews({ transition, tables }: Planning, catalog: CatalogLookup,
       return columns.some((name) => impact.droppedColumns.has(name) || retyped.get(keyOf(impact.name))?.includes(name));
     });
   const leaving = new Map<string, CatalogView>();
-  for (const view of unmanagedViewsOver(touched, transition, catalog)) {
+  for (const view of unmanagedViewsOver(touched, planning)) {
     if (view.reads.some((name) => leaving.has(keyOf(name))) || blocks(view)) leaving.set(keyOf(view.name), view);
   }
   return [...leaving.values()];
@@ -112,15 +112,10 @@ function viewProblem(view: CatalogView, impacts: Impacts): Diagnostic | undefine
 }
 
 /** Why a trigger or policy that must be dropped could not be recreated. */
-function partProblem(
-  part: UnmanagedPart,
-  table: Table,
-  catalog: CatalogLookup,
-  impacts: Impacts,
-): Diagnostic | undefined {
-  const impact = impacts.get(keyOf(catalog.table(table.name)?.name ?? table.name));
-  if (impact?.object !== 'renamed' && !impact?.renamedColumns.firstAmong(part.columns ?? [])) return undefined;
-  const subject = `the ${part.kind} ${part.name} on ${displayName(table.name)}`;
+function partProblem(part: UnmanagedPart, alter: AlterPlan): Diagnostic | undefined {
+  const impact = impactOf(alter, nameRules);
+  if (impact.object !== 'renamed' && !impact.renamedColumns.firstAmong(part.columns ?? [])) return undefined;
+  const subject = `the ${part.kind} ${part.name} on ${displayName(impact.name)}`;
   return refusal(`${subject} must be made again for a change of type, but names something that is renamed`, twoSteps);
 }
 

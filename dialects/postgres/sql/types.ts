@@ -2,51 +2,38 @@ import { rowIdLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import { plainType } from '../../shared/sql/plain-type.js';
 
+const typeNames: Readonly<Record<ColumnType['name'], string>> = {
+  BIT: 'boolean',
+  BOOLEAN: 'boolean',
+  TINYINT: 'smallint',
+  SMALLINT: 'smallint',
+  INTEGER: 'integer',
+  BIGINT: 'bigint',
+  FLOAT: 'double precision',
+  DOUBLE: 'double precision',
+  DECIMAL: 'numeric',
+  NUMERIC: 'numeric',
+  CHAR: 'char',
+  VARCHAR: 'varchar',
+  ROWID: `varchar(${rowIdLength})`,
+  LONGVARCHAR: 'text',
+  CLOB: 'text',
+  BINARY: 'bytea',
+  VARBINARY: 'bytea',
+  LONGVARBINARY: 'bytea',
+  BLOB: 'bytea',
+  DATE: 'date',
+  TIME: 'time',
+  TIME_WITH_TIMEZONE: 'timetz',
+  TIMESTAMP: 'timestamp',
+  TIMESTAMP_WITH_TIMEZONE: 'timestamptz',
+  JSON: 'jsonb',
+};
+
 export function typeSql(type: ColumnType): string {
-  switch (type.name) {
-    case 'BIT':
-    case 'BOOLEAN':
-      return 'boolean';
-    case 'TINYINT':
-    case 'SMALLINT':
-      return 'smallint';
-    case 'INTEGER':
-      return 'integer';
-    case 'BIGINT':
-      return 'bigint';
-    case 'FLOAT':
-    case 'DOUBLE':
-      return 'double precision';
-    case 'DECIMAL':
-    case 'NUMERIC':
-      return `numeric(${type.precision},${type.scale})`;
-    case 'CHAR':
-      return `char(${type.length})`;
-    case 'VARCHAR':
-      return `varchar(${type.length})`;
-    case 'ROWID':
-      return `varchar(${rowIdLength})`;
-    case 'LONGVARCHAR':
-    case 'CLOB':
-      return 'text';
-    case 'BINARY':
-    case 'VARBINARY':
-    case 'LONGVARBINARY':
-    case 'BLOB':
-      return 'bytea';
-    case 'DATE':
-      return 'date';
-    case 'TIME':
-      return 'time';
-    case 'TIME_WITH_TIMEZONE':
-      return 'timetz';
-    case 'TIMESTAMP':
-      return 'timestamp';
-    case 'TIMESTAMP_WITH_TIMEZONE':
-      return 'timestamptz';
-    case 'JSON':
-      return 'jsonb';
-  }
+  const name = typeNames[type.name];
+  if ('precision' in type) return `${name}(${type.precision},${type.scale})`;
+  return 'length' in type && name !== 'bytea' ? `${name}(${type.length})` : name;
 }
 
 const nativeNames: readonly (readonly [ColumnType, ...string[]])[] = [

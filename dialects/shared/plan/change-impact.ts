@@ -1,4 +1,4 @@
-import type { Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
 import type { CatalogLookup } from '../introspect/catalog-lookup.js';
@@ -35,10 +35,8 @@ export class ColumnSet {
   }
 
   static of(declared: readonly Pick<Column, 'name'>[], rules: NameRules): ColumnSet {
-    return new ColumnSet(
-      declared.map(({ name }) => rules.fold(name)),
-      rules,
-    );
+    const stored = declared.map(({ name }) => rules.fold(name));
+    return new ColumnSet(stored, rules);
   }
 
   get isEmpty(): boolean {
@@ -55,50 +53,33 @@ export class ColumnSet {
 }
 
 export function impactOf({ before, after, columns }: TableEdit, rules: NameRules): Impact {
-  const keyOfColumn = ({ name }: Column): string => rules.columnKey(rules.fold(name));
-  const renamed = columns.kept.filter((pair: Pair<Column>) => keyOfColumn(pair.before) !== keyOfColumn(pair.after));
+  const key = ({ name }: Column): string => rules.columnKey(rules.fold(name));
+  const renamed = columns.kept.flatMap((pair) => (key(pair.before) === key(pair.after) ? [] : pair.before));
   return {
     name: before.name,
     object: rules.objectKey(before.name) === rules.objectKey(after.name) ? 'kept' : 'renamed',
     droppedColumns: ColumnSet.of([...columns.dropped, ...columns.movedOut], rules),
-    renamedColumns: ColumnSet.of(
-      renamed.map((pair) => pair.before),
-      rules,
-    ),
+    renamedColumns: ColumnSet.of(renamed, rules),
   };
 }
 
 /** The impact on each table and view that a transition touches, by `keyOf` the name that the catalog has for it. */
-export function impactsOf(
-  transition: Transition,
-  catalog: CatalogLookup,
-  rules: NameRules,
-): ReadonlyMap<string, Impact> {
+export function impactsOf(transition: Transition, catalog: CatalogLookup, rules: NameRules): Map<string, Impact> {
   const none = new ColumnSet([], rules);
   const successors = new Map(transition.createdViews.map(({ view }) => [rules.objectKey(view.name), view]));
-  const ofTables = [
-    ...transition.dropped.map(
-      ({ name }): Impact => ({ name, object: 'dropped', droppedColumns: none, renamedColumns: none }),
-    ),
-    ...transition.altered.map((edit) => impactOf(edit, rules)),
-  ];
   const impacts = new Map<string, Impact>();
-  for (const impact of ofTables) {
-    const table = catalog.table(impact.name);
-    if (table) impacts.set(keyOf(table.name), impact);
+  const add = (actual: { readonly name: ObjectName } | undefined, impact: Impact): void => {
+    if (actual) impacts.set(keyOf(actual.name), impact);
+  };
+  for (const { name } of transition.dropped) {
+    add(catalog.table(name), { name, object: 'dropped', droppedColumns: none, renamedColumns: none });
   }
+  for (const edit of transition.altered) add(catalog.table(edit.before.name), impactOf(edit, rules));
   for (const { name } of transition.droppedViews) {
     const [view, successor] = [catalog.view(name), successors.get(rules.objectKey(name))];
-    if (!view) continue;
     const remaining = ColumnSet.of(successor?.query.columns ?? [], rules);
-    const dropped = view.columns.filter((column) => !remaining.has(column));
-    const object = successor ? 'recreated' : 'dropped';
-    impacts.set(keyOf(view.name), {
-      name,
-      object,
-      droppedColumns: new ColumnSet(dropped, rules),
-      renamedColumns: none,
-    });
+    const droppedColumns = new ColumnSet(view?.columns.filter((column) => !remaining.has(column)) ?? [], rules);
+    add(view, { name, object: successor ? 'recreated' : 'dropped', droppedColumns, renamedColumns: none });
   }
   return impacts;
 }

@@ -1,4 +1,4 @@
-import type { Transition } from '../../../src/diff/transition/transition.js';
+import type { Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import type { Column, Table } from '../../../src/model/schema.js';
 
 /** Names the sequence or counter that a column takes its keys from on one engine, if any. */
@@ -11,33 +11,45 @@ export interface GeneratorStart {
   readonly generator: string;
   /** The generator that the column had before. */
   readonly previous?: string;
-  readonly isNewTable: boolean;
+  /** The table and the column are new, or only the column, or neither. A column that moves is not new. */
+  readonly isNew: 'table' | 'column' | 'neither';
 }
 
-export function generatorStarts({ created, altered }: Transition, generatorOf: GeneratorOf): GeneratorStart[] {
-  const start = (table: Table, column: Column, isNewTable: boolean, previous?: string): GeneratorStart[] => {
+/** `startsAgain` picks the columns that count as starting although their generator stays the same. */
+export function generatorStarts<Edit extends TableEdit>(
+  { created, altered }: Pick<Transition, 'created'> & { readonly altered: readonly Edit[] },
+  generatorOf: GeneratorOf,
+  startsAgain?: (edit: Edit, pair: Pair<Column>) => boolean,
+): GeneratorStart[] {
+  const starts: GeneratorStart[] = [];
+  const add = (table: Table, column: Column, isNew: GeneratorStart['isNew'], previous?: string): void => {
     const generator = generatorOf(table, column);
-    return generator === undefined || generator === previous
-      ? []
-      : [{ table, column, generator, previous, isNewTable }];
+    if (generator !== undefined && generator !== previous) starts.push({ table, column, generator, previous, isNew });
   };
-  return [
-    ...created.flatMap(({ table }) => table.columns.flatMap((column) => start(table, column, true))),
-    ...altered.flatMap(({ before, after, columns }) => [
-      ...columns.added.flatMap((column) => start(after, column, false)),
-      ...columns.kept.flatMap((pair) => start(after, pair.after, false, generatorOf(before, pair.before))),
-      ...columns.movedIn.flatMap((pair) => start(after, pair.after, false, generatorOf(pair.source, pair.before))),
-    ]),
-  ];
+  for (const { table } of created) for (const column of table.columns) add(table, column, 'table');
+  for (const edit of altered) {
+    const { before, after, columns } = edit;
+    for (const column of columns.added) add(after, column, 'column');
+    for (const pair of [...columns.kept, ...columns.movedIn]) {
+      const source = 'source' in pair ? pair.source : before;
+      add(after, pair.after, 'neither', startsAgain?.(edit, pair) ? undefined : generatorOf(source, pair.before));
+    }
+  }
+  return starts;
 }
 
-/** The generators that no column uses any more. Tables may share one, so it goes with the last of them. */
-export function unusedGenerators({ altered, dropped, after }: Transition, generatorOf: GeneratorOf): string[] {
-  const usedBy = (tables: Iterable<Table>): string[] =>
-    [...tables].flatMap((table) => table.columns.flatMap((column) => generatorOf(table, column) ?? []));
-  const unused = new Set(usedBy([...altered.map((edit) => edit.before), ...dropped]));
-  for (const generator of usedBy(altered.map((edit) => edit.after))) unused.delete(generator);
+/** The generators that the `old` tables use, in their order, and that no table uses after the transition. */
+export function unusedGenerators(old: readonly Table[], transition: Transition, generatorOf: GeneratorOf): string[] {
+  const unused = generatorsOf(old, generatorOf);
+  const remove = (tables: readonly Table[]): void => {
+    for (const generator of generatorsOf(tables, generatorOf)) unused.delete(generator);
+  };
+  remove(transition.altered.map((edit) => edit.after));
   // The whole schema is read only for a generator that the touched tables let go of.
-  if (unused.size > 0) for (const generator of usedBy(after.tables())) unused.delete(generator);
+  if (unused.size > 0) remove([...transition.after.tables()]);
   return [...unused];
+}
+
+export function generatorsOf(tables: readonly Table[], generatorOf: GeneratorOf): Set<string> {
+  return new Set(tables.flatMap((table) => table.columns.flatMap((column) => generatorOf(table, column) ?? [])));
 }

@@ -1,32 +1,24 @@
+import { groupBy } from '../../../src/diff/match/matcher.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import type { Diagnostic } from '../../../src/errors.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { CatalogView } from '../../api/catalog.js';
 import type { CatalogLookup } from '../introspect/catalog-lookup.js';
+import type { BasePlanning } from './context.js';
 
 /**
  * The views that hope-db does not manage and that read any of `names`, directly or through one another. Each comes
  * after the views that it reads. `names` are tables and views as the Schema called them before the transition.
  */
-export function unmanagedViewsOver(
-  names: readonly ObjectName[],
-  transition: Transition,
-  catalog: CatalogLookup,
-): CatalogView[] {
-  const readers = new Map<string, CatalogView[]>();
-  for (const view of unmanagedViews(transition, catalog)) {
-    for (const key of view.reads.map(keyOf)) {
-      const known = readers.get(key);
-      if (known) known.push(view);
-      else readers.set(key, [view]);
-    }
-  }
-
+export function unmanagedViewsOver(names: readonly ObjectName[], { transition, catalog }: BasePlanning): CatalogView[] {
+  if (!catalog || names.length === 0) return [];
+  const reads = unmanagedViews(transition, catalog).flatMap((view) => view.reads.map((read) => ({ view, read })));
+  const readers = groupBy(reads, ({ read }) => keyOf(read));
   const seen = new Set<CatalogView>();
   const readersFirst: CatalogView[] = [];
   const visit = (name: ObjectName): void => {
-    for (const view of readers.get(keyOf(name)) ?? []) {
+    for (const { view } of readers.get(keyOf(name)) ?? []) {
       if (seen.has(view)) continue;
       seen.add(view);
       visit(view.name);

@@ -1,8 +1,9 @@
-import type { MovedColumn, Pair, Transition } from '../../../src/diff/transition/transition.js';
+import type { MovedColumn, Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import { sameType } from '../../../src/model/column-type.js';
 import { columnOf, keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
+import type { RowCheck } from '../../api/plan.js';
 import { fillsNulls, newValue, recodes } from '../sql/new-value.js';
 import { valueFaults } from './value-faults.js';
 
@@ -16,12 +17,19 @@ export class FutureRows {
     readonly source: Table,
     origins: readonly (Pair<Column> | MovedColumn)[],
     readonly dialect: Dialect,
+    readonly edit?: TableEdit,
   ) {
     this.#origins = new Map(origins.map((pair) => [pair.after.name, pair]));
   }
 
   from(alias: string): string {
     return `${this.dialect.sql.qualify(this.source.name)} ${alias}`;
+  }
+
+  /** Counts the rows, as `t`, that meet `where`. */
+  check(columns: readonly string[], problem: string, where?: string): RowCheck {
+    const sql = `SELECT COUNT(*) AS count FROM ${this.from('t')}${where ? ` WHERE ${where}` : ''}`;
+    return { table: this.table.name, columns, problem, sql };
   }
 
   /** Where a column's values come from. A new column has no origin. */
@@ -67,13 +75,12 @@ export class FutureRows {
 export function futureRowsOf(transition: Transition, dialect: Dialect): (name: ObjectName) => FutureRows | undefined {
   const touched = new Map<string, FutureRows | undefined>();
   for (const { table, filledFrom, movedIn } of transition.created) {
-    touched.set(
-      keyOf(table.name),
-      filledFrom && new FutureRows(table, filledFrom, [...keyPairs(table, filledFrom), ...movedIn], dialect),
-    );
+    const origins = filledFrom ? [...keyPairs(table, filledFrom), ...movedIn] : [];
+    touched.set(keyOf(table.name), filledFrom && new FutureRows(table, filledFrom, origins, dialect));
   }
-  for (const { before, after, columns } of transition.altered) {
-    touched.set(keyOf(after.name), new FutureRows(after, before, [...columns.kept, ...columns.movedIn], dialect));
+  for (const edit of transition.altered) {
+    const { before, after, columns } = edit;
+    touched.set(keyOf(after.name), new FutureRows(after, before, [...columns.kept, ...columns.movedIn], dialect, edit));
   }
 
   return (name) => {

@@ -4,6 +4,7 @@ import { columnWithRole, displayName, keyOf } from '../../../src/model/lookup.js
 import type { Column, ForeignKey, Index } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
+import { newTables } from '../plan/context.js';
 import { fillsNulls } from '../sql/new-value.js';
 import { type FutureRows, futureRowsOf } from './future-rows.js';
 import { valueFaults } from './value-faults.js';
@@ -11,25 +12,16 @@ import { valueFaults } from './value-faults.js';
 /** Every way in which existing rows could fail a transition. Each check is safe to run whatever the others find. */
 export function rowChecks(transition: Transition, dialect: Dialect): RowCheck[] {
   const rowsOf = futureRowsOf(transition, dialect);
-  const edits = new Map(transition.altered.map((edit) => [keyOf(edit.after.name), edit]));
-  const tables = [...transition.altered.map((edit) => edit.after), ...transition.created.map(({ table }) => table)];
-
-  return tables.flatMap((table) => {
+  return newTables(transition).flatMap((table) => {
     const rows = rowsOf(table.name);
     if (!rows) return [];
-    const edit = edits.get(keyOf(table.name));
     return [
       ...table.columns.flatMap((column) => columnChecks(rows, column)),
-      ...(edit ? secondaryRowChecks(edit, dialect) : []),
-      ...uniqueKeysToCheck(rows, edit).flatMap((key) => uniqueCheck(rows, key)),
-      ...table.foreignKeys.flatMap((key) => foreignKeyCheck(rows, key, rowsOf(key.target), edit)),
+      ...(rows.edit ? secondaryRowChecks(rows.edit, dialect) : []),
+      ...uniqueKeysToCheck(rows).flatMap((key) => uniqueCheck(rows, key)),
+      ...table.foreignKeys.flatMap((key) => foreignKeyCheck(rows, key, rowsOf(key.target))),
     ];
   });
-}
-
-function countRows(rows: FutureRows, columns: readonly string[], problem: string, where?: string): RowCheck {
-  const sql = `SELECT COUNT(*) AS count FROM ${rows.from('t')}${where ? ` WHERE ${where}` : ''}`;
-  return { table: rows.table.name, columns, problem, sql };
 }
 
 function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
@@ -38,17 +30,17 @@ function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
   if (!pair) {
     if (!needsValue(column, lexicon) || rows.isNumbered(column.name)) return [];
     const problem = 'would have no value in a new NOT NULL column that has no default';
-    return [{ ...countRows(rows, [column.name], problem), lacksValues: true }];
+    return [{ ...rows.check([column.name], problem), lacksValues: true }];
   }
 
   const value = rows.oldValue(pair, 't');
   const checks = valueFaults(pair, value, rows.dialect).map(({ problem, condition }) =>
-    countRows(rows, [column.name], problem, `${value} IS NOT NULL AND (${condition})`),
+    rows.check([column.name], problem, `${value} IS NOT NULL AND (${condition})`),
   );
   // A secondary table may lack a row, so even a NOT NULL column can arrive from one as NULL.
   const mayBeNull = !refusesNull(pair.before, lexicon) || ('source' in pair && pair.source.secondary);
   if (mayBeNull && refusesNull(column, lexicon) && !fillsNulls(pair)) {
-    checks.push(countRows(rows, [column.name], 'hold NULL, and the column has no default', `${value} IS NULL`));
+    checks.push(rows.check([column.name], 'hold NULL, and the column has no default', `${value} IS NULL`));
   }
   return checks;
 }
@@ -74,8 +66,8 @@ function secondaryRowChecks({ before, after, columns }: TableEdit, { sql }: Dial
 
 type UniqueKey = Pick<Index, 'columns' | 'amongLive'>;
 
-function uniqueKeysToCheck(rows: FutureRows, edit: TableEdit | undefined): UniqueKey[] {
-  const { primaryKey, indexes } = rows.table;
+function uniqueKeysToCheck(rows: FutureRows): UniqueKey[] {
+  const [{ primaryKey, indexes }, edit] = [rows.table, rows.edit];
   const changes = ({ columns }: UniqueKey): boolean => columns.some((name) => rows.changes(name));
   const isNew = (index: Index): boolean => !edit || edit.indexes.added.some(({ name }) => name === index.name);
   const primary = { columns: primaryKey };
@@ -104,23 +96,18 @@ function uniqueCheck(rows: FutureRows, { columns, amongLive }: UniqueKey): RowCh
   ];
 }
 
-function foreignKeyCheck(
-  rows: FutureRows,
-  key: ForeignKey,
-  target: FutureRows | undefined,
-  edit: TableEdit | undefined,
-): RowCheck[] {
+function foreignKeyCheck(rows: FutureRows, key: ForeignKey, target: FutureRows | undefined): RowCheck[] {
   // A secondary table's key is a copy of its primary table's.
   if (rows.table.secondary && key.cascade) return [];
-  const isNew = !edit || edit.foreignKeys.added.some(({ name }) => name === key.name);
+  const isNew = !rows.edit || rows.edit.foreignKeys.added.some(({ name }) => name === key.name);
   const values = key.columns.map((name) => rows.value(name, 't'));
   if (values.includes(undefined) || !(isNew || key.columns.some((name) => rows.changes(name)))) return [];
 
   const refers = values.map((value) => `${value} IS NOT NULL`).join(' AND ');
   const targetName = displayName(key.target);
   // The key now refers to other columns of its target, so an old value could match the wrong row.
-  if (target && edit?.foreignKeys.dropped.some((old) => refersToOtherColumns(old, key, rows, target))) {
-    return [countRows(rows, key.columns, `refer to ${targetName} by a key that it no longer has`, refers)];
+  if (target && rows.edit?.foreignKeys.dropped.some((old) => refersToOtherColumns(old, key, rows, target))) {
+    return [rows.check(key.columns, `refer to ${targetName} by a key that it no longer has`, refers)];
   }
 
   const targetValues = key.targetColumns.map((name) => target?.value(name, 'p'));
@@ -129,7 +116,7 @@ function foreignKeyCheck(
     target && !targetValues.includes(undefined)
       ? `${refers} AND NOT EXISTS (SELECT 1 FROM ${target.from('p')} WHERE ${match})`
       : refers;
-  return [countRows(rows, key.columns, `refer to a row that ${targetName} does not have`, orphaned)];
+  return [rows.check(key.columns, `refer to a row that ${targetName} does not have`, orphaned)];
 }
 
 /** Whether `key` takes over the columns of `old`, and leads to the same table but to other columns of it. */

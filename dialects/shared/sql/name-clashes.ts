@@ -38,10 +38,10 @@ export function columnClaims(object: Table | View, keyOf: (column: string) => st
 }
 
 export function indexClaims(table: Table, keyOf: (index: string) => string): NameClaim[] {
-  return table.indexes.map(({ name }) => ({
-    subject: table.name,
-    index: name,
-    key: keyOf(name),
-    label: `index ${name} of ${displayName(table.name)}`,
-  }));
+  return table.indexes.map(({ name }) => ({ ...partClaim(table, 'index', name, keyOf(name)), index: name }));
+}
+
+/** For something that belongs to a table, such as a foreign key or a sequence. */
+export function partClaim(table: Table, kind: string, name: string, key: string): NameClaim {
+  return { subject: table.name, key, label: `${kind} ${name} of ${displayName(table.name)}` };
 }

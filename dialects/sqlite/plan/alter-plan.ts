@@ -3,8 +3,7 @@ import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Index } from '../../../src/model/schema.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
-import type { Dialect } from '../../api/dialect.js';
-import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
+import { recreating } from '../../shared/plan/context.js';
 import { newValue } from '../../shared/sql/new-value.js';
 import { indexSql } from '../introspect/table-options.js';
 import { createIndex, createTable } from '../sql/ddl.js';
@@ -12,7 +11,7 @@ import { caseless, includesIdentifier, tokensOf } from '../sql/lexicon.js';
 import { type ColumnText, clausesOf, formatColumn, hasClause, parseTable, type TableText } from '../sql/table-text.js';
 import { columnsByName, mergeTable } from './alter-columns.js';
 import { scriptedParts } from './as-built.js';
-import type { WorkingNames } from './rename.js';
+import type { Planning } from './context.js';
 
 /** How a TableEdit is made on the table as the catalog has it. */
 export interface AlterPlan {
@@ -34,12 +33,7 @@ export interface AlterPlan {
   readonly createdIndexes: readonly Index[];
 }
 
-export function planAlter(
-  edit: TableEdit,
-  names: WorkingNames,
-  catalog: CatalogLookup | undefined,
-  dialect: Dialect,
-): AlterPlan {
+export function planAlter(edit: TableEdit, { names, catalog, dialect }: Planning): AlterPlan {
   // `mergeTable` deals with the primary key and foreign keys, which are part of the table's text.
   const { before, after, columns, indexes, primaryKeyChanged, foreignKeys, ...rest } = edit;
   rest satisfies NothingLeft;
@@ -51,10 +45,8 @@ export function planAlter(
   const flag = columnWithRole(before, 'deleted');
   const keepsFlag = columns.kept.some((pair) => pair.before === flag && pair.after.role === 'deleted');
   // The index of a UNIQUE constraint has no statement, and no name to change.
-  const recreated = indexes.kept.filter(
-    (pair) => needsRecreating(pair, keepsFlag) && matching(pair.before).every(sqlOf),
-  );
-  const dropped = [...indexes.dropped, ...recreated.map((pair) => pair.before)].flatMap(matching);
+  const edits = recreating(indexes, (pair) => needsRecreating(pair, keepsFlag) && matching(pair.before).every(sqlOf));
+  const dropped = edits.dropped.flatMap(matching);
 
   const droppedConstraints = dropped.filter((index) => !sqlOf(index));
   const wanted = mergeTable(edit, actual, droppedConstraints, names);
@@ -77,7 +69,7 @@ export function planAlter(
       const sql = sqlOf(index);
       return sql === undefined || dropped.some(({ name }) => name === index.name) ? [] : { ...index, sql };
     }),
-    createdIndexes: [...indexes.added, ...recreated.map((pair) => pair.after)],
+    createdIndexes: edits.added,
   };
 }
 

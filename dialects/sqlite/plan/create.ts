@@ -1,13 +1,13 @@
 import type { Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import type { FutureRows } from '../../shared/row-checks/future-rows.js';
 import { createIndex, createTable } from '../sql/ddl.js';
+import type { Planning } from './context.js';
 import { scan } from './cost.js';
 import { insertCopiedValues } from './move-columns.js';
-import type { WorkingNames } from './rename.js';
 
-export function createSteps(table: Table, rows: FutureRows | undefined, names: WorkingNames): Step[] {
+export function createSteps(table: Table, { names, rowsOf }: Planning): Step[] {
   const create = { sql: createTable(names.apply(table)), subject: table.name };
+  const rows = rowsOf(table.name);
   if (!rows) return [create];
   const sql = insertCopiedValues(names.table(table.name), rows, names);
   return [create, { sql, subject: table.name, rowsOnly: true, cost: scan }];

@@ -1,9 +1,9 @@
-import type { SchemaIndex, TableEdit } from '../../../src/diff/transition/transition.js';
+import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import { columnOf, linkToPrimary } from '../../../src/model/lookup.js';
-import type { Dialect } from '../../api/dialect.js';
 import { FutureRows } from '../../shared/row-checks/future-rows.js';
 import { newValue } from '../../shared/sql/new-value.js';
 import { quote, quoteAll } from '../sql/syntax.js';
+import type { Planning } from './context.js';
 import type { WorkingNames } from './rename.js';
 
 /** OR ABORT overrides a constraint's ON CONFLICT IGNORE or REPLACE, which would leave rows out. */
@@ -30,15 +30,10 @@ export function insertCopiedValues(table: string, rows: FutureRows, names: Worki
 }
 
 /** Adds the rows that a secondary table lacks, as after an INSERT in raw SQL, so that columns can move there. */
-export function insertMissingRows(
-  table: string,
-  { before, after, columns }: TableEdit,
-  schema: SchemaIndex,
-  names: WorkingNames,
-  dialect: Dialect,
-): string[] {
+export function insertMissingRows(table: string, edit: TableEdit, { transition, names, dialect }: Planning): string[] {
+  const { before, after, columns } = edit;
   const link = linkToPrimary(before);
-  const primary = link && schema.table(link.target);
+  const primary = link && transition.before.table(link.target);
   if (!link || !primary || columns.movedIn.length === 0) return [];
 
   const primaryColumn = (name: string): string | undefined => link.targetColumns[link.columns.indexOf(name)];

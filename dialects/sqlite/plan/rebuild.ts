@@ -1,27 +1,22 @@
-import type { SchemaIndex } from '../../../src/diff/transition/transition.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { Step } from '../../api/plan.js';
 import type { FutureRows } from '../../shared/row-checks/future-rows.js';
-import { caseless, identifierOf, includesIdentifier, replaceTokens } from '../sql/lexicon.js';
+import { caseless, includesIdentifier } from '../sql/lexicon.js';
 import { quote, text } from '../sql/syntax.js';
-import {
-  type ClauseText,
-  formatTable,
-  hasAutoIncrement,
-  hasClause,
-  hasOption,
-  type TableText,
-} from '../sql/table-text.js';
+import type { TableText } from '../sql/table-text.js';
+import { formatTable, hasAutoIncrement, hasClause, hasOption, withoutQualifiers } from '../sql/table-text.js';
 import type { AlterPlan } from './alter-plan.js';
 import { requireAsBuilt } from './as-built.js';
+import type { Planning } from './context.js';
 import { rewrite, scan } from './cost.js';
 import { copiedValue, insertMissingRows, insertRows } from './move-columns.js';
-import type { WorkingNames } from './rename.js';
 
 /** The first half of a rebuild: a table of the new shape beside the old one, with the same rows. */
-export function copyTable(plan: AlterPlan, rows: FutureRows, names: WorkingNames, schema: SchemaIndex): Step[] {
+export function copyTable(plan: AlterPlan, planning: Planning): Step[] {
   const { edit, actual, wanted, catalogTable, unmanagedParts } = plan;
   const [subject, name] = [edit.after.name, edit.before.name.name];
+  const rows = planning.rowsOf(subject);
+  if (!rows) return [];
   const copy = temporaryName('rebuilt', name);
   const highWaterMark = `INSERT INTO sqlite_sequence (name, seq) SELECT ${text(copy)}, seq FROM sqlite_sequence WHERE name = ${text(name)} COLLATE NOCASE`;
   const statements = [
@@ -31,8 +26,8 @@ export function copyTable(plan: AlterPlan, rows: FutureRows, names: WorkingNames
   ];
   return [
     ...statements.map((sql) => ({ sql, subject })),
-    { sql: insertRows(copy, copiedValues(plan, rows, names), rows), subject, cost: rewrite },
-    ...insertMissingRows(copy, edit, schema, names, rows.dialect).map((sql) => ({ sql, subject, cost: scan })),
+    { sql: insertRows(copy, copiedValues(plan, rows, planning), rows), subject, cost: rewrite },
+    ...insertMissingRows(copy, edit, planning).map((sql) => ({ sql, subject, cost: scan })),
   ];
 }
 
@@ -52,7 +47,7 @@ export function replaceTable({ edit, unmanagedParts, keptIndexes }: AlterPlan): 
   ];
 }
 
-function copiedValues({ edit, actual, wanted }: AlterPlan, rows: FutureRows, names: WorkingNames): Map<string, string> {
+function copiedValues({ edit, actual, wanted }: AlterPlan, rows: FutureRows, { names }: Planning): Map<string, string> {
   const finalNames = new Map(
     edit.after.columns.map(({ name }) => [caseless(names.column(edit.after.name, name)), name]),
   );
@@ -79,18 +74,4 @@ function hasRowidColumn({ columns, constraints }: TableText): boolean {
       caseless(column.type) === 'integer' &&
       (hasClause(column, 'primaryKey') || (key.length === 1 && includesIdentifier(key, column.name))),
   );
-}
-
-/** A CHECK constraint may say `table.column`, which is unknown while the table has another name. */
-function withoutQualifiers(table: TableText, name: string): TableText {
-  const bare = (clause: ClauseText): ClauseText => {
-    if (clause.kind !== 'check') return clause;
-    const sql = replaceTokens(clause.sql, (tokens, at) => {
-      const dot = tokens[at]?.key === '.' ? at : at + 1;
-      return tokens[dot]?.key === '.' && identifierOf(tokens[dot - 1]) === caseless(name) ? '' : undefined;
-    });
-    return { ...clause, sql };
-  };
-  const columns = table.columns.map((column) => ({ ...column, clauses: column.clauses.map(bare) }));
-  return { ...table, columns, constraints: table.constraints.map(bare) };
 }

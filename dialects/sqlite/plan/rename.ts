@@ -5,6 +5,7 @@ import { keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
+import { oldTables } from '../../shared/plan/context.js';
 import { caseless } from '../sql/lexicon.js';
 import { quote } from '../sql/syntax.js';
 
@@ -20,21 +21,19 @@ interface TableNames {
  * Until then a table or column has a working name: its old one, or a temporary one if it is new and its name is taken.
  */
 export class WorkingNames {
+  /** The altered tables, and the new ones whose names are taken. */
   readonly #names = new Map<string, TableNames>();
 
-  constructor({ created, altered, dropped, droppedViews }: Transition) {
-    const oldTables = [...dropped, ...altered.map(({ before }) => before)];
-    const oldNames = [...oldTables, ...droppedViews].map(({ name }) => name.name);
-    const oldIndexes = oldTables.flatMap(({ indexes }) => indexes.map(({ name }) => name));
+  constructor(transition: Transition) {
+    const old = oldTables(transition);
+    const oldNames = [...old, ...transition.droppedViews].map(({ name }) => name.name);
+    const oldIndexes = old.flatMap(({ indexes }) => indexes.map(({ name }) => name));
     const taken = new Set([...oldNames, ...oldIndexes].map(caseless));
-    for (const { table } of created) {
-      this.#names.set(keyOf(table.name), {
-        subject: table.name,
-        table: freeName(table.name.name, taken),
-        columns: new Map(),
-      });
+    for (const { table } of transition.created) {
+      const [subject, name] = [table.name, freeName(table.name.name, taken)];
+      if (name !== subject.name) this.#names.set(keyOf(subject), { subject, table: name, columns: new Map() });
     }
-    for (const edit of altered) {
+    for (const edit of transition.altered) {
       const subject = edit.after.name;
       this.#names.set(keyOf(subject), { subject, table: edit.before.name.name, columns: columnNames(edit) });
     }
@@ -48,8 +47,10 @@ export class WorkingNames {
     return this.#names.get(keyOf(table))?.columns.get(name) ?? name;
   }
 
-  /** A table as it will be, under the working names of itself and its foreign keys' targets. Indexes come later. */
+  /** A table as it will be, under the working names of itself and its foreign keys' targets. Its indexes come later. */
   apply(table: Table): Table {
+    const named = [table.name, ...table.foreignKeys.map(({ target }) => target)];
+    if (!named.some((name) => this.#names.has(keyOf(name)))) return table;
     const own = (name: string): string => this.column(table.name, name);
     const foreignKey = (key: ForeignKey): Complete<ForeignKey> => ({
       name: key.name,
@@ -63,7 +64,6 @@ export class WorkingNames {
       name: { name: this.table(table.name) },
       columns: table.columns.map((column) => ({ ...column, name: own(column.name) })),
       primaryKey: table.primaryKey.map(own),
-      indexes: [],
       foreignKeys: table.foreignKeys.map(foreignKey),
     };
   }
@@ -78,12 +78,11 @@ export class WorkingNames {
       })),
     );
     const subjects = new Map(all.map(({ subject }) => [subject.name, subject]));
-    const ofTables = ordered(all.map(({ subject, table }) => ({ from: table, to: subject.name }))).map(
-      ({ from, to }) => ({
-        sql: `ALTER TABLE ${quote(from)} RENAME TO ${quote(to)}`,
-        subject: subjects.get(to),
-      }),
-    );
+    const tables = ordered(all.map(({ subject, table }) => ({ from: table, to: subject.name })));
+    const ofTables = tables.map(({ from, to }) => ({
+      sql: `ALTER TABLE ${quote(from)} RENAME TO ${quote(to)}`,
+      subject: subjects.get(to),
+    }));
     // Some builds of SQLite default to the legacy behaviour, under which foreign keys, views and triggers do not follow a table.
     return [...ofColumns, ...(ofTables.length > 0 ? [{ sql: 'PRAGMA legacy_alter_table = OFF' }, ...ofTables] : [])];
   }

@@ -1,18 +1,21 @@
-import type { Transition } from '../../../src/diff/transition/transition.js';
+import { groupBy } from '../../../src/diff/match/matcher.js';
 import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
 import type { Table } from '../../../src/model/schema.js';
 import type { CatalogTable, CatalogView, UnmanagedPart } from '../../api/catalog.js';
-import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { ColumnSet, impactOf, type NameRules } from '../../shared/plan/change-impact.js';
+import { oldTables } from '../../shared/plan/context.js';
 import { refusal } from '../../shared/plan/unmanaged-dependents.js';
 import { caseless, columnsIn, includesIdentifier, sameIdentifier } from '../sql/lexicon.js';
 import { columnsInTrigger, tablesIn } from '../sql/mentions.js';
 import { clausesOf, parseTable } from '../sql/table-text.js';
 import { isForeignKey } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
+import type { Planning } from './context.js';
 
 /** An unmanaged object that needs a table or view. */
 interface UnmanagedDependent {
+  /** That table or view. */
+  readonly on: string;
   readonly label: string;
   /** The table or view that it is part of, and is dropped with. */
   readonly owner: string;
@@ -27,107 +30,85 @@ interface UnmanagedDependent {
 const rules: NameRules = { fold: (name) => name, columnKey: caseless, objectKey: ({ name }) => caseless(name) };
 const columnSet = (names: Iterable<string> = []): ColumnSet => new ColumnSet([...names], rules);
 
-/** The unmanaged dependents of each table and view. SQLite would let most of them break without an error. */
-export class UnmanagedDependents {
-  readonly #transition: Transition;
-  readonly #catalog: CatalogLookup;
-  readonly #byName = new Map<string, UnmanagedDependent[]>();
+export type DependentsOn = (name: string) => readonly UnmanagedDependent[];
 
-  constructor(transition: Transition, catalog: CatalogLookup) {
-    this.#transition = transition;
-    const oldTables = [...transition.dropped, ...transition.altered.map(({ before }) => before)];
-    const declared = new Map(oldTables.map((table) => [catalog.table(table.name), table]));
-    for (const table of catalog.all.tables) this.#addTable(table, declared.get(table));
+/** Finds the unmanaged dependents of a table or view. SQLite would let most of them break without an error. */
+export function unmanagedDependents({ transition, catalog }: Planning): DependentsOn {
+  if (!catalog) return () => [];
+  const declared = new Map(oldTables(transition).map((table) => [catalog.table(table.name), table]));
+  const dropped = new Set(transition.droppedViews.map(({ name }) => catalog.view(name)));
+  const all = [
+    ...catalog.all.tables.flatMap((table) => dependentsInTable(table, declared.get(table))),
+    ...catalog.all.views.flatMap((view) => dependentsInView(view, dropped.has(view))),
+  ];
+  const byName = groupBy(all, ({ on }) => caseless(on));
+  return (name) => byName.get(caseless(name)) ?? [];
+}
 
-    this.#catalog = catalog;
-    const dropped = new Set(transition.droppedViews.map(({ name }) => catalog.view(name)));
-    for (const view of catalog.all.views) this.#addView(view, dropped.has(view));
+/** Throws for all that the transition would break. */
+export function refuseBrokenDependents(plans: readonly AlterPlan[], on: DependentsOn, planning: Planning): void {
+  if (!planning.catalog) return;
+  const { dropped, droppedViews, createdViews } = planning.transition;
+  const recreated = new Set(createdViews.map(({ view }) => caseless(view.name.name)));
+  const gone = [...dropped, ...droppedViews.filter(({ name }) => !recreated.has(caseless(name.name)))];
+  const goneNames = new Set(gone.map(({ name }) => caseless(name.name)));
+  const remaining = (name: string) => on(name).filter(({ owner }) => !goneNames.has(caseless(owner)));
+
+  throwIfErrors([
+    ...gone.flatMap(({ name }) => remaining(name.name).map((dependent) => cannot(`drop ${name.name}`, dependent))),
+    ...createdViews.flatMap(({ view, replaces }) => {
+      const isRenamed = replaces && !sameIdentifier(replaces.name.name, view.name.name);
+      const triggers = isRenamed ? (planning.catalog?.view(replaces.name)?.extras ?? []) : [];
+      return triggers.map(({ name }) => cannot(`rename ${replaces?.name.name}`, { label: `trigger ${name}` }));
+    }),
+    ...plans.flatMap(takenColumns),
+    ...plans.flatMap((table) => breakage(table, [...remaining(table.edit.before.name.name), ...ownDependents(table)])),
+  ]);
+}
+
+function dependentsInTable({ name, sql, extras }: CatalogTable, declared?: Table): UnmanagedDependent[] {
+  const owner = name.name;
+  const parts = extras.flatMap((part): UnmanagedDependent[] => {
+    const own = { on: owner, owner, columns: columnSet(part.columns) };
+    if (part.kind === 'trigger') return dependentsInTrigger(part, owner, false);
+    if (part.kind === 'index') return [{ ...own, label: `index ${part.name}` }];
+    if (part.kind !== 'other') return [];
+    return [{ ...own, label: `virtual table ${part.name}`, owner: part.name, missesRenames: true }];
+  });
+  for (const clause of sql && /references/i.test(sql) ? clausesOf(parseTable(sql)) : []) {
+    const { target } = clause;
+    if (!target || declared?.foreignKeys.some((key) => isForeignKey(clause, key))) continue;
+    const label = `the foreign key on ${owner} (${clause.columns.join(', ')})`;
+    const columns = columnSet(target.columns);
+    parts.push({ on: target.table, label, owner, columns, needsKey: columns.isEmpty });
   }
+  return parts;
+}
 
-  anyOn(name: string): boolean {
-    return this.#on(name).some(({ owner }) => !sameIdentifier(owner, name));
-  }
+/** The triggers of a recreated view are created from their old text, which no rename has reached. */
+function dependentsInView({ name, reads, extras }: CatalogView, isDropped: boolean): UnmanagedDependent[] {
+  const view = { label: `view ${name.name}`, owner: name.name, columns: columnSet() };
+  const triggers = extras.flatMap((trigger) => dependentsInTrigger(trigger, name.name, isDropped));
+  return isDropped ? triggers : [...triggers, ...reads.map((read) => ({ ...view, on: read.name }))];
+}
 
-  /** Throws for all that the transition would break. */
-  refuseBreakage(plans: readonly AlterPlan[]): void {
-    const { dropped, droppedViews, createdViews } = this.#transition;
-    const recreated = new Set(createdViews.map(({ view }) => caseless(view.name.name)));
-    const gone = [...dropped, ...droppedViews.filter(({ name }) => !recreated.has(caseless(name.name)))];
-    const goneNames = new Set(gone.map(({ name }) => caseless(name.name)));
-    const remaining = (name: string): UnmanagedDependent[] =>
-      this.#on(name).filter(({ owner }) => !goneNames.has(caseless(owner)));
-
-    throwIfErrors([
-      ...gone.flatMap(({ name }) => remaining(name.name).map((dependent) => cannot(`drop ${name.name}`, dependent))),
-      ...createdViews.flatMap(({ view, replaces }) => {
-        const isRenamed = replaces && !sameIdentifier(replaces.name.name, view.name.name);
-        const triggers = isRenamed ? (this.#catalog.view(replaces.name)?.extras ?? []) : [];
-        return triggers.map(({ name }) => cannot(`rename ${replaces?.name.name}`, { label: `trigger ${name}` }));
-      }),
-      ...plans.flatMap(takenColumns),
-      ...plans.flatMap((table) =>
-        breakage(table, [...remaining(table.edit.before.name.name), ...ownDependents(table)]),
-      ),
-    ]);
-  }
-
-  #on(name: string): readonly UnmanagedDependent[] {
-    return this.#byName.get(caseless(name)) ?? [];
-  }
-
-  #add(name: string, dependent: UnmanagedDependent): void {
-    const known = this.#byName.get(caseless(name));
-    if (known) known.push(dependent);
-    else this.#byName.set(caseless(name), [dependent]);
-  }
-
-  #addTable({ name: { name: owner }, sql, extras }: CatalogTable, declared: Table | undefined): void {
-    for (const part of extras) {
-      if (part.kind === 'trigger') this.#addTrigger(part, owner, false);
-      const columns = columnSet(part.columns);
-      if (part.kind === 'index') this.#add(owner, { label: `index ${part.name}`, owner, columns });
-      if (part.kind === 'other')
-        this.#add(owner, { label: `virtual table ${part.name}`, owner: part.name, columns, missesRenames: true });
-    }
-    for (const clause of sql && /references/i.test(sql) ? clausesOf(parseTable(sql)) : []) {
-      const { target } = clause;
-      if (!target || declared?.foreignKeys.some((key) => isForeignKey(clause, key))) continue;
-      const label = `the foreign key on ${owner} (${clause.columns.join(', ')})`;
-      const columns = columnSet(target.columns);
-      this.#add(target.table, { label, owner, columns, needsKey: columns.isEmpty });
-    }
-  }
-
-  /** The triggers of a recreated view are created from their old text, which no rename has reached. */
-  #addView({ name: { name: owner }, reads, extras }: CatalogView, isDropped: boolean): void {
-    for (const trigger of extras) this.#addTrigger(trigger, owner, isDropped);
-    for (const { name } of isDropped ? [] : reads)
-      this.#add(name, { label: `view ${owner}`, owner, columns: columnSet() });
-  }
-
-  #addTrigger({ name, create: [sql = ''] }: UnmanagedPart, owner: string, missesRenames: boolean): void {
-    for (const table of new Set([caseless(owner), ...tablesIn(sql)])) {
-      this.#add(table, {
-        label: `trigger ${name}`,
-        owner,
-        columns: columnSet(columnsInTrigger(sql, owner, table)),
-        missesRenames,
-      });
-    }
-  }
+function dependentsInTrigger(trigger: UnmanagedPart, owner: string, missesRenames: boolean): UnmanagedDependent[] {
+  const [sql = ''] = trigger.create;
+  return [...new Set([caseless(owner), ...tablesIn(sql)])].map((on) => {
+    const columns = columnSet(columnsInTrigger(sql, owner, on));
+    return { on, label: `trigger ${trigger.name}`, owner, columns, missesRenames };
+  });
 }
 
 /** The plain indexes, constraints and computed columns that are to stay in a table. */
 function ownDependents({ edit, catalogTable, wanted, keptIndexes }: AlterPlan): UnmanagedDependent[] {
   const owner = edit.before.name.name;
-  const indexes = catalogTable ? keptIndexes : [];
+  const own = (label: string, columns: Iterable<string>) => ({ on: owner, label, owner, columns: columnSet(columns) });
   return [
-    ...indexes.map(({ name, columns }) => ({ label: `index ${name}`, owner, columns: columnSet(columns) })),
-    ...clausesOf(wanted).map(({ kind, sql, columns }) => ({
-      label: sql,
-      owner,
-      columns: columnSet(kind === 'check' || kind === 'computed' ? columnsIn(sql) : columns),
-    })),
+    ...(catalogTable ? keptIndexes : []).map(({ name, columns }) => own(`index ${name}`, columns)),
+    ...clausesOf(wanted).map(({ kind, sql, columns }) =>
+      own(sql, kind === 'check' || kind === 'computed' ? columnsIn(sql) : columns),
+    ),
   ];
 }
 

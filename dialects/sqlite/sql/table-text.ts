@@ -1,7 +1,7 @@
 import { type Clause, splitClauses, splitList, textOf } from '../../../src/sql/clauses.js';
 import type { ColumnDefinition } from '../../../src/sql/column-definition.js';
 import type { Token } from '../../../src/sql/tokens.js';
-import { hasKeyword, tokensOf, unquote } from './lexicon.js';
+import { caseless, hasKeyword, identifierOf, replaceTokens, tokensOf, unquote } from './lexicon.js';
 import { quote } from './syntax.js';
 
 /** A CREATE TABLE in pieces, as written. No pragma reports CHECK constraints, collations or conflict clauses. */
@@ -80,6 +80,20 @@ export function hasOption({ options }: TableText, option: 'WITHOUT' | 'STRICT'):
 
 export function hasAutoIncrement(table: TableText): boolean {
   return clausesOf(table).some(({ kind, sql }) => kind === 'primaryKey' && hasKeyword(tokensOf(sql), 'AUTOINCREMENT'));
+}
+
+/** A CHECK constraint may say `table.column`, which is unknown while the table has another name. */
+export function withoutQualifiers(table: TableText, name: string): TableText {
+  const bare = (clause: ClauseText): ClauseText => {
+    if (clause.kind !== 'check') return clause;
+    const sql = replaceTokens(clause.sql, (tokens, at) => {
+      const dot = tokens[at]?.key === '.' ? at : at + 1;
+      return tokens[dot]?.key === '.' && identifierOf(tokens[dot - 1]) === caseless(name) ? '' : undefined;
+    });
+    return { ...clause, sql };
+  };
+  const columns = table.columns.map((column) => ({ ...column, clauses: column.clauses.map(bare) }));
+  return { ...table, columns, constraints: table.constraints.map(bare) };
 }
 
 function columnFrom(sql: string, [first, ...rest]: readonly Token[]): ColumnText {
