@@ -1,3 +1,4 @@
+import { groupBy } from '../../../src/diff/match/matcher.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../../src/errors.js';
 import { familyOf } from '../../../src/model/column-type.js';
@@ -19,9 +20,9 @@ export function generatorSteps({ transition, variant, dialect }: Planning): { fi
     const name = sequenceOf(column, variant);
     return name === undefined ? undefined : qualify({ ...table.name, name });
   };
-  const starts = generatorStarts(transition, (table, column) =>
-    column.generated?.strategy === 'table' ? text(column.generated.name) : sequenceSql(table, column),
-  );
+  const generatorSql = (table: Table, column: Column): string | undefined =>
+    column.generated?.strategy === 'table' ? text(column.generated.name) : sequenceSql(table, column);
+  const starts = inColumnOrder(generatorStarts(transition, generatorSql, (_, pair) => 'source' in pair));
   const sequences = new Set(starts.flatMap((start) => (usesCounter(start) ? [] : start.generator)));
   const unused = unusedGenerators(oldTables(transition), transition, sequenceSql);
   const createCounters = `CREATE TABLE IF NOT EXISTS ${counters} (\n  \`name\` VARCHAR(255) NOT NULL PRIMARY KEY,\n  \`last_value\` BIGINT NOT NULL\n)`;
@@ -32,6 +33,13 @@ export function generatorSteps({ transition, variant, dialect }: Planning): { fi
     ],
     last: [...starts.flatMap(raisePastKeys), ...dropSequences(new Set(unused), transition)],
   };
+}
+
+/** Exported scripts hold each table's statements in this order. */
+function inColumnOrder(starts: readonly GeneratorStart[]): GeneratorStart[] {
+  const position = ({ table, column }: GeneratorStart) => table.columns.findIndex(({ name }) => name === column.name);
+  const byTable = groupBy(starts, ({ table }) => table);
+  return [...byTable.values()].flatMap((ofTable) => ofTable.sort((a, b) => position(a) - position(b)));
 }
 
 function usesCounter({ column }: GeneratorStart): boolean {
