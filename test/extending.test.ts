@@ -1,0 +1,55 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { createProject, repositoryRoot } from './support/project.js';
+
+/** The files in which the compiler complains after an edit of the model. */
+function filesBrokenBy(anchor: string, addition: string, file = 'schema.ts') {
+  const { cwd } = createProject({});
+  for (const name of ['src', 'dialects', 'package.json', 'tsconfig.json']) {
+    cpSync(join(repositoryRoot, name), join(cwd, name), { recursive: true });
+  }
+  symlinkSync(join(repositoryRoot, 'node_modules'), join(cwd, 'node_modules'));
+  const path = join(cwd, 'src/model', file);
+  const source = readFileSync(path, 'utf8');
+  expect(source.includes(anchor)).toBe(true);
+  writeFileSync(path, source.replace(anchor, `${anchor}\n${addition}`));
+  const { stdout } = spawnSync(join(cwd, 'node_modules/.bin/tsc'), ['--noEmit'], { cwd, encoding: 'utf8' });
+  return [...new Set(stdout.match(/^[\w/.-]+(?=\(\d+,\d+\): error)/gm))];
+}
+
+const engines = ['postgres', 'mysql', 'sqlite'];
+
+function expectBreaks(files: string[], places: string[]) {
+  expect(places.filter((place) => !files.some((file) => new RegExp(`^${place}`).test(file)))).toEqual([]);
+}
+
+const everywhere = [
+  'src/diff/',
+  'src/changelog/encode/',
+  'src/changelog/decode/',
+  'src/drift/',
+  'dialects/liquibase/',
+  ...engines.flatMap((engine) => [`dialects/${engine}/(plan|sql)/`, `dialects/${engine}/introspect/`]),
+];
+
+test.each(['Column', 'Index', 'ForeignKey', 'Table'])('an optional attribute of %s cannot be forgotten', (type) => {
+  expectBreaks(filesBrokenBy(`export interface ${type} {`, 'readonly invented?: string;'), everywhere);
+});
+
+test('a new kind of part cannot be forgotten', () => {
+  const part = 'readonly invented?: readonly { readonly name: string; readonly columns: readonly string[] }[];';
+  expectBreaks(filesBrokenBy('export interface Table {', part), [
+    ...everywhere,
+    ...engines.map((engine) => `dialects/${engine}/plan/`),
+  ]);
+});
+
+test('a new column type cannot be forgotten', () => {
+  expectBreaks(filesBrokenBy('const plainTypeNames = [', "'INVENTED',", 'column-type.ts'), [
+    'src/model/column-type.ts',
+    'dialects/liquibase/',
+    ...engines.map((engine) => `dialects/${engine}/sql/types.ts`),
+  ]);
+});
