@@ -2,13 +2,13 @@ import type { Knex } from 'knex';
 import type { Connection } from '../dialects/api/connection.js';
 import { borrowFromKnex } from '../dialects/knex.js';
 import { HopeDbError, UsageError } from './errors.js';
-import { applyPending, type ExecuteResult, execute } from './migrate/apply.js';
+import { applyPending, execute } from './migrate/apply.js';
 import { withConnection } from './migrate/database.js';
 import { downRun } from './migrate/down.js';
-import { openFolder } from './migrate/folder.js';
+import { openChangelogFolder } from './migrate/folder.js';
 import type { LedgerEntry } from './migrate/ledger/entry.js';
 import { type RunOptions, withSettings } from './migrate/options.js';
-import { nothingToDo } from './migrate/run/task.js';
+import { nothingToDo, type RunResult } from './migrate/run/task.js';
 import { loadConfig, type ProjectOptions } from './project/config.js';
 
 export interface MigrationSourceOptions extends Pick<ProjectOptions, 'cwd' | 'migrations'>, RunOptions {
@@ -31,9 +31,9 @@ export interface MigrationSourceOptions extends Pick<ProjectOptions, 'cwd' | 'mi
 export function migrationSource(options: MigrationSourceOptions = {}): Knex.MigrationSource<string> {
   const config = loadConfig(options);
   const settings = withSettings(options, config);
-  const folder = openFolder(config);
+  const folder = openChangelogFolder(config);
 
-  async function run(knex: Knex, work: (connection: Connection) => Promise<ExecuteResult>): Promise<void> {
+  async function run(knex: Knex, work: (connection: Connection) => Promise<RunResult>): Promise<void> {
     if (knex.isTransaction) {
       throw new UsageError('hope-db/knex cannot run inside a transaction', { hint: 'it begins and ends its own' });
     }
@@ -41,7 +41,7 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
     for (const { message } of warnings) knex.client.logger.warn(message);
   }
 
-  async function undo(connection: Connection, file: string): Promise<ExecuteResult> {
+  async function undo(connection: Connection, file: string): Promise<RunResult> {
     const changelog = await folder.changesets();
     const undoLastFile = downRun(connection, changelog, { allowDestructive: options.allowDestructive });
     return execute(

@@ -26,9 +26,9 @@ export interface PulledDatabase {
   /** Whether a reference field would make this foreign key, but for its name. */
   isReference(table: CatalogTable, key: ForeignKey): boolean;
   /** `references` are the table's foreign keys that fields stand for. */
-  spell(table: CatalogTable, column: CatalogColumn, references: readonly ForeignKey[]): PulledColumn;
+  pullColumn(table: CatalogTable, column: CatalogColumn, references: readonly ForeignKey[]): PulledColumn;
   /** The SQL that turns the table that the options build into the actual one. */
-  finish(table: CatalogTable, gaps: Gaps): LiquibaseEntry[];
+  entriesFor(table: CatalogTable, gaps: Gaps): LiquibaseEntry[];
   createView(view: CatalogView): string[];
   /** Rewrites a statement's quoted upper-case names for a new database, in which PostgreSQL would have folded them. */
   readonly folded?: (sql: string) => string;

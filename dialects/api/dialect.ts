@@ -66,7 +66,7 @@ export interface PlanContext {
    * The touched tables and the views over them as they really are, so that the plan keeps what users added and finds
    * keys under the names that they were adopted with. Without it, the database is taken to be as hope-db built it.
    */
-  readonly live?: Catalog;
+  readonly catalog?: Catalog;
 }
 
 export interface LimitProblem {

@@ -17,12 +17,12 @@ import { appendToChangelog } from '../changelog/append.js';
 import { listChangelog } from '../changelog/list.js';
 import { segmentsOfChangeSet } from '../changelog/replay.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
-import { groupBy } from '../diff/match/matcher.js';
 import { propose } from '../diff/proposal.js';
-import { type Comparison, compareWithLive } from '../drift/compare.js';
+import { type Comparison, compareWithCatalog } from '../drift/compare.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
+import { groupBy } from '../group-by.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
-import { type Listed, openFolder } from '../migrate/folder.js';
+import { type ChangeSetInFile, openChangelogFolder } from '../migrate/folder.js';
 import { historyOf, problemsOf, replayInOrder, requireTarget } from '../migrate/ledger/history.js';
 import { recordAsApplied } from '../migrate/ledger/record.js';
 import { readLedger } from '../migrate/ledger/table.js';
@@ -62,7 +62,7 @@ export async function baseline(options: BaselineOptions = {}): Promise<BaselineR
   const config = loadConfig(options);
   const database = databaseOf(options, config);
   const isFirst = listChangelog(config).length === 0 && options.to === undefined;
-  const source = isFirst ? loadModel(config) : await openFolder(config).changesets();
+  const source = isFirst ? loadModel(config) : await openChangelogFolder(config).changesets();
   const adopt = (connection: Connection, dryRun: boolean): Promise<BaselineResult> =>
     'schema' in source
       ? adoptFromProtos(connection, source, config, dryRun)
@@ -96,7 +96,7 @@ async function adoptFromProtos(
 
   const path = appendToChangelog(config.migrations, { files: [] }, 'baseline', proposal);
   try {
-    const changesets = await openFolder(config).changesets();
+    const changesets = await openChangelogFolder(config).changesets();
     await record(changesets, model.schema, context);
     return { ...result, file: displayPath(config.cwd, path), recorded: idsOf(changesets) };
   } catch (error) {
@@ -108,7 +108,7 @@ async function adoptFromProtos(
 
 async function adoptFromChangelog(
   connection: Connection,
-  changelog: readonly Listed[],
+  changelog: readonly ChangeSetInFile[],
   { to, dryRun }: BaselineOptions,
 ): Promise<BaselineResult> {
   const history = historyOf((await readLedger(connection)) ?? [], changelog);
@@ -144,7 +144,7 @@ async function adoptFromChangelog(
   return { ...verified, recorded: idsOf(recorded), pending: idsOf([...pending]), warnings };
 }
 
-function pointsOf(files: readonly (readonly Listed[])[]): ChangelogPoint[] {
+function pointsOf(files: readonly (readonly ChangeSetInFile[])[]): ChangelogPoint[] {
   const draft = new SchemaDraft();
   return files.map((items) =>
     pointOf(
@@ -171,11 +171,11 @@ async function verify(
   const accepted = differencesAt(points, context);
   refuseRealDifferences(accepted, schema, source);
   await requireSecondaryRows(context.connection, underStoredNames(schema, context).tables);
-  const { unmanaged } = compareWithLive(schema, context.catalog.all, context.dialect);
+  const { unmanaged } = compareWithCatalog(schema, context.catalog.all, context.dialect);
   return { accepted, unmanaged, warnings: adoptionWarnings(points, schema, context) };
 }
 
-async function record(changesets: readonly Listed[], schema: Schema, context: BaselineContext): Promise<void> {
+async function record(changesets: readonly ChangeSetInFile[], schema: Schema, context: BaselineContext): Promise<void> {
   const { connection } = context;
   const { storedNames, tables } = underStoredNames(schema, context);
   await startCounters(connection, tables);
@@ -189,6 +189,6 @@ function underStoredNames(schema: Schema, context: BaselineContext) {
   return { storedNames, tables };
 }
 
-function idsOf(changesets: readonly Listed[]): string[] {
+function idsOf(changesets: readonly ChangeSetInFile[]): string[] {
   return changesets.map(({ changeSet }) => changeSet.id);
 }

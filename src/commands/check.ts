@@ -8,7 +8,7 @@ import { type Diagnostic, HopeDbError, isError } from '../errors.js';
 import { type LintFinding, lint } from '../lint/index.js';
 import type { Model } from '../model/entity.js';
 import { engineProblems } from '../plan/offline.js';
-import { loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
+import { configuredDialect, loadConfig, type ProjectOptions } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { loadModel } from '../project/load-model.js';
 
@@ -37,8 +37,8 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
   const changelog = await attempt(() => readCachedChangelog(config));
   const recorded = changelog && (await attempt(() => replay(changelog)));
   if (model) {
-    const knowsEngine = config.dialect !== undefined || config.url !== undefined;
-    const onEngine = knowsEngine ? engineProblems(model, await loadDialect(requireDialect(config))) : [];
+    const dialect = configuredDialect(config);
+    const onEngine = dialect ? engineProblems(model, await loadDialect(dialect)) : [];
     found.push(lint(model, config, { changelog, recorded: recorded?.toSchema() }), onEngine);
   }
   if (model && recorded) found.push(disagreements(recorded, model));

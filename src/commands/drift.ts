@@ -1,12 +1,12 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Connection } from '../../dialects/api/connection.js';
-import { type Comparison, compareWithLive } from '../drift/compare.js';
+import { type Comparison, compareWithCatalog } from '../drift/compare.js';
 import { type Difference, describeDifference } from '../drift/difference.js';
 import { ExpectedDifferences } from '../drift/expected-differences.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
-import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet/fleet.js';
-import { type Listed, openFolder } from '../migrate/folder.js';
+import { type FleetOptions, readFleet, type TargetReport } from '../migrate/fleet/fleet.js';
+import { type ChangeSetInFile, openChangelogFolder } from '../migrate/folder.js';
 import { historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
 import { acceptViews } from '../migrate/ledger/record.js';
 import { readLedger } from '../migrate/ledger/table.js';
@@ -36,7 +36,7 @@ export interface DriftResult {
 export async function drift(options: DriftOptions = {}): Promise<DriftResult> {
   const config = loadConfig(options);
   const database = databaseOf(options, config);
-  const changelog = await openFolder(config).changesets();
+  const changelog = await openChangelogFolder(config).changesets();
   return withConnection(database, accessFor(options), (connection) => driftOf(connection, changelog, options));
 }
 
@@ -44,8 +44,8 @@ export async function driftOfFleet(
   options: FleetOptions<DriftResult> & AcceptViewsOption,
 ): Promise<TargetReport<DriftResult>[]> {
   const config = loadConfig(options);
-  const changelog = await openFolder(config).changesets();
-  return surveyFleet(options, config, (connection) => driftOf(connection, changelog, options), accessFor(options));
+  const changelog = await openChangelogFolder(config).changesets();
+  return readFleet(options, config, (connection) => driftOf(connection, changelog, options), accessFor(options));
 }
 
 function accessFor({ acceptViews }: AcceptViewsOption): Access {
@@ -54,7 +54,7 @@ function accessFor({ acceptViews }: AcceptViewsOption): Access {
 
 async function driftOf(
   connection: Connection,
-  changelog: readonly Listed[],
+  changelog: readonly ChangeSetInFile[],
   options: AcceptViewsOption,
 ): Promise<DriftResult> {
   if (options.acceptViews) await connection.withLock(() => acceptViews(connection, changelog));
@@ -75,7 +75,7 @@ async function driftOf(
   const schema = replayInOrder(history.applied).toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
   const expected = new ExpectedDifferences(history.applied);
-  const { differences, unmanaged } = compareWithLive(schema, catalog, connection.dialect, expected.views());
+  const { differences, unmanaged } = compareWithCatalog(schema, catalog, connection.dialect, expected.views());
   const isAccepted = (difference: Difference): boolean => expected.accountsFor(difference);
   return {
     drift: differences

@@ -3,7 +3,7 @@ import type { Diagnostic } from '../errors.js';
 import type { ExecuteOptions } from '../migrate/apply.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import type { FleetOptions, TargetReport } from '../migrate/fleet/fleet.js';
-import { type ChangelogFolder, openFolder } from '../migrate/folder.js';
+import { type ChangelogFolder, openChangelogFolder } from '../migrate/folder.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { withSettings } from '../migrate/options.js';
 import { loadConfig } from '../project/config.js';
@@ -37,7 +37,7 @@ export async function migrate(options: MigrateOptions = {}): Promise<MigrateResu
   const config = loadConfig(options);
   const database = databaseOf(options, config);
   const scope = withSettings(options, config);
-  const folder = openFolder(config);
+  const folder = openChangelogFolder(config);
   return withConnection(database, options.dryRun ? { readOnly: true } : {}, async (connection) =>
     (await isCurrent(connection, folder, scope)) ? nothing(folder) : apply(connection, folder, scope),
   );
@@ -47,7 +47,7 @@ export async function migrate(options: MigrateOptions = {}): Promise<MigrateResu
 export async function migrateFleet(options: MigrateFleetOptions): Promise<TargetReport<MigrateResult>[]> {
   const config = loadConfig(options);
   const scope = withSettings(options, config);
-  const folder = openFolder(config);
+  const folder = openChangelogFolder(config);
   const { Fleet } = await import('../migrate/fleet/fleet.js');
   const fleet = new Fleet(options, config);
   await fleet.each((target) =>

@@ -6,7 +6,7 @@ import { HopeDbError } from '../errors.js';
 import { type LintFinding, lint } from '../lint/index.js';
 import type { Model } from '../model/entity.js';
 import { keyOf } from '../model/lookup.js';
-import { type Config, loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
+import { type Config, configuredDialect, loadConfig, type ProjectOptions } from '../project/config.js';
 import { loadModel } from '../project/load-model.js';
 import { conflictsWith, editsToHistory, memoized, readBase } from '../review/base.js';
 import { readBranch } from '../review/branch.js';
@@ -82,8 +82,8 @@ function readModel(config: Config): { model?: Model; problems: Finding[] } {
 
 /** The project's engine, or else all. The SQL in the report is for the first. */
 function dialectsOf(config: Config): Promise<Dialect[]> {
-  const isKnown = config.dialect !== undefined || config.url !== undefined;
-  return Promise.all((isKnown ? [requireDialect(config)] : dialectNames).map(loadDialect));
+  const dialect = configuredDialect(config);
+  return Promise.all((dialect ? [dialect] : dialectNames).map(loadDialect));
 }
 
 function engineOf({ name, title }: Dialect): ReviewedEngine {

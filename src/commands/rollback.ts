@@ -2,7 +2,7 @@ import type { Diagnostic } from '../errors.js';
 import { type ExecuteOptions, execute } from '../migrate/apply.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { downRun, type RollbackScope } from '../migrate/down.js';
-import { openFolder } from '../migrate/folder.js';
+import { openChangelogFolder } from '../migrate/folder.js';
 import { withSettings } from '../migrate/options.js';
 import { loadConfig } from '../project/config.js';
 
@@ -20,7 +20,7 @@ export interface RollbackResult {
 export async function rollback(options: RollbackOptions = {}): Promise<RollbackResult> {
   const config = loadConfig(options);
   const database = databaseOf(options, config);
-  const changelog = await openFolder(config).changesets();
+  const changelog = await openChangelogFolder(config).changesets();
   const { done, ...rest } = await withConnection(database, options.dryRun ? { readOnly: true } : {}, (connection) =>
     execute(connection, downRun(connection, changelog, options), withSettings(options, config)),
   );

@@ -1,7 +1,7 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
-import { type FleetOptions, surveyFleet, type TargetReport } from '../migrate/fleet/fleet.js';
-import { type ChangelogFolder, openFolder } from '../migrate/folder.js';
+import { type FleetOptions, readFleet, type TargetReport } from '../migrate/fleet/fleet.js';
+import { type ChangelogFolder, openChangelogFolder } from '../migrate/folder.js';
 import type { LedgerEntry } from '../migrate/ledger/entry.js';
 import { historyOf, isEdited } from '../migrate/ledger/history.js';
 import { readLedger } from '../migrate/ledger/table.js';
@@ -28,14 +28,14 @@ export interface StatusResult {
 export async function status(options: DatabaseOptions = {}): Promise<StatusResult> {
   const config = loadConfig(options);
   const database = databaseOf(options, config);
-  const folder = openFolder(config);
+  const folder = openChangelogFolder(config);
   return withConnection(database, { readOnly: true }, (connection) => statusOf(connection, folder));
 }
 
 export async function statusOfFleet(options: FleetOptions<StatusResult>): Promise<TargetReport<StatusResult>[]> {
   const config = loadConfig(options);
-  const folder = openFolder(config);
-  return surveyFleet(options, config, (connection) => statusOf(connection, folder));
+  const folder = openChangelogFolder(config);
+  return readFleet(options, config, (connection) => statusOf(connection, folder));
 }
 
 async function statusOf(connection: Connection, folder: ChangelogFolder): Promise<StatusResult> {

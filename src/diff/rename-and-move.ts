@@ -1,9 +1,9 @@
+import { groupBy } from '../group-by.js';
 import { keyOf, sameName } from '../model/lookup.js';
 import { temporaryName } from '../model/own-names.js';
 import type { ObjectName, Schema, Table } from '../model/schema.js';
 import type { ChangeList } from './change-list.js';
 import type { ColumnMatch } from './match/columns.js';
-import { groupBy } from './match/matcher.js';
 import type { Pairing } from './match/pairing.js';
 import { orderRenames } from './rename-order.js';
 import { noParts } from './table-parts.js';

@@ -20,7 +20,7 @@ export interface Comparison {
  * How a catalog differs from a Schema. Letter case, the names of keys and indexes, and a second copy of a unique key
  * do not count. A view is compared by its digest among `views`, or else by its columns only.
  */
-export function compareWithLive(
+export function compareWithCatalog(
   schema: Schema,
   catalog: Catalog,
   dialect: Dialect,

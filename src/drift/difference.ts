@@ -1,8 +1,8 @@
 import { displayName } from '../model/lookup.js';
-import type { Part } from './observations.js';
+import type { ObservedPart } from './observations.js';
 
 /** One way in which a table or view in the database differs from a Schema. */
-export interface Difference extends Part {
+export interface Difference extends ObservedPart {
   readonly problem: 'missing' | 'added' | 'changed';
   readonly expected?: string;
   /** No row that the Schema allows is stored differently for it: a comment, or another tool's name for a type. */
@@ -15,7 +15,7 @@ const nouns = new Map([
 ]);
 
 /** `table ITEM`, `column ITEM.TITLE`, `index by_title on ITEM`. */
-export function subjectOf({ table, kind, name }: Part): string {
+export function subjectOf({ table, kind, name }: ObservedPart): string {
   const owner = displayName(table);
   if (kind === 'table' || kind === 'view') return `${kind} ${owner}`;
   return kind === 'column' ? `column ${owner}.${name}` : `${nouns.get(kind) ?? kind} ${name} on ${owner}`;

@@ -4,7 +4,7 @@ import type { Change } from '../diff/change.js';
 import { keyOf } from '../model/lookup.js';
 import { namesIn } from '../sql/names.js';
 import type { Difference } from './difference.js';
-import type { Observations, Part } from './observations.js';
+import type { Observations, ObservedPart } from './observations.js';
 
 /** An observation may have the stored name or the declared one. */
 function equalsIgnoringCase(one: string, other: string): boolean {
@@ -14,7 +14,7 @@ function equalsIgnoringCase(one: string, other: string): boolean {
 /** The differences that the ledger's observations explain, under the names that apply after the last changeset. */
 export class ExpectedDifferences {
   readonly #views = new Map<string, Observations['views'][number]>();
-  readonly #parts = new Map<string, Part[]>();
+  readonly #parts = new Map<string, ObservedPart[]>();
   /** Names in hand-written SQL that ran without being observed. It is taken to have made whatever it names. */
   readonly #mentioned = new Set<string>();
 
@@ -47,11 +47,11 @@ export class ExpectedDifferences {
     );
   }
 
-  #add(parts: readonly Part[]): void {
+  #add(parts: readonly ObservedPart[]): void {
     for (const part of parts) this.#addTo(keyOf(part.table), [part]);
   }
 
-  #addTo(table: string, parts: readonly Part[]): void {
+  #addTo(table: string, parts: readonly ObservedPart[]): void {
     this.#parts.set(table, [...(this.#parts.get(table) ?? []), ...parts]);
   }
 
@@ -63,7 +63,7 @@ export class ExpectedDifferences {
       this.#parts.delete(keyOf(change.from));
     }
     if (change.kind === 'renameColumn') {
-      const renamed = (part: Part): Part =>
+      const renamed = (part: ObservedPart): ObservedPart =>
         part.kind === 'column' && equalsIgnoringCase(part.name, change.from) ? { ...part, name: change.to } : part;
       this.#parts.set(keyOf(change.table), this.#parts.get(keyOf(change.table))?.map(renamed) ?? []);
     }

@@ -2,10 +2,10 @@ import type { CatalogTable } from '../../dialects/api/catalog.js';
 import type { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import type { Table } from '../model/schema.js';
 import type { Difference } from './difference.js';
-import type { Part } from './observations.js';
+import type { ObservedPart } from './observations.js';
 
 /** The options of a table and its columns that hope-db would not have made. */
-export function nonDefaultOptionsOf(table: CatalogTable): Omit<Part, 'table'>[] {
+export function nonDefaultOptionsOf(table: CatalogTable): Omit<ObservedPart, 'table'>[] {
   const owners = [
     { kind: 'table', name: table.name.name, quirks: table.quirks },
     ...table.columns.map(({ name, quirks }) => ({ kind: 'column', name, quirks })),

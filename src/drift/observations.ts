@@ -6,13 +6,13 @@ export interface Observations {
   /** Engines rewrite the text of a view, so this is a digest of the text in the catalog. */
   readonly views: readonly { readonly name: ObjectName; readonly digest: string }[];
   /** What hand-written SQL added to managed tables, and how they differed from the Schema when they were adopted. */
-  readonly made: readonly Part[];
+  readonly made: readonly ObservedPart[];
   /** The changeset ran from a dry run's script, so hope-db could not observe what it made. */
   readonly unseen?: true;
 }
 
 /** Something on a table, or one attribute of it with the value that it was found to have. */
-export interface Part {
+export interface ObservedPart {
   readonly table: ObjectName;
   /** `table`, `view`, `column`, `index`, `foreignKey`, `check`, `trigger`, `policy` or `other`. */
   readonly kind: string;

@@ -1,5 +1,5 @@
-import { groupBy } from '../diff/match/matcher.js';
 import type { Diagnostic } from '../errors.js';
+import { groupBy } from '../group-by.js';
 import { displayName } from '../model/lookup.js';
 import { formatPlace } from '../model/report.js';
 import type { LintFinding } from './rules.js';

@@ -1,7 +1,7 @@
 import { type Diagnostic, throwIfErrors } from '../errors.js';
 import type { Entity, Model } from '../model/entity.js';
 import { byPlace } from '../model/report.js';
-import { type Config, requireDialect } from '../project/config.js';
+import { type Config, configuredDialect } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { suggestOrList } from '../suggest.js';
 import { columnViolations } from './column-rules.js';
@@ -19,12 +19,11 @@ export type { LintFinding } from './rules.js';
 /** The rules' findings and the model's warnings, by file and line. Throws if the config names an unknown rule. */
 export function lint(model: Model, config: Config, history: SchemaHistory = {}): LintFinding[] {
   refuseUnknownRules(config);
-  const knowsEngine = config.dialect !== undefined || config.url !== undefined;
   const violations = [
     ...warningsWithTables(model),
     ...model.entities.flatMap((entity) => [...columnViolations(entity), ...indexViolations(entity, model)]),
     ...uniqueKeyViolations(model),
-    ...reservedNames(model, knowsEngine ? requireDialect(config) : undefined),
+    ...reservedNames(model, configuredDialect(config)),
     ...reusedNumbers(model, history),
     ...layerImports(model, config),
   ];

@@ -1,4 +1,4 @@
-import { groupBy } from '../diff/match/matcher.js';
+import { groupBy } from '../group-by.js';
 import { didYouMean } from '../suggest.js';
 import type { IgnoreComment } from './ignore-comments.js';
 import { isRuleId, type LintRuleId, type LintViolation, ruleIds } from './rules.js';

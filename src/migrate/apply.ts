@@ -1,14 +1,12 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { dryRun } from './dry-run.js';
-import type { ChangelogFolder, Listed } from './folder.js';
+import type { ChangelogFolder, ChangeSetInFile } from './folder.js';
 import { historyOf } from './ledger/history.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
 import type { RunOptions } from './options.js';
 import { executeWithRetries } from './run/execute.js';
 import type { DecideRun, RunResult } from './run/task.js';
 import { upRun } from './up.js';
-
-export type ExecuteResult = RunResult;
 
 export interface ExecuteOptions extends RunOptions {
   /** Change nothing, and give the script that would run. */
@@ -44,7 +42,7 @@ export async function execute(
 }
 
 /** Brings the ledger up to date with files whose name or layout changed, so that the next run need not parse them. */
-async function recordFiles(connection: Connection, changelog: readonly Listed[]): Promise<void> {
+async function recordFiles(connection: Connection, changelog: readonly ChangeSetInFile[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const ledger = new LedgerWriter(connection.dialect.sql, entries);
   const updates = historyOf(entries, changelog)

@@ -13,7 +13,7 @@ import { discardChecks } from '../plan/data-loss.js';
 import { handWrittenProblems } from '../plan/forbidden-sql.js';
 import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
 import type { HintedRowCheck } from '../plan/row-checks.js';
-import type { Listed } from './folder.js';
+import type { ChangeSetInFile } from './folder.js';
 import type { LedgerEntry } from './ledger/entry.js';
 import {
   findTarget,
@@ -41,7 +41,7 @@ export interface RollbackScope {
  */
 export function downRun(
   connection: Connection,
-  changelog: readonly Listed[],
+  changelog: readonly ChangeSetInFile[],
   { to, allowDestructive }: RollbackScope,
 ): DecideRun {
   const { dialect } = connection;
@@ -90,7 +90,11 @@ function beforeLastFile(entries: readonly LedgerEntry[]): number {
   return entries.findLast((entry) => entry.file !== file)?.position ?? 0;
 }
 
-function positionOf(target: string, recorded: readonly RecordedChangeSet[], changelog: readonly Listed[]): number {
+function positionOf(
+  target: string,
+  recorded: readonly RecordedChangeSet[],
+  changelog: readonly ChangeSetInFile[],
+): number {
   requireTarget(changelog, target);
   const found = recorded[findTarget(recorded, target) ?? -1];
   if (found) return found.entry.position;

@@ -7,7 +7,7 @@ import { displayPath } from '../project/files.js';
 import type { LedgerEntry } from './ledger/entry.js';
 
 /** A changeset, with what the ledger keeps of its file. */
-export interface Listed {
+export interface ChangeSetInFile {
   readonly changeSet: ChangeSet;
   readonly file: { readonly name: string; readonly hash: string; readonly changesets: number };
 }
@@ -17,10 +17,10 @@ export interface ChangelogFolder {
   readonly warnings: readonly Diagnostic[];
   /** Whether a ledger has every file, as it is now, applied in full, and nothing else. Parses nothing. */
   matches(entries: readonly LedgerEntry[]): boolean;
-  changesets(): Promise<readonly Listed[]>;
+  changesets(): Promise<readonly ChangeSetInFile[]>;
 }
 
-export function openFolder(config: Config): ChangelogFolder {
+export function openChangelogFolder(config: Config): ChangelogFolder {
   const sources = listChangelog(config);
   const path = displayPath(config.cwd, config.migrations);
   const hint = 'start one with "hope-db diff --write init", or name it with --migrations';
@@ -29,9 +29,9 @@ export function openFolder(config: Config): ChangelogFolder {
     throw new HopeDbError(`there is no changelog folder ${path}`, { hint });
   }
   const hashes = new Map(sources.map((source) => [source.name, hashOf(source)]));
-  let parsed: Promise<Listed[]> | undefined;
+  let parsed: Promise<ChangeSetInFile[]> | undefined;
 
-  async function parse(): Promise<Listed[]> {
+  async function parse(): Promise<ChangeSetInFile[]> {
     const { parseChangelog } = await import('../changelog/read.js');
     return (await parseChangelog(sources)).files.flatMap(({ name, changeSets }) => {
       const file = { name, hash: hashes.get(name) ?? '', changesets: changeSets.length };

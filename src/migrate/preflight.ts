@@ -9,7 +9,7 @@ import { displayName, keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
 import { handWrittenProblems } from '../plan/forbidden-sql.js';
 import { mayChangeSchema, stepsOf } from '../plan/hand-written.js';
-import type { Listed } from './folder.js';
+import type { ChangeSetInFile } from './folder.js';
 import { introspectNamed } from './ledger/observe.js';
 
 const namesShown = 10;
@@ -21,7 +21,7 @@ export interface Preflight {
 }
 
 /** Applies changesets to the draft, and throws if one conflicts or is more than the engine can build. */
-export function preflight(draft: SchemaDraft, todo: readonly Listed[], dialect: Dialect): Preflight {
+export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], dialect: Dialect): Preflight {
   const problems = new Map<string, Diagnostic>();
   const lastTouchedBy = new Map<string, ChangeSet>();
   const checkLimits = (schema: Schema): void => {

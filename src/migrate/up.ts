@@ -1,6 +1,6 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { HopeDbError, throwIfErrors } from '../errors.js';
-import type { Listed } from './folder.js';
+import type { ChangeSetInFile } from './folder.js';
 import type { LedgerEntry } from './ledger/entry.js';
 import { entryFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
 import { preflight, requireNamesFree } from './preflight.js';
@@ -11,7 +11,7 @@ import { readStoredNames } from './stored-names/table.js';
 export async function upRun(
   connection: Connection,
   entries: readonly LedgerEntry[],
-  changelog: readonly Listed[],
+  changelog: readonly ChangeSetInFile[],
   to: string | undefined,
 ): Promise<Run> {
   const history = historyOf(entries, changelog);

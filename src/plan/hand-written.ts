@@ -2,7 +2,7 @@ import type { Dialect } from '../../dialects/api/dialect.js';
 import type { Step } from '../../dialects/api/plan.js';
 import { sqlOf } from '../changelog/undo.js';
 import type { Change } from '../diff/change.js';
-import { groupBy } from '../diff/match/matcher.js';
+import { groupBy } from '../group-by.js';
 import { runsOn } from '../model/lookup.js';
 import type { HandWrittenSql, ObjectName, Table } from '../model/schema.js';
 import { quotedNamesIn, wordsOf } from '../sql/names.js';

@@ -8,5 +8,5 @@ import { stepsOf } from './hand-written.js';
 export function planSegment(segment: Segment, dialect: Dialect, context: PlanContext): Plan {
   if (segment.kind !== 'transition') return { steps: stepsOf(segment, dialect), checks: [] };
   const { steps, checks } = dialect.plan(segment.transition, context);
-  return { steps, checks: [...checks, ...unmanagedValueChecks(segment.transition, context.live, dialect)] };
+  return { steps, checks: [...checks, ...unmanagedValueChecks(segment.transition, context.catalog, dialect)] };
 }

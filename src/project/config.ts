@@ -87,9 +87,13 @@ export function requireUrl(config: Config): string {
 }
 
 /** The dialect to write SQL for when there is no connection to ask. */
+export function configuredDialect({ dialect, url }: Config): DialectName | undefined {
+  return dialect ?? (url === undefined ? undefined : dialectOfUrl(url));
+}
+
 export function requireDialect(config: Config): DialectName {
-  if (config.dialect) return config.dialect;
-  if (config.url !== undefined) return dialectOfUrl(config.url);
+  const dialect = configuredDialect(config);
+  if (dialect) return dialect;
   throw new UsageError('no dialect is named', { hint: `pass --dialect, or set "dialect" in ${configFileName}` });
 }
 

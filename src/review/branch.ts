@@ -10,9 +10,9 @@ import type { Finding } from './report.js';
 import { fromRefusal } from './rules.js';
 
 /** What one new changelog file does, or would do if it were written. */
-export type Migration = readonly Stage[];
+export type Migration = readonly BranchSegment[];
 
-export interface Stage {
+export interface BranchSegment {
   readonly segment: Segment;
   /** Absent for changes that the protos have and the changelog does not. */
   readonly changeSet?: ChangeSet;
@@ -75,7 +75,7 @@ function follow(files: readonly ChangelogFile[], old: ReadonlySet<string>, model
 }
 
 /** Follows, from one segment to the next, which tables are still empty. */
-function emptyTableTracker(): (segment: Segment) => Stage {
+function emptyTableTracker(): (segment: Segment) => BranchSegment {
   const stillEmpty = new Set<string>();
   const isEmpty = (name: ObjectName): boolean => stillEmpty.has(keyOf(name));
   return (segment) => {

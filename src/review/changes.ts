@@ -1,5 +1,5 @@
 import { describeSegments } from '../diff/describe/describe.js';
-import { groupBy } from '../diff/match/matcher.js';
+import { groupBy } from '../group-by.js';
 import { keyOf } from '../model/lookup.js';
 import type { ObjectName } from '../model/schema.js';
 import type { Branch } from './branch.js';

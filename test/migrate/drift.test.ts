@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { drift } from '../../src/commands/drift.js';
 import { withConnection } from '../../src/migrate/database.js';
-import { openFolder } from '../../src/migrate/folder.js';
+import { openChangelogFolder } from '../../src/migrate/folder.js';
 import { recordAsApplied } from '../../src/migrate/ledger/record.js';
 import { loadConfig } from '../../src/project/config.js';
 import { describeEngines, mariadb, postgres, sqlite } from '../support/engines.js';
@@ -150,7 +150,7 @@ describeEngines('drift', (engine) => {
       ]).get(engine) ?? [];
     await db.run(`CREATE TABLE ITEM (id ${key}, code VARCHAR(8) UNIQUE, seen_at ${moment});
       CREATE UNIQUE INDEX uk_again ON ITEM (code); CREATE INDEX ix_1 ON ITEM (seen_at)`);
-    const changesets = await openFolder(loadConfig({ cwd: project.cwd })).changesets();
+    const changesets = await openChangelogFolder(loadConfig({ cwd: project.cwd })).changesets();
     await withConnection({ target: db.url }, {}, (connection) => recordAsApplied(connection, changesets));
 
     expect((await project.ok('drift', '--url', db.url)).stdout).toBe('No drift.\n');

@@ -33,8 +33,8 @@ export async function pull(connection: Connection, variant: MysqlVariant): Promi
       ),
     ],
     isReference: (table, key) => actionsSql(table, key, rows) === '',
-    spell: (table, column) => columns.of(table, column),
-    finish: (table, gaps) => tableEntries(table, gaps, columns.laterClauses(table), rows),
+    pullColumn: (table, column) => columns.of(table, column),
+    entriesFor: (table, gaps) => tableEntries(table, gaps, columns.laterClauses(table), rows),
     createView: (view) => viewSql(view, views.get(view.name.name)),
   };
 }

@@ -1,4 +1,4 @@
-import { groupBy } from '../../../src/diff/match/matcher.js';
+import { groupBy } from '../../../src/group-by.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';
 import { liveColumn } from '../sql/keys.js';

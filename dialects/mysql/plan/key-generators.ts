@@ -1,6 +1,6 @@
-import { groupBy } from '../../../src/diff/match/matcher.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../../src/errors.js';
+import { groupBy } from '../../../src/group-by.js';
 import { familyOf } from '../../../src/model/column-type.js';
 import { displayName } from '../../../src/model/lookup.js';
 import { countersTable } from '../../../src/model/own-names.js';

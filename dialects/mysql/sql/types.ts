@@ -1,7 +1,7 @@
 import { formatType, parseType } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
 import { parseDefinition } from '../../../src/sql/column-definition.js';
-import { plainType } from '../../shared/sql/plain-type.js';
+import { type NativeNames, plainType } from '../../shared/sql/plain-type.js';
 import { lexicon } from './lexicon.js';
 
 const zonedTimeLength = '23:59:59.999999+08:00'.length;
@@ -20,7 +20,7 @@ const nativeNames: Partial<Record<ColumnType['name'], string>> = {
   BLOB: 'LONGBLOB',
   TIME: 'TIME(6)',
   TIMESTAMP: 'DATETIME(6)',
-};
+} satisfies NativeNames<'JSON'>;
 
 export function typeSql(type: ColumnType): string {
   const stored = normalizeType(type);

@@ -1,5 +1,5 @@
-import { groupBy } from '../../../src/diff/match/matcher.js';
 import { HopeDbError } from '../../../src/errors.js';
+import { groupBy } from '../../../src/group-by.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Catalog } from '../../api/catalog.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';

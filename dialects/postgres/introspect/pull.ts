@@ -57,8 +57,8 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
       ...pulled.flatMap((row) => omissionsOf(row, displayName(nameOf(row)))),
     ],
     isReference: (table, { columns }) => !columns.some((column) => columnRow(table, column)?.hasUserType),
-    spell: (table, column) => pulledColumn(table, column, columnRow(table, column.name)),
-    finish(table, gaps) {
+    pullColumn: (table, column) => pulledColumn(table, column, columnRow(table, column.name)),
+    entriesFor(table, gaps) {
       const sequenceOf = (name: string): SequenceFacts | undefined => sequences.get(keyOf({ ...table.name, name }));
       return tableEntries(table, gaps, { relation: relations.get(keyOf(table.name)), sequenceOf, nameOf });
     },

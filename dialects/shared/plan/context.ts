@@ -16,7 +16,7 @@ export class BasePlanning {
     readonly dialect: Dialect,
   ) {
     this.online = context.online;
-    this.catalog = context.live && new CatalogLookup(context.live, dialect.sql);
+    this.catalog = context.catalog && new CatalogLookup(context.catalog, dialect.sql);
     this.#byOldName = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), edit]));
   }
 

@@ -1,6 +1,6 @@
-import { groupBy } from '../../../src/diff/match/matcher.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import type { Diagnostic } from '../../../src/errors.js';
+import { groupBy } from '../../../src/group-by.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { CatalogView } from '../../api/catalog.js';

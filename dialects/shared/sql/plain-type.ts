@@ -1,6 +1,13 @@
 import { rowIdLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 
+type Merged = 'BIT' | 'FLOAT' | 'NUMERIC' | 'LONGVARCHAR' | 'ROWID' | 'BINARY' | 'LONGVARBINARY';
+type Numeric = 'TINYINT' | 'SMALLINT' | 'BIGINT' | 'DOUBLE' | 'DECIMAL';
+type Standard = Numeric | 'CHAR' | 'VARCHAR' | 'VARBINARY' | 'DATE' | 'TIME_WITH_TIMEZONE' | 'TIMESTAMP_WITH_TIMEZONE';
+
+/** An engine's name for each plain type, but for the standard names and those that it takes `AsItIs`. */
+export type NativeNames<AsItIs> = Record<Exclude<ColumnType['name'], Merged | Standard | AsItIs>, string>;
+
 /** Merges the JDBC types that no engine here tells apart, such as NUMERIC into DECIMAL. */
 export function plainType(type: ColumnType): ColumnType {
   switch (type.name) {

@@ -1,5 +1,5 @@
 import type { Database } from 'better-sqlite3';
-import { groupBy } from '../../../src/diff/match/matcher.js';
+import { groupBy } from '../../../src/group-by.js';
 import { run } from '../driver/client.js';
 import { caseless, isInternal } from '../sql/lexicon.js';
 import { tablesIn } from '../sql/mentions.js';

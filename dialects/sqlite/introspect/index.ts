@@ -1,5 +1,5 @@
 import type { Database } from 'better-sqlite3';
-import { groupBy } from '../../../src/diff/match/matcher.js';
+import { groupBy } from '../../../src/group-by.js';
 import type { Catalog, CatalogTable, CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import type { IntrospectionScope } from '../../api/connection.js';
 import { run } from '../driver/client.js';

@@ -18,8 +18,8 @@ export async function pull(connection: Connection): Promise<PulledDatabase> {
     shared: virtualTables,
     omissions: [...texts].flatMap(([{ name }, text]) => omissionsOf(name.name, text)),
     isReference: (table, key) => clausesOf(textOf(table)).some((clause) => standsFor(key, clause) && !hasRules(clause)),
-    spell: (table, column, references) => pullColumn(table, column, references, textOf(table)),
-    finish,
+    pullColumn: (table, column, references) => pullColumn(table, column, references, textOf(table)),
+    entriesFor: tableEntries,
     createView: (view) => [...view.create, ...view.extras.flatMap(({ create }) => create)],
   };
 }
@@ -34,7 +34,7 @@ function omissionsOf(table: string, { options, constraints }: TableText): string
   ];
 }
 
-function finish(table: CatalogTable, { indexes }: Gaps): LiquibaseEntry[] {
+function tableEntries(table: CatalogTable, { indexes }: Gaps): LiquibaseEntry[] {
   const recreated = indexes.flatMap(({ key, builtAs }) => {
     const sql = indexSql(table, key);
     // The index behind a UNIQUE constraint has no name to keep.

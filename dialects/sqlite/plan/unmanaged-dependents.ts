@@ -1,5 +1,5 @@
-import { groupBy } from '../../../src/diff/match/matcher.js';
 import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
+import { groupBy } from '../../../src/group-by.js';
 import type { Table } from '../../../src/model/schema.js';
 import type { CatalogTable, CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import { ColumnSet, impactOf, type NameRules } from '../../shared/plan/change-impact.js';

@@ -1,6 +1,6 @@
 import { familyOf, formatType, parseType } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
-import { plainType } from '../../shared/sql/plain-type.js';
+import { type NativeNames, plainType } from '../../shared/sql/plain-type.js';
 
 /** A double gives back every decimal of up to this many digits. */
 export const exactDigits = 15;
@@ -10,12 +10,16 @@ export function isWideDecimal(type: ColumnType): boolean {
   return 'precision' in type && type.precision > exactDigits;
 }
 
+const nativeNames: Partial<Record<ColumnType['name'], string>> = {
+  CLOB: 'TEXT',
+  JSON: 'JSON_TEXT',
+} satisfies NativeNames<'BOOLEAN' | 'INTEGER' | 'BLOB' | 'TIME' | 'TIMESTAMP'>;
+
 /** JSON and wide decimals have TEXT in their type's name, or SQLite would store text that looks like a number as one. */
 export function declaredType(type: ColumnType): string {
   const stored = plainType(type);
-  if (stored.name === 'CLOB') return 'TEXT';
-  if (stored.name === 'JSON') return 'JSON_TEXT';
-  return isWideDecimal(stored) ? formatType(stored).replace('(', '_TEXT(') : formatType(stored);
+  if (isWideDecimal(stored)) return formatType(stored).replace('(', '_TEXT(');
+  return nativeNames[stored.name] ?? formatType(stored);
 }
 
 /** The nearest of the few type names that a STRICT table allows. */

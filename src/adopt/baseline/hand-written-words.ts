@@ -1,6 +1,6 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Change } from '../../diff/change.js';
-import type { Part } from '../../drift/observations.js';
+import type { ObservedPart } from '../../drift/observations.js';
 import { mayChangeSchema, stepsOf } from '../../plan/hand-written.js';
 import { wordsOf } from '../../sql/names.js';
 
@@ -17,7 +17,7 @@ export class HandWrittenWords {
   }
 
   /** A key may have no name in the SQL, so any statement with the table's name and UNIQUE or REFERENCES counts. */
-  mayHaveMade({ table, kind, name }: Part): boolean {
+  mayHaveMade({ table, kind, name }: ObservedPart): boolean {
     const [first = '', ...rest] = wordsOf(table.name.toLowerCase());
     const partWords = kind === 'column' ? wordsOf(name.toLowerCase()) : [kind === 'index' ? 'unique' : 'references'];
     return (this.#statements.get(first) ?? []).some((words) =>

@@ -1,5 +1,5 @@
-import { groupBy } from '../../diff/match/matcher.js';
 import { subjectOf } from '../../drift/difference.js';
+import { groupBy } from '../../group-by.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { ObjectName, Schema, Table } from '../../model/schema.js';
 import { type StoredName, storedNameKey } from '../../model/stored-names.js';

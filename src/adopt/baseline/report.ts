@@ -1,5 +1,5 @@
-import { groupBy } from '../../diff/match/matcher.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
+import { groupBy } from '../../group-by.js';
 import type { Model } from '../../model/entity.js';
 import { displayName } from '../../model/lookup.js';
 import type { Schema } from '../../model/schema.js';

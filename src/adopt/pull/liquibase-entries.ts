@@ -47,7 +47,7 @@ export function withLiquibaseEntries(
 function entriesOfTable(table: CatalogTable, built: Table, { database, dialect }: PullContext): LiquibaseEntry[] {
   const catalog = new CatalogLookup({ tables: [table], views: [] }, dialect.sql);
   const normalized = dialect.normalize(built);
-  return database.finish(table, {
+  return database.entriesFor(table, {
     built,
     indexes: gapsOf(table.indexes, normalized.indexes, (index) => catalog.indexes(normalized, index)),
     foreignKeys: gapsOf(table.foreignKeys, normalized.foreignKeys, (key) => catalog.foreignKeys(normalized, key)),

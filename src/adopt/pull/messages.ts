@@ -64,7 +64,7 @@ export function messagesFor(
       const declared = declaredName(target ? `${name}_id` : name, column.name);
       declaredNames.set(column.name, declared.name);
       const { followsRule } = declared;
-      const pulled = database.spell(table, column, keys);
+      const pulled = database.pullColumn(table, column, keys);
       const context = { table, dialect, name, followsRule, pulled, wire: roles.get(column), target };
       const field = fieldOf(column, context);
       return field ? { ...field, note: field.note ?? (target ? undefined : noteOnKey(table, column)) } : [];

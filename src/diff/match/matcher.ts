@@ -1,3 +1,4 @@
+import { groupBy } from '../../group-by.js';
 import type { Pair } from '../transition/transition.js';
 
 /** Pairs old things with new ones in rounds, each round taking what the earlier ones left. */
@@ -34,20 +35,4 @@ export class Matcher<Thing> {
     }
     return this.pairs.slice(start);
   }
-}
-
-/** Leaves out things without a key. */
-export function groupBy<Thing, Key>(
-  things: Iterable<Thing>,
-  keyFor: (thing: Thing) => Key | undefined,
-): Map<Key, Thing[]> {
-  const groups = new Map<Key, Thing[]>();
-  for (const thing of things) {
-    const key = keyFor(thing);
-    if (key === undefined) continue;
-    const group = groups.get(key);
-    if (group) group.push(thing);
-    else groups.set(key, [thing]);
-  }
-  return groups;
 }

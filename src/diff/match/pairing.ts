@@ -1,9 +1,9 @@
+import { groupBy } from '../../group-by.js';
 import { keyOf } from '../../model/lookup.js';
 import type { Schema, Table } from '../../model/schema.js';
 import { type NameTranslation, noName } from '../table-parts.js';
 import { type ColumnMatch, pairColumns } from './columns.js';
 import { Hints, type RenameHints } from './hints.js';
-import { groupBy } from './matcher.js';
 import { pairTables } from './tables.js';
 
 /** What becomes of each table and column of one schema in another. */

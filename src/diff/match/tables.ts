@@ -1,8 +1,9 @@
+import { groupBy } from '../../group-by.js';
 import { displayName, keyOf, linkToPrimary, sameName } from '../../model/lookup.js';
 import type { Schema, Table } from '../../model/schema.js';
 import type { Pair } from '../transition/transition.js';
 import type { Hints } from './hints.js';
-import { groupBy, Matcher } from './matcher.js';
+import { Matcher } from './matcher.js';
 
 /** The tables of one entity before and after. Columns may move between them. */
 export interface EntityTables {

@@ -97,7 +97,7 @@ export class Fleet<Result> {
 }
 
 /** Reads every target of a fleet. Nothing stops it early. */
-export async function surveyFleet<Result>(
+export async function readFleet<Result>(
   options: FleetOptions<Result>,
   config: Config,
   read: (connection: Connection) => Promise<Result>,

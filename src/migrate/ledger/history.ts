@@ -3,10 +3,10 @@ import { applyChangeSet } from '../../changelog/replay.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import { didYouMean } from '../../suggest.js';
-import type { Listed } from '../folder.js';
+import type { ChangeSetInFile } from '../folder.js';
 import type { LedgerEntry } from './entry.js';
 
-export interface RecordedChangeSet extends Listed {
+export interface RecordedChangeSet extends ChangeSetInFile {
   readonly entry: LedgerEntry;
 }
 
@@ -16,12 +16,12 @@ export interface History {
   readonly applied: readonly RecordedChangeSet[];
   readonly unfinished?: RecordedChangeSet;
   /** In the changelog's order. */
-  readonly pending: readonly Listed[];
+  readonly pending: readonly ChangeSetInFile[];
   /** Rows whose changeset the changelog does not have. */
   readonly missing: readonly LedgerEntry[];
 }
 
-export function historyOf(entries: readonly LedgerEntry[], changelog: readonly Listed[]): History {
+export function historyOf(entries: readonly LedgerEntry[], changelog: readonly ChangeSetInFile[]): History {
   const byId = new Map(changelog.map((item) => [item.changeSet.id, item]));
   const ids = new Set(entries.map(({ id }) => id));
   const recorded = entries.flatMap((entry) => {
@@ -64,14 +64,14 @@ export function problemsOf({ applied, unfinished, missing }: History): Diagnosti
 }
 
 /** The Schema that some changesets give in this order. */
-export function replayInOrder(changesets: readonly Listed[]): SchemaDraft {
+export function replayInOrder(changesets: readonly ChangeSetInFile[]): SchemaDraft {
   const draft = new SchemaDraft();
   for (const { changeSet } of changesets) applyChangeSet(draft, changeSet);
   return draft;
 }
 
 /** The position of the changeset that `--to` names, or of the last one in the file that it names. */
-export function findTarget(changesets: readonly Listed[], target: string): number | undefined {
+export function findTarget(changesets: readonly ChangeSetInFile[], target: string): number | undefined {
   // The first changeset of a file has the file's name for its id, and then the whole file is meant.
   const stem = basename(target).replace(/\.ya?ml$/, '');
   const byFile = changesets.findLastIndex(({ file }) => file.name === stem);
@@ -79,7 +79,7 @@ export function findTarget(changesets: readonly Listed[], target: string): numbe
   return position >= 0 ? position : undefined;
 }
 
-export function requireTarget(changelog: readonly Listed[], target: string): number {
+export function requireTarget(changelog: readonly ChangeSetInFile[], target: string): number {
   const position = findTarget(changelog, target);
   if (position !== undefined) return position;
   const names = changelog.flatMap(({ file, changeSet }) => [file.name, changeSet.id]);
@@ -89,7 +89,7 @@ export function requireTarget(changelog: readonly Listed[], target: string): num
 }
 
 /** The row that records a changeset. */
-export function entryFor({ changeSet, file }: Listed, position: number): LedgerEntry {
+export function entryFor({ changeSet, file }: ChangeSetInFile, position: number): LedgerEntry {
   return {
     position,
     id: changeSet.id,

@@ -4,7 +4,7 @@ import type { Step } from '../../../dialects/api/plan.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { digestOf } from '../../drift/digest.js';
 import { nonDefaultOptionsOf } from '../../drift/non-default-options.js';
-import { noObservations, type Observations, type Part } from '../../drift/observations.js';
+import { noObservations, type Observations, type ObservedPart } from '../../drift/observations.js';
 import { sameName } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
@@ -28,7 +28,7 @@ export async function observe(connection: Connection, segment: RunSegment, plan:
     const views = segment.transition.createdViews.map(({ view }) => view);
     return { ...noObservations, views: await observeViews(connection, views) };
   }
-  const identify = ({ table, kind, name, attribute, actual }: Part): string =>
+  const identify = ({ table, kind, name, attribute, actual }: ObservedPart): string =>
     JSON.stringify([table.schema, table.name, kind, name, attribute, actual]);
   const before = new Set(plan.parts?.map(identify));
   const after = await partsOn(connection, segment.toIntrospect);
@@ -44,7 +44,7 @@ export async function observeViews(connection: Connection, views: readonly View[
   });
 }
 
-export async function partsOn(connection: Connection, tables: readonly ObjectName[]): Promise<Part[]> {
+export async function partsOn(connection: Connection, tables: readonly ObjectName[]): Promise<ObservedPart[]> {
   const actual = await lookUp(connection, tables);
   return tables.flatMap((table) => partsOf(actual.table(table)).map((part) => ({ table, ...part })));
 }
@@ -85,7 +85,7 @@ async function lookUp(connection: Connection, names: readonly ObjectName[]): Pro
   );
 }
 
-function partsOf(table: CatalogTable | undefined): Omit<Part, 'table'>[] {
+function partsOf(table: CatalogTable | undefined): Omit<ObservedPart, 'table'>[] {
   if (!table) return [];
   return [
     ...table.columns.map(({ name }) => ({ kind: 'column', name })),

@@ -1,17 +1,17 @@
 import type { Connection } from '../../../dialects/api/connection.js';
-import { compareWithLive } from '../../drift/compare.js';
+import { compareWithCatalog } from '../../drift/compare.js';
 import { joinObservations, noObservations, type Observations } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
-import type { Listed } from '../folder.js';
+import type { ChangeSetInFile } from '../folder.js';
 import { entryFor, historyOf, nextPosition, replayInOrder } from './history.js';
 import { observeViews } from './observe.js';
 import { LedgerWriter, readLedger } from './table.js';
 
 /**
  * Records changesets as applied without running them, all or none. The caller holds the lock, and has made sure with
- * `compareWithLive` that the database is close enough: its other differences are recorded as expected.
+ * `compareWithCatalog` that the database is close enough: its other differences are recorded as expected.
  */
-export async function recordAsApplied(connection: Connection, changesets: readonly Listed[]): Promise<void> {
+export async function recordAsApplied(connection: Connection, changesets: readonly ChangeSetInFile[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const unfinished = entries.find(({ state }) => state !== 'applied');
   if (unfinished) throw new HopeDbError(`changeset "${unfinished.id}" is half done in this database`);
@@ -21,7 +21,7 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
   const notes: Observations = {
     views: await observeViews(connection, schema.views),
-    made: compareWithLive(schema, catalog, connection.dialect)
+    made: compareWithCatalog(schema, catalog, connection.dialect)
       .differences.filter(({ problem }) => problem !== 'missing')
       .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual })),
   };
@@ -35,7 +35,7 @@ export async function recordAsApplied(connection: Connection, changesets: readon
 }
 
 /** Records the views' current definitions as the expected ones. The caller holds the lock. */
-export async function acceptViews(connection: Connection, changelog: readonly Listed[]): Promise<void> {
+export async function acceptViews(connection: Connection, changelog: readonly ChangeSetInFile[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const { applied } = historyOf(entries, changelog);
   const last = applied.at(-1)?.entry;

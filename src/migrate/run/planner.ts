@@ -5,7 +5,7 @@ import { SchemaDraft } from '../../diff/apply/draft.js';
 import type { Change, SqlChange } from '../../diff/change.js';
 import { eachSegment, type TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
-import type { Part } from '../../drift/observations.js';
+import type { ObservedPart } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
@@ -37,7 +37,7 @@ export interface SegmentPlan extends Plan {
   readonly online?: boolean;
   readonly live?: Catalog;
   /** What was on the tables that hand-written SQL names, before it ran. */
-  readonly parts?: readonly Part[];
+  readonly parts?: readonly ObservedPart[];
 }
 
 /** Follows the Schema and the stored names through a run. */
@@ -135,11 +135,11 @@ export function planRunSegment(
 ): SegmentPlan {
   if (segment.kind === 'sql')
     return { checks: [], steps: segment.steps, handWritten: true, named: segment.toIntrospect };
-  const context = { online: online ?? segment.online, live: catalog };
+  const context = { online: online ?? segment.online, catalog };
   const { transition, steps: bookkeeping } = segment.stored;
   try {
     const { steps, checks } = planSegment({ ...segment, transition }, dialect, context);
-    return { steps: [...steps, ...bookkeeping], checks, ...context };
+    return { steps: [...steps, ...bookkeeping], checks, online: context.online, live: catalog };
   } catch (error) {
     if (!(error instanceof HopeDbError) || transition === segment.transition) throw error;
     throw new HopeDbError(

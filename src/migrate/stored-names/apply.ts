@@ -41,7 +41,10 @@ export function transitionUnderStoredNames(
       foreignKeys: edits(foreignKeys, ({ foreignKeys }) => foreignKeys),
     };
 
-    function edits<Part extends Named>(declared: Edits<Part>, of: (table: Table) => readonly Part[]): Edits<Part> {
+    function edits<ObservedPart extends Named>(
+      declared: Edits<ObservedPart>,
+      of: (table: Table) => readonly ObservedPart[],
+    ): Edits<ObservedPart> {
       const [oldPart, newPart] = [counterpartIn(of(was), of(before)), counterpartIn(of(is), of(after))];
       return {
         added: declared.added.map(newPart),
@@ -70,7 +73,10 @@ export function transitionUnderStoredNames(
 }
 
 /** Maps a declared column, index or key to the very object in the mapped table, since plans compare by identity. */
-function counterpartIn<Part extends Named>(mapped: readonly Part[], declared: readonly Part[]): (part: Part) => Part {
+function counterpartIn<ObservedPart extends Named>(
+  mapped: readonly ObservedPart[],
+  declared: readonly ObservedPart[],
+): (part: ObservedPart) => ObservedPart {
   const byName = new Map(declared.map(({ name }, at) => [name, mapped[at]]));
   return (part) => byName.get(part.name) ?? part;
 }

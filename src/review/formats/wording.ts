@@ -1,5 +1,5 @@
 import type { Remark } from '../../diff/describe/describe.js';
-import { groupBy } from '../../diff/match/matcher.js';
+import { groupBy } from '../../group-by.js';
 import { type Finding, levels, type Report, type Verdict } from '../report.js';
 
 const verdicts: Record<Verdict, string> = {

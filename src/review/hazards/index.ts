@@ -1,7 +1,7 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import { groupBy } from '../../diff/match/matcher.js';
+import { groupBy } from '../../group-by.js';
 import { keyOf } from '../../model/lookup.js';
-import type { Branch, Stage } from '../branch.js';
+import type { Branch, BranchSegment } from '../branch.js';
 import type { Finding } from '../report.js';
 import { finding } from '../rules.js';
 import { dataHazards } from './data.js';
@@ -48,7 +48,7 @@ function isUnsupported({ rule }: Finding): boolean {
   return rule === 'unsupported';
 }
 
-function onEveryEngine({ segment, changeSet, empty }: Stage): Finding[] {
+function onEveryEngine({ segment, changeSet, empty }: BranchSegment): Finding[] {
   if (segment.kind !== 'transition') return [];
   const { transition } = segment;
   return [

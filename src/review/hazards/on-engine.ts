@@ -5,7 +5,7 @@ import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import { stepsOf } from '../../plan/hand-written.js';
 import { planSegment } from '../../plan/segment.js';
-import type { Migration, Stage } from '../branch.js';
+import type { BranchSegment, Migration } from '../branch.js';
 import type { Finding } from '../report.js';
 import { finding, fromRefusal } from '../rules.js';
 import { briefLocks, lockHazard, type ReviewedStep, tableLoadsOf } from './locks.js';
@@ -37,7 +37,7 @@ function planned(dialect: Dialect, migration: Migration, online: boolean): Engin
   return { steps: reviews.flatMap(({ steps }) => steps), findings: reviews.flatMap(({ findings }) => findings) };
 }
 
-function planStage(dialect: Dialect, stage: Stage, online: boolean): EngineReview {
+function planStage(dialect: Dialect, stage: BranchSegment, online: boolean): EngineReview {
   const { segment, empty } = stage;
   if (segment.kind !== 'transition') return handWritten(dialect, segment, stage);
   const hasRows = (table: ObjectName): boolean => !empty.has(keyOf(table));
@@ -61,7 +61,7 @@ function mayFail({ table, columns, problem }: RowCheck): Finding {
   return finding('may-fail', message, { table, column: columns.at(-1) });
 }
 
-function handWritten(dialect: Dialect, change: SqlChange, { changeSet }: Stage): EngineReview {
+function handWritten(dialect: Dialect, change: SqlChange, { changeSet }: BranchSegment): EngineReview {
   const steps = stepsOf(change, dialect).map((step): ReviewedStep => ({ ...step, handWritten: true }));
   if (steps.length === 0) return { steps, findings: [] };
   const table = change.kind === 'sql' ? undefined : change.table;

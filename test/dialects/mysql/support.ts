@@ -34,7 +34,7 @@ export async function stage(first: Schema = emptySchema) {
   async function plan(next: Schema): Promise<Plan> {
     const names = [...current.tables, ...current.views].map(({ name }) => name);
     const live = await connection.introspect({ names, narrow: true });
-    return planOf(connection.dialect, current, next, { online: true, live });
+    return planOf(connection.dialect, current, next, { online: true, catalog: live });
   }
 
   async function migrate(next: Schema): Promise<void> {

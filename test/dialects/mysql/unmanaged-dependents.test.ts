@@ -86,7 +86,7 @@ describe.skipIf(!mariadb.available)('what users added on mariadb', () => {
     const connection = await connect(Object.assign(new URL(db.url), { username: db.name, password: '' }).href);
     const live = await connection.introspect({ names: [{ name: 'ITEM' }], narrow: true });
     const planTo = (...fields: string[]) =>
-      planOf(connection.dialect, before, schemaOf(item(...fields)), { online: true, live });
+      planOf(connection.dialect, before, schemaOf(item(...fields)), { online: true, catalog: live });
 
     expect(planTo(title(), note).steps).toHaveLength(1);
     expect(() => planTo(title('name: "NAME"'))).toThrow(/view mine may use.*trigger shout of ITEM may use/s);
