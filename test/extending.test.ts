@@ -27,11 +27,11 @@ function expectBreaks(files: string[], places: string[]) {
 
 const everywhere = [
   'src/diff/',
-  'src/changelog/encode/',
-  'src/changelog/decode/',
+  'src/changelog/shapes/',
   'src/drift/',
   'dialects/liquibase/',
-  ...engines.flatMap((engine) => [`dialects/${engine}/(plan|sql)/`, `dialects/${engine}/introspect/`]),
+  'dialects/shared/introspect/normalize.ts',
+  ...engines.map((engine) => `dialects/${engine}/(plan|sql)/`),
 ];
 
 test.each(['Column', 'Index', 'ForeignKey', 'Table'])('an optional attribute of %s cannot be forgotten', (type) => {
@@ -42,6 +42,7 @@ test('a new kind of part cannot be forgotten', () => {
   const part = 'readonly invented?: readonly { readonly name: string; readonly columns: readonly string[] }[];';
   expectBreaks(filesBrokenBy('export interface Table {', part), [
     ...everywhere,
+    'dialects/shared/row-checks/',
     ...engines.map((engine) => `dialects/${engine}/plan/`),
   ]);
 });

@@ -54,6 +54,12 @@ export function partsOf<Kind extends PartKind>(table: TableParts, kind: Kind): r
   return table[kind];
 }
 
+export function translateParts(table: TableParts, names: NameTranslation): TableParts {
+  const each = <Kind extends PartKind>(kind: Kind): Part<Kind>[] =>
+    partsOf(table, kind).map((part) => translatePart(kind, part, names));
+  return { indexes: each('indexes'), foreignKeys: each('foreignKeys') };
+}
+
 export function translatePart<Kind extends PartKind>(kind: Kind, part: Part<Kind>, names: NameTranslation): Part<Kind> {
   return defined(partRules[kind].translate(part, names)) as Part<Kind>;
 }

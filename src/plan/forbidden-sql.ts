@@ -23,7 +23,7 @@ const tokensRead = 6;
 
 const forbidden: readonly ForbiddenSql[] = [
   {
-    head: /^(START TRANSACTION|BEGIN(?! NOT ATOMIC )|COMMIT|END|ABORT|ROLLBACK(?!( WORK| TRANSACTION)? TO )|PREPARE TRANSACTION|XA) /,
+    head: /^(START TRANSACTION|BEGIN(?! NOT ATOMIC )|COMMIT|END|ABORT|ROLLBACK(?!( WORK| TRANSACTION)? TO )|PREPARE TRANSACTION|XA)[ $]/,
     problem: 'begins or ends a transaction',
     hint: 'remove it; hope-db commits each statement together with its ledger entry',
   },

@@ -5,7 +5,7 @@ import type { Change } from '../diff/change.js';
 import { groupBy } from '../group-by.js';
 import { runsOn } from '../model/lookup.js';
 import type { HandWrittenSql, ObjectName, Table } from '../model/schema.js';
-import { quotedNamesIn, wordsOf } from '../sql/names.js';
+import { wordsOf } from '../sql/names.js';
 import { tokenize } from '../sql/tokens.js';
 
 const dml = ['INSERT', 'UPDATE', 'DELETE', 'REPLACE', 'MERGE'];
@@ -23,9 +23,11 @@ export function statementsOf(sql: HandWrittenSql, dialect: Dialect): string[] {
 /** The hand-written statements of a change, as steps. */
 export function stepsOf(change: Change, dialect: Dialect): Step[] {
   const sql = sqlOf(change);
-  return (sql ? statementsOf(sql, dialect) : []).map((text) =>
-    dialect.isStandalone(text) ? { sql: text, standalone: true } : { sql: text, rowsOnly: true },
-  );
+  return (sql ? statementsOf(sql, dialect) : []).map((text) => stepOf(text, dialect));
+}
+
+export function stepOf(sql: string, dialect: Dialect): Step {
+  return dialect.isStandalone(sql) ? { sql, standalone: true } : { sql, rowsOnly: true };
 }
 
 /** Whether SQL is skipped only because it names MySQL and this is MariaDB, or the reverse. */
@@ -42,9 +44,13 @@ export function mayChangeSchema({ sql }: Step): boolean {
 }
 
 /** All that might be the name of a table or view, if the statement is of a kind that names whatever it changes. */
-export function possibleNamesIn({ sql }: Step, dialect: Dialect): ObjectName[] | undefined {
+export function possibleNamesIn({ sql }: Step): ObjectName[] | undefined {
   if (!namesItsSubject.has(firstKeyword(sql))) return undefined;
-  return [...new Set([...wordsOf(sql), ...quotedNamesIn(sql, dialect.sql.lexicon)])].map((name) => ({ name }));
+  // Not by the tokenizer: the ledger stores a digest of these tables, so every release must pick the same ones.
+  const quoted = [...sql.matchAll(/'[^']*'|`((?:[^`]|``)+)`|"((?:[^"]|"")+)"/g)].flatMap(
+    ([, backticked, plain]) => backticked?.replaceAll('``', '`') ?? plain?.replaceAll('""', '"') ?? [],
+  );
+  return [...new Set([...wordsOf(sql), ...quoted])].map((name) => ({ name }));
 }
 
 /** Skips the comments of any engine. MySQL's need a space after `--`, and no statement starts with a minus. */

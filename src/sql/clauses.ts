@@ -48,8 +48,8 @@ const firstWords = new Set(starts.map(({ words }) => words[0]));
 /** Words that are reserved on some engines only, and so can be the name of a type on others. */
 const possibleTypes = new Set(['CHARSET', 'COMMENT', 'COMPRESSION', 'STORAGE', 'INVISIBLE', 'SERIAL']);
 
-/** What follows one of these is a name or a value, as in `REFERENCES comment`, `SET DEFAULT` and `::storage`. */
-const beforeOperand = new Set('CONSTRAINT REFERENCES COLLATE SET IS NOT :'.split(' '));
+/** What follows one of these is a name or a value, as in `REFERENCES comment`, `SET DEFAULT` and `|| NULL`. */
+const beforeOperand = new Set('REFERENCES COLLATE SET IS NOT : | + - * / = < >'.split(' '));
 
 /**
  * Splits what follows a column's name into its type (`head`) and clauses, or a run of table constraints. Where the
@@ -68,7 +68,8 @@ export function splitClauses(
       !isOperand(tokens, at, at === last?.argument ? last.kind : undefined) && keywordAt(tokens, at, kinds);
     if (!keyword || (last?.kind === 'references' && continuesForeignKey(tokens, last.argument, at))) continue;
     const name = tokens[at - 2]?.key === 'CONSTRAINT' ? tokens[at - 1] : undefined;
-    found.push({ kind: keyword.kind, start: name ? at - 2 : at, argument: at + keyword.words.length, name });
+    const start = name ? at - 2 : at - Number(tokens[at - 1]?.key === 'CONSTRAINT');
+    found.push({ kind: keyword.kind, start, argument: at + keyword.words.length, name });
   }
   const clauses = found.map(({ kind, start, argument, name }, position): Clause => {
     const end = found[position + 1]?.start;
@@ -93,8 +94,10 @@ export function textOf(sql: string, tokens: readonly Token[]): string {
 function isOperand(tokens: readonly Token[], at: number, follows: ClauseKind | undefined): boolean {
   const [previous = '', key = ''] = [tokens[at - 1]?.key, tokens[at]?.key];
   if (at === 0) return possibleTypes.has(key);
+  // MySQL lets CONSTRAINT go without a name.
+  if (previous === 'CONSTRAINT') return !['CHECK', 'UNIQUE', 'PRIMARY', 'FOREIGN'].includes(key);
   // The point in `DEFAULT 0. NOT NULL` ends a number, and qualifies no name.
-  if (previous === '.') return !/^\d+$/.test(tokens[at - 2]?.key ?? '');
+  if (previous === '.') return !/^\d[\d_]*$/.test(tokens[at - 2]?.key ?? '');
   return follows === 'default' || (follows === 'storage' && key === 'DEFAULT') || beforeOperand.has(previous);
 }
 
@@ -123,7 +126,7 @@ function outermost(tokens: readonly Token[]): number[] {
     if (key === closers.at(-1)) closers.pop();
     else if (key === '(') closers.push(')');
     else if (key === '[') closers.push(']');
-    else if (key === 'CASE' && isOutermost) closers.push('END');
+    else if (key === 'CASE') closers.push('END');
   });
   return positions;
 }

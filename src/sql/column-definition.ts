@@ -31,7 +31,8 @@ export function findClause({ clauses }: Pick<ColumnDefinition, 'clauses'>, kind:
   return clauses.find((clause) => clause.kind === kind);
 }
 
-function parse(sql: string, lexicon: Lexicon): ColumnDefinition {
+function parse(written: string, lexicon: Lexicon): ColumnDefinition {
+  const sql = lexicon.hashComments ? withVersionCommentsOpened(written, lexicon) : written;
   const [own = [], ...others] = splitList([...tokenize(sql, lexicon)]);
   const { head, clauses } = splitClauses(sql, own);
   const tableConstraints = others.flatMap((tokens): Clause[] => {
@@ -50,4 +51,13 @@ function parse(sql: string, lexicon: Lexicon): ColumnDefinition {
     serial,
     hasOwnValue: serial || has('default', 'identity', 'computed'),
   };
+}
+
+/** MySQL runs what is inside a comment that starts with `!`. Its marks become spaces, so that positions stay true. */
+function withVersionCommentsOpened(sql: string, lexicon: Lexicon): string {
+  return [...tokenize(sql, lexicon)].reduce((opened, { text, start, end }) => {
+    if (!text.startsWith('/*')) return opened;
+    const code = text.replace(/^\/\*M?!\d*|\*\/$/g, (mark) => ' '.repeat(mark.length));
+    return opened.slice(0, start) + code + opened.slice(end);
+  }, sql);
 }

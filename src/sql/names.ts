@@ -23,7 +23,6 @@ export function wordsOf(text: string): string[] {
 
 /** All that might be a name in SQL whose engine is not known. */
 export function namesIn(sql: string): string[] {
-  const isMysql = sql.includes('/*!') || sql.includes('/*M!');
-  const lexicon: Lexicon = isMysql ? { ...lexiconFor(sql), hashComments: true } : lexiconFor(sql);
-  return [...new Set([...wordsOf(sql), ...quotedNamesIn(sql, lexicon)])];
+  const lexicons: Lexicon[] = [lexiconFor(sql), { backticks: true, backslashEscapes: true, hashComments: true }];
+  return [...new Set([...wordsOf(sql), ...lexicons.flatMap((lexicon) => quotedNamesIn(sql, lexicon))])];
 }

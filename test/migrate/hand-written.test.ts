@@ -103,3 +103,23 @@ describeEngines(
   },
   [sqlite, postgres],
 );
+
+describeEngines(
+  'SQL that is sent whole',
+  (engine) => {
+    it('has its settings back when it is resumed, and its other statements do not run again', async () => {
+      const { project, db, titles } = await start(engine);
+      const run = (last: string) => {
+        const whole = { sql: "SET app.title = 'set'; UPDATE ITEM SET TITLE = TITLE || '!';", splitStatements: false };
+        const changes = [whole, { sql: 'VACUUM' }, { sql: last }].map((sql) => ({ sql }));
+        const changeSet = { id: 'data', author: 'test', changes };
+        project.write('migrations/29990101000000_data.yaml', JSON.stringify({ databaseChangeLog: [{ changeSet }] }));
+        return project.cli('migrate', '--url', db.url);
+      };
+      expect((await run('SELECT nonsense')).code).toBe(1);
+      expect(await run("INSERT INTO ITEM (TITLE) VALUES (current_setting('app.title'))")).toMatchObject({ code: 0 });
+      expect(await titles()).toEqual(['lamp!', 'set']);
+    });
+  },
+  [postgres],
+);

@@ -11,6 +11,7 @@ it.each([
   ['postgres', 'COPY item (a, b, "it\'s") FROM stdin', 'reads rows from a client'],
   ['postgres', "COPY item FROM '/a FROM stdin'", undefined],
   ['postgres', 'LOCK TABLE item', undefined],
+  ['mysql', 'COMMIT$$', 'begins or ends a transaction'],
   ['mysql', 'USE`other`', 'leaves the database of the ledger'],
   ['mysql', 'SET @@SESSION.autocommit = 0', 'needs a transaction of its own'],
   ['mysql', 'SET @autocommit = 0', undefined],
@@ -28,6 +29,7 @@ it.each([
 it.each([
   `-- don't scan\nCREATE INDEX "my index" ON t (a) WHERE b = 'x'`,
   "ALTER TABLE t COMMENT 'it\\'s', ADD INDEX `my index` (a) COMMENT 'x'",
+  "# don't lock\nCREATE INDEX `my index` ON t (a)",
   'DO $x$ BEGIN CREATE INDEX "my index" ON t (a); END $x$',
   '/*!50003 CREATE INDEX `my index` ON t (a) */',
 ])('finds the quoted name in %s', (sql) => {

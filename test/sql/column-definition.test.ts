@@ -16,6 +16,10 @@ test.each([
   ['int GENERATED ALWAYS AS (a + 1) STORED', 'int', 'computed'],
   ['character(2) CHARACTER SET latin1 COLLATE latin1_bin', 'character(2)', 'characterSet collate'],
   ["timestamp(3) DEFAULT now(3) ON UPDATE now(3) COMMENT 'not null'", 'timestamp(3)', 'default onUpdate comment'],
+  ['int DEFAULT CASE WHEN a THEN CASE WHEN b THEN 1 END ELSE NULL END', 'int', 'default'],
+  ["text DEFAULT 'a' || comment()", 'text', 'default'],
+  ["varchar(10) CONSTRAINT CHECK (c <> '')", 'varchar(10)', 'check'],
+  ['real DEFAULT 1_000. NOT NULL', 'real', 'default notNull'],
   ['timestamp with time zone', 'timestamp with time zone', ''],
   ['comment NOT NULL', 'comment', 'notNull'],
   ['storage NOT NULL', 'storage', 'notNull'],
@@ -27,6 +31,11 @@ test.each([
 ])('%s is a %s with: %s', (sql, type, kinds) => {
   const definition = parseDefinition(sql);
   expect([definition.type, definition.clauses.map(({ kind }) => kind).join(' ')]).toEqual([type, kinds]);
+});
+
+test("what MySQL's version comments hold counts", () => {
+  const definition = parseDefinition("int /*!50700 NOT NULL */ COMMENT '/*! UNIQUE */'", { hashComments: true });
+  expect(definition).toMatchObject({ type: 'int', clauses: [{ kind: 'notNull' }, { kind: 'comment' }] });
 });
 
 test('a clause keeps its name and its argument as written', () => {

@@ -32,7 +32,7 @@ export interface AlterPlan {
   readonly droppedColumns: readonly string[];
   readonly droppedIndexes: readonly string[];
   readonly addedIndexes: readonly Index[];
-  /** Those that users added. */
+  /** The table's indexes that users added. */
   readonly unmanagedIndexes: readonly Index[];
   /** What a column of the old table is called after the renames. */
   renamed(column: string): string;

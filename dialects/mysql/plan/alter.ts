@@ -38,8 +38,9 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
 }
 
 function tableOptionClauses({ before, after }: Pair<Table>): AlterClause[] {
-  // The name and the parts have steps of their own, and the last four mean nothing to MySQL's DDL.
+  // The name, columns and keys have steps of their own.
   const { comment = '', name, columns, primaryKey, indexes, foreignKeys, ...others } = after;
+  // These mean nothing to MySQL's DDL.
   const { entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
   rest satisfies NothingLeft;
   return (before.comment ?? '') === comment ? [] : [{ sql: commentSql(comment), work: 'catalog' }];

@@ -102,7 +102,8 @@ function definedColumnSql(column: Column, written: string, context: ColumnContex
   // MariaDB takes no attribute after CHECK or REFERENCES.
   const last = definition.clauses.find(({ kind }) => kind === 'check' || kind === 'references');
   const end = last?.tokens[0]?.start ?? sql.length;
-  const lacksSequence = sequenceOf(column, variant) !== undefined && !findClause(definition, 'default');
+  const hasDefault = definition.clauses.some(({ tokens }) => tokens.slice(0, 2).some(({ key }) => key === 'DEFAULT'));
+  const lacksSequence = sequenceOf(column, variant) !== undefined && !hasDefault;
 
   const head = renderColumn({
     type: sql.slice(0, end).trim(),

@@ -37,7 +37,7 @@ export function hasCollation(type: ColumnType): boolean {
 }
 
 /** A type's name and arguments, and an UNSIGNED that follows the arguments. Without arguments, UNSIGNED is missed. */
-const typeParts = /^(\w+)(?:\s+(?:precision|varying))?\s*(?:\((.*)\))?(\s+unsigned\b)?/is;
+const typeParts = /^(\w+)(?:\s+(?:precision|varying))?\s*(?:\(((?:'(?:[^']|'')*'|[^')])*)\))?(\s+unsigned\b)?/is;
 
 /** The type that a column is created with, without attributes such as ZEROFILL. */
 export function nativeType({ type, definition }: Column): string {

@@ -75,11 +75,16 @@ export function impactsOf(transition: Transition, catalog: CatalogLookup, rules:
     add(catalog.table(name), { name, object: 'dropped', droppedColumns: none, renamedColumns: none });
   }
   for (const edit of transition.altered) add(catalog.table(edit.before.name), impactOf(edit, rules));
-  for (const { name } of transition.droppedViews) {
+  for (const { name, query } of transition.droppedViews) {
     const [view, successor] = [catalog.view(name), successors.get(rules.objectKey(name))];
     const remaining = ColumnSet.of(successor?.query.columns ?? [], rules);
-    const droppedColumns = new ColumnSet(view?.columns.filter((column) => !remaining.has(column)) ?? [], rules);
-    add(view, { name, object: successor ? 'recreated' : 'dropped', droppedColumns, renamedColumns: none });
+    // MySQL reports no columns for a view that is invalid, and keeps the views over one that is missing.
+    const columns = [...(view?.columns ?? []), ...query.columns.map((column) => rules.fold(column.name))];
+    const droppedColumns = new ColumnSet(
+      columns.filter((column) => !remaining.has(column)),
+      rules,
+    );
+    add(view ?? { name }, { name, object: successor ? 'recreated' : 'dropped', droppedColumns, renamedColumns: none });
   }
   return impacts;
 }

@@ -1,7 +1,7 @@
 import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import { needsValue, refusesNull, requiredColumns } from '../../../src/model/column.js';
 import { columnWithRole, displayName, keyOf } from '../../../src/model/lookup.js';
-import type { Column, ForeignKey, Index } from '../../../src/model/schema.js';
+import type { Column, ForeignKey, Index, PartKind } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
 import { newTables } from '../plan/context.js';
@@ -15,11 +15,14 @@ export function rowChecks(transition: Transition, dialect: Dialect): RowCheck[] 
   return newTables(transition).flatMap((table) => {
     const rows = rowsOf(table.name);
     if (!rows) return [];
+    const ofParts: Record<PartKind, RowCheck[]> = {
+      indexes: uniqueKeysToCheck(rows).flatMap((key) => uniqueCheck(rows, key)),
+      foreignKeys: table.foreignKeys.flatMap((key) => foreignKeyCheck(rows, key, rowsOf(key.target))),
+    };
     return [
       ...table.columns.flatMap((column) => columnChecks(rows, column)),
       ...(rows.edit ? secondaryRowChecks(rows.edit, dialect) : []),
-      ...uniqueKeysToCheck(rows).flatMap((key) => uniqueCheck(rows, key)),
-      ...table.foreignKeys.flatMap((key) => foreignKeyCheck(rows, key, rowsOf(key.target))),
+      ...Object.values(ofParts).flat(),
     ];
   });
 }

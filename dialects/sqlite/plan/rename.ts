@@ -1,9 +1,9 @@
 import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
+import { translateParts } from '../../../src/diff/table-parts.js';
 import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
-import type { Complete } from '../../../src/model/exhaustive.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
-import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
+import type { ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { oldTables } from '../../shared/plan/context.js';
 import { caseless } from '../sql/lexicon.js';
@@ -52,19 +52,18 @@ export class WorkingNames {
     const named = [table.name, ...table.foreignKeys.map(({ target }) => target)];
     if (!named.some((name) => this.#names.has(keyOf(name)))) return table;
     const own = (name: string): string => this.column(table.name, name);
-    const foreignKey = (key: ForeignKey): Complete<ForeignKey> => ({
-      name: key.name,
-      columns: key.columns.map(own),
-      target: { name: this.table(key.target) },
-      targetColumns: key.targetColumns.map((name) => this.column(key.target, name)),
-      cascade: key.cascade,
-    });
     return {
       ...table,
       name: { name: this.table(table.name) },
       columns: table.columns.map((column) => ({ ...column, name: own(column.name) })),
       primaryKey: table.primaryKey.map(own),
-      foreignKeys: table.foreignKeys.map(foreignKey),
+      ...translateParts(table, {
+        own: (columns) => columns.map(own),
+        referenced: ({ target, targetColumns }) => ({
+          target: { name: this.table(target) },
+          targetColumns: targetColumns.map((name) => this.column(target, name)),
+        }),
+      }),
     };
   }
 

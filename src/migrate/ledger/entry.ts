@@ -23,7 +23,7 @@ export interface Progress {
   /** How many of its changes are complete, and their digest. */
   readonly changes: number;
   readonly digest: string;
-  /** How many steps of the saved plan, which is for the changes after those, are complete. */
+  /** How many steps of the saved plan are complete. That plan is for the segment after the complete changes. */
   readonly steps: number;
   /** The next step was sent, and its outcome was never recorded. */
   readonly inDoubt?: true;

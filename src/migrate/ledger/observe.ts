@@ -2,11 +2,12 @@ import type { Catalog, CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Step } from '../../../dialects/api/plan.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { partKinds } from '../../diff/table-parts.js';
 import { digestOf } from '../../drift/digest.js';
 import { nonDefaultOptionsOf } from '../../drift/non-default-options.js';
 import { noObservations, type Observations, type ObservedPart } from '../../drift/observations.js';
 import { sameName } from '../../model/lookup.js';
-import type { ObjectName } from '../../model/schema.js';
+import type { ObjectName, PartKind } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 import { possibleNamesIn } from '../../plan/hand-written.js';
 import type { RunSegment, SegmentPlan } from '../run/planner.js';
@@ -51,7 +52,7 @@ export async function partsOn(connection: Connection, tables: readonly ObjectNam
 
 /** A digest of the catalog. If it differs after a kill, the hand-written statement in doubt took effect. */
 export async function fingerprint(connection: Connection, step: Step, { named = [] }: SegmentPlan): Promise<string> {
-  const guesses = possibleNamesIn(step, connection.dialect);
+  const guesses = possibleNamesIn(step);
   const { tables, views } = await connection.introspect({
     names: [...(await resolveStoredNames(connection, named)), ...(guesses ?? [])],
     narrow: guesses && true,
@@ -87,10 +88,10 @@ async function lookUp(connection: Connection, names: readonly ObjectName[]): Pro
 
 function partsOf(table: CatalogTable | undefined): Omit<ObservedPart, 'table'>[] {
   if (!table) return [];
+  const kinds: Record<PartKind, string> = { indexes: 'index', foreignKeys: 'foreignKey' };
   return [
     ...table.columns.map(({ name }) => ({ kind: 'column', name })),
-    ...table.indexes.map(({ name }) => ({ kind: 'index', name })),
-    ...table.foreignKeys.map(({ name }) => ({ kind: 'foreignKey', name })),
+    ...partKinds.flatMap((kind) => table[kind].map(({ name }) => ({ kind: kinds[kind], name }))),
     ...table.extras.map(({ kind, name }) => ({ kind, name })),
     ...nonDefaultOptionsOf(table),
   ];

@@ -3,7 +3,7 @@ import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Step } from '../../../dialects/api/plan.js';
 import { type Change, isSqlChange } from '../../diff/change.js';
 import { HopeDbError } from '../../errors.js';
-import { maySetSession, stepsOf } from '../../plan/hand-written.js';
+import { maySetSession, stepOf, stepsOf } from '../../plan/hand-written.js';
 import { type InterruptedSegment, stepsAlreadyRun } from './resume.js';
 import { type Task, titleOf } from './task.js';
 
@@ -67,6 +67,5 @@ export function settingsToResume(task: Task, interrupted: InterruptedSegment | u
     });
   }
   const sinceSchemaChange = [...steps(done.slice(done.findLastIndex((change) => !isSqlChange(change)) + 1)), ...begun];
-  const settings = new Set(dialect.session.settingsAmong(texts(sinceSchemaChange)));
-  return sinceSchemaChange.filter(({ sql }) => settings.has(sql));
+  return dialect.session.settingsAmong(texts(sinceSchemaChange)).map((sql) => stepOf(sql, dialect));
 }

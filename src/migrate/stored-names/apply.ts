@@ -1,3 +1,4 @@
+import { translateParts } from '../../diff/table-parts.js';
 import type { Edits, MovedColumn, SchemaIndex, TableEdit, Transition } from '../../diff/transition/transition.js';
 import { keyOf } from '../../model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../../model/schema.js';
@@ -116,13 +117,13 @@ class StoredNameMapper {
       name: storedNames.object(table.name),
       columns: table.columns.map((column) => ({ ...column, name: stored(column.name) })),
       primaryKey: table.primaryKey.map(stored),
-      indexes: table.indexes.map((index) => ({ ...index, columns: index.columns.map(stored) })),
-      foreignKeys: table.foreignKeys.map((key) => ({
-        ...key,
-        columns: key.columns.map(stored),
-        target: storedNames.object(key.target),
-        targetColumns: key.targetColumns.map((name) => storedNames.column(key.target, name)),
-      })),
+      ...translateParts(table, {
+        own: (columns) => columns.map(stored),
+        referenced: ({ target, targetColumns }) => ({
+          target: storedNames.object(target),
+          targetColumns: targetColumns.map((name) => storedNames.column(target, name)),
+        }),
+      }),
     };
     this.#tables.set(table, mapped);
     return mapped;

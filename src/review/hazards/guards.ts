@@ -1,5 +1,6 @@
 import type { TableEdit } from '../../diff/transition/transition.js';
 import { displayName } from '../../model/lookup.js';
+import type { PartKind } from '../../model/schema.js';
 import type { Finding } from '../report.js';
 import { finding } from '../rules.js';
 
@@ -34,5 +35,6 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys }: T
     before.rowLevelSecurity && !after.rowLevelSecurity
       ? [finding('guard-removed', `${displayName(table)} loses row-level security`, { table })]
       : [];
-  return [...ofIndexes, ...ofReferences, ...ofRows];
+  const ofParts: Record<PartKind, Finding[]> = { indexes: ofIndexes, foreignKeys: ofReferences };
+  return [...Object.values(ofParts).flat(), ...ofRows];
 }

@@ -19,12 +19,12 @@ export async function upsertRow(context: EntityContext, values: unknown, on: unk
   const { entity } = context;
   requireKey(entity);
   const { withDeleted: _, ...scope } = context.scope;
-  const live = { ...context, scope };
+  const undeleted = { ...context, scope };
   const [row = []] = newRows(entity, scope, [values]);
   const fields = matchedFields(entity, on);
   const absent = fields.filter((field) => (row[field.index] ?? null) === null);
   // A row without the key that the database would give it is simply new.
-  if (on === undefined && absent.some((field) => field.definition.generated)) return insertOne(live, row);
+  if (on === undefined && absent.some((field) => field.definition.generated)) return insertOne(undeleted, row);
   const issues = absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row' }));
   if (issues.length > 0) throw new ValidationError(entity.name, issues);
 
@@ -32,15 +32,15 @@ export async function upsertRow(context: EntityContext, values: unknown, on: unk
   const changes = entity.fields.map((field) => (refusalToUpdate(field, entity) ? undefined : row[field.index]));
   for (let attempt = 1; ; attempt++) {
     // Only FOR UPDATE sees a row committed after the snapshot. It takes gap locks on MySQL, so only retries use it.
-    const [key] = await selectKeys(live, match, attempt > 1);
+    const [key] = await selectKeys(undeleted, match, attempt > 1);
     if (key) {
       const where = allOf([withKeys(entity, [key]), match]);
-      const updated = await updateRow(live, key, { action: 'update', where, changes });
+      const updated = await updateRow(undeleted, key, { action: 'update', where, changes });
       if (updated) return updated;
     }
     try {
       // In a savepoint, so that losing a race to another insert does not abort the caller's transaction.
-      return await atomically(live, (inner) => insertOne(inner, [...row]));
+      return await atomically(undeleted, (inner) => insertOne(inner, [...row]));
     } catch (error) {
       if (!(error instanceof UniqueViolationError) || attempt === attempts) throw error;
     }
