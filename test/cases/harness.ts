@@ -90,9 +90,9 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
 async function stage(engine: Engine) {
   const db = await engine.createDatabase();
   const project: Project = createProject();
-  // On MariaDB a schema is a database, which every test on the server can see.
-  const schema = engine.name === 'mariadb' ? `${db.name}_other` : ownSchema;
-  if (engine.name === 'mariadb') {
+  // On MySQL and MariaDB a schema is a database, which every test on the server can see.
+  const schema = engine.family === 'mysql' ? `${db.name}_other` : ownSchema;
+  if (engine.family === 'mysql') {
     onTestFinished(() => db.run(`SET foreign_key_checks = 0; DROP DATABASE IF EXISTS ${schema}`));
   }
   const localise = (text: string) => text.replaceAll(ownSchema, schema);

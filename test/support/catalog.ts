@@ -1,4 +1,4 @@
-import type { Client, EngineName, Row } from './clients.js';
+import type { Client, Family, Row } from './clients.js';
 
 /**
  * What the engine itself says that it holds, read without hope-db's introspection and without hope-db's own tables.
@@ -8,9 +8,9 @@ export type EngineCatalog = Record<'tables' | 'columns' | 'indexes' | 'constrain
 
 /** Columns come in the table's order, or by name with `anyColumnOrder`. */
 export async function catalogOf(db: Client, { anyColumnOrder = false } = {}): Promise<EngineCatalog> {
-  const database = db.engine === 'mariadb' ? (await db.query('SELECT DATABASE() AS name'))[0]?.name : undefined;
+  const database = db.family === 'mysql' ? (await db.query('SELECT DATABASE() AS name'))[0]?.name : undefined;
   const catalog: Record<string, Row[]> = {};
-  for (const [part, sql] of Object.entries(queries[db.engine])) {
+  for (const [part, sql] of Object.entries(queriesFor(db))) {
     const rows = (await db.query(sql)).filter((row) => !/^(hope_db_|sqlite_)/.test(String(row.table)));
     const sortKey = (row: Row) => (part === 'columns' && !anyColumnOrder ? String(row.table) : JSON.stringify(row));
     catalog[part] = rows
@@ -20,11 +20,19 @@ export async function catalogOf(db: Client, { anyColumnOrder = false } = {}): Pr
   return catalog as EngineCatalog;
 }
 
+/** MySQL does not say beside a check which table it is on. */
+function queriesFor({ engine, family }: Client) {
+  if (engine !== 'mysql') return queries[family];
+  const checks = 'information_schema.check_constraints';
+  const joined = `${checks} JOIN information_schema.table_constraints USING (constraint_schema, constraint_name)`;
+  return { ...queries.mysql, constraints: queries.mysql.constraints.replace(checks, joined) };
+}
+
 const relations = `pg_class c JOIN pg_namespace n
   ON n.oid = c.relnamespace AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'`;
 const relation = `CASE n.nspname WHEN 'public' THEN '' ELSE n.nspname || '.' END || c.relname AS "table"`;
 
-const queries: Record<EngineName, Record<keyof EngineCatalog, string>> = {
+const queries: Record<Family, Record<keyof EngineCatalog, string>> = {
   postgres: {
     tables: `SELECT ${relation}, obj_description(c.oid, 'pg_class') AS comment, c.relrowsecurity, c.relforcerowsecurity
       FROM ${relations} WHERE c.relkind = 'r'`,
@@ -52,7 +60,7 @@ const queries: Record<EngineName, Record<keyof EngineCatalog, string>> = {
       UNION ALL SELECT ${relation}, t.tgname, pg_get_triggerdef(t.oid)
         FROM ${relations} JOIN pg_trigger t ON t.tgrelid = c.oid AND NOT t.tgisinternal`,
   },
-  mariadb: {
+  mysql: {
     tables: `SELECT table_name AS "table", table_comment AS comment, table_collation AS collation, table_type AS type
       FROM information_schema.tables WHERE table_schema = DATABASE() AND table_type <> 'VIEW'`,
     columns: `SELECT table_name AS "table", column_name AS name, column_type AS type, is_nullable = 'YES' AS nullable,
@@ -61,12 +69,12 @@ const queries: Record<EngineName, Record<keyof EngineCatalog, string>> = {
       FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`,
     indexes: `SELECT table_name AS "table", index_name AS name, MIN(non_unique) = 0 AS "unique",
         index_name = 'PRIMARY' AS "primary", GROUP_CONCAT(column_name ORDER BY seq_in_index) AS columns
-      FROM information_schema.statistics WHERE table_schema = DATABASE() GROUP BY BINARY table_name, index_name`,
+      FROM information_schema.statistics WHERE table_schema = DATABASE() GROUP BY BINARY table_name, table_name, index_name`,
     constraints: `SELECT table_name AS "table", constraint_name AS name,
         CONCAT(GROUP_CONCAT(column_name ORDER BY ordinal_position), ' -> ', referenced_table_name, ' ',
           GROUP_CONCAT(referenced_column_name ORDER BY ordinal_position)) AS definition
         FROM information_schema.key_column_usage WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL
-        GROUP BY BINARY table_name, constraint_name
+        GROUP BY BINARY table_name, table_name, constraint_name, referenced_table_name
       UNION ALL SELECT table_name, constraint_name, CONCAT('ON DELETE ', delete_rule)
         FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()
       UNION ALL SELECT table_name, constraint_name, check_clause

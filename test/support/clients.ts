@@ -1,4 +1,6 @@
-export type EngineName = 'sqlite' | 'postgres' | 'mariadb';
+export type EngineName = 'sqlite' | 'postgres' | 'mysql' | 'mariadb';
+/** MySQL and MariaDB are one family, and take the same SQL in most tests. */
+export type Family = Exclude<EngineName, 'mariadb'>;
 export type Row = Record<string, unknown>;
 
 /**
@@ -8,6 +10,7 @@ export type Row = Record<string, unknown>;
  */
 export interface Client {
   readonly engine: EngineName;
+  readonly family: Family;
   /** One statement. */
   query(sql: string, parameters?: unknown[]): Promise<Row[]>;
   /** Any number of statements. */
@@ -17,7 +20,7 @@ export interface Client {
 
 export function openClient(url: string): Promise<Client> {
   if (url.startsWith('sqlite:')) return openSqlite(url.slice('sqlite:'.length));
-  return url.startsWith('postgres') ? openPostgres(url) : openMariadb(url);
+  return url.startsWith('postgres') ? openPostgres(url) : openMysql(url);
 }
 
 async function openSqlite(path: string): Promise<Client> {
@@ -29,6 +32,7 @@ async function openSqlite(path: string): Promise<Client> {
   };
   return {
     engine: 'sqlite',
+    family: 'sqlite',
     async query(sql, parameters = []) {
       const statement = db.prepare<unknown[], Row>(sql);
       if (!statement.reader) {
@@ -55,13 +59,14 @@ async function openPostgres(url: string): Promise<Client> {
   await client.query("SET TIME ZONE 'UTC'");
   return {
     engine: 'postgres',
+    family: 'postgres',
     query: async (sql, parameters) => (await client.query(sql, parameters)).rows,
     run: async (sql) => void (await client.query(sql)),
     close: () => client.end(),
   };
 }
 
-async function openMariadb(url: string): Promise<Client> {
+async function openMysql(url: string): Promise<Client> {
   const { default: mysql } = await import('mysql2/promise');
   const client = await mysql.createConnection({
     uri: url.replace(/^mariadb:/, 'mysql:'),
@@ -75,7 +80,8 @@ async function openMariadb(url: string): Promise<Client> {
   client.on('error', () => {});
   await client.query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ANSI_QUOTES,NO_BACKSLASH_ESCAPES'");
   return {
-    engine: 'mariadb',
+    engine: url.startsWith('mariadb') ? 'mariadb' : 'mysql',
+    family: 'mysql',
     async query(sql, parameters) {
       const [rows] = await (parameters ? client.execute(sql, parameters as string[]) : client.query(sql));
       return Array.isArray(rows) ? (rows as Row[]) : [];

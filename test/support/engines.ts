@@ -3,7 +3,8 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, onTestFinished } from 'vitest';
-import { type Client, type EngineName, openClient } from './clients.js';
+import { type Client, type EngineName, type Family, openClient } from './clients.js';
+import { isChosen } from './servers.js';
 
 /** An empty database, with a client of its own. */
 export interface TestDatabase extends Client {
@@ -16,6 +17,7 @@ export interface TestDatabase extends Client {
 
 export interface Engine {
   readonly name: EngineName;
+  readonly family: Family;
   readonly available: boolean;
   /** Dropped when the running test ends. `clauses` follow CREATE DATABASE's name. */
   createDatabase(clauses?: string): Promise<TestDatabase>;
@@ -28,7 +30,8 @@ export function engineAt(name: EngineName, serverUrl?: string): Engine {
   const openDatabase = (clauses = '') => (serverUrl ? openOnServer(serverUrl, clauses) : openFile());
   return {
     name,
-    available: name === 'sqlite' || Boolean(serverUrl),
+    family: name === 'mariadb' ? 'mysql' : name,
+    available: isChosen(name) && (name === 'sqlite' || Boolean(serverUrl)),
     openDatabase,
     async createDatabase(clauses) {
       const db = await openDatabase(clauses);
@@ -41,7 +44,10 @@ export function engineAt(name: EngineName, serverUrl?: string): Engine {
 export const sqlite = engineAt('sqlite');
 export const postgres = engineAt('postgres', process.env.HOPE_DB_TEST_POSTGRES_URL);
 export const mariadb = engineAt('mariadb', process.env.HOPE_DB_TEST_MARIADB_URL);
-export const engines = [sqlite, postgres, mariadb];
+export const mysql = engineAt('mysql', process.env.HOPE_DB_TEST_MYSQL_URL);
+export const mysqlFamily = [mariadb, mysql];
+export const serverEngines = [postgres, ...mysqlFamily];
+export const engines = [sqlite, ...serverEngines];
 
 /** One suite for each engine. An engine that is not there shows as skipped. */
 export function describeEngines(title: string, suite: (engine: Engine) => void, among = engines): void {

@@ -5,7 +5,7 @@ import { createServer } from 'node:net';
 import { arch, platform, tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openClient } from './clients.js';
+import { type EngineName, openClient } from './clients.js';
 
 /** A throwaway server on loopback. */
 export interface Server {
@@ -32,6 +32,23 @@ export function hasProgram(name: string): boolean {
   if (findProgram(name)) return true;
   if (process.env.CI) throw new Error(`${name} is not installed, and CI skips nothing`);
   return false;
+}
+
+/** `HOPE_DB_TEST_ENGINES=mysql,sqlite` skips the suites of the others. */
+export function isChosen(engine: EngineName): boolean {
+  return process.env.HOPE_DB_TEST_ENGINES?.split(',').includes(engine) ?? true;
+}
+
+/** Whether a test can start a server of its own. MySQL is not on every machine that runs CI, so it may be skipped there. */
+export function canStart(engine: Exclude<EngineName, 'sqlite'>): boolean {
+  if (!isChosen(engine)) return false;
+  return engine === 'postgres' || (engine === 'mariadb' ? hasProgram('mariadbd') : findMysql() !== undefined);
+}
+
+/** MariaDB installs a `mysqld` too, as a link to its own server. */
+function findMysql(): string | undefined {
+  const program = findProgram('mysqld');
+  return program && !/mariadb/i.test(execFileSync(program, ['--version'], { encoding: 'utf8' })) ? program : undefined;
 }
 
 export async function freePort(): Promise<number> {
@@ -92,6 +109,42 @@ export async function startMariadb(extraFlags: string[] = []): Promise<Server> {
     crashSignal: 'SIGKILL',
   });
 }
+
+/** As for MariaDB, its default character set is latin1. `flags` also go to its set-up, which some of them must. */
+export async function startMysql(extraFlags: string[] = []): Promise<Server> {
+  const server = findMysql();
+  if (!server) throw new Error("MySQL's mysqld is not on PATH");
+  const folder = dataFolder('mysql');
+  const port = await freePort();
+  const flags = [
+    '--no-defaults',
+    `--datadir=${join(folder, 'data')}`,
+    `--tmpdir=${folder}`,
+    `--socket=${join(folder, 'socket')}`,
+    '--bind-address=127.0.0.1',
+    `--port=${port}`,
+    '--mysqlx=OFF',
+    '--secure-file-priv=NULL',
+    '--skip-log-bin',
+    '--character-set-server=latin1',
+    '--innodb-redo-log-capacity=64M',
+    '--innodb-flush-log-at-trx-commit=2',
+    '--innodb-doublewrite=OFF',
+    // Its log writer threads spin, and take the processor from the tests.
+    '--innodb-log-writer-threads=OFF',
+    ...(isRoot ? ['--user=root'] : []),
+    ...extraFlags,
+  ];
+  execFileSync(server, [...flags, '--initialize-insecure'], { stdio: 'pipe' });
+  return supervise({
+    url: `mysql://root@127.0.0.1:${port}/mysql`,
+    folders: [folder],
+    launch: () => spawn(server, flags, { stdio: 'ignore' }),
+    crashSignal: 'SIGKILL',
+  });
+}
+
+export const startServer = { postgres: () => startPostgres(), mariadb: () => startMariadb(), mysql: () => startMysql() };
 
 async function postgresBinaries() {
   const system = platform() === 'win32' ? 'windows' : platform();
