@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import type { EngineName } from './support/clients.js';
+import type { Family } from './support/clients.js';
 import { describeEngines, type Engine, type TestDatabase } from './support/engines.js';
 import { createProject, type Project } from './support/project.js';
 import { entity, field } from './support/proto.js';
@@ -113,7 +113,7 @@ function plain(value: unknown, { type, options }: ColumnCase): unknown {
   return options.includes('TIME') ? String(value).replace(/(\.0+)?(\+00)?$/, '') : String(value);
 }
 
-const placeholders: Record<EngineName, string> = { postgres: '$1', mariadb: '?', sqlite: '?' };
+const placeholders: Record<Family, string> = { postgres: '$1', mysql: '?', sqlite: '?' };
 
 describeEngines('column types', (engine) => {
   test('every type stores and returns its extreme values', async () => {
@@ -123,7 +123,7 @@ describeEngines('column types', (engine) => {
     );
     for (const [n, [column, ...values]] of extremes.entries()) {
       for (const [row, value] of values.entries()) {
-        await db.query(`INSERT INTO sample (N, c${n}) VALUES (${row}, ${placeholders[engine.name]})`, [value]);
+        await db.query(`INSERT INTO sample (N, c${n}) VALUES (${row}, ${placeholders[engine.family]})`, [value]);
       }
       const rows = await db.query(`SELECT c${n} AS stored FROM sample WHERE c${n} IS NOT NULL ORDER BY N`);
       expect
@@ -158,9 +158,9 @@ describeEngines('column types', (engine) => {
     );
     const setZone = {
       postgres: (zone: string) => db.run(`SET TIME ZONE INTERVAL '${zone}' HOUR TO MINUTE`),
-      mariadb: (zone: string) => db.run(`SET time_zone = '${zone}'`),
+      mysql: (zone: string) => db.run(`SET time_zone = '${zone}'`),
       sqlite: async () => {},
-    }[engine.name];
+    }[engine.family];
 
     const before = Date.now();
     await setZone('-12:00');

@@ -1,4 +1,4 @@
-import type { EngineName } from '../support/clients.js';
+import type { Family } from '../support/clients.js';
 
 const postgres = `
 CREATE SCHEMA billing;
@@ -46,7 +46,7 @@ CREATE VIEW big_totals WITH (security_barrier) AS SELECT * FROM totals WHERE net
 CREATE FUNCTION total() RETURNS numeric LANGUAGE sql AS 'SELECT sum(net) FROM totals';
 `;
 
-const mariadb = `
+const mysql = `
 CREATE SEQUENCE ticket_numbers START WITH 100 INCREMENT BY 5;
 CREATE TABLE country (code char(2) PRIMARY KEY, name varchar(40) NOT NULL, about text, UNIQUE KEY name (name)) CHARSET latin1;
 CREATE TABLE customer (
@@ -110,4 +110,4 @@ CREATE VIEW big_totals AS SELECT * FROM totals WHERE net > 10;
 `;
 
 /** Much the same shop, as someone at home in each engine would have written it. */
-export const legacySchemas: Record<EngineName, string> = { postgres, mariadb, sqlite };
+export const legacySchemas: Record<Family, string> = { postgres, mysql, sqlite };

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { catalogOf } from '../support/catalog.js';
-import { describeEngines, mariadb, postgres, type TestDatabase } from '../support/engines.js';
+import { describeEngines, postgres, serverEngines, type TestDatabase } from '../support/engines.js';
 import { jdbcUrl, runLiquibase } from '../support/liquibase.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
@@ -136,7 +136,7 @@ describeEngines(
       expect([code, stderr]).toEqual([1, expect.stringContaining('could be "Item" or "iTem"')]);
     });
   },
-  [postgres, mariadb],
+  serverEngines,
 );
 
 test.skipIf(!postgres.available)('pull gives protos that both adopt and rebuild quoted upper-case names', async () => {
@@ -180,5 +180,5 @@ describeEngines(
       });
     });
   },
-  [postgres, mariadb],
+  serverEngines,
 );

@@ -2,7 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { catalogOf } from '../support/catalog.js';
-import { describeEngines, mariadb, postgres, type TestDatabase } from '../support/engines.js';
+import { describeEngines, serverEngines, type TestDatabase } from '../support/engines.js';
 import { jdbcUrl, runLiquibase } from '../support/liquibase.js';
 import { createProject, type Project } from '../support/project.js';
 import { hasProgram } from '../support/servers.js';
@@ -49,7 +49,7 @@ describe.skipIf(!corpus || !hasProgram('java'))("a database that Liquibase built
 
         const { stdout, stderr } = await project.ok('baseline', '--url', db.url);
         expect(stdout).toMatch(/^unmanaged {2}table databasechangelog$/im);
-        expect(stderr.includes('fraction of a second')).toBe(engine === mariadb);
+        expect(stderr.includes('fraction of a second')).toBe(engine.family === 'mysql');
         expect(project.changelog()).toHaveLength(1);
         expect(await catalogOf(db)).toEqual(catalog);
         expect(await db.query('SELECT * FROM SYS_CUSTOMER')).toEqual(rows);
@@ -86,6 +86,6 @@ describe.skipIf(!corpus || !hasProgram('java'))("a database that Liquibase built
         }
       });
     },
-    [postgres, mariadb],
+    serverEngines,
   );
 });

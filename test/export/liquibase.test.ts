@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { describeEngines, mariadb, postgres } from '../support/engines.js';
+import { describeEngines, postgres, serverEngines } from '../support/engines.js';
 import { jdbcUrl, runLiquibase } from '../support/liquibase.js';
 import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { hasProgram } from '../support/servers.js';
@@ -40,7 +40,7 @@ describe.skipIf(!hasProgram('java'))('Liquibase', () => {
         await expectFiles(db, 0);
       });
     },
-    [postgres, mariadb],
+    serverEngines,
   );
 
   const embedded = { H2: 'jdbc:h2:./h2', HSQLDB: 'jdbc:hsqldb:file:hsqldb;shutdown=true;user=SA' };

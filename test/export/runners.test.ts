@@ -41,7 +41,7 @@ function linkPackages(project: Project): void {
 const sessionQueries = {
   sqlite: '(SELECT foreign_keys FROM pragma_foreign_keys) AS value',
   postgres: "COALESCE(current_setting('hope_db.unscoped', true), '') AS value",
-  mariadb: 'CONCAT(@@sql_mode, @@time_zone, @@collation_connection) AS value',
+  mysql: 'CONCAT(@@sql_mode, @@time_zone, @@collation_connection) AS value',
 };
 
 describeEngines('exports', (engine) => {
@@ -54,14 +54,14 @@ describeEngines('exports', (engine) => {
     describe.skipIf(format === 'sql' && !hasProgram(clients[engine.name]))(format, () => {
       test('goes up and down as migrate does, and leaves the session as it was', async () => {
         const { db, tool } = await stage(history, format, engine);
-        const session = await tool.query?.(sessionQueries[engine.name]);
+        const session = await tool.query?.(sessionQueries[engine.family]);
         await tool.latest();
         await expectFiles(db, 3);
         for (const left of [2, 1, 0]) {
           await tool.down();
           await expectFiles(db, left);
         }
-        expect(await tool.query?.(sessionQueries[engine.name])).toEqual(session);
+        expect(await tool.query?.(sessionQueries[engine.family])).toEqual(session);
       });
 
       test('stops at rows that do not fit, and at data that a rollback would discard', async () => {
@@ -95,9 +95,9 @@ describeEngines('exports', (engine) => {
         const commits = {
           sqlite: 'VACUUM',
           postgres: 'CREATE INDEX CONCURRENTLY i ON own (n)',
-          mariadb: 'CREATE INDEX i ON own (n)',
+          mysql: 'CREATE INDEX i ON own (n)',
         };
-        const steps = ['UPDATE own SET n = n + 1', commits[engine.name], 'DELETE FROM missing'];
+        const steps = ['UPDATE own SET n = n + 1', commits[engine.family], 'DELETE FROM missing'];
         const project = createProject({ 'migrations/1_own.yaml': sqlFile('own', steps, []) });
         const { db, tool } = await stage(project, format, engine);
         await db.run('CREATE TABLE own (n INTEGER); INSERT INTO own VALUES (0)');

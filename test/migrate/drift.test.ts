@@ -34,7 +34,7 @@ describeEngines('drift', (engine) => {
       'unmanaged  table theirs\nunmanaged  view their_view\nNo drift.\n',
     );
 
-    await db.run(`DROP TABLE GONE; DROP INDEX BY_TITLE ${engine === mariadb ? 'ON ITEM' : ''}; ALTER TABLE ITEM DROP COLUMN NOTE;
+    await db.run(`DROP TABLE GONE; DROP INDEX BY_TITLE ${engine.family === 'mysql' ? 'ON ITEM' : ''}; ALTER TABLE ITEM DROP COLUMN NOTE;
       ALTER TABLE ITEM ADD COLUMN EXTRA INTEGER; CREATE INDEX MINE ON ITEM (EXTRA)`);
     expect((await found()).sort()).toEqual([
       'COLUMN ITEM.EXTRA IS NOT IN THE CHANGELOG',

@@ -20,7 +20,7 @@ async function start(engine: Engine) {
 const keysOff = {
   sqlite: 'PRAGMA foreign_keys = OFF',
   postgres: 'SET session_replication_role = replica',
-  mariadb: '/*!40014 SET foreign_key_checks = 0 */',
+  mysql: '/*!40014 SET foreign_key_checks = 0 */',
 };
 
 describeEngines('hand-written SQL', (engine) => {
@@ -29,8 +29,8 @@ describeEngines('hand-written SQL', (engine) => {
     const sql = {
       sqlite: ['PRAGMA legacy_alter_table = ON'],
       postgres: ["SET client_encoding = 'LATIN1'", "SELECT pg_catalog.set_config('search_path', '', false)"],
-      mariadb: ['SET NAMES latin1', "SET sql_mode = 'NO_BACKSLASH_ESCAPES'"],
-    }[engine.name];
+      mysql: ['SET NAMES latin1', "SET sql_mode = 'NO_BACKSLASH_ESCAPES'"],
+    }[engine.family];
     writeSql(project, 'settings', { id: 'settings', sql });
     await release(project, 'note', item(field('string note = 2', 'default_value: "灯\\\\"')), tag);
     await project.ok('migrate', '--url', db.url);
@@ -41,14 +41,14 @@ describeEngines('hand-written SQL', (engine) => {
     const { project, db } = await start(engine);
     await db.run('CREATE TABLE child (item BIGINT, FOREIGN KEY (item) REFERENCES ITEM (ID) ON DELETE CASCADE)');
     await db.run('INSERT INTO child VALUES (1)');
-    writeSql(project, 'data', { id: 'off', sql: [keysOff[engine.name]] }, { id: 'on', sql: ['DELETE FROM ITEM'] });
+    writeSql(project, 'data', { id: 'off', sql: [keysOff[engine.family]] }, { id: 'on', sql: ['DELETE FROM ITEM'] });
     await project.ok('migrate', '--url', db.url);
     expect(await valuesOf(db, 'SELECT item FROM child')).toEqual([]);
   });
 
   it('has its settings back when it is resumed', async () => {
     const { project, db, run } = await start(engine);
-    const begun = [keysOff[engine.name], engine.name === 'mariadb' ? 'DO 1' : 'VACUUM'];
+    const begun = [keysOff[engine.family], engine.family === 'mysql' ? 'DO 1' : 'VACUUM'];
     expect((await run(...begun, 'SELECT nonsense')).code).toBe(1);
     expect(await statesOf(project, db.url)).toEqual(['applied', 'half-applied']);
     await db.run('CREATE TABLE child (item BIGINT, FOREIGN KEY (item) REFERENCES ITEM (ID) ON DELETE CASCADE)');
@@ -63,8 +63,8 @@ describeEngines('hand-written SQL', (engine) => {
     const more = {
       sqlite: ['.bail on'],
       postgres: ['COPY item (title) FROM stdin', '\\set a 1'],
-      mariadb: ['LOCK TABLES ITEM WRITE', 'SAVEPOINT a', 'SET autocommit = 0'],
-    }[engine.name];
+      mysql: ['LOCK TABLES ITEM WRITE', 'SAVEPOINT a', 'SET autocommit = 0'],
+    }[engine.family];
     const { code, stderr } = await run("UPDATE ITEM SET TITLE = 'desk'", ...unfit, ...more);
     expect(code).toBe(1);
     for (const statement of [...unfit, ...more]) expect(stderr).toContain(`: ${statement}\n`);

@@ -7,7 +7,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { migrate } from '../../src/commands/migrate.js';
 import { rollback } from '../../src/commands/rollback.js';
 import { openClient } from '../support/clients.js';
-import { describeEngines, engineAt, mariadb, postgres, sqlite } from '../support/engines.js';
+import { describeEngines, engineAt, serverEngines, sqlite } from '../support/engines.js';
 import { cliArguments, repositoryRoot } from '../support/project.js';
 import { hasProgram, startMariadb, startPostgres } from '../support/servers.js';
 import { mixedMigration } from './mixed.js';
@@ -57,7 +57,7 @@ describeEngines(
       await expectMigrated(db, 'after SIGKILL');
     });
   },
-  [postgres, mariadb],
+  serverEngines,
 );
 
 describe('a migrator that dies on sqlite', () => {

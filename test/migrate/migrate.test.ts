@@ -84,7 +84,7 @@ describeEngines('migrate', (engine) => {
     expect(stderr).toContain(insert('2', 'ITME'));
     expect(stderr).toContain('run "hope-db migrate" again');
 
-    const atomic = engine !== mariadb;
+    const atomic = engine.family !== 'mysql';
     expect(await valuesOf(db, 'SELECT TITLE FROM ITEM')).toEqual(atomic ? [] : ['1']);
     expect(await statesOf(project, db.url)).toEqual(['applied', atomic ? 'pending' : 'half-applied']);
     write('ITEM');

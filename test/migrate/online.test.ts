@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { migrate } from '../../src/commands/migrate.js';
 import { openClient } from '../support/clients.js';
-import { describeEngines, type Engine, mariadb, postgres } from '../support/engines.js';
+import { describeEngines, type Engine, postgres, serverEngines } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 import { item, release, statesOf, valuesOf, writeSql } from './support.js';
@@ -57,7 +57,7 @@ describeEngines(
       expect(await valuesOf(db, 'SELECT SHADE FROM PAIR')).toEqual(keys.map(() => '2'));
     });
   },
-  [postgres, mariadb],
+  serverEngines,
 );
 
 describeEngines(

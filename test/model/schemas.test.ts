@@ -11,7 +11,7 @@ describeEngines('schemas and catalogs', (engine) => {
     // Created first so that it is dropped last, after the tables that refer to it.
     const other = await engine.createDatabase();
     const db = await engine.createDatabase();
-    const [books, archive] = engine.name === 'mariadb' ? [other.name, db.name] : ['books', 'archive'];
+    const [books, archive] = engine.family === 'mysql' ? [other.name, db.name] : ['books', 'archive'];
     const text = ledger.replace('"books"', `"${books}"`).replace('"archive"', `"${archive}"`);
     const project = createProject({ 'proto/ledger.proto': text.replace('"company"', `"${db.name}"`) });
     await project.ok('diff', '--write', 'init');

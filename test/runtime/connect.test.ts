@@ -90,10 +90,10 @@ describeEngines('connect', (engine) => {
     await Promise.all([db.close(), db.close()]);
     const closed = {
       postgres: 'Cannot use a pool after calling end',
-      mariadb: 'Pool is closed',
+      mysql: 'Pool is closed',
       sqlite: 'The database connection is not open',
     };
-    await expect(note.count()).rejects.toThrow(closed[engine.name]);
+    await expect(note.count()).rejects.toThrow(closed[engine.family]);
   });
 
   test.runIf(engine.name !== 'sqlite')('a lost connection fails its transaction, and the pool goes on', async () => {
@@ -127,7 +127,7 @@ describeEngines('connect', (engine) => {
     expect(await store.db.event.count()).toBe(1);
   });
 
-  test.runIf(engine.name === 'mariadb')('prepared statements do not pile up on the server', async () => {
+  test.runIf(engine.family === 'mysql')('prepared statements do not pile up on the server', async () => {
     const counts = await store.db.$transaction(async (tx) => {
       for (let limit = 1; limit <= 200; limit++) await tx.country.find({ where: { code: 'a' }, limit });
       const status = sql<{

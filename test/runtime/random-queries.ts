@@ -45,11 +45,11 @@ export type Write = { table: Table } & (
 );
 
 /** MariaDB has no FULL JOIN, and a CTE of its cannot read one from an outer query. */
-export function arbitraries(isMariadb: boolean): { select: fc.Arbitrary<Select>; write: fc.Arbitrary<Write> } {
+export function arbitraries(isMysql: boolean): { select: fc.Arbitrary<Select>; write: fc.Arbitrary<Write> } {
   const table = fc.constantFrom('category', 'note');
   const named = fc.constantFrom('category', 'note', 'shared');
   const id = fc.integer({ min: 1, max: 9 });
-  const joins = fc.constantFrom('innerJoin', 'leftJoin', 'rightJoin', 'crossJoin', isMariadb ? 'leftJoin' : 'fullJoin');
+  const joins = fc.constantFrom('innerJoin', 'leftJoin', 'rightJoin', 'crossJoin', isMysql ? 'leftJoin' : 'fullJoin');
   const maybe = <Value>(value: fc.Arbitrary<Value>) => fc.option(value, { nil: undefined, freq: 2 });
 
   const source = (depth: number): fc.Arbitrary<Source> =>
@@ -77,7 +77,7 @@ export function arbitraries(isMariadb: boolean): { select: fc.Arbitrary<Select>;
   const select = (depth: number): fc.Arbitrary<Select> =>
     fc.record({
       cte:
-        depth > (isMariadb ? 1 : 0)
+        depth > (isMysql ? 1 : 0)
           ? maybe(fc.record({ name: named, select: select(depth - 1) }))
           : fc.constant(undefined),
       from: source(depth),

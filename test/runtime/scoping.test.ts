@@ -48,8 +48,8 @@ function sorted(found: readonly object[]): string[] {
 
 describeEngines('random $kysely queries', (engine) => {
   const store = useStoreDatabase(engine)();
-  const { select, write } = arbitraries(engine.name === 'mariadb');
-  const kind = engine.name === 'mariadb' ? 'mariadb' : 'other';
+  const { select, write } = arbitraries(engine.family === 'mysql');
+  const kind = engine.family === 'mysql' ? 'mariadb' : 'other';
 
   beforeEach(async () => {
     const values = rows.map(({ id, name, tenant, deleted }) => `(${id}, ${name}, ${tenant}, ${deleted})`);

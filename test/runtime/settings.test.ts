@@ -53,7 +53,7 @@ async function open(engine: Engine, settings: object, tableOptions: string) {
 
 describeEngines('other settings', (engine) => {
   // On MySQL a schema is another database, which would outlast the test.
-  const schema = engine.name === 'mariadb' ? '' : 'schema: "Sales"';
+  const schema = engine.family === 'mysql' ? '' : 'schema: "Sales"';
 
   test.each([
     ['lower-case names', { format: 'SNAKE', upper: 'LOWER', rowLevelSecurity: true }, ''],

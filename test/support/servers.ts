@@ -144,7 +144,11 @@ export async function startMysql(extraFlags: string[] = []): Promise<Server> {
   });
 }
 
-export const startServer = { postgres: () => startPostgres(), mariadb: () => startMariadb(), mysql: () => startMysql() };
+export const startServer = {
+  postgres: () => startPostgres(),
+  mariadb: () => startMariadb(),
+  mysql: () => startMysql(),
+};
 
 async function postgresBinaries() {
   const system = platform() === 'win32' ? 'windows' : platform();

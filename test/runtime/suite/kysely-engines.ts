@@ -69,7 +69,7 @@ export function kyselyEngines(store: Store): void {
     const update = store.ann.$kysely.updateTable('product').where('title', 'like', 'l%');
     await update.set((eb) => ({ sku: 'new', barcode: eb.ref('sku') })).execute();
     const swap = update.set((eb) => ({ sku: eb.ref('barcode'), barcode: eb.ref('sku') }));
-    if (store.engine.name === 'mariadb') await expect(swap.execute()).rejects.toThrow(ScopeError);
+    if (store.engine.family === 'mysql') await expect(swap.execute()).rejects.toThrow(ScopeError);
     expect(await swap.returning(['sku', 'barcode']).execute()).toEqual([{ sku: 'b', barcode: 'new' }]);
   });
 

@@ -127,7 +127,7 @@ export function kyselyReads(store: Store): void {
   });
 
   // MariaDB cannot run the SQL of Kysely's helper for MySQL.
-  test.skipIf(store.engine.name === 'mariadb')("Kysely's JSON helpers stay scoped", async () => {
+  test.skipIf(store.engine.family === 'mysql')("Kysely's JSON helpers stay scoped", async () => {
     const arrayFrom = store.engine.name === 'postgres' ? postgresArray : sqliteArray;
     const query = store.ann.$kysely.selectNoFrom((eb) => arrayFrom(eb.selectFrom('category').select('name')).as('all'));
     const { all } = await query.executeTakeFirstOrThrow();

@@ -5,7 +5,7 @@ import { invalid, type Store } from '../store.js';
 
 /** The writes that take several statements. A member's biography, handle and visits are in a secondary table. */
 export function kyselyStaged(store: Store): void {
-  const isMariadb = store.engine.name === 'mariadb';
+  const isMysql = store.engine.family === 'mysql';
   const profiles = async (): Promise<number> => (await store.raw.query('SELECT ID FROM MEMBER_PROFILE')).length;
 
   test('an insert fills the secondary tables, and returns its rows in order', async () => {
@@ -46,7 +46,7 @@ export function kyselyStaged(store: Store): void {
   test("an upsert gives a new row its secondary rows, and neither changes nor returns another tenant's", async () => {
     const upsert = ({ $kysely }: Store['ann'], age: number) => {
       const insert = $kysely.insertInto('member').values({ email: 'a@x', age }).returning(['age', 'visits']);
-      if (isMariadb) return insert.onDuplicateKeyUpdate({ age }).execute();
+      if (isMysql) return insert.onDuplicateKeyUpdate({ age }).execute();
       return insert.onConflict((oc) => oc.column('email').doUpdateSet({ age })).execute();
     };
     expect(await upsert(store.ann, 20)).toEqual([{ age: 20, visits: 0 }]);

@@ -4,7 +4,7 @@ import { ForeignKeyViolationError, ScopeError } from '../../../src/runtime/index
 import { invalid, type Store } from '../store.js';
 
 export function kyselyWrites(store: Store): void {
-  const isMariadb = store.engine.name === 'mariadb';
+  const isMysql = store.engine.family === 'mysql';
 
   test('writes are stamped, and deletes are soft', async () => {
     const { $kysely, product } = store.ann;
@@ -73,7 +73,7 @@ export function kyselyWrites(store: Store): void {
   test("an upsert updates the tenant's own live row only", async () => {
     const upsert = (client: Store['ann'], title: string) => {
       const insert = client.$kysely.insertInto('product').values({ title, barcode: 'b' });
-      if (isMariadb) return insert.onDuplicateKeyUpdate({ title }).execute();
+      if (isMysql) return insert.onDuplicateKeyUpdate({ title }).execute();
       return insert
         .onConflict((oc) => oc.column('barcode').doUpdateSet((eb) => ({ title: eb.ref('excluded.title') })))
         .execute();
@@ -96,7 +96,7 @@ export function kyselyWrites(store: Store): void {
       [2, 'stolen'],
     ] as const) {
       const insert = store.db.unscoped().$kysely.insertInto('note').values({ id, tenantId, name });
-      await (isMariadb
+      await (isMysql
         ? insert.onDuplicateKeyUpdate({ name })
         : insert.onConflict((oc) => oc.column('id').doUpdateSet({ name }))
       ).execute();
@@ -108,16 +108,16 @@ export function kyselyWrites(store: Store): void {
     const { id } = await store.bob.category.create({});
     const insert = store.ann.$kysely.insertInto('category');
     const skipping = insert.values([{ id }, { parentId: id }]);
-    await expect(
-      (isMariadb ? skipping.ignore() : skipping.onConflict((oc) => oc.doNothing())).execute(),
-    ).rejects.toThrow(ForeignKeyViolationError);
+    await expect((isMysql ? skipping.ignore() : skipping.onConflict((oc) => oc.doNothing())).execute()).rejects.toThrow(
+      ForeignKeyViolationError,
+    );
     const copying = insert
       .values({ id })
       .onConflict((oc) => oc.column('id').doUpdateSet((eb) => ({ parentId: eb.ref('excluded.id') })));
     await expect(copying.execute()).rejects.toThrow(ScopeError);
   });
 
-  test.skipIf(isMariadb)('an update may join, and return rows', async () => {
+  test.skipIf(isMysql)('an update may join, and return rows', async () => {
     const { $kysely, product, category } = store.ann;
     await product.create({ title: 'Lamp', grade: 'LOW' });
     const { id } = await category.create({ name: 'Lamp' });
