@@ -53,6 +53,7 @@ const typeSpellings: Record<EngineName, Record<string, string>> = {
     DATETIME: 'datetime(6)',
     TIMESTAMP: 'datetime(6)',
   },
+  mysql: { BOOLEAN: 'tinyint(1)', CLOB: 'longtext', DATETIME: 'datetime(6)', TIMESTAMP: 'datetime(6)' },
   sqlite: { INT: 'integer', CLOB: 'text', DATETIME: 'timestamp' },
 };
 

@@ -20,6 +20,8 @@ const moments = ['0001-01-01 00:00:00', '9999-12-31 23:59:59.999999', '2040-02-2
 const sql = (type: string, size = ''): ColumnCase => ({ type: 'string', options: `type: ${type} ${size}` });
 const proto = (type: string): ColumnCase => ({ type, options: '' });
 
+const hugeJsonNumber = '10000000000000000000001';
+
 const extremes: [ColumnCase, ...Stored[]][] = [
   [sql('BIT'), '0', '1'],
   [sql('BOOLEAN'), '0', '1'],
@@ -49,7 +51,7 @@ const extremes: [ColumnCase, ...Stored[]][] = [
   [sql('TIME_WITH_TIMEZONE'), '00:00:00-09:30', '23:59:59.999999+12:45'],
   [sql('TIMESTAMP'), ...moments],
   [sql('TIMESTAMP_WITH_TIMEZONE'), ...moments],
-  [proto('google.protobuf.Value'), '[18446744073709551615]', JSON.stringify([longText]), '10000000000000000000001'],
+  [proto('google.protobuf.Value'), '[18446744073709551615]', JSON.stringify([longText]), hugeJsonNumber],
 ];
 
 const awkwardTexts = [
@@ -121,14 +123,16 @@ describeEngines('column types', (engine) => {
       engine,
       extremes.map(([column]) => column),
     );
-    for (const [n, [column, ...values]] of extremes.entries()) {
+    for (const [n, [column, ...all]] of extremes.entries()) {
+      // MySQL's JSON has no numbers but 64-bit integers and doubles.
+      const values = all.filter((value) => engine.name !== 'mysql' || value !== hugeJsonNumber);
       for (const [row, value] of values.entries()) {
         await db.query(`INSERT INTO sample (N, c${n}) VALUES (${row}, ${placeholders[engine.family]})`, [value]);
       }
-      const rows = await db.query(`SELECT c${n} AS stored FROM sample WHERE c${n} IS NOT NULL ORDER BY N`);
+      const rows = await db.query(`SELECT c${n} AS kept FROM sample WHERE c${n} IS NOT NULL ORDER BY N`);
       expect
         .soft(
-          rows.map(({ stored }) => plain(stored, column)),
+          rows.map(({ kept }) => plain(kept, column)),
           JSON.stringify(column),
         )
         .toEqual(values);

@@ -1,4 +1,4 @@
-import type { Family } from '../support/clients.js';
+import type { EngineName } from '../support/clients.js';
 
 const postgres = `
 CREATE SCHEMA billing;
@@ -46,7 +46,7 @@ CREATE VIEW big_totals WITH (security_barrier) AS SELECT * FROM totals WHERE net
 CREATE FUNCTION total() RETURNS numeric LANGUAGE sql AS 'SELECT sum(net) FROM totals';
 `;
 
-const mysql = `
+const mariadb = `
 CREATE SEQUENCE ticket_numbers START WITH 100 INCREMENT BY 5;
 CREATE TABLE country (code char(2) PRIMARY KEY, name varchar(40) NOT NULL, about text, UNIQUE KEY name (name)) CHARSET latin1;
 CREATE TABLE customer (
@@ -77,6 +77,9 @@ END;
 CREATE VIEW totals AS SELECT c.mood, sum(o.net) AS net, doubled(2) AS four FROM customer c JOIN "Order" o ON o.customer_id = c.id GROUP BY 1;
 CREATE VIEW big_totals AS SELECT * FROM totals WHERE net > 10;
 `;
+
+/** MySQL has no sequences. */
+const mysql = mariadb.replace(/CREATE SEQUENCE .*\n/, '').replace('(NEXT VALUE FOR ticket_numbers)', '(100 + 5)');
 
 const sqlite = `
 CREATE TABLE customer (
@@ -110,4 +113,4 @@ CREATE VIEW big_totals AS SELECT * FROM totals WHERE net > 10;
 `;
 
 /** Much the same shop, as someone at home in each engine would have written it. */
-export const legacySchemas: Record<Family, string> = { postgres, mysql, sqlite };
+export const legacySchemas: Record<EngineName, string> = { postgres, mysql, mariadb, sqlite };

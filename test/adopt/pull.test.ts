@@ -34,7 +34,7 @@ async function expectRoundTrip(project: Project, original: TestDatabase, engine:
 
 describeEngines('pull', (engine) => {
   test('a legacy schema comes back whole, and is adopted', async () => {
-    const { project, db, warnings } = await pulledFrom(engine, legacySchemas[engine.family]);
+    const { project, db, warnings } = await pulledFrom(engine, legacySchemas[engine.name]);
     expect(warnings).toEqual([]);
     await expectRoundTrip(project, db, engine);
     expect(project.read('proto/order.proto')).toMatch(/^ {2}Customer customer = 2 /m);

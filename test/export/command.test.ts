@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { expect, onTestFinished, test } from 'vitest';
 import { loadExportSupport } from '../../dialects/registry.js';
-import { describeEngines, mariadb } from '../support/engines.js';
+import { describeEngines, mysqlFamily } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 import { openHistory, sqlFile, stemsOf } from './history.js';
@@ -116,5 +116,5 @@ describeEngines(
       await expect(db.run(guard({ count: 'SELECT 3', message }))).rejects.toThrow('PRICE: 3 do not fit DECIMAL(5;2)');
     });
   },
-  [mariadb],
+  mysqlFamily,
 );

@@ -22,9 +22,9 @@ export function openKnex(db: TestDatabase, migrations: Knex.MigratorConfig): Kne
   const configs = {
     sqlite: { client: 'better-sqlite3', connection: { filename: pathOf(db) }, useNullAsDefault: true },
     postgres: { client: 'pg', connection: db.url },
-    mariadb: { client: 'mysql2', connection: { uri: mysqlUrl(db) } },
+    mysql: { client: 'mysql2', connection: { uri: mysqlUrl(db) } },
   };
-  const instance = knex({ ...configs[db.engine], migrations, pool: { min: 0, max: 1 }, log: { warn() {} } });
+  const instance = knex({ ...configs[db.family], migrations, pool: { min: 0, max: 1 }, log: { warn() {} } });
   onTestFinished(() => instance.destroy());
   return instance;
 }
@@ -49,10 +49,10 @@ export async function kyselyTool(db: TestDatabase, migrationFolder: string): Pro
     sqlite: async () => new SqliteDialect({ database: new (await import('better-sqlite3')).default(pathOf(db)) }),
     postgres: async () =>
       new PostgresDialect({ pool: new (await import('pg')).Pool({ connectionString: db.url, max: 1 }) }),
-    mariadb: async () =>
+    mysql: async () =>
       new MysqlDialect({ pool: (await import('mysql2')).createPool({ uri: mysqlUrl(db), connectionLimit: 1 }) }),
   };
-  const instance = new Kysely({ dialect: await dialects[db.engine]() });
+  const instance = new Kysely({ dialect: await dialects[db.family]() });
   onTestFinished(() => instance.destroy());
   const migrator = new Migrator({ db: instance, provider: new FileMigrationProvider({ fs, path, migrationFolder }) });
   async function orThrow(run: Promise<{ error?: unknown }>): Promise<void> {
@@ -67,12 +67,12 @@ export async function kyselyTool(db: TestDatabase, migrationFolder: string): Pro
   };
 }
 
-export const clients = { postgres: 'psql', mariadb: 'mariadb', sqlite: 'sqlite3' };
+export const clients = { postgres: 'psql', mysql: 'mysql', mariadb: 'mariadb', sqlite: 'sqlite3' };
 
 /** As docs/export.md gives them. */
 const consents = {
   postgres: 'SET hope_db.allow_destructive = on;',
-  mariadb: 'SET @hope_db_allow_destructive = 1;',
+  mysql: 'SET @hope_db_allow_destructive = 1;',
   sqlite: 'CREATE TEMP TABLE hope_db_allow_destructive (yes);',
 };
 
@@ -82,7 +82,7 @@ export async function clientTool(db: TestDatabase, folder: string): Promise<Tool
   const args = {
     sqlite: [pathOf(db)],
     postgres: ['--no-psqlrc', '--set=ON_ERROR_STOP=1', db.url],
-    mariadb: ['--no-defaults', '--protocol=tcp', `--host=${hostname}`, `--port=${port || 3306}`, ...login, db.name],
+    mysql: ['--no-defaults', '--protocol=tcp', `--host=${hostname}`, `--port=${port || 3306}`, ...login, db.name],
   };
   const scripts = (suffix: string) =>
     readdirSync(folder)
@@ -90,7 +90,7 @@ export async function clientTool(db: TestDatabase, folder: string): Promise<Tool
       .sort();
   function run(name: string | undefined, first = ''): void {
     const input = `${first}\n${readFileSync(join(folder, name ?? ''), 'utf8')}`;
-    const { status, stderr } = spawnSync(clients[db.engine], args[db.engine], { input, encoding: 'utf8' });
+    const { status, stderr } = spawnSync(clients[db.engine], args[db.family], { input, encoding: 'utf8' });
     // The MariaDB client echoes the statement, which holds the message whether or not it was raised.
     if (status !== 0) throw new Error(stderr.replace(/^-{14}\n.*?\n-{14}$/ms, ''));
   }
@@ -106,7 +106,7 @@ export async function clientTool(db: TestDatabase, folder: string): Promise<Tool
       while (applied < scripts('.up.sql').length) await up();
     },
     async down(allowDestructive) {
-      run(scripts('.down.sql')[applied - 1], allowDestructive ? consents[db.engine] : '');
+      run(scripts('.down.sql')[applied - 1], allowDestructive ? consents[db.family] : '');
       applied--;
     },
   };

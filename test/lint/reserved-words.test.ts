@@ -18,12 +18,15 @@ async function refused(keywords: string[], attempt: (sql: string) => Promise<unk
   return found;
 }
 
+async function refusedKeywords(db: TestDatabase): Promise<string[]> {
+  const keywords = await wordsOf(db, 'SELECT word AS word FROM information_schema.keywords');
+  return refused(keywords, (sql) => db.run(`PREPARE probe FROM '${sql}'`));
+}
+
 const reservedOn: Record<EngineName, (db: TestDatabase) => Promise<string[]>> = {
   postgres: (db) => wordsOf(db, "SELECT word FROM pg_get_keywords() WHERE catcode IN ('R', 'T')"),
-  mariadb: async (db) =>
-    refused(await wordsOf(db, 'SELECT word AS word FROM information_schema.keywords'), (sql) =>
-      db.run(`PREPARE probe FROM '${sql}'`),
-    ),
+  mysql: refusedKeywords,
+  mariadb: refusedKeywords,
   // SQL cannot ask for SQLite's keywords, but the driver ships the source that lists them.
   sqlite(db) {
     const source = readFileSync(
@@ -35,12 +38,17 @@ const reservedOn: Record<EngineName, (db: TestDatabase) => Promise<string[]>> = 
   },
 };
 
-/** Reserved only from PostgreSQL 16, and so not on every server that the tests may meet. */
-const recent = 'system_user';
+/** Reserved in some of the supported versions only, and so not on every server that the tests may meet. */
+const byVersion: Record<EngineName, string[]> = {
+  postgres: ['system_user'],
+  mysql: ['master_bind', 'master_ssl_verify_server_cert', 'external', 'library', 'qualify', 'tablesample'],
+  mariadb: [],
+  sqlite: [],
+};
 
 describeEngines('reserved words', (engine) => {
   test("are the engine's own", async () => {
     const actual = await reservedOn[engine.name](await engine.createDatabase());
-    expect(new Set([...reservedWords[engine.name], recent])).toEqual(new Set([...actual, recent]));
+    expect(reservedWords[engine.name]).toEqual(new Set([...actual, ...byVersion[engine.name]]));
   });
 });

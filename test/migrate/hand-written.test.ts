@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { describeEngines, type Engine, mariadb, postgres, sqlite } from '../support/engines.js';
+import { describeEngines, type Engine, mysqlFamily, postgres, sqlite } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 import { item, release, statesOf, valuesOf, writeSql } from './support.js';
@@ -89,7 +89,7 @@ describeEngines(
       expect(await titles()).toEqual([value === '@title' ? 'lamp!' : '2!']);
     });
   },
-  [mariadb],
+  mysqlFamily,
 );
 
 describeEngines(

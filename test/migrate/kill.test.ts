@@ -9,7 +9,7 @@ import { rollback } from '../../src/commands/rollback.js';
 import { openClient } from '../support/clients.js';
 import { describeEngines, engineAt, serverEngines, sqlite } from '../support/engines.js';
 import { cliArguments, repositoryRoot } from '../support/project.js';
-import { hasProgram, startMariadb, startPostgres } from '../support/servers.js';
+import { canStart, startServer } from '../support/servers.js';
 import { mixedMigration } from './mixed.js';
 import { startProxy, writes } from './proxy.js';
 
@@ -108,12 +108,9 @@ describe('a migrator that dies on sqlite', () => {
   });
 });
 
-describe.each([
-  { name: 'postgres', start: () => startPostgres(), available: true },
-  { name: 'mariadb', start: () => startMariadb(), available: hasProgram('mariadbd') },
-] as const)('a $name server that crashes', ({ name, start, available }) => {
-  it.skipIf(!available)('during a migration leaves what the next run finishes', async () => {
-    const server = await start();
+describe.each(['postgres', 'mariadb', 'mysql'] as const)('a %s server that crashes', (name) => {
+  it.skipIf(!canStart(name))('during a migration leaves what the next run finishes', async () => {
+    const server = await startServer[name]();
     onTestFinished(() => server.stop());
     const [{ project, up, prepare }, db] = [await mixedMigration(), await engineAt(name, server.url).openDatabase()];
     const { expectMigrated } = await prepare(db);

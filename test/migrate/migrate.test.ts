@@ -4,7 +4,7 @@ import Database from 'better-sqlite3';
 import { expect, it, onTestFinished } from 'vitest';
 import { migrate } from '../../src/commands/migrate.js';
 import { catalogOf } from '../support/catalog.js';
-import { describeEngines, mariadb } from '../support/engines.js';
+import { describeEngines, mariadb, mysqlFamily } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 import { startProxy } from './proxy.js';
@@ -280,7 +280,7 @@ describeEngines(
       expect((await catalogOf(db)).tables).toEqual([]);
     });
   },
-  [mariadb],
+  mysqlFamily,
 );
 
 it("uses the app's own database, and with nothing to do only reads the ledger", async () => {

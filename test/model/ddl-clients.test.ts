@@ -7,7 +7,12 @@ import { describeEngines, type TestDatabase } from '../support/engines.js';
 import { createProject, repositoryRoot } from '../support/project.js';
 import { entity, field, protoFile } from '../support/proto.js';
 
-const programs: Record<EngineName, string> = { postgres: 'psql', mariadb: 'mariadb', sqlite: 'sqlite3' };
+const programs: Record<EngineName, string> = {
+  postgres: 'psql',
+  mysql: 'mysql',
+  mariadb: 'mariadb',
+  sqlite: 'sqlite3',
+};
 
 function argumentsFor({ engine, url, name }: TestDatabase): string[] {
   if (engine === 'sqlite') return ['-bail', url.slice('sqlite:'.length)];

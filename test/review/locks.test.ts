@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { mariadb as mariadbDialect } from '../../dialects/mysql/index.js';
-import { mariadb, postgres, type TestDatabase } from '../support/engines.js';
+import { describeEngines, mysqlFamily, postgres, type TestDatabase } from '../support/engines.js';
 import { claimAbout, lockCases, type SlowRule, slowRules } from './lock-cases.js';
 import { branchFrom, record, reportOf } from './support.js';
 
@@ -54,7 +54,7 @@ async function anyColumn(db: TestDatabase): Promise<unknown> {
   return row?.name;
 }
 
-/** MariaDB refuses an ALTER that cannot keep to its ALGORITHM and LOCK, so the first that it takes is its cost. */
+/** The server refuses an ALTER that cannot keep to its ALGORITHM and LOCK, so the first that it takes is its cost. */
 const ladder: [clause: string, rule?: SlowRule][] = [
   ['ALGORITHM=INSTANT'],
   ['ALGORITHM=NOCOPY, LOCK=NONE', 'table-scan'],
@@ -62,12 +62,23 @@ const ladder: [clause: string, rule?: SlowRule][] = [
   ['LOCK=SHARED', 'blocks-writes'],
 ];
 
+async function tableIds(db: TestDatabase): Promise<string> {
+  if (db.engine !== 'mysql') return '';
+  const sql = `SELECT space FROM information_schema.innodb_tables WHERE name LIKE '${db.name}/%' ORDER BY name`;
+  return JSON.stringify(await db.query(sql));
+}
+
 async function lightestWay(db: TestDatabase, sql: string): Promise<SlowRule | undefined> {
   for (const [clause, rule] of ladder) {
+    if (db.engine === 'mysql' && clause.includes('NOCOPY')) continue;
     try {
+      const before = await tableIds(db);
       await db.run(sql.replace(/ALTER TABLE \S+/, `$& ${clause},`));
-      // Dropping an index frees its pages without reading them, though MariaDB does not call that instant.
-      return rule === 'table-scan' && !sql.includes('ADD ') ? undefined : rule;
+      // MySQL has no NOCOPY, but gives a table that it rebuilds a new id.
+      const isRebuilt = db.engine !== 'mysql' || (await tableIds(db)) !== before;
+      const seen = rule === 'table-rewrite' && !isRebuilt ? 'table-scan' : rule;
+      // Dropping an index frees its pages without reading them, though the server does not call that instant.
+      return seen === 'table-scan' && !sql.includes('ADD ') ? undefined : seen;
     } catch (error) {
       if (!/is not supported/.test(String(error))) throw error;
     }
@@ -75,23 +86,27 @@ async function lightestWay(db: TestDatabase, sql: string): Promise<SlowRule | un
   return 'blocks-reads';
 }
 
-describe.skipIf(!mariadb.available)("what MariaDB does with the report's SQL", () => {
-  test.each(lockCases)('%s', async (_, before, after) => {
-    const db = await mariadb.createDatabase();
-    const project = await branchFrom(before, { url: db.url });
-    await project.ok('migrate');
-    await record(project, 'change', after);
-    const report = await reportOf(project);
+describeEngines(
+  "what the server does with the report's SQL",
+  (engine) => {
+    test.each(lockCases)('%s', async (_, before, after) => {
+      const db = await engine.createDatabase();
+      const project = await branchFrom(before, { url: db.url });
+      await project.ok('migrate');
+      await record(project, 'change', after);
+      const report = await reportOf(project);
 
-    const seen: { table?: string; rule?: SlowRule }[] = [];
-    for (const sql of mariadbDialect.splitStatements(report.sql?.script ?? '')) {
-      const table = /ALTER TABLE `(\w+)`/.exec(sql)?.[1];
-      if (table) seen.push({ table, rule: await lightestWay(db, sql) });
-      else await db.run(sql);
-    }
-    expect(seen).not.toEqual([]);
-    for (const table of ['ITEM', 'SHELF']) {
-      expect(claimAbout(report, table), table).toBe(worstOf(seen.map((step) => step.table === table && step.rule)));
-    }
-  });
-});
+      const seen: { table?: string; rule?: SlowRule }[] = [];
+      for (const sql of mariadbDialect.splitStatements(report.sql?.script ?? '')) {
+        const table = /ALTER TABLE `(\w+)`/.exec(sql)?.[1];
+        if (table) seen.push({ table, rule: await lightestWay(db, sql) });
+        else await db.run(sql);
+      }
+      expect(seen).not.toEqual([]);
+      for (const table of ['ITEM', 'SHELF']) {
+        expect(claimAbout(report, table), table).toBe(worstOf(seen.map((step) => step.table === table && step.rule)));
+      }
+    });
+  },
+  mysqlFamily,
+);

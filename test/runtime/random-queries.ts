@@ -109,7 +109,7 @@ export class QueryBuilder {
 
   constructor(
     private readonly db: Kysely<Tables>,
-    private readonly engine: 'reference' | 'mariadb' | 'other',
+    private readonly engine: 'reference' | 'mysql' | 'other',
   ) {}
 
   select({ cte, from, alias, join, where, setOperation }: Select, outer: Names = tables): Query {
@@ -147,7 +147,7 @@ export class QueryBuilder {
     if (write.kind === 'upsert') {
       const insert = this.db.insertInto(write.table).values({ id: write.id, name: 'new' });
       const changes = { name: 'upserted' };
-      return this.engine === 'mariadb'
+      return this.engine === 'mysql'
         ? insert.onDuplicateKeyUpdate(changes)
         : insert.onConflict((oc) => oc.column('id').doUpdateSet(changes));
     }

@@ -64,7 +64,7 @@ const queries: Record<Family, Record<keyof EngineCatalog, string>> = {
     tables: `SELECT table_name AS "table", table_comment AS comment, table_collation AS collation, table_type AS type
       FROM information_schema.tables WHERE table_schema = DATABASE() AND table_type <> 'VIEW'`,
     columns: `SELECT table_name AS "table", column_name AS name, column_type AS type, is_nullable = 'YES' AS nullable,
-        column_default AS "default", column_comment AS comment, extra, collation_name AS collation,
+        column_default AS "default", column_comment AS comment, extra AS extra, collation_name AS collation,
         generation_expression AS generation
       FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`,
     indexes: `SELECT table_name AS "table", index_name AS name, MIN(non_unique) = 0 AS "unique",

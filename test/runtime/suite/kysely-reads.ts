@@ -1,4 +1,5 @@
 import { sql } from 'kysely';
+import { jsonArrayFrom as mysqlArray } from 'kysely/helpers/mysql';
 import { jsonArrayFrom as postgresArray } from 'kysely/helpers/postgres';
 import { jsonArrayFrom as sqliteArray } from 'kysely/helpers/sqlite';
 import { beforeEach, expect, test } from 'vitest';
@@ -127,8 +128,8 @@ export function kyselyReads(store: Store): void {
   });
 
   // MariaDB cannot run the SQL of Kysely's helper for MySQL.
-  test.skipIf(store.engine.family === 'mysql')("Kysely's JSON helpers stay scoped", async () => {
-    const arrayFrom = store.engine.name === 'postgres' ? postgresArray : sqliteArray;
+  test.skipIf(store.engine.name === 'mariadb')("Kysely's JSON helpers stay scoped", async () => {
+    const arrayFrom = { postgres: postgresArray, mysql: mysqlArray, sqlite: sqliteArray }[store.engine.family];
     const query = store.ann.$kysely.selectNoFrom((eb) => arrayFrom(eb.selectFrom('category').select('name')).as('all'));
     const { all } = await query.executeTakeFirstOrThrow();
     expect(typeof all === 'string' ? JSON.parse(all) : all).toEqual([{ name: 'lights' }]);

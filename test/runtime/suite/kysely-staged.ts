@@ -43,7 +43,17 @@ export function kyselyStaged(store: Store): void {
     expect(await member.find({ orderBy: { email: 'asc' } })).toMatchObject([{ handle: 'a@x' }, { handle: 'b@x' }]);
   });
 
-  test("an upsert gives a new row its secondary rows, and neither changes nor returns another tenant's", async () => {
+  test.runIf(store.engine.name === 'mysql')(
+    'an upsert with secondary tables is refused without RETURNING',
+    async () => {
+      const insert = store.ann.$kysely.insertInto('member').values({ email: 'a@x', age: 20 });
+      await expect(insert.onDuplicateKeyUpdate({ age: 20 }).execute()).rejects.toThrow(ScopeError);
+      expect(await store.ann.member.count()).toBe(0);
+    },
+  );
+
+  test("an upsert gives a new row its secondary rows, and neither changes nor returns another tenant's", async (t) => {
+    t.skip(store.engine.name === 'mysql', 'MySQL has no RETURNING');
     const upsert = ({ $kysely }: Store['ann'], age: number) => {
       const insert = $kysely.insertInto('member').values({ email: 'a@x', age }).returning(['age', 'visits']);
       if (isMysql) return insert.onDuplicateKeyUpdate({ age }).execute();

@@ -117,6 +117,7 @@ export function kyselyWrites(store: Store): void {
     await expect(copying.execute()).rejects.toThrow(ScopeError);
   });
 
+  // MySQL and MariaDB have neither UPDATE … FROM nor UPDATE … RETURNING.
   test.skipIf(isMysql)('an update may join, and return rows', async () => {
     const { $kysely, product, category } = store.ann;
     await product.create({ title: 'Lamp', grade: 'LOW' });
@@ -130,6 +131,7 @@ export function kyselyWrites(store: Store): void {
     expect(await update.returning(['categoryId', 'grade']).execute()).toEqual([{ categoryId: id, grade: 'LOW' }]);
   });
 
+  // Only PostgreSQL allows a write in a CTE.
   test.skipIf(store.engine.name !== 'postgres')('a write in a CTE is scoped and soft', async () => {
     await store.ann.product.create({ title: 'Lamp', grade: 'LOW' });
     await store.bob.product.create({ title: 'Other' });
