@@ -1,8 +1,9 @@
 import type { Transition } from '../../src/diff/transition/transition.js';
+import type { Diagnostic } from '../../src/errors.js';
 import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { Aggregate } from '../../src/model/view.js';
 import type { Lexicon } from '../../src/sql/tokens.js';
-import type { Catalog } from './catalog.js';
+import type { Catalog, CatalogTable } from './catalog.js';
 import type { Plan } from './plan.js';
 
 export const dialectNames = ['postgres', 'mysql', 'mariadb', 'sqlite'] as const;
@@ -55,8 +56,14 @@ export interface Dialect extends Variant {
   /** A script for the engine's own client, with the session settings and delimiters that it needs. */
   script(statements: readonly string[]): string;
 
-  /** A table as introspection reports it once it is built: folded names, merged types, no comments on SQLite. */
-  normalize(table: Table): Table;
+  /**
+   * A table as introspection reports it once it is built: folded names, merged types, no comments on SQLite.
+   * Where there are two right ways to build it, `actual` says which was taken.
+   */
+  normalize(table: Table, actual?: Table): Table;
+
+  /** What is no drift in the managed tables of a database, and yet will make an operation such as a restore fail. */
+  warningsAbout?(tables: readonly CatalogTable[]): Diagnostic[];
 }
 
 export interface PlanContext {
@@ -109,6 +116,18 @@ export interface ValueSql {
    * otherwise altered. It is `TRUE` between types that have no values in common.
    */
   misfit(value: string, from: ColumnType, to: ColumnType): string;
+  /** Missing for an engine that hope-db knows only through Liquibase. */
+  readonly json?: JsonSql;
+}
+
+export type JsonKind = 'array' | 'object' | 'string' | 'number' | 'boolean' | 'null';
+
+/** Conditions on `json`, an expression of type JSON. */
+export interface JsonSql {
+  /** Whether its outermost value is of one of these kinds. */
+  isOneOf(json: string, kinds: readonly JsonKind[]): string;
+  /** Whether an item of an array, or a value of an object, is of none of these kinds. */
+  hasItemOutside(json: string, container: 'array' | 'object', kinds: readonly JsonKind[]): string;
 }
 
 /** The session state that hand-written statements leave, for a run that resumes them on a new connection. */

@@ -17,6 +17,8 @@ export interface RowCheck {
   readonly sql: string;
   /** The column is new, so no correction of the rows can pass the check. */
   readonly lacksValues?: true;
+  /** What to do if rows fail it, where that is not to correct them. */
+  readonly hint?: string;
   /** Run first when the check is in a transaction, so that no row is written between the check and the change. */
   readonly lock?: string;
 }
