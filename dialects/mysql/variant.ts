@@ -29,7 +29,7 @@ export interface MysqlVariant extends Variant {
 
   /** COLUMN_DEFAULT holds SQL, with strings in quotes, and not the bare value. */
   readonly reportsDefaultsAsSql: boolean;
-  /** The catalog puts a backslash before each quote and backslash in an expression. */
+  /** The catalog gives an expression's bytes as Latin-1, with a backslash before each quote and backslash. */
   readonly escapesExpressions: boolean;
 
   /** ADD COLUMN copies the table for any expression as its default, and not only for the current time. */

@@ -68,7 +68,7 @@ const compareAttributesAndParts = byAttribute<Table, CatalogTable>({
     counterparts: ({ name }, { table, catalog }) => [catalog.column(table.name, name) ?? []].flat(),
     compare(column, actual, comparison) {
       if (comparison.defined.has(column.name.toLowerCase())) return [];
-      const found = compareColumn(column, actual, comparison);
+      const found = compareColumn(column, readAs(column, actual, comparison), comparison);
       // The whole definition would only repeat a difference in type, nullability, default or key generation.
       return found.every(({ harmless }) => harmless) ? found : found.filter((one) => one.attribute !== 'definition');
     },
@@ -108,6 +108,29 @@ export function compareTable(declared: Table, catalog: CatalogLookup, dialect: D
   return [...compareAttributesAndParts(comparison.table, actual, comparison), ...unmanaged]
     .sort((a, b) => Number(a.problem === 'added') - Number(b.problem === 'added'))
     .map((mismatch) => ({ ...subject, ...mismatch }));
+}
+
+/** Where a native type stands for two of hope-db's, the catalog has picked one without knowing what is declared. */
+function readAs({ type }: Column, actual: CatalogColumn, comparison: TableComparison): CatalogColumn {
+  const declaredSql = comparison.dialect.sql.type(type).toLowerCase();
+  // A reference to an unsigned key is declared like that key, which may be as the signed type.
+  if (
+    actual.nativeType.replace(/\(\d+\)/, '') === `${declaredSql} unsigned` &&
+    hasTypeOfItsTarget(actual, comparison)
+  ) {
+    return { ...actual, type };
+  }
+  if (declaredSql !== 'tinyint(1)' || actual.type.name !== 'TINYINT') return actual;
+
+  // MySQL's boolean differs from its TINYINT only by a display width, which Liquibase leaves out.
+  const given = actual.default;
+  const isFlag = given?.kind === 'literal' && ['0', '1'].includes(given.value);
+  return {
+    ...actual,
+    type,
+    default: isFlag ? { kind: 'literal', value: String(given.value === '1') } : given,
+    definition: actual.definition ?? actual.nativeType,
+  };
 }
 
 /** Compares in the order of the record, which must say something of every attribute. */

@@ -31,6 +31,11 @@ describe.skipIf(!corpus || !hasProgram('java'))("a database that Liquibase built
         cpSync(join(corpus ?? '', 'rad'), project.cwd, { recursive: true });
         const [db, next] = [await engine.createDatabase(), await engine.createDatabase()];
         await runLiquibase(project.cwd, jdbcUrl(db), ['update'], 'apihug-changelog.xml');
+        if (engine.name === 'mysql') {
+          // Taking the server for MariaDB, Liquibase would have written TINYINT(1).
+          const [table] = await db.query('SHOW CREATE TABLE SYS_CUSTOMER');
+          expect(table?.['Create Table']).toContain('"DELETED" tinyint ');
+        }
         await addCustomer(db, 'Zoë', 'an@example.com');
         const [catalog, rows] = [await catalogOf(db), await db.query('SELECT * FROM SYS_CUSTOMER')];
 

@@ -21,11 +21,16 @@ const settings = ['--show-banner=false', '--secure-parsing=true'];
 
 /** Runs real Liquibase, which needs Java, and gives what it prints. */
 export async function runLiquibase(cwd: string, url: string, command: string[], changelog: string): Promise<string> {
-  const args = [...quickJvm, ...program, ...settings, ...command, `--url=${url}`, `--changelog-file=${changelog}`];
+  // Liquibase brings no driver for MySQL. MariaDB's speaks to it, and reports the server as MySQL.
+  const driver = url.startsWith('jdbc:mysql:') ? ['--driver=org.mariadb.jdbc.Driver'] : [];
+  const target = [...driver, `--url=${url}`, `--changelog-file=${changelog}`];
+  const args = [...quickJvm, ...program, ...settings, ...command, ...target];
   return (await promisify(execFile)('java', args, { cwd })).stdout;
 }
 
 export function jdbcUrl({ url, engine }: TestDatabase): string {
   const { host, pathname, username, password } = new URL(url);
-  return `jdbc:${engine === 'postgres' ? 'postgresql' : engine}://${host}${pathname}?user=${username}&password=${password}`;
+  const place = `${host}${pathname}?user=${username}&password=${password}`;
+  if (engine === 'mysql') return `jdbc:mysql://${place}&permitMysqlScheme&allowPublicKeyRetrieval=true`;
+  return `jdbc:${engine === 'postgres' ? 'postgresql' : engine}://${place}`;
 }

@@ -6,6 +6,7 @@ import { namesIn } from '../sql/mentions.js';
 import { quote, text } from '../sql/syntax.js';
 import { nearestType, typeSql } from '../sql/types.js';
 import type { MysqlVariant } from '../variant.js';
+import { expressionSql, stringValue } from './expressions.js';
 import { normalizeLiteral } from './normalize.js';
 import type { ColumnRow } from './queries.js';
 
@@ -15,7 +16,7 @@ export function readColumn(row: ColumnRow, check: string | undefined, variant: M
   const nativeType = isJsonAlias ? 'json' : row.type;
   const type = nearestType(nativeType) ?? { name: 'BLOB' };
   const nullable = row.nullable === 'YES';
-  const defaultSql = variant.reportsDefaultsAsSql ? defaultFromSql(row) : defaultFromValue(row);
+  const defaultSql = variant.reportsDefaultsAsSql ? defaultFromSql(row) : defaultFromValue(row, variant);
   const generated = generationOf(row, defaultSql);
   const value = defaultSql === undefined || generated ? undefined : parseDefault(defaultSql, type);
 
@@ -88,25 +89,15 @@ function defaultFromSql({ default: sql }: ColumnRow): string | undefined {
 }
 
 /** MySQL gives a literal's value, and marks an expression with DEFAULT_GENERATED in EXTRA. */
-function defaultFromValue({ default: value, extra, type }: ColumnRow): string | undefined {
+function defaultFromValue({ default: value, extra, type }: ColumnRow, variant: MysqlVariant): string | undefined {
   if (value === null) return undefined;
   if (/^CURRENT_TIMESTAMP(\(\d\))?$/i.test(value) && /^(datetime|timestamp)/.test(type)) return value;
-  if (extra.includes('DEFAULT_GENERATED')) return `(${unescapeOnce(value)})`;
+  if (extra.includes('DEFAULT_GENERATED')) return `(${expressionSql(value, variant)})`;
   return /^(bit|(var)?binary)/.test(type) && /^(b'|0x.)/.test(value) ? value : text(value);
 }
 
-/** An expression from the catalog as SQL. */
-export function expressionSql(expression: string, variant: MysqlVariant): string {
-  return variant.escapesExpressions ? unescapeOnce(expression) : expression;
-}
-
-function unescapeOnce(sql: string): string {
-  return sql.replace(/\\(['\\])/g, '$1');
-}
-
-const escaped: Readonly<Record<string, string>> = { 0: '\0', n: '\n', r: '\r', t: '\t', b: '\b', Z: '\x1a' };
 const now = /^((utc_\w+|current_timestamp|now|curdate|curtime)(\(\d?\))?|concat\(utc_time\(6\),(_\w+)?'\+00:00'\))$/i;
-const hex = /^(?:unhex\((?:_\w+)?'(\w*)'\)|(?:convert\()?(?:x'(\w*)'|0x(\w+))(?: using utf8mb4\))?)$/i;
+const hex = /^(?:unhex\((?:_\w+)?'(\w*)'\)|(?:convert\(|_binary )?(?:x'(\w*)'|0x(\w+))(?: using utf8mb4\))?)$/i;
 
 function parseDefault(defaultSql: string, type: ColumnType): ColumnDefault | undefined {
   const sql = defaultSql.replace(/^\((.*)\)$/s, '$1');
@@ -118,9 +109,9 @@ function parseDefault(defaultSql: string, type: ColumnType): ColumnDefault | und
     return { kind: 'literal', value: Buffer.from(digits, 'hex').toString(isBytes ? 'hex' : 'utf8') };
   }
   const bits = /^b'([01]+)'$/.exec(sql)?.[1];
-  const value =
-    quoted.exec(sql)?.[1]?.replace(/''|\\(.)/gs, (_, character = "'") => escaped[character] ?? character) ??
-    (number.test(sql) ? sql : bits && String(BigInt(`0b${bits}`)));
+  const body = quoted.exec(sql)?.[1];
+  const numeric = number.test(sql) ? sql : bits && String(BigInt(`0b${bits}`));
+  const value = body === undefined ? numeric : stringValue(body);
   if (value === undefined) return undefined;
   return { kind: 'literal', value: isBytes ? Buffer.from(value).toString('hex') : normalizeLiteral(value, type) };
 }

@@ -1,5 +1,6 @@
+import { snakeCase } from '../../../src/model/naming.js';
 import type { PulledDatabase } from '../../api/adoption.js';
-import type { Catalog } from '../../api/catalog.js';
+import type { Catalog, CatalogColumn, CatalogTable } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
 import { declarableSequences } from '../../shared/introspect/pull.js';
 import { quote } from '../sql/syntax.js';
@@ -11,7 +12,8 @@ import { type CatalogRows, readCatalogRows } from './queries.js';
 
 export async function pull(connection: Connection, variant: MysqlVariant): Promise<PulledDatabase> {
   const rows = await readCatalogRows(connection, { names: [], forPull: true }, variant);
-  const catalog = catalogOf(rows);
+  const found = catalogOf(rows);
+  const catalog = { ...found, tables: found.tables.map(withDeletedFlag) };
   const columns = new PulledColumns(catalog, variant);
   const views = new Map(rows.views.map((row) => [row.table, row]));
   const partitioned = rows.tables.filter(({ createOptions }) => createOptions?.includes('partitioned'));
@@ -37,6 +39,18 @@ export async function pull(connection: Connection, variant: MysqlVariant): Promi
     entriesFor: (table, gaps) => tableEntries(table, gaps, columns.laterClauses(table), rows),
     createView: (view) => viewSql(view, views.get(view.name.name)),
   };
+}
+
+/** Liquibase makes a boolean a plain TINYINT on MySQL. Taken for a number, the flag would cost the table its soft deletes. */
+function withDeletedFlag(table: CatalogTable): CatalogTable {
+  if (!table.columns.some(({ name }) => snakeCase(name) === 'deleted_at')) return table;
+  const columns = table.columns.map((column): CatalogColumn => {
+    const { name, type, nativeType, default: given, definition = nativeType } = column;
+    const startsFalse = given === undefined || (given.kind === 'literal' && given.value === '0');
+    if (snakeCase(name) !== 'deleted' || type.name !== 'TINYINT' || !startsFalse) return column;
+    return { ...column, type: { name: 'BOOLEAN' }, default: given && { kind: 'literal', value: 'false' }, definition };
+  });
+  return { ...table, columns };
 }
 
 async function readRoutines(connection: Connection): Promise<{ label: string; create: string[] }[]> {

@@ -4,6 +4,7 @@ import type { Connection, IntrospectionScope } from '../../api/connection.js';
 import { liveColumn } from '../sql/keys.js';
 import { foldName, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
+import { withWholeBinaryDefaults } from './binary-defaults.js';
 
 /** The table or view that a row of information_schema is about. */
 export interface OfTable {
@@ -101,7 +102,11 @@ export async function readCatalogRows(
   const views = await selectAll<ViewRow>('VIEWS', viewFields);
   const select = scope.narrow ? selector(connection, schemas, relatedNames(names, rules, views)) : selectAll;
 
-  const columns = byTable(await select<ColumnRow>('COLUMNS', columnFields));
+  const listed = await select<ColumnRow>('COLUMNS', columnFields);
+  const isView = (row: OfTable): boolean => views.some((view) => tableKey(view) === tableKey(row));
+  const columns = byTable(
+    variant.reportsDefaultsAsSql ? listed : await withWholeBinaryDefaults(connection, listed, isView),
+  );
   const isForeignKey = 'AND REFERENCED_TABLE_NAME IS NOT NULL';
   return {
     variant,

@@ -4,7 +4,8 @@ import { alterSql } from '../sql/ddl.js';
 import { namesIn, rowColumnsIn } from '../sql/mentions.js';
 import { qualify, quote } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
-import { expressionSql, readColumn } from './columns.js';
+import { readColumn } from './columns.js';
+import { expressionSql } from './expressions.js';
 import { readForeignKeys, readIndexes } from './keys.js';
 import type { CatalogRows, CheckRow, TableRow, TriggerRow } from './queries.js';
 

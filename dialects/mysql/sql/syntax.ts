@@ -80,7 +80,10 @@ export function defaultValue(column: Column): string | undefined {
   // The catalog garbles raw bytes and emoji in a literal default, but reports an expression as it was written.
   const { value } = column.default;
   if (familyOf(column.type) === 'bytes') return `(UNHEX(${text(value)}))`;
-  if (value.search(fourByteCharacters) >= 0) return `(CONVERT(X'${Buffer.from(value).toString('hex')}' USING utf8mb4))`;
+  // MySQL stores an expression with backslash escapes, and cannot open the table for a session that has them off.
+  const needsEscapes = isLarge(column.type) && [...value].some((character) => "'\\\0\n\r\x1a".includes(character));
+  if (needsEscapes || value.search(fourByteCharacters) >= 0)
+    return `(CONVERT(X'${Buffer.from(value).toString('hex')}' USING utf8mb4))`;
   return isLarge(column.type) ? `(${text(value)})` : literal(value, column.type);
 }
 

@@ -36,10 +36,11 @@ export function hasCollation(type: ColumnType): boolean {
   return ['CHAR', 'VARCHAR', 'CLOB'].includes(normalizeType(type).name);
 }
 
-/** A type's name and arguments, and an UNSIGNED that follows the arguments. Without arguments, UNSIGNED is missed. */
-const typeParts = /^(\w+)(?:\s+(?:precision|varying))?\s*(?:\(((?:'(?:[^']|'')*'|[^')])*)\))?(\s+unsigned\b)?/is;
+/** A type's name, its arguments, and UNSIGNED or the ZEROFILL that implies it. */
+const typeParts =
+  /^(\w+)(?:\s+(?:precision|varying))?(?:\s*\(((?:'(?:[^']|'')*'|[^')])*)\))?(\s*\b(?:unsigned|zerofill)\b)?/is;
 
-/** The type that a column is created with, without attributes such as ZEROFILL. */
+/** The type that a column is created with, without attributes such as its collation. */
 export function nativeType({ type, definition }: Column): string {
   if (definition === undefined) return typeSql(type);
   return typeParts.exec(parseDefinition(definition, lexicon).type)?.[0].trim() ?? definition;
