@@ -1,22 +1,14 @@
-import { HopeDbError, messageOf } from '../errors.js';
 import { compareDecimals, parseDecimal } from '../model/decimal.js';
 import type { Constraints } from '../proto/declarations.js';
 import type { Rules } from '../runtime/definition.js';
-import { compilePattern } from '../runtime/values/rules.js';
+import { checkPattern } from './patterns.js';
 
 /** Throws for a pattern that the runtime could not use. */
 export function rulesOf(constraints: Constraints | undefined): Rules | undefined {
   if (!constraints) return undefined;
   const { minimum, maximum, decimalMin, decimalMax, exclusiveMinimum, exclusiveMaximum, pattern } = constraints;
   const [low, high] = [tighter(minimum, decimalMin, 1), tighter(maximum, decimalMax, -1)];
-  try {
-    if (pattern) compilePattern(pattern.value);
-  } catch (error) {
-    throw new HopeDbError('the pattern is not a regular expression that JavaScript can run', {
-      place: pattern?.place,
-      details: [messageOf(error)],
-    });
-  }
+  if (pattern) checkPattern(pattern);
   const rules: Rules = {
     required: constraints.nullable === false || undefined,
     ...(exclusiveMinimum ? { above: low } : { min: low }),

@@ -2,10 +2,12 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { generateClient } from '../codegen/client.js';
 import { compareOutput, writeOutput } from '../codegen/output.js';
+import { patternWarnings } from '../codegen/patterns.js';
 import { WatchedFiles } from '../codegen/watched-files.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { activeWarnings } from '../lint/active-warnings.js';
 import { loadConfig, type ProjectOptions } from '../project/config.js';
+import { withExcerpts } from '../project/excerpts.js';
 import { diskFiles, displayPath, type Files } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
 
@@ -62,6 +64,6 @@ function generateFrom(options: GenerateOptions, files: Files): GenerateResult {
     entities: model.entities.length,
     changed: differences.changed.map(shown),
     removed: differences.removed.map(shown),
-    warnings: activeWarnings(model, config),
+    warnings: [...activeWarnings(model, config), ...withExcerpts(patternWarnings(model), config, files)],
   };
 }

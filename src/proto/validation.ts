@@ -35,7 +35,7 @@ const constraints = openMessage({
   digitsFraction: count,
   minLength: count,
   maxLength: count,
-  /** As written: it may not be a regular expression that JavaScript accepts. */
+  /** As written: it may not be a valid regular expression. */
   pattern: located(nonEmptyText),
   enum: { each: text },
   email: boolean,

@@ -3,6 +3,7 @@ import { ClientNames } from '../codegen/names.js';
 import type { Model } from '../model/entity.js';
 import type { Row } from '../runtime/decode.js';
 import type { Definition } from '../runtime/definition.js';
+import { loadPatternEngine } from '../runtime/patterns/matcher.js';
 import { isRequiredReference, type KeysOf, RowMaker, tenantPropertyOf } from './rows.js';
 
 /** The part of a repository that seeding uses. */
@@ -28,6 +29,7 @@ export async function fill(
   repositoryOf: (name: string) => SeedRepository,
   { rows, seed, tenants }: FillOptions,
 ): Promise<string[]> {
+  await loadPatternEngine(Object.values(definition.entities));
   const randomizer = generateMersenne53Randomizer(seed);
   const generators = {
     faker: new Faker({ locale: [en, base], randomizer }),

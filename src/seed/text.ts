@@ -1,8 +1,8 @@
-import RandExp from 'randexp';
 import { maxLength } from '../model/column-type.js';
 import { snakeCase } from '../model/naming.js';
 import type { StringRule } from '../proto/declarations.js';
-import { compilePattern } from '../runtime/values/rules.js';
+import { matcherFor } from '../runtime/patterns/matcher.js';
+import { textMatching } from './pattern.js';
 import type { Generators, ValueSpec } from './value-spec.js';
 
 type Maker = (generators: Generators) => string;
@@ -62,8 +62,8 @@ export function makeText(spec: ValueSpec, generators: Generators): string {
     const room = Math.max(1, shortest - domain.length, Math.min(10, longest - domain.length));
     if (rules.pattern === undefined) return faker.string.alphanumeric({ length: room, casing: 'lower' }) + domain;
   }
-  if (rules.pattern === undefined || compilePattern(rules.pattern).test(text)) return text;
-  return matching(rules.pattern, Math.min(longest, Math.max(8, shortest * 2)), generators);
+  if (rules.pattern === undefined || matcherFor(rules.pattern)(text)) return text;
+  return textMatching(rules.pattern, Math.min(longest, Math.max(8, shortest * 2)), generators);
 }
 
 function likelyText({ name, rules, mock, column }: ValueSpec, generators: Generators): string {
@@ -101,18 +101,4 @@ function drawn({ length, min, max, pool = '', customizedPool }: StringRule, { fa
 function fit(text: string, shortest: number, longest: number, { faker }: Generators): string {
   const cut = [...text].slice(0, longest).join('').trimEnd();
   return cut + faker.string.alpha({ length: Math.max(0, shortest - [...cut].length), casing: 'lower' });
-}
-
-function matching(pattern: string, longestRepeat: number, { faker, anyValid }: Generators): string {
-  const generator = new RandExp(pattern.replace(/^\(\?[is]+\)/, '').replace(/\\p\{(L[ul]?|N[d]?)\}/g, asciiClass));
-  generator.max = anyValid ? faker.number.int(longestRepeat) : longestRepeat;
-  // The generator would draw only the ASCII part of a class such as [\u4e00-\u9fa5].
-  if (/\\u|[^ -~]/.test(pattern)) generator.defaultRange.add(0xa1, 0xd7ff);
-  generator.randInt = (min, max) => faker.number.int({ min, max });
-  return generator.gen();
-}
-
-/** The generator knows no Unicode properties, so a letter or digit of each stands in for them. */
-function asciiClass(_: string, property: string): string {
-  return property.startsWith('N') ? '7' : property === 'Lu' ? 'A' : 'a';
 }

@@ -1,5 +1,6 @@
 import { align, compareDecimals, type Decimal, parseDecimal, wholeDigits, withPlaces } from '../../model/decimal.js';
 import type { Rules } from '../definition.js';
+import { matcherFor } from '../patterns/matcher.js';
 import { InvalidValue, isList, isPlainObject } from './guards.js';
 import { isLongerThan } from './text.js';
 
@@ -11,19 +12,6 @@ export function compileRules(rules: Rules): (value: unknown) => void {
   return (value) => {
     for (const [holds, reason] of tests) if (!holds(value)) throw new InvalidValue(reason);
   };
-}
-
-/** Java's patterns mostly need the u flag, for `\p{L}`, but it refuses the needless escapes that Java allows. */
-export function compilePattern(pattern: string): RegExp {
-  const [, flags = '', body = ''] = /^(?:\(\?([is]+)\))?(.*)$/s.exec(pattern) ?? [];
-  const source = body.replace(/\\([^\w])/gu, (_, mark: string) => `\\u{${mark.codePointAt(0)?.toString(16)}}`);
-  try {
-    return new RegExp(`^(?:${source})$`, `${flags}u`);
-  } catch (error) {
-    // Without the flag these escapes would silently match their own letter.
-    if (/\\[pPAZzQEhHRG]/.test(body)) throw error;
-    return new RegExp(`^(?:${body})$`, flags);
-  }
 }
 
 function* numberTests(rules: Rules): Iterable<RuleTest> {
@@ -69,8 +57,12 @@ function* textTests({ minLength, maxLength, pattern, email, notBlank }: Rules): 
     yield text((value) => !isLongerThan(value, maxLength), `is longer than ${maxLength} characters`);
   if (email) yield text((value) => /^[^\s@]+@[^\s@.]+(?:\.[^\s@.]+)*$/.test(value), 'must be an email address');
   if (pattern !== undefined) {
-    const expression = compilePattern(pattern);
-    yield text((value) => expression.test(value), `must match ${pattern}`);
+    const matches = matcherFor(pattern);
+    yield text((value) => {
+      const outcome = matches(value);
+      if (outcome === undefined) throw new InvalidValue(`takes too long to match against ${pattern}`);
+      return outcome;
+    }, `must match ${pattern}`);
   }
 }
 
