@@ -1,16 +1,26 @@
 // The one list of engines. Each part loads when it is first asked for, so an app's client loads no planner.
 
-import { UsageError } from '../src/errors.js';
+import { type Diagnostic, UsageError } from '../src/errors.js';
 import type { Adoption } from './api/adoption.js';
 import type { Connection, ConnectOptions } from './api/connection.js';
 import { type Dialect, type DialectName, dialectNames } from './api/dialect.js';
 import type { ExportSupport } from './api/export.js';
 import type { Pool } from './api/runtime.js';
-import { resolveFileUrl } from './shared/driver/file-url.js';
+import { pathOfUrl, resolveFileUrl } from './shared/driver/file-url.js';
 import { withAcquireTimeout } from './shared/driver/pool-timeout.js';
 
 /** A URL, or the app's own pool: a `pg.Pool`, a mysql2 pool or a better-sqlite3 database. */
 export type DatabaseTarget = string | { readonly dialect: DialectName; readonly pool: object };
+
+/** A target whose URL has been read and found sound. */
+export interface Database {
+  readonly dialect: DialectName;
+  /** For the engine's driver: a server's URL as read, a file's URL, or the app's pool. */
+  readonly source: string | object;
+  /** The schema that the URL names. */
+  readonly schema?: string;
+  readonly warnings: readonly Diagnostic[];
+}
 
 interface Engine {
   readonly urlSchemes: readonly string[];
@@ -20,6 +30,7 @@ interface Engine {
 }
 
 interface Tools {
+  readUrl(url: string): Promise<Omit<Database, 'dialect'>>;
   dialect(): Promise<Dialect>;
   driver(): Promise<{ connect(source: string | object, options: ConnectOptions): Promise<Connection> }>;
   adoption(): Promise<Adoption>;
@@ -36,30 +47,44 @@ const engines: Readonly<Record<DialectName, Engine>> = {
 /** Apart from `engines`, so that a bundler can leave all of this out of an app that only queries. */
 const tools: Readonly<Record<DialectName, Tools>> = {
   postgres: {
+    async readUrl(url) {
+      const { PostgresUrl } = await import('./postgres/driver/url.js');
+      const source = new PostgresUrl(url);
+      return { source, schema: source.schema, warnings: source.warnings };
+    },
     dialect: async () => (await import('./postgres/index.js')).postgres,
     driver: () => import('./postgres/driver/connection.js'),
     adoption: async () => (await import('./postgres/adoption.js')).adoption,
     exportSupport: async () => (await import('./postgres/export.js')).exportSupport,
   },
   mysql: {
+    readUrl: readMysqlUrl,
     dialect: async () => (await import('./mysql/index.js')).mysql,
     driver: () => import('./mysql/driver/connection.js'),
     adoption: async () => (await import('./mysql/adoption.js')).mysql,
     exportSupport: async () => (await import('./mysql/export.js')).mysql,
   },
   mariadb: {
+    readUrl: readMysqlUrl,
     dialect: async () => (await import('./mysql/index.js')).mariadb,
     driver: () => import('./mysql/driver/connection.js'),
     adoption: async () => (await import('./mysql/adoption.js')).mariadb,
     exportSupport: async () => (await import('./mysql/export.js')).mariadb,
   },
   sqlite: {
+    readUrl: async (url) => ({ source: `sqlite://${pathOfUrl(url)}`, warnings: [] }),
     dialect: async () => (await import('./sqlite/index.js')).sqlite,
     driver: () => import('./sqlite/driver/connection.js'),
     adoption: async () => (await import('./sqlite/adoption.js')).adoption,
     exportSupport: async () => (await import('./sqlite/export.js')).exportSupport,
   },
 };
+
+async function readMysqlUrl(url: string): Promise<Omit<Database, 'dialect'>> {
+  const { MysqlUrl } = await import('./mysql/driver/url.js');
+  const source = new MysqlUrl(url);
+  return { source, warnings: source.warnings };
+}
 
 export function parseDialectName(text: string): DialectName {
   const name = dialectNames.find((candidate) => candidate === text);
@@ -104,10 +129,23 @@ export function loadExportSupport(name: DialectName): Promise<ExportSupport> {
   return tools[name].exportSupport();
 }
 
+/** Reads a target's URL, unless that has been done. It connects to nothing. */
+export async function readTarget(target: DatabaseTarget | Database): Promise<Database> {
+  if (typeof target !== 'string' && 'source' in target) return target;
+  const dialect = dialectOf(target);
+  return {
+    dialect,
+    ...(typeof target === 'string' ? await tools[dialect].readUrl(target) : { source: target.pool, warnings: [] }),
+  };
+}
+
 /** A session for migrating. */
-export async function openConnection(target: DatabaseTarget, options: ConnectOptions = {}): Promise<Connection> {
-  const { connect } = await tools[dialectOf(target)].driver();
-  return connect(typeof target === 'string' ? target : target.pool, options);
+export async function openConnection(
+  target: DatabaseTarget | Database,
+  options: ConnectOptions = {},
+): Promise<Connection> {
+  const { dialect, source } = await readTarget(target);
+  return (await tools[dialect].driver()).connect(source, options);
 }
 
 /** Connections for an app's queries. */
@@ -124,6 +162,6 @@ function dialectOf(target: DatabaseTarget): DialectName {
 }
 
 function readScheme(url: string): { scheme: string; name: DialectName | undefined } {
-  const scheme = /^([a-z0-9]+):/i.exec(url)?.[1]?.toLowerCase() ?? '';
-  return { scheme, name: dialectNames.find((name) => engines[name].urlSchemes.includes(scheme)) };
+  const [, scheme = '', bare = ''] = /^((?:jdbc:)?([a-z0-9]+)):/.exec(url.toLowerCase()) ?? [];
+  return { scheme, name: dialectNames.find((name) => engines[name].urlSchemes.includes(bare)) };
 }

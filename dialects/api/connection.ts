@@ -55,6 +55,8 @@ export interface ConnectOptions {
   readonly schema?: string;
   /** For commands that only look: a database file that is missing is not created. */
   readonly readOnly?: true;
+  /** For commands that change only what is there: a missing file is an error, and a missing schema is not created. */
+  readonly mustExist?: true;
 }
 
 /** The server refused a statement, or the connection was lost while it ran. */

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../errors.js';
 import { type ExecuteOptions, execute } from '../migrate/apply.js';
-import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
+import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { downRun, type RollbackScope } from '../migrate/down.js';
 import { openChangelogFolder } from '../migrate/folder.js';
 import { withSettings } from '../migrate/options.js';
@@ -21,7 +21,8 @@ export async function rollback(options: RollbackOptions = {}): Promise<RollbackR
   const config = loadConfig(options);
   const database = databaseOf(options, config);
   const changelog = await openChangelogFolder(config).changesets();
-  const { done, ...rest } = await withConnection(database, options.dryRun ? { readOnly: true } : {}, (connection) =>
+  const access: Access = options.dryRun ? { readOnly: true, mustExist: true } : { mustExist: true };
+  const { done, ...rest } = await withConnection(database, access, (connection) =>
     execute(connection, downRun(connection, changelog, options), withSettings(options, config)),
   );
   return { rolledBack: done, ...rest };

@@ -1,4 +1,5 @@
 import type { Connection } from '../../dialects/api/connection.js';
+import type { Diagnostic } from '../errors.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type FleetOptions, readFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type ChangelogFolder, openChangelogFolder } from '../migrate/folder.js';
@@ -22,6 +23,8 @@ export interface ChangesetStatus {
 export interface StatusResult {
   /** Those in the ledger in the order that the database got them, then the pending ones. */
   readonly changesets: readonly ChangesetStatus[];
+  /** About the URL, if there are any. */
+  readonly warnings?: readonly Diagnostic[];
 }
 
 /** Compares the ledger with the changelog. It takes no lock and changes nothing. */

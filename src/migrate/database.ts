@@ -1,5 +1,5 @@
 import { type Connection, type ConnectOptions, StatementError } from '../../dialects/api/connection.js';
-import { type DatabaseTarget, openConnection, resolveUrl } from '../../dialects/registry.js';
+import { type Database, type DatabaseTarget, openConnection, readTarget, resolveUrl } from '../../dialects/registry.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import { type Config, type ProjectOptions, requireUrl } from '../project/config.js';
 
@@ -13,32 +13,46 @@ export interface DatabaseOptions extends ProjectOptions {
 }
 
 export interface DatabaseAddress {
-  readonly target: DatabaseTarget;
+  readonly target: DatabaseTarget | Database;
+  /** It beats the URL's. */
   readonly schema?: string;
 }
 
-export type Access = Pick<ConnectOptions, 'readOnly'>;
+export type Access = Pick<ConnectOptions, 'readOnly' | 'mustExist'>;
 
-export function databaseOf({ database, schema }: DatabaseOptions, config: Config): DatabaseAddress {
+export function databaseOf(
+  { database, schema }: DatabaseOptions,
+  config: Config,
+): DatabaseAddress & { readonly target: DatabaseTarget } {
   const target = database ?? requireUrl(config);
   return { target: typeof target === 'string' ? resolveUrl(target, config.cwd) : target, schema };
 }
 
-/** Lends a connection to `work`, and words whatever the server refuses as an error for the user. */
+/**
+ * Lends a connection to `work`, and words whatever the server refuses as an error for the user. The URL's warnings
+ * join those of the result.
+ */
 export async function withConnection<Result>(
   { target, schema }: DatabaseAddress,
   access: Access,
   work: (connection: Connection) => Promise<Result>,
 ): Promise<Result> {
+  const database = await readTarget(target);
   let connection: Connection | undefined;
   try {
-    connection = await openConnection(target, { ...access, schema });
-    return await work(connection);
+    connection = await openConnection(database, { ...access, schema });
+    return withWarnings(await work(connection), database.warnings);
   } catch (error) {
     throw error instanceof StatementError ? new ServerError(error) : error;
   } finally {
     await connection?.close();
   }
+}
+
+function withWarnings<Result>(result: Result, warnings: readonly Diagnostic[]): Result {
+  if (warnings.length === 0 || typeof result !== 'object' || result === null) return result;
+  const own: unknown = 'warnings' in result ? result.warnings : undefined;
+  return { ...result, warnings: [...warnings, ...(Array.isArray(own) ? own : [])] };
 }
 
 /** The server refused a statement, or did not answer. */

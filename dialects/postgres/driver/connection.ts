@@ -22,17 +22,22 @@ import {
   type SessionFacts,
   type SessionSettings,
 } from './settings.js';
+import { PostgresUrl } from './url.js';
 
 /** A variant passes its own `dialect`. */
 export async function connect(
-  source: string | object,
-  options: ConnectOptions,
+  given: string | object,
+  givenOptions: ConnectOptions,
   dialect = postgres,
 ): Promise<Connection> {
+  const source = typeof given === 'string' ? new PostgresUrl(given) : given;
+  const url = source instanceof PostgresUrl ? source : undefined;
+  const options = { ...givenOptions, schema: givenOptions.schema ?? url?.schema };
   const session = await openSession(source);
   try {
-    const facts = await describeSession(session, options.schema);
-    const borrowed = typeof source !== 'string' && !facts.pooled;
+    const described = await describeSession(session, options.schema);
+    const facts = { ...described, pooled: url?.pooler ?? described.pooled };
+    const borrowed = !url && !facts.pooled;
     const found = borrowed
       ? await currentSettings(session, [...Object.keys(facts.settings), 'lock_timeout'])
       : undefined;
@@ -56,7 +61,7 @@ class PostgresConnection implements Connection {
     readonly dialect: Dialect,
     private readonly session: MigrationSession,
     private readonly facts: SessionFacts,
-    private readonly source: string | object,
+    private readonly source: object,
     private readonly options: ConnectOptions,
     private readonly settingsToRestore: SessionSettings | undefined,
   ) {}
@@ -102,7 +107,7 @@ class PostgresConnection implements Connection {
     const whileLocked = async (holder?: MigrationSession): Promise<Result> => {
       this.lockHolder = holder;
       try {
-        if (this.options.schema !== undefined && !this.options.readOnly)
+        if (this.options.schema !== undefined && !this.options.readOnly && !this.options.mustExist)
           await this.query(createSchema(this.options.schema));
         this.settingsAtLock = await allSettings(this);
         return await work();
@@ -117,7 +122,9 @@ class PostgresConnection implements Connection {
     // A concurrent index build is outside any transaction, and would look for its table in the wrong schema.
     if (redirected) {
       throw new HopeDbError(`cannot migrate the schema ${schema} through a connection pooler`, {
-        hint: "connect to PostgreSQL directly, or put the schema first in the role's search_path",
+        hint:
+          "connect to PostgreSQL directly, or put the schema first in the role's search_path; " +
+          'if this is a proxy that gives each client a session of its own, add pooler=false to the URL',
       });
     }
     return withLockThroughPooler(this.session, openSession(this.source), lockKey(schema), whileLocked, onWait);

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { UsageError } from '../../../src/errors.js';
 
 /** `sqlite:PATH`, or `sqlite://PATH` as other tools write it. */
-const scheme = /^sqlite:(\/\/)?/i;
+const scheme = /^(jdbc:)?sqlite:(\/\/)?/i;
 
 export function pathOfUrl(url: string): string {
   const path = url.replace(scheme, '');

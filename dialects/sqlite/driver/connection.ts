@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Database } from 'better-sqlite3';
 import { HopeDbError, UsageError } from '../../../src/errors.js';
 import type { Catalog } from '../../api/catalog.js';
@@ -32,8 +33,11 @@ export async function connect(source: string | object, options: ConnectOptions):
 
   const path = pathOfUrl(source);
   // To a reader, a missing file is an empty database. Any other is opened for writing, so that a hot journal rolls back.
-  const isMissing = options.readOnly && !existsSync(path);
-  const db = await (isMissing ? openDatabase(':memory:') : openDatabase(path, { fileMustExist: !!options.readOnly }));
+  const isMissing = path !== ':memory:' && !existsSync(path);
+  if (isMissing && (options.mustExist || !existsSync(dirname(path)))) {
+    throw cannotOpen(path, `there is no such ${options.mustExist ? 'file' : 'folder'}`);
+  }
+  const db = await openDatabase(isMissing && options.readOnly ? ':memory:' : path, { fileMustExist: !isMissing });
   const connection = new SqliteConnection(db, true);
   try {
     // The file is not read until the first query.
