@@ -85,5 +85,5 @@ async function isCurrent(connection: Connection, folder: ChangelogFolder, { to }
 async function apply(connection: Connection, folder: ChangelogFolder, scope: MigrateScope): Promise<MigrateResult> {
   const { applyPending } = await import('../migrate/apply.js');
   const { done, ...rest } = await applyPending(connection, folder, scope);
-  return { applied: done, ...rest };
+  return { applied: done, ...rest, warnings: [...folder.warnings, ...rest.warnings] };
 }

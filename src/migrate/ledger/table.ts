@@ -28,12 +28,13 @@ const columns = {
 
 type LedgerRow = Readonly<Record<keyof typeof columns, string | number>>;
 
-/** The ledger in applied order, or nothing if the database has none. */
-export async function readLedger(connection: Connection): Promise<LedgerEntry[] | undefined> {
+/** The ledger in applied order, or nothing if the database has none. With `from`, only the rows from that position on. */
+export async function readLedger(connection: Connection, from?: number): Promise<LedgerEntry[] | undefined> {
   if (!(await connection.hasTable(ledgerTable))) return undefined;
   const { sql } = connection.dialect;
+  const where = from === undefined ? '' : ` WHERE ${sql.quote('position')} >= ${from}`;
   const rows = await connection.query<LedgerRow>(
-    `SELECT * FROM ${sql.qualify({ name: ledgerTable })} ORDER BY ${sql.quote('position')}`,
+    `SELECT * FROM ${sql.qualify({ name: ledgerTable })}${where} ORDER BY ${sql.quote('position')}`,
   );
   return rows.map(entryOf);
 }
