@@ -1,3 +1,5 @@
+import { HopeDbError } from '../../../src/errors.js';
+import type { Row } from '../../api/connection.js';
 import { fold, quoteStored, text } from '../sql/syntax.js';
 import type { MigrationSession } from './client.js';
 
@@ -22,6 +24,9 @@ const readingSettings: SessionSettings = {
   jit: 'off',
 };
 
+/** Limits that would end a migration part-way. PostgreSQL has the second from 14, and the third from 17. */
+const timeouts = ['idle_in_transaction_session_timeout', 'idle_session_timeout', 'transaction_timeout'];
+
 export interface SessionFacts {
   readonly database: string;
   /** Where unqualified tables, the ledger among them, are. */
@@ -38,7 +43,14 @@ interface SessionRow {
   readonly database: string;
   readonly path: readonly string[];
   readonly shadowed: boolean;
+  /** The first schema on the search path that has a ledger. */
+  readonly ledger: string | null;
+  /** Those of `timeouts` that the server has. */
+  readonly timeouts: readonly string[];
 }
+
+const ledgerOnPathSql = `SELECT nspname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
+  WHERE pg_class.oid = to_regclass('hope_db_ledger')`;
 
 // With the usual search path, a migration that creates a schema named like the user would hide the ledger from the
 // next run. Such a schema is known by having tables but no ledger.
@@ -47,25 +59,66 @@ SELECT pg_backend_pid() AS process, current_database() AS database, to_json(curr
   current_schema() = current_user
     AND to_regclass('hope_db_ledger') IS NOT NULL
     AND to_regclass(quote_ident(current_user) || '.hope_db_ledger') IS NULL
-    AND EXISTS (SELECT FROM pg_class WHERE relnamespace = to_regnamespace(quote_ident(current_user))) AS shadowed`;
+    AND EXISTS (SELECT FROM pg_class WHERE relnamespace = to_regnamespace(quote_ident(current_user))) AS shadowed,
+  (${ledgerOnPathSql}) AS ledger,
+  to_json(ARRAY(SELECT name FROM unnest(ARRAY[${timeouts.map(text).join(', ')}]) name
+    WHERE current_setting(name, true) IS NOT NULL)) AS timeouts`;
 
-export async function describeSession(session: MigrationSession, schemaOption?: string): Promise<SessionFacts> {
+/** `schemaOption` beats `schemaInUrl`, and is the one way to start a ledger beside another on the search path. */
+export async function describeSession(
+  session: MigrationSession,
+  schemaOption?: string,
+  schemaInUrl?: string,
+): Promise<SessionFacts> {
   const [found] = await session.query<SessionRow>(sessionQuery);
   if (!found) throw new Error('the server did not describe the session');
   const ownPath = found.shadowed ? [...found.path.slice(1), ...found.path.slice(0, 1)] : found.path;
   // No other schema follows the chosen one, or its missing tables would be found there.
-  const path = schemaOption === undefined ? ownPath : [fold(schemaOption)];
+  const chosen = schemaOption ?? schemaInUrl;
+  const path = chosen === undefined ? ownPath : [fold(chosen)];
+  const [schema = 'public'] = path;
+  if (schemaOption === undefined && found.ledger !== null && found.ledger !== schema) {
+    if (schemaInUrl === undefined) throw ledgerFurtherAlong(schema, found.ledger);
+    await requireNotBuiltElsewhere(session, schema, 'name it with --schema, or with schema= in a list of targets');
+  }
   return {
     database: found.database,
-    schema: path[0] ?? 'public',
+    schema,
     pooled: found.process !== session.announcedProcess,
     redirected: path[0] !== found.path[0],
     settings: {
       ...migrationSettings,
       ...readingSettings,
+      ...Object.fromEntries(found.timeouts.map((name) => [name, '0'])),
       ...(path.length > 0 && { search_path: path.map(quoteStored).join(', ') }),
     },
   };
+}
+
+function ledgerFurtherAlong(first: string, further: string): HopeDbError {
+  return new HopeDbError(`the ledger is in the schema ${further}, but ${first} comes before it on the search path`, {
+    details: [`New tables in ${first} would hide those in ${further}. Nothing was changed.`],
+    hint: `to go on with that ledger, pass --schema ${further} or put ${further} first in search_path; to start another, pass --schema ${first}`,
+  });
+}
+
+/**
+ * Refuses a URL's `schema` that has no ledger where the search path has one. Earlier releases ignored the parameter,
+ * so the tables that this URL built are there. `howToStart` says how to use the schema all the same.
+ */
+export async function requireNotBuiltElsewhere(
+  session: { query(sql: string): Promise<readonly Row[]> },
+  schema: string,
+  howToStart: string,
+): Promise<void> {
+  const [found] = await session.query(`${ledgerOnPathSql} AND NOT EXISTS (
+    SELECT FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
+    WHERE relname = 'hope_db_ledger' AND nspname = ${text(schema)})`);
+  if (!found) return;
+  throw new HopeDbError(`the URL names the schema ${schema}, but this database was migrated in ${found.nspname}`, {
+    details: [`${schema} has no ledger. Nothing was changed.`],
+    hint: `to use the tables in ${found.nspname}, remove the schema from the URL; to start again in ${schema}, ${howToStart}`,
+  });
 }
 
 export function applySql(settings: SessionSettings, scope: 'session' | 'transaction'): string {
