@@ -1,10 +1,12 @@
-import type { CustomTypesConfig, Pool as Driver, FieldDef, PoolClient, QueryArrayConfig, QueryArrayResult } from 'pg';
+import type { CustomTypesConfig, Pool as Driver, FieldDef, PoolClient, QueryArrayConfig } from 'pg';
+import { UsageError } from '../../../src/errors.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
 import { connectionFailure } from '../../shared/driver/redact.js';
 import { clientConfig, requirePool } from '../driver/open.js';
 import { postgresRuntime } from './dialect.js';
+import { type Answer, ClientSettings } from './settings.js';
 
 const bytea = 17;
 const typesByOid: ReadonlyMap<number, ColumnType> = new Map<number, ColumnType>([
@@ -24,7 +26,7 @@ const keptAsText = new Set([...typesByOid.keys(), 25, 1042, 1043, 1082, 1083, 12
 export async function openPool(source: string | object): Promise<Pool> {
   if (typeof source !== 'string') {
     requirePool(source);
-    return poolOver(source, async () => {});
+    return poolOver(source, new ClientSettings(false), async () => {});
   }
   const { default: pg } = await loadDriver('pg', () => import('pg'));
   // As an option of the pool, the timeout would also fail queries that only wait their turn.
@@ -41,22 +43,45 @@ export async function openPool(source: string | object): Promise<Pool> {
     await driver.end();
     throw connectionFailure(source, error);
   }
-  return poolOver(driver, () => driver.end());
+  return poolOver(driver, new ClientSettings(true), () => driver.end());
 }
 
-function poolOver(driver: Driver, close: () => Promise<void>): Pool {
-  return { dialect: postgresRuntime, acquire: async () => new PostgresSession(await driver.connect()), close };
+function poolOver(driver: Driver, settings: ClientSettings, close: () => Promise<void>): Pool {
+  async function acquire(): Promise<Session> {
+    const client = await driver.connect();
+    const session = new PostgresSession(client, settings);
+    try {
+      if (Reflect.get(client, 'binary')) {
+        throw new UsageError('the pool asks for results in binary, which pg cannot read whole', {
+          hint: 'give the client a pool without the option "binary"',
+        });
+      }
+      await settings.hold(client);
+      return session;
+    } catch (error) {
+      session.release(true);
+      throw error;
+    }
+  }
+  return { dialect: postgresRuntime, acquire, close };
 }
 
-/** Makes a parsed array or interval print as the server's text, which a string field over such a column reads. */
+/**
+ * Makes a parsed array or interval print as the server's text, which a string field over such a column reads. A value
+ * that can neither be made to nor does so already, as from a parser of the app's, gives way to the text.
+ */
 function keepingText(parse: (text: string) => unknown): (text: string) => unknown {
   return (text) => {
     const value = parse(text);
     const canTell =
       typeof value === 'object' && value !== null && Object.isExtensible(value) && !ArrayBuffer.isView(value);
-    return canTell ? Object.defineProperty(value, 'toString', { value: () => text, configurable: true }) : value;
+    if (canTell) return Object.defineProperty(value, 'toString', { value: () => text, configurable: true });
+    return typeof value === 'number' && String(value) === text ? value : text;
   };
 }
+
+const beginsTransaction = /^(\s*(?:begin|start\s+transaction)\b[^;]*)(;\s*|; set local .*|)$/is;
+const endsTransaction = /^\s*(commit|rollback|end|abort)(\s+(work|transaction))?[\s;]*$/i;
 
 let cursorsOpened = 0;
 
@@ -67,14 +92,19 @@ class PostgresSession implements Session {
       oid === bytea ? parseBytes : keptAsText.has(oid) ? String : keepingText(this.client.getTypeParser(oid)),
   };
 
-  constructor(private readonly client: PoolClient) {
+  private inTransaction = false;
+
+  constructor(
+    private readonly client: PoolClient,
+    private readonly settings: ClientSettings,
+  ) {
     // A connection that is lost between two statements would otherwise end the process. The next statement fails.
     client.on('error', ignore);
   }
 
   async run({ sql, parameters = [] }: Statement): Promise<Result> {
-    const query: QueryArrayConfig<unknown[]> = { text: sql, rowMode: 'array', types: this.types };
-    const answer: QueryArrayResult | QueryArrayResult[] = await this.client.query(query, [...parameters]);
+    // The driver would write a Date in the process's zone, and a timestamp without a zone ignores the offset.
+    const answer = await this.send(sql, parameters.map(inUtc));
     const { rows = [], rowCount, fields = [] } = (Array.isArray(answer) ? answer.at(-1) : answer) ?? {};
     const columns = () => fields.map(({ name, dataTypeID }: FieldDef) => ({ name, type: typesByOid.get(dataTypeID) }));
     return { rows, affected: rowCount ?? 0, columns };
@@ -103,8 +133,27 @@ class PostgresSession implements Session {
 
   release(broken = false): void {
     this.client.off('error', ignore);
+    this.settings.release(this.client);
     this.client.release(broken);
   }
+
+  private send(sql: string, values: unknown[]): Promise<Answer> {
+    const { client, settings } = this;
+    const query: QueryArrayConfig<unknown[]> = { text: sql, rowMode: 'array', types: this.types };
+    if (this.inTransaction) {
+      this.inTransaction = !endsTransaction.test(sql);
+      return client.query(query, values);
+    }
+    const [, begin, rest = ''] = beginsTransaction.exec(sql) ?? [];
+    if (begin === undefined) return settings.runAlone(client, query, values);
+    this.inTransaction = true;
+    return settings.begin(client, begin, rest);
+  }
+}
+
+/** A Date gets here only from raw SQL. */
+function inUtc(value: unknown): unknown {
+  return value instanceof Date && /^(?!0000)\d{4}-/.test(value.toJSON()) ? value.toISOString() : value;
 }
 
 function parseBytes(text: string): Uint8Array {
