@@ -10,6 +10,7 @@ import type { Definition } from './definition.js';
 import { ScopeError } from './errors.js';
 import { createKysely } from './kysely/dialect.js';
 import { SchemaMapping } from './mapping.js';
+import { loadPatternEngine } from './patterns/matcher.js';
 import { EntityRepository } from './repository/repository.js';
 import type { Database, DatabaseTypes } from './types.js';
 import { isRecord } from './values/guards.js';
@@ -40,6 +41,7 @@ export async function connect(definition: Definition, target: DatabaseTarget): P
   if (typeof target !== 'string' && typeof target?.pool !== 'object') {
     throw new HopeDbError('connect needs a database URL, or { dialect, pool }');
   }
+  await loadPatternEngine(Object.values(definition.entities));
   const pool = await openPool(target);
   try {
     return databaseOf(definition, pool, await readStoredNames(pool));

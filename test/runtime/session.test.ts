@@ -125,6 +125,19 @@ describe.skipIf(!postgres.available)('the client on PostgreSQL with unusual sett
     expect((await pool.query(show)).rows).toEqual([unusual]);
   });
 
+  test("a URL's schema is refused until it has a ledger of its own, and is then the one that is used", async () => {
+    const url = `${raw.url}?schema=Shop`;
+    await expect(open(url)).rejects.toThrow('the URL names the schema Shop, but this database was migrated in public');
+    await raw.run(`CREATE SCHEMA "Shop"; CREATE TABLE "Shop".hope_db_ledger (LIKE hope_db_ledger);
+      CREATE TABLE "Shop".country (LIKE country); INSERT INTO "Shop".country (code) VALUES ('CN')`);
+    const pooled = hasProgram('pgbouncer') ? [await startPooler(raw, 'transaction', 1)] : [];
+    for (const server of [raw.url, ...pooled]) {
+      const db = await open(`${server}?schema=Shop`);
+      expect([await db.country.count(), await db.$transaction((tx) => tx.country.count())]).toEqual([1, 1]);
+      expect(await (await open(server)).country.count()).toBe(0);
+    }
+  });
+
   test("the app's parsers change no value, and binary results are refused", async () => {
     const pool = appPool({ types: { getTypeParser: () => () => 'spoiled' } });
     const db = await open({ dialect: 'postgres', pool });

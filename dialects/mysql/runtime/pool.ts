@@ -3,7 +3,8 @@ import { UsageError } from '../../../src/errors.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
-import { connectionFailure } from '../../shared/driver/redact.js';
+import { connectWith } from '../driver/open.js';
+import { MysqlUrl } from '../driver/url.js';
 import { variantOf } from '../variant.js';
 import { createRuntimeDialect, errorNumber } from './dialect.js';
 import { SessionSettings } from './settings.js';
@@ -44,16 +45,17 @@ const preparedOn = new WeakMap<PoolConnection, Set<string>>();
 
 export async function openPool(source: string | object): Promise<Pool> {
   if (typeof source !== 'string') return poolOver(callbackPool(source));
+  const url = new MysqlUrl(source);
+  url.emitWarnings();
   const { default: mysql } = await loadDriver('mysql2', () => import('mysql2'));
-  let driver: Driver | undefined;
-  const close = async (): Promise<void> => driver?.promise().end();
-  try {
-    driver = mysql.createPool({ uri: source, charset: 'utf8mb4' });
-    return await poolOver(driver, close);
-  } catch (error) {
-    await close().catch(() => {});
-    throw connectionFailure(source, error);
-  }
+  return connectWith(url, async (options) => {
+    const driver = mysql.createPool(options);
+    const end = (): Promise<void> => driver.promise().end();
+    return poolOver(driver, end).catch(async (error: unknown) => {
+      await end().catch(() => {});
+      throw error;
+    });
+  });
 }
 
 function callbackPool(pool: object): Driver {

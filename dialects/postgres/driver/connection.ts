@@ -35,7 +35,7 @@ export async function connect(
   const options = { ...givenOptions, schema: givenOptions.schema ?? url?.schema };
   const session = await openSession(source);
   try {
-    const described = await describeSession(session, options.schema);
+    const described = await describeSession(session, givenOptions.schema, url?.schema);
     const facts = { ...described, pooled: url?.pooler ?? described.pooled };
     const borrowed = !url && !facts.pooled;
     const found = borrowed

@@ -1,10 +1,13 @@
 import type { CustomTypesConfig, Pool as Driver, FieldDef, PoolClient, QueryArrayConfig } from 'pg';
 import { UsageError } from '../../../src/errors.js';
 import type { ColumnType } from '../../../src/model/schema.js';
+import type { Row } from '../../api/connection.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
-import { connectionFailure } from '../../shared/driver/redact.js';
-import { clientConfig, requirePool } from '../driver/open.js';
+import { connectWith, requirePool } from '../driver/open.js';
+import { requireNotBuiltElsewhere } from '../driver/settings.js';
+import { PostgresUrl } from '../driver/url.js';
+import { fold } from '../sql/syntax.js';
 import { postgresRuntime } from './dialect.js';
 import { type Answer, ClientSettings } from './settings.js';
 
@@ -26,24 +29,29 @@ const keptAsText = new Set([...typesByOid.keys(), 25, 1042, 1043, 1082, 1083, 12
 export async function openPool(source: string | object): Promise<Pool> {
   if (typeof source !== 'string') {
     requirePool(source);
-    return poolOver(source, new ClientSettings(false), async () => {});
+    return poolOver(source, new ClientSettings({ isShared: true }), async () => {});
   }
+  const url = new PostgresUrl(source);
+  url.emitWarnings();
   const { default: pg } = await loadDriver('pg', () => import('pg'));
+  const schema = url.schema === undefined ? undefined : fold(url.schema);
   // As an option of the pool, the timeout would also fail queries that only wait their turn.
-  class Client extends pg.Client {
-    constructor() {
-      super(clientConfig(String(source)));
+  const driver = await connectWith(url, async (Client) => {
+    // The pool drops a connection that is lost while idle. Without a listener, its error would end the process.
+    const pool = new pg.Pool({ Client, max: url.poolSize, allowExitOnIdle: true }).on('error', ignore);
+    try {
+      (await pool.connect()).release();
+      if (schema !== undefined) {
+        const query = async (sql: string): Promise<Row[]> => (await pool.query(sql)).rows;
+        await requireNotBuiltElsewhere({ query }, schema, `run "hope-db migrate --schema ${schema}"`);
+      }
+      return pool;
+    } catch (error) {
+      await pool.end();
+      throw error;
     }
-  }
-  // The pool drops a connection that is lost while idle. Without a listener, its error would end the process.
-  const driver = new pg.Pool({ Client, allowExitOnIdle: true }).on('error', ignore);
-  try {
-    (await driver.connect()).release();
-  } catch (error) {
-    await driver.end();
-    throw connectionFailure(source, error);
-  }
-  return poolOver(driver, new ClientSettings(true), () => driver.end());
+  });
+  return poolOver(driver, new ClientSettings({ schema, isShared: url.pooler }), () => driver.end());
 }
 
 function poolOver(driver: Driver, settings: ClientSettings, close: () => Promise<void>): Pool {

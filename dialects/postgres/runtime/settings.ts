@@ -37,11 +37,11 @@ export class ClientSettings {
   readonly #setLocal: string;
   readonly #setConfig: string;
   readonly #sessions = new WeakMap<PoolClient, { differs: boolean; isHeld: boolean }>();
+  readonly #isShared: boolean | undefined;
 
-  constructor(
-    private readonly isOwnPool: boolean,
-    schema?: string,
-  ) {
+  /** `isShared` says whether the app or a pooler's other clients use the sessions too. Unset, the server is asked. */
+  constructor({ schema, isShared }: { readonly schema?: string; readonly isShared?: boolean }) {
+    this.#isShared = isShared;
     const path = schema === undefined ? [] : [{ name: 'search_path', value: quoteStored(schema) }];
     this.#settings = [...valueSettings, ...path];
     // SET takes no snapshot, where set_config would fix that of a REPEATABLE READ transaction.
@@ -99,10 +99,11 @@ export class ClientSettings {
 
   async #meet(client: PoolClient): Promise<{ differs: boolean; isHeld: boolean }> {
     // A pooler announces a process ID of its own making, and would pass a session's settings on to other clients.
-    const isPooled = `pg_backend_pid() <> ${Number(Reflect.get(client, 'processID')) || 0}`;
+    const announced = Number(Reflect.get(client, 'processID')) || 0;
+    const isPooled = this.#isShared === false ? 'false' : `pg_backend_pid() <> ${announced}`;
     const columns = [
       ...this.#settings.map(({ name }) => `current_setting(${text(name)})`),
-      ...(this.isOwnPool ? [isPooled, this.#calls(isPooled)] : []),
+      ...(this.#isShared ? [] : [isPooled, this.#calls(isPooled)]),
     ];
     const { rows } = await client.query<string[]>({
       text: `select ${columns.join(', ')}`,

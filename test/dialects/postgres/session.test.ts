@@ -28,6 +28,18 @@ onPostgres("the migrator's session", () => {
     expect(await column(ledgers)).toEqual(['public', role]);
   });
 
+  test('a URL whose schema was once ignored does not start again', async () => {
+    const { db, project, column } = await migrated(item);
+    const url = `${db.url}?schema=shop`;
+    const { code, stderr } = await project.cli('migrate', '--url', url);
+    expect(stderr).toContain('the URL names the schema shop, but this database was migrated in public');
+    expect(code).toBe(1);
+    expect(await column(ledgers)).toEqual(['public']);
+    await project.ok('migrate', '--url', url, '--schema', 'shop');
+    await project.ok('migrate', '--url', url);
+    expect(await column(ledgers)).toEqual(['public', 'shop']);
+  });
+
   test("timeouts are lifted, and put back on the app's pool", async () => {
     const { db, column } = await migrated([]);
     const names = await column(
