@@ -1,19 +1,30 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
+import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
-export default defineConfig({
-  resolve: {
-    // Generated clients import the package by name.
-    alias: [{ find: /^hope-db\/runtime$/, replacement: source('./src/runtime/index.ts') }],
-  },
+const project = (test: TestProjectInlineConfiguration['test']): TestProjectInlineConfiguration => ({
+  // Generated clients import the package by name.
+  resolve: { alias: [{ find: /^hope-db\/runtime$/, replacement: source('./src/runtime/index.ts') }] },
   test: {
-    include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     // Tests mostly wait for a database, so two cores keep more than one worker busy.
     maxWorkers: 3,
     testTimeout: 180_000,
     hookTimeout: 180_000,
+    ...test,
+  },
+});
+
+export default defineConfig({
+  test: {
+    projects: [
+      project({ name: 'default', include: ['test/**/*.test.ts'] }),
+      project({
+        name: 'unfriendly',
+        include: ['test/runtime/suite.test.ts', 'test/cases/*.test.ts'],
+        env: { HOPE_DB_TEST_UNFRIENDLY: '1' },
+      }),
+    ],
   },
 });

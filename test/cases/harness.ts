@@ -4,6 +4,7 @@ import { describeEngines, type Engine, type TestDatabase } from '../support/engi
 import { createProject, type Project } from '../support/project.js';
 import { entity } from '../support/proto.js';
 import { type Cells, insertRows, qualify, readRows, sorted } from '../support/rows.js';
+import { isUnfriendly } from '../support/unfriendly.js';
 
 /** Rows by table or view. Only the columns that they name are compared. */
 export type Tables = Record<string, Cells[]>;
@@ -36,7 +37,8 @@ export const destructive = ['--allow-destructive'];
 
 export function runCases(title: string, cases: Case[]): void {
   describeEngines(title, (engine) => {
-    for (const each of cases) test(each.name, () => runCase(engine, each));
+    const sample = cases.filter((_, position) => !isUnfriendly || position % 4 === 0);
+    for (const each of sample) test(each.name, () => runCase(engine, each));
   });
 }
 

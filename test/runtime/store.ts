@@ -16,6 +16,8 @@ export interface Store {
   readonly bob: Client;
 }
 
+type Target = Parameters<typeof connect>[0];
+
 const tables =
   'SHIPMENT LINE NOTE PRODUCT CATEGORY MEMBER COUNTRY SAMPLE DEFAULTED EVENT CLOSE BY_SEQUENCE BY_COUNTER BY_UUID BY_CLOCK';
 
@@ -33,7 +35,7 @@ export async function migrateStore(raw: TestDatabase): Promise<void> {
 }
 
 /** Gives a function that opens a client on the one database, in the suite where it is called. */
-export function useStoreDatabase(engine: Engine): (urlFor?: (url: string) => string) => Store {
+export function useStoreDatabase(engine: Engine): (targetFor?: (url: string) => Target) => Store {
   let raw: TestDatabase;
   beforeAll(async () => {
     raw = await engine.openDatabase();
@@ -46,10 +48,10 @@ export function useStoreDatabase(engine: Engine): (urlFor?: (url: string) => str
     return raw.run(['BEGIN', 'UPDATE CATEGORY SET PARENT_ID = NULL', ...deletes, 'COMMIT'].join('; '));
   });
 
-  return (urlFor = (url) => url) => {
+  return (targetFor = (url) => url) => {
     let db: Database;
     beforeAll(async () => {
-      db = await connect(urlFor(raw.url));
+      db = await connect(targetFor(raw.appUrl));
     });
     afterAll(() => db?.close());
     return {

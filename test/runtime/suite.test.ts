@@ -1,6 +1,9 @@
+import { createPool } from 'mysql2/promise';
+import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { describeEngines } from '../support/engines.js';
-import { useStoreDatabase } from './store.js';
+import { isUnfriendly } from '../support/unfriendly.js';
+import { type Store, useStoreDatabase } from './store.js';
 import { kyselyEngines } from './suite/kysely-engines.js';
 import { kyselyReads } from './suite/kysely-reads.js';
 import { kyselyStaged } from './suite/kysely-staged.js';
@@ -21,23 +24,39 @@ const zones = [
 describeEngines('the generated client', (engine) => {
   const openStore = useStoreDatabase(engine);
 
-  describe.each(zones)('in %s', (zone, offset) => {
+  describe.each(isUnfriendly ? zones.slice(1, 2) : zones)('in %s', (zone, offset) => {
     beforeAll(() => void vi.stubEnv('TZ', zone));
     afterAll(() => void vi.unstubAllEnvs());
     const session = `?options=${encodeURIComponent(`-c timezone=${zone}`)}`;
-    const store = openStore((url) => (engine.name === 'postgres' ? url + session : url));
+    const store = openStore((url) => (engine.name === 'postgres' && !isUnfriendly ? url + session : url));
 
     test('the process is in that zone', () => {
       expect(new Date('2040-01-15T00:00:00Z').getTimezoneOffset()).toBe(offset);
     });
-    describe('values', () => values(store));
-    describe('reads', () => reads(store));
-    describe('writes', () => writes(store));
-    describe('wires', () => wires(store));
-    describe('transactions', () => transactions(store));
-    describe('$kysely reads', () => kyselyReads(store));
-    describe('$kysely writes', () => kyselyWrites(store));
-    describe('$kysely writes in stages', () => kyselyStaged(store));
-    describe('$kysely on every engine', () => kyselyEngines(store));
+    wholeSuite(store);
+  });
+
+  if (!isUnfriendly) return;
+  describe("through the app's pool", () => {
+    let pool: { end(): Promise<void> };
+    afterAll(() => pool.end());
+    const store = openStore((url) => {
+      pool =
+        engine.name === 'postgres' ? new pg.Pool({ connectionString: url }) : createPool(url.replace(/^\w+/, 'mysql'));
+      return { dialect: engine.name, pool };
+    });
+    wholeSuite(store);
   });
 });
+
+function wholeSuite(store: Store) {
+  describe('values', () => values(store));
+  describe('reads', () => reads(store));
+  describe('writes', () => writes(store));
+  describe('wires', () => wires(store));
+  describe('transactions', () => transactions(store));
+  describe('$kysely reads', () => kyselyReads(store));
+  describe('$kysely writes', () => kyselyWrites(store));
+  describe('$kysely writes in stages', () => kyselyStaged(store));
+  describe('$kysely on every engine', () => kyselyEngines(store));
+}

@@ -30,7 +30,7 @@ function queriesFor({ engine, family }: Client) {
 
 const relations = `pg_class c JOIN pg_namespace n
   ON n.oid = c.relnamespace AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'`;
-const relation = `CASE n.nspname WHEN 'public' THEN '' ELSE n.nspname || '.' END || c.relname AS "table"`;
+const relation = `CASE n.nspname WHEN current_schema() THEN '' ELSE n.nspname || '.' END || c.relname AS "table"`;
 
 const queries: Record<Family, Record<keyof EngineCatalog, string>> = {
   postgres: {

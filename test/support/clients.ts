@@ -56,7 +56,8 @@ async function openPostgres(url: string): Promise<Client> {
   const client = new pg.Client({ connectionString: url, types });
   client.on('error', () => {});
   await client.connect();
-  await client.query("SET TIME ZONE 'UTC'");
+  await client.query(`SET TIME ZONE 'UTC'; SET datestyle = 'ISO, MDY'; SET extra_float_digits = 1; SET bytea_output = hex;
+    SET standard_conforming_strings = on; SET client_encoding = 'UTF8'`);
   return {
     engine: 'postgres',
     family: 'postgres',
@@ -78,7 +79,8 @@ async function openMysql(url: string): Promise<Client> {
     jsonStrings: true,
   });
   client.on('error', () => {});
-  await client.query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ANSI_QUOTES,NO_BACKSLASH_ESCAPES'");
+  await client.query(`SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ANSI_QUOTES,NO_BACKSLASH_ESCAPES',
+    autocommit = 1, group_concat_max_len = 1000000, default_storage_engine = InnoDB`);
   return {
     engine: url.startsWith('mariadb') ? 'mariadb' : 'mysql',
     family: 'mysql',

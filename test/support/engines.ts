@@ -4,11 +4,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, onTestFinished } from 'vitest';
 import { type Client, type EngineName, type Family, openClient } from './clients.js';
-import { isChosen } from './servers.js';
+import { isChosen, type ServerName, urlVariable } from './servers.js';
+import { asUser, isUnfriendly, prepareDatabase } from './unfriendly.js';
 
 /** An empty database, with a client of its own. */
 export interface TestDatabase extends Client {
+  /** For migrating. On an unfriendly server, this user and that of `appUrl` have only the privileges that they need. */
   readonly url: string;
+  readonly appUrl: string;
   readonly name: string;
   /** Quotes a name as hope-db stores it, which on PostgreSQL folds one with no lower-case letter. */
   quote(name: string): string;
@@ -41,13 +44,15 @@ export function engineAt(name: EngineName, serverUrl?: string): Engine {
   };
 }
 
+const onServer = (name: ServerName) => engineAt(name, process.env[urlVariable(name, isUnfriendly)]);
+
 export const sqlite = engineAt('sqlite');
-export const postgres = engineAt('postgres', process.env.HOPE_DB_TEST_POSTGRES_URL);
-export const mariadb = engineAt('mariadb', process.env.HOPE_DB_TEST_MARIADB_URL);
-export const mysql = engineAt('mysql', process.env.HOPE_DB_TEST_MYSQL_URL);
+export const postgres = onServer('postgres');
+export const mariadb = onServer('mariadb');
+export const mysql = onServer('mysql');
 export const mysqlFamily = [mariadb, mysql];
 export const serverEngines = [postgres, ...mysqlFamily];
-export const engines = [sqlite, ...serverEngines];
+export const engines = isUnfriendly ? serverEngines : [sqlite, ...serverEngines];
 
 /** One suite for each engine. An engine that is not there shows as skipped. */
 export function describeEngines(title: string, suite: (engine: Engine) => void, among = engines): void {
@@ -70,7 +75,10 @@ async function openOnServer(serverUrl: string, clauses: string): Promise<TestDat
   const url = new URL(serverUrl);
   url.pathname = `/${name}`;
   const force = url.protocol.startsWith('postgres') ? ' WITH (FORCE)' : '';
-  return attach(url.href, name, () => administer(`DROP DATABASE IF EXISTS ${name}${force}`));
+  const db = await attach(url.href, name, () => administer(`DROP DATABASE IF EXISTS ${name}${force}`));
+  if (!isUnfriendly) return db;
+  if (db.family === 'postgres') await db.run(prepareDatabase(name));
+  return { ...db, url: asUser(db.url, 'migrator'), appUrl: asUser(db.url, 'app') };
 }
 
 async function attach(url: string, name: string, remove: () => Promise<void>): Promise<TestDatabase> {
@@ -78,6 +86,7 @@ async function attach(url: string, name: string, remove: () => Promise<void>): P
   return {
     ...client,
     url,
+    appUrl: url,
     name,
     quote(identifier) {
       const folds = client.engine === 'postgres' && !/\p{Ll}/u.test(identifier);

@@ -1,18 +1,22 @@
-import { canStart, isChosen, type Server, startServer } from './servers.js';
+import type { TestProject } from 'vitest/node';
+import { canStart, isChosen, type Server, serverNames, startServer, urlVariable } from './servers.js';
+import { startUnfriendly } from './unfriendly.js';
 
 /** Starts each server for which the environment gives no URL. Workers inherit the URLs. */
-export default async function setup() {
+export default async function setup(project: TestProject) {
+  const unfriendly = project.name === 'unfriendly';
   const started: Server[] = [];
   const stopAll = async () => void (await Promise.all(started.map((server) => server.stop())));
   try {
-    for (const engine of ['postgres', 'mariadb', 'mysql'] as const) {
-      const variable = `HOPE_DB_TEST_${engine.toUpperCase()}_URL`;
-      if (process.env[variable] || !isChosen(engine)) continue;
-      if (!canStart(engine)) {
-        console.warn(`SKIPPING the tests on ${engine}: put its ${engine}d on PATH, or set ${variable}.`);
+    for (const name of serverNames) {
+      const variable = urlVariable(name, unfriendly);
+      if (process.env[variable] || !isChosen(name)) continue;
+      if (!canStart(name)) {
+        const remedy = `put its ${name}d on PATH${unfriendly ? '' : `, or set ${variable}`}`;
+        console.warn(`SKIPPING the tests on ${unfriendly ? 'an unfriendly ' : ''}${name}: ${remedy}.`);
         continue;
       }
-      const server = await startServer[engine]();
+      const server = await (unfriendly ? startUnfriendly(name) : startServer[name]());
       started.push(server);
       process.env[variable] = server.url;
     }

@@ -18,6 +18,13 @@ export interface Server {
   stop(): Promise<void>;
 }
 
+export const serverNames = ['postgres', 'mariadb', 'mysql'] as const;
+export type ServerName = (typeof serverNames)[number];
+
+export function urlVariable(name: ServerName, unfriendly: boolean): string {
+  return `HOPE_DB_TEST_${unfriendly ? 'UNFRIENDLY_' : ''}${name.toUpperCase()}_URL`;
+}
+
 const isRoot = process.getuid?.() === 0;
 /** PostgreSQL and PgBouncer refuse to run as root. */
 export const unprivileged = isRoot ? { uid: 65534, gid: 65534 } : {};
@@ -40,7 +47,7 @@ export function isChosen(engine: EngineName): boolean {
 }
 
 /** Whether a test can start a server of its own. MySQL is not on every machine that runs CI, so it may be skipped there. */
-export function canStart(engine: Exclude<EngineName, 'sqlite'>): boolean {
+export function canStart(engine: ServerName): boolean {
   if (!isChosen(engine)) return false;
   return engine === 'postgres' || (engine === 'mariadb' ? hasProgram('mariadbd') : findMysql() !== undefined);
 }
@@ -84,6 +91,8 @@ export async function startPostgres(
   });
 }
 
+const isFixedAtSetUp = (flag: string) => flag.startsWith('--lower-case-table-names');
+
 /** Its default character set is latin1, so that nothing passes by leaning on the server's. */
 export async function startMariadb(extraFlags: string[] = []): Promise<Server> {
   const [server, install] = [findProgram('mariadbd'), findProgram('mariadb-install-db')];
@@ -96,7 +105,11 @@ export async function startMariadb(extraFlags: string[] = []): Promise<Server> {
     '--innodb-log-file-size=32M',
     ...(isRoot ? ['--user=root'] : []),
   ];
-  execFileSync(install, [...common, '--auth-root-authentication-method=normal', '--skip-test-db'], { stdio: 'pipe' });
+  execFileSync(
+    install,
+    [...common, ...extraFlags.filter(isFixedAtSetUp), '--auth-root-authentication-method=normal', '--skip-test-db'],
+    { stdio: 'pipe' },
+  );
 
   const port = await freePort();
   const flags = [
@@ -114,7 +127,7 @@ export async function startMariadb(extraFlags: string[] = []): Promise<Server> {
   });
 }
 
-/** As for MariaDB, its default character set is latin1. `flags` also go to its set-up, which some of them must. */
+/** As for MariaDB, its default character set is latin1. */
 export async function startMysql(extraFlags: string[] = []): Promise<Server> {
   const server = findMysql();
   if (!server) throw new Error("MySQL's mysqld is not on PATH");
@@ -137,13 +150,12 @@ export async function startMysql(extraFlags: string[] = []): Promise<Server> {
     // Its log writer threads spin, and take the processor from the tests.
     '--innodb-log-writer-threads=OFF',
     ...(isRoot ? ['--user=root'] : []),
-    ...extraFlags,
   ];
-  execFileSync(server, [...flags, '--initialize-insecure'], { stdio: 'pipe' });
+  execFileSync(server, [...flags, ...extraFlags.filter(isFixedAtSetUp), '--initialize-insecure'], { stdio: 'pipe' });
   return supervise({
     url: `mysql://root@127.0.0.1:${port}/mysql`,
     folders: [folder],
-    launch: () => spawn(server, flags, { stdio: 'ignore' }),
+    launch: () => spawn(server, [...flags, ...extraFlags], { stdio: 'ignore' }),
     crashSignal: 'SIGKILL',
   });
 }
