@@ -27,7 +27,8 @@ runCases('words in a column_definition that are not its clauses', [
 ]);
 
 describeEngines('a new column whose CHECK says IS NOT NULL', (engine) => {
-  test('is added to a table with rows, and may hold NULL', async () => {
+  test('is added to a table with rows, and may hold NULL', async ({ skip }) => {
+    skip(engine.name === 'mysql', "MySQL lets a column's CHECK name no other column");
     const [project, db] = [createProject(), await engine.createDatabase()];
     async function migrateTo(declarations: string[]): Promise<void> {
       project.declare(...declarations);

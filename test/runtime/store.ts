@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, beforeEach } from 'vitest';
 import type { Engine, TestDatabase } from '../support/engines.js';
 import { openProject } from '../support/project.js';
+import { isUnfriendly } from '../support/unfriendly.js';
 import { type Client, connect, type Database } from './generated/index.js';
 
 /** The database of proto/store.proto, empty at the start of each test. */
@@ -76,6 +77,12 @@ export async function collect<Item>(items: AsyncIterable<Item>): Promise<Item[]>
   const all: Item[] = [];
   for await (const item of items) all.push(item);
   return all;
+}
+
+/** Where row-level security binds the user, PostgreSQL may refuse an upsert onto a hidden row instead of skipping it. */
+export function skippedByPolicy(error: Error): [] {
+  if (isUnfriendly && /violates row-level security policy \(USING/.test(error.message)) return [];
+  throw error;
 }
 
 /** Calls a method as JavaScript would, with arguments that its type forbids. */

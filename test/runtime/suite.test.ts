@@ -38,11 +38,15 @@ describeEngines('the generated client', (engine) => {
 
   if (!isUnfriendly) return;
   describe("through the app's pool", () => {
+    // MySQL takes a user's first login only over TLS, and has made itself a certificate.
+    const ssl = engine.name === 'mysql' ? { rejectUnauthorized: false } : undefined;
     let pool: { end(): Promise<void> };
     afterAll(() => pool.end());
     const store = openStore((url) => {
       pool =
-        engine.name === 'postgres' ? new pg.Pool({ connectionString: url }) : createPool(url.replace(/^\w+/, 'mysql'));
+        engine.name === 'postgres'
+          ? new pg.Pool({ connectionString: url })
+          : createPool({ uri: url.replace(/^\w+/, 'mysql'), ssl });
       return { dialect: engine.name, pool };
     });
     wholeSuite(store);

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { ForeignKeyViolationError, ScopeError } from '../../../src/runtime/index.js';
-import { invalid, type Store } from '../store.js';
+import { invalid, type Store, skippedByPolicy } from '../store.js';
 
 export function kyselyWrites(store: Store): void {
   const isMysql = store.engine.family === 'mysql';
@@ -82,7 +82,7 @@ export function kyselyWrites(store: Store): void {
     await store.ann.product.deleteMany({ all: true });
     await upsert(store.ann, 'second');
     await upsert(store.ann, 'third');
-    await upsert(store.bob, 'stolen');
+    await upsert(store.bob, 'stolen').catch(skippedByPolicy);
     expect(await store.db.unscoped().withDeleted().product.find()).toMatchObject([
       { title: 'first' },
       { title: 'third', version: 1n, updatedBy: 11n },
