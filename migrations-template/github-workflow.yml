@@ -23,14 +23,15 @@ jobs:
     outputs:
       report: ${{ steps.report.outputs.base64 }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           ref: ${{ github.event.pull_request.head.sha }}
           fetch-depth: 0
           persist-credentials: false
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with:
           node-version: 22
+          package-manager-cache: false
       # Scripts must run: hope-db builds itself when it is installed from a git URL.
       - run: npm ci
       - name: Make sure that hope-db is the project's own

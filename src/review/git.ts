@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
+import { basename, delimiter, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { HopeDbError, UsageError } from '../errors.js';
 import { checkSize, type Files, isSkipped } from '../project/files.js';
 
@@ -95,13 +95,36 @@ export class GitRepository {
 }
 
 function git(cwd: string, args: readonly string[], input?: string): { ok: boolean; output: Buffer; stderr: string } {
-  const { error, status, stdout, stderr } = spawnSync('git', ['--literal-pathspecs', ...args], {
+  const { error, status, stdout, stderr } = spawnSync(findGit(), ['--literal-pathspecs', ...args], {
     cwd,
     input,
     maxBuffer: Number.POSITIVE_INFINITY,
   });
   if (error && status === null) throw new HopeDbError('git could not be run', { details: [error.message] });
   return { ok: status === 0, output: stdout, stderr: stderr.toString().trim() };
+}
+
+/**
+ * Given a bare name, Windows looks in the working directory first, and any system does for a relative entry of PATH.
+ * The branch under review could supply the program there, so only absolute entries are searched.
+ */
+function findGit(): string {
+  const name = process.platform === 'win32' ? 'git.exe' : 'git';
+  const found = (process.env.PATH ?? '/usr/bin:/bin')
+    .split(delimiter)
+    .map((folder) => join(folder.replace(/^"(.*)"$/, '$1'), name))
+    .find((path) => isAbsolute(path) && isProgram(path));
+  if (found) return found;
+  throw new HopeDbError('git could not be run', { hint: 'install it, and put the full path of its folder in PATH' });
+}
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
 }
 
 /** Resolves symbolic links, as git does for its root. The end of the path need not exist. */

@@ -128,6 +128,14 @@ const rules = {
 
 export type ReviewRuleId = keyof typeof rules;
 
+/** What holds for every finding of a rule, of review's or of lint's. */
+export function explainRule({ rule, title }: Finding): { readonly description: string; readonly help: string } {
+  const byId: Readonly<Record<string, ReviewRule | undefined>> = rules;
+  const { consequence, advice = 'The message of each result names the cause and what to do.' } = byId[rule] ?? {};
+  const lintHelp = `Do as the message says, or set the level of "${rule}" under "lint" in hope-db.config.json.`;
+  return { description: consequence ? `${title}. ${consequence}` : `${title}.`, help: byId[rule] ? advice : lintHelp };
+}
+
 export function finding(rule: ReviewRuleId, message: string, particulars: Partial<Finding> = {}): Finding {
   return { rule, ...rules[rule], message, ...particulars };
 }

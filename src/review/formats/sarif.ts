@@ -1,13 +1,14 @@
 import { posix } from 'node:path';
 import type { Place } from '../../errors.js';
 import { configFileName } from '../../project/config.js';
-import type { Level, Report } from '../report.js';
+import type { Finding, Level, Report } from '../report.js';
+import { explainRule } from '../rules.js';
 import { inFull } from './wording.js';
 
 const sarifLevels: Record<Level, string> = { error: 'error', danger: 'error', warning: 'warning', note: 'note' };
 
 export function sarif(report: Report): object {
-  const titles = new Map(report.findings.map(({ rule, title }) => [rule, title]));
+  const oneOfEachRule = new Map(report.findings.map((finding) => [finding.rule, finding]));
   // GitHub refuses a whole log for one result without a location.
   const project: Place = { file: posix.join(report.project, configFileName), line: 1, column: 1 };
   return {
@@ -16,7 +17,7 @@ export function sarif(report: Report): object {
     runs: [
       {
         tool: {
-          driver: { name: 'hope-db', rules: [...titles].map(([id, text]) => ({ id, shortDescription: { text } })) },
+          driver: { name: 'hope-db', rules: [...oneOfEachRule.values()].map(ruleOf) },
         },
         results: report.findings.map((finding) => ({
           ruleId: finding.rule,
@@ -27,6 +28,17 @@ export function sarif(report: Report): object {
         })),
       },
     ],
+  };
+}
+
+/** GitHub requires all three texts. */
+function ruleOf(finding: Finding): object {
+  const { description, help } = explainRule(finding);
+  return {
+    id: finding.rule,
+    shortDescription: { text: finding.title },
+    fullDescription: { text: description },
+    help: { text: help },
   };
 }
 

@@ -15,13 +15,15 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys }: T
   const keys = after.primaryKey.length > 0 ? [after.primaryKey] : [];
   const uniques = [...keys, ...after.indexes.filter(({ kind }) => kind !== 'index').map((index) => index.columns)];
   const indexed = [...keys, ...after.indexes.map((index) => index.columns)];
+  const isUnique = (names: readonly string[]): boolean =>
+    uniques.some((unique) => unique.every((name) => names.includes(name)));
+  const noLongerUnique = (names: readonly string[]): Finding =>
+    finding('guard-removed', `${about(names)} is no longer unique`, { table, column: names.at(-1) });
 
   const ofIndexes = indexes.dropped.flatMap((index) => {
     const names = surviving(index.columns);
     if (!names) return [];
-    if (index.kind !== 'index' && !uniques.some((unique) => unique.every((name) => names.includes(name)))) {
-      return finding('guard-removed', `${about(names)} is no longer unique`, { table, column: names.at(-1) });
-    }
+    if (index.kind !== 'index' && !isUnique(names)) return noLongerUnique(names);
     const isServed = indexed.some((other) => names.every((name, position) => other[position] === name));
     return isServed || index.kind !== 'index' ? [] : finding('index-removed', about(names), { table });
   });
@@ -31,10 +33,19 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys }: T
     const message = `${about(names)} need no longer lead to a row of ${displayName(key.target)}`;
     return finding('guard-removed', message, { table, column: names.at(-1) });
   });
+  const oldKey = before.primaryKey.length > 0 ? surviving(before.primaryKey) : undefined;
+  const ofKey = [
+    before.primaryKey.length > 0 && keys.length === 0
+      ? finding('guard-removed', `${displayName(table)} loses its primary key (${before.primaryKey.join(', ')})`, {
+          table,
+          consequence: 'Rows may repeat, and replication that needs a key can no longer update or delete them.',
+        })
+      : oldKey && !isUnique(oldKey) && noLongerUnique(oldKey),
+  ].filter((each) => typeof each === 'object');
   const ofRows =
     before.rowLevelSecurity && !after.rowLevelSecurity
       ? [finding('guard-removed', `${displayName(table)} loses row-level security`, { table })]
       : [];
   const ofParts: Record<PartKind, Finding[]> = { indexes: ofIndexes, foreignKeys: ofReferences };
-  return [...Object.values(ofParts).flat(), ...ofRows];
+  return [...ofKey, ...Object.values(ofParts).flat(), ...ofRows];
 }
