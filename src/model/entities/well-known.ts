@@ -20,11 +20,21 @@ const otherMessages = [
   'rpc.Status',
 ];
 
+/** Each with its file under `google/type/`, and its values in the order of their numbers, from 0. */
+const enums = {
+  DayOfWeek: ['dayofweek', 'DAY_OF_WEEK_UNSPECIFIED MONDAY TUESDAY WEDNESDAY THURSDAY FRIDAY SATURDAY SUNDAY'],
+  Month: [
+    'month',
+    'MONTH_UNSPECIFIED JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER',
+  ],
+  CalendarPeriod: ['calendar_period', 'CALENDAR_PERIOD_UNSPECIFIED DAY WEEK FORTNIGHT MONTH QUARTER HALF YEAR'],
+} as const;
+
 export const scalarTypes: ReadonlyMap<string, ValueType> = new Map(
   scalarNames.map((name) => [name, { kind: 'scalar', name }]),
 );
 
-/** Google's messages, which need no file on disk, by full name. */
+/** Google's messages and enums, which need no file on disk, by full name. */
 export const wellKnownTypes: ReadonlyMap<string, ValueType> = new Map<string, ValueType>([
   ['google.protobuf.Timestamp', { kind: 'timestamp' }],
   ['google.type.Date', { kind: 'date' }],
@@ -32,4 +42,10 @@ export const wellKnownTypes: ReadonlyMap<string, ValueType> = new Map<string, Va
     ([wrapper, name]) => [`google.protobuf.${wrapper}`, { kind: 'scalar', name }] as const,
   ),
   ...otherMessages.map((name) => [`google.${name}`, { kind: 'json' }] as const),
+  ...Object.entries(enums).map(([name, [file, names]]) => {
+    const fullName = `google.type.${name}`;
+    const place = { file: `google/type/${file}.proto`, line: 1, column: 1 };
+    const values = names.split(' ').map((value, number) => ({ name: value, number }));
+    return [fullName, { kind: 'enum', enum: { name, fullName, place, values } }] as const;
+  }),
 ]);
