@@ -36,4 +36,16 @@ export interface ChangeSet {
   /** Covers what `changes` do, so a comment or a rollback may be added after the changeset has run. */
   readonly checksum: string;
   readonly place: Place;
+  /** Absent unless some of its hand-written SQL might not be read as it looks. */
+  readonly sqlSources?: { readonly changes: readonly SqlSource[]; readonly rollback: readonly SqlSource[] };
+}
+
+/** One text of hand-written SQL, with how it was laid out in the file. */
+export interface SqlSource extends Pick<HandWrittenSql, 'dbms' | 'negative'> {
+  readonly text: string;
+  /** The lines that YAML joined to the one before, each with its start in `text`. */
+  readonly folds: readonly { readonly at: number; readonly place: Place }[];
+  /** A YAML comment that ends the text, and looks like an operator. */
+  readonly cutAt?: Place;
+  readonly delimiter?: { readonly text: string; readonly place: Place };
 }

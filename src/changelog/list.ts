@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
-import { HopeDbError } from '../errors.js';
+import { type Diagnostic, HopeDbError } from '../errors.js';
 import type { Config } from '../project/config.js';
 import { decodeText } from '../project/decode.js';
 import { diskFiles, displayPath, type Files } from '../project/files.js';
@@ -19,8 +19,7 @@ export function listChangelog(location: ChangelogLocation, files: Files = diskFi
       const path = displayPath(location.cwd, file);
       const bytes = files.read(file, maxChangelogBytes);
       if (!bytes) throw new HopeDbError(`cannot read ${path}`);
-      // The `encoding` setting is for protos: hope-db writes these files itself, in UTF-8.
-      return { name: basename(file, extname(file)), path, text: decodeText(bytes, path) };
+      return { name: basename(file, extname(file)), path, text: decodeChangelog(bytes, path) };
     })
     .sort((a, b) => (a.name < b.name ? -1 : 1));
 
@@ -34,6 +33,39 @@ export function listChangelog(location: ChangelogLocation, files: Files = diskFi
     if (next?.name === name) throw new HopeDbError(`${path} and ${next.path} have the same name, and so no order`);
   }
   return sources;
+}
+
+/** The `encoding` setting does not apply: hope-db writes UTF-8, and a checksum must not depend on a setting. */
+function decodeChangelog(bytes: Uint8Array, path: string): string {
+  try {
+    return decodeText(bytes, path);
+  } catch (error) {
+    if (!(error instanceof HopeDbError)) throw error;
+    const hint = 'save it as UTF-8: the "encoding" setting does not apply to changelog files';
+    throw new HopeDbError(error.diagnostics.map((diagnostic) => ({ ...diagnostic, hint })));
+  }
+}
+
+/** Liquibase's other formats, and YAML to whose name an editor added its own ending. */
+const looksLikeMigration = /\.(sql|xml|json|ya?ml\.txt)$/i;
+const ignoredShown = 5;
+
+/** A warning for the files in the folder that someone may expect to run. */
+export function ignoredFiles({ cwd, migrations }: ChangelogLocation): Diagnostic[] {
+  const paths = (diskFiles.list(migrations, '') ?? [])
+    .filter((file) => looksLikeMigration.test(file))
+    .map((file) => displayPath(cwd, file))
+    .sort();
+  if (paths.length === 0) return [];
+  const more = paths.length > ignoredShown ? ` and ${paths.length - ignoredShown} more` : '';
+  const names = `${paths.slice(0, ignoredShown).join(', ')}${more}`;
+  return [
+    {
+      severity: 'warning',
+      message: `${names} ${paths.length === 1 ? 'is' : 'are'} ignored: only .yaml and .yml files are part of the changelog`,
+      hint: `put SQL that should run in a "sql" change of a YAML file, and move other files out of ${displayPath(cwd, migrations)}`,
+    },
+  ];
 }
 
 /** Changes whenever a file's text does. Unlike a checksum, it also covers layout. */

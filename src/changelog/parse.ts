@@ -1,9 +1,11 @@
 import type { Change } from '../diff/change.js';
 import { defined } from '../model/exhaustive.js';
+import type { HandWrittenSql } from '../model/schema.js';
 import { type ChangelogFile, type ChangelogSource, type ChangeSet, formatVersion } from './changelog.js';
 import { checksumOf } from './checksum.js';
 import { decodeChange } from './shapes/change.js';
 import { decodeEngines, decodeRollback } from './shapes/sql.js';
+import { sqlSourcesOf } from './sql-source.js';
 import { drops, sqlOf } from './undo.js';
 import { YamlCursor, type YamlFields } from './yaml/cursor.js';
 import { YamlFile } from './yaml/tree.js';
@@ -37,7 +39,8 @@ export function parseChangelogFile(source: ChangelogSource): ChangelogFile {
 function decodeChangeSet(fields: YamlFields): ChangeSet {
   const id = fields.required('id');
   if (id.name().length > maxIdLength) throw id.error(`an id has at most ${maxIdLength} characters`);
-  const changes = limitedTo(fields.optional('dbms'), fields.required('changes').oneOrMore().map(decodeChange));
+  const items = fields.required('changes').oneOrMore();
+  const changes = limitedTo(fields.optional('dbms'), items.map(decodeChange));
   const rollback = fields.mentioned('rollback');
   const undoing = rollback && decodeRollback(rollback);
   if (rollback && undoing?.length && !changes.some((change) => sqlOf(change) || drops(change))) {
@@ -49,16 +52,27 @@ function decodeChangeSet(fields: YamlFields): ChangeSet {
   // Accepted and ignored: it is there for reviewers, and what is discarded is worked out from the changes.
   fields.optional('destructive');
 
+  const onItsEngines = (sql: HandWrittenSql): HandWrittenSql =>
+    sql.dbms.length > 0 ? sql : { ...sql, ...decodeEngines(fields.optional('dbms')) };
+  const sqlSources = {
+    changes: items.flatMap((item, at) => {
+      const sql = changes[at] && sqlOf(changes[at]);
+      return sql ? sqlSourcesOf(item, sql) : [];
+    }),
+    rollback: (rollback?.oneOrMore() ?? []).flatMap((item) =>
+      decodeRollback(item).flatMap((sql) => sqlSourcesOf(item, onItsEngines(sql))),
+    ),
+  };
+
   return defined({
     id: id.name(),
     author: fields.optional('author')?.text() ?? '',
     comment: fields.optional('comment')?.text(),
     changes,
-    rollback: undoing?.map((sql) =>
-      sql.dbms.length > 0 ? sql : { ...sql, ...decodeEngines(fields.optional('dbms')) },
-    ),
+    rollback: undoing?.map(onItsEngines),
     checksum: checksumOf(changes),
     place: id.place(),
+    sqlSources: sqlSources.changes.length + sqlSources.rollback.length > 0 ? sqlSources : undefined,
   });
 }
 

@@ -1,4 +1,7 @@
+import { dialectNames } from '../../dialects/api/dialect.js';
 import { loadDialect } from '../../dialects/registry.js';
+import type { Changelog } from '../changelog/changelog.js';
+import { ignoredFiles } from '../changelog/list.js';
 import { readCachedChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
@@ -7,8 +10,9 @@ import { propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, isError } from '../errors.js';
 import { type LintFinding, lint } from '../lint/index.js';
 import type { Model } from '../model/entity.js';
+import { misreadSqlOnAny } from '../plan/misread-sql.js';
 import { engineProblems } from '../plan/offline.js';
-import { configuredDialect, loadConfig, type ProjectOptions } from '../project/config.js';
+import { type Config, configuredDialect, loadConfig, type ProjectOptions } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { loadModel } from '../project/load-model.js';
 
@@ -36,6 +40,7 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
   const model = await attempt(() => loadModel(config));
   const changelog = await attempt(() => readCachedChangelog(config));
   const recorded = changelog && (await attempt(() => replay(changelog)));
+  found.push(ignoredFiles(config), changelog ? await misreadIn(changelog, config) : []);
   if (model) {
     const dialect = configuredDialect(config);
     const onEngine = dialect ? engineProblems(model, await loadDialect(dialect)) : [];
@@ -45,6 +50,14 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
 
   const findings = withExcerpts(found.flat(), config);
   return { ok: !findings.some(isError), findings };
+}
+
+/** On the project's engine, or else on all. */
+async function misreadIn({ files }: Changelog, config: Config): Promise<Diagnostic[]> {
+  const doubtful = files.flatMap(({ changeSets }) => changeSets.filter(({ sqlSources }) => sqlSources));
+  if (doubtful.length === 0) return [];
+  const dialect = configuredDialect(config);
+  return misreadSqlOnAny(doubtful, await Promise.all((dialect ? [dialect] : dialectNames).map(loadDialect)));
 }
 
 function disagreements(recorded: SchemaDraft, model: Model): readonly Diagnostic[] {

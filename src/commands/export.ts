@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { dialectNames } from '../../dialects/api/dialect.js';
 import { loadDialect, loadExportSupport } from '../../dialects/registry.js';
+import { ignoredFiles } from '../changelog/list.js';
 import { readChangelog } from '../changelog/read.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { additionsTo } from '../export/exporter.js';
@@ -50,12 +51,13 @@ export async function exportChangelog(options: ExportOptions): Promise<ExportRes
       }),
     ),
   );
+  const ignored = ignoredFiles(config);
   const folder = new ExportFolder(resolve(config.cwd, options.out), config.cwd);
   const format = await loadFormat(options.format, engines, only === undefined);
   const target = only ? `${options.format} on ${only}` : options.format;
   const { files, warnings } = additionsTo({ folder, format, engines, target }, changelog);
   folder.write(files);
-  return { written: [...files.keys()].map((name) => folder.shown(name)), warnings };
+  return { written: [...files.keys()].map((name) => folder.shown(name)), warnings: [...ignored, ...warnings] };
 }
 
 async function loadFormat(

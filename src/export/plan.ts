@@ -3,8 +3,9 @@ import { undoOf } from '../changelog/undo.js';
 import type { Segment } from '../diff/transition/segments.js';
 import { type Diagnostic, HopeDbError, isError, throwIfErrors } from '../errors.js';
 import { discardChecks } from '../plan/data-loss.js';
-import { handWrittenProblems } from '../plan/forbidden-sql.js';
+import { handWrittenProblems, rollbackProblems } from '../plan/forbidden-sql.js';
 import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
+import { misreadSql } from '../plan/misread-sql.js';
 import { lockStatementsFor } from '../plan/row-checks.js';
 import { planSegment } from '../plan/segment.js';
 import { groupIntoTransactions, type StepPlacement } from '../plan/transactions.js';
@@ -30,9 +31,10 @@ const marker = 'hope_db_half_applied';
 export function planFile(file: ChangelogFile, cursor: SchemaCursor, engine: ExportEngine): UpAndDownPlans {
   const { dialect } = engine;
   const forward = cursor.forward(file);
-  const sqlProblems = file.changeSets.flatMap((changeSet) =>
-    handWrittenProblems(changeSet, changeSet.changes, dialect),
-  );
+  const sqlProblems = file.changeSets.flatMap((changeSet) => [
+    ...misreadSql(changeSet, 'changes', dialect),
+    ...handWrittenProblems(changeSet, changeSet.changes, dialect),
+  ]);
   const up = orRefusal(() => {
     throwIfErrors([...sqlProblems.filter(isError), ...forward.flatMap((segment) => overLimits(segment, engine))]);
     return planSegments(forward, engine, false);
@@ -40,7 +42,7 @@ export function planFile(file: ChangelogFile, cursor: SchemaCursor, engine: Expo
   const down = orRefusal(() => {
     const changeSets = withImplicitRollbacks(file.changeSets, dialect.dbms);
     const rollbacks = changeSets.map((changeSet) => undoOf(changeSet, dialect.dbms));
-    throwIfErrors(changeSets.flatMap((changeSet, at) => handWrittenProblems(changeSet, rollbacks[at] ?? [], dialect)));
+    throwIfErrors(changeSets.flatMap((changeSet, at) => rollbackProblems(changeSet, rollbacks[at] ?? [], dialect)));
     return planSegments(cursor.backward(rollbacks), engine, true);
   });
   return { engine, up, down, warnings: sqlProblems.filter((problem) => !isError(problem)) };

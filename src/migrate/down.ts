@@ -10,7 +10,7 @@ import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { runsOn } from '../model/lookup.js';
 import type { Schema, Table } from '../model/schema.js';
 import { discardChecks } from '../plan/data-loss.js';
-import { handWrittenProblems } from '../plan/forbidden-sql.js';
+import { rollbackProblems } from '../plan/forbidden-sql.js';
 import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
 import type { HintedRowCheck } from '../plan/row-checks.js';
 import type { ChangeSetInFile } from './folder.js';
@@ -58,7 +58,7 @@ export function downRun(
     const undone = recorded.filter(({ entry }) => entry.position > kept || entry.state === 'reverting');
     const tasks = tasksFor(undone, entries, dialect);
     const sqlProblems = undone.flatMap(({ changeSet }, at) =>
-      handWrittenProblems(changeSet, tasks.at(-1 - at)?.changes ?? [], dialect),
+      rollbackProblems(changeSet, tasks.at(-1 - at)?.changes ?? [], dialect),
     );
     throwIfErrors(sqlProblems);
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { ChangeSet } from '../changelog/changelog.js';
-import { hashOf, listChangelog } from '../changelog/list.js';
+import { hashOf, ignoredFiles, listChangelog } from '../changelog/list.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import type { Config } from '../project/config.js';
 import { displayPath } from '../project/files.js';
@@ -28,6 +28,7 @@ export function openChangelogFolder(config: Config): ChangelogFolder {
   if (sources.length === 0 && !existsSync(config.migrations)) {
     throw new HopeDbError(`there is no changelog folder ${path}`, { hint });
   }
+  const empty: Diagnostic = { severity: 'warning', message: `there is no changelog file in ${path}`, hint };
   const hashes = new Map(sources.map((source) => [source.name, hashOf(source)]));
   let parsed: Promise<ChangeSetInFile[]> | undefined;
 
@@ -40,8 +41,7 @@ export function openChangelogFolder(config: Config): ChangelogFolder {
   }
 
   return {
-    warnings:
-      sources.length > 0 ? [] : [{ severity: 'warning', message: `there is no changelog file in ${path}`, hint }],
+    warnings: [...(sources.length > 0 ? [] : [empty]), ...ignoredFiles(config)],
     changesets: () => (parsed ??= parse()),
     matches(entries) {
       const counts = new Map<string, number>();

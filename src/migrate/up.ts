@@ -1,5 +1,6 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import { HopeDbError, throwIfErrors } from '../errors.js';
+import { misreadSql } from '../plan/misread-sql.js';
 import type { ChangeSetInFile } from './folder.js';
 import type { LedgerEntry } from './ledger/entry.js';
 import { entryFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
@@ -29,6 +30,7 @@ export async function upRun(
   const todo = [...(unfinished ? [unfinished] : []), ...pending];
   if (todo.length === 0) return { ...nothingToDo, warnings: problems };
 
+  throwIfErrors(todo.flatMap(({ changeSet }) => misreadSql(changeSet, 'changes', connection.dialect)));
   const draft = replayInOrder(history.applied);
   const schema = draft.toSchema();
   const { warnings, created } = withWarningsOnError(problems, () => preflight(draft, todo, connection.dialect));

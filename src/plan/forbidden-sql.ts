@@ -6,6 +6,7 @@ import type { Diagnostic } from '../errors.js';
 import { displayName } from '../model/lookup.js';
 import { tokenize } from '../sql/tokens.js';
 import { namesOnlySibling, statementsOf } from './hand-written.js';
+import { misreadSql } from './misread-sql.js';
 
 /** A kind of statement that hope-db cannot run and keep its ledger true. */
 interface ForbiddenSql {
@@ -87,6 +88,12 @@ export function handWrittenProblems(
       return [{ severity: 'error', message, place, hint: found.hint }];
     });
   });
+}
+
+/** The same for the changes that undo a changeset, and errors for a `rollback` among them that is misread. */
+export function rollbackProblems(changeSet: ChangeSet, undoing: readonly Change[], dialect: Dialect): Diagnostic[] {
+  const misread = undoing.some(({ kind }) => kind === 'sql') ? misreadSql(changeSet, 'rollback', dialect) : [];
+  return [...misread, ...handWrittenProblems(changeSet, undoing, dialect)];
 }
 
 function findForbidden(statement: string, { sql, transactionalDdl }: Dialect): ForbiddenSql | undefined {

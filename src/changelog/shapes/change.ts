@@ -1,6 +1,7 @@
 import type { Change, Patch } from '../../diff/change.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import type { YamlMapping } from '../yaml/data.js';
+import { refuseLiquibaseChange } from './liquibase.js';
 import { custom, encode, flag, mapping, name, names, required, type Shape, type Shapes, shapeOf } from './shape.js';
 import { decodeBareSql, decodeSql, encodeSql } from './sql.js';
 import * as shapes from './table.js';
@@ -48,6 +49,7 @@ type ChangeKey = keyof typeof changes;
 const changeKeys = Object.keys(changes) as ChangeKey[];
 
 export function decodeChange(item: YamlCursor): Change {
+  refuseLiquibaseChange(item);
   const [key, body] = item.variant('change', changeKeys);
   if (key === 'sql' && body.kind !== 'mapping') return { kind: 'sql', sql: decodeBareSql(body) };
   return body.fields(changes[key].read);

@@ -3,6 +3,7 @@ import { type Dbms, dbmsNames, type HandWrittenSql } from '../../model/schema.js
 import { suggestOrList } from '../../suggest.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import type { YamlMapping } from '../yaml/data.js';
+import { splitAt } from './delimiter.js';
 
 const otherNames = new Map([
   ['postgres', 'postgresql'],
@@ -76,15 +77,4 @@ function engineNamed(word: string, value: YamlCursor): Dbms {
 
 function decodeStatements(value: YamlCursor): string[] {
   return value.oneOrMore().map((item) => item.text());
-}
-
-/** A delimiter counts at the end of a line. One that is a word, such as GO, must have the line to itself. */
-function splitAt(delimiter: string, text: string): string[] {
-  const statements = [''];
-  for (const line of text.split('\n')) {
-    const ends = /^\w/.test(delimiter) ? line.trim() === delimiter : line.trimEnd().endsWith(delimiter);
-    statements[statements.length - 1] += `${ends ? line.trimEnd().slice(0, -delimiter.length) : line}\n`;
-    if (ends) statements.push('');
-  }
-  return statements.map((statement) => statement.trim()).filter((statement) => statement !== '');
 }

@@ -1,8 +1,20 @@
-import { EVENT_ID, type Event, getScalarValue, parseEvents, SCALAR_STYLE, YAMLException } from 'js-yaml';
+import {
+  EVENT_ID,
+  type Event,
+  getScalarValue,
+  parseEvents,
+  SCALAR_STYLE,
+  type ScalarEvent,
+  YAMLException,
+} from 'js-yaml';
 import { HopeDbError, type Place } from '../../errors.js';
 import type { ChangelogSource } from '../changelog.js';
 import { readFast } from './fast-reader.js';
+import { foldsOf } from './folds.js';
 import { plainScalar, type YamlNode } from './node.js';
+
+/** PostgreSQL's `#>`, `#>>` and `#-`, before a path. */
+const beforeHashOperator = /\s+(?=#(>>?|-) *('|array\b))/iy;
 
 export class YamlFile {
   readonly root: YamlNode;
@@ -25,7 +37,12 @@ export class YamlFile {
       0,
       ...Array.from(this.#source.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
     ];
-    const line = this.#lineStarts.findLastIndex((start) => start <= offset);
+    let line = 0;
+    for (let past = this.#lineStarts.length; past - line > 1; ) {
+      const middle = (line + past) >>> 1;
+      if ((this.#lineStarts[middle] ?? 0) <= offset) line = middle;
+      else past = middle;
+    }
     return { file: this.#source.path, line: line + 1, column: offset - (this.#lineStarts[line] ?? 0) + 1 };
   }
 
@@ -70,9 +87,7 @@ export class YamlFile {
         case EVENT_ID.SCALAR: {
           // A value that is left out has no position, and borrows its key's.
           if (event.valueStart >= 0) offset = event.valueStart;
-          const text = getScalarValue(this.#source.text, event);
-          const isPlain = event.style === SCALAR_STYLE.PLAIN;
-          open.at(-1)?.push(isPlain ? plainScalar(text, offset) : { kind: 'scalar', text, offset });
+          open.at(-1)?.push(this.#scalar(event, offset));
           break;
         }
         default: {
@@ -84,5 +99,17 @@ export class YamlFile {
       }
     }
     return documents;
+  }
+
+  #scalar(event: ScalarEvent, offset: number): YamlNode {
+    const source = this.#source.text;
+    const text = getScalarValue(source, event);
+    const isPlain = event.style === SCALAR_STYLE.PLAIN;
+    const node: YamlNode = isPlain ? plainScalar(text, offset) : { kind: 'scalar', text, offset };
+    if (node.kind !== 'scalar') return node;
+    const folds = foldsOf(source, event);
+    beforeHashOperator.lastIndex = event.valueEnd;
+    const isCut = isPlain && beforeHashOperator.test(source);
+    return { ...node, ...(folds.length > 0 && { folds }), ...(isCut && { cutAt: beforeHashOperator.lastIndex }) };
   }
 }

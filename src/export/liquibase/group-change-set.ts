@@ -9,11 +9,12 @@ import type { ChangelogFile, ChangeSet } from '../../changelog/changelog.js';
 import { sqlOf, undoOf } from '../../changelog/undo.js';
 import type { Change } from '../../diff/change.js';
 import type { Segment } from '../../diff/transition/segments.js';
-import type { Diagnostic } from '../../errors.js';
+import { type Diagnostic, throwIfErrors } from '../../errors.js';
 import { runsOn } from '../../model/lookup.js';
 import type { Dbms, HandWrittenSql } from '../../model/schema.js';
 import { discardChecks } from '../../plan/data-loss.js';
 import { withImplicitRollbacks } from '../../plan/implicit-rollback.js';
+import { misreadSql } from '../../plan/misread-sql.js';
 import { guardOf, overridable, reasonOf, refusing } from '../migration.js';
 import { orRefusal } from '../plan.js';
 import type { SchemaCursor } from '../schema-cursor.js';
@@ -27,8 +28,12 @@ export function groupChangeSet(
   group: DbmsGroup,
 ): LiquibaseChangeSet & { readonly warnings: readonly Diagnostic[] } {
   const forward = cursor.forward(file);
-  const up = orRefusal(() => forward.flatMap((segment) => elementsOf(segment, group, false)));
+  const up = orRefusal(() => {
+    refuseMisread(file, 'changes', group);
+    return forward.flatMap((segment) => elementsOf(segment, group, false));
+  });
   const down = orRefusal(() => {
+    refuseMisread(file, 'rollback', group);
     const backward = cursor.backward(file.changeSets.map((changeSet) => undoOnGroup(changeSet, group)));
     return [...irreversible(file, group), ...backward.flatMap((segment) => elementsOf(segment, group, true))];
   });
@@ -41,6 +46,13 @@ export function groupChangeSet(
     down: 'refusal' in down ? [sqlElement(guardSql(refusing(down), group))] : down,
     warnings: message ? [{ severity: 'warning', message }] : [],
   };
+}
+
+/** These engines have only the standard's quotes and comments. */
+function refuseMisread({ changeSets }: ChangelogFile, part: 'changes' | 'rollback', group: DbmsGroup): void {
+  for (const dbms of group.dbms) {
+    throwIfErrors(changeSets.flatMap((changeSet) => misreadSql(changeSet, part, { dbms, sql: { lexicon: {} } })));
+  }
 }
 
 function elementsOf(segment: Segment, group: DbmsGroup, guardsData: boolean): Element[] {

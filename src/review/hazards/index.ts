@@ -1,9 +1,10 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { groupBy } from '../../group-by.js';
 import { keyOf } from '../../model/lookup.js';
+import { misreadSqlOnAny } from '../../plan/misread-sql.js';
 import type { Branch, BranchSegment } from '../branch.js';
 import type { Finding } from '../report.js';
-import { finding } from '../rules.js';
+import { finding, fromDiagnostic } from '../rules.js';
 import { dataHazards } from './data.js';
 import { guardHazards } from './guards.js';
 import { reviewOn } from './on-engine.js';
@@ -38,8 +39,12 @@ export function assess(
     (each): Finding =>
       isUnsupported(each) && each.dialects?.length !== dialects.length ? { ...each, level: 'warning' } : each,
   );
+  const misread = misreadSqlOnAny(
+    branch.added.flatMap(({ changeSets }) => changeSets),
+    dialects,
+  ).map((problem): Finding => ({ ...fromDiagnostic('invalid-project', problem), level: problem.severity }));
   return {
-    hazards: [...merged(branch.migrations.flat().flatMap(onEveryEngine)), ...onEngines],
+    hazards: [...misread, ...merged(branch.migrations.flat().flatMap(onEveryEngine)), ...onEngines],
     statements: engines[0]?.statements,
   };
 }
