@@ -29,6 +29,14 @@ export interface CatalogTable extends Table {
 interface TableOptions {
   /** MySQL: the default of its text columns. */
   readonly collation?: string;
+  /** MySQL: the invisible column that the server made the primary key, because the table was created without one. */
+  readonly generatedKey?: string;
+  /** MySQL: this user lacks the TRIGGER privilege, so the table may have triggers that are not among its `extras`. */
+  readonly hidesTriggers?: true;
+  /** MySQL: what other accounts hold on the table or its columns. The server keeps it by name, even through a rename. */
+  readonly grants?: readonly Grant[];
+  /** MySQL: this user may not give those grants. */
+  readonly cannotGrant?: true;
   /** PostgreSQL: a policy other than hope-db's may hide rows from this session. */
   readonly hidesRows?: 'true';
   /** SQLite: each CREATE INDEX. The index of a UNIQUE constraint has none. */
@@ -72,6 +80,8 @@ export interface CatalogView {
   readonly grants: readonly Grant[];
   readonly extras: readonly UnmanagedPart[];
   readonly options?: Readonly<Record<string, string>>;
+  /** MySQL: it runs as an account that was dropped, so nobody can read it. `repair` frees it of that account. */
+  readonly missingDefiner?: { readonly account: string; readonly repair?: string };
 }
 
 export interface Grant {

@@ -31,6 +31,12 @@ export interface MysqlVariant extends Variant {
   readonly reportsDefaultsAsSql: boolean;
   /** The catalog gives an expression's bytes as Latin-1, with a backslash before each quote and backslash. */
   readonly escapesExpressions: boolean;
+  /** A part of an index can be an expression, which STATISTICS then has a column for. */
+  readonly hasFunctionalIndexes: boolean;
+  /** Without the TRIGGER privilege, a user does not even see that a table has triggers. */
+  readonly hidesTriggers: boolean;
+  /** The `partial_revokes` setting, under which `_` and `%` in a granted database's name are no wildcards. */
+  readonly hasPartialRevokes: boolean;
 
   /** ADD COLUMN copies the table for any expression as its default, and not only for the current time. */
   readonly copiesToAddExpressionDefault: boolean;
@@ -62,6 +68,9 @@ export const mysqlVariant: MysqlVariant = {
   renamesInExpressions: false,
   reportsDefaultsAsSql: false,
   escapesExpressions: true,
+  hasFunctionalIndexes: true,
+  hidesTriggers: true,
+  hasPartialRevokes: true,
   copiesToAddExpressionDefault: true,
   copiesToDropAutoIncrement: true,
   copiesWithIndexedVirtualColumn: false,
@@ -89,6 +98,9 @@ export const mariadbVariant: MysqlVariant = {
   renamesInExpressions: true,
   reportsDefaultsAsSql: true,
   escapesExpressions: false,
+  hasFunctionalIndexes: false,
+  hidesTriggers: false,
+  hasPartialRevokes: false,
   copiesToAddExpressionDefault: false,
   copiesToDropAutoIncrement: false,
   copiesWithIndexedVirtualColumn: true,

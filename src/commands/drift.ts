@@ -84,8 +84,32 @@ async function driftOf(
     unmanaged,
     accepted: differences.filter(isAccepted),
     pending: history.pending.map(({ changeSet }) => changeSet.id),
-    warnings: [...warnings, ...unreadableViews(catalog, unmanaged)],
+    warnings: [
+      ...warnings,
+      ...unreadableViews(catalog, unmanaged),
+      ...hiddenTriggers(catalog, unmanaged),
+      ...orphanedViews(catalog),
+    ],
   };
+}
+
+function hiddenTriggers({ tables }: Catalog, unmanaged: DriftResult['unmanaged']): Diagnostic[] {
+  const unmanagedNames = new Set(unmanaged.map(({ name }) => name));
+  if (!tables.some(({ name, options }) => options?.hidesTriggers && !unmanagedNames.has(name))) return [];
+  return [{ severity: 'warning', message: 'triggers were not compared: this user lacks the TRIGGER privilege' }];
+}
+
+function orphanedViews({ views }: Catalog): Diagnostic[] {
+  return views.flatMap(({ name, missingDefiner }): Diagnostic | [] => {
+    if (!missingDefiner) return [];
+    const { account, repair } = missingDefiner;
+    const restore = `create ${account} again, with SELECT on the database`;
+    return {
+      severity: 'warning',
+      message: `nobody can read view ${displayName(name)}`,
+      hint: repair ? `${restore}; or, if the view's readers may read its tables, run: ${repair}` : restore,
+    };
+  });
 }
 
 function unreadableViews({ views }: Catalog, unmanaged: DriftResult['unmanaged']): Diagnostic[] {

@@ -92,8 +92,9 @@ const compareAttributesAndParts = byAttribute<Table, CatalogTable>({
 export function compareTable(declared: Table, catalog: CatalogLookup, dialect: Dialect): Difference[] {
   const { name, columns, indexes, foreignKeys } = declared;
   const subject = { table: name, kind: 'table', name: name.name };
-  const actual = catalog.table(name);
-  if (!actual) return [{ ...subject, problem: 'missing' }];
+  const found = catalog.table(name);
+  if (!found) return [{ ...subject, problem: 'missing' }];
+  const actual = declared.primaryKey.length === 0 ? withoutGeneratedKey(found) : found;
 
   const comparison: TableComparison = {
     table: dialect.normalize(declared),
@@ -108,6 +109,12 @@ export function compareTable(declared: Table, catalog: CatalogLookup, dialect: D
   return [...compareAttributesAndParts(comparison.table, actual, comparison), ...unmanaged]
     .sort((a, b) => Number(a.problem === 'added') - Number(b.problem === 'added'))
     .map((mismatch) => ({ ...subject, ...mismatch }));
+}
+
+/** A key that the server gave the table by itself is the server's affair, like a hidden row id. */
+function withoutGeneratedKey(table: CatalogTable): CatalogTable {
+  const key = table.options?.generatedKey;
+  return key ? { ...table, primaryKey: [], columns: table.columns.filter(({ name }) => name !== key) } : table;
 }
 
 /** Where a native type stands for two of hope-db's, the catalog has picked one without knowing what is declared. */

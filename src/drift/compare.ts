@@ -51,6 +51,10 @@ export function compareView(view: View, catalog: CatalogLookup, digest: string |
   const subject = { table: view.name, kind: 'view', name: view.name.name };
   const found = catalog.view(view.name);
   if (!found) return [{ ...subject, problem: 'missing' }];
+  if (found.missingDefiner) {
+    const actual = `${found.missingDefiner.account}, which does not exist`;
+    return [{ ...subject, problem: 'changed', attribute: 'definer', expected: 'an account', actual }];
+  }
   const [expected, actual] = [view.query.columns.map(({ name }) => name).join(', '), found.columns.join(', ')];
   if (expected.toLowerCase() !== actual.toLowerCase()) {
     return [{ ...subject, problem: 'changed', attribute: 'columns', expected, actual }];

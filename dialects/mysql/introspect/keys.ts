@@ -2,12 +2,24 @@ import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { alterSql, words } from '../sql/ddl.js';
 import { foreignKeySql, liveColumn } from '../sql/keys.js';
+import { namesIn } from '../sql/mentions.js';
 import { quote } from '../sql/syntax.js';
+import type { MysqlVariant } from '../variant.js';
+import { expressionSql } from './expressions.js';
 import type { CatalogRows, IndexRow, OfTable } from './queries.js';
 
 /** A foreign key with an ON DELETE or ON UPDATE that a Schema cannot express. */
 interface UnmanagedForeignKey extends UnmanagedPart {
   readonly key: ForeignKey;
+}
+
+/** An index with an expression among its parts. Its `columns` are those of its other parts. */
+interface FunctionalIndex extends UnmanagedPart {
+  readonly expressionColumns: readonly string[];
+}
+
+export function expressionColumnsOf(part: UnmanagedPart | FunctionalIndex): readonly string[] | undefined {
+  return 'expressionColumns' in part ? part.expressionColumns : undefined;
 }
 
 export function foreignKeysOf({ foreignKeys, extras }: CatalogTable): ForeignKey[] {
@@ -17,7 +29,7 @@ export function foreignKeysOf({ foreignKeys, extras }: CatalogTable): ForeignKey
   ];
 }
 
-export function readIndexes(table: ObjectName, rows: readonly IndexRow[]) {
+export function readIndexes(table: ObjectName, rows: readonly IndexRow[], variant: MysqlVariant) {
   const [primaryKey, indexes, extras]: [string[], Index[], UnmanagedPart[]] = [[], [], []];
   for (const parts of partsByName(rows)) {
     const [{ name, nonUnique, method }] = parts;
@@ -32,17 +44,19 @@ export function readIndexes(table: ObjectName, rows: readonly IndexRow[]) {
       indexes.push(amongLive ? { ...index, columns: columns.slice(0, -1), amongLive } : index);
     } else {
       const kind = words(unique && 'UNIQUE', (method === 'FULLTEXT' || method === 'SPATIAL') && method, 'INDEX');
-      const clause = `ADD ${kind} ${quote(name)} (${parts.map(partSql).join(', ')})`;
-      const create = columns.length === parts.length ? [alterSql(table, [clause])] : [];
-      extras.push({ kind: 'index', name, columns, create });
+      const clause = `ADD ${kind} ${quote(name)} (${parts.map((part) => partSql(part, variant)).join(', ')})`;
+      const expressions = parts.flatMap(({ expression }) => (expression ? expressionSql(expression, variant) : []));
+      const functional = expressions.length > 0 && { expressionColumns: namesIn(expressions.join(', ')) };
+      extras.push({ kind: 'index', name, columns, create: [alterSql(table, [clause])], ...functional });
     }
   }
   return { primaryKey, indexes, extras };
 }
 
-function partSql({ column, prefix, order, method }: IndexRow): string {
+function partSql({ column, expression, prefix, order, method }: IndexRow, variant: MysqlVariant): string {
   const length = prefix === null || method === 'SPATIAL' ? '' : `(${prefix})`;
-  return `${quote(column ?? '')}${length}${order === 'D' ? ' DESC' : ''}`;
+  const value = expression ? `(${expressionSql(expression, variant)})` : `${quote(column ?? '')}${length}`;
+  return `${value}${order === 'D' ? ' DESC' : ''}`;
 }
 
 export function readForeignKeys(table: ObjectName, place: OfTable, rows: CatalogRows) {

@@ -29,6 +29,9 @@ export async function pull(connection: Connection, variant: MysqlVariant): Promi
       ...partitioned.map(({ table }) => `the partitioning of table ${table}`),
       ...versioned.map(({ table }) => `the system versioning of table ${table}`),
       ...routines.flatMap(({ label, create }) => (create.length > 0 ? [] : `${label}, which this user may not read`)),
+      ...(catalog.tables.some(({ options }) => options?.hidesTriggers)
+        ? ['any triggers, which this user may not see without the TRIGGER privilege']
+        : []),
       ...events.map(({ name }) => `event ${name}`),
       ...catalog.tables.flatMap(({ name, extras }) =>
         extras.flatMap((extra) => (extra.create.length > 0 ? [] : `${extra.kind} ${extra.name} on ${name.name}`)),

@@ -5,6 +5,8 @@ import { liveColumn } from '../sql/keys.js';
 import { foldName, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { withWholeBinaryDefaults } from './binary-defaults.js';
+import { withMissingDefiner } from './definers.js';
+import { type Holds, readPrivileges } from './privileges.js';
 
 /** The table or view that a row of information_schema is about. */
 export interface OfTable {
@@ -15,7 +17,12 @@ export interface OfTable {
 // Each record maps the properties of a row to the columns of information_schema that they are read from.
 
 const tableFields = { kind: 'TABLE_TYPE', comment: 'TABLE_COMMENT', collation: 'TABLE_COLLATION', engine: 'ENGINE' };
-const viewFields = { sql: 'VIEW_DEFINITION', security: 'SECURITY_TYPE', checkOption: 'CHECK_OPTION' };
+const viewFields = {
+  sql: 'VIEW_DEFINITION',
+  security: 'SECURITY_TYPE',
+  definer: 'DEFINER',
+  checkOption: 'CHECK_OPTION',
+};
 const columnFields = {
   name: 'COLUMN_NAME',
   position: 'ORDINAL_POSITION',
@@ -35,6 +42,7 @@ const indexFields = {
   prefix: 'SUB_PART',
   order: 'COLLATION',
   method: 'INDEX_TYPE',
+  expression: 'EXPRESSION',
 };
 const foreignKeyFields = {
   name: 'CONSTRAINT_NAME',
@@ -74,7 +82,7 @@ type RowOf<Fields, Nullable extends keyof Fields = never> = OfTable & {
 export type TableRow = RowOf<typeof tableFields, 'collation' | 'engine'> & { readonly createOptions?: string };
 export type ViewRow = RowOf<typeof viewFields>;
 export type ColumnRow = RowOf<typeof columnFields, 'default' | 'collation' | 'expression'>;
-export type IndexRow = RowOf<typeof indexFields, 'column' | 'prefix' | 'order'>;
+export type IndexRow = RowOf<typeof indexFields, 'column' | 'prefix' | 'order' | 'expression'>;
 export type ForeignKeyRow = RowOf<typeof foreignKeyFields>;
 export type RuleRow = RowOf<typeof ruleFields>;
 export type CheckRow = RowOf<typeof checkFields>;
@@ -92,7 +100,11 @@ export async function readCatalogRows(
   scope: IntrospectionScope & { readonly forPull?: true },
   variant: MysqlVariant,
 ) {
-  const [server] = await connection.query('SELECT DATABASE() AS name, @@lower_case_table_names AS folds');
+  const [server] = await connection.query(
+    'SELECT DATABASE() AS name, CURRENT_USER() AS account, @@lower_case_table_names AS folds, ' +
+      `${variant.hasPartialRevokes ? '@@partial_revokes' : 0} AS revokes`,
+  );
+  const ignoresCase = Number(server?.folds) !== 0;
   const database = String(server?.name);
   const names = scope.names.map(foldName);
   const schemas = [...new Set([database, ...names.flatMap(({ schema }) => schema ?? [])])];
@@ -107,25 +119,39 @@ export async function readCatalogRows(
   const columns = byTable(
     variant.reportsDefaultsAsSql ? listed : await withWholeBinaryDefaults(connection, listed, isView),
   );
+  const grants = await selectGrants(select);
+  const holds: Holds =
+    variant.hidesTriggers || grants.length > 0
+      ? await readPrivileges(connection, { ignoresCase, hasWildcards: Number(server?.revokes) === 0 })
+      : () => false;
+  const nameOf = givenNames(names, database, ignoresCase);
+  const asked = new Set<ObjectName>(names);
+  const runsAsAnother = ({ schema, table, security, definer }: ViewRow): boolean =>
+    security === 'DEFINER' && definer !== server?.account && asked.has(nameOf(schema, table));
+  const expression = variant.hasFunctionalIndexes ? indexFields.expression : 'NULL';
   const isForeignKey = 'AND REFERENCED_TABLE_NAME IS NOT NULL';
   return {
     variant,
     database,
-    nameOf: givenNames(names, database, Number(server?.folds) !== 0),
+    nameOf,
     views,
+    /** The views asked for whose definer is gone. A plan reads narrowly, and has no use for them. */
+    orphans: new Set(scope.narrow ? [] : await withMissingDefiner(connection, views.filter(runsAsAnother))),
+    /** Read only where triggers are hidden or there are `grants`. */
+    holds,
     /** The ON DELETE and ON UPDATE of each foreign key. */
     rules: byTable(rules),
     columns: (table: OfTable) =>
       columns(table)
         .filter(({ name }) => name !== liveColumn)
         .sort((a, b) => Number(a.position) - Number(b.position)),
-    indexes: byTable(await select<IndexRow>('STATISTICS', indexFields)),
+    indexes: byTable(await select<IndexRow>('STATISTICS', { ...indexFields, expression })),
     foreignKeys: byTable(
       rules.length > 0 ? await select<ForeignKeyRow>('KEY_COLUMN_USAGE', foreignKeyFields, isForeignKey) : [],
     ),
     checks: byTable(await selectChecks(select, variant)),
     triggers: byTable(await select<TriggerRow>('TRIGGERS', triggerFields)),
-    grants: byTable(views.length > 0 ? await selectGrants(select) : []),
+    grants: byTable(grants),
     // Views and sequences are among the tables.
     // Only `pull` asks for CREATE_OPTIONS, for which MariaDB opens each table and not just its definition.
     tables: await (scope.forPull

@@ -6,15 +6,24 @@ import { qualify, quote } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { readColumn } from './columns.js';
 import { expressionSql } from './expressions.js';
+import { readGrants } from './grants.js';
 import { readForeignKeys, readIndexes } from './keys.js';
-import type { CatalogRows, CheckRow, TableRow, TriggerRow } from './queries.js';
+import type { CatalogRows, CheckRow, ColumnRow, TableRow, TriggerRow } from './queries.js';
 
 export function readTable(row: TableRow, rows: CatalogRows): CatalogTable {
   const name = rows.nameOf(row.schema, row.table);
-  const { primaryKey, indexes, extras: otherIndexes } = readIndexes(name, rows.indexes(row));
+  const { primaryKey, indexes, extras: otherIndexes } = readIndexes(name, rows.indexes(row), rows.variant);
   const { foreignKeys, extras: otherKeys } = readForeignKeys(name, row, rows);
   const checks = rows.checks(row);
   const columnChecks = new Map(checks.filter(({ level }) => level === 'Column').map(withColumnName));
+  const { grants, canGrant } = readGrants(row, rows);
+  const options: CatalogTable['options'] = {
+    ...(row.collation && { collation: row.collation }),
+    ...(hasGeneratedKey(primaryKey, rows.columns(row)) && { generatedKey }),
+    ...(rows.variant.hidesTriggers && !rows.holds('TRIGGER', row.schema, row.table) && { hidesTriggers: true }),
+    ...(grants.length > 0 && { grants }),
+    ...(!canGrant && { cannotGrant: true }),
+  };
   return {
     name,
     ...(row.comment && { comment: row.comment }),
@@ -29,9 +38,19 @@ export function readTable(row: TableRow, rows: CatalogRows): CatalogTable {
       ...checks.filter(({ level }) => level === 'Table').map((check) => readCheck(name, check, rows.variant)),
       ...rows.triggers(row).map((trigger) => readTrigger(name, trigger)),
     ],
-    ...(row.collation && { options: { collation: row.collation } }),
+    ...(Object.keys(options).length > 0 && { options }),
     ...(row.engine && row.engine !== 'InnoDB' && { quirks: { ENGINE: row.engine } }),
   };
+}
+
+const generatedKey = 'my_row_id';
+
+/** As `sql_generate_invisible_primary_key` makes it. */
+function hasGeneratedKey(primaryKey: readonly string[], columns: readonly ColumnRow[]): boolean {
+  return (
+    primaryKey.join() === generatedKey &&
+    columns.some(({ name, extra }) => name === generatedKey && extra === 'auto_increment INVISIBLE')
+  );
 }
 
 /** MariaDB names a column's CHECK after the column, but keeps that name when the column is renamed. */

@@ -1,8 +1,9 @@
 import { keyOf } from '../../../src/model/lookup.js';
-import type { CatalogView, Grant } from '../../api/catalog.js';
+import type { CatalogView } from '../../api/catalog.js';
 import { dottedNamesIn, withoutDatabase } from '../sql/mentions.js';
 import { qualify } from '../sql/syntax.js';
-import type { CatalogRows, GrantRow, ViewRow } from './queries.js';
+import { readGrants } from './grants.js';
+import type { CatalogRows, ViewRow } from './queries.js';
 
 export function readView(row: ViewRow, rows: CatalogRows): CatalogView {
   const name = rows.nameOf(row.schema, row.table);
@@ -10,6 +11,12 @@ export function readView(row: ViewRow, rows: CatalogRows): CatalogView {
   const reads = dottedNamesIn(row.sql).flatMap(({ names: [schema, table], isSource }) =>
     isSource && schema !== undefined && table !== undefined ? rows.nameOf(schema, table) : [],
   );
+  const { grants, canGrant } = readGrants(row, rows);
+  const options = {
+    ...(row.security === 'INVOKER' && { security: 'INVOKER' }),
+    ...(!canGrant && { cannotGrant: 'true' }),
+  };
+  const repair = sql && `ALTER SQL SECURITY INVOKER VIEW ${qualify(name)} AS ${sql}`;
   return {
     name,
     columns: rows.columns(row).map((column) => column.name),
@@ -17,17 +24,9 @@ export function readView(row: ViewRow, rows: CatalogRows): CatalogView {
     reads: [...new Map(reads.map((read) => [keyOf(read), read])).values()],
     // The definition is blank for a user who may not see it.
     create: sql ? [`CREATE VIEW ${qualify(name)} AS ${sql}`] : [],
-    grants: rows.grants(row).map(readGrant),
+    grants,
     extras: [],
-  };
-}
-
-function readGrant({ grantee, privilege, column, grantable }: GrantRow): Grant {
-  return {
-    privilege,
-    // MariaDB lists a role as a user without a host.
-    grantee: grantee.replace(/@''$/, ''),
-    ...(column !== null && { column }),
-    ...(grantable === 'YES' && { grantable: true }),
+    ...(Object.keys(options).length > 0 && { options }),
+    ...(rows.orphans.has(row) && { missingDefiner: { account: row.definer, ...(repair && { repair }) } }),
   };
 }

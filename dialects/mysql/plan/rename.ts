@@ -10,6 +10,7 @@ import type { AlterPlan } from './alter-plan.js';
 import { afterRenames } from './columns.js';
 import type { Planning } from './context.js';
 import { instant } from './cost.js';
+import { grantSteps, revokeSteps, tableGrants } from './grants.js';
 import { alterStep, hasColumn, hasIndex, hasTable, selectIf } from './steps.js';
 
 const swapName = temporaryName('renamed');
@@ -19,7 +20,22 @@ export function nameKey(name: ObjectName): string {
   return keyOf(foldName(name)).toLowerCase();
 }
 
-export function renameTables({ transition }: Planning, others: readonly Rename<ObjectName>[]): Step[] {
+/** The grants on a table move with it. Those on columns are given again by `renameParts`, once these have their names. */
+export function renameTables(planning: Planning, others: readonly Rename<ObjectName>[]): Step[] {
+  const moving = planning.transition.altered.map((edit) => ({ ...edit, ...tableGrants(edit, planning) }));
+  return [
+    ...moving.flatMap(({ before, after, revoked }) => revokeSteps(revoked, before.name, after.name)),
+    ...renameSteps(planning, others),
+    ...moving.flatMap(({ after, granted }) =>
+      grantSteps(
+        granted.filter(({ column }) => column === undefined),
+        after.name,
+      ),
+    ),
+  ];
+}
+
+function renameSteps({ transition }: Planning, others: readonly Rename<ObjectName>[]): Step[] {
   const renames = [
     ...transition.altered.map(({ before, after }) => ({ from: before.name, to: after.name })),
     ...others,
@@ -46,6 +62,10 @@ export function renameParts(alterPlan: AlterPlan, planning: Planning): Step[] {
       const clauses = renames.flatMap((rename) => renameColumn(rename, alterPlan, planning));
       return alterStep(table, clauses, hasColumn(table, fresh));
     }),
+    ...grantSteps(
+      tableGrants(alterPlan.edit, planning).granted.filter(({ column }) => column !== undefined),
+      table,
+    ),
     ...rounds(alterPlan.indexRenames).map(({ renames, fresh }) => {
       const clauses = renames.map(({ from, to }) => `RENAME INDEX ${quote(from)} TO ${quote(to)}`);
       return alterStep(table, clauses, hasIndex(table, fresh));

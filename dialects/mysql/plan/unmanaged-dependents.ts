@@ -7,13 +7,14 @@ import { ColumnSet, type Impact, impactOf, impactsOf, type NameRules } from '../
 import { oldTables } from '../../shared/plan/context.js';
 import { refusal, unmanagedViews } from '../../shared/plan/unmanaged-dependents.js';
 import { recodes } from '../../shared/sql/new-value.js';
-import { foreignKeysOf } from '../introspect/keys.js';
+import { expressionColumnsOf, foreignKeysOf } from '../introspect/keys.js';
 import { allIndexes, isAutoIncrement, startsWith } from '../sql/keys.js';
 import { columnsRead, namesIn } from '../sql/mentions.js';
 import { qualify } from '../sql/syntax.js';
 import { type AlterPlan, changesDatabase } from './alter-plan.js';
 import { isRetyped } from './columns.js';
 import type { Planning } from './context.js';
+import { grantsThatCannotMove } from './grants.js';
 
 const nameRules: NameRules = { fold: (name) => name, columnKey: (name) => name.toLowerCase(), objectKey: qualify };
 
@@ -27,13 +28,18 @@ export function refuseBrokenDependents(alterPlans: readonly AlterPlan[], plannin
     ...alterPlans.flatMap((alterPlan) => brokenParts(alterPlan, planning, catalog)),
   ];
   const hint = 'hope-db did not make it and will not alter it: drop it, migrate, and make it again';
-  throwIfErrors([...unreadableDependents(planning, catalog), ...broken.map((message) => refusal(message, hint))]);
+  throwIfErrors([
+    ...unreadableDependents(planning, catalog),
+    ...grantsThatCannotMove(planning),
+    ...broken.map((message) => refusal(message, hint)),
+  ]);
 }
 
 /** The server hides a view's or trigger's text from a user who lacks a privilege, so it might use any name that goes. */
 function unreadableDependents({ transition }: Planning, catalog: CatalogLookup): Diagnostic[] {
   const impacts = transition.altered.map((edit) => impactOf(edit, nameRules));
   const losingColumns = impacts.filter((impact) => !impact.droppedColumns.isEmpty || !impact.renamedColumns.isEmpty);
+  const changingDatabase = transition.altered.filter(changesDatabase).map(({ before }) => before.name);
   const namesGo =
     transition.dropped.length > 0 || losingColumns.length > 0 || impacts.some(({ object }) => object === 'renamed');
   const refuse = (subject: string, privilege: string): Diagnostic =>
@@ -49,6 +55,14 @@ function unreadableDependents({ transition }: Planning, catalog: CatalogLookup):
         .filter(({ kind, create }) => kind === 'trigger' && create.length === 0)
         .map(({ name }) => refuse(`trigger ${name} of ${displayName(table)}`, 'TRIGGER')),
     ),
+    ...[...new Set([...losingColumns.map(({ name }) => name), ...changingDatabase])]
+      .filter((table) => catalog.table(table)?.options?.hidesTriggers)
+      .map((table) =>
+        refusal(
+          `a trigger of ${displayName(table)} may use what is renamed or dropped, and this user may not see whether it has any`,
+          'grant the migrating user TRIGGER on the database',
+        ),
+      ),
   ];
 }
 
@@ -107,7 +121,7 @@ function brokenForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning,
 
 /** The indexes, foreign keys, generated columns, CHECK constraints and triggers that users added to an altered table. */
 function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: CatalogLookup): string[] {
-  const { edit, kept, droppedIndexes, unmanagedIndexes, renamed } = alterPlan;
+  const { edit, kept, droppedIndexes, unmanagedIndexes, columnRenames, renamed } = alterPlan;
   const { before, after } = edit;
   const table = catalog.table(before.name);
   if (!table) return [];
@@ -125,15 +139,23 @@ function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: Catal
     firstThatIs('converted into a new column', columns, replaced);
   const losesName = (columns: readonly string[]): string | undefined =>
     variant.renamesInExpressions ? undefined : droppedOrRenamed(columns, impact);
+  // MySQL also objects to a name in an index's or a generated column's expression that changes only its case.
+  const respelled = new ColumnSet(variant.renamesInExpressions ? [] : columnRenames.map(({ from }) => from), nameRules);
+  const losesSpelling = (columns: readonly string[]): string | undefined =>
+    losesName(columns) ?? firstThatIs('renamed', columns, respelled);
+  // It drops a CHECK with its only column, unless that column must first give up its name.
+  const goesWithColumn = ([column = '', ...others]: readonly string[]): boolean =>
+    others.length === 0 && ColumnSet.of(edit.columns.dropped, nameRules).has(column) && !respelled.has(column);
   const of = `of ${displayName(before.name)}`;
   const uses = (subject: string, loss: string | undefined): string[] => (loss ? [`${subject} ${of} uses ${loss}`] : []);
 
   const keys = [after.primaryKey, ...allIndexes(after).map(({ columns }) => columns)];
   const isIndexed = (columns: readonly string[]): boolean =>
     keys.some((key) => startsWith(key, columns.map(renamed))) ||
-    [...unmanagedIndexes, ...table.extras.filter(({ kind }) => kind === 'index')].some((index) =>
-      startsWith(index.columns ?? [], columns),
-    );
+    [
+      ...unmanagedIndexes,
+      ...table.extras.filter((extra) => extra.kind === 'index' && !expressionColumnsOf(extra)),
+    ].some((index) => startsWith(index.columns ?? [], columns));
   const managedKeys = new Set(before.foreignKeys.flatMap((key) => catalog.foreignKeys(before, key)));
   const dropsIndexes = droppedIndexes.length > 0 || edit.primaryKeyChanged;
 
@@ -144,13 +166,21 @@ function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: Catal
       .flatMap(({ name }) => uses(`foreign key ${name}`, 'an index that is dropped')),
     ...table.columns.flatMap(({ name, options }) => {
       const columns = declared.has(name) ? [] : namesIn(options?.generated ?? '');
-      const loss = firstThatIs('dropped', columns, impact.droppedColumns) ?? losesValues(columns) ?? losesName(columns);
+      const loss =
+        firstThatIs('dropped', columns, impact.droppedColumns) ?? losesValues(columns) ?? losesSpelling(columns);
       return uses(`column ${name}`, loss);
     }),
-    ...table.extras.flatMap(({ kind, name, columns = [] }) => {
-      if (kind === 'foreignKey') return [];
+    ...table.extras.flatMap((extra) => {
+      const { kind, name, columns = [] } = extra;
+      if (kind === 'foreignKey' || (kind === 'check' && goesWithColumn(columns))) return [];
       if (kind !== 'trigger') {
-        const loss = losesPart(columns) ?? losesValues(columns) ?? (kind === 'check' ? losesName(columns) : undefined);
+        const inExpressions = expressionColumnsOf(extra) ?? [];
+        const used = [...columns, ...inExpressions];
+        const loss =
+          losesSpelling(inExpressions) ??
+          losesPart(used) ??
+          losesValues(used) ??
+          (kind === 'check' ? losesName(columns) : undefined);
         return uses(`${kind} ${name}`, loss);
       }
       return changesDatabase(edit)

@@ -36,14 +36,16 @@ function followsFrom(tokens: readonly Token[], at: number): boolean {
   return ['FROM', 'JOIN', 'STRAIGHT_JOIN'].includes(tokens[before]?.key ?? '');
 }
 
+/** Ignores the case of `table`, which a server with `lower_case_table_names` prints in lower case. */
 export function columnsRead(sql: string, table: string): string[] {
   const dotted = dottedNamesIn(sql);
-  const qualifiers = new Set([table]);
+  const qualifiers = new Set([table.toLowerCase()]);
   for (const [at, { names, end, isSource }] of dotted.entries()) {
     const alias = dotted[at + 1];
-    if (isSource && names.at(-1) === table && alias?.start === end + 1) qualifiers.add(alias.names.join('.'));
+    const isTable = isSource && names.at(-1)?.toLowerCase() === table.toLowerCase();
+    if (isTable && alias?.start === end + 1) qualifiers.add(alias.names.join('.').toLowerCase());
   }
-  const columns = dotted.filter(({ names }) => names.length > 1 && qualifiers.has(names.at(-2) ?? ''));
+  const columns = dotted.filter(({ names }) => names.length > 1 && qualifiers.has(names.at(-2)?.toLowerCase() ?? ''));
   return [...new Set(columns.flatMap(({ names }) => names.slice(-1)))];
 }
 
@@ -77,6 +79,6 @@ export function withoutDatabase(sql: string, database: string): string {
   return qualified.reduceRight((rest, { start }) => rest.slice(0, start) + rest.slice(start + prefix.length), sql);
 }
 
-function unquote({ text }: Token): string {
+export function unquote({ text }: Token): string {
   return /^[`"]/.test(text) ? text.slice(1, -1).replaceAll('``', '`') : text;
 }
