@@ -1,4 +1,4 @@
-import type { Catalog } from '../../dialects/api/catalog.js';
+import type { Catalog, CatalogTable, CatalogView } from '../../dialects/api/catalog.js';
 import type { Connection } from '../../dialects/api/connection.js';
 import { type Comparison, compareWithCatalog } from '../drift/compare.js';
 import { type Difference, describeDifference } from '../drift/difference.js';
@@ -49,7 +49,7 @@ export async function driftOfFleet(
 }
 
 function accessFor({ acceptViews }: AcceptViewsOption): Access {
-  return acceptViews ? {} : { readOnly: true };
+  return acceptViews ? { mustExist: true } : { readOnly: true };
 }
 
 async function driftOf(
@@ -84,40 +84,42 @@ async function driftOf(
     unmanaged,
     accepted: differences.filter(isAccepted),
     pending: history.pending.map(({ changeSet }) => changeSet.id),
-    warnings: [
-      ...warnings,
-      ...unreadableViews(catalog, unmanaged),
-      ...hiddenTriggers(catalog, unmanaged),
-      ...orphanedViews(catalog),
-    ],
+    warnings: [...warnings, ...warningsAbout(managedIn(catalog, unmanaged), connection)],
   };
 }
 
-function hiddenTriggers({ tables }: Catalog, unmanaged: DriftResult['unmanaged']): Diagnostic[] {
+function managedIn({ tables, views }: Catalog, unmanaged: DriftResult['unmanaged']): Catalog {
   const unmanagedNames = new Set(unmanaged.map(({ name }) => name));
-  if (!tables.some(({ name, options }) => options?.hidesTriggers && !unmanagedNames.has(name))) return [];
-  return [{ severity: 'warning', message: 'triggers were not compared: this user lacks the TRIGGER privilege' }];
+  const isManaged = ({ name }: CatalogTable | CatalogView): boolean => !unmanagedNames.has(name);
+  return { tables: tables.filter(isManaged), views: views.filter(isManaged) };
 }
 
-function orphanedViews({ views }: Catalog): Diagnostic[] {
-  return views.flatMap(({ name, missingDefiner }): Diagnostic | [] => {
-    if (!missingDefiner) return [];
-    const { account, repair } = missingDefiner;
-    const restore = `create ${account} again, with SELECT on the database`;
-    return {
-      severity: 'warning',
-      message: `nobody can read view ${displayName(name)}`,
-      hint: repair ? `${restore}; or, if the view's readers may read its tables, run: ${repair}` : restore,
-    };
-  });
+function warningsAbout({ tables, views }: Catalog, { dialect }: Connection): Diagnostic[] {
+  const unseen = [
+    ...views
+      .filter(({ sql }) => sql === '')
+      .map(
+        ({ name }) =>
+          `view ${displayName(name)} was compared by its columns only: this user may not read its definition`,
+      ),
+    ...(tables.some(({ options }) => options?.hidesTriggers)
+      ? ['triggers were not compared: this user lacks the TRIGGER privilege']
+      : []),
+  ];
+  return [
+    ...unseen.map((message): Diagnostic => ({ severity: 'warning', message })),
+    ...views.flatMap(missingDefinerWarning),
+    ...(dialect.warningsAbout?.(tables) ?? []),
+  ];
 }
 
-function unreadableViews({ views }: Catalog, unmanaged: DriftResult['unmanaged']): Diagnostic[] {
-  const unmanagedNames = new Set(unmanaged.map(({ name }) => name));
-  return views
-    .filter(({ name, sql }) => sql === '' && !unmanagedNames.has(name))
-    .map(({ name }) => ({
-      severity: 'warning',
-      message: `view ${displayName(name)} was compared by its columns only: this user may not read its definition`,
-    }));
+function missingDefinerWarning({ name, missingDefiner }: CatalogView): Diagnostic | [] {
+  if (!missingDefiner) return [];
+  const { account, repair } = missingDefiner;
+  const restore = `create ${account} again, with SELECT on the database`;
+  return {
+    severity: 'warning',
+    message: `nobody can read view ${displayName(name)}`,
+    hint: repair ? `${restore}; or, if the view's readers may read its tables, run: ${repair}` : restore,
+  };
 }

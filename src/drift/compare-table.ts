@@ -30,11 +30,11 @@ const compareColumn = byAttribute<Column, CatalogColumn>({
   type: asText('type', ({ type }) => formatType(type)),
   nullable: asText('nullability', ({ nullable }) => (nullable ? 'NULL' : 'NOT NULL')),
   default: asText('default', ({ default: given }) => (given?.kind === 'now' ? 'now' : JSON.stringify(given?.value))),
-  generated: asText(
-    'key generation',
-    ({ generated }) =>
-      generated && ('name' in generated ? `${generated.strategy} ${generated.name}` : generated.strategy),
-  ),
+  // A server that folds the names of tables folds those of sequences too.
+  generated: (expected, actual) =>
+    generationOf(expected)?.toLowerCase() === generationOf(actual)?.toLowerCase()
+      ? []
+      : asText('key generation', generationOf)(expected, actual),
   comment: asText('comment', commentOf, { harmless: true }),
   definition: compareDefinition,
   enum: 'invisible in a catalog',
@@ -97,7 +97,7 @@ export function compareTable(declared: Table, catalog: CatalogLookup, dialect: D
   const actual = declared.primaryKey.length === 0 ? withoutGeneratedKey(found) : found;
 
   const comparison: TableComparison = {
-    table: dialect.normalize(declared),
+    table: dialect.normalize(declared, actual),
     catalog,
     dialect,
     declaredNames: new Map([...columns, ...indexes, ...foreignKeys].map(({ name }) => [dialect.sql.fold(name), name])),
@@ -222,6 +222,10 @@ function isDefinedCheck({ kind, columns = [] }: UnmanagedPart, { defined }: Tabl
 
 function listed(names: readonly string[]): string {
   return `(${names.join(', ').toLowerCase()})`;
+}
+
+function generationOf({ generated }: Column): string | undefined {
+  return generated && ('name' in generated ? `${generated.strategy} ${generated.name}` : generated.strategy);
 }
 
 function commentOf({ comment }: Table | Column): string | undefined {

@@ -6,6 +6,7 @@ import { canStart, startMariadb, startMysql } from '../../support/servers.js';
 import { item } from './support.js';
 
 const title = (options = '') => field('string title = 1', options);
+const key = field('int64 id = 3', 'id: true generated_value: { strategy: SEQUENCE generator: "ITEM_SEQ" }');
 const note = field('string note = 2');
 
 async function migrated(db: TestDatabase, first: string) {
@@ -30,11 +31,11 @@ describe.each([
     const server = await start(['--lower-case-table-names=1']);
     onTestFinished(() => server.stop());
     const db = await engineAt(name, server.url).createDatabase();
-    const { project, migrate } = await migrated(db, item(title(), note));
+    const { project, migrate } = await migrated(db, item(key, title(), note));
     await project.ok('drift', '--url', db.url);
     await db.run('CREATE VIEW Plain AS SELECT TITLE FROM ITEM; CREATE VIEW Aliased AS SELECT It.TITLE FROM ITEM It');
 
-    const result = await migrate(item(note));
+    const result = await migrate(item(key, note));
     expect(result).toMatchObject(refused('view plain reads ITEM.TITLE, which is dropped'));
     expect(result).toMatchObject(refused('view aliased reads ITEM.TITLE, which is dropped'));
     expect(await db.query('SELECT * FROM Plain')).toEqual([]);
