@@ -24,11 +24,13 @@ const longestDelay = 5000;
 /**
  * Executes the run that `decide` makes from the ledger. The caller holds the lock.
  * A lock timeout is handled as a crash would be: roll back, wait, and resume from the ledger.
+ * `known` stands in for the first reading of the ledger, and needs only the rows that the run touches.
  */
 export async function executeWithRetries(
   connection: Connection,
   decide: DecideRun,
   options: RunOptions,
+  known?: readonly LedgerEntry[],
 ): Promise<RunResult> {
   const done: string[] = [];
   const onEvent = (event: RunEvent): void => {
@@ -44,7 +46,7 @@ export async function executeWithRetries(
   };
   let warnings: Run['warnings'] | undefined;
   let [attempt, stuckAt] = [0, ''];
-  for (let entries = await readLedger(connection); ; ) {
+  for (let entries = known ?? (await readLedger(connection)); ; ) {
     const run = await decide(entries ?? []);
     warnings ??= run.warnings;
     if (run.tasks.length === 0) return { done, warnings };
