@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command as Commander, CommanderError, InvalidArgumentError, Option } from 'commander';
-import { redactUrlsIn } from '../../dialects/shared/driver/redact.js';
+import { redactUrl, redactUrlsIn } from '../../dialects/shared/driver/redact.js';
 import { HopeDbError, UsageError } from '../errors.js';
 import { type Command, type ExitCode, exitCodes, type Flag } from './command.js';
 import { commonFlags } from './flags.js';
@@ -53,7 +53,7 @@ async function dispatch(args: readonly string[], host: Host, terminal: Terminal)
       writeOut: (text) => host.stdout.write(text),
       writeErr: (text) => host.stderr.write(text),
       // A mistyped flag is echoed, and may hold a URL.
-      outputError: (text, write) => write(redactUrlsIn(text)),
+      outputError: (text, write) => write(redactUrlsIn(args.reduce(withoutPassword, text))),
     });
 
   let exitCode: ExitCode = exitCodes.done;
@@ -71,6 +71,12 @@ async function dispatch(args: readonly string[], host: Host, terminal: Terminal)
   }
   await program.parseAsync(args, { from: 'user' });
   return exitCode;
+}
+
+/** Knowing the argument finds a URL's end even where the password has a space. */
+function withoutPassword(text: string, argument: string): string {
+  const url = /[a-z]+:\/.*/is.exec(argument)?.[0];
+  return url === undefined ? text : text.replaceAll(url, () => redactUrl(url));
 }
 
 /** Leaves out the defaults that commander supplies, such as `online` for `--no-online`. */

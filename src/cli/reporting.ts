@@ -3,6 +3,10 @@ import type { TargetReport } from '../migrate/fleet/fleet.js';
 import { type Command, type CommonFlags, type ExitCode, exitCodes } from './command.js';
 import type { Terminal } from './terminal.js';
 
+interface Warned {
+  readonly warnings?: readonly Diagnostic[];
+}
+
 interface Reporter<Flags, Result> extends Omit<Command, 'run'> {
   run(flags: Flags & CommonFlags, terminal: Terminal): Promise<Result>;
   /** Prints the result, unless `--json` does. */
@@ -24,7 +28,7 @@ interface Fleet<Flags, Result> {
 
 /** A command that prints its result's warnings and then the result, and exits with 3 if that has findings. */
 export function reporting<Flags, Result extends object>(
-  reporter: Reporter<Flags, Result & { readonly warnings?: readonly Diagnostic[] }>,
+  reporter: Reporter<Flags, Result & Warned>,
 ): Command<Flags & { readonly targets?: string; readonly schema?: string }> {
   const { fleet, hasFindings = () => false } = reporter;
   return {
@@ -42,7 +46,7 @@ export function reporting<Flags, Result extends object>(
 }
 
 /** Prints a line for each target as it ends, and a count of the outcomes. */
-async function runFleet<Flags, Result>(
+async function runFleet<Flags, Result extends Warned>(
   fleet: Fleet<Flags, Result>,
   flags: Flags & CommonFlags & { readonly targets: string; readonly schema?: string },
   terminal: Terminal,
@@ -62,6 +66,7 @@ async function runFleet<Flags, Result>(
 
   if (flags.json) terminal.json({ targets: reports });
   else {
+    terminal.report(warningsOf(reports));
     const failure = reports.find((report) => report.outcome === 'failed');
     if (failure?.outcome === 'failed') terminal.report(failure.errors);
     const summary = [...counts].map(([word, count]) => `${count} ${word}`).join(', ');
@@ -70,6 +75,26 @@ async function runFleet<Flags, Result>(
   if (reports.some(({ outcome }) => outcome !== 'done')) return exitCodes.failed;
   const found = reports.some((report) => report.outcome === 'done' && hasFindings(report.result));
   return found ? exitCodes.findings : exitCodes.done;
+}
+
+/** Each warning once, with the targets that gave it. */
+function warningsOf(reports: readonly TargetReport<Warned>[]): Diagnostic[] {
+  const found = new Map<string, { warning: Diagnostic; targets: string[] }>();
+  for (const report of reports) {
+    for (const warning of (report.outcome === 'done' && report.result.warnings) || []) {
+      const key = JSON.stringify(warning);
+      const entry = found.get(key) ?? { warning, targets: [] };
+      found.set(key, entry);
+      entry.targets.push(report.target);
+    }
+  }
+  return [...found.values()].map(({ warning, targets: [first, ...others] }) => ({
+    ...warning,
+    details: [
+      ...(warning.details ?? []),
+      `for ${first}${others.length > 0 ? ` and ${counted(others.length, 'other')}` : ''}`,
+    ],
+  }));
 }
 
 function lineFor<Flags, Result>(report: TargetReport<Result>, fleet: Fleet<Flags, Result>): readonly [string, string?] {

@@ -1,6 +1,6 @@
 import { lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
-import { loadAdoption } from '../../dialects/registry.js';
+import { loadAdoption, readTarget } from '../../dialects/registry.js';
 import { bestNaming } from '../adopt/pull/naming-rule.js';
 import { protosFor, warning } from '../adopt/pull/protos.js';
 import { selectTables } from '../adopt/pull/select.js';
@@ -37,14 +37,15 @@ export async function pull(options: PullOptions): Promise<PullResult> {
   const root = project.proto.find((folder) => `${out}${sep}`.startsWith(`${folder}${sep}`));
   const configWith = (files: Files): Config => loadConfig(root ? options : { ...options, proto: out }, files);
 
-  const { database, dialect } = await withConnection(
-    databaseOf(options, project),
-    { readOnly: true },
-    async (connection) => {
-      const adoption = await loadAdoption(connection.dialect.name);
-      return { database: await adoption.pull(connection, options.schema === undefined), dialect: connection.dialect };
-    },
-  );
+  const address = databaseOf(options, project);
+  const target = await readTarget(address.target);
+  const { database, dialect } = await withConnection({ ...address, target }, { readOnly: true }, async (connection) => {
+    const adoption = await loadAdoption(connection.dialect.name);
+    return {
+      database: await adoption.pull(connection, (options.schema ?? target.schema) === undefined),
+      dialect: connection.dialect,
+    };
+  });
   const { tables, omissions } = selectTables(database.catalog.tables);
   if (tables.length === 0) throw new HopeDbError('the database has no table to pull', { details: omissions });
 
@@ -61,6 +62,7 @@ export async function pull(options: PullOptions): Promise<PullResult> {
   return {
     written: files.map(([path]) => displayPath(project.cwd, path)),
     warnings: [
+      ...target.warnings,
       ...[...omissions, ...database.omissions].map((what) => warning(`not pulled: ${what}`)),
       ...protos.warnings,
     ],

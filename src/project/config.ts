@@ -35,6 +35,8 @@ export interface Config {
   readonly proto: readonly string[];
   readonly migrations: string;
   readonly url?: string;
+  /** Why `DATABASE_URL` cannot be used. It may be meant for other programs, so only a command that needs it fails. */
+  readonly urlProblem?: HopeDbError;
   /** As named by an option or the config. `requireDialect` also considers the URL. */
   readonly dialect?: DialectName;
   readonly encoding?: string;
@@ -63,13 +65,15 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
     encoding: options.encoding ?? encoding,
   };
   const env = options.env ?? process.env;
-  const chosenUrl = options.url ?? urlFromEnvironment(env, project, files) ?? url;
+  const { url: chosenUrl, urlProblem }: FoundUrl =
+    options.url === undefined ? (urlFromEnvironment(env, project, files) ?? { url }) : { url: options.url };
   // With `--url`, the engine follows from that URL and not from the config's `dialect`.
   const configuredDialect = options.url === undefined ? dialect : undefined;
   return {
     ...project,
     migrations: resolve(cwd, options.migrations ?? migrations ?? 'migrations'),
     url: chosenUrl && resolveUrl(chosenUrl, cwd),
+    ...(urlProblem && { urlProblem }),
     dialect: options.dialect === undefined ? configuredDialect : parseDialectName(options.dialect),
     settings: { ...defaultSettings, ...readWireSettings(project, overrides, files), ...overrides },
     lint: lint ?? new Map(),
@@ -80,6 +84,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
 }
 
 export function requireUrl(config: Config): string {
+  if (config.urlProblem) throw config.urlProblem;
   if (config.url !== undefined) return config.url;
   throw new UsageError('no database is named', {
     hint: `pass --url, set DATABASE_URL, or set "url" in ${configFileName}`,
@@ -94,6 +99,7 @@ export function configuredDialect({ dialect, url }: Config): DialectName | undef
 export function requireDialect(config: Config): DialectName {
   const dialect = configuredDialect(config);
   if (dialect) return dialect;
+  if (config.urlProblem) throw config.urlProblem;
   throw new UsageError('no dialect is named', { hint: `pass --dialect, or set "dialect" in ${configFileName}` });
 }
 
@@ -105,16 +111,29 @@ function checkOptions({ proto, migrations, url, encoding }: ProjectOptions): voi
   if (encoding !== undefined && !isKnownEncoding(encoding)) throw new UsageError(`unknown encoding "${encoding}"`);
 }
 
+type FoundUrl = Pick<Config, 'url' | 'urlProblem'>;
+
+/** With a problem, there is still a `url` if its start tells the engine. */
 function urlFromEnvironment(
   env: NonNullable<ProjectOptions['env']>,
   { cwd, encoding }: Pick<Config, 'cwd' | 'encoding'>,
   files: Files,
-): string | undefined {
-  if (env.DATABASE_URL?.trim()) return env.DATABASE_URL.trim();
-  const bytes = files.read(join(cwd, '.env'));
-  const url = bytes && parseEnv(decodeText(bytes, '.env', encoding)).DATABASE_URL?.trim();
-  if (url && /\$\{\w+/.test(url)) {
-    throw new HopeDbError('DATABASE_URL in .env refers to another variable', { hint: 'write the URL out in full' });
+): FoundUrl | undefined {
+  const exported = env.DATABASE_URL?.trim();
+  let unexpanded: HopeDbError | undefined;
+  try {
+    const bytes = exported ? undefined : files.read(join(cwd, '.env'));
+    const url = exported || (bytes && parseEnv(decodeText(bytes, '.env', encoding)).DATABASE_URL?.trim());
+    if (!url) return undefined;
+    if (!exported && /\$\{\w+/.test(url)) {
+      unexpanded = new HopeDbError('DATABASE_URL in .env refers to another variable', {
+        hint: 'write the URL out in full, or set DATABASE_URL in the environment',
+      });
+    }
+    dialectOfUrl(url);
+    return { url, urlProblem: unexpanded };
+  } catch (error) {
+    if (!(error instanceof HopeDbError)) throw error;
+    return { urlProblem: unexpanded ?? error };
   }
-  return url || undefined;
 }

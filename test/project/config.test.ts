@@ -126,7 +126,7 @@ test.each([
   [configFile, '['.repeat(100_000)],
   ['.env', `DATABASE_URL=postgres://me:s3cret@\${HOST}/a`],
 ])('a bad %s is an error that shows no password (%#)', (file, content) => {
-  const diagnostics = diagnosticsOf(() => load({ [file]: content }));
+  const diagnostics = diagnosticsOf(() => requireUrl(load({ [file]: content })));
   expect(diagnostics).toHaveLength(1);
   expect(JSON.stringify(diagnostics)).not.toContain('s3cret');
 });

@@ -6,6 +6,9 @@ import type { MigrationSession } from './client.js';
 const firstPause = 20;
 const longestPause = 500;
 const secondConnectionWait = 15_000;
+// PostgreSQL has transaction_timeout from 17.
+const beginHolding = `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = 0;
+  SELECT set_config('transaction_timeout', '0', true) WHERE current_setting('transaction_timeout', true) IS NOT NULL`;
 
 /** Advisory locks belong to one database already, so the key need only tell its schemas apart. */
 export function lockKey(schema: string): string {
@@ -36,7 +39,7 @@ export async function withLockThroughPooler<Result>(
   const holder = await needingTwoConnections(opening, () => opening.then((late) => late.end()));
   try {
     await poll(async () => {
-      await holder.query('BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = 0');
+      await holder.query(beginHolding);
       if (await attempt(holder, `pg_try_advisory_xact_lock(${key})`)) return true;
       await holder.query('ROLLBACK');
       return false;

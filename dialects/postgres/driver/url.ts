@@ -116,6 +116,11 @@ function readSchema(parameters: UrlParameters): string | undefined {
     });
   }
   const names = new Set([...parameters.takeAll('schema'), ...paths]);
+  if ([...names].some((name) => /^['`]|[",;]/.test(name))) {
+    throw new UsageError('the schema in the URL has quotes or a list in its name', {
+      hint: 'write schema=NAME, or name such a schema with --schema',
+    });
+  }
   if (names.size > 1) throw new UsageError('the URL names more than one schema', { hint: 'keep one schema=NAME' });
   // An unset variable leaves it empty, and falling back could then migrate the wrong schema.
   if (names.has(''))

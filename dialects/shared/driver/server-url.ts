@@ -3,7 +3,8 @@ import { redact } from './redact.js';
 
 const escapingHint = 'in a user name or password, write # as %23, / as %2F, ? as %3F, @ as %40, & as %26 and % as %25';
 /** A parameter that asks for security, or says where the tables are, is never ignored. */
-const unsafeToIgnore = /ssl|tls|cert|crypt|secur|auth|gss|krb|requirepeer|keystore|schema|searchpath|hostaddr|^service/;
+const unsafeToIgnore =
+  /ssl|tls|cert|crypt|secur|auth|gss|krb|requirepeer|channelbinding|keystore|schema|searchpath|hostaddr|^service/;
 const booleans = { true: true, yes: true, on: true, 1: true, false: false, no: false, off: false, 0: false };
 
 /** `ssl-mode`, `ssl_mode` and `sslMode` are one name, as `VERIFY_CA` and `verify-ca` are one value. */

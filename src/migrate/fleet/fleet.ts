@@ -1,10 +1,10 @@
 import type { Connection } from '../../../dialects/api/connection.js';
-import { resolveUrl } from '../../../dialects/registry.js';
-import { type Diagnostic, HopeDbError, UsageError } from '../../errors.js';
+import { type Database, readTarget, resolveUrl } from '../../../dialects/registry.js';
+import { type Diagnostic, HopeDbError, throwIfErrors, UsageError } from '../../errors.js';
 import type { Config, ProjectOptions } from '../../project/config.js';
 import { type Access, ServerError, withConnection } from '../database.js';
 import { requirePositive } from '../options.js';
-import { type FleetTarget, nameOf, readTargets } from './targets.js';
+import { type FleetTarget, type ListedTarget, nameOf, readTargets } from './targets.js';
 
 const defaultConcurrency = 4;
 
@@ -27,7 +27,8 @@ export type TargetReport<Result> = { readonly target: string } & (
 
 /** Visits the targets of a fleet, and keeps one report for each. */
 export class Fleet<Result> {
-  readonly #targets: readonly FleetTarget[];
+  readonly #targets: readonly ListedTarget[];
+  readonly #databases = new Map<FleetTarget, Database>();
   readonly #options: FleetOptions<Result>;
   readonly #reports = new Map<FleetTarget, TargetReport<Result>>();
 
@@ -51,6 +52,7 @@ export class Fleet<Result> {
 
   /** Runs `action` for the remaining targets, a bounded number at once, for as long as `mayStart` allows. */
   async each(action: (target: FleetTarget) => Promise<unknown>, mayStart = (): boolean => true): Promise<void> {
+    await this.#readUrls();
     const remaining = this.remaining();
     const queue = remaining.values();
     const worker = async (): Promise<void> => {
@@ -69,7 +71,8 @@ export class Fleet<Result> {
   ): Promise<TargetReport<Result> | undefined> {
     let connected = false;
     try {
-      const result = await withConnection({ target: target.url, schema: target.schema }, options, (connection) => {
+      const address = { target: this.#databases.get(target) ?? target.url, schema: target.schema };
+      const result = await withConnection(address, options, (connection) => {
         connected = true;
         return work(connection);
       });
@@ -87,6 +90,22 @@ export class Fleet<Result> {
     return this.#targets.map(
       (target) => this.#reports.get(target) ?? this.#report(target, { target: nameOf(target), outcome: 'skipped' }),
     );
+  }
+
+  /** A mistake in a file's URL stops the command before it connects. Any other is reported when its target is visited. */
+  async #readUrls(): Promise<void> {
+    const problems: Diagnostic[] = [];
+    for (const target of this.#targets.filter((candidate) => !this.#databases.has(candidate))) {
+      try {
+        this.#databases.set(target, await readTarget(target.url));
+      } catch (error) {
+        if (!(error instanceof HopeDbError)) throw error;
+        const { place } = target;
+        if (place && error instanceof UsageError)
+          problems.push(...error.diagnostics.map((found) => ({ ...found, place })));
+      }
+    }
+    throwIfErrors(problems);
   }
 
   #report(target: FleetTarget, report: TargetReport<Result>): TargetReport<Result> {
