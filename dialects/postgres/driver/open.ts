@@ -26,15 +26,6 @@ export function openSession(source: object): Promise<MigrationSession> {
   });
 }
 
-export function clientConfig(url: string): ClientConfig {
-  return {
-    connectionString: url,
-    fallback_application_name: 'hope-db',
-    keepAlive: true,
-    connectionTimeoutMillis: Number(/[?&]connect_timeout=(\d+)/.exec(url)?.[1] ?? 30) * 1000,
-  };
-}
-
 /**
  * Gives `open` a class of clients for the URL, and words its failure. Where the URL leaves TLS to the server, `open`
  * may be called a second time, so it must connect, and leave nothing behind if it cannot.

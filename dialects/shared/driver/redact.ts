@@ -1,5 +1,3 @@
-import { HopeDbError, messageOf } from '../../../src/errors.js';
-
 // People leave @, /, ?, # and & in passwords unescaped, and a driver then takes part of one for a host, a database or
 // a parameter. So this hides whatever could belong to a password, and not only what the driver takes for one.
 
@@ -75,10 +73,4 @@ function mask(text: string, spans: readonly Span[]): string {
     done = Math.max(done, to);
   }
   return shown + text.slice(Math.max(done, 0));
-}
-
-export function connectionFailure(url: string, error: unknown): HopeDbError {
-  const cause: unknown = error instanceof AggregateError ? error.errors[0] : error;
-  const shown = redactUrl(url);
-  return new HopeDbError(`cannot connect to ${shown}: ${messageOf(cause).replaceAll(url, () => shown)}`);
 }
