@@ -253,7 +253,11 @@ describeEngines(
       const counts = { ['k'.repeat(50)]: 1 };
       for (const medium of [2, 1, 3]) await db.sample.create({ medium, counts });
       await raw.run(`UPDATE SAMPLE SET COUNTS = JSON_OBJECT('a', REPEAT('x', ${size}))`);
-      const options = { orderBy: { medium: 'desc' } } as const;
+      // With a LONGTEXT or LONGBLOB among the columns, MySQL would sort only the rows' keys.
+      if (engine.name === 'mysql') {
+        await expect(raw.query('SELECT COUNTS FROM SAMPLE ORDER BY MEDIUM')).rejects.toThrow('Out of sort memory');
+      }
+      const options = { select: ['medium', 'counts'], orderBy: { medium: 'desc' } } as const;
       for (const rows of [
         await db.sample.find(options),
         await collect(db.sample.stream(options)),
