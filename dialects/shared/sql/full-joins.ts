@@ -1,0 +1,21 @@
+import { displayName } from '../../../src/model/lookup.js';
+import type { Query, View } from '../../../src/model/view.js';
+import type { LimitProblem } from '../../api/dialect.js';
+
+const mostEmulatedFullJoins = 12;
+
+/** For an engine without FULL JOIN, where each one doubles the SQL of all that comes before it. */
+export function emulatedFullJoinProblems({ name, query }: View, engine: string): LimitProblem[] {
+  const count = doublings(query);
+  if (count <= mostEmulatedFullJoins) return [];
+  const message = `${displayName(name)} has ${count} FULL joins, and the limit on ${engine} is ${mostEmulatedFullJoins}`;
+  return [{ subject: name, message, hint: `${engine} has no FULL JOIN, so each one doubles the view's SQL` }];
+}
+
+function doublings({ joins }: Query): number {
+  return joins.reduce(
+    (count, { type, source }) =>
+      Math.max(count, source.kind === 'query' ? doublings(source.query) : 0) + Number(type === 'full'),
+    0,
+  );
+}
