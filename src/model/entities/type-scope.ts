@@ -37,6 +37,8 @@ export class TypeScope {
       for (const declaration of [...file.messages, ...file.enums]) {
         const known = this.declarations.has(declaration.fullName);
         (known ? this.redeclared : this.declarations).set(declaration.fullName, declaration);
+        // A project's own copy of one of Google's enums may give its values codes.
+        if ('values' in declaration) this.shapes.delete(declaration.fullName);
         if (known && isEntity(declaration)) this.refuseRedeclared(declaration.fullName);
       }
     }
