@@ -152,6 +152,16 @@ describeEngines(
       await expect(app.query("UPDATE THING SET NAME = 'x'")).rejects.toThrow(/denied/);
     });
 
+    test("a role's grants follow a table whose granted column moves away, and an odd name stays a name", async () => {
+      const { db, migrate, grantsOf } = await start();
+      await migrate(db.url, item(''));
+      const role = `"${db.name}'s"`;
+      await db.run(`CREATE ROLE ${role}; GRANT DELETE, SELECT (TITLE, NOTE) ON ITEM TO ${role}`);
+      onTestFinished(() => db.run(`DROP ROLE ${role}`));
+      await migrate(db.url, item('name: "THING"', '', 'table: "MORE"'));
+      expect(await grantsOf(role)).toEqual(['GRANT SELECT ("TITLE"), DELETE ON "THING"']);
+    });
+
     test('a rename is refused while the migrating user may not move the grants that it sees', async () => {
       const { project, db, account, change, migrate, grantsOf } = await start();
       const migrator = await account('m', migrating);
