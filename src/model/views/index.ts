@@ -8,10 +8,11 @@ import { camelCase, isReservedName, type NamingRule, shorten, upperSnakeCase } f
 import { ownPrefix } from '../own-names.js';
 import type { ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
-import type { View } from '../view.js';
+import type { Query, View } from '../view.js';
 import { EntityDirectory } from './entities.js';
 import { buildQuery, type QueryContext } from './query.js';
 import type { ViewedEntity } from './side.js';
+import { ViewSizes } from './sizes.js';
 import { ViewError } from './view-error.js';
 
 /** Completes each entity with its views. In `views`, each comes after those that it reads. */
@@ -32,13 +33,23 @@ export function resolveViews(
   return { entities, views: resolver.views };
 }
 
+/** Interrupts a view that joins one which is not resolved yet. */
+class Unresolved {
+  constructor(
+    readonly entity: ViewedEntity,
+    readonly option: ViewOption,
+  ) {}
+}
+
 class Resolver implements QueryContext {
   readonly entities: EntityDirectory;
   readonly views: View[] = [];
   readonly #options: ReadonlyMap<ViewedEntity, readonly ViewOption[]>;
   readonly #outcomes = new Map<ViewOption, EntityView | ViewError>();
-  /** The views being resolved, outermost first, with their names for a message. */
-  readonly #underWay = new Map<ViewOption, string>();
+  /** The views being resolved, outermost first, with their names for a message and in the database. */
+  readonly #underWay = new Map<ViewOption, { readonly title: string; readonly name: ObjectName }>();
+  readonly #widened = new Map<ViewOption, Map<string, Query>>();
+  readonly #sizes = new ViewSizes();
   readonly #takenNames: Set<string>;
 
   constructor(
@@ -53,10 +64,29 @@ class Resolver implements QueryContext {
     this.#takenNames = new Set(tables.map(({ name }) => keyOf(name).toLowerCase()));
   }
 
+  // A chain of views can be longer than the call stack, so those that wait for another are kept in a list.
   resolve(entity: ViewedEntity, option: ViewOption): EntityView | ViewError {
-    const outcome = this.#outcomes.get(option) ?? this.#attempt(entity, option);
-    this.#outcomes.set(option, outcome);
-    return outcome;
+    const waiting: Unresolved[] = [];
+    for (let next = new Unresolved(entity, option); ; ) {
+      const outcome = this.#outcomes.get(next.option) ?? this.#attempt(next.entity, next.option);
+      if (outcome instanceof Unresolved) {
+        waiting.push(next);
+        next = outcome;
+        continue;
+      }
+      this.#outcomes.set(next.option, outcome);
+      this.#underWay.delete(next.option);
+      const resumed = waiting.pop();
+      if (!resumed) return outcome;
+      next = resumed;
+    }
+  }
+
+  widened(entity: ViewedEntity, option: ViewOption, field: Located): Query {
+    const byField = this.#widened.get(option) ?? new Map<string, Query>();
+    const query = byField.get(field.value) ?? buildQuery(entity, option, this, field).query;
+    this.#widened.set(option, byField.set(field.value, query));
+    return query;
   }
 
   viewOf(entity: ViewedEntity, { value, place }: Located): ReturnType<QueryContext['viewOf']> {
@@ -68,29 +98,31 @@ class Resolver implements QueryContext {
       throw new ViewError(`${entity.name} has no view "${value}"`, place, didYouMean(value, names));
     }
     if (this.#underWay.has(option)) {
-      const cycle = [...this.#underWay.values()].slice([...this.#underWay.keys()].indexOf(option));
+      const titles = [...this.#underWay.values()].map(({ title }) => title);
+      const cycle = titles.slice([...this.#underWay.keys()].indexOf(option));
       throw new ViewError(`views join each other in a cycle: ${[...cycle, cycle[0]].join(' → ')}`, place);
     }
-    const resolved = this.resolve(entity, option);
+    const resolved = this.#outcomes.get(option);
+    if (!resolved) throw new Unresolved(entity, option);
     if (resolved instanceof ViewError) throw resolved;
     return { option, resolved };
   }
 
-  #attempt(entity: ViewedEntity, option: ViewOption): EntityView | ViewError {
+  #attempt(entity: ViewedEntity, option: ViewOption): EntityView | ViewError | Unresolved {
     try {
       const codeName = this.#codeName(entity, option);
-      this.#underWay.set(option, `${entity.name}.${codeName}`);
-      const name = this.#claimName(entity, option, codeName);
+      const title = `${entity.name}.${codeName}`;
+      const name = this.#underWay.get(option)?.name ?? this.#claimName(entity, option, codeName);
+      this.#underWay.set(option, { title, name });
       const { query, fields } = buildQuery(entity, option, this);
       const comment = option.description?.value;
       const view: View = { name, entity: entity.fullName, codeName, ...(comment && { comment }), query };
+      this.#sizes.add(view, title, option.place);
       this.views.push(view);
       return { name: codeName, ...(comment && { description: comment }), place: option.place, view, fields };
     } catch (error) {
-      if (error instanceof ViewError) return error;
+      if (error instanceof ViewError || error instanceof Unresolved) return error;
       throw error;
-    } finally {
-      this.#underWay.delete(option);
     }
   }
 

@@ -16,6 +16,8 @@ export interface QueryContext {
   readonly report: ModelReport;
   /** Resolves a view that another one joins. */
   viewOf(entity: ViewedEntity, name: Located): { readonly option: ViewOption; readonly resolved: EntityView };
+  /** The query of a resolved view, with a field of its entity as a hidden column. */
+  widened(entity: ViewedEntity, option: ViewOption, field: Located): Query;
 }
 
 /** The extra column for the field that a view is joined on, when that view does not select it. */
@@ -89,7 +91,7 @@ function linkOf(
   const shown = side.fields[position];
   if (shown) return { option, side, left, right: shown };
 
-  const widened = buildQuery(target, viewOption, context, rightName).query;
+  const widened = context.widened(target, viewOption, rightName);
   const right = { ...wanted, value: { ...wanted.value, column: hiddenKey } };
   return { option, side: viewSide(target, resolved, widened, alias), left, right };
 }
