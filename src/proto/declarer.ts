@@ -1,3 +1,4 @@
+import { HopeDbError } from '../errors.js';
 import type { EnumDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.js';
 import { type BlockKind, type Grammar, nameOf, type Parsed } from './grammar.js';
 import type { ProtoToken } from './lexer.js';
@@ -7,6 +8,8 @@ import type { ProtoStatement } from './outline.js';
 import type { Problems } from './problems.js';
 
 type NestedKind = Exclude<BlockKind, 'file'>;
+
+const maxDeclarations = 1_000_000;
 
 const nestedKinds: Readonly<Record<BlockKind, readonly NestedKind[]>> = {
   file: ['message', 'enum', 'service', 'extend'],
@@ -24,6 +27,7 @@ type Member = Parsed & { readonly oneof?: string };
 export class Declarer {
   readonly messages: MessageDeclaration[] = [];
   readonly enums: EnumDeclaration[] = [];
+  private declarations = 0;
 
   constructor(
     private readonly grammar: Grammar,
@@ -41,6 +45,7 @@ export class Declarer {
     const oneofs: Member[][] = [];
     for (const statement of statements.flatMap(withoutGroup)) {
       if (this.problems.isFull) break;
+      this.count(statement);
       const [keyword, name, ...surplus] = statement.isBlock ? withoutVisibility(statement.tokens) : [];
       const nestedKind = nestedKinds[kind].find((candidate) => candidate === keyword?.text);
       if (!keyword || !nestedKind) plain.push(statement);
@@ -58,6 +63,14 @@ export class Declarer {
         this.problems.report(statement.tokens[0], 'a { block } cannot follow this', 'options go in [brackets]');
     }
     return oneofs.length === 0 ? members : [...members, ...oneofs.flat()].sort(byPosition);
+  }
+
+  private count({ tokens }: ProtoStatement): void {
+    if (++this.declarations <= maxDeclarations) return;
+    throw new HopeDbError('the file has more than the limit of 1,000,000 messages, fields and other declarations', {
+      place: this.problems.placeOf(tokens[0]),
+      hint: 'keep only the protos that tables use under the proto roots',
+    });
   }
 
   private block(kind: Exclude<NestedKind, 'oneof'>, statement: ProtoStatement, name: ProtoToken, scope: string): void {
@@ -78,7 +91,10 @@ export class Declarer {
   private message(statement: ProtoStatement, identity: Pick<MessageDeclaration, 'name' | 'fullName' | 'place'>): void {
     const table = this.options.ofMessage(statement.options);
     const fields: FieldDeclaration[] = [];
-    this.messages.push({ ...identity, ...statement.comments, fields, ...(table && { table }) });
+    const { name, fullName, place } = identity;
+    // Spreading into the literal would make each message several times larger.
+    const message = Object.assign({ name, fullName, place, fields }, statement.comments, table && { table });
+    this.messages.push(message);
 
     const contents = this.contents('message', statement.statements, identity.fullName);
     const members = new Members(contents, this.problems);
@@ -88,6 +104,8 @@ export class Declarer {
       const options = this.options.ofField(member.statement.options, table !== undefined);
       fields.push(Object.assign(field, member.oneof && { oneof: member.oneof }, member.statement.comments, options));
     }
+    // A list that was pushed to keeps room for 16 more items, and its copy does not.
+    message.fields = fields.slice();
   }
 
   private oneof(statement: ProtoStatement, name: ProtoToken, scope: string): Member[] {

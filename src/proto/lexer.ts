@@ -17,6 +17,7 @@ export interface Comment {
 }
 
 const maxDepth = 64;
+const maxTokensHeld = 1_000_000;
 const symbols = '{}[]()<>=:;,-+/';
 const wordPattern = /[\w.]*/y;
 // Takes in stray letters too, so that `12px` is one bad number and not a number and a key.
@@ -26,6 +27,8 @@ const numberPattern = /0[xX]\w*|[\d.]+(?:[eE][+-]\d)?[\w.]*/y;
 export class Lexer {
   current: ProtoToken;
   previous: ProtoToken;
+  /** Tokens and comments that the reader still has in memory. It lowers this when it lets some go. */
+  tokensHeld = 0;
   private offset = 0;
   private line = 1;
   private lineStart = 0;
@@ -84,10 +87,16 @@ export class Lexer {
 
   private scan(): ProtoToken {
     const comments = this.skipSpace();
+    this.count();
     const start = this.offset;
     const kind = this.advance();
     const text = this.text.slice(start, this.offset);
     return { kind, text, line: this.line, column: start - this.lineStart + 1, comments };
+  }
+
+  private count(): void {
+    if (++this.tokensHeld <= maxTokensHeld) return;
+    this.failHere('this declaration is longer than the limit of 1,000,000 tokens', 'split it into several');
   }
 
   private advance(): ProtoToken['kind'] {
@@ -143,6 +152,7 @@ export class Lexer {
         this.line++;
         this.lineStart = ++this.offset;
       } else if (character === '/' && (this.text[this.offset + 1] === '/' || this.text[this.offset + 1] === '*')) {
+        this.count();
         comments ??= [];
         comments.push(this.text[this.offset + 1] === '/' ? this.lineComment() : this.blockComment());
       } else return comments;

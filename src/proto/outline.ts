@@ -15,9 +15,21 @@ export interface ProtoStatement extends OutlineNode {
   readonly comments: Commented;
 }
 
-/** Fills `file` as it goes, so that after a syntax error the part before it can still be checked. */
-export function readOutline(lexer: Lexer, file: OutlineNode): void {
-  while (lexer.current.kind !== 'end') readItem(lexer, file);
+/**
+ * Gives a file's statements one by one, and adds its options to `options`. After a syntax error the part before it is
+ * still given, so that it can be checked. The caller must not keep every block of a large file.
+ */
+export function* readOutline(lexer: Lexer, options: ProtoOption[]): Iterable<ProtoStatement> {
+  while (lexer.current.kind !== 'end') {
+    const statements: ProtoStatement[] = [];
+    const { tokensHeld } = lexer;
+    try {
+      readItem(lexer, { options, statements });
+    } finally {
+      yield* statements;
+    }
+    if (statements[0]?.isBlock) lexer.tokensHeld = Math.min(tokensHeld, lexer.tokensHeld);
+  }
 }
 
 function readItem(lexer: Lexer, scope: OutlineNode): void {

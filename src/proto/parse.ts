@@ -5,6 +5,7 @@ import { Declarer } from './declarer.js';
 import { Grammar } from './grammar.js';
 import { Lexer } from './lexer.js';
 import { stringOf } from './literals.js';
+import type { ProtoOption } from './option-syntax.js';
 import { OptionReader } from './options.js';
 import { type OutlineNode, type ProtoStatement, readOutline } from './outline.js';
 import { Problems } from './problems.js';
@@ -14,24 +15,46 @@ const versions = new Map([
   ['edition', ['2023', '2024']],
 ]);
 
+/** An outline takes 50 times the memory of its text, so a longer file is read twice: without its blocks, then for each. */
+const longestReadOnce = 2 ** 20;
+
 /** Reads the text of one .proto file. Throws all of its errors at once, in the order of their places. */
 export function parseProto(text: string, file: string): ProtoFile {
   const problems = new Problems(file);
   const outline: OutlineNode = { options: [], statements: [] };
-  try {
-    readOutline(new Lexer(text, file), outline);
-  } catch (error) {
-    if (!(error instanceof HopeDbError)) throw error;
-    problems.errors.push(...error.diagnostics);
+  const keepsBlocks = text.length <= longestReadOnce;
+  for (const statement of statementsOf(text, outline.options, problems)) {
+    if (keepsBlocks || !statement.isBlock) outline.statements.push(statement);
   }
-  const proto = declareFile(outline, problems);
+  const proto = declareFile(
+    outline,
+    keepsBlocks || problems.errors.length > 0 ? [] : blocksOf(text, problems),
+    problems,
+  );
   if (proto && problems.errors.length === 0) return proto;
   throw new HopeDbError(
     problems.errors.toSorted(({ place: a }, { place: b }) => (a && b ? a.line - b.line || a.column - b.column : 0)),
   );
 }
 
-function declareFile({ options, statements }: OutlineNode, problems: Problems): ProtoFile | undefined {
+function* statementsOf(text: string, options: ProtoOption[], problems: Problems): Iterable<ProtoStatement> {
+  try {
+    yield* readOutline(new Lexer(text, problems.file), options);
+  } catch (error) {
+    if (!(error instanceof HopeDbError)) throw error;
+    problems.errors.push(...error.diagnostics);
+  }
+}
+
+function* blocksOf(text: string, problems: Problems): Iterable<ProtoStatement> {
+  for (const statement of statementsOf(text, [], problems)) if (statement.isBlock) yield statement;
+}
+
+function declareFile(
+  { options, statements }: OutlineNode,
+  laterBlocks: Iterable<ProtoStatement>,
+  problems: Problems,
+): ProtoFile | undefined {
   const starting = (...keywords: string[]): ProtoStatement[] =>
     statements.filter(({ tokens }) => keywords.includes(tokens[0].text));
   const [syntax, secondSyntax] = starting('syntax', 'edition');
@@ -53,6 +76,7 @@ function declareFile({ options, statements }: OutlineNode, problems: Problems): 
     statements.filter(({ tokens }) => !versions.has(tokens[0].text)),
     packageName,
   );
+  for (const block of laterBlocks) declarer.file([block], packageName);
   return {
     file: problems.file,
     package: packageName,
