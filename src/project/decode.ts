@@ -22,7 +22,7 @@ export function decodeText(bytes: Uint8Array, file: string, declared?: string): 
     place: placeOfDamage(bytes, file, encoding),
     hint: marked
       ? 'it is damaged or mixes encodings, which the "encoding" setting cannot mend: save it again as UTF-8'
-      : `save it as UTF-8, or set "encoding" in hope-db.config.json, such as "${likelyEncoding(bytes)}"`,
+      : hintForUnmarked(bytes, declared),
   });
 }
 
@@ -55,6 +55,13 @@ function decode(bytes: Uint8Array, encoding: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+function hintForUnmarked(bytes: Uint8Array, declared: string | undefined): string {
+  // UTF-16 that starts with an ASCII character has a NUL in its first two bytes.
+  if (bytes.indexOf(0) > 1) return 'remove the NUL byte, which no "encoding" setting makes text';
+  if (declared !== undefined) return 'save it as UTF-8, or correct "encoding" in hope-db.config.json';
+  return `save it as UTF-8, or set "encoding" in hope-db.config.json, such as "${likelyEncoding(bytes)}"`;
 }
 
 function likelyEncoding([first, second]: Uint8Array): string {
