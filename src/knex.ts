@@ -2,9 +2,10 @@ import type { Knex } from 'knex';
 import type { Connection } from '../dialects/api/connection.js';
 import { borrowFromKnex } from '../dialects/knex.js';
 import { HopeDbError, UsageError } from './errors.js';
-import { applyPending, execute } from './migrate/apply.js';
+import { execute } from './migrate/apply.js';
 import { withConnection } from './migrate/database.js';
 import { downRun } from './migrate/down.js';
+import { FileByFile } from './migrate/file-by-file.js';
 import { openChangelogFolder } from './migrate/folder.js';
 import type { LedgerEntry } from './migrate/ledger/entry.js';
 import { type RunOptions, withSettings } from './migrate/options.js';
@@ -33,6 +34,14 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
   const settings = withSettings(options, config);
   const folder = openChangelogFolder(config);
 
+  // One source may serve several databases.
+  const migrators = new WeakMap<Knex, FileByFile>();
+  function migratorFor(knex: Knex): FileByFile {
+    const migrator = migrators.get(knex) ?? new FileByFile(folder, settings);
+    migrators.set(knex, migrator);
+    return migrator;
+  }
+
   async function run(knex: Knex, work: (connection: Connection) => Promise<RunResult>): Promise<void> {
     if (knex.isTransaction) {
       throw new UsageError('hope-db/knex cannot run inside a transaction', { hint: 'it begins and ends its own' });
@@ -56,7 +65,7 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
     getMigrationName: (file) => file,
     getMigration: async (file) => ({
       config: { transaction: false },
-      up: (knex: Knex) => run(knex, (connection) => applyPending(connection, folder, { ...settings, to: file })),
+      up: (knex: Knex) => run(knex, (connection) => migratorFor(knex).apply(connection, file)),
       down: (knex: Knex) => run(knex, (connection) => undo(connection, file)),
     }),
   };

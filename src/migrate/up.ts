@@ -1,4 +1,6 @@
 import type { Connection } from '../../dialects/api/connection.js';
+import type { Dialect } from '../../dialects/api/dialect.js';
+import type { SchemaDraft } from '../diff/apply/draft.js';
 import { HopeDbError, throwIfErrors } from '../errors.js';
 import { misreadSql } from '../plan/misread-sql.js';
 import type { ChangeSetInFile } from './folder.js';
@@ -30,32 +32,39 @@ export async function upRun(
   const todo = [...(unfinished ? [unfinished] : []), ...pending];
   if (todo.length === 0) return { ...nothingToDo, warnings: problems };
 
-  throwIfErrors(todo.flatMap(({ changeSet }) => misreadSql(changeSet, 'changes', connection.dialect)));
   const draft = replayInOrder(history.applied);
-  const schema = draft.toSchema();
-  const { warnings, created } = withWarningsOnError(problems, () => preflight(draft, todo, connection.dialect));
-  if (!unfinished) await requireNamesFree(connection, created, schema);
-
   const first = unfinished?.entry.position ?? nextPosition(entries);
+  try {
+    const run = await runOf(connection, draft, todo, first, connection.dialect);
+    return { ...run, warnings: [...problems, ...run.warnings] };
+  } catch (error) {
+    // A missing changeset may be why another does not apply.
+    throw error instanceof HopeDbError && problems.length > 0
+      ? new HopeDbError([...problems, ...error.diagnostics])
+      : error;
+  }
+}
+
+/** The run for changesets that go in the ledger from position `first` on. They are applied to the draft too. */
+export async function runOf(
+  connection: Connection,
+  draft: SchemaDraft,
+  todo: readonly (ChangeSetInFile & { readonly entry?: LedgerEntry })[],
+  first: number,
+  dialect: Dialect,
+): Promise<Run> {
+  throwIfErrors(todo.flatMap(({ changeSet }) => misreadSql(changeSet, 'changes', dialect)));
+  const schema = draft.toSchema();
+  const { warnings, created } = preflight(draft, todo, dialect);
+  const isResumed = todo[0]?.entry !== undefined;
+  if (!isResumed) await requireNamesFree(connection, created, schema);
+
   const tasks = todo.map(
     (item, at): Task => ({
-      entry: {
-        ...entryFor(item, first + at),
-        state: 'applying',
-        progress: item === unfinished ? unfinished.entry.progress : undefined,
-      },
+      entry: { ...entryFor(item, first + at), state: 'applying', progress: item.entry?.progress },
       changes: item.changeSet.changes,
       place: item.changeSet.place,
     }),
   );
-  return { schema, storedNames: await readStoredNames(connection), tasks, warnings: [...problems, ...warnings] };
-}
-
-/** Adds the warnings to an error, since a missing changeset may be why another does not apply. */
-function withWarningsOnError<Result>(warnings: Run['warnings'], work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    throw error instanceof HopeDbError ? new HopeDbError([...warnings, ...error.diagnostics]) : error;
-  }
+  return { schema, storedNames: await readStoredNames(connection), tasks, warnings };
 }
