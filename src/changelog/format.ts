@@ -1,7 +1,8 @@
-import { COLLECTION_STYLE, dump, type Node } from 'js-yaml';
+import { COLLECTION_STYLE, type Node } from 'js-yaml';
 import { type ChangeSet, formatVersion } from './changelog.js';
 import { encodeChange } from './shapes/change.js';
 import type { YamlMapping } from './yaml/data.js';
+import { dumpLongTexts } from './yaml/long-text.js';
 
 export interface NewChangeSet extends Pick<ChangeSet, 'id' | 'comment' | 'changes'> {
   /** What it discards, in words. */
@@ -26,7 +27,7 @@ export function formatChangelogFile(parents: readonly string[], changeSets: read
       },
     })),
   };
-  return dump(file, {
+  return dumpLongTexts(file, {
     noRefs: true,
     lineWidth: -1,
     flowBracketPadding: false,

@@ -49,3 +49,11 @@ test.each([
   expect(stdout + stderr).toContain(`this is Liquibase's "${change.split(':')[0]}"`);
   expect(stdout + stderr).toContain(hint);
 });
+
+test('a no-break space from a web page is named', async () => {
+  const project = await start({
+    'migrations/9.yaml': fileOf('sql: SELECT 1').replace('changes:\n', 'author:\u00a0mei\n      changes:\n'),
+  });
+  const { stdout, stderr } = await project.cli('check');
+  expect(stdout + stderr).toContain('no-break or full-width space in line 4');
+});

@@ -48,3 +48,14 @@ test.each([
   await project.ok('generate', '--out', 'client');
   expect(project.read('client/types.ts')).toContain(last.name);
 });
+
+test("a project's own copy of one of Google's enums is used", () => {
+  const project = createProject({
+    'proto/google/type/month.proto': 'syntax = "proto3"; package google.type; enum Month { OURS = 0; }',
+  });
+  project.declare(entity('Item', 'wires: [IDENTIFIABLE]', field('google.type.Month a = 1', 'enum_type: STRING')));
+  const { schema } = loadModel(loadConfig({ cwd: project.cwd, env: {} }));
+  expect(schema.tables[0]?.columns.find(({ name }) => name === 'A')?.enum?.values).toEqual([
+    { name: 'OURS', number: 0 },
+  ]);
+});

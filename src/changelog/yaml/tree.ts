@@ -54,12 +54,17 @@ export class YamlFile {
 
   #events(): Event[] {
     try {
-      return parseEvents(this.#source.text, {});
+      // A view may nest 32 subqueries, each four levels deep.
+      return parseEvents(this.#source.text, { maxDepth: 200 });
     } catch (error) {
       if (!(error instanceof YAMLException)) throw error;
       const conflict = this.#source.text.search(/^<{7} /m);
       if (conflict >= 0) throw this.error(conflict, 'this file has a merge conflict that is not resolved');
-      throw this.error(error.mark?.position ?? 0, `this is not valid YAML: ${error.reason}`);
+      const oddSpace = /^[ -]*(?:\w+:)?[\u00a0\u3000]/m.exec(this.#source.text);
+      const hint = oddSpace
+        ? `replace the no-break or full-width space in line ${this.placeAt(oddSpace.index).line}`
+        : undefined;
+      throw this.error(error.mark?.position ?? 0, `this is not valid YAML: ${error.reason}`, hint);
     }
   }
 
