@@ -12,8 +12,21 @@ export interface Adoption {
   caveats(table: CatalogTable): string[];
   /** The type with which a `column_definition` starts, as introspection would report it, where that can be told. */
   definedType(definition: string): ColumnType | undefined;
+  /** For an engine that lets a column hold values that are not of its type. `column` is quoted. */
+  valueChecks?(column: string, type: ColumnType): ValueCheck[];
   /** Reads the default schema, or with `everySchema` all of the database's, on an engine that has several. */
   pull(connection: Connection, everySchema: boolean): Promise<PulledDatabase>;
+}
+
+/** Finds the values of a column that hope-db would not have stored. */
+export interface ValueCheck {
+  readonly condition: string;
+  /** Follows "its values are". */
+  readonly problem: string;
+  /** The same value as hope-db stores it. Unset where only the user can tell what was meant. */
+  readonly rewrite?: string;
+  /** Where such a value prevents adoption. Elsewhere the client copes with it. */
+  readonly refuses: 'always' | 'inKey';
 }
 
 /** A whole database, and the SQL for what the proto options cannot declare. */

@@ -55,6 +55,11 @@ export interface RuntimeDialect {
   parameter(position: number): string;
   /** Turns a value of a type into what the driver should send, where the two differ. */
   binder(type: ColumnType): ((value: NonNullable<Stored>) => NonNullable<Stored>) | undefined;
+  /** Set for a type of which several stored values are read as one. `name` is the column's, for errors. */
+  normalizer?(type: ColumnType, name: string): Normalizer | undefined;
+  readonly columnForms?: ColumnForms;
+  /** Cuts a timestamp to the millisecond. */
+  readonly toMilliseconds: Template;
 
   readonly maxParameters: number;
   readonly returning: readonly ('insert' | 'update' | 'delete')[];
@@ -91,6 +96,30 @@ export interface RuntimeDialect {
   /** A statement that sets the tenant for row-level security, until the transaction ends. */
   confine?(tenant: string, unscoped: boolean): string;
   violation(error: unknown): Violation | undefined;
+}
+
+/** Stands in a Template for the column or expression that it is about. */
+export const subject = null;
+
+/** SQL text, with the places of its subject and its parameters. */
+export type Template = readonly (string | typeof subject | { readonly value: Stored })[];
+
+export interface Normalizer {
+  /** The subject as hope-db would have stored the value that is read from it. */
+  readonly normalized: Template;
+  /**
+   * A condition that an index can serve, and that holds wherever the normalized subject is from `low` to `high`. Null
+   * leaves one end open. It can be narrower for a column that `isUniform`.
+   */
+  candidates(low: Stored, high: Stored, isUniform: boolean): Template | undefined;
+}
+
+/** What is known of the values in one database's columns. */
+export interface ColumnForms {
+  /** Whether a column is known to need no normalizing, so that its index can give the order of its values. */
+  isUniform(table: string, column: string, type: ColumnType): boolean;
+  /** Called when a value was read that contradicts that. */
+  forget(): void;
 }
 
 export interface Match {

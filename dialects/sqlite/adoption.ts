@@ -2,6 +2,7 @@ import { familyOf } from '../../src/model/column-type.js';
 import { findClause, parseDefinition } from '../../src/sql/column-definition.js';
 import type { Adoption } from '../api/adoption.js';
 import { pull } from './introspect/pull.js';
+import { valueChecks } from './introspect/value-checks.js';
 import { lexicon } from './sql/lexicon.js';
 import { definedTypeName } from './sql/table-text.js';
 import { isWideDecimal, readType } from './sql/types.js';
@@ -21,5 +22,6 @@ export const adoption: Adoption = {
 
   definedType: (definition) => readType(definedTypeName(parseDefinition(definition, lexicon))).type,
 
+  valueChecks,
   pull,
 };

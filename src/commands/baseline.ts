@@ -13,6 +13,7 @@ import type { BaselineContext, BaselineDifference } from '../adopt/baseline/cont
 import { LetterCase } from '../adopt/baseline/letter-case.js';
 import { requireSecondaryRows, startCounters } from '../adopt/baseline/prepare.js';
 import { adoptionWarnings, type BaselineSource, refuseRealDifferences } from '../adopt/baseline/report.js';
+import { checkStoredValues } from '../adopt/baseline/stored-values.js';
 import { appendToChangelog } from '../changelog/append.js';
 import { listChangelog } from '../changelog/list.js';
 import { segmentsOfChangeSet } from '../changelog/replay.js';
@@ -170,9 +171,11 @@ async function verify(
 ): Promise<Pick<BaselineResult, 'accepted' | 'unmanaged' | 'warnings'>> {
   const accepted = differencesAt(points, context);
   refuseRealDifferences(accepted, schema, source);
-  await requireSecondaryRows(context.connection, underStoredNames(schema, context).tables);
+  const { tables } = underStoredNames(schema, context);
+  await requireSecondaryRows(context.connection, tables);
+  const otherForms = await checkStoredValues(tables, context);
   const { unmanaged } = compareWithCatalog(schema, context.catalog.all, context.dialect);
-  return { accepted, unmanaged, warnings: adoptionWarnings(points, schema, context) };
+  return { accepted, unmanaged, warnings: [...adoptionWarnings(points, schema, context), ...otherForms] };
 }
 
 async function record(changesets: readonly ChangeSetInFile[], schema: Schema, context: BaselineContext): Promise<void> {

@@ -1,6 +1,11 @@
+import { HopeDbError } from '../errors.js';
+import { InvalidValue } from './values/guards.js';
+
 /** A column of a result: the property that it becomes, and how. */
 export interface Decoding {
   readonly name: string;
+  /** How errors name it, if not by `name`. */
+  readonly label?: string | undefined;
   decode(raw: unknown): unknown;
 }
 
@@ -14,9 +19,17 @@ export function rowDecoder(columns: readonly Decoding[]): RowDecoder {
   return (raw) => {
     const row = { ...blank };
     let index = 0;
-    for (const column of columns) {
-      const value = raw[index++];
-      if (value !== null) row[column.name] = column.decode(value);
+    try {
+      for (const column of columns) {
+        const value = raw[index++];
+        if (value !== null) row[column.name] = column.decode(value);
+      }
+    } catch (error) {
+      const column = columns[index - 1];
+      if (!column || !(error instanceof InvalidValue)) throw error;
+      throw new HopeDbError(`${column.label ?? column.name} holds a value that ${error.reason}`, {
+        hint: 'correct the value in the database, or leave the field out of select',
+      });
     }
     return row;
   };

@@ -11,10 +11,10 @@ import {
   type RelationDefinition,
 } from './definition.js';
 import { invalid } from './errors.js';
-import { literalOf } from './values/codec.js';
 import { EngineType } from './values/engine-type.js';
 import { InvalidValue } from './values/guards.js';
 import { compileRules } from './values/rules.js';
+import { microsecondsOf, readMoment, withMicroseconds } from './values/temporal.js';
 
 /** A Definition on one engine. Each relation is built when it is first used, so that connecting costs next to nothing. */
 export class SchemaMapping {
@@ -71,6 +71,9 @@ export class MappedField extends EngineType {
   readonly quoted: string;
   /** The column in a statement that may also read secondary tables. */
   readonly sql: string;
+  /** How errors name it. */
+  readonly label: string;
+  readonly #columnForms: RuntimeDialect['columnForms'];
   readonly #checkRules: ((value: unknown) => void) | undefined;
 
   constructor(
@@ -86,10 +89,20 @@ export class MappedField extends EngineType {
   ) {
     const type = parseType(definition.type);
     if (!type) throw invalid(owner, name, `has the type ${definition.type}, which needs a newer hope-db`);
-    super(type, dialect, definition);
+    const label = `${owner.name}.${name} (column ${definition.column})`;
+    super(type, dialect, definition, label);
+    this.label = label;
+    this.#columnForms = dialect.columnForms;
+    if (this.family === 'timestamp' && owner.definition.key?.includes(name)) this.decode = readKeyMoment;
     this.quoted = dialect.quote(column);
     this.sql = qualifier ? `${qualifier}.${this.quoted}` : this.quoted;
     this.#checkRules = definition.rules && compileRules(definition.rules);
+  }
+
+  override get isUniform(): boolean {
+    if (!this.#columnForms || !this.normalizer) return false;
+    const table = this.owner.secondaryTables.find(({ fields }) => fields.includes(this)) ?? this.owner.table;
+    return this.#columnForms.isUniform(table.name.name, this.column, this.type);
   }
 
   /** Validates and encodes a value to write. Throws an `InvalidValue`. */
@@ -105,12 +118,21 @@ export class MappedField extends EngineType {
 
   /** Turns a value that the driver read from the column into a parameter that matches it. */
   toParameter(raw: unknown): Stored {
-    return raw === null ? null : this.operand(this.fromLiteral(literalOf(raw)));
+    if (raw === null) return null;
+    // The value that is read from it would be stored in hope-db's own form, which this need not be.
+    if (this.normalizer && (typeof raw === 'string' || typeof raw === 'number' || typeof raw === 'bigint')) return raw;
+    return this.operand(this.read(raw));
   }
 
   protected override refusal(reason: string): Error {
     return invalid(this.owner, this.name, reason);
   }
+}
+
+/** A key that was read stands for its own row alone, and not for another in the same millisecond. */
+function readKeyMoment(raw: unknown): Date {
+  const date = readMoment(raw);
+  return withMicroseconds(date, microsecondsOf(date) ?? '000');
 }
 
 export interface MappedTable {

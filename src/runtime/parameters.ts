@@ -1,4 +1,4 @@
-import type { RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
+import { type RuntimeDialect, type Statement, subject, type Template } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 
 /** Gathers a statement's parameters. They must be added in the order in which they stand in its text. */
@@ -10,6 +10,13 @@ export class Parameters {
   /** Returns the value's placeholder. */
   add(value: unknown): string {
     return this.dialect.parameter(this.#values.push(value));
+  }
+
+  /** A template's SQL, for the column or expression `sql`. */
+  fill(template: Template, sql: string): string {
+    return template
+      .map((part) => (part === subject ? sql : typeof part === 'string' ? part : this.add(part.value)))
+      .join('');
   }
 
   get count(): number {

@@ -1,5 +1,6 @@
 import { MysqlQueryCompiler } from 'kysely';
-import type { RuntimeDialect } from '../../api/runtime.js';
+import { familyOf } from '../../../src/model/column-type.js';
+import { type Normalizer, type RuntimeDialect, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
@@ -16,6 +17,12 @@ const skipKeysTo: RuntimeDialect['skipKeysTo'] = (key, table, _, generation) =>
     ? { sql: `select setval(${qualify({ ...table, name: generation.name })}, ${key})` }
     : undefined;
 
+/** A TINYINT(1) holds any small number, and all but 0 are read as true. */
+const booleans: Normalizer = {
+  normalized: ['(', subject, ' <> 0)'],
+  candidates: (low, high) => (low === high ? [subject, low ? ' <> 0' : ' = 0'] : undefined),
+};
+
 export function createRuntimeDialect({ title, returning, hasSequences }: MysqlVariant): RuntimeDialect {
   return {
     title,
@@ -26,6 +33,8 @@ export function createRuntimeDialect({ title, returning, hasSequences }: MysqlVa
       `select 1 from information_schema.columns where table_schema = database() and table_name = ${text(table)} and privileges like '%select%'`,
     parameter: () => '?',
     binder: () => undefined,
+    normalizer: (type) => (familyOf(type) === 'boolean' ? booleans : undefined),
+    toMilliseconds: ['(', subject, ' - interval (microsecond(', subject, ') % 1000) microsecond)'],
 
     maxParameters: 65_535,
     returning,

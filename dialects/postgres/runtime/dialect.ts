@@ -1,6 +1,6 @@
 import { PostgresQueryCompiler } from 'kysely';
 import type { ColumnType } from '../../../src/model/schema.js';
-import type { RuntimeDialect } from '../../api/runtime.js';
+import { type RuntimeDialect, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
@@ -14,6 +14,7 @@ export const postgresRuntime: RuntimeDialect = {
   parameter: (position) => `$${position}`,
   // A timestamp without a zone ignores the offset, and one with a zone would otherwise take the session's.
   binder: ({ name }) => (name.startsWith('TIMESTAMP') ? (value) => `${value}+00` : undefined),
+  toMilliseconds: ["date_trunc('milliseconds', ", subject, ')'],
 
   maxParameters: 65_535,
   returning: ['insert', 'update', 'delete'],

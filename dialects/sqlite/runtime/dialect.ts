@@ -1,10 +1,11 @@
 import { SqliteQueryCompiler } from 'kysely';
 import { familyOf } from '../../../src/model/column-type.js';
-import type { RuntimeDialect } from '../../api/runtime.js';
+import { type RuntimeDialect, subject } from '../../api/runtime.js';
 import { translateLike } from '../../shared/sql/like.js';
 import { quote, syntax } from '../sql/syntax.js';
 import { isWideDecimal } from '../sql/types.js';
 import { decimalFunction } from './decimals.js';
+import { normalizer } from './normalizer.js';
 
 export const sqliteRuntime: RuntimeDialect = {
   title: 'SQLite',
@@ -19,6 +20,8 @@ export const sqliteRuntime: RuntimeDialect = {
       return (value) => (typeof value === 'bigint' ? value : BigInt(Number(value)));
     return family === 'decimal' && !isWideDecimal(type) ? Number : undefined;
   },
+  normalizer,
+  toMilliseconds: ['substr(', subject, ', 1, 23)'],
 
   maxParameters: 32_766,
   returning: ['insert', 'update', 'delete'],

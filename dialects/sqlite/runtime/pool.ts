@@ -1,11 +1,13 @@
 import type { Database, Statement as Prepared } from 'better-sqlite3';
 import { HopeDbError, UsageError } from '../../../src/errors.js';
-import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
+import type { Pool, Result, RuntimeDialect, Session, Statement } from '../../api/runtime.js';
 import { pathOfUrl } from '../../shared/driver/file-url.js';
 import { Mutex, type WaitLimit } from '../../shared/driver/mutex.js';
 import { isDatabase, openDatabase } from '../driver/open.js';
+import { SqliteColumnForms } from './column-forms.js';
 import { registerDecimalFunctions } from './decimals.js';
 import { sqliteRuntime } from './dialect.js';
+import { registerNormalizer } from './normalizer.js';
 
 const statementsKept = 200;
 const longestKept = 10_000;
@@ -28,7 +30,7 @@ export async function openPool(source: string | object): Promise<Pool> {
   const shared = connections.get(database) ?? new SharedConnection(database);
   connections.set(database, shared);
   return {
-    dialect: sqliteRuntime,
+    dialect: shared.dialect,
     acquire: async () => new SqliteSession(shared, await shared.mutex.acquire(waitLimit)),
     async close() {
       if (typeof source !== 'string') return;
@@ -43,17 +45,21 @@ export async function openPool(source: string | object): Promise<Pool> {
 /** The one connection, and what its sessions share. */
 class SharedConnection {
   readonly mutex = new Mutex();
+  readonly dialect: RuntimeDialect;
   /** Reads the rest of the stream that is open, if one is, into memory. */
   finishReading: () => void = () => {};
   readonly #statements = new Map<string, Prepared<unknown[], unknown[]>>();
 
-  constructor(readonly database: Database) {}
+  constructor(readonly database: Database) {
+    this.dialect = { ...sqliteRuntime, columnForms: new SqliteColumnForms(database) };
+  }
 
   prepare(sql: string): Prepared<unknown[], unknown[]> {
     this.finishReading();
     const known = this.#statements.get(sql);
     if (known) return known;
     registerDecimalFunctions(sql, this.database);
+    registerNormalizer(sql, this.database);
     const statement = this.database.prepare<unknown[], unknown[]>(sql).safeIntegers();
     if (statement.reader) statement.raw();
     if (this.#statements.size >= statementsKept) this.#statements.clear();

@@ -52,7 +52,10 @@ export class BaselineComparison {
     const [declared, actual] = [findColumn(table, name), this.context.catalog.column(table.name, name)];
     if (attribute !== 'definition' || !declared || !actual) return described(difference, !harmless);
     if (this.context.adoption.servesAs(actual, declared)) {
-      return { ...described(difference, false), message: `${subjectOf(difference)} is ${actual.definition}` };
+      return {
+        ...described(difference, false),
+        message: `${subjectOf(difference)} is ${actual.definition ?? actual.nativeType}`,
+      };
     }
     return { ...described(difference, true), hint: `write column_definition: ${JSON.stringify(actual.definition)}` };
   }

@@ -1,4 +1,5 @@
 import type { CompiledQuery, QueryCompiler, QueryId, RootOperationNode } from 'kysely';
+import { HopeDbError } from '../../errors.js';
 import type { ClientContext } from '../context.js';
 import { type StagedWrite, stagedWrite } from './staged-write.js';
 import { type ScopedStatement, scopeStatement } from './statement.js';
@@ -34,6 +35,13 @@ export class ScopingCompiler implements QueryCompiler {
   }
 
   #scope(node: RootOperationNode, queryId: QueryId): ScopedStatement | StagedWrite {
-    return stagedWrite(node, this.context) ?? scopeStatement(this.context, node, {}, queryId);
+    try {
+      return stagedWrite(node, this.context) ?? scopeStatement(this.context, node, {}, queryId);
+    } catch (error) {
+      if (!(error instanceof RangeError && error.message.includes('call stack'))) throw error;
+      throw new HopeDbError('a $kysely query is nested too deep', {
+        hint: 'each term of a long AND or OR nests one level; use "in", or combine the terms in groups',
+      });
+    }
   }
 }

@@ -75,7 +75,7 @@ export class KyselyConnection implements DatabaseConnection {
       const output =
         columns.length === outputs.length ? outputs[index] : outputs.findLast((other) => other.name === name);
       const known = output?.type ?? (type && engineType(type, this.base.dialect));
-      return { name: output?.name ?? name, decode: known?.decode ?? untyped };
+      return { name: output?.name ?? name, label: output?.origin?.label, decode: known?.decode ?? untyped };
     });
     return result.rows.map(rowDecoder(decodings));
   }

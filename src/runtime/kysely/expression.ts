@@ -22,6 +22,7 @@ import type { EngineType } from '../values/engine-type.js';
 import { columnReference, sourceNamed } from './columns.js';
 import type { Frame, Typed } from './frame.js';
 import { isValue, mapChildren, separated, spliced, unwrapped, valueIn } from './nodes.js';
+import { comparedWithValues, normalized } from './normalized.js';
 import { orderBy } from './order.js';
 import { asLiteral, commonType, computedDecimal, emulated, engineType, parameter } from './values.js';
 
@@ -97,7 +98,11 @@ function caseOf(node: CaseNode, frame: Frame, expected: EngineType | undefined):
 
 function unaryOperation(node: UnaryOperationNode, frame: Frame): Typed {
   const isNegation = OperatorNode.is(node.operator) && node.operator.operator === '-';
-  if (!isNegation) return { node: within(node, frame), type: engineType({ name: 'BOOLEAN' }, frame.context.dialect) };
+  if (!isNegation) {
+    const isNot = OperatorNode.is(node.operator) && node.operator.operator.startsWith('not');
+    const rewritten = isNot ? frame.at('negated', () => within(node, frame)) : within(node, frame);
+    return { node: rewritten, type: engineType({ name: 'BOOLEAN' }, frame.context.dialect) };
+  }
   const negated = arithmetic('-', ValueNode.create(0), node.operand, frame);
   return { ...negated, node: ParensNode.create(negated.node) };
 }
@@ -116,7 +121,10 @@ function aggregate(node: AggregateFunctionNode, frame: Frame): Typed<AggregateFu
   if (!type || (func !== 'min' && func !== 'max' && func !== 'sum' && func !== 'avg')) return { node: rewritten };
 
   const exact = { ...rewritten, func: dialect.decimals?.functionFor(func) ?? node.func };
-  if (func === 'min' || func === 'max') return { node: type.isTextDecimal ? exact : rewritten, type };
+  if (func === 'min' || func === 'max') {
+    const aggregated = operands.map((operand) => normalized(operand, frame));
+    return { node: { ...(type.isTextDecimal ? exact : rewritten), aggregated }, type };
+  }
   if (type.family === 'decimal') return { node: exact, type: computedDecimal(type, dialect) };
   return {
     node: rewritten,
@@ -190,24 +198,33 @@ function comparison(node: BinaryOperationNode, ordered: boolean, frame: Frame): 
   const isFlipped = isValue(node.leftOperand) && !isValue(node.rightOperand) && !isCompound(node.rightOperand);
   const [first, second] = isFlipped ? [node.rightOperand, node.leftOperand] : [node.leftOperand, node.rightOperand];
   const parts = (TupleNode.is(first) ? first.values : [first]).map((part) => expression(part, frame));
-  const keyed = (typed: Typed, needed: boolean): OperationNode =>
-    (needed && emulated('key', [typed.node], frame)) || typed.node;
+  const operator = OperatorNode.is(node.operator) ? node.operator.operator : '';
+  const [only] = TupleNode.is(first) ? [] : parts;
+  const withValues = only && comparedWithValues(only, operator, second, isFlipped, frame);
+  if (withValues) return withValues;
 
   // A decimal kept as text equals another only if both have the same places, as a column and its parameter do.
   const lone = isCompound(second) || isValue(second) ? undefined : expression(second, frame, parts[0]?.type);
   const needsKey = parts.map(({ type, origin }) => {
     const isText = Boolean(type?.isTextDecimal || lone?.type?.isTextDecimal);
-    if (lone && !ordered) return isText && !/in$/.test(OperatorNode.is(node.operator) ? node.operator.operator : '');
+    if (lone && !ordered) return isText && !/in$/.test(operator);
     return isText && (ordered || !origin);
   });
+  // An equality of two columns is left as it is stored, or a join could use no index. So is a list from a subquery.
+  const isAsStored = lone && (/in$/.test(operator) || (!ordered && lone.origin && only?.origin));
+  const keyed = (typed: Typed, index: number): OperationNode => {
+    const type = typed.type ?? parts[index]?.type;
+    const value = isAsStored || ValueNode.is(typed.node) ? typed.node : normalized({ ...typed, type }, frame);
+    return (needsKey[index] && emulated('key', [value], frame)) || value;
+  };
   const operand = (item: OperationNode, index: number): OperationNode => {
     if (PrimitiveValueListNode.is(item)) return operand(ValueListNode.create(item.values.map(ValueNode.create)), index);
     if (ValueListNode.is(item)) return ValueListNode.create(item.values.map((value) => operand(value, index)));
     if (TupleNode.is(item)) return TupleNode.create(item.values.map(operand));
     if (AndNode.is(item)) return AndNode.create(operand(item.left, index), operand(item.right, index));
-    return keyed(lone ?? expression(item, frame, parts[index]?.type), needsKey[index] ?? false);
+    return keyed(lone ?? expression(item, frame, parts[index]?.type), index);
   };
-  const nodes = parts.map((part, index) => keyed(part, needsKey[index] ?? false));
+  const nodes = parts.map(keyed);
   const [a, b] = [TupleNode.is(first) ? TupleNode.create(nodes) : spliced(...nodes), operand(second, 0)];
   return BinaryOperationNode.create(isFlipped ? b : a, node.operator, isFlipped ? a : b);
 }

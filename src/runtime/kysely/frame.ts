@@ -67,12 +67,16 @@ export interface QueryOptions {
   onOutputs?(outputs: readonly OutputColumn[]): void;
 }
 
+/** Where a comparison is written otherwise: under a NOT, and where it must match the condition of a partial index. */
+type Position = 'negated' | 'indexCondition';
+
 /** The tables and columns that are visible at one level of a query. */
 export class Frame {
   readonly sources: QuerySource[] = [];
   readonly commonTables = new Map<string, CommonTable>();
   outputs: readonly OutputColumn[] = [];
   hasOuterJoin = false;
+  #position: Position | undefined;
 
   constructor(
     readonly context: ClientContext,
@@ -84,6 +88,19 @@ export class Frame {
 
   get depth(): number {
     return this.parent ? this.parent.depth + 1 : 0;
+  }
+
+  get position(): Position | undefined {
+    return this.#position ?? this.parent?.position;
+  }
+
+  /** Rewrites an expression that stands in such a position. */
+  at<Value>(position: Position, rewrite: () => Value): Value {
+    const outer = this.#position;
+    this.#position = this.position ?? position;
+    const value = rewrite();
+    this.#position = outer;
+    return value;
   }
 
   child(): Frame {

@@ -157,7 +157,9 @@ function onConflict(node: OnConflictNode, target: WriteTarget): OnConflictNode {
     ...node,
     columns: fields && columnsFor(fields),
     indexExpression: within(node.indexExpression, frame),
-    indexWhere: flag ? WhereNode.create(spliced(isLive(flag.quoted))) : within(node.indexWhere, frame),
+    indexWhere: flag
+      ? WhereNode.create(spliced(isLive(flag.quoted)))
+      : frame.at('indexCondition', () => within(node.indexWhere, frame)),
     updates: node.updates && target.assignments('update', node.updates),
     updateWhere:
       node.updates && target.where(node.updateWhere, ...sameTenant(target, (column) => `excluded.${column}`)),

@@ -4,6 +4,11 @@ import { isList } from '../values/guards.js';
 
 /** Joins SQL text, whose names are already quoted, and nodes into one raw node. */
 export function spliced(...parts: readonly (string | OperationNode)[]): RawNode {
+  return splicedAll(parts);
+}
+
+/** For more parts than a call can have arguments. */
+export function splicedAll(parts: readonly (string | OperationNode)[]): RawNode {
   const fragments = [''];
   const nodes: OperationNode[] = [];
   for (const part of parts) {

@@ -11,6 +11,7 @@ import { columnName } from './columns.js';
 import { expression, within } from './expression.js';
 import type { Frame, OutputColumn, Typed } from './frame.js';
 import { spliced } from './nodes.js';
+import { normalized } from './normalized.js';
 import { sortable } from './values.js';
 
 /** Sorts as repositories do: decimals as numbers, and NULL after every value. A bare name may be one of `outputs`. */
@@ -26,7 +27,13 @@ function terms(item: OrderByItemNode, frame: Frame, outputs: readonly OutputColu
   const output = name === undefined ? undefined : outputs.find((candidate) => candidate.name === name);
   // An alias may stand alone as a term, but not inside an expression.
   const typed: Typed = output ? { ...output, node: output.node ?? item.orderBy } : expression(item.orderBy, frame);
-  const key = output && !typed.type?.isTextDecimal ? item.orderBy : sortable(typed, frame);
+  // A UNION can be ordered only by its own columns, and a name that two tables have is ambiguous in an expression.
+  const isBare =
+    output &&
+    (outputs !== frame.outputs || (!output.node && outputs.findLast((other) => other.name === name) !== output));
+  const value = isBare ? typed.node : normalized(typed, frame);
+  const isAsWritten = output && value === typed.node && !typed.type?.isTextDecimal;
+  const key = isAsWritten ? item.orderBy : sortable({ ...typed, node: value }, frame);
   const term = { ...item, orderBy: key };
   if (typed.notNull) return [{ ...term, nulls: undefined }];
 

@@ -1,15 +1,24 @@
 import { invalid } from '../errors.js';
-import type { MappedRelation } from '../mapping.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
 import { literalOf } from '../values/codec.js';
+import { Comparison, type Ordering } from '../values/comparison.js';
 import { isList } from '../values/guards.js';
-import { all, any, compare } from './filter.js';
+import { all, any } from './filter.js';
 import type { Order } from './order.js';
 import type { Condition } from './select.js';
 
 /** A cursor holds the order that it is for, and the last row's value for each of its terms. */
 export function writeCursor(orders: readonly Order[], raw: readonly unknown[]): string {
-  const values = raw.map((value) => (value === null ? null : literalOf(value)));
+  const values = orders.map(({ field }, index) => (raw[index] === null ? null : literalIn(field, raw[index])));
   return Buffer.from(JSON.stringify([signature(orders), ...values])).toString('base64url');
+}
+
+/** Whether a row was sorted by a column that was taken to be uniform, and has been given a value in another form since. */
+export function isMisplaced(orders: readonly Order[], raw: readonly unknown[]): boolean {
+  return orders.some(({ field }, index) => {
+    if (raw[index] === null || field.definition.enum || !field.isUniform) return false;
+    return String(field.operand(field.read(raw[index]))) !== String(raw[index]);
+  });
 }
 
 /** The rows that come after a cursor, with NULL after every value. */
@@ -22,7 +31,9 @@ export function afterCursor(relation: MappedRelation, orders: readonly Order[], 
       const [{ field, descending }, value] = [order, values[index]];
       const isNull = `${field.sql} is null`;
       if (value === null) return any([...(descending ? [`not (${isNull})`] : []), all([isNull, from(index + 1)])]);
-      const test = (operator: string): string => compare(field, operator, value, parameters);
+      const comparison = new Comparison(field, parameters.dialect);
+      const test = (operator: Ordering): string =>
+        parameters.fill(comparison.ordered(operator, value, true), field.sql);
       const beyond = descending ? '<' : '>';
       // The leading >= or <= is redundant, but lets the engine use an index range scan.
       const rest =
@@ -31,6 +42,13 @@ export function afterCursor(relation: MappedRelation, orders: readonly Order[], 
     };
     return from(0);
   };
+}
+
+/** The text of a number that SQLite stored as a date or a decimal would not be read as the number is. */
+function literalIn(field: MappedField, raw: unknown): string {
+  if (!field.normalizer || field.definition.enum) return literalOf(raw);
+  const value = field.read(raw);
+  return value instanceof Date ? String(field.operand(value)) : String(value);
 }
 
 function readCursor(relation: MappedRelation, orders: readonly Order[], cursor: unknown): unknown[] {

@@ -1,6 +1,7 @@
 import { invalid } from '../errors.js';
 import type { MappedField, MappedRelation } from '../mapping.js';
 import { chunksOf, type Parameters } from '../parameters.js';
+import { Comparison } from '../values/comparison.js';
 import { isList, isPlainObject } from '../values/guards.js';
 import { isAllowedInPage } from './options.js';
 
@@ -10,8 +11,14 @@ const never = '1 = 0';
 
 const comparisons = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
 
+/** Well within the stack, and within the depth of an expression that each engine parses. */
+const maxDepth = 500;
+
 /** Turns a `where` into SQL. Undefined values and empty conditions are errors: ignored, they would match more rows. */
 export class Filter {
+  #depth = 0;
+  #isNegated = false;
+
   constructor(
     private readonly relation: MappedRelation,
     private readonly parameters: Parameters,
@@ -33,7 +40,9 @@ export class Filter {
       case 'or':
         return this.#any(name, this.#list(name, value));
       case 'not': {
+        this.#isNegated = !this.#isNegated;
         const condition = this.#nested(name, value);
+        this.#isNegated = !this.#isNegated;
         if (condition === always) return never;
         return condition === never ? always : `not (${condition})`;
       }
@@ -52,8 +61,12 @@ export class Filter {
   }
 
   #nested(name: string, where: unknown): string {
-    if (isPlainObject(where) && Object.keys(where).length > 0) return this.sql(where);
-    throw invalid(this.relation, name, 'holds something other than a filter with a condition');
+    if (!isPlainObject(where) || Object.keys(where).length === 0)
+      throw invalid(this.relation, name, 'holds something other than a filter with a condition');
+    if (++this.#depth > maxDepth) throw invalid(this.relation, 'where', `is nested more than ${maxDepth} deep`);
+    const sql = this.sql(where);
+    this.#depth--;
+    return sql;
   }
 
   #list(name: string, value: unknown): readonly unknown[] {
@@ -90,7 +103,7 @@ export class Filter {
       case 'gt':
       case 'gte':
         if (operand === null) throw refuse(`cannot be ${comparisons[operator]} null`);
-        return compare(field, comparisons[operator], operand, this.parameters);
+        return this.parameters.fill(this.#comparison(field).ordered(comparisons[operator], operand), field.sql);
       case 'like':
       case 'ilike':
       case 'contains':
@@ -105,11 +118,21 @@ export class Filter {
   }
 
   #among(field: MappedField, operands: readonly unknown[], negated: boolean): string {
-    const values = operands.filter((value) => value !== null).map((value) => field.operand(value));
+    const values = operands.filter((value) => value !== null);
     const tests = values.length < operands.length ? [`${field.sql} is ${negated ? 'not ' : ''}null`] : [];
-    if (values.length === 1) tests.push(`${field.sql} ${negated ? '<>' : '='} ${this.parameters.add(values[0])}`);
-    if (values.length > 1) tests.push(`${field.sql} ${negated ? 'not in' : 'in'} ${this.parameters.list(values)}`);
+    if (values.length > 0) tests.push(this.#amongValues(field, values, negated));
     return negated ? all(tests) : any(tests);
+  }
+
+  #amongValues(field: MappedField, values: readonly unknown[], negated: boolean): string {
+    if (!field.comparesAsStored) return this.parameters.fill(this.#comparison(field).among(values, negated), field.sql);
+    const stored = values.map((value) => field.operand(value));
+    if (stored.length === 1) return `${field.sql} ${negated ? '<>' : '='} ${this.parameters.add(stored[0])}`;
+    return `${field.sql} ${negated ? 'not in' : 'in'} ${this.parameters.list(stored)}`;
+  }
+
+  #comparison(field: MappedField): Comparison {
+    return new Comparison(field, this.parameters.dialect, this.#isNegated);
   }
 
   #like(field: MappedField, text: string, ignoresCase: boolean): string {
@@ -117,16 +140,6 @@ export class Filter {
     const column = field.type.name === 'CHAR' ? `rtrim(${field.sql})` : field.sql;
     return `${around[0]}${column}${around[1]}${this.parameters.add(pattern)}${around[2]}`;
   }
-}
-
-/** An expression that sorts as the field's values do. */
-export function sortKey(field: MappedField, sql: string, { dialect }: Parameters): string {
-  return field.isTextDecimal ? `${dialect.decimals?.functionFor('key')}(${sql})` : sql;
-}
-
-export function compare(field: MappedField, operator: string, value: unknown, parameters: Parameters): string {
-  const operand = parameters.add(field.operand(value));
-  return `${sortKey(field, field.sql, parameters)} ${operator} ${sortKey(field, operand, parameters)}`;
 }
 
 function patternFor(operator: 'like' | 'ilike' | 'contains' | 'startsWith' | 'endsWith', text: string): string {

@@ -25,12 +25,17 @@ export function requireKey(entity: MappedRelation): readonly MappedField[] {
   return entity.key;
 }
 
-/** A key is a value, or an object when it has several parts. */
 export function readKey(entity: MappedRelation, key: unknown): Stored[] {
+  const parts = keyParts(entity, key);
+  return entity.key.map((field, index) => field.operand(parts[index]));
+}
+
+/** A key is a value, or an object when it has several parts. */
+export function keyParts(entity: MappedRelation, key: unknown): unknown[] {
   return requireKey(entity).map((field, _, fields) => {
     const part = fields.length === 1 ? key : isRecord(key) ? key[field.name] : undefined;
     if (part === undefined || part === null) throw invalid(entity, field.name, 'is missing from the key');
-    return field.operand(part);
+    return part;
   });
 }
 

@@ -1,8 +1,8 @@
 import { invalid } from '../errors.js';
 import type { MappedField, MappedRelation } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
+import { Comparison } from '../values/comparison.js';
 import { isList, isPlainObject } from '../values/guards.js';
-import { sortKey } from './filter.js';
 import { isAllowedInPage } from './options.js';
 
 export interface Order {
@@ -51,7 +51,7 @@ export function orderBySql(orders: readonly Order[], parameters: Parameters): st
 /** NULL sorts after every value. */
 function termSql({ field, descending }: Order, parameters: Parameters): string {
   const direction = descending ? ' desc' : '';
-  const term = `${sortKey(field, field.sql, parameters)}${direction}`;
+  const term = `${parameters.fill(new Comparison(field, parameters.dialect).sortKey, field.sql)}${direction}`;
   switch (field.definition.notNull ? 'default' : parameters.dialect.nullsLast) {
     case 'default':
       return term;

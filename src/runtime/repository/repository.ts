@@ -8,13 +8,14 @@ import type { Slice } from '../types.js';
 import { isList } from '../values/guards.js';
 import { changedValues, newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
-import { afterCursor, writeCursor } from './cursor.js';
+import { afterCursor, isMisplaced, writeCursor } from './cursor.js';
 import { always } from './filter.js';
 import { insertMany, insertOne } from './insert.js';
 import { columnList, readKey, readOptions, readSelection, requireKey } from './options.js';
 import { readOrderBy, totalOrder } from './order.js';
 import { pageSize, ReadRepository } from './reader.js';
 import { allOf, type Condition, matching, select, selectRows, withKeys, withValues } from './select.js';
+import { otherStoredKey } from './stored-key.js';
 import { removeRows, updateRow, updateRows } from './update.js';
 import { upsertRow } from './upsert.js';
 
@@ -43,7 +44,12 @@ export class EntityRepository extends ReadRepository {
   async get(key: unknown, options: unknown = {}): Promise<Row | undefined> {
     const entity = this.#entity;
     const projection = readSelection(entity, readOptions(entity, options, ['select']).select);
-    return (await selectRows(this.#context, projection, { where: withKeys(entity, [readKey(entity, key)]) }))[0];
+    const read = (stored: Stored[]): Promise<Row[]> =>
+      selectRows(this.#context, projection, { where: withKeys(entity, [stored]) });
+    const [row] = await read(readKey(entity, key));
+    if (row) return row;
+    const other = await otherStoredKey(this.#context, key);
+    return other && (await read(other))[0];
   }
 
   async scroll(options: unknown = {}): Promise<Slice<Row>> {
@@ -56,7 +62,12 @@ export class EntityRepository extends ReadRepository {
     const { fields, decode } = readSelection(entity, read.select);
     const columns = columnList([...fields, ...orders.map(({ field }) => field)]);
     const where = allOf([matching(entity, read), ...after]);
-    const { rows } = await select(this.#context, columns, { where, orders, limit: size + 1 });
+    const clauses = { where, orders, limit: size + 1 };
+    let { rows } = await select(this.#context, columns, clauses);
+    if (rows.some((raw) => isMisplaced(orders, raw.slice(fields.length)))) {
+      this.#context.dialect.columnForms?.forget();
+      ({ rows } = await select(this.#context, columns, clauses));
+    }
     const last = rows.length > size ? rows[size - 1] : undefined;
     return { rows: rows.slice(0, size).map(decode), next: last && writeCursor(orders, last.slice(fields.length)) };
   }
@@ -129,10 +140,17 @@ export class EntityRepository extends ReadRepository {
   ): Promise<Outcome> {
     const entity = this.#entity;
     const key = readKey(entity, givenKey);
-    const row = allOf([withKeys(entity, [key]), () => state]);
     const read = readOptions(entity, options, ['version']);
-    const outcome = await write('version' in read ? allOf([row, hasVersion(entity, read.version)]) : row, key);
+    const version = 'version' in read ? [hasVersion(entity, read.version)] : [];
+    const rowWith = (stored: Stored[]): Condition => allOf([withKeys(entity, [stored]), () => state]);
+    const attempt = (stored: Stored[]): Promise<Outcome | undefined> =>
+      write(allOf([rowWith(stored), ...version]), stored);
+    const outcome = await attempt(key);
     if (outcome) return outcome;
+    const other = await otherStoredKey(this.#context, givenKey);
+    const otherOutcome = other && (await attempt(other));
+    if (otherOutcome) return otherOutcome;
+    const row = rowWith(other ?? key);
     const isStale = 'version' in read && (await selectRows(this.#context, readSelection(entity), { where: row }))[0];
     throw new (isStale ? StaleVersionError : NotFoundError)(entity.name, givenKey);
   }

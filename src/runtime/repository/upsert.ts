@@ -2,11 +2,12 @@ import { atomically, type EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, UniqueViolationError, ValidationError } from '../errors.js';
 import type { MappedField, MappedRelation } from '../mapping.js';
+import { Comparison } from '../values/comparison.js';
 import { isList } from '../values/guards.js';
 import { newRows, refusalToUpdate } from '../wires/rows.js';
 import { insertOne } from './insert.js';
 import { requireKey } from './options.js';
-import { allOf, selectKeys, withKeys, withValues } from './select.js';
+import { allOf, type Condition, selectKeys, withKeys, withValues } from './select.js';
 import { updateRow } from './update.js';
 
 const attempts = 3;
@@ -28,7 +29,7 @@ export async function upsertRow(context: EntityContext, values: unknown, on: unk
   const issues = absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row' }));
   if (issues.length > 0) throw new ValidationError(entity.name, issues);
 
-  const match = withValues(fields, [fields.map((field) => row[field.index])]);
+  const match = allOf(fields.map((field) => holding(field, row[field.index])));
   const changes = entity.fields.map((field) => (refusalToUpdate(field, entity) ? undefined : row[field.index]));
   for (let attempt = 1; ; attempt++) {
     // Only FOR UPDATE sees a row committed after the snapshot. It takes gap locks on MySQL, so only retries use it.
@@ -45,6 +46,13 @@ export async function upsertRow(context: EntityContext, values: unknown, on: unk
       if (!(error instanceof UniqueViolationError) || attempt === attempts) throw error;
     }
   }
+}
+
+/** The column holds this value, in whatever form. As in a unique key, timestamps differ by their microseconds. */
+function holding(field: MappedField, stored: unknown): Condition {
+  if (!field.normalizer) return withValues([field], [[stored]]);
+  return (parameters) =>
+    parameters.fill(new Comparison(field, parameters.dialect).among([field.read(stored)], false, true), field.sql);
 }
 
 /** The fields that find the row. The tenant is always among them, whether or not the unique key has it. */

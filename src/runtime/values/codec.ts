@@ -1,25 +1,30 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
+import { readBoolean, readDecimal } from '../../../dialects/shared/values/scalars.js';
+import { canonicalTime, readDate } from '../../../dialects/shared/values/temporal.js';
 import { familyOf, integerRange, maxLength } from '../../model/column-type.js';
-import { formatDecimal, parseDecimal, rescale, wholeDigits, withPlaces } from '../../model/decimal.js';
+import { formatDecimal, parseDecimal, wholeDigits, withPlaces } from '../../model/decimal.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
 import { InvalidValue } from './guards.js';
-import { canonicalTime, readTimestamp, writeDate, writeTimestamp } from './temporal.js';
+import { readMoment, writeDate, writeTimestamp } from './temporal.js';
 import { isLongerThan, readJson, writeJson, writeText } from './text.js';
 
 /** Converts the non-null values of one type between the app's form and the stored form. */
 export interface Codec {
   /** Throws an `InvalidValue`. A value that is only compared, and not `written`, need not fit the column's size. */
   encode(value: unknown, written: boolean): NonNullable<Stored>;
-  /** Takes whatever any of the drivers gives for the type. */
+  /** Takes whatever any of the drivers gives for the type. Throws an `InvalidValue` if the app's form cannot hold it. */
   decode(raw: unknown): unknown;
 }
 
-export function codecFor(type: ColumnType, field: Pick<FieldDefinition, 'enum' | 'json' | 'unsigned'> = {}): Codec {
+export function codecFor(
+  type: ColumnType,
+  field: Pick<FieldDefinition, 'enum' | 'json' | 'unsigned' | 'custom'> = {},
+): Codec {
   if (field.json) return jsonCodec(codecFor(type));
   if (field.enum) return enumCodec(field.enum, codecFor(type));
   if ('precision' in type) {
-    const decimal = decimalCodec(type.precision, type.scale);
+    const decimal = decimalCodec(type.precision, type.scale, field.custom ?? false);
     return field.unsigned && type.scale === 0 ? unsignedCodec(decimal) : decimal;
   }
   const range = integerRange(type);
@@ -35,15 +40,12 @@ export function codecFor(type: ColumnType, field: Pick<FieldDefinition, 'enum' |
     case 'bytes':
       return bytesCodec(maxLength(type) ?? Infinity);
     case 'date':
-      return { encode: writeDate, decode: String };
+      return { encode: writeDate, decode: (raw) => readDate(raw) ?? unreadable('a date in the years 1 to 9999') };
     case 'time':
     case 'zonedTime':
       return timeCodec(family === 'zonedTime');
     case 'timestamp':
-      return {
-        encode: writeTimestamp,
-        decode: (raw) => (typeof raw === 'string' ? readTimestamp(raw) : new Date(Number(raw))),
-      };
+      return { encode: writeTimestamp, decode: readMoment };
     case 'json':
       return jsonCodec(textCodec(Infinity, false));
     case 'integer':
@@ -56,22 +58,27 @@ export function literalOf(raw: unknown): string {
   return raw instanceof Uint8Array ? Buffer.from(raw).toString('hex') : String(raw);
 }
 
+function unreadable(expected: string): never {
+  throw new InvalidValue(`is not ${expected}`);
+}
+
 const booleanCodec: Codec = {
   encode(value) {
     if (typeof value !== 'boolean') throw new InvalidValue('must be true or false');
     return value;
   },
-  // A BIT(1) column of an adopted MySQL database gives one byte.
-  decode: (raw) =>
-    raw === 't' || raw === 'true' || (raw !== 'f' && Boolean(Number(raw instanceof Uint8Array ? raw[0] : raw))),
+  decode: (raw) => readBoolean(raw) ?? unreadable('true or false'),
 };
 
 const floatCodec: Codec = {
-  encode(value) {
-    if (typeof value !== 'number' || !Number.isFinite(value)) throw new InvalidValue('must be a finite number');
-    return value;
+  encode(value, written) {
+    if (typeof value === 'number' && (written ? Number.isFinite(value) : !Number.isNaN(value))) return value;
+    throw new InvalidValue('must be a finite number');
   },
-  decode: Number,
+  decode(raw) {
+    const number = Number(raw);
+    return Number.isNaN(number) || raw === '' ? unreadable('a number') : number;
+  },
 };
 
 function wholeNumber(value: unknown): number | bigint {
@@ -80,7 +87,14 @@ function wholeNumber(value: unknown): number | bigint {
 }
 
 function readBigint(raw: unknown): bigint {
-  return typeof raw === 'bigint' ? raw : BigInt(String(raw));
+  if (typeof raw === 'bigint') return raw;
+  const text = String(raw);
+  return /^-?\d+$/.test(text) ? BigInt(text) : unreadable('an integer');
+}
+
+function readInteger(raw: unknown): number {
+  const number = Number(raw);
+  return Number.isSafeInteger(number) && raw !== '' ? number : unreadable('an integer that a number can hold');
 }
 
 function integerCodec(min: bigint, max: bigint): Codec {
@@ -90,7 +104,7 @@ function integerCodec(min: bigint, max: bigint): Codec {
       if (integer < min || integer > max) throw new InvalidValue(`must be from ${min} to ${max}`);
       return integer;
     },
-    decode: max > Number.MAX_SAFE_INTEGER ? readBigint : Number,
+    decode: max > Number.MAX_SAFE_INTEGER ? readBigint : readInteger,
   };
 }
 
@@ -102,7 +116,7 @@ function unsignedCodec(decimal: Codec): Codec {
   };
 }
 
-function decimalCodec(precision: number, scale: number): Codec {
+function decimalCodec(precision: number, scale: number, isCustom: boolean): Codec {
   const whole = precision - scale;
   const places = scale > 0 ? `\\.\\d{${scale}}` : '';
   const canonical = new RegExp(`^(?:0${whole > 0 ? `|-?[1-9]\\d{0,${whole - 1}}` : ''})${places}$`);
@@ -121,9 +135,9 @@ function decimalCodec(precision: number, scale: number): Codec {
     },
     decode(raw) {
       const text = String(raw);
-      const parsed = canonical.test(text) ? undefined : parseDecimal(text);
-      if (!parsed) return text;
-      return formatDecimal(typeof raw === 'number' ? rescale(parsed, scale) : withPlaces(parsed, scale));
+      const decimal = canonical.test(text) ? text : readDecimal(raw, scale);
+      // A `column_definition` may name a type with a notation of its own, such as PostgreSQL's money.
+      return decimal ?? (isCustom && /\d/.test(text) ? text : unreadable('a decimal number'));
     },
   };
 }
@@ -153,7 +167,16 @@ function bytesCodec(length: number): Codec {
 }
 
 function jsonCodec(text: Codec): Codec {
-  return { encode: (value, written) => text.encode(writeJson(value), written), decode: (raw) => readJson(String(raw)) };
+  return {
+    encode: (value, written) => text.encode(writeJson(value), written),
+    decode(raw) {
+      try {
+        return readJson(String(raw));
+      } catch {
+        return unreadable('JSON');
+      }
+    },
+  };
 }
 
 function timeCodec(zoned: boolean): Codec {
@@ -164,7 +187,7 @@ function timeCodec(zoned: boolean): Codec {
         throw new InvalidValue(`must be a time written as HH:MM:SS[.ffffff]${zoned ? '+HH:MM' : ''}`);
       return time;
     },
-    decode: (raw) => canonicalTime(raw, zoned) ?? raw,
+    decode: (raw) => canonicalTime(raw, zoned) ?? unreadable(`a time of day${zoned ? ' with an offset' : ''}`),
   };
 }
 

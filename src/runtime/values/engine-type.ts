@@ -1,16 +1,19 @@
-import type { RuntimeDialect, Stored } from '../../../dialects/api/runtime.js';
+import type { Normalizer, RuntimeDialect, Stored } from '../../../dialects/api/runtime.js';
 import { familyOf, type TypeFamily } from '../../model/column-type.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
 import { invalid } from '../errors.js';
 import { type Codec, codecFor } from './codec.js';
 import { InvalidValue } from './guards.js';
-import { PreciseDate } from './temporal.js';
 
 /** A column's type on one engine. */
 export class EngineType {
   readonly family: TypeFamily;
-  readonly decode: Codec['decode'];
+  /** Throws an `InvalidValue`. */
+  decode: Codec['decode'];
+  readonly normalizer: Normalizer | undefined;
+  /** Whether the engine's own comparisons agree with what reads return. */
+  readonly comparesAsStored: boolean;
   /** A decimal that SQLite stores as text, and so must compare and sort through a function. */
   readonly isTextDecimal: boolean;
   readonly #codec: Codec;
@@ -20,12 +23,20 @@ export class EngineType {
     readonly type: ColumnType,
     dialect: RuntimeDialect,
     details?: FieldDefinition,
+    label = 'an expression',
   ) {
     this.family = details?.json ? 'json' : familyOf(type);
     this.#codec = codecFor(type, details);
     this.decode = this.#codec.decode;
     this.isTextDecimal = dialect.decimals?.isText(type) ?? false;
     this.#bind = dialect.binder(type);
+    this.normalizer = dialect.normalizer?.(type, label);
+    this.comparesAsStored = !this.normalizer && this.family !== 'timestamp';
+  }
+
+  /** Whether the values are known to be normalized already. */
+  get isUniform(): boolean {
+    return false;
   }
 
   /** Throws an `InvalidValue`. */
@@ -46,9 +57,16 @@ export class EngineType {
 
   /** The app's value for a literal in the form that `ColumnDefault` describes, or as `literalOf` gives it. */
   fromLiteral(literal: string): unknown {
-    const family = familyOf(this.type);
-    if (family === 'timestamp') return new PreciseDate(literal);
-    return this.decode(family === 'bytes' ? Buffer.from(literal, 'hex') : literal);
+    return this.read(familyOf(this.type) === 'bytes' ? Buffer.from(literal, 'hex') : literal);
+  }
+
+  /** Decodes one value. Unlike `decode`, it throws an error that is fit for the app. */
+  read(raw: unknown): unknown {
+    try {
+      return this.decode(raw);
+    } catch (error) {
+      throw error instanceof InvalidValue ? this.refusal(error.reason) : error;
+    }
   }
 
   protected refusal(reason: string): Error {

@@ -1,0 +1,107 @@
+import { AndNode, type OperationNode, PrimitiveValueListNode, ValueListNode, ValueNode } from 'kysely';
+import { subject, type Template } from '../../../dialects/api/runtime.js';
+import { Comparison } from '../values/comparison.js';
+import type { EngineType } from '../values/engine-type.js';
+import type { Frame, Typed } from './frame.js';
+import { isValue, splicedAll, unwrapped, valueIn } from './nodes.js';
+import { engineType } from './values.js';
+
+const opposites = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
+
+/**
+ * Compares an expression with plain values as repositories do. Undefined if the engine's own comparison is the same.
+ * With `isFlipped`, the value was written first.
+ */
+export function comparedWithValues(
+  typed: Typed,
+  operator: string,
+  operand: OperationNode,
+  isFlipped: boolean,
+  frame: Frame,
+): OperationNode | undefined {
+  const type = normalizedType(typed, frame);
+  const values = type && valuesOf(operand);
+  if (!type || !values) return undefined;
+  const comparison = new Comparison(type, frame.context.dialect, frame.position === 'negated');
+  const template = values.includes(null)
+    ? withNull(comparison, operator, values)
+    : templateFor(comparison, operator, values, isFlipped);
+  // A literal stays one, since a selected expression must be the same as its term in GROUP BY.
+  const written = unwrapped(operand);
+  return template && filled(['(', ...template, ')'], typed.node, ValueNode.is(written) && written.immediate);
+}
+
+/** An expression that sorts as the values do, but for decimals that are kept as text. */
+export function normalized(typed: Typed, frame: Frame): OperationNode {
+  const type = normalizedType(typed, frame);
+  return type?.normalizer && !type.isUniform ? filled(type.normalizer.normalized, typed.node) : typed.node;
+}
+
+/** What a query computes is compared as it is, except for a timestamp, which a Date and SQLite's own functions cut short. */
+function normalizedType({ type, origin }: Typed, { context: { dialect }, position }: Frame): EngineType | undefined {
+  if (position === 'indexCondition') return undefined;
+  const known = origin ?? (type?.family === 'timestamp' ? engineType(type.type, dialect) : undefined);
+  return known?.comparesAsStored ? undefined : known;
+}
+
+function templateFor(
+  comparison: Comparison,
+  operator: string,
+  values: readonly unknown[],
+  isFlipped: boolean,
+): Template | undefined {
+  const between = (from: unknown, to: unknown): Template => [
+    ...comparison.ordered('>=', from),
+    ' and ',
+    ...comparison.ordered('<=', to),
+  ];
+  switch (operator) {
+    case '<':
+    case '<=':
+    case '>':
+    case '>=':
+      return comparison.ordered(isFlipped ? opposites[operator] : operator, values[0]);
+    case '=':
+    case '==':
+    case 'in':
+      return comparison.among(values, false);
+    case '!=':
+    case '<>':
+    case 'not in':
+      return comparison.among(values, true);
+    case '<=>':
+    case 'is not distinct from':
+      return [subject, ' is not null and ', ...comparison.among(values, false)];
+    case 'is distinct from':
+      return [subject, ' is null or ', ...comparison.among(values, true)];
+    case 'between':
+      return between(values[0], values[1]);
+    case 'between symmetric':
+      return [...between(values[0], values[1]), ' or ', ...between(values[1], values[0])];
+    default:
+      return undefined;
+  }
+}
+
+/** As in SQL, a NULL in a list makes unknown what would have been a mismatch. */
+function withNull(comparison: Comparison, operator: string, values: readonly unknown[]): Template | undefined {
+  const others = values.filter((value) => value !== null);
+  if (others.length === 0 || !operator.endsWith('in')) return undefined;
+  return operator === 'in'
+    ? [...comparison.among(others, false), ' or null']
+    : [...comparison.among(others, true), ' and null'];
+}
+
+/** Undefined unless the operand is a plain value, or a list or range of them. */
+function valuesOf(node: OperationNode): readonly unknown[] | undefined {
+  if (PrimitiveValueListNode.is(node)) return node.values;
+  const nodes = ValueListNode.is(node) ? node.values : AndNode.is(node) ? [node.left, node.right] : [node];
+  return nodes.every(isValue) ? nodes.map(valueIn) : undefined;
+}
+
+function filled(template: Template, node: OperationNode, asLiterals = false): OperationNode {
+  const valueNode = asLiterals ? ValueNode.createImmediate : ValueNode.create;
+  return splicedAll(
+    template.map((part) => (part === subject ? node : typeof part === 'string' ? part : valueNode(part.value))),
+  );
+}

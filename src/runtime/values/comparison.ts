@@ -1,0 +1,87 @@
+import { type RuntimeDialect, type Stored, subject, type Template } from '../../../dialects/api/runtime.js';
+import type { EngineType } from './engine-type.js';
+import { withMicroseconds } from './temporal.js';
+
+export type Ordering = '<' | '<=' | '>' | '>=';
+
+/** A longer list of values is not made into one range for each. */
+const longestRangeList = 100;
+
+/**
+ * Writes the comparisons of a column or an expression with values, so that they agree with what reads return. Where
+ * several stored values are read as one, it compares their normalized form, beside a wider test that an index can serve.
+ */
+export class Comparison {
+  constructor(
+    private readonly type: EngineType,
+    private readonly dialect: RuntimeDialect,
+    /** Under NOT, the rows that a test for the index leaves out would be the ones that match. */
+    private readonly isNegated = false,
+  ) {}
+
+  /** An expression that sorts as the values do. */
+  get sortKey(): Template {
+    const { normalizer, isUniform } = this.type;
+    return this.#sortable(normalizer && !isUniform ? normalizer.normalized : [subject]);
+  }
+
+  /** A Date stands for its whole millisecond, unless the comparison is `exact`. */
+  ordered(operator: Ordering, value: unknown, exact = false): Template {
+    const [first, last] = this.#span(value, exact);
+    const bound = operator === '<' || operator === '>=' ? first : last;
+    const test = [...this.#sortable(this.#normalized), ` ${operator} `, ...this.#sortable([{ value: bound }])];
+    if (this.type.isTextDecimal) return test;
+    return operator.startsWith('<') ? this.#indexed(test, null, bound) : this.#indexed(test, bound, null);
+  }
+
+  /** There is at least one value, and none is null. */
+  among(values: readonly unknown[], negated: boolean, exact = false): Template {
+    if (negated) return ['not (', ...new Comparison(this.type, this.dialect, true).among(values, false, exact), ')'];
+    const spans = values.map((value) => this.#span(value, exact));
+    if (spans.length > longestRangeList) return this.#amongMany(spans);
+    const tests = spans.map(([first, last]) => {
+      const rest =
+        first === last ? [' = ', { value: first }] : [' between ', { value: first }, ' and ', { value: last }];
+      return this.#indexed([...this.#normalized, ...rest], first, last);
+    });
+    return ['(', ...joined(tests, ' or '), ')'];
+  }
+
+  #amongMany(spans: readonly (readonly [Stored, Stored])[]): Template {
+    const values = spans.map(([value]) => [{ value }]);
+    const list = [' in (', ...joined(values, ', '), ')'];
+    if (this.type.family !== 'timestamp')
+      return [...(this.type.isUniform && !this.isNegated ? [subject] : this.#normalized), ...list];
+    const bounds = spans.flat().toSorted();
+    const [first = null, last = null] = [bounds[0], bounds.at(-1)];
+    const whole = this.dialect.toMilliseconds.flatMap((part) => (part === subject ? this.#normalized : [part]));
+    const range = [...this.#normalized, ' between ', { value: first }, ' and ', { value: last }];
+    return this.#indexed([...range, ' and ', ...whole, ...list], first, last);
+  }
+
+  get #normalized(): Template {
+    return this.type.normalizer?.normalized ?? [subject];
+  }
+
+  #sortable(value: Template): Template {
+    return this.type.isTextDecimal ? [`${this.dialect.decimals?.functionFor('key')}(`, ...value, ')'] : value;
+  }
+
+  /** The least and the greatest normalized value that are read as this one. */
+  #span(value: unknown, exact: boolean): readonly [Stored, Stored] {
+    const stored = this.type.operand(value);
+    if (exact || !(value instanceof Date)) return [stored, stored];
+    return [this.type.operand(new Date(value)), this.type.operand(withMicroseconds(new Date(value), '999'))];
+  }
+
+  #indexed(test: Template, low: Stored, high: Stored): Template {
+    const { normalizer } = this.type;
+    if (!normalizer || this.isNegated) return test;
+    const candidates = normalizer.candidates(low, high, this.type.isUniform);
+    return candidates ? [...candidates, ' and ', ...test] : test;
+  }
+}
+
+function joined(templates: readonly Template[], separator: string): Template {
+  return templates.flatMap((template, index) => (index === 0 ? template : [separator, ...template]));
+}
