@@ -1,4 +1,4 @@
-import type { RuntimeDialect, Stored } from '../../dialects/api/runtime.js';
+import type { RuntimeDialect, Stored, Template } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 import { parseType } from '../model/column-type.js';
 import type { ObjectName, WireRole } from '../model/schema.js';
@@ -99,10 +99,18 @@ export class MappedField extends EngineType {
     this.#checkRules = definition.rules && compileRules(definition.rules);
   }
 
+  override get normalized(): Template {
+    if (!this.#columnForms || this.type.name !== 'CHAR') return super.normalized;
+    return [...super.normalized, this.#columnForms.collateClause(this.#tableName, this.column)];
+  }
+
   override get isUniform(): boolean {
     if (!this.#columnForms || !this.normalizer) return false;
-    const table = this.owner.secondaryTables.find(({ fields }) => fields.includes(this)) ?? this.owner.table;
-    return this.#columnForms.isUniform(table.name.name, this.column, this.type);
+    return this.#columnForms.isUniform(this.#tableName, this.column, this.type);
+  }
+
+  get #tableName(): string {
+    return (this.owner.secondaryTables.find(({ fields }) => fields.includes(this)) ?? this.owner.table).name.name;
   }
 
   /** Validates and encodes a value to write. Throws an `InvalidValue`. */

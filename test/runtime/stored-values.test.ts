@@ -451,6 +451,20 @@ describeEngines(
       expect(await db.event.count()).toBe(3);
     });
 
+    test('a padded CHAR keeps the collation of its column', async () => {
+      const { project, raw } = await legacy(
+        engine,
+        `CREATE TABLE EVENT (ID INT NOT NULL PRIMARY KEY, VAL CHAR(3) COLLATE NOCASE);
+        INSERT INTO EVENT VALUES (1, 'B  '), (2, 'a'), (3, 'b')`,
+        entity('Event', 'wires: [NONE]', id, field('string val = 2', 'type: CHAR length: 3')),
+      );
+      const db = await openClient(project, raw);
+      onTestFinished(() => db.close());
+      expect(idsOf(await db.event.find({ where: { val: 'b' } }))).toEqual([1, 3]);
+      expect(idsOf(await db.event.find({ orderBy: { val: 'asc' } }))).toEqual([2, 1, 3]);
+      expect(await db.$kysely.selectFrom('event').select('id').where('val', '<>', 'B').execute()).toEqual([{ id: 2 }]);
+    });
+
     test('a large table is filtered and sorted by its index, until it holds one of them', async () => {
       const rows = `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1000)
         INSERT INTO EVENT SELECT i, strftime('%Y-%m-%d %H:%M:%f', '2030-01-01', i || ' hours') FROM n`;

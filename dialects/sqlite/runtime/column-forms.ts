@@ -20,6 +20,7 @@ interface Finding {
 /** Finds the indexed columns of large tables that hold only hope-db's own form, and remembers them. */
 export class SqliteColumnForms implements ColumnForms {
   readonly #findings = new Map<string, Finding>();
+  readonly #collateClauses = new Map<string, string>();
   #readVersion: Statement | undefined;
 
   constructor(private readonly database: Database) {}
@@ -42,6 +43,16 @@ export class SqliteColumnForms implements ColumnForms {
 
   forget(): void {
     this.#findings.clear();
+  }
+
+  collateClause(table: string, column: string): string {
+    const known = this.#collateClauses.get(`${table}\0${column}`);
+    if (known !== undefined) return known;
+    // No pragma gives a column's collation, but a UNION takes that of its first branch, and here would drop a duplicate.
+    const union = `select ${quote(column)} from ${quote(table)} where 0 union select 'a' union select 'A'`;
+    const clause = this.database.prepare(union).all().length === 1 ? ' collate nocase' : '';
+    this.#collateClauses.set(`${table}\0${column}`, clause);
+    return clause;
   }
 
   #scan(table: string, column: string, type: ColumnType): boolean {

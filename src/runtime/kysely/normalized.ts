@@ -34,7 +34,7 @@ export function comparedWithValues(
 /** An expression that sorts as the values do, but for decimals that are kept as text. */
 export function normalized(typed: Typed, frame: Frame): OperationNode {
   const type = normalizedType(typed, frame);
-  return type?.normalizer && !type.isUniform ? filled(type.normalizer.normalized, typed.node) : typed.node;
+  return type?.normalizer && !type.isUniform ? filled(type.normalized, typed.node) : typed.node;
 }
 
 /** What a query computes is compared as it is, except for a timestamp, which a Date and SQLite's own functions cut short. */

@@ -21,15 +21,14 @@ export class Comparison {
 
   /** An expression that sorts as the values do. */
   get sortKey(): Template {
-    const { normalizer, isUniform } = this.type;
-    return this.#sortable(normalizer && !isUniform ? normalizer.normalized : [subject]);
+    return this.#sortable(this.type.isUniform ? [subject] : this.type.normalized);
   }
 
   /** A Date stands for its whole millisecond, unless the comparison is `exact`. */
   ordered(operator: Ordering, value: unknown, exact = false): Template {
     const [first, last] = this.#span(value, exact);
     const bound = operator === '<' || operator === '>=' ? first : last;
-    const test = [...this.#sortable(this.#normalized), ` ${operator} `, ...this.#sortable([{ value: bound }])];
+    const test = [...this.#sortable(this.type.normalized), ` ${operator} `, ...this.#sortable([{ value: bound }])];
     if (this.type.isTextDecimal) return test;
     return operator.startsWith('<') ? this.#indexed(test, null, bound) : this.#indexed(test, bound, null);
   }
@@ -42,7 +41,7 @@ export class Comparison {
     const tests = spans.map(([first, last]) => {
       const rest =
         first === last ? [' = ', { value: first }] : [' between ', { value: first }, ' and ', { value: last }];
-      return this.#indexed([...this.#normalized, ...rest], first, last);
+      return this.#indexed([...this.type.normalized, ...rest], first, last);
     });
     return ['(', ...joined(tests, ' or '), ')'];
   }
@@ -51,16 +50,12 @@ export class Comparison {
     const values = spans.map(([value]) => [{ value }]);
     const list = [' in (', ...joined(values, ', '), ')'];
     if (this.type.family !== 'timestamp')
-      return [...(this.type.isUniform && !this.isNegated ? [subject] : this.#normalized), ...list];
+      return [...(this.type.isUniform && !this.isNegated ? [subject] : this.type.normalized), ...list];
     const bounds = spans.flat().toSorted();
     const [first = null, last = null] = [bounds[0], bounds.at(-1)];
-    const whole = this.dialect.toMilliseconds.flatMap((part) => (part === subject ? this.#normalized : [part]));
-    const range = [...this.#normalized, ' between ', { value: first }, ' and ', { value: last }];
+    const whole = this.dialect.toMilliseconds.flatMap((part) => (part === subject ? this.type.normalized : [part]));
+    const range = [...this.type.normalized, ' between ', { value: first }, ' and ', { value: last }];
     return this.#indexed([...range, ' and ', ...whole, ...list], first, last);
-  }
-
-  get #normalized(): Template {
-    return this.type.normalizer?.normalized ?? [subject];
   }
 
   #sortable(value: Template): Template {

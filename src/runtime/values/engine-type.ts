@@ -1,4 +1,10 @@
-import type { Normalizer, RuntimeDialect, Stored } from '../../../dialects/api/runtime.js';
+import {
+  type Normalizer,
+  type RuntimeDialect,
+  type Stored,
+  subject,
+  type Template,
+} from '../../../dialects/api/runtime.js';
 import { familyOf, type TypeFamily } from '../../model/column-type.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
@@ -32,6 +38,11 @@ export class EngineType {
     this.#bind = dialect.binder(type);
     this.normalizer = dialect.normalizer?.(type, label);
     this.comparesAsStored = !this.normalizer && this.family !== 'timestamp';
+  }
+
+  /** An expression that is equal for the stored values that are read alike. */
+  get normalized(): Template {
+    return this.normalizer?.normalized ?? [subject];
   }
 
   /** Whether the values are known to be normalized already. */
