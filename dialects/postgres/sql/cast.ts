@@ -2,6 +2,7 @@ import { familyOf, holdsAll, integerRange, maxLength, type TypeFamily } from '..
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
 import { compactJson, isJson, isTemporal, isUtf8, matches, temporalText } from './cast-patterns.js';
+import { json } from './json.js';
 import { typeSql } from './types.js';
 
 const numbers: readonly TypeFamily[] = ['boolean', 'integer', 'decimal', 'float'];
@@ -132,6 +133,7 @@ function textFits(value: string, to: ColumnType): string {
 }
 
 export const values: ValueSql = {
+  json,
   convert,
   misfit(value, from, to) {
     const fitting = fits(value, from, to);
