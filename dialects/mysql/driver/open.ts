@@ -86,8 +86,10 @@ function lacksTls(greeting: Buffer): boolean {
 function hintFor(url: MysqlUrl, error: unknown): string | undefined {
   const code = codeOf(error);
   const needsKey = code === 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED';
-  if (url.tls.mode === 'disable' && (needsKey || code === 'ER_SECURE_TRANSPORT_REQUIRED')) {
-    return `use ${url.amended(tlsWords.unverified, /ssl|tls/)}`;
+  // MariaDB 10 only denies access, as both engines do for a user with REQUIRE SSL.
+  const mayWantTls = needsKey || code === 'ER_SECURE_TRANSPORT_REQUIRED' || code === 'ER_ACCESS_DENIED_ERROR';
+  if (url.tls.mode === 'disable' && !url.options.socketPath && mayWantTls) {
+    return `if this login needs TLS, use ${url.amended(tlsWords.unverified, /ssl|tls/)}`;
   }
   if (!needsKey) return tlsHint(url, url.tls, error, tlsWords);
   return `turn on TLS in the server, or on a network that you trust use ${url.amended('allowPublicKeyRetrieval=true')}`;

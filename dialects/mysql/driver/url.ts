@@ -53,7 +53,7 @@ export class MysqlUrl extends ServerUrl {
       database: parameters.orPart(parts.database, 'database', 'dbname', 'schema', 'currentSchema'),
       user: parts.user || user,
       password: parts.password || password,
-      socketPath: parameters.take('socket', 'unix_socket')?.replace(/^\((.*)\)$/, '$1'),
+      socketPath: parameters.take('socket', 'socket_path', 'unix_socket')?.replace(/^\((.*)\)$/, '$1'),
       connectTimeout: seconds && seconds * 1000,
       connectionLimit: parameters.count('connection_limit'),
       // For mysql2 the first of a repeated parameter counts.

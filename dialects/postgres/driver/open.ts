@@ -96,7 +96,7 @@ function hintFor(url: PostgresUrl, error: unknown): string | undefined {
     return `give the user a password and scram-sha-256 in pg_hba.conf, or do without with ${without}`;
   }
   if (url.tls.mode === 'disable' && wantsTls(error)) {
-    return `if the server takes only TLS, use ${url.amended('sslmode=prefer', /^ssl(mode)?$/)}`;
+    return `if the server takes only TLS, use ${url.amended('sslmode=prefer', /^(use)?ssl(mode)?$/)}`;
   }
   return tlsHint(url, url.tls, error, tlsWords);
 }

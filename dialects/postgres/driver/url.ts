@@ -73,7 +73,7 @@ export class PostgresUrl extends ServerUrl {
     // These ask for nothing that `pg` does not do anyway.
     parameters.choice(['gssencmode'], { disable: true, prefer: true });
     parameters.choice(['sslsni'], { 1: true });
-    parameters.choice(['sslcompression'], { 0: true });
+    parameters.take('sslcompression');
     this.settle(parameters);
   }
 
@@ -137,7 +137,7 @@ function tlsOf(parameters: UrlParameters, isDirect: boolean, channelBinding: Cha
   const asLibpq = parameters.flag('uselibpqcompat') || factory === 'unverified';
   const choices: typeof modes = asLibpq ? { ...modes, require: 'require' } : modes;
   const switched = parameters.choice<TlsMode>(
-    ['ssl'],
+    ['ssl', 'useSSL'],
     factory === 'unverified' ? { ...choices, true: 'require' } : choices,
   );
   const isDemanded = parameters.flag('requiressl');

@@ -32,7 +32,7 @@ export function redact(url: string): RedactedUrl {
   // As in `/shop&password=…` or `/shop;password=…`.
   const stray = [...url.matchAll(secretAssignment)]
     .map((match) => match.index + match[0].length)
-    .find((end) => !hidden.some(([from, to]) => from <= end && end <= to));
+    .find((end) => !secrets.some(([from, to]) => from <= end && end <= to));
   if (stray !== undefined) hidden.push([stray, url.length]);
   return { shown: mask(url, hidden), isAmbiguous: isSplit || stray !== undefined };
 }

@@ -4,7 +4,7 @@ import { redact } from './redact.js';
 const escapingHint = 'in a user name or password, write # as %23, / as %2F, ? as %3F, @ as %40, & as %26 and % as %25';
 /** A parameter that asks for security, or says where the tables are, is never ignored. */
 const unsafeToIgnore =
-  /ssl|tls|cert|crypt|secur|auth|gss|krb|requirepeer|channelbinding|keystore|schema|searchpath|hostaddr|^service/;
+  /ssl|tls|cert|crypt|secur|requireauth|gss|krb|requirepeer|channelbinding|keystore|^(default)?schema|searchpath|hostaddr|^service/;
 const booleans = { true: true, yes: true, on: true, 1: true, false: false, no: false, off: false, 0: false };
 
 /** `ssl-mode`, `ssl_mode` and `sslMode` are one name, as `VERIFY_CA` and `verify-ca` are one value. */
@@ -130,8 +130,10 @@ export class UrlParameters {
 export function choose<Value>(subject: string, word: string, choices: Readonly<Record<string, Value>>): Value {
   const found = Object.entries(choices).find(([choice]) => spelling(choice) === spelling(word));
   if (found) return found[1];
+  // An object lists numbers first, and they are only other spellings.
+  const words = Object.keys(choices).sort((a, b) => Number(/^\d/.test(a)) - Number(/^\d/.test(b)));
   throw new UsageError(`${subject} has a value that hope-db does not know`, {
-    hint: `choose from ${Object.keys(choices).join(', ')}`,
+    hint: `choose from ${words.join(', ')}`,
   });
 }
 
