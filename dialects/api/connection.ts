@@ -57,6 +57,8 @@ export interface ConnectOptions {
   readonly readOnly?: true;
   /** For commands that change only what is there: a missing file is an error, and a missing schema is not created. */
   readonly mustExist?: true;
+  /** With `readOnly`: a missing file counts as an empty database only if its folder is there. */
+  readonly folderMustExist?: true;
 }
 
 /** The server refused a statement, or the connection was lost while it ran. */

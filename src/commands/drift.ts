@@ -49,7 +49,7 @@ export async function driftOfFleet(
 }
 
 function accessFor({ acceptViews }: AcceptViewsOption): Access {
-  return acceptViews ? { mustExist: true } : { readOnly: true };
+  return acceptViews ? { mustExist: true } : { readOnly: true, folderMustExist: true };
 }
 
 async function driftOf(

@@ -18,7 +18,7 @@ export interface DatabaseAddress {
   readonly schema?: string;
 }
 
-export type Access = Pick<ConnectOptions, 'readOnly' | 'mustExist'>;
+export type Access = Pick<ConnectOptions, 'readOnly' | 'mustExist' | 'folderMustExist'>;
 
 export function databaseOf(
   { database, schema }: DatabaseOptions,

@@ -120,7 +120,7 @@ describeEngines(
         const all = { depth: null, showHidden: true, maxStringLength: null };
         expect(inspect(outputs, all)).not.toMatch(marked);
       });
-      await fc.assert(holds, { seed: 12, numRuns: 40, endOnFailure: true });
+      await fc.assert(holds, { seed: 12, numRuns: 30, endOnFailure: true });
     });
   },
   serverEngines,

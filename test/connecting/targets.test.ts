@@ -68,7 +68,7 @@ test.each(['rollback', 'rollback --dry-run', 'drift --accept-views'])(
   },
 );
 
-test.each(['drift', 'status', 'migrate'])('%s fails for a SQLite path in a missing folder', async (command) => {
+test.each(['drift', 'migrate'])('%s fails for a SQLite path in a missing folder', async (command) => {
   const project = await start({ 'fleet.txt': 'sqlite:tenatns/a.db' });
   expect((await project.cli(command, '--url', 'sqlite:tenatns/a.db')).code).toBe(1);
   const { code, stdout } = await project.cli(command, '--targets', 'fleet.txt');

@@ -45,6 +45,11 @@ test('a script gets the same exit codes, and every field of --json that it got',
       if (step.from) edit(project, step.file, step.from, step.to);
       else project.write(step.file, step.to);
     } else {
+      if (step.command.startsWith('drift --targets')) {
+        // The release wrongly passed a SQLite target whose folder is missing. With the folder, all is as it was.
+        expect((await project.cli(...step.command.split(' '))).code).toBe(1);
+        project.write('nowhere/.keep', '');
+      }
       const { code, stdout, stderr } = await project.cli(...step.command.split(' '));
       const paths = stdout ? pathsIn(JSON.parse(stdout)) : [];
       expect

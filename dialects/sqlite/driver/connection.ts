@@ -34,9 +34,9 @@ export async function connect(source: string | object, options: ConnectOptions):
   const path = pathOfUrl(source);
   // To a reader, a missing file is an empty database. Any other is opened for writing, so that a hot journal rolls back.
   const isMissing = path !== ':memory:' && !existsSync(path);
-  if (isMissing && (options.mustExist || !existsSync(dirname(path)))) {
-    throw cannotOpen(path, `there is no such ${options.mustExist ? 'file' : 'folder'}`);
-  }
+  if (isMissing && options.mustExist) throw cannotOpen(path, 'there is no such file');
+  const needsFolder = options.folderMustExist || !options.readOnly;
+  if (isMissing && needsFolder && !existsSync(dirname(path))) throw cannotOpen(path, 'there is no such folder');
   const db = await openDatabase(isMissing && options.readOnly ? ':memory:' : path, { fileMustExist: !isMissing });
   const connection = new SqliteConnection(db, true);
   try {
