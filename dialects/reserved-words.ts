@@ -31,7 +31,7 @@ const mysql = `cube cume_dist database dense_rank empty first_value function gen
 
 const mariadb = `current_role delete_domain_id do_domain_ids ignore_domain_ids master_demote_to_replica
   master_demote_to_slave offset page_checksum parse_vcol_expr portion ref_system_id returning stats_auto_recalc
-  stats_persistent stats_sample_pages`;
+  stats_persistent stats_sample_pages sql_after_gtids sql_before_gtids vector`;
 
 const sqlite = `add alter autoincrement between commit constraint deferrable delete drop escape exists index insert
   isnull nothing notnull returning set transaction update values`;

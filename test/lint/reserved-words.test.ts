@@ -42,7 +42,7 @@ const reservedOn: Record<EngineName, (db: TestDatabase) => Promise<string[]>> = 
 const byVersion: Record<EngineName, string[]> = {
   postgres: ['system_user'],
   mysql: ['master_bind', 'master_ssl_verify_server_cert', 'external', 'library', 'qualify', 'tablesample'],
-  mariadb: [],
+  mariadb: ['master_ssl_verify_server_cert', 'sql_after_gtids', 'sql_before_gtids', 'vector'],
   sqlite: [],
 };
 

@@ -56,8 +56,11 @@ async function openPostgres(url: string): Promise<Client> {
   const client = new pg.Client({ connectionString: url, types });
   client.on('error', () => {});
   await client.connect();
-  await client.query(`SET TIME ZONE 'UTC'; SET datestyle = 'ISO, MDY'; SET extra_float_digits = 1; SET bytea_output = hex;
-    SET standard_conforming_strings = on; SET client_encoding = 'UTF8'`);
+  await client.query("SET TIME ZONE 'UTC'");
+  if (process.env.HOPE_DB_TEST_UNFRIENDLY) {
+    await client.query(`SET datestyle = 'ISO, MDY'; SET extra_float_digits = 1; SET bytea_output = hex;
+      SET standard_conforming_strings = on; SET client_encoding = 'UTF8'`);
+  }
   return {
     engine: 'postgres',
     family: 'postgres',

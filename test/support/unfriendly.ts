@@ -39,7 +39,7 @@ const password = 'unfriendly';
 // These grants, and those in `prepareDatabase`, are the ones that docs/connecting.md lists.
 const mysqlUsers = `
   CREATE USER migrator@'127.0.0.1' IDENTIFIED BY '${password}', app@'127.0.0.1' IDENTIFIED BY '${password}';
-  GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, DROP, INDEX, REFERENCES, CREATE VIEW, SHOW VIEW, TRIGGER
+  GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, DROP, REFERENCES, CREATE VIEW, SHOW VIEW, TRIGGER
     ON "test%".* TO migrator@'127.0.0.1';
   GRANT SELECT, INSERT, UPDATE, DELETE ON "test%".* TO app@'127.0.0.1'`;
 

@@ -1,44 +1,10 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { chmodSync } from 'node:fs';
-import { join } from 'node:path';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { openClient } from '../../support/clients.js';
-import { postgres, type TestDatabase } from '../../support/engines.js';
-import { createProject } from '../../support/project.js';
+import { postgres } from '../../support/engines.js';
+import { startPooler } from '../../support/pooler.js';
 import { entity, field } from '../../support/proto.js';
-import { findProgram, freePort, hasProgram, unprivileged } from '../../support/servers.js';
+import { hasProgram } from '../../support/servers.js';
 import { connectTo, migrated } from './support.js';
-
-async function startPooler(db: TestDatabase, mode: string, size: number): Promise<string> {
-  const [server, port] = [new URL(db.url), await freePort()];
-  const password = server.password && `password=${server.password}`;
-  const { cwd } = createProject({
-    'pgbouncer.ini': `[databases]
-${db.name} = host=${server.hostname} port=${server.port || 5432} user=${server.username} ${password}
-[pgbouncer]
-listen_addr = 127.0.0.1
-listen_port = ${port}
-unix_socket_dir =
-auth_type = any
-pool_mode = ${mode}
-default_pool_size = ${size}
-server_round_robin = 1
-`,
-  });
-  chmodSync(cwd, 0o755);
-  const child = spawn(findProgram('pgbouncer') ?? '', [join(cwd, 'pgbouncer.ini')], {
-    ...unprivileged,
-    stdio: 'ignore',
-  });
-  onTestFinished(async () => {
-    child.kill('SIGKILL');
-    await once(child, 'exit');
-  });
-  const url = `postgres://${server.username}@127.0.0.1:${port}/${db.name}`;
-  await vi.waitFor(async () => (await openClient(url)).close(), 60_000);
-  return url;
-}
 
 const item = (options: string) => [entity('Item', 'wires: [IDENTIFIABLE]', field('string title = 1', options))];
 
