@@ -34,6 +34,8 @@ export interface Step {
   readonly rowsOnly?: true;
   /** For resuming after a kill that left the outcome unknown: a query that gives a row if the step took effect. */
   readonly doneIf?: string;
+  /** For a standalone step: a query that gives a row if what it works on has gone since it was planned. */
+  readonly skipIf?: string;
   /** Clears what a failed or killed attempt left, such as an invalid index. Runs before each further attempt. */
   readonly cleanUp?: string;
   readonly batches?: Batches;
@@ -55,6 +57,8 @@ export interface Batches {
   readonly key: readonly string[];
   /** Rewrites the same rows as `sql`. It ends in a WHERE clause, to which `AND` and a range of keys are appended. */
   readonly sql: string;
+  /** If given, `sql` only chooses the rows, and this statement rewrites them in the same transaction. */
+  readonly rewrite?: string;
 }
 
 export interface Cost {

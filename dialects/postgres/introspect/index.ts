@@ -5,6 +5,7 @@ import type { Catalog } from '../../api/catalog.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';
 import type { SessionFacts } from '../driver/settings.js';
 import { fold, foldName, qualifyStored } from '../sql/syntax.js';
+import { readDetails } from './details.js';
 import type { NameOf, RelationRow, RelationRows } from './queries.js';
 import * as queries from './queries.js';
 import { catalogTable } from './tables.js';
@@ -46,6 +47,7 @@ export async function readCatalog(
   const constraints = await read<queries.ConstraintRow>(queries.constraintsQuery(forPull));
   const unmanagedParts = await read<queries.UnmanagedPartRow>(queries.unmanagedPartsQuery);
   const views = await read<queries.ViewRow>(queries.viewsQuery, rows.filter(isView));
+  const details = await readDetails(connection, narrow ? rows.flatMap((row) => (isView(row) ? [] : row.oid)) : []);
   const relations = rows.map((row) => ({
     ...row,
     columns: columns.get(row.oid) ?? [],
@@ -61,7 +63,9 @@ export async function readCatalog(
   const nameOf: NameOf = ({ schema, name }) =>
     schema !== defaultSchema || (asked.has(keyOf({ schema, name })) && !asked.has(name)) ? { schema, name } : { name };
   const catalog = {
-    tables: relations.flatMap((relation) => (isView(relation) ? [] : catalogTable(relation, nameOf, defaultSchema))),
+    tables: relations.flatMap((relation) =>
+      isView(relation) ? [] : catalogTable(relation, nameOf, defaultSchema, details.get(relation.oid)),
+    ),
     views: relations.flatMap((relation) => (relation.view ? catalogView(relation, relation.view, nameOf) : [])),
   };
   return { catalog, relations };

@@ -70,6 +70,8 @@ export function relationsQuery(narrow: boolean, forPull: boolean): string {
       'UNLOGGED', CASE WHEN c.relpersistence = 'u' THEN 'set' END,
       'ENABLE ROW LEVEL SECURITY', CASE WHEN c.relrowsecurity
         AND NOT EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polname = 'hope_db_tenant') THEN 'set' END,
+      'REPLICA IDENTITY USING INDEX', CASE WHEN c.relreplident = 'i'
+        AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = c.oid AND indisreplident) THEN 'a dropped index' END,
       'DISABLE TRIGGER ALL', CASE WHEN c.relhastriggers THEN (SELECT 'set' FROM pg_trigger
         WHERE tgrelid = c.oid AND tgisinternal AND tgenabled = 'D' LIMIT 1) END)) AS "nonDefaultOptions" ${forPull ? relationForPull : ''}
   FROM wanted JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = c.relnamespace
@@ -79,7 +81,7 @@ export function relationsQuery(narrow: boolean, forPull: boolean): string {
 }
 
 /** Runs `select` once for each relation `r.oid`, by index: statistics on a catalog that just grew would mislead a join. */
-function forEach(select: string, order: string): string {
+export function forEach(select: string, order: string): string {
   return `SELECT r.oid AS relation, found.* FROM unnest($1::oid[]) r (oid),
     LATERAL (${select} ORDER BY ${order} OFFSET 0) found`;
 }
@@ -220,14 +222,20 @@ const triggerStateSql = `'ALTER TABLE ' || tgrelid::regclass
   || CASE tgenabled WHEN 'D' THEN ' DISABLE' WHEN 'R' THEN ' ENABLE REPLICA' WHEN 'A' THEN ' ENABLE ALWAYS' END
   || ' TRIGGER ' || quote_ident(tgname)`;
 
+const partCommentSql = (kind: string, catalog: string, object: string, name: string, table: string): string =>
+  `(SELECT format('COMMENT ON ${kind} %I ON %s IS %L', ${name}, ${table}::regclass, description) FROM pg_description
+    WHERE objoid = ${object} AND classoid = '${catalog}'::regclass)`;
+
 export const unmanagedPartsQuery = forEach(
   `SELECT 'trigger' AS kind, tgname AS name, ${columnsUsed('pg_trigger', 't.oid', 'tgrelid')} AS columns,
-    json_build_array(pg_get_triggerdef(t.oid), ${triggerStateSql}) AS create
+    json_build_array(pg_get_triggerdef(t.oid), ${triggerStateSql},
+      ${partCommentSql('TRIGGER', 'pg_trigger', 't.oid', 'tgname', 'tgrelid')}) AS create
   FROM pg_trigger t WHERE tgrelid = r.oid AND NOT tgisinternal
-  UNION ALL SELECT 'policy', polname, ${columnsUsed('pg_policy', 'p.oid', 'polrelid')}, json_build_array(${policySql})
+  UNION ALL SELECT 'policy', polname, ${columnsUsed('pg_policy', 'p.oid', 'polrelid')},
+    json_build_array(${policySql}, ${partCommentSql('POLICY', 'pg_policy', 'p.oid', 'polname', 'polrelid')})
   FROM pg_policy p WHERE polrelid = r.oid AND NOT ${ours('polname')}
   UNION ALL SELECT 'other', rulename, ${columnsUsed('pg_rewrite', 'w.oid', 'ev_class')},
-    json_build_array(rtrim(pg_get_ruledef(w.oid), ';'))
+    json_build_array(rtrim(pg_get_ruledef(w.oid), ';'), ${partCommentSql('RULE', 'pg_rewrite', 'w.oid', 'rulename', 'ev_class')})
   FROM pg_rewrite w WHERE ev_class = r.oid AND ev_type <> '1'`,
   '1, 2',
 );
@@ -243,7 +251,7 @@ export interface ViewRow extends PartRow {
   readonly uses: readonly { readonly schema: string; readonly name: string; readonly columns: readonly string[] }[];
 }
 
-function roleName(oid: string): string {
+export function roleName(oid: string): string {
   return `CASE ${oid} WHEN 0 THEN 'PUBLIC' ELSE ${oid}::regrole::text END`;
 }
 

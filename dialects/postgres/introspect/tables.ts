@@ -2,9 +2,16 @@ import type { ForeignKey, Index } from '../../../src/model/schema.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { catalogColumn, columnNamer } from './columns.js';
+import type { TableDetails } from './details.js';
 import type { NameOf, RelationRows } from './queries.js';
 
-export function catalogTable(relation: RelationRows, nameOf: NameOf, defaultSchema: string): CatalogTable {
+export function catalogTable(
+  relation: RelationRows,
+  nameOf: NameOf,
+  defaultSchema: string,
+  details?: TableDetails,
+): CatalogTable {
+  const options = { ...details, ...(relation.hidesRows && { hidesRows: 'true' as const }) };
   const { extras, ...keys } = keysOf(relation, nameOf);
   return {
     name: nameOf(relation),
@@ -16,7 +23,7 @@ export function catalogTable(relation: RelationRows, nameOf: NameOf, defaultSche
     ...keys,
     scripts: [],
     ...(relation.secured && { rowLevelSecurity: true }),
-    ...(relation.hidesRows && { options: { hidesRows: 'true' } }),
+    ...(Object.keys(options).length > 0 && { options }),
     ...(Object.keys(relation.nonDefaultOptions).length > 0 && { quirks: relation.nonDefaultOptions }),
     extras: [...extras, ...unmanagedPartsOf(relation)],
   };

@@ -5,6 +5,7 @@ import { columnWithRole, keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, Index, Table } from '../../../src/model/schema.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { type BasePlanning, newTables, recreating } from '../../shared/plan/context.js';
+import { detailsOf, type IndexSettings, type TableDetails } from '../introspect/details.js';
 import { isConstraint } from '../sql/ddl.js';
 import { fold } from '../sql/syntax.js';
 import { type ColumnPlan, leavesAlone, planColumns, rewritesAny } from './columns.js';
@@ -19,6 +20,8 @@ interface StoredIndex {
 export interface AlterPlan extends ColumnPlan {
   /** Its slow steps run after the transaction, without blocking. A table that is locked for long anyway is not. */
   readonly online: boolean;
+  /** Empty without a catalog. */
+  readonly details: TableDetails;
   readonly indexesToBuild: readonly Index[];
   readonly indexesToDrop: readonly StoredIndex[];
   /** Dropped only once the new indexes are built, so that queries and uniqueness are never without either. */
@@ -38,13 +41,26 @@ export function planAlters({ transition, online: wantsOnline, catalog }: BasePla
     // Each kind of part in a TableEdit is planned here. `columns` has become `changes` and `rewrites`.
     const { before, after, columns, changes, rewrites, primaryKeyChanged, indexes, foreignKeys, ...rest } = plan;
     rest satisfies NothingLeft;
-    const online = wantsOnline && canStayOnline(plan, referredTo.has(keyOf(after.name)));
-    return { ...plan, online, ...planIndexes(plan, online, catalog), ...planForeignKeys(plan, plans, catalog) };
+    const details = detailsOf(catalog?.table(before.name));
+    const online =
+      wantsOnline && canStayOnline(plan, referredTo.has(keyOf(after.name))) && identityCanWait(plan, details, catalog);
+    return {
+      ...plan,
+      online,
+      details,
+      ...planIndexes(plan, online, catalog),
+      ...planForeignKeys(plan, plans, catalog),
+    };
   });
 }
 
 export function storedForeignKeys(table: Table, key: ForeignKey, catalog?: CatalogLookup): string[] {
   return catalog?.table(table.name) ? catalog.foreignKeys(table, key).map(({ name }) => name) : [fold(key.name)];
+}
+
+/** The index that REPLICA IDENTITY USING INDEX chose. */
+export function identityIndexOf({ indexSettings }: TableDetails): IndexSettings | undefined {
+  return indexSettings?.find(({ replicaIdentity, partOf }) => replicaIdentity && partOf === undefined);
 }
 
 function storedIndexes(table: Table, index: Index, catalog?: CatalogLookup): StoredIndex[] {
@@ -111,4 +127,12 @@ function canStayOnline(plan: ColumnPlan, isReferredTo: boolean): boolean {
   // The old key must be able to stand until the new one is built, and foreign keys cannot wait for that.
   const relaxed = changes.some((change) => before.primaryKey.includes(change.before.name) && !change.to.notNull);
   return !isReferredTo && !relaxed && leavesAlone(plan, before.primaryKey);
+}
+
+/** The replica identity must be able to stand until its successor is built, or updates would fail in between. */
+function identityCanWait(plan: ColumnPlan, details: TableDetails, catalog?: CatalogLookup): boolean {
+  const index = identityIndexOf(details);
+  if (!index) return true;
+  if (plan.changes.some(({ before, to }) => index.columns.includes(fold(before.name)) && !to.notNull)) return false;
+  return !planIndexes(plan, true, catalog).indexesToDrop.some(({ name }) => name === index.name);
 }

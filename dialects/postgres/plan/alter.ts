@@ -9,6 +9,12 @@ import type { AlterPlan } from './alter-plan.js';
 import { retypesAny } from './columns.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
+import { dropNotNullOnPartitions } from './partitions.js';
+import { declaresRescan, rescanned } from './preserve/column-dependents.js';
+import { restoreRetyped } from './preserve/columns.js';
+import { inheritedSettings, type NewIndex, newIndexes, restoreIndex } from './preserve/indexes.js';
+import { withReplicaIdentity } from './preserve/replication.js';
+import { restoreSequences } from './preserve/sequences.js';
 import { identityRename } from './rename.js';
 import { canBatch, updateStep } from './update-rows.js';
 
@@ -25,7 +31,7 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
     ...columns.added.map((column) => `ADD COLUMN ${ddl.columnSql(name, column)}`),
   ];
   const update = changes.filter((change) => change.values === 'updated');
-  const constraints = alter.online ? [] : constraintActions(alter);
+  const constraints = alter.online ? [] : constraintActions(alter, planning);
   // Constraints must wait for an UPDATE. Without one they are checked in the same pass as everything else.
   const [early, late] = update.length > 0 ? [[], constraints] : [constraints, []];
   const identities = changes
@@ -34,14 +40,26 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
   const indexes = alter.online ? [] : alter.indexesToBuild.filter((index) => !ddl.isConstraint(index));
 
   return [
-    ...alterSteps(name, [...actions, ...early], exclusive(costOf(alter, early.length > 0))),
+    ...alterSteps(name, [...actions, ...early], exclusive(costOf(alter, early.length > 0))).map((step) =>
+      warnOfRescan(step, alter),
+    ),
+    ...stepsOn(name, [...dropNotNullOnPartitions(alter), ...restoreRetyped(alter)]),
     ...(update.length > 0 && !canBatch(alter)
-      ? [{ ...updateStep(alter, update, planning), cost: { work: 'rewrite', blocks: 'writes' } satisfies Cost }]
+      ? withReplicaIdentity(
+          { ...updateStep(alter, update, planning), cost: { work: 'rewrite', blocks: 'writes' } },
+          alter,
+          planning,
+        )
       : []),
     ...alterSteps(name, late, exclusive('scan')),
     ...alterSteps(name, identities, exclusive()),
     ...stepsOn(name, widenSerials(alter, planning)),
-    ...indexes.flatMap((index) => stepsOn(name, [ddl.createIndex(after, index)], { work: 'scan', blocks: 'writes' })),
+    ...restoreSequences(alter, planning),
+    ...indexes.flatMap((index) => {
+      const sql = ddl.createIndex(after, index, { storage: inheritedSettings(alter, index, planning) });
+      return stepsOn(name, [sql], { work: 'scan', blocks: 'writes' });
+    }),
+    ...(alter.online ? [] : newIndexes(alter).flatMap((index) => restoreIndex(alter, index, planning))),
     ...stepsOn(name, [
       ...ddl.commentSql(`TABLE ${qualify(name)}`, before.comment, comment),
       ...changes.flatMap((change) => ddl.columnCommentSql(name, change.before, change.after)),
@@ -50,11 +68,26 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
   ];
 }
 
-function constraintActions(alter: AlterPlan): string[] {
+/** A dry run shows the statement, and nothing else in it says that it is slow. */
+function warnOfRescan(step: Step, alter: AlterPlan): Step {
+  const names = alter.rewrites
+    ? ''
+    : rescanned(alter)
+        .join(', ')
+        .replace(/\p{Cc}/gu, ' ');
+  return names
+    ? { ...step, sql: `-- Blocks reads and writes while it scans the table for: ${names}\n${step.sql}` }
+    : step;
+}
+
+function constraintActions(alter: AlterPlan, planning: Planning): string[] {
+  const storage = (index: NewIndex): string => ddl.storageSql('key', inheritedSettings(alter, index, planning));
   return [
     ...becomingNotNull(alter).map(setNotNull),
-    ...(alter.primaryKeyChanged && alter.after.primaryKey.length > 0 ? [`ADD ${ddl.primaryKeySql(alter.after)}`] : []),
-    ...alter.indexesToBuild.filter(ddl.isConstraint).map((index) => `ADD ${ddl.uniqueKeySql(index)}`),
+    ...(alter.primaryKeyChanged && alter.after.primaryKey.length > 0
+      ? [`ADD ${ddl.primaryKeySql(alter.after)}${storage('primaryKey')}`]
+      : []),
+    ...alter.indexesToBuild.filter(ddl.isConstraint).map((index) => `ADD ${ddl.uniqueKeySql(index)}${storage(index)}`),
   ];
 }
 
@@ -62,6 +95,8 @@ function costOf(alter: AlterPlan, addsConstraints: boolean): Cost['work'] {
   if (alter.rewrites) return 'rewrite';
   const scans =
     addsConstraints ||
+    rescanned(alter).length > 0 ||
+    declaresRescan(alter) ||
     alter.changes.some((change) =>
       change.retyped
         ? change.from.collation !== change.to.collation || change.to.checks.length > 0

@@ -68,6 +68,11 @@ export function rewritesAny({ changes }: ColumnPlan, columns: readonly string[])
   return changes.some((change) => change.values === 'rewritten' && columns.includes(change.before.name));
 }
 
+/** By their stored names before the transition. */
+export function retypedColumns({ changes }: ColumnPlan): string[] {
+  return changes.flatMap(({ retyped, before }) => (retyped ? fold(before.name) : []));
+}
+
 export function retypesAny({ changes }: ColumnPlan, columns: readonly string[]): boolean {
   return changes.some((change) => change.retyped && columns.includes(change.before.name));
 }

@@ -1,4 +1,5 @@
 import { keyOf } from '../../../src/model/lookup.js';
+import type { Column } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { dropConstraint } from '../sql/ddl.js';
 import { inSchemaOf } from '../sql/names.js';
@@ -7,6 +8,7 @@ import { losesDefault } from './alter-columns.js';
 import { type AlterPlan, storedForeignKeys } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
+import { definedCheckNames } from './defined-checks.js';
 import { blockingTargets, dropForeignKeys } from './foreign-keys.js';
 
 /** Drops what the transition removes, and what would block ALTER COLUMN TYPE. No statement has CASCADE. */
@@ -56,10 +58,16 @@ function dropFromTable(alter: AlterPlan, planning: Planning): Step[] {
     }
     if (losesDefault(change)) actions.push(`${column} DROP DEFAULT`);
     if (from.checks.join() !== to.checks.join()) {
-      actions.push(...definedChecks(alter, change.before.name, from.checks.length, planning).map(dropConstraint));
+      actions.push(...definedCheckNames(before, change.before, planning.catalog).map(dropConstraint));
     }
   }
-  actions.push(...[...columns.dropped, ...columns.movedOut].map(({ name }) => `DROP COLUMN ${quote(name)}`));
+  // A generated column must go before those that it is computed from.
+  const isGenerated = ({ name }: Column): boolean =>
+    alter.details.columnDependents?.some((found) => found.kind === 'generated' && found.name === fold(name)) ?? false;
+  const leaving = [...columns.dropped, ...columns.movedOut].sort(
+    (a, b) => Number(isGenerated(b)) - Number(isGenerated(a)),
+  );
+  actions.push(...leaving.map(({ name }) => `DROP COLUMN ${quote(name)}`));
 
   const drop = (kind: string, names: readonly string[]): Step[] => {
     const statements = names.map((name) => `DROP ${kind} ${qualifyStored(inSchemaOf(before.name, name))}`);
@@ -78,13 +86,4 @@ function invalidIndexesInTheWay({ before, indexesToBuild }: AlterPlan, { catalog
   return (catalog?.table(before.name)?.extras ?? [])
     .filter((extra) => extra.kind === 'index' && extra.create.length === 0 && wanted.has(extra.name))
     .map((extra) => extra.name);
-}
-
-/** PostgreSQL names the CHECKs of a `column_definition` after the table and column, and keeps that through renames. */
-function definedChecks({ before }: AlterPlan, column: string, count: number, { catalog }: Planning): string[] {
-  const found = (catalog?.table(before.name)?.extras ?? []).filter(
-    ({ kind, name, columns }) => kind === 'check' && /_check\d*$/.test(name) && `${columns}` === fold(column),
-  );
-  if (found.length === count) return found.map(({ name }) => name);
-  return Array.from({ length: count }, (_, at) => `${fold(before.name.name)}_${fold(column)}_check${at || ''}`);
 }

@@ -1,16 +1,28 @@
 import type { ForeignKey } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
+import type { Cost, Step } from '../../api/plan.js';
 import { dropConstraint, foreignKeySql } from '../sql/ddl.js';
+import { qualifyStored } from '../sql/syntax.js';
 import { type AlterPlan, storedForeignKeys } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { alterSteps, exclusive, lockingTargets } from './cost.js';
+import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
+import { partitionsOf, whileAttached } from './partitions.js';
+import { restoreForeignKey } from './preserve/indexes.js';
 
 /** Online, a key is added NOT VALID: it holds for new rows at once, and `finishOnline` validates the old ones. */
-export function addForeignKeys({ after, online, foreignKeysToAdd }: AlterPlan): Step[] {
+export function addForeignKeys(alter: AlterPlan, planning: Planning): Step[] {
+  const { after, online, foreignKeysToAdd } = alter;
+  if (foreignKeysToAdd.length === 0) return [];
   const actions = foreignKeysToAdd.map((key) => `ADD ${foreignKeySql(key)}${online ? ' NOT VALID' : ''}`);
-  const steps = alterSteps(after.name, actions, { work: online ? 'instant' : 'scan', blocks: 'writes' });
+  const cost: Cost = { work: online ? 'instant' : 'scan', blocks: 'writes' };
   const targets = foreignKeysToAdd.map(({ target }) => target);
-  return lockingTargets(steps, targets, 'writes');
+  const onPartitions = (online ? partitionsOf(alter) : undefined)?.map((partition) =>
+    whileAttached(partition, `ALTER TABLE ${qualifyStored(partition.name)} ${actions.join(', ')}`),
+  );
+  if (onPartitions) return lockingTargets(stepsOn(after.name, onPartitions, cost), targets, 'writes');
+  return [
+    ...lockingTargets(alterSteps(after.name, actions, cost), targets, 'writes'),
+    ...foreignKeysToAdd.flatMap((key) => restoreForeignKey(alter, key, planning)),
+  ];
 }
 
 export function dropForeignKeys({ before, after, foreignKeysToDrop }: AlterPlan, planning: Planning): Step[] {

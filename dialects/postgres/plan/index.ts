@@ -35,7 +35,7 @@ export function plan(planning: Planning): Plan {
     ...createSequences(planning),
     ...planning.tables.flatMap((alter) => alterTableSteps(alter, planning)),
     ...createTables(planning),
-    ...planning.tables.flatMap(addForeignKeys),
+    ...planning.tables.flatMap((alter) => addForeignKeys(alter, planning)),
     ...raiseGenerators(planning),
     ...createPolicies(planning),
     ...createViews(planning),

@@ -4,16 +4,26 @@ import { withDigest } from '../../../src/model/naming.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { copyColumnsSql, fillRowsSql, movesInto, sourceColumn, sourcesOf } from '../../shared/plan/move-columns.js';
+import {
+  copyColumnsSql,
+  fillRowsSql,
+  type Move,
+  movesInto,
+  sourceColumn,
+  sourcesOf,
+} from '../../shared/plan/move-columns.js';
 import { FutureRows } from '../../shared/row-checks/future-rows.js';
+import { nativeType } from '../sql/column-shape.js';
 import { columnSql, createTable } from '../sql/ddl.js';
 import { primaryKeyName } from '../sql/names.js';
-import { block, columnList, fold, qualify } from '../sql/syntax.js';
+import { block, columnList, fold, qualify, quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
 import { convertedValue, receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
+import { restoreMoved } from './preserve/columns.js';
 import { lockTables } from './row-checks.js';
+import { verifyWrite } from './update-rows.js';
 
 /** Copies values to their new tables first of all, while rows still match by their old key and every source is there. */
 export function moveValues(planning: Planning): Step[] {
@@ -45,7 +55,10 @@ function fillNewTable(created: CreatedTable, planning: Planning): Step[] {
     `INSERT INTO ${qualify(name)} ${columnList(movedIn.map(({ after }) => after.name))}\n` +
     `SELECT ${values.join(', ')} FROM ${rows.from('t')}`;
   return [
-    ...stepsOn(table.name, [createTable({ ...table, name }, [])]),
+    ...stepsOn(table.name, [
+      createTable({ ...table, name }, []),
+      ...movedIn.flatMap((moved) => restoreMoved(name, moved.after.name, moved, planning)),
+    ]),
     ...sourcesOf(movedIn).flatMap((source) => lockSource(source, planning)),
     ...stepsOn(planning.nameAfter(filledFrom.name), [insert], exclusive('scan')),
   ];
@@ -65,8 +78,32 @@ function moveIn(alter: AlterPlan, planning: Planning): Step[] {
   const copies = moves.flatMap((move) => {
     // Rows written by hand may have no partner in a secondary table, and their values would have nowhere to go.
     const fill = before.secondary ? [fillRowsSql({ ...move, columns: [] }, dialect.sql)] : [];
-    const statements = [...fill, copyColumnsSql(move, dialect.sql)];
+    const statements = [...fill, copyColumnsSql(move, dialect.sql), ...verifyCopy(alter, move)];
     return [...lockSource(move.from, planning), ...stepsOn(after.name, statements, exclusive('rewrite'))];
   });
-  return [...alterSteps(after.name, additions, exclusive(), before.name), ...copies];
+  const settings = columns.movedIn.flatMap((moved) =>
+    restoreMoved(before.name, receivingColumn(alter, moved).name, moved, planning),
+  );
+  return [...alterSteps(after.name, additions, exclusive(), before.name), ...stepsOn(after.name, settings), ...copies];
+}
+
+/** The source is about to be dropped, so a value that a trigger or rule kept from arriving would be lost. */
+function verifyCopy(alter: AlterPlan, { source, target, key, columns }: Move): string[] {
+  const hooks = alter.details.writeHooks;
+  if (!hooks) return [];
+  const receiving = alter.columns.movedIn.map((moved) => receivingColumn(alter, moved));
+  const inTarget = (column: string): string => `${qualify(target)}.${quote(column)}`;
+  const arrived = [
+    ...key.map(({ column, value }) => `${inTarget(column)} = ${value}`),
+    // As text, since not every type has an equality.
+    ...columns.flatMap(({ column, value }) =>
+      receiving
+        .filter(({ name }) => name === column)
+        .map((found) => `${inTarget(column)}::text IS NOT DISTINCT FROM (${value})::${nativeType(found)}::text`),
+    ),
+  ];
+  const missing = `NOT EXISTS (SELECT FROM ${qualify(target)} WHERE ${arrived.join(' AND ')})`;
+  return [
+    block(verifyWrite(alter, hooks, `EXISTS (SELECT FROM ${qualify(source)} AS hope_db_source WHERE ${missing})`)),
+  ];
 }

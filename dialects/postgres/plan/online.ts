@@ -1,17 +1,19 @@
 import { withDigest } from '../../../src/model/naming.js';
 import { temporaryName } from '../../../src/model/own-names.js';
-import type { Index, ObjectName, Table } from '../../../src/model/schema.js';
+import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
 import type { Cost, Step } from '../../api/plan.js';
 import { fillsNulls } from '../../shared/sql/new-value.js';
-import { alterTable, createIndex, dropConstraint, isConstraint } from '../sql/ddl.js';
+import * as ddl from '../sql/ddl.js';
 import { inSchemaOf, primaryKeyName } from '../sql/names.js';
-import { block, fold, qualify, qualifyStored, quote, quoteStored, text } from '../sql/syntax.js';
+import { block, fold, foldName, qualifyStored, quote, quoteStored, text } from '../sql/syntax.js';
 import { becomingNotNull, setNotNull } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { alterSteps, exclusive } from './cost.js';
+import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
+import { type Partition, partitionIndexName, partitionsOf, whileAttached } from './partitions.js';
+import { inheritedSettings, restoreForeignKey, restoreIndex } from './preserve/indexes.js';
 import { renamedPrimaryKey, replacedIndexName } from './rename.js';
-import { canBatch, updateStep } from './update-rows.js';
+import { canBatch, updateBatches, updateStep } from './update-rows.js';
 
 const notNullCheck = temporaryName('notNull');
 const onlineScan: Cost = { work: 'scan', blocks: 'nothing' };
@@ -19,25 +21,23 @@ const onlineScan: Cost = { work: 'scan', blocks: 'nothing' };
 /** The slow work on an online table. Each slow step is outside a transaction, and the others lock only briefly. */
 export function finishOnline(alter: AlterPlan, planning: Planning): Step[] {
   if (!alter.online) return [];
-  const { after } = alter;
   return [
     ...updateInBatches(alter, planning),
     ...setNotNullOnline(alter, planning),
-    ...alter.indexesToBuild.flatMap((index) => [buildIndex(after, index), ...attachUniqueKey(after, index)]),
+    ...alter.indexesToBuild.flatMap((index) => [
+      ...addIndex(alter, index, planning),
+      ...restoreIndex(alter, index, planning),
+    ]),
     ...replacePrimaryKey(alter, planning),
     ...dropReplacedIndexes(alter, planning),
-    ...alter.foreignKeysToAdd.map((key) => validate(after.name, fold(key.name))),
+    ...alter.foreignKeysToAdd.flatMap((key) => validateForeignKey(alter, key, planning)),
   ];
 }
 
 function updateInBatches(alter: AlterPlan, planning: Planning): Step[] {
   const updated = alter.changes.filter((change) => change.values === 'updated');
   if (updated.length === 0 || !canBatch(alter)) return [];
-  const step = updateStep(alter, updated, planning);
-  const key = alter.before.primaryKey.flatMap(
-    (name) => alter.changes.find(({ before }) => before.name === name)?.after.name ?? [],
-  );
-  const batches = { table: alter.after.name, key, sql: step.sql };
+  const [step, batches] = [updateStep(alter, updated, planning), updateBatches(alter, updated, planning)];
   return [{ ...step, standalone: true, batches, cost: { work: 'rewrite', blocks: 'nothing' } }];
 }
 
@@ -57,23 +57,40 @@ function setNotNullOnline(alter: AlterPlan, planning: Planning): Step[] {
     ...(refilled.length > 0 ? [fillAgain()] : []),
     validate(name, notNullCheck),
     ...alterSteps(name, columns.map(setNotNull), exclusive()),
-    ...alterSteps(name, [dropConstraint(notNullCheck)], exclusive()),
+    ...alterSteps(name, [ddl.dropConstraint(notNullCheck)], exclusive()),
   ];
 }
 
-function validate(table: ObjectName, constraint: string): Step {
-  const sql = alterTable(table, [`VALIDATE CONSTRAINT ${quoteStored(constraint)}`]);
-  return { sql, subject: table, standalone: true, cost: onlineScan };
+function validate(table: ObjectName, constraint: string, partition?: Partition): Step {
+  const sql = `ALTER TABLE ${qualifyStored(partition?.name ?? foldName(table))} VALIDATE CONSTRAINT ${quoteStored(constraint)}`;
+  return { sql: partition ? whileAttached(partition, sql) : sql, subject: table, standalone: true, cost: onlineScan };
 }
 
-function buildIndex(table: Table, index: Index): Step {
-  const name = qualifyStored(inSchemaOf(table.name, fold(index.name)));
-  const found = `pg_index WHERE indexrelid = to_regclass(${text(name)}) AND indrelid = to_regclass(${text(qualify(table.name))})`;
+function validateForeignKey(alter: AlterPlan, key: ForeignKey, planning: Planning): Step[] {
+  const { name } = alter.after;
+  const partitions = partitionsOf(alter);
+  if (!partitions) return [validate(name, fold(key.name))];
+  const attach = alterSteps(name, [`ADD ${ddl.foreignKeySql(key)}`], exclusive());
+  return [
+    ...partitions.map((partition) => validate(name, fold(key.name), partition)),
+    ...lockingTargets(attach, [key.target], 'readsAndWrites'),
+    ...restoreForeignKey(alter, key, planning),
+  ];
+}
+
+function buildIndex(alter: AlterPlan, index: Index, storage?: ddl.IndexStorage, partition?: Partition): Step {
+  const { after } = alter;
+  const on = partition
+    ? { table: partition.name, index: partitionIndexName(alter, partition, index) }
+    : { table: foldName(after.name), index: fold(index.name) };
+  const name = qualifyStored({ ...on.table, name: on.index });
+  const found = `pg_index WHERE indexrelid = to_regclass(${text(name)}) AND indrelid = to_regclass(${text(qualifyStored(on.table))})`;
   return {
-    sql: createIndex(table, index, true),
-    subject: table.name,
+    sql: ddl.createIndex(after, index, { concurrently: true, storage, on }),
+    subject: after.name,
     standalone: true,
     doneIf: `SELECT 1 FROM ${found} AND indisvalid`,
+    ...(partition && { skipIf: `SELECT 1 WHERE NOT ${partition.isAttached}` }),
     // DROP INDEX CONCURRENTLY cannot be conditional, and would take someone else's index of that name.
     cleanUp: block(
       `IF EXISTS (SELECT FROM ${found} AND NOT indisvalid) THEN SET LOCAL lock_timeout = '500ms'; DROP INDEX ${name}; END IF`,
@@ -82,29 +99,80 @@ function buildIndex(table: Table, index: Index): Step {
   };
 }
 
-function attachUniqueKey({ name }: Table, index: Index): Step[] {
-  if (!isConstraint(index)) return [];
-  return alterSteps(name, [`ADD CONSTRAINT ${quote(index.name)} UNIQUE USING INDEX ${quote(index.name)}`], exclusive());
+function addIndex(alter: AlterPlan, index: Index, planning: Planning): Step[] {
+  const { after } = alter;
+  const storage = inheritedSettings(alter, index, planning);
+  const key = ddl.isConstraint(index) ? 'UNIQUE' : undefined;
+  const partitions = partitionsOf(alter);
+  if (!partitions) {
+    const attach = `ADD CONSTRAINT ${quote(index.name)} UNIQUE USING INDEX ${quote(index.name)}`;
+    return [buildIndex(alter, index, storage), ...alterSteps(after.name, key ? [attach] : [], exclusive())];
+  }
+  const whole = key
+    ? ddl.alterTable(after.name, [`ADD ${ddl.uniqueKeySql(index)}${ddl.storageSql('key', storage)}`])
+    : ddl.createIndex(after, index, { storage });
+  return [
+    ...partitions.map((partition) => buildIndex(alter, index, storage, partition)),
+    ...attachPartitions(alter, index, key, whole),
+  ];
+}
+
+/** Runs `whole`, which attaches the partitions' indexes. It takes one for a key only if that is a key already. */
+function attachPartitions(alter: AlterPlan, index: Index, key: string | undefined, whole: string): Step[] {
+  const shares = (partitionsOf(alter) ?? []).map((partition) => {
+    const stored = partitionIndexName(alter, partition, index);
+    const [name, table] = [quoteStored(stored), qualifyStored(partition.name)];
+    const qualified = qualifyStored({ ...partition.name, name: stored });
+    const drop = key ? `ALTER TABLE ${table} DROP CONSTRAINT ${name}` : `DROP INDEX ${qualified}`;
+    const isLoose = `EXISTS (SELECT FROM pg_class WHERE oid = to_regclass(${text(qualified)}) AND NOT relispartition)`;
+    return {
+      makeKey: key
+        ? [whileAttached(partition, `ALTER TABLE ${table} ADD CONSTRAINT ${name} ${key} USING INDEX ${name}`)]
+        : [],
+      // The server prefers an equal index that the partition already had.
+      dropSpare: whileAttached(partition, `IF ${isLoose} THEN ${drop}; END IF`),
+    };
+  });
+  const statements = [...shares.flatMap(({ makeKey }) => makeKey), whole, ...shares.map(({ dropSpare }) => dropSpare)];
+  return stepsOn(alter.after.name, statements, exclusive());
 }
 
 function replacePrimaryKey(alter: AlterPlan, planning: Planning): Step[] {
   const { before, after } = alter;
   if (!alter.primaryKeyChanged) return [];
-  const drop = before.primaryKey.length > 0 ? [dropConstraint(renamedPrimaryKey(alter, planning))] : [];
+  const drop = before.primaryKey.length > 0 ? [ddl.dropConstraint(renamedPrimaryKey(alter, planning))] : [];
   if (after.primaryKey.length === 0) return alterSteps(after.name, drop, exclusive());
 
   const name = primaryKeyName(after.name);
+  const storage = inheritedSettings(alter, 'primaryKey', planning);
+  const restore = restoreIndex(alter, 'primaryKey', planning);
+  const partitions = partitionsOf(alter);
+  if (partitions) {
+    const index: Index = { name: 'pkey', kind: 'uniqueIndex', columns: after.primaryKey };
+    const whole = ddl.alterTable(after.name, [`ADD ${ddl.primaryKeySql(after)}${ddl.storageSql('key', storage)}`]);
+    return [
+      ...partitions.map((partition) => buildIndex(alter, index, storage, partition)),
+      ...alterSteps(after.name, drop, exclusive()),
+      ...attachPartitions(alter, index, 'PRIMARY KEY', whole),
+      ...restore,
+    ];
+  }
   const temporary = withDigest(temporaryName('replacement'), name);
   const index: Index = { name: temporary, kind: 'uniqueIndex', columns: after.primaryKey };
   const attach = `ADD CONSTRAINT ${quoteStored(name)} PRIMARY KEY USING INDEX ${quote(index.name)}`;
-  return [buildIndex(after, index), ...alterSteps(after.name, [...drop, attach], exclusive())];
+  return [buildIndex(alter, index, storage), ...alterSteps(after.name, [...drop, attach], exclusive()), ...restore];
 }
 
-function dropReplacedIndexes({ after: { name: table }, indexesToDropLast }: AlterPlan, planning: Planning): Step[] {
+function dropReplacedIndexes(
+  { after: { name: table }, indexesToDropLast, details }: AlterPlan,
+  planning: Planning,
+): Step[] {
   return indexesToDropLast.flatMap((index): Step[] => {
     const name = replacedIndexName(index.name, planning);
-    if (index.constraint) return alterSteps(table, [dropConstraint(name)], exclusive());
-    const sql = `DROP INDEX CONCURRENTLY IF EXISTS ${qualifyStored(inSchemaOf(table, name))}`;
+    if (index.constraint) return alterSteps(table, [ddl.dropConstraint(name)], exclusive());
+    const qualified = qualifyStored(inSchemaOf(table, name));
+    if (details.partitioning) return stepsOn(table, [`DROP INDEX IF EXISTS ${qualified}`], exclusive());
+    const sql = `DROP INDEX CONCURRENTLY IF EXISTS ${qualified}`;
     return [{ sql, subject: table, standalone: true, cost: { work: 'instant', blocks: 'nothing' } }];
   });
 }

@@ -9,9 +9,16 @@ import { refusal, unmanagedViewsOver } from '../../shared/plan/unmanaged-depende
 import { usesOf } from '../introspect/views.js';
 import { fold, foldName, qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
+import { retypedColumns } from './columns.js';
 import type { Planning } from './context.js';
 import { exclusive, stepsOn } from './cost.js';
+import { definedChecks } from './defined-checks.js';
+import { partitionProblems } from './partitions.js';
 import { tablesReadInFull } from './policies.js';
+import { dependentProblems } from './preserve/column-dependents.js';
+import { indexProblems } from './preserve/indexes.js';
+import { replicationProblems } from './preserve/replication.js';
+import { sequenceProblems } from './preserve/sequences.js';
 import { restoreAccess } from './views.js';
 
 type Impacts = ReadonlyMap<string, Impact>;
@@ -26,12 +33,20 @@ const twoSteps = 'make the rename in a migration of its own, which it will follo
  */
 export function unmanagedDependents(planning: Planning): { drop: Step[]; restore: Step[] } {
   const { transition, tables, catalog } = planning;
-  if (!catalog) return { drop: [], restore: [] };
+  const inTheWay = tables.flatMap((alter) => dependentProblems(alter, planning));
+  if (!catalog) {
+    throwIfErrors(inTheWay);
+    return { drop: [], restore: [] };
+  }
   const impacts = impactsOf(transition, catalog, nameRules);
   const views = blockingViews(planning, impacts);
   const parts = tables.flatMap((alter) => blockingParts(alter, catalog).map((part) => ({ alter, part })));
 
   throwIfErrors([
+    ...inTheWay,
+    ...tables.flatMap(partitionProblems),
+    ...tables.flatMap((alter) => [...indexProblems(alter, planning), ...sequenceProblems(alter, planning)]),
+    ...replicationProblems(planning),
     ...views.flatMap((view) => viewProblem(view, impacts) ?? []),
     ...parts.flatMap(({ alter, part }) => partProblem(part, alter) ?? []),
     ...tables.flatMap((alter) => lostWithColumns(alter, catalog)),
@@ -47,11 +62,6 @@ export function unmanagedDependents(planning: Planning): { drop: Step[]; restore
       ...parts.flatMap(({ alter, part }) => stepsOn(alter.after.name, part.create)),
     ],
   };
-}
-
-/** By their stored names before the transition. */
-function retypedColumns({ changes }: AlterPlan): string[] {
-  return changes.flatMap(({ retyped, before }) => (retyped ? fold(before.name) : []));
 }
 
 function blockingViews(planning: Planning, impacts: Impacts): CatalogView[] {
@@ -120,13 +130,18 @@ function partProblem(part: UnmanagedPart, alter: AlterPlan): Diagnostic | undefi
 }
 
 /** DROP COLUMN silently drops every index and constraint that uses the column, even one that also uses others. */
-function lostWithColumns({ before, columns }: AlterPlan, catalog: CatalogLookup): Diagnostic[] {
+function lostWithColumns({ before, columns, changes }: AlterPlan, catalog: CatalogLookup): Diagnostic[] {
   const table = catalog.table(before.name);
   const discarded = new Set(columns.dropped.map(({ name }) => fold(name)));
   const leaving = new Set([...discarded, ...columns.movedOut.map(({ name }) => fold(name))]);
   if (!table || leaving.size === 0) return [];
 
+  const rechecked = changes.flatMap((change) =>
+    `${change.from.checks}` === `${change.to.checks}` ? [] : change.before,
+  );
+  const losingChecks = [...columns.dropped, ...columns.movedOut, ...rechecked];
   const managed = new Set<object>([
+    ...losingChecks.flatMap((column) => definedChecks(before, column, catalog) ?? []),
     ...before.indexes.flatMap((index) => catalog.indexes(before, index)),
     ...before.foreignKeys.flatMap((key) => catalog.foreignKeys(before, key)),
   ]);

@@ -1,10 +1,11 @@
 import type { CreatedView, Transition } from '../../../src/diff/transition/transition.js';
 import { readsOf, type View } from '../../../src/model/view.js';
-import type { CatalogView, Grant } from '../../api/catalog.js';
+import type { CatalogView } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import { selectSql } from '../../shared/sql/select.js';
-import { commentSql } from '../sql/ddl.js';
-import { fold, qualify, quoteStored } from '../sql/syntax.js';
+import { columnSettingsOf, viewColumnSql } from '../introspect/views.js';
+import { commentSql, grantSql } from '../sql/ddl.js';
+import { fold, qualify } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { stepsOn } from './cost.js';
 import { tenantCondition } from './policies.js';
@@ -20,7 +21,10 @@ export function createViews(planning: Planning): Step[] {
     const old = replaces && planning.catalog?.view(replaces.name);
     return stepsOn(view.name, [
       `CREATE VIEW ${name} AS\n${viewQuery(view, planning)}`,
-      ...commentSql(`VIEW ${name}`, undefined, view.comment),
+      ...commentSql(`VIEW ${name}`, undefined, view.comment ?? (replaces?.comment ? undefined : old?.comment)),
+      ...(old ? columnSettingsOf(old) : [])
+        .flatMap((settings) => followColumn(settings, created))
+        .flatMap((settings) => viewColumnSql(name, settings)),
       ...(old
         ? restoreAccess(name, { ...old, grants: old.grants.flatMap((grant) => followColumn(grant, created)) })
         : []),
@@ -35,10 +39,7 @@ export function restoreAccess(name: string, { options, grants }: CatalogView): s
   return [
     ...(options?.with ? [`ALTER VIEW ${name} SET (${options.with})`] : []),
     ...(options?.defaultGrantees ? [`REVOKE ALL ON ${name} FROM ${options.defaultGrantees}`] : []),
-    ...grants.map(({ privilege, column, grantee, grantable }) => {
-      const columns = column === undefined ? '' : ` (${quoteStored(column)})`;
-      return `GRANT ${privilege}${columns} ON ${name} TO ${grantee}${grantable ? ' WITH GRANT OPTION' : ''}`;
-    }),
+    ...grants.map((grant) => grantSql(name, grant)),
     ...(options?.owner ? [`ALTER VIEW ${name} OWNER TO ${options.owner}`] : []),
   ];
 }
@@ -51,12 +52,15 @@ function viewQuery({ query }: View, { transition, dialect }: Planning): string {
   return `SELECT * FROM (\n${select}\n) hope_db_rows\nWHERE ${tenantCondition(tenant.name, tenant.type)}`;
 }
 
-/** A grant on one column goes with it: by position where the view only had columns renamed, and otherwise by name. */
-function followColumn(grant: Grant, { view, replaces }: CreatedView): Grant[] {
-  if (grant.column === undefined || !replaces) return [grant];
+/** A grant, comment or default on one column goes with it: by position where the view only had columns renamed, and otherwise by name. */
+function followColumn<Setting extends { readonly column?: string }>(
+  setting: Setting,
+  { view, replaces }: CreatedView,
+): Setting[] {
+  if (setting.column === undefined || !replaces) return [setting];
   const namesIn = ({ query }: View): string[] => query.columns.map((column) => fold(column.name));
   const [before, after] = [namesIn(replaces), namesIn(view)];
-  if (after.includes(grant.column)) return [grant];
-  const successor = before.length === after.length ? after[before.indexOf(grant.column)] : undefined;
-  return successor === undefined || before.includes(successor) ? [] : [{ ...grant, column: successor }];
+  if (after.includes(setting.column)) return [setting];
+  const successor = before.length === after.length ? after[before.indexOf(setting.column)] : undefined;
+  return successor === undefined || before.includes(successor) ? [] : [{ ...setting, column: successor }];
 }

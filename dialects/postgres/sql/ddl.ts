@@ -2,6 +2,7 @@ import { definitionOf } from '../../../src/model/column.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Column, ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Grant } from '../../api/catalog.js';
 import { shapeOf } from './column-shape.js';
 import { lexicon } from './lexicon.js';
 import { foldForeignKey, identityName, inSchemaOf, primaryKeyName } from './names.js';
@@ -75,14 +76,41 @@ export function createTable(table: Table, constraints: readonly string[]): strin
   return `CREATE TABLE ${qualify(table.name)} (\n  ${lines.join(',\n  ')}\n)`;
 }
 
-export function createIndex(table: Table, index: Index, concurrently = false): string {
+/** Where and how an index is stored, as SQL. */
+export interface IndexStorage {
+  readonly storageParameters?: string;
+  readonly tablespace?: string;
+}
+
+/** What follows the columns of an index, or of a primary or unique key. */
+export function storageSql(of: 'index' | 'key', { storageParameters, tablespace }: IndexStorage = {}): string {
+  const place = tablespace ? ` ${of === 'key' ? 'USING INDEX ' : ''}TABLESPACE ${tablespace}` : '';
+  return `${storageParameters ? ` WITH (${storageParameters})` : ''}${place}`;
+}
+
+interface IndexOptions {
+  readonly concurrently?: boolean;
+  readonly storage?: IndexStorage;
+  /** Builds it on one partition instead. Both names are as stored. */
+  readonly on?: { readonly table: ObjectName; readonly index: string };
+}
+
+export function createIndex(table: Table, index: Index, { concurrently, storage, on }: IndexOptions = {}): string {
   const { name, kind, columns, amongLive, ...rest } = index;
   rest satisfies NothingLeft;
   const flag = amongLive && columnWithRole(table, 'deleted');
+  const names = on
+    ? `${quoteStored(on.index)} ON ${qualifyStored(on.table)}`
+    : `${quote(name)} ON ${qualify(table.name)}`;
   return (
-    `CREATE ${kind === 'index' ? '' : 'UNIQUE '}INDEX ${concurrently ? 'CONCURRENTLY ' : ''}${quote(name)} ` +
-    `ON ${qualify(table.name)} ${columnList(columns)}${flag ? ` WHERE ${quote(flag.name)} IS NOT TRUE` : ''}`
+    `CREATE ${kind === 'index' ? '' : 'UNIQUE '}INDEX ${concurrently ? 'CONCURRENTLY ' : ''}${names} ` +
+    `${columnList(columns)}${storageSql('index', storage)}${flag ? ` WHERE ${quote(flag.name)} IS NOT TRUE` : ''}`
   );
+}
+
+export function grantSql(object: string, { privilege, column, grantee, grantable }: Grant): string {
+  const columns = column === undefined ? '' : ` (${quoteStored(column)})`;
+  return `GRANT ${privilege}${columns} ON ${object} TO ${grantee}${grantable ? ' WITH GRANT OPTION' : ''}`;
 }
 
 /** Nothing when the comment stays as it is. */

@@ -31,8 +31,14 @@ export async function runSteps(context: StepContext): Promise<void> {
     }
     if (transaction.isOpen) await journal.commit();
     if (step.batches || step.rowsOnly) await runWithLedgerRow(step, context);
+    else if (step.skipIf && (await connection.query(step.skipIf)).length > 0) await skip(context);
     else await runAlone(step, context);
   }
+}
+
+async function skip({ journal }: StepContext): Promise<void> {
+  journal.position = { steps: journal.position.steps + 1 };
+  await journal.commit();
 }
 
 async function runShared({ plan, connection, transaction, journal }: StepContext): Promise<void> {
@@ -56,7 +62,7 @@ async function runWithLedgerRow(step: Step, context: StepContext): Promise<void>
   const { steps, cursor } = journal.position;
   const { sql, end } = step.batches ? await nextBatch(connection, step.batches, cursor, batchSize) : { sql: step.sql };
   await transaction.begin();
-  await connection.execute([sql]);
+  await connection.execute(step.batches?.rewrite ? [sql, step.batches.rewrite] : [sql]);
   journal.position = end ? { steps, cursor: end } : { steps: steps + 1 };
   await journal.commit();
 }
