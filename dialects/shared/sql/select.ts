@@ -1,3 +1,4 @@
+import { HopeDbError } from '../../../src/errors.js';
 import {
   columnsUsed,
   type Join,
@@ -7,6 +8,7 @@ import {
   type Value,
 } from '../../../src/model/view.js';
 import type { Dialect } from '../../api/dialect.js';
+import { tooManyFullJoins } from './full-joins.js';
 
 /** The sources of a query so far. */
 interface Joined {
@@ -19,6 +21,9 @@ interface Joined {
 /** The SELECT of a view. */
 export function selectSql(query: Query, dialect: Dialect): string {
   const { quote } = dialect.sql;
+  // An export also writes views for engines whose limits nobody has checked.
+  const problem = !dialect.views.fullJoin && tooManyFullJoins(query, `a view of ${query.from.alias}`, dialect.title);
+  if (problem) throw new HopeDbError(problem.message, { hint: problem.hint });
   const joined = joinSources(query, dialect);
   const sqlOf = (value: Value): string => valueSql(value, joined, dialect);
 
