@@ -36,7 +36,7 @@ const start: Record<ServerName, () => Promise<Server>> = {
 
 const password = 'unfriendly';
 
-// These grants, and those in `prepareDatabase`, are the ones that docs/connecting.md lists.
+// These grants, and those in `prepareDatabase`, are the ones that docs/connecting.md and docs/mysql.md list.
 const mysqlUsers = `
   CREATE USER migrator@'127.0.0.1' IDENTIFIED BY '${password}', app@'127.0.0.1' IDENTIFIED BY '${password}';
   GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, ALTER, DROP, REFERENCES, CREATE VIEW, SHOW VIEW, TRIGGER
