@@ -1,7 +1,7 @@
 import type { Transition } from '../../src/diff/transition/transition.js';
 import type { Diagnostic } from '../../src/errors.js';
 import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../src/model/schema.js';
-import type { Aggregate } from '../../src/model/view.js';
+import type { Aggregate, View } from '../../src/model/view.js';
 import type { Lexicon } from '../../src/sql/tokens.js';
 import type { Catalog, CatalogTable } from './catalog.js';
 import type { Plan } from './plan.js';
@@ -43,6 +43,9 @@ export interface Dialect extends Variant {
 
   /** What this engine could not build: names, keys or rows that are too long, and names that clash. */
   limits(schema: Schema): LimitProblem[];
+
+  /** Views that the engine would create and then fail to read. They do no harm midway through a changelog. */
+  unreadableViews?(views: readonly View[]): LimitProblem[];
 
   /** Throws a `HopeDbError` for a transition that the engine cannot make. */
   plan(transition: Transition, context: PlanContext): Plan;

@@ -5,6 +5,7 @@ import { familyOf, formatType, holdsAll, integerRange, maxLength, parseType } fr
 import type { Column, ColumnType } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
 import { switchesEnumStorage } from '../sql/new-value.js';
+import { jsonShapeFaults } from './json-shape.js';
 
 /** A way in which a value that is not NULL cannot survive a change to its column. */
 export interface ValueFault {
@@ -31,7 +32,7 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
       rewrites.length > 0 ? `${value} NOT IN (${list(rewrites.map((rewrite) => rewrite.from))}) AND ` : '';
     faults.push({ problem: `do not fit ${formatType(to)}`, condition: `${untouched}(${misfit})` });
   }
-  if (!after.enum) return faults;
+  if (!after.enum) return [...faults, ...jsonShapeFaults(pair, value, dialect)];
 
   const allowed = storedValues(after.enum);
   if (!before.enum) {

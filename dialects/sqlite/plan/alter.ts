@@ -1,26 +1,17 @@
 import type { Dialect } from '../../api/dialect.js';
 import type { Step } from '../../api/plan.js';
-import { newValue } from '../../shared/sql/new-value.js';
 import { isAnalyzed } from '../introspect/table-options.js';
 import { createIndex } from '../sql/ddl.js';
 import { quote } from '../sql/syntax.js';
 import { formatColumn } from '../sql/table-text.js';
 import type { AlterPlan } from './alter-plan.js';
 import { rewrite, scan } from './cost.js';
+import { updateValues } from './update-rows.js';
 
 /** Alters a table that needs no rebuild. */
-export function alterSteps(
-  { edit, addedColumns, droppedColumns, rewrittenColumns, droppedIndexes }: AlterPlan,
-  dialect: Dialect,
-): Step[] {
+export function alterSteps(plan: AlterPlan, dialect: Dialect): Step[] {
+  const { edit, addedColumns, droppedColumns, droppedIndexes } = plan;
   const [subject, table] = [edit.after.name, quote(edit.before.name.name)];
-  const assignments = rewrittenColumns.map((pair) => {
-    const column = quote(pair.before.name);
-    return { column, value: newValue(pair, column, dialect) };
-  });
-  const update =
-    `UPDATE OR ABORT ${table} SET ${assignments.map(({ column, value }) => `${column} = ${value}`).join(', ')}\n` +
-    `WHERE ${assignments.map(({ column, value }) => `${column} IS NOT ${value} COLLATE BINARY`).join(' OR ')}`;
   return [
     ...droppedIndexes.map((name) => ({ sql: `DROP INDEX ${quote(name)}`, subject })),
     ...addedColumns.map((column) => ({ sql: `ALTER TABLE ${table} ADD COLUMN ${formatColumn(column)}`, subject })),
@@ -29,7 +20,7 @@ export function alterSteps(
       subject,
       cost: rewrite,
     })),
-    ...(rewrittenColumns.length > 0 ? [{ sql: update, subject, rowsOnly: true, cost: rewrite } as const] : []),
+    ...updateValues(plan, dialect),
   ];
 }
 

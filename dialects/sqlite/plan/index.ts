@@ -9,6 +9,7 @@ import { createSteps, indexSteps } from './create.js';
 import { startCounters } from './key-generators.js';
 import { copyTable, replaceTable } from './rebuild.js';
 import { refuseBrokenDependents, unmanagedDependents } from './unmanaged-dependents.js';
+import { triggerChecks } from './update-rows.js';
 import { createViews, dropViews, verifyUnmanagedViews } from './views.js';
 
 /** Everything that copies rows comes before anything that changes or drops them, and renames come after both. */
@@ -41,5 +42,6 @@ export function plan(planning: Planning): Plan {
     ...createViews(planning),
     ...verifyUnmanagedViews(planning),
   ];
-  return { checks: rowChecks(transition, dialect), steps };
+  const checks = [...rowChecks(transition, dialect), ...inPlace.flatMap((table) => triggerChecks(table, planning))];
+  return { checks, steps };
 }

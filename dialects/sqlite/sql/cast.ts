@@ -1,6 +1,7 @@
 import { familyOf, holdsAll, integerRange, maxLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
+import { json } from './json.js';
 import { evaluateOnce, floatText, fractionPart, plainNumber, wholePart, withScale } from './number-text.js';
 import { canonicalTime, canonicalTimestamp, canonicalZonedTime, storedTimestamp, validDate } from './temporal-text.js';
 import { isWideDecimal } from './types.js';
@@ -17,6 +18,7 @@ export const values: ValueSql = {
     const result = converted(value, from, to);
     return result === undefined ? 'TRUE' : `(${result}) IS NULL`;
   },
+  json,
 };
 
 function storedAlike(from: ColumnType, to: ColumnType): boolean {
