@@ -4,6 +4,8 @@ import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
+import { sequenceWarnings } from './plan/sequences.js';
+import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
 import { lexicon } from './sql/lexicon.js';
@@ -12,10 +14,11 @@ import { session } from './sql/session-state.js';
 import { syntaxOf } from './sql/syntax.js';
 import { type MysqlVariant, mariadbVariant, mysqlVariant } from './variant.js';
 
-const dialects = new WeakMap<MysqlVariant, Dialect>();
+const dialects = new WeakMap<ServerVariant, Dialect>();
 
-/** Gives the same Dialect whenever it is given the same variant. */
-export function createDialect(variant: MysqlVariant): Dialect {
+/** Gives the same Dialect whenever it is given the same variant, on servers that do not differ for it. */
+export function createDialect(product: MysqlVariant, server?: Server): Dialect {
+  const variant = onServer(product, server);
   const dialect: Dialect = dialects.get(variant) ?? {
     name: variant.name,
     title: variant.title,
@@ -32,7 +35,12 @@ export function createDialect(variant: MysqlVariant): Dialect {
     isStandalone,
     session,
     script,
-    normalize: (table) => normalize(table, variant),
+    normalize(table, actual) {
+      // A key that is declared with a sequence may be built as AUTO_INCREMENT: see plan/sequences.ts.
+      const autoIncrements = actual?.columns.some(({ generated }) => generated?.strategy === 'identity');
+      return normalize(table, autoIncrements ? { ...variant, hasSequences: false } : variant);
+    },
+    warningsAbout: sequenceWarnings,
   };
   dialects.set(variant, dialect);
   return dialect;

@@ -4,14 +4,15 @@ import { columnOf, displayName, keyOf } from '../../src/model/lookup.js';
 import type { Column, Index, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { View } from '../../src/model/view.js';
 import type { LimitProblem } from '../api/dialect.js';
+import { emulatedFullJoinProblems } from '../shared/sql/full-joins.js';
 import type { NameClaim } from '../shared/sql/name-clashes.js';
 import { columnClaims, indexClaims, nameClashes, objectClaim, partClaim } from '../shared/sql/name-clashes.js';
+import type { ServerVariant } from './server.js';
 import { allIndexes, sequenceOf } from './sql/keys.js';
 import { lexicon } from './sql/lexicon.js';
 import { pageBytes, rowBytes, valueBytes } from './sql/row-size.js';
 import { foldName, fourByteCharacters, normalizeComment } from './sql/syntax.js';
 import { effectiveType, isLarge } from './sql/types.js';
-import type { MysqlVariant } from './variant.js';
 
 const max = {
   nameCharacters: 64,
@@ -29,17 +30,18 @@ const longest: Readonly<Record<string, number>> = { CHAR: 255, VARCHAR: 16_383, 
 
 type ObjectProblem = Omit<LimitProblem, 'subject'>;
 
-export function limits(schema: Schema, variant: MysqlVariant): LimitProblem[] {
+export function limits(schema: Schema, variant: ServerVariant): LimitProblem[] {
   const problemsOf = (subject: ObjectName, problems: readonly ObjectProblem[]): LimitProblem[] =>
     problems.map((problem) => ({ subject, ...problem }));
   return [
     ...schema.tables.flatMap((table) => problemsOf(table.name, tableProblems(table, variant))),
     ...schema.views.flatMap((view) => problemsOf(view.name, viewProblems(view, variant))),
+    ...schema.views.flatMap((view) => emulatedFullJoinProblems(view, variant.title)),
     ...clashes(schema, variant),
   ];
 }
 
-function tableProblems(table: Table, variant: MysqlVariant): ObjectProblem[] {
+function tableProblems(table: Table, variant: ServerVariant): ObjectProblem[] {
   const label = `table ${displayName(table.name)}`;
   const primary: Index[] = table.primaryKey.length > 0 ? [{ name: '', kind: 'index', columns: table.primaryKey }] : [];
   const keys = [...primary, ...allIndexes(table)];
@@ -62,7 +64,7 @@ function tableProblems(table: Table, variant: MysqlVariant): ObjectProblem[] {
   ];
 }
 
-function columnProblems(column: Column, table: Table, variant: MysqlVariant): ObjectProblem[] {
+function columnProblems(column: Column, table: Table, variant: ServerVariant): ObjectProblem[] {
   const label = `column ${column.name} of ${displayName(table.name)}`;
   const type = effectiveType(column);
   const sequence = sequenceOf(column, variant);
@@ -79,7 +81,7 @@ function columnProblems(column: Column, table: Table, variant: MysqlVariant): Ob
   ].map((problem) => ({ ...problem, column: column.name }));
 }
 
-function keyProblems(key: Index, table: Table, variant: MysqlVariant): ObjectProblem[] {
+function keyProblems(key: Index, table: Table, variant: ServerVariant): ObjectProblem[] {
   const label = `${key.name ? `index ${key.name}` : 'the primary key'} of ${displayName(table.name)}`;
   const where = key.name ? { index: key.name } : { column: key.columns[0] };
   const columns = key.columns.map((name) => columnOf(table, name));
@@ -109,7 +111,7 @@ function keyBytes(column: Column): number {
   return hasOwnCharset && 'length' in type ? type.length : valueBytes(type);
 }
 
-function viewProblems(view: View, variant: MysqlVariant): ObjectProblem[] {
+function viewProblems(view: View, variant: ServerVariant): ObjectProblem[] {
   return [
     ...objectNameProblems(view.name, variant),
     ...view.query.columns.flatMap(({ name }) =>
@@ -118,7 +120,7 @@ function viewProblems(view: View, variant: MysqlVariant): ObjectProblem[] {
   ];
 }
 
-function objectNameProblems(object: ObjectName, variant: MysqlVariant): ObjectProblem[] {
+function objectNameProblems(object: ObjectName, variant: ServerVariant): ObjectProblem[] {
   const { schema, name } = foldName(object);
   return (schema === undefined ? [name] : [schema, name]).flatMap((part) => {
     const problems = nameProblems(part, variant);
@@ -129,7 +131,7 @@ function objectNameProblems(object: ObjectName, variant: MysqlVariant): ObjectPr
   });
 }
 
-function nameProblems(name: string, variant: MysqlVariant): ObjectProblem[] {
+function nameProblems(name: string, variant: ServerVariant): ObjectProblem[] {
   if (name.search(fourByteCharacters) >= 0 || name.includes('\0')) {
     return [{ message: `the name ${name} has a character that ${variant.title} does not allow, such as an emoji` }];
   }
@@ -137,7 +139,7 @@ function nameProblems(name: string, variant: MysqlVariant): ObjectProblem[] {
   return over(`the name ${name} has`, name.length, 'characters', max.nameCharacters, variant);
 }
 
-function over(subject: string, size: number, unit: string, limit: number, variant: MysqlVariant): ObjectProblem[] {
+function over(subject: string, size: number, unit: string, limit: number, variant: ServerVariant): ObjectProblem[] {
   if (size <= limit) return [];
   const [found, allowed] = [size, limit].map((count) => count.toLocaleString('en-US'));
   return [{ message: `${subject} ${found} ${unit}, and ${variant.title} allows ${allowed}` }];
@@ -147,7 +149,7 @@ function characters(comment = ''): number {
   return normalizeComment(comment).length;
 }
 
-function clashes({ tables, views }: Schema, variant: MysqlVariant): LimitProblem[] {
+function clashes({ tables, views }: Schema, variant: ServerVariant): LimitProblem[] {
   const lower = (name: string): string => name.toLowerCase();
   const objectKey = (name: ObjectName): string => lower(keyOf(foldName(name)));
   const find = (claims: Iterable<NameClaim>, hint = 'letter case does not tell these names apart'): LimitProblem[] =>

@@ -101,6 +101,8 @@ describeEngines(
         const table = /ALTER TABLE `(\w+)`/.exec(sql)?.[1];
         if (table) seen.push({ table, rule: await lightestWay(db, sql) });
         else await db.run(sql);
+        // A review assumes the oldest supported MySQL, and before 8.0.29 DROP COLUMN rebuilds the table.
+        if (engine.name === 'mysql' && sql.includes('DROP COLUMN')) seen.push({ table, rule: 'table-rewrite' });
       }
       expect(seen).not.toEqual([]);
       for (const table of ['ITEM', 'SHELF']) {

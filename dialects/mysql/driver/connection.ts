@@ -16,12 +16,12 @@ export async function connect(source: string | object, options: ConnectOptions):
   }
   const client = await openClient(source);
   const { query, close } = client;
-  const variant = await setUpSession(client).catch(async (error: unknown) => {
+  const { variant, server } = await setUpSession(client).catch(async (error: unknown) => {
     await close();
     throw error;
   });
   const connection: Connection = {
-    dialect: createDialect(variant),
+    dialect: createDialect(variant, server),
     query,
     async execute(statements) {
       for (const sql of statements) await this.query(sql);

@@ -7,7 +7,7 @@ import { quote } from '../sql/syntax.js';
 import { hasCollation, nativeType } from '../sql/types.js';
 import type { AlterPlan, KeptColumn } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { type AlterWork, addCost, modifyCost, unlessLiveColumn } from './cost.js';
+import { type AlterWork, addCost, dropCost, modifyCost } from './cost.js';
 import { hasColumn } from './steps.js';
 
 /** One part of an ALTER TABLE. */
@@ -25,10 +25,17 @@ export function columnClauses(alterPlan: AlterPlan, planning: Planning): Record<
   // hope_db_live is added before the main statement and dropped after it, so it is there if either side has it.
   const table = hasLiveColumn(after) ? after : before;
   const [main, last]: [AlterClause[], AlterClause[]] = [[], []];
+  const unmanagedIndexed = new Set(
+    alterPlan.unmanagedIndexes.flatMap((index) => index.columns.map((name) => alterPlan.renamed(name).toLowerCase())),
+  );
 
   for (const name of alterPlan.droppedColumns) {
     const doneIf = `NOT ${hasColumn(after.name, name)}`;
-    main.push({ sql: `DROP COLUMN ${quote(name)}`, work: unlessLiveColumn('layout', table, variant), doneIf });
+    main.push({
+      sql: `DROP COLUMN ${quote(name)}`,
+      work: dropCost(table, variant, unmanagedIndexed.has(name.toLowerCase())),
+      doneIf,
+    });
   }
   for (const [position, pair] of alterPlan.kept.entries()) {
     const replaces = { column: pair.before, actual: pair.actual };
@@ -42,7 +49,7 @@ export function columnClauses(alterPlan: AlterPlan, planning: Planning): Record<
       for (const sql of replacement(pair, old, context, planning)) main.push({ sql, work: 'copy', doneIf });
       last.push(
         { sql: modify, work: modifyCost({ before: interim, after: pair.after }, after, variant) },
-        { sql: `DROP COLUMN ${quote(old)}`, work: unlessLiveColumn('layout', after, variant), doneIf: `NOT ${doneIf}` },
+        { sql: `DROP COLUMN ${quote(old)}`, work: dropCost(after, variant), doneIf: `NOT ${doneIf}` },
       );
     } else if (
       columnSql(pair.before, { variant, table: before.name }) !== columnSql(pair.after, { variant, table: after.name })

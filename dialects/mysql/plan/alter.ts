@@ -5,11 +5,12 @@ import type { Index, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { commentSql } from '../sql/ddl.js';
 import { hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
-import { quote, quoteAll } from '../sql/syntax.js';
+import { quote } from '../sql/syntax.js';
 import { type AlterClause, columnClauses } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { type AlterWork, costOf, unlessLiveColumn } from './cost.js';
+import { type AlterWork, costOf } from './cost.js';
+import { primaryKeyClauses } from './primary-keys.js';
 import { renameParts } from './rename.js';
 import { alterStep, hasColumn, hasIndex } from './steps.js';
 import { updateValues } from './update-rows.js';
@@ -24,16 +25,18 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
   const main = [
     ...ofColumns.main,
     ...ofLiveColumn.main,
-    ...(primaryKeyChanged || replacesKeyColumn(alterPlan) ? primaryKeyClauses({ before, after }, planning) : []),
+    ...(primaryKeyChanged || replacesKeyColumn(alterPlan) ? primaryKeyClauses(alterPlan.edit, planning) : []),
     ...indexClauses(alterPlan),
     ...tableOptionClauses({ before, after }),
   ];
-  const split = planning.online ? indexesApart(main, alterPlan) : [main];
-  const statements = [ofLiveColumn.first, ...split, ofLiveColumn.last, ofColumns.last];
+  const apart = (clauses: readonly AlterClause[], dropsIndex: boolean) =>
+    planning.online ? instantApart(clauses, dropsIndex, planning) : [clauses];
+  const split = apart(main, alterPlan.droppedIndexes.length > 0);
+  const statements = [ofLiveColumn.first, ...split, ofLiveColumn.last, ...apart(ofColumns.last, false)];
   return [
     ...renameParts(alterPlan, planning),
     ...updateValues(alterPlan, planning),
-    ...statements.flatMap((clauses) => statement(after, clauses)),
+    ...statements.flatMap((clauses) => statement(after, clauses, planning)),
   ];
 }
 
@@ -46,34 +49,35 @@ function tableOptionClauses({ before, after }: Pair<Table>): AlterClause[] {
   return (before.comment ?? '') === comment ? [] : [{ sql: commentSql(comment), work: 'catalog' }];
 }
 
-/** Adding or dropping a column is instant alone, but rebuilds the table if the same statement builds an index. */
-function indexesApart(main: readonly AlterClause[], { droppedIndexes }: AlterPlan): (readonly AlterClause[])[] {
-  const [indexes, others] = [main.filter(({ work }) => work === 'index'), main.filter(({ work }) => work !== 'index')];
-  const wouldRebuild = costOf(main.map(({ work }) => work)).work === 'rewrite';
-  const isInstant = costOf(others.map(({ work }) => work)).work === 'instant';
+/**
+ * Adding or dropping a column is instant alone, but rebuilds the table if the same statement builds an index.
+ * On MySQL so does any other clause, and those go first: a column is dropped instantly only once it has no index.
+ */
+function instantApart(
+  main: readonly AlterClause[],
+  dropsIndex: boolean,
+  { variant }: Planning,
+): (readonly AlterClause[])[] {
+  const doing = (...works: AlterWork[]): AlterClause[] => main.filter(({ work }) => works.includes(work));
   // An index that replaces another must come with it, or uniqueness would go unenforced in between.
-  return wouldRebuild && isInstant && droppedIndexes.length === 0 ? [others, indexes] : [main];
+  const replacesIndex = doing('index').length > 0 && dropsIndex;
+  if (doing('layout').length === 0 || doing('rebuild', 'copy').length > 0 || replacesIndex) return [main];
+  const instant = variant.mixesInstantClauses ? [doing('catalog', 'layout')] : [doing('catalog'), doing('layout')];
+  return [...instant, doing('index')];
 }
 
 /** If no clause has a `doneIf`, they all restate something, and so the statement can be repeated. */
-function statement({ name }: Table, clauses: readonly AlterClause[]): Step[] {
+function statement({ name }: Table, clauses: readonly AlterClause[], { variant }: Planning): Step[] {
   if (clauses.length === 0) return [];
   const doneIf = clauses.find((clause) => clause.doneIf)?.doneIf;
   const sqls = clauses.map(({ sql }) => sql);
-  return [alterStep(name, sqls, doneIf, costOf(clauses.map(({ work }) => work)))];
+  const works = clauses.map(({ work }) => work);
+  const isMixed = !variant.mixesInstantClauses && works.includes('layout') && works.includes('catalog');
+  return [alterStep(name, sqls, doneIf, costOf(isMixed ? [...works, 'rebuild'] : works))];
 }
 
 function replacesKeyColumn({ edit, kept }: AlterPlan): boolean {
   return kept.some(({ rewrite, before }) => rewrite === 'replace' && edit.before.primaryKey.includes(before.name));
-}
-
-function primaryKeyClauses({ before, after }: Pair<Table>, { variant }: Planning): AlterClause[] {
-  const [had, has] = [before.primaryKey.length > 0, after.primaryKey.length > 0];
-  const work: AlterWork = has ? unlessLiveColumn('rebuild', before, variant) : 'copy';
-  const exists = hasIndex(after.name, 'PRIMARY');
-  const drop = { sql: 'DROP PRIMARY KEY', work, doneIf: has ? undefined : `NOT ${exists}` };
-  const add = { sql: `ADD PRIMARY KEY (${quoteAll(after.primaryKey)})`, work, doneIf: had ? undefined : exists };
-  return [...(had ? [drop] : []), ...(has ? [add] : [])];
 }
 
 function indexClauses({ edit, droppedIndexes, addedIndexes }: AlterPlan): AlterClause[] {

@@ -5,8 +5,9 @@ import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
 import { BasePlanning } from '../../shared/plan/context.js';
+import type { ServerVariant } from '../server.js';
 import type { ColumnContext } from '../sql/ddl.js';
-import type { MysqlVariant } from '../variant.js';
+import { typeSql } from '../sql/types.js';
 import { outgoingByTable } from './columns.js';
 
 export class Planning extends BasePlanning {
@@ -17,9 +18,15 @@ export class Planning extends BasePlanning {
     transition: Transition,
     context: PlanContext,
     dialect: Dialect,
-    readonly variant: MysqlVariant,
+    readonly variant: ServerVariant,
   ) {
     super(transition, context, dialect);
+  }
+
+  /** The same circumstances for another transition. */
+  of(transition: Transition): Planning {
+    if (transition === this.transition) return this;
+    return new Planning(transition, { online: this.online, catalog: this.catalog?.all }, this.dialect, this.variant);
   }
 
   /** What a column of an old table is called while values are copied between tables. */
@@ -44,8 +51,10 @@ export class Planning extends BasePlanning {
   /** The type that a new column of `table` must have in place of hope-db's, to match the key that it refers to. */
   #referencedType(table: Table, column: Column): string | undefined {
     const target = this.#referencedColumn(table, column);
-    const isOther =
-      target && sameType(target.type, column.type) && /unsigned|^mediumint|^binary|^uuid/.test(target.nativeType);
+    if (!target) return undefined;
+    const isAlike =
+      sameType(target.type, column.type) || target.nativeType === `${typeSql(column.type).toLowerCase()} unsigned`;
+    const isOther = isAlike && /unsigned|^mediumint|^binary|^uuid/.test(target.nativeType);
     return isOther ? target.nativeType : undefined;
   }
 

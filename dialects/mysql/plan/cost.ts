@@ -4,6 +4,7 @@ import type { ForEach } from '../../../src/model/exhaustive.js';
 import type { Column, Table } from '../../../src/model/schema.js';
 import type { ClauseKind } from '../../../src/sql/clauses.js';
 import type { Cost } from '../../api/plan.js';
+import type { ServerVariant } from '../server.js';
 import { hasLiveColumn, isAutoIncrement, sequenceOf } from '../sql/keys.js';
 import { lexicon } from '../sql/lexicon.js';
 import { valueBytes } from '../sql/row-size.js';
@@ -44,6 +45,12 @@ export function addCost(column: Column, table: Table, variant: MysqlVariant): Al
     : column.default?.kind === 'now';
   const isNumbered = isAutoIncrement(column, variant) || sequenceOf(column, variant) !== undefined;
   return isComputed || isNumbered || hasCostlyDefinition(column) ? 'copy' : unlessLiveColumn('layout', table, variant);
+}
+
+/** `takesIndex` says that the server drops a user's index along with the column. */
+export function dropCost(table: Table, variant: ServerVariant, takesIndex = false): AlterWork {
+  const isInstant = variant.dropsColumnsInstantly && (variant.mixesInstantClauses || !takesIndex);
+  return unlessLiveColumn(isInstant ? 'layout' : 'rebuild', table, variant);
 }
 
 const costlyClauses: readonly ClauseKind[] = ['computed', 'check', 'unique', 'references', 'identity'];

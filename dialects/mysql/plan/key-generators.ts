@@ -49,23 +49,30 @@ function usesCounter({ column }: GeneratorStart): boolean {
 function raisePastKeys(start: GeneratorStart): Step[] {
   const { table, column, generator, isNew } = start;
   const subject = table.name;
-  const key = familyOf(column.type) === 'integer' ? quote(column.name) : `CAST(${quote(column.name)} AS SIGNED)`;
-  const highest = isNew === 'table' ? '0' : `(SELECT GREATEST(COALESCE(MAX(${key}), 0), 0) FROM ${qualify(subject)})`;
+  const highest = isNew === 'table' ? '0' : highestKey(table, column);
   if (usesCounter(start)) {
     const sql =
       `INSERT INTO ${counters} (\`name\`, \`last_value\`) VALUES (${generator}, ${highest})\n` +
       `ON DUPLICATE KEY UPDATE \`last_value\` = GREATEST(\`last_value\`, ${highest})`;
     return [{ sql, subject, rowsOnly: true }];
   }
-  if (isNew === 'table') return [];
+  return isNew === 'table' ? [] : [raiseSequence(table, column, generator)];
+}
+
+function highestKey(table: Table, column: Column): string {
+  const key = familyOf(column.type) === 'integer' ? quote(column.name) : `CAST(${quote(column.name)} AS SIGNED)`;
+  return `(SELECT GREATEST(COALESCE(MAX(${key}), 0), 0) FROM ${qualify(table.name)})`;
+}
+
+export function raiseSequence(table: Table, column: Column, sequence: string): Step {
   // SETVAL takes only a literal, and never lowers a sequence.
   const sql = [
     'BEGIN NOT ATOMIC',
-    `  DECLARE hope_db_highest BIGINT DEFAULT ${highest};`,
-    `  EXECUTE IMMEDIATE CONCAT(${text(`DO SETVAL(${generator}, `)}, hope_db_highest, ')');`,
+    `  DECLARE hope_db_highest BIGINT DEFAULT ${highestKey(table, column)};`,
+    `  EXECUTE IMMEDIATE CONCAT(${text(`DO SETVAL(${sequence}, `)}, hope_db_highest, ')');`,
     'END',
   ].join('\n');
-  return [{ sql, subject }];
+  return { sql, subject: table.name };
 }
 
 function dropSequences(unused: ReadonlySet<string>, transition: Transition): Step[] {

@@ -1,17 +1,23 @@
 import { familyOf, holdsAll, integerRange, maxLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
-import type { MysqlVariant } from '../variant.js';
+import type { ServerVariant } from '../server.js';
+import { json, losesAsBinaryJson } from './json.js';
 import { text } from './syntax.js';
 import { typeSql } from './types.js';
 
-export function valuesOf(variant: MysqlVariant): ValueSql {
+export function valuesOf(variant: ServerVariant): ValueSql {
   return {
     convert(value, from, to) {
       const isText = familyOf(to) === 'text' && familyOf(from) !== 'text';
       return isText ? `${asText(value, from)} COLLATE ${variant.collation}` : convert(value, from, to);
     },
-    misfit,
+    misfit(value, from, to) {
+      const condition = misfit(value, from, to);
+      if (variant.storesJsonAsText || familyOf(from) !== 'text' || familyOf(to) !== 'json') return condition;
+      return `(CASE WHEN ${condition} THEN TRUE ELSE ${losesAsBinaryJson(asText(value, from))} END)`;
+    },
+    json,
   };
 }
 

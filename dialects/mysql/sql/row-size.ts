@@ -1,5 +1,5 @@
 import type { ColumnType, Table } from '../../../src/model/schema.js';
-import type { MysqlVariant } from '../variant.js';
+import type { ServerVariant } from '../server.js';
 import { hasLiveColumn } from './keys.js';
 import { effectiveType, isLarge } from './types.js';
 
@@ -40,11 +40,12 @@ export function rowBytes(table: Table): number {
 }
 
 /** As InnoDB counts what must stay in the page: all but the values that can be longer than 255 bytes. */
-export function pageBytes(table: Table, variant: MysqlVariant): number {
+export function pageBytes(table: Table, variant: ServerVariant): number {
   const header = 18 + (table.primaryKey.length === 0 ? 6 : 0) + Math.ceil(nullables(table) / 8);
   return table.columns.map(effectiveType).reduce((sum, type) => {
     if (isLarge(type) || valueBytes(type) > 255) return sum + variant.offPageBytes;
-    return sum + valueBytes(type) + ('length' in type ? 1 : 0);
+    if (!('length' in type)) return sum + valueBytes(type);
+    return sum + Math.min(valueBytes(type) + 1, variant.countsShortValuesInFull ? Infinity : variant.offPageBytes);
   }, header);
 }
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
-import { mariadb as dialect, mysql } from '../../../dialects/mysql/index.js';
+import { expect, test } from 'vitest';
+import { mariadb, mysql } from '../../../dialects/mysql/index.js';
 import { type ColumnType, emptySchema, type Schema, type Table } from '../../../src/model/schema.js';
-import { mariadb } from '../../support/engines.js';
+import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { entity, field } from '../../support/proto.js';
 import { item, planOf, schemaOf, stage } from './support.js';
 
@@ -44,22 +44,28 @@ const growing: Record<string, (types: ColumnType[], size: number) => Schema> = {
   'a file name': (types, size) => tableOf(types, { name: { name: '灯'.repeat(48) + 'x'.repeat(Math.min(size, 20)) } }),
 };
 
-describe.skipIf(!mariadb.available)('limits on mariadb', () => {
-  test.each(Object.entries(growing))('%s is refused exactly where the server refuses it', async (_, grow) => {
-    const { connection } = await stage();
-    const build = async (schema: Schema) => {
-      await connection.execute(planOf(dialect, emptySchema, schema).steps.map(({ sql }) => sql));
-      await connection.execute(planOf(dialect, schema, emptySchema).steps.map(({ sql }) => sql));
-    };
-    for (const types of fc.sample(fc.array(anyType, { minLength: 1, maxLength: 9 }), { seed: 11, numRuns: 8 })) {
-      let size = 1;
-      for (let step = 2 ** 15; step >= 1; step /= 2)
-        if (dialect.limits(grow(types, size + step)).length === 0) size += step;
-      await build(grow(types, size));
-      await expect(build(grow(types, size + 1))).rejects.toThrow(/too (large|long)/i);
-    }
-  });
-});
+describeEngines(
+  'limits',
+  (engine) => {
+    test.each(Object.entries(growing))('%s is refused exactly where the server refuses it', async (_, grow) => {
+      const { connection } = await stage(emptySchema, engine);
+      const { dialect } = connection;
+      const build = async (schema: Schema) => {
+        await connection.execute(planOf(dialect, emptySchema, schema).steps.map(({ sql }) => sql));
+        await connection.execute(planOf(dialect, schema, emptySchema).steps.map(({ sql }) => sql));
+      };
+      for (const types of fc.sample(fc.array(anyType, { minLength: 1, maxLength: 9 }), { seed: 11, numRuns: 8 })) {
+        let size = 1;
+        for (let step = 2 ** 15; step >= 1; step /= 2)
+          if (dialect.limits(grow(types, size + step)).length === 0) size += step;
+        await build(grow(types, size));
+        // MySQL reports a file name that is too long as error 168 of its storage engine.
+        await expect(build(grow(types, size + 1))).rejects.toThrow(/too (large|long)|error 168/i);
+      }
+    });
+  },
+  mysqlFamily,
+);
 
 test.each<[string, string, RegExp]>([
   ['a long key', item(field('string a = 1', 'length: 769 unique: true')), /3,076 bytes under utf8mb4.*3,072/],
@@ -70,7 +76,7 @@ test.each<[string, string, RegExp]>([
   ['a long name', item(field('string a = 1', `name: "${'a'.repeat(65)}"`)), /65 characters/],
   ['an emoji in a name', item(field('string a = 1', 'name: "a😀"')), /such as an emoji/],
 ])('%s is reported', (_, declaration, message) => {
-  for (const each of [dialect, mysql]) {
+  for (const each of [mariadb, mysql]) {
     expect(each.limits(schemaOf(declaration))).toMatchObject([{ message: expect.stringMatching(message) }]);
   }
 });

@@ -1,42 +1,56 @@
-import { describe, expect, test } from 'vitest';
-import { mariadb as mariadbDialect, mysql } from '../../../dialects/mysql/index.js';
+import { expect, test } from 'vitest';
+import { createDialect, mariadb as mariadbDialect, mysql } from '../../../dialects/mysql/index.js';
+import { mysqlVariant } from '../../../dialects/mysql/variant.js';
 import { emptySchema, type Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
-import { mariadb } from '../../support/engines.js';
+import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { entity, field } from '../../support/proto.js';
 import { item, planOf, schemaOf, stage } from './support.js';
 
-// No MySQL server takes part in the suite. MariaDB runs the SQL that is meant for it, but for the collation's name.
-describe.skipIf(!mariadb.available)('the plans for MySQL on mariadb', () => {
-  test('count by auto-increment, and restore a foreign key with checks back on', async () => {
-    const shop = (type: string, upper: 'UPPER' | 'LOWER') =>
-      modelOf(
-        [
-          entity(
-            'Item',
-            'name: "ITEM" wires: [DELETABLE]',
-            field(`${type} id = 1`, 'id: true generated_value: { strategy: SEQUENCE generator: "s" }'),
-            field('string code = 2', 'unique: true'),
-          ),
-          entity('Line', 'name: "LINE" wires: [IDENTIFIABLE]', field('Item item = 1')),
-        ],
-        { uniqueAmongLive: true, upper },
-      ).schema;
-    const { db, connection } = await stage();
-    const migrate = (before: Schema, after: Schema) =>
-      connection.execute(
-        planOf(mysql, before, after).steps.map(({ sql }) => sql.replaceAll('utf8mb4_0900_bin', 'utf8mb4_nopad_bin')),
-      );
+describeEngines(
+  'a plan made without a catalog',
+  (engine) => {
+    test('counts by auto-increment, and restores a foreign key with checks back on', async () => {
+      const shop = (type: string, upper: 'UPPER' | 'LOWER') =>
+        modelOf(
+          [
+            entity(
+              'Item',
+              'name: "ITEM" wires: [DELETABLE]',
+              field(`${type} id = 1`, 'id: true generated_value: { strategy: SEQUENCE generator: "s" }'),
+              field('string code = 2', 'unique: true'),
+            ),
+            entity('Line', 'name: "LINE" wires: [IDENTIFIABLE]', field('Item item = 1')),
+          ],
+          { uniqueAmongLive: true, upper },
+        ).schema;
+      const { db, connection } = await stage(emptySchema, engine);
+      const dialect = engine.name === 'mysql' ? mysql : mariadbDialect;
+      const migrate = (before: Schema, after: Schema) =>
+        connection.execute(planOf(dialect, before, after).steps.map(({ sql }) => sql));
 
-    await migrate(emptySchema, shop('int32', 'UPPER'));
-    await db.run("INSERT INTO ITEM (CODE, DELETED) VALUES ('a', 1), ('a', 0); INSERT INTO LINE VALUES (1, 2)");
-    await migrate(shop('int32', 'UPPER'), shop('int64', 'LOWER'));
-    expect(await db.query('SELECT id, hope_db_live FROM ITEM ORDER BY id')).toEqual([
-      { id: '1', hope_db_live: null },
-      { id: '2', hope_db_live: 1 },
-    ]);
-    await expect(connection.query('INSERT INTO LINE VALUES (2, 9)')).rejects.toThrow(/foreign key/);
-  });
+      await migrate(emptySchema, shop('int32', 'UPPER'));
+      await db.run("INSERT INTO ITEM (CODE, DELETED) VALUES ('a', 1), ('a', 0); INSERT INTO LINE VALUES (1, 2)");
+      await migrate(shop('int32', 'UPPER'), shop('int64', 'LOWER'));
+      expect(await db.query('SELECT id, hope_db_live FROM ITEM ORDER BY id')).toEqual([
+        { id: '1', hope_db_live: null },
+        { id: '2', hope_db_live: 1 },
+      ]);
+      await expect(connection.query('INSERT INTO LINE VALUES (2, 9)')).rejects.toThrow(/foreign key/);
+    });
+  },
+  mysqlFamily,
+);
+
+test.each([
+  [undefined, 'rewrite'],
+  ['8.0.28', 'rewrite'],
+  ['8.0.29', 'instant'],
+  ['8.4.0-commercial', 'instant'],
+])('dropping a column on MySQL %s is costed as %s', (version, work) => {
+  const dialect = createDialect(mysqlVariant, version === undefined ? undefined : { version });
+  const { steps } = planOf(dialect, schemaOf(item(field('string note = 1'))), schemaOf(item()));
+  expect(steps.map(({ cost }) => cost)).toEqual([{ work, blocks: 'nothing' }]);
 });
 
 test('MySQL refuses a reference from a named database to the connected one', () => {

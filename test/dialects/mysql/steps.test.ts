@@ -1,10 +1,10 @@
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { type Connection, StatementError } from '../../../dialects/api/connection.js';
 import type { Cost, Step } from '../../../dialects/api/plan.js';
 import type { Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
 import { catalogOf } from '../../support/catalog.js';
-import { mariadb } from '../../support/engines.js';
+import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { entity, field } from '../../support/proto.js';
 import { item, schemaOf, stage } from './support.js';
 
@@ -31,14 +31,28 @@ const copy: Cost = { work: 'rewrite', blocks: 'writes' };
 
 type Side = string | string[] | Schema;
 
-/** The last entry is the heaviest step. */
-const cases: [string, Side, Side, Cost][] = [
-  ['a new column', item(title()), item(title(), note('default_value: "😀"')), instant],
+/** The cost is that of the heaviest step. A second one is MySQL's, where that differs. */
+const cases: [string, Side, Side, Cost, Cost?][] = [
+  ['a new column and a wider VARCHAR', item(title('length: 100')), item(title('length: 300'), note()), instant],
+  ['a new column and a comment', item(title()), withOptions('description: "x"', title(), note()), instant],
+  ['a new column and a dropped index', item(title('unique: true')), item(title(), note()), instant],
+  ['a dropped column and a wider VARCHAR', item(title('length: 100'), note()), item(title('length: 300')), instant],
+  ['one column for another', item(title(), note()), item(title(), field('int32 size = 3')), instant],
+  ['a wider VARCHAR with a new index', item(title('length: 100')), item(title('length: 300 unique: true')), scan],
+  [
+    'a wider VARCHAR under an index',
+    item(title('length: 100 unique: true')),
+    item(title('length: 300 unique: true')),
+    instant,
+  ],
+  ['a new column', item(title()), item(title(), note('default_value: "x"')), instant],
+  ['a new column that defaults to an emoji', item(title()), item(title(), note('default_value: "😀"')), instant, copy],
   [
     'new JSON and bytes',
     item(title()),
     item(title(), field('repeated string tags = 2'), field('bytes b = 3', 'default_value: "0xff"')),
     instant,
+    copy,
   ],
   ['a new column with an index', item(title()), item(title(), note('unique: true')), scan],
   [
@@ -62,7 +76,7 @@ const cases: [string, Side, Side, Cost][] = [
     instant,
   ],
   ['a wider VARCHAR', item(title('length: 100')), item(title('length: 300')), instant],
-  ['a short VARCHAR widened past 255 bytes', item(title('length: 31')), item(title('length: 64')), instant],
+  ['a short VARCHAR widened past 255 bytes', item(title('length: 31')), item(title('length: 64')), instant, copy],
   ['a longer VARCHAR widened past 255 bytes', item(title('length: 32')), item(title('length: 64')), copy],
   ['a narrower VARCHAR', item(title()), item(title('length: 200')), copy],
   ['NOT NULL', item(title(), note()), item(title(), note('nullable: false default_value: "-"')), rebuild],
@@ -146,6 +160,7 @@ const cases: [string, Side, Side, Cost][] = [
     amongLive(title('unique: true')),
     amongLive(title('unique: true'), note()),
     copy,
+    instant,
   ],
 ];
 
@@ -154,34 +169,54 @@ const toSchema = (side: Side): Schema =>
 const weight = ({ work, blocks }: Cost) =>
   ['instant', 'scan', 'rewrite'].indexOf(work) * 2 + Number(blocks !== 'nothing');
 
-describe.skipIf(!mariadb.available)('each step on mariadb', () => {
-  test.each(cases)('costs what it says and can be resumed: %s', async (_, before, after, heaviest) => {
-    const { db, connection, plan } = await stage(toSchema(before));
-    const [titleColumn] = toSchema(before).tables.flatMap(({ columns }) =>
-      columns.filter((column) => column.field?.name === 'title'),
+describeEngines(
+  'each step',
+  (engine) => {
+    const own = cases.map(
+      ([name, before, after, cost, onMysql = cost]) =>
+        [name, before, after, engine.name === 'mysql' ? onMysql : cost] as const,
     );
-    await db.run(`INSERT INTO ITEM (ID, ${titleColumn?.name}) VALUES (1, 'kept')`);
-    // MariaDB is reluctant to rename columns in a table that was first opened under an alias.
-    await db.run('FLUSH TABLES ITEM; SELECT * FROM ITEM AS aliased');
+    test.each(own)('costs what it says and can be resumed: %s', async (_, before, after, heaviest) => {
+      const { db, connection, plan } = await stage(toSchema(before), engine);
+      const [titleColumn] = toSchema(before).tables.flatMap(({ columns }) =>
+        columns.filter((column) => column.field?.name === 'title'),
+      );
+      await db.run(`INSERT INTO ITEM (ID, ${titleColumn?.name}) VALUES (1, 'kept')`);
+      // MariaDB is reluctant to rename columns in a table that was first opened under an alias.
+      await db.run('FLUSH TABLES ITEM; SELECT * FROM ITEM AS aliased');
 
-    const { steps } = await plan(toSchema(after));
-    for (const step of steps) {
-      if (step.doneIf) expect(await connection.query(step.doneIf), step.sql).toHaveLength(0);
-      await runAsClaimed(connection, step);
-      if (step.doneIf) expect(await connection.query(step.doneIf), step.sql).toHaveLength(1);
-      else if (!step.rowsOnly) await connection.query(step.sql);
-    }
+      const { steps } = await plan(toSchema(after));
+      for (const step of steps) {
+        if (step.doneIf) expect(await connection.query(step.doneIf), step.sql).toHaveLength(0);
+        await runAsClaimed(connection, step);
+        if (step.doneIf) expect(await connection.query(step.doneIf), step.sql).toHaveLength(1);
+        else if (!step.rowsOnly) await connection.query(step.sql);
+      }
 
-    const costs = steps.map(({ cost }) => cost ?? instant);
-    expect(costs.toSorted((a, b) => weight(a) - weight(b)).at(-1)).toEqual(heaviest);
-    const fresh = await stage(toSchema(after));
-    expect(await catalogOf(db, { anyColumnOrder: true })).toEqual(await catalogOf(fresh.db, { anyColumnOrder: true }));
-  });
-});
+      const costs = [instant, ...steps.flatMap(({ cost }) => cost ?? [])];
+      expect(costs.toSorted((a, b) => weight(a) - weight(b)).at(-1)).toEqual(heaviest);
+      const fresh = await stage(toSchema(after), engine);
+      expect(await catalogOf(db, { anyColumnOrder: true })).toEqual(
+        await catalogOf(fresh.db, { anyColumnOrder: true }),
+      );
+    });
+
+    test("costs what it says when a dropped column takes a user's index along", async () => {
+      const { db, connection, plan } = await stage(schemaOf(item(title(), note())), engine);
+      await db.run('CREATE INDEX mine ON ITEM (NOTE)');
+      const { steps } = await plan(schemaOf(item(title())));
+      expect(steps.map(({ cost }) => cost)).toEqual([engine.name === 'mysql' ? rebuild : instant]);
+      if (engine.name === 'mysql') for (const step of steps) await runAsClaimed(connection, step);
+      else for (const { sql } of steps) await connection.query(`${sql}, ALGORITHM=NOCOPY, LOCK=NONE`);
+    });
+  },
+  mysqlFamily,
+);
 
 /** The server refuses an ALTER that cannot keep to its ALGORITHM and LOCK, which checks a claim from both sides. */
 async function runAsClaimed(connection: Connection, { sql, cost }: Step): Promise<void> {
   if (!cost || !sql.includes('ALTER TABLE')) return connection.execute([sql]);
+  if (connection.dialect.name === 'mysql') return runOnMysql(connection, sql, cost);
   const refuses = (clause: string) =>
     expect(connection.query(`${sql}, ${clause}`), sql).rejects.toThrow(/is not supported/);
 
@@ -196,22 +231,46 @@ async function runAsClaimed(connection: Connection, { sql, cost }: Step): Promis
   );
 }
 
-describe.skipIf(!mariadb.available)('a foreign key on mariadb', () => {
-  test('leads from another database to the connected one', async () => {
-    const { db, migrate } = await stage(schemaOf(item(title())));
-    const other = `${db.name}_other`;
-    onTestFinished(() => db.run(`DROP DATABASE IF EXISTS ${other}`));
-    await migrate(schemaOf(item(title()), entity('Line', `schema: "${other}"`, field('Item item = 1'))));
-    await db.run(`INSERT INTO ITEM (ID) VALUES (1); INSERT INTO ${other}.LINE (ITEM_ID) VALUES (1)`);
-    await expect(db.run('DELETE FROM ITEM')).rejects.toThrow(/foreign key/);
-  });
+/** MySQL has no NOCOPY, and its INPLACE may or may not rebuild. But a rebuilt table has a new tablespace. */
+async function runOnMysql(connection: Connection, sql: string, { work, blocks }: Cost): Promise<void> {
+  const refuses = (clause: string) =>
+    expect(connection.query(`${sql}, ${clause}`), sql).rejects.toThrow(/is not supported/);
+  const tablespaces = () =>
+    connection.query(
+      "SELECT SPACE FROM information_schema.INNODB_TABLES WHERE NAME LIKE CONCAT(DATABASE(), '/%') ORDER BY 1",
+    );
+  const spaces = await tablespaces();
 
-  test('fails its step if an orphan was written after the checks', async () => {
-    const { db, connection, plan } = await stage(schemaOf(keyed('', 'int32 id = 9'), order));
-    const { steps } = await plan(schemaOf(keyed(''), order));
-    await db.run('SET foreign_key_checks = 0; INSERT INTO "ORDER" (ITEM_ID) VALUES (5)');
-    const failure = await connection.execute(steps.map(({ sql }) => sql)).catch((error: unknown) => error);
-    expect(failure).toBeInstanceOf(StatementError);
-    expect(failure).toMatchObject({ sql: expect.stringContaining('refers to none of ITEM') });
-  });
-});
+  if (blocks !== 'nothing') await refuses('LOCK=NONE');
+  else if (work !== 'instant') await refuses('ALGORITHM=INSTANT');
+  if (work === 'instant' && /(ADD|DROP) COLUMN/.test(sql)) await connection.query(`${sql}, ALGORITHM=INSTANT`);
+  else await connection.query(blocks === 'nothing' ? `${sql}, ALGORITHM=INPLACE, LOCK=NONE` : `${sql}, LOCK=SHARED`);
+
+  const rebuilt = JSON.stringify(await tablespaces()) !== JSON.stringify(spaces);
+  expect(rebuilt, sql).toBe(work === 'rewrite');
+}
+
+describeEngines(
+  'a foreign key',
+  (engine) => {
+    // MySQL lacks EXECUTE IMMEDIATE, and refuses such a key: see mysql.test.ts.
+    test.skipIf(engine.name === 'mysql')('leads from another database to the connected one', async () => {
+      const { db, migrate } = await stage(schemaOf(item(title())), engine);
+      const other = `${db.name}_other`;
+      onTestFinished(() => db.run(`DROP DATABASE IF EXISTS ${other}`));
+      await migrate(schemaOf(item(title()), entity('Line', `schema: "${other}"`, field('Item item = 1'))));
+      await db.run(`INSERT INTO ITEM (ID) VALUES (1); INSERT INTO ${other}.LINE (ITEM_ID) VALUES (1)`);
+      await expect(db.run('DELETE FROM ITEM')).rejects.toThrow(/foreign key/);
+    });
+
+    test('fails its step if an orphan was written after the checks', async () => {
+      const { db, connection, plan } = await stage(schemaOf(keyed('', 'int32 id = 9'), order), engine);
+      const { steps } = await plan(schemaOf(keyed(''), order));
+      await db.run('SET foreign_key_checks = 0; INSERT INTO "ORDER" (ITEM_ID) VALUES (5)');
+      const failure = await connection.execute(steps.map(({ sql }) => sql)).catch((error: unknown) => error);
+      expect(failure).toBeInstanceOf(StatementError);
+      expect(failure).toMatchObject({ sql: expect.stringContaining('refers to none of ITEM') });
+    });
+  },
+  mysqlFamily,
+);

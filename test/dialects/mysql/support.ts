@@ -8,7 +8,7 @@ import { diffSchemas } from '../../../src/diff/diff.js';
 import { buildTransition } from '../../../src/diff/transition/build.js';
 import { emptySchema, type Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
-import { mariadb } from '../../support/engines.js';
+import { type Engine, mariadb } from '../../support/engines.js';
 import { entity } from '../../support/proto.js';
 
 export const item = (...fields: string[]) => entity('Item', 'wires: [IDENTIFIABLE]', ...fields);
@@ -26,8 +26,8 @@ export async function connect(target: Parameters<typeof openConnection>[0]): Pro
 }
 
 /** A database that holds `first`, and the means to take it on from there. */
-export async function stage(first: Schema = emptySchema) {
-  const db = await mariadb.createDatabase();
+export async function stage(first: Schema = emptySchema, engine: Engine = mariadb) {
+  const db = await engine.createDatabase();
   const connection = await connect(db.url);
   let current = emptySchema;
 

@@ -1,7 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { parseType } from '../../../src/model/column-type.js';
 import type { ColumnType, Schema } from '../../../src/model/schema.js';
-import { mariadb } from '../../support/engines.js';
+import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { stage } from './support.js';
 
 /** From, to, the values that fit with what they become, and the values that do not. */
@@ -48,29 +48,33 @@ function schemaWith(text: string): Schema {
   };
 }
 
-describe.skipIf(!mariadb.available)('a change of type on mariadb', () => {
-  test.each(pairs)('%s to %s', async (from, to, fitting, misfits) => {
-    const { db, connection, plan, migrate } = await stage(schemaWith(from));
-    const { checks } = await plan(schemaWith(to));
-    const refused = async () => Number((await connection.query(checks[0]?.sql ?? ''))[0]?.count);
+describeEngines(
+  'a change of type',
+  (engine) => {
+    test.each(pairs)('%s to %s', async (from, to, fitting, misfits) => {
+      const { db, connection, plan, migrate } = await stage(schemaWith(from), engine);
+      const { checks } = await plan(schemaWith(to));
+      const refused = async () => Number((await connection.query(checks[0]?.sql ?? ''))[0]?.count);
 
-    for (const value of misfits) {
-      await db.query('INSERT INTO T VALUES (?)', [value]);
-      expect(await refused(), JSON.stringify(value)).toBe(1);
-      await db.run('DELETE FROM T');
-    }
-    for (const value of [...Object.keys(fitting), null]) await db.query('INSERT INTO T VALUES (?)', [value]);
-    expect(await refused()).toBe(0);
+      for (const value of misfits) {
+        await db.query('INSERT INTO T VALUES (?)', [value]);
+        expect(await refused(), JSON.stringify(value)).toBe(1);
+        await db.run('DELETE FROM T');
+      }
+      for (const value of [...Object.keys(fitting), null]) await db.query('INSERT INTO T VALUES (?)', [value]);
+      expect(await refused()).toBe(0);
 
-    await migrate(schemaWith(to));
-    const rows = await db.query('SELECT CAST(V AS CHAR) AS v FROM T');
-    expect(rows.map(({ v }) => v)).toEqual([...Object.values(fitting), null]);
-  });
+      await migrate(schemaWith(to));
+      const rows = await db.query('SELECT CAST(V AS CHAR) AS v FROM T');
+      expect(rows.map(({ v }) => v)).toEqual([...Object.values(fitting), null]);
+    });
 
-  test('counts bytes that are not UTF-8', async () => {
-    const { db, connection, plan } = await stage(schemaWith('BLOB'));
-    await db.run("INSERT INTO T VALUES (X'ff'), (X'e781af'), (X'e781')");
-    const { checks } = await plan(schemaWith('CLOB'));
-    expect(await connection.query(checks[0]?.sql ?? '')).toEqual([{ count: '2' }]);
-  });
-});
+    test('counts bytes that are not UTF-8', async () => {
+      const { db, connection, plan } = await stage(schemaWith('BLOB'), engine);
+      await db.run("INSERT INTO T VALUES (X'ff'), (X'e781af'), (X'e781')");
+      const { checks } = await plan(schemaWith('CLOB'));
+      expect(await connection.query(checks[0]?.sql ?? '')).toEqual([{ count: '2' }]);
+    });
+  },
+  mysqlFamily,
+);
