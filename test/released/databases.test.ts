@@ -57,6 +57,8 @@ describeEngines(
       await migrate(on(project, db));
       expect(await ledgerOf(db)).toEqual(checksums);
       const released = await restore(engine, 'migrated');
+      // The release gave this key a default that no dump restores. This is what `drift` advises in its place.
+      if (engine.name === 'mariadb') await released.run('ALTER TABLE PURCHASE MODIFY NUMBER BIGINT AUTO_INCREMENT');
       expect(await catalogOf(db, { anyColumnOrder: true })).toEqual(
         await catalogOf(released, { anyColumnOrder: true }),
       );
