@@ -10,6 +10,7 @@ import { lexicon } from './sql/lexicon.js';
 import { isStandalone, script } from './sql/script.js';
 import { session } from './sql/session-state.js';
 import { syntax } from './sql/syntax.js';
+import { unreadableViews } from './unreadable-views.js';
 
 export const sqlite: Dialect = {
   name: 'sqlite',
@@ -22,6 +23,7 @@ export const sqlite: Dialect = {
   tablesPerTransaction: Infinity,
   untimedStandaloneSteps: true,
   limits,
+  unreadableViews,
   plan: (transition, context) => plan(new Planning(transition, context, sqlite)),
   splitStatements: (sql) => splitStatements(sql, lexicon),
   isStandalone,

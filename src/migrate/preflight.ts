@@ -24,8 +24,10 @@ export interface Preflight {
 export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], dialect: Dialect): Preflight {
   const problems = new Map<string, Diagnostic>();
   const lastTouchedBy = new Map<string, ChangeSet>();
-  const checkLimits = (schema: Schema): void => {
-    for (const { subject, message, hint } of dialect.limits(schema)) {
+  const checkLimits = (schema: Schema, isLast: boolean): void => {
+    // A later changeset may mend a view that cannot be read.
+    const unreadable = isLast ? (dialect.unreadableViews?.(schema.views) ?? []) : [];
+    for (const { subject, message, hint } of [...dialect.limits(schema), ...unreadable]) {
       const place = lastTouchedBy.get(keyOf(subject))?.place;
       if (place) problems.set(`${keyOf(subject)}\0${message}`, { severity: 'error', message, hint, place });
     }
@@ -36,14 +38,16 @@ export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], 
     const touched = new Map(changeSet.changes.flatMap(grownBy).map((name) => [keyOf(name), name]));
     for (const key of touched.keys()) lastTouchedBy.set(key, changeSet);
     const names = [...touched.values()];
+    const isLast = at === todo.length - 1;
     // Names can clash with any other, but checking the whole Schema after each changeset would take quadratic time.
     checkLimits(
-      at === todo.length - 1
+      isLast
         ? draft.toSchema()
         : {
             tables: names.flatMap((name) => draft.table(name) ?? []),
             views: names.flatMap((name) => draft.view(name) ?? []),
           },
+      isLast,
     );
   }
 
