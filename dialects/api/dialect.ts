@@ -1,4 +1,4 @@
-import type { Transition } from '../../src/diff/transition/transition.js';
+import type { SchemaIndex, Transition } from '../../src/diff/transition/transition.js';
 import type { Diagnostic } from '../../src/errors.js';
 import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { Aggregate, View } from '../../src/model/view.js';
@@ -67,6 +67,9 @@ export interface Dialect extends Variant {
 
   /** What is no drift in the managed tables of a database, and yet will make an operation such as a restore fail. */
   warningsAbout?(tables: readonly CatalogTable[]): Diagnostic[];
+
+  /** What hand-written statements seem to expect of the Schema's objects, and will not get on this engine. */
+  warningsAboutSql?(statements: readonly string[], schema: SchemaIndex): Diagnostic[];
 }
 
 export interface PlanContext {

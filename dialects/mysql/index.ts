@@ -4,7 +4,7 @@ import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
-import { sequenceWarnings } from './plan/sequences.js';
+import { idleSequenceWarnings, sequenceWarnings } from './plan/sequences.js';
 import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
@@ -41,6 +41,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
       return normalize(table, autoIncrements ? { ...variant, hasSequences: false } : variant);
     },
     warningsAbout: sequenceWarnings,
+    warningsAboutSql: variant.hasSequences ? idleSequenceWarnings : undefined,
   };
   dialects.set(variant, dialect);
   return dialect;

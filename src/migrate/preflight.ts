@@ -55,7 +55,12 @@ export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], 
   throwIfErrors([...problems.values(), ...sqlProblems]);
   const changes = todo.flatMap(({ changeSet }) => changeSet.changes);
   const firstDdl = changes.findIndex((change) => stepsOf(change, dialect).some(mayChangeSchema));
-  return { warnings: sqlProblems, created: (firstDdl < 0 ? changes : changes.slice(0, firstDdl)).flatMap(createdBy) };
+  const statements = changes.flatMap((change) => stepsOf(change, dialect)).map(({ sql }) => sql);
+  const surprises = statements.length > 0 ? (dialect.warningsAboutSql?.(statements, draft.snapshot()) ?? []) : [];
+  return {
+    warnings: [...sqlProblems, ...surprises],
+    created: (firstDdl < 0 ? changes : changes.slice(0, firstDdl)).flatMap(createdBy),
+  };
 }
 
 /** Throws if a name to be created is taken. On MySQL the server's own error would leave the changeset half applied. */

@@ -100,7 +100,7 @@ hostssl all client 127.0.0.1/32 cert
   const { path, urlOf, stateAt, statesAt, refused, db, serve } = stage('postgres', (path) => {
     writeFileSync(path('hba.conf'), rules);
     const files = { ssl_cert_file: path('server.pem'), ssl_key_file: path('server.key'), ssl_ca_file: path('ca.pem') };
-    return startPostgres({ hba_file: path('hba.conf'), ...files });
+    return startPostgres({ hba_file: path('hba.conf'), password_encryption: 'scram-sha-256', ...files });
   });
 
   /** The server reloads in its own time, and then new sessions have the new mark. */

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { beforeEach, expect, type TestContext, test } from 'vitest';
 import { drift, migrate, rollback, type StatusResult, status } from '../../src/index.js';
 import { catalogOf } from '../support/catalog.js';
 import { describeEngines, type TestDatabase } from '../support/engines.js';
@@ -45,10 +45,19 @@ describeEngines(
     const rollbacks = kept<[Rollback, ...Rollback[]]>('rollbacks');
     const last = rollbacks[0].pending;
 
+    let skip: TestContext['skip'];
+    beforeEach((context) => {
+      skip = context.skip;
+    });
+
     async function open(dump: string, folder = 'project') {
       const [project, db] = [copyOf(folder), await restore(engine, dump)];
       const options = on(project, db);
       expect(await status(options)).toMatchObject(statuses[dump] ?? { recorded: true });
+      if (engine.name === 'postgres' && folder === 'project') {
+        const [server] = await db.query("SELECT current_setting('server_version_num')::int < 160000 AS old");
+        skip(Boolean(server?.old), 'the ledger has digests of the views as PostgreSQL 16 and later print them');
+      }
       return { project, db, options };
     }
 

@@ -1,11 +1,12 @@
 // MariaDB writes the database's name into a default that uses a sequence, and cannot fill such a table under LOCK TABLES.
 // So a dump of it does not restore. A key has that default only where AUTO_INCREMENT cannot do the work: where tables
-// share the sequence. The sequence itself is always made, so the client and hand-written SQL need not know which it is.
+// share the sequence. The sequence itself is always made, so the client need not know which it is.
 import type { SchemaIndex, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import type { Diagnostic } from '../../../src/errors.js';
 import { groupBy } from '../../../src/group-by.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { Column, Table } from '../../../src/model/schema.js';
+import { namesIn } from '../../../src/sql/names.js';
 import type { CatalogTable } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import { newTables, oldTables } from '../../shared/plan/context.js';
@@ -93,6 +94,20 @@ export function sequenceWarnings(tables: readonly CatalogTable[]): Diagnostic[] 
           ? 'give each of these tables a generator of its own'
           : `run this, which copies the table while writers wait: ${statements.join('')}`,
     };
+  });
+}
+
+/** One warning for each sequence that hand-written SQL names although its one key may be AUTO_INCREMENT. */
+export function idleSequenceWarnings(statements: readonly string[], schema: SchemaIndex): Diagnostic[] {
+  const named = new Set(statements.flatMap((sql) => namesIn(sql.toLowerCase())));
+  return [...usesBySequence(schema).values()].flatMap(([use, ...others]): Diagnostic[] => {
+    const generated = use?.column.generated;
+    if (!use || others.length > 0 || generated?.strategy !== 'sequence') return [];
+    if (!named.has(generated.name.toLowerCase())) return [];
+    const key = `${displayName(use.table.name)}.${use.column.name}`;
+    const message = `hand-written SQL names sequence ${generated.name}, but a new MariaDB table numbers ${key} by AUTO_INCREMENT`;
+    const hint = `to set the next key there, run ALTER TABLE ${qualify(use.table.name)} AUTO_INCREMENT = NUMBER`;
+    return [{ severity: 'warning', message, hint }];
   });
 }
 
