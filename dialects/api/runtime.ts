@@ -120,6 +120,8 @@ export interface ColumnForms {
   isUniform(table: string, column: string, type: ColumnType): boolean;
   /** Called when a value was read that contradicts that. */
   forget(): void;
+  /** Runs `work` with no column taken for uniform. A finding may be out of date, which a write cannot risk. */
+  assumingNothing<Value>(work: () => Value): Value;
   /** The COLLATE clause that a text column's normalized form needs to compare as the column does, or ''. */
   collateClause(table: string, column: string): string;
 }

@@ -35,6 +35,8 @@ export async function openPool(source: string | object): Promise<Pool> {
   url.emitWarnings();
   const { default: pg } = await loadDriver('pg', () => import('pg'));
   const schema = url.schema === undefined ? undefined : fold(url.schema);
+  // A search path that starts with the schema is kept: its other schemas may hold operators, as those of citext.
+  let isFirstOnPath = false;
   // As an option of the pool, the timeout would also fail queries that only wait their turn.
   const driver = await connectWith(url, async (Client) => {
     // The pool drops a connection that is lost while idle. Without a listener, its error would end the process.
@@ -44,6 +46,7 @@ export async function openPool(source: string | object): Promise<Pool> {
       if (schema !== undefined) {
         const query = async (sql: string): Promise<Row[]> => (await pool.query(sql)).rows;
         await requireNotBuiltElsewhere({ query }, schema, `run "hope-db migrate --schema ${schema}"`);
+        isFirstOnPath = (await query('select current_schema() as name'))[0]?.name === schema;
       }
       return pool;
     } catch (error) {
@@ -51,7 +54,8 @@ export async function openPool(source: string | object): Promise<Pool> {
       throw error;
     }
   });
-  return poolOver(driver, new ClientSettings({ schema, isShared: url.pooler }), () => driver.end());
+  const settings = new ClientSettings({ schema: isFirstOnPath ? undefined : schema, isShared: url.pooler });
+  return poolOver(driver, settings, () => driver.end());
 }
 
 function poolOver(driver: Driver, settings: ClientSettings, close: () => Promise<void>): Pool {

@@ -25,6 +25,8 @@ const valueSettings: readonly Setting[] = [
   { name: 'transform_null_equals', value: 'off' },
 ];
 
+const invalidTransactionTermination = '2D000';
+
 type Query = QueryArrayConfig<unknown[]>;
 export type Answer = QueryArrayResult | QueryArrayResult[];
 
@@ -76,6 +78,14 @@ export class ClientSettings {
   /** Runs a statement that is outside any transaction. */
   async runAlone(client: PoolClient, query: Query, values: unknown[]): Promise<Answer> {
     if (!this.#differs(client) || isStandalone(query.text)) return client.query(query, values);
+    return this.#runWithSettings(client, query, values).catch((error: unknown) => {
+      // A procedure that commits cannot run within the transaction that holds the settings. Nothing of it was kept.
+      if (Reflect.get(Object(error), 'code') === invalidTransactionTermination) return client.query(query, values);
+      throw error;
+    });
+  }
+
+  async #runWithSettings(client: PoolClient, query: Query, values: unknown[]): Promise<Answer> {
     const mayBeSeveral = values.length === 0 && query.text.includes(';');
     if (!mayBeSeveral && wireOf(client)) return queryAfter(client, this.#setConfig, query, values);
     try {

@@ -22,10 +22,12 @@ export class SqliteColumnForms implements ColumnForms {
   readonly #findings = new Map<string, Finding>();
   readonly #collateClauses = new Map<string, string>();
   #readVersion: Statement | undefined;
+  #assumesNothing = false;
 
   constructor(private readonly database: Database) {}
 
   isUniform(table: string, column: string, type: ColumnType): boolean {
+    if (this.#assumesNothing) return false;
     const known = this.#findings.get(`${table}\0${column}`);
     const start = performance.now();
     if (known && start < known.holdsUntil) return known.isUniform;
@@ -43,6 +45,16 @@ export class SqliteColumnForms implements ColumnForms {
 
   forget(): void {
     this.#findings.clear();
+  }
+
+  assumingNothing<Value>(work: () => Value): Value {
+    const before = this.#assumesNothing;
+    this.#assumesNothing = true;
+    try {
+      return work();
+    } finally {
+      this.#assumesNothing = before;
+    }
   }
 
   collateClause(table: string, column: string): string {

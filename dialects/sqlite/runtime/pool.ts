@@ -81,6 +81,8 @@ class SqliteSession implements Session {
       const rows = statement.all(parameters);
       return { rows, affected: rows.length, columns: () => statement.columns().map(({ name }) => ({ name })) };
     }
+    // A rollback brings rows back without changing the counters by which a scan is known to be current.
+    if (/^rollback/i.test(sql)) this.shared.dialect.columnForms?.forget();
     const { changes, lastInsertRowid } = statement.run(parameters);
     // After any other statement, lastInsertRowid is that of an earlier insert, which may have been another tenant's.
     const isInsert = changes > 0 && /^insert (?!.* on conflict)/is.test(sql);

@@ -22,7 +22,7 @@ import type { EngineType } from '../values/engine-type.js';
 import { columnReference, sourceNamed } from './columns.js';
 import type { Frame, Typed } from './frame.js';
 import { isValue, mapChildren, separated, spliced, unwrapped, valueIn } from './nodes.js';
-import { comparedWithValues, normalized } from './normalized.js';
+import { amongComputed, comparedWithValues, normalized } from './normalized.js';
 import { orderBy } from './order.js';
 import { asLiteral, commonType, computedDecimal, emulated, engineType, parameter } from './values.js';
 
@@ -210,7 +210,11 @@ function comparison(node: BinaryOperationNode, ordered: boolean, frame: Frame): 
     if (lone && !ordered) return isText && !/in$/.test(operator);
     return isText && (ordered || !origin);
   });
-  // An equality of two columns is left as it is stored, or a join could use no index. So is a list from a subquery.
+  if (only?.origin && lone && !lone.origin && /in$/.test(operator) && QueryNode.is(lone.node)) {
+    const test = amongComputed(only, operator, lone.node, frame);
+    if (test) return test;
+  }
+  // An equality of two columns is left as it is stored, or a join could use no index. So is a subquery's column.
   const isAsStored = lone && (/in$/.test(operator) || (!ordered && lone.origin && only?.origin));
   const keyed = (typed: Typed, index: number): OperationNode => {
     const type = typed.type ?? parts[index]?.type;

@@ -59,6 +59,8 @@ export interface Preparation {
 }
 
 export interface QueryOptions {
+  /** The SELECT is a stage of a write. */
+  readonly choosesRowsToWrite?: boolean;
   /** The insert is part of a staged write, which fills the secondary tables and keeps RETURNING from the app. */
   readonly isStaged?: true;
   /** The types of the columns that the result is written to or combined with. */

@@ -3,7 +3,7 @@ import { subject, type Template } from '../../../dialects/api/runtime.js';
 import { Comparison } from '../values/comparison.js';
 import type { EngineType } from '../values/engine-type.js';
 import type { Frame, Typed } from './frame.js';
-import { isValue, splicedAll, unwrapped, valueIn } from './nodes.js';
+import { isValue, spliced, splicedAll, unwrapped, valueIn } from './nodes.js';
 import { engineType } from './values.js';
 
 const opposites = { '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
@@ -35,6 +35,23 @@ export function comparedWithValues(
 export function normalized(typed: Typed, frame: Frame): OperationNode {
   const type = normalizedType(typed, frame);
   return type?.normalizer && !type.isUniform ? filled(type.normalized, typed.node) : typed.node;
+}
+
+/**
+ * On SQLite, tests a column against what a subquery computes. That may be normalized, as `max` is, or may not, so
+ * both sides are made so. Undefined if the column needs no normalizing.
+ */
+export function amongComputed(
+  column: Typed,
+  operator: string,
+  subquery: OperationNode,
+  frame: Frame,
+): OperationNode | undefined {
+  const left = normalized(column, frame);
+  if (!frame.context.dialect.columnForms || left === column.node) return undefined;
+  const value = normalized({ ...column, node: spliced('hope_db_value') }, frame);
+  const list = ['(with hope_db_list (hope_db_value) as ', subquery, ' select ', value, ' from hope_db_list)'];
+  return spliced(left, ` ${operator} `, ...list);
 }
 
 /** What a query computes is compared as it is, except for a timestamp, which a Date and SQLite's own functions cut short. */

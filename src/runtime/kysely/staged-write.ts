@@ -229,7 +229,7 @@ class WriteStages {
 
   #read(query: SelectParts, expected: MappedField[] = [], context = this.context): Promise<StatementResult> {
     const node: SelectQueryNode = { kind: 'SelectQueryNode', ...query, with: query.with ?? this.write.with };
-    return runStatement(context, scopeStatement(context, node, { expected }));
+    return runStatement(context, scopeStatement(context, node, { expected, choosesRowsToWrite: true }));
   }
 }
 

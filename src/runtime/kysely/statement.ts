@@ -38,7 +38,11 @@ export function scopeStatement(
 ): ScopedStatement {
   const frame = new Frame(context, { references: [], inserts: [] }, query);
   if (!QueryNode.is(node) && !RawNode.is(node)) throw unscopable('changes to the schema', 'make them in the protos');
-  const rewritten = RawNode.is(node) ? { node: rawStatement(node, frame), outputs: [] } : query(node, frame, options);
+  const rewrite = () =>
+    RawNode.is(node) ? { node: rawStatement(node, frame), outputs: [] } : query(node, frame, options);
+  const { columnForms } = context.dialect;
+  const mayWrite = node.kind !== 'SelectQueryNode' || options.choosesRowsToWrite;
+  const rewritten = mayWrite && columnForms ? columnForms.assumingNothing(rewrite) : rewrite();
   const compiled = { ...context.dialect.createCompiler().compileQuery(rewritten.node, queryId), query: node };
   return { compiled, outputs: rewritten.outputs, preparation: frame.preparation };
 }

@@ -15,7 +15,7 @@ import { columnList, readKey, readOptions, readSelection, requireKey } from './o
 import { readOrderBy, totalOrder } from './order.js';
 import { pageSize, ReadRepository } from './reader.js';
 import { allOf, type Condition, matching, select, selectRows, withKeys, withValues } from './select.js';
-import { otherStoredKey } from './stored-key.js';
+import { isInexactKey, otherStoredKey } from './stored-key.js';
 import { removeRows, updateRow, updateRows } from './update.js';
 import { upsertRow } from './upsert.js';
 
@@ -46,7 +46,8 @@ export class EntityRepository extends ReadRepository {
     const projection = readSelection(entity, readOptions(entity, options, ['select']).select);
     const read = (stored: Stored[]): Promise<Row[]> =>
       selectRows(this.#context, projection, { where: withKeys(entity, [stored]) });
-    const [row] = await read(readKey(entity, key));
+    const exact = readKey(entity, key);
+    const [row] = isInexactKey(this.#context, key) ? [] : await read(exact);
     if (row) return row;
     const other = await otherStoredKey(this.#context, key);
     return other && (await read(other))[0];
@@ -145,10 +146,11 @@ export class EntityRepository extends ReadRepository {
     const rowWith = (stored: Stored[]): Condition => allOf([withKeys(entity, [stored]), () => state]);
     const attempt = (stored: Stored[]): Promise<Outcome | undefined> =>
       write(allOf([rowWith(stored), ...version]), stored);
-    const outcome = await attempt(key);
+    const found = isInexactKey(this.#context, givenKey) ? await otherStoredKey(this.#context, givenKey) : undefined;
+    const outcome = await attempt(found ?? key);
     if (outcome) return outcome;
-    const other = await otherStoredKey(this.#context, givenKey);
-    const otherOutcome = other && (await attempt(other));
+    const other = found ?? (await otherStoredKey(this.#context, givenKey));
+    const otherOutcome = other && !found && (await attempt(other));
     if (otherOutcome) return otherOutcome;
     const row = rowWith(other ?? key);
     const isStale = 'version' in read && (await selectRows(this.#context, readSelection(entity), { where: row }))[0];
