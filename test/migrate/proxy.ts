@@ -32,6 +32,8 @@ export async function startProxy(serverUrl: string) {
 
   const url = new URL(serverUrl);
   url.port = String((server.address() as AddressInfo).port);
+  // The proxy reads the statements, and hope-db would otherwise prefer TLS.
+  if (!url.protocol.startsWith('postgres')) url.searchParams.set('ssl-mode', 'DISABLED');
   return {
     url: url.href,
     /** The server gets the message that `test` picks, and the client never hears the answer, as if it had died. */
