@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, realpathSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { copyOf as releasedProject, restore } from '../released/release.js';
 import { type Engine, engineAt, mariadb, mysql, sqlite, type TestDatabase } from '../support/engines.js';
 import { createProject, repositoryRoot } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
-import { canStart, findProgram, hasProgram, startPostgres } from '../support/servers.js';
+import { canStart, findPostgres, findProgram, hasProgram, startPostgres } from '../support/servers.js';
 
 type Copy = (from: TestDatabase, to: TestDatabase) => void;
 
@@ -31,17 +31,7 @@ const fileOf = ({ url }: TestDatabase) => url.slice('sqlite:'.length);
 const mysqlBin = canStart('mysql') ? dirname(findProgram('mysqld') ?? '') : '';
 
 /** pg_dump refuses a server that is newer than itself, so the server is the one that was installed with it. */
-function postgresBin(): string | undefined {
-  const debian = '/usr/lib/postgresql';
-  const packaged = existsSync(debian) ? readdirSync(debian).map((version) => join(debian, version, 'bin')) : [];
-  const onPath = findProgram('pg_dump');
-  const found = [...(onPath ? [dirname(realpathSync(onPath))] : []), ...packaged].find((folder) =>
-    ['pg_dump', 'psql', 'initdb'].every((program) => existsSync(join(folder, program))),
-  );
-  if (!found && process.env.CI) throw new Error("PostgreSQL's server package is not installed, and CI skips nothing");
-  return found;
-}
-const pgBin = canStart('postgres') ? postgresBin() : undefined;
+const pgBin = canStart('postgres') ? findPostgres() : undefined;
 
 const tools: [name: string, available: boolean, start: () => Promise<Engine>, copy: Copy][] = [
   [
@@ -61,7 +51,7 @@ const tools: [name: string, available: boolean, start: () => Promise<Engine>, co
     'pg_dump',
     pgBin !== undefined,
     async () => {
-      const server = await startPostgres({}, pgBin);
+      const server = await startPostgres();
       onTestFinished(() => server.stop());
       return engineAt('postgres', server.url);
     },

@@ -5,7 +5,7 @@ import { openClient } from '../support/clients.js';
 import { describeEngines, postgres } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
-import { startPostgres } from '../support/servers.js';
+import { canStart, startPostgres } from '../support/servers.js';
 import { item, release, valuesOf } from './support.js';
 
 const words = (stdout: string) =>
@@ -95,48 +95,52 @@ describeEngines(
       }
     });
 
-    it('on two servers, of which one stops midway, is reported truly and finished by a second run', async () => {
-      const servers = await Promise.all([startPostgres(), startPostgres()]);
-      const [, fragile] = servers;
-      onTestFinished(async () => void (await Promise.all(servers.map((server) => server.stop()))));
-      const project = createProject();
-      await release(project, 'init', item());
-      const size = Number(process.env.HOPE_DB_TEST_FLEET_SIZE ?? 16);
-      const urls: string[] = [];
-      for (let at = 0; at < size; at++) {
-        const { url } = at % 2 === 0 ? servers[0] : fragile;
-        const client = await openClient(url);
-        await client.run(`CREATE DATABASE tenant_${at}`).finally(() => client.close());
-        urls.push(url.replace('postgres@', 'postgres:secret@').replace(/postgres$/, `tenant_${at}`));
-      }
-      async function hasItem(url: string) {
-        const client = await openClient(url);
-        return (
-          (await client.query("SELECT 1 FROM pg_tables WHERE tablename = 'item'").finally(() => client.close()))
-            .length === 1
+    it.skipIf(!canStart('postgres'))(
+      'on two servers, of which one stops midway, is reported truly and finished by a second run',
+      async () => {
+        const servers = await Promise.all([startPostgres(), startPostgres()]);
+        const [, fragile] = servers;
+        onTestFinished(async () => void (await Promise.all(servers.map((server) => server.stop()))));
+        const project = createProject();
+        await release(project, 'init', item());
+        const size = Number(process.env.HOPE_DB_TEST_FLEET_SIZE ?? 16);
+        const urls: string[] = [];
+        for (let at = 0; at < size; at++) {
+          const { url } = at % 2 === 0 ? servers[0] : fragile;
+          const client = await openClient(url);
+          await client.run(`CREATE DATABASE tenant_${at}`).finally(() => client.close());
+          urls.push(url.replace('postgres@', 'postgres:secret@').replace(/postgres$/, `tenant_${at}`));
+        }
+        async function hasItem(url: string) {
+          const client = await openClient(url);
+          return (
+            (await client.query("SELECT 1 FROM pg_tables WHERE tablename = 'item'").finally(() => client.close()))
+              .length === 1
+          );
+        }
+
+        const options = { cwd: project.cwd, targets: urls.map((url) => ({ url })) };
+        let [reported, crash] = [0, Promise.resolve()];
+        const first = await migrateFleet({
+          ...options,
+          onTarget() {
+            if (++reported === Math.ceil(size / 3)) crash = fragile.kill();
+          },
+        });
+        await crash;
+        await fragile.restart();
+        expect(JSON.stringify(first)).not.toContain('secret');
+        expect(new Set(first.filter((_, at) => at % 2 === 0).map(({ outcome }) => outcome))).toEqual(new Set(['done']));
+        expect(new Set(first.filter((_, at) => at % 2 === 1).map(({ outcome }) => outcome))).toEqual(
+          new Set(['done', 'unreachable']),
         );
-      }
+        for (const [at, url] of urls.entries())
+          if (first[at]?.outcome === 'done') expect(await hasItem(url)).toBe(true);
 
-      const options = { cwd: project.cwd, targets: urls.map((url) => ({ url })) };
-      let [reported, crash] = [0, Promise.resolve()];
-      const first = await migrateFleet({
-        ...options,
-        onTarget() {
-          if (++reported === Math.ceil(size / 3)) crash = fragile.kill();
-        },
-      });
-      await crash;
-      await fragile.restart();
-      expect(JSON.stringify(first)).not.toContain('secret');
-      expect(new Set(first.filter((_, at) => at % 2 === 0).map(({ outcome }) => outcome))).toEqual(new Set(['done']));
-      expect(new Set(first.filter((_, at) => at % 2 === 1).map(({ outcome }) => outcome))).toEqual(
-        new Set(['done', 'unreachable']),
-      );
-      for (const [at, url] of urls.entries()) if (first[at]?.outcome === 'done') expect(await hasItem(url)).toBe(true);
-
-      expect((await migrateFleet(options)).map(({ outcome }) => outcome)).toEqual(urls.map(() => 'done'));
-      for (const url of urls) expect(await hasItem(url)).toBe(true);
-    });
+        expect((await migrateFleet(options)).map(({ outcome }) => outcome)).toEqual(urls.map(() => 'done'));
+        for (const url of urls) expect(await hasItem(url)).toBe(true);
+      },
+    );
   },
   [postgres],
 );

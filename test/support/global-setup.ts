@@ -12,7 +12,7 @@ export default async function setup(project: TestProject) {
       const variable = urlVariable(name, unfriendly);
       if (process.env[variable] || !isChosen(name)) continue;
       if (!canStart(name)) {
-        const remedy = `put its ${name}d on PATH${unfriendly ? '' : `, or set ${variable}`}`;
+        const remedy = `put its server on PATH${unfriendly ? '' : `, or set ${variable}`}`;
         console.warn(`SKIPPING the tests on ${unfriendly ? 'an unfriendly ' : ''}${name}: ${remedy}.`);
         continue;
       }
