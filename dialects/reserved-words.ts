@@ -27,7 +27,7 @@ const mysqlFamily = `accessible add alter analyze asc asensitive before between 
 
 const mysql = `cube cume_dist database dense_rank empty first_value function generated get grouping groups io_after_gtids
   io_before_gtids json_table lag last_value lateral lead master_bind nth_value ntile of optimizer_costs option
-  percent_rank rank row schema stored system virtual window external library qualify tablesample`;
+  percent_rank rank row schema stored system virtual window external library manual parallel qualify tablesample`;
 
 const mariadb = `current_role delete_domain_id do_domain_ids ignore_domain_ids master_demote_to_replica
   master_demote_to_slave offset page_checksum parse_vcol_expr portion ref_system_id returning stats_auto_recalc

@@ -28,7 +28,7 @@ test.each(commands)('%s has examples, a function, and each of its flags in the c
   expect(flags).toContain('--json');
 });
 
-test("an app migrates at start-up on its own pool, which stays the app's", async () => {
+test.skipIf(!postgres.available)("an app migrates at start-up on its own pool, which stays the app's", async () => {
   const [db, project] = [await postgres.createDatabase(), createProject()];
   project.declare(entity('Item', '', field('string title = 1')));
   const pool = new pg.Pool({ connectionString: db.url });

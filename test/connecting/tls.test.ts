@@ -182,7 +182,7 @@ hostssl all client 127.0.0.1/32 cert
     expect(await stateAt(urlOf('sslmode=prefer', 'plain_only:secret'))).toBe('plain');
     await refused(urlOf('sslmode=no-verify', 'plain_only:secret'), /no pg_hba\.conf entry/);
     await refused(urlOf('', 'tls_only:wrong'), /password authentication failed/);
-    const hinted = await refused(urlOf('sslmode=disable', 'tls_only:secret'), /no encryption/);
+    const hinted = await refused(urlOf('sslmode=disable', 'tls_only:secret'), /no encryption|SSL off/);
     expect(await statesAt(hinted)).toEqual(['encrypted']);
   });
 

@@ -41,7 +41,16 @@ const reservedOn: Record<EngineName, (db: TestDatabase) => Promise<string[]>> = 
 /** Reserved in some of the supported versions only, and so not on every server that the tests may meet. */
 const byVersion: Record<EngineName, string[]> = {
   postgres: ['system_user'],
-  mysql: ['master_bind', 'master_ssl_verify_server_cert', 'external', 'library', 'qualify', 'tablesample'],
+  mysql: [
+    'manual',
+    'parallel',
+    'master_bind',
+    'master_ssl_verify_server_cert',
+    'external',
+    'library',
+    'qualify',
+    'tablesample',
+  ],
   mariadb: ['master_ssl_verify_server_cert', 'sql_after_gtids', 'sql_before_gtids', 'vector'],
   sqlite: [],
 };

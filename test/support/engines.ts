@@ -30,7 +30,12 @@ export interface Engine {
 
 /** An engine on the server at a URL, or SQLite. */
 export function engineAt(name: EngineName, serverUrl?: string): Engine {
-  const openDatabase = (clauses = '') => (serverUrl ? openOnServer(serverUrl, clauses) : openFile());
+  async function openDatabase(clauses = '') {
+    if (name === 'sqlite') return openFile();
+    // A driver that got no URL of a server would try its own default one.
+    if (!serverUrl) throw new Error(`this test needs ${name}, and must be skipped without it`);
+    return openOnServer(serverUrl, clauses);
+  }
   return {
     name,
     family: name === 'mariadb' ? 'mysql' : name,

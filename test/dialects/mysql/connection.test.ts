@@ -68,10 +68,8 @@ describeEngines(
 
     test('a refused login does not show the password', async () => {
       const url = new URL((await engine.createDatabase()).url);
-      Object.assign(url, { username: 'nobody', password: 'hunter2' });
-      await expect(openConnection(url.href)).rejects.toThrow(
-        /^cannot connect to \w+:\/\/nobody:\*\*\*@.*Access denied/,
-      );
+      url.password = 'hunter2';
+      await expect(openConnection(url.href)).rejects.toThrow(/^cannot connect to \w+:\/\/\w+:\*\*\*@.*Access denied/);
     });
   },
   mysqlFamily,

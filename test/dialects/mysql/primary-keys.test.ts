@@ -6,6 +6,7 @@ import { engineAt } from '../../support/engines.js';
 import { createProject } from '../../support/project.js';
 import { entity, field } from '../../support/proto.js';
 import { canStart, type Server, startMariadb, startMysql } from '../../support/servers.js';
+import { isMariadbFrom } from './support.js';
 
 const log = (...fields: string[]) => entity('Log', 'wires: [NONE]', ...fields);
 const code = (options = '') => field('string code = 1', `length: 9 nullable: false ${options}`);
@@ -79,7 +80,9 @@ for (const name of ['mysql', 'mariadb'] as const) {
       const { project, db, turnOn, migrateTo, refuses } = await open();
       expect(await migrateTo(log(code()))).toMatchObject(done);
       await turnOn(required);
-      await expect(db.run('ALTER TABLE LOG MODIFY CODE INT NOT NULL')).rejects.toThrow(/primary key/);
+      // MariaDB 11 allows this, and hope-db keeps to what the oldest supported version allows.
+      if (!(await isMariadbFrom(11, 0, db)))
+        await expect(db.run('ALTER TABLE LOG MODIFY CODE INT NOT NULL')).rejects.toThrow(/primary key/);
       await refuses(log(field('int32 code = 1', 'nullable: false'), note()));
       rmSync(join(project.cwd, project.changelog().at(-1) ?? ''));
       expect(await migrateTo(log(keyed, note()))).toMatchObject(done);

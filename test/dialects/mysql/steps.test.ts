@@ -6,7 +6,7 @@ import { modelOf } from '../../model/support.js';
 import { catalogOf } from '../../support/catalog.js';
 import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { entity, field } from '../../support/proto.js';
-import { item, schemaOf, stage } from './support.js';
+import { isMariadbFrom, item, schemaOf, stage } from './support.js';
 
 const title = (options = '') => field('string title = 1', options);
 const note = (options = '') => field('string note = 2', options);
@@ -220,7 +220,10 @@ async function runAsClaimed(connection: Connection, { sql, cost }: Step): Promis
   const refuses = (clause: string) =>
     expect(connection.query(`${sql}, ${clause}`), sql).rejects.toThrow(/is not supported/);
 
-  if (cost.blocks !== 'nothing') await refuses('LOCK=NONE');
+  // From 11.2, MariaDB can copy most tables without blocking writes. The claim is that of the oldest supported version.
+  if (cost.blocks !== 'nothing' && (await isMariadbFrom(11, 2, connection)))
+    await refuses('ALGORITHM=INPLACE, LOCK=NONE');
+  else if (cost.blocks !== 'nothing') await refuses('LOCK=NONE');
   else if (cost.work !== 'instant') await refuses(cost.work === 'scan' ? 'ALGORITHM=INSTANT' : 'ALGORITHM=NOCOPY');
 
   // Dropping an index frees its pages without reading them, though MariaDB does not call that instant.

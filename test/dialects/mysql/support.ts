@@ -8,7 +8,7 @@ import { diffSchemas } from '../../../src/diff/diff.js';
 import { buildTransition } from '../../../src/diff/transition/build.js';
 import { emptySchema, type Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
-import { type Engine, mariadb } from '../../support/engines.js';
+import { type Engine, mariadb, type TestDatabase } from '../../support/engines.js';
 import { entity } from '../../support/proto.js';
 
 export const item = (...fields: string[]) => entity('Item', 'wires: [IDENTIFIABLE]', ...fields);
@@ -46,4 +46,10 @@ export async function stage(first: Schema = emptySchema, engine: Engine = mariad
   const definition = async (table = 'ITEM') =>
     String((await db.query(`SHOW CREATE TABLE ${table}`))[0]?.['Create Table']);
   return { db, connection, plan, migrate, definition };
+}
+
+export async function isMariadbFrom(major: number, minor: number, db: Pick<Connection, 'query'> | TestDatabase) {
+  const [row] = await db.query('SELECT VERSION() AS version');
+  const [, first, second] = /^(\d+)\.(\d+).*MariaDB/.exec(String(row?.version)) ?? [];
+  return Number(first) * 100 + Number(second) >= major * 100 + minor;
 }

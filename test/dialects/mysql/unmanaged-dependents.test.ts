@@ -21,11 +21,10 @@ describeEngines(
       const before = await definition();
 
       await migrate(schemaOf(item(title('length: 20 nullable: false'), seen('description: "new"'))));
-      expect(await definition()).toBe(
-        before
-          .replace('varchar(10)', 'varchar(20)')
-          .replace(/ON UPDATE (current_timestamp\(3\)|CURRENT_.* INVISIBLE \*\/)/, "$& COMMENT 'new'"),
-      );
+      // Versions print the comment before INVISIBLE or after it.
+      const after = await definition();
+      expect(after).toMatch(/"SEEN" .* COMMENT 'new'/);
+      expect(after.replace(" COMMENT 'new'", '')).toBe(before.replace('varchar(10)', 'varchar(20)'));
     });
 
     test('a default that the user set outlasts a wider column', async () => {
