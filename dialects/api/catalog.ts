@@ -1,11 +1,12 @@
-import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
+import type { Check, Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
 
 /**
  * What a database holds, as plain data. It is a Schema as the engine reports it (folded names, no `schema` for
  * the default one, the nearest type), with what a Schema cannot express. hope-db's own objects are left out.
  *
  * A half-applied migration keeps a Catalog as JSON, and a digest of one, for a later release to resume from. So these
- * property names are a stored format, and so is their order, except under a table's `sql` and `options`.
+ * property names are a stored format, and so is their order, except under a table's `sql` and `options`, and under
+ * any `declaration`.
  */
 export interface Catalog {
   readonly tables: readonly CatalogTable[];
@@ -15,7 +16,10 @@ export interface Catalog {
 export interface CatalogTable extends Table {
   readonly columns: readonly CatalogColumn[];
   readonly primaryKeyName?: string;
-  /** Only those that an Index can express. The rest are among `extras`. */
+  /**
+   * Introspection lists only indexes on plain columns, and foreign keys whose one action is ON DELETE CASCADE. The rest,
+   * and all checks, are among `extras` until `withDeclarations` finds that the Schema declares them.
+   */
   readonly indexes: readonly Index[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly extras: readonly UnmanagedPart[];
@@ -54,6 +58,11 @@ export interface CatalogColumn extends Column {
   readonly nativeType: string;
   readonly quirks?: NonDefaultOptions;
   readonly options?: Readonly<Record<string, string>>;
+  /**
+   * The column as `hope.db` options would declare it, where that differs from the above. It has a `definition` only
+   * if even those cannot say all of it. A native enum has the engine's labels as its names, numbered from 0.
+   */
+  readonly declaration?: Column;
 }
 
 /** Something on a table that hope-db does not manage and must not lose. */
@@ -64,6 +73,8 @@ export interface UnmanagedPart {
   readonly columns?: readonly string[];
   /** Statements that make it again. Empty when none can. */
   readonly create: readonly string[];
+  /** The part as a Table would hold it, with expressions as the engine prints them. Unset if no option can say all of it. */
+  readonly declaration?: { readonly check?: Check; readonly index?: Index; readonly foreignKey?: ForeignKey };
 }
 
 export interface CatalogView {

@@ -2,9 +2,6 @@ import type { Change } from '../diff/change.js';
 import type { Place } from '../errors.js';
 import type { HandWrittenSql } from '../model/schema.js';
 
-/** The newest file format that this version reads, and the one that it writes. */
-export const formatVersion = 1;
-
 /** The files of a migrations folder, in the order of their names. Changeset ids are unique across them. */
 export interface Changelog {
   readonly files: readonly ChangelogFile[];

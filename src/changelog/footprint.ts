@@ -4,6 +4,7 @@ import type { ForEach, NothingLeft } from '../model/exhaustive.js';
 import { displayName } from '../model/lookup.js';
 import type { ObjectName, Part, PartKind, Table } from '../model/schema.js';
 import { readsOf, type View } from '../model/view.js';
+import { columnsIn } from '../sql/expression.js';
 
 /**
  * The things that a change alters and those that it relies on, each named as a message would name it. Two changes
@@ -21,6 +22,9 @@ const columnAttributeNames: ForEach<ColumnAttributes, string> = {
   enum: 'type or default',
   definition: 'type or default',
   generated: 'type or default',
+  onUpdateNow: 'type or default',
+  computed: 'type or default',
+  collation: 'type or default',
   nullable: 'nullability',
   comment: 'comment',
   role: 'role',
@@ -31,6 +35,8 @@ const tableAttributeNames: ForEach<TableAttributes, string> = {
   entity: 'entity',
   secondary: 'secondary',
   comment: 'comment',
+  primaryKeyName: 'name of the primary key',
+  collation: 'collation',
   rowLevelSecurity: 'rowLevelSecurity',
 };
 
@@ -38,14 +44,19 @@ const tableAttributeNames: ForEach<TableAttributes, string> = {
 const partNeeds: {
   readonly [Kind in PartKind]: (table: ObjectName, part: Part<Kind>) => { own: string[]; others: string[] };
 } = {
-  indexes: (table, { name, kind, columns: names, amongLive, ...rest }) => {
+  indexes: (table, { name, kind, columns: names, keys, where, using, include, amongLive, dbms, ...rest }) => {
     rest satisfies NothingLeft;
-    return { own: columns(table, names), others: [] };
+    return { own: (keys ? typedColumns : columns)(table, names), others: [] };
   },
-  foreignKeys: (table, { name, columns: names, target, targetColumns, cascade, ...rest }) => {
+  foreignKeys: (table, { name, columns: names, target, targetColumns, ...options }) => {
+    const { cascade, onDelete, onUpdate, deferred, dbms, ...rest } = options;
     rest satisfies NothingLeft;
     const others = [object(target), primaryKey(target), ...typedColumns(target, targetColumns)];
     return { own: typedColumns(table, names), others };
+  },
+  checks: (table, { name, sql, columns: names, dbms, ...rest }) => {
+    rest satisfies NothingLeft;
+    return { own: typedColumns(table, names), others: [] };
   },
 };
 
@@ -65,12 +76,15 @@ export function footprintOf(change: Change): Footprint {
       return within(change.table, attributes(object(change.table), change, tableAttributeNames));
     case 'addColumn':
     case 'dropColumn':
-      return within(change.table, [column(change.table, change.column.name)]);
+      return within(change.table, [column(change.table, change.column.name)], inputs(change.table, change.column));
     case 'renameColumn':
       return within(change.table, [column(change.table, change.from), column(change.table, change.to)]);
     case 'modifyColumn': {
       const subject = column(change.table, change.column);
-      return within(change.table, attributes(subject, change, columnAttributeNames), [subject]);
+      return within(change.table, attributes(subject, change, columnAttributeNames), [
+        subject,
+        ...inputs(change.table, change.to),
+      ]);
     }
     case 'moveColumn': {
       const tables = [change.from, change.to];
@@ -84,6 +98,9 @@ export function footprintOf(change: Change): Footprint {
     case 'addForeignKey':
     case 'dropForeignKey':
       return partFootprint(change.table, 'foreignKeys', change.foreignKey);
+    case 'addCheck':
+    case 'dropCheck':
+      return partFootprint(change.table, 'checks', change.check);
     case 'createView':
     case 'dropView':
       return { alters: [object(change.view.name)], needs: sourcesOf(change.view) };
@@ -104,6 +121,11 @@ function partFootprint<Kind extends PartKind>(table: ObjectName, kind: Kind, par
 
 function needsInOthers<Kind extends PartKind>(table: Table, kind: Kind): string[] {
   return partsOf(table, kind).flatMap((part) => partNeeds[kind](table.name, part).others);
+}
+
+/** What a computed column is computed from. */
+function inputs(table: ObjectName, { computed }: Partial<ColumnAttributes>): string[] {
+  return typedColumns(table, columnsIn(computed?.sql));
 }
 
 function sourcesOf(view: View): string[] {

@@ -1,5 +1,6 @@
 import { COLLECTION_STYLE, type Node } from 'js-yaml';
-import { type ChangeSet, formatVersion } from './changelog.js';
+import type { ChangeSet } from './changelog.js';
+import { formatFor } from './format-version.js';
 import { encodeChange } from './shapes/change.js';
 import type { YamlMapping } from './yaml/data.js';
 import { dumpLongTexts } from './yaml/long-text.js';
@@ -15,7 +16,7 @@ const maxInlineWidth = 160;
 
 export function formatChangelogFile(parents: readonly string[], changeSets: readonly NewChangeSet[]): string {
   const file: YamlMapping = {
-    formatVersion,
+    formatVersion: formatFor(changeSets.flatMap(({ changes }) => changes)),
     parents,
     databaseChangeLog: changeSets.map(({ id, comment, destructive, changes }) => ({
       changeSet: {

@@ -1,8 +1,9 @@
 import type { Change } from '../diff/change.js';
 import { defined } from '../model/exhaustive.js';
 import type { HandWrittenSql } from '../model/schema.js';
-import { type ChangelogFile, type ChangelogSource, type ChangeSet, formatVersion } from './changelog.js';
+import type { ChangelogFile, ChangelogSource, ChangeSet } from './changelog.js';
 import { checksumOf } from './checksum.js';
+import { newestFormat } from './format-version.js';
 import { decodeChange } from './shapes/change.js';
 import { decodeEngines, decodeRollback } from './shapes/sql.js';
 import { sqlSourcesOf } from './sql-source.js';
@@ -21,9 +22,9 @@ export function parseChangelogFile(source: ChangelogSource): ChangelogFile {
 
   return root.fields((fields) => {
     const version = fields.optional('formatVersion');
-    if (version && version.integer() > formatVersion) {
+    if (version && version.integer() > newestFormat) {
       throw version.error(
-        `this file is in format ${version.integer()}, and this hope-db reads up to ${formatVersion}`,
+        `this file is in format ${version.integer()}, and this hope-db reads up to ${newestFormat}`,
         'upgrade hope-db',
       );
     }

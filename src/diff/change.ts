@@ -1,4 +1,5 @@
 import type {
+  Check,
   Column,
   ForeignKey,
   HandWrittenSql,
@@ -25,7 +26,7 @@ export type SchemaChange =
   | ({ readonly kind: 'modifyTable'; readonly table: ObjectName } & Patch<TableAttributes>)
   | { readonly kind: 'addColumn'; readonly table: ObjectName; readonly column: Column }
   | { readonly kind: 'dropColumn'; readonly table: ObjectName; readonly column: Column }
-  /** The primary key and parts follow. `guessed` says that only the field's number and type paired the two. */
+  /** The primary key, parts and computed columns follow. `guessed` says that only the field's number and type paired the two. */
   | {
       readonly kind: 'renameColumn';
       readonly table: ObjectName;
@@ -55,6 +56,9 @@ export interface PartChanges {
   readonly foreignKeys:
     | { readonly kind: 'addForeignKey'; readonly table: ObjectName; readonly foreignKey: ForeignKey }
     | { readonly kind: 'dropForeignKey'; readonly table: ObjectName; readonly foreignKey: ForeignKey };
+  readonly checks:
+    | { readonly kind: 'addCheck'; readonly table: ObjectName; readonly check: Check }
+    | { readonly kind: 'dropCheck'; readonly table: ObjectName; readonly check: Check };
 }
 
 export type SqlChange =

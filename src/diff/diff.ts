@@ -2,6 +2,7 @@ import { type Place, throwIfErrors } from '../errors.js';
 import { findColumn, keyOf } from '../model/lookup.js';
 import type { ObjectName, PartKind, Schema, Table } from '../model/schema.js';
 import type { View } from '../model/view.js';
+import { columnsIn } from '../sql/expression.js';
 import type { Change, SchemaChange } from './change.js';
 import { ChangeList } from './change-list.js';
 import { referencedFirst } from './dependency-order.js';
@@ -93,6 +94,12 @@ function dropColumns(list: ChangeList, table: Table, pairing: Pairing): void {
     list.add({ kind: 'modifyPrimaryKey', table: table.name, from: table.primaryKey, to: [] });
   }
   const kept = new Set(pairing.matchesFrom(table).map((match) => match.before.column));
+  for (const { name: column, computed } of kept) {
+    // Its new expression comes later. The old one must not pass to another column that takes a dropped one's name.
+    if (!computed || !pairing.newNames(table).own(columnsIn(computed.sql)).includes(noName)) continue;
+    const to = { computed: { ...computed, sql: 'NULL' } };
+    list.add({ kind: 'modifyColumn', table: table.name, column, from: { computed }, to });
+  }
   for (const column of table.columns) {
     if (!kept.has(column)) list.add({ kind: 'dropColumn', table: table.name, column });
   }

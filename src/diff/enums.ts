@@ -3,7 +3,7 @@ import type { Pair } from './transition/transition.js';
 
 /** What a column holds for an enum value, in the form of a literal default. */
 export function storedValue({ stores }: ColumnEnum, value: EnumValue): string {
-  return stores === 'name' ? value.name : String(value.code ?? value.number);
+  return stores === 'name' ? (value.label ?? value.name) : String(value.code ?? value.number);
 }
 
 export function storedValues(columnEnum: ColumnEnum): string[] {

@@ -8,6 +8,8 @@ export const tableAttributes = attributesWhere<TableAttributes>({
   entity: true,
   secondary: true,
   comment: true,
+  primaryKeyName: true,
+  collation: true,
   rowLevelSecurity: true,
 });
 
@@ -16,6 +18,9 @@ export const columnAttributes = attributesWhere<ColumnAttributes>({
   type: true,
   nullable: true,
   default: true,
+  onUpdateNow: true,
+  computed: true,
+  collation: true,
   comment: true,
   definition: true,
   generated: true,

@@ -22,6 +22,10 @@ export function invert(change: InvertibleChange): InvertibleChange {
       return { ...change, kind: 'dropForeignKey' };
     case 'dropForeignKey':
       return { ...change, kind: 'addForeignKey' };
+    case 'addCheck':
+      return { ...change, kind: 'dropCheck' };
+    case 'dropCheck':
+      return { ...change, kind: 'addCheck' };
     case 'createView':
       return { ...change, kind: 'dropView' };
     case 'dropView':

@@ -5,6 +5,7 @@ import { type Diagnostic, HopeDbError, isError, throwIfErrors } from '../errors.
 import { discardChecks } from '../plan/data-loss.js';
 import { handWrittenProblems, rollbackProblems } from '../plan/forbidden-sql.js';
 import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
+import { limitsOn } from '../plan/limits.js';
 import { misreadSql } from '../plan/misread-sql.js';
 import { lockStatementsFor } from '../plan/row-checks.js';
 import { planSegment } from '../plan/segment.js';
@@ -61,9 +62,11 @@ function overLimits(segment: Segment, { dialect }: ExportEngine): Diagnostic[] {
   if (segment.kind !== 'transition') return [];
   const { created, altered, createdViews } = segment.transition;
   const tables = [...created.map(({ table }) => table), ...altered.map(({ after }) => after)];
-  return dialect
-    .limits({ tables, views: createdViews.map(({ view }) => view) })
-    .map(({ message, hint }) => ({ severity: 'error', message, hint }));
+  return limitsOn(dialect, { tables, views: createdViews.map(({ view }) => view) }).map(({ message, hint }) => ({
+    severity: 'error',
+    message,
+    hint,
+  }));
 }
 
 function planSegments(segments: readonly Segment[], engine: ExportEngine, guardsData: boolean): ExportPlan {

@@ -9,6 +9,7 @@ import { displayName, keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
 import { handWrittenProblems } from '../plan/forbidden-sql.js';
 import { mayChangeSchema, stepsOf } from '../plan/hand-written.js';
+import { limitsOn } from '../plan/limits.js';
 import type { ChangeSetInFile } from './folder.js';
 import { introspectNamed } from './ledger/observe.js';
 
@@ -27,7 +28,7 @@ export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], 
   const checkLimits = (schema: Schema, isLast: boolean): void => {
     // A later changeset may mend a view that cannot be read.
     const unreadable = isLast ? (dialect.unreadableViews?.(schema.views) ?? []) : [];
-    for (const { subject, message, hint } of [...dialect.limits(schema), ...unreadable]) {
+    for (const { subject, message, hint } of [...limitsOn(dialect, schema), ...unreadable]) {
       const place = lastTouchedBy.get(keyOf(subject))?.place;
       if (place) problems.set(`${keyOf(subject)}\0${message}`, { severity: 'error', message, hint, place });
     }
@@ -107,12 +108,14 @@ function grownBy(change: Change): ObjectName[] {
     case 'modifyPrimaryKey':
     case 'createIndex':
     case 'addForeignKey':
+    case 'addCheck':
       return [change.table];
     case 'dropTable':
     case 'dropView':
     case 'dropColumn':
     case 'dropIndex':
     case 'dropForeignKey':
+    case 'dropCheck':
     case 'sql':
     case 'runScript':
     case 'forgetScript':

@@ -22,6 +22,7 @@ const parsers: Record<TypeFamily, typeof parseLiteral> = {
   zonedTime: (text) => parseZonedTime(text.trim()),
   timestamp: (text) => parseTimestamp(text.trim()),
   json: parseJson,
+  uuid: (text) => /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.exec(text.trim().toLowerCase())?.[0],
 };
 
 /** What `parseLiteral` accepts for a type, to follow the word "expected". */
@@ -43,6 +44,7 @@ export function describeLiterals(type: ColumnType): string {
     zonedTime: 'a time such as 23:59:59+08:00',
     timestamp: 'a timestamp such as 2040-01-31 23:59:59',
     json: 'JSON',
+    uuid: 'a UUID such as 123e4567-e89b-42d3-a456-426614174000',
   };
   return descriptions[familyOf(type)];
 }

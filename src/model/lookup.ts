@@ -31,7 +31,10 @@ export function columnWithRole(table: Table, role: WireRole): Column | undefined
 
 /** The foreign key that ties a secondary table to its primary table. */
 export function linkToPrimary(table: Table): ForeignKey | undefined {
-  return table.secondary ? table.foreignKeys.find((key) => key.cascade) : undefined;
+  // A reference may cascade too, but the columns of a reference in a secondary table are not of its key.
+  const isLink = ({ cascade, columns }: ForeignKey): boolean =>
+    cascade === true && columns.every((name) => table.primaryKey.includes(name));
+  return table.secondary ? table.foreignKeys.find(isLink) : undefined;
 }
 
 export function runsOn(sql: HandWrittenSql, dbms: Dbms): boolean {

@@ -1,3 +1,4 @@
+import type { Expression } from '../sql/expression.js';
 import type { ColumnType } from './column-type.js';
 import type { ObjectName } from './object-name.js';
 import type { View } from './view.js';
@@ -29,8 +30,13 @@ export interface Table {
   readonly columns: readonly Column[];
   /** Column names; empty when the table has no key. */
   readonly primaryKey: readonly string[];
+  /** Unset, the engine's dialect chooses one. */
+  readonly primaryKeyName?: string;
+  /** The default for columns that others add, on an engine whose tables have one. Each Column states its own. */
+  readonly collation?: string;
   readonly indexes: readonly Index[];
   readonly foreignKeys: readonly ForeignKey[];
+  readonly checks?: readonly Check[];
   /** The entity's `liquibase` entries, in version order. */
   readonly scripts: readonly Script[];
   /** Engines that can do so confine each session to one tenant's rows. */
@@ -52,6 +58,11 @@ export interface Column {
   readonly type: ColumnType;
   readonly nullable: boolean;
   readonly default?: ColumnDefault;
+  /** The database sets it to the current time whenever its row changes. */
+  readonly onUpdateNow?: true;
+  readonly computed?: Computation;
+  /** Of a text column. Unset, it is the one that the dialect gives all text. */
+  readonly collation?: string;
   readonly comment?: string;
   /** `column_definition`: SQL that stands in for the type, default and nullability. */
   readonly definition?: string;
@@ -68,7 +79,17 @@ export interface Column {
  * decimals with exactly `scale` places; floats as JavaScript prints them; bytes as lower-case hex; compact JSON;
  * `2040-01-31`; `23:59:59[.ffffff][+08:00]`; `2040-01-31 23:59:59[.ffffff]` in UTC; an enum's name or code.
  */
-export type ColumnDefault = { readonly kind: 'literal'; readonly value: string } | { readonly kind: 'now' };
+export type ColumnDefault =
+  | { readonly kind: 'literal'; readonly value: string }
+  | { readonly kind: 'now' }
+  /** `default_sql`, which names no column. */
+  | { readonly kind: 'sql'; readonly sql: string };
+
+/** The database works out a column's values from the others of its row, and stores them unless it is `virtual`. */
+export interface Computation {
+  readonly sql: Expression;
+  readonly virtual?: true;
+}
 
 export type KeyGeneration =
   | { readonly strategy: 'identity' }
@@ -81,6 +102,11 @@ export type KeyGeneration =
 export interface ColumnEnum {
   readonly stores: 'name' | 'code';
   readonly values: readonly EnumValue[];
+  /**
+   * The engine itself lists the names, in the order of `values`. On PostgreSQL this is the name of the type, in the
+   * table's schema, and columns may share one. The column's `type` is then what an engine without enums stores.
+   */
+  readonly native?: string;
 }
 
 export interface EnumValue {
@@ -88,6 +114,8 @@ export interface EnumValue {
   readonly number: number;
   /** What is stored under CODE, where that is not `number`. */
   readonly code?: number;
+  /** What is stored by name, where that is not `name`. */
+  readonly label?: string;
 }
 
 /** Each role is also the name of its wire field. */
@@ -112,21 +140,51 @@ export interface FieldIdentity {
   readonly type: string;
 }
 
-export interface Index {
+/** A part that is made on these engines only, or on all if they are not given. */
+export interface ForSomeEngines {
+  readonly dbms?: readonly Dbms[];
+}
+
+export interface Index extends ForSomeEngines {
   readonly name: string;
   /** A `uniqueKey` is a constraint; a `uniqueIndex` comes from `indexes { unique: true }`. */
   readonly kind: 'index' | 'uniqueIndex' | 'uniqueKey';
+  /** Its keys. With `keys`, they are every column that it uses in any way: see `keysOf` and `keyColumnsOf`. */
   readonly columns: readonly string[];
+  /** As `formatIndexKey` writes them. Set if any is more than a column, or with `where`, `using` or `include`. */
+  readonly keys?: readonly Expression[];
+  readonly where?: Expression;
+  /** The method, in lower case. */
+  readonly using?: string;
+  /** Columns that it holds beside its keys. */
+  readonly include?: readonly string[];
   /** Rows that are soft-deleted do not count towards uniqueness. */
   readonly amongLive?: true;
 }
 
-export interface ForeignKey {
+/** NO ACTION is said by leaving the action out. */
+export const referentialActions = ['RESTRICT', 'CASCADE', 'SET NULL'] as const;
+export type ReferentialAction = (typeof referentialActions)[number];
+
+export interface ForeignKey extends ForSomeEngines {
   readonly name: string;
   readonly columns: readonly string[];
   readonly target: ObjectName;
   readonly targetColumns: readonly string[];
+  /** ON DELETE CASCADE. Stored plans know it by this name, so `onDelete` has the other actions: see `deleteActionOf`. */
   readonly cascade?: true;
+  readonly onDelete?: Exclude<ReferentialAction, 'CASCADE'>;
+  readonly onUpdate?: ReferentialAction;
+  /** It is checked when the transaction commits. */
+  readonly deferred?: true;
+}
+
+export interface Check extends ForSomeEngines {
+  readonly name: string;
+  /** A row is refused if this is false, and not if it is NULL. */
+  readonly sql: Expression;
+  /** Those that `sql` uses. */
+  readonly columns: readonly string[];
 }
 
 /** Liquibase's names for engines, in the order of ApiHug's DBMS enum. */

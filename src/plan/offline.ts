@@ -5,6 +5,7 @@ import type { Diagnostic } from '../errors.js';
 import type { Model } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import { namesOnlySibling } from './hand-written.js';
+import { limitsOn } from './limits.js';
 import { planSegment } from './segment.js';
 
 export interface OfflinePlan {
@@ -23,7 +24,7 @@ export function planOffline(segments: readonly Segment[], dialect: Dialect, onli
 
 /** Errors for what an engine could not build, and warnings for what it would skip, at their places in the protos. */
 export function engineProblems(model: Model, dialect: Dialect): Diagnostic[] {
-  const problems = [...dialect.limits(model.schema), ...(dialect.unreadableViews?.(model.schema.views) ?? [])];
+  const problems = [...limitsOn(dialect, model.schema), ...(dialect.unreadableViews?.(model.schema.views) ?? [])];
   const limits = problems.map(({ subject, column, index, message, hint }): Diagnostic => {
     const part = column !== undefined ? { column } : index !== undefined ? { index } : undefined;
     return { severity: 'error', message, hint, place: model.placeOf(subject, part) ?? model.placeOf(subject) };

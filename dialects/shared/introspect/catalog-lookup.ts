@@ -1,7 +1,8 @@
 import { keyOf } from '../../../src/model/lookup.js';
-import type { ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Check, ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Catalog, CatalogColumn, CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { SqlSyntax } from '../../api/dialect.js';
+import { checksAlike, indexesAlike } from './alike.js';
 
 /**
  * Finds what a Schema names in a Catalog: by name, else ignoring case, else by shape. A database that was
@@ -13,7 +14,7 @@ export class CatalogLookup {
 
   constructor(
     readonly all: Catalog,
-    private readonly sql: Pick<SqlSyntax, 'fold' | 'foldName'>,
+    readonly sql: Pick<SqlSyntax, 'fold' | 'foldName'>,
   ) {
     this.table = this.finder(all.tables);
     this.view = this.finder(all.views);
@@ -27,8 +28,12 @@ export class CatalogLookup {
   indexes(table: Table, index: Index): Index[] {
     const unique = index.kind !== 'index';
     const actual = this.table(table.name)?.indexes ?? [];
-    const isAlike = ({ kind, amongLive, columns }: Index): boolean =>
-      (kind !== 'index') === unique && amongLive === index.amongLive && this.sameColumns(columns, index.columns);
+    const isAlike = (other: Index): boolean =>
+      other.keys || index.keys
+        ? indexesAlike(index, other)
+        : (other.kind !== 'index') === unique &&
+          other.amongLive === index.amongLive &&
+          this.sameColumns(other.columns, index.columns);
     // A second plain index enforces nothing, so it is left alone as a user's.
     return this.matches(actual, table.indexes, index, isAlike).slice(0, unique ? undefined : 1);
   }
@@ -43,7 +48,13 @@ export class CatalogLookup {
     return this.matches(this.table(table.name)?.foreignKeys ?? [], table.foreignKeys, key, isAlike);
   }
 
-  private matches<Key extends Index | ForeignKey>(
+  /** Every actual check that stands for one of `table`'s, the best match first. */
+  checks(table: Table, check: Check): Check[] {
+    const actual = this.table(table.name)?.checks ?? [];
+    return this.matches(actual, table.checks ?? [], check, (other) => checksAlike(check, other));
+  }
+
+  private matches<Key extends Index | ForeignKey | Check>(
     actual: readonly Key[],
     declared: readonly Key[],
     wanted: Key,
@@ -54,7 +65,7 @@ export class CatalogLookup {
     return [...(named ? [named] : []), ...actual.filter((key) => !claimed.has(key) && isAlike(key))];
   }
 
-  private named<Thing extends { name: string }>(things: readonly Thing[], name: string): Thing | undefined {
+  named<Thing extends { name: string }>(things: readonly Thing[], name: string): Thing | undefined {
     const [folded, lower] = [this.sql.fold(name), name.toLowerCase()];
     return things.find((thing) => thing.name === folded) ?? things.find((thing) => thing.name.toLowerCase() === lower);
   }
@@ -68,7 +79,7 @@ export class CatalogLookup {
     };
   }
 
-  private sameColumns(actual: readonly string[], declared: readonly string[]): boolean {
+  sameColumns(actual: readonly string[], declared: readonly string[]): boolean {
     const wanted = declared.map((name) => this.sql.fold(name).toLowerCase());
     return actual.length === wanted.length && actual.every((name, at) => name.toLowerCase() === wanted[at]);
   }

@@ -1,3 +1,4 @@
+import { type NameTranslation, translateComputation, translatePart } from '../../../src/diff/table-parts.js';
 import { type Complete, defined } from '../../../src/model/exhaustive.js';
 import type { Column, ColumnType, ForeignKey, Index, KeyGeneration, Table } from '../../../src/model/schema.js';
 import type { SqlSyntax } from '../../api/dialect.js';
@@ -13,7 +14,10 @@ export interface Storage extends Pick<SqlSyntax, 'fold' | 'foldName'> {
   comment?(text: string): string;
   /** Unset on an engine that does not tell a unique index from a unique constraint. */
   isConstraint?(index: Index): boolean;
+  /** The enum of a column. Unset, it is as declared. */
+  enum?(column: Column): Column['enum'];
   readonly hasRowLevelSecurity?: true;
+  readonly hasTableCollation?: true;
 }
 
 /** A declared table as introspection would report it. */
@@ -25,8 +29,14 @@ export function normalizeTable(table: Table, storage: Storage): Table {
     comment: table.comment ? storage.comment?.(table.comment) : undefined,
     columns: table.columns.map((column) => normalizeColumn(column, storage)),
     primaryKey: table.primaryKey.map(storage.fold),
+    primaryKeyName: table.primaryKeyName && storage.fold(table.primaryKeyName),
+    collation: storage.hasTableCollation && table.collation,
     indexes: table.indexes.map((index) => normalizeIndex(index, storage)),
     foreignKeys: table.foreignKeys.map((key) => normalizeForeignKey(key, storage)),
+    checks: table.checks?.map((check) => ({
+      ...translatePart('checks', check, folding(storage)),
+      name: storage.fold(check.name),
+    })),
     scripts: table.scripts,
     rowLevelSecurity: storage.hasRowLevelSecurity && table.rowLevelSecurity,
   });
@@ -42,23 +52,23 @@ function normalizeColumn(column: Column, storage: Storage): Column {
     type: storage.type(column),
     nullable,
     default: given,
+    onUpdateNow: column.onUpdateNow,
+    computed: translateComputation(column, folding(storage)).computed,
+    collation: column.collation,
     comment: comment ? storage.comment?.(comment) : undefined,
     definition,
     generated,
-    enum: column.enum,
+    enum: storage.enum ? storage.enum(column) : column.enum,
     role,
     field,
   });
 }
 
-function normalizeIndex(index: Index, { fold, isConstraint = () => true }: Storage): Index {
+function normalizeIndex(index: Index, storage: Storage): Index {
+  const { fold, isConstraint = () => true } = storage;
   const uniqueKind = isConstraint(index) ? 'uniqueKey' : 'uniqueIndex';
-  return defined<Complete<Index>>({
-    name: fold(index.name),
-    kind: index.kind === 'index' ? 'index' : uniqueKind,
-    columns: index.columns.map(fold),
-    amongLive: index.amongLive,
-  });
+  const kind = index.kind === 'index' ? 'index' : uniqueKind;
+  return { ...translatePart('indexes', index, folding(storage)), name: fold(index.name), kind };
 }
 
 function normalizeForeignKey(key: ForeignKey, { fold, foldName }: Storage): ForeignKey {
@@ -68,5 +78,13 @@ function normalizeForeignKey(key: ForeignKey, { fold, foldName }: Storage): Fore
     target: foldName(key.target),
     targetColumns: key.targetColumns.map(fold),
     cascade: key.cascade,
+    onDelete: key.onDelete,
+    onUpdate: key.onUpdate,
+    deferred: key.deferred,
+    dbms: key.dbms,
   });
+}
+
+function folding({ fold }: Storage): NameTranslation {
+  return { own: (columns) => columns.map(fold) };
 }

@@ -2,14 +2,28 @@ import type { Change, Patch } from '../../diff/change.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import type { YamlMapping } from '../yaml/data.js';
 import { refuseLiquibaseChange } from './liquibase.js';
-import { custom, encode, flag, mapping, name, names, required, type Shape, type Shapes, shapeOf } from './shape.js';
+import * as parts from './parts.js';
+import {
+  custom,
+  encode,
+  flag,
+  mapping,
+  name,
+  names,
+  qualifiedName,
+  required,
+  type Shape,
+  type Shapes,
+  shapeOf,
+} from './shape.js';
 import { decodeBareSql, decodeSql, encodeSql } from './sql.js';
 import * as shapes from './table.js';
 import { view } from './view.js';
 
-const { tableName: table, index, uniqueKey, foreignKey } = shapes;
-const oldTable = shapes.qualifiedName('oldCatalogName', 'oldSchemaName', 'oldTableName');
-const newTable = shapes.qualifiedName('newCatalogName', 'newSchemaName', 'newTableName');
+const table = shapes.tableName;
+const { index, uniqueKey, foreignKey, check } = parts;
+const oldTable = qualifiedName('oldCatalogName', 'oldSchemaName', 'oldTableName');
+const newTable = qualifiedName('newCatalogName', 'newSchemaName', 'newTableName');
 const column = required('column', mapping(shapes.column));
 const columnName = required('columnName', name);
 const columnPatch = patchOf(shapes.columnAttributes);
@@ -41,6 +55,8 @@ const changes = {
   dropUniqueConstraint: changeOf('dropIndex', { table, index: uniqueKey }),
   addForeignKeyConstraint: changeOf('addForeignKey', { table, foreignKey }),
   dropForeignKeyConstraint: changeOf('dropForeignKey', { table, foreignKey }),
+  addCheckConstraint: changeOf('addCheck', { table, check }),
+  dropCheckConstraint: changeOf('dropCheck', { table, check }),
   createView: changeOf('createView', { view }),
   dropView: changeOf('dropView', { view }),
 };
@@ -69,6 +85,8 @@ function keyFor(change: Change): ChangeKey {
       return change.index.kind === 'uniqueKey' ? 'dropUniqueConstraint' : change.kind;
     case 'addForeignKey':
     case 'dropForeignKey':
+    case 'addCheck':
+    case 'dropCheck':
       return `${change.kind}Constraint`;
     case 'runScript':
       return 'sql';

@@ -1,3 +1,4 @@
+import type { ObjectName } from '../../model/schema.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import type { YamlData, YamlMapping } from '../yaml/data.js';
 
@@ -83,6 +84,13 @@ export function list<Item>(key: string, item: Codec<Item>, { writeEmpty = false 
   };
 }
 
+/** As `list`, for an attribute that is unset when it has no items. */
+export function optionalList<Item>(key: string, item: Codec<Item>): Shape<readonly Item[] | undefined> {
+  const { read, write } = list(key, item);
+  const unlessEmpty = (items: readonly Item[]): readonly Item[] | undefined => (items.length > 0 ? items : undefined);
+  return { read: (fields) => unlessEmpty(read(fields)), write };
+}
+
 /** A mapping that holds the shape's keys and no others. */
 export function mapping<Thing extends object>(shape: Shape<Thing>): Codec<Thing> {
   return { read: (value) => value.fields(shape.read), write: (thing) => encode(shape, thing) };
@@ -101,3 +109,12 @@ export const name = plain((value) => value.name());
 export const names = plain<readonly string[]>((value) => value.names());
 export const integer = plain((value) => value.integer());
 export const boolean = plain((value) => value.boolean());
+
+/** Liquibase spreads a qualified name over three keys, which depend on the part that it plays. */
+export function qualifiedName(catalog: string, schema: string, own: string): Shape<ObjectName> {
+  return shapeOf<ObjectName>({
+    catalog: optional(catalog, name),
+    schema: optional(schema, name),
+    name: required(own, name),
+  });
+}

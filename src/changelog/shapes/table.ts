@@ -5,34 +5,35 @@ import {
   type ColumnDefault,
   type ColumnEnum,
   type ColumnType,
+  type Computation,
   type EnumValue,
   type FieldIdentity,
-  type ForeignKey,
-  type Index,
   type KeyGeneration,
-  type ObjectName,
   type Script,
   type Table,
   wireRoles,
 } from '../../model/schema.js';
+import { allChecks, allIndexes, foreignKey } from './parts.js';
 import * as yaml from './shape.js';
-import { type Codec, custom, flag, list, mapping, optional, required, type Shape, shapeOf } from './shape.js';
+import {
+  type Codec,
+  custom,
+  flag,
+  list,
+  mapping,
+  optional,
+  qualifiedName,
+  required,
+  type Shape,
+  shapeOf,
+} from './shape.js';
 import { decodeSql, encodeSql } from './sql.js';
-
-/** Liquibase spreads a qualified name over three keys, which depend on the part that it plays. */
-export function qualifiedName(catalog: string, schema: string, name: string): Shape<ObjectName> {
-  return shapeOf<ObjectName>({
-    catalog: optional(catalog, yaml.name),
-    schema: optional(schema, yaml.name),
-    name: required(name, yaml.name),
-  });
-}
 
 export const tableName = qualifiedName('catalogName', 'schemaName', 'tableName');
 
 export const columnType: Codec<ColumnType> = {
   read(value) {
-    const type = parseType(value.text().toUpperCase());
+    const type = parseType(value.text());
     if (type) return type;
     throw value.error(`unknown type "${value.text()}"`, 'types look like BIGINT, VARCHAR(80) and DECIMAL(10,2)');
   },
@@ -50,10 +51,15 @@ const columnDefault = custom<ColumnDefault | undefined>(
   (fields) => {
     const literal = fields.optional('defaultValue');
     if (literal) return { kind: 'literal', value: literal.text() };
+    const sql = fields.optional('defaultSql');
+    if (sql) return { kind: 'sql', sql: sql.text() };
     const kind = fields.optional('defaultValueComputed')?.oneOf(['now']);
     return kind && { kind };
   },
-  (it) => (it.kind === 'literal' ? { defaultValue: it.value } : { defaultValueComputed: it.kind }),
+  (it) => {
+    if (it.kind === 'sql') return { defaultSql: it.sql };
+    return it.kind === 'literal' ? { defaultValue: it.value } : { defaultValueComputed: it.kind };
+  },
 );
 
 const keyGeneration = custom<KeyGeneration | undefined>(
@@ -67,16 +73,26 @@ const keyGeneration = custom<KeyGeneration | undefined>(
 
 const nameAndNumber = { name: required('name', yaml.name), number: required('number', yaml.integer) };
 const field = shapeOf<FieldIdentity>({ ...nameAndNumber, type: required('type', yaml.name) });
-const enumValue = shapeOf<EnumValue>({ ...nameAndNumber, code: optional('code', yaml.integer) });
+const enumValue = shapeOf<EnumValue>({
+  ...nameAndNumber,
+  code: optional('code', yaml.integer),
+  label: optional('label', yaml.text),
+});
 const columnEnum = shapeOf<ColumnEnum>({
   stores: required('stores', yaml.oneOf(['name', 'code'])),
+  native: optional('native', yaml.name),
   values: list('values', mapping(enumValue), { writeEmpty: true }),
 });
+
+const computation = shapeOf<Computation>({ sql: required('expression', yaml.text), virtual: flag('virtual') });
 
 const columnShapes: yaml.Shapes<Partial<ColumnAttributes>> = {
   type: optional('type', columnType),
   nullable: optional('nullable', yaml.boolean),
   default: columnDefault,
+  onUpdateNow: flag('onUpdateNow'),
+  computed: optional('computed', mapping(computation)),
+  collation: optional('collation', yaml.name),
   comment: optional('remarks', yaml.text),
   definition: optional('definition', yaml.text),
   generated: keyGeneration,
@@ -84,43 +100,25 @@ const columnShapes: yaml.Shapes<Partial<ColumnAttributes>> = {
   role: optional('role', yaml.oneOf(wireRoles)),
   field: optional('field', mapping(field)),
 };
-const writtenFirst = ['type', 'nullable', 'default', 'definition', 'generated', 'comment', 'role', 'field'] as const;
+const writtenFirst = [
+  'type',
+  'collation',
+  'nullable',
+  'default',
+  'onUpdateNow',
+  'computed',
+  'definition',
+  'generated',
+  'comment',
+  'role',
+  'field',
+] as const;
 
 export const columnAttributes = shapeOf<Partial<ColumnAttributes>>(columnShapes, writtenFirst);
 export const column = shapeOf<Column>(
   { name: required('name', yaml.name), ...columnShapes, type: required('type', columnType), nullable },
   ['name', ...writtenFirst],
 );
-
-const columnNames = required('columnNames', yaml.names);
-
-function indexShape(nameKey: string, readKind: Shape<Index['kind']>['read']): Shape<Index> {
-  const kind = custom(readKind, (it) => ({ unique: it === 'uniqueIndex' || undefined }));
-  const name = required(nameKey, yaml.name);
-  return shapeOf<Index>({ kind, name, columns: columnNames, amongLive: flag('amongLive') }, ['name', 'columns']);
-}
-
-export const index = indexShape('indexName', (fields) => (fields.flag('unique') ? 'uniqueIndex' : 'index'));
-export const uniqueKey = indexShape('constraintName', () => 'uniqueKey');
-
-const [uniqueKeys, indexes] = [list('uniqueConstraints', mapping(uniqueKey)), list('indexes', mapping(index))];
-const allIndexes: Shape<readonly Index[]> = {
-  read: (fields) => [...uniqueKeys.read(fields), ...indexes.read(fields)],
-  write(all, into) {
-    const keys = all.filter(({ kind }) => kind === 'uniqueKey');
-    const others = all.filter(({ kind }) => kind !== 'uniqueKey');
-    uniqueKeys.write(keys, into);
-    indexes.write(others, into);
-  },
-};
-
-export const foreignKey = shapeOf<ForeignKey>({
-  name: required('constraintName', yaml.name),
-  columns: columnNames,
-  target: qualifiedName('referencedTableCatalogName', 'referencedTableSchemaName', 'referencedTableName'),
-  targetColumns: required('referencedColumnNames', yaml.names),
-  cascade: optional<true>('onDelete', { read: (value) => value.oneOf(['CASCADE']) && true, write: () => 'CASCADE' }),
-});
 
 const script = custom<Script>(
   (fields) => ({ version: fields.required('version').integer(), ...decodeSql(fields) }),
@@ -131,6 +129,8 @@ const tableShapes: yaml.Shapes<TableAttributes> = {
   entity: optional('entity', yaml.name),
   secondary: flag('secondary'),
   comment: optional('remarks', yaml.text),
+  primaryKeyName: optional('primaryKeyName', yaml.name),
+  collation: optional('collation', yaml.name),
   rowLevelSecurity: flag('rowLevelSecurity'),
 };
 
@@ -142,5 +142,6 @@ export const table = shapeOf<Table>({
   primaryKey: list('primaryKey', yaml.name),
   indexes: allIndexes,
   foreignKeys: list('foreignKeys', mapping(foreignKey)),
+  checks: allChecks,
   scripts: list('entries', mapping(script)),
 });

@@ -2,8 +2,21 @@ import { defined } from '../../model/exhaustive.js';
 import type { Aggregate, Equality, Join, Query, Source, Value, View, ViewColumn } from '../../model/view.js';
 import type { YamlFields } from '../yaml/cursor.js';
 import type { YamlMapping } from '../yaml/data.js';
-import { custom, encode, flag, list, mapping, name, oneOf, optional, required, shapeOf, text } from './shape.js';
-import { columnType, nullable, qualifiedName, tableName } from './table.js';
+import {
+  custom,
+  encode,
+  flag,
+  list,
+  mapping,
+  name,
+  oneOf,
+  optional,
+  qualifiedName,
+  required,
+  shapeOf,
+  text,
+} from './shape.js';
+import { columnType, nullable, tableName } from './table.js';
 
 const viewName = qualifiedName('catalogName', 'schemaName', 'viewName');
 const type = required('type', columnType);

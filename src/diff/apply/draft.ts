@@ -7,7 +7,7 @@ import { readFirst } from '../dependency-order.js';
 import { same, tableDifference } from '../equality.js';
 import type { SchemaIndex } from '../transition/transition.js';
 import { editTable, replaceName, requireColumn, type TableChange, verifyNewTable } from './edit-table.js';
-import { verifyForeignKeys, verifyReads } from './references.js';
+import { verifyComputations, verifyForeignKeys, verifyReads } from './references.js';
 import { VersionedMap } from './versioned-map.js';
 
 /** A schema that changes are applied to, one by one. A change takes no longer in a larger schema. */
@@ -110,7 +110,7 @@ export class SchemaDraft implements SchemaIndex {
     }
   }
 
-  /** Throws unless the foreign keys and views that changes have touched lead to things that exist. */
+  /** Throws unless the foreign keys, computed columns and views that changes have touched lead to things that exist. */
   verify(): void {
     const tables = new Set<Table | undefined>();
     const views = new Set<View | undefined>();
@@ -119,6 +119,7 @@ export class SchemaDraft implements SchemaIndex {
       for (const view of [this.view(name), ...this.readersOf(name)]) views.add(view);
     }
     for (const table of tables) if (table) verifyForeignKeys(table, this);
+    for (const table of tables) if (table) verifyComputations(table);
     for (const view of views) if (view) verifyReads(view, this);
     this.#unverified.clear();
   }
@@ -191,6 +192,7 @@ export class SchemaDraft implements SchemaIndex {
 }
 
 function mayBreakReferences(change: TableChange): boolean {
-  if (change.kind === 'modifyColumn') return change.to.type !== undefined;
+  if (change.kind === 'modifyColumn') return (change.to.type ?? change.to.computed) !== undefined;
+  if (change.kind === 'addColumn') return change.column.computed !== undefined;
   return change.kind === 'dropColumn' || change.kind === 'renameColumn' || change.kind === 'addForeignKey';
 }

@@ -4,7 +4,14 @@ import { displayName, findColumn } from '../../model/lookup.js';
 import type { Column, ObjectName, Part, PartKind, Table } from '../../model/schema.js';
 import type { Change, Patch } from '../change.js';
 import { columnAttributes, same, sameColumn, tableAttributes } from '../equality.js';
-import { type NameTranslation, partKinds, partRules, partsOf, translatePart } from '../table-parts.js';
+import {
+  type NameTranslation,
+  partKinds,
+  partRules,
+  partsOf,
+  translateComputation,
+  translateParts,
+} from '../table-parts.js';
 
 /** A change to the inside of one table. */
 export type TableChange = Extract<Change, { readonly table: ObjectName }>;
@@ -41,6 +48,10 @@ export function editTable(table: Table, change: TableChange): Table {
       return addPart(table, 'foreignKeys', change.foreignKey);
     case 'dropForeignKey':
       return dropPart(table, 'foreignKeys', change.foreignKey);
+    case 'addCheck':
+      return addPart(table, 'checks', change.check);
+    case 'dropCheck':
+      return dropPart(table, 'checks', change.check);
     case 'runScript':
       if (table.scripts.some(({ version }) => version === change.script.version)) {
         throw new HopeDbError(`${owner} already has liquibase version ${change.script.version}`);
@@ -102,16 +113,18 @@ function renameColumn(table: Table, from: string, to: string): Table {
   requireColumn(table, from);
   requireNoColumn(table, to);
   // Each attribute that names a column must follow the rename.
-  const { name, entity, secondary, comment, rowLevelSecurity, scripts, ...withColumns } = table;
-  const { columns, primaryKey, indexes, foreignKeys, ...rest } = withColumns;
+  const { name, entity, secondary, comment, primaryKeyName, collation, rowLevelSecurity, scripts, ...withColumns } =
+    table;
+  const { columns, primaryKey, indexes, foreignKeys, checks, ...rest } = withColumns;
   rest satisfies NothingLeft;
   const names: NameTranslation = { own: (own) => replaceName(own, from, to) };
   return {
     ...table,
-    columns: columns.map((column) => (column.name === from ? { ...column, name: to } : column)),
+    columns: columns.map((column) =>
+      translateComputation(column.name === from ? { ...column, name: to } : column, names),
+    ),
     primaryKey: names.own(primaryKey),
-    indexes: indexes.map((index) => translatePart('indexes', index, names)),
-    foreignKeys: foreignKeys.map((key) => translatePart('foreignKeys', key, names)),
+    ...translateParts({ indexes, foreignKeys, checks }, names),
   };
 }
 

@@ -3,12 +3,23 @@ import { familyOf } from '../../model/column-type.js';
 import { columnOf, displayName, findColumn } from '../../model/lookup.js';
 import type { ForeignKey, Table } from '../../model/schema.js';
 import { readsOf, type View } from '../../model/view.js';
+import { columnsIn } from '../../sql/expression.js';
 import type { SchemaIndex } from '../transition/transition.js';
 
 export function verifyForeignKeys(table: Table, schema: SchemaIndex): void {
   for (const key of table.foreignKeys) {
     const problem = problemWith(key, table, schema.table(key.target));
     if (problem) throw new HopeDbError(`foreign key ${key.name} of table ${displayName(table.name)} ${problem}`);
+  }
+}
+
+export function verifyComputations(table: Table): void {
+  for (const { name, computed } of table.columns) {
+    const missing = computed && columnsIn(computed.sql).find((used) => !findColumn(table, used));
+    if (missing === undefined) continue;
+    throw new HopeDbError(
+      `column ${displayName(table.name)}.${name} is computed from ${missing}, which does not exist`,
+    );
   }
 }
 

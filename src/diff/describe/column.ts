@@ -1,6 +1,6 @@
 import { formatType } from '../../model/column-type.js';
 import type { ForEach } from '../../model/exhaustive.js';
-import type { Column } from '../../model/schema.js';
+import type { Column, ColumnDefault } from '../../model/schema.js';
 import { enumRewrites, pairEnumValues } from '../enums.js';
 import { same } from '../equality.js';
 import type { ColumnPair, Pair } from '../transition/transition.js';
@@ -11,13 +11,15 @@ type ShownAttribute = readonly [label: string, show: (column: Column) => string 
 const attributes = Object.values<ShownAttribute>({
   type: ['', ({ type }) => formatType(type)],
   nullable: ['', ({ nullable }) => (nullable ? 'NULL' : 'NOT NULL')],
-  default: ['default ', ({ default: it }) => (it?.kind === 'literal' ? JSON.stringify(it.value) : it?.kind)],
+  default: ['default ', ({ default: it }) => it && defaultText(it)],
+  onUpdateNow: ['on update ', ({ onUpdateNow }) => onUpdateNow && 'now'],
+  collation: ['collation ', ({ collation }) => collation],
   definition: ['definition ', ({ definition }) => definition],
   generated: ['key generation ', ({ generated }) => generated && Object.values(generated).join(' ')],
-  enum: ['enum by ', (column) => column.enum?.stores],
+  enum: ['enum by ', ({ enum: it }) => (it?.native === undefined ? it?.stores : `type ${it.native}`)],
   role: ['wire role ', ({ role }) => role],
   field: ['field ', ({ field }) => field && `${field.type} ${field.name} = ${field.number}`],
-} satisfies ForEach<Omit<Column, 'name' | 'comment'>, ShownAttribute>);
+} satisfies ForEach<Omit<Column, 'name' | 'comment' | 'computed'>, ShownAttribute>);
 
 /** Nothing, if the column is as it was. */
 export function describeColumnEdit(pair: ColumnPair): string | undefined {
@@ -26,6 +28,7 @@ export function describeColumnEdit(pair: ColumnPair): string | undefined {
     ...attributes
       .filter(([, show]) => show(before) !== show(after))
       .map(([label, show]) => `${label}${show(before) ?? 'none'} → ${show(after) ?? 'none'}`),
+    ...(pair.recomputed ? [`computed as ${computationText(before)} → ${computationText(after)}`] : []),
     ...enumEdits(pair),
     ...(before.comment === after.comment ? [] : ['comment']),
   ];
@@ -34,8 +37,17 @@ export function describeColumnEdit(pair: ColumnPair): string | undefined {
   return `column ${name}${edits.length > 0 ? `: ${edits.join(', ')}` : ''}`;
 }
 
+export function defaultText(given: ColumnDefault): string {
+  if (given.kind === 'sql') return given.sql;
+  return given.kind === 'literal' ? JSON.stringify(given.value) : given.kind;
+}
+
+function computationText({ computed }: Column): string {
+  return computed ? `${computed.sql}${computed.virtual ? ' (virtual)' : ''}` : 'none';
+}
+
 function enumEdits({ before, after }: Pair<Column>): string[] {
-  if (!before.enum || !after.enum || same(before.enum, after.enum)) return [];
+  if (!before.enum || !after.enum || same({ ...before.enum, native: after.enum.native }, after.enum)) return [];
   const kept = new Set(pairEnumValues(before.enum, after.enum).flatMap((pair) => [pair.before, pair.after]));
   const edits = [
     ...after.enum.values.filter((value) => !kept.has(value)).map(({ name }) => `value ${name} added`),

@@ -1,7 +1,8 @@
 import { formatType, sameType } from '../../model/column-type.js';
 import type { ForEach, NothingLeft } from '../../model/exhaustive.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
-import type { Column, ForeignKey, Index, ObjectName, Table } from '../../model/schema.js';
+import { actionsSql } from '../../model/parts.js';
+import type { Check, Column, ForeignKey, ForSomeEngines, Index, ObjectName, Table } from '../../model/schema.js';
 import type { SqlChange, TableAttributes } from '../change.js';
 import { same } from '../equality.js';
 import type { Segment } from '../transition/segments.js';
@@ -62,7 +63,7 @@ function describeCreated({ table, movedIn }: CreatedTable): Description {
 }
 
 function describeAltered(edit: TableEdit, mark: MarkDestructive): Description[] {
-  const { before, after, columns, primaryKeyChanged, indexes, foreignKeys, ...rest } = edit;
+  const { before, after, columns, primaryKeyChanged, indexes, foreignKeys, checks, ...rest } = edit;
   rest satisfies NothingLeft;
   const tableEdits = [
     ...attributeTexts.flatMap((text) => text(before, after) || []),
@@ -72,7 +73,7 @@ function describeAltered(edit: TableEdit, mark: MarkDestructive): Description[] 
     ...tableEdits.map((text): Remark => ({ action: 'change', text })),
     ...columns.added.map((column): Remark => ({ action: 'add', text: columnText(column) })),
     ...columns.movedIn.map(describeMove),
-    ...columns.kept.flatMap(describeKept),
+    ...columns.kept.flatMap((pair) => describeKept(pair, mark(before.name, pair.before.name))),
     ...columns.movedOut.map(
       ({ name }): Remark => ({ action: 'drop', text: `column ${name}, whose values live on in another table` }),
     ),
@@ -81,6 +82,7 @@ function describeAltered(edit: TableEdit, mark: MarkDestructive): Description[] 
     ),
     ...describeParts(indexes, indexText),
     ...describeParts(foreignKeys, foreignKeyText),
+    ...describeParts(checks, checkText),
   ];
   if (details.length === 0 && sameName(before.name, after.name)) return [];
   return [{ ...about('change', 'table', after.name, before.name), details }];
@@ -91,14 +93,17 @@ type AttributeText = (before: Table, after: Table) => string | false;
 const attributeTexts = Object.values<AttributeText>({
   entity: (a, b) => a.entity !== b.entity && `message ${a.entity ?? 'none'} → ${b.entity ?? 'none'}`,
   comment: (a, b) => a.comment !== b.comment && 'comment',
+  primaryKeyName: ({ primaryKeyName: a }, { primaryKeyName: b }) =>
+    a !== b && `name of the primary key ${a ?? 'none'} → ${b ?? 'none'}`,
+  collation: ({ collation: a }, { collation: b }) => a !== b && `collation ${a ?? 'none'} → ${b ?? 'none'}`,
   secondary: (a, b) => a.secondary !== b.secondary && `${b.secondary ? 'now' : 'no longer'} a secondary table`,
   rowLevelSecurity: (a, b) =>
     a.rowLevelSecurity !== b.rowLevelSecurity && `row-level security ${b.rowLevelSecurity ? 'on' : 'off'}`,
 } satisfies ForEach<TableAttributes, AttributeText>);
 
-function describeKept(pair: ColumnPair): Remark[] {
+function describeKept(pair: ColumnPair, marks: Pick<Remark, 'destructive'>): Remark[] {
   const text = describeColumnEdit(pair);
-  return text ? [{ action: 'change', text, ...(pair.guessed && { guessed: pair.guessed }) }] : [];
+  return text ? [{ action: 'change', text, ...marks, ...(pair.guessed && { guessed: pair.guessed }) }] : [];
 }
 
 function describeMove({ source, before, after }: MovedColumn): Remark {
@@ -137,20 +142,33 @@ function describeSql(change: SqlChange): Description {
   return about(action, `liquibase version ${change.script.version} of`, change.table);
 }
 
-function columnText({ name, type, nullable }: Column): string {
-  return `column ${name} ${formatType(type)}${nullable ? '' : ' NOT NULL'}`;
+function columnText({ name, type, nullable, computed }: Column): string {
+  return `column ${name} ${formatType(type)}${nullable ? '' : ' NOT NULL'}${computed ? `, computed as ${computed.sql}` : ''}`;
 }
 
-function indexText({ kind, name, columns, amongLive, ...rest }: Index): string {
+export function indexText(index: Index): string {
+  const { kind, name, columns, keys = columns, where, using, include, amongLive, dbms, ...rest } = index;
   rest satisfies NothingLeft;
   const noun = { index: 'index', uniqueIndex: 'unique index', uniqueKey: 'unique key' }[kind];
-  return `${noun} ${name} ${listed(columns)}${amongLive ? ' among live rows' : ''}`;
+  const clauses = [using && `using ${using}`, include && `including ${listed(include)}`, where && `where ${where}`];
+  const words = [noun, name, listed(keys), ...clauses, amongLive && 'among live rows'];
+  return words.filter(Boolean).join(' ') + enginesText(index);
 }
 
-function foreignKeyText({ name, columns, target, ...unshown }: ForeignKey): string {
-  const { targetColumns, cascade, ...rest } = unshown;
+export function foreignKeyText(key: ForeignKey): string {
+  const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = key;
   rest satisfies NothingLeft;
-  return `foreign key ${name} ${listed(columns)} to ${displayName(target)}`;
+  const actions = `${actionsSql(key)}${deferred ? ', deferred' : ''}`;
+  return `foreign key ${name} ${listed(columns)} to ${displayName(target)}${actions}${enginesText(key)}`;
+}
+
+export function checkText({ name, sql, columns, dbms, ...rest }: Check): string {
+  rest satisfies NothingLeft;
+  return `check ${name} (${sql})${enginesText({ dbms })}`;
+}
+
+function enginesText({ dbms }: ForSomeEngines): string {
+  return dbms ? `, on ${dbms.join(' and ')}` : '';
 }
 
 function listed(names: readonly string[]): string {

@@ -1,3 +1,4 @@
+import { isComputed } from '../../model/column.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
 import type { Transition } from '../transition/transition.js';
@@ -8,7 +9,10 @@ export interface Discard {
   readonly column?: string;
 }
 
-/** The data that a transition discards. Dropping a secondary table whose columns have all moved discards none. */
+/**
+ * The data that a transition discards. Dropping a secondary table whose columns have all moved discards none, and nor
+ * does dropping a computed column. A column that starts to be computed loses the values that it had.
+ */
 export function discardsOf({ created, dropped, altered }: Transition): Discard[] {
   const moves = [...created.flatMap(({ movedIn }) => movedIn), ...altered.flatMap(({ columns }) => columns.movedIn)];
   const moved = new Set(moves.map(({ source, before }) => `${keyOf(source.name)}\0${before.name}`));
@@ -20,9 +24,10 @@ export function discardsOf({ created, dropped, altered }: Transition): Discard[]
       .filter((table) => !table.secondary || table.columns.some(({ name }) => isLost(table, name)))
       .map((table) => ({ table: table.name })),
     ...altered.flatMap(({ before, columns }) =>
-      columns.dropped
-        .filter(({ name }) => isLost(before, name))
-        .map(({ name }) => ({ table: before.name, column: name })),
+      [
+        ...columns.dropped.filter(({ name, computed }) => !computed && isLost(before, name)),
+        ...columns.kept.flatMap((pair) => (pair.after.computed && !isComputed(pair.before) ? pair.before : [])),
+      ].map(({ name }) => ({ table: before.name, column: name })),
     ),
   ];
 }

@@ -51,6 +51,7 @@ function tableEdit(tables: Pair<Table>, origins: ColumnOrigins): TableEdit {
     primaryKeyChanged: !same(before.primaryKey, oldNames.own(after.primaryKey)),
     indexes: partEdits('indexes', tables, oldNames),
     foreignKeys: partEdits('foreignKeys', tables, oldNames),
+    checks: partEdits('checks', tables, oldNames),
   };
 }
 
@@ -81,7 +82,7 @@ function changesAnything(edit: TableEdit): boolean {
     !sameName(before.name, after.name) ||
     tableDifference(before, after) !== undefined ||
     columns.kept.length < after.columns.length ||
-    columns.kept.some((pair) => !sameColumn(pair.before, pair.after)) ||
+    columns.kept.some((pair) => pair.recomputed || !sameColumn(pair.before, pair.after)) ||
     partKinds.some((kind) => edit[kind].added.length > 0)
   );
 }

@@ -1,7 +1,8 @@
 import { HopeDbError } from '../../errors.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { Column, ObjectName, Table } from '../../model/schema.js';
-import { type NameTranslation, noName } from '../table-parts.js';
+import { same } from '../equality.js';
+import { type NameTranslation, noName, translateComputation } from '../table-parts.js';
 import type { Origin, Renames } from './renames.js';
 import type { ColumnPair, CreatedTable, MovedColumn, SchemaIndex, TableEdit } from './transition.js';
 
@@ -64,10 +65,15 @@ export class ColumnOrigins {
         continue;
       }
       const pair = { before: origin.column, after, ...(origin.guessed && { guessed: origin.guessed }) };
-      if (origin.table === before) kept.push(pair);
-      else movedIn.push({ ...pair, source: origin.table });
+      if (origin.table !== before) movedIn.push({ ...pair, source: origin.table });
+      else kept.push(this.#isRecomputed(table, pair) ? { ...pair, recomputed: true } : pair);
     }
     return { added, kept, movedIn };
+  }
+
+  #isRecomputed(table: Table, { before, after }: ColumnPair): boolean {
+    if (!before.computed && !after.computed) return false;
+    return !same(before.computed, translateComputation(after, this.oldNames(table)).computed);
   }
 
   #originOf(table: Table, column: string): Origin | undefined {

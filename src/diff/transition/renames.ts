@@ -88,6 +88,8 @@ export class Renames {
       case 'dropIndex':
       case 'addForeignKey':
       case 'dropForeignKey':
+      case 'addCheck':
+      case 'dropCheck':
         this.#history(change.table);
         break;
       default:

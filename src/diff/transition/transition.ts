@@ -37,7 +37,7 @@ export interface CreatedTable {
   readonly movedIn: readonly MovedColumn[];
 }
 
-/** `indexes`, `foreignKeys`, and a member for any other kind of part. */
+/** `indexes`, `foreignKeys` and `checks`. */
 type PartEdits = { readonly [Kind in PartKind]: Edits<Part<Kind>> };
 
 export interface TableEdit extends PartEdits {
@@ -65,6 +65,8 @@ export interface Pair<Thing> {
 export interface ColumnPair extends Pair<Column> {
   /** The pairing rests on the field's number and type alone. */
   readonly guessed?: true;
+  /** It starts or stops being computed, or is computed otherwise. A rename of a column that it uses does not count. */
+  readonly recomputed?: true;
 }
 
 export interface MovedColumn extends Pair<Column> {

@@ -13,6 +13,8 @@ const disturbingTableAttributes = attributesWhere<TableAttributes>({
   entity: false,
   secondary: false,
   comment: false,
+  primaryKeyName: false,
+  collation: false,
   rowLevelSecurity: true,
 });
 
@@ -22,6 +24,9 @@ const disturbingColumnAttributes = attributesWhere<Column>({
   type: true,
   nullable: true,
   default: true,
+  onUpdateNow: false,
+  computed: true,
+  collation: true,
   definition: true,
   generated: true,
   // `isDisturbed` looks at which values change, since adding one affects nothing.

@@ -58,7 +58,14 @@ export async function fingerprint(connection: Connection, step: Step, { named = 
     narrow: guesses && true,
   });
   // A table's own DDL and options may hold a counter that moves as rows are added.
-  const objects = [...tables.map(({ sql, options, ...table }) => table), ...views];
+  const objects = [
+    ...tables.map(({ sql, options, ...table }) => ({
+      ...table,
+      columns: table.columns.map(({ declaration, ...column }) => column),
+      extras: table.extras.map(({ declaration, ...part }) => part),
+    })),
+    ...views,
+  ];
   return digestOf(objects.map(digestOf).sort());
 }
 
@@ -88,10 +95,10 @@ async function lookUp(connection: Connection, names: readonly ObjectName[]): Pro
 
 function partsOf(table: CatalogTable | undefined): Omit<ObservedPart, 'table'>[] {
   if (!table) return [];
-  const kinds: Record<PartKind, string> = { indexes: 'index', foreignKeys: 'foreignKey' };
+  const kinds: Record<PartKind, string> = { indexes: 'index', foreignKeys: 'foreignKey', checks: 'check' };
   return [
     ...table.columns.map(({ name }) => ({ kind: 'column', name })),
-    ...partKinds.flatMap((kind) => table[kind].map(({ name }) => ({ kind: kinds[kind], name }))),
+    ...partKinds.flatMap((kind) => (table[kind] ?? []).map(({ name }) => ({ kind: kinds[kind], name }))),
     ...table.extras.map(({ kind, name }) => ({ kind, name })),
     ...nonDefaultOptionsOf(table),
   ];

@@ -1,4 +1,4 @@
-import { translateParts } from '../../diff/table-parts.js';
+import { translateComputation, translateParts } from '../../diff/table-parts.js';
 import type { Edits, MovedColumn, SchemaIndex, TableEdit, Transition } from '../../diff/transition/transition.js';
 import { keyOf } from '../../model/lookup.js';
 import type { Column, ObjectName, Schema, Table } from '../../model/schema.js';
@@ -27,7 +27,7 @@ export function transitionUnderStoredNames(
     after: next.column(to, column.after),
   });
 
-  function edit({ before, after, columns, primaryKeyChanged, indexes, foreignKeys }: TableEdit): TableEdit {
+  function edit({ before, after, columns, primaryKeyChanged, indexes, foreignKeys, checks }: TableEdit): TableEdit {
     const [was, is] = [old.table(before), next.table(after)];
     return {
       before: was,
@@ -40,6 +40,7 @@ export function transitionUnderStoredNames(
       primaryKeyChanged,
       indexes: edits(indexes, ({ indexes }) => indexes),
       foreignKeys: edits(foreignKeys, ({ foreignKeys }) => foreignKeys),
+      checks: edits(checks, ({ checks = [] }) => checks),
     };
 
     function edits<ObservedPart extends Named>(
@@ -112,13 +113,14 @@ class StoredNameMapper {
   table(table: Table): Table {
     const { storedNames } = this;
     const stored = (name: string): string => storedNames.column(table.name, name);
+    const own = (columns: readonly string[]): string[] => columns.map(stored);
     const mapped = this.#tables.get(table) ?? {
       ...table,
       name: storedNames.object(table.name),
-      columns: table.columns.map((column) => ({ ...column, name: stored(column.name) })),
+      columns: table.columns.map((column) => ({ ...translateComputation(column, { own }), name: stored(column.name) })),
       primaryKey: table.primaryKey.map(stored),
       ...translateParts(table, {
-        own: (columns) => columns.map(stored),
+        own,
         referenced: ({ target, targetColumns }) => ({
           target: storedNames.object(target),
           targetColumns: targetColumns.map((name) => storedNames.column(target, name)),

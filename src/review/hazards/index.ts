@@ -1,6 +1,7 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { groupBy } from '../../group-by.js';
 import { keyOf } from '../../model/lookup.js';
+import { limitsOn } from '../../plan/limits.js';
 import { misreadSqlOnAny } from '../../plan/misread-sql.js';
 import type { Branch, BranchSegment } from '../branch.js';
 import type { Finding } from '../report.js';
@@ -67,8 +68,7 @@ function onEveryEngine({ segment, changeSet, empty }: BranchSegment): Finding[] 
 
 function pastLimits({ schema }: Branch, touched: ReadonlySet<string>, dialect: Dialect): Finding[] {
   if (touched.size === 0) return [];
-  return dialect
-    .limits(schema)
+  return limitsOn(dialect, schema)
     .filter(({ subject }) => touched.has(keyOf(subject)))
     .map(({ subject, column, message, hint }) =>
       finding('unsupported', message, { table: subject, column, advice: hint }),
