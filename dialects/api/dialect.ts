@@ -2,6 +2,7 @@ import type { SchemaIndex, Transition } from '../../src/diff/transition/transiti
 import type { Diagnostic } from '../../src/errors.js';
 import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../src/model/schema.js';
 import type { Aggregate, View } from '../../src/model/view.js';
+import type { Expression } from '../../src/sql/expression.js';
 import type { Lexicon } from '../../src/sql/tokens.js';
 import type { Catalog, CatalogTable } from './catalog.js';
 import type { Plan } from './plan.js';
@@ -26,6 +27,8 @@ export interface Variant {
 export interface Dialect extends Variant {
   readonly sql: SqlSyntax;
   readonly values: ValueSql;
+  /** Missing for an engine that hope-db knows only through Liquibase. */
+  readonly operands?: OperandSql;
   readonly views: ViewSql;
   readonly session: SessionSql;
 
@@ -124,6 +127,17 @@ export interface ValueSql {
   misfit(value: string, from: ColumnType, to: ColumnType): string;
   /** Missing for an engine that hope-db knows only through Liquibase. */
   readonly json?: JsonSql;
+}
+
+/** What a row check needs to evaluate an expression over columns that are not yet what they will be. */
+export interface OperandSql {
+  /** `value`, so that it computes and compares as it would in the column. */
+  asColumn(value: string, column: Pick<Column, 'type' | 'collation'>): string;
+  /**
+   * Where a native enum is a type of its own: the expression for when these columns give their labels as text, or
+   * undefined if it could then mean something else.
+   */
+  overLabels?(expression: Expression, columns: readonly Column[]): Expression | undefined;
 }
 
 export type JsonKind = 'array' | 'object' | 'string' | 'number' | 'boolean' | 'null';

@@ -9,6 +9,7 @@ import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
 import { lexicon } from './sql/lexicon.js';
+import { operandsOf } from './sql/operands.js';
 import { isStandalone, script } from './sql/script.js';
 import { session } from './sql/session-state.js';
 import { syntaxOf } from './sql/syntax.js';
@@ -26,6 +27,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     siblingDbms: variant.siblingDbms,
     sql: syntaxOf(variant),
     values: valuesOf(variant),
+    operands: operandsOf(variant),
     views: { fullJoin: false, aggregate },
     transactionalDdl: false,
     tablesPerTransaction: Infinity,

@@ -5,6 +5,7 @@ import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
 import { viewSql } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
+import { operands } from './sql/operands.js';
 import { isStandalone, script, splitStatements } from './sql/script.js';
 import { session } from './sql/session-state.js';
 import { syntax } from './sql/syntax.js';
@@ -15,6 +16,7 @@ export function createDialect({ extraLimits, amendPlan, ...variant }: PostgresVa
     ...variant,
     sql: syntax,
     values,
+    operands,
     views: viewSql,
     transactionalDdl: true,
     // A new table takes a dozen locks, and by default the whole server has room for 6,400.

@@ -7,6 +7,7 @@ import { plan } from './plan/index.js';
 import { views } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
 import { lexicon } from './sql/lexicon.js';
+import { operands } from './sql/operands.js';
 import { isStandalone, script } from './sql/script.js';
 import { session } from './sql/session-state.js';
 import { syntax } from './sql/syntax.js';
@@ -18,6 +19,7 @@ export const sqlite: Dialect = {
   dbms: 'sqlite',
   sql: syntax,
   values,
+  operands,
   views,
   transactionalDdl: true,
   tablesPerTransaction: Infinity,

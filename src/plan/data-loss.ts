@@ -12,7 +12,7 @@ export function discardChecks(transition: Transition, { sql }: Dialect): HintedR
     const before = transition.before.table(table);
     // A secondary table has a row for every row of its primary table, whether or not there is anything in it.
     const own = before?.secondary
-      ? before.columns.map(({ name }) => name).filter((name) => !before.primaryKey.includes(name))
+      ? before.columns.flatMap(({ name, computed }) => (computed || before.primaryKey.includes(name) ? [] : name))
       : [];
     const holdsValue = (column === undefined ? own : [column])
       .map((name) => `${sql.quote(name)} IS NOT NULL`)

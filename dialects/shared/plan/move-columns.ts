@@ -1,4 +1,5 @@
 import type { MovedColumn, TableEdit } from '../../../src/diff/transition/transition.js';
+import { defined } from '../../../src/model/exhaustive.js';
 import { keyOf, sameName } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { SqlSyntax } from '../../api/dialect.js';
@@ -76,6 +77,12 @@ export function movesInto(
 }
 
 /** A column of the same type with no constraint or default, to receive values. `nativeType` is that of a definition. */
-export function bareColumn({ type, definition }: Column, name: string, nativeType: string): Column {
-  return { name, type, nullable: true, ...(definition !== undefined && { definition: nativeType }) };
+export function bareColumn({ type, collation, definition }: Column, name: string, nativeType: string): Column {
+  return defined({
+    name,
+    type,
+    nullable: true,
+    collation,
+    definition: definition === undefined ? undefined : nativeType,
+  });
 }

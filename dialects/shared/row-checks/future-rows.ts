@@ -1,23 +1,27 @@
-import type { MovedColumn, Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import { storedValues } from '../../../src/diff/enums.js';
+import type { ColumnPair, MovedColumn, Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import { sameType } from '../../../src/model/column-type.js';
 import { columnOf, keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import { columnsIn } from '../../../src/sql/expression.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
 import { fillsNulls, newValue, recodes } from '../sql/new-value.js';
-import { valueFaults } from './value-faults.js';
+import { Pending } from './pending.js';
+import { exactText, valueFaults } from './value-faults.js';
 
 /** The rows that a table will have after a transition, as SQL over the tables as they are before it. */
 export class FutureRows {
-  readonly #origins: ReadonlyMap<string, Pair<Column> | MovedColumn>;
+  readonly #origins: ReadonlyMap<string, ColumnPair | MovedColumn>;
 
   constructor(
     readonly table: Table,
     /** The table that has one row for each of them today. */
     readonly source: Table,
-    origins: readonly (Pair<Column> | MovedColumn)[],
+    origins: readonly (ColumnPair | MovedColumn)[],
     readonly dialect: Dialect,
     readonly edit?: TableEdit,
+    readonly pending = new Pending(),
   ) {
     this.#origins = new Map(origins.map((pair) => [pair.after.name, pair]));
   }
@@ -27,20 +31,30 @@ export class FutureRows {
   }
 
   /** Counts the rows, as `t`, that meet `where`. */
-  check(columns: readonly string[], problem: string, where?: string): RowCheck {
-    const sql = `SELECT COUNT(*) AS count FROM ${this.from('t')}${where ? ` WHERE ${where}` : ''}`;
+  check(columns: readonly string[], problem: string, where?: string, from = this.from('t')): RowCheck {
+    const sql = `SELECT COUNT(*) AS count FROM ${from}${where ? ` WHERE ${where}` : ''}`;
     return { table: this.table.name, columns, problem, sql };
   }
 
   /** Where a column's values come from. A new column has no origin. */
-  origin(name: string): Pair<Column> | MovedColumn | undefined {
+  origin(name: string): ColumnPair | MovedColumn | undefined {
     return this.#origins.get(name);
   }
 
-  /** Whether the column's values are other than they were. */
+  /** Whether the column's values are other than they were, or compare otherwise. */
   changes(name: string): boolean {
     const pair = this.origin(name);
-    return !pair || !sameType(pair.before.type, pair.after.type) || recodes(pair) || fillsNulls(pair);
+    if (!pair) return true;
+    const { before, after } = pair;
+    if (!sameType(before.type, after.type) || recodes(pair) || fillsNulls(pair)) return true;
+    if (before.collation !== after.collation || nativeEnumOf(before) !== nativeEnumOf(after)) return true;
+    if (!after.computed) return false;
+    return 'source' in pair || pair.recomputed || columnsIn(after.computed.sql).some((input) => this.changes(input));
+  }
+
+  isAlwaysNull(name: string): boolean {
+    const column = columnOf(this.table, name);
+    return !this.origin(name) && !column.computed && !column.default;
   }
 
   /** Whether the column is new, and the engine gives each row a value of its own. */
@@ -59,28 +73,48 @@ export class FutureRows {
     return `(SELECT m.${column} FROM ${sql.qualify(pair.source.name)} m WHERE ${match.join(' AND ')})`;
   }
 
-  /** Undefined where it is NULL in every row. A value that does not fit counts as NULL, since another check names it. */
+  /** Of a column that is not computed. Undefined where it is NULL in every row. A native enum's is its label, as text. */
   value(name: string, alias: string): string | undefined {
     const pair = this.origin(name);
-    if (!pair) return this.dialect.sql.defaultValue(columnOf(this.table, name));
+    return pair ? this.converted(pair, alias) : this.dialect.sql.defaultValue(asText(columnOf(this.table, name)));
+  }
+
+  /** A value that does not fit counts as NULL, since another check names it. */
+  converted(pair: Pair<Column> | MovedColumn, alias: string): string {
     const old = this.oldValue(pair, alias);
     const faults = valueFaults(pair, old, this.dialect).map(({ condition }) => `(${condition})`);
-    const value = newValue(pair, old, this.dialect);
+    const label = pair.before.enum?.native === undefined ? old : exactText(old, this.dialect);
+    const value = newValue({ before: asText(pair.before), after: asText(pair.after) }, label, this.dialect);
     if (faults.length === 0) return value;
     return `CASE WHEN ${old} IS NOT NULL AND (${faults.join(' OR ')}) THEN NULL ELSE ${value} END`;
   }
 }
 
+function nativeEnumOf({ enum: it }: Column): string | undefined {
+  return it?.native === undefined ? undefined : JSON.stringify([it.native, storedValues(it)]);
+}
+
+function asText(column: Column): Column {
+  return column.enum?.native === undefined ? column : { ...column, enum: { ...column.enum, native: undefined } };
+}
+
 /** Finds the future rows of a table by its new name. A table that starts empty has none. */
 export function futureRowsOf(transition: Transition, dialect: Dialect): (name: ObjectName) => FutureRows | undefined {
   const touched = new Map<string, FutureRows | undefined>();
+  const pending = Pending.of(transition, dialect);
   for (const { table, filledFrom, movedIn } of transition.created) {
     const origins = filledFrom ? [...keyPairs(table, filledFrom), ...movedIn] : [];
-    touched.set(keyOf(table.name), filledFrom && new FutureRows(table, filledFrom, origins, dialect));
+    touched.set(
+      keyOf(table.name),
+      filledFrom && new FutureRows(table, filledFrom, origins, dialect, undefined, pending),
+    );
   }
   for (const edit of transition.altered) {
     const { before, after, columns } = edit;
-    touched.set(keyOf(after.name), new FutureRows(after, before, [...columns.kept, ...columns.movedIn], dialect, edit));
+    touched.set(
+      keyOf(after.name),
+      new FutureRows(after, before, [...columns.kept, ...columns.movedIn], dialect, edit, pending),
+    );
   }
 
   return (name) => {

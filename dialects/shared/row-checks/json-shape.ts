@@ -1,5 +1,5 @@
 import type { Pair } from '../../../src/diff/transition/transition.js';
-import { familyOf } from '../../../src/model/column-type.js';
+import { familyOf, hasModifiers } from '../../../src/model/column-type.js';
 import { scalarNames } from '../../../src/model/entity.js';
 import type { Column } from '../../../src/model/schema.js';
 import type { Dialect, JsonKind } from '../../api/dialect.js';
@@ -23,7 +23,8 @@ export function jsonShapeFaults({ before, after }: Pair<Column>, value: string, 
   const source = familyOf(before.type);
   if (source !== 'json' && source !== 'text')
     return after.type.name === 'JSON' ? [] : [{ problem, condition: notJson }];
-  const document = source === 'json' ? value : values.convert(value, before.type, { name: 'JSON' });
+  const isDocument = source === 'json' && !hasModifiers(before.type);
+  const document = isDocument ? value : values.convert(value, before.type, { name: 'JSON' });
   const cases = [
     ...(source === 'json' ? [] : [`WHEN ${values.misfit(value, before.type, { name: 'JSON' })} THEN ${notJson}`]),
     `WHEN ${json.isOneOf(document, [container])} THEN ${items ? json.hasItemOutside(document, container, items) : '1 = 0'}`,

@@ -14,9 +14,17 @@ export interface ValueFault {
   readonly condition: string;
 }
 
+/** Text, or a native enum's label, that equals only the very same text, whatever its column's collation. */
+export function exactText(value: string, { operands }: Dialect): string {
+  return operands?.asColumn(value, { type: { name: 'CLOB' } }) ?? value;
+}
+
 export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect): ValueFault[] {
   const { before, after } = pair;
   const faults: ValueFault[] = [];
+  // Under a collation that ignores case, a value could pass for one of an enum's, and then be changed into it.
+  const isLoose = (before.collation ?? before.enum?.native ?? after.enum?.native) !== undefined;
+  const exact = isLoose && familyOf(before.type) === 'text' ? exactText(value, dialect) : value;
   const list = (values: readonly string[]): string =>
     values.map((stored) => dialect.sql.literal(stored, before.type)).join(', ');
   const oneOf = (values: readonly string[], problem: string): void => {
@@ -37,9 +45,9 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
   const allowed = storedValues(after.enum);
   if (!before.enum) {
     // A default outside its enum is only a warning, so rows may hold it.
-    if (after.default?.kind === 'literal') allowed.push(after.default.value);
+    if (after.default?.kind === 'literal' && after.enum.native === undefined) allowed.push(after.default.value);
     const literals = allowed.map((stored) => dialect.sql.literal(stored, to)).join(', ');
-    const outside = `${misfit ? dialect.values.convert(value, from, to) : value} NOT IN (${literals})`;
+    const outside = `${misfit ? dialect.values.convert(exact, from, to) : exact} NOT IN (${literals})`;
     const condition = misfit ? `CASE WHEN ${misfit} THEN 1 = 0 ELSE ${outside} END` : outside;
     return [...faults, { problem: 'hold a value that is not in the enum', condition }];
   }
@@ -56,12 +64,16 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
   );
   if (switchesEnumStorage(pair)) {
     const problem = `hold a value that is not in the enum, and so has no ${after.enum.stores}`;
-    faults.push({ problem, condition: `${value} NOT IN (${list(known)})` });
-  } else {
+    faults.push({ problem, condition: `${exact} NOT IN (${list(known)})` });
+  } else if (before.enum.native === undefined) {
     oneOf(
       rewrites.map((rewrite) => rewrite.to).filter((stored) => !known.includes(stored)),
       'hold a value from outside the enum that another is about to become',
     );
+    if (after.enum.native !== undefined) {
+      const condition = `${exact} NOT IN (${list([...new Set([...known, ...allowed])])})`;
+      faults.push({ problem: 'hold a value that is not in the enum', condition });
+    }
   }
   return faults;
 }

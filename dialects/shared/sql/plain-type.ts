@@ -8,23 +8,24 @@ type Standard = Numeric | 'CHAR' | 'VARCHAR' | 'VARBINARY' | 'DATE' | 'TIME_WITH
 /** An engine's name for each plain type, but for the standard names and those that it takes `AsItIs`. */
 export type NativeNames<AsItIs> = Record<Exclude<ColumnType['name'], Merged | Standard | AsItIs>, string>;
 
-/** Merges the JDBC types that no engine here tells apart, such as NUMERIC into DECIMAL. */
+/** Merges the JDBC types that no engine here tells apart, such as NUMERIC into DECIMAL. The modifiers stay. */
 export function plainType(type: ColumnType): ColumnType {
+  if (type.arrayOf) return { ...type, arrayOf: plainType(type.arrayOf) };
   switch (type.name) {
     case 'BIT':
-      return { name: 'BOOLEAN' };
+      return { ...type, name: 'BOOLEAN' };
     case 'FLOAT':
-      return { name: 'DOUBLE' };
+      return { ...type, name: 'DOUBLE' };
     case 'NUMERIC':
       return { ...type, name: 'DECIMAL' };
     case 'LONGVARCHAR':
-      return { name: 'CLOB' };
+      return { ...type, name: 'CLOB' };
     case 'ROWID':
-      return { name: 'VARCHAR', length: rowIdLength };
+      return { ...type, name: 'VARCHAR', length: rowIdLength };
     case 'BINARY':
-      return { ...type, name: 'VARBINARY' };
+      return type.fixed ? type : { ...type, name: 'VARBINARY' };
     case 'LONGVARBINARY':
-      return { name: 'BLOB' };
+      return { ...type, name: 'BLOB' };
     default:
       return type;
   }

@@ -1,5 +1,5 @@
 import { HopeDbError } from '../../errors.js';
-import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
+import { displayName, findColumn, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { Column, ObjectName, Table } from '../../model/schema.js';
 import { same } from '../equality.js';
 import { type NameTranslation, noName, translateComputation } from '../table-parts.js';
@@ -80,6 +80,8 @@ export class ColumnOrigins {
     const key = primaryColumnOf(table, column);
     const origin = this.#renames.originOf(table.name, column) ?? (key && this.#renames.originOf(key.table, key.column));
     const before = this.#renames.tableBefore(table.name);
+    // A computed column takes no values with it to another table.
+    if (origin && origin.table !== before && findColumn(table, column)?.computed) return undefined;
     if (!origin || !before || origin.table === before) return origin;
 
     // A secondary table already has the key's values in its own key column, so no column is moved for them.

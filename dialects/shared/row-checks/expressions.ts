@@ -1,0 +1,42 @@
+import { familyOf, formatType, integerRange, maxLength } from '../../../src/model/column-type.js';
+import type { Check, Column, ColumnType, Computation } from '../../../src/model/schema.js';
+import type { Dialect } from '../../api/dialect.js';
+import type { RowCheck } from '../../api/plan.js';
+import type { FutureRows } from './future-rows.js';
+import { selectFuture } from './selection.js';
+
+/** For a check that is new, or whose columns change. A row for which it is NULL passes. */
+export function checkViolations(rows: FutureRows, { name, sql, columns }: Check): RowCheck[] {
+  const isNew = !rows.edit || rows.edit.checks.added.some((check) => check.name === name);
+  const selection = (isNew || columns.some((column) => rows.changes(column))) && selectFuture(rows, 't', [], [sql]);
+  return selection
+    ? [rows.check(columns, `fail the check ${name}`, `NOT ${selection.evaluate(sql)}`, selection.from)]
+    : [];
+}
+
+/** What a column will be computed as must fit it. Not every engine looks, least of all for a virtual one. */
+export function computedValueChecks(rows: FutureRows, column: Column, { sql }: Computation): RowCheck[] {
+  const changes = rows.changes(column.name);
+  const selection = selectFuture(rows, 't', [], [sql]);
+  if (!selection) return [];
+  const value = selection.evaluate(sql);
+  const check = (problem: string, where: string): RowCheck => rows.check([column.name], problem, where, selection.from);
+  const misfit = changes && computedMisfit(value, column.type, rows.dialect);
+  const mayBeNull = changes || rows.origin(column.name)?.before.nullable;
+  return [
+    ...(misfit ? [check(`would be computed as a value that does not fit ${formatType(column.type)}`, misfit)] : []),
+    ...(mayBeNull && !column.nullable
+      ? [check('would be computed as NULL in a NOT NULL column', `${value} IS NULL`)]
+      : []),
+  ];
+}
+
+/** The expression's own type is not known, so this asks only whether the value is too long or too large. */
+function computedMisfit(value: string, type: ColumnType, { values }: Dialect): string | undefined {
+  if (type.native !== undefined) return undefined;
+  const range = integerRange(type);
+  if (range) return `(${value} < ${range.min} OR ${value} > ${range.max})`;
+  if ('precision' in type) return `ABS(${value}) >= 1${'0'.repeat(type.precision - type.scale)}`;
+  if (familyOf(type) !== 'text' || maxLength(type) === undefined) return undefined;
+  return `${value} IS NOT NULL AND ${values.misfit(value, { name: 'CLOB' }, type)}`;
+}
