@@ -14,7 +14,7 @@ import { displayName } from '../model/lookup.js';
 import { loadConfig } from '../project/config.js';
 
 interface AcceptViewsOption {
-  /** First record the views' current definitions as expected, as after a server upgrade that reformats them. */
+  /** First record the current text of views and expressions as expected, as after a server upgrade that reformats them. */
   readonly acceptViews?: boolean;
 }
 
@@ -75,7 +75,7 @@ async function driftOf(
   const schema = replayInOrder(history.applied).toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
   const expected = new ExpectedDifferences(history.applied);
-  const { differences, unmanaged } = compareWithCatalog(schema, catalog, connection.dialect, expected.views());
+  const { differences, unmanaged } = compareWithCatalog(schema, catalog, connection.dialect, expected.digests());
   const isAccepted = (difference: Difference): boolean => expected.accountsFor(difference);
   return {
     drift: differences

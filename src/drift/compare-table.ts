@@ -1,27 +1,14 @@
 import type { CatalogColumn, CatalogTable, UnmanagedPart } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { storedValues } from '../diff/enums.js';
 import { formatType } from '../model/column-type.js';
-import type { ForEach } from '../model/exhaustive.js';
 import { displayName } from '../model/lookup.js';
-import type { Column, ForeignKey, Index, Table } from '../model/schema.js';
+import { deleteActionOf } from '../model/parts.js';
+import type { Check, Column, ForeignKey, Index, Table } from '../model/schema.js';
+import { asParts, asText, byAttribute, type Mismatch, type TableComparison, when } from './comparers.js';
 import type { Difference } from './difference.js';
-
-interface TableComparison {
-  /** Normalized, like every expected value below. */
-  readonly table: Table;
-  readonly catalog: CatalogLookup;
-  readonly dialect: Dialect;
-  /** The names of the table's parts as the protos have them, which reports use, by their stored names. */
-  readonly declaredNames: ReadonlyMap<string, string>;
-  /** The columns that have a `column_definition`, in lower case. */
-  readonly defined: ReadonlySet<string>;
-}
-
-/** Without a `kind` and a `name`, it is about the thing being compared and not about one of its parts. */
-type Mismatch = Partial<Difference> & Pick<Difference, 'problem'>;
-type Comparer<Thing, Actual = Thing> = (expected: Thing, actual: Actual, comparison: TableComparison) => Mismatch[];
-type NotCompared = 'only finds the counterpart' | 'invisible in a catalog' | `compared with ${string}`;
+import { keysText } from './expressions.js';
 
 // Ledgers store the labels and texts below, and `drift` accepts a difference only if they are still the same.
 
@@ -29,7 +16,13 @@ const compareColumn = byAttribute<Column, CatalogColumn>({
   name: 'only finds the counterpart',
   type: asText('type', ({ type }) => formatType(type)),
   nullable: asText('nullability', ({ nullable }) => (nullable ? 'NULL' : 'NOT NULL')),
-  default: asText('default', ({ default: given }) => (given?.kind === 'now' ? 'now' : JSON.stringify(given?.value))),
+  default: when<Column>(({ default: given }) => given?.kind !== 'sql', asText('default', defaultOf)),
+  onUpdateNow: asText('ON UPDATE', ({ onUpdateNow }) => onUpdateNow && 'now'),
+  computed: asText('computation', ({ computed }) => computed && (computed.virtual ? 'virtual' : 'stored')),
+  collation: when<Column>(
+    ({ collation }) => collation !== undefined,
+    asText('collation', ({ collation }) => collation?.toLowerCase()),
+  ),
   // A server that folds the names of tables folds those of sequences too.
   generated: (expected, actual) =>
     generationOf(expected)?.toLowerCase() === generationOf(actual)?.toLowerCase()
@@ -37,14 +30,22 @@ const compareColumn = byAttribute<Column, CatalogColumn>({
       : asText('key generation', generationOf)(expected, actual),
   comment: asText('comment', commentOf, { harmless: true }),
   definition: compareDefinition,
-  enum: 'invisible in a catalog',
+  enum: asText('enum', ({ enum: it }) => (it?.native === undefined ? undefined : JSON.stringify(storedValues(it)))),
   role: 'invisible in a catalog',
   field: 'invisible in a catalog',
 });
 
 const compareIndex = byAttribute<Index>({
   name: 'only finds the counterpart',
-  columns: asText('columns', ({ columns }) => listed(columns)),
+  columns: when<Index>(
+    ({ keys }) => !keys,
+    asText('columns', (index) => (index.keys ? keysText(index) : listed(index.columns))),
+  ),
+  keys: 'compared by compareExpressions',
+  where: 'compared by compareExpressions',
+  using: asText('method', ({ using = 'btree' }) => using),
+  include: asText('included columns', ({ include }) => include && listed(include)),
+  dbms: 'invisible in a catalog',
   kind: asText('uniqueness', ({ kind, amongLive }) =>
     kind === 'index' ? 'not unique' : `unique${amongLive ? ' among live rows' : ''}`,
   ),
@@ -56,12 +57,28 @@ const compareForeignKey = byAttribute<ForeignKey>({
   columns: asText('columns', ({ columns }) => listed(columns)),
   target: asText('target', (key) => `${displayName(key.target).toLowerCase()} ${listed(key.targetColumns)}`),
   targetColumns: 'compared with target',
-  cascade: asText('ON DELETE', ({ cascade }) => (cascade ? 'CASCADE' : 'NO ACTION')),
+  cascade: asText('ON DELETE', (key) => deleteActionOf(key) ?? 'NO ACTION'),
+  onDelete: 'compared with cascade',
+  onUpdate: asText('ON UPDATE', ({ onUpdate }) => onUpdate ?? 'NO ACTION'),
+  deferred: asText('timing', ({ deferred }) => (deferred ? 'deferred' : 'immediate')),
+  dbms: 'invisible in a catalog',
+});
+
+const compareCheck = byAttribute<Check>({
+  name: 'only finds the counterpart',
+  sql: 'compared by compareExpressions',
+  columns: 'compared with sql',
+  dbms: 'invisible in a catalog',
 });
 
 const compareAttributesAndParts = byAttribute<Table, CatalogTable>({
   name: 'only finds the counterpart',
   primaryKey: asText('primary key', ({ primaryKey }) => (primaryKey.length > 0 ? listed(primaryKey) : undefined)),
+  primaryKeyName: 'only finds the counterpart',
+  collation: (table, actual) =>
+    table.collation === undefined
+      ? []
+      : asText<Pick<Table, 'collation'>>('collation', (it) => it.collation?.toLowerCase())(table, actual.options ?? {}),
   rowLevelSecurity: asText('row-level security', ({ rowLevelSecurity }) => (rowLevelSecurity ? 'on' : 'off')),
   comment: asText('comment', commentOf, { harmless: true }),
   columns: asParts<Column, CatalogColumn>('column', (table, { columns }) => [table.columns, columns], {
@@ -83,14 +100,18 @@ const compareAttributesAndParts = byAttribute<Table, CatalogTable>({
     compare: compareForeignKey,
     isImplied: isOnDefinedColumns,
   }),
+  checks: asParts<Check>('check', (table, { checks = [] }) => [table.checks ?? [], checks], {
+    counterparts: (check, { table, catalog }) => catalog.checks(table, check),
+    compare: compareCheck,
+  }),
   entity: 'invisible in a catalog',
   secondary: 'invisible in a catalog',
   scripts: 'invisible in a catalog',
 });
 
-/** What is missing or changed, and then what was added. */
+/** What is missing or changed, and then what was added. `catalog` comes from `lookUpDeclared`. */
 export function compareTable(declared: Table, catalog: CatalogLookup, dialect: Dialect): Difference[] {
-  const { name, columns, indexes, foreignKeys } = declared;
+  const { name, columns, indexes, foreignKeys, checks = [] } = declared;
   const subject = { table: name, kind: 'table', name: name.name };
   const found = catalog.table(name);
   if (!found) return [{ ...subject, problem: 'missing' }];
@@ -100,7 +121,9 @@ export function compareTable(declared: Table, catalog: CatalogLookup, dialect: D
     table: dialect.normalize(declared, actual),
     catalog,
     dialect,
-    declaredNames: new Map([...columns, ...indexes, ...foreignKeys].map(({ name }) => [dialect.sql.fold(name), name])),
+    declaredNames: new Map(
+      [...columns, ...indexes, ...foreignKeys, ...checks].map(({ name }) => [dialect.sql.fold(name), name]),
+    ),
     defined: new Set(columns.flatMap(({ name, definition }) => (definition === undefined ? [] : name.toLowerCase()))),
   };
   const unmanaged = actual.extras
@@ -140,53 +163,6 @@ function readAs({ type }: Column, actual: CatalogColumn, comparison: TableCompar
   };
 }
 
-/** Compares in the order of the record, which must say something of every attribute. */
-function byAttribute<Thing, Actual extends Thing = Thing>(
-  attributes: ForEach<Thing, Comparer<Thing, Actual> | NotCompared>,
-): Comparer<Thing, Actual> {
-  const comparers = Object.values(attributes).filter((entry) => typeof entry === 'function');
-  return (...operands) => comparers.flatMap((compare) => compare(...operands));
-}
-
-/** An attribute that is the same when a report would show the same text for it. */
-function asText<Thing>(
-  attribute: string,
-  textOf: (thing: Thing) => string | undefined,
-  flags?: Pick<Difference, 'harmless'>,
-): (expected: Thing, actual: NoInfer<Thing>) => Mismatch[] {
-  return (one, other) => {
-    const [expected, actual] = [textOf(one), textOf(other)];
-    return expected === actual ? [] : [{ problem: 'changed', attribute, expected, actual, ...flags }];
-  };
-}
-
-/** A list of a table's parts, each of which may be missing, changed or added. */
-function asParts<Thing extends { readonly name: string }, Actual extends Thing = Thing>(
-  kind: string,
-  partsOf: (expected: Table, actual: CatalogTable) => [readonly Thing[], readonly Actual[]],
-  rules: {
-    /** The first is compared. The others are copies of it, and do not count as added. */
-    counterparts(part: Thing, comparison: TableComparison): readonly Actual[];
-    compare: Comparer<Thing, Actual>;
-    /** Whether a part that is not declared is expected all the same. */
-    isImplied?(part: Actual, comparison: TableComparison): boolean;
-  },
-): Comparer<Table, CatalogTable> {
-  return (table, catalogTable, comparison) => {
-    const [expected, actual] = partsOf(table, catalogTable);
-    const matched = new Set<Actual>();
-    const mismatches = expected.flatMap((part): Mismatch[] => {
-      const counterparts = rules.counterparts(part, comparison);
-      for (const counterpart of counterparts) matched.add(counterpart);
-      const name = comparison.declaredNames.get(part.name) ?? part.name;
-      if (!counterparts[0]) return [{ kind, name, problem: 'missing' }];
-      return rules.compare(part, counterparts[0], comparison).map((mismatch) => ({ kind, name, ...mismatch }));
-    });
-    const added = actual.filter((part) => !matched.has(part) && !rules.isImplied?.(part, comparison));
-    return [...mismatches, ...added.map(({ name }): Mismatch => ({ kind, name, problem: 'added' }))];
-  };
-}
-
 /**
  * A catalog column has a `definition` when hope-db would not have made it so. NOT NULL and the default are cut from the
  * text, so that an adopted type is still accepted after a migration changes those. They are cut as plain text, where
@@ -222,6 +198,11 @@ function isDefinedCheck({ kind, columns = [] }: UnmanagedPart, { defined }: Tabl
 
 function listed(names: readonly string[]): string {
   return `(${names.join(', ').toLowerCase()})`;
+}
+
+function defaultOf({ default: given }: Column): string | undefined {
+  if (given?.kind === 'sql') return given.sql;
+  return given?.kind === 'now' ? 'now' : JSON.stringify(given?.value);
 }
 
 function generationOf({ generated }: Column): string | undefined {

@@ -1,12 +1,16 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { lookUpDeclared } from '../../dialects/shared/introspect/declared.js';
+import { groupBy } from '../group-by.js';
 import { keyOf } from '../model/lookup.js';
+import { tableOn } from '../model/parts.js';
 import type { ObjectName, Schema } from '../model/schema.js';
 import type { View } from '../model/view.js';
 import { compareTable } from './compare-table.js';
 import type { Difference } from './difference.js';
 import { digestOf } from './digest.js';
+import { compareExpressions } from './expressions.js';
 import { compareNonDefaultOptions } from './non-default-options.js';
 import type { Observations } from './observations.js';
 
@@ -18,15 +22,18 @@ export interface Comparison {
 
 /**
  * How a catalog differs from a Schema. Letter case, the names of keys and indexes, and a second copy of a unique key
- * do not count. A view is compared by its digest among `views`, or else by its columns only.
+ * do not count. A view or an expression is compared by its digest, or without one by its columns only.
  */
 export function compareWithCatalog(
   schema: Schema,
   catalog: Catalog,
   dialect: Dialect,
-  views: Observations['views'] = [],
+  { views = [], expressions = [] }: Partial<Observations> = {},
 ): Comparison {
+  const tables = schema.tables.map((table) => tableOn(table, dialect.dbms));
   const lookup = new CatalogLookup(catalog, dialect.sql);
+  const declared = lookUpDeclared(tables, catalog, dialect.sql);
+  const observed = groupBy(expressions, (expression) => expression.declared);
   const digests = new Map(views.map(({ name, digest }) => [keyOf(name), digest]));
   const managed = new Set([
     ...schema.tables.map(({ name }) => lookup.table(name)),
@@ -34,9 +41,10 @@ export function compareWithCatalog(
   ]);
   return {
     differences: [
-      ...schema.tables.flatMap((table) => [
-        ...compareTable(table, lookup, dialect),
-        ...compareNonDefaultOptions(table, lookup),
+      ...tables.flatMap((table) => [
+        ...compareTable(table, declared, dialect),
+        ...compareExpressions(table, declared, observed).filter(({ harmless }) => !harmless),
+        ...compareNonDefaultOptions(table, declared),
       ]),
       ...schema.views.flatMap((view) => compareView(view, lookup, digests.get(keyOf(view.name)))),
     ],

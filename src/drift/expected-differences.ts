@@ -4,7 +4,7 @@ import type { Change } from '../diff/change.js';
 import { keyOf } from '../model/lookup.js';
 import { namesIn } from '../sql/names.js';
 import type { Difference } from './difference.js';
-import type { Observations, ObservedPart } from './observations.js';
+import type { Observations, ObservedExpression, ObservedPart } from './observations.js';
 
 /** An observation may have the stored name or the declared one. */
 function equalsIgnoringCase(one: string, other: string): boolean {
@@ -15,6 +15,7 @@ function equalsIgnoringCase(one: string, other: string): boolean {
 export class ExpectedDifferences {
   readonly #views = new Map<string, Observations['views'][number]>();
   readonly #parts = new Map<string, ObservedPart[]>();
+  readonly #expressions: ObservedExpression[] = [];
   /** Names in hand-written SQL that ran without being observed. It is taken to have made whatever it names. */
   readonly #mentioned = new Set<string>();
 
@@ -27,11 +28,13 @@ export class ExpectedDifferences {
       const unseen = entry.notes.unseen ? changeSet.changes.flatMap((change) => sqlOf(change)?.statements ?? []) : [];
       for (const name of unseen.flatMap(namesIn)) this.#mentioned.add(name.toLowerCase());
       for (const view of entry.notes.views) this.#views.set(keyOf(view.name), view);
+      this.#expressions.push(...(entry.notes.expressions ?? []));
     }
   }
 
-  views(): Observations['views'] {
-    return [...this.#views.values()];
+  /** What the engine made of the texts that it rewrites. */
+  digests(): Pick<Observations, 'views' | 'expressions'> {
+    return { views: [...this.#views.values()], expressions: this.#expressions };
   }
 
   accountsFor({ problem, table, kind, name, attribute, expected, actual }: Difference): boolean {

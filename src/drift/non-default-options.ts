@@ -20,14 +20,17 @@ export function compareNonDefaultOptions(table: Table, catalog: CatalogLookup): 
   const found = catalog.table(table.name);
   if (!found) return [];
   // A foreign key's column takes its collation from the target, and a `column_definition` may set any option.
-  const referring = new Set(table.foreignKeys.flatMap(({ columns }) => columns));
-  const declaredNames = new Map(
+  const referring = new Set(table.foreignKeys.flatMap((key) => key.columns));
+  const columns = new Map(
     table.columns
       .filter(({ name, definition }) => definition === undefined && !referring.has(name))
-      .map(({ name }) => [catalog.column(table.name, name)?.name, name]),
+      .map((column) => [catalog.column(table.name, column.name)?.name, column]),
   );
   return nonDefaultOptionsOf(found).flatMap((option): Difference[] => {
-    const name = option.kind === 'table' ? table.name.name : declaredNames.get(option.name);
+    const column = option.kind === 'table' ? undefined : columns.get(option.name);
+    // `compareTable` compares a collation that is declared.
+    if (option.attribute === 'collation' && column?.collation !== undefined) return [];
+    const name = option.kind === 'table' ? table.name.name : column?.name;
     return name === undefined ? [] : [{ ...option, table: table.name, name, problem: 'changed' }];
   });
 }

@@ -7,8 +7,16 @@ export interface Observations {
   readonly views: readonly { readonly name: ObjectName; readonly digest: string }[];
   /** What hand-written SQL added to managed tables, and how they differed from the Schema when they were adopted. */
   readonly made: readonly ObservedPart[];
+  /** Left out if there are none. */
+  readonly expressions?: readonly ObservedExpression[];
   /** The changeset ran from a dry run's script, so hope-db could not observe what it made. */
   readonly unseen?: true;
+}
+
+/** Digests of a check, index, default or computation as it is declared, and as the engine rewrote it. */
+export interface ObservedExpression {
+  readonly declared: string;
+  readonly actual: string;
 }
 
 /** Something on a table, or one attribute of it with the value that it was found to have. */
@@ -27,5 +35,7 @@ export const noObservations: Observations = { views: [], made: [] };
 export function joinObservations(earlier: Observations, later: Observations): Observations {
   const views = new Map([...earlier.views, ...later.views].map((view) => [keyOf(view.name), view]));
   const made = new Map([...earlier.made, ...later.made].map((part) => [JSON.stringify(part), part]));
-  return { ...earlier, views: [...views.values()], made: [...made.values()] };
+  const all = [...(earlier.expressions ?? []), ...(later.expressions ?? [])];
+  const expressions = [...new Map(all.map((one) => [one.declared + one.actual, one])).values()];
+  return { ...earlier, views: [...views.values()], made: [...made.values()], ...(all.length > 0 && { expressions }) };
 }

@@ -23,6 +23,10 @@ export function withDeclarations(catalog: Catalog, tables: Iterable<Table>, sql:
   return { ...catalog, tables: catalog.tables.map((actual) => read.get(actual) ?? actual) };
 }
 
+export function lookUpDeclared(tables: Iterable<Table>, catalog: Catalog, sql: Folding): CatalogLookup {
+  return new CatalogLookup(withDeclarations(catalog, tables, sql), sql);
+}
+
 function readAs(table: Table, actual: CatalogTable, lookup: CatalogLookup): CatalogTable {
   const withOptions = new Set(table.columns.filter(usesDbOptions).map(({ name }) => lookup.column(table.name, name)));
   if (withOptions.size === 0 && actual.extras.length === 0) return actual;

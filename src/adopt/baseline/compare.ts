@@ -1,9 +1,13 @@
 import type { CatalogTable } from '../../../dialects/api/catalog.js';
+import type { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { lookUpDeclared } from '../../../dialects/shared/introspect/declared.js';
 import { compareView } from '../../drift/compare.js';
 import { compareTable } from '../../drift/compare-table.js';
 import { type Difference, describeDifference, subjectOf } from '../../drift/difference.js';
+import { compareExpressions } from '../../drift/expressions.js';
 import { formatType } from '../../model/column-type.js';
 import { findColumn } from '../../model/lookup.js';
+import { tableOn } from '../../model/parts.js';
 import type { Column, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 import { parseDefinition } from '../../sql/column-definition.js';
@@ -24,9 +28,12 @@ export class BaselineComparison {
     this.letterCase = new LetterCase(context);
   }
 
-  table(table: Table): BaselineDifference[] {
-    const differences = compareTable(table, this.context.catalog, this.context.dialect);
-    const found = this.context.catalog.table(table.name);
+  table(declared: Table): BaselineDifference[] {
+    const { dialect } = this.context;
+    const table = tableOn(declared, dialect.dbms);
+    const catalog = this.lookUp(table);
+    const differences = [...compareTable(table, catalog, dialect), ...compareExpressions(table, catalog)];
+    const found = catalog.table(table.name);
     if (!found) return differences.map((difference) => described(difference, true));
     return [
       ...this.letterCase.differences(table),
@@ -40,6 +47,14 @@ export class BaselineComparison {
       ...this.letterCase.differences(view),
       ...compareView(view, this.context.catalog, undefined).map((difference) => described(difference, true)),
     ];
+  }
+
+  /** The table and those that it refers to. A lookup of them all, for each table, would take quadratic time. */
+  private lookUp(table: Table): CatalogLookup {
+    const { catalog, dialect } = this.context;
+    const names = [table.name, ...table.foreignKeys.map(({ target }) => target)];
+    const tables = [...new Set(names.flatMap((name) => catalog.table(name) ?? []))];
+    return lookUpDeclared([table], { tables, views: [] }, dialect.sql);
   }
 
   private classify(difference: Difference, table: Table, found: CatalogTable): BaselineDifference {

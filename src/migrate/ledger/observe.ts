@@ -2,12 +2,16 @@ import type { Catalog, CatalogTable } from '../../../dialects/api/catalog.js';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Step } from '../../../dialects/api/plan.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
+import { lookUpDeclared } from '../../../dialects/shared/introspect/declared.js';
 import { partKinds } from '../../diff/table-parts.js';
+import type { Transition } from '../../diff/transition/transition.js';
 import { digestOf } from '../../drift/digest.js';
-import { nonDefaultOptionsOf } from '../../drift/non-default-options.js';
+import { expressionDigests, observeExpressions } from '../../drift/expressions.js';
+import { compareNonDefaultOptions, nonDefaultOptionsOf } from '../../drift/non-default-options.js';
 import { noObservations, type Observations, type ObservedPart } from '../../drift/observations.js';
 import { sameName } from '../../model/lookup.js';
-import type { ObjectName, PartKind } from '../../model/schema.js';
+import { tableOn } from '../../model/parts.js';
+import type { ObjectName, PartKind, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 import { possibleNamesIn } from '../../plan/hand-written.js';
 import type { RunSegment, SegmentPlan } from '../run/planner.js';
@@ -23,11 +27,16 @@ export async function introspectNamed(
     : undefined;
 }
 
-/** After a segment has run: the digests of the views that it created, or what its hand-written SQL added to tables. */
+/** After a segment has run: the digests of the views and expressions that it made, or what its hand-written SQL added to tables. */
 export async function observe(connection: Connection, segment: RunSegment, plan: SegmentPlan): Promise<Observations> {
   if (segment.kind === 'transition') {
     const views = segment.transition.createdViews.map(({ view }) => view);
-    return { ...noObservations, views: await observeViews(connection, views) };
+    const { altered, created } = segment.transition;
+    return {
+      ...(await observeExpressionsOf(connection, [...altered, ...created.map(({ table }) => ({ after: table }))])),
+      views: await observeViews(connection, views),
+      made: await observeNewColumns(connection, segment.transition, plan.live),
+    };
   }
   const identify = ({ table, kind, name, attribute, actual }: ObservedPart): string =>
     JSON.stringify([table.schema, table.name, kind, name, attribute, actual]);
@@ -43,6 +52,57 @@ export async function observeViews(connection: Connection, views: readonly View[
     const view = actual.view(name);
     return view ? [{ name, digest: digestOf(view.sql) }] : [];
   });
+}
+
+/**
+ * What the engine has made of the tables' expressions. Those that a table had `before` are left out, so that a migration
+ * does not accept a check that someone had replaced by hand.
+ */
+export async function observeExpressionsOf(
+  connection: Connection,
+  edits: readonly { readonly after: Table; readonly before?: Table }[],
+): Promise<Pick<Observations, 'expressions'>> {
+  const { dbms, sql } = connection.dialect;
+  const wanted = edits
+    .map(({ before, after }) => ({
+      table: tableOn(after, dbms),
+      known: before ? expressionDigests(tableOn(before, dbms)) : [],
+    }))
+    .filter(({ table, known }) => expressionDigests(table).some((digest) => !known.includes(digest)));
+  const tables = wanted.map(({ table }) => table);
+  const catalog = await introspectNamed(
+    connection,
+    tables.map(({ name }) => name),
+  );
+  if (!catalog) return {};
+  const actual = lookUpDeclared(tables, catalog, sql);
+  return {
+    expressions: wanted.flatMap(({ table, known }) =>
+      observeExpressions(table, actual).filter(({ declared }) => !known.includes(declared)),
+    ),
+  };
+}
+
+/** A column that is added to an adopted table may take the collation of the others. */
+async function observeNewColumns(
+  connection: Connection,
+  { altered }: Transition,
+  live?: Catalog,
+): Promise<ObservedPart[]> {
+  if (!live) return [];
+  const before = new CatalogLookup(live, connection.dialect.sql);
+  const edits = altered.filter(
+    (edit) => edit.columns.added.length > 0 && before.table(edit.before.name)?.columns.some(({ quirks }) => quirks),
+  );
+  const actual = await lookUp(
+    connection,
+    edits.map(({ after }) => after.name),
+  );
+  return edits.flatMap(({ after, columns }) =>
+    compareNonDefaultOptions({ ...after, columns: columns.added }, actual)
+      .filter(({ kind }) => kind === 'column')
+      .map(({ problem, ...part }) => part),
+  );
 }
 
 export async function partsOn(connection: Connection, tables: readonly ObjectName[]): Promise<ObservedPart[]> {

@@ -2,9 +2,10 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import { compareWithCatalog } from '../../drift/compare.js';
 import { joinObservations, noObservations, type Observations } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
+import type { Schema } from '../../model/schema.js';
 import type { ChangeSetInFile } from '../folder.js';
 import { entryFor, historyOf, nextPosition, replayInOrder } from './history.js';
-import { observeViews } from './observe.js';
+import { observeExpressionsOf, observeViews } from './observe.js';
 import { LedgerWriter, readLedger } from './table.js';
 
 /**
@@ -20,7 +21,7 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   const schema = replayInOrder([...applied, ...pending]).toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
   const notes: Observations = {
-    views: await observeViews(connection, schema.views),
+    ...(await observeTexts(connection, schema)),
     made: compareWithCatalog(schema, catalog, connection.dialect)
       .differences.filter(({ problem }) => problem !== 'missing')
       .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual })),
@@ -34,15 +35,20 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   await connection.transaction(() => connection.execute(rows));
 }
 
-/** Records the views' current definitions as the expected ones. The caller holds the lock. */
+/** Records the current text of views and expressions as the expected one. The caller holds the lock. */
 export async function acceptViews(connection: Connection, changelog: readonly ChangeSetInFile[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const { applied } = historyOf(entries, changelog);
   const last = applied.at(-1)?.entry;
   if (!last) return;
-  const views = await observeViews(connection, replayInOrder(applied).views());
+  const texts = await observeTexts(connection, replayInOrder(applied).toSchema());
   const ledger = new LedgerWriter(connection.dialect.sql, entries);
   await connection.execute([
-    ledger.put({ ...last, notes: joinObservations(last.notes, { ...noObservations, views }) }),
+    ledger.put({ ...last, notes: joinObservations(last.notes, { ...noObservations, ...texts }) }),
   ]);
+}
+
+async function observeTexts(connection: Connection, { tables, views }: Schema): Promise<Omit<Observations, 'made'>> {
+  const everyTable = tables.map((after) => ({ after }));
+  return { views: await observeViews(connection, views), ...(await observeExpressionsOf(connection, everyTable)) };
 }
