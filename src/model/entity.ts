@@ -12,11 +12,17 @@ export interface Model {
   /** Every file that was read, with or without entities. */
   readonly sources: readonly Pick<ProtoFile, 'file' | 'imports'>[];
   /**
-   * Where a table or view is declared, or one of its columns or indexes. What a wire made is placed at its table.
+   * Where a table or view is declared, or one of its columns or parts. What a wire made is placed at its table.
    * Undefined for anything that is not in the schema.
    */
-  placeOf(object: ObjectName, part?: { readonly column: string } | { readonly index: string }): Place | undefined;
+  placeOf(object: ObjectName, part?: TableMember): Place | undefined;
 }
+
+export type TableMember =
+  | { readonly column: string }
+  | { readonly index: string }
+  | { readonly foreignKey: string }
+  | { readonly check: string };
 
 export type WarningRule =
   | 'default-outside-enum'

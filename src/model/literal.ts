@@ -7,7 +7,32 @@ import { parseDate, parseTime, parseTimestamp, parseZonedTime } from './temporal
  * Bytes are given as `0x` and hex digits, or else as text to encode in UTF-8.
  */
 export function parseLiteral(text: string, type: ColumnType): string | undefined {
-  return parsers[familyOf(type)](text, type);
+  const value = parsers[familyOf(type)](text, type);
+  return value !== undefined && fitsModifiers(value, type) ? value : undefined;
+}
+
+function fitsModifiers(value: string, type: ColumnType): boolean {
+  if (type.arrayOf) return isListOf(type.arrayOf, value);
+  if (type.fixed) return value.length / 2 === maxLength(type);
+  if (type.timePrecision === undefined) return true;
+  const [, places = ''] = /\.(\d+)/.exec(value) ?? [];
+  return !/[1-9]/.test(places.slice(type.timePrecision));
+}
+
+/** `json` is compact. Its items are read from the text, since JSON.parse would round long numbers. */
+function isListOf(item: ColumnType, json: string): boolean {
+  const items = json.slice(1, -1).match(/"[^"\\]*(?:\\.[^"\\]*)*"|[^,]+/g) ?? [];
+  const family = familyOf(item);
+  const fits = (text: string): boolean => {
+    const isString = text.startsWith('"');
+    const value = isString ? String(JSON.parse(text)) : text;
+    if (family === 'bytes')
+      return isString && parseBytes(`0x${Buffer.from(value, 'base64').toString('hex')}`, item) !== undefined;
+    const isWritten =
+      family === 'boolean' ? /^(true|false)$/.test(text) : isString || ['integer', 'float', 'decimal'].includes(family);
+    return isWritten && parseLiteral(value, item) !== undefined;
+  };
+  return json.startsWith('[') && items.every(fits);
 }
 
 const parsers: Record<TypeFamily, typeof parseLiteral> = {
@@ -27,6 +52,7 @@ const parsers: Record<TypeFamily, typeof parseLiteral> = {
 
 /** What `parseLiteral` accepts for a type, to follow the word "expected". */
 export function describeLiterals(type: ColumnType): string {
+  if (type.arrayOf) return `a JSON array in which each item is ${describeLiterals(type.arrayOf)}`;
   const range = integerRange(type);
   const limit = maxLength(type);
   const descriptions: Record<TypeFamily, string> = {
@@ -38,7 +64,7 @@ export function describeLiterals(type: ColumnType): string {
         ? `a number with at most ${type.precision - type.scale} digits before the point and ${type.scale} after it`
         : 'a number',
     text: `text${limit === undefined ? '' : ` of at most ${limit} characters`} without a NUL`,
-    bytes: `text, or 0x and hex digits${limit === undefined ? '' : `, of at most ${limit} bytes`}`,
+    bytes: `text, or 0x and hex digits${limit === undefined ? '' : `, of ${type.fixed ? 'exactly' : 'at most'} ${limit} bytes`}`,
     date: 'a date such as 2040-01-31',
     time: 'a time such as 23:59:59',
     zonedTime: 'a time such as 23:59:59+08:00',
@@ -46,7 +72,8 @@ export function describeLiterals(type: ColumnType): string {
     json: 'JSON',
     uuid: 'a UUID such as 123e4567-e89b-42d3-a456-426614174000',
   };
-  return descriptions[familyOf(type)];
+  const places = type.timePrecision === undefined ? '' : `, with at most ${type.timePrecision} decimal places`;
+  return descriptions[familyOf(type)] + places;
 }
 
 const booleans = new Map([

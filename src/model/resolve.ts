@@ -1,11 +1,13 @@
 import { throwIfErrors } from '../errors.js';
 import type { ProtoFile } from '../proto/declarations.js';
+import { checkAcrossTables } from './entities/across-tables.js';
 import { FieldResolver } from './entities/drafts.js';
 import { Namespace } from './entities/namespace.js';
 import { claimDeclaredNames, type ResolvedEntity, resolveEntity } from './entities/tables.js';
 import { TypeScope } from './entities/type-scope.js';
 import { wireFields } from './entities/wires.js';
 import { type EntityView, type Model, storedFields } from './entity.js';
+import { EntityDirectory } from './entity-directory.js';
 import { keyOf, sameName } from './lookup.js';
 import { namingRule } from './naming.js';
 import { byPlace, compareText, ModelReport } from './report.js';
@@ -17,12 +19,17 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   const report = new ModelReport();
   const naming = namingRule(settings);
   const types = new TypeScope(files, report);
-  const fields = new FieldResolver({ wireFields: wireFields(settings, naming), naming, types, report });
+  const { collation } = settings;
+  const fields = new FieldResolver({ wireFields: wireFields(settings, naming), naming, collation, types, report });
   const namespace = new Namespace(report);
 
   const drafts = types.entities.map((message) => fields.resolve(message));
   for (const draft of drafts) claimDeclaredNames(draft, namespace);
-  const resolved = drafts.map((draft) => resolveEntity(draft, { settings, namespace, report }));
+  const directory = new EntityDirectory(
+    drafts.map((draft) => ({ name: draft.message.name, fullName: draft.message.fullName, draft })),
+  );
+  const resolved = drafts.map((draft) => resolveEntity(draft, { settings, namespace, drafts: directory, report }));
+  checkAcrossTables(resolved, report);
   warnOfStrayColumns(files, report);
 
   // Views over faulty tables would only repeat those faults.
@@ -44,7 +51,8 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
 
 function warnOfStrayColumns(files: readonly ProtoFile[], report: ModelReport): void {
   for (const message of files.flatMap((file) => file.messages)) {
-    const column = message.table ? undefined : message.fields.find((field) => field.column)?.column;
+    const field = message.table ? undefined : message.fields.find(({ column, db }) => column ?? db);
+    const column = field?.column ?? field?.db;
     if (!column) continue;
     report.warn(
       'column-without-table',
@@ -65,8 +73,10 @@ function placeFinder(entities: readonly ResolvedEntity[], views: readonly Entity
   return (object, part) => {
     const found = owners.get(keyOf(object));
     if (!found) return viewPlaces.get(keyOf(object));
-    const { entity, indexPlaces } = found;
-    if (part && 'index' in part) return indexPlaces.get(part.index);
+    const { entity, partPlaces } = found;
+    if (part && 'index' in part) return partPlaces.indexes.get(part.index);
+    if (part && 'foreignKey' in part) return partPlaces.foreignKeys.get(part.foreignKey);
+    if (part && 'check' in part) return partPlaces.checks.get(part.check);
     const own = storedFields(entity).filter(({ table }) => sameName(table, object));
     if (part) return [...own, ...entity.key].find(({ column }) => column.name === part.column)?.place;
     return keyOf(object) === keyOf(entity.table.name) ? entity.place : own[0]?.place;

@@ -1,6 +1,6 @@
 import { dialectNames } from '../../dialects/api/dialect.js';
 import { type Place, throwIfErrors } from '../errors.js';
-import type { ModelSettings } from '../model/settings.js';
+import { collationHint, isCollationName, type ModelSettings } from '../model/settings.js';
 import { suggestOrList } from '../suggest.js';
 import { decodeText, isKnownEncoding } from './decode.js';
 import {
@@ -54,6 +54,12 @@ const encoding: ReadSetting<string> = (property, json) => {
   return json.report(property.value, `unknown encoding "${label}"`, suggestOrList(label, common));
 };
 
+const collation: ReadSetting<string> = (property, json) => {
+  const name = text(property, json);
+  if (name === undefined || isCollationName(name)) return name;
+  return json.report(property.value, `"${name}" is not the name of a collation`, collationHint);
+};
+
 const lint: ReadSetting<LintLevels> = ({ value }, json) =>
   new Map(
     json.propertiesOf(value, '"lint"').flatMap((rule) => {
@@ -78,6 +84,7 @@ export const configReaders = {
   persistence: section(persistenceReaders, suggestOrList),
   uniqueAmongLive: flag,
   rowLevelSecurity: flag,
+  collation,
   lint,
   lockTimeout: milliseconds,
   online: flag,

@@ -1,8 +1,10 @@
 import type { Place } from '../errors.js';
+import type { DbColumnOption, DbTableOption } from './db.js';
 import type { ColumnOption, TableOption } from './persistence.js';
 import type { Constraints, MockRule } from './validation.js';
 import type { Located } from './value-readers.js';
 
+export type * from './db.js';
 export type * from './persistence.js';
 export type * from './validation.js';
 export type { Located };
@@ -35,6 +37,7 @@ export interface MessageDeclaration extends Commented {
   readonly fields: readonly FieldDeclaration[];
   /** Makes the message an entity. */
   readonly table?: TableOption;
+  readonly db?: DbTableOption;
 }
 
 export interface FieldDeclaration extends Commented {
@@ -48,6 +51,7 @@ export interface FieldDeclaration extends Commented {
   readonly mapKey?: string;
   readonly oneof?: string;
   readonly column?: ColumnOption;
+  readonly db?: DbColumnOption;
   readonly constraints?: Constraints;
   readonly mock?: MockRule;
 }
@@ -65,4 +69,6 @@ export interface EnumValueDeclaration {
   readonly place: Place;
   /** From `(hope.constant.field)`. */
   readonly code?: number;
+  /** From `(hope.db.value)`. */
+  readonly label?: Located;
 }

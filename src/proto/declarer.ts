@@ -89,11 +89,11 @@ export class Declarer {
   }
 
   private message(statement: ProtoStatement, identity: Pick<MessageDeclaration, 'name' | 'fullName' | 'place'>): void {
-    const table = this.options.ofMessage(statement.options);
+    const own = this.options.ofMessage(statement.options);
     const fields: FieldDeclaration[] = [];
     const { name, fullName, place } = identity;
     // Spreading into the literal would make each message several times larger.
-    const message = Object.assign({ name, fullName, place, fields }, statement.comments, table && { table });
+    const message = Object.assign({ name, fullName, place, fields }, statement.comments, own);
     this.messages.push(message);
 
     const contents = this.contents('message', statement.statements, identity.fullName);
@@ -101,7 +101,7 @@ export class Declarer {
     for (const member of contents) {
       const field = members.field(member);
       if (!field) continue;
-      const options = this.options.ofField(member.statement.options, table !== undefined);
+      const options = this.options.ofField(member.statement.options, own.table !== undefined);
       fields.push(Object.assign(field, member.oneof && { oneof: member.oneof }, member.statement.comments, options));
     }
     // A list that was pushed to keeps room for 16 more items, and its copy does not.

@@ -1,5 +1,6 @@
 import { distance } from 'fastest-levenshtein';
-import type { FieldDeclaration, TableOption } from './declarations.js';
+import { readDbColumn, readDbTable, readDbValue } from './db.js';
+import type { EnumValueDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.js';
 import type { ProtoToken } from './lexer.js';
 import { openMessage } from './message-reader.js';
 import type { OptionEntry, OptionValue, ProtoOption } from './option-syntax.js';
@@ -11,6 +12,9 @@ import { integer, type ValueReader } from './value-readers.js';
 const optionTargets = {
   'hope.persistence.table': 'a message',
   'hope.persistence.column': 'a field',
+  'hope.db.table': 'a message',
+  'hope.db.column': 'a field',
+  'hope.db.value': 'an enum value',
   'hope.swagger.field': 'a field',
   'hope.constant.field': 'an enum value',
 } as const;
@@ -19,6 +23,8 @@ type OptionTarget = (typeof optionTargets)[OptionName];
 
 const isOptionName = (name: string): name is OptionName => Object.hasOwn(optionTargets, name);
 const optionNames = Object.keys(optionTargets).filter(isOptionName);
+/** hope-db reads every option of these packages, so one that is unknown or misplaced is a mistake. */
+const ownPackages = /^hope\.(persistence|db)\./;
 const readConstant = openMessage({ code: integer(-(2 ** 31), 2 ** 31 - 1) });
 
 /** Picks out and types the options that hope-db reads. Everybody else's are left alone. */
@@ -28,30 +34,45 @@ export class OptionReader {
     private readonly problems: Problems,
   ) {}
 
-  ofMessage(options: readonly ProtoOption[]): TableOption | undefined {
-    return read(this.gather(options, 'a message').get('hope.persistence.table'), readTable, this.problems);
+  ofMessage(options: readonly ProtoOption[]): Pick<MessageDeclaration, 'table' | 'db'> {
+    const found = this.gather(options, 'a message');
+    const table = read(found.get('hope.persistence.table'), readTable, this.problems);
+    const entry = found.get('hope.db.table');
+    const db = read(entry, readDbTable, this.problems);
+    if (entry && !found.has('hope.persistence.table')) {
+      const hint = 'add option (hope.persistence.table) = {};';
+      this.problems.report(entry.key, '(hope.db.table) is on a message that makes no table', hint);
+    }
+    return { ...(table && { table }), ...(db && { db }) };
   }
 
   ofField(
     options: readonly ProtoOption[],
     inEntity: boolean,
-  ): Pick<FieldDeclaration, 'column' | 'constraints' | 'mock'> {
+  ): Pick<FieldDeclaration, 'column' | 'db' | 'constraints' | 'mock'> {
     if (options.length === 0) return {};
     const found = this.gather(options, 'a field');
     const column = read(found.get('hope.persistence.column'), readColumn, this.problems);
+    const db = read(found.get('hope.db.column'), readDbColumn, this.problems);
     // Outside an entity, `hope.swagger.field` only describes an API, so its errors are discarded.
     const problems = inEntity ? this.problems : new Problems(this.problems.file);
-    return { ...(column && { column }), ...read(found.get('hope.swagger.field'), readValidation, problems) };
+    return {
+      ...(column && { column }),
+      ...(db && { db }),
+      ...read(found.get('hope.swagger.field'), readValidation, problems),
+    };
   }
 
-  ofEnumValue(options: readonly ProtoOption[]): { readonly code?: number } {
-    const entry = this.gather(options, 'an enum value').get('hope.constant.field');
+  ofEnumValue(options: readonly ProtoOption[]): Pick<EnumValueDeclaration, 'code' | 'label'> {
+    const found = this.gather(options, 'an enum value');
+    const label = read(found.get('hope.db.value'), readDbValue, this.problems)?.label;
+    const entry = found.get('hope.constant.field');
     // Other keys are ApiHug's and are ignored, but a misspelt `code` would silently change the stored values.
     for (const { key } of entry?.value.kind === 'message' ? entry.value.entries : []) {
       if (key.text === 'code' || !/^(?:codes?|cod|coed|cdoe|cde)$/i.test(key.text)) continue;
       this.problems.report(key, `unknown constant option "${key.text}"`, 'did you mean "code"?');
     }
-    return read(entry, readConstant, this.problems) ?? {};
+    return { ...read(entry, readConstant, this.problems), ...(label && { label }) };
   }
 
   /** For files, enums, services and the like, where none of our options belongs. */
@@ -66,8 +87,7 @@ export class OptionReader {
       if (name === undefined) continue;
       const earlier = found.get(name);
       if (optionTargets[name] !== target) {
-        if (name.startsWith('hope.persistence.'))
-          this.problems.report(option.name, `(${name}) belongs on ${optionTargets[name]}`);
+        if (ownPackages.test(name)) this.problems.report(option.name, `(${name}) belongs on ${optionTargets[name]}`);
       } else if (earlier && option.path.length === 0) this.problems.report(option.name, `(${name}) is set twice`);
       else if (option.path.length === 0) found.set(name, { key: option.name, value: option.value });
       else
@@ -86,7 +106,7 @@ export class OptionReader {
     if (name) return this.problems.report(token, `"${written}" needs parentheses`, `write (${written})`);
 
     // Ignoring a misspelt option would silently lose a table or a column's settings.
-    const isOurs = written.startsWith('hope.persistence.');
+    const isOurs = ownPackages.test(written);
     const edits = (name: OptionName): number => distance(name, written.slice(0, 64).toLowerCase());
     const nearest = optionNames.reduce((best, name) => (edits(name) < edits(best) ? name : best));
     if (!isOurs && edits(nearest) > 2) return undefined;

@@ -6,14 +6,15 @@ import { parseLiteral } from '../literal.js';
 import { shorten } from '../naming.js';
 import type { ModelReport } from '../report.js';
 import type { Column, ColumnDefault, ColumnType, FieldIdentity, KeyGeneration } from '../schema.js';
-import { resolveDefault } from './defaults.js';
+import { resolveDefault, resolveDefaultSql } from './defaults.js';
 import type { Unfinished } from './field.js';
 import type { DeclaredSlot, EntityLayout } from './slots.js';
+import { nobody } from './wires.js';
 
 const uuidLength = 36;
 
 /** What a column gets from its field's type and name, or from the key that it refers to. */
-export interface ColumnBasis extends Pick<Column, 'name' | 'type' | 'enum'> {
+export interface ColumnBasis extends Pick<Column, 'name' | 'type' | 'enum' | 'collation'> {
   readonly value: ValueType;
 }
 
@@ -44,6 +45,10 @@ export function resolveColumn(
   if (generated && option?.defaultValue) {
     report.error(option.defaultValue.place, `${field.name} is generated, so it cannot have a default`);
   }
+  if (field.db?.onUpdateNow && familyOf(basis.type) !== 'timestamp') {
+    const problem = `on_update_now is for timestamps, and ${field.name} is ${formatType(basis.type)}`;
+    report.error(field.db.onUpdateNow.place, problem);
+  }
   if (definition && option?.nullable?.value === false && !key && !parseDefinition(definition).notNull) {
     const hint = 'put NOT NULL in the definition';
     report.warn('ignored-option', option.nullable.place, 'column_definition overrides nullable', hint);
@@ -52,6 +57,8 @@ export function resolveColumn(
   const nullable = !key && (option?.nullable?.value ?? wire?.column.nullable ?? true);
   const column: Unfinished<Column> = { name: basis.name, type: basis.type, nullable, field: identity };
   if (defaultValue) column.default = defaultValue;
+  if (field.db?.onUpdateNow) column.onUpdateNow = true;
+  if (basis.collation) column.collation = basis.collation;
   if (comment) column.comment = comment;
   if (definition) column.definition = definition;
   if (generated) column.generated = generated;
@@ -68,7 +75,8 @@ function generationOf(
 ): KeyGeneration | undefined {
   const option = field.column?.generatedValue;
   const isPlain = !target && !basis.enum;
-  if (!option) return isPlain && familyOf(basis.type) === 'integer' ? wire?.column.generated : undefined;
+  if (!option)
+    return isPlain && !field.db?.defaultSql && familyOf(basis.type) === 'integer' ? wire?.column.generated : undefined;
   const { place, strategy = 'TABLE', generator } = option;
   if (!isPlain)
     return report.error(place, `${field.name} is ${target ? 'a reference' : 'an enum'}, so it cannot be generated`);
@@ -93,6 +101,7 @@ function generationOf(
 }
 
 function checkUuidType(place: Place, type: ColumnType, report: ModelReport): void {
+  if (type.name === 'UUID') return;
   if (type.name === 'BIGINT') {
     const message = 'a UUID does not fit 64 bits, so this key gets time-ordered 63-bit values';
     report.warn('uuid-on-integer', place, message, 'use a string for real UUIDs');
@@ -111,9 +120,11 @@ function defaultOf(slot: DeclaredSlot, basis: ColumnBasis, report: ModelReport):
     return undefined;
   }
   if (defaultValue) return resolveDefault(defaultValue, basis.value, basis, report);
+  if (slot.field.db?.defaultSql) return resolveDefaultSql(slot.field.db.defaultSql, report);
 
   // A wire's default of 0 means "nobody". A reference or an enum does not inherit it: no row or value need match 0.
   const inherited = slot.target || basis.enum ? undefined : slot.wire?.column.default;
+  if (inherited && [basis.type, slot.wire?.type].some((type) => type?.name === 'UUID')) return nobody(basis.type);
   const value = inherited?.kind === 'literal' ? parseLiteral(inherited.value, basis.type) : undefined;
   return value === undefined ? undefined : { kind: 'literal', value };
 }

@@ -1,10 +1,12 @@
 import type { Located } from '../../proto/declarations.js';
+import { placeholdersIn } from '../../sql/expression.js';
 import { suggestOrList } from '../../suggest.js';
 import { formatType, supports } from '../column-type.js';
 import type { ValueType } from '../entity.js';
 import { describeLiterals, parseLiteral } from '../literal.js';
 import type { ModelReport } from '../report.js';
 import type { Column, ColumnDefault } from '../schema.js';
+import { isSelfContained } from './expressions.js';
 
 const currentTime = /^\s*(current_timestamp(\(\d?\))?|now\(\d?\))\s*$/i;
 
@@ -15,6 +17,12 @@ const jsonOpenings: Partial<Record<ValueType['kind'], { readonly start: string; 
   message: { start: '{', expected: 'a JSON object' },
   json: { start: '', expected: 'JSON' },
 };
+
+export function resolveDefaultSql(written: Located, report: ModelReport): ColumnDefault | undefined {
+  if (!isSelfContained(written, report)) return undefined;
+  if (placeholdersIn(written.value).length === 0) return { kind: 'sql', sql: written.value.trim() };
+  return report.error(written.place, 'default_sql cannot use a field', 'for a value that follows others, use computed');
+}
 
 export function resolveDefault(
   written: Located,
@@ -27,14 +35,19 @@ export function resolveDefault(
   const refuse = (hint: string): undefined =>
     report.error(written.place, `the default ${shown} does not convert to ${formatType(type)}`, hint);
 
-  const json = jsonOpenings[value.kind];
+  const json = type.arrayOf ? undefined : jsonOpenings[value.kind];
   if (json && !parseLiteral(written.value, { name: 'JSON' })?.startsWith(json.start)) {
     return refuse(`expected ${json.expected}`);
   }
 
-  const named = enumeration?.values.find(({ name }) => name === written.value);
+  const values = enumeration?.values ?? [];
+  const named =
+    values.find(({ label }) => label === written.value) ?? values.find(({ name }) => name === written.value);
   const byCode = enumeration?.stores === 'code';
-  const literal = parseLiteral(named && byCode ? String(named.code ?? named.number) : written.value, type);
+  const literal = parseLiteral(
+    named && byCode ? String(named.code ?? named.number) : (named?.label ?? written.value),
+    type,
+  );
 
   if (enumeration && !named) {
     const names = enumeration.values.map(({ name }) => name);
@@ -43,6 +56,7 @@ export function resolveDefault(
     if (!byCode || !enumeration.values.some(({ code, number }) => String(code ?? number) === literal)) {
       const name = value.kind === 'enum' ? value.enum.name : 'its enum';
       const problem = `${column}'s default ${shown} is not a value of ${name}`;
+      if (enumeration.native) return report.error(written.place, problem, hint);
       report.warn('default-outside-enum', written.place, problem, hint);
     }
   }

@@ -3,17 +3,19 @@ import { formatType } from '../column-type.js';
 import { type Field, type FieldReference, type StoredField, storedFields } from '../entity.js';
 import { shorten } from '../naming.js';
 import type { ObjectName } from '../schema.js';
+import { collationOf } from './collation.js';
 import { type ColumnBasis, resolveColumn } from './columns.js';
+import { resolveComputed } from './computed.js';
+import { checkConflicts } from './conflicts.js';
+import { resolveType } from './db-type.js';
+import { resolveEnum } from './enums.js';
 import { storedField, transientField, wireField } from './field.js';
+import type { EntityFields } from './field-lookup.js';
 import { type DeclaredSlot, type EntityLayout, type FieldSlot, type LayoutContext, layOut } from './slots.js';
-import { resolveEnum, resolveSqlType } from './sql-type.js';
 import type { EntityDeclaration } from './type-scope.js';
 
 /** An entity with its fields resolved, before they are gathered into tables. */
-export interface EntityDraft extends Pick<EntityLayout, 'message' | 'table' | 'wires'> {
-  readonly fields: readonly Field[];
-  readonly stored: readonly StoredField[];
-  readonly key: readonly StoredField[];
+export interface EntityDraft extends EntityFields, Pick<EntityLayout, 'wires' | 'collation'> {
   /** The declared fields that are unique or refer to an entity. */
   readonly constrained: readonly ConstrainedField[];
 }
@@ -50,8 +52,10 @@ export class FieldResolver {
       const target = other && { table: other.table, key: this.keyOf(other) };
       constrained.push({ declaration: slot.field, fields: storedFields({ fields: parts }), target });
     }
-    const { table, wires } = layout;
-    return { message, table, wires, fields, stored: storedFields({ fields }), key, constrained };
+    const { table, wires, collation } = layout;
+    const draft = { message, table, wires, collation, fields, stored: storedFields({ fields }), key, constrained };
+    resolveComputed(draft, this.context.report);
+    return draft;
   }
 
   private layoutOf(message: EntityDeclaration): EntityLayout {
@@ -87,6 +91,7 @@ export class FieldResolver {
     const { types, naming, report } = this.context;
     const { field, target } = slot;
     const transient = field.column?.transient === true;
+    checkConflicts(slot, report);
     if (target && !transient && field.label !== 'repeated') return this.referenceFields(slot, target, layout);
 
     const value = types.valueType(field, layout.message);
@@ -100,10 +105,11 @@ export class FieldResolver {
       }
       return [transientField(field, value)];
     }
-    const type = resolveSqlType(field, value, slot.wire, report);
+    const type = resolveType(field, value, slot.wire, report);
     const name = field.column?.name?.value ?? naming(field.name);
-    const enumeration = value.kind === 'enum' ? resolveEnum(field, value.enum, type, report) : undefined;
-    return [this.columnField(slot, layout, field.name, { name, type, value, enum: enumeration })];
+    const enumeration = resolveEnum(field, value, type, report);
+    const collation = collationOf(field, type, layout.collation, report);
+    return [this.columnField(slot, layout, field.name, { name, type, value, enum: enumeration, collation })];
   }
 
   private referenceFields(slot: DeclaredSlot, target: EntityDeclaration, layout: EntityLayout): StoredField[] {
@@ -128,7 +134,8 @@ export class FieldResolver {
     return key.map(({ name: part, type: value, column }) => {
       const name = `${field.name}_${key.length === 1 ? 'id' : part}`;
       const explicit = declared && (key.length === 1 ? declared : shorten(`${declared}_${column.name}`));
-      const basis = { name: explicit ?? naming(name), type: column.type, value, enum: column.enum };
+      const collation = field.column?.columnDefinition ? undefined : column.collation;
+      const basis = { name: explicit ?? naming(name), type: column.type, value, enum: column.enum, collation };
       return this.columnField(slot, layout, name, basis, {
         declaredAs: field.name,
         entity: target.fullName,

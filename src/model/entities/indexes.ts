@@ -1,26 +1,19 @@
-import type { Place } from '../../errors.js';
-import type { Located, UniqueConstraintOption } from '../../proto/declarations.js';
-import { didYouMean, suggestOrList } from '../../suggest.js';
-import type { StoredField } from '../entity.js';
+import type { UniqueConstraintOption } from '../../proto/declarations.js';
+import { suggestOrList } from '../../suggest.js';
 import type { ModelReport } from '../report.js';
 import type { Index } from '../schema.js';
 import type { EntityDraft } from './drafts.js';
-
-/** An index that the proto asks for, before duplicates are removed. */
-export interface WantedIndex extends Pick<Index, 'kind' | 'columns'> {
-  readonly table: string;
-  readonly name?: string | undefined;
-  readonly place: Place;
-}
+import { columnNames, fieldsNamed } from './field-lookup.js';
+import type { Wanted } from './wanted.js';
 
 /** An entity's unique keys and indexes: at most one unique key for a set of columns, none on the primary key. */
-export function wantedIndexes(draft: EntityDraft, report: ModelReport): WantedIndex[] {
+export function wantedIndexes(draft: EntityDraft, report: ModelReport): Wanted<Index>[] {
   const { uniqueConstraints, indexes } = draft.message.table;
   const declared = [
     ...uniqueConstraints.map((option) => declaredIndex(option, 'uniqueKey', draft, report)),
     ...indexes.map((option) => declaredIndex(option, option.unique ? 'uniqueIndex' : 'index', draft, report)),
   ].filter((index) => index !== undefined);
-  const ofColumns = draft.constrained.flatMap(({ declaration, fields }): WantedIndex[] => {
+  const ofColumns = draft.constrained.flatMap(({ declaration, fields }): Wanted<Index>[] => {
     const unique = declaration.column?.unique;
     const table = fields[0]?.table.name;
     return unique?.value && table
@@ -30,7 +23,7 @@ export function wantedIndexes(draft: EntityDraft, report: ModelReport): WantedIn
 
   const all = [...declared, ...ofColumns];
   const primaryKey = columnSet(columnNames(draft.key));
-  const kept = new Map<string, WantedIndex>();
+  const kept = new Map<string, Wanted<Index>>();
   // Of two on the same columns, the one with a declared name is kept.
   for (const index of [...all.filter(({ name }) => name), ...all.filter(({ name }) => !name)]) {
     const isUnique = index.kind !== 'index';
@@ -47,10 +40,6 @@ export function wantedIndexes(draft: EntityDraft, report: ModelReport): WantedIn
   return all.filter((index) => survivors.has(index));
 }
 
-export function columnNames(fields: readonly StoredField[]): string[] {
-  return fields.map(({ column }) => column.name);
-}
-
 function columnSet(columns: readonly string[]): string {
   return columns.toSorted().join('\0');
 }
@@ -60,7 +49,7 @@ function declaredIndex(
   kind: Index['kind'],
   draft: EntityDraft,
   report: ModelReport,
-): WantedIndex | undefined {
+): Wanted<Index> | undefined {
   const { stored } = draft;
   if (option.table && !stored.some(({ table }) => table.name === option.table?.value)) {
     const tables = [...new Set(stored.map(({ table }) => table.name))];
@@ -68,7 +57,9 @@ function declaredIndex(
     return report.error(place, `${draft.message.name} has no table "${value}"`, suggestOrList(value, tables));
   }
 
-  const listed = option.columnList.map((name) => fieldsNamed(name, option.table?.value, draft, report));
+  const listed = option.columnList.map((name) =>
+    fieldsNamed(name, draft, report, { table: option.table?.value, use: 'index' }),
+  );
   if (listed.some((fields) => fields.length === 0)) return undefined;
   const fields = listed.length === 0 ? draft.key : listed.flat();
   if (fields.length === 0)
@@ -84,28 +75,4 @@ function declaredIndex(
   if (twice) return report.error(option.place, `column_list names ${twice.name} twice`);
 
   return { kind, table, columns: columnNames(fields), name: option.name?.value, place: (option.name ?? option).place };
-}
-
-function fieldsNamed(
-  { value, place }: Located,
-  table: string | undefined,
-  { message, fields, stored }: EntityDraft,
-  report: ModelReport,
-): readonly StoredField[] {
-  const byField = stored.filter((field) => field.name === value || field.reference?.declaredAs === value);
-  if (byField.length > 0) return byField;
-  const byColumn = stored.filter(({ column }) => column.name.toLowerCase() === value.toLowerCase());
-  const found =
-    byColumn.find((field) => field.table.name === table) ?? byColumn[0] ?? stored.find(({ role }) => role === value);
-  if (found) return [found];
-
-  // A declared field that is not among the resolved ones has had its own error.
-  const isNamed = ({ name }: { name: string }): boolean => name === value;
-  if (!message.fields.some(isNamed)) {
-    const names = [...stored.map(({ name }) => name), ...columnNames(stored)];
-    report.error(place, `${message.name} has no field or column "${value}"`, didYouMean(value, names));
-  } else if (fields.some(isNamed)) {
-    report.error(place, `${value} has no column to index`);
-  }
-  return [];
 }

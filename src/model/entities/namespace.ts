@@ -1,4 +1,5 @@
 import type { Place } from '../../errors.js';
+import type { Located } from '../../proto/declarations.js';
 import type { StoredField } from '../entity.js';
 import { keyOf } from '../lookup.js';
 import { isReservedName, shorten, withDigest } from '../naming.js';
@@ -6,7 +7,9 @@ import { ownPrefix } from '../own-names.js';
 import { formatPlace, type ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
 
-type Kind = 'table' | 'view' | 'index' | 'sequence' | 'foreign key' | 'column';
+type Kind = 'table' | 'view' | 'index' | 'sequence' | 'primary key' | 'foreign key' | 'check' | 'column';
+
+const kindsByPrefix = { IDX: 'index', UK: 'index', FK: 'foreign key', CK: 'check' } as const;
 
 interface Claim {
   readonly kind: Kind;
@@ -20,6 +23,7 @@ interface Claim {
  */
 export class Namespace {
   private readonly claims = new Map<string, Claim>();
+  private readonly constraints = new Set<string>();
 
   constructor(private readonly report: ModelReport) {}
 
@@ -35,15 +39,28 @@ export class Namespace {
     }
   }
 
+  /** Schemas repeat the names of checks and foreign keys between tables, so they need differ only within an entity. */
+  claimConstraints(table: ObjectName, names: readonly (readonly [Kind, Located | undefined])[]): void {
+    const own = new Map<string, Claim>();
+    for (const [kind, name] of names) {
+      if (!name) continue;
+      const claim = { kind, name: name.value, place: name.place };
+      const key = keyOf({ ...table, name: name.value }).toLowerCase();
+      if (kind !== 'primary key') reportBadName(claim, own.get(key), this.report);
+      own.set(key, claim);
+      this.constraints.add(key);
+    }
+  }
+
   /** Claims `<PREFIX>_<TABLE>_<COLUMNS>`, with a digest if that is too long or taken. */
-  derive(prefix: 'IDX' | 'UK' | 'FK', table: ObjectName, columns: readonly string[], place: Place): string {
+  derive(prefix: keyof typeof kindsByPrefix, table: ObjectName, columns: readonly string[], place: Place): string {
     const plain = `${prefix}_${table.name}_${columns.join('_')}`;
     const keyFor = (name: string): string => keyOf({ ...table, name }).toLowerCase();
     let name = shorten(plain);
-    for (let attempt = 0; this.claims.has(keyFor(name)); attempt++) {
+    for (let attempt = 0; this.claims.has(keyFor(name)) || this.constraints.has(keyFor(name)); attempt++) {
       name = withDigest(plain, JSON.stringify([prefix, table.name, columns, attempt]));
     }
-    this.claims.set(keyFor(name), { kind: prefix === 'FK' ? 'foreign key' : 'index', name, place });
+    this.claims.set(keyFor(name), { kind: kindsByPrefix[prefix], name, place });
     return name;
   }
 }

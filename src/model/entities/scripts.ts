@@ -1,7 +1,7 @@
 import type { LiquibaseOption } from '../../proto/declarations.js';
-import { dbmsNumbers } from '../../proto/persistence.js';
 import { formatPlace, type ModelReport } from '../report.js';
-import { dbmsNames, type Script } from '../schema.js';
+import type { Script } from '../schema.js';
+import { dbmsList } from './wanted.js';
 
 export function resolveScripts(entries: readonly LiquibaseOption[], report: ModelReport): Script[] {
   const byVersion = new Map<number, LiquibaseOption>();
@@ -17,8 +17,7 @@ export function resolveScripts(entries: readonly LiquibaseOption[], report: Mode
     const statements = entry.sql.filter((statement) => statement.trim() !== '');
     if (statements.length === 0) report.error(entry.place, `liquibase version ${version} has no sql`);
 
-    const numbers = new Set<number>(entry.dbms.map((name) => dbmsNumbers[name]));
-    const dbms = dbmsNames.filter((_, number) => numbers.has(number));
+    const dbms = dbmsList(entry.dbms);
     return { version, statements, dbms, ...(negative && dbms.length > 0 && { negative }), ...(comment && { comment }) };
   });
   return scripts.sort((a, b) => a.version - b.version);

@@ -3,6 +3,7 @@ import type { Wire } from '../entity.js';
 import type { NamingRule } from '../naming.js';
 import type { ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
+import { collationNamed } from './collation.js';
 import type { EntityDeclaration, TypeScope } from './type-scope.js';
 import { resolveWires, type WireField } from './wires.js';
 
@@ -10,6 +11,8 @@ import { resolveWires, type WireField } from './wires.js';
 export interface EntityLayout {
   readonly message: EntityDeclaration;
   readonly table: ObjectName;
+  /** The table's, or else the project's. */
+  readonly collation: string | undefined;
   readonly wires: readonly Wire[];
   readonly slots: readonly FieldSlot[];
   /** In the order written, also where one of them took a wire's place. */
@@ -31,6 +34,7 @@ export interface DeclaredSlot {
 export interface LayoutContext {
   readonly wireFields: readonly WireField[];
   readonly naming: NamingRule;
+  readonly collation: string | undefined;
   readonly types: TypeScope;
   readonly report: ModelReport;
 }
@@ -48,7 +52,8 @@ export function layOut(message: EntityDeclaration, context: LayoutContext): Enti
   const position = ({ field }: FieldSlot): number => (field ? message.fields.indexOf(field) : -1);
   const keySlots = merged.filter(({ key }) => key).sort((a, b) => position(a) - position(b));
   const slots = wires.includes('IDENTIFIABLE') ? keySlots.concat(merged.filter(({ key }) => !key)) : merged;
-  return { message, table, wires, slots, keySlots };
+  const collation = message.db?.collation ? collationNamed(message.db.collation, context.report) : context.collation;
+  return { message, table, collation, wires, slots, keySlots };
 }
 
 function merge(message: EntityDeclaration, wires: readonly Wire[], context: LayoutContext): FieldSlot[] {

@@ -1,8 +1,8 @@
-import type { FieldDeclaration, SqlTypeName } from '../../proto/declarations.js';
-import { familyOf, formatType, integerRange, type TypeFamily } from '../column-type.js';
-import { type EnumShape, scalarColumnTypes, type ValueType } from '../entity.js';
+import type { DbColumnOption, FieldDeclaration, SqlTypeName } from '../../proto/declarations.js';
+import { familyOf, formatType, type TypeFamily } from '../column-type.js';
+import { scalarColumnTypes, type ValueType } from '../entity.js';
 import type { ModelReport } from '../report.js';
-import type { ColumnEnum, ColumnType, EnumValue } from '../schema.js';
+import type { ColumnType } from '../schema.js';
 import type { WireField } from './wires.js';
 
 const defaultLength = 255;
@@ -21,7 +21,8 @@ export function resolveSqlType(
   const declared = option?.type?.value === 'UN_KNOWN' ? undefined : option?.type?.value;
   const byCode = option?.enumType?.value === 'CODE';
   const isText = value.kind === 'scalar' && value.name === 'string';
-  const name = declared ?? (isText && wire?.value.kind === 'timestamp' ? wire.type.name : infer(value, byCode));
+  const name =
+    declared ?? impliedByDb(field, value, report) ?? ((isText && impliedByWire(field, wire)) || infer(value, byCode));
   const type = withSize(name, field, value, wire, report);
 
   const needed = neededFamily(value, byCode);
@@ -35,6 +36,33 @@ export function resolveSqlType(
     report.warn('ignored-option', option.enumType.place, `enum_type has no effect: ${field.name} is not a single enum`);
   }
   return type;
+}
+
+/** A string in the place of a wire's timestamp or UUID is one. */
+function impliedByWire({ column }: FieldDeclaration, wire: WireField | undefined): ColumnType['name'] | undefined {
+  const isImplied = wire?.value.kind === 'timestamp' || (wire?.type.name === 'UUID' && !column?.length);
+  return isImplied ? wire.type.name : undefined;
+}
+
+/** The type that `hope.db.column` names, or that its other keys call for. */
+function impliedByDb(field: FieldDeclaration, value: ValueType, report: ModelReport): ColumnType['name'] | undefined {
+  const { db, column, constraints } = field;
+  if (!db) return undefined;
+  const scalar = value.kind === 'scalar' ? value.name : undefined;
+  if (db.type) {
+    const { value: name, place } = db.type;
+    const size = column?.length ?? column?.precision ?? column?.scale;
+    if (size) report.error(size.place, `${field.name} is ${name}, which takes no size`);
+    if (scalar === 'string' || name === infer(value, false)) return name;
+    const hint =
+      value.kind === 'list' && name === 'UUID' ? 'for a list of strings, add array: true' : 'make it a string';
+    return report.error(place, `${field.name} cannot be stored as ${name}`, hint);
+  }
+  if (db.unsigned && (scalar === 'uint32' || scalar === 'fixed32')) return 'INTEGER';
+  if (db.unsigned && (scalar === 'uint64' || scalar === 'fixed64')) return 'BIGINT';
+  if (db.fixed && scalar === 'bytes') return 'BINARY';
+  // The default length would make the client refuse text that the native type holds.
+  return db.nativeType && scalar === 'string' && !column?.length && !constraints?.maxLength ? 'CLOB' : undefined;
 }
 
 function infer(value: ValueType, byCode: boolean): ColumnType['name'] {
@@ -66,8 +94,8 @@ function neededFamily(value: ValueType, byCode: boolean): { family: TypeFamily; 
 }
 
 function withSize(
-  // A new ColumnType fails here until `sqlTypeNumbers` lets a proto declare it. Only JSON is inferred and never declared.
-  name: Exclude<SqlTypeName, 'UN_KNOWN'> | 'JSON',
+  // A new ColumnType fails here until `sqlTypeNumbers` or `hope.db.column` lets a proto declare it.
+  name: Exclude<SqlTypeName, 'UN_KNOWN'> | NonNullable<DbColumnOption['type']>['value'],
   field: FieldDeclaration,
   value: ValueType,
   wire: WireField | undefined,
@@ -118,32 +146,4 @@ function digitsOf(
     );
   }
   return digits;
-}
-
-export function resolveEnum(
-  field: FieldDeclaration,
-  shape: EnumShape,
-  type: ColumnType,
-  report: ModelReport,
-): ColumnEnum {
-  const { values } = shape;
-  const enumType = field.column?.enumType;
-  if (enumType?.value !== 'CODE') return { stores: 'name', values };
-
-  const range = integerRange(type);
-  const byCode = new Map<number, EnumValue>();
-  for (const value of values) {
-    const code = value.code ?? value.number;
-    const other = byCode.get(code);
-    byCode.set(code, value);
-    // Aliases share a number, and so mean the same.
-    if (other && other.number !== value.number) {
-      const problem = `${other.name} and ${value.name} of ${shape.name} would both be stored as ${code}`;
-      report.error(enumType.place, problem, 'give each value a code of its own');
-    }
-    if (range && (code < range.min || code > range.max)) {
-      report.error(enumType.place, `the code ${code} of ${value.name} does not fit ${formatType(type)}`);
-    }
-  }
-  return { stores: 'code', values };
 }

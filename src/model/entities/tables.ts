@@ -1,36 +1,40 @@
-import type { Place } from '../../errors.js';
 import type { ViewOption } from '../../proto/declarations.js';
 import type { Entity, StoredField } from '../entity.js';
 import { withoutEntitySuffix } from '../naming.js';
 import type { ModelReport } from '../report.js';
-import type { Column, ForeignKey, Index, ObjectName, Table } from '../schema.js';
-import type { ModelSettings } from '../settings.js';
+import type { Column, ForeignKey, ObjectName, Table } from '../schema.js';
 import type { EntityDraft } from './drafts.js';
 import { commentOf } from './field.js';
-import { columnNames, type WantedIndex, wantedIndexes } from './indexes.js';
+import { columnNames } from './field-lookup.js';
 import { checkColumnNames, type Namespace } from './namespace.js';
+import { EntityParts, type PartPlaces, type TableContext } from './parts.js';
 import { resolveScripts } from './scripts.js';
+import type { Wanted } from './wanted.js';
 
 export interface ResolvedEntity {
   readonly entity: Omit<Entity, 'views'>;
   readonly viewOptions: readonly ViewOption[];
-  readonly indexPlaces: ReadonlyMap<string, Place>;
-}
-
-interface TableContext {
-  readonly settings: ModelSettings;
-  readonly namespace: Namespace;
-  readonly report: ModelReport;
+  readonly partPlaces: PartPlaces;
+  /** Those of `foreign_keys`, whose targets are yet to be checked. */
+  readonly declaredKeys: readonly Wanted<ForeignKey>[];
 }
 
 /** Done for every entity before any name is derived, so that a derived name gives way to a declared one. */
 export function claimDeclaredNames(draft: EntityDraft, namespace: Namespace): void {
   const { message, table, key } = draft;
+  const { indexes = [], checks = [], foreignKeys = [], primaryKeyName } = message.db ?? {};
   namespace.claim('table', table, message.table.name?.place ?? message.place);
   for (const first of secondaryTablesOf(draft)) namespace.claim('table', first.table, first.place);
-  for (const { name } of [...message.table.uniqueConstraints, ...message.table.indexes]) {
+  for (const { name } of [...message.table.uniqueConstraints, ...message.table.indexes, ...indexes]) {
     if (name) namespace.claim('index', { ...table, name: name.value }, name.place);
   }
+  if (primaryKeyName) namespace.claim('primary key', { ...table, name: primaryKeyName.value }, primaryKeyName.place);
+  namespace.claimConstraints(table, [
+    ['primary key', primaryKeyName],
+    ...checks.map(({ name }) => ['check', name] as const),
+    ...foreignKeys.map(({ name }) => ['foreign key', name] as const),
+    ...draft.constrained.map(({ declaration }) => ['foreign key', declaration.db?.foreignKeyName] as const),
+  ]);
   for (const { column, place } of key) {
     if (column.generated?.strategy !== 'sequence') continue;
     namespace.claim('sequence', { ...table, name: column.generated.name }, place);
@@ -40,21 +44,24 @@ export function claimDeclaredNames(draft: EntityDraft, namespace: Namespace): vo
 export function resolveEntity(draft: EntityDraft, context: TableContext): ResolvedEntity {
   const { message, wires, fields, key } = draft;
   const { report } = context;
-  const wanted = wantedIndexes(draft, report);
-  const indexPlaces = new Map<string, Place>();
+  const parts = new EntityParts(draft, context);
   const description = message.table.description?.value;
+  const primaryKeyName = message.db?.primaryKeyName;
   const comment = commentOf(message);
   const errorsBefore = report.errors.length;
 
   const table: Table = {
-    ...buildTable(draft.table, draft, wanted, indexPlaces, context),
+    ...buildTable(draft.table, draft, parts, context),
     ...(description && { comment: description }),
+    ...(primaryKeyName && { primaryKeyName: primaryKeyName.value }),
     scripts: resolveScripts(message.table.liquibase, report),
   };
   const secondaryTables = secondaryTablesOf(draft).map((first) => {
     if (key.length === 0) report.error(first.place, `secondary table ${first.table.name} needs a primary key to share`);
-    return buildTable(first.table, draft, wanted, indexPlaces, context);
+    return buildTable(first.table, draft, parts, context);
   });
+  if (primaryKeyName && key.length === 0)
+    report.error(primaryKeyName.place, `${message.name} has no primary key to name`);
   if (report.errors.length === errorsBefore) checkFields(draft, report);
 
   const entity = {
@@ -70,7 +77,7 @@ export function resolveEntity(draft: EntityDraft, context: TableContext): Resolv
     fields,
     key,
   };
-  return { entity, viewOptions: message.table.views, indexPlaces };
+  return { entity, viewOptions: message.table.views, partPlaces: parts.places, declaredKeys: parts.declaredKeys };
 }
 
 /** The first field of each secondary table. */
@@ -85,57 +92,31 @@ function secondaryTablesOf(draft: EntityDraft): StoredField[] {
 function buildTable(
   name: ObjectName,
   draft: EntityDraft,
-  wanted: readonly WantedIndex[],
-  indexPlaces: Map<string, Place>,
-  { settings, namespace, report }: TableContext,
+  parts: EntityParts,
+  { settings, report }: TableContext,
 ): Table {
-  const { message, key } = draft;
+  const { message, key, collation } = draft;
   const secondary = name !== draft.table;
   const own = draft.stored.filter(({ table }) => table.name === name.name);
-  const fields = secondary ? [...key, ...own] : own;
-  checkColumnNames(fields, report);
-
-  const primaryKey = columnNames(key);
-  const softDeletes = settings.uniqueAmongLive && own.some(({ role }) => role === 'deleted');
-  const indexes: Index[] = [];
-  const addIndex = ({ kind, columns, place, name: declared }: Omit<WantedIndex, 'table'>): void => {
-    const indexName = declared ?? namespace.derive(kind === 'uniqueKey' ? 'UK' : 'IDX', name, columns, place);
-    indexes.push({ name: indexName, kind, columns, ...(softDeletes && kind !== 'index' && { amongLive: true }) });
-    indexPlaces.set(indexName, place);
-  };
-  for (const index of wanted) if (index.table === name.name) addIndex(index);
-
-  const foreignKeys: ForeignKey[] = [];
-  if (secondary) {
-    const link = { columns: primaryKey, target: draft.table, targetColumns: primaryKey };
-    foreignKeys.push({ name: namespace.derive('FK', name, primaryKey, message.place), ...link, cascade: true });
-  }
-  for (const { declaration, fields: parts, target } of draft.constrained) {
-    if (!target || parts[0]?.table.name !== name.name) continue;
-    const columns = columnNames(parts);
-    const keyName = namespace.derive('FK', name, columns, declaration.place);
-    foreignKeys.push({ name: keyName, columns, target: target.table, targetColumns: columnNames(target.key) });
-    // An `amongLive` index leaves out soft-deleted rows, so it cannot serve as the foreign key's index.
-    const usable = [primaryKey, ...indexes.filter((index) => !index.amongLive).map((index) => index.columns)];
-    const covered = usable.some((leading) => columns.every((column, position) => leading[position] === column));
-    if (!covered) addIndex({ kind: 'index', columns, place: declaration.place });
-  }
+  checkColumnNames(secondary ? [...key, ...own] : own, report);
 
   return {
     name,
     entity: message.fullName,
     ...(secondary && { secondary }),
-    columns: fields.map(({ column }) => (secondary && column.generated ? notGenerated(column) : column)),
-    primaryKey,
-    indexes,
-    foreignKeys,
+    columns: [...(secondary ? key.map(repeatedKey) : []), ...own.map(({ column }) => column)],
+    primaryKey: columnNames(key),
+    ...(collation && { collation }),
+    ...parts.of(name, settings.uniqueAmongLive && own.some(({ role }) => role === 'deleted')),
     scripts: [],
     ...(settings.rowLevelSecurity && draft.wires.includes('TENANTABLE') && { rowLevelSecurity: true }),
   };
 }
 
-function notGenerated({ generated, ...column }: Column): Column {
-  return column;
+/** A secondary table is given its keys by the primary table, and makes none. */
+function repeatedKey({ column: { generated, ...column } }: StoredField): Column {
+  const { default: own, ...withoutDefault } = column;
+  return own?.kind === 'sql' ? withoutDefault : column;
 }
 
 function checkFields({ message, fields }: EntityDraft, report: ModelReport): void {

@@ -102,10 +102,7 @@ export class TypeScope {
   private newShape(declaration: TypeDeclaration): ValueType {
     const { name, fullName, place } = declaration;
     if ('values' in declaration) {
-      const values = declaration.values.map(
-        ({ name, number, code = number }): EnumValue => (code === number ? { name, number } : { name, number, code }),
-      );
-      return { kind: 'enum', enum: { name, fullName, place, values } };
+      return { kind: 'enum', enum: { name, fullName, place, values: valuesOf(declaration, this.report) } };
     }
     const fields: ShapeField[] = [];
     this.unfilled.push({ message: declaration, fields });
@@ -133,6 +130,21 @@ export class TypeScope {
     const names = declared.flatMap(({ name, fullName }) => [name, fullName]);
     return didYouMean(value, [...scalarTypes.keys(), ...wellKnownTypes.keys(), ...names]);
   }
+}
+
+function valuesOf({ values }: EnumDeclaration, report: ModelReport): EnumValue[] {
+  const owners = new Map(values.flatMap(({ name, label }) => (label ? [] : [[name, name]])));
+  return values.map(({ name, number, code = number, label }) => {
+    const owner = label && owners.get(label.value);
+    if (owner) report.error(label.place, `${owner} and ${name} would both be stored as ${JSON.stringify(label.value)}`);
+    if (label) owners.set(label.value, name);
+    return {
+      name,
+      number,
+      ...(code !== number && { code }),
+      ...(label && label.value !== name && { label: label.value }),
+    };
+  });
 }
 
 function isEntity(declaration: TypeDeclaration): declaration is EntityDeclaration {

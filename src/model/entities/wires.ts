@@ -20,20 +20,28 @@ interface WireType {
   readonly families: readonly TypeFamily[];
 }
 
-const keyFamilies: readonly TypeFamily[] = ['integer', 'decimal', 'text'];
+const keyFamilies: readonly TypeFamily[] = ['integer', 'decimal', 'text', 'uuid'];
 const identities: Record<IdentityType, WireType> = {
   LONG: { value: { kind: 'scalar', name: 'int64' }, type: { name: 'BIGINT' }, families: keyFamilies },
   INTEGER: { value: { kind: 'scalar', name: 'int32' }, type: { name: 'INTEGER' }, families: keyFamilies },
   STRING: { value: { kind: 'scalar', name: 'string' }, type: { name: 'VARCHAR', length: 32 }, families: keyFamilies },
+  UUID: { value: { kind: 'scalar', name: 'string' }, type: { name: 'UUID' }, families: keyFamilies },
 };
 const counter: WireType = { ...identities.LONG, families: ['integer'] };
 const moment: WireType = { value: { kind: 'timestamp' }, type: { name: 'TIMESTAMP' }, families: ['timestamp'] };
 const flag: WireType = { value: { kind: 'scalar', name: 'bool' }, type: { name: 'BOOLEAN' }, families: ['boolean'] };
 const zero = { kind: 'literal', value: '0' } as const;
+const nilUuid = { kind: 'literal', value: '00000000-0000-0000-0000-000000000000' } as const;
+
+/** The default that means "nobody". */
+export function nobody(type: ColumnType): typeof zero | typeof nilUuid {
+  return type.name === 'UUID' ? nilUuid : zero;
+}
 
 /** In column order. The comments are ApiHug's, so that a database that it made shows no difference. */
 export function wireFields(settings: ModelSettings, naming: NamingRule): WireField[] {
   const actor = identities[settings.identifyType];
+  const tenant = identities[settings.tenantType];
   const field = (wire: Wire, role: WireRole, of: WireType, comment: string, rest?: Partial<Column>): WireField => ({
     ...of,
     wire,
@@ -54,8 +62,8 @@ export function wireFields(settings: ModelSettings, naming: NamingRule): WireFie
       default: { kind: 'literal', value: 'false' },
     }),
     field('DELETABLE', 'deleted_at', moment, 'Record deleted at'),
-    field('DELETABLE', 'deleted_by', actor, 'Record deleted by', { default: zero }),
-    field('TENANTABLE', 'tenant_id', identities[settings.tenantType], 'Record tenant ID', { default: zero }),
+    field('DELETABLE', 'deleted_by', actor, 'Record deleted by', { default: nobody(actor.type) }),
+    field('TENANTABLE', 'tenant_id', tenant, 'Record tenant ID', { default: nobody(tenant.type) }),
   ];
 }
 

@@ -3,13 +3,13 @@ import type { Located, ViewOption } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
 import type { ResolvedEntity } from '../entities/tables.js';
 import type { Entity, EntityView } from '../entity.js';
+import { EntityDirectory } from '../entity-directory.js';
 import { displayName, keyOf } from '../lookup.js';
 import { camelCase, isReservedName, type NamingRule, shorten, upperSnakeCase } from '../naming.js';
 import { ownPrefix } from '../own-names.js';
 import type { ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
 import type { Query, View } from '../view.js';
-import { EntityDirectory } from './entities.js';
 import { buildQuery, type QueryContext } from './query.js';
 import type { ViewedEntity } from './side.js';
 import { ViewSizes } from './sizes.js';
@@ -42,7 +42,7 @@ class Unresolved {
 }
 
 class Resolver implements QueryContext {
-  readonly entities: EntityDirectory;
+  readonly entities: EntityDirectory<ViewedEntity>;
   readonly views: View[] = [];
   readonly #options: ReadonlyMap<ViewedEntity, readonly ViewOption[]>;
   readonly #outcomes = new Map<ViewOption, EntityView | ViewError>();

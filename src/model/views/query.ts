@@ -1,17 +1,17 @@
 import type { Located, ReferenceOption, ViewOption } from '../../proto/declarations.js';
 import type { EntityView, ViewField } from '../entity.js';
+import type { EntityDirectory } from '../entity-directory.js';
 import { type NamingRule, shorten, snakeCase } from '../naming.js';
 import { ownPrefix } from '../own-names.js';
 import { ModelReport } from '../report.js';
 import { columnsUsed, type Query, type Source } from '../view.js';
-import type { EntityDirectory } from './entities.js';
 import { checkJoinTypes, joinCondition, joinFieldNames, joinTypeOf, type ResolvedJoin } from './joins.js';
 import { SelectListBuilder } from './select.js';
 import { entitySide, fieldNamed, findFields, type Side, type ViewedEntity, viewSide } from './side.js';
-import { ViewError } from './view-error.js';
+import { refuseAt, ViewError } from './view-error.js';
 
 export interface QueryContext {
-  readonly entities: EntityDirectory;
+  readonly entities: EntityDirectory<ViewedEntity>;
   readonly naming: NamingRule;
   readonly report: ModelReport;
   /** Resolves a view that another one joins. */
@@ -71,7 +71,7 @@ function linkOf(
   context: QueryContext,
 ): ResolvedJoin {
   if (!option.entity) throw new ViewError('a reference needs an `entity`', option.place);
-  const target = context.entities.find(option.entity, own.entity);
+  const target = context.entities.find(option.entity.value, own.entity, refuseAt(option.entity.place));
   const alias = aliasFor(target);
   const [leftName, rightName] = joinFieldNames(own, target, option);
   const left = fieldNamed(own, leftName);

@@ -1,13 +1,13 @@
 import type { AggregatedFieldOption, EntityFieldOption, ViewOption } from '../../proto/declarations.js';
+import type { EntityDirectory } from '../entity-directory.js';
 import { type NamingRule, snakeCase } from '../naming.js';
 import type { ModelReport } from '../report.js';
 import type { Value } from '../view.js';
 import { aggregateOf } from './aggregates.js';
-import type { EntityDirectory } from './entities.js';
 import { linkThatRepeats, optionalSides, type ResolvedJoin, tenantOf } from './joins.js';
 import { type OutputNames, Outputs, type ViewOutput } from './outputs.js';
-import { fieldsNamed, isTransient, type Side, type SideField } from './side.js';
-import { ViewError } from './view-error.js';
+import { fieldsNamed, isTransient, type Side, type SideField, type ViewedEntity } from './side.js';
+import { refuseAt, ViewError } from './view-error.js';
 
 /** Chooses and names the columns of a view: its own fields, joined fields, the tenant, and then the aggregates. */
 export class SelectListBuilder {
@@ -18,7 +18,7 @@ export class SelectListBuilder {
     private readonly option: ViewOption,
     private readonly own: Side,
     private readonly links: readonly ResolvedJoin[],
-    private readonly entities: EntityDirectory,
+    private readonly entities: EntityDirectory<ViewedEntity>,
     private readonly naming: NamingRule,
     private readonly report: ModelReport,
   ) {
@@ -104,7 +104,7 @@ export class SelectListBuilder {
     let side = this.own;
     if (entity) {
       // In a self-join the name means the joined side, since the view's own needs no name.
-      const named = this.entities.find(entity, this.own.entity);
+      const named = this.entities.find(entity.value, this.own.entity, refuseAt(entity.place));
       const [link, another] = this.links.filter((candidate) => candidate.side.entity === named);
       if (another) throw new ViewError(`"${entity.value}" is ambiguous: the view joins it twice`, entity.place);
       if (link) side = link.side;

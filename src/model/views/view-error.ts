@@ -9,3 +9,9 @@ export class ViewError extends Error {
     this.diagnostic = { severity: 'error', message, place, ...(hint && { hint }) };
   }
 }
+
+export function refuseAt(place: Place): (message: string, hint?: string) => never {
+  return (message, hint) => {
+    throw new ViewError(message, place, hint);
+  };
+}
