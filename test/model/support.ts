@@ -40,3 +40,12 @@ export function errorsOf(resolve: () => unknown): readonly Diagnostic[] {
     throw error;
   }
 }
+
+/** An entity that has the IDENTIFIABLE wire, with the keys of `(hope.db.table)`. */
+export function dbEntity(name: string, db: string, ...fields: string[]): string {
+  return entity(name, 'wires: [IDENTIFIABLE]', `option (hope.db.table) = { ${db} };`, ...fields);
+}
+
+export function dbField(declaration: string, db: string, persistence = ''): string {
+  return `${declaration} [(hope.db.column) = { ${db} }, (hope.persistence.column) = { ${persistence} }];`;
+}
