@@ -22,7 +22,7 @@ export default defineConfig({
       project({ name: 'default', include: ['test/**/*.test.ts'] }),
       project({
         name: 'unfriendly',
-        include: ['test/runtime/suite.test.ts', 'test/cases/*.test.ts'],
+        include: ['test/runtime/suite.test.ts', 'test/cases/**/*.test.ts'],
         env: { HOPE_DB_TEST_UNFRIENDLY: '1' },
       }),
     ],

@@ -1,13 +1,12 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { catalogOf } from '../support/catalog.js';
+import type { EngineName } from '../support/clients.js';
 import { describeEngines, type Engine, type TestDatabase } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity } from '../support/proto.js';
-import { type Cells, insertRows, qualify, readRows, sorted } from '../support/rows.js';
+import { type Cells, insertRows, qualify, readRows, sorted, type Tables } from '../support/rows.js';
 import { isUnfriendly } from '../support/unfriendly.js';
-
-/** Rows by table or view. Only the columns that they name are compared. */
-export type Tables = Record<string, Cells[]>;
+import type { Question } from './questions.js';
 
 /** In any text of a case, this stands for a schema that no other test uses. */
 export const ownSchema = 'own_schema';
@@ -29,21 +28,41 @@ export interface Case {
   refused?: RegExp;
   /** Further checks of the migrated database. They must leave its rows as they were. */
   verify?(db: TestDatabase): Promise<void>;
+  asks?: Question[];
+  /** SQL for each new database, before any migration. */
+  prepare?: string;
+  /** Engines that cannot build `before`, or to which the case means nothing. */
+  skips?: Lack;
+  /** Engines on which `migrate` must refuse `after`, naming `dbms` as the way out unless it `says` otherwise. */
+  exceeds?: Lack & { says?: RegExp };
+  /** No table or index is written anew, and no constraint made again. Only PostgreSQL's catalog shows that. */
+  inPlace?: true;
+}
+
+interface Lack {
+  on: EngineName[];
+  /** What those engines lack. */
+  feature: string;
 }
 
 export const item = (...fields: string[]) => [entity('Item', 'wires: [IDENTIFIABLE]', ...fields)];
 export const itemWith = (options: string, ...fields: string[]) => [entity('Item', options, ...fields)];
 export const destructive = ['--allow-destructive'];
 
-export function runCases(title: string, cases: Case[]): void {
+export function runCases(title: string, cases: Case[] | ((engine: Engine) => Case[])): void {
   describeEngines(title, (engine) => {
-    const sample = cases.filter((_, position) => !isUnfriendly || position % 4 === 0);
-    for (const each of sample) test(each.name, () => runCase(engine, each));
+    const all = typeof cases === 'function' ? cases(engine) : cases;
+    for (const each of all.filter((_, position) => !isUnfriendly || position % 4 === 0)) {
+      const lack = [each.skips, each.exceeds].find((it) => it?.on.includes(engine.name));
+      const name = lack ? `${each.name} (not without ${lack.feature})` : each.name;
+      const refused = lack ? (each.exceeds?.says ?? /dbms/) : each.refused;
+      test.skipIf(lack && lack === each.skips)(name, () => runCase(engine, { ...each, refused }));
+    }
   });
 }
 
 async function runCase(engine: Engine, each: Case): Promise<void> {
-  const { db, project, declare, expectRows, localise, catalog } = await stage(engine);
+  const { db, project, declare, expectRows, localise, catalog, ask } = await stage(engine, each);
   const url = ['--url', db.url];
 
   declare(each.before, each.settings?.[0]);
@@ -51,6 +70,7 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
   await project.ok('migrate', ...url);
   for (const [table, rows] of Object.entries(each.rows)) await insertRows(db, localise(table), rows);
   const catalogBefore = await catalog();
+  const storageBefore = each.inPlace && (await storageOf(db));
 
   declare(each.after, each.settings?.[1]);
   if (each.flags?.includes('--allow-destructive')) {
@@ -65,17 +85,20 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
     expect(stderr).toMatch(each.refused);
     expect(code).toBe(1);
     expect(await catalog()).toEqual(catalogBefore);
+    await ask('before');
     return expectRows(each.rows);
   }
 
   await project.ok('migrate', ...url);
   await expectRows(each.expected ?? each.rows);
+  if (each.inPlace) expect(await storageOf(db)).toEqual(storageBefore);
   await each.verify?.(db);
+  await ask('after');
   const catalogAfter = await catalog();
   await project.ok('diff', '--exit-code');
   await project.ok('drift', ...url);
 
-  const fresh = await stage(engine);
+  const fresh = await stage(engine, each);
   fresh.declare(each.after, each.settings?.[1]);
   await fresh.project.ok('diff', '--write', 'fresh');
   await fresh.project.ok('migrate', '--url', fresh.db.url);
@@ -84,13 +107,22 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
   await project.ok('rollback', ...url, '--allow-destructive');
   expect(await catalog()).toEqual(catalogBefore);
   await expectRows(each.restored ?? each.rows);
+  await ask('before');
 
   await project.ok('migrate', ...url);
   expect(await catalog()).toEqual(catalogAfter);
 }
 
-async function stage(engine: Engine) {
+async function storageOf(db: TestDatabase) {
+  if (db.family !== 'postgres') return [];
+  const own = "'public'::regnamespace";
+  return db.query(`SELECT relfilenode AS id FROM pg_class WHERE relnamespace = ${own} AND relkind IN ('r', 'i')
+    UNION ALL SELECT oid FROM pg_constraint WHERE connamespace = ${own} ORDER BY 1`);
+}
+
+async function stage(engine: Engine, { before, after, prepare, asks = [] }: Case) {
   const db = await engine.createDatabase();
+  if (prepare) await db.run(prepare);
   const project: Project = createProject();
   // On MySQL and MariaDB a schema is a database, which every test on the server can see.
   const schema = engine.family === 'mysql' ? `${db.name}_other` : ownSchema;
@@ -98,12 +130,20 @@ async function stage(engine: Engine) {
     onTestFinished(() => db.run(`SET foreign_key_checks = 0; DROP DATABASE IF EXISTS ${schema}`));
   }
   const localise = (text: string) => text.replaceAll(ownSchema, schema);
+  const usesSchema = [...before, ...after].some((text) => text.includes(ownSchema));
 
   return {
     db,
     project,
     localise,
-    catalog: () => catalogOf(db, { anyColumnOrder: true }),
+    catalog: () => catalogOf(db, { anyColumnOrder: true, schema: usesSchema ? schema : '' }),
+    async ask(when: keyof Question) {
+      const inSql = (text: string) => (db.engine === 'sqlite' ? text.replaceAll(`${ownSchema}.`, '') : localise(text));
+      for (const probe of asks.flatMap((question) => question[when] ?? [])) {
+        await db.run('BEGIN');
+        await probe(db, inSql).finally(() => db.run('ROLLBACK'));
+      }
+    },
     declare(declarations: string[], settings: object = {}) {
       project.declare(...declarations.map(localise));
       project.write('hope-db.config.json', JSON.stringify(settings));
