@@ -1,5 +1,6 @@
 import { HopeDbError } from '../../src/errors.js';
 import type { NothingLeft } from '../../src/model/exhaustive.js';
+import { deleteActionOf, keysOf } from '../../src/model/parts.js';
 import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
 import type { SqlSyntax } from '../api/dialect.js';
 import { type Element, element } from './element.js';
@@ -15,10 +16,12 @@ export class ChangeTypes {
   constructor(private readonly sql: SqlSyntax) {}
 
   /** The caller adds `indexes` and `foreignKeys`. `scripts` and `rowLevelSecurity` are SQL of their own. */
-  createTable(table: Table, primaryKeyName?: string): Element {
-    const { name, comment, columns, primaryKey, ...others } = table;
+  createTable(table: Table, defaultKeyName?: string): Element {
+    const { name, comment, columns, primaryKey, primaryKeyName: keyName, checks, collation, ...others } = table;
     const { indexes, foreignKeys, scripts, rowLevelSecurity, entity, secondary, ...rest } = others;
     rest satisfies NothingLeft;
+    if (checks?.length || collation) throw new HopeDbError(`Liquibase cannot state all of table ${name.name}`);
+    const primaryKeyName = keyName === undefined ? defaultKeyName : this.#name(keyName);
     const content = columns.map((column) =>
       this.#column(column, primaryKey.includes(column.name) ? { primaryKey: true, primaryKeyName } : {}),
     );
@@ -65,23 +68,28 @@ export class ChangeTypes {
     });
   }
 
-  addPrimaryKey({ name, primaryKey }: Table): Element {
-    return element('addPrimaryKey', { ...this.#table(name), columnNames: this.#list(primaryKey) });
+  addPrimaryKey({ name, primaryKey, primaryKeyName }: Table): Element {
+    const constraintName = primaryKeyName && this.#name(primaryKeyName);
+    return element('addPrimaryKey', { ...this.#table(name), columnNames: this.#list(primaryKey), constraintName });
   }
 
   dropPrimaryKey(table: ObjectName): Element {
     return element('dropPrimaryKey', this.#table(table));
   }
 
-  createIndex(table: ObjectName, { name, kind, columns, amongLive, ...rest }: Index): Element {
+  createIndex(table: ObjectName, index: Index): Element {
+    const { name, kind, columns, amongLive, keys, where, using, include, dbms, ...rest } = index;
     rest satisfies NothingLeft;
+    if (!isOnColumns(index)) throw new HopeDbError(`Liquibase cannot state all of index ${name}`);
     if (amongLive) throw new HopeDbError(`Liquibase cannot leave deleted rows out of the key ${name}`);
     if (kind === 'uniqueKey') {
       const attributes = { constraintName: this.#name(name), columnNames: this.#list(columns) };
       return element('addUniqueConstraint', { ...this.#table(table), ...attributes });
     }
     const target = { ...this.#table(table), indexName: this.#name(name) };
-    const content = columns.map((column) => element('column', { name: this.#name(column) }));
+    const content = keysOf(index).map(({ column = '', descending }) =>
+      element('column', { name: this.#name(column), descending }),
+    );
     return element('createIndex', { ...target, unique: kind === 'uniqueIndex' || undefined }, content);
   }
 
@@ -92,7 +100,7 @@ export class ChangeTypes {
   }
 
   addForeignKey(table: ObjectName, key: ForeignKey): Element {
-    const { name, columns, target, targetColumns, cascade, ...rest } = key;
+    const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = key;
     rest satisfies NothingLeft;
     const { schemaName, tableName } = this.#table(target);
     return element('addForeignKeyConstraint', {
@@ -101,7 +109,10 @@ export class ChangeTypes {
       referencedTableSchemaName: schemaName,
       referencedTableName: tableName,
       referencedColumnNames: this.#list(targetColumns),
-      onDelete: cascade && 'CASCADE',
+      onDelete: deleteActionOf(key),
+      onUpdate,
+      deferrable: deferred,
+      initiallyDeferred: deferred,
     });
   }
 
@@ -117,8 +128,9 @@ export class ChangeTypes {
   /** The caller writes a column with a `definition` as SQL. `enum`, `role` and `field` leave no mark on a table. */
   #column(column: Column, key: Element['attributes'] = {}): Element {
     const { name, type, generated, nullable, comment, ...others } = column;
-    const { default: value, definition, enum: _, role, field, ...rest } = others;
+    const { default: value, definition, enum: _, role, field, computed, onUpdateNow, collation, ...rest } = others;
     rest satisfies NothingLeft;
+    if (computed || onUpdateNow || collation) throw new HopeDbError(`Liquibase cannot state all of column ${name}`);
     const attributes = {
       name: this.#name(name),
       type: this.sql.type(type),
@@ -153,6 +165,14 @@ export class ChangeTypes {
 
 export function autoIncrements({ generated }: Pick<Column, 'generated'>): boolean {
   return generated?.strategy === 'identity' || generated?.strategy === 'sequence';
+}
+
+/** Whether an index is no more than whole columns, each with a direction. */
+export function isOnColumns(index: Index): boolean {
+  if (index.where !== undefined || index.using !== undefined || index.include !== undefined) return false;
+  return keysOf(index).every(
+    ({ column, expression, descending, ...options }) => column !== undefined && Object.keys(options).length === 0,
+  );
 }
 
 /** Whether `createTable` can state the primary key, which it takes in the order of the columns. */

@@ -23,6 +23,9 @@ export interface DbmsGroup {
   readonly typedLiterals: readonly TypeFamily[];
   /** Whether a default is set with the standard's SET DEFAULT. Liquibase refuses addDefaultValue on HSQLDB. */
   readonly setsDefaults: boolean;
+  /** Whether a foreign key can be deferred, and whether it can have an ON UPDATE. */
+  readonly defersKeys: boolean;
+  readonly actsOnUpdate: boolean;
   /** The time in UTC where the engine can give that. */
   readonly now: string;
 }
@@ -40,6 +43,8 @@ const standard: DbmsGroup = {
   bytes: (hex) => `X'${hex}'`,
   typedLiterals: ['date', 'time', 'timestamp'],
   setsDefaults: true,
+  defersKeys: false,
+  actsOnUpdate: true,
   now: 'CURRENT_TIMESTAMP',
 };
 
@@ -63,6 +68,8 @@ const oracle: DbmsGroup = {
   bytes: (hex) => `HEXTORAW('${hex}')`,
   typedLiterals: ['date', 'timestamp'],
   setsDefaults: false,
+  defersKeys: true,
+  actsOnUpdate: false,
   now: 'SYS_EXTRACT_UTC(SYSTIMESTAMP)',
 };
 
@@ -78,7 +85,7 @@ const transactSql: DbmsGroup = {
   title: 'SQL Server and Sybase',
   dbms: ['mssql', 'sybase'],
   type: (type) =>
-    transactSqlTypes[type.name] ??
+    transactSqlTypes[signed(type).name] ??
     liquibaseType(type)
       .replace(/^(VAR)?CHAR/, 'N$&')
       .replace(/^CLOB$/, 'NVARCHAR(MAX)'),
@@ -90,13 +97,29 @@ const transactSql: DbmsGroup = {
   bytes: (hex) => `0x${hex}`,
   typedLiterals: [],
   setsDefaults: false,
+  defersKeys: false,
+  actsOnUpdate: true,
   now: 'GETUTCDATE()',
 };
 
 export const dbmsGroups: readonly DbmsGroup[] = [standard, oracle, transactSql];
 
-function liquibaseType(type: ColumnType): string {
+const widerIntegers: Partial<Record<ColumnType['name'], ColumnType>> = {
+  TINYINT: { name: 'SMALLINT' },
+  SMALLINT: { name: 'INTEGER' },
+  INTEGER: { name: 'BIGINT' },
+  BIGINT: { name: 'DECIMAL', precision: 20, scale: 0 },
+};
+
+function signed(type: ColumnType): ColumnType {
+  return (type.unsigned && widerIntegers[type.name]) || type;
+}
+
+function liquibaseType(declared: ColumnType): string {
+  const type = signed(declared);
   switch (type.name) {
+    case 'UUID':
+      return 'CHAR(36)';
     case 'JSON':
       return 'CLOB';
     case 'BINARY':

@@ -2,6 +2,7 @@ import { HopeDbError } from '../../src/errors.js';
 import { familyOf, formatType, holdsAll, integerRange, maxLength } from '../../src/model/column-type.js';
 import type { ColumnType } from '../../src/model/schema.js';
 import type { Aggregate } from '../../src/model/view.js';
+import { expressionSql } from '../../src/sql/expression.js';
 import type { Dialect, SqlSyntax } from '../api/dialect.js';
 import type { Guard } from '../api/export.js';
 import { postgres } from '../postgres/index.js';
@@ -22,6 +23,7 @@ export function dialectOf(group: DbmsGroup): Dialect {
     dbms: group.dbms[0],
     sql: syntaxOf(group),
     values: { convert, misfit: (value, from, to) => misfit(value, from, to, group) },
+    operands: { asColumn: (value, { type }) => (value === 'NULL' ? nullOf(type, group) : value) },
     views: { fullJoin: group.fullJoin, aggregate },
   };
 }
@@ -33,7 +35,7 @@ export function guardSql({ count, message, unless }: Guard, group: DbmsGroup): s
   return `SELECT CAST(CASE WHEN ${passes} THEN '0' ELSE ${error} END AS INTEGER)${group.fromNothing}`;
 }
 
-/** A string, a quoted column with any IS NOT TRUE after it, or a reserved alias. Only for SQL that hope-db wrote. */
+/** A string, a quoted column with any IS NOT TRUE after it, or a reserved alias. Only for queries that hope-db wrote. */
 const unportable = /'(?:[^']|'')*'|((?:\w+\.)?(?:"(?:[^"]|"")*"\.?)+)( IS NOT TRUE)?|\b(size|count)\b/g;
 
 /** Adapts the shared SQL of row checks and views: these engines lack IS NOT TRUE, and reserve `size` and `count`. */
@@ -65,6 +67,7 @@ function syntaxOf(group: DbmsGroup): SqlSyntax {
       case 'text':
       case 'json':
       case 'zonedTime':
+      case 'uuid':
         return text(value);
     }
   }
@@ -80,10 +83,21 @@ function syntaxOf(group: DbmsGroup): SqlSyntax {
     qualify: qualifyStored,
     text,
     literal,
-    defaultValue: ({ default: value, type }) =>
-      value && (value.kind === 'now' ? now(type) : literal(value.value, type)),
+    defaultValue: ({ default: value, type }) => {
+      if (value?.kind === 'sql') return expressionSql(value.sql, quote);
+      return value && (value.kind === 'now' ? now(type) : literal(value.value, type));
+    },
     type: group.type,
   };
+}
+
+/** Most of these engines select no NULL without a type, and Liquibase's names for types are not all theirs. */
+function nullOf(type: ColumnType, group: DbmsGroup): string {
+  const family = familyOf(type);
+  if (family === 'bytes') return group.booleans ? 'CAST(NULL AS BLOB)' : 'NULL';
+  const isNumber = ['integer', 'decimal', 'float'].includes(family) || (family === 'boolean' && !group.booleans);
+  const isOwn = ['boolean', 'date', 'time', 'timestamp'].includes(family);
+  return `CAST(NULL AS ${isNumber ? 'INTEGER' : isOwn ? group.type(type) : 'VARCHAR(1)'})`;
 }
 
 function convert(value: string, from: ColumnType, to: ColumnType): string {

@@ -1,5 +1,6 @@
 import type { TableEdit, Transition } from '../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../src/errors.js';
+import { usesDbOptions } from '../../src/model/column.js';
 import { familyOf } from '../../src/model/column-type.js';
 import type { Column, Index, Table } from '../../src/model/schema.js';
 import type { Dialect } from '../api/dialect.js';
@@ -116,7 +117,7 @@ function postgresIndexes(table: Table, indexes: readonly Index[], changes: Chang
 /** Whether Liquibase makes the column as hope-db does. It rewrites some defaults, and cannot name a sequence. */
 function liquibaseCanMake(column: Column, table: Table, { sql }: Dialect): boolean {
   const { name, type, definition, generated } = column;
-  if (definition !== undefined || generated?.strategy === 'sequence') return false;
+  if (definition !== undefined || usesDbOptions(column) || generated?.strategy === 'sequence') return false;
   if (generated?.strategy === 'identity') {
     return identityName(table.name, name) === `${sql.fold(table.name.name)}_${sql.fold(name)}_seq`;
   }

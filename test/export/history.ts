@@ -149,8 +149,8 @@ export async function catalog(db: TestDatabase) {
   return Object.fromEntries(parts.map(([part, rows]) => [part, rows.filter(isOwn)]));
 }
 
-/** Gives the check that a database has the history's first files: the catalog that `migrate` gives, and the rows. */
-export async function expectations(project: Project, engine: Engine) {
+/** The catalog that `migrate` gives after each number of files. */
+export async function migratedCatalogs(project: Project, engine: Engine) {
   const reference = await engine.openDatabase();
   const catalogs = [await catalog(reference)];
   try {
@@ -161,6 +161,12 @@ export async function expectations(project: Project, engine: Engine) {
   } finally {
     await reference.drop();
   }
+  return catalogs;
+}
+
+/** Gives the check that a database has the history's first files: the catalog that `migrate` gives, and the rows. */
+export async function expectations(project: Project, engine: Engine) {
+  const catalogs = await migratedCatalogs(project, engine);
   return async function expectFiles(db: TestDatabase, count: number): Promise<void> {
     expect(await catalog(db)).toEqual(catalogs[count]);
     await expect(db.query('SELECT * FROM hope_db_half_applied')).rejects.toThrow(

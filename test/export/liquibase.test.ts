@@ -5,6 +5,7 @@ import { jdbcUrl, runLiquibase } from '../support/liquibase.js';
 import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { hasProgram } from '../support/servers.js';
 import { awkward, expectations, openHistory } from './history.js';
+import { verifying } from './tools.js';
 
 describe.skipIf(!hasProgram('java'))('Liquibase', () => {
   let project: Project;
@@ -80,17 +81,3 @@ describe.skipIf(!hasProgram('java'))('Liquibase', () => {
     expect(sql).not.toMatch(/IS NOT TRUE|hopeDb\./);
   });
 });
-
-/** A changelog that includes the export, and halts unless each query then gives 1. */
-function verifying(queries: string[]): string {
-  const checks = queries.map(
-    (query) =>
-      `<sqlCheck expectedResult="1">${query.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`)}</sqlCheck>`,
-  );
-  return `<databaseChangeLog xmlns="http://www.liquibase.org/xml/ns/dbchangelog"
-      xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
-      xsi:schemaLocation="http://www.liquibase.org/xml/ns/dbchangelog http://www.liquibase.org/xml/ns/dbchangelog/dbchangelog-4.9.xsd">
-    <include file="out/master.xml"/>
-    <changeSet id="verify" author="test"><preConditions>${checks.join('\n')}</preConditions><rollback/></changeSet>
-  </databaseChangeLog>`;
-}

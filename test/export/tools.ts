@@ -111,3 +111,17 @@ export async function clientTool(db: TestDatabase, folder: string): Promise<Tool
     },
   };
 }
+
+/** A Liquibase changelog that includes the export, and halts unless each query then gives 1. */
+export function verifying(queries: string[]): string {
+  const checks = queries.map(
+    (query) =>
+      `<sqlCheck expectedResult="1">${query.replace(/[&<>]/g, (mark) => `&#${mark.charCodeAt(0)};`)}</sqlCheck>`,
+  );
+  return `<databaseChangeLog xmlns="http://www.liquibase.org/xml/ns/dbchangelog"
+      xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+      xsi:schemaLocation="http://www.liquibase.org/xml/ns/dbchangelog http://www.liquibase.org/xml/ns/dbchangelog/dbchangelog-4.9.xsd">
+    <include file="out/master.xml"/>
+    <changeSet id="verify" author="test"><preConditions>${checks.join('\n')}</preConditions><rollback/></changeSet>
+  </databaseChangeLog>`;
+}

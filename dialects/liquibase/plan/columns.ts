@@ -37,8 +37,8 @@ export function modifyColumn(table: ObjectName, pair: ColumnPair, context: Group
   const { dialect, changes } = context;
   const [before, after] = [{ ...pair.before, name: pair.after.name }, pair.after];
   const { name, type, nullable, default: value, definition, generated, ...others } = after;
-  const { enum: _, comment, role, field, ...rest } = others;
-  rest satisfies NothingLeft;
+  const { enum: _, comment, role, field, computed, onUpdateNow, collation, ...rest } = others;
+  rest satisfies NothingLeft; // `refuseUnsupported` has dealt with the last three.
   const retyped = isRetyped(pair, dialect);
   const replaced = retyped && !widens(before.type, type);
   const refuse = (what: string): never => {

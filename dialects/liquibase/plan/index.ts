@@ -1,10 +1,10 @@
 import { orderRenames } from '../../../src/diff/rename-order.js';
 import type { CreatedTable, Edits, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
-import { HopeDbError } from '../../../src/errors.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
-import { displayName, keyOf } from '../../../src/model/lookup.js';
+import { keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
-import type { ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import type { Check, ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import { expressionSql } from '../../../src/sql/expression.js';
 import { selectSql } from '../../shared/sql/select.js';
 import { ChangeTypes, keyIsInColumnOrder } from '../change-types.js';
 import type { DbmsGroup } from '../dbms-groups.js';
@@ -12,6 +12,7 @@ import { type Element, sqlElement } from '../element.js';
 import { adaptSql, dialectOf } from '../group-sql.js';
 import { addColumn, type GroupContext, modifyColumn, needsKeysDropped } from './columns.js';
 import { ColumnMoves } from './move-columns.js';
+import { refuseUnsupported } from './unsupported.js';
 
 /** A table's edit, in which the keys and indexes that must be made again count as both dropped and added. */
 interface AlterPlan extends TableEdit {
@@ -24,7 +25,7 @@ export function planChanges(transition: Transition, group: DbmsGroup): Element[]
   const changes = new ChangeTypes(dialect.sql);
   const context = { group, dialect, changes };
   const { created, dropped, droppedViews, createdViews } = transition;
-  refuseUnsupported(transition);
+  refuseUnsupported(transition, group);
   const moves = new ColumnMoves(transition, context);
   const plans = transition.altered.map((edit) => alterPlanOf(edit, moves, context));
 
@@ -38,7 +39,7 @@ export function planChanges(transition: Transition, group: DbmsGroup): Element[]
     ...dropped.flatMap((table) => dropKeys(table, table.foreignKeys)),
     ...plans.flatMap(({ before, foreignKeys }) => dropKeys(before, foreignKeys.dropped)),
     ...dropped.map(({ name }) => changes.dropTable(name)),
-    ...plans.flatMap((plan) => dropParts(plan, changes)),
+    ...plans.flatMap((plan) => dropParts(plan, context)),
     ...renameTables(plans, changes),
     ...plans.flatMap((plan) => alterTable(plan, context)),
     ...created.flatMap((table) => createTable(table, moves, context)),
@@ -52,26 +53,22 @@ export function planChanges(transition: Transition, group: DbmsGroup): Element[]
   ];
 }
 
-function refuseUnsupported({ created, altered }: Transition): void {
-  const refuse = ({ name }: Table, what: string): never => {
-    throw new HopeDbError(`Liquibase cannot ${what} there, as table ${displayName(name)} needs`);
-  };
-  for (const table of [...created.map(({ table }) => table), ...altered.map(({ after }) => after)]) {
-    if (table.indexes.some((index) => index.amongLive)) refuse(table, 'make a key that leaves out deleted rows');
-  }
-  for (const { before, after } of altered) {
-    if (before.name.schema !== after.name.schema) refuse(after, 'move a table to another schema');
-  }
-}
-
-/** These engines share no way to rename a key or an index, so one with a new name is made again too. */
+/**
+ * These engines share no way to rename a key, index or check, so one with a new name is made again too. SQL Server
+ * renames no column under a check.
+ */
 function alterPlanOf(edit: TableEdit, moves: ColumnMoves, { dialect }: GroupContext): AlterPlan {
   const changed = new Set(
     edit.columns.kept.filter((pair) => needsKeysDropped(pair, dialect)).map(({ before }) => before.name),
   );
-  function remake<Thing extends Index | ForeignKey>({ added, dropped, kept }: Edits<Thing>): Edits<Thing> {
+  const isRenamed = (name: string): boolean =>
+    edit.columns.kept.some(({ before, after }) => before.name === name && after.name !== name);
+  function remake<Thing extends Index | ForeignKey | Check>({ added, dropped, kept }: Edits<Thing>): Edits<Thing> {
     const remade = kept.filter(
-      ({ before, after }) => before.name !== after.name || before.columns.some((name) => changed.has(name)),
+      ({ before, after }) =>
+        before.name !== after.name ||
+        ('sql' in before && before.columns.some(isRenamed)) ||
+        before.columns.some((name) => changed.has(name)),
     );
     return {
       added: [...added, ...remade.map(({ after }) => after)],
@@ -88,12 +85,20 @@ function alterPlanOf(edit: TableEdit, moves: ColumnMoves, { dialect }: GroupCont
     },
     indexes: remake(edit.indexes),
     foreignKeys: remake(edit.foreignKeys),
+    checks: remake(edit.checks),
     remakesPrimaryKey: edit.primaryKeyChanged || edit.before.primaryKey.some((name) => changed.has(name)),
   };
 }
 
-function dropParts({ before, indexes, remakesPrimaryKey }: AlterPlan, changes: ChangeTypes): Element[] {
+function dropParts({ before, indexes, checks, remakesPrimaryKey }: AlterPlan, context: GroupContext): Element[] {
+  const {
+    changes,
+    dialect: { sql },
+  } = context;
   return [
+    ...checks.dropped.map(({ name }) =>
+      sqlElement(`ALTER TABLE ${sql.qualify(before.name)} DROP CONSTRAINT ${sql.quote(name)}`),
+    ),
     ...indexes.dropped.map((index) => changes.dropIndex(before.name, index)),
     ...(remakesPrimaryKey && before.primaryKey.length > 0 ? [changes.dropPrimaryKey(before.name)] : []),
   ];
@@ -109,10 +114,14 @@ function renameTables(plans: readonly AlterPlan[], changes: ChangeTypes): Elemen
 }
 
 /** `planChanges` adds the foreign keys. A change to the table's `comment` or `rowLevelSecurity` is not exported. */
-function alterTable({ after, columns, indexes, remakesPrimaryKey }: AlterPlan, context: GroupContext): Element[] {
+function alterTable(
+  { after, columns, indexes, checks, remakesPrimaryKey }: AlterPlan,
+  context: GroupContext,
+): Element[] {
   const { changes, dialect } = context;
-  const { name: table, primaryKey, columns: _columns, indexes: _indexes, ...others } = after;
-  const { foreignKeys, comment, rowLevelSecurity, scripts, entity, secondary, ...rest } = others;
+  const { name: table, primaryKey, columns: _columns, indexes: _indexes, checks: _checks, ...others } = after;
+  const { foreignKeys, comment, rowLevelSecurity, scripts, entity, secondary, primaryKeyName, collation, ...rest } =
+    others;
   rest satisfies NothingLeft;
   const renames = columns.kept
     .map((pair) => ({ from: pair.before.name, to: pair.after.name }))
@@ -130,6 +139,7 @@ function alterTable({ after, columns, indexes, remakesPrimaryKey }: AlterPlan, c
     ...columns.added.map((column) => addColumn(table, column, context)),
     ...(remakesPrimaryKey && primaryKey.length > 0 ? [changes.addPrimaryKey(after)] : []),
     ...indexes.added.map((index) => changes.createIndex(table, index)),
+    ...checks.added.map((check) => addCheck(after, check, context)),
   ];
 }
 
@@ -139,10 +149,17 @@ function createTable(created: CreatedTable, moves: ColumnMoves, context: GroupCo
   const addsKeyLater = !keyIsInColumnOrder(table) || defined.some(({ name }) => table.primaryKey.includes(name));
   const columns = table.columns.filter((column) => !defined.includes(column));
   return [
-    changes.createTable({ ...table, columns, primaryKey: addsKeyLater ? [] : table.primaryKey }),
+    changes.createTable({ ...table, columns, checks: undefined, primaryKey: addsKeyLater ? [] : table.primaryKey }),
     ...defined.map((column) => addColumn(table.name, column, context)),
     ...(addsKeyLater ? [changes.addPrimaryKey(table)] : []),
     ...moves.fill(created),
     ...table.indexes.map((index) => changes.createIndex(table.name, index)),
+    ...(table.checks ?? []).map((check) => addCheck(table, check, context)),
   ];
+}
+
+/** Liquibase's open-source change types have none for a check. */
+function addCheck(table: Table, check: Check, { dialect: { sql } }: GroupContext): Element {
+  const constraint = `CONSTRAINT ${sql.quote(check.name)} CHECK (${expressionSql(check.sql, sql.quote)})`;
+  return sqlElement(`ALTER TABLE ${sql.qualify(table.name)} ADD ${constraint}`);
 }
