@@ -1,9 +1,10 @@
 import { same } from '../../../src/diff/equality.js';
-import { displayName, keyOf, linkToPrimary } from '../../../src/model/lookup.js';
+import { columnOf, displayName, keyOf, linkToPrimary } from '../../../src/model/lookup.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
 import type { RowCheck } from '../../api/plan.js';
 import type { FutureRows } from './future-rows.js';
 import { selectFuture } from './selection.js';
+import { exactText } from './value-faults.js';
 
 /** `target` is undefined for a table that starts empty. */
 export function foreignKeyChecks(rows: FutureRows, key: ForeignKey, target: FutureRows | undefined): RowCheck[] {
@@ -29,7 +30,10 @@ export function foreignKeyChecks(rows: FutureRows, key: ForeignKey, target: Futu
   // No old value can be meant for a key that the engine has yet to make up.
   if (target && !other && !key.targetColumns.some((name) => target.isNumbered(name))) return [];
   const targetValues = key.targetColumns.map((name) => other?.value(name));
-  const match = targetValues.map((value, position) => `${value} = ${values[position]}`).join(' AND ');
+  // A native enum may have been selected as text on one side only.
+  const isEnum = key.columns.map((name) => columnOf(rows.table, name).enum?.native !== undefined);
+  const side = (value = '', at: number): string => (isEnum[at] ? exactText(value, rows.dialect) : value);
+  const match = targetValues.map((value, at) => `${side(value, at)} = ${side(values[at], at)}`).join(' AND ');
   const orphaned =
     other && !targetValues.includes(undefined)
       ? `${refers} AND NOT EXISTS (SELECT 1 FROM ${other.from} WHERE ${match})`

@@ -236,6 +236,17 @@ runOptionCases('computed defaults', ({ family }) => {
         ],
       },
     ),
+    edits(
+      'a row check takes no numbers from the sequence behind one',
+      [],
+      [defaulted("nextval('tickets')", 'nullable: false unique: true')],
+      {
+        skips: { on: ['sqlite', 'mysql', 'mariadb'], feature: "PostgreSQL's sequences" },
+        prepare: 'CREATE SEQUENCE tickets; GRANT ALL ON SEQUENCE tickets TO PUBLIC',
+        expected: totals(1, 2, 3),
+        asks: [afterwards(stores({}, { TOTAL: 4 }))],
+      },
+    ),
     edits('a constant one cannot fill a new unique column', [], [defaulted('6 * 7', 'nullable: false unique: true')], {
       refused: /3 rows share/,
       asks: [formerly(stores(sale))],

@@ -250,5 +250,22 @@ runOptionCases('native enums', (engine) => {
         asks: [formerly(has('LOST')), ...lacks('after', 'LOST')],
       },
     ),
+    changes(
+      'a new column refers to a unique one',
+      [enumOf(two), other(native('unique: true')), ...itemOf('', size)],
+      [
+        other(native('unique: true')),
+        ...declare(
+          two,
+          native('nullable: false default_value: "NEW"'),
+          'foreign_keys: { fields: ["state"] entity: "Other" references: ["state"] }',
+        ),
+      ],
+      {
+        rows: { OTHER: [{ STATE: 'NEW' }], ...items({ SIZE: 1 }) },
+        expected: states('NEW'),
+        asks: [afterwards(has('NEW')), afterwards(refuses(reasons.foreignKey, { STATE: 'PAID' }))],
+      },
+    ),
   ];
 });
