@@ -45,6 +45,10 @@ interface TableOptions {
   readonly hidesRows?: 'true';
   /** SQLite: each CREATE INDEX. The index of a UNIQUE constraint has none. */
   readonly indexStatements?: readonly { readonly name: string; readonly sql: string }[];
+  /** SQLite: each of `foreignKeys`, with the RESTRICT and the timing that those leave out. */
+  readonly foreignKeys?: readonly ForeignKey[];
+  /** SQLite: what follows CONSTRAINT in its primary key. */
+  readonly primaryKeyName?: string;
   /** SQLite: whether ANALYZE has run. */
   readonly analyzed?: boolean;
 }

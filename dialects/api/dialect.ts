@@ -50,6 +50,9 @@ export interface Dialect extends Variant {
   /** Views that the engine would create and then fail to read. They do no harm midway through a changelog. */
   unreadableViews?(views: readonly View[]): LimitProblem[];
 
+  /** Each `column_definition` that names a column which is gone. An old changelog file may leave one, and still runs. */
+  staleDefinitions?(table: Table): LimitProblem[];
+
   /** Throws a `HopeDbError` for a transition that the engine cannot make. */
   plan(transition: Transition, context: PlanContext): Plan;
 
@@ -133,6 +136,8 @@ export interface ValueSql {
 export interface OperandSql {
   /** `value`, so that it computes and compares as it would in the column. */
   asColumn(value: string, column: Pick<Column, 'type' | 'collation'>): string;
+  /** A check or an index's `where` as the engine is given it, where that is not as it is declared. */
+  asCondition?(expression: Expression, table: Table): Expression;
   /**
    * Where a native enum is a type of its own: the expression for when these columns give their labels as text, or
    * undefined if it could then mean something else.

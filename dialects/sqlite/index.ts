@@ -2,6 +2,7 @@ import { splitStatements } from '../../src/sql/split.js';
 import type { Dialect } from '../api/dialect.js';
 import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
+import { staleDefinitions } from './option-limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
 import { views } from './sql/aggregates.js';
@@ -26,6 +27,7 @@ export const sqlite: Dialect = {
   untimedStandaloneSteps: true,
   limits,
   unreadableViews,
+  staleDefinitions,
   plan: (transition, context) => plan(new Planning(transition, context, sqlite)),
   splitStatements: (sql) => splitStatements(sql, lexicon),
   isStandalone,

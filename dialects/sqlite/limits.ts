@@ -3,6 +3,7 @@ import type { Column, ObjectName, Schema, Table } from '../../src/model/schema.j
 import type { View } from '../../src/model/view.js';
 import type { LimitProblem } from '../api/dialect.js';
 import { columnClaims, indexClaims, nameClashes, objectClaim } from '../shared/sql/name-clashes.js';
+import { optionProblems } from './option-limits.js';
 import { caseless } from './sql/lexicon.js';
 import { autoIncrements } from './sql/types.js';
 
@@ -26,6 +27,7 @@ export function limits({ tables, views }: Schema): LimitProblem[] {
     ...objects.flatMap((object) => nameClashes(columnClaims(object, caseless), 'SQLite', 'SQLite ignores letter case')),
     ...objects.flatMap(sizeProblems),
     ...tables.flatMap((table) => table.columns.flatMap((column) => columnProblems(column, table))),
+    ...tables.flatMap(optionProblems),
   ];
 }
 

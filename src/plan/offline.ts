@@ -24,7 +24,11 @@ export function planOffline(segments: readonly Segment[], dialect: Dialect, onli
 
 /** Errors for what an engine could not build, and warnings for what it would skip, at their places in the protos. */
 export function engineProblems(model: Model, dialect: Dialect): Diagnostic[] {
-  const problems = [...limitsOn(dialect, model.schema), ...(dialect.unreadableViews?.(model.schema.views) ?? [])];
+  const problems = [
+    ...limitsOn(dialect, model.schema),
+    ...(dialect.unreadableViews?.(model.schema.views) ?? []),
+    ...model.schema.tables.flatMap((table) => dialect.staleDefinitions?.(table) ?? []),
+  ];
   const limits = problems.map(({ subject, column, index, message, hint }): Diagnostic => {
     const part = column !== undefined ? { column } : index !== undefined ? { index } : undefined;
     return { severity: 'error', message, hint, place: model.placeOf(subject, part) ?? model.placeOf(subject) };

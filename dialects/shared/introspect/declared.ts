@@ -29,7 +29,11 @@ export function lookUpDeclared(tables: Iterable<Table>, catalog: Catalog, sql: F
 
 function readAs(table: Table, actual: CatalogTable, lookup: CatalogLookup): CatalogTable {
   const withOptions = new Set(table.columns.filter(usesDbOptions).map(({ name }) => lookup.column(table.name, name)));
-  if (withOptions.size === 0 && actual.extras.length === 0) return actual;
+  const hasRules = (key: ForeignKey): boolean => (key.onDelete ?? key.onUpdate ?? key.deferred) !== undefined;
+  const ruled = new Set(table.foreignKeys.filter(hasRules).flatMap((key) => lookup.foreignKeys(table, key)));
+  if (withOptions.size + ruled.size + actual.extras.length === 0) return actual;
+  // SQLite lists a key with RESTRICT or a timing as a plain one, which is what it stays to a Schema that says neither.
+  const keys = actual.foreignKeys.map((key, at) => (ruled.has(key) && actual.options?.foreignKeys?.[at]) || key);
 
   const claimed = new Set<UnmanagedPart>();
   /** By name, or else by shape if nothing has the name. */
@@ -57,7 +61,7 @@ function readAs(table: Table, actual: CatalogTable, lookup: CatalogLookup): Cata
   const parts = {
     checks: claim(table.checks ?? [], actual.checks ?? [], (it) => it.declaration?.check, checksAlike),
     indexes: claim(table.indexes, actual.indexes, (it) => it.declaration?.index, indexesAlike),
-    foreignKeys: claim(table.foreignKeys, actual.foreignKeys, (it) => it.declaration?.foreignKey, foreignKeysAlike),
+    foreignKeys: claim(table.foreignKeys, keys, (it) => it.declaration?.foreignKey, foreignKeysAlike),
   };
   return {
     ...actual,

@@ -6,7 +6,8 @@ import type { FutureRows } from './future-rows.js';
 import { selectFuture } from './selection.js';
 
 /** For a check that is new, or whose columns change. A row for which it is NULL passes. */
-export function checkViolations(rows: FutureRows, { name, sql, columns }: Check): RowCheck[] {
+export function checkViolations(rows: FutureRows, { name, sql: declared, columns }: Check): RowCheck[] {
+  const sql = rows.dialect.operands?.asCondition?.(declared, rows.table) ?? declared;
   const isNew = !rows.edit || rows.edit.checks.added.some((check) => check.name === name);
   const selection = (isNew || columns.some((column) => rows.changes(column))) && selectFuture(rows, 't', [], [sql]);
   return selection

@@ -41,7 +41,8 @@ function onColumns(rows: FutureRows, { columns, amongLive }: Pick<Index, 'column
 function onKeys(rows: FutureRows, index: Index): RowCheck[] {
   const keys = keysOf(index);
   const flag = index.amongLive && columnWithRole(rows.table, 'deleted')?.name;
-  const predicates = index.where === undefined ? [] : [index.where];
+  const predicates =
+    index.where === undefined ? [] : [rows.dialect.operands?.asCondition?.(index.where, rows.table) ?? index.where];
   const selection = selectFuture(rows, 't', flag ? [flag] : [], [...keys.map((key) => key.expression), ...predicates]);
   if (!selection || keys.some(({ column }) => column !== undefined && rows.isAlwaysNull(column))) return [];
 

@@ -7,6 +7,7 @@ import { caseless, columnsIn, isInternal, tokensOf, unquote } from '../sql/lexic
 import { tablesIn } from '../sql/mentions.js';
 import { clausesOf, parseTable } from '../sql/table-text.js';
 import { catalogColumns } from './columns.js';
+import { declareChecks, declareIndex } from './declare-parts.js';
 import { type ReportedForeignKey, readForeignKeys } from './foreign-key-graph.js';
 import { catalogForeignKeys, catalogIndexes } from './keys.js';
 import * as queries from './queries.js';
@@ -74,15 +75,17 @@ function narrowed(scope: IntrospectionScope, keys: ReportedForeignKey[], trigger
 function catalogTable({ name, sql }: queries.SchemaRow, rows: CatalogRows): CatalogTable {
   const [text, columns, statements] = [parseTable(sql), rows.columns(name), rows.indexStatements(name)];
   const indexes = catalogIndexes(name, text, rows.indexes(name), statements);
-  const keys = catalogForeignKeys(name, rows.foreignKeys(name), rows.storedNames);
+  const keys = catalogForeignKeys(name, text, rows.foreignKeys(name), rows.storedNames);
   const keyHasIndex = rows.indexes(name).some(({ origin }) => origin === 'pk');
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   const checks = clausesOf(text).filter(({ kind }) => kind === 'check');
+  const primaryKeyName = clausesOf(text).find(({ kind }) => kind === 'primaryKey')?.name;
+  const names = { table: name, columns: columns.map((column) => column.name) };
+  const declaredChecks = declareChecks(checks, names);
 
   const part = (kind: UnmanagedPart['kind'], label: string, body: string, create: string[] = []): UnmanagedPart => {
     const used = columnsIn(body);
-    const names = columns.flatMap((row) => (used.has(caseless(row.name)) ? row.name : []));
-    return { kind, name: label, columns: names, create };
+    return { kind, name: label, columns: names.columns.filter((column) => used.has(caseless(column))), create };
   };
   return {
     name: { name },
@@ -92,14 +95,25 @@ function catalogTable({ name, sql }: queries.SchemaRow, rows: CatalogRows): Cata
     foreignKeys: keys.plain,
     scripts: [],
     extras: [
-      ...indexes.others.map((index) => part('index', index.name, index.body, [index.sql])),
+      ...indexes.others.map((row) => {
+        const index = declareIndex(row, row.body, names);
+        return { ...part('index', row.name, row.body, [row.sql]), ...(index && { declaration: { index } }) };
+      }),
       ...keys.others,
-      ...checks.map((check) => part('check', check.name ?? check.sql, check.sql)),
+      ...checks.map((check, at) => ({
+        ...part('check', check.name ?? check.sql, check.sql),
+        declaration: { check: declaredChecks[at] },
+      })),
       ...rows.triggers(name).map(triggerPart),
       ...rows.fullTextTables(name).map((table) => part('other', table.name, table.sql)),
     ],
     sql,
-    options: { indexStatements: statements, analyzed: rows.statistics(name).length > 0 },
+    options: {
+      indexStatements: statements,
+      analyzed: rows.statistics(name).length > 0,
+      foreignKeys: keys.inFull,
+      ...(primaryKeyName !== undefined && { primaryKeyName }),
+    },
   };
 }
 

@@ -1,7 +1,7 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueCheck } from '../../api/adoption.js';
-import { isOwnForm } from '../sql/stored-forms.js';
+import { isOwnForm, isUuid } from '../sql/stored-forms.js';
 import { canonicalTime, canonicalZonedTime } from '../sql/temporal-text.js';
 import { isWideDecimal } from '../sql/types.js';
 
@@ -57,6 +57,7 @@ export function valueChecks(column: string, type: ColumnType): ValueCheck[] {
       return [invalid(`${flag} IS NULL`, 'true or false'), { ...otherForm(flag), refuses: 'always' }];
     }
     case 'integer':
+      if (isWideDecimal(type)) return [invalid(`${column} GLOB '*[^0-9]*' OR ${column} = ''`, 'unsigned integers')];
       return [invalid(`CAST(${column} AS INTEGER) <> ${column}`, 'integers')];
     case 'float':
     case 'decimal': {
@@ -81,6 +82,11 @@ export function valueChecks(column: string, type: ColumnType): ValueCheck[] {
           rewrite: `CAST(${column} AS BLOB)`,
           refuses: 'always',
         },
+      ];
+    case 'uuid':
+      return [
+        invalid(`typeof(${column}) <> 'text' OR NOT (${isUuid(`lower(${column})`)})`, 'UUIDs'),
+        { ...otherForm(`lower(${column})`), condition: `NOT (${isUuid(column)})`, refuses: 'always' },
       ];
     case 'json':
       return [];

@@ -1,12 +1,22 @@
 import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnOf } from '../../../src/model/lookup.js';
-import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import type { Column, Index, Table } from '../../../src/model/schema.js';
 import { createTable } from '../sql/ddl.js';
-import { caseless, columnAt, replaceTokens, sameIdentifier, sameIdentifiers, sameSql } from '../sql/lexicon.js';
-import { quote } from '../sql/syntax.js';
-import { type ClauseText, type ColumnText, hasOption, parseTable, type TableText } from '../sql/table-text.js';
+import { caseless, sameIdentifiers, sameSql } from '../sql/lexicon.js';
+import { isConstraint, meaningOf } from '../sql/meaning.js';
+import {
+  type ClauseText,
+  type ColumnText,
+  clausesOf,
+  hasClause,
+  hasOption,
+  namedSql,
+  parseTable,
+  type TableText,
+} from '../sql/table-text.js';
 import { autoIncrements, strictType } from '../sql/types.js';
+import { constraintEdits } from './alter-constraints.js';
 import type { WorkingNames } from './rename.js';
 
 /**
@@ -20,103 +30,98 @@ export function mergeTable(
   names: WorkingNames,
 ): TableText {
   const after = names.apply(edit.after);
-  const oldColumns = columnsByName(declaredText(edit.before, []));
-  const actualColumns = columnsByName(actual);
+  const [old, next] = [declaredText(edit.before), declaredText(after)];
+  const [oldColumns, nextColumns, actualColumns] = [columnsByName(old), columnsByName(next), columnsByName(actual)];
+  const constraints = constraintEdits(edit, { old, next, actual });
+
+  const [oldKey, nextKey] = [old, next].map((table) => clausesOf(table).find(({ kind }) => kind === 'primaryKey'));
   const rekeyed =
     edit.primaryKeyChanged ||
-    edit.columns.kept.some((pair) => autoIncrements(pair.before) !== autoIncrements(pair.after));
+    edit.columns.kept.some((pair) => autoIncrements(pair.before) !== autoIncrements(pair.after)) ||
+    (oldKey && meaningOf(oldKey)) !== (nextKey && meaningOf(nextKey));
 
-  const addedNames = new Set(edit.foreignKeys.added.map(({ name }) => name));
-  const addedKeys = after.foreignKeys.filter(({ name }) => addedNames.has(name));
-  const wanted = declaredText(after, addedKeys);
-  const wantedColumns = columnsByName(wanted);
-
-  const survives = (clause: ClauseText): boolean => {
-    if (clause.kind === 'primaryKey') return !rekeyed;
-    if (clause.kind === 'unique') return !droppedKeys.some(({ columns }) => sameIdentifiers(columns, clause.columns));
-    return !edit.foreignKeys.dropped.some((key) => isForeignKey(clause, key));
+  const isAdded = (clause: ClauseText): boolean => (clause === nextKey ? rekeyed : constraints.added.has(clause));
+  const surviving = (clause: ClauseText): ClauseText[] => {
+    if (clause.kind === 'primaryKey') {
+      if (rekeyed) return [];
+      const name = nextKey?.name;
+      return [oldKey?.name === name ? clause : { ...clause, name, sql: namedSql(clause.sql, name) }];
+    }
+    const isDroppedKey =
+      clause.kind === 'unique' && droppedKeys.some(({ columns }) => sameIdentifiers(columns, clause.columns));
+    return isDroppedKey || constraints.removed.has(clause) ? [] : [clause];
   };
 
   const merged = (column: ColumnText): ColumnText[] => {
     const key = caseless(column.name);
-    const [old, next] = [oldColumns.get(key), wantedColumns.get(key)];
-    const surviving = { ...column, clauses: column.clauses.filter(survives) };
-    if (!next) return old ? [] : [surviving];
+    const [was, wanted] = [oldColumns.get(key), nextColumns.get(key)];
+    const own = { ...column, clauses: column.clauses.flatMap(surviving) };
+    if (!wanted) return was ? [] : [own];
 
-    const fresh = inWorkingNames(next, edit, names);
-    const isAsWanted = !old || !actualColumns.has(key);
-    const result = isAsWanted ? fresh : mergeColumn(surviving, old, fresh, rekeyed);
+    const isAsWanted = !was || !actualColumns.has(key);
+    // A check that the table has already may have moved to a new column's definition.
+    const fresh = { ...wanted, clauses: wanted.clauses.filter((clause) => clause.kind !== 'check' || isAdded(clause)) };
+    const result = isAsWanted ? fresh : mergeColumn(own, was, wanted, isAdded);
     const keepsType = !hasOption(actual, 'STRICT') || (!isAsWanted && result.type === column.type);
-    const declared = columnOf(after, next.name);
+    const declared = columnOf(after, wanted.name);
     return [keepsType || autoIncrements(declared) ? result : { ...result, type: strictType(declared.type) }];
   };
 
-  const added = [...wantedColumns].flatMap(([key, column]) => (actualColumns.has(key) ? [] : column));
+  const added = [...nextColumns].flatMap(([key, column]) => (actualColumns.has(key) ? [] : column));
+  const dropped = [...actualColumns].flatMap(([key, column]) =>
+    oldColumns.has(key) && !nextColumns.has(key) ? column : [],
+  );
+  const addedToTable = next.constraints.filter(isAdded);
   return {
     columns: [...actual.columns, ...added].flatMap(merged),
     constraints: [
-      ...(rekeyed ? declaredText(after, []).constraints : []),
-      ...actual.constraints.filter(survives),
-      ...wanted.constraints.filter(({ kind }) => kind === 'references'),
+      ...addedToTable.filter((clause) => clause === nextKey),
+      ...actual.constraints.flatMap(surviving),
+      // A check on one column may be about others, and must then outlive it.
+      ...dropped.flatMap(({ clauses }) => clauses.filter((one) => one.kind === 'check' && constraints.kept.has(one))),
+      ...addedToTable.filter((clause) => clause !== nextKey),
     ],
     options: actual.options,
   };
 }
 
-/** hope-db's text for the parts of a table that the merge alters, with only the given foreign keys. */
-function declaredText(table: Table, keys: readonly ForeignKey[]): TableText {
+/** hope-db's text for the parts of a table that the merge alters. */
+function declaredText(table: Table): TableText {
   // `planAlter` deals with indexes, and scripts run as changes of their own. SQLite stores none of the others.
-  const { name, columns, primaryKey, foreignKeys, indexes, scripts, ...others } = table;
-  const { comment, rowLevelSecurity, entity, secondary, ...rest } = others;
+  const { name, columns, primaryKey, primaryKeyName, foreignKeys, checks, indexes, scripts, ...others } = table;
+  const { comment, collation, rowLevelSecurity, entity, secondary, ...rest } = others;
   rest satisfies NothingLeft;
-  const merged = { name, columns: columns.map(mergedAttributes), primaryKey, foreignKeys: keys };
+  const merged = { name, columns: columns.map(mergedAttributes), primaryKey, primaryKeyName, foreignKeys, checks };
   return parseTable(createTable({ ...merged, indexes: [], scripts: [] }));
 }
 
 /** The attributes whose change alters the column's text. A change to `enum` rewrites rows instead: see `newValue`. */
-function mergedAttributes({ comment, enum: values, role, field, ...attributes }: Column): Column {
-  const { name, type, nullable, default: given, definition, generated, ...rest } = attributes;
+function mergedAttributes({ comment, enum: values, role, field, onUpdateNow, ...attributes }: Column): Column {
+  const { name, type, nullable, default: given, computed, collation, definition, generated, ...rest } = attributes;
   rest satisfies NothingLeft;
-  return { name, type, nullable, default: given, definition, generated };
+  return { name, type, nullable, default: given, computed, collation, definition, generated };
 }
 
-export function isForeignKey({ columns, target }: ClauseText, key: ForeignKey): boolean {
-  return target !== undefined && sameIdentifier(target.table, key.target.name) && sameIdentifiers(columns, key.columns);
-}
-
-/** A column has at most one clause of these kinds, so hope-db's takes the place of whatever is there. */
-const single: readonly ClauseText['kind'][] = ['nullability', 'default', 'collate', 'computed', 'primaryKey'];
-
-function mergeColumn(actual: ColumnText, old: ColumnText, next: ColumnText, rekeyed: boolean): ColumnText {
+/** `isAdded` decides on keys and checks. A column has at most one of any other clause, so hope-db's takes its place. */
+function mergeColumn(
+  actual: ColumnText,
+  old: ColumnText,
+  next: ColumnText,
+  isAdded: (clause: ClauseText) => boolean,
+): ColumnText {
+  const isSingle = (clause: ClauseText): boolean => !isConstraint(clause) && clause.kind !== 'primaryKey';
   const isIn = (column: ColumnText, clause: ClauseText): boolean =>
     column.clauses.some(({ sql }) => sameSql(sql, clause.sql));
-  const removed = old.clauses.filter((clause) => !isIn(next, clause));
-  const added = next.clauses.filter((clause) => !isIn(old, clause) || (rekeyed && clause.kind === 'primaryKey'));
+  const removed = old.clauses.filter((clause) => isSingle(clause) && !isIn(next, clause));
+  const added = next.clauses.filter((clause) => (isSingle(clause) ? !isIn(old, clause) : isAdded(clause)));
   const isReplaced = (clause: ClauseText): boolean =>
-    single.includes(clause.kind)
-      ? [...removed, ...added].some(({ kind }) => kind === clause.kind)
-      : removed.some(({ sql }) => sameSql(sql, clause.sql));
+    (isSingle(clause) && [...removed, ...added].some(({ kind }) => kind === clause.kind)) ||
+    (clause.kind === 'default' && hasClause(next, 'computed'));
   const keepsType = sameSql(old.type, next.type) && !added.some(({ kind }) => kind === 'primaryKey');
   return {
     name: actual.name,
     type: keepsType ? actual.type : next.type,
     clauses: [...actual.clauses.filter((clause) => !isReplaced(clause)), ...added],
-  };
-}
-
-/** The expressions in a `column_definition` call columns by their final names. */
-function inWorkingNames(column: ColumnText, { after }: TableEdit, names: WorkingNames): ColumnText {
-  const rename = (sql: string): string =>
-    replaceTokens(sql, (tokens, at) => {
-      const identifier = columnAt(tokens, at);
-      const final = after.columns.find(({ name }) => caseless(name) === identifier)?.name;
-      const working = final && names.column(after.name, final);
-      return working && working !== final ? quote(working) : undefined;
-    });
-  const hasExpression = ({ kind }: ClauseText): boolean => kind === 'check' || kind === 'computed';
-  return {
-    ...column,
-    clauses: column.clauses.map((clause) => (hasExpression(clause) ? { ...clause, sql: rename(clause.sql) } : clause)),
   };
 }
 

@@ -2,13 +2,23 @@ import type { ColumnPair, Pair, TableEdit } from '../../../src/diff/transition/t
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Index } from '../../../src/model/schema.js';
+import { columnsIn as placeholdersOf } from '../../../src/sql/expression.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { recreating } from '../../shared/plan/context.js';
 import { newValue } from '../../shared/sql/new-value.js';
 import { indexSql } from '../introspect/table-options.js';
 import { createIndex, createTable } from '../sql/ddl.js';
-import { caseless, includesIdentifier, tokensOf } from '../sql/lexicon.js';
-import { type ColumnText, clausesOf, formatColumn, hasClause, parseTable, type TableText } from '../sql/table-text.js';
+import { caseless, columnsIn, includesIdentifier, sameIdentifier, sameSql, tokensOf } from '../sql/lexicon.js';
+import { sameTable } from '../sql/meaning.js';
+import {
+  type ColumnText,
+  clausesOf,
+  expressionOf,
+  hasClause,
+  isStored,
+  parseTable,
+  type TableText,
+} from '../sql/table-text.js';
 import { columnsByName, mergeTable } from './alter-columns.js';
 import { scriptedParts } from './as-built.js';
 import type { Planning } from './context.js';
@@ -34,8 +44,8 @@ export interface AlterPlan {
 }
 
 export function planAlter(edit: TableEdit, { names, catalog, dialect }: Planning): AlterPlan {
-  // `mergeTable` deals with the primary key and foreign keys, which are part of the table's text.
-  const { before, after, columns, indexes, primaryKeyChanged, foreignKeys, ...rest } = edit;
+  // `mergeTable` deals with the primary key, foreign keys and checks, which are part of the table's text.
+  const { before, after, columns, indexes, primaryKeyChanged, foreignKeys, checks, ...rest } = edit;
   rest satisfies NothingLeft;
   const found = catalog?.table(before.name);
   const actual = parseTable(found?.sql ?? createTable(before));
@@ -44,8 +54,14 @@ export function planAlter(edit: TableEdit, { names, catalog, dialect }: Planning
 
   const flag = columnWithRole(before, 'deleted');
   const keepsFlag = columns.kept.some((pair) => pair.before === flag && pair.after.role === 'deleted');
+  // A condition is written otherwise once a column of it is a number that is stored as text.
+  const isReworded = ({ before: index }: Pair<Index>): boolean =>
+    index.where !== undefined && !sameSql(createIndex(index, before), createIndex(index, names.apply(after)));
   // The index of a UNIQUE constraint has no statement, and no name to change.
-  const edits = recreating(indexes, (pair) => needsRecreating(pair, keepsFlag) && matching(pair.before).every(sqlOf));
+  const edits = recreating(
+    indexes,
+    (pair) => (needsRecreating(pair, keepsFlag) || isReworded(pair)) && matching(pair.before).every(sqlOf),
+  );
   const dropped = edits.dropped.flatMap(matching);
 
   const droppedConstraints = dropped.filter((index) => !sqlOf(index));
@@ -55,15 +71,19 @@ export function planAlter(edit: TableEdit, { names, catalog, dialect }: Planning
   // A part that uses a dropped column is left out, so that `requireAsBuilt` stops the rebuild if it is still there.
   const canStay = (part: UnmanagedPart): boolean =>
     !droppedColumns.some(({ name }) => includesIdentifier(part.columns ?? [], name));
+  const isDeclared = ({ kind, name }: UnmanagedPart): boolean =>
+    kind === 'index' && before.indexes.some((index) => sameIdentifier(index.name, name));
   return {
     edit,
     catalogTable: found,
-    unmanagedParts: found?.extras ?? scriptedParts(before).filter(canStay),
+    unmanagedParts: found?.extras ?? scriptedParts(before).filter((part) => canStay(part) && !isDeclared(part)),
     actual,
     wanted,
     addedColumns: wanted.columns.filter(({ name }) => !actualColumns.has(caseless(name))),
     droppedColumns,
-    rewrittenColumns: columns.kept.filter((pair) => newValue(pair, 'value', dialect) !== 'value'),
+    rewrittenColumns: columns.kept.filter(
+      (pair) => !pair.after.computed && newValue(pair, 'value', dialect) !== 'value',
+    ),
     droppedIndexes: [...new Set(dropped.filter(sqlOf).map(({ name }) => name))],
     keptIndexes: (found ?? before).indexes.flatMap((index) => {
       const sql = sqlOf(index);
@@ -75,8 +95,8 @@ export function planAlter(edit: TableEdit, { names, catalog, dialect }: Planning
 
 /** SQLite has no ALTER INDEX. `keepsFlag` says that the same column still marks soft-deleted rows. */
 function needsRecreating({ before, after }: Pair<Index>, keepsFlag: boolean): boolean {
-  // A kept index has the same kind and columns.
-  const { name, amongLive, kind, columns, ...rest } = after;
+  // A kept index has the same kind and keys, and SQLite carries a column's new name into them.
+  const { name, amongLive, kind, columns, keys, where, using, include, dbms, ...rest } = after;
   rest satisfies NothingLeft;
   return name !== before.name || (amongLive === true && !keepsFlag);
 }
@@ -84,13 +104,12 @@ function needsRecreating({ before, after }: Pair<Index>, keepsFlag: boolean): bo
 /** Whether ALTER TABLE and UPDATE cannot do the work, or would have to go over the rows more than once. */
 export function needsRebuild(plan: AlterPlan): boolean {
   const { edit, actual, wanted, addedColumns, droppedColumns, rewrittenColumns } = plan;
-  const textWithout = (table: TableText, others: readonly ColumnText[]): string =>
-    JSON.stringify([
-      table.columns.filter((column) => !others.includes(column)).map(formatColumn),
-      table.constraints.map(({ sql }) => sql),
-    ]);
+  const without = (table: TableText, others: readonly ColumnText[]): TableText => ({
+    ...table,
+    columns: table.columns.filter((column) => !others.includes(column)),
+  });
   return (
-    textWithout(actual, droppedColumns) !== textWithout(wanted, addedColumns) ||
+    !sameTable(without(actual, droppedColumns), without(wanted, addedColumns)) ||
     edit.columns.movedIn.length > 0 ||
     !addedColumns.every(canBeAdded) ||
     droppedColumns.some((column) => hasClause(column, 'primaryKey', 'unique')) ||
@@ -100,13 +119,15 @@ export function needsRebuild(plan: AlterPlan): boolean {
   );
 }
 
-/** ADD COLUMN refuses a key, a default that is not constant, and a STORED computed column. */
-function canBeAdded(column: ColumnText): boolean {
-  const isRefused = column.clauses.some(({ kind, sql }) =>
-    kind === 'default'
-      ? tokensOf(sql).some(({ key }) => key === '(' || key.startsWith('CURRENT_'))
-      : kind === 'computed' && tokensOf(sql).at(-1)?.key === 'STORED',
-  );
+/** ADD COLUMN refuses a key, a default that is not constant, a STORED computed column, and a name that comes later. */
+function canBeAdded(column: ColumnText, at: number, all: readonly ColumnText[]): boolean {
+  const isRefused = column.clauses.some((clause) => {
+    const { kind, sql } = clause;
+    if (kind === 'default') return tokensOf(sql).some(({ key }) => key === '(' || key.startsWith('CURRENT_'));
+    if (kind !== 'computed' && kind !== 'check') return false;
+    const used = columnsIn(expressionOf(clause));
+    return isStored(clause) || all.slice(at + 1).some(({ name }) => used.has(caseless(name)));
+  });
   return !hasClause(column, 'primaryKey', 'unique') && !isRefused;
 }
 
@@ -116,5 +137,10 @@ function uniqueColumns({ edit, catalogTable, actual, unmanagedParts }: AlterPlan
     ...(catalogTable ?? edit.before).indexes.filter(({ kind }) => kind !== 'index'),
     ...unmanagedParts.filter(({ create }) => create.some((sql) => sql.startsWith('CREATE UNIQUE'))),
   ];
-  return keys.flatMap(({ columns }) => columns ?? []);
+  const unique = new Set(keys.flatMap(({ columns }) => columns ?? []));
+  for (const name of unique) {
+    const computed = edit.before.columns.find((column) => sameIdentifier(column.name, name))?.computed;
+    for (const source of placeholdersOf(computed?.sql)) unique.add(source);
+  }
+  return [...unique];
 }

@@ -22,8 +22,8 @@ export function copiedValue(rows: FutureRows, column: string): string | undefine
 }
 
 export function insertCopiedValues(table: string, rows: FutureRows, names: WorkingNames): string {
-  const values = rows.table.columns.flatMap(({ name }) => {
-    const value = copiedValue(rows, name);
+  const values = rows.table.columns.flatMap(({ name, computed }) => {
+    const value = computed ? undefined : copiedValue(rows, name);
     return value === undefined ? [] : [[names.column(rows.table.name, name), value] as const];
   });
   return insertRows(table, new Map(values), rows);

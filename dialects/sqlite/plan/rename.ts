@@ -1,11 +1,12 @@
 import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
-import { translateParts } from '../../../src/diff/table-parts.js';
+import { type NameTranslation, translateComputation, translateParts } from '../../../src/diff/table-parts.js';
 import type { TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
-import type { ObjectName, Table } from '../../../src/model/schema.js';
+import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { oldTables } from '../../shared/plan/context.js';
+import { withColumnsRenamedIn } from '../sql/definitions.js';
 import { caseless } from '../sql/lexicon.js';
 import { quote } from '../sql/syntax.js';
 
@@ -52,18 +53,27 @@ export class WorkingNames {
     const named = [table.name, ...table.foreignKeys.map(({ target }) => target)];
     if (!named.some((name) => this.#names.has(keyOf(name)))) return table;
     const own = (name: string): string => this.column(table.name, name);
+    const translation: NameTranslation = {
+      own: (columns) => columns.map(own),
+      referenced: ({ target, targetColumns }) => ({
+        target: { name: this.table(target) },
+        targetColumns: targetColumns.map((name) => this.column(target, name)),
+      }),
+    };
+    const renamed = new Map(
+      table.columns.flatMap(({ name }) => (own(name) === name ? [] : [[caseless(name), own(name)]])),
+    );
+    const working = (column: Column): Column => ({
+      ...translateComputation(column, translation),
+      name: own(column.name),
+      ...(column.definition && renamed.size > 0 && { definition: withColumnsRenamedIn(column.definition, renamed) }),
+    });
     return {
       ...table,
       name: { name: this.table(table.name) },
-      columns: table.columns.map((column) => ({ ...column, name: own(column.name) })),
+      columns: table.columns.map(working),
       primaryKey: table.primaryKey.map(own),
-      ...translateParts(table, {
-        own: (columns) => columns.map(own),
-        referenced: ({ target, targetColumns }) => ({
-          target: { name: this.table(target) },
-          targetColumns: targetColumns.map((name) => this.column(target, name)),
-        }),
-      }),
+      ...translateParts(table, translation),
     };
   }
 

@@ -7,8 +7,8 @@ import { oldTables } from '../../shared/plan/context.js';
 import { refusal } from '../../shared/plan/unmanaged-dependents.js';
 import { caseless, columnsIn, includesIdentifier, sameIdentifier } from '../sql/lexicon.js';
 import { columnsInTrigger, tablesIn } from '../sql/mentions.js';
-import { clausesOf, parseTable } from '../sql/table-text.js';
-import { isForeignKey } from './alter-columns.js';
+import { clausesOf, expressionOf, parseTable } from '../sql/table-text.js';
+import { isForeignKey } from './alter-constraints.js';
 import type { AlterPlan } from './alter-plan.js';
 import type { Planning } from './context.js';
 
@@ -106,9 +106,10 @@ function ownDependents({ edit, catalogTable, wanted, keptIndexes }: AlterPlan): 
   const own = (label: string, columns: Iterable<string>) => ({ on: owner, label, owner, columns: columnSet(columns) });
   return [
     ...(catalogTable ? keptIndexes : []).map(({ name, columns }) => own(`index ${name}`, columns)),
-    ...clausesOf(wanted).map(({ kind, sql, columns }) =>
-      own(sql, kind === 'check' || kind === 'computed' ? columnsIn(sql) : columns),
-    ),
+    ...clausesOf(wanted).map((clause) => {
+      const { kind, sql, columns } = clause;
+      return own(sql, kind === 'check' || kind === 'computed' ? columnsIn(expressionOf(clause)) : columns);
+    }),
   ];
 }
 

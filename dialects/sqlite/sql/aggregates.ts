@@ -1,13 +1,13 @@
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ViewSql } from '../../api/dialect.js';
 import { extremeOfText, longTotal, malformed } from './long-decimals.js';
-import { exactDigits, isWideDecimal } from './types.js';
+import { exactDigits, isWideDecimal, storedType } from './types.js';
 
 export const views: ViewSql = {
   fullJoin: true,
   aggregate(aggregate, operands, result) {
     const [value = '*'] = operands;
-    const type = aggregate.of[0]?.type ?? result;
+    const type = storedType(aggregate.of[0]?.type ?? result);
     switch (aggregate.function) {
       case 'count':
         return `count(${value})`;

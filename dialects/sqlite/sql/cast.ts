@@ -1,10 +1,11 @@
-import { familyOf, holdsAll, integerRange, maxLength } from '../../../src/model/column-type.js';
+import { baseOf, familyOf, holdsAll, integerRange, maxLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
 import { json } from './json.js';
 import { evaluateOnce, floatText, fractionPart, plainNumber, wholePart, withScale } from './number-text.js';
+import { isUuid } from './stored-forms.js';
 import { canonicalTime, canonicalTimestamp, canonicalZonedTime, storedTimestamp, validDate } from './temporal-text.js';
-import { isWideDecimal } from './types.js';
+import { affinityOf, isWideDecimal, isWideInteger, storedType } from './types.js';
 
 /** SQLite stores any value in any column, so a value fits only if converting it, whatever it is, gives a result. */
 export const values: ValueSql = {
@@ -16,15 +17,67 @@ export const values: ValueSql = {
   },
   misfit(value, from, to) {
     const result = converted(value, from, to);
-    return result === undefined ? 'TRUE' : `(${result}) IS NULL`;
+    if (result === undefined) return 'TRUE';
+    const conditions = (x: string): string[] => [...meetsModifiers(x, to), ...survivesAffinity(x, to)];
+    if (conditions(result).length === 0) return `(${result}) IS NULL`;
+    return `${evaluateOnce(result, (x) => onlyIf(conditions(x).join(' AND '), x))} IS NULL`;
   },
   json,
 };
 
+/** Conditions that a converted value must meet, beyond those of its base type. */
+function meetsModifiers(value: string, type: ColumnType): string[] {
+  const { fixed, timePrecision, arrayOf } = type;
+  if (fixed) return [`length(CAST(${value} AS BLOB)) = ${maxLength(type)}`];
+  if (arrayOf) {
+    const misfits = `SELECT 1 FROM json_each(${value}) AS hope_db_item WHERE hope_db_item.type <> 'null' AND ${itemMisfit(arrayOf)}`;
+    return [`CASE WHEN ${json.isOneOf(value, ['array'])} THEN NOT EXISTS (${misfits}) END`];
+  }
+  if (timePrecision === undefined) return [];
+  const family = familyOf(type);
+  const time = family === 'zonedTime' ? `substr(${value}, 1, length(${value}) - 6)` : value;
+  const [canonical, fractionAt] = family === 'timestamp' ? [canonicalTimestamp(time), 21] : [canonicalTime(time), 10];
+  return [`substr(${canonical}, ${fractionAt + timePrecision}) NOT GLOB '*[1-9]*'`];
+}
+
+/** The items of an array are not converted, so each must be JSON for its type already. */
+function itemMisfit(type: ColumnType): string {
+  const [kind, item, family] = ['hope_db_item.type', 'hope_db_item.value', familyOf(type)];
+  if (family === 'boolean') return `${kind} NOT IN ('true', 'false')`;
+  // A number that JavaScript would round is written as a string.
+  const mayBeString = family === 'decimal' || type.name === 'BIGINT';
+  const ofNumber = ['integer', 'decimal', 'float'].includes(family) && values.misfit(item, { name: 'DOUBLE' }, type);
+  const ofString = !ofNumber || mayBeString ? stringMisfit(item, type) : 'TRUE';
+  return `CASE WHEN ${kind} IN ('integer', 'real') THEN ${ofNumber || 'TRUE'} WHEN ${kind} = 'text' THEN ${ofString} ELSE TRUE END`;
+}
+
+function stringMisfit(item: string, type: ColumnType): string {
+  const family = familyOf(type);
+  if (family === 'bytes') {
+    const size = `length(rtrim(${item}, '=')) * 3 / 4`;
+    const limit = maxLength(type);
+    const isOtherSize = limit === undefined ? 'FALSE' : `${size} ${type.fixed ? '<>' : '>'} ${limit}`;
+    return `(${item} GLOB '*[^A-Za-z0-9+/=]*' OR ${isOtherSize})`;
+  }
+  if (family !== 'timestamp') return values.misfit(item, { name: 'CLOB' }, type);
+  const moment = `rtrim(replace(${item}, 'T', ' '), 'Z')`;
+  return `(${canonicalTimestamp(moment)} IS NULL OR ${values.misfit(moment, baseOf(type), type)})`;
+}
+
+/** A native type's name decides its affinity, under which '007' may be stored as 7, or a double as 15 digits. */
+function survivesAffinity(value: string, { native }: ColumnType): string[] {
+  const affinity = affinityOf(native ?? '');
+  if (affinity === 'BLOB') return [];
+  if (affinity === 'TEXT') return [`(typeof(${value}) <> 'real' OR CAST(CAST(${value} AS TEXT) AS REAL) = ${value})`];
+  const number = `CAST(${value} AS ${affinity === 'REAL' ? 'REAL' : 'NUMERIC'})`;
+  const ofText = `CAST(${value} AS NUMERIC) <> ${value} OR CAST(${number} AS TEXT) = ${value} COLLATE BINARY`;
+  return [`CASE typeof(${value}) WHEN 'text' THEN ${ofText} WHEN 'integer' THEN ${number} = ${value} ELSE TRUE END`];
+}
+
 function storedAlike(from: ColumnType, to: ColumnType): boolean {
   if (isWideDecimal(from) || isWideDecimal(to)) return false;
   if (from.name === 'CHAR') return to.name === 'CHAR';
-  return familyOf(from) === familyOf(to) || holdsAll(to, from);
+  return familyOf(from) === familyOf(to) || holdsAll(baseOf(to), baseOf(from));
 }
 
 /** The value as a `to`, or NULL if it does not fit. Undefined between types that have no values in common. */
@@ -38,7 +91,9 @@ function converted(value: string, from: ColumnType, to: ColumnType): string | un
     case 'integer':
     case 'decimal':
     case 'float':
-      return ['boolean', 'integer', 'decimal', 'float'].includes(source) ? toNumber(value, from, to) : undefined;
+      return ['boolean', 'integer', 'decimal', 'float'].includes(source)
+        ? toNumber(value, storedType(from), to)
+        : undefined;
     case 'bytes':
       return source === 'bytes' ? onlyIf(fitsLength(`CAST(${value} AS BLOB)`, to), value) : undefined;
     case 'date':
@@ -50,6 +105,7 @@ function converted(value: string, from: ColumnType, to: ColumnType): string | un
     case 'time':
     case 'zonedTime':
     case 'json':
+    case 'uuid':
       return source === target ? value : undefined;
   }
 }
@@ -74,6 +130,7 @@ function asText(value: string, from: ColumnType): string {
     case 'time':
     case 'zonedTime':
     case 'json':
+    case 'uuid':
       return `CAST(${value} AS TEXT)`;
   }
 }
@@ -103,6 +160,8 @@ function fromText(text: string, from: ColumnType, to: ColumnType): string {
       return onlyIf(`${is(canonicalTimestamp(text))} AND ${text} >= '0001'`, storedTimestamp(text));
     case 'json':
       return onlyIf(`json_valid(${text})`, text);
+    case 'uuid':
+      return onlyIf(isUuid(text), text);
     case 'text':
       return text;
   }
@@ -116,6 +175,7 @@ function toNumber(value: string, from: ColumnType, to: ColumnType): string {
       return onlyIf(fits, isWideDecimal(to) ? withScale(x, to.scale) : `CAST(${x} AS NUMERIC)`);
     }
     const { min, max } = integerRange(to) ?? { min: 0, max: 1 };
+    if (isWideInteger(to)) return onlyIf(`${x} NOT GLOB '*[^0-9]*' AND (length(${x}), ${x}) <= (20, '${max}')`, x);
     const integer = `CAST(${x} AS INTEGER)`;
     return onlyIf(`CAST(${integer} AS TEXT) = ${x} AND ${integer} BETWEEN ${min} AND ${max}`, integer);
   });

@@ -1,11 +1,15 @@
 import { definitionOf } from '../../../src/model/column.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnOf, columnWithRole } from '../../../src/model/lookup.js';
-import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import { actionsSql, keysOf } from '../../../src/model/parts.js';
+import type { Check, Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
+import type { Clause } from '../../../src/sql/clauses.js';
 import { findClause } from '../../../src/sql/column-definition.js';
+import type { IndexKey } from '../../../src/sql/index-key.js';
+import { conditionSql, valueSql } from './expressions.js';
 import { lexicon } from './lexicon.js';
 import { quote, quoteAll, syntax } from './syntax.js';
-import { createTableSql, isTableConstraint } from './table-text.js';
+import { createTableSql, isTableConstraint, namedSql } from './table-text.js';
 import { autoIncrements, declaredType } from './types.js';
 
 /**
@@ -13,61 +17,91 @@ import { autoIncrements, declaredType } from './types.js';
  * of that column, so that ADD COLUMN and DROP COLUMN take it along.
  */
 export function createTable(table: Table): string {
-  const { name, columns, primaryKey, foreignKeys, ...others } = table;
-  // Indexes and scripts are statements of their own. SQLite has no comments and no row-level security.
-  const { indexes, scripts, comment, rowLevelSecurity, entity, secondary, ...rest } = others;
+  const { name, columns, primaryKey, primaryKeyName, foreignKeys, checks = [], ...others } = table;
+  // Indexes and scripts are statements of their own. A table has no comment, collation or row-level security here.
+  const { indexes, scripts, comment, collation, rowLevelSecurity, entity, secondary, ...rest } = others;
   rest satisfies NothingLeft;
   const keysOn = (column: Column): ForeignKey[] =>
     foreignKeys.filter((key) => key.columns.length === 1 && key.columns[0] === column.name);
   const written = columns.flatMap((column) => definitionOf(column, lexicon)?.tableConstraints ?? []);
   return createTableSql(name.name, [
-    ...columns.map((column) => [columnSql(column, primaryKey), ...keysOn(column).map(foreignKeySql)].join(' ')),
+    ...columns.map((column) => [columnSql(column, table), ...keysOn(column).map(foreignKeySql)].join(' ')),
     ...primaryKeyConstraint(table),
     ...foreignKeys.filter((key) => key.columns.length > 1).map(foreignKeySql),
-    ...written.filter(({ tokens }) => isTableConstraint(tokens)).map(({ sql }) => sql),
+    ...written.filter(({ tokens }) => isTableConstraint(tokens)).map((clause) => writtenSql(clause, table)),
+    ...checks.map((check) => checkSql(check, table)),
   ]);
 }
 
-function columnSql(column: Column, primaryKey: readonly string[]): string {
-  const { name, type, nullable, default: given, definition, generated, ...others } = column;
-  // These leave no trace in SQLite's DDL.
-  const { comment, enum: values, role, field, ...rest } = others;
+function columnSql(column: Column, table: Table): string {
+  const { name, type, nullable, default: given, computed, collation, definition, generated, ...others } = column;
+  // These leave no trace in SQLite's DDL, and `limits` refuses `onUpdateNow`.
+  const { comment, enum: values, role, field, onUpdateNow, ...rest } = others;
   rest satisfies NothingLeft;
-  const isKey = primaryKey.includes(name);
+  const isKey = table.primaryKey.includes(name);
   const written = definitionOf({ definition }, lexicon);
   if (autoIncrements({ generated }) && !(written && findClause(written, 'primaryKey'))) {
-    return `${quote(name)} INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT`;
+    return `${quote(name)} INTEGER NOT NULL ${namedSql('PRIMARY KEY AUTOINCREMENT', table.primaryKeyName)}`;
   }
   if (written) {
     // On SQLite, PRIMARY KEY does not imply NOT NULL.
     const notNull = isKey && !written.notNull && !findClause(written, 'null') && 'NOT NULL';
-    return [quote(name), written.type, ...written.clauses.map(({ sql }) => sql), notNull].filter(Boolean).join(' ');
+    const clauses = written.clauses.map((clause) => writtenSql(clause, table));
+    return [quote(name), written.type, ...clauses, notNull].filter(Boolean).join(' ');
   }
 
   // A primary key declared as INTEGER becomes the rowid, and would number the rows that leave it out.
-  const typeSql = isKey && primaryKey.length === 1 && type.name === 'INTEGER' ? 'INT' : declaredType(type);
-  return `${quote(name)} ${typeSql}${nullable ? '' : ' NOT NULL'}${given ? ` DEFAULT ${syntax.defaultValue(column)}` : ''}`;
+  const wouldBeRowid = isKey && table.primaryKey.length === 1 && /^integer$/i.test(declaredType(type));
+  const clauses = [
+    !nullable && 'NOT NULL',
+    given && `DEFAULT ${syntax.defaultValue(column)}`,
+    collation && `COLLATE ${quote(collation)}`,
+    computed && `GENERATED ALWAYS AS (${valueSql(computed.sql)}) ${computed.virtual ? 'VIRTUAL' : 'STORED'}`,
+  ];
+  return [quote(name), wouldBeRowid ? 'INT' : declaredType(type), ...clauses].filter(Boolean).join(' ');
+}
+
+/** A clause of a `column_definition`. */
+function writtenSql({ kind, sql }: Clause, { primaryKeyName }: Table): string {
+  return kind === 'primaryKey' && primaryKeyName !== undefined ? namedSql(sql, primaryKeyName) : sql;
 }
 
 function primaryKeyConstraint(table: Table): string[] {
   const isInline = (column: Column): boolean =>
     autoIncrements(column) || definitionOf(column, lexicon)?.primaryKey === true;
   if (table.primaryKey.length === 0 || table.primaryKey.some((name) => isInline(columnOf(table, name)))) return [];
-  return [`PRIMARY KEY (${quoteAll(table.primaryKey)})`];
+  return [namedSql(`PRIMARY KEY (${quoteAll(table.primaryKey)})`, table.primaryKeyName)];
 }
 
-function foreignKeySql({ name, columns, target, targetColumns, cascade, ...rest }: ForeignKey): string {
+function foreignKeySql(key: ForeignKey): string {
+  const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = key;
   rest satisfies NothingLeft;
   const head = columns.length > 1 ? `FOREIGN KEY (${quoteAll(columns)}) ` : '';
-  return `${head}REFERENCES ${quote(target.name)} (${quoteAll(targetColumns)})${cascade ? ' ON DELETE CASCADE' : ''}`;
+  const timing = deferred ? ' DEFERRABLE INITIALLY DEFERRED' : '';
+  return `${head}REFERENCES ${quote(target.name)} (${quoteAll(targetColumns)})${actionsSql(key)}${timing}`;
+}
+
+function checkSql({ name, sql, columns, dbms, ...rest }: Check, table: Table): string {
+  rest satisfies NothingLeft;
+  return `CONSTRAINT ${quote(name)} CHECK (${conditionSql(sql, table)})`;
 }
 
 /** Unique keys are indexes too, since a UNIQUE constraint could be added or dropped only by a rebuild. */
-export function createIndex({ name, kind, columns, amongLive, ...rest }: Index, table: Table): string {
+export function createIndex(index: Index, table: Table): string {
+  // `limits` refuses `include`, and every method but the B-tree.
+  const { name, kind, columns, keys, where, amongLive, using, include, dbms, ...rest } = index;
   rest satisfies NothingLeft;
   const flag = amongLive && columnWithRole(table, 'deleted');
+  const conditions = [where && conditionSql(where, table), flag && `${quote(flag.name)} IS NOT TRUE`].filter(Boolean);
+  const condition = conditions.length > 1 ? `(${conditions.join(') AND (')})` : conditions[0];
   return (
     `CREATE ${kind === 'index' ? '' : 'UNIQUE '}INDEX ${quote(name)} ` +
-    `ON ${quote(table.name.name)} (${quoteAll(columns)})${flag ? ` WHERE ${quote(flag.name)} IS NOT TRUE` : ''}`
+    `ON ${quote(table.name.name)} (${keysOf(index).map(keySql).join(', ')})${condition ? ` WHERE ${condition}` : ''}`
   );
+}
+
+/** `limits` refuses the other options of a key, but for an order of NULLs that is SQLite's own. */
+function keySql({ expression, column, collation, descending }: IndexKey): string {
+  const value = column === undefined ? `(${valueSql(expression)})` : quote(column);
+  return [value, collation && `COLLATE ${collation}`, descending && 'DESC'].filter(Boolean).join(' ');
 }

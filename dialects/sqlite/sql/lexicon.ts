@@ -55,7 +55,9 @@ export function columnAt(tokens: readonly Token[], at: number): string | undefin
     previous !== undefined &&
     (previous.key === ')' || previous.kind === 'quoted' || identifierOf(previous) !== undefined);
   const isKeyword = ['ASC', 'DESC', 'END'].includes(key) && (followsValue || previous?.key === ';');
-  const isOtherName = next === '(' || next === '.' || ['AS', 'COLLATE', 'CONSTRAINT'].includes(previous?.key ?? '');
+  const startsBytes = key === 'X' && tokens[at + 1]?.text.startsWith("'");
+  const isOtherName =
+    startsBytes || next === '(' || next === '.' || ['AS', 'COLLATE', 'CONSTRAINT'].includes(previous?.key ?? '');
   return (isKeyword && !['OF', 'BY'].includes(previous?.key ?? '')) || isOtherName
     ? undefined
     : identifierOf(tokens[at]);
@@ -68,9 +70,12 @@ export function columnsIn(sql: string): Set<string> {
 
 /** Whether two pieces of SQL differ only in spacing, comments, case and the quoting of names. */
 export function sameSql(a: string, b: string): boolean {
-  const words = (sql: string): string =>
-    JSON.stringify(tokensOf(sql).map((token) => identifierOf(token) ?? (token.key || token.text)));
-  return a === b || words(a) === words(b);
+  return a === b || wordsOf(a) === wordsOf(b);
+}
+
+/** Equal for SQL that is the same by `sameSql`. */
+export function wordsOf(sql: string): string {
+  return JSON.stringify(tokensOf(sql).map((token) => identifierOf(token) ?? (token.key || token.text)));
 }
 
 /** Replaces those tokens for which `replace` gives text, and leaves all else as it was written. */

@@ -1,5 +1,6 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { OperandSql } from '../../api/dialect.js';
+import { asCondition } from './expressions.js';
 import { quote } from './syntax.js';
 import { isWideDecimal } from './types.js';
 
@@ -11,4 +12,5 @@ export const operands: OperandSql = {
     if (family === 'float') return `CAST(${value} AS REAL)`;
     return ['boolean', 'integer', 'decimal'].includes(family) ? `CAST(${value} AS NUMERIC)` : value;
   },
+  asCondition,
 };

@@ -2,6 +2,11 @@ import { familyOf } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import { isWideDecimal } from './types.js';
 
+/** The condition that text is a UUID in lower case. */
+export function isUuid(text: string): string {
+  return `${text} GLOB '${[8, 4, 4, 4, 12].map((digits) => '[0-9a-f]'.repeat(digits)).join('-')}'`;
+}
+
 /**
  * The condition that a value is in the one form in which hope-db stores it. SQLite keeps whatever it is given, so other
  * forms come from other tools and from SQL such as CURRENT_TIMESTAMP. Undefined for a type that has no other form.

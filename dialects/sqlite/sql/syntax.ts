@@ -1,5 +1,6 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
+import { withoutOuterParentheses } from '../../../src/sql/expression.js';
 import type { SqlSyntax } from '../../api/dialect.js';
 import { lexicon } from './lexicon.js';
 import { declaredType, isWideDecimal } from './types.js';
@@ -23,10 +24,9 @@ function literal(value: string, type: ColumnType): string {
   switch (familyOf(type)) {
     case 'boolean':
       return value === 'true' ? '1' : '0';
-    case 'integer':
-      return value;
     case 'float':
       return value.replace('Infinity', '9e999');
+    case 'integer':
     case 'decimal':
       return isWideDecimal(type) ? text(value) : value;
     case 'bytes':
@@ -35,6 +35,7 @@ function literal(value: string, type: ColumnType): string {
       return text(value.includes('.') ? value.replace(/000$/, '') : `${value}.000`);
     case 'text':
     case 'json':
+    case 'uuid':
     case 'date':
     case 'time':
     case 'zonedTime':
@@ -46,12 +47,16 @@ export function now(type: ColumnType): string {
   const family = familyOf(type);
   if (family === 'date') return 'CURRENT_DATE';
   if (family === 'time') return 'CURRENT_TIME';
-  return `(strftime('${family === 'zonedTime' ? '%H:%M:%S+00:00' : '%Y-%m-%d %H:%M:%f'}', 'now'))`;
+  if (family === 'zonedTime') return `(strftime('%H:%M:%S+00:00', 'now'))`;
+  const moment = `strftime('%Y-%m-%d %H:%M:%f', 'now')`;
+  const { timePrecision: places = 3 } = type;
+  return places < 3 ? `(substr(${moment}, 1, ${20 + places}) || '${'0'.repeat(3 - places)}')` : `(${moment})`;
 }
 
-function defaultValue(column: Column): string | undefined {
-  if (!column.default) return undefined;
-  return column.default.kind === 'now' ? now(column.type) : literal(column.default.value, column.type);
+function defaultValue({ default: given, type }: Column): string | undefined {
+  if (!given) return undefined;
+  if (given.kind === 'sql') return `(${withoutOuterParentheses(given.sql)})`;
+  return given.kind === 'now' ? now(type) : literal(given.value, type);
 }
 
 export const syntax: SqlSyntax = {

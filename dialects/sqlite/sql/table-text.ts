@@ -23,6 +23,8 @@ export interface ClauseText {
   readonly kind: Exclude<Clause['kind'], 'null' | 'notNull'> | 'nullability';
   readonly sql: string;
   readonly name?: string;
+  /** What follows its keywords: a default's value, a collation, a check's or a computation's parentheses and the rest. */
+  readonly argument: string;
   /** The columns of a key. A clause of a column has that column. */
   readonly columns: readonly string[];
   /** What a foreign key references. With no columns, that is the table's primary key. */
@@ -86,14 +88,38 @@ export function hasAutoIncrement(table: TableText): boolean {
 export function withoutQualifiers(table: TableText, name: string): TableText {
   const bare = (clause: ClauseText): ClauseText => {
     if (clause.kind !== 'check') return clause;
-    const sql = replaceTokens(clause.sql, (tokens, at) => {
-      const dot = tokens[at]?.key === '.' ? at : at + 1;
-      return tokens[dot]?.key === '.' && identifierOf(tokens[dot - 1]) === caseless(name) ? '' : undefined;
-    });
-    return { ...clause, sql };
+    return { ...clause, sql: unqualified(clause.sql, name), argument: unqualified(clause.argument, name) };
   };
   const columns = table.columns.map((column) => ({ ...column, clauses: column.clauses.map(bare) }));
   return { ...table, columns, constraints: table.constraints.map(bare) };
+}
+
+export function unqualified(sql: string, table: string): string {
+  return replaceTokens(sql, (tokens, at) => {
+    const dot = tokens[at]?.key === '.' ? at : at + 1;
+    return tokens[dot]?.key === '.' && identifierOf(tokens[dot - 1]) === caseless(table) ? '' : undefined;
+  });
+}
+
+/** The expression of a check or a computed column. */
+export function expressionOf({ argument }: ClauseText): string {
+  return textOf(argument, firstList(tokensOf(argument)).inside);
+}
+
+export function isStored({ kind, sql }: ClauseText): boolean {
+  return kind === 'computed' && tokensOf(sql).at(-1)?.key === 'STORED';
+}
+
+export function isDeferred({ sql }: ClauseText): boolean {
+  const words = tokensOf(sql).map(({ key }) => key);
+  return /(?<!NOT) DEFERRABLE INITIALLY DEFERRED$/.test(words.join(' '));
+}
+
+/** A clause's SQL with another `CONSTRAINT name`, or with none. */
+export function namedSql(sql: string, name: string | undefined): string {
+  const [first, , third] = tokensOf(sql);
+  const bare = first?.key === 'CONSTRAINT' ? sql.slice(third?.start) : sql;
+  return name === undefined ? bare : `CONSTRAINT ${quote(name)} ${bare}`;
 }
 
 function columnFrom(sql: string, [first, ...rest]: readonly Token[]): ColumnText {
@@ -102,12 +128,13 @@ function columnFrom(sql: string, [first, ...rest]: readonly Token[]): ColumnText
   return { name, type: textOf(sql, head), clauses: clauses.map((clause) => clauseText(clause, name)) };
 }
 
-function clauseText({ kind, sql, tokens, name }: Clause, column?: string): ClauseText {
+function clauseText({ kind, sql, tokens, name, argument }: Clause, column?: string): ClauseText {
   const [target, ...rest] =
     kind === 'references' ? tokens.slice(tokens.findIndex(({ key }) => key === 'REFERENCES') + 1) : [];
   return {
     kind: kind === 'null' || kind === 'notNull' ? 'nullability' : kind,
     sql,
+    argument,
     columns: column !== undefined ? [column] : kind === 'check' ? [] : listedColumns(tokens),
     ...(name && { name: unquote(name) }),
     ...(target && { target: { table: unquote(target), columns: listedColumns(rest) } }),
@@ -118,14 +145,15 @@ function listedColumns(tokens: readonly Token[]): string[] {
   return firstList(tokens).items.flatMap((item) => item.slice(0, 1).map(unquote));
 }
 
-/** What is between the commas in the first parentheses, and what follows them. */
-function firstList(tokens: readonly Token[]): { items: Token[][]; rest: Token[] } {
+/** What is in the first parentheses, whole and between its commas, and what follows them. */
+export function firstList(tokens: readonly Token[]): { inside: Token[]; items: Token[][]; rest: Token[] } {
   const open = tokens.findIndex(({ key }) => key === '(');
   let depth = 0;
   const close = tokens.findIndex(({ key }) => {
     if (key === '(') depth++;
     return key === ')' && --depth === 0;
   });
-  if (close < 0) return { items: [], rest: [] };
-  return { items: splitList(tokens.slice(open + 1, close)), rest: tokens.slice(close + 1) };
+  if (close < 0) return { inside: [], items: [], rest: [] };
+  const inside = tokens.slice(open + 1, close);
+  return { inside, items: splitList(inside), rest: tokens.slice(close + 1) };
 }
