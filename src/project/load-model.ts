@@ -15,6 +15,7 @@ const maxTables = 50_000;
 /** Definitions that only protoc and editors need. They are built into hope-db, so the files are skipped. */
 const builtInFolders = [
   `${sep}apihug${sep}protobuf${sep}`,
+  `${sep}hope${sep}db${sep}options.proto`,
   `${sep}google${sep}protobuf${sep}`,
   `${sep}google${sep}type${sep}date.proto`,
 ];

@@ -21,12 +21,19 @@ export type DbColumnOption = ValueOf<typeof readDbColumn>;
 
 const name = located(nonEmptyText);
 const names = { each: located(text) };
-const dbms = { each: enumeration(dbmsNumbers) };
+const { MYSQL, POSTGRESQL, SQLITE, MARIADB } = dbmsNumbers;
+const dbms = { each: enumeration({ MYSQL, POSTGRESQL, SQLITE, MARIADB }) };
 const action = located(enumeration({ NO_ACTION: 0, RESTRICT: 1, CASCADE: 2, SET_NULL: 3 }));
 
 /** `false` says no more than leaving the key out. */
 const onlyTrue: ValueReader<true> = (value, key, problems) => boolean(value, key, problems) || undefined;
 const flag = located(onlyTrue);
+
+const typeName = enumeration({ INFERRED: 0, UUID: 1, JSON: 2 });
+const type: ValueReader<'UUID' | 'JSON'> = (value, key, problems) => {
+  const name = typeName(value, key, problems);
+  return name === 'INFERRED' ? undefined : name;
+};
 
 const keyBehaviour = { onDelete: action, onUpdate: action, deferred: flag };
 
@@ -45,7 +52,7 @@ export const readDbTable = closedMessage('hope.db.table', {
 export const readDbColumn = closedMessage('hope.db.column', {
   ...keyBehaviour,
   foreignKeyName: name,
-  type: located(enumeration({ UUID: 1, JSON: 2 })),
+  type: located(type),
   nativeEnum: name,
   array: flag,
   unsigned: flag,

@@ -21,6 +21,7 @@ test('an empty folder becomes a project, and the definitions make no tables', as
     'postgres://me:s3cret@localhost/a',
   );
   expect(stdout).toContain('created  proto/apihug/protobuf/domain/annotations.proto');
+  expect(stdout).toContain('created  proto/hope/db/options.proto');
   expect(tablesOf(project)).toEqual(['NOTE']);
   expect(loadConfig({ cwd: project.cwd, env: {} })).toMatchObject({ dialect: 'postgres', url: undefined });
 });

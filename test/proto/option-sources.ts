@@ -54,6 +54,7 @@ function singleValue(field: protobuf.Field, inBraces: boolean): fc.Arbitrary<str
   if (field.type === 'string') return string;
   if (field.type === 'bool')
     return fc.constantFrom('true', 'false', ...(inBraces ? ['True', 'False', 't', 'f', '1', '0', '0x1'] : []));
+  if (field.name === 'time_precision') return fc.integer({ min: 0, max: 6 }).chain(integer);
   return (field.type === 'int32' ? fc.integer() : fc.integer({ min: 0, max: 2 ** 32 - 1 })).chain(integer);
 }
 

@@ -11,7 +11,11 @@ import { optionSources } from './option-sources.js';
 import { bare, lacksProtoc, protoc } from './support.js';
 
 const definitions = templatePath('definitions');
-const imports = ['apihug/protobuf/domain/annotations.proto', 'apihug/protobuf/extend/constant.proto'];
+const imports = [
+  'apihug/protobuf/domain/annotations.proto',
+  'apihug/protobuf/extend/constant.proto',
+  'hope/db/options.proto',
+];
 
 /** descriptor.proto, extended with our options. */
 function loadDescriptors(keepCase: boolean): protobuf.Root {
@@ -45,6 +49,8 @@ function withoutEmpties(data: unknown): unknown {
   return JSON.parse(JSON.stringify(data, (key, value) => (isEmpty(key, value) ? undefined : value)));
 }
 
+const inBrackets = (options: string[]) => (options.length > 0 ? `[${options.join(', ')}]` : '');
+
 describe.skipIf(lacksProtoc)('against protoc', () => {
   test('options in any spelling read as protoc reads them', () => {
     const root = loadDescriptors(true);
@@ -53,7 +59,6 @@ describe.skipIf(lacksProtoc)('against protoc', () => {
       optionSources('hope.persistence.column', root.lookupType('hope.persistence.Column')),
       optionSources('hope.constant.field', root.lookupType('hope.constant.Meta')),
     );
-    const inBrackets = (options: string[]) => (options.length > 0 ? `[${options.join(', ')}]` : '');
     const samples = fc
       .sample(declarations, { seed: 1772, numRuns: 300 })
       .map(
@@ -84,6 +89,48 @@ describe.skipIf(lacksProtoc)('against protoc', () => {
           column: expected?.field?.[0]?.options?.['.hope.persistence.column'],
           code: theirs.enumType[index]?.value?.[0]?.options?.['.hope.constant.field']?.code,
         }),
+      );
+    }
+  });
+
+  test('every hope.db option reads as protoc reads it', () => {
+    const root = loadDescriptors(true);
+    const sourcesOf = (name: string, type: string) =>
+      optionSources(`hope.db.${name}`, root.lookupType(`hope.db.${type}`));
+    const samples = fc
+      .sample(fc.tuple(sourcesOf('table', 'Table'), sourcesOf('column', 'Column'), sourcesOf('value', 'Value')), {
+        seed: 57720,
+        numRuns: 100,
+      })
+      .map(
+        ([table, column, value], index) =>
+          `message M${index} { option (hope.persistence.table) = {};\n${table.map((option) => `option ${option};\n`).join('')}string f = 1 ${inBrackets(column)};\n}\n` +
+          `enum E${index} { V${index} = 0 ${inBrackets(value)}; }`,
+      );
+    const source = [
+      'syntax = "proto3"; package hope.app;',
+      ...imports.map((path) => `import "${path}";`),
+      ...samples,
+    ].join('\n');
+    /** Each of these says no more than an unset key. */
+    const said = (data: unknown): unknown =>
+      withoutEmpties(
+        JSON.parse(
+          JSON.stringify(data, (_, value) => ([false, 'INFERRED', 'NO_ACTION'].includes(value) ? undefined : value)),
+        ),
+      );
+
+    const theirs = compile(source);
+    const ours = parseProto(source, 'app.proto');
+    for (const [index, sample] of samples.entries()) {
+      const [message, expected] = [ours.messages[index], theirs.messageType[index]];
+      const actual = [message?.db, message?.fields[0]?.db, ours.enums[index]?.values[0]?.label];
+      expect(said(bare(actual)), sample).toEqual(
+        said([
+          expected?.options?.['.hope.db.table'],
+          expected?.field?.[0]?.options?.['.hope.db.column'],
+          theirs.enumType[index]?.value?.[0]?.options?.['.hope.db.value']?.label,
+        ]),
       );
     }
   });
