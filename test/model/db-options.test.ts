@@ -3,7 +3,8 @@ import { formatType } from '../../src/model/column-type.js';
 import { linkToPrimary } from '../../src/model/lookup.js';
 import type { Column, Table } from '../../src/model/schema.js';
 import type { ModelSettings } from '../../src/model/settings.js';
-import { dbEntity, dbField, modelOf, modelOfFiles, tableOf } from './support.js';
+import { dbField } from '../support/proto.js';
+import { dbEntity, modelOf, modelOfFiles, tableOf } from './support.js';
 
 const state = 'enum State { OPEN = 0; PG_13 = 1 [(hope.db.value) = { label: "PG-13" }]; }';
 const member = dbEntity('Member', '', dbField('string code = 1', '', 'unique: true'));

@@ -4,7 +4,7 @@ import { resolveModel } from '../../src/model/resolve.js';
 import type { Column, Table } from '../../src/model/schema.js';
 import { defaultSettings, type ModelSettings } from '../../src/model/settings.js';
 import { parseProto } from '../../src/proto/parse.js';
-import { entity, field, protoFile } from '../support/proto.js';
+import { dbTable, entity, field, protoFile } from '../support/proto.js';
 
 export function modelOfFiles(files: Record<string, string>, settings: Partial<ModelSettings> = {}): Model {
   const parsed = Object.entries(files).map(([name, text]) => parseProto(text, name));
@@ -43,9 +43,5 @@ export function errorsOf(resolve: () => unknown): readonly Diagnostic[] {
 
 /** An entity that has the IDENTIFIABLE wire, with the keys of `(hope.db.table)`. */
 export function dbEntity(name: string, db: string, ...fields: string[]): string {
-  return entity(name, 'wires: [IDENTIFIABLE]', `option (hope.db.table) = { ${db} };`, ...fields);
-}
-
-export function dbField(declaration: string, db: string, persistence = ''): string {
-  return `${declaration} [(hope.db.column) = { ${db} }, (hope.persistence.column) = { ${persistence} }];`;
+  return entity(name, 'wires: [IDENTIFIABLE]', dbTable(db), ...fields);
 }

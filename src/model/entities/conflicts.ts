@@ -30,7 +30,10 @@ export function checkConflicts({ field, key: isKey, wire, target }: DeclaredSlot
     refuse([...typeKeys, 'collation', ...valueKeys], 'column_definition stands in for it', hint);
   }
   if (target) {
-    refuse([...typeKeys, 'collation'], `it takes the type of ${target.name}'s key`);
+    refuse(
+      [...typeKeys.filter((key) => key !== 'nativeType'), 'collation'],
+      `it takes the type of ${target.name}'s key`,
+    );
     refuse(['computed', 'onUpdateNow'], 'it is a reference', 'use a plain field and foreign_keys');
   } else refuse(referenceKeys, 'it is not a reference', 'for a plain field, use foreign_keys in (hope.db.table)');
 

@@ -65,7 +65,7 @@ function withModifiers(
   return type;
 }
 
-function nativeTypeOf(written: Located, report: ModelReport): string | undefined {
+export function nativeTypeOf(written: Located, report: ModelReport): string | undefined {
   if (!isSelfContained(written, report)) return undefined;
   const { value, place } = written;
   const text = value.trim();

@@ -11,6 +11,7 @@ import { resolveType } from './db-type.js';
 import { resolveEnum } from './enums.js';
 import { storedField, transientField, wireField } from './field.js';
 import type { EntityFields } from './field-lookup.js';
+import { storageOfReference } from './key-type.js';
 import { type DeclaredSlot, type EntityLayout, type FieldSlot, type LayoutContext, layOut } from './slots.js';
 import type { EntityDeclaration } from './type-scope.js';
 
@@ -126,6 +127,9 @@ export class FieldResolver {
     const key = this.keyOf(targetLayout);
     if (wire && key.length > 1) return refuse(`whose composite key cannot stand in for ${wire.wire}'s ${wire.role}`);
 
+    const ofOneColumn = field.db?.nativeType ?? field.db?.defaultSql;
+    if (ofOneColumn && key.length > 1) return refuse('whose composite key cannot share one native_type or default_sql');
+
     const declared = field.column?.name?.value;
     const declaredType = field.column?.type?.value ?? 'UN_KNOWN';
     const other = key.find(({ column }) => declaredType !== 'UN_KNOWN' && declaredType !== column.type.name);
@@ -134,8 +138,8 @@ export class FieldResolver {
     return key.map(({ name: part, type: value, column }) => {
       const name = `${field.name}_${key.length === 1 ? 'id' : part}`;
       const explicit = declared && (key.length === 1 ? declared : shorten(`${declared}_${column.name}`));
-      const collation = field.column?.columnDefinition ? undefined : column.collation;
-      const basis = { name: explicit ?? naming(name), type: column.type, value, enum: column.enum, collation };
+      const storage = storageOfReference(field, column, report);
+      const basis = { name: explicit ?? naming(name), ...storage, value, enum: column.enum };
       return this.columnField(slot, layout, name, basis, {
         declaredAs: field.name,
         entity: target.fullName,

@@ -1,5 +1,4 @@
 import type { Place } from '../../errors.js';
-import type { Located } from '../../proto/declarations.js';
 import type { StoredField } from '../entity.js';
 import { keyOf } from '../lookup.js';
 import { isReservedName, shorten, withDigest } from '../naming.js';
@@ -11,7 +10,7 @@ type Kind = 'table' | 'view' | 'index' | 'sequence' | 'primary key' | 'foreign k
 
 const kindsByPrefix = { IDX: 'index', UK: 'index', FK: 'foreign key', CK: 'check' } as const;
 
-interface Claim {
+export interface Claim {
   readonly kind: Kind;
   readonly name: string;
   readonly place: Place;
@@ -23,7 +22,7 @@ interface Claim {
  */
 export class Namespace {
   private readonly claims = new Map<string, Claim>();
-  private readonly constraints = new Set<string>();
+  private readonly local = new Set<string>();
 
   constructor(private readonly report: ModelReport) {}
 
@@ -39,16 +38,14 @@ export class Namespace {
     }
   }
 
-  /** Schemas repeat the names of checks and foreign keys between tables, so they need differ only within an entity. */
-  claimConstraints(table: ObjectName, names: readonly (readonly [Kind, Located | undefined])[]): void {
-    const own = new Map<string, Claim>();
-    for (const [kind, name] of names) {
-      if (!name) continue;
-      const claim = { kind, name: name.value, place: name.place };
-      const key = keyOf({ ...table, name: name.value }).toLowerCase();
-      if (kind !== 'primary key') reportBadName(claim, own.get(key), this.report);
-      own.set(key, claim);
-      this.constraints.add(key);
+  /** For names that other entities may repeat. They must differ from each other, and from those in `beside`. */
+  claimWithin(table: ObjectName, claims: readonly Claim[], beside: readonly Claim[]): void {
+    const keyFor = ({ name }: Claim): string => keyOf({ ...table, name }).toLowerCase();
+    const own = new Map(claims.length === 0 ? [] : beside.map((claim) => [keyFor(claim), claim]));
+    for (const claim of claims) {
+      reportBadName(claim, own.get(keyFor(claim)), this.report);
+      own.set(keyFor(claim), claim);
+      this.local.add(keyFor(claim));
     }
   }
 
@@ -57,7 +54,7 @@ export class Namespace {
     const plain = `${prefix}_${table.name}_${columns.join('_')}`;
     const keyFor = (name: string): string => keyOf({ ...table, name }).toLowerCase();
     let name = shorten(plain);
-    for (let attempt = 0; this.claims.has(keyFor(name)) || this.constraints.has(keyFor(name)); attempt++) {
+    for (let attempt = 0; this.claims.has(keyFor(name)) || this.local.has(keyFor(name)); attempt++) {
       name = withDigest(plain, JSON.stringify([prefix, table.name, columns, attempt]));
     }
     this.claims.set(keyFor(name), { kind: kindsByPrefix[prefix], name, place });

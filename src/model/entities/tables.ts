@@ -1,4 +1,4 @@
-import type { ViewOption } from '../../proto/declarations.js';
+import type { Located, ViewOption } from '../../proto/declarations.js';
 import type { Entity, StoredField } from '../entity.js';
 import { withoutEntitySuffix } from '../naming.js';
 import type { ModelReport } from '../report.js';
@@ -6,7 +6,7 @@ import type { Column, ForeignKey, ObjectName, Table } from '../schema.js';
 import type { EntityDraft } from './drafts.js';
 import { commentOf } from './field.js';
 import { columnNames } from './field-lookup.js';
-import { checkColumnNames, type Namespace } from './namespace.js';
+import { type Claim, checkColumnNames, type Namespace } from './namespace.js';
 import { EntityParts, type PartPlaces, type TableContext } from './parts.js';
 import { resolveScripts } from './scripts.js';
 import type { Wanted } from './wanted.js';
@@ -25,20 +25,30 @@ export function claimDeclaredNames(draft: EntityDraft, namespace: Namespace): vo
   const { indexes = [], checks = [], foreignKeys = [], primaryKeyName } = message.db ?? {};
   namespace.claim('table', table, message.table.name?.place ?? message.place);
   for (const first of secondaryTablesOf(draft)) namespace.claim('table', first.table, first.place);
-  for (const { name } of [...message.table.uniqueConstraints, ...message.table.indexes, ...indexes]) {
-    if (name) namespace.claim('index', { ...table, name: name.value }, name.place);
-  }
+  // Only MySQL and MariaDB let each table name its indexes by itself.
+  const local = indexes.filter(({ dbms }) => dbms.length > 0 && dbms.every((it) => it === 'MYSQL' || it === 'MARIADB'));
+  const shared = [
+    ...message.table.uniqueConstraints,
+    ...message.table.indexes,
+    ...indexes.filter((it) => !local.includes(it)),
+  ];
+  for (const { name } of shared) if (name) namespace.claim('index', { ...table, name: name.value }, name.place);
+  namespace.claimWithin(table, named('index', local), named('index', shared));
   if (primaryKeyName) namespace.claim('primary key', { ...table, name: primaryKeyName.value }, primaryKeyName.place);
-  namespace.claimConstraints(table, [
-    ['primary key', primaryKeyName],
-    ...checks.map(({ name }) => ['check', name] as const),
-    ...foreignKeys.map(({ name }) => ['foreign key', name] as const),
-    ...draft.constrained.map(({ declaration }) => ['foreign key', declaration.db?.foreignKeyName] as const),
-  ]);
+  const references = draft.constrained.map(({ declaration }) => ({ name: declaration.db?.foreignKeyName }));
+  namespace.claimWithin(
+    table,
+    [...named('check', checks), ...named('foreign key', [...foreignKeys, ...references])],
+    named('primary key', [{ name: primaryKeyName }]),
+  );
   for (const { column, place } of key) {
     if (column.generated?.strategy !== 'sequence') continue;
     namespace.claim('sequence', { ...table, name: column.generated.name }, place);
   }
+}
+
+function named(kind: Claim['kind'], options: readonly { readonly name?: Located }[]): Claim[] {
+  return options.flatMap(({ name }) => (name ? { kind, name: name.value, place: name.place } : []));
 }
 
 export function resolveEntity(draft: EntityDraft, context: TableContext): ResolvedEntity {

@@ -15,7 +15,7 @@ import { scalarTypes, wellKnownTypes } from './well-known.js';
 export type EntityDeclaration = MessageDeclaration & { readonly table: TableOption };
 type TypeDeclaration = MessageDeclaration | EnumDeclaration;
 
-const importsNeverOnDisk = /^(apihug\/protobuf|domain|extend|swagger|mock|google)\//;
+const importsNeverOnDisk = /^(apihug\/protobuf|hope\/db|domain|extend|swagger|mock|google)\//;
 /** Each hint searches every name, which would be slow for a large project that lacks a common file. */
 const hintLimit = 100;
 

@@ -40,7 +40,9 @@ export function aggregateOf(
 
   const isExtreme = name === 'MIN' || name === 'MAX';
   const isEnum = operand.source?.column.enum !== undefined;
-  const orderedType = supports(operand.type, 'order') ? operand.type : undefined;
+  // PostgreSQL orders a native enum as its values are listed, and the other engines by their text.
+  const orderedType =
+    supports(operand.type, 'order') && !operand.source?.column.enum?.native ? operand.type : undefined;
   const type = isExtreme ? orderedType : isEnum ? undefined : totalType(name === 'AVG', operand.type);
   if (type) return { value, type };
   throw new ViewError(

@@ -1,5 +1,6 @@
 import type { JoinName, Located, ReferenceOption } from '../../proto/declarations.js';
 import { familyOf, formatType, supports } from '../column-type.js';
+import { inheritsCollation } from '../entities/collation.js';
 import { storedFields } from '../entity.js';
 import type { ColumnType } from '../schema.js';
 import type { Equality, Join } from '../view.js';
@@ -43,13 +44,27 @@ export function joinFieldNames(own: Side, target: ViewedEntity, option: Referenc
 }
 
 export function checkJoinTypes({ option, left, right }: ResolvedJoin): void {
-  if (comparable(left.type, right.type)) return;
-  const describe = ({ name, type }: SideField): string => `${name} (${formatType(type)})`;
-  throw new ViewError(
-    `cannot join ${describe(left)} to ${describe(right)}`,
-    option.rightField?.place ?? option.place,
-    'the two fields must hold the same kind of value',
-  );
+  const refuse = (describe: (field: SideField) => string | undefined, hint: string): never => {
+    const message = `cannot join ${left.name} (${describe(left)}) to ${right.name} (${describe(right)})`;
+    throw new ViewError(message, option.rightField?.place ?? option.place, hint);
+  };
+  const isDefined = [left, right].some(({ source }) => source?.column.definition !== undefined);
+  if (!comparable(left.type, right.type) || (!isDefined && ownTypeOf(left) !== ownTypeOf(right))) {
+    refuse(
+      (field) => field.source?.column.enum?.native ?? formatType(field.type),
+      'the two fields must hold the same kind of value',
+    );
+  }
+  const collationOf = ({ source }: SideField): string | undefined => source?.column.collation;
+  if (collationOf(left) && collationOf(right) && collationOf(left) !== collationOf(right)) {
+    refuse(collationOf, 'an engine cannot choose between two collations, so give both fields the same');
+  }
+}
+
+/** A type that holds strings for the client, but that an engine does not compare with text. */
+function ownTypeOf({ type, source }: SideField): string | undefined {
+  const isOpaque = familyOf(type) === 'text' && !inheritsCollation(type);
+  return source?.column.enum?.native ?? (isOpaque ? type.native?.toLowerCase() : undefined);
 }
 
 function comparable(a: ColumnType, b: ColumnType): boolean {

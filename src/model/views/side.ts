@@ -2,6 +2,7 @@ import type { Located } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
 import { type Entity, type EntityView, type StoredField, storedFields } from '../entity.js';
 import { sameName } from '../lookup.js';
+import { keyColumnsOf } from '../parts.js';
 import type { ColumnType, Table } from '../schema.js';
 import type { Join, Query, Source, SourceColumn } from '../view.js';
 import { ViewError } from './view-error.js';
@@ -109,7 +110,7 @@ function isUniqueColumn(entity: ViewedEntity, column: string): boolean {
   return [entity.table, ...entity.secondaryTables]
     .flatMap((table) => [
       table.primaryKey,
-      ...table.indexes.flatMap((key) => (key.kind === 'index' ? [] : [key.columns])),
+      ...table.indexes.flatMap((key) => (key.kind === 'index' ? [] : [keyColumnsOf(key) ?? []])),
     ])
     .some((key) => key.includes(column) && key.every((name) => name === column || name === tenant));
 }
