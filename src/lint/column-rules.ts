@@ -1,11 +1,12 @@
+import { storedValues } from '../diff/enums.js';
 import { formatType, maxLength } from '../model/column-type.js';
 import { type Entity, type StoredField, storedFields } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import type { LintViolation } from './rules.js';
 
 export function columnViolations(entity: Entity): LintViolation[] {
-  // `column_definition` stands in for the type, so the type says nothing of such a column.
-  const typed = storedFields(entity).filter(({ column }) => column.definition === undefined);
+  // `column_definition` or `native_type` stands in for the type, so the type says nothing of such a column.
+  const typed = storedFields(entity).filter(({ column }) => (column.definition ?? column.type.native) === undefined);
   return [...typed.flatMap(longEnumNames), ...typed.flatMap(noWholeDigits)];
 }
 
@@ -17,7 +18,7 @@ function longEnumNames(field: StoredField): LintViolation[] {
   const { column, place, table } = field;
   if (column.enum?.stores !== 'name') return [];
   const room = maxLength(column.type) ?? Infinity;
-  const names = column.enum.values.map(({ name }) => name).filter((name) => name.length > room);
+  const names = storedValues(column.enum).filter((name) => [...name].length > room);
   if (names.length === 0) return [];
   const message = `${qualifiedName(field)} is ${formatType(column.type)}, too short for ${names.join(', ')}`;
   const hint = `set length: ${Math.max(...names.map(({ length }) => length))} or more`;

@@ -1,6 +1,8 @@
 import { type Entity, type Model, storedFields } from '../model/entity.js';
 import { columnWithRole, displayName, sameName } from '../model/lookup.js';
+import { keyColumnsOf, keysOf } from '../model/parts.js';
 import type { Index, Table } from '../model/schema.js';
+import { columnsIn } from '../sql/expression.js';
 import { qualifiedName } from './column-rules.js';
 import type { LintViolation } from './rules.js';
 
@@ -19,9 +21,14 @@ export function describeIndex({ name, columns }: Index): string {
   return `${name} (${columns.join(', ')})`;
 }
 
-/** The columns of each index, in order. */
-function orderings({ primaryKey, indexes }: Table): (readonly string[])[] {
-  return [primaryKey, ...indexes.map(({ columns }) => columns)];
+/** The columns that each index leads with, up to its first expression. One with a condition leaves rows out. */
+export function orderings({ primaryKey, indexes }: Table): (readonly string[])[] {
+  const leading = (index: Index): string[] => {
+    const columns = keysOf(index).map(({ column }) => column);
+    const end = columns.indexOf(undefined);
+    return columns.slice(0, end < 0 ? undefined : end).filter((column) => column !== undefined);
+  };
+  return [primaryKey, ...indexes.filter(({ where }) => where === undefined).map(leading)];
 }
 
 function missingPrimaryKey({ table, place }: Entity): LintViolation[] {
@@ -41,13 +48,16 @@ function missingTenantIndex({ table, place }: Entity): LintViolation[] {
 
 function redundancy(index: Index, table: Table, model: Model): LintViolation | undefined {
   const place = model.placeOf(table.name, { index: index.name });
-  if (index.kind !== 'index' || !place) return undefined;
+  // What an index has beyond plain columns may be its purpose.
+  if (index.kind !== 'index' || index.keys || !place) return undefined;
   const position = table.indexes.indexOf(index);
   const isLonger = (columns: readonly string[]): boolean => columns.length > index.columns.length;
   // A unique key among live rows is partial, and covers nothing. Of two equal indexes, only the later is redundant.
-  const others = table.indexes
-    .filter((other, at) => !other.amongLive && (other.kind !== 'index' || at < position || isLonger(other.columns)))
-    .map(({ kind, name, columns }) => ({ title: `${kind === 'index' ? 'index' : 'unique key'} ${name}`, columns }));
+  const others = table.indexes.flatMap((other, at) => {
+    const columns = other.amongLive || !isMadeWherever(other, index) ? undefined : orderedColumnsOf(other);
+    if (!columns || (other.kind === 'index' && at >= position && !isLonger(columns))) return [];
+    return { title: `${other.kind === 'index' ? 'index' : 'unique key'} ${other.name}`, columns };
+  });
   const [cover] = [{ title: 'the primary key', columns: table.primaryKey }, ...others]
     .filter(({ columns }) => index.columns.every((name, at) => columns[at] === name))
     .sort((a, b) => a.columns.length - b.columns.length);
@@ -63,10 +73,24 @@ function redundancy(index: Index, table: Table, model: Model): LintViolation | u
   };
 }
 
+function isMadeWherever({ dbms }: Index, other: Index): boolean {
+  return !dbms || (other.dbms?.every((engine) => dbms.includes(engine)) ?? false);
+}
+
+/** Undefined unless the index sorts its rows as a plain one on these columns would. */
+function orderedColumnsOf(index: Index): readonly string[] | undefined {
+  const isPlain = keysOf(index).every(
+    ({ descending, nulls, operatorClass }) => !(descending ?? nulls ?? operatorClass),
+  );
+  return isPlain ? keyColumnsOf(index) : undefined;
+}
+
 function unindexedColumns(entity: Entity, table: Table): LintViolation[] {
   // Every query names its tenant, so the column after the tenant is as good as the first.
   const tenant = columnWithRole(table, 'tenant_id')?.name;
   const served = new Set(orderings(table).flatMap(([first, second]) => (first === tenant ? [first, second] : [first])));
+  // A search may well go through an expression or another method.
+  for (const index of table.indexes) for (const name of searchedThrough(index, tenant)) served.add(name);
   return storedFields(entity)
     .filter((field) => (field.searchable || field.sortable) && sameName(field.table, table.name))
     .filter(({ column }) => !served.has(column.name))
@@ -77,4 +101,9 @@ function unindexedColumns(entity: Entity, table: Table): LintViolation[] {
       place: field.place,
       table: table.name,
     }));
+}
+
+function searchedThrough(index: Index, tenant: string | undefined): string[] {
+  const keys = keysOf(index).filter(({ column }) => column === undefined || column !== tenant);
+  return index.keys ? columnsIn(...keys.slice(0, index.using ? undefined : 1).map(({ expression }) => expression)) : [];
 }

@@ -6,6 +6,7 @@ import { withExcerpts } from '../project/excerpts.js';
 import { suggestOrList } from '../suggest.js';
 import { columnViolations } from './column-rules.js';
 import { reusedNumbers, type SchemaHistory } from './field-numbers.js';
+import { foreignKeyViolations } from './foreign-key-rules.js';
 import { readIgnoreComments } from './ignore-comments.js';
 import { indexViolations } from './index-rules.js';
 import { layerImports } from './layers.js';
@@ -23,6 +24,7 @@ export function lint(model: Model, config: Config, history: SchemaHistory = {}):
     ...warningsWithTables(model),
     ...model.entities.flatMap((entity) => [...columnViolations(entity), ...indexViolations(entity, model)]),
     ...uniqueKeyViolations(model),
+    ...foreignKeyViolations(model),
     ...reservedNames(model, configuredDialect(config)),
     ...reusedNumbers(model, history),
     ...layerImports(model, config),

@@ -23,6 +23,8 @@ export const ruleSummaries = {
   'unique-with-soft-delete': 'Soft-deleted rows keep hold of unique values',
   'tenant-without-index': 'No index of a tenant table leads with the tenant',
   'unindexed-column': 'A searchable or sortable column has no index',
+  'unindexed-foreign-key': 'A declared foreign key has no index',
+  'cascade-with-soft-delete': 'ON DELETE CASCADE meets soft deletes',
   'reserved-word': 'A name is a reserved word of SQL',
   'reused-field-number': 'A field has the number of one that was removed',
   'layer-import': 'Files under api/ and domain/ import each other',

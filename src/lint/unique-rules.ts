@@ -1,6 +1,7 @@
 import { type Entity, type Model, storedFields } from '../model/entity.js';
 import { columnOf, columnWithRole, displayName } from '../model/lookup.js';
 import type { Index, Table } from '../model/schema.js';
+import { columnsIn } from '../sql/expression.js';
 import { describeIndex } from './index-rules.js';
 import type { LintViolation } from './rules.js';
 
@@ -23,11 +24,12 @@ export function uniqueKeyViolations(model: Model): LintViolation[] {
   );
 }
 
-/** Leaves out keys that contain the whole primary key, which can never be violated. */
+/** Each with the columns of its keys alone. Leaves out those that hold the primary key, and so are never violated. */
 function uniqueKeys({ indexes, primaryKey }: Table): Index[] {
-  return indexes.filter(
-    ({ kind, columns }) => kind !== 'index' && !(primaryKey.length > 0 && holds(columns, primaryKey)),
-  );
+  return indexes
+    .filter(({ kind }) => kind !== 'index')
+    .map((index) => (index.keys ? { ...index, columns: columnsIn(...index.keys) } : index))
+    .filter(({ columns }) => !(primaryKey.length > 0 && holds(columns, primaryKey)));
 }
 
 function holds(columns: readonly string[], part: readonly string[]): boolean {
@@ -61,12 +63,16 @@ function acrossTenants(
 
 function heldByDeletedRows(key: Index, table: Table, { wires }: Entity): KeyViolation | undefined {
   if (!wires.includes('DELETABLE') || key.amongLive) return undefined;
-  if (key.columns.some((name) => columnOf(table, name).role === 'deleted_at')) return undefined;
+  const roles = (names: readonly string[]): unknown[] => names.map((name) => columnOf(table, name).role);
+  if (roles([...key.columns, ...columnsIn(key.where)]).includes('deleted_at')) return undefined;
+  if (key.keys && roles(columnsIn(...key.keys, key.where)).includes('deleted')) return undefined;
   return {
     rule: 'unique-with-soft-delete',
     message: `a soft-deleted row of ${displayName(table.name)} keeps its unique (${key.columns.join(', ')}) from being used again`,
-    hint: table.secondary
-      ? 'move it to the primary table, and set "uniqueAmongLive": true in the config'
-      : 'set "uniqueAmongLive": true in the config',
+    hint: key.where
+      ? 'add "AND {deleted} IS NOT TRUE" to its where'
+      : table.secondary
+        ? 'move it to the primary table, and set "uniqueAmongLive": true in the config'
+        : 'set "uniqueAmongLive": true in the config',
   };
 }

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { check } from '../../src/commands/check.js';
 import { type LintRuleId, ruleIds } from '../../src/lint/rules.js';
 import { createProject } from '../support/project.js';
-import { entity, field, protoFile } from '../support/proto.js';
+import { dbField, dbTable, entity, field, protoFile } from '../support/proto.js';
 import { findingsOf, item, rulesOf, type Source } from './support.js';
 
 const [a, b] = [field('string a = 1'), field('string b = 2')];
@@ -28,6 +28,13 @@ const summing = (left: string, right: string) =>
     field('int64 size = 1'),
   );
 const ignoring = (text: string, options = '') => `// hope-db-ignore ${text}\n${decimal(options)}`;
+
+const special = (options: string) => dbTable(`indexes: { ${options} }`);
+const keyed = (options: string) =>
+  item('', dbTable(`foreign_keys: { fields: "n" entity: "Item" ${options}`), a, field('int64 n = 2'));
+const owned = (ownerWires: string, itemWires: string, action: string) =>
+  entity('Owner', ownerWires) + item(itemWires, dbField('Owner owner = 1', `on_delete: ${action}`));
+const plain = 'wires: [IDENTIFIABLE]';
 
 type Cases = { fires: Source[]; quiet: Source[] };
 
@@ -67,12 +74,32 @@ const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
       item(index('id')),
       item('indexes: { name: "ONE" column_list: "a" } indexes: { name: "TWO" column_list: "a" }', a),
     ],
-    quiet: [item(index('b') + index('a', 'b'), a, b), item(unique('a') + index('a', 'b'), a, b)],
+    quiet: [
+      item(index('b') + index('a', 'b'), a, b),
+      item(unique('a') + index('a', 'b'), a, b),
+      item(index('a'), special('keys: "lower({a})"'), a),
+      item(index('a'), special('keys: "a" unique: true where: "{b} IS NULL"'), a, b),
+      item(index('a'), special('keys: ["a", "b"] dbms: SQLITE'), a, b),
+      item(index('a'), special('keys: ["a text_pattern_ops", "b"]'), a, b),
+    ],
+  },
+  'unindexed-foreign-key': {
+    fires: [keyed('}'), keyed('} indexes: { keys: ["a", "n"] }'), keyed('} indexes: { keys: "{n} + 1" }')],
+    quiet: [keyed('} indexes: { keys: ["n DESC", "lower({a})"] }'), keyed('dbms: [MYSQL, MARIADB] }')],
+  },
+  'cascade-with-soft-delete': {
+    fires: [owned(deletable, plain, 'CASCADE'), owned(plain, deletable, 'CASCADE')],
+    quiet: [
+      owned(plain, plain, 'CASCADE'),
+      owned(deletable, deletable, 'RESTRICT'),
+      item(deletable, field('string a = 1', 'table: "MORE"')),
+    ],
   },
   'global-unique-key': {
     fires: [
       item(tenant + index('tenant_id') + unique('a'), a),
       item(tenant + unique('tenant_id', 'a') + unique('a'), a),
+      item(tenant + index('tenant_id'), special('keys: "a" unique: true include: ["tenant_id", "id"]'), a),
     ],
     quiet: [
       item(unique('a'), a),
@@ -81,8 +108,9 @@ const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
     ],
   },
   'unique-with-soft-delete': {
-    fires: [item(deletable + unique('a'), a)],
+    fires: [item(deletable + unique('a'), a), item(deletable, special('keys: "lower({a})" unique: true'), a)],
     quiet: [
+      item(deletable, special('keys: "a" unique: true where: "{deleted} IS NOT TRUE"'), a),
       item(deletable + index('a'), a),
       {
         'proto/app.proto': protoFile(item(deletable + unique('a') + index('a'), a)),
@@ -91,7 +119,11 @@ const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
     ],
   },
   'tenant-without-index': {
-    fires: [item(tenant), item(tenant + index('a', 'tenant_id'), a)],
+    fires: [
+      item(tenant),
+      item(tenant + index('a', 'tenant_id'), a),
+      item(tenant, special('keys: "tenant_id" where: "{a} IS NULL"'), a),
+    ],
     quiet: [item(tenant + index('tenant_id', 'a'), a), item('', field('int64 tenant_id = 1'))],
   },
   'unindexed-column': {
@@ -102,6 +134,7 @@ const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
     quiet: [
       item('', field('string a = 1', 'searchable: false')),
       item(unique('a'), field('string a = 1', 'searchable: true')),
+      item('', special('keys: "lower({a})"'), field('string a = 1', 'searchable: true')),
       item(tenant + index('tenant_id', 'a'), field('string a = 1', 'sortable: true')),
     ],
   },
