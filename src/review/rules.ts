@@ -106,6 +106,24 @@ const rules = {
     consequence: 'Mistakes that it used to refuse will go through.',
     advice: 'Keep the rule, unless the app no longer relies on it.',
   },
+  'guard-added': {
+    level: 'warning',
+    title: 'The database starts to enforce a rule',
+    consequence: 'Writes of the running app that break it will fail.',
+    advice: 'First deploy code that keeps to the rule.',
+  },
+  'cascade-added': {
+    level: 'warning',
+    title: 'A delete reaches further rows',
+    consequence: 'The database changes them itself, with no soft delete, version or audit fields.',
+    advice: 'Check every place that deletes such a row, or use RESTRICT.',
+  },
+  'values-recomputed': {
+    level: 'warning',
+    title: 'A column is computed in a new way',
+    consequence: 'Every row gets a new value.',
+    advice: 'Check that what reads the column expects the new values.',
+  },
   'index-removed': {
     level: 'warning',
     title: 'An index is removed',

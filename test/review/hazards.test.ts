@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { field, protoFile } from '../support/proto.js';
+import { dbField, dbTable, field, protoFile } from '../support/proto.js';
 import { a, branchFrom, indexedItem, item, itemWith, record, reportOf, rulesIn, shelf, writeSql } from './support.js';
 
 const b = (options = '') => field('bool b = 2', options);
@@ -11,6 +11,16 @@ const scripted = (dbms: string) =>
   itemWith(`wires: [IDENTIFIABLE] liquibase: { version: 1 dbms: [${dbms}] sql: ["DELETE FROM ITEM"] }`, a());
 
 const referring = (declaration: string) => [item(field(`${declaration} = 1`)), shelf()];
+
+const checked = (name: string, ...fields: string[]) =>
+  item(dbTable(`checks: { name: "${name}" sql: "{a} <> ''" }`), ...fields);
+const deleting = (action: string) => [item(dbField('Shelf shelf = 1', `on_delete: ${action}`)), shelf()];
+const keyed = [item(dbTable('foreign_keys: { fields: "a" entity: "Shelf" }'), a('', 'int64')), shelf()];
+const special = (options: string) => item(dbTable(`indexes: { name: "I" ${options} }`), a(), b());
+const copy = (sql: string, options = '') =>
+  item(a(options), dbField('string c = 3', sql && `computed: { sql: "${sql}" }`));
+const timed = (places: number) => item(dbField('google.protobuf.Timestamp a = 1', `time_precision: ${places}`));
+const native = (values: string) => [`enum State { ${values} }`, item(dbField('State a = 1', 'native_enum: "state"'))];
 
 type Protos = string | string[];
 
@@ -44,6 +54,36 @@ const cases: [rule: string, dialect: string, base: Protos, fires: Protos, quiet:
   ['guard-removed', 'postgres', item(a('unique: true')), indexedItem(a()), item(a('unique: true name: "B"'))],
   ['guard-removed', 'mysql', referring('Shelf shelf'), referring('int64 shelf_id'), [item(), shelf()]],
   ['index-removed', 'postgres', indexedItem(a()), item(a()), item(a('unique: true'))],
+  ['guard-added', 'postgres', item(a()), checked('C', a()), item(a(), b())],
+  [
+    'guard-added',
+    'sqlite',
+    [item(a('', 'int64')), shelf()],
+    keyed,
+    [item(a('', 'int64'), 'Shelf shelf = 2;'), shelf()],
+  ],
+  ['guard-added', 'postgres', deleting('CASCADE'), deleting('RESTRICT'), deleting('SET_NULL')],
+  ['may-fail', 'postgres', item(a()), checked('C', a()), item(a(), b())],
+  ['guard-removed', 'postgres', checked('C', a()), item(a()), checked('D', a('name: "B"'))],
+  [
+    'guard-removed',
+    'postgres',
+    special('unique: true keys: "a"'),
+    special('unique: true keys: "a" where: "{b}"'),
+    special('unique: true keys: "a DESC"'),
+  ],
+  ['index-removed', 'postgres', special('keys: "lower({a})"'), special('keys: "a"'), item(b())],
+  ['cascade-added', 'postgres', deleting('NO_ACTION'), deleting('CASCADE'), deleting('RESTRICT')],
+  ['data-loss', 'sqlite', copy(''), copy('{a}'), copy('', 'length: 300')],
+  ['values-recomputed', 'sqlite', copy('{a}'), copy('lower({a})'), copy('{a}', 'name: "B"')],
+  ['breaks-running-code', 'postgres', timed(3), timed(0), timed(6)],
+  [
+    'breaks-running-code',
+    'postgres',
+    native('ON = 0; OFF = 1;'),
+    native('ON = 0;'),
+    native('ON = 0; OFF = 1; OUT = 2;'),
+  ],
   ['unsupported', 'mysql', item(a()), indexedItem(a('length: 5000')), indexedItem(a('length: 300'))],
 ];
 

@@ -1,11 +1,13 @@
+import { checkText, indexText } from '../../diff/describe/describe.js';
 import type { TableEdit } from '../../diff/transition/transition.js';
 import { displayName } from '../../model/lookup.js';
-import type { PartKind } from '../../model/schema.js';
+import { keyColumnsOf } from '../../model/parts.js';
+import type { Index, PartKind } from '../../model/schema.js';
 import type { Finding } from '../report.js';
 import { finding } from '../rules.js';
 
 /** What the database stops enforcing, or stops finding quickly, in columns that stay. */
-export function guardHazards({ before, after, columns, indexes, foreignKeys }: TableEdit): Finding[] {
+export function guardHazards({ before, after, columns, indexes, foreignKeys, checks }: TableEdit): Finding[] {
   const table = after.name;
   const newNames = new Map(columns.kept.map((pair) => [pair.before.name, pair.after.name]));
   /** Undefined where a column goes, which is a hazard of its own. */
@@ -13,16 +15,23 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys }: T
     names.every((name) => newNames.has(name)) ? names.map((name) => newNames.get(name) ?? name) : undefined;
   const about = (names: readonly string[]): string => `${displayName(table)} (${names.join(', ')})`;
   const keys = after.primaryKey.length > 0 ? [after.primaryKey] : [];
-  const uniques = [...keys, ...after.indexes.filter(({ kind }) => kind !== 'index').map((index) => index.columns)];
-  const indexed = [...keys, ...after.indexes.map((index) => index.columns)];
+  const uniques = [...keys, ...plainKeys(after.indexes.filter(({ kind }) => kind !== 'index'))];
+  const indexed = [...keys, ...plainKeys(after.indexes)];
   const isUnique = (names: readonly string[]): boolean =>
     uniques.some((unique) => unique.every((name) => names.includes(name)));
   const noLongerUnique = (names: readonly string[]): Finding =>
     finding('guard-removed', `${about(names)} is no longer unique`, { table, column: names.at(-1) });
 
   const ofIndexes = indexes.dropped.flatMap((index) => {
-    const names = surviving(index.columns);
+    const columns = keyColumnsOf(index);
+    const names = surviving(columns ?? index.columns);
     if (!names) return [];
+    if (!columns) {
+      // Whether another index does the work of a special one is more than its columns can tell.
+      const rule = index.kind === 'index' ? 'index-removed' : 'guard-removed';
+      const isEdited = indexes.added.some(({ name }) => name === index.name);
+      return finding(rule, `${displayName(table)} ${isEdited ? 'replaces' : 'loses'} ${indexText(index)}`, { table });
+    }
     if (index.kind !== 'index' && !isUnique(names)) return noLongerUnique(names);
     const isServed = indexed.some((other) => names.every((name, position) => other[position] === name));
     return isServed || index.kind !== 'index' ? [] : finding('index-removed', about(names), { table });
@@ -46,6 +55,17 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys }: T
     before.rowLevelSecurity && !after.rowLevelSecurity
       ? [finding('guard-removed', `${displayName(table)} loses row-level security`, { table })]
       : [];
-  const ofParts: Record<PartKind, Finding[]> = { indexes: ofIndexes, foreignKeys: ofReferences };
+  const ofChecks = checks.dropped.flatMap((check) => {
+    if (!check.columns.some((name) => newNames.has(name))) return [];
+    const isEdited = checks.added.some(({ name }) => name === check.name);
+    return finding('guard-removed', `${displayName(table)} ${isEdited ? 'replaces' : 'loses'} ${checkText(check)}`, {
+      table,
+    });
+  });
+  const ofParts: Record<PartKind, Finding[]> = { indexes: ofIndexes, foreignKeys: ofReferences, checks: ofChecks };
   return [...ofKey, ...Object.values(ofParts).flat(), ...ofRows];
+}
+
+function plainKeys(indexes: readonly Index[]): (readonly string[])[] {
+  return indexes.map(keyColumnsOf).filter((columns) => columns !== undefined);
 }

@@ -6,6 +6,7 @@ import { misreadSqlOnAny } from '../../plan/misread-sql.js';
 import type { Branch, BranchSegment } from '../branch.js';
 import type { Finding } from '../report.js';
 import { finding, fromDiagnostic } from '../rules.js';
+import { constraintHazards } from './constraints.js';
 import { dataHazards } from './data.js';
 import { guardHazards } from './guards.js';
 import { reviewOn } from './on-engine.js';
@@ -59,7 +60,7 @@ function onEveryEngine({ segment, changeSet, empty }: BranchSegment): Finding[] 
   const { transition } = segment;
   return [
     ...dataHazards(transition),
-    ...transition.altered.flatMap((edit) => [...wireHazards(edit), ...guardHazards(edit)]),
+    ...transition.altered.flatMap((edit) => [...wireHazards(edit), ...guardHazards(edit), ...constraintHazards(edit)]),
     ...runningCodeHazards(transition),
   ]
     .filter(({ table }) => !table || !empty.has(keyOf(table)))

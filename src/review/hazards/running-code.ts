@@ -1,5 +1,6 @@
 import { storedValues } from '../../diff/enums.js';
 import type { ColumnPair, TableEdit, Transition } from '../../diff/transition/transition.js';
+import { isComputed } from '../../model/column.js';
 import { familyOf, formatType, holdsAll } from '../../model/column-type.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName } from '../../model/schema.js';
@@ -45,7 +46,7 @@ function inTable({ before, after, columns }: TableEdit): Finding[] {
 
 function mustBeGiven(column: Column): boolean {
   const isNumbered = column.generated?.strategy === 'identity' || column.generated?.strategy === 'sequence';
-  return !column.nullable && !column.default && !isNumbered;
+  return !column.nullable && !column.default && !column.computed && !isNumbered;
 }
 
 function breakingEdits({ before, after }: ColumnPair): string[] {
@@ -57,6 +58,13 @@ function breakingEdits({ before, after }: ColumnPair): string[] {
     narrows && `changes from ${formatType(before.type)} to ${formatType(after.type)}`,
     before.nullable && !after.nullable && 'becomes required',
     !before.nullable && !mustBeGiven(before) && mustBeGiven(after) && 'is no longer filled in by the database',
+    after.computed !== undefined && !isComputed(before) && 'is computed, and can no longer be written',
+    before.computed !== undefined && !isComputed(after) && 'is no longer computed, so new rows get no value for it',
+    before.onUpdateNow === true && !after.onUpdateNow && !after.definition && 'is no longer set when its row changes',
+    before.collation !== after.collation &&
+      !before.definition &&
+      !after.definition &&
+      `compares by ${after.collation ?? 'the default collation'}`,
     lost.length > 0 && `no longer has ${lost.join(', ')}`,
   ].filter((what) => what !== false);
 }
