@@ -1,4 +1,5 @@
 import { findColumn, keyOf } from '../model/lookup.js';
+import { keyColumnsOf } from '../model/parts.js';
 import type { Column, ForeignKey, Schema, Table } from '../model/schema.js';
 import type { Query } from '../model/view.js';
 
@@ -11,6 +12,8 @@ export interface DiagramLink {
   /** A `join` is known only from a view, and the database does not enforce it. */
   readonly kind: 'manyToOne' | 'oneToOne' | 'join';
   readonly optional: boolean;
+  /** Unset for a join. */
+  readonly key?: ForeignKey;
 }
 
 /** The foreign keys, and the joins of views between tables that no foreign key ties. */
@@ -31,10 +34,11 @@ export function linksOf(schema: Schema): DiagramLink[] {
   return links;
 }
 
-function linkOfKey(from: Table, to: Table, { columns }: ForeignKey): DiagramLink {
+function linkOfKey(from: Table, to: Table, key: ForeignKey): DiagramLink {
+  const { columns } = key;
   const isUnique = uniqueSets(from).some((set) => set.every((name) => columns.includes(name)));
   const optional = columns.some((name) => findColumn(from, name)?.nullable);
-  return { from, to, columns, kind: isUnique ? 'oneToOne' : 'manyToOne', optional };
+  return { from, to, columns, kind: isUnique ? 'oneToOne' : 'manyToOne', optional, key };
 }
 
 function joinsOf(query: Query, tables: ReadonlyMap<string, Table>): DiagramLink[] {
@@ -52,9 +56,15 @@ function joinsOf(query: Query, tables: ReadonlyMap<string, Table>): DiagramLink[
   });
 }
 
-function uniqueSets({ primaryKey, indexes }: Table): (readonly string[])[] {
-  const keys = indexes.filter(({ kind }) => kind !== 'index').map(({ columns }) => columns);
-  return primaryKey.length > 0 ? [primaryKey, ...keys] : keys;
+function uniqueSets(table: Table): (readonly string[])[] {
+  return table.primaryKey.length > 0 ? [table.primaryKey, ...uniqueKeys(table)] : uniqueKeys(table);
+}
+
+function uniqueKeys({ indexes }: Table): (readonly string[])[] {
+  return indexes
+    .filter(({ kind }) => kind !== 'index')
+    .map(keyColumnsOf)
+    .filter((columns) => columns !== undefined);
 }
 
 type KeyMark = 'PK' | 'FK' | 'UK';
@@ -62,8 +72,8 @@ type KeyMark = 'PK' | 'FK' | 'UK';
 /** A column is marked unique when it is so alone or within its tenant. */
 export function keyMarks(table: Table, { name }: Column): KeyMark[] {
   const isTenant = (column: string): boolean => findColumn(table, column)?.role === 'tenant_id';
-  const isUnique = table.indexes.some(
-    ({ kind, columns }) => kind !== 'index' && columns.filter((column) => !isTenant(column)).join('\0') === name,
+  const isUnique = uniqueKeys(table).some(
+    (columns) => columns.filter((column) => !isTenant(column)).join('\0') === name,
   );
   const marks: KeyMark[] = [];
   if (table.primaryKey.includes(name)) marks.push('PK');

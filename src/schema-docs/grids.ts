@@ -1,10 +1,11 @@
 import { storedValue } from '../diff/enums.js';
-import { formatType } from '../model/column-type.js';
 import { type Entity, storedFields } from '../model/entity.js';
 import { displayName, sameName } from '../model/lookup.js';
-import type { Column, Index, KeyGeneration, Table } from '../model/schema.js';
+import { actionsSql } from '../model/parts.js';
+import type { Column, ForSomeEngines, Index, KeyGeneration, Table } from '../model/schema.js';
 import { type DiagramLink, keyMarks } from './diagram-links.js';
 import type { HistoryEntry } from './history.js';
+import { readable, typeLabel } from './sql-text.js';
 
 /** One list about a table, such as its columns. */
 export interface Grid {
@@ -26,10 +27,10 @@ export function columnsGrid(table: Table, entity: Entity): Grid {
   const own = storedFields(entity).filter((field) => sameName(field.table, table.name));
   const fields = new Map(own.map((field) => [field.column.name, field]));
   const rows = table.columns.map((column): GridRow => {
-    const notes = [column.comment, fields.get(column.name)?.comment, enumValues(column)];
+    const notes = [column.comment, fields.get(column.name)?.comment, enumValues(column), ...behaviourOf(column, table)];
     const cells = [
       { code: column.name },
-      { code: column.definition ?? formatType(column.type) },
+      { code: column.definition ?? typeLabel(column) },
       keyMarks(table, column).join(', '),
       column.nullable || column.definition ? '' : 'yes',
       defaultOf(column),
@@ -42,9 +43,19 @@ export function columnsGrid(table: Table, entity: Entity): Grid {
 
 function enumValues({ enum: enumeration }: Column): string | undefined {
   const values = enumeration?.values.map((value) =>
-    enumeration.stores === 'name' ? value.name : `${storedValue(enumeration, value)} (${value.name})`,
+    enumeration.stores === 'name'
+      ? storedValue(enumeration, value)
+      : `${storedValue(enumeration, value)} (${value.name})`,
   );
   return values && `One of ${values.join(', ')}`;
+}
+
+function behaviourOf({ computed, onUpdateNow, collation }: Column, table: Table): (string | false | undefined)[] {
+  return [
+    computed && (computed.virtual ? 'Computed on each read' : 'Computed and stored'),
+    onUpdateNow && 'Set to the current time when its row changes',
+    collation !== table.collation && collation && `Collation ${collation}`,
+  ];
 }
 
 const generations: Readonly<Record<KeyGeneration['strategy'], string>> = {
@@ -54,9 +65,11 @@ const generations: Readonly<Record<KeyGeneration['strategy'], string>> = {
   uuid: 'a new UUID',
 };
 
-function defaultOf({ generated, default: value }: Column): Cell {
+function defaultOf({ generated, computed, default: value }: Column): Cell {
+  if (computed) return { code: `= ${readable(computed.sql)}` };
   if (generated) return generations[generated.strategy];
   if (!value) return '';
+  if (value.kind === 'sql') return { code: value.sql };
   return value.kind === 'now' ? 'the current time' : { code: value.value || "''" };
 }
 
@@ -67,12 +80,36 @@ const indexKinds: Readonly<Record<Index['kind'], string>> = {
 };
 
 export function indexesGrid(table: Table): Grid {
-  const rows = table.indexes.map(({ name, kind, columns, amongLive }) => ({
-    cells: [{ code: name }, { code: columns.join(', ') }, `${indexKinds[kind]}${amongLive ? ' among live rows' : ''}`],
+  const rows = table.indexes.map((index) => ({
+    cells: [{ code: index.name }, { code: (index.keys?.map(readable) ?? index.columns).join(', ') }, kindOf(index)],
   }));
+  const keyName = table.primaryKeyName ? { code: table.primaryKeyName } : '';
   const primary =
-    table.primaryKey.length > 0 ? [{ cells: ['', { code: table.primaryKey.join(', ') }, 'primary key'] }] : [];
+    table.primaryKey.length > 0 ? [{ cells: [keyName, { code: table.primaryKey.join(', ') }, 'primary key'] }] : [];
   return { title: 'Indexes', head: ['Name', 'Columns', 'Kind'], rows: [...primary, ...rows] };
+}
+
+function kindOf(index: Index): string {
+  const { kind, amongLive, using, include, where } = index;
+  const words = [
+    indexKinds[kind],
+    amongLive && 'among live rows',
+    using && `using ${using}`,
+    include && `including ${include.join(', ')}`,
+    where && `where ${readable(where)}`,
+  ];
+  return [words.filter(Boolean).join(' '), ...enginesOf(index)].join(', ');
+}
+
+function enginesOf({ dbms }: ForSomeEngines): string[] {
+  return dbms ? [`only on ${dbms.join(' and ')}`] : [];
+}
+
+export function checksGrid({ checks = [] }: Table): Grid {
+  const rows = checks.map((check) => ({
+    cells: [{ code: check.name }, { code: readable(check.sql) }, check.dbms?.join(', ') ?? 'all'],
+  }));
+  return { title: 'Checks', head: ['Name', 'Condition', 'Engines'], rows };
 }
 
 const linkKinds: Readonly<Record<DiagramLink['kind'], string>> = {
@@ -86,10 +123,17 @@ export function relationsGrid(table: Table, links: readonly DiagramLink[]): Grid
     code: displayName(end.name),
     ...(end !== table && { anchor: anchorOf(end) }),
   });
-  const rows = links.map(({ from, to, columns, kind }) => ({
-    cells: [named(from), { code: columns.join(', ') }, named(to), linkKinds[kind]],
+  const rows = links.map((link) => ({
+    cells: [named(link.from), { code: link.columns.join(', ') }, named(link.to), relationOf(link)],
   }));
   return { title: 'Relations', head: ['From', 'Columns', 'To', 'Kind'], rows };
+}
+
+function relationOf({ kind, key, to }: DiagramLink): string {
+  if (!key) return linkKinds[kind];
+  const isToKey = key.targetColumns.join('\0') === to.primaryKey.join('\0');
+  const words = [!isToKey && `by ${key.targetColumns.join(', ')}`, actionsSql(key).trim(), key.deferred && 'deferred'];
+  return [linkKinds[kind], ...words, ...enginesOf(key)].filter(Boolean).join(', ');
 }
 
 export function viewsGrid(table: Table, entity: Entity): Grid {

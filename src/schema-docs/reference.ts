@@ -4,7 +4,16 @@ import { displayName, keyOf } from '../model/lookup.js';
 import { compareText } from '../model/report.js';
 import type { Schema, Table } from '../model/schema.js';
 import { type DiagramLink, linksOf } from './diagram-links.js';
-import { anchorOf, columnsGrid, type Grid, historyGrid, indexesGrid, relationsGrid, viewsGrid } from './grids.js';
+import {
+  anchorOf,
+  checksGrid,
+  columnsGrid,
+  type Grid,
+  historyGrid,
+  indexesGrid,
+  relationsGrid,
+  viewsGrid,
+} from './grids.js';
 import { historiesOf } from './history.js';
 
 /** What the docs say, as plain text that each format escapes in its own way. */
@@ -40,13 +49,21 @@ export function referenceOf(model: Model, changelog: Changelog, title: string): 
   function chapterOf(table: Table, entity: Entity): Chapter {
     const own = linksByTable.get(table) ?? [];
     const history = historyGrid(histories.get(keyOf(table.name)) ?? []);
-    const grids = [columnsGrid(table, entity), indexesGrid(table), relationsGrid(table, own), viewsGrid(table, entity)];
+    const grids = [
+      columnsGrid(table, entity),
+      indexesGrid(table),
+      checksGrid(table),
+      relationsGrid(table, own),
+      viewsGrid(table, entity),
+    ];
     return {
       name: displayName(table.name),
       anchor: anchorOf(table),
       description: table.secondary
         ? `Further columns of ${displayName(entity.table.name)}, one row for each of its rows.`
-        : [entity.description, entity.comment].filter(Boolean).join('\n'),
+        : [entity.description, entity.comment, table.collation && `Text has the collation ${table.collation}.`]
+            .filter(Boolean)
+            .join('\n'),
       origin: `${entity.fullName} in ${entity.place.file}`,
       wires: table.secondary ? [] : entity.wires,
       links: own,

@@ -1,4 +1,3 @@
-import { formatType } from '../model/column-type.js';
 import { displayName } from '../model/lookup.js';
 import type { Column, Table } from '../model/schema.js';
 import { type DiagramLink, drawnColumns, keyMarks } from './diagram-links.js';
@@ -6,6 +5,7 @@ import { anchorOf } from './grids.js';
 import { type Box, type Component, layOut, loopWidth, type Point, type Size } from './layout.js';
 import { escapeMarkup } from './markup.js';
 import type { SchemaReference } from './reference.js';
+import { typeLabel } from './sql-text.js';
 
 /** A larger schema is drawn with names only. */
 export const maxDetailedTables = 20;
@@ -65,7 +65,7 @@ function draw(shown: Shown, links: readonly DiagramLink[], head: string): string
 }
 
 function sizeOf(table: Table, columns: readonly Column[]): Size {
-  const rows = columns.slice(0, maxColumns).map(({ name, type }) => keyWidth + widthOf(`${name}  ${formatType(type)}`));
+  const rows = columns.slice(0, maxColumns).map((column) => keyWidth + widthOf(`${column.name}  ${typeLabel(column)}`));
   const lines = Math.min(columns.length, maxColumns + 1);
   return {
     width: Math.ceil(Math.max(widthOf(displayName(table.name)), ...rows)) + 2 * padding,
@@ -90,7 +90,7 @@ function tableShape(table: Table, columns: readonly Column[], { width, height }:
     .flatMap((column, position) => [
       label('key', padding, rowMiddle(position), keyMarks(table, column)[0] ?? ''),
       label('column', padding + keyWidth, rowMiddle(position), column.name),
-      label('type', width - padding, rowMiddle(position), formatType(column.type)),
+      label('type', width - padding, rowMiddle(position), typeLabel(column)),
     ]);
   const hidden = columns.length - maxColumns;
   return [
@@ -117,7 +117,7 @@ function linkPath(link: DiagramLink, { boxes, routes }: Component, shown: Shown)
   };
   const [out, into] = from === to ? [1, 1] : from.x > to.x ? [-1, 1] : [1, -1];
   const start = port(link.from, from, link.columns[0], out);
-  const end = port(link.to, to, link.to.primaryKey[0], into);
+  const end = port(link.to, to, (link.key?.targetColumns ?? link.to.primaryKey)[0], into);
   const [first, last] = [shifted(start, 10 * out), shifted(end, 10 * into)];
 
   const bar = (at: Point, side: number): string => `M${pair(shifted(at, 6 * side))}m0-5v10`;

@@ -4,7 +4,7 @@ import MarkdownIt from 'markdown-it';
 import { expect, test } from 'vitest';
 import { parseMermaid } from '../lint/mermaid.js';
 import { createProject, repositoryRoot } from '../support/project.js';
-import { entity, field } from '../support/proto.js';
+import { dbField, dbTable, entity, field } from '../support/proto.js';
 import { documentHostile, hostile } from './support.js';
 
 const shop = ['--proto', join(repositoryRoot, 'fixtures/shop/proto')];
@@ -25,6 +25,38 @@ test("the Markdown has each table's columns, wires, indexes and views, and a dia
 
   const published = readFileSync(join(repositoryRoot, 'docs/images/shop.svg'), 'utf8');
   expect(published, 'docs/images/shop.svg is the diagram.svg of the shop').toBe(project.read('site/diagram.svg'));
+});
+
+test('the Markdown has what the hope.db options declare', async () => {
+  const project = createProject();
+  project.declare(
+    'enum Rating { G = 0; PG_13 = 1 [(hope.db.value) = { label: "PG-13" }]; }',
+    entity(
+      'Film',
+      'wires: [IDENTIFIABLE]',
+      dbTable(`primary_key_name: "FILM_KEY"
+        checks: { name: "SANE" sql: "{minutes} IN (90, 120)" dbms: POSTGRESQL }
+        indexes: { name: "BY_TITLE" unique: true keys: "lower({title})" where: "{minutes} IS NULL" }`),
+      dbField('string title = 1', 'collation: "C" default_sql: "upper(\'x\')"'),
+      field('int32 minutes = 2'),
+      dbField('int32 hours = 3', 'computed: { sql: "{minutes} / 60" }'),
+      dbField('Rating rating = 4', 'native_enum: "rating"'),
+      dbField('Film sequel = 5', 'on_delete: SET_NULL deferred: true'),
+    ),
+  );
+  await project.ok('docs', '--out', 'site');
+  const lines = project.read('site/schema.md').split('\n');
+  expect(lines).toEqual(
+    expect.arrayContaining([
+      "| `TITLE` | `VARCHAR(255)` |  |  | `upper('x')` | Collation C |",
+      '| `HOURS` | `INTEGER` |  |  | <code>&#61; MINUTES / 60</code> | Computed and stored |',
+      '| `RATING` | `rating` |  |  |  | One of G, PG-13 |',
+      '| `FILM_KEY` | `ID` | primary key |',
+      '| `BY_TITLE` | `lower(TITLE)` | unique index where MINUTES IS NULL |',
+      '| `SANE` | `MINUTES IN (90, 120)` | postgresql |',
+      '| `FILM` | `SEQUEL_ID` | `FILM` | many to one, ON DELETE SET NULL, deferred |',
+    ]),
+  );
 });
 
 test('history follows a table through a rename, and not into the next table of that name', async () => {

@@ -1,5 +1,5 @@
 import type { Project } from '../support/project.js';
-import { entity, field } from '../support/proto.js';
+import { dbTable, entity, field } from '../support/proto.js';
 
 export const hostile =
   '</script><img src=x onerror="document.title=1"> a|b \\| `c` @name **d** [e](f) &amp; $g$ <!-- __proto__';
@@ -11,6 +11,7 @@ export async function documentHostile(project: Project): Promise<void> {
     entity(
       'Item',
       `name: ${text} description: ${text} views: { name: "all" view: "V" description: ${text} }`,
+      dbTable(`checks: { name: ${text} sql: ${JSON.stringify(`{a} <> '${hostile}'`)} }`),
       `// ${hostile}`,
       field('string a = 1', `name: ${text} description: ${text} default_value: ${text}`),
       field('Item parent = 2', 'name: "__proto__"'),
