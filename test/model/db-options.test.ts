@@ -104,6 +104,15 @@ describe('columns', () => {
     ]);
   });
 
+  test.each(['', 'string tenant_id = 1;'])('a collation never makes two tenants equal (%s)', (tenant) => {
+    const source = `message Item { option (hope.persistence.table) = { wires: [AUDITABLE, TENANTABLE] }; ${tenant} }`;
+    const { columns } = tableOf(
+      modelOf(source, { tenantType: 'STRING', identifyType: 'STRING', collation: 'NOCASE' }),
+      'ITEM',
+    );
+    expect(columns.filter(({ collation }) => collation).map(({ name }) => name)).toEqual(['CREATED_BY', 'UPDATED_BY']);
+  });
+
   test("text takes its own collation, its table's or the project's, and a reference takes its key's", () => {
     const model = modelOf(
       [

@@ -1,7 +1,7 @@
 import type { FieldDeclaration, Located } from '../../proto/declarations.js';
 import { familyOf, formatType } from '../column-type.js';
 import type { ModelReport } from '../report.js';
-import type { ColumnType } from '../schema.js';
+import type { ColumnType, WireRole } from '../schema.js';
 import { collationHint, isCollationName } from '../settings.js';
 
 export function collationNamed({ value, place }: Located, report: ModelReport): string | undefined {
@@ -19,6 +19,11 @@ export function collationOf(
   if (!db?.collation) return !column?.columnDefinition && inheritsCollation(type) ? ofTable : undefined;
   if (familyOf(type) === 'text') return collationNamed(db.collation, report);
   return report.error(db.collation.place, `collation is for text, and ${name} is ${formatType(type)}`);
+}
+
+/** Tenants `a` and `A` must stay apart, so the tenant column never takes its table's collation. */
+export function collationFor(role: WireRole | undefined, ofTable: string | undefined): string | undefined {
+  return role === 'tenant_id' ? undefined : ofTable;
 }
 
 /** A string may have a native type that takes no collation, such as `inet`. */

@@ -3,7 +3,7 @@ import { formatType } from '../column-type.js';
 import { type Field, type FieldReference, type StoredField, storedFields } from '../entity.js';
 import { shorten } from '../naming.js';
 import type { ObjectName } from '../schema.js';
-import { collationOf } from './collation.js';
+import { collationFor, collationOf } from './collation.js';
 import { type ColumnBasis, resolveColumn } from './columns.js';
 import { resolveComputed } from './computed.js';
 import { checkConflicts } from './conflicts.js';
@@ -109,7 +109,7 @@ export class FieldResolver {
     const type = resolveType(field, value, slot.wire, report);
     const name = field.column?.name?.value ?? naming(field.name);
     const enumeration = resolveEnum(field, value, type, report);
-    const collation = collationOf(field, type, layout.collation, report);
+    const collation = collationOf(field, type, collationFor(slot.wire?.role, layout.collation), report);
     return [this.columnField(slot, layout, field.name, { name, type, value, enum: enumeration, collation })];
   }
 

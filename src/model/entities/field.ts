@@ -1,6 +1,6 @@
 import type { Commented, FieldDeclaration } from '../../proto/declarations.js';
 import type { Field, StoredField, TransientField, ValueType } from '../entity.js';
-import { inheritsCollation } from './collation.js';
+import { collationFor, inheritsCollation } from './collation.js';
 import type { DeclaredSlot, EntityLayout } from './slots.js';
 import type { WireField } from './wires.js';
 
@@ -29,8 +29,9 @@ export function transientField(field: FieldDeclaration, type: ValueType): Transi
 
 export function wireField(
   { role, value, column: plain }: WireField,
-  { message: { place }, table, collation }: EntityLayout,
+  { message: { place }, table, collation: ofTable }: EntityLayout,
 ): StoredField {
+  const collation = collationFor(role, ofTable);
   const column = collation && inheritsCollation(plain.type) ? { ...plain, collation } : plain;
   return { name: role, type: value, transient: false, table, column, role, description: column.comment, place };
 }
