@@ -5,8 +5,9 @@ import type { View } from '../../src/model/view.js';
 import type { LimitProblem } from '../api/dialect.js';
 import type { NameClaim } from '../shared/sql/name-clashes.js';
 import { columnClaims, indexClaims, nameClashes, objectClaim, partClaim } from '../shared/sql/name-clashes.js';
+import { optionProblems } from './option-limits.js';
 import { isConstraint } from './sql/ddl.js';
-import { identityName, inSchemaOf, isIdentity, primaryKeyName, sharedSequence } from './sql/names.js';
+import { identityName, inSchemaOf, isIdentity, keyNameOf, sharedSequence } from './sql/names.js';
 import { fold, foldName } from './sql/syntax.js';
 
 const longestName = 63;
@@ -30,6 +31,7 @@ export function limits({ tables, views }: Schema): LimitProblem[] {
   return [
     ...objects.flatMap(objectProblems),
     ...tables.flatMap(tableProblems),
+    ...optionProblems(tables, objects),
     ...catalogProblems(objects),
     ...objects.flatMap((object) => nameClashes(columnClaims(object, fold), 'PostgreSQL', folding)),
     ...nameClashes(relations, 'PostgreSQL', sharing),
@@ -75,29 +77,32 @@ function tableProblems(table: Table): LimitProblem[] {
   return [
     ...table.columns.flatMap((column) => columnProblems(subject, column)),
     ...tooWide(`the primary key of ${displayName(subject)}`, table.primaryKey, { subject }),
-    ...table.indexes.flatMap(({ name, columns }) => [
+    ...table.indexes.flatMap(({ name, columns, keys = columns, include = [] }) => [
       ...nameProblems(name, { subject, index: name }),
-      ...tooWide(`index ${name}`, columns, { subject, index: name }),
+      ...tooWide(`index ${name}`, [...keys, ...include], { subject, index: name }),
     ]),
-    ...table.foreignKeys.flatMap(({ name }) => nameProblems(name, { subject })),
+    ...[...table.foreignKeys, ...(table.checks ?? [])].flatMap(({ name }) => nameProblems(name, { subject })),
+    ...nameProblems(table.primaryKeyName ?? '', { subject }),
   ];
 }
 
 function columnProblems(subject: ObjectName, column: Column): LimitProblem[] {
-  const { name, type, generated } = column;
+  const { name, generated } = column;
+  const type = column.type.arrayOf ?? column.type;
   const where = { subject, column: name };
   const label = `${displayName(subject)}.${name}`;
   const literal = column.default?.kind === 'literal' ? column.default.value : undefined;
   const problems = [
     ...textProblems(column.comment, `the description of ${label}`, where),
     ...textProblems(literal, `the default of ${label}`, where),
+    ...nameProblems(column.enum?.native ?? '', where),
     ...(generated?.strategy === 'sequence' ? nameProblems(generated.name, where) : []),
   ];
   const refuse = (message: string, hint?: string): unknown => problems.push({ ...where, message, hint });
 
   if (systemColumns.has(fold(name)))
     refuse(`${label} has the name of a PostgreSQL system column`, 'give it another name');
-  if (column.definition !== undefined) return problems;
+  if (column.definition !== undefined || column.type.native !== undefined) return problems;
   if ((type.name === 'VARCHAR' || type.name === 'CHAR') && type.length > longestVarchar) {
     refuse(`${label} has length ${type.length}, and PostgreSQL allows ${longestVarchar}`, 'use type: CLOB');
   }
@@ -106,6 +111,10 @@ function columnProblems(subject: ObjectName, column: Column): LimitProblem[] {
   }
   if (isIdentity(column) && !integerRange(type)) {
     refuse(`${label} is ${type.name}, and PostgreSQL auto-increments only integers`, 'use type: BIGINT');
+  }
+  if (isIdentity(column) && type.name === 'BIGINT' && type.unsigned) {
+    const message = `${label} is an unsigned BIGINT, which PostgreSQL stores as a numeric and cannot auto-increment`;
+    refuse(message, 'make it signed, or take its keys from a SEQUENCE');
   }
   return problems;
 }
@@ -126,7 +135,7 @@ function relationClaims(table: Table): NameClaim[] {
   const key = (storedName: string): string => keyOf(inSchemaOf(subject, storedName));
   const derived = (kind: string, name: string): NameClaim => partClaim(table, kind, name, key(name));
   return [
-    ...(table.primaryKey.length > 0 ? [derived('primary key', primaryKeyName(subject))] : []),
+    ...(table.primaryKey.length > 0 ? [derived('primary key', keyNameOf(table))] : []),
     ...table.columns.filter(isIdentity).map((column) => derived('sequence', identityName(subject, column.name))),
     ...indexClaims(table, (name) => key(fold(name))),
   ];
@@ -147,5 +156,10 @@ function sequenceClaims(tables: readonly Table[]): Iterable<NameClaim> {
 
 function constraintClaims(table: Table): NameClaim[] {
   const uniqueNames = new Map(table.indexes.filter(isConstraint).map((index) => [fold(index.name), index]));
-  return [...uniqueNames.values(), ...table.foreignKeys].map(({ name }) => partClaim(table, 'key', name, fold(name)));
+  const primary = table.primaryKey.length > 0 && !uniqueNames.has(keyNameOf(table)) ? [keyNameOf(table)] : [];
+  return [
+    ...primary.map((name) => partClaim(table, 'primary key', name, name)),
+    ...[...uniqueNames.values(), ...table.foreignKeys].map(({ name }) => partClaim(table, 'key', name, fold(name))),
+    ...(table.checks ?? []).map(({ name }) => partClaim(table, 'check', name, fold(name))),
+  ];
 }

@@ -1,9 +1,8 @@
-import { familyOf, integerRange } from '../../../src/model/column-type.js';
-import { parseLiteral } from '../../../src/model/literal.js';
-import type { Column, ColumnDefault, ColumnType } from '../../../src/model/schema.js';
+import { integerRange } from '../../../src/model/column-type.js';
+import type { Column, ColumnType } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import { exactType, nearestType } from '../sql/types.js';
-import { storedJson } from './jsonb.js';
+import { defaultOf, isNull } from './defaults.js';
 import type { ColumnRow, RelationRows } from './queries.js';
 
 interface ColumnPlace {
@@ -43,7 +42,7 @@ export function columnNamer({ columns }: RelationRows): (numbers: readonly numbe
   return (numbers) => numbers.flatMap((number) => names.get(number) ?? []);
 }
 
-function definitionSql(row: ColumnRow): string {
+export function definitionSql(row: ColumnRow): string {
   const collation = row.collation !== null && `COLLATE ${row.collation}`;
   return [row.type, collation, row.required && 'NOT NULL', valueClause(row)].filter(Boolean).join(' ');
 }
@@ -59,7 +58,7 @@ export function valueClause({ identity, computed, default: expression }: ColumnR
 function valueSourceOf(row: ColumnRow, type: ColumnType, place: ColumnPlace): ValueSource | undefined {
   if (row.identity !== '') return { generated: { strategy: 'identity' } };
   if (row.computed !== '') return undefined;
-  if (row.default === null || /^NULL::[\w ]+$/.test(row.default)) return {};
+  if (row.default === null || isNull(row.default)) return {};
 
   const sequence = /^nextval\('(.*)'::regclass\)$/s.exec(row.default)?.[1];
   if (sequence === undefined) {
@@ -73,34 +72,8 @@ function valueSourceOf(row: ColumnRow, type: ColumnType, place: ColumnPlace): Va
   return isBeside ? { generated: { strategy: 'sequence', name } } : undefined;
 }
 
-function splitQualified(qualified: string): string[] {
+export function splitQualified(qualified: string): string[] {
   return [...qualified.matchAll(/"((?:[^"]|"")*)"|[^.]+/g)].map(
     ([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare,
   );
-}
-
-const clock = '(?:now|transaction_timestamp|CURRENT_(?:TIMESTAMP|DATE|TIME)|LOCALTIME(?:STAMP)?)6?';
-/** Matches once parentheses and casts are removed. PostgreSQL 13 prints AT TIME ZONE as a call. */
-const currentTime = new RegExp(`^(?:${clock}|${clock} AT TIME ZONE 'UTC'|timezone'UTC', ${clock})$`, 'i');
-const casts = /::(?:text|date|time(?:stamp)? with(?:out)? time zone)|[()]/g;
-const constant = /^\(*(?:'((?:[^']|'')*)'|(\d+(?:\.\d+)?|true|false))(?:\)*::[a-z "]+(?:\([\d,]+\))?[a-z ]*)*\)*$/s;
-
-function defaultOf(expression: string, type: ColumnType): ColumnDefault | undefined {
-  const family = familyOf(type);
-  const [found, quoted, bare = ''] = constant.exec(expression) ?? [];
-  if (found === undefined) {
-    const temporal = ['date', 'time', 'zonedTime', 'timestamp'].includes(family);
-    return temporal && currentTime.test(expression.replace(casts, '')) ? { kind: 'now' } : undefined;
-  }
-  const value = literalOf(quoted?.replaceAll("''", "'") ?? bare, type);
-  return value === undefined ? undefined : { kind: 'literal', value };
-}
-
-function literalOf(printed: string, type: ColumnType): string | undefined {
-  const family = familyOf(type);
-  if (family === 'text') return type.name === 'CHAR' ? printed.replace(/ +$/, '') : printed;
-  if (family === 'bytes') return parseLiteral(printed.replace(/^\\x/, '0x'), type);
-  if (family === 'json') return parseLiteral(printed, type) && storedJson(printed);
-  const hasOffset = family === 'zonedTime' || type.name === 'TIMESTAMP_WITH_TIMEZONE';
-  return parseLiteral(hasOffset ? printed.replace(/[-+]\d\d$/, '$&:00') : printed, type);
 }

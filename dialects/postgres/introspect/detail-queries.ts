@@ -72,6 +72,7 @@ const columnSettings = listOf(
 
 const sequenceSettings = listOf(
   `SELECT ${columnName('r.oid', 'used.number')} AS column, s.relname AS name, NULLIF(seqcache, 1)::text AS cache,
+    NULLIF(format_type(seqtypid, NULL), 'bigint') AS type,
     ${commentOn('pg_class', 's.oid')} AS comment, ${grantsIn('s.relacl', 's.relowner')} AS grants,
     NULLIF(seqincrement <> 1 OR seqcycle OR seqmin <> 1
       OR seqmax NOT IN (32767, 2147483647, 9223372036854775807), FALSE) AS "ownRange"

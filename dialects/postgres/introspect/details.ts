@@ -55,6 +55,8 @@ export interface ColumnSettings {
 export interface SequenceSettings {
   readonly column: string;
   readonly name: string;
+  /** Set if it is narrower than `bigint`. */
+  readonly type?: string;
   readonly cache?: string;
   readonly comment?: string;
   readonly grants?: readonly Grant[];

@@ -4,6 +4,7 @@ import { keyOf } from '../../../src/model/lookup.js';
 import type { Catalog } from '../../api/catalog.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';
 import type { SessionFacts } from '../driver/settings.js';
+import { boundsPrefix } from '../sql/bounds.js';
 import { fold, foldName, qualifyStored } from '../sql/syntax.js';
 import { readDetails } from './details.js';
 import type { NameOf, RelationRow, RelationRows } from './queries.js';
@@ -48,12 +49,14 @@ export async function readCatalog(
   const unmanagedParts = await read<queries.UnmanagedPartRow>(queries.unmanagedPartsQuery);
   const views = await read<queries.ViewRow>(queries.viewsQuery, rows.filter(isView));
   const details = await readDetails(connection, narrow ? rows.flatMap((row) => (isView(row) ? [] : row.oid)) : []);
+  const isBounds = ({ name }: queries.ConstraintRow): boolean => name.startsWith(boundsPrefix);
   const relations = rows.map((row) => ({
     ...row,
     columns: columns.get(row.oid) ?? [],
     sequences: sequences.get(row.oid) ?? [],
     indexes: indexes.get(row.oid) ?? [],
-    constraints: constraints.get(row.oid) ?? [],
+    constraints: constraints.get(row.oid)?.filter((constraint) => !isBounds(constraint)) ?? [],
+    bounds: constraints.get(row.oid)?.filter(isBounds) ?? [],
     unmanagedParts: unmanagedParts.get(row.oid) ?? [],
     view: views.get(row.oid)?.[0],
   }));

@@ -4,6 +4,7 @@
 import { ownPrefix } from '../../../src/model/own-names.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Grant, NonDefaultOptions, UnmanagedPart } from '../../api/catalog.js';
+import { boundsPrefix } from '../sql/bounds.js';
 
 export const ours = (name: string): string => `starts_with(${name}, '${ownPrefix}')`;
 
@@ -101,6 +102,15 @@ export interface ColumnRow extends PartRow {
   readonly computed: '' | 's' | 'v';
   readonly collation: string | null;
   readonly comment: string | null;
+  /** Of a type that is not built in. */
+  readonly userType: {
+    readonly schema: string;
+    readonly name: string;
+    /** Of an enum, in order. */
+    readonly labels: readonly string[] | null;
+    /** The type under a domain. */
+    readonly holds: string | null;
+  } | null;
   /** Its type or collation is not built in, and so is not there when a new database creates the table. */
   readonly hasUserType?: boolean;
   /** The same goes for something in its `default`. */
@@ -111,10 +121,19 @@ const columnForPull = `, atttypid >= ${firstUserOid} OR attcollation >= ${firstU
   EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_attrdef'::regclass AND refobjid >= ${firstUserOid} AND refobjid <> attrelid
     AND objid = (SELECT oid FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum)) AS "usesUserObjects"`;
 
+const userType = `CASE WHEN atttypid >= ${firstUserOid} THEN (SELECT json_build_object('name', typname,
+    'schema', (SELECT nspname FROM pg_namespace WHERE oid = typnamespace),
+    'labels', CASE WHEN ${notOfAnExtension('pg_type', 't.oid')}
+      THEN (SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid) END,
+    'holds', (WITH RECURSIVE under (base, size, depth) AS (SELECT typbasetype, typtypmod, 1 WHERE typtype = 'd'
+        UNION ALL SELECT d.typbasetype, d.typtypmod, depth + 1 FROM under JOIN pg_type d ON d.oid = base AND d.typtype = 'd')
+      SELECT format_type(base, size) FROM under ORDER BY depth DESC LIMIT 1))
+  FROM pg_type t WHERE t.oid = atttypid) END`;
+
 export const columnsQuery = (forPull: boolean): string =>
   forEach(
     `SELECT attnum AS number, attname AS name, format_type(atttypid, atttypmod) AS type, attnotnull AS required,
-    attidentity AS identity, attgenerated AS computed,
+    attidentity AS identity, attgenerated AS computed, ${userType} AS "userType",
     CASE WHEN atthasdef THEN (SELECT pg_get_expr(adbin, CASE WHEN attgenerated = '' THEN 0 ELSE adrelid END)
       FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum) END AS default,
     CASE WHEN attcollation NOT IN (0, 100) THEN attcollation::regcollation::text END AS collation,
@@ -199,7 +218,8 @@ export const constraintsQuery = (forPull: boolean): string =>
       FROM pg_class WHERE oid = confrelid) AS target,
     CASE WHEN contype = 'c' OR confupdtype <> 'a' OR confdeltype NOT IN ('a', 'c') OR confmatchtype <> 's'
       OR condeferrable OR NOT convalidated THEN pg_get_constraintdef(oid) END AS sql ${forPull ? constraintForPull : ''}
-  FROM pg_constraint WHERE conrelid = r.oid AND contype IN ('c', 'f') AND conparentid = 0 AND NOT ${ours('conname')}`,
+  FROM pg_constraint WHERE conrelid = r.oid AND contype IN ('c', 'f') AND conparentid = 0
+    AND (NOT ${ours('conname')} OR starts_with(conname, '${boundsPrefix}'))`,
     'conname',
   );
 
@@ -293,6 +313,8 @@ export interface RelationRows extends RelationRow {
   readonly sequences: readonly SequenceRow[];
   readonly indexes: readonly IndexRow[];
   readonly constraints: readonly ConstraintRow[];
+  /** Our own checks on unsigned and fixed columns. */
+  readonly bounds: readonly ConstraintRow[];
   readonly unmanagedParts: readonly UnmanagedPartRow[];
   readonly view: ViewRow | undefined;
 }

@@ -2,6 +2,8 @@ import type { ForeignKey, Index } from '../../../src/model/schema.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { catalogColumn, columnNamer } from './columns.js';
+import { declaredColumn } from './declared-columns.js';
+import { declaredCheck, declaredForeignKey, declaredIndex } from './declared-parts.js';
 import type { TableDetails } from './details.js';
 import type { NameOf, RelationRows } from './queries.js';
 
@@ -18,7 +20,9 @@ export function catalogTable(
     ...(relation.comment !== null && { comment: relation.comment }),
     columns: relation.columns.map((row) => {
       const ownSequence = relation.sequences.find(({ column }) => column === row.number)?.name;
-      return catalogColumn(row, { ownSequence, tableSchema: relation.schema, defaultSchema });
+      const column = catalogColumn(row, { ownSequence, tableSchema: relation.schema, defaultSchema });
+      const declaration = declaredColumn(column, row, relation);
+      return declaration ? { ...column, declaration } : column;
     }),
     ...keys,
     scripts: [],
@@ -45,7 +49,9 @@ function keysOf(relation: RelationRows, nameOf: NameOf) {
     if (unusual && !amongLive) {
       const create = row.constraint ? addConstraint(row.name, unusual.sql) : unusual.sql;
       const columns = namesOf([...new Set([...row.columns, ...unusual.uses])]);
-      extras.push({ kind: 'index', name: row.name, columns, create: row.valid ? [create] : [] });
+      const index = declaredIndex(row, columns);
+      const part: UnmanagedPart = { kind: 'index', name: row.name, columns, create: row.valid ? [create] : [] };
+      extras.push(index ? { ...part, declaration: { index } } : part);
       continue;
     }
     const kind = row.constraint ? 'uniqueKey' : row.unique ? 'uniqueIndex' : 'index';
@@ -54,10 +60,19 @@ function keysOf(relation: RelationRows, nameOf: NameOf) {
 
   for (const { name, columns: numbers, target, cascade, sql } of relation.constraints) {
     const columns = namesOf(numbers ?? []);
+    const key = target && { name, columns, target: nameOf(target), targetColumns: target.columns };
     if (sql !== null) {
-      extras.push({ kind: target ? 'foreignKey' : 'check', name, columns, create: [addConstraint(name, sql)] });
-    } else if (target) {
-      const key = { name, columns, target: nameOf(target), targetColumns: target.columns };
+      const part: UnmanagedPart = {
+        kind: key ? 'foreignKey' : 'check',
+        name,
+        columns,
+        create: [addConstraint(name, sql)],
+      };
+      const declaration = key
+        ? { foreignKey: declaredForeignKey(key, sql) }
+        : { check: declaredCheck(name, sql, columns) };
+      extras.push((declaration.foreignKey ?? declaration.check) ? { ...part, declaration } : part);
+    } else if (key) {
       foreignKeys.push(cascade ? { ...key, cascade } : key);
     }
   }

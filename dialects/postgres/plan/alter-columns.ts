@@ -1,10 +1,13 @@
 import { HopeDbError } from '../../../src/errors.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { displayName } from '../../../src/model/lookup.js';
+import { type ColumnShape, isCollatable } from '../sql/column-shape.js';
 import { quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
-import { type ColumnChange, convertedValue } from './columns.js';
+import type { ColumnChange } from './columns.js';
 import type { Planning } from './context.js';
+import { convertedValue } from './converted-values.js';
+import { swapsSerial } from './serials.js';
 
 export function becomingNotNull({ changes }: AlterPlan): ColumnChange[] {
   return changes.filter(({ from, to }) => to.notNull && !from.notNull);
@@ -17,21 +20,25 @@ export function setNotNull({ after }: ColumnChange): string {
 /** The actions of ALTER TABLE that take a column from one shape to the other. */
 export function columnActions(alter: AlterPlan, change: ColumnChange, planning: Planning): string[] {
   const { from } = change;
-  // An `identity` is added by a later statement, since the column must be NOT NULL first.
-  const { type, collation, default: value, notNull, checks, others, identity, ...rest } = change.to;
+  // An `identity` or a `serial` is dealt with by a later statement, since the column must be NOT NULL first.
+  const { type, collation, default: value, notNull, checks, others, identity, serial, ...rest } = change.to;
   rest satisfies NothingLeft;
   requireAlterable(alter, change);
   const column = quote(change.after.name);
   const actions: string[] = [];
   if (change.retyped) {
     // A change of type resets a collation that it does not restate.
-    const givenByHand = from.collation === undefined && /char|text/.test(type);
+    const givenByHand = from.collation === undefined && isCollatable(change.after);
     const actual = givenByHand ? planning.catalog?.column(alter.before.name, change.before.name) : undefined;
     const restated = collation ?? actual?.options?.collation;
-    const using = change.values === 'rewritten' ? ` USING ${convertedValue(change, column, planning.dialect)}` : '';
+    const using =
+      change.values === 'rewritten'
+        ? ` USING ${convertedValue(change, column, alter.after.name, planning.dialect)}`
+        : '';
     actions.push(`TYPE ${type}${restated ? ` COLLATE ${restated}` : ''}${using}`);
   }
-  if (value !== undefined && (value !== from.default || losesDefault(change))) actions.push(`SET DEFAULT ${value}`);
+  const isNew = value !== from.default || losesDefault(change) || change.relabelled.length > 0;
+  if (value !== undefined && isNew) actions.push(`SET DEFAULT ${value}`);
   if (from.notNull && !notNull) actions.push('DROP NOT NULL');
   return [...actions.map((action) => `ALTER COLUMN ${column} ${action}`), ...newChecks(change)];
 }
@@ -47,12 +54,22 @@ export function losesDefault({ before, from, to, retyped }: ColumnChange): boole
   return before.generated?.strategy === 'sequence' && from.default !== to.default;
 }
 
-function requireAlterable({ after }: AlterPlan, { from, to, after: column }: ColumnChange): void {
-  const joined = (clauses: readonly string[]): string => clauses.join(' ').replace(/\s+/g, ' ');
-  if (joined(from.others) === joined(to.others)) return;
+function requireAlterable({ after, primaryKeyChanged }: AlterPlan, change: ColumnChange): void {
+  const { from, to, after: column } = change;
+  // Options say a computation, an identity and a primary key in their own way.
+  const isComputed = (change.before.computed ?? column.computed) !== undefined;
+  const isKey = (change.before.definition === undefined || column.definition === undefined) && !primaryKeyChanged;
+  const isSaidByOptions = (clause: string): boolean =>
+    (isComputed && /^GENERATED\s+ALWAYS\s+AS\s*\(/i.test(clause)) ||
+    (isKey && after.primaryKey.includes(column.name) && /^PRIMARY\s+KEY$/i.test(clause));
+  const joined = ({ serial, others }: ColumnShape): string =>
+    [...(serial && !swapsSerial(change) ? ['serial'] : []), ...others.filter((clause) => !isSaidByOptions(clause))]
+      .join(' ')
+      .replace(/\s+/g, ' ');
+  if (joined(from) === joined(to)) return;
   throw new HopeDbError(
     `PostgreSQL cannot change the column_definition of ${displayName(after.name)}.${column.name} ` +
-      `from "${joined(from.others)}" to "${joined(to.others)}"`,
+      `from "${joined(from)}" to "${joined(to)}"`,
     {
       hint: 'only its type, collation, default, NOT NULL and CHECK can change; for anything else, declare a new column',
     },

@@ -1,14 +1,18 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
-import type { Pair } from '../../../src/diff/transition/transition.js';
+import type { Edits, Pair } from '../../../src/diff/transition/transition.js';
+import { groupBy } from '../../../src/group-by.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole, keyOf } from '../../../src/model/lookup.js';
+import { keyColumnsOf } from '../../../src/model/parts.js';
 import type { ForeignKey, Index, Table } from '../../../src/model/schema.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { type BasePlanning, newTables, recreating } from '../../shared/plan/context.js';
 import { detailsOf, type IndexSettings, type TableDetails } from '../introspect/details.js';
 import { isConstraint } from '../sql/ddl.js';
 import { fold } from '../sql/syntax.js';
-import { type ColumnPlan, leavesAlone, planColumns, rewritesAny } from './columns.js';
+import { type CheckPlan, planChecks } from './checks.js';
+import { type ColumnPlan, disturbs, leavesAlone, planColumns, remakesAny, retypesAny, rewritesAny } from './columns.js';
+import type { EnumTypes } from './enum-types.js';
 
 /** An index by its stored name. */
 interface StoredIndex {
@@ -17,7 +21,7 @@ interface StoredIndex {
 }
 
 /** All that is to be done to one existing table. */
-export interface AlterPlan extends ColumnPlan {
+export interface AlterPlan extends ColumnPlan, CheckPlan {
   /** Its slow steps run after the transaction, without blocking. A table that is locked for long anyway is not. */
   readonly online: boolean;
   /** Empty without a catalog. */
@@ -32,24 +36,29 @@ export interface AlterPlan extends ColumnPlan {
   readonly foreignKeyRenames: readonly Rename<string>[];
 }
 
-export function planAlters({ transition, online: wantsOnline, catalog }: BasePlanning): AlterPlan[] {
-  const plans = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), planColumns(edit)]));
-  const referredTo = new Set(
-    newTables(transition).flatMap((table) => table.foreignKeys.map((key) => keyOf(key.target))),
+export function planAlters({ transition, online: wantsOnline, catalog }: BasePlanning, types: EnumTypes): AlterPlan[] {
+  const plans = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), planColumns(edit, types)]));
+  const referrers = groupBy(
+    newTables(transition).flatMap((table) => table.foreignKeys),
+    (key) => keyOf(key.target),
   );
   return [...plans.values()].map((plan) => {
-    // Each kind of part in a TableEdit is planned here. `columns` has become `changes` and `rewrites`.
-    const { before, after, columns, changes, rewrites, primaryKeyChanged, indexes, foreignKeys, ...rest } = plan;
+    // Each kind of part in a TableEdit is planned here. `columns` has become `changes`, `remade` and `rewrites`.
+    const { before, after, columns, changes, remade, rewrites, primaryKeyChanged, ...parts } = plan;
+    const { indexes, foreignKeys, checks, ...rest } = parts;
     rest satisfies NothingLeft;
     const details = detailsOf(catalog?.table(before.name));
     const online =
-      wantsOnline && canStayOnline(plan, referredTo.has(keyOf(after.name))) && identityCanWait(plan, details, catalog);
+      wantsOnline &&
+      canStayOnline(plan, referrers.get(keyOf(after.name)) ?? []) &&
+      identityCanWait(plan, details, catalog);
     return {
       ...plan,
       online,
       details,
       ...planIndexes(plan, online, catalog),
-      ...planForeignKeys(plan, plans, catalog),
+      ...planForeignKeys(plan, plans, online, catalog),
+      ...planChecks(plan, catalog),
     };
   });
 }
@@ -68,19 +77,32 @@ function storedIndexes(table: Table, index: Index, catalog?: CatalogLookup): Sto
   return found.map((stored) => ({ name: stored.name, constraint: isConstraint(stored) }));
 }
 
-function planIndexes(plan: ColumnPlan, online: boolean, catalog?: CatalogLookup) {
-  const { before, after, changes } = plan;
+function flagStays({ before, after, changes }: ColumnPlan): boolean {
   const [oldFlag, newFlag] = [columnWithRole(before, 'deleted'), columnWithRole(after, 'deleted')];
-  const flagStays = changes.some(
+  return changes.some(
     (change) => change.before.name === oldFlag?.name && change.after.name === newFlag?.name && !change.retyped,
   );
-  const indexes = recreating(plan.indexes, ({ before: { name, kind, columns, amongLive, ...rest } }) => {
-    // A kept index follows its columns through every change, except that a predicate needs its `deleted` column.
+}
+
+function indexEdits(plan: ColumnPlan): Edits<Index> {
+  return recreating(plan.indexes, ({ before }) => {
+    // A plain index follows its columns through every change, except that a predicate needs its `deleted` column.
+    const { name, kind, columns, keys, where = '', using, include, amongLive, dbms, ...rest } = before;
     rest satisfies NothingLeft;
-    return amongLive === true && !flagStays;
+    if (amongLive && !flagStays(plan)) return true;
+    return keys ? disturbs(plan, columns, [...keys, where]) : remakesAny(plan, columns);
   });
-  const canWait = (index: Index): boolean =>
-    online && leavesAlone(plan, index.columns) && (!index.amongLive || flagStays);
+}
+
+/** Whether an index that is replaced can stand until its successor is built. */
+function canStand(plan: ColumnPlan, { columns, keys, amongLive }: Index): boolean {
+  return leavesAlone(plan, columns) && !(keys && retypesAny(plan, columns)) && (!amongLive || flagStays(plan));
+}
+
+function planIndexes(plan: ColumnPlan, online: boolean, catalog?: CatalogLookup) {
+  const { before } = plan;
+  const indexes = indexEdits(plan);
+  const canWait = (index: Index): boolean => online && canStand(plan, index);
   const storedAs = (index: Index): StoredIndex[] => storedIndexes(before, index, catalog);
   // Two declared keys may have one adopted index between them.
   const distinct = (declared: readonly Index[]): StoredIndex[] => [
@@ -94,17 +116,30 @@ function planIndexes(plan: ColumnPlan, online: boolean, catalog?: CatalogLookup)
   };
 }
 
-function planForeignKeys(plan: ColumnPlan, plans: Map<string, ColumnPlan>, catalog?: CatalogLookup) {
-  const keys = recreating(
-    plan.foreignKeys,
-    ({ before: { name, columns, target, targetColumns, cascade, ...rest } }) => {
-      // A kept foreign key rests on the values at both of its ends, and on one particular index of its target.
-      rest satisfies NothingLeft;
-      const other = plans.get(keyOf(target));
-      if (rewritesAny(plan, columns)) return true;
-      return other !== undefined && (rewritesAny(other, targetColumns) || other.primaryKeyChanged);
-    },
-  );
+/** Whether a foreign key to these columns could rest on the index. */
+function serves(index: Index, targetColumns: readonly string[]): boolean {
+  const key = index.kind === 'index' || index.amongLive ? undefined : keyColumnsOf(index);
+  return key?.length === targetColumns.length && key.every((name) => targetColumns.includes(name));
+}
+
+function planForeignKeys(plan: ColumnPlan, plans: Map<string, ColumnPlan>, online: boolean, catalog?: CatalogLookup) {
+  const disturbsEnd = (end: ColumnPlan, columns: readonly string[]): boolean =>
+    rewritesAny(end, columns) ||
+    end.changes.some(({ before, after }) => columns.includes(before.name) && before.collation !== after.collation);
+  const writesRows =
+    plan.columns.movedIn.length > 0 ||
+    (!(online && plan.before.primaryKey.length > 0) && plan.changes.some(({ values }) => values === 'updated'));
+  const keys = recreating(plan.foreignKeys, ({ before }) => {
+    // A kept foreign key rests on the values at both of its ends, and on one particular index of its target.
+    const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = before;
+    rest satisfies NothingLeft;
+    // The server alters no table whose rows await a deferred check.
+    if (disturbsEnd(plan, columns) || (deferred && writesRows)) return true;
+    const other = plans.get(keyOf(target));
+    if (!other) return false;
+    const losesIndex = indexEdits(other).dropped.some((index) => serves(index, targetColumns));
+    return disturbsEnd(other, targetColumns) || other.primaryKeyChanged || losesIndex;
+  });
   return {
     foreignKeysToDrop: keys.dropped,
     foreignKeysToAdd: keys.added,
@@ -119,14 +154,19 @@ function renameOf(stored: string | undefined, { before, after }: Pair<Index | Fo
   return stored === undefined ? [] : [{ from: stored, to: before.name === after.name ? stored : fold(after.name) }];
 }
 
-function canStayOnline(plan: ColumnPlan, isReferredTo: boolean): boolean {
+function canStayOnline(plan: ColumnPlan, referrers: readonly ForeignKey[]): boolean {
   const { before, columns, changes, rewrites, primaryKeyChanged } = plan;
   if (rewrites || columns.movedIn.length > 0) return false;
   if (changes.some(({ from, to }) => to.identity && !from.notNull)) return false;
+  const { added, dropped } = indexEdits(plan);
+  // Foreign keys cannot wait for the index that they rest on, and uniqueness must not lapse until one is built.
+  if ([...added, ...dropped].some((index) => referrers.some((key) => serves(index, key.targetColumns)))) return false;
+  const lapses = (index: Index): boolean => index.kind !== 'index' && !!index.keys && retypesAny(plan, index.columns);
+  if (dropped.some(lapses) && added.some(({ kind }) => kind !== 'index')) return false;
   if (!primaryKeyChanged) return true;
   // The old key must be able to stand until the new one is built, and foreign keys cannot wait for that.
   const relaxed = changes.some((change) => before.primaryKey.includes(change.before.name) && !change.to.notNull);
-  return !isReferredTo && !relaxed && leavesAlone(plan, before.primaryKey);
+  return referrers.length === 0 && !relaxed && leavesAlone(plan, before.primaryKey);
 }
 
 /** The replica identity must be able to stand until its successor is built, or updates would fail in between. */

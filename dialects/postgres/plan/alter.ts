@@ -2,20 +2,20 @@ import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import type { Cost, Step } from '../../api/plan.js';
 import { shapeOf } from '../sql/column-shape.js';
 import * as ddl from '../sql/ddl.js';
-import { inSchemaOf } from '../sql/names.js';
-import { qualify, qualifyStored, quote } from '../sql/syntax.js';
+import { qualify, quote } from '../sql/syntax.js';
 import { becomingNotNull, columnActions, newChecks, setNotNull } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
-import { retypesAny } from './columns.js';
+import { addChecks } from './check-steps.js';
+import { changesCollation, retypesAny } from './columns.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
 import { dropNotNullOnPartitions } from './partitions.js';
 import { declaresRescan, rescanned } from './preserve/column-dependents.js';
-import { restoreRetyped } from './preserve/columns.js';
+import { restoreMoved, restoreRetyped } from './preserve/columns.js';
 import { inheritedSettings, type NewIndex, newIndexes, restoreIndex } from './preserve/indexes.js';
 import { withReplicaIdentity } from './preserve/replication.js';
 import { restoreSequences } from './preserve/sequences.js';
-import { identityRename } from './rename.js';
+import { alterSerials } from './serials.js';
 import { canBatch, updateStep } from './update-rows.js';
 
 /** All that may rewrite a table is one ALTER TABLE. What is slow on an online table is left to `finishOnline`. */
@@ -23,19 +23,21 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
   const { before, after, columns, changes } = alter;
   // `planAlters` has planned the parts of the table, and `createPolicies` deals with `rowLevelSecurity`.
   const { name, comment, columns: _, primaryKey, indexes: __, foreignKeys, rowLevelSecurity, ...inCodeOnly } = after;
-  const { entity, secondary, scripts, ...rest } = inCodeOnly;
+  const { primaryKeyName, checks, entity, secondary, scripts, collation, ...rest } = inCodeOnly;
   rest satisfies NothingLeft;
 
+  // A computed column follows those that it reads.
+  const added = columns.added.toSorted((a, b) => Number(a.computed !== undefined) - Number(b.computed !== undefined));
   const actions = [
     ...changes.flatMap((change) => columnActions(alter, change, planning)),
-    ...columns.added.map((column) => `ADD COLUMN ${ddl.columnSql(name, column)}`),
+    ...added.map((column) => `ADD COLUMN ${ddl.columnSql(name, column)}`),
   ];
   const update = changes.filter((change) => change.values === 'updated');
   const constraints = alter.online ? [] : constraintActions(alter, planning);
   // Constraints must wait for an UPDATE. Without one they are checked in the same pass as everything else.
   const [early, late] = update.length > 0 ? [[], constraints] : [constraints, []];
   const identities = changes
-    .filter(({ from, to }) => to.identity && !from.identity)
+    .filter(({ from, to }) => to.identity && !from.identity && !from.serial)
     .map((change) => `ALTER COLUMN ${quote(change.after.name)} ADD ${ddl.identitySql(name, change.after)}`);
   const indexes = alter.online ? [] : alter.indexesToBuild.filter((index) => !ddl.isConstraint(index));
 
@@ -44,6 +46,10 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
       warnOfRescan(step, alter),
     ),
     ...stepsOn(name, [...dropNotNullOnPartitions(alter), ...restoreRetyped(alter)]),
+    ...alter.remade.flatMap((pair) =>
+      stepsOn(name, restoreMoved(name, pair.after.name, { ...pair, source: before }, planning)),
+    ),
+    ...(alter.online ? addChecks(alter, 'first') : []),
     ...(update.length > 0 && !canBatch(alter)
       ? withReplicaIdentity(
           { ...updateStep(alter, update, planning), cost: { work: 'rewrite', blocks: 'writes' } },
@@ -53,7 +59,7 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
       : []),
     ...alterSteps(name, late, exclusive('scan')),
     ...alterSteps(name, identities, exclusive()),
-    ...stepsOn(name, widenSerials(alter, planning)),
+    ...alterSerials(alter, planning),
     ...restoreSequences(alter, planning),
     ...indexes.flatMap((index) => {
       const sql = ddl.createIndex(after, index, { storage: inheritedSettings(alter, index, planning) });
@@ -88,6 +94,7 @@ function constraintActions(alter: AlterPlan, planning: Planning): string[] {
       ? [`ADD ${ddl.primaryKeySql(alter.after)}${storage('primaryKey')}`]
       : []),
     ...alter.indexesToBuild.filter(ddl.isConstraint).map((index) => `ADD ${ddl.uniqueKeySql(index)}${storage(index)}`),
+    ...alter.checksToAdd.map((check) => `ADD ${ddl.checkSql(check)}`),
   ];
 }
 
@@ -98,25 +105,13 @@ function costOf(alter: AlterPlan, addsConstraints: boolean): Cost['work'] {
     rescanned(alter).length > 0 ||
     declaresRescan(alter) ||
     alter.changes.some((change) =>
-      change.retyped
-        ? change.from.collation !== change.to.collation || change.to.checks.length > 0
-        : newChecks(change).length > 0,
+      change.retyped ? changesCollation(change) || change.to.checks.length > 0 : newChecks(change).length > 0,
     ) ||
     // The server keeps a plain index through a widening, but builds a partial one again.
-    alter.before.indexes.some((index) => index.amongLive && retypesAny(alter, index.columns)) ||
+    alter.before.indexes.some((index) => index.amongLive && !index.keys && retypesAny(alter, index.columns)) ||
+    alter.columns.added.some(({ computed, nullable }) => computed && !nullable) ||
     alter.columns.added
       .map((column) => shapeOf(column, alter.after.name))
       .some(({ checks, others }) => checks.length + others.length > 0);
   return scans ? 'scan' : 'instant';
-}
-
-/** Unlike an identity's sequence, that of an adopted `serial` does not follow its column's type. */
-function widenSerials(alter: AlterPlan, planning: Planning): string[] {
-  const { before, after, changes } = alter;
-  return changes.flatMap((change) => {
-    const { serial } = planning.storedIdentity(before, change.before.name);
-    if (!serial || !change.retyped || !change.from.identity || !change.to.identity) return [];
-    const name = identityRename(alter, change, planning).to;
-    return [`ALTER SEQUENCE ${qualifyStored(inSchemaOf(after.name, name))} AS ${change.to.type}`];
-  });
 }

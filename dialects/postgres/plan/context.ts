@@ -1,11 +1,13 @@
 import type { Table } from '../../../src/model/schema.js';
 import { BasePlanning, newTables, oldTables } from '../../shared/plan/context.js';
-import { identityName, primaryKeyName, relationNames } from '../sql/names.js';
+import { identityName, keyNameOf, relationNames } from '../sql/names.js';
 import { fold } from '../sql/syntax.js';
 import { type AlterPlan, planAlters } from './alter-plan.js';
+import { EnumTypes } from './enum-types.js';
 
 export class Planning extends BasePlanning {
-  readonly tables: readonly AlterPlan[] = planAlters(this);
+  readonly enumTypes = new EnumTypes(this.transition);
+  readonly tables: readonly AlterPlan[] = planAlters(this, this.enumTypes);
   /** The stored names that the touched tables, their indexes and their sequences have before the transition. */
   readonly oldNames: ReadonlySet<string> = new Set(oldTables(this.transition).flatMap(relationNames));
   readonly newNames: ReadonlySet<string> = new Set([
@@ -13,8 +15,8 @@ export class Planning extends BasePlanning {
     ...this.transition.createdViews.map(({ view }) => fold(view.name.name)),
   ]);
 
-  storedPrimaryKey({ name }: Table): string {
-    return this.catalog?.table(name)?.primaryKeyName ?? primaryKeyName(name);
+  storedPrimaryKey(table: Table): string {
+    return this.catalog?.table(table.name)?.primaryKeyName ?? keyNameOf(table);
   }
 
   /** An adopted table may have a `serial` column where hope-db would have made an identity. */

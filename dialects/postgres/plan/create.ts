@@ -2,6 +2,7 @@ import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
+import { checksOf } from '../sql/bounds.js';
 import * as ddl from '../sql/ddl.js';
 import { qualify } from '../sql/syntax.js';
 import type { Planning } from './context.js';
@@ -14,10 +15,12 @@ export function createTables({ transition: { created } }: Planning): Step[] {
   const steps = created.flatMap(({ table, filledFrom }) => {
     // `createTable` writes the columns and the primary key, and `createPolicies` deals with `rowLevelSecurity`.
     const { name, comment, columns, primaryKey, indexes, foreignKeys, rowLevelSecurity, ...inCodeOnly } = table;
-    const { entity, secondary, scripts, ...rest } = inCodeOnly;
+    const { primaryKeyName, checks, entity, secondary, scripts, collation, ...rest } = inCodeOnly;
     rest satisfies NothingLeft;
     missing.delete(keyOf(name));
-    const mustWait = (key: ForeignKey): boolean => missing.has(keyOf(key.target));
+    // A key to the table's own unique index cannot be in CREATE TABLE, which the index follows.
+    const mustWait = ({ target, targetColumns }: ForeignKey): boolean =>
+      missing.has(keyOf(target)) || (keyOf(target) === keyOf(name) && `${targetColumns}` !== `${primaryKey}`);
     const waiting = foreignKeys.filter(mustWait).map((key) => `ADD ${ddl.foreignKeySql(key)}`);
     if (waiting.length > 0) closingCycles.push(...stepsOn(name, [ddl.alterTable(name, waiting)]));
 
@@ -28,6 +31,7 @@ export function createTables({ transition: { created } }: Planning): Step[] {
     const constraints = [
       ...keys.filter((key) => !repeats.includes(key)).map(ddl.uniqueKeySql),
       ...foreignKeys.filter((key) => !mustWait(key)).map(ddl.foreignKeySql),
+      ...checksOf(table).map(ddl.checkSql),
     ];
     const add = (constraint: string): string => `ADD ${constraint}`;
 

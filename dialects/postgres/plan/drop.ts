@@ -10,6 +10,7 @@ import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
 import { definedCheckNames } from './defined-checks.js';
 import { blockingTargets, dropForeignKeys } from './foreign-keys.js';
+import { swapsSerial } from './serials.js';
 
 /** Drops what the transition removes, and what would block ALTER COLUMN TYPE. No statement has CASCADE. */
 export function dropObjects(planning: Planning): Step[] {
@@ -38,7 +39,8 @@ function dropTables(planning: Planning): Step[] {
 
 function dropFromTable(alter: AlterPlan, planning: Planning): Step[] {
   const { before, after, columns, changes, indexesToDrop } = alter;
-  const actions = indexesToDrop.filter((index) => index.constraint).map(({ name }) => dropConstraint(name));
+  const keys = indexesToDrop.filter((index) => index.constraint).map(({ name }) => name);
+  const actions = [...keys, ...alter.checksToDrop].map(dropConstraint);
   const indexes = [
     ...indexesToDrop.filter((index) => !index.constraint).map(({ name }) => name),
     ...invalidIndexesInTheWay(alter, planning),
@@ -51,7 +53,7 @@ function dropFromTable(alter: AlterPlan, planning: Planning): Step[] {
   for (const change of changes) {
     const { from, to } = change;
     const column = `ALTER COLUMN ${quote(change.before.name)}`;
-    if (from.identity && !to.identity) {
+    if (from.identity && !to.identity && !swapsSerial(change)) {
       const { serial, sequence } = planning.storedIdentity(before, change.before.name);
       actions.push(`${column} DROP ${serial ? 'DEFAULT' : 'IDENTITY'}`);
       if (serial) sequences.push(sequence);
@@ -62,8 +64,9 @@ function dropFromTable(alter: AlterPlan, planning: Planning): Step[] {
     }
   }
   // A generated column must go before those that it is computed from.
-  const isGenerated = ({ name }: Column): boolean =>
-    alter.details.columnDependents?.some((found) => found.kind === 'generated' && found.name === fold(name)) ?? false;
+  const isGenerated = ({ name, computed }: Column): boolean =>
+    computed !== undefined ||
+    (alter.details.columnDependents ?? []).some((found) => found.kind === 'generated' && found.name === fold(name));
   const leaving = [...columns.dropped, ...columns.movedOut].sort(
     (a, b) => Number(isGenerated(b)) - Number(isGenerated(a)),
   );

@@ -4,17 +4,19 @@ import type { Plan, Step } from '../../api/plan.js';
 import { createSchema } from '../sql/ddl.js';
 import { block, fold, text } from '../sql/syntax.js';
 import { alterTableSteps } from './alter.js';
+import { keepComputedValues, requireVirtualColumns } from './computed.js';
 import type { Planning } from './context.js';
 import { withHeldLocks } from './cost.js';
 import { createTables } from './create.js';
 import { dropObjects } from './drop.js';
+import { addLabels, createAndAlterTypes, dropTypes } from './enum-steps.js';
 import { addForeignKeys } from './foreign-keys.js';
 import { createSequences, dropSequences, raiseGenerators } from './key-generators.js';
 import { moveValues } from './move-columns.js';
 import { finishOnline } from './online.js';
 import { createPolicies, dropPolicies, unscopeTenants } from './policies.js';
 import { renameAll } from './rename.js';
-import { rowChecksOf } from './row-checks.js';
+import { repeatLockedChecks, rowChecksOf } from './row-checks.js';
 import { unmanagedDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
@@ -22,18 +24,29 @@ import { createViews, dropViews } from './views.js';
 export function plan(planning: Planning): Plan {
   const { transition } = planning;
   const dependents = unmanagedDependents(planning);
+  const checks = rowChecksOf(planning);
+  const [labels, types] = [addLabels(planning), createAndAlterTypes(planning)];
+  // Types wait for the drops and renames if they can, since one may take the name of a table.
+  const [firstTypes, laterTypes] = planning.enumTypes.neededFirst ? [types, []] : [[], types];
   const steps = [
+    ...requireVirtualColumns(planning),
+    ...labels,
+    ...(labels.length > 0 ? repeatLockedChecks(checks) : []),
     ...prepareSchemas(transition),
     ...unscopeTenants(planning).map((sql) => ({ sql })),
     ...dependents.drop,
     ...dropViews(transition),
     ...dropPolicies(planning),
+    ...planning.tables.flatMap(keepComputedValues),
+    ...firstTypes,
     ...moveValues(planning),
     ...dropObjects(planning),
     ...dropSequences(planning),
     ...renameAll(planning),
+    ...laterTypes,
     ...createSequences(planning),
     ...planning.tables.flatMap((alter) => alterTableSteps(alter, planning)),
+    ...dropTypes(planning),
     ...createTables(planning),
     ...planning.tables.flatMap((alter) => addForeignKeys(alter, planning)),
     ...raiseGenerators(planning),
@@ -42,7 +55,7 @@ export function plan(planning: Planning): Plan {
     ...dependents.restore,
     ...planning.tables.flatMap((alter) => finishOnline(alter, planning)),
   ];
-  return { checks: rowChecksOf(planning), steps: withHeldLocks(steps) };
+  return { checks, steps: withHeldLocks(steps) };
 }
 
 function prepareSchemas({ created, altered, dropped, createdViews, droppedViews }: Transition): Step[] {

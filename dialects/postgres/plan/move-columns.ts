@@ -13,13 +13,14 @@ import {
   sourcesOf,
 } from '../../shared/plan/move-columns.js';
 import { FutureRows } from '../../shared/row-checks/future-rows.js';
-import { nativeType } from '../sql/column-shape.js';
+import { typeIn } from '../sql/column-shape.js';
 import { columnSql, createTable } from '../sql/ddl.js';
-import { primaryKeyName } from '../sql/names.js';
+import { keyNameOf, primaryKeyName } from '../sql/names.js';
 import { block, columnList, fold, qualify, quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
-import { convertedValue, receivingColumn } from './columns.js';
+import { receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
+import { convertedValue } from './converted-values.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
 import { restoreMoved } from './preserve/columns.js';
 import { lockTables } from './row-checks.js';
@@ -36,8 +37,12 @@ export function moveValues(planning: Planning): Step[] {
 /** What a new table that starts with rows is called until the renames, since its name may still be taken. */
 export function nameWhileFilled({ table, filledFrom }: CreatedTable, { oldNames }: Planning): ObjectName | undefined {
   if (!filledFrom) return undefined;
-  const taken = oldNames.has(fold(table.name.name)) || oldNames.has(primaryKeyName(table.name));
+  const taken = oldNames.has(fold(table.name.name)) || oldNames.has(keyNameOf(table));
   return taken ? { ...table.name, name: withDigest(temporaryName('replacement'), keyOf(table.name)) } : table.name;
+}
+
+export function keyNameWhileFilled({ table }: CreatedTable, name: ObjectName): string {
+  return name === table.name ? keyNameOf(table) : primaryKeyName(name);
 }
 
 /** A write to a source after the copy would be lost. In a DO block, LOCK TABLE needs no open transaction. */
@@ -50,13 +55,13 @@ function fillNewTable(created: CreatedTable, planning: Planning): Step[] {
   const name = nameWhileFilled(created, planning);
   if (!name || !filledFrom) return [];
   const rows = new FutureRows(table, filledFrom, movedIn, planning.dialect);
-  const values = movedIn.map((moved) => convertedValue(moved, rows.oldValue(moved, 't'), planning.dialect));
+  const values = movedIn.map((moved) => convertedValue(moved, rows.oldValue(moved, 't'), name, planning.dialect));
   const insert =
     `INSERT INTO ${qualify(name)} ${columnList(movedIn.map(({ after }) => after.name))}\n` +
     `SELECT ${values.join(', ')} FROM ${rows.from('t')}`;
   return [
     ...stepsOn(table.name, [
-      createTable({ ...table, name }, []),
+      createTable(name === table.name ? table : { ...table, name, primaryKeyName: undefined }, []),
       ...movedIn.flatMap((moved) => restoreMoved(name, moved.after.name, moved, planning)),
     ]),
     ...sourcesOf(movedIn).flatMap((source) => lockSource(source, planning)),
@@ -68,12 +73,12 @@ function moveIn(alter: AlterPlan, planning: Planning): Step[] {
   const { before, after, columns } = alter;
   const { dialect } = planning;
   const additions = columns.movedIn.map(
-    (moved) => `ADD COLUMN ${columnSql(before.name, receivingColumn(alter, moved))}`,
+    (moved) => `ADD COLUMN ${columnSql(after.name, receivingColumn(alter, moved))}`,
   );
 
   const moves = movesInto(alter, dialect.sql, (moved) => ({
     column: receivingColumn(alter, moved).name,
-    value: convertedValue(moved, sourceColumn(moved.before.name, dialect.sql), dialect),
+    value: convertedValue(moved, sourceColumn(moved.before.name, dialect.sql), after.name, dialect),
   }));
   const copies = moves.flatMap((move) => {
     // Rows written by hand may have no partner in a secondary table, and their values would have nowhere to go.
@@ -99,7 +104,10 @@ function verifyCopy(alter: AlterPlan, { source, target, key, columns }: Move): s
     ...columns.flatMap(({ column, value }) =>
       receiving
         .filter(({ name }) => name === column)
-        .map((found) => `${inTarget(column)}::text IS NOT DISTINCT FROM (${value})::${nativeType(found)}::text`),
+        .map(
+          (found) =>
+            `${inTarget(column)}::text IS NOT DISTINCT FROM (${value})::${typeIn(alter.after.name, found)}::text`,
+        ),
     ),
   ];
   const missing = `NOT EXISTS (SELECT FROM ${qualify(target)} WHERE ${arrived.join(' AND ')})`;

@@ -4,10 +4,11 @@ import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js
 import type { Cost, Step } from '../../api/plan.js';
 import { fillsNulls } from '../../shared/sql/new-value.js';
 import * as ddl from '../sql/ddl.js';
-import { inSchemaOf, primaryKeyName } from '../sql/names.js';
+import { inSchemaOf, keyNameOf } from '../sql/names.js';
 import { block, fold, foldName, qualifyStored, quote, quoteStored, text } from '../sql/syntax.js';
 import { becomingNotNull, setNotNull } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
+import { addChecks } from './check-steps.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
 import { type Partition, partitionIndexName, partitionsOf, whileAttached } from './partitions.js';
@@ -23,7 +24,9 @@ export function finishOnline(alter: AlterPlan, planning: Planning): Step[] {
   if (!alter.online) return [];
   return [
     ...updateInBatches(alter, planning),
+    ...addChecks(alter, 'last'),
     ...setNotNullOnline(alter, planning),
+    ...alter.checksToAdd.map(({ name }) => validate(alter.after.name, fold(name))),
     ...alter.indexesToBuild.flatMap((index) => [
       ...addIndex(alter, index, planning),
       ...restoreIndex(alter, index, planning),
@@ -62,8 +65,15 @@ function setNotNullOnline(alter: AlterPlan, planning: Planning): Step[] {
 }
 
 function validate(table: ObjectName, constraint: string, partition?: Partition): Step {
-  const sql = `ALTER TABLE ${qualifyStored(partition?.name ?? foldName(table))} VALIDATE CONSTRAINT ${quoteStored(constraint)}`;
-  return { sql: partition ? whileAttached(partition, sql) : sql, subject: table, standalone: true, cost: onlineScan };
+  const stored = qualifyStored(partition?.name ?? foldName(table));
+  const sql = `ALTER TABLE ${stored} VALIDATE CONSTRAINT ${quoteStored(constraint)}`;
+  return {
+    sql: partition ? whileAttached(partition, sql) : sql,
+    subject: table,
+    standalone: true,
+    doneIf: `SELECT 1 FROM pg_constraint WHERE conrelid = to_regclass(${text(stored)}) AND conname = ${text(constraint)} AND convalidated`,
+    cost: onlineScan,
+  };
 }
 
 function validateForeignKey(alter: AlterPlan, key: ForeignKey, planning: Planning): Step[] {
@@ -143,7 +153,7 @@ function replacePrimaryKey(alter: AlterPlan, planning: Planning): Step[] {
   const drop = before.primaryKey.length > 0 ? [ddl.dropConstraint(renamedPrimaryKey(alter, planning))] : [];
   if (after.primaryKey.length === 0) return alterSteps(after.name, drop, exclusive());
 
-  const name = primaryKeyName(after.name);
+  const name = keyNameOf(after);
   const storage = inheritedSettings(alter, 'primaryKey', planning);
   const restore = restoreIndex(alter, 'primaryKey', planning);
   const partitions = partitionsOf(alter);

@@ -5,6 +5,7 @@
 import type { Diagnostic } from '../../../src/errors.js';
 import { displayName } from '../../../src/model/lookup.js';
 import { withDigest } from '../../../src/model/naming.js';
+import { keysOf } from '../../../src/model/parts.js';
 import type { Index, ObjectName } from '../../../src/model/schema.js';
 import { refusal } from '../../shared/plan/unmanaged-dependents.js';
 import { block, fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
@@ -63,7 +64,9 @@ export function partitionProblems(alter: AlterPlan): Diagnostic[] {
   ].filter(({ name }) => key.includes(fold(name)));
 
   const uniques = [
-    ...alter.indexesToBuild.filter(({ kind }) => kind !== 'index'),
+    ...alter.indexesToBuild
+      .filter(({ kind }) => kind !== 'index')
+      .map((index) => ({ columns: keysOf(index).flatMap(({ column }) => column ?? []) })),
     ...(alter.primaryKeyChanged && after.primaryKey.length > 0 ? [{ columns: after.primaryKey }] : []),
   ];
   const unenforceable = uniques.flatMap((unique) => {

@@ -4,13 +4,13 @@ import { withDigest } from '../../../src/model/naming.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { identityName, primaryKeyName } from '../sql/names.js';
+import { identityName, keyNameOf } from '../sql/names.js';
 import { block, fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
 import type { ColumnChange } from './columns.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
-import { nameWhileFilled } from './move-columns.js';
+import { keyNameWhileFilled, nameWhileFilled } from './move-columns.js';
 
 /** A table, or an index or sequence that goes with it, by its stored names. */
 interface RelationRename extends Rename<string> {
@@ -31,7 +31,7 @@ export function renameAll(planning: Planning): Step[] {
   return [
     ...planning.tables.flatMap((alter) => [
       ...within('COLUMN', alter, columnRenames(alter)),
-      ...within('CONSTRAINT', alter, alter.foreignKeyRenames),
+      ...within('CONSTRAINT', alter, [...alter.foreignKeyRenames, ...alter.checkRenames]),
     ]),
     ...renameRelations([
       ...planning.tables.flatMap((alter) => renamesOf(alter, planning)),
@@ -48,7 +48,8 @@ export function replacedIndexName(storedName: string, { newNames }: Planning): s
 /** The name of the old primary key once its table has been renamed. */
 export function renamedPrimaryKey({ before, after }: AlterPlan, planning: Planning): string {
   const stored = planning.storedPrimaryKey(before);
-  return stored === primaryKeyName(before.name) ? primaryKeyName(after.name) : stored;
+  const isAdopted = stored !== keyNameOf(before) && before.primaryKeyName === after.primaryKeyName;
+  return isAdopted ? stored : keyNameOf(after);
 }
 
 /** A sequence that was adopted under another name keeps it. */
@@ -83,7 +84,7 @@ function filledTableRenames(planning: Planning): RelationRename[] {
     if (!from) return [];
     return [
       { kind: 'TABLE', owner: { from, to }, from: fold(from.name), to: fold(to.name) },
-      { kind: 'INDEX', owner: { from, to }, from: primaryKeyName(from), to: primaryKeyName(to) },
+      { kind: 'INDEX', owner: { from, to }, from: keyNameWhileFilled(created, from), to: keyNameOf(created.table) },
     ];
   });
 }
@@ -114,14 +115,17 @@ function renameRelations(all: readonly RelationRename[]): Step[] {
     ...placed.flatMap((one) => rename(one, one.owner.from, one.from, one.between)),
     ...placed
       .filter((one) => one.kind === 'TABLE' && moves(one))
-      .flatMap(({ owner, between }) => stepsOn(owner.to, [setSchema(owner, between)], exclusive())),
+      .flatMap(({ owner, between }) => {
+        const table = qualifyStored({ ...foldName(owner.from), name: between });
+        return stepsOn(owner.to, [setSchema(`ALTER TABLE ${table}`, foldName(owner.to))], exclusive());
+      }),
     ...placed.flatMap((one) => rename(one, one.owner.to, one.between, one.to)),
   ];
 }
 
-function setSchema({ from, to }: Rename<ObjectName>, currentName: string): string {
-  const { schema } = foldName(to);
-  const start = `ALTER TABLE ${qualifyStored({ ...foldName(from), name: currentName })} SET SCHEMA `;
+/** Completes an ALTER that moves its object to the schema of a stored name. */
+export function setSchema(alter: string, { schema }: ObjectName): string {
+  const start = `${alter} SET SCHEMA `;
   return schema === undefined
     ? block(`EXECUTE ${text(start)} || quote_ident(current_schema())`)
     : start + quoteStored(schema);

@@ -1,19 +1,24 @@
-import { keyOf } from '../../../src/model/lookup.js';
+import type { Transition } from '../../../src/diff/transition/transition.js';
+import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
-import type { RowCheck } from '../../api/plan.js';
+import { unmarked } from '../../../src/model/stored-names.js';
+import type { Dialect } from '../../api/dialect.js';
+import type { RowCheck, Step } from '../../api/plan.js';
 import { newTables } from '../../shared/plan/context.js';
 import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
 import { widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
 import { nativeType } from '../sql/column-shape.js';
-import { block, qualify } from '../sql/syntax.js';
+import { block, qualify, text } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
-import { asDefined, definitionMisfit } from './columns.js';
 import type { Planning } from './context.js';
+import { asDefined, hiddenMisfit, inOptions } from './converted-values.js';
+import { exclusive, stepsOn } from './cost.js';
 import { unscopeTenants } from './policies.js';
 
 function effectiveType(column: Column): ColumnType | undefined {
-  const type = asDefined(column)?.type;
+  const type =
+    column.enum?.native === undefined && column.type.native === undefined ? asDefined(column)?.type : undefined;
   return type && storedType(type);
 }
 
@@ -26,7 +31,8 @@ export function lockTables(tables: readonly ObjectName[]): string {
  * The check takes the lock that the change needs anyway, since upgrading a weaker one invites a deadlock.
  */
 export function rowChecksOf(planning: Planning): RowCheck[] {
-  const { transition, dialect, tables } = planning;
+  const { dialect, tables } = planning;
+  const transition = withDefinitionsInOptions(planning.transition);
   const locks = new Map<string, string>();
   for (const { before, after, rewrites, columns } of tables) {
     const sources = columns.movedIn.map(({ source }) => source.name);
@@ -39,14 +45,32 @@ export function rowChecksOf(planning: Planning): RowCheck[] {
   const [unscope] = unscopeTenants(planning);
   const shared = rowChecks(transition, dialect);
   const widened = widenedColumnChecks(planning, effectiveType, nativeType);
-  return [...shared, ...definitionChecks(planning, shared), ...widened].map((check) => {
+  return [...shared, ...hiddenMisfitChecks(transition, dialect, shared), ...widened].map((check) => {
     const lock = locks.get(keyOf(check.table));
     const first = lock && unscope ? block(`${unscope}; ${lock}`) : (lock ?? unscope);
     return first ? { ...check, lock: first } : check;
   });
 }
 
-function definitionChecks({ transition, dialect }: Planning, shared: readonly RowCheck[]): RowCheck[] {
+/** A commit between the row checks and the change releases their locks, so those that held one are made again. */
+export function repeatLockedChecks(checks: readonly RowCheck[]): Step[] {
+  return checks.flatMap(({ table, columns, problem, sql, lock }) => {
+    if (!lock) return [];
+    const message = `${displayName(table)} (${columns.join(', ')}): some rows ${problem}`;
+    const guard = `${lock};\nIF (${sql}) > 0 THEN RAISE USING MESSAGE = ${text(unmarked(message))}; END IF`;
+    return stepsOn(table, [block(guard)], exclusive('scan'));
+  });
+}
+
+function withDefinitionsInOptions(transition: Transition): Transition {
+  const altered = transition.altered.map((edit) => {
+    const kept = edit.columns.kept.map((pair) => inOptions(pair, edit.after.name));
+    return { ...edit, columns: { ...edit.columns, kept } };
+  });
+  return { ...transition, altered };
+}
+
+function hiddenMisfitChecks(transition: Transition, dialect: Dialect, shared: readonly RowCheck[]): RowCheck[] {
   const rowsOf = futureRowsOf(transition, dialect);
   const identify = ({ table, columns, problem }: RowCheck): string =>
     [keyOf(table), columns, problem].join('\0').toLowerCase();
@@ -57,7 +81,7 @@ function definitionChecks({ transition, dialect }: Planning, shared: readonly Ro
       const pair = rows?.origin(column.name);
       if (!rows || !pair) return [];
       const value = rows.oldValue(pair, 't');
-      const misfit = definitionMisfit(pair, value, dialect);
+      const misfit = hiddenMisfit(pair, value, dialect);
       if (misfit === undefined || misfit === 'FALSE') return [];
       const check = rows.check([column.name], `do not fit ${nativeType(column)}`, `${value} IS NOT NULL AND ${misfit}`);
       return known.has(identify(check)) ? [] : [check];

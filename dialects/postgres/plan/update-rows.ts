@@ -4,8 +4,9 @@ import { recodes } from '../../shared/sql/new-value.js';
 import type { WriteHook } from '../introspect/details.js';
 import { block, qualify, quote, text } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
-import { type ColumnChange, convertedValue } from './columns.js';
+import type { ColumnChange } from './columns.js';
 import type { Planning } from './context.js';
+import { convertedValue } from './converted-values.js';
 
 /** Batches walk the old primary key, which an online table keeps to the end. */
 export function canBatch({ online, before }: AlterPlan): boolean {
@@ -24,7 +25,7 @@ export function updateStep(alter: AlterPlan, changes: readonly ColumnChange[], p
   };
   const actual = ({ after }: ColumnChange): string => quote(after.name);
   const wanted = (change: ColumnChange): string =>
-    changes.includes(change) ? `(${newValueOf(change, planning)})::${change.to.type}` : actual(change);
+    changes.includes(change) ? `(${newValueOf(alter, change, planning)})::${change.to.type}` : actual(change);
   const verify = verifyWrite(alter, hooks, `hope_db_wanted <> ${digest(actual)}`);
   const body = `LOCK TABLE ${table} IN SHARE ROW EXCLUSIVE MODE;\nhope_db_wanted := ${digest(wanted)};\n${step.sql};\n${verify}`;
   return { ...step, sql: block(`DECLARE hope_db_wanted numeric; BEGIN\n${body};\nEND`) };
@@ -39,15 +40,18 @@ export function updateBatches(alter: AlterPlan, changes: readonly ColumnChange[]
 
   const table = qualify(alter.after.name);
   const all = [...key, ...changes];
-  const noted = all.map((change, at) => (at < key.length ? quote(change.after.name) : newValueOf(change, planning)));
+  const noted = all.map((change, at) =>
+    at < key.length ? quote(change.after.name) : newValueOf(alter, change, planning),
+  );
   const sql =
     `SELECT length(set_config('hope_db.batch', COALESCE(json_agg(ARRAY[${noted.map((value) => `(${value})::text`).join(', ')}]), '[]')::text, true))\n` +
-    `FROM (SELECT * FROM ${table} FOR NO KEY UPDATE) hope_db_rows WHERE (${needsUpdate(changes, planning)})`;
+    `FROM (SELECT * FROM ${table} FOR NO KEY UPDATE) hope_db_rows WHERE (${needsUpdate(alter, changes, planning)})`;
 
   const batch = "json_array_elements(current_setting('hope_db.batch')::json) hope_db_batch (hope_db_row)";
   const noteOf = (change: ColumnChange): string => {
     const stored = planning.catalog?.column(alter.before.name, change.before.name)?.nativeType;
-    return `(hope_db_row ->> ${all.indexOf(change)})::${change.retyped ? change.to.type : (stored ?? change.to.type)}`;
+    const isAsDeclared = change.retyped || change.relabelled.length > 0;
+    return `(hope_db_row ->> ${all.indexOf(change)})::${isAsDeclared ? change.to.type : (stored ?? change.to.type)}`;
   };
   const compare = (among: readonly ColumnChange[], operator: string): string[] =>
     among.map((change) => `${quote(change.after.name)} ${operator} ${noteOf(change)}`);
@@ -82,18 +86,18 @@ function keyChanges({ before, changes }: AlterPlan): ColumnChange[] {
   return before.primaryKey.flatMap((name) => changes.find((change) => change.before.name === name) ?? []);
 }
 
-function newValueOf(change: ColumnChange, { dialect }: Planning): string {
-  return convertedValue(change, quote(change.after.name), dialect);
+function newValueOf({ after }: AlterPlan, change: ColumnChange, { dialect }: Planning): string {
+  return convertedValue(change, quote(change.after.name), after.name, dialect);
 }
 
-function needsUpdate(changes: readonly ColumnChange[], planning: Planning): string {
+function needsUpdate(alter: AlterPlan, changes: readonly ColumnChange[], planning: Planning): string {
   const test = (change: ColumnChange): string =>
-    `${quote(change.after.name)} IS ${recodes(change) ? `DISTINCT FROM ${newValueOf(change, planning)}` : 'NULL'}`;
+    `${quote(change.after.name)} IS ${recodes(change) ? `DISTINCT FROM ${newValueOf(alter, change, planning)}` : 'NULL'}`;
   return changes.map(test).join(' OR ');
 }
 
 /** Ends in a WHERE clause that further conditions can follow. */
-function updateSql({ after }: AlterPlan, changes: readonly ColumnChange[], planning: Planning): string {
-  const assignments = changes.map((change) => `${quote(change.after.name)} = ${newValueOf(change, planning)}`);
-  return `UPDATE ${qualify(after.name)} SET ${assignments.join(', ')}\nWHERE (${needsUpdate(changes, planning)})`;
+function updateSql(alter: AlterPlan, changes: readonly ColumnChange[], planning: Planning): string {
+  const assignments = changes.map((change) => `${quote(change.after.name)} = ${newValueOf(alter, change, planning)}`);
+  return `UPDATE ${qualify(alter.after.name)} SET ${assignments.join(', ')}\nWHERE (${needsUpdate(alter, changes, planning)})`;
 }

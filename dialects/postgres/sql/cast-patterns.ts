@@ -44,6 +44,12 @@ export function isTemporal(value: string, family: Temporal): string {
   return matches(value, temporalPatterns[family]);
 }
 
+/** In a JSON list, times may also be as ISO 8601 has them, with any number of places up to six. */
+export function isListedTime(value: string, family: 'time' | 'timestamp'): string {
+  const anyPlaces = time.replace('{6}', '{1,6}');
+  return matches(value, family === 'time' ? anyPlaces : `${date}[ T]${anyPlaces}(?:Z|\\+00:00)?`);
+}
+
 const tail = '[89ab].';
 const utf8Character = [
   '0[1-9a-f]|[1-7].',

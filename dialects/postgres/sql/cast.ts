@@ -1,143 +1,109 @@
-import { familyOf, holdsAll, integerRange, maxLength, type TypeFamily } from '../../../src/model/column-type.js';
+import { baseOf, familyOf, hasModifiers, holdsAll } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
-import { compactJson, isJson, isTemporal, isUtf8, matches, temporalText } from './cast-patterns.js';
+import { arrayFits, arrayOfList, arrayValue, listFits, listOfArray } from './cast-arrays.js';
+import { guarded, isNumberText, numberFits, numbers, scalarFits, scalarValue, text } from './cast-scalars.js';
 import { json } from './json.js';
+import { declaredType, printedType, sameNativeType } from './native-types.js';
 import { typeSql } from './types.js';
 
-const numbers: readonly TypeFamily[] = ['boolean', 'integer', 'decimal', 'float'];
-const days: readonly TypeFamily[] = ['date', 'timestamp'];
-const text: ColumnType = { name: 'CLOB' };
-
-function haveCommonValues(from: TypeFamily, to: TypeFamily): boolean {
-  const pair = [from, to];
-  return (
-    from === to || pair.includes('text') || [numbers, days].some((group) => pair.every((one) => group.includes(one)))
-  );
+/** SQL for a value as another type, and a condition on which it stays the same value. */
+interface Conversion {
+  readonly value: string;
+  readonly fits: string;
 }
 
-function convert(value: string, from: ColumnType, to: ColumnType): string {
-  const [source, target] = [familyOf(from), familyOf(to)];
-  if (typeSql(from) === typeSql(to)) return value;
-  if (!haveCommonValues(source, target)) return `NULL::${typeSql(to)}`;
-  // Not cast to varchar(n): that cast would cut a long value, whereas assigning it to the column raises an error.
-  if (target === 'text') return asText(value, from);
-  if (target === 'bytes') return `convert_to(${asText(value, from)}, 'UTF8')`;
-  if (numbers.includes(source)) {
-    if (target === 'boolean') return `((${value}) <> 0)`;
-    return `${source === 'integer' ? `(${value})` : asNumeric(value, from)}::${typeSql(to)}`;
+const jsonb: ColumnType = { name: 'JSON' };
+
+function conversion(value: string, declaredFrom: ColumnType, declaredTo: ColumnType): Conversion {
+  const [from, to] = [known(declaredFrom), known(declaredTo)];
+  const isNative = from.native !== undefined || to.native !== undefined;
+  if (isNative && sameNativeType(typeSql(from), typeSql(to))) return { value, fits: 'TRUE' };
+  if (to.native !== undefined) return toNative(value, from, to);
+  if (from.native !== undefined) return fromNative(value, from, to);
+  if (from.arrayOf && to.arrayOf) {
+    return { value: arrayValue(value, from.arrayOf, to.arrayOf), fits: arrayFits(value, from.arrayOf, to.arrayOf) };
   }
-  const plain = inUtc(value, from);
-  return to.name === 'TIMESTAMP_WITH_TIMEZONE'
-    ? `(${plain}::timestamp AT TIME ZONE 'UTC')`
-    : `${plain}::${typeSql(to)}`;
+  if (from.arrayOf) return andThen(listOfArray(value, from.arrayOf), jsonb, to);
+  if (!to.arrayOf) return { value: scalarValue(value, from, to), fits: scalarFits(value, from, to) };
+  const list = conversion(value, from, jsonb);
+  return { value: arrayOfList(list.value, to.arrayOf), fits: both(list.fits, listFits(list.value, to.arrayOf)) };
 }
 
-function inUtc(value: string, from: ColumnType): string {
-  return from.name === 'TIMESTAMP_WITH_TIMEZONE' ? `((${value}) AT TIME ZONE 'UTC')` : `(${value})`;
+/** A `native_type` may be one of ours under its SQL name. */
+function known(type: ColumnType): ColumnType {
+  const declared = type.native === undefined ? type : declaredType(type.native);
+  return declared.native === undefined ? declared : type;
 }
 
-function asNumeric(value: string, from: ColumnType): string {
-  const family = familyOf(from);
-  if (family === 'boolean') return `(${value})::integer::numeric`;
-  // A direct cast of a float keeps only 15 digits.
-  return family === 'float' ? `(${value})::text::numeric` : `(${value})::numeric`;
+function both(first: string, second: string): string {
+  if (first === 'TRUE' || second === 'FALSE') return second;
+  return first === 'FALSE' || second === 'TRUE' ? first : guarded(first, second);
 }
 
-function asText(value: string, from: ColumnType): string {
-  const family = familyOf(from);
-  switch (family) {
-    case 'boolean':
-    case 'integer':
-    case 'decimal':
-    case 'float':
-    case 'text':
-      return `(${value})::text`;
-    case 'bytes':
-      return `convert_from(${value}, 'UTF8')`;
-    case 'json':
-      return compactJson(value);
-    case 'date':
-    case 'time':
-    case 'zonedTime':
-    case 'timestamp':
-      return temporalText(inUtc(value, from), family);
+function andThen(first: Conversion, between: ColumnType, to: ColumnType): Conversion {
+  const second = conversion(first.value, between, to);
+  return { value: second.value, fits: both(first.fits, second.fits) };
+}
+
+const isNumber = (type: ColumnType): boolean => familyOf(type) !== 'boolean' && numbers.includes(familyOf(type));
+const isArray = (type: ColumnType): boolean => printedType(typeSql(type)).endsWith('[]');
+
+/** As a client sees it. A cast to text may differ, as it does for an `inet`. */
+function printed(value: string): string {
+  return `CASE WHEN num_nonnulls(${value}) = 1 THEN format('%s', ${value}) END`;
+}
+
+function fromNative(value: string, from: ColumnType, to: ColumnType): Conversion {
+  if (isArray(from) && familyOf(to) === 'json') {
+    const items = isNumber(from.arrayOf ?? text) && !to.arrayOf ? { name: 'DOUBLE' as const } : text;
+    return andThen(conversion(`(${value})::text[]`, arrayOf(text), arrayOf(items)), arrayOf(items), to);
   }
-}
-
-/** Only CASE promises that `condition`, which may fail on other values, is not evaluated before its guard. */
-function guarded(guard: string, condition: string): string {
-  return `CASE WHEN ${guard} THEN ${condition} ELSE FALSE END`;
-}
-
-function fits(value: string, from: ColumnType, to: ColumnType): string {
-  const [source, target] = [familyOf(from), familyOf(to)];
-  if (holdsAll(to, from)) return 'TRUE';
-  if (!haveCommonValues(source, target)) return 'FALSE';
-  if (target === 'text') return fitsText(value, from, to);
-  if (source === 'text') return textFits(`(${value})::text`, to);
-  if (target === 'bytes') return `octet_length(${value}) <= ${maxLength(to)}`;
-  if (target === 'date') return `date_trunc('day', ${inUtc(value, from)}) = ${inUtc(value, from)}`;
-  if (target === 'timestamp') return `(${value}) < '294277-01-01'::date OR NOT isfinite(${value})`;
-  const fitting = numberFits(asNumeric(value, from), to);
-  return source === 'float' ? guarded(`abs(${value}) < 'Infinity'`, fitting) : fitting;
-}
-
-function numberFits(number: string, to: ColumnType): string {
-  const range = integerRange(to);
-  if (range) return `${number} BETWEEN ${range.min} AND ${range.max} AND ${number} = trunc(${number})`;
-  if ('precision' in to) {
-    return `abs(${number}) < 1e${to.precision - to.scale} AND ${number} = trunc(${number}, ${to.scale})`;
+  const written = printed(value);
+  if (isNumber(from) && isNumber(to)) {
+    const number = `(${written})::numeric`;
+    return { value: `${number}::${typeSql(to)}`, fits: guarded(isNumberText(written), numberFits(number, to)) };
   }
-  if (familyOf(to) === 'boolean') return `${number} IN (0, 1)`;
-  const inRange = `${number} = 0 OR abs(${number}) BETWEEN 5e-324 AND 1.7976931348623157e308`;
-  return guarded(inRange, `${number}::double precision::text::numeric = ${number}`);
+  if (isNumber(from) || ['text', 'json'].includes(familyOf(from))) return conversion(written, text, to);
+  // A domain, most likely. The type under it is taken at its widest.
+  const base = baseOf(from);
+  return conversion(`(${value})::${typeSql(base)}`, base, to);
 }
 
-function fitsText(value: string, from: ColumnType, to: ColumnType): string {
-  const [written, limit, family] = [asText(value, from), maxLength(to), familyOf(from)];
-  const short = limit === undefined ? 'TRUE' : `char_length(${written}) <= ${limit}`;
-  const fitting = to.name === 'CHAR' ? `${short} AND ${written} NOT LIKE '% '` : short;
-  if (family === 'bytes') return guarded(isUtf8(value), fitting);
-  const plain = inUtc(value, from);
-  return days.includes(family) ? guarded(`${plain} >= '0001-01-01' AND ${plain} < '10000-01-01'`, fitting) : fitting;
+/** Only the server knows what the type accepts, so a value that it cannot read at all raises its error. */
+function toNative(value: string, from: ColumnType, to: ColumnType): Conversion {
+  const source = textFor(value, from, to);
+  const converted = `(${source.value})::${typeSql(to)}`;
+  const isSame = isNumber(to)
+    ? guarded(isNumberText(source.value), `${converted}::text::numeric = (${source.value})::numeric`)
+    : `${source.value} IN (${converted}::text, ${printed(converted)})`;
+  const isWhole = isArray(to) && isNumber(to.arrayOf ?? text) && from.arrayOf && isNumber(from.arrayOf);
+  const isSameArray = `${converted}::text[]::numeric[] = (${source.value})::numeric[]`;
+  return { value: converted, fits: both(source.fits, isWhole ? isSameArray : isSame) };
 }
 
-function textFits(value: string, to: ColumnType): string {
-  const family = familyOf(to);
-  const roundTrips = `${asText(convert(value, text, to), to)} = ${value}`;
-  const digits = '(?!-0(\\.0+)?$)-?(0|[1-9][0-9]*)';
-  const isNumber = (pattern: string): string => `char_length(${value}) <= 2000 AND ${matches(value, pattern)}`;
-  const inRange = numberFits(`${value}::numeric`, to);
-  switch (family) {
-    case 'boolean':
-      return `${value} IN ('true', 'false')`;
-    case 'integer':
-      return guarded(isNumber(digits), inRange);
-    case 'decimal':
-      return guarded(isNumber(`${digits}(\\.[0-9]+)?`), inRange);
-    case 'float':
-      return guarded(isNumber(`${digits}(\\.[0-9]+)?(e[-+][0-9]{1,3})?`), guarded(inRange, roundTrips));
-    case 'text':
-      return fitsText(value, text, to);
-    case 'bytes':
-      return maxLength(to) === undefined ? 'TRUE' : `octet_length(${convert(value, text, to)}) <= ${maxLength(to)}`;
-    case 'json':
-      return isJson(value);
-    case 'date':
-    case 'time':
-    case 'zonedTime':
-    case 'timestamp':
-      return guarded(isTemporal(value, family), roundTrips);
+/** The text from which a native type is to read a value. */
+function textFor(value: string, from: ColumnType, to: ColumnType): Conversion {
+  const asText = (typed: Conversion): Conversion => ({ ...typed, value: `(${typed.value})::text` });
+  if (isArray(to) && !isArray(from) && familyOf(from) === 'json') {
+    const items = isNumber(to.arrayOf ?? text) ? { name: 'DOUBLE' as const } : text;
+    return asText(conversion(value, from, arrayOf(items)));
   }
+  const isAlike = isArray(to) ? isArray(from) : familyOf(from) === familyOf(to) && !isArray(from);
+  return isAlike ? asText({ value, fits: 'TRUE' }) : conversion(value, from, text);
+}
+
+function arrayOf(item: ColumnType): ColumnType {
+  return { name: 'JSON', arrayOf: item };
 }
 
 export const values: ValueSql = {
   json,
-  convert,
+  convert: (value, from, to) => conversion(value, from, to).value,
   misfit(value, from, to) {
-    const fitting = fits(value, from, to);
-    if (fitting === 'TRUE') return 'FALSE';
-    return fitting === 'FALSE' ? 'TRUE' : `(NOT (${fitting}))`;
+    if (holdsAll(to, from) && !hasModifiers(from)) return 'FALSE';
+    const { fits } = conversion(value, from, to);
+    if (fits === 'TRUE') return 'FALSE';
+    return fits === 'FALSE' ? 'TRUE' : `(NOT (${fits}))`;
   },
 };

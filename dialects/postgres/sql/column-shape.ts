@@ -4,8 +4,8 @@ import type { Column, ObjectName } from '../../../src/model/schema.js';
 import type { Clause, ClauseKind } from '../../../src/sql/clauses.js';
 import { type ColumnDefinition, findClause } from '../../../src/sql/column-definition.js';
 import { lexicon } from './lexicon.js';
-import { isIdentity, sharedSequence } from './names.js';
-import { defaultValue, qualifyStored, text } from './syntax.js';
+import { enumTypeOf, isIdentity, sharedSequence } from './names.js';
+import { defaultValue, qualifyStored, quoteStored, text } from './syntax.js';
 import { exactType, typeSql } from './types.js';
 
 /** A column in the pieces that ALTER TABLE changes one by one, whether it has a `column_definition` or not. */
@@ -16,6 +16,8 @@ export interface ColumnShape {
   readonly collation?: string;
   /** Whether hope-db makes it an identity column. */
   readonly identity: boolean;
+  /** Its definition has a `serial` type. `type` is the integer that this stands for. */
+  readonly serial: boolean;
   /** The conditions of a definition's CHECK clauses, each with its parentheses. */
   readonly checks: readonly string[];
   /** What else a definition says, which no ALTER TABLE can restate. */
@@ -25,11 +27,12 @@ export interface ColumnShape {
 const alterable: readonly ClauseKind[] = ['notNull', 'null', 'default', 'collate', 'check'];
 
 export function shapeOf(column: Column, table: ObjectName): ColumnShape {
-  // The name and the comment have statements of their own. An enum, a role and a field leave no mark on the DDL.
-  const { type, nullable, default: _, definition, generated, name, comment, enum: __, role, field, ...rest } = column;
+  const { type, enum: _, nullable, default: __, collation, definition, generated, ...others } = column;
+  // The first three have statements of their own, and `limits` refuses `onUpdateNow`. The rest leave no mark on the DDL.
+  const { name, comment, computed, onUpdateNow, role, field, ...rest } = others;
   rest satisfies NothingLeft;
   const parsed = definitionOf({ definition }, lexicon);
-  const shape = parsed ? definedShape(parsed) : declaredShape(typeSql(type), !nullable, defaultValue(column));
+  const shape = parsed ? definedShape(parsed) : declaredShape(column, table);
   if (!generated || parsed?.hasOwnValue) return shape;
   const sequence = sharedSequence(table, column);
   if (sequence) return { ...shape, default: `nextval(${text(qualifyStored(sequence))})` };
@@ -42,11 +45,32 @@ export function nativeType(column: Pick<Column, 'type' | 'definition'>): string 
   return parsed ? definedType(parsed) : typeSql(column.type);
 }
 
-function declaredShape(type: string, notNull: boolean, value: string | undefined): ColumnShape {
-  return { type, notNull, default: value, identity: false, checks: [], others: [] };
+/** The same, but the enum type where a column of `table` has one. */
+export function typeIn(table: ObjectName, column: Column): string {
+  const enumType = enumTypeOf(table, column);
+  return enumType ? qualifyStored(enumType) : nativeType(column);
 }
 
-function definedType({ type }: ColumnDefinition): string {
+export function isCollatable(column: Column): boolean {
+  return column.enum?.native === undefined && /char|text/.test(nativeType(column));
+}
+
+function declaredShape(column: Column, table: ObjectName): ColumnShape {
+  const { nullable, collation } = column;
+  return {
+    type: typeIn(table, column),
+    notNull: !nullable,
+    default: defaultValue(column),
+    collation: collation === undefined || enumTypeOf(table, column) ? undefined : quoteStored(collation),
+    identity: false,
+    serial: false,
+    checks: [],
+    others: [],
+  };
+}
+
+function definedType({ type, serial }: ColumnDefinition): string {
+  if (serial) return /^small|2$/i.test(type) ? 'smallint' : /^big|8$/i.test(type) ? 'bigint' : 'integer';
   const exact = exactType(type.replace(/\s+/g, ' '));
   if (exact) return typeSql(exact);
   return type.includes('"') ? type : type.toLowerCase();
@@ -60,11 +84,12 @@ function definedShape(definition: ColumnDefinition): ColumnShape {
   };
   return {
     type: definedType(definition),
-    notNull: definition.notNull,
+    notNull: definition.notNull || definition.serial,
     default: findClause(definition, 'default')?.argument,
     collation: findClause(definition, 'collate')?.argument,
     identity: false,
+    serial: definition.serial,
     checks: clauses.flatMap(({ kind, argument }) => (kind === 'check' ? argument : [])),
-    others: [...(definition.serial ? [definition.type] : []), ...clauses.flatMap(unalterable)],
+    others: clauses.flatMap(unalterable),
   };
 }

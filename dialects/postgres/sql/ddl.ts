@@ -1,11 +1,13 @@
 import { definitionOf } from '../../../src/model/column.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
-import type { Column, ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
+import { actionsSql } from '../../../src/model/parts.js';
+import type { Check, Column, Computation, ForeignKey, Index, ObjectName, Table } from '../../../src/model/schema.js';
+import { expressionSql } from '../../../src/sql/expression.js';
 import type { Grant } from '../../api/catalog.js';
 import { shapeOf } from './column-shape.js';
 import { lexicon } from './lexicon.js';
-import { foldForeignKey, identityName, inSchemaOf, primaryKeyName } from './names.js';
+import { foldForeignKey, identityName, inSchemaOf, keyNameOf } from './names.js';
 import { block, columnList, qualify, qualifyStored, quote, quoteStored, storedList, text } from './syntax.js';
 
 /** Looks first, because CREATE SCHEMA IF NOT EXISTS needs the CREATE privilege even when the schema exists. */
@@ -29,30 +31,51 @@ export function identitySql(table: ObjectName, column: Column): string {
 }
 
 export function columnSql(table: ObjectName, column: Column): string {
-  const { definition } = column;
+  const { definition, computed } = column;
   // Only a definition has the last three, and it is written out whole.
-  const { type, notNull, identity, default: value, collation, checks, others, ...rest } = shapeOf(column, table);
+  const {
+    type,
+    notNull,
+    identity,
+    default: value,
+    collation,
+    serial,
+    checks,
+    others,
+    ...rest
+  } = shapeOf(column, table);
   rest satisfies NothingLeft;
   const parts = [quote(column.name), definition ?? type];
   if (definition?.includes('--')) parts.push('\n');
   if (identity) return [...parts, identitySql(table, column)].join(' ');
 
+  if (definition === undefined && collation) parts.push(`COLLATE ${collation}`);
+  if (definition === undefined && computed) parts.push(computationSql(computed));
   if (definition === undefined && notNull) parts.push('NOT NULL');
   if (value !== undefined && !definitionOf(column, lexicon)?.hasOwnValue) parts.push(`DEFAULT ${value}`);
   return parts.join(' ');
 }
 
-export function primaryKeySql({ name, primaryKey }: Table): string {
-  return `CONSTRAINT ${quoteStored(primaryKeyName(name))} PRIMARY KEY ${columnList(primaryKey)}`;
+function computationSql({ sql, virtual, ...rest }: Computation): string {
+  rest satisfies NothingLeft;
+  return `GENERATED ALWAYS AS (${expressionSql(sql, quote)}) ${virtual ? 'VIRTUAL' : 'STORED'}`;
 }
 
-/** A constraint cannot be partial, so a key among live rows is an index. */
+export function primaryKeySql(table: Table): string {
+  return `CONSTRAINT ${quoteStored(keyNameOf(table))} PRIMARY KEY ${columnList(table.primaryKey)}`;
+}
+
+export function checkSql({ name, sql, columns, dbms, ...rest }: Check): string {
+  rest satisfies NothingLeft;
+  return `CONSTRAINT ${quote(name)} CHECK (${expressionSql(sql, quote)})`;
+}
+
+/** A constraint is on plain columns and on all rows, so any other key is an index. */
 export function isConstraint(index: Index): boolean {
-  return index.kind === 'uniqueKey' && !index.amongLive;
+  return index.kind === 'uniqueKey' && !index.amongLive && !index.keys;
 }
 
-export function uniqueKeySql({ name, columns, kind, amongLive, ...rest }: Index): string {
-  rest satisfies NothingLeft; // `isConstraint` has dealt with `kind` and `amongLive`.
+export function uniqueKeySql({ name, columns }: Index): string {
   return `CONSTRAINT ${quote(name)} UNIQUE ${columnList(columns)}`;
 }
 
@@ -60,9 +83,11 @@ export function foreignKeySql(key: ForeignKey): string {
   return storedForeignKeySql(foldForeignKey(key));
 }
 
-export function storedForeignKeySql({ name, columns, target, targetColumns, cascade, ...rest }: ForeignKey): string {
+export function storedForeignKeySql(key: ForeignKey): string {
+  const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = key;
   rest satisfies NothingLeft;
-  const references = `${qualifyStored(target)} ${storedList(targetColumns)}${cascade ? ' ON DELETE CASCADE' : ''}`;
+  const timing = deferred ? ' DEFERRABLE INITIALLY DEFERRED' : '';
+  const references = `${qualifyStored(target)} ${storedList(targetColumns)}${actionsSql(key)}${timing}`;
   return `CONSTRAINT ${quoteStored(name)} FOREIGN KEY ${storedList(columns)} REFERENCES ${references}`;
 }
 
@@ -96,16 +121,26 @@ interface IndexOptions {
 }
 
 export function createIndex(table: Table, index: Index, { concurrently, storage, on }: IndexOptions = {}): string {
-  const { name, kind, columns, amongLive, ...rest } = index;
+  const { name, kind, columns, keys, where, using, include, amongLive, dbms, ...rest } = index;
   rest satisfies NothingLeft;
   const flag = amongLive && columnWithRole(table, 'deleted');
   const names = on
     ? `${quoteStored(on.index)} ON ${qualifyStored(on.table)}`
     : `${quote(name)} ON ${qualify(table.name)}`;
-  return (
-    `CREATE ${kind === 'index' ? '' : 'UNIQUE '}INDEX ${concurrently ? 'CONCURRENTLY ' : ''}${names} ` +
-    `${columnList(columns)}${storageSql('index', storage)}${flag ? ` WHERE ${quote(flag.name)} IS NOT TRUE` : ''}`
-  );
+  const conditions = [where && `(${expressionSql(where, quote)})`, flag && `${quote(flag.name)} IS NOT TRUE`];
+  const predicate = conditions.filter(Boolean).join(' AND ');
+  return [
+    `CREATE ${kind === 'index' ? '' : 'UNIQUE '}INDEX ${concurrently ? 'CONCURRENTLY ' : ''}${names} `,
+    using && `USING ${quoteStored(using)} `,
+    keys ? `(${keys.map((key) => expressionSql(key, quote)).join(', ')})` : columnList(columns),
+    include && ` INCLUDE ${columnList(include)}`,
+    storageSql('index', storage),
+    predicate && ` WHERE ${predicate}`,
+  ].join('');
+}
+
+export function createEnum(type: ObjectName, labels: readonly string[]): string {
+  return `CREATE TYPE ${qualifyStored(type)} AS ENUM (${labels.map(text).join(', ')})`;
 }
 
 export function grantSql(object: string, { privilege, column, grantee, grantable }: Grant): string {

@@ -10,6 +10,11 @@ export function primaryKeyName(table: ObjectName): string {
   return shorten(`${fold(table.name)}_pkey`);
 }
 
+/** The name that the table declares for its primary key, or else the usual one. */
+export function keyNameOf(table: Table): string {
+  return table.primaryKeyName === undefined ? primaryKeyName(table.name) : fold(table.primaryKeyName);
+}
+
 export function identityName(table: ObjectName, column: string): string {
   return shorten(`${fold(table.name)}_${fold(column)}_seq`);
 }
@@ -20,7 +25,7 @@ export function inSchemaOf(table: ObjectName, storedName: string): ObjectName {
 }
 
 export function foldForeignKey(key: ForeignKey): ForeignKey {
-  const { name, columns, target, targetColumns, cascade, ...rest } = key;
+  const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = key;
   rest satisfies NothingLeft;
   const folded = { name: fold(name), columns: columns.map(fold), target: foldName(target) };
   return { ...key, ...folded, targetColumns: targetColumns.map(fold) };
@@ -28,6 +33,12 @@ export function foldForeignKey(key: ForeignKey): ForeignKey {
 
 export function sharedSequence(table: ObjectName, { generated }: Column): ObjectName | undefined {
   return generated?.strategy === 'sequence' ? inSchemaOf(table, fold(generated.name)) : undefined;
+}
+
+/** The type of a `native_enum`. */
+export function enumTypeOf(table: ObjectName, column: Pick<Column, 'enum' | 'definition'>): ObjectName | undefined {
+  const native = column.definition === undefined ? column.enum?.native : undefined;
+  return native === undefined ? undefined : inSchemaOf(table, fold(native));
 }
 
 export function isIdentity(column: Column): boolean {
@@ -38,7 +49,7 @@ export function isIdentity(column: Column): boolean {
 export function relationNames(table: Table): string[] {
   return [
     fold(table.name.name),
-    primaryKeyName(table.name),
+    keyNameOf(table),
     ...table.indexes.map((index) => fold(index.name)),
     ...table.columns.filter(isIdentity).map((column) => identityName(table.name, column.name)),
   ];

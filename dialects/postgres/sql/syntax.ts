@@ -1,8 +1,10 @@
 import { HopeDbError } from '../../../src/errors.js';
-import { familyOf } from '../../../src/model/column-type.js';
+import { baseOf, familyOf } from '../../../src/model/column-type.js';
 import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
 import { exactName } from '../../../src/model/stored-names.js';
+import { expressionSql } from '../../../src/sql/expression.js';
 import type { SqlSyntax } from '../../api/dialect.js';
+import { arrayOfItems, itemsOfJson } from './array-literals.js';
 import { lexicon } from './lexicon.js';
 import { typeSql } from './types.js';
 
@@ -58,6 +60,7 @@ export function block(body: string): string {
 }
 
 function literal(value: string, type: ColumnType): string {
+  if (type.arrayOf) return `${text(arrayOfItems(itemsOfJson(value, type.arrayOf)))}::${typeSql(type)}`;
   const family = familyOf(type);
   switch (family) {
     case 'boolean':
@@ -76,6 +79,7 @@ function literal(value: string, type: ColumnType): string {
     case 'time':
     case 'zonedTime':
     case 'json':
+    case 'uuid':
       return `${text(value)}::${typeSql(type)}`;
   }
 }
@@ -88,8 +92,16 @@ function now(type: ColumnType): string {
 }
 
 export function defaultValue(column: Column): string | undefined {
-  if (!column.default) return undefined;
-  return column.default.kind === 'now' ? now(column.type) : literal(column.default.value, column.type);
+  switch (column.default?.kind) {
+    case undefined:
+      return undefined;
+    case 'now':
+      return now(baseOf(column.type));
+    case 'literal':
+      return literal(column.default.value, column.type);
+    case 'sql':
+      return `(${expressionSql(column.default.sql, quote)})`;
+  }
 }
 
 export const syntax: SqlSyntax = {

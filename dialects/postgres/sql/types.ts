@@ -28,10 +28,17 @@ const typeNames: Readonly<Record<ColumnType['name'], string>> = {
   TIMESTAMP: 'timestamp',
   TIMESTAMP_WITH_TIMEZONE: 'timestamptz',
   JSON: 'jsonb',
+  UUID: 'uuid',
 };
 
+/** What holds every value of the unsigned type. A TINYINT's `smallint` does already. */
+const unsignedNames: Partial<typeof typeNames> = { SMALLINT: 'integer', INTEGER: 'bigint', BIGINT: 'numeric(20,0)' };
+
 export function typeSql(type: ColumnType): string {
-  const name = typeNames[type.name];
+  if (type.native !== undefined) return type.native;
+  if (type.arrayOf) return `${typeSql(type.arrayOf)}[]`;
+  const name = (type.unsigned && unsignedNames[type.name]) ?? typeNames[type.name];
+  if (type.timePrecision !== undefined) return `${name}(${type.timePrecision})`;
   if ('precision' in type) return `${name}(${type.precision},${type.scale})`;
   return 'length' in type && name !== 'bytea' ? `${name}(${type.length})` : name;
 }
@@ -79,16 +86,8 @@ export function nearestType(native: string): ColumnType {
 
 /** The type that introspection reports for a column of this type. */
 export function storedType(type: ColumnType): ColumnType {
+  if (type.arrayOf) return { ...type, arrayOf: storedType({ ...type.arrayOf, fixed: undefined }) };
   const plain = plainType(type);
-  if (plain.name === 'TINYINT') return { name: 'SMALLINT' };
-  return plain.name === 'VARBINARY' ? { name: 'BLOB' } : plain;
-}
-
-/** Whether the server can change one native type to the other without touching a row. */
-export function widensInPlace(fromNative: string, toNative: string): boolean {
-  const [from, to] = [exactType(fromNative), exactType(toNative)];
-  if (from?.name === 'VARCHAR') return to?.name === 'CLOB' || (to?.name === 'VARCHAR' && to.length >= from.length);
-  return (
-    from?.name === 'DECIMAL' && to?.name === 'DECIMAL' && to.scale === from.scale && to.precision >= from.precision
-  );
+  if (plain.name === 'TINYINT' && !plain.unsigned) return { name: 'SMALLINT' };
+  return plain.name === 'VARBINARY' ? { name: 'BLOB', ...(plain.native && { native: plain.native }) } : plain;
 }

@@ -10,6 +10,7 @@ import { columnsNamedIn } from '../../sql/mentions.js';
 import { fold } from '../../sql/syntax.js';
 import type { AlterPlan } from '../alter-plan.js';
 import { retypedColumns } from '../columns.js';
+import { losesComputation } from '../computed.js';
 import type { Planning } from '../context.js';
 
 /** What uses a column, and can neither follow its change nor be made again by the plan. */
@@ -22,9 +23,12 @@ export function dependentProblems(alter: AlterPlan, { catalog }: Planning): Diag
   const label = (stored: string): string =>
     `${displayName(before.name)}.${before.columns.find(({ name }) => fold(name) === stored)?.name ?? stored}`;
 
+  const freed = alter.changes.flatMap((change) =>
+    losesComputation(change, alter.after) ? fold(change.before.name) : [],
+  );
   const dependents = catalog?.table(before.name) ? (details.columnDependents ?? []) : declaredGenerated(alter);
   return dependents.flatMap(({ kind, name, columns: used }) => {
-    if (kind === 'rescanned' || (kind === 'generated' && leaving.includes(name))) return [];
+    if (kind === 'rescanned' || (kind === 'generated' && [...leaving, ...freed].includes(name))) return [];
     const dropped = used.find((column) => leaving.includes(column));
     const column = dropped ?? used.find((any) => retyped.includes(any));
     if (column === undefined) return [];
@@ -47,9 +51,11 @@ export function dependentProblems(alter: AlterPlan, { catalog }: Planning): Diag
 export function rescanned(alter: AlterPlan): string[] {
   const retyped = retypedColumns(alter);
   const dropped = alter.indexesToDrop.map(({ name }) => `index ${name}`);
+  const isDropped = (name: string): boolean =>
+    dropped.includes(name) || alter.checksToDrop.some((check) => name.startsWith(`constraint ${check} on table `));
   return (alter.details.columnDependents ?? [])
     .filter(({ kind, columns }) => kind === 'rescanned' && columns.some((column) => retyped.includes(column)))
-    .flatMap(({ name }) => (dropped.includes(name) ? [] : name));
+    .flatMap(({ name }) => (isDropped(name) ? [] : name));
 }
 
 /** The same as far as the Schema tells: from the CHECKs of definitions, and from the table's `liquibase` entries. */

@@ -1,7 +1,7 @@
 import type { MovedColumn } from '../../../../src/diff/transition/transition.js';
 import type { ObjectName } from '../../../../src/model/schema.js';
 import { type ColumnSettings, detailsOf } from '../../introspect/details.js';
-import { nativeType } from '../../sql/column-shape.js';
+import { isCollatable, nativeType } from '../../sql/column-shape.js';
 import { alterTable, grantSql } from '../../sql/ddl.js';
 import { inSchemaOf } from '../../sql/names.js';
 import { block, fold, qualify, qualifyStored, quote, text } from '../../sql/syntax.js';
@@ -16,13 +16,16 @@ export function restoreRetyped(alter: AlterPlan): string[] {
   const leaving = [...alter.columns.dropped, ...alter.columns.movedOut].map(({ name }) => fold(name));
   const isRebuilt = ({ columns }: { columns: readonly string[] }): boolean =>
     columns.some((name) => retyped.includes(name)) && !columns.some((name) => leaving.includes(name));
+  const staying = (details.indexSettings ?? []).filter(
+    ({ name }) => !alter.indexesToDrop.some((it) => it.name === name),
+  );
   return [
     ...changes.flatMap((change) => {
       const settings = change.retyped && details.columnSettings?.find(({ name }) => name === fold(change.before.name));
       return settings ? storageSql(after.name, change.after.name, settings) : [];
     }),
     ...(details.columnDependents ?? []).filter(isRebuilt).flatMap(({ restore }) => restore ?? []),
-    ...(details.indexSettings ?? []).filter(isRebuilt).flatMap(({ name, statisticsTargets = [] }) => {
+    ...staying.filter(isRebuilt).flatMap(({ name, statisticsTargets = [] }) => {
       const index = qualifyStored(inSchemaOf(after.name, name));
       return statisticsTargets.map(
         ({ position, target }) => `ALTER INDEX ${index} ALTER COLUMN ${position} SET STATISTICS ${target}`,
@@ -36,7 +39,9 @@ export function restoreMoved(table: ObjectName, column: string, moved: MovedColu
   const { source, before, after } = moved;
   const set = (action: string): string => alterTable(table, [`ALTER COLUMN ${quote(column)} ${action}`]);
   const type = nativeType(after);
-  const givenByHand = !/\bcollate\b/i.test(`${before.definition} ${after.definition}`) && /char|text/.test(type);
+  const isDeclared =
+    (before.collation ?? after.collation) || /\bcollate\b/i.test(`${before.definition} ${after.definition}`);
+  const givenByHand = !isDeclared && isCollatable(after);
   const collation = givenByHand ? catalog?.column(source.name, before.name)?.options?.collation : undefined;
   const settings = detailsOf(catalog?.table(source.name)).columnSettings?.find(
     ({ name }) => name === fold(before.name),

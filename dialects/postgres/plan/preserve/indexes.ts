@@ -5,7 +5,7 @@ import type { Step } from '../../../api/plan.js';
 import { refusal } from '../../../shared/plan/unmanaged-dependents.js';
 import type { IndexSettings } from '../../introspect/details.js';
 import { alterTable, commentSql, isConstraint } from '../../sql/ddl.js';
-import { inSchemaOf, primaryKeyName } from '../../sql/names.js';
+import { inSchemaOf, keyNameOf } from '../../sql/names.js';
 import { fold, qualify, qualifyStored, quote, quoteStored } from '../../sql/syntax.js';
 import { type AlterPlan, storedForeignKeys } from '../alter-plan.js';
 import { retypedColumns } from '../columns.js';
@@ -25,7 +25,10 @@ export function inheritedSettings(alter: AlterPlan, index: NewIndex, planning: P
       ? [planning.storedPrimaryKey(before)]
       : ((old && planning.catalog?.indexes(before, old)) ?? []).map(({ name }) => name);
   const found = details.indexSettings.filter(({ name, partOf }) => partOf === undefined && names.includes(name));
-  return found.find(({ replicaIdentity }) => replicaIdentity) ?? found[0];
+  const settings = found.find(({ replicaIdentity }) => replicaIdentity) ?? found[0];
+  // Each method has its own storage parameters.
+  const keepsMethod = index === 'primaryKey' || index.using === old?.using;
+  return keepsMethod || !settings ? settings : { ...settings, storageParameters: undefined };
 }
 
 export function newIndexes({ indexesToBuild, primaryKeyChanged, after }: AlterPlan): NewIndex[] {
@@ -46,7 +49,7 @@ export function restoreIndex(alter: AlterPlan, index: NewIndex, planning: Planni
   const settings = inheritedSettings(alter, index, planning);
   if (!settings) return [];
   const table = alter.after.name;
-  const name = index === 'primaryKey' ? primaryKeyName(table) : fold(index.name);
+  const name = index === 'primaryKey' ? keyNameOf(alter.after) : fold(index.name);
   const constraint = index === 'primaryKey' || isConstraint(index);
   const comment = constraint ? settings.comment : (settings.comment ?? settings.constraintComment);
   const actions = [
@@ -104,7 +107,7 @@ export function indexProblems(alter: AlterPlan, planning: Planning): Diagnostic[
         'make it a plain primary key before this change, and give the new one those clauses afterwards',
       );
     }
-    if (!settings?.clustered || index === 'primaryKey' || !index.amongLive) return [];
+    if (!settings?.clustered || index === 'primaryKey' || !(index.amongLive || index.where)) return [];
     return refusal(
       `${table} is clustered on ${settings.name}, and cannot be on the partial index that replaces it`,
       `run ALTER TABLE ${qualify(before.name)} SET WITHOUT CLUSTER before this change`,

@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../../../src/errors.js';
 import { displayName } from '../../../../src/model/lookup.js';
+import { keyColumnsOf } from '../../../../src/model/parts.js';
 import type { Step } from '../../../api/plan.js';
 import { refusal } from '../../../shared/plan/unmanaged-dependents.js';
 import { detailsOf, type IndexSettings } from '../../introspect/details.js';
@@ -45,9 +46,8 @@ function identityProblems(alter: AlterPlan, planning: Planning): Diagnostic[] {
     if (successor === 'primaryKey') return uncovered(alter, after.primaryKey);
     const required = (name: string): boolean =>
       after.primaryKey.includes(name) || after.columns.some((column) => column.name === name && !column.nullable);
-    if (successor && successor.kind !== 'index' && !successor.amongLive && successor.columns.every(required)) {
-      return uncovered(alter, successor.columns);
-    }
+    const key = successor && successor.kind !== 'index' && !successor.amongLive ? keyColumnsOf(successor) : undefined;
+    if (key?.every(required)) return uncovered(alter, key);
     const cause = successor
       ? `${successor.name}, which replaces it, is not a unique key over all rows on NOT NULL columns`
       : 'nothing replaces it';

@@ -48,9 +48,10 @@ function replacements({ before, after, changes, details }: AlterPlan, { transiti
   return changes.flatMap((change) => {
     const old = details.sequenceSettings?.find(({ column }) => column === fold(change.before.name));
     if (!old || (change.from.identity && change.to.identity)) return [];
-    const successor = change.to.identity
-      ? inSchemaOf(after.name, identityName(after.name, change.after.name))
-      : sharedSequence(after.name, change.after);
+    const successor =
+      change.to.identity || (change.to.serial && change.from.identity)
+        ? inSchemaOf(after.name, identityName(after.name, change.after.name))
+        : sharedSequence(after.name, change.after);
     if (!successor) return [];
     const isSuccessor = (name: ObjectName | undefined): boolean =>
       name !== undefined && keyOf(name) === keyOf(successor);
