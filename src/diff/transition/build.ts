@@ -92,6 +92,9 @@ function affectedReferrers(edit: TableEdit, draft: SchemaDraft): Table[] {
   const { before, after } = edit;
   if (!same(before.name, after.name) || edit.primaryKeyChanged) return draft.referrersOf(after.name);
   const disturbed = disturbedColumns(edit);
+  // A foreign key to a unique key rests on its index, and so is affected when another replaces it.
+  const replaced = edit.indexes.dropped.flatMap(({ kind, columns }) => (kind === 'index' ? [] : columns));
+  for (const name of replaced) if (!before.primaryKey.includes(name)) disturbed.add(name);
   if (disturbed.size === 0) return [];
   const isAffected = (key: ForeignKey): boolean =>
     sameName(key.target, after.name) && key.targetColumns.some((name) => disturbed.has(name));

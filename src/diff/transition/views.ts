@@ -2,6 +2,7 @@ import { attributesWhere } from '../../model/exhaustive.js';
 import { keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName } from '../../model/schema.js';
 import { readsOf, type View } from '../../model/view.js';
+import { columnsIn } from '../../sql/expression.js';
 import type { SchemaDraft } from '../apply/draft.js';
 import type { SchemaChange, TableAttributes } from '../change.js';
 import { readFirst } from '../dependency-order.js';
@@ -62,14 +63,21 @@ export function viewsOfTransition(
 
 /** The names, old and new, of the columns that an edit removes or changes in the database, comments aside. */
 export function disturbedColumns({ columns }: TableEdit): Set<string> {
-  const changed = columns.kept.filter(isDisturbed).flatMap(({ before, after }) => [before, after]);
+  const direct = columns.kept.filter(isDisturbed);
+  // An engine may have to make a computed column again when one that it reads changes.
+  const readsOne = ({ after }: Pair<Column>): boolean =>
+    columnsIn(after.computed?.sql).some((name) => direct.some((pair) => pair.after.name === name));
+  const changed = [...direct, ...columns.kept.filter(readsOne)].flatMap(({ before, after }) => [before, after]);
   return new Set([...changed, ...columns.dropped, ...columns.movedOut].map(({ name }) => name));
 }
 
 function isDisturbed({ before, after }: Pair<Column>): boolean {
   if (disturbingColumnAttributes.some((key) => !same(before[key], after[key]))) return true;
+  if (before.enum?.native !== after.enum?.native) return true;
   if (!before.enum || !after.enum || same(before.enum, after.enum)) return false;
-  const { stores, values } = after.enum;
+  const { stores, values, native } = after.enum;
+  const staying = values.filter((value) => before.enum?.values.some((old) => same(old, value)));
+  if (native !== undefined && !same(staying, before.enum.values)) return true;
   return before.enum.stores !== stores || !before.enum.values.every((old) => values.some((value) => same(old, value)));
 }
 
