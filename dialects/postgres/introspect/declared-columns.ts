@@ -35,7 +35,7 @@ export function declaredColumn(column: CatalogColumn, row: ColumnRow, relation: 
     name: row.name,
     type,
     nullable: column.nullable,
-    ...(generated ? { generated } : valueOf(row, type, relation)),
+    ...(generated ? { generated } : valueSourceOf(row, type, relation)),
     collation,
     comment: column.comment,
     definition: row.identity === 'a' || collationSchema !== undefined ? definitionSql(row) : undefined,
@@ -49,7 +49,7 @@ function enumOf({ userType }: ColumnRow, { schema }: RelationRows): ColumnEnum |
   return nativeEnum(userType.name, userType.labels);
 }
 
-function valueOf(row: ColumnRow, type: ColumnType, relation: RelationRows): Pick<Column, 'default' | 'computed'> {
+function valueSourceOf(row: ColumnRow, type: ColumnType, relation: RelationRows): Pick<Column, 'default' | 'computed'> {
   if (row.default === null) return {};
   if (row.computed !== '') {
     const inputs = relation.columns.flatMap(({ name, computed }) => (computed === '' ? name : []));

@@ -3,21 +3,12 @@
 import { type NameTranslation, translateComputation } from '../../../src/diff/table-parts.js';
 import type { ColumnPair, TableEdit } from '../../../src/diff/transition/transition.js';
 import { definitionOf } from '../../../src/model/column.js';
-import { displayName } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column, Computation, Table } from '../../../src/model/schema.js';
-import { unmarked } from '../../../src/model/stored-names.js';
 import { findClause } from '../../../src/sql/column-definition.js';
 import { closingAt, expressionFrom, sameExpression } from '../../../src/sql/expression.js';
 import { tokenize } from '../../../src/sql/tokens.js';
-import type { Step } from '../../api/plan.js';
-import { newTables } from '../../shared/plan/context.js';
-import { columnSql } from '../sql/ddl.js';
 import { lexicon } from '../sql/lexicon.js';
-import { block, fold, quote, text } from '../sql/syntax.js';
-import type { AlterPlan } from './alter-plan.js';
-import type { Planning } from './context.js';
-import { alterSteps, exclusive } from './cost.js';
 
 /** Also from a `column_definition`. */
 export function computationOf(column: Column, { columns }: Table): Computation | undefined {
@@ -52,27 +43,4 @@ export function losesComputation({ before, after }: ColumnPair, table: Table): b
 export function storedTwin({ computed, comment, ...column }: Column, table: Table): Column {
   const position = table.columns.findIndex(({ name }) => name === column.name) + 1;
   return { ...column, name: temporaryName('converted', position), computed: computed && { sql: computed.sql } };
-}
-
-/** Comes before anything is dropped that the columns are computed from. */
-export function keepComputedValues({ before, after, changes }: AlterPlan): Step[] {
-  const freed = changes.filter((change) => losesComputation(change, after)).map((change) => change.before);
-  const twins = freed.filter((column) => !before.columns.some(({ name }) => fold(name) === fold(column.name)));
-  const additions = twins.map((column) => `ADD COLUMN ${columnSql(before.name, column)}`);
-  const drops = freed.map(({ name }) => `ALTER COLUMN ${quote(name)} DROP EXPRESSION`);
-  return [
-    ...alterSteps(after.name, additions, exclusive('rewrite'), before.name),
-    ...alterSteps(after.name, drops, exclusive(), before.name),
-  ];
-}
-
-/** An older server would only report a syntax error. */
-export function requireVirtualColumns({ transition }: Planning): Step[] {
-  const [label] = newTables(transition).flatMap(({ name, columns }) =>
-    columns.flatMap((column) => (column.computed?.virtual ? `${displayName(name)}.${column.name}` : [])),
-  );
-  if (label === undefined) return [];
-  const message = `${label} is virtual, which needs PostgreSQL 18: remove "virtual" to have it stored`;
-  const isOlder = "current_setting('server_version_num')::integer < 180000";
-  return [{ sql: block(`IF ${isOlder} THEN RAISE USING MESSAGE = ${text(unmarked(message))}; END IF`) }];
 }

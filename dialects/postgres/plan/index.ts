@@ -4,7 +4,7 @@ import type { Plan, Step } from '../../api/plan.js';
 import { createSchema } from '../sql/ddl.js';
 import { block, fold, text } from '../sql/syntax.js';
 import { alterTableSteps } from './alter.js';
-import { keepComputedValues, requireVirtualColumns } from './computed.js';
+import { keepComputedValues, requireVirtualColumns } from './computed-steps.js';
 import type { Planning } from './context.js';
 import { withHeldLocks } from './cost.js';
 import { createTables } from './create.js';
