@@ -1,5 +1,5 @@
-import type { Column, ColumnType, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
-import type { Catalog, CatalogColumn, CatalogTable, CatalogView } from './catalog.js';
+import type { Column, ColumnType, Dbms, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
+import type { CatalogColumn, CatalogTable } from './catalog.js';
 import type { Connection } from './connection.js';
 
 /** What `baseline` and `pull` must know of an engine, to deal with a database that hope-db did not build. */
@@ -29,32 +29,39 @@ export interface ValueCheck {
   readonly refuses: 'always' | 'inKey';
 }
 
-/** A whole database, and the SQL for what the proto options cannot declare. */
+/** A whole database in the terms of a Schema, and the SQL for what a Schema cannot hold. */
 export interface PulledDatabase {
-  readonly catalog: Catalog;
-  /** Statements for what belongs to no table, such as types and functions. */
-  readonly shared: readonly string[];
+  readonly tables: readonly PulledTable[];
+  readonly objects: readonly PulledObject[];
+  /** For what belongs to no table, and fits no SQL file. They run after those of every table. */
+  readonly entries: readonly LiquibaseEntry[];
   /** Warnings for the objects that `pull` can write neither as options nor as SQL. */
   readonly omissions: readonly string[];
-  /** Whether a reference field would make this foreign key, but for its name. */
-  isReference(table: CatalogTable, key: ForeignKey): boolean;
-  /** `references` are the table's foreign keys that fields stand for. */
-  pullColumn(table: CatalogTable, column: CatalogColumn, references: readonly ForeignKey[]): PulledColumn;
+  /** Set if two tables may each have an index of one name. These are the engines that allow it. */
+  readonly indexNamesByTable?: readonly Dbms[];
   /** The SQL that turns the table that the options build into the actual one. */
-  entriesFor(table: CatalogTable, gaps: Gaps): LiquibaseEntry[];
-  createView(view: CatalogView): string[];
+  entriesFor(table: PulledTable, gaps: Gaps): LiquibaseEntry[];
   /** Rewrites a statement's quoted upper-case names for a new database, in which PostgreSQL would have folded them. */
   readonly folded?: (sql: string) => string;
 }
 
-export interface PulledColumn {
+/** Its columns and parts are as options would declare them. Its `extras` are what neither options nor SQL files can. */
+export interface PulledTable extends CatalogTable {
+  readonly columns: readonly PulledColumn[];
+}
+
+/** Has a `definition` only if the other options would make a different column. */
+export interface PulledColumn extends CatalogColumn {
   /** The column as a `column_definition`. */
-  readonly definition: string;
-  /** Whether the other options would make a different column. */
-  readonly isNeeded: boolean;
-  /** The engine works out its values from other columns. */
-  readonly isComputed: boolean;
-  readonly note?: string;
+  readonly sql: string;
+}
+
+/** The one CREATE statement of an SQL file. */
+export interface PulledObject {
+  readonly name: string;
+  /** The table or view that it belongs to, as a trigger does. */
+  readonly on?: ObjectName;
+  readonly sql: string;
 }
 
 /** Where a table as the options build it falls short of the actual one. */
@@ -74,6 +81,6 @@ export interface Gap<Key> {
 export interface LiquibaseEntry {
   readonly comment: string;
   readonly sql: readonly string[];
-  /** Tables and views whose own entries must have run. */
+  /** Tables whose own entries must have run. */
   readonly after?: readonly ObjectName[];
 }

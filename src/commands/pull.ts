@@ -4,6 +4,7 @@ import { loadAdoption, readTarget } from '../../dialects/registry.js';
 import { bestNaming } from '../adopt/pull/naming-rule.js';
 import { protosFor, warning } from '../adopt/pull/protos.js';
 import { selectTables } from '../adopt/pull/select.js';
+import { sqlFilesFor } from '../adopt/pull/sql-files.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type Config, loadConfig } from '../project/config.js';
@@ -25,7 +26,10 @@ export interface PullResult {
 
 type PulledFile = readonly [path: string, text: string];
 
-/** Writes a proto for each table of a database, which it only reads. If one of the files exists, it writes none. */
+/**
+ * Writes a proto for each table of a database, which it only reads, and an SQL file for each function, trigger, view
+ * and the like. If one of the files exists, it writes none.
+ */
 export async function pull(options: PullOptions): Promise<PullResult> {
   const { package: packageName = 'app' } = options;
   if (!options.out) throw new UsageError('--out is empty');
@@ -46,7 +50,7 @@ export async function pull(options: PullOptions): Promise<PullResult> {
       dialect: connection.dialect,
     };
   });
-  const { tables, omissions } = selectTables(database.catalog.tables);
+  const { tables, omissions } = selectTables(database.tables);
   if (tables.length === 0) throw new HopeDbError('the database has no table to pull', { details: omissions });
 
   const naming = root !== undefined && canChooseNaming(project) ? bestNaming(tables, dialect) : undefined;
@@ -56,8 +60,13 @@ export async function pull(options: PullOptions): Promise<PullResult> {
   const folder = relative(root ?? out, out).replaceAll(sep, '/');
   const layout = { package: packageName, folder: folder && `${folder}/`, dbms: dialect.dbms.toUpperCase() };
   const protos = protosFor(tables, { database, dialect, settings }, layout);
+  const sqlFiles = sqlFilesFor(database, tables, dialect);
 
-  const files = [...protos.files.map(({ name, text }): PulledFile => [join(out, name), text]), ...wireFiles];
+  const files = [
+    ...protos.files.map(({ name, text }): PulledFile => [join(out, name), text]),
+    ...sqlFiles.map(({ name, text }): PulledFile => [join(root ?? out, 'sql', name), text]),
+    ...wireFiles,
+  ];
   writeNew(files, project.cwd);
   return {
     written: files.map(([path]) => displayPath(project.cwd, path)),

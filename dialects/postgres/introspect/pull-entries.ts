@@ -1,11 +1,11 @@
-import type { Index, ObjectName } from '../../../src/model/schema.js';
+import type { Index } from '../../../src/model/schema.js';
 import type { Gaps, LiquibaseEntry } from '../../api/adoption.js';
 import type { CatalogTable } from '../../api/catalog.js';
-import { entriesFor } from '../../shared/introspect/pull.js';
+import { entriesFor, fitsFile } from '../../shared/introspect/pull.js';
 import { storedForeignKeySql } from '../sql/ddl.js';
-import { identityName, primaryKeyName } from '../sql/names.js';
-import { qualifyStored, quoteStored, storedList } from '../sql/syntax.js';
-import { lateChanges } from './pull-columns.js';
+import { identityName } from '../sql/names.js';
+import { fold, qualifyStored, quoteStored, storedList } from '../sql/syntax.js';
+import { ownSequenceOf } from './pull-columns.js';
 import type { SequenceFacts } from './pull-queries.js';
 import type { NameOf, RelationRows } from './queries.js';
 
@@ -18,8 +18,7 @@ interface TableFacts {
 
 /** The `liquibase` entries that turn the table which the pulled options build into the one in the catalog. */
 export function tableEntries(table: CatalogTable, gaps: Gaps, facts: TableFacts): LiquibaseEntry[] {
-  const { columns = [], indexes = [], constraints = [] } = facts.relation ?? {};
-  const rows = new Map(columns.map((row) => [row.name, row]));
+  const { indexes = [], constraints = [] } = facts.relation ?? {};
   const alter = (action: string): string => `ALTER TABLE ${qualifyStored(table.name)} ${action}`;
   const indexSql = ({ name, kind, columns }: Index): string[] =>
     kind === 'uniqueKey'
@@ -28,16 +27,12 @@ export function tableEntries(table: CatalogTable, gaps: Gaps, facts: TableFacts)
   const missing = gaps.foreignKeys.flatMap(({ key, builtAs }) => (builtAs === undefined ? key : []));
 
   return [
-    {
-      comment: 'Columns that use types, functions or sequences of the database',
-      sql: table.columns.flatMap((column) => lateChanges(table, column, rows.get(column.name))).map(alter),
-    },
     { comment: 'The names that the database has for keys and sequences', sql: renames(table, gaps) },
     { comment: 'Settings', sql: [...sequenceSettings(table, facts), ...tableSettings(table, facts).map(alter)] },
     ...entriesFor(
       [
         { kind: 'index', create: gaps.indexes.flatMap(({ key, builtAs }) => (builtAs ? [] : indexSql(key))) },
-        ...table.extras,
+        ...table.extras.map((extra) => (fitsFile(extra) ? { ...extra, create: extra.create.slice(1) } : extra)),
         { kind: 'foreignKey', create: missing.map((key) => alter(`ADD ${storedForeignKeySql(key)}`)) },
       ],
       constraints.flatMap(({ target, awaitsTarget }) => (target && awaitsTarget ? facts.nameOf(target) : [])),
@@ -54,27 +49,33 @@ function renames(table: CatalogTable, { built, indexes, foreignKeys }: Gaps): st
   const constraint = (from: string): string =>
     `ALTER TABLE ${qualifyStored(table.name)} RENAME CONSTRAINT ${quoteStored(from)}`;
   return [
-    ...rename(primaryKeyName(built.name), table.primaryKeyName, index),
-    ...table.columns.flatMap(({ name, generated, options }) =>
-      generated ? rename(identityName(built.name, name), options?.sequence, sequence) : [],
+    ...rename(built.primaryKeyName && fold(built.primaryKeyName), table.primaryKeyName, index),
+    ...table.columns.flatMap((column) =>
+      rename(identityName(built.name, column.name), ownSequenceOf(column), sequence),
     ),
     ...indexes.flatMap(({ key, builtAs }) => rename(builtAs, key.name, index)),
     ...foreignKeys.flatMap(({ key, builtAs }) => rename(builtAs, key.name, constraint)),
   ];
 }
 
+/** Of the sequences that come with the columns. One that has an SQL file lacks only its owner. */
 function sequenceSettings({ name: table, columns }: CatalogTable, facts: TableFacts): string[] {
-  return columns.flatMap(({ nativeType, options }) => {
-    const sequence = options?.sequence === undefined ? undefined : facts.sequenceOf(options.sequence);
-    return sequence ? sequenceSql({ ...table, name: sequence.name }, sequence, true, nativeType) : [];
+  return columns.flatMap((column) => {
+    const { generated, options, nativeType } = column;
+    const ofKey = generated?.strategy === 'sequence' ? generated.name : undefined;
+    const sequence = facts.sequenceOf(ofKey ?? options?.sequence ?? '');
+    if (!sequence) return [];
+    const alter = `ALTER SEQUENCE ${qualifyStored({ ...table, name: sequence.name })}`;
+    if (!ofKey && !ownSequenceOf(column))
+      return `${alter} OWNED BY ${qualifyStored(table)}.${quoteStored(column.name)}`;
+    const clauses = sequenceClauses(sequence, ofKey ? 'bigint' : nativeType);
+    return clauses.length > 0 ? `${alter} ${clauses.join(' ')} RESTART` : [];
   });
 }
 
-/** Creates a sequence, or alters one that `exists` with default settings. Either way it starts out as a `madeAs`. */
-export function sequenceSql(name: ObjectName, facts: SequenceFacts, exists: boolean, madeAs = 'bigint'): string[] {
-  const clauses = [facts.type === madeAs ? '' : `AS ${facts.type}`, facts.settings].filter(Boolean);
-  if (!exists) return [['CREATE SEQUENCE', qualifyStored(name), ...clauses].join(' ')];
-  return clauses.length > 0 ? [`ALTER SEQUENCE ${qualifyStored(name)} ${clauses.join(' ')} RESTART`] : [];
+/** What a sequence has beyond the defaults for one of type `madeAs`. */
+export function sequenceClauses({ type, settings }: SequenceFacts, madeAs = 'bigint'): string[] {
+  return [type === madeAs ? '' : `AS ${type}`, settings].filter(Boolean);
 }
 
 function tableSettings({ rowLevelSecurity }: CatalogTable, { relation }: TableFacts): string[] {

@@ -1,27 +1,69 @@
-import type { Gaps, LiquibaseEntry, PulledDatabase } from '../../api/adoption.js';
+import type { ForeignKey } from '../../../src/model/schema.js';
+import type { Gaps, LiquibaseEntry, PulledColumn, PulledDatabase, PulledTable } from '../../api/adoption.js';
 import type { CatalogTable } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { entriesFor } from '../../shared/introspect/pull.js';
+import { entriesFor, leadsToKey, partObjects, withPartsDeclared } from '../../shared/introspect/pull.js';
 import { createIndex } from '../sql/ddl.js';
-import { quote } from '../sql/syntax.js';
-import { clausesOf, parseTable, type TableText } from '../sql/table-text.js';
+import { sameIdentifier } from '../sql/lexicon.js';
+import { parseTable, type TableText } from '../sql/table-text.js';
+import { affinityOf } from '../sql/types.js';
 import type { SqliteCatalog } from './index.js';
-import { hasRules, pullColumn, standsFor } from './pull-columns.js';
+import { hasRules, pullColumn } from './pull-columns.js';
 import { indexSql } from './table-options.js';
 
 export async function pull(connection: Connection): Promise<PulledDatabase> {
-  const { virtualTables = [], ...catalog }: SqliteCatalog = await connection.introspect({ names: [] });
-  const texts = new Map(catalog.tables.map((table) => [table, parseTable(table.sql ?? '')]));
-  const textOf = (table: CatalogTable): TableText => texts.get(table) ?? parseTable(table.sql ?? '');
+  const { virtualTables = [], views, ...catalog }: SqliteCatalog = await connection.introspect({ names: [] });
+  const declared = catalog.tables.map((table) =>
+    withPartsDeclared({ ...table, foreignKeys: table.options?.foreignKeys ?? table.foreignKeys }),
+  );
+  const byName = new Map(declared.map((table) => [table.name.name, table]));
+  const parsed = declared.map((table) => ({ table, text: parseTable(table.sql ?? '') }));
+  const tables = parsed.map(({ table, text }) => pullTable(table, text, byName));
   return {
-    catalog,
-    shared: virtualTables,
-    omissions: [...texts].flatMap(([{ name }, text]) => omissionsOf(name.name, text)),
-    isReference: (table, key) => clausesOf(textOf(table)).some((clause) => standsFor(key, clause) && !hasRules(clause)),
-    pullColumn: (table, column, references) => pullColumn(table, column, references, textOf(table)),
+    tables,
+    objects: [
+      ...views.map(({ name, sql }) => ({ name: name.name, sql })),
+      ...[...tables, ...views].flatMap(partObjects),
+    ],
+    entries: [{ comment: 'Virtual tables', sql: virtualTables }],
+    omissions: parsed.flatMap(({ table, text }) => omissionsOf(table.name.name, text)),
     entriesFor: tableEntries,
-    createView: (view) => [...view.create, ...view.extras.flatMap(({ create }) => create)],
   };
+}
+
+function pullTable(table: CatalogTable, text: TableText, tables: ReadonlyMap<string, CatalogTable>): PulledTable {
+  const foreignKeys = table.foreignKeys.flatMap((written) => {
+    const target = tables.get(written.target.name);
+    const key = target && withStoredNames(written, target);
+    return key && leadsToKey(key, target) ? key : [];
+  });
+  const refersToRowId = ({ name }: PulledColumn): boolean =>
+    foreignKeys.some(
+      ({ columns, target, targetColumns }) =>
+        columns.join() === name &&
+        tables.get(target.name)?.columns.some((it) => it.generated && it.name === targetColumns[0]),
+    );
+  const columns = table.columns.map((column) => pullColumn(table, column, foreignKeys, text));
+  return {
+    ...table,
+    primaryKeyName: table.options?.primaryKeyName,
+    columns: columns.map((column) => (refersToRowId(column) ? asWideAsRowId(column) : column)),
+    foreignKeys,
+  };
+}
+
+/** REFERENCES may spell a column in any letter case. */
+function withStoredNames(key: ForeignKey, { columns }: CatalogTable): ForeignKey {
+  const stored = (written: string): string =>
+    columns.find(({ name }) => sameIdentifier(name, written))?.name ?? written;
+  return { ...key, targetColumns: key.targetColumns.map(stored) };
+}
+
+/** Every integer column holds 64 bits here, whatever its type is called, so it can take the type of its key. */
+function asWideAsRowId(column: PulledColumn): PulledColumn {
+  const { nativeType: native, definition } = column;
+  if (definition !== undefined || affinityOf(native) !== 'INTEGER' || native === 'BIGINT') return column;
+  return { ...column, type: { name: 'BIGINT', native } };
 }
 
 function omissionsOf(table: string, { options, constraints }: TableText): string[] {
@@ -35,11 +77,9 @@ function omissionsOf(table: string, { options, constraints }: TableText): string
 }
 
 function tableEntries(table: CatalogTable, { indexes }: Gaps): LiquibaseEntry[] {
-  const recreated = indexes.flatMap(({ key, builtAs }) => {
-    const sql = indexSql(table, key);
-    // The index behind a UNIQUE constraint has no name to keep.
-    if (builtAs === undefined) return sql ?? createIndex(key, table);
-    return sql === undefined ? [] : [`DROP INDEX ${quote(builtAs)}`, sql];
-  });
-  return entriesFor([{ kind: 'index', create: recreated }, ...table.extras]);
+  const missing = indexes.flatMap(({ key, builtAs }) => (builtAs ? [] : key));
+  return entriesFor([
+    { kind: 'index', create: missing.map((index) => indexSql(table, index) ?? createIndex(index, table)) },
+    ...table.extras.filter(({ kind }) => kind !== 'trigger'),
+  ]);
 }

@@ -21,7 +21,13 @@ export function refuseRealDifferences(
   if (real.length === 0) return;
   const model = 'model' in source ? source.model : undefined;
   const errors = real.map(({ table, kind, name, message, hint }): Diagnostic => {
-    const part = kind === 'column' ? { column: name } : kind === 'index' ? { index: name } : undefined;
+    const parts = {
+      column: { column: name },
+      index: { index: name },
+      check: { check: name },
+      foreignKey: { foreignKey: name },
+    };
+    const part = Object.entries(parts).find(([partKind]) => partKind === kind)?.[1];
     return { severity: 'error', message, hint, place: model?.placeOf(table, part) ?? model?.placeOf(table) };
   });
   const lacksAll =

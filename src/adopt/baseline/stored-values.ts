@@ -1,9 +1,8 @@
 import { type Diagnostic, throwIfErrors } from '../../errors.js';
-import { definitionOf } from '../../model/column.js';
+import { isComputed } from '../../model/column.js';
 import { displayName } from '../../model/lookup.js';
 import type { Column, Table } from '../../model/schema.js';
 import { unmarked } from '../../model/stored-names.js';
-import { findClause } from '../../sql/column-definition.js';
 import type { BaselineContext } from './context.js';
 
 /** Throws for values that filters, keys or views would not treat as they are read. Gives warnings for the lesser cases. */
@@ -20,8 +19,7 @@ async function checkColumn(table: Table, column: Column, context: BaselineContex
   const { qualify, quote, lexicon } = context.dialect.sql;
   const [from, name] = [qualify(table.name), quote(column.name)];
   const checks = context.adoption.valueChecks?.(name, column.type) ?? [];
-  const definition = definitionOf(column, lexicon);
-  if (checks.length === 0 || (definition && findClause(definition, 'computed'))) return [];
+  if (checks.length === 0 || isComputed(column, lexicon)) return [];
 
   const which = `CASE ${checks.map(({ condition }, index) => `WHEN ${condition} THEN ${index}`).join(' ')} END`;
   const rows = await context.connection.query(

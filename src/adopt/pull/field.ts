@@ -1,58 +1,34 @@
 import type { PulledColumn } from '../../../dialects/api/adoption.js';
-import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
-import type { Dialect } from '../../../dialects/api/dialect.js';
-import { declarableGeneration } from '../../../dialects/shared/introspect/pull.js';
-import { familyOf, sameType, type TypeFamily } from '../../model/column-type.js';
-import type { WireField } from '../../model/entities/wires.js';
+import { isComputed } from '../../model/column.js';
+import { baseOf, familyOf, sameType, supports } from '../../model/column-type.js';
 import { parseLiteral } from '../../model/literal.js';
-import type { Column, ColumnType, KeyGeneration } from '../../model/schema.js';
+import type { Column, KeyGeneration } from '../../model/schema.js';
 import { findClause, parseDefinition } from '../../sql/column-definition.js';
-import { type FieldModel, given, type OptionSource, quoted } from './message-model.js';
-
-interface FieldContext {
-  readonly table: CatalogTable;
-  readonly dialect: Dialect;
-  readonly name: string;
-  /** Whether the naming rule derives the column's name from the field's. */
-  readonly followsRule: boolean;
-  readonly pulled: PulledColumn;
-  readonly wire: WireField | undefined;
-  /** The entity that it refers to, and the type of its key. */
-  readonly target: { readonly message: string; readonly key: ColumnType } | undefined;
-}
-
-/** A field's type for each family, and the column type that it has unless told otherwise. */
-const protoTypes: Record<TypeFamily, readonly [field: string, inferred: ColumnType['name']]> = {
-  boolean: ['bool', 'BOOLEAN'],
-  integer: ['int32', 'INTEGER'],
-  float: ['double', 'DOUBLE'],
-  decimal: ['string', 'VARCHAR'],
-  text: ['string', 'VARCHAR'],
-  bytes: ['bytes', 'BLOB'],
-  date: ['string', 'VARCHAR'],
-  time: ['string', 'VARCHAR'],
-  zonedTime: ['string', 'VARCHAR'],
-  timestamp: ['google.protobuf.Timestamp', 'TIMESTAMP_WITH_TIMEZONE'],
-  json: ['google.protobuf.Value', 'JSON'],
-};
-const defaultLength = 255;
-const temporalFamilies: readonly TypeFamily[] = ['date', 'time', 'zonedTime', 'timestamp'];
+import { withoutOuterParentheses } from '../../sql/expression.js';
+import type { MessageContext } from './context.js';
+import { type FieldType, fieldTypeOf } from './field-type.js';
+import { type EnumModel, type FieldModel, given, type OptionSource, quoted } from './message-model.js';
+import { type Outline, overFields } from './outline.js';
+import { actionOptions } from './references.js';
 
 /** Undefined for a column that needs no field, because a wire makes exactly that column. */
-export function fieldOf(column: CatalogColumn, context: FieldContext): FieldModel | undefined {
-  const { table, dialect, name, followsRule, pulled, wire, target } = context;
+export function fieldOf(pulled: PulledColumn, outline: Outline, context: MessageContext): FieldModel | undefined {
+  const { table } = outline;
+  const { dialect, names } = context;
+  const wire = outline.roles.get(pulled);
   const wireColumn =
-    wire && dialect.normalize({ ...table, columns: [wire.column], indexes: [], foreignKeys: [] }).columns[0];
-  const generated = declarableGeneration(table, column);
-  const value = defaultValueOf(column);
-  const needsDefinition =
-    pulled.isNeeded ||
-    (value === undefined && (column.default ?? wireColumn?.default) !== undefined) ||
-    (target !== undefined && !sameType(target.key, column.type));
+    wire &&
+    dialect.normalize({ ...table, columns: [wire.column], indexes: [], foreignKeys: [], checks: [] }).columns[0];
+  const enumeration = context.enums.get(pulled);
+  const column = needsDefinition(pulled, wireColumn, enumeration) ? byDefinition(pulled) : pulled;
+  const { definition, generated } = column;
+
+  const value = defaultValueOf(column, enumeration);
   const isKey = table.primaryKey.includes(column.name);
   const isLikeWire = wireColumn?.generated?.strategy === generated?.strategy;
+  const isReadOnly = definition !== undefined && isComputed(column, dialect.sql.lexicon);
+  const name = given({ name: names.column(outline, column.name) });
   const options = given({
-    name: !followsRule && quoted(column.name),
     description: column.comment !== (isLikeWire ? wireColumn?.comment : undefined) && quoted(column.comment ?? ''),
     id: isKey && !wire && 'true',
     generated_value: !isLikeWire && generated && generationOf(generated),
@@ -60,44 +36,81 @@ export function fieldOf(column: CatalogColumn, context: FieldContext): FieldMode
     default_value:
       value !== undefined &&
       value !== (wireColumn && defaultValueOf(wireColumn)) &&
-      (!needsDefinition ||
-        findClause(parseDefinition(pulled.definition, dialect.sql.lexicon), 'default') !== undefined) &&
+      (definition === undefined || findClause(parseDefinition(definition, dialect.sql.lexicon), 'default')) &&
       quoted(value),
-    insertable: pulled.isComputed && 'false',
-    updatable: pulled.isComputed && 'false',
-    column_definition: needsDefinition && quoted(pulled.definition),
+    insertable: isReadOnly && 'false',
+    updatable: isReadOnly && 'false',
+    column_definition: definition && quoted(definition),
   });
-  if (wireColumn && options.length === 0 && sameType(wireColumn.type, column.type)) return undefined;
+  const dbOptions = definition === undefined ? dbOptionsOf(column, outline) : [];
+  const saysNothing = name.length + options.length + dbOptions.length === 0;
+  if (wireColumn && saysNothing && sameType(wireColumn.type, column.type)) return undefined;
 
-  const [type, typeOptions] = target ? [target.message, []] : typeOf(column.type, wire);
-  const named = options.filter(([key]) => key === 'name');
-  const all = [...named, ...typeOptions, ...options.slice(named.length)];
-  return { column, name, type, options: all, ...(pulled.note && { note: pulled.note }) };
+  const type =
+    referenceType(column, outline, context) ?? enumType(column, enumeration) ?? fieldTypeOf(column.type, wire);
+  return {
+    column: column.name,
+    name: outline.fieldNames.get(column.name) ?? '',
+    type: type.type,
+    enum: column.enum && enumeration,
+    options: [...name, ...type.options, ...options],
+    dbOptions: [...type.dbOptions, ...dbOptions],
+  };
 }
 
-function typeOf(type: ColumnType, wire: WireField | undefined): [string, OptionSource[]] {
-  if (type.name === 'BIGINT') return ['int64', []];
-  if (type.name === 'FLOAT') return ['float', []];
-  const [field, inferred] = protoTypes[familyOf(type)];
-  const usualLength = wire && 'length' in wire.type ? wire.type.length : defaultLength;
-  const options = given({
-    type: type.name !== inferred && type.name,
-    length: 'length' in type && type.length !== usualLength && String(type.length),
-    precision: 'precision' in type && String(type.precision),
-    scale: 'scale' in type && type.scale > 0 && String(type.scale),
+/** No option takes away a wire's default, or gives one that is no value of its type. */
+function needsDefinition(column: Column, wireColumn: Column | undefined, enumeration: EnumModel | undefined): boolean {
+  if (column.default) return column.default.kind !== 'sql' && defaultValueOf(column, enumeration) === undefined;
+  return wireColumn !== undefined && defaultValueOf({ ...wireColumn, type: column.type }) !== undefined;
+}
+
+function byDefinition({ name, type, nullable, comment, generated, sql }: PulledColumn): Column {
+  return { name, type: baseOf(type), nullable, comment, generated, definition: sql };
+}
+
+function referenceType(column: Column, outline: Outline, context: MessageContext): FieldType | undefined {
+  const reference = outline.references.get(column.name);
+  if (!reference) return undefined;
+  const { key, message, keyColumn } = reference;
+  const { native } = column.type;
+  const dbOptions = [
+    ...given({ foreign_key_name: context.names.constraint(outline, 'FK', key) }),
+    ...actionOptions(key),
+    ...given({ native_type: native !== keyColumn.type.native && native && quoted(native) }),
+  ];
+  return { type: message, options: [], dbOptions };
+}
+
+function enumType(column: Column, enumeration: EnumModel | undefined): FieldType | undefined {
+  const native = column.enum?.native;
+  if (!enumeration || native === undefined) return undefined;
+  return { type: enumeration.name, options: [], dbOptions: given({ native_enum: quoted(native) }) };
+}
+
+function dbOptionsOf(column: Column, outline: Outline): OptionSource[] {
+  const { collation, default: value, onUpdateNow, computed } = column;
+  const isOwnCollation = collation !== outline.table.collation && !outline.references.has(column.name);
+  return given({
+    collation: isOwnCollation && collation && quoted(collation),
+    default_sql: value?.kind === 'sql' && quoted(withoutOuterParentheses(value.sql)),
+    on_update_now: onUpdateNow && 'true',
+    computed:
+      computed && given({ sql: quoted(overFields(outline, computed.sql)), virtual: computed.virtual && 'true' }),
   });
-  return [field, options];
 }
 
 /** The `default_value` that gives a column's default, if one does. */
-function defaultValueOf({ default: value, type }: Column): string | undefined {
-  if (value?.kind !== 'literal')
-    return value && temporalFamilies.includes(familyOf(type)) ? 'CURRENT_TIMESTAMP' : undefined;
+function defaultValueOf({ default: value, type }: Column, enumeration?: EnumModel): string | undefined {
+  if (value?.kind === 'now') return supports(type, 'now') ? 'CURRENT_TIMESTAMP' : undefined;
+  if (value?.kind !== 'literal') return undefined;
+  if (enumeration) return enumeration.values.find(({ label }) => label === value.value)?.name;
   const text = familyOf(type) === 'bytes' ? `0x${value.value}` : value.value;
   return parseLiteral(text, type) === undefined ? undefined : text;
 }
 
-function generationOf(generated: KeyGeneration): string {
-  const generator = 'name' in generated ? `, generator: ${quoted(generated.name)}` : '';
-  return `{ strategy: ${generated.strategy.toUpperCase()}${generator} }`;
+function generationOf(generated: KeyGeneration): OptionSource[] {
+  return given({
+    strategy: generated.strategy.toUpperCase(),
+    generator: 'name' in generated && quoted(generated.name),
+  });
 }

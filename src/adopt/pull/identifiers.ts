@@ -33,7 +33,7 @@ export class Identifiers {
 }
 
 /** As much of a name as an identifier can hold, in snake case. */
-function wordsOf(name: string, fallback: string): string {
+export function wordsOf(name: string, fallback: string): string {
   const words = snakeCase(name.normalize('NFD').replace(/\p{M}/gu, '')).match(/[a-z\d]+/g) ?? [];
   return (/^[a-z]/.test(words[0] ?? '') ? words : [fallback, ...words]).join('_');
 }

@@ -1,15 +1,13 @@
-import type { Gap, LiquibaseEntry } from '../../../dialects/api/adoption.js';
-import type { CatalogTable } from '../../../dialects/api/catalog.js';
+import type { Gap, LiquibaseEntry, PulledTable } from '../../../dialects/api/adoption.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
-import { dependenciesFirst } from '../../diff/dependency-order.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
+import type { PullContext } from './context.js';
 import type { MessageModel } from './message-model.js';
-import type { PullContext } from './messages.js';
 
 /**
  * Gives each message `liquibase` entries for what its options leave out. Entries run message by message, in the order
- * of `built`, so SQL that any table may need goes to the first, and SQL that needs several tables to the last of those.
+ * of `built`, so SQL that needs several tables goes to the last of those.
  */
 export function withLiquibaseEntries(
   built: readonly { readonly model: MessageModel; readonly table: Table }[],
@@ -20,10 +18,9 @@ export function withLiquibaseEntries(
   const lastOf = (names: readonly ObjectName[], least: number): number =>
     Math.max(least, ...names.map((name) => positions.get(keyOf(name)) ?? 0));
   const own: LiquibaseEntry[][] = built.map(() => []);
-  // Entries for earlier tables and for views, which have to wait for this message's table.
+  // Entries for earlier tables, which have to wait for this message's table.
   const deferred: LiquibaseEntry[][] = built.map(() => []);
 
-  own[0]?.push({ comment: 'What belongs to the database as a whole', sql: database.shared });
   for (const [position, { model, table }] of built.entries()) {
     for (const entry of entriesOfTable(model.table, table, context)) {
       const host = lastOf(entry.after ?? [], position);
@@ -31,11 +28,7 @@ export function withLiquibaseEntries(
       else deferred[host]?.push({ ...entry, comment: `${entry.comment} of ${displayName(model.table.name)}` });
     }
   }
-  for (const view of dependenciesFirst(database.catalog.views, ({ reads }) => [...reads])) {
-    const host = lastOf(view.reads, 0);
-    positions.set(keyOf(view.name), host);
-    deferred[host]?.push({ comment: `View ${displayName(view.name)}`, sql: database.createView(view) });
-  }
+  deferred.at(-1)?.push(...database.entries);
   return built.map(({ model }, position) => ({
     ...model,
     entries: [...(own[position] ?? []), ...(deferred[position] ?? [])]
@@ -44,7 +37,7 @@ export function withLiquibaseEntries(
   }));
 }
 
-function entriesOfTable(table: CatalogTable, built: Table, { database, dialect }: PullContext): LiquibaseEntry[] {
+function entriesOfTable(table: PulledTable, built: Table, { database, dialect }: PullContext): LiquibaseEntry[] {
   const catalog = new CatalogLookup({ tables: [table], views: [] }, dialect.sql);
   const normalized = dialect.normalize(built);
   return database.entriesFor(table, {

@@ -1,3 +1,4 @@
+import type { PulledTable } from '../../../dialects/api/adoption.js';
 import type { CatalogTable } from '../../../dialects/api/catalog.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import { displayName } from '../../model/lookup.js';
@@ -5,10 +6,11 @@ import { resolveModel } from '../../model/resolve.js';
 import type { Table } from '../../model/schema.js';
 import type { ModelSettings } from '../../model/settings.js';
 import { parseProto } from '../../proto/parse.js';
+import type { PullContext } from './context.js';
 import { withLiquibaseEntries } from './liquibase-entries.js';
 import type { MessageModel } from './message-model.js';
-import { messagesFor, type PullContext } from './messages.js';
-import { fileNameOf, type ProtoLayout, renderMessage } from './render.js';
+import { messagesFor } from './messages.js';
+import { type ProtoLayout, renderFiles } from './render.js';
 
 interface PulledProtos {
   readonly files: readonly { readonly name: string; readonly text: string }[];
@@ -17,18 +19,18 @@ interface PulledProtos {
 }
 
 /** Writes the messages with options only, and resolves them to tables. What those tables lack becomes SQL. */
-export function protosFor(tables: readonly CatalogTable[], context: PullContext, layout: ProtoLayout): PulledProtos {
+export function protosFor(tables: readonly PulledTable[], context: PullContext, layout: ProtoLayout): PulledProtos {
   const { dialect, settings } = context;
-  const filesOf = (models: readonly MessageModel[]): PulledProtos['files'] =>
-    models.map((model) => ({ name: fileNameOf(model.message), text: renderMessage(model, layout) }));
   const models = new Map(messagesFor(tables, context).map((model) => [model.message, model]));
-  const built = resolveFiles(filesOf([...models.values()]), settings).entities.flatMap(({ name, table }) => {
-    const model = models.get(name);
-    return model ? { model, table } : [];
-  });
+  const built = resolveFiles(renderFiles([...models.values()], layout), settings).entities.flatMap(
+    ({ name, table }) => {
+      const model = models.get(name);
+      return model ? { model, table } : [];
+    },
+  );
 
   return {
-    files: filesOf(withLiquibaseEntries(built, context)),
+    files: renderFiles(withLiquibaseEntries(built, context), layout),
     warnings: [
       ...built.flatMap(({ model, table }) => warningsOn(model.table, dialect.normalize(table))),
       ...[...models.values()].flatMap(misplacedWiresOf),

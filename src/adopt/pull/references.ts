@@ -1,40 +1,63 @@
-import type { CatalogColumn, CatalogTable } from '../../../dialects/api/catalog.js';
-import { familyOf } from '../../model/column-type.js';
-import { findColumn, keyOf } from '../../model/lookup.js';
-import type { ColumnType, ForeignKey, Index } from '../../model/schema.js';
+import type { PulledColumn, PulledTable } from '../../../dialects/api/adoption.js';
+import { sameType } from '../../model/column-type.js';
+import { keyOf } from '../../model/lookup.js';
+import { deleteActionOf } from '../../model/parts.js';
+import type { Column, ForeignKey } from '../../model/schema.js';
+import { given, type OptionSource } from './message-model.js';
 
 export interface ReferenceTarget {
-  readonly table: CatalogTable;
+  readonly table: PulledTable;
   readonly message: string;
 }
 
-interface ReferenceField {
+/** A foreign key that a field of the other entity's type stands for. */
+export interface Reference {
   readonly key: ForeignKey;
-  readonly target: { readonly message: string; readonly key: ColumnType };
+  readonly message: string;
+  /** The other entity's key, whose type and collation the field takes. */
+  readonly keyColumn: Column;
 }
 
 /**
- * The foreign keys that a field of an entity's type can stand for, by their column: from one column to a primary key,
- * with no action. The column must lead a key or one of `indexes`, or the field would add an index.
+ * The references of a table, by their column. Each leads from one of `columns` to a primary key of the same type. The
+ * column must lead a key or an index, or the field would add an index.
  */
 export function referencesOf(
-  table: CatalogTable,
-  indexes: readonly Index[],
+  table: PulledTable,
+  columns: readonly PulledColumn[],
   targets: ReadonlyMap<string, ReferenceTarget>,
-  isAllowed: (key: ForeignKey, column: CatalogColumn) => boolean,
-): Map<string, ReferenceField> {
-  const leading = [table.primaryKey[0], ...indexes.flatMap((index) => (index.amongLive ? [] : index.columns[0]))];
-  const references = new Map<string, ReferenceField>();
-  for (const column of table.columns.filter(({ name, generated }) => leading.includes(name) && !generated)) {
-    const [key, second] = table.foreignKeys.filter(({ columns }) => columns.length === 1 && columns[0] === column.name);
+): Map<string, Reference> {
+  const plainIndexes = table.indexes.filter(({ amongLive, keys }) => !amongLive && !keys);
+  const leading = [table.primaryKey[0], ...plainIndexes.map((index) => index.columns[0])];
+  const references = new Map<string, Reference>();
+  for (const column of columns.filter(({ name, generated }) => leading.includes(name) && !generated)) {
+    const key = table.foreignKeys.find((it) => it.columns.length === 1 && it.columns[0] === column.name);
     const target = key && targets.get(keyOf(key.target));
-    if (!key || !target || second || key.cascade || !isAllowed(key, column)) continue;
+    if (!key || !target) continue;
 
     const [only = '', ...more] = target.table.primaryKey;
-    const targetKey = more.length === 0 && only === key.targetColumns[0] && findColumn(target.table, only);
+    const keyColumn = target.table.columns.find(({ name }) => name === only && name === key.targetColumns[0]);
     const isOwnKey = target.table === table && table.primaryKey.includes(column.name);
-    if (!targetKey || isOwnKey || familyOf(column.type) !== familyOf(targetKey.type)) continue;
-    references.set(column.name, { key, target: { message: target.message, key: targetKey.type } });
+    if (keyColumn && more.length === 0 && !isOwnKey && canTakeTypeOf(keyColumn, column)) {
+      references.set(column.name, { key, message: target.message, keyColumn });
+    }
   }
   return references;
+}
+
+/** A reference can have a `native_type` of its own, but nothing else of its type. */
+function canTakeTypeOf(key: Column, column: Column): boolean {
+  return (
+    sameType({ ...key.type, native: column.type.native ?? key.type.native }, column.type) &&
+    key.collation === column.collation &&
+    [key, column].every((it) => !it.enum && !it.computed && !it.onUpdateNow)
+  );
+}
+
+export function actionOptions(key: ForeignKey): OptionSource[] {
+  return given({
+    on_delete: deleteActionOf(key)?.replace(' ', '_'),
+    on_update: key.onUpdate?.replace(' ', '_'),
+    deferred: key.deferred && 'true',
+  });
 }

@@ -1,7 +1,7 @@
 import type { LiquibaseEntry } from '../../../dialects/api/adoption.js';
 import { wires as allWires } from '../../model/entity.js';
 import { snakeCase } from '../../model/naming.js';
-import { type FieldModel, type MessageModel, type OptionSource, quoted } from './message-model.js';
+import { type EnumModel, type FieldModel, type MessageModel, type OptionSource, quoted } from './message-model.js';
 
 export interface ProtoLayout {
   readonly package: string;
@@ -17,49 +17,84 @@ const googleFiles = new Map([
   ['google.protobuf.Value', 'google/protobuf/struct.proto'],
 ]);
 
-export function fileNameOf(message: string): string {
-  return `${snakeCase(message)}.proto`;
+const dbOptionsFile = 'hope/db/options.proto';
+
+/** A file for each message, and one for each enum that several of them use. */
+export function renderFiles(models: readonly MessageModel[], layout: ProtoLayout): { name: string; text: string }[] {
+  const shared = enumsOf(models.flatMap(({ fields }) => fields)).filter(({ isShared }) => isShared);
+  return [
+    ...models.map((model) => fileOf(model.message, importsOf(model, layout), messageLines(model, layout), layout)),
+    ...shared.map((model) => fileOf(model.name, hasLabels(model) ? [dbOptionsFile] : [], enumLines(model), layout)),
+  ];
 }
 
-export function renderMessage(entity: MessageModel, layout: ProtoLayout): string {
-  const { message, wires, fields, entries } = entity;
-  const imports = fields.flatMap(({ type }) => {
-    if (/^[A-Z]/.test(type)) return type === message ? [] : layout.folder + fileNameOf(type);
-    return googleFiles.get(type) ?? [];
+function fileOf(type: string, imports: readonly string[], body: readonly string[], layout: ProtoLayout) {
+  const lines = paragraphs([
+    ['syntax = "proto3";'],
+    [`package ${layout.package};`],
+    imports.map((path) => `import ${quoted(path)};`),
+    body,
+  ]);
+  return { name: fileNameOf(type), text: `${lines.join('\n')}\n` };
+}
+
+function fileNameOf(type: string): string {
+  return `${snakeCase(type)}.proto`;
+}
+
+function enumsOf(fields: readonly FieldModel[]): EnumModel[] {
+  return [...new Set(fields.flatMap((field) => field.enum ?? []))];
+}
+
+function hasLabels({ values }: EnumModel): boolean {
+  return values.some(({ name, label }) => name !== label);
+}
+
+function importsOf(model: MessageModel, { folder }: ProtoLayout): string[] {
+  const types = model.fields.flatMap((field) => {
+    const type = field.type.replace('repeated ', '');
+    if (type === model.message || field.enum?.isShared === false) return [];
+    return /^[A-Z]/.test(type) ? folder + fileNameOf(type) : (googleFiles.get(type) ?? []);
   });
-  const imported = new Set(['apihug/protobuf/domain/annotations.proto', ...imports.sort()]);
-  const wireList = wires.length === allWires.length ? 'ALL' : wires.join(', ') || 'NONE';
+  const usesDbOptions = [model, ...model.fields].some(({ dbOptions }) => dbOptions.length > 0);
+  const options = ['apihug/protobuf/domain/annotations.proto', ...(usesDbOptions ? [dbOptionsFile] : [])];
+  return [...new Set([...options, ...types.sort()])];
+}
+
+function messageLines(model: MessageModel, layout: ProtoLayout): string[] {
+  const { message, wires, options, dbOptions, fields, entries } = model;
   const isKey = ([key]: OptionSource): boolean => key === 'indexes' || key === 'unique_constraints';
-  const options = [
-    ...entity.options.filter((option) => !isKey(option)).map(lineOf),
-    `wires: [${wireList}]`,
-    ...entity.options.filter(isKey).map(lineOf),
+  const persistence = [
+    ...optionLines(options.filter((option) => !isKey(option))),
+    `wires: [${wires.length === allWires.length ? 'ALL' : wires.join(', ') || 'NONE'}]`,
+    ...optionLines(options.filter(isKey)),
     ...entries.flatMap((entry, at) => entryLines(entry, at + 1, layout)),
   ];
-  const body = [
-    ...block('option (hope.persistence.table) = {', options, '};'),
-    ...(fields.length > 0 ? [''] : []),
-    ...fields.flatMap((field, at) => fieldLines(field, at + 1)),
-  ];
-  return [
-    'syntax = "proto3";',
-    '',
-    `package ${layout.package};`,
-    '',
-    ...[...imported].map((path) => `import ${quoted(path)};`),
-    '',
-    ...block(`message ${message} {`, body, '}'),
-    '',
-  ].join('\n');
+  const body = paragraphs([
+    [
+      ...block('option (hope.persistence.table) = {', persistence, '};'),
+      ...(dbOptions.length > 0 ? block('option (hope.db.table) = {', optionLines(dbOptions), '};') : []),
+    ],
+    ...enumsOf(fields).map((nested) => (nested.isShared ? [] : enumLines(nested))),
+    fields.flatMap((field, at) => fieldLines(field, at + 1)),
+  ]);
+  return block(`message ${message} {`, body, '}');
 }
 
-function fieldLines({ type, name, options, note }: FieldModel, number: number): string[] {
-  const comment = note === undefined ? [] : [`// ${note.replace(/\p{Cc}/gu, ' ')}`];
+function enumLines({ name, values }: EnumModel): string[] {
+  const lines = values.map(({ name, label }, number) => {
+    const option = name === label ? '' : ` [(hope.db.value) = { label: ${quoted(label)} }]`;
+    return `${name} = ${number}${option};`;
+  });
+  return block(`enum ${name} {`, lines, '}');
+}
+
+function fieldLines({ type, name, options, dbOptions }: FieldModel, number: number): string[] {
   const head = `${type} ${name} = ${number}`;
-  if (options.length === 0) return [...comment, `${head};`];
-  const opening = `${head} [(hope.persistence.column) = {`;
-  const line = `${opening} ${options.map(lineOf).join(', ')} }];`;
-  return [...comment, ...(line.length + 2 <= lineWidth ? [line] : block(opening, options.map(lineOf), '}];'))];
+  const [own, db] = ['(hope.persistence.column) =', '(hope.db.column) ='];
+  if (options.length === 0) return dbOptions.length === 0 ? [`${head};`] : braced(`${head} [${db}`, dbOptions, '];', 1);
+  if (dbOptions.length === 0) return braced(`${head} [${own}`, options, '];', 1);
+  return block(`${head} [`, [...braced(own, options, ',', 2), ...braced(db, dbOptions, '', 2)], '];');
 }
 
 function entryLines({ comment, sql }: LiquibaseEntry, version: number, { dbms }: ProtoLayout): string[] {
@@ -71,10 +106,28 @@ function entryLines({ comment, sql }: LiquibaseEntry, version: number, { dbms }:
   return block('liquibase: {', [...head, ...statements], '}');
 }
 
-function lineOf([key, source]: OptionSource): string {
-  return `${key}: ${source}`;
+/** Options in braces: on one line if that fits at `depth` levels of indentation, and otherwise one to a line. */
+function braced(opening: string, options: readonly OptionSource[], closing: string, depth: number): string[] {
+  const line = `${opening} ${inline(options)}${closing}`;
+  if (2 * depth + line.length <= lineWidth) return [line];
+  return block(`${opening} {`, optionLines(options, depth + 1), `}${closing}`);
+}
+
+function optionLines(options: readonly OptionSource[], depth = 2): string[] {
+  return options.flatMap(([key, value]) =>
+    typeof value === 'string' ? `${key}: ${value}` : braced(`${key}:`, value, '', depth),
+  );
+}
+
+function inline(value: OptionSource[1]): string {
+  return typeof value === 'string' ? value : `{ ${value.map(([key, it]) => `${key}: ${inline(it)}`).join(', ')} }`;
 }
 
 function block(opening: string, lines: readonly string[], closing: string): string[] {
   return [opening, ...lines.map((line) => line && `  ${line}`), closing];
+}
+
+/** With an empty line between each two. */
+function paragraphs(groups: readonly (readonly string[])[]): string[] {
+  return groups.flatMap((lines) => (lines.length > 0 ? ['', ...lines] : [])).slice(1);
 }

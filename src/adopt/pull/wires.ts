@@ -6,7 +6,7 @@ import type { Wire } from '../../model/entity.js';
 import { snakeCase } from '../../model/naming.js';
 import type { MessageModel } from './message-model.js';
 
-type RecognisedWires = Pick<MessageModel, 'wires' | 'misplacedWires'> & { roles: Map<CatalogColumn, WireField> };
+export type RecognisedWires = Pick<MessageModel, 'wires' | 'misplacedWires'> & { roles: Map<CatalogColumn, WireField> };
 
 /**
  * Finds the wires whose columns a table has. A wire decides where its columns go, so it is used only if they are
@@ -47,5 +47,11 @@ function canHaveRole(table: CatalogTable, column: CatalogColumn, { role, familie
   if (role === 'id') return declarableGeneration(table, column) !== undefined;
   // A version that can be NULL could not be compared or counted up.
   const isUsable = role !== 'version' || !column.nullable;
-  return isUsable && families.includes(familyOf(column.type)) && !table.primaryKey.includes(column.name);
+  return (
+    isUsable &&
+    !column.computed &&
+    !column.enum &&
+    families.includes(familyOf(column.type)) &&
+    !table.primaryKey.includes(column.name)
+  );
 }
