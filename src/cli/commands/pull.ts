@@ -8,7 +8,7 @@ export const command = reporting({
     { usage: '--schema <name>', description: 'read only this PostgreSQL schema, in place of the default one' },
   ],
   examples: [
-    ['pull --out proto --url postgres://localhost/shop', 'write a proto for each table, and SQL files for views, triggers and functions'],
+    ['pull --out proto --url postgres://localhost/shop', 'write a proto for each table'],
     ['pull --out proto/shop/domain --package shop.domain', 'put them in a package of your own'],
   ],
   run: pull,
