@@ -40,7 +40,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     normalize(table, actual) {
       // A key that is declared with a sequence may be built as AUTO_INCREMENT: see plan/sequences.ts.
       const autoIncrements = actual?.columns.some(({ generated }) => generated?.strategy === 'identity');
-      return normalize(table, autoIncrements ? { ...variant, hasSequences: false } : variant);
+      return normalize(table, autoIncrements ? { ...variant, hasSequences: false } : variant, actual);
     },
     warningsAbout: sequenceWarnings,
     warningsAboutSql: variant.hasSequences ? idleSequenceWarnings : undefined,

@@ -22,12 +22,15 @@ export interface ServerVariant extends MysqlVariant {
   readonly takesUniqueKeyAsPrimary: boolean;
   /** CREATE TABLE gives a table without a primary key an invisible one. */
   readonly generatesPrimaryKey: boolean;
+  /** It takes DESC on a key, and builds an ascending one. Only a server that is connected is known to. */
+  readonly ignoresDescending: boolean;
 }
 
 const known = new WeakMap<MysqlVariant, Map<string, ServerVariant>>();
 
 /** Without a server, assumes the oldest supported version with its default settings. Equal facts give one object. */
-export function onServer(variant: MysqlVariant, server: Server = { version: variant.oldestVersion }): ServerVariant {
+export function onServer(variant: MysqlVariant, connected?: Server): ServerVariant {
+  const server: Server = connected ?? { version: variant.oldestVersion };
   const isMysql = variant.name === 'mysql';
   const setting = isMysql ? 'sql_require_primary_key' : 'innodb_force_primary_key';
   const facts = {
@@ -38,6 +41,7 @@ export function onServer(variant: MysqlVariant, server: Server = { version: vari
     primaryKeySetting: server.requiresPrimaryKey ? setting : undefined,
     takesUniqueKeyAsPrimary: !isMysql,
     generatesPrimaryKey: server.generatesPrimaryKey === true,
+    ignoresDescending: !isMysql && connected !== undefined && !isAtLeast(server.version, '10.8'),
   };
   const [key, byFacts] = [JSON.stringify(facts), known.get(variant) ?? new Map<string, ServerVariant>()];
   const found = byFacts.get(key) ?? { ...variant, ...facts };

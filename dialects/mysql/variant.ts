@@ -26,6 +26,18 @@ export interface MysqlVariant extends Variant {
   readonly hasColumnChecks: boolean;
   /** RENAME COLUMN also renames the column in generated columns and CHECK constraints, instead of failing. */
   readonly renamesInExpressions: boolean;
+  /** The checks of a database share their names. Otherwise only those of a table do. */
+  readonly namesChecksPerDatabase: boolean;
+  /** Otherwise the server adds an ascending index of its own. */
+  readonly descendingKeysServeForeignKeys: boolean;
+  /** A unique key USING HASH, which may be of any length. */
+  readonly hasHashKeys: boolean;
+  /** A generated column can be NOT NULL, and a stored one can be in the primary key. */
+  readonly hasRequiredComputedColumns: boolean;
+  /** A generated column may use a column whose foreign key has ON DELETE CASCADE, even if it is stored. */
+  readonly computesFromCascadingKeys: boolean;
+  /** With a binary log, ADD COLUMN is refused for a default such as UUID(), which a replica would compute otherwise. */
+  readonly refusesToAddVolatileDefault: boolean;
 
   /** COLUMN_DEFAULT holds SQL, with strings in quotes, and not the bare value. */
   readonly reportsDefaultsAsSql: boolean;
@@ -45,6 +57,10 @@ export interface MysqlVariant extends Variant {
   readonly copiesWithIndexedVirtualColumn: boolean;
   /** A VARCHAR or VARBINARY of under 128 bytes can grow past 255 without a copy of the table. */
   readonly widensShortColumnsInPlace: boolean;
+  /** A table is copied to restate a stored generated column, or to be rebuilt while it has one. */
+  readonly copiesWithStoredColumn: boolean;
+  /** A new collation for an indexed column rebuilds only its indexes, and one for an ENUM copies the table. */
+  readonly recollatesIndexesInPlace: boolean;
 }
 
 export const mysqlVariant: MysqlVariant = {
@@ -66,6 +82,12 @@ export const mysqlVariant: MysqlVariant = {
   hasAnonymousBlocks: false,
   hasColumnChecks: false,
   renamesInExpressions: false,
+  namesChecksPerDatabase: true,
+  descendingKeysServeForeignKeys: false,
+  hasHashKeys: false,
+  hasRequiredComputedColumns: true,
+  computesFromCascadingKeys: false,
+  refusesToAddVolatileDefault: true,
   reportsDefaultsAsSql: false,
   escapesExpressions: true,
   hasFunctionalIndexes: true,
@@ -75,6 +97,8 @@ export const mysqlVariant: MysqlVariant = {
   copiesToDropAutoIncrement: true,
   copiesWithIndexedVirtualColumn: false,
   widensShortColumnsInPlace: false,
+  copiesWithStoredColumn: false,
+  recollatesIndexesInPlace: false,
 };
 
 export const mariadbVariant: MysqlVariant = {
@@ -96,6 +120,12 @@ export const mariadbVariant: MysqlVariant = {
   hasAnonymousBlocks: true,
   hasColumnChecks: true,
   renamesInExpressions: true,
+  namesChecksPerDatabase: false,
+  descendingKeysServeForeignKeys: true,
+  hasHashKeys: true,
+  hasRequiredComputedColumns: false,
+  computesFromCascadingKeys: true,
+  refusesToAddVolatileDefault: false,
   reportsDefaultsAsSql: true,
   escapesExpressions: false,
   hasFunctionalIndexes: false,
@@ -105,6 +135,8 @@ export const mariadbVariant: MysqlVariant = {
   copiesToDropAutoIncrement: false,
   copiesWithIndexedVirtualColumn: true,
   widensShortColumnsInPlace: true,
+  copiesWithStoredColumn: true,
+  recollatesIndexesInPlace: true,
 };
 
 /** `version` is what the server's VERSION() returns. */

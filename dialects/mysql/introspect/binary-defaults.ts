@@ -1,6 +1,6 @@
 import type { Connection } from '../../api/connection.js';
+import { stringValue } from '../sql/strings.js';
 import { qualify, quote } from '../sql/syntax.js';
-import { stringValue } from './expressions.js';
 
 /** What it needs of a row of information_schema.COLUMNS. */
 type ColumnRow = Readonly<Record<'schema' | 'table' | 'name' | 'type' | 'extra', string> & { default: string | null }>;

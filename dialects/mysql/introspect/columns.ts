@@ -1,13 +1,13 @@
-import { familyOf } from '../../../src/model/column-type.js';
-import type { ColumnDefault, ColumnType, KeyGeneration } from '../../../src/model/schema.js';
+import type { KeyGeneration } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import { renderColumn } from '../sql/ddl.js';
 import { namesIn } from '../sql/mentions.js';
+import { nearestType } from '../sql/native-types.js';
 import { quote, text } from '../sql/syntax.js';
-import { nearestType, typeSql } from '../sql/types.js';
+import { typeSql } from '../sql/types.js';
 import type { MysqlVariant } from '../variant.js';
-import { expressionSql, stringValue } from './expressions.js';
-import { normalizeLiteral } from './normalize.js';
+import { number, parseDefault, quoted } from './defaults.js';
+import { expressionSql } from './expressions.js';
 import type { ColumnRow } from './queries.js';
 
 /** `check` is the CHECK in the column's own definition, which only MariaDB has. */
@@ -80,9 +80,6 @@ function generationOf({ extra }: ColumnRow, defaultSql = ''): KeyGeneration | un
   return name === undefined ? undefined : { strategy: 'sequence', name };
 }
 
-const quoted = /^(?:_\w+)?'((?:[^'\\]|''|\\.)*)'$/s;
-const number = /^-?[\d.]+(e[+-]?\d+)?$/;
-
 function defaultFromSql({ default: sql }: ColumnRow): string | undefined {
   if (sql === null || sql === 'NULL') return undefined;
   return quoted.test(sql) || number.test(sql) || /^(current_timestamp\(\d?\)|[bx]'\w*')$/i.test(sql) ? sql : `(${sql})`;
@@ -94,24 +91,4 @@ function defaultFromValue({ default: value, extra, type }: ColumnRow, variant: M
   if (/^CURRENT_TIMESTAMP(\(\d\))?$/i.test(value) && /^(datetime|timestamp)/.test(type)) return value;
   if (extra.includes('DEFAULT_GENERATED')) return `(${expressionSql(value, variant)})`;
   return /^(bit|(var)?binary)/.test(type) && /^(b'|0x.)/.test(value) ? value : text(value);
-}
-
-const now = /^((utc_\w+|current_timestamp|now|curdate|curtime)(\(\d?\))?|concat\(utc_time\(6\),(_\w+)?'\+00:00'\))$/i;
-const hex = /^(?:unhex\((?:_\w+)?'(\w*)'\)|(?:convert\(|_binary )?(?:x'(\w*)'|0x(\w+))(?: using utf8mb4\))?)$/i;
-
-function parseDefault(defaultSql: string, type: ColumnType): ColumnDefault | undefined {
-  const sql = defaultSql.replace(/^\((.*)\)$/s, '$1');
-  if (now.test(sql)) return { kind: 'now' };
-
-  const isBytes = familyOf(type) === 'bytes';
-  const digits = hex.exec(sql)?.slice(1).join('');
-  if (digits !== undefined) {
-    return { kind: 'literal', value: Buffer.from(digits, 'hex').toString(isBytes ? 'hex' : 'utf8') };
-  }
-  const bits = /^b'([01]+)'$/.exec(sql)?.[1];
-  const body = quoted.exec(sql)?.[1];
-  const numeric = number.test(sql) ? sql : bits && String(BigInt(`0b${bits}`));
-  const value = body === undefined ? numeric : stringValue(body);
-  if (value === undefined) return undefined;
-  return { kind: 'literal', value: isBytes ? Buffer.from(value).toString('hex') : normalizeLiteral(value, type) };
 }

@@ -1,9 +1,12 @@
 import { isUtf8 } from 'node:buffer';
+import { type Expression, placeholder, withoutOuterParentheses } from '../../../src/sql/expression.js';
+import { unquote } from '../sql/mentions.js';
+import { tokensOf } from '../sql/script.js';
+import { stringValue } from '../sql/strings.js';
 import type { MysqlVariant } from '../variant.js';
 
 /** A name in backticks, or a string with the character set that the server prints before it. */
 const quoted = /`(?:[^`]|``)*`|(_\w+)?'((?:[^'\\]|\\.)*)'/gs;
-const escaped: Readonly<Record<string, string>> = { 0: '\0', n: '\n', r: '\r', t: '\t', b: '\b', Z: '\x1a' };
 
 /** The expression of a default, generated column, CHECK or index, as SQL that means the same in a utf8mb4 session. */
 export function expressionSql(expression: string, variant: MysqlVariant): string {
@@ -21,7 +24,20 @@ export function expressionSql(expression: string, variant: MysqlVariant): string
   });
 }
 
-/** The value of what stands between the quotes of a string. */
-export function stringValue(body: string): string {
-  return body.replace(/''|\\(.)/gs, (_, character = "'") => escaped[character] ?? character);
+/**
+ * An expression as a proto would have it. The server quotes every column, so a bare word is none. The character set
+ * that MySQL prints before a string is left out where it is the one that hope-db's sessions have.
+ */
+export function declaredExpression(sql: string): Expression {
+  const tokens = tokensOf(sql);
+  const expression = tokens.reduceRight((rest, token, at) => {
+    const next = tokens[at + 1];
+    let text = token.text;
+    if (text.startsWith('`') && next?.key !== '(' && next?.key !== '.' && tokens[at - 1]?.key !== '.')
+      text = placeholder(unquote(token));
+    else if (text.startsWith("'")) text = text.replace(/\\./gs, (pair) => (pair === "\\'" ? "''" : pair));
+    else if (token.key === '_UTF8MB4' && next?.text.startsWith("'")) text = '';
+    return rest.slice(0, token.start) + text + rest.slice(token.end);
+  }, sql);
+  return withoutOuterParentheses(expression);
 }

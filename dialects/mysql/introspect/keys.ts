@@ -1,14 +1,18 @@
-import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
+import { defined } from '../../../src/model/exhaustive.js';
+import { columnsUsedBy, withDeleteAction } from '../../../src/model/parts.js';
+import { type ForeignKey, type Index, type ObjectName, referentialActions } from '../../../src/model/schema.js';
+import { placeholder } from '../../../src/sql/expression.js';
+import { formatIndexKey } from '../../../src/sql/index-key.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { alterSql, words } from '../sql/ddl.js';
-import { foreignKeySql, liveColumn } from '../sql/keys.js';
+import { asCreated, foreignKeySql, liveColumn } from '../sql/keys.js';
 import { namesIn } from '../sql/mentions.js';
 import { quote } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
-import { expressionSql } from './expressions.js';
+import { declaredExpression, expressionSql } from './expressions.js';
 import type { CatalogRows, IndexRow, OfTable } from './queries.js';
 
-/** A foreign key with an ON DELETE or ON UPDATE that a Schema cannot express. */
+/** A foreign key with an ON DELETE or ON UPDATE that `foreignKeys` has no place for. */
 interface UnmanagedForeignKey extends UnmanagedPart {
   readonly key: ForeignKey;
 }
@@ -47,10 +51,27 @@ export function readIndexes(table: ObjectName, rows: readonly IndexRow[], varian
       const clause = `ADD ${kind} ${quote(name)} (${parts.map((part) => partSql(part, variant)).join(', ')})`;
       const expressions = parts.flatMap(({ expression }) => (expression ? expressionSql(expression, variant) : []));
       const functional = expressions.length > 0 && { expressionColumns: namesIn(expressions.join(', ')) };
-      extras.push({ kind: 'index', name, columns, create: [alterSql(table, [clause])], ...functional });
+      const declaration = { index: declaredIndex(parts, variant) };
+      extras.push({ kind: 'index', name, columns, create: [alterSql(table, [clause])], ...functional, declaration });
     }
   }
   return { primaryKey, indexes, extras };
+}
+
+function declaredIndex(parts: readonly [IndexRow, ...IndexRow[]], variant: MysqlVariant): Index {
+  const [{ name, nonUnique, method }] = parts;
+  const amongLive = parts.at(-1)?.column === liveColumn || undefined;
+  const keys = parts.slice(0, amongLive && -1).map(({ column, expression, prefix, order }) =>
+    formatIndexKey({
+      expression: expression ? declaredExpression(expressionSql(expression, variant)) : placeholder(column ?? ''),
+      column: column ?? undefined,
+      length: prefix === null || method === 'SPATIAL' ? undefined : Number(prefix),
+      descending: order === 'D' || undefined,
+    }),
+  );
+  const kind = Number(nonUnique) === 0 ? 'uniqueKey' : 'index';
+  const using = method === 'BTREE' ? undefined : method.toLowerCase();
+  return defined({ name, kind, columns: columnsUsedBy({ keys }), keys, using, amongLive });
 }
 
 function partSql({ column, expression, prefix, order, method }: IndexRow, variant: MysqlVariant): string {
@@ -72,7 +93,11 @@ export function readForeignKeys(table: ObjectName, place: OfTable, rows: Catalog
       foreignKeys.push(restricts(onDelete) ? key : { ...key, cascade: true });
     } else {
       const clause = `ADD ${foreignKeySql(key)} ON DELETE ${onDelete} ON UPDATE ${onUpdate}`;
-      extras.push({ kind: 'foreignKey', name, columns, create: [alterSql(table, [clause])], key });
+      const [deleting, updating] = [onDelete, onUpdate].map((rule) => referentialActions.find((it) => it === rule));
+      const declared = asCreated(defined({ ...key, ...withDeleteAction(deleting), onUpdate: updating }), rows.variant);
+      // InnoDB refuses to do SET DEFAULT, though MySQL records it.
+      const declaration = ![onDelete, onUpdate].includes('SET DEFAULT') && { declaration: { foreignKey: declared } };
+      extras.push({ kind: 'foreignKey', name, columns, create: [alterSql(table, [clause])], key, ...declaration });
     }
   }
   return { foreignKeys, extras };

@@ -59,7 +59,13 @@ const ruleFields = {
   onDelete: 'DELETE_RULE',
   target: 'REFERENCED_TABLE_NAME',
 };
-const checkFields = { schema: 'CONSTRAINT_SCHEMA', name: 'CONSTRAINT_NAME', clause: 'CHECK_CLAUSE', level: 'LEVEL' };
+const checkFields = {
+  schema: 'CONSTRAINT_SCHEMA',
+  name: 'CONSTRAINT_NAME',
+  clause: 'CHECK_CLAUSE',
+  level: 'LEVEL',
+  enforced: 'ENFORCED',
+};
 const triggerFields = {
   schema: 'EVENT_OBJECT_SCHEMA',
   table: 'EVENT_OBJECT_TABLE',
@@ -181,7 +187,7 @@ function oneOf(column: string, names: readonly string[]): string {
 }
 
 function selectChecks(select: Selector, { hasColumnChecks }: MysqlVariant): Promise<CheckRow[]> {
-  if (hasColumnChecks) return select('CHECK_CONSTRAINTS', checkFields);
+  if (hasColumnChecks) return select('CHECK_CONSTRAINTS', { ...checkFields, enforced: "'YES'" });
   // MySQL names a CHECK's table only in TABLE_CONSTRAINTS. The join is cheap there, over a catalog of real tables.
   const join = 'CHECK_CONSTRAINTS JOIN information_schema.TABLE_CONSTRAINTS USING (CONSTRAINT_SCHEMA, CONSTRAINT_NAME)';
   return select(join, { ...checkFields, level: "'Table'" }, "AND CONSTRAINT_TYPE = 'CHECK'");

@@ -1,11 +1,13 @@
 import type { ObjectName } from '../../../src/model/schema.js';
+import { columnsIn } from '../../../src/sql/expression.js';
 import type { CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import { alterSql } from '../sql/ddl.js';
 import { namesIn, rowColumnsIn } from '../sql/mentions.js';
 import { qualify, quote } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { readColumn } from './columns.js';
-import { expressionSql } from './expressions.js';
+import { withDeclaration } from './declarations.js';
+import { declaredExpression, expressionSql } from './expressions.js';
 import { readGrants } from './grants.js';
 import { readForeignKeys, readIndexes } from './keys.js';
 import type { CatalogRows, CheckRow, ColumnRow, TableRow, TriggerRow } from './queries.js';
@@ -27,7 +29,10 @@ export function readTable(row: TableRow, rows: CatalogRows): CatalogTable {
   return {
     name,
     ...(row.comment && { comment: row.comment }),
-    columns: rows.columns(row).map((column) => readColumn(column, columnChecks.get(column.name), rows.variant)),
+    columns: rows
+      .columns(row)
+      .map((column) => readColumn(column, columnChecks.get(column.name), rows.variant))
+      .map((column) => withDeclaration(column, { name, primaryKey }, rows.variant)),
     primaryKey,
     indexes,
     foreignKeys,
@@ -59,10 +64,12 @@ function withColumnName({ name, clause }: CheckRow): [column: string, clause: st
   return [used.includes(name) ? name : (used[0] ?? name), clause];
 }
 
-function readCheck(table: ObjectName, { name, clause }: CheckRow, variant: MysqlVariant): UnmanagedPart {
+function readCheck(table: ObjectName, { name, clause, enforced }: CheckRow, variant: MysqlVariant): UnmanagedPart {
   const condition = expressionSql(clause, variant);
   const create = [alterSql(table, [`ADD CONSTRAINT ${quote(name)} CHECK (${condition})`])];
-  return { kind: 'check', name, columns: namesIn(condition), create };
+  const sql = declaredExpression(condition);
+  const declared = enforced === 'YES' && { declaration: { check: { name, sql, columns: columnsIn(sql) } } };
+  return { kind: 'check', name, columns: namesIn(condition), create, ...declared };
 }
 
 function readTrigger(table: ObjectName, { name, timing, event, body }: TriggerRow): UnmanagedPart {

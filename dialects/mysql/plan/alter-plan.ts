@@ -8,6 +8,7 @@ import type { CatalogColumn } from '../../api/catalog.js';
 import { recreating } from '../../shared/plan/context.js';
 import { allIndexes, supportingIndexes } from '../sql/keys.js';
 import { foldName } from '../sql/syntax.js';
+import type { MysqlVariant } from '../variant.js';
 import { afterRenames, isRetyped, needsNewValues, receivingColumn } from './columns.js';
 import type { Planning } from './context.js';
 
@@ -91,9 +92,9 @@ function planIndexes(
   edit: TableEdit,
   replaced: ReadonlySet<string>,
   renamed: (column: string) => string,
-  { catalog }: Planning,
+  { catalog, variant }: Planning,
 ): Pick<AlterPlan, 'indexRenames' | 'droppedIndexes' | 'addedIndexes' | 'unmanagedIndexes'> {
-  const before: Table = { ...edit.before, indexes: allIndexes(edit.before) };
+  const before: Table = { ...edit.before, indexes: allIndexes(edit.before, variant) };
   const found = (index: Index): readonly Index[] => catalog?.indexes(before, index) ?? [index];
   const isRebuilt = (index: Index): boolean => {
     // A new name takes only RENAME INDEX, and an index whose `kind` or `amongLive` changes is not among the kept.
@@ -102,7 +103,7 @@ function planIndexes(
     return columns.some((column) => replaced.has(column.toLowerCase()));
   };
 
-  const { added, dropped, kept } = recreating(withSupports(edit, renamed), (pair) => isRebuilt(pair.before));
+  const { added, dropped, kept } = recreating(withSupports(edit, renamed, variant), (pair) => isRebuilt(pair.before));
   const managed = new Set(before.indexes.flatMap(found));
   const unmanagedIndexes = catalog?.table(before.name)?.indexes.filter((index) => !managed.has(index)) ?? [];
   const unmanagedRebuilt = unmanagedIndexes.filter(isRebuilt);
@@ -123,9 +124,13 @@ function planIndexes(
 }
 
 /** Adds to the edits of a table's declared indexes those of its supporting indexes, which pair up by their columns. */
-function withSupports({ before, after, indexes }: TableEdit, renamed: (column: string) => string): Edits<Index> {
-  const [dropped, kept, added] = [[...indexes.dropped], [...indexes.kept], new Set(supportingIndexes(after))];
-  for (const old of supportingIndexes(before)) {
+function withSupports(
+  { before, after, indexes }: TableEdit,
+  renamed: (column: string) => string,
+  variant: MysqlVariant,
+): Edits<Index> {
+  const [dropped, kept, added] = [[...indexes.dropped], [...indexes.kept], new Set(supportingIndexes(after, variant))];
+  for (const old of supportingIndexes(before, variant)) {
     const next = [...added].find(({ columns }) => columns.join('\0') === old.columns.map(renamed).join('\0'));
     if (next && added.delete(next)) kept.push({ before: old, after: next });
     else dropped.push(old);

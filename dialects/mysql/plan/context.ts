@@ -1,14 +1,15 @@
 import type { Transition } from '../../../src/diff/transition/transition.js';
-import { sameType } from '../../../src/model/column-type.js';
+import { hasModifiers, sameType } from '../../../src/model/column-type.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
 import { BasePlanning } from '../../shared/plan/context.js';
 import type { ServerVariant } from '../server.js';
+import { caseIgnoringCollation, normalizeCollation } from '../sql/collations.js';
 import type { ColumnContext } from '../sql/ddl.js';
-import { typeSql } from '../sql/types.js';
-import { outgoingByTable } from './columns.js';
+import { nativeType, typeSql } from '../sql/types.js';
+import { isRetyped, outgoingByTable } from './columns.js';
 
 export class Planning extends BasePlanning {
   readonly outgoing = outgoingByTable(this.transition);
@@ -40,18 +41,25 @@ export class Planning extends BasePlanning {
     return { variant: this.variant, table: table.name, collation: this.collationOf(table, column), type };
   }
 
-  /** The collation that a new text column of `table` must name, because it would not get it from the table. */
+  /** The collation that a new text column of `table` must name, because it may not get it from the table. */
   collationOf(table: Table, column: Column): string | undefined {
-    const oldName = this.#byNewName.get(keyOf(table.name))?.before.name;
-    const inherited = (oldName && this.catalog?.table(oldName)?.options?.collation) ?? this.variant.collation;
-    const wanted = this.#referencedColumn(table, column)?.options?.collation ?? this.variant.collation;
+    if (column.collation !== undefined) return normalizeCollation(column.collation);
+    const before = this.#byNewName.get(keyOf(table.name))?.before;
+    const ofTarget = this.#referencedColumn(table, column)?.options?.collation;
+    if ((table.collation ?? before?.collation) !== undefined) return ofTarget ?? this.variant.collation;
+
+    const inherited = (before && this.catalog?.table(before.name)?.options?.collation) ?? this.variant.collation;
+    // A reference is like its key, and a UUID has no letter case.
+    const isPlainText =
+      column.type.name !== 'UUID' && !table.foreignKeys.some(({ columns }) => columns.includes(column.name));
+    const wanted = ofTarget ?? (isPlainText ? caseIgnoringCollation(inherited) : undefined) ?? this.variant.collation;
     return wanted === inherited ? undefined : wanted;
   }
 
   /** The type that a new column of `table` must have in place of hope-db's, to match the key that it refers to. */
   #referencedType(table: Table, column: Column): string | undefined {
     const target = this.#referencedColumn(table, column);
-    if (!target) return undefined;
+    if (!target || hasModifiers(column.type)) return undefined;
     const isAlike =
       sameType(target.type, column.type) || target.nativeType === `${typeSql(column.type).toLowerCase()} unsigned`;
     const isOther = isAlike && /unsigned|^mediumint|^binary|^uuid/.test(target.nativeType);
@@ -64,7 +72,15 @@ export class Planning extends BasePlanning {
     const target = key?.targetColumns[key.columns.indexOf(column.name)];
     if (!key || target === undefined) return undefined;
     const edit = this.#byNewName.get(keyOf(key.target));
-    const oldName = edit ? edit.columns.kept.find(({ after }) => after.name === target)?.before.name : target;
-    return oldName ? this.catalog?.column(edit?.before.name ?? key.target, oldName) : undefined;
+    if (!edit) return this.catalog?.column(key.target, target);
+    const pair = edit.columns.kept.find(({ after }) => after.name === target);
+    const actual = pair && this.catalog?.column(edit.before.name, pair.before.name);
+    if (!pair || !actual) return undefined;
+    // What the catalog says of the key holds only as far as the key stays as it is.
+    return {
+      ...actual,
+      ...(isRetyped(pair) && { nativeType: nativeType(pair.after) }),
+      ...(pair.before.collation !== pair.after.collation && { options: {} }),
+    };
   }
 }

@@ -2,9 +2,10 @@ import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
-import { columnSql, commentSql } from '../sql/ddl.js';
-import { foreignKeySql, hasLiveColumn, indexSql, liveColumnSql, supportingIndexes } from '../sql/keys.js';
-import { foldName, qualify, quote, quoteAll } from '../sql/syntax.js';
+import { inComputingOrder } from '../sql/column-order.js';
+import { checkSql, columnSql, commentSql } from '../sql/ddl.js';
+import { allIndexes, asCreated, foreignKeySql, hasLiveColumn, indexSql, liveColumnSql } from '../sql/keys.js';
+import { foldName, qualify, quote, quoteAll, tableOptions } from '../sql/syntax.js';
 import { changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { addKeysStep, refersToConnectedDatabase } from './foreign-keys.js';
@@ -42,18 +43,22 @@ export function createTables(planning: Planning): Step[] {
 
 /** Creates `table` as `name`, which may be temporary, with those of its foreign keys that can be made by now. */
 export function createTable(table: Table, name: ObjectName, keys: readonly ForeignKey[], planning: Planning): Step {
-  const { name: subject, comment, columns, primaryKey, indexes, ...others } = table;
-  // `keys` stand for `foreignKeys`, and the others mean nothing to MySQL's DDL.
-  const { foreignKeys, entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
+  const { name: subject, comment, columns, primaryKey, indexes, checks = [], collation, ...others } = table;
+  // `keys` stand for `foreignKeys`, and the others mean nothing to MySQL's DDL. Every primary key is PRIMARY.
+  const { foreignKeys, primaryKeyName, entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
   rest satisfies NothingLeft;
+  const { variant } = planning;
   const parts = [
-    ...columns.map((column) => `${quote(column.name)} ${columnSql(column, planning.columnContext(table, column))}`),
+    ...inComputingOrder(columns).map(
+      (column) => `${quote(column.name)} ${columnSql(column, planning.columnContext(table, column))}`,
+    ),
     ...(hasLiveColumn(table) ? [liveColumnSql(table)] : []),
     ...(primaryKey.length > 0 ? [`PRIMARY KEY (${quoteAll(primaryKey)})`] : []),
-    ...[...indexes, ...supportingIndexes(table)].map(indexSql),
-    ...keys.map((key) => foreignKeySql(key)),
+    ...allIndexes(table, variant).map(indexSql),
+    ...keys.map((key) => foreignKeySql(asCreated(key, variant))),
+    ...checks.map(checkSql),
   ];
-  const options = planning.dialect.sql.tableOptions + (comment ? ` ${commentSql(comment)}` : '');
+  const options = tableOptions(collation ?? variant.collation) + (comment ? ` ${commentSql(comment)}` : '');
   const sql = `CREATE TABLE ${qualify(name)} (\n  ${parts.join(',\n  ')}\n)${options}`;
   return { sql, subject, doneIf: selectIf(hasTable(name)) };
 }

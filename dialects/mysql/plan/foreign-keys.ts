@@ -6,7 +6,7 @@ import type { ForeignKey, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { recreating } from '../../shared/plan/context.js';
 import { alterSql } from '../sql/ddl.js';
-import { foreignKeySql } from '../sql/keys.js';
+import { asCreated, foreignKeySql } from '../sql/keys.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { changesDatabase } from './alter-plan.js';
@@ -44,8 +44,8 @@ function keyEdits(edit: TableEdit, planning: Planning): Edits<ForeignKey> {
       (pair) => columns.includes(pair.before.name) && needsForeignKeysDropped(pair, planning.variant),
     ) ?? false;
   return recreating(edit.foreignKeys, ({ before, after }) => {
-    // A foreign key whose `cascade` changes is not among the kept.
-    const { name, columns, target, targetColumns, cascade, ...rest } = before;
+    // A foreign key whose actions change is not among the kept.
+    const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = before;
     rest satisfies NothingLeft;
     return (
       name !== after.name ||
@@ -89,7 +89,9 @@ export function addKeysStep(table: Table, keys: readonly ForeignKey[], variant: 
   const doneIf = selectIf(hasForeignKey(table.name, keys[0]?.name ?? ''));
   // The server looks for an unqualified target in the referring table's database. A NUL, which no name can hold, marks
   // where the connected database's name must go.
-  const clauses = keys.map((key) => `ADD ${foreignKeySql(key, refersToConnectedDatabase(table, key) ? '\0.' : '')}`);
+  const clauses = keys.map(
+    (key) => `ADD ${foreignKeySql(asCreated(key, variant), refersToConnectedDatabase(table, key) ? '\0.' : '')}`,
+  );
   const sql = prefix + alterSql(table.name, clauses);
   const toConnected = keys.find((key) => refersToConnectedDatabase(table, key));
   if (!toConnected) return { sql, subject: table.name, doneIf };

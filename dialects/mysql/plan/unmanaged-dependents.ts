@@ -8,7 +8,7 @@ import { oldTables } from '../../shared/plan/context.js';
 import { refusal, unmanagedViews } from '../../shared/plan/unmanaged-dependents.js';
 import { recodes } from '../../shared/sql/new-value.js';
 import { expressionColumnsOf, foreignKeysOf } from '../introspect/keys.js';
-import { allIndexes, isAutoIncrement, startsWith } from '../sql/keys.js';
+import { allIndexes, isAutoIncrement, leadingColumns, startsWith } from '../sql/keys.js';
 import { columnsRead, namesIn } from '../sql/mentions.js';
 import { qualify } from '../sql/syntax.js';
 import { type AlterPlan, changesDatabase } from './alter-plan.js';
@@ -149,7 +149,7 @@ function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: Catal
   const of = `of ${displayName(before.name)}`;
   const uses = (subject: string, loss: string | undefined): string[] => (loss ? [`${subject} ${of} uses ${loss}`] : []);
 
-  const keys = [after.primaryKey, ...allIndexes(after).map(({ columns }) => columns)];
+  const keys = [after.primaryKey, ...allIndexes(after, variant).map((index) => leadingColumns(index, variant))];
   const isIndexed = (columns: readonly string[]): boolean =>
     keys.some((key) => startsWith(key, columns.map(renamed))) ||
     [

@@ -1,14 +1,16 @@
 import { definitionOf } from '../../../src/model/column.js';
 import { familyOf, sameType } from '../../../src/model/column-type.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
-import type { Column, ObjectName } from '../../../src/model/schema.js';
+import type { Check, Column, ObjectName } from '../../../src/model/schema.js';
 import { findClause, parseDefinition } from '../../../src/sql/column-definition.js';
+import { expressionSql } from '../../../src/sql/expression.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import type { MysqlVariant } from '../variant.js';
+import { normalizeCollation } from './collations.js';
 import { isAutoIncrement, sequenceOf } from './keys.js';
 import { lexicon } from './lexicon.js';
-import { defaultValue, normalizeComment, qualify, text } from './syntax.js';
-import { hasCollation, typeSql } from './types.js';
+import { currentTimestamp, defaultValue, normalizeComment, qualify, quote, text } from './syntax.js';
+import { effectiveType, hasCollation, storedType, typeSql } from './types.js';
 
 /** What can follow a column's name. A CatalogColumn's `options` have the same keys. */
 interface ColumnParts {
@@ -54,10 +56,12 @@ export interface ColumnContext {
 
 /** What follows the name of a declared column. */
 export function columnSql(column: Column, context: ColumnContext): string {
-  // `default` is read by defaultSql. The name is the caller's to write, and the last three have no DDL.
-  const { type, nullable, comment, definition, generated, default: _, name, enum: __, role, field, ...rest } = column;
+  const { nullable, comment, definition, generated, onUpdateNow, computed, ...others } = column;
+  // The first four are read by the functions below. The name is the caller's to write, and the last two have no DDL.
+  const { type: _type, enum: _enum, default: _default, collation, name, role, field, ...rest } = others;
   rest satisfies NothingLeft;
   if (definition !== undefined) return definedColumnSql(column, definition, context);
+  const type = storedType(column);
 
   const { variant, replaces } = context;
   const before = replaces?.column;
@@ -70,20 +74,44 @@ export function columnSql(column: Column, context: ColumnContext): string {
   const declared = defaultSql(column, context);
   const sameDefault = before && familyOf(before.type) === familyOf(type) && declared === defaultSql(before, context);
   // A question mark may stand for a character that the catalog cannot show.
-  const keepsDefault = sameDefault && !generated && !(declared && options.default?.includes('?'));
+  const keepsDefault = sameDefault && !generated && !computed && !(declared && options.default?.includes('?'));
+  const keepsType = before && sameType(storedType(before), type);
+  const isNullable = actual && before?.nullable === nullable ? actual.nullable : nullable;
+  const adoptedOnUpdate = familyOf(type) === 'timestamp' && !before?.onUpdateNow ? options.onUpdate : undefined;
+  // CURRENT_TIMESTAMP must have the precision of its column, which an adopted one has in the catalog.
+  const onUpdate = (onUpdateNow ?? adoptedOnUpdate) && ((keepsType && options.onUpdate) || currentTimestamp(type));
 
   return renderColumn({
-    type: (before ? sameType(before.type, type) && actual?.nativeType : context.type) || typeSql(type),
-    collation: hasCollation(type) ? (options.collation ?? context.collation) : undefined,
-    generated: options.generated,
-    nullable: actual && before?.nullable === nullable ? actual.nullable : nullable,
+    type: (before ? keepsType && actual?.nativeType : context.type) || typeSql(type),
+    collation: collationSql(column, context),
+    generated: computationSql(column) ?? (before?.computed ? undefined : options.generated),
+    nullable: isNullable,
     default: (keepsDefault ? options.default : undefined) ?? declared,
-    onUpdate: familyOf(type) === 'timestamp' ? options.onUpdate : undefined,
+    onUpdate,
     autoIncrement: keepsAutoIncrement ? actual.generated?.strategy === 'identity' : autoIncrement,
     invisible: options.invisible,
     comment: actual && before?.comment === comment ? actual.comment : comment,
     check: options.check,
   });
+}
+
+/** The collation that a column must name, if it has text. It keeps the one that it has, unless that is what changes. */
+export function collationSql(column: Column, { variant, collation, replaces }: ColumnContext): string | undefined {
+  if (!hasCollation(storedType(column))) return undefined;
+  const declared = column.collation && normalizeCollation(column.collation);
+  if (replaces && replaces.column.collation !== column.collation) return declared ?? variant.collation;
+  const actual = replaces?.column.definition === undefined ? replaces?.actual : undefined;
+  return actual?.options?.collation ?? declared ?? collation;
+}
+
+function computationSql({ computed, nullable }: Column): string | undefined {
+  if (!computed) return undefined;
+  const storage = computed.virtual ? 'VIRTUAL' : 'STORED';
+  return words(`GENERATED ALWAYS AS (${expressionSql(computed.sql, quote)})`, storage, !nullable && 'NOT NULL');
+}
+
+export function checkSql({ name, sql }: Check): string {
+  return `CONSTRAINT ${quote(name)} CHECK (${expressionSql(sql, quote)})`;
 }
 
 function defaultSql(column: Column, { variant, table }: ColumnContext): string | undefined {
@@ -97,7 +125,7 @@ function definedColumnSql(column: Column, written: string, context: ColumnContex
   const { variant, replaces } = context;
   const previous = replaces && definitionOf(replaces.column, lexicon);
   // Restating UNIQUE would add a second key.
-  const sql = previous && findClause(previous, 'unique') ? withoutUnique(written) : written;
+  const sql = withCollation(previous && findClause(previous, 'unique') ? withoutUnique(written) : written, column);
   const definition = parseDefinition(sql, lexicon);
   // MariaDB takes no attribute after CHECK or REFERENCES.
   const last = definition.clauses.find(({ kind }) => kind === 'check' || kind === 'references');
@@ -112,6 +140,17 @@ function definedColumnSql(column: Column, written: string, context: ColumnContex
     comment: findClause(definition, 'comment') ? undefined : column.comment,
   });
   return words(head, sql.slice(end));
+}
+
+/** A definition that names no collation or character set takes the one that its table or project declares. */
+function withCollation(sql: string, column: Column): string {
+  const definition = parseDefinition(sql, lexicon);
+  const hasOwn = findClause(definition, 'collate') ?? findClause(definition, 'characterSet');
+  if (column.collation === undefined || hasOwn || !hasCollation(effectiveType(column))) return sql;
+  // MariaDB's UUID holds text, but has no collation.
+  if (/^uuid/i.test(definition.type)) return sql;
+  const end = sql.indexOf(definition.type) + definition.type.length;
+  return `${sql.slice(0, end)} COLLATE ${normalizeCollation(column.collation)}${sql.slice(end)}`;
 }
 
 function withoutUnique(sql: string): string {

@@ -32,7 +32,7 @@ export function losesAsBinaryJson(source: string): string {
   return `(${dropsKey} OR ${hasItem(numbers, '$[*]', 'LONGTEXT CHARACTER SET utf8mb4', isRounded)})`;
 }
 
-function hasItem(json: string, path: string, type: string, condition: string): string {
+export function hasItem(json: string, path: string, type: string, condition: string): string {
   const items = `JSON_TABLE(${json}, '${path}' COLUMNS (hope_db_item ${type} PATH '$')) AS hope_db_items`;
   return `(SELECT COUNT(*) FROM ${items} WHERE ${condition}) > 0`;
 }

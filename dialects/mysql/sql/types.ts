@@ -1,15 +1,23 @@
-import { formatType, parseType } from '../../../src/model/column-type.js';
+import { storedValues } from '../../../src/diff/enums.js';
+import { baseOf, formatType } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
 import { parseDefinition } from '../../../src/sql/column-definition.js';
 import { type NativeNames, plainType } from '../../shared/sql/plain-type.js';
 import { lexicon } from './lexicon.js';
+import { declarableType, nearestType, typeKey, typeParts } from './native-types.js';
+import { text } from './strings.js';
 
+export const uuidLength = 36;
 const zonedTimeLength = '23:59:59.999999+08:00'.length;
 
 /** Maps the types that MySQL stores alike to the one that introspection reports. */
 export function normalizeType(type: ColumnType): ColumnType {
+  if (type.native !== undefined) return declarableType(typeKey(type.native));
+  if (type.arrayOf) return { name: 'JSON' };
+  // MariaDB's own UUID is missing before 10.7, and later refuses some values that other engines take.
+  if (type.name === 'UUID') return { name: 'CHAR', length: uuidLength };
   if (type.name === 'TIME_WITH_TIMEZONE') return { name: 'VARCHAR', length: zonedTimeLength };
-  return type.name === 'TIMESTAMP_WITH_TIMEZONE' ? { name: 'TIMESTAMP' } : plainType(type);
+  return type.name === 'TIMESTAMP_WITH_TIMEZONE' ? { ...type, name: 'TIMESTAMP' } : plainType(type);
 }
 
 // DATETIME, because MySQL's TIMESTAMP ends in 2038, follows the session's time zone and may update itself.
@@ -20,11 +28,32 @@ const nativeNames: Partial<Record<ColumnType['name'], string>> = {
   BLOB: 'LONGBLOB',
   TIME: 'TIME(6)',
   TIMESTAMP: 'DATETIME(6)',
-} satisfies NativeNames<'JSON'>;
+} satisfies NativeNames<'JSON' | 'UUID'>;
 
 export function typeSql(type: ColumnType): string {
+  if (type.native !== undefined) return type.native;
   const stored = normalizeType(type);
-  return nativeNames[stored.name] ?? formatType(stored);
+  const sql = nativeNames[stored.name] ?? formatType(baseOf(stored));
+  if (stored.timePrecision !== undefined) return sql.replace('(6)', placesSql(stored));
+  return stored.unsigned ? `${sql} UNSIGNED` : sql;
+}
+
+/** The decimal places of a time, as they follow the name of its type or of a function: `(3)`, or nothing for none. */
+export function placesSql(type: ColumnType): string {
+  const { timePrecision = 6 } = type.native === undefined ? type : normalizeType(type);
+  return timePrecision === 0 ? '' : `(${timePrecision})`;
+}
+
+/** A column's type, with a native enum as the native type that it is. */
+export function storedType({ type, enum: values }: Pick<Column, 'type' | 'enum'>): ColumnType {
+  if (values?.native === undefined) return type;
+  const labels = [...new Set(storedValues(values))];
+  return { name: 'VARCHAR', length: 255, native: `ENUM(${labels.map(text).join(', ')})` };
+}
+
+/** MySQL's own TIMESTAMP, which it converts from and to the session's time zone. */
+export function followsSessionZone({ native = '' }: ColumnType): boolean {
+  return /^\s*timestamp\b/i.test(native);
 }
 
 /** Kept outside the row, with no literal default and no place in a key. */
@@ -33,16 +62,14 @@ export function isLarge(type: ColumnType): boolean {
 }
 
 export function hasCollation(type: ColumnType): boolean {
-  return ['CHAR', 'VARCHAR', 'CLOB'].includes(normalizeType(type).name);
+  const { name, native = '' } = normalizeType(type);
+  return ['CHAR', 'VARCHAR', 'CLOB'].includes(name) && !native.startsWith('inet');
 }
 
-/** A type's name, its arguments, and UNSIGNED or the ZEROFILL that implies it. */
-const typeParts =
-  /^(\w+)(?:\s+(?:precision|varying))?(?:\s*\(((?:'(?:[^']|'')*'|[^')])*)\))?(\s*\b(?:unsigned|zerofill)\b)?/is;
-
 /** The type that a column is created with, without attributes such as its collation. */
-export function nativeType({ type, definition }: Column): string {
-  if (definition === undefined) return typeSql(type);
+export function nativeType(column: Column): string {
+  const { definition } = column;
+  if (definition === undefined) return typeSql(storedType(column));
   return typeParts.exec(parseDefinition(definition, lexicon).type)?.[0].trim() ?? definition;
 }
 
@@ -51,52 +78,7 @@ export function definedType(definition: string): ColumnType | undefined {
 }
 
 /** What a column really holds, which a `column_definition` decides. */
-export function effectiveType({ type, definition }: Column): ColumnType {
-  return (definition === undefined ? undefined : definedType(definition)) ?? normalizeType(type);
-}
-
-/** The smallest of hope-db's types that holds the values of one of MySQL's. */
-export function nearestType(sql: string): ColumnType | undefined {
-  const [, word = '', size, unsigned] = typeParts.exec(sql) ?? [];
-  const [first, second = 0] = size?.split(',').map(Number) ?? [];
-  const name = word.toUpperCase();
-  switch (name) {
-    case 'BIT':
-      return (first ?? 1) === 1 ? { name: 'BOOLEAN' } : { name: 'DECIMAL', precision: 20, scale: 0 };
-    case 'TINYINT':
-      return { name: first === 1 ? 'BOOLEAN' : unsigned ? 'SMALLINT' : 'TINYINT' };
-    case 'SMALLINT':
-    case 'YEAR':
-      return { name: unsigned ? 'INTEGER' : 'SMALLINT' };
-    case 'MEDIUMINT':
-      return { name: 'INTEGER' };
-    case 'INT':
-    case 'INTEGER':
-      return { name: unsigned ? 'BIGINT' : 'INTEGER' };
-    case 'BIGINT':
-      // As a DECIMAL it could not be auto-incremented, which is what most unsigned ones are for.
-      return { name };
-    case 'FLOAT':
-    case 'REAL':
-      return { name: 'DOUBLE' };
-    case 'DECIMAL':
-    case 'NUMERIC':
-      return { name: 'DECIMAL', precision: first ?? 10, scale: second };
-    case 'CHAR':
-    case 'VARCHAR':
-      return { name, length: first ?? 1 };
-    case 'BINARY':
-    case 'VARBINARY':
-      return { name: 'VARBINARY', length: first ?? 1 };
-    case 'ENUM':
-      return { name: 'VARCHAR', length: 255 };
-    case 'UUID':
-      return { name: 'CHAR', length: 36 };
-    case 'DATETIME':
-    case 'TIMESTAMP':
-      return { name: 'TIMESTAMP' };
-    default:
-      if (name.endsWith('TEXT') || name === 'SET') return { name: 'CLOB' };
-      return name.endsWith('BLOB') ? { name: 'BLOB' } : parseType(name);
-  }
+export function effectiveType(column: Column): ColumnType {
+  const { definition } = column;
+  return (definition === undefined ? undefined : definedType(definition)) ?? normalizeType(storedType(column));
 }
