@@ -16,7 +16,7 @@ function declarations(version: 1 | 2, portable: boolean): string[] {
     checks: { name: "LOAN_ORDER" sql: "{${low}} <= {high}" }
     checks: { name: "LOAN_NOTE" sql: "{note} <> 'why?; <&> {x}'" }
     ${pick('', 'checks: { name: "LOAN_SMALL" sql: "{high} < 100 AND ({fee} IS NULL OR {fee} > 0)" }')}
-    checks: { name: "LOAN_ON_H2" sql: "{high} <> 13" dbms: [H2] }
+    checks: { name: "LOAN_LUCKY" sql: "{high} <> 13" dbms: [POSTGRESQL, MARIADB] }
     indexes: { name: "LOAN_OPEN" unique: true keys: ["member"] where: "{note} IS NULL" dbms: [POSTGRESQL, SQLITE] }
     indexes: { name: "LOAN_FOLDED" keys: ["lower({note})"] dbms: [POSTGRESQL, SQLITE, MYSQL] }
     indexes: { name: "${pick('LOAN_LATE', 'LOAN_LATEST')}" keys: ["high DESC", "${low}"] }

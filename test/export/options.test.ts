@@ -73,9 +73,9 @@ describe('the hope.db options on engines that only Liquibase knows', () => {
   }
 
   test.skipIf(!hasJava).for([
-    ['H2', 'jdbc:h2:./h2', 1],
-    ['HSQLDB', 'jdbc:hsqldb:file:hsqldb;shutdown=true;user=SA', 0],
-  ] as const)('are applied and rolled back on %s', async ([, url, checksForH2]) => {
+    ['H2', 'jdbc:h2:./h2'],
+    ['HSQLDB', 'jdbc:hsqldb:file:hsqldb;shutdown=true;user=SA'],
+  ] as const)('are applied and rolled back on %s', async ([, url]) => {
     const project = await portable();
     const constraints = (where: string) => `FROM INFORMATION_SCHEMA.TABLE_CONSTRAINTS WHERE CONSTRAINT_NAME ${where}`;
     const rule = (name: string) =>
@@ -86,7 +86,7 @@ describe('the hope.db options on engines that only Liquibase knows', () => {
       verifying([
         `SELECT COUNT(*) FROM LOAN WHERE ${loan}`,
         `SELECT COUNT(*) - 3 ${constraints("IN ('LOAN_KEY', 'LOAN_ORDER', 'LOAN_NOTE', 'LOAN_SMALL')")}`,
-        `SELECT COUNT(*) + ${1 - checksForH2} ${constraints("= 'LOAN_ON_H2'")}`,
+        `SELECT COUNT(*) + 1 ${constraints("= 'LOAN_LUCKY'")}`,
         rule('CASCADE'),
         rule('SET NULL'),
       ]),
@@ -104,12 +104,12 @@ describe('the hope.db options on engines that only Liquibase knows', () => {
     );
     expect(sql).toContain('CONSTRAINT "LOAN_ORDER" CHECK ("LEAST" <= "HIGH")');
     expect(sql).toMatch(/ON DELETE SET NULL.*HIGH.? DESC.*ON DELETE CASCADE/s);
-    expect(sql).not.toMatch(/LOAN_OPEN|LOAN_ON_H2|Informix/);
+    expect(sql).not.toMatch(/LOAN_OPEN|LOAN_LUCKY|Informix/);
   });
 
   test('stop Informix, on which Liquibase would drop an action, before any change', async () => {
     const project = await portable();
-    const changeSet = /<changeSet [^>]*dbms="informix"[^>]*>\s*(<sql.*?<\/sql>)/s;
+    const changeSet = /<changeSet [^>]*informix[^>]*>\s*<sql dbms="informix"(.*?)<\/sql>/s;
     expect(changeSet.exec(project.read(`out/${stemsOf(project)[0]}.xml`))?.[1]).toContain('cannot make the constraint');
   });
 

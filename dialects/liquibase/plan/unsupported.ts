@@ -1,12 +1,26 @@
+import { partKinds, partsOf } from '../../../src/diff/table-parts.js';
+import { transitionOn } from '../../../src/diff/transition/on-engine.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../../src/errors.js';
 import { displayName } from '../../../src/model/lookup.js';
+import { isMadeOn } from '../../../src/model/parts.js';
 import type { Column, Dbms, ForeignKey, Table } from '../../../src/model/schema.js';
 import { newTables } from '../../shared/plan/context.js';
 import { isOnColumns } from '../change-types.js';
 import type { DbmsGroup } from '../dbms-groups.js';
 
 const wayOut = '; list the engines that it is for in its "dbms"';
+
+/** The transition without the parts for other engines. A group has one plan, so a part is for all of it or none. */
+export function transitionFor({ dbms }: DbmsGroup, transition: Transition): Transition {
+  for (const table of newTables(transition)) {
+    for (const part of partKinds.flatMap((kind) => partsOf(table, kind))) {
+      const some = dbms.filter((engine) => isMadeOn(part, engine));
+      if (some.length > 0 && some.length < dbms.length) refuse(table, `make ${part.name} for ${some.join(', ')} alone`);
+    }
+  }
+  return transitionOn(transition, dbms[0]);
+}
 
 /** Throws for the first thing that Liquibase cannot say on a group's engines, and might pass over in silence. */
 export function refuseUnsupported(transition: Transition, group: DbmsGroup): void {

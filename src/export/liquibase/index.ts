@@ -6,7 +6,7 @@ import type { ExportEngine } from '../migration.js';
 import { SchemaCursor } from '../schema-cursor.js';
 import { changeSetElement } from './change-set.js';
 import { engineChangeSet } from './engine-change-set.js';
-import { groupChangeSets } from './group-change-sets.js';
+import { groupChangeSet } from './group-change-set.js';
 import { properties, xmlOf } from './xml.js';
 
 const master = 'master.xml';
@@ -24,7 +24,7 @@ export function liquibaseFormat(engines: readonly ExportEngine[], withOthers: bo
       for (const { cursor } of groups) cursor.pass(file);
     },
     render(file, trips, stamp) {
-      const others = groups.flatMap(({ group, cursor }) => groupChangeSets(file, cursor, group));
+      const others = groups.map(({ group, cursor }) => groupChangeSet(file, cursor, group));
       const changeSets = [...trips.map(engineChangeSet), ...others].map((changeSet) =>
         changeSetElement(file.name, changeSet),
       );

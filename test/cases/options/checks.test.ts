@@ -3,6 +3,7 @@ import { destructive, ownSchema } from '../harness.js';
 import { afterwards, always, formerly, leaves, nowRefuses, nowStores, refuses, stores } from '../questions.js';
 import {
   check,
+  dbmsBeside,
   inExtra,
   itemOf,
   items,
@@ -58,17 +59,13 @@ runOptionCases('checks', (engine) => [
   edits('one of two checks is dropped', ordered + check('SMALL', '{low} < 10'), ordered, {
     asks: [nowStores('SMALL', { LOW: 10 }), stillOrdered],
   }),
-  edits('a check for other engines is neither made nor tried', '', check('NEVER', '{low} < 0', 'dbms: [ORACLE]'), {
+  edits('a check for other engines is neither made nor tried', '', check('NEVER', '{low} < 0', dbmsBeside(engine)), {
     asks: [always(stores(level))],
   }),
   edits(
     'a check comes to this engine',
-    check('ORDERED', '{low} <= {high}', 'dbms: [ORACLE]'),
-    check(
-      'ORDERED',
-      '{low} <= {high}',
-      `dbms: [ORACLE, ${engine.name.replace('postgres', 'postgresql').toUpperCase()}]`,
-    ),
+    check('ORDERED', '{low} <= {high}', dbmsBeside(engine)),
+    check('ORDERED', '{low} <= {high}', dbmsBeside(engine, true)),
     { asks: [nowRefuses('ORDERED', reversed)] },
   ),
   edits('a check ends in a comment', '', check('ORDERED', '{low} <= {high} -- not {gone}'), {

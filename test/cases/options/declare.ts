@@ -33,6 +33,12 @@ export const unique = (name: string, keys: string[], more = '') => index(name, k
 export const inExtra = 'table: "EXTRA"';
 export const mysqls: EngineName[] = ['mysql', 'mariadb'];
 
+/** A `dbms` option with every engine but one, or with that one too. */
+export function dbmsBeside({ name }: Engine, andItself = false): string {
+  const names = { postgres: 'POSTGRESQL', mysql: 'MYSQL', mariadb: 'MARIADB', sqlite: 'SQLITE' };
+  return `dbms: [${Object.values(names).filter((dbms) => andItself || dbms !== names[name])}]`;
+}
+
 export const partialIndexes = { on: mysqls, feature: 'partial indexes' };
 export const expressionIndexes = { on: ['mariadb' as const], feature: 'indexes on expressions' };
 

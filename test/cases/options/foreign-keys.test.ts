@@ -2,6 +2,7 @@ import { dbField, entity, field } from '../../support/proto.js';
 import { destructive, ownSchema } from '../harness.js';
 import { afterwards, always, formerly, leaves, nowRefuses, nowStores, reasons, refuses, stores } from '../questions.js';
 import {
+  dbmsBeside,
   inExtra,
   itemOf,
   items,
@@ -221,7 +222,7 @@ runOptionCases('declared foreign keys', (engine) => [
       afterwards(refuses(orphan, "INSERT INTO ITEM (ID, LABEL) VALUES (3, 'z'); COMMIT")),
     ],
   }),
-  declares('one for other engines is not made', '', byCode('dbms: [ORACLE]'), {
+  declares('one for other engines is not made', '', byCode(dbmsBeside(engine)), {
     rows: { SHELF: shelves, ...items(stray) },
     asks: [always(stores(stray))],
   }),

@@ -66,9 +66,9 @@ runOptionCases('UUID and JSON', ({ name }) => [
     before: [entity('Item', 'wires: [IDENTIFIABLE, AUDITABLE]')],
     after: [entity('Item', 'wires: [IDENTIFIABLE, AUDITABLE]')],
     settings: [{ identifyType: 'STRING' }, { identifyType: 'UUID' }],
-    rows: items({ CREATED_BY: first }),
+    rows: items({ CREATED_BY: null }),
     asks: [
-      always(stores({ CREATED_BY: second })),
+      { before: stores({ CREATED_BY: 'ana' }), after: stores({ CREATED_BY: second }) },
       ...onlyIf(name === 'postgres', afterwards(refuses(reasons.value, { CREATED_BY: 'ana' }))),
     ],
   },

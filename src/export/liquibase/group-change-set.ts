@@ -4,18 +4,14 @@ import type { DbmsGroup } from '../../../dialects/liquibase/dbms-groups.js';
 import { type Element, element, sqlElement } from '../../../dialects/liquibase/element.js';
 import { adaptSql, dialectOf, guardSql } from '../../../dialects/liquibase/group-sql.js';
 import { planChanges } from '../../../dialects/liquibase/plan/index.js';
-import { unsupportedOn } from '../../../dialects/liquibase/plan/unsupported.js';
-import { newTables, oldTables } from '../../../dialects/shared/plan/context.js';
+import { transitionFor, unsupportedOn } from '../../../dialects/liquibase/plan/unsupported.js';
 import { rowChecks } from '../../../dialects/shared/row-checks/index.js';
 import type { ChangelogFile, ChangeSet } from '../../changelog/changelog.js';
 import { sqlOf, undoOf } from '../../changelog/undo.js';
 import type { Change } from '../../diff/change.js';
-import { partKinds, partsOf } from '../../diff/table-parts.js';
-import { transitionOn } from '../../diff/transition/on-engine.js';
 import type { Segment } from '../../diff/transition/segments.js';
 import { type Diagnostic, throwIfErrors } from '../../errors.js';
 import { runsOn } from '../../model/lookup.js';
-import { isMadeOn } from '../../model/parts.js';
 import type { Dbms, HandWrittenSql } from '../../model/schema.js';
 import { discardChecks } from '../../plan/data-loss.js';
 import { withImplicitRollbacks } from '../../plan/implicit-rollback.js';
@@ -26,55 +22,36 @@ import type { SchemaCursor } from '../schema-cursor.js';
 import type { LiquibaseChangeSet } from './change-set.js';
 import { destructiveOverride } from './xml.js';
 
-type GroupChangeSet = LiquibaseChangeSet & { readonly warnings: readonly Diagnostic[] };
-
-/**
- * Engines without a dialect get Liquibase's change types, after the same row checks. A group shares one changeset,
- * unless the file touches a table with a part that is for only some of its engines.
- */
-export function groupChangeSets(file: ChangelogFile, cursor: SchemaCursor, whole: DbmsGroup): GroupChangeSet[] {
+/** Engines without a dialect get Liquibase's change types, after the same row checks. */
+export function groupChangeSet(
+  file: ChangelogFile,
+  cursor: SchemaCursor,
+  group: DbmsGroup,
+): LiquibaseChangeSet & { readonly warnings: readonly Diagnostic[] } {
   const forward = cursor.forward(file);
-  const backward = orRefusal(() => {
-    refuseMisread(file, 'rollback', whole);
-    return cursor.backward(file.changeSets.map((changeSet) => undoOnGroup(changeSet, whole)));
+  const up = orRefusal(() => {
+    refuseMisread(file, 'changes', group);
+    return elementsOfAll(forward, group, false);
   });
-  const groups = forward.some((segment) => divides(segment, whole))
-    ? whole.dbms.map((dbms): DbmsGroup => ({ ...whole, name: dbms, title: dbms.toUpperCase(), dbms: [dbms] }))
-    : [whole];
-
-  return groups.map((group) => {
-    const up = orRefusal(() => {
-      refuseMisread(file, 'changes', group);
-      return elementsOfAll(forward, group, false);
-    });
-    const down =
-      'refusal' in backward
-        ? backward
-        : orRefusal(() => [...irreversible(file, group), ...elementsOfAll(backward, group, true)]);
-    const message = 'refusal' in up && `${file.name} will fail on ${group.title}: ${reasonOf(up)}`;
-    return {
-      name: group.name,
-      dbms: group.dbms,
-      runInTransaction: true,
-      up: 'refusal' in up ? [sqlElement(guardSql(refusing(up), group))] : up,
-      down: 'refusal' in down ? [sqlElement(guardSql(refusing(down), group))] : down,
-      warnings: message ? [{ severity: 'warning', message }] : [],
-    };
+  const down = orRefusal(() => {
+    refuseMisread(file, 'rollback', group);
+    const backward = cursor.backward(file.changeSets.map((changeSet) => undoOnGroup(changeSet, group)));
+    return [...irreversible(file, group), ...elementsOfAll(backward, group, true)];
   });
-}
-
-function divides(segment: Segment, { dbms }: DbmsGroup): boolean {
-  if (segment.kind !== 'transition') return false;
-  return [...oldTables(segment.transition), ...newTables(segment.transition)]
-    .flatMap((table) => partKinds.flatMap((kind) => partsOf(table, kind)))
-    .some((part) => new Set(dbms.map((engine) => isMadeOn(part, engine))).size > 1);
+  const message = 'refusal' in up && `${file.name} will fail on ${group.title}: ${reasonOf(up)}`;
+  return {
+    name: group.name,
+    dbms: group.dbms,
+    runInTransaction: true,
+    up: 'refusal' in up ? [sqlElement(guardSql(refusing(up), group))] : up,
+    down: 'refusal' in down ? [sqlElement(guardSql(refusing(down), group))] : down,
+    warnings: message ? [{ severity: 'warning', message }] : [],
+  };
 }
 
 function elementsOfAll(segments: readonly Segment[], group: DbmsGroup, guardsData: boolean): Element[] {
   const own = segments.map((segment) =>
-    segment.kind === 'transition'
-      ? { ...segment, transition: transitionOn(segment.transition, group.dbms[0]) }
-      : segment,
+    segment.kind === 'transition' ? { ...segment, transition: transitionFor(group, segment.transition) } : segment,
   );
   const refusals = group.dbms.flatMap((dbms) => {
     const [reason] = own.flatMap((it) => (it.kind === 'transition' && unsupportedOn(dbms, it.transition)) || []);
