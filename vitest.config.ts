@@ -23,6 +23,7 @@ export default defineConfig({
       project({
         name: 'unfriendly',
         include: ['test/runtime/suite.test.ts', 'test/cases/**/*.test.ts'],
+        exclude: ['test/cases/catalog.test.ts'],
         env: { HOPE_DB_TEST_UNFRIENDLY: '1' },
       }),
     ],
