@@ -36,6 +36,7 @@ export const tolerances: readonly Tolerance[] = [
     on: ['mysql', 'mariadb'],
     erase: (statements) => statements.map(withoutTableCollation),
   },
+  { name: 'row format', on: ['mysql', 'mariadb'], erase: replacing(/(?<=^\) ENGINE=.*) ROW_FORMAT=DYNAMIC/m) },
   { name: 'NO ACTION', on: ['mariadb'], erase: replacing(/ ON (DELETE|UPDATE) NO ACTION/g) },
   { name: 'AUTOINCREMENT', on: ['sqlite'], erase: replacing(/^CLAUSE .* autoincrement$/) },
   { name: 'NULL keys', on: ['sqlite'], erase: replacing(/(?<=^COLUMN .*) NOT NULL(?=.* KEY \d+$)/) },

@@ -45,8 +45,8 @@ export function recogniseWires(table: CatalogTable, fields: readonly WireField[]
 
 function canHaveRole(table: CatalogTable, column: CatalogColumn, { role, families }: WireField): boolean {
   if (role === 'id') return declarableGeneration(table, column) !== undefined;
-  // A version that can be NULL could not be compared or counted up.
-  const isUsable = role !== 'version' || !column.nullable;
+  // A version that can be NULL could not be counted up, and one with no default is the application's to set.
+  const isUsable = role !== 'version' || (!column.nullable && column.default !== undefined);
   return (
     isUsable &&
     !column.computed &&
