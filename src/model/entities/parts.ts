@@ -1,7 +1,7 @@
 import type { Place } from '../../errors.js';
-import { keyColumnsOf } from '../parts.js';
+import { isMadeOn, keyColumnsOf } from '../parts.js';
 import type { ModelReport } from '../report.js';
-import type { Check, ForeignKey, Index, ObjectName, PartKind, Table } from '../schema.js';
+import type { Check, Dbms, ForeignKey, Index, ObjectName, PartKind, Table } from '../schema.js';
 import type { ModelSettings } from '../settings.js';
 import { wantedCheck } from './checks.js';
 import { wantedDbIndex } from './db-indexes.js';
@@ -56,8 +56,10 @@ export class EntityParts {
     }
     for (const { place, columns, ...key } of this.references(name)) {
       foreignKeys.push(this.named('foreignKeys', 'FK', { place, columns, ...key }));
-      if (leadsAnIndex(columns, { primaryKey, indexes })) continue;
-      indexes.push(this.named('indexes', 'IDX', { table: name.name, place, kind: 'index' as const, columns }));
+      const dbms = engines.filter((engine) => !leadsAnIndex(columns, { primaryKey, indexes }, engine));
+      if (dbms.length === 0) continue;
+      const index = { kind: 'index' as const, columns, ...(dbms.length < engines.length && { dbms }) };
+      indexes.push(this.named('indexes', 'IDX', { table: name.name, place, ...index }));
     }
     for (const key of this.declaredKeys.filter(isHere)) foreignKeys.push(this.named('foreignKeys', 'FK', key));
 
@@ -93,11 +95,17 @@ export class EntityParts {
   }
 }
 
-/** An index that leaves out some rows, or is missing on some engine, cannot serve a reference. */
+const engines: readonly Dbms[] = ['mysql', 'postgresql', 'sqlite', 'mariadb'];
+
+/** An index that leaves out some rows cannot serve a reference. */
 function leadsAnIndex(
   columns: readonly string[],
   { primaryKey, indexes }: Pick<Table, 'primaryKey' | 'indexes'>,
+  engine: Dbms,
 ): boolean {
-  const usable = [primaryKey, ...indexes.filter((index) => !index.amongLive && !index.dbms).map(keyColumnsOf)];
+  const usable = [
+    primaryKey,
+    ...indexes.filter((index) => !index.amongLive && isMadeOn(index, engine)).map(keyColumnsOf),
+  ];
   return usable.some((leading = []) => columns.every((column, position) => leading[position] === column));
 }
