@@ -46,11 +46,11 @@ function columnProblems(column: Column, table: Table): LimitProblem[] {
       table.primaryKey.includes(name) &&
       problem('is computed, and so cannot be in the primary key on SQLite', 'make it a unique key instead'),
     type.native !== undefined &&
-      isWideDecimal(type) &&
+      (isWideDecimal(type) || (type.name === 'BIGINT' && type.unsigned)) &&
       !['TEXT', 'BLOB'].includes(affinityOf(type.native)) &&
       problem(
-        `has the native type ${type.native}, in which SQLite would round its values to 15 digits`,
-        'leave native_type out, or lower the precision to 15',
+        `has the native type ${type.native}, in which SQLite would round its largest values`,
+        'leave native_type out, or declare a signed integer or a decimal of up to 15 digits',
       ),
   ];
   return problems.flatMap((found) => found || []);

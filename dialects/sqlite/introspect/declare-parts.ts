@@ -7,7 +7,7 @@ import { columnsIn, placeholder } from '../../../src/sql/expression.js';
 import { formatIndexKey, parseIndexKey } from '../../../src/sql/index-key.js';
 import type { Token } from '../../../src/sql/tokens.js';
 import { collationNamed } from '../sql/collations.js';
-import { expressionIn } from '../sql/expressions.js';
+import { expressionIn, withoutCasts } from '../sql/expressions.js';
 import { caseless, sameIdentifier, sameIdentifiers, tokensOf, wordsOf } from '../sql/lexicon.js';
 import { type ClauseText, expressionOf, firstList, isDeferred, unqualified } from '../sql/table-text.js';
 import type { ReportedForeignKey } from './foreign-key-graph.js';
@@ -17,15 +17,17 @@ import type { IndexRow } from './queries.js';
 export interface TableNames {
   readonly table: string;
   readonly columns: readonly string[];
+  /** Those that store numbers as text. */
+  readonly wide: readonly string[];
 }
 
 /**
  * One Check for each clause. One that has no name of its own is called after its columns. Where that is not enough,
  * a digest of its text follows, and not a count, which would pass to another check when one is dropped.
  */
-export function declareChecks(clauses: readonly ClauseText[], { table, columns }: TableNames): Check[] {
+export function declareChecks(clauses: readonly ClauseText[], { table, columns, wide }: TableNames): Check[] {
   const checks = clauses.map((clause) => {
-    const sql = expressionIn(unqualified(expressionOf(clause), table), columns);
+    const sql = withoutCasts(expressionIn(unqualified(expressionOf(clause), table), columns), wide);
     const used = columnsIn(sql);
     return { name: clause.name ?? ['CK', table, ...used].join('_'), sql, columns: used };
   });
@@ -42,7 +44,7 @@ export function declareChecks(clauses: readonly ClauseText[], { table, columns }
 }
 
 /** `body` is the CREATE INDEX from its keys on. Undefined for an index with a collation that an app registers. */
-export function declareIndex(row: IndexRow, body: string, { table, columns }: TableNames): Index | undefined {
+export function declareIndex(row: IndexRow, body: string, { table, columns, wide }: TableNames): Index | undefined {
   const listed: (string | null)[] = JSON.parse(row.columns);
   const expression = (tokens: readonly Token[]): string =>
     expressionIn(unqualified(textOf(body, tokens), table), columns);
@@ -62,7 +64,7 @@ export function declareIndex(row: IndexRow, body: string, { table, columns }: Ta
         operatorClass ? { ...key, column: undefined, expression: `${key.expression} ${operatorClass}` } : key,
       ),
     ),
-    ...(rest.length > 0 && { where: expression(rest.slice(1)) }),
+    ...(rest.length > 0 && { where: withoutCasts(expression(rest.slice(1)), wide) }),
   };
   return { name: row.name, kind: row.unique ? 'uniqueKey' : 'index', columns: columnsUsedBy(parts), ...parts };
 }

@@ -6,6 +6,7 @@ import { run } from '../driver/client.js';
 import { caseless, columnsIn, isInternal, tokensOf, unquote } from '../sql/lexicon.js';
 import { tablesIn } from '../sql/mentions.js';
 import { clausesOf, parseTable } from '../sql/table-text.js';
+import { isWideDecimal } from '../sql/types.js';
 import { catalogColumns } from './columns.js';
 import { declareChecks, declareIndex } from './declare-parts.js';
 import { type ReportedForeignKey, readForeignKeys } from './foreign-key-graph.js';
@@ -80,7 +81,9 @@ function catalogTable({ name, sql }: queries.SchemaRow, rows: CatalogRows): Cata
   const key = columns.filter(({ pk }) => pk > 0).sort((a, b) => a.pk - b.pk);
   const checks = clausesOf(text).filter(({ kind }) => kind === 'check');
   const primaryKeyName = clausesOf(text).find(({ kind }) => kind === 'primaryKey')?.name;
-  const names = { table: name, columns: columns.map((column) => column.name) };
+  const found = catalogColumns(columns, text, keyHasIndex);
+  const wide = found.flatMap((column) => (isWideDecimal((column.declaration ?? column).type) ? column.name : []));
+  const names = { table: name, columns: found.map((column) => column.name), wide };
   const declaredChecks = declareChecks(checks, names);
 
   const part = (kind: UnmanagedPart['kind'], label: string, body: string, create: string[] = []): UnmanagedPart => {
@@ -89,7 +92,7 @@ function catalogTable({ name, sql }: queries.SchemaRow, rows: CatalogRows): Cata
   };
   return {
     name: { name },
-    columns: catalogColumns(columns, text, keyHasIndex),
+    columns: found,
     primaryKey: key.map((column) => column.name),
     indexes: indexes.plain,
     foreignKeys: keys.plain,

@@ -7,11 +7,12 @@ import { formatIndexKey } from '../../../src/sql/index-key.js';
 import { normalizeTable } from '../../shared/introspect/normalize.js';
 import { plainType } from '../../shared/sql/plain-type.js';
 import { createTable } from '../sql/ddl.js';
+import { sameIdentifier, sameSql } from '../sql/lexicon.js';
 import { parseTable } from '../sql/table-text.js';
 import { autoIncrements } from '../sql/types.js';
 import { declareColumn } from './declare-column.js';
 
-export function normalize(table: Table): Table {
+export function normalize(table: Table, actual?: Table): Table {
   const stored = normalizeTable(table, {
     fold: (name) => name,
     foldName: ({ name }) => ({ name }),
@@ -19,7 +20,7 @@ export function normalize(table: Table): Table {
     generation: (column) => (autoIncrements(column) ? { strategy: 'identity' } : undefined),
     enum: ({ enum: it }) => it && { stores: it.stores, values: it.values },
   });
-  const columns = withOptions(stored.columns, table);
+  const columns = withOptions(stored.columns, table).map((column) => spelledAs(actual, column));
   const indexes = stored.indexes.map((index) => normalizeIndex(index, table));
   const foreignKeys = stored.foreignKeys.map((key) => ({ ...key, name: foreignKeyName(table.name.name, key.columns) }));
   return { ...stored, columns, indexes: byName(indexes), foreignKeys: byName(foreignKeys) };
@@ -38,6 +39,14 @@ function withOptions(columns: readonly Column[], table: Table): readonly Column[
     const isWholeKey = table.primaryKey.length === 1 && table.primaryKey[0] === column.name;
     return { ...others, ...declareColumn(text, names, isWholeKey) };
   });
+}
+
+/** The spaces and letter case of a native type make no difference. */
+function spelledAs(actual: Table | undefined, column: Column): Column {
+  const { name, type } = column;
+  if (type.native === undefined) return column;
+  const found = actual?.columns.find((other) => sameIdentifier(other.name, name))?.type;
+  return found && sameSql(found.native ?? '', type.native) ? { ...column, type: found } : column;
 }
 
 /** Introspection takes `WHERE x IS NOT TRUE` for `amongLive` on a unique index of plain columns, and on no other. */

@@ -17,7 +17,7 @@ import {
 } from '../sql/table-text.js';
 import { autoIncrements, strictType } from '../sql/types.js';
 import { constraintEdits } from './alter-constraints.js';
-import type { WorkingNames } from './rename.js';
+import type { Planning } from './context.js';
 
 /**
  * The table as it must become, under its working names. It is a three-way merge: what differs between hope-db's text
@@ -27,12 +27,12 @@ export function mergeTable(
   edit: TableEdit,
   actual: TableText,
   droppedKeys: readonly Index[],
-  names: WorkingNames,
+  { names, transition }: Planning,
 ): TableText {
   const after = names.apply(edit.after);
   const [old, next] = [declaredText(edit.before), declaredText(after)];
   const [oldColumns, nextColumns, actualColumns] = [columnsByName(old), columnsByName(next), columnsByName(actual)];
-  const constraints = constraintEdits(edit, { old, next, actual });
+  const constraints = constraintEdits(edit, { old, next, actual }, transition.before);
 
   const [oldKey, nextKey] = [old, next].map((table) => clausesOf(table).find(({ kind }) => kind === 'primaryKey'));
   const rekeyed =

@@ -1,4 +1,4 @@
-import type { TableEdit } from '../../../src/diff/transition/transition.js';
+import type { SchemaIndex, TableEdit } from '../../../src/diff/transition/transition.js';
 import { throwIfErrors } from '../../../src/errors.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
 import { refusal } from '../../shared/plan/unmanaged-dependents.js';
@@ -22,12 +22,18 @@ export type Versions = Readonly<Record<'old' | 'next' | 'actual', TableText>>;
 type Match = (ours: ClauseText, other: ClauseText) => boolean;
 
 /** It makes no difference here whether an option or a `column_definition` declares a constraint. */
-export function constraintEdits(edit: TableEdit, { old, next, actual }: Versions): ConstraintEdits {
+export function constraintEdits(
+  edit: TableEdit,
+  { old, next, actual }: Versions,
+  schema: SchemaIndex,
+): ConstraintEdits {
   const table = edit.before.name.name;
   const meanings = new Map(
     [old, next, actual].flatMap((text) => {
       const bare = clausesOf(withoutQualifiers(text, table));
-      return clausesOf(text).map((clause, at) => [clause, meaningOf(bare[at] ?? clause)] as const);
+      return clausesOf(text).map(
+        (clause, at) => [clause, meaningOf(withTargetColumns(bare[at] ?? clause, schema))] as const,
+      );
     }),
   );
   const isAlike: Match = (ours, other) => meanings.get(ours) === meanings.get(other);
@@ -65,6 +71,14 @@ export function constraintEdits(edit: TableEdit, { old, next, actual }: Versions
     kept: new Set([...kept, ...present.values()]),
     added: new Set(added),
   };
+}
+
+/** A foreign key that lists no columns refers to the primary key. */
+function withTargetColumns(clause: ClauseText, schema: SchemaIndex): ClauseText {
+  const { target } = clause;
+  if (!target || target.columns.length > 0) return clause;
+  const table = [...schema.tables()].find(({ name }) => sameIdentifier(name.name, target.table));
+  return { ...clause, target: { ...target, columns: table?.primaryKey ?? [] } };
 }
 
 function constraintsOf(table: TableText): ClauseText[] {

@@ -43,7 +43,8 @@ export interface AlterPlan {
   readonly createdIndexes: readonly Index[];
 }
 
-export function planAlter(edit: TableEdit, { names, catalog, dialect }: Planning): AlterPlan {
+export function planAlter(edit: TableEdit, planning: Planning): AlterPlan {
+  const { names, catalog, dialect } = planning;
   // `mergeTable` deals with the primary key, foreign keys and checks, which are part of the table's text.
   const { before, after, columns, indexes, primaryKeyChanged, foreignKeys, checks, ...rest } = edit;
   rest satisfies NothingLeft;
@@ -65,7 +66,7 @@ export function planAlter(edit: TableEdit, { names, catalog, dialect }: Planning
   const dropped = edits.dropped.flatMap(matching);
 
   const droppedConstraints = dropped.filter((index) => !sqlOf(index));
-  const wanted = mergeTable(edit, actual, droppedConstraints, names);
+  const wanted = mergeTable(edit, actual, droppedConstraints, planning);
   const [actualColumns, wantedColumns] = [columnsByName(actual), columnsByName(wanted)];
   const droppedColumns = actual.columns.filter(({ name }) => !wantedColumns.has(caseless(name)));
   // A part that uses a dropped column is left out, so that `requireAsBuilt` stops the rebuild if it is still there.

@@ -1,7 +1,7 @@
 import type { Clause } from '../../../src/sql/clauses.js';
 import { parseDefinition } from '../../../src/sql/column-definition.js';
 import type { Token } from '../../../src/sql/tokens.js';
-import { caseless, columnAt, lexicon, replaceTokens, unquote } from './lexicon.js';
+import { caseless, certainColumnAt, lexicon, replaceTokens, unquote } from './lexicon.js';
 import { quote } from './syntax.js';
 import { firstList } from './table-text.js';
 
@@ -31,7 +31,7 @@ function columnTokens(definition: string): Token[] {
   const hasExpression = ({ kind }: Clause): boolean => kind === 'check' || kind === 'computed';
   return [...clauses.filter(hasExpression), ...tableConstraints].flatMap(({ tokens }) => {
     const { inside } = firstList(tokens);
-    return inside.filter((_, at) => columnAt(inside, at) !== undefined && !isInTypeName(inside, at));
+    return inside.filter((_, at) => certainColumnAt(inside, at) !== undefined && !isInTypeName(inside, at));
   });
 }
 

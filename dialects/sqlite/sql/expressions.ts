@@ -1,7 +1,7 @@
 import { findColumn } from '../../../src/model/lookup.js';
 import type { Table } from '../../../src/model/schema.js';
 import { type Expression, expressionSql, placeholder, withoutOuterParentheses } from '../../../src/sql/expression.js';
-import { caseless, columnAt, replaceTokens } from './lexicon.js';
+import { caseless, certainColumnAt, replaceTokens } from './lexicon.js';
 import { quote } from './syntax.js';
 import { isWideDecimal } from './types.js';
 
@@ -20,8 +20,17 @@ export function asCondition(expression: Expression, table: Table): Expression {
   return expressionSql(expression, (name) => {
     const column = findColumn(table, name);
     const isText = column && column.definition === undefined && isWideDecimal(column.type);
-    return isText ? `CAST(${placeholder(name)} AS NUMERIC)` : placeholder(name);
+    return isText ? asNumber(name) : placeholder(name);
   });
+}
+
+/** The inverse of `asCondition`, given the columns that store numbers as text. */
+export function withoutCasts(condition: Expression, columns: readonly string[]): Expression {
+  return columns.reduce((text, name) => text.split(asNumber(name)).join(placeholder(name)), condition);
+}
+
+function asNumber(column: string): Expression {
+  return `CAST(${placeholder(column)} AS NUMERIC)`;
 }
 
 /**
@@ -31,7 +40,7 @@ export function asCondition(expression: Expression, table: Table): Expression {
 export function expressionIn(sql: string, columns: readonly string[]): Expression {
   const byName = new Map(columns.map((name) => [caseless(name), name]));
   const expression = replaceTokens(sql, (tokens, at) => {
-    const column = byName.get(columnAt(tokens, at) ?? '');
+    const column = byName.get(certainColumnAt(tokens, at) ?? '');
     return column === undefined ? undefined : placeholder(column);
   });
   return withoutOuterParentheses(expression);

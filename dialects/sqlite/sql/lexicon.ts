@@ -55,12 +55,15 @@ export function columnAt(tokens: readonly Token[], at: number): string | undefin
     previous !== undefined &&
     (previous.key === ')' || previous.kind === 'quoted' || identifierOf(previous) !== undefined);
   const isKeyword = ['ASC', 'DESC', 'END'].includes(key) && (followsValue || previous?.key === ';');
-  const startsBytes = key === 'X' && tokens[at + 1]?.text.startsWith("'");
-  const isOtherName =
-    startsBytes || next === '(' || next === '.' || ['AS', 'COLLATE', 'CONSTRAINT'].includes(previous?.key ?? '');
+  const isOtherName = next === '(' || next === '.' || ['AS', 'COLLATE', 'CONSTRAINT'].includes(previous?.key ?? '');
   return (isKeyword && !['OF', 'BY'].includes(previous?.key ?? '')) || isOtherName
     ? undefined
     : identifierOf(tokens[at]);
+}
+
+/** `columnAt`, but for the X of `X'00'`, which a stored Catalog counts among the columns that a part may use. */
+export function certainColumnAt(tokens: readonly Token[], at: number): string | undefined {
+  return tokens[at]?.key === 'X' && tokens[at + 1]?.text.startsWith("'") ? undefined : columnAt(tokens, at);
 }
 
 /** The caseless names that `sql` may use as columns. */

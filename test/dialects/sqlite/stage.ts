@@ -23,7 +23,8 @@ export async function stage(declarations: string[], sql = '') {
   }
 
   async function change(...next: string[]): Promise<void> {
-    expect(await tryChange(...next)).toMatchObject({ code: 0 });
+    const { code, stderr } = await tryChange(...next);
+    expect(code, stderr).toBe(0);
   }
 
   async function expectRefusal(next: string[], message: RegExp): Promise<void> {
@@ -32,10 +33,17 @@ export async function stage(declarations: string[], sql = '') {
     expect(await catalogOf(db)).toEqual(before);
   }
 
+  /** Another database, built by the whole changelog in one run. */
+  async function migrateFresh() {
+    const fresh = await sqlite.createDatabase();
+    await project.ok('migrate', '--url', fresh.url);
+    return fresh;
+  }
+
   /** Each row as its values. */
   const rows = async (query: string) => (await db.query(query)).map(Object.values);
 
   await change(...declarations);
   await db.run(sql);
-  return { db, project, change, expectRefusal, rows };
+  return { db, project, change, expectRefusal, migrateFresh, rows };
 }
