@@ -50,8 +50,12 @@ function action(db: Database, key: ReportedForeignKey, event: 'DELETE' | 'UPDATE
   const [oldKey, newKey] = [columns.map((_, at) => `hope_db_old_${at}`), columns.map((_, at) => `hope_db_new_${at}`)];
   const keyOf = (row: string): string => key.parentColumns.map((name) => `${row}.${quote(name)}`).join(', ');
   const when = event === 'UPDATE' ? `WHEN (${keyOf('OLD')}) IS NOT (${keyOf('NEW')})` : '';
+  // The queue has the parent's affinities, under which the key 5 is also a child's '5'.
+  const copies = [oldKey, newKey].flatMap((names) =>
+    key.parentColumns.map((name, at) => `${quote(name)} AS ${names[at]}`),
+  );
   const setUp = [
-    `CREATE TEMP TABLE ${queue} (${[...oldKey, ...newKey].join(', ')})`,
+    `CREATE TEMP TABLE ${queue} AS SELECT ${copies.join(', ')} FROM main.${quote(key.parent)} WHERE FALSE`,
     `CREATE TEMP TRIGGER ${queue}_trigger AFTER ${event} ON main.${quote(key.parent)} ${when} BEGIN ` +
       `INSERT INTO ${queue} VALUES (${keyOf('OLD')}, ${keyOf(event === 'UPDATE' ? 'NEW' : 'OLD')}); END`,
   ];

@@ -3,7 +3,7 @@ import type { Table } from '../../../src/model/schema.js';
 import { type Expression, expressionSql, placeholder, withoutOuterParentheses } from '../../../src/sql/expression.js';
 import { caseless, certainColumnAt, replaceTokens } from './lexicon.js';
 import { quote } from './syntax.js';
-import { isWideDecimal } from './types.js';
+import { autoIncrements, isWideDecimal } from './types.js';
 
 /** The SQL of a computed column or an index's key. */
 export function valueSql(expression: Expression): string {
@@ -19,7 +19,7 @@ export function conditionSql(expression: Expression, table: Table): string {
 export function asCondition(expression: Expression, table: Table): Expression {
   return expressionSql(expression, (name) => {
     const column = findColumn(table, name);
-    const isText = column && column.definition === undefined && isWideDecimal(column.type);
+    const isText = column && column.definition === undefined && !autoIncrements(column) && isWideDecimal(column.type);
     return isText ? asNumber(name) : placeholder(name);
   });
 }

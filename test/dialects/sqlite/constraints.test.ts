@@ -81,6 +81,23 @@ test.each(['CASCADE', 'SET_NULL', 'RESTRICT'])('a rebuild of either table fires 
   ]);
 });
 
+test('a hand-written DELETE cascades from an unsigned key, whose references are text', async () => {
+  const unsigned = (options = '') =>
+    entity(
+      'Maker',
+      `wires: [NONE] ${options}`,
+      dbField('uint64 id = 1', 'unsigned: true', 'id: true generated_value: { strategy: IDENTITY }'),
+    );
+  const child = item(dbField('Maker maker = 1', 'on_delete: CASCADE'));
+  const { db, change, rows } = await stage(
+    [unsigned(), child],
+    'INSERT INTO MAKER (ID) VALUES (1), (2), (3); INSERT INTO ITEM (MAKER_ID) VALUES (1), (2), (3)',
+  );
+  await db.run('DELETE FROM MAKER WHERE ID = 1');
+  await change(unsigned('liquibase: { version: 1 sql: "DELETE FROM MAKER WHERE ID = 2" }'), child);
+  expect(await rows('SELECT MAKER_ID FROM ITEM')).toEqual([['3']]);
+});
+
 describe('a check', () => {
   const unnamed = adopted('LOW INTEGER, HIGH INTEGER, TITLE VARCHAR(10), CHECK (low <= high)');
   const inverted = (column: string) => `INSERT INTO ITEM (${column}, HIGH) VALUES (2, 1)`;
@@ -133,7 +150,7 @@ describe('a check', () => {
       expect(await staged.project.cli('diff', '--dialect', 'sqlite')).toMatchObject({
         code: 1,
         stderr: expect.stringMatching(
-          /column_definition of HIGH in ITEM names low, which is not a column[^]*app\.proto:\d+/,
+          /column_definition of HIGH in ITEM names low, which is not a column.*app\.proto:\d+/s,
         ),
       });
 
