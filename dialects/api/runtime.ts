@@ -55,6 +55,12 @@ export interface RuntimeDialect {
   parameter(position: number): string;
   /** Turns a value of a type into what the driver should send, where the two differ. */
   binder(type: ColumnType): ((value: NonNullable<Stored>) => NonNullable<Stored>) | undefined;
+  /** The type as far as the engine's own name for it says more. `isCustom` is for a `column_definition`. */
+  limitsOf?(type: ColumnType, isCustom: boolean): TypeLimits;
+  /** Whether it has arrays, enum types and UUIDs, and takes no text in their place. */
+  readonly hasRichTypes?: true;
+  /** The condition that a JSON list, which stands in for an array, is this one. */
+  sameList?(json: Stored): Template;
   /** Set for a type of which several stored values are read as one. `name` is the column's, for errors. */
   normalizer?(type: ColumnType, name: string): Normalizer | undefined;
   readonly columnForms?: ColumnForms;
@@ -67,13 +73,15 @@ export interface RuntimeDialect {
   readonly emptyRow: string;
   /** Whether DEFAULT may stand for a value in VALUES. */
   readonly defaultKeyword: boolean;
-  /** A quicker stand-in for VALUES that takes one array for each column. */
-  rowsFromArrays?(types: readonly ColumnType[]): string;
+  /** A quicker stand-in for VALUES that takes one array for each column, if their types allow it. */
+  rowsFromArrays?(table: string, columns: readonly InsertedColumn[]): string | undefined;
   /** Raises a generator past a key that was given by hand. An auto-increment does so by itself. */
   skipKeysTo?(key: Stored, table: ObjectName, column: string, generation: KeyGeneration): Statement | undefined;
 
   /** A match with a LIKE pattern in which a backslash escapes. */
   like(pattern: string, ignoresCase: boolean): Match;
+  /** A column as text that `like` can match, where it is not so already. */
+  matchable?(type: ColumnType, collation: string | undefined): Template | undefined;
   /** Joins text, on an engine where `||` means OR. */
   readonly concatFunction?: string;
   /** Whether an expression in UPDATE's SET list sees the new values of the columns before it, as in MySQL. */
@@ -96,6 +104,27 @@ export interface RuntimeDialect {
   /** A statement that sets the tenant for row-level security, until the transaction ends. */
   confine?(tenant: string, unscoped: boolean): string;
   violation(error: unknown): Violation | undefined;
+  /** Lets the open transaction write rows of `table` before the rows of `target` that they refer to. */
+  deferReferences(run: Session['run'], table: ObjectName, target: ObjectName): Promise<ForwardReferences>;
+}
+
+export interface ForwardReferences {
+  /** Runs the writes to the table. */
+  around(write: () => Promise<void>): Promise<void>;
+  /** Must be called once all rows are there. It, or else the commit, fails if a reference leads nowhere. */
+  settle(): Promise<void>;
+}
+
+export interface TypeLimits {
+  readonly timePrecision?: number;
+  /** An integer that may be signed or unsigned. The engine refuses what does not fit. */
+  readonly eitherSign?: true;
+}
+
+export interface InsertedColumn {
+  readonly quoted: string;
+  readonly type: ColumnType;
+  readonly definition: { readonly nativeEnum?: true };
 }
 
 /** Stands in a Template for the column or expression that it is about. */
@@ -144,4 +173,5 @@ export interface EmulatedDecimals {
 /** A unique key is known by whichever of its name and columns the engine reports. */
 export type Violation =
   | { readonly kind: 'unique'; readonly name?: string; readonly columns?: readonly string[] }
-  | { readonly kind: 'foreignKey' };
+  | { readonly kind: 'foreignKey' }
+  | { readonly kind: 'check'; readonly name: string };

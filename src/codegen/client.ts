@@ -15,6 +15,7 @@ const identifierTypes: Record<IdentityType, string> = {
   LONG: 'bigint | number',
   INTEGER: 'bigint | number',
   STRING: 'string',
+  UUID: 'string',
 };
 
 const index = `import * as hope from 'hope-db/runtime';

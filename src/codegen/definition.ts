@@ -1,3 +1,4 @@
+import { definitionOf } from '../model/column.js';
 import { familyOf, formatType } from '../model/column-type.js';
 import {
   type Entity,
@@ -8,16 +9,17 @@ import {
   type ValueType,
 } from '../model/entity.js';
 import { sameName } from '../model/lookup.js';
-import type { ColumnType, ObjectName } from '../model/schema.js';
+import type { ColumnEnum, ColumnType, ObjectName } from '../model/schema.js';
 import type {
   Definition,
   EntityDefinition,
   FieldDefinition,
-  ReferenceDefinition,
   RelationDefinition,
   UniqueDefinition,
   ViewDefinition,
 } from '../runtime/definition.js';
+import { findClause } from '../sql/column-definition.js';
+import { EntityConstraints } from './constraints.js';
 import { ClientNames, propertyNames } from './names.js';
 import { rulesOf } from './rules.js';
 
@@ -36,12 +38,20 @@ function entityDefinition(entity: Entity, names: ClientNames): EntityDefinition 
   const properties = propertyNames(entity.fields);
   const nameOf = (field: Entity['fields'][number]): string => properties.get(field) ?? field.name;
   const views = [...propertyNames(entity.views)].map(([view, name]) => [name, viewDefinition(view, names)] as const);
+  const constraints = new EntityConstraints(entity, names);
+  const unique = (isKey: boolean): UniqueDefinition[] =>
+    constraints.unique.flatMap(({ name, fields, amongLive, ...one }) =>
+      one.isKey === isKey ? { name, fields, amongLive } : [],
+    );
   return {
     ...placeOf(entity.table.name),
     key: unlessEmpty(entity.key.map(nameOf)),
     fields: Object.fromEntries(storedFields(entity).map((field) => [nameOf(field), fieldDefinition(field, entity)])),
-    unique: unlessEmpty(uniqueKeys(entity, nameOf)),
-    references: unlessEmpty(references(entity, nameOf, names)),
+    keyName: entity.table.primaryKeyName,
+    unique: unlessEmpty(unique(true)),
+    uniqueIndexes: unlessEmpty(unique(false)),
+    references: unlessEmpty(constraints.references),
+    checks: unlessEmpty(constraints.checks.map(({ name }) => name)),
     transient: unlessEmpty(entity.fields.filter((field) => field.transient).map(nameOf)),
     views: views.length > 0 ? Object.fromEntries(views) : undefined,
   };
@@ -56,15 +66,25 @@ function fieldDefinition(field: StoredField, entity: Entity): FieldDefinition {
     notNull: !column.nullable || undefined,
     default: column.default?.kind === 'literal' ? column.default.value : undefined,
     defaultNow: column.default?.kind === 'now' || undefined,
+    defaultSql: defaultSqlOf(field, entity),
+    computed: column.computed && true,
+    collation: column.collation,
     custom: column.definition !== undefined || undefined,
     role: field.role,
     generated: column.generated,
-    insertable: field.insertable === false ? false : undefined,
-    updatable: field.updatable === false ? false : undefined,
+    insertable: field.insertable === false || column.computed ? false : undefined,
+    updatable: field.updatable === false || column.computed ? false : undefined,
     searchable: field.searchable,
     sortable: field.sortable,
     rules: rulesOf(field.constraints),
   };
+}
+
+/** Of a `column_definition`, only a key's default is needed: without RETURNING, it is how a new row is found. */
+function defaultSqlOf(field: StoredField, { key }: Entity): string | undefined {
+  const definition = definitionOf(field.column);
+  if (definition) return key.includes(field) ? findClause(definition, 'default')?.argument : undefined;
+  return field.column.default?.kind === 'sql' ? field.column.default.sql : undefined;
 }
 
 function viewDefinition(entityView: EntityView, names: ClientNames): ViewDefinition {
@@ -76,6 +96,7 @@ function viewDefinition(entityView: EntityView, names: ClientNames): ViewDefinit
       column: column.name,
       ...valueDefinition(column.type, source),
       notNull: !column.nullable || undefined,
+      collation: source?.column.collation,
       role: column.role,
       searchable: source?.searchable,
       // An aggregate stays sortable in `page` even where other fields set `sortable: true`, which excludes the rest.
@@ -93,47 +114,33 @@ function hasAllowList({ fields }: EntityView): true | undefined {
 function valueDefinition(
   type: ColumnType,
   source: StoredField | undefined,
-): Pick<FieldDefinition, 'type' | 'enum' | 'json' | 'unsigned'> {
-  const values = source?.column.enum;
-  const isExact = ['integer', 'decimal'].includes(familyOf(type));
+): Pick<FieldDefinition, 'type' | 'enum' | 'labels' | 'nativeEnum' | 'json' | 'unsigned'> {
+  const values = source?.column.enum ?? itemEnum(type, source?.type);
+  const isExact = ['integer', 'decimal'].includes(familyOf(type.arrayOf ?? type));
+  const labels = values?.values.flatMap(({ name, label }) => (label === undefined ? [] : [[name, label] as const]));
   return {
     type: formatType(type),
     enum:
       values?.stores === 'code'
         ? values.values.map(({ name, number, code = number }) => [name, code] as const)
         : values?.values.map(({ name }) => name),
+    labels: values?.stores === 'name' ? unlessEmpty(labels ?? []) : undefined,
+    nativeEnum: values?.native !== undefined || undefined,
     json:
       (source && type.name !== 'JSON' && ['json', 'message', 'list', 'map'].includes(source.type.kind)) || undefined,
-    unsigned: (source && isExact && isUnsigned(source.type)) || undefined,
+    unsigned:
+      (source && isExact && isUnsigned(source.type.kind === 'list' ? source.type.of : source.type)) || undefined,
   };
+}
+
+/** An array of enums holds their names or labels. */
+function itemEnum({ arrayOf }: ColumnType, value: ValueType | undefined): ColumnEnum | undefined {
+  if (!arrayOf || value?.kind !== 'list' || value.of.kind !== 'enum') return undefined;
+  return { stores: 'name', values: value.of.enum.values };
 }
 
 export function isUnsigned(type: ValueType): boolean {
   return type.kind === 'scalar' && /^(uint|fixed)/.test(type.name);
-}
-
-function uniqueKeys(entity: Entity, nameOf: (field: StoredField) => string): UniqueDefinition[] {
-  const fields = storedFields(entity);
-  return [entity.table, ...entity.secondaryTables].flatMap((table) => {
-    const own = [...fields.filter((field) => sameName(field.table, table.name)), ...entity.key];
-    const fieldFor = (column: string): StoredField | [] => own.find((field) => field.column.name === column) ?? [];
-    return table.indexes
-      .filter(({ kind }) => kind !== 'index')
-      .map(({ name, columns, amongLive }) => ({ name, fields: columns.flatMap(fieldFor).map(nameOf), amongLive }));
-  });
-}
-
-function references(entity: Entity, nameOf: (field: StoredField) => string, names: ClientNames): ReferenceDefinition[] {
-  const fields = storedFields(entity);
-  const targets = new Map(
-    fields.flatMap(({ reference }) => (reference ? [[reference.declaredAs, reference.entity] as const] : [])),
-  );
-  return [...targets].map(([declaredAs, target]) => {
-    const partFor = (key: StoredField): StoredField[] =>
-      fields.filter(({ reference }) => reference?.declaredAs === declaredAs && reference.field === key.name);
-    const to = names.of(target);
-    return { fields: (names.entities.get(to)?.key ?? []).flatMap(partFor).map(nameOf), to };
-  });
 }
 
 function placeOf({ name, schema, catalog }: ObjectName): Omit<RelationDefinition, 'fields'> {

@@ -1,3 +1,4 @@
+import { parseType } from '../model/column-type.js';
 import type { Entity, EntityView, Field } from '../model/entity.js';
 import {
   type EntityDefinition,
@@ -106,6 +107,7 @@ function rowMembers(properties: readonly RowProperty[]): string[] {
 }
 
 function inputType({ type }: RowProperty): string {
+  if (type === 'bigint[]') return '(bigint | number)[]';
   return type === 'bigint' ? 'bigint | number' : type;
 }
 
@@ -132,7 +134,8 @@ function queryTraits(properties: readonly RowProperty[], key: readonly RowProper
     properties.filter(({ definition }) => test(definition)).map(({ name }) => name);
   const searchable = namesOf((field) => field.searchable);
   const traits = {
-    json: namesOf((field) => field.json ?? field.type === 'JSON'),
+    json: namesOf((field) => field.json ?? /^JSON\b/.test(field.type)),
+    list: namesOf((field) => parseType(field.type)?.arrayOf),
     unsearchable: namesOf((field) => field.searchable === false),
     unsortable: namesOf((field) => field.sortable === false),
     pageSearchable: searchable.length > 0 ? [...key.map(({ name }) => name), ...searchable] : [],

@@ -1,4 +1,4 @@
-import { familyOf, parseType, type TypeFamily } from '../model/column-type.js';
+import { familyOf, formatType, parseType, type TypeFamily } from '../model/column-type.js';
 import type { EnumShape, MessageShape, ScalarName, ValueType } from '../model/entity.js';
 import type { FieldDefinition } from '../runtime/definition.js';
 import { type Namer, pascalCase, propertyNames } from './names.js';
@@ -16,6 +16,7 @@ const familyTypes: Record<TypeFamily, string> = {
   bytes: 'Uint8Array',
   timestamp: 'Date',
   json: 'hope.Json',
+  uuid: 'string',
 };
 
 /** The TypeScript types of values, and the declarations of the enums and messages that they have named so far. */
@@ -28,6 +29,10 @@ export class ValueTypes {
   ofColumn(field: FieldDefinition, value: ValueType | undefined): string {
     const type = parseType(field.type);
     if (!type) throw new Error(`${field.type} is not a type`);
+    if (type.arrayOf)
+      return `${this.ofColumn({ ...field, type: formatType(type.arrayOf) }, value?.kind === 'list' ? value.of : value)}[]`;
+    // A string that is declared to be JSON holds any JSON value.
+    if (type.name === 'JSON' && value?.kind === 'scalar') return familyTypes.json;
     if (value && (field.enum || field.json || type.name === 'JSON')) return this.ofJson(value);
     const isBigint = type.name === 'BIGINT' || (field.unsigned && 'scale' in type && type.scale === 0);
     return isBigint ? 'bigint' : familyTypes[familyOf(type)];

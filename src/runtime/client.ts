@@ -14,6 +14,7 @@ import { loadPatternEngine } from './patterns/matcher.js';
 import { EntityRepository } from './repository/repository.js';
 import type { Database, DatabaseTypes } from './types.js';
 import { isRecord } from './values/guards.js';
+import { translateCommitError } from './violations.js';
 import type { ClientScope, Identifier } from './wires/scope.js';
 
 /**
@@ -41,10 +42,29 @@ export async function connect(definition: Definition, target: DatabaseTarget): P
   if (typeof target !== 'string' && typeof target?.pool !== 'object') {
     throw new HopeDbError('connect needs a database URL, or { dialect, pool }');
   }
+  return databaseOf(await openDatabase(definition, target));
+}
+
+/** A database as the repositories see it. */
+interface OpenDatabase {
+  readonly definition: Definition;
+  contextFor(scope: ClientScope): ClientContext;
+  close(): Promise<void>;
+}
+
+export async function openDatabase(definition: Definition, target: DatabaseTarget): Promise<OpenDatabase> {
   await loadPatternEngine(Object.values(definition.entities));
   const pool = await openPool(target);
   try {
-    return databaseOf(definition, pool, await readStoredNames(pool));
+    const { dialect } = pool;
+    const mapping = new SchemaMapping(definition, dialect, await readStoredNames(pool));
+    const explainCommit = (error: unknown): unknown => translateCommitError(error, mapping);
+    const contextFor = (scope: ClientScope): ClientContext => {
+      const setTenantSql =
+        definition.rowLevelSecurity && dialect.confine?.(String(scope.tenant ?? ''), scope.unscoped ?? false);
+      return { mapping, dialect, scope, channel: new PoolChannel(pool, setTenantSql, explainCommit) };
+    };
+    return { definition, contextFor, close: () => pool.close() };
   } catch (error) {
     await pool.close();
     throw error;
@@ -61,21 +81,15 @@ async function readStoredNames(pool: Pool): Promise<StoredNames> {
   return StoredNames.fromRows(rows, fold);
 }
 
-function databaseOf(definition: Definition, pool: Pool, storedNames: StoredNames): object {
-  const { dialect } = pool;
-  const mapping = new SchemaMapping(definition, dialect, storedNames);
+function databaseOf({ definition, contextFor, close }: OpenDatabase): object {
   const Client = clientClass(Object.keys(definition.entities));
-  const clientFor = (scope: ClientScope): object => {
-    const setTenantSql =
-      definition.rowLevelSecurity && dialect.confine?.(String(scope.tenant ?? ''), scope.unscoped ?? false);
-    return new Client({ mapping, dialect, scope, channel: new PoolChannel(pool, setTenantSql) });
-  };
+  const clientFor = (scope: ClientScope): object => new Client(contextFor(scope));
   let closing: Promise<void> | undefined;
   return Object.assign(clientFor({}), {
     as: (scope: unknown) => clientFor(identifiersIn(scope, ['tenant', 'actor'])),
     unscoped: (scope: unknown = {}) => clientFor({ ...identifiersIn(scope, ['actor']), unscoped: true }),
     close(): Promise<void> {
-      closing ??= pool.close();
+      closing ??= close();
       return closing;
     },
   });

@@ -1,7 +1,7 @@
 import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { type Channel, runAndCommit } from './channel/channel.js';
-import { ForeignKeyViolationError, UniqueViolationError } from './errors.js';
 import type { MappedRelation, SchemaMapping } from './mapping.js';
+import { translateError } from './violations.js';
 import type { ClientScope } from './wires/scope.js';
 
 /** What a client's statements need: the schema, the engine, the pool or transaction, and the tenant and actor. */
@@ -37,21 +37,6 @@ export async function write(context: EntityContext, statement: Statement): Promi
   try {
     return await context.channel.run(statement);
   } catch (error) {
-    throw translateError(error, context);
+    throw translateError(error, context.entity, context.mapping);
   }
-}
-
-/** Turns a driver's error for a violated unique or foreign key into the error class that all engines share. */
-function translateError(error: unknown, { entity, dialect }: EntityContext): unknown {
-  const violation = dialect.violation(error);
-  if (!violation) return error;
-  if (violation.kind === 'foreignKey') return new ForeignKeyViolationError(entity.name, error);
-  const keys = entity.uniqueKeys;
-  const columns = violation.columns?.join('\0');
-  const key =
-    keys.find(({ name }) => name !== undefined && dialect.fold(name) === violation.name) ??
-    keys.find(({ fields }) => fields.map((field) => field.column).join('\0') === columns) ??
-    // A violation with neither a name nor columns is of the primary key.
-    (violation.name === undefined && columns === undefined ? { fields: entity.key } : undefined);
-  return new UniqueViolationError(entity.name, key?.fields.map((field) => field.name) ?? [], error);
 }

@@ -21,8 +21,14 @@ export interface RelationDefinition {
 
 export interface EntityDefinition extends RelationDefinition {
   readonly key?: readonly string[];
+  /** The primary key's name, if the protos give one. */
+  readonly keyName?: string;
   readonly unique?: readonly UniqueDefinition[];
+  /** Unique indexes that are no key: partial ones, those on expressions or prefixes, and those for some engines only. */
+  readonly uniqueIndexes?: readonly UniqueDefinition[];
   readonly references?: readonly ReferenceDefinition[];
+  /** The names of its checks. */
+  readonly checks?: readonly string[];
   /** Properties that have no column. */
   readonly transient?: readonly string[];
   readonly views?: { readonly [name: string]: ViewDefinition };
@@ -40,10 +46,14 @@ export interface UniqueDefinition {
 }
 
 export interface ReferenceDefinition {
-  /** In the order of the target's key. */
+  /** In the order of `toFields`. */
   readonly fields: readonly string[];
   /** A repository name. */
   readonly to: string;
+  /** The target's key, unless they are given. */
+  readonly toFields?: readonly string[];
+  /** It need only hold when the transaction commits. */
+  readonly deferred?: true;
 }
 
 export interface FieldDefinition {
@@ -56,12 +66,21 @@ export interface FieldDefinition {
   /** A literal, in the form that `ColumnDefault` describes. */
   readonly default?: string;
   readonly defaultNow?: true;
+  /** The SQL of a default that the database computes. */
+  readonly defaultSql?: string;
+  /** A generated column. It is neither insertable nor updatable. */
+  readonly computed?: true;
+  readonly collation?: string;
   /** Declared by `column_definition`, so that only the database knows its default. */
   readonly custom?: true;
   readonly role?: WireRole;
   readonly generated?: KeyGeneration;
   /** The names that may be stored, or each with the code that stands for it. */
   readonly enum?: readonly string[] | readonly (readonly [name: string, code: number])[];
+  /** What is stored for those names that are not stored as they are. */
+  readonly labels?: readonly (readonly [name: string, label: string])[];
+  /** An enum that the engine knows. It sorts in the order of `enum`. */
+  readonly nativeEnum?: true;
   /** Holds JSON, though its type is text. */
   readonly json?: true;
   /** An unsigned integer. In a DECIMAL without places it is a `bigint` all the same. */
@@ -79,8 +98,8 @@ export function isRequired({ notNull, rules }: FieldDefinition): boolean {
 }
 
 /** Whether the database has something other than NULL for a row that leaves the field out. */
-export function hasDefault({ default: literal, defaultNow, custom, generated }: FieldDefinition): boolean {
-  return literal !== undefined || Boolean(defaultNow ?? custom ?? generated);
+export function hasDefault({ default: literal, defaultNow, defaultSql, custom, generated }: FieldDefinition): boolean {
+  return literal !== undefined || Boolean(defaultNow ?? defaultSql ?? custom ?? generated);
 }
 
 /** The constraints of `hope.swagger.field`. Numbers that need not be whole are exact decimal text. */

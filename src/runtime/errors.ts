@@ -96,6 +96,32 @@ export class ForeignKeyViolationError extends HopeDbError {
   }
 }
 
+/**
+ * A row would break a check.
+ *
+ * @example
+ * ```ts
+ * import { CheckViolationError } from 'hope-db/runtime';
+ *
+ * await app.product.update(7, { stock: -1 }).catch((error) => {
+ *   if (!(error instanceof CheckViolationError)) throw error;
+ *   console.log('refused by', error.check);
+ * });
+ * ```
+ */
+export class CheckViolationError extends HopeDbError {
+  override readonly name: string = 'CheckViolationError';
+
+  constructor(
+    readonly entity: string,
+    /** Its name in the protos. One that they do not declare is named as the engine names it. */
+    readonly check: string,
+    override readonly cause?: unknown,
+  ) {
+    super(`the write to ${entity} would break the check ${check}`);
+  }
+}
+
 export interface Issue {
   readonly field: string;
   /** Follows the field's name: "is longer than 80 characters". It never repeats the value. */

@@ -3,6 +3,7 @@ export { HopeDbError } from '../errors.js';
 export { connect } from './client.js';
 export type { Definition } from './definition.js';
 export {
+  CheckViolationError,
   ForeignKeyViolationError,
   type Issue,
   NotFoundError,

@@ -1,4 +1,4 @@
-import type { RuntimeDialect, Stored, Template } from '../../dialects/api/runtime.js';
+import { type RuntimeDialect, type Stored, subject, type Template } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 import { parseType } from '../model/column-type.js';
 import type { ObjectName, WireRole } from '../model/schema.js';
@@ -113,6 +113,12 @@ export class MappedField extends EngineType {
     return (this.owner.secondaryTables.find(({ fields }) => fields.includes(this)) ?? this.owner.table).name.name;
   }
 
+  /** An expression for the field as text that a pattern can match. */
+  matchable(dialect: RuntimeDialect): Template {
+    const text = dialect.matchable?.(this.type, this.definition.collation) ?? [subject];
+    return this.type.name === 'CHAR' ? ['rtrim(', ...text, ')'] : text;
+  }
+
   /** Validates and encodes a value to write. Throws an `InvalidValue`. */
   store(value: unknown): Stored {
     if (value === null) {
@@ -128,6 +134,7 @@ export class MappedField extends EngineType {
   toParameter(raw: unknown): Stored {
     if (raw === null) return null;
     // The value that is read from it would be stored in hope-db's own form, which this need not be.
+    if (this.isTextUuid) return String(raw);
     if (this.normalizer && (typeof raw === 'string' || typeof raw === 'number' || typeof raw === 'bigint')) return raw;
     return this.operand(this.read(raw));
   }
@@ -156,6 +163,8 @@ export interface MappedTable {
 export interface TenantReference {
   readonly fields: readonly MappedField[];
   readonly target: MappedRelation;
+  readonly targetFields: readonly MappedField[];
+  readonly deferred?: true;
 }
 
 interface MappedUniqueKey {
@@ -240,10 +249,16 @@ export class MappedRelation {
 
   /** The references that a foreign key alone would let point into another tenant. */
   get tenantReferences(): readonly TenantReference[] {
-    this.#tenantReferences ??= (this.definition.references ?? []).flatMap(({ fields, to }) => {
-      const target = this.mapping.entity(to);
-      return target.roles.tenant_id ? [{ fields: this.#fieldsNamed(fields), target }] : [];
-    });
+    this.#tenantReferences ??= (this.definition.references ?? []).flatMap(
+      ({ fields: names, to, toFields, deferred }) => {
+        const [fields, target] = [this.#fieldsNamed(names), this.mapping.entity(to)];
+        const targetFields = toFields ? target.#fieldsNamed(toFields) : target.key;
+        const tenant = target.roles.tenant_id;
+        // A key that pairs the two tenant columns keeps within a tenant by itself.
+        const isConfined = fields.some((field, at) => field === this.roles.tenant_id && targetFields[at] === tenant);
+        return tenant && !isConfined ? [{ fields, target, targetFields, deferred }] : [];
+      },
+    );
     return this.#tenantReferences;
   }
 

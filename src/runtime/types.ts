@@ -4,7 +4,7 @@ import type { Identifier } from './wires/scope.js';
 export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
 
 /**
- * The types that a generated client declares for a view. It may add unions of property names: `json`, `transient`,
+ * The types that a generated client declares for a view. It may add unions of property names: `json`, `list`, `transient`,
  * `unsearchable`, `unsortable`, and `pageSearchable`.
  */
 export interface ViewTypes {
@@ -20,7 +20,7 @@ export interface EntityTypes extends ViewTypes {
 type Trait<Types, Name, Otherwise = never> = Name extends keyof Types ? Types[Name] : Otherwise;
 type FieldOf<Types extends ViewTypes> = Exclude<keyof Types['row'], Trait<Types, 'transient'>>;
 type Searchable<Types extends ViewTypes> = Exclude<FieldOf<Types>, Trait<Types, 'unsearchable'>>;
-type Sortable<Types extends ViewTypes> = Exclude<FieldOf<Types>, Trait<Types, 'unsortable'> | Trait<Types, 'json'>>;
+type Sortable<Types extends ViewTypes> = Exclude<FieldOf<Types>, Trait<Types, 'unsortable' | 'json' | 'list'>>;
 type KeyOf<Types> = Trait<Types, 'key'>;
 
 /** TypeScript takes `{}` to have a `constructor`, a `toString` and so on, so optional properties must allow for them. */
@@ -53,7 +53,9 @@ type Conditions<Types extends ViewTypes, Names extends keyof Types['row']> = {
   readonly [Name in Names]?:
     | (Name extends Trait<Types, 'json'>
         ? null | { readonly isNull: boolean }
-        : FilterValue<Types['row'][Name]> | Operators<FilterValue<Types['row'][Name]>>)
+        : Name extends Trait<Types, 'list'>
+          ? Types['row'][Name] | Pick<Operators<Types['row'][Name]>, 'eq' | 'ne' | 'in' | 'notIn' | 'isNull'>
+          : FilterValue<Types['row'][Name]> | Operators<FilterValue<Types['row'][Name]>>)
     | Inherited<Name>;
 };
 

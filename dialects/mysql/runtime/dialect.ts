@@ -1,12 +1,18 @@
 import { MysqlQueryCompiler } from 'kysely';
+import { HopeDbError } from '../../../src/errors.js';
 import { familyOf } from '../../../src/model/column-type.js';
-import { type Normalizer, type RuntimeDialect, subject } from '../../api/runtime.js';
+import { type Normalizer, type RuntimeDialect, type Stored, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
+import { deferReferences } from './defer.js';
 
 const duplicateEntry = [1062, 1586];
 const brokenForeignKey = [1216, 1217, 1451, 1452];
+const failedChecks = new Map([
+  [3819, /Check constraint '(.*)' is violated/s],
+  [4025, /CONSTRAINT `((?:[^`]|``)*)` failed/],
+]);
 
 export function errorNumber(error: unknown): number {
   return error instanceof Error && 'errno' in error ? Number(error.errno) : 0;
@@ -23,7 +29,22 @@ const booleans: Normalizer = {
   candidates: (low, high) => (low === high ? [subject, low ? ' <> 0' : ' = 0'] : undefined),
 };
 
-export function createRuntimeDialect({ title, returning, hasSequences }: MysqlVariant): RuntimeDialect {
+/** MySQL has no order for these. */
+const unordered = /^(geom|vector|(multi)?(point|linestring|polygon))/i;
+const asBytes: Normalizer = { normalized: ['cast(', subject, ' as binary)'], candidates: () => undefined };
+
+/** The driver sends a bigint or a decimal as text, and a BIT column would store its characters. */
+function bits(value: NonNullable<Stored>): number {
+  if (Number.isSafeInteger(Number(value))) return Number(value);
+  throw new HopeDbError('the client cannot send a number of more than 53 bits to a BIT column');
+}
+
+export function createRuntimeDialect({
+  title,
+  returning,
+  hasSequences,
+  hasColumnChecks,
+}: MysqlVariant): RuntimeDialect {
   return {
     title,
     fold: (name) => name,
@@ -32,8 +53,18 @@ export function createRuntimeDialect({ title, returning, hasSequences }: MysqlVa
     whetherReadable: (table) =>
       `select 1 from information_schema.columns where table_schema = database() and table_name = ${text(table)} and privileges like '%select%'`,
     parameter: () => '?',
-    binder: () => undefined,
-    normalizer: (type) => (familyOf(type) === 'boolean' ? booleans : undefined),
+    binder: (type) =>
+      /^bit\b/i.test(type.native ?? '') && ['integer', 'decimal'].includes(familyOf(type)) ? bits : undefined,
+    limitsOf({ native = '' }, isCustom) {
+      const [time, places = 0] = /^(?:datetime|timestamp|time)\b ?(?:\((\d)\))?/i.exec(native) ?? [];
+      if (time) return { timePrecision: Number(places) };
+      return isCustom || /unsigned|zerofill/i.test(native) ? { eitherSign: true } : {};
+    },
+    // MariaDB's JSON is text with a check of its own.
+    sameList: (value) =>
+      hasColumnChecks ? ['json_compact(', subject, ') = ', { value }] : [subject, ' = cast(', { value }, ' as json)'],
+    normalizer: (type) =>
+      familyOf(type) === 'boolean' ? booleans : unordered.test(type.native ?? '') ? asBytes : undefined,
     toMilliseconds: ['(', subject, ' - interval (microsecond(', subject, ') % 1000) microsecond)'],
 
     maxParameters: 65_535,
@@ -56,11 +87,14 @@ export function createRuntimeDialect({ title, returning, hasSequences }: MysqlVa
     ],
     violation(error) {
       if (brokenForeignKey.includes(errorNumber(error))) return { kind: 'foreignKey' };
+      const check = failedChecks.get(errorNumber(error))?.exec(String(error))?.[1];
+      if (check !== undefined) return { kind: 'check', name: check.replaceAll('``', '`') };
       if (!duplicateEntry.includes(errorNumber(error))) return undefined;
       // The message ends in the key's name in quotes, which MySQL prefixes with the table's.
       const name = /([^'.]*)'[^']*$/.exec(String(error))?.[1];
       return name === 'PRIMARY' ? { kind: 'unique' } : { kind: 'unique', name };
     },
+    deferReferences,
     ...(hasSequences && { skipKeysTo }),
   };
 }

@@ -14,8 +14,8 @@ const readOptions = {
   rowsAsArray: true,
   nestTables: false,
   namedPlaceholders: false,
-  // mysql2 overrides the pool's own `typeCast` function only with another function.
-  typeCast: (_, next) => next(),
+  // mysql2 overrides the pool's own `typeCast` function only with another function. It would turn these two types into objects.
+  typeCast: (field, next) => (field.type === 'GEOMETRY' || field.type === 'VECTOR' ? field.buffer() : next()),
   supportBigNumbers: true,
   bigNumberStrings: true,
   decimalNumbers: false,

@@ -1,9 +1,16 @@
 import { PostgresQueryCompiler } from 'kysely';
 import type { ColumnType } from '../../../src/model/schema.js';
-import { type RuntimeDialect, subject } from '../../api/runtime.js';
+import { type InsertedColumn, type Normalizer, type RuntimeDialect, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
+import { deferReferences } from './defer.js';
+
+const brokenForeignKey = ['23503', '23001'];
+
+/** These have no order, and no equality or one that goes by area. They are compared as the text that is read. */
+const unordered = /^(xml|jsonpath|point|line|lseg|box|path|polygon|circle)$/i;
+const asText: Normalizer = { normalized: ['cast(', subject, ' as text)'], candidates: () => undefined };
 
 export const postgresRuntime: RuntimeDialect = {
   title: 'PostgreSQL',
@@ -14,14 +21,23 @@ export const postgresRuntime: RuntimeDialect = {
   parameter: (position) => `$${position}`,
   // A timestamp without a zone ignores the offset, and one with a zone would otherwise take the session's.
   binder: ({ name }) => (name.startsWith('TIMESTAMP') ? (value) => `${value}+00` : undefined),
+  limitsOf({ native = '' }) {
+    const places = /^time\w* ?\((\d)\)/i.exec(native)?.[1];
+    return places === undefined ? {} : { timePrecision: Number(places) };
+  },
+  hasRichTypes: true,
+  normalizer: (type) => (unordered.test(type.native ?? '') ? asText : undefined),
   toMilliseconds: ["date_trunc('milliseconds', ", subject, ')'],
 
   maxParameters: 65_535,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: true,
-  rowsFromArrays: (types) =>
-    `select * from unnest(${types.map((type, index) => `$${index + 1}::${unsized(type)}[]`).join(', ')})`,
+  rowsFromArrays(table, columns) {
+    // There are no arrays of arrays, and a native type need not have an array, or one that is written with commas.
+    if (columns.some(({ type }) => type.arrayOf ?? type.native)) return undefined;
+    return `select * from unnest(${columns.map((column, index) => arrayFor(`$${index + 1}`, table, column)).join(', ')})`;
+  },
   skipKeysTo(key, table, column, generation) {
     const sequence =
       generation.strategy === 'sequence'
@@ -35,6 +51,13 @@ export const postgresRuntime: RuntimeDialect = {
   },
 
   like: standardLike,
+  matchable({ native }, collation) {
+    // A cast would add a mask to an address that is read without one.
+    if (native?.toLowerCase() === 'inet') return ['abbrev(', subject, ')'];
+    if (native && !/citext"?$/i.test(native)) return asText.normalized;
+    // Before version 18, LIKE refuses a collation that ignores case.
+    return collation && !/^(C|POSIX)$/.test(collation) ? ['(', subject, ' collate "default")'] : undefined;
+  },
   nullsLast: 'default',
   noLimit: 'all',
   lockRows: (table) => ` for update of ${table}`,
@@ -49,15 +72,25 @@ export const postgresRuntime: RuntimeDialect = {
     `set local hope_db.tenant = ${text(tenant)}; set local hope_db.unscoped = '${unscoped ? 'on' : 'off'}'`,
   violation(error) {
     if (!(error instanceof Error && 'code' in error)) return undefined;
-    if (error.code === '23503') return { kind: 'foreignKey' };
+    if (brokenForeignKey.includes(String(error.code))) return { kind: 'foreignKey' };
+    const name = 'constraint' in error && typeof error.constraint === 'string' ? error.constraint : undefined;
+    // A row that fits no partition has the code of a check, but no name.
+    if (error.code === '23514' && name !== undefined) return { kind: 'check', name };
     if (error.code !== '23505') return undefined;
-    const name = 'constraint' in error ? String(error.constraint) : undefined;
     // Row-level security withholds the detail.
     const listed = /\((.*?)\)=\(/.exec('detail' in error ? String(error.detail) : '')?.[1];
     const columns = listed?.split(', ').map((column) => column.replace(/^"(.*)"$/, '$1').replaceAll('""', '"'));
     return name?.endsWith('_pkey') ? { kind: 'unique' } : { kind: 'unique', name, columns };
   },
+  deferReferences,
 };
+
+/** An enum's parameter takes its type from the column, whatever the type is called in this database. */
+function arrayFor(parameter: string, table: string, { quoted, type, definition }: InsertedColumn): string {
+  return definition.nativeEnum
+    ? `coalesce(${parameter}, array(select ${quoted} from ${table} where false))`
+    : `${parameter}::${unsized(type)}[]`;
+}
 
 /** A cast to a type with a size would cut or round a value that the column refuses. */
 function unsized(type: ColumnType): string {

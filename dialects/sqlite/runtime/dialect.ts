@@ -3,7 +3,7 @@ import { familyOf } from '../../../src/model/column-type.js';
 import { type RuntimeDialect, subject } from '../../api/runtime.js';
 import { translateLike } from '../../shared/sql/like.js';
 import { quote, syntax } from '../sql/syntax.js';
-import { isWideDecimal } from '../sql/types.js';
+import { isWideDecimal, isWideInteger } from '../sql/types.js';
 import { decimalFunction } from './decimals.js';
 import { normalizer } from './normalizer.js';
 
@@ -15,11 +15,13 @@ export const sqliteRuntime: RuntimeDialect = {
   parameter: () => '?',
   binder(type) {
     const family = familyOf(type);
+    if (isWideInteger(type)) return String;
     // The driver binds every number as a double.
     if (family === 'boolean' || family === 'integer')
       return (value) => (typeof value === 'bigint' ? value : BigInt(Number(value)));
     return family === 'decimal' && !isWideDecimal(type) ? Number : undefined;
   },
+  sameList: (value) => ['json(', subject, ') = ', { value }],
   normalizer,
   toMilliseconds: ['substr(', subject, ', 1, 23)'],
 
@@ -46,10 +48,21 @@ export const sqliteRuntime: RuntimeDialect = {
   begin: ({ accessMode }) => [accessMode === 'read only' ? 'begin' : 'begin immediate'],
   violation(error) {
     if (!(error instanceof Error && 'code' in error)) return undefined;
-    if (error.code === 'SQLITE_CONSTRAINT_FOREIGNKEY') return { kind: 'foreignKey' };
+    // A key's RESTRICT has the code of a trigger.
+    if (String(error.code).startsWith('SQLITE_CONSTRAINT') && error.message === 'FOREIGN KEY constraint failed')
+      return { kind: 'foreignKey' };
+    const failed = error.message.slice(error.message.indexOf(': ') + 2);
+    if (error.code === 'SQLITE_CONSTRAINT_CHECK') return { kind: 'check', name: failed };
     if (error.code === 'SQLITE_CONSTRAINT_PRIMARYKEY') return { kind: 'unique' };
     if (error.code !== 'SQLITE_CONSTRAINT_UNIQUE') return undefined;
-    return { kind: 'unique', columns: error.message.split(', ').map((part) => part.slice(part.indexOf('.') + 1)) };
+    const index = /^index '(.*)'$/s.exec(failed)?.[1];
+    if (index !== undefined) return { kind: 'unique', name: index.replaceAll("''", "'") };
+    return { kind: 'unique', columns: failed.split(', ').map((part) => part.slice(part.indexOf('.') + 1)) };
+  },
+  async deferReferences(run) {
+    // It lasts until the transaction ends.
+    await run({ sql: 'pragma defer_foreign_keys = on' });
+    return { around: (write) => write(), async settle() {} };
   },
 };
 

@@ -11,6 +11,17 @@ export interface Channel {
   begin(settings: TransactionSettings, forApp: boolean): Promise<TransactionChannel>;
   /** A channel whose statements all use one connection, until it is released. */
   pin(): Promise<{ readonly channel: Channel; release(): void }>;
+  /** Only in a transaction: `check` runs just before the outermost one commits, and stops that by throwing. */
+  beforeCommit?(check: CommitCheck): void;
+}
+
+type CommitCheck = (channel: Channel) => Promise<void>;
+
+/** What a transaction shares with its savepoints. */
+interface Ending {
+  readonly checks: CommitCheck[];
+  /** Translates the error of a COMMIT. */
+  explain(error: unknown): unknown;
 }
 
 /** Commits if `work` resolves, and otherwise rolls back. */
@@ -45,6 +56,7 @@ export class TransactionChannel implements Channel {
   constructor(
     private readonly session: Session,
     private readonly depth: number,
+    private readonly ending: Ending,
     private readonly onEnd: (broken: boolean) => void,
   ) {}
 
@@ -77,7 +89,7 @@ export class TransactionChannel implements Channel {
       endTurn();
       throw error;
     }
-    return new TransactionChannel(this.session, this.depth + 1, (broken) => {
+    return new TransactionChannel(this.session, this.depth + 1, this.ending, (broken) => {
       if (broken) this.#abortReason = 'a nested transaction could not be rolled back alone';
       endTurn();
     });
@@ -87,11 +99,20 @@ export class TransactionChannel implements Channel {
     return { channel: this, release() {} };
   }
 
-  commit(): Promise<void> {
-    return this.#inTurn(async () => {
-      await this.session.run({ sql: this.depth === 0 ? 'commit' : `release savepoint hope_db_${this.depth}` });
-      this.#end(false);
-    });
+  beforeCommit(check: CommitCheck): void {
+    this.ending.checks.push(check);
+  }
+
+  async commit(): Promise<void> {
+    if (this.depth === 0) for (const check of this.ending.checks) await check(this);
+    try {
+      await this.#inTurn(async () => {
+        await this.session.run({ sql: this.depth === 0 ? 'commit' : `release savepoint hope_db_${this.depth}` });
+        this.#end(false);
+      });
+    } catch (error) {
+      throw this.ending.explain(error);
+    }
   }
 
   /** Never fails, and does nothing once the transaction has ended. */

@@ -11,6 +11,7 @@ export class PoolChannel implements Channel {
   constructor(
     private readonly pool: Pick<Pool, 'dialect' | 'acquire'>,
     private readonly setTenantSql?: string,
+    private readonly explainCommit: (error: unknown) => unknown = (error) => error,
   ) {}
 
   async run(statement: Statement): Promise<Result> {
@@ -52,7 +53,9 @@ export class PoolChannel implements Channel {
       session.release(true);
       throw error;
     }
-    return new TransactionChannel(session, 0, (broken) => session.release(broken));
+    return new TransactionChannel(session, 0, { checks: [], explain: this.explainCommit }, (broken) =>
+      session.release(broken),
+    );
   }
 
   async pin(): ReturnType<Channel['pin']> {
@@ -71,7 +74,7 @@ export class PoolChannel implements Channel {
         },
       };
     };
-    const channel = new PoolChannel({ dialect: this.pool.dialect, acquire }, this.setTenantSql);
+    const channel = new PoolChannel({ dialect: this.pool.dialect, acquire }, this.setTenantSql, this.explainCommit);
     return { channel, release: () => session.release(isBroken) };
   }
 }

@@ -18,11 +18,13 @@ import {
   ValueListNode,
   ValueNode,
 } from 'kysely';
+import { MappedField } from '../mapping.js';
 import type { EngineType } from '../values/engine-type.js';
+import { isList } from '../values/guards.js';
 import { columnReference, sourceNamed } from './columns.js';
 import type { Frame, Typed } from './frame.js';
-import { isValue, mapChildren, separated, spliced, unwrapped, valueIn } from './nodes.js';
-import { amongComputed, comparedWithValues, normalized } from './normalized.js';
+import { isValue, mapChildren, separated, spliced, unscopable, unwrapped, valueIn } from './nodes.js';
+import { amongComputed, comparedWithValues, filled, normalized } from './normalized.js';
 import { orderBy } from './order.js';
 import { asLiteral, commonType, computedDecimal, emulated, engineType, parameter } from './values.js';
 
@@ -76,9 +78,17 @@ function alternatives(
   const all = nodes.map((node, index) => others[index] ?? asLiteral(expression(node, frame, type), frame));
   const isOnlyValues = others.every((typed) => !typed);
   return {
-    nodes: all.map(({ node }) => node),
+    nodes: all.map(({ node }) => (isOnlyValues ? typedAs(type, node, frame) : node)),
     type: type ?? (isOnlyValues ? all.find((typed) => typed.type)?.type : undefined),
   };
+}
+
+/** PostgreSQL takes a choice among parameters for text, which such a column refuses. The subquery only gives its type. */
+function typedAs(field: EngineType | undefined, node: OperationNode, { context }: Frame): OperationNode {
+  if (!context.dialect.hasRichTypes || !(field instanceof MappedField)) return node;
+  const { type, definition, sql, owner } = field;
+  const isRich = definition.nativeEnum ?? type.arrayOf ?? type.native ?? type.name === 'UUID';
+  return isRich ? spliced('coalesce(', node, `, (select ${sql} from ${owner.from} where false))`) : node;
 }
 
 function caseOf(node: CaseNode, frame: Frame, expected: EngineType | undefined): Typed<CaseNode> {
@@ -126,6 +136,7 @@ function aggregate(node: AggregateFunctionNode, frame: Frame): Typed<AggregateFu
     return { node: { ...(type.isTextDecimal ? exact : rewritten), aggregated }, type };
   }
   if (type.family === 'decimal') return { node: exact, type: computedDecimal(type, dialect) };
+  if (func === 'sum' && type.isTextDecimal) return { node: exact, type: engineType(type.type, dialect) };
   return {
     node: rewritten,
     type: func === 'sum' && type.family === 'integer' ? bigint : engineType({ name: 'DOUBLE' }, dialect),
@@ -135,9 +146,18 @@ function aggregate(node: AggregateFunctionNode, frame: Frame): Typed<AggregateFu
 const equalities = new Set(['=', '==', '!=', '<>', '<=>', 'in', 'not in', 'is distinct from', 'is not distinct from']);
 const orderings = new Set(['<', '<=', '>', '>=', 'between', 'between symmetric']);
 
-function binaryOperation(node: BinaryOperationNode, frame: Frame): Typed {
-  const operator = OperatorNode.is(node.operator) ? node.operator.operator : '';
+function binaryOperation(written: BinaryOperationNode, frame: Frame): Typed {
+  const operator = OperatorNode.is(written.operator) ? written.operator.operator : '';
   const type = engineType({ name: 'BOOLEAN' }, frame.context.dialect);
+  const array = arrayOperands(written, operator, frame);
+  const node = array ? { ...written, rightOperand: array.list } : written;
+  if (array && !equalities.has(operator)) {
+    const operands = {
+      leftOperand: array.column.node,
+      rightOperand: parameter(array.list, frame, array.column.type).node,
+    };
+    return { node: { ...node, ...operands }, type: operator === '||' ? array.column.type : type };
+  }
   // Only SQLite takes an empty list.
   if (/^(not )?in$/.test(operator) && isEmptyList(node.rightOperand))
     return { node: spliced(operator === 'in' ? '(1 = 0)' : '(1 = 1)'), type };
@@ -161,6 +181,23 @@ function binaryOperation(node: BinaryOperationNode, frame: Frame): Typed {
   }
 }
 
+/** An array column and a list of values, which Kysely would write as it does the list of an IN. */
+function arrayOperands(
+  { leftOperand, rightOperand }: BinaryOperationNode,
+  operator: string,
+  frame: Frame,
+): { readonly column: Typed; readonly list: ValueNode } | undefined {
+  const list = PrimitiveValueListNode.is(rightOperand) ? rightOperand.values : valueIn(rightOperand);
+  const left = unwrapped(leftOperand);
+  if (!isList(list) || operator.endsWith('in') || !ReferenceNode.is(left)) return undefined;
+  const column = expression(left, frame);
+  if (!column.type?.type.arrayOf) return undefined;
+  const { hasRichTypes, title } = frame.context.dialect;
+  if (!hasRichTypes && !equalities.has(operator))
+    throw unscopable(`${operator} on an array, which is JSON on ${title}`);
+  return { column, list: ValueNode.create(list) };
+}
+
 function arithmetic(operator: '+' | '-' | '*' | '/', a: OperationNode, b: OperationNode, frame: Frame): Typed {
   const { dialect } = frame.context;
   const known = [a, b].map((node) => (isValue(node) ? undefined : expression(node, frame)));
@@ -169,7 +206,9 @@ function arithmetic(operator: '+' | '-' | '*' | '/', a: OperationNode, b: Operat
   const exact = decimal && computedDecimal(decimal, dialect);
   const operands = [a, b].map((node, index) => known[index] ?? asLiteral(expression(node, frame, exact), frame));
   const nodes = operands.map(({ node }) => node);
-  const node = (exact && emulated(operator, nodes, frame)) ?? separated(nodes, ` ${operator} `);
+  // SQLite would compute with a double in place of an unsigned integer that it keeps as text.
+  const isEmulated = exact || (operator !== '/' && types.some(({ isTextDecimal }) => isTextDecimal));
+  const node = (isEmulated && emulated(operator, nodes, frame)) || separated(nodes, ` ${operator} `);
   if (exact) return { node, type: exact };
   const values = [a, b].map(valueIn);
   const isInteger = (value: unknown, index: number): boolean =>
@@ -180,6 +219,7 @@ function arithmetic(operator: '+' | '-' | '*' | '/', a: OperationNode, b: Operat
     const isFloat = hasFraction || types.some(({ family }) => family === 'float');
     return { node, type: isFloat ? engineType({ name: 'DOUBLE' }, dialect) : undefined };
   }
+  if (isEmulated) return { node, type: engineType({ name: 'BIGINT', unsigned: true }, dialect) };
   const isLong = operands.some(({ type }) => type?.type.name === 'BIGINT');
   return { node, type: engineType({ name: isLong ? 'BIGINT' : 'INTEGER' }, dialect) };
 }
@@ -242,7 +282,8 @@ function like(node: BinaryOperationNode, operator: string, frame: Frame): Operat
   if (typeof text !== 'string') return within(node, frame);
   const subject = expression(node.leftOperand, frame);
   const { around, pattern } = frame.context.dialect.like(text, operator.endsWith('ilike'));
-  const left = subject.type?.type.name === 'CHAR' ? spliced('rtrim(', subject.node, ')') : subject.node;
+  const trimmed = subject.type?.type.name === 'CHAR' ? spliced('rtrim(', subject.node, ')') : subject.node;
+  const left = subject.origin ? filled(subject.origin.matchable(frame.context.dialect), subject.node) : trimmed;
   const test = spliced(around[0], left, around[1], ValueNode.create(pattern), around[2]);
   return operator.startsWith('not') ? spliced('(not (', test, '))') : test;
 }

@@ -92,6 +92,7 @@ function listedRows(node: InsertQueryNode, target: WriteTarget, outer: Frame): I
     if (row[field.index] !== undefined) return target.output(field, row[field.index]);
     if (counterOf(field)) return ValueNode.create(new PendingKey(row, field.index));
     if (outer.context.dialect.defaultKeyword) return DefaultInsertValueNode.create();
+    if (field.definition.defaultSql) return spliced(`(${field.definition.defaultSql}\n)`);
     if (field.definition.custom) throw unscopable(`rows of which only some have ${field.name}`, 'use createMany');
     return ValueNode.create(defaultOf(field) ?? null);
   };
@@ -131,7 +132,7 @@ function selectedRows(source: OperationNode, names: string[], target: WriteTarge
 
 function validated(inputs: readonly object[], { entity, frame }: WriteTarget, allOrNone = false): Values[] {
   const rows = newRows(entity, frame.context.scope, inputs);
-  frame.preparation.references.push(...referenceChecks(entity, frame.context.scope, rows, allOrNone));
+  frame.preparation.references.push(...referenceChecks(entity, frame.context.scope, 'create', rows, allOrNone));
   frame.preparation.inserts.push({ entity, rows });
   return rows;
 }

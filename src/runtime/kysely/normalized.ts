@@ -37,6 +37,11 @@ export function normalized(typed: Typed, frame: Frame): OperationNode {
   return type?.normalizer && !type.isUniform ? filled(type.normalized, typed.node) : typed.node;
 }
 
+/** The place of a native enum's value in its order. Undefined for any other type, and where the engine knows it. */
+export function ranked({ type, node }: Typed, { context }: Frame): OperationNode | undefined {
+  return type?.ranking && filled(new Comparison(type, context.dialect).sortKey, node);
+}
+
 /**
  * On SQLite, tests a column against what a subquery computes. That may be normalized, as `max` is, or may not, so
  * both sides are made so. Undefined if the column needs no normalizing.
@@ -116,7 +121,7 @@ function valuesOf(node: OperationNode): readonly unknown[] | undefined {
   return nodes.every(isValue) ? nodes.map(valueIn) : undefined;
 }
 
-function filled(template: Template, node: OperationNode, asLiterals = false): OperationNode {
+export function filled(template: Template, node: OperationNode, asLiterals = false): OperationNode {
   const valueNode = asLiterals ? ValueNode.createImmediate : ValueNode.create;
   return splicedAll(
     template.map((part) => (part === subject ? node : typeof part === 'string' ? part : valueNode(part.value))),

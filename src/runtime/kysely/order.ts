@@ -11,7 +11,7 @@ import { columnName } from './columns.js';
 import { expression, within } from './expression.js';
 import type { Frame, OutputColumn, Typed } from './frame.js';
 import { spliced } from './nodes.js';
-import { normalized } from './normalized.js';
+import { normalized, ranked } from './normalized.js';
 import { sortable } from './values.js';
 
 /** Sorts as repositories do: decimals as numbers, and NULL after every value. A bare name may be one of `outputs`. */
@@ -31,7 +31,7 @@ function terms(item: OrderByItemNode, frame: Frame, outputs: readonly OutputColu
   const isBare =
     output &&
     (outputs !== frame.outputs || (!output.node && outputs.findLast((other) => other.name === name) !== output));
-  const value = isBare ? typed.node : normalized(typed, frame);
+  const value = isBare ? typed.node : (ranked(typed, frame) ?? normalized(typed, frame));
   const isAsWritten = output && value === typed.node && !typed.type?.isTextDecimal;
   const key = isAsWritten ? item.orderBy : sortable({ ...typed, node: value }, frame);
   const term = { ...item, orderBy: key };

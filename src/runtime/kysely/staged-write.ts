@@ -15,21 +15,18 @@ import {
   WhereNode,
 } from 'kysely';
 import type { Result, Stored } from '../../../dialects/api/runtime.js';
-import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import { type ClientContext, type EntityContext, includingDeleted } from '../context.js';
 import type { MappedField } from '../mapping.js';
 import { chunksOf, keysPerStatement } from '../parameters.js';
 import { insertMany } from '../repository/insert.js';
 import { keyIn, withKeys } from '../repository/select.js';
 import { addSecondaryRows, removeRows, updateRows } from '../repository/update.js';
-import { literalOf } from '../values/codec.js';
 import { keyText } from '../wires/references.js';
 import { changedValues, newRows, type Values } from '../wires/rows.js';
 import { columnName } from './columns.js';
 import { type Assigned, cellsOf } from './insert.js';
 import { aliased, isValue, separated, spliced, unscopable, valueIn, withoutAlias } from './nodes.js';
 import { runStatement, type StatementResult, scopeStatement } from './statement.js';
-import { placesOf } from './values.js';
 
 /** A write that takes several statements. It must run in a transaction. */
 export type StagedWrite = (context: ClientContext) => Promise<StatementResult>;
@@ -129,7 +126,7 @@ class WriteStages {
     const shared = changedValues(entity, plain);
     const rows = await this.#lockRows(computed);
     for (const chunk of chunksOf(rows, computed.length > 0 ? 1 : keysPerStatement)) {
-      const own = computed.map(([name], index) => [name, valueFor(entity.field(name), chunk[0]?.values[index])]);
+      const own = computed.map(([name], index) => [name, entity.field(name).fromComputed(chunk[0]?.values[index])]);
       const changes = own.length > 0 ? changedValues(entity, { ...plain, ...Object.fromEntries(own) }) : shared;
       await updateRows(this.context, { action: 'update', where: withKeys(entity, keysOf(chunk)), changes });
     }
@@ -164,7 +161,7 @@ class WriteStages {
     if (outputs.length !== fields.length)
       throw unscopable('an insert whose query does not give one column for each of its columns');
     return result.rows.map((raw) =>
-      Object.fromEntries(fields.map((field, index) => [field.name, valueFor(field, raw[index])])),
+      Object.fromEntries(fields.map((field, index) => [field.name, field.fromComputed(raw[index])])),
     );
   }
 
@@ -231,14 +228,6 @@ class WriteStages {
     const node: SelectQueryNode = { kind: 'SelectQueryNode', ...query, with: query.with ?? this.write.with };
     return runStatement(context, scopeStatement(context, node, { expected, choosesRowsToWrite: true }));
   }
-}
-
-/** A computed value as the app would give it, rounded as its column would round it. */
-function valueFor(field: MappedField, raw: unknown): unknown {
-  if (raw === null) return null;
-  const places = placesOf(field);
-  const number = places === undefined ? undefined : parseDecimal(literalOf(raw));
-  return field.fromLiteral(number ? formatDecimal(rescale(number, places ?? 0)) : literalOf(raw));
 }
 
 function selectionsOf(computed: readonly Assigned[]): SelectionNode[] {

@@ -109,7 +109,7 @@ export class WriteTarget {
       return { name, input, reads: new Set(this.#used) };
     });
     const changes = changedValues(entity, Object.fromEntries(inputs.map(({ name, input }) => [name, input])));
-    frame.preparation.references.push(...referenceChecks(entity, frame.context.scope, [changes]));
+    frame.preparation.references.push(...referenceChecks(entity, frame.context.scope, action, [changes]));
 
     const values = new Map<MappedField, OperationNode>();
     for (const { name } of frame.context.dialect.assignsInTurn ? readersFirst(inputs) : inputs) {

@@ -46,7 +46,8 @@ export function afterCursor(relation: MappedRelation, orders: readonly Order[], 
 
 /** The text of a number that SQLite stored as a date or a decimal would not be read as the number is. */
 function literalIn(field: MappedField, raw: unknown): string {
-  if (!field.normalizer || field.definition.enum) return literalOf(raw);
+  const isBits = raw instanceof Uint8Array && field.type.native !== undefined;
+  if (field.family === 'bytes' || field.definition.enum || !(field.normalizer || isBits)) return literalOf(raw);
   const value = field.read(raw);
   return value instanceof Date ? String(field.operand(value)) : String(value);
 }
@@ -56,13 +57,19 @@ function readCursor(relation: MappedRelation, orders: readonly Order[], cursor: 
     const parts: unknown = JSON.parse(Buffer.from(String(cursor), 'base64url').toString());
     if (isList(parts) && parts[0] === signature(orders) && parts.length === orders.length + 1) {
       return orders.map(({ field }, index) =>
-        parts[index + 1] === null ? null : field.fromLiteral(String(parts[index + 1])),
+        parts[index + 1] === null ? null : valueIn(field, String(parts[index + 1])),
       );
     }
   } catch {
     // Bad JSON and a bad value get the same error, below.
   }
   throw invalid(relation, 'after', 'is not a cursor for this order');
+}
+
+/** A UUID keeps the letter case by which it was sorted. */
+function valueIn(field: MappedField, literal: string): unknown {
+  const value = field.fromLiteral(literal);
+  return field.isTextUuid ? literal : value;
 }
 
 function signature(orders: readonly Order[]): string {

@@ -9,6 +9,7 @@ import { isAllowedInPage } from './options.js';
 export const always = '1 = 1';
 const never = '1 = 0';
 
+const equalities = ['eq', 'ne', 'in', 'notIn', 'isNull'];
 const comparisons = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
 
 /** Well within the stack, and within the depth of an expression that each engine parses. */
@@ -86,8 +87,12 @@ export class Filter {
   #test(field: MappedField, operator: string, operand: unknown): string {
     const refuse = (reason: string): Error => invalid(this.relation, field.name, reason);
     if (operand === undefined) throw refuse('is compared with undefined');
-    if (field.family === 'json' && operator !== 'isNull' && operand !== null)
+    if (field.type.arrayOf) {
+      if (!equalities.includes(operator))
+        throw refuse(`is an array, and can only be tested with ${equalities.join(', ')}`);
+    } else if (field.family === 'json' && operator !== 'isNull' && operand !== null) {
       throw refuse('is JSON, and can only be tested for null');
+    }
     switch (operator) {
       case 'eq':
       case 'ne':
@@ -137,7 +142,7 @@ export class Filter {
 
   #like(field: MappedField, text: string, ignoresCase: boolean): string {
     const { around, pattern } = this.parameters.dialect.like(text, ignoresCase);
-    const column = field.type.name === 'CHAR' ? `rtrim(${field.sql})` : field.sql;
+    const column = this.parameters.fill(field.matchable(this.parameters.dialect), field.sql);
     return `${around[0]}${column}${around[1]}${this.parameters.add(pattern)}${around[2]}`;
   }
 }

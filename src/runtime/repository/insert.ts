@@ -8,7 +8,8 @@ import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { defaultOf } from '../wires/stamps.js';
 import { readSelection } from './options.js';
-import { keyIn, selectRows, withKeys } from './select.js';
+import { computeDefaults, readBack, unknownKey } from './read-back.js';
+import { keyIn } from './select.js';
 
 const rowsPerStatement = 2000;
 // Well under the smallest max_allowed_packet that a MySQL server is likely to have.
@@ -30,12 +31,9 @@ export async function insertOne(context: EntityContext, row: Values): Promise<Ro
     return whole.decode(rows[0] ?? []);
   }
   return atomically(context, async (inner) => {
+    if (entity.key.length === 0) await computeDefaults(inner, entity.fields, [row]);
     await insertAll(inner, [row], true);
-    const key = entity.key.map((field) => row[field.index]);
-    const [stored] = key.length > 0 ? await selectRows(inner, whole, { where: withKeys(entity, [key]) }) : [];
-    const sent = (field: MappedField): unknown =>
-      row[field.index] === undefined ? defaultOf(field) : row[field.index];
-    return stored ?? whole.decode(entity.fields.map((field) => sent(field) ?? null));
+    return readBack(inner, row);
   });
 }
 
@@ -47,13 +45,14 @@ export async function insertMany(context: EntityContext, rows: readonly Values[]
 }
 
 async function prepare(context: EntityContext, rows: readonly Values[]): Promise<void> {
-  await verifyReferences(context, referenceChecks(context.entity, context.scope, rows, true));
+  await verifyReferences(context, referenceChecks(context.entity, context.scope, 'create', rows, true));
   await prepareKeys(context, rows);
 }
 
 async function insertAll(context: EntityContext, rows: readonly Values[], needsKeys: boolean): Promise<void> {
   const { entity, dialect } = context;
   const canReturn = dialect.returning.includes('insert');
+  if (needsKeys && !canReturn) await computeDefaults(context, entity.key, rows);
   // RETURNING promises no order, but generated keys rise with the rows, so sorting them pairs each with its row.
   const isCounted = canReturn && entity.key.length === 1 && entity.key.every((field) => field.definition.generated);
   const isGiven = rows.every((row) => entity.key.every(({ index }) => row[index] !== undefined));
@@ -66,8 +65,10 @@ async function insertAll(context: EntityContext, rows: readonly Values[], needsK
       .toSorted(([a], [b]) => Number(BigInt(String(a)) - BigInt(String(b))))
       .map((raw) => keyIn(entity, raw));
     batch.rows.forEach((row, index) => {
-      for (const field of unknown)
+      for (const field of unknown) {
         row[field.index] = keys[index]?.[entity.key.indexOf(field)] ?? defaultOf(field) ?? result.insertId;
+        if (row[field.index] === undefined) throw unknownKey(field, dialect.title);
+      }
     });
   }
   for (const table of entity.secondaryTables) {
@@ -119,8 +120,9 @@ function insertStatement(
   if (fields.length === 0) return { sql: `${start} ${dialect.emptyRow}${end}` };
   const head = `${start} (${fields.map((field) => field.quoted).join(', ')})`;
   // An array must be cast to its column's type, which for a `column_definition` is not known.
-  if (dialect.rowsFromArrays && rows.length > 1 && !fields.some((field) => field.definition.custom)) {
-    const source = dialect.rowsFromArrays(fields.map((field) => field.type));
+  const isBulk = rows.length > 1 && !fields.some((field) => field.definition.custom);
+  const source = isBulk && dialect.rowsFromArrays?.(table.sql, fields);
+  if (source) {
     return { sql: `${head} ${source}${end}`, parameters: fields.map(({ index }) => rows.map((row) => row[index])) };
   }
   const parameters = new Parameters(dialect);

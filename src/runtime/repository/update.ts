@@ -59,7 +59,7 @@ export async function removeRows(context: EntityContext, where: Condition): Prom
 
 async function prepare(context: EntityContext, { action, where, changes }: RowEdit): Promise<Assignments> {
   const { entity, scope } = context;
-  await verifyReferences(context, referenceChecks(entity, scope, await rowsToCheck(context, where, changes)));
+  await verifyReferences(context, referenceChecks(entity, scope, action, await rowsToCheck(context, where, changes)));
   const assignments = new Map<MappedField, unknown>(stampsFor(action, entity, scope));
   for (const field of entity.fields)
     if (changes[field.index] !== undefined) assignments.set(field, changes[field.index]);
@@ -70,7 +70,8 @@ async function prepare(context: EntityContext, { action, where, changes }: RowEd
 async function rowsToCheck(context: EntityContext, where: Condition, changes: Values): Promise<Values[]> {
   const { entity, scope } = context;
   const tenant = entity.roles.tenant_id;
-  const isSet = ({ index }: MappedField): boolean => (changes[index] ?? null) !== null;
+  const isSet = ({ index, definition: { role } }: MappedField): boolean =>
+    (changes[index] ?? null) !== null || role === 'updated_by' || role === 'deleted_by';
   if (!scope.unscoped || !tenant || !entity.tenantReferences.some(({ fields }) => fields.some(isSet))) return [changes];
   const { rows } = await select(context, `distinct ${tenant.sql}`, { where });
   return rows.map(([raw]) => changes.with(tenant.index, tenant.toParameter(raw)));
@@ -93,7 +94,8 @@ function updatePrimary(context: EntityContext, where: Condition, assignments: As
   const { table, key } = context.entity;
   const parameters = new Parameters(context.dialect);
   // With nothing to change, a column is set to itself, so that the UPDATE still counts the rows that match.
-  const idle = (table.fields.find((field) => !key.includes(field)) ?? table.fields[0])?.quoted;
+  const idle = (table.fields.find((field) => !key.includes(field) && !field.definition.computed) ?? table.fields[0])
+    ?.quoted;
   const set = setSql(table, assignments, parameters) || `${idle} = ${idle}`;
   const sql = `update ${table.sql} set ${set}${whereSql(context, where, parameters)}${end}`;
   return write(context, parameters.statement(sql));

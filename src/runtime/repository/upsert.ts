@@ -25,7 +25,8 @@ export async function upsertRow(context: EntityContext, values: unknown, on: unk
   const fields = matchedFields(entity, on);
   const absent = fields.filter((field) => (row[field.index] ?? null) === null);
   // A row without the key that the database would give it is simply new.
-  if (on === undefined && absent.some((field) => field.definition.generated)) return insertOne(undeleted, row);
+  if (on === undefined && absent.some(({ definition }) => definition.generated ?? definition.defaultSql))
+    return insertOne(undeleted, row);
   const issues = absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row' }));
   if (issues.length > 0) throw new ValidationError(entity.name, issues);
 
@@ -50,7 +51,7 @@ export async function upsertRow(context: EntityContext, values: unknown, on: unk
 
 /** The column holds this value, in whatever form. As in a unique key, timestamps differ by their microseconds. */
 function holding(field: MappedField, stored: unknown): Condition {
-  if (!field.normalizer) return withValues([field], [[stored]]);
+  if (!field.normalizer && !field.type.arrayOf && !field.isTextUuid) return withValues([field], [[stored]]);
   return (parameters) =>
     parameters.fill(new Comparison(field, parameters.dialect).among([field.read(stored)], false, true), field.sql);
 }
@@ -61,5 +62,9 @@ function matchedFields(entity: MappedRelation, on: unknown): MappedField[] {
   const tenant = entity.roles.tenant_id;
   const fields = new Set([...(on?.map((name) => entity.field(name)) ?? entity.key), ...(tenant ? [tenant] : [])]);
   if (entity.uniqueKeys.some((key) => key.fields.every((field) => fields.has(field)))) return [...fields];
-  throw invalid(entity, 'on', 'must list the fields of a unique key');
+  const index = entity.definition.uniqueIndexes?.find((one) =>
+    one.fields.every((name) => fields.has(entity.field(name))),
+  );
+  const why = index ? `, and ${index.name} does not make them unique in every row and on every engine` : '';
+  throw invalid(entity, 'on', `must list the fields of a unique key${why}`);
 }

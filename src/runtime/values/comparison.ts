@@ -21,12 +21,16 @@ export class Comparison {
 
   /** An expression that sorts as the values do. */
   get sortKey(): Template {
+    if (this.type.ranking) return rankIn(this.type.ranking);
     return this.#sortable(this.type.isUniform ? [subject] : this.type.normalized);
   }
 
   /** A Date stands for its whole millisecond, unless the comparison is `exact`. */
   ordered(operator: Ordering, value: unknown, exact = false): Template {
     const [first, last] = this.#span(value, exact);
+    const { ranking } = this.type;
+    if (ranking) return [...rankIn(ranking), ` ${operator} ${ranking.indexOf(first)}`];
+    if (exact && this.type.isTextUuid) return [subject, ` ${operator} `, { value: String(value) }];
     const bound = operator === '<' || operator === '>=' ? first : last;
     const test = [...this.#sortable(this.type.normalized), ` ${operator} `, ...this.#sortable([{ value: bound }])];
     if (this.type.isTextDecimal) return test;
@@ -37,13 +41,19 @@ export class Comparison {
   among(values: readonly unknown[], negated: boolean, exact = false): Template {
     if (negated) return ['not (', ...new Comparison(this.type, this.dialect, true).among(values, false, exact), ')'];
     const spans = values.map((value) => this.#span(value, exact));
+    const { sameList } = this.dialect;
+    if (sameList && this.type.type.arrayOf) return anyOf(spans.map(([list]) => sameList(list)));
+    if (this.type.isTextUuid) {
+      const spellings = spans.flatMap(([uuid]) => [[{ value: uuid }], [{ value: String(uuid).toUpperCase() }]]);
+      return [subject, ' in (', ...joined(spellings, ', '), ')'];
+    }
     if (spans.length > longestRangeList) return this.#amongMany(spans);
     const tests = spans.map(([first, last]) => {
       const rest =
         first === last ? [' = ', { value: first }] : [' between ', { value: first }, ' and ', { value: last }];
       return this.#indexed([...this.type.normalized, ...rest], first, last);
     });
-    return ['(', ...joined(tests, ' or '), ')'];
+    return anyOf(tests);
   }
 
   #amongMany(spans: readonly (readonly [Stored, Stored])[]): Template {
@@ -75,6 +85,16 @@ export class Comparison {
     const candidates = normalizer.candidates(low, high, this.type.isUniform);
     return candidates ? [...candidates, ' and ', ...test] : test;
   }
+}
+
+/** A value that the enum lacks comes last, and NULL stays NULL. */
+function rankIn(ranking: readonly Stored[]): Template {
+  const branches = ranking.flatMap((value, rank) => [' when ', { value }, ` then ${rank}`]);
+  return ['(case ', subject, ...branches, ` else ${ranking.length} + 0 * length(`, subject, ') end)'];
+}
+
+function anyOf(tests: readonly Template[]): Template {
+  return ['(', ...joined(tests, ' or '), ')'];
 }
 
 function joined(templates: readonly Template[], separator: string): Template {

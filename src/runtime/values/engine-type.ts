@@ -6,11 +6,14 @@ import {
   type Template,
 } from '../../../dialects/api/runtime.js';
 import { familyOf, type TypeFamily } from '../../model/column-type.js';
+import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
 import { invalid } from '../errors.js';
-import { type Codec, codecFor } from './codec.js';
+import { type Codec, literalOf } from './codec.js';
+import { codecFor } from './codecs.js';
 import { InvalidValue } from './guards.js';
+import { cutTo } from './temporal.js';
 
 /** A column's type on one engine. */
 export class EngineType {
@@ -22,6 +25,11 @@ export class EngineType {
   readonly comparesAsStored: boolean;
   /** A decimal that SQLite stores as text, and so must compare and sort through a function. */
   readonly isTextDecimal: boolean;
+  /** A UUID that is kept as text, which other tools may have written in upper case. It sorts as it is stored. */
+  readonly isTextUuid: boolean;
+  /** The stored values of a native enum in their order, on an engine that would compare them as text. */
+  readonly ranking: readonly Stored[] | undefined;
+  readonly #timePrecision: number | undefined;
   readonly #codec: Codec;
   readonly #bind: ReturnType<RuntimeDialect['binder']>;
 
@@ -32,12 +40,21 @@ export class EngineType {
     label = 'an expression',
   ) {
     this.family = details?.json ? 'json' : familyOf(type);
-    this.#codec = codecFor(type, details);
-    this.decode = this.#codec.decode;
-    this.isTextDecimal = dialect.decimals?.isText(type) ?? false;
+    const limits = dialect.limitsOf?.(type, details?.custom ?? false);
+    this.#timePrecision = limits?.timePrecision ?? type.timePrecision;
+    this.#codec = codecFor(type, details, { ...limits, hasArrays: dialect.hasRichTypes });
+    const { decode } = this.#codec;
+    const isBits = type.native !== undefined && /^bit\b/i.test(type.native) && /integer|decimal/.test(this.family);
+    this.decode = isBits ? (raw) => decode(raw instanceof Uint8Array ? BigInt(`0x${literalOf(raw)}`) : raw) : decode;
+    this.isTextDecimal = (dialect.decimals?.isText(type) ?? false) && details?.generated?.strategy !== 'identity';
     this.#bind = dialect.binder(type);
     this.normalizer = dialect.normalizer?.(type, label);
-    this.comparesAsStored = !this.normalizer && this.family !== 'timestamp';
+    const isRanked = details?.nativeEnum && !dialect.hasRichTypes;
+    this.ranking = isRanked ? details.enum?.map((name) => this.encode(name, false)) : undefined;
+    const isJsonList = type.arrayOf !== undefined && dialect.sameList !== undefined;
+    this.isTextUuid = this.family === 'uuid' && !dialect.hasRichTypes;
+    const isEmulated = isRanked || isJsonList || this.isTextUuid;
+    this.comparesAsStored = !this.normalizer && this.family !== 'timestamp' && !isEmulated;
   }
 
   /** An expression that is equal for the stored values that are read alike. */
@@ -69,6 +86,26 @@ export class EngineType {
   /** The app's value for a literal in the form that `ColumnDefault` describes, or as `literalOf` gives it. */
   fromLiteral(literal: string): unknown {
     return this.read(familyOf(this.type) === 'bytes' ? Buffer.from(literal, 'hex') : literal);
+  }
+
+  /** The app's value for what an SQL expression gave. A number is rounded and a time is cut, to fit the column. */
+  fromComputed(raw: unknown): unknown {
+    if (raw === null) return null;
+    if (familyOf(this.type) === 'bytes') return this.read(raw);
+    const text = raw instanceof Uint8Array && this.family !== 'boolean' ? Buffer.from(raw).toString() : literalOf(raw);
+    const places = 'scale' in this.type ? this.type.scale : this.family === 'integer' ? 0 : undefined;
+    const number = places === undefined ? undefined : parseDecimal(text);
+    return this.read(number ? formatDecimal(rescale(number, places ?? 0)) : cutTo(this.#timePrecision, text));
+  }
+
+  /** The app's value for the time of a write, cut to the places that the column has. */
+  fromClock(now: Date): unknown {
+    if (this.family === 'timestamp')
+      return this.#timePrecision === undefined ? now : this.fromComputed(now.toISOString());
+    const text = now.toISOString();
+    if (this.family === 'date') return text.slice(0, 10);
+    if (this.family === 'time') return this.fromComputed(text.slice(11, 23));
+    return this.family === 'zonedTime' ? this.fromComputed(text.slice(11)) : now;
   }
 
   /** Decodes one value. Unlike `decode`, it throws an error that is fit for the app. */

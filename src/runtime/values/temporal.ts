@@ -39,3 +39,14 @@ export function writeTimestamp(value: unknown): string {
   if (value.getTime() < earliest || value.getTime() > latest) throw new InvalidValue('must be in the years 1 to 9999');
   return formatTimestamp(value, microsecondsOf(value) ?? '000');
 }
+
+/** Whether a stored time or timestamp has a digit other than 0 after so many decimal places of a second. */
+export function hasMorePlaces(stored: string, places: number): boolean {
+  return /[1-9]/.test(/\.(\d+)/.exec(stored)?.[1]?.slice(places) ?? '');
+}
+
+/** A time or timestamp as text, with zeros after so many decimal places of a second. */
+export function cutTo(places: number | undefined, text: string): string {
+  if (places === undefined) return text;
+  return text.replace(/(?<=\.)\d+/, (digits) => digits.slice(0, places).padEnd(digits.length, '0'));
+}

@@ -1,15 +1,16 @@
 import type { ClientContext } from '../context.js';
 import { ForeignKeyViolationError, invalid, ScopeError } from '../errors.js';
-import type { MappedRelation, TenantReference } from '../mapping.js';
+import type { MappedField, MappedRelation, TenantReference } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
 import { literalOf } from '../values/codec.js';
 import { Computed, type Values } from './rows.js';
 import { type ClientScope, tenantIn } from './scope.js';
+import { defaultOf, stampsFor, type WriteAction } from './stamps.js';
 
-/** Keys that must exist among one tenant's rows of `target`. */
+/** Keys that must exist among one tenant's rows of the reference's target. */
 export interface ReferenceCheck {
   readonly entity: MappedRelation;
-  readonly target: MappedRelation;
+  readonly reference: TenantReference;
   readonly tenant: unknown;
   readonly keys: Map<string, Values>;
 }
@@ -22,18 +23,20 @@ export interface ReferenceCheck {
 export function referenceChecks(
   entity: MappedRelation,
   scope: ClientScope,
+  action: WriteAction,
   rows: readonly Values[],
   allOrNone = false,
 ): ReferenceCheck[] {
   const own = entity.roles.tenant_id;
   if (scope.unscoped && !own) return [];
   return entity.tenantReferences.flatMap((reference) => {
-    const { target, fields } = reference;
+    const { target, fields, targetFields } = reference;
     const checks = new Map<string, ReferenceCheck>();
     const tenantOf = (row: Values): unknown => tenantIn(target, scope)?.value ?? (own && row[own.index]);
+    const unsaid = fields.map((field) => unsaidValue(field, action, scope));
     for (const row of rows) {
-      const key = fields.map((field) => row[field.index]);
-      if (key.includes(null) || key.every((part) => part === undefined)) continue;
+      const key = fields.map((field, at) => (row[field.index] === undefined ? unsaid[at] : row[field.index]));
+      if (key.includes(null) || key.every((part, at) => part === undefined || isKept(fields[at], action))) continue;
       if (key.includes(undefined))
         throw invalid(entity, fields.map((field) => field.name).join(' and '), 'must be set together');
       const tenant = tenantOf(row);
@@ -43,41 +46,86 @@ export function referenceChecks(
           hint: `under db.as({ tenant }), give it a value or read it from the key of ${target.name}`,
         });
       }
-      const check = checks.get(String(tenant)) ?? { entity, target, tenant, keys: new Map() };
+      const check = checks.get(String(tenant)) ?? { entity, reference, tenant, keys: new Map() };
       checks.set(String(tenant), check);
       check.keys.set(keyText(key), key);
     }
     if (allOrNone && target === entity && checks.size > 0) {
       for (const row of rows)
-        checks.get(String(tenantOf(row)))?.keys.delete(keyText(entity.key.map((field) => row[field.index])));
+        checks.get(String(tenantOf(row)))?.keys.delete(keyText(targetFields.map((field) => row[field.index])));
     }
     return [...checks.values()];
   });
 }
 
-export async function verifyReferences(
-  { channel, dialect }: ClientContext,
-  checks: readonly ReferenceCheck[],
-): Promise<void> {
-  for (const { entity, target, tenant, keys } of checks) {
-    const columns = target.key.map((field) => field.quoted);
-    for (const chunk of chunksOf([...keys.values()], keysPerStatement)) {
-      const parameters = new Parameters(dialect);
-      const ofTenant = `${target.roles.tenant_id?.quoted} = ${parameters.add(tenant)}`;
-      const sql = `select count(*) from ${target.table.sql} where ${ofTenant} and ${parameters.among(columns, chunk)}`;
-      const { rows } = await channel.run(parameters.statement(sql));
-      if (Number(rows[0]?.[0]) < chunk.length) throw new ForeignKeyViolationError(entity.name);
+/** An update never changes a row's tenant. */
+function isKept(field: MappedField | undefined, action: WriteAction): boolean {
+  return action !== 'create' && field?.definition.role === 'tenant_id';
+}
+
+const unknownValue = new Computed({ kind: 'RawNode' }, undefined);
+
+/** What a write leaves in a field that it does not name: a default or a wire's value. Undefined if it stays as it is. */
+function unsaidValue(field: MappedField, action: WriteAction, scope: ClientScope): Values[number] {
+  const { role, defaultSql, computed, default: literal } = field.definition;
+  if (computed) return action === 'create' || action === 'update' ? unknownValue : undefined;
+  if (action === 'create') return defaultSql ? unknownValue : literal === undefined ? undefined : defaultOf(field);
+  if (role === 'tenant_id') return tenantIn(field.owner, scope)?.value;
+  const stamp = role && stampsFor(action, field.owner, scope).get(field);
+  return typeof stamp === 'symbol' ? undefined : stamp;
+}
+
+export async function verifyReferences(context: ClientContext, checks: readonly ReferenceCheck[]): Promise<void> {
+  for (const check of checks) {
+    for await (const key of missingKeys(context, check)) {
+      const { channel } = context;
+      if (!check.reference.deferred || !channel.beforeCommit) throw new ForeignKeyViolationError(check.entity.name);
+      channel.beforeCommit((ending) => verifyDeferred({ ...context, channel: ending }, check, key));
     }
   }
 }
 
+async function* missingKeys(context: ClientContext, check: ReferenceCheck): AsyncIterable<Values> {
+  const { targetFields } = check.reference;
+  for (const chunk of chunksOf([...check.keys.values()], keysPerStatement)) {
+    if ((await countRows(context, targetFields, check.tenant, chunk)) >= chunk.length) continue;
+    // Under a collation, two keys may be one row's.
+    for (const key of chunk) if ((await countRows(context, targetFields, check.tenant, [key])) === 0) yield key;
+  }
+}
+
+/** By now the tenant must have the row, or no longer refer to it. */
+async function verifyDeferred(context: ClientContext, check: ReferenceCheck, key: Values): Promise<void> {
+  const { entity, reference, tenant } = check;
+  if ((await countRows(context, reference.targetFields, tenant, [key])) > 0) return;
+  if ((await countRows(context, reference.fields, tenant, [key])) > 0) throw new ForeignKeyViolationError(entity.name);
+}
+
+/** The tenant's rows, live or deleted, that hold any of the keys in these fields. */
+async function countRows(
+  { channel, dialect }: ClientContext,
+  fields: readonly MappedField[],
+  tenant: unknown,
+  keys: readonly Values[],
+): Promise<number> {
+  const owner = fields[0]?.owner;
+  const parameters = new Parameters(dialect);
+  const from = fields.some((field) => field.definition.table) ? owner?.from : owner?.table.sql;
+  const ofTenant = owner?.roles.tenant_id ? `${owner.roles.tenant_id.sql} = ${parameters.add(tenant)} and ` : '';
+  const columns = fields.map((field) => field.sql);
+  const sql = `select count(*) from ${from} where ${ofTenant}${parameters.among(columns, keys)}`;
+  return Number((await channel.run(parameters.statement(sql))).rows[0]?.[0]);
+}
+
 /** A key that was read from the target, or from a tenant's own reference to it, is already known to be in scope. */
-function isReadInScope([part, ...others]: Values, { target }: TenantReference): boolean {
+function isReadInScope([part, ...others]: Values, { targetFields: [referred] }: TenantReference): boolean {
   const origin = part instanceof Computed && others.length === 0 ? part.origin : undefined;
   if (!origin) return false;
   const { roles, tenantReferences } = origin.owner;
-  const isReference = tenantReferences.some((other) => other.target === target && other.fields[0] === origin);
-  return origin === target.key[0] || (isReference && roles.tenant_id !== undefined);
+  const isReference = tenantReferences.some(
+    ({ fields, targetFields }) => fields.length === 1 && fields[0] === origin && targetFields[0] === referred,
+  );
+  return origin === referred || (isReference && roles.tenant_id !== undefined);
 }
 
 /** A key as text, for use in a Map. */

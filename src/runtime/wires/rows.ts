@@ -63,13 +63,15 @@ export function changedValues(entity: MappedRelation, input: unknown): Values {
 }
 
 export function refusalToUpdate(field: MappedField, entity: MappedRelation): string | undefined {
-  const { role, updatable } = field.definition;
+  const { role, updatable, computed } = field.definition;
+  if (computed) return 'is computed by the database';
   if (role === 'tenant_id' || entity.key.includes(field)) return 'cannot be changed';
   if (role) return 'is set by its wire';
   return updatable === false ? 'is not updatable' : undefined;
 }
 
-function refusalToInsert({ definition: { role, insertable } }: MappedField): string | undefined {
+function refusalToInsert({ definition: { role, insertable, computed } }: MappedField): string | undefined {
+  if (computed) return 'is computed by the database';
   if (role && role !== 'id' && role !== 'tenant_id') return 'is set by its wire';
   // A client that reaches every tenant has no other way to say whose the row is.
   return insertable === false && role !== 'tenant_id' ? 'is not insertable' : undefined;

@@ -35,8 +35,9 @@ export function stampsFor(action: WriteAction, entity: MappedRelation, scope: Cl
   const stamps: StampValues = new Map();
   for (const [role, stamp] of stampsByAction[action]) {
     const field = entity.roles[role];
+    if (!field) continue;
     const value = typeof stamp === 'string' ? named[stamp] : stamp;
-    if (field) stamps.set(field, value === nextVersion ? nextVersion : stampOf(field, value));
+    stamps.set(field, value === nextVersion ? nextVersion : stampOf(field, value));
   }
   return stamps;
 }
@@ -48,17 +49,18 @@ export function raisedVersion(column: string): string {
 
 /** The value that the database would give a column that a row leaves out. Undefined when only it can know. */
 export function defaultOf(field: MappedField): Stored | undefined {
-  const { default: literal, defaultNow, custom, generated } = field.definition;
-  if (custom ?? generated) return undefined;
-  if (defaultNow) return field.encode(timestampAs(field, new Date()), false);
+  const { default: literal, defaultNow, defaultSql, computed, custom, generated } = field.definition;
+  if (custom ?? generated ?? defaultSql ?? computed) return undefined;
+  if (defaultNow) return field.encode(field.fromClock(new Date()), false);
   if (literal === undefined) return null;
   // An enum's default is in its stored form, and need not be one of its values.
-  return field.definition.enum ? literal : field.encode(field.fromLiteral(literal), false);
+  return field.definition.enum && !field.type.arrayOf ? literal : field.encode(field.fromLiteral(literal), false);
 }
 
 /** Without a value, the column gets its default. */
 function stampOf(field: MappedField, value: unknown): Stored {
   try {
+    if (value instanceof Date) return field.encode(field.family === 'timestamp' ? field.fromClock(value) : value, true);
     if (value !== undefined) return field.encode(identifierFor(field, value), true);
     const stored = defaultOf(field) ?? null;
     if (stored === null && field.definition.notNull) throw new InvalidValue('needs an actor, as in db.as({ actor })');
@@ -66,11 +68,4 @@ function stampOf(field: MappedField, value: unknown): Stored {
   } catch (error) {
     throw error instanceof InvalidValue ? invalid(field.owner, field.name, error.reason) : error;
   }
-}
-
-function timestampAs({ family }: MappedField, moment: Date): unknown {
-  const text = moment.toISOString();
-  if (family === 'date') return text.slice(0, 10);
-  if (family === 'time') return text.slice(11, 23);
-  return family === 'zonedTime' ? text.slice(11) : moment;
 }

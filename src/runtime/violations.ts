@@ -1,0 +1,60 @@
+import type { Violation } from '../../dialects/api/runtime.js';
+import { CheckViolationError, ForeignKeyViolationError, UniqueViolationError } from './errors.js';
+import type { MappedRelation, SchemaMapping } from './mapping.js';
+
+/** Turns a driver's error for a violated key or check into the error class that all engines share. */
+export function translateError(error: unknown, entity: MappedRelation, mapping: SchemaMapping): unknown {
+  const violation = mapping.dialect.violation(error);
+  switch (violation?.kind) {
+    case undefined:
+      return error;
+    case 'foreignKey':
+      return new ForeignKeyViolationError(entity.name, error);
+    case 'check':
+      return new CheckViolationError(entity.name, declaredCheck(violation.name, entity, mapping), error);
+    case 'unique':
+      return new UniqueViolationError(entity.name, uniqueFields(violation, entity), error);
+  }
+}
+
+/** A deferred foreign key fails the commit. SQLite does not say which one did, so the error names all that may have. */
+export function translateCommitError(error: unknown, { dialect, definition }: SchemaMapping): unknown {
+  if (dialect.violation(error)?.kind !== 'foreignKey') return error;
+  const deferring = Object.entries(definition.entities).filter(([, { references }]) =>
+    references?.some(({ deferred }) => deferred),
+  );
+  const table: unknown = Reflect.get(Object(error), 'table');
+  const blamed = deferring.filter(([, entity]) => entity.table.toLowerCase() === String(table).toLowerCase());
+  const names = (blamed.length > 0 ? blamed : deferring).map(([name]) => name);
+  return new ForeignKeyViolationError(names.join(' or ') || 'a table', error);
+}
+
+/** A trigger or a foreign key's action may break a check of another entity. */
+function declaredCheck(name: string, entity: MappedRelation, { definition }: SchemaMapping): string {
+  const checks = [entity.definition, ...Object.values(definition.entities)].flatMap(({ checks = [] }) => checks);
+  return named(name, checks, (check) => check) ?? name;
+}
+
+function uniqueFields({ name, columns }: Violation & { kind: 'unique' }, entity: MappedRelation): readonly string[] {
+  const { key = [], keyName, unique = [], uniqueIndexes = [] } = entity.definition;
+  // A violation with neither a name nor columns is of the primary key.
+  if (name === undefined && columns === undefined) return key;
+  const keys = [{ name: keyName, fields: key }, ...unique, ...uniqueIndexes];
+  const columnsOf = (fields: readonly string[]): string => fields.map((field) => entity.field(field).column).join('\0');
+  const found =
+    (name === undefined ? undefined : named(name, keys, (one) => one.name)) ??
+    keys.find(({ fields }) => columnsOf(fields) === columns?.join('\0'));
+  return found?.fields ?? [];
+}
+
+/** The engine may have folded the name, or the database was adopted with another letter case. */
+function named<Item>(
+  name: string,
+  items: readonly Item[],
+  nameOf: (item: Item) => string | undefined,
+): Item | undefined {
+  return (
+    items.find((item) => nameOf(item) === name) ??
+    items.find((item) => nameOf(item)?.toLowerCase() === name.toLowerCase())
+  );
+}
