@@ -4,8 +4,9 @@ import { activeWarnings } from '../lint/active-warnings.js';
 import { type DatabaseOptions, databaseOf } from '../migrate/database.js';
 import { loadConfig } from '../project/config.js';
 import { loadModel } from '../project/load-model.js';
-import { connect } from '../runtime/client.js';
-import type { SeedRepository } from '../seed/fill.js';
+import { openDatabase } from '../runtime/client.js';
+import { atomically } from '../runtime/context.js';
+import { withoutForwardReferences } from '../seed/order.js';
 
 export interface SeedOptions extends Omit<DatabaseOptions, 'schema'> {
   /** How many rows to add to each entity. */
@@ -33,15 +34,12 @@ export async function seed(options: SeedOptions): Promise<SeedResult> {
   const { target } = databaseOf(options, config);
   const model = loadModel(config);
   const definition = clientDefinition(model);
-  const { fill } = await import('../seed/fill.js');
+  const { fill, identifierOf } = await import('../seed/fill.js');
 
-  const db = await connect(definition, target);
+  const db = await openDatabase(withoutForwardReferences(definition), target);
   try {
-    const actor = config.settings.identifyType === 'STRING' ? '1' : 1;
-    const entities = await db.unscoped({ actor }).$transaction((client) => {
-      const repositoryOf = (name: string): SeedRepository => Reflect.get(client, name);
-      return fill(model, definition, repositoryOf, { rows, seed, tenants });
-    });
+    const context = db.contextFor({ actor: identifierOf(1, config.settings.identifyType), unscoped: true });
+    const entities = await atomically(context, (inner) => fill(model, definition, inner, { rows, seed, tenants }));
     return { rows, entities, warnings: activeWarnings(model, config) };
   } catch (error) {
     // Drivers give their errors a code.

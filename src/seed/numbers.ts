@@ -16,7 +16,11 @@ export function makeNumber(spec: ValueSpec, places: number, { faker, anyValid }:
 
   const digitLimit = rules.wholeDigits === undefined ? undefined : 10n ** BigInt(rules.wholeDigits) * one - 1n;
   const limit = least(columnLimit(spec, one), digitLimit);
-  const lowest = greatest(isUnsigned(spec.type) ? 0n : -limit, ceiling(rules.min), floor(rules.above, 1n));
+  const lowest = greatest(
+    isUnsigned(spec.type) || spec.column?.unsigned ? 0n : -limit,
+    ceiling(rules.min),
+    floor(rules.above, 1n),
+  );
   const highest = least(limit, floor(rules.max), ceiling(rules.below, -1n));
 
   // Within what is allowed: the mock rule's range, or else small positive numbers.
@@ -53,6 +57,6 @@ function least(first: bigint, ...others: (bigint | undefined)[]): bigint {
   return others.reduce<bigint>((low, value) => (value !== undefined && value < low ? value : low), first);
 }
 
-function greatest(first: bigint, ...others: (bigint | undefined)[]): bigint {
+export function greatest(first: bigint, ...others: (bigint | undefined)[]): bigint {
   return others.reduce<bigint>((high, value) => (value !== undefined && value > high ? value : high), first);
 }

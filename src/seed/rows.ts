@@ -1,199 +1,229 @@
 import { propertyNames } from '../codegen/names.js';
 import { HopeDbError } from '../errors.js';
-import { definitionOf, refusesNull } from '../model/column.js';
-import { familyOf, maxLength } from '../model/column-type.js';
-import { type Entity, type StoredField, storedFields } from '../model/entity.js';
+import { isComputed } from '../model/column.js';
+import { type Entity, storedFields } from '../model/entity.js';
 import type { Row } from '../runtime/decode.js';
 import type { EntityDefinition, ReferenceDefinition } from '../runtime/definition.js';
-import { codecFor } from '../runtime/values/codec.js';
-import { InvalidValue } from '../runtime/values/guards.js';
-import { compileRules } from '../runtime/values/rules.js';
-import type { Clause } from '../sql/clauses.js';
-import type { Generators, ValueSpec } from './value-spec.js';
-import { makeValue } from './values.js';
+import type { Clues, Suspects } from './clues.js';
+import { attempts, FieldMaker } from './fields.js';
+import { type KeysByReference, TakenValues } from './keys.js';
+import { isRequiredReference, tenantPropertyOf } from './order.js';
+import type { Generators } from './value-spec.js';
 
-/** The keys of the rows that a reference from one tenant may lead to. */
-export type KeysOf = (entity: string, tenant: unknown) => readonly (readonly unknown[])[];
+/** One constraint refuses a row `byChance` times before tactics change, and `beforeNull` times before NULL is among them. */
+const refusals = { byChance: 3, beforeNull: 60 };
 
-/** After `likely` attempts any valid value will do, after `beforeNull` so will NULL, and after `most` it fails. */
-const attempts = { likely: 5, beforeNull: 300, most: 1000 };
-
-interface SeededField {
-  readonly property: string;
-  readonly field: StoredField;
-  readonly spec: ValueSpec;
-  readonly check: (value: unknown) => void;
-}
-
-/** Makes rows of one entity that keep its rules and its unique keys. */
+/** Makes rows of one entity that keep its rules, its unique keys and its references. */
 export class RowMaker {
   /** The properties to read from existing rows and pass to `remember`. */
   readonly uniqueProperties: readonly string[];
-  readonly #seeded: readonly SeededField[];
-  readonly #uniqueKeys: readonly { readonly fields: readonly string[]; readonly taken: Set<string> }[];
+  readonly #fields = new Map<string, FieldMaker>();
+  /** Those that must hold come first, and the widest of them, since each settles fields for the next. */
+  readonly #references: readonly ReferenceDefinition[];
+  readonly #uniqueKeys: readonly TakenValues[];
   readonly #tenantProperty: string | undefined;
   /** For one-to-one references: how many of a list of keys are used up. */
-  readonly #used = new Map<string, number>();
+  readonly #used = new Map<unknown, number>();
+  #lastAccepted: Row | undefined;
 
   constructor(
+    private readonly name: string,
     readonly entity: Entity,
     readonly definition: EntityDefinition,
+    readonly clues: Clues,
     private readonly generators: Omit<Generators, 'anyValid'>,
   ) {
     const names = propertyNames(entity.fields);
-    const seeded = storedFields(entity).map((field): SeededField => {
+    for (const field of storedFields(entity)) {
       const property = names.get(field) ?? field.name;
       const own = definition.fields[property];
-      const rules = own?.rules ?? {};
-      const spec = { name: field.name, type: field.type, column: field.column.type, rules, mock: field.mock ?? {} };
-      const [codec, checkRules] = [codecFor(field.column.type, own), compileRules(rules)];
-      const check = (value: unknown): void => {
-        codec.encode(value, true);
-        checkRules(value);
-      };
-      return { property, field, spec, check };
-    });
-    this.#seeded = seeded.filter(({ field }) => isOursToFill(field));
+      if (own && (own.role ?? 'id') === 'id' && own.insertable !== false && !isComputed(field.column))
+        this.#fields.set(property, new FieldMaker(property, field, own, entity, clues, generators));
+    }
+    const weight = (one: ReferenceDefinition): number =>
+      (isRequiredReference(definition, one) ? 100 : 0) + one.fields.length;
+    this.#references = (definition.references ?? [])
+      .filter(({ fields }) => fields.some((part) => this.#fields.has(part)))
+      .sort((a, b) => weight(b) - weight(a));
     this.#tenantProperty = tenantPropertyOf(definition);
     const filled = new Set([
       this.#tenantProperty,
-      ...this.#seeded.map(({ property }) => property),
-      ...seeded.flatMap(({ field, property }) => (field.reference && field.insertable !== false ? property : [])),
+      ...[...this.#fields.values()].flatMap(({ property, isFilled }) =>
+        isFilled || this.#isReference(property) ? property : [],
+      ),
     ]);
-    this.#uniqueKeys = keysToKeep(definition, filled).map((fields) => ({ fields, taken: new Set() }));
+    this.#uniqueKeys = keysToKeep(definition, filled).map((fields) => new TakenValues(fields));
     this.uniqueProperties = [...new Set(this.#uniqueKeys.flatMap(({ fields }) => fields))];
   }
 
   /** Notes a row's unique values as taken. */
   remember(row: Row): void {
-    for (const { fields, taken } of this.#uniqueKeys) taken.add(fingerprint(row, fields));
+    for (const taken of this.#uniqueKeys) taken.add(row);
   }
 
-  make(tenant: unknown, keysOf: KeysOf): Row {
-    const row: Row = this.#tenantProperty ? { [this.#tenantProperty]: tenant } : {};
-    let open: readonly string[] = Object.keys(this.definition.fields);
+  forget(row: Row): void {
+    for (const taken of this.#uniqueKeys) taken.delete(row);
+  }
 
+  /** Notes a row that the database took. */
+  accept(row: Row): void {
+    this.#lastAccepted = row;
+  }
+
+  isOneToOne(reference: ReferenceDefinition): boolean {
+    return this.#keysWithin(reference).length > 0;
+  }
+
+  /** Values for a field that differ from each other and from `existing`. */
+  unused(property: string, existing: readonly unknown[], count: number): unknown[] {
+    const field = this.#fields.get(property);
+    if (!field || this.#isReference(property))
+      throw this.#failure(
+        `is in a cycle of references that cannot start, since its ${property} is not its own to choose`,
+        'make one reference nullable',
+      );
+    const taken = new TakenValues(['value']);
+    for (const value of existing) taken.add({ value });
+    return Array.from({ length: count }, () => {
+      for (let attempt = 0; attempt < attempts.most; attempt++) {
+        const value = field.usual(attempt);
+        if (taken.has({ value })) continue;
+        taken.add({ value });
+        return value;
+      }
+      throw this.#failure(`has run out of unique values for ${property}`, 'ask for fewer rows');
+    });
+  }
+
+  make(given: Row, keys: KeysByReference): Row {
+    return this.#complete({ ...given }, given, keys, [...this.#fields.keys()]);
+  }
+
+  /** Changes a row that was refused, for the `count`th time by the same constraint. */
+  revise(row: Row, given: Row, keys: KeysByReference, { properties, mindsNull }: Suspects, count: number): void {
+    const { helpers, datatype } = this.generators.faker;
+    const fields = properties.flatMap((name) => (given[name] === undefined && this.#fields.get(name)) || []);
+    let open = fields.map(({ property }) => property);
+    this.forget(row);
+    if (count === refusals.byChance && this.#lastAccepted) {
+      // What passed once passes again, unless it must be unique.
+      for (const name of open) if (!this.#isReference(name)) row[name] = this.#lastAccepted[name];
+      open = open.filter((name) => this.#isReference(name));
+    } else if (count >= refusals.byChance && fields.length > 0) {
+      const choices = (field: FieldMaker) => field.tactics(mindsNull || count > refusals.beforeNull);
+      // Some constraints want the same of all their fields.
+      const common = datatype.boolean(0.2) ? helpers.arrayElement(choices(helpers.arrayElement(fields))) : undefined;
+      for (const field of common ? fields : helpers.arrayElements(fields, { min: 1, max: 2 })) {
+        field.tactic = common && choices(field).includes(common) ? common : helpers.arrayElement(choices(field));
+        field.neighbours = properties.filter((name) => name !== field.property);
+      }
+    }
+    this.#complete(row, given, keys, open);
+  }
+
+  /** Gives the open fields new values, until the row's unique values are free and its references lead somewhere. */
+  #complete(row: Row, given: Row, keys: KeysByReference, first: readonly string[]): Row {
+    let [open, stuck]: [readonly string[], ReferenceDefinition | undefined] = [first, undefined];
     for (let attempt = 0; attempt < attempts.most; attempt++) {
-      for (const field of this.#seeded) {
-        if (open.includes(field.property)) row[field.property] = this.#value(field, attempt);
-      }
-      for (const reference of this.definition.references ?? []) {
-        if (reference.fields.some((name) => open.includes(name)))
-          this.#refer(row, reference, keysOf(reference.to, tenant), tenant, attempt);
-      }
-      open = this.#uniqueKeys
-        .filter(
-          ({ fields, taken }) => fields.every((name) => row[name] !== null) && taken.has(fingerprint(row, fields)),
-        )
-        .flatMap(({ fields }) => fields);
+      const fields = [...this.#fields.values()].filter(
+        ({ property }) => open.includes(property) && given[property] === undefined,
+      );
+      const own = fields.filter(({ property }) => !this.#isReference(property));
+      for (const field of own) if (!followsOthers(field)) row[field.property] = field.value(row, attempt);
+      stuck = own.length < fields.length ? this.#referAll(row, given, keys, attempt) : undefined;
+      for (const field of own) if (followsOthers(field)) row[field.property] = field.value(row, attempt);
+      open = stuck?.fields ?? this.#uniqueKeys.filter((taken) => taken.has(row)).flatMap((taken) => taken.fields);
       if (open.length > 0) continue;
       this.remember(row);
       return row;
     }
-    throw new HopeDbError(`${this.entity.name} has run out of unique values for ${open.join(', ')}`, {
-      place: this.entity.place,
-      hint: 'ask for fewer rows',
-    });
+    if (!stuck) throw this.#failure(`has run out of unique values for ${open.join(', ')}`, 'ask for fewer rows');
+    throw this.#failure(
+      `must refer to a row of ${stuck.to} by ${stuck.fields.join(' and ')}, and none fits`,
+      'ask for more rows, or make the reference nullable',
+    );
   }
 
-  #value({ field, spec, check }: SeededField, attempt: number): unknown {
-    const { faker } = this.generators;
-    const { column } = field;
-    const mayBeNull = column.nullable && !spec.rules.required;
-    if (mayBeNull && attempt > attempts.beforeNull) return null;
-    if (column.generated && familyOf(column.type) === 'integer')
-      return faker.number.bigInt({ min: 1n, max: 2n ** 62n });
-    if (column.generated && (maxLength(column.type) ?? 36) >= 36)
-      return faker.string.uuid({ version: 7, refDate: Date.UTC(2025, 0) });
-
-    let reason = '';
-    for (let tried = attempt; tried < attempt + attempts.most; tried++) {
-      const value = makeValue(spec, { ...this.generators, anyValid: tried >= attempts.likely });
-      try {
-        check(value);
-        return value;
-      } catch (error) {
-        if (!(error instanceof InvalidValue)) throw error;
-        reason = error.reason;
+  /** References may share fields, so all are chosen together. Gives one for which there was no row. */
+  #referAll(row: Row, given: Row, keys: KeysByReference, attempt: number): ReferenceDefinition | undefined {
+    const settled = { ...given };
+    for (const reference of this.#references) {
+      const free = reference.fields.flatMap((name) => (settled[name] === undefined && this.#fields.get(name)) || []);
+      const isOptional =
+        free.some(({ mayBeNull }) => mayBeNull) || reference.fields.some((name) => settled[name] === null);
+      const isLeftOut = attempt > attempts.beforeNull || free.some(({ tactic }) => tactic === 'null');
+      const key = isOptional && isLeftOut ? undefined : this.#keyFor(reference, row, settled, keys);
+      if (!key && !isOptional) return reference;
+      for (const field of free) {
+        const { property, mayBeNull } = field;
+        row[property] = key ? key[reference.fields.indexOf(property)] : mayBeNull ? null : field.usual(attempt);
+        if (key || mayBeNull) settled[property] = row[property];
       }
     }
-    throw new HopeDbError(`cannot make up a value for ${field.name} of ${this.entity.name}: it ${reason}`, {
-      place: field.place,
-      hint: 'give it a mock rule, such as string_rule: { candidates: [...] }',
-    });
+    return undefined;
   }
 
-  #refer(row: Row, reference: ReferenceDefinition, keys: ReturnType<KeysOf>, tenant: unknown, attempt: number): void {
-    const fields = reference.fields.filter((name) => this.definition.fields[name]?.insertable !== false);
-    const isRequired = isRequiredReference(this.definition, reference);
-    if (isRequired && keys.length === 0) {
-      throw new HopeDbError(`${this.entity.name} must refer to a row of ${reference.to}, which has none yet`, {
-        place: this.entity.place,
-        hint: 'references that are NOT NULL cannot start a cycle; make one nullable',
-      });
-    }
+  #keyFor(
+    reference: ReferenceDefinition,
+    row: Row,
+    settled: Row,
+    keys: KeysByReference,
+  ): readonly unknown[] | undefined {
+    const known = keys.get(reference);
+    const tenant = this.#tenantProperty && row[this.#tenantProperty];
+    const candidates =
+      known?.of(
+        tenant,
+        reference.fields.map((name) => settled[name]),
+      ) ?? [];
+    const uniqueKeys = this.#keysWithin(reference);
+    const isToItself = reference.to === this.name && isRequiredReference(this.definition, reference);
+    if (isToItself && (candidates.length === 0 || uniqueKeys.length > 0)) return known?.fields.map((name) => row[name]);
+    if (candidates.length === 0) return undefined;
+    if (uniqueKeys.length === 0) return candidates[this.generators.faker.number.int(candidates.length - 1)];
 
-    const isOneToOne = this.#uniqueKeys.some((key) =>
+    const start = this.#used.get(candidates) ?? 0;
+    for (let next = start; next < start + candidates.length; next++) {
+      const key = candidates[next % candidates.length];
+      const trial = { ...row, ...Object.fromEntries(reference.fields.map((name, at) => [name, key?.[at]])) };
+      if (uniqueKeys.some((taken) => taken.has(trial))) continue;
+      this.#used.set(candidates, next + 1);
+      return key;
+    }
+    return undefined;
+  }
+
+  /** The unique keys that a reference alone decides. */
+  #keysWithin({ fields }: ReferenceDefinition): TakenValues[] {
+    return this.#uniqueKeys.filter((key) =>
       key.fields.every((name) => fields.includes(name) || name === this.#tenantProperty),
     );
-    const cursor = `${reference.fields} ${tenant}`;
-    const next = this.#used.get(cursor) ?? 0;
-    this.#used.set(cursor, next + 1);
-    const position =
-      isOneToOne && attempt < attempts.likely
-        ? next % keys.length
-        : this.generators.faker.number.int(Math.max(0, keys.length - 1));
-    const key = !isRequired && attempt > attempts.beforeNull ? undefined : keys[position];
-    for (const name of fields) row[name] = key?.[reference.fields.indexOf(name)] ?? null;
+  }
+
+  #isReference(property: string): boolean {
+    return this.#references.some(({ fields }) => fields.includes(property));
+  }
+
+  #failure(what: string, hint: string): HopeDbError {
+    return new HopeDbError(`${this.entity.name} ${what}`, { place: this.entity.place, hint });
   }
 }
 
-export function tenantPropertyOf({ fields }: EntityDefinition): string | undefined {
-  return Object.keys(fields).find((name) => fields[name]?.role === 'tenant_id');
-}
-
-export function isRequiredReference({ fields }: EntityDefinition, reference: ReferenceDefinition): boolean {
-  return reference.fields.some((name) => fields[name]?.notNull || fields[name]?.rules?.required);
+function followsOthers({ tactic }: FieldMaker): boolean {
+  return tactic === 'same' || tactic.endsWith('Neighbour');
 }
 
 /** The fields by which rows must differ. One that is not `filled` here is taken to be the same in every row. */
 function keysToKeep({ key = [], unique = [], fields }: EntityDefinition, filled: ReadonlySet<unknown>): string[][] {
-  // The database generates it, leaves it NULL, or follows a `column_definition` that only it can read.
+  // The database generates it, leaves it NULL, or follows SQL that only it can read.
   const isLeftToDatabase = (name: string): boolean => {
     const { generated, role, default: literal, defaultNow } = fields[name] ?? {};
-    const isConstant = literal !== undefined || defaultNow || (role && role !== 'deleted_at' && !generated);
+    const isConstant =
+      literal !== undefined || defaultNow || (role && role !== 'deleted_at' && !generated && role !== 'id');
     return !filled.has(name) && !isConstant;
   };
   return [key, ...unique.map((other) => other.fields)]
     .filter((names) => !names.some(isLeftToDatabase))
     .map((names) => names.filter((name) => filled.has(name)))
     .filter((names) => names.length > 0);
-}
-
-/** UUID keys are made here and not by the repository, so that the same seed gives the same keys. */
-function isOursToFill({ role, reference, insertable, column, constraints, mock }: StoredField): boolean {
-  if ((role && role !== 'id') || reference || insertable === false) return false;
-  if (column.generated) return column.generated.strategy === 'uuid';
-  // Only the engine knows what a `column_definition` accepts, so it is filled only if it must be or has rules.
-  const definition = definitionOf(column);
-  return !definition || refusesNull(column) || definition.clauses.some(testsForNull) || Boolean(constraints ?? mock);
-}
-
-/** A CHECK such as `EMAIL IS NOT NULL OR PHONE IS NOT NULL` may refuse a row that leaves the column out. */
-function testsForNull({ kind, tokens }: Clause): boolean {
-  return kind === 'check' && tokens.some(({ key }, at) => key === 'NOT' && tokens[at + 1]?.key === 'NULL');
-}
-
-/** Ignores letter case and trailing zeros, as a collation or a DECIMAL may. */
-function fingerprint(row: Row, fields: readonly string[]): string {
-  const asText = (value: unknown): string =>
-    typeof value === 'object' ? JSON.stringify(value instanceof Uint8Array ? [...value] : value) : String(value);
-  return fields
-    .map((name) =>
-      asText(row[name])
-        .toLowerCase()
-        .replace(/(\.\d*?)0+$/, '$1')
-        .replace(/\.$/, ''),
-    )
-    .join('\0');
 }

@@ -11,6 +11,8 @@ export interface ValueSpec {
   readonly type: ValueType;
   /** A value inside JSON has none. */
   readonly column?: ColumnType;
+  /** The engine's own name for the type, if the protos give one. */
+  readonly native?: string;
   readonly rules: Rules;
   readonly mock: MockRule;
 }

@@ -2,6 +2,7 @@ import { isUnsigned } from '../codegen/definition.js';
 import { propertyNames } from '../codegen/names.js';
 import { familyOf, maxLength, type TypeFamily } from '../model/column-type.js';
 import type { ValueType } from '../model/entity.js';
+import { makeNative } from './native.js';
 import { makeNumber } from './numbers.js';
 import { makeText } from './text.js';
 import { makeTimestamp } from './timestamps.js';
@@ -14,7 +15,8 @@ const deepestMessage = 3;
 export function makeValue(spec: ValueSpec, generators: Generators, depth = 0): unknown {
   const { type, rules } = spec;
   const { faker } = generators;
-  const inner = (of: ValueType): unknown => makeValue({ ...spec, type: of, column: undefined }, generators, depth + 1);
+  const inner = (of: ValueType): unknown =>
+    makeValue({ ...spec, type: of, column: spec.column?.arrayOf }, generators, depth + 1);
   const count = (
     min = rules.notEmpty || (depth < deepestMessage && !generators.anyValid) ? 1 : 0,
     max = Infinity,
@@ -49,7 +51,8 @@ export function makeValue(spec: ValueSpec, generators: Generators, depth = 0): u
     case 'scalar':
     case 'date':
     case 'timestamp':
-      return makePlain(spec, generators);
+      if (spec.column?.name === 'JSON') return entries(() => faker.word.sample());
+      return makeNative(spec, generators) ?? makePlain(spec, generators);
   }
 }
 
@@ -80,8 +83,11 @@ function makePlain(spec: ValueSpec, generators: Generators): unknown {
     case 'text':
     case 'json':
       return listed ?? (isNumeric(spec) ? number(2) : makeText(spec, generators));
+    case 'uuid':
+      return listed ?? faker.string.uuid();
     case 'bytes': {
-      const length = Math.min(16, (column && maxLength(column)) ?? 16);
+      const longest = (column && maxLength(column)) ?? 16;
+      const length = column?.fixed ? longest : Math.min(16, longest);
       const bytes = Buffer.from(Array.from({ length }, () => faker.number.int(255)));
       return column ? bytes : bytes.toString('base64');
     }
@@ -91,8 +97,11 @@ function makePlain(spec: ValueSpec, generators: Generators): unknown {
       return listed ?? makeTimestamp(spec, generators).toISOString().slice(11, 19);
     case 'zonedTime':
       return listed ?? `${makeTimestamp(spec, generators).toISOString().slice(11, 19)}+00:00`;
-    case 'timestamp':
-      return column ? makeTimestamp(spec, generators) : makeTimestamp(spec, generators).toISOString();
+    case 'timestamp': {
+      const moment = makeTimestamp(spec, generators);
+      if ((column?.timePrecision ?? spec.native) !== undefined) moment.setUTCMilliseconds(0);
+      return column ? moment : moment.toISOString();
+    }
   }
 }
 

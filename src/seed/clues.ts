@@ -1,0 +1,150 @@
+import { EntityConstraints, propertiesFor } from '../codegen/constraints.js';
+import { type ClientNames, propertyNames } from '../codegen/names.js';
+import { messageOf } from '../errors.js';
+import { definitionOf } from '../model/column.js';
+import { type Entity, storedFields } from '../model/entity.js';
+import type { Column, Schema, Table } from '../model/schema.js';
+import { CheckViolationError, UniqueViolationError } from '../runtime/errors.js';
+import { columnsIn, expressionFrom, placeholder, placeholdersIn } from '../sql/expression.js';
+import { lexiconFor, tokenize } from '../sql/tokens.js';
+
+/** The fields that may be why a row was refused. */
+export interface Suspects {
+  readonly properties: readonly string[];
+  /** What refused it tests for NULL. */
+  readonly mindsNull: boolean;
+}
+
+/** What the SQL around an entity tells of the values that it allows, without being understood. */
+export class Clues {
+  /** Whether the entity has anything that random values are likely to break. */
+  readonly expectsRefusals: boolean;
+  readonly #constraints: EntityConstraints;
+  readonly #literals = new Map<string, string[]>();
+  readonly #columns: ReadonlyMap<string, Column>;
+  /** The fields that SQL other than checks and indexes names or types. */
+  readonly #opaque = new Set<string>();
+
+  constructor(
+    private readonly entity: Entity,
+    names: ClientNames,
+    private readonly schema: Schema,
+  ) {
+    const properties = propertyNames(entity.fields);
+    this.#columns = new Map(storedFields(entity).map((field) => [properties.get(field) ?? field.name, field.column]));
+    this.#constraints = new EntityConstraints(entity, names);
+    const { checks, unique } = this.#constraints;
+    for (const { table, sql } of checks) this.#read(table, sql);
+    for (const { table, index } of unique) this.#read(table, index.where ?? '');
+    for (const table of [entity.table, ...entity.secondaryTables]) {
+      const columns = table.columns.map(({ name }) => name);
+      const scripts = table.scripts.flatMap(({ statements }) => statements);
+      const texts = [...scripts, ...this.#triggersOf(table)].map((sql) => sql.replace(/\$\w*\$/g, ' '));
+      const own = table.columns.flatMap((column) => {
+        const sql = column.definition ?? column.type.native ?? column.type.arrayOf?.native;
+        return sql === undefined ? [] : `${placeholder(column.name)} ${sql} ${this.#typeNamed(sql) ?? ''}`;
+      });
+      const others = texts.map((sql) => expressionFrom(sql, columns, lexiconFor(sql)));
+      for (const sql of [...own, ...others]) for (const name of this.#read(table, sql)) this.#opaque.add(name);
+    }
+    this.expectsRefusals = checks.length > 0 || this.#opaque.size > 0 || unique.some(({ isKey }) => !isKey);
+  }
+
+  /** The numbers and strings that follow a field wherever it is named. */
+  literalsOf(property: string): readonly string[] {
+    return this.#literals.get(property) ?? [];
+  }
+
+  /** The engine's name for a column's type, where the protos give one. A domain is the type that it is made of. */
+  nativeTypeOf(column: Column): string | undefined {
+    const own = definitionOf(column)?.type ?? column.type.native ?? column.type.arrayOf?.native;
+    const declared = own === undefined ? undefined : this.#typeNamed(own);
+    return (declared && /\sAS\s+(.*)/is.exec(declared)?.[1]) ?? own;
+  }
+
+  /** `count` says how often this error has come before. A guess that has not helped is widened. */
+  suspects(error: Error, count: number): Suspects {
+    const { checks, unique } = this.#constraints;
+    const check = error instanceof CheckViolationError && checks.find(({ name }) => name === error.check);
+    if (check)
+      return { properties: this.#sources(check.table, columnsIn(check.sql)), mindsNull: /null/i.test(check.sql) };
+    if (error instanceof UniqueViolationError) {
+      const indexes = unique.filter(({ fields }) => String(fields) === String(error.fields));
+      const properties = indexes.flatMap(({ table, index }) => this.#sources(table, index.columns));
+      if (properties.length > 0) return { properties, mindsNull: false };
+    }
+    const message = messageOf(error.cause ?? error);
+    const named = [...this.#columns].filter(([, { name, type }]) =>
+      [name, type.native?.replace(/[([].*/s, '').replace(/.*\./, '')].some((word) => word && mentions(message, word)),
+    );
+    const guesses = [named.map(([property]) => property), [...this.#opaque], [...this.#columns.keys()]];
+    const some = guesses.filter((guess) => guess.length > 0);
+    return { properties: some[count < 100 ? 0 : count % some.length] ?? [], mindsNull: false };
+  }
+
+  /** The fields for some columns. For a computed one, they are those that it is computed from. */
+  #sources(table: Table, columns: readonly string[]): string[] {
+    const sources = columns.flatMap((name) => {
+      const computed = table.columns.find((column) => column.name === name)?.computed;
+      return computed ? this.#sources(table, columnsIn(computed.sql)) : propertiesFor(this.entity, table.name, [name]);
+    });
+    return [...new Set(sources)];
+  }
+
+  /** Notes each literal for the field named before it, or else after it. Gives the fields that are named. */
+  #read(table: Table, sql: string): string[] {
+    const places = placeholdersIn(sql);
+    for (const { text, start } of literalsIn(sql)) {
+      const near = places.findLast((place) => place.start < start) ?? places[0];
+      if (!near || (start > near.start && start < near.end)) continue;
+      for (const name of this.#sources(table, [near.name])) this.#literals.set(name, [...this.literalsOf(name), text]);
+    }
+    return this.#sources(table, columnsIn(sql));
+  }
+
+  /** The CREATE statement of a domain or type that a column's SQL starts with. */
+  #typeNamed(sql: string): string | undefined {
+    const name = /^(?:\S+?\.)?("[^"]+"|[^\s([]+)/.exec(sql)?.[1]?.replaceAll('"', '').toLowerCase();
+    return this.schema.objects?.find((object) => {
+      const made = /\bCREATE\s+(?:DOMAIN|TYPE)\s+(?:\S+?\.)?("[^"]+"|[^\s(]+)/i.exec(object.sql)?.[1];
+      return made?.replaceAll('"', '').toLowerCase() === name;
+    })?.sql;
+  }
+
+  /** The triggers that name a table, and the functions that those name. */
+  #triggersOf({ name }: Table): string[] {
+    const all = (this.schema.objects ?? []).map(({ sql }) => sql);
+    const triggers = all.filter((sql) => /\bCREATE\b[^(]*?\bTRIGGER\b/i.test(sql) && mentions(sql, name.name));
+    const functions = all.filter((sql) => {
+      const made = /\bFUNCTION\s+(?:\S+?\.)?"?([^\s"(]+)/i.exec(sql)?.[1];
+      return made !== undefined && !triggers.includes(sql) && triggers.some((trigger) => mentions(trigger, made));
+    });
+    return [...triggers, ...functions];
+  }
+}
+
+/** In any letter case, and also as part of a name such as `film_year_check`. */
+function mentions(text: string, word: string): boolean {
+  const spaced = (some: string): string =>
+    ` ${some
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, ' ')
+      .trim()} `;
+  return spaced(text).includes(spaced(word));
+}
+
+export function literalsIn(sql: string): { readonly text: string; readonly start: number }[] {
+  const lexicon = lexiconFor(sql);
+  return [...tokenize(sql, lexicon)].flatMap(({ kind, text, start }) => {
+    if (kind === 'quoted') {
+      const inner = /^E?'(.*)'$/is.exec(text)?.[1]?.replaceAll("''", "'");
+      if (inner === undefined) return [];
+      return { text: text.startsWith("'") ? inner : inner.replace(/\\(.)/gs, '$1'), start };
+    }
+    const number =
+      kind === 'word' && sql[start - 1] !== '.' && /^\d+(\.\d+)?\b/.exec(sql.slice(start, start + 80))?.[0];
+    return number
+      ? { text: /-\(?$/.test(sql.slice(Math.max(0, start - 2), start)) ? `-${number}` : number, start }
+      : [];
+  });
+}
