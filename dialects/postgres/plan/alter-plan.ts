@@ -94,9 +94,18 @@ function indexEdits(plan: ColumnPlan): Edits<Index> {
   });
 }
 
+function recollatesAny({ changes }: ColumnPlan, columns: readonly string[]): boolean {
+  return changes.some(({ before, after }) => columns.includes(before.name) && before.collation !== after.collation);
+}
+
+/** Whether ALTER COLUMN TYPE would build the index again, although it leaves the rows alone. */
+function isRebuiltInPlace(plan: ColumnPlan, { columns, keys }: Index): boolean {
+  return keys ? retypesAny(plan, columns) : recollatesAny(plan, columns);
+}
+
 /** Whether an index that is replaced can stand until its successor is built. */
-function canStand(plan: ColumnPlan, { columns, keys, amongLive }: Index): boolean {
-  return leavesAlone(plan, columns) && !(keys && retypesAny(plan, columns)) && (!amongLive || flagStays(plan));
+function canStand(plan: ColumnPlan, index: Index): boolean {
+  return leavesAlone(plan, index.columns) && !isRebuiltInPlace(plan, index) && (!index.amongLive || flagStays(plan));
 }
 
 function planIndexes(plan: ColumnPlan, online: boolean, catalog?: CatalogLookup) {
@@ -124,8 +133,7 @@ function serves(index: Index, targetColumns: readonly string[]): boolean {
 
 function planForeignKeys(plan: ColumnPlan, plans: Map<string, ColumnPlan>, online: boolean, catalog?: CatalogLookup) {
   const disturbsEnd = (end: ColumnPlan, columns: readonly string[]): boolean =>
-    rewritesAny(end, columns) ||
-    end.changes.some(({ before, after }) => columns.includes(before.name) && before.collation !== after.collation);
+    rewritesAny(end, columns) || recollatesAny(end, columns);
   const writesRows =
     plan.columns.movedIn.length > 0 ||
     (!(online && plan.before.primaryKey.length > 0) && plan.changes.some(({ values }) => values === 'updated'));
@@ -161,7 +169,7 @@ function canStayOnline(plan: ColumnPlan, referrers: readonly ForeignKey[]): bool
   const { added, dropped } = indexEdits(plan);
   // Foreign keys cannot wait for the index that they rest on, and uniqueness must not lapse until one is built.
   if ([...added, ...dropped].some((index) => referrers.some((key) => serves(index, key.targetColumns)))) return false;
-  const lapses = (index: Index): boolean => index.kind !== 'index' && !!index.keys && retypesAny(plan, index.columns);
+  const lapses = (index: Index): boolean => index.kind !== 'index' && isRebuiltInPlace(plan, index);
   if (dropped.some(lapses) && added.some(({ kind }) => kind !== 'index')) return false;
   if (!primaryKeyChanged) return true;
   // The old key must be able to stand until the new one is built, and foreign keys cannot wait for that.
