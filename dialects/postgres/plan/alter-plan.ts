@@ -10,9 +10,9 @@ import { type BasePlanning, newTables, recreating } from '../../shared/plan/cont
 import { detailsOf, type IndexSettings, type TableDetails } from '../introspect/details.js';
 import { isConstraint } from '../sql/ddl.js';
 import { fold } from '../sql/syntax.js';
-import { type CheckPlan, planChecks } from './checks.js';
+import { type CheckPlan, planChecks } from './checks/edits.js';
 import { type ColumnPlan, disturbs, leavesAlone, planColumns, remakesAny, retypesAny, rewritesAny } from './columns.js';
-import type { EnumTypes } from './enum-types.js';
+import type { EnumTypes } from './enums/types.js';
 
 /** An index by its stored name. */
 interface StoredIndex {

@@ -5,7 +5,7 @@ import * as ddl from '../sql/ddl.js';
 import { qualify, quote } from '../sql/syntax.js';
 import { becomingNotNull, columnActions, newChecks, setNotNull } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
-import { addChecks } from './check-steps.js';
+import { addChecks } from './checks/steps.js';
 import { changesCollation, retypesAny } from './columns.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';

@@ -12,8 +12,8 @@ import { lexicon } from '../sql/lexicon.js';
 import { enumTypeOf } from '../sql/names.js';
 import { plainName, sameNativeType, widensInPlace } from '../sql/native-types.js';
 import { fold, qualifyStored } from '../sql/syntax.js';
-import { computationOf, computesOtherwise, losesComputation, storedTwin } from './computed.js';
-import type { EnumTypes } from './enum-types.js';
+import { computationOf, computesOtherwise, losesComputation, storedTwin } from './computed/computations.js';
+import type { EnumTypes } from './enums/types.js';
 
 /** How the columns of one existing table change. */
 export interface ColumnPlan extends TableEdit {
@@ -85,7 +85,8 @@ export function changesCollation({ from, to }: Pick<ColumnChange, 'from' | 'to'>
 
 /** Enum types are altered before the tables, so the column starts from what its type is by then. */
 function withShapes(pair: ColumnPair, { before, after }: TableEdit, types: EnumTypes) {
-  const [from, to] = [shapeIn(before, pair.before), shapeIn(after, pair.after)];
+  const [old, next] = [shapeIn(before, pair.before), shapeIn(after, pair.after)];
+  const [from, to] = [next.identity ? withDefinedIdentity(old) : old, old.identity ? withDefinedIdentity(next) : next];
   const type = enumTypeOf(before.name, pair.before);
   if (!type) return { ...pair, from, to, relabelled: [] };
   const [current, renames = []] = [types.currentName(type), types.alteration(type)?.renames];
@@ -96,6 +97,12 @@ function withShapes(pair: ColumnPair, { before, after }: TableEdit, types: EnumT
     to,
     relabelled: [...renames.flatMap((it) => [it.from, it.to]), ...(keyOf(current) === keyOf(type) ? [] : [type.name])],
   };
+}
+
+/** A definition may spell out the very identity that hope-db makes. */
+function withDefinedIdentity(shape: ColumnShape): ColumnShape {
+  const others = shape.others.filter((clause) => !/^GENERATED\s+BY\s+DEFAULT\s+AS\s+IDENTITY$/i.test(clause));
+  return others.length === shape.others.length ? shape : { ...shape, others, identity: true, notNull: true };
 }
 
 function mustBeRemade(pair: ColumnPair, plan: ColumnPlan): boolean {

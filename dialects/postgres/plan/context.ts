@@ -3,7 +3,7 @@ import { BasePlanning, newTables, oldTables } from '../../shared/plan/context.js
 import { identityName, keyNameOf, relationNames } from '../sql/names.js';
 import { fold } from '../sql/syntax.js';
 import { type AlterPlan, planAlters } from './alter-plan.js';
-import { EnumTypes } from './enum-types.js';
+import { EnumTypes } from './enums/types.js';
 
 export class Planning extends BasePlanning {
   readonly enumTypes = new EnumTypes(this.transition);

@@ -6,9 +6,9 @@ import { inSchemaOf } from '../sql/names.js';
 import { fold, qualify, qualifyStored, quote } from '../sql/syntax.js';
 import { losesDefault } from './alter-columns.js';
 import { type AlterPlan, storedForeignKeys } from './alter-plan.js';
+import { definedCheckNames } from './checks/defined.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
-import { definedCheckNames } from './defined-checks.js';
 import { blockingTargets, dropForeignKeys } from './foreign-keys.js';
 import { swapsSerial } from './serials.js';
 

@@ -8,7 +8,7 @@ import { inSchemaOf, keyNameOf } from '../sql/names.js';
 import { block, fold, foldName, qualifyStored, quote, quoteStored, text } from '../sql/syntax.js';
 import { becomingNotNull, setNotNull } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
-import { addChecks } from './check-steps.js';
+import { addChecks } from './checks/steps.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
 import { type Partition, partitionIndexName, partitionsOf, whileAttached } from './partitions.js';

@@ -9,10 +9,10 @@ import { refusal, unmanagedViewsOver } from '../../shared/plan/unmanaged-depende
 import { usesOf } from '../introspect/views.js';
 import { fold, foldName, qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
+import { definedChecks } from './checks/defined.js';
 import { retypedColumns } from './columns.js';
 import type { Planning } from './context.js';
 import { exclusive, stepsOn } from './cost.js';
-import { definedChecks } from './defined-checks.js';
 import { partitionProblems } from './partitions.js';
 import { tablesReadInFull } from './policies.js';
 import { dependentProblems } from './preserve/column-dependents.js';

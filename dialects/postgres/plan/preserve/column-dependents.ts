@@ -10,7 +10,7 @@ import { columnsNamedIn } from '../../sql/mentions.js';
 import { fold } from '../../sql/syntax.js';
 import type { AlterPlan } from '../alter-plan.js';
 import { retypedColumns } from '../columns.js';
-import { losesComputation } from '../computed.js';
+import { losesComputation } from '../computed/computations.js';
 import type { Planning } from '../context.js';
 
 /** What uses a column, and can neither follow its change nor be made again by the plan. */

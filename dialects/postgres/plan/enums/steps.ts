@@ -1,13 +1,13 @@
-import { keyOf } from '../../../src/model/lookup.js';
-import { withDigest } from '../../../src/model/naming.js';
-import { temporaryName } from '../../../src/model/own-names.js';
-import type { ObjectName } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
-import { createEnum } from '../sql/ddl.js';
-import { block, qualifyStored, quoteStored, text } from '../sql/syntax.js';
-import type { Planning } from './context.js';
-import { type AlteredType, type EnumType, labelRenames } from './enum-types.js';
-import { setSchema } from './rename.js';
+import { keyOf } from '../../../../src/model/lookup.js';
+import { withDigest } from '../../../../src/model/naming.js';
+import { temporaryName } from '../../../../src/model/own-names.js';
+import type { ObjectName } from '../../../../src/model/schema.js';
+import type { Step } from '../../../api/plan.js';
+import { createEnum } from '../../sql/ddl.js';
+import { block, qualifyStored, quoteStored, text } from '../../sql/syntax.js';
+import type { Planning } from '../context.js';
+import { setSchema } from '../rename.js';
+import { type AlteredType, type EnumType, labelRenames } from './types.js';
 
 const alterType = (name: ObjectName): string => `ALTER TYPE ${qualifyStored(name)}`;
 

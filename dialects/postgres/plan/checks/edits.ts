@@ -1,12 +1,12 @@
-import type { Rename } from '../../../src/diff/rename-order.js';
-import type { Edits, Pair } from '../../../src/diff/transition/transition.js';
-import { sameType } from '../../../src/model/column-type.js';
-import type { Check, Table } from '../../../src/model/schema.js';
-import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
-import { recreating } from '../../shared/plan/context.js';
-import { boundsOf, boundsPrefix } from '../sql/bounds.js';
-import { fold } from '../sql/syntax.js';
-import { type ColumnPlan, disturbs } from './columns.js';
+import type { Rename } from '../../../../src/diff/rename-order.js';
+import type { Edits, Pair } from '../../../../src/diff/transition/transition.js';
+import { sameType } from '../../../../src/model/column-type.js';
+import type { Check, Table } from '../../../../src/model/schema.js';
+import type { CatalogLookup } from '../../../shared/introspect/catalog-lookup.js';
+import { recreating } from '../../../shared/plan/context.js';
+import { boundsOf, boundsPrefix } from '../../sql/bounds.js';
+import { fold } from '../../sql/syntax.js';
+import { type ColumnPlan, disturbs } from '../columns.js';
 
 export interface CheckPlan {
   /** By their stored names. */

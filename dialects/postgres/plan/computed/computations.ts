@@ -1,14 +1,14 @@
 // Before PostgreSQL 17 a generated column cannot be given another expression, and in no version can the columns that it
 // reads change their type. So it is dropped and added again, which loses no value.
-import { type NameTranslation, translateComputation } from '../../../src/diff/table-parts.js';
-import type { ColumnPair, TableEdit } from '../../../src/diff/transition/transition.js';
-import { definitionOf } from '../../../src/model/column.js';
-import { temporaryName } from '../../../src/model/own-names.js';
-import type { Column, Computation, Table } from '../../../src/model/schema.js';
-import { findClause } from '../../../src/sql/column-definition.js';
-import { closingAt, expressionFrom, sameExpression } from '../../../src/sql/expression.js';
-import { tokenize } from '../../../src/sql/tokens.js';
-import { lexicon } from '../sql/lexicon.js';
+import { type NameTranslation, translateComputation } from '../../../../src/diff/table-parts.js';
+import type { ColumnPair, TableEdit } from '../../../../src/diff/transition/transition.js';
+import { definitionOf } from '../../../../src/model/column.js';
+import { temporaryName } from '../../../../src/model/own-names.js';
+import type { Column, Computation, Table } from '../../../../src/model/schema.js';
+import { findClause } from '../../../../src/sql/column-definition.js';
+import { closingAt, expressionFrom, sameExpression } from '../../../../src/sql/expression.js';
+import { tokenize } from '../../../../src/sql/tokens.js';
+import { lexicon } from '../../sql/lexicon.js';
 
 /** Also from a `column_definition`. */
 export function computationOf(column: Column, { columns }: Table): Computation | undefined {

@@ -1,9 +1,9 @@
 // Online, a check is added NOT VALID. It holds for new rows at once, and the old ones are validated without blocking.
-import type { Check } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
-import { checkSql } from '../sql/ddl.js';
-import type { AlterPlan } from './alter-plan.js';
-import { alterSteps, exclusive } from './cost.js';
+import type { Check } from '../../../../src/model/schema.js';
+import type { Step } from '../../../api/plan.js';
+import { checkSql } from '../../sql/ddl.js';
+import type { AlterPlan } from '../alter-plan.js';
+import { alterSteps, exclusive } from '../cost.js';
 
 /** One on values that are rewritten is added `last`, or it would refuse other writes to the rows not yet reached. */
 export function addChecks(alter: AlterPlan, when: 'first' | 'last'): Step[] {

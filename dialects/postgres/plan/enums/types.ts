@@ -1,17 +1,17 @@
 // The types of native enums. One is altered in place if it keeps its labels in their order, under whatever names.
 // Otherwise a new type takes its place, and the tables that use it are rewritten.
-import { enumMapping, storedValues } from '../../../src/diff/enums.js';
-import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
-import type { Pair, Transition } from '../../../src/diff/transition/transition.js';
-import { keyOf } from '../../../src/model/lookup.js';
-import { withDigest } from '../../../src/model/naming.js';
-import { temporaryName } from '../../../src/model/own-names.js';
-import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
-import { newTables, oldTables } from '../../shared/plan/context.js';
-import { nativeType } from '../sql/column-shape.js';
-import { enumTypeOf } from '../sql/names.js';
-import { printedType } from '../sql/native-types.js';
-import { qualifyStored } from '../sql/syntax.js';
+import { enumMapping, storedValues } from '../../../../src/diff/enums.js';
+import { orderRenames, type Rename } from '../../../../src/diff/rename-order.js';
+import type { Pair, Transition } from '../../../../src/diff/transition/transition.js';
+import { keyOf } from '../../../../src/model/lookup.js';
+import { withDigest } from '../../../../src/model/naming.js';
+import { temporaryName } from '../../../../src/model/own-names.js';
+import type { Column, ObjectName, Table } from '../../../../src/model/schema.js';
+import { newTables, oldTables } from '../../../shared/plan/context.js';
+import { nativeType } from '../../sql/column-shape.js';
+import { enumTypeOf } from '../../sql/names.js';
+import { printedType } from '../../sql/native-types.js';
+import { qualifyStored } from '../../sql/syntax.js';
 
 export interface EnumType {
   /** As stored. */

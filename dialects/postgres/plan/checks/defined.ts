@@ -1,10 +1,10 @@
-import { definitionOf } from '../../../src/model/column.js';
-import type { Column, Table } from '../../../src/model/schema.js';
-import type { UnmanagedPart } from '../../api/catalog.js';
-import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
-import { lexicon } from '../sql/lexicon.js';
-import { columnsNamedIn } from '../sql/mentions.js';
-import { fold } from '../sql/syntax.js';
+import { definitionOf } from '../../../../src/model/column.js';
+import type { Column, Table } from '../../../../src/model/schema.js';
+import type { UnmanagedPart } from '../../../api/catalog.js';
+import type { CatalogLookup } from '../../../shared/introspect/catalog-lookup.js';
+import { lexicon } from '../../sql/lexicon.js';
+import { columnsNamedIn } from '../../sql/mentions.js';
+import { fold } from '../../sql/syntax.js';
 
 interface DeclaredCheck {
   /** As stored, if the definition gives one. */
