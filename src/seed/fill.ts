@@ -106,7 +106,7 @@ class Filling {
       const tenant = tenantPropertyOf(maker.definition) ?? '';
       const hasKeys = (row: number): boolean => Boolean(keys.get(reference)?.of(this.#given(name, row)[tenant]).length);
       const firstRows = Array.from({ length: Math.min(rows, tenants) }, (_, row) => row);
-      if (firstRows.every(hasKeys) && !maker.isOneToOne(reference)) continue;
+      if (firstRows.every(hasKeys) && !maker.references.isOneToOne(reference)) continue;
       const promised = await this.#promise(reference);
       if (reference.to === name) continue;
       keys.set(reference, promised);

@@ -7,7 +7,8 @@ import type { EntityDefinition, ReferenceDefinition } from '../runtime/definitio
 import type { Clues, Suspects } from './clues.js';
 import { attempts, FieldMaker } from './fields.js';
 import { type KeysByReference, TakenValues } from './keys.js';
-import { isRequiredReference, tenantPropertyOf } from './order.js';
+import { tenantPropertyOf } from './order.js';
+import { ReferencePicker } from './references.js';
 import type { Generators } from './value-spec.js';
 
 /** One constraint refuses a row `byChance` times before tactics change, and `beforeNull` times before NULL is among them. */
@@ -17,17 +18,13 @@ const refusals = { byChance: 3, beforeNull: 60 };
 export class RowMaker {
   /** The properties to read from existing rows and pass to `remember`. */
   readonly uniqueProperties: readonly string[];
+  readonly references: ReferencePicker;
   readonly #fields = new Map<string, FieldMaker>();
-  /** Those that must hold come first, and the widest of them, since each settles fields for the next. */
-  readonly #references: readonly ReferenceDefinition[];
   readonly #uniqueKeys: readonly TakenValues[];
-  readonly #tenantProperty: string | undefined;
-  /** For one-to-one references: how many of a list of keys are used up. */
-  readonly #used = new Map<unknown, number>();
   #lastAccepted: Row | undefined;
 
   constructor(
-    private readonly name: string,
+    name: string,
     readonly entity: Entity,
     readonly definition: EntityDefinition,
     readonly clues: Clues,
@@ -40,16 +37,11 @@ export class RowMaker {
       if (own && (own.role ?? 'id') === 'id' && own.insertable !== false && !isComputed(field.column))
         this.#fields.set(property, new FieldMaker(property, field, own, entity, clues, generators));
     }
-    const weight = (one: ReferenceDefinition): number =>
-      (isRequiredReference(definition, one) ? 100 : 0) + one.fields.length;
-    this.#references = (definition.references ?? [])
-      .filter(({ fields }) => fields.some((part) => this.#fields.has(part)))
-      .sort((a, b) => weight(b) - weight(a));
-    this.#tenantProperty = tenantPropertyOf(definition);
+    this.references = new ReferencePicker(name, definition, this.#fields, () => this.#uniqueKeys, generators.faker);
     const filled = new Set([
-      this.#tenantProperty,
+      tenantPropertyOf(definition),
       ...[...this.#fields.values()].flatMap(({ property, isFilled }) =>
-        isFilled || this.#isReference(property) ? property : [],
+        isFilled || this.references.sets(property) ? property : [],
       ),
     ]);
     this.#uniqueKeys = keysToKeep(definition, filled).map((fields) => new TakenValues(fields));
@@ -70,14 +62,10 @@ export class RowMaker {
     this.#lastAccepted = row;
   }
 
-  isOneToOne(reference: ReferenceDefinition): boolean {
-    return this.#keysWithin(reference).length > 0;
-  }
-
   /** Values for a field that differ from each other and from `existing`. */
   unused(property: string, existing: readonly unknown[], count: number): unknown[] {
     const field = this.#fields.get(property);
-    if (!field || this.#isReference(property))
+    if (!field || this.references.sets(property))
       throw this.#failure(
         `is in a cycle of references that cannot start, since its ${property} is not its own to choose`,
         'make one reference nullable',
@@ -107,8 +95,8 @@ export class RowMaker {
     this.forget(row);
     if (count === refusals.byChance && this.#lastAccepted) {
       // What passed once passes again, unless it must be unique.
-      for (const name of open) if (!this.#isReference(name)) row[name] = this.#lastAccepted[name];
-      open = open.filter((name) => this.#isReference(name));
+      for (const name of open) if (!this.references.sets(name)) row[name] = this.#lastAccepted[name];
+      open = open.filter((name) => this.references.sets(name));
     } else if (count >= refusals.byChance && fields.length > 0) {
       const choices = (field: FieldMaker) => field.tactics(mindsNull || count > refusals.beforeNull);
       // Some constraints want the same of all their fields.
@@ -128,9 +116,9 @@ export class RowMaker {
       const fields = [...this.#fields.values()].filter(
         ({ property }) => open.includes(property) && given[property] === undefined,
       );
-      const own = fields.filter(({ property }) => !this.#isReference(property));
+      const own = fields.filter(({ property }) => !this.references.sets(property));
       for (const field of own) if (!followsOthers(field)) row[field.property] = field.value(row, attempt);
-      stuck = own.length < fields.length ? this.#referAll(row, given, keys, attempt) : undefined;
+      stuck = own.length < fields.length ? this.references.pick(row, given, keys, attempt) : undefined;
       for (const field of own) if (followsOthers(field)) row[field.property] = field.value(row, attempt);
       open = stuck?.fields ?? this.#uniqueKeys.filter((taken) => taken.has(row)).flatMap((taken) => taken.fields);
       if (open.length > 0) continue;
@@ -142,66 +130,6 @@ export class RowMaker {
       `must refer to a row of ${stuck.to} by ${stuck.fields.join(' and ')}, and none fits`,
       'ask for more rows, or make the reference nullable',
     );
-  }
-
-  /** References may share fields, so all are chosen together. Gives one for which there was no row. */
-  #referAll(row: Row, given: Row, keys: KeysByReference, attempt: number): ReferenceDefinition | undefined {
-    const settled = { ...given };
-    for (const reference of this.#references) {
-      const free = reference.fields.flatMap((name) => (settled[name] === undefined && this.#fields.get(name)) || []);
-      const isOptional =
-        free.some(({ mayBeNull }) => mayBeNull) || reference.fields.some((name) => settled[name] === null);
-      const isLeftOut = attempt > attempts.beforeNull || free.some(({ tactic }) => tactic === 'null');
-      const key = isOptional && isLeftOut ? undefined : this.#keyFor(reference, row, settled, keys);
-      if (!key && !isOptional) return reference;
-      for (const field of free) {
-        const { property, mayBeNull } = field;
-        row[property] = key ? key[reference.fields.indexOf(property)] : mayBeNull ? null : field.usual(attempt);
-        if (key || mayBeNull) settled[property] = row[property];
-      }
-    }
-    return undefined;
-  }
-
-  #keyFor(
-    reference: ReferenceDefinition,
-    row: Row,
-    settled: Row,
-    keys: KeysByReference,
-  ): readonly unknown[] | undefined {
-    const known = keys.get(reference);
-    const tenant = this.#tenantProperty && row[this.#tenantProperty];
-    const candidates =
-      known?.of(
-        tenant,
-        reference.fields.map((name) => settled[name]),
-      ) ?? [];
-    const uniqueKeys = this.#keysWithin(reference);
-    const isToItself = reference.to === this.name && isRequiredReference(this.definition, reference);
-    if (isToItself && (candidates.length === 0 || uniqueKeys.length > 0)) return known?.fields.map((name) => row[name]);
-    if (candidates.length === 0) return undefined;
-    if (uniqueKeys.length === 0) return candidates[this.generators.faker.number.int(candidates.length - 1)];
-
-    const start = this.#used.get(candidates) ?? 0;
-    for (let next = start; next < start + candidates.length; next++) {
-      const key = candidates[next % candidates.length];
-      const trial = { ...row, ...Object.fromEntries(reference.fields.map((name, at) => [name, key?.[at]])) };
-      if (uniqueKeys.some((taken) => taken.has(trial))) continue;
-      this.#used.set(candidates, next + 1);
-      return key;
-    }
-    return undefined;
-  }
-
-  /** The unique keys that a reference alone decides. */
-  #keysWithin({ fields }: ReferenceDefinition): TakenValues[] {
-    return this.#uniqueKeys.filter((key) =>
-      key.fields.every((name) => fields.includes(name) || name === this.#tenantProperty),
-    );
-  }
-
-  #isReference(property: string): boolean {
-    return this.#references.some(({ fields }) => fields.includes(property));
   }
 
   #failure(what: string, hint: string): HopeDbError {

@@ -18,14 +18,13 @@ import {
   ValueListNode,
   ValueNode,
 } from 'kysely';
-import { MappedField } from '../mapping.js';
 import type { EngineType } from '../values/engine-type.js';
-import { isList } from '../values/guards.js';
 import { columnReference, sourceNamed } from './columns.js';
 import type { Frame, Typed } from './frame.js';
-import { isValue, mapChildren, separated, spliced, unscopable, unwrapped, valueIn } from './nodes.js';
+import { isValue, mapChildren, separated, spliced, unwrapped, valueIn } from './nodes.js';
 import { amongComputed, comparedWithValues, filled, normalized } from './normalized.js';
 import { orderBy } from './order.js';
+import { arrayOperands, arrayOperation, typedAs } from './rich-types.js';
 import { asLiteral, commonType, computedDecimal, emulated, engineType, parameter } from './values.js';
 
 /** Scopes the subqueries of an expression, encodes its values, and works out its type. */
@@ -81,14 +80,6 @@ function alternatives(
     nodes: all.map(({ node }) => (isOnlyValues ? typedAs(type, node, frame) : node)),
     type: type ?? (isOnlyValues ? all.find((typed) => typed.type)?.type : undefined),
   };
-}
-
-/** PostgreSQL takes a choice among parameters for text, which such a column refuses. The subquery only gives its type. */
-function typedAs(field: EngineType | undefined, node: OperationNode, { context }: Frame): OperationNode {
-  if (!context.dialect.hasRichTypes || !(field instanceof MappedField)) return node;
-  const { type, definition, sql, owner } = field;
-  const isRich = definition.nativeEnum ?? type.arrayOf ?? type.native ?? type.name === 'UUID';
-  return isRich ? spliced('coalesce(', node, `, (select ${sql} from ${owner.from} where false))`) : node;
 }
 
 function caseOf(node: CaseNode, frame: Frame, expected: EngineType | undefined): Typed<CaseNode> {
@@ -150,14 +141,8 @@ function binaryOperation(written: BinaryOperationNode, frame: Frame): Typed {
   const operator = OperatorNode.is(written.operator) ? written.operator.operator : '';
   const type = engineType({ name: 'BOOLEAN' }, frame.context.dialect);
   const array = arrayOperands(written, operator, frame);
+  if (array && !equalities.has(operator)) return arrayOperation(written, operator, array, frame);
   const node = array ? { ...written, rightOperand: array.list } : written;
-  if (array && !equalities.has(operator)) {
-    const operands = {
-      leftOperand: array.column.node,
-      rightOperand: parameter(array.list, frame, array.column.type).node,
-    };
-    return { node: { ...node, ...operands }, type: operator === '||' ? array.column.type : type };
-  }
   // Only SQLite takes an empty list.
   if (/^(not )?in$/.test(operator) && isEmptyList(node.rightOperand))
     return { node: spliced(operator === 'in' ? '(1 = 0)' : '(1 = 1)'), type };
@@ -179,23 +164,6 @@ function binaryOperation(written: BinaryOperationNode, frame: Frame): Typed {
     default:
       return { node: within(node, frame), type: operator === 'is' || operator === 'is not' ? type : undefined };
   }
-}
-
-/** An array column and a list of values, which Kysely would write as it does the list of an IN. */
-function arrayOperands(
-  { leftOperand, rightOperand }: BinaryOperationNode,
-  operator: string,
-  frame: Frame,
-): { readonly column: Typed; readonly list: ValueNode } | undefined {
-  const list = PrimitiveValueListNode.is(rightOperand) ? rightOperand.values : valueIn(rightOperand);
-  const left = unwrapped(leftOperand);
-  if (!isList(list) || operator.endsWith('in') || !ReferenceNode.is(left)) return undefined;
-  const column = expression(left, frame);
-  if (!column.type?.type.arrayOf) return undefined;
-  const { hasRichTypes, title } = frame.context.dialect;
-  if (!hasRichTypes && !equalities.has(operator))
-    throw unscopable(`${operator} on an array, which is JSON on ${title}`);
-  return { column, list: ValueNode.create(list) };
 }
 
 function arithmetic(operator: '+' | '-' | '*' | '/', a: OperationNode, b: OperationNode, frame: Frame): Typed {
