@@ -3,10 +3,9 @@ import { familyOf, formatType, maxLength } from '../../../src/model/column-type.
 import { columnOf, displayName } from '../../../src/model/lookup.js';
 import { keysOf } from '../../../src/model/parts.js';
 import type { Column, Index, Table } from '../../../src/model/schema.js';
-import { columnsIn } from '../../../src/sql/expression.js';
 import type { ServerVariant } from '../server.js';
 import { bytesPerCharacter } from '../sql/collations.js';
-import { hasExpressions, isAutoIncrement, specialKind } from '../sql/keys.js';
+import { expressionColumns, hasExpressions, isAutoIncrement, specialKind } from '../sql/keys.js';
 import { lexicon } from '../sql/lexicon.js';
 import { isSpatial, labelsOf } from '../sql/native-types.js';
 import { valueBytes } from '../sql/row-size.js';
@@ -51,8 +50,7 @@ function missingFeature(
   if (keys.some(({ operatorClass }) => operatorClass)) return 'has an operator class';
   if (keys.some(({ collation }) => collation)) return 'has a key with a collation of its own';
   if (hasExpressions(index) && !variant.hasFunctionalIndexes) return 'has an expression as a key';
-  const inExpressions = columnsIn(...keys.flatMap(({ column, expression }) => (column ? [] : expression)));
-  const numbered = inExpressions.find((name) => isAutoIncrement(columnOf(table, name), variant));
+  const numbered = expressionColumns(index).find((name) => isAutoIncrement(columnOf(table, name), variant));
   if (numbered) return `has an expression over the auto-increment column ${numbered}`;
 
   if (specialKind(index)) {

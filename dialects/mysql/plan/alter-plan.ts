@@ -1,53 +1,59 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
-import type { Edits, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
-import type { NothingLeft } from '../../../src/model/exhaustive.js';
+import type { ColumnPair, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
 import { keyOf } from '../../../src/model/lookup.js';
-import { temporaryName } from '../../../src/model/own-names.js';
-import type { Column, Index, Table } from '../../../src/model/schema.js';
+import type { Column, Table } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
-import { recreating } from '../../shared/plan/context.js';
-import { allIndexes, supportingIndexes } from '../sql/keys.js';
-import { foldName } from '../sql/syntax.js';
-import type { MysqlVariant } from '../variant.js';
-import { afterRenames, isRetyped, needsNewValues, receivingColumn } from './columns.js';
+import { recodes } from '../../shared/sql/new-value.js';
+import { inputsOf } from '../sql/column-order.js';
+import { foldName, hasVolatileDefault } from '../sql/syntax.js';
+import { type CheckPlan, planChecks } from './checks.js';
+import {
+  afterRenames,
+  type ColumnFates,
+  freeNames,
+  isRename,
+  isRetyped,
+  needsForeignKeysDropped,
+  needsNewValues,
+  receivingColumn,
+} from './columns.js';
+import { columnsToRecompute, computationOf } from './computations.js';
 import type { Planning } from './context.js';
+import { type IndexPlan, planIndexes } from './index-plan.js';
 
-export interface KeptColumn extends Pair<Column> {
+export interface KeptColumn extends ColumnPair {
   readonly actual: CatalogColumn | undefined;
   /**
    * How it gets new values, if MODIFY cannot give them. An UPDATE will not do where the type changes too, nor in a
    * unique key, which is checked row by row. There a new column is computed from the old one as the table is copied.
+   * A computed column has nothing to keep, and is dropped and added.
    */
-  readonly rewrite?: 'update' | 'replace';
+  readonly rewrite?: 'update' | 'replace' | 'recompute';
+  /** Set if its text gets another collation. */
+  readonly collations?: Pair<string>;
 }
 
 /**
  * How one table is altered. Columns and indexes are renamed first, so that no later statement reuses a name, and a
  * resumed run can tell from the catalog which statements ran. What is dropped has the name it has after those renames.
  */
-export interface AlterPlan {
+export interface AlterPlan extends IndexPlan, ColumnFates {
   readonly edit: TableEdit;
   readonly columnRenames: readonly Rename<string>[];
-  readonly indexRenames: readonly Rename<string>[];
   readonly kept: readonly KeptColumn[];
   readonly droppedColumns: readonly string[];
-  readonly droppedIndexes: readonly string[];
-  readonly addedIndexes: readonly Index[];
-  /** The table's indexes that users added. */
-  readonly unmanagedIndexes: readonly Index[];
-  /** What a column of the old table is called after the renames. */
-  renamed(column: string): string;
+  readonly checks: CheckPlan;
+  /** Whether a column of the old table is renamed by a statement that copies the table, which no foreign key allows. */
+  isRenamedByCopy(column: string): boolean;
+  /** Whether a foreign key at either end of which is this column of the old table must go for the time being. */
+  disturbsKeysOn(column: string): boolean;
 }
 
 export function alterPlanOf(edit: TableEdit, planning: Planning): AlterPlan {
   const { before, after, columns } = edit;
-  const actualColumn = (name: string): CatalogColumn | undefined => planning.catalog?.column(before.name, name);
-  const uniqueKeys = [...before.indexes, ...(planning.catalog?.table(before.name)?.indexes ?? [])].filter(
-    ({ kind }) => kind !== 'index',
-  );
-  const unique = lowered([...before.primaryKey, ...uniqueKeys.flatMap((key) => key.columns)]);
-
-  const pairs = [
+  const { variant, catalog } = planning;
+  const actualColumn = (name: string): CatalogColumn | undefined => catalog?.column(before.name, name);
+  const pairs: ColumnPair[] = [
     ...columns.kept,
     ...columns.movedIn.map((moved, position) => ({ before: receivingColumn(moved, position), after: moved.after })),
   ];
@@ -62,25 +68,40 @@ export function alterPlanOf(edit: TableEdit, planning: Planning): AlterPlan {
     ...[...moving].map(([from, to]) => [from.toLowerCase(), to] as const),
   ]);
   const renamed = (name: string): string => names.get(name.toLowerCase()) ?? name;
+  const columnRenames = moves
+    .filter(isRename)
+    .map(({ from, to }) => ({ from: actualColumn(from)?.name ?? from, to }))
+    .filter(isRename);
 
-  const kept = pairs.map((pair): KeptColumn => {
-    const inPlace = !isRetyped(pair) && !unique.has(pair.before.name.toLowerCase());
-    const rewrite = needsNewValues(pair) ? (inPlace ? 'update' : 'replace') : undefined;
-    const actual = actualColumn(pair.before.name);
-    return { before: pair.before, after: pair.after, actual: actual && afterRenames(actual, renamed), rewrite };
-  });
-  const replaced = lowered(kept.filter(({ rewrite }) => rewrite === 'replace').map((pair) => pair.before.name));
-
+  const kept = keptColumns(edit, pairs, renamed, planning);
+  const keptThat = (test: (pair: KeptColumn) => boolean) => among(kept.filter(test).map((pair) => pair.before.name));
+  const fates: ColumnFates = {
+    renamed,
+    isRenamed: among([...columnRenames.map(({ from }) => from), ...moving.keys()]),
+    isUpdated: keptThat(({ rewrite }) => rewrite === 'update'),
+    isMadeAnew: keptThat(({ rewrite }) => rewrite === 'replace' || rewrite === 'recompute'),
+    isRecollated: keptThat(({ collations }) => collations !== undefined),
+  };
+  const indexes = planIndexes(edit, fates, planning);
+  const renamesByCopy = !variant.renamesInExpressions && before.columns.flatMap(inputsOf).some(fates.isRenamed);
+  const isRenamedByCopy = (column: string): boolean => renamesByCopy && fates.isRenamed(column);
+  const disturbances = [
+    keptThat((pair) => needsForeignKeysDropped(pair, variant)),
+    among(indexes.releasedIndexes.flatMap((index) => index.columns)),
+    fates.isMadeAnew,
+    fates.isRecollated,
+    isRenamedByCopy,
+  ];
   return {
     edit,
-    columnRenames: moves
-      .filter(isRename)
-      .map(({ from, to }) => ({ from: actualColumn(from)?.name ?? from, to }))
-      .filter(isRename),
+    columnRenames,
     kept,
     droppedColumns: leaving.map(({ to }) => to),
-    renamed,
-    ...planIndexes(edit, replaced, renamed, planning),
+    checks: planChecks(edit, fates, planning),
+    isRenamedByCopy,
+    disturbsKeysOn: (column) => disturbances.some((isDisturbed) => isDisturbed(column)),
+    ...fates,
+    ...indexes,
   };
 }
 
@@ -88,69 +109,43 @@ export function changesDatabase({ before, after }: Pair<Table>): boolean {
   return foldName(before.name).schema !== foldName(after.name).schema;
 }
 
-function planIndexes(
+function keptColumns(
   edit: TableEdit,
-  replaced: ReadonlySet<string>,
-  renamed: (column: string) => string,
-  { catalog, variant }: Planning,
-): Pick<AlterPlan, 'indexRenames' | 'droppedIndexes' | 'addedIndexes' | 'unmanagedIndexes'> {
-  const before: Table = { ...edit.before, indexes: allIndexes(edit.before, variant) };
-  const found = (index: Index): readonly Index[] => catalog?.indexes(before, index) ?? [index];
-  const isRebuilt = (index: Index): boolean => {
-    // A new name takes only RENAME INDEX, and an index whose `kind` or `amongLive` changes is not among the kept.
-    const { columns, name, kind, amongLive, ...rest } = index;
-    rest satisfies NothingLeft;
-    return columns.some((column) => replaced.has(column.toLowerCase()));
-  };
+  pairs: readonly ColumnPair[],
+  renamed: ColumnFates['renamed'],
+  planning: Planning,
+): KeptColumn[] {
+  const { before } = edit;
+  const actualTable = planning.catalog?.table(before.name);
+  const uniqueKeys = [...before.indexes, ...(actualTable?.indexes ?? [])].filter(({ kind }) => kind !== 'index');
+  const isUnique = among([...before.primaryKey, ...uniqueKeys.flatMap((key) => key.columns)]);
+  const isInput = among(before.columns.flatMap(inputsOf));
 
-  const { added, dropped, kept } = recreating(withSupports(edit, renamed, variant), (pair) => isRebuilt(pair.before));
-  const managed = new Set(before.indexes.flatMap(found));
-  const unmanagedIndexes = catalog?.table(before.name)?.indexes.filter((index) => !managed.has(index)) ?? [];
-  const unmanagedRebuilt = unmanagedIndexes.filter(isRebuilt);
-  const renames = kept
-    .filter((pair) => pair.before.name !== pair.after.name)
-    .map((pair) => ({ from: found(pair.before)[0]?.name ?? pair.after.name, to: pair.after.name }))
-    .filter(isRename);
-  const leaving = freeNames(
-    [...new Set([...dropped.flatMap(found), ...unmanagedRebuilt].map(({ name }) => name))],
-    renames.map(({ to }) => ({ name: to })),
-  );
-  return {
-    unmanagedIndexes,
-    indexRenames: [...renames, ...leaving.filter(isRename)],
-    droppedIndexes: leaving.map(({ to }) => to),
-    addedIndexes: [...added, ...unmanagedRebuilt.map((index) => ({ ...index, columns: index.columns.map(renamed) }))],
-  };
-}
-
-/** Adds to the edits of a table's declared indexes those of its supporting indexes, which pair up by their columns. */
-function withSupports(
-  { before, after, indexes }: TableEdit,
-  renamed: (column: string) => string,
-  variant: MysqlVariant,
-): Edits<Index> {
-  const [dropped, kept, added] = [[...indexes.dropped], [...indexes.kept], new Set(supportingIndexes(after, variant))];
-  for (const old of supportingIndexes(before, variant)) {
-    const next = [...added].find(({ columns }) => columns.join('\0') === old.columns.map(renamed).join('\0'));
-    if (next && added.delete(next)) kept.push({ before: old, after: next });
-    else dropped.push(old);
+  function rewriteOf(pair: Pair<Column>): KeptColumn['rewrite'] {
+    const { name, computed } = pair.before;
+    if (pair.after.computed) return undefined;
+    // No MODIFY makes a virtual column an ordinary one.
+    if (computed?.virtual && !computationOf(pair.after)) return 'replace';
+    if (!needsNewValues(pair)) return undefined;
+    // An UPDATE cannot set a computed column, and would have the old computations run over the new values.
+    if (isRetyped(pair) || computed || isInput(name)) return 'replace';
+    return isUnique(name) && (recodes(pair) || !hasVolatileDefault(pair.after)) ? 'replace' : 'update';
   }
-  return { added: [...indexes.added, ...added], dropped, kept };
+
+  const kept = pairs.map((pair): KeptColumn => {
+    const actual = planning.catalog?.column(before.name, pair.before.name);
+    const collations = planning.changeOfCollation(edit, pair);
+    return { ...pair, actual: actual && afterRenames(actual, renamed), rewrite: rewriteOf(pair), collations };
+  });
+  const unsettled = kept.flatMap(({ rewrite, collations, after }) =>
+    rewrite === 'replace' || collations ? after : [],
+  );
+  const recomputed = columnsToRecompute(edit, unsettled, actualTable);
+  return kept.map((pair) => (recomputed.has(pair.after.name) ? { ...pair, rewrite: 'recompute' } : pair));
 }
 
-/** A column or index that is about to be dropped gets a temporary name if another one takes its own. */
-function freeNames(leaving: readonly string[], wanting: readonly { readonly name: string }[]): Rename<string>[] {
-  const wanted = lowered(wanting.map(({ name }) => name));
-  return leaving.map((from, position) => ({
-    from,
-    to: wanted.has(from.toLowerCase()) ? temporaryName('dropped', position) : from,
-  }));
-}
-
-function isRename({ from, to }: Rename<string>): boolean {
-  return from !== to;
-}
-
-function lowered(names: readonly string[]): Set<string> {
-  return new Set(names.map((name) => name.toLowerCase()));
+/** Ignores case, as the server does for columns. */
+function among(names: readonly string[]): (name: string) => boolean {
+  const lowered = new Set(names.map((name) => name.toLowerCase()));
+  return (name) => lowered.has(name.toLowerCase());
 }

@@ -4,49 +4,75 @@ import { columnWithRole } from '../../../src/model/lookup.js';
 import type { Index, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { commentSql } from '../sql/ddl.js';
-import { hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
-import { quote } from '../sql/syntax.js';
-import { type AlterClause, columnClauses } from './alter-columns.js';
+import { hasExpressions, hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
+import { quote, tableCollationSql } from '../sql/syntax.js';
+import { columnWork } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
+import { checkClauses, releaseChecks } from './checks.js';
 import type { Planning } from './context.js';
-import { type AlterWork, costOf } from './cost.js';
+import { type AlterWork, addIndexCost, costOf, unlessBlocking } from './cost.js';
 import { primaryKeyClauses } from './primary-keys.js';
 import { renameParts } from './rename.js';
-import { alterStep, hasColumn, hasIndex } from './steps.js';
-import { updateValues } from './update-rows.js';
+import { type AlterClause, alterStep, hasColumn, hasIndex } from './steps.js';
+import { fillDefaults, updateValues } from './update-rows.js';
 
-/** All that may scan or rewrite the table is in one ALTER TABLE. The ALTERs around it change only metadata. */
-export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
-  // The alter plan has resolved `columns` and `indexes`. Foreign keys are dropped and added around all of the ALTERs.
-  const { before, after, primaryKeyChanged, columns, indexes, foreignKeys, ...rest } = alterPlan.edit;
-  rest satisfies NothingLeft;
-  const ofColumns = columnClauses(alterPlan, planning);
-  const ofLiveColumn = liveColumnClauses(alterPlan);
-  const main = [
-    ...ofColumns.main,
-    ...ofLiveColumn.main,
-    ...(primaryKeyChanged || replacesKeyColumn(alterPlan) ? primaryKeyClauses(alterPlan.edit, planning) : []),
-    ...indexClauses(alterPlan),
-    ...tableOptionClauses({ before, after }),
-  ];
-  const apart = (clauses: readonly AlterClause[], dropsIndex: boolean) =>
-    planning.online ? instantApart(clauses, dropsIndex, planning) : [clauses];
-  const split = apart(main, alterPlan.droppedIndexes.length > 0);
-  const statements = [ofLiveColumn.first, ...split, ofLiveColumn.last, ...apart(ofColumns.last, false)];
+/** Drops the checks and indexes that are in the way of a rename or an UPDATE. The main ALTER adds those that stay. */
+export function releaseParts({ edit, checks, releasedIndexes }: AlterPlan, planning: Planning): Step[] {
+  const [table, [first]] = [edit.before.name, releasedIndexes];
+  const clauses = releasedIndexes.map(({ name }) => `DROP INDEX ${quote(name)}`);
+  const ofIndexes = first ? [alterStep(table, clauses, `NOT ${hasIndex(table, first.name)}`)] : [];
   return [
-    ...renameParts(alterPlan, planning),
-    ...updateValues(alterPlan, planning),
-    ...statements.flatMap((clauses) => statement(after, clauses, planning)),
+    ...releaseChecks(edit.before, checks.released, planning),
+    ...ofIndexes.map((step) => ({ ...step, subject: edit.after.name })),
   ];
 }
 
-function tableOptionClauses({ before, after }: Pair<Table>): AlterClause[] {
-  // The name, columns and keys have steps of their own.
-  const { comment = '', name, columns, primaryKey, indexes, foreignKeys, ...others } = after;
-  // These mean nothing to MySQL's DDL.
-  const { entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
+/** All that may rewrite the table is in one ALTER TABLE, wherever the server lets it be. */
+export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
+  // The alter plan has resolved `columns`, `indexes` and `checks`. Foreign keys are dropped and added around all ALTERs.
+  const { before, after, primaryKeyChanged, columns, indexes, foreignKeys, checks, ...rest } = alterPlan.edit;
   rest satisfies NothingLeft;
-  return (before.comment ?? '') === comment ? [] : [{ sql: commentSql(comment), work: 'catalog' }];
+  const ofColumns = columnWork(alterPlan, planning);
+  const ofLiveColumn = liveColumnClauses(alterPlan);
+  const recomputes = alterPlan.kept.some(({ rewrite }) => rewrite === 'recompute');
+  const main: AlterClause[] = [
+    ...ofColumns.main,
+    ...ofLiveColumn.main,
+    ...(primaryKeyChanged || before.primaryKey.some(alterPlan.isMadeAnew)
+      ? primaryKeyClauses(alterPlan.edit, planning)
+      : []),
+    ...indexClauses(alterPlan),
+    ...checkClauses(alterPlan.checks, after, planning.variant),
+    ...tableOptionClauses({ before, after }, planning),
+    // In place, the server may take a virtual column that is dropped and added for unchanged, and keep its index.
+    ...(recomputes ? [{ sql: 'ALGORITHM=COPY', work: 'copy' } as const] : []),
+  ];
+  const apart = (clauses: readonly AlterClause[], dropsIndex: boolean) =>
+    planning.online ? instantApart(clauses, dropsIndex, planning) : [clauses];
+  const steps = (statements: readonly (readonly AlterClause[])[]): Step[] =>
+    statements.flatMap((clauses) => statement({ before, after }, clauses, planning));
+  return [
+    ...renameParts(alterPlan, planning),
+    ...steps(ofColumns.first.map((clause) => [clause])),
+    ...fillDefaults(ofColumns.filledFirst, 'before', alterPlan, planning),
+    ...updateValues(alterPlan, planning),
+    ...steps([ofLiveColumn.first, ...apart(main, alterPlan.droppedIndexes.length > 0), ofLiveColumn.last]),
+    ...fillDefaults(ofColumns.filledLast, 'after', alterPlan, planning),
+    ...steps(apart(ofColumns.last, false)),
+  ];
+}
+
+function tableOptionClauses({ before, after }: Pair<Table>, { variant }: Planning): AlterClause[] {
+  // The name, columns, keys and checks have steps of their own.
+  const { comment = '', collation, name, columns, primaryKey, indexes, foreignKeys, checks, ...others } = after;
+  // These mean nothing to MySQL's DDL.
+  const { primaryKeyName, entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
+  rest satisfies NothingLeft;
+  const sqls = [
+    ...((before.comment ?? '') === comment ? [] : [commentSql(comment)]),
+    ...(before.collation === collation ? [] : [tableCollationSql(collation ?? variant.collation)]),
+  ];
+  return sqls.map((sql) => ({ sql, work: 'catalog' }));
 }
 
 /**
@@ -59,36 +85,48 @@ function instantApart(
   { variant }: Planning,
 ): (readonly AlterClause[])[] {
   const doing = (...works: AlterWork[]): AlterClause[] => main.filter(({ work }) => works.includes(work));
+  const slowIndexes = doing('expressionIndex', 'lockedIndex');
   // An index that replaces another must come with it, or uniqueness would go unenforced in between.
-  const replacesIndex = doing('index').length > 0 && dropsIndex;
-  if (doing('layout').length === 0 || doing('rebuild', 'copy').length > 0 || replacesIndex) return [main];
-  const instant = variant.mixesInstantClauses ? [doing('catalog', 'layout')] : [doing('catalog'), doing('layout')];
-  return [...instant, doing('index')];
+  const replacesIndex =
+    dropsIndex && main.some(({ sql, work }) => work !== 'layout' && work !== 'addVirtual' && sql.startsWith('ADD'));
+  const gains = doing('layout', 'addVirtual', 'dropVirtual').length + slowIndexes.length > 0;
+  if (!gains || doing('rebuild', 'copy').length > 0 || replacesIndex) return [main];
+  const instant =
+    variant.mixesInstantClauses && doing('dropVirtual').length === 0
+      ? [doing('catalog', 'layout')]
+      : [doing('catalog'), doing('dropVirtual'), doing('layout')];
+  return [...instant, doing('addVirtual'), doing('index'), ...slowIndexes.map((clause) => [clause])];
 }
 
 /** If no clause has a `doneIf`, they all restate something, and so the statement can be repeated. */
-function statement({ name }: Table, clauses: readonly AlterClause[], { variant }: Planning): Step[] {
+function statement({ before, after }: Pair<Table>, clauses: readonly AlterClause[], { variant }: Planning): Step[] {
   if (clauses.length === 0) return [];
   const doneIf = clauses.find((clause) => clause.doneIf)?.doneIf;
   const sqls = clauses.map(({ sql }) => sql);
   const works = clauses.map(({ work }) => work);
-  const isMixed = !variant.mixesInstantClauses && works.includes('layout') && works.includes('catalog');
-  return [alterStep(name, sqls, doneIf, costOf(isMixed ? [...works, 'rebuild'] : works))];
-}
-
-function replacesKeyColumn({ edit, kept }: AlterPlan): boolean {
-  return kept.some(({ rewrite, before }) => rewrite === 'replace' && edit.before.primaryKey.includes(before.name));
+  const rebuilds =
+    works.includes('layout') &&
+    (works.includes('index') || (!variant.mixesInstantClauses && works.includes('catalog')));
+  return [
+    alterStep(
+      after.name,
+      sqls,
+      doneIf,
+      costOf(rebuilds ? [...works, unlessBlocking('rebuild', before, variant)] : works),
+    ),
+  ];
 }
 
 function indexClauses({ edit, droppedIndexes, addedIndexes }: AlterPlan): AlterClause[] {
-  const added = addedIndexes.map(({ name }) => name);
-  const drop = (name: string): AlterClause => {
-    const doneIf = added.includes(name) ? undefined : `NOT ${hasIndex(edit.after.name, name)}`;
-    return { sql: `DROP INDEX ${quote(name)}`, work: 'catalog', doneIf };
+  const isAmong = (indexes: readonly Index[], name: string): boolean => indexes.some((index) => index.name === name);
+  const drop = (index: Index): AlterClause => {
+    const doneIf = isAmong(addedIndexes, index.name) ? undefined : `NOT ${hasIndex(edit.after.name, index.name)}`;
+    const work = index.using === 'hash' ? 'copy' : hasExpressions(index) ? 'dropVirtual' : 'catalog';
+    return { sql: `DROP INDEX ${quote(index.name)}`, work, doneIf };
   };
   const add = (index: Index): AlterClause => {
-    const doneIf = droppedIndexes.includes(index.name) ? undefined : hasIndex(edit.after.name, index.name);
-    return { sql: `ADD ${indexSql(index)}`, work: 'index', doneIf };
+    const doneIf = isAmong(droppedIndexes, index.name) ? undefined : hasIndex(edit.after.name, index.name);
+    return { sql: `ADD ${indexSql(index)}`, work: addIndexCost(index, edit.before), doneIf };
   };
   return [...droppedIndexes.map(drop), ...addedIndexes.map(add)];
 }

@@ -1,15 +1,18 @@
-import type { Transition } from '../../../src/diff/transition/transition.js';
+import type { Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import { definitionOf } from '../../../src/model/column.js';
 import { hasModifiers, sameType } from '../../../src/model/column-type.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
+import { findClause } from '../../../src/sql/column-definition.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import type { Dialect, PlanContext } from '../../api/dialect.js';
 import { BasePlanning } from '../../shared/plan/context.js';
 import type { ServerVariant } from '../server.js';
-import { caseIgnoringCollation, normalizeCollation } from '../sql/collations.js';
-import type { ColumnContext } from '../sql/ddl.js';
-import { nativeType, typeSql } from '../sql/types.js';
-import { isRetyped, outgoingByTable } from './columns.js';
+import { caseIgnoringCollation, normalizeCollation, statedCollation } from '../sql/collations.js';
+import { type ColumnContext, collationSql } from '../sql/ddl.js';
+import { lexicon } from '../sql/lexicon.js';
+import { effectiveType, hasCollation, nativeType, typeSql } from '../sql/types.js';
+import { isRespelled, isRetyped, outgoingByTable } from './columns.js';
 
 export class Planning extends BasePlanning {
   readonly outgoing = outgoingByTable(this.transition);
@@ -54,6 +57,28 @@ export class Planning extends BasePlanning {
       column.type.name !== 'UUID' && !table.foreignKeys.some(({ columns }) => columns.includes(column.name));
     const wanted = ofTarget ?? (isPlainText ? caseIgnoringCollation(inherited) : undefined) ?? this.variant.collation;
     return wanted === inherited ? undefined : wanted;
+  }
+
+  /** The collations of a kept text column, if they differ. A character set stands for its default collation. */
+  changeOfCollation(edit: TableEdit, pair: Pair<Column>): Pair<string> | undefined {
+    const mayChange = pair.before.collation !== pair.after.collation || isRespelled(pair);
+    if (!mayChange || ![pair.before, pair.after].every((column) => hasCollation(effectiveType(column))))
+      return undefined;
+    const stated = (column: Column): string | undefined => {
+      const definition = definitionOf(column, lexicon);
+      return statedCollation(column) ?? (definition && findClause(definition, 'characterSet')?.argument);
+    };
+    const adopted = this.catalog?.table(edit.before.name)?.options?.collation;
+    const ofTable = ({ collation }: Table): string =>
+      (collation && normalizeCollation(collation)) ?? adopted ?? this.variant.collation;
+    const actual = this.catalog?.column(edit.before.name, pair.before.name)?.options?.collation;
+
+    const before =
+      actual ?? stated(pair.before) ?? (pair.before.definition ? ofTable(edit.before) : this.variant.collation);
+    const context = { ...this.columnContext(edit.after, pair.after), replaces: { column: pair.before } };
+    const after =
+      (pair.after.definition ? stated(pair.after) : collationSql(pair.after, context)) ?? ofTable(edit.after);
+    return before === after ? undefined : { before, after };
   }
 
   /** The type that a new column of `table` must have in place of hope-db's, to match the key that it refers to. */

@@ -9,17 +9,17 @@ import { alterSql } from '../sql/ddl.js';
 import { asCreated, foreignKeySql } from '../sql/keys.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
-import { changesDatabase } from './alter-plan.js';
-import { needsForeignKeysDropped } from './columns.js';
+import { type AlterPlan, changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { instant, onlineScan } from './cost.js';
 import { alterStep, hasForeignKey, selectIf } from './steps.js';
 
-export function dropForeignKeys(planning: Planning): Step[] {
+export function dropForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning): Step[] {
   const { altered, dropped } = planning.transition;
+  const keyEdits = keyEditsOf(alterPlans, planning);
   const droppedEarlier = new Set<string>();
   return [
-    ...altered.flatMap((edit) => dropKeys(edit.before, keyEdits(edit, planning).dropped, planning)),
+    ...altered.flatMap((edit) => dropKeys(edit.before, keyEdits(edit).dropped, planning)),
     // Around a cycle, a table is dropped before one that refers to it.
     ...dropped.flatMap((table) => {
       const keys = table.foreignKeys.filter(({ target }) => droppedEarlier.has(keyOf(target)));
@@ -29,31 +29,32 @@ export function dropForeignKeys(planning: Planning): Step[] {
   ];
 }
 
-export function addForeignKeys(planning: Planning): Step[] {
+export function addForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning): Step[] {
   const { altered, created } = planning.transition;
+  const keyEdits = keyEditsOf(alterPlans, planning);
   return [
-    ...altered.flatMap((edit) => addKeys(edit.after, keyEdits(edit, planning).added, planning)),
+    ...altered.flatMap((edit) => addKeys(edit.after, keyEdits(edit).added, planning)),
     ...created.flatMap(({ table, filledFrom }) => (filledFrom ? addKeys(table, table.foreignKeys, planning) : [])),
   ];
 }
 
 /** Some keys that stay must be dropped and added again: none can be renamed, nor its columns redefined. */
-function keyEdits(edit: TableEdit, planning: Planning): Edits<ForeignKey> {
+function keyEditsOf(alterPlans: readonly AlterPlan[], planning: Planning): (edit: TableEdit) => Edits<ForeignKey> {
+  const plans = new Map<TableEdit | undefined, AlterPlan>(alterPlans.map((alterPlan) => [alterPlan.edit, alterPlan]));
   const changesColumns = (table: TableEdit | undefined, columns: readonly string[]): boolean =>
-    table?.columns.kept.some(
-      (pair) => columns.includes(pair.before.name) && needsForeignKeysDropped(pair, planning.variant),
-    ) ?? false;
-  return recreating(edit.foreignKeys, ({ before, after }) => {
-    // A foreign key whose actions change is not among the kept.
-    const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = before;
-    rest satisfies NothingLeft;
-    return (
-      name !== after.name ||
-      changesDatabase(edit) ||
-      changesColumns(edit, columns) ||
-      changesColumns(planning.editOf(target), targetColumns)
-    );
-  });
+    columns.some((column) => plans.get(table)?.disturbsKeysOn(column));
+  return (edit) =>
+    recreating(edit.foreignKeys, ({ before, after }) => {
+      // A foreign key whose actions change is not among the kept.
+      const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = before;
+      rest satisfies NothingLeft;
+      return (
+        name !== after.name ||
+        changesDatabase(edit) ||
+        changesColumns(edit, columns) ||
+        changesColumns(planning.editOf(target), targetColumns)
+      );
+    });
 }
 
 function dropKeys(table: Table, keys: readonly ForeignKey[], planning: Planning): Step[] {

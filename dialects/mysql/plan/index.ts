@@ -1,10 +1,14 @@
-import type { Plan } from '../../api/plan.js';
+import type { Column } from '../../../src/model/schema.js';
+import type { Plan, Step } from '../../api/plan.js';
+import { newTables } from '../../shared/plan/context.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
 import { widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
 import { qualify } from '../sql/syntax.js';
-import { effectiveType, nativeType } from '../sql/types.js';
-import { alterTable } from './alter.js';
+import { effectiveType, followsSessionZone, nativeType } from '../sql/types.js';
+import { alterTable, releaseParts } from './alter.js';
 import { alterPlanOf } from './alter-plan.js';
+import { characterSetChecks } from './character-sets.js';
+import { releaseChecksOfDroppedTables } from './checks.js';
 import type { Planning } from './context.js';
 import { createDatabases, createTables } from './create.js';
 import { addForeignKeys, dropForeignKeys } from './foreign-keys.js';
@@ -32,23 +36,44 @@ export function plan(declared: Planning): Plan {
   const checks = [
     ...rowChecks(transition, dialect),
     ...widenedColumnChecks(planning, effectiveType, nativeType),
+    ...characterSetChecks(planning),
     ...alterPlans.flatMap((alterPlan) => triggerChecks(alterPlan, planning)),
   ];
+  const keyDrops = dropForeignKeys(alterPlans, planning);
+  const releases = [
+    ...releaseChecksOfDroppedTables(planning),
+    ...alterPlans.flatMap((alterPlan) => releaseParts(alterPlan, planning)),
+  ];
+  const dropsKeysFirst = alterPlans.some(
+    ({ edit, releasedIndexes, isRenamedByCopy }) =>
+      releasedIndexes.length > 0 || edit.before.columns.some(({ name }) => isRenamedByCopy(name)),
+  );
   const steps = [
     ...createDatabases(planning),
     ...dropViews(planning),
+    // The keys go first only where they must, so that they guard the rows while columns move.
+    ...(dropsKeysFirst ? keyDrops : []),
+    ...releases,
     ...moves.steps,
-    ...dropForeignKeys(planning),
+    ...(dropsKeysFirst ? [] : keyDrops),
     ...transition.dropped.map(({ name }) => ({ sql: `DROP TABLE IF EXISTS ${qualify(name)}`, subject: name })),
     ...renameTables(planning, moves.renames),
     ...generators.first,
     ...alterPlans.flatMap((alterPlan) => alterTable(alterPlan, planning)),
     ...createTables(planning),
-    ...addForeignKeys(planning),
+    ...addForeignKeys(alterPlans, planning),
     ...sequences.steps,
     ...generators.last,
     ...createViews(planning),
   ];
   refuseKeylessTables(steps, planning);
-  return { checks, steps };
+  return { checks, steps: withExplicitTimestamps(steps, planning) };
+}
+
+/** Under the other setting, a TIMESTAMP that is NOT NULL and has no default would get one, and update itself. */
+function withExplicitTimestamps(steps: readonly Step[], { transition }: Planning): readonly Step[] {
+  const isAtRisk = (column: Column): boolean => followsSessionZone(column.type) && !column.nullable && !column.default;
+  if (steps.length === 0 || !newTables(transition).some(({ columns }) => columns.some(isAtRisk))) return steps;
+  const set = (value: string): Step => ({ sql: `SET SESSION explicit_defaults_for_timestamp = ${value}` });
+  return [set('1'), ...steps, set('DEFAULT')];
 }

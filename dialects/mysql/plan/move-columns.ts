@@ -6,14 +6,14 @@ import { temporaryName } from '../../../src/model/own-names.js';
 import type { ObjectName, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { copyColumnsSql, fillRowsSql, keyMatch, movesInto, sourceColumn } from '../../shared/plan/move-columns.js';
-import { newValue } from '../../shared/sql/new-value.js';
 import { columnSql } from '../sql/ddl.js';
 import { defaultValue, qualify, quote } from '../sql/syntax.js';
-import { type OutgoingColumns, receivingColumn } from './columns.js';
+import { type OutgoingColumns, receivingColumn, valueAfter } from './columns.js';
 import type { Planning } from './context.js';
 import { addCost, costOf, writingRows } from './cost.js';
 import { createTable } from './create.js';
 import { nameKey, renameClause } from './rename.js';
+import { renameStep } from './rename-inputs.js';
 import { alterStep, hasColumn } from './steps.js';
 import { onUpdateColumns, updateRows } from './update-rows.js';
 
@@ -40,14 +40,14 @@ export function moveColumns(planning: Planning): { steps: Step[]; renames: Renam
 
 function renameOutgoing({ source, temporaryNames }: OutgoingColumns, planning: Planning): Step {
   const renamed = (name: string): string => temporaryNames.get(name) ?? name;
-  const clauses = [...temporaryNames].map(([from, to]) =>
-    renameClause({ from, to }, { table: source.name, column: columnOf(source, from), renamed }, planning),
-  );
-  const [first = ''] = temporaryNames.values();
-  return {
-    ...alterStep(source.name, clauses, hasColumn(source.name, first)),
-    subject: planning.nameAfter(source.name),
-  };
+  const renames = [...temporaryNames].map(([from, to]) => ({
+    from,
+    to,
+    clauses: [renameClause({ from, to }, { table: source.name, column: columnOf(source, from), renamed }, planning)],
+  }));
+  const [fresh = ''] = temporaryNames.values();
+  const step = renameStep({ table: source, name: source.name, current: (name) => name, renames, fresh }, planning);
+  return { ...step, subject: planning.nameAfter(source.name) };
 }
 
 function fillNewTable({ table, movedIn }: CreatedTable, primary: Table, target: ObjectName, planning: Planning): Step {
@@ -60,7 +60,7 @@ function fillNewTable({ table, movedIn }: CreatedTable, primary: Table, target: 
   };
   const assign = (column: string) => {
     const moved = movedIn.find(({ after }) => after.name === column);
-    const value = moved ? newValue(moved, oldValue(moved), dialect) : defaultValue(columnOf(table, column));
+    const value = moved ? valueAfter(moved, oldValue(moved), dialect) : defaultValue(columnOf(table, column));
     return { column, value: value ?? 'NULL' };
   };
   // MySQL refuses an INSERT that leaves out a required column, even one that adds no row.
@@ -88,13 +88,13 @@ function copyIntoTable(edit: TableEdit, planning: Planning): Step[] {
   const first = incoming[0].column;
   const add = alterStep(target, clauses, hasColumn(target, first.name), costOf([addCost(first, before, variant)]));
 
-  const unchanged = onUpdateColumns(target, planning)
+  const unchanged = onUpdateColumns(before, planning)
     .map((name) => planning.nameWhileMoving(target, name))
     .map((column) => ({ column, value: `${qualify(target)}.${quote(column)}` }));
   const sourceName = (moved: MovedColumn): string => planning.nameWhileMoving(moved.source.name, moved.before.name);
   const moves = movesInto(edit, dialect.sql, (moved) => ({
     column: receivingColumn(moved, columns.movedIn.indexOf(moved)).name,
-    value: newValue(moved, sourceColumn(sourceName(moved), dialect.sql), dialect),
+    value: valueAfter(moved, sourceColumn(sourceName(moved), dialect.sql), dialect),
   }));
   const copies = moves.flatMap((move): Step[] => {
     const sql = copyColumnsSql({ ...move, columns: [...move.columns, ...unchanged] }, dialect.sql);

@@ -1,13 +1,13 @@
 import type { TableEdit } from '../../../src/diff/transition/transition.js';
 import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
 import { columnOf, displayName, sameName } from '../../../src/model/lookup.js';
+import { keyColumnsOf } from '../../../src/model/parts.js';
 import type { Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { quote, quoteAll } from '../sql/syntax.js';
-import type { AlterClause } from './alter-columns.js';
 import type { Planning } from './context.js';
-import { type AlterWork, unlessLiveColumn } from './cost.js';
-import { hasColumn, hasIndex } from './steps.js';
+import { type AlterWork, unlessBlocking } from './cost.js';
+import { type AlterClause, hasColumn, hasIndex } from './steps.js';
 
 /** The invisible key that MySQL adds under sql_generate_invisible_primary_key. */
 const generatedKey = 'my_row_id';
@@ -16,7 +16,7 @@ const generatedKey = 'my_row_id';
 export function primaryKeyClauses({ before, after }: TableEdit, planning: Planning): AlterClause[] {
   const { variant } = planning;
   const [had, has] = [before.primaryKey.length > 0, after.primaryKey.length > 0];
-  const work: AlterWork = has ? unlessLiveColumn('rebuild', before, variant) : 'copy';
+  const work: AlterWork = has ? unlessBlocking('rebuild', before, variant) : 'copy';
   const exists = hasIndex(after.name, 'PRIMARY');
   const drop: AlterClause = { sql: 'DROP PRIMARY KEY', work };
   const add: AlterClause = { sql: `ADD PRIMARY KEY (${quoteAll(after.primaryKey)})`, work };
@@ -79,8 +79,10 @@ export function refuseKeylessTables(steps: readonly Step[], planning: Planning):
 
 function hasRequiredUniqueKey(table: Table): boolean {
   return table.indexes.some(
-    ({ kind, amongLive, columns }) =>
-      kind !== 'index' && !amongLive && columns.every((name) => !columnOf(table, name).nullable),
+    (index) =>
+      index.kind !== 'index' &&
+      !index.amongLive &&
+      keyColumnsOf(index)?.every((name) => !columnOf(table, name).nullable),
   );
 }
 

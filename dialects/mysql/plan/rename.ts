@@ -1,4 +1,5 @@
 import { orderRenames, type Rename } from '../../../src/diff/rename-order.js';
+import { translateComputation } from '../../../src/diff/table-parts.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column, ObjectName } from '../../../src/model/schema.js';
@@ -11,7 +12,8 @@ import { afterRenames } from './columns.js';
 import type { Planning } from './context.js';
 import { instant } from './cost.js';
 import { grantSteps, revokeSteps, tableGrants } from './grants.js';
-import { alterStep, hasColumn, hasIndex, hasTable, selectIf } from './steps.js';
+import { nameAfter, renameStep } from './rename-inputs.js';
+import { alterStep, hasIndex, hasTable, selectIf } from './steps.js';
 
 const swapName = temporaryName('renamed');
 
@@ -57,10 +59,19 @@ function renameSteps({ transition }: Planning, others: readonly Rename<ObjectNam
 /** Renames columns and indexes apart from the main ALTER: a foreign key's column cannot be renamed in a table copy. */
 export function renameParts(alterPlan: AlterPlan, planning: Planning): Step[] {
   const table = alterPlan.edit.after.name;
+  const { before } = alterPlan.edit;
+  const columnRounds = rounds(alterPlan.columnRenames);
   return [
-    ...rounds(alterPlan.columnRenames).map(({ renames, fresh }) => {
-      const clauses = renames.flatMap((rename) => renameColumn(rename, alterPlan, planning));
-      return alterStep(table, clauses, hasColumn(table, fresh));
+    ...columnRounds.map((round, position) => {
+      const renames = round.renames.map((rename) => ({
+        ...rename,
+        clauses: renameColumn(rename, alterPlan, planning),
+      }));
+      const current = (column: string): string =>
+        columnRounds
+          .slice(0, position)
+          .reduce((name, earlier) => nameAfter(earlier.renames, name), planning.nameWhileMoving(before.name, column));
+      return renameStep({ table: before, name: table, current, renames, fresh: round.fresh }, planning);
     }),
     ...grantSteps(
       tableGrants(alterPlan.edit, planning).granted.filter(({ column }) => column !== undefined),
@@ -122,7 +133,8 @@ export function renameClause({ from, to }: Rename<string>, context: RenameContex
   const actual = column && catalog?.column(table, column.name);
   const hasCheck = actual ? actual.nativeType === 'json' || actual.options?.check : column?.type.name === 'JSON';
   if (!column || !hasCheck || !variant.hasColumnChecks) return `RENAME COLUMN ${quote(from)} TO ${quote(to)}`;
-  const restated = actual ? { ...column, definition: undefined } : column;
+  const named = translateComputation(column, { own: (names) => names.map(renamed) });
+  const restated = actual ? { ...named, definition: undefined } : named;
   const replaces = { column: restated, actual: actual && afterRenames(actual, renamed) };
   return `CHANGE COLUMN ${quote(from)} ${quote(to)} ${columnSql(restated, { variant, table, replaces })}`;
 }

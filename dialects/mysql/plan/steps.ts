@@ -2,7 +2,15 @@ import type { ObjectName } from '../../../src/model/schema.js';
 import type { Cost, Step } from '../../api/plan.js';
 import { alterSql } from '../sql/ddl.js';
 import { foldName, text } from '../sql/syntax.js';
-import { instant } from './cost.js';
+import { type AlterWork, instant } from './cost.js';
+
+/** One part of an ALTER TABLE. */
+export interface AlterClause {
+  readonly sql: string;
+  readonly work: AlterWork;
+  /** A condition that is false before the statement and true after it. */
+  readonly doneIf?: string;
+}
 
 /** One ALTER TABLE. `doneIf` is one of the conditions below, and may be unset if the statement can be repeated. */
 export function alterStep(table: ObjectName, clauses: readonly string[], doneIf?: string, cost: Cost = instant): Step {
@@ -17,6 +25,14 @@ export function hasTable(table: ObjectName): string {
 
 export function hasColumn(table: ObjectName, name: string): string {
   return existsIn('COLUMNS', table, exactly('COLUMN_NAME', name));
+}
+
+export function hasOrdinaryColumn(table: ObjectName, name: string): string {
+  return existsIn('COLUMNS', table, exactly('COLUMN_NAME', name), "COALESCE(GENERATION_EXPRESSION, '') = ''");
+}
+
+export function hasCheck(table: ObjectName, name: string): string {
+  return existsIn('TABLE_CONSTRAINTS', table, "CONSTRAINT_TYPE = 'CHECK'", exactly('CONSTRAINT_NAME', name));
 }
 
 export function hasIndex(table: ObjectName, name: string): string {

@@ -91,12 +91,12 @@ function brokenForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning,
   );
   const dropped = new Set(transition.dropped.map(({ name }) => catalog.table(name)));
   const changedColumns = new Map(
-    alterPlans.map(({ edit, kept }) => {
+    alterPlans.map(({ edit, kept, isMadeAnew, isRecollated, isRenamedByCopy }) => {
       const changed = kept.filter(
         (pair) =>
           isRetyped(pair) ||
           recodes(pair) ||
-          pair.rewrite === 'replace' ||
+          [isMadeAnew, isRecollated, isRenamedByCopy].some((isSo) => isSo(pair.before.name)) ||
           isAutoIncrement(pair.before, variant) !== isAutoIncrement(pair.after, variant) ||
           (edit.primaryKeyChanged && edit.before.primaryKey.includes(pair.before.name)),
       );
@@ -121,13 +121,13 @@ function brokenForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning,
 
 /** The indexes, foreign keys, generated columns, CHECK constraints and triggers that users added to an altered table. */
 function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: CatalogLookup): string[] {
-  const { edit, kept, droppedIndexes, unmanagedIndexes, columnRenames, renamed } = alterPlan;
+  const { edit, droppedIndexes, unmanagedIndexes, columnRenames, renamed } = alterPlan;
   const { before, after } = edit;
   const table = catalog.table(before.name);
   if (!table) return [];
   const impact = impactOf(edit, nameRules);
   const declared = ColumnSet.of(before.columns, nameRules);
-  const replacedColumns = kept.flatMap((pair) => (pair.rewrite === 'replace' ? pair.before : []));
+  const replacedColumns = before.columns.filter(({ name }) => alterPlan.isMadeAnew(name));
   const replaced = ColumnSet.of(replacedColumns, nameRules);
 
   // The server drops what uses only dropped columns, but would quietly change the meaning of an index that has others.

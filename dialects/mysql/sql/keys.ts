@@ -2,7 +2,7 @@ import { defined, type NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import { actionsSql, keysOf } from '../../../src/model/parts.js';
 import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
-import { expressionSql } from '../../../src/sql/expression.js';
+import { columnsIn, expressionSql } from '../../../src/sql/expression.js';
 import type { IndexKey } from '../../../src/sql/index-key.js';
 import type { MysqlVariant } from '../variant.js';
 import { qualify, quote, quoteAll } from './syntax.js';
@@ -40,6 +40,11 @@ export function leadingColumns(index: Index, variant: MysqlVariant): readonly st
     length || (descending && !variant.descendingKeysServeForeignKeys) ? undefined : column,
   );
   return names.slice(0, [...names, undefined].indexOf(undefined)).flatMap((name) => name ?? []);
+}
+
+/** The columns that its keys use in expressions. */
+export function expressionColumns(index: Index): string[] {
+  return columnsIn(...keysOf(index).flatMap(({ column, expression }) => (column === undefined ? expression : [])));
 }
 
 export function hasExpressions(index: Index): boolean {

@@ -96,6 +96,14 @@ export function defaultValue(column: Column): string | undefined {
   return isLarge(type) ? `(${text(value)})` : literal(value, type);
 }
 
+/** The functions whose results differ from row to row, or from server to server. */
+const volatile =
+  /\b(uuid\w*|sys_guid|rand|random_bytes|sysdate|(current_|session_|system_)?user|current_role|version|nextval)\s*\(|\b(current_user|next value)\b/i;
+
+export function hasVolatileDefault({ default: given, definition }: Column): boolean {
+  return definition === undefined && given?.kind === 'sql' && volatile.test(given.sql);
+}
+
 /** The one function that ON UPDATE takes, and a default without parentheses. It must have the column's precision. */
 export function currentTimestamp(type: ColumnType): string {
   return `CURRENT_TIMESTAMP${placesSql(type)}`;

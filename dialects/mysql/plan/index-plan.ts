@@ -1,0 +1,71 @@
+import type { Rename } from '../../../src/diff/rename-order.js';
+import type { Edits, TableEdit } from '../../../src/diff/transition/transition.js';
+import type { NothingLeft } from '../../../src/model/exhaustive.js';
+import type { Index, Table } from '../../../src/model/schema.js';
+import { recreating } from '../../shared/plan/context.js';
+import { allIndexes, expressionColumns, supportingIndexes } from '../sql/keys.js';
+import type { MysqlVariant } from '../variant.js';
+import { type ColumnFates, freeNames, isRename } from './columns.js';
+import type { Planning } from './context.js';
+
+export interface IndexPlan {
+  /** Dropped before any other step: MySQL renames no column that the expression of an index uses. */
+  readonly releasedIndexes: readonly Index[];
+  readonly indexRenames: readonly Rename<string>[];
+  /** By the names that they have after the renames. */
+  readonly droppedIndexes: readonly Index[];
+  readonly addedIndexes: readonly Index[];
+  /** The table's indexes that users added. */
+  readonly unmanagedIndexes: readonly Index[];
+}
+
+export function planIndexes(edit: TableEdit, fates: ColumnFates, { catalog, variant }: Planning): IndexPlan {
+  const before: Table = { ...edit.before, indexes: allIndexes(edit.before, variant) };
+  const found = (index: Index): readonly Index[] => catalog?.indexes(before, index) ?? [index];
+  const isReleased = (index: Index): boolean => expressionColumns(index).some(fates.isRenamed);
+  const isRebuilt = (index: Index): boolean => {
+    // A new name takes only RENAME INDEX, and an index that changes in any other way is not among the kept.
+    const { columns, name, kind, amongLive, keys, where, using, include, dbms, ...rest } = index;
+    rest satisfies NothingLeft;
+    return columns.some(fates.isMadeAnew) || isReleased(index) || expressionColumns(index).some(fates.isRecollated);
+  };
+
+  const { added, dropped, kept } = recreating(withSupports(edit, fates, variant), (pair) => isRebuilt(pair.before));
+  const managed = new Set(before.indexes.flatMap(found));
+  const unmanagedIndexes = catalog?.table(before.name)?.indexes.filter((index) => !managed.has(index)) ?? [];
+  const unmanagedRebuilt = unmanagedIndexes.filter(isRebuilt);
+  const renames = kept
+    .filter((pair) => pair.before.name !== pair.after.name)
+    .map((pair) => ({ from: found(pair.before)[0]?.name ?? pair.after.name, to: pair.after.name }))
+    .filter(isRename);
+  const going = [...new Set([...dropped.filter((index) => !isReleased(index)).flatMap(found), ...unmanagedRebuilt])];
+  const leaving = freeNames(
+    going.map(({ name }) => name),
+    renames.map(({ to }) => ({ name: to })),
+  );
+  return {
+    unmanagedIndexes,
+    releasedIndexes: dropped.filter(isReleased).flatMap(found),
+    indexRenames: [...renames, ...leaving.filter(isRename)],
+    droppedIndexes: going.map((index, position) => ({ ...index, name: leaving[position]?.to ?? index.name })),
+    addedIndexes: [
+      ...added,
+      ...unmanagedRebuilt.map((index) => ({ ...index, columns: index.columns.map(fates.renamed) })),
+    ],
+  };
+}
+
+/** Adds to the edits of a table's declared indexes those of its supporting indexes, which pair up by their columns. */
+function withSupports(
+  { before, after, indexes }: TableEdit,
+  { renamed }: ColumnFates,
+  variant: MysqlVariant,
+): Edits<Index> {
+  const [dropped, kept, added] = [[...indexes.dropped], [...indexes.kept], new Set(supportingIndexes(after, variant))];
+  for (const old of supportingIndexes(before, variant)) {
+    const next = [...added].find(({ columns }) => columns.join('\0') === old.columns.map(renamed).join('\0'));
+    if (next && added.delete(next)) kept.push({ before: old, after: next });
+    else dropped.push(old);
+  }
+  return { added: [...indexes.added, ...added], dropped, kept };
+}
