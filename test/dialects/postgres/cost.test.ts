@@ -10,7 +10,7 @@ import { loadConfig } from '../../../src/project/config.js';
 import { loadModel } from '../../../src/project/load-model.js';
 import { postgres, type TestDatabase } from '../../support/engines.js';
 import { createProject } from '../../support/project.js';
-import { entity, field } from '../../support/proto.js';
+import { dbField, dbTable, entity, field } from '../../support/proto.js';
 import { onPostgres } from './support.js';
 
 const a = (options = '', type = 'string') => field(`${type} a = 1`, options);
@@ -18,6 +18,11 @@ const item = (...fields: string[]) => [entity('Item', 'wires: [NONE]', field('in
 const itemWith = (options: string, ...fields: string[]) => [entity('Item', options, field('int64 k = 9'), ...fields)];
 const indexed = (length: number) => itemWith('indexes: { column_list: "a" }', a(`length: ${length}`));
 const shelf = entity('Shelf', 'wires: [IDENTIFIABLE]');
+const checked = (length: number) => item(dbTable(`checks: { name: "C" sql: "{a} <> ''" }`), a(`length: ${length}`));
+const lowered = (length: number, unique = false) =>
+  item(dbTable(`indexes: { name: "I" keys: ["lower({a})"] unique: ${unique} }`), a(`length: ${length}`));
+const withDb = (options: string, type = 'string', more = '') => item(dbField(`${type} a = 1`, options, more));
+const doubled = dbField('int64 b = 2', 'computed: { sql: "{k} * 2" }');
 
 /** The most work that any step does while it blocks, offline and online. */
 const cases: [name: string, before: string[], after: string[], offline: Cost['work'], online: Cost['work']][] = [
@@ -38,6 +43,16 @@ const cases: [name: string, before: string[], after: string[], offline: Cost['wo
   ['a unique key', item(a()), item(a('unique: true')), 'scan', 'instant'],
   ['a wider primary key', item(a()), item(a('id: true')), 'scan', 'instant'],
   ['a foreign key', [shelf, ...item()], [shelf, ...item('Shelf shelf = 2;')], 'scan', 'instant'],
+  ['a check', item(a('length: 10')), checked(10), 'scan', 'instant'],
+  ['a wider VARCHAR under a check', checked(10), checked(20), 'scan', 'instant'],
+  ['an index on an expression', item(a('length: 10')), lowered(10), 'scan', 'instant'],
+  ['a wider VARCHAR under such an index', lowered(10), lowered(20), 'scan', 'instant'],
+  ['a wider VARCHAR under a unique one', lowered(10, true), lowered(20, true), 'scan', 'scan'],
+  ['BIGINT to INTEGER UNSIGNED', item(a('', 'uint32')), withDb('unsigned: true', 'uint32'), 'scan', 'instant'],
+  ['a default_sql that is stable', item(), withDb(`default_sql: "'a' || 'b'"`), 'instant', 'instant'],
+  ['a default_sql that is not', item(), withDb('type: UUID default_sql: "gen_random_uuid()"'), 'rewrite', 'rewrite'],
+  ['a computed column', item(), item(doubled), 'rewrite', 'rewrite'],
+  ['a computed column set free', item(doubled), item(field('int64 b = 2')), 'instant', 'instant'],
 ];
 
 function schemaOf(declarations: string[]): Schema {

@@ -7,6 +7,7 @@ import { postgres, type TestDatabase } from '../../support/engines.js';
 import { onPostgres } from './support.js';
 
 const misfit = null;
+const uuid = '123e4567-e89b-42d3-a456-426614174000';
 const typeOf = (name: string): ColumnType => parseType(name) ?? expect.fail(`no type ${name}`);
 
 /** Each value as PostgreSQL reads it, and what it prints afterwards. */
@@ -57,6 +58,65 @@ const conversions: [from: string, to: string, values: Record<string, string | nu
       '1e99999': misfit,
     },
   ],
+  ['CLOB', 'UUID', { [uuid]: uuid, [uuid.toUpperCase()]: misfit, [uuid.replaceAll('-', '')]: misfit }],
+  ['UUID', 'VARCHAR(36)', { [uuid]: uuid }],
+  ['UUID', 'VARCHAR(32)', { [uuid]: misfit }],
+  ['UUID', 'BIGINT', { [uuid]: misfit }],
+  ['BIGINT', 'INTEGER UNSIGNED', { 4294967295: '4294967295', 4294967296: misfit, '-1': misfit }],
+  ['BIGINT UNSIGNED', 'BIGINT', { '9223372036854775807': '9223372036854775807', '9223372036854775808': misfit }],
+  ['CLOB', 'BINARY(3) FIXED', { 灯: '\\xe781af', ab: misfit }],
+  ['TIME', 'TIME(0)', { '23:59:59': '23:59:59', '23:59:59.9': misfit }],
+  [
+    'CLOB',
+    'TIMESTAMP_WITH_TIMEZONE(3)',
+    { '2040-01-31 01:00:00.123000': '2040-01-31 09:00:00.123+08', '2040-01-31 01:00:00.123400': misfit },
+  ],
+  ['DATE', 'TIMESTAMP(0)', { '2040-01-31': '2040-01-31 00:00:00' }],
+  [
+    'JSON',
+    'CLOB ARRAY',
+    {
+      '["a\\nb","\\"","NULL",null]': '{"a\nb","\\"","NULL",NULL}',
+      '[]': '{}',
+      '[1]': misfit,
+      '[["a"]]': misfit,
+      null: misfit,
+    },
+  ],
+  ['JSON', 'VARCHAR(2) ARRAY', { '["ab"]': '{ab}', '["ab "]': misfit, '{}': misfit }],
+  ['JSON', 'BIGINT ARRAY', { '[1.0,"9007199254740993"]': '{1,9007199254740993}', '[1.5]': misfit, '["x"]': misfit }],
+  ['JSON', 'BOOLEAN ARRAY', { '[true,false]': '{t,f}', '["true"]': misfit }],
+  [
+    'JSON',
+    'TIMESTAMP(3) ARRAY',
+    { '["2040-01-31T01:00:00.5Z"]': '{"2040-01-31 01:00:00.5"}', '["2040-01-31T01:00:00.0005Z"]': misfit },
+  ],
+  ['JSON', 'BLOB ARRAY', { '[]': '{}', '["YQ=="]': misfit }],
+  [
+    'BIGINT ARRAY',
+    'JSON',
+    { '{1,NULL}': '[1, null]', '{9007199254740993}': '["9007199254740993"]', '[0:0]={1}': misfit },
+  ],
+  ['BLOB ARRAY', 'JSON', { '{}': '[]', '{a}': misfit }],
+  ['INTEGER ARRAY', 'CLOB', { '{1,2}': '[1,2]' }],
+  ['CLOB', 'INTEGER ARRAY', { '[1, 2]': '{1,2}', '{1,2}': misfit }],
+  ['CLOB ARRAY', 'INTEGER ARRAY', { '{1,NULL}': '{1,NULL}', '{01}': misfit, '{x}': misfit }],
+  ['DECIMAL(4,2) ARRAY', 'SMALLINT ARRAY', { '{1.00}': '{1}', '{1.50}': misfit }],
+  ['DECIMAL(4,2) ARRAY', 'DECIMAL(4,1) ARRAY', { '{1.50}': '{1.5}', '{1.55}': misfit }],
+  ['INTEGER ARRAY', 'BOOLEAN ARRAY', { '{0,1}': '{f,t}', '{2}': misfit }],
+  ['UUID ARRAY', 'INTEGER ARRAY', { '{}': '{}', [`{${uuid}}`]: misfit }],
+  ['INTEGER', 'INTEGER ARRAY', { 1: misfit }],
+  ['CLOB AS inet', 'VARCHAR(8)', { '10.0.0.1': '10.0.0.1', '10.0.0.1/8': misfit }],
+  ['CLOB', 'CLOB AS macaddr', { '08:00:2b:01:02:03': '08:00:2b:01:02:03', '08002b010203': misfit }],
+  ['CLOB', 'CLOB AS bit(2)', { 10: '10', 101: misfit }],
+  ['DOUBLE', 'FLOAT AS real', { 0.1: '0.1', 0.123456789: misfit }],
+  ['FLOAT AS real', 'DOUBLE', { 0.1: '0.1', '1e+30': '1e+30' }],
+  ['DECIMAL(38,10) AS numeric', 'INTEGER', { '1.00': '1', 1.5: misfit, NaN: misfit }],
+  ['JSON AS json', 'JSON', { '{"a":1}': '{"a": 1}', '{"a":1,"a":2}': misfit }],
+  ['FLOAT ARRAY AS real[]', 'DOUBLE ARRAY', { '{0.1}': '{0.1}' }],
+  ['DOUBLE ARRAY', 'FLOAT ARRAY AS real[]', { '{0.1}': '{0.1}', '{0.123456789}': misfit }],
+  ['JSON', 'CLOB ARRAY AS inet[]', { '["10.0.0.1"]': '{10.0.0.1}', '[1]': misfit }],
+  ['CLOB ARRAY AS inet[]', 'JSON', { '{10.0.0.0/8}': '["10.0.0.0/8"]', '{10.0.0.1}': '["10.0.0.1"]' }],
   ['JSON', 'CLOB', { '{"a b": [1, "\\" "]}': '{"a b":[1,"\\" "]}' }],
   ['TIMESTAMP_WITH_TIMEZONE', 'CLOB', { '2040-01-31 08:00:00.5+08': '2040-01-31 00:00:00.500000', infinity: misfit }],
   ['TIMESTAMP_WITH_TIMEZONE', 'DATE', { '2040-01-31 00:00+00': '2040-01-31', '2040-01-31 00:00+08': misfit }],
