@@ -60,6 +60,8 @@ export function expressionFrom(sql: string, columns: readonly string[], lexicon:
     // A function, a qualifier, a type or a collation may be called as a column is.
     if (next?.key === '(' || next?.key === '.' || [':', 'AS', 'COLLATE'].includes(previous ?? '')) return undefined;
     if (token.kind === 'word' && next?.text.startsWith("'")) return undefined;
+    if (phrases.some((phrase) => isInPhrase(tokens, at, phrase))) return undefined;
+    if (token.key === 'END' && tokens.some(({ key }) => key === 'CASE')) return undefined;
     const name = token.kind === 'word' ? token.text : quotedName(token.text, lexicon);
     return columns.find((column) => column === name) ?? columns.find((it) => it.toLowerCase() === name?.toLowerCase());
   };
@@ -67,6 +69,21 @@ export function expressionFrom(sql: string, columns: readonly string[], lexicon:
     const column = columnAt(token, at);
     return column === undefined ? text : text.slice(0, token.start) + placeholder(column) + text.slice(token.end);
   }, sql);
+}
+
+/** SQL's own words, any of which may also be the name of a column. `*` is any token. */
+const phrases = [
+  'WITH TIME ZONE',
+  'WITHOUT TIME ZONE',
+  'AT TIME ZONE',
+  'CHARACTER VARYING',
+  'DOUBLE PRECISION',
+  'EXTRACT ( * FROM',
+].map((phrase) => phrase.split(' '));
+
+function isInPhrase(tokens: readonly Token[], at: number, phrase: readonly string[]): boolean {
+  const startsAt = (start: number): boolean => phrase.every((key, n) => key === '*' || key === tokens[start + n]?.key);
+  return phrase.some((_, offset) => startsAt(at - offset));
 }
 
 function quotedName(text: string, { backslashEscapes }: Lexicon): string | undefined {
