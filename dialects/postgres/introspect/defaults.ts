@@ -30,6 +30,7 @@ export function defaultOf(expression: string, type: ColumnType): ColumnDefault |
 export function literalOf(printed: string, type: ColumnType): string | undefined {
   if (type.arrayOf) return listOf(printed, type.arrayOf);
   const family = familyOf(type);
+  if (family === 'boolean' && /^[tf]$/.test(printed)) return String(printed === 't');
   if (family === 'text') return type.name === 'CHAR' ? printed.replace(/ +$/, '') : printed;
   if (family === 'bytes') return parseLiteral(printed.replace(/^\\x/, '0x'), type);
   if (family === 'json') return parseLiteral(printed, type) && storedJson(printed);

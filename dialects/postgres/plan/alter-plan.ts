@@ -125,8 +125,9 @@ function planIndexes(plan: ColumnPlan, online: boolean, catalog?: CatalogLookup)
   };
 }
 
-/** Whether a foreign key to these columns could rest on the index. */
-function serves(index: Index, targetColumns: readonly string[]): boolean {
+/** Whether a foreign key to these columns of `table` needs such an index. */
+function serves(index: Index, table: Table, targetColumns: readonly string[]): boolean {
+  if (`${targetColumns}` === `${table.primaryKey}`) return false;
   const key = index.kind === 'index' || index.amongLive ? undefined : keyColumnsOf(index);
   return key?.length === targetColumns.length && key.every((name) => targetColumns.includes(name));
 }
@@ -145,7 +146,7 @@ function planForeignKeys(plan: ColumnPlan, plans: Map<string, ColumnPlan>, onlin
     if (disturbsEnd(plan, columns) || (deferred && writesRows)) return true;
     const other = plans.get(keyOf(target));
     if (!other) return false;
-    const losesIndex = indexEdits(other).dropped.some((index) => serves(index, targetColumns));
+    const losesIndex = indexEdits(other).dropped.some((index) => serves(index, other.before, targetColumns));
     return disturbsEnd(other, targetColumns) || other.primaryKeyChanged || losesIndex;
   });
   return {
@@ -168,7 +169,8 @@ function canStayOnline(plan: ColumnPlan, referrers: readonly ForeignKey[]): bool
   if (changes.some(({ from, to }) => to.identity && !from.notNull)) return false;
   const { added, dropped } = indexEdits(plan);
   // Foreign keys cannot wait for the index that they rest on, and uniqueness must not lapse until one is built.
-  if ([...added, ...dropped].some((index) => referrers.some((key) => serves(index, key.targetColumns)))) return false;
+  if ([...added, ...dropped].some((index) => referrers.some((key) => serves(index, plan.after, key.targetColumns))))
+    return false;
   const lapses = (index: Index): boolean => index.kind !== 'index' && isRebuiltInPlace(plan, index);
   if (dropped.some(lapses) && added.some(({ kind }) => kind !== 'index')) return false;
   if (!primaryKeyChanged) return true;

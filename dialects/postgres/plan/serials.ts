@@ -52,6 +52,8 @@ function replaceSequence(alter: AlterPlan, change: ColumnChange, planning: Plann
   const isSerial = change.from.serial || planning.storedIdentity(alter.before, change.before.name).serial;
   const sequence = qualifyStored(inSchemaOf(table, identityName(table, change.after.name)));
   const statements = [
+    `LOCK TABLE ${qualify(table)}`,
+    `EXECUTE 'SELECT last_value - (NOT is_called)::integer FROM ' || ${own} INTO hope_db_last`,
     ...(isSerial ? [set('DROP DEFAULT'), `EXECUTE 'DROP SEQUENCE ' || ${own}`] : [set('DROP IDENTITY')]),
     ...(change.to.identity
       ? [set(`ADD ${identitySql(table, change.after)}`)]
@@ -59,9 +61,7 @@ function replaceSequence(alter: AlterPlan, change: ColumnChange, planning: Plann
           `CREATE SEQUENCE ${sequence} AS ${change.to.type} OWNED BY ${qualify(table)}.${column}`,
           set(`SET DEFAULT nextval(${text(sequence)})`),
         ]),
-    `PERFORM setval(${own}, hope_db_next, false)`,
+    `IF hope_db_last > 0 THEN PERFORM setval(${own}, hope_db_last); END IF`,
   ];
-  return block(
-    `DECLARE hope_db_next bigint; BEGIN\nLOCK TABLE ${qualify(table)};\nhope_db_next := nextval(${own});\n${statements.join(';\n')};\nEND`,
-  );
+  return block(`DECLARE hope_db_last bigint; BEGIN\n${statements.join(';\n')};\nEND`);
 }

@@ -35,6 +35,8 @@ function extreme(end: 'min' | 'max', operand: string, type: ColumnType): string 
   const [call, family] = [end.toUpperCase(), familyOf(type)];
   if (family === 'boolean') return `${end === 'min' ? 'bool_and' : 'bool_or'}(${operand})`;
   if (family === 'bytes') return `decode(${call}(encode(${operand}, 'hex') COLLATE "C"), 'hex')`;
+  // A native type such as `inet` is text only to the client, and has an order of its own.
+  if (type.native !== undefined && !/char|text/i.test(type.native)) return `${call}(${operand})`;
   if (family === 'text') return `${call}(${operand} COLLATE "C")::${typeSql(type)} COLLATE "default"`;
   return `${call}(${operand})`;
 }

@@ -57,7 +57,9 @@ function printed(value: string): string {
 function fromNative(value: string, from: ColumnType, to: ColumnType): Conversion {
   if (isArray(from) && familyOf(to) === 'json') {
     const items = isNumber(from.arrayOf ?? text) && !to.arrayOf ? { name: 'DOUBLE' as const } : text;
-    return andThen(conversion(`(${value})::text[]`, arrayOf(text), arrayOf(items)), arrayOf(items), to);
+    // The text of an array has its items as they are printed, between commas but for `box`.
+    const texts = `(${value})${printedType(typeSql(from)) === 'box[]' ? '' : '::text'}::text[]`;
+    return andThen(conversion(texts, arrayOf(text), arrayOf(items)), arrayOf(items), to);
   }
   const written = printed(value);
   if (isNumber(from) && isNumber(to)) {
