@@ -1,6 +1,9 @@
 import type { Diagnostic } from '../errors.js';
 import type { Changelog, ChangelogFile, ChangeSet } from './changelog.js';
 import { footprintOf } from './footprint.js';
+import { removedFromUnder } from './object-conflicts.js';
+
+const hint = 'delete the one that has not been deployed, and run "hope-db diff --write" again';
 
 /** The files that no other was written on top of. A new file has them as its parents. */
 export function headsOf({ files }: Changelog): string[] {
@@ -26,7 +29,10 @@ export function branchConflicts({ files }: Changelog): Diagnostic[] {
     if (ancestry === allBefore(position)) return [];
     return files
       .filter((_, other) => other < position && !has(ancestry, other))
-      .flatMap((earlier) => conflictBetween(earlier, touchesIn(earlier), touchesIn(later)) ?? []);
+      .flatMap(
+        (earlier) =>
+          conflictBetween(earlier, touchesIn(earlier), touchesIn(later)) ?? conflictOverText(earlier, later) ?? [],
+      );
   });
 }
 
@@ -79,6 +85,22 @@ function conflictBetween(earlier: ChangelogFile, theirs: Touches, ours: Touches)
         ? `both change ${thing}`
         : `the first ${verb(!alters)} ${thing}, which the second ${verb(alters)}`,
     ),
-    hint: 'delete the one that has not been deployed, and run "hope-db diff --write" again',
+    hint,
+  };
+}
+
+function conflictOverText(earlier: ChangelogFile, later: ChangelogFile): Diagnostic | undefined {
+  const [theirs = [], ours = []] = [earlier, later].map(({ changeSets }) =>
+    changeSets.flatMap(({ changes }) => changes),
+  );
+  const clashes = [...removedFromUnder(theirs, ours), ...removedFromUnder(ours, theirs)];
+  const [first] = clashes;
+  if (!first) return undefined;
+  return {
+    severity: 'error',
+    message: `${earlier.path} and ${later.path} come from different branches, and conflict over ${first.thing}`,
+    place: later.changeSets[0]?.place,
+    details: clashes.map(({ thing, file }) => `one renames or drops ${thing}, which ${file} names in the other`),
+    hint,
   };
 }

@@ -2,7 +2,8 @@ import type { Change, ColumnAttributes, Patch, TableAttributes } from '../diff/c
 import { partKinds, partRules, partsOf } from '../diff/table-parts.js';
 import type { ForEach, NothingLeft } from '../model/exhaustive.js';
 import { displayName } from '../model/lookup.js';
-import type { ObjectName, Part, PartKind, Table } from '../model/schema.js';
+import type { ObjectName, Part, PartKind, SqlObject, Table } from '../model/schema.js';
+import { fileNameOf, identityOf } from '../model/sql-object.js';
 import { readsOf, type View } from '../model/view.js';
 import { columnsIn } from '../sql/expression.js';
 
@@ -104,6 +105,11 @@ export function footprintOf(change: Change): Footprint {
     case 'createView':
     case 'dropView':
       return { alters: [object(change.view.name)], needs: sourcesOf(change.view) };
+    case 'createObject':
+    case 'dropObject':
+      return { alters: sqlFile(change.object), needs: [] };
+    case 'replaceObject':
+      return { alters: [change.from, change.to].flatMap(sqlFile), needs: [] };
     case 'runScript':
     case 'forgetScript':
       return within(change.table, [`liquibase version ${change.script.version} of ${object(change.table)}`]);
@@ -126,6 +132,11 @@ function needsInOthers<Kind extends PartKind>(table: Table, kind: Kind): string[
 /** What a computed column is computed from. */
 function inputs(table: ObjectName, { computed }: Partial<ColumnAttributes>): string[] {
   return typedColumns(table, columnsIn(computed?.sql));
+}
+
+/** For what its text needs, see object-conflicts.ts. */
+function sqlFile(object: SqlObject): string[] {
+  return [fileNameOf(object), `${identityOf(object)} on ${object.dialect}`];
 }
 
 function sourcesOf(view: View): string[] {

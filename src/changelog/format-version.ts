@@ -10,7 +10,7 @@ export function formatFor(changes: readonly Change[]): number {
   return changes.some(needsFormat2) ? 2 : 1;
 }
 
-/** Format 2 adds what the `hope.db` options declare. */
+/** Format 2 adds what the `hope.db` options and SQL files declare. */
 function needsFormat2(change: Change): boolean {
   switch (change.kind) {
     case 'createTable':
@@ -31,6 +31,9 @@ function needsFormat2(change: Change): boolean {
       return isNewForeignKey(change.foreignKey);
     case 'addCheck':
     case 'dropCheck':
+    case 'createObject':
+    case 'dropObject':
+    case 'replaceObject':
       return true;
     case 'renameTable':
     case 'renameColumn':

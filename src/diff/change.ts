@@ -7,6 +7,7 @@ import type {
   ObjectName,
   PartKind,
   Script,
+  SqlObject,
   Table,
 } from '../model/schema.js';
 import type { View } from '../model/view.js';
@@ -46,7 +47,14 @@ export type SchemaChange =
     }
   | PartChanges[PartKind]
   | { readonly kind: 'createView'; readonly view: View }
-  | { readonly kind: 'dropView'; readonly view: View };
+  | { readonly kind: 'dropView'; readonly view: View }
+  | ObjectChange;
+
+/** An edit to a SQL file. Each engine's plan finds its own order for these, and its own way to replace an object. */
+export type ObjectChange =
+  | { readonly kind: 'createObject'; readonly object: SqlObject }
+  | { readonly kind: 'dropObject'; readonly object: SqlObject }
+  | { readonly kind: 'replaceObject'; readonly from: SqlObject; readonly to: SqlObject };
 
 /** The changes that add and drop each kind of part. Dropping one and adding its like under another name renames it. */
 export interface PartChanges {

@@ -10,6 +10,7 @@ import { columnAttributes, patchBetween, same, tableAttributes } from './equalit
 import type { RenameHints } from './match/hints.js';
 import { Pairing } from './match/pairing.js';
 import { withoutUnchangedTables } from './match/unchanged-tables.js';
+import { objectChanges } from './objects/changes.js';
 import { renameAndMove } from './rename-and-move.js';
 import { newScripts, scriptProblems } from './scripts.js';
 import { noName, partKinds, partRules, partsOf, translatePart } from './table-parts.js';
@@ -46,7 +47,9 @@ export function diffSchemas(from: Schema, to: Schema, options: SchemaDiffOptions
     options.renames?.length || options.noRenames?.length ? whole : withoutUnchangedTables(whole);
   const pairing = new Pairing(before, after, options);
   const list = new ChangeList(from);
+  const objects = objectChanges(from, to);
 
+  for (const change of objects.first) list.add(change);
   for (const view of viewsNotIn(after, before.views).reverse()) list.add({ kind: 'dropView', view });
 
   const moveSources = new Set(pairing.moves.map((move) => move.before.table));
@@ -67,6 +70,7 @@ export function diffSchemas(from: Schema, to: Schema, options: SchemaDiffOptions
   }
   for (const table of existing) for (const kind of referringParts) addMissingParts(list, table, kind);
   for (const view of viewsNotIn(before, after.views)) list.add({ kind: 'createView', view });
+  for (const change of objects.last) list.add(change);
 
   const guesses = pairing.matches
     .filter((match) => match.guessed)

@@ -30,6 +30,10 @@ export function invert(change: InvertibleChange): InvertibleChange {
       return { ...change, kind: 'dropView' };
     case 'dropView':
       return { ...change, kind: 'createView' };
+    case 'createObject':
+      return { ...change, kind: 'dropObject' };
+    case 'dropObject':
+      return { ...change, kind: 'createObject' };
     case 'runScript':
       return { ...change, kind: 'forgetScript' };
     case 'forgetScript':
@@ -40,6 +44,7 @@ export function invert(change: InvertibleChange): InvertibleChange {
     case 'modifyColumn':
     case 'moveColumn':
     case 'modifyPrimaryKey':
+    case 'replaceObject':
       return reversed(change);
   }
 }

@@ -1,9 +1,12 @@
 import { throwIfErrors } from '../errors.js';
 import type { Model } from '../model/entity.js';
+import type { SqlObject } from '../model/schema.js';
+import { fileNameOf } from '../model/sql-object.js';
 import type { SchemaDraft } from './apply/draft.js';
-import { type Discard, discardsOf } from './describe/discards.js';
+import { type Discard, discardsOf, objectDiscardsOf } from './describe/discards.js';
 import { diffSchemas, type SchemaDiff } from './diff.js';
 import type { RenameHints } from './match/hints.js';
+import { lostNames } from './objects/lost-names.js';
 import { type Segment, segmentsOf } from './transition/segments.js';
 import { unmadeEdits } from './unmade-edits.js';
 
@@ -13,13 +16,18 @@ export interface Proposal extends SchemaDiff {
   readonly discards: readonly Discard[];
 }
 
-/** Applies the changes to the draft too. Throws for a change that could not keep the rows, or would not be made. */
+/**
+ * Applies the changes to the draft too. Throws for a change that could not keep the rows, would not be made, or would
+ * break a SQL file.
+ */
 export function propose(draft: SchemaDraft, model: Model, hints: RenameHints = {}): Proposal {
   const diff = diffSchemas(draft.toSchema(), model.schema, { ...hints, placeOf: (table) => model.placeOf(table) });
   const segments = segmentsOf(draft, [...diff.changes, ...diff.scripts]);
+  const transitions = segments.flatMap((segment) => (segment.kind === 'transition' ? segment.transition : []));
+  const placeOf = (object: SqlObject, word: string) => model.placeInSqlFile?.(fileNameOf(object), word);
   throwIfErrors(
-    segments.flatMap((segment) => (segment.kind === 'transition' ? unmadeEdits(segment.transition, model) : [])),
+    transitions.flatMap((transition) => [...unmadeEdits(transition, model), ...lostNames(transition, placeOf)]),
   );
-  const discards = segments.flatMap((segment) => (segment.kind === 'transition' ? discardsOf(segment.transition) : []));
+  const discards = transitions.flatMap((transition) => [...discardsOf(transition), ...objectDiscardsOf(transition)]);
   return { ...diff, segments, discards };
 }

@@ -116,6 +116,9 @@ function grownBy(change: Change): ObjectName[] {
     case 'dropIndex':
     case 'dropForeignKey':
     case 'dropCheck':
+    case 'createObject':
+    case 'dropObject':
+    case 'replaceObject':
     case 'sql':
     case 'runScript':
     case 'forgetScript':

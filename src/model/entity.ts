@@ -16,6 +16,8 @@ export interface Model {
    * Undefined for anything that is not in the schema.
    */
   placeOf(object: ObjectName, part?: TableMember): Place | undefined;
+  /** Where the SQL file of this name first has a word, or else its statement. */
+  placeInSqlFile?(fileName: string, word?: string): Place | undefined;
 }
 
 export type TableMember =

@@ -1,3 +1,4 @@
+import type { FileDialect } from '../sql/engine-text.js';
 import type { Expression } from '../sql/expression.js';
 import type { ColumnType } from './column-type.js';
 import type { ObjectName } from './object-name.js';
@@ -13,6 +14,17 @@ export interface Schema {
   readonly tables: readonly Table[];
   /** Each view comes after the views that it reads. */
   readonly views: readonly View[];
+  /** In the order of their files' names. */
+  readonly objects?: readonly SqlObject[];
+}
+
+/** What a SQL file declares: a function, trigger, view or the like. See src/model/sql-object.ts for what its text says. */
+export interface SqlObject {
+  /** The NAME of `NAME.<dialect>.sql`, which need not be the name in the statement. */
+  readonly name: string;
+  readonly dialect: FileDialect;
+  /** One CREATE statement, without its terminator and the comments around it. */
+  readonly sql: string;
 }
 
 export const emptySchema: Schema = { tables: [], views: [] };

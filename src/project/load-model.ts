@@ -9,6 +9,7 @@ import { type Config, configFileName } from './config.js';
 import { decodeText } from './decode.js';
 import { withExcerpts } from './excerpts.js';
 import { checkSize, diskFiles, displayPath, type Files } from './files.js';
+import { withSqlFiles } from './sql-files.js';
 
 const maxTables = 50_000;
 
@@ -20,11 +21,11 @@ const builtInFolders = [
   `${sep}google${sep}type${sep}date.proto`,
 ];
 
-/** Reads and resolves a project's protos. Errors, thrown all at once, and warnings come with their lines of source. */
+/** Reads and resolves a project's protos and SQL files. Errors, thrown all at once, and warnings come with their lines of source. */
 export function loadModel(config: Config, files: Files = diskFiles): Model {
   const protos = readProtos(config, files);
   try {
-    const model = resolveModel(protos, config.settings);
+    const model = withSqlFiles(resolveModel(protos, config.settings), config, files);
     return { ...model, warnings: withExcerpts(model.warnings, config, files) };
   } catch (error) {
     throw error instanceof HopeDbError ? new HopeDbError(withExcerpts(error.diagnostics, config, files)) : error;

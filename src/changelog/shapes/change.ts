@@ -2,6 +2,7 @@ import type { Change, Patch } from '../../diff/change.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import type { YamlMapping } from '../yaml/data.js';
 import { refuseLiquibaseChange } from './liquibase.js';
+import { sqlObject } from './object.js';
 import * as parts from './parts.js';
 import {
   custom,
@@ -59,6 +60,12 @@ const changes = {
   dropCheckConstraint: changeOf('dropCheck', { table, check }),
   createView: changeOf('createView', { view }),
   dropView: changeOf('dropView', { view }),
+  createObject: changeOf('createObject', { object: sqlObject }),
+  dropObject: changeOf('dropObject', { object: sqlObject }),
+  replaceObject: changeOf('replaceObject', {
+    from: required('from', mapping(sqlObject)),
+    to: required('to', mapping(sqlObject)),
+  }),
 };
 
 type ChangeKey = keyof typeof changes;

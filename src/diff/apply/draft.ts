@@ -1,12 +1,20 @@
 import { HopeDbError } from '../../errors.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
-import { emptySchema, type ForeignKey, type ObjectName, type Schema, type Table } from '../../model/schema.js';
+import {
+  emptySchema,
+  type ForeignKey,
+  type ObjectName,
+  type Schema,
+  type SqlObject,
+  type Table,
+} from '../../model/schema.js';
 import { readsOf, type View } from '../../model/view.js';
 import { type Change, isSqlChange } from '../change.js';
 import { readFirst } from '../dependency-order.js';
 import { same, tableDifference } from '../equality.js';
 import type { SchemaIndex } from '../transition/transition.js';
 import { editTable, replaceName, requireColumn, type TableChange, verifyNewTable } from './edit-table.js';
+import { editObjects } from './objects.js';
 import { verifyComputations, verifyForeignKeys, verifyReads } from './references.js';
 import { VersionedMap } from './versioned-map.js';
 
@@ -16,8 +24,10 @@ export class SchemaDraft implements SchemaIndex {
   readonly #views = new VersionedMap<View>((view) => readsOf(view.query).map((read) => read.name));
   /** Names whose own references, or the references to which, may have broken since the last `verify`. */
   readonly #unverified = new Map<string, ObjectName>();
+  #objects: readonly SqlObject[];
 
   constructor(schema: Schema = emptySchema) {
+    this.#objects = schema.objects ?? [];
     for (const table of schema.tables) this.#tables.set(table.name, table);
     for (const view of schema.views) this.#views.set(view.name, view);
   }
@@ -38,6 +48,10 @@ export class SchemaDraft implements SchemaIndex {
     return readFirst(this.#views.all());
   }
 
+  objects(): readonly SqlObject[] {
+    return this.#objects;
+  }
+
   /** The tables with a foreign key to a table. */
   referrersOf(name: ObjectName): Table[] {
     return this.#tables.usersOf(name);
@@ -55,17 +69,18 @@ export class SchemaDraft implements SchemaIndex {
   }
 
   toSchema(): Schema {
-    return { tables: this.tables(), views: this.views() };
+    return { tables: this.tables(), views: this.views(), ...(this.#objects.length > 0 && { objects: this.#objects }) };
   }
 
   /** The schema as it is now, whatever is applied later. */
   snapshot(): SchemaIndex {
-    const [tables, views] = [this.#tables.freeze(), this.#views.freeze()];
+    const [tables, views, objects] = [this.#tables.freeze(), this.#views.freeze(), this.#objects];
     return {
       table: (name) => this.#tables.get(name, tables),
       view: (name) => this.#views.get(name, views),
       tables: () => this.#tables.all(tables),
       views: () => readFirst(this.#views.all(views)),
+      objects: () => objects,
     };
   }
 
@@ -104,6 +119,11 @@ export class SchemaDraft implements SchemaIndex {
         break;
       case 'dropView':
         this.#dropView(change.view);
+        break;
+      case 'createObject':
+      case 'dropObject':
+      case 'replaceObject':
+        this.#objects = editObjects(this.#objects, change);
         break;
       default:
         this.#editTable(change);

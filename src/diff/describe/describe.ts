@@ -9,6 +9,7 @@ import type { Segment } from '../transition/segments.js';
 import type { ColumnPair, CreatedTable, Edits, MovedColumn, TableEdit, Transition } from '../transition/transition.js';
 import { describeColumnEdit } from './column.js';
 import { discardsOf } from './discards.js';
+import { describeObjects } from './objects.js';
 
 /** One change in words, such as `column TITLE: VARCHAR(10) → VARCHAR(20)`. Names in it are not escaped. */
 export interface Remark {
@@ -20,7 +21,7 @@ export interface Remark {
 
 /** What happens to one table or view, or one piece of SQL. */
 export interface Description extends Remark {
-  /** The name afterwards, or the last name of what is dropped. Hand-written SQL has none. */
+  /** The name afterwards, or the last name of what is dropped. Hand-written SQL and SQL files have none. */
   readonly subject?: ObjectName;
   readonly details: readonly Remark[];
 }
@@ -41,6 +42,7 @@ function describeTransition(transition: Transition): Description[] {
     ...transition.altered.flatMap((edit) => describeAltered(edit, mark)),
     ...transition.dropped.map(({ name }) => ({ ...about('drop', 'table', name), ...mark(name) })),
     ...describeViews(transition),
+    ...describeObjects(transition),
   ];
 }
 

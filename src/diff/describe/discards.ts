@@ -1,12 +1,16 @@
 import { isComputed } from '../../model/column.js';
 import { displayName, keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { ObjectName, Table } from '../../model/schema.js';
+import { statementOf } from '../../model/sql-object.js';
+import { editsByEngine, holdsData } from '../objects/edits.js';
 import type { Transition } from '../transition/transition.js';
 
 /** A table, or one column of it, whose data is gone after a transition. Names are as they were before it. */
 export interface Discard {
   readonly table: ObjectName;
   readonly column?: string;
+  /** Set if `table` names no table, but the sequence or extension of a SQL file. */
+  readonly kind?: string;
 }
 
 /**
@@ -32,7 +36,13 @@ export function discardsOf({ created, dropped, altered }: Transition): Discard[]
   ];
 }
 
+/** The objects of SQL files that a transition drops with their data, on any engine. */
+export function objectDiscardsOf(transition: Transition): Discard[] {
+  const dropped = editsByEngine(transition).flatMap((edits) => edits.dropped.filter(holdsData));
+  return dropped.map(statementOf).map(({ kind, name }) => ({ table: name, kind }));
+}
+
 /** `table ORDERS`, `column ORDERS.NOTE`. */
-export function describeDiscard({ table, column }: Discard): string {
-  return column === undefined ? `table ${displayName(table)}` : `column ${displayName(table)}.${column}`;
+export function describeDiscard({ table, column, kind = 'table' }: Discard): string {
+  return column === undefined ? `${kind} ${displayName(table)}` : `column ${displayName(table)}.${column}`;
 }

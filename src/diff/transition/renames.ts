@@ -51,6 +51,9 @@ export class Renames {
     switch (change.kind) {
       case 'createView':
       case 'dropView':
+      case 'createObject':
+      case 'dropObject':
+      case 'replaceObject':
         break;
       case 'createTable':
         this.#histories.set(keyOf(change.table.name), {

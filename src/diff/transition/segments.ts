@@ -1,5 +1,6 @@
 import type { SchemaDraft } from '../apply/draft.js';
 import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../change.js';
+import { prerequisitesAmong } from '../objects/changes.js';
 import { buildTransition } from './build.js';
 import type { Transition } from './transition.js';
 
@@ -25,13 +26,16 @@ export function* eachSegment(draft: SchemaDraft, changes: readonly Change[]): Ge
       pending.push(change);
       continue;
     }
-    if (pending.length > 0) yield transitionSegment(draft, pending.splice(0));
+    yield* transitionSegments(draft, pending.splice(0));
     draft.apply(change);
     yield change;
   }
-  if (pending.length > 0) yield transitionSegment(draft, pending);
+  yield* transitionSegments(draft, pending);
 }
 
-function transitionSegment(draft: SchemaDraft, changes: readonly SchemaChange[]): TransitionSegment {
-  return { kind: 'transition', transition: buildTransition(draft, changes), changes };
+function* transitionSegments(draft: SchemaDraft, all: readonly SchemaChange[]): Generator<TransitionSegment> {
+  const cut = prerequisitesAmong(all);
+  for (const changes of [all.slice(0, cut), all.slice(cut)]) {
+    if (changes.length > 0) yield { kind: 'transition', transition: buildTransition(draft, changes), changes };
+  }
 }

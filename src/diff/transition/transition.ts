@@ -1,4 +1,4 @@
-import type { Column, ObjectName, Part, PartKind, Table } from '../../model/schema.js';
+import type { Column, ObjectName, Part, PartKind, SqlObject, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 
 /**
@@ -28,6 +28,8 @@ export interface SchemaIndex {
   view(name: ObjectName): View | undefined;
   tables(): Iterable<Table>;
   views(): Iterable<View>;
+  /** Those of every dialect. What an engine must do for them follows from comparing `before` with `after`. */
+  objects(): readonly SqlObject[];
 }
 
 export interface CreatedTable {

@@ -107,6 +107,7 @@ class StoredNameMapper {
       },
       tables: () => [...declared.tables()].map((table) => this.table(table)),
       views: () => [...declared.views()].map((view) => this.view(view)),
+      objects: () => declared.objects(),
     };
   }
 
