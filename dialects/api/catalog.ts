@@ -11,6 +11,8 @@ import type { Check, Column, ForeignKey, Index, ObjectName, Table } from '../../
 export interface Catalog {
   readonly tables: readonly CatalogTable[];
   readonly views: readonly CatalogView[];
+  /** By the NAME of its SQL file: statements that give an object back its grants, once it has been made again. */
+  readonly objectAccess?: Readonly<Record<string, readonly string[]>>;
 }
 
 export interface CatalogTable extends Table {

@@ -4,8 +4,11 @@ import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../
 import type { Aggregate, View } from '../../src/model/view.js';
 import type { Expression } from '../../src/sql/expression.js';
 import type { Lexicon } from '../../src/sql/tokens.js';
-import type { Catalog, CatalogTable } from './catalog.js';
-import type { Plan } from './plan.js';
+import type { CatalogTable } from './catalog.js';
+import type { Plan, PlanContext } from './plan.js';
+import type { ObjectSql } from './sql-objects.js';
+
+export type { PlanContext };
 
 export const dialectNames = ['postgres', 'mysql', 'mariadb', 'sqlite'] as const;
 export type DialectName = (typeof dialectNames)[number];
@@ -31,6 +34,7 @@ export interface Dialect extends Variant {
   readonly operands?: OperandSql;
   readonly views: ViewSql;
   readonly session: SessionSql;
+  readonly objects: ObjectSql;
 
   /** Whether DDL can be rolled back. */
   readonly transactionalDdl: boolean;
@@ -76,16 +80,6 @@ export interface Dialect extends Variant {
 
   /** What hand-written statements seem to expect of the Schema's objects, and will not get on this engine. */
   warningsAboutSql?(statements: readonly string[], schema: SchemaIndex): Diagnostic[];
-}
-
-export interface PlanContext {
-  /** Keep existing tables open to readers and writers where the engine can, even if that takes more steps. */
-  readonly online: boolean;
-  /**
-   * The touched tables and the views over them as they really are, so that the plan keeps what users added and finds
-   * keys under the names that they were adopted with. Without it, the database is taken to be as hope-db built it.
-   */
-  readonly catalog?: Catalog;
 }
 
 export interface LimitProblem {

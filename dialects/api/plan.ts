@@ -1,4 +1,17 @@
 import type { ObjectName } from '../../src/model/schema.js';
+import type { Catalog } from './catalog.js';
+
+export interface PlanContext {
+  /** Keep existing tables open to readers and writers where the engine can, even if that takes more steps. */
+  readonly online: boolean;
+  /**
+   * The touched tables and the views over them as they really are, so that the plan keeps what users added and finds
+   * keys under the names that they were adopted with. Without it, the database is taken to be as hope-db built it.
+   */
+  readonly catalog?: Catalog;
+  /** The steps for SQL files, for an engine that must have them in the transaction that changes the tables. */
+  readonly objectSteps?: Readonly<Record<'first' | 'last', readonly Step[]>>;
+}
 
 /** How one engine makes one Transition. */
 export interface Plan {
@@ -59,6 +72,8 @@ export interface Batches {
   readonly sql: string;
   /** If given, `sql` only chooses the rows, and this statement rewrites them in the same transaction. */
   readonly rewrite?: string;
+  /** Statements that each batch's transaction begins and ends with. */
+  readonly around?: { readonly before: string; readonly after: string };
 }
 
 export interface Cost {

@@ -5,6 +5,7 @@ import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
 import { idleSequenceWarnings, sequenceWarnings } from './plan/sequences.js';
+import { objectSqlOf } from './plan/sql-objects.js';
 import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
@@ -36,6 +37,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     splitStatements: (sql) => splitStatements(sql, lexicon),
     isStandalone,
     session,
+    objects: objectSqlOf(variant),
     script,
     normalize(table, actual) {
       // A key that is declared with a sequence may be built as AUTO_INCREMENT: see plan/sequences.ts.

@@ -3,6 +3,7 @@ import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
+import { objects } from './plan/sql-objects/index.js';
 import { viewSql } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
 import { operands } from './sql/operands.js';
@@ -26,11 +27,13 @@ export function createDialect({ extraLimits, amendPlan, ...variant }: PostgresVa
     limits: (schema) => [...limits(schema), ...(extraLimits?.(schema) ?? [])],
     plan(transition, context) {
       const planning = new Planning(transition, context, dialect);
-      return amendPlan ? amendPlan(plan(planning), planning) : plan(planning);
+      const planned = plan(planning, context.objectSteps);
+      return amendPlan ? amendPlan(planned, planning) : planned;
     },
     splitStatements,
     isStandalone,
     session,
+    objects,
     script,
     normalize,
   };

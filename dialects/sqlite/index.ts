@@ -5,6 +5,7 @@ import { limits } from './limits.js';
 import { staleDefinitions } from './option-limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
+import { objects } from './plan/sql-objects.js';
 import { views } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
 import { lexicon } from './sql/lexicon.js';
@@ -32,6 +33,7 @@ export const sqlite: Dialect = {
   splitStatements: (sql) => splitStatements(sql, lexicon),
   isStandalone,
   session,
+  objects,
   script,
   normalize,
 };

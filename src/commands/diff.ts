@@ -11,6 +11,7 @@ import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { activeWarnings } from '../lint/active-warnings.js';
 import { displayName } from '../model/lookup.js';
 import { engineProblems, type OfflinePlan, planOffline } from '../plan/offline.js';
+import { requireObjectsReplaceable } from '../plan/sql-objects.js';
 import { loadConfig, type ProjectOptions } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { displayPath } from '../project/files.js';
@@ -53,6 +54,7 @@ export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
     proposal = propose(replay(changelog), model, { renames, noRenames: [...noRenames, ...denied] });
 
   const { segments, discards, guesses } = proposal;
+  await requireObjectsReplaceable(segments);
   const plan = dialect && options.dialect !== undefined ? planOffline(segments, dialect, config.online) : undefined;
   const result: DiffResult = {
     changes: describeSegments(segments),

@@ -4,11 +4,13 @@ import { undoOf } from '../changelog/undo.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { isSqlChange, type SchemaChange } from '../diff/change.js';
 import { type Discard, describeDiscard } from '../diff/describe/discards.js';
+import { holdsData } from '../diff/objects/edits.js';
 import { buildTransition } from '../diff/transition/build.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { runsOn } from '../model/lookup.js';
 import type { Schema, Table } from '../model/schema.js';
+import { objectsOn, statementOf } from '../model/sql-object.js';
 import { discardChecks } from '../plan/data-loss.js';
 import { rollbackProblems } from '../plan/forbidden-sql.js';
 import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
@@ -156,6 +158,10 @@ function lostData({ changeSet }: RecordedChangeSet, { dbms }: Dialect): Diagnost
   const unless = changeSet.rollback?.length ? ', unless its "rollback" fills that in' : '';
   const data = `the data that changeset "${changeSet.id}" discarded${unless}`;
   return changeSet.changes.flatMap((change) => {
+    if (change.kind === 'dropObject' && objectsOn([change.object], dbms).some(holdsData)) {
+      const { kind, name } = statementOf(change.object);
+      return warn({ table: name, kind }, data);
+    }
     if (change.kind === 'dropColumn') return warn({ table: change.table, column: change.column.name }, data);
     if (change.kind !== 'dropTable' || change.table.secondary) return [];
     const table = change.table.name;

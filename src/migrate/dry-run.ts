@@ -9,6 +9,7 @@ import type { ObjectName } from '../model/schema.js';
 import { sharesTransaction, TableQuota } from '../plan/transactions.js';
 import { introspectNamed } from './ledger/observe.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
+import { withObjectAccess } from './run/objects.js';
 import { planRunSegment, RunPlanner, type RunSegment } from './run/planner.js';
 import { findInterrupted, type InterruptedSegment, resumePlan, stepsAlreadyRun } from './run/resume.js';
 import { runRowChecks } from './run/row-checks.js';
@@ -40,7 +41,11 @@ export async function dryRun(connection: Connection, decide: DecideRun, online: 
       const steps = await (interrupted ? remainingSteps(connection, task, segment, interrupted) : plan(task, segment));
       script.add(steps);
       if (segment.kind === 'sql') afterSql ||= steps.length > 0;
-      else for (const name of namesChangedBy(segment.transition)) changed.add(keyOf(name));
+      else {
+        for (const name of namesChangedBy(segment.transition)) changed.add(keyOf(name));
+        // A later row check may need the function or type.
+        afterSql ||= segment.objects.arriving.length > 0;
+      }
       interrupted = undefined;
     }
     const forget = task.entry.progress ? [ledger.forgetPlan()] : [];
@@ -55,7 +60,11 @@ export async function dryRun(connection: Connection, decide: DecideRun, online: 
     if (segment.kind === 'sql') return segment.steps;
     const visible = !segment.toIntrospect.some((name) => changed.has(keyOf(name)));
     const catalog = visible ? await introspectNamed(connection, segment.toIntrospect) : undefined;
-    const { steps, checks } = planRunSegment(segment, dialect, catalog);
+    const { steps, checks } = planRunSegment(
+      segment,
+      dialect,
+      visible ? await withObjectAccess(connection, segment.objects, catalog) : undefined,
+    );
     if (catalog && !afterSql) await runRowChecks(connection, checks, task);
     else if (segment.toIntrospect.length > 0 && (!visible || checks.length > 0)) unchecked.add(task);
     return steps;

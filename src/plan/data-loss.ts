@@ -5,9 +5,14 @@ import { discardsOf } from '../diff/describe/discards.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { keptAsIs } from '../model/stored-names.js';
 import type { HintedRowCheck } from './row-checks.js';
+import { objectDiscardChecks } from './sql-objects.js';
 
 /** Counts the rows that hold a value in what a transition drops. */
-export function discardChecks(transition: Transition, { sql }: Dialect): HintedRowCheck[] {
+export function discardChecks(transition: Transition, dialect: Dialect): HintedRowCheck[] {
+  return [...tableDiscardChecks(transition, dialect), ...objectDiscardChecks(transition, dialect)];
+}
+
+function tableDiscardChecks(transition: Transition, { sql }: Dialect): HintedRowCheck[] {
   return discardsOf(transition).map(({ table, column }) => {
     const before = transition.before.table(table);
     // A secondary table has a row for every row of its primary table, whether or not there is anything in it.

@@ -1,6 +1,7 @@
 import type { Dialect, PlanContext } from '../../dialects/api/dialect.js';
 import type { Plan } from '../../dialects/api/plan.js';
 import { withDeclarations } from '../../dialects/shared/introspect/declared.js';
+import { objectWork } from '../../dialects/shared/plan/sql-objects.js';
 import { transitionOn } from '../diff/transition/on-engine.js';
 import type { Segment } from '../diff/transition/segments.js';
 import { unmanagedValueChecks } from './data-loss.js';
@@ -11,6 +12,10 @@ export function planSegment(segment: Segment, dialect: Dialect, context: PlanCon
   if (segment.kind !== 'transition') return { steps: stepsOf(segment, dialect), checks: [] };
   const transition = transitionOn(segment.transition, dialect.dbms);
   const catalog = context.catalog && withDeclarations(context.catalog, transition.before.tables(), dialect.sql);
-  const { steps, checks } = dialect.plan(transition, { ...context, catalog });
+  const work = objectWork(transition, dialect);
+  const { steps, checks } =
+    work.objects.before.length + work.objects.after.length > 0
+      ? dialect.objects.plan(work, transition, { ...context, catalog }, dialect.plan)
+      : dialect.plan(transition, { ...context, catalog });
   return { steps, checks: [...checks, ...unmanagedValueChecks(transition, catalog, dialect)] };
 }

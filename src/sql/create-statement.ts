@@ -42,7 +42,8 @@ export interface CreateStatement {
   readonly onSql?: string;
   /** What stands between CREATE and the name, without OR REPLACE and IF NOT EXISTS. */
   readonly head: string;
-  /** The tokens after the name. */
+  /** Where the text after the name starts, and its tokens. */
+  readonly nameEnd: number;
   readonly rest: readonly Token[];
 }
 
@@ -69,7 +70,14 @@ export function readCreate(sql: string, dialect: FileDialect): CreateStatement |
   if (!kind || !name || keys(first, 1) === 'ON') return undefined;
   const rest = tokens.slice(first + name.tokens.length);
   const head = textOf(sql, tokens.slice(start, at + 1));
-  const statement = { kind, name: name.stored, nameSql: textOf(sql, name.tokens), head, rest };
+  const statement = {
+    kind,
+    name: name.stored,
+    nameSql: textOf(sql, name.tokens),
+    head,
+    nameEnd: name.tokens.at(-1)?.end ?? 0,
+    rest,
+  };
   if (!beforeOwner[kind]) return statement;
 
   const keyword = rest.findIndex(({ key }) => key === beforeOwner[kind]);

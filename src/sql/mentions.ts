@@ -115,9 +115,13 @@ function typeNameOf(type: readonly Token[], dialect: FileDialect): StoredName | 
   return dottedName(type, type[0]?.key === 'SETOF' ? 1 : 0, dialect)?.stored;
 }
 
-/** The tables in `book%ROWTYPE` and `book.title%TYPE`. */
+/** The tables in `book%ROWTYPE`, `book.title%TYPE` and `OWNED BY book.id`. */
 function rowTypesIn(tokens: readonly Token[], dialect: FileDialect): StoredName[] {
   return tokens.flatMap(({ key }, at) => {
+    if (key === 'BY' && tokens[at - 1]?.key === 'OWNED') {
+      const table = dottedName(tokens, at + 1, dialect)?.stored.schema;
+      return table === undefined ? [] : { name: table };
+    }
     if (tokens[at - 1]?.key !== '%') return [];
     const isOfColumn = key === 'TYPE' && tokens[at - 3]?.key === '.';
     const name = key === 'ROWTYPE' || isOfColumn ? nameOf(tokens[isOfColumn ? at - 4 : at - 2], dialect) : undefined;

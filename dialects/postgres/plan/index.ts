@@ -1,6 +1,6 @@
 import type { Transition } from '../../../src/diff/transition/transition.js';
 import type { ObjectName } from '../../../src/model/schema.js';
-import type { Plan, Step } from '../../api/plan.js';
+import type { Plan, PlanContext, Step } from '../../api/plan.js';
 import { createSchema } from '../sql/ddl.js';
 import { block, fold, text } from '../sql/syntax.js';
 import { alterTableSteps } from './alter.js';
@@ -21,7 +21,7 @@ import { unmanagedDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
 /** Everything up to `renameAll` goes by the old names, and everything after it by the new. */
-export function plan(planning: Planning): Plan {
+export function plan(planning: Planning, objectSteps: PlanContext['objectSteps']): Plan {
   const { transition } = planning;
   const dependents = unmanagedDependents(planning);
   const checks = rowChecksOf(planning);
@@ -34,6 +34,7 @@ export function plan(planning: Planning): Plan {
     ...(labels.length > 0 ? repeatLockedChecks(checks) : []),
     ...prepareSchemas(transition),
     ...unscopeTenants(planning).map((sql) => ({ sql })),
+    ...(objectSteps?.first ?? []),
     ...dependents.drop,
     ...dropViews(transition),
     ...dropPolicies(planning),
@@ -53,6 +54,7 @@ export function plan(planning: Planning): Plan {
     ...createPolicies(planning),
     ...createViews(planning),
     ...dependents.restore,
+    ...(objectSteps?.last ?? []),
     ...planning.tables.flatMap((alter) => finishOnline(alter, planning)),
   ];
   return { checks, steps: withHeldLocks(steps) };

@@ -94,7 +94,7 @@ function dropPart({ before, after }: AlterPlan, { kind, name }: UnmanagedPart): 
   return stepsOn(after.name, [sql], exclusive());
 }
 
-function restoreView(view: CatalogView): Step[] {
+export function restoreView(view: CatalogView): Step[] {
   const parts = view.extras.flatMap((part) => part.create);
   return stepsOn(view.name, [...view.create, ...parts, ...restoreAccess(qualifyStored(view.name), view)]);
 }

@@ -11,7 +11,10 @@ import type { BasePlanning } from './context.js';
  * The views that hope-db does not manage and that read any of `names`, directly or through one another. Each comes
  * after the views that it reads. `names` are tables and views as the Schema called them before the transition.
  */
-export function unmanagedViewsOver(names: readonly ObjectName[], { transition, catalog }: BasePlanning): CatalogView[] {
+export function unmanagedViewsOver(
+  names: readonly ObjectName[],
+  { transition, catalog }: Pick<BasePlanning, 'transition' | 'catalog'>,
+): CatalogView[] {
   if (!catalog || names.length === 0) return [];
   const reads = unmanagedViews(transition, catalog).flatMap((view) => view.reads.map((read) => ({ view, read })));
   const readers = groupBy(reads, ({ read }) => keyOf(read));

@@ -1,6 +1,7 @@
 import { storedValues } from '../../../src/diff/enums.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
-import type { Column, Table } from '../../../src/model/schema.js';
+import type { Column, Dbms, Table } from '../../../src/model/schema.js';
+import { objectsOn, statementOf } from '../../../src/model/sql-object.js';
 import { type Expression, expressionSql } from '../../../src/sql/expression.js';
 import { lexiconFor, tokenize } from '../../../src/sql/tokens.js';
 import type { Dialect } from '../../api/dialect.js';
@@ -14,8 +15,11 @@ export class Pending {
     this.#names = new Set(names.map((name) => name.toLowerCase()));
   }
 
-  static of(transition: Transition, { operands }: Dialect): Pending {
-    return new Pending(operands?.overLabels ? changedEnumTypes(transition) : []);
+  static of(transition: Transition, { operands, dbms }: Dialect): Pending {
+    return new Pending([
+      ...(operands?.overLabels ? changedEnumTypes(transition) : []),
+      ...changedObjects(transition, dbms),
+    ]);
   }
 
   isNeededBy(expression: Expression): boolean {
@@ -52,6 +56,13 @@ function namesIn(expression: Expression): { functions: string[]; types: string[]
     functions: where((at) => tokens[at + 1]?.key === '('),
     types: where((at) => [':', 'AS', '.'].includes(tokens[at - 1]?.key ?? '') || tokens[at + 1]?.text[0] === "'"),
   };
+}
+
+function changedObjects({ before, after }: Transition, dbms: Dbms): string[] {
+  const texts = new Set(objectsOn(before.objects(), dbms).map(({ sql }) => sql));
+  return objectsOn(after.objects(), dbms).flatMap((object) =>
+    texts.has(object.sql) ? [] : statementOf(object).name.name,
+  );
 }
 
 function changedEnumTypes(transition: Transition): string[] {

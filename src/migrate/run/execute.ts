@@ -9,6 +9,7 @@ import { introspectNamed, observe, partsOn } from '../ledger/observe.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import type { RunEvent, RunOptions } from '../options.js';
 import { explainFailure } from './failure.js';
+import { withObjectAccess } from './objects.js';
 import { planRunSegment, RunPlanner, type RunSegment } from './planner.js';
 import { findInterrupted, type InterruptedSegment, type PlanToRun, resumePlan, stepsAlreadyRun } from './resume.js';
 import { runRowChecks, stillValid } from './row-checks.js';
@@ -154,6 +155,11 @@ async function freshPlan(connection: Connection, segment: RunSegment): Promise<P
     const parts = await partsOn(connection, segment.toIntrospect);
     return { plan: { ...planRunSegment(segment, connection.dialect), parts }, checks: [] };
   }
-  const plan = planRunSegment(segment, connection.dialect, await introspectNamed(connection, segment.toIntrospect));
+  const catalog = await withObjectAccess(
+    connection,
+    segment.objects,
+    await introspectNamed(connection, segment.toIntrospect),
+  );
+  const plan = planRunSegment(segment, connection.dialect, catalog);
   return { plan, checks: plan.checks };
 }

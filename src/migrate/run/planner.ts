@@ -1,8 +1,11 @@
 import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { Plan, Step } from '../../../dialects/api/plan.js';
+import type { ObjectWork } from '../../../dialects/api/sql-objects.js';
+import { objectWork } from '../../../dialects/shared/plan/sql-objects.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
 import type { Change, SqlChange } from '../../diff/change.js';
+import { transitionOn } from '../../diff/transition/on-engine.js';
 import { eachSegment, type TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
 import type { ObservedPart } from '../../drift/observations.js';
@@ -15,11 +18,12 @@ import { mayChangeSchema, stepsOf, tableFinder } from '../../plan/hand-written.j
 import { planSegment } from '../../plan/segment.js';
 import { transitionUnderStoredNames } from '../stored-names/apply.js';
 import { carriedStoredNames, saveStoredNamesSql } from '../stored-names/table.js';
+import { leavingViews } from './objects.js';
 import type { Run, Task } from './task.js';
 
 /** A segment with what a run needs to plan it. `toIntrospect` are the tables and views to introspect first. */
 export type RunSegment = { readonly changes: readonly Change[]; readonly toIntrospect: readonly ObjectName[] } & (
-  | (TransitionSegment & { readonly stored: StoredTransition; readonly online: boolean })
+  | (TransitionSegment & { readonly stored: StoredTransition; readonly online: boolean; readonly objects: ObjectWork })
   | { readonly kind: 'sql'; readonly steps: readonly Step[] }
 );
 
@@ -83,8 +87,13 @@ export class RunPlanner {
     const existing = namesBefore(transition);
     const inUse = existing.some((name) => !this.#isNew(name));
     this.#follow(transition);
-    const toIntrospect = inUse || this.#ranHandWrittenDdl ? existing : [];
-    return { ...segment, stored: this.#underStoredNames(transition), toIntrospect, online: this.#online && inUse };
+    const stored = this.#underStoredNames(transition);
+    const objects = objectWork(transitionOn(transition, this.#dialect.dbms), this.#dialect);
+    const toIntrospect = [
+      ...(inUse || this.#ranHandWrittenDdl ? existing : []),
+      ...leavingViews(objects, this.#dialect),
+    ];
+    return { ...segment, stored, objects, toIntrospect, online: this.#online && inUse };
   }
 
   #underStoredNames(transition: Transition): StoredTransition {

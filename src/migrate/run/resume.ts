@@ -108,7 +108,11 @@ async function extendCatalog(
   if (!more) return saved;
   const present = new Set([...tables, ...views].map(({ name }) => keyOf(name)));
   const isNew = ({ name }: { name: ObjectName }): boolean => !present.has(keyOf(name));
-  return { tables: [...tables, ...more.tables.filter(isNew)], views: [...views, ...more.views.filter(isNew)] };
+  return {
+    ...saved,
+    tables: [...tables, ...more.tables.filter(isNew)],
+    views: [...views, ...more.views.filter(isNew)],
+  };
 }
 
 function editedTooMuch(task: Task, detail: string): HopeDbError {

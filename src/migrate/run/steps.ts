@@ -62,7 +62,10 @@ async function runWithLedgerRow(step: Step, context: StepContext): Promise<void>
   const { steps, cursor } = journal.position;
   const { sql, end } = step.batches ? await nextBatch(connection, step.batches, cursor, batchSize) : { sql: step.sql };
   await transaction.begin();
-  await connection.execute(step.batches?.rewrite ? [sql, step.batches.rewrite] : [sql]);
+  const { around, rewrite } = step.batches ?? {};
+  await connection.execute(
+    [around?.before, sql, rewrite, around?.after].filter((statement) => statement !== undefined),
+  );
   journal.position = end ? { steps, cursor: end } : { steps: steps + 1 };
   await journal.commit();
 }

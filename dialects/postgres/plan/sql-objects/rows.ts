@@ -1,0 +1,73 @@
+import { closureOf, namesInExpressions, uses } from '../../../../src/diff/objects/order.js';
+import type { Transition } from '../../../../src/diff/transition/transition.js';
+import { displayName, keyOf } from '../../../../src/model/lookup.js';
+import type { SqlObject } from '../../../../src/model/schema.js';
+import { isAmong, labelOf, statementOf } from '../../../../src/model/sql-object.js';
+import { unmarked } from '../../../../src/model/stored-names.js';
+import { expressionSql } from '../../../../src/sql/expression.js';
+import type { Step } from '../../../api/plan.js';
+import { firesOn, isOn } from '../../../shared/plan/sql-objects.js';
+import { block, qualify, quote, text } from '../../sql/syntax.js';
+
+/** The server takes a function never to change, and so looks again at nothing that it has stored or checked with one. */
+export function followFunctions(
+  replaced: readonly SqlObject[],
+  objects: readonly SqlObject[],
+  { after, created }: Transition,
+): Step[] {
+  const functions = objects.filter((object) => statementOf(object).kind === 'function');
+  const start = replaced.filter((object) => functions.includes(object));
+  if (start.length === 0) return [];
+  const changed = [...closureOf(start, functions, (found, caller) => uses(caller, found))];
+  const calledIn = (...sql: readonly (string | undefined)[]): SqlObject | undefined => {
+    const names = namesInExpressions(sql);
+    return changed.find((object) => isAmong(object, names));
+  };
+  const empty = new Set(created.map(({ table }) => keyOf(table.name)));
+
+  return [...after.tables()].flatMap(({ name: subject, columns, checks = [], indexes }): Step[] => {
+    if (empty.has(keyOf(subject))) return [];
+    const table = qualify(subject);
+    const stored = columns.filter(({ computed }) => computed && !computed.virtual && calledIn(computed.sql));
+    const recompute = `UPDATE ${table} SET ${stored.map(({ name }) => `${quote(name)} = DEFAULT`).join(', ')}`;
+    const verify = checks.flatMap(({ name, sql }) => {
+      const called = calledIn(sql);
+      if (!called) return [];
+      const message = `rows of ${unmarked(displayName(subject))} break the check ${name} with the new text of ${labelOf(called)}`;
+      return block(
+        `IF EXISTS (SELECT FROM ${table} WHERE NOT (${expressionSql(sql, quote)})) THEN RAISE USING MESSAGE = ${text(message)}; END IF`,
+      );
+    });
+    const isIndexed = indexes.some(({ keys, where }) => keys && calledIn(...keys, where));
+    const cost = { work: 'scan', blocks: 'writes' } as const;
+    return [
+      ...(stored.length > 0 || verify.length > 0 ? [{ sql: `LOCK TABLE ${table} IN SHARE MODE`, subject }] : []),
+      ...(stored.length > 0
+        ? [{ sql: recompute, subject, rowsOnly: true, cost: { ...cost, work: 'rewrite' } } as const]
+        : []),
+      ...verify.map((sql) => ({ sql, subject, cost })),
+      ...(isIndexed
+        ? [{ sql: `REINDEX TABLE ${table}`, subject, cost: { ...cost, blocks: 'readsAndWrites' } } as const]
+        : []),
+    ];
+  });
+}
+
+/**
+ * A migration's own UPDATE changes how values are stored, so no declared trigger fires for it. Each is disabled only
+ * within the UPDATE's transaction, for which other writers wait.
+ */
+export function withoutTriggers(step: Step, objects: readonly SqlObject[]): Step {
+  const { subject, rowsOnly, batches } = step;
+  const triggers =
+    subject && rowsOnly ? objects.filter((object) => isOn(object, subject) && firesOn(object, 'UPDATE')) : [];
+  if (!subject || triggers.length === 0) return step;
+  const turn = (action: string): string =>
+    `ALTER TABLE ${qualify(subject)} ${triggers.map((trigger) => `${action} TRIGGER ${statementOf(trigger).nameSql}`).join(', ')}`;
+  const [before, after] = [turn('DISABLE'), turn('ENABLE')];
+  return {
+    ...step,
+    sql: block([before, step.sql, after].join(';\n')),
+    ...(batches && { batches: { ...batches, around: { before, after } } }),
+  };
+}
