@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { type Connection, StatementError } from '../../dialects/api/connection.js';
 import { loadAdoption } from '../../dialects/registry.js';
 import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { withoutObjects } from '../../dialects/shared/introspect/sql-objects.js';
 import {
   type ChangelogPoint,
   closestPoints,
@@ -20,6 +21,7 @@ import { segmentsOfChangeSet } from '../changelog/replay.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { propose } from '../diff/proposal.js';
 import { type Comparison, compareWithCatalog } from '../drift/compare.js';
+import { findObject } from '../drift/objects.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { groupBy } from '../group-by.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
@@ -31,6 +33,7 @@ import { tablesUnderStoredNames } from '../migrate/stored-names/apply.js';
 import { recordStoredNames } from '../migrate/stored-names/table.js';
 import type { Model } from '../model/entity.js';
 import type { Schema } from '../model/schema.js';
+import { objectsOn } from '../model/sql-object.js';
 import { StoredNames } from '../model/stored-names.js';
 import { type Config, loadConfig } from '../project/config.js';
 import { displayPath } from '../project/files.js';
@@ -157,9 +160,12 @@ function pointsOf(files: readonly (readonly ChangeSetInFile[])[]): ChangelogPoin
 
 async function contextFor(connection: Connection, points: readonly ChangelogPoint[]): Promise<BaselineContext> {
   const { dialect } = connection;
-  const catalog = await connection.introspect({ names: objectNamesIn(points) });
+  const declared = [...new Set(points.flatMap(({ objects = [] }) => objectsOn(objects, dialect.dbms)))];
+  const catalog = withoutObjects(await connection.introspect({ names: objectNamesIn(points) }), declared, dialect.sql);
+  const objects = new Set<string>();
+  for (const object of declared) if (await findObject(connection, object)) objects.add(object.sql);
   const adoption = await loadAdoption(dialect.name);
-  return { connection, catalog: new CatalogLookup(catalog, dialect.sql), dialect, adoption };
+  return { connection, catalog: new CatalogLookup(catalog, dialect.sql), dialect, adoption, objects };
 }
 
 /** Throws unless the database can be adopted as the Schema at the last point. */

@@ -3,6 +3,7 @@ import type { Connection } from '../../dialects/api/connection.js';
 import { type Comparison, compareWithCatalog } from '../drift/compare.js';
 import { type Difference, describeDifference } from '../drift/difference.js';
 import { ExpectedDifferences } from '../drift/expected-differences.js';
+import { compareObjects } from '../drift/objects.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type FleetOptions, readFleet, type TargetReport } from '../migrate/fleet/fleet.js';
@@ -76,11 +77,13 @@ async function driftOf(
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
   const expected = new ExpectedDifferences(history.applied);
   const { differences, unmanaged } = compareWithCatalog(schema, catalog, connection.dialect, expected.digests());
+  const notes = history.applied.map(({ entry }) => entry.notes);
   const isAccepted = (difference: Difference): boolean => expected.accountsFor(difference);
   return {
-    drift: differences
-      .filter((found) => !isAccepted(found))
-      .map((found) => ({ ...found, message: describeDifference(found) })),
+    drift: [
+      ...differences.filter((found) => !isAccepted(found)),
+      ...(await compareObjects(connection, schema, catalog, notes)),
+    ].map((found) => ({ ...found, message: describeDifference(found) })),
     unmanaged,
     accepted: differences.filter(isAccepted),
     pending: history.pending.map(({ changeSet }) => changeSet.id),

@@ -2,10 +2,12 @@ import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import { lookUpDeclared } from '../../dialects/shared/introspect/declared.js';
+import { withoutObjects } from '../../dialects/shared/introspect/sql-objects.js';
 import { groupBy } from '../group-by.js';
 import { keyOf } from '../model/lookup.js';
 import { tableOn } from '../model/parts.js';
 import type { ObjectName, Schema } from '../model/schema.js';
+import { objectsOn } from '../model/sql-object.js';
 import type { View } from '../model/view.js';
 import { compareTable } from './compare-table.js';
 import type { Difference } from './difference.js';
@@ -26,10 +28,12 @@ export interface Comparison {
  */
 export function compareWithCatalog(
   schema: Schema,
-  catalog: Catalog,
+  whole: Catalog,
   dialect: Dialect,
   { views = [], expressions = [] }: Partial<Observations> = {},
 ): Comparison {
+  // `compareObjects` has what SQL files declare.
+  const catalog = withoutObjects(whole, objectsOn(schema.objects ?? [], dialect.dbms), dialect.sql);
   const tables = schema.tables.map((table) => tableOn(table, dialect.dbms));
   const lookup = new CatalogLookup(catalog, dialect.sql);
   const declared = lookUpDeclared(tables, catalog, dialect.sql);

@@ -14,10 +14,23 @@ const nouns = new Map([
   ['other', 'object'],
 ]);
 
+const onNoTable = new Set([
+  'table',
+  'view',
+  'materialized view',
+  'function',
+  'procedure',
+  'aggregate',
+  'extension',
+  'sequence',
+  'domain',
+  'type',
+]);
+
 /** `table ITEM`, `column ITEM.TITLE`, `index by_title on ITEM`. */
 export function subjectOf({ table, kind, name }: ObservedPart): string {
   const owner = displayName(table);
-  if (kind === 'table' || kind === 'view') return `${kind} ${owner}`;
+  if (onNoTable.has(kind)) return `${kind} ${owner}`;
   return kind === 'column' ? `column ${owner}.${name}` : `${nouns.get(kind) ?? kind} ${name} on ${owner}`;
 }
 

@@ -9,6 +9,8 @@ export interface Observations {
   readonly made: readonly ObservedPart[];
   /** Left out if there are none. */
   readonly expressions?: readonly ObservedExpression[];
+  /** The same for the objects of SQL files. Of two for one text, the later counts. */
+  readonly objects?: readonly ObservedExpression[];
   /** The changeset ran from a dry run's script, so hope-db could not observe what it made. */
   readonly unseen?: true;
 }
@@ -37,5 +39,12 @@ export function joinObservations(earlier: Observations, later: Observations): Ob
   const made = new Map([...earlier.made, ...later.made].map((part) => [JSON.stringify(part), part]));
   const all = [...(earlier.expressions ?? []), ...(later.expressions ?? [])];
   const expressions = [...new Map(all.map((one) => [one.declared + one.actual, one])).values()];
-  return { ...earlier, views: [...views.values()], made: [...made.values()], ...(all.length > 0 && { expressions }) };
+  const objects = new Map([...(earlier.objects ?? []), ...(later.objects ?? [])].map((one) => [one.declared, one]));
+  return {
+    ...earlier,
+    views: [...views.values()],
+    made: [...made.values()],
+    ...(all.length > 0 && { expressions }),
+    ...(objects.size > 0 && { objects: [...objects.values()] }),
+  };
 }

@@ -5,6 +5,7 @@ import { templatePath } from '../project/templates.js';
 import type { Cell, Grid } from './grids.js';
 import { escapeMarkup } from './markup.js';
 import type { Chapter, SchemaReference } from './reference.js';
+import { sqlFilesGrid } from './sql-files.js';
 import { maxDetailedTables, neighbourhoodSvg } from './svg.js';
 
 /** Past this, a diagram for each table would make the page too heavy to open. */
@@ -16,6 +17,7 @@ export function htmlPage(reference: SchemaReference, overview: string): string {
   const hash = createHash('sha256').update(script).digest('base64');
   const title = escapeMarkup(reference.title);
   const chapters = [...reference.chapters];
+  const files = sqlFilesGrid(reference.schema);
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -40,7 +42,7 @@ ${chapters.map(([, { anchor, name }]) => `<a href="#${anchor}">${escapeMarkup(na
 <p>${reference.summary}<button type="button" aria-pressed="false">Actual size</button></p>
 <figure id="overview">${overview}</figure>
 </header>
-${chapters.map(([table, chapter]) => section(table, chapter, chapters.length)).join('\n')}
+${chapters.map(([table, chapter]) => section(table, chapter, chapters.length)).join('\n')}${files ? `\n<footer>${grid(files)}</footer>` : ''}
 </main>
 <script>${script}</script>
 </body>

@@ -1,12 +1,14 @@
 import type { Cell, Grid } from './grids.js';
 import { mermaidDiagram } from './mermaid.js';
 import type { Chapter, SchemaReference } from './reference.js';
+import { sqlFilesGrid } from './sql-files.js';
 import { maxDetailedTables } from './svg.js';
 
 export function markdownPage({ title, summary, schema, chapters }: SchemaReference): string {
   const contents = [...chapters.values()].map(({ name, anchor, description }) => ({
     cells: [{ code: name, anchor }, description.split('\n')[0] ?? ''],
   }));
+  const files = sqlFilesGrid(schema);
   const diagram =
     chapters.size <= maxDetailedTables
       ? `\`\`\`mermaid\n${mermaidDiagram(schema)}\n\`\`\``
@@ -17,6 +19,7 @@ export function markdownPage({ title, summary, schema, chapters }: SchemaReferen
     diagram,
     table({ head: ['Table', 'Description'], rows: contents }),
     ...[...chapters.values()].flatMap(section),
+    ...(files ? [`## ${files.title}`, table(files)] : []),
   ].join('\n\n');
 }
 

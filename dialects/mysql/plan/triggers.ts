@@ -1,7 +1,7 @@
 import type { Table } from '../../../src/model/schema.js';
 import type { UnmanagedPart } from '../../api/catalog.js';
 import type { RowCheck } from '../../api/plan.js';
-import { type SuspectTrigger, triggerCheck } from '../../shared/row-checks/triggers.js';
+import { exceptDeclared, type SuspectTrigger, triggerCheck } from '../../shared/row-checks/triggers.js';
 import { recodes } from '../../shared/sql/new-value.js';
 import { foldName, text } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
@@ -24,7 +24,7 @@ export function triggerChecks({ edit, kept }: AlterPlan, planning: Planning): Ro
     );
 }
 
-function suspects(table: Table, column: string, { catalog, online }: Planning): SuspectTrigger[] {
+function suspects(table: Table, column: string, { catalog, online, transition, dialect }: Planning): SuspectTrigger[] {
   if (catalog) {
     const actual = catalog.table(table.name);
     const hint = 'grant the migrating user TRIGGER on the database';
@@ -42,7 +42,7 @@ function suspects(table: Table, column: string, { catalog, online }: Planning): 
     "ACTION_TIMING = 'BEFORE' AND EVENT_MANIPULATION = 'UPDATE'",
     `(${lacks(column)} AND ${lacks(skipsRow)}) IS NOT TRUE`,
   ];
-  const exists = `EXISTS (SELECT 1 FROM information_schema.TRIGGERS WHERE ${where.join(' AND ')})`;
+  const exists = `EXISTS (SELECT 1 FROM information_schema.TRIGGERS WHERE ${where.join(' AND ')}${exceptDeclared('TRIGGER_NAME', transition, dialect)})`;
   return [{ label: 'a BEFORE UPDATE trigger', exists }];
 }
 

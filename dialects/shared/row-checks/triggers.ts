@@ -1,7 +1,8 @@
 import { enumRewrites } from '../../../src/diff/enums.js';
-import type { Pair } from '../../../src/diff/transition/transition.js';
+import type { Pair, Transition } from '../../../src/diff/transition/transition.js';
 import type { Column, Table } from '../../../src/model/schema.js';
-import type { SqlSyntax } from '../../api/dialect.js';
+import { objectsOn, statementOf } from '../../../src/model/sql-object.js';
+import type { Dialect, SqlSyntax } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
 
 /** A trigger as a message names it, and the condition on which it is there, if the catalog could not say. */
@@ -12,6 +13,16 @@ export interface SuspectTrigger {
 }
 
 export const dropTriggerHint = 'drop the trigger, migrate, and make it again for the new values';
+
+/** Ends a condition on the catalog so that it leaves out the triggers of SQL files, which the plan allows for itself. */
+export function exceptDeclared(nameColumn: string, { before }: Transition, { dbms, sql }: Dialect): string {
+  const triggers = objectsOn(before.objects(), dbms)
+    .map(statementOf)
+    .filter(({ kind }) => kind === 'trigger');
+  return triggers.length > 0
+    ? ` AND ${nameColumn} NOT IN (${triggers.map(({ name }) => sql.text(name.name)).join(', ')})`
+    : '';
+}
 
 /** Refuses to rewrite an enum by an UPDATE that a trigger could skip or undo. */
 export function triggerCheck(

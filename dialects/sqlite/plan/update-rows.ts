@@ -2,7 +2,7 @@ import { displayName } from '../../../src/model/lookup.js';
 import { ownPrefix } from '../../../src/model/own-names.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck, Step } from '../../api/plan.js';
-import { dropTriggerHint, triggerCheck } from '../../shared/row-checks/triggers.js';
+import { dropTriggerHint, exceptDeclared, triggerCheck } from '../../shared/row-checks/triggers.js';
 import { newValue, recodes } from '../../shared/sql/new-value.js';
 import { raise } from '../sql/raise.js';
 import { quote, text } from '../sql/syntax.js';
@@ -46,11 +46,11 @@ export function updateValues(plan: AlterPlan, dialect: Dialect): Step[] {
 }
 
 /** An exported plan has not seen the database, and so refuses a trigger for which it has no verification. */
-export function triggerChecks(plan: AlterPlan, { catalog, online, dialect }: Planning): RowCheck[] {
+export function triggerChecks(plan: AlterPlan, { catalog, online, dialect, transition }: Planning): RowCheck[] {
   if (catalog || online || triggersOf(plan).length > 0) return [];
   const exists =
     `EXISTS (SELECT 1 FROM sqlite_schema WHERE type = 'trigger' ` +
-    `AND tbl_name = ${text(plan.edit.before.name.name)} COLLATE NOCASE AND sql LIKE '%UPDATE%BEGIN%')`;
+    `AND tbl_name = ${text(plan.edit.before.name.name)} COLLATE NOCASE AND sql LIKE '%UPDATE%BEGIN%'${exceptDeclared('name', transition, dialect)})`;
   return plan.rewrittenColumns
     .filter(recodes)
     .map((pair) => triggerCheck(plan.edit, pair, { label: 'an UPDATE trigger', exists }, dialect.sql));

@@ -1,7 +1,10 @@
 import type { Change } from '../../diff/change.js';
 import type { Segment } from '../../diff/transition/segments.js';
+import { describeDifference } from '../../drift/difference.js';
+import { differenceOf } from '../../drift/objects.js';
 import { keyOf } from '../../model/lookup.js';
-import type { ObjectName, Table } from '../../model/schema.js';
+import type { ObjectName, SqlObject, Table } from '../../model/schema.js';
+import { objectsOn } from '../../model/sql-object.js';
 import type { View } from '../../model/view.js';
 import { BaselineComparison } from './compare.js';
 import type { BaselineContext, BaselineDifference } from './context.js';
@@ -12,6 +15,8 @@ export interface ChangelogPoint {
   readonly changes: readonly Change[];
   /** In order: each table or view as it now is, or the name of one that was dropped or is about to be replaced. */
   readonly edits: readonly (Table | View | { readonly gone: ObjectName })[];
+  /** All that SQL files declare by then. Unset if the point has only hand-written SQL. */
+  readonly objects?: readonly SqlObject[];
 }
 
 export function pointOf(changes: readonly Change[], segments: readonly Segment[]): ChangelogPoint {
@@ -25,7 +30,11 @@ export function pointOf(changes: readonly Change[], segments: readonly Segment[]
       ...createdViews.map(({ view }) => view),
     ];
   });
-  return { changes, edits };
+  return {
+    changes,
+    edits,
+    objects: segments.findLast((segment) => segment.kind === 'transition')?.transition.after.objects(),
+  };
 }
 
 export function objectNamesIn(points: readonly ChangelogPoint[]): ObjectName[] {
@@ -56,6 +65,7 @@ class RunningComparison {
   /** Tables with a real difference that later hand-written SQL could explain. */
   readonly #unexplained = new Map<string, Table>();
   readonly #comparison: BaselineComparison;
+  #objects: readonly SqlObject[] = [];
   #real = 0;
   #harmless = 0;
 
@@ -63,7 +73,8 @@ class RunningComparison {
     this.#comparison = new BaselineComparison(context, this.#handWritten);
   }
 
-  advance({ changes, edits }: ChangelogPoint): this {
+  advance({ changes, edits, objects }: ChangelogPoint): this {
+    if (objects) this.#objects = objectsOn(objects, this.context.dialect.dbms);
     this.#handWritten.add(changes, this.context.dialect);
     for (const edit of edits) this.#apply(edit);
     if (changes.some(({ kind }) => kind === 'sql' || kind === 'runScript')) {
@@ -74,11 +85,18 @@ class RunningComparison {
 
   /** Closer means fewer real differences, then more tables and views accounted for, then fewer harmless differences. */
   distance(): number[] {
-    return [this.#real, -this.#differences.size, this.#harmless];
+    return [this.#real + this.#missingObjects().length, -this.#differences.size - this.#objects.length, this.#harmless];
   }
 
   differences(): BaselineDifference[] {
-    return [...this.#differences.values()].flat();
+    return [...[...this.#differences.values()].flat(), ...this.#missingObjects()];
+  }
+
+  #missingObjects(): BaselineDifference[] {
+    return this.#objects
+      .filter(({ sql }) => !this.context.objects.has(sql))
+      .map((object) => differenceOf(object, 'missing'))
+      .map((difference) => ({ ...difference, message: describeDifference(difference), real: true }));
   }
 
   #apply(edit: ChangelogPoint['edits'][number]): void {

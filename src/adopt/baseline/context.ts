@@ -10,6 +10,8 @@ export interface BaselineContext {
   readonly catalog: CatalogLookup;
   readonly dialect: Dialect;
   readonly adoption: Adoption;
+  /** The texts of the SQL files whose objects it has. `catalog` leaves those out. */
+  readonly objects: ReadonlySet<string>;
 }
 
 /** A way in which that database is not what hope-db would have built. */

@@ -3,6 +3,7 @@ import { groupBy } from '../../group-by.js';
 import type { Model } from '../../model/entity.js';
 import { displayName } from '../../model/lookup.js';
 import type { Schema } from '../../model/schema.js';
+import { fileNameOf, objectsOn } from '../../model/sql-object.js';
 import { stepsOf } from '../../plan/hand-written.js';
 import type { Config } from '../../project/config.js';
 import { withExcerpts } from '../../project/excerpts.js';
@@ -48,7 +49,7 @@ export function refuseRealDifferences(
 /** Warnings for what is adopted unchecked, and for what will behave otherwise than in a database that hope-db built. */
 export function adoptionWarnings(
   points: readonly ChangelogPoint[],
-  { tables, views }: Schema,
+  { tables, views, objects = [] }: Schema,
   context: BaselineContext,
 ): Diagnostic[] {
   const { catalog, dialect, adoption } = context;
@@ -61,6 +62,10 @@ export function adoptionWarnings(
     ...views.map(({ name }) => ({
       message: 'views are compared by their columns only, and their queries are taken to be right',
       subject: displayName(name),
+    })),
+    ...objectsOn(objects, dialect.dbms).map((object) => ({
+      message: 'the objects of SQL files are there, and their texts are taken to be right',
+      subject: fileNameOf(object),
     })),
     ...tables.flatMap(({ name }) => {
       const found = catalog.table(name);

@@ -39,7 +39,7 @@ export function discardsOf({ created, dropped, altered }: Transition): Discard[]
 /** The objects of SQL files that a transition drops with their data, on any engine. */
 export function objectDiscardsOf(transition: Transition): Discard[] {
   const dropped = editsByEngine(transition).flatMap((edits) => edits.dropped.filter(holdsData));
-  return dropped.map(statementOf).map(({ kind, name }) => ({ table: name, kind }));
+  return [...new Set(dropped)].map(statementOf).map(({ kind, name }) => ({ table: name, kind }));
 }
 
 /** `table ORDERS`, `column ORDERS.NOTE`. */

@@ -8,6 +8,7 @@ import type { Transition } from '../../diff/transition/transition.js';
 import { digestOf } from '../../drift/digest.js';
 import { expressionDigests, observeExpressions } from '../../drift/expressions.js';
 import { compareNonDefaultOptions, nonDefaultOptionsOf } from '../../drift/non-default-options.js';
+import { observeObjects } from '../../drift/objects.js';
 import { noObservations, type Observations, type ObservedPart } from '../../drift/observations.js';
 import { sameName } from '../../model/lookup.js';
 import { tableOn } from '../../model/parts.js';
@@ -34,6 +35,10 @@ export async function observe(connection: Connection, segment: RunSegment, plan:
     const { altered, created } = segment.transition;
     return {
       ...(await observeExpressionsOf(connection, [...altered, ...created.map(({ table }) => ({ after: table }))])),
+      ...(await observeObjects(
+        connection,
+        segment.objects.arriving.map(({ object }) => object),
+      )),
       views: await observeViews(connection, views),
       made: await observeNewColumns(connection, segment.transition, plan.live),
     };

@@ -1,8 +1,10 @@
 import type { Connection } from '../../../dialects/api/connection.js';
 import { compareWithCatalog } from '../../drift/compare.js';
+import { observeObjects } from '../../drift/objects.js';
 import { joinObservations, noObservations, type Observations } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
 import type { Schema } from '../../model/schema.js';
+import { objectsOn } from '../../model/sql-object.js';
 import type { ChangeSetInFile } from '../folder.js';
 import { entryFor, historyOf, nextPosition, replayInOrder } from './history.js';
 import { observeExpressionsOf, observeViews } from './observe.js';
@@ -48,7 +50,14 @@ export async function acceptViews(connection: Connection, changelog: readonly Ch
   ]);
 }
 
-async function observeTexts(connection: Connection, { tables, views }: Schema): Promise<Omit<Observations, 'made'>> {
+async function observeTexts(
+  connection: Connection,
+  { tables, views, objects = [] }: Schema,
+): Promise<Omit<Observations, 'made'>> {
   const everyTable = tables.map((after) => ({ after }));
-  return { views: await observeViews(connection, views), ...(await observeExpressionsOf(connection, everyTable)) };
+  return {
+    views: await observeViews(connection, views),
+    ...(await observeExpressionsOf(connection, everyTable)),
+    ...(await observeObjects(connection, objectsOn(objects, connection.dialect.dbms))),
+  };
 }

@@ -89,10 +89,8 @@ export class RunPlanner {
     this.#follow(transition);
     const stored = this.#underStoredNames(transition);
     const objects = objectWork(transitionOn(transition, this.#dialect.dbms), this.#dialect);
-    const toIntrospect = [
-      ...(inUse || this.#ranHandWrittenDdl ? existing : []),
-      ...leavingViews(objects, this.#dialect),
-    ];
+    const views = leavingViews(objects, this.#dialect);
+    const toIntrospect = inUse || this.#ranHandWrittenDdl || views.length > 0 ? [...existing, ...views] : [];
     return { ...segment, stored, objects, toIntrospect, online: this.#online && inUse };
   }
 

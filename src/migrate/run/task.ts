@@ -65,7 +65,7 @@ export function completionSql(task: Task, observations: Observations, ledger: Le
   // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations.
   const all = joinObservations(ledger.entry(entry.position)?.notes ?? entry.notes, observations);
   const previous = task.previous === undefined ? undefined : ledger.entry(task.previous);
-  const inherits = previous && all.views.length + all.made.length + (all.expressions?.length ?? 0) > 0;
+  const inherits = previous && [all.views, all.made, all.expressions, all.objects].some((list) => list?.length);
   return [
     ledger.remove(entry),
     ...(inherits ? [ledger.put({ ...previous, notes: joinObservations(previous.notes, all) })] : []),

@@ -1,5 +1,5 @@
 import { fillsNulls } from '../../../dialects/shared/sql/new-value.js';
-import { type Discard, describeDiscard, discardsOf } from '../../diff/describe/discards.js';
+import { type Discard, describeDiscard, discardsOf, objectDiscardsOf } from '../../diff/describe/discards.js';
 import { enumRewrites } from '../../diff/enums.js';
 import type { ColumnPair, Transition } from '../../diff/transition/transition.js';
 import { displayName, sameName } from '../../model/lookup.js';
@@ -12,6 +12,9 @@ export function dataHazards(transition: Transition): Finding[] {
   const { altered, created } = transition;
   return [
     ...discardsOf(transition).map((discard) => lossOf(discard, transition)),
+    ...objectDiscardsOf(transition).map((discard) =>
+      finding('data-loss', `${describeDiscard(discard)} is dropped`, { table: discard.table }),
+    ),
     ...altered.flatMap(({ after, columns }) =>
       [...columns.kept, ...columns.movedIn].flatMap((pair) => valueHazards(after.name, pair)),
     ),
