@@ -94,7 +94,7 @@ describe('a dump of the shop with every key strategy', () => {
 
         await project.ok('seed', '--url', target.url, '--rows', '2', '--seed', '7');
         await target.run(
-          'INSERT INTO SALES_ORDER (CUSTOMER_ID, TENANT_ID, VERSION) SELECT MIN(ID), MIN(TENANT_ID), 0 FROM CUSTOMER',
+          'INSERT INTO SALES_ORDER (CUSTOMER_ID, TENANT_ID, VERSION) SELECT ID, TENANT_ID, 0 FROM CUSTOMER LIMIT 1',
         );
         const keys = await keysOf(target);
         expect(keys.map(({ length }) => length)).toEqual([5, 6, 5, 5]);
