@@ -33,10 +33,25 @@ async function dumpMysql(db: TestDatabase): Promise<string[]> {
     .replace(/ AUTO_INCREMENT=\d+/g, '')
     .replace(/^\/\*!50001 CREATE VIEW [\s\S]*?\*\/;\n/gm, '')
     .replace(/DEFINER=`[^`]*`@`[^`]*`/g, 'DEFINER');
-  return bare
+  const statements = bare
     .split(/^(?=(?:\/\*!\d+ )?CREATE\b)/m)
     .map((sql) => sql.trim())
     .filter((sql) => sql !== '' && !sql.startsWith('CREATE TABLE `hope_db_'));
+  return withTriggersNumbered(statements);
+}
+
+const triggerHead = /^.* TRIGGER\s+(\S+)\s+(\w+\s+\w+\s+ON\s+\S+)\s+FOR\s+EACH\s+ROW\s+/i;
+
+/** The dump has a trigger's head as it was typed, and lists the triggers of one event in the order that they fire. */
+function withTriggersNumbered(statements: readonly string[]): string[] {
+  const counts = new Map<string, number>();
+  return statements.map((sql) =>
+    sql.replace(triggerHead, (_, name: string, written: string) => {
+      const event = written.replaceAll('`', '').replace(/\s+/g, ' ').toLowerCase();
+      counts.set(event, (counts.get(event) ?? 0) + 1);
+      return `TRIGGER ${name.replaceAll('`', '')}, number ${counts.get(event)} ${event}\n`;
+    }),
+  );
 }
 
 const sqliteTables = `(SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'hope_db_*'

@@ -1,11 +1,13 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { compareDumps } from '../../scripts/round-trip/compare.js';
+import { dump } from '../../scripts/round-trip/dump.js';
 import { templatePath } from '../../src/project/templates.js';
 import { lacksProtoc, protoc } from '../proto/support.js';
 import { catalogOf } from '../support/catalog.js';
 import { describeEngines, type Engine, postgres, sqlite, type TestDatabase } from '../support/engines.js';
-import { createProject, type Project } from '../support/project.js';
+import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 import { openClient } from './client.js';
 import { legacySchemas } from './legacy.js';
@@ -19,24 +21,25 @@ async function pulledFrom(engine: Engine, sql: string) {
   return { project, db, warnings: stderr.split('\n').filter((line) => line.startsWith('warning')) };
 }
 
-/** Builds a second database from the pulled protos, and adopts the first with the same changelog. */
-async function expectRoundTrip(project: Project, original: TestDatabase, engine: Engine): Promise<void> {
-  const [copy, catalog] = [await engine.createDatabase(), await catalogOf(original)];
+/** Builds a second database from the pulled protos. */
+async function rebuild(project: Project, engine: Engine): Promise<TestDatabase> {
+  const copy = await engine.createDatabase();
   expect((await project.ok('diff', '--write', 'init')).stderr).not.toContain('warning');
   await project.ok('migrate', '--url', copy.url);
-  expect(await catalogOf(copy)).toEqual(catalog);
   await project.ok('drift', '--url', copy.url);
   if (!lacksProtoc) {
-    const files = readdirSync(join(project.cwd, 'proto'));
+    const files = readdirSync(join(project.cwd, 'proto')).filter((file) => file.endsWith('.proto'));
     protoc(join(project.cwd, 'proto'), '-I.', `-I${templatePath('definitions')}`, '-o../out.pb', ...files);
   }
+  return copy;
 }
 
 describeEngines('pull', (engine) => {
   test('a legacy schema comes back whole, and is adopted', async () => {
     const { project, db, warnings } = await pulledFrom(engine, legacySchemas[engine.name]);
     expect(warnings).toEqual([]);
-    await expectRoundTrip(project, db, engine);
+    const copy = await rebuild(project, engine);
+    compareDumps(engine.name, await dump(db), await dump(copy));
     expect(project.read('proto/order.proto')).toMatch(/^ {2}Customer customer = 2 /m);
     expect(project.read('proto/order_line.proto')).not.toMatch(/name: "(order_line|line|quantity)"/);
 
@@ -68,7 +71,7 @@ describeEngines('pull', (engine) => {
     expect(files.map((file) => project.read(`proto/${file}`)).join()).not.toMatch(/liquibase|column_definition/);
     expect(project.read('proto/sys_customer.proto')).toContain('wires: [ALL]');
     expect(project.read('proto/sys_customer.proto')).not.toMatch(/name: |created_at|tenant_id = 0/);
-    await expectRoundTrip(project, db, engine);
+    expect(await catalogOf(await rebuild(project, engine))).toEqual(await catalogOf(db));
   });
 });
 
@@ -123,14 +126,51 @@ message Item {
     );
   });
 
-  test.skipIf(!postgres.available)("gives repositories an engine's own types as their text", async () => {
+  test.skipIf(!postgres.available)("gives repositories lists, and an engine's own types as their text", async () => {
     const { project, db } = await pulledFrom(
       postgres,
       'CREATE TABLE post (id serial PRIMARY KEY, tags text[], age interval)',
     );
     const client = await openClient(project, db);
-    const values = { tags: '{a,"b,c"}', age: '1 day 02:00:00' };
+    const values = { tags: ['a', 'b,c'], age: '1 day 02:00:00' };
     expect(await client.post.create(values).finally(() => client.close())).toEqual({ id: 1, ...values });
+  });
+
+  test.skipIf(!postgres.available)('writes the example of the docs', async () => {
+    const docs = readFileSync(join(repositoryRoot, 'docs/adopting.md'), 'utf8');
+    const [sql, proto] = ['sql', 'proto'].map((language) => docs.split(`\`\`\`${language}\n`)[1]?.split('```')[0]);
+    const { project } = await pulledFrom(postgres, `CREATE TABLE member (id bigserial PRIMARY KEY); ${sql}`);
+    expect(project.read('proto/loan.proto')).toContain(proto);
+  });
+
+  test.skipIf(!postgres.available)('names the values of enums whatever their labels', async () => {
+    const { project, db } = await pulledFrom(
+      postgres,
+      `CREATE TYPE grade AS ENUM ('a+', 'A', 'a', '1', '優', 'grade a', 'say "no"');
+      CREATE TYPE size AS ENUM ('A', 'B');
+      CREATE TYPE shape AS ENUM ('A', 'option');
+      CREATE TYPE unused AS ENUM ('x');
+      CREATE TABLE a (grade grade DEFAULT 'a', size size, shape shape);
+      CREATE TABLE shape_2 (size size, sizes size[])`,
+    );
+    compareDumps('postgres', await dump(db), await dump(await rebuild(project, postgres)));
+    expect(project.read('proto/size.proto')).toContain('SIZE_A = 0 [(hope.db.value) = { label: "A" }];');
+    expect(readdirSync(join(project.cwd, 'proto/sql'))).toEqual(['unused.postgres.sql']);
+  });
+
+  test('gives SQL files safe names, and leaves out those of a table that it leaves out', async () => {
+    const { project } = await pulledFrom(
+      sqlite,
+      `${item}; CREATE TABLE knex_migrations (name TEXT);
+      CREATE TRIGGER noted AFTER INSERT ON knex_migrations BEGIN SELECT 1; END;
+      CREATE TRIGGER priced AFTER INSERT ON item BEGIN SELECT 1; END;
+      CREATE VIEW "../up" AS SELECT 1; CREATE VIEW "./:up" AS SELECT 2`,
+    );
+    expect(readdirSync(join(project.cwd, 'proto/sql'))).toEqual([
+      '_._up.sqlite.sql',
+      '__up.sqlite.sql',
+      'item.priced.sqlite.sql',
+    ]);
   });
 
   test.skipIf(!postgres.available)('takes one schema for the default one', async () => {
