@@ -57,7 +57,7 @@ function withTriggersNumbered(statements: readonly string[]): string[] {
 const sqliteTables = `(SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB 'hope_db_*'
   AND name NOT GLOB 'sqlite_*') t`;
 const sqliteFacts = `
-  SELECT printf('COLUMN %s %d %s %s%s%s%s', t.name, cid, c.name, upper(replace(type, ' ', '')),
+  SELECT printf('COLUMN %s %d %s: %s%s%s%s', t.name, cid, c.name, upper(replace(type, ' ', '')),
       iif("notnull", ' NOT NULL', ''), iif(upper(dflt_value) <> 'NULL', ' DEFAULT ' || dflt_value, ''),
       iif(pk, ' KEY ' || pk, '') || iif(hidden, ' HIDDEN ' || hidden, '')) AS fact
     FROM ${sqliteTables}, pragma_table_xinfo(t.name) c

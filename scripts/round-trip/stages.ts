@@ -84,8 +84,16 @@ export const stages: readonly Stage[] = [
     name: 'seed',
     needs: 'rebuild',
     async run(trip) {
-      for (const { url } of await fillable(trip)) await trip.project.ok('seed', '--rows', '5', '--url', url);
-      return undefined;
+      const notes = new Set<string>();
+      for (const { url } of await fillable(trip)) {
+        const { code, stderr } = await trip.project.cli('seed', '--rows', '5', '--url', url);
+        if (code === 0) continue;
+        // A check such as `id = 0` confines its table to one row.
+        if (!stderr.includes('ask for fewer rows')) throw new Error(stderr);
+        await trip.project.ok('seed', '--rows', '1', '--url', url);
+        notes.add(`one row for each table, because with five: ${/^error: (.*)/m.exec(stderr)?.[1]}`);
+      }
+      return [...notes];
     },
   },
   {

@@ -29,6 +29,7 @@ export const tolerances: readonly Tolerance[] = [
     erase: replacing(currentTime, ' DEFAULT now'),
   },
   { name: 'NOT NULL names', on: ['postgres'], erase: replacing(/ CONSTRAINT \S+(?= NOT NULL)/g) },
+  { name: 'microseconds', on: ['postgres'], erase: replacing(/(?<= time(stamp)?)\(6\)/g) },
   { name: 'partitions', on: ['postgres'], erase: withoutPartitions },
   { name: 'index order', on: ['mysql', 'mariadb'], erase: (statements) => statements.map(withKeysSorted) },
   {
@@ -38,6 +39,7 @@ export const tolerances: readonly Tolerance[] = [
   },
   { name: 'row format', on: ['mysql', 'mariadb'], erase: replacing(/(?<=^\) ENGINE=.*) ROW_FORMAT=DYNAMIC/m) },
   { name: 'NO ACTION', on: ['mariadb'], erase: replacing(/ ON (DELETE|UPDATE) NO ACTION/g) },
+  { name: 'synonyms', on: ['sqlite'], erase: (statements) => statements.map(withUsualTypeName) },
   { name: 'AUTOINCREMENT', on: ['sqlite'], erase: replacing(/^CLAUSE .* autoincrement$/) },
   { name: 'NULL keys', on: ['sqlite'], erase: replacing(/(?<=^COLUMN .*) NOT NULL(?=.* KEY \d+$)/) },
   { name: 'UNIQUE', on: ['sqlite'], erase: uniqueIndexesAsConstraints },
@@ -83,6 +85,24 @@ function withoutTableCollation(sql: string): string {
   // MySQL leaves out a table's collation when that is the default one of its character set.
   const own = collation ?? (charset === 'latin1' ? 'latin1_swedish_ci' : `${charset}_general_ci`);
   return charset ? sql.replace(new RegExp(`( CHARACTER SET ${charset})? COLLATE ${own}\\b`, 'g'), '') : sql;
+}
+
+/** Each pair has the same affinity, which is all that SQLite takes from a type's name. */
+const synonyms: Readonly<Record<string, string>> = {
+  INT: 'INTEGER',
+  BOOL: 'BOOLEAN',
+  REAL: 'DOUBLE',
+  FLOAT: 'DOUBLE',
+  DOUBLEPRECISION: 'DOUBLE',
+  NUMERIC: 'DECIMAL',
+  DATETIME: 'TIMESTAMP',
+  NVARCHAR: 'VARCHAR',
+  CHARACTERVARYING: 'VARCHAR',
+  CLOB: 'TEXT',
+};
+
+function withUsualTypeName(fact: string): string {
+  return fact.replace(/(?<=^COLUMN .*: )[A-Z]+/, (name) => synonyms[name] ?? name);
 }
 
 /** hope-db calls the index for an unnamed key `UK_<table>_<columns>`. */

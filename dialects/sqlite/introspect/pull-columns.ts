@@ -1,3 +1,5 @@
+import { usesDbOptions } from '../../../src/model/column.js';
+import { sameType } from '../../../src/model/column-type.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
 import type { PulledColumn } from '../../api/adoption.js';
 import type { CatalogColumn, CatalogTable } from '../../api/catalog.js';
@@ -42,7 +44,15 @@ export function pullColumn(
     keys.length > 0 ||
     values.some((clause) => clause.kind === 'nullability' && hasRules(clause)) ||
     trailing.some(({ columns }) => includesIdentifier(columns, column.name));
-  return pulledColumn(table, column, [own, ...tail].join(', '), isNeeded);
+  return pulledColumn(table, withoutSynonym(column), [own, ...tail].join(', '), isNeeded);
+}
+
+/** NVARCHAR(40) is VARCHAR(40) here. A `native_type` that said only this would tie the proto to SQLite for nothing. */
+function withoutSynonym(column: CatalogColumn): CatalogColumn {
+  const { declaration, ...plain } = column;
+  if (!declaration || plain.definition !== undefined) return column;
+  const type = { ...declaration.type, native: undefined };
+  return sameType(type, plain.type) && !usesDbOptions({ ...declaration, type }) ? plain : column;
 }
 
 function asColumnClause(clause: ClauseText): ClauseText {
