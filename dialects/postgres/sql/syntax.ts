@@ -62,6 +62,9 @@ export function block(body: string): string {
 function literal(value: string, type: ColumnType): string {
   if (type.arrayOf) return `${text(arrayOfItems(itemsOfJson(value, type.arrayOf)))}::${typeSql(type)}`;
   const family = familyOf(type);
+  // A bare `numeric` stores every place that it is given.
+  if (family === 'decimal' && /^(numeric|decimal)$/i.test(type.native ?? ''))
+    return value.replace(/\.0*$|(?<=\.\d+?)0+$/, '');
   switch (family) {
     case 'boolean':
       return value === 'true' ? 'TRUE' : 'FALSE';
