@@ -31,6 +31,7 @@ export const tolerances: readonly Tolerance[] = [
   { name: 'NOT NULL names', on: ['postgres'], erase: replacing(/ CONSTRAINT \S+(?= NOT NULL)/g) },
   { name: 'microseconds', on: ['postgres'], erase: replacing(/(?<= time(stamp)?)\(6\)/g) },
   { name: 'partitions', on: ['postgres'], erase: withoutPartitions },
+  { name: 'key order', on: ['postgres'], erase: withKeyColumnsInOrder },
   { name: 'index order', on: ['mysql', 'mariadb'], erase: (statements) => statements.map(withKeysSorted) },
   {
     name: 'repeated collation',
@@ -71,6 +72,24 @@ function withoutPartitions(statements: readonly string[]): string[] {
   return statements
     .filter((sql) => !isOfPartition(sql))
     .map((sql) => sql.replace(/\nPARTITION BY .*;$/, ';').replace(/(?<=^CREATE .*INDEX .* ON )ONLY /, ''));
+}
+
+/** The columns of each primary key swap places until they are in its order. */
+function withKeyColumnsInOrder(statements: readonly string[]): string[] {
+  const keys = new Map(
+    statements.flatMap((sql) => {
+      const [, table, key] = /^ALTER TABLE ONLY (.+)\n.* PRIMARY KEY \((.+)\);$/.exec(sql) ?? [];
+      return key ? [[`CREATE TABLE ${table} (`, key.split(', ')] as const] : [];
+    }),
+  );
+  return statements.map((sql) => {
+    const lines = sql.split('\n').map((line) => line.replace(/,$/, ''));
+    const key = keys.get(lines[0] ?? '');
+    if (!key) return sql;
+    const inOrder = key.flatMap((column) => lines.filter((line) => line.startsWith(`    ${column} `)));
+    const slots = new Set(inOrder);
+    return lines.map((line) => (slots.has(line) ? inOrder.shift() : line)).join('\n');
+  });
 }
 
 function withKeysSorted(sql: string): string {

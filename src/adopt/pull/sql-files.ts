@@ -1,6 +1,7 @@
 import type { PulledDatabase, PulledTable } from '../../../dialects/api/adoption.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { displayName, keyOf } from '../../model/lookup.js';
+import { shorten } from '../../model/naming.js';
 
 /** The files of the `sql` folder. What belongs to a table that is not among `tables` is left out with it. */
 export function sqlFilesFor(
@@ -24,7 +25,7 @@ export function sqlFilesFor(
 }
 
 function fileSafe(name: string): string {
-  return name.replace(/[^\w.-]+|^\./g, '_').slice(0, 200);
+  return shorten(name.replace(/[^\p{L}\p{N}_.-]+|^\./gu, '_'));
 }
 
 /** A semicolon must not land in a comment that ends the statement. */
