@@ -39,8 +39,10 @@ export async function seed(options: SeedOptions): Promise<SeedResult> {
   const db = await openDatabase(withoutForwardReferences(definition), target);
   try {
     const context = db.contextFor({ actor: identifierOf(1, config.settings.identifyType), unscoped: true });
-    const entities = await atomically(context, (inner) => fill(model, definition, inner, { rows, seed, tenants }));
-    return { rows, entities, warnings: activeWarnings(model, config) };
+    const { entities, warnings } = await atomically(context, (inner) =>
+      fill(model, definition, inner, { rows, seed, tenants }),
+    );
+    return { rows, entities, warnings: [...activeWarnings(model, config), ...warnings] };
   } catch (error) {
     // Drivers give their errors a code.
     if (error instanceof HopeDbError || !(error instanceof Error && 'code' in error)) throw error;

@@ -5,7 +5,7 @@ import { definitionOf } from '../model/column.js';
 import { type Entity, storedFields } from '../model/entity.js';
 import type { Column, Schema, Table } from '../model/schema.js';
 import { CheckViolationError, UniqueViolationError } from '../runtime/errors.js';
-import { columnsIn, expressionFrom, placeholder, placeholdersIn } from '../sql/expression.js';
+import { columnsIn, expressionFrom, expressionSql, placeholder, placeholdersIn } from '../sql/expression.js';
 import { lexiconFor, tokenize } from '../sql/tokens.js';
 
 /** The fields that may be why a row was refused. */
@@ -53,6 +53,17 @@ export class Clues {
   /** The numbers and strings that follow a field wherever it is named. */
   literalsOf(property: string): readonly string[] {
     return this.#literals.get(property) ?? [];
+  }
+
+  /** The check that lets the table have one row only, by allowing one value in a field that is a unique key. */
+  singleRowCheck(keys: readonly (readonly string[])[]): string | undefined {
+    return this.#constraints.checks.find(({ table, sql }) => {
+      const [property] = propertiesFor(this.entity, table.name, columnsIn(sql));
+      const bare = expressionSql(sql, () => '?')
+        .replace(/'(?:[^']|'')*'/g, "''")
+        .replace(/::[\w ]+|[()\s]/g, '');
+      return /^\?(=(\w*''|-?\d+|true|false)|istrue)?$/i.test(bare) && keys.some((key) => String(key) === property);
+    })?.name;
   }
 
   /** The engine's name for a column's type, where the protos give one. A domain is the type that it is made of. */

@@ -1,7 +1,7 @@
 import { base, en, Faker, generateMersenne53Randomizer, type Randomizer, zh_CN } from '@faker-js/faker';
 import type { ForwardReferences } from '../../dialects/api/runtime.js';
 import { ClientNames } from '../codegen/names.js';
-import { HopeDbError, messageOf } from '../errors.js';
+import { type Diagnostic, HopeDbError, messageOf } from '../errors.js';
 import type { Model } from '../model/entity.js';
 import { type ClientContext, forEntity } from '../runtime/context.js';
 import type { Row } from '../runtime/decode.js';
@@ -23,16 +23,22 @@ interface FillOptions {
   readonly tenants: number;
 }
 
+interface Filled {
+  /** In the order that they were filled. */
+  readonly entities: string[];
+  readonly warnings: Diagnostic[];
+}
+
 /** Rows are made and sent this many at a time, which bounds memory. */
 const batchSize = 5000;
 
-/** Adds rows to every entity, in the context's transaction. Gives the entities' names in the order that they were filled. */
+/** Adds rows to every entity, in the context's transaction. */
 export function fill(
   model: Model,
   definition: Definition,
   context: ClientContext,
   options: FillOptions,
-): Promise<string[]> {
+): Promise<Filled> {
   return new Filling(model, definition, context, options).run();
 }
 
@@ -50,6 +56,7 @@ class Filling {
   /** For an entity that others referred to before it was filled: the values that each of its new rows must have. */
   readonly #promised = new Map<string, Row[]>();
   readonly #deferred: ForwardReferences[] = [];
+  readonly #warnings: Diagnostic[] = [];
   /** Set once a table of tenants is filled. */
   #tenants: readonly unknown[] | undefined;
 
@@ -70,7 +77,7 @@ class Filling {
     };
   }
 
-  async run(): Promise<string[]> {
+  async run(): Promise<Filled> {
     const toTenants = referenceToTenants(this.definition);
     for (const name of this.#order) {
       await this.#fill(name);
@@ -79,12 +86,13 @@ class Filling {
       this.#tenants = keys.slice(0, this.options.tenants).map(([tenant]) => tenant);
     }
     for (const deferred of this.#deferred) await deferred.settle();
-    return this.#order.map((name) => this.#names.entities.get(name)?.name ?? name);
+    const entities = this.#order.map((name) => this.#names.entities.get(name)?.name ?? name);
+    return { entities, warnings: this.#warnings };
   }
 
   async #fill(name: string): Promise<void> {
-    const { rows, tenants } = this.options;
     const maker = await this.#makerOf(name);
+    const [rows, { tenants }] = [await this.#roomIn(name, maker), this.options];
     const keys = new Map<ReferenceDefinition, Keys>();
     const { references = [] } = maker.definition;
     for (const reference of references) keys.set(reference, await this.#existingKeys(reference));
@@ -126,6 +134,19 @@ class Filling {
     // The generator is reseeded for each entity, so that adding an entity leaves the others' rows as they were.
     this.#randomizer.seed([this.options.seed, existing.length, ...Buffer.from(entity.fullName)]);
     return maker;
+  }
+
+  /** How many rows to add: as many as were asked for, unless the table is made to hold a single one. */
+  async #roomIn(name: string, { entity, definition, clues }: RowMaker): Promise<number> {
+    const { key = [], unique = [] } = definition;
+    const check = clues.singleRowCheck([key, ...unique.map(({ fields }) => fields)]);
+    if (check === undefined) return this.options.rows;
+    const room = (await this.#repository(name).withDeleted().exists()) ? 0 : 1;
+    if (room < this.options.rows) {
+      const message = `${entity.name} got ${room === 0 ? 'no' : 'one'} row, since the check ${check} allows only one`;
+      this.#warnings.push({ severity: 'warning', message, place: entity.place });
+    }
+    return room;
   }
 
   /** What is settled of an entity's row before it is made: its tenant, and what others were promised. */

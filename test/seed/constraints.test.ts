@@ -62,6 +62,14 @@ describeEngines('seed', (engine) => {
     expect(await count('A')).toBe(0);
   });
 
+  test('gives a table that is made for a single row that row, and says so', async () => {
+    const id = field('int32 id = 1', 'id: true');
+    const { seed, count } = await seeding(engine, [entity('Setup', 'wires: [NONE]', checks('{id} = 0'), id)]);
+    expect((await seed(3)).stderr).toContain('Setup got one row, since the check C0 allows only one');
+    expect((await seed(3)).stderr).toContain('Setup got no row');
+    expect(await count('SETUP')).toBe(1);
+  });
+
   test('fills the declared types, and keeps unique expressions', async () => {
     const index = engine === mariadb ? 'name(1)' : 'lower(substr({name}, 1, 1))';
     const { seed, db } = await seeding(
