@@ -7,6 +7,7 @@ import { loadModel } from '../project/load-model.js';
 import { openDatabase } from '../runtime/client.js';
 import { atomically } from '../runtime/context.js';
 import { withoutForwardReferences } from '../seed/order.js';
+import { withWrittenKeys } from '../seed/written-keys.js';
 
 export interface SeedOptions extends Omit<DatabaseOptions, 'schema'> {
   /** How many rows to add to each entity. */
@@ -19,7 +20,7 @@ export interface SeedOptions extends Omit<DatabaseOptions, 'schema'> {
 
 export interface SeedResult {
   readonly rows: number;
-  /** In the order that they were filled. */
+  /** In the order that they were filled. One that holds a single row has a warning instead. */
   readonly entities: readonly string[];
   readonly warnings: readonly Diagnostic[];
 }
@@ -33,7 +34,7 @@ export async function seed(options: SeedOptions): Promise<SeedResult> {
   const config = loadConfig(options);
   const { target } = databaseOf(options, config);
   const model = loadModel(config);
-  const definition = clientDefinition(model);
+  const definition = withWrittenKeys(clientDefinition(model), model);
   const { fill, identifierOf } = await import('../seed/fill.js');
 
   const db = await openDatabase(withoutForwardReferences(definition), target);

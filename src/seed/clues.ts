@@ -22,8 +22,8 @@ export class Clues {
   readonly #constraints: EntityConstraints;
   readonly #literals = new Map<string, string[]>();
   readonly #columns: ReadonlyMap<string, Column>;
-  /** The fields that SQL other than checks and indexes names or types. */
-  readonly #opaque = new Set<string>();
+  /** SQL other than declared checks and indexes, with the fields that each piece names or types. */
+  readonly #opaque = new Map<string, readonly string[]>();
 
   constructor(
     private readonly entity: Entity,
@@ -45,7 +45,7 @@ export class Clues {
         return sql === undefined ? [] : `${placeholder(column.name)} ${sql} ${this.#typeNamed(sql) ?? ''}`;
       });
       const others = texts.map((sql) => expressionFrom(sql, columns, lexiconFor(sql)));
-      for (const sql of [...own, ...others]) for (const name of this.#read(table, sql)) this.#opaque.add(name);
+      for (const sql of [...own, ...others]) this.#opaque.set(sql, this.#read(table, sql));
     }
     this.expectsRefusals = checks.length > 0 || this.#opaque.size > 0 || unique.some(({ isKey }) => !isKey);
   }
@@ -88,9 +88,17 @@ export class Clues {
     const named = [...this.#columns].filter(([, { name, type }]) =>
       [name, type.native?.replace(/[([].*/s, '').replace(/.*\./, '')].some((word) => word && mentions(message, word)),
     );
-    const guesses = [named.map(([property]) => property), [...this.#opaque], [...this.#columns.keys()]];
+    const ofCheck = [...this.#opaque].flatMap(([sql, fields]) =>
+      error instanceof CheckViolationError && mentions(sql, error.check) ? fields : [],
+    );
+    const guesses = [
+      ofCheck,
+      named.map(([property]) => property),
+      [...this.#opaque.values()].flat(),
+      [...this.#columns.keys()],
+    ];
     const some = guesses.filter((guess) => guess.length > 0);
-    return { properties: some[count < 100 ? 0 : count % some.length] ?? [], mindsNull: false };
+    return { properties: [...new Set(some[count < 100 ? 0 : count % some.length])], mindsNull: false };
   }
 
   /** The fields for some columns. For a computed one, they are those that it is computed from. */
@@ -116,10 +124,7 @@ export class Clues {
   /** The CREATE statement of a domain or type that a column's SQL starts with. */
   #typeNamed(sql: string): string | undefined {
     const name = /^(?:\S+?\.)?("[^"]+"|[^\s([]+)/.exec(sql)?.[1]?.replaceAll('"', '').toLowerCase();
-    return this.schema.objects?.find((object) => {
-      const made = /\bCREATE\s+(?:DOMAIN|TYPE)\s+(?:\S+?\.)?("[^"]+"|[^\s(]+)/i.exec(object.sql)?.[1];
-      return made?.replaceAll('"', '').toLowerCase() === name;
-    })?.sql;
+    return name === undefined ? undefined : typesOf(this.schema).get(name);
   }
 
   /** The triggers that name a table, and the functions that those name. */
@@ -132,6 +137,21 @@ export class Clues {
     });
     return [...triggers, ...functions];
   }
+}
+
+const types = new WeakMap<Schema, ReadonlyMap<string, string>>();
+
+/** The statements of SQL files and `liquibase` entries that create a domain or type, by its name in lower case. */
+function typesOf(schema: Schema): ReadonlyMap<string, string> {
+  const known = types.get(schema);
+  if (known) return known;
+  const scripts = schema.tables.flatMap((table) => table.scripts.flatMap(({ statements }) => statements));
+  const made = [...(schema.objects ?? []).map(({ sql }) => sql), ...scripts].flatMap((sql) => {
+    const [statement, name] = /\bCREATE\s+(?:DOMAIN|TYPE)\s+(?:\S+?\.)?("[^"]+"|[^\s(]+).*/is.exec(sql) ?? [];
+    return statement && name ? [[name.replaceAll('"', '').toLowerCase(), statement] as const] : [];
+  });
+  types.set(schema, new Map(made));
+  return new Map(made);
 }
 
 /** In any letter case, and also as part of a name such as `film_year_check`. */

@@ -56,7 +56,8 @@ class Filling {
   /** For an entity that others referred to before it was filled: the values that each of its new rows must have. */
   readonly #promised = new Map<string, Row[]>();
   readonly #deferred: ForwardReferences[] = [];
-  readonly #warnings: Diagnostic[] = [];
+  /** For each entity that got fewer rows. */
+  readonly #warnings = new Map<string, Diagnostic>();
   /** Set once a table of tenants is filled. */
   #tenants: readonly unknown[] | undefined;
 
@@ -86,8 +87,10 @@ class Filling {
       this.#tenants = keys.slice(0, this.options.tenants).map(([tenant]) => tenant);
     }
     for (const deferred of this.#deferred) await deferred.settle();
-    const entities = this.#order.map((name) => this.#names.entities.get(name)?.name ?? name);
-    return { entities, warnings: this.#warnings };
+    const entities = this.#order.flatMap((name) =>
+      this.#warnings.has(name) ? [] : (this.#names.entities.get(name)?.name ?? name),
+    );
+    return { entities, warnings: [...this.#warnings.values()] };
   }
 
   async #fill(name: string): Promise<void> {
@@ -144,7 +147,7 @@ class Filling {
     const room = (await this.#repository(name).withDeleted().exists()) ? 0 : 1;
     if (room < this.options.rows) {
       const message = `${entity.name} got ${room === 0 ? 'no' : 'one'} row, since the check ${check} allows only one`;
-      this.#warnings.push({ severity: 'warning', message, place: entity.place });
+      this.#warnings.set(name, { severity: 'warning', message, place: entity.place });
     }
     return room;
   }

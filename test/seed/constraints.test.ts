@@ -152,6 +152,32 @@ describeEngines('seed', (engine) => {
     expect((await staff.create({ storeId, bossId })).id).toBeGreaterThan(20n);
   });
 
+  test('follows what a column_definition or a liquibase entry says', async () => {
+    const toShelf = 'FOREIGN KEY (SHELF) REFERENCES SHELF (CODE) ON DELETE CASCADE';
+    const entry = (sql: string) => `liquibase: { version: 1 sql: "${sql}" }`;
+    const isSqlite = engine.family === 'sqlite';
+    const kind = { postgres: 'kind', mysql: "enum('x','y')", sqlite: "text CHECK (KIND IN ('x', 'y'))" }[engine.family];
+    const { seed, count } = await seeding(
+      engine,
+      [
+        entity(
+          'Book',
+          `${keyed} ${isSqlite ? '' : entry(`ALTER TABLE BOOK ADD CONSTRAINT ON_SHELF ${toShelf}`)}`,
+          field(
+            'string shelf = 1',
+            isSqlite ? `column_definition: "varchar(20) NOT NULL, ${toShelf}"` : `length: 20 ${notNull}`,
+          ),
+          field('string kind = 2', `column_definition: "${kind} NOT NULL"`),
+          field('int32 pages = 3', 'column_definition: "int NOT NULL CHECK (PAGES > 5000)"'),
+        ),
+        entity('Shelf', 'wires: [NONE]', field('string code = 1', 'id: true length: 20')),
+      ],
+      { 'proto/sql/kind.postgres.sql': "CREATE TYPE kind AS ENUM ('x', 'y')" },
+    );
+    await seed(10);
+    expect(await count('BOOK JOIN SHELF ON CODE = BOOK.SHELF')).toBe(10);
+  });
+
   test('gets past a trigger', async () => {
     const files = {
       postgres: {
