@@ -150,7 +150,7 @@ describeEngines('SQL files', (engine) => {
     await record();
     expect((await ok('migrate', '--dry-run')).stdout).toContain('VIEW titles AS SELECT lower(TITLE)');
     for (const format of ['sql', 'knex', 'kysely', 'liquibase']) {
-      await project.ok('export', format, '--dialect', engine.name, '--out', format);
+      await project.ok('export', '--format', format, '--dialect', engine.name, '--out', format);
       const names = readdirSync(join(project.cwd, format), { recursive: true, withFileTypes: true }).filter((entry) =>
         entry.isFile(),
       );

@@ -6,7 +6,7 @@ import { createProject, type Project } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 
 export const table = (name: string, ...fields: string[]): string =>
-  entity(name, '', field('int32 id = 1', 'id: true'), ...fields);
+  entity(name, 'wires: [NONE]', field('int32 id = 1', 'id: true'), ...fields);
 
 export const title = field('string title = 2', 'length: 20');
 export const log = table('Log', field('string note = 2', 'length: 40'));

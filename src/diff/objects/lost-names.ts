@@ -1,26 +1,13 @@
 import type { Diagnostic, Place } from '../../errors.js';
-import { displayName, keyOf } from '../../model/lookup.js';
+import { displayName } from '../../model/lookup.js';
 import { tableOn } from '../../model/parts.js';
-import type { Dbms, ObjectName, SqlObject, Table } from '../../model/schema.js';
+import type { Dbms, ObjectName, SqlObject } from '../../model/schema.js';
 import { fileNameOf, isAmong, isView, labelOf, mentionsOf, objectsOn, statementOf } from '../../model/sql-object.js';
-import type { View } from '../../model/view.js';
 import type { Transition } from '../transition/transition.js';
+import { relationsOf } from './changed-relations.js';
 import { isEdited, objectEdits } from './edits.js';
 import { namesInTable, uses } from './order.js';
-import { type Relation, relationFinder, usesOf } from './uses.js';
-
-/** What became of a name: "column BOOK.TITLE, which is renamed to NAME". */
-interface Loss {
-  readonly text: string;
-  /** Something else has the name now, so a text that was edited may mean that. */
-  readonly isReused: boolean;
-}
-
-/** A relation with its columns from before a transition and after it. */
-interface ChangedRelation extends Relation {
-  readonly loss?: Loss;
-  readonly lostColumns: ReadonlyMap<string, Loss>;
-}
+import { relationFinder, usesOf } from './uses.js';
 
 const engines: readonly Dbms[] = ['postgresql', 'mysql', 'mariadb', 'sqlite'];
 
@@ -52,6 +39,9 @@ export function lostNames(
           placeOf(object, word),
         );
       for (const { relation, column, isCertain } of usesOf(object, objects, find)) {
+        for (const lost of unchanged.has(object) ? (relation.lostValues ?? []) : []) {
+          if (lost.column === column && object.sql.includes(`'${lost.value}'`)) stillNames(lost.text, lost.value);
+        }
         const loss = column === undefined ? relation.loss : relation.lostColumns.get(column);
         if (loss && (unchanged.has(object) || (isCertain && !loss.isReused)))
           stillNames(loss.text, column ?? relation.name.name);
@@ -83,68 +73,4 @@ export function lostNames(
 function isNameKept(old: SqlObject, objects: readonly SqlObject[]): boolean {
   const nameOf = (object: SqlObject): string => statementOf(object).name.name.toLowerCase();
   return objects.some((object) => nameOf(object) === nameOf(old) && !statementOf(object).on);
-}
-
-function columnsOf(thing: Table | View): string[] {
-  return ('query' in thing ? thing.query : thing).columns.map(({ name }) => name);
-}
-
-/** Later ones take the place of earlier ones of the same name. */
-function relationsOf({ after, altered, dropped, droppedViews, createdViews }: Transition): ChangedRelation[] {
-  const lower = (names: readonly string[]): Set<string> => new Set(names.map((name) => name.toLowerCase()));
-  const present = [...after.tables(), ...after.views()];
-  const taken = lower([
-    ...present.map(({ name }) => keyOf(name)),
-    ...after
-      .objects()
-      .filter(isView)
-      .map((view) => keyOf(statementOf(view).name)),
-  ]);
-
-  function changed(
-    noun: string,
-    old: Table | View,
-    next: Table | View | undefined,
-    fates: ReadonlyMap<string, string>,
-  ): ChangedRelation[] {
-    const columns = lower([...columnsOf(old), ...(next ? columnsOf(next) : [])]);
-    const remaining = lower(next ? columnsOf(next) : []);
-    const lostColumns = new Map(
-      [...fates].map(([name, fate]) => [
-        name.toLowerCase(),
-        {
-          text: `column ${displayName(old.name)}.${name}, which is ${fate}`,
-          isReused: remaining.has(name.toLowerCase()),
-        },
-      ]),
-    );
-    const successor = next ? [{ name: next.name, columns, lostColumns }] : [];
-    if (next && keyOf(next.name).toLowerCase() === keyOf(old.name).toLowerCase()) return successor;
-    const text = `${noun} ${displayName(old.name)}, which is ${next ? `renamed to ${displayName(next.name)}` : 'dropped'}`;
-    const loss = { text, isReused: taken.has(keyOf(old.name).toLowerCase()) };
-    return [...successor, { name: old.name, columns, loss, lostColumns: new Map() }];
-  }
-
-  const edited = [
-    ...dropped.flatMap((table) => changed('table', table, undefined, new Map())),
-    ...altered.flatMap(({ before, after: next, columns }) => {
-      const renamed = columns.kept.filter((pair) => pair.before.name.toLowerCase() !== pair.after.name.toLowerCase());
-      const fates = new Map([
-        ...columns.dropped.map(({ name }) => [name, 'dropped'] as const),
-        ...columns.movedOut.map(({ name }) => [name, 'moved to another table'] as const),
-        ...renamed.map((pair) => [pair.before.name, `renamed to ${pair.after.name}`] as const),
-      ]);
-      return changed('table', before, next, fates);
-    }),
-    ...droppedViews.flatMap((view) => {
-      const next = createdViews.find(({ replaces }) => replaces === view)?.view;
-      const lost = next ? columnsOf(view).filter((name) => !lower(columnsOf(next)).has(name.toLowerCase())) : [];
-      return changed('view', view, next, new Map(lost.map((name) => [name, 'dropped or renamed'])));
-    }),
-  ];
-  return [
-    ...present.map((thing) => ({ name: thing.name, columns: lower(columnsOf(thing)), lostColumns: new Map() })),
-    ...edited.filter(({ loss }) => !loss),
-    ...edited.filter(({ loss }) => loss),
-  ];
 }

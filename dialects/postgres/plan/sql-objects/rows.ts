@@ -4,7 +4,7 @@ import { displayName, keyOf } from '../../../../src/model/lookup.js';
 import type { SqlObject } from '../../../../src/model/schema.js';
 import { isAmong, labelOf, statementOf } from '../../../../src/model/sql-object.js';
 import { unmarked } from '../../../../src/model/stored-names.js';
-import { expressionSql } from '../../../../src/sql/expression.js';
+import { columnsIn, expressionSql } from '../../../../src/sql/expression.js';
 import type { Step } from '../../../api/plan.js';
 import { firesOn, isOn } from '../../../shared/plan/sql-objects.js';
 import { block, qualify, quote, text } from '../../sql/syntax.js';
@@ -29,7 +29,9 @@ export function followFunctions(
     if (empty.has(keyOf(subject))) return [];
     const table = qualify(subject);
     const stored = columns.filter(({ computed }) => computed && !computed.virtual && calledIn(computed.sql));
-    const recompute = `UPDATE ${table} SET ${stored.map(({ name }) => `${quote(name)} = DEFAULT`).join(', ')}`;
+    // The server computes a column again only when one that it reads is assigned to.
+    const inputs = columnsIn(...stored.map(({ computed }) => computed?.sql)).map(quote);
+    const recompute = `UPDATE ${table} SET ${inputs.map((input) => `${input} = ${input}`).join(', ')}`;
     const verify = checks.flatMap(({ name, sql }) => {
       const called = calledIn(sql);
       if (!called) return [];
@@ -41,8 +43,8 @@ export function followFunctions(
     const isIndexed = indexes.some(({ keys, where }) => keys && calledIn(...keys, where));
     const cost = { work: 'scan', blocks: 'writes' } as const;
     return [
-      ...(stored.length > 0 || verify.length > 0 ? [{ sql: `LOCK TABLE ${table} IN SHARE MODE`, subject }] : []),
-      ...(stored.length > 0
+      ...(inputs.length > 0 || verify.length > 0 ? [{ sql: `LOCK TABLE ${table} IN SHARE MODE`, subject }] : []),
+      ...(inputs.length > 0
         ? [{ sql: recompute, subject, rowsOnly: true, cost: { ...cost, work: 'rewrite' } } as const]
         : []),
       ...verify.map((sql) => ({ sql, subject, cost })),

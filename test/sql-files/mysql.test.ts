@@ -1,0 +1,124 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { loadDialect } from '../../dialects/registry.js';
+import { SchemaDraft } from '../../src/diff/apply/draft.js';
+import { diffSchemas } from '../../src/diff/diff.js';
+import { segmentsOf } from '../../src/diff/transition/segments.js';
+import type { Schema } from '../../src/model/schema.js';
+import { planSegment } from '../../src/plan/segment.js';
+import { describeEngines, mariadb, mysqlFamily } from '../support/engines.js';
+import { dbField, field } from '../support/proto.js';
+import { startOn, table, title } from './support.js';
+
+const twice = (body: string, head = ''): string =>
+  `CREATE ${head} FUNCTION twice(n INT) RETURNS INT DETERMINISTIC ${body}`;
+const append = (name: string, letter: string, order = ''): string =>
+  `CREATE TRIGGER ${name} BEFORE INSERT ON BOOK FOR EACH ROW ${order} SET NEW.TITLE = CONCAT(NEW.TITLE, '${letter}')`;
+
+describeEngines(
+  'SQL files',
+  (engine) => {
+    test('an edited routine keeps its grants, and one that the server refuses leaves the old one', async () => {
+      const { db, files, apply, record, run, values, project } = await startOn(engine);
+      project.declare(table('Book', title));
+      files({
+        twice: twice('RETURN n * 2', 'DEFINER = CURRENT_USER()'),
+        four: 'CREATE ALGORITHM = MERGE SQL SECURITY INVOKER VIEW four AS SELECT twice(2) AS n',
+        fill: "CREATE PROCEDURE fill(IN n INT)\nBEGIN\n  IF n > 0 THEN\n    INSERT INTO BOOK VALUES (n, 'a;b');\n  END IF;\nEND;",
+      });
+      await apply();
+      const user = `'${db.name.slice(-24)}'@'%'`;
+      await db.run(`CREATE USER ${user}; GRANT EXECUTE ON FUNCTION twice TO ${user}; CALL fill(1)`);
+      onTestFinished(() => db.run(`DROP USER ${user}`));
+      files({ twice: twice('RETURN n + n + 1') });
+      await apply();
+      expect((await values(`SHOW GRANTS FOR ${user}`)).join()).toMatch(/GRANT EXECUTE ON FUNCTION .*twice/);
+
+      files({ twice: twice('RETURN n +') });
+      await record();
+      expect((await run('migrate')).code).not.toBe(0);
+      expect(await db.query('SELECT n, TITLE FROM four, BOOK')).toEqual([{ n: 5, TITLE: 'a;b' }]);
+    });
+
+    test('triggers keep their order when the first is edited', async () => {
+      const { db, files, apply, values, project } = await startOn(engine);
+      project.declare(table('Book', title));
+      files({ a: append('later', '2', 'FOLLOWS sooner'), b: append('sooner', '1') });
+      await apply();
+      files({ b: append('sooner', 'one') });
+      await apply();
+      await db.run("INSERT INTO BOOK VALUES (1, '')");
+      expect(await values('SELECT TITLE FROM BOOK')).toEqual(['one2']);
+    });
+
+    test('a trigger that could keep an old enum value is away while the values are rewritten', async () => {
+      const { db, files, apply, values, project } = await startOn(engine);
+      const declare = (name: string): void =>
+        project.declare(
+          `enum State { ${name} = 0; DONE = 1; }`,
+          table('Book', field('State state = 2', 'enum_type: STRING length: 10')),
+        );
+      declare('OPEN');
+      files({ frozen: 'CREATE TRIGGER frozen BEFORE UPDATE ON BOOK FOR EACH ROW SET NEW.STATE = OLD.STATE' });
+      await apply();
+      await db.run("INSERT INTO BOOK VALUES (1, 'OPEN')");
+      declare('FRESH');
+      await apply();
+      await db.run("UPDATE BOOK SET STATE = 'DONE'");
+      expect(await values('SELECT STATE FROM BOOK')).toEqual(['FRESH']);
+    });
+
+    test('after a kill, each step either shows that it took effect or can be repeated', async () => {
+      const [db, dialect] = [await engine.createDatabase(), await loadDialect(engine.name)];
+      await db.run('CREATE TABLE BOOK (TITLE TEXT)');
+      const version = (n: number): Schema => {
+        const texts = {
+          f: twice(`RETURN ${n}`),
+          t: append('mark', `${n}`),
+          v: `CREATE VIEW v AS SELECT twice(1) + ${n} AS n`,
+        };
+        return {
+          tables: [],
+          views: [],
+          objects: Object.entries(texts).map(([name, sql]) => ({ name, dialect: 'mysql', sql })),
+        };
+      };
+      const draft = new SchemaDraft();
+      for (const schema of [version(1), version(2)]) {
+        const segments = segmentsOf(draft, diffSchemas(draft.toSchema(), schema).changes);
+        for (const { sql, doneIf } of segments.flatMap(
+          (segment) => planSegment(segment, dialect, { online: true }).steps,
+        )) {
+          if (doneIf) expect(await db.query(doneIf), sql).toEqual([]);
+          await db.query(sql);
+          if (doneIf) expect(await db.query(doneIf), sql).toHaveLength(1);
+          else await db.query(sql);
+        }
+      }
+      await db.run("INSERT INTO BOOK VALUES ('')");
+      expect(await db.query('SELECT CONCAT(TITLE, n) AS both_ FROM BOOK, v')).toEqual([{ both_: '24' }]);
+    });
+  },
+  mysqlFamily,
+);
+
+describeEngines(
+  'SQL files',
+  (engine) => {
+    test("a sequence keeps its position, and MariaDB's own file takes the place of MySQL's", async () => {
+      const { db, files, apply, ok, values, project } = await startOn(engine, 'mariadb');
+      project.declare(table('Book', dbField('int64 ticket = 2', 'default_sql: "NEXTVAL(tickets)"')));
+      project.write('proto/sql/twice.mysql.sql', twice('RETURN 0'));
+      files({ tickets: 'CREATE SEQUENCE tickets NOCACHE', twice: twice('RETURN n * 2') });
+      await apply();
+      await db.run('INSERT INTO BOOK (ID) VALUES (1), (2)');
+      files({ tickets: 'CREATE SEQUENCE tickets NOCACHE MAXVALUE 3' });
+      await apply();
+      await db.run('INSERT INTO BOOK (ID) VALUES (3)');
+      expect(await values('SELECT twice(TICKET) FROM BOOK ORDER BY ID')).toEqual(['2', '4', '6']);
+      await expect(db.run('INSERT INTO BOOK (ID) VALUES (4)')).rejects.toThrow('has run out');
+      await ok('rollback');
+      await db.run('INSERT INTO BOOK (ID) VALUES (4)');
+    });
+  },
+  [mariadb],
+);
