@@ -44,10 +44,10 @@ export function followFunctions(
     const cost = { work: 'scan', blocks: 'writes' } as const;
     return [
       ...(inputs.length > 0 || verify.length > 0 ? [{ sql: `LOCK TABLE ${table} IN SHARE MODE`, subject }] : []),
+      ...verify.map((sql) => ({ sql, subject, cost })),
       ...(inputs.length > 0
         ? [{ sql: recompute, subject, rowsOnly: true, cost: { ...cost, work: 'rewrite' } } as const]
         : []),
-      ...verify.map((sql) => ({ sql, subject, cost })),
       ...(isIndexed
         ? [{ sql: `REINDEX TABLE ${table}`, subject, cost: { ...cost, blocks: 'readsAndWrites' } } as const]
         : []),
