@@ -16,6 +16,7 @@ function declarations(version: 1 | 2, portable: boolean): string[] {
     checks: { name: "LOAN_ORDER" sql: "{${low}} <= {high}" }
     checks: { name: "LOAN_NOTE" sql: "{note} <> 'why?; <&> {x}'" }
     ${pick('', 'checks: { name: "LOAN_SMALL" sql: "{high} < 100 AND ({fee} IS NULL OR {fee} > 0)" }')}
+    ${pick('', 'checks: { name: "LOAN_CALL" sql: "is_small({high})" dbms: [POSTGRESQL] }')}
     checks: { name: "LOAN_LUCKY" sql: "{high} <> 13" dbms: [POSTGRESQL, MARIADB] }
     indexes: { name: "LOAN_OPEN" unique: true keys: ["member"] where: "{note} IS NULL" dbms: [POSTGRESQL, SQLITE] }
     indexes: { name: "LOAN_FOLDED" keys: ["lower({note})"] dbms: [POSTGRESQL, SQLITE, MYSQL] }
@@ -24,7 +25,7 @@ function declarations(version: 1 | 2, portable: boolean): string[] {
   const computed = dbField('int32 span = 20', `computed: { sql: "{high} - {${low}}${pick('', ' + 1')}" }`);
   return [
     `enum State { NEW = 0; ${pick('PAID = 1; LOST = 2;', 'SETTLED = 1 [(hope.db.value) = { label: "all paid" }];')} }`,
-    entity('Member', id, field('int32 badge = 1', 'unique: true')),
+    entity('Member', id, field('int32 badge = 1', 'unique: true'), field('int32 loans = 2')),
     entity(
       'Loan',
       id,
@@ -45,10 +46,28 @@ function declarations(version: 1 | 2, portable: boolean): string[] {
   ];
 }
 
+/** A trigger whose body has semicolons, and on PostgreSQL also a function that a check calls. */
+function writeSqlFiles(project: Project, version: 1 | 2): void {
+  const count = `UPDATE MEMBER SET LOANS = ${version} WHERE ID = NEW.MEMBER_ID;`;
+  const trigger = 'CREATE TRIGGER counted AFTER INSERT ON LOAN FOR EACH ROW';
+  const files = {
+    'count_loan.postgres': `CREATE FUNCTION count_loan() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ${count} RETURN NEW; END $$`,
+    'counted.postgres': `${trigger} EXECUTE FUNCTION count_loan()`,
+    'counted.mysql': `${trigger} BEGIN ${count} END`,
+    'counted.sqlite': `${trigger} BEGIN ${count} END`,
+    ...(version === 2 && {
+      'is_small.postgres':
+        'CREATE FUNCTION is_small(n integer) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$ SELECT n < 999 $$',
+    }),
+  };
+  for (const [name, sql] of Object.entries(files)) project.write(`proto/sql/${name}.sql`, `${sql};\n`);
+}
+
 /** Three files: tables that use the `hope.db` options, their rows, and changes to most of those options. */
 export async function openOptionsHistory({ portable = false } = {}): Promise<Project> {
   const project = openProject();
   project.declare(...declarations(1, portable));
+  writeSqlFiles(project, 1);
   await project.ok('diff', '--write', 'init');
   const rows = [
     'INSERT INTO MEMBER (ID, BADGE) VALUES (1, 10)',
@@ -57,6 +76,7 @@ export async function openOptionsHistory({ portable = false } = {}): Promise<Pro
   const emptying = ['DELETE FROM LOAN', 'DELETE FROM MEMBER'];
   project.write(`${project.changelog()[0]?.replace('.yaml', '')}_rows.yaml`, sqlFile('rows', rows, emptying));
   project.declare(...declarations(2, portable));
+  writeSqlFiles(project, 2);
   await project.ok('diff', '--write', 'reshape');
   return project;
 }
@@ -80,6 +100,8 @@ export async function optionExpectations(project: Project, engine: Engine) {
     await expect(db.run('UPDATE LOAN SET HIGH = 1')).rejects.toThrow(/LOAN_ORDER/i);
     await expect(db.run("UPDATE LOAN SET NOTE = 'why?; <&> {x}'")).rejects.toThrow(/LOAN_NOTE/i);
     await db.run('BEGIN');
+    await db.run("INSERT INTO LOAN (ID, MEMBER_ID, NOTE) VALUES (2, 1, 'second')");
+    expect(await readRows(db, 'MEMBER', [{ LOANS: 0 }])).toEqual([{ LOANS: count - 1 }]);
     const deleting = db.run('DELETE FROM MEMBER').then(() => db.query('SELECT 1 FROM LOAN'));
     if (count === 2) await expect(deleting).rejects.toThrow(/foreign key/i);
     else expect(await deleting).toEqual([]);
