@@ -16,7 +16,9 @@ export function widenedColumnChecks(
   nativeType: (column: Column) => string,
 ): RowCheck[] {
   const check = (table: ObjectName, { source, ...pair }: MovedColumn): RowCheck[] => {
-    const found = catalog?.column(source.name, pair.before.name)?.type;
+    const actual = catalog?.column(source.name, pair.before.name);
+    // A native enum holds its labels, and not all that its `type` would.
+    const found = actual?.enum?.native === undefined ? actual?.type : effectiveType(actual);
     const [assumed, wanted] = [effectiveType(pair.before), effectiveType(pair.after)];
     if (!found || !assumed || !wanted || switchesEnumStorage(pair)) return [];
     if (holdsAll(assumed, found) || holdsAll(wanted, found)) return [];
