@@ -1,6 +1,6 @@
 import type { Commented, FieldDeclaration } from '../../proto/declarations.js';
 import type { Field, StoredField, TransientField, ValueType } from '../entity.js';
-import { collationFor, inheritsCollation } from './collation.js';
+import { collationFor, inheritsCollation } from './columns/collation.js';
 import type { DeclaredSlot, EntityLayout } from './slots.js';
 import type { WireField } from './wires.js';
 

@@ -1,7 +1,7 @@
 import type { LiquibaseOption } from '../../proto/declarations.js';
 import { formatPlace, type ModelReport } from '../report.js';
 import type { Script } from '../schema.js';
-import { dbmsList } from './wanted.js';
+import { dbmsList } from './parts/wanted.js';
 
 export function resolveScripts(entries: readonly LiquibaseOption[], report: ModelReport): Script[] {
   const byVersion = new Map<number, LiquibaseOption>();

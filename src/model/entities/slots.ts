@@ -3,7 +3,7 @@ import type { Wire } from '../entity.js';
 import type { NamingRule } from '../naming.js';
 import type { ModelReport } from '../report.js';
 import type { ObjectName } from '../schema.js';
-import { collationNamed } from './collation.js';
+import { collationNamed } from './columns/collation.js';
 import type { EntityDeclaration, TypeScope } from './type-scope.js';
 import { resolveWires, type WireField } from './wires.js';
 

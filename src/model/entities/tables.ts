@@ -7,9 +7,9 @@ import type { EntityDraft } from './drafts.js';
 import { commentOf } from './field.js';
 import { columnNames } from './field-lookup.js';
 import { type Claim, checkColumnNames, type Namespace } from './namespace.js';
-import { EntityParts, type PartPlaces, type TableContext } from './parts.js';
+import { EntityParts, type PartPlaces, type TableContext } from './parts/index.js';
+import type { Wanted } from './parts/wanted.js';
 import { resolveScripts } from './scripts.js';
-import type { Wanted } from './wanted.js';
 
 export interface ResolvedEntity {
   readonly entity: Omit<Entity, 'views'>;

@@ -1,6 +1,6 @@
 import type { JoinName, Located, ReferenceOption } from '../../proto/declarations.js';
 import { familyOf, formatType, supports } from '../column-type.js';
-import { inheritsCollation } from '../entities/collation.js';
+import { inheritsCollation } from '../entities/columns/collation.js';
 import { storedFields } from '../entity.js';
 import type { ColumnType } from '../schema.js';
 import type { Equality, Join } from '../view.js';

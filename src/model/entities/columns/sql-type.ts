@@ -1,9 +1,9 @@
-import type { DbColumnOption, FieldDeclaration, SqlTypeName } from '../../proto/declarations.js';
-import { familyOf, formatType, type TypeFamily } from '../column-type.js';
-import { scalarColumnTypes, type ValueType } from '../entity.js';
-import type { ModelReport } from '../report.js';
-import type { ColumnType } from '../schema.js';
-import type { WireField } from './wires.js';
+import type { DbColumnOption, FieldDeclaration, SqlTypeName } from '../../../proto/declarations.js';
+import { familyOf, formatType, type TypeFamily } from '../../column-type.js';
+import { scalarColumnTypes, type ValueType } from '../../entity.js';
+import type { ModelReport } from '../../report.js';
+import type { ColumnType } from '../../schema.js';
+import type { WireField } from '../wires.js';
 
 const defaultLength = 255;
 const defaultDecimal = { precision: 38, scale: 10 };

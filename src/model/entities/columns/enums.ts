@@ -1,11 +1,11 @@
-import type { FieldDeclaration, Located } from '../../proto/declarations.js';
-import { formatType, integerRange } from '../column-type.js';
-import type { EnumShape, ValueType } from '../entity.js';
-import { parseLiteral } from '../literal.js';
-import { isReservedName } from '../naming.js';
-import { ownPrefix } from '../own-names.js';
-import type { ModelReport } from '../report.js';
-import type { ColumnEnum, ColumnType, EnumValue } from '../schema.js';
+import type { FieldDeclaration, Located } from '../../../proto/declarations.js';
+import { formatType, integerRange } from '../../column-type.js';
+import type { EnumShape, ValueType } from '../../entity.js';
+import { parseLiteral } from '../../literal.js';
+import { isReservedName } from '../../naming.js';
+import { ownPrefix } from '../../own-names.js';
+import type { ModelReport } from '../../report.js';
+import type { ColumnEnum, ColumnType, EnumValue } from '../../schema.js';
 
 export function resolveEnum(
   field: FieldDeclaration,

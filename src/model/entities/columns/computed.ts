@@ -1,10 +1,10 @@
-import type { FieldDeclaration } from '../../proto/declarations.js';
-import type { StoredField } from '../entity.js';
-import type { ModelReport } from '../report.js';
-import type { Column } from '../schema.js';
-import { resolveExpression } from './expressions.js';
-import type { Unfinished } from './field.js';
-import type { EntityFields } from './field-lookup.js';
+import type { FieldDeclaration } from '../../../proto/declarations.js';
+import type { StoredField } from '../../entity.js';
+import type { ModelReport } from '../../report.js';
+import type { Column } from '../../schema.js';
+import { resolveExpression } from '../expressions.js';
+import type { Unfinished } from '../field.js';
+import type { EntityFields } from '../field-lookup.js';
 
 /** Finishes the computed columns, which had to wait for the names of the others. */
 export function resolveComputed(entity: EntityFields, report: ModelReport): void {

@@ -1,12 +1,12 @@
-import type { Located } from '../../proto/declarations.js';
-import { placeholdersIn } from '../../sql/expression.js';
-import { suggestOrList } from '../../suggest.js';
-import { formatType, supports } from '../column-type.js';
-import type { ValueType } from '../entity.js';
-import { describeLiterals, parseLiteral } from '../literal.js';
-import type { ModelReport } from '../report.js';
-import type { Column, ColumnDefault } from '../schema.js';
-import { isSelfContained } from './expressions.js';
+import type { Located } from '../../../proto/declarations.js';
+import { placeholdersIn } from '../../../sql/expression.js';
+import { suggestOrList } from '../../../suggest.js';
+import { formatType, supports } from '../../column-type.js';
+import type { ValueType } from '../../entity.js';
+import { describeLiterals, parseLiteral } from '../../literal.js';
+import type { ModelReport } from '../../report.js';
+import type { Column, ColumnDefault } from '../../schema.js';
+import { isSelfContained } from '../expressions.js';
 
 const currentTime = /^\s*(current_timestamp(\(\d?\))?|now\(\d?\))\s*$/i;
 

@@ -1,8 +1,8 @@
-import type { FieldDeclaration, Located } from '../../proto/declarations.js';
-import { familyOf, formatType } from '../column-type.js';
-import type { ModelReport } from '../report.js';
-import type { ColumnType, WireRole } from '../schema.js';
-import { collationHint, isCollationName } from '../settings.js';
+import type { FieldDeclaration, Located } from '../../../proto/declarations.js';
+import { familyOf, formatType } from '../../column-type.js';
+import type { ModelReport } from '../../report.js';
+import type { ColumnType, WireRole } from '../../schema.js';
+import { collationHint, isCollationName } from '../../settings.js';
 
 export function collationNamed({ value, place }: Located, report: ModelReport): string | undefined {
   if (isCollationName(value)) return value;

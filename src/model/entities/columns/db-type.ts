@@ -1,13 +1,13 @@
-import type { FieldDeclaration, Located } from '../../proto/declarations.js';
-import { parseDefinition } from '../../sql/column-definition.js';
-import { placeholdersIn } from '../../sql/expression.js';
-import { familyOf, formatType } from '../column-type.js';
-import type { ValueType } from '../entity.js';
-import type { ModelReport } from '../report.js';
-import type { ColumnType } from '../schema.js';
-import { isSelfContained } from './expressions.js';
+import type { FieldDeclaration, Located } from '../../../proto/declarations.js';
+import { parseDefinition } from '../../../sql/column-definition.js';
+import { placeholdersIn } from '../../../sql/expression.js';
+import { familyOf, formatType } from '../../column-type.js';
+import type { ValueType } from '../../entity.js';
+import type { ModelReport } from '../../report.js';
+import type { ColumnType } from '../../schema.js';
+import { isSelfContained } from '../expressions.js';
+import type { WireField } from '../wires.js';
 import { resolveSqlType } from './sql-type.js';
-import type { WireField } from './wires.js';
 
 /** A field's type, with what `hope.db.column` adds to it. In an array, all but `native_type` describe the items. */
 export function resolveType(

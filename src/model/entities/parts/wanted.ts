@@ -1,6 +1,6 @@
-import type { Place } from '../../errors.js';
-import { dbmsNumbers } from '../../proto/persistence.js';
-import { type Dbms, dbmsNames, type ForSomeEngines } from '../schema.js';
+import type { Place } from '../../../errors.js';
+import { dbmsNumbers } from '../../../proto/persistence.js';
+import { type Dbms, dbmsNames, type ForSomeEngines } from '../../schema.js';
 
 /** A part that the proto asks for, before it has a name for certain. */
 export type Wanted<Part> = Omit<Part, 'name'> & {

@@ -1,15 +1,15 @@
-import type { Place } from '../../errors.js';
-import { isMadeOn, keyColumnsOf } from '../parts.js';
-import type { ModelReport } from '../report.js';
-import type { Check, Dbms, ForeignKey, Index, ObjectName, PartKind, Table } from '../schema.js';
-import type { ModelSettings } from '../settings.js';
+import type { Place } from '../../../errors.js';
+import { isMadeOn, keyColumnsOf } from '../../parts.js';
+import type { ModelReport } from '../../report.js';
+import type { Check, Dbms, ForeignKey, Index, ObjectName, PartKind, Table } from '../../schema.js';
+import type { ModelSettings } from '../../settings.js';
+import type { EntityDraft } from '../drafts.js';
+import { columnNames } from '../field-lookup.js';
+import type { Namespace } from '../namespace.js';
 import { wantedCheck } from './checks.js';
 import { wantedDbIndex } from './db-indexes.js';
-import type { EntityDraft } from './drafts.js';
-import { columnNames } from './field-lookup.js';
 import { behaviourOf, type DraftDirectory, wantedForeignKey } from './foreign-keys.js';
 import { wantedIndexes } from './indexes.js';
-import type { Namespace } from './namespace.js';
 import type { Wanted } from './wanted.js';
 
 export interface TableContext {

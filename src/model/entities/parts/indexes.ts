@@ -1,9 +1,9 @@
-import type { UniqueConstraintOption } from '../../proto/declarations.js';
-import { suggestOrList } from '../../suggest.js';
-import type { ModelReport } from '../report.js';
-import type { Index } from '../schema.js';
-import type { EntityDraft } from './drafts.js';
-import { columnNames, fieldsNamed } from './field-lookup.js';
+import type { UniqueConstraintOption } from '../../../proto/declarations.js';
+import { suggestOrList } from '../../../suggest.js';
+import type { ModelReport } from '../../report.js';
+import type { Index } from '../../schema.js';
+import type { EntityDraft } from '../drafts.js';
+import { columnNames, fieldsNamed } from '../field-lookup.js';
 import type { Wanted } from './wanted.js';
 
 /** An entity's unique keys and indexes: at most one unique key for a set of columns, none on the primary key. */

@@ -1,8 +1,8 @@
-import type { CheckOption } from '../../proto/declarations.js';
-import type { ModelReport } from '../report.js';
-import type { Check } from '../schema.js';
-import { resolveExpression } from './expressions.js';
-import { columnNames, type EntityFields, tableHolding } from './field-lookup.js';
+import type { CheckOption } from '../../../proto/declarations.js';
+import type { ModelReport } from '../../report.js';
+import type { Check } from '../../schema.js';
+import { resolveExpression } from '../expressions.js';
+import { columnNames, type EntityFields, tableHolding } from '../field-lookup.js';
 import { forEngines, type Wanted } from './wanted.js';
 
 export function wantedCheck(option: CheckOption, entity: EntityFields, report: ModelReport): Wanted<Check> | undefined {

@@ -1,9 +1,9 @@
-import type { FieldDeclaration } from '../../proto/declarations.js';
-import { findClause, parseDefinition } from '../../sql/column-definition.js';
-import { familyOf } from '../column-type.js';
-import type { ModelReport } from '../report.js';
-import type { Column, ColumnType } from '../schema.js';
-import { spelledType } from '../spelled-type.js';
+import type { FieldDeclaration } from '../../../proto/declarations.js';
+import { findClause, parseDefinition } from '../../../sql/column-definition.js';
+import { familyOf } from '../../column-type.js';
+import type { ModelReport } from '../../report.js';
+import type { Column, ColumnType } from '../../schema.js';
+import { spelledType } from '../../spelled-type.js';
 import { nativeTypeOf } from './db-type.js';
 
 type Storage = Pick<Column, 'type' | 'collation'>;

@@ -1,7 +1,7 @@
-import type { DbColumnOption } from '../../proto/declarations.js';
-import { snakeCase } from '../naming.js';
-import type { ModelReport } from '../report.js';
-import type { DeclaredSlot } from './slots.js';
+import type { DbColumnOption } from '../../../proto/declarations.js';
+import { snakeCase } from '../../naming.js';
+import type { ModelReport } from '../../report.js';
+import type { DeclaredSlot } from '../slots.js';
 
 type Key = Exclude<keyof DbColumnOption, 'place'>;
 

@@ -1,13 +1,13 @@
-import type { DbColumnOption, ForeignKeyOption } from '../../proto/declarations.js';
-import { refusesNull } from '../column.js';
-import { familyOf, formatType } from '../column-type.js';
-import type { StoredField } from '../entity.js';
-import type { EntityDirectory } from '../entity-directory.js';
-import { withDeleteAction } from '../parts.js';
-import type { ModelReport } from '../report.js';
-import type { Column, ForeignKey } from '../schema.js';
-import type { EntityDraft } from './drafts.js';
-import { columnNames, fieldsListed, tableHolding } from './field-lookup.js';
+import type { DbColumnOption, ForeignKeyOption } from '../../../proto/declarations.js';
+import { refusesNull } from '../../column.js';
+import { familyOf, formatType } from '../../column-type.js';
+import type { StoredField } from '../../entity.js';
+import type { EntityDirectory } from '../../entity-directory.js';
+import { withDeleteAction } from '../../parts.js';
+import type { ModelReport } from '../../report.js';
+import type { Column, ForeignKey } from '../../schema.js';
+import type { EntityDraft } from '../drafts.js';
+import { columnNames, fieldsListed, tableHolding } from '../field-lookup.js';
 import { forEngines, type Wanted } from './wanted.js';
 
 export type DraftDirectory = EntityDirectory<{

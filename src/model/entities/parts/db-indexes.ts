@@ -1,13 +1,13 @@
-import type { DbIndexOption, Located } from '../../proto/declarations.js';
-import { type Expression, placeholder, placeholdersIn } from '../../sql/expression.js';
-import { formatIndexKey, parseIndexKey } from '../../sql/index-key.js';
-import { familyOf, formatType, maxLength } from '../column-type.js';
-import type { StoredField } from '../entity.js';
-import { columnsUsedBy } from '../parts.js';
-import type { ModelReport } from '../report.js';
-import type { Index } from '../schema.js';
-import { isSelfContained, type ResolvedExpression, resolveExpression } from './expressions.js';
-import { columnNames, type EntityFields, fieldsListed, fieldsNamed, tableHolding } from './field-lookup.js';
+import type { DbIndexOption, Located } from '../../../proto/declarations.js';
+import { type Expression, placeholder, placeholdersIn } from '../../../sql/expression.js';
+import { formatIndexKey, parseIndexKey } from '../../../sql/index-key.js';
+import { familyOf, formatType, maxLength } from '../../column-type.js';
+import type { StoredField } from '../../entity.js';
+import { columnsUsedBy } from '../../parts.js';
+import type { ModelReport } from '../../report.js';
+import type { Index } from '../../schema.js';
+import { isSelfContained, type ResolvedExpression, resolveExpression } from '../expressions.js';
+import { columnNames, type EntityFields, fieldsListed, fieldsNamed, tableHolding } from '../field-lookup.js';
 import { forEngines, type Wanted } from './wanted.js';
 
 /** An index of `hope.db.table`. One that has only plain columns is an ordinary index. */
