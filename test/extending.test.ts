@@ -49,7 +49,7 @@ test('a new kind of part cannot be forgotten', () => {
 
 test('a new column type cannot be forgotten', () => {
   expectBreaks(filesBrokenBy('const types = {', "INVENTED: { family: 'text' },", 'column-type.ts'), [
-    'src/model/entities/sql-type.ts',
+    'src/model/entities/columns/sql-type.ts',
     'dialects/liquibase/',
     ...engines.map((engine) => `dialects/${engine}/sql/types.ts`),
   ]);
