@@ -1,3 +1,4 @@
+import { enumMapping, storedValues } from '../../../../src/diff/enums.js';
 import { same } from '../../../../src/diff/equality.js';
 import type { Pair, TableEdit, Transition } from '../../../../src/diff/transition/transition.js';
 import type { Column, SqlObject } from '../../../../src/model/schema.js';
@@ -43,9 +44,7 @@ function changedColumns({ columns }: TableEdit): Column[] {
 /** Removing or moving a label takes a new enum type. */
 function reordersLabels({ before, after }: Pair<Column>): boolean {
   if (before.enum?.native === undefined || after.enum?.native === undefined) return false;
-  const numbers = before.enum.values.map(({ number }) => number);
-  return !same(
-    numbers,
-    after.enum.values.map(({ number }) => number).filter((number) => numbers.includes(number)),
-  );
+  const labels = enumMapping(before, after).map(({ to }) => to);
+  const inNewOrder = [...new Set(storedValues(after.enum))].filter((label) => labels.includes(label));
+  return labels.length < new Set(storedValues(before.enum)).size || !same(labels, inNewOrder);
 }

@@ -86,6 +86,31 @@ onPostgres('columns with options', () => {
     expect(await column(`SELECT has_column_privilege('${role}', 'item', 'twice', 'SELECT')::text`)).toEqual(['true']);
   });
 
+  test('that are virtual become stored, and ordinary with their values, or are refused before version 18', async () => {
+    const twice = (more: string) => dbField('int64 twice = 2', `computed: { sql: "{n} * 2" ${more} }`);
+    const [virtual, stored] = [
+      item(field('int32 n = 1'), twice('virtual: true')),
+      item(field('int32 n = 1'), twice('')),
+    ];
+    const { db, attempt, change, column } = await migrated(stored);
+    await db.run('INSERT INTO item (n) VALUES (4)');
+    if (Number(await column('SHOW server_version_num')) < 180000) {
+      expect((await attempt(virtual)).stderr).toMatch(/ITEM.TWICE is virtual, which needs PostgreSQL 18/);
+      return;
+    }
+    const state = `SELECT concat(twice, attgenerated::text) FROM item, pg_attribute
+      WHERE attrelid = 'item'::regclass AND attname = 'twice'`;
+    for (const [next, expected] of [
+      [virtual, '8v'],
+      [stored, '8s'],
+      [virtual, '8v'],
+      [item(field('int64 twice = 2')), '8'],
+    ] as const) {
+      await change(next);
+      expect(await column(state)).toEqual([expected]);
+    }
+  });
+
   test('under a deferred key are filled and made NOT NULL in one transaction', async () => {
     const placed = (options: string) => [
       entity('Shelf', 'wires: [IDENTIFIABLE]'),

@@ -68,6 +68,22 @@ onPostgres('a native enum', () => {
     expect(await column(types)).toEqual([]);
   });
 
+  test('is replaced under the function and the view of SQL files', async () => {
+    const { db, project, change, column } = await migrated([]);
+    project.write(
+      'proto/sql/is_a.postgres.sql',
+      "CREATE FUNCTION is_a(state) RETURNS boolean LANGUAGE sql AS $$ SELECT $1 = 'A' $$",
+    );
+    project.write(
+      'proto/sql/sorted.postgres.sql',
+      'CREATE VIEW sorted AS SELECT state, is_a(state) FROM item ORDER BY state',
+    );
+    await change(item('A = 0; B = 1;'));
+    await db.run("INSERT INTO item (state) VALUES ('A'), ('B')");
+    await change(item('B = 0; A = 1;'));
+    expect(await column("SELECT concat(state, ' ', is_a) FROM sorted")).toEqual(['B f', 'A t']);
+  });
+
   test("is replaced under a user's view, but not under a user's column", async () => {
     const { db, project, attempt, column } = await migrated(item('A = 0; B = 1;'));
     await db.run(`INSERT INTO item (state) VALUES ('B'); CREATE VIEW mine AS SELECT state FROM item;
