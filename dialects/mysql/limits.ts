@@ -6,7 +6,7 @@ import { emulatedFullJoinProblems } from '../shared/sql/full-joins.js';
 import type { NameClaim } from '../shared/sql/name-clashes.js';
 import { columnClaims, indexClaims, nameClashes, objectClaim, partClaim } from '../shared/sql/name-clashes.js';
 import { collationProblems, columnProblems } from './limits/columns.js';
-import { checkProblems, foreignKeyProblems } from './limits/constraints.js';
+import { checkProblems, foreignKeyProblems, mismatchedKeys } from './limits/constraints.js';
 import { keyProblems } from './limits/indexes.js';
 import { characters, max, nameProblems, type ObjectProblem, objectNameProblems, over } from './limits/problems.js';
 import type { ServerVariant } from './server.js';
@@ -21,6 +21,7 @@ export function limits(schema: Schema, variant: ServerVariant): LimitProblem[] {
     ...schema.tables.flatMap((table) => problemsOf(table.name, tableProblems(table, variant))),
     ...schema.views.flatMap((view) => problemsOf(view.name, viewProblems(view, variant))),
     ...schema.views.flatMap((view) => emulatedFullJoinProblems(view, variant.title)),
+    ...mismatchedKeys(schema, variant),
     ...clashes(schema, variant),
   ];
 }

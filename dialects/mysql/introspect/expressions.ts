@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Expression, placeholder, withoutOuterParentheses } from '../../../src/sql/expression.js';
+import { withApostrophes } from '../sql/expressions.js';
 import { unquote } from '../sql/mentions.js';
 import { tokensOf } from '../sql/script.js';
 import { stringValue } from '../sql/strings.js';
@@ -39,5 +40,5 @@ export function declaredExpression(sql: string): Expression {
     else if (token.key === '_UTF8MB4' && next?.text.startsWith("'")) text = '';
     return rest.slice(0, token.start) + text + rest.slice(token.end);
   }, sql);
-  return withoutOuterParentheses(expression);
+  return withoutOuterParentheses(withApostrophes(expression));
 }

@@ -1,8 +1,12 @@
-import { columnOf, displayName } from '../../../src/model/lookup.js';
-import type { Check, ForeignKey, Table } from '../../../src/model/schema.js';
+import { familyOf, formatType, sameType } from '../../../src/model/column-type.js';
+import { columnOf, displayName, findColumn, keyOf } from '../../../src/model/lookup.js';
+import type { Check, Column, ForeignKey, Schema, Table } from '../../../src/model/schema.js';
+import type { LimitProblem } from '../../api/dialect.js';
 import type { ServerVariant } from '../server.js';
+import { normalizeCollation } from '../sql/collations.js';
 import { inputsOf } from '../sql/column-order.js';
-import { isAutoIncrement, withoutRestrict } from '../sql/keys.js';
+import { isAutoIncrement, leadingColumns, startsWith, withoutRestrict } from '../sql/keys.js';
+import { effectiveType, hasCollation } from '../sql/types.js';
 import { dbmsHint, nameProblems, type ObjectProblem, problemIf } from './problems.js';
 
 export function checkProblems({ name, columns }: Check, table: Table, variant: ServerVariant): ObjectProblem[] {
@@ -50,6 +54,44 @@ export function foreignKeyProblems(key: ForeignKey, table: Table, variant: Serve
       `make ${fed?.name} virtual, or declare the key among foreign_keys and ${hint}`,
     ),
   ];
+}
+
+/** InnoDB compares the two ends of a foreign key as they are stored, and finds the target by an index. */
+export function mismatchedKeys({ tables }: Schema, variant: ServerVariant): LimitProblem[] {
+  const byName = new Map(tables.map((table) => [keyOf(table.name), table]));
+  function problems(table: Table, key: ForeignKey, target: Table): ObjectProblem[] {
+    const label = `foreign key ${key.name} of ${displayName(table.name)}`;
+    const keys = [target.primaryKey, ...target.indexes.map((index) => leadingColumns(index, variant))];
+    const isOutOfOrder = !keys.some((columns) => startsWith(columns, key.targetColumns));
+    return [
+      ...key.columns.flatMap((name, position) => {
+        const other = findColumn(target, key.targetColumns[position] ?? '');
+        const difference = other && storageDifference(columnOf(table, name), other, variant);
+        const message = `${label} joins ${name} to ${other?.name}, and ${variant.title} cannot join ${difference}`;
+        return problemIf(difference, message, `make the two alike, or ${dbmsHint(variant)}`);
+      }),
+      ...problemIf(
+        isOutOfOrder,
+        `${label} refers to ${key.targetColumns.join(', ')}, and ${variant.title} needs a key of ${displayName(target.name)} that has them in that order`,
+        `list them in the order of the key, or ${dbmsHint(variant)}`,
+      ),
+    ];
+  }
+  return tables.flatMap((table) =>
+    table.foreignKeys.flatMap((key) => {
+      const target = byName.get(keyOf(key.target));
+      return (target ? problems(table, key, target) : []).map((problem) => ({ subject: table.name, ...problem }));
+    }),
+  );
+}
+
+/** Such as "INTEGER to BIGINT". What a `column_definition` stores is left to the server. */
+function storageDifference(own: Column, other: Column, variant: ServerVariant): string | undefined {
+  if ((own.definition ?? other.definition) !== undefined) return undefined;
+  const [from, to] = [effectiveType(own), effectiveType(other)];
+  if (familyOf(from) === 'integer' && !sameType(from, to)) return `${formatType(from)} to ${formatType(to)}`;
+  const [first, second] = [own, other].map(({ collation = variant.collation }) => normalizeCollation(collation));
+  return hasCollation(from) && first !== second ? `text in ${first} to text in ${second}` : undefined;
 }
 
 /** The action by which a key changes its own columns, if it has one. */

@@ -81,6 +81,7 @@ export function alterPlanOf(edit: TableEdit, planning: Planning): AlterPlan {
     isUpdated: keptThat(({ rewrite }) => rewrite === 'update'),
     isMadeAnew: keptThat(({ rewrite }) => rewrite === 'replace' || rewrite === 'recompute'),
     isRecollated: keptThat(({ collations }) => collations !== undefined),
+    isRetyped: keptThat(isRetyped),
   };
   const indexes = planIndexes(edit, fates, planning);
   const renamesByCopy = !variant.renamesInExpressions && before.columns.flatMap(inputsOf).some(fates.isRenamed);
@@ -120,6 +121,8 @@ function keptColumns(
   const uniqueKeys = [...before.indexes, ...(actualTable?.indexes ?? [])].filter(({ kind }) => kind !== 'index');
   const isUnique = among([...before.primaryKey, ...uniqueKeys.flatMap((key) => key.columns)]);
   const isInput = among(before.columns.flatMap(inputsOf));
+  const lasting = new Set(pairs.flatMap((pair) => (pair.recomputed ? [] : pair.before)));
+  const feedsOldComputation = among(before.columns.filter((column) => !lasting.has(column)).flatMap(inputsOf));
 
   function rewriteOf(pair: Pair<Column>): KeptColumn['rewrite'] {
     const { name, computed } = pair.before;
@@ -128,8 +131,9 @@ function keptColumns(
     if (computed?.virtual && !computationOf(pair.after)) return 'replace';
     if (!needsNewValues(pair)) return undefined;
     // An UPDATE cannot set a computed column, and would have the old computations run over the new values.
-    if (isRetyped(pair) || computed || isInput(name)) return 'replace';
-    return isUnique(name) && (recodes(pair) || !hasVolatileDefault(pair.after)) ? 'replace' : 'update';
+    if (isRetyped(pair) || computed || feedsOldComputation(name)) return 'replace';
+    if (recodes(pair)) return isUnique(name) || isInput(name) ? 'replace' : 'update';
+    return isUnique(name) && !hasVolatileDefault(pair.after) ? 'replace' : 'update';
   }
 
   const kept = pairs.map((pair): KeptColumn => {

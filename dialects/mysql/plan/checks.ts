@@ -76,7 +76,7 @@ export function checkClauses({ dropped, added }: CheckPlan, table: Table, varian
     }),
     ...added.map((check): AlterClause => {
       const doneIf = isAmong(going, check.name) ? undefined : hasCheck(table.name, check.name);
-      return { sql: `ADD ${checkSql(check)}`, work: 'copy', doneIf };
+      return { sql: `ADD ${checkSql(check, variant)}`, work: 'copy', doneIf };
     }),
   ];
 }

@@ -29,6 +29,7 @@ export interface ColumnFates {
   /** Another column takes its name. */
   readonly isMadeAnew: (column: string) => boolean;
   readonly isRecollated: (column: string) => boolean;
+  readonly isRetyped: (column: string) => boolean;
 }
 
 export function isRetyped(pair: Pair<Column>): boolean {

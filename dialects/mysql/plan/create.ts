@@ -56,7 +56,7 @@ export function createTable(table: Table, name: ObjectName, keys: readonly Forei
     ...(primaryKey.length > 0 ? [`PRIMARY KEY (${quoteAll(primaryKey)})`] : []),
     ...allIndexes(table, variant).map(indexSql),
     ...keys.map((key) => foreignKeySql(asCreated(key, variant))),
-    ...checks.map(checkSql),
+    ...checks.map((check) => checkSql(check, variant)),
   ];
   const options = tableOptions(collation ?? variant.collation) + (comment ? ` ${commentSql(comment)}` : '');
   const sql = `CREATE TABLE ${qualify(name)} (\n  ${parts.join(',\n  ')}\n)${options}`;

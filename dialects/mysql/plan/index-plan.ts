@@ -1,9 +1,11 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
-import type { Edits, TableEdit } from '../../../src/diff/transition/transition.js';
+import type { Edits, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import type { Index, Table } from '../../../src/model/schema.js';
+import type { CatalogTable } from '../../api/catalog.js';
 import { recreating } from '../../shared/plan/context.js';
-import { allIndexes, expressionColumns, supportingIndexes } from '../sql/keys.js';
+import { foreignKeysOf } from '../introspect/keys.js';
+import { allIndexes, expressionColumns, leadingColumns, startsWith, supportingIndexes } from '../sql/keys.js';
 import type { MysqlVariant } from '../variant.js';
 import { type ColumnFates, freeNames, isRename } from './columns.js';
 import type { Planning } from './context.js';
@@ -27,10 +29,22 @@ export function planIndexes(edit: TableEdit, fates: ColumnFates, { catalog, vari
     // A new name takes only RENAME INDEX, and an index that changes in any other way is not among the kept.
     const { columns, name, kind, amongLive, keys, where, using, include, dbms, ...rest } = index;
     rest satisfies NothingLeft;
-    return columns.some(fates.isMadeAnew) || isReleased(index) || expressionColumns(index).some(fates.isRecollated);
+    // The hidden column behind an expression keeps its type and collation when those of its input change in place.
+    const isStale = expressionColumns(index).some((column) => fates.isRetyped(column) || fates.isRecollated(column));
+    return columns.some(fates.isMadeAnew) || isReleased(index) || isStale;
   };
+  // The server drops an index that it made for a foreign key once another can serve. One that is added again is ours.
+  const newKeys = [
+    ...(edit.primaryKeyChanged ? [edit.after.primaryKey] : []),
+    ...edit.indexes.added.map((index) => leadingColumns(index, variant)),
+  ];
+  const wouldVanish = ({ before: old, after: { columns } }: Pair<Index>): boolean =>
+    newKeys.some((key) => startsWith(key, columns)) && mayBeServerMade(found(old)[0], catalog?.table(before.name));
 
-  const { added, dropped, kept } = recreating(withSupports(edit, fates, variant), (pair) => isRebuilt(pair.before));
+  const { added, dropped, kept } = recreating(
+    withSupports(edit, fates, variant),
+    (pair) => isRebuilt(pair.before) || wouldVanish(pair),
+  );
   const managed = new Set(before.indexes.flatMap(found));
   const unmanagedIndexes = catalog?.table(before.name)?.indexes.filter((index) => !managed.has(index)) ?? [];
   const unmanagedRebuilt = unmanagedIndexes.filter(isRebuilt);
@@ -53,6 +67,14 @@ export function planIndexes(edit: TableEdit, fates: ColumnFates, { catalog, vari
       ...unmanagedRebuilt.map((index) => ({ ...index, columns: index.columns.map(fates.renamed) })),
     ],
   };
+}
+
+/** The server names such an index after the foreign key, or else after its first column. */
+function mayBeServerMade(index: Index | undefined, table: CatalogTable | undefined): boolean {
+  if (!index || !table || index.kind !== 'index' || index.keys) return false;
+  return foreignKeysOf(table).some(
+    ({ name, columns }) => columns.join('\0') === index.columns.join('\0') && [name, columns[0]].includes(index.name),
+  );
 }
 
 /** Adds to the edits of a table's declared indexes those of its supporting indexes, which pair up by their columns. */

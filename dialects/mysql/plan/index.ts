@@ -35,7 +35,12 @@ export function plan(declared: Planning): Plan {
   const generators = generatorSteps(declared);
   const checks = [
     ...rowChecks(transition, dialect),
-    ...widenedColumnChecks(planning, effectiveType, nativeType),
+    // The values of a native enum have checks of their own, which know what is renamed.
+    ...widenedColumnChecks(
+      planning,
+      (column) => (column.enum?.native === undefined ? effectiveType(column) : undefined),
+      nativeType,
+    ),
     ...characterSetChecks(planning),
     ...alterPlans.flatMap((alterPlan) => triggerChecks(alterPlan, planning)),
   ];

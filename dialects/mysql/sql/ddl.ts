@@ -3,10 +3,10 @@ import { familyOf, sameType } from '../../../src/model/column-type.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import type { Check, Column, ObjectName } from '../../../src/model/schema.js';
 import { findClause, parseDefinition } from '../../../src/sql/column-definition.js';
-import { expressionSql } from '../../../src/sql/expression.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import type { MysqlVariant } from '../variant.js';
 import { normalizeCollation } from './collations.js';
+import { storedExpression } from './expressions.js';
 import { isAutoIncrement, sequenceOf } from './keys.js';
 import { lexicon } from './lexicon.js';
 import { currentTimestamp, defaultValue, normalizeComment, qualify, quote, text } from './syntax.js';
@@ -84,7 +84,7 @@ export function columnSql(column: Column, context: ColumnContext): string {
   return renderColumn({
     type: (before ? keepsType && actual?.nativeType : context.type) || typeSql(type),
     collation: collationSql(column, context),
-    generated: computationSql(column) ?? (before?.computed ? undefined : options.generated),
+    generated: computationSql(column, variant) ?? (before?.computed ? undefined : options.generated),
     nullable: isNullable,
     default: (keepsDefault ? options.default : undefined) ?? declared,
     onUpdate,
@@ -104,14 +104,18 @@ export function collationSql(column: Column, { variant, collation, replaces }: C
   return actual?.options?.collation ?? declared ?? collation;
 }
 
-function computationSql({ computed, nullable }: Column): string | undefined {
+function computationSql({ computed, nullable }: Column, { escapesExpressions }: MysqlVariant): string | undefined {
   if (!computed) return undefined;
   const storage = computed.virtual ? 'VIRTUAL' : 'STORED';
-  return words(`GENERATED ALWAYS AS (${expressionSql(computed.sql, quote)})`, storage, !nullable && 'NOT NULL');
+  return words(
+    `GENERATED ALWAYS AS (${storedExpression(computed.sql, escapesExpressions)})`,
+    storage,
+    !nullable && 'NOT NULL',
+  );
 }
 
-export function checkSql({ name, sql }: Check): string {
-  return `CONSTRAINT ${quote(name)} CHECK (${expressionSql(sql, quote)})`;
+export function checkSql({ name, sql }: Check, { escapesExpressions }: MysqlVariant): string {
+  return `CONSTRAINT ${quote(name)} CHECK (${storedExpression(sql, escapesExpressions)})`;
 }
 
 function defaultSql(column: Column, { variant, table }: ColumnContext): string | undefined {

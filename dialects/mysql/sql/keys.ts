@@ -2,9 +2,10 @@ import { defined, type NothingLeft } from '../../../src/model/exhaustive.js';
 import { columnWithRole } from '../../../src/model/lookup.js';
 import { actionsSql, keysOf } from '../../../src/model/parts.js';
 import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
-import { columnsIn, expressionSql } from '../../../src/sql/expression.js';
+import { columnsIn } from '../../../src/sql/expression.js';
 import type { IndexKey } from '../../../src/sql/index-key.js';
 import type { MysqlVariant } from '../variant.js';
+import { storedExpression } from './expressions.js';
 import { qualify, quote, quoteAll } from './syntax.js';
 
 /** 1 in a live row and NULL in a deleted one. MySQL has no partial indexes, but NULLs never clash in a unique key. */
@@ -86,7 +87,8 @@ export function indexSql(index: Index): string {
 }
 
 function keySql({ expression, column, length, descending }: IndexKey): string {
-  const value = column === undefined ? `(${expressionSql(expression, quote)})` : quote(column);
+  // Only MySQL has expressions as keys.
+  const value = column === undefined ? `(${storedExpression(expression, true)})` : quote(column);
   return `${value}${length ? `(${length})` : ''}${descending ? ' DESC' : ''}`;
 }
 

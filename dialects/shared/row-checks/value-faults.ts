@@ -34,7 +34,10 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
 
   const rewrites = enumRewrites(before, after);
   const [from, to] = [actualType(before), actualType(after)];
-  const misfit = switchesEnumStorage(pair) || holdsAll(to, from) ? undefined : dialect.values.misfit(value, from, to);
+  // As it is, MySQL would cast a native enum to its position.
+  const readable = before.enum?.native === undefined ? value : exact;
+  const misfit =
+    switchesEnumStorage(pair) || holdsAll(to, from) ? undefined : dialect.values.misfit(readable, from, to);
   if (misfit) {
     const untouched =
       rewrites.length > 0 ? `${value} NOT IN (${list(rewrites.map((rewrite) => rewrite.from))}) AND ` : '';

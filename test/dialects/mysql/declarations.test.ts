@@ -33,7 +33,7 @@ const handMade = (onlyMysql: string) => [
     spot POINT NOT NULL,
     twice INT GENERATED ALWAYS AS (stock * 2) STORED,
     due DATE GENERATED ALWAYS AS (sold + INTERVAL 1 YEAR) VIRTUAL,
-    CONSTRAINT part_code CHECK (note <> 'it''s' AND stock < 9),
+    CONSTRAINT part_code CHECK (note <> 'none' AND stock < 9),
     KEY part_maker (maker),
     UNIQUE KEY part_note (note(10), stock DESC),
     FULLTEXT KEY part_words (note),

@@ -1,12 +1,13 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { type Connection, StatementError } from '../../../dialects/api/connection.js';
-import type { Cost, Step } from '../../../dialects/api/plan.js';
+import { StatementError } from '../../../dialects/api/connection.js';
+import type { Cost } from '../../../dialects/api/plan.js';
 import type { Schema } from '../../../src/model/schema.js';
 import { modelOf } from '../../model/support.js';
 import { catalogOf } from '../../support/catalog.js';
 import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { entity, field } from '../../support/proto.js';
-import { isMariadbFrom, item, schemaOf, stage } from './support.js';
+import { copy, instant, rebuild, runAsClaimed, scan, weight } from './claims.js';
+import { item, schemaOf, stage } from './support.js';
 
 const title = (options = '') => field('string title = 1', options);
 const note = (options = '') => field('string note = 2', options);
@@ -23,11 +24,6 @@ const amongLive = (...fields: string[]) =>
 const named = (message: string, name: string) => entity(message, `name: "${name}" wires: [IDENTIFIABLE]`, title());
 const indexes = (first: string, second: string) =>
   `indexes: [{ name: "${first}" column_list: "title" }, { name: "${second}" column_list: "note" }]`;
-
-const instant: Cost = { work: 'instant', blocks: 'nothing' };
-const scan: Cost = { work: 'scan', blocks: 'nothing' };
-const rebuild: Cost = { work: 'rewrite', blocks: 'nothing' };
-const copy: Cost = { work: 'rewrite', blocks: 'writes' };
 
 type Side = string | string[] | Schema;
 
@@ -166,8 +162,6 @@ const cases: [string, Side, Side, Cost, Cost?][] = [
 
 const toSchema = (side: Side): Schema =>
   typeof side === 'string' || Array.isArray(side) ? schemaOf(...[side].flat()) : side;
-const weight = ({ work, blocks }: Cost) =>
-  ['instant', 'scan', 'rewrite'].indexOf(work) * 2 + Number(blocks !== 'nothing');
 
 describeEngines(
   'each step',
@@ -212,46 +206,6 @@ describeEngines(
   },
   mysqlFamily,
 );
-
-/** The server refuses an ALTER that cannot keep to its ALGORITHM and LOCK, which checks a claim from both sides. */
-async function runAsClaimed(connection: Connection, { sql, cost }: Step): Promise<void> {
-  if (!cost || !sql.includes('ALTER TABLE')) return connection.execute([sql]);
-  if (connection.dialect.name === 'mysql') return runOnMysql(connection, sql, cost);
-  const refuses = (clause: string) =>
-    expect(connection.query(`${sql}, ${clause}`), sql).rejects.toThrow(/is not supported/);
-
-  // From 11.2, MariaDB can copy most tables without blocking writes. The claim is that of the oldest supported version.
-  if (cost.blocks !== 'nothing' && (await isMariadbFrom(11, 2, connection)))
-    await refuses('ALGORITHM=INPLACE, LOCK=NONE');
-  else if (cost.blocks !== 'nothing') await refuses('LOCK=NONE');
-  else if (cost.work !== 'instant') await refuses(cost.work === 'scan' ? 'ALGORITHM=INSTANT' : 'ALGORITHM=NOCOPY');
-
-  // Dropping an index frees its pages without reading them, though MariaDB does not call that instant.
-  const algorithm =
-    cost.work === 'instant' && !sql.includes('DROP INDEX') ? 'INSTANT' : cost.work === 'rewrite' ? 'INPLACE' : 'NOCOPY';
-  await connection.query(
-    cost.blocks === 'nothing' ? `${sql}, ALGORITHM=${algorithm}, LOCK=NONE` : `${sql}, LOCK=SHARED`,
-  );
-}
-
-/** MySQL has no NOCOPY, and its INPLACE may or may not rebuild. But a rebuilt table has a new tablespace. */
-async function runOnMysql(connection: Connection, sql: string, { work, blocks }: Cost): Promise<void> {
-  const refuses = (clause: string) =>
-    expect(connection.query(`${sql}, ${clause}`), sql).rejects.toThrow(/is not supported/);
-  const tablespaces = () =>
-    connection.query(
-      "SELECT SPACE FROM information_schema.INNODB_TABLES WHERE NAME LIKE CONCAT(DATABASE(), '/%') ORDER BY 1",
-    );
-  const spaces = await tablespaces();
-
-  if (blocks !== 'nothing') await refuses('LOCK=NONE');
-  else if (work !== 'instant') await refuses('ALGORITHM=INSTANT');
-  if (work === 'instant' && /(ADD|DROP) COLUMN/.test(sql)) await connection.query(`${sql}, ALGORITHM=INSTANT`);
-  else await connection.query(blocks === 'nothing' ? `${sql}, ALGORITHM=INPLACE, LOCK=NONE` : `${sql}, LOCK=SHARED`);
-
-  const rebuilt = JSON.stringify(await tablespaces()) !== JSON.stringify(spaces);
-  expect(rebuilt, sql).toBe(work === 'rewrite');
-}
 
 describeEngines(
   'a foreign key',

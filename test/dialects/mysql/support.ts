@@ -3,6 +3,7 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import type { Dialect, PlanContext } from '../../../dialects/api/dialect.js';
 import type { Plan } from '../../../dialects/api/plan.js';
 import { openConnection } from '../../../dialects/registry.js';
+import { withDeclarations } from '../../../dialects/shared/introspect/declared.js';
 import { SchemaDraft } from '../../../src/diff/apply/draft.js';
 import { diffSchemas } from '../../../src/diff/diff.js';
 import { buildTransition } from '../../../src/diff/transition/build.js';
@@ -16,7 +17,9 @@ export const item = (...fields: string[]) => entity('Item', 'wires: [IDENTIFIABL
 export const schemaOf = (...declarations: string[]): Schema => modelOf(declarations).schema;
 
 export function planOf(dialect: Dialect, before: Schema, after: Schema, context: PlanContext = { online: true }): Plan {
-  return dialect.plan(buildTransition(new SchemaDraft(before), diffSchemas(before, after).changes), context);
+  const catalog = context.catalog && withDeclarations(context.catalog, before.tables, dialect.sql);
+  const transition = buildTransition(new SchemaDraft(before), diffSchemas(before, after).changes);
+  return dialect.plan(transition, { ...context, catalog });
 }
 
 export async function connect(target: Parameters<typeof openConnection>[0]): Promise<Connection> {
