@@ -34,6 +34,7 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
   rest satisfies NothingLeft;
   const ofColumns = columnWork(alterPlan, planning);
   const ofLiveColumn = liveColumnClauses(alterPlan);
+  const ofTable = tableOptionClauses({ before, after }, planning);
   const recomputes = alterPlan.kept.some(({ rewrite }) => rewrite === 'recompute');
   const main: AlterClause[] = [
     ...ofColumns.main,
@@ -43,7 +44,7 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
       : []),
     ...indexClauses(alterPlan),
     ...checkClauses(alterPlan.checks, after, planning.variant),
-    ...tableOptionClauses({ before, after }, planning),
+    ...ofTable.main,
     // In place, the server may take a virtual column that is dropped and added for unchanged, and keep its index.
     ...(recomputes ? [{ sql: 'ALGORITHM=COPY', work: 'copy' } as const] : []),
   ];
@@ -53,7 +54,7 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
     statements.flatMap((clauses) => statement({ before, after }, clauses, planning));
   return [
     ...renameParts(alterPlan, planning),
-    ...steps(ofColumns.first.map((clause) => [clause])),
+    ...steps([...ofTable.first, ...ofColumns.first].map((clause) => [clause])),
     ...fillDefaults(ofColumns.filledFirst, 'before', alterPlan, planning),
     ...updateValues(alterPlan, planning),
     ...steps([ofLiveColumn.first, ...apart(main, alterPlan.droppedIndexes.length > 0), ofLiveColumn.last]),
@@ -62,17 +63,21 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
   ];
 }
 
-function tableOptionClauses({ before, after }: Pair<Table>, { variant }: Planning): AlterClause[] {
+function tableOptionClauses(
+  { before, after }: Pair<Table>,
+  { variant }: Planning,
+): Record<'first' | 'main', AlterClause[]> {
   // The name, columns, keys and checks have steps of their own.
   const { comment = '', collation, name, columns, primaryKey, indexes, foreignKeys, checks, ...others } = after;
   // These mean nothing to MySQL's DDL.
   const { primaryKeyName, entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
   rest satisfies NothingLeft;
-  const sqls = [
-    ...((before.comment ?? '') === comment ? [] : [commentSql(comment)]),
-    ...(before.collation === collation ? [] : [tableCollationSql(collation ?? variant.collation)]),
-  ];
-  return sqls.map((sql) => ({ sql, work: 'catalog' }));
+  const clauses = (isSame: boolean, sql: string): AlterClause[] => (isSame ? [] : [{ sql, work: 'catalog' }]);
+  return {
+    // Beside a MODIFY, MariaDB would no longer make it instantly.
+    first: clauses(before.collation === collation, tableCollationSql(collation ?? variant.collation)),
+    main: clauses((before.comment ?? '') === comment, commentSql(comment)),
+  };
 }
 
 /**
