@@ -1,6 +1,7 @@
 import type { Change, TableAttributes } from '../diff/change.js';
 import { usesDbOptions } from '../model/column.js';
 import type { ForeignKey, Index, Table } from '../model/schema.js';
+import type { Query } from '../model/view.js';
 
 /** The newest file format that this version reads. */
 export const newestFormat = 2;
@@ -29,6 +30,9 @@ function needsFormat2(change: Change): boolean {
     case 'addForeignKey':
     case 'dropForeignKey':
       return isNewForeignKey(change.foreignKey);
+    case 'createView':
+    case 'dropView':
+      return hasNewTypes(change.view.query);
     case 'addCheck':
     case 'dropCheck':
     case 'createObject':
@@ -39,8 +43,6 @@ function needsFormat2(change: Change): boolean {
     case 'renameColumn':
     case 'moveColumn':
     case 'modifyPrimaryKey':
-    case 'createView':
-    case 'dropView':
     case 'sql':
     case 'runScript':
     case 'forgetScript':
@@ -56,6 +58,15 @@ function isNewTable(table: Table): boolean {
     indexes.some(isNewIndex) ||
     foreignKeys.some(isNewForeignKey) ||
     checks.length > 0
+  );
+}
+
+function hasNewTypes({ from, joins, columns }: Query): boolean {
+  const typed = columns.flatMap((column) => [column, ...(column.value.kind === 'aggregate' ? column.value.of : [])]);
+  const sources = [from, ...joins.map(({ source }) => source)];
+  return (
+    typed.some(({ type }) => usesDbOptions({ type })) ||
+    sources.some((source) => source.kind === 'query' && hasNewTypes(source.query))
   );
 }
 

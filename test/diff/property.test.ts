@@ -1,14 +1,16 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { formatChangelogFile } from '../../src/changelog/format.js';
+import { formatFor } from '../../src/changelog/format-version.js';
 import { parseChangelogFile } from '../../src/changelog/parse.js';
+import { encodeChange } from '../../src/changelog/shapes/change.js';
 import { SchemaDraft } from '../../src/diff/apply/draft.js';
 import { describeSegments } from '../../src/diff/describe/describe.js';
 import { discardsOf } from '../../src/diff/describe/discards.js';
 import { diffSchemas } from '../../src/diff/diff.js';
 import { invert } from '../../src/diff/invert.js';
 import { type Segment, segmentsOf } from '../../src/diff/transition/segments.js';
-import type { Transition } from '../../src/diff/transition/transition.js';
+import type { Pair, Transition } from '../../src/diff/transition/transition.js';
 import { keyOf } from '../../src/model/lookup.js';
 import type { Column, Schema, Table } from '../../src/model/schema.js';
 import { arbitrarySchema, sorted } from './arbitrary-schema.js';
@@ -41,17 +43,33 @@ test('changes read from a file do what those that were written did', () => {
   });
 });
 
+test('a change takes format 2 exactly if it has something that format 1 lacks', () => {
+  const keys =
+    'keys|dbms|onUpdate|onUpdateNow|initiallyDeferred|constraintBody|computed|collation|defaultSql|native|label|primaryKeyName|dialect';
+  const isNew = new RegExp(
+    `"(${keys})":|"onDelete":"(?!CASCADE)|"type":"[^"]*(UUID| UNSIGNED| FIXED| AS |TIMESTAMP\\()`,
+  );
+  forAllPairs((a, b) => {
+    for (const change of diffSchemas(a, b).changes) {
+      const written = JSON.stringify(encodeChange(change), (key, value) => (key === 'field' ? undefined : value));
+      expect(formatFor([change]), written).toBe(isNew.test(written) ? 2 : 1);
+    }
+  });
+});
+
 test('a transition accounts for every table, column and view, forwards and backwards', () => {
   forAllPairs((a, b) => {
     const { changes } = diffSchemas(a, b);
     for (const [from, to, run] of [[a, b, changes] as const, [b, a, changes.map(invert).reverse()] as const]) {
       const segments = unlessKeyIsUnknown(() => segmentsOf(new SchemaDraft(from), run));
       if (segments) expect(describeSegments(segments).length > 0).toBe(changes.length > 0);
+      let reached = from;
       for (const segment of segments ?? []) {
         if (segment.kind !== 'transition') continue;
-        expect(sorted(carriedOut(segment.transition, from))).toEqual(sorted(to));
+        reached = carriedOut(segment.transition, reached);
         expectValuesAccountedFor(segment.transition);
       }
+      if (segments) expect(sorted(reached)).toEqual(sorted(to));
     }
   });
 });
@@ -73,7 +91,8 @@ function carriedOut(transition: Transition, schema: Schema): Schema {
   );
   const stays = ({ name }: Pick<Table, 'name'>): boolean => !gone.has(keyOf(name));
   const afters = <Thing>(pairs: readonly { after: Thing }[]): Thing[] => pairs.map(({ after }) => after);
-  const edited = altered.map(({ before, after, columns, indexes, foreignKeys }): Table => {
+  const edited = altered.map(({ before, after, columns, indexes, foreignKeys, checks }): Table => {
+    expect(checks.kept.length + checks.dropped.length).toBe(before.checks?.length ?? 0);
     expect(columns.kept.length + columns.dropped.length + columns.movedOut.length).toBe(before.columns.length);
     expect(new Set(columns.kept.map((pair) => pair.before)).size).toBe(columns.kept.length);
     expect(indexes.kept.length + indexes.dropped.length).toBe(before.indexes.length);
@@ -83,11 +102,13 @@ function carriedOut(transition: Transition, schema: Schema): Schema {
       columns: [...afters(columns.kept), ...afters(columns.movedIn), ...columns.added],
       indexes: [...afters(indexes.kept), ...indexes.added],
       foreignKeys: [...afters(foreignKeys.kept), ...foreignKeys.added],
+      ...(after.checks && { checks: [...afters(checks.kept), ...checks.added] }),
     };
   });
   return {
     tables: [...schema.tables.filter(stays), ...edited, ...created.map(({ table }) => table)],
     views: [...schema.views.filter(stays), ...createdViews.map(({ view }) => view)],
+    ...(transition.after.objects().length > 0 && { objects: transition.after.objects() }),
   };
 }
 
@@ -95,13 +116,17 @@ function carriedOut(transition: Transition, schema: Schema): Schema {
 function expectValuesAccountedFor(transition: Transition): void {
   const { created, dropped, altered } = transition;
   const place = (table: Pick<Table, 'name'>, column?: string): string => `${keyOf(table.name)}.${column}`;
+  // A column that starts to be computed loses its values, and one that is computed has none of its own.
+  const keepsValues = ({ before, after }: Pair<Column>): boolean => !after.computed || before.computed !== undefined;
   const moves = [...created, ...altered.map((edit) => edit.columns)].flatMap(({ movedIn }) => movedIn);
   const arrived = new Set([
     ...moves.map(({ source, before }) => place(source, before.name)),
-    ...altered.flatMap((edit) => edit.columns.kept.map(({ before }) => place(edit.before, before.name))),
+    ...altered.flatMap((edit) =>
+      edit.columns.kept.filter(keepsValues).map(({ before }) => place(edit.before, before.name)),
+    ),
   ]);
   const discarded = new Set(discardsOf(transition).map(({ table, column }) => place({ name: table }, column)));
-  const isOwn = (table: Table, column: Column): boolean => !table.primaryKey.includes(column.name);
+  const isOwn = (table: Table, column: Column): boolean => !table.primaryKey.includes(column.name) && !column.computed;
 
   for (const { before } of altered) {
     for (const { name } of before.columns.filter((column) => isOwn(before, column))) {

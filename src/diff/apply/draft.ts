@@ -145,7 +145,7 @@ export class SchemaDraft implements SchemaIndex {
   }
 
   #editTable(change: TableChange): void {
-    const table = editTable(this.requireTable(change.table), change);
+    const table = withoutEmptyChecks(editTable(this.requireTable(change.table), change));
     this.#tables.set(table.name, table);
     if (mayBreakReferences(change)) this.#markUnverified(table.name);
     if (change.kind === 'renameColumn') {
@@ -209,6 +209,12 @@ export class SchemaDraft implements SchemaIndex {
   #markUnverified(name: ObjectName): void {
     this.#unverified.set(keyOf(name), name);
   }
+}
+
+/** `checks` is left out when there are none, so that a table equals the one that the protos give. */
+function withoutEmptyChecks(table: Table): Table {
+  const { checks, ...rest } = table;
+  return checks?.length === 0 ? rest : table;
 }
 
 function mayBreakReferences(change: TableChange): boolean {

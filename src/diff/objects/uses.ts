@@ -34,11 +34,11 @@ export function usesOf<Found extends Relation>(
 ): Use<Found>[] {
   const { relations, columns, inStrings, ownNames, takesRows } = mentionsOf(object);
   const found = (names: readonly StoredName[]): Found[] => [...new Set(names.flatMap((name) => find(name) ?? []))];
-  const callers = objects.filter(
-    (other) => statementOf(other).kind === 'trigger' && isAmong(object, mentionsOf(other).names),
-  );
-  const isTriggerFunction = object.dialect === 'postgres' && statementOf(object).kind === 'function';
-  const owners = found((isTriggerFunction ? callers : [object]).flatMap((owner) => statementOf(owner).on ?? []));
+  const calls = (other: SqlObject): boolean =>
+    statementOf(other).kind === 'trigger' && isAmong(object, mentionsOf(other).names);
+  // NEW and OLD are rows of these. On PostgreSQL a trigger's code is a function of its own.
+  const isFunction = object.dialect === 'postgres' && statementOf(object).kind === 'function';
+  const owners = found((isFunction ? objects.filter(calls) : [object]).flatMap((owner) => statementOf(owner).on ?? []));
   const named = found(relations);
 
   function resolve({ name, qualifier, scope, isTarget }: Reference, isCode: boolean): Use<Found>[] {
