@@ -39,7 +39,7 @@ test.each([
   ['sql: CREATE SEQUENCE tickets }', 'sql: CREATE SEQUENCE a; DROP TABLE b }', /must be one CREATE statement/],
   ['dialect: postgres', 'dialect: oracle', /f\.yaml:8:\d+: .*oracle/],
   ['sql: CREATE SEQUENCE tickets }', 'sql: CREATE SEQUENCE other }', /tickets\.postgres\.sql has another text/],
-  ["'{DAYS} < 60'", "'{HOURS} < 60'", /HOURS/],
+  ['{DAYS} < 60', '{HOURS} < 60', /has no column HOURS/],
 ])('%s cannot become %s', (good, bad, error) => {
   expect(() => replay({ files: [parse(formatTwo.replace(good, bad))] })).toThrow(error);
 });

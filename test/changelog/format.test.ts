@@ -150,7 +150,7 @@ describe('hand-written files', () => {
 });
 
 test.each([
-  ['formatVersion: 1', 'formatVersion: 2\nnovelty: true', /2:16: .*format 2.*upgrade/],
+  ['formatVersion: 1', 'formatVersion: 3\nnovelty: true', /2:16: .*format 3.*upgrade/],
   ['tableName: ITEM', 'tablename: ITEM', /12:13: unknown key "tablename".*did you mean "tableName"/],
   ['remarks: Last', 'remark: Last', /24:\d+: unknown key "remark".*did you mean "remarks"/],
   ['- addColumn', '- addColum', /unknown change "addColum".*did you mean "addColumn"/],

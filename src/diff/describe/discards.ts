@@ -25,7 +25,9 @@ export function discardsOf({ created, dropped, altered }: Transition): Discard[]
 
   return [
     ...dropped
-      .filter((table) => !table.secondary || table.columns.some(({ name }) => isLost(table, name)))
+      .filter(
+        (table) => !table.secondary || table.columns.some(({ name, computed }) => !computed && isLost(table, name)),
+      )
       .map((table) => ({ table: table.name })),
     ...altered.flatMap(({ before, columns }) =>
       [
