@@ -32,6 +32,7 @@ async function dumpMysql(db: TestDatabase): Promise<string[]> {
     )
     .replace(/ AUTO_INCREMENT=\d+/g, '')
     .replace(/^\/\*!50001 CREATE VIEW [\s\S]*?\*\/;\n/gm, '')
+    .replaceAll(`\`${db.name}\`.`, '')
     .replace(/DEFINER=`[^`]*`@`[^`]*`/g, 'DEFINER');
   const statements = bare
     .split(/^(?=(?:\/\*!\d+ )?CREATE\b)/m)

@@ -20,6 +20,8 @@ const currentTimeForms = [
 ];
 const currentTime = new RegExp(` DEFAULT (${currentTimeForms.map(({ source }) => source).join('|')})`, 'gi');
 
+const trailingZeros = /(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+)\.0+\b|(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+\.\d+?)0+\b/g;
+
 /** All of them. docs/adopting.md explains each under the same name. */
 export const tolerances: readonly Tolerance[] = [
   { name: 'serial', on: ['postgres'], erase: serialsAsIdentities },
@@ -28,6 +30,7 @@ export const tolerances: readonly Tolerance[] = [
     on: ['postgres', 'mysql', 'mariadb', 'sqlite'],
     erase: replacing(currentTime, ' DEFAULT now'),
   },
+  { name: 'decimal places', on: ['postgres', 'sqlite'], erase: replacing(trailingZeros) },
   { name: 'NOT NULL names', on: ['postgres'], erase: replacing(/ CONSTRAINT \S+(?= NOT NULL)/g) },
   { name: 'microseconds', on: ['postgres'], erase: replacing(/(?<= time(stamp)?)\(6\)/g) },
   { name: 'partitions', on: ['postgres'], erase: withoutPartitions },
