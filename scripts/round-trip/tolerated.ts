@@ -69,7 +69,7 @@ function serialsAsIdentities(statements: readonly string[]): string[] {
 }
 
 function withoutPartitions(statements: readonly string[]): string[] {
-  const partitions = statements.flatMap((sql) => / ATTACH PARTITION (\S+)/.exec(sql)?.[1] ?? []);
+  const partitions = statements.flatMap((sql) => / ATTACH PARTITION ([^ ;]+)/.exec(sql)?.[1] ?? []);
   const isOfPartition = (sql: string): boolean => sql.split('\n', 1)[0]?.split(/[ ;]/).some(isPartition) ?? false;
   const isPartition = (word: string): boolean => partitions.includes(word);
   return statements

@@ -5,9 +5,9 @@ import type { Catalog, CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
 import { declarableSequences } from '../../shared/introspect/pull.js';
 import { lexicon } from '../sql/lexicon.js';
-import { namesIn } from '../sql/mentions.js';
+import { namesIn, withoutDatabase } from '../sql/mentions.js';
 import { qualify, quote, text } from '../sql/syntax.js';
-import type { CatalogRows, ViewRow } from './queries.js';
+import type { CatalogRows } from './queries.js';
 
 /** The server keeps the body of a trigger or routine as written, and parses it in the `sql_mode` it was created in. */
 interface StoredProgram extends PulledObject {
@@ -25,13 +25,12 @@ export async function pullObjects(
   const routines = await readRoutines(connection);
   const programs = [...routines.filter(({ sql }) => sql), ...tables.flatMap((table) => triggersOf(table, rows))];
   const late = programs.filter(needsItsMode);
-  const viewRows = new Map(rows.views.map((row) => [row.table, row]));
 
   const lateNames = new Set(late.map(({ name }) => name));
   const [earlyViews, lateViews]: [PulledObject[], string[]] = [[], []];
   for (const view of dependenciesFirst(views, ({ reads }) => [...reads]).filter(({ sql }) => sql)) {
     const { name } = view.name;
-    const sql = viewSql(view, viewRows.get(name));
+    const sql = await readView(connection, view, rows.database);
     if (namesIn(view.sql).some((used) => lateNames.has(used))) {
       lateNames.add(name);
       lateViews.push(sql);
@@ -88,10 +87,16 @@ function triggersOf({ name: on }: CatalogTable, rows: CatalogRows): StoredProgra
   });
 }
 
-function viewSql({ name, sql }: CatalogView, row: ViewRow | undefined): string {
-  const { security, checkOption = 'NONE' } = row ?? {};
-  const head = `CREATE ${security === 'INVOKER' ? 'SQL SECURITY INVOKER ' : ''}VIEW ${qualify(name)}`;
-  return `${head} AS\n${inLines(sql)}${checkOption === 'NONE' ? '' : `\nWITH ${checkOption} CHECK OPTION`}`;
+const viewHead = /^CREATE (ALGORITHM=\w+ )DEFINER=.*? (SQL SECURITY \w+ )(VIEW .*?[`)] AS) /s;
+
+/** information_schema leaves out a view's algorithm, and the character sets of its strings. */
+async function readView(connection: Connection, { name }: CatalogView, database: string): Promise<string> {
+  const [row = {}] = await connection.query(`SHOW CREATE VIEW ${qualify(name)}`);
+  const shown = withoutDatabase(String(row['Create View']), database);
+  const [head = '', ...parts] = viewHead.exec(shown) ?? [];
+  if (head === '') return shown;
+  const said = parts.filter((part) => !['ALGORITHM=UNDEFINED ', 'SQL SECURITY DEFINER '].includes(part));
+  return `CREATE ${said.join('')}\n${inLines(shown.slice(head.length))}`;
 }
 
 /** The server prints a query on one line. This starts a line for each of its columns and clauses. */
