@@ -49,7 +49,9 @@ async function tryEntity(repository: Repository, entity: Entity, { schema }: Mod
   const { table } = entity;
   const given = storedFields(entity).filter(({ role, column }) => !role && !column.generated && !isComputed(column));
   const triggers = (schema.objects ?? []).filter(({ sql }) => /\btrigger\b/i.test(sql));
-  const kept = given.filter(({ column }) => !triggers.some(({ sql }) => sql.toLowerCase().includes(column.name.toLowerCase())));
+  const kept = given.filter(
+    ({ column }) => !triggers.some(({ sql }) => sql.toLowerCase().includes(column.name.toLowerCase())),
+  );
 
   // The first row takes those of the last one's values that no constraint ties to the rest of the row.
   const unique = table.indexes.filter(({ kind }) => kind !== 'index');

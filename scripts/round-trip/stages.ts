@@ -42,7 +42,7 @@ export const stages: readonly Stage[] = [
     needs: 'load',
     async run({ project, original }) {
       const { stderr } = await project.ok('pull', '--out', 'proto', '--url', original.url);
-      const warnings = stderr.match(/^warning.*/gm) ?? [];
+      const warnings = warningsIn(stderr);
       if (lacksProtoc) return [...warnings, 'protoc is not installed, so the protos were not compiled'];
       const root = join(project.cwd, 'proto');
       const files = readdirSync(root).filter((file) => file.endsWith('.proto'));
@@ -86,12 +86,8 @@ export const stages: readonly Stage[] = [
     async run(trip) {
       const notes = new Set<string>();
       for (const { url } of await fillable(trip)) {
-        const { code, stderr } = await trip.project.cli('seed', '--rows', '5', '--url', url);
-        if (code === 0) continue;
-        // A check such as `id = 0` confines its table to one row.
-        if (!stderr.includes('ask for fewer rows')) throw new Error(stderr);
-        await trip.project.ok('seed', '--rows', '1', '--url', url);
-        notes.add(`one row for each table, because with five: ${/^error: (.*)/m.exec(stderr)?.[1]}`);
+        const { stderr } = await trip.project.ok('seed', '--rows', '5', '--url', url);
+        for (const warning of warningsIn(stderr)) notes.add(warning);
       }
       return [...notes];
     },
@@ -109,6 +105,10 @@ export const stages: readonly Stage[] = [
     },
   },
 ];
+
+function warningsIn(output: string): string[] {
+  return output.match(/^warning.*/gm) ?? [];
+}
 
 /** Both databases, unless the original has partitions: `seed` knows nothing of their bounds. */
 async function fillable({ original, rebuilt }: Trip): Promise<TestDatabase[]> {

@@ -20,7 +20,8 @@ const currentTimeForms = [
 ];
 const currentTime = new RegExp(` DEFAULT (${currentTimeForms.map(({ source }) => source).join('|')})`, 'gi');
 
-const trailingZeros = /(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+)\.0+\b|(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+\.\d+?)0+\b/g;
+const trailingZeros =
+  /(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+)\.0+\b|(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+\.\d+?)0+\b/g;
 
 /** All of them. docs/adopting.md explains each under the same name. */
 export const tolerances: readonly Tolerance[] = [

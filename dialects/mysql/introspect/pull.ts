@@ -3,7 +3,7 @@ import type { ForeignKey } from '../../../src/model/schema.js';
 import type { PulledDatabase, PulledTable } from '../../api/adoption.js';
 import type { CatalogColumn, CatalogTable } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { withPartsDeclared } from '../../shared/introspect/pull.js';
+import { withPartsDeclared } from '../../shared/introspect/pull-parts.js';
 import type { MysqlVariant } from '../variant.js';
 import { catalogOf } from './index.js';
 import { pullColumn, tableCollation } from './pull-columns.js';

@@ -21,7 +21,6 @@ const viewFields = {
   sql: 'VIEW_DEFINITION',
   security: 'SECURITY_TYPE',
   definer: 'DEFINER',
-  checkOption: 'CHECK_OPTION',
 };
 const columnFields = {
   name: 'COLUMN_NAME',

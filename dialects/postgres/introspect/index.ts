@@ -42,10 +42,10 @@ export async function readCatalog(
     const found = among.length > 0 ? await connection.query<Row>(query, [among.map(({ oid }) => oid)]) : [];
     return groupBy(found, ({ relation }) => relation);
   };
-  const columns = await read<queries.ColumnRow>(queries.columnsQuery(forPull));
+  const columns = await read<queries.ColumnRow>(queries.columnsQuery);
   const sequences = await read<queries.SequenceRow>(queries.ownedSequencesQuery);
   const indexes = await read<queries.IndexRow>(queries.indexesQuery(forPull));
-  const constraints = await read<queries.ConstraintRow>(queries.constraintsQuery(forPull));
+  const constraints = await read<queries.ConstraintRow>(queries.constraintsQuery);
   const unmanagedParts = await read<queries.UnmanagedPartRow>(queries.unmanagedPartsQuery);
   const views = await read<queries.ViewRow>(queries.viewsQuery, rows.filter(isView));
   const details = await readDetails(connection, narrow ? rows.flatMap((row) => (isView(row) ? [] : row.oid)) : []);

@@ -28,15 +28,22 @@ export function tableEntries(table: CatalogTable, gaps: Gaps, facts: TableFacts)
 
   return [
     { comment: 'The names that the database has for keys and sequences', sql: renames(table, gaps) },
-    { comment: 'Settings', sql: [...sequenceSettings(table, facts), ...tableSettings(table, facts).map(alter)] },
     ...entriesFor(
       [
         { kind: 'index', create: gaps.indexes.flatMap(({ key, builtAs }) => (builtAs ? [] : indexSql(key))) },
         ...table.extras.map((extra) => (fitsFile(extra) ? { ...extra, create: extra.create.slice(1) } : extra)),
         { kind: 'foreignKey', create: missing.map((key) => alter(`ADD ${storedForeignKeySql(key)}`)) },
       ],
-      constraints.flatMap(({ target, awaitsTarget }) => (target && awaitsTarget ? facts.nameOf(target) : [])),
+      constraints.flatMap(({ target }) => (target ? facts.nameOf(target) : [])),
     ),
+    {
+      comment: 'Settings',
+      sql: [
+        ...sequenceSettings(table, facts),
+        ...tableSettings(table, facts).map(alter),
+        ...indexSettings(table, facts),
+      ],
+    },
   ];
 }
 
@@ -76,6 +83,15 @@ function sequenceSettings({ name: table, columns }: CatalogTable, facts: TableFa
 /** What a sequence has beyond the defaults for one of type `madeAs`. */
 export function sequenceClauses({ type, settings }: SequenceFacts, madeAs = 'bigint'): string[] {
   return [type === madeAs ? '' : `AS ${type}`, settings].filter(Boolean);
+}
+
+/** No option declares the storage parameters of an index. One that is among the `extras` has them in its SQL. */
+function indexSettings({ name: table, extras }: CatalogTable, { relation }: TableFacts): string[] {
+  return (relation?.indexes ?? []).flatMap(({ name, storageOptions }) =>
+    storageOptions && !extras.some((extra) => extra.name === name)
+      ? `ALTER INDEX ${qualifyStored({ ...table, name })} SET (${storageOptions})`
+      : [],
+  );
 }
 
 function tableSettings({ rowLevelSecurity }: CatalogTable, { relation }: TableFacts): string[] {

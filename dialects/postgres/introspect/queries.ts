@@ -111,15 +111,7 @@ export interface ColumnRow extends PartRow {
     /** The type under a domain. */
     readonly holds: string | null;
   } | null;
-  /** Its type or collation is not built in, and so is not there when a new database creates the table. */
-  readonly hasUserType?: boolean;
-  /** The same goes for something in its `default`. */
-  readonly usesUserObjects?: boolean;
 }
-
-const columnForPull = `, atttypid >= ${firstUserOid} OR attcollation >= ${firstUserOid} AS "hasUserType",
-  EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_attrdef'::regclass AND refobjid >= ${firstUserOid} AND refobjid <> attrelid
-    AND objid = (SELECT oid FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum)) AS "usesUserObjects"`;
 
 const userType = `CASE WHEN atttypid >= ${firstUserOid} THEN (SELECT json_build_object('name', typname,
     'schema', (SELECT nspname FROM pg_namespace WHERE oid = typnamespace),
@@ -130,18 +122,17 @@ const userType = `CASE WHEN atttypid >= ${firstUserOid} THEN (SELECT json_build_
       SELECT format_type(base, size) FROM under ORDER BY depth DESC LIMIT 1))
   FROM pg_type t WHERE t.oid = atttypid) END`;
 
-export const columnsQuery = (forPull: boolean): string =>
-  forEach(
-    `SELECT attnum AS number, attname AS name, format_type(atttypid, atttypmod) AS type, attnotnull AS required,
+export const columnsQuery = forEach(
+  `SELECT attnum AS number, attname AS name, format_type(atttypid, atttypmod) AS type, attnotnull AS required,
     attidentity AS identity, attgenerated AS computed, ${userType} AS "userType",
     CASE WHEN atthasdef THEN (SELECT pg_get_expr(adbin, CASE WHEN attgenerated = '' THEN 0 ELSE adrelid END)
       FROM pg_attrdef WHERE adrelid = attrelid AND adnum = attnum) END AS default,
     CASE WHEN attcollation NOT IN (0, 100) THEN attcollation::regcollation::text END AS collation,
     (SELECT description FROM pg_description
-      WHERE objoid = attrelid AND classoid = 'pg_class'::regclass AND objsubid = attnum) AS comment ${forPull ? columnForPull : ''}
+      WHERE objoid = attrelid AND classoid = 'pg_class'::regclass AND objsubid = attnum) AS comment
   FROM pg_attribute WHERE attrelid = r.oid AND attnum > 0 AND NOT attisdropped`,
-    'attnum',
-  );
+  'attnum',
+);
 
 export interface SequenceRow extends PartRow {
   readonly column: number;
@@ -165,7 +156,7 @@ export interface IndexRow extends PartRow {
   readonly predicate: string | null;
   /** Only for an index that is partial, or otherwise more than a list of columns. */
   readonly unusual: { readonly sql: string; readonly plain: boolean; readonly uses: readonly number[] } | null;
-  readonly oid?: number;
+  readonly storageOptions?: string | null;
   /** Its CREATE INDEX. */
   readonly sql?: string;
 }
@@ -176,6 +167,8 @@ const plainIndex = `c.relam = 403 AND indisvalid AND indimmediate AND indexprs I
   AND (SELECT bool_and((SELECT opcdefault FROM pg_opclass WHERE oid = class)) FROM unnest(indclass::oid[]) class)
   AND (indisprimary OR NOT indisunique OR to_json(i) ->> 'indnullsnotdistinct' IS DISTINCT FROM 'true')`;
 
+const indexForPull = `, array_to_string(c.reloptions, ', ') AS "storageOptions", pg_get_indexdef(indexrelid) AS sql`;
+
 export const indexesQuery = (forPull: boolean): string =>
   forEach(
     `SELECT c.relname AS name, to_json((indkey::int2[])[0:indnkeyatts - 1]) AS columns, indisunique AS unique, indisvalid AS valid,
@@ -183,9 +176,9 @@ export const indexesQuery = (forPull: boolean): string =>
     CASE WHEN indpred IS NOT NULL OR NOT shape.plain THEN json_build_object(
       'sql', COALESCE(pg_get_constraintdef(k.oid), pg_get_indexdef(indexrelid)), 'plain', shape.plain,
       'uses', ${columnsUsed('pg_class', 'indexrelid', 'indrelid')}) END AS unusual
-    ${forPull ? ', indexrelid AS oid, pg_get_indexdef(indexrelid) AS sql' : ''}
+    ${forPull ? indexForPull : ''}
   FROM pg_index i
-    CROSS JOIN LATERAL (SELECT relname, relam FROM pg_class WHERE oid = indexrelid OFFSET 0) c
+    CROSS JOIN LATERAL (SELECT relname, relam, reloptions FROM pg_class WHERE oid = indexrelid OFFSET 0) c
     CROSS JOIN LATERAL (SELECT ${plainIndex} AS plain OFFSET 0) shape
     LEFT JOIN LATERAL (SELECT oid, contype FROM pg_constraint
       WHERE conrelid = indrelid AND conindid = indexrelid AND contype IN ('p', 'u', 'x') OFFSET 0) k ON TRUE
@@ -201,27 +194,20 @@ export interface ConstraintRow extends PartRow {
   readonly cascade: boolean;
   /** Only where a ForeignKey cannot say it. */
   readonly sql: string | null;
-  /** A foreign key to anything but a primary key of built-in types, which the target's `liquibase` entries may make. */
-  readonly awaitsTarget?: boolean;
 }
 
-const constraintForPull = `, contype = 'f' AND (NOT (SELECT indisprimary FROM pg_index WHERE indexrelid = conindid)
-  OR EXISTS (SELECT FROM pg_attribute
-    WHERE attrelid = confrelid AND attnum = ANY (confkey) AND atttypid >= ${firstUserOid})) AS "awaitsTarget"`;
-
-export const constraintsQuery = (forPull: boolean): string =>
-  forEach(
-    `SELECT conname AS name, to_json(conkey) AS columns, confdeltype = 'c' AS cascade,
+export const constraintsQuery = forEach(
+  `SELECT conname AS name, to_json(conkey) AS columns, confdeltype = 'c' AS cascade,
     (SELECT json_build_object('schema', (SELECT nspname FROM pg_namespace WHERE oid = relnamespace), 'name', relname,
       'columns', ARRAY(SELECT (SELECT attname FROM pg_attribute WHERE attrelid = confrelid AND attnum = number)
         FROM unnest(confkey) number))
       FROM pg_class WHERE oid = confrelid) AS target,
     CASE WHEN contype = 'c' OR confupdtype <> 'a' OR confdeltype NOT IN ('a', 'c') OR confmatchtype <> 's'
-      OR condeferrable OR NOT convalidated THEN pg_get_constraintdef(oid) END AS sql ${forPull ? constraintForPull : ''}
+      OR condeferrable OR NOT convalidated THEN pg_get_constraintdef(oid) END AS sql
   FROM pg_constraint WHERE conrelid = r.oid AND contype IN ('c', 'f') AND conparentid = 0
     AND (NOT ${ours('conname')} OR starts_with(conname, '${boundsPrefix}'))`,
-    'conname',
-  );
+  'conname',
+);
 
 /** A trigger, policy or rule. */
 export interface UnmanagedPartRow extends PartRow {

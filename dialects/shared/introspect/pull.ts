@@ -1,37 +1,17 @@
 import { familyOf } from '../../../src/model/column-type.js';
-import { keyColumnsOf } from '../../../src/model/parts.js';
-import type { Column, ForeignKey, KeyGeneration, ObjectName, Table } from '../../../src/model/schema.js';
+import type { Column, KeyGeneration, ObjectName, Table } from '../../../src/model/schema.js';
 import type { LiquibaseEntry, PulledColumn, PulledObject, PulledTable } from '../../api/adoption.js';
-import type { CatalogColumn, CatalogTable, UnmanagedPart } from '../../api/catalog.js';
-
-/** The table with every part that has a declaration among its own parts, and no longer among its `extras`. */
-export function withPartsDeclared(table: CatalogTable): CatalogTable {
-  const declared = table.extras.flatMap(({ declaration }) => declaration ?? []);
-  return {
-    ...table,
-    checks: declared.flatMap(({ check }) => check ?? []),
-    indexes: [...table.indexes, ...declared.flatMap(({ index }) => index ?? [])],
-    foreignKeys: [...table.foreignKeys, ...declared.flatMap(({ foreignKey }) => foreignKey ?? [])],
-    extras: table.extras.filter(({ declaration }) => !declaration),
-  };
-}
+import type { CatalogColumn, UnmanagedPart } from '../../api/catalog.js';
 
 /** The column by its declaration. It is by `sql` if that falls short, or if the dialect says that `sql` is needed. */
 export function pulledColumn(table: Table, column: CatalogColumn, sql: string, isNeeded = false): PulledColumn {
   const { declaration: declared = column, ...actual } = column;
   const generated = declarableGeneration(table, declared);
-  if (isNeeded || declared.definition !== undefined || declared.generated !== generated) {
+  const isChangingKey = table.primaryKey.includes(column.name) && (declared.computed || declared.onUpdateNow);
+  if (isNeeded || isChangingKey || declared.definition !== undefined || declared.generated !== generated) {
     return { ...actual, generated: declarableGeneration(table, column), definition: sql, sql };
   }
   return { ...declared, nativeType: actual.nativeType, options: actual.options, sql };
-}
-
-/** Whether a foreign key leads to the primary key or a unique key of `target`, as a declared one must. */
-export function leadsToKey({ targetColumns }: ForeignKey, target: Table): boolean {
-  const unique = target.indexes.flatMap((index) => (index.kind === 'index' || index.amongLive ? [] : index));
-  return [target.primaryKey, ...unique.map(keyColumnsOf)].some(
-    (key) => key?.length === targetColumns.length && key.every((column) => targetColumns.includes(column)),
-  );
 }
 
 /** Triggers, policies and rules, whose first statement creates them. */

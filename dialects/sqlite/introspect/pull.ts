@@ -2,7 +2,8 @@ import type { ForeignKey } from '../../../src/model/schema.js';
 import type { Gaps, LiquibaseEntry, PulledColumn, PulledDatabase, PulledTable } from '../../api/adoption.js';
 import type { CatalogTable } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { entriesFor, leadsToKey, partObjects, withPartsDeclared } from '../../shared/introspect/pull.js';
+import { entriesFor, partObjects } from '../../shared/introspect/pull.js';
+import { canDeclareKey, withPartsDeclared } from '../../shared/introspect/pull-parts.js';
 import { createIndex } from '../sql/ddl.js';
 import { sameIdentifier } from '../sql/lexicon.js';
 import { parseTable, type TableText } from '../sql/table-text.js';
@@ -26,7 +27,7 @@ export async function pull(connection: Connection): Promise<PulledDatabase> {
       ...[...tables, ...views].flatMap(partObjects),
     ],
     entries: [{ comment: 'Virtual tables', sql: virtualTables }],
-    omissions: parsed.flatMap(({ table, text }) => omissionsOf(table.name.name, text)),
+    omissions: parsed.flatMap(({ table, text }) => omissionsOf(table, text)),
     entriesFor: tableEntries,
   };
 }
@@ -35,7 +36,7 @@ function pullTable(table: CatalogTable, text: TableText, tables: ReadonlyMap<str
   const foreignKeys = table.foreignKeys.flatMap((written) => {
     const target = tables.get(written.target.name);
     const key = target && withStoredNames(written, target);
-    return key && leadsToKey(key, target) ? key : [];
+    return key && canDeclareKey(key, table, target) ? key : [];
   });
   const refersToRowId = ({ name }: PulledColumn): boolean =>
     foreignKeys.some(
@@ -66,13 +67,15 @@ function asWideAsRowId(column: PulledColumn): PulledColumn {
   return { ...column, type: { name: 'BIGINT', native } };
 }
 
-function omissionsOf(table: string, { options, constraints }: TableText): string[] {
+function omissionsOf({ name, extras }: CatalogTable, { options, constraints }: TableText): string[] {
+  const table = name.name;
   const key = constraints.find(
     (clause) => clause.kind === 'primaryKey' && clause.columns.length > 1 && hasRules(clause),
   );
   return [
     ...(options ? [`the option ${options} of table ${table}`] : []),
     ...(key ? [`the order, collation or conflict clause of the primary key of table ${table}`] : []),
+    ...extras.flatMap(({ kind }) => (kind === 'check' ? `a check of table ${table} that uses no column` : [])),
   ];
 }
 

@@ -1,4 +1,4 @@
-import { leadsToKey } from '../../../dialects/shared/introspect/pull.js';
+import { canDeclareKey, leadsToKey } from '../../../dialects/shared/introspect/pull-parts.js';
 import { keyOf } from '../../model/lookup.js';
 import type { MessageContext } from './context.js';
 import { dbmsList, given, type OptionSource, quoted, quotedList } from './message-model.js';
@@ -17,7 +17,7 @@ export function foreignKeyOptions(outline: Outline, { outlines, names, database 
   const ofFields = new Set([...outline.references.values()].map(({ key }) => key));
   return outline.table.foreignKeys.flatMap((key): OptionSource[] => {
     const target = outlines.get(keyOf(key.target));
-    if (ofFields.has(key) || !target || !leadsToKey(key, target.table)) return [];
+    if (ofFields.has(key) || !target || !canDeclareKey(key, outline.table, target.table)) return [];
     const isToPrimaryKey = key.targetColumns.join('\0') === target.table.primaryKey.join('\0');
     // It cannot be on more engines than the unique key that it leads to.
     const everywhere = { ...target.table, indexes: target.table.indexes.filter((index) => !names.isTaken(index)) };

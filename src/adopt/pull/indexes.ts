@@ -1,3 +1,4 @@
+import { canDeclareIndex } from '../../../dialects/shared/introspect/pull-parts.js';
 import { keysOf } from '../../model/parts.js';
 import type { Index } from '../../model/schema.js';
 import { formatIndexKey, type IndexKey } from '../../sql/index-key.js';
@@ -19,7 +20,7 @@ export function indexOptions(outline: Outline, context: MessageContext): IndexOp
   // `hope.persistence` makes one unique key on a set of columns, and none on the primary key.
   const uniqueSets = new Set([setOf(table.primaryKey)]);
 
-  for (const index of table.indexes) {
+  for (const index of table.indexes.filter(canDeclareIndex)) {
     const { name, kind, columns, keys, where, amongLive = false } = index;
     if (kind !== 'index' && where === undefined && amongLive !== onlyLiveRows) continue;
     const isFree = !names.isTaken(index);

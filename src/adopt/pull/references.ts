@@ -1,4 +1,5 @@
 import type { PulledColumn, PulledTable } from '../../../dialects/api/adoption.js';
+import { canDeclareKey } from '../../../dialects/shared/introspect/pull-parts.js';
 import { sameType } from '../../model/column-type.js';
 import { keyOf } from '../../model/lookup.js';
 import { deleteActionOf } from '../../model/parts.js';
@@ -33,7 +34,7 @@ export function referencesOf(
   for (const column of columns.filter(({ name, generated }) => leading.includes(name) && !generated)) {
     const key = table.foreignKeys.find((it) => it.columns.length === 1 && it.columns[0] === column.name);
     const target = key && targets.get(keyOf(key.target));
-    if (!key || !target) continue;
+    if (!key || !target || !canDeclareKey(key, table, target.table)) continue;
 
     const [only = '', ...more] = target.table.primaryKey;
     const keyColumn = target.table.columns.find(({ name }) => name === only && name === key.targetColumns[0]);
