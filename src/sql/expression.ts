@@ -61,6 +61,7 @@ export function expressionFrom(sql: string, columns: readonly string[], lexicon:
     if (next?.key === '(' || next?.key === '.' || [':', 'AS', 'COLLATE'].includes(previous ?? '')) return undefined;
     if (token.kind === 'word' && next?.text.startsWith("'")) return undefined;
     if (phrases.some((phrase) => isInPhrase(tokens, at, phrase))) return undefined;
+    if (keywords.includes(token.key) || previous === 'NULLS') return undefined;
     if (token.key === 'END' && tokens.some(({ key }) => key === 'CASE')) return undefined;
     const name = token.kind === 'word' ? token.text : quotedName(token.text, lexicon);
     return columns.find((column) => column === name) ?? columns.find((it) => it.toLowerCase() === name?.toLowerCase());
@@ -70,6 +71,9 @@ export function expressionFrom(sql: string, columns: readonly string[], lexicon:
     return column === undefined ? text : text.slice(0, token.start) + placeholder(column) + text.slice(token.end);
   }, sql);
 }
+
+/** A column of such a name is always in quotes. */
+const keywords = 'AND OR NOT NULL IS IN CASE WHEN THEN ELSE FROM ASC DESC'.split(' ');
 
 /** SQL's own words, any of which may also be the name of a column. `*` is any token. */
 const phrases = [
