@@ -92,6 +92,10 @@ function unreported(table: string, tokens: readonly Token[]): string[] {
   return tokens.flatMap(({ key }, at) => {
     const fact = (end: number): string => `CLAUSE ${table} ${spelled(tokens.slice(at, end + 1))}`;
     if (key === 'CHECK' || key === 'AS') return fact(closingAt(tokens, at + 1));
+    if (key === 'UNIQUE' && tokens[at - 2]?.key === 'CONSTRAINT' && tokens[at + 1]?.key === '(') {
+      const [name, on] = [spelled(tokens.slice(at - 1, at)), table.toLowerCase()];
+      return `constraint ${name} on ${on}${indexText(tokens.slice(at + 1, closingAt(tokens, at + 1) + 1))}`;
+    }
     if (key === 'COLLATE' || key === 'CONFLICT') return fact(at + 1);
     return ['DEFERRED', 'AUTOINCREMENT', 'STRICT', 'WITHOUT'].includes(key) ? fact(at) : [];
   });

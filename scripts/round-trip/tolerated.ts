@@ -44,7 +44,7 @@ export const tolerances: readonly Tolerance[] = [
   },
   { name: 'row format', on: ['mysql', 'mariadb'], erase: replacing(/(?<=^\) ENGINE=.*) ROW_FORMAT=DYNAMIC/m) },
   { name: 'NO ACTION', on: ['mariadb'], erase: replacing(/ ON (DELETE|UPDATE) NO ACTION/g) },
-  { name: 'synonyms', on: ['sqlite'], erase: (statements) => statements.map(withUsualTypeName) },
+  { name: 'synonyms', on: ['sqlite'], erase: (statements) => statements.map(withUsualNames) },
   { name: 'AUTOINCREMENT', on: ['sqlite'], erase: replacing(/^CLAUSE .* autoincrement$/) },
   { name: 'NULL keys', on: ['sqlite'], erase: replacing(/(?<=^COLUMN .*) NOT NULL(?=.* KEY \d+$)/) },
   { name: 'UNIQUE', on: ['sqlite'], erase: uniqueIndexesAsConstraints },
@@ -110,7 +110,7 @@ function withoutTableCollation(sql: string): string {
   return charset ? sql.replace(new RegExp(`( CHARACTER SET ${charset})? COLLATE ${own}\\b`, 'g'), '') : sql;
 }
 
-/** Each pair has the same affinity, which is all that SQLite takes from a type's name. */
+/** Each pair of types has the same affinity, which is all that SQLite takes from a type's name. */
 const synonyms: Readonly<Record<string, string>> = {
   INT: 'INTEGER',
   BOOL: 'BOOLEAN',
@@ -122,15 +122,17 @@ const synonyms: Readonly<Record<string, string>> = {
   NVARCHAR: 'VARCHAR',
   CHARACTERVARYING: 'VARCHAR',
   CLOB: 'TEXT',
+  TRUE: '1',
+  FALSE: '0',
 };
 
-function withUsualTypeName(fact: string): string {
-  return fact.replace(/(?<=^COLUMN .*: )[A-Z]+/, (name) => synonyms[name] ?? name);
+function withUsualNames(fact: string): string {
+  return fact.replace(/(?<=^COLUMN .*(: | DEFAULT ))[A-Z]+/gi, (name) => synonyms[name.toUpperCase()] ?? name);
 }
 
 /** hope-db calls the index for an unnamed key `UK_<table>_<columns>`. */
 function uniqueIndexesAsConstraints(statements: readonly string[]): string[] {
   return statements
     .filter((sql) => !sql.startsWith('create unique index uk_'))
-    .map((sql) => sql.replace(/(?<=^UNIQUE .*) AS UK_.*$/, ' u'));
+    .map((sql) => sql.replace(/(?<=^UNIQUE .*) AS .*$/, ' u').replace(/^constraint /, 'create unique index '));
 }

@@ -158,6 +158,23 @@ message Item {
     expect(readdirSync(join(project.cwd, 'proto/sql'))).toEqual(['unused.postgres.sql']);
   });
 
+  test.skipIf(!postgres.available)('keeps as SQL what no option may declare', async () => {
+    const { project, db, warnings } = await pulledFrom(
+      postgres,
+      `CREATE TABLE parent (id numeric(10,0) PRIMARY KEY, "desc" integer, CHECK (true));
+      CREATE UNIQUE INDEX one_row ON parent ((true));
+      CREATE INDEX twice ON parent ("desc", "desc");
+      CREATE INDEX roomy ON parent ("desc" DESC) WITH (fillfactor = 70);
+      CREATE TABLE child (
+        unlike integer REFERENCES parent, never_null numeric(10,0) NOT NULL REFERENCES parent ON DELETE SET NULL,
+        a integer NOT NULL, b integer GENERATED ALWAYS AS (a + 1) STORED PRIMARY KEY, tenant_id uuid NOT NULL)`,
+    );
+    expect(warnings).toEqual([]);
+    expect(compareDumps('postgres', await dump(db), await dump(await rebuild(project, postgres)))).toEqual([]);
+    await project.ok('baseline', '--url', db.url);
+    await project.ok('drift', '--url', db.url);
+  });
+
   test('gives SQL files safe names, and leaves out those of a table that it leaves out', async () => {
     const { project } = await pulledFrom(
       sqlite,

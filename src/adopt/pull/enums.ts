@@ -14,21 +14,33 @@ export function enumsFor(
   const uses = tables.flatMap((table) =>
     table.columns.flatMap((column) => {
       const { native, values = [] } = column.enum ?? {};
-      return native === undefined ? [] : { table, column, native, labels: values.map(({ name }) => name) };
+      if (native === undefined) return [];
+      return {
+        table,
+        column,
+        native,
+        key: keyOf({ ...table.name, name: native }),
+        labels: values.map(({ name }) => name),
+      };
     }),
   );
   // The values of an enum are in the scope around it: that of its message, or else of the package.
   const inPackage = new Set(messages);
   const inMessage = new Map<PulledTable, Set<string>>();
   const models = new Map<PulledColumn, EnumModel>();
-  for (const group of groupBy(uses, ({ table, native }) => keyOf({ ...table.name, name: native })).values()) {
+  // A MySQL ENUM is named after its table and column, so `a_b.c` and `a.b_c` may differ under one name.
+  const timesNamed = new Map<string, number>();
+  for (const group of groupBy(uses, ({ key, labels }) => JSON.stringify([key, labels])).values()) {
     const [first] = group;
     if (!first) continue;
     const isShared = group.some(({ table }) => table !== first.table);
     const scope = isShared ? inPackage : (inMessage.get(first.table) ?? new Set(inPackage));
     if (!isShared) inMessage.set(first.table, scope);
-    const name = typeNames.message(first.native);
-    const model = { name, isShared, values: valuesOf(name, first.labels, scope.add(name)) };
+    const times = (timesNamed.get(first.key) ?? 0) + 1;
+    timesNamed.set(first.key, times);
+    const native = times > 1 ? `${first.native}_${times}` : first.native;
+    const name = typeNames.message(native);
+    const model = { name, native, isShared, values: valuesOf(name, first.labels, scope.add(name)) };
     for (const { column } of group) models.set(column, model);
   }
   return models;

@@ -2,7 +2,7 @@ import type { PulledColumn } from '../../../dialects/api/adoption.js';
 import { isComputed } from '../../model/column.js';
 import { baseOf, familyOf, sameType, supports } from '../../model/column-type.js';
 import { parseLiteral } from '../../model/literal.js';
-import type { Column, KeyGeneration } from '../../model/schema.js';
+import type { Column, ColumnType, KeyGeneration } from '../../model/schema.js';
 import { findClause, parseDefinition } from '../../sql/column-definition.js';
 import { withoutOuterParentheses } from '../../sql/expression.js';
 import type { MessageContext } from './context.js';
@@ -61,11 +61,13 @@ export function fieldOf(pulled: PulledColumn, outline: Outline, context: Message
 /** No option takes away a wire's default, or gives one that is no value of its type. */
 function needsDefinition(column: Column, wireColumn: Column | undefined, enumeration: EnumModel | undefined): boolean {
   if (column.default) return column.default.kind !== 'sql' && defaultValueOf(column, enumeration) === undefined;
-  return wireColumn !== undefined && defaultValueOf({ ...wireColumn, type: column.type }) !== undefined;
+  return wireColumn?.default !== undefined;
 }
 
 function byDefinition({ name, type, nullable, comment, generated, sql }: PulledColumn): Column {
-  return { name, type: baseOf(type), nullable, comment, generated, definition: sql };
+  // `type: UUID` cannot stand beside a definition.
+  const held: ColumnType = type.name === 'UUID' ? { name: 'VARCHAR', length: 36 } : baseOf(type);
+  return { name, type: held, nullable, comment, generated, definition: sql };
 }
 
 function referenceType(column: Column, outline: Outline, context: MessageContext): FieldType | undefined {
@@ -82,9 +84,8 @@ function referenceType(column: Column, outline: Outline, context: MessageContext
 }
 
 function enumType(column: Column, enumeration: EnumModel | undefined): FieldType | undefined {
-  const native = column.enum?.native;
-  if (!enumeration || native === undefined) return undefined;
-  return { type: enumeration.name, options: [], dbOptions: given({ native_enum: quoted(native) }) };
+  if (!enumeration || !column.enum) return undefined;
+  return { type: enumeration.name, options: [], dbOptions: given({ native_enum: quoted(enumeration.native) }) };
 }
 
 function dbOptionsOf(column: Column, outline: Outline): OptionSource[] {

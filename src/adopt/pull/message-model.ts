@@ -32,6 +32,8 @@ export interface FieldModel extends Annotated {
 
 export interface EnumModel {
   readonly name: string;
+  /** Its `native_enum`. */
+  readonly native: string;
   /** Several tables use it, so it has a file of its own. Otherwise it is nested in its message. */
   readonly isShared: boolean;
   readonly values: readonly { readonly name: string; readonly label: string }[];
