@@ -1,7 +1,7 @@
 import type { Index } from '../../../src/model/schema.js';
 import type { Gaps, LiquibaseEntry } from '../../api/adoption.js';
 import type { CatalogTable } from '../../api/catalog.js';
-import { entriesFor, fitsFile } from '../../shared/introspect/pull.js';
+import { beyondFile, entriesFor } from '../../shared/introspect/pull.js';
 import { storedForeignKeySql } from '../sql/ddl.js';
 import { identityName } from '../sql/names.js';
 import { fold, qualifyStored, quoteStored, storedList } from '../sql/syntax.js';
@@ -31,7 +31,7 @@ export function tableEntries(table: CatalogTable, gaps: Gaps, facts: TableFacts)
     ...entriesFor(
       [
         { kind: 'index', create: gaps.indexes.flatMap(({ key, builtAs }) => (builtAs ? [] : indexSql(key))) },
-        ...table.extras.map((extra) => (fitsFile(extra) ? { ...extra, create: extra.create.slice(1) } : extra)),
+        ...table.extras.map(beyondFile),
         { kind: 'foreignKey', create: missing.map((key) => alter(`ADD ${storedForeignKeySql(key)}`)) },
       ],
       constraints.flatMap(({ target }) => (target ? facts.nameOf(target) : [])),

@@ -3,7 +3,7 @@ import type { ObjectName } from '../../../src/model/schema.js';
 import type { PulledDatabase, PulledObject, PulledTable } from '../../api/adoption.js';
 import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { declarableSequences, partObjects } from '../../shared/introspect/pull.js';
+import { beyondFile, declarableSequences, partObjects } from '../../shared/introspect/pull.js';
 import { withPartsDeclared } from '../../shared/introspect/pull-parts.js';
 import { primaryKeyName } from '../sql/names.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
@@ -62,7 +62,10 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
       },
       {
         comment: 'Comments and settings of views',
-        sql: catalog.views.flatMap((view) => [view, ...view.extras].flatMap(({ create }) => create.slice(1))),
+        sql: catalog.views.flatMap(({ create, extras }) => [
+          ...create.slice(1),
+          ...extras.flatMap((part) => beyondFile(part).create),
+        ]),
       },
     ],
     omissions: [

@@ -14,9 +14,15 @@ export function pulledColumn(table: Table, column: CatalogColumn, sql: string, i
   return { ...declared, nativeType: actual.nativeType, options: actual.options, sql };
 }
 
-/** Triggers, policies and rules, whose first statement creates them. */
-export function fitsFile({ kind, create }: UnmanagedPart): boolean {
-  return ['trigger', 'policy', 'other'].includes(kind) && create.length > 0;
+/** A trigger, policy or rule that one statement makes. A trigger that is then disabled would drift from its file. */
+function fitsFile({ kind, create: [first, ...rest] }: UnmanagedPart): boolean {
+  const isWhole = first !== undefined && rest.every((sql) => sql.startsWith('COMMENT'));
+  return isWhole && ['trigger', 'policy', 'other'].includes(kind);
+}
+
+/** The part without the statement that its SQL file has. */
+export function beyondFile(part: UnmanagedPart): UnmanagedPart {
+  return fitsFile(part) ? { ...part, create: part.create.slice(1) } : part;
 }
 
 /** The SQL files for the parts of a table or view. */
