@@ -35,7 +35,8 @@ const everywhere = [
 ];
 
 test.each(['Column', 'Index', 'ForeignKey', 'Table'])('an optional attribute of %s cannot be forgotten', (type) => {
-  expectBreaks(filesBrokenBy(`export interface ${type} {`, 'readonly invented?: string;'), everywhere);
+  const base = ['Index', 'ForeignKey'].includes(type) ? ' extends ForSomeEngines' : '';
+  expectBreaks(filesBrokenBy(`export interface ${type}${base} {`, 'readonly invented?: string;'), everywhere);
 });
 
 test('a new kind of part cannot be forgotten', () => {

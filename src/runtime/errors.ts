@@ -97,7 +97,7 @@ export class ForeignKeyViolationError extends HopeDbError {
 }
 
 /**
- * A row would break a check.
+ * A row would break a check that the protos declare.
  *
  * @example
  * ```ts
@@ -114,7 +114,7 @@ export class CheckViolationError extends HopeDbError {
 
   constructor(
     readonly entity: string,
-    /** Its name in the protos. One that they do not declare is named as the engine names it. */
+    /** Its name in the protos. */
     readonly check: string,
     override readonly cause?: unknown,
   ) {

@@ -2,7 +2,7 @@ import type { Violation } from '../../dialects/api/runtime.js';
 import { CheckViolationError, ForeignKeyViolationError, UniqueViolationError } from './errors.js';
 import type { MappedRelation, SchemaMapping } from './mapping.js';
 
-/** Turns a driver's error for a violated key or check into the error class that all engines share. */
+/** Turns a driver's error for a violated key or declared check into the error class that all engines share. */
 export function translateError(error: unknown, entity: MappedRelation, mapping: SchemaMapping): unknown {
   const violation = mapping.dialect.violation(error);
   switch (violation?.kind) {
@@ -10,8 +10,11 @@ export function translateError(error: unknown, entity: MappedRelation, mapping: 
       return error;
     case 'foreignKey':
       return new ForeignKeyViolationError(entity.name, error);
-    case 'check':
-      return new CheckViolationError(entity.name, declaredCheck(violation.name, entity, mapping), error);
+    case 'check': {
+      // Programs rely on getting the driver's error for a check that the protos do not declare.
+      const check = declaredCheck(violation.name, entity, mapping);
+      return check === undefined ? error : new CheckViolationError(entity.name, check, error);
+    }
     case 'unique':
       return new UniqueViolationError(entity.name, uniqueFields(violation, entity), error);
   }
@@ -30,9 +33,9 @@ export function translateCommitError(error: unknown, { dialect, definition }: Sc
 }
 
 /** A trigger or a foreign key's action may break a check of another entity. */
-function declaredCheck(name: string, entity: MappedRelation, { definition }: SchemaMapping): string {
+function declaredCheck(name: string, entity: MappedRelation, { definition }: SchemaMapping): string | undefined {
   const checks = [entity.definition, ...Object.values(definition.entities)].flatMap(({ checks = [] }) => checks);
-  return named(name, checks, (check) => check) ?? name;
+  return named(name, checks, (check) => check);
 }
 
 function uniqueFields({ name, columns }: Violation & { kind: 'unique' }, entity: MappedRelation): readonly string[] {

@@ -23,7 +23,7 @@ export class Inserter {
   #size: number;
 
   constructor(
-    context: EntityContext,
+    private readonly context: EntityContext,
     private readonly maker: RowMaker,
   ) {
     this.#repository = new EntityRepository(context);
@@ -68,6 +68,9 @@ export class Inserter {
       await this.#repository.createMany(rows);
       return undefined;
     } catch (error) {
+      // Also for the checks that the protos do not declare, such as a domain's.
+      const violation = this.context.mapping.dialect.violation(error);
+      if (violation?.kind === 'check') return new CheckViolationError(this.maker.entity.name, violation.name, error);
       if (isRefusal(error)) return error;
       throw error;
     }

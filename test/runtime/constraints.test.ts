@@ -32,6 +32,14 @@ describeEngines('declared constraints', (engine) => {
     expect(await db.item.find()).toEqual([{ id, n: 1 }]);
   });
 
+  test("a check that the protos do not declare fails with the driver's own error", async () => {
+    const checked = field('int32 n = 1', 'column_definition: "integer CHECK (N > 0)"');
+    const { db } = await migratedClient(engine, [entity('Item', 'wires: [IDENTIFIABLE]', checked)]);
+    const byEngine = { postgres: { code: '23514' }, mysql: { errno: 3819 }, mariadb: { errno: 4025 } };
+    const expected = engine.name === 'sqlite' ? { code: 'SQLITE_CONSTRAINT_CHECK' } : byEngine[engine.name];
+    await expect(db.item.create({ n: 0 })).rejects.toMatchObject(expected);
+  });
+
   test('a special unique index names its fields, and only a plain one is a key for upsert', async () => {
     const [isPartial, isExpression] = [engine.family !== 'mysql', engine !== mariadb];
     const indexes = [

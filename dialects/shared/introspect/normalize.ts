@@ -67,8 +67,19 @@ function normalizeColumn(column: Column, storage: Storage): Column {
 function normalizeIndex(index: Index, storage: Storage): Index {
   const { fold, isConstraint = () => true } = storage;
   const uniqueKind = isConstraint(index) ? 'uniqueKey' : 'uniqueIndex';
+  const { columns, keys, where, using, include, amongLive, dbms } = translatePart('indexes', index, folding(storage));
   const kind = index.kind === 'index' ? 'index' : uniqueKind;
-  return { ...translatePart('indexes', index, folding(storage)), name: fold(index.name), kind };
+  return defined<Complete<Index>>({
+    name: fold(index.name),
+    kind,
+    columns,
+    keys,
+    where,
+    using,
+    include,
+    amongLive,
+    dbms,
+  });
 }
 
 function normalizeForeignKey(key: ForeignKey, { fold, foldName }: Storage): ForeignKey {
