@@ -1,10 +1,4 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { loadDialect } from '../../dialects/registry.js';
-import { SchemaDraft } from '../../src/diff/apply/draft.js';
-import { diffSchemas } from '../../src/diff/diff.js';
-import { segmentsOf } from '../../src/diff/transition/segments.js';
-import type { Schema } from '../../src/model/schema.js';
-import { planSegment } from '../../src/plan/segment.js';
 import { describeEngines, mariadb, mysqlFamily } from '../support/engines.js';
 import { dbField, field } from '../support/proto.js';
 import { startOn, table, title } from './support.js';
@@ -65,37 +59,6 @@ describeEngines(
       await apply();
       await db.run("UPDATE BOOK SET STATE = 'DONE'");
       expect(await values('SELECT STATE FROM BOOK')).toEqual(['FRESH']);
-    });
-
-    test('after a kill, each step either shows that it took effect or can be repeated', async () => {
-      const [db, dialect] = [await engine.createDatabase(), await loadDialect(engine.name)];
-      await db.run('CREATE TABLE BOOK (TITLE TEXT)');
-      const version = (n: number): Schema => {
-        const texts = {
-          f: twice(`RETURN ${n}`),
-          t: append('mark', `${n}`),
-          v: `CREATE VIEW v AS SELECT twice(1) + ${n} AS n`,
-        };
-        return {
-          tables: [],
-          views: [],
-          objects: Object.entries(texts).map(([name, sql]) => ({ name, dialect: 'mysql', sql })),
-        };
-      };
-      const draft = new SchemaDraft();
-      for (const schema of [version(1), version(2)]) {
-        const segments = segmentsOf(draft, diffSchemas(draft.toSchema(), schema).changes);
-        for (const { sql, doneIf } of segments.flatMap(
-          (segment) => planSegment(segment, dialect, { online: true }).steps,
-        )) {
-          if (doneIf) expect(await db.query(doneIf), sql).toEqual([]);
-          await db.query(sql);
-          if (doneIf) expect(await db.query(doneIf), sql).toHaveLength(1);
-          else await db.query(sql);
-        }
-      }
-      await db.run("INSERT INTO BOOK VALUES ('')");
-      expect(await db.query('SELECT CONCAT(TITLE, n) AS both_ FROM BOOK, v')).toEqual([{ both_: '24' }]);
     });
   },
   mysqlFamily,

@@ -166,6 +166,34 @@ describeEngines(
       expect(await values('SELECT pages FROM book')).toEqual(['5000000000']);
       expect(await values('UPDATE book SET pages = pages RETURNING id')).toEqual([]);
     });
+
+    test('a function and a view are made again around a new enum type', async () => {
+      const { db, files, apply, values, project } = await startOn(engine);
+      const declare = (labels: string): void =>
+        project.declare(`enum Mood { ${labels} }`, table('Book', dbField('Mood mood = 2', 'native_enum: "mood"')));
+      declare('SAD = 0; ODD = 1; GLAD = 2;');
+      files({
+        cheers: "CREATE FUNCTION cheers(m mood) RETURNS boolean LANGUAGE sql AS $$ SELECT m = 'GLAD' $$",
+        cheerful: 'CREATE VIEW cheerful AS SELECT id FROM book WHERE cheers(mood)',
+      });
+      await apply();
+      await db.run("INSERT INTO book VALUES (1, 'SAD'), (2, 'GLAD')");
+      declare('SAD = 0; GLAD = 2; WILD = 3;');
+      await apply();
+      expect(await values('SELECT id FROM cheerful')).toEqual(['2']);
+    });
+
+    test("a function that a check's function calls can change its result while the table changes", async () => {
+      const { db, files, apply, project } = await startOn(engine);
+      const check = dbTable('checks: { name: "SHORT" sql: "fits({title})" }');
+      project.declare(table('Book', title, check));
+      files({ fits: fn('fits', 'size(value) < 5', 'boolean'), size: fn('size', 'length(value)', 'integer') });
+      await apply();
+      project.declare(table('Book', title, field('int32 pages = 3'), check));
+      files({ size: fn('size', 'length(value) * 2::bigint', 'bigint') });
+      await apply();
+      await expect(db.run("INSERT INTO book VALUES (1, 'Emma')")).rejects.toThrow('short');
+    });
   },
   [postgres],
 );

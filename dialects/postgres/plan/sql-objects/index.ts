@@ -1,17 +1,13 @@
-import { dependenciesFirst } from '../../../../src/diff/dependency-order.js';
-import { closureOf, isBoundTo, namesInTable, uses } from '../../../../src/diff/objects/order.js';
+import { isBoundTo } from '../../../../src/diff/objects/order.js';
 import type { Transition } from '../../../../src/diff/transition/transition.js';
-import type { SqlObject, Table } from '../../../../src/model/schema.js';
-import { isAmong, isView, mentionsOf, statementOf } from '../../../../src/model/sql-object.js';
+import type { SqlObject } from '../../../../src/model/schema.js';
+import { isView, mentionsOf, statementOf } from '../../../../src/model/sql-object.js';
 import { keptAsIs } from '../../../../src/model/stored-names.js';
-import { type Names, namesInSql } from '../../../../src/sql/mentions.js';
-import { quotedBodyOf } from '../../../../src/sql/routine.js';
 import type { Catalog } from '../../../api/catalog.js';
 import type { PlanContext } from '../../../api/dialect.js';
 import type { Plan, Step } from '../../../api/plan.js';
 import type { ObjectSql, ObjectWork, TablePlanner } from '../../../api/sql-objects.js';
-import { newTables, oldTables } from '../../../shared/plan/context.js';
-import { createSql, isOn, namesRelation, wordFor } from '../../../shared/plan/sql-objects.js';
+import { createSql, isOn, namesRelation } from '../../../shared/plan/sql-objects.js';
 import { surroundingsOf } from '../../../shared/plan/sql-objects-catalog.js';
 import { detailsOf } from '../../introspect/details.js';
 import { accessQuery, dataQuery, definitionQuery, referenceTo } from '../../introspect/sql-objects.js';
@@ -20,6 +16,7 @@ import { fold, qualifyStored, syntax } from '../../sql/syntax.js';
 import { exclusive, stepsOn } from '../cost.js';
 import { restoreView } from '../unmanaged-dependents.js';
 import { obstructs } from './obstructs.js';
+import { movedUp, placementOf, withTablesInOrder } from './placement.js';
 import { followFunctions, withoutTriggers } from './rows.js';
 import { canReplace, createStatement, ownerOf, replaceStatements, schemaOf } from './statements.js';
 
@@ -41,21 +38,8 @@ function plan(work: ObjectWork, transition: Transition, context: PlanContext, pl
   const inPlace = work.arriving.flatMap(({ object, replaces }) =>
     replaces && !work.leaving.includes(replaces) ? object : [],
   );
-  const lingering = neededBy(oldTables(transition), work.objects.before);
-  const needed = neededBy(newTables(transition), work.objects.after);
-  const isTied = (object: SqlObject): boolean =>
-    statementOf(object).kind !== 'sequence' && namesChanged(mentionsOf(object).bound, transition);
-  const tied = closureOf(arriving.filter(isTied), arriving, (found, candidate) => isBoundTo(candidate, found));
-  const early = arriving.filter((object) => (needed.has(object) || ownerOf(object)) && !tied.has(object));
-  const order = [...early, ...arriving.filter((object) => !early.includes(object))];
+  const { early, late, between, unchecked, lingering } = placementOf(work, transition);
 
-  // The server reads a body when it creates a routine. One that is ahead of what it names is read again at the end.
-  const unchecked = order.filter(
-    (object, at) =>
-      quotedBodyOf(statementOf(object)) &&
-      (order.slice(at + 1).some((later) => uses(object, later)) ||
-        (needed.has(object) && namesChanged(mentionsOf(object).names, transition))),
-  );
   const stepsOf = (object: SqlObject, statements: readonly string[]): Step[] => {
     const table = [...transition.before.tables()].find(({ name }) => isOn(object, name));
     return table ? stepsOn(table.name, statements, exclusive()) : statements.map((sql) => ({ sql }));
@@ -85,14 +69,16 @@ function plan(work: ObjectWork, transition: Transition, context: PlanContext, pl
   ];
   const made = [
     ...work.leaving.filter((object) => lingering.has(object) && replaced.includes(object)).flatMap(drop),
-    ...order.slice(early.length).flatMap(create),
+    ...late.flatMap(create),
     ...unchecked.map((object) => ({ sql: createSql(object, 'CREATE OR REPLACE') })),
     ...arriving.filter(ownerOf).map((object) => ({ sql: `ALTER ${referenceTo(object)} ${ownerOf(object)}` })),
     ...readers.flatMap(restoreView),
   ];
-  const last = [...made, ...followFunctions(inPlace, work.objects.after, transition)];
+  const edited = work.arriving.flatMap(({ object, replaces }) =>
+    replaces && replaces.sql !== object.sql ? object : [],
+  );
+  const last = [...made, ...followFunctions(edited, work.objects.after, transition)];
 
-  const between = arriving.filter((object) => needed.has(object) && tied.has(object));
   // An online change of the primary key drops the old one last, when a view would lean on it again.
   const rekeys = transition.altered.some(
     ({ primaryKeyChanged, after }) =>
@@ -116,50 +102,6 @@ function plan(work: ObjectWork, transition: Transition, context: PlanContext, pl
       ...work.leaving.filter((object) => lingering.has(object) && !replaced.includes(object)).flatMap(drop),
     ],
   };
-}
-
-/** The extensions, what the tables name, and what that uses in turn. */
-function neededBy(tables: readonly Table[], all: readonly SqlObject[]): Set<SqlObject> {
-  const isNamed = (object: SqlObject): boolean =>
-    statementOf(object).kind === 'extension' || tables.some((table) => isAmong(object, namesInTable(table)));
-  return closureOf(all.filter(isNamed), all, (found, other) => (isView(other) ? isBoundTo : uses)(found, other));
-}
-
-/** Whether SQL names a table, view or enum type that is not yet as the transition leaves it. */
-function namesChanged(names: Names, transition: Transition): boolean {
-  const tables = newTables(transition);
-  return (
-    [...tables, ...transition.createdViews.map(({ view }) => view)].some(({ name }) => namesRelation(names, name)) ||
-    tables.some(({ columns }) =>
-      columns.some(({ enum: it }) => it?.native !== undefined && names.all.has(wordFor(it.native))),
-    )
-  );
-}
-
-/** Each new table after those that its functions are bound to. */
-function withTablesInOrder(transition: Transition, between: readonly SqlObject[]): Transition {
-  if (between.length === 0) return transition;
-  const tables = transition.created.map((created) => ({ name: created.table.name, created }));
-  const ordered = dependenciesFirst(tables, ({ created: { table } }) => {
-    const bound = [...neededBy([table], between)].map((object) => mentionsOf(object).bound);
-    return tables.map(({ name }) => name).filter((name) => bound.some((names) => namesRelation(names, name)));
-  });
-  return { ...transition, created: ordered.map(({ created }) => created) };
-}
-
-/** What needs one table and is needed by another is made just before the first step that names it. */
-function movedUp(steps: readonly Step[], between: readonly SqlObject[], create: (object: SqlObject) => Step[]): Step[] {
-  if (between.length === 0) return [...steps];
-  const moved = steps.flatMap((step) => {
-    const names = step.subject && namesInSql(step.sql, 'postgres');
-    const wanted = closureOf(
-      between.filter((object) => names && isAmong(object, names)),
-      between,
-      uses,
-    );
-    return [...between.filter((object) => wanted.has(object)).flatMap(create), step];
-  });
-  return [...new Set(moved)];
 }
 
 /** The server lists a rule or routine that uses a column as "function total()" or "rule log on table book". */
