@@ -1,3 +1,4 @@
+import { lexicons } from '../../../src/sql/engine-text.js';
 import type { Lexicon } from '../../../src/sql/tokens.js';
 
-export const lexicon: Lexicon = { escapeStrings: true, dollarQuotes: true, nestedComments: true };
+export const lexicon: Lexicon = lexicons.postgres;

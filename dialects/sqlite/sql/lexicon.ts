@@ -1,7 +1,8 @@
 import { ownPrefix } from '../../../src/model/own-names.js';
+import { lexicons } from '../../../src/sql/engine-text.js';
 import { type Lexicon, type Token, tokenize } from '../../../src/sql/tokens.js';
 
-export const lexicon: Lexicon = { backticks: true, brackets: true };
+export const lexicon: Lexicon = lexicons.sqlite;
 
 export function tokensOf(sql: string): Token[] {
   return [...tokenize(sql, lexicon)];
