@@ -10,6 +10,7 @@ import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { readCatalog } from './index.js';
 import { ownSequenceOf, pullColumn } from './pull-columns.js';
 import { sequenceClauses, tableEntries } from './pull-entries.js';
+import { withInLists } from './pull-expressions.js';
 import { nameFolder } from './pull-names.js';
 import type { ObjectRow, SequenceFacts } from './pull-queries.js';
 import * as queries from './pull-queries.js';
@@ -84,7 +85,7 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
 function pullTable(table: CatalogTable, relation: RelationRows | undefined): PulledTable {
   const rows = new Map(relation?.columns.map((row) => [row.name, row]));
   return {
-    ...withPartsDeclared(table),
+    ...withInLists(withPartsDeclared(table)),
     columns: table.columns.map((column) => pullColumn(table, column, rows.get(column.name))),
     primaryKeyName: table.primaryKeyName === primaryKeyName(table.name) ? undefined : table.primaryKeyName,
   };
