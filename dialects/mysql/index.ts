@@ -4,7 +4,7 @@ import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
-import { idleSequenceWarnings, sequenceWarnings } from './plan/sequences.js';
+import { idleSequenceWarnings, sequenceWarnings } from './plan/keys/sequences.js';
 import { objectSqlOf } from './plan/sql-objects.js';
 import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';
@@ -40,7 +40,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     objects: objectSqlOf(variant),
     script,
     normalize(table, actual) {
-      // A key that is declared with a sequence may be built as AUTO_INCREMENT: see plan/sequences.ts.
+      // A key that is declared with a sequence may be built as AUTO_INCREMENT: see plan/keys/sequences.ts.
       const autoIncrements = actual?.columns.some(({ generated }) => generated?.strategy === 'identity');
       return normalize(table, autoIncrements ? { ...variant, hasSequences: false } : variant, actual);
     },

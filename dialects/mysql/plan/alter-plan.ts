@@ -17,9 +17,9 @@ import {
   needsNewValues,
   receivingColumn,
 } from './columns.js';
-import { columnsToRecompute, computationOf } from './computations.js';
+import { columnsToRecompute, computationOf } from './computed/computations.js';
 import type { Planning } from './context.js';
-import { type IndexPlan, planIndexes } from './index-plan.js';
+import { type IndexPlan, planIndexes } from './keys/index-plan.js';
 
 export interface KeptColumn extends ColumnPair {
   readonly actual: CatalogColumn | undefined;

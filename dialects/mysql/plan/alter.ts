@@ -11,7 +11,7 @@ import type { AlterPlan } from './alter-plan.js';
 import { checkClauses, releaseChecks } from './checks.js';
 import type { Planning } from './context.js';
 import { type AlterWork, addIndexCost, costOf, unlessBlocking } from './cost.js';
-import { primaryKeyClauses } from './primary-keys.js';
+import { primaryKeyClauses } from './keys/primary-keys.js';
 import { renameParts } from './rename.js';
 import { type AlterClause, alterStep, hasColumn, hasIndex } from './steps.js';
 import { fillDefaults, updateValues } from './update-rows.js';

@@ -8,7 +8,7 @@ import { allIndexes, asCreated, foreignKeySql, hasLiveColumn, indexSql, liveColu
 import { foldName, qualify, quote, quoteAll, tableOptions } from '../sql/syntax.js';
 import { changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { addKeysStep, refersToConnectedDatabase } from './foreign-keys.js';
+import { addKeysStep, refersToConnectedDatabase } from './keys/foreign-keys.js';
 import { nameKey } from './rename.js';
 import { hasTable, selectIf } from './steps.js';
 

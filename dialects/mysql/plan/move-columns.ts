@@ -9,11 +9,11 @@ import { copyColumnsSql, fillRowsSql, keyMatch, movesInto, sourceColumn } from '
 import { columnSql } from '../sql/ddl.js';
 import { defaultValue, qualify, quote } from '../sql/syntax.js';
 import { type OutgoingColumns, receivingColumn, valueAfter } from './columns.js';
+import { renameStep } from './computed/rename-inputs.js';
 import type { Planning } from './context.js';
 import { addCost, costOf, writingRows } from './cost.js';
 import { createTable } from './create.js';
 import { nameKey, renameClause } from './rename.js';
-import { renameStep } from './rename-inputs.js';
 import { alterStep, hasColumn } from './steps.js';
 import { onUpdateColumns, updateRows } from './update-rows.js';
 

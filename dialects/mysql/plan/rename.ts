@@ -9,10 +9,10 @@ import { hasLiveColumn, liveColumnSql } from '../sql/keys.js';
 import { foldName, qualify, quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
 import { afterRenames } from './columns.js';
+import { nameAfter, renameStep } from './computed/rename-inputs.js';
 import type { Planning } from './context.js';
 import { instant } from './cost.js';
 import { grantSteps, revokeSteps, tableGrants } from './grants.js';
-import { nameAfter, renameStep } from './rename-inputs.js';
 import { alterStep, hasIndex, hasTable, selectIf } from './steps.js';
 
 const swapName = temporaryName('renamed');

@@ -1,19 +1,19 @@
 // MariaDB writes the database's name into a default that uses a sequence, and cannot fill such a table under LOCK TABLES.
 // So a dump of it does not restore. A key has that default only where AUTO_INCREMENT cannot do the work: where tables
 // share the sequence. The sequence itself is always made, so the client need not know which it is.
-import type { SchemaIndex, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
-import type { Diagnostic } from '../../../src/errors.js';
-import { groupBy } from '../../../src/group-by.js';
-import { displayName, keyOf } from '../../../src/model/lookup.js';
-import type { Column, Table } from '../../../src/model/schema.js';
-import { namesIn } from '../../../src/sql/names.js';
-import type { CatalogTable } from '../../api/catalog.js';
-import type { Step } from '../../api/plan.js';
-import { newTables, oldTables } from '../../shared/plan/context.js';
-import { renderColumn } from '../sql/ddl.js';
-import { foldName, qualify, quote, text } from '../sql/syntax.js';
-import type { Planning } from './context.js';
-import { costOf } from './cost.js';
+import type { SchemaIndex, TableEdit, Transition } from '../../../../src/diff/transition/transition.js';
+import type { Diagnostic } from '../../../../src/errors.js';
+import { groupBy } from '../../../../src/group-by.js';
+import { displayName, keyOf } from '../../../../src/model/lookup.js';
+import type { Column, Table } from '../../../../src/model/schema.js';
+import { namesIn } from '../../../../src/sql/names.js';
+import type { CatalogTable } from '../../../api/catalog.js';
+import type { Step } from '../../../api/plan.js';
+import { newTables, oldTables } from '../../../shared/plan/context.js';
+import { renderColumn } from '../../sql/ddl.js';
+import { foldName, qualify, quote, text } from '../../sql/syntax.js';
+import type { Planning } from '../context.js';
+import { costOf } from '../cost.js';
 import { raiseSequence } from './key-generators.js';
 
 interface SequenceUse<Of extends Table = Table> {

@@ -1,16 +1,16 @@
-import type { Transition } from '../../../src/diff/transition/transition.js';
-import { HopeDbError } from '../../../src/errors.js';
-import { groupBy } from '../../../src/group-by.js';
-import { familyOf } from '../../../src/model/column-type.js';
-import { displayName } from '../../../src/model/lookup.js';
-import { countersTable } from '../../../src/model/own-names.js';
-import type { Column, Table } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
-import { oldTables } from '../../shared/plan/context.js';
-import { type GeneratorStart, generatorStarts, unusedGenerators } from '../../shared/plan/key-generators.js';
-import { sequenceOf } from '../sql/keys.js';
-import { qualify, quote, text } from '../sql/syntax.js';
-import type { Planning } from './context.js';
+import type { Transition } from '../../../../src/diff/transition/transition.js';
+import { HopeDbError } from '../../../../src/errors.js';
+import { groupBy } from '../../../../src/group-by.js';
+import { familyOf } from '../../../../src/model/column-type.js';
+import { displayName } from '../../../../src/model/lookup.js';
+import { countersTable } from '../../../../src/model/own-names.js';
+import type { Column, Table } from '../../../../src/model/schema.js';
+import type { Step } from '../../../api/plan.js';
+import { oldTables } from '../../../shared/plan/context.js';
+import { type GeneratorStart, generatorStarts, unusedGenerators } from '../../../shared/plan/key-generators.js';
+import { sequenceOf } from '../../sql/keys.js';
+import { qualify, quote, text } from '../../sql/syntax.js';
+import type { Planning } from '../context.js';
 
 const counters = quote(countersTable);
 

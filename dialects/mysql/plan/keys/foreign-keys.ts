@@ -1,18 +1,18 @@
-import type { Edits, TableEdit } from '../../../src/diff/transition/transition.js';
-import { HopeDbError } from '../../../src/errors.js';
-import type { NothingLeft } from '../../../src/model/exhaustive.js';
-import { displayName, keyOf } from '../../../src/model/lookup.js';
-import type { ForeignKey, Table } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
-import { recreating } from '../../shared/plan/context.js';
-import { alterSql } from '../sql/ddl.js';
-import { asCreated, foreignKeySql } from '../sql/keys.js';
-import { foldName, qualify, quote, text } from '../sql/syntax.js';
-import type { MysqlVariant } from '../variant.js';
-import { type AlterPlan, changesDatabase } from './alter-plan.js';
-import type { Planning } from './context.js';
-import { instant, onlineScan } from './cost.js';
-import { alterStep, hasForeignKey, selectIf } from './steps.js';
+import type { Edits, TableEdit } from '../../../../src/diff/transition/transition.js';
+import { HopeDbError } from '../../../../src/errors.js';
+import type { NothingLeft } from '../../../../src/model/exhaustive.js';
+import { displayName, keyOf } from '../../../../src/model/lookup.js';
+import type { ForeignKey, Table } from '../../../../src/model/schema.js';
+import type { Step } from '../../../api/plan.js';
+import { recreating } from '../../../shared/plan/context.js';
+import { alterSql } from '../../sql/ddl.js';
+import { asCreated, foreignKeySql } from '../../sql/keys.js';
+import { foldName, qualify, quote, text } from '../../sql/syntax.js';
+import type { MysqlVariant } from '../../variant.js';
+import { type AlterPlan, changesDatabase } from '../alter-plan.js';
+import type { Planning } from '../context.js';
+import { instant, onlineScan } from '../cost.js';
+import { alterStep, hasForeignKey, selectIf } from '../steps.js';
 
 export function dropForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning): Step[] {
   const { altered, dropped } = planning.transition;

@@ -1,13 +1,13 @@
-import type { ColumnPair, TableEdit } from '../../../src/diff/transition/transition.js';
-import { definitionOf } from '../../../src/model/column.js';
-import type { Column, Computation, Table } from '../../../src/model/schema.js';
-import { findClause } from '../../../src/sql/column-definition.js';
-import { closingAt, expressionFrom, expressionSql, sameExpression } from '../../../src/sql/expression.js';
-import type { CatalogTable } from '../../api/catalog.js';
-import { inComputingOrder, inputsOf, isWorkedOut } from '../sql/column-order.js';
-import { lexicon } from '../sql/lexicon.js';
-import { tokensOf } from '../sql/script.js';
-import { quote } from '../sql/syntax.js';
+import type { ColumnPair, TableEdit } from '../../../../src/diff/transition/transition.js';
+import { definitionOf } from '../../../../src/model/column.js';
+import type { Column, Computation, Table } from '../../../../src/model/schema.js';
+import { findClause } from '../../../../src/sql/column-definition.js';
+import { closingAt, expressionFrom, expressionSql, sameExpression } from '../../../../src/sql/expression.js';
+import type { CatalogTable } from '../../../api/catalog.js';
+import { inComputingOrder, inputsOf, isWorkedOut } from '../../sql/column-order.js';
+import { lexicon } from '../../sql/lexicon.js';
+import { tokensOf } from '../../sql/script.js';
+import { quote } from '../../sql/syntax.js';
 
 /** How a column is computed, whether an option says so or its `column_definition`. `sql` is plain SQL. */
 export function computationOf(column: Column): Computation | undefined {

@@ -1,14 +1,14 @@
-import type { Rename } from '../../../src/diff/rename-order.js';
-import { translateComputation } from '../../../src/diff/table-parts.js';
-import type { ObjectName, Table } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
-import { inputsOf } from '../sql/column-order.js';
-import { columnSql } from '../sql/ddl.js';
-import { quote } from '../sql/syntax.js';
-import { afterRenames } from './columns.js';
-import type { Planning } from './context.js';
-import { costOf } from './cost.js';
-import { alterStep, hasColumn } from './steps.js';
+import type { Rename } from '../../../../src/diff/rename-order.js';
+import { translateComputation } from '../../../../src/diff/table-parts.js';
+import type { ObjectName, Table } from '../../../../src/model/schema.js';
+import type { Step } from '../../../api/plan.js';
+import { inputsOf } from '../../sql/column-order.js';
+import { columnSql } from '../../sql/ddl.js';
+import { quote } from '../../sql/syntax.js';
+import { afterRenames } from '../columns.js';
+import type { Planning } from '../context.js';
+import { costOf } from '../cost.js';
+import { alterStep, hasColumn } from '../steps.js';
 
 /** One statement that renames columns. */
 interface Renaming {

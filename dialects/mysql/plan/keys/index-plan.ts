@@ -1,14 +1,14 @@
-import type { Rename } from '../../../src/diff/rename-order.js';
-import type { Edits, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
-import type { NothingLeft } from '../../../src/model/exhaustive.js';
-import type { Index, Table } from '../../../src/model/schema.js';
-import type { CatalogTable } from '../../api/catalog.js';
-import { recreating } from '../../shared/plan/context.js';
-import { foreignKeysOf } from '../introspect/keys.js';
-import { allIndexes, expressionColumns, leadingColumns, startsWith, supportingIndexes } from '../sql/keys.js';
-import type { MysqlVariant } from '../variant.js';
-import { type ColumnFates, freeNames, isRename } from './columns.js';
-import type { Planning } from './context.js';
+import type { Rename } from '../../../../src/diff/rename-order.js';
+import type { Edits, Pair, TableEdit } from '../../../../src/diff/transition/transition.js';
+import type { NothingLeft } from '../../../../src/model/exhaustive.js';
+import type { Index, Table } from '../../../../src/model/schema.js';
+import type { CatalogTable } from '../../../api/catalog.js';
+import { recreating } from '../../../shared/plan/context.js';
+import { foreignKeysOf } from '../../introspect/keys.js';
+import { allIndexes, expressionColumns, leadingColumns, startsWith, supportingIndexes } from '../../sql/keys.js';
+import type { MysqlVariant } from '../../variant.js';
+import { type ColumnFates, freeNames, isRename } from '../columns.js';
+import type { Planning } from '../context.js';
 
 export interface IndexPlan {
   /** Dropped before any other step: MySQL renames no column that the expression of an index uses. */

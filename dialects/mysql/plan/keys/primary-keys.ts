@@ -1,13 +1,13 @@
-import type { TableEdit } from '../../../src/diff/transition/transition.js';
-import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
-import { columnOf, displayName, sameName } from '../../../src/model/lookup.js';
-import { keyColumnsOf } from '../../../src/model/parts.js';
-import type { Table } from '../../../src/model/schema.js';
-import type { Step } from '../../api/plan.js';
-import { quote, quoteAll } from '../sql/syntax.js';
-import type { Planning } from './context.js';
-import { type AlterWork, unlessBlocking } from './cost.js';
-import { type AlterClause, hasColumn, hasIndex } from './steps.js';
+import type { TableEdit } from '../../../../src/diff/transition/transition.js';
+import { type Diagnostic, throwIfErrors } from '../../../../src/errors.js';
+import { columnOf, displayName, sameName } from '../../../../src/model/lookup.js';
+import { keyColumnsOf } from '../../../../src/model/parts.js';
+import type { Table } from '../../../../src/model/schema.js';
+import type { Step } from '../../../api/plan.js';
+import { quote, quoteAll } from '../../sql/syntax.js';
+import type { Planning } from '../context.js';
+import { type AlterWork, unlessBlocking } from '../cost.js';
+import { type AlterClause, hasColumn, hasIndex } from '../steps.js';
 
 /** The invisible key that MySQL adds under sql_generate_invisible_primary_key. */
 const generatedKey = 'my_row_id';
