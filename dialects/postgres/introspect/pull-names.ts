@@ -1,4 +1,5 @@
 import { tokenize } from '../../../src/sql/tokens.js';
+import type { PulledObject } from '../../api/adoption.js';
 import type { Catalog } from '../../api/catalog.js';
 import { lexicon } from '../sql/lexicon.js';
 import { fold, quote, quoteStored } from '../sql/syntax.js';
@@ -23,4 +24,19 @@ export function nameFolder({ tables }: Catalog): (sql: string) => string {
     return result + sql.slice(copied);
   }
   return (sql) => (folded.size > 0 ? rewrite(sql, false) : sql);
+}
+
+/**
+ * The objects whose text differs between this database and a new one, and those that use them. One SQL file could not
+ * serve both databases.
+ */
+export function respelledObjects(objects: readonly PulledObject[], folded: (sql: string) => string): PulledObject[] {
+  const respelled = new Set(objects.filter(({ sql }) => folded(sql) !== sql));
+  for (const { name, on } of respelled) {
+    const own = name.split('.').at(-1) ?? name;
+    const uses = ({ sql }: PulledObject): boolean =>
+      [...tokenize(sql, lexicon)].some(({ text }) => text === own || text === quoteStored(own));
+    if (!on) for (const user of objects.filter(uses)) respelled.add(user);
+  }
+  return objects.filter((object) => respelled.has(object));
 }

@@ -1,3 +1,4 @@
+import { dependenciesFirst } from '../../../src/diff/dependency-order.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import type { PulledDatabase, PulledObject, PulledTable } from '../../api/adoption.js';
@@ -11,7 +12,7 @@ import { readCatalog } from './index.js';
 import { ownSequenceOf, pullColumn } from './pull-columns.js';
 import { sequenceClauses, tableEntries } from './pull-entries.js';
 import { withInLists } from './pull-expressions.js';
-import { nameFolder } from './pull-names.js';
+import { nameFolder, respelledObjects } from './pull-names.js';
 import type { ObjectRow, SequenceFacts } from './pull-queries.js';
 import * as queries from './pull-queries.js';
 import type { NameOf, RelationRows } from './queries.js';
@@ -46,20 +47,27 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
     sql === null || (isDeclarable && declared.has(keyOf(nameOf(row)))) ? [] : { name: nameOf(row), sql },
   );
   const inUse = new Set([...tables, ...catalog.views, ...standalone].map(({ name }) => name.schema));
+  const objects = [
+    ...standalone.map(({ name, sql }) => ({ name: displayName(name), sql })),
+    ...dependenciesFirst(catalog.views, ({ reads }) => [...reads]).flatMap((it) => viewObjects(it, relationOf(it))),
+    ...tables.flatMap(partObjects),
+  ];
+  const folded = nameFolder({ ...catalog, tables });
+  const respelled = respelledObjects(objects, folded);
 
   return {
     tables,
-    objects: [
-      ...standalone.map(({ name, sql }) => ({ name: displayName(name), sql })),
-      ...catalog.views.flatMap((view) => viewObjects(view, relationOf(view))),
-      ...tables.flatMap(partObjects),
-    ],
+    objects: objects.filter((object) => !respelled.includes(object)),
     entries: [
       {
         comment: 'Empty schemas',
         sql: others.flatMap((schema) =>
           inUse.has(schema) ? [] : `CREATE SCHEMA IF NOT EXISTS ${quoteStored(schema)}`,
         ),
+      },
+      {
+        comment: 'What names a table or column in upper case',
+        sql: withBodiesUnchecked(respelled.map(({ sql }) => sql)),
       },
       {
         comment: 'Comments and settings of views',
@@ -78,8 +86,14 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
       const sequenceOf = (name: string): SequenceFacts | undefined => sequences.get(keyOf({ ...table.name, name }));
       return tableEntries(table, gaps, { relation: relationOf(table), sequenceOf, nameOf });
     },
-    folded: nameFolder({ ...catalog, tables }),
+    folded,
   };
+}
+
+/** The body of a function may read a view, which comes later. */
+function withBodiesUnchecked(statements: readonly string[]): readonly string[] {
+  const hasBody = statements.some((sql) => /^ LANGUAGE sql$/m.test(sql));
+  return hasBody ? ['SET check_function_bodies = off', ...statements, 'RESET check_function_bodies'] : statements;
 }
 
 function pullTable(table: CatalogTable, relation: RelationRows | undefined): PulledTable {

@@ -20,7 +20,7 @@ export function sqlFilesFor(
     // Some file systems ignore letter case.
     for (let attempt = 2; taken.has(label.toLowerCase()); attempt++) label = `${wanted}_${attempt}`;
     taken.add(label.toLowerCase());
-    return { name: `${label}.${dialect.name}.sql`, text: terminated(database.folded?.(sql) ?? sql) };
+    return { name: `${label}.${dialect.name}.sql`, text: terminated(sql) };
   });
 }
 
