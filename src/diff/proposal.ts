@@ -7,6 +7,7 @@ import { type Discard, discardsOf, objectDiscardsOf } from './describe/discards.
 import { diffSchemas, type SchemaDiff } from './diff.js';
 import type { RenameHints } from './match/hints.js';
 import { lostNames } from './objects/lost-names.js';
+import { staleValues } from './stale-values.js';
 import { type Segment, segmentsOf } from './transition/segments.js';
 import { unmadeEdits } from './unmade-edits.js';
 
@@ -18,7 +19,7 @@ export interface Proposal extends SchemaDiff {
 
 /**
  * Applies the changes to the draft too. Throws for a change that could not keep the rows, would not be made, or would
- * break a SQL file.
+ * break an expression or a SQL file.
  */
 export function propose(draft: SchemaDraft, model: Model, hints: RenameHints = {}): Proposal {
   const diff = diffSchemas(draft.toSchema(), model.schema, { ...hints, placeOf: (table) => model.placeOf(table) });
@@ -26,7 +27,11 @@ export function propose(draft: SchemaDraft, model: Model, hints: RenameHints = {
   const transitions = segments.flatMap((segment) => (segment.kind === 'transition' ? segment.transition : []));
   const placeOf = (object: SqlObject, word: string) => model.placeInSqlFile?.(fileNameOf(object), word);
   throwIfErrors(
-    transitions.flatMap((transition) => [...unmadeEdits(transition, model), ...lostNames(transition, placeOf)]),
+    transitions.flatMap((transition) => [
+      ...unmadeEdits(transition, model),
+      ...staleValues(transition, model),
+      ...lostNames(transition, placeOf),
+    ]),
   );
   const discards = transitions.flatMap((transition) => [...discardsOf(transition), ...objectDiscardsOf(transition)]);
   return { ...diff, segments, discards };

@@ -251,14 +251,14 @@ runOptionCases('changes under a check', [
     asks: [nowStores('DUE', { LOW: 0, STATE: 'DONE' }), nowRefuses('DUE', { LOW: 0, STATE: 'PAID' })],
   },
   {
-    name: 'an enum value that it names cannot be renamed alone',
+    name: 'an edit that misses a renamed enum value is refused',
     before: [
       'enum State { NEW = 0; PAID = 1; }',
       ...itemOf(check('KNOWN', "{state} IN ('NEW', 'PAID')"), field('State state = 2')),
     ],
     after: [
       'enum State { NEW = 0; DONE = 1; }',
-      ...itemOf(check('KNOWN', "{state} IN ('NEW', 'PAID')"), field('State state = 2')),
+      ...itemOf(check('KNOWN', "{state} IN ('PAID', 'NEW')"), field('State state = 2')),
     ],
     rows: items({ STATE: 'PAID' }, { STATE: 'NEW' }),
     refused: /1 row fails the check KNOWN/,
