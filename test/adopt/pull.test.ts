@@ -202,6 +202,18 @@ message Item {
     expect(await db.query('SELECT id FROM north.hope_db_ledger')).toHaveLength(1);
   });
 
+  test.skipIf(!postgres.available)('gives no TENANTABLE to a table whose key sets the tenant to NULL', async () => {
+    const { project } = await pulledFrom(
+      postgres,
+      `CREATE TABLE member (code text, tenant_id bigint, UNIQUE (tenant_id, code));
+      CREATE TABLE task (code text, tenant_id bigint,
+        FOREIGN KEY (tenant_id, code) REFERENCES member (tenant_id, code) ON DELETE SET NULL)`,
+    );
+    expect(project.read('proto/member.proto')).toContain('TENANTABLE');
+    expect(project.read('proto/task.proto')).toContain('SET_NULL');
+    expect(project.read('proto/task.proto')).not.toContain('TENANTABLE');
+  });
+
   test.skipIf(!postgres.available)('reports what it cannot keep', async () => {
     const { warnings } = await pulledFrom(
       postgres,

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { dbField, entity, field } from '../support/proto.js';
+import { dbField, dbTable, entity, field } from '../support/proto.js';
 import { dbEntity, errorsOf, modelOf } from './support.js';
 
 const others = [
@@ -191,4 +191,17 @@ test.each<[string, RegExp | undefined]>([
   );
   const messages = errorsOf(() => modelOf([zed, ...others])).map((error) => error.message);
   expect(messages).toEqual(message ? [expect.stringMatching(message)] : []);
+});
+
+test.each([
+  ['["tenant_id", "n"] entity: "Pair"', [expect.stringMatching(/SET_NULL would empty tenant_id too/)]],
+  ['"tenant_id" entity: "Other"', []],
+])('SET_NULL on the fields %s', (key, expected) => {
+  const zed = entity(
+    'Zed',
+    'wires: [TENANTABLE]',
+    dbTable(`foreign_keys: { fields: ${key} on_delete: SET_NULL }`),
+    'int32 n = 1;',
+  );
+  expect(errorsOf(() => modelOf([zed, ...others])).map(({ message }) => message)).toEqual(expected);
 });

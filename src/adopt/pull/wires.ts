@@ -47,6 +47,7 @@ function canHaveRole(table: CatalogTable, column: CatalogColumn, { role, familie
   if (role === 'id') return declarableGeneration(table, column) !== undefined;
   // A version that can be NULL could not be counted up, and one with no default is the application's to set.
   const isUsable = role !== 'version' || (!column.nullable && column.default !== undefined);
+  if (role === 'tenant_id' && isEmptiedWithOthers(table, column)) return false;
   return (
     isUsable &&
     !column.computed &&
@@ -54,4 +55,11 @@ function canHaveRole(table: CatalogTable, column: CatalogColumn, { role, familie
     families.includes(familyOf(column.type)) &&
     !table.primaryKey.includes(column.name)
   );
+}
+
+/** The model refuses a key that would take a row from its tenant along with a reference. */
+function isEmptiedWithOthers({ foreignKeys }: CatalogTable, { name }: CatalogColumn): boolean {
+  return foreignKeys
+    .filter(({ onDelete, onUpdate }) => onDelete === 'SET NULL' || onUpdate === 'SET NULL')
+    .some(({ columns }) => columns.length > 1 && columns.includes(name));
 }

@@ -31,6 +31,11 @@ export function behaviourOf(
     const hint = 'let it be nullable, or choose another action';
     report.error(setsNull.place, `SET_NULL cannot work, since ${required.name} is NOT NULL`, hint);
   }
+  const tenant = setsNull && fields.length > 1 && fields.find(({ column }) => column.role === 'tenant_id');
+  if (tenant && !required) {
+    const problem = `SET_NULL would empty ${tenant.name} too, and so take the row away from its tenant`;
+    report.error(setsNull.place, problem, `choose another action, or use a key without ${tenant.name}`);
+  }
   const updateAction = onUpdate && actions[onUpdate.value];
   return {
     ...withDeleteAction(onDelete && actions[onDelete.value]),
