@@ -7,6 +7,7 @@ import type { Change } from '../diff/change.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { displayName, keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
+import { isView, objectsOn, statementOf } from '../model/sql-object.js';
 import { handWrittenProblems } from '../plan/forbidden-sql.js';
 import { mayChangeSchema, stepsOf } from '../plan/hand-written.js';
 import { limitsOn } from '../plan/limits.js';
@@ -71,7 +72,11 @@ export async function requireNamesFree(
   schema: Schema,
 ): Promise<void> {
   const stored = (name: ObjectName): string => keyOf(connection.dialect.sql.foldName(name));
-  const managed = new Set([...schema.tables, ...schema.views].map(({ name }) => stored(name).toLowerCase()));
+  const viewsInFiles = objectsOn(schema.objects ?? [], connection.dialect.dbms)
+    .filter(isView)
+    .map(statementOf);
+  const own = [...schema.tables, ...schema.views, ...viewsInFiles];
+  const managed = new Set(own.map(({ name }) => stored(name).toLowerCase()));
   const wanted = created.filter((name) => !managed.has(stored(name).toLowerCase()));
   const catalog = await introspectNamed(connection, wanted);
   const existing = new Set([...(catalog?.tables ?? []), ...(catalog?.views ?? [])].map(({ name }) => keyOf(name)));

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { describeEngines } from '../support/engines.js';
-import { field } from '../support/proto.js';
+import { entity, field } from '../support/proto.js';
 import { log, logging, startOn, table, title } from './support.js';
 
 const views = {
@@ -51,6 +51,19 @@ describeEngines('SQL files', (engine) => {
     expect(await values(notes)).toEqual(['Emma', 'second', 'Middlemarch']);
     expect(await values('SELECT * FROM a_short')).toEqual(['Emma']);
     await ok('drift');
+  });
+
+  test('give way to a view of the protos that has the same name, and come back', async () => {
+    const { files, apply, ok, values, project } = await library();
+    const view = 'wires: [NONE] views: { name: "titles" view: "titles" includes: ["title"] }';
+    project.declare(entity('Book', view, field('int32 id = 1', 'id: true'), title), log);
+    files({ titles: null });
+    await apply();
+    expect(await values('SELECT * FROM titles')).toEqual(['Emma']);
+    expect(await values('SELECT * FROM a_short')).toEqual(['Emma']);
+    await ok('rollback');
+    expect(await values('SELECT * FROM titles')).toEqual(['1']);
+    expect(await values('SELECT * FROM a_short')).toEqual(['Emma']);
   });
 
   test('are there once after a change of type under them', async () => {
