@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { createProject } from '../support/project.js';
-import { field } from '../support/proto.js';
+import { entity, field } from '../support/proto.js';
 import { table, title, writeFiles } from './support.js';
 
 const plpgsql = (body: string, result = 'void'): string =>
@@ -115,4 +115,17 @@ test('renaming an enum value is refused while a text that uses its column has it
   );
   writeFiles(project, 'sqlite', view("SELECT id FROM book WHERE state = 'FRESH'"));
   await project.ok('diff');
+});
+
+test("SQLite's files name a table without the schema that its proto gives it", async () => {
+  const project = createProject();
+  const inSales = (...fields: string[]) =>
+    entity('Book', 'wires: [NONE] schema: "sales"', field('int32 id = 1', 'id: true'), ...fields);
+  project.declare(table('Book', title));
+  writeFiles(project, 'sqlite', view('SELECT title FROM book'));
+  await project.ok('diff', '--write', 'first');
+  project.declare(inSales(title));
+  await project.ok('diff', '--write', 'moved');
+  project.declare(inSales());
+  expect((await project.cli('diff')).stderr).toContain('still names column sales.BOOK.TITLE, which is dropped');
 });

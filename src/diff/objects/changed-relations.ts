@@ -1,5 +1,5 @@
 import { displayName, keyOf } from '../../model/lookup.js';
-import type { Table } from '../../model/schema.js';
+import type { Dbms, ObjectName, Table } from '../../model/schema.js';
 import { isView, statementOf } from '../../model/sql-object.js';
 import type { View } from '../../model/view.js';
 import { enumRewrites } from '../enums.js';
@@ -26,11 +26,14 @@ function columnsOf(thing: Table | View): string[] {
 }
 
 /** Later ones take the place of earlier ones of the same name. */
-export function relationsOf({ after, altered, dropped, droppedViews, createdViews }: Transition): ChangedRelation[] {
+export function relationsOf(transition: Transition, dbms: Dbms): ChangedRelation[] {
+  const { after, altered, dropped, droppedViews, createdViews } = transition;
+  // SQLite has no schemas, so its files name every table without one.
+  const nameOf = ({ name }: Table | View): ObjectName => (dbms === 'sqlite' ? { name: name.name } : name);
   const lower = (names: readonly string[]): Set<string> => new Set(names.map((name) => name.toLowerCase()));
   const present = [...after.tables(), ...after.views()];
   const taken = lower([
-    ...present.map(({ name }) => keyOf(name)),
+    ...present.map((thing) => keyOf(nameOf(thing))),
     ...after
       .objects()
       .filter(isView)
@@ -54,11 +57,11 @@ export function relationsOf({ after, altered, dropped, droppedViews, createdView
         },
       ]),
     );
-    const successor = next ? [{ name: next.name, columns, lostColumns }] : [];
-    if (next && keyOf(next.name).toLowerCase() === keyOf(old.name).toLowerCase()) return successor;
+    const successor = next ? [{ name: nameOf(next), columns, lostColumns }] : [];
+    if (next && keyOf(nameOf(next)).toLowerCase() === keyOf(nameOf(old)).toLowerCase()) return successor;
     const text = `${noun} ${displayName(old.name)}, which is ${next ? `renamed to ${displayName(next.name)}` : 'dropped'}`;
-    const loss = { text, isReused: taken.has(keyOf(old.name).toLowerCase()) };
-    return [...successor, { name: old.name, columns, loss, lostColumns: new Map() }];
+    const loss = { text, isReused: taken.has(keyOf(nameOf(old)).toLowerCase()) };
+    return [...successor, { name: nameOf(old), columns, loss, lostColumns: new Map() }];
   }
 
   const edited = [
@@ -80,7 +83,7 @@ export function relationsOf({ after, altered, dropped, droppedViews, createdView
     }),
   ];
   return [
-    ...present.map((thing) => ({ name: thing.name, columns: lower(columnsOf(thing)), lostColumns: new Map() })),
+    ...present.map((thing) => ({ name: nameOf(thing), columns: lower(columnsOf(thing)), lostColumns: new Map() })),
     ...edited.filter(({ loss }) => !loss),
     ...edited.filter(({ loss }) => loss),
   ];

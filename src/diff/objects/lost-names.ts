@@ -20,14 +20,18 @@ export function lostNames(
   placeOf: (object: SqlObject, word: string) => Place | undefined,
 ): Diagnostic[] {
   const { before, after } = transition;
-  if (before.objects().length + after.objects().length === 0) return [];
-  const find = relationFinder(relationsOf(transition));
   const problems = new Map<string, Diagnostic>();
   const report = (message: string, hint: string, place?: Place): unknown =>
     problems.set(message, { severity: 'error', message, hint, place });
 
   for (const dbms of engines) {
     const objects = objectsOn(after.objects(), dbms);
+    if (objects.length + objectsOn(before.objects(), dbms).length === 0) continue;
+    const find = relationFinder(relationsOf(transition, dbms));
+    const exists = (name: ObjectName): boolean => {
+      const relation = find(name);
+      return relation !== undefined && (relation.loss?.isReused ?? true);
+    };
     const { dropped, kept } = objectEdits({ before: objectsOn(before.objects(), dbms), after: objects });
     const unchanged = new Set(kept.flatMap((pair) => (isEdited(pair) ? [] : pair.after)));
     const gone = dropped.filter((old) => !isNameKept(old, objects) && !(isView(old) && exists(statementOf(old).name)));
@@ -63,11 +67,6 @@ export function lostNames(
     }
   }
   return [...problems.values()];
-
-  function exists(name: ObjectName): boolean {
-    const relation = find(name);
-    return relation !== undefined && (relation.loss?.isReused ?? true);
-  }
 }
 
 function isNameKept(old: SqlObject, objects: readonly SqlObject[]): boolean {
