@@ -56,6 +56,17 @@ describeEngines('pull', (engine) => {
     await project.ok('drift', '--url', db.url);
   });
 
+  test("keeps a foreign key's derived name when its index has that name too", async () => {
+    const { project, db } = await pulledFrom(
+      engine,
+      `CREATE TABLE ITEM (CODE INTEGER NOT NULL PRIMARY KEY);
+      CREATE TABLE PAIR (CODE INTEGER, CONSTRAINT FK_PAIR_CODE FOREIGN KEY (CODE) REFERENCES ITEM (CODE));
+      CREATE INDEX FK_PAIR_CODE ON PAIR (CODE)`,
+    );
+    const namesIn = async (it: TestDatabase) => (await catalogOf(it)).constraints.map(({ name }) => name).sort();
+    expect(await namesIn(await rebuild(project, engine))).toEqual(await namesIn(db));
+  });
+
   test.skipIf(!corpus)("ApiHug's sample comes back whole, with its wires and no SQL", async () => {
     const [source, db] = [createProject(), await engine.createDatabase()];
     await source.ok('diff', '--write', 'init', '--proto', join(corpus ?? '', 'rad/proto'));
@@ -77,6 +88,14 @@ describeEngines('pull', (engine) => {
 
 describe('pull', () => {
   const item = 'CREATE TABLE item (item_code VARCHAR(8) NOT NULL PRIMARY KEY, price DECIMAL(8,2) DEFAULT 1.50)';
+
+  test('declares both of two indexes on the same column', async () => {
+    const indexes = 'CREATE INDEX IDX_ITEM_SIZE ON ITEM (SIZE); CREATE INDEX AGAIN ON ITEM (SIZE)';
+    const { project } = await pulledFrom(sqlite, `CREATE TABLE ITEM (SIZE INTEGER); ${indexes}`);
+    expect(project.read('proto/item.proto')).not.toContain('liquibase');
+    const { indexes: made } = await catalogOf(await rebuild(project, sqlite));
+    expect(made.map(({ name }) => name)).toEqual(['AGAIN', 'IDX_ITEM_SIZE']);
+  });
 
   test('writes a naming rule in place of names', async () => {
     const { project } = await pulledFrom(sqlite, item);

@@ -33,8 +33,8 @@ export function indexOptions(outline: Outline, context: MessageContext): IndexOp
       continue;
     }
     const isKey = kind === 'uniqueKey' || (amongLive && /^uk_/i.test(name));
-    const isNamed =
-      isFree && dialect.sql.fold(name) === name && !names.isDerived(outline, isKey ? 'UK' : 'IDX', columns, name);
+    const isDerived = names.isDerived(outline, isKey ? 'UK' : 'IDX', columns, name);
+    const isNamed = isFree && dialect.sql.fold(name) === name && (!isDerived || hasTwin(outline, index));
     const only = columns.length === 1 && !isNamed && table.columns.find((column) => column.name === columns[0]);
     if (only && isKey && !roles.has(only)) {
       unique.add(only.name);
@@ -52,6 +52,13 @@ export function indexOptions(outline: Outline, context: MessageContext): IndexOp
 
 function setOf(columns: readonly string[]): string {
   return columns.toSorted().join('\0');
+}
+
+/** Of two plain indexes on the same columns, `hope.persistence` makes only those that have a name. */
+function hasTwin({ table }: Outline, index: Index): boolean {
+  const isPlain = ({ kind, keys }: Index): boolean => kind === 'index' && !keys;
+  const isTwin = (other: Index): boolean => other !== index && other.columns.join('\0') === index.columns.join('\0');
+  return isPlain(index) && table.indexes.filter(isPlain).some(isTwin);
 }
 
 /** Whether `unique: true` in `hope.db` makes this kind of index. On PostgreSQL it makes no constraint. */

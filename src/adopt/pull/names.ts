@@ -8,6 +8,8 @@ import type { Outline } from './outline.js';
 /** Decides which of the database's names a proto must state. */
 export class StoredNames {
   readonly #repeated = new Set<Index | Table>();
+  /** The names of tables, indexes and primary keys. A derived name that is among them would get a digest. */
+  readonly #taken: Set<string>;
 
   constructor(
     tables: readonly Table[],
@@ -15,11 +17,11 @@ export class StoredNames {
     private readonly sql: Dialect['sql'],
   ) {
     // In a Schema, tables, indexes and primary keys share one set of names.
-    const taken = new Set(tables.map(({ name }) => keyOf(name).toLowerCase()));
+    this.#taken = new Set(tables.map(({ name }) => keyOf(name).toLowerCase()));
     const claim = (table: Table, name: string, owner: Index | Table): void => {
       const key = keyOf({ ...table.name, name }).toLowerCase();
-      if (taken.has(key)) this.#repeated.add(owner);
-      taken.add(key);
+      if (this.#taken.has(key)) this.#repeated.add(owner);
+      this.#taken.add(key);
     };
     for (const table of tables) for (const index of table.indexes) claim(table, index.name, index);
     for (const table of tables) if (table.primaryKeyName) claim(table, table.primaryKeyName, table);
@@ -53,7 +55,8 @@ export class StoredNames {
 
   /** The name of a check or foreign key, unless it gets that one anyway. */
   constraint(outline: Outline, prefix: 'CK' | 'FK', { name, columns }: Check | ForeignKey): string | undefined {
-    return this.isDerived(outline, prefix, columns, name) ? undefined : quoted(name);
+    const isFree = !this.#taken.has(keyOf({ ...outline.table.name, name }).toLowerCase());
+    return isFree && this.isDerived(outline, prefix, columns, name) ? undefined : quoted(name);
   }
 
   #option(identifier: string, stored: string): string | undefined {
