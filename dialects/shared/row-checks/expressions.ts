@@ -1,9 +1,9 @@
-import { familyOf, formatType, integerRange, maxLength } from '../../../src/model/column-type.js';
-import type { Check, Column, ColumnType, Computation } from '../../../src/model/schema.js';
-import type { Dialect } from '../../api/dialect.js';
+import { formatType } from '../../../src/model/column-type.js';
+import type { Check, Column, Computation } from '../../../src/model/schema.js';
 import type { RowCheck } from '../../api/plan.js';
 import type { FutureRows } from './future-rows.js';
 import { selectFuture } from './selection.js';
+import { computedMisfit } from './value-faults.js';
 
 /** For a check that is new, or whose columns change. A row for which it is NULL passes. */
 export function checkViolations(rows: FutureRows, { name, sql: declared, columns }: Check): RowCheck[] {
@@ -30,14 +30,4 @@ export function computedValueChecks(rows: FutureRows, column: Column, { sql }: C
       ? [check('would be computed as NULL in a NOT NULL column', `${value} IS NULL`)]
       : []),
   ];
-}
-
-/** The expression's own type is not known, so this asks only whether the value is too long or too large. */
-function computedMisfit(value: string, type: ColumnType, { values }: Dialect): string | undefined {
-  if (type.native !== undefined) return undefined;
-  const range = integerRange(type);
-  if (range) return `(${value} < ${range.min} OR ${value} > ${range.max})`;
-  if ('precision' in type) return `ABS(${value}) >= 1${'0'.repeat(type.precision - type.scale)}`;
-  if (familyOf(type) !== 'text' || maxLength(type) === undefined) return undefined;
-  return `${value} IS NOT NULL AND ${values.misfit(value, { name: 'CLOB' }, type)}`;
 }

@@ -5,6 +5,7 @@ import { columnsIn, type Expression, expressionSql } from '../../../src/sql/expr
 import { fillsNulls } from '../sql/new-value.js';
 import type { FutureRows } from './future-rows.js';
 import { canTryDefault } from './pending.js';
+import { computedMisfit } from './value-faults.js';
 
 /** Some columns of a table's future rows, ready for a query. */
 export interface Selection {
@@ -73,7 +74,11 @@ export function selectFuture(
   const where = known.length > 0 ? ` WHERE ${known.join(' AND ')}` : '';
   let query = `SELECT ${stored.join(', ') || '1 AS hope_db_row'} FROM ${rows.from('t')}${where}`;
   for (const column of computed) {
-    query = `SELECT t.*, ${named(evaluate(column.computed?.sql ?? '', 't'), column)} FROM (${query}) t`;
+    const value = evaluate(column.computed?.sql ?? '', 't');
+    // A value that does not fit counts as NULL, since another check names it, and the cast would fail.
+    const misfit = computedMisfit(value, column.type, rows.dialect);
+    const fitting = misfit ? `CASE WHEN ${misfit} THEN NULL ELSE ${value} END` : value;
+    query = `SELECT t.*, ${named(fitting, column)} FROM (${query}) t`;
   }
   return {
     from: `(${query}) ${alias}`,

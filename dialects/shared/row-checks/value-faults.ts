@@ -81,6 +81,16 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
   return faults;
 }
 
+/** The expression's own type is not known, so this asks only whether the value is too long or too large. */
+export function computedMisfit(value: string, type: ColumnType, { values }: Dialect): string | undefined {
+  if (type.native !== undefined) return undefined;
+  const range = integerRange(type);
+  if (range) return `(${value} < ${range.min} OR ${value} > ${range.max})`;
+  if ('precision' in type) return `ABS(${value}) >= 1${'0'.repeat(type.precision - type.scale)}`;
+  if (familyOf(type) !== 'text' || maxLength(type) === undefined) return undefined;
+  return `${value} IS NOT NULL AND ${values.misfit(value, { name: 'CLOB' }, type)}`;
+}
+
 /** A `column_definition` overrides the declared type, so one that starts with a sized type is checked by that. */
 function actualType(column: Column): ColumnType {
   const sized = /^([a-z]+)\s*\(\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)/i.exec(definitionOf(column)?.type ?? '');

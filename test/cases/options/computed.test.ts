@@ -170,6 +170,10 @@ runOptionCases('computed columns', [
     refused: /1 row would be computed as a value that does not fit SMALLINT/,
     asks: [formerly(stores(sale))],
   }),
+  edits('so is a unique one', [], [computed('{price} * 10000', 'type: SMALLINT unique: true')], {
+    refused: /1 row would be computed as a value that does not fit SMALLINT/,
+    asks: [formerly(stores(sale))],
+  }),
   edits('one comes with a check on it', [], [], {
     after: itemOf(check('MODEST', '{total} <= 20'), price, amount, total),
     asks: [afterwards(multiplies), afterwards(refuses('MODEST', { PRICE: 7, AMOUNT: 3 }))],
