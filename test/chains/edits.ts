@@ -1,87 +1,98 @@
-import { SimpleFaker } from '@faker-js/faker';
-import { convert, type Data, keepsConstraints, type Row } from './rows.js';
-import { type Entity, type Field, type Type, targetOf, type Value, type View, type World } from './world.js';
+import type { Dice } from './dice.js';
+import { additions, alterations, type Edit, enumEdits, newLink, type Spot, swap } from './option-edits.js';
+import { anyText, newType, newValue, relatedType } from './samples.js';
+import { tidy } from './tidy.js';
+import type { Entity, Field, Server, View, World } from './world.js';
+import { hasUuids, isNumeric, targetOf } from './world.js';
 
 const columnNames = ['A', 'B', 'C', 'D', 'E', 'F', 'Order', 'ORDER', 'group', 'Name', '名', 'two words', 'VALUE'];
 const tableNames = ['P', 'Q', 'R', 'S', 'User', 'USER', 'select', '表'];
 const comments = ['', '', 'plain', "it's \\ ; -- ?", '说明'];
-const samples: Value[] = [0, 1, 2, 3, -7, 40, 1.25, 2.5, 999, 40000, 3e9];
-const texts = ['', 'a', 'A', 'a ', '1', '2', '-7', '1.25', '007', "o'\\", '灯😀', 'rather long'];
-const moments = ['2040-02-29T00:00:00.000Z', '1969-12-31T00:00:00.000Z', '2024-06-01T12:30:45.678Z'];
+const [numberKeys, uuidKeys] = [
+  ['wire', 'wire', 'int32', 'uint32', 'int64', 'string'],
+  ['uuid', 'uuidText'],
+] as const;
 
-/** Makes a world, edits it and fills it, the same way for the same seed. */
+/** Makes a world and edits it. */
 export class Editor {
-  readonly #random: SimpleFaker;
-  #uids = 1;
+  readonly #dice: Dice;
   /** Things whose name or number changed in this step. A second change would leave too little to pair them by. */
   #renamed = new Set<object>();
   /** Names dropped in this step. A newcomer that took one would be paired with its last owner. */
   #retired = new Set<string>();
+  /** Entities that a reference led to when this step began. Another key would give that reference other columns. */
+  #referred = new Set<number>();
+  #mayRenumber = false;
 
-  constructor(seed: number) {
-    this.#random = new SimpleFaker({ seed });
+  constructor(dice: Dice) {
+    this.#dice = dice;
   }
 
-  newWorld(): World {
-    const world: World = { tenantType: 'LONG', entities: [] };
-    this.#times(1, 3, () => this.#addEntity(world));
+  newWorld(server: Server): World {
+    const dice = this.#dice;
+    const world: World = { ...server, tenantType: 'LONG', entities: [] };
+    dice.times(1, 3, () => this.#addEntity(world));
     for (const owner of world.entities) {
-      this.#times(1, 4, () => this.#addField(world, owner));
-      this.#times(0, 1, () => this.#addIndex(owner));
+      dice.times(1, 4, () => this.#addField(world, owner));
+      dice.times(0, 1, () => this.#addIndex(owner));
     }
-    for (const owner of world.entities) this.#times(0, 2, () => this.#addView(world, owner));
+    for (const owner of world.entities) {
+      dice.times(0, 1, () => this.#addView(world, owner));
+      dice.times(0, 5, () => dice.pick(additions(this.#spot(world, owner)))());
+    }
     return tidy(world);
   }
 
   edited(before: World): World {
+    const dice = this.#dice;
     const world = structuredClone(before);
+    const types = world.entities.flatMap(({ fields }) => fields.map(({ type }) => type));
     this.#renamed = new Set();
     this.#retired = new Set();
-    this.#times(1, 6, () => {
-      const owner = this.#pick(world.entities);
-      this.#pick(this.#edits(world, owner, this.#pick(owner.fields)))();
+    this.#referred = new Set(types.flatMap((type) => (type.kind === 'reference' ? type.target : [])));
+    this.#mayRenumber = dice.chance(0.4);
+    let spot = this.#spot(world);
+    dice.times(1, 7, () => {
+      // Edits that meet in one field are the likeliest to get in each other's way.
+      const stays = world.entities.includes(spot.owner) && spot.owner.fields.includes(spot.field) && dice.chance(0.4);
+      if (!stays) spot = this.#spot(world);
+      const { type } = spot.field;
+      const ofEnum = type.kind === 'enum' ? [enumEdits(dice, type.choice, this.#mayRenumber)] : [];
+      const plain = this.#edits(spot);
+      dice.pick(
+        dice.pick([plain, plain, plain, additions(spot), alterations(spot), ...ofEnum, ...ofEnum, ...ofEnum]),
+      )();
       tidy(world);
     });
     return world;
   }
 
-  /** Adds rows to `data`, and gives them in an order that satisfies the foreign keys. */
-  addRows(world: World, data: Data): [Entity, Row][] {
-    const added: [Entity, Row][] = [];
-    this.#times(2, 4 * world.entities.length, () => {
-      const owner = this.#pick(world.entities);
-      const rows = data.get(owner.uid) ?? [];
-      const valueFor = ({ type, nullable }: Field): Value => {
-        if (nullable && this.#chance(0.2)) return null;
-        return type.kind === 'reference'
-          ? (this.#pick([...(data.get(type.target) ?? []), undefined])?.id ?? null)
-          : this.#value(type);
-      };
-      const row: Row = {
-        id: rows.length + 1,
-        deleted: owner.wires.includes('DELETABLE') && this.#chance(0.25),
-        tenant: owner.wires.includes('TENANTABLE') ? this.#pick([1, 1, 2]) : 0,
-        values: new Map(owner.fields.map((field) => [field.uid, valueFor(field)])),
-      };
-      if (!keepsConstraints(owner, [...rows, row])) return;
-      data.set(owner.uid, [...rows, row]);
-      added.push([owner, row]);
-    });
-    return added;
+  #spot(world: World, owner = this.#dice.pick(world.entities)): Spot {
+    const addField: Spot['addField'] = (to, type) => this.#addField(world, to, type);
+    return { dice: this.#dice, world, owner, field: this.#dice.pick(owner.fields), addField };
   }
 
-  #edits(world: World, owner: Entity, field: Field): (() => unknown)[] {
+  #edits({ dice, world, owner, field }: Spot): Edit[] {
     const set =
       <Thing extends object>(thing: Thing, make: () => Partial<Thing>) =>
       () =>
         Object.assign(thing, make());
-    const rename = (things: object[], edit: () => unknown) => () => {
+    const rename = (things: object[], edit: Edit) => () => {
       if (things.some((thing) => this.#renamed.has(thing))) return;
       for (const thing of things) this.#renamed.add(thing);
       edit();
     };
-    const [sibling, other] = [this.#pick(owner.fields), this.#pick(world.entities)];
-    const retype = set(field, () => ({ type: this.#related(field.type), default: null }));
+    const [sibling, other] = [dice.pick(owner.fields), dice.pick(world.entities)];
+    const retype = set(field, () => ({ type: relatedType(dice, field.type), default: null }));
+    const move = set(field, () => ({ secondary: dice.pick(['', 'EXTRA', 'MORE']) }));
+    const newColumn = set(field, () => ({ column: this.#freeName(columnNames, owner.fields, 'column', field) }));
+    const newTable = set(owner, () => ({ table: this.#freeName(tableNames, world.entities, 'table', owner) }));
+    const [newName, newMessage] = [
+      set(field, () => ({ name: `f${dice.uid()}` })),
+      set(owner, () => ({ message: `M${dice.uid()}` })),
+    ];
+    const isKeyFree = !this.#referred.has(owner.uid) || owner.part !== 'beside';
+    const parts = this.#referred.has(owner.uid) ? (['first', 'last'] as const) : (['first', 'last', 'beside'] as const);
 
     return [
       () => this.#addField(world, owner),
@@ -89,59 +100,59 @@ export class Editor {
       () => this.#addView(world, owner),
       () => world.entities.length < 4 && this.#addEntity(world),
       () => owner.fields.length > 1 && this.#dropField(owner, field),
-      () => world.entities.length > 1 && this.#chance(0.5) && this.#dropEntity(world, owner),
+      () => world.entities.length > 1 && dice.chance(0.5) && this.#dropEntity(world, owner),
       () => owner.indexes.shift(),
       () => owner.views.shift(),
       retype,
       retype,
       retype,
+      retype,
+      move,
+      move,
       set(field, () => ({ nullable: !field.nullable })),
       set(field, () => ({ unique: !field.unique })),
-      set(field, () => ({ default: this.#chance(0.8) ? this.#value(field.type) : null })),
-      set(field, () => ({ comment: this.#pick(comments) })),
-      set(field, () => ({ secondary: this.#pick(['', 'EXTRA', 'MORE'] as const) })),
-      set(owner, () => ({ comment: this.#pick(comments) })),
+      set(field, () => ({ default: dice.chance(0.8) ? newValue(dice, field.type) : null })),
+      set(field, () => ({ comment: dice.pick(comments) })),
+      set(owner, () => ({ comment: dice.pick(comments) })),
       set(owner, () => ({ wires: this.#wires() })),
-      set(owner, () => ({ key: this.#key() })),
-      set(world, () => ({ tenantType: this.#pick(['LONG', 'INTEGER', 'STRING'] as const) })),
-      rename(
-        [field],
-        set(field, () => ({ name: `f${this.#uid()}` })),
-      ),
-      rename(
-        [field],
-        set(field, () => ({ column: this.#freeName(columnNames, owner.fields, 'column', field) })),
-      ),
+      set(owner, () => ({ key: dice.pick(hasUuids(owner) ? uuidKeys : numberKeys) })),
+      set(owner, () => (owner.part && isKeyFree ? { part: dice.pick(parts) } : {})),
+      set(owner, () => ({ inOtherSchema: !owner.inOtherSchema })),
+      set(world, () => ({ tenantType: dice.pick(['LONG', 'INTEGER', 'STRING']) })),
+      rename([field], newName),
+      rename([field], newColumn),
+      rename([field], newColumn),
       rename([field, sibling], () => swap(field, sibling, 'column')),
       rename([field, sibling], () => swap(field, sibling, 'number')),
-      rename(
-        [owner],
-        set(owner, () => ({ message: `M${this.#uid()}` })),
-      ),
-      rename(
-        [owner],
-        set(owner, () => ({ table: this.#freeName(tableNames, world.entities, 'table', owner) })),
-      ),
+      rename([owner], newMessage),
+      rename([owner], newTable),
       rename([owner, other], () => swap(owner, other, 'table')),
     ];
   }
 
   #addEntity(world: World): void {
-    const uid = this.#uid();
-    const table = this.#freeName(tableNames, world.entities, 'table');
+    const dice = this.#dice;
+    const uid = dice.uid();
     const owner: Entity = {
       uid,
       message: `M${uid}`,
-      table,
+      table: this.#freeName(tableNames, world.entities, 'table'),
+      inOtherSchema: dice.chance(0.15),
       comment: '',
-      key: this.#key(),
+      key: dice.pick(dice.chance(0.15) ? uuidKeys : numberKeys),
+      part: dice.chance(0.3) ? dice.pick(['first', 'last', 'beside']) : undefined,
+      keyName: '',
+      collated: false,
       wires: this.#wires(),
       fields: [],
       indexes: [],
+      checks: [],
+      foreignKeys: [],
       views: [],
+      files: [],
     };
     world.entities.push(owner);
-    this.#addField(world, owner, this.#related({ kind: 'text', length: 1 }));
+    this.#addField(world, owner, relatedType(dice, anyText));
   }
 
   #dropEntity(world: World, owner: Entity): void {
@@ -152,20 +163,26 @@ export class Editor {
     for (const other of world.entities) for (const field of other.fields.filter(refers)) this.#dropField(other, field);
   }
 
-  #addField(world: World, owner: Entity, type = this.#type(world)): void {
-    const uid = this.#uid();
-    owner.fields.push({
+  #addField(world: World, owner: Entity, type = newType(this.#dice, world)): Field {
+    const dice = this.#dice;
+    const uid = dice.uid();
+    const field: Field = {
       uid,
       name: `f${uid}`,
       number: uid,
       column: this.#freeName(columnNames, owner.fields, 'column'),
-      comment: this.#pick(comments),
+      comment: dice.pick(comments),
       type,
-      nullable: this.#chance(0.75),
-      unique: this.#chance(0.1),
-      default: this.#chance(0.4) ? this.#value(type) : null,
-      secondary: this.#chance(0.15) ? 'EXTRA' : '',
-    });
+      nullable: dice.chance(0.75),
+      unique: dice.chance(0.1),
+      default: dice.chance(0.4) ? newValue(dice, type) : null,
+      defaultInSql: dice.chance(0.25),
+      collated: dice.chance(0.15),
+      link: newLink(dice),
+      secondary: dice.chance(0.15) ? 'EXTRA' : '',
+    };
+    owner.fields.push(field);
+    return field;
   }
 
   #dropField(owner: Entity, field: Field): void {
@@ -179,142 +196,33 @@ export class Editor {
   }
 
   #addIndex(owner: Entity): void {
-    const name = this.#pick(['', `I${this.#uid()}`]);
-    const fields = this.#some(owner.fields);
+    const [name, fields] = [this.#dice.name('I'), this.#dice.some(owner.fields)];
     if (owner.indexes.some((index) => String(index.fields.toSorted()) === String(fields.toSorted()))) return;
-    owner.indexes.push({ name, unique: this.#chance(0.3), fields });
+    owner.indexes.push({ name, unique: this.#dice.chance(0.3), fields });
   }
 
   #addView(world: World, owner: Entity): void {
-    const view: View = { uid: this.#uid(), includes: this.#some(owner.fields) };
+    const dice = this.#dice;
+    const view: View = { uid: dice.uid(), includes: dice.some(owner.fields) };
     const through = owner.fields.find(({ type }) => type.kind === 'reference')?.uid;
     if (through) {
-      const type = this.#pick(['INNER', 'LEFT', 'RIGHT', 'FULL'] as const);
-      view.join = { through, type, includes: this.#some(targetOf(world, owner, through).fields) };
+      const type = dice.pick(['INNER', 'LEFT', 'RIGHT', 'FULL']);
+      view.join = { through, type, includes: dice.some(targetOf(world, owner, through).fields) };
     }
     const field = owner.fields.find(isNumeric)?.uid;
-    if (field && this.#chance(0.5)) {
-      view.aggregate = { type: this.#pick(['COUNT', 'SUM', 'AVG', 'MIN', 'MAX', 'COUNT_DISTINCT'] as const), field };
+    if (field && dice.chance(0.5)) {
+      view.aggregate = { type: dice.pick(['COUNT', 'SUM', 'AVG', 'MIN', 'MAX', 'COUNT_DISTINCT']), field };
     }
     owner.views.push(view);
-  }
-
-  #type(world: World): Type {
-    const values = ['RED', 'GREEN', 'BLUE'].map((name, number) => ({ name, number, code: number + 1 }));
-    const reference: Type = { kind: 'reference', target: this.#pick(world.entities).uid };
-    const plain = this.#related({ kind: 'text', length: 1 });
-    return this.#pick<Type>([
-      plain,
-      plain,
-      plain,
-      reference,
-      reference,
-      { kind: 'boolean' },
-      { kind: 'date' },
-      { kind: 'timestamp' },
-      { kind: 'enum', byCode: this.#chance(0.5), values },
-    ]);
-  }
-
-  /** A type that some values of `type` convert to. */
-  #related(type: Type): Type {
-    switch (type.kind) {
-      case 'boolean':
-      case 'reference':
-        return type;
-      case 'date':
-      case 'timestamp':
-        return { kind: type.kind === 'date' ? 'timestamp' : 'date' };
-      case 'enum': {
-        const codes = this.#random.helpers.shuffle([1, 2, 3, 40]);
-        const kept = this.#chance(0.15) ? type.values.slice(0, 2) : type.values;
-        const values = kept.map(({ name, number }) => ({
-          name: this.#chance(0.3) ? `N${this.#uid()}` : name,
-          number,
-          code: codes[number] ?? 0,
-        }));
-        return { kind: 'enum', byCode: this.#chance(0.5), values };
-      }
-      default:
-        return this.#pick<Type>([
-          { kind: 'integer', name: this.#pick(['SMALLINT', 'INTEGER', 'BIGINT'] as const) },
-          { kind: 'decimal', precision: this.#pick([6, 14, 24]), scale: this.#pick([0, 2, 3]) },
-          { kind: 'text', length: this.#pick([3, 20, 100, undefined]) },
-        ]);
-    }
-  }
-
-  #value(type: Type): Value {
-    if (type.kind === 'reference') return null;
-    if (type.kind === 'boolean') return this.#chance(0.5);
-    if (type.kind === 'enum') return this.#pick(type.values).number;
-    const pool = type.kind === 'text' ? texts : type.kind === 'date' || type.kind === 'timestamp' ? moments : samples;
-    return this.#pick(pool.filter((value) => convert(value, type, type) !== undefined));
   }
 
   #freeName<Key extends string>(names: string[], things: Record<Key, string>[], key: Key, self?: object): string {
     const taken = things.filter((thing) => thing !== self).map((thing) => thing[key].toLowerCase());
     const free = names.filter((name) => !taken.includes(name.toLowerCase()) && !this.#retired.has(name));
-    return this.#pick([...free, `N${this.#uid()}`]);
+    return this.#dice.pick([...free, `N${this.#dice.uid()}`]);
   }
 
   #wires(): Entity['wires'] {
-    return (['AUDITABLE', 'DELETABLE', 'TENANTABLE', 'VERSIONABLE'] as const).filter(() => this.#chance(0.5));
+    return (['AUDITABLE', 'DELETABLE', 'TENANTABLE', 'VERSIONABLE'] as const).filter(() => this.#dice.chance(0.5));
   }
-
-  #key(): Entity['key'] {
-    return this.#pick(['wire', 'wire', 'int32', 'int64', 'string'] as const);
-  }
-
-  #some(fields: Field[]): number[] {
-    return this.#random.helpers.arrayElements(fields, { min: 1, max: 2 }).map(({ uid }) => uid);
-  }
-
-  #pick<Thing>(things: readonly Thing[]): Thing {
-    return this.#random.helpers.arrayElement(things);
-  }
-
-  #chance(probability: number): boolean {
-    return this.#random.datatype.boolean(probability);
-  }
-
-  #times(min: number, max: number, work: () => void): void {
-    for (let left = this.#random.number.int({ min, max }); left > 0; left--) work();
-  }
-
-  #uid(): number {
-    return ++this.#uids;
-  }
-}
-
-function swap<Thing>(a: Thing, b: Thing, key: keyof Thing): void {
-  [a[key], b[key]] = [b[key], a[key]];
-}
-
-function isNumeric({ type }: Field): boolean {
-  return type.kind === 'integer' || type.kind === 'decimal';
-}
-
-/** Takes out what an edit has made invalid, such as an index on a field that is gone. */
-function tidy(world: World): World {
-  const isLong = ({ type }: Field) => type.kind === 'text' && !type.length;
-  const all = (owner: Entity, uids: number[], test: (field: Field) => boolean = () => true) =>
-    uids.every((uid) => owner.fields.some((field) => field.uid === uid && test(field)));
-
-  for (const owner of world.entities) {
-    for (const field of owner.fields) {
-      if (isLong(field)) field.unique = false;
-      if (field.type.kind === 'reference') field.nullable = true;
-    }
-    owner.indexes = owner.indexes.filter(({ fields }) =>
-      all(owner, fields, (field) => !field.secondary && !isLong(field)),
-    );
-    owner.views = owner.views.filter(
-      ({ includes, join, aggregate }) =>
-        all(owner, includes) &&
-        (!aggregate || all(owner, [aggregate.field], isNumeric)) &&
-        (!join || (all(owner, [join.through]) && all(targetOf(world, owner, join.through), join.includes))),
-    );
-  }
-  return world;
 }

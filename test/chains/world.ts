@@ -1,22 +1,36 @@
-import { entity, field } from '../support/proto.js';
+import type { EngineName } from '../support/clients.js';
 
 /** A project as the chain test sees it. Each thing has a `uid` that outlives every rename. */
-export interface World {
+export interface World extends Server {
   tenantType: 'LONG' | 'INTEGER' | 'STRING';
   entities: Entity[];
+}
+
+/** A world holds only what its server can build. */
+export interface Server {
+  engine: EngineName;
+  hasVirtualColumns: boolean;
 }
 
 export interface Entity {
   uid: number;
   message: string;
   table: string;
+  inOtherSchema: boolean;
   comment: string;
-  /** `wire` is the ID of IDENTIFIABLE; the others are declared. */
-  key: 'wire' | 'int32' | 'int64' | 'string';
+  /** The type of ID. `wire` is that of IDENTIFIABLE, and the others are declared. The last two hold UUIDs. */
+  key: 'wire' | 'int32' | 'uint32' | 'int64' | 'string' | 'uuid' | 'uuidText';
+  /** The column PART, which makes the key composite unless it stands `beside` it. */
+  part?: 'first' | 'last' | 'beside';
+  keyName: string;
+  collated: boolean;
   wires: ('AUDITABLE' | 'DELETABLE' | 'TENANTABLE' | 'VERSIONABLE')[];
   fields: Field[];
-  indexes: { name: string; unique: boolean; fields: number[] }[];
+  indexes: Index[];
+  checks: Check[];
+  foreignKeys: ForeignKey[];
   views: View[];
+  files: SqlFile[];
 }
 
 export interface Field {
@@ -29,25 +43,97 @@ export interface Field {
   nullable: boolean;
   unique: boolean;
   default: Value;
+  /** The default is written as an expression. */
+  defaultInSql: boolean;
+  collated: boolean;
+  /** A number is its input plus `plus`, and text is its input in lower case. */
+  computed?: { input: number; plus: number; virtual: boolean };
+  /** Counts for a reference only. */
+  link: Link;
   secondary: '' | 'EXTRA' | 'MORE';
 }
 
 export type Type =
-  | { kind: 'integer'; name: 'SMALLINT' | 'INTEGER' | 'BIGINT' }
+  | Item
   | { kind: 'decimal'; precision: number; scale: number }
-  | { kind: 'text'; length: number | undefined }
-  | { kind: 'boolean' | 'date' | 'timestamp' }
-  | { kind: 'enum'; byCode: boolean; values: { number: number; name: string; code: number }[] }
+  | { kind: 'boolean' | 'date' | 'uuid' }
+  | { kind: 'timestamp'; places?: number }
+  | { kind: 'enum'; storage: 'name' | 'code' | 'native'; choice: Choice }
+  /** Without `array` it is JSON, which has no limits on its items. */
+  | { kind: 'list'; array: boolean; item: Item }
   | { kind: 'reference'; target: number };
 
-/** Dates and timestamps are ISO strings, an enum is its value's number, and a reference is the row's id. */
+export type Item =
+  | { kind: 'integer'; name: 'SMALLINT' | 'INTEGER' | 'BIGINT'; unsigned?: boolean }
+  | { kind: 'text'; length: number | undefined };
+
+/** An enum. The fields that have it share one object. */
+export interface Choice {
+  uid: number;
+  nativeName: string;
+  members: Member[];
+}
+
+export interface Member {
+  uid: number;
+  name: string;
+  number: number;
+  code: number;
+  label: string;
+}
+
+/** Dates and timestamps are ISO strings, a list is JSON, an enum is its member's uid, and a reference is the row's id. */
 export type Value = string | number | boolean | null;
+
+export type Condition =
+  | { kind: 'filled' | 'ordered'; fields: number[] }
+  | { kind: 'above'; fields: [number]; bound: number; throughFunction: boolean }
+  | { kind: 'differs'; fields: [number]; value: Value };
+
+export interface Check {
+  name: string;
+  condition: Condition;
+  /** Its `dbms` leaves this engine out. */
+  elsewhere: boolean;
+}
+
+export interface Index {
+  name: string;
+  unique: boolean;
+  fields: number[];
+  /** Makes it an index of `hope.db.table`. `expression` and `prefix` shape the first key, and `include` the last. */
+  shape?: 'plain' | 'descending' | 'expression' | 'prefix' | 'include' | 'method';
+  where?: Condition;
+}
+
+export type Action = 'NO_ACTION' | 'RESTRICT' | 'CASCADE' | 'SET_NULL';
+
+export interface Link {
+  name: string;
+  onDelete: Action;
+  onUpdate: Action;
+  deferred: boolean;
+}
+
+/** From a plain field to a unique one. */
+export interface ForeignKey extends Link {
+  field: number;
+  target: number;
+  references: number;
+}
 
 export interface View {
   uid: number;
   includes: number[];
   join?: { through: number; type: 'INNER' | 'LEFT' | 'RIGHT' | 'FULL'; includes: number[] };
   aggregate?: { type: 'COUNT' | 'SUM' | 'AVG' | 'MIN' | 'MAX' | 'COUNT_DISTINCT'; field: number };
+}
+
+/** `views` is a view with another on top of it. */
+export interface SqlFile {
+  name: string;
+  kind: 'view' | 'views' | 'trigger';
+  fields: number[];
 }
 
 export function byUid<Thing extends { uid: number }>(things: Thing[], uid: number): Thing {
@@ -65,76 +151,14 @@ export function tableOf(owner: Entity, { secondary }: Pick<Field, 'secondary'>):
   return secondary ? `${secondary}_${owner.uid}` : owner.table;
 }
 
-export function declarations(world: World): string[] {
-  return world.entities.flatMap((owner) => {
-    const namesOf = (of: Entity, uids: number[]) => JSON.stringify(uids.map((uid) => byUid(of.fields, uid).name));
-    const options = [
-      `name: "${owner.table}" description: ${JSON.stringify(owner.comment)}`,
-      `wires: [${['IDENTIFIABLE', ...owner.wires].join(', ')}]`,
-      ...owner.indexes.map(
-        (index) =>
-          `indexes: { name: "${index.name}" unique: ${index.unique} column_list: ${namesOf(owner, index.fields)} }`,
-      ),
-      ...owner.views.map(({ uid, includes, join, aggregate }) => {
-        const parts = [`name: "v${uid}" view: "V${uid}" includes: ${namesOf(owner, includes)}`];
-        if (join) {
-          const target = targetOf(world, owner, join.through);
-          parts.push(`references: { entity: "${target.message}" join_type: ${join.type} includes: ${namesOf(target, join.includes)}
-            left_field: "${byUid(owner.fields, join.through).name}" right_field: "id" }`);
-        }
-        if (aggregate) {
-          const operand = byUid(owner.fields, aggregate.field).name;
-          parts.push(`aggregated_fields: { type: ${aggregate.type} alias: "result" fields: { field: "${operand}" } }`);
-        }
-        return `views: { ${parts.join(' ')} }`;
-      }),
-    ];
-    const key = owner.key === 'wire' ? [] : [field(`${owner.key} id = 1`, 'id: true length: 20')];
-    const fields = owner.fields.map((each) => fieldDeclaration(world, owner, each));
-    return [entity(owner.message, options.join('\n'), ...key, ...fields), ...owner.fields.flatMap(enumDeclaration)];
-  });
-}
+export const isMysql = ({ engine }: Server) => engine === 'mysql' || engine === 'mariadb';
+export const isComposite = ({ part }: Entity) => part === 'first' || part === 'last';
+export const hasUuids = ({ key }: Entity) => key === 'uuid' || key === 'uuidText';
+export const isNumeric = ({ type }: Field) => type.kind === 'integer' || type.kind === 'decimal';
+export const isText = ({ type }: Field) => type.kind === 'text';
+export const isCollated = (owner: Entity, field: Field) => isText(field) && (field.collated || owner.collated);
 
-function fieldDeclaration(world: World, owner: Entity, each: Field): string {
-  const [protoType, typeOptions] = typeDeclaration(world, each);
-  const options = [
-    `name: "${each.column}" description: ${JSON.stringify(each.comment)} nullable: ${each.nullable} unique: ${each.unique}`,
-    typeOptions,
-    each.secondary && `table: "${tableOf(owner, each)}"`,
-    each.default === null ? '' : `default_value: ${JSON.stringify(defaultText(each))}`,
-  ];
-  return field(`${protoType} ${each.name} = ${each.number}`, options.join(' '));
-}
-
-function typeDeclaration(world: World, { type, uid }: Field): [string, string] {
-  switch (type.kind) {
-    case 'integer':
-      return ['int64', `type: ${type.name}`];
-    case 'decimal':
-      return ['string', `type: DECIMAL precision: ${type.precision} scale: ${type.scale}`];
-    case 'text':
-      return ['string', type.length ? `length: ${type.length}` : 'type: CLOB'];
-    case 'boolean':
-      return ['bool', ''];
-    case 'date':
-    case 'timestamp':
-      return ['string', `type: ${type.kind.toUpperCase()}`];
-    case 'enum':
-      return [`Holder${uid}.Choice`, type.byCode ? 'enum_type: CODE' : 'length: 8'];
-    case 'reference':
-      return [byUid(world.entities, type.target).message, ''];
-  }
-}
-
-function defaultText({ type, default: value }: Field): string {
-  if (type.kind === 'enum') return type.values.find(({ number }) => number === value)?.name ?? '';
-  return type.kind === 'date' ? String(value).slice(0, 10) : String(value);
-}
-
-function enumDeclaration({ type, uid }: Field): string[] {
-  if (type.kind !== 'enum') return [];
-  const values = type.values.map(
-    ({ name, number, code }) => `${name} = ${number} [(hope.constant.field) = { code: ${code} }];`,
-  );
-  return [`message Holder${uid} { enum Choice { ${values.join(' ')} } }`];
+export function storedMember(type: Type & { kind: 'enum' }, uid: Value): string | number {
+  const { code, label, name } = byUid(type.choice.members, Number(uid));
+  return type.storage === 'code' ? code : label || name;
 }
