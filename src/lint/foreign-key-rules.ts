@@ -1,28 +1,36 @@
 import type { Model } from '../model/entity.js';
 import { columnWithRole, displayName, keyOf, linkToPrimary } from '../model/lookup.js';
-import type { ForeignKey, Table } from '../model/schema.js';
+import { deleteActionOf } from '../model/parts.js';
+import type { ForeignKey, Table, WireRole } from '../model/schema.js';
 import { orderings } from './index-rules.js';
 import type { LintViolation } from './rules.js';
 
 type KeyViolation = Omit<LintViolation, 'place' | 'table'>;
 
 export function foreignKeyViolations(model: Model): LintViolation[] {
-  const softDeleted = new Set(
-    model.entities
-      .filter(({ table }) => columnWithRole(table, 'deleted'))
-      .flatMap(({ table, secondaryTables }) => [table, ...secondaryTables].map(({ name }) => keyOf(name))),
-  );
+  const [softDeleted, ofTenants] = [tablesWith('deleted', model), tablesWith('tenant_id', model)];
   return model.entities.flatMap((entity) =>
     [entity.table, ...entity.secondaryTables].flatMap((table) =>
       table.foreignKeys
         .filter((key) => key !== linkToPrimary(table))
         .flatMap((key) => {
           const place = model.placeOf(table.name, { foreignKey: key.name }) ?? entity.place;
-          return [unindexed(key, table), besideSoftDelete(key, table, softDeleted)].flatMap((violation) =>
-            violation ? { ...violation, place, table: table.name } : [],
-          );
+          return [
+            unindexed(key, table),
+            besideSoftDelete(key, table, softDeleted),
+            spansTenants(key, table, ofTenants),
+          ].flatMap((violation) => (violation ? { ...violation, place, table: table.name } : []));
         }),
     ),
+  );
+}
+
+/** With their secondary tables. */
+function tablesWith(role: WireRole, { entities }: Model): Set<string> {
+  return new Set(
+    entities
+      .filter(({ table }) => columnWithRole(table, role))
+      .flatMap(({ table, secondaryTables }) => [table, ...secondaryTables].map(({ name }) => keyOf(name))),
   );
 }
 
@@ -51,4 +59,19 @@ function besideSoftDelete(key: ForeignKey, table: Table, softDeleted: ReadonlySe
   if (!softDeleted.has(keyOf(table.name))) return undefined;
   const message = `${key.name} removes rows of ${own} for good when a row of ${target} is deleted, though ${own} is DELETABLE`;
   return { rule, message, hint: 'use RESTRICT or SET_NULL to keep them' };
+}
+
+/** Any tenant's client may delete a shared row, and the database then acts on the rows of all. */
+function spansTenants(key: ForeignKey, table: Table, ofTenants: ReadonlySet<string>): KeyViolation | undefined {
+  const action = deleteActionOf(key);
+  if (action !== 'CASCADE' && action !== 'SET NULL') return undefined;
+  if (!ofTenants.has(keyOf(table.name)) || ofTenants.has(keyOf(key.target))) return undefined;
+  // A key from the tenant column leads to the tenant's own record, and so reaches the rows of one tenant.
+  if (key.columns.some((column) => column === columnWithRole(table, 'tenant_id')?.name)) return undefined;
+  const [own, target] = [displayName(table.name), displayName(key.target)];
+  return {
+    rule: 'action-spans-tenants',
+    message: `${target} is shared, so a delete from it by one tenant ${action === 'CASCADE' ? 'removes' : 'changes'} the rows of every tenant in ${own}`,
+    hint: `use RESTRICT for ${key.name}, or make ${target} TENANTABLE`,
+  };
 }

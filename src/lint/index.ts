@@ -10,6 +10,7 @@ import { foreignKeyViolations } from './foreign-key-rules.js';
 import { readIgnoreComments } from './ignore-comments.js';
 import { indexViolations } from './index-rules.js';
 import { layerImports } from './layers.js';
+import { policyViolations } from './policy-rules.js';
 import { reservedNames } from './reserved-names.js';
 import { isRuleId, type LintFinding, type LintViolation, ruleIds } from './rules.js';
 import { silence } from './silence.js';
@@ -25,6 +26,7 @@ export function lint(model: Model, config: Config, history: SchemaHistory = {}):
     ...model.entities.flatMap((entity) => [...columnViolations(entity), ...indexViolations(entity, model)]),
     ...uniqueKeyViolations(model),
     ...foreignKeyViolations(model),
+    ...policyViolations(model),
     ...reservedNames(model, configuredDialect(config)),
     ...reusedNumbers(model, history),
     ...layerImports(model, config),

@@ -36,6 +36,13 @@ const owned = (ownerWires: string, itemWires: string, action: string) =>
   entity('Owner', ownerWires) + item(itemWires, dbField('Owner owner = 1', `on_delete: ${action}`));
 const plain = 'wires: [IDENTIFIABLE]';
 
+const indexedTenant = tenant + index('tenant_id');
+const withPolicy = (clauses: string, options: string) => ({
+  'proto/app.proto': protoFile(item(options)),
+  'proto/sql/p.postgres.sql': `CREATE POLICY p ON item ${clauses} USING (id > 0)`,
+  'hope-db.config.json': '{ "rowLevelSecurity": true }',
+});
+
 type Cases = { fires: Source[]; quiet: Source[] };
 
 const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
@@ -94,6 +101,23 @@ const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
       owned(deletable, deletable, 'RESTRICT'),
       item(deletable, field('string a = 1', 'table: "MORE"')),
     ],
+  },
+  'action-spans-tenants': {
+    fires: [owned(plain, indexedTenant, 'CASCADE'), owned(plain, indexedTenant, 'SET_NULL')],
+    quiet: [
+      owned(plain, indexedTenant, 'RESTRICT'),
+      owned(indexedTenant, indexedTenant, 'CASCADE'),
+      entity('Owner', plain) +
+        item(indexedTenant, dbTable('foreign_keys: { fields: "tenant_id" entity: "Owner" on_delete: CASCADE }')),
+    ],
+  },
+  'policy-spans-tenants': {
+    fires: [withPolicy('', indexedTenant), withPolicy('AS PERMISSIVE FOR SELECT', indexedTenant)],
+    quiet: [withPolicy('AS RESTRICTIVE', indexedTenant)],
+  },
+  'policy-without-effect': {
+    fires: [withPolicy('', plain)],
+    quiet: [withPolicy('', 'liquibase: { version: 1 sql: "ALTER TABLE item ENABLE ROW LEVEL SECURITY" }')],
   },
   'global-unique-key': {
     fires: [
