@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { describeEngines, postgres } from '../support/engines.js';
 import { dbField, dbTable, field } from '../support/proto.js';
 import { startOn, table, title } from './support.js';
@@ -99,6 +99,27 @@ describeEngines(
       files({ slug: fn('slug', 'repeat(value, 3)') });
       await record();
       expect((await run('migrate')).stderr).toContain('break the check SHORT');
+    });
+
+    test('a function is not edited while a policy hides rows that it computed', async () => {
+      const { db, files, apply, record, values, project } = await startOn(engine);
+      project.declare(table('Book', title, dbField('string slugged = 3', 'computed: { sql: "slug({title})" }')));
+      files({ slug: fn('slug', 'lower(value)') });
+      await apply();
+      const role = `${db.name}_owner`;
+      await db.run(`CREATE ROLE ${role} LOGIN PASSWORD 'test'; INSERT INTO book VALUES (1, 'Emma');
+        GRANT ALL ON SCHEMA public TO ${role}; GRANT ALL ON ALL TABLES IN SCHEMA public TO ${role};
+        ALTER FUNCTION slug OWNER TO ${role}; ALTER TABLE book OWNER TO ${role};
+        ALTER TABLE book ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY; CREATE POLICY few ON book USING (id > 1)`);
+      onTestFinished(() => db.run(`DROP OWNED BY ${role} CASCADE; DROP ROLE ${role}`));
+      const url = Object.assign(new URL(db.url), { username: role, password: 'test' }).href;
+
+      files({ slug: fn('slug', 'upper(value)') });
+      await record();
+      expect((await project.cli('migrate', '--url', url)).stderr).toMatch(/must see every row of BOOK.*BYPASSRLS/);
+      await db.run(`ALTER ROLE ${role} BYPASSRLS`);
+      await project.ok('migrate', '--url', url);
+      expect(await values('SELECT slugged FROM book')).toEqual(['EMMA']);
     });
 
     test('what is made again keeps its grants, comment and rows', async () => {

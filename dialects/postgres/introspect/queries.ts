@@ -20,6 +20,13 @@ function columnsUsed(catalog: string, object: string, relation: string): string 
     AND objid = ${object} AND refclassid = 'pg_class'::regclass AND refobjid = ${relation} AND refobjsubid > 0))`;
 }
 
+/** Whether row-level security applies to this session, and policies other than hope-db's may hide rows from it. */
+export function hidesRowsSql(table: string): string {
+  return `row_security_active(${table}) AND (
+      SELECT (bool_or(polname = 'hope_db_tenant') AND bool_and(polpermissive)) IS NOT TRUE
+      FROM pg_policy WHERE polrelid = ${table})`;
+}
+
 export interface RelationRow {
   readonly oid: number;
   readonly schema: string;
@@ -28,7 +35,6 @@ export interface RelationRow {
   readonly comment: string | null;
   /** Row-level security is enabled and forced, and the table has hope-db's policy. */
   readonly secured: boolean;
-  /** Row-level security applies to this session, and policies other than hope-db's may hide rows from it. */
   readonly hidesRows: boolean;
   readonly nonDefaultOptions: NonDefaultOptions;
   readonly isPartition?: boolean;
@@ -64,9 +70,7 @@ export function relationsQuery(narrow: boolean, forPull: boolean): string {
   SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind AS kind, note.description AS comment,
     c.relrowsecurity AND c.relforcerowsecurity
       AND EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polname = 'hope_db_tenant') AS secured,
-    CASE WHEN c.relrowsecurity AND row_security_active(c.oid) THEN (
-      SELECT (bool_or(polname = 'hope_db_tenant') AND bool_and(polpermissive)) IS NOT TRUE
-      FROM pg_policy WHERE polrelid = c.oid) ELSE FALSE END AS "hidesRows",
+    CASE WHEN c.relrowsecurity THEN ${hidesRowsSql('c.oid')} ELSE FALSE END AS "hidesRows",
     json_strip_nulls(json_build_object(
       'UNLOGGED', CASE WHEN c.relpersistence = 'u' THEN 'set' END,
       'ENABLE ROW LEVEL SECURITY', CASE WHEN c.relrowsecurity

@@ -15,6 +15,9 @@ import { alterSteps, exclusive, stepsOn } from './cost.js';
 const policyName = 'hope_db_tenant';
 const unscoped = "current_setting('hope_db.unscoped', true) = 'on'";
 
+/** PL/pgSQL that lifts our own policy for the rest of the transaction. */
+export const unscopeSql = "PERFORM set_config('hope_db.unscoped', 'on', true)";
+
 /** True for the rows of the session's tenant. After a SET LOCAL has ended, the setting reads '', which matches none. */
 export function tenantCondition(column: string, type: ColumnType, native = typeSql(type)): string {
   const cast = familyOf(type) === 'text' && /char|text/.test(native) ? '' : `::${native}`;
@@ -38,7 +41,7 @@ export function tablesReadInFull({ transition, tables }: Planning): Table[] {
 /** An exported plan runs in somebody else's session, where our own policy would hide rows from it. */
 export function unscopeTenants(planning: Planning): string[] {
   const confined = !planning.catalog && tablesReadInFull(planning).some((table) => table.rowLevelSecurity);
-  return confined ? [block("PERFORM set_config('hope_db.unscoped', 'on', true)")] : [];
+  return confined ? [block(unscopeSql)] : [];
 }
 
 export function dropPolicies({ tables }: Planning): Step[] {

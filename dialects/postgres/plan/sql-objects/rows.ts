@@ -1,13 +1,15 @@
 import { closureOf, namesInExpressions, uses } from '../../../../src/diff/objects/order.js';
 import type { Transition } from '../../../../src/diff/transition/transition.js';
 import { displayName, keyOf } from '../../../../src/model/lookup.js';
-import type { SqlObject } from '../../../../src/model/schema.js';
+import type { SqlObject, Table } from '../../../../src/model/schema.js';
 import { isAmong, labelOf, statementOf } from '../../../../src/model/sql-object.js';
 import { unmarked } from '../../../../src/model/stored-names.js';
 import { columnsIn, expressionSql } from '../../../../src/sql/expression.js';
 import type { Step } from '../../../api/plan.js';
 import { firesOn, isOn } from '../../../shared/plan/sql-objects.js';
+import { hidesRowsSql } from '../../introspect/queries.js';
 import { block, qualify, quote, text } from '../../sql/syntax.js';
+import { unscopeSql } from '../policies.js';
 
 /** The server takes a function never to change, and so looks again at nothing that it has stored or checked with one. */
 export function followFunctions(
@@ -25,7 +27,8 @@ export function followFunctions(
   };
   const empty = new Set(created.map(({ table }) => keyOf(table.name)));
 
-  return [...after.tables()].flatMap(({ name: subject, columns, checks = [], indexes }): Step[] => {
+  return [...after.tables()].flatMap((declared): Step[] => {
+    const { name: subject, columns, checks = [], indexes } = declared;
     if (empty.has(keyOf(subject))) return [];
     const table = qualify(subject);
     const stored = columns.filter(({ computed }) => computed && !computed.virtual && calledIn(computed.sql));
@@ -43,7 +46,9 @@ export function followFunctions(
     const isIndexed = indexes.some(({ keys, where }) => keys && calledIn(...keys, where));
     const cost = { work: 'scan', blocks: 'writes' } as const;
     return [
-      ...(inputs.length > 0 || verify.length > 0 ? [{ sql: `LOCK TABLE ${table} IN SHARE MODE`, subject }] : []),
+      ...(inputs.length > 0 || verify.length > 0
+        ? [`LOCK TABLE ${table} IN SHARE MODE`, requireAllRows(declared)].map((sql) => ({ sql, subject }))
+        : []),
       ...verify.map((sql) => ({ sql, subject, cost })),
       ...(inputs.length > 0
         ? [{ sql: recompute, subject, rowsOnly: true, cost: { ...cost, work: 'rewrite' } } as const]
@@ -53,6 +58,16 @@ export function followFunctions(
         : []),
     ];
   });
+}
+
+/** A row that a policy hides would keep its old value, and escape the checks. The catalog need not have this table. */
+function requireAllRows({ name, rowLevelSecurity }: Table): string {
+  const message =
+    `this change must see every row of ${unmarked(displayName(name))}, but a row-level security policy may hide some: ` +
+    'migrate as a role that has BYPASSRLS';
+  const hidesRows = hidesRowsSql(`${text(qualify(name))}::regclass`);
+  const guard = `IF (${hidesRows}) THEN RAISE USING MESSAGE = ${text(message)}; END IF`;
+  return block(rowLevelSecurity ? `${unscopeSql}; ${guard}` : guard);
 }
 
 /**
