@@ -88,7 +88,7 @@ export async function observeExpressionsOf(
   };
 }
 
-/** A column that is added to an adopted table may take the collation of the others. */
+/** A column that is added or moved to an adopted table may take the collation of the others. */
 async function observeNewColumns(
   connection: Connection,
   { altered }: Transition,
@@ -96,15 +96,23 @@ async function observeNewColumns(
 ): Promise<ObservedPart[]> {
   if (!live) return [];
   const before = new CatalogLookup(live, connection.dialect.sql);
-  const edits = altered.filter(
-    (edit) => edit.columns.added.length > 0 && before.table(edit.before.name)?.columns.some(({ quirks }) => quirks),
-  );
+  const isAdopted = ({ name }: Table): boolean => {
+    const table = before.table(name);
+    return table?.options?.collation !== undefined && table.columns.some(({ quirks }) => quirks);
+  };
+  const tables = altered
+    .filter((edit) => isAdopted(edit.before))
+    .map(({ after, columns: { added, movedIn } }) => ({
+      ...after,
+      columns: [...added, ...movedIn.map((it) => it.after)],
+    }))
+    .filter(({ columns }) => columns.length > 0);
   const actual = await lookUp(
     connection,
-    edits.map(({ after }) => after.name),
+    tables.map(({ name }) => name),
   );
-  return edits.flatMap(({ after, columns }) =>
-    compareNonDefaultOptions({ ...after, columns: columns.added }, actual)
+  return tables.flatMap((table) =>
+    compareNonDefaultOptions(table, actual)
       .filter(({ kind }) => kind === 'column')
       .map(({ problem, ...part }) => part),
   );
