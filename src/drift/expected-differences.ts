@@ -4,7 +4,7 @@ import type { Change } from '../diff/change.js';
 import { keyOf } from '../model/lookup.js';
 import { namesIn } from '../sql/names.js';
 import type { Difference } from './difference.js';
-import type { Observations, ObservedExpression, ObservedPart } from './observations.js';
+import { afterRename, type Observations, type ObservedExpression, type ObservedPart } from './observations.js';
 
 /** An observation may have the stored name or the declared one. */
 function equalsIgnoringCase(one: string, other: string): boolean {
@@ -51,24 +51,16 @@ export class ExpectedDifferences {
   }
 
   #add(parts: readonly ObservedPart[]): void {
-    for (const part of parts) this.#addTo(keyOf(part.table), [part]);
-  }
-
-  #addTo(table: string, parts: readonly ObservedPart[]): void {
-    this.#parts.set(table, [...(this.#parts.get(table) ?? []), ...parts]);
+    for (const part of parts) this.#parts.set(keyOf(part.table), [...(this.#parts.get(keyOf(part.table)) ?? []), part]);
   }
 
   #follow(change: Change): void {
     if (change.kind === 'createView') this.#views.delete(keyOf(change.view.name));
     if (change.kind === 'dropTable') this.#parts.delete(keyOf(change.table.name));
-    if (change.kind === 'renameTable') {
-      this.#addTo(keyOf(change.to), this.#parts.get(keyOf(change.from)) ?? []);
-      this.#parts.delete(keyOf(change.from));
-    }
-    if (change.kind === 'renameColumn') {
-      const renamed = (part: ObservedPart): ObservedPart =>
-        part.kind === 'column' && equalsIgnoringCase(part.name, change.from) ? { ...part, name: change.to } : part;
-      this.#parts.set(keyOf(change.table), this.#parts.get(keyOf(change.table))?.map(renamed) ?? []);
-    }
+    if (change.kind !== 'renameTable' && change.kind !== 'renameColumn') return;
+    const table = keyOf(change.kind === 'renameTable' ? change.from : change.table);
+    const parts = this.#parts.get(table) ?? [];
+    this.#parts.delete(table);
+    this.#add(parts.map((part) => afterRename(part, change)));
   }
 }

@@ -1,4 +1,5 @@
-import { keyOf } from '../model/lookup.js';
+import type { Change } from '../diff/change.js';
+import { keyOf, sameName } from '../model/lookup.js';
 import type { ObjectName } from '../model/schema.js';
 
 /** What running a changeset revealed that `drift` cannot work out from the changelog. */
@@ -47,4 +48,11 @@ export function joinObservations(earlier: Observations, later: Observations): Ob
     ...(all.length > 0 && { expressions }),
     ...(objects.size > 0 && { objects: [...objects.values()] }),
   };
+}
+
+/** The part under the name that a change gives it or its table. An observation may have the stored name or the declared one. */
+export function afterRename(part: ObservedPart, change: Change): ObservedPart {
+  if (change.kind === 'renameTable' && sameName(part.table, change.from)) return { ...part, table: change.to };
+  if (change.kind !== 'renameColumn' || part.kind !== 'column' || !sameName(part.table, change.table)) return part;
+  return part.name.toLowerCase() === change.from.toLowerCase() ? { ...part, name: change.to } : part;
 }

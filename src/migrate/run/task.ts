@@ -1,6 +1,6 @@
 import type { Change } from '../../diff/change.js';
 import type { Transition } from '../../diff/transition/transition.js';
-import { joinObservations, type Observations } from '../../drift/observations.js';
+import { afterRename, joinObservations, noObservations, type Observations } from '../../drift/observations.js';
 import type { Diagnostic, Place } from '../../errors.js';
 import { emptySchema, type Schema } from '../../model/schema.js';
 import { StoredNames } from '../../model/stored-names.js';
@@ -62,8 +62,11 @@ export function completionSql(task: Task, observations: Observations, ledger: Le
     const appliedAt = new Date().toISOString();
     return [ledger.put({ ...entry, state: 'applied', appliedAt, progress: undefined, notes: observations })];
   }
-  // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations.
-  const all = joinObservations(ledger.entry(entry.position)?.notes ?? entry.notes, observations);
+  // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations,
+  // also under the names that the rollback has brought back.
+  const own = ledger.entry(entry.position)?.notes ?? entry.notes;
+  const made = own.made.map((part) => task.changes.reduce(afterRename, part));
+  const all = joinObservations(joinObservations(own, { ...noObservations, made }), observations);
   const previous = task.previous === undefined ? undefined : ledger.entry(task.previous);
   const inherits = previous && [all.views, all.made, all.expressions, all.objects].some((list) => list?.length);
   return [
