@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { expect, test } from 'vitest';
 import { dbField, dbTable, entity, field } from '../../../support/proto.js';
 import { migrated, onPostgres } from '../support.js';
@@ -32,8 +33,24 @@ onPostgres('a native enum', () => {
   test('leaves a check and a partial index meaning what their text says when labels swap', async () => {
     const table = `checks: { name: "C" sql: "{state} <> 'a' OR {id} > 5" }
       indexes: { name: "I" unique: true keys: ["state"] where: "{state} = 'a'" }`;
-    const { db, change } = await migrated(item(labelled('a', 'b'), { table }));
-    await change(item(labelled('b', 'a'), { table }));
+    const { db, project } = await migrated(item(labelled('a', 'b'), { table }));
+    // `diff` would have the two edited, but a changelog that is written by hand can leave them.
+    const stored = (...labels: string[]) => ({
+      enum: {
+        stores: 'name',
+        native: 'state',
+        values: labels.map((label, at) => ({ name: `V${at}`, number: at, label })),
+      },
+    });
+    const modifyColumn = { tableName: 'ITEM', columnName: 'STATE', from: stored('a', 'b'), to: stored('b', 'a') };
+    const databaseChangeLog = [{ changeSet: { id: 'swap', author: 'me', changes: [{ modifyColumn }] } }];
+    const parents = project.changelog().map((file) => basename(file, '.yaml'));
+    project.write(
+      'migrations/29990101000000_swap.yaml',
+      JSON.stringify({ formatVersion: 2, parents, databaseChangeLog }),
+    );
+    await project.ok('migrate', '--url', db.url);
+    await project.ok('drift', '--url', db.url);
     await db.run("INSERT INTO item VALUES (1, 'b'), (2, 'b'), (6, 'a')");
     await expect(db.run("INSERT INTO item VALUES (3, 'a')")).rejects.toThrow(/"c"/);
     await expect(db.run("INSERT INTO item VALUES (7, 'a')")).rejects.toThrow(/"i"/);
