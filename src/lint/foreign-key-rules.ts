@@ -18,7 +18,7 @@ export function foreignKeyViolations(model: Model): LintViolation[] {
           return [
             unindexed(key, table),
             besideSoftDelete(key, table, softDeleted),
-            spansTenants(key, table, ofTenants),
+            spansTenants(key, table, ofTenants) ?? changesTenant(key, table, model),
           ].flatMap((violation) => (violation ? { ...violation, place, table: table.name } : []));
         }),
     ),
@@ -73,5 +73,18 @@ function spansTenants(key: ForeignKey, table: Table, ofTenants: ReadonlySet<stri
     rule: 'action-spans-tenants',
     message: `${target} is shared, so a delete from it by one tenant ${action === 'CASCADE' ? 'removes' : 'changes'} the rows of every tenant in ${own}`,
     hint: `use RESTRICT for ${key.name}, or make ${target} TENANTABLE`,
+  };
+}
+
+/** A tenant column that follows a plain field is no longer unchangeable. A key is taken to stay as it is. */
+function changesTenant(key: ForeignKey, table: Table, { schema }: Model): KeyViolation | undefined {
+  const tenant = columnWithRole(table, 'tenant_id');
+  const source = tenant && key.onUpdate === 'CASCADE' ? key.targetColumns[key.columns.indexOf(tenant.name)] : undefined;
+  const target = source === undefined ? undefined : schema.tables.find(({ name }) => keyOf(name) === keyOf(key.target));
+  if (!target || [...target.primaryKey, columnWithRole(target, 'tenant_id')?.name].includes(source)) return undefined;
+  return {
+    rule: 'action-spans-tenants',
+    message: `an update of ${displayName(target.name)}.${source} moves rows of ${displayName(table.name)} to another tenant`,
+    hint: `remove on_update from ${key.name}`,
   };
 }

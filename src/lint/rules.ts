@@ -25,7 +25,7 @@ export const ruleSummaries = {
   'unindexed-column': 'A searchable or sortable column has no index',
   'unindexed-foreign-key': 'A declared foreign key has no index',
   'cascade-with-soft-delete': 'ON DELETE CASCADE meets soft deletes',
-  'action-spans-tenants': "A delete from a shared table changes every tenant's rows",
+  'action-spans-tenants': "A foreign key's action reaches from one tenant to another",
   'policy-spans-tenants': 'A permissive policy opens rows to every tenant',
   'policy-without-effect': 'A policy is on a table without row-level security',
   'reserved-word': 'A name is a reserved word of SQL',

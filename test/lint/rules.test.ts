@@ -37,6 +37,12 @@ const owned = (ownerWires: string, itemWires: string, action: string) =>
 const plain = 'wires: [IDENTIFIABLE]';
 
 const indexedTenant = tenant + index('tenant_id');
+const following = (source: string) =>
+  entity('Owner', plain + unique('org'), field('int64 org = 1')) +
+  item(
+    indexedTenant,
+    dbTable(`foreign_keys: { fields: "tenant_id" entity: "Owner" references: "${source}" on_update: CASCADE }`),
+  );
 const withPolicy = (clauses: string, options: string) => ({
   'proto/app.proto': protoFile(item(options)),
   'proto/sql/p.postgres.sql': `CREATE POLICY p ON item ${clauses} USING (id > 0)`,
@@ -103,9 +109,10 @@ const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
     ],
   },
   'action-spans-tenants': {
-    fires: [owned(plain, indexedTenant, 'CASCADE'), owned(plain, indexedTenant, 'SET_NULL')],
+    fires: [owned(plain, indexedTenant, 'CASCADE'), owned(plain, indexedTenant, 'SET_NULL'), following('org')],
     quiet: [
       owned(plain, indexedTenant, 'RESTRICT'),
+      following('id'),
       owned(indexedTenant, indexedTenant, 'CASCADE'),
       entity('Owner', plain) +
         item(indexedTenant, dbTable('foreign_keys: { fields: "tenant_id" entity: "Owner" on_delete: CASCADE }')),
