@@ -117,6 +117,20 @@ test('renaming an enum value is refused while a text that uses its column has it
   await project.ok('diff');
 });
 
+test('so is changing a label that has a quote', async () => {
+  const project = createProject();
+  const declare = (label: string): void =>
+    project.declare(
+      `enum State { OPEN = 0 [(hope.db.value) = { label: "${label}" }]; }`,
+      table('Book', field('State state = 2')),
+    );
+  declare("won't do");
+  writeFiles(project, 'sqlite', view("SELECT id FROM book WHERE state = 'won''t do'"));
+  await project.ok('diff', '--write', 'first');
+  declare('declined');
+  expect((await project.cli('diff')).stderr).toContain('still names the value');
+});
+
 test("SQLite's files name a table without the schema that its proto gives it", async () => {
   const project = createProject();
   const inSales = (...fields: string[]) =>

@@ -44,7 +44,8 @@ export function lostNames(
         );
       for (const { relation, column, isCertain } of usesOf(object, objects, find)) {
         for (const lost of unchanged.has(object) ? (relation.lostValues ?? []) : []) {
-          if (lost.column === column && object.sql.includes(`'${lost.value}'`)) stillNames(lost.text, lost.value);
+          if (lost.column === column && object.sql.includes(`'${lost.value.replaceAll("'", "''")}'`))
+            stillNames(lost.text, lost.value);
         }
         const loss = column === undefined ? relation.loss : relation.lostColumns.get(column);
         if (loss && (unchanged.has(object) || (isCertain && !loss.isReused)))
