@@ -57,7 +57,11 @@ export function problemsOf({ applied, unfinished, missing }: History): Diagnosti
       ({ id, file, state }): Diagnostic => ({
         severity: state === 'applied' ? 'warning' : 'error',
         message: `changeset "${id}" is ${state === 'applied' ? 'applied' : 'half done'} in this database, but missing from the changelog`,
-        hint: `it came from the file ${file}; is this checkout behind, or on another branch?`,
+        hint:
+          `it came from the file ${file}; is this checkout behind, or on another branch?` +
+          (state === 'applied'
+            ? ''
+            : ' If you wrote that file anew, give the new file and its changeset the old names'),
       }),
     ),
   ];
