@@ -13,6 +13,8 @@ export interface Catalog {
   readonly views: readonly CatalogView[];
   /** By the NAME of its SQL file: statements that give an object back its grants, once it has been made again. */
   readonly objectAccess?: Readonly<Record<string, readonly string[]>>;
+  /** By the NAME of its SQL file: the engine's text of each object that a changeset adopts, if it is there. */
+  readonly objectDefinitions?: Readonly<Record<string, string>>;
 }
 
 export interface CatalogTable extends Table {

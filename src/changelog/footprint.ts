@@ -64,6 +64,8 @@ const partNeeds: {
 export function footprintOf(change: Change): Footprint {
   switch (change.kind) {
     case 'sql':
+    case 'adopt':
+    case 'disown':
       return { alters: [], needs: [] };
     case 'createTable':
     case 'dropTable':
@@ -110,6 +112,10 @@ export function footprintOf(change: Change): Footprint {
       return { alters: sqlFile(change.object), needs: [] };
     case 'replaceObject':
       return { alters: [change.from, change.to].flatMap(sqlFile), needs: [] };
+    case 'reviseScript':
+      return within(change.table, [
+        `liquibase version ${(change.from ?? change.to)?.version} of ${object(change.table)}`,
+      ]);
     case 'runScript':
     case 'forgetScript':
       return within(change.table, [`liquibase version ${change.script.version} of ${object(change.table)}`]);

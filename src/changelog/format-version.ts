@@ -38,6 +38,9 @@ function needsFormat2(change: Change): boolean {
     case 'createObject':
     case 'dropObject':
     case 'replaceObject':
+    case 'adopt':
+    case 'disown':
+    case 'reviseScript':
       return true;
     case 'renameTable':
     case 'renameColumn':
@@ -57,7 +60,8 @@ function isNewTable(table: Table): boolean {
     columns.some(usesDbOptions) ||
     indexes.some(isNewIndex) ||
     foreignKeys.some(isNewForeignKey) ||
-    checks.length > 0
+    checks.length > 0 ||
+    table.scripts.some(({ adopted }) => adopted)
   );
 }
 

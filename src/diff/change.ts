@@ -1,6 +1,7 @@
 import type {
   Check,
   Column,
+  Dbms,
   ForeignKey,
   HandWrittenSql,
   Index,
@@ -48,7 +49,34 @@ export type SchemaChange =
   | PartChanges[PartKind]
   | { readonly kind: 'createView'; readonly view: View }
   | { readonly kind: 'dropView'; readonly view: View }
-  | ObjectChange;
+  | ObjectChange
+  | Adoption
+  | ScriptRevision;
+
+/**
+ * On these engines, `liquibase` entries have made `changes` already, and the changeset goes on to declare those things.
+ * It leaves the Schema as it is. `adopt` starts a changeset, and `disown` ends its rollback.
+ */
+export interface Adoption {
+  readonly kind: 'adopt' | 'disown';
+  readonly dbms: readonly Dbms[];
+  /** No entry made them, but the database that was pulled may have them. */
+  readonly unsure?: true;
+  /** A column whose `column_definition` goes stays as it is, if the options say what that made. */
+  readonly definitions?: true;
+  readonly changes: readonly MadeChange[];
+}
+
+export type MadeChange =
+  PartChanges[PartKind] | Extract<SchemaChange, { readonly kind: 'modifyTable' | 'modifyColumn' | 'createObject' }>;
+
+/** Removes, replaces or adds the record of a `liquibase` entry, and runs nothing. */
+export interface ScriptRevision {
+  readonly kind: 'reviseScript';
+  readonly table: ObjectName;
+  readonly from?: Script;
+  readonly to?: Script;
+}
 
 /** An edit to a SQL file. Each engine's plan finds its own order for these, and its own way to replace an object. */
 export type ObjectChange =

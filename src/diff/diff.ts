@@ -3,6 +3,8 @@ import { findColumn, keyOf } from '../model/lookup.js';
 import type { ObjectName, PartKind, Schema, Table } from '../model/schema.js';
 import type { View } from '../model/view.js';
 import { columnsIn } from '../sql/expression.js';
+import { takeoverOf } from './adoption/adoption.js';
+import { revisionsOf } from './adoption/revisions.js';
 import type { Change, SchemaChange } from './change.js';
 import { ChangeList } from './change-list.js';
 import { referencedFirst } from './dependency-order.js';
@@ -43,11 +45,17 @@ const referringParts = partKinds.filter((kind) => partRules[kind].refersToOtherT
 export function diffSchemas(from: Schema, to: Schema, options: SchemaDiffOptions = {}): SchemaDiff {
   const whole = { before: from, after: to };
   // A rename hint may name any table, even one that looks unchanged.
-  const { before, after } =
-    options.renames?.length || options.noRenames?.length ? whole : withoutUnchangedTables(whole);
+  // And an entry may have worked on any table.
+  const needsAll = options.renames?.length || options.noRenames?.length || from.tables.some((it) => it.scripts.length);
+  const { before, after } = needsAll ? whole : withoutUnchangedTables(whole);
   const pairing = new Pairing(before, after, options);
   const list = new ChangeList(from);
   const objects = objectChanges(from, to);
+
+  const takeover = takeoverOf(whole, pairing);
+  const { revisions, problems } = revisionsOf(whole, pairing, takeover, options.placeOf);
+  throwIfErrors(problems);
+  for (const change of [...takeover.adoptions, ...revisions]) list.add(change);
 
   for (const change of objects.first) list.add(change);
   for (const view of viewsNotIn(after, before.views).reverse()) list.add({ kind: 'dropView', view });

@@ -38,6 +38,11 @@ export function invert(change: InvertibleChange): InvertibleChange {
       return { ...change, kind: 'forgetScript' };
     case 'forgetScript':
       return { ...change, kind: 'runScript' };
+    case 'adopt':
+      return { ...change, kind: 'disown' };
+    case 'disown':
+      return { ...change, kind: 'adopt' };
+    case 'reviseScript':
     case 'renameTable':
     case 'modifyTable':
     case 'renameColumn':
@@ -49,6 +54,6 @@ export function invert(change: InvertibleChange): InvertibleChange {
   }
 }
 
-function reversed<Edit extends { readonly from: unknown; readonly to: unknown }>(change: Edit): Edit {
+function reversed<Edit extends { readonly from?: unknown; readonly to?: unknown }>(change: Edit): Edit {
   return { ...change, from: change.to, to: change.from };
 }

@@ -2,8 +2,9 @@ import { throwIfErrors } from '../errors.js';
 import type { Model } from '../model/entity.js';
 import type { SqlObject } from '../model/schema.js';
 import { fileNameOf } from '../model/sql-object.js';
+import { discardsIn } from './adoption/as-made.js';
 import type { SchemaDraft } from './apply/draft.js';
-import { type Discard, discardsOf, objectDiscardsOf } from './describe/discards.js';
+import { type Discard, objectDiscardsOf } from './describe/discards.js';
 import { diffSchemas, type SchemaDiff } from './diff.js';
 import type { RenameHints } from './match/hints.js';
 import { lostNames } from './objects/lost-names.js';
@@ -33,6 +34,8 @@ export function propose(draft: SchemaDraft, model: Model, hints: RenameHints = {
       ...lostNames(transition, placeOf),
     ]),
   );
-  const discards = transitions.flatMap((transition) => [...discardsOf(transition), ...objectDiscardsOf(transition)]);
+  const discards = segments.flatMap((it) =>
+    it.kind === 'transition' ? [...discardsIn(it), ...objectDiscardsOf(it.transition)] : [],
+  );
   return { ...diff, segments, discards };
 }

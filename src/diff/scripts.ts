@@ -14,7 +14,7 @@ export function scriptProblems(recorded: readonly Script[], table: Table): Diagn
   return [
     ...recorded.flatMap((script) => {
       const declared = table.scripts.find(({ version }) => version === script.version);
-      if (declared && same(effectOf(declared), effectOf(script))) return [];
+      if (declared && sameEffect(declared, script)) return [];
       const what = `is in the changelog, and has been ${declared ? 'edited' : 'removed'} since`;
       return problem(script, what, 'put it back as it was, and add a new version');
     }),
@@ -28,6 +28,10 @@ export function scriptProblems(recorded: readonly Script[], table: Table): Diagn
 
 export function newScripts(recorded: readonly Script[], table: Table): Script[] {
   return table.scripts.filter((script) => !recorded.some(({ version }) => version === script.version));
+}
+
+export function sameEffect(a: Script, b: Script): boolean {
+  return same(effectOf(a), effectOf(b));
 }
 
 function effectOf(script: Script): unknown {

@@ -137,7 +137,7 @@ function netEffect(schema: Schema, tasks: readonly Task[]): Transition {
   // dropTable must match the draft's table, but the changes that forget its `liquibase` entries are left out here.
   const draft = new SchemaDraft({ ...schema, tables: schema.tables.map(withoutScripts) });
   const bare = changes.flatMap((change): SchemaChange[] => {
-    if (isSqlChange(change)) return [];
+    if (isSqlChange(change) || change.kind === 'reviseScript') return [];
     const whole = change.kind === 'createTable' || change.kind === 'dropTable';
     return [whole ? { ...change, table: withoutScripts(change.table) } : change];
   });

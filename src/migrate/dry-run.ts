@@ -7,9 +7,9 @@ import { type Diagnostic, HopeDbError } from '../errors.js';
 import { keyOf } from '../model/lookup.js';
 import type { ObjectName } from '../model/schema.js';
 import { sharesTransaction, TableQuota } from '../plan/transactions.js';
+import { withObjects } from './adoption/index.js';
 import { introspectNamed } from './ledger/observe.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
-import { withObjectAccess } from './run/objects.js';
 import { planRunSegment, RunPlanner, type RunSegment } from './run/planner.js';
 import { findInterrupted, type InterruptedSegment, resumePlan, stepsAlreadyRun } from './run/resume.js';
 import { runRowChecks } from './run/row-checks.js';
@@ -63,7 +63,7 @@ export async function dryRun(connection: Connection, decide: DecideRun, online: 
     const { steps, checks } = planRunSegment(
       segment,
       dialect,
-      visible ? await withObjectAccess(connection, segment.objects, catalog) : undefined,
+      visible ? await withObjects(connection, segment, catalog) : undefined,
     );
     if (catalog && !afterSql) await runRowChecks(connection, checks, task);
     else if (segment.toIntrospect.length > 0 && (!visible || checks.length > 0)) unchecked.add(task);

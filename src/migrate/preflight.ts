@@ -127,6 +127,9 @@ function grownBy(change: Change): ObjectName[] {
     case 'sql':
     case 'runScript':
     case 'forgetScript':
+    case 'reviseScript':
+    case 'adopt':
+    case 'disown':
       return [];
   }
 }

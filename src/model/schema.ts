@@ -230,4 +230,6 @@ export interface HandWrittenSql {
 
 export interface Script extends HandWrittenSql {
   readonly version: number;
+  /** In the changelog only: its statements that declarations have taken over, and that may go at any time. */
+  readonly adopted?: readonly string[];
 }

@@ -1,7 +1,9 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
+import { isAdoptedComputation } from '../diff/adoption/as-made.js';
 import { discardsOf } from '../diff/describe/discards.js';
+import type { TransitionSegment } from '../diff/transition/segments.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { keptAsIs } from '../model/stored-names.js';
 import type { HintedRowCheck } from './row-checks.js';
@@ -10,6 +12,20 @@ import { objectDiscardChecks } from './sql-objects.js';
 /** Counts the rows that hold a value in what a transition drops. */
 export function discardChecks(transition: Transition, dialect: Dialect): HintedRowCheck[] {
   return [...tableDiscardChecks(transition, dialect), ...objectDiscardChecks(transition, dialect)];
+}
+
+/** A column that is adopted as computed needs no `--allow-destructive`, so where it is not computed it must be empty. */
+export function uncomputedValueChecks(
+  { changes }: TransitionSegment,
+  transition: Transition,
+  dialect: Dialect,
+): HintedRowCheck[] {
+  return tableDiscardChecks(transition, dialect)
+    .filter(({ table, columns: [column] }) => isAdoptedComputation({ table, column }, changes))
+    .map((check) => ({
+      ...check,
+      hint: 'the column is not computed in this database: set it to NULL if its values may go',
+    }));
 }
 
 function tableDiscardChecks(transition: Transition, { sql }: Dialect): HintedRowCheck[] {

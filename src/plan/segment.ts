@@ -4,18 +4,27 @@ import { withDeclarations } from '../../dialects/shared/introspect/declared.js';
 import { objectWork } from '../../dialects/shared/plan/sql-objects.js';
 import { transitionOn } from '../diff/transition/on-engine.js';
 import type { Segment } from '../diff/transition/segments.js';
-import { unmanagedValueChecks } from './data-loss.js';
+import type { Transition } from '../diff/transition/transition.js';
+import { adoptedTransition } from './adoption/transition.js';
+import { uncomputedValueChecks, unmanagedValueChecks } from './data-loss.js';
 import { stepsOf } from './hand-written.js';
 
-/** One engine's row checks and steps for a segment. Throws a `HopeDbError` if the engine cannot make it. */
-export function planSegment(segment: Segment, dialect: Dialect, context: PlanContext): Plan {
+/**
+ * One engine's row checks and steps for a segment. Throws a `HopeDbError` if the engine cannot make it.
+ * `asFound` is the segment's transition for one database, under its names and with what it has to adopt.
+ */
+export function planSegment(segment: Segment, dialect: Dialect, context: PlanContext, asFound?: Transition): Plan {
   if (segment.kind !== 'transition') return { steps: stepsOf(segment, dialect), checks: [] };
-  const transition = transitionOn(segment.transition, dialect.dbms);
+  const transition = transitionOn(asFound ?? adoptedTransition(segment, dialect), dialect.dbms);
   const catalog = context.catalog && withDeclarations(context.catalog, transition.before.tables(), dialect.sql);
   const work = objectWork(transition, dialect);
   const { steps, checks } =
     work.objects.before.length + work.objects.after.length > 0
       ? dialect.objects.plan(work, transition, { ...context, catalog }, dialect.plan)
       : dialect.plan(transition, { ...context, catalog });
-  return { steps, checks: [...checks, ...unmanagedValueChecks(transition, catalog, dialect)] };
+  const lostValues = [
+    ...unmanagedValueChecks(transition, catalog, dialect),
+    ...uncomputedValueChecks(segment, transition, dialect),
+  ];
+  return { steps, checks: [...checks, ...lostValues] };
 }

@@ -6,14 +6,17 @@ import { transitionOn } from '../diff/transition/on-engine.js';
 import type { Segment } from '../diff/transition/segments.js';
 import type { Transition } from '../diff/transition/transition.js';
 import { objectsIn, objectsOn, statementOf } from '../model/sql-object.js';
+import { adoptedTransition } from './adoption/transition.js';
 import type { HintedRowCheck } from './row-checks.js';
 
 /** Throws for an edit of a SQL file that its engine cannot make, whichever engine the project is set to. */
 export async function requireObjectsReplaceable(segments: readonly Segment[]): Promise<void> {
-  for (const { transition } of segments.filter((segment) => segment.kind === 'transition')) {
-    for (const name of dialectNames.filter((any) => objectsIn(transition.before.objects(), any).length > 0)) {
+  for (const segment of segments.filter((it) => it.kind === 'transition')) {
+    const { before, after } = segment.transition;
+    const objects = [...before.objects(), ...(segment.changes[0]?.kind === 'adopt' ? after.objects() : [])];
+    for (const name of dialectNames.filter((any) => objectsIn(objects, any).length > 0)) {
       const dialect = await loadDialect(name);
-      objectWork(transitionOn(transition, dialect.dbms), dialect);
+      objectWork(transitionOn(adoptedTransition(segment, dialect), dialect.dbms), dialect);
     }
   }
 }

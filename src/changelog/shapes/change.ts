@@ -1,4 +1,5 @@
-import type { Change, Patch } from '../../diff/change.js';
+import type { Adoption, Change, MadeChange, Patch } from '../../diff/change.js';
+import { dbmsNames } from '../../model/schema.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import type { YamlMapping } from '../yaml/data.js';
 import { refuseLiquibaseChange } from './liquibase.js';
@@ -8,9 +9,12 @@ import {
   custom,
   encode,
   flag,
+  list,
   mapping,
   name,
   names,
+  oneOf,
+  optional,
   qualifiedName,
   required,
   type Shape,
@@ -66,6 +70,17 @@ const changes = {
     from: required('from', mapping(sqlObject)),
     to: required('to', mapping(sqlObject)),
   }),
+  adopt: changeOf('adopt', {
+    dbms: list('dbms', oneOf(dbmsNames)),
+    unsure: flag('unsure'),
+    definitions: flag('definitions'),
+    changes: list('changes', { read: decodeMadeChange, write: encodeChange }),
+  }),
+  reviseEntry: changeOf('reviseScript', {
+    table,
+    from: optional('from', mapping(shapes.script)),
+    to: optional('to', mapping(shapes.script)),
+  }),
 };
 
 type ChangeKey = keyof typeof changes;
@@ -76,6 +91,14 @@ export function decodeChange(item: YamlCursor): Change {
   const [key, body] = item.variant('change', changeKeys);
   if (key === 'sql' && body.kind !== 'mapping') return { kind: 'sql', sql: decodeBareSql(body) };
   return body.fields(changes[key].read);
+}
+
+const madeKinds = /^(modifyTable|modifyColumn|createObject|(create|drop)Index|(add|drop)(ForeignKey|Check))$/;
+
+function decodeMadeChange(item: YamlCursor): MadeChange {
+  const change = decodeChange(item);
+  if (madeKinds.test(change.kind)) return change as MadeChange;
+  throw item.error('"adopt" takes only changes to columns, table attributes, parts and SQL files');
 }
 
 /** Checksums are taken of this, so what it gives for a change that has ever been written must stay as it is. */
@@ -97,14 +120,17 @@ function keyFor(change: Change): ChangeKey {
       return `${change.kind}Constraint`;
     case 'runScript':
       return 'sql';
+    case 'reviseScript':
+      return 'reviseEntry';
     case 'forgetScript':
-      throw new Error('only a rollback forgets a script, and a rollback is not written to the changelog');
+    case 'disown':
+      throw new Error(`only a rollback has ${change.kind}, and a rollback is not written to the changelog`);
     default:
       return change.kind;
   }
 }
 
-type ChangeOf<Kind> = Extract<Change, { readonly kind: Kind }>;
+type ChangeOf<Kind> = Kind extends 'adopt' ? Adoption : Extract<Change, { readonly kind: Kind }>;
 
 /** `keyFor` sees to it that the shape is given only changes of its own kind to write. */
 function changeOf<Kind extends Change['kind']>(kind: Kind, body: Shapes<Omit<ChangeOf<Kind>, 'kind'>>): Shape<Change> {

@@ -120,9 +120,10 @@ export const column = shapeOf<Column>(
   ['name', ...writtenFirst],
 );
 
-const script = custom<Script>(
-  (fields) => ({ version: fields.required('version').integer(), ...decodeSql(fields) }),
-  (it) => ({ version: it.version, ...encodeSql(it) }),
+const adopted = shapeOf<Pick<Script, 'adopted'>>({ adopted: yaml.optionalList('adopted', yaml.text) });
+export const script = custom<Script>(
+  (fields) => ({ version: fields.required('version').integer(), ...decodeSql(fields), ...adopted.read(fields) }),
+  (it) => ({ version: it.version, ...encodeSql(it), ...yaml.encode(adopted, it) }),
 );
 
 const tableShapes: yaml.Shapes<TableAttributes> = {

@@ -97,6 +97,8 @@ export class SchemaDraft implements SchemaIndex {
   apply(change: Change): void {
     switch (change.kind) {
       case 'sql':
+      case 'adopt':
+      case 'disown':
         break;
       case 'createTable':
         this.#requireFree(change.table.name);

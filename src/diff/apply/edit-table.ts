@@ -52,6 +52,11 @@ export function editTable(table: Table, change: TableChange): Table {
       return addPart(table, 'checks', change.check);
     case 'dropCheck':
       return dropPart(table, 'checks', change.check);
+    case 'reviseScript': {
+      const { from, to } = change;
+      const rest = from ? editTable(table, { kind: 'forgetScript', table: table.name, script: from }) : table;
+      return to ? editTable(rest, { kind: 'runScript', table: table.name, script: to }) : rest;
+    }
     case 'runScript':
       if (table.scripts.some(({ version }) => version === change.script.version)) {
         throw new HopeDbError(`${owner} already has liquibase version ${change.script.version}`);

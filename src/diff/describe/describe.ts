@@ -3,12 +3,13 @@ import type { ForEach, NothingLeft } from '../../model/exhaustive.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
 import { actionsSql } from '../../model/parts.js';
 import type { Check, Column, ForeignKey, ForSomeEngines, Index, ObjectName, Table } from '../../model/schema.js';
+import { discardsIn } from '../adoption/as-made.js';
 import type { SqlChange, TableAttributes } from '../change.js';
 import { same } from '../equality.js';
-import type { Segment } from '../transition/segments.js';
+import type { Segment, TransitionSegment } from '../transition/segments.js';
 import type { ColumnPair, CreatedTable, Edits, MovedColumn, TableEdit, Transition } from '../transition/transition.js';
+import { describeAdoption } from './adoption.js';
 import { describeColumnEdit } from './column.js';
-import { discardsOf } from './discards.js';
 import { describeObjects } from './objects.js';
 
 /** One change in words, such as `column TITLE: VARCHAR(10) → VARCHAR(20)`. Names in it are not escaped. */
@@ -28,13 +29,14 @@ export interface Description extends Remark {
 
 export function describeSegments(segments: readonly Segment[]): Description[] {
   return segments.flatMap((segment) =>
-    segment.kind === 'transition' ? describeTransition(segment.transition) : describeSql(segment),
+    segment.kind === 'transition' ? describeTransition(segment) : describeSql(segment),
   );
 }
 
 /** Leaves out tables and views that are touched only because something else changes. */
-function describeTransition(transition: Transition): Description[] {
-  const lost = new Set(discardsOf(transition).map(({ table, column }) => `${keyOf(table)}\0${column ?? ''}`));
+function describeTransition(segment: TransitionSegment): Description[] {
+  const { transition } = segment;
+  const lost = new Set(discardsIn(segment).map(({ table, column }) => `${keyOf(table)}\0${column ?? ''}`));
   const mark: MarkDestructive = (table, column = '') =>
     lost.has(`${keyOf(table)}\0${column}`) ? { destructive: true } : {};
   return [
@@ -43,6 +45,7 @@ function describeTransition(transition: Transition): Description[] {
     ...transition.dropped.map(({ name }) => ({ ...about('drop', 'table', name), ...mark(name) })),
     ...describeViews(transition),
     ...describeObjects(transition),
+    ...segment.changes.flatMap(describeAdoption),
   ];
 }
 

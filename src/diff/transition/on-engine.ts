@@ -1,6 +1,7 @@
 import { isMadeOn, tableOn } from '../../model/parts.js';
-import type { Dbms, ForSomeEngines, Table } from '../../model/schema.js';
-import type { Edits, MovedColumn, SchemaIndex, Transition } from './transition.js';
+import type { Check, Dbms, ForSomeEngines, Index, Table } from '../../model/schema.js';
+import { same } from '../equality.js';
+import type { Edits, MovedColumn, SchemaIndex, TableEdit, Transition } from './transition.js';
 
 /** The transition without the parts whose `dbms` leaves an engine out. A dialect never sees those. */
 export function transitionOn(transition: Transition, engine: Dbms): Transition {
@@ -35,9 +36,24 @@ export function transitionOn(transition: Transition, engine: Dbms): Transition {
       after: own(edit.after),
       columns: { ...edit.columns, movedIn: edit.columns.movedIn.map(moved) },
       primaryKeyChanged: edit.primaryKeyChanged,
-      indexes: edits(edit.indexes),
+      indexes: withoutDbmsEdits(edits(edit.indexes), edit),
       foreignKeys: edits(edit.foreignKeys),
-      checks: edits(edit.checks),
+      checks: withoutDbmsEdits(edits(edit.checks), edit),
     })),
+  };
+}
+
+/** A part stays on an engine that its `dbms` has both before and after. */
+function withoutDbmsEdits<Part extends Index | Check>(edits: Edits<Part>, { columns }: TableEdit): Edits<Part> {
+  const stays = (name: string): boolean =>
+    columns.kept.some(({ before, after }) => before.name === name && after.name === name);
+  const kept = edits.added.flatMap((after) => {
+    const before = edits.dropped.find((old) => same({ ...old, dbms: after.dbms }, after));
+    return before && after.columns.every(stays) ? { before, after } : [];
+  });
+  return {
+    added: edits.added.filter((part) => !kept.some(({ after }) => after === part)),
+    dropped: edits.dropped.filter((part) => !kept.some(({ before }) => before === part)),
+    kept: [...edits.kept, ...kept],
   };
 }

@@ -54,6 +54,9 @@ export class Renames {
       case 'createObject':
       case 'dropObject':
       case 'replaceObject':
+      case 'adopt':
+      case 'disown':
+      case 'reviseScript':
         break;
       case 'createTable':
         this.#histories.set(keyOf(change.table.name), {

@@ -4,7 +4,9 @@ import type { Step } from '../../../dialects/api/plan.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { lookUpDeclared } from '../../../dialects/shared/introspect/declared.js';
 import { partKinds } from '../../diff/table-parts.js';
+import type { TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
+import { compareTable } from '../../drift/compare-table.js';
 import { digestOf } from '../../drift/digest.js';
 import { expressionDigests, observeExpressions } from '../../drift/expressions.js';
 import { compareNonDefaultOptions, nonDefaultOptionsOf } from '../../drift/non-default-options.js';
@@ -12,7 +14,8 @@ import { observeObjects } from '../../drift/objects.js';
 import { noObservations, type Observations, type ObservedPart } from '../../drift/observations.js';
 import { sameName } from '../../model/lookup.js';
 import { tableOn } from '../../model/parts.js';
-import type { ObjectName, PartKind, Table } from '../../model/schema.js';
+import type { Dbms, ObjectName, PartKind, SqlObject, Table } from '../../model/schema.js';
+import { objectsOn } from '../../model/sql-object.js';
 import type { View } from '../../model/view.js';
 import { possibleNamesIn } from '../../plan/hand-written.js';
 import type { RunSegment, SegmentPlan } from '../run/planner.js';
@@ -35,12 +38,17 @@ export async function observe(connection: Connection, segment: RunSegment, plan:
     const { altered, created } = segment.transition;
     return {
       ...(await observeExpressionsOf(connection, [...altered, ...created.map(({ table }) => ({ after: table }))])),
-      ...(await observeObjects(
-        connection,
-        segment.objects.arriving.map(({ object }) => object),
-      )),
+      ...(await observeObjects(connection, [
+        ...new Set([
+          ...segment.objects.arriving.map(({ object }) => object),
+          ...declaredAnew(segment.transition, connection.dialect.dbms),
+        ]),
+      ])),
       views: await observeViews(connection, views),
-      made: await observeNewColumns(connection, segment.transition, plan.live),
+      made: [
+        ...(await observeNewColumns(connection, segment.transition, plan.live)),
+        ...(await observeAdoptedColumns(connection, segment)),
+      ],
     };
   }
   const identify = ({ table, kind, name, attribute, actual }: ObservedPart): string =>
@@ -48,6 +56,12 @@ export async function observe(connection: Connection, segment: RunSegment, plan:
   const before = new Set(plan.parts?.map(identify));
   const after = await partsOn(connection, segment.toIntrospect);
   return { ...noObservations, made: after.filter((part) => !before.has(identify(part))) };
+}
+
+/** With those that are adopted, which do not arrive. */
+function declaredAnew({ before, after }: Transition, dbms: Dbms): SqlObject[] {
+  const known = new Set(objectsOn(before.objects(), dbms).map(({ sql }) => sql));
+  return objectsOn(after.objects(), dbms).filter(({ sql }) => !known.has(sql));
 }
 
 export async function observeViews(connection: Connection, views: readonly View[]): Promise<Observations['views']> {
@@ -116,6 +130,26 @@ async function observeNewColumns(
       .filter(({ kind }) => kind === 'column')
       .map(({ problem, ...part }) => part),
   );
+}
+
+/** An adopted column stays as its `column_definition` spelled it, which `drift` accepts as it does after `baseline`. */
+async function observeAdoptedColumns(connection: Connection, segment: TransitionSegment): Promise<ObservedPart[]> {
+  const { dialect } = connection;
+  if (!segment.changes.some(({ kind }) => kind === 'adopt')) return [];
+  const { altered } = segment.transition;
+  const tables = altered.map(({ after }) => tableOn(after, dialect.dbms));
+  const catalog = await introspectNamed(
+    connection,
+    tables.map(({ name }) => name),
+  );
+  if (!catalog) return [];
+  const actual = lookUpDeclared(tables, catalog, dialect.sql);
+  return altered.flatMap(({ after: declared, columns }) => {
+    const adopted = columns.kept.flatMap(({ before, after }) => (before.definition === undefined ? [] : after.name));
+    return compareTable(tableOn(declared, dialect.dbms), actual, dialect)
+      .filter(({ kind, name, attribute }) => kind === 'column' && attribute === 'definition' && adopted.includes(name))
+      .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual }));
+  });
 }
 
 export async function partsOn(connection: Connection, tables: readonly ObjectName[]): Promise<ObservedPart[]> {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from '../../../dialects/api/connection.js';
 import { type HintedRowCheck, lockStatementsFor } from '../../plan/row-checks.js';
 import { sharesTransaction } from '../../plan/transactions.js';
+import { withObjects } from '../adoption/index.js';
 import { ServerError } from '../database.js';
 import type { LedgerEntry } from '../ledger/entry.js';
 import { Journal } from '../ledger/journal.js';
@@ -9,7 +10,6 @@ import { introspectNamed, observe, partsOn } from '../ledger/observe.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import type { RunEvent, RunOptions } from '../options.js';
 import { explainFailure } from './failure.js';
-import { withObjectAccess } from './objects.js';
 import { planRunSegment, RunPlanner, type RunSegment } from './planner.js';
 import { findInterrupted, type InterruptedSegment, type PlanToRun, resumePlan, stepsAlreadyRun } from './resume.js';
 import { runRowChecks, stillValid } from './row-checks.js';
@@ -155,11 +155,7 @@ async function freshPlan(connection: Connection, segment: RunSegment): Promise<P
     const parts = await partsOn(connection, segment.toIntrospect);
     return { plan: { ...planRunSegment(segment, connection.dialect), parts }, checks: [] };
   }
-  const catalog = await withObjectAccess(
-    connection,
-    segment.objects,
-    await introspectNamed(connection, segment.toIntrospect),
-  );
+  const catalog = await withObjects(connection, segment, await introspectNamed(connection, segment.toIntrospect));
   const plan = planRunSegment(segment, connection.dialect, catalog);
   return { plan, checks: plan.checks };
 }

@@ -14,8 +14,10 @@ import { keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import { type StoredNames, unmarked } from '../../model/stored-names.js';
 import { readsOf } from '../../model/view.js';
+import { adoptedTransition } from '../../plan/adoption/transition.js';
 import { mayChangeSchema, stepsOf, tableFinder } from '../../plan/hand-written.js';
 import { planSegment } from '../../plan/segment.js';
+import { adoptedObjects, transitionAsFound } from '../adoption/index.js';
 import { transitionUnderStoredNames } from '../stored-names/apply.js';
 import { carriedStoredNames, saveStoredNamesSql } from '../stored-names/table.js';
 import { leavingViews } from './objects.js';
@@ -31,6 +33,8 @@ export type RunSegment = { readonly changes: readonly Change[]; readonly toIntro
 interface StoredTransition {
   readonly transition: Transition;
   readonly steps: readonly Step[];
+  /** Puts another transition between the same tables under those names. */
+  translate(transition: Transition): Transition;
 }
 
 /** A segment's plan with what it was made from. It is saved as JSON while half done, so its keys are a stored format. */
@@ -84,12 +88,17 @@ export class RunPlanner {
   #transitionSegment(segment: TransitionSegment): RunSegment {
     const { transition } = segment;
     this.#tablesNamedIn = undefined;
+    const asMade = adoptedTransition(segment, this.#dialect);
     const existing = namesBefore(transition);
     const inUse = existing.some((name) => !this.#isNew(name));
     this.#follow(transition);
     const stored = this.#underStoredNames(transition);
-    const objects = objectWork(transitionOn(transition, this.#dialect.dbms), this.#dialect);
-    const views = leavingViews(objects, this.#dialect);
+    const objects = objectWork(transitionOn(asMade, this.#dialect.dbms), this.#dialect);
+    // An adopted view may turn out to need replacing.
+    const views = leavingViews(
+      { ...objects, leaving: [...objects.leaving, ...adoptedObjects(segment, this.#dialect)] },
+      this.#dialect,
+    );
     const toIntrospect = inUse || this.#ranHandWrittenDdl || views.length > 0 ? [...existing, ...views] : [];
     return { ...segment, stored, objects, toIntrospect, online: this.#online && inUse };
   }
@@ -97,9 +106,12 @@ export class RunPlanner {
   #underStoredNames(transition: Transition): StoredTransition {
     const before = this.#storedNames;
     const carried = carriedStoredNames(transition, before);
-    this.#storedNames = before.with(carried);
+    const after = before.with(carried);
+    this.#storedNames = after;
+    const translate = (declared: Transition): Transition => transitionUnderStoredNames(declared, before, after);
     return {
-      transition: transitionUnderStoredNames(transition, before, this.#storedNames),
+      transition: translate(transition),
+      translate,
       steps: saveStoredNamesSql(carried, this.#dialect.sql).map((sql) => ({ sql })),
     };
   }
@@ -143,9 +155,11 @@ export function planRunSegment(
   if (segment.kind === 'sql')
     return { checks: [], steps: segment.steps, handWritten: true, named: segment.toIntrospect };
   const context = { online: online ?? segment.online, catalog };
-  const { transition, steps: bookkeeping } = segment.stored;
+  const { transition, translate, steps: bookkeeping } = segment.stored;
   try {
-    const { steps, checks } = planSegment({ ...segment, transition }, dialect, context);
+    const found = transitionAsFound(segment, dialect, catalog);
+    const stored = found === segment.transition ? transition : translate(found);
+    const { steps, checks } = planSegment(segment, dialect, context, stored);
     return { steps: [...steps, ...bookkeeping], checks, online: context.online, live: catalog };
   } catch (error) {
     if (!(error instanceof HopeDbError) || transition === segment.transition) throw error;
