@@ -15,7 +15,11 @@ import { formatTable, type TableText } from '../sql/table-text.js';
 export function scriptedParts(table: Table): UnmanagedPart[] {
   const statements = table.scripts
     .filter((script) => runsOn(script, 'sqlite'))
-    .flatMap((script) => script.statements.flatMap((sql) => splitStatements(sql, lexicon)));
+    .flatMap((script) =>
+      script.statements
+        .flatMap((sql) => splitStatements(sql, lexicon))
+        .filter((sql) => !script.adopted?.includes(sql.trim())),
+    );
   const parts = new Map<string, UnmanagedPart>();
   for (const sql of statements) {
     const tokens = tokensOf(sql);

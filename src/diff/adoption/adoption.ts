@@ -10,7 +10,7 @@ import type { Pair } from '../transition/transition.js';
 import { type Claim, Claims } from './claims.js';
 import type { Effect } from './effect.js';
 import { dbmsOf, type EntryStatement, keyOfStatement, statementsIn } from './entries.js';
-import { omittedByPull } from './omitted.js';
+import { omittedByPull, omittedKeyNames } from './omitted.js';
 import { effectsOf } from './read-statement.js';
 
 /** What the declarations of a new Schema take over from the `liquibase` entries of the old. */
@@ -55,7 +55,10 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing): Takeover {
     script.dbms.length > 0 || written.length === 0 || written.includes(dialect);
   const ofEntries = merged(adoptions.filter(({ changes }) => changes.length > 0));
   return {
-    adoptions: [...ofEntries, ...ofDefinitions(pairing, ofEntries)],
+    adoptions: [
+      ...ofEntries,
+      ...ofDefinitions(pairing, ofEntries).filter((it) => it.definitions || it.changes.length > 0),
+    ],
     claimOf: (statement) =>
       claimed.get(keyOfStatement(statement)) ?? (matters(statement, statement.dialect) ? undefined : 'old'),
   };
@@ -72,7 +75,11 @@ function ofDefinitions({ matches }: Pairing, ofEntries: readonly Adoption[]): Ad
     Boolean(checks?.length || primaryKeyName) ||
     foreignKeys.some((key) => actionsSql(key));
   const isAdopted = altersColumns || redeclared.some(({ after }) => ofEntries.length > 0 || usesOptions(after.table));
-  return isAdopted ? [{ kind: 'adopt', dbms: fileDialects.map(dbmsOf), definitions: true, changes: [] }] : [];
+  if (!isAdopted) return [];
+  return [
+    { kind: 'adopt', dbms: fileDialects.map(dbmsOf), definitions: true, changes: [] },
+    { kind: 'adopt', dbms: ['sqlite'], unsure: true, changes: omittedKeyNames(matches) },
+  ];
 }
 
 interface ReadStatement {

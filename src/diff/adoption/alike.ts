@@ -57,5 +57,11 @@ export function wordsIn(tokens: readonly Token[], dialect: FileDialect): string 
     if (name === undefined || (dialect === 'sqlite' && token.text.startsWith('"'))) return token.text;
     return dialect === 'postgres' ? name : name.toLowerCase();
   };
-  return tokens.map(wordOf).join(' ');
+  // MySQL prints the character set of a string in some places and not in others.
+  const isIntroducer = ({ key }: Token, at: number): boolean =>
+    /^_UTF8(MB[34])?$/.test(key) && tokens[at + 1]?.kind === 'quoted';
+  return tokens
+    .filter((token, at) => !isIntroducer(token, at))
+    .map(wordOf)
+    .join(' ');
 }

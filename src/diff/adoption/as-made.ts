@@ -34,9 +34,12 @@ export function transitionAsMade(
     views: [...before.views()],
     objects: before.objects(),
   });
-  for (const change of made) draft.apply(change);
+  // The plan must not take what is adopted for something that an entry still has.
+  const revisions = made.length > 0 ? segment.changes.filter(({ kind }) => kind === 'reviseScript') : [];
+  const rest = segment.changes.filter((change) => !revisions.includes(change));
+  for (const change of [...made, ...revisions]) draft.apply(change);
   const unmade = made.toReversed().map(invert) as SchemaChange[];
-  return buildTransition(draft, [...unmade, ...segment.changes, ...left]);
+  return buildTransition(draft, [...unmade, ...rest, ...left]);
 }
 
 /** Whether the column only seems to lose its values, because the Schema did not know that it is computed. */

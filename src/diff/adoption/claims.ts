@@ -51,7 +51,8 @@ export class Claims {
       case 'table': {
         const { attribute, value } = effect;
         if (successor[attribute] === undefined) return undefined;
-        if (table[attribute] !== undefined) return 'old';
+        if (table[attribute] !== undefined)
+          return table[attribute].toLowerCase() === value.toLowerCase() ? 'old' : undefined;
         return this.#note(table, { kind: 'modifyTable', table: table.name, from: {}, to: { [attribute]: value } });
       }
     }
@@ -103,7 +104,11 @@ export class Claims {
     const [name = ''] = this.pairing.newNames(table).own([column.name]);
     const wanted = findColumn(successor, name);
     if (!wanted || !says(wanted, sets)) return undefined;
-    if (says(column, sets)) return 'old';
+    if (says(column, sets)) {
+      // An entry may override what the options have always said. Only a new declaration stands for that.
+      if (sets === 'collation' || same(edit(column), column)) return 'old';
+      if (same(column[sets], wanted[sets])) return undefined;
+    }
     const made = edit(this.#columns.get(column) ?? columnOf(table, column.name));
     this.#columns.set(column, made);
     const patch = patchBetween(column, made, columnAttributes);
@@ -114,8 +119,9 @@ export class Claims {
 
   #object(object: SqlObject): Claim {
     const [old, wanted] = [this.schemas.before, this.schemas.after].map((schema) => this.#fileFor(object, schema));
-    if (!wanted) return declaresEnum(this.schemas.after, object) ? 'old' : undefined;
-    if (old) return 'old';
+    if (declaresEnum(this.schemas.after, object)) return declaresEnum(this.schemas.before, object) ? 'old' : 'new';
+    if (!wanted) return undefined;
+    if (old) return objectsAlike(object, old) ? 'old' : undefined;
     const sql = objectsAlike(object, wanted) ? wanted.sql : object.sql;
     return this.#note(wanted, { kind: 'createObject', object: { ...wanted, sql } });
   }

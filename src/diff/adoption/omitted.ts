@@ -43,3 +43,13 @@ function indexesOnExpressions(table: Table, successor: Table): MadeChange[] {
     .filter(({ columns }) => columns.every((name) => findColumn(table, name)))
     .map((index) => ({ kind: 'createIndex', table: table.name, index }));
 }
+
+/** On SQLite, the name of a primary key that has several columns. That of one column is in its definition. */
+export function omittedKeyNames(matches: Pairing['matches']): MadeChange[] {
+  const successors = new Map(matches.map(({ before, after }) => [before.table, after.table]));
+  return [...successors].flatMap(([table, { primaryKeyName }]) =>
+    table.primaryKey.length > 1 && table.primaryKeyName === undefined && primaryKeyName !== undefined
+      ? { kind: 'modifyTable', table: table.name, from: {}, to: { primaryKeyName } }
+      : [],
+  );
+}

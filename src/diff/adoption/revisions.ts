@@ -52,7 +52,9 @@ export function revisionsOf(
 
   const withAdopted = (host: Table, script: Script): Script => {
     const bySql = groupBy(statementsOf(host, script), ({ sql }) => sql);
-    const adopted = [...bySql].flatMap(([sql, onEngines]) => (joined(onEngines.map(claimOf)) ? sql : []));
+    const adopted = [...bySql].flatMap(([sql, onEngines]) =>
+      joined(onEngines.map(claimOf)) && !isSetting(sql) ? sql : [],
+    );
     return adopted.length > 0 ? { ...script, adopted } : script;
   };
 
@@ -80,6 +82,11 @@ export function revisionsOf(
     }
   }
   return { revisions, problems };
+}
+
+/** The statements that stay may need it. */
+function isSetting(sql: string): boolean {
+  return /^(RE)?SET\b/i.test(sql);
 }
 
 function lost(left: readonly EntryStatement[], table: Table, { version }: Script, isEdited: boolean): Diagnostic {

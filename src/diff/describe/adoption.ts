@@ -1,7 +1,17 @@
 import { displayName } from '../../model/lookup.js';
+import type { ObjectName } from '../../model/schema.js';
 import { labelOf } from '../../model/sql-object.js';
 import type { MadeChange, SchemaChange } from '../change.js';
-import type { Description, Remark } from './describe.js';
+
+interface Remark {
+  readonly action: 'drop' | 'change';
+  readonly text: string;
+}
+
+interface Description extends Remark {
+  readonly subject?: ObjectName;
+  readonly details: readonly Remark[];
+}
 
 /** What a change takes over from `liquibase` entries, if anything. */
 export function describeAdoption(change: SchemaChange): Description[] {
