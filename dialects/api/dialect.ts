@@ -129,7 +129,7 @@ export interface ValueSql {
 /** What a row check needs to evaluate an expression over columns that are not yet what they will be. */
 export interface OperandSql {
   /** `value`, so that it computes and compares as it would in the column. */
-  asColumn(value: string, column: Pick<Column, 'type' | 'collation'>): string;
+  asColumn(value: string, column: Pick<Column, 'type' | 'collation' | 'computed'>): string;
   /** A check or an index's `where` as the engine is given it, where that is not as it is declared. */
   asCondition?(expression: Expression, table: Table): Expression;
   /**

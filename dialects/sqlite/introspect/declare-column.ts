@@ -6,6 +6,7 @@ import { withoutOuterParentheses } from '../../../src/sql/expression.js';
 import { collationNamed } from '../sql/collations.js';
 import { expressionIn } from '../sql/expressions.js';
 import { hasKeyword, sameSql, tokensOf, unquote } from '../sql/lexicon.js';
+import { asDeclared } from '../sql/stored-numbers.js';
 import { text } from '../sql/syntax.js';
 import { type ClauseText, type ColumnText, expressionOf, isStored } from '../sql/table-text.js';
 import { declaredType, isWideDecimal, readType } from '../sql/types.js';
@@ -28,7 +29,10 @@ export function declareColumn(column: ColumnText, columns: readonly string[], is
     default: given && declareDefault(given.argument, type),
     computed:
       computed &&
-      defined({ sql: expressionIn(expressionOf(computed), columns), virtual: isStored(computed) ? undefined : true }),
+      defined({
+        sql: expressionIn(asDeclared(withoutOuterParentheses(expressionOf(computed)), type), columns),
+        virtual: isStored(computed) ? undefined : true,
+      }),
     collation,
     definition: isSaid ? undefined : definitionFrom(column),
   });
@@ -61,7 +65,7 @@ function declareDefault(written: string, type: ColumnType): ColumnDefault | unde
   // SQLite takes a lone name for a string.
   const isName =
     only && others.length === 0 && !/^(['\d]|(NULL|TRUE|FALSE|CURRENT_(DATE|TIME|TIMESTAMP))$)/i.test(only.text);
-  const sql = isName ? text(unquote(only)) : withoutOuterParentheses(written);
+  const sql = isName ? text(unquote(only)) : asDeclared(withoutOuterParentheses(written), type);
   if (/^null$/i.test(sql)) return undefined;
   const value = readDefault(sql, type);
   const isTooLong =

@@ -8,6 +8,7 @@ import { findClause } from '../../../src/sql/column-definition.js';
 import type { IndexKey } from '../../../src/sql/index-key.js';
 import { conditionSql, valueSql } from './expressions.js';
 import { lexicon } from './lexicon.js';
+import { asStored } from './stored-numbers.js';
 import { quote, quoteAll, syntax } from './syntax.js';
 import { createTableSql, isTableConstraint, namedSql } from './table-text.js';
 import { autoIncrements, declaredType } from './types.js';
@@ -56,7 +57,8 @@ function columnSql(column: Column, table: Table): string {
     !nullable && 'NOT NULL',
     given && `DEFAULT ${syntax.defaultValue(column)}`,
     collation && `COLLATE ${quote(collation)}`,
-    computed && `GENERATED ALWAYS AS (${valueSql(computed.sql)}) ${computed.virtual ? 'VIRTUAL' : 'STORED'}`,
+    computed &&
+      `GENERATED ALWAYS AS (${asStored(valueSql(computed.sql), type)}) ${computed.virtual ? 'VIRTUAL' : 'STORED'}`,
   ];
   return [quote(name), wouldBeRowid ? 'INT' : declaredType(type), ...clauses].filter(Boolean).join(' ');
 }

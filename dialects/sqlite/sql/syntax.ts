@@ -3,6 +3,7 @@ import type { Column, ColumnType } from '../../../src/model/schema.js';
 import { withoutOuterParentheses } from '../../../src/sql/expression.js';
 import type { SqlSyntax } from '../../api/dialect.js';
 import { lexicon } from './lexicon.js';
+import { asStored } from './stored-numbers.js';
 import { declaredType, isWideDecimal } from './types.js';
 
 export function quote(name: string): string {
@@ -55,7 +56,7 @@ export function now(type: ColumnType): string {
 
 function defaultValue({ default: given, type }: Column): string | undefined {
   if (!given) return undefined;
-  if (given.kind === 'sql') return `(${withoutOuterParentheses(given.sql)})`;
+  if (given.kind === 'sql') return `(${asStored(withoutOuterParentheses(given.sql), type)})`;
   return given.kind === 'now' ? now(type) : literal(given.value, type);
 }
 

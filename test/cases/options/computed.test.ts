@@ -27,6 +27,7 @@ const totals = (...values: (number | null)[]) => items(...values.map((TOTAL) => 
 const sale = { PRICE: 4, AMOUNT: 5 };
 const multiplies = stores(sale, { TOTAL: 20 });
 const readOnly = refuses(reasons.computed, { TOTAL: 1 });
+const wide = 'type: DECIMAL precision: 24 scale: 2';
 const virtualColumns = { on: ['postgres' as const], feature: 'virtual columns, before version 18' };
 
 function edits(name: string, before: string[], after: string[], more: More): OptionCase {
@@ -170,10 +171,26 @@ runOptionCases('computed columns', [
     refused: /1 row would be computed as a value that does not fit SMALLINT/,
     asks: [formerly(stores(sale))],
   }),
-  edits('so is a unique one', [], [computed('{price} * 10000', 'type: SMALLINT unique: true')], {
-    refused: /1 row would be computed as a value that does not fit SMALLINT/,
-    asks: [formerly(stores(sale))],
+  edits('a wide decimal is stored with all of its places', [], [], {
+    after: itemOf(
+      '',
+      price,
+      amount,
+      dbField('string total = 3', `computed: { sql: "${product}" }`, wide),
+      dbField('string fee = 4', 'default_sql: "1.25 * 2"', wide),
+    ),
+    expected: items({ TOTAL: '6.00', FEE: '2.50' }, { TOTAL: '12.00', FEE: '2.50' }, { TOTAL: null, FEE: '2.50' }),
+    asks: [afterwards(stores(sale, { TOTAL: '20.00', FEE: '2.50' }))],
   }),
+  edits(
+    'a unique one is refused where its value would not fit',
+    [],
+    [computed('{price} * 10000', 'type: SMALLINT unique: true')],
+    {
+      refused: /1 row would be computed as a value that does not fit SMALLINT/,
+      asks: [formerly(stores(sale))],
+    },
+  ),
   edits('one comes with a check on it', [], [], {
     after: itemOf(check('MODEST', '{total} <= 20'), price, amount, total),
     asks: [afterwards(multiplies), afterwards(refuses('MODEST', { PRICE: 7, AMOUNT: 3 }))],
