@@ -1,9 +1,9 @@
 // What `hope.db` options can declare and PostgreSQL cannot build.
 import { storedValues } from '../../src/diff/enums.js';
 import { definitionOf } from '../../src/model/column.js';
-import { displayName, keyOf } from '../../src/model/lookup.js';
+import { displayName, findColumn, keyOf } from '../../src/model/lookup.js';
 import { keysOf } from '../../src/model/parts.js';
-import type { Column, Index, ObjectName, Table } from '../../src/model/schema.js';
+import type { Column, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
 import { columnsIn } from '../../src/sql/expression.js';
 import type { LimitProblem } from '../api/dialect.js';
 import { lexicon } from './sql/lexicon.js';
@@ -26,7 +26,9 @@ const builtInTypes = new Set(
 export function optionProblems(tables: readonly Table[], objects: readonly { name: ObjectName }[]): LimitProblem[] {
   const relations = new Set(objects.map(({ name }) => keyOf(foldName(name))));
   const labelsByType = new Map<string, string>();
+  const byName = new Map(tables.map((table) => [keyOf(table.name), table]));
   return tables.flatMap((table) => [
+    ...table.foreignKeys.flatMap((key) => foreignKeyProblems(table, key, byName.get(keyOf(key.target)))),
     ...table.columns.flatMap((column) =>
       [...columnProblems(table, column), ...enumProblems(table, column, relations, labelsByType)].map(
         ([problem, hint]) => ({
@@ -101,6 +103,25 @@ function enumProblems(
   if (known !== JSON.stringify(labels)) clash('the type of another column, with other values');
   labelsByType.set(keyOf(type), known);
   return problems;
+}
+
+/** Each schema has its own type for a `native_enum`, and PostgreSQL compares no two enum types. */
+function foreignKeyProblems(table: Table, key: ForeignKey, target: Table | undefined): LimitProblem[] {
+  const typeOf = (owner: Table, name = ''): string | undefined => {
+    const column = findColumn(owner, name);
+    const type = column && enumTypeOf(owner.name, column);
+    return type && displayName({ schema: type.schema ?? 'public', name: type.name });
+  };
+  return key.columns.flatMap((name, position) => {
+    const [own, other] = [typeOf(table, name), target && typeOf(target, key.targetColumns[position])];
+    if (!own || !other || own === other) return [];
+    return {
+      subject: table.name,
+      column: name,
+      message: `foreign key ${key.name} joins the enum types ${own} and ${other}, which PostgreSQL cannot compare`,
+      hint: `put both tables in one schema, remove native_enum, or ${otherEngines}`,
+    };
+  });
 }
 
 const mysqlMethods = ['fulltext', 'spatial'];

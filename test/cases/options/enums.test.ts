@@ -40,6 +40,7 @@ const two = 'NEW=0 PAID=1';
 const states = (...values: Cell[]) => items(...values.map((STATE) => ({ STATE })));
 const declare = (values: string, column = native(), options = '') => [enumOf(values), ...itemOf(options, column, size)];
 const other = (column: string) => entity('Other', 'wires: [IDENTIFIABLE]', column);
+const apart = entity('Other', `wires: [IDENTIFIABLE] schema: "${ownSchema}"`, native('unique: true'));
 
 runOptionCases('native enums', (engine) => {
   // SQLite keeps them as text, which takes anything and sorts by letter.
@@ -248,6 +249,16 @@ runOptionCases('native enums', (engine) => {
       {
         expected: { V_ITEM_ALL: numbered({ STATE: 'NEW' }, { STATE: 'PAID' }, { STATE: null }) },
         asks: [formerly(has('LOST')), ...lacks('after', 'LOST')],
+      },
+    ),
+    changes(
+      'a key leads to one in another schema',
+      [apart, ...declare(two)],
+      [apart, ...declare(two, native(), 'foreign_keys: { fields: ["state"] entity: "Other" references: ["state"] }')],
+      {
+        exceeds: { on: ['postgres'], feature: 'a type that both schemas share' },
+        rows: { [`${ownSchema}.OTHER`]: [{ STATE: 'NEW' }], ...states('NEW') },
+        asks: [formerly(has('PAID')), afterwards(refuses(reasons.foreignKey, { STATE: 'PAID' }))],
       },
     ),
     changes(
