@@ -77,7 +77,7 @@ export class Chain {
   }
 
   edit(): Promise<void> {
-    return this.#migrate(this.#editor.edited(this.#world));
+    return this.#migrate(this.#editor.edited(this.#world, this.#data));
   }
 
   async expectFreshBuild(): Promise<void> {
@@ -144,8 +144,9 @@ async function createDatabase(engine: Engine): Promise<TestDatabase> {
   return db;
 }
 
-function catalogIn(db: TestDatabase): Promise<EngineCatalog> {
-  return catalogOf(db, { anyColumnOrder: true, schema: otherSchemaOf(db) });
+async function catalogIn(db: TestDatabase): Promise<EngineCatalog> {
+  const hasOther = db.family === 'mysql' && (await db.query(`SHOW DATABASES LIKE '${otherSchemaOf(db)}'`)).length > 0;
+  return catalogOf(db, { anyColumnOrder: true, schema: hasOther ? otherSchemaOf(db) : '' });
 }
 
 /** `pull` takes a secondary table for an entity, and on MySQL and MariaDB reads one database. */

@@ -1,9 +1,10 @@
 import type { Dice } from './dice.js';
 import { additions, alterations, type Edit, enumEdits, newLink, type Spot, swap } from './option-edits.js';
+import { type Data, migrateData } from './rows.js';
 import { anyText, newType, newValue, relatedType } from './samples.js';
 import { tidy } from './tidy.js';
 import type { Entity, Field, Server, View, World } from './world.js';
-import { hasUuids, isNumeric, targetOf } from './world.js';
+import { byUid, hasUuids, isNumeric, targetOf } from './world.js';
 
 const columnNames = ['A', 'B', 'C', 'D', 'E', 'F', 'Order', 'ORDER', 'group', 'Name', '名', 'two words', 'VALUE'];
 const tableNames = ['P', 'Q', 'R', 'S', 'User', 'USER', 'select', '表'];
@@ -17,12 +18,11 @@ const [numberKeys, uuidKeys] = [
 export class Editor {
   readonly #dice: Dice;
   /** Things whose name or number changed in this step. A second change would leave too little to pair them by. */
-  #renamed = new Set<object>();
+  #renamed = new Set<number>();
   /** Names dropped in this step. A newcomer that took one would be paired with its last owner. */
   #retired = new Set<string>();
   /** Entities that a reference led to when this step began. Another key would give that reference other columns. */
   #referred = new Set<number>();
-  #mayRenumber = false;
 
   constructor(dice: Dice) {
     this.#dice = dice;
@@ -36,40 +36,57 @@ export class Editor {
       dice.times(1, 4, () => this.#addField(world, owner));
       dice.times(0, 1, () => this.#addIndex(owner));
     }
-    for (const owner of world.entities) {
-      dice.times(0, 1, () => this.#addView(world, owner));
-      dice.times(0, 5, () => dice.pick(additions(this.#spot(world, owner)))());
-    }
+    for (const owner of world.entities) dice.times(0, 1, () => this.#addView(world, owner));
+    dice.times(0, 9, () => dice.pick(additions(this.#spot(tidy(world))))());
     return tidy(world);
   }
 
-  edited(before: World): World {
+  /**
+   * Most edits for which the rows must be refused are taken back. So a step can have many edits, and one that is
+   * refused mostly has a single cause, which no other hides.
+   */
+  edited(before: World, data: Data): World {
     const dice = this.#dice;
-    const world = structuredClone(before);
-    const types = world.entities.flatMap(({ fields }) => fields.map(({ type }) => type));
+    const types = before.entities.flatMap(({ fields }) => fields.map(({ type }) => type));
     this.#renamed = new Set();
     this.#retired = new Set();
     this.#referred = new Set(types.flatMap((type) => (type.kind === 'reference' ? type.target : [])));
-    this.#mayRenumber = dice.chance(0.4);
-    let spot = this.#spot(world);
-    dice.times(1, 7, () => {
+    const [mayRenumber, mayBeRefused] = [dice.chance(0.4), dice.chance(0.3)];
+    let [world, last] = [before, 0];
+    dice.times(1, 14, () => {
+      const next = structuredClone(world);
       // Edits that meet in one field are the likeliest to get in each other's way.
-      const stays = world.entities.includes(spot.owner) && spot.owner.fields.includes(spot.field) && dice.chance(0.4);
-      if (!stays) spot = this.#spot(world);
-      const { type } = spot.field;
-      const ofEnum = type.kind === 'enum' ? [enumEdits(dice, type.choice, this.#mayRenumber)] : [];
+      const spot = this.#spot(next, dice.chance(0.5) ? last : undefined);
+      const { type, uid } = spot.field;
+      const ofEnum = type.kind === 'enum' ? [enumEdits(dice, type.choice, mayRenumber)] : [];
       const plain = this.#edits(spot);
-      dice.pick(
-        dice.pick([plain, plain, plain, additions(spot), alterations(spot), ...ofEnum, ...ofEnum, ...ofEnum]),
-      )();
-      tidy(world);
+      dice.pick(dice.pick([plain, plain, plain, additions(spot), alterations(spot), ...ofEnum, ...ofEnum]))();
+      tidy(next);
+      const isFirstCause = mayBeRefused && migrateData(data, before, world);
+      if (isFirstCause || migrateData(data, before, next)) [world, last] = [next, uid];
     });
     return world;
   }
 
-  #spot(world: World, owner = this.#dice.pick(world.entities)): Spot {
+  /** At the field with this uid, if there is one. Otherwise a field is likelier the more is built on it. */
+  #spot(world: World, uid?: number): Spot {
+    const spots = world.entities.flatMap((owner) => {
+      const used = [
+        ...[...owner.indexes, ...owner.files, ...owner.checks.map(({ condition }) => condition)].flatMap(
+          (it) => it.fields,
+        ),
+        ...owner.foreignKeys.flatMap(({ field }) => field),
+        ...owner.fields.flatMap((field) => (field.computed ? [field.uid, field.uid, field.computed.input] : [])),
+      ];
+      return [...owner.fields, ...used.map((it) => byUid(owner.fields, it))].map((field) => ({ owner, field }));
+    });
     const addField: Spot['addField'] = (to, type) => this.#addField(world, to, type);
-    return { dice: this.#dice, world, owner, field: this.#dice.pick(owner.fields), addField };
+    return {
+      dice: this.#dice,
+      world,
+      addField,
+      ...(spots.find(({ field }) => field.uid === uid) ?? this.#dice.pick(spots)),
+    };
   }
 
   #edits({ dice, world, owner, field }: Spot): Edit[] {
@@ -77,9 +94,9 @@ export class Editor {
       <Thing extends object>(thing: Thing, make: () => Partial<Thing>) =>
       () =>
         Object.assign(thing, make());
-    const rename = (things: object[], edit: Edit) => () => {
-      if (things.some((thing) => this.#renamed.has(thing))) return;
-      for (const thing of things) this.#renamed.add(thing);
+    const rename = (things: { uid: number }[], edit: Edit) => () => {
+      if (things.some(({ uid }) => this.#renamed.has(uid))) return;
+      for (const { uid } of things) this.#renamed.add(uid);
       edit();
     };
     const [sibling, other] = [dice.pick(owner.fields), dice.pick(world.entities)];
@@ -103,6 +120,8 @@ export class Editor {
       () => world.entities.length > 1 && dice.chance(0.5) && this.#dropEntity(world, owner),
       () => owner.indexes.shift(),
       () => owner.views.shift(),
+      retype,
+      retype,
       retype,
       retype,
       retype,
@@ -140,7 +159,7 @@ export class Editor {
       inOtherSchema: dice.chance(0.15),
       comment: '',
       key: dice.pick(dice.chance(0.15) ? uuidKeys : numberKeys),
-      part: dice.chance(0.3) ? dice.pick(['first', 'last', 'beside']) : undefined,
+      part: dice.chance(0.4) ? dice.pick(['first', 'last', 'beside']) : undefined,
       keyName: '',
       collated: false,
       wires: this.#wires(),

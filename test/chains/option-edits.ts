@@ -29,6 +29,8 @@ export function additions(spot: Spot): Edit[] {
     addIndex,
     addIndex,
     () => addForeignKey(spot),
+    () => addForeignKey(spot),
+    () => addComputed(spot),
     () => addComputed(spot),
     () => owner.files.push({ name: `s${dice.uid()}`, kind, fields: withNeighbour(spot) }),
     () => Object.assign(dice.chance(0.7) ? field : owner, { collated: true }),

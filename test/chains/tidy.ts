@@ -85,6 +85,8 @@ function alignEnds(world: World, owner: Entity, key: ForeignKey): boolean {
   // With one key a field and no chains of them, each field has one type to follow.
   const isFirst = owner.foreignKeys.find(({ field }) => field === key.field) === key;
   if (!isFirst || target.foreignKeys.some(({ field }) => field === to.uid)) return false;
+  const isNative = to.type.kind === 'enum' && to.type.storage === 'native';
+  if (isNative && world.engine === 'postgres' && owner.inOtherSchema !== target.inOtherSchema) return false;
   if (familyOf(from.type) !== familyOf(to.type)) return false;
   if (JSON.stringify(from.type) !== JSON.stringify(to.type)) Object.assign(from, { type: to.type, default: null });
   from.collated = isCollated(target, to);
