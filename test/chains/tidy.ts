@@ -68,7 +68,10 @@ function tidyComputed(world: World, owner: Entity, field: Field, computed: NonNu
 
 function tidyLink(world: World, owner: Entity, field: Field, link: Link): void {
   const isChecked = owner.checks.some(({ condition }) => condition.fields.includes(field.uid));
-  const feeds = owner.fields.some(({ computed }) => computed?.input === field.uid && !computed.virtual);
+  const isFed = ({ computed }: Partial<Field> = {}) => computed?.input === field.uid;
+  const feeds = owner.fields.some(
+    (it) => it.computed?.virtual === false && (isFed(it) || isFed(find(owner.fields, it.computed.input))),
+  );
   const mayWrite = !isMysql(world) || !(isChecked || feeds);
   if (link.onDelete === 'SET_NULL' && !(mayWrite && field.nullable)) link.onDelete = 'NO_ACTION';
   if (link.onUpdate === 'SET_NULL' && !(mayWrite && field.nullable)) link.onUpdate = 'NO_ACTION';

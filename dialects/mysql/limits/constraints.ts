@@ -4,7 +4,7 @@ import type { Check, Column, ForeignKey, Schema, Table } from '../../../src/mode
 import type { LimitProblem } from '../../api/dialect.js';
 import type { ServerVariant } from '../server.js';
 import { normalizeCollation } from '../sql/collations.js';
-import { inputsOf } from '../sql/column-order.js';
+import { storedColumnFedBy } from '../sql/column-order.js';
 import { isAutoIncrement, leadingColumns, startsWith, withoutRestrict } from '../sql/keys.js';
 import { effectiveType, hasCollation } from '../sql/types.js';
 import { dbmsHint, nameProblems, type ObjectProblem, problemIf } from './problems.js';
@@ -35,9 +35,7 @@ export function foreignKeyProblems(key: ForeignKey, table: Table, variant: Serve
   const own = key.columns.map((name) => columnOf(table, name));
   const [computed, virtual] = [own.find((it) => it.computed), own.find((it) => it.computed?.virtual)];
   const feeding = action ?? (key.cascade && !variant.computesFromCascadingKeys ? 'ON DELETE CASCADE' : undefined);
-  const fed = table.columns.find(
-    (column) => column.computed && !column.computed.virtual && inputsOf(column).some((it) => key.columns.includes(it)),
-  );
+  const fed = storedColumnFedBy(key, table);
   const hint = dbmsHint(variant);
   return [
     ...nameProblems(key.name, variant),

@@ -4,7 +4,7 @@ import { keyOf } from '../../../src/model/lookup.js';
 import type { Column, Table } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import { recodes } from '../../shared/sql/new-value.js';
-import { inputsOf } from '../sql/column-order.js';
+import { allInputsOf, inputsOf } from '../sql/column-order.js';
 import { foldName, hasVolatileDefault } from '../sql/syntax.js';
 import { type CheckPlan, planChecks } from './checks.js';
 import {
@@ -86,7 +86,10 @@ export function alterPlanOf(edit: TableEdit, planning: Planning): AlterPlan {
   const indexes = planIndexes(edit, fates, planning);
   const renamesByCopy = !variant.renamesInExpressions && before.columns.flatMap(inputsOf).some(fates.isRenamed);
   const isRenamedByCopy = (column: string): boolean => renamesByCopy && fates.isRenamed(column);
+  // While a virtual column becomes ordinary a stored one follows it, which a key's action on an input would prevent.
+  const followed = kept.filter((pair) => pair.rewrite === 'replace' && pair.before.computed?.virtual);
   const disturbances = [
+    among(followed.flatMap((pair) => allInputsOf(pair.before, before))),
     keptThat((pair) => needsForeignKeysDropped(pair, variant)),
     among(indexes.releasedIndexes.flatMap((index) => index.columns)),
     fates.isMadeAnew,

@@ -1,4 +1,4 @@
-import { dbField, field } from '../../support/proto.js';
+import { dbField, entity, field } from '../../support/proto.js';
 import { destructive } from '../harness.js';
 import { afterwards, always, formerly, gives, inTurn, leaves, reasons, refuses, stores } from '../questions.js';
 import {
@@ -7,6 +7,7 @@ import {
   itemOf,
   items,
   type More,
+  mysqls,
   numbered,
   type OptionCase,
   placed,
@@ -311,3 +312,47 @@ runOptionCases('computed defaults', ({ family }) => {
     }),
   ];
 });
+
+const shelf = entity('Shelf', 'wires: [NONE]', field('int32 id = 1', 'id: true'));
+const shelved = (action: string, ...fields: string[]) => [
+  shelf,
+  ...itemOf(
+    action && `foreign_keys: { fields: ["price"] entity: "Shelf" on_delete: ${action} }`,
+    price,
+    amount,
+    ...fields,
+  ),
+];
+const onShelves = { SHELF: [{ ID: 1 }, { ID: 2 }, { ID: 4 }, { ID: 6 }], ...rows };
+const clearing = 'DELETE FROM SHELF WHERE ID = 6';
+
+runOptionCases("computed columns over a foreign key's column", [
+  {
+    name: 'a key that cascades is added under a stored one',
+    before: shelved('', total),
+    after: shelved('CASCADE', total),
+    exceeds: { on: ['mysql'], feature: 'actions under a stored column' },
+    rows: onShelves,
+    asks: [
+      { before: leaves(clearing, totals(6, 12, null)), after: leaves(clearing, { ITEM: [{ ID: 1 }, { ID: 3 }] }) },
+    ],
+  },
+  {
+    name: 'a virtual one becomes ordinary over a key that sets NULL',
+    before: shelved('SET_NULL', virtual),
+    after: shelved('SET_NULL', ordinary),
+    skips: virtualColumns,
+    rows: onShelves,
+    expected: totals(6, 12, null),
+    asks: [{ before: leaves(clearing, totals(6, null, null)), after: leaves(clearing, totals(6, 12, null)) }],
+  },
+  {
+    name: 'a stored one is computed from a virtual one over a key that sets NULL',
+    before: shelved('SET_NULL', virtual),
+    after: shelved('SET_NULL', virtual, dbField('int32 twice = 4', 'computed: { sql: "{total} * 2" }')),
+    skips: virtualColumns,
+    exceeds: { on: mysqls, feature: 'actions under a stored column' },
+    rows: onShelves,
+    asks: [formerly(multiplies), afterwards(stores(sale, { TWICE: 40 }))],
+  },
+]);

@@ -5,13 +5,14 @@ import { displayName, keyOf } from '../../../../src/model/lookup.js';
 import type { ForeignKey, Table } from '../../../../src/model/schema.js';
 import type { Step } from '../../../api/plan.js';
 import { recreating } from '../../../shared/plan/context.js';
+import { storedColumnFedBy } from '../../sql/column-order.js';
 import { alterSql } from '../../sql/ddl.js';
 import { asCreated, foreignKeySql } from '../../sql/keys.js';
 import { foldName, qualify, quote, text } from '../../sql/syntax.js';
 import type { MysqlVariant } from '../../variant.js';
 import { type AlterPlan, changesDatabase } from '../alter-plan.js';
 import type { Planning } from '../context.js';
-import { instant, onlineScan } from '../cost.js';
+import { costOf, instant, onlineScan } from '../cost.js';
 import { alterStep, hasForeignKey, selectIf } from '../steps.js';
 
 export function dropForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning): Step[] {
@@ -73,11 +74,19 @@ function addKeys(table: Table, keys: readonly ForeignKey[], { variant }: Plannin
   if (keys.length === 0) return [];
   const subject = table.name;
   const prefix = variant.hasSetStatement ? 'SET STATEMENT foreign_key_checks = 0 FOR ' : '';
-  const add = { ...addKeysStep(table, keys, variant, prefix), cost: instant };
+  const add = {
+    ...addKeysStep(table, keys, variant, prefix),
+    cost: needsCopy(table, keys) ? costOf(['copy']) : instant,
+  };
   return [
     ...(prefix ? [add] : [{ sql: 'SET foreign_key_checks = 0' }, add, { sql: 'SET foreign_key_checks = 1' }]),
     ...keys.map((key): Step => ({ sql: failOnOrphans(table, key), subject, cost: onlineScan })),
   ];
+}
+
+/** MariaDB allows ON DELETE CASCADE on the input of a stored computed column, but cannot add such a key in place. */
+function needsCopy(table: Table, keys: readonly ForeignKey[]): boolean {
+  return keys.some((key) => key.cascade && storedColumnFedBy(key, table));
 }
 
 /** Whether a key leads from another database to the connected one, whose name a plan does not know. */
@@ -93,7 +102,7 @@ export function addKeysStep(table: Table, keys: readonly ForeignKey[], variant: 
   const clauses = keys.map(
     (key) => `ADD ${foreignKeySql(asCreated(key, variant), refersToConnectedDatabase(table, key) ? '\0.' : '')}`,
   );
-  const sql = prefix + alterSql(table.name, clauses);
+  const sql = prefix + alterSql(table.name, needsCopy(table, keys) ? [...clauses, 'ALGORITHM=COPY'] : clauses);
   const toConnected = keys.find((key) => refersToConnectedDatabase(table, key));
   if (!toConnected) return { sql, subject: table.name, doneIf };
   if (variant.hasExecuteImmediate) {
