@@ -1,7 +1,8 @@
 import { runsOn } from '../../model/lookup.js';
 import type { Dbms, Schema, Script, Table } from '../../model/schema.js';
-import { type FileDialect, fileDialects, lexicons } from '../../sql/engine-text.js';
+import { type FileDialect, fileDialects, lexicons, tokensIn } from '../../sql/engine-text.js';
 import { splitStatements } from '../../sql/split.js';
+import { wordsIn } from './alike.js';
 
 /** One statement of a `liquibase` entry, on one engine that runs it. */
 export interface EntryStatement {
@@ -30,7 +31,7 @@ export function statementsOf(host: Table, script: Script): EntryStatement[] {
     );
 }
 
-/** Equal for a statement that has moved to another entry. */
+/** Equal for a statement that has moved to another entry, or is laid out otherwise. */
 export function keyOfStatement({ dialect, sql }: EntryStatement): string {
-  return `${dialect}\0${sql}`;
+  return `${dialect}\0${wordsIn(tokensIn(sql, dialect), dialect)}`;
 }

@@ -36,11 +36,14 @@ export function revisionsOf(
     unmatched(it.before, it.after).flatMap((script) => statementsOf(it.before, script)),
   );
   const hasRun = new Set(removed.map(keyOfStatement));
+  const isTakeover = removed.some((statement) => claimOf(statement) && !isSetting(statement.sql));
   const remainders = new Set(
     tables.flatMap((it) =>
       unmatched(it.after, it.before).filter((script) => {
-        const statements = statementsOf(it.after, script);
-        return statements.length > 0 && statements.every((statement) => hasRun.has(keyOfStatement(statement)));
+        const statements = statementsOf(it.after, script).filter(({ sql }) => !isSetting(sql));
+        return (
+          isTakeover && statements.length > 0 && statements.every((statement) => hasRun.has(keyOfStatement(statement)))
+        );
       }),
     ),
   );
@@ -84,7 +87,7 @@ export function revisionsOf(
   return { revisions, problems };
 }
 
-/** The statements that stay may need it. */
+/** It makes nothing, and the statements that stay may need it. */
 function isSetting(sql: string): boolean {
   return /^(RE)?SET\b/i.test(sql);
 }
