@@ -2,6 +2,7 @@ import type { ChangelogFile } from '../changelog/changelog.js';
 import { undoOf } from '../changelog/undo.js';
 import type { Segment } from '../diff/transition/segments.js';
 import { type Diagnostic, HopeDbError, isError, throwIfErrors } from '../errors.js';
+import { adoptedTransition } from '../plan/adoption/transition.js';
 import { discardChecks } from '../plan/data-loss.js';
 import { handWrittenProblems, rollbackProblems } from '../plan/forbidden-sql.js';
 import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
@@ -83,7 +84,8 @@ function planSegments(segments: readonly Segment[], engine: ExportEngine, guards
 
 function exportStepsOf(segment: Segment, { dialect, exportSupport }: ExportEngine, guardsData: boolean): ExportStep[] {
   const { checks, steps } = planSegment(segment, dialect, { online: false });
-  const dataLoss = guardsData && segment.kind === 'transition' ? discardChecks(segment.transition, dialect) : [];
+  const dataLoss =
+    guardsData && segment.kind === 'transition' ? discardChecks(adoptedTransition(segment, dialect), dialect) : [];
   const guards: ExportAction[] = [
     ...lockStatementsFor(checks),
     ...checks.map((check) => exportSupport.guard(guardOf(check))),

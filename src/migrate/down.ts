@@ -1,6 +1,7 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import { undoOf } from '../changelog/undo.js';
+import { adoptionsIn } from '../diff/adoption/as-made.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { isSqlChange, type SchemaChange } from '../diff/change.js';
 import { type Discard, describeDiscard } from '../diff/describe/discards.js';
@@ -10,7 +11,7 @@ import type { Transition } from '../diff/transition/transition.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { runsOn } from '../model/lookup.js';
 import type { Schema, Table } from '../model/schema.js';
-import { objectsOn, statementOf } from '../model/sql-object.js';
+import { fileNameOf, objectsOn, statementOf } from '../model/sql-object.js';
 import { discardChecks } from '../plan/data-loss.js';
 import { rollbackProblems } from '../plan/forbidden-sql.js';
 import { withImplicitRollbacks } from '../plan/implicit-rollback.js';
@@ -72,7 +73,7 @@ export function downRun(
     const [first] = tasks;
     const extraRowChecks = first?.entry.progress && dataLoss;
     if (first && !extraRowChecks) {
-      const whole = transitionUnderStoredNames(netEffect(schema, tasks), storedNames);
+      const whole = transitionUnderStoredNames(withoutDisowned(netEffect(schema, tasks), tasks, dialect), storedNames);
       await runRowChecks(connection, dataLoss(whole), first);
     }
     const warnings = [...problems, ...sqlProblems, ...undone.flatMap((item) => lostData(item, dialect))];
@@ -142,6 +143,19 @@ function netEffect(schema: Schema, tasks: readonly Task[]): Transition {
     return [whole ? { ...change, table: withoutScripts(change.table) } : change];
   });
   return buildTransition(draft, bare);
+}
+
+/** A rollback leaves the objects that a changeset adopted, and so their data. */
+function withoutDisowned(transition: Transition, tasks: readonly Task[], { dbms }: Dialect): Transition {
+  const disowned = tasks.flatMap(({ changes }) => adoptionsIn(changes, 'disown', dbms).flatMap((it) => it.changes));
+  const files = new Set(
+    disowned.flatMap((change) => (change.kind === 'createObject' ? fileNameOf(change.object) : [])),
+  );
+  const { before } = transition;
+  return {
+    ...transition,
+    before: { ...before, objects: () => before.objects().filter((it) => !files.has(fileNameOf(it))) },
+  };
 }
 
 function withoutScripts(table: Table): Table {

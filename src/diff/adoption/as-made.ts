@@ -2,14 +2,14 @@ import { displayName } from '../../model/lookup.js';
 import type { Dbms, ObjectName } from '../../model/schema.js';
 import { unmarked } from '../../model/stored-names.js';
 import { SchemaDraft } from '../apply/draft.js';
-import type { Adoption, MadeChange, SchemaChange } from '../change.js';
+import type { Adoption, Change, MadeChange, SchemaChange } from '../change.js';
 import { type Discard, discardsOf } from '../describe/discards.js';
 import { invert } from '../invert.js';
 import { buildTransition } from '../transition/build.js';
 import type { TransitionSegment } from '../transition/segments.js';
 import type { Transition } from '../transition/transition.js';
 
-export function adoptionsIn(changes: readonly SchemaChange[], kind: Adoption['kind'], dbms?: Dbms): Adoption[] {
+export function adoptionsIn(changes: readonly Change[], kind: Adoption['kind'], dbms?: Dbms): Adoption[] {
   return changes.filter((it): it is Adoption => it.kind === kind && (dbms === undefined || it.dbms.includes(dbms)));
 }
 

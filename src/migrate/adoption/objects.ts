@@ -34,7 +34,7 @@ function isAsWritten(object: SqlObject, definition: string): boolean {
   if (!isRoutine(statement) && statement.kind !== 'view' && statement.kind !== 'trigger') return true;
   if (statement.kind === 'aggregate') return true;
 
-  const [found, written] = [tokensIn(definition, dialect), tokensIn(sql, dialect)];
+  const [found, written] = [tokensIn(definition.replace(/;\s*$/, ''), dialect), tokensIn(sql, dialect)];
   if (dialect !== 'postgres') return definition !== '' && wordsIn(written, dialect).endsWith(wordsIn(found, dialect));
   const body =
     isRoutine(statement) && found.find(({ text }, at) => text.startsWith('$') && found[at - 1]?.key === 'AS');

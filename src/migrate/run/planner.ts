@@ -92,7 +92,7 @@ export class RunPlanner {
     const existing = namesBefore(transition);
     const inUse = existing.some((name) => !this.#isNew(name));
     this.#follow(transition);
-    const stored = this.#underStoredNames(transition);
+    const stored = this.#underStoredNames(transition, asMade);
     const objects = objectWork(transitionOn(asMade, this.#dialect.dbms), this.#dialect);
     // An adopted view may turn out to need replacing.
     const views = leavingViews(
@@ -103,14 +103,14 @@ export class RunPlanner {
     return { ...segment, stored, objects, toIntrospect, online: this.#online && inUse };
   }
 
-  #underStoredNames(transition: Transition): StoredTransition {
+  #underStoredNames(transition: Transition, asMade: Transition): StoredTransition {
     const before = this.#storedNames;
     const carried = carriedStoredNames(transition, before);
     const after = before.with(carried);
     this.#storedNames = after;
     const translate = (declared: Transition): Transition => transitionUnderStoredNames(declared, before, after);
     return {
-      transition: translate(transition),
+      transition: translate(asMade),
       translate,
       steps: saveStoredNamesSql(carried, this.#dialect.sql).map((sql) => ({ sql })),
     };
