@@ -5,8 +5,8 @@ import type { Aggregate, View } from '../../src/model/view.js';
 import type { Expression } from '../../src/sql/expression.js';
 import type { Lexicon } from '../../src/sql/tokens.js';
 import type { CatalogTable } from './catalog.js';
-import type { Plan, PlanContext } from './plan.js';
-import type { ObjectSql } from './sql-objects.js';
+import type { Plan, PlanContext, Trial } from './plan.js';
+import type { ObjectSql, ObjectWork } from './sql-objects.js';
 
 export type { PlanContext };
 
@@ -59,6 +59,9 @@ export interface Dialect extends Variant {
 
   /** Throws a `HopeDbError` for a transition that the engine cannot make. */
   plan(transition: Transition, context: PlanContext): Plan;
+
+  /** For an engine that cannot roll back the steps before one that it refuses. */
+  trials?(transition: Transition, work: ObjectWork): Trial[];
 
   /** Splits hand-written SQL at the semicolons that end statements, and not those in strings, comments or bodies. */
   splitStatements(sql: string): string[];

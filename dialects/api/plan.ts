@@ -36,6 +36,19 @@ export interface RowCheck {
   readonly lock?: string;
 }
 
+/** Asks the server, ahead of the row checks, whether it can make a change. It fails by giving a row, or one of `errors`. */
+export interface Trial {
+  readonly sql: string;
+  /** Removes what `sql` makes. It runs before it too, for a run that was killed, and may be refused. */
+  readonly cleanUp?: string;
+  /** The server's error numbers. */
+  readonly errors?: readonly number[];
+  readonly problem: string;
+  readonly hint: string;
+  /** The migration goes on. */
+  readonly isWarning?: true;
+}
+
 /** One statement, without its terminator. */
 export interface Step {
   readonly sql: string;

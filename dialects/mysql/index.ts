@@ -6,6 +6,7 @@ import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
 import { idleSequenceWarnings, sequenceWarnings } from './plan/keys/sequences.js';
 import { objectSqlOf } from './plan/sql-objects.js';
+import { trials } from './plan/trials.js';
 import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
@@ -34,6 +35,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     tablesPerTransaction: Infinity,
     limits: (schema) => limits(schema, variant),
     plan: (transition, context) => plan(new Planning(transition, context, dialect, variant)),
+    trials: (transition, work) => trials(transition, work, variant),
     splitStatements: (sql) => splitStatements(sql, lexicon),
     isStandalone,
     session,

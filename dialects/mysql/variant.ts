@@ -20,6 +20,8 @@ export interface MysqlVariant extends Variant {
   /** `SET STATEMENT … FOR`, which sets a variable for one statement. */
   readonly hasSetStatement: boolean;
   readonly hasExecuteImmediate: boolean;
+  /** CREATE OR REPLACE for a routine or trigger, which keeps a routine's grants. */
+  readonly replacesRoutines: boolean;
   /** `BEGIN NOT ATOMIC`, which allows SIGNAL outside a stored program. */
   readonly hasAnonymousBlocks: boolean;
   /** A CHECK can belong to a column, as the one behind MariaDB's JSON does, and CHECK_CONSTRAINTS names its table. */
@@ -79,6 +81,7 @@ export const mysqlVariant: MysqlVariant = {
   hasSequences: false,
   hasSetStatement: false,
   hasExecuteImmediate: false,
+  replacesRoutines: false,
   hasAnonymousBlocks: false,
   hasColumnChecks: false,
   renamesInExpressions: false,
@@ -117,6 +120,7 @@ export const mariadbVariant: MysqlVariant = {
   hasSequences: true,
   hasSetStatement: true,
   hasExecuteImmediate: true,
+  replacesRoutines: true,
   hasAnonymousBlocks: true,
   hasColumnChecks: true,
   renamesInExpressions: true,

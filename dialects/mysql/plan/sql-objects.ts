@@ -20,7 +20,7 @@ import { qualify, syntaxOf } from '../sql/syntax.js';
  * have changed, and are then replaced one by one.
  */
 export function objectSqlOf(variant: ServerVariant): ObjectSql {
-  const hasOrReplace = variant.name === 'mariadb';
+  const hasOrReplace = variant.replacesRoutines;
   const isSequence = (object: SqlObject): boolean => statementOf(object).kind === 'sequence';
   return {
     obstructs,

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from '../../../dialects/api/connection.js';
+import type { Diagnostic } from '../../errors.js';
 import { type HintedRowCheck, lockStatementsFor } from '../../plan/row-checks.js';
 import { sharesTransaction } from '../../plan/transactions.js';
 import { withObjects } from '../adoption/index.js';
@@ -17,6 +18,7 @@ import { SessionState } from './session-state.js';
 import { runSteps } from './steps.js';
 import type { DecideRun, Run, RunResult, Task } from './task.js';
 import { RunTransaction } from './transaction.js';
+import { runTrials, trialsOf } from './trials.js';
 
 const defaultBatchSize = 5000;
 const defaultRetries = 20;
@@ -46,6 +48,9 @@ export async function executeWithRetries(
     throw error;
   };
   let warnings: Run['warnings'] | undefined;
+  const warn = (found: Diagnostic): void => {
+    if (!warnings?.some(({ message }) => message === found.message)) warnings = [...(warnings ?? []), found];
+  };
   let [attempt, stuckAt] = [0, ''];
   for (let entries = known ?? (await readLedger(connection)); ; ) {
     const run = await decide(entries ?? []);
@@ -54,7 +59,7 @@ export async function executeWithRetries(
     if (!entries) await connection.execute(new LedgerWriter(connection.dialect.sql).create());
     try {
       const lockTimeout = options.lockTimeout ?? defaultLockTimeout(attempt);
-      await executeOnce(connection, session, entries ?? [], run, { ...options, lockTimeout, onEvent });
+      await executeOnce(connection, session, entries ?? [], run, { ...options, lockTimeout, onEvent }, warn);
       return { done, warnings };
     } catch (error) {
       if (!(error instanceof ServerError) || error.reason !== 'lockTimeout') return giveUp(error);
@@ -85,6 +90,7 @@ async function executeOnce(
   entries: readonly LedgerEntry[],
   run: Run,
   { lockTimeout, batchSize = defaultBatchSize, online, onEvent }: RunOptions & { readonly lockTimeout: number },
+  warn: (warning: Diagnostic) => void,
 ): Promise<void> {
   const { dialect } = connection;
   const ledger = new LedgerWriter(dialect.sql, entries);
@@ -117,6 +123,10 @@ async function executeOnce(
       const { plan, checks } = interrupted
         ? await resumePlan(connection, task, segment, interrupted)
         : await freshPlan(connection, segment);
+      const trials = interrupted ? [] : trialsOf(segment, dialect, plan.live);
+      // A trial's DDL would commit behind the journal's back.
+      if (trials.length > 0 && transaction.isOpen) await journal.commit();
+      for (const warning of await runTrials(connection, trials, task)) warn(warning);
       journal.beginSegment(segment, plan, interrupted?.position ?? { steps: 0 });
 
       const rowChecks = [...checks, ...extraRowChecks(segment, interrupted)];
