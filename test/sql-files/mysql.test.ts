@@ -60,6 +60,48 @@ describeEngines(
       await db.run("UPDATE BOOK SET STATE = 'DONE'");
       expect(await values('SELECT STATE FROM BOOK')).toEqual(['FRESH']);
     });
+
+    const required = field('string title = 2', 'length: 20 nullable: false default_value: "none"');
+    const logOf = (column: string): string => table('Log', field(`string ${column} = 2`, 'length: 40'));
+    const after = (body: string): string => `CREATE TRIGGER noted AFTER UPDATE ON BOOK FOR EACH ROW ${body}`;
+    const insert = (column: string): string => `INSERT INTO LOG (ID, ${column}) VALUES (1, 'x')`;
+
+    test.each<[string, (column: string) => Record<string, string>, string[]]>([
+      [
+        'could keep a NULL',
+        () => ({ frozen: 'CREATE TRIGGER frozen BEFORE UPDATE ON BOOK FOR EACH ROW SET NEW.TITLE = OLD.TITLE' }),
+        [required],
+      ],
+      [
+        'calls an edited procedure',
+        (column) => ({ noted: after('CALL jot()'), jot: `CREATE PROCEDURE jot() ${insert(column)}` }),
+        [required],
+      ],
+      [
+        'sets off an edited trigger',
+        (column) => ({
+          noted: after('INSERT INTO LOG (ID) VALUES (1)'),
+          fill: `CREATE TRIGGER fill BEFORE INSERT ON LOG FOR EACH ROW SET NEW.${column} = 'x'`,
+        }),
+        [required],
+      ],
+      [
+        'is edited beside a new default for each row',
+        (column) => ({ noted: after(insert(column)) }),
+        [title, dbField('string token = 3', 'default_sql: "uuid()"')],
+      ],
+    ])('a trigger that %s does not stop the rewriting of rows', async (_, filesFor, fields) => {
+      const { db, files, apply, values, project } = await startOn(engine);
+      project.declare(table('Book', title), logOf('note'));
+      files(filesFor('NOTE'));
+      await apply();
+      await db.run('INSERT INTO BOOK VALUES (1, NULL)');
+      project.declare(table('Book', ...fields), logOf('remark'));
+      files(filesFor('REMARK'));
+      await apply();
+      expect(await values('SELECT TITLE FROM BOOK')).toEqual([fields.includes(required) ? 'none' : 'null']);
+      expect(await values('SELECT REMARK FROM LOG')).toEqual([]);
+    });
   },
   mysqlFamily,
 );

@@ -1,19 +1,18 @@
 import { same } from '../../../src/diff/equality.js';
-import { isEdited } from '../../../src/diff/objects/edits.js';
 import { isPlacedBy } from '../../../src/diff/objects/order.js';
-import type { Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
+import type { Pair } from '../../../src/diff/transition/transition.js';
 import { ownPrefix } from '../../../src/model/own-names.js';
 import type { SqlObject } from '../../../src/model/schema.js';
-import { mentionsOf, statementOf } from '../../../src/model/sql-object.js';
+import { statementOf } from '../../../src/model/sql-object.js';
 import { sequenceEdits, sequenceOptions } from '../../../src/sql/sequence.js';
 import type { Step } from '../../api/plan.js';
 import type { Arrival, ObjectSql } from '../../api/sql-objects.js';
-import { createSql, firesOn, isOn, wordFor } from '../../shared/plan/sql-objects.js';
+import { createSql } from '../../shared/plan/sql-objects.js';
 import { surroundingsOf } from '../../shared/plan/sql-objects-catalog.js';
-import { fillsNulls, recodes } from '../../shared/sql/new-value.js';
 import { accessQuery, dataQuery, definitionQuery } from '../introspect/sql-objects.js';
 import type { ServerVariant } from '../server.js';
 import { qualify, syntaxOf } from '../sql/syntax.js';
+import { obstructs } from './obstructs.js';
 
 /**
  * DDL commits as it goes, and what an app writes while a trigger is gone escapes it. So objects stay until the tables
@@ -23,7 +22,7 @@ export function objectSqlOf(variant: ServerVariant): ObjectSql {
   const hasOrReplace = variant.replacesRoutines;
   const isSequence = (object: SqlObject): boolean => statementOf(object).kind === 'sequence';
   return {
-    obstructs,
+    obstructs: (pair, transition) => obstructs(pair, transition, variant),
     pins: isPlacedBy,
     // A trigger that is made again runs last, so those that name it in FOLLOWS or PRECEDES must be made again too.
     canReplace: ({ after }, objects) => !objects.some((other) => other !== after && isPlacedBy(other, after)),
@@ -54,24 +53,6 @@ export function objectSqlOf(variant: ServerVariant): ObjectSql {
     ...(!hasOrReplace && { accessQuery }),
     dataQuery,
   };
-}
-
-/** A trigger goes with its table, or would fail or undo the migration's own writes. */
-function obstructs(pair: Pair<SqlObject>, { dropped, altered }: Transition): boolean {
-  const trigger = pair.before;
-  const edit = altered.find(({ before }) => isOn(trigger, before.name));
-  if (!edit) return dropped.some(({ name }) => isOn(trigger, name));
-  if (edit.before.name.schema !== edit.after.name.schema || (isEdited(pair) && mayWriteRows(edit))) return true;
-  const { all } = mentionsOf(trigger).names;
-  const namesRecoded = edit.columns.kept.some((column) => recodes(column) && all.has(wordFor(column.before.name)));
-  return namesRecoded && firesOn(trigger, 'BEFORE') && firesOn(trigger, 'UPDATE');
-}
-
-function mayWriteRows({ columns }: TableEdit): boolean {
-  return (
-    columns.movedIn.length > 0 ||
-    columns.kept.some((pair) => recodes(pair) || fillsNulls(pair) || !same(pair.before.type, pair.after.type))
-  );
 }
 
 function create(object: SqlObject): Step {
