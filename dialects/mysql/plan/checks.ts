@@ -8,6 +8,7 @@ import { quote } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import type { ColumnFates } from './columns.js';
 import type { Planning } from './context.js';
+import { isRenamedOut } from './emptied-tables.js';
 import { type AlterClause, alterStep, hasCheck } from './steps.js';
 
 /** Names are as the database has them. */
@@ -46,15 +47,16 @@ export function planChecks(edit: TableEdit, fates: ColumnFates, planning: Planni
   };
 }
 
-/** A table may be made, and take the name of a check, before the table that had that check is dropped. */
+/** Before a table is dropped, a column may have to move out of it, or a new table take the name of its check. */
 export function releaseChecksOfDroppedTables(planning: Planning): Step[] {
   return planning.transition.dropped.flatMap((table) => {
-    const names = (table.checks ?? []).flatMap((check) => actualNames(table, check, planning));
-    return releaseChecks(
-      table,
-      names.filter((name) => isWantedElsewhere(name, undefined, planning)),
-      planning,
-    );
+    const names = (table.checks ?? []).flatMap((check) => {
+      const holdsColumn = check.columns.some((column) => isRenamedOut(table, column, planning));
+      return actualNames(table, check, planning).filter(
+        (name) => holdsColumn || isWantedElsewhere(name, undefined, planning),
+      );
+    });
+    return releaseChecks(table, names, planning);
   });
 }
 

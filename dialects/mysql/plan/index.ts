@@ -11,6 +11,7 @@ import { characterSetChecks } from './character-sets.js';
 import { releaseChecksOfDroppedTables } from './checks.js';
 import type { Planning } from './context.js';
 import { createDatabases, createTables } from './create.js';
+import { releaseIndexesOfDroppedTables, tablesToUnlink } from './emptied-tables.js';
 import { addForeignKeys, dropForeignKeys } from './keys/foreign-keys.js';
 import { generatorSteps } from './keys/key-generators.js';
 import { refuseKeylessTables } from './keys/primary-keys.js';
@@ -47,12 +48,15 @@ export function plan(declared: Planning): Plan {
   const keyDrops = dropForeignKeys(alterPlans, planning);
   const releases = [
     ...releaseChecksOfDroppedTables(planning),
+    ...releaseIndexesOfDroppedTables(planning),
     ...alterPlans.flatMap((alterPlan) => releaseParts(alterPlan, planning)),
   ];
-  const dropsKeysFirst = alterPlans.some(
-    ({ edit, releasedIndexes, isRenamedByCopy }) =>
-      releasedIndexes.length > 0 || edit.before.columns.some(({ name }) => isRenamedByCopy(name)),
-  );
+  const dropsKeysFirst =
+    tablesToUnlink(planning).length > 0 ||
+    alterPlans.some(
+      ({ edit, releasedIndexes, isRenamedByCopy }) =>
+        releasedIndexes.length > 0 || edit.before.columns.some(({ name }) => isRenamedByCopy(name)),
+    );
   const steps = [
     ...createDatabases(planning),
     ...dropViews(planning),

@@ -3,6 +3,7 @@ import { destructive } from '../harness.js';
 import { afterwards, always, formerly, gives, inTurn, leaves, reasons, refuses, stores } from '../questions.js';
 import {
   check,
+  index,
   inExtra,
   itemOf,
   items,
@@ -354,5 +355,27 @@ runOptionCases("computed columns over a foreign key's column", [
     exceeds: { on: mysqls, feature: 'actions under a stored column' },
     rows: onShelves,
     asks: [formerly(multiplies), afterwards(stores(sale, { TWICE: 40 }))],
+  },
+]);
+
+const inSecondary = (where: string) => [
+  shelf,
+  ...itemOf(
+    `${check('PRICED', '{price} > 0')} ${index('BY_SIZE', ['price', 'abs({amount})'], 'dbms: [MYSQL, POSTGRESQL, SQLITE]')}
+    foreign_keys: { fields: ["price"] entity: "Shelf" }`,
+    field('int32 price = 1', where),
+    field('int32 amount = 2', where),
+    computed(product, where),
+  ),
+];
+
+runOptionCases('a secondary table with expressions', [
+  {
+    name: 'is emptied into its primary table and dropped',
+    before: inSecondary(inExtra),
+    after: inSecondary(''),
+    rows: { SHELF: onShelves.SHELF, ...items({}, {}, {}), EXTRA: numbered(...rows.ITEM) },
+    expected: totals(6, 12, null),
+    asks: [afterwards(multiplies), afterwards(refuses(reasons.foreignKey, { PRICE: 5, AMOUNT: 1 }))],
   },
 ]);

@@ -13,17 +13,20 @@ import type { MysqlVariant } from '../../variant.js';
 import { type AlterPlan, changesDatabase } from '../alter-plan.js';
 import type { Planning } from '../context.js';
 import { costOf, instant, onlineScan } from '../cost.js';
+import { isUnlinked, tablesToUnlink } from '../emptied-tables.js';
 import { alterStep, hasForeignKey, selectIf } from '../steps.js';
 
 export function dropForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning): Step[] {
   const { altered, dropped } = planning.transition;
   const keyEdits = keyEditsOf(alterPlans, planning);
-  const droppedEarlier = new Set<string>();
+  const [droppedEarlier, unlinked] = [new Set<string>(), tablesToUnlink(planning)];
   return [
     ...altered.flatMap((edit) => dropKeys(edit.before, keyEdits(edit).dropped, planning)),
     // Around a cycle, a table is dropped before one that refers to it.
     ...dropped.flatMap((table) => {
-      const keys = table.foreignKeys.filter(({ target }) => droppedEarlier.has(keyOf(target)));
+      const keys = table.foreignKeys.filter(
+        (key) => droppedEarlier.has(keyOf(key.target)) || isUnlinked(table, key, unlinked),
+      );
       droppedEarlier.add(keyOf(table.name));
       return dropKeys(table, keys, planning);
     }),
