@@ -19,8 +19,6 @@ export class Editor {
   readonly #dice: Dice;
   /** Things whose name or number changed in this step. A second change would leave too little to pair them by. */
   #renamed = new Set<number>();
-  /** Names dropped in this step. A newcomer that took one would be paired with its last owner. */
-  #retired = new Set<string>();
   /** Entities that a reference led to when this step began. Another key would give that reference other columns. */
   #referred = new Set<number>();
 
@@ -49,7 +47,6 @@ export class Editor {
     const dice = this.#dice;
     const types = before.entities.flatMap(({ fields }) => fields.map(({ type }) => type));
     this.#renamed = new Set();
-    this.#retired = new Set();
     this.#referred = new Set(types.flatMap((type) => (type.kind === 'reference' ? type.target : [])));
     const [mayRenumber, mayBeRefused] = [dice.chance(0.4), dice.chance(0.3)];
     let [world, last] = [before, 0];
@@ -61,7 +58,7 @@ export class Editor {
       const ofEnum = type.kind === 'enum' ? [enumEdits(dice, type.choice, mayRenumber)] : [];
       const plain = this.#edits(spot);
       dice.pick(dice.pick([plain, plain, plain, additions(spot), alterations(spot), ...ofEnum, ...ofEnum]))();
-      tidy(next);
+      if (hasImpostor(before, tidy(next))) return;
       const isFirstCause = mayBeRefused && migrateData(data, before, world);
       if (isFirstCause || migrateData(data, before, next)) [world, last] = [next, uid];
     });
@@ -178,7 +175,6 @@ export class Editor {
     const refers = ({ type }: Field) => type.kind === 'reference' && type.target === owner.uid;
     if (world.entities.some((other) => other.fields.every(refers))) return;
     world.entities = world.entities.filter((other) => other !== owner);
-    this.#retire(tableNames);
     for (const other of world.entities) for (const field of other.fields.filter(refers)) this.#dropField(other, field);
   }
 
@@ -206,12 +202,6 @@ export class Editor {
 
   #dropField(owner: Entity, field: Field): void {
     owner.fields = owner.fields.filter((other) => other !== field);
-    this.#retire(columnNames);
-  }
-
-  /** Which of the names the dropped thing had when the step began is not known here, so all are set aside. */
-  #retire(names: string[]): void {
-    for (const name of names) this.#retired.add(name);
   }
 
   #addIndex(owner: Entity): void {
@@ -237,11 +227,27 @@ export class Editor {
 
   #freeName<Key extends string>(names: string[], things: Record<Key, string>[], key: Key, self?: object): string {
     const taken = things.filter((thing) => thing !== self).map((thing) => thing[key].toLowerCase());
-    const free = names.filter((name) => !taken.includes(name.toLowerCase()) && !this.#retired.has(name));
+    const free = names.filter((name) => !taken.includes(name.toLowerCase()));
     return this.#dice.pick([...free, `N${this.#dice.uid()}`]);
   }
 
   #wires(): Entity['wires'] {
     return (['AUDITABLE', 'DELETABLE', 'TENANTABLE', 'VERSIONABLE'] as const).filter(() => this.#dice.chance(0.5));
   }
+}
+
+/** Whether something new has the name or number of something that is gone, and so would be paired with it. */
+function hasImpostor(before: World, after: World): boolean {
+  function among<Thing extends { uid: number }>(old: Thing[], now: Thing[], marks: (thing: Thing) => unknown[]) {
+    const onlyIn = (these: Thing[], others: Thing[]) =>
+      these.filter(({ uid }) => !others.some((other) => other.uid === uid)).flatMap(marks);
+    return onlyIn(old, now).some((mark) => onlyIn(now, old).includes(mark));
+  }
+  const fieldsOf = ({ uid }: Entity) => after.entities.find((other) => other.uid === uid)?.fields ?? [];
+  return (
+    among(before.entities, after.entities, ({ table }) => [table.toLowerCase()]) ||
+    before.entities.some((old) =>
+      among(old.fields, fieldsOf(old), ({ column, number }) => [column.toLowerCase(), number]),
+    )
+  );
 }

@@ -90,6 +90,7 @@ function alignEnds(world: World, owner: Entity, key: ForeignKey): boolean {
   if (!isFirst || target.foreignKeys.some(({ field }) => field === to.uid)) return false;
   const isNative = to.type.kind === 'enum' && to.type.storage === 'native';
   if (isNative && world.engine === 'postgres' && owner.inOtherSchema !== target.inOtherSchema) return false;
+  if (to.type.kind === 'enum' && isMysql(world) && owner.collated !== target.collated) return false;
   if (familyOf(from.type) !== familyOf(to.type)) return false;
   if (JSON.stringify(from.type) !== JSON.stringify(to.type)) Object.assign(from, { type: to.type, default: null });
   from.collated = isCollated(target, to);

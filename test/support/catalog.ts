@@ -19,13 +19,19 @@ export async function catalogOf(db: Client, { anyColumnOrder = false, schema = '
     }
     const rows = found
       .filter((row) => !/^(hope_db_|sqlite_)/.test(String(row.table)))
-      .flatMap((row) => (db.family === 'sqlite' ? withSqliteText(part, row) : row));
+      .flatMap((row) => (db.family === 'sqlite' ? withSqliteText(part, row) : row))
+      .map((row) => (db.engine === 'mysql' && part === 'constraints' ? withPlainNegatives(row) : row));
     const sortKey = (row: Row) => (part === 'columns' && !anyColumnOrder ? String(row.table) : JSON.stringify(row));
     catalog[part] = rows
       .map((row) => (database ? JSON.parse(JSON.stringify(row).replaceAll(String(database), 'DATABASE')) : row))
       .sort((a, b) => Number(sortKey(a) > sortKey(b)) - Number(sortKey(a) < sortKey(b)));
   }
   return catalog as EngineCatalog;
+}
+
+/** MySQL prints a check's `-(10)` as `-10` once the table has been altered, if it is compared with a BIGINT. */
+function withPlainNegatives(row: Row): Row {
+  return { ...row, definition: String(row.definition).replace(/-\((\d+)\)/g, '-$1') };
 }
 
 /** Puts what only a row's `text` says in the place of that text. */
