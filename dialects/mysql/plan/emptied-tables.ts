@@ -4,7 +4,7 @@ import { keyOf, sameName } from '../../../src/model/lookup.js';
 import type { ForeignKey, Index, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { inputsOf } from '../sql/column-order.js';
-import { expressionColumns } from '../sql/keys.js';
+import { pinnedColumns } from '../sql/keys.js';
 import { quote } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { alterStep, hasIndex } from './steps.js';
@@ -38,5 +38,7 @@ export function releaseIndexesOfDroppedTables(planning: Planning): Step[] {
 }
 
 function indexesInTheWay(table: Table, planning: Planning): Index[] {
-  return table.indexes.filter((index) => expressionColumns(index).some((name) => isRenamedOut(table, name, planning)));
+  return table.indexes.filter((index) =>
+    pinnedColumns(index, table).some((name) => isRenamedOut(table, name, planning)),
+  );
 }

@@ -1,10 +1,11 @@
 import { defined, type NothingLeft } from '../../../src/model/exhaustive.js';
-import { columnWithRole } from '../../../src/model/lookup.js';
+import { columnWithRole, findColumn } from '../../../src/model/lookup.js';
 import { actionsSql, keysOf } from '../../../src/model/parts.js';
 import type { Column, ForeignKey, Index, Table } from '../../../src/model/schema.js';
 import { columnsIn } from '../../../src/sql/expression.js';
 import type { IndexKey } from '../../../src/sql/index-key.js';
 import type { MysqlVariant } from '../variant.js';
+import { allInputsOf } from './column-order.js';
 import { storedExpression } from './expressions.js';
 import { qualify, quote, quoteAll } from './syntax.js';
 
@@ -46,6 +47,14 @@ export function leadingColumns(index: Index, variant: MysqlVariant): readonly st
 /** The columns that its keys use in expressions. */
 export function expressionColumns(index: Index): string[] {
   return columnsIn(...keysOf(index).flatMap(({ column, expression }) => (column === undefined ? expression : [])));
+}
+
+/** The columns that MySQL will not rename under an index: those of its expressions, and what virtual ones there use. */
+export function pinnedColumns(index: Index, table: Table): string[] {
+  return expressionColumns(index).flatMap((name) => {
+    const column = findColumn(table, name);
+    return [name, ...(column?.computed?.virtual ? allInputsOf(column, table) : [])];
+  });
 }
 
 export function hasExpressions(index: Index): boolean {

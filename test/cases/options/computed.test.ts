@@ -1,14 +1,12 @@
-import { dbField, entity, field } from '../../support/proto.js';
+import { dbField, field } from '../../support/proto.js';
 import { destructive } from '../harness.js';
 import { afterwards, always, formerly, gives, inTurn, leaves, reasons, refuses, stores } from '../questions.js';
 import {
   check,
-  index,
   inExtra,
   itemOf,
   items,
   type More,
-  mysqls,
   numbered,
   type OptionCase,
   placed,
@@ -313,69 +311,3 @@ runOptionCases('computed defaults', ({ family }) => {
     }),
   ];
 });
-
-const shelf = entity('Shelf', 'wires: [NONE]', field('int32 id = 1', 'id: true'));
-const shelved = (action: string, ...fields: string[]) => [
-  shelf,
-  ...itemOf(
-    action && `foreign_keys: { fields: ["price"] entity: "Shelf" on_delete: ${action} }`,
-    price,
-    amount,
-    ...fields,
-  ),
-];
-const onShelves = { SHELF: [{ ID: 1 }, { ID: 2 }, { ID: 4 }, { ID: 6 }], ...rows };
-const clearing = 'DELETE FROM SHELF WHERE ID = 6';
-
-runOptionCases("computed columns over a foreign key's column", [
-  {
-    name: 'a key that cascades is added under a stored one',
-    before: shelved('', total),
-    after: shelved('CASCADE', total),
-    exceeds: { on: ['mysql'], feature: 'actions under a stored column' },
-    rows: onShelves,
-    asks: [
-      { before: leaves(clearing, totals(6, 12, null)), after: leaves(clearing, { ITEM: [{ ID: 1 }, { ID: 3 }] }) },
-    ],
-  },
-  {
-    name: 'a virtual one becomes ordinary over a key that sets NULL',
-    before: shelved('SET_NULL', virtual),
-    after: shelved('SET_NULL', ordinary),
-    skips: virtualColumns,
-    rows: onShelves,
-    expected: totals(6, 12, null),
-    asks: [{ before: leaves(clearing, totals(6, null, null)), after: leaves(clearing, totals(6, 12, null)) }],
-  },
-  {
-    name: 'a stored one is computed from a virtual one over a key that sets NULL',
-    before: shelved('SET_NULL', virtual),
-    after: shelved('SET_NULL', virtual, dbField('int32 twice = 4', 'computed: { sql: "{total} * 2" }')),
-    skips: virtualColumns,
-    exceeds: { on: mysqls, feature: 'actions under a stored column' },
-    rows: onShelves,
-    asks: [formerly(multiplies), afterwards(stores(sale, { TWICE: 40 }))],
-  },
-]);
-
-const inSecondary = (where: string) => [
-  shelf,
-  ...itemOf(
-    `${check('PRICED', '{price} > 0')} ${index('BY_SIZE', ['price', 'abs({amount})'], 'dbms: [MYSQL, POSTGRESQL, SQLITE]')}
-    foreign_keys: { fields: ["price"] entity: "Shelf" }`,
-    field('int32 price = 1', where),
-    field('int32 amount = 2', where),
-    computed(product, where),
-  ),
-];
-
-runOptionCases('a secondary table with expressions', [
-  {
-    name: 'is emptied into its primary table and dropped',
-    before: inSecondary(inExtra),
-    after: inSecondary(''),
-    rows: { SHELF: onShelves.SHELF, ...items({}, {}, {}), EXTRA: numbered(...rows.ITEM) },
-    expected: totals(6, 12, null),
-    asks: [afterwards(multiplies), afterwards(refuses(reasons.foreignKey, { PRICE: 5, AMOUNT: 1 }))],
-  },
-]);

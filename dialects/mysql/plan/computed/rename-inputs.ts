@@ -2,7 +2,7 @@ import type { Rename } from '../../../../src/diff/rename-order.js';
 import { translateComputation } from '../../../../src/diff/table-parts.js';
 import type { ObjectName, Table } from '../../../../src/model/schema.js';
 import type { Step } from '../../../api/plan.js';
-import { inputsOf } from '../../sql/column-order.js';
+import { allInputsOf } from '../../sql/column-order.js';
 import { columnSql } from '../../sql/ddl.js';
 import { quote } from '../../sql/syntax.js';
 import { afterRenames } from '../columns.js';
@@ -32,7 +32,7 @@ export function renameStep({ table, name, current, renames, fresh }: Renaming, p
   const { variant, catalog } = planning;
   const next = (column: string): string => nameAfter(renames, current(column));
   const isRenamed = (column: string): boolean => next(column) !== current(column);
-  const computed = table.columns.filter((column) => inputsOf(column).some(isRenamed));
+  const computed = table.columns.filter((column) => allInputsOf(column, table).some(isRenamed));
   const doneIf = hasColumn(name, fresh);
 
   if (variant.renamesInExpressions) {
@@ -45,7 +45,8 @@ export function renameStep({ table, name, current, renames, fresh }: Renaming, p
     return isUsed ? { ...step, sql: untilColumnsAreKnown(step.sql) } : step;
   }
 
-  // MySQL must be told each computation again, in the same statement, and takes it for a new one.
+  // MySQL must be told each computation again, even one that uses the column through another, in the same statement.
+  // It takes that for a new one.
   const restated = computed.map((old) => {
     const column = translateComputation(old, { own: (names) => names.map(next) });
     const actual = catalog?.column(table.name, old.name);

@@ -5,7 +5,14 @@ import type { Index, Table } from '../../../../src/model/schema.js';
 import type { CatalogTable } from '../../../api/catalog.js';
 import { recreating } from '../../../shared/plan/context.js';
 import { foreignKeysOf } from '../../introspect/keys.js';
-import { allIndexes, expressionColumns, leadingColumns, startsWith, supportingIndexes } from '../../sql/keys.js';
+import {
+  allIndexes,
+  expressionColumns,
+  leadingColumns,
+  pinnedColumns,
+  startsWith,
+  supportingIndexes,
+} from '../../sql/keys.js';
 import type { MysqlVariant } from '../../variant.js';
 import { type ColumnFates, freeNames, isRename } from '../columns.js';
 import type { Planning } from '../context.js';
@@ -24,7 +31,7 @@ export interface IndexPlan {
 export function planIndexes(edit: TableEdit, fates: ColumnFates, { catalog, variant }: Planning): IndexPlan {
   const before: Table = { ...edit.before, indexes: allIndexes(edit.before, variant) };
   const found = (index: Index): readonly Index[] => catalog?.indexes(before, index) ?? [index];
-  const isReleased = (index: Index): boolean => expressionColumns(index).some(fates.isRenamed);
+  const isReleased = (index: Index): boolean => pinnedColumns(index, before).some(fates.isRenamed);
   const isRebuilt = (index: Index): boolean => {
     // A new name takes only RENAME INDEX, and an index that changes in any other way is not among the kept.
     const { columns, name, kind, amongLive, keys, where, using, include, dbms, ...rest } = index;
