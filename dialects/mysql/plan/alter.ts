@@ -5,7 +5,7 @@ import type { Index, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { commentSql } from '../sql/ddl.js';
 import { hasExpressions, hasLiveColumn, indexSql, liveColumn, liveColumnSql } from '../sql/keys.js';
-import { quote, tableCollationSql } from '../sql/syntax.js';
+import { callsVolatile, quote, tableCollationSql } from '../sql/syntax.js';
 import { columnWork } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
 import { checkClauses, releaseChecks } from './checks.js';
@@ -52,12 +52,15 @@ export function alterTable(alterPlan: AlterPlan, planning: Planning): Step[] {
     planning.online ? instantApart(clauses, dropsIndex, planning) : [clauses];
   const steps = (statements: readonly (readonly AlterClause[])[]): Step[] =>
     statements.flatMap((clauses) => statement({ before, after }, clauses, planning));
+  const ofMain = apart(main, alterPlan.droppedIndexes.length > 0).flatMap((clauses) =>
+    planning.variant.refusesToAddVolatileDefault ? volatileApart(clauses, alterPlan) : [clauses],
+  );
   return [
     ...renameParts(alterPlan, planning),
     ...steps([...ofTable.first, ...ofColumns.first].map((clause) => [clause])),
     ...fillDefaults(ofColumns.filledFirst, 'before', alterPlan, planning),
     ...updateValues(alterPlan, planning),
-    ...steps([ofLiveColumn.first, ...apart(main, alterPlan.droppedIndexes.length > 0), ofLiveColumn.last]),
+    ...steps([ofLiveColumn.first, ...ofMain, ofLiveColumn.last]),
     ...fillDefaults(ofColumns.filledLast, 'after', alterPlan, planning),
     ...steps(apart(ofColumns.last, false)),
   ];
@@ -101,6 +104,25 @@ function instantApart(
       ? [doing('catalog', 'layout')]
       : [doing('catalog'), doing('dropVirtual'), doing('layout')];
   return [...instant, doing('addVirtual'), doing('index'), ...slowIndexes.map((clause) => [clause])];
+}
+
+/** A statement that adds any column is refused if it also restates a default such as UUID(). */
+function volatileApart(clauses: readonly AlterClause[], alterPlan: AlterPlan): (readonly AlterClause[])[] {
+  if (!clauses.some(({ sql }) => sql.startsWith('ADD COLUMN'))) return [clauses];
+  const { edit, droppedIndexes, renamed } = alterPlan;
+  const restating = clauses.filter(({ sql }) => sql.startsWith('MODIFY COLUMN') && callsVolatile(sql));
+  // A key that is on its way out may not allow what its column becomes.
+  const held = [
+    ...droppedIndexes.flatMap(({ columns }) => columns),
+    ...(edit.primaryKeyChanged ? edit.before.primaryKey : []),
+  ];
+  const waits = ({ sql }: AlterClause): boolean =>
+    held.some((name) => sql.startsWith(`MODIFY COLUMN ${quote(renamed(name))} `));
+  return [
+    restating.filter((clause) => !waits(clause)),
+    clauses.filter((clause) => !restating.includes(clause)),
+    restating.filter(waits),
+  ];
 }
 
 /** If no clause has a `doneIf`, they all restate something, and so the statement can be repeated. */

@@ -104,6 +104,11 @@ export function hasVolatileDefault({ default: given, definition }: Column): bool
   return definition === undefined && given?.kind === 'sql' && volatile.test(given.sql);
 }
 
+/** Whether a piece of DDL calls such a function, outside its strings and names. */
+export function callsVolatile(sql: string): boolean {
+  return volatile.test(sql.replace(/'(?:[^'\\]|\\.)*'|`[^`]*`/gs, ''));
+}
+
 /** The one function that ON UPDATE takes, and a default without parentheses. It must have the column's precision. */
 export function currentTimestamp(type: ColumnType): string {
   return `CURRENT_TIMESTAMP${placesSql(type)}`;

@@ -14,6 +14,7 @@ const title = (db = '', options = '') => dbField('string title = 1', db, options
 const size = (options = '') => field('int32 size = 2', `default_value: "3" ${options}`);
 const note = (db = '', options = '') => dbField('string note = 3', db, options);
 const twice = (more = '', sql = '{size} * 2') => dbField('int32 twice = 4', `computed: { sql: "${sql}" ${more} }`);
+const random = (options: string) => note('default_sql: "uuid()"', options);
 const virtual = 'virtual: true';
 const plain = (...fields: string[]) => itemOf('', title(), ...fields);
 const having = (options: string, ...fields: string[]) => itemOf(options, title(), ...fields);
@@ -32,6 +33,13 @@ const parent = (name: string) => field('Item parent = 7', `name: "${name}"`);
 /** The cost of the heaviest step on MySQL, and on MariaDB where that differs. `null` if it lacks the feature. */
 const cases: [string, string[], string[], Cost, (Cost | null)?][] = [
   ['a new check', plain(size()), having(positive, size()), copy],
+  ['a random default beside a stored column', plain(size()), plain(size(), random('nullable: false'), twice()), copy],
+  [
+    'a column with a random default loses its key and length beside a new one',
+    plain(size(), random('unique: true')),
+    plain(size(), random('type: CLOB'), twice()),
+    copy,
+  ],
   ['a changed check', having(positive, size()), having(check('POSITIVE', '{size} > 1'), size()), copy],
   ['a dropped check and its column', having(positive, size()), plain(), instant],
   ['a column renamed under a check', having(positive, size()), having(positive, size('name: "N"')), copy, instant],
