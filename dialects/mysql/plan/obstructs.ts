@@ -20,7 +20,7 @@ export function obstructs(pair: Pair<SqlObject>, transition: Transition, variant
   const mayUndo = (column: Pair<Column>): boolean =>
     recodes(column)
       ? mentionsOf(trigger).names.all.has(wordFor(column.before.name))
-      : fillsNulls(column) && readsOld(trigger, column.before);
+      : fillsNulls(column) && columnsOfRow(trigger, 'old').includes(wordFor(column.before.name));
   return firesOn(trigger, 'BEFORE') && firesOn(trigger, 'UPDATE') && edit.columns.kept.some(mayUndo);
 }
 
@@ -42,8 +42,9 @@ function setsOffEdited(trigger: SqlObject, { before, after }: Transition, { dbms
   return [...reached].some((object) => statementOf(object).kind !== 'sequence' && !texts.has(object.sql));
 }
 
-function readsOld(trigger: SqlObject, { name }: Column): boolean {
+/** The columns that a trigger names as `NEW.x`, or as `OLD.x`, in lower case. */
+export function columnsOfRow(trigger: SqlObject, row: 'new' | 'old'): string[] {
   const { rest } = statementOf(trigger);
   const wordAt = (at: number): string | undefined => nameOf(rest[at], trigger.dialect)?.toLowerCase();
-  return rest.some(({ key }, at) => key === '.' && wordAt(at - 1) === 'old' && wordAt(at + 1) === wordFor(name));
+  return rest.flatMap(({ key }, at) => (key === '.' && wordAt(at - 1) === row && wordAt(at + 1)) || []);
 }

@@ -1,12 +1,12 @@
 import { same } from '../../../src/diff/equality.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
-import { displayName } from '../../../src/model/lookup.js';
+import { displayName, sameName } from '../../../src/model/lookup.js';
 import { ownPrefix } from '../../../src/model/own-names.js';
-import type { Check, Column, Index, Table } from '../../../src/model/schema.js';
+import type { Check, Column, Index, SqlObject, Table } from '../../../src/model/schema.js';
 import { fileNameOf, isView, labelOf, statementOf } from '../../../src/model/sql-object.js';
 import type { Trial } from '../../api/plan.js';
 import type { Arrival, ObjectWork } from '../../api/sql-objects.js';
-import { createSql } from '../../shared/plan/sql-objects.js';
+import { createSql, wordFor } from '../../shared/plan/sql-objects.js';
 import { accessQuery, definitionQuery } from '../introspect/sql-objects.js';
 import type { ServerVariant } from '../server.js';
 import { differs } from '../sql/cast.js';
@@ -19,7 +19,8 @@ import { labelsOf } from '../sql/native-types.js';
 import { foldName, quote, tableOptions, text } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
 import { bareLike } from './columns.js';
-import { selectIf } from './steps.js';
+import { columnsOfRow } from './obstructs.js';
+import { existsIn, selectIf } from './steps.js';
 
 const trialName = `${ownPrefix}trial`;
 
@@ -55,6 +56,7 @@ export function trials(transition: Transition, work: ObjectWork, variant: Server
     ...(changesWhatIsThere ? parts.flatMap((it) => tableTrial(it, variant)) : []),
     ...parts.flatMap(({ table, columns }) => columns.flatMap((column) => labelTrials(column, table))),
     ...work.arriving.flatMap((arrival) => objectTrials(arrival, transition, variant)),
+    ...work.arriving.flatMap(({ object }) => rowColumnTrials(object, transition)),
   ];
 }
 
@@ -153,4 +155,20 @@ function objectTrials({ object, replaces }: Arrival, { droppedViews }: Transitio
     hint: 'give them again; to have them kept, grant the migrating user SELECT on mysql.procs_priv',
   };
   return [parses, seesGrants];
+}
+
+/** MySQL drops a trigger to edit it, and would find out only then that the new one names no column. */
+function rowColumnTrials(trigger: SqlObject, { after, altered }: Transition): Trial[] {
+  const { on } = statementOf(trigger);
+  const table = on && [...after.tables()].find(({ name }) => sameName(foldName(name), on));
+  if (!table) return [];
+  const { name } = altered.find((edit) => sameName(edit.after.name, table.name))?.before ?? table;
+  const named = new Set([...columnsOfRow(trigger, 'new'), ...columnsOfRow(trigger, 'old')]);
+  for (const column of table.columns) named.delete(wordFor(column.name));
+  // What is left may have been added by hand.
+  return [...named].map((column) => ({
+    sql: selectIf(`NOT ${existsIn('COLUMNS', name, `COLUMN_NAME = ${text(column)}`)}`),
+    problem: `${labelOf(trigger)} in ${fileNameOf(trigger)} names the column ${column}, which its table does not have`,
+    hint: 'correct the file, and write the changeset again',
+  }));
 }

@@ -5,13 +5,19 @@ import type { Trial } from '../../../dialects/api/plan.js';
 import { objectWork } from '../../../dialects/shared/plan/sql-objects.js';
 import { transitionOn } from '../../diff/transition/on-engine.js';
 import { type Diagnostic, throwIfErrors } from '../../errors.js';
+import { unmarked } from '../../model/stored-names.js';
 import { transitionAsFound } from '../adoption/index.js';
 import type { RunSegment } from './planner.js';
 import { type Task, titleOf } from './task.js';
 
 export function trialsOf(segment: RunSegment, dialect: Dialect, catalog: Catalog | undefined): readonly Trial[] {
   if (segment.kind !== 'transition' || !dialect.trials) return [];
-  const transition = transitionOn(transitionAsFound(segment, dialect, catalog), dialect.dbms);
+  const found = transitionAsFound(segment, dialect, catalog);
+  const { stored } = segment;
+  const transition = transitionOn(
+    found === segment.transition ? stored.transition : stored.translate(found),
+    dialect.dbms,
+  );
   return dialect.trials(transition, objectWork(transition, dialect));
 }
 
@@ -24,7 +30,7 @@ export async function runTrials(connection: Connection, trials: readonly Trial[]
     if (!failure) continue;
     const details = [...failure, `Stopped ${titleOf(task)} before this change.`];
     found.push({
-      message: problem,
+      message: unmarked(problem),
       place: task.place,
       hint,
       ...(isWarning ? { severity: 'warning' } : { severity: 'error', details }),

@@ -51,6 +51,15 @@ describeEngines(
       expect(await release([], files, 'CREATE VIEW one AS SELECT 2 AS n')).toEqual(refused(words));
     });
 
+    test('so is a trigger that names a column which is neither declared nor added by hand', async () => {
+      const files = {
+        t: 'CREATE TRIGGER t BEFORE UPDATE ON BOOK FOR EACH ROW SET NEW.TITEL = CONCAT(OLD.own, NEW.NOTE)',
+      };
+      const outcome = await release([note('')], files, 'ALTER TABLE BOOK ADD OWN INT');
+      expect(outcome).toEqual(refused(/names the column titel/));
+      expect(outcome.stderr.match(/^error/gm)).toHaveLength(1);
+    });
+
     test('what the server takes is made, also after a run that was killed in a trial', async () => {
       const files = { notes: 'CREATE VIEW notes AS SELECT NOTE FROM BOOK' };
       const outcome = await release([note('collation: "latin1_bin"')], files, 'CREATE TABLE hope_db_trial (a INT)');
