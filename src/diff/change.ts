@@ -78,6 +78,8 @@ export interface ScriptRevision {
   readonly to?: Script;
 }
 
+export type Rename = Extract<SchemaChange, { readonly kind: 'renameTable' | 'renameColumn' }>;
+
 /** An edit to a SQL file. Each engine's plan finds its own order for these, and its own way to replace an object. */
 export type ObjectChange =
   | { readonly kind: 'createObject'; readonly object: SqlObject }

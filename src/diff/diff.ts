@@ -5,7 +5,7 @@ import type { View } from '../model/view.js';
 import { columnsIn } from '../sql/expression.js';
 import { takeoverOf } from './adoption/adoption.js';
 import { revisionsOf } from './adoption/revisions.js';
-import type { Change, SchemaChange } from './change.js';
+import type { Change, Rename, SchemaChange } from './change.js';
 import { ChangeList } from './change-list.js';
 import { referencedFirst } from './dependency-order.js';
 import { columnAttributes, patchBetween, same, tableAttributes } from './equality.js';
@@ -20,6 +20,8 @@ import { noName, partKinds, partRules, partsOf, translatePart } from './table-pa
 interface SchemaDiffOptions extends RenameHints {
   /** Where a table of the new schema is declared, for errors. */
   readonly placeOf?: (table: ObjectName) => Place | undefined;
+  /** Those that led to the old schema, whose `liquibase` entries may have the names from before. */
+  readonly earlierRenames?: readonly Rename[];
 }
 
 export interface SchemaDiff {
@@ -52,7 +54,7 @@ export function diffSchemas(from: Schema, to: Schema, options: SchemaDiffOptions
   const list = new ChangeList(from);
   const objects = objectChanges(from, to);
 
-  const takeover = takeoverOf(whole, pairing);
+  const takeover = takeoverOf(whole, pairing, options.earlierRenames);
   const { revisions, problems } = revisionsOf(whole, pairing, takeover, options.placeOf);
   throwIfErrors(problems);
   for (const change of [...takeover.adoptions, ...revisions]) list.add(change);

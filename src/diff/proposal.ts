@@ -23,7 +23,11 @@ export interface Proposal extends SchemaDiff {
  * break an expression or a SQL file.
  */
 export function propose(draft: SchemaDraft, model: Model, hints: RenameHints = {}): Proposal {
-  const diff = diffSchemas(draft.toSchema(), model.schema, { ...hints, placeOf: (table) => model.placeOf(table) });
+  const diff = diffSchemas(draft.toSchema(), model.schema, {
+    ...hints,
+    earlierRenames: draft.renames,
+    placeOf: (table) => model.placeOf(table),
+  });
   const segments = segmentsOf(draft, [...diff.changes, ...diff.scripts]);
   const transitions = segments.flatMap((segment) => (segment.kind === 'transition' ? segment.transition : []));
   const placeOf = (object: SqlObject, word: string) => model.placeInSqlFile?.(fileNameOf(object), word);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { knexTool } from '../export/tools.js';
 import { catalogOf } from '../support/catalog.js';
-import { describeEngines, type TestDatabase } from '../support/engines.js';
+import { describeEngines, postgres, type TestDatabase } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { accepts, count, edit, fill, pullAgain, pulledByRelease, storageOf } from './way-up-support.js';
 
@@ -147,6 +147,52 @@ describeEngines('the way up', (engine) => {
     await expectWorking(db);
   });
 
+  test('an export adopts without a rewrite, makes a later edit, and rolls both back', async () => {
+    const { project } = await pulledByRelease(engine);
+    const db = await engine.createDatabase();
+    declare(
+      project,
+      `indexes: { name: "crate_heaviest" ${heaviest} } checks: { name: "crate_weight" sql: "{grams} > 0" }`,
+    );
+    if (engine.name === 'sqlite')
+      edit(
+        project,
+        crate,
+        /column_definition: "INT NOT NULL CONSTRAINT.*\n *\}/,
+        '}, (hope.db.column) = { native_type: "INT" }',
+      );
+    await project.ok('diff', '--write', 'declare');
+    edit(project, crate, '{grams} > 0', '{grams} > 10');
+    await project.ok('diff', '--write', 'edit');
+    await project.ok('export', '--format', 'knex', '--out', 'knex', '--dialect', engine.name);
+    const tool = await knexTool(db, join(project.cwd, 'knex'));
+
+    await tool.up();
+    await fill(db);
+    const before = await storageOf(db);
+    await tool.up();
+    expect(await storageOf(db)).toEqual(before);
+    await tool.up();
+    expect(await accepts(db, 2, 10)).toBe(false);
+    await tool.down();
+    await tool.down();
+    expect(await storageOf(db)).toContainEqual(expect.stringContaining('crate_heaviest'));
+    await expectWorking(db);
+  });
+
+  test('an entry is adopted after its table and column were renamed', async () => {
+    const [project, db] = [createProject(), await engine.createDatabase()];
+    const entry = 'liquibase: { version: 1 sql: "CREATE INDEX heaviest ON box (mass DESC, id)" }';
+    project.declare(plainCrate(entry).replace('"crate"', '"box"').replace('"grams"', '"mass"'));
+    await migrate(project, db, 'first');
+    project.declare(plainCrate(entry));
+    await migrate(project, db, 'rename');
+    const before = await storageOf(db);
+    project.declare(plainCrate('', 'indexes: { name: "heaviest" keys: ["grams DESC", "id"] }'));
+    await migrate(project, db, 'declare');
+    expect(await storageOf(db)).toEqual(before);
+  });
+
   test('an engine on which the entry never ran gets the declaration, and loses it in a rollback', async () => {
     const [project, db] = [createProject(), await engine.createDatabase()];
     const other = engine.name === 'postgres' ? 'MYSQL' : 'POSTGRESQL';
@@ -171,6 +217,46 @@ function plainCrate(entries: string, options = ''): string {
     int32 grams = 3 [(hope.persistence.column) = { name: "grams" }];
   }`;
 }
+
+describeEngines(
+  'an enum type that an entry made',
+  (engine) => {
+    const declareEnum = (project: Project, last: string): void => {
+      const values = ['green', 'half-ripe', last].map(
+        (label, at) => `V${at} = ${at} [(hope.db.value) = { label: "${label}" }];`,
+      );
+      declare(project, '');
+      edit(
+        project,
+        crate,
+        /string state = 5.*/,
+        `enum Ripeness { ${values.join(' ')} }
+      Ripeness state = 5 [(hope.persistence.column) = { nullable: false default_value: "V0" }, (hope.db.column) = { native_enum: "ripeness" }];`,
+      );
+    };
+
+    test('is adopted while the entry stays, and then takes a new label', async () => {
+      const { project, db } = await pulledByRelease(engine);
+      const before = await storageOf(db);
+      declareEnum(project, 'ripe');
+      await migrate(project, db, 'declare');
+      expect(await storageOf(db)).toEqual(before);
+      expect((await project.ok('ddl', '--dialect', 'postgres')).stdout.match(/CREATE TYPE/g)).toHaveLength(1);
+      edit(project, crate, '"ripe" }];', '"ripe" }]; ROTTEN = 3;');
+      await migrate(project, db, 'label');
+      await db.run("UPDATE crate SET state = 'ROTTEN'");
+    });
+
+    test('is refused if it has other labels', async () => {
+      const { project, db } = await pulledByRelease(engine);
+      declareEnum(project, 'mellow');
+      await project.ok('diff', '--write', 'declare');
+      const { code, stderr } = await project.cli('migrate', '--url', db.url);
+      expect([code, stderr]).toEqual([1, expect.stringMatching(/ripeness.*label|label.*ripeness/)]);
+    });
+  },
+  [postgres],
+);
 
 describe('removing an entry', () => {
   const entry = (...statements: string[]): string =>

@@ -4,12 +4,13 @@ import { actionsSql } from '../../model/parts.js';
 import type { Schema, Table } from '../../model/schema.js';
 import { objectsIn, statementOf } from '../../model/sql-object.js';
 import { type FileDialect, fileDialects } from '../../sql/engine-text.js';
-import type { Adoption, MadeChange } from '../change.js';
+import type { Adoption, MadeChange, Rename } from '../change.js';
 import type { Pairing } from '../match/pairing.js';
 import type { Pair } from '../transition/transition.js';
 import { type Claim, Claims } from './claims.js';
 import type { Effect } from './effect.js';
 import { dbmsOf, type EntryStatement, keyOfStatement, statementsIn } from './entries.js';
+import { FormerNames } from './former-names.js';
 import { omittedByPull, omittedKeyNames } from './omitted.js';
 import { effectsOf } from './read-statement.js';
 
@@ -20,7 +21,8 @@ export interface Takeover {
   claimOf(statement: EntryStatement): Claim;
 }
 
-export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing): Takeover {
+export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: readonly Rename[] = []): Takeover {
+  const formerNames = new FormerNames(renames);
   const statements = statementsIn(schemas.before);
   const staying = new Set(statementsIn(schemas.after).map(keyOfStatement));
   const isLeaving = (statement: EntryStatement): boolean => !staying.has(keyOfStatement(statement));
@@ -30,10 +32,10 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing): Takeover {
   for (const [dialect, own] of groupBy(statements, (statement) => statement.dialect)) {
     const claims = new Claims(dialect, schemas, pairing);
     const open = own.filter(({ script, sql }) => !script.adopted?.includes(sql));
-    const read = open.map((statement) => ({
-      statement,
-      effects: effectsOf(statement.sql, dialect, { host: statement.host, tables: schemas.before.tables }),
-    }));
+    const read = open.map((statement) => {
+      const scope = { host: statement.host, tables: schemas.before.tables };
+      return { statement, effects: effectsOf(formerNames.update(statement.sql, dialect, scope), dialect, scope) };
+    });
     const results = claimEffects(read, claims, isLeaving);
     for (const statement of own) if (!open.includes(statement)) claimed.set(keyOfStatement(statement), 'old');
     for (const { statement, effects } of read) {

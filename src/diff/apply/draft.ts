@@ -9,7 +9,7 @@ import {
   type Table,
 } from '../../model/schema.js';
 import { readsOf, type View } from '../../model/view.js';
-import { type Change, isSqlChange } from '../change.js';
+import { type Change, isSqlChange, type Rename } from '../change.js';
 import { readFirst } from '../dependency-order.js';
 import { same, tableDifference } from '../equality.js';
 import type { SchemaIndex } from '../transition/transition.js';
@@ -25,6 +25,8 @@ export class SchemaDraft implements SchemaIndex {
   /** Names whose own references, or the references to which, may have broken since the last `verify`. */
   readonly #unverified = new Map<string, ObjectName>();
   #objects: readonly SqlObject[];
+  /** Those that were applied, in order. */
+  readonly renames: Rename[] = [];
 
   constructor(schema: Schema = emptySchema) {
     this.#objects = schema.objects ?? [];
@@ -130,6 +132,7 @@ export class SchemaDraft implements SchemaIndex {
       default:
         this.#editTable(change);
     }
+    if (change.kind === 'renameTable' || change.kind === 'renameColumn') this.renames.push(change);
   }
 
   /** Throws unless the foreign keys, computed columns and views that changes have touched lead to things that exist. */
