@@ -13,7 +13,11 @@ export function adoptionsIn(changes: readonly Change[], kind: Adoption['kind'], 
   return changes.filter((it): it is Adoption => it.kind === kind && (dbms === undefined || it.dbms.includes(dbms)));
 }
 
-/** What a segment adopts on an engine, for a plan that cannot look at the database. */
+export function adoptedBy({ changes }: TransitionSegment, dbms: Dbms): MadeChange[] {
+  return adoptionsIn(changes, 'adopt', dbms).flatMap((adoption) => adoption.changes);
+}
+
+/** As `adoptedBy`, for a plan that cannot look at the database. */
 export function assumedMade({ changes }: TransitionSegment, dbms: Dbms): MadeChange[] {
   return adoptionsIn(changes, 'adopt', dbms).flatMap((adoption) => (adoption.unsure ? [] : adoption.changes));
 }

@@ -2,8 +2,7 @@ import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { objectWork } from '../../../dialects/shared/plan/sql-objects.js';
-import { adoptionsIn, assumedMade } from '../../diff/adoption/as-made.js';
-import type { MadeChange } from '../../diff/change.js';
+import { adoptedBy, assumedMade } from '../../diff/adoption/as-made.js';
 import { transitionOn } from '../../diff/transition/on-engine.js';
 import type { TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
@@ -13,12 +12,8 @@ import { withObjectAccess } from '../run/objects.js';
 import { definitionsOf, objectAsFound } from './objects.js';
 import { AdoptedTables } from './tables.js';
 
-function adoptedBy({ changes }: TransitionSegment, { dbms }: Dialect): MadeChange[] {
-  return adoptionsIn(changes, 'adopt', dbms).flatMap((adoption) => adoption.changes);
-}
-
 export function adoptedObjects(segment: TransitionSegment, dialect: Dialect): SqlObject[] {
-  return adoptedBy(segment, dialect).flatMap((change) => (change.kind === 'createObject' ? change.object : []));
+  return adoptedBy(segment, dialect.dbms).flatMap((change) => (change.kind === 'createObject' ? change.object : []));
 }
 
 /** Adds to a catalog what a plan must know of the objects that a segment adopts or makes again. */
@@ -39,7 +34,7 @@ export async function withObjects(
 
 /** A segment's transition, starting from what the database really has of the things that it adopts. */
 export function transitionAsFound(segment: TransitionSegment, dialect: Dialect, catalog?: Catalog): Transition {
-  const adopted = adoptedBy(segment, dialect);
+  const adopted = adoptedBy(segment, dialect.dbms);
   if (!catalog || adopted.length === 0) return adoptedTransition(segment, dialect);
   const onTables = adopted.filter((change) => change.kind !== 'createObject');
   const tables = new AdoptedTables(segment.transition, onTables, catalog, dialect);

@@ -23,7 +23,7 @@ export interface Redeclaration {
 
 const compared = new Set<Clause['kind']>(['notNull', 'null', 'default', 'collate', 'identity', 'computed', 'onUpdate']);
 const constraints = new Set<Clause['kind']>(['check', 'references', 'primaryKey']);
-const now = /^(now|current_(timestamp|date)|localtimestamp)(\(\d?\))?$/i;
+const now = /^(now|current_(timestamp|date))(\(\d?\))?$/i;
 
 /** Whether `baseline` would take the one for the other. Constraints are not looked at. When in doubt, it says no. */
 export function makesSameColumn(columns: Redeclaration, dialect: Dialect): boolean {
@@ -98,9 +98,11 @@ function sameDefault(written: string | undefined, declared: Column, { name, sql 
   const wanted = declared.default;
   if (!wanted) return text.toUpperCase() === 'NULL';
   if (plainExpression(text) === plainExpression(sql.defaultValue(declared) ?? '')) return true;
-  // MySQL's DATETIME takes the current time in the session's zone, which is not what hope-db's default does.
-  const isInUtc = name === 'postgres' || name === 'sqlite' || declared.type.native !== undefined;
-  if (wanted.kind === 'now') return isInUtc && now.test(text);
+  // A timestamp without a zone would take the session's time, which is not what hope-db's default does.
+  const { type } = declared;
+  const isAlike =
+    name === 'postgres' ? type.name !== 'TIMESTAMP' : name === 'sqlite' || /^timestamp/i.test(type.native ?? '');
+  if (wanted.kind === 'now') return isAlike && now.test(text) && /date/i.test(text) === (type.name === 'DATE');
   if (wanted.kind === 'sql')
     return plainExpression(text.replace(/\(\)$/, '')) === plainExpression(wanted.sql.replace(/\(\)$/, ''));
 

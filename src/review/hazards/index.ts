@@ -1,6 +1,8 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
+import { adoptedBy } from '../../diff/adoption/as-made.js';
 import { groupBy } from '../../group-by.js';
 import { keyOf } from '../../model/lookup.js';
+import { adoptedTransition } from '../../plan/adoption/transition.js';
 import { limitsOn } from '../../plan/limits.js';
 import { misreadSqlOnAny } from '../../plan/misread-sql.js';
 import type { Branch, BranchSegment } from '../branch.js';
@@ -46,7 +48,11 @@ export function assess(
     dialects,
   ).map((problem): Finding => ({ ...fromDiagnostic('invalid-project', problem), level: problem.severity }));
   return {
-    hazards: [...misread, ...merged(branch.migrations.flat().flatMap(onEveryEngine)), ...onEngines],
+    hazards: [
+      ...misread,
+      ...merged(branch.migrations.flat().flatMap((it) => onEveryEngine(it, dialects))),
+      ...onEngines,
+    ],
     statements: engines[0]?.statements,
   };
 }
@@ -55,14 +61,22 @@ function isUnsupported({ rule }: Finding): boolean {
   return rule === 'unsupported';
 }
 
-function onEveryEngine({ segment, changeSet, empty }: BranchSegment): Finding[] {
+function onEveryEngine({ segment, changeSet, empty }: BranchSegment, dialects: readonly Dialect[]): Finding[] {
   if (segment.kind !== 'transition') return [];
-  const { transition } = segment;
-  return [
-    ...dataHazards(transition),
-    ...transition.altered.flatMap((edit) => [...wireHazards(edit), ...guardHazards(edit), ...constraintHazards(edit)]),
-    ...runningCodeHazards(transition),
-  ]
+  // What is adopted does not change, on the engines that have it.
+  const transitions = new Set(
+    dialects.map((dialect) => adoptedTransition(segment, dialect, adoptedBy(segment, dialect.dbms))),
+  );
+  return [...transitions]
+    .flatMap((transition) => [
+      ...dataHazards(transition),
+      ...transition.altered.flatMap((edit) => [
+        ...wireHazards(edit),
+        ...guardHazards(edit),
+        ...constraintHazards(edit),
+      ]),
+      ...runningCodeHazards(transition),
+    ])
     .filter(({ table }) => !table || !empty.has(keyOf(table)))
     .map((each) => ({ ...each, place: changeSet?.place }));
 }
