@@ -239,6 +239,7 @@ describeEngines(
       const { project, db } = await pulledByRelease(engine);
       const before = await storageOf(db);
       declareEnum(project, 'ripe');
+      expect((await project.ok('diff', '--dialect', 'postgres')).stdout).not.toMatch(/ALTER|DROP/);
       await migrate(project, db, 'declare');
       expect(await storageOf(db)).toEqual(before);
       expect((await project.ok('ddl', '--dialect', 'postgres')).stdout.match(/CREATE TYPE/g)).toHaveLength(1);

@@ -1,5 +1,5 @@
 import { usesDbOptions } from '../../model/column.js';
-import { columnOf, findColumn } from '../../model/lookup.js';
+import { findColumn } from '../../model/lookup.js';
 import type { Column, Part, PartKind, Schema, SqlObject, Table } from '../../model/schema.js';
 import { identityOf, objectsIn, placeInDatabase, statementOf } from '../../model/sql-object.js';
 import { type FileDialect, unquoted } from '../../sql/engine-text.js';
@@ -19,6 +19,8 @@ export type Claim = 'new' | 'old' | undefined;
 export class Claims {
   readonly #made = new Map<unknown, MadeChange[]>();
   readonly #columns = new Map<Column, Column>();
+  /** The enum types that entries made with the labels that are declared. */
+  readonly #enums = new Set<string | undefined>();
 
   constructor(
     private readonly dialect: FileDialect,
@@ -109,7 +111,9 @@ export class Claims {
       if (sets === 'collation' || same(edit(column), column)) return 'old';
       if (same(column[sets], wanted[sets])) return undefined;
     }
-    const made = edit(this.#columns.get(column) ?? columnOf(table, column.name));
+    const edited = edit(this.#columns.get(column) ?? column);
+    const hasLabels = sets === 'type' && edited.definition && this.#enums.has(wanted.enum?.native?.toLowerCase());
+    const made = hasLabels ? { ...edited, enum: wanted.enum } : edited;
     this.#columns.set(column, made);
     const patch = patchBetween(column, made, columnAttributes);
     return patch
@@ -119,7 +123,10 @@ export class Claims {
 
   #object(object: SqlObject): Claim {
     const [old, wanted] = [this.schemas.before, this.schemas.after].map((schema) => this.#fileFor(object, schema));
-    if (declaresEnum(this.schemas.after, object)) return declaresEnum(this.schemas.before, object) ? 'old' : 'new';
+    if (declaresEnum(this.schemas.after, object)) {
+      this.#enums.add(object.name.toLowerCase());
+      return declaresEnum(this.schemas.before, object) ? 'old' : 'new';
+    }
     if (!wanted) return undefined;
     if (old) return objectsAlike(object, old) ? 'old' : undefined;
     const sql = objectsAlike(object, wanted) ? wanted.sql : object.sql;

@@ -46,7 +46,8 @@ function sameType({ defined, definition, declared, isVerified }: Redeclaration, 
   const { type, enum: values } = declared;
   if (values?.native !== undefined && name !== 'sqlite') {
     if (defined.enum && !same(storedValues(defined.enum), storedValues(values))) return false;
-    if (name === 'postgres') return isVerified && bare(definition.type.split('.').at(-1)) === bare(values.native);
+    const hasLabels = isVerified || defined.enum?.native === values.native;
+    if (name === 'postgres') return hasLabels && bare(definition.type.split('.').at(-1)) === bare(values.native);
     const [head, ...rest] = tokensIn(definition.type, name);
     const labels = rest.filter(({ kind }) => kind === 'quoted').map(unquoted);
     return head?.key === 'ENUM' && same(labels, storedValues(values));
