@@ -5,7 +5,7 @@ import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
 import { plan } from './plan/index.js';
 import { idleSequenceWarnings, sequenceWarnings } from './plan/keys/sequences.js';
-import { objectSqlOf } from './plan/sql-objects.js';
+import { objectSqlOf } from './plan/sql-objects/index.js';
 import { trials } from './plan/trials.js';
 import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';

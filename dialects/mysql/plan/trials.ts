@@ -19,7 +19,7 @@ import { labelsOf } from '../sql/native-types.js';
 import { foldName, quote, tableOptions, text } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
 import { bareLike } from './columns.js';
-import { columnsOfRow } from './obstructs.js';
+import { columnsOfRow } from './sql-objects/obstructs.js';
 import { existsIn, selectIf } from './steps.js';
 
 const trialName = `${ownPrefix}trial`;

@@ -1,14 +1,14 @@
-import { same } from '../../../src/diff/equality.js';
-import { isEdited } from '../../../src/diff/objects/edits.js';
-import { closureOf, uses } from '../../../src/diff/objects/order.js';
-import type { Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
-import type { Column, SqlObject } from '../../../src/model/schema.js';
-import { mentionsOf, objectsOn, statementOf } from '../../../src/model/sql-object.js';
-import { nameOf } from '../../../src/sql/engine-text.js';
-import { firesOn, isOn, namesRelation, wordFor } from '../../shared/plan/sql-objects.js';
-import { fillsNulls, recodes } from '../../shared/sql/new-value.js';
-import { hasVolatileDefault } from '../sql/syntax.js';
-import type { MysqlVariant } from '../variant.js';
+import { same } from '../../../../src/diff/equality.js';
+import { isEdited } from '../../../../src/diff/objects/edits.js';
+import { closureOf, uses } from '../../../../src/diff/objects/order.js';
+import type { Pair, TableEdit, Transition } from '../../../../src/diff/transition/transition.js';
+import type { Column, SqlObject } from '../../../../src/model/schema.js';
+import { mentionsOf, objectsOn, statementOf } from '../../../../src/model/sql-object.js';
+import { nameOf } from '../../../../src/sql/engine-text.js';
+import { firesOn, isOn, namesRelation, wordFor } from '../../../shared/plan/sql-objects.js';
+import { fillsNulls, recodes } from '../../../shared/sql/new-value.js';
+import { hasVolatileDefault } from '../../sql/syntax.js';
+import type { MysqlVariant } from '../../variant.js';
 
 /** A trigger goes with its table, or would fail or undo the migration's own writes. */
 export function obstructs(pair: Pair<SqlObject>, transition: Transition, variant: MysqlVariant): boolean {

@@ -1,17 +1,17 @@
-import { same } from '../../../src/diff/equality.js';
-import { isPlacedBy } from '../../../src/diff/objects/order.js';
-import type { Pair } from '../../../src/diff/transition/transition.js';
-import { ownPrefix } from '../../../src/model/own-names.js';
-import type { SqlObject } from '../../../src/model/schema.js';
-import { statementOf } from '../../../src/model/sql-object.js';
-import { sequenceEdits, sequenceOptions } from '../../../src/sql/sequence.js';
-import type { Step } from '../../api/plan.js';
-import type { Arrival, ObjectSql } from '../../api/sql-objects.js';
-import { createSql } from '../../shared/plan/sql-objects.js';
-import { surroundingsOf } from '../../shared/plan/sql-objects-catalog.js';
-import { accessQuery, dataQuery, definitionQuery } from '../introspect/sql-objects.js';
-import type { ServerVariant } from '../server.js';
-import { qualify, syntaxOf } from '../sql/syntax.js';
+import { same } from '../../../../src/diff/equality.js';
+import { isPlacedBy } from '../../../../src/diff/objects/order.js';
+import type { Pair } from '../../../../src/diff/transition/transition.js';
+import { ownPrefix } from '../../../../src/model/own-names.js';
+import type { SqlObject } from '../../../../src/model/schema.js';
+import { statementOf } from '../../../../src/model/sql-object.js';
+import { sequenceEdits, sequenceOptions } from '../../../../src/sql/sequence.js';
+import type { Step } from '../../../api/plan.js';
+import type { Arrival, ObjectSql } from '../../../api/sql-objects.js';
+import { createSql } from '../../../shared/plan/sql-objects.js';
+import { surroundingsOf } from '../../../shared/plan/sql-objects-catalog.js';
+import { accessQuery, dataQuery, definitionQuery } from '../../introspect/sql-objects.js';
+import type { ServerVariant } from '../../server.js';
+import { qualify, syntaxOf } from '../../sql/syntax.js';
 import { obstructs } from './obstructs.js';
 
 /**
