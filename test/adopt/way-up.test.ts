@@ -259,6 +259,31 @@ describeEngines(
   [postgres],
 );
 
+describeEngines(
+  'a serial that is part of a key',
+  (engine) => {
+    test('is adopted as a default and a sequence, which goes on counting', async () => {
+      const [project, db] = [createProject(), await engine.createDatabase()];
+      project.declare(`message Crate {
+      option (hope.persistence.table) = { wires: [NONE] };
+      int32 shelf = 1 [(hope.persistence.column) = { id: true }];
+      int32 place = 2 [(hope.persistence.column) = { id: true column_definition: "serial NOT NULL" }];
+    }`);
+      await migrate(project, db, 'first');
+      await db.run('INSERT INTO crate (shelf) VALUES (1)');
+      const before = await storageOf(db);
+      await pullAgain({ project, db });
+      expect(project.read(crate)).not.toContain('column_definition');
+      await migrate(project, db);
+      await project.ok('rollback', '--url', db.url);
+      await migrate(project, db);
+      expect(await storageOf(db)).toEqual(before);
+      expect(await db.query('INSERT INTO crate (shelf) VALUES (1) RETURNING place')).toEqual([{ place: 2 }]);
+    });
+  },
+  [postgres],
+);
+
 describe('removing an entry', () => {
   const entry = (...statements: string[]): string =>
     `liquibase: { version: 1 dbms: [POSTGRESQL] ${statements.map((sql) => `sql: "${sql}"`).join(' ')} }`;

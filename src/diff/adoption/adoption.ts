@@ -13,12 +13,15 @@ import { dbmsOf, type EntryStatement, keyOfStatement, statementsIn } from './ent
 import { FormerNames } from './former-names.js';
 import { omittedByPull, omittedKeyNames } from './omitted.js';
 import { effectsOf } from './read-statement.js';
+import { spelledOutSerials } from './serials.js';
 
 /** What the declarations of a new Schema take over from the `liquibase` entries of the old. */
 export interface Takeover {
   readonly adoptions: readonly Adoption[];
   /** Whether declarations stand for all that a statement did. */
   claimOf(statement: EntryStatement): Claim;
+  /** Whether a `column_definition` has done the work of a new statement. */
+  isDone(statement: EntryStatement): boolean;
 }
 
 export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: readonly Rename[] = []): Takeover {
@@ -27,7 +30,8 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
   const staying = new Set(statementsIn(schemas.after).map(keyOfStatement));
   const isLeaving = (statement: EntryStatement): boolean => !staying.has(keyOfStatement(statement));
   const claimed = new Map<string, Claim>();
-  const adoptions: Adoption[] = [];
+  const serials = spelledOutSerials(schemas, pairing.matches);
+  const adoptions: Adoption[] = [{ kind: 'adopt', dbms: ['postgresql'], changes: serials.flatMap((it) => it.changes) }];
 
   for (const [dialect, own] of groupBy(statements, (statement) => statement.dialect)) {
     const claims = new Claims(dialect, schemas, pairing);
@@ -61,6 +65,7 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
       ...ofEntries,
       ...ofDefinitions(pairing, ofEntries).filter((it) => it.definitions || it.changes.length > 0),
     ],
+    isDone: (statement) => serials.some((serial) => serial.hasDone(statement)),
     claimOf: (statement) =>
       claimed.get(keyOfStatement(statement)) ?? (matters(statement, statement.dialect) ? undefined : 'old'),
   };

@@ -21,7 +21,7 @@ interface Revisions {
 export function revisionsOf(
   { before, after }: Pair<Schema>,
   pairing: Pairing,
-  { claimOf }: Takeover,
+  { claimOf, isDone }: Takeover,
   placeOf?: (table: ObjectName) => Place | undefined,
 ): Revisions {
   const tables = before.tables.flatMap((table) => {
@@ -42,7 +42,8 @@ export function revisionsOf(
       unmatched(it.after, it.before).filter((script) => {
         const statements = statementsOf(it.after, script).filter(({ sql }) => !isSetting(sql));
         return (
-          isTakeover && statements.length > 0 && statements.every((statement) => hasRun.has(keyOfStatement(statement)))
+          statements.length > 0 &&
+          statements.every((one) => isDone(one) || (isTakeover && hasRun.has(keyOfStatement(one))))
         );
       }),
     ),
