@@ -8,7 +8,7 @@ import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
 import { fillsNulls, newValue, recodes } from '../sql/new-value.js';
 import { Pending } from './pending.js';
-import { exactText, valueFaults } from './value-faults.js';
+import { exactText, type ValueFault, valueFaults } from './value-faults.js';
 
 /** The rows that a table will have after a transition, as SQL over the tables as they are before it. */
 export class FutureRows {
@@ -63,14 +63,27 @@ export class FutureRows {
     return !this.origin(name) && (strategy === 'identity' || strategy === 'sequence');
   }
 
-  oldValue(pair: Pair<Column> | MovedColumn, alias: string): string {
+  /** With `use`, what that makes of the value. */
+  oldValue(pair: Pair<Column> | MovedColumn, alias: string, use = (value: string): string => value): string {
     const { sql } = this.dialect;
     const column = sql.quote(pair.before.name);
-    if (!('source' in pair) || keyOf(pair.source.name) === keyOf(this.source.name)) return `${alias}.${column}`;
+    if (!('source' in pair) || keyOf(pair.source.name) === keyOf(this.source.name)) return use(`${alias}.${column}`);
     const match = pair.source.primaryKey.map(
       (key, position) => `m.${sql.quote(key)} = ${alias}.${sql.quote(this.source.primaryKey[position] ?? key)}`,
     );
-    return `(SELECT m.${column} FROM ${sql.qualify(pair.source.name)} m WHERE ${match.join(' AND ')})`;
+    return `(SELECT ${use(`m.${column}`)} FROM ${sql.qualify(pair.source.name)} m WHERE ${match.join(' AND ')})`;
+  }
+
+  /** The ways in which a column's old value can fail. MySQL's JSON_TABLE takes no correlated subquery, so it goes inside. */
+  faults(pair: Pair<Column> | MovedColumn, alias: string): ValueFault[] {
+    const faultsOf = (value: string): ValueFault[] => valueFaults(pair, value, this.dialect);
+    const faults = faultsOf(this.oldValue(pair, alias));
+    return faults.map(({ problem, condition }, position) => ({
+      problem,
+      condition: condition.includes('JSON_TABLE(')
+        ? this.oldValue(pair, alias, (value) => faultsOf(value)[position]?.condition ?? condition)
+        : condition,
+    }));
   }
 
   /** Of a column that is not computed. Undefined where it is NULL in every row. A native enum's is its label, as text. */
@@ -82,7 +95,7 @@ export class FutureRows {
   /** A value that does not fit counts as NULL, since another check names it. */
   converted(pair: Pair<Column> | MovedColumn, alias: string): string {
     const old = this.oldValue(pair, alias);
-    const faults = valueFaults(pair, old, this.dialect).map(({ condition }) => `(${condition})`);
+    const faults = this.faults(pair, alias).map(({ condition }) => `(${condition})`);
     const label = pair.before.enum?.native === undefined ? old : exactText(old, this.dialect);
     const value = newValue({ before: asText(pair.before), after: asText(pair.after) }, label, this.dialect);
     if (faults.length === 0) return value;

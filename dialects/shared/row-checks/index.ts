@@ -10,7 +10,6 @@ import { checkViolations, computedValueChecks } from './expressions.js';
 import { foreignKeyChecks } from './foreign-keys.js';
 import { type FutureRows, futureRowsOf } from './future-rows.js';
 import { uniqueChecks } from './unique-keys.js';
-import { valueFaults } from './value-faults.js';
 
 /** Every way in which existing rows could fail a transition. Each check is safe to run whatever the others find. */
 export function rowChecks(transition: Transition, dialect: Dialect): RowCheck[] {
@@ -42,9 +41,9 @@ function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
   }
 
   const value = rows.oldValue(pair, 't');
-  const checks = valueFaults(pair, value, rows.dialect).map(({ problem, condition }) =>
-    rows.check([column.name], problem, `${value} IS NOT NULL AND (${condition})`),
-  );
+  const checks = rows
+    .faults(pair, 't')
+    .map(({ problem, condition }) => rows.check([column.name], problem, `${value} IS NOT NULL AND (${condition})`));
   // A secondary table may lack a row, so even a NOT NULL column can arrive from one as NULL.
   const mayBeNull = !refusesNull(pair.before, lexicon) || ('source' in pair && pair.source.secondary);
   if (mayBeNull && refusesNull(column, lexicon) && !fillsNulls(pair)) {

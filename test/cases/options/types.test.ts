@@ -128,6 +128,17 @@ runOptionCases('arrays', [
       asks: [formerly(holds(of('abc')))],
     },
   ),
+  retypes("an array's items are not cut as it moves to a secondary table that is there", array, array, [], {
+    before: itemOf('', dbField('repeated string v = 1', 'array: true'), field('int32 size = 2', inExtra)),
+    after: itemOf(
+      '',
+      dbField('repeated string v = 1', 'array: true', `length: 2 ${inExtra}`),
+      field('int32 size = 2', inExtra),
+    ),
+    rows: { ...values(of('ab'), of('a', 'abc')), EXTRA: numbered({}, {}) },
+    refused: /1 row/,
+    asks: [formerly(holds(of('abc')))],
+  }),
   retypes('an array moves to a secondary table', array, ['repeated string', 'array: true', inExtra], [of(...awkward)], {
     expected: { EXTRA: numbered({ V: of(...awkward) }) },
     asks: [formerly(holds(of('a'))), afterwards(leaves('UPDATE EXTRA SET V = NULL', { EXTRA: [{ V: null }] }))],
