@@ -67,6 +67,16 @@ describeEngines('pull', (engine) => {
     expect(await namesIn(await rebuild(project, engine))).toEqual(await namesIn(db));
   });
 
+  test('keeps an emoji in expressions', async () => {
+    const { project } = await pulledFrom(
+      engine,
+      `CREATE TABLE NOTE (MOOD VARCHAR(9) DEFAULT (lower('A😀?')),
+        CALM VARCHAR(9) GENERATED ALWAYS AS (replace(MOOD, '😀', '')) STORED,
+        CONSTRAINT POLITE CHECK (MOOD <> '😠'))${engine.family === 'mysql' ? ' CHARSET utf8mb4' : ''}`,
+    );
+    expect(project.read('proto/note.proto')).toMatch(/'😠'[\s\S]*'A😀\?'[\s\S]*'😀'/);
+  });
+
   test.skipIf(!corpus)("ApiHug's sample comes back whole, with its wires and no SQL", async () => {
     const [source, db] = [createProject(), await engine.createDatabase()];
     await source.ok('diff', '--write', 'init', '--proto', join(corpus ?? '', 'rad/proto'));

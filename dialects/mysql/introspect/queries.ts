@@ -6,6 +6,7 @@ import { foldName, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { withWholeBinaryDefaults } from './binary-defaults.js';
 import { withMissingDefiner } from './definers.js';
+import { withLostCharacters } from './lost-characters.js';
 import { type Holds, readPrivileges } from './privileges.js';
 
 /** The table or view that a row of information_schema is about. */
@@ -121,9 +122,16 @@ export async function readCatalogRows(
 
   const listed = await select<ColumnRow>('COLUMNS', columnFields);
   const isView = (row: OfTable): boolean => views.some((view) => tableKey(view) === tableKey(row));
+  const expressionKey = (row: ColumnRow): keyof ColumnRow | undefined => {
+    if (row.expression) return 'expression';
+    return row.default?.includes('?') && !row.default.startsWith("'") && !isView(row) ? 'default' : undefined;
+  };
   const columns = byTable(
-    variant.reportsDefaultsAsSql ? listed : await withWholeBinaryDefaults(connection, listed, isView),
+    variant.reportsDefaultsAsSql
+      ? await withLostCharacters(connection, listed, expressionKey)
+      : await withWholeBinaryDefaults(connection, listed, isView),
   );
+  const checks = await selectChecks(select, variant);
   const grants = await selectGrants(select);
   const holds: Holds =
     variant.hidesTriggers || grants.length > 0
@@ -154,7 +162,9 @@ export async function readCatalogRows(
     foreignKeys: byTable(
       rules.length > 0 ? await select<ForeignKeyRow>('KEY_COLUMN_USAGE', foreignKeyFields, isForeignKey) : [],
     ),
-    checks: byTable(await selectChecks(select, variant)),
+    checks: byTable(
+      variant.reportsDefaultsAsSql ? await withLostCharacters(connection, checks, () => 'clause') : checks,
+    ),
     triggers: byTable(await select<TriggerRow>('TRIGGERS', triggerFields)),
     grants: byTable(grants),
     // Views and sequences are among the tables.
