@@ -16,6 +16,7 @@ const replacing =
 const currentTimeForms = [
   /now\(\)|current_timestamp(\(\d?\))?|current_date/,
   /\(+CURRENT_TIMESTAMP AT TIME ZONE 'UTC'::text\)+(::date)?/,
+  /\(?timezone\('UTC'::text, CURRENT_TIMESTAMP\)(\)::date)?/,
   /strftime\('%Y-%m-%d %H:%M:%f', 'now'\)|datetime\('now'\)/,
 ];
 const currentTime = new RegExp(` DEFAULT (${currentTimeForms.map(({ source }) => source).join('|')})`, 'gi');

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { catalogOf } from '../support/catalog.js';
 import type { EngineName } from '../support/clients.js';
-import { describeEngines, type Engine, type TestDatabase } from '../support/engines.js';
+import { describeEngines, type Engine, skipWithoutIcu, type TestDatabase } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity } from '../support/proto.js';
 import { type Cells, insertRows, qualify, readRows, sorted, type Tables } from '../support/rows.js';
@@ -122,7 +122,7 @@ async function storageOf(db: TestDatabase) {
 
 async function stage(engine: Engine, { before, after, prepare, asks = [] }: Case) {
   const db = await engine.createDatabase();
-  if (prepare) await db.run(prepare);
+  if (prepare) await db.run(prepare).catch(skipWithoutIcu);
   const project: Project = createProject();
   // On MySQL and MariaDB a schema is a database, which every test on the server can see.
   const schema = engine.family === 'mysql' ? `${db.name}_other` : ownSchema;

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { ValidationError } from '../../src/runtime/index.js';
 import { migratedClient } from '../support/client.js';
-import { describeEngines, mysqlFamily, postgres, sqlite } from '../support/engines.js';
+import { describeEngines, mysqlFamily, postgres, skipWithoutIcu, sqlite } from '../support/engines.js';
 import { dbField, entity, field } from '../support/proto.js';
 
 const uuid = '123e4567-e89b-42d3-a456-426614174000';
@@ -232,7 +232,9 @@ describeEngines('declared types', (engine) => {
       async createDatabase() {
         const raw = await engine.createDatabase();
         if (engine === postgres)
-          await raw.run("CREATE COLLATION anycase (provider = icu, locale = 'und-u-ks-level2', deterministic = false)");
+          await raw
+            .run("CREATE COLLATION anycase (provider = icu, locale = 'und-u-ks-level2', deterministic = false)")
+            .catch(skipWithoutIcu);
         return raw;
       },
     };

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { describe, onTestFinished } from 'vitest';
+import { describe, onTestFinished, TestRunner } from 'vitest';
 import { type Client, type EngineName, type Family, openClient } from './clients.js';
 import { isChosen, type ServerName, urlVariable } from './servers.js';
 import { asUser, isUnfriendly, prepareDatabase } from './unfriendly.js';
@@ -62,6 +62,12 @@ export const engines = isUnfriendly ? serverEngines : [sqlite, ...serverEngines]
 /** One suite for each engine. An engine that is not there shows as skipped. */
 export function describeEngines(title: string, suite: (engine: Engine) => void, among = engines): void {
   for (const engine of among) describe.skipIf(!engine.available)(`${title} on ${engine.name}`, () => suite(engine));
+}
+
+/** For the error of a CREATE COLLATION: some builds of PostgreSQL have no ICU. */
+export function skipWithoutIcu(error: Error): never {
+  if (error.message.includes('ICU is not supported')) TestRunner.getCurrentTest()?.context.skip(error.message);
+  throw error;
 }
 
 async function openFile(): Promise<TestDatabase> {
