@@ -198,7 +198,7 @@ describeEngines(
       expect((await computed.execute($kysely)).rows).toEqual([{ size: '8003', part: '0.1250' }]);
       await expect(
         db.as({ tenant: 1 }).$kysely.insertInto('note').values({ productId: 404n }).execute(),
-      ).rejects.toThrow();
+      ).rejects.toMatchObject({ name: 'ForeignKeyViolationError' });
     }
 
     test('pins its own session, again after raw SQL has changed it', async () => {
