@@ -1,6 +1,6 @@
 import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
-import { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
+import type { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import { lookUpDeclared } from '../../dialects/shared/introspect/declared.js';
 import { withoutObjects } from '../../dialects/shared/introspect/sql-objects.js';
 import { groupBy } from '../group-by.js';
@@ -35,8 +35,7 @@ export function compareWithCatalog(
   // `compareObjects` has what SQL files declare.
   const catalog = withoutObjects(whole, objectsOn(schema.objects ?? [], dialect.dbms), dialect.sql);
   const tables = schema.tables.map((table) => tableOn(table, dialect.dbms));
-  const lookup = new CatalogLookup(catalog, dialect.sql);
-  const declared = lookUpDeclared(tables, catalog, dialect.sql);
+  const lookup = lookUpDeclared(tables, catalog, dialect.sql);
   const observed = groupBy(expressions, (expression) => expression.declared);
   const digests = new Map(views.map(({ name, digest }) => [keyOf(name), digest]));
   const managed = new Set([
@@ -46,14 +45,14 @@ export function compareWithCatalog(
   return {
     differences: [
       ...tables.flatMap((table) => [
-        ...compareTable(table, declared, dialect),
-        ...compareExpressions(table, declared, observed).filter(({ harmless }) => !harmless),
-        ...compareNonDefaultOptions(table, declared),
+        ...compareTable(table, lookup, dialect),
+        ...compareExpressions(table, lookup, observed).filter(({ harmless }) => !harmless),
+        ...compareNonDefaultOptions(table, lookup),
       ]),
       ...schema.views.flatMap((view) => compareView(view, lookup, digests.get(keyOf(view.name)))),
     ],
     unmanaged: [
-      ...catalog.tables.filter((table) => !managed.has(table)).map(({ name }) => ({ kind: 'table' as const, name })),
+      ...lookup.all.tables.filter((table) => !managed.has(table)).map(({ name }) => ({ kind: 'table' as const, name })),
       ...catalog.views.filter((view) => !managed.has(view)).map(({ name }) => ({ kind: 'view' as const, name })),
     ],
   };

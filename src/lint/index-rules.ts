@@ -1,6 +1,6 @@
 import { type Entity, type Model, storedFields } from '../model/entity.js';
 import { columnWithRole, displayName, sameName } from '../model/lookup.js';
-import { keyColumnsOf, keysOf } from '../model/parts.js';
+import { isMadeWherever, keyColumnsOf, keysOf } from '../model/parts.js';
 import type { Index, Table } from '../model/schema.js';
 import { columnsIn } from '../sql/expression.js';
 import { qualifiedName } from './column-rules.js';
@@ -71,10 +71,6 @@ function redundancy(index: Index, table: Table, model: Model): LintViolation | u
     table: table.name,
     ...(isPrefix && { minor: true }),
   };
-}
-
-function isMadeWherever({ dbms }: Index, other: Index): boolean {
-  return !dbms || (other.dbms?.every((engine) => dbms.includes(engine)) ?? false);
 }
 
 /** Undefined unless the index sorts its rows as a plain one on these columns would. */

@@ -43,6 +43,11 @@ export function isMadeOn({ dbms }: ForSomeEngines, engine: Dbms): boolean {
   return dbms?.includes(engine) ?? true;
 }
 
+/** Whether `part` is made on every engine that `other` is. */
+export function isMadeWherever({ dbms }: ForSomeEngines, other: ForSomeEngines): boolean {
+  return !dbms || (other.dbms?.every((engine) => dbms.includes(engine)) ?? false);
+}
+
 const tablesByEngine = new WeakMap<Table, Map<Dbms, Table>>();
 
 /** The table without the parts that are for other engines. Plans compare tables by identity, so it is made once. */

@@ -150,8 +150,9 @@ function typesOf(schema: Schema): ReadonlyMap<string, string> {
     const [statement, name] = /\bCREATE\s+(?:DOMAIN|TYPE)\s+(?:\S+?\.)?("[^"]+"|[^\s(]+).*/is.exec(sql) ?? [];
     return statement && name ? [[name.replaceAll('"', '').toLowerCase(), statement] as const] : [];
   });
-  types.set(schema, new Map(made));
-  return new Map(made);
+  const byName = new Map(made);
+  types.set(schema, byName);
+  return byName;
 }
 
 /** In any letter case, and also as part of a name such as `film_year_check`. */

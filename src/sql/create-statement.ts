@@ -1,4 +1,5 @@
-import { type FileDialect, nameOf, textOf, tokensIn } from './engine-text.js';
+import { textOf } from './clauses.js';
+import { type FileDialect, nameOf, tokensIn } from './engine-text.js';
 import type { Token } from './tokens.js';
 
 const everywhere = ['view', 'trigger'] as const;

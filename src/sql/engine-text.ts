@@ -40,11 +40,6 @@ export function unquoted({ text }: Token): string {
   return text.slice(1, -1).replaceAll(mark + mark, mark);
 }
 
-/** The text from the first of some tokens to the last. */
-export function textOf(sql: string, tokens: readonly Token[]): string {
-  return tokens.length === 0 ? '' : sql.slice(tokens[0]?.start, tokens.at(-1)?.end);
-}
-
 /** Equal for tokens that differ only in spacing, comments and the case of words. */
 export function spellingOf(tokens: readonly Token[]): string {
   return tokens.map(({ key, text }) => key || text).join(' ');

@@ -1,3 +1,4 @@
+import { textOf } from './clauses.js';
 import { closingAt, type Expression, placeholder, placeholdersIn, withoutOuterParentheses } from './expression.js';
 import { lexiconFor, type Token, tokenize } from './tokens.js';
 
@@ -19,7 +20,6 @@ export interface IndexKey {
 /** A key is a column, a call or an expression in parentheses, and then its options. Anything else is an expression. */
 export function parseIndexKey(text: Expression): IndexKey {
   const tokens = [...tokenize(text, lexiconFor(text))];
-  const textOf = (some: readonly Token[]): string => text.slice(some[0]?.start ?? 0, some.at(-1)?.end ?? 0);
   const key: { -readonly [Key in keyof IndexKey]?: IndexKey[Key] } = {};
 
   if (tokens.at(-2)?.key === 'NULLS') key.nulls = tokens.splice(-2)[1]?.key === 'FIRST' ? 'FIRST' : 'LAST';
@@ -28,21 +28,21 @@ export function parseIndexKey(text: Expression): IndexKey {
   const head = tokens.slice(0, headLength(tokens));
   let rest = tokens.slice(head.length);
   const options: typeof key = {};
-  if (head[0]?.key === '{' && /^\(\s*\d+\s*\)$/.test(textOf(rest.slice(0, 3)))) {
+  if (head[0]?.key === '{' && /^\(\s*\d+\s*\)$/.test(textOf(text, rest.slice(0, 3)))) {
     options.length = Number(rest[1]?.text);
     rest = rest.slice(3);
   }
   if (rest[0]?.key === 'COLLATE') {
     const end = 1 + nameLength(rest.slice(1));
-    options.collation = textOf(rest.slice(1, end));
+    options.collation = textOf(text, rest.slice(1, end));
     rest = rest.slice(end);
   }
   if (rest.length > 0 && rest.length === (callLength(rest) || nameLength(rest))) {
-    options.operatorClass = textOf(rest.splice(0));
+    options.operatorClass = textOf(text, rest.splice(0));
   }
 
   const isWhole = head.length === 0 || rest.length > 0;
-  const expression = withoutOuterParentheses(textOf(isWhole ? tokens : head));
+  const expression = withoutOuterParentheses(textOf(text, isWhole ? tokens : head));
   const [first] = placeholdersIn(expression);
   if (first && placeholder(first.name) === expression) key.column = first.name;
   return { ...key, ...(isWhole ? {} : options), expression };

@@ -1,5 +1,6 @@
+import { textOf } from './clauses.js';
 import type { CreateStatement } from './create-statement.js';
-import { cutBefore, textOf } from './engine-text.js';
+import { cutBefore } from './engine-text.js';
 
 const options = new Set(['AS', 'INCREMENT', 'MINVALUE', 'MAXVALUE', 'START', 'CACHE', 'CYCLE', 'OWNED']);
 

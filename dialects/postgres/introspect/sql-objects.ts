@@ -1,8 +1,8 @@
 import type { Pair } from '../../../src/diff/transition/transition.js';
 import type { SqlObject } from '../../../src/model/schema.js';
 import { isView, statementOf } from '../../../src/model/sql-object.js';
+import { textOf } from '../../../src/sql/clauses.js';
 import type { StoredName } from '../../../src/sql/create-statement.js';
-import { textOf } from '../../../src/sql/engine-text.js';
 import { isRoutine, parametersOf } from '../../../src/sql/routine.js';
 import { qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import { roleName } from './queries.js';

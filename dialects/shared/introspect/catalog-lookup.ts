@@ -40,12 +40,18 @@ export class CatalogLookup {
 
   /** Every actual foreign key that stands for one of `table`'s, the best match first. */
   foreignKeys(table: Table, key: ForeignKey): ForeignKey[] {
+    const actual = this.table(table.name)?.foreignKeys ?? [];
+    return this.matches(actual, table.foreignKeys, key, (other) => this.joinsAlike(key, other));
+  }
+
+  /** Whether an actual foreign key leads from and to the same columns as a declared one. */
+  joinsAlike(key: ForeignKey, actual: ForeignKey): boolean {
     const target = this.table(key.target)?.name ?? this.sql.foldName(key.target);
-    const isAlike = (actual: ForeignKey): boolean =>
+    return (
       keyOf(actual.target).toLowerCase() === keyOf(target).toLowerCase() &&
       this.sameColumns(actual.columns, key.columns) &&
-      this.sameColumns(actual.targetColumns, key.targetColumns);
-    return this.matches(this.table(table.name)?.foreignKeys ?? [], table.foreignKeys, key, isAlike);
+      this.sameColumns(actual.targetColumns, key.targetColumns)
+    );
   }
 
   /** Every actual check that stands for one of `table`'s, the best match first. */

@@ -1,5 +1,4 @@
 import { usesDbOptions } from '../../../src/model/column.js';
-import { keyOf } from '../../../src/model/lookup.js';
 import type { ForeignKey, Table } from '../../../src/model/schema.js';
 import type { Catalog, CatalogColumn, CatalogTable, UnmanagedPart } from '../../api/catalog.js';
 import type { SqlSyntax } from '../../api/dialect.js';
@@ -71,14 +70,8 @@ function readAs(table: Table, actual: CatalogTable, lookup: CatalogLookup): Cata
   };
 
   function foreignKeysAlike(key: ForeignKey, candidate: ForeignKey): boolean {
-    const target = lookup.table(key.target)?.name ?? lookup.sql.foldName(key.target);
-    return (
-      keyOf(candidate.target).toLowerCase() === keyOf(target).toLowerCase() &&
-      lookup.sameColumns(candidate.columns, key.columns) &&
-      lookup.sameColumns(candidate.targetColumns, key.targetColumns) &&
-      // A second key beside the declared one, with other actions, is a user's.
-      lookup.foreignKeys(table, key).length === 0
-    );
+    // A second key beside the declared one, with other actions, is a user's.
+    return lookup.joinsAlike(key, candidate) && lookup.foreignKeys(table, key).length === 0;
   }
 }
 

@@ -40,6 +40,6 @@ export function viewNamed(name: StoredName, catalog: CatalogLookup): CatalogView
   return catalog.view(name) ?? catalog.view({ name: name.name });
 }
 
-export function ownerNamed(name: StoredName, catalog: CatalogLookup): CatalogTable | CatalogView | undefined {
+function ownerNamed(name: StoredName, catalog: CatalogLookup): CatalogTable | CatalogView | undefined {
   return catalog.table(name) ?? viewNamed(name, catalog) ?? catalog.table({ name: name.name });
 }

@@ -1,7 +1,8 @@
 import { storedValues } from '../../../src/diff/enums.js';
+import { newlyWritten } from '../../../src/diff/objects/edits.js';
 import type { Transition } from '../../../src/diff/transition/transition.js';
-import type { Column, Dbms, Table } from '../../../src/model/schema.js';
-import { objectsOn, statementOf } from '../../../src/model/sql-object.js';
+import type { Column, Table } from '../../../src/model/schema.js';
+import { statementOf } from '../../../src/model/sql-object.js';
 import { type Expression, expressionSql } from '../../../src/sql/expression.js';
 import { lexiconFor, tokenize } from '../../../src/sql/tokens.js';
 import type { Dialect } from '../../api/dialect.js';
@@ -18,7 +19,7 @@ export class Pending {
   static of(transition: Transition, { operands, dbms }: Dialect): Pending {
     return new Pending([
       ...(operands?.overLabels ? changedEnumTypes(transition) : []),
-      ...changedObjects(transition, dbms),
+      ...newlyWritten(transition, dbms).map((object) => statementOf(object).name.name),
     ]);
   }
 
@@ -56,13 +57,6 @@ function namesIn(expression: Expression): { functions: string[]; types: string[]
     functions: where((at) => tokens[at + 1]?.key === '('),
     types: where((at) => [':', 'AS', '.'].includes(tokens[at - 1]?.key ?? '') || tokens[at + 1]?.text[0] === "'"),
   };
-}
-
-function changedObjects({ before, after }: Transition, dbms: Dbms): string[] {
-  const texts = new Set(objectsOn(before.objects(), dbms).map(({ sql }) => sql));
-  return objectsOn(after.objects(), dbms).flatMap((object) =>
-    texts.has(object.sql) ? [] : statementOf(object).name.name,
-  );
 }
 
 function changedEnumTypes(transition: Transition): string[] {

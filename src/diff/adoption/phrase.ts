@@ -1,6 +1,6 @@
-import { splitList } from '../../sql/clauses.js';
+import { splitList, textOf } from '../../sql/clauses.js';
 import { dottedName, type StoredName } from '../../sql/create-statement.js';
-import { type FileDialect, nameOf, textOf, tokensIn } from '../../sql/engine-text.js';
+import { type FileDialect, nameOf, tokensIn } from '../../sql/engine-text.js';
 import { closingAt } from '../../sql/expression.js';
 import type { Token } from '../../sql/tokens.js';
 

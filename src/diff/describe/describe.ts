@@ -160,7 +160,7 @@ export function indexText(index: Index): string {
   return words.filter(Boolean).join(' ') + enginesText(index);
 }
 
-export function foreignKeyText(key: ForeignKey): string {
+function foreignKeyText(key: ForeignKey): string {
   const { name, columns, target, targetColumns, cascade, onDelete, onUpdate, deferred, dbms, ...rest } = key;
   rest satisfies NothingLeft;
   const actions = `${actionsSql(key)}${deferred ? ', deferred' : ''}`;

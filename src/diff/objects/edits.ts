@@ -1,5 +1,5 @@
-import type { SqlObject } from '../../model/schema.js';
-import { identityOf, objectsIn, placeInDatabase, statementOf } from '../../model/sql-object.js';
+import type { Dbms, SqlObject } from '../../model/schema.js';
+import { identityOf, objectsIn, objectsOn, placeInDatabase, statementOf } from '../../model/sql-object.js';
 import { fileDialects } from '../../sql/engine-text.js';
 import type { Edits, Pair, Transition } from '../transition/transition.js';
 
@@ -37,4 +37,10 @@ export function editsByEngine({ before, after }: Pick<Transition, 'before' | 'af
 /** A sequence holds its position, and an extension may have tables. A materialized view can be filled again. */
 export function holdsData(object: SqlObject): boolean {
   return ['sequence', 'extension'].includes(statementOf(object).kind);
+}
+
+/** An engine's objects whose text was not there before. */
+export function newlyWritten({ before, after }: Pick<Transition, 'before' | 'after'>, dbms: Dbms): SqlObject[] {
+  const known = new Set(objectsOn(before.objects(), dbms).map(({ sql }) => sql));
+  return objectsOn(after.objects(), dbms).filter(({ sql }) => !known.has(sql));
 }

@@ -3,6 +3,7 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import type { Step } from '../../../dialects/api/plan.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { lookUpDeclared } from '../../../dialects/shared/introspect/declared.js';
+import { newlyWritten } from '../../diff/objects/edits.js';
 import { partKinds } from '../../diff/table-parts.js';
 import type { TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
@@ -14,8 +15,7 @@ import { observeObjects } from '../../drift/objects.js';
 import { noObservations, type Observations, type ObservedPart } from '../../drift/observations.js';
 import { sameName } from '../../model/lookup.js';
 import { tableOn } from '../../model/parts.js';
-import type { Dbms, ObjectName, PartKind, SqlObject, Table } from '../../model/schema.js';
-import { objectsOn } from '../../model/sql-object.js';
+import type { ObjectName, PartKind, Table } from '../../model/schema.js';
 import type { View } from '../../model/view.js';
 import { possibleNamesIn } from '../../plan/hand-written.js';
 import type { RunSegment, SegmentPlan } from '../run/planner.js';
@@ -41,7 +41,8 @@ export async function observe(connection: Connection, segment: RunSegment, plan:
       ...(await observeObjects(connection, [
         ...new Set([
           ...segment.objects.arriving.map(({ object }) => object),
-          ...declaredAnew(segment.transition, connection.dialect.dbms),
+          // Those that are adopted do not arrive.
+          ...newlyWritten(segment.transition, connection.dialect.dbms),
         ]),
       ])),
       views: await observeViews(connection, views),
@@ -56,12 +57,6 @@ export async function observe(connection: Connection, segment: RunSegment, plan:
   const before = new Set(plan.parts?.map(identify));
   const after = await partsOn(connection, segment.toIntrospect);
   return { ...noObservations, made: after.filter((part) => !before.has(identify(part))) };
-}
-
-/** With those that are adopted, which do not arrive. */
-function declaredAnew({ before, after }: Transition, dbms: Dbms): SqlObject[] {
-  const known = new Set(objectsOn(before.objects(), dbms).map(({ sql }) => sql));
-  return objectsOn(after.objects(), dbms).filter(({ sql }) => !known.has(sql));
 }
 
 export async function observeViews(connection: Connection, views: readonly View[]): Promise<Observations['views']> {

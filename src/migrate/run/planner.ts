@@ -146,6 +146,16 @@ function namesBefore({ before, created, altered, dropped, createdViews, droppedV
   return [...new Map(names.map((name) => [keyOf(name), name])).values()];
 }
 
+/** The segment's transition from what the database really has, under its stored names. */
+export function transitionToPlan(
+  segment: RunSegment & { readonly kind: 'transition' },
+  dialect: Dialect,
+  catalog?: Catalog,
+): Transition {
+  const found = transitionAsFound(segment, dialect, catalog);
+  return found === segment.transition ? segment.stored.transition : segment.stored.translate(found);
+}
+
 export function planRunSegment(
   segment: RunSegment,
   dialect: Dialect,
@@ -155,11 +165,9 @@ export function planRunSegment(
   if (segment.kind === 'sql')
     return { checks: [], steps: segment.steps, handWritten: true, named: segment.toIntrospect };
   const context = { online: online ?? segment.online, catalog };
-  const { transition, translate, steps: bookkeeping } = segment.stored;
+  const { transition, steps: bookkeeping } = segment.stored;
   try {
-    const found = transitionAsFound(segment, dialect, catalog);
-    const stored = found === segment.transition ? transition : translate(found);
-    const { steps, checks } = planSegment(segment, dialect, context, stored);
+    const { steps, checks } = planSegment(segment, dialect, context, transitionToPlan(segment, dialect, catalog));
     return { steps: [...steps, ...bookkeeping], checks, online: context.online, live: catalog };
   } catch (error) {
     if (!(error instanceof HopeDbError) || transition === segment.transition) throw error;

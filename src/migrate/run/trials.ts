@@ -6,18 +6,12 @@ import { objectWork } from '../../../dialects/shared/plan/sql-objects.js';
 import { transitionOn } from '../../diff/transition/on-engine.js';
 import { type Diagnostic, throwIfErrors } from '../../errors.js';
 import { unmarked } from '../../model/stored-names.js';
-import { transitionAsFound } from '../adoption/index.js';
-import type { RunSegment } from './planner.js';
+import { type RunSegment, transitionToPlan } from './planner.js';
 import { type Task, titleOf } from './task.js';
 
 export function trialsOf(segment: RunSegment, dialect: Dialect, catalog: Catalog | undefined): readonly Trial[] {
   if (segment.kind !== 'transition' || !dialect.trials) return [];
-  const found = transitionAsFound(segment, dialect, catalog);
-  const { stored } = segment;
-  const transition = transitionOn(
-    found === segment.transition ? stored.transition : stored.translate(found),
-    dialect.dbms,
-  );
+  const transition = transitionOn(transitionToPlan(segment, dialect, catalog), dialect.dbms);
   return dialect.trials(transition, objectWork(transition, dialect));
 }
 

@@ -1,9 +1,9 @@
 import type { Place } from '../../errors.js';
 import { storedFields } from '../entity.js';
 import { displayName, keyOf } from '../lookup.js';
-import { keyColumnsOf } from '../parts.js';
+import { isMadeWherever, keyColumnsOf } from '../parts.js';
 import { formatPlace, type ModelReport } from '../report.js';
-import type { ForeignKey, Index, Table } from '../schema.js';
+import type { ForeignKey, Table } from '../schema.js';
 import type { ResolvedEntity } from './tables.js';
 
 /** What can be judged only once every table is there. */
@@ -31,8 +31,7 @@ function checkTargets(entities: readonly ResolvedEntity[], report: ModelReport):
 type Target = Pick<ForeignKey, 'targetColumns' | 'dbms'>;
 
 function isUniqueIn({ primaryKey, indexes }: Table, key: Target): boolean {
-  const isThere = ({ dbms }: Index): boolean => !dbms || (key.dbms?.every((engine) => dbms.includes(engine)) ?? false);
-  const unique = indexes.filter((index) => index.kind !== 'index' && !index.amongLive && isThere(index));
+  const unique = indexes.filter((index) => index.kind !== 'index' && !index.amongLive && isMadeWherever(index, key));
   return [primaryKey, ...unique.map(keyColumnsOf)].some((columns = []) => isOnTarget(columns, key));
 }
 

@@ -1,7 +1,8 @@
 import type { Pair } from '../../../../src/diff/transition/transition.js';
 import type { SqlObject } from '../../../../src/model/schema.js';
 import { statementOf } from '../../../../src/model/sql-object.js';
-import { cutBefore, nameOf, spellingOf, textOf } from '../../../../src/sql/engine-text.js';
+import { textOf } from '../../../../src/sql/clauses.js';
+import { cutBefore, nameOf, spellingOf } from '../../../../src/sql/engine-text.js';
 import { parametersOf, resultOf } from '../../../../src/sql/routine.js';
 import { sequenceEdits, sequenceOptions } from '../../../../src/sql/sequence.js';
 import type { Token } from '../../../../src/sql/tokens.js';
