@@ -19,9 +19,11 @@ export async function runAsClaimed(connection: Connection, { sql, cost }: Step):
     expect(connection.query(`${sql}, ${clause}`), sql).rejects.toThrow(/is not supported/);
 
   // From 11.2, MariaDB can copy most tables without blocking writes. The claim is that of the oldest supported version.
-  if (cost.blocks !== 'nothing' && (await isMariadbFrom(11, 2, connection)))
-    await refuses('ALGORITHM=INPLACE, LOCK=NONE');
-  else if (cost.blocks !== 'nothing') await refuses('LOCK=NONE');
+  if (cost.blocks !== 'nothing' && (await isMariadbFrom(11, 2, connection))) {
+    // A second ALGORITHM would replace the statement's own.
+    if (sql.includes('ALGORITHM=COPY')) expect(cost, sql).toEqual(copy);
+    else await refuses('ALGORITHM=INPLACE, LOCK=NONE');
+  } else if (cost.blocks !== 'nothing') await refuses('LOCK=NONE');
   else if (cost.work !== 'instant') await refuses(cost.work === 'scan' ? 'ALGORITHM=INSTANT' : 'ALGORITHM=NOCOPY');
 
   // Dropping an index frees its pages without reading them, though MariaDB does not call that instant.
