@@ -18,6 +18,9 @@ export interface Connection {
   /** Runs statements in order, in as few round trips as it can. Throws a `StatementError` for the one that fails. */
   execute(statements: readonly string[]): Promise<void>;
 
+  /** Where a query only warns of a value that a write would refuse: the last statement's first such warning. */
+  valueWarning?(): Promise<string | undefined>;
+
   /** Commits if `work` resolves and no foreign key is violated; otherwise rolls back. */
   transaction<Result>(work: () => Promise<Result>): Promise<Result>;
 

@@ -28,6 +28,8 @@ export interface RowCheck {
   readonly problem: string;
   /** Gives one row with one column, `count`. */
   readonly sql: string;
+  /** It counts nothing, and fails if the connection then has a `valueWarning`. A script cannot make such a check. */
+  readonly failsByWarning?: true;
   /** The column is new, so no correction of the rows can pass the check. */
   readonly lacksValues?: true;
   /** What to do if rows fail it, where that is not to correct them. */

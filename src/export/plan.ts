@@ -88,7 +88,7 @@ function exportStepsOf(segment: Segment, { dialect, exportSupport }: ExportEngin
     guardsData && segment.kind === 'transition' ? discardChecks(adoptedTransition(segment, dialect), dialect) : [];
   const guards: ExportAction[] = [
     ...lockStatementsFor(checks),
-    ...checks.map((check) => exportSupport.guard(guardOf(check))),
+    ...checks.filter((check) => !check.failsByWarning).map((check) => exportSupport.guard(guardOf(check))),
     ...dataLoss.map((check) => ({ dataLossGuard: guardOf(check) })),
   ];
   return [

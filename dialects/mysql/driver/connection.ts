@@ -5,6 +5,7 @@ import { hasTable, selectIf } from '../plan/steps.js';
 import { withMigrationLock } from './migration-lock.js';
 import { openClient } from './open.js';
 import { setUpSession } from './settings.js';
+import { valueWarning } from './warnings.js';
 
 const yearInSeconds = 31_536_000;
 
@@ -26,6 +27,7 @@ export async function connect(source: string | object, options: ConnectOptions):
     async execute(statements) {
       for (const sql of statements) await this.query(sql);
     },
+    valueWarning: () => valueWarning(client),
     async transaction(work) {
       await this.query('START TRANSACTION');
       try {

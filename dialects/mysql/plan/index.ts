@@ -9,6 +9,7 @@ import { alterTable, releaseParts } from './alter.js';
 import { alterPlanOf } from './alter-plan.js';
 import { characterSetChecks } from './character-sets.js';
 import { releaseChecksOfDroppedTables } from './checks.js';
+import { expressionChecks } from './computed/row-checks.js';
 import type { Planning } from './context.js';
 import { createDatabases, createTables } from './create.js';
 import { releaseIndexesOfDroppedTables, tablesToUnlink } from './emptied-tables.js';
@@ -44,6 +45,7 @@ export function plan(declared: Planning): Plan {
     ),
     ...characterSetChecks(planning),
     ...alterPlans.flatMap((alterPlan) => triggerChecks(alterPlan, planning)),
+    ...expressionChecks(planning),
   ];
   const keyDrops = dropForeignKeys(alterPlans, planning);
   const releases = [

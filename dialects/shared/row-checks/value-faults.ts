@@ -86,9 +86,13 @@ export function computedMisfit(value: string, type: ColumnType, { values }: Dial
   if (type.native !== undefined) return undefined;
   const range = integerRange(type);
   if (range) return `(${value} < ${range.min} OR ${value} > ${range.max})`;
-  if ('precision' in type) return `ABS(${value}) >= 1${'0'.repeat(type.precision - type.scale)}`;
-  if (familyOf(type) !== 'text' || maxLength(type) === undefined) return undefined;
-  return `${value} IS NOT NULL AND ${values.misfit(value, { name: 'CLOB' }, type)}`;
+  if ('precision' in type) {
+    // From 99.95, a DECIMAL(3,1) is rounded up to more than it holds.
+    return `ABS(${value}) >= ${'9'.repeat(type.precision - type.scale) || '0'}.${'9'.repeat(type.scale)}5`;
+  }
+  const family = familyOf(type);
+  if ((family !== 'text' && family !== 'bytes') || maxLength(type) === undefined) return undefined;
+  return `${value} IS NOT NULL AND ${values.misfit(value, { name: family === 'text' ? 'CLOB' : 'BLOB' }, type)}`;
 }
 
 /** A `column_definition` overrides the declared type, so one that starts with a sized type is checked by that. */

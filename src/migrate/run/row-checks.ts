@@ -17,19 +17,30 @@ export async function runRowChecks(
 ): Promise<void> {
   const failures: Diagnostic[] = [];
   for (const check of checks) {
-    const [row] = await connection.query<{ count: unknown }>(check.sql);
-    const count = Number(row?.count ?? 0);
-    if (count === 0) continue;
-    const rows = `${count} ${count === 1 ? 'row' : 'rows'}`;
+    // The rows that have failed another check would be warned of again.
+    if (check.failsByWarning && failures.length > 0) continue;
+    const fault = await faultOf(connection, check);
+    if (fault === undefined) continue;
     failures.push({
       severity: 'error',
-      message: unmarked(`${describeChecked(check)}: ${rows} ${conjugate(check.problem, count)}`),
+      message: unmarked(`${describeChecked(check)}: ${fault}`),
       place: task.place,
       details: [`Stopped ${titleOf(task)} before this change.`],
       hint: check.hint ?? adviceOn(check, task),
     });
   }
   throwIfErrors(failures);
+}
+
+async function faultOf(
+  connection: Connection,
+  { sql, problem, failsByWarning }: HintedRowCheck,
+): Promise<string | undefined> {
+  const [row] = await connection.query<{ count: unknown }>(sql);
+  const warning = failsByWarning && (await connection.valueWarning?.());
+  if (warning) return `some rows ${problem}: ${warning}`;
+  const count = Number(row?.count ?? 0);
+  return count === 0 ? undefined : `${count} ${count === 1 ? 'row' : 'rows'} ${conjugate(problem, count)}`;
 }
 
 function adviceOn({ lacksValues }: HintedRowCheck, task: Task): string {

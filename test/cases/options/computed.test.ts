@@ -3,6 +3,7 @@ import { destructive } from '../harness.js';
 import { afterwards, always, formerly, gives, inTurn, leaves, reasons, refuses, stores } from '../questions.js';
 import {
   check,
+  index,
   inExtra,
   itemOf,
   items,
@@ -202,6 +203,72 @@ runOptionCases('computed columns', [
     asks: [formerly(multiplies)],
   }),
 ]);
+
+runOptionCases('what cannot be computed', ({ family }) => {
+  const onlyMysql = { on: ['postgres' as const, 'sqlite' as const], feature: "MySQL's types and conversions" };
+  const nullOnSqlite = { on: ['sqlite' as const], feature: 'an error for a division by zero' };
+  const ratio = '{price} / ({amount} - 2)';
+  const word = field('string word = 4');
+  const refusal = (name: string, declared: string, refused: RegExp, skips?: More['skips']) =>
+    edits(name, [word], [word, declared], {
+      rows: items({ PRICE: 2, AMOUNT: 3, WORD: '12' }, { PRICE: 6, AMOUNT: 2, WORD: '灯火' }),
+      skips,
+      refused,
+      asks: [formerly(stores(sale))],
+    });
+  const unseen = (type: string, sql: string, db = '', options = '') =>
+    dbField(`${type} total = 3`, `computed: { sql: "${sql}" virtual: true } ${db}`, options);
+  const byZero = (problem: string) =>
+    new RegExp(family === 'mysql' ? `some rows ${problem}: Division by 0` : 'by zero');
+  const misfits = /1 row would be computed as a value that does not fit/;
+
+  return [
+    refusal('a division by zero', computed(ratio, 'type: DOUBLE'), byZero('cannot be computed'), nullOnSqlite),
+    refusal('one in a virtual column', unseen('double', ratio), byZero('cannot be computed'), onlyMysql),
+    edits('one in a check', [], [], {
+      after: itemOf(check('FAIR', `${ratio} > 0`), price, amount),
+      skips: nullOnSqlite,
+      refused: byZero('cannot be evaluated for the check FAIR'),
+      asks: [formerly(stores(sale))],
+    }),
+    edits('one in an index', [], [], {
+      after: itemOf(index('RATIO', [ratio]), price, amount),
+      skips: { on: ['sqlite', 'mariadb'], feature: 'an index whose expression can fail' },
+      refused: byZero('cannot be evaluated for the index RATIO'),
+      asks: [formerly(stores(sale))],
+    }),
+    edits('a division that avoids zero is made', [], [computed(`CASE WHEN {amount} <> 2 THEN ${ratio} END`)], {
+      expected: totals(2, null, null),
+      asks: [afterwards(stores({ PRICE: 6, AMOUNT: 5 }, { TOTAL: 2 }))],
+    }),
+    edits('extra places are rounded', [], [computed('{price} * 1.3')], {
+      skips: { on: ['sqlite'], feature: 'rounding to the type of a column' },
+      expected: totals(3, 8, 1),
+      asks: [afterwards(stores(sale, { TOTAL: 5 }))],
+    }),
+    refusal(
+      'a decimal that is rounded up to too many digits',
+      dbField('string total = 3', 'computed: { sql: "{price} + 3.96" }', 'type: DECIMAL precision: 2 scale: 1'),
+      misfits,
+    ),
+    refusal('text that is no number', unseen('double', '{word}'), /some rows cannot be computed: .*灯火/, onlyMysql),
+    refusal('too many bytes', unseen('bytes', '{word}', '', 'type: VARBINARY length: 4'), misfits, onlyMysql),
+    refusal('too much for a TINYINT', unseen('int32', '{price} * 50', 'native_type: "tinyint"'), misfits, onlyMysql),
+    refusal(
+      'too much for a TINYTEXT',
+      unseen('string', 'repeat({word}, 50)', 'native_type: "tinytext"'),
+      misfits,
+      onlyMysql,
+    ),
+    refusal('no label', unseen('string', '{word}', `native_type: "enum('12')"`), misfits, onlyMysql),
+    refusal(
+      'a character that the column lacks',
+      unseen('string', '{word}', 'collation: "latin1_bin"'),
+      /1 row would be computed with a character that latin1 does not have/,
+      onlyMysql,
+    ),
+  ];
+});
 
 runOptionCases('computed defaults', ({ family }) => {
   const random = { postgres: 'gen_random_uuid()', mysql: 'uuid()', sqlite: 'lower(hex(randomblob(16)))' }[family];
