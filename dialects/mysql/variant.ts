@@ -38,6 +38,8 @@ export interface MysqlVariant extends Variant {
   readonly hasRequiredComputedColumns: boolean;
   /** A generated column may use a column whose foreign key has ON DELETE CASCADE, even if it is stored. */
   readonly computesFromCascadingKeys: boolean;
+  /** ON UPDATE CASCADE from a nullable column to a NOT NULL one is refused, unless the key is added in place. */
+  readonly refusesToCascadeNull: boolean;
   /** With a binary log, ADD COLUMN is refused for a default such as UUID(), which a replica would compute otherwise. */
   readonly refusesToAddVolatileDefault: boolean;
 
@@ -90,6 +92,7 @@ export const mysqlVariant: MysqlVariant = {
   hasHashKeys: false,
   hasRequiredComputedColumns: true,
   computesFromCascadingKeys: false,
+  refusesToCascadeNull: false,
   refusesToAddVolatileDefault: true,
   reportsDefaultsAsSql: false,
   escapesExpressions: true,
@@ -129,6 +132,7 @@ export const mariadbVariant: MysqlVariant = {
   hasHashKeys: true,
   hasRequiredComputedColumns: false,
   computesFromCascadingKeys: true,
+  refusesToCascadeNull: true,
   refusesToAddVolatileDefault: false,
   reportsDefaultsAsSql: true,
   escapesExpressions: false,

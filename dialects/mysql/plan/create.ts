@@ -8,7 +8,7 @@ import { allIndexes, asCreated, foreignKeySql, hasLiveColumn, indexSql, liveColu
 import { foldName, qualify, quote, quoteAll, tableOptions } from '../sql/syntax.js';
 import { changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
-import { addKeysStep, refersToConnectedDatabase } from './keys/foreign-keys.js';
+import { addKeysStep, addUnchecked, mustBeAddedInPlace, refersToConnectedDatabase } from './keys/foreign-keys.js';
 import { nameKey } from './rename.js';
 import { hasTable, selectIf } from './steps.js';
 
@@ -31,11 +31,12 @@ export function createTables(planning: Planning): Step[] {
   const laterKeys: Step[] = [];
   const creating = tables.map((table) => {
     missing.delete(keyOf(table.name));
-    const late = table.foreignKeys.filter(
-      (key) => missing.has(keyOf(key.target)) || refersToConnectedDatabase(table, key),
-    );
+    const inPlace = table.foreignKeys.filter((key) => mustBeAddedInPlace(table, key, planning));
+    const others = table.foreignKeys.filter((key) => !inPlace.includes(key));
+    const late = others.filter((key) => missing.has(keyOf(key.target)) || refersToConnectedDatabase(table, key));
     if (late.length > 0) laterKeys.push(addKeysStep(table, late, planning.variant));
-    const foreignKeys = table.foreignKeys.filter((key) => !late.includes(key));
+    laterKeys.push(...addUnchecked(table, inPlace, planning.variant));
+    const foreignKeys = others.filter((key) => !late.includes(key));
     return createTable(table, table.name, foreignKeys, planning);
   });
   return [...creating, ...laterKeys];

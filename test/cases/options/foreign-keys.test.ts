@@ -130,6 +130,12 @@ function declares(name: string, before: string, after: string, more: More): Opti
   return { name, before: declare(before), after: declare(after), rows: labelled, ...more };
 }
 
+const requiredLabel = field('string label = 1', 'length: 9 nullable: false');
+const relabels = leaves("UPDATE SHELF SET CODE = 'c' WHERE ID = 7", items({ LABEL: 'c' }, { LABEL: 'b' }));
+const [shelfId, twice] = [
+  field('int64 shelf_id = 3'),
+  dbField('int64 twice = 4', 'computed: { sql: "{shelf_id} * 2" }'),
+];
 const childFirst = "INSERT INTO ITEM (ID, LABEL) VALUES (3, 'c'); INSERT INTO SHELF (ID, CODE) VALUES (9, 'c')";
 
 runOptionCases('declared foreign keys', (engine) => [
@@ -147,10 +153,26 @@ runOptionCases('declared foreign keys', (engine) => [
     asks: [always(refuses(orphan, stray)), afterwards(refuses(engine.name === 'sqlite' ? orphan : 'SHELVED', stray))],
   }),
   declares('one gains actions', byCode(), byCode(`${cascade} on_update: CASCADE`), {
-    asks: [
-      { before: holds, after: cascades },
-      afterwards(leaves("UPDATE SHELF SET CODE = 'c' WHERE ID = 7", items({ LABEL: 'c' }, { LABEL: 'b' }))),
+    asks: [{ before: holds, after: cascades }, afterwards(relabels)],
+  }),
+  declares('one cascades updates from a nullable column to a required one', '', '', {
+    after: [coded, ...itemOf(byCode('on_update: CASCADE'), requiredLabel, floor)],
+    asks: [afterwards(relabels), afterwards(refuses(orphan, stray))],
+  }),
+  declares('such a one comes with one whose column feeds a stored one', '', '', {
+    skips: { on: ['mysql'], feature: 'ON DELETE CASCADE on the input of a stored column' },
+    before: [coded, ...itemOf('', requiredLabel, floor, shelfId, twice)],
+    after: [
+      coded,
+      ...itemOf(
+        `${byCode('on_update: CASCADE')} ${keyTo(['shelf_id'], ['id'], cascade, 'BY_ID')}`,
+        requiredLabel,
+        floor,
+        shelfId,
+        twice,
+      ),
     ],
+    asks: [afterwards(relabels), afterwards(refuses(orphan, { LABEL: 'a', SHELF_ID: 6 }))],
   }),
   declares('one on two columns passes over a NULL in either', '', byPlace, {
     asks: [nowRefuses(orphan, { LABEL: 'a', FLOOR: 2 }), always(stores({ LABEL: 'z', FLOOR: null }))],

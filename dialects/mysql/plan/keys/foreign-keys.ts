@@ -1,5 +1,6 @@
 import type { Edits, TableEdit } from '../../../../src/diff/transition/transition.js';
 import { HopeDbError } from '../../../../src/errors.js';
+import { refusesNull } from '../../../../src/model/column.js';
 import type { NothingLeft } from '../../../../src/model/exhaustive.js';
 import { displayName, keyOf } from '../../../../src/model/lookup.js';
 import type { ForeignKey, Table } from '../../../../src/model/schema.js';
@@ -8,6 +9,7 @@ import { recreating } from '../../../shared/plan/context.js';
 import { storedColumnFedBy } from '../../sql/column-order.js';
 import { alterSql } from '../../sql/ddl.js';
 import { asCreated, foreignKeySql } from '../../sql/keys.js';
+import { lexicon } from '../../sql/lexicon.js';
 import { foldName, qualify, quote, text } from '../../sql/syntax.js';
 import type { MysqlVariant } from '../../variant.js';
 import { type AlterPlan, changesDatabase } from '../alter-plan.js';
@@ -73,18 +75,34 @@ function dropKeys(table: Table, keys: readonly ForeignKey[], planning: Planning)
  * The server checks a new foreign key by copying the table, with writers locked out. So the key is added unchecked,
  * which guards every write from then on, and the existing rows are then verified by a SELECT that takes no lock.
  */
-function addKeys(table: Table, keys: readonly ForeignKey[], { variant }: Planning): Step[] {
+function addKeys(table: Table, keys: readonly ForeignKey[], planning: Planning): Step[] {
+  const inPlace = needsCopy(table, keys) ? keys.filter((key) => mustBeAddedInPlace(table, key, planning)) : [];
+  const others = keys.filter((key) => !inPlace.includes(key));
+  return [
+    ...[others, inPlace].flatMap((group) => addUnchecked(table, group, planning.variant)),
+    ...keys.map((key): Step => ({ sql: failOnOrphans(table, key), subject: table.name, cost: onlineScan })),
+  ];
+}
+
+export function addUnchecked(table: Table, keys: readonly ForeignKey[], variant: MysqlVariant): Step[] {
   if (keys.length === 0) return [];
-  const subject = table.name;
   const prefix = variant.hasSetStatement ? 'SET STATEMENT foreign_key_checks = 0 FOR ' : '';
   const add = {
     ...addKeysStep(table, keys, variant, prefix),
     cost: needsCopy(table, keys) ? costOf(['copy']) : instant,
   };
-  return [
-    ...(prefix ? [add] : [{ sql: 'SET foreign_key_checks = 0' }, add, { sql: 'SET foreign_key_checks = 1' }]),
-    ...keys.map((key): Step => ({ sql: failOnOrphans(table, key), subject, cost: onlineScan })),
-  ];
+  return prefix ? [add] : [{ sql: 'SET foreign_key_checks = 0' }, add, { sql: 'SET foreign_key_checks = 1' }];
+}
+
+/** MariaDB enforces such a key as the other engines do, but neither CREATE TABLE nor a copying ALTER will make it. */
+export function mustBeAddedInPlace(table: Table, key: ForeignKey, { transition, variant }: Planning): boolean {
+  const target = transition.after.table(key.target);
+  if (!variant.refusesToCascadeNull || key.onUpdate !== 'CASCADE' || !target) return false;
+  const isRequired = ({ columns, primaryKey }: Table, name = ''): boolean =>
+    primaryKey.includes(name) || columns.some((column) => column.name === name && refusesNull(column, lexicon));
+  return key.columns.some(
+    (name, position) => isRequired(table, name) && !isRequired(target, key.targetColumns[position]),
+  );
 }
 
 /** MariaDB allows ON DELETE CASCADE on the input of a stored computed column, but cannot add such a key in place. */
