@@ -59,8 +59,8 @@ export interface RuntimeDialect {
   limitsOf?(type: ColumnType, isCustom: boolean): TypeLimits;
   /** Whether it has arrays, enum types and UUIDs, and takes no text in their place. */
   readonly hasRichTypes?: true;
-  /** The condition that a JSON list, which stands in for an array, is this one. */
-  sameList?(json: Stored): Template;
+  /** The condition that the subject is read as this JSON is. `item` is set for a list that stands in for an array. */
+  sameJson(json: string, item: ColumnType | undefined): Template;
   /** Set for a type of which several stored values are read as one. `name` is the column's, for errors. */
   normalizer?(type: ColumnType, name: string): Normalizer | undefined;
   readonly columnForms?: ColumnForms;

@@ -47,14 +47,16 @@ export interface Operators<Value> {
   readonly endsWith?: Text<Value>;
 }
 
+type Equalities<Value> = Pick<Operators<Value>, 'eq' | 'ne' | 'in' | 'notIn' | 'isNull'>;
+
 type Text<Value> = string extends Value ? string : never;
 
 type Conditions<Types extends ViewTypes, Names extends keyof Types['row']> = {
   readonly [Name in Names]?:
-    | (Name extends Trait<Types, 'json'>
-        ? null | { readonly isNull: boolean }
-        : Name extends Trait<Types, 'list'>
-          ? Types['row'][Name] | Pick<Operators<Types['row'][Name]>, 'eq' | 'ne' | 'in' | 'notIn' | 'isNull'>
+    | (Name extends Trait<Types, 'list'>
+        ? Types['row'][Name] | Equalities<Types['row'][Name]>
+        : Name extends Trait<Types, 'json'>
+          ? null | Equalities<Types['row'][Name]>
           : FilterValue<Types['row'][Name]> | Operators<FilterValue<Types['row'][Name]>>)
     | Inherited<Name>;
 };

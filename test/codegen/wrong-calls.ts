@@ -54,7 +54,14 @@ export async function wrongCalls(db: Database, app: Client): Promise<void> {
   app.product.find({ where: { stock: { like: '1%' } } });
   // @ts-expect-error: JSON is typed
   db.sample.create({ size: { widthCm: 'wide' } });
-  // @ts-expect-error: JSON cannot be compared
+  db.sample.find({ where: { tags: { eq: ['a'] }, size: { notIn: [{ widthCm: 1 }, null] } } });
+  // @ts-expect-error: JSON is typed in a filter too
+  db.sample.find({ where: { size: { eq: { widthCm: 'wide' } } } });
+  // @ts-expect-error: JSON has no order
+  db.sample.find({ where: { tags: { gt: ['a'] } } });
+  // @ts-expect-error: a message is not a condition
+  db.sample.find({ where: { size: { widthCm: 1 } } });
+  // @ts-expect-error: a JSON value needs eq
   db.sample.find({ where: { tags: ['a'] } });
   // @ts-expect-error: only what was selected is there
   (await app.product.findOne({ select: ['id'] }))?.title;

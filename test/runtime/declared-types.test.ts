@@ -26,9 +26,11 @@ async function roundTrip(engine, samples: Sample[]) {
     for (const [index, created] of all.entries()) {
       const value = values[index];
       expect.soft(created[name], label).toEqual(value);
-      if (options === 'type: JSON') continue;
       const select = ['id', name];
-      const found = await db.item.find({ select, where: { [name]: created[name] } });
+      const found = await db.item.find({
+        select,
+        where: { [name]: options === 'type: JSON' ? { eq: value } : created[name] },
+      });
       expect
         .soft(
           found.map((row) => row[name]),

@@ -6,6 +6,7 @@ import { standardLike } from '../../shared/sql/like.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { deferReferences } from './defer.js';
+import { sameJson } from './json.js';
 
 const duplicateEntry = [1062, 1586];
 const brokenForeignKey = [1216, 1217, 1451, 1452];
@@ -61,8 +62,7 @@ export function createRuntimeDialect({
       return isCustom || /unsigned|zerofill/i.test(native) ? { eitherSign: true } : {};
     },
     // MariaDB's JSON is text with a check of its own.
-    sameList: (value) =>
-      hasColumnChecks ? ['json_compact(', subject, ') = ', { value }] : [subject, ' = cast(', { value }, ' as json)'],
+    sameJson: (json, item) => sameJson(json, item, hasColumnChecks),
     normalizer: (type) =>
       familyOf(type) === 'boolean' ? booleans : unordered.test(type.native ?? '') ? asBytes : undefined,
     toMilliseconds: ['(', subject, ' - interval (microsecond(', subject, ') % 1000) microsecond)'],

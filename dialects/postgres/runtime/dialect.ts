@@ -5,6 +5,7 @@ import { standardLike } from '../../shared/sql/like.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
 import { deferReferences } from './defer.js';
+import { sameJson } from './json.js';
 
 const brokenForeignKey = ['23503', '23001'];
 
@@ -26,6 +27,7 @@ export const postgresRuntime: RuntimeDialect = {
     return places === undefined ? {} : { timePrecision: Number(places) };
   },
   hasRichTypes: true,
+  sameJson,
   normalizer: (type) => (unordered.test(type.native ?? '') ? asText : undefined),
   toMilliseconds: ["date_trunc('milliseconds', ", subject, ')'],
 

@@ -5,6 +5,7 @@ import { translateLike } from '../../shared/sql/like.js';
 import { quote, syntax } from '../sql/syntax.js';
 import { isWideDecimal, isWideInteger } from '../sql/types.js';
 import { decimalFunction } from './decimals.js';
+import { sameJson } from './json.js';
 import { normalizer } from './normalizer.js';
 
 export const sqliteRuntime: RuntimeDialect = {
@@ -21,7 +22,7 @@ export const sqliteRuntime: RuntimeDialect = {
       return (value) => (typeof value === 'bigint' ? value : BigInt(Number(value)));
     return family === 'decimal' && !isWideDecimal(type) ? Number : undefined;
   },
-  sameList: (value) => ['json(', subject, ') = ', { value }],
+  sameJson,
   normalizer,
   toMilliseconds: ['substr(', subject, ', 1, 23)'],
 

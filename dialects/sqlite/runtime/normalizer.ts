@@ -52,7 +52,7 @@ export function registerNormalizer(sql: string, database: Database): void {
 }
 
 /** What would be stored if the value were read and written back. */
-function ownForm(raw: unknown, type: ColumnType): Stored | undefined {
+export function ownForm(raw: unknown, type: ColumnType): Stored | undefined {
   if ('scale' in type) {
     const decimal = readDecimal(raw, type.scale);
     return decimal === undefined || isWideDecimal(type) ? decimal : Number(decimal);

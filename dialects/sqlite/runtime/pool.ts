@@ -7,6 +7,7 @@ import { isDatabase, openDatabase } from '../driver/open.js';
 import { SqliteColumnForms } from './column-forms.js';
 import { registerDecimalFunctions } from './decimals.js';
 import { sqliteRuntime } from './dialect.js';
+import { registerJsonFunction } from './json.js';
 import { registerNormalizer } from './normalizer.js';
 
 const statementsKept = 200;
@@ -60,6 +61,7 @@ class SharedConnection {
     if (known) return known;
     registerDecimalFunctions(sql, this.database);
     registerNormalizer(sql, this.database);
+    registerJsonFunction(sql, this.database);
     const statement = this.database.prepare<unknown[], unknown[]>(sql).safeIntegers();
     if (statement.reader) statement.raw();
     if (this.#statements.size >= statementsKept) this.#statements.clear();

@@ -140,7 +140,7 @@ const orderings = new Set(['<', '<=', '>', '>=', 'between', 'between symmetric']
 function binaryOperation(written: BinaryOperationNode, frame: Frame): Typed {
   const operator = OperatorNode.is(written.operator) ? written.operator.operator : '';
   const type = engineType({ name: 'BOOLEAN' }, frame.context.dialect);
-  const array = arrayOperands(written, operator, frame);
+  const array = arrayOperands(written, operator, equalities.has(operator), frame);
   if (array && !equalities.has(operator)) return arrayOperation(written, operator, array, frame);
   const node = array ? { ...written, rightOperand: array.list } : written;
   // Only SQLite takes an empty list.

@@ -22,6 +22,8 @@ export function comparedWithValues(
   const type = normalizedType(typed, frame);
   const values = type && valuesOf(operand);
   if (!type || !values) return undefined;
+  // The items of a list are not alternatives.
+  if (type.isJson && !isValue(operand) && !operator.endsWith('in')) return undefined;
   const comparison = new Comparison(type, frame.context.dialect, frame.position === 'negated');
   const template = values.includes(null)
     ? withNull(comparison, operator, values)

@@ -12,17 +12,19 @@ interface ArrayOperands {
   readonly list: ValueNode;
 }
 
-/** An array column and a list of values, which Kysely would write as it does the list of an IN. */
+/** An array or JSON column and a list of values, which Kysely would write as it does the list of an IN. */
 export function arrayOperands(
   { leftOperand, rightOperand }: BinaryOperationNode,
   operator: string,
+  isEquality: boolean,
   frame: Frame,
 ): ArrayOperands | undefined {
   const list = PrimitiveValueListNode.is(rightOperand) ? rightOperand.values : valueIn(rightOperand);
   const left = unwrapped(leftOperand);
   if (!isList(list) || operator.endsWith('in') || !ReferenceNode.is(left)) return undefined;
   const column = columnReference(left, frame);
-  return column.type?.type.arrayOf && { column, list: ValueNode.create(list) };
+  const takesList = column.type?.type.arrayOf ?? (column.type?.isJson && isEquality);
+  return takesList ? { column, list: ValueNode.create(list) } : undefined;
 }
 
 /** One of PostgreSQL's operators on arrays, such as `@>` or `||`. */

@@ -3,13 +3,13 @@ import type { MappedField, MappedRelation } from '../mapping.js';
 import { chunksOf, type Parameters } from '../parameters.js';
 import { Comparison } from '../values/comparison.js';
 import { isList, isPlainObject } from '../values/guards.js';
+import { equalities, isLookalike } from '../values/lookalikes.js';
 import { isAllowedInPage } from './options.js';
 
 /** The condition of a filter that matches every row. */
 export const always = '1 = 1';
 const never = '1 = 0';
 
-const equalities = ['eq', 'ne', 'in', 'notIn', 'isNull'];
 const comparisons = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
 
 /** Well within the stack, and within the depth of an expression that each engine parses. */
@@ -79,6 +79,12 @@ export class Filter {
     if (field.definition.searchable === false || (this.forPage && !isAllowedInPage(field, 'searchable'))) {
       throw invalid(this.relation, field.name, 'is not searchable');
     }
+    if (isDocument(field) && condition !== null && !isJsonCondition(condition))
+      throw invalid(
+        this.relation,
+        field.name,
+        `is JSON, and takes { eq: value } or another of ${equalities.join(', ')}`,
+      );
     const tests = isPlainObject(condition) ? Object.entries(condition) : [['eq', condition] as const];
     if (tests.length === 0) throw invalid(this.relation, field.name, 'has an empty condition');
     return all(tests.map(([operator, operand]) => this.#test(field, operator, operand)));
@@ -87,12 +93,8 @@ export class Filter {
   #test(field: MappedField, operator: string, operand: unknown): string {
     const refuse = (reason: string): Error => invalid(this.relation, field.name, reason);
     if (operand === undefined) throw refuse('is compared with undefined');
-    if (field.type.arrayOf) {
-      if (!equalities.includes(operator))
-        throw refuse(`is an array, and can only be tested with ${equalities.join(', ')}`);
-    } else if (field.family === 'json' && operator !== 'isNull' && operand !== null) {
-      throw refuse('is JSON, and can only be tested for null');
-    }
+    if (field.type.arrayOf && !equalities.includes(operator))
+      throw refuse(`is an array, and can only be tested with ${equalities.join(', ')}`);
     switch (operator) {
       case 'eq':
       case 'ne':
@@ -102,7 +104,7 @@ export class Filter {
         return this.#among(field, this.#list(field.name, operand), operator === 'notIn');
       case 'isNull':
         if (typeof operand !== 'boolean') throw refuse('must have true or false for isNull');
-        return this.#among(field, [null], !operand);
+        return `${field.sql} is ${operand ? '' : 'not '}null`;
       case 'lt':
       case 'lte':
       case 'gt':
@@ -124,12 +126,23 @@ export class Filter {
 
   #among(field: MappedField, operands: readonly unknown[], negated: boolean): string {
     const values = operands.filter((value) => value !== null);
-    const tests = values.length < operands.length ? [`${field.sql} is ${negated ? 'not ' : ''}null`] : [];
+    const tests = values.length < operands.length ? [this.#readsAsNull(field, negated)] : [];
     if (values.length > 0) tests.push(this.#amongValues(field, values, negated));
     return negated ? all(tests) : any(tests);
   }
 
+  /** JSON's own null is read as NULL is. */
+  #readsAsNull(field: MappedField, negated: boolean): string {
+    if (!isDocument(field)) return `${field.sql} is ${negated ? 'not ' : ''}null`;
+    const isJsonNull = this.parameters.fill(this.parameters.dialect.sameJson('null', undefined), field.sql);
+    return `${negated ? 'not ' : ''}(${field.sql} is null or (${isJsonNull}) is true)`;
+  }
+
   #amongValues(field: MappedField, values: readonly unknown[], negated: boolean): string {
+    if (isDocument(field)) {
+      const hasValue = this.#readsAsNull(field, true);
+      return `case when ${hasValue} then ${this.parameters.fill(this.#comparison(field).among(values, negated), field.sql)} end`;
+    }
     if (!field.comparesAsStored) return this.parameters.fill(this.#comparison(field).among(values, negated), field.sql);
     const stored = values.map((value) => field.operand(value));
     if (stored.length === 1) return `${field.sql} ${negated ? '<>' : '='} ${this.parameters.add(stored[0])}`;
@@ -145,6 +158,19 @@ export class Filter {
     const column = this.parameters.fill(field.matchable(this.parameters.dialect), field.sql);
     return `${around[0]}${column}${around[1]}${this.parameters.add(pattern)}${around[2]}`;
   }
+}
+
+/** JSON of any shape, as opposed to an `array`. */
+function isDocument(field: MappedField): boolean {
+  return field.family === 'json' && !field.type.arrayOf;
+}
+
+function isJsonCondition(condition: unknown): boolean {
+  return (
+    isPlainObject(condition) &&
+    !isLookalike(condition) &&
+    Object.keys(condition).every((key) => equalities.includes(key))
+  );
 }
 
 function patternFor(operator: 'like' | 'ilike' | 'contains' | 'startsWith' | 'endsWith', text: string): string {

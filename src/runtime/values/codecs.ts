@@ -1,4 +1,5 @@
 import type { TypeLimits } from '../../../dialects/api/runtime.js';
+import { readJson } from '../../../dialects/shared/values/json.js';
 import { readBoolean } from '../../../dialects/shared/values/scalars.js';
 import { canonicalTime, readDate } from '../../../dialects/shared/values/temporal.js';
 import { familyOf, integerRange, maxLength } from '../../model/column-type.js';
@@ -7,9 +8,10 @@ import type { FieldDefinition } from '../definition.js';
 import { type Codec, unreadable } from './codec.js';
 import { InvalidValue } from './guards.js';
 import { listCodec } from './list.js';
+import { noteLookalike } from './lookalikes.js';
 import { decimalCodec, floatCodec, integerCodec, unsignedCodec } from './numbers.js';
 import { hasMorePlaces, readMoment, writeDate, writeTimestamp } from './temporal.js';
-import { isLongerThan, readJson, writeJson, writeText } from './text.js';
+import { isLongerThan, writeJson, writeText } from './text.js';
 
 type FieldDetails = Pick<FieldDefinition, 'enum' | 'labels' | 'json' | 'unsigned' | 'custom'>;
 
@@ -98,7 +100,7 @@ function jsonCodec(text: Codec): Codec {
     encode: (value, written) => text.encode(writeJson(value), written),
     decode(raw) {
       try {
-        return readJson(String(raw));
+        return noteLookalike(readJson(String(raw)));
       } catch {
         return unreadable('JSON');
       }

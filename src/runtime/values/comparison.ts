@@ -1,4 +1,5 @@
 import { type RuntimeDialect, type Stored, subject, type Template } from '../../../dialects/api/runtime.js';
+import { chunksOf } from '../parameters.js';
 import type { EngineType } from './engine-type.js';
 import { withMicroseconds } from './temporal.js';
 
@@ -40,9 +41,8 @@ export class Comparison {
   /** There is at least one value, and none is null. */
   among(values: readonly unknown[], negated: boolean, exact = false): Template {
     if (negated) return ['not (', ...new Comparison(this.type, this.dialect, true).among(values, false, exact), ')'];
+    if (this.type.isJson) return anyOf(values.map((value) => this.#sameJson(value)));
     const spans = values.map((value) => this.#span(value, exact));
-    const { sameList } = this.dialect;
-    if (sameList && this.type.type.arrayOf) return anyOf(spans.map(([list]) => sameList(list)));
     if (this.type.isTextUuid) {
       const spellings = spans.flatMap(([uuid]) => [[{ value: uuid }], [{ value: String(uuid).toUpperCase() }]]);
       return [subject, ' in (', ...joined(spellings, ', '), ')'];
@@ -54,6 +54,10 @@ export class Comparison {
       return this.#indexed([...this.type.normalized, ...rest], first, last);
     });
     return anyOf(tests);
+  }
+
+  #sameJson(value: unknown): Template {
+    return this.dialect.sameJson(String(this.type.operand(value)), this.type.type.arrayOf);
   }
 
   #amongMany(spans: readonly (readonly [Stored, Stored])[]): Template {
@@ -94,6 +98,8 @@ function rankIn(ranking: readonly Stored[]): Template {
 }
 
 function anyOf(tests: readonly Template[]): Template {
+  // SQLite nests no more than 1,000 conditions, and each OR nests one.
+  if (tests.length > 100) return anyOf([...chunksOf(tests, 100)].map(anyOf));
   return ['(', ...joined(tests, ' or '), ')'];
 }
 

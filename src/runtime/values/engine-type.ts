@@ -5,6 +5,7 @@ import {
   subject,
   type Template,
 } from '../../../dialects/api/runtime.js';
+import { partsOf } from '../../../dialects/shared/values/json.js';
 import { familyOf, type TypeFamily } from '../../model/column-type.js';
 import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import type { ColumnType } from '../../model/schema.js';
@@ -27,6 +28,8 @@ export class EngineType {
   readonly isTextDecimal: boolean;
   /** A UUID that is kept as text, which other tools may have written in upper case. It sorts as it is stored. */
   readonly isTextUuid: boolean;
+  /** JSON, or an array that is kept as JSON. */
+  readonly isJson: boolean;
   /** The stored values of a native enum in their order, on an engine that would compare them as text. */
   readonly ranking: readonly Stored[] | undefined;
   readonly #timePrecision: number | undefined;
@@ -51,9 +54,9 @@ export class EngineType {
     this.normalizer = dialect.normalizer?.(type, label);
     const isRanked = details?.nativeEnum && !dialect.hasRichTypes;
     this.ranking = isRanked ? details.enum?.map((name) => this.encode(name, false)) : undefined;
-    const isJsonList = type.arrayOf !== undefined && dialect.sameList !== undefined;
+    this.isJson = type.arrayOf ? !dialect.hasRichTypes : this.family === 'json';
     this.isTextUuid = this.family === 'uuid' && !dialect.hasRichTypes;
-    const isEmulated = isRanked || isJsonList || this.isTextUuid;
+    const isEmulated = isRanked || this.isJson || this.isTextUuid;
     this.comparesAsStored = !this.normalizer && this.family !== 'timestamp' && !isEmulated;
   }
 
@@ -77,7 +80,11 @@ export class EngineType {
   operand(value: unknown): Stored {
     if (value === undefined) throw this.refusal('is compared with undefined');
     try {
-      return value === null ? null : this.encode(value, false);
+      const stored = value === null ? null : this.encode(value, false);
+      // A write leaves such a property out, but here it is a part of the filter that went missing.
+      if (this.family === 'json' && [...partsOf(value)].some((part) => part.value === undefined))
+        throw new InvalidValue('is compared with JSON that holds undefined');
+      return stored;
     } catch (error) {
       throw error instanceof InvalidValue ? this.refusal(error.reason) : error;
     }

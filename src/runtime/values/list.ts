@@ -1,8 +1,8 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
+import { readJson } from '../../../dialects/shared/values/json.js';
 import type { TypeFamily } from '../../model/column-type.js';
 import type { Codec } from './codec.js';
 import { InvalidValue, isList } from './guards.js';
-import { readJson } from './text.js';
 
 type Item = NonNullable<Stored>;
 

@@ -1,3 +1,4 @@
+import { sortedJson } from '../../../dialects/shared/values/json.js';
 import { align, compareDecimals, type Decimal, parseDecimal, wholeDigits, withPlaces } from '../../model/decimal.js';
 import type { Rules } from '../definition.js';
 import { matcherFor } from '../patterns/matcher.js';
@@ -87,12 +88,6 @@ function* collectionTests(rules: Rules): Iterable<RuleTest> {
 function sizeOf(value: unknown): number | undefined {
   if (isList(value) || value instanceof Uint8Array) return value.length;
   return isPlainObject(value) ? Object.values(value).filter((item) => item !== undefined).length : undefined;
-}
-
-function sortedJson(value: unknown): string {
-  return JSON.stringify(value, (_, item: unknown) =>
-    isPlainObject(item) ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1))) : item,
-  );
 }
 
 function* otherTests({ oneOf, is, time }: Rules): Iterable<RuleTest> {

@@ -19,15 +19,6 @@ export function writeJson(value: unknown): string {
   return JSON.stringify(value);
 }
 
-const stringOrNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-
-/** A 64-bit integer that another program wrote as a number, and that a double would alter, is read as a string. */
-export function readJson(stored: string): unknown {
-  if (!/\d{16}/.test(stored)) return JSON.parse(stored);
-  const isInexact = (token: string): boolean => /^-?\d{16,20}$/.test(token) && String(Number(token)) !== token;
-  return JSON.parse(stored.replace(stringOrNumber, (token) => (isInexact(token) ? `"${token}"` : token)));
-}
-
 // MariaDB refuses JSON that is nested deeper.
 const maxDepth = 31;
 
