@@ -105,51 +105,54 @@ describe('a dump of the shop with every key strategy', () => {
   }
 });
 
-describe.skipIf(!mariadb.available || !hasProgram('mariadb-dump'))('a default that uses a sequence on mariadb', () => {
-  test('is reported in a database of the release, whose dump restores once the hint is followed', async () => {
-    const [project, db] = [releasedProject('project'), await restore(mariadb, 'migrated')];
-    const { code, stderr } = await project.cli('drift', '--url', db.url);
-    expect({ code, stderr }).toMatchObject({ code: 0, stderr: expect.stringContaining('mariadb-dump') });
-    for (const statement of stderr.match(/ALTER TABLE .*/g) ?? []) await db.run(statement);
+describe.skipIf(!mariadb.available || !hasProgram('mariadb-dump'))(
+  'a default that uses a sequence on mariadb (MySQL has no sequences)',
+  () => {
+    test('is reported in a database of the release, whose dump restores once the hint is followed', async () => {
+      const [project, db] = [releasedProject('project'), await restore(mariadb, 'migrated')];
+      const { code, stderr } = await project.cli('drift', '--url', db.url);
+      expect({ code, stderr }).toMatchObject({ code: 0, stderr: expect.stringContaining('mariadb-dump') });
+      for (const statement of stderr.match(/ALTER TABLE .*/g) ?? []) await db.run(statement);
 
-    const target = await mariadb.createDatabase();
-    copyMariadb(db, target);
-    for (const { url } of [db, target])
-      expect(await project.cli('drift', '--url', url)).toMatchObject({ code: 0, stderr: '' });
-  });
+      const target = await mariadb.createDatabase();
+      copyMariadb(db, target);
+      for (const { url } of [db, target])
+        expect(await project.cli('drift', '--url', url)).toMatchObject({ code: 0, stderr: '' });
+    });
 
-  test('is there only while tables share the sequence', async () => {
-    const [project, db] = [createProject(), await mariadb.createDatabase()];
-    const table = (name: string, generator: string) =>
-      entity(
-        name,
-        'wires: [NONE]',
-        field(
-          'int64 id = 1',
-          `id: true description: "it's" generated_value: { strategy: SEQUENCE generator: "${generator}" }`,
-        ),
-      );
-    async function migrateTo(...declarations: string[]) {
-      project.declare(...declarations);
-      await project.ok('diff', '--write', 'next');
-      await project.ok('migrate', '--url', db.url);
-      return (await project.ok('drift', '--url', db.url)).stderr;
-    }
-    const insert = (...tables: string[]) => db.run(tables.map((name) => `INSERT INTO ${name} VALUES ()`).join('; '));
+    test('is there only while tables share the sequence', async () => {
+      const [project, db] = [createProject(), await mariadb.createDatabase()];
+      const table = (name: string, generator: string) =>
+        entity(
+          name,
+          'wires: [NONE]',
+          field(
+            'int64 id = 1',
+            `id: true description: "it's" generated_value: { strategy: SEQUENCE generator: "${generator}" }`,
+          ),
+        );
+      async function migrateTo(...declarations: string[]) {
+        project.declare(...declarations);
+        await project.ok('diff', '--write', 'next');
+        await project.ok('migrate', '--url', db.url);
+        return (await project.ok('drift', '--url', db.url)).stderr;
+      }
+      const insert = (...tables: string[]) => db.run(tables.map((name) => `INSERT INTO ${name} VALUES ()`).join('; '));
 
-    expect(await migrateTo(table('Bill', 'NUMBERS'))).toBe('');
-    await insert('BILL', 'BILL');
-    expect(await migrateTo(table('Bill', 'NUMBERS'), table('Refund', 'NUMBERS'))).toContain('a generator of its own');
-    await insert('REFUND', 'BILL');
-    expect(await keysOf(db, ['BILL', 'REFUND'])).toEqual([['1', '2', '4'], ['3']]);
+      expect(await migrateTo(table('Bill', 'NUMBERS'))).toBe('');
+      await insert('BILL', 'BILL');
+      expect(await migrateTo(table('Bill', 'NUMBERS'), table('Refund', 'NUMBERS'))).toContain('a generator of its own');
+      await insert('REFUND', 'BILL');
+      expect(await keysOf(db, ['BILL', 'REFUND'])).toEqual([['1', '2', '4'], ['3']]);
 
-    expect(await migrateTo(table('Bill', 'NUMBERS'), table('Refund', 'REFUNDS'))).toBe('');
-    await insert('REFUND', 'BILL');
-    const target = await mariadb.createDatabase();
-    copyMariadb(db, target);
-    expect(await keysOf(target, ['BILL', 'REFUND'])).toEqual([
-      ['1', '2', '4', '5'],
-      ['3', '4'],
-    ]);
-  });
-});
+      expect(await migrateTo(table('Bill', 'NUMBERS'), table('Refund', 'REFUNDS'))).toBe('');
+      await insert('REFUND', 'BILL');
+      const target = await mariadb.createDatabase();
+      copyMariadb(db, target);
+      expect(await keysOf(target, ['BILL', 'REFUND'])).toEqual([
+        ['1', '2', '4', '5'],
+        ['3', '4'],
+      ]);
+    });
+  },
+);

@@ -102,6 +102,7 @@ describeEngines(
     });
   },
   [sqlite, postgres],
+  'DDL in transactions',
 );
 
 describeEngines(

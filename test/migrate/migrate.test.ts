@@ -256,13 +256,16 @@ describeEngines(
       expect(await valuesOf(db, 'SELECT N FROM TALLY')).toEqual(['1']);
     });
 
-    it('warns of SQL that names only MySQL', async () => {
+    it('warns of SQL that names only the other of MySQL and MariaDB', async () => {
+      const [dbms, title] = engine === mariadb ? ['mysql', 'MariaDB'] : ['mariadb', 'MySQL'];
       const [project, db] = [createProject(), await engine.createDatabase()];
-      writeSql(project, 'only', { id: 'only', sql: ['nonsense'], dbms: 'mysql' });
-      expect((await project.ok('migrate', '--url', db.url)).stderr).toMatch(/warning: .*"only" is skipped.*MariaDB/);
+      writeSql(project, 'only', { id: 'only', sql: ['nonsense'], dbms });
+      expect((await project.ok('migrate', '--url', db.url)).stderr).toMatch(
+        new RegExp(`warning: .*"only" is skipped.*${title}`),
+      );
     });
   },
-  [mariadb],
+  mysqlFamily,
 );
 
 describeEngines(

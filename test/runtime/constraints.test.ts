@@ -153,6 +153,7 @@ describeEngines(
     });
   },
   [sqlite, postgres],
+  'deferred foreign keys',
 );
 
 describeEngines(

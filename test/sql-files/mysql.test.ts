@@ -126,4 +126,5 @@ describeEngines(
     });
   },
   [mariadb],
+  'sequences',
 );

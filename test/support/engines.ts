@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { describe, onTestFinished, TestRunner } from 'vitest';
+import { describe, onTestFinished, TestRunner, test } from 'vitest';
 import { type Client, type EngineName, type Family, openClient } from './clients.js';
 import { isChosen, type ServerName, urlVariable } from './servers.js';
 import { asUser, isUnfriendly, prepareDatabase } from './unfriendly.js';
@@ -59,9 +59,20 @@ export const mysqlFamily = [mariadb, mysql];
 export const serverEngines = [postgres, ...mysqlFamily];
 export const engines = isUnfriendly ? serverEngines : [sqlite, ...serverEngines];
 
-/** One suite for each engine. An engine that is not there shows as skipped. */
-export function describeEngines(title: string, suite: (engine: Engine) => void, among = engines): void {
+/**
+ * One suite for each engine. An engine that is not there shows as skipped. A suite that is for MariaDB or for several
+ * engines, and not for MySQL, must say what MySQL lacks.
+ */
+export function describeEngines(
+  title: string,
+  suite: (engine: Engine) => void,
+  among = engines,
+  mysqlLacks?: string,
+): void {
   for (const engine of among) describe.skipIf(!engine.available)(`${title} on ${engine.name}`, () => suite(engine));
+  if (mysqlLacks) test.skip(`${title} on mysql (not without ${mysqlLacks})`);
+  else if (!among.includes(mysql) && (among.length > 1 || among.includes(mariadb)))
+    throw new Error(`"${title}" must run on MySQL, or say what MySQL lacks`);
 }
 
 /** For the error of a CREATE COLLATION: some builds of PostgreSQL have no ICU. */

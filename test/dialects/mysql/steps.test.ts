@@ -210,8 +210,8 @@ describeEngines(
 describeEngines(
   'a foreign key',
   (engine) => {
-    // MySQL lacks EXECUTE IMMEDIATE, and refuses such a key: see mysql.test.ts.
-    test.skipIf(engine.name === 'mysql')('leads from another database to the connected one', async () => {
+    test('leads from another database to the connected one', async ({ skip }) => {
+      skip(engine.name === 'mysql', 'MySQL has no EXECUTE IMMEDIATE, so such a key is refused: see mysql.test.ts');
       const { db, migrate } = await stage(schemaOf(item(title())), engine);
       const other = `${db.name}_other`;
       onTestFinished(() => db.run(`DROP DATABASE IF EXISTS ${other}`));

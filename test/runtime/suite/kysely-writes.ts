@@ -117,8 +117,8 @@ export function kyselyWrites(store: Store): void {
     await expect(copying.execute()).rejects.toThrow(ScopeError);
   });
 
-  // MySQL and MariaDB have neither UPDATE … FROM nor UPDATE … RETURNING.
-  test.skipIf(isMysql)('an update may join, and return rows', async () => {
+  test('an update may join, and return rows', async ({ skip }) => {
+    skip(isMysql, 'MySQL and MariaDB have neither UPDATE … FROM nor UPDATE … RETURNING');
     const { $kysely, product, category } = store.ann;
     await product.create({ title: 'Lamp', grade: 'LOW' });
     const { id } = await category.create({ name: 'Lamp' });
@@ -131,8 +131,8 @@ export function kyselyWrites(store: Store): void {
     expect(await update.returning(['categoryId', 'grade']).execute()).toEqual([{ categoryId: id, grade: 'LOW' }]);
   });
 
-  // Only PostgreSQL allows a write in a CTE.
-  test.skipIf(store.engine.name !== 'postgres')('a write in a CTE is scoped and soft', async () => {
+  test('a write in a CTE is scoped and soft', async ({ skip }) => {
+    skip(store.engine.name !== 'postgres', 'MySQL, MariaDB and SQLite allow no write in a CTE');
     await store.ann.product.create({ title: 'Lamp', grade: 'LOW' });
     await store.bob.product.create({ title: 'Other' });
     const gone = store.ann.$kysely.with('gone', (db) => db.deleteFrom('product').returning(['grade', 'deleted']));
