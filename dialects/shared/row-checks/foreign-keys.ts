@@ -10,9 +10,8 @@ import { exactText } from './value-faults.js';
 export function foreignKeyChecks(rows: FutureRows, key: ForeignKey, target: FutureRows | undefined): RowCheck[] {
   // A secondary table's key is a copy of its primary table's.
   if (key === linkToPrimary(rows.table)) return [];
-  const isNew = !rows.edit || rows.edit.foreignKeys.added.some(({ name }) => name === key.name);
   const changes = key.columns.some((name) => rows.changes(name)) || key.targetColumns.some((it) => target?.changes(it));
-  const own = isNew || changes ? selectFuture(rows, 't', key.columns) : undefined;
+  const own = isNewKey(rows, key) || changes ? selectFuture(rows, 't', key.columns) : undefined;
   const values = key.columns.map((name) => own?.value(name));
   if (!own || values.includes(undefined)) return [];
 
@@ -30,15 +29,29 @@ export function foreignKeyChecks(rows: FutureRows, key: ForeignKey, target: Futu
   // No old value can be meant for a key that the engine has yet to make up.
   if (target && !other && !key.targetColumns.some((name) => target.isNumbered(name))) return [];
   const targetValues = key.targetColumns.map((name) => other?.value(name));
-  // A native enum may have been selected as text on one side only.
-  const isEnum = key.columns.map((name) => columnOf(rows.table, name).enum?.native !== undefined);
-  const side = (value = '', at: number): string => (isEnum[at] ? exactText(value, rows.dialect) : value);
-  const match = targetValues.map((value, at) => `${side(value, at)} = ${side(values[at], at)}`).join(' AND ');
+  const match = keysMatch(rows, key, values, targetValues);
   const orphaned =
     other && !targetValues.includes(undefined)
       ? `${refers} AND NOT EXISTS (SELECT 1 FROM ${other.from} WHERE ${match})`
       : refers;
   return check(`a row that ${targetName} does not have`, orphaned);
+}
+
+export function isNewKey({ edit }: FutureRows, key: ForeignKey): boolean {
+  return !edit || edit.foreignKeys.added.some(({ name }) => name === key.name);
+}
+
+/** The condition on which a row with `values` in the key's columns refers to one with `targetValues`. */
+export function keysMatch(
+  rows: FutureRows,
+  key: ForeignKey,
+  values: readonly (string | undefined)[],
+  targetValues: readonly (string | undefined)[],
+): string {
+  // A native enum may have been selected as text on one side only.
+  const isEnum = key.columns.map((name) => columnOf(rows.table, name).enum?.native !== undefined);
+  const side = (value = '', at: number): string => (isEnum[at] ? exactText(value, rows.dialect) : value);
+  return targetValues.map((value, at) => `${side(value, at)} = ${side(values[at], at)}`).join(' AND ');
 }
 
 /** Whether `key` takes over the columns of `old`, and both lead to the primary key of a table where that has changed. */

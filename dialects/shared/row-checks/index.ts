@@ -9,6 +9,7 @@ import { fillsNulls } from '../sql/new-value.js';
 import { checkViolations, computedValueChecks } from './expressions.js';
 import { foreignKeyChecks } from './foreign-keys.js';
 import { type FutureRows, futureRowsOf } from './future-rows.js';
+import { crossTenantChecks } from './tenants.js';
 import { uniqueChecks } from './unique-keys.js';
 
 /** Every way in which existing rows could fail a transition. Each check is safe to run whatever the others find. */
@@ -19,7 +20,10 @@ export function rowChecks(transition: Transition, dialect: Dialect): RowCheck[] 
     if (!rows) return [];
     const ofParts: Record<PartKind, RowCheck[]> = {
       indexes: uniqueChecks(rows),
-      foreignKeys: table.foreignKeys.flatMap((key) => foreignKeyChecks(rows, key, rowsOf(key.target))),
+      foreignKeys: table.foreignKeys.flatMap((key) => [
+        ...foreignKeyChecks(rows, key, rowsOf(key.target)),
+        ...crossTenantChecks(rows, key, rowsOf),
+      ]),
       checks: (table.checks ?? []).flatMap((check) => checkViolations(rows, check)),
     };
     return [

@@ -1,4 +1,4 @@
-import { dbField, entity, field } from '../../support/proto.js';
+import { dbField, dbTable, entity, field } from '../../support/proto.js';
 import { destructive, ownSchema } from '../harness.js';
 import { afterwards, always, formerly, leaves, nowRefuses, nowStores, reasons, refuses, stores } from '../questions.js';
 import {
@@ -249,3 +249,64 @@ runOptionCases('declared foreign keys', (engine) => [
     asks: [always(stores(stray))],
   }),
 ]);
+
+runOptionCases('keys between tenant tables', () => {
+  const [tenanted, plain] = ['wires: [IDENTIFIABLE, TENANTABLE]', 'wires: [IDENTIFIABLE]'];
+  const home = field('int64 shelf_id = 1');
+  const key = dbTable(`foreign_keys: { fields: ["shelf_id"] entity: "Shelf" ${cascade} }`);
+  const declare = (...fields: string[]) => [entity('Shelf', tenanted), entity('Item', tenanted, ...fields)];
+  const SHELF = [
+    { ID: 7, TENANT_ID: 1 },
+    { ID: 8, TENANT_ID: 2 },
+  ];
+  const owned = (...tenants: (number | null)[]) => ({
+    SHELF,
+    ...items(...tenants.map((TENANT_ID, at) => ({ SHELF_ID: [7, 8, null][at] ?? null, TENANT_ID }))),
+  });
+  const crossing = /1 row.* another tenant's row of SHELF/;
+  const asks: More['asks'] = [always(stores({ TENANT_ID: 1 }))];
+
+  function gains(name: string, more: Partial<OptionCase>): OptionCase {
+    return { name, before: declare(home), after: declare(key, home), rows: owned(1, 1), asks, ...more };
+  }
+  const inSecondary = field('int64 shelf_id = 1', inExtra);
+
+  return [
+    gains('one is added over rows that keep to their tenants', {
+      rows: owned(1, 2, 3),
+      asks: [afterwards(leaves(deleting, { ITEM: [{ ID: 2 }, { ID: 3 }] }))],
+    }),
+    gains("one is refused over a row that leads to another tenant's", { refused: crossing }),
+    gains('one is refused over a row without a tenant', { rows: owned(1, null), refused: crossing }),
+    gains('so is a reference', { after: declare(field('Shelf shelf = 1')), refused: crossing }),
+    gains('so is a new action', {
+      before: declare(reference('')),
+      after: declare(reference(cascade)),
+      refused: crossing,
+    }),
+    gains('so is a new reference whose default is one row', {
+      before: declare(),
+      after: declare(field('Shelf shelf = 1', 'default_value: "7"')),
+      rows: { SHELF, ...items({ TENANT_ID: 1 }, { TENANT_ID: 2 }) },
+      refused: crossing,
+    }),
+    gains('so is one in a secondary table', {
+      before: declare(inSecondary),
+      after: declare(key, inSecondary),
+      rows: { SHELF, ...items({ TENANT_ID: 1 }, { TENANT_ID: 1 }), EXTRA: numbered({ SHELF_ID: 7 }, { SHELF_ID: 8 }) },
+      refused: crossing,
+    }),
+    gains('so is one between tenant columns of unlike types', {
+      before: declare(home, field('string tenant_id = 2')),
+      after: declare(key, home, field('string tenant_id = 2')),
+      rows: { SHELF, ...items({ SHELF_ID: 7, TENANT_ID: '1' }, { SHELF_ID: 8, TENANT_ID: '1' }) },
+      refused: crossing,
+      asks: [always(stores({ TENANT_ID: '1' }))],
+    }),
+    gains('a table without tenants may be shared', {
+      before: [entity('Shelf', plain), entity('Item', tenanted, home)],
+      after: [entity('Shelf', plain), entity('Item', tenanted, key, home)],
+      rows: { ...owned(1, 1), SHELF: shelved.SHELF },
+    }),
+  ];
+});
