@@ -17,6 +17,7 @@ import { finishOnline } from './online.js';
 import { createPolicies, dropPolicies, unscopeTenants } from './policies.js';
 import { renameAll } from './rename.js';
 import { repeatLockedChecks, rowChecksOf } from './row-checks.js';
+import { tryOnlineParts } from './trials.js';
 import { unmanagedDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
@@ -55,6 +56,7 @@ export function plan(planning: Planning, objectSteps: PlanContext['objectSteps']
     ...createViews(planning),
     ...dependents.restore,
     ...(objectSteps?.last ?? []),
+    ...planning.tables.flatMap(tryOnlineParts),
     ...planning.tables.flatMap((alter) => finishOnline(alter, planning)),
   ];
   return { checks, steps: withHeldLocks(steps) };

@@ -15,6 +15,7 @@ import type { Planning } from './context.js';
 import { asDefined, hiddenMisfit, inOptions } from './converted-values.js';
 import { exclusive, stepsOn } from './cost.js';
 import { unscopeTenants } from './policies.js';
+import { indexExpressionChecks } from './trials.js';
 
 function effectiveType(column: Column): ColumnType | undefined {
   const type =
@@ -45,7 +46,8 @@ export function rowChecksOf(planning: Planning): RowCheck[] {
   const [unscope] = unscopeTenants(planning);
   const shared = rowChecks(transition, dialect);
   const widened = widenedColumnChecks(planning, effectiveType, nativeType);
-  return [...shared, ...hiddenMisfitChecks(transition, dialect, shared), ...widened].map((check) => {
+  const own = [...hiddenMisfitChecks(transition, dialect, shared), ...widened, ...indexExpressionChecks(planning)];
+  return [...shared, ...own].map((check) => {
     const lock = locks.get(keyOf(check.table));
     const first = lock && unscope ? block(`${unscope}; ${lock}`) : (lock ?? unscope);
     return first ? { ...check, lock: first } : check;

@@ -7,9 +7,12 @@ import { alterSteps, exclusive } from '../cost.js';
 
 /** One on values that are rewritten is added `last`, or it would refuse other writes to the rows not yet reached. */
 export function addChecks(alter: AlterPlan, when: 'first' | 'last'): Step[] {
-  const checks = alter.checksToAdd.filter((check) => awaitsUpdate(alter, check) === (when === 'last'));
-  const actions = checks.map((check) => `ADD ${checkSql(check)} NOT VALID`);
+  const actions = checksAdded(alter, when).map((check) => `ADD ${checkSql(check)} NOT VALID`);
   return alterSteps(alter.after.name, actions, exclusive());
+}
+
+export function checksAdded(alter: AlterPlan, when: 'first' | 'last'): Check[] {
+  return alter.checksToAdd.filter((check) => awaitsUpdate(alter, check) === (when === 'last'));
 }
 
 function awaitsUpdate({ after, changes }: AlterPlan, { columns }: Check): boolean {

@@ -102,3 +102,55 @@ onPostgres('a check and a foreign key on a table in use', () => {
     expect(await column(partial)).toEqual(['high', 'item', 'low']);
   });
 });
+
+onPostgres('what is built online, and cannot be', () => {
+  const notes = (options: string, labels: string, ...more: string[]) => [
+    `enum Kind { ${labels} }`,
+    entity(
+      'Note',
+      'wires: [IDENTIFIABLE]',
+      dbTable(options),
+      field('string body = 1'),
+      field('Kind kind = 2'),
+      ...more,
+    ),
+  ];
+  const index = (options: string) => `indexes: { name: "BAD" ${options} }`;
+
+  test.each([
+    ['an unknown function', index('keys: ["nope({body})"]'), /function nope/],
+    ['a key that is not immutable', index('keys: ["({body} || random())"]'), /IMMUTABLE/],
+    [
+      'a predicate that is not immutable',
+      index('keys: ["body"] unique: true where: "{body} < now()::text"'),
+      /IMMUTABLE/,
+    ],
+    ['an unknown operator class', index('keys: ["body nope_ops"]'), /nope_ops/],
+    ['a method that the type lacks', index('keys: ["extra"] using: "gin"'), /no default operator class/],
+    ['a key that fails for one row', index('keys: ["({body}::integer)"]'), /invalid input syntax/],
+    [
+      'a predicate that fails for one row',
+      index('keys: ["kind"] where: "{body}::integer > 0"'),
+      /invalid input syntax/,
+    ],
+    ['a check that waits for new enum values', `checks: { name: "BAD" sql: "{kind} IN (SELECT 'C')" }`, /subquery/],
+  ])('%s leaves the table as it was', async (_, bad, reason) => {
+    const { db, attempt, column } = await migrated(notes('', 'A = 0;'));
+    await db.run("INSERT INTO note (body, kind) VALUES ('1', 'A'), ('one', 'A')");
+    expect(await attempt(notes(bad, 'C = 0;', field('int32 extra = 3')))).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(reason),
+    });
+    expect(await column("SELECT to_jsonb(note)::text FROM note WHERE body = '1'")).toEqual([
+      '{"id": 1, "body": "1", "kind": "A"}',
+    ]);
+    expect(await column("SELECT relname FROM pg_class WHERE relname ~ '^(bad|hope_db_trial)'")).toEqual([]);
+  });
+
+  test('a key is not tried on the rows that its predicate leaves out', async () => {
+    const { db, change, column } = await migrated(notes('', 'A = 0;'));
+    await db.run("INSERT INTO note (body) VALUES ('1'), ('one')");
+    await change(notes(index(`keys: ["({body}::integer)"] where: "{body} ~ '^[0-9]+$'"`), 'A = 0;'));
+    expect(await column("SELECT relname FROM pg_class WHERE relname ~ '^(bad|hope_db_trial)'")).toEqual(['bad']);
+  });
+});
