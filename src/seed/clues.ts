@@ -4,8 +4,12 @@ import { messageOf } from '../errors.js';
 import { definitionOf } from '../model/column.js';
 import { type Entity, storedFields } from '../model/entity.js';
 import type { Column, Schema, Table } from '../model/schema.js';
+import { isAmong, mentionsOf, statementOf } from '../model/sql-object.js';
 import { CheckViolationError, UniqueViolationError } from '../runtime/errors.js';
+import { dottedName, readCreate } from '../sql/create-statement.js';
+import { lexicons, tokensIn } from '../sql/engine-text.js';
 import { columnsIn, expressionFrom, expressionSql, placeholder, placeholdersIn } from '../sql/expression.js';
+import { splitStatements } from '../sql/split.js';
 import { lexiconFor, tokenize } from '../sql/tokens.js';
 
 /** The fields that may be why a row was refused. */
@@ -39,7 +43,7 @@ export class Clues {
     for (const table of [entity.table, ...entity.secondaryTables]) {
       const columns = table.columns.map(({ name }) => name);
       const scripts = table.scripts.flatMap(({ statements }) => statements);
-      const texts = [...scripts, ...this.#triggersOf(table)].map((sql) => sql.replace(/\$\w*\$/g, ' '));
+      const texts = [...scripts, ...this.#triggersOf(table)].map(withBodiesOpen);
       const own = table.columns.flatMap((column) => {
         const sql = column.definition ?? column.type.native ?? column.type.arrayOf?.native;
         return sql === undefined ? [] : `${placeholder(column.name)} ${sql} ${this.#typeNamed(sql) ?? ''}`;
@@ -123,36 +127,54 @@ export class Clues {
 
   /** The CREATE statement of a domain or type that a column's SQL starts with. */
   #typeNamed(sql: string): string | undefined {
-    const name = /^(?:\S+?\.)?("[^"]+"|[^\s([]+)/.exec(sql)?.[1]?.replaceAll('"', '').toLowerCase();
+    const name = dottedName(tokensIn(sql, 'postgres'), 0, 'postgres')?.stored.name;
     return name === undefined ? undefined : typesOf(this.schema).get(name);
   }
 
-  /** The triggers that name a table, and the functions that those name. */
+  /** The triggers on a table, and the functions that those call. */
   #triggersOf({ name }: Table): string[] {
-    const all = (this.schema.objects ?? []).map(({ sql }) => sql);
-    const triggers = all.filter((sql) => /\bCREATE\b[^(]*?\bTRIGGER\b/i.test(sql) && mentions(sql, name.name));
-    const functions = all.filter((sql) => {
-      const made = /\bFUNCTION\s+(?:\S+?\.)?"?([^\s"(]+)/i.exec(sql)?.[1];
-      return made !== undefined && !triggers.includes(sql) && triggers.some((trigger) => mentions(trigger, made));
+    const { objects = [] } = this.schema;
+    const triggers = objects.filter((object) => {
+      const { kind, on } = statementOf(object);
+      return kind === 'trigger' && on?.name.toLowerCase() === name.name.toLowerCase();
     });
-    return [...triggers, ...functions];
+    const functions = objects.filter(
+      (object) =>
+        statementOf(object).kind === 'function' &&
+        triggers.some((trigger) => isAmong(object, mentionsOf(trigger).names)),
+    );
+    return [...triggers, ...functions].map(({ sql }) => sql);
   }
 }
 
 const types = new WeakMap<Schema, ReadonlyMap<string, string>>();
 
-/** The statements of SQL files and `liquibase` entries that create a domain or type, by its name in lower case. */
+/** The statements of SQL files and `liquibase` entries that create a domain or type, by its name. */
 function typesOf(schema: Schema): ReadonlyMap<string, string> {
   const known = types.get(schema);
   if (known) return known;
   const scripts = schema.tables.flatMap((table) => table.scripts.flatMap(({ statements }) => statements));
-  const made = [...(schema.objects ?? []).map(({ sql }) => sql), ...scripts].flatMap((sql) => {
-    const [statement, name] = /\bCREATE\s+(?:DOMAIN|TYPE)\s+(?:\S+?\.)?("[^"]+"|[^\s(]+).*/is.exec(sql) ?? [];
-    return statement && name ? [[name.replaceAll('"', '').toLowerCase(), statement] as const] : [];
+  const made = [...(schema.objects ?? []).map(({ sql }) => sql), ...scripts.flatMap(creationsIn)].flatMap((sql) => {
+    const statement = readCreate(sql, 'postgres');
+    return statement?.kind === 'domain' || statement?.kind === 'type' ? [[statement.name.name, sql] as const] : [];
   });
   const byName = new Map(made);
   types.set(schema, byName);
   return byName;
+}
+
+/** Its CREATE statements, with those in a DO block. */
+function creationsIn(script: string): string[] {
+  const sql = withBodiesOpen(script);
+  const starts = tokensIn(sql, 'postgres').filter(({ key }) => key === 'CREATE');
+  return starts.flatMap(({ start }, at) =>
+    splitStatements(sql.slice(start, starts[at + 1]?.start), lexicons.postgres).slice(0, 1),
+  );
+}
+
+/** So that what stands between dollar quotes is read as SQL. */
+function withBodiesOpen(sql: string): string {
+  return sql.replace(/\$\w*\$/g, ' ');
 }
 
 /** In any letter case, and also as part of a name such as `film_year_check`. */

@@ -8,7 +8,8 @@ import { InvalidValue } from '../runtime/values/guards.js';
 import { compileRules } from '../runtime/values/rules.js';
 import type { Clause } from '../sql/clauses.js';
 import type { Clues } from './clues.js';
-import { isUnknownType } from './native.js';
+import { textOf } from './keys.js';
+import { isEmptyEnum, isUnknownType } from './native.js';
 import { type TacticName, tacticsFor, tryTactic } from './tactics.js';
 import type { Generators, ValueSpec } from './value-spec.js';
 import { makeValue } from './values.js';
@@ -72,7 +73,7 @@ export class FieldMaker {
     const { tactic } = this;
     if (tactic === 'omit') return undefined;
     if (tactic === 'null' || (this.mayBeNull && attempt > attempts.beforeNull)) return null;
-    if (tactic === 'usual' || attempt >= attempts.beforeNull) return this.usual(attempt);
+    if (tactic === 'usual' || attempt >= attempts.beforeNull || isEmptyEnum(this.#spec)) return this.usual(attempt);
     const neighbours = this.neighbours.map((name) => row[name]).filter((value) => (value ?? null) !== null);
     const generators = { ...this.generators, anyValid: attempt >= attempts.likely };
     const value = tryTactic(tactic, { spec: this.#spec, generators, literals: this.#literals, neighbours });
@@ -87,6 +88,15 @@ export class FieldMaker {
     if (column.generated && (maxLength(column.type) ?? 36) >= 36)
       return faker.string.uuid({ version: 7, refDate: Date.UTC(2025, 0) });
 
+    if (isEmptyEnum(this.#spec)) {
+      if (this.field.type.kind === 'list') return [];
+      if (this.mayBeNull) return null;
+      throw new HopeDbError(`cannot make up a value for ${name} of ${this.entity.name}: its enum type has no labels`, {
+        place,
+        hint: 'give the type a label, or make the field nullable',
+      });
+    }
+
     let reason: string | undefined;
     for (let tried = attempt; tried < attempt + attempts.most; tried++) {
       const value = makeValue(this.#spec, { ...this.generators, anyValid: tried >= attempts.likely });
@@ -97,6 +107,13 @@ export class FieldMaker {
       place,
       hint: 'give it a mock rule, such as string_rule: { candidates: [...] }',
     });
+  }
+
+  /** Part of another row's key, as this field holds it. Undefined if it cannot. The two may be of unlike types. */
+  holding(part: unknown): unknown {
+    const text = part instanceof Date ? part.toISOString() : textOf(part);
+    const forms = [part, text, ...(/^-?\d+$/.test(text) ? [BigInt(text)] : []), Number(text)];
+    return forms.find((form) => (form === part || String(form) === text) && this.#fault(form) === undefined);
   }
 
   #fault(value: unknown): string | undefined {

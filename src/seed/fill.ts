@@ -98,7 +98,7 @@ class Filling {
     const [rows, { tenants }] = [await this.#roomIn(name, maker), this.options];
     const keys = new Map<ReferenceDefinition, Keys>();
     const { references = [] } = maker.definition;
-    for (const reference of references) keys.set(reference, await this.#existingKeys(reference));
+    for (const reference of references) keys.set(reference, await this.#existingKeys(reference, maker));
 
     const inserter = new Inserter(forEntity(this.context, name), maker);
     let write = async (): Promise<void> => {
@@ -109,7 +109,7 @@ class Filling {
         const given = Array.from({ length }, (_, row) => this.#given(name, made + row));
         await inserter.insert(given, keys);
         made += length;
-        for (const reference of toItself) keys.set(reference, await this.#existingKeys(reference));
+        for (const reference of toItself) keys.set(reference, await this.#existingKeys(reference, maker));
       }
     };
 
@@ -118,7 +118,7 @@ class Filling {
       const hasKeys = (row: number): boolean => Boolean(keys.get(reference)?.of(this.#given(name, row)[tenant]).length);
       const firstRows = Array.from({ length: Math.min(rows, tenants) }, (_, row) => row);
       if (firstRows.every(hasKeys) && !maker.references.isOneToOne(reference)) continue;
-      const promised = await this.#promise(reference);
+      const promised = await this.#promise(reference, maker);
       if (reference.to === name) continue;
       keys.set(reference, promised);
       const [deferred, inner] = [await this.#defer(name, reference), write];
@@ -165,14 +165,15 @@ class Filling {
     };
   }
 
-  async #existingKeys(reference: ReferenceDefinition): Promise<Keys> {
+  async #existingKeys(reference: ReferenceDefinition, referrer?: RowMaker): Promise<Keys> {
     const [fields, tenant] = this.#referred(reference);
     const select = [...new Set(tenant ? [...fields, tenant] : fields)];
-    return new Keys(await this.#repository(reference.to).find({ select }), fields, tenant);
+    const rows = await this.#repository(reference.to).find({ select });
+    return new Keys(rows, fields, tenant, referrer && ((key) => referrer.references.asHeld(reference, key)));
   }
 
   /** Decides now on the values that the target's new rows will have in the fields that a reference leads to. */
-  async #promise(reference: ReferenceDefinition): Promise<Keys> {
+  async #promise(reference: ReferenceDefinition, referrer: RowMaker): Promise<Keys> {
     const [fields, tenant] = this.#referred(reference);
     const rows = Array.from({ length: this.options.rows }, (_, row) => this.#given(reference.to, row));
     const context = forEntity(this.context, reference.to);
@@ -197,7 +198,7 @@ class Filling {
       for (const [at, row] of rows.entries()) row[name] = values[at];
     }
     this.#promised.set(reference.to, rows);
-    return new Keys(rows, fields, tenant);
+    return new Keys(rows, fields, tenant, (key) => referrer.references.asHeld(reference, key));
   }
 
   async #defer(name: string, { to }: ReferenceDefinition): Promise<ForwardReferences> {

@@ -14,11 +14,16 @@ export class Keys {
     rows: readonly Row[],
     readonly fields: readonly string[],
     private readonly tenantProperty: string | undefined,
+    /** A key as the fields that refer to it hold it. Undefined if they cannot. */
+    asHeld: (key: Key) => Key | undefined = (key) => key,
   ) {
     // Sorted here, because a key need not be sortable and collations differ.
     this.#all = rows
       .map((row) => ({ key: fields.map((name) => row[name]), tenant: tenantProperty && row[tenantProperty] }))
-      .filter(({ key }) => !key.includes(null))
+      .flatMap(({ key, tenant }) => {
+        const held = key.includes(null) ? undefined : asHeld(key);
+        return held ? { key: held, tenant } : [];
+      })
       .map((one) => ({ ...one, order: one.key.map((part) => textOf(part).padStart(20)).join() }))
       .sort((a, b) => (a.order < b.order ? -1 : 1));
   }

@@ -78,6 +78,11 @@ export function isUnknownType(spec: ValueSpec): boolean {
   return !plainText.test(bare(native)) && !makerFor({ ...spec, column: column.arrayOf ?? column });
 }
 
+/** PostgreSQL allows an enum type without labels, of which there is no value. */
+export function isEmptyEnum({ native }: ValueSpec): boolean {
+  return native !== undefined && /^enum\s*\(/i.test(native) && labelsOf(native).length === 0;
+}
+
 function makerFor({ native, column }: ValueSpec): Maker | undefined {
   if (native === undefined || !column) return undefined;
   const family = familyOf(column);

@@ -2,7 +2,7 @@ import type { Faker } from '@faker-js/faker';
 import type { Row } from '../runtime/decode.js';
 import type { EntityDefinition, ReferenceDefinition } from '../runtime/definition.js';
 import { attempts, type FieldMaker } from './fields.js';
-import type { KeysByReference, TakenValues } from './keys.js';
+import type { Key, KeysByReference, TakenValues } from './keys.js';
 import { isRequiredReference, tenantPropertyOf } from './order.js';
 
 /** Chooses the rows that one entity's new rows refer to. */
@@ -33,6 +33,15 @@ export class ReferencePicker {
 
   isOneToOne(reference: ReferenceDefinition): boolean {
     return this.#keysWithin(reference).length > 0;
+  }
+
+  /** A key of the target as the reference's own fields hold it. Undefined if they cannot. */
+  asHeld({ fields }: ReferenceDefinition, key: Key): Key | undefined {
+    const held = key.map((part, at) => {
+      const field = this.fields.get(fields[at] ?? '');
+      return field ? field.holding(part) : part;
+    });
+    return held.includes(undefined) ? undefined : held;
   }
 
   /** References may share fields, so all are chosen together. Gives one for which there was no row. */
@@ -69,7 +78,10 @@ export class ReferencePicker {
       ) ?? [];
     const uniqueKeys = this.#keysWithin(reference);
     const isToItself = reference.to === this.name && isRequiredReference(this.definition, reference);
-    if (isToItself && (candidates.length === 0 || uniqueKeys.length > 0)) return known?.fields.map((name) => row[name]);
+    if (isToItself && (candidates.length === 0 || uniqueKeys.length > 0)) {
+      const own = known?.fields.map((name) => row[name]);
+      return own && (this.asHeld(reference, own) ?? own);
+    }
     if (candidates.length === 0) return undefined;
     if (uniqueKeys.length === 0) return candidates[this.faker.number.int(candidates.length - 1)];
 

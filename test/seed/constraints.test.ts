@@ -178,6 +178,55 @@ describeEngines('seed', (engine) => {
     expect(await count('BOOK JOIN SHELF ON CODE = BOOK.SHELF')).toBe(10);
   });
 
+  test('follows a written key between columns of unlike types', async () => {
+    // Only SQLite lets text lead to a number, and MySQL wants integers of one size.
+    const [size, label] = { postgres: ['int', 'bigint'], mysql: ['bigint', 'bigint'], sqlite: ['int', 'text'] }[
+      engine.family
+    ];
+    const refers = (name: string, type?: string) =>
+      `column_definition: "${type} NOT NULL, FOREIGN KEY (${name}) REFERENCES SHELF (ID)"`;
+    const { seed, count } = await seeding(engine, [
+      entity('Shelf', keyed),
+      entity(
+        'Stack',
+        keyed,
+        field('int32 home = 1', refers('HOME', size)),
+        field('string spare = 2', refers('SPARE', label)),
+      ),
+    ]);
+    await seed(5);
+    expect(await count('STACK JOIN SHELF a ON a.ID = HOME JOIN SHELF b ON b.ID = SPARE')).toBe(5);
+  });
+
+  test.skipIf(engine.family === 'mysql')('gives a narrow field only the keys that it can hold', async () => {
+    const key = dbTable('foreign_keys: { fields: ["code"] entity: "Shelf" }');
+    const { raw, seed, count } = await seeding(engine, [
+      entity('Shelf', 'wires: [NONE]', field('int64 id = 1', 'id: true')),
+      entity('Stack', keyed, key, field('int32 code = 1', notNull)),
+    ]);
+    await raw.run('INSERT INTO SHELF VALUES (1), (5000000000), (6000000000), (7000000000)');
+    await seed(20);
+    expect(await count('STACK')).toBe(20);
+  });
+
+  test.runIf(engine.name === 'postgres')(
+    'leaves an enum type without labels empty, or says that it cannot',
+    async () => {
+      const files = { 'proto/sql/nothing.postgres.sql': 'CREATE TYPE vacant AS ENUM ()' };
+      const vacant = (options?: string) => dbField('string kind = 1', 'native_type: "vacant"', options);
+      const list = dbField('repeated string kinds = 2', 'array: true native_type: "vacant[]"', notNull);
+      const optional = await seeding(engine, [entity('Item', keyed, vacant(), list)], files);
+      await optional.seed(3);
+      expect(await optional.count("ITEM WHERE KIND IS NULL AND KINDS = '{}'")).toBe(3);
+
+      const required = await seeding(engine, [entity('Item', keyed, vacant(notNull))], files);
+      expect(await required.trySeed(3)).toMatchObject({
+        code: 1,
+        stderr: expect.stringMatching(/kind of Item: its enum type has no labels.*app\.proto/s),
+      });
+    },
+  );
+
   test('gets past a trigger', async () => {
     const files = {
       postgres: {
