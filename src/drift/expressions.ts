@@ -1,5 +1,6 @@
 import type { CatalogLookup } from '../../dialects/shared/introspect/catalog-lookup.js';
 import { formatType } from '../model/column-type.js';
+import { valueExpressionOf } from '../model/expressions.js';
 import { columnOf } from '../model/lookup.js';
 import { keysOf } from '../model/parts.js';
 import type { Column, Index, Table } from '../model/schema.js';
@@ -21,7 +22,7 @@ interface DeclaredExpression extends Pick<Difference, 'kind' | 'name' | 'attribu
   readonly textIn: (catalog: CatalogLookup) => Expression | undefined;
 }
 
-function expressionsOf(table: Table): DeclaredExpression[] {
+function comparedIn(table: Table): DeclaredExpression[] {
   const checks = (table.checks ?? []).map(
     (check): DeclaredExpression => ({
       kind: 'check',
@@ -43,12 +44,14 @@ function expressionsOf(table: Table): DeclaredExpression[] {
       }),
     );
   const values = table.columns.flatMap((target): DeclaredExpression | [] => {
-    const [{ name, computed }, text] = [target, valueText(target)];
+    const [{ name, computed }, text] = [target, valueExpressionOf(target)];
     const textIn = (catalog: CatalogLookup): Expression | undefined => {
       const actual = catalog.column(table.name, name);
       if (computed) return actual?.computed?.sql;
       // The engine may have made a literal or the current time of it, or it may be gone.
-      return actual && (valueText(actual) ?? (actual.default ? Object.values(actual.default).join(' ') : 'NULL'));
+      return (
+        actual && (valueExpressionOf(actual) ?? (actual.default ? Object.values(actual.default).join(' ') : 'NULL'))
+      );
     };
     if (text === undefined) return [];
     return { kind: 'column', name, attribute: computed ? 'computation' : 'default', text, target, textIn };
@@ -59,10 +62,6 @@ function expressionsOf(table: Table): DeclaredExpression[] {
 export function keysText(index: Index): Expression {
   const where = index.where === undefined ? '' : ` WHERE ${withoutOuterParentheses(index.where)}`;
   return `(${keysOf(index).map(formatIndexKey).join(', ')})${where}`;
-}
-
-function valueText({ computed, default: given }: Column): Expression | undefined {
-  return computed?.sql ?? (given?.kind === 'sql' ? given.sql : undefined);
 }
 
 function shapeOf(text: Expression, declared: DeclaredExpression): string {
@@ -77,11 +76,11 @@ function declaredDigest(declared: DeclaredExpression, table: Table): string {
 
 /** The digests under which a table's expressions are noted. */
 export function expressionDigests(table: Table): string[] {
-  return expressionsOf(table).map((declared) => declaredDigest(declared, table));
+  return comparedIn(table).map((declared) => declaredDigest(declared, table));
 }
 
 export function observeExpressions(table: Table, catalog: CatalogLookup): ObservedExpression[] {
-  return expressionsOf(table).flatMap((declared) => {
+  return comparedIn(table).flatMap((declared) => {
     const actual = declared.textIn(catalog);
     if (actual === undefined) return [];
     return { declared: declaredDigest(declared, table), actual: digestOf(shapeOf(actual, declared)) };
@@ -97,7 +96,7 @@ export function compareExpressions(
   catalog: CatalogLookup,
   observed: ReadonlyMap<string, readonly ObservedExpression[]> = new Map(),
 ): Difference[] {
-  return expressionsOf(table).flatMap((declared): Difference | [] => {
+  return comparedIn(table).flatMap((declared): Difference | [] => {
     const { kind, name, attribute, text: expected } = declared;
     const actual = declared.textIn(catalog);
     if (actual === undefined) return [];

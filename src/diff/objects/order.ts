@@ -1,3 +1,4 @@
+import { expressionsOf } from '../../model/expressions.js';
 import { sameName } from '../../model/lookup.js';
 import type { SqlObject, Table } from '../../model/schema.js';
 import { isAmong, mentionsOf, statementOf } from '../../model/sql-object.js';
@@ -73,12 +74,9 @@ export function namesInExpressions(expressions: readonly (string | undefined)[])
   );
 }
 
-function sqlIn({ columns, checks = [], indexes }: Table): (string | undefined)[] {
+function sqlIn(table: Table): (string | undefined)[] {
   return [
-    ...columns.flatMap(({ type, default: value, computed, definition }) =>
-      [type.native, value?.kind === 'sql' ? value.sql : undefined, computed?.sql, definition].filter(Boolean),
-    ),
-    ...checks.map(({ sql }) => sql),
-    ...indexes.flatMap(({ keys, where }) => (keys ? [...keys, where] : [])),
+    ...table.columns.flatMap(({ type, definition }) => [type.native, definition].filter(Boolean)),
+    ...expressionsOf(table).map(({ sql }) => sql),
   ];
 }
