@@ -127,6 +127,15 @@ export interface ValueSql {
   misfit(value: string, from: ColumnType, to: ColumnType): string;
   /** Missing for an engine that hope-db knows only through Liquibase. */
   readonly json?: JsonSql;
+  /** Whether an item of an `array` column meets a condition, as text that equals only itself. Missing as `json` is. */
+  hasItem?(array: string, condition: (item: string) => string): string;
+  /** For an engine whose arrays are not JSON: see `withItemsRenamed`. */
+  renameItems?(array: string, type: ColumnType, renames: readonly ItemRename[]): string;
+}
+
+export interface ItemRename {
+  readonly from: string;
+  readonly to: string;
 }
 
 /** What a row check needs to evaluate an expression over columns that are not yet what they will be. */

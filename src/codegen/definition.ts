@@ -9,7 +9,7 @@ import {
   type ValueType,
 } from '../model/entity.js';
 import { sameName } from '../model/lookup.js';
-import type { ColumnEnum, ColumnType, ObjectName } from '../model/schema.js';
+import type { ColumnType, ObjectName } from '../model/schema.js';
 import type {
   Definition,
   EntityDefinition,
@@ -115,7 +115,7 @@ function valueDefinition(
   type: ColumnType,
   source: StoredField | undefined,
 ): Pick<FieldDefinition, 'type' | 'enum' | 'labels' | 'nativeEnum' | 'json' | 'unsigned'> {
-  const values = source?.column.enum ?? itemEnum(type, source?.type);
+  const values = source?.column.enum;
   const isExact = ['integer', 'decimal'].includes(familyOf(type.arrayOf ?? type));
   const labels = values?.values.flatMap(({ name, label }) => (label === undefined ? [] : [[name, label] as const]));
   return {
@@ -131,12 +131,6 @@ function valueDefinition(
     unsigned:
       (source && isExact && isUnsigned(source.type.kind === 'list' ? source.type.of : source.type)) || undefined,
   };
-}
-
-/** An array of enums holds their names or labels. */
-function itemEnum({ arrayOf }: ColumnType, value: ValueType | undefined): ColumnEnum | undefined {
-  if (!arrayOf || value?.kind !== 'list' || value.of.kind !== 'enum') return undefined;
-  return { stores: 'name', values: value.of.enum.values };
 }
 
 export function isUnsigned(type: ValueType): boolean {

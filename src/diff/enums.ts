@@ -29,9 +29,15 @@ interface EnumRewrite {
   readonly to: string;
 }
 
+/** Whether both are enums, or both arrays of them, so that the values of one carry over to the other. */
+export function sharesEnum(before: Column, after: Column): boolean {
+  return before.enum !== undefined && after.enum !== undefined && !before.type.arrayOf === !after.type.arrayOf;
+}
+
 /** Where each stored value goes, whether or not it changes. Of aliases that are stored alike, the first decides. */
-export function enumMapping({ enum: before }: Column, { enum: after }: Column): EnumRewrite[] {
-  if (!before || !after) return [];
+export function enumMapping(old: Column, next: Column): EnumRewrite[] {
+  const [before, after] = [old.enum, next.enum];
+  if (!before || !after || !sharesEnum(old, next)) return [];
   const mapping = new Map<string, string>();
   for (const pair of pairEnumValues(before, after)) {
     const from = storedValue(before, pair.before);

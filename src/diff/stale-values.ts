@@ -1,19 +1,12 @@
 import type { Diagnostic } from '../errors.js';
-import type { Model, TableMember } from '../model/entity.js';
+import type { Model } from '../model/entity.js';
+import { expressionsOf, type TableExpression } from '../model/expressions.js';
 import { displayName } from '../model/lookup.js';
 import type { Column, Table } from '../model/schema.js';
-import { type Expression, placeholdersIn, withColumnsRenamed } from '../sql/expression.js';
+import { placeholdersIn, withColumnsRenamed } from '../sql/expression.js';
 import { lexiconFor, type Token, tokenize } from '../sql/tokens.js';
-import { enumMapping, storedValues } from './enums.js';
+import { enumMapping, sharesEnum, storedValues } from './enums.js';
 import type { Pair, Transition } from './transition/transition.js';
-
-interface WrittenExpression {
-  readonly label: string;
-  readonly member: TableMember;
-  readonly sql: Expression;
-  /** For a default, the column whose value it is. */
-  readonly gives?: string;
-}
 
 /**
  * An error for each unchanged expression that names an enum value which is stored otherwise afterwards. The rows are
@@ -26,7 +19,8 @@ export function staleValues({ altered, created }: Transition, model: Pick<Model,
     const column = pair.after.name;
     const earlier = new Set(expressionsOf(source).map(withoutNames));
     return expressionsOf(table).flatMap((expression) => {
-      const value = valuesBeside(column, expression).find((literal) => lost.has(literal));
+      const literals = valuesBeside(column, expression);
+      const value = (pair.after.type.arrayOf ? literals.flatMap(withItems) : literals).find((it) => lost.has(it));
       if (value === undefined || !earlier.has(withoutNames(expression))) return [];
       return {
         severity: 'error',
@@ -47,7 +41,7 @@ export function staleValues({ altered, created }: Transition, model: Pick<Model,
 
 /** What becomes of each value that SQL can no longer name as it did, by its literal. */
 function lostValues({ before, after }: Pair<Column>): Map<string, string> {
-  if (!before.enum || !after.enum) return new Map();
+  if (!before.enum || !sharesEnum(before, after)) return new Map();
   const mapping = enumMapping(before, after);
   const lost = storedValues(before.enum).flatMap((from): [string, string][] => {
     const to = mapping.find((it) => it.from === from)?.to;
@@ -59,33 +53,23 @@ function lostValues({ before, after }: Pair<Column>): Map<string, string> {
   return new Map(lost);
 }
 
+/** A string may also list items, as `'{A,B}'` and `'["A"]'` do. */
+function withItems(literal: string): string[] {
+  const items = literal.slice(1, -1).match(/"[^"]*"|[^{}[\],"]+/g) ?? [];
+  return [literal, ...items.map((item) => `'${item.trim().replaceAll('"', '')}'`)];
+}
+
 function literalOf(value: string, column: Column): string {
   return column.enum?.stores === 'name' ? `'${value.replaceAll("'", "''")}'` : value;
 }
 
-function expressionsOf({ checks = [], indexes, columns }: Table): WrittenExpression[] {
-  return [
-    ...checks.map(({ name, sql }) => ({ label: `check ${name}`, member: { check: name }, sql })),
-    ...indexes.flatMap(({ name, keys = [], where }) =>
-      keys.concat(where ?? []).map((sql) => ({ label: `index ${name}`, member: { index: name }, sql })),
-    ),
-    ...columns.flatMap(({ name, computed, default: given }): WrittenExpression[] => {
-      const member = { column: name };
-      if (computed) return [{ label: `computed column ${name}`, member, sql: computed.sql, gives: name }];
-      return given?.kind === 'sql'
-        ? [{ label: `the default_sql of ${name}`, member, sql: given.sql, gives: name }]
-        : [];
-    }),
-  ];
-}
-
 /** A rename of its columns is no edit of an expression. */
-function withoutNames({ sql }: WrittenExpression): string {
+function withoutNames({ sql }: TableExpression): string {
   return withColumnsRenamed(sql, () => '');
 }
 
 /** The literals that may be values of the column. Each goes with the nearest column of its own condition. */
-function valuesBeside(column: string, { sql, gives }: WrittenExpression): string[] {
+function valuesBeside(column: string, { sql, gives }: TableExpression): string[] {
   const placeholders = placeholdersIn(sql);
   const tokens = [...tokenize(sql, lexiconFor(sql))];
   const columnAt = ({ start }: Token): string | undefined => placeholders.find((it) => it.start === start)?.name;

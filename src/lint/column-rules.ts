@@ -17,7 +17,7 @@ export function qualifiedName({ table, column }: StoredField): string {
 function longEnumNames(field: StoredField): LintViolation[] {
   const { column, place, table } = field;
   if (column.enum?.stores !== 'name') return [];
-  const room = maxLength(column.type) ?? Infinity;
+  const room = maxLength(column.type.arrayOf ?? column.type) ?? Infinity;
   const names = storedValues(column.enum).filter((name) => [...name].length > room);
   if (names.length === 0) return [];
   const message = `${qualifiedName(field)} is ${formatType(column.type)}, too short for ${names.join(', ')}`;

@@ -79,6 +79,7 @@ export interface Column {
   /** `column_definition`: SQL that stands in for the type, default and nullability. */
   readonly definition?: string;
   readonly generated?: KeyGeneration;
+  /** Of an array, the enum of its items. */
   readonly enum?: ColumnEnum;
   /** What the column does for a wire, which also identifies it across a rename. */
   readonly role?: WireRole;

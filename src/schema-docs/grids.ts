@@ -41,13 +41,13 @@ export function columnsGrid(table: Table, entity: Entity): Grid {
   return { title: 'Columns', head: ['Column', 'Type', 'Key', 'Required', 'Default', 'Description'], rows };
 }
 
-function enumValues({ enum: enumeration }: Column): string | undefined {
+function enumValues({ type, enum: enumeration }: Column): string | undefined {
   const values = enumeration?.values.map((value) =>
     enumeration.stores === 'name'
       ? storedValue(enumeration, value)
       : `${storedValue(enumeration, value)} (${value.name})`,
   );
-  return values && `One of ${values.join(', ')}`;
+  return values && `${type.arrayOf ? 'Any' : 'One'} of ${values.join(', ')}`;
 }
 
 function behaviourOf({ computed, onUpdateNow, collation }: Column, table: Table): (string | false | undefined)[] {

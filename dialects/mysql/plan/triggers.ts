@@ -19,7 +19,7 @@ export function triggerChecks({ edit, kept }: AlterPlan, planning: Planning): Ro
     .filter((pair) => pair.rewrite === 'update' && recodes(pair))
     .flatMap((pair) =>
       suspects(edit.before, pair.before.name, planning).map((trigger) =>
-        triggerCheck(edit, pair, trigger, planning.dialect.sql),
+        triggerCheck(edit, pair, trigger, planning.dialect),
       ),
     );
 }

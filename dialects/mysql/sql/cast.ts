@@ -29,6 +29,8 @@ export function valuesOf(variant: ServerVariant): ValueSql {
       ]);
     },
     json,
+    hasItem: (array, condition) =>
+      hasItem(array, '$[*]', 'LONGTEXT CHARACTER SET utf8mb4', condition('CAST(hope_db_item AS BINARY)')),
   };
 }
 

@@ -1,9 +1,12 @@
 // Between arrays, and between an array and a JSON list. ALTER COLUMN TYPE allows no subquery, so a conversion casts
 // the whole array. Its row check may have one, and so tries each item.
 import { baseOf, familyOf, integerRange, type TypeFamily } from '../../../src/model/column-type.js';
+import { temporaryName } from '../../../src/model/own-names.js';
 import type { ColumnType } from '../../../src/model/schema.js';
+import type { ItemRename } from '../../api/dialect.js';
 import { isListedTime } from './cast-patterns.js';
 import { days, guarded, isNumberText, numberFits, numbers, scalarFits, scalarValue, text } from './cast-scalars.js';
+import { text as quoted } from './syntax.js';
 import { typeSql } from './types.js';
 
 /** The types through which an item is cast. Text is given no length, since a cast would cut it. */
@@ -39,6 +42,29 @@ export function arrayFits(array: string, from: ColumnType, to: ColumnType): stri
     if (!casts?.length || fitting === 'FALSE' || familyOf(from) === familyOf(to)) return fitting;
     return guarded(fitting, `${[item, ...casts].join('::')} = ${scalarValue(item, from, to)}`);
   });
+}
+
+export function hasItem(array: string, condition: (item: string) => string): string {
+  return `EXISTS (SELECT FROM unnest((${array})::text[]) hope_db_item WHERE ${condition('hope_db_item COLLATE "C"')})`;
+}
+
+/** A name that is itself renamed is taken last, by way of a temporary one. */
+export function renameItems(array: string, type: ColumnType, renames: readonly ItemRename[]): string {
+  const stops = renames.map(({ from, to }, at) => {
+    const via = renames.some((other) => other.from === to) ? temporaryName('renaming', at) : to;
+    return { from, via, to };
+  });
+  const steps = [
+    ...stops.map(({ from, via }) => ({ from, to: via })),
+    ...stops.map(({ via, to }) => ({ from: via, to })),
+  ];
+  const renamed = steps
+    .filter(({ from, to }) => from !== to)
+    .reduce((items, { from, to }) => `array_replace(${items}, ${quoted(from)}, ${quoted(to)})`, `(${array})::text[]`);
+  // Without its length, to which a cast would cut the items.
+  return `${renamed}::${typeSql(type)
+    .replace(/\(\d+\)/, '')
+    .replace(/^char(acter)?\[/, 'bpchar[')}`;
 }
 
 /** The kinds of JSON that hold an item. Numbers that JavaScript could round may be strings. */

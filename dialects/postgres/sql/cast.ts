@@ -1,7 +1,7 @@
 import { baseOf, familyOf, hasModifiers, holdsAll } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
-import { arrayFits, arrayOfList, arrayValue, listFits, listOfArray } from './cast-arrays.js';
+import { arrayFits, arrayOfList, arrayValue, hasItem, listFits, listOfArray, renameItems } from './cast-arrays.js';
 import { guarded, isNumberText, numberFits, numbers, scalarFits, scalarValue, text } from './cast-scalars.js';
 import { json } from './json.js';
 import { declaredType, printedType, sameNativeType } from './native-types.js';
@@ -101,6 +101,8 @@ function arrayOf(item: ColumnType): ColumnType {
 
 export const values: ValueSql = {
   json,
+  hasItem,
+  renameItems,
   convert: (value, from, to) => conversion(value, from, to).value,
   misfit(value, from, to) {
     if (holdsAll(to, from) && !hasModifiers(from)) return 'FALSE';

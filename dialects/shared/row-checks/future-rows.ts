@@ -8,7 +8,8 @@ import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
 import { fillsNulls, newValue, recodes } from '../sql/new-value.js';
 import { Pending } from './pending.js';
-import { exactText, type ValueFault, valueFaults } from './value-faults.js';
+import type { ValueFault } from './value-fault.js';
+import { exactText, valueFaults } from './value-faults.js';
 
 /** The rows that a table will have after a transition, as SQL over the tables as they are before it. */
 export class FutureRows {

@@ -2,8 +2,9 @@ import { enumRewrites } from '../../../src/diff/enums.js';
 import type { Pair, Transition } from '../../../src/diff/transition/transition.js';
 import type { Column, Table } from '../../../src/model/schema.js';
 import { objectsOn, statementOf } from '../../../src/model/sql-object.js';
-import type { Dialect, SqlSyntax } from '../../api/dialect.js';
+import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
+import { holdsOneOf } from '../sql/enum-items.js';
 
 /** A trigger as a message names it, and the condition on which it is there, if the catalog could not say. */
 export interface SuspectTrigger {
@@ -29,11 +30,14 @@ export function triggerCheck(
   table: Pair<Table>,
   column: Pair<Column>,
   trigger: SuspectTrigger,
-  sql: SqlSyntax,
+  dialect: Dialect,
 ): RowCheck {
-  const { before, after } = column;
-  const old = enumRewrites(before, after).map(({ from }) => sql.literal(from, before.type));
-  const where = [...(trigger.exists ? [trigger.exists] : []), `${sql.quote(before.name)} IN (${old.join(', ')})`];
+  const [{ before, after }, { sql }] = [column, dialect];
+  const old = enumRewrites(before, after).map(({ from }) => from);
+  const where = [
+    ...(trigger.exists ? [trigger.exists] : []),
+    holdsOneOf(sql.quote(before.name), before.type, old, dialect),
+  ];
   return {
     table: table.after.name,
     columns: [after.name],

@@ -1,18 +1,13 @@
-import { enumMapping, enumRewrites, storedValues } from '../../../src/diff/enums.js';
+import { enumMapping, enumRewrites, sharesEnum, storedValues } from '../../../src/diff/enums.js';
 import type { Pair } from '../../../src/diff/transition/transition.js';
 import { definitionOf } from '../../../src/model/column.js';
 import { familyOf, formatType, holdsAll, integerRange, maxLength, parseType } from '../../../src/model/column-type.js';
 import type { Column, ColumnType } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
 import { switchesEnumStorage } from '../sql/new-value.js';
+import { enumItemFaults, labelledItemFaults } from './enum-items.js';
 import { jsonShapeFaults } from './json-shape.js';
-
-/** A way in which a value that is not NULL cannot survive a change to its column. */
-export interface ValueFault {
-  /** Completes "3 rows …". */
-  readonly problem: string;
-  readonly condition: string;
-}
+import type { ValueFault } from './value-fault.js';
 
 /** Text, or a native enum's label, that equals only the very same text, whatever its column's collation. */
 export function exactText(value: string, { operands }: Dialect): string {
@@ -21,6 +16,7 @@ export function exactText(value: string, { operands }: Dialect): string {
 
 export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect): ValueFault[] {
   const { before, after } = pair;
+  if (after.enum && after.type.arrayOf) return enumItemFaults(pair, value, dialect);
   const faults: ValueFault[] = [];
   // Under a collation that ignores case, a value could pass for one of an enum's, and then be changed into it.
   const isLoose = (before.collation ?? before.enum?.native ?? after.enum?.native) !== undefined;
@@ -43,10 +39,11 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
       rewrites.length > 0 ? `${value} NOT IN (${list(rewrites.map((rewrite) => rewrite.from))}) AND ` : '';
     faults.push({ problem: `do not fit ${formatType(to)}`, condition: `${untouched}(${misfit})` });
   }
-  if (!after.enum) return [...faults, ...jsonShapeFaults(pair, value, dialect)];
+  if (!after.enum)
+    return [...faults, ...jsonShapeFaults(pair, value, dialect), ...labelledItemFaults(pair, value, dialect)];
 
   const allowed = storedValues(after.enum);
-  if (!before.enum) {
+  if (!before.enum || !sharesEnum(before, after)) {
     // A default outside its enum is only a warning, so rows may hold it.
     if (after.default?.kind === 'literal' && after.enum.native === undefined) allowed.push(after.default.value);
     const literals = allowed.map((stored) => dialect.sql.literal(stored, to)).join(', ');

@@ -1,8 +1,9 @@
-import { enumRewrites } from '../../../src/diff/enums.js';
+import { enumRewrites, sharesEnum } from '../../../src/diff/enums.js';
 import type { Pair } from '../../../src/diff/transition/transition.js';
 import { sameType } from '../../../src/model/column-type.js';
 import type { Column } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
+import { withItemsRenamed } from './enum-items.js';
 
 /** Whether stored enum values are rewritten. */
 export function recodes({ before, after }: Pair<Column>): boolean {
@@ -11,7 +12,7 @@ export function recodes({ before, after }: Pair<Column>): boolean {
 
 /** Whether an enum goes from names to codes or back, after which no value is stored as it was. */
 export function switchesEnumStorage({ before, after }: Pair<Column>): boolean {
-  return before.enum !== undefined && after.enum !== undefined && before.enum.stores !== after.enum.stores;
+  return sharesEnum(before, after) && before.enum?.stores !== after.enum?.stores;
 }
 
 /** Whether NULLs take the column's default. */
@@ -25,11 +26,13 @@ export function newValue(pair: Pair<Column>, value: string, dialect: Dialect): s
   return fillsNulls(pair) ? `COALESCE(${result}, ${dialect.sql.defaultValue(pair.after)})` : result;
 }
 
-function recodedValue(pair: Pair<Column>, value: string, { sql, values }: Dialect): string {
-  const { before, after } = pair;
-  const converted = (): string =>
-    sameType(before.type, after.type) ? value : values.convert(value, before.type, after.type);
-  const cases = enumRewrites(before, after).map(
+function recodedValue(pair: Pair<Column>, value: string, dialect: Dialect): string {
+  const [{ before, after }, { sql, values }] = [pair, dialect];
+  const converted = (old = value): string =>
+    sameType(before.type, after.type) ? old : values.convert(old, before.type, after.type);
+  const rewrites = enumRewrites(before, after);
+  if (before.type.arrayOf) return converted(withItemsRenamed(value, before.type, rewrites, dialect));
+  const cases = rewrites.map(
     ({ from, to }) => `WHEN ${sql.literal(from, before.type)} THEN ${sql.literal(to, after.type)}`,
   );
   if (cases.length === 0) return converted();

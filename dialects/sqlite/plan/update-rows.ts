@@ -53,7 +53,7 @@ export function triggerChecks(plan: AlterPlan, { catalog, online, dialect, trans
     `AND tbl_name = ${text(plan.edit.before.name.name)} COLLATE NOCASE AND sql LIKE '%UPDATE%BEGIN%'${exceptDeclared('name', transition, dialect)})`;
   return plan.rewrittenColumns
     .filter(recodes)
-    .map((pair) => triggerCheck(plan.edit, pair, { label: 'an UPDATE trigger', exists }, dialect.sql));
+    .map((pair) => triggerCheck(plan.edit, pair, { label: 'an UPDATE trigger', exists }, dialect));
 }
 
 function triggersOf({ unmanagedParts }: AlterPlan): string[] {

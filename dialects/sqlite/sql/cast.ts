@@ -1,7 +1,7 @@
 import { baseOf, familyOf, holdsAll, integerRange, maxLength } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { ValueSql } from '../../api/dialect.js';
-import { json } from './json.js';
+import { hasItem, json } from './json.js';
 import { modifierConditions } from './modifiers.js';
 import { evaluateOnce, floatText, fractionPart, plainNumber, wholePart, withScale } from './number-text.js';
 import { isUuid } from './stored-forms.js';
@@ -24,6 +24,7 @@ export const values: ValueSql = {
     return `${evaluateOnce(result, (x) => onlyIf(conditions(x).join(' AND '), x))} IS NULL`;
   },
   json,
+  hasItem,
 };
 
 function storedAlike(from: ColumnType, to: ColumnType): boolean {

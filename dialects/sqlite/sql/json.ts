@@ -21,3 +21,8 @@ export const json: JsonSql = {
   hasItemOutside: (value, _, kinds) =>
     `EXISTS (SELECT 1 FROM json_each(${value}) AS hope_db_item WHERE hope_db_item.type NOT IN (${namesOf(kinds)}))`,
 };
+
+export function hasItem(array: string, condition: (item: string) => string): string {
+  const items = `json_each(CASE WHEN json_valid(${array}) THEN ${array} END) AS hope_db_item`;
+  return `EXISTS (SELECT 1 FROM ${items} WHERE ${condition('hope_db_item.value')})`;
+}

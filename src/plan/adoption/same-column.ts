@@ -52,7 +52,8 @@ function sameType({ defined, definition, declared, isVerified }: Redeclaration, 
     const labels = rest.filter(({ kind }) => kind === 'quoted').map(unquoted);
     return head?.key === 'ENUM' && same(labels, storedValues(values));
   }
-  if (!same(defined.enum, values)) return false;
+  // Only an array records the enum of its items.
+  if (!type.arrayOf && !same(defined.enum, values)) return false;
   // PostgreSQL confines these with a check, which the definition did not make.
   if (name === 'postgres' && (type.unsigned || type.fixed)) return false;
   if (name !== 'sqlite') return spelling(definition.type, name) === spelling(sql.type(type), name);
@@ -110,7 +111,7 @@ function sameDefault(written: string | undefined, declared: Column, { name, sql 
   const [first, next] = tokensIn(text, name);
   const value = first?.text.startsWith("'") && (!next || next.key === ':') ? unquoted(first) : text;
   if (declared.type.arrayOf) return value === '{}' && wanted.value === '[]';
-  return (declared.enum ? value : parseLiteral(value, declared.type)) === wanted.value;
+  return (declared.enum && !declared.type.arrayOf ? value : parseLiteral(value, declared.type)) === wanted.value;
 }
 
 function sameComputation(written: string | undefined, { table, declared }: Redeclaration, { sql }: Dialect): boolean {

@@ -1,5 +1,5 @@
 import { dbField, entity, field } from '../../support/proto.js';
-import type { Cell } from '../../support/rows.js';
+import { ArrayCell, type Cell } from '../../support/rows.js';
 import { destructive, ownSchema } from '../harness.js';
 import {
   afterwards,
@@ -278,5 +278,74 @@ runOptionCases('native enums', (engine) => {
         asks: [afterwards(has('NEW')), afterwards(refuses(reasons.foreignKey, { STATE: 'PAID' }))],
       },
     ),
+  ];
+});
+
+runOptionCases('arrays of enums', () => {
+  const array = (options = '') => dbField('repeated State state = 1', 'array: true', options);
+  const list = field('repeated State state = 1');
+  const of = (...names: string[]) => new ArrayCell(names);
+  const asks: More['asks'] = [always(stores({ SIZE: 1 }))];
+
+  function changes(name: string, before: string[], after: string[], more: Partial<OptionCase>): OptionCase {
+    return { name, before, after, rows: states(of('PAID', 'NEW', 'PAID'), of('NEW'), of(), null), asks, ...more };
+  }
+  const [paid, done] = [declare(two, array()), declare('NEW=0 DONE=1', array())];
+  const renamed = states(of('DONE', 'NEW', 'DONE'), of('NEW'), of(), null);
+
+  return [
+    changes('a renamed value is rewritten in every item', paid, done, { expected: renamed }),
+    changes('two labels swap', declare('A=0:NEW B=1:PAID', array()), declare('A=0:PAID B=1:NEW', array()), {
+      expected: states(of('NEW', 'PAID', 'NEW'), of('PAID'), of(), null),
+    }),
+    changes('only whole items are rewritten', paid, declare(String.raw`NEW=0 PAID=1:it's\"灯\\`, array()), {
+      rows: states(of('a"PAID', 'paid', 'UNPAID', '\\3', '\\', 'PAID')),
+      expected: states(of('a"PAID', 'paid', 'UNPAID', '\\3', '\\', 'it\'s"灯\\')),
+    }),
+    changes(
+      'items are renamed as they narrow',
+      declare('NEW=0 SETTLED=1', array('length: 9')),
+      declare(two, array('length: 4')),
+      { rows: states(of('SETTLED', 'NEW')), expected: states(of('PAID', 'NEW')) },
+    ),
+    changes('items are renamed as they move', paid, declare('NEW=0 DONE=1', array(inExtra)), {
+      rows: states(of('PAID', 'NEW')),
+      expected: { EXTRA: numbered({ STATE: of('DONE', 'NEW') }) },
+    }),
+    changes('a value that no item has is removed', paid, declare('NEW=0', array()), {
+      rows: states(of('NEW', 'paid'), null),
+    }),
+    changes('a value that an item has cannot be removed', paid, declare('NEW=0', array()), {
+      refused: /1 row.* no longer in the enum: PAID/,
+    }),
+    changes(
+      'a new name cannot be cut',
+      declare(two, array('length: 4')),
+      declare('NEW=0 SETTLED=1', array('length: 4')),
+      {
+        refused: /1 row.* new name does not fit/,
+      },
+    ),
+    changes('a new name cannot merge with a stray item', paid, done, {
+      rows: states(of('DONE', 'PAID')),
+      refused: /1 row.* about to become: DONE/,
+    }),
+    changes('a list becomes one', declare(two, list), paid, {
+      rows: states(['PAID', 'NEW'], []),
+      expected: states(of('PAID', 'NEW'), of()),
+    }),
+    changes('a list with a stray item cannot become one', declare(two, list), paid, {
+      rows: states(['PAID'], ['NEW', 'paid']),
+      refused: /1 row.* not in the enum/,
+    }),
+    changes('labels cannot stay in a list', declare('NEW=0 B=1:PAID', array()), declare('NEW=0 B=1:PAID', list), {
+      refused: /1 row.* holds a label/,
+    }),
+    changes('an item that is spelled with an escape is not passed over', paid, done, {
+      // The other two keep a JSON string by its value.
+      skips: { on: ['postgres', 'mysql'], feature: 'JSON that is kept as text' },
+      rows: states(String.raw`["\u0050AID"]`),
+      refused: /1 row.* needless escape: PAID/,
+    }),
   ];
 });

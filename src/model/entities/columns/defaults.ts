@@ -27,7 +27,7 @@ export function resolveDefaultSql(written: Located, report: ModelReport): Column
 export function resolveDefault(
   written: Located,
   value: ValueType,
-  { name: column, type, enum: enumeration }: Pick<Column, 'name' | 'type' | 'enum'>,
+  { name: column, type, enum: declared }: Pick<Column, 'name' | 'type' | 'enum'>,
   report: ModelReport,
 ): ColumnDefault | undefined {
   if (supports(type, 'now') && currentTime.test(written.value)) return { kind: 'now' };
@@ -40,6 +40,7 @@ export function resolveDefault(
     return refuse(`expected ${json.expected}`);
   }
 
+  const enumeration = type.arrayOf ? undefined : declared;
   const values = enumeration?.values ?? [];
   const named =
     values.find(({ label }) => label === written.value) ?? values.find(({ name }) => name === written.value);
@@ -58,6 +59,14 @@ export function resolveDefault(
       const problem = `${column}'s default ${shown} is not a value of ${name}`;
       if (enumeration.native) return report.error(written.place, problem, hint);
       report.warn('default-outside-enum', written.place, problem, hint);
+    }
+  }
+  if (type.arrayOf && declared && literal !== undefined) {
+    const allowed = declared.values.map(({ name, label = name }) => label);
+    const items: unknown[] = JSON.parse(literal);
+    for (const item of items.filter((it) => it !== null && !allowed.includes(String(it)))) {
+      const problem = `${column}'s default has the item ${JSON.stringify(item)}, which is not a value of its enum`;
+      report.warn('default-outside-enum', written.place, problem, suggestOrList(String(item), allowed));
     }
   }
   return literal === undefined ? refuse(`expected ${describeLiterals(type)}`) : { kind: 'literal', value: literal };

@@ -14,6 +14,9 @@ export function resolveEnum(
   report: ModelReport,
 ): ColumnEnum | undefined {
   const native = field.db?.nativeEnum;
+  if (type.arrayOf && value.kind === 'list' && value.of.kind === 'enum') {
+    return { stores: 'name', values: value.of.enum.values };
+  }
   if (value.kind !== 'enum') {
     if (native && !field.db?.array)
       report.error(native.place, `${field.name} cannot have native_enum, since it is not a single enum`);
