@@ -13,6 +13,8 @@ export interface ObjectSql {
 
   /** The plan for the tables, with the work around it. */
   plan(work: ObjectWork, transition: Transition, context: PlanContext, planTables: TablePlanner): Plan;
+  /** Throws a `StatementError` for an object that the engine has accepted although it cannot work. */
+  verify?(query: Query, objects: readonly SqlObject[]): Promise<void>;
 
   /**
    * Gives rows that describe the object as the engine has it, and none if it is not there. Their column `definition`
@@ -24,6 +26,8 @@ export interface ObjectSql {
   /** Gives a `count` above zero if dropping the object would discard data. */
   dataQuery?(object: SqlObject): string | undefined;
 }
+
+export type Query = (sql: string) => Promise<Readonly<Record<string, unknown>>[]>;
 
 export type TablePlanner = (transition: Transition, context: PlanContext) => Plan;
 

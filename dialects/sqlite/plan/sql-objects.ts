@@ -5,6 +5,7 @@ import { oldTables } from '../../shared/plan/context.js';
 import { createSql, namesRelation } from '../../shared/plan/sql-objects.js';
 import { surroundingsOf } from '../../shared/plan/sql-objects-catalog.js';
 import { quote, syntax, text } from '../sql/syntax.js';
+import { verifyTriggers } from './verify-triggers.js';
 
 /**
  * Dropping and creating cost nothing here and share the transaction. So whatever names a table that changes is taken
@@ -36,6 +37,8 @@ export const objects: ObjectSql = {
     ];
     return { checks, steps: [...first.map((sql) => ({ sql })), ...steps, ...last.map((sql) => ({ sql }))] };
   },
+
+  verify: verifyTriggers,
 
   definitionQuery(object) {
     const { kind, name } = statementOf(object);

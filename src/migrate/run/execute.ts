@@ -11,6 +11,7 @@ import { introspectNamed, observe, partsOn } from '../ledger/observe.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import type { RunEvent, RunOptions } from '../options.js';
 import { explainFailure } from './failure.js';
+import { NewObjects } from './objects.js';
 import { planRunSegment, RunPlanner, type RunSegment } from './planner.js';
 import { findInterrupted, type InterruptedSegment, type PlanToRun, resumePlan, stepsAlreadyRun } from './resume.js';
 import { runRowChecks, stillValid } from './row-checks.js';
@@ -96,6 +97,7 @@ async function executeOnce(
   const ledger = new LedgerWriter(dialect.sql, entries);
   const planner = new RunPlanner(dialect, run, online ?? true);
   const transaction = new RunTransaction(connection);
+  const newObjects = new NewObjects(connection);
 
   await connection.setLockTimeout(lockTimeout);
   for (const [at, task] of run.tasks.entries()) {
@@ -103,6 +105,7 @@ async function executeOnce(
       await runTask(task, run.tasks.length - at - 1);
       transaction.afterCommit(() => onEvent?.({ kind: 'done', changeset: task.entry.id }));
       const fileGoesOn = run.tasks[at + 1]?.entry.file === task.entry.file;
+      if (!fileGoesOn) await newObjects.verify();
       if (!fileGoesOn || !dialect.transactionalDdl) await transaction.commit();
     } catch (error) {
       await transaction.rollBack();
@@ -141,6 +144,8 @@ async function executeOnce(
         onEvent?.({ kind: 'step', changeset: task.entry.id, done, total: plan.steps.length, remaining });
       await runSteps({ plan, connection, transaction, journal, lockTimeout, batchSize, onStep });
       await journal.endSegment(segment, await observe(connection, segment, plan));
+      // A rollback must be able to bring back whatever was there.
+      if (segment.kind === 'transition' && task.entry.state === 'applying') newObjects.follow(segment.objects);
       interrupted = undefined;
     }
     if (interrupted) await resumePlan(connection, task, undefined, interrupted);

@@ -2,7 +2,7 @@ import type { Catalog } from '../../../dialects/api/catalog.js';
 import { type Connection, StatementError } from '../../../dialects/api/connection.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { ObjectWork } from '../../../dialects/api/sql-objects.js';
-import type { ObjectName } from '../../model/schema.js';
+import type { ObjectName, SqlObject } from '../../model/schema.js';
 import { isView, statementOf } from '../../model/sql-object.js';
 import { keptAsIs } from '../../model/stored-names.js';
 
@@ -35,4 +35,23 @@ export async function withObjectAccess(
     if (rows.length > 0) access.push([replaces.name, rows.map(({ statement }) => String(statement))]);
   }
   return access.length > 0 ? { tables: [], views: [], ...catalog, objectAccess: Object.fromEntries(access) } : catalog;
+}
+
+/** The objects that one changelog file makes. They are verified at its end, since its entries may add what they name. */
+export class NewObjects {
+  readonly #made = new Set<string>();
+  #standing: readonly SqlObject[] = [];
+
+  constructor(private readonly connection: Connection) {}
+
+  follow({ arriving, objects }: ObjectWork): void {
+    for (const { object } of arriving) this.#made.add(object.sql);
+    this.#standing = objects.after;
+  }
+
+  async verify(): Promise<void> {
+    const objects = this.#standing.filter(({ sql }) => this.#made.has(sql));
+    this.#made.clear();
+    await this.connection.dialect.objects.verify?.((sql) => this.connection.query(sql), objects);
+  }
 }
