@@ -143,3 +143,28 @@ test("SQLite's files name a table without the schema that its proto gives it", a
   project.declare(inSales());
   expect((await project.cli('diff')).stderr).toContain('still names column sales.BOOK.TITLE, which is dropped');
 });
+
+test.each([
+  ['SELECT ID FROM BOOK', true],
+  ['SELECT ID, TITLE AS NAME FROM BOOK WHERE TITLE IS NOT NULL', true],
+  ['WITH b AS (SELECT ID, TITLE FROM BOOK) SELECT ID FROM b', true],
+  ['SELECT ID IS DISTINCT FROM 1 AS ID, upper(TITLE) TITLE FROM BOOK', false],
+  ['SELECT TITLE::text FROM BOOK', false],
+  ['SELECT b.* FROM BOOK b', false],
+  ['(SELECT TITLE FROM BOOK) UNION SELECT NULL AS other', false],
+])('a view that another reads TITLE from becomes %s', async (query, isRefused) => {
+  const project = createProject();
+  project.declare(table('Book', title));
+  writeFiles(project, 'postgres', {
+    base: 'CREATE VIEW base AS SELECT ID, b.TITLE FROM BOOK b',
+    reader: 'CREATE VIEW reader AS SELECT upper(TITLE) FROM base',
+  });
+  await project.ok('diff', '--write', 'first');
+  writeFiles(project, 'postgres', { base: `CREATE VIEW base AS ${query}` });
+  const { stderr } = await project.cli('diff');
+  expect(stderr.match(/error: .*/g) ?? []).toEqual(
+    isRefused
+      ? ['error: view reader in reader.postgres.sql still names column base.title, which is dropped or renamed']
+      : [],
+  );
+});

@@ -1,9 +1,11 @@
 import { displayName, keyOf } from '../../model/lookup.js';
-import type { Dbms, ObjectName, Table } from '../../model/schema.js';
+import type { Dbms, ObjectName, SqlObject, Table } from '../../model/schema.js';
 import { isView, statementOf } from '../../model/sql-object.js';
 import type { View } from '../../model/view.js';
+import { lostViewColumns } from '../../sql/view-columns.js';
 import { enumRewrites } from '../enums.js';
-import type { TableEdit, Transition } from '../transition/transition.js';
+import type { Pair, TableEdit, Transition } from '../transition/transition.js';
+import { isEdited } from './edits.js';
 import type { Relation } from './uses.js';
 
 /** What became of a name: "column BOOK.TITLE, which is renamed to NAME". */
@@ -87,6 +89,22 @@ export function relationsOf(transition: Transition, dbms: Dbms): ChangedRelation
     ...edited.filter(({ loss }) => !loss),
     ...edited.filter(({ loss }) => loss),
   ];
+}
+
+/** The views of SQL files that an edit takes columns from. */
+export function narrowedViews(kept: readonly Pair<SqlObject>[]): ChangedRelation[] {
+  return kept
+    .filter((pair) => isView(pair.after) && isEdited(pair))
+    .map(({ before, after }) => {
+      const { name } = statementOf(after);
+      const lost = lostViewColumns(statementOf(before), statementOf(after), after.dialect);
+      // The view's other columns are not known for sure, so a text that was edited may mean one of them.
+      const lossOf = (column: string): Loss => ({
+        text: `column ${displayName(name)}.${column}, which is dropped or renamed`,
+        isReused: true,
+      });
+      return { name, columns: new Set(lost), lostColumns: new Map(lost.map((column) => [column, lossOf(column)])) };
+    });
 }
 
 function lostValuesOf({ before: table, columns }: TableEdit): ChangedRelation['lostValues'] {

@@ -4,7 +4,7 @@ import { tableOn } from '../../model/parts.js';
 import type { Dbms, ObjectName, SqlObject } from '../../model/schema.js';
 import { fileNameOf, isAmong, isView, labelOf, mentionsOf, objectsOn, statementOf } from '../../model/sql-object.js';
 import type { Transition } from '../transition/transition.js';
-import { relationsOf } from './changed-relations.js';
+import { narrowedViews, relationsOf } from './changed-relations.js';
 import { isEdited, objectEdits } from './edits.js';
 import { namesInTable, uses } from './order.js';
 import { relationFinder, usesOf } from './uses.js';
@@ -27,12 +27,12 @@ export function lostNames(
   for (const dbms of engines) {
     const objects = objectsOn(after.objects(), dbms);
     if (objects.length + objectsOn(before.objects(), dbms).length === 0) continue;
-    const find = relationFinder(relationsOf(transition, dbms));
+    const { dropped, kept } = objectEdits({ before: objectsOn(before.objects(), dbms), after: objects });
+    const find = relationFinder([...narrowedViews(kept), ...relationsOf(transition, dbms)]);
     const exists = (name: ObjectName): boolean => {
       const relation = find(name);
       return relation !== undefined && (relation.loss?.isReused ?? true);
     };
-    const { dropped, kept } = objectEdits({ before: objectsOn(before.objects(), dbms), after: objects });
     const unchanged = new Set(kept.flatMap((pair) => (isEdited(pair) ? [] : pair.after)));
     const gone = dropped.filter((old) => !isNameKept(old, objects) && !(isView(old) && exists(statementOf(old).name)));
     for (const object of objects) {
