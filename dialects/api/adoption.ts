@@ -1,4 +1,13 @@
-import type { Column, ColumnType, Dbms, ForeignKey, Index, ObjectName, Table } from '../../src/model/schema.js';
+import type {
+  Column,
+  ColumnType,
+  Dbms,
+  ForeignKey,
+  Index,
+  ObjectName,
+  SqlObject,
+  Table,
+} from '../../src/model/schema.js';
 import type { CatalogColumn, CatalogTable } from './catalog.js';
 import type { Connection } from './connection.js';
 
@@ -14,6 +23,8 @@ export interface Adoption {
   definedType(definition: string): ColumnType | undefined;
   /** For an engine that lets a column hold values that are not of its type. `column` is quoted. */
   valueChecks?(column: string, type: ColumnType): ValueCheck[];
+  /** For an engine that rewrites texts: whether the object that is there is what this one would be. Undefined if it cannot tell. */
+  isMadeFrom?(connection: Connection, object: SqlObject, dryRun: boolean): Promise<boolean | undefined>;
   /** Reads the default schema, or with `everySchema` all of the database's, on an engine that has several. */
   pull(connection: Connection, everySchema: boolean): Promise<PulledDatabase>;
 }

@@ -2,6 +2,7 @@ import type { Column } from '../../src/model/schema.js';
 import type { Adoption } from '../api/adoption.js';
 import type { CatalogColumn, CatalogTable } from '../api/catalog.js';
 import { coarseTimes } from '../shared/introspect/pull.js';
+import { isMadeFrom } from './introspect/object-trial.js';
 import { pull } from './introspect/pull.js';
 import { definedType } from './sql/types.js';
 import { type MysqlVariant, mariadbVariant, mysqlVariant } from './variant.js';
@@ -16,6 +17,7 @@ function adoptionOf(variant: MysqlVariant): Adoption {
     servesAs,
     caveats: (table) => caveatsOf(table, variant),
     definedType,
+    isMadeFrom,
     pull: (connection) => pull(connection, variant),
   };
 }

@@ -1,6 +1,7 @@
 import { definitionOf } from '../../src/model/column.js';
 import type { Adoption } from '../api/adoption.js';
 import { coarseTimes } from '../shared/introspect/pull.js';
+import { isMadeFrom } from './introspect/object-trial.js';
 import { pull } from './introspect/pull.js';
 import { nativeType as nativeTypeOf } from './sql/column-shape.js';
 import { lexicon } from './sql/lexicon.js';
@@ -20,5 +21,6 @@ export const adoption: Adoption = {
 
   definedType: (definition) => exactType(nativeTypeOf({ type: { name: 'CLOB' }, definition })),
 
+  isMadeFrom,
   pull,
 };

@@ -12,6 +12,7 @@ import {
 } from '../adopt/baseline/changelog-points.js';
 import type { BaselineContext, BaselineDifference } from '../adopt/baseline/context.js';
 import { LetterCase } from '../adopt/baseline/letter-case.js';
+import { likenessesOf } from '../adopt/baseline/objects.js';
 import { requireSecondaryRows, startCounters } from '../adopt/baseline/prepare.js';
 import { adoptionWarnings, type BaselineSource, refuseRealDifferences } from '../adopt/baseline/report.js';
 import { checkStoredValues } from '../adopt/baseline/stored-values.js';
@@ -21,7 +22,6 @@ import { segmentsOfChangeSet } from '../changelog/replay.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { propose } from '../diff/proposal.js';
 import { type Comparison, compareWithCatalog } from '../drift/compare.js';
-import { findObject } from '../drift/objects.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { groupBy } from '../group-by.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
@@ -93,7 +93,7 @@ async function adoptFromProtos(
   }
   const proposal = propose(new SchemaDraft(), model);
   const points = [pointOf([...proposal.changes, ...proposal.scripts], proposal.segments)];
-  const context = await contextFor(connection, points);
+  const context = await contextFor(connection, points, dryRun);
   const verified = await verify(points, model.schema, context, { model, config });
   const result = { ...verified, recorded: [], pending: [], warnings: [...model.warnings, ...verified.warnings] };
   if (dryRun) return result;
@@ -129,7 +129,7 @@ async function adoptFromChangelog(
   const upTo = named && [...history.applied, ...named.filter((item) => pending.has(item))];
   const files = upTo ? [upTo] : [...groupBy(changelog, ({ file }) => file.name).values()];
   const points = pointsOf(files);
-  const context = await contextFor(connection, points);
+  const context = await contextFor(connection, points, dryRun);
   const [first = 0, ...alike] = closestPoints(points, context);
   const adopted = files.slice(0, first + 1).flat();
   const schema = replayInOrder(adopted).toSchema();
@@ -158,13 +158,16 @@ function pointsOf(files: readonly (readonly ChangeSetInFile[])[]): ChangelogPoin
   );
 }
 
-async function contextFor(connection: Connection, points: readonly ChangelogPoint[]): Promise<BaselineContext> {
+async function contextFor(
+  connection: Connection,
+  points: readonly ChangelogPoint[],
+  dryRun = false,
+): Promise<BaselineContext> {
   const { dialect } = connection;
   const declared = [...new Set(points.flatMap(({ objects = [] }) => objectsOn(objects, dialect.dbms)))];
   const catalog = withoutObjects(await connection.introspect({ names: objectNamesIn(points) }), declared, dialect.sql);
-  const objects = new Set<string>();
-  for (const object of declared) if (await findObject(connection, object)) objects.add(object.sql);
   const adoption = await loadAdoption(dialect.name);
+  const objects = await likenessesOf(connection, declared, adoption, dryRun);
   return { connection, catalog: new CatalogLookup(catalog, dialect.sql), dialect, adoption, objects };
 }
 

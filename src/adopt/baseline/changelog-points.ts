@@ -1,10 +1,10 @@
 import type { Change } from '../../diff/change.js';
 import type { Segment } from '../../diff/transition/segments.js';
-import { describeDifference } from '../../drift/difference.js';
+import { describeDifference, subjectOf } from '../../drift/difference.js';
 import { differenceOf } from '../../drift/objects.js';
 import { keyOf } from '../../model/lookup.js';
 import type { ObjectName, SqlObject, Table } from '../../model/schema.js';
-import { objectsOn } from '../../model/sql-object.js';
+import { fileNameOf, objectsOn } from '../../model/sql-object.js';
 import type { View } from '../../model/view.js';
 import { BaselineComparison } from './compare.js';
 import type { BaselineContext, BaselineDifference } from './context.js';
@@ -85,18 +85,25 @@ class RunningComparison {
 
   /** Closer means fewer real differences, then more tables and views accounted for, then fewer harmless differences. */
   distance(): number[] {
-    return [this.#real + this.#missingObjects().length, -this.#differences.size - this.#objects.length, this.#harmless];
+    const real = this.#real + this.#objectDifferences().filter((difference) => difference.real).length;
+    return [real, -this.#differences.size - this.#objects.length, this.#harmless];
   }
 
   differences(): BaselineDifference[] {
-    return [...[...this.#differences.values()].flat(), ...this.#missingObjects()];
+    return [...[...this.#differences.values()].flat(), ...this.#objectDifferences()];
   }
 
-  #missingObjects(): BaselineDifference[] {
-    return this.#objects
-      .filter(({ sql }) => !this.context.objects.has(sql))
-      .map((object) => differenceOf(object, 'missing'))
-      .map((difference) => ({ ...difference, message: describeDifference(difference), real: true }));
+  #objectDifferences(): BaselineDifference[] {
+    return this.#objects.flatMap((object): BaselineDifference | [] => {
+      const likeness = this.context.objects.get(object.sql);
+      if (likeness === 'same' || likeness === 'unknown') return [];
+      const difference = differenceOf(object, likeness ? 'changed' : 'missing');
+      if (!likeness) return { ...difference, message: describeDifference(difference), real: true };
+      const message = `${subjectOf(difference)} is not what ${fileNameOf(object)} creates`;
+      if (this.#handWritten.mayHaveAltered(difference)) return { ...difference, message, real: false };
+      const hint = 'create it again from the file, or give the file the text that "hope-db pull --out DIR" writes';
+      return { ...difference, message, real: true, hint };
+    });
   }
 
   #apply(edit: ChangelogPoint['edits'][number]): void {

@@ -3,6 +3,7 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import type { Difference } from '../../drift/difference.js';
+import type { Likeness } from './objects.js';
 
 /** The database that is being adopted. */
 export interface BaselineContext {
@@ -10,8 +11,8 @@ export interface BaselineContext {
   readonly catalog: CatalogLookup;
   readonly dialect: Dialect;
   readonly adoption: Adoption;
-  /** The texts of the SQL files whose objects it has. `catalog` leaves those out. */
-  readonly objects: ReadonlySet<string>;
+  /** The objects of SQL files that it has, by their texts. `catalog` leaves those out. */
+  readonly objects: ReadonlyMap<string, Likeness>;
 }
 
 /** A way in which that database is not what hope-db would have built. */

@@ -18,10 +18,17 @@ export class HandWrittenWords {
 
   /** A key may have no name in the SQL, so any statement with the table's name and UNIQUE or REFERENCES counts. */
   mayHaveMade({ table, kind, name }: ObservedPart): boolean {
-    const [first = '', ...rest] = wordsOf(table.name.toLowerCase());
     const partWords = kind === 'column' ? wordsOf(name.toLowerCase()) : [kind === 'index' ? 'unique' : 'references'];
-    return (this.#statements.get(first) ?? []).some((words) =>
-      [...rest, ...partWords].every((word) => words.has(word)),
-    );
+    return this.#hasStatementWith([...wordsOf(table.name.toLowerCase()), ...partWords]);
+  }
+
+  /** For the object of a SQL file: an entry may disable a trigger, say, or replace a function. */
+  mayHaveAltered({ kind, name }: ObservedPart): boolean {
+    const subject = wordsOf(`${name} ${kind}`.toLowerCase());
+    return ['alter', 'replace', 'drop'].some((verb) => this.#hasStatementWith([...subject, verb]));
+  }
+
+  #hasStatementWith([first = '', ...rest]: readonly string[]): boolean {
+    return (this.#statements.get(first) ?? []).some((words) => rest.every((word) => words.has(word)));
   }
 }

@@ -63,10 +63,12 @@ export function adoptionWarnings(
       message: 'views are compared by their columns only, and their queries are taken to be right',
       subject: displayName(name),
     })),
-    ...objectsOn(objects, dialect.dbms).map((object) => ({
-      message: 'the objects of SQL files are there, and their texts are taken to be right',
-      subject: fileNameOf(object),
-    })),
+    ...objectsOn(objects, dialect.dbms)
+      .filter(({ sql }) => context.objects.get(sql) === 'unknown')
+      .map((object) => ({
+        message: 'some objects of SQL files could not be compared, and their texts are taken to be right',
+        subject: fileNameOf(object),
+      })),
     ...tables.flatMap(({ name }) => {
       const found = catalog.table(name);
       return (found ? adoption.caveats(found) : []).map((message) => ({ message, subject: displayName(name) }));
