@@ -44,6 +44,44 @@ describeEngines(
       expect(await values('SELECT TITLE FROM BOOK')).toEqual(['one2']);
     });
 
+    test.each([
+      ['edited', 'sooner', {}],
+      ['edited before another', 'sooner', { a: append('later', '', 'FOLLOWS sooner') }],
+      ['renamed', 'other', {}],
+    ])('a trigger that is %s stays until the server has accepted its new text', async (_, name, others) => {
+      const { db, files, apply, record, run, values, project } = await startOn(engine);
+      project.declare(table('Book', title));
+      files({ ...others, b: append('sooner', '1') });
+      await apply();
+      project.declare(table('Book', title, field('int32 pages = 3')));
+      files({ b: append(name, 'x').replace('SET NEW', 'SET OLD') });
+      await record();
+      expect((await run('migrate')).stderr).toContain('OLD row');
+      await db.run("INSERT INTO BOOK (ID, TITLE, PAGES) VALUES (1, '', 0)");
+      expect(await values('SELECT TITLE FROM BOOK')).toEqual(['1']);
+    });
+
+    test('a view and a trigger whose names change in letter case only are there once', async () => {
+      const { db, files, apply, values, project } = await startOn(engine);
+      project.declare(table('Book', title));
+      for (const name of ['marked', 'Marked']) {
+        files({ a: `CREATE VIEW ${name} AS SELECT TITLE FROM BOOK`, b: append(name, '1') });
+        await apply();
+      }
+      await db.run("INSERT INTO BOOK VALUES (1, '')");
+      expect(await values('SELECT TITLE FROM Marked')).toEqual(['1']);
+      expect(await values("SHOW FULL TABLES WHERE Table_type = 'VIEW'")).toHaveLength(1);
+    });
+
+    test('pull keeps the strings of a trigger as they are', async () => {
+      const { db, ok, project } = await startOn(engine);
+      const sql = append('marked', String.raw`it''s \\ \n 😀`);
+      await db.run("SET sql_mode = ''; CREATE TABLE BOOK (ID INT PRIMARY KEY, TITLE TEXT)");
+      await db.query(sql);
+      await ok('pull', '--out', 'proto');
+      expect(project.read(`proto/sql/BOOK.marked.${engine.name}.sql`)).toContain(sql.slice(sql.indexOf('SET')));
+    });
+
     test('a trigger that could keep an old enum value is away while the values are rewritten', async () => {
       const { db, files, apply, values, project } = await startOn(engine);
       const declare = (name: string): void =>

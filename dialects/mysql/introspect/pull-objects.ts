@@ -7,6 +7,7 @@ import { declarableSequences } from '../../shared/introspect/pull.js';
 import { lexicon } from '../sql/lexicon.js';
 import { namesIn, withoutDatabase } from '../sql/mentions.js';
 import { qualify, quote, text } from '../sql/syntax.js';
+import { triggerParts } from '../sql/trigger.js';
 import type { CatalogRows } from './queries.js';
 
 /** The server keeps the body of a trigger or routine as written, and parses it in the `sql_mode` it was created in. */
@@ -23,7 +24,8 @@ export async function pullObjects(
   const sequences = await readSequences(connection, rows);
   const ofKeys = new Set(tables.flatMap(declarableSequences));
   const routines = await readRoutines(connection);
-  const programs = [...routines.filter(({ sql }) => sql), ...tables.flatMap((table) => triggersOf(table, rows))];
+  const programs: StoredProgram[] = routines.filter(({ sql }) => sql);
+  for (const table of tables) programs.push(...(await readTriggers(connection, table, rows)));
   const late = programs.filter(needsItsMode);
 
   const lateNames = new Set(late.map(({ name }) => name));
@@ -75,16 +77,25 @@ function inItsMode({ sql, sqlMode }: StoredProgram): string[] {
 }
 
 /** Of two triggers for one event, the later one says that it follows the other. */
-function triggersOf({ name: on }: CatalogTable, rows: CatalogRows): StoredProgram[] {
+async function readTriggers(
+  connection: Connection,
+  { name: on }: CatalogTable,
+  rows: CatalogRows,
+): Promise<StoredProgram[]> {
   const triggers = rows
     .triggers({ schema: on.schema ?? rows.database, table: on.name })
     .toSorted((a, b) => Number(a.position) - Number(b.position));
-  return triggers.flatMap(({ name, timing, event, body, sqlMode }, at) => {
-    if (!body) return [];
+  const programs = [];
+  for (const [at, { name, timing, event, body: listed, sqlMode }] of triggers.entries()) {
+    if (!listed) continue;
+    // information_schema has the body without the escapes in its strings, and with "?" for an emoji.
+    const [row = {}] = await connection.query(`SHOW CREATE TRIGGER ${qualify({ ...on, name })}`);
+    const body = triggerParts(String(row['SQL Original Statement']))?.body ?? listed;
     const previous = triggers.slice(0, at).findLast((other) => other.timing === timing && other.event === event);
     const head = `CREATE TRIGGER ${qualify({ ...on, name })} ${timing} ${event} ON ${qualify(on)} FOR EACH ROW`;
-    return { name, on, sqlMode, sql: `${head}${previous ? ` FOLLOWS ${quote(previous.name)}` : ''}\n${body}` };
-  });
+    programs.push({ name, on, sqlMode, sql: `${head}${previous ? ` FOLLOWS ${quote(previous.name)}` : ''}\n${body}` });
+  }
+  return programs;
 }
 
 const viewHead = /^CREATE (ALGORITHM=\w+ )DEFINER=.*? (SQL SECURITY \w+ )(VIEW .*?[`)] AS) /s;

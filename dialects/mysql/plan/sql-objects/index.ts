@@ -1,18 +1,20 @@
 import { same } from '../../../../src/diff/equality.js';
 import { isPlacedBy } from '../../../../src/diff/objects/order.js';
 import type { Pair } from '../../../../src/diff/transition/transition.js';
-import { ownPrefix } from '../../../../src/model/own-names.js';
 import type { SqlObject } from '../../../../src/model/schema.js';
 import { statementOf } from '../../../../src/model/sql-object.js';
+import type { ObjectKind } from '../../../../src/sql/create-statement.js';
+import { spellingOf } from '../../../../src/sql/engine-text.js';
 import { sequenceEdits, sequenceOptions } from '../../../../src/sql/sequence.js';
 import type { Step } from '../../../api/plan.js';
-import type { Arrival, ObjectSql } from '../../../api/sql-objects.js';
+import type { Arrival, ObjectSql, ObjectWork } from '../../../api/sql-objects.js';
 import { createSql } from '../../../shared/plan/sql-objects.js';
 import { surroundingsOf } from '../../../shared/plan/sql-objects-catalog.js';
 import { accessQuery, dataQuery, definitionQuery } from '../../introspect/sql-objects.js';
 import type { ServerVariant } from '../../server.js';
-import { qualify, syntaxOf } from '../../sql/syntax.js';
+import { syntaxOf } from '../../sql/syntax.js';
 import { obstructs } from './obstructs.js';
+import { trialSteps } from './trial.js';
 
 /**
  * DDL commits as it goes, and what an app writes while a trigger is gone escapes it. So objects stay until the tables
@@ -25,7 +27,8 @@ export function objectSqlOf(variant: ServerVariant): ObjectSql {
     obstructs: (pair, transition) => obstructs(pair, transition, variant),
     pins: isPlacedBy,
     // A trigger that is made again runs last, so those that name it in FOLLOWS or PRECEDES must be made again too.
-    canReplace: ({ after }, objects) => !objects.some((other) => other !== after && isPlacedBy(other, after)),
+    canReplace: (pair, objects) =>
+      !isRespelled(pair) && !objects.some((other) => other !== pair.after && isPlacedBy(other, pair.after)),
 
     plan(work, transition, context, planTables) {
       const { catalog, restore } = surroundingsOf(work, transition, context.catalog, syntaxOf(variant));
@@ -37,15 +40,23 @@ export function objectSqlOf(variant: ServerVariant): ObjectSql {
               ...restore(replaces).map((sql) => ({ sql })),
             ]
           : [create(object)];
+      const arriving = (...kinds: ObjectKind[]): Arrival[] =>
+        work.arriving.filter(({ object }) => kinds.includes(statementOf(object).kind));
+      const handovers = handoversIn(work).filter((pair) => !obstructs(pair, transition, variant));
+      const staying = new Set(handovers.map(({ before }) => before));
+      const triggers = new Set(handovers.map(({ after }) => after));
       return {
         checks,
         steps: [
-          ...work.leaving.filter((object) => !isSequence(object)).map((object) => drop(object)),
+          ...work.leaving.filter((object) => !isSequence(object) && !staying.has(object)).map(drop),
           // A column's default may use a sequence, and nothing else.
-          ...work.arriving.filter(({ object }) => isSequence(object)).flatMap(arrive),
+          ...arriving('sequence').flatMap(arrive),
           ...steps,
-          ...work.arriving.filter(({ object }) => !isSequence(object)).flatMap(arrive),
-          ...work.leaving.filter(isSequence).map((object) => drop(object)),
+          ...arriving('function', 'procedure', 'view').flatMap(arrive),
+          ...[...triggers].flatMap(trialSteps),
+          ...[...staying].map(drop),
+          ...arriving('trigger').flatMap(arrive),
+          ...work.leaving.filter(isSequence).map(drop),
         ],
       };
     },
@@ -55,16 +66,38 @@ export function objectSqlOf(variant: ServerVariant): ObjectSql {
   };
 }
 
+/** A server may tell views and triggers apart by letter case, and the old one would then stay beside the new. */
+function isRespelled({ before, after }: Pair<SqlObject>): boolean {
+  const { kind, name } = statementOf(after);
+  return (kind === 'view' || kind === 'trigger') && !same(name, statementOf(before).name);
+}
+
 function create(object: SqlObject): Step {
   return { sql: createSql(object), doneIf: definitionQuery(object) };
 }
 
-function drop(object: SqlObject, name = statementOf(object).nameSql): Step {
-  return { sql: `DROP ${statementOf(object).kind.toUpperCase()} IF EXISTS ${name}` };
+function drop(object: SqlObject): Step {
+  const { kind, nameSql } = statementOf(object);
+  return { sql: `DROP ${kind.toUpperCase()} IF EXISTS ${nameSql}` };
+}
+
+/** The triggers that are dropped, each with those that take over its work: itself made again, or new ones for its event. */
+function handoversIn({ leaving, arriving }: ObjectWork): Pair<SqlObject>[] {
+  const eventOf = (object: SqlObject): string => {
+    const { rest, on } = statementOf(object);
+    return `${spellingOf(rest.slice(0, 2))} ${on?.name}`;
+  };
+  return leaving
+    .filter((object) => statementOf(object).kind === 'trigger')
+    .flatMap((before) => {
+      const itself = arriving.find(({ replaces }) => replaces === before);
+      const others = arriving.filter(({ object, replaces }) => !replaces && eventOf(object) === eventOf(before));
+      return (itself ? [itself] : others).map(({ object: after }) => ({ before, after }));
+    });
 }
 
 function replace({ before, after }: Pair<SqlObject>, hasOrReplace: boolean): Step[] {
-  const { kind, name, nameSql, on } = statementOf(after);
+  const { kind, nameSql, on } = statementOf(after);
   if (kind === 'sequence') {
     const optionsOf = (object: SqlObject) => sequenceOptions(object.sql, statementOf(object));
     const edits = sequenceEdits(optionsOf(before), optionsOf(after), 1000)
@@ -74,13 +107,5 @@ function replace({ before, after }: Pair<SqlObject>, hasOrReplace: boolean): Ste
   }
   if (kind === 'view' || (hasOrReplace && same(on, statementOf(before).on)))
     return [{ sql: createSql(after, 'CREATE OR REPLACE') }];
-  if (kind === 'trigger') return [drop(before), create(after)];
-  // The server must accept the new text, and its DEFINER, before the routine that works is dropped.
-  const trial = { ...name, name: `${ownPrefix}trial` };
-  return [
-    { sql: createSql(after, 'CREATE', qualify(trial)), doneIf: definitionQuery(after, trial) },
-    drop(after, qualify(trial)),
-    drop(before),
-    create(after),
-  ];
+  return [...trialSteps(after), drop(before), create(after)];
 }

@@ -40,8 +40,9 @@ function plan(work: ObjectWork, transition: Transition, context: PlanContext, pl
   );
   const { early, late, between, unchecked, lingering } = placementOf(work, transition);
 
+  const tables = arriving.length + work.leaving.length > 0 ? [...transition.before.tables()] : [];
   const stepsOf = (object: SqlObject, statements: readonly string[]): Step[] => {
-    const table = [...transition.before.tables()].find(({ name }) => isOn(object, name));
+    const table = statementOf(object).on && tables.find(({ name }) => isOn(object, name));
     return table ? stepsOn(table.name, statements, exclusive()) : statements.map((sql) => ({ sql }));
   };
   const drop = (object: SqlObject): Step[] => stepsOf(object, [`DROP ${referenceTo(object, 'IF EXISTS ')}`]);
