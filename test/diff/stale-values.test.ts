@@ -47,6 +47,14 @@ test.each([`default_sql: "'OPEN'"`, `computed: { sql: "CASE WHEN {seat} > 0 THEN
   },
 );
 
+test.each(["'OPEN' = ANY ({state})", "{state} && '{SHUT, OPEN}'", `JSON_CONTAINS({state}, '[\\"OPEN\\"]')`])(
+  'so must a check on the items of an array: %s',
+  async (sql) => {
+    const parts = [dbField('repeated State state = 1', 'array: true'), check(sql)] as const;
+    expect((await diff([open, ...parts], [active, ...parts])).stderr).toContain("still names the value 'OPEN'");
+  },
+);
+
 test('a number that is recoded, and a label that leaves a native enum, count too', async () => {
   const range = check('{state} BETWEEN 0 AND 1');
   const recoded = await diff([open, byNumber, range], ['OPEN = 0; SHUT = 5;', byNumber, range]);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { formatType } from '../../src/model/column-type.js';
-import { entity, field } from '../support/proto.js';
+import { dbField, entity, field } from '../support/proto.js';
 import { columnFor, columnNames, modelOf, modelOfFiles, tableOf } from './support.js';
 
 const colour = `enum Colour {
@@ -148,6 +148,12 @@ describe('warnings', () => {
   ])('%s for %s', (rule, declaration) => {
     const { warnings } = modelOf([entity('Item', '', declaration), colour]);
     expect(warnings).toMatchObject([{ rule, place: { file: 'app.proto', line: 6 } }]);
+  });
+
+  test("default-outside-enum for an item of an array's default", () => {
+    const colours = dbField('repeated Colour c = 1', 'array: true', String.raw`default_value: "[\"RED\", \"BLUE\"]"`);
+    const { warnings } = modelOf([entity('Item', '', colours), colour]);
+    expect(warnings).toMatchObject([{ rule: 'default-outside-enum', message: expect.stringContaining('"BLUE"') }]);
   });
 
   test('transient fields make neither columns nor warnings', () => {

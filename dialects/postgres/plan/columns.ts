@@ -1,6 +1,6 @@
 import type { ColumnPair, MovedColumn, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
 import { definitionOf } from '../../../src/model/column.js';
-import { keyOf } from '../../../src/model/lookup.js';
+import { columnOf, keyOf } from '../../../src/model/lookup.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column, Table } from '../../../src/model/schema.js';
 import { columnsIn, type Expression } from '../../../src/sql/expression.js';
@@ -54,14 +54,17 @@ function planChanges(edit: TableEdit, types: EnumTypes, remade: readonly ColumnP
     }),
   ];
 
-  const keyed = new Set([
+  const inKeys = [
     ...after.primaryKey,
     ...after.indexes.flatMap((index) => (index.kind === 'index' ? [] : index.columns)),
     ...after.foreignKeys.flatMap((key) => key.columns),
-  ]);
+  ];
+  const keyed = new Set(
+    inKeys.flatMap((name) => [name, ...columnsIn(computationOf(columnOf(after, name), after)?.sql)]),
+  );
   type Shaped = (typeof pairs)[number];
   const changesType = ({ from, to }: Shaped): boolean => !sameNativeType(from.type, to.type);
-  // An UPDATE enforces keys row by row, so it would fail when two enum values swap.
+  // An UPDATE enforces keys row by row, also those computed from the column, so it would fail when two enum values swap.
   const needsRewrite = (pair: Shaped): boolean =>
     (changesType(pair) && !widensInPlace(pair.from.type, pair.to.type)) ||
     (keyed.has(pair.after.name) && recodes(pair));

@@ -16,7 +16,6 @@ export function exactText(value: string, { operands }: Dialect): string {
 
 export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect): ValueFault[] {
   const { before, after } = pair;
-  if (after.enum && after.type.arrayOf) return enumItemFaults(pair, value, dialect);
   const faults: ValueFault[] = [];
   // Under a collation that ignores case, a value could pass for one of an enum's, and then be changed into it.
   const isLoose = (before.collation ?? before.enum?.native ?? after.enum?.native) !== undefined;
@@ -32,6 +31,7 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
   const [from, to] = [actualType(before), actualType(after)];
   // As it is, MySQL would cast a native enum to its position.
   const readable = before.enum?.native === undefined ? value : exact;
+  if (after.enum && after.type.arrayOf) return enumItemFaults(pair, readable, dialect);
   const misfit =
     switchesEnumStorage(pair) || holdsAll(to, from) ? undefined : dialect.values.misfit(readable, from, to);
   if (misfit) {
@@ -40,7 +40,7 @@ export function valueFaults(pair: Pair<Column>, value: string, dialect: Dialect)
     faults.push({ problem: `do not fit ${formatType(to)}`, condition: `${untouched}(${misfit})` });
   }
   if (!after.enum)
-    return [...faults, ...jsonShapeFaults(pair, value, dialect), ...labelledItemFaults(pair, value, dialect)];
+    return [...faults, ...jsonShapeFaults(pair, readable, dialect), ...labelledItemFaults(pair, value, dialect)];
 
   const allowed = storedValues(after.enum);
   if (!before.enum || !sharesEnum(before, after)) {

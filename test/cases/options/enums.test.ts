@@ -312,6 +312,34 @@ runOptionCases('arrays of enums', () => {
       rows: states(of('PAID', 'NEW')),
       expected: { EXTRA: numbered({ STATE: of('DONE', 'NEW') }) },
     }),
+    changes(
+      'NULLs take a default as items are renamed',
+      paid,
+      declare('NEW=0 DONE=1', array('nullable: false default_value: "[]"')),
+      {
+        rows: states(of('PAID'), null),
+        expected: states(of('DONE'), of()),
+        restored: states(of('PAID'), of()),
+      },
+    ),
+    changes(
+      'items of a fixed length are renamed',
+      declare(two, array('type: CHAR length: 4')),
+      declare('NEW=0 DONE=1', array('type: CHAR length: 4')),
+      {
+        rows: states(of('PAID')),
+        expected: states(of('DONE')),
+      },
+    ),
+    changes(
+      'items under a unique key are renamed',
+      declare(two, array('unique: true')),
+      declare('NEW=0 DONE=1', array('unique: true')),
+      {
+        skips: { on: ['mysql', 'mariadb', 'sqlite'], feature: 'keys on arrays' },
+        expected: renamed,
+      },
+    ),
     changes('a value that no item has is removed', paid, declare('NEW=0', array()), {
       rows: states(of('NEW', 'paid'), null),
     }),
@@ -329,6 +357,11 @@ runOptionCases('arrays of enums', () => {
     changes('a new name cannot merge with a stray item', paid, done, {
       rows: states(of('DONE', 'PAID')),
       refused: /1 row.* about to become: DONE/,
+    }),
+    changes('a native enum that no row has becomes one', declare(two), paid, { rows: states(null) }),
+    changes('a native enum that a row has cannot become a list', declare(two), declare(two, list), {
+      rows: states('PAID'),
+      refused: /1 row/,
     }),
     changes('a list becomes one', declare(two, list), paid, {
       rows: states(['PAID', 'NEW'], []),
@@ -349,3 +382,19 @@ runOptionCases('arrays of enums', () => {
     }),
   ];
 });
+
+const feedsKey = (values: string) => [
+  enumOf(values),
+  ...itemOf('', plain, dbField('string code = 2', 'computed: { sql: "lower({state})" }', 'unique: true')),
+];
+
+runOptionCases('enums that a key is computed from', [
+  {
+    name: 'two labels swap',
+    before: feedsKey('A=0:NEW B=1:PAID'),
+    after: feedsKey('A=0:PAID B=1:NEW'),
+    rows: states('NEW', 'PAID'),
+    expected: items({ STATE: 'PAID', CODE: 'paid' }, { STATE: 'NEW', CODE: 'new' }),
+    asks: [always(refuses(reasons.unique, { STATE: 'NEW' }))],
+  },
+]);
