@@ -12,14 +12,11 @@ const replacing =
   (statements: readonly string[]): string[] =>
     statements.map((sql) => sql.replace(pattern, replacement)).filter(Boolean);
 
-/** The usual ways to say it, and hope-db's own, which are in UTC whatever the session's time zone. */
-const currentTimeForms = [
-  /now\(\)|current_timestamp(\(\d?\))?|current_date/,
-  /\(+CURRENT_TIMESTAMP AT TIME ZONE 'UTC'::text\)+(::date)?/,
-  /\(?timezone\('UTC'::text, CURRENT_TIMESTAMP\)(\)::date)?/,
-  /strftime\('%Y-%m-%d %H:%M:%f', 'now'\)|datetime\('now'\)/,
-];
-const currentTime = new RegExp(` DEFAULT (${currentTimeForms.map(({ source }) => source).join('|')})`, 'gi');
+/** On PostgreSQL these differ for a column without a time zone, so the one never passes for the other. */
+const sessionTime =
+  / DEFAULT (now\(\)|current_timestamp(\(\d?\))?|strftime\('%Y-%m-%d %H:%M:%f', 'now'\)|datetime\('now'\))/gi;
+const utcTime =
+  /(now\(\)|CURRENT_TIMESTAMP) AT TIME ZONE 'UTC'::text|timezone\('UTC'::text, (now\(\)|CURRENT_TIMESTAMP)\)/gi;
 
 const trailingZeros =
   /(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+)\.0+\b|(?<=\(\d+,\d+\)(?: NOT NULL)? DEFAULT \d+\.\d+?)0+\b/g;
@@ -30,7 +27,8 @@ export const tolerances: readonly Tolerance[] = [
   {
     name: 'current time',
     on: ['postgres', 'mysql', 'mariadb', 'sqlite'],
-    erase: replacing(currentTime, ' DEFAULT now'),
+    erase: (statements) =>
+      statements.map((sql) => sql.replace(utcTime, 'UTC now').replace(sessionTime, ' DEFAULT now')),
   },
   { name: 'decimal places', on: ['postgres', 'sqlite'], erase: replacing(trailingZeros) },
   { name: 'NOT NULL names', on: ['postgres'], erase: replacing(/ CONSTRAINT \S+(?= NOT NULL)/g) },

@@ -13,6 +13,7 @@ import type { RenameHints } from './match/hints.js';
 import { Pairing } from './match/pairing.js';
 import { withoutUnchangedTables } from './match/unchanged-tables.js';
 import { objectChanges } from './objects/changes.js';
+import { withRecordedReferences } from './recorded-references.js';
 import { renameAndMove } from './rename-and-move.js';
 import { newScripts, scriptProblems } from './scripts.js';
 import { noName, partKinds, partRules, partsOf, translatePart } from './table-parts.js';
@@ -44,7 +45,8 @@ const ownParts = partKinds.filter((kind) => !partRules[kind].refersToOtherTables
 const referringParts = partKinds.filter((kind) => partRules[kind].refersToOtherTables);
 
 /** What makes one schema into another. The order of tables, columns and parts is no difference. */
-export function diffSchemas(from: Schema, to: Schema, options: SchemaDiffOptions = {}): SchemaDiff {
+export function diffSchemas(from: Schema, declared: Schema, options: SchemaDiffOptions = {}): SchemaDiff {
+  const to = withRecordedReferences({ before: from, after: declared });
   const whole = { before: from, after: to };
   // A rename hint may name any table, even one that looks unchanged.
   // And an entry may have worked on any table.

@@ -48,7 +48,8 @@ function comparedIn(table: Table): DeclaredExpression[] {
     const textIn = (catalog: CatalogLookup): Expression | undefined => {
       const actual = catalog.column(table.name, name);
       if (computed) return actual?.computed?.sql;
-      // The engine may have made a literal or the current time of it, or it may be gone.
+      if (actual?.default?.kind === 'now') return 'the current time in UTC';
+      // The engine may have made a literal of it, or it may be gone.
       return (
         actual && (valueExpressionOf(actual) ?? (actual.default ? Object.values(actual.default).join(' ') : 'NULL'))
       );

@@ -1,4 +1,5 @@
 import { type Expression, expressionSql } from './expression.js';
+import { withInLists } from './in-lists.js';
 import { lexiconFor, tokenize } from './tokens.js';
 
 /** A word, a symbol or a string, or what is inside a pair of parentheses. */
@@ -9,10 +10,14 @@ const comparisons = new Set<Term | undefined>(['=', '<', '>']);
 
 /**
  * Equal for an expression as a person writes it and as an engine prints it, where all that the engine added is idle
- * parentheses, the character set of a string, or a cast that it would add again. Two that mean the same may still differ.
+ * parentheses, the character set of a string, an array for a list, or a cast that it would add again. Two that mean the
+ * same may still differ.
  */
 export function plainExpression(expression: Expression): string {
-  const sql = expressionSql(expression, (column) => `COLUMN_${Buffer.from(column.toLowerCase()).toString('hex')}`);
+  const sql = expressionSql(
+    withInLists(expression),
+    (column) => `COLUMN_${Buffer.from(column.toLowerCase()).toString('hex')}`,
+  );
   const open: Term[][] = [[]];
   for (const { key, text } of tokenize(sql, lexiconFor(sql))) {
     if (key === '(') open.push([]);

@@ -262,3 +262,40 @@ message Item {
     ]);
   });
 });
+
+describeEngines(
+  'pull of the current time',
+  (engine) => {
+    test('gives a rebuilt database the same values in any time zone', async () => {
+      const defaults = [
+        'timestamp DEFAULT now()',
+        'timestamp(3) DEFAULT LOCALTIMESTAMP',
+        'timestamp DEFAULT CURRENT_DATE',
+        "timestamp DEFAULT (now() AT TIME ZONE 'utc')",
+        'timestamptz DEFAULT now()',
+        "timestamptz DEFAULT (now() AT TIME ZONE 'UTC')",
+        'date DEFAULT CURRENT_DATE',
+        'time DEFAULT now()',
+        'timetz DEFAULT CURRENT_TIME',
+      ];
+      const columns = defaults.map((sql, at) => `c${at} ${sql}`);
+      const { project, db } = await pulledFrom(engine, `CREATE TABLE clock (${columns})`);
+      expect(project.read('proto/clock.proto').match(/default_value/g)).toHaveLength(2);
+      const copy = await rebuild(project, engine);
+      compareDumps(engine.name, await dump(db), await dump(copy));
+
+      // Both tables take their defaults in one transaction, and so from one instant.
+      await copy.run(`CREATE TABLE original (${columns}); SET TimeZone = 'Pacific/Kiritimati';
+        INSERT INTO original DEFAULT VALUES; INSERT INTO clock DEFAULT VALUES`);
+      const rowOf = (table: string) => copy.query(`SELECT it::text FROM ${table} it`);
+      expect(await rowOf('clock')).toEqual(await rowOf('original'));
+
+      await copy.run("DROP TABLE original; ALTER TABLE clock ALTER c0 SET DEFAULT (now() AT TIME ZONE 'UTC')");
+      expect((await project.cli('drift', '--url', copy.url)).stdout).toMatch(/C0: default should be now\(\), but is the current time in UTC/);
+      const original = await dump(db);
+      const edited = original.map((sql) => sql.replace('now()', "(now() AT TIME ZONE 'UTC'::text)"));
+      expect(() => compareDumps(engine.name, original, edited)).toThrow('the dumps differ');
+    });
+  },
+  [postgres],
+);

@@ -1,10 +1,10 @@
-import { rmSync } from 'node:fs';
+import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { knexTool } from '../export/tools.js';
 import { catalogOf } from '../support/catalog.js';
-import { describeEngines, postgres, type TestDatabase } from '../support/engines.js';
-import { createProject, type Project } from '../support/project.js';
+import { describeEngines, postgres, sqlite, type TestDatabase } from '../support/engines.js';
+import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { accepts, count, edit, fill, pullAgain, pulledByRelease, storageOf } from './way-up-support.js';
 
 const crate = 'proto/crate.proto';
@@ -282,6 +282,67 @@ describeEngines(
     });
   },
   [postgres],
+);
+
+describeEngines(
+  'defaults of the current time and lists of strings',
+  (engine) => {
+    test('stay as they are, in the session’s zone', async () => {
+      const [project, db] = [createProject(), await engine.createDatabase()];
+      const stamp = (field: string, type: string, sql: string): string =>
+        `string ${field} [(hope.persistence.column) = { type: ${type} default_value: "now()" column_definition: "${sql}" }];`;
+      // As PostgreSQL prints them, and so as the released pull wrote them.
+      const checks = [
+        "(kind = ANY (ARRAY['a'::text, 'b'::text]))",
+        "((size)::text <> ALL ((ARRAY['S'::character varying, 'M'::character varying])::text[]))",
+      ].map((sql, at) => `sql: "ALTER TABLE crate ADD CONSTRAINT listed_${at} CHECK (${sql})"`);
+      project.declare(`message Crate {
+        option (hope.persistence.table) = { wires: [NONE] liquibase: { version: 1 dbms: [POSTGRESQL] ${checks.join(' ')} } };
+        string kind = 1 [(hope.persistence.column) = { type: CLOB }];
+        string size = 2;
+        ${stamp('packed = 3', 'TIMESTAMP', 'timestamp without time zone DEFAULT now()')}
+        ${stamp('picked = 4', 'DATE', 'date DEFAULT CURRENT_DATE')}
+      }`);
+      await migrate(project, db, 'first');
+      const before = [await storageOf(db), await catalogOf(db)];
+      await pullAgain({ project, db });
+      expect(project.read(crate)).toContain("{size} NOT IN ('S', 'M')");
+      await migrate(project, db);
+      expect([await storageOf(db), await catalogOf(db)]).toEqual(before);
+    });
+  },
+  [postgres],
+);
+
+describeEngines(
+  'what the released version made on SQLite',
+  (engine) => {
+    test('a JSON column is adopted without a rebuild', async () => {
+      const [project, db] = [createProject(), await engine.createDatabase()];
+      project.declare(`import "google/protobuf/struct.proto";
+      message Crate {
+        option (hope.persistence.table) = { wires: [NONE] };
+        google.protobuf.Value notes = 1 [(hope.persistence.column) = { column_definition: "json" }];
+      }`);
+      await migrate(project, db, 'first');
+      const before = await db.query("SELECT sql, rootpage FROM sqlite_schema WHERE name = 'CRATE'");
+      expect(before).toHaveLength(1);
+      await pullAgain({ project, db });
+      await migrate(project, db);
+      expect(await db.query("SELECT sql, rootpage FROM sqlite_schema WHERE name = 'CRATE'")).toEqual(before);
+    });
+
+    test('a reference keeps its recorded type until the definition of its key is edited', async () => {
+      const project = createProject();
+      cpSync(join(repositoryRoot, 'fixtures/way-up/defined-key'), project.cwd, { recursive: true });
+      await project.ok('diff', '--exit-code');
+      await migrate(project, await engine.createDatabase());
+
+      edit(project, crate, '"uuid NOT NULL"', '"UUID NOT NULL"');
+      expect((await project.ok('diff')).stdout).toMatch(/column CRATE_ID: .* AS UUID/);
+    });
+  },
+  [sqlite],
 );
 
 describe('removing an entry', () => {

@@ -7,7 +7,7 @@ import { lexicon } from '../sql/lexicon.js';
 import { declaredType } from '../sql/native-types.js';
 import { fold } from '../sql/syntax.js';
 import { definitionSql, splitQualified } from './columns.js';
-import { defaultOf, isNull } from './defaults.js';
+import { defaultOf, isNull, isOwnClock } from './defaults.js';
 import type { ColumnRow, RelationRows } from './queries.js';
 
 /** A catalog does not tell what an engine without enums would store. */
@@ -23,9 +23,9 @@ export function declaredColumn(column: CatalogColumn, row: ColumnRow, relation: 
   const key = relation.indexes.find(({ constraint }) => constraint === 'p')?.columns;
   // Only a whole key has a `generated_value`. Any other column calls its sequence in a `default_sql`.
   const generated = row.identity !== '' || `${key}` === `${row.number}` ? column.generated : undefined;
-  if (column.definition === undefined && row.collation === null && !bounds && generated === column.generated) {
-    return undefined;
-  }
+  const hasOtherClock = column.default?.kind === 'now' && !isOwnClock(row.default ?? '', column.type);
+  const isPlain = column.definition === undefined && row.collation === null && !bounds && !hasOtherClock;
+  if (isPlain && generated === column.generated) return undefined;
 
   const columnEnum = enumOf(row, relation);
   const stored = columnEnum ? typeOfEnums : declaredType(row.type, row.userType?.holds ?? undefined);
@@ -58,7 +58,9 @@ function valueSourceOf(row: ColumnRow, type: ColumnType, relation: RelationRows)
   }
   if (isNull(row.default)) return {};
   const constant = row.userType || type.arrayOf || type.native ? withoutCast(row.default) : row.default;
-  return { default: defaultOf(constant, type) ?? { kind: 'sql', sql: withoutOuterParentheses(row.default) } };
+  const value = defaultOf(constant, type);
+  const isExact = value && (value.kind !== 'now' || isOwnClock(row.default, type));
+  return { default: isExact ? value : { kind: 'sql', sql: withoutOuterParentheses(row.default) } };
 }
 
 /** `'G'::mpaa_rating` gives `'G'`. */

@@ -27,6 +27,20 @@ export function defaultOf(expression: string, type: ColumnType): ColumnDefault |
   return value === undefined ? undefined : { kind: 'literal', value };
 }
 
+const instant = '(?:now|transaction_timestamp|CURRENT_TIMESTAMP6?)';
+const inUtc = (time: string): string => `(?:${time} AT TIME ZONE 'UTC'|timezone'UTC', ${time})`;
+const ownClocks: Partial<Record<ColumnType['name'], string>> = {
+  TIMESTAMP_WITH_TIMEZONE: instant,
+  TIME_WITH_TIMEZONE: inUtc('CURRENT_TIME'),
+  DATE: `${inUtc(instant)}(?:::date)?`,
+  TIME: `${inUtc(instant)}(?:::time without time zone)?`,
+};
+
+/** Whether a default gives what hope-db's current time does. On a type without a zone, `now()` follows the session's. */
+export function isOwnClock(expression: string, type: ColumnType): boolean {
+  return new RegExp(`^${ownClocks[type.name] ?? inUtc(instant)}$`, 'i').test(expression.replace(/::text|[()]/g, ''));
+}
+
 export function literalOf(printed: string, type: ColumnType): string | undefined {
   if (type.arrayOf) return listOf(printed, type.arrayOf);
   const family = familyOf(type);

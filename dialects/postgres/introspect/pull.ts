@@ -1,6 +1,7 @@
 import { dependenciesFirst } from '../../../src/diff/dependency-order.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { ObjectName } from '../../../src/model/schema.js';
+import { withInLists } from '../../../src/sql/in-lists.js';
 import type { PulledDatabase, PulledObject, PulledTable } from '../../api/adoption.js';
 import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
@@ -11,7 +12,6 @@ import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { readCatalog } from './index.js';
 import { ownSequenceOf, pullColumn } from './pull-columns.js';
 import { sequenceClauses, tableEntries } from './pull-entries.js';
-import { withInLists } from './pull-expressions.js';
 import { nameFolder, respelledObjects } from './pull-names.js';
 import type { ObjectRow, SequenceFacts } from './pull-queries.js';
 import * as queries from './pull-queries.js';
@@ -98,8 +98,11 @@ function withBodiesUnchecked(statements: readonly string[]): readonly string[] {
 
 function pullTable(table: CatalogTable, relation: RelationRows | undefined): PulledTable {
   const rows = new Map(relation?.columns.map((row) => [row.name, row]));
+  const declared = withPartsDeclared(table);
   return {
-    ...withInLists(withPartsDeclared(table)),
+    ...declared,
+    checks: declared.checks?.map((check) => ({ ...check, sql: withInLists(check.sql) })),
+    indexes: declared.indexes.map((index) => (index.where ? { ...index, where: withInLists(index.where) } : index)),
     columns: table.columns.map((column) => pullColumn(table, column, rows.get(column.name))),
     primaryKeyName: table.primaryKeyName === primaryKeyName(table.name) ? undefined : table.primaryKeyName,
   };

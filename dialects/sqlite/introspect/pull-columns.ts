@@ -7,6 +7,7 @@ import { pulledColumn } from '../../shared/introspect/pull.js';
 import { hasKeyword, includesIdentifier, sameIdentifier, sameIdentifiers, tokensOf } from '../sql/lexicon.js';
 import { quote } from '../sql/syntax.js';
 import type { ClauseText, TableText } from '../sql/table-text.js';
+import { affinityOf, declaredType } from '../sql/types.js';
 
 /** Whether a key has a conflict clause, a collation or an order. */
 export function hasRules({ sql }: ClauseText): boolean {
@@ -52,7 +53,9 @@ function withoutSynonym(column: CatalogColumn): CatalogColumn {
   const { declaration, ...plain } = column;
   if (!declaration || plain.definition !== undefined) return column;
   const type = { ...declaration.type, native: undefined };
-  return sameType(type, plain.type) && !usesDbOptions({ ...declaration, type }) ? plain : column;
+  // JSON is no synonym of JSON_TEXT: it stores what looks like a number as one.
+  const isSynonym = sameType(type, plain.type) && affinityOf(column.nativeType) === affinityOf(declaredType(type));
+  return isSynonym && !usesDbOptions({ ...declaration, type }) ? plain : column;
 }
 
 function asColumnClause(clause: ClauseText): ClauseText {

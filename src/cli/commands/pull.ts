@@ -14,6 +14,6 @@ export const command = reporting({
   run: pull,
   show({ written }, terminal) {
     terminal.print(written.map((path) => `Wrote ${path}`).join('\n'));
-    terminal.note('Next, "hope-db baseline" adopts this database.');
+    terminal.note('Next, "hope-db baseline" adopts this database. If it is adopted already, run "hope-db diff".');
   },
 });

@@ -5,6 +5,7 @@ import type { Schema, Table } from '../../model/schema.js';
 import { objectsIn, statementOf } from '../../model/sql-object.js';
 import { type FileDialect, fileDialects } from '../../sql/engine-text.js';
 import type { Adoption, MadeChange, Rename } from '../change.js';
+import { same } from '../equality.js';
 import type { Pairing } from '../match/pairing.js';
 import type { Pair } from '../transition/transition.js';
 import { type Claim, Claims } from './claims.js';
@@ -83,9 +84,12 @@ function ofDefinitions({ matches }: Pairing, ofEntries: readonly Adoption[]): Ad
     foreignKeys.some((key) => actionsSql(key));
   const isAdopted = altersColumns || redeclared.some(({ after }) => ofEntries.length > 0 || usesOptions(after.table));
   if (!isAdopted) return [];
+  // Where an entry has named a key, the protos were not pulled from SQLite.
+  const made = ofEntries.flatMap(({ changes }) => changes);
+  const keyNames = omittedKeyNames(matches).filter((change) => !made.some((other) => same(change, other)));
   return [
     { kind: 'adopt', dbms: fileDialects.map(dbmsOf), definitions: true, changes: [] },
-    { kind: 'adopt', dbms: ['sqlite'], unsure: true, changes: omittedKeyNames(matches) },
+    { kind: 'adopt', dbms: ['sqlite'], unsure: true, changes: keyNames },
   ];
 }
 

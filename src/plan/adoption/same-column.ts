@@ -100,10 +100,12 @@ function sameDefault(written: string | undefined, declared: Column, { name, sql 
   const wanted = declared.default;
   if (!wanted) return text.toUpperCase() === 'NULL';
   if (plainExpression(text) === plainExpression(sql.defaultValue(declared) ?? '')) return true;
-  // A timestamp without a zone would take the session's time, which is not what hope-db's default does.
+  // A date or time without a zone would take the session's time, which is not what hope-db's default does.
   const { type } = declared;
   const isAlike =
-    name === 'postgres' ? type.name !== 'TIMESTAMP' : name === 'sqlite' || /^timestamp/i.test(type.native ?? '');
+    name === 'postgres'
+      ? type.name === 'TIMESTAMP_WITH_TIMEZONE'
+      : name === 'sqlite' || /^timestamp/i.test(type.native ?? '');
   if (wanted.kind === 'now') return isAlike && now.test(text) && /date/i.test(text) === (type.name === 'DATE');
   if (wanted.kind === 'sql')
     return plainExpression(text.replace(/\(\)$/, '')) === plainExpression(wanted.sql.replace(/\(\)$/, ''));

@@ -21,7 +21,7 @@ export function storageOfReference({ column, db }: FieldDeclaration, key: Column
  * Of a key with a `column_definition`. A reference takes from it only what no foreign key could be made without, since
  * changelogs have recorded the plain type of every reference that works.
  */
-function storageDefined(sql: string, type: ColumnType): Storage {
+export function storageDefined(sql: string, type: ColumnType): Storage {
   const definition = parseDefinition(sql);
   const spelled = spelledType(definition.type);
   const isOther =
