@@ -345,6 +345,64 @@ describeEngines(
   [sqlite],
 );
 
+const undeclarable = {
+  postgres: {
+    sql: 'ALTER TABLE "crate" ADD CONSTRAINT "apart" EXCLUDE USING gist (mark WITH &&)',
+    definition: 'int4range',
+  },
+  mysql: {
+    sql: 'ALTER TABLE `CRATE` DEFAULT CHARACTER SET latin1 COLLATE latin1_swedish_ci, MODIFY `MARK` char(1) COLLATE latin1_swedish_ci INVISIBLE, ENGINE = MyISAM',
+    definition: 'char(1) INVISIBLE',
+  },
+  sqlite: { sql: 'CREATE VIRTUAL TABLE notes USING fts5(body)', definition: 'TEXT' },
+};
+
+describeEngines('a default in the engine’s own spelling', (engine) => {
+  test('is adopted without a statement', async () => {
+    const [type, definition] = {
+      postgres: ['bytes', "bytea DEFAULT '\\x00'::bytea"],
+      mysql: ['bool', "bit(1) DEFAULT b'0'"],
+      sqlite: ['string', 'VARCHAR(255) DEFAULT "none"'],
+    }[engine.family];
+    const [project, db] = [createProject(), await engine.createDatabase()];
+    project.declare(`message Crate {
+      option (hope.persistence.table) = { wires: [NONE] };
+      ${type} mark = 1 [(hope.persistence.column) = { column_definition: ${JSON.stringify(definition)} }];
+      int32 grams = 2 [(hope.persistence.column) = { column_definition: "int DEFAULT (abs(-3))" }];
+    }`);
+    await migrate(project, db, 'first');
+    await pullAgain({ project, db });
+    const { stdout } = await project.ok('migrate', '--dry-run', '--url', db.url);
+    expect(stdout).not.toMatch(/^(ALTER|CREATE) TABLE/m);
+  });
+});
+
+describeEngines('what no option declares', (engine) => {
+  test('stays in an entry after pulling again, and is neither run again nor drift', async () => {
+    const { sql, definition } = undeclarable[engine.family];
+    const [project, db] = [createProject(), await engine.createDatabase()];
+    const dbms = engine.name === 'postgres' ? 'POSTGRESQL' : engine.name.toUpperCase();
+    project.declare(`message Crate {
+      option (hope.persistence.table) = { wires: [NONE] liquibase: { version: 1 dbms: [${dbms}] sql: ${JSON.stringify(sql)} } };
+      int32 grams = 1;
+      string mark = 2 [(hope.persistence.column) = { type: CLOB column_definition: "${definition}" }];
+    }
+    message Lid { option (hope.persistence.table) = { wires: [NONE] }; int32 size = 1; }`);
+    await migrate(project, db, 'first');
+    await db.run('DROP TABLE hope_db_ledger');
+    await project.ok('baseline', '--url', db.url);
+    const before = await catalogOf(db);
+
+    await pullAgain({ project, db });
+    const { stdout } = await project.ok('migrate', '--dry-run', '--url', db.url);
+    expect(stdout).not.toMatch(/^(ALTER|CREATE VIRTUAL) TABLE/m);
+    await migrate(project, db);
+    await project.ok('diff', '--exit-code');
+    expect(await catalogOf(db)).toEqual(before);
+    await migrate(project, await engine.createDatabase());
+  });
+});
+
 describe('removing an entry', () => {
   const entry = (...statements: string[]): string =>
     `liquibase: { version: 1 dbms: [POSTGRESQL] ${statements.map((sql) => `sql: "${sql}"`).join(' ')} }`;

@@ -10,7 +10,7 @@ import type { Pairing } from '../match/pairing.js';
 import type { Pair } from '../transition/transition.js';
 import { type Claim, Claims } from './claims.js';
 import type { Effect } from './effect.js';
-import { dbmsOf, type EntryStatement, keyOfStatement, statementsIn } from './entries.js';
+import { actionsOf, dbmsOf, type EntryStatement, keyOfStatement, statementsIn } from './entries.js';
 import { FormerNames } from './former-names.js';
 import { omittedByPull, omittedKeyNames } from './omitted.js';
 import { effectsOf } from './read-statement.js';
@@ -21,7 +21,7 @@ export interface Takeover {
   readonly adoptions: readonly Adoption[];
   /** Whether declarations stand for all that a statement did. */
   claimOf(statement: EntryStatement): Claim;
-  /** Whether a `column_definition` has done the work of a new statement. */
+  /** Whether a `column_definition`, or an action of a statement that leaves, has done the work of a new statement. */
   isDone(statement: EntryStatement): boolean;
 }
 
@@ -30,6 +30,12 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
   const statements = statementsIn(schemas.before);
   const staying = new Set(statementsIn(schemas.after).map(keyOfStatement));
   const isLeaving = (statement: EntryStatement): boolean => !staying.has(keyOfStatement(statement));
+  const leavingActions = new Set(
+    statements
+      .filter(isLeaving)
+      .map(actionsOf)
+      .flatMap((actions) => (actions.length > 1 ? actions.map(keyOfStatement) : [])),
+  );
   const claimed = new Map<string, Claim>();
   const serials = spelledOutSerials(schemas, pairing.matches);
   const adoptions: Adoption[] = [{ kind: 'adopt', dbms: ['postgresql'], changes: serials.flatMap((it) => it.changes) }];
@@ -39,7 +45,10 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
     const open = own.filter(({ script, sql }) => !script.adopted?.includes(sql));
     const read = open.map((statement) => {
       const scope = { host: statement.host, tables: schemas.before.tables };
-      return { statement, effects: effectsOf(formerNames.update(statement.sql, dialect, scope), dialect, scope) };
+      // An action that stays as a statement of its own needs no declaration.
+      const actions = isLeaving(statement) ? actionsOf(statement).filter(isLeaving) : [statement];
+      const effects = actions.map(({ sql }) => effectsOf(formerNames.update(sql, dialect, scope), dialect, scope));
+      return { statement, effects: effects.every((it) => it !== undefined) ? effects.flat() : undefined };
     });
     const results = claimEffects(read, claims, isLeaving);
     for (const statement of own) if (!open.includes(statement)) claimed.set(keyOfStatement(statement), 'old');
@@ -66,7 +75,8 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
       ...ofEntries,
       ...ofDefinitions(pairing, ofEntries).filter((it) => it.definitions || it.changes.length > 0),
     ],
-    isDone: (statement) => serials.some((serial) => serial.hasDone(statement)),
+    isDone: (statement) =>
+      leavingActions.has(keyOfStatement(statement)) || serials.some((serial) => serial.hasDone(statement)),
     claimOf: (statement) =>
       claimed.get(keyOfStatement(statement)) ?? (matters(statement, statement.dialect) ? undefined : 'old'),
   };

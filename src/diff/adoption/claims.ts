@@ -11,6 +11,7 @@ import { partKinds, partRules, partsOf, translatePart } from '../table-parts.js'
 import type { Pair } from '../transition/transition.js';
 import { objectsAlike, partsAlike } from './alike.js';
 import { type ColumnEffect, type Effect, named, type PartEffect } from './effect.js';
+import { sameUnderCollation } from './read-columns.js';
 
 /** A declaration stands for an effect. It is new if the Schema did not have it before. */
 export type Claim = 'new' | 'old' | undefined;
@@ -105,6 +106,12 @@ export class Claims {
   #column({ table, column, sets, edit }: ColumnEffect, successor: Table): Claim {
     const [name = ''] = this.pairing.newNames(table).own([column.name]);
     const wanted = findColumn(successor, name);
+    if (sets === 'collation' && wanted?.definition !== undefined && successor.collation !== undefined) {
+      // A column that keeps its definition has its collation from the table's.
+      return sameUnderCollation(edit(column).definition ?? '', wanted.definition, successor.collation)
+        ? 'old'
+        : undefined;
+    }
     if (!wanted || !says(wanted, sets)) return undefined;
     if (says(column, sets)) {
       // An entry may override what the options have always said. Only a new declaration stands for that.

@@ -3,6 +3,7 @@ import type { Dbms, Schema, Script, Table } from '../../model/schema.js';
 import { type FileDialect, fileDialects, lexicons, tokensIn } from '../../sql/engine-text.js';
 import { splitStatements } from '../../sql/split.js';
 import { wordsIn } from './alike.js';
+import { Phrase } from './phrase.js';
 
 /** One statement of a `liquibase` entry, on one engine that runs it. */
 export interface EntryStatement {
@@ -29,6 +30,16 @@ export function statementsOf(host: Table, script: Script): EntryStatement[] {
         .flatMap((text) => (script.unsplit ? text : splitStatements(text, lexicons[dialect])))
         .map((sql) => ({ host, script, dialect, sql: sql.trim() })),
     );
+}
+
+/** An ALTER TABLE with several actions as one statement for each. Any other statement is its own only action. */
+export function actionsOf(statement: EntryStatement): EntryStatement[] {
+  const { sql, dialect } = statement;
+  const phrase = new Phrase(sql, dialect);
+  if (!phrase.take('ALTER TABLE ONLY', 'ALTER TABLE') || !phrase.qualifiedName()) return [statement];
+  const head = sql.slice(0, sql.lastIndexOf(phrase.text));
+  const actions = phrase.items();
+  return actions.length > 1 ? actions.map(({ text }) => ({ ...statement, sql: head + text })) : [statement];
 }
 
 /** Equal for a statement that has moved to another entry, or is laid out otherwise. */

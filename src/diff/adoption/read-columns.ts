@@ -53,6 +53,15 @@ export function readCollation(phrase: Phrase, table: Table): Effect[] | undefine
   ];
 }
 
+/** Whether two definitions make the same MySQL column, in a table that has `collation`. */
+export function sameUnderCollation(one: string, other: string, collation: string): boolean {
+  const meaning = (definition: string): string => {
+    const own = findClause(parseDefinition(definition, lexicons.mysql), 'collate')?.argument;
+    return `${(own ?? collation).toLowerCase()} ${without('collate', definition)}`;
+  };
+  return meaning(one) === meaning(other);
+}
+
 function holdsText({ definition, type }: Column): boolean {
   const written = definition === undefined ? type.native : parseDefinition(definition).type;
   return written === undefined ? familyOf(type) === 'text' : /^(\w*(char|text)|enum|set)\b/i.test(written);

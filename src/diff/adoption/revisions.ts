@@ -35,16 +35,18 @@ export function revisionsOf(
   const removed = tables.flatMap((it) =>
     unmatched(it.before, it.after).flatMap((script) => statementsOf(it.before, script)),
   );
-  const hasRun = new Set(removed.map(keyOfStatement));
+  const hosts = new Map(removed.map((statement) => [keyOfStatement(statement), pairing.successorOf(statement.host)]));
   const isTakeover = removed.some((statement) => claimOf(statement) && !isSetting(statement.sql));
+  // Within one table, and with nothing declared, a statement that turns up elsewhere is an edit like any other.
+  const hasMoved = (statement: EntryStatement): boolean => {
+    const host = hosts.get(keyOfStatement(statement));
+    return host !== undefined && (isTakeover || host !== statement.host);
+  };
   const remainders = new Set(
     tables.flatMap((it) =>
       unmatched(it.after, it.before).filter((script) => {
         const statements = statementsOf(it.after, script).filter(({ sql }) => !isSetting(sql));
-        return (
-          statements.length > 0 &&
-          statements.every((one) => isDone(one) || (isTakeover && hasRun.has(keyOfStatement(one))))
-        );
+        return statements.length > 0 && statements.every((one) => isDone(one) || hasMoved(one));
       }),
     ),
   );

@@ -127,7 +127,10 @@ async function observeNewColumns(
   );
 }
 
-/** An adopted column stays as its `column_definition` spelled it, which `drift` accepts as it does after `baseline`. */
+/**
+ * An adopted column stays as its `column_definition` spelled it, and keeps the undeclared parts that `drift` put down to
+ * that definition. `drift` accepts both, as it does after `baseline`.
+ */
 async function observeAdoptedColumns(connection: Connection, segment: TransitionSegment): Promise<ObservedPart[]> {
   const { dialect } = connection;
   if (!segment.changes.some(({ kind }) => kind === 'adopt')) return [];
@@ -140,9 +143,13 @@ async function observeAdoptedColumns(connection: Connection, segment: Transition
   if (!catalog) return [];
   const actual = lookUpDeclared(tables, catalog, dialect.sql);
   return altered.flatMap(({ after: declared, columns }) => {
-    const adopted = columns.kept.flatMap(({ before, after }) => (before.definition === undefined ? [] : after.name));
-    return compareTable(tableOn(declared, dialect.dbms), actual, dialect)
-      .filter(({ kind, name, attribute }) => kind === 'column' && attribute === 'definition' && adopted.includes(name))
+    const definitions = new Map(columns.kept.map(({ before, after }) => [after.name, before.definition]));
+    const differencesOf = (table: Table) => compareTable(tableOn(table, dialect.dbms), actual, dialect);
+    const asDefined = declared.columns.map((column) => ({ ...column, definition: definitions.get(column.name) }));
+    const known = differencesOf({ ...declared, columns: asDefined });
+    return differencesOf(declared)
+      .filter(({ problem, attribute }) => problem === 'added' || attribute === 'definition')
+      .filter(({ kind, name }) => !known.some((other) => other.kind === kind && other.name === name))
       .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual }));
   });
 }

@@ -110,10 +110,18 @@ function sameDefault(written: string | undefined, declared: Column, { name, sql 
   if (wanted.kind === 'sql')
     return plainExpression(text.replace(/\(\)$/, '')) === plainExpression(wanted.sql.replace(/\(\)$/, ''));
 
-  const [first, next] = tokensIn(text, name);
-  const value = first?.text.startsWith("'") && (!next || next.key === ':') ? unquoted(first) : text;
+  const value = constantIn(text, declared, name);
   if (declared.type.arrayOf) return value === '{}' && wanted.value === '[]';
   return (declared.enum && !declared.type.arrayOf ? value : parseLiteral(value, declared.type)) === wanted.value;
+}
+
+/** A constant as a `default_value` would have it. */
+function constantIn(sql: string, { type }: Column, engine: Dialect['name']): string {
+  const [first, next] = tokensIn(sql, engine);
+  // SQLite takes a default in double quotes for a string.
+  const isString = first?.text.startsWith("'") || (engine === 'sqlite' && first?.text.startsWith('"'));
+  if (!first || !isString || (next && next.key !== ':')) return sql.replace(/^b'([01])'$/i, '$1');
+  return engine === 'postgres' && familyOf(type) === 'bytes' ? unquoted(first).replace(/^\\x/, '0x') : unquoted(first);
 }
 
 function sameComputation(written: string | undefined, { table, declared }: Redeclaration, { sql }: Dialect): boolean {
