@@ -291,7 +291,9 @@ describeEngines(
       expect(await rowOf('clock')).toEqual(await rowOf('original'));
 
       await copy.run("DROP TABLE original; ALTER TABLE clock ALTER c0 SET DEFAULT (now() AT TIME ZONE 'UTC')");
-      expect((await project.cli('drift', '--url', copy.url)).stdout).toMatch(/C0: default should be now\(\), but is the current time in UTC/);
+      expect((await project.cli('drift', '--url', copy.url)).stdout).toMatch(
+        /C0: default should be now\(\), but is the current time in UTC/,
+      );
       const original = await dump(db);
       const edited = original.map((sql) => sql.replace('now()', "(now() AT TIME ZONE 'UTC'::text)"));
       expect(() => compareDumps(engine.name, original, edited)).toThrow('the dumps differ');

@@ -368,7 +368,7 @@ describeEngines('a default in the engine’s own spelling', (engine) => {
     project.declare(`message Crate {
       option (hope.persistence.table) = { wires: [NONE] };
       ${type} mark = 1 [(hope.persistence.column) = { column_definition: ${JSON.stringify(definition)} }];
-      int32 grams = 2 [(hope.persistence.column) = { column_definition: "int DEFAULT (abs(-3))" }];
+      int32 grams = 2 [(hope.persistence.column) = { column_definition: "int DEFAULT (abs(3))" }];
     }`);
     await migrate(project, db, 'first');
     await pullAgain({ project, db });
