@@ -27,8 +27,7 @@ export const tolerances: readonly Tolerance[] = [
   {
     name: 'current time',
     on: ['postgres', 'mysql', 'mariadb', 'sqlite'],
-    erase: (statements) =>
-      statements.map((sql) => sql.replace(utcTime, 'UTC now').replace(sessionTime, ' DEFAULT now')),
+    erase: (statements) => statements.map(withOneClock),
   },
   { name: 'decimal places', on: ['postgres', 'sqlite'], erase: replacing(trailingZeros) },
   { name: 'NOT NULL names', on: ['postgres'], erase: replacing(/ CONSTRAINT \S+(?= NOT NULL)/g) },
@@ -48,6 +47,13 @@ export const tolerances: readonly Tolerance[] = [
   { name: 'NULL keys', on: ['sqlite'], erase: replacing(/(?<=^COLUMN .*) NOT NULL(?=.* KEY \d+$)/) },
   { name: 'UNIQUE', on: ['sqlite'], erase: uniqueIndexesAsConstraints },
 ];
+
+function withOneClock(sql: string): string {
+  return sql
+    .replace(utcTime, 'UTC now')
+    .replace(sessionTime, ' DEFAULT now')
+    .replace(/ DEFAULT current_(date|time)\b/gi, (clause) => clause.toUpperCase());
+}
 
 /** pg_dump gives a serial as three statements, and an identity as one. */
 function serialsAsIdentities(statements: readonly string[]): string[] {
