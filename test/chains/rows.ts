@@ -64,7 +64,38 @@ export function migrateData(data: Data, before: World, after: World): Data | und
   }
   const isLinked = (owner: Entity) =>
     migrated.get(owner.uid)?.every((row) => findsTargets(after, migrated, owner, row));
-  return after.entities.every(isLinked) ? migrated : undefined;
+  return after.entities.every(isLinked) && !crossesTenants(migrated, before, after) ? migrated : undefined;
+}
+
+/** Whether a key that is new, or starts to write to its rows, leads from one of them to another tenant's. */
+function crossesTenants(data: Data, before: World, after: World): boolean {
+  const keepsTenants = (uid: number) =>
+    [before, after].every(({ entities }) => entities.find((it) => it.uid === uid)?.wires.includes('TENANTABLE'));
+  const keysOf = ({ fields, foreignKeys }: Entity) => [
+    ...fields.flatMap(({ uid, type, link }) =>
+      type.kind === 'reference' ? { ...link, field: uid, target: type.target, references: undefined } : [],
+    ),
+    ...foreignKeys,
+  ];
+  const crosses = (owner: Entity, key: ReturnType<typeof keysOf>[number]) => {
+    const [old, field] = [byUid(before.entities, owner.uid), byUid(owner.fields, key.field)];
+    const former = keysOf(old).find((it) => it.field === key.field && it.target === key.target);
+    const startsWriting = (event: 'onDelete' | 'onUpdate') =>
+      key[event] !== former?.[event] && ['CASCADE', 'SET_NULL'].includes(key[event]);
+    const fills =
+      old.fields.find(({ uid }) => uid === key.field)?.nullable && !field.nullable && field.default !== null;
+    if (former && !fills && !startsWriting('onDelete') && !startsWriting('onUpdate')) return false;
+    const seen = ({ values }: Row, uid: number) => compared(after, owner, field, values.get(uid) ?? null);
+    const leadsTo = (row: Row, other: Row) =>
+      key.references === undefined
+        ? row.values.get(key.field) === other.id
+        : seen(row, key.field) !== null && seen(row, key.field) === seen(other, key.references);
+    const targets = data.get(key.target) ?? [];
+    return data.get(owner.uid)?.some((row) => targets.some((it) => leadsTo(row, it) && it.tenant !== row.tenant));
+  };
+  return after.entities.some(
+    (owner) => keepsTenants(owner.uid) && keysOf(owner).some((key) => keepsTenants(key.target) && crosses(owner, key)),
+  );
 }
 
 function migrateRow(row: Row, before: Entity, after: Entity): Row | undefined {

@@ -1,6 +1,8 @@
+import type { ColumnPair, MovedColumn } from '../../../src/diff/transition/transition.js';
 import { familyOf, sameType } from '../../../src/model/column-type.js';
-import { columnWithRole, displayName, linkToPrimary } from '../../../src/model/lookup.js';
-import type { Column, ForeignKey, ObjectName } from '../../../src/model/schema.js';
+import { columnWithRole, displayName, linkToPrimary, sameName } from '../../../src/model/lookup.js';
+import { deleteActionOf } from '../../../src/model/parts.js';
+import type { Column, ForeignKey, ObjectName, ReferentialAction, Table } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { RowCheck } from '../../api/plan.js';
 import { fillsNulls } from '../sql/new-value.js';
@@ -26,8 +28,7 @@ interface End {
  */
 export function crossTenantChecks(rows: FutureRows, key: ForeignKey, rowsOf: RowsOf): RowCheck[] {
   const target = rowsOf(key.target);
-  const takesDefault = key.columns.map((name) => rows.origin(name)).some((pair) => pair && fillsNulls(pair));
-  if (!target || key === linkToPrimary(rows.table) || !(isNewKey(rows, key) || takesDefault)) return [];
+  if (!target || key === linkToPrimary(rows.table) || !reachesFurther(rows, key, target)) return [];
   const [own, other] = [endOf(rows, key.columns, 't', rowsOf), endOf(target, key.targetColumns, 'p', rowsOf)];
   if (!own || !other) return [];
   // A key that pairs the two tenant columns keeps within a tenant by itself.
@@ -40,6 +41,32 @@ export function crossTenantChecks(rows: FutureRows, key: ForeignKey, rowsOf: Row
   const match = keysMatch(rows, key, own.key, other.key);
   const where = `EXISTS (SELECT 1 FROM ${other.from} WHERE ${match} AND (${differ}))`;
   return [rows.check(key.columns, `refer to another tenant's row of ${displayName(key.target)}`, where, own.from)];
+}
+
+/** Whether the key links rows that were not linked, or starts to write to them. One that is only made again does neither. */
+function reachesFurther(rows: FutureRows, key: ForeignKey, target: FutureRows): boolean {
+  const origins = key.columns.flatMap((name) => rows.origin(name) ?? []);
+  if (origins.some(fillsNulls)) return true;
+  if (!isNewKey(rows, key)) return false;
+  const former =
+    origins[0] &&
+    sourceOf(origins[0], rows).foreignKeys.find(
+      (old) =>
+        sameName(old.target, sourceOf(target.origin(key.targetColumns[0] ?? ''), target).name) &&
+        origins.every(({ before }) => old.columns.includes(before.name)),
+    );
+  const startsWriting = (action?: ReferentialAction, was?: ReferentialAction): boolean =>
+    action !== was && (action === 'CASCADE' || action === 'SET NULL');
+  return (
+    !former ||
+    startsWriting(deleteActionOf(key), deleteActionOf(former)) ||
+    startsWriting(key.onUpdate, former.onUpdate)
+  );
+}
+
+/** The table that a column is in today. */
+function sourceOf(origin: ColumnPair | MovedColumn | undefined, rows: FutureRows): Table {
+  return origin && 'source' in origin ? origin.source : rows.source;
 }
 
 /** Undefined if the rows have no tenants yet, or their key is NULL or not known. */

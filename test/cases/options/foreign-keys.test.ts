@@ -303,6 +303,11 @@ runOptionCases('keys between tenant tables', () => {
       refused: crossing,
       asks: [always(stores({ TENANT_ID: '1' }))],
     }),
+    gains('one that is only made again leaves such rows alone', {
+      before: declare(reference(cascade)),
+      after: declare(reference(cascade, inExtra)),
+      expected: { EXTRA: numbered({ SHELF_ID: 7 }, { SHELF_ID: 8 }) },
+    }),
     gains('a table without tenants may be shared', {
       before: [entity('Shelf', plain), entity('Item', tenanted, home)],
       after: [entity('Shelf', plain), entity('Item', tenanted, key, home)],
