@@ -1,10 +1,12 @@
+import type { Catalog } from '../../dialects/api/catalog.js';
 import type { Dialect, PlanContext } from '../../dialects/api/dialect.js';
 import type { Plan } from '../../dialects/api/plan.js';
 import { withDeclarations } from '../../dialects/shared/introspect/declared.js';
 import { objectWork } from '../../dialects/shared/plan/sql-objects.js';
 import { transitionOn } from '../diff/transition/on-engine.js';
 import type { Segment } from '../diff/transition/segments.js';
-import type { Transition } from '../diff/transition/transition.js';
+import type { SchemaIndex, Transition } from '../diff/transition/transition.js';
+import type { Table } from '../model/schema.js';
 import { adoptedTransition } from './adoption/transition.js';
 import { uncomputedValueChecks, unmanagedValueChecks } from './data-loss.js';
 import { stepsOf } from './hand-written.js';
@@ -16,7 +18,8 @@ import { stepsOf } from './hand-written.js';
 export function planSegment(segment: Segment, dialect: Dialect, context: PlanContext, asFound?: Transition): Plan {
   if (segment.kind !== 'transition') return { steps: stepsOf(segment, dialect), checks: [] };
   const transition = transitionOn(asFound ?? adoptedTransition(segment, dialect), dialect.dbms);
-  const catalog = context.catalog && withDeclarations(context.catalog, transition.before.tables(), dialect.sql);
+  const catalog =
+    context.catalog && withDeclarations(context.catalog, tablesIn(context.catalog, transition.before), dialect.sql);
   const work = objectWork(transition, dialect);
   const { steps, checks } =
     work.objects.before.length + work.objects.after.length > 0
@@ -27,4 +30,12 @@ export function planSegment(segment: Segment, dialect: Dialect, context: PlanCon
     ...uncomputedValueChecks(segment, transition, dialect),
   ];
   return { steps, checks: [...checks, ...lostValues] };
+}
+
+/** A run's catalog has few of the Schema's tables. All are gone through only if one is not found by its usual spellings. */
+function tablesIn({ tables }: Catalog, schema: SchemaIndex): Iterable<Table> {
+  const found = tables.flatMap(
+    ({ name }) => schema.table(name) ?? schema.table({ ...name, name: name.name.toUpperCase() }) ?? [],
+  );
+  return found.length === tables.length ? found : schema.tables();
 }
