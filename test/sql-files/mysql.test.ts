@@ -54,11 +54,27 @@ describeEngines(
       files({ ...others, b: append('sooner', '1') });
       await apply();
       project.declare(table('Book', title, field('int32 pages = 3')));
-      files({ b: append(name, 'x').replace('SET NEW', 'SET OLD') });
+      files({ b: append(name, 'x', 'FOLLOWS misspelled') });
       await record();
-      expect((await run('migrate')).stderr).toContain('OLD row');
+      expect((await run('migrate')).stderr).toContain("'misspelled'");
       await db.run("INSERT INTO BOOK (ID, TITLE, PAGES) VALUES (1, '', 0)");
       expect(await values('SELECT TITLE FROM BOOK')).toEqual(['1']);
+    });
+
+    test('a body that the server refuses stops the changeset before its first step', async () => {
+      const { db, files, apply, record, run, project } = await startOn(engine);
+      project.declare(table('Book', title));
+      await apply();
+      project.declare(table('Book', title, field('int32 pages = 3')));
+      files({
+        a: append('old_row', '').replace('SET NEW', 'SET OLD'),
+        b: twice('BEGIN END'),
+        c: 'CREATE PROCEDURE counts() SELECT 1 INTO undeclared',
+        d: 'CREATE TRIGGER talks AFTER DELETE ON BOOK FOR EACH ROW SELECT 1',
+      });
+      await record();
+      expect((await run('migrate')).stderr.match(/cannot read/g)).toHaveLength(4);
+      await db.run("INSERT INTO BOOK VALUES (1, 'two columns')");
     });
 
     test('a view and a trigger whose names change in letter case only are there once', async () => {

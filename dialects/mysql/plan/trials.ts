@@ -37,6 +37,15 @@ const badDefinition = Object.values({
   forbiddenFunction: [1901, 3102, 3758, 3763, 3769, 3770, 3814, 3815],
   notACondition: 3812,
 }).flat();
+const badBody = Object.values({
+  syntaxError,
+  unknownVariable: [1193, 1327],
+  unknownLabel: 1308,
+  noReturn: 1320,
+  noSuchRow: [1362, 1363],
+  returnsRows: 1415,
+  commits: 1422,
+}).flat();
 
 /** What is new in a table. */
 interface NewParts {
@@ -131,7 +140,7 @@ function objectTrials({ object, replaces }: Arrival, { droppedViews }: Transitio
   const parses: Trial = {
     sql: `PREPARE ${trialName} FROM ${text(createSql(object))}`,
     cleanUp: `DEALLOCATE PREPARE ${trialName}`,
-    errors: [syntaxError],
+    errors: badBody,
     problem: `${variant.title} cannot read ${label}`,
     hint: 'correct the file, and write the changeset again',
   };

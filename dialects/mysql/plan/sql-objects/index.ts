@@ -33,10 +33,11 @@ export function objectSqlOf(variant: ServerVariant): ObjectSql {
     plan(work, transition, context, planTables) {
       const { catalog, restore } = surroundingsOf(work, transition, context.catalog, syntaxOf(variant));
       const { checks, steps } = planTables(transition, { ...context, catalog });
+      const tryOut = (object: SqlObject): Step[] => trialSteps(object, work.objects.after);
       const arrive = ({ object, replaces }: Arrival): Step[] =>
         replaces && !work.leaving.includes(replaces)
           ? [
-              ...replace({ before: replaces, after: object }, hasOrReplace),
+              ...replace({ before: replaces, after: object }, hasOrReplace, tryOut),
               ...restore(replaces).map((sql) => ({ sql })),
             ]
           : [create(object)];
@@ -53,7 +54,7 @@ export function objectSqlOf(variant: ServerVariant): ObjectSql {
           ...arriving('sequence').flatMap(arrive),
           ...steps,
           ...arriving('function', 'procedure', 'view').flatMap(arrive),
-          ...[...triggers].flatMap(trialSteps),
+          ...[...triggers].flatMap(tryOut),
           ...[...staying].map(drop),
           ...arriving('trigger').flatMap(arrive),
           ...work.leaving.filter(isSequence).map(drop),
@@ -96,7 +97,11 @@ function handoversIn({ leaving, arriving }: ObjectWork): Pair<SqlObject>[] {
     });
 }
 
-function replace({ before, after }: Pair<SqlObject>, hasOrReplace: boolean): Step[] {
+function replace(
+  { before, after }: Pair<SqlObject>,
+  hasOrReplace: boolean,
+  tryOut: (object: SqlObject) => Step[],
+): Step[] {
   const { kind, nameSql, on } = statementOf(after);
   if (kind === 'sequence') {
     const optionsOf = (object: SqlObject) => sequenceOptions(object.sql, statementOf(object));
@@ -107,5 +112,5 @@ function replace({ before, after }: Pair<SqlObject>, hasOrReplace: boolean): Ste
   }
   if (kind === 'view' || (hasOrReplace && same(on, statementOf(before).on)))
     return [{ sql: createSql(after, 'CREATE OR REPLACE') }];
-  return [...trialSteps(after), drop(before), create(after)];
+  return [...tryOut(after), drop(before), create(after)];
 }
