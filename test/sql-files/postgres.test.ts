@@ -215,6 +215,35 @@ describeEngines(
       await apply();
       await expect(db.run("INSERT INTO book VALUES (1, 'Emma')")).rejects.toThrow('short');
     });
+
+    test("the rows are held against a domain whose check's function is edited", async () => {
+      const { db, files, apply, record, run, project } = await startOn(engine);
+      project.declare(table('Book', dbField('string title = 2', 'native_type: "brief"')));
+      const fits = (most: number) => ({ fits: fn('fits', `length(value) <= ${most}`, 'boolean') });
+      files({ ...fits(9), brief: 'CREATE DOMAIN brief AS text CHECK (fits(VALUE))' });
+      await apply();
+      await db.run("INSERT INTO book VALUES (1, 'Emma'), (2, NULL)");
+      files(fits(4));
+      await apply();
+      files(fits(3));
+      await record();
+      expect((await run('migrate')).stderr).toContain('value for domain brief violates check constraint');
+      await db.run("INSERT INTO book VALUES (3, 'Emma')");
+    });
+
+    test('a view calls the overload that it would in a fresh build', async () => {
+      const { files, apply, ok, values, project } = await startOn(engine);
+      project.declare(table('Book', title));
+      const kindOf = (type: string): string =>
+        `CREATE FUNCTION kind(n ${type}) RETURNS text LANGUAGE sql AS $$ SELECT '${type}' $$`;
+      files({ wide: kindOf('bigint'), one: 'CREATE VIEW one AS SELECT kind(1)' });
+      await apply();
+      files({ exact: kindOf('integer') });
+      await apply();
+      expect(await values('SELECT * FROM one')).toEqual(['integer']);
+      await ok('rollback');
+      expect(await values('SELECT * FROM one')).toEqual(['bigint']);
+    });
   },
   [postgres],
 );

@@ -15,6 +15,7 @@ import {
 } from '../../../src/model/sql-object.js';
 import { unmarked } from '../../../src/model/stored-names.js';
 import type { Names } from '../../../src/sql/mentions.js';
+import { isRoutine } from '../../../src/sql/routine.js';
 import type { Dialect } from '../../api/dialect.js';
 import type { ObjectWork } from '../../api/sql-objects.js';
 import { refusal } from './unmanaged-dependents.js';
@@ -29,10 +30,13 @@ export function objectWork(transition: Transition, { dbms, objects: rules }: Dia
 
   // An engine expands `*` when it creates a view, so a fresh build would have other columns.
   const takesRows = (object: SqlObject): boolean => isView(object) && mentionsOf(object).takesRows;
+  // It also chooses among a function's overloads then.
+  const newRoutines = added.filter((object) => isRoutine(statementOf(object)));
+  const isOutdated = (object: SqlObject): boolean =>
+    (takesRows(object) && readsReshaped(object, transition)) ||
+    (isView(object) && newRoutines.some((routine) => uses(object, routine)));
   const stale = closureOf(
-    kept
-      .filter((pair) => isEdited(pair) || (takesRows(pair.before) && readsReshaped(pair.before, transition)))
-      .map(({ before }) => before),
+    kept.filter((pair) => isEdited(pair) || isOutdated(pair.before)).map(({ before }) => before),
     objects.before,
     (found, candidate) => isView(found) && takesRows(candidate) && uses(candidate, found),
   );

@@ -17,10 +17,10 @@ export function followFunctions(
   objects: readonly SqlObject[],
   { after, created }: Transition,
 ): Step[] {
-  const functions = objects.filter((object) => statementOf(object).kind === 'function');
-  const start = replaced.filter((object) => functions.includes(object));
+  const callers = objects.filter((object) => ['function', 'domain', 'type'].includes(statementOf(object).kind));
+  const start = replaced.filter((object) => statementOf(object).kind === 'function');
   if (start.length === 0) return [];
-  const changed = [...closureOf(start, functions, (found, caller) => uses(caller, found))];
+  const changed = [...closureOf(start, callers, (found, caller) => uses(caller, found))];
   const calledIn = (...sql: readonly (string | undefined)[]): SqlObject | undefined => {
     const names = namesInExpressions(sql);
     return changed.find((object) => isAmong(object, names));
@@ -43,6 +43,11 @@ export function followFunctions(
         `IF EXISTS (SELECT FROM ${table} WHERE NOT (${expressionSql(sql, quote)})) THEN RAISE USING MESSAGE = ${text(message)}; END IF`,
       );
     });
+    // A value is held against the checks of its domain only when it is converted.
+    const conversions = columns.flatMap(({ name, type: { native } }) =>
+      calledIn(native) ? `count(${quote(name)}::text::${native})` : [],
+    );
+    if (conversions.length > 0) verify.push(block(`PERFORM ${conversions.join(', ')} FROM ${table}`));
     const isIndexed = indexes.some(({ keys, where }) => keys && calledIn(...keys, where));
     const cost = { work: 'scan', blocks: 'writes' } as const;
     return [
