@@ -40,6 +40,11 @@ describeEngines('baseline', (engine) => {
     files(objects);
     const { statements } = JSON.parse((await project.ok('ddl', '--dialect', engine.name, '--json')).stdout);
     for (const sql of statements) await db.query(sql);
+    if (engine.family === 'postgres') {
+      // As a dump and a restore would leave it.
+      const [{ query } = {}] = await db.query("SELECT pg_get_viewdef('short') AS query");
+      await db.run(`CREATE OR REPLACE VIEW short AS ${query}`);
+    }
 
     files(objectsFor(engine, 6));
     const named = [...(await run('baseline')).stderr.matchAll(/is not what (\w+)\.\w+\.sql creates/g)];

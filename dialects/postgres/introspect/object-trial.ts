@@ -82,8 +82,16 @@ function withoutEffects(object: SqlObject, name: string): string {
 function wordsOf(definition: string, schemas: readonly string[]): string {
   const opened = (token: Token): Token[] =>
     token.kind === 'quoted' && token.text.startsWith('$') ? tokensIn(unquoted(token), 'postgres') : [token];
-  const tokens = tokensIn(definition, 'postgres');
+  const tokens = tokensIn(asRestored(definition), 'postgres');
   const isSchema = (at: number): boolean =>
     tokens[at + 1]?.key === '.' && schemas.includes(wordsIn(tokens.slice(at, at + 1), 'postgres'));
   return wordsIn(tokens.filter((_, at) => !isSchema(at) && !isSchema(at - 1)).flatMap(opened), 'postgres');
+}
+
+const varchar = /'(?:[^']|'')*'::character varying/g;
+const varcharList = new RegExp(String.raw`\(ARRAY\[((?:${varchar.source}(?:, )?)+)\]\)::text\[\]`, 'g');
+
+/** The server prints the list of a varchar's IN otherwise once it has been through a dump. */
+function asRestored(definition: string): string {
+  return definition.replace(varcharList, (_, list: string) => `ARRAY[${list.replace(varchar, '($&)::text')}]`);
 }
