@@ -14,31 +14,34 @@ import type {
   Definition,
   EntityDefinition,
   FieldDefinition,
-  RelationDefinition,
+  TableDefinition,
   UniqueDefinition,
   ViewDefinition,
 } from '../runtime/definition.js';
 import { findClause } from '../sql/column-definition.js';
 import { EntityConstraints } from './constraints.js';
 import { ClientNames, propertyNames } from './names.js';
+import { ClientRelations } from './relations.js';
 import { rulesOf } from './rules.js';
 
 /** What the runtime needs to know of a model. Properties that do not apply are undefined. */
 export function clientDefinition(model: Model, names: ClientNames = new ClientNames(model.entities)): Definition {
+  const relations = new ClientRelations(model, names);
   return {
     format: 1,
     rowLevelSecurity: model.schema.tables.some((table) => table.rowLevelSecurity) || undefined,
     entities: Object.fromEntries(
-      model.entities.map((entity) => [names.of(entity.fullName), entityDefinition(entity, names)]),
+      model.entities.map((entity) => [names.of(entity.fullName), entityDefinition(entity, names, relations)]),
     ),
   };
 }
 
-function entityDefinition(entity: Entity, names: ClientNames): EntityDefinition {
+function entityDefinition(entity: Entity, names: ClientNames, relations: ClientRelations): EntityDefinition {
   const properties = propertyNames(entity.fields);
   const nameOf = (field: Entity['fields'][number]): string => properties.get(field) ?? field.name;
   const views = [...propertyNames(entity.views)].map(([view, name]) => [name, viewDefinition(view, names)] as const);
-  const constraints = new EntityConstraints(entity, names);
+  const constraints = new EntityConstraints(entity);
+  const related = relations.relationsOf(entity);
   const unique = (isKey: boolean): UniqueDefinition[] =>
     constraints.unique.flatMap(({ name, fields, amongLive, ...one }) =>
       one.isKey === isKey ? { name, fields, amongLive } : [],
@@ -50,7 +53,8 @@ function entityDefinition(entity: Entity, names: ClientNames): EntityDefinition 
     keyName: entity.table.primaryKeyName,
     unique: unlessEmpty(unique(true)),
     uniqueIndexes: unlessEmpty(unique(false)),
-    references: unlessEmpty(constraints.references),
+    references: unlessEmpty(relations.referencesOf(entity)),
+    relations: related.length > 0 ? Object.fromEntries(related) : undefined,
     checks: unlessEmpty(constraints.checks.map(({ name }) => name)),
     transient: unlessEmpty(entity.fields.filter((field) => field.transient).map(nameOf)),
     views: views.length > 0 ? Object.fromEntries(views) : undefined,
@@ -76,6 +80,7 @@ function fieldDefinition(field: StoredField, entity: Entity): FieldDefinition {
     updatable: field.updatable === false || column.computed ? false : undefined,
     searchable: field.searchable,
     sortable: field.sortable,
+    hidden: field.hidden,
     rules: rulesOf(field.constraints),
   };
 }
@@ -98,6 +103,7 @@ function viewDefinition(entityView: EntityView, names: ClientNames): ViewDefinit
       notNull: !column.nullable || undefined,
       collation: source?.column.collation,
       role: column.role,
+      hidden: source?.hidden,
       searchable: source?.searchable,
       // An aggregate stays sortable in `page` even where other fields set `sortable: true`, which excludes the rest.
       sortable: column.value.kind === 'aggregate' ? hasAllowList(entityView) : source?.sortable,
@@ -137,7 +143,7 @@ export function isUnsigned(type: ValueType): boolean {
   return type.kind === 'scalar' && /^(uint|fixed)/.test(type.name);
 }
 
-function placeOf({ name, schema, catalog }: ObjectName): Omit<RelationDefinition, 'fields'> {
+function placeOf({ name, schema, catalog }: ObjectName): Omit<TableDefinition, 'fields'> {
   return { table: name, schema, catalog };
 }
 

@@ -5,7 +5,7 @@ import {
   type FieldDefinition,
   hasDefault,
   isRequired,
-  type RelationDefinition,
+  type TableDefinition,
 } from '../runtime/definition.js';
 import { propertyNames } from './names.js';
 import { declareInterface, docComment, propertyKey, unionOf } from './source.js';
@@ -72,12 +72,7 @@ export function entityTypes(
   ];
 }
 
-export function viewTypes(
-  name: string,
-  view: EntityView,
-  definition: RelationDefinition,
-  values: ValueTypes,
-): string[] {
+export function viewTypes(name: string, view: EntityView, definition: TableDefinition, values: ValueTypes): string[] {
   const properties = [...propertyNames(view.fields)].flatMap(([{ source }, property]) =>
     propertyOf(property, definition, values, source),
   );
@@ -88,8 +83,8 @@ export function viewTypes(
   ];
 }
 
-function propertyOf(name: string, relation: RelationDefinition, values: ValueTypes, source?: Field): RowProperty[] {
-  const definition = relation.fields[name];
+function propertyOf(name: string, entity: TableDefinition, values: ValueTypes, source?: Field): RowProperty[] {
+  const definition = entity.fields[name];
   if (!definition) return [];
   return [{ name, definition, type: values.ofColumn(definition, source?.type), comment: source && commentOn(source) }];
 }

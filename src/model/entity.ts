@@ -1,5 +1,5 @@
 import type { Diagnostic, Place } from '../errors.js';
-import type { Constraints, MockRule, ProtoFile } from '../proto/declarations.js';
+import type { Constraints, Located, MockRule, ProtoFile } from '../proto/declarations.js';
 import type { Column, EnumValue, ObjectName, Schema, Table, WireRole } from './schema.js';
 import type { View } from './view.js';
 
@@ -8,6 +8,7 @@ export interface Model {
   readonly schema: Schema;
   /** In order of full name. */
   readonly entities: readonly Entity[];
+  readonly manyToMany: readonly ManyToMany[];
   readonly warnings: readonly ModelWarning[];
   /** Every file that was read, with or without entities. */
   readonly sources: readonly Pick<ProtoFile, 'file' | 'imports'>[];
@@ -65,7 +66,28 @@ export interface Entity {
   readonly fields: readonly Field[];
   /** The fields of the primary key, in its order. */
   readonly key: readonly StoredField[];
+  /** Those of reference fields, and then the `foreign_keys`. */
+  readonly references: readonly Reference[];
   readonly views: readonly EntityView[];
+}
+
+/** Fields of an entity that hold a unique key of another, or of itself. */
+export interface Reference {
+  /** In the order of `targetFields`. */
+  readonly fields: readonly StoredField[];
+  /** A full name. */
+  readonly target: string;
+  readonly targetFields: readonly StoredField[];
+  readonly deferred?: true;
+}
+
+/** One of `relations`. It belongs to the target of `from`, and leads to the target of `to`. */
+export interface ManyToMany {
+  readonly name: Located;
+  /** The full name of the entity that has the two references. */
+  readonly through: string;
+  readonly from: Reference;
+  readonly to: Reference;
 }
 
 export type Field = StoredField | TransientField;
@@ -103,6 +125,9 @@ export interface StoredField extends FieldBase {
   readonly updatable?: boolean;
   readonly searchable?: boolean;
   readonly sortable?: boolean;
+  readonly hidden?: true;
+  /** Names the relation from the target of the field's reference back to this entity. */
+  readonly inverse?: Located;
 }
 
 export interface FieldReference {

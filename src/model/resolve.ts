@@ -3,6 +3,7 @@ import type { ProtoFile } from '../proto/declarations.js';
 import { checkAcrossTables } from './entities/across-tables.js';
 import { FieldResolver } from './entities/drafts.js';
 import { Namespace } from './entities/namespace.js';
+import { resolveRelations } from './entities/relations.js';
 import { claimDeclaredNames, type ResolvedEntity, resolveEntity } from './entities/tables.js';
 import { TypeScope } from './entities/type-scope.js';
 import { wireFields } from './entities/wires.js';
@@ -35,6 +36,7 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   // Views over faulty tables would only repeat those faults.
   throwIfErrors(report.errors.sort(byPlace));
 
+  const manyToMany = resolveRelations(resolved, report);
   const { entities, views } = resolveViews(resolved, naming, report);
   const entityViews = entities.flatMap((entity) => entity.views);
   for (const { view, place } of entityViews) namespace.claim('view', view.name, place);
@@ -43,6 +45,7 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   return {
     schema: { tables: entities.flatMap((entity) => [entity.table, ...entity.secondaryTables]), views },
     entities,
+    manyToMany,
     warnings: report.warnings.sort(byPlace),
     sources: files.map(({ file, imports }) => ({ file, imports })).sort((a, b) => compareText(a.file, b.file)),
     placeOf: placeFinder(resolved, entityViews),

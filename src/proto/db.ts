@@ -17,6 +17,7 @@ export type DbTableOption = ValueOf<typeof readDbTable>;
 export type CheckOption = DbTableOption['checks'][number];
 export type DbIndexOption = DbTableOption['indexes'][number];
 export type ForeignKeyOption = DbTableOption['foreignKeys'][number];
+export type RelationOption = DbTableOption['relations'][number];
 export type DbColumnOption = ValueOf<typeof readDbColumn>;
 
 const name = located(nonEmptyText);
@@ -45,6 +46,7 @@ export const readDbTable = closedMessage('hope.db.table', {
   foreignKeys: {
     each: closedMessage('foreign key', { name, fields: names, entity: name, references: names, ...keyBehaviour, dbms }),
   },
+  relations: { each: closedMessage('relation', { name, through: name, entity: name, from: name, to: name }) },
   primaryKeyName: name,
   collation: name,
 });
@@ -63,6 +65,8 @@ export const readDbColumn = closedMessage('hope.db.column', {
   onUpdateNow: flag,
   computed: closedMessage('computed', { sql: name, virtual: flag }),
   nativeType: name,
+  inverse: name,
+  hidden: flag,
 });
 
 /** An empty label is a label. */

@@ -1,6 +1,6 @@
 import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { type Channel, runAndCommit } from './channel/channel.js';
-import type { MappedRelation, SchemaMapping } from './mapping.js';
+import type { MappedEntity, SchemaMapping } from './mapping.js';
 import { translateError } from './violations.js';
 import type { ClientScope } from './wires/scope.js';
 
@@ -14,7 +14,7 @@ export interface ClientContext {
 
 /** A client's context, and the entity that its statements are for. A view's repository has the view here. */
 export interface EntityContext extends ClientContext {
-  readonly entity: MappedRelation;
+  readonly entity: MappedEntity;
 }
 
 export function forEntity({ mapping, dialect, channel, scope }: ClientContext, name: string): EntityContext {

@@ -11,7 +11,7 @@ export interface Definition {
   readonly entities: { readonly [name: string]: EntityDefinition };
 }
 
-export interface RelationDefinition {
+export interface TableDefinition {
   readonly table: string;
   readonly schema?: string;
   readonly catalog?: string;
@@ -19,7 +19,7 @@ export interface RelationDefinition {
   readonly fields: { readonly [name: string]: FieldDefinition };
 }
 
-export interface EntityDefinition extends RelationDefinition {
+export interface EntityDefinition extends TableDefinition {
   readonly key?: readonly string[];
   /** The primary key's name, if the protos give one. */
   readonly keyName?: string;
@@ -27,6 +27,8 @@ export interface EntityDefinition extends RelationDefinition {
   /** Unique indexes that are no key: partial ones, those on expressions or prefixes, and those for some engines only. */
   readonly uniqueIndexes?: readonly UniqueDefinition[];
   readonly references?: readonly ReferenceDefinition[];
+  /** By property name. */
+  readonly relations?: { readonly [name: string]: RelationDefinition };
   /** The names of its checks. */
   readonly checks?: readonly string[];
   /** Properties that have no column. */
@@ -34,7 +36,7 @@ export interface EntityDefinition extends RelationDefinition {
   readonly views?: { readonly [name: string]: ViewDefinition };
 }
 
-export interface ViewDefinition extends RelationDefinition {
+export interface ViewDefinition extends TableDefinition {
   /** The view's name in `$kysely`. */
   readonly as: string;
 }
@@ -54,6 +56,22 @@ export interface ReferenceDefinition {
   readonly toFields?: readonly string[];
   /** It need only hold when the transaction commits. */
   readonly deferred?: true;
+}
+
+/** The rows of `to` whose `toFields` equal a row's `fields`, or that rows of `through` link it to. */
+export interface RelationDefinition {
+  /** A repository name. */
+  readonly to: string;
+  /** Without it there is at most one such row, and `fields` is a reference. */
+  readonly many?: true;
+  readonly fields: readonly string[];
+  readonly toFields: readonly string[];
+  /** The linking entity, with its references to `fields` and to `toFields`. */
+  readonly through?: {
+    readonly entity: string;
+    readonly fields: readonly string[];
+    readonly toFields: readonly string[];
+  };
 }
 
 export interface FieldDefinition {
@@ -89,6 +107,8 @@ export interface FieldDefinition {
   readonly updatable?: false;
   readonly searchable?: boolean;
   readonly sortable?: boolean;
+  /** Left out of results, filters and sorts, unless it is asked for by name. */
+  readonly hidden?: true;
   readonly rules?: Rules;
 }
 

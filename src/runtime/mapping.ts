@@ -8,7 +8,7 @@ import {
   type EntityDefinition,
   type FieldDefinition,
   isRequired,
-  type RelationDefinition,
+  type TableDefinition,
 } from './definition.js';
 import { invalid } from './errors.js';
 import { EngineType } from './values/engine-type.js';
@@ -16,10 +16,10 @@ import { InvalidValue } from './values/guards.js';
 import { compileRules } from './values/rules.js';
 import { microsecondsOf, readMoment, withMicroseconds } from './values/temporal.js';
 
-/** A Definition on one engine. Each relation is built when it is first used, so that connecting costs next to nothing. */
+/** A Definition on one engine. Each entity is built when it is first used, so that connecting costs next to nothing. */
 export class SchemaMapping {
-  readonly #relations = new Map<string, MappedRelation>();
-  #views: ReadonlyMap<string, RelationDefinition> | undefined;
+  readonly #entities = new Map<string, MappedEntity>();
+  #views: ReadonlyMap<string, TableDefinition> | undefined;
   #tableNames: ReadonlySet<string> | undefined;
 
   constructor(
@@ -29,21 +29,21 @@ export class SchemaMapping {
   ) {}
 
   /** An entity or a view, by its name in `$kysely`. */
-  find(name: string): MappedRelation | undefined {
-    const known = this.#relations.get(name);
+  find(name: string): MappedEntity | undefined {
+    const known = this.#entities.get(name);
     if (known) return known;
     const isEntity = Object.hasOwn(this.definition.entities, name);
     const definition = isEntity ? this.definition.entities[name] : this.#allViews().get(name);
     if (!definition) return undefined;
-    const relation = new MappedRelation(name, definition, !isEntity, this);
-    this.#relations.set(name, relation);
-    return relation;
+    const entity = new MappedEntity(name, definition, !isEntity, this);
+    this.#entities.set(name, entity);
+    return entity;
   }
 
-  entity(name: string): MappedRelation {
-    const relation = this.find(name);
-    if (!relation) throw new HopeDbError(`the generated client has no ${name}`, { hint: 'run "hope-db generate"' });
-    return relation;
+  entity(name: string): MappedEntity {
+    const entity = this.find(name);
+    if (!entity) throw new HopeDbError(`the generated client has no ${name}`, { hint: 'run "hope-db generate"' });
+    return entity;
   }
 
   /** Whether a table or view has this name, ignoring case as some engines do. */
@@ -56,7 +56,7 @@ export class SchemaMapping {
     return this.#tableNames.has(name.toLowerCase());
   }
 
-  #allViews(): ReadonlyMap<string, RelationDefinition> {
+  #allViews(): ReadonlyMap<string, TableDefinition> {
     this.#views ??= new Map(
       Object.values(this.definition.entities).flatMap(({ views = {} }) =>
         Object.values(views).map((view) => [view.as, view] as const),
@@ -77,7 +77,7 @@ export class MappedField extends EngineType {
   readonly #checkRules: ((value: unknown) => void) | undefined;
 
   constructor(
-    readonly owner: MappedRelation,
+    readonly owner: MappedEntity,
     readonly name: string,
     /** Its position in `owner.fields`, and so in a row of `Values`. */
     readonly index: number,
@@ -162,9 +162,27 @@ export interface MappedTable {
 
 export interface TenantReference {
   readonly fields: readonly MappedField[];
-  readonly target: MappedRelation;
+  readonly target: MappedEntity;
   readonly targetFields: readonly MappedField[];
   readonly deferred?: true;
+}
+
+/** A `RelationDefinition` on one engine. */
+export interface MappedRelation {
+  readonly name: string;
+  readonly owner: MappedEntity;
+  readonly target: MappedEntity;
+  readonly many: boolean;
+  readonly fields: readonly MappedField[];
+  readonly targetFields: readonly MappedField[];
+  readonly through: MappedLink | undefined;
+}
+
+/** The entity that links a many-to-many relation, with its references to the owner and to the target. */
+export interface MappedLink {
+  readonly entity: MappedEntity;
+  readonly toOwner: readonly MappedField[];
+  readonly toTarget: readonly MappedField[];
 }
 
 interface MappedUniqueKey {
@@ -174,7 +192,7 @@ interface MappedUniqueKey {
 }
 
 /** An entity or a view on one engine. */
-export class MappedRelation {
+export class MappedEntity {
   readonly fields: readonly MappedField[];
   readonly roles: { readonly [Role in WireRole]?: MappedField };
   readonly key: readonly MappedField[];
@@ -183,6 +201,7 @@ export class MappedRelation {
   /** A FROM clause: the table, with its secondary tables left-joined. */
   readonly from: string;
   readonly #byName: ReadonlyMap<string, MappedField>;
+  readonly #relations = new Map<string, MappedRelation>();
   #tenantReferences: readonly TenantReference[] | undefined;
 
   constructor(
@@ -229,6 +248,26 @@ export class MappedRelation {
     return field;
   }
 
+  relation(name: string): MappedRelation | undefined {
+    const known = this.#relations.get(name);
+    const { relations = {} } = this.definition;
+    const definition = Object.hasOwn(relations, name) ? relations[name] : undefined;
+    if (known || !definition) return known;
+    const { to, many = false, fields, toFields, through } = definition;
+    const target = this.mapping.entity(to);
+    const relation = {
+      name,
+      owner: this,
+      target,
+      many,
+      fields: this.#fieldsNamed(fields),
+      targetFields: target.#fieldsNamed(toFields),
+      through: through && this.mapping.entity(through.entity).#asLink(through.fields, through.toFields),
+    };
+    this.#relations.set(name, relation);
+    return relation;
+  }
+
   joined(join: string): string {
     return [
       this.table.sql,
@@ -260,6 +299,10 @@ export class MappedRelation {
       },
     );
     return this.#tenantReferences;
+  }
+
+  #asLink(toOwner: readonly string[], toTarget: readonly string[]): MappedLink {
+    return { entity: this, toOwner: this.#fieldsNamed(toOwner), toTarget: this.#fieldsNamed(toTarget) };
   }
 
   #fieldsNamed(names: readonly string[]): MappedField[] {

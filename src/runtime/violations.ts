@@ -1,9 +1,9 @@
 import type { Violation } from '../../dialects/api/runtime.js';
 import { CheckViolationError, ForeignKeyViolationError, UniqueViolationError } from './errors.js';
-import type { MappedRelation, SchemaMapping } from './mapping.js';
+import type { MappedEntity, SchemaMapping } from './mapping.js';
 
 /** Turns a driver's error for a violated key or declared check into the error class that all engines share. */
-export function translateError(error: unknown, entity: MappedRelation, mapping: SchemaMapping): unknown {
+export function translateError(error: unknown, entity: MappedEntity, mapping: SchemaMapping): unknown {
   const violation = mapping.dialect.violation(error);
   switch (violation?.kind) {
     case undefined:
@@ -33,12 +33,12 @@ export function translateCommitError(error: unknown, { dialect, definition }: Sc
 }
 
 /** A trigger or a foreign key's action may break a check of another entity. */
-function declaredCheck(name: string, entity: MappedRelation, { definition }: SchemaMapping): string | undefined {
+function declaredCheck(name: string, entity: MappedEntity, { definition }: SchemaMapping): string | undefined {
   const checks = [entity.definition, ...Object.values(definition.entities)].flatMap(({ checks = [] }) => checks);
   return named(name, checks, (check) => check);
 }
 
-function uniqueFields({ name, columns }: Violation & { kind: 'unique' }, entity: MappedRelation): readonly string[] {
+function uniqueFields({ name, columns }: Violation & { kind: 'unique' }, entity: MappedEntity): readonly string[] {
   const { key = [], keyName, unique = [], uniqueIndexes = [] } = entity.definition;
   // A violation with neither a name nor columns is of the primary key.
   if (name === undefined && columns === undefined) return key;

@@ -1,5 +1,5 @@
 import { EntityConstraints, propertiesFor } from '../codegen/constraints.js';
-import { type ClientNames, propertyNames } from '../codegen/names.js';
+import { propertyNames } from '../codegen/names.js';
 import { messageOf } from '../errors.js';
 import { definitionOf } from '../model/column.js';
 import { type Entity, storedFields } from '../model/entity.js';
@@ -31,12 +31,11 @@ export class Clues {
 
   constructor(
     private readonly entity: Entity,
-    names: ClientNames,
     private readonly schema: Schema,
   ) {
     const properties = propertyNames(entity.fields);
     this.#columns = new Map(storedFields(entity).map((field) => [properties.get(field) ?? field.name, field.column]));
-    this.#constraints = new EntityConstraints(entity, names);
+    this.#constraints = new EntityConstraints(entity);
     const { checks, unique } = this.#constraints;
     for (const { table, sql } of checks) this.#read(table, sql);
     for (const { table, index } of unique) this.#read(table, index.where ?? '');

@@ -130,7 +130,7 @@ class Filling {
   async #makerOf(name: string): Promise<RowMaker> {
     const [entity, own] = [this.#names.entities.get(name), this.definition.entities[name]];
     if (!entity || !own) throw new Error(`${name} is not in the model`);
-    const maker = new RowMaker(name, entity, own, new Clues(entity, this.#names, this.model.schema), this.#generators);
+    const maker = new RowMaker(name, entity, own, new Clues(entity, this.model.schema), this.#generators);
     const select = maker.uniqueProperties;
     const existing = select.length > 0 ? await this.#repository(name).withDeleted().find({ select }) : [];
     for (const row of existing) maker.remember(row);

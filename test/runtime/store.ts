@@ -20,7 +20,7 @@ export interface Store {
 type Target = Parameters<typeof connect>[0];
 
 const tables =
-  'SHIPMENT LINE NOTE PRODUCT CATEGORY MEMBER COUNTRY SAMPLE DEFAULTED EVENT CLOSE BY_SEQUENCE BY_COUNTER BY_UUID BY_CLOCK';
+  'COMMENT ARTICLE_TAG TAG ARTICLE FOLLOW AUTHOR SHIPMENT LINE NOTE PRODUCT CATEGORY MEMBER COUNTRY SAMPLE DEFAULTED EVENT CLOSE BY_SEQUENCE BY_COUNTER BY_UUID BY_CLOCK';
 
 export async function migrateStore(raw: TestDatabase): Promise<void> {
   const paths = ['proto/store.proto', 'hope-db.config.json'];

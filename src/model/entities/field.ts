@@ -20,6 +20,8 @@ export function storedField({ field, wire }: DeclaredSlot, basis: FieldBasis): S
   if (option?.updatable !== undefined) stored.updatable = option.updatable;
   if (option?.searchable !== undefined) stored.searchable = option.searchable;
   if (option?.sortable !== undefined) stored.sortable = option.sortable;
+  if (field.db?.hidden) stored.hidden = true;
+  if (field.db?.inverse) stored.inverse = field.db.inverse;
   return annotated(stored, field);
 }
 

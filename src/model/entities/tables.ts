@@ -1,4 +1,4 @@
-import type { Located, ViewOption } from '../../proto/declarations.js';
+import type { Located, RelationOption, ViewOption } from '../../proto/declarations.js';
 import type { Entity, StoredField } from '../entity.js';
 import { withoutEntitySuffix } from '../naming.js';
 import type { ModelReport } from '../report.js';
@@ -14,6 +14,7 @@ import { resolveScripts } from './scripts.js';
 export interface ResolvedEntity {
   readonly entity: Omit<Entity, 'views'>;
   readonly viewOptions: readonly ViewOption[];
+  readonly relationOptions: readonly RelationOption[];
   readonly partPlaces: PartPlaces;
   /** Those of `foreign_keys`, whose targets are yet to be checked. */
   readonly declaredKeys: readonly Wanted<ForeignKey>[];
@@ -86,8 +87,15 @@ export function resolveEntity(draft: EntityDraft, context: TableContext): Resolv
     secondaryTables,
     fields,
     key,
+    references: parts.references,
   };
-  return { entity, viewOptions: message.table.views, partPlaces: parts.places, declaredKeys: parts.declaredKeys };
+  return {
+    entity,
+    viewOptions: message.table.views,
+    relationOptions: message.db?.relations ?? [],
+    partPlaces: parts.places,
+    declaredKeys: parts.declaredKeys,
+  };
 }
 
 /** The first field of each secondary table. */

@@ -1,6 +1,6 @@
 import type { OperationNode, QueryNode } from 'kysely';
 import type { ClientContext } from '../context.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import type { EngineType } from '../values/engine-type.js';
 import type { ReferenceCheck } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
@@ -40,7 +40,7 @@ export interface QuerySource {
   /** The primary key, when it is an entity in FROM or JOIN. */
   readonly key?: readonly MappedField[] | undefined;
   /** Set when it is a real table, whose columns have their own names and not those of properties. */
-  readonly target?: MappedRelation;
+  readonly target?: MappedEntity;
   /** Its columns must be qualified, as with `excluded` in ON CONFLICT. */
   readonly qualifiedOnly?: true;
 }
@@ -53,9 +53,9 @@ export interface CommonTable {
 /** What must be done before a statement runs. */
 export interface Preparation {
   readonly references: ReferenceCheck[];
-  readonly inserts: { readonly entity: MappedRelation; readonly rows: readonly Values[] }[];
+  readonly inserts: { readonly entity: MappedEntity; readonly rows: readonly Values[] }[];
   /** The entity that errors are reported for. */
-  written?: MappedRelation;
+  written?: MappedEntity;
 }
 
 export interface QueryOptions {
@@ -136,8 +136,8 @@ export class Frame {
   }
 }
 
-export function columnsOf(relation: MappedRelation): OutputColumn[] {
-  return relation.fields.map((field) => ({
+export function columnsOf(entity: MappedEntity): OutputColumn[] {
+  return entity.fields.map((field) => ({
     name: field.name,
     type: field,
     origin: field,

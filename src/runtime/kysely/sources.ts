@@ -1,6 +1,6 @@
 import { FromNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
 import type { ClientContext } from '../context.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { expression, within } from './expression.js';
 import { columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';
@@ -57,36 +57,36 @@ function readTable(table: TableNode, frame: Frame, locks: Locks): SourceRows {
   if (common) return { node: TableNode.create(common.sqlName), outputs: common.columns };
 
   const { context } = frame;
-  const relation = relationNamed(table, context);
-  const columns = relation.fields.map((field) => `${field.sql} as ${context.dialect.quote(field.name)}`).join(', ');
-  const conditions = inScope(relation, context, (field) => field.sql);
+  const entity = entityNamed(table, context);
+  const columns = entity.fields.map((field) => `${field.sql} as ${context.dialect.quote(field.name)}`).join(', ');
+  const conditions = inScope(entity, context, (field) => field.sql);
   const isLockedOutside = locks.length > 0 && context.dialect.rowLocks === 'throughDerivedTables';
   const node = spliced(
     // PostgreSQL refuses FOR UPDATE on the nullable side of an outer join, so secondary tables are inner-joined.
-    `(select ${columns} from ${isLockedOutside ? relation.joined('join') : relation.from}`,
+    `(select ${columns} from ${isLockedOutside ? entity.joined('join') : entity.from}`,
     ...(conditions.length > 0 ? [' where ', separated(conditions, ' and ')] : []),
     ...(isLockedOutside ? [] : locks.flatMap((lock) => [' ', lock])),
     ')',
   );
-  return { node, outputs: columnsOf(relation), key: relation.key };
+  return { node, outputs: columnsOf(entity), key: entity.key };
 }
 
-export function relationNamed({ table }: TableNode, { mapping }: ClientContext): MappedRelation {
+export function entityNamed({ table }: TableNode, { mapping }: ClientContext): MappedEntity {
   if (table.schema) throw unscopable(`the schema before ${table.identifier.name}`, 'tables know their own schema');
-  const relation = mapping.find(table.identifier.name);
-  if (!relation)
+  const entity = mapping.find(table.identifier.name);
+  if (!entity)
     throw unscopable(`the unknown table ${table.identifier.name}`, 'tables go by the names of their repositories');
-  return relation;
+  return entity;
 }
 
-/** The conditions that keep a relation's rows within a scope. */
+/** The conditions that keep an entity's rows within a scope. */
 export function inScope(
-  relation: MappedRelation,
+  entity: MappedEntity,
   { scope }: ClientContext,
   column: (field: MappedField) => string,
 ): OperationNode[] {
-  const tenant = tenantIn(relation, scope);
-  const flag = hiddenBy(relation, scope);
+  const tenant = tenantIn(entity, scope);
+  const flag = hiddenBy(entity, scope);
   return [
     ...(tenant ? [spliced(`${column(tenant.field)} = `, ValueNode.create(tenant.value))] : []),
     ...(flag ? [spliced(isLive(column(flag)))] : []),

@@ -9,7 +9,7 @@ import {
   WhereNode,
 } from 'kysely';
 import { invalid } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { referenceChecks } from '../wires/references.js';
 import { Computed, changedValues, type Values } from '../wires/rows.js';
 import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';
@@ -18,12 +18,12 @@ import { expression } from './expression.js';
 import { columnsOf, type Frame, type Rewritten } from './frame.js';
 import { isValue, separated, spliced, unscopable, valueIn, withoutAlias } from './nodes.js';
 import { selectionList } from './selections.js';
-import { inScope, relationNamed } from './sources.js';
+import { entityNamed, inScope } from './sources.js';
 import { emulated, placesOf } from './values.js';
 
 /** The table that a statement writes to. It keeps its real name, since not every engine allows it an alias. */
 export class WriteTarget {
-  readonly entity: MappedRelation;
+  readonly entity: MappedEntity;
   readonly frame: Frame;
   readonly table: TableNode;
   readonly #used = new Set<string>();
@@ -31,7 +31,7 @@ export class WriteTarget {
   constructor(table: OperationNode | undefined, outer: Frame) {
     const { node, alias } = table ? withoutAlias(table) : { node: undefined, alias: undefined };
     if (!node || !TableNode.is(node)) throw unscopable('a write to anything but one table');
-    this.entity = relationNamed(node, outer.context);
+    this.entity = entityNamed(node, outer.context);
     if (this.entity.isView) throw unscopable(`a write to the view ${this.entity.name}`);
     const { schema, name } = this.entity.table.name;
     this.table = schema === undefined ? TableNode.create(name) : TableNode.createWithSchema(schema, name);

@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { literalOf } from '../values/codec.js';
 import { Comparison, type Ordering } from '../values/comparison.js';
 import { isList } from '../values/guards.js';
@@ -22,8 +22,8 @@ export function isMisplaced(orders: readonly Order[], raw: readonly unknown[]): 
 }
 
 /** The rows that come after a cursor, with NULL after every value. */
-export function afterCursor(relation: MappedRelation, orders: readonly Order[], cursor: unknown): Condition {
-  const values = readCursor(relation, orders, cursor);
+export function afterCursor(entity: MappedEntity, orders: readonly Order[], cursor: unknown): Condition {
+  const values = readCursor(entity, orders, cursor);
   return (parameters) => {
     const from = (index: number): string => {
       const order = orders[index];
@@ -52,7 +52,7 @@ function literalIn(field: MappedField, raw: unknown): string {
   return value instanceof Date ? String(field.operand(value)) : String(value);
 }
 
-function readCursor(relation: MappedRelation, orders: readonly Order[], cursor: unknown): unknown[] {
+function readCursor(entity: MappedEntity, orders: readonly Order[], cursor: unknown): unknown[] {
   try {
     const parts: unknown = JSON.parse(Buffer.from(String(cursor), 'base64url').toString());
     if (isList(parts) && parts[0] === signature(orders) && parts.length === orders.length + 1) {
@@ -63,7 +63,7 @@ function readCursor(relation: MappedRelation, orders: readonly Order[], cursor: 
   } catch {
     // Bad JSON and a bad value get the same error, below.
   }
-  throw invalid(relation, 'after', 'is not a cursor for this order');
+  throw invalid(entity, 'after', 'is not a cursor for this order');
 }
 
 /** A UUID keeps the letter case by which it was sorted. */

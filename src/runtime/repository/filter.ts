@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { chunksOf, type Parameters } from '../parameters.js';
 import { Comparison } from '../values/comparison.js';
 import { isList, isPlainObject } from '../values/guards.js';
@@ -21,19 +21,19 @@ export class Filter {
   #isNegated = false;
 
   constructor(
-    private readonly relation: MappedRelation,
+    private readonly entity: MappedEntity,
     private readonly parameters: Parameters,
     private readonly forPage = false,
   ) {}
 
   sql(where: unknown): string {
-    if (!isPlainObject(where)) throw invalid(this.relation, 'where', 'must be an object');
+    if (!isPlainObject(where)) throw invalid(this.entity, 'where', 'must be an object');
     return all(Object.entries(where).map(([name, value]) => this.#entry(name, value)));
   }
 
   #entry(name: string, value: unknown): string {
-    if (value === undefined) throw invalid(this.relation, name, 'is undefined in a filter');
-    const field = this.relation.find(name);
+    if (value === undefined) throw invalid(this.entity, name, 'is undefined in a filter');
+    const field = this.entity.find(name);
     if (field) return this.#field(field, value);
     switch (name.replace(/^\$/, '')) {
       case 'and':
@@ -48,7 +48,7 @@ export class Filter {
         return condition === never ? always : `not (${condition})`;
       }
       default:
-        throw invalid(this.relation, name, 'is not a stored field');
+        throw invalid(this.entity, name, 'is not a stored field');
     }
   }
 
@@ -63,35 +63,31 @@ export class Filter {
 
   #nested(name: string, where: unknown): string {
     if (!isPlainObject(where) || Object.keys(where).length === 0)
-      throw invalid(this.relation, name, 'holds something other than a filter with a condition');
-    if (++this.#depth > maxDepth) throw invalid(this.relation, 'where', `is nested more than ${maxDepth} deep`);
+      throw invalid(this.entity, name, 'holds something other than a filter with a condition');
+    if (++this.#depth > maxDepth) throw invalid(this.entity, 'where', `is nested more than ${maxDepth} deep`);
     const sql = this.sql(where);
     this.#depth--;
     return sql;
   }
 
   #list(name: string, value: unknown): readonly unknown[] {
-    if (!isList(value)) throw invalid(this.relation, name, 'must be given an array');
+    if (!isList(value)) throw invalid(this.entity, name, 'must be given an array');
     return Array.from(value);
   }
 
   #field(field: MappedField, condition: unknown): string {
     if (field.definition.searchable === false || (this.forPage && !isAllowedInPage(field, 'searchable'))) {
-      throw invalid(this.relation, field.name, 'is not searchable');
+      throw invalid(this.entity, field.name, 'is not searchable');
     }
     if (isDocument(field) && condition !== null && !isJsonCondition(condition))
-      throw invalid(
-        this.relation,
-        field.name,
-        `is JSON, and takes { eq: value } or another of ${equalities.join(', ')}`,
-      );
+      throw invalid(this.entity, field.name, `is JSON, and takes { eq: value } or another of ${equalities.join(', ')}`);
     const tests = isPlainObject(condition) ? Object.entries(condition) : [['eq', condition] as const];
-    if (tests.length === 0) throw invalid(this.relation, field.name, 'has an empty condition');
+    if (tests.length === 0) throw invalid(this.entity, field.name, 'has an empty condition');
     return all(tests.map(([operator, operand]) => this.#test(field, operator, operand)));
   }
 
   #test(field: MappedField, operator: string, operand: unknown): string {
-    const refuse = (reason: string): Error => invalid(this.relation, field.name, reason);
+    const refuse = (reason: string): Error => invalid(this.entity, field.name, reason);
     if (operand === undefined) throw refuse('is compared with undefined');
     if (field.type.arrayOf && !equalities.includes(operator))
       throw refuse(`is an array, and can only be tested with ${equalities.join(', ')}`);

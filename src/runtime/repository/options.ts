@@ -1,37 +1,37 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { type RowDecoder, rowDecoder } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { isList, isPlainObject, isRecord } from '../values/guards.js';
 
 export type Options = Readonly<Record<string, unknown>>;
 
 /** Refuses unknown options. A misspelled one, or a filter given without `where`, would otherwise match every row. */
-export function readOptions(relation: MappedRelation, options: unknown, allowed: readonly string[]): Options {
-  if (!isPlainObject(options)) throw invalid(relation, 'options', 'must be an object');
+export function readOptions(entity: MappedEntity, options: unknown, allowed: readonly string[]): Options {
+  if (!isPlainObject(options)) throw invalid(entity, 'options', 'must be an object');
   for (const name in options) {
-    if (!allowed.includes(name)) throw invalid(relation, name, `is not an option here, unlike ${allowed.join(', ')}`);
+    if (!allowed.includes(name)) throw invalid(entity, name, `is not an option here, unlike ${allowed.join(', ')}`);
   }
   return options;
 }
 
-export function readCount(relation: MappedRelation, name: string, value: unknown): number | undefined {
+export function readCount(entity: MappedEntity, name: string, value: unknown): number | undefined {
   if (value === undefined || (typeof value === 'number' && Number.isSafeInteger(value) && value >= 0)) return value;
-  throw invalid(relation, name, 'must be a whole number, 0 or more');
+  throw invalid(entity, name, 'must be a whole number, 0 or more');
 }
 
-export function requireKey(entity: MappedRelation): readonly MappedField[] {
+export function requireKey(entity: MappedEntity): readonly MappedField[] {
   if (entity.key.length === 0) throw invalid(entity, 'this method', 'needs a primary key, and the table has none');
   return entity.key;
 }
 
-export function readKey(entity: MappedRelation, key: unknown): Stored[] {
+export function readKey(entity: MappedEntity, key: unknown): Stored[] {
   const parts = keyParts(entity, key);
   return entity.key.map((field, index) => field.operand(parts[index]));
 }
 
 /** A key is a value, or an object when it has several parts. */
-export function keyParts(entity: MappedRelation, key: unknown): unknown[] {
+export function keyParts(entity: MappedEntity, key: unknown): unknown[] {
   return requireKey(entity).map((field, _, fields) => {
     const part = fields.length === 1 ? key : isRecord(key) ? key[field.name] : undefined;
     if (part === undefined || part === null) throw invalid(entity, field.name, 'is missing from the key');
@@ -45,16 +45,16 @@ export interface Projection {
   readonly decode: RowDecoder;
 }
 
-const wholeRows = new WeakMap<MappedRelation, Projection>();
+const wholeRows = new WeakMap<MappedEntity, Projection>();
 
-export function readSelection(relation: MappedRelation, select?: unknown): Projection {
+export function readSelection(entity: MappedEntity, select?: unknown): Projection {
   if (select === undefined) {
-    const projection = wholeRows.get(relation) ?? projectionOf(relation.fields);
-    wholeRows.set(relation, projection);
+    const projection = wholeRows.get(entity) ?? projectionOf(entity.fields);
+    wholeRows.set(entity, projection);
     return projection;
   }
-  if (!isList(select) || select.length === 0) throw invalid(relation, 'select', 'must list at least one field');
-  return projectionOf(select.map((name) => relation.field(name)));
+  if (!isList(select) || select.length === 0) throw invalid(entity, 'select', 'must list at least one field');
+  return projectionOf(select.map((name) => entity.field(name)));
 }
 
 export function columnList(fields: readonly MappedField[]): string {

@@ -1,5 +1,5 @@
 import { invalid } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
 import { Comparison } from '../values/comparison.js';
 import { isList, isPlainObject } from '../values/guards.js';
@@ -10,34 +10,33 @@ export interface Order {
   readonly descending: boolean;
 }
 
-export function readOrderBy(relation: MappedRelation, orderBy: unknown = []): Order[] {
+export function readOrderBy(entity: MappedEntity, orderBy: unknown = []): Order[] {
   return (isList(orderBy) ? orderBy : [orderBy]).flatMap((ordering) => {
-    if (!isPlainObject(ordering)) throw invalid(relation, 'orderBy', "must be like { title: 'asc' }");
-    return Object.entries(ordering).map(([name, direction]) => orderOf(relation.field(name), direction));
+    if (!isPlainObject(ordering)) throw invalid(entity, 'orderBy', "must be like { title: 'asc' }");
+    return Object.entries(ordering).map(([name, direction]) => orderOf(entity.field(name), direction));
   });
 }
 
 /** Reads `title,desc` as Spring Data does: any number of fields, and then perhaps their direction. */
-export function readSort(relation: MappedRelation, sort: unknown): Order[] {
+export function readSort(entity: MappedEntity, sort: unknown): Order[] {
   return (isList(sort) ? sort : [sort ?? '']).flatMap((text) => {
-    if (typeof text !== 'string') throw invalid(relation, 'sort', "must be like 'title,desc'");
+    if (typeof text !== 'string') throw invalid(entity, 'sort', "must be like 'title,desc'");
     const names = text
       .split(',')
       .map((part) => part.trim())
       .filter(Boolean);
     const direction = names.length > 1 && /^(asc|desc)$/i.test(names.at(-1) ?? '') ? names.pop() : undefined;
     return names.map((name) => {
-      const field = relation.find(name);
-      if (!field || !isAllowedInPage(field, 'sortable')) throw invalid(relation, name, 'is not sortable');
+      const field = entity.find(name);
+      if (!field || !isAllowedInPage(field, 'sortable')) throw invalid(entity, name, 'is not sortable');
       return orderOf(field, direction?.toLowerCase() ?? 'asc');
     });
   });
 }
 
 /** Adds tie-breakers: the primary key, or every other column if there is no key. */
-export function totalOrder(relation: MappedRelation, orders: readonly Order[]): Order[] {
-  const tieBreakers =
-    relation.key.length > 0 ? relation.key : relation.fields.filter((field) => field.family !== 'json');
+export function totalOrder(entity: MappedEntity, orders: readonly Order[]): Order[] {
+  const tieBreakers = entity.key.length > 0 ? entity.key : entity.fields.filter((field) => field.family !== 'json');
   // They take the direction of the last term, so that one index can serve the whole order.
   const descending = orders.at(-1)?.descending ?? false;
   const terms = [...orders, ...tieBreakers.map((field) => ({ field, descending }))];

@@ -1,7 +1,7 @@
 import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
-import type { MappedRelation } from '../mapping.js';
+import type { MappedEntity } from '../mapping.js';
 import type { Page } from '../types.js';
 import { type Options, type Projection, readCount, readOptions, readSelection } from './options.js';
 import { readOrderBy, readSort, totalOrder } from './order.js';
@@ -43,13 +43,13 @@ export class ReadRepository {
   }
 
   async page(options: unknown = {}): Promise<Page<Row>> {
-    const relation = this.#context.entity;
-    const read = readOptions(relation, options, ['where', 'select', 'page', 'size', 'sort']);
-    const [page, size] = [requested(relation, 'page', read.page) ?? 0, pageSize(relation, read.size)];
-    const offset = readCount(relation, 'page', page * size) ?? 0;
-    const where = matching(relation, read, true);
-    const orders = totalOrder(relation, readSort(relation, read.sort));
-    const projection = readSelection(relation, read.select);
+    const entity = this.#context.entity;
+    const read = readOptions(entity, options, ['where', 'select', 'page', 'size', 'sort']);
+    const [page, size] = [requested(entity, 'page', read.page) ?? 0, pageSize(entity, read.size)];
+    const offset = readCount(entity, 'page', page * size) ?? 0;
+    const where = matching(entity, read, true);
+    const orders = totalOrder(entity, readSort(entity, read.sort));
+    const projection = readSelection(entity, read.select);
     const rows = await selectRows(this.#context, projection, { where, orders, limit: size, offset });
     const isLast = rows.length < size && (rows.length > 0 || page === 0);
     const total = isLast ? offset + rows.length : await this.#count(where);
@@ -63,13 +63,13 @@ export class ReadRepository {
   }
 
   #search(options: Options): [Projection, SelectClauses] {
-    const relation = this.#context.entity;
-    const projection = readSelection(relation, options.select);
-    const limit = readCount(relation, 'limit', options.limit);
-    const offset = readCount(relation, 'offset', options.offset);
-    const asked = readOrderBy(relation, options.orderBy);
-    const orders = relation.key.length > 0 || (limit ?? offset) !== undefined ? totalOrder(relation, asked) : asked;
-    return [projection, { where: matching(relation, options), orders, limit, offset }];
+    const entity = this.#context.entity;
+    const projection = readSelection(entity, options.select);
+    const limit = readCount(entity, 'limit', options.limit);
+    const offset = readCount(entity, 'offset', options.offset);
+    const asked = readOrderBy(entity, options.orderBy);
+    const orders = entity.key.length > 0 || (limit ?? offset) !== undefined ? totalOrder(entity, asked) : asked;
+    return [projection, { where: matching(entity, options), orders, limit, offset }];
   }
 
   async #count(where: Condition): Promise<number> {
@@ -77,14 +77,14 @@ export class ReadRepository {
   }
 }
 
-export function pageSize(relation: MappedRelation, size: unknown): number {
-  const asked = requested(relation, 'size', size) ?? defaultPageSize;
-  if (asked === 0) throw invalid(relation, 'size', 'must be at least 1');
+export function pageSize(entity: MappedEntity, size: unknown): number {
+  const asked = requested(entity, 'size', size) ?? defaultPageSize;
+  if (asked === 0) throw invalid(entity, 'size', 'must be at least 1');
   return Math.min(asked, maxPageSize);
 }
 
 /** A number from an HTTP request, which may be text, empty or null. */
-function requested(relation: MappedRelation, name: string, value: unknown): number | undefined {
+function requested(entity: MappedEntity, name: string, value: unknown): number | undefined {
   if (value === null || value === '') return undefined;
-  return readCount(relation, name, typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value);
+  return readCount(entity, name, typeof value === 'string' && /^\d+$/.test(value) ? Number(value) : value);
 }

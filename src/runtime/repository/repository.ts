@@ -2,7 +2,7 @@ import type { Stored } from '../../../dialects/api/runtime.js';
 import { type EntityContext, forEntity, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
-import type { MappedRelation } from '../mapping.js';
+import type { MappedEntity } from '../mapping.js';
 import { Parameters } from '../parameters.js';
 import type { Slice } from '../types.js';
 import { isList } from '../values/guards.js';
@@ -21,7 +21,7 @@ import { upsertRow } from './upsert.js';
 
 /** Implements `Repository` of types.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
 export class EntityRepository extends ReadRepository {
-  readonly #entity: MappedRelation;
+  readonly #entity: MappedEntity;
   readonly #context: EntityContext;
 
   constructor(context: EntityContext) {
@@ -167,7 +167,7 @@ export class EntityRepository extends ReadRepository {
   }
 }
 
-function hasVersion(entity: MappedRelation, given: unknown): Condition {
+function hasVersion(entity: MappedEntity, given: unknown): Condition {
   const field = entity.roles.version;
   if (!field) throw invalid(entity, 'version', 'needs the VERSIONABLE wire');
   const version = field.operand(given);

@@ -1,7 +1,7 @@
 import type { Result, Statement, Stored } from '../../../dialects/api/runtime.js';
 import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { Parameters } from '../parameters.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { all, always, Filter } from './filter.js';
@@ -46,15 +46,15 @@ export function whereSql({ entity, scope }: EntityContext, condition: Condition,
   return sql === always ? '' : ` where ${sql}`;
 }
 
-export function matching(relation: MappedRelation, options: Options, forPage = false): Condition {
-  return (parameters) => ('where' in options ? new Filter(relation, parameters, forPage).sql(options.where) : always);
+export function matching(entity: MappedEntity, options: Options, forPage = false): Condition {
+  return (parameters) => ('where' in options ? new Filter(entity, parameters, forPage).sql(options.where) : always);
 }
 
 export function allOf(conditions: readonly Condition[]): Condition {
   return (parameters) => all(conditions.map((condition) => condition(parameters)));
 }
 
-export function withKeys(entity: MappedRelation, keys: readonly (readonly unknown[])[]): Condition {
+export function withKeys(entity: MappedEntity, keys: readonly (readonly unknown[])[]): Condition {
   return withValues(entity.key, keys);
 }
 
@@ -74,6 +74,6 @@ export async function selectKeys(context: EntityContext, where: Condition, lock:
 }
 
 /** The key columns at the start of a row that the driver gave, as parameters. */
-export function keyIn(entity: MappedRelation, raw: readonly unknown[]): Stored[] {
+export function keyIn(entity: MappedEntity, raw: readonly unknown[]): Stored[] {
   return entity.key.map((field, index) => field.toParameter(raw[index]));
 }

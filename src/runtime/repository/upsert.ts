@@ -1,7 +1,7 @@
 import { atomically, type EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, UniqueViolationError, ValidationError } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { Comparison } from '../values/comparison.js';
 import { isList } from '../values/guards.js';
 import { newRows, refusalToUpdate } from '../wires/rows.js';
@@ -57,7 +57,7 @@ function holding(field: MappedField, stored: unknown): Condition {
 }
 
 /** The fields that find the row. The tenant is always among them, whether or not the unique key has it. */
-function matchedFields(entity: MappedRelation, on: unknown): MappedField[] {
+function matchedFields(entity: MappedEntity, on: unknown): MappedField[] {
   if (on !== undefined && !isList(on)) throw invalid(entity, 'on', 'must list the fields of a unique key');
   const tenant = entity.roles.tenant_id;
   const fields = new Set([...(on?.map((name) => entity.field(name)) ?? entity.key), ...(tenant ? [tenant] : [])]);

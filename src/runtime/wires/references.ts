@@ -1,6 +1,6 @@
 import type { ClientContext } from '../context.js';
 import { ForeignKeyViolationError, invalid, ScopeError } from '../errors.js';
-import type { MappedField, MappedRelation, TenantReference } from '../mapping.js';
+import type { MappedEntity, MappedField, TenantReference } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
 import { literalOf } from '../values/codec.js';
 import { Computed, type Values } from './rows.js';
@@ -9,7 +9,7 @@ import { defaultOf, stampsFor, type WriteAction } from './stamps.js';
 
 /** Keys that must exist among one tenant's rows of the reference's target. */
 export interface ReferenceCheck {
-  readonly entity: MappedRelation;
+  readonly entity: MappedEntity;
   readonly reference: TenantReference;
   readonly tenant: unknown;
   readonly keys: Map<string, Values>;
@@ -21,7 +21,7 @@ export interface ReferenceCheck {
  * With `allOrNone`, the statement writes every row or fails, so the rows may refer to each other.
  */
 export function referenceChecks(
-  entity: MappedRelation,
+  entity: MappedEntity,
   scope: ClientScope,
   action: WriteAction,
   rows: readonly Values[],

@@ -2,7 +2,7 @@ import type { OperationNode } from 'kysely';
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { hasDefault, isRequired } from '../definition.js';
 import { type Issue, invalid, ValidationError } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { InvalidValue, isRecord } from '../values/guards.js';
 import { type ClientScope, tenantIn } from './scope.js';
 import { stampsFor } from './stamps.js';
@@ -21,7 +21,7 @@ export class Computed {
 export type Values = (Stored | Computed | undefined)[];
 
 /** Validates rows that are to be inserted, and adds the values that the wires set. */
-export function newRows(entity: MappedRelation, scope: ClientScope, inputs: readonly unknown[]): Values[] {
+export function newRows(entity: MappedEntity, scope: ClientScope, inputs: readonly unknown[]): Values[] {
   const tenant = tenantIn(entity, scope);
   const stamped: Values = entity.fields.map(() => undefined);
   for (const [field, value] of stampsFor('create', entity, scope)) stamped[field.index] = value;
@@ -54,7 +54,7 @@ export function newRows(entity: MappedRelation, scope: ClientScope, inputs: read
 }
 
 /** Validates the changes of an update. */
-export function changedValues(entity: MappedRelation, input: unknown): Values {
+export function changedValues(entity: MappedEntity, input: unknown): Values {
   const row: Values = entity.fields.map(() => undefined);
   const refusals = entity.fields.map((field) => refusalToUpdate(field, entity));
   const issues = fill(row, entity, input, refusals);
@@ -62,7 +62,7 @@ export function changedValues(entity: MappedRelation, input: unknown): Values {
   return row;
 }
 
-export function refusalToUpdate(field: MappedField, entity: MappedRelation): string | undefined {
+export function refusalToUpdate(field: MappedField, entity: MappedEntity): string | undefined {
   const { role, updatable, computed } = field.definition;
   if (computed) return 'is computed by the database';
   if (role === 'tenant_id' || entity.key.includes(field)) return 'cannot be changed';
@@ -77,7 +77,7 @@ function refusalToInsert({ definition: { role, insertable, computed } }: MappedF
   return insertable === false && role !== 'tenant_id' ? 'is not insertable' : undefined;
 }
 
-function fill(row: Values, entity: MappedRelation, input: unknown, refusals: readonly (string | undefined)[]): Issue[] {
+function fill(row: Values, entity: MappedEntity, input: unknown, refusals: readonly (string | undefined)[]): Issue[] {
   if (!isRecord(input)) throw invalid(entity, 'a row', 'must be an object');
   const issues: Issue[] = [];
   for (const name of Object.keys(input)) {

@@ -1,6 +1,6 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 
 export type Identifier = bigint | number | string;
 
@@ -14,13 +14,13 @@ export interface ClientScope {
 
 /** The tenant column and the value to filter it by. Undefined if there is no such column, or the client is unscoped. */
 export function tenantIn(
-  relation: MappedRelation,
+  entity: MappedEntity,
   scope: ClientScope,
 ): { readonly field: MappedField; readonly value: Stored } | undefined {
-  const field = relation.roles.tenant_id;
+  const field = entity.roles.tenant_id;
   if (!field || scope.unscoped) return undefined;
   if (scope.tenant === undefined) {
-    throw new ScopeError(`${relation.name} belongs to tenants, and this client has none`, {
+    throw new ScopeError(`${entity.name} belongs to tenants, and this client has none`, {
       hint: 'use db.as({ tenant }), or db.unscoped() to reach them all',
     });
   }
@@ -34,8 +34,8 @@ export function identifierFor({ family }: MappedField, identifier: unknown): unk
 }
 
 /** The soft-delete flag to filter by, unless the scope includes deleted rows. */
-export function hiddenBy(relation: MappedRelation, scope: ClientScope): MappedField | undefined {
-  return scope.withDeleted ? undefined : relation.roles.deleted;
+export function hiddenBy(entity: MappedEntity, scope: ClientScope): MappedField | undefined {
+  return scope.withDeleted ? undefined : entity.roles.deleted;
 }
 
 /** A NULL flag is a live row. SQLite matches this with a partial index only if TRUE has the same case as there. */

@@ -1,7 +1,7 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import type { WireRole } from '../../model/schema.js';
 import { invalid } from '../errors.js';
-import type { MappedField, MappedRelation } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { InvalidValue } from '../values/guards.js';
 import { type ClientScope, identifierFor } from './scope.js';
 
@@ -28,9 +28,9 @@ function byRole(stamps: Partial<Record<WireRole, Stamp>>): [WireRole, Stamp][] {
 }
 
 /** The audit, soft-delete and version columns that a write sets, with their values. The tenant is not among them. */
-export function stampsFor(action: 'create', entity: MappedRelation, scope: ClientScope): StampValues<Stored>;
-export function stampsFor(action: WriteAction, entity: MappedRelation, scope: ClientScope): StampValues;
-export function stampsFor(action: WriteAction, entity: MappedRelation, scope: ClientScope): StampValues {
+export function stampsFor(action: 'create', entity: MappedEntity, scope: ClientScope): StampValues<Stored>;
+export function stampsFor(action: WriteAction, entity: MappedEntity, scope: ClientScope): StampValues;
+export function stampsFor(action: WriteAction, entity: MappedEntity, scope: ClientScope): StampValues {
   const named = { now: new Date(), actor: scope.actor, default: undefined };
   const stamps: StampValues = new Map();
   for (const [role, stamp] of stampsByAction[action]) {

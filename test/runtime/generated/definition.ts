@@ -6,6 +6,78 @@ export const definition: hope.Definition = {
   format: 1,
   rowLevelSecurity: true,
   entities: {
+    article: {
+      table: 'ARTICLE',
+      key: ['id'],
+      fields: {
+        id: { column: 'ID', type: 'BIGINT', notNull: true, role: 'id', generated: { strategy: 'identity' } },
+        title: { column: 'TITLE', type: 'VARCHAR(40)', notNull: true },
+        likes: { column: 'LIKES', type: 'INTEGER', notNull: true, default: '0' },
+        authorId: { column: 'AUTHOR_ID', type: 'BIGINT' },
+        sampleId: { column: 'SAMPLE_ID', type: 'BIGINT' },
+        version: { column: 'VERSION', type: 'BIGINT', notNull: true, default: '0', role: 'version' },
+        createdAt: { column: 'CREATED_AT', type: 'TIMESTAMP', role: 'created_at' },
+        createdBy: { column: 'CREATED_BY', type: 'BIGINT', role: 'created_by' },
+        updatedAt: { column: 'UPDATED_AT', type: 'TIMESTAMP', role: 'updated_at' },
+        updatedBy: { column: 'UPDATED_BY', type: 'BIGINT', role: 'updated_by' },
+        deleted: { column: 'DELETED', type: 'BOOLEAN', default: 'false', role: 'deleted' },
+        deletedAt: { column: 'DELETED_AT', type: 'TIMESTAMP', role: 'deleted_at' },
+        deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
+        tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
+      },
+      references: [{ fields: ['authorId'], to: 'author' }, { fields: ['sampleId'], to: 'sample' }],
+      relations: {
+        comments: { to: 'comment', many: true, fields: ['id'], toFields: ['articleId'] },
+        tags: { to: 'tag', many: true, fields: ['id'], toFields: ['id'], through: { entity: 'articleTag', fields: ['articleId'], toFields: ['tagId'] } },
+        author: { to: 'author', fields: ['authorId'], toFields: ['id'] },
+        sample: { to: 'sample', fields: ['sampleId'], toFields: ['id'] },
+        articleTag: { to: 'articleTag', many: true, fields: ['id'], toFields: ['articleId'] },
+      },
+    },
+    articleTag: {
+      table: 'ARTICLE_TAG',
+      key: ['articleId', 'tagId'],
+      fields: {
+        articleId: { column: 'ARTICLE_ID', type: 'BIGINT', notNull: true },
+        tagId: { column: 'TAG_ID', type: 'BIGINT', notNull: true },
+        tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
+      },
+      references: [{ fields: ['articleId'], to: 'article' }, { fields: ['tagId'], to: 'tag' }],
+      relations: {
+        article: { to: 'article', fields: ['articleId'], toFields: ['id'] },
+        tag: { to: 'tag', fields: ['tagId'], toFields: ['id'] },
+      },
+    },
+    author: {
+      table: 'AUTHOR',
+      key: ['id'],
+      fields: {
+        id: { column: 'ID', type: 'BIGINT', notNull: true, role: 'id', generated: { strategy: 'identity' } },
+        name: { column: 'NAME', type: 'VARCHAR(40)' },
+        verified: { column: 'VERIFIED', type: 'BOOLEAN' },
+        passwordHash: { column: 'PASSWORD_HASH', type: 'VARCHAR(255)', hidden: true },
+        countryId: { column: 'COUNTRY_ID', type: 'VARCHAR(2)' },
+        version: { column: 'VERSION', type: 'BIGINT', notNull: true, default: '0', role: 'version' },
+        createdAt: { column: 'CREATED_AT', type: 'TIMESTAMP', role: 'created_at' },
+        createdBy: { column: 'CREATED_BY', type: 'BIGINT', role: 'created_by' },
+        updatedAt: { column: 'UPDATED_AT', type: 'TIMESTAMP', role: 'updated_at' },
+        updatedBy: { column: 'UPDATED_BY', type: 'BIGINT', role: 'updated_by' },
+        deleted: { column: 'DELETED', type: 'BOOLEAN', default: 'false', role: 'deleted' },
+        deletedAt: { column: 'DELETED_AT', type: 'TIMESTAMP', role: 'deleted_at' },
+        deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
+        tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
+      },
+      references: [{ fields: ['countryId'], to: 'country' }],
+      relations: {
+        articles: { to: 'article', many: true, fields: ['id'], toFields: ['authorId'] },
+        followers: { to: 'author', many: true, fields: ['id'], toFields: ['id'], through: { entity: 'follow', fields: ['followedId'], toFields: ['followerId'] } },
+        following: { to: 'author', many: true, fields: ['id'], toFields: ['id'], through: { entity: 'follow', fields: ['followerId'], toFields: ['followedId'] } },
+        country: { to: 'country', fields: ['countryId'], toFields: ['code'] },
+        comment: { to: 'comment', many: true, fields: ['id'], toFields: ['authorId'] },
+        followByFollower: { to: 'follow', many: true, fields: ['id'], toFields: ['followerId'] },
+        followByFollowed: { to: 'follow', many: true, fields: ['id'], toFields: ['followedId'] },
+      },
+    },
     byClock: {
       table: 'BY_CLOCK',
       key: ['id'],
@@ -56,6 +128,11 @@ export const definition: hope.Definition = {
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
       references: [{ fields: ['parentId'], to: 'category' }],
+      relations: {
+        parent: { to: 'category', fields: ['parentId'], toFields: ['id'] },
+        category: { to: 'category', many: true, fields: ['id'], toFields: ['parentId'] },
+        product: { to: 'product', many: true, fields: ['id'], toFields: ['categoryId'] },
+      },
     },
     closeEntity: {
       table: 'CLOSE',
@@ -67,12 +144,39 @@ export const definition: hope.Definition = {
         or: { column: 'OR', type: 'VARCHAR(255)' },
       },
     },
+    comment: {
+      table: 'COMMENT',
+      key: ['id'],
+      fields: {
+        id: { column: 'ID', type: 'BIGINT', notNull: true, role: 'id', generated: { strategy: 'identity' } },
+        body: { column: 'BODY', type: 'VARCHAR(255)' },
+        articleId: { column: 'ARTICLE_ID', type: 'BIGINT', notNull: true },
+        authorId: { column: 'AUTHOR_ID', type: 'BIGINT' },
+        version: { column: 'VERSION', type: 'BIGINT', notNull: true, default: '0', role: 'version' },
+        createdAt: { column: 'CREATED_AT', type: 'TIMESTAMP', role: 'created_at' },
+        createdBy: { column: 'CREATED_BY', type: 'BIGINT', role: 'created_by' },
+        updatedAt: { column: 'UPDATED_AT', type: 'TIMESTAMP', role: 'updated_at' },
+        updatedBy: { column: 'UPDATED_BY', type: 'BIGINT', role: 'updated_by' },
+        deleted: { column: 'DELETED', type: 'BOOLEAN', default: 'false', role: 'deleted' },
+        deletedAt: { column: 'DELETED_AT', type: 'TIMESTAMP', role: 'deleted_at' },
+        deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
+        tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
+      },
+      references: [{ fields: ['articleId'], to: 'article' }, { fields: ['authorId'], to: 'author' }],
+      relations: {
+        article: { to: 'article', fields: ['articleId'], toFields: ['id'] },
+        author: { to: 'author', fields: ['authorId'], toFields: ['id'] },
+      },
+    },
     country: {
       table: 'COUNTRY',
       key: ['code'],
       fields: {
         code: { column: 'CODE', type: 'VARCHAR(2)', notNull: true },
         name: { column: 'NAME', type: 'VARCHAR(255)' },
+      },
+      relations: {
+        author: { to: 'author', many: true, fields: ['code'], toFields: ['countryId'] },
       },
     },
     defaulted: {
@@ -94,6 +198,30 @@ export const definition: hope.Definition = {
         name: { column: 'NAME', type: 'VARCHAR(255)' },
       },
     },
+    follow: {
+      table: 'FOLLOW',
+      key: ['id'],
+      fields: {
+        id: { column: 'ID', type: 'BIGINT', notNull: true, role: 'id', generated: { strategy: 'identity' } },
+        followerId: { column: 'FOLLOWER_ID', type: 'BIGINT' },
+        followedId: { column: 'FOLLOWED_ID', type: 'BIGINT' },
+        version: { column: 'VERSION', type: 'BIGINT', notNull: true, default: '0', role: 'version' },
+        createdAt: { column: 'CREATED_AT', type: 'TIMESTAMP', role: 'created_at' },
+        createdBy: { column: 'CREATED_BY', type: 'BIGINT', role: 'created_by' },
+        updatedAt: { column: 'UPDATED_AT', type: 'TIMESTAMP', role: 'updated_at' },
+        updatedBy: { column: 'UPDATED_BY', type: 'BIGINT', role: 'updated_by' },
+        deleted: { column: 'DELETED', type: 'BOOLEAN', default: 'false', role: 'deleted' },
+        deletedAt: { column: 'DELETED_AT', type: 'TIMESTAMP', role: 'deleted_at' },
+        deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
+        tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
+      },
+      unique: [{ name: 'UK_FOLLOW_FOLLOWER_ID_FOLLOWED_ID', fields: ['followerId', 'followedId'], amongLive: true }],
+      references: [{ fields: ['followerId'], to: 'author' }, { fields: ['followedId'], to: 'author' }],
+      relations: {
+        follower: { to: 'author', fields: ['followerId'], toFields: ['id'] },
+        followed: { to: 'author', fields: ['followedId'], toFields: ['id'] },
+      },
+    },
     line: {
       table: 'LINE',
       key: ['orderNumber', 'position'],
@@ -102,6 +230,9 @@ export const definition: hope.Definition = {
         position: { column: 'POSITION', type: 'INTEGER', notNull: true },
         name: { column: 'NAME', type: 'VARCHAR(255)' },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
+      },
+      relations: {
+        shipment: { to: 'shipment', many: true, fields: ['orderNumber', 'position'], toFields: ['lineOrderNumber', 'linePosition'] },
       },
     },
     member: {
@@ -140,6 +271,9 @@ export const definition: hope.Definition = {
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
       references: [{ fields: ['productId'], to: 'product' }],
+      relations: {
+        product: { to: 'product', fields: ['productId'], toFields: ['id'] },
+      },
     },
     product: {
       table: 'PRODUCT',
@@ -166,6 +300,10 @@ export const definition: hope.Definition = {
       },
       unique: [{ name: 'UK_PRODUCT_TENANT_ID_SKU', fields: ['tenantId', 'sku'], amongLive: true }, { name: 'UK_PRODUCT_BARCODE', fields: ['barcode'], amongLive: true }],
       references: [{ fields: ['categoryId'], to: 'category' }],
+      relations: {
+        category: { to: 'category', fields: ['categoryId'], toFields: ['id'] },
+        note: { to: 'note', many: true, fields: ['id'], toFields: ['productId'] },
+      },
       views: {
         summary: {
           as: 'productSummary',
@@ -224,6 +362,9 @@ export const definition: hope.Definition = {
         counts: { column: 'COUNTS', type: 'JSON' },
         address: { column: 'ADDRESS', type: 'ROWID' },
       },
+      relations: {
+        article: { to: 'article', many: true, fields: ['id'], toFields: ['sampleId'] },
+      },
       views: {
         whole: {
           as: 'sampleWhole',
@@ -272,6 +413,31 @@ export const definition: hope.Definition = {
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
       references: [{ fields: ['lineOrderNumber', 'linePosition'], to: 'line' }],
+      relations: {
+        line: { to: 'line', fields: ['lineOrderNumber', 'linePosition'], toFields: ['orderNumber', 'position'] },
+      },
+    },
+    tag: {
+      table: 'TAG',
+      key: ['id'],
+      fields: {
+        id: { column: 'ID', type: 'BIGINT', notNull: true, role: 'id', generated: { strategy: 'identity' } },
+        name: { column: 'NAME', type: 'VARCHAR(20)', notNull: true },
+        version: { column: 'VERSION', type: 'BIGINT', notNull: true, default: '0', role: 'version' },
+        createdAt: { column: 'CREATED_AT', type: 'TIMESTAMP', role: 'created_at' },
+        createdBy: { column: 'CREATED_BY', type: 'BIGINT', role: 'created_by' },
+        updatedAt: { column: 'UPDATED_AT', type: 'TIMESTAMP', role: 'updated_at' },
+        updatedBy: { column: 'UPDATED_BY', type: 'BIGINT', role: 'updated_by' },
+        deleted: { column: 'DELETED', type: 'BOOLEAN', default: 'false', role: 'deleted' },
+        deletedAt: { column: 'DELETED_AT', type: 'TIMESTAMP', role: 'deleted_at' },
+        deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
+        tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
+      },
+      unique: [{ name: 'UK_TAG_TENANT_ID_NAME', fields: ['tenantId', 'name'], amongLive: true }],
+      relations: {
+        articles: { to: 'article', many: true, fields: ['id'], toFields: ['id'], through: { entity: 'articleTag', fields: ['tagId'], toFields: ['articleId'] } },
+        articleTag: { to: 'articleTag', many: true, fields: ['id'], toFields: ['tagId'] },
+      },
     },
   },
 };

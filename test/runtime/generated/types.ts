@@ -11,6 +11,123 @@ export interface Size {
   parts?: Size[] | undefined;
 }
 
+export interface Article {
+  id: bigint;
+  title: string;
+  likes: number;
+  authorId: bigint | null;
+  sampleId: bigint | null;
+  version: bigint;
+  createdAt: Date | null;
+  createdBy: bigint | null;
+  updatedAt: Date | null;
+  updatedBy: bigint | null;
+  deleted: boolean | null;
+  deletedAt: Date | null;
+  deletedBy: bigint | null;
+  tenantId: bigint | null;
+}
+
+export interface ArticleInsert {
+  id?: bigint | number | undefined;
+  title: string;
+  likes?: number | undefined;
+  authorId?: bigint | number | null | undefined;
+  sampleId?: bigint | number | null | undefined;
+}
+
+export interface ArticleUpdate {
+  title?: string | undefined;
+  likes?: number | undefined;
+  authorId?: bigint | number | null | undefined;
+  sampleId?: bigint | number | null | undefined;
+}
+
+export interface ArticleTypes {
+  row: Article;
+  insert: ArticleInsert;
+  update: ArticleUpdate;
+  key: bigint | number;
+  unique: 'id';
+  tenant: { tenantId: bigint | number };
+  versioned: true;
+  deletable: true;
+}
+
+export type ArticleTable = hope.Table<ArticleTypes>;
+
+/** A link that is nothing but its key. */
+export interface ArticleTag {
+  articleId: bigint;
+  tagId: bigint;
+  tenantId: bigint | null;
+}
+
+export interface ArticleTagInsert {
+  articleId: bigint | number;
+  tagId: bigint | number;
+}
+
+export interface ArticleTagUpdate {
+  [name: string]: undefined;
+}
+
+export interface ArticleTagTypes {
+  row: ArticleTag;
+  insert: ArticleTagInsert;
+  update: ArticleTagUpdate;
+  key: { articleId: bigint | number; tagId: bigint | number };
+  unique: 'articleId' | 'tagId';
+  tenant: { tenantId: bigint | number };
+}
+
+export type ArticleTagTable = hope.Table<ArticleTagTypes>;
+
+export interface Author {
+  id: bigint;
+  name: string | null;
+  verified: boolean | null;
+  passwordHash: string | null;
+  countryId: string | null;
+  version: bigint;
+  createdAt: Date | null;
+  createdBy: bigint | null;
+  updatedAt: Date | null;
+  updatedBy: bigint | null;
+  deleted: boolean | null;
+  deletedAt: Date | null;
+  deletedBy: bigint | null;
+  tenantId: bigint | null;
+}
+
+export interface AuthorInsert {
+  id?: bigint | number | undefined;
+  name?: string | null | undefined;
+  verified?: boolean | null | undefined;
+  passwordHash?: string | null | undefined;
+  countryId?: string | null | undefined;
+}
+
+export interface AuthorUpdate {
+  name?: string | null | undefined;
+  verified?: boolean | null | undefined;
+  passwordHash?: string | null | undefined;
+  countryId?: string | null | undefined;
+}
+
+export interface AuthorTypes {
+  row: Author;
+  insert: AuthorInsert;
+  update: AuthorUpdate;
+  key: bigint | number;
+  unique: 'id';
+  tenant: { tenantId: bigint | number };
+  versioned: true;
+  deletable: true;
+}
+
+export type AuthorTable = hope.Table<AuthorTypes>;
+
 export interface ByClock {
   id: bigint;
   name: string | null;
@@ -178,6 +295,48 @@ export interface CloseEntityTypes {
 
 export type CloseEntityTable = hope.Table<CloseEntityTypes>;
 
+export interface Comment {
+  id: bigint;
+  body: string | null;
+  articleId: bigint;
+  authorId: bigint | null;
+  version: bigint;
+  createdAt: Date | null;
+  createdBy: bigint | null;
+  updatedAt: Date | null;
+  updatedBy: bigint | null;
+  deleted: boolean | null;
+  deletedAt: Date | null;
+  deletedBy: bigint | null;
+  tenantId: bigint | null;
+}
+
+export interface CommentInsert {
+  id?: bigint | number | undefined;
+  body?: string | null | undefined;
+  articleId: bigint | number;
+  authorId?: bigint | number | null | undefined;
+}
+
+export interface CommentUpdate {
+  body?: string | null | undefined;
+  articleId?: bigint | number | undefined;
+  authorId?: bigint | number | null | undefined;
+}
+
+export interface CommentTypes {
+  row: Comment;
+  insert: CommentInsert;
+  update: CommentUpdate;
+  key: bigint | number;
+  unique: 'id';
+  tenant: { tenantId: bigint | number };
+  versioned: true;
+  deletable: true;
+}
+
+export type CommentTable = hope.Table<CommentTypes>;
+
 export interface Country {
   code: string;
   name: string | null;
@@ -260,6 +419,46 @@ export interface EventTypes {
 }
 
 export type EventTable = hope.Table<EventTypes>;
+
+/** A link that has every wire. */
+export interface Follow {
+  id: bigint;
+  followerId: bigint | null;
+  followedId: bigint | null;
+  version: bigint;
+  createdAt: Date | null;
+  createdBy: bigint | null;
+  updatedAt: Date | null;
+  updatedBy: bigint | null;
+  deleted: boolean | null;
+  deletedAt: Date | null;
+  deletedBy: bigint | null;
+  tenantId: bigint | null;
+}
+
+export interface FollowInsert {
+  id?: bigint | number | undefined;
+  followerId?: bigint | number | null | undefined;
+  followedId?: bigint | number | null | undefined;
+}
+
+export interface FollowUpdate {
+  followerId?: bigint | number | null | undefined;
+  followedId?: bigint | number | null | undefined;
+}
+
+export interface FollowTypes {
+  row: Follow;
+  insert: FollowInsert;
+  update: FollowUpdate;
+  key: bigint | number;
+  unique: 'id' | 'followerId' | 'followedId';
+  tenant: { tenantId: bigint | number };
+  versioned: true;
+  deletable: true;
+}
+
+export type FollowTable = hope.Table<FollowTypes>;
 
 export interface Line {
   orderNumber: bigint;
@@ -641,17 +840,58 @@ export interface ShipmentTypes {
 
 export type ShipmentTable = hope.Table<ShipmentTypes>;
 
+export interface Tag {
+  id: bigint;
+  name: string;
+  version: bigint;
+  createdAt: Date | null;
+  createdBy: bigint | null;
+  updatedAt: Date | null;
+  updatedBy: bigint | null;
+  deleted: boolean | null;
+  deletedAt: Date | null;
+  deletedBy: bigint | null;
+  tenantId: bigint | null;
+}
+
+export interface TagInsert {
+  id?: bigint | number | undefined;
+  name: string;
+}
+
+export interface TagUpdate {
+  name?: string | undefined;
+}
+
+export interface TagTypes {
+  row: Tag;
+  insert: TagInsert;
+  update: TagUpdate;
+  key: bigint | number;
+  unique: 'id' | 'tenantId' | 'name';
+  tenant: { tenantId: bigint | number };
+  versioned: true;
+  deletable: true;
+}
+
+export type TagTable = hope.Table<TagTypes>;
+
 /** The tables and views of `$kysely`. */
 export interface Tables {
+  article: ArticleTable;
+  articleTag: ArticleTagTable;
+  author: AuthorTable;
   byClock: ByClockTable;
   byCounter: ByCounterTable;
   bySequence: BySequenceTable;
   byUuid: ByUuidTable;
   category: CategoryTable;
   closeEntity: CloseEntityTable;
+  comment: CommentTable;
   country: CountryTable;
   defaulted: DefaultedTable;
   event: EventTable;
+  follow: FollowTable;
   line: LineTable;
   member: MemberTable;
   note: NoteTable;
@@ -661,6 +901,7 @@ export interface Tables {
   sample: SampleTable;
   sampleWhole: SampleWholeView;
   shipment: ShipmentTable;
+  tag: TagTable;
 }
 
 /** Those that need no tenant. */
@@ -677,13 +918,19 @@ export interface SharedRepositories {
 }
 
 export interface Repositories<unscoped extends boolean = false> extends SharedRepositories {
+  readonly article: hope.Repository<ArticleTypes, unscoped>;
+  readonly articleTag: hope.Repository<ArticleTagTypes, unscoped>;
+  readonly author: hope.Repository<AuthorTypes, unscoped>;
   /** A shelf of products */
   readonly category: hope.Repository<CategoryTypes, unscoped>;
+  readonly comment: hope.Repository<CommentTypes, unscoped>;
+  readonly follow: hope.Repository<FollowTypes, unscoped>;
   readonly line: hope.Repository<LineTypes, unscoped>;
   readonly member: hope.Repository<MemberTypes, unscoped>;
   readonly note: hope.Repository<NoteTypes, unscoped>;
   readonly product: hope.Repository<ProductTypes, unscoped>;
   readonly shipment: hope.Repository<ShipmentTypes, unscoped>;
+  readonly tag: hope.Repository<TagTypes, unscoped>;
 }
 
 /** What `db.as({ tenant })` gives, and its transactions. */

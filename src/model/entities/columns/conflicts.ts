@@ -24,7 +24,7 @@ export function checkConflicts({ field, key: isKey, wire, target }: DeclaredSlot
   };
 
   if (column?.transient || (target && field.label === 'repeated'))
-    refuse([...typeKeys, 'collation', ...valueKeys, ...referenceKeys], 'it has no column');
+    refuse([...typeKeys, 'collation', ...valueKeys, ...referenceKeys, 'inverse', 'hidden'], 'it has no column');
   if (column?.columnDefinition) {
     const hint = 'say it all with options, or all in the definition';
     refuse([...typeKeys, 'collation', ...valueKeys], 'column_definition stands in for it', hint);
@@ -37,7 +37,7 @@ export function checkConflicts({ field, key: isKey, wire, target }: DeclaredSlot
     refuse(['computed', 'onUpdateNow'], 'it is a reference', 'use a plain field and foreign_keys');
   } else refuse(referenceKeys, 'it is not a reference', 'for a plain field, use foreign_keys in (hope.db.table)');
 
-  if (isKey) refuse(['computed', 'onUpdateNow'], 'it is a key');
+  if (isKey) refuse(['computed', 'onUpdateNow', 'hidden'], 'it is a key');
   if (wire) refuse(['computed'], `it takes the place of ${wire.wire}'s ${wire.role}`);
   if (column?.defaultValue) refuse(['defaultSql', 'computed'], 'it has a default_value');
   if (column?.generatedValue) refuse(['defaultSql'], 'it has a generated_value');

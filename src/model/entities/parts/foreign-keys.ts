@@ -1,7 +1,7 @@
 import type { DbColumnOption, ForeignKeyOption } from '../../../proto/declarations.js';
 import { refusesNull } from '../../column.js';
 import { familyOf, formatType } from '../../column-type.js';
-import type { StoredField } from '../../entity.js';
+import type { Reference, StoredField } from '../../entity.js';
 import type { EntityDirectory } from '../../entity-directory.js';
 import { withDeleteAction } from '../../parts.js';
 import type { ModelReport } from '../../report.js';
@@ -50,7 +50,7 @@ export function wantedForeignKey(
   draft: EntityDraft,
   drafts: DraftDirectory,
   report: ModelReport,
-): Wanted<ForeignKey> | undefined {
+): { readonly key: Wanted<ForeignKey>; readonly reference: Reference } | undefined {
   const { entity, place } = option;
   if (!entity || option.fields.length === 0) return report.error(place, 'a foreign key needs fields and an entity');
   const other = drafts.find(entity.value, draft.message, (...error) => report.error(entity.place, ...error))?.draft;
@@ -75,7 +75,7 @@ export function wantedForeignKey(
   const table = tableHolding(fields, draft, place, report);
   const target = tableHolding(targets, other, place, report);
   if (!table || !target) return undefined;
-  return {
+  const key = {
     table: table.name,
     name: option.name?.value,
     place: (option.name ?? option).place,
@@ -85,6 +85,7 @@ export function wantedForeignKey(
     ...behaviourOf(option, fields, report),
     ...forEngines(option.dbms),
   };
+  return { key, reference: { fields, target: other.message.fullName, targetFields: targets, deferred: key.deferred } };
 }
 
 /** Sizes may differ, as they do in many schemas. An engine that wants them equal says so in its limits. */

@@ -1,4 +1,5 @@
 import type { Place } from '../../../errors.js';
+import type { Reference } from '../../entity.js';
 import { isMadeOn, keyColumnsOf } from '../../parts.js';
 import type { ModelReport } from '../../report.js';
 import type { Check, Dbms, ForeignKey, Index, ObjectName, PartKind, Table } from '../../schema.js';
@@ -10,6 +11,7 @@ import { wantedCheck } from './checks.js';
 import { wantedDbIndex } from './db-indexes.js';
 import { behaviourOf, type DraftDirectory, wantedForeignKey } from './foreign-keys.js';
 import { wantedIndexes } from './indexes.js';
+import { distinctReferences, referenceFields } from './references.js';
 import type { Wanted } from './wanted.js';
 
 export interface TableContext {
@@ -26,6 +28,7 @@ export type PartPlaces = Readonly<Record<PartKind, Map<string, Place>>>;
 export class EntityParts {
   readonly places: PartPlaces = { indexes: new Map(), foreignKeys: new Map(), checks: new Map() };
   readonly declaredKeys: readonly Wanted<ForeignKey>[];
+  readonly references: readonly Reference[];
   private readonly indexes: readonly Wanted<Index>[];
   private readonly checks: readonly Wanted<Check>[];
 
@@ -37,7 +40,9 @@ export class EntityParts {
     const { indexes = [], checks = [], foreignKeys = [] } = draft.message.db ?? {};
     this.indexes = wantedIndexes(draft, report).concat(indexes.flatMap((it) => wantedDbIndex(it, draft, report) ?? []));
     this.checks = checks.flatMap((option) => wantedCheck(option, draft, report) ?? []);
-    this.declaredKeys = foreignKeys.flatMap((option) => wantedForeignKey(option, draft, drafts, report) ?? []);
+    const declared = foreignKeys.flatMap((option) => wantedForeignKey(option, draft, drafts, report) ?? []);
+    this.declaredKeys = declared.map(({ key }) => key);
+    this.references = distinctReferences([...referenceFields(draft), ...declared.map(({ reference }) => reference)]);
   }
 
   of(name: ObjectName, uniqueAmongLive: boolean): Pick<Table, PartKind> {
@@ -54,7 +59,7 @@ export class EntityParts {
       const link = { columns: primaryKey, target: this.draft.table, targetColumns: primaryKey, cascade: true } as const;
       foreignKeys.push(this.named('foreignKeys', 'FK', { table: name.name, place: this.draft.message.place, ...link }));
     }
-    for (const { place, columns, ...key } of this.references(name)) {
+    for (const { place, columns, ...key } of this.keysOfReferences(name)) {
       foreignKeys.push(this.named('foreignKeys', 'FK', { place, columns, ...key }));
       const dbms = engines.filter((engine) => !leadsAnIndex(columns, { primaryKey, indexes }, engine));
       if (dbms.length === 0) continue;
@@ -67,7 +72,7 @@ export class EntityParts {
     return { indexes, foreignKeys, ...(checks.length > 0 && { checks }) };
   }
 
-  private references({ name: table }: ObjectName): Wanted<ForeignKey>[] {
+  private keysOfReferences({ name: table }: ObjectName): Wanted<ForeignKey>[] {
     return this.draft.constrained.flatMap(({ declaration: { db, place }, fields, target }) => {
       if (!target || fields[0]?.table.name !== table) return [];
       return {
