@@ -34,11 +34,11 @@ export class ReadRepository {
   }
 
   async count(options: unknown = {}): Promise<number> {
-    return this.#count(matching(this.#context.entity, readOptions(this.#context.entity, options, ['where'])));
+    return this.#count(matching(this.#context, readOptions(this.#context.entity, options, ['where'])));
   }
 
   async exists(options: unknown = {}): Promise<boolean> {
-    const where = matching(this.#context.entity, readOptions(this.#context.entity, options, ['where']));
+    const where = matching(this.#context, readOptions(this.#context.entity, options, ['where']));
     return (await select(this.#context, '1', { where, limit: 1 })).rows.length > 0;
   }
 
@@ -47,7 +47,7 @@ export class ReadRepository {
     const read = readOptions(entity, options, ['where', 'select', 'page', 'size', 'sort']);
     const [page, size] = [requested(entity, 'page', read.page) ?? 0, pageSize(entity, read.size)];
     const offset = readCount(entity, 'page', page * size) ?? 0;
-    const where = matching(entity, read, true);
+    const where = matching(this.#context, read, true);
     const orders = totalOrder(entity, readSort(entity, read.sort));
     const projection = readSelection(entity, read.select);
     const rows = await selectRows(this.#context, projection, { where, orders, limit: size, offset });
@@ -69,7 +69,7 @@ export class ReadRepository {
     const offset = readCount(entity, 'offset', options.offset);
     const asked = readOrderBy(entity, options.orderBy);
     const orders = entity.key.length > 0 || (limit ?? offset) !== undefined ? totalOrder(entity, asked) : asked;
-    return [projection, { where: matching(entity, options), orders, limit, offset }];
+    return [projection, { where: matching(this.#context, options), orders, limit, offset }];
   }
 
   async #count(where: Condition): Promise<number> {

@@ -62,7 +62,7 @@ export class EntityRepository extends ReadRepository {
     const after = (read.after ?? '') === '' ? [] : [afterCursor(entity, orders, read.after)];
     const { fields, decode } = readSelection(entity, read.select);
     const columns = columnList([...fields, ...orders.map(({ field }) => field)]);
-    const where = allOf([matching(entity, read), ...after]);
+    const where = allOf([matching(this.#context, read), ...after]);
     const clauses = { where, orders, limit: size + 1 };
     let { rows } = await select(this.#context, columns, clauses);
     if (rows.some((raw) => isMisplaced(orders, raw.slice(fields.length)))) {
@@ -159,7 +159,7 @@ export class EntityRepository extends ReadRepository {
 
   #targets(targets: unknown): Condition {
     const read = readOptions(this.#entity, targets, ['where', 'all']);
-    const where = matching(this.#entity, read);
+    const where = matching(this.#context, read);
     if (read.all !== true && where(new Parameters(this.#context.dialect)) === always) {
       throw invalid(this.#entity, 'where', 'must have a condition; to reach every row, pass { all: true }');
     }

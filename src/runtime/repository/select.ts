@@ -46,7 +46,7 @@ export function whereSql({ entity, scope }: EntityContext, condition: Condition,
   return sql === always ? '' : ` where ${sql}`;
 }
 
-export function matching(entity: MappedEntity, options: Options, forPage = false): Condition {
+export function matching({ entity }: EntityContext, options: Options, forPage = false): Condition {
   return (parameters) => ('where' in options ? new Filter(entity, parameters, forPage).sql(options.where) : always);
 }
 
