@@ -123,7 +123,8 @@ function clientClass(entities: readonly string[]): new (context: ClientContext) 
     }
 
     withDeleted(): Client {
-      return new Client(includingDeleted(this.#context));
+      const { scope } = this.#context;
+      return new Client(includingDeleted({ ...this.#context, scope: { ...scope, withDeletedRelations: true } }));
     }
 
     static {

@@ -2,7 +2,7 @@ import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runti
 import { type Channel, runAndCommit } from './channel/channel.js';
 import type { MappedEntity, SchemaMapping } from './mapping.js';
 import { translateError } from './violations.js';
-import type { ClientScope } from './wires/scope.js';
+import { type ClientScope, relatedScope } from './wires/scope.js';
 
 /** What a client's statements need: the schema, the engine, the pool or transaction, and the tenant and actor. */
 export interface ClientContext {
@@ -19,6 +19,11 @@ export interface EntityContext extends ClientContext {
 
 export function forEntity({ mapping, dialect, channel, scope }: ClientContext, name: string): EntityContext {
   return { mapping, dialect, channel, scope, entity: mapping.entity(name) };
+}
+
+/** The context for a relation's target, or for the entity that links it. */
+export function forRelated(context: ClientContext, entity: MappedEntity): EntityContext {
+  return { ...context, scope: relatedScope(context.scope), entity };
 }
 
 export function includingDeleted<Given extends ClientContext>(context: Given): Given {

@@ -57,6 +57,18 @@ export function readSelection(entity: MappedEntity, select?: unknown): Projectio
   return projectionOf(select.map((name) => entity.field(name)));
 }
 
+/** The hidden fields that `reveal` names. */
+export function revealedIn(entity: MappedEntity, { reveal }: Options): readonly MappedField[] {
+  if (reveal === undefined) return [];
+  if (!isList(reveal)) throw invalid(entity, 'reveal', 'must list hidden fields');
+  return Array.from(reveal, (name) => entity.field(name));
+}
+
+export function requireRevealed(field: MappedField, revealed: readonly MappedField[]): void {
+  if (field.definition.hidden && !revealed.includes(field))
+    throw invalid(field.owner, field.name, 'is hidden, and reveal does not name it');
+}
+
 export function columnList(fields: readonly MappedField[]): string {
   // Rows are read by position, but mysql2 refuses a result that has a column such as `__proto__`.
   return fields.map(({ sql, column }) => (column.startsWith('__') ? `${sql} as hope_db_column` : sql)).join(', ');

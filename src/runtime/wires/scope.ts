@@ -1,4 +1,4 @@
-import type { Stored } from '../../../dialects/api/runtime.js';
+import type { RuntimeDialect, Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 
@@ -10,6 +10,33 @@ export interface ClientScope {
   /** Reaches every tenant. */
   readonly unscoped?: true;
   readonly withDeleted?: true;
+  /** Set by a client's `withDeleted`, and not by a repository's, which concerns its own rows only. */
+  readonly withDeletedRelations?: true;
+}
+
+/** The scope of the rows that a relation leads to, and of the rows that link them. */
+export function relatedScope({ withDeleted: _, ...scope }: ClientScope): ClientScope {
+  return scope.withDeletedRelations ? { ...scope, withDeleted: true } : scope;
+}
+
+/**
+ * The tenant columns that must be equal among the entities of one relation. A client with a tenant needs none of
+ * them, since each entity is filtered by that tenant.
+ */
+export function tenantPairs(scope: ClientScope, entities: readonly MappedEntity[]): [MappedField, MappedField][] {
+  const [first, ...others] = scope.unscoped ? entities.flatMap(({ roles }) => roles.tenant_id ?? []) : [];
+  return first ? others.map((other) => [first, other]) : [];
+}
+
+/** A field, and how a statement names it. */
+export type NamedField = readonly [field: MappedField, sql: string];
+
+/** The condition that two rows have one tenant, which one table may store as text and the other as a number. */
+export function sameTenant(dialect: RuntimeDialect, [a, aSql]: NamedField, [b, bSql]: NamedField): string {
+  if (a.family === b.family) return `${aSql} = ${bSql}`;
+  const asText = ({ family }: MappedField, sql: string): string =>
+    family === 'text' ? sql : dialect.concatFunction ? `${dialect.concatFunction}(${sql})` : `(${sql} || '')`;
+  return `${asText(a, aSql)} = ${asText(b, bSql)}`;
 }
 
 /** The tenant column and the value to filter it by. Undefined if there is no such column, or the client is unscoped. */
