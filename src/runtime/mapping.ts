@@ -26,6 +26,7 @@ export class SchemaMapping {
     readonly definition: Definition,
     readonly dialect: RuntimeDialect,
     readonly storedNames: StoredNames,
+    readonly clock: () => Date = () => new Date(),
   ) {}
 
   /** An entity or a view, by its name in `$kysely`. */
@@ -96,7 +97,7 @@ export class MappedField extends EngineType {
     if (this.family === 'timestamp' && owner.definition.key?.includes(name)) this.decode = readKeyMoment;
     this.quoted = dialect.quote(column);
     this.sql = qualifier ? `${qualifier}.${this.quoted}` : this.quoted;
-    this.#checkRules = definition.rules && compileRules(definition.rules);
+    this.#checkRules = definition.rules && compileRules(definition.rules, owner.clock);
   }
 
   override get normalized(): Template {
@@ -200,6 +201,7 @@ export class MappedEntity {
   readonly secondaryTables: readonly MappedTable[];
   /** A FROM clause: the table, with its secondary tables left-joined. */
   readonly from: string;
+  readonly clock: () => Date;
   readonly #byName: ReadonlyMap<string, MappedField>;
   readonly #relations = new Map<string, MappedRelation>();
   #tenantReferences: readonly TenantReference[] | undefined;
@@ -211,6 +213,7 @@ export class MappedEntity {
     private readonly mapping: SchemaMapping,
   ) {
     const { dialect, storedNames } = mapping;
+    this.clock = mapping.clock;
     const entries = Object.entries(definition.fields);
     const secondaryNames = new Set(entries.flatMap(([, field]) => field.table ?? []));
     const { schema, catalog } = definition;

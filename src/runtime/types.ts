@@ -279,7 +279,8 @@ export type Table<Types extends EntityTypes> = {
 /** A view as Kysely sees it. */
 export type View<Row> = { [Name in keyof Row]: ColumnType<Row[Name], never, never> };
 
-interface Operations<Repositories, Tables> {
+/** `InTransaction` is what its transactions have besides, and `Own` what it has itself. */
+interface Operations<Repositories, Tables, InTransaction = unknown, Own = unknown> {
   /**
    * A query builder with the same names, value types, and tenant and soft-delete conditions as the repositories.
    *
@@ -301,11 +302,13 @@ interface Operations<Repositories, Tables> {
    * ```
    */
   $transaction<Value>(
-    work: (tx: Client<Repositories, Tables>) => Promise<Value>,
+    work: (
+      tx: Repositories & Operations<Repositories, Tables, InTransaction, InTransaction> & InTransaction,
+    ) => Promise<Value>,
     settings?: TransactionSettings,
   ): Promise<Value>;
   /** The same client, including soft-deleted rows. */
-  withDeleted(): Client<Repositories, Tables>;
+  withDeleted(): Repositories & Operations<Repositories, Tables, InTransaction, Own> & Own;
 }
 
 export type Client<Repositories, Tables> = Repositories & Operations<Repositories, Tables>;
@@ -319,6 +322,23 @@ export interface DatabaseTypes {
   tables: object;
   tenant: Identifier;
   actor: Identifier;
+}
+
+interface UnscopedTransaction<Types extends DatabaseTypes> {
+  /**
+   * A client for one tenant's rows, in the same transaction.
+   *
+   * @example
+   * ```ts
+   * await db.unscoped().$transaction(async (tx) => {
+   *   for (const tenant of [1, 2]) await tx.as({ tenant }).product.create({ title: 'Lamp' });
+   * });
+   * ```
+   */
+  as(scope: {
+    readonly tenant: Types['tenant'];
+    readonly actor?: Types['actor'] | undefined;
+  }): Client<Types['scoped'], Types['tables']>;
 }
 
 interface Scopes<Types extends DatabaseTypes> {
@@ -343,7 +363,9 @@ interface Scopes<Types extends DatabaseTypes> {
    * const total = await db.unscoped().product.count();
    * ```
    */
-  unscoped(scope?: { readonly actor?: Types['actor'] | undefined }): Client<Types['unscoped'], Types['tables']>;
+  unscoped(scope?: {
+    readonly actor?: Types['actor'] | undefined;
+  }): Types['unscoped'] & Operations<Types['unscoped'], Types['tables'], UnscopedTransaction<Types>>;
   /** Leaves the app's own pool open. */
   close(): Promise<void>;
 }

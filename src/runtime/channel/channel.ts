@@ -2,6 +2,7 @@ import type { TransactionSettings } from 'kysely';
 import type { Result, Session, Statement } from '../../../dialects/api/runtime.js';
 import { Mutex, type WaitLimit } from '../../../dialects/shared/driver/mutex.js';
 import { HopeDbError, messageOf } from '../../errors.js';
+import type { Sender } from './sender.js';
 
 /** Where statements go: to any connection of the pool, or into one transaction. */
 export interface Channel {
@@ -13,15 +14,20 @@ export interface Channel {
   pin(): Promise<{ readonly channel: Channel; release(): void }>;
   /** Only in a transaction: `check` runs just before the outermost one commits, and stops that by throwing. */
   beforeCommit?(check: CommitCheck): void;
+  /** Only in a transaction: the same one, for the statements of another client. */
+  sharedWith?(sender: Sender): Channel;
 }
 
 type CommitCheck = (channel: Channel) => Promise<void>;
 
 /** What a transaction shares with its savepoints. */
-interface Ending {
-  readonly checks: CommitCheck[];
+interface Transaction {
+  readonly session: Session;
+  readonly checks: ((outermost: TransactionChannel) => Promise<void>)[];
   /** Translates the error of a COMMIT. */
   explain(error: unknown): unknown;
+  /** The last one that took effect. */
+  setTenantSql: string | undefined;
 }
 
 /** Commits if `work` resolves, and otherwise rolls back. */
@@ -52,47 +58,28 @@ export class TransactionChannel implements Channel {
   #hasEnded = false;
   /** Why it can no longer commit. */
   #abortReason: string | undefined;
+  /** Rolling back to a savepoint also brings back the tenant that was set then. */
+  readonly #setTenantSqlAtStart: string | undefined;
 
   constructor(
-    private readonly session: Session,
+    private readonly transaction: Transaction,
+    private readonly sender: Sender,
     private readonly depth: number,
-    private readonly ending: Ending,
     private readonly onEnd: (broken: boolean) => void,
-  ) {}
+  ) {
+    this.#setTenantSqlAtStart = transaction.setTenantSql;
+  }
 
   run(statement: Statement): Promise<Result> {
-    return this.#inTurn(() => this.session.run(statement));
+    return this.#run(this.sender, statement);
   }
 
-  async *stream(statement: Statement, chunkSize: number): AsyncIterable<Result> {
-    const chunks = this.session.stream(statement, chunkSize, true)[Symbol.asyncIterator]();
-    try {
-      for (;;) {
-        const { done, value } = await this.#inTurn(() => chunks.next());
-        if (done) return;
-        yield value;
-      }
-    } finally {
-      // Once the transaction is over, so is its cursor, and the connection may be someone else's.
-      if (!this.#hasEnded && this.#abortReason === undefined) await this.#inTurn(async () => chunks.return?.());
-    }
+  stream(statement: Statement, chunkSize: number): AsyncIterable<Result> {
+    return this.#stream(this.sender, statement, chunkSize);
   }
 
-  async begin(settings: TransactionSettings, forApp: boolean): Promise<TransactionChannel> {
-    if (settings.isolationLevel ?? settings.accessMode) {
-      throw new HopeDbError('a nested transaction cannot have settings of its own');
-    }
-    const endTurn = await this.#turns.acquire(forApp ? nestedWaitLimit : undefined);
-    try {
-      await this.#attempt(() => this.session.run({ sql: `savepoint hope_db_${this.depth + 1}` }));
-    } catch (error) {
-      endTurn();
-      throw error;
-    }
-    return new TransactionChannel(this.session, this.depth + 1, this.ending, (broken) => {
-      if (broken) this.#abortReason = 'a nested transaction could not be rolled back alone';
-      endTurn();
-    });
+  begin(settings: TransactionSettings, forApp: boolean): Promise<TransactionChannel> {
+    return this.#begin(this.sender, settings, forApp);
   }
 
   async pin(): ReturnType<Channel['pin']> {
@@ -100,18 +87,32 @@ export class TransactionChannel implements Channel {
   }
 
   beforeCommit(check: CommitCheck): void {
-    this.ending.checks.push(check);
+    this.sharedWith(this.sender).beforeCommit?.(check);
+  }
+
+  sharedWith(sender: Sender): Channel {
+    const channel: Channel = {
+      run: (statement) => this.#run(sender, statement),
+      stream: (statement, chunkSize) => this.#stream(sender, statement, chunkSize),
+      begin: (settings, forApp) => this.#begin(sender, settings, forApp),
+      pin: async () => ({ channel, release() {} }),
+      beforeCommit: (check) => void this.transaction.checks.push((outermost) => check(outermost.sharedWith(sender))),
+    };
+    return channel;
   }
 
   async commit(): Promise<void> {
-    if (this.depth === 0) for (const check of this.ending.checks) await check(this);
+    const { transaction, sender, depth } = this;
+    if (depth === 0) for (const check of transaction.checks) await check(this);
     try {
       await this.#inTurn(async () => {
-        await this.session.run({ sql: this.depth === 0 ? 'commit' : `release savepoint hope_db_${this.depth}` });
+        // Deferred triggers run at the commit, and must not see the rows of whichever tenant came last.
+        if (depth === 0) await this.#asTenantOf(sender, () => sender.run(transaction.session, { sql: 'commit' }));
+        else await sender.run(transaction.session, { sql: `release savepoint hope_db_${depth}` });
         this.#end(false);
       });
     } catch (error) {
-      throw this.ending.explain(error);
+      throw transaction.explain(error);
     }
   }
 
@@ -122,8 +123,9 @@ export class TransactionChannel implements Channel {
     const endTurn = await this.#turns.acquire().catch(() => undefined);
     try {
       for (const sql of this.depth === 0 ? ['rollback'] : [`rollback to ${savepoint}`, `release ${savepoint}`]) {
-        if (!this.#hasEnded) await this.session.run({ sql });
+        if (!this.#hasEnded) await this.sender.run(this.transaction.session, { sql });
       }
+      if (!this.#hasEnded) this.transaction.setTenantSql = this.#setTenantSqlAtStart;
       this.#end(false);
     } catch {
       // The error that caused the rollback is the one to report.
@@ -131,6 +133,57 @@ export class TransactionChannel implements Channel {
     } finally {
       endTurn?.();
     }
+  }
+
+  #run(sender: Sender, statement: Statement): Promise<Result> {
+    return this.#inTurn(() => this.#asTenantOf(sender, () => sender.run(this.transaction.session, statement)));
+  }
+
+  #stream(sender: Sender, statement: Statement, chunkSize: number): AsyncIterable<Result> {
+    return sender.stream(this.#chunks(sender, statement, chunkSize), statement);
+  }
+
+  async *#chunks(sender: Sender, statement: Statement, chunkSize: number): AsyncIterable<Result> {
+    const chunks = this.transaction.session.stream(statement, chunkSize, true)[Symbol.asyncIterator]();
+    try {
+      for (;;) {
+        // A policy is applied as each row is fetched, and another tenant may have had a turn since the last chunk.
+        const { done, value } = await this.#inTurn(() => this.#asTenantOf(sender, () => chunks.next()));
+        if (done) return;
+        yield value;
+      }
+    } finally {
+      // Once the transaction is over, so is its cursor, and the connection may be someone else's.
+      if (!this.#hasEnded && this.#abortReason === undefined) await this.#inTurn(async () => chunks.return?.());
+    }
+  }
+
+  async #begin(sender: Sender, settings: TransactionSettings, forApp: boolean): Promise<TransactionChannel> {
+    if (settings.isolationLevel ?? settings.accessMode) {
+      throw new HopeDbError('a nested transaction cannot have settings of its own');
+    }
+    const endTurn = await this.#turns.acquire(forApp ? nestedWaitLimit : undefined);
+    try {
+      await this.#attempt(() => sender.run(this.transaction.session, { sql: `savepoint hope_db_${this.depth + 1}` }));
+    } catch (error) {
+      endTurn();
+      throw error;
+    }
+    return new TransactionChannel(this.transaction, sender, this.depth + 1, (broken) => {
+      if (broken) this.#abortReason = 'a nested transaction could not be rolled back alone';
+      endTurn();
+    });
+  }
+
+  /** To be called in turn. Under row-level security, it first sets the sender's tenant if another one is set. */
+  #asTenantOf<Value>(sender: Sender, work: () => Promise<Value>): Promise<Value> {
+    const { transaction } = this;
+    const sql = sender.setTenantSql;
+    if (sql === undefined || sql === transaction.setTenantSql) return work();
+    return sender.run(transaction.session, { sql }).then(() => {
+      transaction.setTenantSql = sql;
+      return work();
+    });
   }
 
   #end(broken: boolean): void {
@@ -160,7 +213,7 @@ export class TransactionChannel implements Channel {
     try {
       return await work();
     } catch (error) {
-      if (this.session.abortedBy(error)) this.#abortReason = messageOf(error);
+      if (this.transaction.session.abortedBy(error)) this.#abortReason = messageOf(error);
       throw error;
     }
   }

@@ -2,30 +2,31 @@ import type { TransactionSettings } from 'kysely';
 import type { Pool, Result, Session, Statement } from '../../../dialects/api/runtime.js';
 import { Mutex } from '../../../dialects/shared/driver/mutex.js';
 import { type Channel, runAndCommit, TransactionChannel } from './channel.js';
+import { Sender } from './sender.js';
 
 export class PoolChannel implements Channel {
   /**
-   * `setTenantSql` sets the tenant for row-level security. Every statement then runs in a transaction that begins with
-   * it, so that the setting never stays on a pooled connection, even behind PgBouncer.
+   * Under row-level security, every statement runs in a transaction that begins with the sender's `setTenantSql`, so
+   * that the setting never stays on a pooled connection, even behind PgBouncer.
    */
   constructor(
     private readonly pool: Pick<Pool, 'dialect' | 'acquire'>,
-    private readonly setTenantSql?: string,
+    private readonly sender: Sender = new Sender(),
     private readonly explainCommit: (error: unknown) => unknown = (error) => error,
   ) {}
 
   async run(statement: Statement): Promise<Result> {
-    if (this.setTenantSql) return runAndCommit(await this.begin({}), (channel) => channel.run(statement));
+    if (this.sender.setTenantSql) return runAndCommit(await this.begin({}), (channel) => channel.run(statement));
     const session = await this.pool.acquire();
     try {
-      return await session.run(statement);
+      return await this.sender.run(session, statement);
     } finally {
       session.release();
     }
   }
 
   async *stream(statement: Statement, chunkSize: number): AsyncIterable<Result> {
-    if (this.setTenantSql) {
+    if (this.sender.setTenantSql) {
       const transaction = await this.begin({});
       try {
         yield* transaction.stream(statement, chunkSize);
@@ -36,26 +37,27 @@ export class PoolChannel implements Channel {
     }
     const session = await this.pool.acquire();
     try {
-      yield* session.stream(statement, chunkSize, false);
+      yield* this.sender.stream(session.stream(statement, chunkSize, false), statement);
     } finally {
       session.release();
     }
   }
 
   async begin(settings: TransactionSettings): Promise<TransactionChannel> {
+    const { sender, explainCommit: explain } = this;
+    const { setTenantSql } = sender;
     const statements = this.pool.dialect.begin(settings);
     const session = await this.pool.acquire();
     try {
-      for (const sql of this.setTenantSql ? [[...statements, this.setTenantSql].join('; ')] : statements) {
-        await session.run({ sql });
+      for (const sql of setTenantSql ? [[...statements, setTenantSql].join('; ')] : statements) {
+        await sender.run(session, { sql });
       }
     } catch (error) {
       session.release(true);
       throw error;
     }
-    return new TransactionChannel(session, 0, { checks: [], explain: this.explainCommit }, (broken) =>
-      session.release(broken),
-    );
+    const transaction = { session, checks: [], explain, setTenantSql };
+    return new TransactionChannel(transaction, sender, 0, (broken) => session.release(broken));
   }
 
   async pin(): ReturnType<Channel['pin']> {
@@ -74,7 +76,7 @@ export class PoolChannel implements Channel {
         },
       };
     };
-    const channel = new PoolChannel({ dialect: this.pool.dialect, acquire }, this.setTenantSql, this.explainCommit);
+    const channel = new PoolChannel({ dialect: this.pool.dialect, acquire }, this.sender, this.explainCommit);
     return { channel, release: () => session.release(isBroken) };
   }
 }

@@ -8,8 +8,8 @@ import { isLongerThan } from './text.js';
 type RuleTest = readonly [holds: (value: unknown) => boolean, reason: string];
 
 /** The result throws an `InvalidValue` for a value that breaks a rule. It expects values of the right type. */
-export function compileRules(rules: Rules): (value: unknown) => void {
-  const tests = [...numberTests(rules), ...textTests(rules), ...collectionTests(rules), ...otherTests(rules)];
+export function compileRules(rules: Rules, clock = (): Date => new Date()): (value: unknown) => void {
+  const tests = [...numberTests(rules), ...textTests(rules), ...collectionTests(rules), ...otherTests(rules, clock)];
   return (value) => {
     for (const [holds, reason] of tests) if (!holds(value)) throw new InvalidValue(reason);
   };
@@ -90,7 +90,7 @@ function sizeOf(value: unknown): number | undefined {
   return isPlainObject(value) ? Object.values(value).filter((item) => item !== undefined).length : undefined;
 }
 
-function* otherTests({ oneOf, is, time }: Rules): Iterable<RuleTest> {
+function* otherTests({ oneOf, is, time }: Rules, clock: () => Date): Iterable<RuleTest> {
   if (oneOf) {
     const isAllowed = (item: unknown): boolean => oneOf.includes(String(item));
     yield [
@@ -102,7 +102,7 @@ function* otherTests({ oneOf, is, time }: Rules): Iterable<RuleTest> {
   if (time) {
     const [side, orPresent] = [time.startsWith('FUTURE') ? 1 : -1, time.endsWith('PRESENT')];
     const holds = (value: unknown): boolean => {
-      const distance = fromNow(value);
+      const distance = fromNow(value, clock());
       return distance === undefined || distance * side > 0 || (orPresent && distance === 0);
     };
     yield [holds, `must ${orPresent ? 'not ' : ''}be in the ${side > 0 !== orPresent ? 'future' : 'past'}`];
@@ -110,8 +110,8 @@ function* otherTests({ oneOf, is, time }: Rules): Iterable<RuleTest> {
 }
 
 /** Milliseconds from now. A date without a time is compared with today in UTC. */
-function fromNow(value: unknown): number | undefined {
-  if (value instanceof Date) return value.getTime() - Date.now();
+function fromNow(value: unknown, now: Date): number | undefined {
+  if (value instanceof Date) return value.getTime() - now.getTime();
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(value)) return undefined;
-  return Date.parse(value) - Date.parse(new Date().toISOString().slice(0, 10));
+  return Date.parse(value) - Date.parse(now.toISOString().slice(0, 10));
 }

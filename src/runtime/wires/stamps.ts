@@ -31,7 +31,7 @@ function byRole(stamps: Partial<Record<WireRole, Stamp>>): [WireRole, Stamp][] {
 export function stampsFor(action: 'create', entity: MappedEntity, scope: ClientScope): StampValues<Stored>;
 export function stampsFor(action: WriteAction, entity: MappedEntity, scope: ClientScope): StampValues;
 export function stampsFor(action: WriteAction, entity: MappedEntity, scope: ClientScope): StampValues {
-  const named = { now: new Date(), actor: scope.actor, default: undefined };
+  const named = { now: entity.clock(), actor: scope.actor, default: undefined };
   const stamps: StampValues = new Map();
   for (const [role, stamp] of stampsByAction[action]) {
     const field = entity.roles[role];

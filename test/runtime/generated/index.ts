@@ -7,6 +7,6 @@ import type { Database, DatabaseTypes } from './types.js';
 export type * from './types.js';
 
 /** Opens a pool from a URL, or uses the app's own: `{ dialect, pool }`. */
-export function connect(target: hope.DatabaseTarget): Promise<Database> {
-  return hope.connect<DatabaseTypes>(definition, target);
+export function connect(target: hope.DatabaseTarget, options?: hope.ConnectOptions): Promise<Database> {
+  return hope.connect<DatabaseTypes>(definition, target, options);
 }
