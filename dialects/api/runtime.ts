@@ -68,6 +68,11 @@ export interface RuntimeDialect {
   readonly toMilliseconds: Template;
 
   readonly maxParameters: number;
+  readonly longLists: LongLists;
+  /** Whether a column of any integer type holds all 64-bit integers. */
+  readonly hasOneIntegerType?: true;
+  /** Whether UPDATE and DELETE refuse a subquery on their own table, and evaluate others between two rows' changes. */
+  readonly filtersWhileWriting?: true;
   readonly returning: readonly ('insert' | 'update' | 'delete')[];
   /** Follows INSERT INTO and a table, for a row that names no column. */
   readonly emptyRow: string;
@@ -113,6 +118,19 @@ export interface ForwardReferences {
   around(write: () => Promise<void>): Promise<void>;
   /** Must be called once all rows are there. It, or else the commit, fails if a reference leads nowhere. */
   settle(): Promise<void>;
+}
+
+/** What follows a subject to test it against any number of values. Undefined if each value needs a parameter. */
+export interface LongLists {
+  values(values: readonly Stored[], type: ColumnType): Template | undefined;
+  /** For several columns in parentheses. */
+  rows(rows: readonly (readonly Stored[])[], columns: readonly ListedColumn[]): Template | undefined;
+}
+
+export interface ListedColumn {
+  readonly table: string;
+  readonly quoted: string;
+  readonly type: ColumnType;
 }
 
 export interface TypeLimits {

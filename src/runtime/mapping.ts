@@ -110,8 +110,17 @@ export class MappedField extends EngineType {
     return this.#columnForms.isUniform(this.#tableName, this.column, this.type);
   }
 
+  /** The table that holds the column, as SQL. */
+  get table(): string {
+    return this.#holder.sql;
+  }
+
   get #tableName(): string {
-    return (this.owner.secondaryTables.find(({ fields }) => fields.includes(this)) ?? this.owner.table).name.name;
+    return this.#holder.name.name;
+  }
+
+  get #holder(): MappedTable {
+    return this.owner.secondaryTables.find(({ fields }) => fields.includes(this)) ?? this.owner.table;
   }
 
   /** An expression for the field as text that a pattern can match. */

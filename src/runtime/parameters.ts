@@ -1,8 +1,10 @@
-import { type RuntimeDialect, type Statement, subject, type Template } from '../../dialects/api/runtime.js';
+import { type ListedColumn, type RuntimeDialect, type Statement, type Stored, subject, type Template } from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 
 /** Gathers a statement's parameters. They must be added in the order in which they stand in its text. */
 export class Parameters {
+  /** Set once the statement has a filter on a relation. */
+  hasSubquery = false;
   readonly #values: unknown[] = [];
 
   constructor(readonly dialect: RuntimeDialect) {}
@@ -32,8 +34,11 @@ export class Parameters {
     return `(${values.map((value) => this.add(value)).join(', ')})`;
   }
 
-  /** The condition that the columns equal any one of the rows. */
-  among(columns: readonly string[], rows: readonly (readonly unknown[])[]): string {
+  /** The condition that the columns equal any one of the rows. Given their `fields`, there may be any number of rows. */
+  among(columns: readonly string[], rows: readonly (readonly Stored[])[], fields?: readonly ListedColumn[]): string {
+    if (rows.length === 0) return '1 = 0';
+    const list = fields && rows.length > longList && this.#longList(rows, fields);
+    if (list) return this.fill([subject, ...list], columns.length > 1 ? `(${columns.join(', ')})` : columns.join(''));
     if (rows.length > 1 && columns.length === 1) return `${columns[0]} in ${this.list(rows.map(([value]) => value))}`;
     const equal = rows.map((row) =>
       columns.map((column, index) => `${column} = ${this.add(row[index])}`).join(' and '),
@@ -47,10 +52,20 @@ export class Parameters {
       throw new HopeDbError(`a filter has more than the ${maxParameters} values that ${title} takes`);
     return { sql, parameters: this.#values };
   }
+
+  #longList(rows: readonly (readonly Stored[])[], fields: readonly ListedColumn[]): Template | undefined {
+    const [only, second] = fields;
+    if (!only || second) return this.dialect.longLists.rows(rows, fields);
+    const values = rows.map(([value = null]) => value);
+    return this.dialect.longLists.values(values, only.type);
+  }
 }
 
 /** How many keys go into one statement. SQLite nests no more than 1,000 conditions. */
 export const keysPerStatement = 500;
+
+/** A list of more values than this does not take a parameter for each. */
+export const longList = 500;
 
 export function* chunksOf<Item>(items: readonly Item[], size: number): Iterable<Item[]> {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);

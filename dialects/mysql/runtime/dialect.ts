@@ -7,6 +7,7 @@ import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { deferReferences } from './defer.js';
 import { sameJson } from './json.js';
+import { longLists } from './lists.js';
 
 const duplicateEntry = [1062, 1586];
 const brokenForeignKey = [1216, 1217, 1451, 1452];
@@ -68,6 +69,8 @@ export function createRuntimeDialect({
     toMilliseconds: ['(', subject, ' - interval (microsecond(', subject, ') % 1000) microsecond)'],
 
     maxParameters: 65_535,
+longLists,
+filtersWhileWriting: true,
     returning,
     emptyRow: '() values ()',
     defaultKeyword: true,

@@ -6,6 +6,7 @@ import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.
 import { typeSql } from '../sql/types.js';
 import { deferReferences } from './defer.js';
 import { sameJson } from './json.js';
+import { longLists } from './lists.js';
 
 const brokenForeignKey = ['23503', '23001'];
 
@@ -32,6 +33,7 @@ export const postgresRuntime: RuntimeDialect = {
   toMilliseconds: ["date_trunc('milliseconds', ", subject, ')'],
 
   maxParameters: 65_535,
+longLists,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: true,

@@ -6,6 +6,7 @@ import { quote, syntax } from '../sql/syntax.js';
 import { isWideDecimal, isWideInteger } from '../sql/types.js';
 import { decimalFunction } from './decimals.js';
 import { sameJson } from './json.js';
+import { longLists } from './lists.js';
 import { normalizer } from './normalizer.js';
 
 export const sqliteRuntime: RuntimeDialect = {
@@ -27,6 +28,8 @@ export const sqliteRuntime: RuntimeDialect = {
   toMilliseconds: ['substr(', subject, ', 1, 23)'],
 
   maxParameters: 32_766,
+longLists,
+hasOneIntegerType: true,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: false,

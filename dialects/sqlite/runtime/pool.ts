@@ -8,6 +8,7 @@ import { SqliteColumnForms } from './column-forms.js';
 import { registerDecimalFunctions } from './decimals.js';
 import { sqliteRuntime } from './dialect.js';
 import { registerJsonFunction } from './json.js';
+import { registerListFunction } from './lists.js';
 import { registerNormalizer } from './normalizer.js';
 
 const statementsKept = 200;
@@ -62,6 +63,7 @@ class SharedConnection {
     registerDecimalFunctions(sql, this.database);
     registerNormalizer(sql, this.database);
     registerJsonFunction(sql, this.database);
+    registerListFunction(sql, this.database);
     const statement = this.database.prepare<unknown[], unknown[]>(sql).safeIntegers();
     if (statement.reader) statement.raw();
     if (this.#statements.size >= statementsKept) this.#statements.clear();

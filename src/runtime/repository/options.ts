@@ -27,7 +27,7 @@ export function requireKey(entity: MappedEntity): readonly MappedField[] {
 
 export function readKey(entity: MappedEntity, key: unknown): Stored[] {
   const parts = keyParts(entity, key);
-  return entity.key.map((field, index) => field.operand(parts[index]));
+  return entity.key.map((field, index) => field.sought(parts[index]));
 }
 
 /** A key is a value, or an object when it has several parts. */

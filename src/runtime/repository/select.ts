@@ -54,14 +54,14 @@ export function allOf(conditions: readonly Condition[]): Condition {
   return (parameters) => all(conditions.map((condition) => condition(parameters)));
 }
 
-export function withKeys(entity: MappedEntity, keys: readonly (readonly unknown[])[]): Condition {
+export function withKeys(entity: MappedEntity, keys: readonly (readonly Stored[])[]): Condition {
   return withValues(entity.key, keys);
 }
 
-/** The fields equal those of any of the rows. */
-export function withValues(fields: readonly MappedField[], rows: readonly (readonly unknown[])[]): Condition {
+/** The fields equal those of any of the rows, of which there may be any number. */
+export function withValues(fields: readonly MappedField[], rows: readonly (readonly Stored[])[]): Condition {
   const columns = fields.map((field) => field.sql);
-  return (parameters) => parameters.among(columns, rows);
+  return (parameters) => parameters.among(columns, rows, fields);
 }
 
 export async function selectRows(context: EntityContext, fields: Projection, clauses: SelectClauses): Promise<Row[]> {

@@ -1,5 +1,5 @@
 import { type RuntimeDialect, type Stored, subject, type Template } from '../../../dialects/api/runtime.js';
-import { chunksOf } from '../parameters.js';
+import { chunksOf, longList } from '../parameters.js';
 import type { EngineType } from './engine-type.js';
 import { withMicroseconds } from './temporal.js';
 
@@ -7,6 +7,9 @@ export type Ordering = '<' | '<=' | '>' | '>=';
 
 /** A longer list of values is not made into one range for each. */
 const longestRangeList = 100;
+
+/** Beyond every integer type. */
+const farOut = 10n ** 30n;
 
 /**
  * Writes the comparisons of a column or an expression with values, so that they agree with what reads return. Where
@@ -28,6 +31,8 @@ export class Comparison {
 
   /** A Date stands for its whole millisecond, unless the comparison is `exact`. */
   ordered(operator: Ordering, value: unknown, exact = false): Template {
+    const outlier = this.#outlier(value);
+    if (outlier) return [...this.#sortable(this.type.normalized), ` ${operator} `, ...this.#sortable([outlier])];
     const [first, last] = this.#span(value, exact);
     const { ranking } = this.type;
     if (ranking) return [...rankIn(ranking), ` ${operator} ${ranking.indexOf(first)}`];
@@ -42,11 +47,17 @@ export class Comparison {
   among(values: readonly unknown[], negated: boolean, exact = false): Template {
     if (negated) return ['not (', ...new Comparison(this.type, this.dialect, true).among(values, false, exact), ')'];
     if (this.type.isJson) return anyOf(values.map((value) => this.#sameJson(value)));
+    const outliers = values.flatMap((value) => this.#outlier(value) ?? []);
+    if (outliers.length === 0) return this.#amongOperands(values, exact);
+    const others = values.filter((value) => !this.#outlier(value));
+    const test = [...this.type.normalized, ` in (${outliers.join(', ')})`];
+    return others.length > 0 ? anyOf([this.#amongOperands(others, exact), test]) : test;
+  }
+
+  #amongOperands(values: readonly unknown[], exact: boolean): Template {
+    if (this.type.comparesAsStored) return [subject, ...this.#inList(values.map((value) => this.type.operand(value)))];
     const spans = values.map((value) => this.#span(value, exact));
-    if (this.type.isTextUuid) {
-      const spellings = spans.flatMap(([uuid]) => [[{ value: uuid }], [{ value: String(uuid).toUpperCase() }]]);
-      return [subject, ' in (', ...joined(spellings, ', '), ')'];
-    }
+    if (this.type.isTextUuid) return [subject, ...this.#inList(spans.flatMap(([uuid]) => [uuid, String(uuid).toUpperCase()]))];
     if (spans.length > longestRangeList) return this.#amongMany(spans);
     const tests = spans.map(([first, last]) => {
       const rest =
@@ -61,8 +72,7 @@ export class Comparison {
   }
 
   #amongMany(spans: readonly (readonly [Stored, Stored])[]): Template {
-    const values = spans.map(([value]) => [{ value }]);
-    const list = [' in (', ...joined(values, ', '), ')'];
+    const list = this.#inList(spans.map(([value]) => value));
     if (this.type.family !== 'timestamp')
       return [...(this.type.isUniform && !this.isNegated ? [subject] : this.type.normalized), ...list];
     const bounds = spans.flat().toSorted();
@@ -70,6 +80,26 @@ export class Comparison {
     const whole = this.dialect.toMilliseconds.flatMap((part) => (part === subject ? this.type.normalized : [part]));
     const range = [...this.type.normalized, ' between ', { value: first }, ' and ', { value: last }];
     return this.#indexed([...range, ' and ', ...whole, ...list], first, last);
+  }
+
+  /** What follows a subject to test it against the values. */
+  #inList(values: readonly Stored[]): Template {
+    if (values.length === 1) return [' = ', { value: values[0] ?? null }];
+    const list = values.length > longList && this.dialect.longLists.values(values, this.type.type);
+    if (list) return list;
+    const parameters = values.map((value) => [{ value }]);
+    return [' in (', ...joined(parameters, ', '), ')'];
+  }
+
+  /** A literal for a number that the column's type lacks. PostgreSQL would give a parameter that type, and refuse it. */
+  #outlier(value: unknown): string | undefined {
+    if (typeof value === 'number' && this.type.family === 'float' && this.dialect.hasRichTypes)
+      return fitsSingle(value) ? undefined : `cast('${value}' as double precision)`;
+    const integer = this.type.outlier(value);
+    if (integer === undefined) return undefined;
+    // SQLite reads a longer integer as a double, which could round to the least that a column holds.
+    const digits = String(integer < -(2n ** 63n) ? -farOut : integer > farOut ? farOut : integer);
+    return this.type.isTextDecimal ? `'${digits}'` : digits;
   }
 
   #sortable(value: Template): Template {
@@ -89,6 +119,12 @@ export class Comparison {
     const candidates = normalizer.candidates(low, high, this.type.isUniform);
     return candidates ? [...candidates, ' and ', ...test] : test;
   }
+}
+
+/** Whether a 4-byte float holds the number, if only roughly. */
+function fitsSingle(value: number): boolean {
+  const single = Math.fround(value);
+  return single === value || (single !== 0 && Number.isFinite(single));
 }
 
 /** A value that the enum lacks comes last, and NULL stays NULL. */

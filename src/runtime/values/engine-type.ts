@@ -6,14 +6,14 @@ import {
   type Template,
 } from '../../../dialects/api/runtime.js';
 import { partsOf } from '../../../dialects/shared/values/json.js';
-import { familyOf, type TypeFamily } from '../../model/column-type.js';
+import { familyOf, integerRange, type TypeFamily } from '../../model/column-type.js';
 import { formatDecimal, parseDecimal, rescale } from '../../model/decimal.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
 import { invalid } from '../errors.js';
 import { type Codec, literalOf } from './codec.js';
 import { codecFor } from './codecs.js';
-import { InvalidValue } from './guards.js';
+import { InvalidValue, OutOfRange } from './guards.js';
 import { cutTo } from './temporal.js';
 
 /** A column's type on one engine. */
@@ -33,6 +33,8 @@ export class EngineType {
   /** The stored values of a native enum in their order, on an engine that would compare them as text. */
   readonly ranking: readonly Stored[] | undefined;
   readonly #timePrecision: number | undefined;
+  /** What the column takes from other writers, which may be more than the field does. */
+  readonly #heldRange: ReturnType<typeof integerRange>;
   readonly #codec: Codec;
   readonly #bind: ReturnType<RuntimeDialect['binder']>;
 
@@ -50,6 +52,7 @@ export class EngineType {
     const isBits = type.native !== undefined && /^bit\b/i.test(type.native) && /integer|decimal/.test(this.family);
     this.decode = isBits ? (raw) => decode(raw instanceof Uint8Array ? BigInt(`0x${literalOf(raw)}`) : raw) : decode;
     this.isTextDecimal = (dialect.decimals?.isText(type) ?? false) && details?.generated?.strategy !== 'identity';
+    this.#heldRange = integerRange(dialect.hasOneIntegerType ? { name: 'BIGINT' } : type);
     this.#bind = dialect.binder(type);
     this.normalizer = dialect.normalizer?.(type, label);
     const isRanked = details?.nativeEnum && !dialect.hasRichTypes;
@@ -88,6 +91,25 @@ export class EngineType {
     } catch (error) {
       throw error instanceof InvalidValue ? this.refusal(error.reason) : error;
     }
+  }
+
+  /** The value, if it is an integer outside the type's range. `operand` refuses it, and `Comparison` takes it. */
+  outlier(value: unknown): bigint | undefined {
+    if (this.type.arrayOf || (this.family !== 'integer' && this.family !== 'decimal')) return undefined;
+    try {
+      this.#codec.encode(value, false);
+      return undefined;
+    } catch (error) {
+      return error instanceof OutOfRange ? error.integer : undefined;
+    }
+  }
+
+  /** A part of a key to look for. An integer that the column cannot hold gives NULL, which finds no row. */
+  sought(value: unknown): Stored {
+    const outlier = this.outlier(value);
+    if (outlier === undefined) return this.operand(value);
+    const range = this.#heldRange;
+    return range && outlier >= range.min && outlier <= range.max ? (this.#bind?.(outlier) ?? outlier) : null;
   }
 
   /** The app's value for a literal in the form that `ColumnDefault` describes, or as `literalOf` gives it. */

@@ -3,6 +3,16 @@ export class InvalidValue {
   constructor(readonly reason: string) {}
 }
 
+/** An integer that its field's type cannot hold. It cannot be written, but can be compared with. */
+export class OutOfRange extends InvalidValue {
+  constructor(
+    readonly integer: bigint,
+    reason: string,
+  ) {
+    super(reason);
+  }
+}
+
 export function isPlainObject(value: unknown): value is Readonly<Record<string, unknown>> {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);

@@ -1,7 +1,7 @@
 import { readDecimal } from '../../../dialects/shared/values/scalars.js';
 import { formatDecimal, parseDecimal, wholeDigits, withPlaces } from '../../model/decimal.js';
 import { type Codec, unreadable } from './codec.js';
-import { InvalidValue } from './guards.js';
+import { InvalidValue, OutOfRange } from './guards.js';
 
 export const floatCodec: Codec = {
   encode(value, written) {
@@ -34,7 +34,7 @@ export function integerCodec(min: bigint, max: bigint): Codec {
   return {
     encode(value) {
       const integer = wholeNumber(value);
-      if (integer < min || integer > max) throw new InvalidValue(`must be from ${min} to ${max}`);
+      if (integer < min || integer > max) throw new OutOfRange(BigInt(integer), `must be from ${min} to ${max}`);
       return integer;
     },
     decode: max > Number.MAX_SAFE_INTEGER ? readBigint : readInteger,

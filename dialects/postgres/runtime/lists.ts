@@ -1,0 +1,30 @@
+import type { ColumnType } from '../../../src/model/schema.js';
+import type { LongLists, Stored } from '../../api/runtime.js';
+import { template } from '../../shared/sql/template.js';
+
+/** A list is one array for each column. It takes its type from the column, whatever this database calls the type. */
+export const longLists: LongLists = {
+  values: (values, type) => (isArray(type) ? undefined : template` = any(${arrayOf(values)})`),
+  rows(rows, columns) {
+    if (columns.some(({ type }) => isArray(type))) return undefined;
+    const arrays = columns.flatMap(({ table, quoted }, index) => {
+      const array = arrayOf(rows.map((row) => row[index] ?? null));
+      return template`${index > 0 ? ', ' : ''}coalesce(${array}, array(select ${quoted} from ${table} where false))`;
+    });
+    return template` in (select * from unnest(${arrays}))`;
+  },
+};
+
+/** There are no arrays of arrays. */
+function isArray({ arrayOf, native = '' }: ColumnType): boolean {
+  return arrayOf !== undefined || /\[|\barray\b/i.test(native);
+}
+
+function arrayOf(values: readonly Stored[]): { readonly value: string } {
+  return { value: `{${values.map(itemOf).join(',')}}` };
+}
+
+function itemOf(value: Stored): string {
+  if (typeof value === 'string') return `"${value.replace(/["\\]/g, '\\$&')}"`;
+  return value instanceof Uint8Array ? `"\\\\x${Buffer.from(value).toString('hex')}"` : String(value);
+}
