@@ -122,9 +122,9 @@ export interface ForwardReferences {
 
 /** What follows a subject to test it against any number of values. Undefined if each value needs a parameter. */
 export interface LongLists {
-  values(values: readonly Stored[], type: ColumnType): Template | undefined;
+  values(values: readonly unknown[], type: ColumnType): Template | undefined;
   /** For several columns in parentheses. */
-  rows(rows: readonly (readonly Stored[])[], columns: readonly ListedColumn[]): Template | undefined;
+  rows(rows: readonly (readonly unknown[])[], columns: readonly ListedColumn[]): Template | undefined;
 }
 
 export interface ListedColumn {

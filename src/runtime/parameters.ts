@@ -1,4 +1,11 @@
-import { type ListedColumn, type RuntimeDialect, type Statement, type Stored, subject, type Template } from '../../dialects/api/runtime.js';
+import {
+  type ListedColumn,
+  type RuntimeDialect,
+  type Statement,
+
+  subject,
+  type Template,
+} from '../../dialects/api/runtime.js';
 import { HopeDbError } from '../errors.js';
 
 /** Gathers a statement's parameters. They must be added in the order in which they stand in its text. */
@@ -35,7 +42,7 @@ export class Parameters {
   }
 
   /** The condition that the columns equal any one of the rows. Given their `fields`, there may be any number of rows. */
-  among(columns: readonly string[], rows: readonly (readonly Stored[])[], fields?: readonly ListedColumn[]): string {
+  among(columns: readonly string[], rows: readonly (readonly unknown[])[], fields?: readonly ListedColumn[]): string {
     if (rows.length === 0) return '1 = 0';
     const list = fields && rows.length > longList && this.#longList(rows, fields);
     if (list) return this.fill([subject, ...list], columns.length > 1 ? `(${columns.join(', ')})` : columns.join(''));
@@ -53,10 +60,10 @@ export class Parameters {
     return { sql, parameters: this.#values };
   }
 
-  #longList(rows: readonly (readonly Stored[])[], fields: readonly ListedColumn[]): Template | undefined {
+  #longList(rows: readonly (readonly unknown[])[], fields: readonly ListedColumn[]): Template | undefined {
     const [only, second] = fields;
     if (!only || second) return this.dialect.longLists.rows(rows, fields);
-    const values = rows.map(([value = null]) => value);
+    const values = rows.map(([value]) => value);
     return this.dialect.longLists.values(values, only.type);
   }
 }

@@ -69,8 +69,8 @@ export function createRuntimeDialect({
     toMilliseconds: ['(', subject, ' - interval (microsecond(', subject, ') % 1000) microsecond)'],
 
     maxParameters: 65_535,
-longLists,
-filtersWhileWriting: true,
+    longLists,
+    filtersWhileWriting: true,
     returning,
     emptyRow: '() values ()',
     defaultKeyword: true,

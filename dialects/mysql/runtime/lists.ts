@@ -1,6 +1,6 @@
 import { familyOf } from '../../../src/model/column-type.js';
 import type { ColumnType } from '../../../src/model/schema.js';
-import type { LongLists, Stored } from '../../api/runtime.js';
+import type { LongLists } from '../../api/runtime.js';
 
 /**
  * A list is written as literals. Like parameters, and unlike the columns of a JSON_TABLE, they take the collation of what
@@ -13,12 +13,12 @@ export const longLists: LongLists = {
     return finite.length > 0 ? [` in (${finite.map((value) => literalOf(value, type)).join(',')})`] : undefined;
   },
   rows(rows, columns) {
-    const tuples = rows.map((row) => `(${columns.map(({ type }, index) => literalOf(row[index] ?? null, type))})`);
+    const tuples = rows.map((row) => `(${columns.map(({ type }, index) => literalOf(row[index], type))})`);
     return [` in (${tuples.join(',')})`];
   },
 };
 
-function literalOf(value: Stored, type: ColumnType): string {
+function literalOf(value: unknown, type: ColumnType): string {
   if (value instanceof Uint8Array) return `_binary x'${Buffer.from(value).toString('hex')}'`;
   const family = familyOf(type);
   if (typeof value === 'number' && family === 'float') return value.toExponential();

@@ -33,7 +33,7 @@ export const postgresRuntime: RuntimeDialect = {
   toMilliseconds: ["date_trunc('milliseconds', ", subject, ')'],
 
   maxParameters: 65_535,
-longLists,
+  longLists,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: true,

@@ -1,5 +1,5 @@
 import type { ColumnType } from '../../../src/model/schema.js';
-import type { LongLists, Stored } from '../../api/runtime.js';
+import type { LongLists } from '../../api/runtime.js';
 import { template } from '../../shared/sql/template.js';
 
 /** A list is one array for each column. It takes its type from the column, whatever this database calls the type. */
@@ -8,7 +8,7 @@ export const longLists: LongLists = {
   rows(rows, columns) {
     if (columns.some(({ type }) => isArray(type))) return undefined;
     const arrays = columns.flatMap(({ table, quoted }, index) => {
-      const array = arrayOf(rows.map((row) => row[index] ?? null));
+      const array = arrayOf(rows.map((row) => row[index]));
       return template`${index > 0 ? ', ' : ''}coalesce(${array}, array(select ${quoted} from ${table} where false))`;
     });
     return template` in (select * from unnest(${arrays}))`;
@@ -20,11 +20,11 @@ function isArray({ arrayOf, native = '' }: ColumnType): boolean {
   return arrayOf !== undefined || /\[|\barray\b/i.test(native);
 }
 
-function arrayOf(values: readonly Stored[]): { readonly value: string } {
+function arrayOf(values: readonly unknown[]): { readonly value: string } {
   return { value: `{${values.map(itemOf).join(',')}}` };
 }
 
-function itemOf(value: Stored): string {
+function itemOf(value: unknown): string {
   if (typeof value === 'string') return `"${value.replace(/["\\]/g, '\\$&')}"`;
   return value instanceof Uint8Array ? `"\\\\x${Buffer.from(value).toString('hex')}"` : String(value);
 }

@@ -28,8 +28,8 @@ export const sqliteRuntime: RuntimeDialect = {
   toMilliseconds: ['substr(', subject, ', 1, 23)'],
 
   maxParameters: 32_766,
-longLists,
-hasOneIntegerType: true,
+  longLists,
+  hasOneIntegerType: true,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: false,

@@ -1,5 +1,5 @@
 import type { Database } from 'better-sqlite3';
-import type { LongLists, Stored } from '../../api/runtime.js';
+import type { LongLists } from '../../api/runtime.js';
 import { template } from '../../shared/sql/template.js';
 
 const functionName = 'hope_db_item';
@@ -14,7 +14,7 @@ export const longLists: LongLists = {
   rows(rows, columns) {
     const items = columns.map((_, index) => {
       const item = `value ->> ${index}`;
-      if (!rows.some((row) => isWrapped(row[index] ?? null))) return item;
+      if (!rows.some((row) => isWrapped(row[index]))) return item;
       return `iif(json_type(value, '$[${index}]') = 'array', ${functionName}(${item}), ${item})`;
     });
     return template` in (select ${items.join(', ')} from json_each(${{ value: `[${rows.map(jsonOf).join(',')}]` }}))`;
@@ -31,11 +31,11 @@ export function registerListFunction(sql: string, database: Database): void {
 }
 
 /** JSON has no bytes, and SQLite does not promise to read a double's digits as the nearest double. */
-function isWrapped(value: Stored): boolean {
+function isWrapped(value: unknown): boolean {
   return typeof value === 'number' || value instanceof Uint8Array;
 }
 
-function jsonOf(values: readonly Stored[]): string {
+function jsonOf(values: readonly unknown[]): string {
   const items = values.map((value) => {
     if (value instanceof Uint8Array) return `["bytes","${Buffer.from(value).toString('hex')}"]`;
     if (typeof value === 'number') return `["double","${value}"]`;

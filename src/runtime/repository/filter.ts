@@ -1,185 +1,184 @@
+import type { EntityContext } from '../context.js';
 import { invalid } from '../errors.js';
-import type { MappedEntity, MappedField } from '../mapping.js';
-import { chunksOf, type Parameters } from '../parameters.js';
-import { Comparison } from '../values/comparison.js';
-import { isList, isPlainObject } from '../values/guards.js';
-import { equalities, isLookalike } from '../values/lookalikes.js';
-import { isAllowedInPage } from './options.js';
+import type { MappedEntity, MappedField, MappedRelation } from '../mapping.js';
+import { Parameters } from '../parameters.js';
+import { skip } from '../skip.js';
+import { isPlainObject } from '../values/guards.js';
+import { FieldFilter, readList } from './field-filter.js';
+import { all, always, any, never, not } from './logic.js';
+import { isAllowedInPage, type Options, requireRevealed, revealedIn } from './options.js';
+import { hasRelatedRow } from './related-row.js';
 
-/** The condition of a filter that matches every row. */
-export const always = '1 = 1';
-const never = '1 = 0';
-
-const comparisons = { lt: '<', lte: '<=', gt: '>', gte: '>=' } as const;
+export { all, always, any };
 
 /** Well within the stack, and within the depth of an expression that each engine parses. */
 const maxDepth = 500;
+/** SQLite counts the depth of a subquery's condition again for each query around it, up to 1,000. */
+const maxDepthWithRelations = 50;
+/** MySQL joins no more than 61 tables, and the time that it takes to plan a join grows fast with them. */
+const maxRelations = 8;
 
-/** Turns a `where` into SQL. Undefined values and empty conditions are errors: ignored, they would match more rows. */
+/** Where in a filter a part of it stands. */
+interface Place {
+  readonly entity: MappedEntity;
+  readonly depth: number;
+  /** How many relations lead to it. */
+  readonly relations: number;
+  /** Whether a row that fails here is more likely to match the whole. */
+  readonly isNegated: boolean;
+}
+
+/**
+ * Turns a `where` into SQL. Undefined values and empty conditions are errors: ignored, they would match more rows.
+ * The methods give undefined for a part that skipping has emptied.
+ */
 export class Filter {
-  #depth = 0;
-  #isNegated = false;
+  #hasSkipped = false;
+  #hasTested = false;
 
   constructor(
-    private readonly entity: MappedEntity,
+    private readonly context: EntityContext,
+    private readonly options: Options,
     private readonly parameters: Parameters,
     private readonly forPage = false,
   ) {}
 
-  sql(where: unknown): string {
-    if (!isPlainObject(where)) throw invalid(this.entity, 'where', 'must be an object');
-    return all(Object.entries(where).map(([name, value]) => this.#entry(name, value)));
+  /** Whether the options have a filter that could leave out a row, and that skipping has not emptied. */
+  static hasCondition(context: EntityContext, options: Options): boolean {
+    const filter = new Filter(context, options, new Parameters(context.dialect));
+    return filter.sql() !== always && (filter.#hasTested || !filter.#hasSkipped);
   }
 
-  #entry(name: string, value: unknown): string {
-    if (value === undefined) throw invalid(this.entity, name, 'is undefined in a filter');
-    const field = this.entity.find(name);
-    if (field) return this.#field(field, value);
-    switch (name.replace(/^\$/, '')) {
-      case 'and':
-        return all(this.#list(name, value).map((where) => this.#nested(name, where)));
-      case 'or':
-        return this.#any(name, this.#list(name, value));
-      case 'not': {
-        this.#isNegated = !this.#isNegated;
-        const condition = this.#nested(name, value);
-        this.#isNegated = !this.#isNegated;
-        if (condition === always) return never;
-        return condition === never ? always : `not (${condition})`;
-      }
-      default:
-        throw invalid(this.entity, name, 'is not a stored field');
-    }
+  sql(): string {
+    const { entity } = this.context;
+    const { where } = this.options;
+    if (!('where' in this.options) || where === skip) return always;
+    if (!isPlainObject(where)) throw invalid(entity, 'where', 'must be an object');
+    return this.#entries({ entity, depth: 0, relations: 0, isNegated: false }, where) ?? always;
   }
 
-  /** If one branch is `always`, so is the whole OR. `updateMany` and `deleteMany` rely on that to refuse it. */
-  #any(name: string, branches: readonly unknown[]): string {
+  #entries(place: Place, where: Options): string | undefined {
+    return this.#all(Object.entries(where), ([name, value]) => this.#entry(place, name, value));
+  }
+
+  #entry(place: Place, name: string, value: unknown): string | undefined {
+    const { entity } = place;
+    if (value === undefined) throw invalid(entity, name, 'is undefined in a filter; to leave it out, give skip');
+    const field = entity.find(name);
+    if (field) return this.#field(place, field, value);
+    const relation = entity.relation(name);
+    if (relation) return this.#relation(place, relation, value);
+    const word = name.replace(/^\$/, '');
+    if (!['and', 'or', 'not'].includes(word)) throw invalid(entity, name, 'is not a stored field');
+    if (value === skip) return this.#skipped();
+    if (word === 'and') return this.#all(readList(entity, name, value), (where) => this.#nested(place, name, where));
+    if (word === 'or') return this.#any(place, name, readList(entity, name, value));
+    const condition = this.#nested(negated(place), name, value);
+    return condition && not(condition);
+  }
+
+  #all<Part>(parts: readonly Part[], sqlOf: (part: Part) => string | undefined): string | undefined {
     const mark = this.parameters.count;
-    const conditions = branches.map((where) => this.#nested(name, where));
-    if (!conditions.includes(always)) return any(conditions.filter((condition) => condition !== never));
-    this.parameters.keepFirst(mark);
-    return always;
+    const conditions = parts.flatMap((part) => sqlOf(part) ?? []);
+    if (conditions.length === 0 && parts.length > 0) return undefined;
+    return conditions.includes(never) ? this.#constant(never, mark) : all(conditions);
   }
 
-  #nested(name: string, where: unknown): string {
+  /** A skipped branch is left out, so an OR of nothing else matches no row. */
+  #any(place: Place, name: string, branches: readonly unknown[]): string {
+    const mark = this.parameters.count;
+    const conditions = branches.flatMap((where) => this.#nested(place, name, where) ?? []);
+    if (conditions.includes(always)) return this.#constant(always, mark);
+    return any(conditions.filter((condition) => condition !== never));
+  }
+
+  /** Stands for all SQL since the mark. Bulk writes rely on this folding to refuse a filter that is always true. */
+  #constant(condition: string, mark: number): string {
+    this.parameters.keepFirst(mark);
+    return condition;
+  }
+
+  #skipped(): undefined {
+    this.#hasSkipped = true;
+    return undefined;
+  }
+
+  #nested(place: Place, name: string, where: unknown, inner = place): string | undefined {
+    if (where === skip) return this.#skipped();
     if (!isPlainObject(where) || Object.keys(where).length === 0)
-      throw invalid(this.entity, name, 'holds something other than a filter with a condition');
-    if (++this.#depth > maxDepth) throw invalid(this.entity, 'where', `is nested more than ${maxDepth} deep`);
-    const sql = this.sql(where);
-    this.#depth--;
+      throw invalid(place.entity, name, 'holds something other than a filter with a condition');
+    if (inner.depth >= (inner.relations > 0 ? maxDepthWithRelations : maxDepth)) {
+      const limit =
+        inner.relations > 0 ? `${maxDepthWithRelations} deep on the way through a relation` : `${maxDepth} deep`;
+      throw invalid(this.context.entity, 'where', `is nested more than ${limit}`);
+    }
+    return this.#entries({ ...inner, depth: inner.depth + 1 }, where);
+  }
+
+  #field(place: Place, field: MappedField, condition: unknown): string | undefined {
+    if (!this.#isSearchable(field)) throw invalid(place.entity, field.name, 'is not searchable');
+    if (field.definition.hidden) this.#requireRevealed(place, field);
+    const sql =
+      condition === skip ? undefined : new FieldFilter(this.parameters, place.isNegated).sql(field, condition);
+    if (sql === undefined) return this.#skipped();
+    this.#hasTested = true;
     return sql;
   }
 
-  #list(name: string, value: unknown): readonly unknown[] {
-    if (!isList(value)) throw invalid(this.entity, name, 'must be given an array');
-    return Array.from(value);
+  #isSearchable(field: MappedField): boolean {
+    return this.forPage ? isAllowedInPage(field, 'searchable') : field.definition.searchable !== false;
   }
 
-  #field(field: MappedField, condition: unknown): string {
-    if (field.definition.searchable === false || (this.forPage && !isAllowedInPage(field, 'searchable'))) {
-      throw invalid(this.entity, field.name, 'is not searchable');
-    }
-    if (isDocument(field) && condition !== null && !isJsonCondition(condition))
-      throw invalid(this.entity, field.name, `is JSON, and takes { eq: value } or another of ${equalities.join(', ')}`);
-    const tests = isPlainObject(condition) ? Object.entries(condition) : [['eq', condition] as const];
-    if (tests.length === 0) throw invalid(this.entity, field.name, 'has an empty condition');
-    return all(tests.map(([operator, operand]) => this.#test(field, operator, operand)));
+  /** `reveal` names fields of the rows that the filter chooses, and not of their relatives, even in the same table. */
+  #requireRevealed({ entity, relations }: Place, field: MappedField): void {
+    if (relations > 0) throw invalid(entity, field.name, 'is hidden, and cannot be filtered by through a relation');
+    requireRevealed(field, revealedIn(entity, this.options));
   }
 
-  #test(field: MappedField, operator: string, operand: unknown): string {
-    const refuse = (reason: string): Error => invalid(this.entity, field.name, reason);
-    if (operand === undefined) throw refuse('is compared with undefined');
-    if (field.type.arrayOf && !equalities.includes(operator))
-      throw refuse(`is an array, and can only be tested with ${equalities.join(', ')}`);
-    switch (operator) {
-      case 'eq':
-      case 'ne':
-        return this.#among(field, [operand], operator === 'ne');
-      case 'in':
-      case 'notIn':
-        return this.#among(field, this.#list(field.name, operand), operator === 'notIn');
-      case 'isNull':
-        if (typeof operand !== 'boolean') throw refuse('must have true or false for isNull');
-        return `${field.sql} is ${operand ? '' : 'not '}null`;
-      case 'lt':
-      case 'lte':
-      case 'gt':
-      case 'gte':
-        if (operand === null) throw refuse(`cannot be ${comparisons[operator]} null`);
-        return this.parameters.fill(this.#comparison(field).ordered(comparisons[operator], operand), field.sql);
-      case 'like':
-      case 'ilike':
-      case 'contains':
-      case 'startsWith':
-      case 'endsWith':
-        if (field.family !== 'text' || field.definition.enum) throw refuse(`is not text, which ${operator} needs`);
-        if (typeof operand !== 'string' || operand.includes('\0')) throw refuse(`must have text for ${operator}`);
-        return this.#like(field, patternFor(operator, operand), operator === 'ilike');
-      default:
-        throw refuse(`has the unknown operator ${operator}`);
-    }
+  #relation(place: Place, relation: MappedRelation, condition: unknown): string | undefined {
+    const { name, owner, fields, targetFields, many } = relation;
+    const refuse = (reason: string): Error => invalid(owner, name, reason);
+    // Where `page` takes only the fields that are marked, a to-many relation is not among them.
+    const isUnmarked = many && this.forPage && owner.fields.some(({ definition }) => definition.searchable);
+    const isBarred = [...fields, ...targetFields].some(({ definition }) => definition.searchable === false);
+    if (isUnmarked || isBarred || !fields.every((field) => this.#isSearchable(field)))
+      throw refuse('is not searchable');
+    if (place.relations >= maxRelations)
+      throw invalid(this.context.entity, 'where', `goes through more than ${maxRelations} relations in a row`);
+    if (condition === skip) return this.#skipped();
+    if (!many) return this.#quantified(place, relation, condition === null ? 'none' : 'some', condition ?? anyRow);
+
+    const tests = isPlainObject(condition) ? Object.entries(condition) : [];
+    if (tests.length === 0) throw refuse('has many rows, and takes some, every or none');
+    return this.#all(tests, ([word, where]) => {
+      if (word !== 'some' && word !== 'every' && word !== 'none')
+        throw refuse(`has many rows, and takes some, every or none, but not ${word}`);
+      const isEmpty = isPlainObject(where) && Object.keys(where).length === 0;
+      return this.#quantified(place, relation, word, isEmpty ? anyRow : where);
+    });
   }
 
-  #among(field: MappedField, operands: readonly unknown[], negated: boolean): string {
-    const values = operands.filter((value) => value !== null);
-    const tests = values.length < operands.length ? [this.#readsAsNull(field, negated)] : [];
-    if (values.length > 0) tests.push(this.#amongValues(field, values, negated));
-    return negated ? all(tests) : any(tests);
-  }
-
-  /** JSON's own null is read as NULL is. */
-  #readsAsNull(field: MappedField, negated: boolean): string {
-    if (!isDocument(field)) return `${field.sql} is ${negated ? 'not ' : ''}null`;
-    const isJsonNull = this.parameters.fill(this.parameters.dialect.sameJson('null', undefined), field.sql);
-    return `${negated ? 'not ' : ''}(${field.sql} is null or (${isJsonNull}) is true)`;
-  }
-
-  #amongValues(field: MappedField, values: readonly unknown[], negated: boolean): string {
-    if (isDocument(field)) {
-      const hasValue = this.#readsAsNull(field, true);
-      return `case when ${hasValue} then ${this.parameters.fill(this.#comparison(field).among(values, negated), field.sql)} end`;
-    }
-    if (!field.comparesAsStored) return this.parameters.fill(this.#comparison(field).among(values, negated), field.sql);
-    const stored = values.map((value) => field.operand(value));
-    if (stored.length === 1) return `${field.sql} ${negated ? '<>' : '='} ${this.parameters.add(stored[0])}`;
-    return `${field.sql} ${negated ? 'not in' : 'in'} ${this.parameters.list(stored)}`;
-  }
-
-  #comparison(field: MappedField): Comparison {
-    return new Comparison(field, this.parameters.dialect, this.#isNegated);
-  }
-
-  #like(field: MappedField, text: string, ignoresCase: boolean): string {
-    const { around, pattern } = this.parameters.dialect.like(text, ignoresCase);
-    const column = this.parameters.fill(field.matchable(this.parameters.dialect), field.sql);
-    return `${around[0]}${column}${around[1]}${this.parameters.add(pattern)}${around[2]}`;
+  #quantified(place: Place, relation: MappedRelation, word: Quantifier, where: unknown): string | undefined {
+    const { depth, relations, isNegated } = word === 'none' ? negated(place) : place;
+    const inner = { entity: relation.target, depth, relations: relations + 1, isNegated };
+    const condition = where === anyRow ? always : this.#nested(place, relation.name, where, inner);
+    if (condition === undefined) return undefined;
+    this.#hasTested = true;
+    const sought = word === 'every' ? fails(condition) : condition;
+    const exists = hasRelatedRow(this.context, relation, sought, this.parameters);
+    return word === 'some' ? exists : not(exists);
   }
 }
 
-/** JSON of any shape, as opposed to an `array`. */
-function isDocument(field: MappedField): boolean {
-  return field.family === 'json' && !field.type.arrayOf;
+type Quantifier = 'some' | 'every' | 'none';
+
+const anyRow = Symbol('any row');
+
+function negated(place: Place): Place {
+  return { ...place, isNegated: !place.isNegated };
 }
 
-function isJsonCondition(condition: unknown): boolean {
-  return (
-    isPlainObject(condition) &&
-    !isLookalike(condition) &&
-    Object.keys(condition).every((key) => equalities.includes(key))
-  );
-}
-
-function patternFor(operator: 'like' | 'ilike' | 'contains' | 'startsWith' | 'endsWith', text: string): string {
-  if (operator === 'like' || operator === 'ilike') return text;
-  return `${operator === 'startsWith' ? '' : '%'}${text.replace(/[\\%_]/g, '\\$&')}${operator === 'endsWith' ? '' : '%'}`;
-}
-
-export function all(conditions: readonly string[]): string {
-  return conditions.filter((condition) => condition !== always).join(' and ') || always;
-}
-
-export function any(conditions: readonly string[]): string {
-  // SQLite nests no more than 1,000 conditions, and each OR nests one.
-  if (conditions.length > 100) return any([...chunksOf(conditions, 100)].map(any));
-  return conditions.length > 1 ? `(${conditions.join(' or ')})` : (conditions[0] ?? never);
+/** Unlike NOT, it holds where the condition is NULL. */
+function fails(condition: string): string {
+  return condition === always || condition === never ? not(condition) : `(${condition}) is not true`;
 }

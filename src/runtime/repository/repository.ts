@@ -3,13 +3,12 @@ import { type EntityContext, forEntity, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
 import type { MappedEntity } from '../mapping.js';
-import { Parameters } from '../parameters.js';
 import type { Slice } from '../types.js';
 import { isList } from '../values/guards.js';
 import { changedValues, newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
 import { afterCursor, isMisplaced, writeCursor } from './cursor.js';
-import { always } from './filter.js';
+import { always, Filter } from './filter.js';
 import { insertMany, insertOne } from './insert.js';
 import { columnList, readKey, readOptions, readSelection, requireKey } from './options.js';
 import { readOrderBy, totalOrder } from './order.js';
@@ -158,12 +157,11 @@ export class EntityRepository extends ReadRepository {
   }
 
   #targets(targets: unknown): Condition {
-    const read = readOptions(this.#entity, targets, ['where', 'all']);
-    const where = matching(this.#context, read);
-    if (read.all !== true && where(new Parameters(this.#context.dialect)) === always) {
+    const read = readOptions(this.#entity, targets, ['where', 'all', 'reveal']);
+    if (read.all !== true && !Filter.hasCondition(this.#context, read)) {
       throw invalid(this.#entity, 'where', 'must have a condition; to reach every row, pass { all: true }');
     }
-    return where;
+    return matching(this.#context, read);
   }
 }
 

@@ -3,10 +3,11 @@ import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import { Parameters } from '../parameters.js';
-import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
-import { all, always, Filter } from './filter.js';
+import { Filter } from './filter.js';
+import { all } from './logic.js';
 import { columnList, type Options, type Projection } from './options.js';
 import { type Order, orderBySql } from './order.js';
+import { scopedWhere } from './scoped-where.js';
 
 /** A WHERE condition. It is a function because parameters must be added in the order of the statement's text. */
 export type Condition = (parameters: Parameters) => string;
@@ -35,31 +36,24 @@ export function select(context: EntityContext, columns: string, clauses: SelectC
 }
 
 /** Adds the tenant and soft-delete conditions. Every statement of a repository takes its WHERE from here. */
-export function whereSql({ entity, scope }: EntityContext, condition: Condition, parameters: Parameters): string {
-  const tenant = tenantIn(entity, scope);
-  const flag = hiddenBy(entity, scope);
-  const sql = all([
-    condition(parameters),
-    tenant ? `${tenant.field.sql} = ${parameters.add(tenant.value)}` : always,
-    flag ? isLive(flag.sql) : always,
-  ]);
-  return sql === always ? '' : ` where ${sql}`;
+export function whereSql(context: EntityContext, condition: Condition, parameters: Parameters): string {
+  return scopedWhere(context, condition(parameters), parameters);
 }
 
-export function matching({ entity }: EntityContext, options: Options, forPage = false): Condition {
-  return (parameters) => ('where' in options ? new Filter(entity, parameters, forPage).sql(options.where) : always);
+export function matching(context: EntityContext, options: Options, forPage = false): Condition {
+  return (parameters) => new Filter(context, options, parameters, forPage).sql();
 }
 
 export function allOf(conditions: readonly Condition[]): Condition {
   return (parameters) => all(conditions.map((condition) => condition(parameters)));
 }
 
-export function withKeys(entity: MappedEntity, keys: readonly (readonly Stored[])[]): Condition {
+export function withKeys(entity: MappedEntity, keys: readonly (readonly unknown[])[]): Condition {
   return withValues(entity.key, keys);
 }
 
 /** The fields equal those of any of the rows, of which there may be any number. */
-export function withValues(fields: readonly MappedField[], rows: readonly (readonly Stored[])[]): Condition {
+export function withValues(fields: readonly MappedField[], rows: readonly (readonly unknown[])[]): Condition {
   const columns = fields.map((field) => field.sql);
   return (parameters) => parameters.among(columns, rows, fields);
 }

@@ -22,7 +22,7 @@ type Assignments = ReadonlyMap<MappedField, unknown>;
 export async function updateRows(context: EntityContext, edit: RowEdit): Promise<number> {
   const { entity } = context;
   const assignments = await prepare(context, edit);
-  if (entity.secondaryTables.length === 0) return (await updatePrimary(context, edit.where, assignments)).affected;
+  if (!needsKeysFirst(context, edit.where)) return (await updatePrimary(context, edit.where, assignments)).affected;
   return forLockedKeys(context, edit.where, async (inner, keys) => {
     await updatePrimary(inner, withKeys(entity, keys), assignments);
     await updateSecondary(inner, keys, assignments);
@@ -53,7 +53,7 @@ export async function removeRows(context: EntityContext, where: Condition): Prom
     const sql = `delete from ${entity.table.sql}${whereSql(inner, condition, parameters)}`;
     return (await write(inner, parameters.statement(sql))).affected;
   };
-  if (entity.secondaryTables.length === 0) return remove(context, where);
+  if (!needsKeysFirst(context, where)) return remove(context, where);
   return forLockedKeys(context, where, (inner, keys) => remove(inner, withKeys(entity, keys)));
 }
 
@@ -77,7 +77,16 @@ async function rowsToCheck(context: EntityContext, where: Condition, changes: Va
   return rows.map(([raw]) => changes.with(tenant.index, tenant.toParameter(raw)));
 }
 
-/** A condition may read secondary tables, which are written one by one, so the matching keys are locked first. */
+/** Secondary tables are written one by one, and MySQL cannot be given a filter that may read what it is writing. */
+function needsKeysFirst({ entity, dialect }: EntityContext, where: Condition): boolean {
+  if (entity.secondaryTables.length > 0) return true;
+  if (!dialect.filtersWhileWriting || entity.key.length === 0) return false;
+  const parameters = new Parameters(dialect);
+  where(parameters);
+  return parameters.hasSubquery;
+}
+
+/** Locks the rows that match before any is written, so that no change alters what the condition reads. */
 function forLockedKeys(
   context: EntityContext,
   where: Condition,

@@ -57,7 +57,8 @@ export class Comparison {
   #amongOperands(values: readonly unknown[], exact: boolean): Template {
     if (this.type.comparesAsStored) return [subject, ...this.#inList(values.map((value) => this.type.operand(value)))];
     const spans = values.map((value) => this.#span(value, exact));
-    if (this.type.isTextUuid) return [subject, ...this.#inList(spans.flatMap(([uuid]) => [uuid, String(uuid).toUpperCase()]))];
+    if (this.type.isTextUuid)
+      return [subject, ...this.#inList(spans.flatMap(([uuid]) => [uuid, String(uuid).toUpperCase()]))];
     if (spans.length > longestRangeList) return this.#amongMany(spans);
     const tests = spans.map(([first, last]) => {
       const rest =
