@@ -2,7 +2,6 @@ import {
   type ListedColumn,
   type RuntimeDialect,
   type Statement,
-
   subject,
   type Template,
 } from '../../dialects/api/runtime.js';

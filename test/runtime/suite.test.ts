@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { describeEngines } from '../support/engines.js';
 import { isUnfriendly } from '../support/unfriendly.js';
 import { type Store, useStoreDatabase } from './store.js';
+import { filters } from './suite/filters.js';
 import { kyselyEngines } from './suite/kysely-engines.js';
 import { kyselyReads } from './suite/kysely-reads.js';
 import { kyselyStaged } from './suite/kysely-staged.js';
@@ -56,6 +57,7 @@ describeEngines('the generated client', (engine) => {
 function wholeSuite(store: Store) {
   describe('values', () => values(store));
   describe('reads', () => reads(store));
+  describe('filters', () => filters(store));
   describe('writes', () => writes(store));
   describe('wires', () => wires(store));
   describe('transactions', () => transactions(store));

@@ -55,7 +55,8 @@ export function filters(store: Store) {
         [{ author: { followers: { some: { articles: { some: { title: 'b' } } } } } }, [1]],
         [{ author: { following: { some: { name: 'Ada' } } } }, [2]],
       ] as const;
-      for (const [where, ids] of cases) expect(await idsOf(article.find({ where })), JSON.stringify(where)).toEqual(ids);
+      for (const [where, ids] of cases)
+        expect(await idsOf(article.find({ where })), JSON.stringify(where)).toEqual(ids);
       const where = { tags: { some: { name: 'js' } } };
       expect([await article.count({ where }), await article.exists({ where })]).toEqual([2, true]);
       expect(await article.page({ where, size: 1 })).toMatchObject({ total: 2 });
@@ -147,7 +148,13 @@ export function filters(store: Store) {
     await expect(untyped(article, 'count', { where: { id: { les: skip } } })).rejects.toMatchObject(invalid('id'));
     await expect(untyped(article, 'count', { where: { id: { in: [skip] } } })).rejects.toMatchObject(invalid('id'));
 
-    const emptied = [skip, { title: skip }, { or: [skip] }, { not: { or: [skip] } }, { tags: { none: { name: skip } } }];
+    const emptied = [
+      skip,
+      { title: skip },
+      { or: [skip] },
+      { not: { or: [skip] } },
+      { tags: { none: { name: skip } } },
+    ];
     for (const where of emptied) {
       await expect(untyped(article, 'deleteMany', { where })).rejects.toMatchObject(invalid('where'));
       await expect(untyped(article, 'updateMany', { where }, { likes: 1 })).rejects.toMatchObject(invalid('where'));
