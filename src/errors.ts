@@ -44,6 +44,12 @@ export class HopeDbError extends Error {
     super(diagnostics.filter(isError).map(oneLine).join('\n'));
     this.diagnostics = diagnostics;
   }
+
+  /** Adds the message, and leaves out the `cause`: a driver's error may quote SQL and the values of other rows. */
+  toJSON(): unknown {
+    const properties = { ...this, message: this.message, cause: undefined };
+    return JSON.parse(JSON.stringify(properties, (_, value) => (typeof value === 'bigint' ? String(value) : value)));
+  }
 }
 
 /** A command was called wrongly, as opposed to being given bad files or a bad database. */

@@ -43,6 +43,8 @@ export interface Session {
 /** What the runtime needs to know of an engine's SQL. */
 export interface RuntimeDialect {
   readonly title: string;
+  /** The client adds it from its definition, so that every type that it makes for the engine reads integers alike. */
+  readonly int64?: 'string';
   /** The name of a column or index as the engine stores it. */
   fold(name: string): string;
   /** The name of a table or view as the engine stores it, in at most two parts. */

@@ -1,5 +1,6 @@
 import type { Entity, EntityView, Model } from '../model/entity.js';
 import type { IdentityType, ModelSettings } from '../model/settings.js';
+import type { Config } from '../project/config.js';
 import type { Definition } from '../runtime/definition.js';
 import { clientDefinition } from './definition.js';
 import { entitySuffixes, entityTypes, viewSuffixes, viewTypes } from './entity-types.js';
@@ -30,9 +31,12 @@ export function connect(target: hope.DatabaseTarget, options?: hope.ConnectOptio
 }`;
 
 /** The files of a client, by name. The same model always gives the same text. */
-export function generateClient(model: Model, settings: ModelSettings): Map<string, string> {
+export function generateClient(
+  model: Model,
+  { settings, int64 }: Pick<Config, 'settings' | 'int64'>,
+): Map<string, string> {
   const names = new ClientNames(model.entities);
-  const definition = clientDefinition(model, names);
+  const definition = clientDefinition(model, names, int64);
   const importTypes = "import type * as hope from 'hope-db/runtime';";
   const literal = valueLiteral(definition, isMultiline);
   const files: [string, string[]][] = [
@@ -43,8 +47,9 @@ export function generateClient(model: Model, settings: ModelSettings): Map<strin
   return new Map(files.map(([name, parts]) => [name, `${[banner, ...parts].join('\n\n')}\n`]));
 }
 
-/** Each field takes one line, in an entity and in its views. */
+/** Each field takes one line, in an entity and in its views. So does each message and enum. */
 function isMultiline(path: readonly string[]): boolean {
+  if (path[0] !== 'entities') return path.length <= 1;
   return path.length <= (path[2] === 'views' ? 5 : 3);
 }
 

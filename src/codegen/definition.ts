@@ -10,6 +10,7 @@ import {
 } from '../model/entity.js';
 import { sameName } from '../model/lookup.js';
 import type { ColumnType, ObjectName } from '../model/schema.js';
+import type { Config } from '../project/config.js';
 import type {
   Definition,
   EntityDefinition,
@@ -23,16 +24,24 @@ import { EntityConstraints } from './constraints.js';
 import { ClientNames, propertyNames } from './names.js';
 import { ClientRelations } from './relations.js';
 import { rulesOf } from './rules.js';
+import { namedShapes, shapeOfField } from './shapes.js';
 
 /** What the runtime needs to know of a model. Properties that do not apply are undefined. */
-export function clientDefinition(model: Model, names: ClientNames = new ClientNames(model.entities)): Definition {
+export function clientDefinition(
+  model: Model,
+  names: ClientNames = new ClientNames(model.entities),
+  int64: Config['int64'] = 'bigint',
+): Definition {
+  const fields = model.entities.flatMap(storedFields);
   const relations = new ClientRelations(model, names);
   return {
-    format: 1,
+    format: int64 === 'string' || fields.some((field) => field.hidden) ? 2 : 1,
+    int64: int64 === 'string' ? int64 : undefined,
     rowLevelSecurity: model.schema.tables.some((table) => table.rowLevelSecurity) || undefined,
     entities: Object.fromEntries(
       model.entities.map((entity) => [names.of(entity.fullName), entityDefinition(entity, names, relations)]),
     ),
+    ...namedShapes(fields),
   };
 }
 
@@ -66,6 +75,7 @@ function fieldDefinition(field: StoredField, entity: Entity): FieldDefinition {
   return {
     column: column.name,
     ...valueDefinition(column.type, field),
+    shape: shapeOfField(field),
     table: sameName(field.table, entity.table.name) ? undefined : field.table.name,
     notNull: !column.nullable || undefined,
     default: column.default?.kind === 'literal' ? column.default.value : undefined,

@@ -55,7 +55,7 @@ function generateFrom(options: GenerateOptions, files: Files): GenerateResult {
   if (!options.out) throw new UsageError('no folder is named for the client', { hint: 'pass --out' });
   const config = loadConfig(options, files);
   const model = loadModel(config, files);
-  const client = generateClient(model, config.settings);
+  const client = generateClient(model, config);
   const folder = resolve(config.cwd, options.out);
   const differences = compareOutput(folder, client);
   if (!options.check) writeOutput(folder, client, differences);

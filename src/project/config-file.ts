@@ -88,4 +88,5 @@ export const configReaders = {
   lint,
   lockTimeout: milliseconds,
   online: flag,
+  int64: oneOf(['bigint', 'string'] as const),
 } satisfies SettingReaders<ModelSettings> & Record<string, ReadSetting<unknown>>;

@@ -45,6 +45,8 @@ export interface Config {
   /** In milliseconds. */
   readonly lockTimeout?: number;
   readonly online: boolean;
+  /** How the generated client gives 64-bit integers. */
+  readonly int64: 'bigint' | 'string';
   /** The folder of the parse cache, unless that is off. */
   readonly cache?: string;
 }
@@ -55,7 +57,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
   const cwd = resolve(options.cwd ?? '.');
   const bytes = files.read(join(cwd, configFileName));
   const file = bytes ? readConfigFile(bytes, configFileName, options.encoding) : {};
-  const { $schema, proto, migrations, url, dialect, encoding, lint, lockTimeout, online, ...overrides } = file;
+  const { $schema, proto, migrations, url, dialect, encoding, lint, lockTimeout, online, int64, ...overrides } = file;
 
   const givenRoots = [options.proto ?? []].flat();
   const roots = givenRoots.length > 0 ? givenRoots : (proto ?? ['proto']);
@@ -79,6 +81,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
     lint: lint ?? new Map(),
     lockTimeout,
     online: online ?? true,
+    int64: int64 ?? 'bigint',
     cache: cacheFolder(env),
   };
 }

@@ -1,4 +1,5 @@
 import { HopeDbError } from '../errors.js';
+import { formatPath, type Path } from './values/guards.js';
 
 /**
  * No row with that key is visible: there is none, it is deleted, or it is another tenant's.
@@ -124,6 +125,8 @@ export class CheckViolationError extends HopeDbError {
 
 export interface Issue {
   readonly field: string;
+  /** The way from a message, list or map field to the part that is wrong: `['parts', 0, 'widthCm']`. */
+  readonly path?: Path;
   /** Follows the field's name: "is longer than 80 characters". It never repeats the value. */
   readonly reason: string;
   /** The row's index, in a write of several. */
@@ -174,6 +177,6 @@ export function invalid(owner: { readonly name: string }, field: string, reason:
   return new ValidationError(owner.name, [{ field, reason }]);
 }
 
-function describe({ field, reason, row }: Issue): string {
-  return `${field}${row === undefined ? '' : ` of row ${row}`} ${reason}`;
+function describe({ field, path, reason, row }: Issue): string {
+  return `${formatPath(field, path)}${row === undefined ? '' : ` of row ${row}`} ${reason}`;
 }

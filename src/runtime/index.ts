@@ -13,6 +13,8 @@ export {
   UniqueViolationError,
   ValidationError,
 } from './errors.js';
+export { schemasOf } from './schemas/schemas.js';
+export type { EntitySchemas, InputSchema } from './schemas/types.js';
 export type {
   Client,
   Database,

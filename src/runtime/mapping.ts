@@ -3,18 +3,11 @@ import { HopeDbError } from '../errors.js';
 import { parseType } from '../model/column-type.js';
 import type { ObjectName, WireRole } from '../model/schema.js';
 import type { StoredNames } from '../model/stored-names.js';
-import {
-  type Definition,
-  type EntityDefinition,
-  type FieldDefinition,
-  isRequired,
-  type TableDefinition,
-} from './definition.js';
+import type { Definition, EntityDefinition, FieldDefinition, TableDefinition } from './definition.js';
 import { invalid } from './errors.js';
 import { EngineType } from './values/engine-type.js';
-import { InvalidValue } from './values/guards.js';
-import { compileRules } from './values/rules.js';
 import { microsecondsOf, readMoment, withMicroseconds } from './values/temporal.js';
+import { valueWriter } from './values/writer.js';
 
 /** A Definition on one engine. Each entity is built when it is first used, so that connecting costs next to nothing. */
 export class SchemaMapping {
@@ -74,8 +67,9 @@ export class MappedField extends EngineType {
   readonly sql: string;
   /** How errors name it. */
   readonly label: string;
+  /** Validates and encodes a value to write. Throws an `InvalidValue`. */
+  readonly store: (value: unknown) => Stored;
   readonly #columnForms: RuntimeDialect['columnForms'];
-  readonly #checkRules: ((value: unknown) => void) | undefined;
 
   constructor(
     readonly owner: MappedEntity,
@@ -85,9 +79,10 @@ export class MappedField extends EngineType {
     readonly definition: FieldDefinition,
     /** As the engine stores it. */
     readonly column: string,
-    dialect: RuntimeDialect,
+    mapping: SchemaMapping,
     qualifier: string | undefined,
   ) {
+    const { dialect } = mapping;
     const type = parseType(definition.type);
     if (!type) throw invalid(owner, name, `has the type ${definition.type}, which needs a newer hope-db`);
     const label = `${owner.name}.${name} (column ${definition.column})`;
@@ -97,7 +92,7 @@ export class MappedField extends EngineType {
     if (this.family === 'timestamp' && owner.definition.key?.includes(name)) this.decode = readKeyMoment;
     this.quoted = dialect.quote(column);
     this.sql = qualifier ? `${qualifier}.${this.quoted}` : this.quoted;
-    this.#checkRules = definition.rules && compileRules(definition.rules, owner.clock);
+    this.store = valueWriter(type, definition, mapping.definition, this, mapping.clock);
   }
 
   override get normalized(): Template {
@@ -127,17 +122,6 @@ export class MappedField extends EngineType {
   matchable(dialect: RuntimeDialect): Template {
     const text = dialect.matchable?.(this.type, this.definition.collation) ?? [subject];
     return this.type.name === 'CHAR' ? ['rtrim(', ...text, ')'] : text;
-  }
-
-  /** Validates and encodes a value to write. Throws an `InvalidValue`. */
-  store(value: unknown): Stored {
-    if (value === null) {
-      if (isRequired(this.definition)) throw new InvalidValue('must not be null');
-      return null;
-    }
-    const stored = this.encode(value, true);
-    this.#checkRules?.(value);
-    return stored;
   }
 
   /** Turns a value that the driver read from the column into a parameter that matches it. */
@@ -232,7 +216,7 @@ export class MappedEntity {
     this.fields = entries.map(([property, field], index) => {
       const qualifier = secondaryNames.size > 0 ? dialect.quote(nameOf(field.table).name) : undefined;
       const column = dialect.fold(storedNames.column(declared(field.table), field.column));
-      return new MappedField(this, property, index, field, column, dialect, qualifier);
+      return new MappedField(this, property, index, field, column, mapping, qualifier);
     });
     const tableOf = (table?: string): MappedTable => ({
       name: nameOf(table),

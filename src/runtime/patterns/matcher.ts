@@ -15,8 +15,11 @@ const matchers = new Map<string, Matcher>();
 
 /** Loads RE2 if a field has a pattern. Call it before any value is checked. */
 export async function loadPatternEngine(entities: readonly EntityDefinition[]): Promise<void> {
-  if (entities.some(({ fields }) => Object.values(fields).some(({ rules }) => rules?.pattern !== undefined)))
-    re2 ??= (await import('re2js')).RE2JS;
+  if (lacksPatternEngine(entities)) re2 = (await import('re2js')).RE2JS;
+}
+
+export function lacksPatternEngine(entities: readonly EntityDefinition[]): boolean {
+  return !re2 && entities.some(({ fields }) => Object.values(fields).some(({ rules }) => rules?.pattern !== undefined));
 }
 
 /** Matches in linear time where RE2 can, and otherwise by backtracking under a time limit. */

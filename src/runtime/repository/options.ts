@@ -3,6 +3,7 @@ import { type RowDecoder, rowDecoder } from '../decode.js';
 import { invalid } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import { isList, isPlainObject, isRecord } from '../values/guards.js';
+import { fromDigits, isInteger } from '../values/int64.js';
 
 export type Options = Readonly<Record<string, unknown>>;
 
@@ -30,12 +31,15 @@ export function readKey(entity: MappedEntity, key: unknown): Stored[] {
   return entity.key.map((field, index) => field.sought(parts[index]));
 }
 
-/** A key is a value, or an object when it has several parts. */
+/** A key is a value, or an object when it has several parts. An integer may be in digits, as a URL has it. */
 export function keyParts(entity: MappedEntity, key: unknown): unknown[] {
   return requireKey(entity).map((field, _, fields) => {
     const part = fields.length === 1 ? key : isRecord(key) ? key[field.name] : undefined;
     if (part === undefined || part === null) throw invalid(entity, field.name, 'is missing from the key');
-    return part;
+    if (typeof part !== 'string' || !isInteger(field.type, field.definition)) return part;
+    const integer = fromDigits(part);
+    if (integer === undefined) throw invalid(entity, field.name, 'must be an integer');
+    return integer;
   });
 }
 

@@ -7,6 +7,7 @@ import type { ColumnType } from '../../model/schema.js';
 import type { FieldDefinition } from '../definition.js';
 import { type Codec, unreadable } from './codec.js';
 import { InvalidValue } from './guards.js';
+import { asStrings, isInt64 } from './int64.js';
 import { listCodec } from './list.js';
 import { noteLookalike } from './lookalikes.js';
 import { decimalCodec, floatCodec, integerCodec, unsignedCodec } from './numbers.js';
@@ -15,14 +16,17 @@ import { isLongerThan, writeJson, writeText } from './text.js';
 
 type FieldDetails = Pick<FieldDefinition, 'enum' | 'labels' | 'json' | 'unsigned' | 'custom'>;
 
-/** What the engine adds to a type. */
+/** What the engine and the `int64` setting add to a type. */
 interface Storage extends TypeLimits {
   readonly hasArrays?: true;
+  readonly int64?: 'string';
 }
 
 export function codecFor(type: ColumnType, field: FieldDetails = {}, storage: Storage = {}): Codec {
   const { arrayOf } = type;
-  if (arrayOf) return listCodec(codecFor(arrayOf, field), familyOf(arrayOf), storage.hasArrays ?? false);
+  const { int64 } = storage;
+  if (arrayOf) return listCodec(codecFor(arrayOf, field, { int64 }), familyOf(arrayOf), storage.hasArrays ?? false);
+  if (int64 && isInt64(type, field)) return asStrings(codecFor(type, field, { ...storage, int64: undefined }));
   if (field.json) return jsonCodec(codecFor(type));
   if (field.enum) return enumCodec(field.enum, field.labels, codecFor(type));
   if ('precision' in type) {

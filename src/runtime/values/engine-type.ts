@@ -47,7 +47,7 @@ export class EngineType {
     this.family = details?.json ? 'json' : familyOf(type);
     const limits = dialect.limitsOf?.(type, details?.custom ?? false);
     this.#timePrecision = limits?.timePrecision ?? type.timePrecision;
-    this.#codec = codecFor(type, details, { ...limits, hasArrays: dialect.hasRichTypes });
+    this.#codec = codecFor(type, details, { ...limits, hasArrays: dialect.hasRichTypes, int64: dialect.int64 });
     const { decode } = this.#codec;
     const isBits = type.native !== undefined && /^bit\b/i.test(type.native) && /integer|decimal/.test(this.family);
     this.decode = isBits ? (raw) => decode(raw instanceof Uint8Array ? BigInt(`0x${literalOf(raw)}`) : raw) : decode;

@@ -79,10 +79,14 @@ function* collectionTests(rules: Rules): Iterable<RuleTest> {
   if (rules.notEmpty) yield [(value) => value !== '' && sizeOf(value) !== 0, 'must not be empty'];
   if (rules.uniqueItems) {
     yield [
-      (value) => !isList(value) || new Set(value.map(sortedJson)).size === value.length,
+      (value) => !isList(value) || new Set(value.map(identityOf)).size === value.length,
       'must not repeat an item',
     ];
   }
+}
+
+function identityOf(item: unknown): string {
+  return typeof item === 'bigint' ? String(item) : sortedJson(item);
 }
 
 function sizeOf(value: unknown): number | undefined {

@@ -18,6 +18,22 @@ export function readMoment(raw: unknown): Date {
   return microseconds === '000' ? date : withMicroseconds(date, microseconds);
 }
 
+const isoMoment = /^\d{4}-\d\d-\d\dT\d\d:\d\d(?::\d\d(?:\.\d{1,9})?)?(?:Z|[+-](?:0\d|1\d):[0-5]\d)$/;
+
+/** ISO 8601 text from outside. Without an offset it would be in a zone that is not known. */
+export function parseMoment(text: unknown, places: number): Date {
+  if (typeof text !== 'string' || !isoMoment.test(text) || !readTimestamp(text))
+    throw new InvalidValue('must be a time with its offset, such as 2040-01-31T23:59:59Z');
+  if (hasMorePlaces(text, places)) throw new InvalidValue(`has more than ${places} decimal places of a second`);
+  const date = readMoment(text);
+  checkYear(date);
+  return date;
+}
+
+function checkYear(date: Date): void {
+  if (date.getTime() < earliest || date.getTime() > latest) throw new InvalidValue('must be in the years 1 to 9999');
+}
+
 export function withMicroseconds(date: Date, microseconds: string): Date {
   exactDates.set(date, { time: date.getTime(), microseconds });
   return date;
@@ -36,7 +52,7 @@ export function writeDate(value: unknown): string {
 
 export function writeTimestamp(value: unknown): string {
   if (!(value instanceof Date) || Number.isNaN(value.getTime())) throw new InvalidValue('must be a valid Date');
-  if (value.getTime() < earliest || value.getTime() > latest) throw new InvalidValue('must be in the years 1 to 9999');
+  checkYear(value);
   return formatTimestamp(value, microsecondsOf(value) ?? '000');
 }
 

@@ -1,6 +1,6 @@
 import type { OperationNode } from 'kysely';
 import type { Stored } from '../../../dialects/api/runtime.js';
-import { hasDefault, isRequired } from '../definition.js';
+import { mustBeGiven } from '../definition.js';
 import { type Issue, invalid, ValidationError } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import { InvalidValue, isRecord } from '../values/guards.js';
@@ -28,11 +28,7 @@ export function newRows(entity: MappedEntity, scope: ClientScope, inputs: readon
   if (tenant) stamped[tenant.field.index] = tenant.value;
   const refusals = entity.fields.map(refusalToInsert);
   const uuids = entity.fields.filter((field) => field.definition.generated?.strategy === 'uuid');
-  const required = entity.fields.filter(
-    ({ definition }) =>
-      definition.role === 'tenant_id' ||
-      (isRequired(definition) && !hasDefault(definition) && definition.insertable !== false),
-  );
+  const required = entity.fields.filter(({ definition }) => definition.role === 'tenant_id' || mustBeGiven(definition));
 
   return inputs.map((input, index) => {
     const row = stamped.slice();
@@ -62,7 +58,13 @@ export function changedValues(entity: MappedEntity, input: unknown): Values {
   return row;
 }
 
-export function refusalToUpdate(field: MappedField, entity: MappedEntity): string | undefined {
+/** The input schemas have no engine, and so no more of a field than this. */
+type DefinedField = Pick<MappedField, 'definition'>;
+
+export function refusalToUpdate(
+  field: DefinedField,
+  entity: { readonly key: readonly DefinedField[] },
+): string | undefined {
   const { role, updatable, computed } = field.definition;
   if (computed) return 'is computed by the database';
   if (role === 'tenant_id' || entity.key.includes(field)) return 'cannot be changed';
@@ -70,7 +72,7 @@ export function refusalToUpdate(field: MappedField, entity: MappedEntity): strin
   return updatable === false ? 'is not updatable' : undefined;
 }
 
-function refusalToInsert({ definition: { role, insertable, computed } }: MappedField): string | undefined {
+export function refusalToInsert({ definition: { role, insertable, computed } }: DefinedField): string | undefined {
   if (computed) return 'is computed by the database';
   if (role && role !== 'id' && role !== 'tenant_id') return 'is set by its wire';
   // A client that reaches every tenant has no other way to say whose the row is.
@@ -89,12 +91,10 @@ function fill(row: Values, entity: MappedEntity, input: unknown, refusals: reado
       if (!field) throw new InvalidValue('is not a field');
       const refusal = refusals[field.index];
       if (refusal) throw new InvalidValue(refusal);
-      // MySQL takes 0 for a request to generate a key.
-      if (field.definition.generated && (value === 0 || value === 0n)) throw new InvalidValue('must not be 0');
       row[field.index] = value instanceof Computed ? value : field.store(value);
     } catch (error) {
       if (!(error instanceof InvalidValue)) throw error;
-      issues.push({ field: name, reason: error.reason });
+      issues.push({ field: name, ...error.issue });
     }
   }
   return issues;

@@ -3,7 +3,7 @@
 import type * as hope from 'hope-db/runtime';
 
 export const definition: hope.Definition = {
-  format: 1,
+  format: 2,
   rowLevelSecurity: true,
   entities: {
     article: {
@@ -357,9 +357,9 @@ export const definition: hope.Definition = {
         blob: { column: 'BLOB', type: 'BLOB' },
         status: { column: 'STATUS', type: 'VARCHAR(255)', enum: ['DRAFT', 'ACTIVE', 'RETIRED'] },
         grade: { column: 'GRADE', type: 'INTEGER', enum: [['LOW', 30], ['MIDDLE', 20], ['HIGH', 10]] },
-        size: { column: 'SIZE', type: 'JSON' },
-        tags: { column: 'TAGS', type: 'VARCHAR(30)', json: true },
-        counts: { column: 'COUNTS', type: 'JSON' },
+        size: { column: 'SIZE', type: 'JSON', shape: { message: 'store.Size' } },
+        tags: { column: 'TAGS', type: 'VARCHAR(30)', json: true, shape: { list: 'string' } },
+        counts: { column: 'COUNTS', type: 'JSON', shape: { map: 'int64', key: 'string' } },
         address: { column: 'ADDRESS', type: 'ROWID' },
       },
       relations: {
@@ -439,5 +439,8 @@ export const definition: hope.Definition = {
         articleTag: { to: 'articleTag', many: true, fields: ['id'], toFields: ['tagId'] },
       },
     },
+  },
+  messages: {
+    'store.Size': { widthCm: 'int32', parts: { list: { message: 'store.Size' } } },
   },
 };
