@@ -49,16 +49,35 @@ export interface Projection {
   readonly decode: RowDecoder;
 }
 
+export const noFields = projectionOf([]);
 const wholeRows = new WeakMap<MappedEntity, Projection>();
+const visibleRows = new WeakMap<MappedEntity, Projection>();
 
-export function readSelection(entity: MappedEntity, select?: unknown): Projection {
+/** Every field, the hidden ones too. */
+export function readSelection(entity: MappedEntity): Projection {
+  return remembered(wholeRows, entity, () => entity.fields);
+}
+
+/** The fields that the app gets, by `select` and `reveal`. */
+export function readProjection(entity: MappedEntity, options: Options): Projection {
+  const { select } = options;
+  const revealed = revealedIn(entity, options);
   if (select === undefined) {
-    const projection = wholeRows.get(entity) ?? projectionOf(entity.fields);
-    wholeRows.set(entity, projection);
-    return projection;
+    const shown = () => entity.fields.filter((field) => !field.definition.hidden || revealed.includes(field));
+    return revealed.length === 0 ? remembered(visibleRows, entity, shown) : projectionOf(shown());
   }
   if (!isList(select) || select.length === 0) throw invalid(entity, 'select', 'must list at least one field');
-  return projectionOf(select.map((name) => entity.field(name)));
+  return projectionOf([...Array.from(select, (name) => entity.field(name)), ...revealed]);
+}
+
+function remembered(
+  known: WeakMap<MappedEntity, Projection>,
+  entity: MappedEntity,
+  fields: () => readonly MappedField[],
+): Projection {
+  const projection = known.get(entity) ?? projectionOf(fields());
+  known.set(entity, projection);
+  return projection;
 }
 
 /** The hidden fields that `reveal` names. */

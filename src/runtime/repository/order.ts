@@ -3,17 +3,25 @@ import type { MappedEntity, MappedField } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
 import { Comparison } from '../values/comparison.js';
 import { isList, isPlainObject } from '../values/guards.js';
-import { isAllowedInPage } from './options.js';
+import { isAllowedInPage, requireRevealed } from './options.js';
 
 export interface Order {
   readonly field: MappedField;
   readonly descending: boolean;
 }
 
-export function readOrderBy(entity: MappedEntity, orderBy: unknown = []): Order[] {
+export function readOrderBy(
+  entity: MappedEntity,
+  orderBy: unknown = [],
+  revealed: readonly MappedField[] = [],
+): Order[] {
   return (isList(orderBy) ? orderBy : [orderBy]).flatMap((ordering) => {
     if (!isPlainObject(ordering)) throw invalid(entity, 'orderBy', "must be like { title: 'asc' }");
-    return Object.entries(ordering).map(([name, direction]) => orderOf(entity.field(name), direction));
+    return Object.entries(ordering).map(([name, direction]) => {
+      const field = entity.field(name);
+      requireRevealed(field, revealed);
+      return orderOf(field, direction);
+    });
   });
 }
 
@@ -28,7 +36,8 @@ export function readSort(entity: MappedEntity, sort: unknown): Order[] {
     const direction = names.length > 1 && /^(asc|desc)$/i.test(names.at(-1) ?? '') ? names.pop() : undefined;
     return names.map((name) => {
       const field = entity.find(name);
-      if (!field || !isAllowedInPage(field, 'sortable')) throw invalid(entity, name, 'is not sortable');
+      if (!field || field.definition.hidden || !isAllowedInPage(field, 'sortable'))
+        throw invalid(entity, name, 'is not sortable');
       return orderOf(field, direction?.toLowerCase() ?? 'asc');
     });
   });
@@ -36,11 +45,17 @@ export function readSort(entity: MappedEntity, sort: unknown): Order[] {
 
 /** Adds tie-breakers: the primary key, or every other column if there is no key. */
 export function totalOrder(entity: MappedEntity, orders: readonly Order[]): Order[] {
-  const tieBreakers = entity.key.length > 0 ? entity.key : entity.fields.filter((field) => field.family !== 'json');
+  const tieBreakers = entity.key.length > 0 ? entity.key : sortableColumns(entity);
   // They take the direction of the last term, so that one index can serve the whole order.
   const descending = orders.at(-1)?.descending ?? false;
   const terms = [...orders, ...tieBreakers.map((field) => ({ field, descending }))];
   return terms.filter((term, index) => terms.findIndex(({ field }) => field === term.field) === index);
+}
+
+/** The hidden ones come last, so that the order of rows that look different says nothing about them. */
+function sortableColumns({ fields }: MappedEntity): MappedField[] {
+  const rank = ({ definition }: MappedField): number => (definition.hidden ? 1 : 0);
+  return fields.filter((field) => field.family !== 'json').sort((a, b) => rank(a) - rank(b));
 }
 
 export function orderBySql(orders: readonly Order[], parameters: Parameters): string {

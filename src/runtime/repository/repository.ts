@@ -3,23 +3,22 @@ import { type EntityContext, forEntity, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
 import type { MappedEntity } from '../mapping.js';
-import type { Slice } from '../types.js';
+import { withoutHidden } from '../relations/written.js';
 import { isList } from '../values/guards.js';
 import { changedValues, newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
-import { afterCursor, isMisplaced, writeCursor } from './cursor.js';
 import { always, Filter } from './filter.js';
 import { insertMany, insertOne } from './insert.js';
-import { columnList, readKey, readOptions, readSelection, requireKey } from './options.js';
-import { readOrderBy, totalOrder } from './order.js';
-import { pageSize, ReadRepository } from './reader.js';
-import { allOf, type Condition, matching, select, selectRows, withKeys, withValues } from './select.js';
+import { KeyedReadRepository } from './keyed-reader.js';
+import { readKey, readOptions, readSelection } from './options.js';
+import { ReadRepository } from './reader.js';
+import { allOf, type Condition, matching, selectRows, withKeys, withValues } from './select.js';
 import { isInexactKey, otherStoredKey } from './stored-key.js';
 import { removeRows, updateRow, updateRows } from './update.js';
 import { upsertRow } from './upsert.js';
 
 /** Implements `Repository` of types.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
-export class EntityRepository extends ReadRepository {
+export class EntityRepository extends KeyedReadRepository {
   readonly #entity: MappedEntity;
   readonly #context: EntityContext;
 
@@ -40,41 +39,9 @@ export class EntityRepository extends ReadRepository {
     return new EntityRepository(includingDeleted(this.#context));
   }
 
-  async get(key: unknown, options: unknown = {}): Promise<Row | undefined> {
-    const entity = this.#entity;
-    const projection = readSelection(entity, readOptions(entity, options, ['select']).select);
-    const read = (stored: Stored[]): Promise<Row[]> =>
-      selectRows(this.#context, projection, { where: withKeys(entity, [stored]) });
-    const exact = readKey(entity, key);
-    const [row] = isInexactKey(this.#context, key) ? [] : await read(exact);
-    if (row) return row;
-    const other = await otherStoredKey(this.#context, key);
-    return other && (await read(other))[0];
-  }
-
-  async scroll(options: unknown = {}): Promise<Slice<Row>> {
-    const entity = this.#entity;
-    requireKey(entity);
-    const read = readOptions(entity, options, ['where', 'select', 'orderBy', 'size', 'after']);
-    const size = pageSize(entity, read.size);
-    const orders = totalOrder(entity, readOrderBy(entity, read.orderBy));
-    const after = (read.after ?? '') === '' ? [] : [afterCursor(entity, orders, read.after)];
-    const { fields, decode } = readSelection(entity, read.select);
-    const columns = columnList([...fields, ...orders.map(({ field }) => field)]);
-    const where = allOf([matching(this.#context, read), ...after]);
-    const clauses = { where, orders, limit: size + 1 };
-    let { rows } = await select(this.#context, columns, clauses);
-    if (rows.some((raw) => isMisplaced(orders, raw.slice(fields.length)))) {
-      this.#context.dialect.columnForms?.forget();
-      ({ rows } = await select(this.#context, columns, clauses));
-    }
-    const last = rows.length > size ? rows[size - 1] : undefined;
-    return { rows: rows.slice(0, size).map(decode), next: last && writeCursor(orders, last.slice(fields.length)) };
-  }
-
   async create(values: unknown): Promise<Row> {
     const [row = []] = newRows(this.#entity, this.#context.scope, [values]);
-    return insertOne(this.#context, row);
+    return withoutHidden(this.#entity, await insertOne(this.#context, row));
   }
 
   async createMany(rows: unknown): Promise<number> {
@@ -84,13 +51,15 @@ export class EntityRepository extends ReadRepository {
   }
 
   async upsert(values: unknown, options: unknown = {}): Promise<Row> {
-    return upsertRow(this.#context, values, readOptions(this.#entity, options, ['on']).on);
+    const { on } = readOptions(this.#entity, options, ['on']);
+    return withoutHidden(this.#entity, await upsertRow(this.#context, values, on));
   }
 
-  update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
-    return this.#writeOne(key, options, always, (where, stored) =>
+  async update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
+    const row = await this.#writeOne(key, options, always, (where, stored) =>
       updateRow(this.#context, stored, { action: 'update', where, changes: changedValues(this.#entity, values) }),
     );
+    return withoutHidden(this.#entity, row);
   }
 
   async updateMany(targets: unknown, values: unknown): Promise<number> {
@@ -111,9 +80,10 @@ export class EntityRepository extends ReadRepository {
     const flag = this.#entity.roles.deleted;
     if (!flag) throw invalid(this.#entity, 'restore', 'needs the DELETABLE wire');
     const withDeleted = this.withDeleted();
-    return withDeleted.#writeOne(key, options, `${flag.sql} is true`, (where, stored) =>
+    const row = await withDeleted.#writeOne(key, options, `${flag.sql} is true`, (where, stored) =>
       updateRow(withDeleted.#context, stored, { action: 'restore', where, changes: [] }),
     );
+    return withoutHidden(this.#entity, row);
   }
 
   async purge(key: unknown, options: unknown = {}): Promise<void> {

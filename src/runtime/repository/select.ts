@@ -12,26 +12,38 @@ import { scopedWhere } from './scoped-where.js';
 /** A WHERE condition. It is a function because parameters must be added in the order of the statement's text. */
 export type Condition = (parameters: Parameters) => string;
 
+/** A lock waits for rows that are locked already, unless it skips them or fails. */
+export type Lock = boolean | 'skipLocked' | 'noWait';
+
+/** A select list, which is a function if it has parameters. */
+type Columns = string | Condition;
+
 export interface SelectClauses {
+  /** Follows the entity's own tables. */
+  readonly joins?: Condition;
   readonly where: Condition;
   readonly orders?: readonly Order[];
   readonly limit?: number | undefined;
   readonly offset?: number | undefined;
-  readonly lock?: boolean;
+  readonly lock?: Lock;
 }
 
-export function selectStatement(context: EntityContext, columns: string, clauses: SelectClauses): Statement {
+export function selectStatement(context: EntityContext, columns: Columns, clauses: SelectClauses): Statement {
   const { dialect, entity } = context;
-  const { where, orders = [], limit, offset, lock } = clauses;
+  const { joins, where, orders = [], limit, offset, lock } = clauses;
   const parameters = new Parameters(dialect);
-  let sql = `select ${columns} from ${entity.from}${whereSql(context, where, parameters)}`;
+  let sql = `select ${typeof columns === 'string' ? columns : columns(parameters)} from ${entity.from}`;
+  if (joins) sql += joins(parameters);
+  sql += whereSql(context, where, parameters);
   sql += orderBySql(orders, parameters);
   if (limit !== undefined || offset) sql += ` limit ${limit ?? dialect.noLimit}`;
   if (offset) sql += ` offset ${offset}`;
-  return parameters.statement(lock ? sql + dialect.lockRows(entity.table.qualifier) : sql);
+  if (lock) sql += dialect.lockRows(entity.table.qualifier);
+  if (typeof lock === 'string' && dialect.rowLocks !== 'none') sql += lock === 'noWait' ? ' nowait' : ' skip locked';
+  return parameters.statement(sql);
 }
 
-export function select(context: EntityContext, columns: string, clauses: SelectClauses): Promise<Result> {
+export function select(context: EntityContext, columns: Columns, clauses: SelectClauses): Promise<Result> {
   return context.channel.run(selectStatement(context, columns, clauses));
 }
 

@@ -1,0 +1,76 @@
+import type { Stored } from '../../../dialects/api/runtime.js';
+import { type EntityContext, includingDeleted } from '../context.js';
+import type { Row } from '../decode.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
+import type { Condition } from '../repository/select.js';
+import { keyText } from '../wires/references.js';
+import { DerivedTables, ownColumns } from './derived.js';
+import { type Anchor, joinSql, pathTo } from './path.js';
+
+/**
+ * The rows that wait for a relation, and the parts of a statement that finds its rows for all of them at once. That
+ * statement selects from the relation's target, and gives with each row the key of its parent.
+ */
+export class Parents {
+  /** The fields that make a parent's key. */
+  readonly fields: readonly MappedField[];
+  /** Their values in the statement. */
+  readonly columns: readonly string[];
+  readonly joins: Condition;
+  readonly tables = new DerivedTables();
+  readonly #byKey = new Map<string, { readonly key: readonly Stored[]; readonly rows: Row[] }>();
+
+  constructor(context: EntityContext, relation: MappedRelation) {
+    const { linkJoin, anchors } = pathTo(context, relation, ownColumns, this.tables);
+    if (anchors.every(isIdentical)) {
+      this.fields = anchors.map(({ near }) => near);
+      this.columns = anchors.map(({ sql }) => sql);
+      this.joins = linkJoin;
+      return;
+    }
+    // Only the engine knows which values are equal, so it joins the parents and gives their keys as they were read.
+    const owner = this.tables.add(includingDeleted(context));
+    const on = joinSql(context, owner.column, anchors);
+    this.fields = relation.many
+      ? relation.fields
+      : [...new Set([...context.entity.key, ...anchors.map(({ near }) => near)])];
+    this.columns = this.fields.map(owner.column);
+    this.joins = (parameters) => `${linkJoin(parameters)} join ${owner.sql(parameters)} on ${on}`;
+  }
+
+  get isEmpty(): boolean {
+    return this.#byKey.size === 0;
+  }
+
+  readonly where: Condition = (parameters) => {
+    const keys = Array.from(this.#byKey.values(), ({ key }) => key);
+    return parameters.among(this.columns, keys, this.fields);
+  };
+
+  /** `raw` holds the row's `fields`, as the driver gave them. */
+  add(row: Row, raw: readonly unknown[]): void {
+    if (raw.includes(null)) return;
+    const key = this.#keyIn(raw);
+    const text = keyText(key);
+    const known = this.#byKey.get(text);
+    if (known) known.rows.push(row);
+    else this.#byKey.set(text, { key, rows: [row] });
+  }
+
+  /** The parents of a row of the statement, which starts with `columns`. */
+  of(raw: readonly unknown[]): readonly Row[] {
+    return this.#byKey.get(keyText(this.#keyIn(raw)))?.rows ?? [];
+  }
+
+  #keyIn(raw: readonly unknown[]): Stored[] {
+    return this.fields.map((field, index) => field.toParameter(raw[index]));
+  }
+}
+
+/** Whether values of the two columns that the engine finds equal are also read alike, as text need not be. */
+function isIdentical({ near, far }: Anchor): boolean {
+  const isExact = near.comparesAsStored && (near.family === 'integer' || near.family === 'uuid');
+  return (
+    isExact && near.definition.type === far.definition.type && near.definition.unsigned === far.definition.unsigned
+  );
+}
