@@ -6,6 +6,7 @@ import type { Connection, ConnectOptions } from './api/connection.js';
 import { type Dialect, type DialectName, dialectNames } from './api/dialect.js';
 import type { ExportSupport } from './api/export.js';
 import type { Pool } from './api/runtime.js';
+import type { ServerAdmin } from './api/server-admin.js';
 import { pathOfUrl, resolveFileUrl } from './shared/driver/file-url.js';
 import { withAcquireTimeout } from './shared/driver/pool-timeout.js';
 
@@ -35,6 +36,7 @@ interface Tools {
   driver(): Promise<{ connect(source: string | object, options: ConnectOptions): Promise<Connection> }>;
   adoption(): Promise<Adoption>;
   exportSupport(): Promise<ExportSupport>;
+  serverAdmin?(): Promise<ServerAdmin>;
 }
 
 const engines: Readonly<Record<DialectName, Engine>> = {
@@ -56,6 +58,7 @@ const tools: Readonly<Record<DialectName, Tools>> = {
     driver: () => import('./postgres/driver/connection.js'),
     adoption: async () => (await import('./postgres/adoption.js')).adoption,
     exportSupport: async () => (await import('./postgres/export.js')).exportSupport,
+    serverAdmin: async () => (await import('./postgres/driver/server-admin.js')).serverAdmin,
   },
   mysql: {
     readUrl: readMysqlUrl,
@@ -63,6 +66,7 @@ const tools: Readonly<Record<DialectName, Tools>> = {
     driver: () => import('./mysql/driver/connection.js'),
     adoption: async () => (await import('./mysql/adoption.js')).mysql,
     exportSupport: async () => (await import('./mysql/export.js')).mysql,
+    serverAdmin: async () => (await import('./mysql/driver/server-admin.js')).serverAdmin,
   },
   mariadb: {
     readUrl: readMysqlUrl,
@@ -70,6 +74,7 @@ const tools: Readonly<Record<DialectName, Tools>> = {
     driver: () => import('./mysql/driver/connection.js'),
     adoption: async () => (await import('./mysql/adoption.js')).mariadb,
     exportSupport: async () => (await import('./mysql/export.js')).mariadb,
+    serverAdmin: async () => (await import('./mysql/driver/server-admin.js')).serverAdmin,
   },
   sqlite: {
     readUrl: async (url) => ({ source: `sqlite://${pathOfUrl(url)}`, warnings: [] }),
@@ -127,6 +132,11 @@ export function loadAdoption(name: DialectName): Promise<Adoption> {
 
 export function loadExportSupport(name: DialectName): Promise<ExportSupport> {
   return tools[name].exportSupport();
+}
+
+/** Undefined for an engine that has no server. */
+export async function loadServerAdmin(name: DialectName): Promise<ServerAdmin | undefined> {
+  return tools[name].serverAdmin?.();
 }
 
 /** Reads a target's URL, unless that has been done. It connects to nothing. */

@@ -20,7 +20,7 @@ const order = [
   ['src/migrate/'],
   ['src/adopt/'],
   ['src/commands/'],
-  ['src/cli/', 'src/index.ts', 'src/knex.ts'],
+  ['src/cli/', 'src/index.ts', 'src/knex.ts', 'src/testing/'],
 ];
 
 /** Only these may name an engine's folder. All other code asks the registry. */

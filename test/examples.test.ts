@@ -14,7 +14,12 @@ interface Example {
 }
 
 const source = join(repositoryRoot, 'src');
-const entryPoints = { 'hope-db': 'index.ts', 'hope-db/runtime': 'runtime/index.ts', 'hope-db/knex': 'knex.ts' };
+const entryPoints = {
+  'hope-db': 'index.ts',
+  'hope-db/runtime': 'runtime/index.ts',
+  'hope-db/knex': 'knex.ts',
+  'hope-db/testing': 'testing/index.ts',
+};
 
 /** What the runtime's examples may use without declaring it. */
 const globals = `declare const db: import('./generated/index.js').Database;

@@ -6,14 +6,14 @@ import { patternWarnings } from '../codegen/patterns.js';
 import { WatchedFiles } from '../codegen/watched-files.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
 import { activeWarnings } from '../lint/active-warnings.js';
-import { loadConfig, type ProjectOptions } from '../project/config.js';
+import { configFileName, loadConfig, type ProjectOptions } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { diskFiles, displayPath, type Files } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
 
 export interface GenerateOptions extends ProjectOptions {
-  /** The folder for the client. */
-  readonly out: string;
+  /** The folder for the client. By default, the config's `out`. */
+  readonly out?: string;
   /** Only reports what would change. */
   readonly check?: boolean;
 }
@@ -30,7 +30,7 @@ export interface GenerateResult {
 const pollMilliseconds = 300;
 
 /** Writes types and repositories for the protos. */
-export async function generate(options: GenerateOptions): Promise<GenerateResult> {
+export async function generate(options: GenerateOptions = {}): Promise<GenerateResult> {
   return generateFrom(options, diskFiles);
 }
 
@@ -52,11 +52,16 @@ export async function* watchGenerate(
 }
 
 function generateFrom(options: GenerateOptions, files: Files): GenerateResult {
-  if (!options.out) throw new UsageError('no folder is named for the client', { hint: 'pass --out' });
   const config = loadConfig(options, files);
+  const out = options.out ?? config.out;
+  if (!out) {
+    throw new UsageError('no folder is named for the client', {
+      hint: `pass --out, or set "out" in ${configFileName}`,
+    });
+  }
   const model = loadModel(config, files);
   const client = generateClient(model, config);
-  const folder = resolve(config.cwd, options.out);
+  const folder = resolve(config.cwd, out);
   const differences = compareOutput(folder, client);
   if (!options.check) writeOutput(folder, client, differences);
   const shown = (name: string): string => displayPath(config.cwd, join(folder, name));

@@ -77,6 +77,7 @@ export const configReaders = {
   $schema: text,
   proto: directories,
   migrations: text,
+  out: text,
   url: text,
   dialect: oneOf(dialectNames),
   encoding,

@@ -34,6 +34,8 @@ export interface Config {
   readonly cwd: string;
   readonly proto: readonly string[];
   readonly migrations: string;
+  /** The folder of the generated client. */
+  readonly out?: string;
   readonly url?: string;
   /** Why `DATABASE_URL` cannot be used. It may be meant for other programs, so only a command that needs it fails. */
   readonly urlProblem?: HopeDbError;
@@ -57,7 +59,8 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
   const cwd = resolve(options.cwd ?? '.');
   const bytes = files.read(join(cwd, configFileName));
   const file = bytes ? readConfigFile(bytes, configFileName, options.encoding) : {};
-  const { $schema, proto, migrations, url, dialect, encoding, lint, lockTimeout, online, int64, ...overrides } = file;
+  const { $schema, proto, migrations, out, url, dialect, encoding, lint, lockTimeout, online, int64, ...overrides } =
+    file;
 
   const givenRoots = [options.proto ?? []].flat();
   const roots = givenRoots.length > 0 ? givenRoots : (proto ?? ['proto']);
@@ -74,6 +77,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
   return {
     ...project,
     migrations: resolve(cwd, options.migrations ?? migrations ?? 'migrations'),
+    ...(out !== undefined && { out: resolve(cwd, out) }),
     url: chosenUrl && resolveUrl(chosenUrl, cwd),
     ...(urlProblem && { urlProblem }),
     dialect: options.dialect === undefined ? configuredDialect : parseDialectName(options.dialect),

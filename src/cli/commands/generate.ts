@@ -7,7 +7,10 @@ type GenerateFlags = GenerateOptions & { readonly watch?: boolean; readonly json
 
 export const command: Command<GenerateFlags> = {
   flags: [
-    { usage: '--out <dir>', description: 'the folder for the client, whose entry is index.ts', required: true },
+    {
+      usage: '--out <dir>',
+      description: 'the folder for the client, whose entry is index.ts (default: from the config)',
+    },
     { usage: '--watch', description: 'generate again whenever a proto or a setting changes' },
     { usage: '--check', description: 'write nothing, and exit with 3 if the client is out of date' },
   ],
@@ -38,5 +41,5 @@ function show({ warnings, ...result }: GenerateResult, { out, check, json }: Gen
     ...result.removed.map((path) => `${check ? 'Left over:' : 'Removed'} ${path}`),
   ];
   if (json) terminal.json(result);
-  else terminal.print(lines.join('\n') || `${out} is up to date.`);
+  else terminal.print(lines.join('\n') || `${out ?? 'The client'} is up to date.`);
 }
