@@ -5,19 +5,13 @@ import type { Definition } from '../runtime/definition.js';
 import { clientDefinition } from './definition.js';
 import { entitySuffixes, entityTypes, viewSuffixes, viewTypes } from './entity-types.js';
 import { ClientNames, Namer, pascalCase, propertyNames } from './names.js';
+import { relationMembers } from './relation-types.js';
 import { banner, declareInterface, docComment, propertyKey, valueLiteral } from './source.js';
 import { typeName, ValueTypes } from './value-types.js';
 
 /** The globals that generated code uses, and what it declares itself. */
 const globalTypes = ['Date', 'Promise', 'Uint8Array'];
 const ownTypes = ['Tables', 'SharedRepositories', 'Repositories', 'Client', 'Database', 'DatabaseTypes'];
-
-const identifierTypes: Record<IdentityType, string> = {
-  LONG: 'bigint | number',
-  INTEGER: 'bigint | number',
-  STRING: 'string',
-  UUID: 'string',
-};
 
 const index = `import * as hope from 'hope-db/runtime';
 import { definition } from './definition.js';
@@ -66,7 +60,11 @@ function declarations(model: Model, definition: Definition, names: ClientNames, 
     typeNames.set(view, namer.claim([pascalCase(names.of(view)), `${pascalCase(names.of(view))}Row`], viewSuffixes));
   }
 
-  const values = new ValueTypes(namer);
+  const typeNameOf = (repository: string): string => {
+    const entity = names.entities.get(repository);
+    return (entity && typeNames.get(entity)) ?? '';
+  };
+  const values = new ValueTypes(namer, definition.int64 === 'string');
   const parts = { types: [] as string[], tables: [] as string[], shared: [] as string[], tenants: [] as string[] };
   for (const entity of model.entities) {
     const [repository, name = ''] = [names.of(entity.fullName), typeNames.get(entity)];
@@ -74,7 +72,7 @@ function declarations(model: Model, definition: Definition, names: ClientNames, 
     if (!own) throw new Error(`${repository} has no definition`);
     const views = [...propertyNames(entity.views)];
     const members = views.map(([view, key]) => `${propertyKey(key)}: hope.ViewRepository<${typeNames.get(view)}Types>`);
-    parts.types.push(...entityTypes(name, entity, own, members, values));
+    parts.types.push(...entityTypes(name, entity, own, { views: members, relations: relationMembers(own, definition, typeNameOf) }, values));
     parts.tables.push(`${propertyKey(repository)}: ${name}Table;`);
     for (const [view, key] of views) {
       const [viewName = '', viewDefinition = own] = [typeNames.get(view), own.views?.[key]];
@@ -84,23 +82,29 @@ function declarations(model: Model, definition: Definition, names: ClientNames, 
     const hasTenant = entity.wires.includes('TENANTABLE');
     (hasTenant ? parts.tenants : parts.shared).push(
       ...docComment(entity.description),
-      `readonly ${propertyKey(repository)}: hope.Repository<${name}Types${hasTenant ? ', unscoped' : ''}>;`,
+      `readonly ${propertyKey(repository)}: hope.Repository<${name}Types${hasTenant ? ', unscoped' : ', false, lacks'}>;`,
     );
   }
   // Under noUnusedParameters, an unused type parameter must start with an underscore.
-  const parameter = parts.tenants.length > 0 ? 'unscoped' : '_unscoped';
+  const [unscoped, lacks] = [parts.tenants.length > 0 ? 'unscoped' : '_unscoped', parts.shared.length > 0 ? 'lacks' : '_lacks'];
   return [
     ...values.declarations(),
     ...parts.types,
     declareInterface('Tables', parts.tables, 'The tables and views of `$kysely`.'),
-    declareInterface('SharedRepositories', parts.shared, 'Those that need no tenant.'),
-    declareInterface(`Repositories<${parameter} extends boolean = false> extends SharedRepositories`, parts.tenants),
+    declareInterface(`SharedRepositories<${lacks} extends 'tenant' = 'tenant'>`, parts.shared, 'Those that need no tenant.'),
+    declareInterface(`Repositories<${unscoped} extends boolean = false> extends SharedRepositories<never>`, parts.tenants),
     '/** What `db.as({ tenant })` gives, and its transactions. */\nexport type Client = hope.Client<Repositories, Tables>;',
-    databaseType(settings),
+    databaseType(settings, values),
   ];
 }
 
-function databaseType({ tenantType, identifyType }: ModelSettings): string {
+function databaseType({ tenantType, identifyType }: ModelSettings, values: ValueTypes): string {
+  const identifierTypes: Record<IdentityType, string> = {
+    LONG: values.int64Input,
+    INTEGER: 'bigint | number',
+    STRING: 'string',
+    UUID: 'string',
+  };
   return `export interface DatabaseTypes {
   shared: SharedRepositories;
   scoped: Repositories;

@@ -23,7 +23,19 @@ const familyTypes: Record<TypeFamily, string> = {
 export class ValueTypes {
   readonly #names = new Map<EnumShape | MessageShape, string>();
 
-  constructor(private readonly namer: Namer) {}
+  constructor(
+    private readonly namer: Namer,
+    /** The `int64` setting is `"string"`. */
+    readonly readsInt64AsString: boolean,
+  ) {}
+
+  get int64(): string {
+    return this.readsInt64AsString ? 'string' : 'bigint';
+  }
+
+  get int64Input(): string {
+    return this.readsInt64AsString ? 'bigint | number | string' : 'bigint | number';
+  }
 
   /** Mirrors the runtime's codecs: the column's type decides, and the proto's says what is in an enum or in JSON. */
   ofColumn(field: FieldDefinition, value: ValueType | undefined): string {
@@ -34,15 +46,14 @@ export class ValueTypes {
     // A string that is declared to be JSON holds any JSON value.
     if (type.name === 'JSON' && value?.kind === 'scalar') return familyTypes.json;
     if (value && (field.enum || field.json || type.name === 'JSON')) return this.ofJson(value);
-    const isBigint = type.name === 'BIGINT' || (field.unsigned && 'scale' in type && type.scale === 0);
-    return isBigint ? 'bigint' : familyTypes[familyOf(type)];
+    return holdsInt64(field) ? this.int64 : familyTypes[familyOf(type)];
   }
 
   /** A property that is never stored, and so is not confined to JSON. */
   ofTransient(value: ValueType): string {
     if (value.kind === 'timestamp') return 'Date';
     if (value.kind !== 'scalar') return this.ofJson(value);
-    return value.name === 'bytes' ? 'Uint8Array' : value.name.endsWith('64') ? 'bigint' : scalarInJson(value.name);
+    return value.name === 'bytes' ? 'Uint8Array' : value.name.endsWith('64') ? this.int64 : scalarInJson(value.name);
   }
 
   /** As protobuf's JSON mapping has it. */
@@ -87,6 +98,14 @@ export class ValueTypes {
     this.#names.set(shape, name);
     return name;
   }
+}
+
+/** Whether a field, or each of its items, is a 64-bit integer. */
+export function holdsInt64(field: FieldDefinition): boolean {
+  const declared = parseType(field.type);
+  const type = declared?.arrayOf ?? declared;
+  if (!type || field.enum) return false;
+  return type.name === 'BIGINT' || Boolean(field.unsigned && 'scale' in type && type.scale === 0);
 }
 
 /** Starts with a capital, so that it is never a TypeScript keyword. */

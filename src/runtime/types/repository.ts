@@ -1,0 +1,162 @@
+import type { Picking, PlainQuery, PlainTargets, Unshaped } from './plain.js';
+import type { Checked, GetOptions, Scrolled, ScrollOptions, Slice } from './read-options.js';
+import type { Result } from './result.js';
+import type { EntityTypes, Trait, Visible } from './traits.js';
+import type { ViewRepository } from './view-repository.js';
+import type { Changes, Create, CreateOptions, Insert, KeepingStamps, Key, Stamped, Targets, Update, UpdateOptions, UpsertManyOptions, Versioned } from './write-options.js';
+
+/** `Lacks` is `'tenant'` in a client that has none, which cannot follow a relation to a tenant's rows. */
+export interface Repository<Types extends EntityTypes, Unscoped extends boolean = false, Lacks extends 'tenant' = never> extends ViewRepository<Types, Lacks> {
+  /**
+   * The row with this primary key, if the client can see it. An integer may be given as a string of digits.
+   *
+   * @example
+   * ```ts
+   * const product = await app.product.get('7', { with: { category: true } });
+   * console.log(product?.category?.name);
+   * ```
+   */
+  get<const Given>(key: Key<Types>, options?: Checked<Given, GetOptions<Types, Given, Lacks>>): Promise<Result<Types, Given> | undefined>;
+  /** Pages by key, so that a slice costs the same however far on it is. */
+  scroll<const Given>(options?: Checked<Given, ScrollOptions<Types, Given, Lacks>>): Promise<Slice<Result<Types, Given>>>;
+
+  /**
+   * Inserts a row and writes its relations, all in one transaction.
+   *
+   * @example
+   * ```ts
+   * await app.category.create(
+   *   { name: 'Lighting', product: { create: [{ title: 'Lamp' }], add: [7] } },
+   *   { with: { product: true } },
+   * );
+   * ```
+   */
+  create<const Given>(values: Create<Types, Unscoped, Given, Lacks>, options?: Checked<Given, CreateOptions<Types, Given, Lacks>>): Promise<Result<Types, Given>>;
+  /**
+   * Inserts all of the rows or none, and gives their number.
+   *
+   * @example
+   * ```ts
+   * await app.product.createMany([{ title: 'Lamp', createdAt: new Date('2019-05-01') }], { keepStamps: true });
+   * ```
+   */
+  createMany<const Given>(rows: readonly Stamped<Types, Unscoped, Given>[], options?: Checked<Given, KeepingStamps>): Promise<number>;
+  /**
+   * Does what `upsert` does for all of the rows or none, a batch at a time, and gives their number.
+   *
+   * @example
+   * ```ts
+   * await app.product.upsertMany([{ sku: 'L-1', title: 'Lamp' }, { sku: 'R-1', title: 'Rug' }], { on: ['sku'] });
+   * ```
+   */
+  upsertMany<const Given>(rows: readonly Stamped<Types, Unscoped, Given>[], options?: Checked<Given, UpsertManyOptions<Types>>): Promise<number>;
+  /**
+   * Changes a row and its relations, all in one transaction. The database computes an `increment` or `decrement`.
+   *
+   * @example
+   * ```ts
+   * await app.product.update(7, { stock: { decrement: 1 } });
+   * await app.category.update(3, { product: { add: [7], remove: [8] } }, { count: ['product'] });
+   * ```
+   */
+  update<const Given>(key: Key<Types>, changes: Update<Types, Lacks>, options?: Checked<Given, UpdateOptions<Types, Given, Lacks>>): Promise<Result<Types, Given>>;
+  updateMany<const Given>(targets: Checked<Given, Targets<Types, Given, Lacks>>, changes: Changes<Types>): Promise<number>;
+  delete(key: Key<Types>, options?: Versioned<Types>): Promise<void>;
+  deleteMany<const Given>(targets: Checked<Given, Targets<Types, Given, Lacks>>): Promise<number>;
+  restore(key: 'deletable' extends keyof Types ? Key<Types> : never, options?: Versioned<Types>): Promise<Types['row']>;
+  purge(key: Key<Types>, options?: Versioned<Types>): Promise<void>;
+  /**
+   * Removes the rows that match for good, whether they are live or deleted, and gives their number.
+   *
+   * @example
+   * ```ts
+   * await app.product.purgeMany({ where: { deleted: true } });
+   * ```
+   */
+  purgeMany<const Given>(targets: Checked<Given, Targets<Types, Given, Lacks>>): Promise<number>;
+}
+
+// The plain signatures. plain.ts says why they are apart.
+export interface Repository<Types extends EntityTypes, Unscoped extends boolean = false, Lacks extends 'tenant' = never> {
+  /**
+   * The row with this primary key, if the client can see it.
+   *
+   * @example
+   * ```ts
+   * const product = await app.product.get(7);
+   * ```
+   */
+  get<Name extends Visible<Types>>(
+    key: Trait<Types, 'key'>,
+    options: Unshaped & Picking<Name>,
+  ): Promise<Pick<Types['row'], Name> | undefined>;
+  get(key: Trait<Types, 'key'>): Promise<Types['row'] | undefined>;
+  /**
+   * Pages by key, so that a slice costs the same however far on it is.
+   *
+   * @example
+   * ```ts
+   * const first = await app.product.scroll({ size: 100 });
+   * if (first.next) await app.product.scroll({ size: 100, after: first.next });
+   * ```
+   */
+  scroll<Name extends Visible<Types>>(
+    options: PlainQuery<Types, Lacks> & Scrolled & Picking<Name>,
+  ): Promise<Slice<Pick<Types['row'], Name>>>;
+  scroll(options?: PlainQuery<Types, Lacks> & Scrolled): Promise<Slice<Types['row']>>;
+
+  /**
+   * Inserts a row, and returns it as it is stored.
+   *
+   * @example
+   * ```ts
+   * const { id } = await app.product.create({ title: 'Lamp', price: '19.90' });
+   * ```
+   */
+  create(values: Insert<Types, Unscoped>): Promise<Types['row']>;
+  /** Inserts all of the rows or none, and gives their number. */
+  createMany(rows: readonly Insert<Types, Unscoped>[]): Promise<number>;
+  /**
+   * Updates the row that has these values for a unique key, by default the primary key, or else creates it.
+   *
+   * @example
+   * ```ts
+   * await app.product.upsert({ sku: 'L-1', title: 'Lamp' }, { on: ['sku'] });
+   * ```
+   */
+  upsert(
+    values: Insert<Types, Unscoped>,
+    options?: { readonly on: readonly Trait<Types, 'unique'>[] },
+  ): Promise<Types['row']>;
+  /**
+   * Returns the changed row. Throws a `NotFoundError` if there is none.
+   *
+   * @example
+   * ```ts
+   * const { version } = await app.product.update(7, { price: '17.50' });
+   * ```
+   */
+  update(key: Trait<Types, 'key'>, changes: Types['update'], options?: Unshaped & Versioned<Types>): Promise<Types['row']>;
+  updateMany(targets: PlainTargets<Types, Lacks>, changes: Types['update']): Promise<number>;
+  /**
+   * Under DELETABLE this is a soft delete, which `restore` undoes.
+   *
+   * @example
+   * ```ts
+   * await app.product.delete(7);
+   * await app.product.restore(7);
+   * ```
+   */
+  delete(key: Trait<Types, 'key'>, options?: Versioned<Types>): Promise<void>;
+  deleteMany(targets: PlainTargets<Types, Lacks>): Promise<number>;
+  restore(
+    key: 'deletable' extends keyof Types ? Trait<Types, 'key'> : never,
+    options?: Versioned<Types>,
+  ): Promise<Types['row']>;
+  /** Removes a row for good, whether it is live or deleted. */
+  purge(key: Trait<Types, 'key'>, options?: Versioned<Types>): Promise<void>;
+
+  /** The same repository, including soft-deleted rows. */
+  withDeleted(): Repository<Types, Unscoped, Lacks>;
+  readonly views: Trait<Types, 'views', Record<never, never>>;
+}
