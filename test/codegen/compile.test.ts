@@ -16,7 +16,8 @@ test('the client that the runtime suite uses is what generate writes', async () 
 test("wrong calls do not compile, and the shop's client does", async () => {
   const project = createProject();
   await project.ok('generate', '--proto', join(repositoryRoot, 'fixtures/shop/proto'), '--out', 'shop');
-  expect(typeErrors(project, [join(import.meta.dirname, 'wrong-calls.ts')])).toBe('');
+  const programs = ['wrong-calls.ts', 'named-types.ts'].map((name) => join(import.meta.dirname, name));
+  expect(typeErrors(project, programs)).toBe('');
 });
 
 test.skipIf(!corpus)('the clients of the corpus compile', async () => {

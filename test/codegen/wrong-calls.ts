@@ -1,5 +1,5 @@
 import { expectTypeOf } from 'vitest';
-import type { Client, Database, Grade, Product, Size } from '../runtime/generated/index.js';
+import type { Article, ArticleInsert, Author, Client, Country, Database, Grade, Product, Sample, Size, Tag } from '../runtime/generated/index.js';
 
 /** Compiled, and never run. Each wrong call is one mistake away from a right one. */
 export async function wrongCalls(db: Database, app: Client): Promise<void> {
@@ -85,4 +85,199 @@ export async function wrongCalls(db: Database, app: Client): Promise<void> {
   app.$kysely.insertInto('product').values({ stock: 1 });
   // @ts-expect-error: a wire sets it
   app.$kysely.updateTable('product').set({ version: 1n });
+}
+
+/** The same properties, as one object type. */
+type Flat<Type> = { [Name in keyof Type]: Type[Name] };
+
+export async function relations(db: Database, app: Client, flag: boolean): Promise<void> {
+  expectTypeOf(await app.article.find({ with: { author: true, tags: true }, count: ['comments'] })).toEqualTypeOf<
+    Flat<Article & { author: Author | null; tags: Tag[]; $count: { comments: number } }>[]
+  >();
+  expectTypeOf(
+    await app.article.get('7', {
+      select: ['title'],
+      with: {
+        author: false,
+        comments: {
+          where: { author: { verified: true } },
+          orderBy: { id: 'desc' },
+          limit: 3,
+          select: ['body'],
+          with: { author: { select: ['name'], count: ['followers'], with: { country: true } } },
+        },
+      },
+    }),
+  ).toEqualTypeOf<
+    | {
+        title: string;
+        comments: {
+          body: string | null;
+          author: { name: string | null; country: Country | null; $count: { followers: number } } | null;
+        }[];
+      }
+    | undefined
+  >();
+  const maybe = { select: ['id'], with: { sample: flag, tags: flag ? { limit: 1 } : undefined } } as const;
+  expectTypeOf(await app.article.find(maybe)).toEqualTypeOf<{ id: bigint; sample?: Sample | null; tags?: Tag[] }[]>();
+  expectTypeOf((await app.article.page({ with: { tags: true } })).rows[0]?.tags).toEqualTypeOf<Tag[] | undefined>();
+  expectTypeOf((await app.article.scroll({ select: ['id'], count: ['tags'] })).rows).toEqualTypeOf<
+    { id: bigint; $count: { tags: number } }[]
+  >();
+  expectTypeOf(await app.article.find({ where: { author: null, tags: { some: {}, none: { name: 'db' } } } })).toEqualTypeOf<Article[]>();
+  app.article.deleteMany({ where: { or: [{ comments: { every: { author: { country: { code: 'NL' } } } } }] } });
+  app.country.find({ with: { author: true }, where: { author: { some: {} } } });
+  db.unscoped().country.find({ count: ['author'] });
+
+  // @ts-expect-error: no such relation
+  app.article.find({ with: { author: true, tag: true } });
+  // @ts-expect-error: no such relation, further down
+  app.article.find({ with: { comments: { with: { author: { with: { country: true, folowers: true } } } } } });
+  // @ts-expect-error: no such option, further down
+  app.article.find({ with: { comments: { limit: 1, ofset: 1 } } });
+  // @ts-expect-error: no such field in a relation's filter
+  app.article.find({ with: { comments: { where: { id: 1, bdy: 'a' } } } });
+  // @ts-expect-error: no such field in a relation's order
+  app.article.find({ with: { comments: { orderBy: [{ id: 'asc', bdy: 'asc' }] } } });
+  // @ts-expect-error: no such field to select
+  app.article.find({ with: { comments: { select: ['title'] } } });
+  // @ts-expect-error: no such field, deep in a filter
+  app.article.find({ where: { or: [{ comments: { some: { author: { verified: true, nme: 'a' } } } }] } });
+  // @ts-expect-error: no such operator, deep in a filter
+  app.article.find({ with: { tags: true }, where: { author: { name: { ne: 'a', contain: 'b' } } } });
+  // @ts-expect-error: no such option
+  app.article.find({ with: { tags: true }, limt: 1 });
+  // @ts-expect-error: one row has no limit
+  app.article.find({ with: { author: { select: ['id'], limit: 1 } } });
+  // @ts-expect-error: one row is not counted
+  app.article.find({ count: ['author'] });
+  // @ts-expect-error: many rows need some, every or none
+  app.article.find({ where: { tags: { name: 'db' } } });
+  // @ts-expect-error: one row takes no quantifier
+  app.article.find({ where: { author: { some: {} } } });
+  // @ts-expect-error: many rows are never null
+  app.article.find({ where: { tags: null } });
+  // @ts-expect-error: only what was loaded is there
+  (await app.article.get(1, { with: { tags: true } }))?.author;
+  // @ts-expect-error: the article may be deleted, though the reference is NOT NULL
+  (await app.comment.get(1, { with: { article: true } }))?.article.title;
+  // @ts-expect-error: a stream loads no relations
+  app.article.stream({ with: { tags: true } });
+  // @ts-expect-error: a view has no relations
+  app.product.views.summary.find({ with: { category: true } });
+  // @ts-expect-error: authors belong to tenants
+  db.country.find({ with: { author: true } });
+  // @ts-expect-error: nor are they filtered on without a tenant
+  db.country.count({ where: { author: { some: {} } } });
+  // @ts-expect-error: nor counted
+  db.as({ actor: 1 }).country.find({ count: ['author'] });
+  // @ts-expect-error: nor written
+  db.country.update('NL', { author: { add: [1] } });
+  // @ts-expect-error: a relation is no column
+  app.$kysely.selectFrom('article').select('tags');
+}
+
+export async function hiddenFields(app: Client, flag: boolean): Promise<void> {
+  expectTypeOf<Author>().not.toHaveProperty('passwordHash');
+  expectTypeOf(await app.author.create({ passwordHash: 'a' })).toEqualTypeOf<Author>();
+  expectTypeOf(await app.author.find({ select: ['passwordHash'] })).toEqualTypeOf<{ passwordHash: string | null }[]>();
+  expectTypeOf(
+    await app.author.find({ reveal: ['passwordHash'], where: { not: { passwordHash: null } }, orderBy: { passwordHash: 'asc' } }),
+  ).toEqualTypeOf<Flat<Author & { passwordHash: string | null }>[]>();
+  expectTypeOf(await app.author.find({ select: ['id'], reveal: flag ? ['passwordHash'] : [] })).toEqualTypeOf<
+    { id: bigint; passwordHash?: string | null }[]
+  >();
+  expectTypeOf(await app.$kysely.selectFrom('author').select('passwordHash').execute()).toEqualTypeOf<
+    { passwordHash: string | null }[]
+  >();
+  app.author.find({ with: { followers: { reveal: ['passwordHash'], where: { passwordHash: 'a' } } } });
+  app.author.exists({ reveal: ['passwordHash'], where: { passwordHash: 'a' } });
+  app.author.updateMany({ reveal: ['passwordHash'], where: { passwordHash: 'a' } }, { passwordHash: null });
+
+  // @ts-expect-error: not asked for
+  (await app.author.get(1))?.passwordHash;
+  // @ts-expect-error: not asked for in the relation
+  (await app.author.get(1, { reveal: ['passwordHash'], with: { followers: true } }))?.followers[0]?.passwordHash;
+  // @ts-expect-error: not revealed
+  app.author.find({ where: { id: 1, passwordHash: 'a' } });
+  // @ts-expect-error: selecting it does not allow a sort
+  app.author.find({ select: ['passwordHash'], orderBy: { passwordHash: 'asc' } });
+  // @ts-expect-error: not revealed to a write
+  app.author.deleteMany({ where: { passwordHash: 'a' } });
+  // @ts-expect-error: revealed for the top rows only
+  app.author.find({ reveal: ['passwordHash'], with: { followers: { where: { passwordHash: 'a' } } } });
+  // @ts-expect-error: nor for a filter on a relation
+  app.author.find({ reveal: ['passwordHash'], where: { followers: { some: { passwordHash: 'a' } } } });
+  // @ts-expect-error: not hidden
+  app.author.find({ reveal: ['name'] });
+}
+
+export async function writes(db: Database, app: Client, article: ArticleInsert): Promise<void> {
+  expectTypeOf(await app.article.update('7', { likes: { increment: 1 } })).toEqualTypeOf<Article>();
+  expectTypeOf(await app.article.create({ ...article, tags: { add: [1, '2'] } }, { with: { tags: true } })).toEqualTypeOf<
+    Flat<Article & { tags: Tag[] }>
+  >();
+  expectTypeOf((await app.article.update(1, {}, { version: 1, count: ['tags'] })).$count).toEqualTypeOf<{ tags: number }>();
+  expectTypeOf(await app.product.upsertMany([{ sku: 'a', title: 'a' }], { on: ['sku'] })).toEqualTypeOf<number>();
+  expectTypeOf(await app.product.purgeMany({ all: true })).toEqualTypeOf<number>();
+  expectTypeOf(await app.product.findOne({ lock: 'skipLocked' })).toEqualTypeOf<Product | undefined>();
+  app.product.updateMany({ all: true }, { price: { decrement: '0.10' }, title: 'a' });
+  app.product.create({ title: 'a', createdAt: new Date(), version: 3 }, { keepStamps: true });
+  app.product.createMany([{ title: 'a', deleted: true, deletedAt: null }], { keepStamps: true });
+  app.author.create({ articles: { create: [{ title: 'a', comments: { create: [{ body: 'b' }] }, tags: { set: [] } }] } });
+  app.article.update(1, { tags: { create: [{ name: 'a' }], add: [1], remove: [2n] } });
+  app.line.delete({ orderNumber: '7', position: '1' });
+  db.unscoped().article.create({ title: 'a', tenantId: 1, comments: { create: [{}] } });
+  db.unscoped().$transaction((tx) => tx.$transaction((inner) => inner.withDeleted().as({ tenant: 1 }).article.create(article)));
+
+  // @ts-expect-error: text is not stepped
+  app.product.update(1, { title: { increment: 'a' } });
+  // @ts-expect-error: nor is a reference
+  app.product.update(1, { categoryId: { increment: 1 } });
+  // @ts-expect-error: one step or the other
+  app.product.update(1, { stock: { increment: 1, decrement: 1 } });
+  // @ts-expect-error: a step is never null
+  app.product.update(1, { price: { increment: null } });
+  // @ts-expect-error: a new row has nothing to step from
+  app.product.create({ title: 'a', stock: { increment: 1 } });
+  // @ts-expect-error: $kysely has expressions for that
+  app.$kysely.updateTable('product').set({ stock: { increment: 1 } });
+  // @ts-expect-error: $kysely writes no relations
+  app.$kysely.insertInto('article').values({ title: 'a', tags: { add: [1] } });
+  // @ts-expect-error: stamps need keepStamps
+  app.product.createMany([{ title: 'a', createdAt: new Date() }], { keepStamps: false });
+  // @ts-expect-error: the tenant is no stamp
+  app.product.create({ title: 'a', tenantId: 2 }, { keepStamps: true });
+  // @ts-expect-error: not a unique key
+  app.product.upsertMany([{ title: 'a' }], { on: ['title'] });
+  // @ts-expect-error: across tenants, each row must name one
+  db.unscoped().product.upsertMany([{ title: 'a' }]);
+  // @ts-expect-error: a purge of many needs a filter
+  app.product.purgeMany({});
+  // @ts-expect-error: a new row has nothing to remove
+  app.article.create({ title: 'a', tags: { remove: [1] } });
+  // @ts-expect-error: set goes without add
+  app.article.update(1, { tags: { set: [1], add: [2] } });
+  // @ts-expect-error: the parent sets the reference
+  app.article.create({ title: 'a', comments: { create: [{ body: 'b', articleId: 1 }] } });
+  // @ts-expect-error: a child's name is required
+  app.article.create({ title: 'a', tags: { create: [{}] } });
+  // @ts-expect-error: no such field, further down
+  app.author.create({ articles: { create: [{ title: 'a', comments: { create: [{ body: 'b', bdy: 'b' }] } }] } });
+  // @ts-expect-error: one row is written by its reference
+  app.article.update(1, { author: { add: [1] } });
+  // @ts-expect-error: createMany writes no relations
+  app.article.createMany([{ title: 'a', tags: { add: [1] } }]);
+  // @ts-expect-error: a write gives the whole row
+  app.article.create(article, { select: ['id'] });
+  // @ts-expect-error: no such lock
+  app.product.find({ lock: 'share' });
+  // @ts-expect-error: a page is not locked
+  app.product.page({ lock: true });
+  // @ts-expect-error: a tenant's transaction cannot become another's
+  app.$transaction(async (tx) => tx.as({ tenant: 2 }));
+  // @ts-expect-error: only in a transaction
+  db.unscoped().as({ tenant: 2 });
+  // @ts-expect-error: and only once
+  db.unscoped().$transaction(async (tx) => tx.as({ tenant: 1 }).as({ tenant: 2 }));
 }
