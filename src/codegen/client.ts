@@ -17,7 +17,11 @@ const index = `import * as hope from 'hope-db/runtime';
 import { definition } from './definition.js';
 import type { Database, DatabaseTypes } from './types.js';
 
+export { skip } from 'hope-db/runtime';
 export type * from './types.js';
+
+/** Standard Schemas for each entity's \`create\` and \`update\`. They take parsed JSON, and need no connection. */
+export const schemas: DatabaseTypes['schemas'] = hope.schemasOf(definition);
 
 /** Opens a pool from a URL, or uses the app's own: \`{ dialect, pool }\`. */
 export function connect(target: hope.DatabaseTarget, options?: hope.ConnectOptions): Promise<Database> {
@@ -65,15 +69,30 @@ function declarations(model: Model, definition: Definition, names: ClientNames, 
     return (entity && typeNames.get(entity)) ?? '';
   };
   const values = new ValueTypes(namer, definition.int64 === 'string');
-  const parts = { types: [] as string[], tables: [] as string[], shared: [] as string[], tenants: [] as string[] };
+  const parts = {
+    types: [] as string[],
+    tables: [] as string[],
+    shared: [] as string[],
+    tenants: [] as string[],
+    schemas: [] as string[],
+  };
   for (const entity of model.entities) {
     const [repository, name = ''] = [names.of(entity.fullName), typeNames.get(entity)];
     const own = definition.entities[repository];
     if (!own) throw new Error(`${repository} has no definition`);
     const views = [...propertyNames(entity.views)];
     const members = views.map(([view, key]) => `${propertyKey(key)}: hope.ViewRepository<${typeNames.get(view)}Types>`);
-    parts.types.push(...entityTypes(name, entity, own, { views: members, relations: relationMembers(own, definition, typeNameOf) }, values));
+    parts.types.push(
+      ...entityTypes(
+        name,
+        entity,
+        own,
+        { views: members, relations: relationMembers(own, definition, typeNameOf) },
+        values,
+      ),
+    );
     parts.tables.push(`${propertyKey(repository)}: ${name}Table;`);
+    parts.schemas.push(`readonly ${propertyKey(repository)}: hope.EntitySchemas<${name}Insert, ${name}Update>;`);
     for (const [view, key] of views) {
       const [viewName = '', viewDefinition = own] = [typeNames.get(view), own.views?.[key]];
       parts.types.push(...viewTypes(viewName, view, viewDefinition, values));
@@ -86,19 +105,33 @@ function declarations(model: Model, definition: Definition, names: ClientNames, 
     );
   }
   // Under noUnusedParameters, an unused type parameter must start with an underscore.
-  const [unscoped, lacks] = [parts.tenants.length > 0 ? 'unscoped' : '_unscoped', parts.shared.length > 0 ? 'lacks' : '_lacks'];
+  const [unscoped, lacks] = [
+    parts.tenants.length > 0 ? 'unscoped' : '_unscoped',
+    parts.shared.length > 0 ? 'lacks' : '_lacks',
+  ];
   return [
     ...values.declarations(),
     ...parts.types,
     declareInterface('Tables', parts.tables, 'The tables and views of `$kysely`.'),
-    declareInterface(`SharedRepositories<${lacks} extends 'tenant' = 'tenant'>`, parts.shared, 'Those that need no tenant.'),
-    declareInterface(`Repositories<${unscoped} extends boolean = false> extends SharedRepositories<never>`, parts.tenants),
+    declareInterface(
+      `SharedRepositories<${lacks} extends 'tenant' = 'tenant'>`,
+      parts.shared,
+      'Those that need no tenant.',
+    ),
+    declareInterface(
+      `Repositories<${unscoped} extends boolean = false> extends SharedRepositories<never>`,
+      parts.tenants,
+    ),
     '/** What `db.as({ tenant })` gives, and its transactions. */\nexport type Client = hope.Client<Repositories, Tables>;',
-    databaseType(settings, values),
+    databaseType(settings, values, parts.schemas),
   ];
 }
 
-function databaseType({ tenantType, identifyType }: ModelSettings, values: ValueTypes): string {
+function databaseType(
+  { tenantType, identifyType }: ModelSettings,
+  values: ValueTypes,
+  schemas: readonly string[],
+): string {
   const identifierTypes: Record<IdentityType, string> = {
     LONG: values.int64Input,
     INTEGER: 'bigint | number',
@@ -112,6 +145,8 @@ function databaseType({ tenantType, identifyType }: ModelSettings, values: Value
   tables: Tables;
   tenant: ${identifierTypes[tenantType]};
   actor: ${identifierTypes[identifyType]};
+  schemas: {
+${schemas.map((member) => `    ${member}\n`).join('')}  };
 }
 
 export type Database = hope.Database<DatabaseTypes>;`;

@@ -62,14 +62,21 @@ export function entityTypes(
     withRole('version') && 'versioned: true;',
     withRole('deleted') && 'deletable: true;',
     namesTrait('transient', definition.transient ?? []),
-    namesTrait('stamps', namesOf(properties.filter(({ definition: { role } }) => role && role !== 'id' && role !== 'tenant_id'))),
+    namesTrait(
+      'stamps',
+      namesOf(properties.filter(({ definition: { role } }) => role && role !== 'id' && role !== 'tenant_id')),
+    ),
     namesTrait('numeric', namesOf(updatable.filter((property) => isAmount(property, definition)))),
     ...queryTraits(properties, key, values),
     ...objectTrait('relations', relations),
     views.length > 0 && `views: { ${views.join('; ')} };`,
   ].filter((trait) => typeof trait === 'string');
   return [
-    declareInterface(name, [...rowMembers(properties.filter(isVisible)), ...transients], entity.description ?? entity.comment),
+    declareInterface(
+      name,
+      [...rowMembers(properties.filter(isVisible)), ...transients],
+      entity.description ?? entity.comment,
+    ),
     declareInterface(`${name}Insert`, orNothing(insertable.map(insertMember))),
     declareInterface(`${name}Update`, orNothing(updatable.map((property) => inputMember(property, false)))),
     declareInterface(`${name}Types`, traits),

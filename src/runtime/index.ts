@@ -15,6 +15,7 @@ export {
 } from './errors.js';
 export { schemasOf } from './schemas/schemas.js';
 export type { EntitySchemas, InputSchema } from './schemas/types.js';
+export { type Skip, skip } from './skip.js';
 export type {
   Client,
   Database,

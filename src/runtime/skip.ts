@@ -1,10 +1,15 @@
+/** The type of `skip`. A `unique symbol` would become any `symbol` in a filter that is kept in a variable. */
+export type Skip = symbol & { readonly $skip: true };
+
 /**
  * Leaves a condition out of a filter, where `undefined` would be an error.
  *
+ * @example
  * ```ts
- * app.product.find({ where: { status: status ?? skip, price: { lt: max ?? skip } } });
+ * import { skip } from './generated/index.js';
+ *
+ * const search = (title?: string, max?: string) =>
+ *   app.product.find({ where: { title: title ?? skip, price: { lt: max ?? skip } } });
  * ```
  */
-export const skip: unique symbol = Symbol.for('hope-db.skip');
-
-export type Skip = typeof skip;
+export const skip = Symbol.for('hope-db.skip') as symbol as Skip;

@@ -4,4 +4,4 @@ export type { Repository } from './types/repository.js';
 export type { Table, View } from './types/tables.js';
 export type { Inherited, Json } from './types/traits.js';
 export type { ViewRepository } from './types/view-repository.js';
-export type { Skip, Where } from './types/where.js';
+export type { Where } from './types/where.js';

@@ -1,5 +1,18 @@
 import { expectTypeOf } from 'vitest';
-import type { Article, ArticleInsert, Author, Client, Country, Database, Grade, Product, Sample, Size, Tag } from '../runtime/generated/index.js';
+import type {
+  Article,
+  ArticleInsert,
+  Author,
+  Client,
+  Country,
+  Database,
+  Grade,
+  Product,
+  Sample,
+  Size,
+  Tag,
+} from '../runtime/generated/index.js';
+import { schemas, skip } from '../runtime/generated/index.js';
 
 /** Compiled, and never run. Each wrong call is one mistake away from a right one. */
 export async function wrongCalls(db: Database, app: Client): Promise<void> {
@@ -124,7 +137,9 @@ export async function relations(db: Database, app: Client, flag: boolean): Promi
   expectTypeOf((await app.article.scroll({ select: ['id'], count: ['tags'] })).rows).toEqualTypeOf<
     { id: bigint; $count: { tags: number } }[]
   >();
-  expectTypeOf(await app.article.find({ where: { author: null, tags: { some: {}, none: { name: 'db' } } } })).toEqualTypeOf<Article[]>();
+  expectTypeOf(
+    await app.article.find({ where: { author: null, tags: { some: {}, none: { name: 'db' } } } }),
+  ).toEqualTypeOf<Article[]>();
   app.article.deleteMany({ where: { or: [{ comments: { every: { author: { country: { code: 'NL' } } } } }] } });
   app.country.find({ with: { author: true }, where: { author: { some: {} } } });
   db.unscoped().country.find({ count: ['author'] });
@@ -182,7 +197,11 @@ export async function hiddenFields(app: Client, flag: boolean): Promise<void> {
   expectTypeOf(await app.author.create({ passwordHash: 'a' })).toEqualTypeOf<Author>();
   expectTypeOf(await app.author.find({ select: ['passwordHash'] })).toEqualTypeOf<{ passwordHash: string | null }[]>();
   expectTypeOf(
-    await app.author.find({ reveal: ['passwordHash'], where: { not: { passwordHash: null } }, orderBy: { passwordHash: 'asc' } }),
+    await app.author.find({
+      reveal: ['passwordHash'],
+      where: { not: { passwordHash: null } },
+      orderBy: { passwordHash: 'asc' },
+    }),
   ).toEqualTypeOf<Flat<Author & { passwordHash: string | null }>[]>();
   expectTypeOf(await app.author.find({ select: ['id'], reveal: flag ? ['passwordHash'] : [] })).toEqualTypeOf<
     { id: bigint; passwordHash?: string | null }[]
@@ -214,21 +233,27 @@ export async function hiddenFields(app: Client, flag: boolean): Promise<void> {
 
 export async function writes(db: Database, app: Client, article: ArticleInsert): Promise<void> {
   expectTypeOf(await app.article.update('7', { likes: { increment: 1 } })).toEqualTypeOf<Article>();
-  expectTypeOf(await app.article.create({ ...article, tags: { add: [1, '2'] } }, { with: { tags: true } })).toEqualTypeOf<
-    Flat<Article & { tags: Tag[] }>
-  >();
-  expectTypeOf((await app.article.update(1, {}, { version: 1, count: ['tags'] })).$count).toEqualTypeOf<{ tags: number }>();
+  expectTypeOf(
+    await app.article.create({ ...article, tags: { add: [1, '2'] } }, { with: { tags: true } }),
+  ).toEqualTypeOf<Flat<Article & { tags: Tag[] }>>();
+  expectTypeOf((await app.article.update(1, {}, { version: 1, count: ['tags'] })).$count).toEqualTypeOf<{
+    tags: number;
+  }>();
   expectTypeOf(await app.product.upsertMany([{ sku: 'a', title: 'a' }], { on: ['sku'] })).toEqualTypeOf<number>();
   expectTypeOf(await app.product.purgeMany({ all: true })).toEqualTypeOf<number>();
   expectTypeOf(await app.product.findOne({ lock: 'skipLocked' })).toEqualTypeOf<Product | undefined>();
   app.product.updateMany({ all: true }, { price: { decrement: '0.10' }, title: 'a' });
   app.product.create({ title: 'a', createdAt: new Date(), version: 3 }, { keepStamps: true });
   app.product.createMany([{ title: 'a', deleted: true, deletedAt: null }], { keepStamps: true });
-  app.author.create({ articles: { create: [{ title: 'a', comments: { create: [{ body: 'b' }] }, tags: { set: [] } }] } });
+  app.author.create({
+    articles: { create: [{ title: 'a', comments: { create: [{ body: 'b' }] }, tags: { set: [] } }] },
+  });
   app.article.update(1, { tags: { create: [{ name: 'a' }], add: [1], remove: [2n] } });
   app.line.delete({ orderNumber: '7', position: '1' });
   db.unscoped().article.create({ title: 'a', tenantId: 1, comments: { create: [{}] } });
-  db.unscoped().$transaction((tx) => tx.$transaction((inner) => inner.withDeleted().as({ tenant: 1 }).article.create(article)));
+  db.unscoped().$transaction((tx) =>
+    tx.$transaction((inner) => inner.withDeleted().as({ tenant: 1 }).article.create(article)),
+  );
 
   // @ts-expect-error: text is not stepped
   app.product.update(1, { title: { increment: 'a' } });
@@ -280,4 +305,31 @@ export async function writes(db: Database, app: Client, article: ArticleInsert):
   db.unscoped().as({ tenant: 2 });
   // @ts-expect-error: and only once
   db.unscoped().$transaction(async (tx) => tx.as({ tenant: 1 }).as({ tenant: 2 }));
+}
+
+export async function optionalFilters(app: Client, title?: string, max?: string): Promise<void> {
+  const where = { title: title ?? skip, price: { lt: max ?? skip }, or: [skip, { category: skip }] };
+  expectTypeOf(await app.product.find({ where })).toEqualTypeOf<Product[]>();
+  expectTypeOf(await app.product.find({ where: title ? { title } : skip, select: ['id'] })).toEqualTypeOf<
+    { id: bigint }[]
+  >();
+
+  // @ts-expect-error: no other symbol skips
+  app.product.find({ where: { title: Symbol('skip') } });
+  // @ts-expect-error: an item of a list is not skipped
+  app.product.find({ where: { title: { in: [skip] } } });
+  // @ts-expect-error: skip is for filters
+  app.product.update(1, { title: skip });
+}
+
+export async function validated(app: Client): Promise<void> {
+  const result = await schemas.article.create.pick('title')['~standard'].validate({});
+  if (result.issues) return;
+  expectTypeOf(result.value.title).toEqualTypeOf<string>();
+  app.article.create(result.value);
+
+  // @ts-expect-error: not picked
+  result.value.likes;
+  // @ts-expect-error: a wire sets it
+  schemas.article.update.omit('version');
 }

@@ -31,7 +31,9 @@ interface Operations<Repositories, Tables, Own, InTransaction> {
 }
 
 /** `Own` is what the client has besides, and `InTransaction` what its transactions have. */
-export type Client<Repositories, Tables, Own = unknown, InTransaction = unknown> = Repositories & Operations<Repositories, Tables, Own, InTransaction> & Own;
+export type Client<Repositories, Tables, Own = unknown, InTransaction = unknown> = Repositories &
+  Operations<Repositories, Tables, Own, InTransaction> &
+  Own;
 
 /** The types that a generated client declares for the whole database. */
 export interface DatabaseTypes {
@@ -82,7 +84,9 @@ interface Scopes<Types extends DatabaseTypes> {
    * const total = await db.unscoped().product.count();
    * ```
    */
-  unscoped(scope?: { readonly actor?: Types['actor'] | undefined }): Client<Types['unscoped'], Types['tables'], unknown, Narrowing<Types>>;
+  unscoped(scope?: {
+    readonly actor?: Types['actor'] | undefined;
+  }): Client<Types['unscoped'], Types['tables'], unknown, Narrowing<Types>>;
   /** Leaves the app's own pool open. */
   close(): Promise<void>;
 }

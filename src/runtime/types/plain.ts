@@ -22,12 +22,13 @@ export interface PlainFilter<Types extends ViewTypes, Lacks> extends Unshaped {
   readonly where?: Where<Types, Searchable<Types>, Lacks>;
 }
 
-export interface PlainQuery<Types extends ViewTypes, Lacks> extends PlainFilter<Types, Lacks>, Ordered<Sortable<Types>> {}
+export interface PlainQuery<Types extends ViewTypes, Lacks>
+  extends PlainFilter<Types, Lacks>,
+    Ordered<Sortable<Types>> {}
 
 export interface PlainPage<Types extends ViewTypes, Lacks> extends Unshaped, Paged {
   readonly where?: Where<Types, PageSearchable<Types>, Lacks>;
 }
 
 export type PlainTargets<Types extends ViewTypes, Lacks> =
-  | { readonly where: Where<Types, Searchable<Types>, Lacks> }
-  | { readonly all: true };
+  { readonly where: Where<Types, Searchable<Types>, Lacks> } | { readonly all: true };

@@ -1,5 +1,18 @@
-import type { Hidden, Inherited, Related, Relation, Searchable, Sortable, Target, ToMany, Trait, ViewTypes, Visible } from './traits.js';
-import type { Skip, Where } from './where.js';
+import type { Skip } from '../skip.js';
+import type {
+  Hidden,
+  Inherited,
+  Related,
+  Relation,
+  Searchable,
+  Sortable,
+  Target,
+  ToMany,
+  Trait,
+  ViewTypes,
+  Visible,
+} from './traits.js';
+import type { Where } from './where.js';
 
 /**
  * A parameter from which `Given` is inferred, and which is then checked as `Allowed`. A constraint on `Given` would let
@@ -63,13 +76,17 @@ export interface Relating<Types, Given, Lacks> extends Revealing<Types> {
 }
 
 type With<Types, Given, Lacks> = {
-  readonly [Name in Related<Types, Lacks>]?:
-    | ('many' extends keyof Relation<Types, Name>
-        ? ToManyOptions<Target<Types, Name>, Option<Given, Name>, Lacks>
-        : RowOptions<Target<Types, Name>, Option<Given, Name>, Lacks>)
-    | boolean
-    | undefined;
+  readonly [Name in keyof Trait<Types, 'relations', unknown>]?: Name extends Related<Types, Lacks>
+    ? RelationOptions<Types, Name, Option<Given, Name>, Lacks> | boolean | undefined
+    : NeedsTenant;
 };
+
+type RelationOptions<Types, Name, Given, Lacks> = 'many' extends keyof Relation<Types, Name>
+  ? ToManyOptions<Target<Types, Name>, Given, Lacks>
+  : RowOptions<Target<Types, Name>, Given, Lacks>;
+
+/** Named for the error. It is a kind of `false`, so that a repository has compatible types in every client. */
+type NeedsTenant = false & { readonly $tenant: true };
 
 /** A type without properties would accept anything. */
 type OrNothing<Type> = [keyof Type] extends [never] ? Record<string, never> : Type;
@@ -99,9 +116,13 @@ export interface FindOneOptions<Types extends ViewTypes, Given, Lacks>
   extends QueryOptions<Types, Given, Lacks>,
     GetOptions<Types, Given, Lacks> {}
 
-export interface FindOptions<Types extends ViewTypes, Given, Lacks> extends FindOneOptions<Types, Given, Lacks>, Limited {}
+export interface FindOptions<Types extends ViewTypes, Given, Lacks>
+  extends FindOneOptions<Types, Given, Lacks>,
+    Limited {}
 
-export interface StreamOptions<Types extends ViewTypes, Given, Lacks> extends QueryOptions<Types, Given, Lacks>, Limited {}
+export interface StreamOptions<Types extends ViewTypes, Given, Lacks>
+  extends QueryOptions<Types, Given, Lacks>,
+    Limited {}
 
 export interface ScrollOptions<Types extends ViewTypes, Given, Lacks>
   extends QueryOptions<Types, Given, Lacks>,

@@ -3,10 +3,24 @@ import type { Checked, GetOptions, Scrolled, ScrollOptions, Slice } from './read
 import type { Result } from './result.js';
 import type { EntityTypes, Trait, Visible } from './traits.js';
 import type { ViewRepository } from './view-repository.js';
-import type { Changes, Create, CreateOptions, Insert, KeepingStamps, Key, Stamped, Targets, Update, UpdateOptions, UpsertManyOptions, Versioned } from './write-options.js';
+import type {
+  Changes,
+  Create,
+  CreateOptions,
+  Insert,
+  KeepingStamps,
+  Key,
+  Stamped,
+  Targets,
+  Update,
+  UpdateOptions,
+  UpsertManyOptions,
+  Versioned,
+} from './write-options.js';
 
 /** `Lacks` is `'tenant'` in a client that has none, which cannot follow a relation to a tenant's rows. */
-export interface Repository<Types extends EntityTypes, Unscoped extends boolean = false, Lacks extends 'tenant' = never> extends ViewRepository<Types, Lacks> {
+export interface Repository<Types extends EntityTypes, Unscoped extends boolean = false, Lacks extends 'tenant' = never>
+  extends ViewRepository<Types, Lacks> {
   /**
    * The row with this primary key, if the client can see it. An integer may be given as a string of digits.
    *
@@ -16,9 +30,14 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
    * console.log(product?.category?.name);
    * ```
    */
-  get<const Given>(key: Key<Types>, options?: Checked<Given, GetOptions<Types, Given, Lacks>>): Promise<Result<Types, Given> | undefined>;
+  get<const Given>(
+    key: Key<Types>,
+    options?: Checked<Given, GetOptions<Types, Given, Lacks>>,
+  ): Promise<Result<Types, Given> | undefined>;
   /** Pages by key, so that a slice costs the same however far on it is. */
-  scroll<const Given>(options?: Checked<Given, ScrollOptions<Types, Given, Lacks>>): Promise<Slice<Result<Types, Given>>>;
+  scroll<const Given>(
+    options?: Checked<Given, ScrollOptions<Types, Given, Lacks>>,
+  ): Promise<Slice<Result<Types, Given>>>;
 
   /**
    * Inserts a row and writes its relations, all in one transaction.
@@ -31,7 +50,10 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
    * );
    * ```
    */
-  create<const Given>(values: Create<Types, Unscoped, Given, Lacks>, options?: Checked<Given, CreateOptions<Types, Given, Lacks>>): Promise<Result<Types, Given>>;
+  create<const Given>(
+    values: Create<Types, Unscoped, Given, Lacks>,
+    options?: Checked<Given, CreateOptions<Types, Given, Lacks>>,
+  ): Promise<Result<Types, Given>>;
   /**
    * Inserts all of the rows or none, and gives their number.
    *
@@ -40,7 +62,10 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
    * await app.product.createMany([{ title: 'Lamp', createdAt: new Date('2019-05-01') }], { keepStamps: true });
    * ```
    */
-  createMany<const Given>(rows: readonly Stamped<Types, Unscoped, Given>[], options?: Checked<Given, KeepingStamps>): Promise<number>;
+  createMany<const Given>(
+    rows: readonly Stamped<Types, Unscoped, Given>[],
+    options?: Checked<Given, KeepingStamps>,
+  ): Promise<number>;
   /**
    * Does what `upsert` does for all of the rows or none, a batch at a time, and gives their number.
    *
@@ -49,7 +74,10 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
    * await app.product.upsertMany([{ sku: 'L-1', title: 'Lamp' }, { sku: 'R-1', title: 'Rug' }], { on: ['sku'] });
    * ```
    */
-  upsertMany<const Given>(rows: readonly Stamped<Types, Unscoped, Given>[], options?: Checked<Given, UpsertManyOptions<Types>>): Promise<number>;
+  upsertMany<const Given>(
+    rows: readonly Stamped<Types, Unscoped, Given>[],
+    options?: Checked<Given, UpsertManyOptions<Types>>,
+  ): Promise<number>;
   /**
    * Changes a row and its relations, all in one transaction. The database computes an `increment` or `decrement`.
    *
@@ -59,8 +87,15 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
    * await app.category.update(3, { product: { add: [7], remove: [8] } }, { count: ['product'] });
    * ```
    */
-  update<const Given>(key: Key<Types>, changes: Update<Types, Lacks>, options?: Checked<Given, UpdateOptions<Types, Given, Lacks>>): Promise<Result<Types, Given>>;
-  updateMany<const Given>(targets: Checked<Given, Targets<Types, Given, Lacks>>, changes: Changes<Types>): Promise<number>;
+  update<const Given>(
+    key: Key<Types>,
+    changes: Update<Types, Lacks>,
+    options?: Checked<Given, UpdateOptions<Types, Given, Lacks>>,
+  ): Promise<Result<Types, Given>>;
+  updateMany<const Given>(
+    targets: Checked<Given, Targets<Types, Given, Lacks>>,
+    changes: Changes<Types>,
+  ): Promise<number>;
   delete(key: Key<Types>, options?: Versioned<Types>): Promise<void>;
   deleteMany<const Given>(targets: Checked<Given, Targets<Types, Given, Lacks>>): Promise<number>;
   restore(key: 'deletable' extends keyof Types ? Key<Types> : never, options?: Versioned<Types>): Promise<Types['row']>;
@@ -77,7 +112,11 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
 }
 
 // The plain signatures. plain.ts says why they are apart.
-export interface Repository<Types extends EntityTypes, Unscoped extends boolean = false, Lacks extends 'tenant' = never> {
+export interface Repository<
+  Types extends EntityTypes,
+  Unscoped extends boolean = false,
+  Lacks extends 'tenant' = never,
+> {
   /**
    * The row with this primary key, if the client can see it.
    *
@@ -136,7 +175,11 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
    * const { version } = await app.product.update(7, { price: '17.50' });
    * ```
    */
-  update(key: Trait<Types, 'key'>, changes: Types['update'], options?: Unshaped & Versioned<Types>): Promise<Types['row']>;
+  update(
+    key: Trait<Types, 'key'>,
+    changes: Types['update'],
+    options?: Unshaped & Versioned<Types>,
+  ): Promise<Types['row']>;
   updateMany(targets: PlainTargets<Types, Lacks>, changes: Types['update']): Promise<number>;
   /**
    * Under DELETABLE this is a soft delete, which `restore` undoes.

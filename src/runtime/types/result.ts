@@ -16,35 +16,43 @@ export type Result<Types extends ViewTypes, Given> = Given extends unknown
 /** The `& {}` makes editors and errors show the properties instead of this name. */
 type Flat<Type> = { [Name in keyof Type]: Type[Name] } & {};
 
-type Selected<Types extends ViewTypes, List> = List extends undefined ? Types['row'] : Listed<Fields<Types>, List>;
+type Selected<Types extends ViewTypes, List> = List extends undefined
+  ? Types['row']
+  : Pick<Fields<Types>, ItemOf<List> & keyof Fields<Types>>;
 
-/** A list that depends on a condition is a union, and a name that some of its members lack is optional. */
+/** A name that a list may lack, as in `isAdmin ? ['passwordHash'] : []`, is optional. */
 type Listed<Source, List, Names extends keyof Source = ItemOf<List> & keyof Source> = Pick<
   Source,
   Exclude<Names, Lacking<List, Names>>
 > &
   Partial<Pick<Source, Lacking<List, Names>>>;
 
-type Lacking<List, Names> = List extends unknown ? Exclude<Names, ItemOf<List>> : never;
+type Lacking<List, Names> = List extends readonly [unknown, ...unknown[]] ? Exclude<Names, ItemOf<List>> : Names;
 
-type Counted<List> = List extends undefined
+type Counted<List> = [List] extends [undefined]
   ? unknown
-  : { $count: Flat<Listed<Record<ItemOf<List> & string, number>, List>> };
+  : [List] extends [readonly [unknown, ...unknown[]]]
+    ? { $count: Counts<List> }
+    : { $count?: Counts<List> };
 
-type Off = false | undefined;
+type Counts<List> = Flat<Listed<Record<ItemOf<List> & string, number>, List>>;
 
 /** A relation that may be left out, as in `{ author: isDetailed }`, is optional. */
-type Loaded<Types, With> = With extends undefined
-  ? unknown
-  : {
-      -readonly [Name in keyof With as [With[Name] & Off] extends [never] ? Name : never]: Rows<Types, Name, With[Name]>;
-    } & {
-      -readonly [Name in keyof With as [With[Name] & Off] extends [never]
-        ? never
-        : With[Name] extends Off
-          ? never
-          : Name]?: Rows<Types, Name, Exclude<With[Name], Off>>;
-    };
+type Loaded<Types, With, Names extends PropertyKey = With extends object ? keyof With : never> = {
+  [Name in Exclude<Names, Valued<With, Names, Off>>]: Rows<Types, Name, Option<With, Name>>;
+} & {
+  [Name in Valued<With, Names, Off> & Valued<With, Names, On>]?: Rows<Types, Name, Exclude<Option<With, Name>, Off>>;
+};
+
+type Off = false | undefined;
+type On = true | object;
+
+/** Those of `Names` that may have such a value. */
+type Valued<With, Names, Value> = Names extends PropertyKey
+  ? [Extract<Option<With, Names>, Value>] extends [never]
+    ? never
+    : Names
+  : never;
 
 type Rows<Types, Name, Given> = 'many' extends keyof Relation<Types, Name>
   ? Result<Target<Types, Name>, Given>[]

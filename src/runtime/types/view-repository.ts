@@ -1,5 +1,14 @@
 import type { Picking, PlainFilter, PlainPage, PlainQuery } from './plain.js';
-import type { Checked, FilterOptions, FindOneOptions, FindOptions, Limited, Page, PageOptions, StreamOptions } from './read-options.js';
+import type {
+  Checked,
+  FilterOptions,
+  FindOneOptions,
+  FindOptions,
+  Limited,
+  Page,
+  PageOptions,
+  StreamOptions,
+} from './read-options.js';
 import type { Result } from './result.js';
 import type { ViewTypes, Visible } from './traits.js';
 
@@ -28,13 +37,17 @@ export interface ViewRepository<Types extends ViewTypes, Lacks extends 'tenant' 
    * });
    * ```
    */
-  findOne<const Given>(options?: Checked<Given, FindOneOptions<Types, Given, Lacks>>): Promise<Result<Types, Given> | undefined>;
+  findOne<const Given>(
+    options?: Checked<Given, FindOneOptions<Types, Given, Lacks>>,
+  ): Promise<Result<Types, Given> | undefined>;
   count<const Given>(options?: Checked<Given, FilterOptions<Types, Given, Lacks>>): Promise<number>;
   exists<const Given>(options?: Checked<Given, FilterOptions<Types, Given, Lacks>>): Promise<boolean>;
   /** One page of rows, with the total count. */
   page<const Given>(options?: Checked<Given, PageOptions<Types, Given, Lacks>>): Promise<Page<Result<Types, Given>>>;
   /** Reads through a cursor, a chunk at a time. It loads no relations: `scroll` does. */
-  stream<const Given>(options?: Checked<Given, StreamOptions<Types, Given, Lacks>>): AsyncIterable<Result<Types, Given>>;
+  stream<const Given>(
+    options?: Checked<Given, StreamOptions<Types, Given, Lacks>>,
+  ): AsyncIterable<Result<Types, Given>>;
 }
 
 // The plain signatures. plain.ts says why they are apart.
@@ -47,7 +60,9 @@ export interface ViewRepository<Types extends ViewTypes, Lacks extends 'tenant' 
    * await app.product.find({ where: { stock: { gt: 0 } }, select: ['id', 'title'], orderBy: { price: 'desc' } });
    * ```
    */
-  find<Name extends Visible<Types>>(options: PlainQuery<Types, Lacks> & Limited & Picking<Name>): Promise<Pick<Types['row'], Name>[]>;
+  find<Name extends Visible<Types>>(
+    options: PlainQuery<Types, Lacks> & Limited & Picking<Name>,
+  ): Promise<Pick<Types['row'], Name>[]>;
   find(options?: PlainQuery<Types, Lacks> & Limited): Promise<Types['row'][]>;
   findOne<Name extends Visible<Types>>(
     options: PlainQuery<Types, Lacks> & Picking<Name>,

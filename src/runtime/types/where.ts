@@ -1,7 +1,5 @@
+import type { Skip } from '../skip.js';
 import type { Accepted, Inherited, Related, Relation, Searchable, Target, Trait, ViewTypes } from './traits.js';
-
-/** The type of `skip`. A `unique symbol` would become any `symbol` in a filter that is kept in a variable. */
-export type Skip = symbol & { readonly $skip: true };
 
 export interface Equalities<Value> {
   readonly eq?: Value | Skip;
@@ -47,10 +45,7 @@ type RelationFilter<Relation, Filter> = 'many' extends keyof Relation ? Quantifi
 
 /** A field called `and`, `or` or `not` keeps its name, and the operator is then written with a `$`. */
 type Logic<Types extends ViewTypes> =
-  | Exclude<'and' | 'or' | 'not', keyof Types['row'] | keyof Trait<Types, 'hidden', unknown>>
-  | '$and'
-  | '$or'
-  | '$not';
+  Exclude<'and' | 'or' | 'not', keyof Types['row'] | keyof Trait<Types, 'hidden', unknown>> | '$and' | '$or' | '$not';
 
 /**
  * A filter on the fields `Names`, and on relations.

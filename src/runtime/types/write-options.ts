@@ -1,6 +1,7 @@
+import type { Skip } from '../skip.js';
 import type { Relating, Revealed, Revealing } from './read-options.js';
 import type { Accepted, EntityTypes, Relation, Searchable, Target, ToMany, Trait, ViewTypes } from './traits.js';
-import type { Skip, Where } from './where.js';
+import type { Where } from './where.js';
 
 /** A primary key, in which an integer may be a string of digits. */
 export type Key<Types, Declared = Trait<Types, 'key'>> = Declared extends Date | Uint8Array | unknown[]
@@ -27,7 +28,10 @@ type Stamps<Types extends ViewTypes, Given> = Given extends { readonly keepStamp
   ? { [Name in Trait<Types, 'stamps'> & string]?: Accepted<Types, Name> | undefined }
   : unknown;
 
-export type Stamped<Types extends EntityTypes, Unscoped, Given> = Extended<Insert<Types, Unscoped>, Stamps<Types, Given>>;
+export type Stamped<Types extends EntityTypes, Unscoped, Given> = Extended<
+  Insert<Types, Unscoped>,
+  Stamps<Types, Given>
+>;
 
 export type Create<Types extends EntityTypes, Unscoped, Given, Lacks> = Extended<
   Stamped<Types, Unscoped, Given>,
@@ -96,7 +100,9 @@ interface Setting<Row, Key> extends Creating<Row> {
 
 export interface Versioned<Types> {
   /** Fails with a `StaleVersionError` unless the row still has this version. */
-  readonly version?: 'versioned' extends keyof Types ? bigint | number | ('int64' extends keyof Types ? string : never) : never;
+  readonly version?: 'versioned' extends keyof Types
+    ? bigint | number | ('int64' extends keyof Types ? string : never)
+    : never;
 }
 
 export interface KeepingStamps {

@@ -4,7 +4,11 @@ import * as hope from 'hope-db/runtime';
 import { definition } from './definition.js';
 import type { Database, DatabaseTypes } from './types.js';
 
+export { skip } from 'hope-db/runtime';
 export type * from './types.js';
+
+/** Standard Schemas for each entity's `create` and `update`. They take parsed JSON, and need no connection. */
+export const schemas: DatabaseTypes['schemas'] = hope.schemasOf(definition);
 
 /** Opens a pool from a URL, or uses the app's own: `{ dialect, pool }`. */
 export function connect(target: hope.DatabaseTarget, options?: hope.ConnectOptions): Promise<Database> {

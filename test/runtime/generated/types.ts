@@ -52,6 +52,15 @@ export interface ArticleTypes {
   tenant: { tenantId: bigint | number };
   versioned: true;
   deletable: true;
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  numeric: 'likes';
+  relations: {
+    comments: { to: CommentTypes; many: true; by: 'articleId' };
+    tags: { to: TagTypes; many: true };
+    author: { to: AuthorTypes; nullable: true };
+    sample: { to: SampleTypes; nullable: true };
+    articleTag: { to: ArticleTagTypes; many: true; by: 'articleId' };
+  };
 }
 
 export type ArticleTable = hope.Table<ArticleTypes>;
@@ -79,6 +88,10 @@ export interface ArticleTagTypes {
   key: { articleId: bigint | number; tagId: bigint | number };
   unique: 'articleId' | 'tagId';
   tenant: { tenantId: bigint | number };
+  relations: {
+    article: { to: ArticleTypes; nullable: true };
+    tag: { to: TagTypes; nullable: true };
+  };
 }
 
 export type ArticleTagTable = hope.Table<ArticleTagTypes>;
@@ -87,7 +100,6 @@ export interface Author {
   id: bigint;
   name: string | null;
   verified: boolean | null;
-  passwordHash: string | null;
   countryId: string | null;
   version: bigint;
   createdAt: Date | null;
@@ -124,6 +136,19 @@ export interface AuthorTypes {
   tenant: { tenantId: bigint | number };
   versioned: true;
   deletable: true;
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  hidden: {
+    passwordHash: string | null;
+  };
+  relations: {
+    articles: { to: ArticleTypes; many: true; by: 'authorId' };
+    followers: { to: AuthorTypes; many: true };
+    following: { to: AuthorTypes; many: true };
+    country: { to: CountryTypes; nullable: true };
+    comment: { to: CommentTypes; many: true; by: 'authorId' };
+    followByFollower: { to: FollowTypes; many: true; by: 'followerId' };
+    followByFollowed: { to: FollowTypes; many: true; by: 'followedId' };
+  };
 }
 
 export type AuthorTable = hope.Table<AuthorTypes>;
@@ -260,6 +285,12 @@ export interface CategoryTypes {
   tenant: { tenantId: bigint | number };
   versioned: true;
   deletable: true;
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  relations: {
+    parent: { to: CategoryTypes; nullable: true };
+    category: { to: CategoryTypes; many: true; by: 'parentId' };
+    product: { to: ProductTypes; many: true; by: 'categoryId' };
+  };
 }
 
 export type CategoryTable = hope.Table<CategoryTypes>;
@@ -333,6 +364,11 @@ export interface CommentTypes {
   tenant: { tenantId: bigint | number };
   versioned: true;
   deletable: true;
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  relations: {
+    article: { to: ArticleTypes; nullable: true };
+    author: { to: AuthorTypes; nullable: true };
+  };
 }
 
 export type CommentTable = hope.Table<CommentTypes>;
@@ -357,6 +393,9 @@ export interface CountryTypes {
   update: CountryUpdate;
   key: string;
   unique: 'code';
+  relations: {
+    author: { to: AuthorTypes; many: true; by: 'countryId' };
+  };
 }
 
 export type CountryTable = hope.Table<CountryTypes>;
@@ -396,6 +435,7 @@ export interface DefaultedTypes {
   update: DefaultedUpdate;
   key: bigint | number;
   unique: 'id';
+  numeric: 'wide';
 }
 
 export type DefaultedTable = hope.Table<DefaultedTypes>;
@@ -456,6 +496,11 @@ export interface FollowTypes {
   tenant: { tenantId: bigint | number };
   versioned: true;
   deletable: true;
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  relations: {
+    follower: { to: AuthorTypes; nullable: true };
+    followed: { to: AuthorTypes; nullable: true };
+  };
 }
 
 export type FollowTable = hope.Table<FollowTypes>;
@@ -484,6 +529,9 @@ export interface LineTypes {
   key: { orderNumber: bigint | number; position: number };
   unique: 'orderNumber' | 'position';
   tenant: { tenantId: bigint | number };
+  relations: {
+    shipment: { to: ShipmentTypes; many: true; by: 'lineOrderNumber' | 'linePosition' };
+  };
 }
 
 export type LineTable = hope.Table<LineTypes>;
@@ -541,6 +589,8 @@ export interface MemberTypes {
   versioned: true;
   deletable: true;
   transient: 'greeting';
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  numeric: 'points' | 'age' | 'visits';
   unsearchable: 'secret';
   unsortable: 'secret';
   pageSearchable: 'id' | 'email';
@@ -574,6 +624,9 @@ export interface NoteTypes {
   key: bigint | number;
   unique: 'id';
   tenant: { tenantId: bigint | number };
+  relations: {
+    product: { to: ProductTypes; nullable: true };
+  };
 }
 
 export type NoteTable = hope.Table<NoteTypes>;
@@ -632,6 +685,12 @@ export interface ProductTypes {
   tenant: { tenantId: bigint | number };
   versioned: true;
   deletable: true;
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  numeric: 'price' | 'stock';
+  relations: {
+    category: { to: CategoryTypes; nullable: true };
+    note: { to: NoteTypes; many: true; by: 'productId' };
+  };
   views: { summary: hope.ViewRepository<ProductSummaryTypes>; byStatus: hope.ViewRepository<ProductByStatusTypes> };
 }
 
@@ -766,7 +825,11 @@ export interface SampleTypes {
   update: SampleUpdate;
   key: bigint | number;
   unique: 'id';
+  numeric: 'tiny' | 'small' | 'medium' | 'big' | 'positive' | 'huge' | 'single' | 'real' | 'narrow' | 'wide';
   json: 'size' | 'tags' | 'counts';
+  relations: {
+    article: { to: ArticleTypes; many: true; by: 'sampleId' };
+  };
   views: { whole: hope.ViewRepository<SampleWholeTypes> };
 }
 
@@ -836,6 +899,9 @@ export interface ShipmentTypes {
   key: bigint | number;
   unique: 'id';
   tenant: { tenantId: bigint | number };
+  relations: {
+    line: { to: LineTypes; nullable: true };
+  };
 }
 
 export type ShipmentTable = hope.Table<ShipmentTypes>;
@@ -872,6 +938,11 @@ export interface TagTypes {
   tenant: { tenantId: bigint | number };
   versioned: true;
   deletable: true;
+  stamps: 'version' | 'createdAt' | 'createdBy' | 'updatedAt' | 'updatedBy' | 'deleted' | 'deletedAt' | 'deletedBy';
+  relations: {
+    articles: { to: ArticleTypes; many: true };
+    articleTag: { to: ArticleTagTypes; many: true; by: 'tagId' };
+  };
 }
 
 export type TagTable = hope.Table<TagTypes>;
@@ -905,19 +976,19 @@ export interface Tables {
 }
 
 /** Those that need no tenant. */
-export interface SharedRepositories {
-  readonly byClock: hope.Repository<ByClockTypes>;
-  readonly byCounter: hope.Repository<ByCounterTypes>;
-  readonly bySequence: hope.Repository<BySequenceTypes>;
-  readonly byUuid: hope.Repository<ByUuidTypes>;
-  readonly closeEntity: hope.Repository<CloseEntityTypes>;
-  readonly country: hope.Repository<CountryTypes>;
-  readonly defaulted: hope.Repository<DefaultedTypes>;
-  readonly event: hope.Repository<EventTypes>;
-  readonly sample: hope.Repository<SampleTypes>;
+export interface SharedRepositories<lacks extends 'tenant' = 'tenant'> {
+  readonly byClock: hope.Repository<ByClockTypes, false, lacks>;
+  readonly byCounter: hope.Repository<ByCounterTypes, false, lacks>;
+  readonly bySequence: hope.Repository<BySequenceTypes, false, lacks>;
+  readonly byUuid: hope.Repository<ByUuidTypes, false, lacks>;
+  readonly closeEntity: hope.Repository<CloseEntityTypes, false, lacks>;
+  readonly country: hope.Repository<CountryTypes, false, lacks>;
+  readonly defaulted: hope.Repository<DefaultedTypes, false, lacks>;
+  readonly event: hope.Repository<EventTypes, false, lacks>;
+  readonly sample: hope.Repository<SampleTypes, false, lacks>;
 }
 
-export interface Repositories<unscoped extends boolean = false> extends SharedRepositories {
+export interface Repositories<unscoped extends boolean = false> extends SharedRepositories<never> {
   readonly article: hope.Repository<ArticleTypes, unscoped>;
   readonly articleTag: hope.Repository<ArticleTagTypes, unscoped>;
   readonly author: hope.Repository<AuthorTypes, unscoped>;
@@ -943,6 +1014,29 @@ export interface DatabaseTypes {
   tables: Tables;
   tenant: bigint | number;
   actor: bigint | number;
+  schemas: {
+    readonly article: hope.EntitySchemas<ArticleInsert, ArticleUpdate>;
+    readonly articleTag: hope.EntitySchemas<ArticleTagInsert, ArticleTagUpdate>;
+    readonly author: hope.EntitySchemas<AuthorInsert, AuthorUpdate>;
+    readonly byClock: hope.EntitySchemas<ByClockInsert, ByClockUpdate>;
+    readonly byCounter: hope.EntitySchemas<ByCounterInsert, ByCounterUpdate>;
+    readonly bySequence: hope.EntitySchemas<BySequenceInsert, BySequenceUpdate>;
+    readonly byUuid: hope.EntitySchemas<ByUuidInsert, ByUuidUpdate>;
+    readonly category: hope.EntitySchemas<CategoryInsert, CategoryUpdate>;
+    readonly closeEntity: hope.EntitySchemas<CloseEntityInsert, CloseEntityUpdate>;
+    readonly comment: hope.EntitySchemas<CommentInsert, CommentUpdate>;
+    readonly country: hope.EntitySchemas<CountryInsert, CountryUpdate>;
+    readonly defaulted: hope.EntitySchemas<DefaultedInsert, DefaultedUpdate>;
+    readonly event: hope.EntitySchemas<EventInsert, EventUpdate>;
+    readonly follow: hope.EntitySchemas<FollowInsert, FollowUpdate>;
+    readonly line: hope.EntitySchemas<LineInsert, LineUpdate>;
+    readonly member: hope.EntitySchemas<MemberInsert, MemberUpdate>;
+    readonly note: hope.EntitySchemas<NoteInsert, NoteUpdate>;
+    readonly product: hope.EntitySchemas<ProductInsert, ProductUpdate>;
+    readonly sample: hope.EntitySchemas<SampleInsert, SampleUpdate>;
+    readonly shipment: hope.EntitySchemas<ShipmentInsert, ShipmentUpdate>;
+    readonly tag: hope.EntitySchemas<TagInsert, TagUpdate>;
+  };
 }
 
 export type Database = hope.Database<DatabaseTypes>;
