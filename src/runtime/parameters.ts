@@ -43,7 +43,7 @@ export class Parameters {
   /** The condition that the columns equal any one of the rows. Given their `fields`, there may be any number of rows. */
   among(columns: readonly string[], rows: readonly (readonly unknown[])[], fields?: readonly ListedColumn[]): string {
     if (rows.length === 0) return '1 = 0';
-    const list = fields && rows.length > longList && this.#longList(rows, fields);
+    const list = fields && isSentWhole(rows.length, fields) && this.#longList(rows, fields);
     if (list) return this.fill([subject, ...list], columns.length > 1 ? `(${columns.join(', ')})` : columns.join(''));
     if (rows.length > 1 && columns.length === 1) return `${columns[0]} in ${this.list(rows.map(([value]) => value))}`;
     const equal = rows.map((row) =>
@@ -72,6 +72,11 @@ export const keysPerStatement = 500;
 
 /** A list of more values than this does not take a parameter for each. */
 export const longList = 500;
+
+/** Whether a list goes to the dialect's `longLists`. MariaDB would compare a decimal with parameters in a list as doubles. */
+export function isSentWhole(length: number, columns: readonly Pick<ListedColumn, 'type'>[]): boolean {
+  return length > (columns.length === 1 && columns.every(({ type }) => 'precision' in type) ? 1 : longList);
+}
 
 export function* chunksOf<Item>(items: readonly Item[], size: number): Iterable<Item[]> {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);

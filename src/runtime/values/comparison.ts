@@ -1,5 +1,5 @@
 import { type RuntimeDialect, type Stored, subject, type Template } from '../../../dialects/api/runtime.js';
-import { chunksOf, longList } from '../parameters.js';
+import { chunksOf, isSentWhole } from '../parameters.js';
 import type { EngineType } from './engine-type.js';
 import { withMicroseconds } from './temporal.js';
 
@@ -47,15 +47,16 @@ export class Comparison {
   among(values: readonly unknown[], negated: boolean, exact = false): Template {
     if (negated) return ['not (', ...new Comparison(this.type, this.dialect, true).among(values, false, exact), ')'];
     if (this.type.isJson) return anyOf(values.map((value) => this.#sameJson(value)));
-    const outliers = values.flatMap((value) => this.#outlier(value) ?? []);
-    if (outliers.length === 0) return this.#amongOperands(values, exact);
-    const others = values.filter((value) => !this.#outlier(value));
-    const test = [...this.type.normalized, ` in (${outliers.join(', ')})`];
-    return others.length > 0 ? anyOf([this.#amongOperands(others, exact), test]) : test;
+    // An integer that the column cannot hold is left out. In a list, MySQL would take it for the nearest one that it can.
+    const held = values.filter((value) => this.type.outlier(value) === undefined || this.type.sought(value) !== null);
+    const doubles = held.flatMap((value) => this.#wideDouble(value) ?? []);
+    const others = held.filter((value) => !this.#wideDouble(value));
+    const test = others.length > 0 ? this.#amongOperands(others, exact) : [subject, ' <> ', subject];
+    return doubles.length > 0 ? anyOf([test, [subject, ` in (${doubles.join(', ')})`]]) : test;
   }
 
   #amongOperands(values: readonly unknown[], exact: boolean): Template {
-    if (this.type.comparesAsStored) return [subject, ...this.#inList(values.map((value) => this.type.operand(value)))];
+    if (this.type.comparesAsStored) return [subject, ...this.#inList(values.map((value) => this.type.sought(value)))];
     const spans = values.map((value) => this.#span(value, exact));
     if (this.type.isTextUuid)
       return [subject, ...this.#inList(spans.flatMap(([uuid]) => [uuid, String(uuid).toUpperCase()]))];
@@ -86,7 +87,7 @@ export class Comparison {
   /** What follows a subject to test it against the values. */
   #inList(values: readonly Stored[]): Template {
     if (values.length === 1) return [' = ', { value: values[0] ?? null }];
-    const list = values.length > longList && this.dialect.longLists.values(values, this.type.type);
+    const list = isSentWhole(values.length, [this.type]) && this.dialect.longLists.values(values, this.type.type);
     if (list) return list;
     const parameters = values.map((value) => [{ value }]);
     return [' in (', ...joined(parameters, ', '), ')'];
@@ -94,13 +95,17 @@ export class Comparison {
 
   /** A literal for a number that the column's type lacks. PostgreSQL would give a parameter that type, and refuse it. */
   #outlier(value: unknown): string | undefined {
-    if (typeof value === 'number' && this.type.family === 'float' && this.dialect.hasRichTypes)
-      return fitsSingle(value) ? undefined : `cast('${value}' as double precision)`;
     const integer = this.type.outlier(value);
-    if (integer === undefined) return undefined;
+    if (integer === undefined) return this.#wideDouble(value);
     // SQLite reads a longer integer as a double, which could round to the least that a column holds.
     const digits = String(integer < -(2n ** 63n) ? -farOut : integer > farOut ? farOut : integer);
     return this.type.isTextDecimal ? `'${digits}'` : digits;
+  }
+
+  /** The same for a number that a float column cannot hold if it has 4 bytes, as an adopted one may. */
+  #wideDouble(value: unknown): string | undefined {
+    const isWide = typeof value === 'number' && this.type.family === 'float' && !fitsSingle(value);
+    return isWide && this.dialect.hasRichTypes ? `cast('${value}' as double precision)` : undefined;
   }
 
   #sortable(value: Template): Template {
@@ -109,7 +114,7 @@ export class Comparison {
 
   /** The least and the greatest normalized value that are read as this one. */
   #span(value: unknown, exact: boolean): readonly [Stored, Stored] {
-    const stored = this.type.operand(value);
+    const stored = this.type.sought(value);
     if (exact || !(value instanceof Date)) return [stored, stored];
     return [this.type.operand(new Date(value)), this.type.operand(withMicroseconds(new Date(value), '999'))];
   }
@@ -125,7 +130,7 @@ export class Comparison {
 /** Whether a 4-byte float holds the number, if only roughly. */
 function fitsSingle(value: number): boolean {
   const single = Math.fround(value);
-  return single === value || (single !== 0 && Number.isFinite(single));
+  return single === value || Number.isNaN(value) || (single !== 0 && Number.isFinite(single));
 }
 
 /** A value that the enum lacks comes last, and NULL stays NULL. */

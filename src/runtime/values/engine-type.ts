@@ -52,7 +52,7 @@ export class EngineType {
     const isBits = type.native !== undefined && /^bit\b/i.test(type.native) && /integer|decimal/.test(this.family);
     this.decode = isBits ? (raw) => decode(raw instanceof Uint8Array ? BigInt(`0x${literalOf(raw)}`) : raw) : decode;
     this.isTextDecimal = (dialect.decimals?.isText(type) ?? false) && details?.generated?.strategy !== 'identity';
-    this.#heldRange = integerRange(dialect.hasOneIntegerType ? { name: 'BIGINT' } : type);
+    this.#heldRange = heldRange(type, dialect);
     this.#bind = dialect.binder(type);
     this.normalizer = dialect.normalizer?.(type, label);
     const isRanked = details?.nativeEnum && !dialect.hasRichTypes;
@@ -104,12 +104,14 @@ export class EngineType {
     }
   }
 
-  /** A part of a key to look for. An integer that the column cannot hold gives NULL, which finds no row. */
+  /** A value to look for by equality. An integer that the column cannot hold gives NULL, which finds no row. */
   sought(value: unknown): Stored {
     const outlier = this.outlier(value);
     if (outlier === undefined) return this.operand(value);
     const range = this.#heldRange;
-    return range && outlier >= range.min && outlier <= range.max ? (this.#bind?.(outlier) ?? outlier) : null;
+    if (!range || outlier < range.min || outlier > range.max) return null;
+    const stored = this.family === 'decimal' ? String(outlier) : outlier;
+    return this.#bind ? this.#bind(stored) : stored;
   }
 
   /** The app's value for a literal in the form that `ColumnDefault` describes, or as `literalOf` gives it. */
@@ -149,4 +151,10 @@ export class EngineType {
   protected refusal(reason: string): Error {
     return invalid({ name: '$kysely' }, 'a value', reason);
   }
+}
+
+function heldRange(type: ColumnType, dialect: RuntimeDialect): ReturnType<typeof integerRange> {
+  if (!('precision' in type)) return integerRange(dialect.hasOneIntegerType ? { name: 'BIGINT' } : type);
+  const max = 10n ** BigInt(type.precision - type.scale) - 1n;
+  return { min: -max, max };
 }
