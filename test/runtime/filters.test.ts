@@ -97,8 +97,8 @@ describeEngines('filters', (engine) => {
       entity(
         'Visit',
         'wires: [NONE]',
-        dbTable('foreign_keys: { fields: ["person_name"] entity: "Person" references: ["name"] }'),
-        field('string person_name = 1', 'length: 10'),
+        dbTable('foreign_keys: { fields: ["person_id"] entity: "Person" references: ["name"] }'),
+        field('string person_id = 1', 'length: 10'),
         field('string place = 2'),
       ),
     ]);
@@ -107,9 +107,9 @@ describeEngines('filters', (engine) => {
     await person.create({ id: 2, name: 'Eve', motto: 'down', bossId: 1 });
     await person.create({ id: 3, name: 'Ida', motto: 'up', bossId: 2 });
     await visit.createMany([
-      { personName: 'Ada', place: 'Rome' },
-      { personName: 'Ada', place: 'Oslo' },
-      { personName: 'Eve', place: 'Oslo' },
+      { personId: 'Ada', place: 'Rome' },
+      { personId: 'Ada', place: 'Oslo' },
+      { personId: 'Eve', place: 'Oslo' },
     ]);
     const namesOf = async (where: object) => (await person.find({ where })).map(({ name }) => name);
     expect(await namesOf({ boss: { motto: 'up' } })).toEqual(['Eve']);
