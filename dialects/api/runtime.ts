@@ -82,6 +82,8 @@ export interface RuntimeDialect {
   readonly defaultKeyword: boolean;
   /** A quicker stand-in for VALUES that takes one array for each column, if their types allow it. */
   rowsFromArrays?(table: string, columns: readonly InsertedColumn[]): string | undefined;
+  /** Set if INSERT … ON CONFLICT can take its rows from `rowsFromArrays`. */
+  readonly nativeUpsert?: NativeUpsert;
   /** Raises a generator past a key that was given by hand. An auto-increment does so by itself. */
   skipKeysTo?(key: Stored, table: ObjectName, column: string, generation: KeyGeneration): Statement | undefined;
 
@@ -99,6 +101,8 @@ export interface RuntimeDialect {
   readonly noLimit: string;
   /** Ends a SELECT that locks the rows that it reads from a table. */
   lockRows(table: string): string;
+  /** A lighter `lockRows` for rows that keep their keys. It lets others write references to them, as an UPDATE does. */
+  lockToUpdate?(table: string): string;
   /** Which tables FOR UPDATE locks rows of. An engine whose transactions lock the whole database has no use for it. */
   readonly rowLocks: 'none' | 'ownTables' | 'throughDerivedTables';
   /** Whether a branch of a UNION that has a RIGHT or FULL join must be read through a derived table. */
@@ -111,8 +115,17 @@ export interface RuntimeDialect {
   /** A statement that sets the tenant for row-level security, until the transaction ends. */
   confine?(tenant: string, unscoped: boolean): string;
   violation(error: unknown): Violation | undefined;
+  /** Whether the engine ended the transaction to break a deadlock. */
+  isDeadlock?(error: unknown): boolean;
   /** Lets the open transaction write rows of `table` before the rows of `target` that they refer to. */
   deferReferences(run: Session['run'], table: ObjectName, target: ObjectName): Promise<ForwardReferences>;
+}
+
+export interface NativeUpsert {
+  /** A query that gives a row if the table, or a partition of it, has a BEFORE INSERT trigger. */
+  insertTriggers(table: string): string;
+  /** Whether an error is about the rows or the key, so that separate INSERTs and UPDATEs may yet succeed. */
+  isRefusal(error: unknown): boolean;
 }
 
 export interface ForwardReferences {

@@ -4,7 +4,9 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { describeEngines } from '../support/engines.js';
 import { isUnfriendly } from '../support/unfriendly.js';
 import { type Store, useStoreDatabase } from './store.js';
+import { bulkWrites } from './suite/bulk-writes.js';
 import { filters } from './suite/filters.js';
+import { increments } from './suite/increments.js';
 import { kyselyEngines } from './suite/kysely-engines.js';
 import { kyselyReads } from './suite/kysely-reads.js';
 import { kyselyStaged } from './suite/kysely-staged.js';
@@ -59,6 +61,8 @@ function wholeSuite(store: Store) {
   describe('reads', () => reads(store));
   describe('filters', () => filters(store));
   describe('writes', () => writes(store));
+  describe('bulk writes', () => bulkWrites(store));
+  describe('increments', () => increments(store));
   describe('wires', () => wires(store));
   describe('transactions', () => transactions(store));
   describe('$kysely reads', () => kyselyReads(store));

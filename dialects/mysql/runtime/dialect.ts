@@ -97,6 +97,7 @@ export function createRuntimeDialect({
       const name = /([^'.]*)'[^']*$/.exec(String(error))?.[1];
       return name === 'PRIMARY' ? { kind: 'unique' } : { kind: 'unique', name };
     },
+    isDeadlock: (error) => errorNumber(error) === 1213,
     deferReferences,
     ...(hasSequences && { skipKeysTo }),
   };

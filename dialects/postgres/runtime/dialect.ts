@@ -9,6 +9,8 @@ import { sameJson } from './json.js';
 import { longLists } from './lists.js';
 
 const brokenForeignKey = ['23503', '23001'];
+/** A broken constraint, a row met twice, a policy, a key that is missing or deferrable, and a table with rules. */
+const upsertRefusals = /^(23...|21000|42501|42P10|55000|0A000)$/;
 
 /** These have no order, and no equality or one that goes by area. They are compared as the text that is read. */
 const unordered = /^(xml|jsonpath|point|line|lseg|box|path|polygon|circle)$/i;
@@ -42,6 +44,12 @@ export const postgresRuntime: RuntimeDialect = {
     if (columns.some(({ type }) => type.arrayOf ?? type.native)) return undefined;
     return `select * from unnest(${columns.map((column, index) => arrayFor(`$${index + 1}`, table, column)).join(', ')})`;
   },
+  nativeUpsert: {
+    // In tgtype, 2 is BEFORE and 4 is INSERT.
+    insertTriggers: (table) =>
+      `select 1 from pg_catalog.pg_trigger where tgtype & 6 = 6 and tgenabled <> 'D' and (tgrelid = to_regclass(${text(table)}) or tgrelid in (select relid from pg_catalog.pg_partition_tree(to_regclass(${text(table)}))))`,
+    isRefusal: (error) => upsertRefusals.test(codeOf(error)),
+  },
   skipKeysTo(key, table, column, generation) {
     const sequence =
       generation.strategy === 'sequence'
@@ -65,6 +73,7 @@ export const postgresRuntime: RuntimeDialect = {
   nullsLast: 'default',
   noLimit: 'all',
   lockRows: (table) => ` for update of ${table}`,
+  lockToUpdate: (table) => ` for no key update of ${table}`,
   rowLocks: 'throughDerivedTables',
 
   createCompiler: () => new PostgresQueryCompiler(),
@@ -86,8 +95,13 @@ export const postgresRuntime: RuntimeDialect = {
     const columns = listed?.split(', ').map((column) => column.replace(/^"(.*)"$/, '$1').replaceAll('""', '"'));
     return name?.endsWith('_pkey') ? { kind: 'unique' } : { kind: 'unique', name, columns };
   },
+  isDeadlock: (error) => codeOf(error) === '40P01',
   deferReferences,
 };
+
+function codeOf(error: unknown): string {
+  return error instanceof Error && 'code' in error ? String(error.code) : '';
+}
 
 /** An enum's parameter takes its type from the column, whatever the type is called in this database. */
 function arrayFor(parameter: string, table: string, { quoted, type, definition }: InsertedColumn): string {

@@ -1,5 +1,5 @@
 import type { Statement } from '../../../dialects/api/runtime.js';
-import { atomically, type EntityContext, write } from '../context.js';
+import { atomically, type EntityContext, includingDeleted, write } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedField, MappedTable } from '../mapping.js';
 import { Parameters } from '../parameters.js';
@@ -7,13 +7,12 @@ import { prepareKeys } from '../wires/keys.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { defaultOf } from '../wires/stamps.js';
+import { charactersPerStatement, weightOf } from './batches.js';
 import { readSelection } from './options.js';
 import { computeDefaults, readBack, unknownKey } from './read-back.js';
 import { keyIn } from './select.js';
 
 const rowsPerStatement = 2000;
-// Well under the smallest max_allowed_packet that a MySQL server is likely to have.
-const charactersPerStatement = 1_000_000;
 
 /** Rows that give values for the same columns. */
 interface InsertBatch {
@@ -33,7 +32,8 @@ export async function insertOne(context: EntityContext, row: Values): Promise<Ro
   return atomically(context, async (inner) => {
     if (entity.key.length === 0) await computeDefaults(inner, entity.fields, [row]);
     await insertAll(inner, [row], true);
-    return readBack(inner, row);
+    // An import may create a row that is deleted.
+    return readBack(includingDeleted(inner), row);
   });
 }
 
@@ -95,7 +95,7 @@ function* batchesOf(
       if (row[index] === undefined) row[index] = byDefault;
       const value = row[index];
       if (value === undefined) missing += `${index},`;
-      rowWeight += typeof value === 'string' || value instanceof Uint8Array ? value.length : 8;
+      rowWeight += weightOf(value);
     }
     const isFull =
       batch && (batch.rows.length >= size || batch.fields.length === 0 || weight + rowWeight > charactersPerStatement);

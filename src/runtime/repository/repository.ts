@@ -5,17 +5,19 @@ import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
 import type { MappedEntity } from '../mapping.js';
 import { withoutHidden } from '../relations/written.js';
 import { isList } from '../values/guards.js';
-import { changedValues, newRows } from '../wires/rows.js';
+import { newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
 import { always, Filter } from './filter.js';
+import { readChanges } from './increments.js';
 import { insertMany, insertOne } from './insert.js';
 import { KeyedReadRepository } from './keyed-reader.js';
-import { readKey, readOptions, readSelection } from './options.js';
+import { type Options, readKey, readOptions, readSelection } from './options.js';
 import { ReadRepository } from './reader.js';
 import { allOf, type Condition, matching, selectRows, withKeys, withValues } from './select.js';
 import { isInexactKey, otherStoredKey } from './stored-key.js';
 import { removeRows, updateRow, updateRows } from './update.js';
-import { upsertRow } from './upsert.js';
+import { upsertRows } from './upsert/many.js';
+import { upsertRow } from './upsert/one.js';
 
 /** Implements `Repository` of types.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
 export class EntityRepository extends KeyedReadRepository {
@@ -39,15 +41,17 @@ export class EntityRepository extends KeyedReadRepository {
     return new EntityRepository(includingDeleted(this.#context));
   }
 
-  async create(values: unknown): Promise<Row> {
-    const [row = []] = newRows(this.#entity, this.#context.scope, [values]);
+  async create(values: unknown, options: unknown = {}): Promise<Row> {
+    const keepStamps = keepsStamps(this.#entity, readOptions(this.#entity, options, ['keepStamps']));
+    const [row = []] = newRows(this.#entity, this.#context.scope, [values], { keepStamps });
     return withoutHidden(this.#entity, await insertOne(this.#context, row));
   }
 
-  async createMany(rows: unknown): Promise<number> {
-    if (!isList(rows)) throw invalid(this.#entity, 'rows', 'must be an array');
-    await insertMany(this.#context, newRows(this.#entity, this.#context.scope, Array.from(rows)));
-    return rows.length;
+  async createMany(rows: unknown, options: unknown = {}): Promise<number> {
+    const inputs = readRows(this.#entity, rows);
+    const keepStamps = keepsStamps(this.#entity, readOptions(this.#entity, options, ['keepStamps']));
+    await insertMany(this.#context, newRows(this.#entity, this.#context.scope, inputs, { keepStamps }));
+    return inputs.length;
   }
 
   async upsert(values: unknown, options: unknown = {}): Promise<Row> {
@@ -55,17 +59,23 @@ export class EntityRepository extends KeyedReadRepository {
     return withoutHidden(this.#entity, await upsertRow(this.#context, values, on));
   }
 
+  async upsertMany(rows: unknown, options: unknown = {}): Promise<number> {
+    const inputs = readRows(this.#entity, rows);
+    const read = readOptions(this.#entity, options, ['on', 'keepStamps']);
+    await upsertRows(this.#context, inputs, read.on, keepsStamps(this.#entity, read));
+    return inputs.length;
+  }
+
   async update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
     const row = await this.#writeOne(key, options, always, (where, stored) =>
-      updateRow(this.#context, stored, { action: 'update', where, changes: changedValues(this.#entity, values) }),
+      updateRow(this.#context, stored, { action: 'update', where, ...readChanges(this.#entity, values) }),
     );
     return withoutHidden(this.#entity, row);
   }
 
   async updateMany(targets: unknown, values: unknown): Promise<number> {
     const where = this.#targets(targets);
-    const changes = changedValues(this.#entity, values);
-    return updateRows(this.#context, { action: 'update', where, changes });
+    return updateRows(this.#context, { action: 'update', where, ...readChanges(this.#entity, values) });
   }
 
   async delete(key: unknown, options: unknown = {}): Promise<void> {
@@ -89,6 +99,10 @@ export class EntityRepository extends KeyedReadRepository {
   async purge(key: unknown, options: unknown = {}): Promise<void> {
     const withDeleted = this.withDeleted();
     await withDeleted.#writeOne(key, options, always, (where) => removeRows(withDeleted.#context, where));
+  }
+
+  async purgeMany(targets: unknown): Promise<number> {
+    return removeRows(includingDeleted(this.#context), this.#targets(targets));
   }
 
   get #isLive(): string {
@@ -133,6 +147,16 @@ export class EntityRepository extends KeyedReadRepository {
     }
     return matching(this.#context, read);
   }
+}
+
+function readRows(entity: MappedEntity, rows: unknown): unknown[] {
+  if (!isList(rows)) throw invalid(entity, 'rows', 'must be an array');
+  return Array.from(rows);
+}
+
+function keepsStamps(entity: MappedEntity, { keepStamps = false }: Options): boolean {
+  if (typeof keepStamps !== 'boolean') throw invalid(entity, 'keepStamps', 'must be true or false');
+  return keepStamps;
 }
 
 function hasVersion(entity: MappedEntity, given: unknown): Condition {

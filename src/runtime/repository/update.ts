@@ -1,42 +1,72 @@
-import type { Result, Stored } from '../../../dialects/api/runtime.js';
+import type { Stored } from '../../../dialects/api/runtime.js';
 import { atomically, type EntityContext, write } from '../context.js';
 import type { Row } from '../decode.js';
-import type { MappedField, MappedTable } from '../mapping.js';
+import type { MappedField } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
 import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
-import { nextVersion, raisedVersion, stampsFor, type WriteAction } from '../wires/stamps.js';
-import { columnList, readSelection } from './options.js';
-import { type Condition, select, selectKeys, selectRows, whereSql, withKeys } from './select.js';
+import { stampsFor, type WriteAction } from '../wires/stamps.js';
+import { type Assigned, type Assignments, assignByKeys, updatePrimary } from './assign.js';
+import { type Increment, sumInSql } from './increments.js';
+import { readSelection } from './options.js';
+import { allOf, type Condition, select, selectKeys, selectRows, whereSql, withKeys } from './select.js';
+import { incrementedRows, lockKeys, updateEach } from './update-each.js';
 
 /** A write to rows that exist. */
 interface RowEdit {
   readonly action: Exclude<WriteAction, 'create'>;
   readonly where: Condition;
   readonly changes: Values;
+  readonly increments?: readonly Increment[];
 }
-
-type Assignments = ReadonlyMap<MappedField, unknown>;
 
 /** Gives the number of rows that matched. */
 export async function updateRows(context: EntityContext, edit: RowEdit): Promise<number> {
-  const { entity } = context;
   const assignments = await prepare(context, edit);
+  if (edit.increments?.length) return incrementRows(context, edit.where, edit.increments, assignments);
   if (!needsKeysFirst(context, edit.where)) return (await updatePrimary(context, edit.where, assignments)).affected;
-  return forLockedKeys(context, edit.where, async (inner, keys) => {
-    await updatePrimary(inner, withKeys(entity, keys), assignments);
-    await updateSecondary(inner, keys, assignments);
+  return forLockedKeys(context, edit.where, (inner, keys) => assignByKeys(inner, keys, assignments));
+}
+
+/** The sums are worked out here, under a lock, so that they are exact on every engine and validated like any value. */
+function incrementRows(
+  context: EntityContext,
+  where: Condition,
+  increments: readonly Increment[],
+  assignments: Assignments,
+): Promise<number> {
+  return atomically(context, async (inner) => {
+    const keys = await lockKeys(inner, where);
+    for (const chunk of chunksOf(keys, keysPerStatement))
+      await updateEach(inner, await incrementedRows(inner, chunk, increments), assignments);
+    return keys.length;
   });
 }
 
 /** Gives the row as the edit left it, or nothing if the edit matched none. */
 export async function updateRow(context: EntityContext, key: Stored[], edit: RowEdit): Promise<Row | undefined> {
-  const { entity } = context;
+  const { entity, dialect } = context;
   const whole = readSelection(entity);
-  if (entity.secondaryTables.length === 0 && context.dialect.returning.includes('update')) {
+  const { increments = [] } = edit;
+  const sums = increments.flatMap((increment) => sumInSql(increment, !dialect.decimals) ?? []);
+  if (
+    entity.secondaryTables.length === 0 &&
+    dialect.returning.includes('update') &&
+    sums.length === increments.length
+  ) {
     const assignments = await prepare(context, edit);
-    const { rows } = await updatePrimary(context, edit.where, assignments, ` returning ${whole.sql}`);
-    return rows[0] && whole.decode(rows[0]);
+    for (const { field, sum } of sums) assignments.set(field, () => sum);
+    const where = allOf([
+      edit.where,
+      ...sums.map(
+        ({ fits }) =>
+          () =>
+            fits,
+      ),
+    ]);
+    const { rows } = await updatePrimary(context, where, assignments, ` returning ${whole.sql}`);
+    // If a sum may not have fitted, the longer way says why.
+    if (rows[0] || sums.length === 0) return rows[0] && whole.decode(rows[0]);
   }
   return atomically(context, async (inner) => {
     if ((await updateRows(inner, edit)) === 0) return undefined;
@@ -57,10 +87,13 @@ export async function removeRows(context: EntityContext, where: Condition): Prom
   return forLockedKeys(context, where, (inner, keys) => remove(inner, withKeys(entity, keys)));
 }
 
-async function prepare(context: EntityContext, { action, where, changes }: RowEdit): Promise<Assignments> {
+async function prepare(
+  context: EntityContext,
+  { action, where, changes }: RowEdit,
+): Promise<Map<MappedField, Assigned>> {
   const { entity, scope } = context;
   await verifyReferences(context, referenceChecks(entity, scope, action, await rowsToCheck(context, where, changes)));
-  const assignments = new Map<MappedField, unknown>(stampsFor(action, entity, scope));
+  const assignments = new Map<MappedField, Assigned>(stampsFor(action, entity, scope));
   for (const field of entity.fields)
     if (changes[field.index] !== undefined) assignments.set(field, changes[field.index]);
   return assignments;
@@ -97,55 +130,4 @@ function forLockedKeys(
     for (const chunk of chunksOf(keys, keysPerStatement)) await work(inner, chunk);
     return keys.length;
   });
-}
-
-function updatePrimary(context: EntityContext, where: Condition, assignments: Assignments, end = ''): Promise<Result> {
-  const { table, key } = context.entity;
-  const parameters = new Parameters(context.dialect);
-  // With nothing to change, a column is set to itself, so that the UPDATE still counts the rows that match.
-  const idle = (table.fields.find((field) => !key.includes(field) && !field.definition.computed) ?? table.fields[0])
-    ?.quoted;
-  const set = setSql(table, assignments, parameters) || `${idle} = ${idle}`;
-  const sql = `update ${table.sql} set ${set}${whereSql(context, where, parameters)}${end}`;
-  return write(context, parameters.statement(sql));
-}
-
-async function updateSecondary(context: EntityContext, keys: Stored[][], assignments: Assignments): Promise<void> {
-  const columns = context.entity.key.map((field) => field.quoted);
-  for (const table of context.entity.secondaryTables) {
-    const parameters = new Parameters(context.dialect);
-    const set = setSql(table, assignments, parameters);
-    if (set === '') continue;
-    const update = parameters.statement(`update ${table.sql} set ${set} where ${parameters.among(columns, keys)}`);
-    if ((await write(context, update)).affected === keys.length) continue;
-
-    // A primary row that hand-written SQL inserted has no secondary row to take the change.
-    await addSecondaryRows(context, keys);
-    await write(context, update);
-  }
-}
-
-/** Gives primary rows the secondary rows that they lack. */
-export async function addSecondaryRows(context: EntityContext, keys: readonly Stored[][]): Promise<void> {
-  const { entity } = context;
-  const columns = entity.key.map((field) => field.quoted);
-  for (const chunk of chunksOf(keys, keysPerStatement)) {
-    for (const table of entity.secondaryTables) {
-      const parameters = new Parameters(context.dialect);
-      const where = `${withKeys(entity, chunk)(parameters)} and ${table.qualifier}.${columns[0]} is null`;
-      const missing = `select ${columnList(entity.key)} from ${entity.from} where ${where}`;
-      await write(context, parameters.statement(`insert into ${table.sql} (${columns.join(', ')}) ${missing}`));
-    }
-  }
-}
-
-function setSql(table: MappedTable, assignments: Assignments, parameters: Parameters): string {
-  const assign = (field: MappedField): string => {
-    const value = assignments.get(field);
-    return `${field.quoted} = ${value === nextVersion ? raisedVersion(field.quoted) : parameters.add(value)}`;
-  };
-  return table.fields
-    .filter((field) => assignments.has(field))
-    .map(assign)
-    .join(', ');
 }

@@ -5,7 +5,7 @@ import { type Issue, invalid, ValidationError } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import { InvalidValue, isRecord } from '../values/guards.js';
 import { type ClientScope, tenantIn } from './scope.js';
-import { stampsFor } from './stamps.js';
+import { nextVersion, stampsFor, type WriteAction } from './stamps.js';
 import { makeUuidKey } from './uuid-keys.js';
 
 /** An SQL expression in the place of a value. Only `$kysely` writes one, and it cannot be validated here. */
@@ -20,20 +20,90 @@ export class Computed {
 /** Values by the index of their field. Undefined leaves a column to the database. */
 export type Values = (Stored | Computed | undefined)[];
 
+export interface RowOptions {
+  /** Rows may give their audit, soft-delete and version fields. */
+  readonly keepStamps?: boolean;
+}
+
 /** Validates rows that are to be inserted, and adds the values that the wires set. */
-export function newRows(entity: MappedEntity, scope: ClientScope, inputs: readonly unknown[]): Values[] {
+export function newRows(
+  entity: MappedEntity,
+  scope: ClientScope,
+  inputs: readonly unknown[],
+  { keepStamps }: RowOptions = {},
+): Values[] {
+  if (!keepStamps) return validated(entity, scope, inputs, false, () => stampsFor('create', entity, scope));
+  const rows = givenRows(entity, scope, inputs, true);
+  addStamps('create', entity, scope, rows);
+  return rows;
+}
+
+/** Validates rows as new ones, but leaves their stamps to `addStamps`. */
+export function givenRows(
+  entity: MappedEntity,
+  scope: ClientScope,
+  inputs: readonly unknown[],
+  keepStamps: boolean,
+): Values[] {
+  return validated(entity, scope, inputs, keepStamps, () => []);
+}
+
+/** Fills in the stamps that the rows lack, except for a raised version. One that says it is deleted gets a delete's. */
+export function addStamps(
+  action: 'create' | 'update',
+  entity: MappedEntity,
+  scope: ClientScope,
+  rows: readonly Values[],
+): void {
+  const stamp = (one: WriteAction, some: readonly Values[]): void => {
+    const isLacking = ({ index }: MappedField): boolean => some.some((row) => row[index] === undefined);
+    for (const [{ index }, value] of stampsFor(one, entity, scope, isLacking))
+      for (const row of some) if (row[index] === undefined && value !== nextVersion) row[index] = value;
+  };
+  stamp(action, rows);
+  const flag = entity.roles.deleted;
+  if (flag)
+    stamp(
+      'delete',
+      rows.filter((row) => row[flag.index]),
+    );
+}
+
+/** Whether an upsert writes the value that a row gives for this field over the one that is there. */
+export function isOverwritten(field: MappedField, entity: MappedEntity): boolean {
+  if (!isStamp(field) || entity.key.includes(field)) return !refusalToUpdate(field, entity);
+  return field.definition.updatable !== false;
+}
+
+function isStamp({ definition: { role, computed } }: DefinedField): boolean {
+  return role !== undefined && role !== 'id' && role !== 'tenant_id' && !computed;
+}
+
+function validated(
+  entity: MappedEntity,
+  scope: ClientScope,
+  inputs: readonly unknown[],
+  keepStamps: boolean,
+  stamps: () => Iterable<[MappedField, Stored]>,
+): Values[] {
   const tenant = tenantIn(entity, scope);
   const stamped: Values = entity.fields.map(() => undefined);
-  for (const [field, value] of stampsFor('create', entity, scope)) stamped[field.index] = value;
+  for (const [field, value] of stamps()) stamped[field.index] = value;
   if (tenant) stamped[tenant.field.index] = tenant.value;
-  const refusals = entity.fields.map(refusalToInsert);
+  const refusals = entity.fields.map((field) => (keepStamps && isStamp(field) ? undefined : refusalToInsert(field)));
   const uuids = entity.fields.filter((field) => field.definition.generated?.strategy === 'uuid');
-  const required = entity.fields.filter(({ definition }) => definition.role === 'tenant_id' || mustBeGiven(definition));
+  const required = entity.fields.filter(
+    (field) => field === entity.roles.tenant_id || (mustBeGiven(field.definition) && !isStamp(field)),
+  );
 
   return inputs.map((input, index) => {
     const row = stamped.slice();
     const issues = fill(row, entity, input, refusals);
-    if (tenant && String(row[tenant.field.index]) !== String(tenant.value)) {
+    if (
+      tenant &&
+      row[tenant.field.index] !== tenant.value &&
+      String(row[tenant.field.index]) !== String(tenant.value)
+    ) {
       issues.push({ field: tenant.field.name, reason: "must be this client's tenant" });
     }
     for (const field of uuids) row[field.index] ??= makeUuidKey(field);

@@ -12,6 +12,8 @@ export const nextVersion: unique symbol = Symbol('next version');
 
 type StampValues<Value = Stored | typeof nextVersion> = Map<MappedField, Value>;
 
+type FieldTest = (field: MappedField) => boolean;
+
 /** What a column is set to: the time, the client's actor, the column's default, or the value itself. */
 type Stamp = 'now' | 'actor' | 'default' | boolean | number | typeof nextVersion;
 
@@ -28,14 +30,24 @@ function byRole(stamps: Partial<Record<WireRole, Stamp>>): [WireRole, Stamp][] {
 }
 
 /** The audit, soft-delete and version columns that a write sets, with their values. The tenant is not among them. */
-export function stampsFor(action: 'create', entity: MappedEntity, scope: ClientScope): StampValues<Stored>;
-export function stampsFor(action: WriteAction, entity: MappedEntity, scope: ClientScope): StampValues;
-export function stampsFor(action: WriteAction, entity: MappedEntity, scope: ClientScope): StampValues {
+export function stampsFor(
+  action: 'create',
+  entity: MappedEntity,
+  scope: ClientScope,
+  only?: FieldTest,
+): StampValues<Stored>;
+export function stampsFor(action: WriteAction, entity: MappedEntity, scope: ClientScope, only?: FieldTest): StampValues;
+export function stampsFor(
+  action: WriteAction,
+  entity: MappedEntity,
+  scope: ClientScope,
+  only?: FieldTest,
+): StampValues {
   const named = { now: entity.clock(), actor: scope.actor, default: undefined };
   const stamps: StampValues = new Map();
   for (const [role, stamp] of stampsByAction[action]) {
     const field = entity.roles[role];
-    if (!field) continue;
+    if (!field || (only && !only(field))) continue;
     const value = typeof stamp === 'string' ? named[stamp] : stamp;
     stamps.set(field, value === nextVersion ? nextVersion : stampOf(field, value));
   }

@@ -1,0 +1,133 @@
+import type { Stored } from '../../../../dialects/api/runtime.js';
+import type { EntityContext } from '../../context.js';
+import { invalid, ValidationError } from '../../errors.js';
+import type { MappedEntity, MappedField } from '../../mapping.js';
+import { Parameters } from '../../parameters.js';
+import { Comparison } from '../../values/comparison.js';
+import { isList } from '../../values/guards.js';
+import { keyText } from '../../wires/references.js';
+import type { Values } from '../../wires/rows.js';
+import { charactersPerStatement, runsOf } from '../batches.js';
+import { any } from '../logic.js';
+import { columnList, requireKey } from '../options.js';
+import { allOf, type Condition, keyIn, whereSql, withValues } from '../select.js';
+import { rowsPerCase, updateLock } from '../update-each.js';
+
+/** How an upsert finds the row that it updates. */
+export class RowMatch {
+  /** The tenant is always among them, whether or not the unique key has it. */
+  readonly fields: readonly MappedField[];
+  /** A row without the key that the database would give it is simply new. */
+  readonly #generated: readonly MappedField[];
+
+  constructor(
+    private readonly entity: MappedEntity,
+    on: unknown,
+  ) {
+    requireKey(entity);
+    this.fields = matchedFields(entity, on);
+    const isGenerated = ({ definition }: MappedField) => definition.generated ?? definition.defaultSql;
+    this.#generated = on === undefined ? this.fields.filter(isGenerated) : [];
+  }
+
+  isNew(row: Values): boolean {
+    return this.#generated.some(({ index }) => (row[index] ?? null) === null);
+  }
+
+  /** `place` is the row's index among several. */
+  requireFields(row: Values, place?: number): void {
+    const absent = this.fields.filter(({ index }) => (row[index] ?? null) === null);
+    if (absent.length === 0 || this.isNew(row)) return;
+    const at = place === undefined ? {} : { row: place };
+    const issues = absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row', ...at }));
+    throw new ValidationError(this.entity.name, issues);
+  }
+
+  /** Refuses rows that lack a value to be found by, or that have the same ones. */
+  requireDistinct(rows: readonly Values[]): void {
+    const varying = this.fields.filter(({ index }) => rows.some((row) => row[index] !== rows[0]?.[index]));
+    const places = new Map<string, number>();
+    rows.forEach((row, place) => {
+      this.requireFields(row, rows.length > 1 ? place : undefined);
+      if (this.isNew(row)) return;
+      const text = keyText(varying.map(({ index }) => row[index]));
+      const earlier = places.get(text);
+      if (earlier !== undefined) throw this.repeated(earlier, place);
+      places.set(text, place);
+    });
+  }
+
+  repeated(earlier: number, row: number): ValidationError {
+    const named = this.fields.filter(({ definition }) => definition.role !== 'tenant_id' || this.fields.length === 1);
+    const field = named.map(({ name }) => name).join(' and ');
+    return new ValidationError(this.entity.name, [{ field, reason: `is the same as in row ${earlier}`, row }]);
+  }
+
+  condition(row: Values, fields = this.fields): Condition {
+    return allOf(fields.map((field) => holding(field, row[field.index])));
+  }
+
+  /**
+   * For each row, the key of the row in scope that it stands for. The engine pairs them, since only it knows the
+   * collation. Rows that it takes for one and the same are each given that key.
+   */
+  async keysOf(context: EntityContext, rows: readonly Values[], lock: boolean): Promise<Map<Values, Stored[]>> {
+    const { entity, dialect, channel } = context;
+    const keys = new Map<Values, Stored[]>();
+    const sought = rows.filter((row) => !this.isNew(row));
+    for (const run of runsOf(sought, rowsPerCase, charactersPerStatement)) {
+      const parameters = new Parameters(dialect);
+      const varying = this.fields.filter(({ index }) => run.some((row) => row[index] !== run[0]?.[index]));
+      const tests = run.map((row, at) => [this.condition(row, varying), at] as const);
+      const places = [tests, tests.toReversed()].map(
+        (list) => `case ${list.map(([test, at]) => `when ${test(parameters)} then ${at}`).join(' ')} end`,
+      );
+      const selected = `${columnList(entity.key)}, ${places.map((sql, at) => `${sql} as hope_db_place_${at}`).join(', ')}`;
+      const sql = `select ${selected} from ${entity.from}${whereSql(context, this.#anyOf(run, varying), parameters)}`;
+      const found = await channel.run(
+        parameters.statement(lock ? sql + updateLock(context, entity.table.qualifier) : sql),
+      );
+      for (const raw of found.rows) {
+        for (const place of raw.slice(entity.key.length)) {
+          const row = run[Number(place)];
+          if (row && !keys.has(row)) keys.set(row, keyIn(entity, raw));
+        }
+      }
+    }
+    return keys;
+  }
+
+  #anyOf(rows: readonly Values[], varying: readonly MappedField[]): Condition {
+    const [field, ...others] = varying;
+    // A plain list is the form that every planner looks up in the index.
+    if (field && others.length === 0 && isPlain(field)) {
+      const shared = this.fields.filter((other) => other !== field);
+      const values = rows.map((row) => [row[field.index]]);
+      return allOf([this.condition(rows[0] ?? [], shared), withValues([field], values)]);
+    }
+    return (parameters) => any(rows.map((row) => this.condition(row)(parameters)));
+  }
+}
+
+function isPlain(field: MappedField): boolean {
+  return !field.normalizer && !field.type.arrayOf && !field.isTextUuid;
+}
+
+/** The column holds this value, in whatever form. As in a unique key, timestamps differ by their microseconds. */
+function holding(field: MappedField, stored: unknown): Condition {
+  if (isPlain(field)) return withValues([field], [[stored]]);
+  return (parameters) =>
+    parameters.fill(new Comparison(field, parameters.dialect).among([field.read(stored)], false, true), field.sql);
+}
+
+function matchedFields(entity: MappedEntity, on: unknown): MappedField[] {
+  if (on !== undefined && !isList(on)) throw invalid(entity, 'on', 'must list the fields of a unique key');
+  const tenant = entity.roles.tenant_id;
+  const fields = new Set([...(on?.map((name) => entity.field(name)) ?? entity.key), ...(tenant ? [tenant] : [])]);
+  if (entity.uniqueKeys.some((key) => key.fields.every((field) => fields.has(field)))) return [...fields];
+  const index = entity.definition.uniqueIndexes?.find((one) =>
+    one.fields.every((name) => fields.has(entity.field(name))),
+  );
+  const why = index ? `, and ${index.name} does not make them unique in every row and on every engine` : '';
+  throw invalid(entity, 'on', `must list the fields of a unique key${why}`);
+}

@@ -1,0 +1,147 @@
+import type { Statement } from '../../../../dialects/api/runtime.js';
+import { atomically, type EntityContext } from '../../context.js';
+import { ForeignKeyViolationError, ScopeError, ValidationError } from '../../errors.js';
+import type { MappedEntity, MappedField } from '../../mapping.js';
+import { Parameters } from '../../parameters.js';
+import { prepareKeys } from '../../wires/keys.js';
+import { referenceChecks, verifyReferences } from '../../wires/references.js';
+import { addStamps, isOverwritten, type Values } from '../../wires/rows.js';
+import { isLive } from '../../wires/scope.js';
+import { raisedVersion, stampsFor } from '../../wires/stamps.js';
+import { runsOf } from '../batches.js';
+import type { RowMatch } from './match.js';
+
+// INSERT … ON CONFLICT from arrays, for the calls in which it does just what `upsert` would do row by row.
+
+const rowsPerStatement = 10_000;
+const charactersPerStatement = 16_000_000;
+const held = 'hope_db_held';
+
+/** A row met one that it must not update: a deleted one, or another tenant's. */
+class Skipped extends Error {}
+
+/** Gives false, having changed nothing, if the rows must be written the general way. That also finds their errors. */
+export async function upsertNatively(
+  context: EntityContext,
+  match: RowMatch,
+  rows: readonly Values[],
+): Promise<boolean> {
+  const { entity, dialect } = context;
+  const { nativeUpsert } = dialect;
+  if (!nativeUpsert || !suitsEntity(entity, match)) return false;
+  const runs = runsOfOneShape(rows);
+  if (!runs?.every((run) => suitsRows(context, match, run))) return false;
+  try {
+    await atomically(context, async (inner) => {
+      // The engine would fire them for the rows that it goes on to update, too.
+      if ((await inner.channel.run({ sql: nativeUpsert.insertTriggers(entity.table.sql) })).rows.length > 0)
+        throw new Skipped();
+      if (entity.tenantReferences.length > 0) await verifyAsNew(inner, rows);
+      for (const run of runs) {
+        await prepareKeys(inner, run);
+        for (const batch of runsOf(run, rowsPerStatement, charactersPerStatement)) {
+          if ((await inner.channel.run(statementFor(inner, match, batch))).affected < batch.length) throw new Skipped();
+        }
+      }
+    });
+    return true;
+  } catch (error) {
+    // Each row was checked as a new one, with defaults that a row which exists does not get.
+    const refusals = [Skipped, ForeignKeyViolationError, ScopeError, ValidationError];
+    if (refusals.some((kind) => error instanceof kind) || nativeUpsert.isRefusal(error)) return false;
+    throw error;
+  }
+}
+
+function suitsEntity(entity: MappedEntity, match: RowMatch): boolean {
+  // Values that differ here must differ to the engine, or two rows with one key could pass unnoticed.
+  const isExact = ({ family, definition }: MappedField): boolean =>
+    !definition.collation && !['float', 'json', 'timestamp'].includes(family);
+  // The counter would be raised for every row. So is a sequence, which only one of 64 bits can afford.
+  const hasKeysToSpare = ({ type, definition: { generated } }: MappedField): boolean =>
+    !generated || generated.strategy === 'uuid' || (generated.strategy !== 'table' && type.name === 'BIGINT');
+  return entity.secondaryTables.length === 0 && match.fields.every(isExact) && entity.fields.every(hasKeysToSpare);
+}
+
+/** Neighbours that give the same fields. Undefined if there would be so many runs that the general way is quicker. */
+function runsOfOneShape(rows: readonly Values[]): Values[][] | undefined {
+  const runs: Values[][] = [];
+  let run: Values[] = [];
+  for (const row of rows) {
+    const [first] = run;
+    if (!first || first.some((value, index) => (value === undefined) !== (row[index] === undefined))) {
+      run = [];
+      if (runs.push(run) > 4 + rows.length / 100) return undefined;
+    }
+    run.push(row);
+  }
+  return runs;
+}
+
+function suitsRows({ entity, dialect }: EntityContext, match: RowMatch, rows: readonly Values[]): boolean {
+  const given = givenFields(entity, rows);
+  const { deleted } = entity.roles;
+  // An update of half a reference would keep the other half, which was not checked.
+  const isWhole = (fields: readonly MappedField[]): boolean =>
+    fields.every((field) => given.includes(field)) || !fields.some((field) => given.includes(field));
+  return (
+    given.length > 0 &&
+    !given.some(({ definition }) => definition.custom) &&
+    dialect.rowsFromArrays?.(entity.table.sql, given) !== undefined &&
+    entity.tenantReferences.every(({ fields }) => isWhole(fields)) &&
+    // A deleted row conflicts with none in a key among live rows.
+    !(deleted && given.includes(deleted) && rows.some((row) => row[deleted.index])) &&
+    // A new row's generated key could meet one that was put there by hand.
+    !match.isNew(rows[0] ?? [])
+  );
+}
+
+function givenFields(entity: MappedEntity, [row = []]: readonly Values[]): MappedField[] {
+  return entity.fields.filter(({ index }) => row[index] !== undefined);
+}
+
+function verifyAsNew(context: EntityContext, rows: readonly Values[]): Promise<void> {
+  const { entity, scope } = context;
+  const isStamp = ({ definition: { role } }: MappedField): boolean => role?.endsWith('_by') ?? false;
+  const refersByStamp = entity.tenantReferences.some(({ fields }) => fields.some(isStamp));
+  const checked = refersByStamp ? rows.map((row) => row.slice()) : rows;
+  if (refersByStamp) addStamps('create', entity, scope, checked);
+  return verifyReferences(context, referenceChecks(entity, scope, 'create', checked));
+}
+
+function statementFor({ entity, dialect, scope }: EntityContext, match: RowMatch, rows: readonly Values[]): Statement {
+  const { table, roles } = entity;
+  const given = givenFields(entity, rows);
+  const isLeftOut = (field: MappedField): boolean => !given.includes(field);
+  // What all rows share is sent once.
+  const shared = new Map<MappedField, unknown>(stampsFor('create', entity, scope, isLeftOut));
+  const listed = given.filter((field) => field !== roles.tenant_id || scope.unscoped || given.length === 1);
+  for (const field of given) if (!listed.includes(field)) shared.set(field, rows[0]?.[field.index]);
+
+  const parameters = new Parameters(dialect);
+  for (const { index } of listed) parameters.add(rows.map((row) => row[index]));
+  const selected = ['*', ...[...shared.values()].map((value) => parameters.add(value))];
+  const source = `select ${selected.join(', ')} from (${dialect.rowsFromArrays?.(table.sql, listed)}) as given`;
+
+  const key = entity.uniqueKeys.find(({ fields }) => fields.every((field) => match.fields.includes(field)));
+  const keyFields = key?.fields ?? [];
+  const amongLive = key?.amongLive && roles.deleted ? ` where ${isLive(roles.deleted.quoted)}` : '';
+  const taken = ({ quoted }: MappedField): string => `${quoted} = excluded.${quoted}`;
+  const set = [
+    ...given.filter((field) => isOverwritten(field, entity) && !match.fields.includes(field)).map(taken),
+    ...[...stampsFor('update', entity, scope, isLeftOut).keys()].map((field) =>
+      field === roles.version ? `${field.quoted} = ${raisedVersion(`${held}.${field.quoted}`)}` : taken(field),
+    ),
+  ];
+  const tests = [
+    ...match.fields.filter((field) => !keyFields.includes(field)).map((field) => `${held}.${taken(field)}`),
+    ...(roles.deleted ? [isLive(`${held}.${roles.deleted.quoted}`)] : []),
+  ];
+  const names = (fields: readonly MappedField[]): string => fields.map(({ quoted }) => quoted).join(', ');
+  return parameters.statement(
+    `insert into ${table.sql} as ${held} (${names([...listed, ...shared.keys()])}) ${source}` +
+      ` on conflict (${names(keyFields)})${amongLive}` +
+      ` do update set ${(set.length > 0 ? set : keyFields.map(taken)).join(', ')}` +
+      (tests.length > 0 ? ` where ${tests.join(' and ')}` : ''),
+  );
+}
