@@ -83,6 +83,8 @@ const ordinary: Values = {
 
 const rows = [lowest, highest, ordinary];
 
+export { rows as extremes };
+
 export function values(store: Store): void {
   test('every type round-trips its extremes through repositories, views and $kysely', async () => {
     const { sample, $kysely } = store.db;

@@ -1,0 +1,117 @@
+import { readFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { connect } from '../../src/runtime/index.js';
+import { migratedClient } from '../support/client.js';
+import { describeEngines } from '../support/engines.js';
+import { dbField, dbTable, entity, field } from '../support/proto.js';
+import { extremes } from './suite/values.js';
+
+const storeProto = readFileSync(new URL('proto/store.proto', import.meta.url), 'utf8');
+
+const children = (name: string, parent: string, ...fields: string[]): string =>
+  entity(name, 'wires: [IDENTIFIABLE]', dbField(`${parent} parent = 1`, 'inverse: "children"'), ...fields);
+
+describeEngines('relations', (engine) => {
+  test('take no more statements for more parents than a statement has parameters', async () => {
+    const key = [field('int32 shelf = 1', 'id: true'), field('string code = 2', 'id: true length: 8')];
+    const { raw, db, definition } = await migratedClient(engine, [
+      entity('Box', 'wires: [NONE]', ...key),
+      children('Item', 'Box'),
+    ]);
+    const boxes = Array.from({ length: 33_000 }, (_, shelf) => ({ shelf, code: `é'${shelf % 7}` }));
+    await db.box.createMany(boxes);
+    const filled = boxes.filter(({ shelf }) => shelf % 1000 === 999);
+    await db.item.createMany(filled.map(({ shelf, code }) => ({ parentShelf: shelf, parentCode: code })));
+
+    let statements = 0;
+    const logged = await connect(definition, raw.url, { onQuery: () => statements++ });
+    onTestFinished(() => logged.close());
+    statements = 0;
+    const rows = await logged.box.find({ with: { children: { with: { parent: true } } } });
+    expect(statements).toBe(2);
+    expect(rows.filter((row) => row.children.length > 0)).toEqual(
+      filled.map((box) => ({ ...box, children: [expect.objectContaining({ parent: box })] })),
+    );
+  });
+
+  test('match keys as the engine does, in whatever form they are stored', async () => {
+    const collation = { sqlite: 'NOCASE', postgres: 'C', mysql: 'utf8mb4_general_ci', mariadb: 'utf8mb4_general_ci' }[
+      engine.name
+    ];
+    const parent = (name: string, key: string): string => entity(name, 'wires: [NONE]', key, 'string name = 2;');
+    const { raw, db } = await migratedClient(engine, [
+      parent('Word', dbField('string id = 1', `collation: "${collation}"`, 'id: true length: 8')),
+      parent('Token', dbField('string id = 1', 'type: UUID', 'id: true')),
+      parent('Moment', field('string id = 1', 'id: true type: TIMESTAMP')),
+      parent('Digest', field('bytes id = 1', 'id: true type: VARBINARY length: 4')),
+      ...['Word', 'Token', 'Moment', 'Digest'].map((name) => children(`${name}Use`, name)),
+    ]);
+    const uuid = '123E4567-E89B-42D3-A456-426614174000';
+    const moments = ['2040-01-31 12:00:00.000001', '2040-01-31 12:00:00.000002'];
+    if (engine.name === 'sqlite') moments[0] = '2040-01-31T14:00:00+02:00';
+    await raw.run(
+      `INSERT INTO WORD (ID) VALUES ('Lamp'); INSERT INTO WORD_USE (PARENT_ID) VALUES ('${collation === 'C' ? 'Lamp' : 'lAMP'}');
+       INSERT INTO TOKEN (ID) VALUES ('${uuid}'); INSERT INTO TOKEN_USE (PARENT_ID) VALUES ('${uuid}');
+       INSERT INTO MOMENT (ID) VALUES ('${moments.join("'), ('")}');
+       INSERT INTO MOMENT_USE (PARENT_ID) VALUES ('${moments.join("'), ('")}')`,
+    );
+    await db.digestUse.create({ parentId: (await db.digest.create({ id: Uint8Array.of(0, 255) })).id });
+
+    for (const name of ['word', 'token', 'moment', 'digest']) {
+      const plain = await db[name].find();
+      const expected = plain.map((row) => ({
+        ...row,
+        children: [{ id: expect.any(BigInt), parent: row }],
+        $count: { children: 1 },
+      }));
+      const options = (limit?: number) => ({
+        with: { children: { limit, select: ['id'], with: { parent: true } } },
+        count: ['children'],
+      });
+      expect(plain).toHaveLength(name === 'moment' ? 2 : 1);
+      expect(await db[name].find(options()), name).toEqual(expected);
+      expect(await db.$transaction((tx) => tx[name].find({ ...options(2), lock: true })), name).toEqual(expected);
+    }
+  });
+
+  test('reach secondary tables, tables without a key, and links that repeat', async () => {
+    const { db } = await migratedClient(engine, [
+      entity(
+        'Person',
+        'wires: [IDENTIFIABLE, TENANTABLE] views: { name: "whole" }',
+        dbTable('relations: { name: "clubs" through: "Visit" entity: "Club" }'),
+        field('string about = 1', 'table: "PROFILE"'),
+        dbField('string secret = 2', 'hidden: true'),
+      ),
+      entity('Club', 'wires: [IDENTIFIABLE, TENANTABLE]', field('string motto = 1', 'table: "CHARTER"')),
+      entity('Visit', 'wires: [NONE]', 'Person person = 1;', 'Club club = 2;'),
+    ]);
+    const [ann, bob] = [db.as({ tenant: 1 }), db.as({ tenant: 2 })];
+    const eve = await ann.person.create({ about: 'Eve', secret: 'x' });
+    const [chess, golf] = [await ann.club.create({ motto: 'Chess' }), await bob.club.create({ motto: 'Golf' })];
+    await db.unscoped().visit.createMany([chess, chess, golf].map((club) => ({ personId: eve.id, clubId: club.id })));
+
+    for (const app of [ann, db.unscoped()]) {
+      for (const limit of [undefined, 5]) {
+        const clubs = { limit, where: { motto: { ne: '' } }, orderBy: { motto: 'desc' } };
+        expect(await app.person.find({ with: { clubs }, count: ['clubs', 'visit'] })).toEqual([
+          { ...eve, clubs: [chess], $count: { clubs: 1, visit: 3 } },
+        ]);
+      }
+    }
+    const visits = await ann.visit.find({ orderBy: { clubId: 'asc' }, with: { person: true, club: true } });
+    expect(visits.map(({ person, club }) => [person, club])).toEqual([chess, chess, null].map((club) => [eve, club]));
+    expect(await ann.person.views.whole.findOne()).not.toHaveProperty('secret');
+    expect(await ann.person.views.whole.findOne({ reveal: ['secret'] })).toMatchObject({ secret: 'x' });
+  });
+
+  test("keep every type's extremes in the rows that a limit leaves", async () => {
+    const sample = /^message Sample \{.*?^\}/ms.exec(storeProto)?.[0] ?? '';
+    const types = storeProto.slice(storeProto.indexOf('enum Status'), storeProto.indexOf('message Category'));
+    const { db } = await migratedClient(engine, [types, sample.replace(/\}$/, 'Sample parent = 99; }')]);
+    const { id } = await db.sample.create({});
+    await db.sample.createMany(extremes.map((row) => ({ ...row, parentId: id })));
+    const expected = extremes.map((row) => ({ ...row, id: expect.any(BigInt), parentId: id }));
+    expect((await db.sample.get(id, { with: { sample: { limit: 3 } } })).sample).toStrictEqual(expected);
+  });
+});
