@@ -4,6 +4,7 @@ import { Kysely, SqliteDialect, sql } from 'kysely';
 import { beforeEach, expect, test } from 'vitest';
 import { describeEngines } from '../support/engines.js';
 import { arbitraries, QueryBuilder, type Tables } from './random-queries.js';
+import { relationReads } from './scoping/reads.js';
 import { useStoreDatabase } from './store.js';
 
 const seed = Number(process.env.HOPE_DB_TEST_SEED ?? 5);
@@ -100,4 +101,9 @@ describeEngines('random $kysely queries', (engine) => {
     });
     await fc.assert(property, { seed, numRuns });
   });
+});
+
+describeEngines('random requests over rows that point across tenants', (engine) => {
+  const store = useStoreDatabase(engine)();
+  relationReads(store, { seed, numRuns });
 });

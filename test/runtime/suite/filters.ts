@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { skip } from '../../../src/runtime/skip.js';
+import { skip } from '../generated/index.js';
 import { collect, invalid, type Store, untyped } from '../store.js';
 
 const idsOf = async (rows: Promise<readonly { id: bigint }[]>) => (await rows).map(({ id }) => Number(id));
