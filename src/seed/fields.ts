@@ -5,7 +5,8 @@ import type { Entity, StoredField } from '../model/entity.js';
 import type { FieldDefinition } from '../runtime/definition.js';
 import { codecFor } from '../runtime/values/codecs.js';
 import { InvalidValue } from '../runtime/values/guards.js';
-import { compileRules } from '../runtime/values/rules.js';
+import { valueWriter } from '../runtime/values/writer.js';
+import { namedShapes } from '../codegen/shapes.js';
 import type { Clause } from '../sql/clauses.js';
 import type { Clues } from './clues.js';
 import { textOf } from './keys.js';
@@ -42,11 +43,7 @@ export class FieldMaker {
     const { rules = {} } = definition;
     this.#spec = { name, type, column: column.type, native: clues.nativeTypeOf(column), rules, mock };
     this.#literals = clues.literalsOf(property);
-    const [codec, checkRules] = [codecFor(column.type, definition), compileRules(rules)];
-    this.#check = (value) => {
-      codec.encode(value, true);
-      checkRules(value);
-    };
+    this.#check = valueWriter(column.type, definition, namedShapes([field]), codecFor(column.type, definition));
     this.mayBeNull = column.nullable && !rules.required;
     this.isFilled = isOursToFill(field, this.#spec);
     this.tactic = this.isFilled ? 'usual' : 'omit';

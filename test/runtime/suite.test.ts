@@ -8,6 +8,7 @@ import { bulkWrites } from './suite/bulk-writes.js';
 import { filters } from './suite/filters.js';
 import { hidden } from './suite/hidden.js';
 import { increments } from './suite/increments.js';
+import { integers } from './suite/integers.js';
 import { kyselyEngines } from './suite/kysely-engines.js';
 import { kyselyReads } from './suite/kysely-reads.js';
 import { kyselyStaged } from './suite/kysely-staged.js';
@@ -61,6 +62,7 @@ describeEngines('the generated client', (engine) => {
 
 function wholeSuite(store: Store) {
   describe('values', () => values(store));
+  describe('integers as text', () => integers(store));
   describe('reads', () => reads(store));
   describe('filters', () => filters(store));
   describe('relations', () => relations(store));

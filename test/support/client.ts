@@ -12,7 +12,8 @@ export async function migratedClient(engine: Engine, declarations: string[], fil
   project.declare(...declarations);
   await project.ok('diff', '--write', 'init', '--url', raw.url);
   await project.ok('migrate', '--url', raw.url);
-  const definition = clientDefinition(loadModel(loadConfig({ cwd: project.cwd })));
+  const config = loadConfig({ cwd: project.cwd });
+  const definition = clientDefinition(loadModel(config), undefined, config.int64);
   const db = await connect(definition, raw.url);
   onTestFinished(() => db.close());
   return { raw, db, project, definition };

@@ -75,14 +75,16 @@ export class KyselyConnection implements DatabaseConnection {
       const output =
         columns.length === outputs.length ? outputs[index] : outputs.findLast((other) => other.name === name);
       const known = output?.type ?? (type && engineType(type, this.base.dialect));
-      return { name: output?.name ?? name, label: output?.origin?.label, decode: known?.decode ?? untyped };
+      return { name: output?.name ?? name, label: output?.origin?.label, decode: known?.decode ?? ((raw) => untyped(raw, this.base.dialect)) };
     });
     return result.rows.map(rowDecoder(decodings));
   }
 }
 
 /** SQLite gives every integer as a bigint. */
-function untyped(raw: unknown): unknown {
+function untyped(raw: unknown, { int64 }: ClientContext['dialect']): unknown {
   if (raw instanceof Uint8Array) return new Uint8Array(raw);
-  return typeof raw === 'bigint' && Number.isSafeInteger(Number(raw)) ? Number(raw) : raw;
+  if (typeof raw !== 'bigint') return raw;
+  if (Number.isSafeInteger(Number(raw))) return Number(raw);
+  return int64 ? String(raw) : raw;
 }
