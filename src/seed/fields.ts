@@ -1,3 +1,4 @@
+import { namedShapes } from '../codegen/shapes.js';
 import { HopeDbError } from '../errors.js';
 import { definitionOf, needsValue, refusesNull } from '../model/column.js';
 import { familyOf, maxLength } from '../model/column-type.js';
@@ -6,7 +7,6 @@ import type { FieldDefinition } from '../runtime/definition.js';
 import { codecFor } from '../runtime/values/codecs.js';
 import { InvalidValue } from '../runtime/values/guards.js';
 import { valueWriter } from '../runtime/values/writer.js';
-import { namedShapes } from '../codegen/shapes.js';
 import type { Clause } from '../sql/clauses.js';
 import type { Clues } from './clues.js';
 import { textOf } from './keys.js';

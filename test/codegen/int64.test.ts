@@ -14,15 +14,15 @@ test('int64 changes the client and its format, and not the schema', async () => 
   const [ddl, diff] = [await project.ok('ddl', '--dialect', 'postgres'), await project.ok('diff')];
   expect(await generated()).toMatch(/format: 1,\s+entities/);
 
-  project.write({ 'hope-db.config.json': '{ "int64": "string" }' });
+  project.write('hope-db.config.json', '{ "int64": "string" }');
   expect(await generated()).toMatch(/format: 2,\s+int64: 'string'/);
   expect((await project.ok('ddl', '--dialect', 'postgres')).stdout).toBe(ddl.stdout);
   expect((await project.ok('diff')).stdout).toBe(diff.stdout);
 
-  project.write({ 'hope-db.config.json': '{ "int64": "bigint" }' });
+  project.write('hope-db.config.json', '{ "int64": "bigint" }');
   project.declare(item('[(hope.db.column) = { hidden: true }]'));
   expect(await generated()).toMatch(/format: 2,\s+entities/);
 
-  project.write({ 'hope-db.config.json': '{ "int64": "number" }' });
-  expect((await project.run('diff')).stderr).toMatch(/bigint.*string/s);
+  project.write('hope-db.config.json', '{ "int64": "number" }');
+  expect((await project.cli('diff')).stderr).toMatch(/bigint.*string/s);
 });

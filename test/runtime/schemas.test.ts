@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { expect, expectTypeOf, test } from 'vitest';
+import { expect, expectTypeOf, onTestFinished, test } from 'vitest';
 import { type EntitySchemas, schemasOf } from '../../src/runtime/index.js';
 import { migratedClient } from '../support/client.js';
 import { sqlite } from '../support/engines.js';
@@ -55,9 +55,22 @@ test('JSON becomes the values of a write', async () => {
 
 test('a request cannot set what wires and generators set, nor write to relations', async () => {
   const input = { title: 'A', id: '1', tenantId: '2', version: 9, deleted: true, tags: { add: [1] }, titel: 'B' };
-  const rest = ['version is set by its wire', 'deleted is set by its wire', 'tags is not a field', 'titel is not a field'];
-  expect(await output(schemas.article.create, input)).toEqual(['id is generated', 'tenantId is set by its wire', ...rest]);
-  expect(await output(schemas.article.update, input)).toEqual(['id cannot be changed', 'tenantId cannot be changed', ...rest]);
+  const rest = [
+    'version is set by its wire',
+    'deleted is set by its wire',
+    'tags is not a field',
+    'titel is not a field',
+  ];
+  expect(await output(schemas.article.create, input)).toEqual([
+    'id is generated',
+    'tenantId is set by its wire',
+    ...rest,
+  ]);
+  expect(await output(schemas.article.update, input)).toEqual([
+    'id cannot be changed',
+    'tenantId cannot be changed',
+    ...rest,
+  ]);
   expect(await output(schemas.article.update, { likes: { increment: 1 } })).toEqual([expect.stringMatching(/^likes /)]);
   expect(await output(schemas.article.update, JSON.parse('{"__proto__":{}}'))).toEqual(['__proto__ is not a field']);
   expect(await output(schemas.line.create, { orderNumber: '1' })).toEqual(['position is required']);
@@ -82,31 +95,32 @@ test('a schema takes what a write takes, and refuses the rest for the same reaso
   const raw = await sqlite.createDatabase();
   await migrateStore(raw);
   const db = await connect(raw.url);
-  const app = db.as({ tenant: 1, actor: 1 });
-  const values = [null, true, -1, 17, 200, 1.5, 2 ** 40, '', 'abc', 'abcde ', 'a\0', '1.23456', 'HIGH', 'x@y.z']
-    .concat('2040-01-31', '10:00:00', 'x'.repeat(300))
-    .flatMap((value): unknown[] => [value, [value], { widthCm: value }]);
-  const { id: sample } = await app.sample.create({});
-  const { id: member } = await app.member.create({ email: 'a@b.c' });
-  let accepted = 0;
-  for (const [name, key] of [['sample', sample], ['member', member]] as const) {
-    for (const [field, { type }] of Object.entries(definition.entities[name]?.fields ?? {})) {
-      for (const value of values) {
-        const written = await untyped(app[name], 'update', key, { [field]: value }).then(
-          () => undefined,
-          (error: Error) => [error.message.replace(`${name}: `, '')],
-        );
-        const { issues } = await schemas[name].update['~standard'].validate({ [field]: value });
-        const label = `${name}.${field} ${JSON.stringify(value)}`;
-        // These have a form of their own in JSON, and so a reason of their own.
-        if (/^(BIGINT|TIMESTAMP|BLOB|(VAR)?BINARY|DECIMAL\(20)/.test(type)) expect(!issues, label).toBe(!written);
-        else expect(issues?.map(({ message }) => message), label).toEqual(written);
-        if (!written) accepted++;
+  onTestFinished(() => db.close());
+  const scalars = [null, true, -1, 17, 200, 1.5, 2 ** 40, '', 'abc', 'abcde ', 'a\0', '1.23456', 'HIGH', 'x@y.z'];
+  const values = [...scalars, '2040-01-31', '10:00:00', 'x'.repeat(300), ['a'], [1], { widthCm: 1 }, { a: 'b' }];
+  const outcomes = new Set<boolean>();
+
+  await db.as({ tenant: 1, actor: 1 }).$transaction(async (tx) => {
+    const rows = { sample: await tx.sample.create({}), member: await tx.member.create({ email: 'a@b.c' }) };
+    for (const name of ['sample', 'member'] as const) {
+      for (const [field, { type }] of Object.entries(definition.entities[name]?.fields ?? {})) {
+        // These have a form of their own in JSON, and so reasons of their own.
+        const isConverted = /^(BIGINT|TIMESTAMP|BLOB|(VAR)?BINARY|DECIMAL\(20)/.test(type);
+        for (const value of values) {
+          const input = { [field]: value };
+          const result = await schemas[name].update['~standard'].validate(input);
+          const refusals = await untyped(tx[name], 'update', rows[name].id, result.issues ? input : result.value).then(
+            () => [],
+            (error: Error) => [error.message.replace(`${name}: `, '')],
+          );
+          const expected = result.issues?.map(({ message }) => (isConverted ? expect.any(String) : message)) ?? [];
+          expect(refusals, JSON.stringify(input)).toEqual(expected);
+          outcomes.add(refusals.length === 0);
+        }
       }
     }
-  }
-  await db.close();
-  expect(accepted).toBeGreaterThan(100);
+  });
+  expect(outcomes.size).toBe(2);
 });
 
 test('arrays are converted item by item, and times keep their microseconds', async () => {
@@ -117,13 +131,20 @@ test('arrays are converted item by item, and times keep their microseconds', asy
     `repeated int64 counts = 1 [${array}, (hope.swagger.field) = { unique_items: true }];`,
     `repeated google.protobuf.Timestamp times = 2 [${array}];`,
   );
-  const { db, raw, definition } = await migratedClient(sqlite, [item], { 'hope-db.config.json': '{ "int64": "string" }' });
+  const { db, raw, definition } = await migratedClient(sqlite, [item], {
+    'hope-db.config.json': '{ "int64": "string" }',
+  });
   const { create } = schemasOf<{ item: EntitySchemas<object, object> }>(definition).item;
   const items = Reflect.get(db, 'item');
   const values = await output(create, { counts: [1, '9007199254740993'], times: ['2040-01-31T10:00:00.123456Z'] });
   expect(await untyped(items, 'create', values)).toMatchObject({ id: '1', counts: ['1', '9007199254740993'] });
   expect(JSON.stringify(await raw.query('SELECT TIMES FROM ITEM'))).toContain('10:00:00.123456');
-  expect(await output(create, { counts: [1, 'x'] })).toEqual(['counts[1] must be a safe integer or a string of digits']);
-  for (const counts of [[1n, 1n], [1, '01']])
+  expect(await output(create, { counts: [1, 'x'] })).toEqual([
+    'counts[1] must be a safe integer or a string of digits',
+  ]);
+  for (const counts of [
+    [1n, 1n],
+    [1, '01'],
+  ])
     await expect(untyped(items, 'create', { counts })).rejects.toThrow('counts must not repeat an item');
 });

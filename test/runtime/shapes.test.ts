@@ -113,7 +113,9 @@ describeEngines('shapes', (engine) => {
     expect(await untyped(items, 'create', row)).toMatchObject(row);
 
     // As an earlier release generated it.
-    const shapeless = JSON.stringify(definition, (key, value) => (/^(shape|messages|enums)$/.test(key) ? undefined : value));
+    const shapeless = JSON.stringify(definition, (key, value) =>
+      /^(shape|messages|enums)$/.test(key) ? undefined : value,
+    );
     const earlier = await connect(JSON.parse(shapeless), raw.url);
     const odd = { part: { knd: 5 }, kinds: '["PLAIN"]' };
     await untyped(Reflect.get(earlier, 'item'), 'create', odd).finally(() => earlier.close());

@@ -75,7 +75,11 @@ export class KyselyConnection implements DatabaseConnection {
       const output =
         columns.length === outputs.length ? outputs[index] : outputs.findLast((other) => other.name === name);
       const known = output?.type ?? (type && engineType(type, this.base.dialect));
-      return { name: output?.name ?? name, label: output?.origin?.label, decode: known?.decode ?? ((raw) => untyped(raw, this.base.dialect)) };
+      return {
+        name: output?.name ?? name,
+        label: output?.origin?.label,
+        decode: known?.decode ?? ((raw) => untyped(raw, this.base.dialect)),
+      };
     });
     return result.rows.map(rowDecoder(decodings));
   }

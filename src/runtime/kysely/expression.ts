@@ -25,7 +25,7 @@ import { isValue, mapChildren, separated, spliced, unwrapped, valueIn } from './
 import { amongComputed, comparedWithValues, filled, normalized } from './normalized.js';
 import { orderBy } from './order.js';
 import { arrayOperands, arrayOperation, typedAs } from './rich-types.js';
-import { asLiteral, commonType, computedDecimal, emulated, engineType, parameter } from './values.js';
+import { asLiteral, commonType, computedDecimal, digitsAsInteger, emulated, engineType, parameter } from './values.js';
 
 /** Scopes the subqueries of an expression, encodes its values, and works out its type. */
 export function expression(wrapped: OperationNode, frame: Frame, expected?: EngineType): Typed {
@@ -172,13 +172,15 @@ function arithmetic(operator: '+' | '-' | '*' | '/', a: OperationNode, b: Operat
   const types = known.flatMap((typed) => typed?.type ?? []);
   const decimal = types.find(({ family }) => family === 'decimal');
   const exact = decimal && computedDecimal(decimal, dialect);
-  const operands = [a, b].map((node, index) => known[index] ?? asLiteral(expression(node, frame, exact), frame));
+  const hasInteger = types.some(({ family }) => family === 'integer');
+  const given = dialect.int64 && hasInteger ? [a, b].map(digitsAsInteger) : [a, b];
+  const operands = given.map((node, index) => known[index] ?? asLiteral(expression(node, frame, exact), frame));
   const nodes = operands.map(({ node }) => node);
   // SQLite would compute with a double in place of an unsigned integer that it keeps as text.
   const isEmulated = exact || (operator !== '/' && types.some(({ isTextDecimal }) => isTextDecimal));
   const node = (isEmulated && emulated(operator, nodes, frame)) || separated(nodes, ` ${operator} `);
   if (exact) return { node, type: exact };
-  const values = [a, b].map(valueIn);
+  const values = given.map(valueIn);
   const isInteger = (value: unknown, index: number): boolean =>
     typeof value === 'bigint' || Number.isInteger(value) || known[index]?.type?.family === 'integer';
   // Engines disagree on whether a quotient of integers is whole.

@@ -5,6 +5,7 @@ import type { ColumnType } from '../../model/schema.js';
 import { invalid } from '../errors.js';
 import { MappedField } from '../mapping.js';
 import { EngineType } from '../values/engine-type.js';
+import { fromDigits } from '../values/int64.js';
 import type { Frame, Typed } from './frame.js';
 import { separated, spliced } from './nodes.js';
 
@@ -57,6 +58,12 @@ function ownType(value: unknown, dialect: RuntimeDialect): EngineType | undefine
   if (typeof value === 'boolean') return engineType({ name: 'BOOLEAN' }, dialect);
   if (typeof value === 'bigint') return engineType({ name: 'BIGINT' }, dialect);
   return typeof value === 'number' ? engineType({ name: 'DOUBLE' }, dialect) : undefined;
+}
+
+/** Under the `int64` setting an operand may be a string, which MySQL would compute with as a double. */
+export function digitsAsInteger(node: OperationNode): OperationNode {
+  const integer = ValueNode.is(node) && typeof node.value === 'string' ? fromDigits(node.value) : undefined;
+  return integer === undefined ? node : ValueNode.create(integer);
 }
 
 /** Inlines a number: MySQL would treat a parameter as a double, and PostgreSQL give it the other operand's type. */

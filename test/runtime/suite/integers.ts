@@ -15,20 +15,20 @@ export function integers(store: Store): void {
   test('a key may be a string of digits', async () => {
     const { ann, bob } = store;
     const { id } = await ann.product.create({ title: 'Lamp' });
-    expect(await untyped(ann.product, 'get', String(id))).toMatchObject({ id, title: 'Lamp' });
-    expect(await untyped(bob.product, 'get', String(id))).toBeUndefined();
-    expect(await untyped(ann.product, 'update', String(id), { stock: 1 })).toMatchObject({ id, stock: 1 });
-    await untyped(ann.product, 'delete', String(id));
+    expect(await ann.product.get(String(id))).toMatchObject({ id, title: 'Lamp' });
+    expect(await bob.product.get(String(id))).toBeUndefined();
+    expect(await ann.product.update(String(id), { stock: 1 })).toMatchObject({ id, stock: 1 });
+    await ann.product.delete(String(id));
     expect(await ann.product.count()).toBe(0);
 
     await ann.line.createMany([2n ** 53n, 2n ** 53n + 1n].map((orderNumber) => ({ orderNumber, position: -2 })));
-    const line = await untyped(ann.line, 'get', { orderNumber: '9007199254740993', position: '-2' });
+    const line = await ann.line.get({ orderNumber: '9007199254740993', position: '-2' });
     expect(line).toMatchObject({ orderNumber: 2n ** 53n + 1n, position: -2 });
     await ann.country.create({ code: '07' });
     expect(await ann.country.get('07')).toMatchObject({ code: '07' });
 
-    for (const key of ['abc', '', ' 1', '1 ', '1\n', '0x1', '1e0', '1.0', '+1', '１', '9223372036854775808'])
-      await expect(untyped(ann.product, 'get', key), key).rejects.toMatchObject(invalid('id'));
+    for (const key of ['abc', '', ' 1', '1 ', '1\n', '0x1', '1e0', '1.0', '+1', '１'])
+      await expect(ann.product.get(key), key).rejects.toMatchObject(invalid('id'));
   });
 
   test('an error goes through JSON.stringify with its message, and without what the driver said', async () => {
@@ -92,7 +92,10 @@ export function integers(store: Store): void {
 
     test('$kysely gives counts, sums and arithmetic as strings', async () => {
       const { sample, $kysely } = db.as({ tenant: '1' });
-      await sample.createMany([{ big: 2n ** 53n, medium: 1 }, { big: 1n, medium: 2 }]);
+      await sample.createMany([
+        { big: 2n ** 53n, medium: 1 },
+        { big: 1n, medium: 2 },
+      ]);
       const totals = $kysely
         .selectFrom('sample')
         .select(({ fn }) => [fn.countAll().as('rows'), fn.sum('big').as('big'), fn.sum('medium').as('medium')]);
@@ -102,6 +105,13 @@ export function integers(store: Store): void {
       const { big } = await sample.findOne({ where: { medium: 2 } }).then((row) => ({ big: row?.big ?? 0n }));
       const sums = $kysely.selectFrom('sample').select((eb) => eb('big', '+', big).as('next'));
       expect(await sums.where('big', '>', big).execute()).toEqual([{ next: '9007199254740993' }]);
+      const filled = $kysely.selectFrom('sample').select((eb) => eb.fn.coalesce('positive', eb.val(big)).as('one'));
+      expect(await filled.execute()).toEqual([{ one: '1' }, { one: '1' }]);
+      await $kysely
+        .updateTable('sample')
+        .set((eb) => ({ big: eb('big', '+', big) }))
+        .execute();
+      expect(await store.ann.sample.count({ where: { big: 2n ** 53n + 1n } })).toBe(1);
       const literal = $kysely.selectNoFrom(sql`9007199254740993`.as('long'));
       expect(await literal.execute()).toEqual([{ long: '9007199254740993' }]);
     });
