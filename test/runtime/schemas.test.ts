@@ -1,6 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { expect, expectTypeOf, onTestFinished, test } from 'vitest';
 import { type EntitySchemas, schemasOf } from '../../src/runtime/index.js';
+import { isPlainObject } from '../../src/runtime/values/guards.js';
 import { migratedClient } from '../support/client.js';
 import { sqlite } from '../support/engines.js';
 import { entity } from '../support/proto.js';
@@ -113,7 +114,10 @@ test('a schema takes what a write takes, and refuses the rest for the same reaso
             () => [],
             (error: Error) => [error.message.replace(`${name}: `, '')],
           );
-          const expected = result.issues?.map(({ message }) => (isConverted ? expect.any(String) : message)) ?? [];
+          // A write also expects an increment in an object.
+          const isAlike =
+            !isConverted && !(isPlainObject(value) && /^(\w*INT|FLOAT|DOUBLE|DECIMAL|NUMERIC)/.test(type));
+          const expected = result.issues?.map(({ message }) => (isAlike ? message : expect.any(String))) ?? [];
           expect(refusals, JSON.stringify(input)).toEqual(expected);
           outcomes.add(refusals.length === 0);
         }

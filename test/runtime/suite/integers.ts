@@ -90,6 +90,26 @@ export function integers(store: Store): void {
       expect(await app.member.update(member.id, { visits: 2 })).toMatchObject({ id: member.id, version: '1' });
     });
 
+    test('relations, increments and bulk upserts take and give strings', async () => {
+      const app = db.as({ tenant: '1', actor: '11' });
+      const sample = await app.sample.create({ big: 2n ** 53n });
+      const author = await app.author.create({ name: 'Ann' });
+      const { id } = await app.article.create({ title: 'A', authorId: author.id, sampleId: sample.id });
+      await app.comment.create({ articleId: id });
+      await untyped(app.sample, 'update', sample.id, { big: { increment: '1' } });
+      expect(await app.article.upsertMany([{ id, title: 'B' }])).toBe(1);
+      const options = { with: { author: true, sample: true, comments: true }, count: ['comments'] } as const;
+      expect(throughJson(await app.article.find({ where: { author: { id: author.id } }, ...options }))).toMatchObject([
+        {
+          title: 'B',
+          author: { id: author.id },
+          sample: { big: '9007199254740993' },
+          comments: [{ articleId: id }],
+          $count: { comments: 1 },
+        },
+      ]);
+    });
+
     test('$kysely gives counts, sums and arithmetic as strings', async () => {
       const { sample, $kysely } = db.as({ tenant: '1' });
       await sample.createMany([
