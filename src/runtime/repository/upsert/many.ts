@@ -7,7 +7,6 @@ import { keyText, referenceChecks, verifyReferences } from '../../wires/referenc
 import { addStamps, givenRows, isOverwritten, type Values } from '../../wires/rows.js';
 import { nextVersion } from '../../wires/stamps.js';
 import { insertMany } from '../insert.js';
-import { any } from '../logic.js';
 import { allOf, type Condition, withKeys } from '../select.js';
 import { lockKeys, rowsPerCase, updateEach, withKey } from '../update-each.js';
 import { RowMatch } from './match.js';
@@ -121,7 +120,13 @@ class BulkUpsert {
 
   #stillMatching({ entity }: EntityContext, rows: readonly Values[], keys: Keys): Condition {
     const keyOf = (row: Values): Stored[] => keys.get(row) ?? [];
-    const each = rows.map((row) => allOf([withKeys(entity, [keyOf(row)]), this.match.condition(row)]));
-    return allOf([withKeys(entity, rows.map(keyOf)), (parameters) => any(each.map((one) => one(parameters)))]);
+    const changeable = this.match.fields.filter((field) => !entity.key.includes(field) && field !== entity.roles.tenant_id);
+    // As a CASE, so that the planner goes by the keys alone.
+    const holds: Condition = (parameters) => {
+      const branch = (row: Values): string =>
+        `when ${withKeys(entity, [keyOf(row)])(parameters)} then ${this.match.condition(row, changeable)(parameters)}`;
+      return `case ${rows.map(branch).join(' ')} end`;
+    };
+    return allOf([withKeys(entity, rows.map(keyOf)), ...(changeable.length > 0 ? [holds] : [])]);
   }
 }
