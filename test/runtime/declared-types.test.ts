@@ -245,6 +245,16 @@ describeEngines('declared types', (engine) => {
     const { id } = await db.item.create({ name: 'Lamp' });
     expect(await db.item.upsert({ name: 'LAMP' }, { on: ['name'] })).toEqual({ id, name: 'LAMP' });
     expect(await db.item.count({ where: { name: { eq: 'lamp', ilike: 'la%', contains: 'AM' } } })).toBe(1);
+
+    const upsert = (...names: string[]) =>
+      db.item.upsertMany(
+        names.map((one) => ({ name: one })),
+        { on: ['name'] },
+      );
+    await expect(upsert('lamp', 'Desk', 'lAMP')).rejects.toThrow('name of row 2 is the same as in row 0');
+    await expect(upsert('lamp', 'Desk', 'DESK')).rejects.toThrow('name of row 2 is the same as in row 1');
+    await upsert('lamp', 'desk');
+    expect(await db.item.find()).toMatchObject([{ id, name: 'lamp' }, { name: 'desk' }]);
   });
 });
 

@@ -47,6 +47,9 @@ describeEngines(
       expect(await bob.$transaction(seenBy)).toBe('bob,bob,bob');
       expect(await collect(ann.product.stream({ select: ['title'] }))).toEqual([{ title: 'ann' }]);
       expect((await sql`update product set stock = 0`.execute(ann.$kysely)).numAffectedRows).toBe(1n);
+      await expect(
+        ann.product.upsertMany([{ title: 'ann', barcode: 'bob' }], { on: ['barcode'] }),
+      ).rejects.toMatchObject({ name: 'UniqueViolationError', fields: ['barcode'] });
       await expect(sql`insert into note (tenant_id) values (2)`.execute(ann.$kysely)).rejects.toThrow(
         'row-level security',
       );

@@ -4,6 +4,7 @@ import type { MappedField, MappedTable } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
 import type { Values } from '../wires/rows.js';
 import { nextVersion, raisedVersion } from '../wires/stamps.js';
+import { byList } from './by-list.js';
 import { columnList } from './options.js';
 import { type Condition, whereSql, withKeys } from './select.js';
 
@@ -18,7 +19,7 @@ export async function assignByKeys(
   keys: readonly Values[],
   assignments: Assignments,
 ): Promise<void> {
-  await updatePrimary(context, withKeys(context.entity, keys), assignments);
+  await updatePrimary(...byList(context, withKeys(context.entity, keys)), assignments);
   await updateSecondary(context, keys, assignments);
 }
 

@@ -7,6 +7,7 @@ import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { stampsFor, type WriteAction } from '../wires/stamps.js';
 import { type Assigned, type Assignments, assignByKeys, updatePrimary } from './assign.js';
+import { byList } from './by-list.js';
 import { type Increment, sumInSql } from './increments.js';
 import { readSelection } from './options.js';
 import { allOf, type Condition, select, selectKeys, selectRows, whereSql, withKeys } from './select.js';
@@ -84,7 +85,7 @@ export async function removeRows(context: EntityContext, where: Condition): Prom
     return (await write(inner, parameters.statement(sql))).affected;
   };
   if (!needsKeysFirst(context, where)) return remove(context, where);
-  return forLockedKeys(context, where, (inner, keys) => remove(inner, withKeys(entity, keys)));
+  return forLockedKeys(context, where, (inner, keys) => remove(...byList(inner, withKeys(entity, keys))));
 }
 
 async function prepare(

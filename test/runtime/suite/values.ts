@@ -99,6 +99,20 @@ export function values(store: Store): void {
     expect(await $kysely.selectFrom('sampleWhole').selectAll().orderBy('id').execute()).toStrictEqual(expected);
   });
 
+  test('every type keeps its extremes through upsertMany', async () => {
+    const { sample } = store.db;
+    for (const order of [rows, [ordinary, lowest, highest]]) {
+      const numbered = order.map((row, at) => ({ ...row, id: BigInt(at + 1) }));
+      await sample.upsertMany(numbered);
+      expect(await sample.find()).toStrictEqual(numbered);
+      // With a row that has no key, PostgreSQL takes the way of the other engines.
+      const reversed = numbered.map((row) => ({ ...row, id: 4n - row.id })).reverse();
+      await sample.upsertMany([...reversed, {}]);
+      expect(await sample.purgeMany({ where: { id: { gt: 3 } } })).toBe(1);
+      expect(await sample.find()).toStrictEqual(reversed);
+    }
+  });
+
   test('every type can be updated, and set to null', async () => {
     const { sample, $kysely } = store.db;
     const blank = await sample.create({});

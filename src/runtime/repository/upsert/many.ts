@@ -6,6 +6,7 @@ import { chunksOf } from '../../parameters.js';
 import { keyText, referenceChecks, verifyReferences } from '../../wires/references.js';
 import { addStamps, givenRows, isOverwritten, type Values } from '../../wires/rows.js';
 import { nextVersion } from '../../wires/stamps.js';
+import { byList } from '../by-list.js';
 import { insertMany } from '../insert.js';
 import { allOf, type Condition, withKeys } from '../select.js';
 import { lockKeys, rowsPerCase, updateEach, withKey } from '../update-each.js';
@@ -100,7 +101,7 @@ class BulkUpsert {
     addStamps('create', entity, scope, created);
     const found = batch.filter((row) => keys.has(row));
     for (const chunk of chunksOf(found, rowsPerCase)) {
-      const locked = await lockKeys(context, this.#stillMatching(context, chunk, keys));
+      const locked = await lockKeys(...byList(context, this.#stillMatching(context, chunk, keys)));
       if (locked.length < new Set(chunk.map((row) => keyText(keys.get(row) ?? []))).size)
         throw new LostRow(`another writer keeps changing the ${entity.name} rows to upsert`);
     }
@@ -120,7 +121,9 @@ class BulkUpsert {
 
   #stillMatching({ entity }: EntityContext, rows: readonly Values[], keys: Keys): Condition {
     const keyOf = (row: Values): Stored[] => keys.get(row) ?? [];
-    const changeable = this.match.fields.filter((field) => !entity.key.includes(field) && field !== entity.roles.tenant_id);
+    const changeable = this.match.fields.filter(
+      (field) => !entity.key.includes(field) && field !== entity.roles.tenant_id,
+    );
     // As a CASE, so that the planner goes by the keys alone.
     const holds: Condition = (parameters) => {
       const branch = (row: Values): string =>

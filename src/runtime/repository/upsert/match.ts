@@ -1,4 +1,4 @@
-import type { Stored } from '../../../../dialects/api/runtime.js';
+import type { Statement, Stored } from '../../../../dialects/api/runtime.js';
 import type { EntityContext } from '../../context.js';
 import { invalid, ValidationError } from '../../errors.js';
 import type { MappedEntity, MappedField } from '../../mapping.js';
@@ -8,15 +8,20 @@ import { isList } from '../../values/guards.js';
 import { keyText } from '../../wires/references.js';
 import type { Values } from '../../wires/rows.js';
 import { charactersPerStatement, runsOf } from '../batches.js';
+import { byList } from '../by-list.js';
 import { any } from '../logic.js';
 import { columnList, requireKey } from '../options.js';
 import { allOf, type Condition, keyIn, whereSql, withValues } from '../select.js';
 import { rowsPerCase, updateLock } from '../update-each.js';
 
+type UniqueKey = MappedEntity['uniqueKeys'][number];
+
 /** How an upsert finds the row that it updates. */
 export class RowMatch {
   /** The tenant is always among them, whether or not the unique key has it. */
   readonly fields: readonly MappedField[];
+  /** The unique key that they include. */
+  readonly key: UniqueKey;
   /** A row without the key that the database would give it is simply new. */
   readonly #generated: readonly MappedField[];
 
@@ -25,7 +30,7 @@ export class RowMatch {
     on: unknown,
   ) {
     requireKey(entity);
-    this.fields = matchedFields(entity, on);
+    ({ fields: this.fields, key: this.key } = readOn(entity, on));
     const isGenerated = ({ definition }: MappedField) => definition.generated ?? definition.defaultSql;
     this.#generated = on === undefined ? this.fields.filter(isGenerated) : [];
   }
@@ -45,7 +50,7 @@ export class RowMatch {
 
   /** Refuses rows that lack a value to be found by, or that have the same ones. */
   requireDistinct(rows: readonly Values[]): void {
-    const varying = this.fields.filter(({ index }) => rows.some((row) => row[index] !== rows[0]?.[index]));
+    const varying = this.fields.filter((field) => varies(field, rows));
     const places = new Map<string, number>();
     rows.forEach((row, place) => {
       this.requireFields(row, rows.length > 1 ? place : undefined);
@@ -72,24 +77,15 @@ export class RowMatch {
    * collation. Rows that it takes for one and the same are each given that key.
    */
   async keysOf(context: EntityContext, rows: readonly Values[], lock: boolean): Promise<Map<Values, Stored[]>> {
-    const { entity, dialect, channel } = context;
+    const { entity, channel } = context;
     const keys = new Map<Values, Stored[]>();
     const sought = rows.filter((row) => !this.isNew(row));
     for (const run of runsOf(sought, rowsPerCase, charactersPerStatement)) {
-      const parameters = new Parameters(dialect);
-      const varying = this.fields.filter(({ index }) => run.some((row) => row[index] !== run[0]?.[index]));
-      const tests = run.map((row, at) => [this.condition(row, varying), at] as const);
-      const places = [tests, tests.toReversed()].map(
-        (list) => `case ${list.map(([test, at]) => `when ${test(parameters)} then ${at}`).join(' ')} end`,
-      );
-      const selected = `${columnList(entity.key)}, ${places.map((sql, at) => `${sql} as hope_db_place_${at}`).join(', ')}`;
-      const sql = `select ${selected} from ${entity.from}${whereSql(context, this.#anyOf(run, varying), parameters)}`;
-      const found = await channel.run(
-        parameters.statement(lock ? sql + updateLock(context, entity.table.qualifier) : sql),
-      );
-      for (const raw of found.rows) {
+      const { sql, parameters } = this.#pairing(context, run);
+      const locking = lock ? updateLock(context, entity.table.qualifier) : '';
+      for (const raw of (await channel.run({ sql: sql + locking, parameters })).rows) {
         for (const place of raw.slice(entity.key.length)) {
-          const row = run[Number(place)];
+          const row = place !== null && run[Number(place)];
           if (row && !keys.has(row)) keys.set(row, keyIn(entity, raw));
         }
       }
@@ -97,16 +93,34 @@ export class RowMatch {
     return keys;
   }
 
-  #anyOf(rows: readonly Values[], varying: readonly MappedField[]): Condition {
-    const [field, ...others] = varying;
+  /** Selects the key of each stored row, and the places of the first and the last of `rows` that stand for it. */
+  #pairing(context: EntityContext, rows: readonly Values[]): Statement {
+    const { entity, dialect } = context;
+    const parameters = new Parameters(dialect);
+    const shared = this.key.fields.filter((field) => !varies(field, rows));
+    const others = this.fields.filter((field) => !shared.includes(field));
+    const tests = rows.map((row, at) => [this.condition(row, others), at] as const);
+    const places = [tests, tests.toReversed()].map((list, end) => {
+      const branches = list.map(([test, at]) => `when ${test(parameters)} then ${at}`);
+      return `case ${branches.join(' ')} end as hope_db_place_${end}`;
+    });
+    const where = whereSql(...byList(context, this.#anyOf(rows, shared)), parameters);
+    return parameters.statement(`select ${columnList(entity.key)}, ${places.join(', ')} from ${entity.from}${where}`);
+  }
+
+  #anyOf(rows: readonly Values[], shared: readonly MappedField[]): Condition {
+    const [field, ...others] = this.key.fields.filter((one) => !shared.includes(one));
     // A plain list is the form that every planner looks up in the index.
     if (field && others.length === 0 && isPlain(field)) {
-      const shared = this.fields.filter((other) => other !== field);
       const values = rows.map((row) => [row[field.index]]);
       return allOf([this.condition(rows[0] ?? [], shared), withValues([field], values)]);
     }
-    return (parameters) => any(rows.map((row) => this.condition(row)(parameters)));
+    return (parameters) => any(rows.map((row) => this.condition(row, this.key.fields)(parameters)));
   }
+}
+
+function varies({ index }: MappedField, rows: readonly Values[]): boolean {
+  return rows.some((row) => row[index] !== rows[0]?.[index]);
 }
 
 function isPlain(field: MappedField): boolean {
@@ -120,11 +134,12 @@ function holding(field: MappedField, stored: unknown): Condition {
     parameters.fill(new Comparison(field, parameters.dialect).among([field.read(stored)], false, true), field.sql);
 }
 
-function matchedFields(entity: MappedEntity, on: unknown): MappedField[] {
+function readOn(entity: MappedEntity, on: unknown): Pick<RowMatch, 'fields' | 'key'> {
   if (on !== undefined && !isList(on)) throw invalid(entity, 'on', 'must list the fields of a unique key');
   const tenant = entity.roles.tenant_id;
   const fields = new Set([...(on?.map((name) => entity.field(name)) ?? entity.key), ...(tenant ? [tenant] : [])]);
-  if (entity.uniqueKeys.some((key) => key.fields.every((field) => fields.has(field)))) return [...fields];
+  const key = entity.uniqueKeys.find((one) => one.fields.every((field) => fields.has(field)));
+  if (key) return { fields: [...fields], key };
   const index = entity.definition.uniqueIndexes?.find((one) =>
     one.fields.every((name) => fields.has(entity.field(name))),
   );

@@ -123,9 +123,8 @@ function statementFor({ entity, dialect, scope }: EntityContext, match: RowMatch
   const selected = ['*', ...[...shared.values()].map((value) => parameters.add(value))];
   const source = `select ${selected.join(', ')} from (${dialect.rowsFromArrays?.(table.sql, listed)}) as given`;
 
-  const key = entity.uniqueKeys.find(({ fields }) => fields.every((field) => match.fields.includes(field)));
-  const keyFields = key?.fields ?? [];
-  const amongLive = key?.amongLive && roles.deleted ? ` where ${isLive(roles.deleted.quoted)}` : '';
+  const keyFields = match.key.fields;
+  const amongLive = match.key.amongLive && roles.deleted ? ` where ${isLive(roles.deleted.quoted)}` : '';
   const taken = ({ quoted }: MappedField): string => `${quoted} = excluded.${quoted}`;
   const set = [
     ...given.filter((field) => isOverwritten(field, entity) && !match.fields.includes(field)).map(taken),

@@ -1,0 +1,86 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { connect } from '../../src/runtime/index.js';
+import { migratedClient } from '../support/client.js';
+import { describeEngines, postgres } from '../support/engines.js';
+import { dbTable, entity, field } from '../support/proto.js';
+
+const bySku = { on: ['sku'] };
+const item = entity(
+  'Item',
+  'unique_constraints: { column_list: ["tenant_id", "sku"] }',
+  dbTable('checks: { name: "IN_ORDER" sql: "{low} <= {high}" }'),
+  field('string sku = 1', 'length: 9'),
+  field('int32 low = 2', 'default_value: "0"'),
+  field('int32 high = 3', 'default_value: "0"'),
+);
+
+describeEngines('upsertMany', (engine) => {
+  /** A tenant's items, and the statements that were run for them. */
+  async function openItems() {
+    const { raw, definition } = await migratedClient(engine, [item]);
+    const statements: string[] = [];
+    const db = await connect(definition, raw.url, { onQuery: ({ sql }) => void statements.push(sql) });
+    onTestFinished(() => db.close());
+    return { raw, statements, app: db.as({ tenant: 1 }) };
+  }
+
+  test('writes in batches, all or none, and checks a row as what it becomes', async () => {
+    const { app, statements } = await openItems();
+    const rows = Array.from({ length: 2500 }, (_, at) => ({ sku: `s${at}`, high: at }));
+    await app.item.upsertMany(rows.slice(0, 1000), bySku);
+    statements.length = 0;
+    await app.item.upsertMany(rows, bySku);
+    expect(statements.length).toBeLessThan(engine === postgres ? 5 : 40);
+    expect(await app.item.count({ where: { version: 1 } })).toBe(1000);
+
+    // With the default for `high`, as a new row, it would break the check.
+    await app.item.upsertMany([{ sku: 's9', low: 9 }], bySku);
+    await expect(app.item.upsertMany([...rows.slice(1), { sku: 's0', low: 1 }], bySku)).rejects.toMatchObject({
+      check: 'IN_ORDER',
+    });
+    // Without uniqueAmongLive, a deleted row keeps its key.
+    await app.item.deleteMany({ where: { sku: 's2' } });
+    await app.$transaction(async (tx) => {
+      await expect(tx.item.upsertMany(rows.slice(0, 4), bySku)).rejects.toMatchObject({ fields: ['tenantId', 'sku'] });
+      expect(await tx.item.find({ where: { version: { gt: 1 } } })).toMatchObject([{ sku: 's9', low: 9, high: 9 }]);
+    });
+  });
+
+  if (engine.family !== 'sqlite')
+    test('follows what others wrote after its transaction began', async () => {
+      const { app } = await openItems();
+      await app.item.createMany([{ sku: 'renamed' }, { sku: 'purged' }]);
+      const rows = ['renamed', 'purged', 'created'].map((sku) => ({ sku, high: 1 }));
+      await app.$transaction(async (tx) => {
+        // On MySQL this takes the snapshot, in which the rows are then looked for.
+        await tx.item.count();
+        await app.item.updateMany({ where: { sku: 'renamed' } }, { sku: 'other' });
+        await app.item.purgeMany({ where: { sku: 'purged' } });
+        await app.item.create({ sku: 'created' });
+        await tx.item.upsertMany(rows, bySku);
+      });
+      expect(await app.item.find({ orderBy: { sku: 'asc' } })).toMatchObject([
+        { sku: 'created', high: 1, version: 1n },
+        { sku: 'other', high: 0, version: 1n },
+        { sku: 'purged', high: 1, version: 0n },
+        { sku: 'renamed', high: 1, version: 0n },
+      ]);
+    });
+
+  if (engine === postgres)
+    test('fires a BEFORE INSERT trigger only for new rows', async () => {
+      const { app, raw } = await openItems();
+      await raw.run(`
+        CREATE FUNCTION raise_high() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.high := 100; RETURN NEW; END';
+        CREATE TRIGGER raise_high BEFORE INSERT ON item FOR EACH ROW EXECUTE FUNCTION raise_high()`);
+      await app.item.create({ sku: 'a' });
+      await app.item.upsertMany(
+        [
+          { sku: 'a', high: 1 },
+          { sku: 'b', high: 1 },
+        ],
+        bySku,
+      );
+      expect(await app.item.find()).toMatchObject([{ high: 1 }, { high: 100 }]);
+    });
+});
