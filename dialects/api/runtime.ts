@@ -51,8 +51,13 @@ export interface RuntimeDialect {
   foldName(name: ObjectName): ObjectName;
   /** Quotes without folding. */
   quote(name: string): string;
-  /** A query that gives a row if a table is there and may be read. Unset where names match in any letter case. */
-  whetherReadable?(table: string): string;
+  /** A query that gives a row if a table is there and may be read. */
+  whetherReadable(table: string): string;
+  /**
+   * A query for those columns of these tables that have one of the comments. A row has the table's schema as it was
+   * given or '', its name, the comment and the column.
+   */
+  columnsWithComments?(tables: readonly ObjectName[], comments: readonly string[]): string;
   /** The placeholder for a parameter, counted from 1. */
   parameter(position: number): string;
   /** Turns a value of a type into what the driver should send, where the two differ. */
@@ -114,6 +119,8 @@ export interface RuntimeDialect {
   begin(settings: TransactionSettings): readonly string[];
   /** A statement that sets the tenant for row-level security, until the transaction ends. */
   confine?(tenant: string, unscoped: boolean): string;
+  /** A query that gives the session's role and the reason, if row-level security does not apply to it. */
+  readonly roleExemptFromPolicies?: string;
   violation(error: unknown): Violation | undefined;
   /** Whether the engine ended the transaction to break a deadlock. */
   isDeadlock?(error: unknown): boolean;

@@ -4,6 +4,7 @@ import type { Changelog } from '../changelog/changelog.js';
 import { ignoredFiles } from '../changelog/list.js';
 import { readCachedChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
+import { staleClients } from '../codegen/stale-clients.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
 import { describeSegments } from '../diff/describe/describe.js';
 import { propose } from '../diff/proposal.js';
@@ -47,6 +48,7 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
     found.push(lint(model, config, { changelog, recorded: recorded?.toSchema() }), onEngine);
   }
   if (model && recorded) found.push(disagreements(recorded, model));
+  if (model) found.push(await staleClients(model, config));
 
   const findings = withExcerpts(found.flat(), config);
   return { ok: !findings.some(isError), findings };

@@ -1,5 +1,6 @@
 import type { Change } from '../diff/change.js';
 import { keyOf, sameName } from '../model/lookup.js';
+import type { WireChange } from '../model/row-wires.js';
 import type { ObjectName } from '../model/schema.js';
 
 /** What running a changeset revealed that `drift` cannot work out from the changelog. */
@@ -12,6 +13,8 @@ export interface Observations {
   readonly expressions?: readonly ObservedExpression[];
   /** The same for the objects of SQL files. Of two for one text, the later counts. */
   readonly objects?: readonly ObservedExpression[];
+  /** For clients, and not for `drift`. It belongs to its changeset, and no other row inherits it. */
+  readonly wires?: readonly WireChange[];
   /** The changeset ran from a dry run's script, so hope-db could not observe what it made. */
   readonly unseen?: true;
 }

@@ -1,11 +1,11 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { ChangeSet } from '../changelog/changelog.js';
-import { applyChangeSet } from '../changelog/replay.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
 import type { Change } from '../diff/change.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { displayName, keyOf } from '../model/lookup.js';
+import type { WireChange } from '../model/row-wires.js';
 import type { ObjectName, Schema } from '../model/schema.js';
 import { isView, objectsOn, statementOf } from '../model/sql-object.js';
 import { handWrittenProblems } from '../plan/forbidden-sql.js';
@@ -13,6 +13,7 @@ import { mayChangeSchema, stepsOf } from '../plan/hand-written.js';
 import { limitsOn } from '../plan/limits.js';
 import type { ChangeSetInFile } from './folder.js';
 import { introspectNamed } from './ledger/observe.js';
+import { applyNotingWires } from './ledger/wire-changes.js';
 
 const namesShown = 10;
 
@@ -20,6 +21,8 @@ export interface Preflight {
   readonly warnings: readonly Diagnostic[];
   /** The tables and views that are created before any hand-written DDL, which could free their names. */
   readonly created: readonly ObjectName[];
+  /** For each changeset. */
+  readonly wires: readonly (readonly WireChange[])[];
 }
 
 /** Applies changesets to the draft, and throws if one conflicts or is more than the engine can build. */
@@ -35,8 +38,9 @@ export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], 
     }
   };
 
+  const wires: WireChange[][] = [];
   for (const [at, { changeSet }] of todo.entries()) {
-    applyChangeSet(draft, changeSet);
+    wires.push(applyNotingWires(draft, changeSet));
     const touched = new Map(changeSet.changes.flatMap(grownBy).map((name) => [keyOf(name), name]));
     for (const key of touched.keys()) lastTouchedBy.set(key, changeSet);
     const names = [...touched.values()];
@@ -62,6 +66,7 @@ export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], 
   return {
     warnings: [...sqlProblems, ...surprises],
     created: (firstDdl < 0 ? changes : changes.slice(0, firstDdl)).flatMap(createdBy),
+    wires,
   };
 }
 

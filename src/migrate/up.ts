@@ -6,6 +6,7 @@ import { misreadSql } from '../plan/misread-sql.js';
 import type { ChangeSetInFile } from './folder.js';
 import type { LedgerEntry } from './ledger/entry.js';
 import { entryFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
+import { withWires } from './ledger/wire-changes.js';
 import { preflight, requireNamesFree } from './preflight.js';
 import { nothingToDo, type Run, type Task } from './run/task.js';
 import { readStoredNames } from './stored-names/table.js';
@@ -55,13 +56,13 @@ export async function runOf(
 ): Promise<Run> {
   throwIfErrors(todo.flatMap(({ changeSet }) => misreadSql(changeSet, 'changes', dialect)));
   const schema = draft.toSchema();
-  const { warnings, created } = preflight(draft, todo, dialect);
+  const { warnings, created, wires } = preflight(draft, todo, dialect);
   const isResumed = todo[0]?.entry !== undefined;
   if (!isResumed) await requireNamesFree(connection, created, schema);
 
   const tasks = todo.map(
     (item, at): Task => ({
-      entry: { ...entryFor(item, first + at), state: 'applying', progress: item.entry?.progress },
+      entry: { ...withWires(entryFor(item, first + at), wires[at]), state: 'applying', progress: item.entry?.progress },
       changes: item.changeSet.changes,
       place: item.changeSet.place,
     }),

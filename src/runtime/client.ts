@@ -1,12 +1,12 @@
 import { type Kysely, type TransactionSettings, validateTransactionSettings } from 'kysely';
-import type { Pool } from '../../dialects/api/runtime.js';
 import { type DatabaseTarget, openPool } from '../../dialects/registry.js';
 import { HopeDbError } from '../errors.js';
-import { StoredNames, storedNamesTable } from '../model/stored-names.js';
 import { runAndCommit } from './channel/channel.js';
 import { PoolChannel } from './channel/pool-channel.js';
 import { Sender } from './channel/sender.js';
-import { type ConnectOptions, readConnectOptions } from './connect-options.js';
+import { type ConnectOptions, readConnectOptions } from './connecting/options.js';
+import { readStoredNames, warnIfExemptFromPolicies } from './connecting/server.js';
+import { findStale } from './connecting/stale.js';
 import { type ClientContext, forEntity, includingDeleted } from './context.js';
 import { checkFormat, type Definition } from './definition.js';
 import { ScopeError } from './errors.js';
@@ -45,7 +45,7 @@ export async function connect(
   if (typeof target !== 'string' && typeof target?.pool !== 'object') {
     throw new HopeDbError('connect needs a database URL, or { dialect, pool }');
   }
-  return databaseOf(await openDatabase(definition, target, readConnectOptions(options)));
+  return databaseOf(await openDatabase(definition, target, { ...readConnectOptions(options), isForApp: true }));
 }
 
 /** A database as the repositories see it. */
@@ -56,16 +56,20 @@ interface OpenDatabase {
   close(): Promise<void>;
 }
 
+/** `seed` is not `isForApp`: it has the protos at hand, and reaches every tenant on purpose. */
 export async function openDatabase(
   definition: Definition,
   target: DatabaseTarget,
-  { onQuery, clock }: ConnectOptions = {},
+  { onQuery, clock, isForApp }: ConnectOptions & { readonly isForApp?: true } = {},
 ): Promise<OpenDatabase> {
   await loadPatternEngine(Object.values(definition.entities));
   const pool = await openPool(target);
   try {
     const dialect = definition.int64 ? { ...pool.dialect, int64: definition.int64 } : pool.dialect;
-    const mapping = new SchemaMapping(definition, dialect, await readStoredNames(pool), clock);
+    if (definition.rowLevelSecurity && isForApp) await warnIfExemptFromPolicies(pool);
+    const storedNames = await readStoredNames(pool);
+    const stale = isForApp && (await findStale(pool, definition, storedNames));
+    const mapping = new SchemaMapping(definition, dialect, storedNames, clock, stale);
     const explainCommit = (error: unknown): unknown => translateCommitError(error, mapping);
     const senderFor = ({ tenant, unscoped }: ClientScope): Sender => {
       const setTenantSql = definition.rowLevelSecurity && dialect.confine?.(String(tenant ?? ''), unscoped ?? false);
@@ -79,16 +83,6 @@ export async function openDatabase(
     await pool.close();
     throw error;
   }
-}
-
-/** Reads hope_db_spellings. It asks first whether the table exists, so that a database without it logs no error. */
-async function readStoredNames(pool: Pool): Promise<StoredNames> {
-  const { fold, whetherReadable } = pool.dialect;
-  const channel = new PoolChannel(pool);
-  const rowsOf = async (sql: string): Promise<readonly (readonly unknown[])[]> => (await channel.run({ sql })).rows;
-  const isReadable = whetherReadable && (await rowsOf(whetherReadable(storedNamesTable))).length > 0;
-  const rows = isReadable ? await rowsOf(`select declared, spelling from ${storedNamesTable}`) : [];
-  return StoredNames.fromRows(rows, fold);
 }
 
 function databaseOf({ definition, contextFor, senderFor, close }: OpenDatabase): object {
@@ -166,10 +160,10 @@ function clientClass(
 }
 
 /** The scope of `tx.as`. The actor stays unless another is given. */
-function narrow({ actor, withDeleted }: ClientScope, given: unknown): ClientScope {
+function narrow({ unscoped: _, ...scope }: ClientScope, given: unknown): ClientScope {
   const identifiers = identifiersIn(given, ['tenant', 'actor']);
   if (identifiers.tenant === undefined) throw new ScopeError('in a transaction, as needs a tenant');
-  return { actor, withDeleted, ...identifiers };
+  return { ...scope, ...identifiers };
 }
 
 function identifiersIn(scope: unknown, allowed: readonly ('tenant' | 'actor')[]): ClientScope {

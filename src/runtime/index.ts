@@ -1,7 +1,7 @@
 export type { DatabaseTarget } from '../../dialects/registry.js';
 export { HopeDbError } from '../errors.js';
 export { connect } from './client.js';
-export type { ConnectOptions, QueryEvent } from './connect-options.js';
+export type { ConnectOptions, QueryEvent } from './connecting/options.js';
 export type { Definition } from './definition.js';
 export {
   CheckViolationError,

@@ -20,6 +20,8 @@ export class SchemaMapping {
     readonly dialect: RuntimeDialect,
     readonly storedNames: StoredNames,
     readonly clock: () => Date = () => new Date(),
+    /** The entities and views that have a wire in the database and not in the definition, with the reason to give. */
+    readonly stale?: ReadonlyMap<string, string>,
   ) {}
 
   /** An entity or a view, by its name in `$kysely`. */
@@ -195,6 +197,8 @@ export class MappedEntity {
   /** A FROM clause: the table, with its secondary tables left-joined. */
   readonly from: string;
   readonly clock: () => Date;
+  /** Why no statement may use it. */
+  readonly staleReason: string | undefined;
   readonly #byName: ReadonlyMap<string, MappedField>;
   readonly #relations = new Map<string, MappedRelation>();
   #tenantReferences: readonly TenantReference[] | undefined;
@@ -207,6 +211,7 @@ export class MappedEntity {
   ) {
     const { dialect, storedNames } = mapping;
     this.clock = mapping.clock;
+    this.staleReason = mapping.stale?.get(name);
     const entries = Object.entries(definition.fields);
     const secondaryNames = new Set(entries.flatMap(([, field]) => field.table ?? []));
     const { schema, catalog } = definition;

@@ -37,6 +37,16 @@ describeEngines('the options of connect', (engine) => {
       expect(event).toMatchObject({ tenant: 7n, error: undefined, ms: expect.toSatisfy((ms: number) => ms >= 0) });
   });
 
+  test('onQuery tells the tenants of one transaction apart', async () => {
+    const { db, events } = await listening();
+    await db
+      .unscoped()
+      .$transaction((tx) =>
+        Promise.all([tx.as({ tenant: 1 }), tx, tx.as({ tenant: 2 })].map(({ note }) => note.count())),
+      );
+    expect(events.filter((event) => verb(event) === 'select').map(({ tenant }) => tenant)).toEqual([1, undefined, 2]);
+  });
+
   test('onQuery hears a failure, and the rollback after it', async () => {
     const { db, events } = await listening();
     await expect(db.$transaction((tx) => sql`select * from nowhere`.execute(tx.$kysely))).rejects.toThrow('nowhere');

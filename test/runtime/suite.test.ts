@@ -16,6 +16,7 @@ import { kyselyWrites } from './suite/kysely-writes.js';
 import { locks } from './suite/locks.js';
 import { reads } from './suite/reads.js';
 import { relations } from './suite/relations.js';
+import { sharedTransactions } from './suite/shared-transactions.js';
 import { transactions } from './suite/transactions.js';
 import { values } from './suite/values.js';
 import { wires } from './suite/wires.js';
@@ -73,6 +74,7 @@ function wholeSuite(store: Store) {
   describe('increments', () => increments(store));
   describe('wires', () => wires(store));
   describe('transactions', () => transactions(store));
+  describe('tenants in one transaction', () => sharedTransactions(store));
   describe('$kysely reads', () => kyselyReads(store));
   describe('$kysely writes', () => kyselyWrites(store));
   describe('$kysely writes in stages', () => kyselyStaged(store));

@@ -1,6 +1,8 @@
 import { MysqlQueryCompiler } from 'kysely';
 import { HopeDbError } from '../../../src/errors.js';
+import { groupBy } from '../../../src/group-by.js';
 import { familyOf } from '../../../src/model/column-type.js';
+import type { ObjectName } from '../../../src/model/schema.js';
 import { type Normalizer, type RuntimeDialect, type Stored, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
@@ -41,6 +43,17 @@ function bits(value: NonNullable<Stored>): number {
   throw new HopeDbError('the client cannot send a number of more than 53 bits to a BIT column');
 }
 
+/** One SELECT for each database, since MariaDB otherwise opens the tables of all. */
+function columnsWithComments(tables: readonly ObjectName[], comments: readonly string[]): string {
+  const list = (texts: readonly string[]): string => texts.map((each) => text(each)).join(', ');
+  const selects = [...groupBy(tables, ({ schema = '' }) => schema)].map(
+    ([schema, own]) => `select ${text(schema)}, table_name, column_comment, column_name from information_schema.columns
+      where table_schema = ${schema ? text(schema) : 'database()'} and table_name in (${list(own.map(({ name }) => name))})
+        and column_comment in (${list(comments)})`,
+  );
+  return selects.join(' union all ');
+}
+
 export function createRuntimeDialect({
   title,
   returning,
@@ -54,6 +67,7 @@ export function createRuntimeDialect({
     quote,
     whetherReadable: (table) =>
       `select 1 from information_schema.columns where table_schema = database() and table_name = ${text(table)} and privileges like '%select%'`,
+    columnsWithComments,
     parameter: () => '?',
     binder: (type) =>
       /^bit\b/i.test(type.native ?? '') && ['integer', 'decimal'].includes(familyOf(type)) ? bits : undefined,

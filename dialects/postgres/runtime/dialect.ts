@@ -1,5 +1,5 @@
 import { PostgresQueryCompiler } from 'kysely';
-import type { ColumnType } from '../../../src/model/schema.js';
+import type { ColumnType, ObjectName } from '../../../src/model/schema.js';
 import { type InsertedColumn, type Normalizer, type RuntimeDialect, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
@@ -22,6 +22,7 @@ export const postgresRuntime: RuntimeDialect = {
   foldName,
   quote: quoteStored,
   whetherReadable: (table) => `select 1 where has_table_privilege(to_regclass(${text(table)}), 'select')`,
+  columnsWithComments,
   parameter: (position) => `$${position}`,
   // A timestamp without a zone ignores the offset, and one with a zone would otherwise take the session's.
   binder: ({ name }) => (name.startsWith('TIMESTAMP') ? (value) => `${value}+00` : undefined),
@@ -83,6 +84,8 @@ export const postgresRuntime: RuntimeDialect = {
   // SET LOCAL takes no snapshot, where set_config would fix that of a REPEATABLE READ transaction.
   confine: (tenant, unscoped) =>
     `set local hope_db.tenant = ${text(tenant)}; set local hope_db.unscoped = '${unscoped ? 'on' : 'off'}'`,
+  roleExemptFromPolicies: `select rolname::text, case when rolsuper then 'is a superuser' else 'has BYPASSRLS' end
+    from pg_catalog.pg_roles where rolname = current_user and (rolsuper or rolbypassrls)`,
   violation(error) {
     if (!(error instanceof Error && 'code' in error)) return undefined;
     if (brokenForeignKey.includes(String(error.code))) return { kind: 'foreignKey' };
@@ -101,6 +104,18 @@ export const postgresRuntime: RuntimeDialect = {
 
 function codeOf(error: unknown): string {
   return error instanceof Error && 'code' in error ? String(error.code) : '';
+}
+
+/** It reads pg_class, since to_regclass fails on a schema that the role may not use. */
+function columnsWithComments(tables: readonly ObjectName[], comments: readonly string[]): string {
+  const wanted = tables.map(({ schema = '', name }) => `(${text(schema)}, ${text(name)})`);
+  return `select t.schema, t.name, d.description, a.attname::text from (values ${wanted.join(', ')}) t (schema, name)
+    join pg_catalog.pg_class c on c.relname = t.name::name
+    join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+    join pg_catalog.pg_description d on d.objoid = c.oid and d.classoid = 'pg_catalog.pg_class'::regclass
+    join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum = d.objsubid
+    where d.description in (${comments.map(text).join(', ')})
+      and case t.schema when '' then pg_table_is_visible(c.oid) else n.nspname = t.schema end`;
 }
 
 /** An enum's parameter takes its type from the column, whatever the type is called in this database. */

@@ -14,6 +14,7 @@ export const sqliteRuntime: RuntimeDialect = {
   fold: syntax.fold,
   foldName: syntax.foldName,
   quote,
+  whetherReadable: (table) => `select 1 from sqlite_master where type = 'table' and name = ${syntax.text(table)}`,
   parameter: () => '?',
   binder(type) {
     const family = familyOf(type);

@@ -9,6 +9,7 @@ import type { ChangeSetInFile } from '../folder.js';
 import { entryFor, historyOf, nextPosition, replayInOrder } from './history.js';
 import { observeExpressionsOf, observeViews } from './observe.js';
 import { LedgerWriter, readLedger } from './table.js';
+import { applyNotingWires, withWires } from './wire-changes.js';
 
 /**
  * Records changesets as applied without running them, all or none. The caller holds the lock, and has made sure with
@@ -20,7 +21,9 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   if (unfinished) throw new HopeDbError(`changeset "${unfinished.id}" is half done in this database`);
 
   const { pending, applied } = historyOf(entries, changesets);
-  const schema = replayInOrder([...applied, ...pending]).toSchema();
+  const draft = replayInOrder(applied);
+  const wires = pending.map(({ changeSet }) => applyNotingWires(draft, changeSet));
+  const schema = draft.toSchema();
   const catalog = await connection.introspect({ names: [...schema.tables, ...schema.views].map(({ name }) => name) });
   const notes: Observations = {
     ...(await observeTexts(connection, schema)),
@@ -31,7 +34,7 @@ export async function recordAsApplied(connection: Connection, changesets: readon
   const ledger = new LedgerWriter(connection.dialect.sql, entries);
   const rows = pending.map((item, at) => {
     const entry = entryFor(item, nextPosition(entries) + at);
-    return ledger.put(at === pending.length - 1 ? { ...entry, notes } : entry);
+    return ledger.put(withWires(at === pending.length - 1 ? { ...entry, notes } : entry, wires[at]));
   });
   await connection.execute(ledger.create());
   await connection.transaction(() => connection.execute(rows));

@@ -1,10 +1,10 @@
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { SqlSyntax } from '../../../dialects/api/dialect.js';
 import { HopeDbError } from '../../errors.js';
+import { ledgerTable } from '../../model/row-wires.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { LedgerEntry } from './entry.js';
 
-const ledgerTable = 'hope_db_ledger';
 const planTable = 'hope_db_plan';
 const format = 1;
 

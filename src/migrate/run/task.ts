@@ -7,6 +7,7 @@ import { StoredNames } from '../../model/stored-names.js';
 import type { HintedRowCheck } from '../../plan/row-checks.js';
 import type { LedgerEntry } from '../ledger/entry.js';
 import type { LedgerWriter } from '../ledger/table.js';
+import { withWires } from '../ledger/wire-changes.js';
 
 /** One changeset to apply or to undo. */
 export interface Task {
@@ -60,7 +61,8 @@ export function completionSql(task: Task, observations: Observations, ledger: Le
   const { entry } = task;
   if (entry.state === 'applying') {
     const appliedAt = new Date().toISOString();
-    return [ledger.put({ ...entry, state: 'applied', appliedAt, progress: undefined, notes: observations })];
+    const applied: LedgerEntry = { ...entry, state: 'applied', appliedAt, progress: undefined, notes: observations };
+    return [ledger.put(withWires(applied, entry.notes.wires))];
   }
   // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations,
   // also under the names that the rollback has brought back.

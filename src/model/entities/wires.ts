@@ -3,6 +3,7 @@ import type { TypeFamily } from '../column-type.js';
 import { type ValueType, type Wire, wires } from '../entity.js';
 import type { NamingRule } from '../naming.js';
 import type { ModelReport } from '../report.js';
+import { rowWires } from '../row-wires.js';
 import type { Column, ColumnType, WireRole } from '../schema.js';
 import type { IdentityType, ModelSettings } from '../settings.js';
 
@@ -58,12 +59,12 @@ export function wireFields(settings: ModelSettings, naming: NamingRule): WireFie
     field('AUDITABLE', 'created_by', actor, 'Record created by user ID'),
     field('AUDITABLE', 'updated_at', moment, 'Record updated at timestamp'),
     field('AUDITABLE', 'updated_by', actor, 'Record updated by user ID'),
-    field('DELETABLE', 'deleted', flag, 'Record deleted flag, soft delete', {
+    field('DELETABLE', 'deleted', flag, rowWires.deleted.comment, {
       default: { kind: 'literal', value: 'false' },
     }),
     field('DELETABLE', 'deleted_at', moment, 'Record deleted at'),
     field('DELETABLE', 'deleted_by', actor, 'Record deleted by', { default: nobody(actor.type) }),
-    field('TENANTABLE', 'tenant_id', tenant, 'Record tenant ID', { default: nobody(tenant.type) }),
+    field('TENANTABLE', 'tenant_id', tenant, rowWires.tenant_id.comment, { default: nobody(tenant.type) }),
   ];
 }
 

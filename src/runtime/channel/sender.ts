@@ -1,5 +1,5 @@
 import type { Result, Session, Statement } from '../../../dialects/api/runtime.js';
-import type { QueryEvent } from '../connect-options.js';
+import type { QueryEvent } from '../connecting/options.js';
 import type { Identifier } from '../wires/scope.js';
 
 /** Sends statements on behalf of one client, and reports each one when it has ended. */

@@ -44,6 +44,12 @@ export function tenantIn(
   entity: MappedEntity,
   scope: ClientScope,
 ): { readonly field: MappedField; readonly value: Stored } | undefined {
+  // Every statement asks this of each of its tables, with or without a tenant column.
+  if (entity.staleReason !== undefined) {
+    throw new ScopeError(`the generated client is older than the database: ${entity.staleReason}`, {
+      hint: 'run "hope-db generate"',
+    });
+  }
   const field = entity.roles.tenant_id;
   if (!field || scope.unscoped) return undefined;
   if (scope.tenant === undefined) {

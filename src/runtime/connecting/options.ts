@@ -1,6 +1,6 @@
-import { HopeDbError, messageOf } from '../errors.js';
-import { isPlainObject } from './values/guards.js';
-import type { Identifier } from './wires/scope.js';
+import { HopeDbError, messageOf } from '../../errors.js';
+import { isPlainObject } from '../values/guards.js';
+import type { Identifier } from '../wires/scope.js';
 
 /** A statement that has ended. */
 export interface QueryEvent {
