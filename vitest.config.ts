@@ -10,6 +10,8 @@ const project = (test: TestProjectInlineConfiguration['test']): TestProjectInlin
     globalSetup: 'test/support/global-setup.ts',
     // Tests mostly wait for a database, so two cores keep more than one worker busy.
     maxWorkers: 3,
+    // The store has row-level security, and most tests connect to it as a superuser.
+    execArgv: ['--disable-warning=HOPE_DB_POLICIES_BYPASSED'],
     testTimeout: 180_000,
     hookTimeout: 180_000,
     ...test,

@@ -134,10 +134,8 @@ describeEngines(
         expect(await seenBy(ann)).toBe('aaa');
 
         let turns = '';
-        const unfiltered = ann.$kysely
-          .selectFrom(sql<{ name: string }>`(select name from note)`.as('n'))
-          .select('name');
-        for await (const { name } of unfiltered.stream(1)) turns += `${name} ${await seenBy(bob)} `;
+        const own = ann.$kysely.selectFrom('note').select('name');
+        for await (const { name } of own.stream(1)) turns += `${name} ${await seenBy(bob)} `;
         expect(turns).toBe('a bbb a bbb a bbb ');
       });
 
