@@ -3,6 +3,7 @@ import type { EntityContext } from '../../context.js';
 import { invalid, ValidationError } from '../../errors.js';
 import type { MappedEntity, MappedField } from '../../mapping.js';
 import { Parameters } from '../../parameters.js';
+import { literalOf } from '../../values/codec.js';
 import { Comparison } from '../../values/comparison.js';
 import { isList } from '../../values/guards.js';
 import { keyText } from '../../wires/references.js';
@@ -41,8 +42,9 @@ export class RowMatch {
 
   /** `place` is the row's index among several. */
   requireFields(row: Values, place?: number): void {
-    const absent = this.fields.filter(({ index }) => (row[index] ?? null) === null);
-    if (absent.length === 0 || this.isNew(row)) return;
+    const isAbsent = ({ index }: MappedField): boolean => (row[index] ?? null) === null;
+    if (!this.fields.some(isAbsent) || this.isNew(row)) return;
+    const absent = this.fields.filter(isAbsent);
     const at = place === undefined ? {} : { row: place };
     const issues = absent.map(({ name }) => ({ field: name, reason: 'is needed to find the row', ...at }));
     throw new ValidationError(this.entity.name, issues);
@@ -51,11 +53,12 @@ export class RowMatch {
   /** Refuses rows that lack a value to be found by, or that have the same ones. */
   requireDistinct(rows: readonly Values[]): void {
     const varying = this.fields.filter((field) => varies(field, rows));
+    const only = varying.length === 1 ? varying[0] : undefined;
     const places = new Map<string, number>();
     rows.forEach((row, place) => {
       this.requireFields(row, rows.length > 1 ? place : undefined);
       if (this.isNew(row)) return;
-      const text = keyText(varying.map(({ index }) => row[index]));
+      const text = only ? literalOf(row[only.index]) : keyText(varying.map(({ index }) => row[index]));
       const earlier = places.get(text);
       if (earlier !== undefined) throw this.repeated(earlier, place);
       places.set(text, place);
