@@ -94,7 +94,9 @@ test('the examples in the manual compile', async () => {
   const given =
     "declare global { const db: import('./generated/index.js').Database; const app: import('./generated/index.js').Client; }";
   project.write('given.ts', `${given}\nexport {};`);
-  const examples = ['repositories.md', 'filters.md', 'kysely.md', 'tenancy.md'].flatMap((page) => blocks(page, 'ts'));
+  const examples = ['repositories.md', 'filters.md', 'kysely.md', 'tenancy.md', 'http.md'].flatMap((page) =>
+    blocks(page, 'ts'),
+  );
   for (const [index, code] of examples.entries()) project.write(`example${index}.ts`, `${code}\nexport {};`);
   expect(examples.length).toBeGreaterThan(8);
   expect(typeErrors(project)).toBe('');
