@@ -122,8 +122,19 @@ export interface RuntimeDialect {
   /** A query that gives the session's role and the reason, if row-level security does not apply to it. */
   readonly roleExemptFromPolicies?: string;
   violation(error: unknown): Violation | undefined;
+  /**
+   * For an engine whose error does not say: the foreign key of these tables that the statement breaks, or else that
+   * the open transaction has broken. It runs in a transaction or savepoint that is then rolled back.
+   */
+  findViolation?(
+    run: Session['run'],
+    tables: readonly string[],
+    statement: Statement | undefined,
+  ): Promise<ForeignKeyViolation | undefined>;
   /** Whether the engine ended the transaction to break a deadlock. */
   isDeadlock?(error: unknown): boolean;
+  /** Whether, by default, a transaction's plain SELECTs all see the rows as they were at its first one. */
+  readonly repeatsReads?: true;
   /** Lets the open transaction write rows of `table` before the rows of `target` that they refer to. */
   deferReferences(run: Session['run'], table: ObjectName, target: ObjectName): Promise<ForwardReferences>;
 }
@@ -213,5 +224,13 @@ export interface EmulatedDecimals {
 /** A unique key is known by whichever of its name and columns the engine reports. */
 export type Violation =
   | { readonly kind: 'unique'; readonly name?: string; readonly columns?: readonly string[] }
-  | { readonly kind: 'foreignKey' }
+  | ForeignKeyViolation
   | { readonly kind: 'check'; readonly name: string };
+
+/** With as much as the engine reports of the table that refers, and of its key. */
+export interface ForeignKeyViolation {
+  readonly kind: 'foreignKey';
+  readonly table?: string;
+  readonly name?: string;
+  readonly columns?: readonly string[];
+}

@@ -1,7 +1,9 @@
 import { groupBy } from '../group-by.js';
 import type { Entity, ManyToMany, Model, Reference, StoredField } from '../model/entity.js';
+import { sameName } from '../model/lookup.js';
 import { camelCase } from '../model/naming.js';
 import { filterWords, inverseOf, toOneName } from '../model/references.js';
+import type { ForeignKey } from '../model/schema.js';
 import type { ReferenceDefinition, RelationDefinition } from '../runtime/definition.js';
 import { type ClientNames, Namer, pascalCase, propertyNames } from './names.js';
 
@@ -38,8 +40,10 @@ export class ClientRelations {
   referencesOf(entity: Entity): ReferenceDefinition[] {
     return entity.references.map(({ fields, target, targetFields, deferred }) => {
       const to = this.names.of(target);
-      const [toFields, key] = [this.#named(targetFields), this.#named(this.names.entities.get(to)?.key ?? [])];
+      const other = this.names.entities.get(to);
+      const [toFields, key] = [this.#named(targetFields), this.#named(other?.key ?? [])];
       return {
+        name: foreignKeyOf(entity, fields, other)?.name,
         fields: this.#named(fields),
         to,
         toFields: String(toFields) === String(key) ? undefined : toFields,
@@ -102,4 +106,12 @@ export class ClientRelations {
   #named(fields: readonly StoredField[]): string[] {
     return fields.map((field) => this.#properties.get(field) ?? field.name);
   }
+}
+
+function foreignKeyOf(entity: Entity, fields: readonly StoredField[], target?: Entity): ForeignKey | undefined {
+  const columns = String(fields.map(({ column }) => column.name));
+  const keys = [entity.table, ...entity.secondaryTables]
+    .flatMap(({ foreignKeys }) => foreignKeys)
+    .filter((key) => String(key.columns) === columns);
+  return keys.find((key) => target && sameName(key.target, target.table.name)) ?? keys[0];
 }

@@ -1,7 +1,8 @@
 import { type Kysely, type TransactionSettings, validateTransactionSettings } from 'kysely';
 import { type DatabaseTarget, openPool } from '../../dialects/registry.js';
 import { HopeDbError } from '../errors.js';
-import { runAndCommit } from './channel/channel.js';
+import { translateCommitError } from './broken-references.js';
+import { type Channel, runAndCommit } from './channel/channel.js';
 import { PoolChannel } from './channel/pool-channel.js';
 import { Sender } from './channel/sender.js';
 import { type ConnectOptions, readConnectOptions } from './connecting/options.js';
@@ -16,7 +17,6 @@ import { loadPatternEngine } from './patterns/matcher.js';
 import { EntityRepository } from './repository/repository.js';
 import type { Database, DatabaseTypes } from './types.js';
 import { isRecord } from './values/guards.js';
-import { translateCommitError } from './violations.js';
 import type { ClientScope, Identifier } from './wires/scope.js';
 
 /**
@@ -70,7 +70,8 @@ export async function openDatabase(
     const storedNames = await readStoredNames(pool);
     const stale = isForApp && (await findStale(pool, definition, storedNames));
     const mapping = new SchemaMapping(definition, dialect, storedNames, clock, stale);
-    const explainCommit = (error: unknown): unknown => translateCommitError(error, mapping);
+    const explainCommit = (error: unknown, channel: Channel): unknown =>
+      translateCommitError(error, { mapping, channel });
     const senderFor = ({ tenant, unscoped }: ClientScope): Sender => {
       const setTenantSql = definition.rowLevelSecurity && dialect.confine?.(String(tenant ?? ''), unscoped ?? false);
       return new Sender(onQuery, tenant, setTenantSql);

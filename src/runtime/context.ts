@@ -42,6 +42,6 @@ export async function write(context: EntityContext, statement: Statement): Promi
   try {
     return await context.channel.run(statement);
   } catch (error) {
-    throw translateError(error, context.entity, context.mapping);
+    throw await translateError(error, context, statement);
   }
 }

@@ -71,6 +71,8 @@ export interface UniqueDefinition {
 }
 
 export interface ReferenceDefinition {
+  /** The foreign key's, by which an engine's error names it. */
+  readonly name?: string;
   /** In the order of `toFields`. */
   readonly fields: readonly string[];
   /** A repository name. */

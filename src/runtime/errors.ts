@@ -1,6 +1,18 @@
 import { HopeDbError } from '../errors.js';
 import { formatPath, type Path } from './values/guards.js';
 
+/** The error of a write, which may be a part of a nested one. */
+export class WriteError extends HopeDbError {
+  /** The part of a nested write that failed, such as `tags.add[1]`. It has no indexes if the row is not known. */
+  declare readonly path?: string;
+
+  at(path: string): this {
+    const message = `${path}: ${this.message}`;
+    const diagnostics = this.diagnostics.map((one) => ({ ...one, message: `${path}: ${one.message}` }));
+    return Object.assign(this, { path, message, diagnostics, stack: this.stack?.replace(this.message, () => message) });
+  }
+}
+
 /**
  * No row with that key is visible: there is none, it is deleted, or it is another tenant's.
  *
@@ -13,7 +25,7 @@ import { formatPath, type Path } from './values/guards.js';
  * });
  * ```
  */
-export class NotFoundError extends HopeDbError {
+export class NotFoundError extends WriteError {
   override readonly name: string = 'NotFoundError';
 
   constructor(
@@ -61,7 +73,7 @@ export class StaleVersionError extends HopeDbError {
  * });
  * ```
  */
-export class UniqueViolationError extends HopeDbError {
+export class UniqueViolationError extends WriteError {
   override readonly name: string = 'UniqueViolationError';
 
   constructor(
@@ -83,18 +95,38 @@ export class UniqueViolationError extends HopeDbError {
  *
  * await app.product.update(7, { categoryId: 404 }).catch((error) => {
  *   if (!(error instanceof ForeignKeyViolationError)) throw error;
+ *   console.log(error.referrer, error.fields); // product ['categoryId']
  * });
  * ```
  */
-export class ForeignKeyViolationError extends HopeDbError {
+export class ForeignKeyViolationError extends WriteError {
   override readonly name: string = 'ForeignKeyViolationError';
+  /** The entity that has the reference. Undefined when the foreign key is one that the protos do not declare. */
+  readonly referrer: string | undefined;
+  /** The reference's fields in `referrer`, or none. */
+  readonly fields: readonly string[];
+  /** The entity that it leads to. */
+  readonly target: string | undefined;
 
   constructor(
+    /** The entity that was written to. */
     readonly entity: string,
     override readonly cause?: unknown,
+    reference?: BrokenReference,
   ) {
-    super(`the write to ${entity} would leave a reference to a row that does not exist`);
+    const named = reference?.fields.map((field) => `${reference.referrer}.${field}`).join(' and ');
+    const what = reference ? `${named} referring to a row of ${reference.target}` : 'a reference to a row';
+    super(`the write to ${entity} would leave ${what} that does not exist`);
+    this.referrer = reference?.referrer;
+    this.fields = reference?.fields ?? [];
+    this.target = reference?.target;
   }
+}
+
+export interface BrokenReference {
+  readonly referrer: string;
+  readonly fields: readonly string[];
+  readonly target: string;
 }
 
 /**
@@ -110,7 +142,7 @@ export class ForeignKeyViolationError extends HopeDbError {
  * });
  * ```
  */
-export class CheckViolationError extends HopeDbError {
+export class CheckViolationError extends WriteError {
   override readonly name: string = 'CheckViolationError';
 
   constructor(

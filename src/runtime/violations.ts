@@ -1,15 +1,17 @@
-import type { Violation } from '../../dialects/api/runtime.js';
-import { CheckViolationError, ForeignKeyViolationError, UniqueViolationError } from './errors.js';
+import type { Statement, Violation } from '../../dialects/api/runtime.js';
+import { type FailedWrite, foreignKeyError } from './broken-references.js';
+import { CheckViolationError, UniqueViolationError } from './errors.js';
 import type { MappedEntity, SchemaMapping } from './mapping.js';
 
 /** Turns a driver's error for a violated key or declared check into the error class that all engines share. */
-export function translateError(error: unknown, entity: MappedEntity, mapping: SchemaMapping): unknown {
+export async function translateError(error: unknown, context: FailedWrite, statement: Statement): Promise<unknown> {
+  const { entity, mapping } = context;
   const violation = mapping.dialect.violation(error);
   switch (violation?.kind) {
     case undefined:
       return error;
     case 'foreignKey':
-      return new ForeignKeyViolationError(entity.name, error);
+      return foreignKeyError(context, statement, violation, error);
     case 'check': {
       // Programs rely on getting the driver's error for a check that the protos do not declare.
       const check = declaredCheck(violation.name, entity, mapping);
@@ -18,18 +20,6 @@ export function translateError(error: unknown, entity: MappedEntity, mapping: Sc
     case 'unique':
       return new UniqueViolationError(entity.name, uniqueFields(violation, entity), error);
   }
-}
-
-/** A deferred foreign key fails the commit. SQLite does not say which one did, so the error names all that may have. */
-export function translateCommitError(error: unknown, { dialect, definition }: SchemaMapping): unknown {
-  if (dialect.violation(error)?.kind !== 'foreignKey') return error;
-  const deferring = Object.entries(definition.entities).filter(([, { references }]) =>
-    references?.some(({ deferred }) => deferred),
-  );
-  const table: unknown = Reflect.get(Object(error), 'table');
-  const blamed = deferring.filter(([, entity]) => entity.table.toLowerCase() === String(table).toLowerCase());
-  const names = (blamed.length > 0 ? blamed : deferring).map(([name]) => name);
-  return new ForeignKeyViolationError(names.join(' or ') || 'a table', error);
 }
 
 /** A trigger or a foreign key's action may break a check of another entity. */

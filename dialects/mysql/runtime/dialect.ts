@@ -8,11 +8,13 @@ import { standardLike } from '../../shared/sql/like.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { deferReferences } from './defer.js';
+import { foreignKeyIn } from './foreign-key.js';
 import { sameJson } from './json.js';
 import { longLists } from './lists.js';
 
 const duplicateEntry = [1062, 1586];
 const brokenForeignKey = [1216, 1217, 1451, 1452];
+const deadlock = 1213;
 const failedChecks = new Map([
   [3819, /Check constraint '(.*)' is violated/s],
   [4025, /CONSTRAINT `((?:[^`]|``)*)` failed/],
@@ -103,7 +105,7 @@ export function createRuntimeDialect({
       `start transaction${accessMode ? ` ${accessMode}` : ''}`,
     ],
     violation(error) {
-      if (brokenForeignKey.includes(errorNumber(error))) return { kind: 'foreignKey' };
+      if (brokenForeignKey.includes(errorNumber(error))) return foreignKeyIn(String(error));
       const check = failedChecks.get(errorNumber(error))?.exec(String(error))?.[1];
       if (check !== undefined) return { kind: 'check', name: check.replaceAll('``', '`') };
       if (!duplicateEntry.includes(errorNumber(error))) return undefined;
@@ -111,7 +113,8 @@ export function createRuntimeDialect({
       const name = /([^'.]*)'[^']*$/.exec(String(error))?.[1];
       return name === 'PRIMARY' ? { kind: 'unique' } : { kind: 'unique', name };
     },
-    isDeadlock: (error) => errorNumber(error) === 1213,
+    isDeadlock: (error) => errorNumber(error) === deadlock,
+    repeatsReads: true,
     deferReferences,
     ...(hasSequences && { skipKeysTo }),
   };

@@ -88,8 +88,9 @@ export const postgresRuntime: RuntimeDialect = {
     from pg_catalog.pg_roles where rolname = current_user and (rolsuper or rolbypassrls)`,
   violation(error) {
     if (!(error instanceof Error && 'code' in error)) return undefined;
-    if (brokenForeignKey.includes(String(error.code))) return { kind: 'foreignKey' };
     const name = 'constraint' in error && typeof error.constraint === 'string' ? error.constraint : undefined;
+    const table = 'table' in error && typeof error.table === 'string' ? error.table : undefined;
+    if (brokenForeignKey.includes(String(error.code))) return { kind: 'foreignKey', table, name };
     // A row that fits no partition has the code of a check, but no name.
     if (error.code === '23514' && name !== undefined) return { kind: 'check', name };
     if (error.code !== '23505') return undefined;

@@ -5,6 +5,7 @@ import { translateLike } from '../../shared/sql/like.js';
 import { quote, syntax } from '../sql/syntax.js';
 import { isWideDecimal, isWideInteger } from '../sql/types.js';
 import { decimalFunction } from './decimals.js';
+import { findViolation } from './find-violation.js';
 import { sameJson } from './json.js';
 import { longLists } from './lists.js';
 import { normalizer } from './normalizer.js';
@@ -64,6 +65,7 @@ export const sqliteRuntime: RuntimeDialect = {
     if (index !== undefined) return { kind: 'unique', name: index.replaceAll("''", "'") };
     return { kind: 'unique', columns: failed.split(', ').map((part) => part.slice(part.indexOf('.') + 1)) };
   },
+  findViolation,
   async deferReferences(run) {
     // It lasts until the transaction ends.
     await run({ sql: 'pragma defer_foreign_keys = on' });

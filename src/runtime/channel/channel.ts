@@ -25,7 +25,7 @@ interface Transaction {
   readonly session: Session;
   readonly checks: ((outermost: TransactionChannel) => Promise<void>)[];
   /** Translates the error of a COMMIT. */
-  explain(error: unknown): unknown;
+  explain(error: unknown, channel: Channel): unknown;
   /** The last one that took effect. */
   setTenantSql: string | undefined;
 }
@@ -112,7 +112,7 @@ export class TransactionChannel implements Channel {
         this.#end(false);
       });
     } catch (error) {
-      throw transaction.explain(error);
+      throw await transaction.explain(error, this);
     }
   }
 

@@ -12,7 +12,7 @@ export class PoolChannel implements Channel {
   constructor(
     private readonly pool: Pick<Pool, 'dialect' | 'acquire'>,
     private readonly sender: Sender = new Sender(),
-    private readonly explainCommit: (error: unknown) => unknown = (error) => error,
+    private readonly explainCommit: (error: unknown, channel: Channel) => unknown = (error) => error,
   ) {}
 
   async run(statement: Statement): Promise<Result> {

@@ -3,7 +3,7 @@ import { ForeignKeyViolationError, invalid, ScopeError } from '../errors.js';
 import type { MappedEntity, MappedField, TenantReference } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
 import { literalOf } from '../values/codec.js';
-import { Computed, type Values } from './rows.js';
+import { Computed, unknownValue, type Values } from './rows.js';
 import { type ClientScope, tenantIn } from './scope.js';
 import { defaultOf, stampsFor, type WriteAction } from './stamps.js';
 
@@ -63,8 +63,6 @@ function isKept(field: MappedField | undefined, action: WriteAction): boolean {
   return action !== 'create' && field?.definition.role === 'tenant_id';
 }
 
-const unknownValue = new Computed({ kind: 'RawNode' }, undefined);
-
 /** What a write leaves in a field that it does not name: a default or a wire's value. Undefined if it stays as it is. */
 function unsaidValue(field: MappedField, action: WriteAction, scope: ClientScope): Values[number] {
   const { role, defaultSql, computed, default: literal } = field.definition;
@@ -79,7 +77,7 @@ export async function verifyReferences(context: ClientContext, checks: readonly 
   for (const check of checks) {
     for await (const key of missingKeys(context, check)) {
       const { channel } = context;
-      if (!check.reference.deferred || !channel.beforeCommit) throw new ForeignKeyViolationError(check.entity.name);
+      if (!check.reference.deferred || !channel.beforeCommit) throw violationOf(check);
       channel.beforeCommit((ending) => verifyDeferred({ ...context, channel: ending }, check, key));
     }
   }
@@ -96,9 +94,14 @@ async function* missingKeys(context: ClientContext, check: ReferenceCheck): Asyn
 
 /** By now the tenant must have the row, or no longer refer to it. */
 async function verifyDeferred(context: ClientContext, check: ReferenceCheck, key: Values): Promise<void> {
-  const { entity, reference, tenant } = check;
+  const { reference, tenant } = check;
   if ((await countRows(context, reference.targetFields, tenant, [key])) > 0) return;
-  if ((await countRows(context, reference.fields, tenant, [key])) > 0) throw new ForeignKeyViolationError(entity.name);
+  if ((await countRows(context, reference.fields, tenant, [key])) > 0) throw violationOf(check);
+}
+
+function violationOf({ entity, reference: { fields, target } }: ReferenceCheck): ForeignKeyViolationError {
+  const broken = { referrer: entity.name, fields: fields.map(({ name }) => name), target: target.name };
+  return new ForeignKeyViolationError(entity.name, undefined, broken);
 }
 
 /** The tenant's rows, live or deleted, that hold any of the keys in these fields. */

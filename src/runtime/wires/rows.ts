@@ -17,6 +17,9 @@ export class Computed {
   ) {}
 }
 
+/** Stands for a value that is not known yet. */
+export const unknownValue = new Computed({ kind: 'RawNode' }, undefined);
+
 /** Values by the index of their field. Undefined leaves a column to the database. */
 export type Values = (Stored | Computed | undefined)[];
 
@@ -158,7 +161,7 @@ function fill(row: Values, entity: MappedEntity, input: unknown, refusals: reado
     try {
       const field = entity.find(name);
       if (!field && entity.definition.transient?.includes(name)) continue;
-      if (!field) throw new InvalidValue('is not a field');
+      if (!field) throw new InvalidValue(refusalOfOther(entity, name));
       const refusal = refusals[field.index];
       if (refusal) throw new InvalidValue(refusal);
       row[field.index] = value instanceof Computed ? value : field.store(value);
@@ -168,4 +171,11 @@ function fill(row: Values, entity: MappedEntity, input: unknown, refusals: reado
     }
   }
   return issues;
+}
+
+function refusalOfOther(entity: MappedEntity, name: string): string {
+  const relation = entity.relation(name);
+  if (!relation) return 'is not a field';
+  if (relation.many) return 'is a relation, which only create and update write';
+  return `is a relation to one row: set ${relation.fields.map((field) => field.name).join(' and ')}`;
 }

@@ -25,7 +25,7 @@ export const definition: hope.Definition = {
         deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
-      references: [{ fields: ['authorId'], to: 'author' }, { fields: ['sampleId'], to: 'sample' }],
+      references: [{ name: 'FK_ARTICLE_AUTHOR_ID', fields: ['authorId'], to: 'author' }, { name: 'FK_ARTICLE_SAMPLE_ID', fields: ['sampleId'], to: 'sample' }],
       relations: {
         comments: { to: 'comment', many: true, fields: ['id'], toFields: ['articleId'] },
         tags: { to: 'tag', many: true, fields: ['id'], toFields: ['id'], through: { entity: 'articleTag', fields: ['articleId'], toFields: ['tagId'] } },
@@ -42,7 +42,7 @@ export const definition: hope.Definition = {
         tagId: { column: 'TAG_ID', type: 'BIGINT', notNull: true },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
-      references: [{ fields: ['articleId'], to: 'article' }, { fields: ['tagId'], to: 'tag' }],
+      references: [{ name: 'FK_ARTICLE_TAG_ARTICLE_ID', fields: ['articleId'], to: 'article' }, { name: 'FK_ARTICLE_TAG_TAG_ID', fields: ['tagId'], to: 'tag' }],
       relations: {
         article: { to: 'article', fields: ['articleId'], toFields: ['id'] },
         tag: { to: 'tag', fields: ['tagId'], toFields: ['id'] },
@@ -67,7 +67,7 @@ export const definition: hope.Definition = {
         deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
-      references: [{ fields: ['countryId'], to: 'country' }],
+      references: [{ name: 'FK_AUTHOR_COUNTRY_ID', fields: ['countryId'], to: 'country' }],
       relations: {
         articles: { to: 'article', many: true, fields: ['id'], toFields: ['authorId'] },
         followers: { to: 'author', many: true, fields: ['id'], toFields: ['id'], through: { entity: 'follow', fields: ['followedId'], toFields: ['followerId'] } },
@@ -127,7 +127,7 @@ export const definition: hope.Definition = {
         deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
-      references: [{ fields: ['parentId'], to: 'category' }],
+      references: [{ name: 'FK_CATEGORY_PARENT_ID', fields: ['parentId'], to: 'category' }],
       relations: {
         parent: { to: 'category', fields: ['parentId'], toFields: ['id'] },
         category: { to: 'category', many: true, fields: ['id'], toFields: ['parentId'] },
@@ -162,7 +162,7 @@ export const definition: hope.Definition = {
         deletedBy: { column: 'DELETED_BY', type: 'BIGINT', default: '0', role: 'deleted_by' },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
-      references: [{ fields: ['articleId'], to: 'article' }, { fields: ['authorId'], to: 'author' }],
+      references: [{ name: 'FK_COMMENT_ARTICLE_ID', fields: ['articleId'], to: 'article' }, { name: 'FK_COMMENT_AUTHOR_ID', fields: ['authorId'], to: 'author' }],
       relations: {
         article: { to: 'article', fields: ['articleId'], toFields: ['id'] },
         author: { to: 'author', fields: ['authorId'], toFields: ['id'] },
@@ -216,7 +216,7 @@ export const definition: hope.Definition = {
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
       unique: [{ name: 'UK_FOLLOW_FOLLOWER_ID_FOLLOWED_ID', fields: ['followerId', 'followedId'], amongLive: true }],
-      references: [{ fields: ['followerId'], to: 'author' }, { fields: ['followedId'], to: 'author' }],
+      references: [{ name: 'FK_FOLLOW_FOLLOWER_ID', fields: ['followerId'], to: 'author' }, { name: 'FK_FOLLOW_FOLLOWED_ID', fields: ['followedId'], to: 'author' }],
       relations: {
         follower: { to: 'author', fields: ['followerId'], toFields: ['id'] },
         followed: { to: 'author', fields: ['followedId'], toFields: ['id'] },
@@ -270,7 +270,7 @@ export const definition: hope.Definition = {
         productId: { column: 'PRODUCT_ID', type: 'BIGINT' },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
-      references: [{ fields: ['productId'], to: 'product' }],
+      references: [{ name: 'FK_NOTE_PRODUCT_ID', fields: ['productId'], to: 'product' }],
       relations: {
         product: { to: 'product', fields: ['productId'], toFields: ['id'] },
       },
@@ -299,7 +299,7 @@ export const definition: hope.Definition = {
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
       unique: [{ name: 'UK_PRODUCT_TENANT_ID_SKU', fields: ['tenantId', 'sku'], amongLive: true }, { name: 'UK_PRODUCT_BARCODE', fields: ['barcode'], amongLive: true }],
-      references: [{ fields: ['categoryId'], to: 'category' }],
+      references: [{ name: 'FK_PRODUCT_CATEGORY_ID', fields: ['categoryId'], to: 'category' }],
       relations: {
         category: { to: 'category', fields: ['categoryId'], toFields: ['id'] },
         note: { to: 'note', many: true, fields: ['id'], toFields: ['productId'] },
@@ -412,7 +412,7 @@ export const definition: hope.Definition = {
         linePosition: { column: 'LINE_POSITION', type: 'INTEGER' },
         tenantId: { column: 'TENANT_ID', type: 'BIGINT', default: '0', role: 'tenant_id' },
       },
-      references: [{ fields: ['lineOrderNumber', 'linePosition'], to: 'line' }],
+      references: [{ name: 'FK_SHIPMENT_LINE_ORDER_NUMBER_LINE_POSITION', fields: ['lineOrderNumber', 'linePosition'], to: 'line' }],
       relations: {
         line: { to: 'line', fields: ['lineOrderNumber', 'linePosition'], toFields: ['orderNumber', 'position'] },
       },
