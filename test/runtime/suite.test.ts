@@ -14,6 +14,7 @@ import { kyselyReads } from './suite/kysely-reads.js';
 import { kyselyStaged } from './suite/kysely-staged.js';
 import { kyselyWrites } from './suite/kysely-writes.js';
 import { locks } from './suite/locks.js';
+import { nestedWrites } from './suite/nested-writes.js';
 import { reads } from './suite/reads.js';
 import { relations } from './suite/relations.js';
 import { sharedTransactions } from './suite/shared-transactions.js';
@@ -72,6 +73,7 @@ function wholeSuite(store: Store) {
   describe('writes', () => writes(store));
   describe('bulk writes', () => bulkWrites(store));
   describe('increments', () => increments(store));
+  describe('nested writes', () => nestedWrites(store));
   describe('wires', () => wires(store));
   describe('transactions', () => transactions(store));
   describe('tenants in one transaction', () => sharedTransactions(store));

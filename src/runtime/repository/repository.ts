@@ -1,9 +1,10 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
-import { type EntityContext, forEntity, includingDeleted } from '../context.js';
+import { atomically, type EntityContext, forEntity, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid, NotFoundError, StaleVersionError } from '../errors.js';
 import type { MappedEntity } from '../mapping.js';
-import { withoutHidden } from '../relations/written.js';
+import { createNested, hasNestedWrites, updateNested } from '../nested/nested-write.js';
+import { WrittenRow, withoutHidden } from '../relations/written.js';
 import { isList } from '../values/guards.js';
 import { newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
@@ -18,6 +19,8 @@ import { isInexactKey, otherStoredKey } from './stored-key.js';
 import { removeRows, updateRow, updateRows } from './update.js';
 import { upsertRows } from './upsert/many.js';
 import { upsertRow } from './upsert/one.js';
+
+const resultOptions = ['with', 'count', 'reveal'];
 
 /** Implements `Repository` of types.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
 export class EntityRepository extends KeyedReadRepository {
@@ -42,9 +45,13 @@ export class EntityRepository extends KeyedReadRepository {
   }
 
   async create(values: unknown, options: unknown = {}): Promise<Row> {
-    const keepStamps = keepsStamps(this.#entity, readOptions(this.#entity, options, ['keepStamps']));
-    const [row = []] = newRows(this.#entity, this.#context.scope, [values], { keepStamps });
-    return withoutHidden(this.#entity, await insertOne(this.#context, row));
+    const context = this.#context;
+    const read = readOptions(this.#entity, options, ['keepStamps', ...resultOptions]);
+    const [keepStamps, result] = [keepsStamps(this.#entity, read), new WrittenRow(context, read)];
+    if (hasNestedWrites(this.#entity, values)) return createNested(context, values, keepStamps, result);
+    const [row = []] = newRows(this.#entity, context.scope, [values], { keepStamps });
+    const create = async (inner: EntityContext): Promise<Row> => result.of(inner, await insertOne(inner, row));
+    return result.hasRelations ? atomically(context, create) : create(context);
   }
 
   async createMany(rows: unknown, options: unknown = {}): Promise<number> {
@@ -67,10 +74,16 @@ export class EntityRepository extends KeyedReadRepository {
   }
 
   async update(key: unknown, values: unknown, options: unknown = {}): Promise<Row> {
-    const row = await this.#writeOne(key, options, always, (where, stored) =>
-      updateRow(this.#context, stored, { action: 'update', where, ...readChanges(this.#entity, values) }),
-    );
-    return withoutHidden(this.#entity, row);
+    const context = this.#context;
+    const read = readOptions(this.#entity, options, ['version', ...resultOptions]);
+    const result = new WrittenRow(context, read);
+    const demanded = 'version' in read ? { version: read.version } : {};
+    return this.#writeOne(key, demanded, always, async (where, stored) => {
+      if (result.hasRelations || hasNestedWrites(this.#entity, values))
+        return updateNested(context, { key: stored, where, values }, result);
+      const row = await updateRow(context, stored, { action: 'update', where, ...readChanges(this.#entity, values) });
+      return row && result.of(context, row);
+    });
   }
 
   async updateMany(targets: unknown, values: unknown): Promise<number> {

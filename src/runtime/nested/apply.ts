@@ -1,0 +1,142 @@
+import { type ClientContext, type EntityContext, forEntity, includingDeleted } from '../context.js';
+import type { MappedField } from '../mapping.js';
+import { insertMany } from '../repository/insert.js';
+import { withKeys } from '../repository/select.js';
+import { literalOf } from '../values/codec.js';
+import { unknownValue } from '../wires/rows.js';
+import { Children } from './children.js';
+import { inheritedBy, isTenant, storedReference } from './inherit.js';
+import { locateAmong } from './input-path.js';
+import { isPairUnique, type Pair } from './link-rows.js';
+import { insertLinks, Links } from './links.js';
+import { type Found, lookUp, selectValues, textOf, valuesOf } from './lookup.js';
+import type { Parent, RelationPlan } from './plan.js';
+
+/** The fields of a parent that its relations need. */
+export function neededBy(plans: readonly RelationPlan[]): MappedField[] {
+  return plans.flatMap(({ relation }) => [...relation.fields, ...relation.owner.fields.filter(isTenant)]);
+}
+
+/** Inserts one level. Its rows then have the `needed` fields, also those whose values the database chose. */
+export async function insertRows(
+  context: EntityContext,
+  rows: readonly Parent[],
+  needed: readonly MappedField[],
+): Promise<void> {
+  const { entity } = context;
+  const all = rows.map(({ row }) => row);
+  await insertMany(context, all, needed.length > 0).catch((error) => {
+    throw locateAmong(rows, error);
+  });
+  const lacking = rows.filter(({ row }) => valuesOf(needed, row).includes(undefined));
+  if (lacking[0] === undefined) return;
+  if (entity.key.length === 0) {
+    const { path, row } = lacking[0];
+    const name = needed.find(({ index }) => row[index] === undefined)?.name ?? '';
+    throw path.to(name).invalid(`must be given for other rows to refer to, since ${entity.name} has no primary key`);
+  }
+  const keys = lacking.map(({ row }) => valuesOf(entity.key, row));
+  const stored = await selectValues(
+    includingDeleted(context),
+    [...entity.key, ...needed],
+    withKeys(entity, keys),
+    false,
+  );
+  const byKey = new Map(stored.map((row) => [textOf(entity.key, row), row]));
+  for (const { row } of lacking) {
+    for (const { index } of needed) row[index] ??= byKey.get(textOf(entity.key, row))?.[index];
+  }
+}
+
+/** Writes the relations of rows that were just inserted, and so have nothing in them yet. */
+export async function fillRelations(
+  context: ClientContext,
+  plans: readonly RelationPlan[],
+  lock: boolean,
+): Promise<void> {
+  for (const plan of plans) {
+    const { relation, requests } = plan;
+    const targets = forEntity(context, relation.target.name);
+    const keys = requests.flatMap(({ add }) => add);
+    const find = await lookUp(targets, relation, keys, lock);
+    const [pairs, adopted]: [Pair[][], Set<string>] = [[], new Set()];
+    for (const { add, parent } of requests) {
+      const found = distinct(
+        add.map((key) => find(key, parent.row)),
+        targets,
+      );
+      if (relation.through) {
+        pairs.push(found.map(({ path, row }) => ({ path, owner: parent.row, target: row })));
+        continue;
+      }
+      for (const { path, row } of found) {
+        const text = textOf(relation.target.key, row);
+        if (adopted.has(text)) throw path.invalid('is also added to another row, and can belong to only one');
+        adopted.add(text);
+      }
+      await new Children(targets, relation, parent.row).add(found);
+    }
+    await createRelated(targets, plan, pairs.flat(), lock);
+  }
+}
+
+/** Writes the relations of a row that was updated. Rows leave before others join, so that a unique value can pass on. */
+export async function editRelations(
+  context: ClientContext,
+  plans: readonly RelationPlan[],
+  lock: boolean,
+): Promise<void> {
+  for (const plan of plans) {
+    const { relation, requests } = plan;
+    const { through } = relation;
+    const targets = forEntity(context, relation.target.name);
+    for (const { add, remove, replaces, parent, path } of requests) {
+      // Without a unique key, only the locks on both ends keep a write from the other end from making the same link.
+      const locksTargets = through !== undefined && !isPairUnique(through, 'live');
+      const find = await lookUp(targets, relation, [...add, ...remove], lock || locksTargets);
+      const [added = [], removed = []] = [add, remove].map((keys) =>
+        distinct(
+          keys.map((key) => find(key, parent.row)),
+          targets,
+        ),
+      );
+      const members = through
+        ? new Links(targets, relation, through, parent.row)
+        : new Children(targets, relation, parent.row);
+      await (replaces ? members.removeAllBut(added, path.to('set'), lock) : members.remove(removed));
+      await members.add(added, lock);
+    }
+    await createRelated(targets, plan, [], lock);
+  }
+}
+
+/** Inserts the new rows of a relation, their links along with `pairs`, and then the levels below. */
+async function createRelated(
+  targets: EntityContext,
+  { relation, created, next }: RelationPlan,
+  pairs: readonly Pair[],
+  lock: boolean,
+): Promise<void> {
+  const { through, target, targetFields } = relation;
+  for (const inheritance of inheritedBy(relation)) {
+    const [{ index, name }] = inheritance;
+    for (const { row, parent, path } of created) {
+      const value = storedReference(inheritance, parent.row, path);
+      if (row[index] !== unknownValue && literalOf(row[index]) !== literalOf(value))
+        throw path.to(name).invalid("must be its parent's");
+      row[index] = value;
+    }
+  }
+  const linked = through ? [...targetFields, ...target.fields.filter(isTenant)] : [];
+  await insertRows(targets, created, [...linked, ...neededBy(next)]);
+  if (through) {
+    const made = created.map(({ path, parent, row }) => ({ path, owner: parent.row, target: row }));
+    await insertLinks(targets, relation, through, [...pairs, ...made]);
+  }
+  await fillRelations(targets, next, lock);
+}
+
+/** A key that is listed twice counts once. */
+function distinct(found: readonly Found[], { entity }: EntityContext): Found[] {
+  return [...new Map(found.map((one) => [textOf(entity.key, one.row), one])).values()];
+}

@@ -1,0 +1,76 @@
+import type { EntityContext } from '../context.js';
+import { NotFoundError } from '../errors.js';
+import type { MappedField, MappedRelation } from '../mapping.js';
+import { columnList } from '../repository/options.js';
+import { type Condition, select, withKeys } from '../repository/select.js';
+import { isInexactKey, otherStoredKey } from '../repository/stored-key.js';
+import { keyText } from '../wires/references.js';
+import type { Values } from '../wires/rows.js';
+import { inheritedBy, isTenant, operands } from './inherit.js';
+import type { GivenKey } from './request.js';
+
+/** The row that a given key leads to. It has its key, its tenant and the fields that the relation joins on. */
+export interface Found extends GivenKey {
+  readonly row: Values;
+}
+
+/** Some fields of the rows in scope, as parameters. */
+export async function selectValues(
+  context: EntityContext,
+  fields: readonly MappedField[],
+  where: Condition,
+  lock: boolean,
+): Promise<Values[]> {
+  const distinct = [...new Set(fields)];
+  const { rows } = await select(context, columnList(distinct), { where, lock });
+  return rows.map((raw) => {
+    const row: Values = [];
+    for (const [place, field] of distinct.entries()) row[field.index] = field.toParameter(raw[place]);
+    return row;
+  });
+}
+
+export function valuesOf(fields: readonly MappedField[], row: Values): Values {
+  return fields.map(({ index }) => row[index]);
+}
+
+/** Those values as text, for use in a Map. */
+export function textOf(fields: readonly MappedField[], row: Values): string {
+  return keyText(valuesOf(fields, row));
+}
+
+/** Gives a function that has each key's row. It throws for one that is absent, deleted or not of the parent's tenant. */
+export async function lookUp(
+  context: EntityContext,
+  relation: MappedRelation,
+  keys: readonly GivenKey[],
+  lock: boolean,
+): Promise<(key: GivenKey, parent: Values) => Found> {
+  const { entity } = context;
+  const tenant = inheritedBy(relation).filter(([field]) => isTenant(field));
+  const fields = [...entity.key, ...relation.targetFields, ...entity.fields.filter(isTenant)];
+  const read = (stored: readonly Values[]): Promise<Values[]> =>
+    selectValues(context, fields, withKeys(entity, stored), lock);
+  const distinct = new Map(keys.map(({ stored }) => [keyText(stored), stored]));
+  const rows = distinct.size > 0 ? await read([...distinct.values()]) : [];
+  const byText = new Map(rows.map((row) => [textOf(entity.key, row), row]));
+
+  const byKey = new Map<GivenKey, Values>();
+  for (const key of keys) {
+    let row = isInexactKey(context, key.given) ? undefined : byText.get(keyText(key.stored));
+    // The row may have its key in another form, or in another letter case under a collation.
+    row ??= (await read([(await otherStoredKey(context, key.given)) ?? key.stored]))[0];
+    if (!row) throw notFound(context, key);
+    byKey.set(key, row);
+  }
+  const tenantFields = tenant.map(([field]) => field);
+  return (key, parent) => {
+    const row = byKey.get(key);
+    if (!row || textOf(tenantFields, row) !== keyText(operands(tenant, parent))) throw notFound(context, key);
+    return { ...key, row };
+  };
+}
+
+export function notFound({ entity }: EntityContext, { given, path }: GivenKey): NotFoundError {
+  return new NotFoundError(entity.name, given).at(path.text);
+}

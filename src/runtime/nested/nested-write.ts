@@ -1,0 +1,113 @@
+import type { Stored } from '../../../dialects/api/runtime.js';
+import { atomically, type ClientContext, type EntityContext } from '../context.js';
+import type { Row } from '../decode.js';
+import { invalid } from '../errors.js';
+import type { MappedEntity } from '../mapping.js';
+import type { WrittenRow } from '../relations/written.js';
+import { readChanges } from '../repository/increments.js';
+import { readSelection } from '../repository/options.js';
+import { computeDefaults, readBack } from '../repository/read-back.js';
+import { type Condition, selectKeys, selectRows, withKeys } from '../repository/select.js';
+import { updateRows } from '../repository/update.js';
+import { isRecord } from '../values/guards.js';
+import { newRows, type Values } from '../wires/rows.js';
+import type { ClientScope } from '../wires/scope.js';
+import { editRelations, fillRelations, insertRows, neededBy } from './apply.js';
+import { InputPath } from './input-path.js';
+import { selectValues } from './lookup.js';
+import { type Parent, planRelations } from './plan.js';
+import { ownValues, writtenRelations } from './request.js';
+
+const attempts = 5;
+
+export function hasNestedWrites(entity: MappedEntity, values: unknown): boolean {
+  return writtenRelations(entity, values).length > 0;
+}
+
+/** Creates a row and what its values write to its relations. The result is read in the same transaction. */
+export function createNested(
+  context: EntityContext,
+  values: unknown,
+  keepStamps: boolean,
+  result: WrittenRow,
+): Promise<Row> {
+  const { entity, scope } = context;
+  return outlastingDeadlocks(context, () => {
+    const root = rootOf(entity, values, (own) => newRows(entity, scope, [own], { keepStamps })[0] ?? []);
+    const plans = planRelations({ ...context, keepStamps }, entity, [root], 'create');
+    return atomically(context, async (inner) => {
+      if (entity.key.length === 0) await computeDefaults(inner, entity.fields, [root.row]);
+      await insertRows(inner, [root], [...entity.key, ...neededBy(plans)]);
+      await fillRelations({ ...inner, scope: liveIn(scope) }, plans, hasOldSnapshot(context));
+      return result.of(inner, await readBack(inner, root.row));
+    });
+  });
+}
+
+/** Like `createNested`, for the row with this key. Gives nothing if it does not meet `where`. */
+export function updateNested(
+  context: EntityContext,
+  { key, where, values }: { readonly key: Stored[]; readonly where: Condition; readonly values: unknown },
+  result: WrittenRow,
+): Promise<Row | undefined> {
+  const { entity, dialect } = context;
+  const lock = hasOldSnapshot(context);
+  return outlastingDeadlocks(context, () => {
+    const root = rootOf(entity, values, () => []);
+    const edit = readChanges(entity, ownValues(entity, root.input));
+    const plans = planRelations(context, entity, [root], 'update');
+    return atomically(context, async (inner) => {
+      // The snapshot must begin after any other write to this row's relations has ended.
+      if (dialect.repeatsReads && !lock) await selectKeys(inner, where, true);
+      // This locks the row and raises its version, even if only its relations change.
+      if ((await updateRows(inner, { action: 'update', where, ...edit })) === 0) return undefined;
+      if (plans.length > 0) {
+        const [row = []] = await selectValues(inner, neededBy(plans), withKeys(entity, [key]), lock);
+        Object.assign(root.row, row);
+        await editRelations({ ...inner, scope: scopeBelow(context, row) }, plans, lock);
+      }
+      const [whole] = await selectRows(inner, readSelection(entity), { where: withKeys(entity, [key]), lock });
+      return whole && result.of(inner, whole);
+    });
+  });
+}
+
+function rootOf(entity: MappedEntity, input: unknown, rowOf: (own: unknown) => Values): Parent {
+  if (!isRecord(input)) throw invalid(entity, 'a row', 'must be an object');
+  return { path: new InputPath(entity), input, row: rowOf(ownValues(entity, input)) };
+}
+
+/** No write reaches a deleted row through a relation, whatever its parent's repository sees. */
+function liveIn({ withDeleted: _, withDeletedRelations: __, ...scope }: ClientScope): ClientScope {
+  return scope;
+}
+
+/** An unscoped client edits a row's relations as a client of that row's tenant would. */
+function scopeBelow({ entity, scope }: EntityContext, row: Values): ClientScope {
+  const { unscoped, ...confined } = liveIn(scope);
+  const field = entity.roles.tenant_id;
+  const tenant = unscoped && field ? (row[field.index] ?? null) : null;
+  return tenant === null ? liveIn(scope) : { ...confined, tenant: String(field?.read(tenant)) };
+}
+
+/**
+ * In the app's own transaction, only a locking read may see what others have committed since it began. Such reads are
+ * kept to that case, because on MySQL they lock gaps, and writes to different rows then deadlock.
+ */
+function hasOldSnapshot({ dialect, channel }: ClientContext): boolean {
+  return dialect.repeatsReads === true && channel.beforeCommit !== undefined;
+}
+
+/** Writes from the two ends of a link lock them in opposite orders. Only a whole transaction can be run again. */
+async function outlastingDeadlocks<Outcome>(
+  { dialect, channel }: ClientContext,
+  transaction: () => Promise<Outcome>,
+): Promise<Outcome> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await transaction();
+    } catch (error) {
+      if (channel.beforeCommit || attempt === attempts || !dialect.isDeadlock?.(error)) throw error;
+    }
+  }
+}
