@@ -46,7 +46,9 @@ export function checkShape(value: unknown, shape: Shape, named: NamedShapes, dep
   checkDepth(depth);
   for (const [step, part] of 'list' in shape ? itemsOf(value) : propertiesOf(value)) {
     try {
-      checkShape(part, shapeAt(String(step), shape, named), named, depth + 1);
+      const inner = shapeAt(String(step), shape, named);
+      // In protobuf's JSON, null is a field that is not set. Other tools store it, and an app may write it back.
+      if (part !== null || !('message' in shape)) checkShape(part, inner, named, depth + 1);
     } catch (error) {
       throw error instanceof InvalidValue ? new InvalidValue(error.reason, [step, ...error.path]) : error;
     }
