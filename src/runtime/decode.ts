@@ -13,15 +13,25 @@ export type Row = Record<string, unknown>;
 
 export type RowDecoder = (raw: readonly unknown[]) => Row;
 
-export function rowDecoder(columns: readonly Decoding[]): RowDecoder {
+/**
+ * `positions` says where in the driver's row each column is, if they are not its first. `others` names properties that
+ * the caller will fill in.
+ */
+export function rowDecoder(
+  columns: readonly Decoding[],
+  positions: readonly number[] = [],
+  others: readonly string[] = [],
+): RowDecoder {
   // Copies of one object share its V8 hidden class, which is far quicker than adding properties to each.
-  const blank: Row = Object.fromEntries(columns.map(({ name }) => [name, null]));
+  const names = [...columns.map(({ name }) => name), ...others];
+  const blank: Row = Object.fromEntries(names.map((name) => [name, null]));
   return (raw) => {
     const row = { ...blank };
     let index = 0;
     try {
       for (const column of columns) {
-        const value = raw[index++];
+        const value = raw[positions[index] ?? index];
+        index++;
         if (value !== null) row[column.name] = column.decode(value);
       }
     } catch (error) {

@@ -1,5 +1,5 @@
 import { type EntityContext, forRelated } from '../context.js';
-import type { Row, RowDecoder } from '../decode.js';
+import { type Row, type RowDecoder, rowDecoder } from '../decode.js';
 import type { MappedRelation } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
 import type { Condition } from '../repository/select.js';
@@ -60,12 +60,14 @@ export class Layout {
     return position < 0 ? this.#columns.push(sql) - 1 : position;
   }
 
-  #decoder({ context, projection, related, counted }: Shape, columns: Columns): RowDecoder {
-    const fields = this.pick(projection.fields.map(columns));
+  #decoder({ context, projection: { fields }, related, counted }: Shape, columns: Columns): RowDecoder {
+    const positions = fields.map((field) => this.#positionOf(columns(field)));
     const relations = related.map((one) => [one.relation.name, this.#related(context, one, columns)] as const);
     const counts = counted?.map((relation) => [relation.name, this.#count(context, relation, columns)] as const);
+    const others = [...related.map(({ relation }) => relation.name), ...(counted ? ['$count'] : [])];
+    const decode = rowDecoder(fields, positions, others);
     return (raw) => {
-      const row = projection.decode(fields(raw));
+      const row = decode(raw);
       for (const [name, get] of relations) row[name] = get(raw, row);
       if (counts) {
         const numbers: Row = {};

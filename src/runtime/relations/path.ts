@@ -69,8 +69,8 @@ function anchored(matches: readonly Match[], columns: Columns): Anchor[] {
 
 /** Whether two links in scope may join the same two rows, which are related only once all the same. */
 function mayRepeat({ entity, scope }: EntityContext, { toOwner, toTarget }: MappedLink): boolean {
-  const fields = [...toOwner, ...toTarget, entity.roles.tenant_id];
-  return !entity.uniqueKeys.some(
-    (key) => !(key.amongLive && scope.withDeleted) && key.fields.every((field) => fields.includes(field)),
-  );
+  const isPinned = (field: MappedField): boolean =>
+    toOwner.includes(field) || toTarget.includes(field) || field === entity.roles.tenant_id;
+  if (entity.key.length > 0 && entity.key.every(isPinned)) return false;
+  return !entity.uniqueKeys.some((key) => !(key.amongLive && scope.withDeleted) && key.fields.every(isPinned));
 }

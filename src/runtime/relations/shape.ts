@@ -60,7 +60,7 @@ function readWith(context: EntityContext, entries: unknown, depth: number): Rela
     );
     const clauses = readSearch(target, options);
     // A filter is checked as its SQL is written.
-    clauses.where(new Parameters(context.dialect));
+    if ('where' in options) clauses.where(new Parameters(context.dialect));
     return { relation, shape: readShape(target, options, depth + 1), clauses };
   });
 }

@@ -1,7 +1,7 @@
 import { type EntityContext, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
-import { columnList, noFields, type Options, revealedIn } from '../repository/options.js';
+import { columnList, type Options, Projection, revealedIn } from '../repository/options.js';
 import { select, withKeys } from '../repository/select.js';
 import { otherStoredKey } from '../repository/stored-key.js';
 import { Layout } from './layout.js';
@@ -27,7 +27,7 @@ export class WrittenRow {
   async of(context: EntityContext, whole: Row): Promise<Row> {
     const row = withoutHidden(context.entity, whole, this.#revealed);
     if (!this.hasRelations) return row;
-    const layout = new Layout({ ...readShape(context, this.options), projection: noFields }, false);
+    const layout = new Layout({ ...readShape(context, this.options), projection: new Projection([]) }, false);
     // With no fields and no joins, the layout's columns are the keys that its relations need.
     const fields = [...new Set(layout.pending.flatMap(({ parents }) => parents.fields))];
     const [relations] = await complete(layout, [await storedValues(context, whole, fields)]);

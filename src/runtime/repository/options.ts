@@ -43,13 +43,24 @@ export function keyParts(entity: MappedEntity, key: unknown): unknown[] {
   });
 }
 
-export interface Projection {
-  readonly fields: readonly MappedField[];
-  readonly sql: string;
-  readonly decode: RowDecoder;
+/** Fields, with their select list and decoder. A statement that has relations makes its own, so those wait to be asked for. */
+export class Projection {
+  #sql: string | undefined;
+  #decode: RowDecoder | undefined;
+
+  constructor(readonly fields: readonly MappedField[]) {}
+
+  get sql(): string {
+    this.#sql ??= columnList(this.fields);
+    return this.#sql;
+  }
+
+  get decode(): RowDecoder {
+    this.#decode ??= rowDecoder(this.fields);
+    return this.#decode;
+  }
 }
 
-export const noFields = projectionOf([]);
 const wholeRows = new WeakMap<MappedEntity, Projection>();
 const visibleRows = new WeakMap<MappedEntity, Projection>();
 
@@ -64,10 +75,10 @@ export function readProjection(entity: MappedEntity, options: Options): Projecti
   const revealed = revealedIn(entity, options);
   if (select === undefined) {
     const shown = () => entity.fields.filter((field) => !field.definition.hidden || revealed.includes(field));
-    return revealed.length === 0 ? remembered(visibleRows, entity, shown) : projectionOf(shown());
+    return revealed.length === 0 ? remembered(visibleRows, entity, shown) : new Projection(shown());
   }
   if (!isList(select) || select.length === 0) throw invalid(entity, 'select', 'must list at least one field');
-  return projectionOf([...Array.from(select, (name) => entity.field(name)), ...revealed]);
+  return new Projection([...Array.from(select, (name) => entity.field(name)), ...revealed]);
 }
 
 function remembered(
@@ -75,7 +86,7 @@ function remembered(
   entity: MappedEntity,
   fields: () => readonly MappedField[],
 ): Projection {
-  const projection = known.get(entity) ?? projectionOf(fields());
+  const projection = known.get(entity) ?? new Projection(fields());
   known.set(entity, projection);
   return projection;
 }
@@ -95,10 +106,6 @@ export function requireRevealed(field: MappedField, revealed: readonly MappedFie
 export function columnList(fields: readonly MappedField[]): string {
   // Rows are read by position, but mysql2 refuses a result that has a column such as `__proto__`.
   return fields.map(({ sql, column }) => (column.startsWith('__') ? `${sql} as hope_db_column` : sql)).join(', ');
-}
-
-function projectionOf(fields: readonly MappedField[]): Projection {
-  return { fields, sql: columnList(fields), decode: rowDecoder(fields) };
 }
 
 /** Once any field sets the option to `true`, `page` accepts only the fields that do, and the key. */
