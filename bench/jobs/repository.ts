@@ -8,7 +8,7 @@ import { startPostgres } from '../../test/support/servers.js';
 import { protoSources } from '../schemas/proto.js';
 import { type Kind, table } from '../schemas/shape.js';
 import { emptyDatabase } from '../support/databases.js';
-import { type Cost, comparison, cost, inTurn, markdown, within } from '../support/figures.js';
+import { type Cost, comparison, cost, inTurn, markdown, timeEach, within } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import { drizzleProject } from '../support/peers.js';
 import { insertBatches } from '../support/pg-insert.js';
@@ -106,10 +106,4 @@ export async function run(bench: Workbench): Promise<string> {
   } finally {
     await Promise.all([db.close(), pool.end()]);
   }
-}
-
-async function timeEach(calls: number, call: (number: number) => Promise<unknown>): Promise<Cost> {
-  const start = performance.now();
-  for (let number = 1; number <= calls; number++) await call(number);
-  return { seconds: (performance.now() - start) / 1000 / calls, mebibytes: Number.NaN };
 }

@@ -28,6 +28,13 @@ export async function inTurn<Name extends string>(
   return Object.fromEntries(medians);
 }
 
+/** The mean time of one call. */
+export async function timeEach(calls: number, call: (number: number) => Promise<unknown>): Promise<Cost> {
+  const start = performance.now();
+  for (let number = 1; number <= calls; number++) await call(number);
+  return { seconds: (performance.now() - start) / 1000 / calls, mebibytes: Number.NaN };
+}
+
 export function duration(seconds: number): string {
   if (seconds < 0.001) return `${Math.round(seconds * 1e6)} µs`;
   return seconds < 0.1 ? `${(seconds * 1000).toPrecision(3)} ms` : `${seconds.toFixed(seconds < 10 ? 2 : 1)} s`;
