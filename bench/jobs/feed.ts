@@ -41,14 +41,17 @@ export async function run(bench: Workbench): Promise<string> {
     };
     await requireEqualData(feeds);
     const timed = (feed: Feed) => (): Promise<Cost> => timeEach(tenants, (number) => feed(BigInt(number - 1)));
-    const costs = await inTurn(21, {
+    const contenders = {
       ours: timed(feeds.ours),
       one: timed(feeds.one),
       two: timed(feeds.two),
       drizzle: timed(feeds.drizzle),
       query: timed(feeds.query),
       join: timed(feeds.join),
-    });
+    };
+    // A server that has run for a while has compiled its hot code.
+    await inTurn(20, contenders);
+    const costs = await inTurn(41, contenders);
     const against = (name: string, theirs: Cost, target: number): string[] => [
       `Feed of ${feedSize} articles`,
       cost(costs.ours),
