@@ -5,6 +5,7 @@ import { beforeEach, expect, test } from 'vitest';
 import { describeEngines } from '../support/engines.js';
 import { arbitraries, QueryBuilder, type Tables } from './random-queries.js';
 import { relationReads } from './scoping/reads.js';
+import { relationWrites } from './scoping/writes.js';
 import { useStoreDatabase } from './store.js';
 
 const seed = Number(process.env.HOPE_DB_TEST_SEED ?? 5);
@@ -106,4 +107,5 @@ describeEngines('random $kysely queries', (engine) => {
 describeEngines('random requests over rows that point across tenants', (engine) => {
   const store = useStoreDatabase(engine)();
   relationReads(store, { seed, numRuns });
+  relationWrites(store, { seed, numRuns });
 });

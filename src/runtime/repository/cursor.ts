@@ -3,7 +3,7 @@ import type { MappedEntity, MappedField } from '../mapping.js';
 import { literalOf } from '../values/codec.js';
 import { Comparison, type Ordering } from '../values/comparison.js';
 import { isList } from '../values/guards.js';
-import { all, any } from './filter.js';
+import { all, any } from './logic.js';
 import type { Order } from './order.js';
 import type { Condition } from './select.js';
 

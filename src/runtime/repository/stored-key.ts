@@ -3,7 +3,7 @@ import type { EntityContext } from '../context.js';
 import { invalid } from '../errors.js';
 import { Comparison } from '../values/comparison.js';
 import { microsecondsOf } from '../values/temporal.js';
-import { all } from './filter.js';
+import { all } from './logic.js';
 import { columnList, keyParts, readKey } from './options.js';
 import { type Condition, keyIn, select, withKeys } from './select.js';
 
