@@ -2,7 +2,7 @@ import type { EntityContext } from '../context.js';
 import type { MappedField } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
 import { always } from '../repository/logic.js';
-import { whereSql } from '../repository/select.js';
+import { scopedWhere } from '../repository/scoped-where.js';
 
 /** How a statement names the fields of one of its entities. */
 export type Columns = (field: MappedField) => string;
@@ -41,11 +41,11 @@ export class DerivedTable {
     return `${this.alias}.${columnName(field.index)}`;
   };
 
-  /** Has the columns that were asked for until now. */
-  sql(parameters: Parameters): string {
+  /** Has the columns that were asked for until now. The parameters of `condition` were the last to be added. */
+  sql(parameters: Parameters, condition = always): string {
     const { context, alias, isDistinct } = this;
     const columns = [...this.#fields].map((field) => `${field.sql} as ${columnName(field.index)}`).join(', ');
-    const where = whereSql(context, () => always, parameters);
+    const where = scopedWhere(context, condition, parameters);
     return `(select ${isDistinct ? 'distinct ' : ''}${columns} from ${context.entity.from}${where}) ${alias}`;
   }
 }

@@ -1,7 +1,7 @@
 import { type EntityContext, forRelated } from '../context.js';
 import type { MappedEntity, MappedField, MappedLink, MappedRelation } from '../mapping.js';
+import type { Parameters } from '../parameters.js';
 import { all } from '../repository/logic.js';
-import type { Condition } from '../repository/select.js';
 import { sameTenant, tenantPairs } from '../wires/scope.js';
 import type { Columns, DerivedTables } from './derived.js';
 
@@ -20,7 +20,7 @@ export interface Anchor extends Match {
 /** The way from a relation's target back to its owner, within one statement. */
 export interface Path {
   /** Joins the link to the target. It is empty if there is no link. */
-  readonly linkJoin: Condition;
+  readonly linkJoin: (parameters: Parameters) => string;
   readonly anchors: readonly Anchor[];
 }
 

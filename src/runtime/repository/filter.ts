@@ -9,8 +9,6 @@ import { all, always, any, never, not } from './logic.js';
 import { isAllowedInPage, type Options, requireRevealed, revealedIn } from './options.js';
 import { hasRelatedRow } from './related-row.js';
 
-export { all, always, any };
-
 /** Well within the stack, and within the depth of an expression that each engine parses. */
 const maxDepth = 500;
 /** SQLite counts the depth of a subquery's condition again for each query around it, up to 1,000. */
