@@ -106,7 +106,7 @@ export function relationWrites(store: Store, { seed, numRuns }: { seed: number; 
 
       const sees = (inTable: Table, key: number): boolean => reference.rows(inTable).some((row) => row.id === key);
       if ((parent && !sees(table, owner.id)) || !keys.every((key) => sees(relation.to, key)))
-        return void expect(refusal).toMatch(/^(NotFound|Validation)Error$/);
+        return void expect(refusal).toBe('NotFoundError');
 
       const had = reference.related(owner, relation).map((row) => Number(row.id));
       const kept = { add: [...had, ...keys], remove: had.filter((key) => !keys.includes(key)), set: keys }[verb] ?? [];
@@ -159,14 +159,14 @@ export function relationWrites(store: Store, { seed, numRuns }: { seed: number; 
       // A deleted row gives up every key but the primary one, and a tag's name is unique within its tenant only.
       const holdsKey = (row: Row): boolean => on.includes('id') || !(row.deleted || (table === 'tag' && isOthers(row)));
       const holders = before[table].filter((row) => holdsKey(row) && rows.some((one) => isSame(one, row)));
+      // The primary key of a row that is there is not written again.
+      const isSet = (row: Row): boolean => table !== 'articleTag' || !holders.some((one) => isSame(one, row));
       const refersToOthers = rows.some((row) =>
-        targets.some(([field, to]) => before[to].some((one) => one.id === row[field] && isOthers(one))),
+        targets.some(([field, to]) => isSet(row) && before[to].some((one) => one.id === row[field] && isOthers(one))),
       );
-      const refusals = [
-        ...(holders.some((row) => isOthers(row) || row.deleted) ? ['UniqueViolationError'] : []),
-        ...(refersToOthers ? ['ForeignKeyViolationError'] : []),
-      ];
-      if (refusals.length > 0) return void expect(refusals).toContain(refusal);
+      if (holders.some((row) => isOthers(row) || row.deleted))
+        return void expect(refusal).toMatch(/^(Unique|ForeignKey)ViolationError$/);
+      if (refersToOthers) return void expect(refusal).toBe('ForeignKeyViolationError');
 
       expect(outcome).toBe(rows.length);
       const isWritten = (row: Row, inTable: Table): boolean =>
