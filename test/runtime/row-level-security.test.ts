@@ -133,6 +133,10 @@ describeEngines(
         ).rejects.toThrow('row-level security');
         expect(await seenBy(ann)).toBe('aaa');
 
+        await sql`savepoint own`.execute(tx.$kysely);
+        await sql`rollback to own`.execute(bob.$kysely);
+        expect(await seenBy(bob)).toBe('bbb');
+
         let turns = '';
         const own = ann.$kysely.selectFrom('note').select('name');
         for await (const { name } of own.stream(1)) turns += `${name} ${await seenBy(bob)} `;

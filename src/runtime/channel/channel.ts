@@ -26,7 +26,7 @@ interface Transaction {
   readonly checks: ((outermost: TransactionChannel) => Promise<void>)[];
   /** Translates the error of a COMMIT. */
   explain(error: unknown, channel: Channel): unknown;
-  /** The last one that took effect. */
+  /** The one that is in effect, if that is known. */
   setTenantSql: string | undefined;
 }
 
@@ -136,7 +136,14 @@ export class TransactionChannel implements Channel {
   }
 
   #run(sender: Sender, statement: Statement): Promise<Result> {
-    return this.#inTurn(() => this.#asTenantOf(sender, () => sender.run(this.transaction.session, statement)));
+    const { transaction } = this;
+    return this.#inTurn(() =>
+      this.#asTenantOf(sender, () => {
+        // The app's raw SQL may go back to a savepoint of its own, and so to the tenant that was set then.
+        if (sender.setTenantSql && /\brollback\b/i.test(statement.sql)) transaction.setTenantSql = undefined;
+        return sender.run(transaction.session, statement);
+      }),
+    );
   }
 
   #stream(sender: Sender, statement: Statement, chunkSize: number): AsyncIterable<Result> {
