@@ -71,6 +71,9 @@ describeEngines('relations', (engine) => {
       expect(plain).toHaveLength(name === 'moment' ? 2 : 1);
       expect(await db[name].find(options()), name).toEqual(expected);
       expect(await db.$transaction((tx) => tx[name].find({ ...options(2), lock: true })), name).toEqual(expected);
+      const updated = await db[name].update(plain[0].id, { name: 'New' }, options());
+      const parent = { ...plain[0], name: 'New' };
+      expect(updated, name).toEqual({ ...expected[0], ...parent, children: [{ id: expect.any(BigInt), parent }] });
     }
   });
 
@@ -103,6 +106,24 @@ describeEngines('relations', (engine) => {
     expect(visits.map(({ person, club }) => [person, club])).toEqual([chess, chess, null].map((club) => [eve, club]));
     expect(await ann.person.views.whole.findOne()).not.toHaveProperty('secret');
     expect(await ann.person.views.whole.findOne({ reveal: ['secret'] })).toMatchObject({ secret: 'x' });
+  });
+
+  test('keep within a tenant that one table stores as text and another as a number', async () => {
+    const { raw, db } = await migratedClient(engine, [
+      entity('Team', 'wires: [IDENTIFIABLE, TENANTABLE]', field('string tenant_id = 1', 'length: 8')),
+      entity('Player', 'wires: [IDENTIFIABLE, TENANTABLE]', 'Team team = 1;'),
+    ]);
+    await raw.run(
+      `INSERT INTO TEAM (ID, TENANT_ID) VALUES (1, '7'), (2, '7x');
+       INSERT INTO PLAYER (ID, TEAM_ID, TENANT_ID) VALUES (1, 1, 7), (2, 1, 8), (3, 2, 7)`,
+    );
+    const ids = { select: ['id'] };
+    expect(await db.unscoped().team.find({ ...ids, with: { player: ids }, count: ['player'] })).toEqual([
+      { id: 1n, player: [{ id: 1n }], $count: { player: 1 } },
+      { id: 2n, player: [], $count: { player: 0 } },
+    ]);
+    const players = await db.unscoped().player.find({ with: { team: ids } });
+    expect(players.map(({ team }) => team)).toEqual([{ id: 1n }, null, null]);
   });
 
   test("keep every type's extremes in the rows that a limit leaves", async () => {

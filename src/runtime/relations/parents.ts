@@ -19,10 +19,12 @@ export class Parents {
   readonly joins: Condition;
   readonly tables = new DerivedTables();
   readonly #byKey = new Map<string, { readonly key: readonly Stored[]; readonly rows: Row[] }>();
+  readonly #isReadAlike: boolean;
 
   constructor(context: EntityContext, relation: MappedRelation) {
     const { linkJoin, anchors } = pathTo(context, relation, ownColumns, this.tables);
-    if (anchors.every(isIdentical)) {
+    this.#isReadAlike = anchors.every(isReadAlike);
+    if (this.#isReadAlike) {
       this.fields = anchors.map(({ near }) => near);
       this.columns = anchors.map(({ sql }) => sql);
       this.joins = linkJoin;
@@ -50,16 +52,21 @@ export class Parents {
   /** `raw` holds the row's `fields`, as the driver gave them. */
   add(row: Row, raw: readonly unknown[]): void {
     if (raw.includes(null)) return;
-    const key = this.#keyIn(raw);
-    const text = keyText(key);
+    const text = this.#textIn(raw);
     const known = this.#byKey.get(text);
     if (known) known.rows.push(row);
-    else this.#byKey.set(text, { key, rows: [row] });
+    else this.#byKey.set(text, { key: this.#keyIn(raw), rows: [row] });
   }
 
   /** The parents of a row of the statement, which starts with `columns`. */
   of(raw: readonly unknown[]): readonly Row[] {
-    return this.#byKey.get(keyText(this.#keyIn(raw)))?.rows ?? [];
+    return this.#byKey.get(this.#textIn(raw))?.rows ?? [];
+  }
+
+  /** A driver may write one value in two ways, as MySQL's two protocols do with a time. */
+  #textIn(raw: readonly unknown[]): string {
+    if (!this.#isReadAlike) return keyText(this.#keyIn(raw));
+    return this.fields.length === 1 ? String(raw[0]) : raw.slice(0, this.fields.length).join();
   }
 
   #keyIn(raw: readonly unknown[]): Stored[] {
@@ -68,9 +75,12 @@ export class Parents {
 }
 
 /** Whether values of the two columns that the engine finds equal are also read alike, as text need not be. */
-function isIdentical({ near, far }: Anchor): boolean {
-  const isExact = near.comparesAsStored && (near.family === 'integer' || near.family === 'uuid');
-  return (
-    isExact && near.definition.type === far.definition.type && near.definition.unsigned === far.definition.unsigned
-  );
+function isReadAlike({ near, far }: Anchor): boolean {
+  const [a, b] = [near.definition, far.definition];
+  return hasOneForm(near) && hasOneForm(far) && a.type === b.type && a.unsigned === b.unsigned;
+}
+
+/** A type that only the engine knows may be padded with zeros, or be read as bits. */
+function hasOneForm({ family, comparesAsStored, type, definition }: MappedField): boolean {
+  return comparesAsStored && (family === 'integer' || family === 'uuid') && !type.native && !definition.custom;
 }
