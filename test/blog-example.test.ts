@@ -121,6 +121,11 @@ describeEngines('the blog', (engine) => {
     expect((await call(`DELETE /1/articles/${id}`, undefined, ann.token)).status).toBe(204);
     expect((await call(`GET /1/articles/${id}`)).status).toBe(404);
     expect((await call('GET /1/tags')).body).toEqual([]);
+
+    const together = [1, 2, 3, 4].map(() =>
+      call('POST /1/articles', { title: 'x', tags: ['new', 'newer'] }, bob.token),
+    );
+    for (const { body } of await Promise.all(together)) expect(body.tags).toHaveLength(2);
     expect(await finalLog()).toMatch(/^blog 2: took [\d.]+ ms: insert into .?article/im);
   });
 });

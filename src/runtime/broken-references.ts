@@ -68,7 +68,7 @@ async function culpritAmong(
   const matches = [
     named.filter((suspect) => ofTable.includes(suspect)),
     named,
-    ofTable.filter((suspect) => (columns ? hasColumns(suspect) : suspect.reference.name === undefined)),
+    ofTable.filter((suspect) => (columns ? hasColumns(suspect) : !name || !suspect.reference.name)),
   ];
   return matches.find((found) => found.length === 1)?.[0];
 }

@@ -91,6 +91,38 @@ describeEngines('nested writes', (engine) => {
     }
   });
 
+  test('on keys and tenants of other types, and on secondary tables', async () => {
+    const id = (strategy: string) => `id: true generated_value: { strategy: ${strategy} }`;
+    const moment = field('string at = 1', 'id: true type: TIMESTAMP');
+    const { db } = await migratedClient(
+      engine,
+      [
+        entity('Room', 'wires: [TENANTABLE]', dbField('string id = 1', 'type: UUID', id('UUID'))),
+        entity(
+          'Shelf',
+          'wires: [TENANTABLE, AUDITABLE, DELETABLE]',
+          field('int32 id = 1', id('TABLE')),
+          field('Room room = 2', 'table: "SHELF_PLACE"'),
+        ),
+        entity('Visit', 'wires: [TENANTABLE]', moment, field('Shelf shelf = 2')),
+      ],
+      { 'hope-db.config.json': '{ "tenantType": "UUID" }' },
+    );
+    const tenantId = 'aaaaaaaa-0000-4000-8000-000000000000';
+    const [all, at, createdAt] = [db.unscoped(), new Date('2040-01-31T23:59:59.123Z'), new Date('2019-04-01')];
+    const create = [{ createdAt, visit: { create: [{ at }] } }, { deleted: true }];
+    const first = await all.room.create({ tenantId: tenantId.toUpperCase(), shelf: { create } }, { keepStamps: true });
+    expect(await all.shelf.withDeleted().find()).toMatchObject([
+      { id: 1, roomId: first.id, tenantId, createdAt },
+      { id: 2, roomId: first.id, deleted: true },
+    ]);
+    const second = await all.room.create({ tenantId, shelf: { add: ['1'] } });
+    const shelf = await all.shelf.create({ tenantId, visit: { add: [new Date(at)] } });
+    expect(await all.visit.find()).toEqual([{ at, shelfId: shelf.id, tenantId }]);
+    await all.room.update(second.id.toUpperCase(), { shelf: { set: [shelf.id] } });
+    expect((await all.shelf.find()).map(({ roomId }) => roomId)).toEqual([null, second.id]);
+  });
+
   test('writes at the same time end as if one had followed the other', async () => {
     const { db } = await open();
     const ids = [1, 2, 3, 4, 5, 6];

@@ -58,9 +58,8 @@ export const routes: Record<string, (call: Call) => Promise<unknown>> = {
     const authorId = me();
     const { tags = [], ...fields } = await json();
     const values = await parse(schemas.article.create.omit('authorId'), fields);
-    return app.$transaction(async (tx) =>
-      tx.article.create({ ...values, authorId, tags: { add: await tagIds(tx, tags) } }, { with: { tags: true } }),
-    );
+    const add = await tagIds(app, tags);
+    return app.article.create({ ...values, authorId, tags: { add } }, { with: { tags: true } });
   },
 
   async 'PATCH /articles/:id'(call) {
@@ -68,10 +67,8 @@ export const routes: Record<string, (call: Call) => Promise<unknown>> = {
     const { version, tags, ...fields } = await call.json();
     if (typeof version !== 'string') throw new HttpError(400, 'version must be that of the article that you edited');
     const changes = await parse(schemas.article.update.omit('authorId'), fields);
-    return call.app.$transaction(async (tx) => {
-      const set = tags === undefined ? undefined : await tagIds(tx, tags);
-      return tx.article.update(call.id, { ...changes, tags: { set } }, { version, with: { tags: true } });
-    });
+    const set = tags === undefined ? undefined : await tagIds(call.app, tags);
+    return call.app.article.update(call.id, { ...changes, tags: { set } }, { version, with: { tags: true } });
   },
 
   async 'DELETE /articles/:id'(call) {
@@ -98,7 +95,7 @@ async function requireOwnArticle({ app, id, me }: Call): Promise<void> {
   if (article.authorId !== authorId) throw new HttpError(403, "that is another author's article");
 }
 
-/** Makes the tags that the blog does not have yet. */
+/** Makes the tags that the blog does not have yet. One that no article comes to use is never listed. */
 async function tagIds(app: Client, names: unknown): Promise<string[]> {
   if (!Array.isArray(names)) throw new HttpError(400, 'tags must be a list of names');
   const tags = await Promise.all([...new Set(names)].map((name) => parse(schemas.tag.create, { name })));

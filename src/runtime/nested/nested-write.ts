@@ -1,5 +1,5 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
-import { atomically, type ClientContext, type EntityContext } from '../context.js';
+import { atomically, type ClientContext, type EntityContext, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
 import type { MappedEntity } from '../mapping.js';
@@ -39,7 +39,7 @@ export function createNested(
       if (entity.key.length === 0) await computeDefaults(inner, entity.fields, [root.row]);
       await insertRows(inner, [root], [...entity.key, ...neededBy(plans)]);
       await fillRelations({ ...inner, scope: liveIn(scope) }, plans, hasOldSnapshot(context));
-      return result.of(inner, await readBack(inner, root.row));
+      return result.of(inner, await readBack(includingDeleted(inner), root.row));
     });
   });
 }
