@@ -38,6 +38,22 @@ export async function atomically<Given extends ClientContext, Value>(
   return runAndCommit(await context.channel.begin({}, false), (channel) => work({ ...context, channel }));
 }
 
+const deadlockAttempts = 5;
+
+/** A deadlock ends the whole transaction, which can be run again only if `work` begins it, and not the app. */
+export async function outlastingDeadlocks<Value>(
+  { dialect, channel }: ClientContext,
+  work: () => Promise<Value>,
+): Promise<Value> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (channel.beforeCommit || attempt === deadlockAttempts || !dialect.isDeadlock?.(error)) throw error;
+    }
+  }
+}
+
 export async function write(context: EntityContext, statement: Statement): Promise<Result> {
   try {
     return await context.channel.run(statement);

@@ -1,5 +1,11 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
-import { atomically, type ClientContext, type EntityContext, includingDeleted } from '../context.js';
+import {
+  atomically,
+  type ClientContext,
+  type EntityContext,
+  includingDeleted,
+  outlastingDeadlocks,
+} from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
 import type { MappedEntity } from '../mapping.js';
@@ -17,8 +23,6 @@ import { InputPath } from './input-path.js';
 import { selectValues } from './lookup.js';
 import { type Parent, planRelations } from './plan.js';
 import { ownValues, writtenRelations } from './request.js';
-
-const attempts = 5;
 
 export function hasNestedWrites(entity: MappedEntity, values: unknown): boolean {
   return writtenRelations(entity, values).length > 0;
@@ -52,6 +56,7 @@ export function updateNested(
 ): Promise<Row | undefined> {
   const { entity, dialect } = context;
   const lock = hasOldSnapshot(context);
+  // Writes from the two ends of a link lock them in opposite orders.
   return outlastingDeadlocks(context, () => {
     const root = rootOf(entity, values, () => []);
     const edit = readChanges(entity, ownValues(entity, root.input));
@@ -96,18 +101,4 @@ function scopeBelow({ entity, scope }: EntityContext, row: Values): ClientScope 
  */
 function hasOldSnapshot({ dialect, channel }: ClientContext): boolean {
   return dialect.repeatsReads === true && channel.beforeCommit !== undefined;
-}
-
-/** Writes from the two ends of a link lock them in opposite orders. Only a whole transaction can be run again. */
-async function outlastingDeadlocks<Outcome>(
-  { dialect, channel }: ClientContext,
-  transaction: () => Promise<Outcome>,
-): Promise<Outcome> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await transaction();
-    } catch (error) {
-      if (channel.beforeCommit || attempt === attempts || !dialect.isDeadlock?.(error)) throw error;
-    }
-  }
 }

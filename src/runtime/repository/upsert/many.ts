@@ -1,6 +1,6 @@
 import type { Stored } from '../../../../dialects/api/runtime.js';
 import { HopeDbError } from '../../../errors.js';
-import { atomically, type EntityContext } from '../../context.js';
+import { atomically, type EntityContext, outlastingDeadlocks } from '../../context.js';
 import { ForeignKeyViolationError, UniqueViolationError } from '../../errors.js';
 import { chunksOf } from '../../parameters.js';
 import { keyText, referenceChecks, verifyReferences } from '../../wires/references.js';
@@ -31,16 +31,10 @@ export async function upsertRows(
   const rows = givenRows(context.entity, context.scope, inputs, keepStamps);
   match.requireDistinct(rows);
   if (rows.length === 0) return;
-  const isInTransaction = context.channel.beforeCommit !== undefined;
-  for (let attempt = 1; ; attempt++) {
-    try {
-      if (await upsertNatively(context, match, rows)) return;
-      return await atomically(context, (inner) => new BulkUpsert(match, rows).run(inner));
-    } catch (error) {
-      // A deadlock ends the whole transaction, which can be run again here only if it is this call's own.
-      if (isInTransaction || attempt === attempts || !context.dialect.isDeadlock?.(error)) throw error;
-    }
-  }
+  await outlastingDeadlocks(context, async () => {
+    if (await upsertNatively(context, match, rows)) return;
+    await atomically(context, (inner) => new BulkUpsert(match, rows).run(inner));
+  });
 }
 
 /** A row that was found has been deleted or changed since. */
