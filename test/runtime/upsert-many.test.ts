@@ -13,11 +13,17 @@ const item = entity(
   field('int32 low = 2', 'default_value: "0"'),
   field('int32 high = 3', 'default_value: "0"'),
 );
+const page = entity(
+  'Page',
+  '',
+  field('string path = 1', 'length: 9 unique: true'),
+  field('string body = 2', 'table: "PAGE_BODY"'),
+);
 
 describeEngines('upsertMany', (engine) => {
   /** A tenant's items, and the statements that were run for them. */
   async function openItems() {
-    const { raw, definition } = await migratedClient(engine, [item]);
+    const { raw, definition } = await migratedClient(engine, [item, page]);
     const statements: string[] = [];
     const db = await connect(definition, raw.url, { onQuery: ({ sql }) => void statements.push(sql) });
     onTestFinished(() => db.close());
@@ -32,6 +38,12 @@ describeEngines('upsertMany', (engine) => {
     await app.item.upsertMany(rows, bySku);
     expect(statements.length).toBeLessThan(engine === postgres ? 5 : 40);
     expect(await app.item.count({ where: { version: 1 } })).toBe(1000);
+
+    statements.length = 0;
+    const pages = rows.slice(0, 300).map(({ sku }) => ({ path: sku, body: sku }));
+    await app.page.upsertMany(pages, { on: ['path'] });
+    expect(statements.length).toBeLessThan(20);
+    expect(await app.page.find({ select: ['path', 'body'], orderBy: { id: 'asc' } })).toEqual(pages);
 
     // With the default for `high`, as a new row, it would break the check.
     await app.item.upsertMany([{ sku: 's9', low: 9 }], bySku);

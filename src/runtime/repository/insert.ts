@@ -1,4 +1,4 @@
-import type { Statement } from '../../../dialects/api/runtime.js';
+import type { Statement, Stored } from '../../../dialects/api/runtime.js';
 import { atomically, type EntityContext, includingDeleted, write } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedField, MappedTable } from '../mapping.js';
@@ -44,12 +44,38 @@ export async function insertMany(context: EntityContext, rows: readonly Values[]
   await atomically(context, (inner) => insertAll(inner, rows, needsKeys || context.entity.secondaryTables.length > 0));
 }
 
+/**
+ * For an engine without RETURNING, which tells of one generated key for each statement. Here the rows go in by batches,
+ * and `findKeys` then looks them up by other values. It must run in a transaction.
+ */
+export async function insertAndFind(
+  context: EntityContext,
+  rows: readonly Values[],
+  findKeys: () => Promise<ReadonlyMap<Values, readonly Stored[]>>,
+): Promise<void> {
+  await prepare(context, rows);
+  await insertPrimary(context, rows, false);
+  const keys = await findKeys();
+  for (const row of rows) {
+    for (const [at, field] of context.entity.key.entries()) {
+      row[field.index] = keys.get(row)?.[at];
+      if (row[field.index] === undefined) throw unknownKey(field, context.dialect.title);
+    }
+  }
+  await insertSecondary(context, rows);
+}
+
 async function prepare(context: EntityContext, rows: readonly Values[]): Promise<void> {
   await verifyReferences(context, referenceChecks(context.entity, context.scope, 'create', rows, true));
   await prepareKeys(context, rows);
 }
 
 async function insertAll(context: EntityContext, rows: readonly Values[], needsKeys: boolean): Promise<void> {
+  await insertPrimary(context, rows, needsKeys);
+  await insertSecondary(context, rows);
+}
+
+async function insertPrimary(context: EntityContext, rows: readonly Values[], needsKeys: boolean): Promise<void> {
   const { entity, dialect } = context;
   const canReturn = dialect.returning.includes('insert');
   if (needsKeys && !canReturn) await computeDefaults(context, entity.key, rows);
@@ -71,6 +97,10 @@ async function insertAll(context: EntityContext, rows: readonly Values[], needsK
       }
     });
   }
+}
+
+async function insertSecondary(context: EntityContext, rows: readonly Values[]): Promise<void> {
+  const { entity } = context;
   for (const table of entity.secondaryTables) {
     for (const batch of batchesOf(context, [...entity.key, ...table.fields], rows, rowsPerStatement)) {
       await write(context, insertStatement(context, table, batch));

@@ -7,7 +7,7 @@ import { keyText, referenceChecks, verifyReferences } from '../../wires/referenc
 import { addStamps, givenRows, isOverwritten, type Values } from '../../wires/rows.js';
 import { nextVersion } from '../../wires/stamps.js';
 import { byList } from '../by-list.js';
-import { insertMany } from '../insert.js';
+import { insertAndFind, insertMany } from '../insert.js';
 import { allOf, type Condition, withKeys } from '../select.js';
 import { lockKeys, rowsPerCase, updateEach, withKey } from '../update-each.js';
 import { RowMatch } from './match.js';
@@ -99,7 +99,7 @@ class BulkUpsert {
       if (locked.length < new Set(chunk.map((row) => keyText(keys.get(row) ?? []))).size)
         throw new LostRow(`another writer keeps changing the ${entity.name} rows to upsert`);
     }
-    await insertMany(context, created);
+    await this.#insert(context, created);
 
     const isSet = entity.fields.map((field) => isOverwritten(field, entity));
     const changes = found.map((row) => row.map((value, index) => (isSet[index] ? value : undefined)));
@@ -111,6 +111,18 @@ class BulkUpsert {
     await verifyReferences(context, referenceChecks(entity, scope, 'update', checked));
     const keyed = found.map((row, at) => withKey(context, changes[at] ?? [], keys.get(row) ?? []));
     await updateEach(context, keyed, new Map(version ? [[version, nextVersion]] : []));
+  }
+
+  #insert(context: EntityContext, rows: readonly Values[]): Promise<void> {
+    const { entity, dialect } = context;
+    const { match } = this;
+    const lacksKeys = entity.secondaryTables.length > 0 && !dialect.returning.includes('insert');
+    const isFindable = (row: Values): boolean =>
+      !match.isNew(row) && !(entity.roles.deleted && row[entity.roles.deleted.index]);
+    if (!lacksKeys || match.fields.some((field) => field.definition.table) || !rows.every(isFindable))
+      return insertMany(context, rows);
+    // With a lock, since the snapshot may have an older row with the same values.
+    return insertAndFind(context, rows, () => match.keysOf(context, rows, true));
   }
 
   #stillMatching({ entity }: EntityContext, rows: readonly Values[], keys: Keys): Condition {
