@@ -17,11 +17,26 @@ export function drizzleSources(tables: readonly Table[]): Sources {
   return { 'schema.ts': `import { ${imports} } from 'drizzle-orm/pg-core';\n\n${tables.map(declaration).join('\n')}` };
 }
 
-function declaration({ name, columns, indexes }: Table): string {
+/** What `db.query` needs beside the tables. */
+export function drizzleRelations(tables: readonly Table[]): Sources {
+  const declarations = tables.map(({ name, parent }) => {
+    const child = tables.find((table) => table.parent === name)?.name;
+    const members = [
+      parent && `parent: one(s.${parent}, { fields: [s.${name}.parentId], references: [s.${parent}.id] })`,
+      child && `children: many(s.${child})`,
+    ].filter(Boolean);
+    return `export const ${name}Relations = relations(s.${name}, ({ one, many }) => ({ ${members.join(', ')} }));`;
+  });
+  const imports = "import { relations } from 'drizzle-orm';\nimport * as s from './schema.js';";
+  return { 'relations.ts': `${imports}\n\nexport * from './schema.js';\n${declarations.join('\n')}\n` };
+}
+
+function declaration({ name, columns, indexes, parent }: Table): string {
+  const reference = parent && `  parentId: bigint({ mode: 'bigint' }).references(() => ${parent}.id),\n`;
   return `export const ${name} = pgTable('${name}', {
   id: bigint({ mode: 'bigint' }).primaryKey().generatedByDefaultAsIdentity(),
 ${columns.map((column) => `  ${column.name}: ${builders[column.kind]},`).join('\n')}
-}, (table) => [
+${reference ?? ''}}, (table) => [
 ${indexes.map((index) => `  index('${index.name}').on(${index.columns.map((column) => `table.${column}`).join(', ')}),`).join('\n')}
 ]);
 `;

@@ -16,12 +16,13 @@ export function protoSources(tables: readonly Table[]): Sources {
   return Object.fromEntries(tables.map((table) => [`proto/${table.name}.proto`, file(table)]));
 }
 
-function file({ name, columns, indexes }: Table): string {
+function file({ name, columns, indexes, parent }: Table): string {
+  const reference = parent && `  ${parent.toUpperCase()} parent = 100 [(hope.db.column) = { inverse: "children" }];\n`;
   return `syntax = "proto3";
 package bench;
 import "apihug/protobuf/domain/annotations.proto";
 import "google/protobuf/timestamp.proto";
-
+${parent ? `import "${parent}.proto";\n` : ''}
 message ${name.toUpperCase()} {
   option (hope.persistence.table) = {
     wires: [IDENTIFIABLE]
@@ -29,7 +30,7 @@ ${indexes.map((index) => `    indexes: { name: "${index.name}", column_list: ${J
   };
 
 ${columns.map(field).join('\n')}
-}
+${reference ?? ''}}
 `;
 }
 

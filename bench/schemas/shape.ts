@@ -10,6 +10,8 @@ export interface Table {
   readonly name: string;
   readonly columns: readonly Column[];
   readonly indexes: readonly { readonly name: string; readonly columns: readonly string[] }[];
+  /** The table that its column `parentId` refers to, if it has one. */
+  readonly parent?: string;
 }
 
 const kinds: readonly Kind[] = ['title', 'label', 'count', 'serial', 'flag', 'price', 'moment', 'note'];
@@ -26,6 +28,11 @@ export function table(number: number): Table {
 
 export function tables(count: number): Table[] {
   return Array.from({ length: count }, (_, number) => table(number));
+}
+
+/** Chains of ten tables, in which each refers to the one before. */
+export function relatedTables(count: number): Table[] {
+  return tables(count).map((one, number) => (number % 10 === 0 ? one : { ...one, parent: `t${number - 1}` }));
 }
 
 export function withNewColumn(old: Table): Table {

@@ -57,3 +57,52 @@ test("a client's types follow the hope.db options", async () => {
   );
   expect(typeErrors(project)).toBe('');
 });
+
+test("a client's types follow the int64 setting, hidden fields in views, and references that always lead to a row", async () => {
+  const project = createProject({ 'hope-db.config.json': '{ "int64": "string" }' });
+  project.declare(
+    entity('Shelf', 'wires: [IDENTIFIABLE]'),
+    entity(
+      'Book',
+      'wires: [IDENTIFIABLE, VERSIONABLE, TENANTABLE] views: { name: "brief" includes: ["id", "code"] }',
+      field('Shelf shelf = 1', 'nullable: false'),
+      field('uint64 sold = 2'),
+      dbField('repeated int64 prints = 3', 'array: true'),
+      dbField('int64 code = 4', 'hidden: true'),
+    ),
+  );
+  await project.ok('generate', '--out', 'generated');
+  project.write(
+    'use.ts',
+    `import { expectTypeOf } from 'vitest';
+    import type { Database } from './generated/index.js';
+
+    export async function use(db: Database): Promise<void> {
+      const app = db.as({ tenant: '7' });
+      const { id, version } = await app.book.create({ shelfId: 1, sold: 2n, prints: ['1', 2, 3n] });
+      await app.book.update(id, { sold: { increment: '1' } }, { version });
+      expectTypeOf(
+        await app.book.find({
+          where: { id: 1n, sold: { gt: 1, in: ['1', 2n] }, prints: [1, '2'] },
+          select: ['version', 'sold', 'prints', 'code'],
+          with: { shelf: true },
+        }),
+      ).toEqualTypeOf<
+        { version: string; sold: string | null; prints: string[] | null; code: string | null; shelf: { id: string } }[]
+      >();
+      expectTypeOf(await app.book.views.brief.find()).toEqualTypeOf<{ id: string; tenantId: string | null }[]>();
+      expectTypeOf(await app.book.views.brief.find({ reveal: ['code'], where: { code: 1 } })).toEqualTypeOf<
+        { id: string; tenantId: string | null; code: string | null }[]
+      >();
+      expectTypeOf(await app.$kysely.selectFrom('bookBrief').select('code').execute()).toEqualTypeOf<{ code: string | null }[]>();
+      await app.shelf.create({ book: { create: [{ sold: 1 }] } });
+      await app.shelf.update(1, { book: { add: [id] } });
+
+      // @ts-expect-error: an integer is no text
+      await app.book.find({ where: { sold: { startsWith: '1' } } });
+      // @ts-expect-error: a shelf has no field to write
+      await app.shelf.update(1, { book: { add: [id] }, name: 'a' });
+    }`,
+  );
+  expect(typeErrors(project)).toBe('');
+});

@@ -210,6 +210,8 @@ export async function hiddenFields(app: Client, flag: boolean): Promise<void> {
     { passwordHash: string | null }[]
   >();
   app.author.find({ with: { followers: { reveal: ['passwordHash'], where: { passwordHash: 'a' } } } });
+  const kept = { select: ['passwordHash'], limit: 1 } as const;
+  expectTypeOf(await app.author.find(kept)).toEqualTypeOf<{ passwordHash: string | null }[]>();
   app.author.exists({ reveal: ['passwordHash'], where: { passwordHash: 'a' } });
   app.author.updateMany({ reveal: ['passwordHash'], where: { passwordHash: 'a' } }, { passwordHash: null });
 
@@ -227,6 +229,8 @@ export async function hiddenFields(app: Client, flag: boolean): Promise<void> {
   app.author.find({ reveal: ['passwordHash'], with: { followers: { where: { passwordHash: 'a' } } } });
   // @ts-expect-error: nor for a filter on a relation
   app.author.find({ reveal: ['passwordHash'], where: { followers: { some: { passwordHash: 'a' } } } });
+  // @ts-expect-error: a cursor would hold it
+  app.author.scroll({ reveal: ['passwordHash'], orderBy: { passwordHash: 'asc' } });
   // @ts-expect-error: not hidden
   app.author.find({ reveal: ['name'] });
 }
@@ -297,6 +301,8 @@ export async function writes(db: Database, app: Client, article: ArticleInsert):
   app.article.create(article, { select: ['id'] });
   // @ts-expect-error: no such lock
   app.product.find({ lock: 'share' });
+  // @ts-expect-error: a view is not locked
+  app.product.views.summary.find({ lock: true });
   // @ts-expect-error: a page is not locked
   app.product.page({ lock: true });
   // @ts-expect-error: a tenant's transaction cannot become another's

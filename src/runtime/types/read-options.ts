@@ -14,12 +14,6 @@ import type {
 } from './traits.js';
 import type { Where } from './where.js';
 
-/**
- * A parameter from which `Given` is inferred, and which is then checked as `Allowed`. A constraint on `Given` would let
- * unknown properties pass. This way TypeScript reports a misspelt one at any depth, and suggests the right name.
- */
-export type Checked<Given, Allowed> = [Given] extends [never] ? Given : Allowed;
-
 /** What options give for `Name`. */
 export type Option<Given, Name extends PropertyKey> = Given extends object ? Trait<Given, Name, undefined> : undefined;
 export type ItemOf<List> = List extends readonly (infer Item)[] ? Item : never;
@@ -51,12 +45,12 @@ export interface Scrolled {
   readonly after?: string | null | undefined;
 }
 
-export interface Locking {
+export interface Locking<Types> {
   /**
    * Locks the rows until the transaction ends, and is refused outside one. `'skipLocked'` leaves out the rows that
-   * another transaction has locked, and `'noWait'` fails on them.
+   * another transaction has locked, and `'noWait'` fails on them. A view's rows cannot be locked.
    */
-  readonly lock?: boolean | 'skipLocked' | 'noWait' | undefined;
+  readonly lock?: ('insert' extends keyof Types ? boolean | 'skipLocked' | 'noWait' : never) | undefined;
 }
 
 export interface Revealing<Types> {
@@ -110,7 +104,9 @@ interface ToManyOptions<Types extends ViewTypes, Given, Lacks>
     Relating<Types, Given, Lacks>,
     Limited {}
 
-export interface GetOptions<Types extends ViewTypes, Given, Lacks> extends RowOptions<Types, Given, Lacks>, Locking {}
+export interface GetOptions<Types extends ViewTypes, Given, Lacks>
+  extends RowOptions<Types, Given, Lacks>,
+    Locking<Types> {}
 
 export interface FindOneOptions<Types extends ViewTypes, Given, Lacks>
   extends QueryOptions<Types, Given, Lacks>,
@@ -124,9 +120,11 @@ export interface StreamOptions<Types extends ViewTypes, Given, Lacks>
   extends QueryOptions<Types, Given, Lacks>,
     Limited {}
 
+/** A cursor holds the values that it sorts by, so those are never hidden ones. */
 export interface ScrollOptions<Types extends ViewTypes, Given, Lacks>
-  extends QueryOptions<Types, Given, Lacks>,
-    Relating<Types, Given, Lacks>,
+  extends FilterOptions<Types, Given, Lacks>,
+    Ordered<Sortable<Types>>,
+    RowOptions<Types, Given, Lacks>,
     Scrolled {}
 
 export type PageSearchable<Types extends ViewTypes, Revealed = never> = Searchable<Types, Revealed> &

@@ -1,6 +1,7 @@
-import type { Picking, PlainQuery, PlainTargets, Unshaped } from './plain.js';
-import type { Checked, GetOptions, Scrolled, ScrollOptions, Slice } from './read-options.js';
-import type { Result } from './result.js';
+import type { Checked, Widening } from './parameters.js';
+import type { Picking, PlainQuery, PlainTargets, Unshaped, Whole } from './plain.js';
+import type { GetOptions, Scrolled, ScrollOptions, Slice } from './read-options.js';
+import type { Result, Written } from './result.js';
 import type { EntityTypes, Trait, Visible } from './traits.js';
 import type { ViewRepository } from './view-repository.js';
 import type {
@@ -18,9 +19,22 @@ import type {
   Versioned,
 } from './write-options.js';
 
+type KeyParameter<Types, Given> = Widening<Given, Trait<Types, 'key'>, Key<Types>>;
+type TargetsParameter<Types extends EntityTypes, Given, Lacks> = Checked<
+  Given,
+  Targets<Types, Given, Lacks>,
+  PlainTargets<Types, Lacks>
+>;
+
 /** `Lacks` is `'tenant'` in a client that has none, which cannot follow a relation to a tenant's rows. */
 export interface Repository<Types extends EntityTypes, Unscoped extends boolean = false, Lacks extends 'tenant' = never>
   extends ViewRepository<Types, Lacks> {
+  // `Lacks` adds no name here. In the keys of the first member, it makes TypeScript 5 compare repositories member by
+  // member, so that those of different clients fit each other whatever they lack.
+  readonly views: {
+    [Name in keyof Trait<Types, 'views', unknown> | Extract<Lacks, number>]: Trait<Trait<Types, 'views'>, Name>;
+  };
+
   /**
    * The row with this primary key, if the client can see it. An integer may be given as a string of digits.
    *
@@ -40,20 +54,21 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
   ): Promise<Slice<Result<Types, Given>>>;
 
   /**
-   * Inserts a row and writes its relations, all in one transaction.
+   * Inserts a row and writes its relations, all in one transaction, and returns it as it is stored.
    *
    * @example
    * ```ts
+   * const { id } = await app.product.create({ title: 'Lamp', price: '19.90' });
    * await app.category.create(
-   *   { name: 'Lighting', product: { create: [{ title: 'Lamp' }], add: [7] } },
+   *   { name: 'Lighting', product: { create: [{ title: 'Torch' }], add: [id] } },
    *   { with: { product: true } },
    * );
    * ```
    */
-  create<const Given>(
-    values: Create<Types, Unscoped, Given, Lacks>,
+  create<GivenValues, const Given extends object>(
+    values: Widening<GivenValues, Insert<Types, Unscoped>, Create<Types, Unscoped, Given, Lacks>>,
     options?: Checked<Given, CreateOptions<Types, Given, Lacks>>,
-  ): Promise<Result<Types, Given>>;
+  ): Promise<Written<Types, Given>>;
   /**
    * Inserts all of the rows or none, and gives their number.
    *
@@ -67,6 +82,18 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
     options?: Checked<Given, KeepingStamps>,
   ): Promise<number>;
   /**
+   * Updates the row that has these values for a unique key, by default the primary key, or else creates it.
+   *
+   * @example
+   * ```ts
+   * await app.product.upsert({ sku: 'L-1', title: 'Lamp' }, { on: ['sku'] });
+   * ```
+   */
+  upsert(
+    values: Insert<Types, Unscoped>,
+    options?: { readonly on: readonly Trait<Types, 'unique'>[] },
+  ): Promise<Types['row']>;
+  /**
    * Does what `upsert` does for all of the rows or none, a batch at a time, and gives their number.
    *
    * @example
@@ -79,27 +106,41 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
     options?: Checked<Given, UpsertManyOptions<Types>>,
   ): Promise<number>;
   /**
-   * Changes a row and its relations, all in one transaction. The database computes an `increment` or `decrement`.
+   * Changes a row and its relations, all in one transaction, and returns it. Throws a `NotFoundError` if there is none.
+   * The database computes an `increment` or a `decrement`, so none is lost to another writer.
    *
    * @example
    * ```ts
-   * await app.product.update(7, { stock: { decrement: 1 } });
+   * const { version } = await app.product.update(7, { price: '17.50', stock: { decrement: 1 } });
    * await app.category.update(3, { product: { add: [7], remove: [8] } }, { count: ['product'] });
    * ```
    */
-  update<const Given>(
-    key: Key<Types>,
-    changes: Update<Types, Lacks>,
+  update<GivenKey, GivenChanges, const Given extends object>(
+    key: KeyParameter<Types, GivenKey>,
+    changes: Widening<GivenChanges, Types['update'], Update<Types, Lacks>>,
     options?: Checked<Given, UpdateOptions<Types, Given, Lacks>>,
-  ): Promise<Result<Types, Given>>;
-  updateMany<const Given>(
-    targets: Checked<Given, Targets<Types, Given, Lacks>>,
-    changes: Changes<Types>,
+  ): Promise<Written<Types, Given>>;
+  updateMany<const Given, GivenChanges>(
+    targets: TargetsParameter<Types, Given, Lacks>,
+    changes: Widening<GivenChanges, Types['update'], Changes<Types>>,
   ): Promise<number>;
-  delete(key: Key<Types>, options?: Versioned<Types>): Promise<void>;
-  deleteMany<const Given>(targets: Checked<Given, Targets<Types, Given, Lacks>>): Promise<number>;
-  restore(key: 'deletable' extends keyof Types ? Key<Types> : never, options?: Versioned<Types>): Promise<Types['row']>;
-  purge(key: Key<Types>, options?: Versioned<Types>): Promise<void>;
+  /**
+   * Under DELETABLE this is a soft delete, which `restore` undoes.
+   *
+   * @example
+   * ```ts
+   * await app.product.delete(7);
+   * await app.product.restore(7);
+   * ```
+   */
+  delete<GivenKey>(key: KeyParameter<Types, GivenKey>, options?: Versioned<Types>): Promise<void>;
+  deleteMany<const Given>(targets: TargetsParameter<Types, Given, Lacks>): Promise<number>;
+  restore<GivenKey>(
+    key: 'deletable' extends keyof Types ? KeyParameter<Types, GivenKey> : never,
+    options?: Versioned<Types>,
+  ): Promise<Types['row']>;
+  /** Removes a row for good, whether it is live or deleted. */
+  purge<GivenKey>(key: KeyParameter<Types, GivenKey>, options?: Versioned<Types>): Promise<void>;
   /**
    * Removes the rows that match for good, whether they are live or deleted, and gives their number.
    *
@@ -108,7 +149,7 @@ export interface Repository<Types extends EntityTypes, Unscoped extends boolean 
    * await app.product.purgeMany({ where: { deleted: true } });
    * ```
    */
-  purgeMany<const Given>(targets: Checked<Given, Targets<Types, Given, Lacks>>): Promise<number>;
+  purgeMany<const Given>(targets: TargetsParameter<Types, Given, Lacks>): Promise<number>;
 }
 
 // The plain signatures. plain.ts says why they are apart.
@@ -142,64 +183,8 @@ export interface Repository<
   scroll<Name extends Visible<Types>>(
     options: PlainQuery<Types, Lacks> & Scrolled & Picking<Name>,
   ): Promise<Slice<Pick<Types['row'], Name>>>;
-  scroll(options?: PlainQuery<Types, Lacks> & Scrolled): Promise<Slice<Types['row']>>;
-
-  /**
-   * Inserts a row, and returns it as it is stored.
-   *
-   * @example
-   * ```ts
-   * const { id } = await app.product.create({ title: 'Lamp', price: '19.90' });
-   * ```
-   */
-  create(values: Insert<Types, Unscoped>): Promise<Types['row']>;
-  /** Inserts all of the rows or none, and gives their number. */
-  createMany(rows: readonly Insert<Types, Unscoped>[]): Promise<number>;
-  /**
-   * Updates the row that has these values for a unique key, by default the primary key, or else creates it.
-   *
-   * @example
-   * ```ts
-   * await app.product.upsert({ sku: 'L-1', title: 'Lamp' }, { on: ['sku'] });
-   * ```
-   */
-  upsert(
-    values: Insert<Types, Unscoped>,
-    options?: { readonly on: readonly Trait<Types, 'unique'>[] },
-  ): Promise<Types['row']>;
-  /**
-   * Returns the changed row. Throws a `NotFoundError` if there is none.
-   *
-   * @example
-   * ```ts
-   * const { version } = await app.product.update(7, { price: '17.50' });
-   * ```
-   */
-  update(
-    key: Trait<Types, 'key'>,
-    changes: Types['update'],
-    options?: Unshaped & Versioned<Types>,
-  ): Promise<Types['row']>;
-  updateMany(targets: PlainTargets<Types, Lacks>, changes: Types['update']): Promise<number>;
-  /**
-   * Under DELETABLE this is a soft delete, which `restore` undoes.
-   *
-   * @example
-   * ```ts
-   * await app.product.delete(7);
-   * await app.product.restore(7);
-   * ```
-   */
-  delete(key: Trait<Types, 'key'>, options?: Versioned<Types>): Promise<void>;
-  deleteMany(targets: PlainTargets<Types, Lacks>): Promise<number>;
-  restore(
-    key: 'deletable' extends keyof Types ? Trait<Types, 'key'> : never,
-    options?: Versioned<Types>,
-  ): Promise<Types['row']>;
-  /** Removes a row for good, whether it is live or deleted. */
-  purge(key: Trait<Types, 'key'>, options?: Versioned<Types>): Promise<void>;
+  scroll(options?: PlainQuery<Types, Lacks> & Scrolled & Whole<Types>): Promise<Slice<Types['row']>>;
 
   /** The same repository, including soft-deleted rows. */
   withDeleted(): Repository<Types, Unscoped, Lacks>;
-  readonly views: Trait<Types, 'views', Record<never, never>>;
 }

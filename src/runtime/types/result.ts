@@ -2,7 +2,20 @@ import type { ItemOf, Option } from './read-options.js';
 import type { Fields, Relation, Target, ViewTypes } from './traits.js';
 
 /** The row that the options `Given` ask for. Where they leave it as it is, it keeps its name. */
-export type Result<Types extends ViewTypes, Given> = Given extends unknown
+export type Result<Types extends ViewTypes, Given> = unknown extends Given ? Types['row'] : Shaped<Types, Given>;
+
+/**
+ * `Result`, in a form that lets a function that gives plain rows stand in for a method, as a test's fake does.
+ * TypeScript then looks the form up by the constraint of `Given`, which must be `object`.
+ */
+export type Written<Types extends ViewTypes, Given> = {
+  plain: Types['row'];
+  shaped: Result<Types, Given>;
+}[Form<Given>];
+
+type Form<Given> = Given extends unknown ? (keyof Given extends never ? 'plain' : 'shaped') : never;
+
+type Shaped<Types extends ViewTypes, Given> = Given extends unknown
   ? [Option<Given, 'select' | 'reveal' | 'with' | 'count'>] extends [undefined]
     ? Types['row']
     : Flat<

@@ -1,6 +1,6 @@
-import type { Picking, PlainFilter, PlainPage, PlainQuery } from './plain.js';
+import type { Checked } from './parameters.js';
+import type { Picking, PlainFilter, PlainPage, PlainQuery, Whole } from './plain.js';
 import type {
-  Checked,
   FilterOptions,
   FindOneOptions,
   FindOptions,
@@ -40,8 +40,12 @@ export interface ViewRepository<Types extends ViewTypes, Lacks extends 'tenant' 
   findOne<const Given>(
     options?: Checked<Given, FindOneOptions<Types, Given, Lacks>>,
   ): Promise<Result<Types, Given> | undefined>;
-  count<const Given>(options?: Checked<Given, FilterOptions<Types, Given, Lacks>>): Promise<number>;
-  exists<const Given>(options?: Checked<Given, FilterOptions<Types, Given, Lacks>>): Promise<boolean>;
+  count<const Given>(
+    options?: Checked<Given, FilterOptions<Types, Given, Lacks>, PlainFilter<Types, Lacks>>,
+  ): Promise<number>;
+  exists<const Given>(
+    options?: Checked<Given, FilterOptions<Types, Given, Lacks>, PlainFilter<Types, Lacks>>,
+  ): Promise<boolean>;
   /** One page of rows, with the total count. */
   page<const Given>(options?: Checked<Given, PageOptions<Types, Given, Lacks>>): Promise<Page<Result<Types, Given>>>;
   /** Reads through a cursor, a chunk at a time. It loads no relations: `scroll` does. */
@@ -63,13 +67,11 @@ export interface ViewRepository<Types extends ViewTypes, Lacks extends 'tenant' 
   find<Name extends Visible<Types>>(
     options: PlainQuery<Types, Lacks> & Limited & Picking<Name>,
   ): Promise<Pick<Types['row'], Name>[]>;
-  find(options?: PlainQuery<Types, Lacks> & Limited): Promise<Types['row'][]>;
+  find(options?: PlainQuery<Types, Lacks> & Limited & Whole<Types>): Promise<Types['row'][]>;
   findOne<Name extends Visible<Types>>(
     options: PlainQuery<Types, Lacks> & Picking<Name>,
   ): Promise<Pick<Types['row'], Name> | undefined>;
-  findOne(options?: PlainQuery<Types, Lacks>): Promise<Types['row'] | undefined>;
-  count(options?: PlainFilter<Types, Lacks>): Promise<number>;
-  exists(options?: PlainFilter<Types, Lacks>): Promise<boolean>;
+  findOne(options?: PlainQuery<Types, Lacks> & Whole<Types>): Promise<Types['row'] | undefined>;
   /**
    * One page of rows, with the total count.
    *
@@ -81,7 +83,7 @@ export interface ViewRepository<Types extends ViewTypes, Lacks extends 'tenant' 
   page<Name extends Visible<Types>>(
     options: PlainPage<Types, Lacks> & Picking<Name>,
   ): Promise<Page<Pick<Types['row'], Name>>>;
-  page(options?: PlainPage<Types, Lacks>): Promise<Page<Types['row']>>;
+  page(options?: PlainPage<Types, Lacks> & Whole<Types>): Promise<Page<Types['row']>>;
   /**
    * Reads through a cursor, a chunk at a time.
    *
@@ -93,5 +95,5 @@ export interface ViewRepository<Types extends ViewTypes, Lacks extends 'tenant' 
   stream<Name extends Visible<Types>>(
     options: PlainQuery<Types, Lacks> & Limited & Picking<Name>,
   ): AsyncIterable<Pick<Types['row'], Name>>;
-  stream(options?: PlainQuery<Types, Lacks> & Limited): AsyncIterable<Types['row']>;
+  stream(options?: PlainQuery<Types, Lacks> & Limited & Whole<Types>): AsyncIterable<Types['row']>;
 }
