@@ -1,5 +1,12 @@
-/** The type of `skip`. A `unique symbol` would become any `symbol` in a filter that is kept in a variable. */
-export type Skip = symbol & { readonly $skip: true };
+/**
+ * The type of `skip`. A `unique symbol` would become any `symbol` in a filter that is kept in a variable, and editors
+ * suggest no member of a class like this one.
+ */
+declare class Skip {
+  private readonly skip: true;
+}
+
+export type { Skip };
 
 /**
  * Leaves a condition out of a filter, where `undefined` would be an error.
@@ -12,4 +19,4 @@ export type Skip = symbol & { readonly $skip: true };
  *   app.product.find({ where: { title: title ?? skip, price: { lt: max ?? skip } } });
  * ```
  */
-export const skip = Symbol.for('hope-db.skip') as symbol as Skip;
+export const skip = Symbol.for('hope-db.skip') as unknown as Skip;
