@@ -66,7 +66,7 @@ export function entityTypes(
       'stamps',
       namesOf(properties.filter(({ definition: { role } }) => role && role !== 'id' && role !== 'tenant_id')),
     ),
-    namesTrait('numeric', namesOf(updatable.filter((property) => isAmount(property, definition)))),
+    namesTrait('numeric', namesOf(updatable.filter((property) => key.length > 0 && isAmount(property, definition)))),
     ...queryTraits(properties, key, values),
     ...objectTrait('relations', relations),
     views.length > 0 && `views: { ${views.join('; ')} };`,

@@ -248,6 +248,7 @@ export async function writes(db: Database, app: Client, article: ArticleInsert):
   expectTypeOf(await app.product.findOne({ lock: 'skipLocked' })).toEqualTypeOf<Product | undefined>();
   app.product.updateMany({ all: true }, { price: { decrement: '0.10' }, title: 'a' });
   app.product.create({ title: 'a', createdAt: new Date(), version: 3 }, { keepStamps: true });
+  app.article.create({ title: 'a', comments: { create: [{ createdAt: new Date() }] } }, { keepStamps: true });
   app.product.createMany([{ title: 'a', deleted: true, deletedAt: null }], { keepStamps: true });
   app.author.create({
     articles: { create: [{ title: 'a', comments: { create: [{ body: 'b' }] }, tags: { set: [] } }] },
@@ -275,6 +276,8 @@ export async function writes(db: Database, app: Client, article: ArticleInsert):
   app.$kysely.insertInto('article').values({ title: 'a', tags: { add: [1] } });
   // @ts-expect-error: stamps need keepStamps
   app.product.createMany([{ title: 'a', createdAt: new Date() }], { keepStamps: false });
+  // @ts-expect-error: so do a child's
+  app.article.create({ title: 'a', comments: { create: [{ createdAt: new Date() }] } });
   // @ts-expect-error: the tenant is no stamp
   app.product.create({ title: 'a', tenantId: 2 }, { keepStamps: true });
   // @ts-expect-error: not a unique key

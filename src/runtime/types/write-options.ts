@@ -35,7 +35,7 @@ export type Stamped<Types extends EntityTypes, Unscoped, Given> = Extended<
 
 export type Create<Types extends EntityTypes, Unscoped, Given, Lacks> = Extended<
   Stamped<Types, Unscoped, Given>,
-  NewRelations<Types, Lacks>
+  NewRelations<Types, Given, Lacks>
 >;
 
 export type Step<Amount> =
@@ -49,29 +49,29 @@ export type Changes<Types extends EntityTypes, Plain = Types['update']> = {
 export type Update<Types extends EntityTypes, Lacks> = Extended<Changes<Types>, ChangedRelations<Types, Lacks>>;
 
 /** A child takes its reference from its parent, and its tenant too if the parent has one. */
-type Child<Parent, Name, Lacks, Types extends EntityTypes = Target<Parent, Name>> = Extended<
+type Child<Parent, Name, Given, Lacks, Types extends EntityTypes = Target<Parent, Name>> = Extended<
   Extended<
     Without<Types['insert'], Trait<Relation<Parent, Name>, 'by'>>,
-    'tenant' extends keyof Parent ? unknown : Partial<Trait<Types, 'tenant', unknown>>
+    Stamps<Types, Given> & ('tenant' extends keyof Parent ? unknown : Partial<Trait<Types, 'tenant', unknown>>)
   >,
-  NewRelations<Types, Lacks>
+  NewRelations<Types, Given, Lacks>
 >;
 
 type Without<Input, Names> = [keyof Input] extends [Names]
   ? Record<string, undefined>
   : { [Name in keyof Input as Exclude<Name, Names>]: Input[Name] };
 
-type NewRelations<Types, Lacks> = {
+type NewRelations<Types, Given, Lacks> = {
   readonly [Name in ToMany<Types, Lacks>]?:
-    | Adding<Child<Types, Name, Lacks>, Key<Target<Types, Name>>>
-    | Setting<Child<Types, Name, Lacks>, Key<Target<Types, Name>>>
+    | Adding<Child<Types, Name, Given, Lacks>, Key<Target<Types, Name>>>
+    | Setting<Child<Types, Name, Given, Lacks>, Key<Target<Types, Name>>>
     | undefined;
 };
 
 type ChangedRelations<Types, Lacks> = {
   readonly [Name in ToMany<Types, Lacks>]?:
-    | Changing<Child<Types, Name, Lacks>, Key<Target<Types, Name>>>
-    | Setting<Child<Types, Name, Lacks>, Key<Target<Types, Name>>>
+    | Changing<Child<Types, Name, unknown, Lacks>, Key<Target<Types, Name>>>
+    | Setting<Child<Types, Name, unknown, Lacks>, Key<Target<Types, Name>>>
     | undefined;
 };
 
