@@ -5,7 +5,7 @@ import { keyOf, Reference, type Viewer } from './reference.js';
 import { filterOf, optionsOf, read, where } from './requests.js';
 import { plant, type Table, world } from './world.js';
 
-const table = fc.constantFrom<Table>('author', 'article', 'tag', 'comment', 'follow', 'country');
+const table = fc.constantFrom<Table>('author', 'author', 'article', 'tag', 'comment', 'follow', 'country');
 const viewer = fc.constantFrom<Viewer>('tenant', 'tenant', 'client.withDeleted', 'repository.withDeleted', 'unscoped');
 
 function repositoryOf({ db, ann }: Store, name: Table, given: Viewer): object {
@@ -21,12 +21,12 @@ export function relationReads(store: Store, { seed, numRuns }: { seed: number; n
     check: (repository: object, reference: Reference, name: Table, request: Request) => Promise<void>,
   ): Promise<void> {
     const request = table.chain((name) => fc.tuple(fc.constant(name), requestFor(name)));
-    for (const [at, rows] of fc.sample(world, { seed, numRuns: Math.ceil(numRuns / 20), unbiased: true }).entries()) {
+    for (const [at, rows] of fc.sample(world, { seed, numRuns: Math.ceil(numRuns / 12), unbiased: true }).entries()) {
       await plant(store.raw, rows);
       const property = fc.asyncProperty(viewer, request, (given, [name, asked]) =>
         check(repositoryOf(store, name, given), new Reference(rows, given), name, asked),
       );
-      await fc.assert(property, { seed: seed + at, numRuns: 25, unbiased: true });
+      await fc.assert(property, { seed: seed + at, numRuns: 20, unbiased: true });
     }
   }
 

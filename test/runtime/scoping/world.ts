@@ -22,8 +22,10 @@ export const tables = Object.keys(columns) as Table[];
 export const ids = [1, 2, 3, 4, 5];
 export const id = fc.constantFrom(...ids);
 const text = fc.constantFrom('x', 'y', null);
-const tenantId = fc.constantFrom(1, 1, 1, 1, 2, 2, null);
+const tenantId = fc.constantFrom(1, 1, 1, 1, 1, 1, 2, 2, null);
 const wires = { tenantId, deleted: fc.constantFrom(false, false, false, null, true) };
+/** Nothing refers to links and comments, so more of them can be deleted without emptying the relations. */
+const leafWires = { tenantId, deleted: fc.constantFrom(false, false, null, true, true) };
 const optionalId = fc.option(id, { freq: 8 });
 
 function numbered(row: fc.Arbitrary<Row>, length = ids.length): fc.Arbitrary<Row[]> {
@@ -32,7 +34,7 @@ function numbered(row: fc.Arbitrary<Row>, length = ids.length): fc.Arbitrary<Row
 }
 
 function links(row: fc.Arbitrary<Row>, [from, to]: readonly [string, string]): fc.Arbitrary<Row[]> {
-  return fc.uniqueArray(row, { minLength: 10, maxLength: 14, selector: (one) => `${one[from]} ${one[to]}` });
+  return fc.uniqueArray(row, { minLength: 14, maxLength: 18, selector: (one) => `${one[from]} ${one[to]}` });
 }
 
 /** References take no heed of tenants or of deletion. */
@@ -43,13 +45,13 @@ export const world: fc.Arbitrary<World> = fc.record({
   ]),
   author: numbered(fc.record({ name: text, countryId: fc.constantFrom('DE', 'FR', null), ...wires })),
   // Far from the keys that the database generates for new links.
-  follow: links(fc.record({ followerId: id, followedId: id, ...wires }), ['followerId', 'followedId']).map((rows) =>
+  follow: links(fc.record({ followerId: id, followedId: id, ...leafWires }), ['followerId', 'followedId']).map((rows) =>
     rows.map((row, at) => ({ ...row, id: 1_000_001 + at })),
   ),
   article: numbered(fc.record({ title: fc.constantFrom('x', 'y'), authorId: optionalId, ...wires })),
   tag: numbered(fc.record(wires)).map((rows) => rows.map((row, at) => ({ ...row, name: 'xyzvw'.charAt(at) }))),
   articleTag: links(fc.record({ articleId: id, tagId: id, tenantId }), ['articleId', 'tagId']),
-  comment: numbered(fc.record({ body: text, articleId: id, authorId: optionalId, ...wires }), 10),
+  comment: numbered(fc.record({ body: text, articleId: id, authorId: optionalId, ...leafWires }), 20),
 });
 
 const sqlName = (name: string): string => name.replace(/[A-Z]/g, '_$&').toUpperCase();

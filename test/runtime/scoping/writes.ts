@@ -83,6 +83,8 @@ export function relationWrites(store: Store, { seed, numRuns }: { seed: number; 
         ['tag', 'articles'],
         ['author', 'articles'],
         ['author', 'comment'],
+        ['author', 'comment'],
+        ['author', 'comment'],
         ['author', 'followers'],
         ['author', 'following'],
       ),
@@ -126,7 +128,7 @@ export function relationWrites(store: Store, { seed, numRuns }: { seed: number; 
       const deleted = linesOf(before, (row) => row.deleted === true);
       expect(linesOf(after)).toEqual(expect.arrayContaining(deleted));
     });
-    await fc.assert(property, runs);
+    await fc.assert(property, { ...runs, numRuns });
   });
 
   test("a bulk upsert updates the tenant's live rows, and no others", async () => {
