@@ -73,6 +73,10 @@ export class FieldFilter {
   }
 
   #amongValues(field: MappedField, values: readonly unknown[], negated: boolean): string {
+    const [only] = values;
+    // The commonest filter of all needs no template.
+    if (values.length === 1 && field.comparesAsStored && field.family !== 'float' && field.outlier(only) === undefined)
+      return `${field.sql} ${negated ? '<>' : '='} ${this.parameters.add(field.operand(only))}`;
     const among = (): string => this.parameters.fill(this.#comparison(field).among(values, negated), field.sql);
     return isDocument(field) ? `case when ${this.#readsAsNull(field, true)} then ${among()} end` : among();
   }
