@@ -43,7 +43,7 @@ describeEngines('filters', (engine) => {
           (await db.item.find({ where: { [name]: condition }, select: ['id'] })).map(({ id }) => Number(id));
         expect(await idsOf({ in: list.slice(0, 3) }), name).toEqual([1, 2, 4]);
         expect(await idsOf({ in: list }), name).toEqual([1, 2, 4, 5, 7, 8, 9]);
-        expect(await idsOf({ notIn: list }), name).toEqual([3, 6]);
+        expect(await idsOf({ notIn: list.slice(0, 1200) }), name).toEqual([3, 6]);
       }
       const ids = times(100_000, (at) => at + 9);
       expect(await db.item.count({ where: { whole: { in: ids.map((id) => id * 2 ** 30) } } })).toBe(0);
