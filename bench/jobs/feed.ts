@@ -31,41 +31,26 @@ export async function run(bench: Workbench): Promise<string> {
   try {
     await pool.query(blogRows);
     await pool.query('VACUUM ANALYZE');
-    const feeds = {
-      ours: ourFeed(db),
-      one: oneStatement(pool),
-      two: twoStatements(pool),
-      drizzle: drizzleFeed(pool),
-      query: prismaFeed(prisma, 'query'),
-      join: prismaFeed(prisma, 'join'),
-    };
-    await requireEqualData(feeds);
-    const timed = (feed: Feed) => (): Promise<Cost> => timeEach(tenants, (number) => feed(BigInt(number - 1)));
-    const contenders = {
-      ours: timed(feeds.ours),
-      one: timed(feeds.one),
-      two: timed(feeds.two),
-      drizzle: timed(feeds.drizzle),
-      query: timed(feeds.query),
-      join: timed(feeds.join),
-    };
-    // A server that has run for a while has compiled its hot code.
-    await inTurn(20, contenders);
-    const costs = await inTurn(41, contenders);
-    const against = (name: string, theirs: Cost, target: number): string[] => [
-      `Feed of ${feedSize} articles`,
-      cost(costs.ours),
-      name,
-      cost(theirs),
-      ...within(target, costs.ours, theirs),
+    const ours = ourFeed(db);
+    const others: [name: string, feed: Feed, target: number][] = [
+      ['pg, one statement', oneStatement(pool), 1.25],
+      ['pg, two statements', twoStatements(pool), 1.25],
+      ['Drizzle', drizzleFeed(pool), 1],
+      ['Prisma, `join`', prismaFeed(prisma, 'join'), 1],
+      ['Prisma, `query`', prismaFeed(prisma, 'query'), 1],
     ];
-    return markdown(comparison, [
-      against('pg, one statement', costs.one, 1.25),
-      against('pg, two statements', costs.two, 1.25),
-      against('Drizzle', costs.drizzle, 1),
-      against('Prisma, `query`', costs.query, 1),
-      against('Prisma, `join`', costs.join, 1),
-    ]);
+    const rows: string[][] = [];
+    // In pairs, so that neither side pays for collecting a third contender's garbage.
+    for (const [name, theirs, target] of others) {
+      await requireEqualData(name, ours, theirs);
+      const pair = { ours: timed(ours), theirs: timed(theirs) };
+      // A server that has run for a while has compiled its hot code.
+      await inTurn(20, pair);
+      const costs = await inTurn(41, pair);
+      const ratio = within(target, costs.ours, costs.theirs);
+      rows.push([`Feed of ${feedSize} articles`, cost(costs.ours), name, cost(costs.theirs), ...ratio]);
+    }
+    return markdown(comparison, rows);
   } finally {
     await Promise.all([db.close(), pool.end(), prisma.$disconnect()]);
   }
@@ -92,10 +77,15 @@ function ourFeed(db: Database): Feed {
   };
 }
 
-async function requireEqualData({ one, ...others }: { one: Feed } & Record<string, Feed>): Promise<void> {
+/** One call for each tenant. */
+function timed(feed: Feed): () => Promise<Cost> {
+  return () => timeEach(tenants, (number) => feed(BigInt(number - 1)));
+}
+
+async function requireEqualData(name: string, ours: Feed, theirs: Feed): Promise<void> {
   for (let tenant = 0n; tenant < tenants; tenant++) {
-    const expected = await one(tenant);
+    const expected = await theirs(tenant);
     assert.equal(expected.length, feedSize);
-    for (const [name, feed] of Object.entries(others)) assert.deepEqual(await feed(tenant), expected, name);
+    assert.deepEqual(await ours(tenant), expected, `hope-db and ${name} give different feeds`);
   }
 }
