@@ -1,4 +1,4 @@
-import type { Model } from '../model/entity.js';
+import type { Entity, Model } from '../model/entity.js';
 import { columnWithRole, displayName, keyOf, linkToPrimary } from '../model/lookup.js';
 import { deleteActionOf } from '../model/parts.js';
 import type { ForeignKey, Table, WireRole } from '../model/schema.js';
@@ -18,6 +18,7 @@ export function foreignKeyViolations(model: Model): LintViolation[] {
           return [
             unindexed(key, table),
             besideSoftDelete(key, table, softDeleted),
+            sharedChild(key, table, entity, ofTenants),
             spansTenants(key, table, ofTenants) ?? changesTenant(key, table, model),
           ].flatMap((violation) => (violation ? { ...violation, place, table: table.name } : []));
         }),
@@ -59,6 +60,22 @@ function besideSoftDelete(key: ForeignKey, table: Table, softDeleted: ReadonlySe
   if (!softDeleted.has(keyOf(table.name))) return undefined;
   const message = `${key.name} removes rows of ${own} for good when a row of ${target} is deleted, though ${own} is DELETABLE`;
   return { rule, message, hint: 'use RESTRICT or SET_NULL to keep them' };
+}
+
+/** Nothing scopes a table by the rows that it refers to. */
+function sharedChild(
+  key: ForeignKey,
+  table: Table,
+  entity: Entity,
+  ofTenants: ReadonlySet<string>,
+): KeyViolation | undefined {
+  if (ofTenants.has(keyOf(table.name)) || !ofTenants.has(keyOf(key.target))) return undefined;
+  const [own, target] = [displayName(table.name), displayName(key.target)];
+  return {
+    rule: 'shared-child-of-tenant',
+    message: `${own} refers to ${target}, which belongs to tenants, but has no tenant itself, so any tenant can read, change and delete all its rows`,
+    hint: `add TENANTABLE to the wires of ${entity.name}`,
+  };
 }
 
 /** Any tenant's client may delete a shared row, and the database then acts on the rows of all. */

@@ -26,6 +26,7 @@ export const ruleSummaries = {
   'unindexed-foreign-key': 'A declared foreign key has no index',
   'cascade-with-soft-delete': 'ON DELETE CASCADE meets soft deletes',
   'action-spans-tenants': "A foreign key's action reaches from one tenant to another",
+  'shared-child-of-tenant': "An entity without a tenant refers to a tenant's rows",
   'policy-spans-tenants': 'A permissive policy opens rows to every tenant',
   'policy-without-effect': 'A policy is on a table without row-level security',
   'reserved-word': 'A name is a reserved word of SQL',

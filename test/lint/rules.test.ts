@@ -118,6 +118,18 @@ const cases: Record<Exclude<LintRuleId, 'reused-field-number'>, Cases> = {
         item(indexedTenant, dbTable('foreign_keys: { fields: "tenant_id" entity: "Owner" on_delete: CASCADE }')),
     ],
   },
+  'shared-child-of-tenant': {
+    fires: [
+      owned(indexedTenant, plain, 'RESTRICT'),
+      entity('Owner', indexedTenant) +
+        entity('Label', plain) +
+        item('wires: [NONE]', field('Owner owner = 1', 'id: true'), field('Label label = 2', 'id: true')),
+      entity('Owner', indexedTenant) +
+        item(index('n'), dbTable('foreign_keys: { fields: "n" entity: "Owner" }'), field('int64 n = 1')),
+      entity('Owner', indexedTenant) + item('', field('Owner owner = 1', 'table: "ITEM_EXTRA"')),
+    ],
+    quiet: [owned(indexedTenant, indexedTenant, 'RESTRICT'), owned(plain, plain, 'RESTRICT')],
+  },
   'policy-spans-tenants': {
     fires: [withPolicy('', indexedTenant), withPolicy('AS PERMISSIVE FOR SELECT', indexedTenant)],
     quiet: [withPolicy('AS RESTRICTIVE', indexedTenant)],
