@@ -1,5 +1,6 @@
 import type { QueryCompiler, TransactionSettings } from 'kysely';
 import type { ColumnType, KeyGeneration, ObjectName } from '../../src/model/schema.js';
+import type { Lexicon } from '../../src/sql/tokens.js';
 
 /**
  * A value as a column holds it. Decimals, dates, times and JSON are the text that `ColumnDefault` describes, except
@@ -43,6 +44,7 @@ export interface Session {
 /** What the runtime needs to know of an engine's SQL. */
 export interface RuntimeDialect {
   readonly title: string;
+  readonly lexicon: Lexicon;
   /** The client adds it from its definition, so that every type that it makes for the engine reads integers alike. */
   readonly int64?: 'string';
   /** The name of a column or index as the engine stores it. */
@@ -68,6 +70,8 @@ export interface RuntimeDialect {
   readonly hasRichTypes?: true;
   /** The condition that the subject is read as this JSON is. `item` is set for a list that stands in for an array. */
   sameJson(json: string, item: ColumnType | undefined): Template;
+  /** Set on an engine that cannot turn a row into JSON, and whose JSON would alter some values. */
+  readonly jsonBuilder?: JsonBuilder;
   /** Set for a type of which several stored values are read as one. `name` is the column's, for errors. */
   normalizer?(type: ColumnType, name: string): Normalizer | undefined;
   readonly columnForms?: ColumnForms;
@@ -81,6 +85,8 @@ export interface RuntimeDialect {
   /** Whether UPDATE and DELETE refuse a subquery on their own table, and evaluate others between two rows' changes. */
   readonly filtersWhileWriting?: true;
   readonly returning: readonly ('insert' | 'update' | 'delete')[];
+  /** Whether the `insertId` of several rows is that of the first, and not of the last. */
+  readonly reportsFirstInsertId?: true;
   /** Follows INSERT INTO and a table, for a row that names no column. */
   readonly emptyRow: string;
   /** Whether DEFAULT may stand for a value in VALUES. */
@@ -137,6 +143,17 @@ export interface RuntimeDialect {
   readonly repeatsReads?: true;
   /** Lets the open transaction write rows of `table` before the rows of `target` that they refer to. */
   deferReferences(run: Session['run'], table: ObjectName, target: ObjectName): Promise<ForwardReferences>;
+}
+
+export interface JsonBuilder {
+  /** The aggregate that gives a JSON array of the subject, which is empty for no rows. */
+  readonly list: Template;
+  /** The subject in a form that JSON keeps exactly, if it needs one. Bytes are hexadecimal, and JSON is a string. */
+  exact(type: ColumnType, isJson: boolean): Template | undefined;
+  /** Whether a derived table keeps its order only if it has a LIMIT. */
+  readonly dropsOrder?: true;
+  /** Whether a derived table cannot see the query around it. `list` then takes ORDER BY and LIMIT. */
+  readonly lacksLateralTables?: boolean;
 }
 
 export interface NativeUpsert {

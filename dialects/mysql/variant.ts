@@ -20,6 +20,8 @@ export interface MysqlVariant extends Variant {
   /** `SET STATEMENT … FOR`, which sets a variable for one statement. */
   readonly hasSetStatement: boolean;
   readonly hasExecuteImmediate: boolean;
+  /** A derived table can refer to the query around it. */
+  readonly hasLateralTables: boolean;
   /** CREATE OR REPLACE for a routine or trigger, which keeps a routine's grants. */
   readonly replacesRoutines: boolean;
   /** `BEGIN NOT ATOMIC`, which allows SIGNAL outside a stored program. */
@@ -83,6 +85,7 @@ export const mysqlVariant: MysqlVariant = {
   hasSequences: false,
   hasSetStatement: false,
   hasExecuteImmediate: false,
+  hasLateralTables: true,
   replacesRoutines: false,
   hasAnonymousBlocks: false,
   hasColumnChecks: false,
@@ -123,6 +126,7 @@ export const mariadbVariant: MysqlVariant = {
   hasSequences: true,
   hasSetStatement: true,
   hasExecuteImmediate: true,
+  hasLateralTables: false,
   replacesRoutines: true,
   hasAnonymousBlocks: true,
   hasColumnChecks: true,

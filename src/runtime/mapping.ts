@@ -14,6 +14,7 @@ export class SchemaMapping {
   readonly #entities = new Map<string, MappedEntity>();
   #views: ReadonlyMap<string, TableDefinition> | undefined;
   #tableNames: ReadonlySet<string> | undefined;
+  #tenantTableNames: ReadonlySet<string> | undefined;
 
   constructor(
     readonly definition: Definition,
@@ -44,12 +45,25 @@ export class SchemaMapping {
 
   /** Whether a table or view has this name, ignoring case as some engines do. */
   isTableName(name: string): boolean {
-    this.#tableNames ??= new Set(
+    this.#tableNames ??= this.#namesOf(() => true);
+    return this.#tableNames.has(name.toLowerCase());
+  }
+
+  /** The same for those that hold tenants' rows. */
+  isTenantTable(name: string): boolean {
+    this.#tenantTableNames ??= this.#namesOf(({ fields }) =>
+      Object.values(fields).some(({ role }) => role === 'tenant_id'),
+    );
+    return this.#tenantTableNames.has(name.toLowerCase());
+  }
+
+  #namesOf(test: (table: TableDefinition) => boolean): ReadonlySet<string> {
+    return new Set(
       [...Object.values(this.definition.entities), ...this.#allViews().values()]
+        .filter(test)
         .flatMap(({ table, fields }) => [table, ...Object.values(fields).flatMap((field) => field.table ?? [])])
         .map((table) => table.toLowerCase()),
     );
-    return this.#tableNames.has(name.toLowerCase());
   }
 
   #allViews(): ReadonlyMap<string, TableDefinition> {

@@ -10,6 +10,9 @@ import { hidden } from './suite/hidden.js';
 import { increments } from './suite/increments.js';
 import { integers } from './suite/integers.js';
 import { kyselyEngines } from './suite/kysely-engines.js';
+import { kyselyJson } from './suite/kysely-json.js';
+import { kyselyLimits } from './suite/kysely-limits.js';
+import { kyselyRaw } from './suite/kysely-raw.js';
 import { kyselyReads } from './suite/kysely-reads.js';
 import { kyselyStaged } from './suite/kysely-staged.js';
 import { kyselyWrites } from './suite/kysely-writes.js';
@@ -43,6 +46,7 @@ describeEngines('the generated client', (engine) => {
       expect(new Date('2040-01-15T00:00:00Z').getTimezoneOffset()).toBe(offset);
     });
     wholeSuite(store);
+    if (zone === 'UTC') describe('$kysely at the limits', () => kyselyLimits(store));
   });
 
   if (!isUnfriendly) return;
@@ -80,5 +84,7 @@ function wholeSuite(store: Store) {
   describe('$kysely reads', () => kyselyReads(store));
   describe('$kysely writes', () => kyselyWrites(store));
   describe('$kysely writes in stages', () => kyselyStaged(store));
+  describe('$kysely and JSON', () => kyselyJson(store));
+  describe('$kysely and raw SQL', () => kyselyRaw(store));
   describe('$kysely on every engine', () => kyselyEngines(store));
 }

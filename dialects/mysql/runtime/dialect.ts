@@ -3,8 +3,9 @@ import { HopeDbError } from '../../../src/errors.js';
 import { groupBy } from '../../../src/group-by.js';
 import { familyOf } from '../../../src/model/column-type.js';
 import type { ObjectName } from '../../../src/model/schema.js';
-import { type Normalizer, type RuntimeDialect, type Stored, subject } from '../../api/runtime.js';
+import { type JsonBuilder, type Normalizer, type RuntimeDialect, type Stored, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
+import { lexicon } from '../sql/lexicon.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
 import type { MysqlVariant } from '../variant.js';
 import { deferReferences } from './defer.js';
@@ -56,14 +57,30 @@ function columnsWithComments(tables: readonly ObjectName[], comments: readonly s
   return selects.join(' union all ');
 }
 
+const jsonBuilder: JsonBuilder = {
+  list: ['coalesce(json_arrayagg(', subject, '), json_array())'],
+  exact(type, isJson) {
+    const family = familyOf(type);
+    if (family === 'bytes') return ['hex(', subject, ')'];
+    if (family === 'boolean' || /^bit\b/i.test(type.native ?? '')) return ['((', subject, ') + 0)'];
+    // Whenever MySQL parses JSON again, a number with a fraction becomes a double that is near it. Without a length,
+    // MariaDB cuts a double's text at 22 characters.
+    if (family === 'float') return ['cast(', subject, ' as char(400))'];
+    return isJson || family === 'decimal' ? ['concat(cast(', subject, " as char), '')"] : undefined;
+  },
+  dropsOrder: true,
+};
+
 export function createRuntimeDialect({
   title,
   returning,
   hasSequences,
   hasColumnChecks,
+  hasLateralTables,
 }: MysqlVariant): RuntimeDialect {
   return {
     title,
+    lexicon,
     fold: (name) => name,
     foldName,
     quote,
@@ -80,6 +97,7 @@ export function createRuntimeDialect({
     },
     // MariaDB's JSON is text with a check of its own.
     sameJson: (json, item) => sameJson(json, item, hasColumnChecks),
+    jsonBuilder: { ...jsonBuilder, lacksLateralTables: !hasLateralTables },
     normalizer: (type) =>
       familyOf(type) === 'boolean' ? booleans : unordered.test(type.native ?? '') ? asBytes : undefined,
     toMilliseconds: ['(', subject, ' - interval (microsecond(', subject, ') % 1000) microsecond)'],
@@ -88,6 +106,7 @@ export function createRuntimeDialect({
     longLists,
     filtersWhileWriting: true,
     returning,
+    reportsFirstInsertId: true,
     emptyRow: '() values ()',
     defaultKeyword: true,
 

@@ -2,6 +2,7 @@ import { PostgresQueryCompiler } from 'kysely';
 import type { ColumnType, ObjectName } from '../../../src/model/schema.js';
 import { type InsertedColumn, type Normalizer, type RuntimeDialect, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
+import { lexicon } from '../sql/lexicon.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
 import { deferReferences } from './defer.js';
@@ -18,6 +19,7 @@ const asText: Normalizer = { normalized: ['cast(', subject, ' as text)'], candid
 
 export const postgresRuntime: RuntimeDialect = {
   title: 'PostgreSQL',
+  lexicon,
   fold,
   foldName,
   quote: quoteStored,

@@ -1,7 +1,8 @@
 import { SqliteQueryCompiler } from 'kysely';
 import { familyOf } from '../../../src/model/column-type.js';
-import { type RuntimeDialect, subject } from '../../api/runtime.js';
+import { type JsonBuilder, type RuntimeDialect, subject } from '../../api/runtime.js';
 import { translateLike } from '../../shared/sql/like.js';
+import { lexicon } from '../sql/lexicon.js';
 import { quote, syntax } from '../sql/syntax.js';
 import { isWideDecimal, isWideInteger } from '../sql/types.js';
 import { decimalFunction } from './decimals.js';
@@ -10,8 +11,21 @@ import { sameJson } from './json.js';
 import { longLists } from './lists.js';
 import { normalizer } from './normalizer.js';
 
+const jsonBuilder: JsonBuilder = {
+  list: ['json_group_array(', subject, ')'],
+  exact(type) {
+    const family = familyOf(type);
+    if (family === 'bytes') return ['iif(', subject, ' is null, null, hex(', subject, '))'];
+    // JSON may get only 15 of a double's digits.
+    return family === 'float'
+      ? ['iif(typeof(', subject, ") = 'real', quote(", subject, '), ', subject, ')']
+      : undefined;
+  },
+};
+
 export const sqliteRuntime: RuntimeDialect = {
   title: 'SQLite',
+  lexicon,
   fold: syntax.fold,
   foldName: syntax.foldName,
   quote,
@@ -26,6 +40,7 @@ export const sqliteRuntime: RuntimeDialect = {
     return family === 'decimal' && !isWideDecimal(type) ? Number : undefined;
   },
   sameJson,
+  jsonBuilder,
   normalizer,
   toMilliseconds: ['substr(', subject, ', 1, 23)'],
 

@@ -1,7 +1,7 @@
 import { ColumnNode, type OperationNode, ReferenceNode, TableNode } from 'kysely';
 import type { MappedField } from '../mapping.js';
-import type { Frame, QuerySource, Typed } from './frame.js';
-import { spliced, unscopable, unwrapped } from './nodes.js';
+import { type Frame, objectOf, type QuerySource, shownColumns, type Typed } from './frame.js';
+import { aliased, separated, spliced, unscopable, unwrapped } from './nodes.js';
 
 export function columnReference(node: ReferenceNode | ColumnNode, frame: Frame): Typed {
   const { column, table } = ColumnNode.is(node) ? { column: node, table: undefined } : node;
@@ -36,6 +36,21 @@ export function columnOf(source: QuerySource, name: string, frame: Frame): Typed
     ? realColumn(source, source.target.field(name), frame)
     : ReferenceNode.create(ColumnNode.create(name), TableNode.create(source.sqlName));
   return { ...column, notNull: column?.notNull && !frame.hasOuterJoin, node };
+}
+
+/** A table's row as one value, with the columns that `selectAll` gives. Only PostgreSQL has such values. */
+export function wholeRow(source: QuerySource, frame: Frame): Typed {
+  const columns = shownColumns(source);
+  const shape = objectOf(columns);
+  const table = TableNode.create(source.sqlName);
+  if (!source.target && columns.length === source.columns.length) return { node: table, shape };
+  const list = columns.map(({ name = '' }) => aliased(columnOf(source, name, frame).node, name));
+  // An outer join that finds no row gives NULL, and not a row of NULLs.
+  const found = source.target ? [] : [' where num_nonnulls(', table, '.*) > 0'];
+  return {
+    node: spliced('(select hope_db_row from (select ', separated(list, ', '), ...found, ') as hope_db_row)'),
+    shape,
+  };
 }
 
 function realColumn({ sqlName, qualifiedOnly }: QuerySource, field: MappedField, { context }: Frame): OperationNode {

@@ -11,6 +11,7 @@ import type { TransactionChannel } from '../channel/channel.js';
 import { atomically, type ClientContext } from '../context.js';
 import { type Decoding, type Row, rowDecoder } from '../decode.js';
 import type { ScopingCompiler } from './compiler.js';
+import { shapeReader } from './json/read.js';
 import type { StagedWrite } from './staged-write.js';
 import { runStatement, type ScopedStatement, type StatementResult } from './statement.js';
 import { engineType } from './values.js';
@@ -78,7 +79,10 @@ export class KyselyConnection implements DatabaseConnection {
       return {
         name: output?.name ?? name,
         label: output?.origin?.label,
-        decode: known?.decode ?? ((raw) => untyped(raw, this.base.dialect)),
+        decode:
+          (output?.shape && shapeReader(output.shape, this.base.dialect)) ??
+          known?.decode ??
+          ((raw) => untyped(raw, this.base.dialect)),
       };
     });
     return result.rows.map(rowDecoder(decodings));

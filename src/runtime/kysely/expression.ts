@@ -11,6 +11,7 @@ import {
   ParensNode,
   PrimitiveValueListNode,
   QueryNode,
+  RawNode,
   ReferenceNode,
   TableNode,
   TupleNode,
@@ -19,13 +20,24 @@ import {
   ValueNode,
 } from 'kysely';
 import type { EngineType } from '../values/engine-type.js';
-import { columnReference, sourceNamed } from './columns.js';
+import { columnReference, sourceNamed, wholeRow } from './columns.js';
 import type { Frame, Typed } from './frame.js';
 import { isValue, mapChildren, separated, spliced, unwrapped, valueIn } from './nodes.js';
-import { amongComputed, comparedWithValues, filled, normalized } from './normalized.js';
+import { amongComputed, amongRows, comparedWithValues, filled, normalized } from './normalized.js';
 import { orderBy } from './order.js';
+import { refuseTenantTables } from './raw/tables.js';
 import { arrayOperands, arrayOperation, typedAs } from './rich-types.js';
-import { asLiteral, commonType, computedDecimal, digitsAsInteger, emulated, engineType, parameter } from './values.js';
+import {
+  asLiteral,
+  commonType,
+  computedDecimal,
+  digitsAsInteger,
+  emulated,
+  engineType,
+  isTotal,
+  parameter,
+  totalType,
+} from './values.js';
 
 /** Scopes the subqueries of an expression, encodes its values, and works out its type. */
 export function expression(wrapped: OperationNode, frame: Frame, expected?: EngineType): Typed {
@@ -33,6 +45,10 @@ export function expression(wrapped: OperationNode, frame: Frame, expected?: Engi
   if (ValueNode.is(node)) return parameter(node, frame, expected);
   if (ReferenceNode.is(node) || ColumnNode.is(node)) return columnReference(node, frame);
   if (TableNode.is(node)) return { node: TableNode.create(sourceNamed(node, frame).sqlName) };
+  if (RawNode.is(node)) {
+    refuseTenantTables(node, frame);
+    return { node: fragment(node, frame) };
+  }
   if (BinaryOperationNode.is(node)) return binaryOperation(node, frame);
   if (UnaryOperationNode.is(node)) return unaryOperation(node, frame);
   if (AggregateFunctionNode.is(node)) return aggregate(node, frame);
@@ -41,7 +57,7 @@ export function expression(wrapped: OperationNode, frame: Frame, expected?: Engi
   if (PrimitiveValueListNode.is(node))
     return expression(ValueListNode.create(node.values.map(ValueNode.create)), frame);
   if (QueryNode.is(node)) {
-    const { node: subquery, outputs } = frame.subquery(node);
+    const { node: subquery, outputs } = frame.subquery(node, { keepsJson: true });
     return outputs.length > 1
       ? { node: subquery }
       : { node: subquery, type: outputs[0]?.type, origin: outputs[0]?.origin };
@@ -54,6 +70,7 @@ export function expression(wrapped: OperationNode, frame: Frame, expected?: Engi
     const { nodes, type } = alternatives(node.arguments, frame, expected);
     return { node: FunctionNode.create(node.func, nodes), type };
   }
+  if (FunctionNode.is(node)) return { node: mapChildren(node, (child) => argument(child, frame).node) };
   const isCondition = node.kind === 'AndNode' || node.kind === 'OrNode';
   return {
     node: within(node, frame),
@@ -64,6 +81,16 @@ export function expression(wrapped: OperationNode, frame: Frame, expected?: Engi
 /** The same node, with the expressions in it rewritten. */
 export function within<Node extends OperationNode | undefined>(node: Node, frame: Frame): Node {
   return node && mapChildren(node, (child) => expression(child, frame).node);
+}
+
+/** A table that is given to a function stands for its row. */
+export function argument(wrapped: OperationNode, frame: Frame): Typed {
+  const node = unwrapped(wrapped);
+  return TableNode.is(node) ? wholeRow(sourceNamed(node, frame), frame) : expression(node, frame);
+}
+
+function fragment(node: RawNode, frame: Frame): RawNode {
+  return mapChildren(node, (child) => (RawNode.is(child) ? fragment(child, frame) : expression(child, frame).node));
 }
 
 /** The arguments of COALESCE or the results of CASE. Plain values among them take the type of the others. */
@@ -110,13 +137,13 @@ function unaryOperation(node: UnaryOperationNode, frame: Frame): Typed {
 
 function aggregate(node: AggregateFunctionNode, frame: Frame): Typed<AggregateFunctionNode> {
   const { dialect } = frame.context;
-  const operands = node.aggregated.map((operand) => expression(operand, frame));
+  const operands = node.aggregated.map((operand) => argument(operand, frame));
   const rewritten = {
     ...within({ ...node, aggregated: [] }, frame),
     aggregated: operands.map((operand) => operand.node),
   };
   const [func, type] = [node.func.toLowerCase(), operands[0]?.type];
-  const bigint = engineType({ name: 'BIGINT' }, dialect);
+  const bigint = totalType({ name: 'BIGINT' }, dialect);
   if (/^(count|row_number|(dense_)?rank)$/.test(func)) return { node: rewritten, type: bigint, notNull: true };
   if (/^(lag|lead|(first|last|nth)_value)$/.test(func)) return { node: rewritten, type };
   if (!type || (func !== 'min' && func !== 'max' && func !== 'sum' && func !== 'avg')) return { node: rewritten };
@@ -127,7 +154,7 @@ function aggregate(node: AggregateFunctionNode, frame: Frame): Typed<AggregateFu
     return { node: { ...(type.isTextDecimal ? exact : rewritten), aggregated }, type };
   }
   if (type.family === 'decimal') return { node: exact, type: computedDecimal(type, dialect) };
-  if (func === 'sum' && type.isTextDecimal) return { node: exact, type: engineType(type.type, dialect) };
+  if (func === 'sum' && type.isTextDecimal) return { node: exact, type: totalType(type.type, dialect) };
   return {
     node: rewritten,
     type: func === 'sum' && type.family === 'integer' ? bigint : engineType({ name: 'DOUBLE' }, dialect),
@@ -143,6 +170,8 @@ function binaryOperation(written: BinaryOperationNode, frame: Frame): Typed {
   const array = arrayOperands(written, operator, equalities.has(operator), frame);
   if (array && !equalities.has(operator)) return arrayOperation(written, operator, array, frame);
   const node = array ? { ...written, rightOperand: array.list } : written;
+  // SQLite takes a table's name for the list.
+  if (operator.endsWith('in') && !isCompound(node.rightOperand)) refuseTenantTables(node.rightOperand, frame, 'in ');
   // Only SQLite takes an empty list.
   if (/^(not )?in$/.test(operator) && isEmptyList(node.rightOperand))
     return { node: spliced(operator === 'in' ? '(1 = 0)' : '(1 = 1)'), type };
@@ -190,6 +219,8 @@ function arithmetic(operator: '+' | '-' | '*' | '/', a: OperationNode, b: Operat
     return { node, type: isFloat ? engineType({ name: 'DOUBLE' }, dialect) : undefined };
   }
   if (isEmulated) return { node, type: engineType({ name: 'BIGINT', unsigned: true }, dialect) };
+  const [left] = operands;
+  if (left?.type && isTotal(left.type)) return { node, type: left.type };
   const isLong = operands.some(({ type }) => type?.type.name === 'BIGINT');
   return { node, type: engineType({ name: isLong ? 'BIGINT' : 'INTEGER' }, dialect) };
 }
@@ -212,6 +243,8 @@ function comparison(node: BinaryOperationNode, ordered: boolean, frame: Frame): 
   const [only] = TupleNode.is(first) ? [] : parts;
   const withValues = only && comparedWithValues(only, operator, second, isFlipped, frame);
   if (withValues) return withValues;
+  const withRows = TupleNode.is(first) && amongRows(parts, operator, second, frame);
+  if (withRows) return withRows;
 
   // A decimal kept as text equals another only if both have the same places, as a column and its parameter do.
   const lone = isCompound(second) || isValue(second) ? undefined : expression(second, frame, parts[0]?.type);
@@ -236,6 +269,9 @@ function comparison(node: BinaryOperationNode, ordered: boolean, frame: Frame): 
     if (ValueListNode.is(item)) return ValueListNode.create(item.values.map((value) => operand(value, index)));
     if (TupleNode.is(item)) return TupleNode.create(item.values.map(operand));
     if (AndNode.is(item)) return AndNode.create(operand(item.left, index), operand(item.right, index));
+    // PostgreSQL would give a parameter the other side's type, which cannot hold this integer.
+    const outlier = isValue(item) ? parts[index]?.type?.outlier(valueIn(item)) : undefined;
+    if (outlier !== undefined) return keyed({ node: spliced(`(${outlier})`) }, index);
     return keyed(lone ?? expression(item, frame, parts[index]?.type), index);
   };
   const nodes = parts.map(keyed);

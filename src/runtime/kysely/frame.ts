@@ -6,18 +6,25 @@ import type { ReferenceCheck } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 
 /** What is known of an expression's values. */
-interface ValueInfo {
+export interface ValueInfo {
   readonly type?: EngineType | undefined;
   /** Set when the expression is just a reference to this field. */
   readonly origin?: MappedField | undefined;
   readonly notNull?: boolean | undefined;
+  /** Set when it is JSON, or an array, that the query builds from values of known types. */
+  readonly shape?: Shape | undefined;
 }
+
+export type Shape =
+  | { readonly kind: 'object'; readonly members: ReadonlyMap<string | undefined, ValueInfo> }
+  /** An `array` is PostgreSQL's own, and a `value` is one value as JSON. */
+  | { readonly kind: 'list' | 'array' | 'value'; readonly of: ValueInfo };
 
 export interface Typed<Node = OperationNode> extends ValueInfo {
   readonly node: Node;
 }
 
-/** A column of a query's result. */
+/** A column of a query's result. One without a name also stands for the columns of raw SQL, however many. */
 export interface OutputColumn extends ValueInfo {
   readonly name: string | undefined;
   readonly node?: OperationNode;
@@ -63,6 +70,8 @@ export interface QueryOptions {
   readonly choosesRowsToWrite?: boolean;
   /** The insert is part of a staged write, which fills the secondary tables and keeps RETURNING from the app. */
   readonly isStaged?: true;
+  /** The result goes to SQL and not to the app, so JSON that it builds must be as the engine writes it. */
+  readonly keepsJson?: boolean;
   /** The types of the columns that the result is written to or combined with. */
   readonly expected?: readonly (EngineType | undefined)[];
   /** Called with the columns of a UNION's first branch, which the recursive branch of a CTE then reads. */
@@ -78,6 +87,7 @@ export class Frame {
   readonly commonTables = new Map<string, CommonTable>();
   outputs: readonly OutputColumn[] = [];
   hasOuterJoin = false;
+  keepsJson: boolean;
   #position: Position | undefined;
 
   constructor(
@@ -86,7 +96,9 @@ export class Frame {
     /** `query` of query.ts. It is passed in because it imports every clause's file, and they all meet subqueries. */
     private readonly rewrite: (node: QueryNode, outer: Frame, options?: QueryOptions) => Rewritten<QueryNode>,
     readonly parent?: Frame,
-  ) {}
+  ) {
+    this.keepsJson = parent?.keepsJson ?? false;
+  }
 
   get depth(): number {
     return this.parent ? this.parent.depth + 1 : 0;
@@ -126,7 +138,10 @@ export class Frame {
     const sources = this.sources.filter(
       (source) => !source.qualifiedOnly && source.columns.some(({ name }) => name === column),
     );
-    return sources.length > 0 ? { frame: this, sources } : this.parent?.sourcesWith(column);
+    if (sources.length > 0) return { frame: this, sources };
+    // Raw SQL may have a column of any name, which would hide one further out.
+    const isOpen = this.sources.some(({ columns }) => columns.some(({ name }) => name === undefined));
+    return isOpen ? undefined : this.parent?.sourcesWith(column);
   }
 
   /** Renames an alias that would shadow the table being written, which has no alias. Some engines ignore case. */
@@ -134,6 +149,20 @@ export class Frame {
     const hides = this.sources.some(({ target, sqlName }) => target && sqlName.toLowerCase() === name.toLowerCase());
     return hides ? `hope_db_${name}` : (this.parent?.safeAlias(name) ?? name);
   }
+}
+
+/** The columns of `selectAll`. A hidden field is left out of its own table, and kept by a subquery that names it. */
+export function shownColumns({ columns, key, target }: QuerySource): readonly OutputColumn[] {
+  return (key ?? target) ? columns.filter(({ origin }) => !origin?.definition.hidden) : columns;
+}
+
+/** A column as a query further out sees it. */
+export function asColumn({ name, type, origin, shape }: OutputColumn): OutputColumn {
+  return { name, type, origin, shape };
+}
+
+export function objectOf(columns: readonly OutputColumn[]): Shape {
+  return { kind: 'object', members: new Map(columns.map((column) => [column.name, asColumn(column)])) };
 }
 
 export function columnsOf(entity: MappedEntity): OutputColumn[] {

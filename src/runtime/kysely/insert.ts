@@ -106,7 +106,10 @@ function listedRows(node: InsertQueryNode, target: WriteTarget, outer: Frame): I
 function selectedRows(source: OperationNode, names: string[], target: WriteTarget, outer: Frame): InsertedRows {
   const { entity } = target;
   if (!SelectQueryNode.is(source)) throw unscopable('raw SQL in the place of rows', 'build it with selectFrom');
-  const { node, outputs } = outer.subquery(source, { expected: names.map((name) => entity.find(name)) });
+  const { node, outputs } = outer.subquery(source, {
+    expected: names.map((name) => entity.find(name)),
+    keepsJson: true,
+  });
   if (outputs.length !== names.length || new Set(outputs.flatMap(({ name }) => name ?? [])).size !== names.length) {
     throw unscopable('an insert whose query does not give one column, with a name of its own, for each of its columns');
   }

@@ -1,4 +1,4 @@
-import { AliasNode, IdentifierNode, type OperationNode, RawNode, ValueNode } from 'kysely';
+import { AliasNode, IdentifierNode, type OperationNode, PrimitiveValueListNode, RawNode, ValueNode } from 'kysely';
 import { ScopeError } from '../errors.js';
 import { isList } from '../values/guards.js';
 
@@ -23,7 +23,7 @@ export function splicedAll(parts: readonly (string | OperationNode)[]): RawNode 
 }
 
 export function separated(nodes: readonly OperationNode[], separator: string): RawNode {
-  return spliced(...nodes.flatMap((node, index) => (index === 0 ? [node] : [separator, node])));
+  return splicedAll(nodes.flatMap((node, index) => (index === 0 ? [node] : [separator, node])));
 }
 
 export function aliased(node: OperationNode, name: string): AliasNode {
@@ -58,6 +58,11 @@ export function mapChildren<Node extends OperationNode>(
 ): Node {
   const mapped = (value: unknown): unknown => (isList(value) ? value.map(mapped) : isNode(value) ? map(value) : value);
   return { ...node, ...Object.fromEntries(Object.entries(node).map(([name, value]) => [name, mapped(value)])) };
+}
+
+/** The values of a node are the app's, and are no nodes even if they have a `kind`. */
+export function childrenOf(node: OperationNode): OperationNode[] {
+  return ValueNode.is(node) || PrimitiveValueListNode.is(node) ? [] : Object.values(node).flat().filter(isNode);
 }
 
 function isNode(value: unknown): value is OperationNode {

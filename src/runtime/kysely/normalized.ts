@@ -1,5 +1,7 @@
-import { AndNode, type OperationNode, PrimitiveValueListNode, ValueListNode, ValueNode } from 'kysely';
-import { subject, type Template } from '../../../dialects/api/runtime.js';
+import { AndNode, type OperationNode, PrimitiveValueListNode, TupleNode, ValueListNode, ValueNode } from 'kysely';
+import { type Stored, subject, type Template } from '../../../dialects/api/runtime.js';
+import type { ColumnType } from '../../model/schema.js';
+import { isSentWhole, longList } from '../parameters.js';
 import { Comparison } from '../values/comparison.js';
 import type { EngineType } from '../values/engine-type.js';
 import type { Frame, Typed } from './frame.js';
@@ -19,8 +21,8 @@ export function comparedWithValues(
   isFlipped: boolean,
   frame: Frame,
 ): OperationNode | undefined {
-  const type = normalizedType(typed, frame);
-  const values = type && valuesOf(operand);
+  const values = valuesOf(operand);
+  const type = values && (normalizedType(typed, frame) ?? beyondParameters(typed, operator, values, frame));
   if (!type || !values) return undefined;
   // The items of a list are not alternatives.
   if (type.isJson && !isValue(operand) && !operator.endsWith('in')) return undefined;
@@ -66,6 +68,54 @@ function normalizedType({ type, origin }: Typed, { context: { dialect }, positio
   if (position === 'indexCondition') return undefined;
   const known = origin ?? (type?.family === 'timestamp' ? engineType(type.type, dialect) : undefined);
   return known?.comparesAsStored ? undefined : known;
+}
+
+/** The type to compare by, if the values are too many for a parameter each, or are outside the column's range. */
+function beyondParameters(
+  { type, origin }: Typed,
+  operator: string,
+  values: readonly unknown[],
+  { context: { dialect }, position }: Frame,
+): EngineType | undefined {
+  if (position === 'indexCondition') return undefined;
+  const isList = operator === 'in' || operator === 'not in';
+  if (origin) {
+    const isNeeded = isList && isSentWhole(values.length, [origin]);
+    return isNeeded || values.some((value) => origin.outlier(value) !== undefined) ? origin : undefined;
+  }
+  if (!isList || values.length <= longList || type?.isTextDecimal) return undefined;
+  // A computed integer may be wider than its operands.
+  if (type && (type.family !== 'integer' || values.some((value) => typeof value === 'string'))) return type;
+  const own = typeOfAll(values.filter((value) => value !== null));
+  return own && engineType(own, dialect);
+}
+
+function typeOfAll(values: readonly unknown[]): ColumnType | undefined {
+  if (values.every((value) => typeof value === 'string')) return { name: 'CLOB' };
+  if (values.every((value) => typeof value === 'bigint' || Number.isSafeInteger(value))) return { name: 'BIGINT' };
+  return values.every((value) => typeof value === 'number') ? { name: 'DOUBLE' } : undefined;
+}
+
+/** Tests several columns against a long list of tuples. Undefined for a short one, and for any but plain values. */
+export function amongRows(
+  parts: readonly Typed[],
+  operator: string,
+  list: OperationNode,
+  { context: { dialect } }: Frame,
+): OperationNode | undefined {
+  const fields = parts.flatMap(({ origin }) => (origin?.comparesAsStored ? origin : []));
+  if (!ValueListNode.is(list) || list.values.length <= longList || fields.length < parts.length) return undefined;
+  const rows: Stored[][] = [];
+  for (const tuple of list.values) {
+    if (!TupleNode.is(tuple) || tuple.values.length !== fields.length || !tuple.values.every(isValue)) return undefined;
+    const values = tuple.values.map(valueIn);
+    const row = fields.map((field, index) => field.sought(values[index]));
+    if (row.includes(null)) return undefined;
+    rows.push(row);
+  }
+  const among = dialect.longLists.rows(rows, fields);
+  const columns = TupleNode.create(parts.map(({ node }) => node));
+  return among && filled([operator === 'in' ? '(' : '(not ', subject, ...among, ')'], columns);
 }
 
 function templateFor(

@@ -13,8 +13,10 @@ import { within } from './expression.js';
 import type { CommonTable, Frame, OutputColumn, QueryOptions, Rewritten } from './frame.js';
 import { withDependentColumns } from './group.js';
 import { insert } from './insert.js';
+import { commonShape } from './json/shape.js';
 import { spliced, unscopable } from './nodes.js';
 import { limitOf, orderBy, rowCount } from './order.js';
+import { refuseTenantTables } from './raw/tables.js';
 import { selectionList } from './selections.js';
 import { asTable, readRows, readSources } from './sources.js';
 import { remove, update } from './update.js';
@@ -22,6 +24,7 @@ import { commonType } from './values.js';
 
 export function query(node: QueryNode, outer: Frame, options: QueryOptions = {}): Rewritten<QueryNode> {
   const frame = outer.child();
+  frame.keepsJson ||= options.keepsJson ?? false;
   const common = node.with && commonTables(node.with, frame);
   const { node: body, outputs } = queryBody(node, frame, options);
   return { node: { ...body, with: common }, outputs: 'explain' in node && node.explain ? [] : outputs };
@@ -44,6 +47,8 @@ function select(node: SelectQueryNode, outer: Frame, options: QueryOptions): Rew
   const endModifiers = node.endModifiers?.filter(({ modifier }) => !modifier || dialect.rowLocks !== 'none');
   const locks = (endModifiers ?? []).filter(({ modifier }) => modifier).map((lock) => ({ ...lock, of: undefined }));
   const sources = readSources({ from, joins }, frame, locks);
+  for (const { rawModifier } of endModifiers ?? [])
+    if (rawModifier) refuseTenantTables(rawModifier, frame, afterFrom(node));
   const list = selectionList(selections, frame, options.expected);
   let outputs: readonly OutputColumn[] = list.outputs;
   frame.outputs = outputs;
@@ -54,9 +59,14 @@ function select(node: SelectQueryNode, outer: Frame, options: QueryOptions): Rew
     const branch = SelectQueryNode.is(operation.expression)
       ? query(operation.expression, outer, { expected: types })
       : readRows(operation.expression, outer);
-    outputs = outputs.map(({ name, type, origin }, index) => {
+    outputs = outputs.map(({ name, type, origin, shape }, index) => {
       const other = branch.outputs[index];
-      return { name, type: commonType(type, other?.type), origin: origin === other?.origin ? origin : undefined };
+      return {
+        name,
+        shape: commonShape(shape, other?.shape),
+        type: commonType(type, other?.type),
+        origin: origin === other?.origin ? origin : undefined,
+      };
     });
     return { ...operation, expression: isolated(branch.node, outer) };
   });
@@ -71,6 +81,11 @@ function select(node: SelectQueryNode, outer: Frame, options: QueryOptions): Rew
     offset: offset && { ...offset, offset: rowCount(offset.offset, frame) },
   };
   return { node: { ...rewritten, groupBy: withDependentColumns(node.groupBy, rewritten.groupBy, frame) }, outputs };
+}
+
+/** Raw SQL at the end of a query that has no later clause continues its list of tables. */
+function afterFrom({ where, groupBy, having, orderBy: order }: SelectQueryNode): string {
+  return (where ?? groupBy ?? having ?? order) ? '' : 'from t ';
 }
 
 function isolated(branch: OperationNode, { context }: Frame): OperationNode {
@@ -89,10 +104,16 @@ function commonTables(node: WithNode, frame: Frame): WithNode {
     return { cte, name, table };
   });
   const expressions = entries.map(({ cte, name, table }) => {
-    const named = (outputs: readonly OutputColumn[]): OutputColumn[] =>
-      outputs.map((output, index) => ({ ...output, name: cte.name.columns?.[index]?.column.name ?? output.name }));
+    const named = (outputs: readonly OutputColumn[]): readonly OutputColumn[] => {
+      const { columns = [] } = cte.name;
+      // The counts differ if raw SQL gives several columns, and then nothing says which is which.
+      const known = columns.length === outputs.length ? outputs : [];
+      return columns.length > 0
+        ? columns.map(({ column }, index) => ({ ...known[index], name: column.name }))
+        : outputs;
+    };
     const onOutputs = (outputs: readonly OutputColumn[]): void => {
-      table.columns = named(outputs.map(({ name: column, type }) => ({ name: column, type })));
+      table.columns = named(outputs.map(({ name: column, type, shape }) => ({ name: column, type, shape })));
     };
     const body = QueryNode.is(cte.expression)
       ? asTable(query(cte.expression, frame, { onOutputs }))

@@ -1,8 +1,8 @@
 import { type OperationNode, ReferenceNode, SelectionNode, TableNode } from 'kysely';
 import type { EngineType } from '../values/engine-type.js';
 import { columnName, columnOf, sourceNamed } from './columns.js';
-import { expression } from './expression.js';
-import type { Frame, OutputColumn, QuerySource, Typed } from './frame.js';
+import { asColumn, type Frame, type OutputColumn, type QuerySource, shownColumns, type Typed } from './frame.js';
+import { selected } from './json/build.js';
 import { aliased, mapChildren, withoutAlias } from './nodes.js';
 
 /** A select list or a RETURNING. `expected` has the types that its columns go into, if any. */
@@ -24,15 +24,16 @@ export function selectionList(
     const sources = starredSources(selection, frame);
     if (!sources) {
       const { node, alias } = withoutAlias(selection);
-      add(expression(node, frame, expected[list.outputs.length]), alias ?? columnName(node));
+      add(selected(node, frame, expected[list.outputs.length]), alias ?? columnName(node));
     }
     for (const source of sources ?? []) {
-      if (source.target) {
-        for (const { name } of source.target.fields) add(columnOf(source, name, frame), name);
+      const shown = shownColumns(source);
+      if (source.target || shown.length < source.columns.length) {
+        for (const { name = '' } of shown) add(columnOf(source, name, frame), name);
       } else {
         for (const { name = '' } of source.columns) source.used.add(name);
         list.selections.push(SelectionNode.createSelectAllFromTable(TableNode.create(source.sqlName)));
-        list.outputs.push(...source.columns.map(({ name, type, origin }) => ({ name, type, origin })));
+        list.outputs.push(...source.columns.map(asColumn));
       }
     }
   }

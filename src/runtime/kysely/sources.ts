@@ -1,10 +1,11 @@
-import { FromNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
+import { AliasNode, FromNode, IdentifierNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
 import type { ClientContext } from '../context.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
 import { expression, within } from './expression.js';
-import { columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';
+import { asColumn, columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';
 import { aliased, separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
+import { rawAlias, requireNoTables } from './raw/tables.js';
 
 type FromAndJoins = Pick<SelectQueryNode, 'from' | 'joins'>;
 /** A query's FOR UPDATE clauses. */
@@ -27,29 +28,35 @@ export function readSources({ from, joins }: FromAndJoins, frame: Frame, locks: 
 }
 
 function readSource(table: OperationNode, frame: Frame, locks: Locks, lateral: boolean): OperationNode {
-  const { node: wrapped, alias } = withoutAlias(table);
+  const raw = AliasNode.is(table) && !IdentifierNode.is(table.alias) ? table : undefined;
+  const { node: wrapped, alias } = raw
+    ? { node: raw.node, alias: rawAlias(raw.alias, frame.context) }
+    : withoutAlias(table);
   const node = unwrapped(wrapped);
   const name = alias ?? (TableNode.is(node) ? node.table.identifier.name : undefined);
   const read: SourceRows = TableNode.is(node)
     ? readTable(node, frame, locks)
-    : readRows(node, lateral ? frame : (frame.parent ?? frame));
-  if (name === undefined) throw unscopable('a table whose alias is raw SQL');
+    : // A function sees the tables before it without LATERAL.
+      readRows(node, lateral || !SelectQueryNode.is(node) ? frame : (frame.parent ?? frame));
+  if (name === undefined) throw unscopable('raw SQL or a subquery without an alias, in the place of a table');
   if (frame.sources.some((source) => source.name === name))
     throw unscopable(`two tables called ${name}`, 'give one an alias');
   const sqlName = frame.safeAlias(name);
+  if (raw && (sqlName !== name || TableNode.is(node) || SelectQueryNode.is(node)))
+    throw unscopable(`a raw alias for ${name}`, 'give it a plain alias, of a name that no table has');
   frame.sources.push({ name, sqlName, columns: read.outputs, key: read.key, used: new Set() });
-  return aliased(read.node, sqlName);
+  return raw ? AliasNode.create(read.node, raw.alias) : aliased(read.node, sqlName);
 }
 
-/** A subquery in the place of a table. Raw SQL there could read any tenant's rows, so it needs an unscoped client. */
+/** A subquery in the place of a table. Raw SQL there must name no table, unless the client is unscoped. */
 export function readRows(node: OperationNode, frame: Frame): Rewritten {
   if (SelectQueryNode.is(node)) return asTable(frame.subquery(node));
-  if (!frame.context.scope.unscoped) throw unscopable('raw SQL in the place of a table', 'build it with selectFrom');
-  return { node: expression(node, frame).node, outputs: [] };
+  requireNoTables(node, frame.context);
+  return { node: expression(node, frame).node, outputs: [{ name: undefined }] };
 }
 
 export function asTable({ node, outputs }: Rewritten): Rewritten {
-  return { node, outputs: outputs.map(({ name, type, origin }) => ({ name, type, origin })) };
+  return { node, outputs: outputs.map(asColumn) };
 }
 
 function readTable(table: TableNode, frame: Frame, locks: Locks): SourceRows {

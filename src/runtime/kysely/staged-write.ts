@@ -227,7 +227,10 @@ class WriteStages {
 
   #read(query: SelectParts, expected: MappedField[] = [], context = this.context): Promise<StatementResult> {
     const node: SelectQueryNode = { kind: 'SelectQueryNode', ...query, with: query.with ?? this.write.with };
-    return runStatement(context, scopeStatement(context, node, { expected, choosesRowsToWrite: true }));
+    return runStatement(
+      context,
+      scopeStatement(context, node, { expected, choosesRowsToWrite: true, keepsJson: expected.length > 0 }),
+    );
   }
 }
 

@@ -7,19 +7,23 @@ import {
   type RootOperationNode,
   TableNode,
 } from 'kysely';
-import type { Result } from '../../../dialects/api/runtime.js';
+import type { Result, Statement } from '../../../dialects/api/runtime.js';
 import { type ClientContext, forEntity, write } from '../context.js';
 import { prepareKeys } from '../wires/keys.js';
 import { verifyReferences } from '../wires/references.js';
+import { batchesOf, runBatches } from './batches.js';
 import { expression } from './expression.js';
 import { Frame, type OutputColumn, type Preparation, type QueryOptions } from './frame.js';
 import { PendingKey } from './insert.js';
 import { mapChildren, unscopable } from './nodes.js';
 import { query } from './query.js';
+import { isGuarded, notScoped, refuseTenantTables } from './raw/tables.js';
 
 /** A statement with its tenant and soft-delete conditions added, ready to run. */
 export interface ScopedStatement {
   readonly compiled: CompiledQuery;
+  /** Run in its place, when it is an insert with more parameters than the engine takes. */
+  readonly batches?: readonly Statement[] | undefined;
   readonly outputs: readonly OutputColumn[];
   readonly preparation: Preparation;
 }
@@ -38,26 +42,30 @@ export function scopeStatement(
 ): ScopedStatement {
   const frame = new Frame(context, { references: [], inserts: [] }, query);
   if (!QueryNode.is(node) && !RawNode.is(node)) throw unscopable('changes to the schema', 'make them in the protos');
+  if (RawNode.is(node)) refuseTenantTables(node, frame);
   const rewrite = () =>
     RawNode.is(node) ? { node: rawStatement(node, frame), outputs: [] } : query(node, frame, options);
   const { columnForms } = context.dialect;
   const mayWrite = node.kind !== 'SelectQueryNode' || options.choosesRowsToWrite;
   const rewritten = mayWrite && columnForms ? columnForms.assumingNothing(rewrite) : rewrite();
   const compiled = { ...context.dialect.createCompiler().compileQuery(rewritten.node, queryId), query: node };
-  return { compiled, outputs: rewritten.outputs, preparation: frame.preparation };
+  const batches = batchesOf(compiled, rewritten.node, context.dialect);
+  return { compiled, batches, outputs: rewritten.outputs, preparation: frame.preparation };
 }
 
 export async function runStatement(
   context: ClientContext,
-  { compiled, outputs, preparation }: ScopedStatement,
+  { compiled, batches, outputs, preparation }: ScopedStatement,
 ): Promise<StatementResult> {
   const { references, inserts, written } = preparation;
   await verifyReferences(context, references);
   for (const { entity, rows } of inserts) await prepareKeys(forEntity(context, entity.name), rows);
-  const parameters = compiled.parameters.map((value) => (value instanceof PendingKey ? value.row[value.index] : value));
-  const statement = { sql: compiled.sql, parameters };
-  const result = await (written ? write(forEntity(context, written.name), statement) : context.channel.run(statement));
-  return { result, outputs };
+  const send = (through: ClientContext, { sql, parameters: pending = [] }: Statement): Promise<Result> => {
+    const parameters = pending.map((value) => (value instanceof PendingKey ? value.row[value.index] : value));
+    const statement = { sql, parameters };
+    return written ? write(forEntity(through, written.name), statement) : through.channel.run(statement);
+  };
+  return { result: await (batches ? runBatches(context, batches, send) : send(context, compiled)), outputs };
 }
 
 /** Raw SQL and the tables and columns that it names are passed on as written. Queries embedded in it are scoped. */
@@ -70,9 +78,9 @@ function rawStatement(node: RawNode, frame: Frame): RawNode {
 }
 
 /** `sql.table('product')` looks like the scoped table, but an engine that ignores case would take it for the real one. */
-function rawTable(node: TableNode, { mapping, dialect, scope }: ClientContext): TableNode {
+function rawTable(node: TableNode, context: ClientContext): TableNode {
   const { name } = node.table.identifier;
-  const isGuarded = scope.unscoped ?? (mapping.definition.rowLevelSecurity && dialect.confine);
-  if (isGuarded || !mapping.find(name)?.roles.tenant_id) return node;
-  throw unscopable(`${name} in raw SQL, where it would not be scoped`, 'embed a query built with selectFrom');
+  const { mapping } = context;
+  if (isGuarded(context) || !(mapping.find(name)?.roles.tenant_id || mapping.isTenantTable(name))) return node;
+  throw notScoped(name);
 }

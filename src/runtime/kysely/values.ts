@@ -18,6 +18,22 @@ export function engineType(type: ColumnType, dialect: RuntimeDialect): EngineTyp
   return found;
 }
 
+const totalTypes = new WeakMap<EngineType, EngineType>();
+const totals = new WeakSet<EngineType>();
+
+/** The type of a count or a sum of integers. Inside JSON, Kysely types these as numbers and not as their columns. */
+export function totalType(type: ColumnType, dialect: RuntimeDialect): EngineType {
+  const plain = engineType(type, dialect);
+  const total = totalTypes.get(plain) ?? new EngineType(type, dialect);
+  totalTypes.set(plain, total);
+  totals.add(total);
+  return total;
+}
+
+export function isTotal(type: EngineType): boolean {
+  return totals.has(type);
+}
+
 /** The type of a computed decimal, which may have any number of digits and more places than `like`. */
 export function computedDecimal(like: EngineType, dialect: RuntimeDialect): EngineType {
   return engineType({ name: 'DECIMAL', precision: 1000, scale: 'scale' in like.type ? like.type.scale : 0 }, dialect);

@@ -1,10 +1,20 @@
 import type { ColumnType } from 'kysely';
 import type { EntityTypes, Fields, Hidden, Trait, Visible } from './traits.js';
 
+/** Without this mark, Kysely types a bigint inside JSON as a number, and a Date or bytes as a string. */
+type Marked<Value> = Value & { __kysely_dehydrate__?: false };
+type Unlike = bigint | Date | Uint8Array;
+
+type KeptInJson<Value> = Value extends Unlike
+  ? Marked<Value>
+  : Value extends (infer Item extends Unlike)[]
+    ? Marked<Item>[]
+    : Value;
+
 /** An entity as Kysely sees it. */
 export type Table<Types extends EntityTypes> = {
   [Name in Visible<Types> | Hidden<Types>]: ColumnType<
-    Trait<Fields<Types>, Name>,
+    KeptInJson<Trait<Fields<Types>, Name>>,
     Name extends keyof Types['insert']
       ? Types['insert'][Name]
       : Trait<Trait<Types, 'tenant', unknown>, Name> | undefined,
@@ -13,4 +23,4 @@ export type Table<Types extends EntityTypes> = {
 };
 
 /** A view as Kysely sees it. */
-export type View<Row> = { [Name in keyof Row]: ColumnType<Row[Name], never, never> };
+export type View<Row> = { [Name in keyof Row]: ColumnType<KeptInJson<Row[Name]>, never, never> };

@@ -49,11 +49,19 @@ function inJson(item: Item, family: TypeFamily): string {
 const arrayItem = /(?:"((?:[^"\\]|\\.)*)"|([^"{},]+))(?:,|\}$)/gsy;
 
 function arrayItems(text: string, family: TypeFamily): unknown[] | undefined {
+  const items = itemsOfArray(text, family);
+  return items?.includes(null) ? undefined : items;
+}
+
+/** Reads PostgreSQL's text of an array of one dimension. */
+export function itemsOfArray(text: string, family: TypeFamily): (string | Buffer | null)[] | undefined {
   if (text === '{}') return [];
   const matches = [...text.slice(1).matchAll(arrayItem)];
-  if (!matches.at(-1)?.[0].endsWith('}') || matches.some(([, , bare]) => bare === 'NULL')) return undefined;
-  const items = matches.map(([, quoted = '', bare]) => bare ?? quoted.replace(/\\(.)/gs, '$1'));
-  return family === 'bytes' ? items.map((item) => Buffer.from(item.slice(2), 'hex')) : items;
+  if (!matches.at(-1)?.[0].endsWith('}')) return undefined;
+  const items = matches.map(([, quoted = '', bare]) =>
+    bare === 'NULL' ? null : (bare ?? quoted.replace(/\\(.)/gs, '$1')),
+  );
+  return family === 'bytes' ? items.map((item) => (item === null ? null : Buffer.from(item.slice(2), 'hex'))) : items;
 }
 
 function jsonItems(text: string, family: TypeFamily): readonly unknown[] | undefined {

@@ -127,12 +127,11 @@ export function kyselyReads(store: Store): void {
     expect(await either.execute()).toEqual([{ value: 2n ** 63n - 1n }]);
   });
 
-  // MariaDB cannot run the SQL of Kysely's helper for MySQL.
-  test.skipIf(store.engine.name === 'mariadb')("Kysely's JSON helpers stay scoped", async () => {
+  test("Kysely's JSON helpers stay scoped", async () => {
     const arrayFrom = { postgres: postgresArray, mysql: mysqlArray, sqlite: sqliteArray }[store.engine.family];
     const query = store.ann.$kysely.selectNoFrom((eb) => arrayFrom(eb.selectFrom('category').select('name')).as('all'));
     const { all } = await query.executeTakeFirstOrThrow();
-    expect(typeof all === 'string' ? JSON.parse(all) : all).toEqual([{ name: 'lights' }]);
+    expect(all).toEqual([{ name: 'lights' }]);
   });
 
   test('LIKE and the place of NULL are as in repositories', async () => {
