@@ -1,3 +1,5 @@
+import type { NonDehydrateable } from 'kysely';
+import { jsonArrayFrom } from 'kysely/helpers/postgres';
 import { expectTypeOf } from 'vitest';
 import type {
   Article,
@@ -24,9 +26,14 @@ export async function wrongCalls(db: Database, app: Client): Promise<void> {
   expectTypeOf((await app.product.views.byStatus.page()).rows[0]?.worth).toEqualTypeOf<string | null | undefined>();
   expectTypeOf((await db.sample.create({})).size).toEqualTypeOf<Size | null>();
   expectTypeOf((await app.member.create({ email: 'a' })).greeting).toEqualTypeOf<string | undefined>();
-  expectTypeOf(await app.$kysely.selectFrom('productSummary').select(['id', 'price']).execute()).toEqualTypeOf<
-    { id: bigint; price: string | null }[]
-  >();
+  const summaries = await app.$kysely.selectFrom('productSummary').select(['id', 'price']).execute();
+  expectTypeOf(summaries).toEqualTypeOf<{ id: NonDehydrateable<bigint>; price: string | null }[]>();
+  expectTypeOf(summaries).toExtend<{ id: bigint; price: string | null }[]>();
+  expectTypeOf<{ id: bigint; price: string | null }[]>().toExtend<typeof summaries>();
+  const nested = app.$kysely.selectNoFrom((eb) =>
+    jsonArrayFrom(eb.selectFrom('productSummary').select(['id', 'price'])).as('all'),
+  );
+  expectTypeOf((await nested.executeTakeFirstOrThrow()).all).toEqualTypeOf<typeof summaries>();
   expectTypeOf(await app.$transaction((tx) => tx.note.count())).toEqualTypeOf<number>();
 
   // @ts-expect-error: a tenant's table needs a tenant
