@@ -82,6 +82,8 @@ export interface RuntimeDialect {
   readonly longLists: LongLists;
   /** Whether a column of any integer type holds all 64-bit integers. */
   readonly hasOneIntegerType?: true;
+  /** The same condition, with a hint that many rows meet it. For a planner that gathers no statistics by itself. */
+  metByMany?(condition: string): string;
   /** Whether UPDATE and DELETE refuse a subquery on their own table, and evaluate others between two rows' changes. */
   readonly filtersWhileWriting?: true;
   readonly returning: readonly ('insert' | 'update' | 'delete')[];

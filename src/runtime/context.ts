@@ -30,6 +30,12 @@ export function includingDeleted<Given extends ClientContext>(context: Given): G
   return { ...context, scope: { ...context.scope, withDeleted: true } };
 }
 
+/** For the writes that never reach a deleted row, whatever their client sees: upserts, and those through a relation. */
+export function onlyLive<Given extends ClientContext>(context: Given): Given {
+  const { withDeleted: _, withDeletedRelations: __, ...scope } = context.scope;
+  return { ...context, scope };
+}
+
 /** Runs `work` in a transaction, or in a savepoint if one is open. */
 export async function atomically<Given extends ClientContext, Value>(
   context: Given,

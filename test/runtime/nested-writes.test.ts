@@ -151,3 +151,32 @@ describeEngines('nested writes', (engine) => {
     }
   });
 });
+
+describeEngines('nested writes between rows whose keys are stored in another form', (engine) => {
+  test('find and write references as they are stored', async () => {
+    const key = dbField('string id = 1', 'type: UUID', 'id: true');
+    const { raw, db } = await migratedClient(engine, [
+      entity('Post', 'wires: [NONE]', dbTable(relation('labels', 'Keyed', 'Label')), key),
+      entity('Label', 'wires: [NONE]', key),
+      entity('Keyed', 'wires: [NONE]', ...ends('id: true')),
+      entity('Reply', 'wires: [IDENTIFIABLE]', dbField('Post post = 1', 'inverse: "replies"')),
+    ]);
+    const [post, label] = ['a23e4567-e89b-42d3-a456-426614174000', 'b23e4567-e89b-42d3-a456-426614174000'];
+    const [storedPost, storedLabel] = [post, label].map((uuid) => `'${uuid.toUpperCase()}'`);
+    await raw.run(
+      `INSERT INTO POST (ID) VALUES (${storedPost}); INSERT INTO LABEL (ID) VALUES (${storedLabel});
+       INSERT INTO KEYED (POST_ID, LABEL_ID) VALUES (${storedPost}, ${storedLabel});
+       INSERT INTO REPLY (POST_ID) VALUES (${storedPost})`,
+    );
+    const { id: reply } = await db.reply.findOne();
+    const countsAfter = async (values: object) =>
+      (await db.post.update(post, values, { count: ['labels', 'replies'] })).$count;
+
+    const [none, one] = [0, 1].map((count) => ({ labels: count, replies: count }));
+    expect(await countsAfter({ labels: { remove: [label] }, replies: { remove: [reply] } })).toEqual(none);
+    expect(await countsAfter({ labels: { add: [label] }, replies: { add: [reply] } })).toEqual(one);
+    expect(await countsAfter({ labels: { set: [label] }, replies: { set: [reply] } })).toEqual(one);
+    expect(await countsAfter({ labels: { set: [] }, replies: { set: [] } })).toEqual(none);
+    expect(await countsAfter({ labels: { create: [{ id: post }] }, replies: { create: [{}] } })).toEqual(one);
+  });
+});

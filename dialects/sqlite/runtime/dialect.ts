@@ -47,6 +47,8 @@ export const sqliteRuntime: RuntimeDialect = {
   maxParameters: 32_766,
   longLists,
   hasOneIntegerType: true,
+  // It would assume ten rows, however large the table is.
+  metByMany: (condition) => `likelihood(${condition}, 0.1)`,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: false,

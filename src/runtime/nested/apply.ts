@@ -3,13 +3,13 @@ import type { MappedField } from '../mapping.js';
 import { insertMany } from '../repository/insert.js';
 import { withKeys } from '../repository/select.js';
 import { literalOf } from '../values/codec.js';
-import { unknownValue } from '../wires/rows.js';
+import { textOf, unknownValue, valuesOf } from '../wires/rows.js';
 import { Children } from './children.js';
 import { inheritedBy, isTenant, storedReference } from './inherit.js';
 import { locateAmong } from './input-path.js';
 import { isPairUnique, type Pair } from './link-rows.js';
 import { insertLinks, Links } from './links.js';
-import { type Found, lookUp, selectValues, textOf, valuesOf } from './lookup.js';
+import { lookUp, selectValues } from './lookup.js';
 import type { Parent, RelationPlan } from './plan.js';
 
 /** The fields of a parent that its relations need. */
@@ -61,10 +61,7 @@ export async function fillRelations(
     const find = await lookUp(targets, relation, keys, lock);
     const [pairs, adopted]: [Pair[][], Set<string>] = [[], new Set()];
     for (const { add, parent } of requests) {
-      const found = distinct(
-        add.map((key) => find(key, parent.row)),
-        targets,
-      );
+      const found = find(add, parent.row);
       if (relation.through) {
         pairs.push(found.map(({ path, row }) => ({ path, owner: parent.row, target: row })));
         continue;
@@ -94,12 +91,7 @@ export async function editRelations(
       // Without a unique key, only the locks on both ends keep a write from the other end from making the same link.
       const locksTargets = through !== undefined && !isPairUnique(through, 'live');
       const find = await lookUp(targets, relation, [...add, ...remove], lock || locksTargets);
-      const [added = [], removed = []] = [add, remove].map((keys) =>
-        distinct(
-          keys.map((key) => find(key, parent.row)),
-          targets,
-        ),
-      );
+      const [added, removed] = [find(add, parent.row), find(remove, parent.row)];
       const members = through
         ? new Links(targets, relation, through, parent.row)
         : new Children(targets, relation, parent.row);
@@ -134,9 +126,4 @@ async function createRelated(
     await insertLinks(targets, relation, through, [...pairs, ...made]);
   }
   await fillRelations(targets, next, lock);
-}
-
-/** A key that is listed twice counts once. */
-function distinct(found: readonly Found[], { entity }: EntityContext): Found[] {
-  return [...new Map(found.map((one) => [textOf(entity.key, one.row), one])).values()];
 }

@@ -3,11 +3,10 @@ import { ValidationError } from '../errors.js';
 import type { MappedRelation } from '../mapping.js';
 import { allOf, type Condition, withKeys, withValues } from '../repository/select.js';
 import { updateRows } from '../repository/update.js';
-import { keyText } from '../wires/references.js';
-import { changedValues, type Values } from '../wires/rows.js';
-import { type Inheritance, isTenant, operands, paired, referred } from './inherit.js';
+import { changedValues, keyText, textOf, type Values, valuesOf } from '../wires/rows.js';
+import { type Inheritance, isTenant, keepForms, operands, paired, referred } from './inherit.js';
 import { type InputPath, locateAmong } from './input-path.js';
-import { type Found, notFound, selectValues, textOf, valuesOf } from './lookup.js';
+import { type Found, notFound, selectValues } from './lookup.js';
 
 /** The rows of a to-many relation that refer to one parent. They join and leave it by an ordinary update. */
 export class Children {
@@ -32,6 +31,7 @@ export class Children {
     if (!first) return;
     const values = this.#written.map((one) => [one[0].name, referred(one, this.parent, first.path)] as const);
     const changes = this.#changes(values, first.path, 'cannot be added');
+    keepForms(changes, this.#written, this.parent);
     const where = this.#among([...moving.values()]);
     if ((await this.#update(where, changes, [...moving.values()])) === moving.size) return;
 

@@ -1,7 +1,7 @@
 import type { Stored } from '../../../dialects/api/runtime.js';
 import type { MappedField, MappedRelation } from '../mapping.js';
 import { InvalidValue } from '../values/guards.js';
-import type { Values } from '../wires/rows.js';
+import { Computed, type Values } from '../wires/rows.js';
 import { identifierFor } from '../wires/scope.js';
 import type { InputPath } from './input-path.js';
 
@@ -26,7 +26,7 @@ export function inheritedBy({ owner, target, fields, targetFields, through }: Ma
 }
 
 /** The app's value for the field, from the row that has its source. */
-export function inherited([field, source]: Inheritance, row: Values): unknown {
+function inherited([field, source]: Inheritance, row: Values): unknown {
   const stored = row[source.index] ?? null;
   if (stored === null) return null;
   return isTenant(field) ? identifierFor(field, source.read(stored)) : source.read(stored);
@@ -44,7 +44,8 @@ export function referred(inheritance: Inheritance, row: Values, path: InputPath)
 export function storedReference(inheritance: Inheritance, row: Values, path: InputPath): Stored {
   const [field] = inheritance;
   try {
-    return field.store(referred(inheritance, row, path));
+    const stored = field.store(referred(inheritance, row, path));
+    return storedForm(inheritance, row) ?? stored;
   } catch (error) {
     throw error instanceof InvalidValue ? path.to(field.name).invalid(error.reason) : error;
   }
@@ -52,5 +53,17 @@ export function storedReference(inheritance: Inheritance, row: Values, path: Inp
 
 /** The values to look for in the fields, to find the rows that refer to this one. */
 export function operands(inheritances: readonly Inheritance[], row: Values): Stored[] {
-  return inheritances.map((inheritance) => inheritance[0].operand(inherited(inheritance, row)));
+  return inheritances.map((one) => storedForm(one, row) ?? one[0].operand(inherited(one, row)));
+}
+
+/** Gives validated values the form that their references have in the row that they refer to. */
+export function keepForms(values: Values, inheritances: readonly Inheritance[], row: Values): void {
+  for (const one of inheritances) values[one[0].index] = storedForm(one, row) ?? values[one[0].index];
+}
+
+/** Something else may have stored a key in another form, such as a UUID in capitals. A reference must have that form too. */
+function storedForm([field, source]: Inheritance, row: Values): Stored | undefined {
+  const stored = row[source.index];
+  const mayDiffer = !source.comparesAsStored && field.type.name === source.type.name && !isTenant(field);
+  return mayDiffer && !(stored instanceof Computed) ? stored : undefined;
 }

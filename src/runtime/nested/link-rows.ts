@@ -2,7 +2,7 @@ import { ValidationError } from '../errors.js';
 import type { MappedField, MappedLink, MappedRelation } from '../mapping.js';
 import { newRows, unknownValue, type Values } from '../wires/rows.js';
 import type { ClientScope } from '../wires/scope.js';
-import { type Inheritance, isTenant, paired, referred } from './inherit.js';
+import { type Inheritance, isTenant, keepForms, paired, referred } from './inherit.js';
 import type { InputPath } from './input-path.js';
 
 /** The two rows that a link joins. */
@@ -11,6 +11,8 @@ export interface Pair {
   readonly owner: Values;
   readonly target: Values;
 }
+
+const sides = ['owner', 'target'] as const;
 
 /** Refuses a link that its two ends are not enough to make. */
 export function checkLinkable(scope: ClientScope, relation: MappedRelation, link: MappedLink, path: InputPath): void {
@@ -35,7 +37,7 @@ export function linkRows(
   const ends = endsOf(relation, link);
   const inputs = pairs.map((pair) => {
     const values = new Map<string, unknown>();
-    for (const end of ['owner', 'target'] as const) {
+    for (const end of sides) {
       for (const inheritance of ends[end]) {
         const [field, value] = [inheritance[0], referred(inheritance, pair[end], pair.path)];
         // The two references may share a field, as they do a tenant.
@@ -46,7 +48,9 @@ export function linkRows(
     }
     return Object.fromEntries(values);
   });
-  return newRows(link.entity, scope, inputs);
+  const rows = newRows(link.entity, scope, inputs);
+  for (const [at, pair] of pairs.entries()) for (const end of sides) keepForms(rows[at] ?? [], ends[end], pair[end]);
+  return rows;
 }
 
 /** Whether a unique key allows only one link for each pair: among the live ones, or among the deleted ones too. */

@@ -3,13 +3,12 @@ import { UniqueViolationError } from '../errors.js';
 import type { MappedLink, MappedRelation } from '../mapping.js';
 import { insertMany } from '../repository/insert.js';
 import { allOf, type Condition, withValues } from '../repository/select.js';
-import { removeRows, updateRows } from '../repository/update.js';
-import { keyText } from '../wires/references.js';
-import type { Values } from '../wires/rows.js';
+import { deleteRows, updateRows } from '../repository/update.js';
+import { keyText, textOf, type Values } from '../wires/rows.js';
 import { operands, paired } from './inherit.js';
 import { type InputPath, locateAmong } from './input-path.js';
 import { isPairUnique, linkRows, type Pair } from './link-rows.js';
-import { type Found, selectValues, textOf } from './lookup.js';
+import { type Found, selectValues } from './lookup.js';
 
 const attempts = 3;
 
@@ -90,13 +89,9 @@ export class Links {
 
   async #delete(rows: readonly Values[], places: readonly { readonly path: InputPath }[]): Promise<void> {
     if (rows.length === 0) return;
-    const where = this.#to(rows);
-    try {
-      if (this.link.entity.roles.deleted) await updateRows(this.#context, { action: 'delete', where, changes: [] });
-      else await removeRows(this.#context, where);
-    } catch (error) {
+    await deleteRows(this.#context, this.#to(rows)).catch((error) => {
       throw locateAmong(places, error);
-    }
+    });
   }
 
   async #unlinked(context: EntityContext, found: readonly Found[], lock: boolean): Promise<readonly Found[]> {

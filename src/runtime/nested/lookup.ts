@@ -4,8 +4,7 @@ import type { MappedField, MappedRelation } from '../mapping.js';
 import { columnList } from '../repository/options.js';
 import { type Condition, select, withKeys } from '../repository/select.js';
 import { isInexactKey, otherStoredKey } from '../repository/stored-key.js';
-import { keyText } from '../wires/references.js';
-import type { Values } from '../wires/rows.js';
+import { keyText, textOf, type Values } from '../wires/rows.js';
 import { inheritedBy, isTenant, operands } from './inherit.js';
 import type { GivenKey } from './request.js';
 
@@ -30,22 +29,16 @@ export async function selectValues(
   });
 }
 
-export function valuesOf(fields: readonly MappedField[], row: Values): Values {
-  return fields.map(({ index }) => row[index]);
-}
-
-/** Those values as text, for use in a Map. */
-export function textOf(fields: readonly MappedField[], row: Values): string {
-  return keyText(valuesOf(fields, row));
-}
-
-/** Gives a function that has each key's row. It throws for one that is absent, deleted or not of the parent's tenant. */
+/**
+ * Gives a function that has the rows of any of these keys, each row once. It throws for one that is absent, deleted or
+ * not of the parent's tenant.
+ */
 export async function lookUp(
   context: EntityContext,
   relation: MappedRelation,
   keys: readonly GivenKey[],
   lock: boolean,
-): Promise<(key: GivenKey, parent: Values) => Found> {
+): Promise<(keys: readonly GivenKey[], parent: Values) => Found[]> {
   const { entity } = context;
   const tenant = inheritedBy(relation).filter(([field]) => isTenant(field));
   const fields = [...entity.key, ...relation.targetFields, ...entity.fields.filter(isTenant)];
@@ -64,10 +57,14 @@ export async function lookUp(
     byKey.set(key, row);
   }
   const tenantFields = tenant.map(([field]) => field);
-  return (key, parent) => {
-    const row = byKey.get(key);
-    if (!row || textOf(tenantFields, row) !== keyText(operands(tenant, parent))) throw notFound(context, key);
-    return { ...key, row };
+  return (some, parent) => {
+    const found = new Map<string, Found>();
+    for (const key of some) {
+      const row = byKey.get(key);
+      if (!row || textOf(tenantFields, row) !== keyText(operands(tenant, parent))) throw notFound(context, key);
+      found.set(textOf(entity.key, row), { ...key, row });
+    }
+    return [...found.values()];
   };
 }
 

@@ -4,6 +4,7 @@ import {
   type ClientContext,
   type EntityContext,
   includingDeleted,
+  onlyLive,
   outlastingDeadlocks,
 } from '../context.js';
 import type { Row } from '../decode.js';
@@ -17,7 +18,6 @@ import { type Condition, selectKeys, selectRows, withKeys } from '../repository/
 import { updateRows } from '../repository/update.js';
 import { isRecord } from '../values/guards.js';
 import { newRows, type Values } from '../wires/rows.js';
-import type { ClientScope } from '../wires/scope.js';
 import { editRelations, fillRelations, insertRows, neededBy } from './apply.js';
 import { InputPath } from './input-path.js';
 import { selectValues } from './lookup.js';
@@ -42,7 +42,7 @@ export function createNested(
     return atomically(context, async (inner) => {
       if (entity.key.length === 0) await computeDefaults(inner, entity.fields, [root.row]);
       await insertRows(inner, [root], [...entity.key, ...neededBy(plans)]);
-      await fillRelations({ ...inner, scope: liveIn(scope) }, plans, hasOldSnapshot(context));
+      await fillRelations(onlyLive(inner), plans, hasOldSnapshot(context));
       return result.of(inner, await readBack(includingDeleted(inner), root.row));
     });
   });
@@ -69,7 +69,7 @@ export function updateNested(
       if (plans.length > 0) {
         const [row = []] = await selectValues(inner, neededBy(plans), withKeys(entity, [key]), lock);
         Object.assign(root.row, row);
-        await editRelations({ ...inner, scope: scopeBelow(context, row) }, plans, lock);
+        await editRelations(inTenantOf(onlyLive(inner), row), plans, lock);
       }
       const [whole] = await selectRows(inner, readSelection(entity), { where: withKeys(entity, [key]), lock });
       return whole && result.of(inner, whole);
@@ -82,17 +82,12 @@ function rootOf(entity: MappedEntity, input: unknown, rowOf: (own: unknown) => V
   return { path: new InputPath(entity), input, row: rowOf(ownValues(entity, input)) };
 }
 
-/** No write reaches a deleted row through a relation, whatever its parent's repository sees. */
-function liveIn({ withDeleted: _, withDeletedRelations: __, ...scope }: ClientScope): ClientScope {
-  return scope;
-}
-
 /** An unscoped client edits a row's relations as a client of that row's tenant would. */
-function scopeBelow({ entity, scope }: EntityContext, row: Values): ClientScope {
-  const { unscoped, ...confined } = liveIn(scope);
-  const field = entity.roles.tenant_id;
-  const tenant = unscoped && field ? (row[field.index] ?? null) : null;
-  return tenant === null ? liveIn(scope) : { ...confined, tenant: String(field?.read(tenant)) };
+function inTenantOf(context: EntityContext, row: Values): EntityContext {
+  const { unscoped, ...scope } = context.scope;
+  const field = context.entity.roles.tenant_id;
+  if (!unscoped || !field || (row[field.index] ?? null) === null) return context;
+  return { ...context, scope: { ...scope, tenant: String(field.read(row[field.index])) } };
 }
 
 /**

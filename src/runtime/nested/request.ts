@@ -3,7 +3,7 @@ import { ValidationError } from '../errors.js';
 import type { MappedEntity, MappedRelation } from '../mapping.js';
 import { readKey } from '../repository/options.js';
 import { isList, isPlainObject, isRecord } from '../values/guards.js';
-import { keyText } from '../wires/references.js';
+import { keyText } from '../wires/rows.js';
 import type { InputPath } from './input-path.js';
 
 /** The key of a row that exists already. */

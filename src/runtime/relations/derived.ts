@@ -45,7 +45,7 @@ export class DerivedTable {
   sql(parameters: Parameters, condition = always): string {
     const { context, alias, isDistinct } = this;
     const columns = [...this.#fields].map((field) => `${field.sql} as ${columnName(field.index)}`).join(', ');
-    const where = scopedWhere(context, condition, parameters);
+    const where = scopedWhere(context, condition, parameters, 'reference');
     return `(select ${isDistinct ? 'distinct ' : ''}${columns} from ${context.entity.from}${where}) ${alias}`;
   }
 }

@@ -2,8 +2,8 @@ import type { Stored } from '../../../dialects/api/runtime.js';
 import { type EntityContext, includingDeleted } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedField, MappedRelation } from '../mapping.js';
-import type { Condition } from '../repository/select.js';
-import { keyText } from '../wires/references.js';
+import { type Condition, lookingUp } from '../repository/select.js';
+import { keyText } from '../wires/rows.js';
 import { DerivedTables, ownColumns } from './derived.js';
 import { type Anchor, joinSql, pathTo } from './path.js';
 
@@ -44,10 +44,10 @@ export class Parents {
     return this.#byKey.size === 0;
   }
 
-  readonly where: Condition = (parameters) => {
+  readonly where = lookingUp('reference', (parameters) => {
     const keys = Array.from(this.#byKey.values(), ({ key }) => key);
     return parameters.among(this.columns, keys, this.fields);
-  };
+  });
 
   /** `raw` holds the row's `fields`, as the driver gave them. */
   add(row: Row, raw: readonly unknown[]): void {

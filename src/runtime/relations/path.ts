@@ -2,7 +2,7 @@ import { type EntityContext, forRelated } from '../context.js';
 import type { MappedEntity, MappedField, MappedLink, MappedRelation } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
 import { all } from '../repository/logic.js';
-import { sameTenant, tenantPairs } from '../wires/scope.js';
+import { sameTenant } from '../wires/scope.js';
 import type { Columns, DerivedTables } from './derived.js';
 
 /** Two columns that are equal in related rows. `far` is the one further from the relation's owner. */
@@ -27,8 +27,11 @@ export interface Path {
 /** `context` is the owner's, and `target` names the columns of the relation's target. */
 export function pathTo(context: EntityContext, relation: MappedRelation, target: Columns, tables: DerivedTables): Path {
   const { owner, fields, targetFields, through, many } = relation;
-  const tenants = (near: MappedEntity, far: MappedEntity): Match[] =>
-    tenantPairs(context.scope, [near, far]).map(([near, far]) => ({ near, far, kind: 'tenant' }));
+  // A client with a tenant need not compare them, since each entity is filtered by that tenant.
+  const tenants = (
+    { roles: { tenant_id: near } }: MappedEntity,
+    { roles: { tenant_id: far } }: MappedEntity,
+  ): Match[] => (context.scope.unscoped && near && far ? [{ near, far, kind: 'tenant' }] : []);
   if (!through) {
     const keys = paired(fields, targetFields, many ? 'farRefers' : 'nearRefers');
     return { linkJoin: () => '', anchors: anchored([...keys, ...tenants(owner, relation.target)], target) };

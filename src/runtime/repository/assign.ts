@@ -4,7 +4,6 @@ import type { MappedField, MappedTable } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
 import type { Values } from '../wires/rows.js';
 import { nextVersion, raisedVersion } from '../wires/stamps.js';
-import { byList } from './by-list.js';
 import { columnList } from './options.js';
 import { type Condition, whereSql, withKeys } from './select.js';
 
@@ -19,7 +18,7 @@ export async function assignByKeys(
   keys: readonly Values[],
   assignments: Assignments,
 ): Promise<void> {
-  await updatePrimary(...byList(context, withKeys(context.entity, keys)), assignments);
+  await updatePrimary(context, withKeys(context.entity, keys), assignments);
   await updateSecondary(context, keys, assignments);
 }
 

@@ -17,13 +17,13 @@ import { type Options, readKey, readOptions, readSelection } from './options.js'
 import { ReadRepository } from './reader.js';
 import { allOf, type Condition, matching, selectRows, withKeys, withValues } from './select.js';
 import { isInexactKey, otherStoredKey } from './stored-key.js';
-import { removeRows, updateRow, updateRows } from './update.js';
+import { deleteRows, removeRows, updateRow, updateRows } from './update.js';
 import { upsertRows } from './upsert/many.js';
 import { upsertRow } from './upsert/one.js';
 
 const resultOptions = ['with', 'count', 'reveal'];
 
-/** Implements `Repository` of types.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
+/** Implements `Repository` of types/repository.ts. Its arguments are `unknown` and validated, as JavaScript may pass anything. */
 export class EntityRepository extends KeyedReadRepository {
   readonly #entity: MappedEntity;
   readonly #context: EntityContext;
@@ -93,11 +93,11 @@ export class EntityRepository extends KeyedReadRepository {
   }
 
   async delete(key: unknown, options: unknown = {}): Promise<void> {
-    await this.#writeOne(key, options, this.#isLive, (where) => this.#delete(where));
+    await this.#writeOne(key, options, this.#isLive, (where) => deleteRows(this.#context, where));
   }
 
   async deleteMany(targets: unknown): Promise<number> {
-    return this.#delete(allOf([this.#targets(targets), () => this.#isLive]));
+    return deleteRows(this.#context, allOf([this.#targets(targets), () => this.#isLive]));
   }
 
   async restore(key: unknown, options: unknown = {}): Promise<Row> {
@@ -122,11 +122,6 @@ export class EntityRepository extends KeyedReadRepository {
   get #isLive(): string {
     const flag = this.#entity.roles.deleted;
     return flag ? isLive(flag.sql) : always;
-  }
-
-  #delete(where: Condition): Promise<number> {
-    if (!this.#entity.roles.deleted) return removeRows(this.#context, where);
-    return updateRows(this.#context, { action: 'delete', where, changes: [] });
   }
 
   /** Writes to the row that has this key and meets the condition `state`. `write` gives 0 or nothing if none does. */

@@ -1,8 +1,9 @@
-import type { Result, Statement, Stored } from '../../../dialects/api/runtime.js';
+import type { Result, RuntimeDialect, Statement, Stored } from '../../../dialects/api/runtime.js';
 import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
-import type { MappedEntity, MappedField } from '../mapping.js';
+import type { MappedEntity, MappedField, MappedTable } from '../mapping.js';
 import { Parameters } from '../parameters.js';
+import type { Lookup } from '../wires/scope.js';
 import { Filter } from './filter.js';
 import { all } from './logic.js';
 import { columnList, type Options, type Projection } from './options.js';
@@ -10,10 +11,13 @@ import { type Order, orderBySql } from './order.js';
 import { scopedWhere } from './scoped-where.js';
 
 /** A WHERE condition. It is a function because parameters must be added in the order of the statement's text. */
-export type Condition = (parameters: Parameters) => string;
+export interface Condition {
+  (parameters: Parameters): string;
+  readonly lookup?: Lookup | undefined;
+}
 
-/** A lock waits for rows that are locked already, unless it skips them or fails. */
-export type Lock = boolean | 'skipLocked' | 'noWait';
+/** A lock waits for rows that are locked already, unless it skips them or fails. `toUpdate` locks as an UPDATE would. */
+export type Lock = boolean | 'toUpdate' | 'skipLocked' | 'noWait';
 
 /** A select list, which is a function if it has parameters. */
 type Columns = string | Condition;
@@ -38,9 +42,15 @@ export function selectStatement(context: EntityContext, columns: Columns, clause
   sql += orderBySql(orders, parameters);
   if (limit !== undefined || offset) sql += ` limit ${limit ?? dialect.noLimit}`;
   if (offset) sql += ` offset ${offset}`;
-  if (lock) sql += dialect.lockRows(entity.table.qualifier);
-  if (typeof lock === 'string' && dialect.rowLocks !== 'none') sql += lock === 'noWait' ? ' nowait' : ' skip locked';
+  if (lock) sql += lockSql(dialect, entity.table, lock);
   return parameters.statement(sql);
+}
+
+export function lockSql(dialect: RuntimeDialect, { qualifier }: MappedTable, lock: Exclude<Lock, false>): string {
+  const sql = dialect.lockRows(qualifier);
+  if (lock === 'toUpdate') return dialect.lockToUpdate?.(qualifier) ?? sql;
+  if (lock === true || dialect.rowLocks === 'none') return sql;
+  return `${sql} ${lock === 'noWait' ? 'nowait' : 'skip locked'}`;
 }
 
 export function select(context: EntityContext, columns: Columns, clauses: SelectClauses): Promise<Result> {
@@ -49,7 +59,7 @@ export function select(context: EntityContext, columns: Columns, clauses: Select
 
 /** Adds the tenant and soft-delete conditions. Every statement of a repository takes its WHERE from here. */
 export function whereSql(context: EntityContext, condition: Condition, parameters: Parameters): string {
-  return scopedWhere(context, condition(parameters), parameters);
+  return scopedWhere(context, condition(parameters), parameters, condition.lookup);
 }
 
 export function matching(context: EntityContext, options: Options, forPage = false): Condition {
@@ -57,15 +67,27 @@ export function matching(context: EntityContext, options: Options, forPage = fal
 }
 
 export function allOf(conditions: readonly Condition[]): Condition {
-  return (parameters) => all(conditions.map((condition) => condition(parameters)));
+  const lookups = conditions.flatMap(({ lookup }) => lookup ?? []);
+  return lookingUp(lookups.includes('uniqueKey') ? 'uniqueKey' : lookups[0], (parameters) =>
+    all(conditions.map((condition) => condition(parameters))),
+  );
+}
+
+/** Says what a condition finds its rows by, which changes how the tenant is tested but never which rows match. */
+export function lookingUp(lookup: Lookup | undefined, condition: Condition): Condition {
+  return Object.assign((parameters: Parameters) => condition(parameters), { lookup });
 }
 
 export function withKeys(entity: MappedEntity, keys: readonly (readonly unknown[])[]): Condition {
-  return withValues(entity.key, keys);
+  return keys.length > 1 ? lookingUp('uniqueKey', among(entity.key, keys)) : among(entity.key, keys);
 }
 
 /** The fields equal those of any of the rows, of which there may be any number. */
 export function withValues(fields: readonly MappedField[], rows: readonly (readonly unknown[])[]): Condition {
+  return lookingUp('reference', among(fields, rows));
+}
+
+function among(fields: readonly MappedField[], rows: readonly (readonly unknown[])[]): Condition {
   const columns = fields.map((field) => field.sql);
   return (parameters) => parameters.among(columns, rows, fields);
 }
@@ -74,7 +96,7 @@ export async function selectRows(context: EntityContext, fields: Projection, cla
   return (await select(context, fields.sql, clauses)).rows.map(fields.decode);
 }
 
-export async function selectKeys(context: EntityContext, where: Condition, lock: boolean): Promise<Stored[][]> {
+export async function selectKeys(context: EntityContext, where: Condition, lock: Lock): Promise<Stored[][]> {
   const { rows } = await select(context, columnList(context.entity.key), { where, lock });
   return rows.map((raw) => keyIn(context.entity, raw));
 }

@@ -4,25 +4,11 @@ import { groupBy } from '../../group-by.js';
 import type { EntityContext } from '../context.js';
 import type { MappedField } from '../mapping.js';
 import { Parameters } from '../parameters.js';
-import { keyText } from '../wires/references.js';
-import type { Values } from '../wires/rows.js';
+import { keyText, type Values, valuesOf } from '../wires/rows.js';
 import { type Assignments, assignByKeys } from './assign.js';
 import { charactersPerStatement, runsOf } from './batches.js';
 import { type Increment, incremented } from './increments.js';
-import { columnList } from './options.js';
-import { type Condition, keyIn, selectStatement } from './select.js';
-
-/** Locks the rows that match as an UPDATE would, and gives their keys. */
-export async function lockKeys(context: EntityContext, where: Condition): Promise<Stored[][]> {
-  const { entity, channel } = context;
-  const { sql, parameters } = selectStatement(context, columnList(entity.key), { where });
-  const { rows } = await channel.run({ sql: sql + updateLock(context, entity.table.qualifier), parameters });
-  return rows.map((raw) => keyIn(entity, raw));
-}
-
-export function updateLock({ dialect }: EntityContext, table: string): string {
-  return dialect.lockToUpdate?.(table) ?? dialect.lockRows(table);
-}
+import { keyIn, lockSql } from './select.js';
 
 /** Writes to each row its own values, and `shared` where it has none. A row has its key, and is already locked. */
 export async function updateEach(context: EntityContext, rows: readonly Values[], shared: Assignments): Promise<void> {
@@ -30,7 +16,7 @@ export async function updateEach(context: EntityContext, rows: readonly Values[]
   const changeable = entity.fields.filter((field) => !entity.key.includes(field));
   const givenIn = (row: Values = []): MappedField[] => changeable.filter(({ index }) => row[index] !== undefined);
   const columns = entity.key.map((field) => field.quoted);
-  const keyOf = (row: Values): Values => entity.key.map(({ index }) => row[index]);
+  const keyOf = (row: Values): Values => valuesOf(entity.key, row);
   // A column that one row leaves alone is not assigned to itself: MySQL's CASE would convert its value.
   const shapes = groupBy(rows, (row) => String(givenIn(row).map(({ index }) => index)));
   for (const alike of shapes.values()) {
@@ -73,7 +59,7 @@ export async function incrementedRows(
     const parameters = new Parameters(dialect);
     const selected = [...columns, ...own.map(({ field }) => field.quoted)].map((sql) => `${sql} as hope_db_column`);
     const sql = `select ${selected.join(', ')} from ${table.sql} where ${parameters.among(columns, keys)}`;
-    for (const raw of (await channel.run(parameters.statement(sql + updateLock(context, table.qualifier)))).rows) {
+    for (const raw of (await channel.run(parameters.statement(sql + lockSql(dialect, table, 'toUpdate')))).rows) {
       const row = rows.get(keyText(keyIn(entity, raw)));
       if (!row) throw new HopeDbError(`${table.name.name} spells a key of ${entity.name} in another way than its row`);
       for (const [at, one] of own.entries()) row[one.field.index] = incremented(one, raw[columns.length + at]);

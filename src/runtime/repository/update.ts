@@ -7,11 +7,11 @@ import { referenceChecks, verifyReferences } from '../wires/references.js';
 import type { Values } from '../wires/rows.js';
 import { stampsFor, type WriteAction } from '../wires/stamps.js';
 import { type Assigned, type Assignments, assignByKeys, updatePrimary } from './assign.js';
-import { byList } from './by-list.js';
 import { type Increment, sumInSql } from './increments.js';
+import { all } from './logic.js';
 import { readSelection } from './options.js';
 import { allOf, type Condition, select, selectKeys, selectRows, whereSql, withKeys } from './select.js';
-import { incrementedRows, lockKeys, updateEach } from './update-each.js';
+import { incrementedRows, updateEach } from './update-each.js';
 
 /** A write to rows that exist. */
 interface RowEdit {
@@ -37,7 +37,7 @@ function incrementRows(
   assignments: Assignments,
 ): Promise<number> {
   return atomically(context, async (inner) => {
-    const keys = await lockKeys(inner, where);
+    const keys = await selectKeys(inner, where, 'toUpdate');
     for (const chunk of chunksOf(keys, keysPerStatement))
       await updateEach(inner, await incrementedRows(inner, chunk, increments), assignments);
     return keys.length;
@@ -57,14 +57,7 @@ export async function updateRow(context: EntityContext, key: Stored[], edit: Row
   ) {
     const assignments = await prepare(context, edit);
     for (const { field, sum } of sums) assignments.set(field, () => sum);
-    const where = allOf([
-      edit.where,
-      ...sums.map(
-        ({ fits }) =>
-          () =>
-            fits,
-      ),
-    ]);
+    const where = allOf([edit.where, () => all(sums.map(({ fits }) => fits))]);
     const { rows } = await updatePrimary(context, where, assignments, ` returning ${whole.sql}`);
     // If a sum may not have fitted, the longer way says why.
     if (rows[0] || sums.length === 0) return rows[0] && whole.decode(rows[0]);
@@ -76,6 +69,12 @@ export async function updateRow(context: EntityContext, key: Stored[], edit: Row
   });
 }
 
+/** Marks the rows as deleted, or removes them if the entity is not DELETABLE. */
+export function deleteRows(context: EntityContext, where: Condition): Promise<number> {
+  if (!context.entity.roles.deleted) return removeRows(context, where);
+  return updateRows(context, { action: 'delete', where, changes: [] });
+}
+
 /** Rows of secondary tables are deleted by ON DELETE CASCADE. */
 export async function removeRows(context: EntityContext, where: Condition): Promise<number> {
   const { entity } = context;
@@ -85,7 +84,7 @@ export async function removeRows(context: EntityContext, where: Condition): Prom
     return (await write(inner, parameters.statement(sql))).affected;
   };
   if (!needsKeysFirst(context, where)) return remove(context, where);
-  return forLockedKeys(context, where, (inner, keys) => remove(...byList(inner, withKeys(entity, keys))));
+  return forLockedKeys(context, where, (inner, keys) => remove(inner, withKeys(entity, keys)));
 }
 
 async function prepare(

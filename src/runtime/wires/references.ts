@@ -2,9 +2,8 @@ import type { ClientContext } from '../context.js';
 import { ForeignKeyViolationError, invalid, ScopeError } from '../errors.js';
 import type { MappedEntity, MappedField, TenantReference } from '../mapping.js';
 import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
-import { literalOf } from '../values/codec.js';
-import { Computed, unknownValue, type Values } from './rows.js';
-import { type ClientScope, tenantIn } from './scope.js';
+import { Computed, keyText, textOf, unknownValue, type Values } from './rows.js';
+import { type ClientScope, ofTenant, tenantIn } from './scope.js';
 import { defaultOf, stampsFor, type WriteAction } from './stamps.js';
 
 /** Keys that must exist among one tenant's rows of the reference's target. */
@@ -51,8 +50,7 @@ export function referenceChecks(
       check.keys.set(keyText(key), key);
     }
     if (allOrNone && target === entity && checks.size > 0) {
-      for (const row of rows)
-        checks.get(String(tenantOf(row)))?.keys.delete(keyText(targetFields.map((field) => row[field.index])));
+      for (const row of rows) checks.get(String(tenantOf(row)))?.keys.delete(textOf(targetFields, row));
     }
     return [...checks.values()];
   });
@@ -114,9 +112,10 @@ async function countRows(
   const owner = fields[0]?.owner;
   const parameters = new Parameters(dialect);
   const from = fields.some((field) => field.definition.table) ? owner?.from : owner?.table.sql;
-  const ofTenant = owner?.roles.tenant_id ? `${owner.roles.tenant_id.sql} = ${parameters.add(tenant)} and ` : '';
+  const field = owner?.roles.tenant_id;
+  const isOwn = field ? `${ofTenant(field, tenant, parameters, keys.length > 1 ? 'uniqueKey' : 'reference')} and ` : '';
   const columns = fields.map((field) => field.sql);
-  const sql = `select count(*) from ${from} where ${ofTenant}${parameters.among(columns, keys)}`;
+  const sql = `select count(*) from ${from} where ${isOwn}${parameters.among(columns, keys)}`;
   return Number((await channel.run(parameters.statement(sql))).rows[0]?.[0]);
 }
 
@@ -129,9 +128,4 @@ function isReadInScope([part, ...others]: Values, { targetFields: [referred] }: 
     ({ fields, targetFields }) => fields.length === 1 && fields[0] === origin && targetFields[0] === referred,
   );
   return origin === referred || (isReference && roles.tenant_id !== undefined);
-}
-
-/** A key as text, for use in a Map. */
-export function keyText(key: Values): string {
-  return key.map(literalOf).join('\0');
 }

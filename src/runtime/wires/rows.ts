@@ -3,6 +3,7 @@ import type { Stored } from '../../../dialects/api/runtime.js';
 import { mustBeGiven } from '../definition.js';
 import { type Issue, invalid, ValidationError } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
+import { literalOf } from '../values/codec.js';
 import { InvalidValue, isRecord } from '../values/guards.js';
 import { type ClientScope, tenantIn } from './scope.js';
 import { nextVersion, stampsFor, type WriteAction } from './stamps.js';
@@ -23,7 +24,21 @@ export const unknownValue = new Computed({ kind: 'RawNode' }, undefined);
 /** Values by the index of their field. Undefined leaves a column to the database. */
 export type Values = (Stored | Computed | undefined)[];
 
-export interface RowOptions {
+export function valuesOf(fields: readonly MappedField[], row: Values): Values {
+  return fields.map(({ index }) => row[index]);
+}
+
+/** A key as text, for use in a Map. */
+export function keyText(key: Values): string {
+  return key.map(literalOf).join('\0');
+}
+
+/** The same for the key that these fields of a row make. */
+export function textOf(fields: readonly MappedField[], row: Values): string {
+  return keyText(valuesOf(fields, row));
+}
+
+interface RowOptions {
   /** Rows may give their audit, soft-delete and version fields. */
   readonly keepStamps?: boolean;
 }
@@ -65,11 +80,8 @@ export function addStamps(
   };
   stamp(action, rows);
   const flag = entity.roles.deleted;
-  if (flag)
-    stamp(
-      'delete',
-      rows.filter((row) => row[flag.index]),
-    );
+  const deleted = flag ? rows.filter((row) => row[flag.index]) : [];
+  if (deleted.length > 0) stamp('delete', deleted);
 }
 
 /** Whether an upsert writes the value that a row gives for this field over the one that is there. */

@@ -1,6 +1,7 @@
 import type { RuntimeDialect, Stored } from '../../../dialects/api/runtime.js';
 import { ScopeError } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
+import type { Parameters } from '../parameters.js';
 
 export type Identifier = bigint | number | string;
 
@@ -19,17 +20,8 @@ export function relatedScope({ withDeleted: _, ...scope }: ClientScope): ClientS
   return scope.withDeletedRelations ? { ...scope, withDeleted: true } : scope;
 }
 
-/**
- * The tenant columns that must be equal among the entities of one relation. A client with a tenant needs none of
- * them, since each entity is filtered by that tenant.
- */
-export function tenantPairs(scope: ClientScope, entities: readonly MappedEntity[]): [MappedField, MappedField][] {
-  const [first, ...others] = scope.unscoped ? entities.flatMap(({ roles }) => roles.tenant_id ?? []) : [];
-  return first ? others.map((other) => [first, other]) : [];
-}
-
 /** A field, and how a statement names it. */
-export type NamedField = readonly [field: MappedField, sql: string];
+type NamedField = readonly [field: MappedField, sql: string];
 
 /** The condition that two rows have one tenant, which one table may store as text and the other as a number. */
 export function sameTenant(dialect: RuntimeDialect, [a, aSql]: NamedField, [b, bSql]: NamedField): string {
@@ -58,6 +50,20 @@ export function tenantIn(
     });
   }
   return { field, value: field.operand(identifierFor(field, scope.tenant)) };
+}
+
+/** What a statement finds a table's rows by, where that is a shorter way to them than through all of their tenant's. */
+export type Lookup = 'uniqueKey' | 'reference';
+
+/**
+ * The condition that a row is the tenant's. A planner that knows nothing of a tenant, as in its first import, would rather
+ * walk through its rows than look up a list. So no index serves the test beside a whole unique key. Beside a reference
+ * one still may, since the reference's own index can begin with the tenant.
+ */
+export function ofTenant(field: MappedField, tenant: unknown, parameters: Parameters, lookup?: Lookup): string {
+  const test = `${field.sql} = ${parameters.add(tenant)}`;
+  if (lookup === 'uniqueKey') return `(${test}) is true`;
+  return (lookup && parameters.dialect.metByMany?.(test)) ?? test;
 }
 
 /** Converts a tenant or actor to the field's type: one table may store it as text and another as a number. */

@@ -1,18 +1,16 @@
 import type { Stored } from '../../../../dialects/api/runtime.js';
 import { HopeDbError } from '../../../errors.js';
-import { atomically, type EntityContext, outlastingDeadlocks } from '../../context.js';
+import { atomically, type EntityContext, onlyLive, outlastingDeadlocks } from '../../context.js';
 import { ForeignKeyViolationError, UniqueViolationError } from '../../errors.js';
 import { chunksOf } from '../../parameters.js';
-import { keyText, referenceChecks, verifyReferences } from '../../wires/references.js';
-import { addStamps, givenRows, isOverwritten, type Values } from '../../wires/rows.js';
+import { referenceChecks, verifyReferences } from '../../wires/references.js';
+import { addStamps, givenRows, isOverwritten, keyText, type Values } from '../../wires/rows.js';
 import { nextVersion } from '../../wires/stamps.js';
-import { byList } from '../by-list.js';
 import { insertAndFind, insertMany } from '../insert.js';
-import { allOf, type Condition, withKeys } from '../select.js';
-import { lockKeys, rowsPerCase, updateEach, withKey } from '../update-each.js';
+import { allOf, type Condition, selectKeys, withKeys } from '../select.js';
+import { rowsPerCase, updateEach, withKey } from '../update-each.js';
 import { RowMatch } from './match.js';
 import { upsertNatively } from './native.js';
-import { withLiveRows } from './one.js';
 
 const rowsPerBatch = 2000;
 const attempts = 5;
@@ -26,7 +24,7 @@ export async function upsertRows(
   on: unknown,
   keepStamps: boolean,
 ): Promise<void> {
-  const context = withLiveRows(given);
+  const context = onlyLive(given);
   const match = new RowMatch(context.entity, on);
   const rows = givenRows(context.entity, context.scope, inputs, keepStamps);
   match.requireDistinct(rows);
@@ -95,7 +93,7 @@ class BulkUpsert {
     addStamps('create', entity, scope, created);
     const found = batch.filter((row) => keys.has(row));
     for (const chunk of chunksOf(found, rowsPerCase)) {
-      const locked = await lockKeys(...byList(context, this.#stillMatching(context, chunk, keys)));
+      const locked = await selectKeys(context, this.#stillMatching(context, chunk, keys), 'toUpdate');
       if (locked.length < new Set(chunk.map((row) => keyText(keys.get(row) ?? []))).size)
         throw new LostRow(`another writer keeps changing the ${entity.name} rows to upsert`);
     }

@@ -1,19 +1,16 @@
-import type { Statement, Stored } from '../../../../dialects/api/runtime.js';
+import type { Result, Stored } from '../../../../dialects/api/runtime.js';
 import type { EntityContext } from '../../context.js';
 import { invalid, ValidationError } from '../../errors.js';
 import type { MappedEntity, MappedField } from '../../mapping.js';
-import { Parameters } from '../../parameters.js';
 import { literalOf } from '../../values/codec.js';
 import { Comparison } from '../../values/comparison.js';
 import { isList } from '../../values/guards.js';
-import { keyText } from '../../wires/references.js';
-import type { Values } from '../../wires/rows.js';
+import { textOf, type Values } from '../../wires/rows.js';
 import { charactersPerStatement, runsOf } from '../batches.js';
-import { byList } from '../by-list.js';
 import { any } from '../logic.js';
 import { columnList, requireKey } from '../options.js';
-import { allOf, type Condition, keyIn, whereSql, withValues } from '../select.js';
-import { rowsPerCase, updateLock } from '../update-each.js';
+import { allOf, type Condition, keyIn, lookingUp, select, withValues } from '../select.js';
+import { rowsPerCase } from '../update-each.js';
 
 type UniqueKey = MappedEntity['uniqueKeys'][number];
 
@@ -58,7 +55,7 @@ export class RowMatch {
     rows.forEach((row, place) => {
       this.requireFields(row, rows.length > 1 ? place : undefined);
       if (this.isNew(row)) return;
-      const text = only ? literalOf(row[only.index]) : keyText(varying.map(({ index }) => row[index]));
+      const text = only ? literalOf(row[only.index]) : textOf(varying, row);
       const earlier = places.get(text);
       if (earlier !== undefined) throw this.repeated(earlier, place);
       places.set(text, place);
@@ -80,13 +77,11 @@ export class RowMatch {
    * collation. Rows that it takes for one and the same are each given that key.
    */
   async keysOf(context: EntityContext, rows: readonly Values[], lock: boolean): Promise<Map<Values, Stored[]>> {
-    const { entity, channel } = context;
+    const { entity } = context;
     const keys = new Map<Values, Stored[]>();
     const sought = rows.filter((row) => !this.isNew(row));
     for (const run of runsOf(sought, rowsPerCase, charactersPerStatement)) {
-      const { sql, parameters } = this.#pairing(context, run);
-      const locking = lock ? updateLock(context, entity.table.qualifier) : '';
-      for (const raw of (await channel.run({ sql: sql + locking, parameters })).rows) {
+      for (const raw of (await this.#selectPairs(context, run, lock)).rows) {
         for (const place of raw.slice(entity.key.length)) {
           const row = place !== null && run[Number(place)];
           if (row && !keys.has(row)) keys.set(row, keyIn(entity, raw));
@@ -97,18 +92,19 @@ export class RowMatch {
   }
 
   /** Selects the key of each stored row, and the places of the first and the last of `rows` that stand for it. */
-  #pairing(context: EntityContext, rows: readonly Values[]): Statement {
-    const { entity, dialect } = context;
-    const parameters = new Parameters(dialect);
+  #selectPairs(context: EntityContext, rows: readonly Values[], lock: boolean): Promise<Result> {
     const shared = this.key.fields.filter((field) => !varies(field, rows));
     const others = this.fields.filter((field) => !shared.includes(field));
     const tests = rows.map((row, at) => [this.condition(row, others), at] as const);
-    const places = [tests, tests.toReversed()].map((list, end) => {
-      const branches = list.map(([test, at]) => `when ${test(parameters)} then ${at}`);
-      return `case ${branches.join(' ')} end as hope_db_place_${end}`;
-    });
-    const where = whereSql(...byList(context, this.#anyOf(rows, shared)), parameters);
-    return parameters.statement(`select ${columnList(entity.key)}, ${places.join(', ')} from ${entity.from}${where}`);
+    const columns: Condition = (parameters) => {
+      const places = [tests, tests.toReversed()].map((list, end) => {
+        const branches = list.map(([test, at]) => `when ${test(parameters)} then ${at}`);
+        return `case ${branches.join(' ')} end as hope_db_place_${end}`;
+      });
+      return [columnList(context.entity.key), ...places].join(', ');
+    };
+    const where = lookingUp('uniqueKey', this.#anyOf(rows, shared));
+    return select(context, columns, { where, lock: lock && 'toUpdate' });
   }
 
   #anyOf(rows: readonly Values[], shared: readonly MappedField[]): Condition {

@@ -1,4 +1,4 @@
-import { atomically, type EntityContext } from '../../context.js';
+import { atomically, type EntityContext, onlyLive } from '../../context.js';
 import type { Row } from '../../decode.js';
 import { UniqueViolationError } from '../../errors.js';
 import { newRows, refusalToUpdate } from '../../wires/rows.js';
@@ -15,7 +15,7 @@ const attempts = 3;
  */
 export async function upsertRow(context: EntityContext, values: unknown, on: unknown): Promise<Row> {
   const { entity } = context;
-  const undeleted = withLiveRows(context);
+  const undeleted = onlyLive(context);
   const rowMatch = new RowMatch(entity, on);
   const [row = []] = newRows(entity, undeleted.scope, [values]);
   rowMatch.requireFields(row);
@@ -38,10 +38,4 @@ export async function upsertRow(context: EntityContext, values: unknown, on: unk
       if (!(error instanceof UniqueViolationError) || attempt === attempts) throw error;
     }
   }
-}
-
-/** An upsert never updates a deleted row, whatever its client sees. */
-export function withLiveRows(context: EntityContext): EntityContext {
-  const { withDeleted: _, ...scope } = context.scope;
-  return { ...context, scope };
 }
