@@ -133,6 +133,11 @@ function clientClass(
       work: (tx: Client) => Promise<Value>,
       settings: TransactionSettings = {},
     ): Promise<Value> {
+      if (typeof work !== 'function') {
+        throw new HopeDbError('$transaction takes a function', {
+          hint: 'write async (tx) => { … }, since a query that is made outside it runs at once, on its own',
+        });
+      }
       validateTransactionSettings(settings);
       const context = this.#context;
       return runAndCommit(await context.channel.begin(settings, true), (channel) =>

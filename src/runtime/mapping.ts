@@ -259,8 +259,11 @@ export class MappedEntity {
 
   field(name: unknown): MappedField {
     const field = typeof name === 'string' && this.find(name);
-    if (!field) throw invalid(this, String(name), 'is not a stored field');
-    return field;
+    if (field) return field;
+    const reason = this.relation(String(name))
+      ? 'is a relation, which goes in with, count or where'
+      : 'is not a stored field';
+    throw invalid(this, String(name), reason);
   }
 
   relation(name: string): MappedRelation | undefined {

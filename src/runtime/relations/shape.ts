@@ -77,8 +77,9 @@ function readCounted(context: EntityContext, names: unknown): MappedRelation[] {
 
 function relationNamed(entity: MappedEntity, name: unknown): MappedRelation {
   const relation = typeof name === 'string' && entity.relation(name);
-  if (!relation) throw invalid(entity, String(name), 'is not a relation');
-  return relation;
+  if (relation) return relation;
+  const others = Object.keys(entity.definition.relations ?? {}).join(', ');
+  throw invalid(entity, String(name), `is not a relation${others && `, unlike ${others}`}`);
 }
 
 function requireTenant({ scope }: EntityContext, { target, through }: MappedRelation): void {

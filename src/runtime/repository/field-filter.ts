@@ -25,7 +25,8 @@ export class FieldFilter {
     const tests = isPlainObject(condition) ? Object.entries(condition) : [['eq', condition] as const];
     if (tests.length === 0) throw invalid(field.owner, field.name, 'has an empty condition');
     const unknown = tests.find(([operator]) => !operators.includes(operator));
-    if (unknown) throw invalid(field.owner, field.name, `has the unknown operator ${unknown[0]}`);
+    if (unknown)
+      throw invalid(field.owner, field.name, `has the unknown operator ${unknown[0]}; use ${operators.join(', ')}`);
     const kept = tests.filter(([, operand]) => operand !== skip);
     return kept.length > 0 ? all(kept.map(([operator, operand]) => this.#test(field, operator, operand))) : undefined;
   }

@@ -67,7 +67,7 @@ export class Filter {
     const relation = entity.relation(name);
     if (relation) return this.#relation(place, relation, value);
     const word = name.replace(/^\$/, '');
-    if (!['and', 'or', 'not'].includes(word)) throw invalid(entity, name, 'is not a stored field');
+    if (!connectives.includes(word)) throw invalid(entity, name, refusalOfWord(place, name));
     if (value === skip) return this.#skipped();
     if (word === 'and') return this.#all(readList(entity, name, value), (where) => this.#nested(place, name, where));
     if (word === 'or') return this.#any(place, name, readList(entity, name, value));
@@ -171,6 +171,18 @@ export class Filter {
 type Quantifier = 'some' | 'every' | 'none';
 
 const anyRow = Symbol('any row');
+
+const connectives = ['and', 'or', 'not'];
+/** What other clients put between a to-one and its filter, and what a to-many takes there. */
+const wrappers = ['is', 'isNot', 'some', 'every', 'none'];
+
+function refusalOfWord({ relations }: Place, name: string): string {
+  const lower = name.toLowerCase();
+  if (connectives.includes(lower)) return `is not a stored field; to combine filters, write ${lower}`;
+  if (relations > 0 && wrappers.includes(name))
+    return 'is not a stored field; a relation to one row takes its filter directly, or null';
+  return 'is not a stored field';
+}
 
 function negated(place: Place): Place {
   return { ...place, isNegated: !place.isNegated };

@@ -36,6 +36,8 @@ export function keyParts(entity: MappedEntity, key: unknown): unknown[] {
   return requireKey(entity).map((field, _, fields) => {
     const part = fields.length === 1 ? key : isRecord(key) ? key[field.name] : undefined;
     if (part === undefined || part === null) throw invalid(entity, field.name, 'is missing from the key');
+    if (fields.length === 1 && field.family !== 'json' && isPlainObject(part))
+      throw invalid(entity, field.name, 'is the whole key, so give its value and not an object');
     if (typeof part !== 'string' || !isInteger(field.type, field.definition)) return part;
     const integer = fromDigits(part);
     if (integer === undefined) throw invalid(entity, field.name, 'must be an integer');
@@ -77,7 +79,8 @@ export function readProjection(entity: MappedEntity, options: Options): Projecti
     const shown = () => entity.fields.filter((field) => !field.definition.hidden || revealed.includes(field));
     return revealed.length === 0 ? remembered(visibleRows, entity, shown) : new Projection(shown());
   }
-  if (!isList(select) || select.length === 0) throw invalid(entity, 'select', 'must list at least one field');
+  if (!isList(select)) throw invalid(entity, 'select', 'must be an array of field names');
+  if (select.length === 0) throw invalid(entity, 'select', 'must list at least one field');
   return new Projection([...Array.from(select, (name) => entity.field(name)), ...revealed]);
 }
 

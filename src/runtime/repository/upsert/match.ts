@@ -134,7 +134,7 @@ function holding(field: MappedField, stored: unknown): Condition {
 }
 
 function readOn(entity: MappedEntity, on: unknown): Pick<RowMatch, 'fields' | 'key'> {
-  if (on !== undefined && !isList(on)) throw invalid(entity, 'on', 'must list the fields of a unique key');
+  if (on !== undefined && !isList(on)) throw invalid(entity, 'on', 'must be an array of the fields of a unique key');
   const tenant = entity.roles.tenant_id;
   const fields = new Set([...(on?.map((name) => entity.field(name)) ?? entity.key), ...(tenant ? [tenant] : [])]);
   const key = entity.uniqueKeys.find((one) => one.fields.every((field) => fields.has(field)));
@@ -142,6 +142,9 @@ function readOn(entity: MappedEntity, on: unknown): Pick<RowMatch, 'fields' | 'k
   const index = entity.definition.uniqueIndexes?.find((one) =>
     one.fields.every((name) => fields.has(entity.field(name))),
   );
-  const why = index ? `, and ${index.name} does not make them unique in every row and on every engine` : '';
+  const choices = entity.uniqueKeys.map((one) => `[${one.fields.map(({ name }) => name).join(', ')}]`).join(' or ');
+  const why = index
+    ? `, and ${index.name} does not make them unique in every row and on every engine`
+    : choices && `: ${choices}`;
   throw invalid(entity, 'on', `must list the fields of a unique key${why}`);
 }
