@@ -55,7 +55,7 @@ export async function outlastingDeadlocks<Value>(
     try {
       return await work();
     } catch (error) {
-      if (channel.beforeCommit || attempt === deadlockAttempts || !dialect.isDeadlock?.(error)) throw error;
+      if (channel.isTransaction || attempt === deadlockAttempts || !dialect.isDeadlock?.(error)) throw error;
     }
   }
 }

@@ -7,6 +7,9 @@ import type { MappedEntity, SchemaMapping } from './mapping.js';
 export async function translateError(error: unknown, context: FailedWrite, statement: Statement): Promise<unknown> {
   const { entity, mapping } = context;
   const violation = mapping.dialect.violation(error);
+  const hidden = entity.fields.filter(({ definition }) => definition.hidden);
+  // Errors get logged with their causes, and here PostgreSQL quotes the whole row.
+  if (hidden.length > 0 && error instanceof Error) Reflect.deleteProperty(error, 'detail');
   switch (violation?.kind) {
     case undefined:
       return error;
@@ -17,8 +20,12 @@ export async function translateError(error: unknown, context: FailedWrite, state
       const check = declaredCheck(violation.name, entity, mapping);
       return check === undefined ? error : new CheckViolationError(entity.name, check, error);
     }
-    case 'unique':
-      return new UniqueViolationError(entity.name, uniqueFields(violation, entity), error);
+    case 'unique': {
+      const fields = uniqueFields(violation, entity);
+      // MySQL's message quotes the key's values. One that the protos do not declare may have any of the fields.
+      const mayShow = hidden.some(({ name }) => fields.length === 0 || fields.includes(name));
+      return new UniqueViolationError(entity.name, fields, mayShow ? undefined : error);
+    }
   }
 }
 

@@ -6,6 +6,7 @@ import type { Sender } from './sender.js';
 
 /** Where statements go: to any connection of the pool, or into one transaction. */
 export interface Channel {
+  readonly isTransaction: boolean;
   run(statement: Statement): Promise<Result>;
   stream(statement: Statement, chunkSize: number): AsyncIterable<Result>;
   /** In a transaction it makes a savepoint. `forApp`: the app's code runs in it, so waiting for it has a timeout. */
@@ -54,6 +55,7 @@ const nestedWaitLimit: WaitLimit = {
 
 /** A transaction or a savepoint. While a nested one is open its own statements wait, so they are not undone with it. */
 export class TransactionChannel implements Channel {
+  readonly isTransaction = true;
   readonly #turns = new Mutex();
   #hasEnded = false;
   /** Why it can no longer commit. */
@@ -92,6 +94,7 @@ export class TransactionChannel implements Channel {
 
   sharedWith(sender: Sender): Channel {
     const channel: Channel = {
+      isTransaction: true,
       run: (statement) => this.#run(sender, statement),
       stream: (statement, chunkSize) => this.#stream(sender, statement, chunkSize),
       begin: (settings, forApp) => this.#begin(sender, settings, forApp),

@@ -5,6 +5,8 @@ import { type Channel, runAndCommit, TransactionChannel } from './channel.js';
 import { Sender } from './sender.js';
 
 export class PoolChannel implements Channel {
+  readonly isTransaction = false;
+
   /**
    * Under row-level security, every statement runs in a transaction that begins with the sender's `setTenantSql`, so
    * that the setting never stays on a pooled connection, even behind PgBouncer.

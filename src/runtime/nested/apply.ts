@@ -1,9 +1,9 @@
 import { type ClientContext, type EntityContext, forEntity, includingDeleted } from '../context.js';
-import type { MappedField } from '../mapping.js';
+import type { MappedEntity, MappedField } from '../mapping.js';
 import { insertMany } from '../repository/insert.js';
 import { withKeys } from '../repository/select.js';
 import { literalOf } from '../values/codec.js';
-import { textOf, unknownValue, valuesOf } from '../wires/rows.js';
+import { textOf, unknownValue, type Values, valuesOf } from '../wires/rows.js';
 import { Children } from './children.js';
 import { inheritedBy, isTenant, storedReference } from './inherit.js';
 import { locateAmong } from './input-path.js';
@@ -86,8 +86,8 @@ export async function editRelations(
   for (const plan of plans) {
     const { relation, requests } = plan;
     const { through } = relation;
-    const targets = forEntity(context, relation.target.name);
     for (const { add, remove, replaces, parent, path } of requests) {
+      const targets = forEntity(inTenantOf(context, relation.owner, parent.row), relation.target.name);
       // Without a unique key, only the locks on both ends keep a write from the other end from making the same link.
       const locksTargets = through !== undefined && !isPairUnique(through, 'live');
       const find = await lookUp(targets, relation, [...add, ...remove], lock || locksTargets);
@@ -98,8 +98,16 @@ export async function editRelations(
       await (replaces ? members.removeAllBut(added, path.to('set'), lock) : members.remove(removed));
       await members.add(added, lock);
     }
-    await createRelated(targets, plan, [], lock);
+    // In the client's own scope: below a row that tenants share, a new one may be any tenant's.
+    await createRelated(forEntity(context, relation.target.name), plan, [], lock);
   }
+}
+
+/** An unscoped client changes what a row has in its relations as a client of that row's tenant would. */
+function inTenantOf(context: ClientContext, { roles: { tenant_id: field } }: MappedEntity, row: Values): ClientContext {
+  const { unscoped, ...scope } = context.scope;
+  if (!unscoped || !field || (row[field.index] ?? null) === null) return context;
+  return { ...context, scope: { ...scope, tenant: String(field.read(row[field.index])) } };
 }
 
 /** Inserts the new rows of a relation, their links along with `pairs`, and then the levels below. */

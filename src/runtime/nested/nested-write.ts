@@ -69,7 +69,7 @@ export function updateNested(
       if (plans.length > 0) {
         const [row = []] = await selectValues(inner, neededBy(plans), withKeys(entity, [key]), lock);
         Object.assign(root.row, row);
-        await editRelations(inTenantOf(onlyLive(inner), row), plans, lock);
+        await editRelations(onlyLive(inner), plans, lock);
       }
       const [whole] = await selectRows(inner, readSelection(entity), { where: withKeys(entity, [key]), lock });
       return whole && result.of(inner, whole);
@@ -82,18 +82,10 @@ function rootOf(entity: MappedEntity, input: unknown, rowOf: (own: unknown) => V
   return { path: new InputPath(entity), input, row: rowOf(ownValues(entity, input)) };
 }
 
-/** An unscoped client edits a row's relations as a client of that row's tenant would. */
-function inTenantOf(context: EntityContext, row: Values): EntityContext {
-  const { unscoped, ...scope } = context.scope;
-  const field = context.entity.roles.tenant_id;
-  if (!unscoped || !field || (row[field.index] ?? null) === null) return context;
-  return { ...context, scope: { ...scope, tenant: String(field.read(row[field.index])) } };
-}
-
 /**
  * In the app's own transaction, only a locking read may see what others have committed since it began. Such reads are
  * kept to that case, because on MySQL they lock gaps, and writes to different rows then deadlock.
  */
 function hasOldSnapshot({ dialect, channel }: ClientContext): boolean {
-  return dialect.repeatsReads === true && channel.beforeCommit !== undefined;
+  return dialect.repeatsReads === true && channel.isTransaction;
 }

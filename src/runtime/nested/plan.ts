@@ -32,7 +32,7 @@ export interface RelationPlan {
 }
 
 /** A client's context, with the options of the call that reach every level. */
-export interface NestedContext extends ClientContext {
+interface NestedContext extends ClientContext {
   readonly keepStamps?: boolean;
 }
 

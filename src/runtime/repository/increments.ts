@@ -75,7 +75,7 @@ function exactSum(held: unknown, amount: Decimal): bigint | string {
 }
 
 /** An increment that the engine works out. */
-export interface SumInSql {
+interface SumInSql {
   readonly field: MappedField;
   readonly sum: string;
   /** A condition that holds only for rows whose sum is exact, fits the column and keeps the rules. */

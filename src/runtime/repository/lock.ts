@@ -12,7 +12,7 @@ export function readLock({ entity, channel }: EntityContext, lock: unknown): Loc
   if (lock !== true && lock !== 'skipLocked' && lock !== 'noWait')
     throw invalid(entity, 'lock', "must be true, 'skipLocked' or 'noWait'");
   if (entity.isView) throw invalid(entity, 'lock', 'is not for a view');
-  if (channel.beforeCommit) return lock;
+  if (channel.isTransaction) return lock;
   throw new HopeDbError(`a lock on ${entity.name} would end with its statement, since no transaction is open`, {
     hint: 'read inside $transaction, with the client that its callback is given',
   });
