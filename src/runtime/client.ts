@@ -66,10 +66,10 @@ export async function openDatabase(
   const pool = await openPool(target);
   try {
     const dialect = definition.int64 ? { ...pool.dialect, int64: definition.int64 } : pool.dialect;
-    if (definition.rowLevelSecurity && isForApp) await warnIfExemptFromPolicies(pool);
+    const isExempt = definition.rowLevelSecurity && isForApp && (await warnIfExemptFromPolicies(pool));
     const storedNames = await readStoredNames(pool);
     const stale = isForApp && (await findStale(pool, definition, storedNames));
-    const mapping = new SchemaMapping(definition, dialect, storedNames, clock, stale);
+    const mapping = new SchemaMapping(definition, dialect, storedNames, clock, stale, isExempt);
     const explainCommit = (error: unknown, channel: Channel): unknown =>
       translateCommitError(error, { mapping, channel });
     const senderFor = ({ tenant, unscoped }: ClientScope): Sender => {

@@ -23,6 +23,8 @@ export class SchemaMapping {
     readonly clock: () => Date = () => new Date(),
     /** The entities and views that have a wire in the database and not in the definition, with the reason to give. */
     readonly stale?: ReadonlyMap<string, string>,
+    /** The role is one to which row-level security does not apply. */
+    readonly isExemptFromPolicies = false,
   ) {}
 
   /** An entity or a view, by its name in `$kysely`. */

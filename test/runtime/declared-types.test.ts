@@ -1,10 +1,14 @@
 import { sql } from 'kysely';
+import * as mysqlHelpers from 'kysely/helpers/mysql';
+import * as postgresHelpers from 'kysely/helpers/postgres';
+import * as sqliteHelpers from 'kysely/helpers/sqlite';
 import { expect, test } from 'vitest';
 import { ValidationError } from '../../src/runtime/index.js';
 import { migratedClient } from '../support/client.js';
 import { describeEngines, mysqlFamily, postgres, skipWithoutIcu, sqlite } from '../support/engines.js';
 import { dbField, entity, field } from '../support/proto.js';
 
+const helpers = { postgres: postgresHelpers, mysql: mysqlHelpers, sqlite: sqliteHelpers };
 const uuid = '123e4567-e89b-42d3-a456-426614174000';
 const rating = `enum Rating { R = 0; PG_13 = 1 [(hope.db.value) = { label: "PG-13" }]; G = 2 [(hope.db.value) = { label: "it's \\"G\\"" }]; }`;
 const timestamp = 'google.protobuf.Timestamp';
@@ -39,6 +43,8 @@ async function roundTrip(engine, samples: Sample[]) {
         .toEqual([value, value, value]);
       const query = db.$kysely.selectFrom('item').select(select).where(name, '=', created[name]).orderBy('id');
       expect.soft(await query.execute(), label).toEqual(found);
+      const nested = db.$kysely.selectNoFrom(helpers[engine.family].jsonArrayFrom(query).as('found'));
+      expect.soft(await nested.execute(), label).toEqual([{ found }]);
       expect.soft(await db.item.count({ where: { [name]: { notIn: [value] } } }), label).toBe(3 * values.length - 3);
     }
     if (!/array|JSON/.test(options)) {

@@ -66,7 +66,8 @@ const jsonBuilder: JsonBuilder = {
     // Whenever MySQL parses JSON again, a number with a fraction becomes a double that is near it. Without a length,
     // MariaDB cuts a double's text at 22 characters.
     if (family === 'float') return ['cast(', subject, ' as char(400))'];
-    return isJson || family === 'decimal' ? ['concat(cast(', subject, " as char), '')"] : undefined;
+    const isText = isJson || family === 'decimal' || /^json$/i.test(type.native ?? '');
+    return isText ? ['concat(cast(', subject, " as char), '')"] : undefined;
   },
   dropsOrder: true,
 };

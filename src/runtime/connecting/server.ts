@@ -17,13 +17,15 @@ export async function readStoredNames(pool: Pool): Promise<StoredNames> {
   return StoredNames.fromRows(rows, pool.dialect.fold);
 }
 
-export async function warnIfExemptFromPolicies(pool: Pool): Promise<void> {
+/** Gives whether the role is exempt. */
+export async function warnIfExemptFromPolicies(pool: Pool): Promise<boolean> {
   const { roleExemptFromPolicies } = pool.dialect;
   const [row] = roleExemptFromPolicies ? await rowsOf(pool, roleExemptFromPolicies) : [];
-  if (!row) return;
+  if (!row) return false;
   process.emitWarning(`row-level security does not apply to the role ${row[0]}, which ${row[1]}`, {
     type: 'HopeDbWarning',
     code: 'HOPE_DB_POLICIES_BYPASSED',
     detail: "Raw SQL reaches every tenant's rows. Connect as a role that is neither a superuser nor has BYPASSRLS.",
   });
+  return true;
 }

@@ -1,6 +1,7 @@
 import { type RawBuilder, sql } from 'kysely';
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { connect, ScopeError } from '../../../src/runtime/index.js';
+import { isUnfriendly } from '../../support/unfriendly.js';
 import { definition } from '../generated/definition.js';
 import type { Database, DatabaseTypes } from '../generated/index.js';
 import type { Store } from '../store.js';
@@ -55,12 +56,22 @@ export function kyselyRaw(store: Store): void {
       for (const query of queries) expect(() => query.compile()).toThrow(ScopeError);
       expect(() => sql`select ${fragment}`.compile($kysely)).toThrow(ScopeError);
     }
+    const locked = $kysely.selectFrom(['country', 'note']).select('code');
+    expect(() =>
+      locked.modifyEnd(sql`for update of ${sql.table('country')}, ${sql.table('note')}`).compile(),
+    ).not.toThrow();
     const byAlias = sql<string>`(select max(NAME) from ${sql.table('n')})`;
     await expect($kysely.updateTable('note as n').set({ name: byAlias }).execute()).rejects.toThrow(ScopeError);
     const notes = $kysely.selectFrom('note').select('id');
     await expect(notes.modifyEnd(sql`, ${sql.id('note')} o`).execute()).rejects.toThrow(ScopeError);
     await expect(notes.where('id', 'in', sql.id('note').$castTo<bigint>()).execute()).rejects.toThrow(ScopeError);
     await expect(sql`delete from ${sql.id('NOTE')}`.execute($kysely)).rejects.toThrow(ScopeError);
+  });
+
+  test('with row-level security, such a table is scoped where the role is bound by it, and else refused', async () => {
+    const highest = store.ann.$kysely.selectNoFrom(sql`(select max(NAME) from ${sql.id('note')})`.as('name'));
+    if (family === 'postgres' && isUnfriendly) expect(await highest.execute()).toEqual([{ name: '2' }]);
+    else await expect(highest.execute()).rejects.toThrow(ScopeError);
   });
 
   test('the same name is taken before a column, as a column, and under unscoped', async () => {

@@ -111,7 +111,8 @@ function valueReader(type: EngineType, dialect: RuntimeDialect): Reader {
 /** What the driver would have given for the value outside JSON. */
 function asFromDriver(json: string, { type }: EngineType, dialect: RuntimeDialect): unknown {
   if (dialect.hasRichTypes) {
-    if (type.name === 'JSON') return json;
+    const isJson = type.name === 'JSON' ? !type.arrayOf : /^jsonb?$/i.test(type.native ?? '');
+    if (isJson) return json;
     // Each item is written as in PostgreSQL's text of an array.
     const quoted = (item: string): string => `"${stringIn(item).replace(/["\\]/g, '\\$&')}"`;
     const items = partsOf(json.startsWith('[') ? json : '', '[', ']');

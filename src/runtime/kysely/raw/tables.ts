@@ -6,7 +6,8 @@ import { nameIn, piecesOf, tablePositions, type Word, wordsOf } from './words.js
 
 /** Whether the client may read any row that raw SQL can give it. */
 export function isGuarded({ mapping, dialect, scope }: ClientContext): boolean {
-  return Boolean(scope.unscoped ?? (mapping.definition.rowLevelSecurity && dialect.confine));
+  const hasPolicies = mapping.definition.rowLevelSecurity && dialect.confine && !mapping.isExemptFromPolicies;
+  return Boolean(scope.unscoped ?? hasPolicies);
 }
 
 export function notScoped(name: string): Error {

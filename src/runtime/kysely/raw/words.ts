@@ -92,7 +92,7 @@ export function tablePositions(words: readonly Word[]): number[] {
       expectsTable = false;
     } else if (key === ',') {
       expectsTable = level.listsTables;
-    } else if (afterTables.has(key) && before !== 'FOR') {
+    } else if (endsTables(key, before)) {
       level = { listsTables: false, isWordy: false };
       expectsTable = false;
     } else if (leadsToTable(key, before, after, level)) {
@@ -104,6 +104,11 @@ export function tablePositions(words: readonly Word[]): number[] {
     }
   }
   return positions;
+}
+
+function endsTables(key: string, before: string): boolean {
+  // FOR UPDATE OF lists tables that are read already, and FOR ORDER BY is a part of an index hint.
+  return key === 'OF' ? before === 'UPDATE' || before === 'SHARE' : afterTables.has(key) && before !== 'FOR';
 }
 
 function leadsToTable(key: string, before: string, after: string, { isWordy }: Level): boolean {
