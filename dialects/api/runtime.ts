@@ -174,6 +174,8 @@ export interface ForwardReferences {
 
 /** What follows a subject to test it against any number of values. Undefined if each value needs a parameter. */
 export interface LongLists {
+  /** Whether `values` is quicker than a parameter for each, however few they are. */
+  readonly suitsShortLists?: true;
   values(values: readonly unknown[], type: ColumnType): Template | undefined;
   /** For several columns in parentheses. */
   rows(rows: readonly (readonly unknown[])[], columns: readonly ListedColumn[]): Template | undefined;

@@ -22,8 +22,8 @@ export function forEntity({ mapping, dialect, channel, scope }: ClientContext, n
 }
 
 /** The context for a relation's target, or for the entity that links it. */
-export function forRelated(context: ClientContext, entity: MappedEntity): EntityContext {
-  return { ...context, scope: relatedScope(context.scope), entity };
+export function forRelated({ mapping, dialect, channel, scope }: ClientContext, entity: MappedEntity): EntityContext {
+  return { mapping, dialect, channel, scope: relatedScope(scope), entity };
 }
 
 export function includingDeleted<Given extends ClientContext>(context: Given): Given {

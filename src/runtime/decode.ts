@@ -23,8 +23,8 @@ export function rowDecoder(
   others: readonly string[] = [],
 ): RowDecoder {
   // Copies of one object share its V8 hidden class, which is far quicker than adding properties to each.
-  const names = [...columns.map(({ name }) => name), ...others];
-  const blank: Row = Object.fromEntries(names.map((name) => [name, null]));
+  const blank: Row = Object.fromEntries(columns.map(({ name }) => [name, null]));
+  for (const name of others) blank[name] = null;
   return (raw) => {
     const row = { ...blank };
     let index = 0;

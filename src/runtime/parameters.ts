@@ -43,7 +43,8 @@ export class Parameters {
   /** The condition that the columns equal any one of the rows. Given their `fields`, there may be any number of rows. */
   among(columns: readonly string[], rows: readonly (readonly unknown[])[], fields?: readonly ListedColumn[]): string {
     if (rows.length === 0) return '1 = 0';
-    const list = fields && isSentWhole(rows.length, fields) && this.#longList(rows, fields);
+    const isQuicker = rows.length > 1 && columns.length === 1 && this.dialect.longLists.suitsShortLists;
+    const list = fields && (isQuicker || isSentWhole(rows.length, fields)) && this.#longList(rows, fields);
     if (list) return this.fill([subject, ...list], columns.length > 1 ? `(${columns.join(', ')})` : columns.join(''));
     if (rows.length > 1 && columns.length === 1) return `${columns[0]} in ${this.list(rows.map(([value]) => value))}`;
     const equal = rows.map((row) =>

@@ -4,6 +4,7 @@ import { template } from '../../shared/sql/template.js';
 
 /** A list is one array for each column. It takes its type from the column, whatever this database calls the type. */
 export const longLists: LongLists = {
+  suitsShortLists: true,
   values: (values, type) => (isArray(type) ? undefined : template` = any(${arrayOf(values)})`),
   rows(rows, columns) {
     if (columns.some(({ type }) => isArray(type))) return undefined;

@@ -19,7 +19,7 @@ export function selectShaped(shape: Shape, clauses: SelectClauses): Promise<Row[
 async function selectWithRelations(shape: Shape, clauses: SelectClauses): Promise<Row[]> {
   // A join would lock the related rows too on MariaDB, and on PostgreSQL give them as they were before the wait.
   const layout = new Layout(shape, !clauses.lock);
-  const { rows } = await select(shape.context, layout.columns, { ...clauses, joins: layout.joins });
+  const { rows } = await select(shape.context, layout.columns, { joins: layout.joins, ...clauses });
   return complete(layout, rows);
 }
 
@@ -43,7 +43,7 @@ async function loadRows(parents: Parents, { relation, shape, clauses }: Related)
   const isCut = clauses.limit !== undefined || Boolean(clauses.offset);
   // Joins and counts would be made for the rows that are cut off too.
   const layout = new Layout(shape, !isCut, parents);
-  const ofParents = { ...clauses, where: allOf([parents.where, clauses.where]), joins: layout.joins };
+  const ofParents = { joins: layout.joins, ...clauses, where: allOf([parents.where, clauses.where]) };
   const { rows } = await (isCut
     ? context.channel.run(cutForEachParent(context, layout, parents, ofParents))
     : select(context, layout.columns, ofParents));

@@ -63,11 +63,13 @@ export function joinSql({ dialect }: EntityContext, owner: Columns, anchors: rea
 }
 
 function paired(near: readonly MappedField[], far: readonly MappedField[], kind: Match['kind']): Match[] {
-  return near.flatMap((field, index) => (far[index] ? { near: field, far: far[index], kind } : []));
+  return near
+    .map((field, index) => far[index] && { near: field, far: far[index], kind })
+    .filter((one) => one !== undefined);
 }
 
 function anchored(matches: readonly Match[], columns: Columns): Anchor[] {
-  return matches.map((match) => ({ ...match, sql: columns(match.far) }));
+  return matches.map(({ near, far, kind }) => ({ near, far, kind, sql: columns(far) }));
 }
 
 /** Whether two links in scope may join the same two rows, which are related only once all the same. */

@@ -67,15 +67,15 @@ export function matching(context: EntityContext, options: Options, forPage = fal
 }
 
 export function allOf(conditions: readonly Condition[]): Condition {
-  const lookups = conditions.flatMap(({ lookup }) => lookup ?? []);
-  return lookingUp(lookups.includes('uniqueKey') ? 'uniqueKey' : lookups[0], (parameters) =>
-    all(conditions.map((condition) => condition(parameters))),
-  );
+  const best = conditions.find(({ lookup }) => lookup === 'uniqueKey') ?? conditions.find(({ lookup }) => lookup);
+  return lookingUp(best?.lookup, (parameters) => all(conditions.map((condition) => condition(parameters))));
 }
 
 /** Says what a condition finds its rows by, which changes how the tenant is tested but never which rows match. */
 export function lookingUp(lookup: Lookup | undefined, condition: Condition): Condition {
-  return Object.assign((parameters: Parameters) => condition(parameters), { lookup });
+  const marked = (parameters: Parameters): string => condition(parameters);
+  marked.lookup = lookup;
+  return marked;
 }
 
 export function withKeys(entity: MappedEntity, keys: readonly (readonly unknown[])[]): Condition {

@@ -16,8 +16,10 @@ export interface ClientScope {
 }
 
 /** The scope of the rows that a relation leads to, and of the rows that link them. */
-export function relatedScope({ withDeleted: _, ...scope }: ClientScope): ClientScope {
-  return scope.withDeletedRelations ? { ...scope, withDeleted: true } : scope;
+export function relatedScope(scope: ClientScope): ClientScope {
+  return scope.withDeleted === scope.withDeletedRelations
+    ? scope
+    : { ...scope, withDeleted: scope.withDeletedRelations };
 }
 
 /** A field, and how a statement names it. */
