@@ -12,10 +12,10 @@ export interface ValueInfo {
   readonly origin?: MappedField | undefined;
   readonly notNull?: boolean | undefined;
   /** Set when it is JSON, or an array, that the query builds from values of known types. */
-  readonly shape?: Shape | undefined;
+  readonly shape?: JsonShape | undefined;
 }
 
-export type Shape =
+export type JsonShape =
   | { readonly kind: 'object'; readonly members: ReadonlyMap<string | undefined, ValueInfo> }
   /** An `array` is PostgreSQL's own, and a `value` is one value as JSON. */
   | { readonly kind: 'list' | 'array' | 'value'; readonly of: ValueInfo };
@@ -161,7 +161,7 @@ export function asColumn({ name, type, origin, shape }: OutputColumn): OutputCol
   return { name, type, origin, shape };
 }
 
-export function objectOf(columns: readonly OutputColumn[]): Shape {
+export function objectOf(columns: readonly OutputColumn[]): JsonShape {
   return { kind: 'object', members: new Map(columns.map((column) => [column.name, asColumn(column)])) };
 }
 

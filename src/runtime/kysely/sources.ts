@@ -1,7 +1,7 @@
 import { AliasNode, FromNode, IdentifierNode, type OperationNode, SelectQueryNode, TableNode, ValueNode } from 'kysely';
 import type { ClientContext } from '../context.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
-import { hiddenBy, isLive, tenantIn } from '../wires/scope.js';
+import { deletedFlagIn, isLive, tenantIn } from '../wires/scope.js';
 import { expression, within } from './expression.js';
 import { asColumn, columnsOf, type Frame, type QuerySource, type Rewritten } from './frame.js';
 import { aliased, separated, spliced, unscopable, unwrapped, withoutAlias } from './nodes.js';
@@ -93,7 +93,7 @@ export function inScope(
   column: (field: MappedField) => string,
 ): OperationNode[] {
   const tenant = tenantIn(entity, scope);
-  const flag = hiddenBy(entity, scope);
+  const flag = deletedFlagIn(entity, scope);
   return [
     ...(tenant ? [spliced(`${column(tenant.field)} = `, ValueNode.create(tenant.value))] : []),
     ...(flag ? [spliced(isLive(column(flag)))] : []),

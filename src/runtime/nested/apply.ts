@@ -1,7 +1,7 @@
 import { type ClientContext, type EntityContext, forEntity, includingDeleted } from '../context.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
-import { insertMany } from '../repository/insert.js';
 import { withKeys } from '../repository/select.js';
+import { insertMany } from '../repository/write/insert.js';
 import { literalOf } from '../values/codec.js';
 import { textOf, unknownValue, type Values, valuesOf } from '../wires/rows.js';
 import { Children } from './children.js';

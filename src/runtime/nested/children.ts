@@ -2,7 +2,7 @@ import type { EntityContext } from '../context.js';
 import { ValidationError } from '../errors.js';
 import type { MappedRelation } from '../mapping.js';
 import { allOf, type Condition, withKeys, withValues } from '../repository/select.js';
-import { updateRows } from '../repository/update.js';
+import { updateRows } from '../repository/write/update.js';
 import { changedValues, keyText, textOf, type Values, valuesOf } from '../wires/rows.js';
 import { type Inheritance, isTenant, keepForms, operands, paired, referred } from './inherit.js';
 import { type InputPath, locateAmong } from './input-path.js';

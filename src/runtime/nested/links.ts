@@ -1,9 +1,9 @@
 import { type ClientContext, type EntityContext, forEntity, includingDeleted } from '../context.js';
 import { UniqueViolationError } from '../errors.js';
 import type { MappedLink, MappedRelation } from '../mapping.js';
-import { insertMany } from '../repository/insert.js';
 import { allOf, type Condition, withValues } from '../repository/select.js';
-import { deleteRows, updateRows } from '../repository/update.js';
+import { insertMany } from '../repository/write/insert.js';
+import { deleteRows, updateRows } from '../repository/write/update.js';
 import { keyText, textOf, type Values } from '../wires/rows.js';
 import { operands, paired } from './inherit.js';
 import { type InputPath, locateAmong } from './input-path.js';

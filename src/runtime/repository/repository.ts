@@ -9,17 +9,17 @@ import { isList } from '../values/guards.js';
 import { newRows } from '../wires/rows.js';
 import { isLive } from '../wires/scope.js';
 import { Filter } from './filter.js';
-import { readChanges } from './increments.js';
-import { insertMany, insertOne } from './insert.js';
 import { KeyedReadRepository } from './keyed-reader.js';
 import { always } from './logic.js';
 import { type Options, readKey, readOptions, readSelection } from './options.js';
 import { ReadRepository } from './reader.js';
 import { allOf, type Condition, matching, selectRows, withKeys, withValues } from './select.js';
 import { isInexactKey, otherStoredKey } from './stored-key.js';
-import { deleteRows, removeRows, updateRow, updateRows } from './update.js';
 import { upsertRows } from './upsert/many.js';
 import { upsertRow } from './upsert/one.js';
+import { readChanges } from './write/increments.js';
+import { insertMany, insertOne } from './write/insert.js';
+import { deleteRows, removeRows, updateRow, updateRows } from './write/update.js';
 
 const resultOptions = ['with', 'count', 'reveal'];
 

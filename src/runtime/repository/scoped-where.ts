@@ -1,6 +1,6 @@
 import type { EntityContext } from '../context.js';
 import type { Parameters } from '../parameters.js';
-import { hiddenBy, isLive, type Lookup, ofTenant, tenantIn } from '../wires/scope.js';
+import { deletedFlagIn, isLive, type Lookup, ofTenant, tenantIn } from '../wires/scope.js';
 import { all, always } from './logic.js';
 
 /** A WHERE clause of the condition, whose parameters were the last to be added, and of the tenant and soft-delete ones. */
@@ -11,7 +11,7 @@ export function scopedWhere(
   lookup?: Lookup,
 ): string {
   const tenant = tenantIn(entity, scope);
-  const flag = hiddenBy(entity, scope);
+  const flag = deletedFlagIn(entity, scope);
   const sql = all([
     condition,
     tenant ? ofTenant(tenant.field, tenant.value, parameters, lookup) : always,

@@ -75,7 +75,7 @@ export function identifierFor({ family }: MappedField, identifier: unknown): unk
 }
 
 /** The soft-delete flag to filter by, unless the scope includes deleted rows. */
-export function hiddenBy(entity: MappedEntity, scope: ClientScope): MappedField | undefined {
+export function deletedFlagIn(entity: MappedEntity, scope: ClientScope): MappedField | undefined {
   return scope.withDeleted ? undefined : entity.roles.deleted;
 }
 

@@ -11,7 +11,7 @@ import {
 import type { EngineType } from '../../values/engine-type.js';
 import { columnReference } from '../columns.js';
 import { argument, expression } from '../expression.js';
-import { type Frame, objectOf, type Shape, type Typed } from '../frame.js';
+import { type Frame, type JsonShape, objectOf, type Typed } from '../frame.js';
 import { isValue, unwrapped, valueIn, withoutAlias } from '../nodes.js';
 import { type Call, callIn } from './call.js';
 import { exact, rowsAsJson } from './rows.js';
@@ -26,7 +26,7 @@ const helpers: ReadonlyMap<string, 'list' | 'object'> = new Map([
   ['(select json_object(?) from ? as obj)', 'object'],
 ]);
 
-const builders: readonly (readonly [name: RegExp, kind: Shape['kind']])[] = [
+const builders: readonly (readonly [name: RegExp, kind: JsonShape['kind']])[] = [
   [/^(jsonb?_build_object|json_object)$/i, 'object'],
   [/^(jsonb?_agg|json_arrayagg|json_group_array)$/i, 'list'],
   [/^array_agg$/i, 'array'],
@@ -97,7 +97,7 @@ function mayBuild(wrapped: OperationNode, frame: Frame): boolean {
   return (RawNode.is(node) && helpers.has(node.sqlFragments.join('?'))) || kindOf(callIn(node, frame)) !== undefined;
 }
 
-function kindOf(call: Call | undefined): Shape['kind'] | undefined {
+function kindOf(call: Call | undefined): JsonShape['kind'] | undefined {
   return call && builders.find(([name]) => name.test(call.name))?.[1];
 }
 

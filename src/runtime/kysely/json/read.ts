@@ -6,14 +6,14 @@ import { unreadable } from '../../values/codec.js';
 import type { EngineType } from '../../values/engine-type.js';
 import { InvalidValue } from '../../values/guards.js';
 import { itemsOfArray } from '../../values/list.js';
-import type { Shape, ValueInfo } from '../frame.js';
+import type { JsonShape, ValueInfo } from '../frame.js';
 import { isTotal } from '../values.js';
 
 /** Reads the text of one JSON value. `JSON.parse` would round its numbers before their types are known. */
 type Reader = (json: string) => unknown;
 
 /** Decodes a column that a query has built as JSON or as an array, so that each value in it is as it is outside. */
-export function shapeReader(shape: Shape, dialect: RuntimeDialect): (raw: unknown) => unknown {
+export function shapeReader(shape: JsonShape, dialect: RuntimeDialect): (raw: unknown) => unknown {
   if (shape.kind === 'array') return arrayReader(shape.of, dialect);
   const read = readerOf({ shape }, dialect);
   return (raw) => read(String(raw).trim());
@@ -35,7 +35,7 @@ function readerOf({ type, shape }: ValueInfo, dialect: RuntimeDialect): Reader {
   return (json) => (json === 'null' ? null : read(json));
 }
 
-function containerReader(shape: Shape, dialect: RuntimeDialect): Reader {
+function containerReader(shape: JsonShape, dialect: RuntimeDialect): Reader {
   if (shape.kind === 'value') return readerOf(shape.of, dialect);
   if (shape.kind !== 'object') {
     const read = readerOf(shape.of, dialect);

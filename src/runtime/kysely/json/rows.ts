@@ -14,7 +14,7 @@ import {
 } from 'kysely';
 import type { JsonBuilder } from '../../../../dialects/api/runtime.js';
 import { columnName } from '../columns.js';
-import { type Frame, type OutputColumn, objectOf, type Shape, type Typed } from '../frame.js';
+import { type Frame, type JsonShape, type OutputColumn, objectOf, type Typed } from '../frame.js';
 import { aliased, childrenOf, separated, spliced, withoutAlias } from '../nodes.js';
 import { filled } from '../normalized.js';
 
@@ -30,7 +30,7 @@ export function rowsAsJson(helper: RawNode, kind: 'list' | 'object', frame: Fram
   if (!written || !SelectQueryNode.is(written)) return undefined;
   const { node: rows, outputs } = frame.subquery(written);
   const object = objectOf(outputs);
-  const shape: Shape = kind === 'list' ? { kind, of: { shape: object } } : object;
+  const shape: JsonShape = kind === 'list' ? { kind, of: { shape: object } } : object;
   const { jsonBuilder, noLimit } = frame.context.dialect;
   const listsColumns = helper.parameters.length > 1;
   if (!jsonBuilder || !listsColumns || !SelectQueryNode.is(rows)) {

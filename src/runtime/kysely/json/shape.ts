@@ -1,8 +1,8 @@
-import type { Shape, ValueInfo } from '../frame.js';
+import type { JsonShape, ValueInfo } from '../frame.js';
 import { commonType } from '../values.js';
 
 /** Of two branches, either of which may give the value. Objects have the members of both. */
-export function commonShape(a: Shape | undefined, b: Shape | undefined): Shape | undefined {
+export function commonShape(a: JsonShape | undefined, b: JsonShape | undefined): JsonShape | undefined {
   if (!a || !b) return a ?? b;
   if (a.kind !== 'object' || b.kind !== 'object') {
     return a.kind !== 'object' && b.kind === a.kind ? { kind: a.kind, of: commonInfo(a.of, b.of) } : undefined;

@@ -6,9 +6,9 @@ import { chunksOf } from '../../parameters.js';
 import { referenceChecks, verifyReferences } from '../../wires/references.js';
 import { addStamps, givenRows, isOverwritten, keyText, type Values } from '../../wires/rows.js';
 import { nextVersion } from '../../wires/stamps.js';
-import { insertAndFind, insertMany } from '../insert.js';
 import { allOf, type Condition, selectKeys, withKeys } from '../select.js';
-import { rowsPerCase, updateEach, withKey } from '../update-each.js';
+import { insertAndFind, insertMany } from '../write/insert.js';
+import { rowsPerCase, updateEach, withKey } from '../write/update-each.js';
 import { RowMatch } from './match.js';
 import { upsertNatively } from './native.js';
 

@@ -6,11 +6,11 @@ import { literalOf } from '../../values/codec.js';
 import { Comparison } from '../../values/comparison.js';
 import { isList } from '../../values/guards.js';
 import { textOf, type Values } from '../../wires/rows.js';
-import { charactersPerStatement, runsOf } from '../batches.js';
 import { any } from '../logic.js';
 import { columnList, requireKey } from '../options.js';
 import { allOf, type Condition, keyIn, lookingUp, select, withValues } from '../select.js';
-import { rowsPerCase } from '../update-each.js';
+import { charactersPerStatement, runsOf } from '../write/batches.js';
+import { rowsPerCase } from '../write/update-each.js';
 
 type UniqueKey = MappedEntity['uniqueKeys'][number];
 

@@ -8,7 +8,7 @@ import { referenceChecks, verifyReferences } from '../../wires/references.js';
 import { addStamps, isOverwritten, type Values } from '../../wires/rows.js';
 import { isLive } from '../../wires/scope.js';
 import { raisedVersion, stampsFor } from '../../wires/stamps.js';
-import { runsOf } from '../batches.js';
+import { runsOf } from '../write/batches.js';
 import type { RowMatch } from './match.js';
 
 // INSERT … ON CONFLICT from arrays, for the calls in which it does just what `upsert` would do row by row.

@@ -2,9 +2,9 @@ import { atomically, type EntityContext, onlyLive } from '../../context.js';
 import type { Row } from '../../decode.js';
 import { UniqueViolationError } from '../../errors.js';
 import { newRows, refusalToUpdate } from '../../wires/rows.js';
-import { insertOne } from '../insert.js';
 import { allOf, selectKeys, withKeys } from '../select.js';
-import { updateRow } from '../update.js';
+import { insertOne } from '../write/insert.js';
+import { updateRow } from '../write/update.js';
 import { RowMatch } from './match.js';
 
 const attempts = 3;

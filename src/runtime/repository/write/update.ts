@@ -1,16 +1,16 @@
-import type { Stored } from '../../../dialects/api/runtime.js';
-import { atomically, type EntityContext, write } from '../context.js';
-import type { Row } from '../decode.js';
-import type { MappedField } from '../mapping.js';
-import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
-import { referenceChecks, verifyReferences } from '../wires/references.js';
-import type { Values } from '../wires/rows.js';
-import { stampsFor, type WriteAction } from '../wires/stamps.js';
+import type { Stored } from '../../../../dialects/api/runtime.js';
+import { atomically, type EntityContext, write } from '../../context.js';
+import type { Row } from '../../decode.js';
+import type { MappedField } from '../../mapping.js';
+import { chunksOf, keysPerStatement, Parameters } from '../../parameters.js';
+import { referenceChecks, verifyReferences } from '../../wires/references.js';
+import type { Values } from '../../wires/rows.js';
+import { stampsFor, type WriteAction } from '../../wires/stamps.js';
+import { all } from '../logic.js';
+import { readSelection } from '../options.js';
+import { allOf, type Condition, select, selectKeys, selectRows, whereSql, withKeys } from '../select.js';
 import { type Assigned, type Assignments, assignByKeys, updatePrimary } from './assign.js';
 import { type Increment, sumInSql } from './increments.js';
-import { all } from './logic.js';
-import { readSelection } from './options.js';
-import { allOf, type Condition, select, selectKeys, selectRows, whereSql, withKeys } from './select.js';
 import { incrementedRows, updateEach } from './update-each.js';
 
 /** A write to rows that exist. */

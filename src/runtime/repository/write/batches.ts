@@ -1,4 +1,4 @@
-import type { Values } from '../wires/rows.js';
+import type { Values } from '../../wires/rows.js';
 
 // Well under the smallest max_allowed_packet that a MySQL server is likely to have.
 export const charactersPerStatement = 1_000_000;

@@ -1,14 +1,14 @@
-import type { Stored } from '../../../dialects/api/runtime.js';
-import { HopeDbError } from '../../errors.js';
-import { groupBy } from '../../group-by.js';
-import type { EntityContext } from '../context.js';
-import type { MappedField } from '../mapping.js';
-import { Parameters } from '../parameters.js';
-import { keyText, type Values, valuesOf } from '../wires/rows.js';
+import type { Stored } from '../../../../dialects/api/runtime.js';
+import { HopeDbError } from '../../../errors.js';
+import { groupBy } from '../../../group-by.js';
+import type { EntityContext } from '../../context.js';
+import type { MappedField } from '../../mapping.js';
+import { Parameters } from '../../parameters.js';
+import { keyText, type Values, valuesOf } from '../../wires/rows.js';
+import { keyIn, lockSql } from '../select.js';
 import { type Assignments, assignByKeys } from './assign.js';
 import { charactersPerStatement, runsOf } from './batches.js';
 import { type Increment, incremented } from './increments.js';
-import { keyIn, lockSql } from './select.js';
 
 /** Writes to each row its own values, and `shared` where it has none. A row has its key, and is already locked. */
 export async function updateEach(context: EntityContext, rows: readonly Values[], shared: Assignments): Promise<void> {

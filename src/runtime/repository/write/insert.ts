@@ -1,16 +1,16 @@
-import type { Statement, Stored } from '../../../dialects/api/runtime.js';
-import { atomically, type EntityContext, includingDeleted, write } from '../context.js';
-import type { Row } from '../decode.js';
-import type { MappedField, MappedTable } from '../mapping.js';
-import { Parameters } from '../parameters.js';
-import { prepareKeys } from '../wires/keys.js';
-import { referenceChecks, verifyReferences } from '../wires/references.js';
-import type { Values } from '../wires/rows.js';
-import { defaultOf } from '../wires/stamps.js';
+import type { Statement, Stored } from '../../../../dialects/api/runtime.js';
+import { atomically, type EntityContext, includingDeleted, write } from '../../context.js';
+import type { Row } from '../../decode.js';
+import type { MappedField, MappedTable } from '../../mapping.js';
+import { Parameters } from '../../parameters.js';
+import { prepareKeys } from '../../wires/keys.js';
+import { referenceChecks, verifyReferences } from '../../wires/references.js';
+import type { Values } from '../../wires/rows.js';
+import { defaultOf } from '../../wires/stamps.js';
+import { readSelection } from '../options.js';
+import { keyIn } from '../select.js';
 import { charactersPerStatement, weightOf } from './batches.js';
-import { readSelection } from './options.js';
 import { computeDefaults, readBack, unknownKey } from './read-back.js';
-import { keyIn } from './select.js';
 
 const rowsPerStatement = 2000;
 

@@ -1,11 +1,11 @@
-import type { Result } from '../../../dialects/api/runtime.js';
-import { type EntityContext, write } from '../context.js';
-import type { MappedField, MappedTable } from '../mapping.js';
-import { chunksOf, keysPerStatement, Parameters } from '../parameters.js';
-import type { Values } from '../wires/rows.js';
-import { nextVersion, raisedVersion } from '../wires/stamps.js';
-import { columnList } from './options.js';
-import { type Condition, whereSql, withKeys } from './select.js';
+import type { Result } from '../../../../dialects/api/runtime.js';
+import { type EntityContext, write } from '../../context.js';
+import type { MappedField, MappedTable } from '../../mapping.js';
+import { chunksOf, keysPerStatement, Parameters } from '../../parameters.js';
+import type { Values } from '../../wires/rows.js';
+import { nextVersion, raisedVersion } from '../../wires/stamps.js';
+import { columnList } from '../options.js';
+import { type Condition, whereSql, withKeys } from '../select.js';
 
 /** What an UPDATE sets a field to: a value, the next version, or SQL. */
 export type Assigned = Values[number] | typeof nextVersion | ((parameters: Parameters) => string);

@@ -1,9 +1,9 @@
-import { integerRange } from '../../model/column-type.js';
-import { align, type Decimal, formatDecimal, parseDecimal, withPlaces } from '../../model/decimal.js';
-import { invalid } from '../errors.js';
-import type { MappedEntity, MappedField } from '../mapping.js';
-import { InvalidValue, isPlainObject, isRecord } from '../values/guards.js';
-import { changedValues, refusalToUpdate, type Values } from '../wires/rows.js';
+import { integerRange } from '../../../model/column-type.js';
+import { align, type Decimal, formatDecimal, parseDecimal, withPlaces } from '../../../model/decimal.js';
+import { invalid } from '../../errors.js';
+import type { MappedEntity, MappedField } from '../../mapping.js';
+import { InvalidValue, isPlainObject, isRecord } from '../../values/guards.js';
+import { changedValues, refusalToUpdate, type Values } from '../../wires/rows.js';
 
 /** An amount to add to what a field holds. */
 export interface Increment {

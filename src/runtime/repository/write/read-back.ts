@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { HopeDbError } from '../../errors.js';
-import type { EntityContext } from '../context.js';
-import type { Row } from '../decode.js';
-import type { MappedField } from '../mapping.js';
-import type { Values } from '../wires/rows.js';
-import { defaultOf } from '../wires/stamps.js';
-import { readSelection } from './options.js';
-import { allOf, type Condition, selectRows, withKeys, withValues } from './select.js';
+import { HopeDbError } from '../../../errors.js';
+import type { EntityContext } from '../../context.js';
+import type { Row } from '../../decode.js';
+import type { MappedField } from '../../mapping.js';
+import type { Values } from '../../wires/rows.js';
+import { defaultOf } from '../../wires/stamps.js';
+import { readSelection } from '../options.js';
+import { allOf, type Condition, selectRows, withKeys, withValues } from '../select.js';
 
 // Finding a row that was just inserted, where there is no RETURNING to give it.
 
