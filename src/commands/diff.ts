@@ -21,6 +21,10 @@ export interface DiffOptions extends ProjectOptions, RenameHints {
   /** Appends the changes to the changelog, in a file with this in its name. */
   readonly write?: string;
   readonly allowDestructive?: boolean;
+  /** `TABLE.COLUMN=SQL`: the value of a new or newly required column in the rows that are there. */
+  readonly fills?: readonly string[];
+  /** Writes a file for hand-written SQL, and none of the changes. */
+  readonly empty?: boolean;
   /** Asked about each guessed rename before a file is written. `false` makes it a drop and an add. */
   readonly confirmGuess?: (guess: Guess) => Promise<boolean>;
 }
