@@ -8,8 +8,13 @@ import { nextFileName, writeChangelogFile } from './write.js';
 
 /** Writes one changeset for the schema changes, then one for each new `liquibase` entry. Gives the file's path. */
 export function appendToChangelog(directory: string, changelog: Changelog, label: string, proposal: Proposal): string {
-  const { changes, scripts, discards } = proposal;
   const name = nextFileName(label, changelog.files.at(-1)?.name, new Date());
+  return writeChangelogFile(directory, name, formatProposal(name, changelog, proposal));
+}
+
+/** The text of the file `name`, to follow `changelog`. */
+export function formatProposal(name: string, changelog: Changelog, proposal: Proposal): string {
+  const { changes, scripts, discards } = proposal;
   const changeSets: NewChangeSet[] = [
     { id: name, destructive: discards.map(describeDiscard), changes },
     ...scripts.map((change) => ({
@@ -17,5 +22,5 @@ export function appendToChangelog(directory: string, changelog: Changelog, label
       changes: [change],
     })),
   ].filter((changeSet) => changeSet.changes.length > 0);
-  return writeChangelogFile(directory, name, formatChangelogFile(headsOf(changelog), changeSets));
+  return formatChangelogFile(headsOf(changelog), changeSets);
 }

@@ -1,4 +1,5 @@
 import { loadDialect } from '../../dialects/registry.js';
+import type { Changelog } from '../changelog/changelog.js';
 import { readCachedChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
 import { labelFor } from '../changelog/write.js';
@@ -6,13 +7,13 @@ import { type Description, describeSegments } from '../diff/describe/describe.js
 import { type Discard, describeDiscard } from '../diff/describe/discards.js';
 import type { Guess } from '../diff/diff.js';
 import type { RenameHints } from '../diff/match/hints.js';
-import { propose } from '../diff/proposal.js';
+import { type Proposal, propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { activeWarnings } from '../lint/active-warnings.js';
 import { displayName } from '../model/lookup.js';
 import { engineProblems, type OfflinePlan, planOffline } from '../plan/offline.js';
 import { requireObjectsReplaceable } from '../plan/sql-objects.js';
-import { loadConfig, type ProjectOptions } from '../project/config.js';
+import { type Config, loadConfig, type ProjectOptions } from '../project/config.js';
 import { withExcerpts } from '../project/excerpts.js';
 import { displayPath } from '../project/files.js';
 import { loadModel } from '../project/load-model.js';
@@ -45,15 +46,29 @@ export interface DiffResult {
 export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
   const label = options.write === undefined ? undefined : labelFor(options.write);
   const config = loadConfig(options);
+  const { result, changelog, proposal } = await compare(config, options);
+  if (label === undefined || proposal.segments.length === 0) return result;
+
+  if (result.discards.length > 0 && !options.allowDestructive) throw destructiveRefusal(result.discards);
+  const { appendToChangelog } = await import('../changelog/append.js');
+  return { ...result, file: displayPath(config.cwd, appendToChangelog(config.migrations, changelog, label, proposal)) };
+}
+
+/** All of `diff` but the writing. `earlier` stands in for the changelog on disk. */
+export async function compare(
+  config: Config,
+  options: DiffOptions,
+  earlier?: Changelog,
+): Promise<{ result: DiffResult; changelog: Changelog; proposal: Proposal }> {
   const model = loadModel(config);
   const dialect = config.dialect && (await loadDialect(config.dialect));
   const problems = dialect ? withExcerpts(engineProblems(model, dialect), config) : [];
   throwIfErrors(problems);
 
-  const changelog = await readCachedChangelog(config);
+  const changelog = earlier ?? (await readCachedChangelog(config));
   const { renames, noRenames = [] } = options;
   let proposal = propose(replay(changelog), model, { renames, noRenames });
-  const denied = label === undefined ? [] : await deniedGuesses(proposal.guesses, options);
+  const denied = options.write === undefined ? [] : await deniedGuesses(proposal.guesses, options);
   if (denied.length > 0)
     proposal = propose(replay(changelog), model, { renames, noRenames: [...noRenames, ...denied] });
 
@@ -67,11 +82,7 @@ export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
     sql: dialect && plan && { ...plan, script: dialect.script(plan.statements) },
     warnings: [...activeWarnings(model, config), ...problems],
   };
-  if (label === undefined || segments.length === 0) return result;
-
-  if (discards.length > 0 && !options.allowDestructive) throw destructiveRefusal(discards);
-  const { appendToChangelog } = await import('../changelog/append.js');
-  return { ...result, file: displayPath(config.cwd, appendToChangelog(config.migrations, changelog, label, proposal)) };
+  return { result, changelog, proposal };
 }
 
 async function deniedGuesses(guesses: readonly Guess[], { confirmGuess }: DiffOptions): Promise<string[]> {
@@ -82,7 +93,7 @@ async function deniedGuesses(guesses: readonly Guess[], { confirmGuess }: DiffOp
   return denied;
 }
 
-function destructiveRefusal(discards: readonly Discard[]): HopeDbError {
+export function destructiveRefusal(discards: readonly Discard[]): HopeDbError {
   return new HopeDbError('these changes discard data, so nothing was written', {
     details: discards.map((discard) => `drop ${describeDiscard(discard)}`),
     hint: 'pass --allow-destructive if that is meant; for a rename, pass --rename OLD=NEW or --rename TABLE.OLD=NEW',

@@ -94,7 +94,11 @@ export class GitRepository {
   }
 }
 
-function git(cwd: string, args: readonly string[], input?: string): { ok: boolean; output: Buffer; stderr: string } {
+export function git(
+  cwd: string,
+  args: readonly string[],
+  input?: string,
+): { ok: boolean; output: Buffer; stderr: string } {
   const { error, status, stdout, stderr } = spawnSync(findGit(), ['--literal-pathspecs', ...args], {
     cwd,
     input,

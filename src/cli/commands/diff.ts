@@ -67,7 +67,7 @@ function show({ changes, discards, sql, file }: DiffResult, terminal: Terminal):
     terminal.note(`Record this with "hope-db diff --write NAME${discards.length > 0 ? ' --allow-destructive' : ''}".`);
 }
 
-function lineFor({ action, text, destructive, guessed }: Remark, paint: Paint): string {
+export function lineFor({ action, text, destructive, guessed }: Remark, paint: Paint): string {
   const [sign, style] = signs[action];
   const marks = [destructive && paint('red', '[destructive]'), guessed && paint('yellow', '[guess]')];
   return [paint(style, sign), oneLine(text), ...marks].filter(Boolean).join(' ');
@@ -77,7 +77,7 @@ function oneLine(text: string): string {
   return text.replace(/\p{Cc}/gu, ' ');
 }
 
-function guessWarning({ table, from, to }: Guess): Diagnostic {
+export function guessWarning({ table, from, to }: Guess): Diagnostic {
   const column = `${displayName(table)}.${from}`;
   return {
     severity: 'warning',
