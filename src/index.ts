@@ -7,6 +7,7 @@ import type { FleetOptions, TargetReport } from './migrate/fleet/fleet.js';
 export type { BaselineOptions, BaselineResult } from './commands/baseline.js';
 export type { CheckResult } from './commands/check.js';
 export type { DdlResult } from './commands/ddl.js';
+export type { DevOptions, DevResult } from './commands/dev.js';
 export type { DiffOptions, DiffResult } from './commands/diff.js';
 export type { DocsOptions, DocsResult } from './commands/docs.js';
 export type { ExportOptions, ExportResult } from './commands/export.js';
@@ -42,6 +43,19 @@ function lazy<Args extends unknown[], Result>(
  * ```
  */
 export const init = lazy(async () => (await import('./commands/init.js')).init);
+
+/**
+ * Writes the protos' changes as a changelog file, migrates, and generates the client. For a development database.
+ *
+ * @example
+ * ```ts
+ * import { dev } from 'hope-db';
+ *
+ * const { file, applied } = await dev({ name: 'add_reviews' });
+ * console.log(file, applied);
+ * ```
+ */
+export const dev = lazy(async () => (await import('./commands/dev.js')).dev);
 
 /**
  * The DDL for the protos, as a script for the engine's own client.

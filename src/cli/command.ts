@@ -29,6 +29,8 @@ export interface CommonFlags {
 
 /** Each file in `commands/` exports one of these as `command`. Its summary is in `program.ts`. */
 export interface Command<Flags = object> {
+  /** A word that may follow the command. It is given among the flags, under `key`. */
+  readonly argument?: { readonly key: string; readonly description: string };
   readonly flags: readonly Flag[];
   /** Whole command lines, less `hope-db`, each with what it does. */
   readonly examples: readonly (readonly [line: string, meaning: string])[];

@@ -8,6 +8,7 @@ import { type Host, Terminal } from './terminal.js';
 
 const summaries = {
   init: 'start a project, or find the protos of an ApiHug one',
+  dev: 'write a changelog file for the protos, migrate, and generate the client',
   ddl: 'print the DDL for the protos',
   diff: 'show what the protos change, or write it as a changelog file',
   migrate: 'apply pending changesets',
@@ -65,8 +66,11 @@ async function dispatch(args: readonly string[], host: Host, terminal: Terminal)
     const { command }: { command: Command } = await import(/* @vite-ignore */ `./commands/${name}.js`);
     const flags = [...command.flags, ...commonFlags];
     for (const flag of flags) entry.addOption(optionOf(flag));
+    const { argument } = command;
+    if (argument) entry.argument(`[${argument.key}]`, argument.description);
     entry.addHelpText('after', examplesOf(command)).action(async () => {
-      exitCode = await command.run({ ...typedFlags(entry, flags), cwd: host.cwd, env: host.env }, terminal);
+      const given = { ...typedFlags(entry, flags), ...(argument && { [argument.key]: entry.args[0] }) };
+      exitCode = await command.run({ ...given, cwd: host.cwd, env: host.env }, terminal);
     });
   }
   await program.parseAsync(args, { from: 'user' });

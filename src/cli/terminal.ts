@@ -84,6 +84,21 @@ export class Terminal {
     }
   }
 
+  /** Asks for a line of text. Enter, or the lack of a terminal, gives `suggestion`. */
+  async ask(question: string, suggestion: string): Promise<string> {
+    if (!this.#host.stdin?.isTTY || !this.#host.stderr.isTTY) return suggestion;
+    const { createInterface } = await import('node:readline');
+    const lines = createInterface({ input: this.#host.stdin, terminal: false });
+    try {
+      this.clearProgress();
+      this.#host.stderr.write(`${question} [${suggestion}] `);
+      for await (const line of lines) return line.trim() || suggestion;
+      return suggestion;
+    } finally {
+      lines.close();
+    }
+  }
+
   #writeLine(output: OutputStream, text: string): void {
     this.clearProgress();
     output.write(text.endsWith('\n') ? text : `${text}\n`);

@@ -50,6 +50,7 @@ function configText({ cwd, migrations, dialect, encoding }: Config, roots: reado
     $schema: './node_modules/hope-db/migrations-template/config.schema.json',
     proto: roots.map(portable),
     migrations: portable(migrations),
+    out: 'src/generated',
     dialect,
     encoding,
   };

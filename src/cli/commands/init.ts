@@ -19,6 +19,6 @@ export const command = reporting({
     for (const root of result.found) terminal.print(`found    protos in ${root}`);
     for (const path of result.created) terminal.print(`${terminal.paint('green', 'created')}  ${path}`);
     for (const path of result.kept) terminal.print(`${terminal.paint('dim', 'kept')}     ${path}`);
-    terminal.note('\nNext:\n  hope-db diff --write init\n  hope-db migrate --url sqlite:app.db');
+    terminal.note('\nNext:\n  hope-db dev init --url sqlite:app.db');
   },
 });
