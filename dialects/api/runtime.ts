@@ -80,6 +80,8 @@ export interface RuntimeDialect {
 
   readonly maxParameters: number;
   readonly longLists: LongLists;
+  /** Only for an engine whose parameters are numbered, and so may be added in any order. */
+  readonly packedRows?: PackedRows;
   /** Whether a column of any integer type holds all 64-bit integers. */
   readonly hasOneIntegerType?: true;
   /** The same condition, with a hint that many rows meet it. For a planner that gathers no statistics by itself. */
@@ -179,6 +181,15 @@ export interface LongLists {
   values(values: readonly unknown[], type: ColumnType): Template | undefined;
   /** For several columns in parentheses. */
   rows(rows: readonly (readonly unknown[])[], columns: readonly ListedColumn[]): Template | undefined;
+}
+
+/** The rows of a subquery as one value, which saves them a statement of their own. */
+export interface PackedRows {
+  /** Whether a type's values are short, and `unpack` gives them exactly as a `Result` would. */
+  suits(type: ColumnType): boolean;
+  /** `rest` is all that follows the subquery's select list. Its order is kept. */
+  pack(columns: readonly string[], rest: string): string;
+  unpack(packed: unknown): Result['rows'];
 }
 
 export interface ListedColumn {

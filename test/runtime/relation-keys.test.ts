@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../src/runtime/index.js';
 import { migratedClient } from '../support/client.js';
@@ -7,6 +8,8 @@ import { dbField, dbTable, entity, field } from '../support/proto.js';
 import { extremes } from './suite/values.js';
 
 const storeProto = readFileSync(new URL('proto/store.proto', import.meta.url), 'utf8');
+const sample = /^message Sample \{.*?^\}/ms.exec(storeProto)?.[0] ?? '';
+const types = storeProto.slice(storeProto.indexOf('enum Status'), storeProto.indexOf('message Category'));
 
 const children = (name: string, parent: string, ...fields: string[]): string =>
   entity(name, 'wires: [IDENTIFIABLE]', dbField(`${parent} parent = 1`, 'inverse: "children"'), ...fields);
@@ -127,12 +130,45 @@ describeEngines('relations', (engine) => {
   });
 
   test("keep every type's extremes in the rows that a limit leaves", async () => {
-    const sample = /^message Sample \{.*?^\}/ms.exec(storeProto)?.[0] ?? '';
-    const types = storeProto.slice(storeProto.indexOf('enum Status'), storeProto.indexOf('message Category'));
     const { db } = await migratedClient(engine, [types, sample.replace(/\}$/, 'Sample parent = 99; }')]);
     const { id } = await db.sample.create({});
     await db.sample.createMany(extremes.map((row) => ({ ...row, parentId: id })));
     const expected = extremes.map((row) => ({ ...row, id: expect.any(BigInt), parentId: id }));
     expect((await db.sample.get(id, { with: { sample: { limit: 3 } } })).sample).toStrictEqual(expected);
+  });
+
+  test("keep every value in the rows that are packed into their parent's statement", async () => {
+    const { raw, db, definition } = await migratedClient(engine, [
+      types,
+      sample,
+      entity('Shelf', 'wires: [IDENTIFIABLE]', dbTable('relations: { name: "held" through: "Slot" entity: "Sample" }')),
+      entity('Slot', 'wires: [NONE]', field('Shelf shelf = 1', 'id: true'), field('Sample sample = 2', 'id: true')),
+    ]);
+    const awkward = fc.string({ unit: fc.constantFrom(...'"\\(),{} \n\'a😀'), maxLength: 4 });
+    const texts = ['NULL', ...fc.sample(awkward, { seed: 1, numRuns: 200 })];
+    await db.sample.createMany([...extremes, {}, ...texts.map((short) => ({ short }))]);
+    const [full, empty] = [await db.shelf.create({}), await db.shelf.create({})];
+    const samples = await db.sample.find();
+    await db.slot.createMany(samples.map(({ id }) => ({ shelfId: full.id, sampleId: id })));
+
+    let statements = 0;
+    const logged = await connect(definition, raw.url, { onQuery: () => statements++ });
+    onTestFinished(() => logged.close());
+    async function statementsFor(held: object, outer: object = { limit: 2 }): Promise<number> {
+      statements = 0;
+      expect(await logged.shelf.find({ with: { held }, ...outer })).toStrictEqual([
+        { ...full, held: await db.sample.find(held) },
+        { ...empty, held: [] },
+      ]);
+      return statements;
+    }
+    const packed = engine.name === 'postgres' ? 1 : 2;
+    const unsuited = ['long', 'digest', 'blob', 'size', 'counts'];
+    const select = Object.keys(samples[0]).filter((name) => !unsuited.includes(name));
+    expect(await statementsFor({ select })).toBe(packed);
+    for (const name of unsuited) expect(await statementsFor({ select: [name] }), name).toBe(2);
+    const some = { select: ['short'], where: { short: { ne: 'a' } }, orderBy: { wide: 'asc' }, offset: 1, limit: 9 };
+    expect(await statementsFor(some)).toBe(packed);
+    expect(await statementsFor(some, {})).toBe(2);
   });
 });

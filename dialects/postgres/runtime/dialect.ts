@@ -8,6 +8,7 @@ import { typeSql } from '../sql/types.js';
 import { deferReferences } from './defer.js';
 import { sameJson } from './json.js';
 import { longLists } from './lists.js';
+import { packedRows } from './packed-rows.js';
 
 const brokenForeignKey = ['23503', '23001'];
 /** A broken constraint, a row met twice, a policy, a key that is missing or deferrable, and a table with rules. */
@@ -39,6 +40,7 @@ export const postgresRuntime: RuntimeDialect = {
 
   maxParameters: 65_535,
   longLists,
+  packedRows,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: true,

@@ -4,6 +4,7 @@ import type { MappedRelation } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
 import type { Condition } from '../repository/select.js';
 import { type Columns, columnName, DerivedTables, ownColumns } from './derived.js';
+import { isPackable, packedColumn } from './packed.js';
 import { Parents } from './parents.js';
 import { joinSql, pathTo } from './path.js';
 import type { Related, Shape } from './shape.js';
@@ -13,6 +14,9 @@ export type Pending =
   | { readonly parents: Parents; readonly related: Related }
   | { readonly parents: Parents; readonly counted: MappedRelation; readonly context: EntityContext };
 
+/** What a statement may read besides its own rows: nothing, to-one relations and counts, or to-many relations too. */
+type Reach = 'own' | 'joined' | 'packed';
+
 type Getter = (raw: readonly unknown[], row: Row) => unknown;
 
 // Well within the 61 tables that MySQL joins and the 1,664 columns that PostgreSQL selects.
@@ -20,8 +24,8 @@ const maxTables = 16;
 const maxColumns = 1000;
 
 /**
- * The columns and joins of one statement, and how its rows become objects. It joins to-one relations and computes
- * counts where it may. What it leaves out is `pending` for the rows that it has decoded.
+ * The columns and joins of one statement, and how its rows become objects. It joins to-one relations, packs to-many
+ * ones and computes counts where it may. What it leaves out is `pending` for the rows that it has decoded.
  */
 export class Layout {
   readonly pending: Pending[] = [];
@@ -33,7 +37,7 @@ export class Layout {
   /** With `parents`, the statement is for their relation. */
   constructor(
     shape: Shape,
-    private readonly mayJoin: boolean,
+    private readonly reach: Reach,
     parents?: Parents,
   ) {
     this.#columns = [...(parents?.columns ?? [])];
@@ -80,6 +84,11 @@ export class Layout {
 
   #related(context: EntityContext, related: Related, owner: Columns): Getter {
     const { relation, shape } = related;
+    const packing = this.reach === 'packed' && context.dialect.packedRows;
+    if (packing && this.#hasRoomFor(1) && isPackable(packing, related)) {
+      const position = this.#columns.push(packedColumn(packing, context, related, owner, this.#tables)) - 1;
+      return (raw) => packing.unpack(raw[position]).map(shape.projection.decode);
+    }
     // SQLite would read the whole of a derived table that has joins of its own.
     if (
       relation.many ||
@@ -124,6 +133,6 @@ export class Layout {
   }
 
   #hasRoomFor(columns: number): boolean {
-    return this.mayJoin && this.#tables.count < maxTables && this.#columns.length + columns <= maxColumns;
+    return this.reach !== 'own' && this.#tables.count < maxTables && this.#columns.length + columns <= maxColumns;
   }
 }

@@ -6,6 +6,7 @@ import { Parameters } from '../parameters.js';
 import { orderBySql } from '../repository/order.js';
 import { allOf, type SelectClauses, select, selectRows, whereSql } from '../repository/select.js';
 import { Layout } from './layout.js';
+import { givesFewRows } from './packed.js';
 import type { Parents } from './parents.js';
 import { hasRelations, type Related, type Shape } from './shape.js';
 
@@ -18,7 +19,7 @@ export function selectShaped(shape: Shape, clauses: SelectClauses): Promise<Row[
 
 async function selectWithRelations(shape: Shape, clauses: SelectClauses): Promise<Row[]> {
   // A join would lock the related rows too on MariaDB, and on PostgreSQL give them as they were before the wait.
-  const layout = new Layout(shape, !clauses.lock);
+  const layout = new Layout(shape, clauses.lock ? 'own' : givesFewRows(clauses) ? 'packed' : 'joined');
   const { rows } = await select(shape.context, layout.columns, { joins: layout.joins, ...clauses });
   return complete(layout, rows);
 }
@@ -42,7 +43,7 @@ async function loadRows(parents: Parents, { relation, shape, clauses }: Related)
   const { context } = shape;
   const isCut = clauses.limit !== undefined || Boolean(clauses.offset);
   // Joins and counts would be made for the rows that are cut off too.
-  const layout = new Layout(shape, !isCut, parents);
+  const layout = new Layout(shape, isCut ? 'own' : 'joined', parents);
   const ofParents = { joins: layout.joins, ...clauses, where: allOf([parents.where, clauses.where]) };
   const { rows } = await (isCut
     ? context.channel.run(cutForEachParent(context, layout, parents, ofParents))

@@ -27,7 +27,7 @@ export class WrittenRow {
   async of(context: EntityContext, whole: Row): Promise<Row> {
     const row = withoutHidden(context.entity, whole, this.#revealed);
     if (!this.hasRelations) return row;
-    const layout = new Layout({ ...readShape(context, this.options), projection: new Projection([]) }, false);
+    const layout = new Layout({ ...readShape(context, this.options), projection: new Projection([]) }, 'own');
     // With no fields and no joins, the layout's columns are the keys that its relations need.
     const fields = [...new Set(layout.pending.flatMap(({ parents }) => parents.fields))];
     const [relations] = await complete(layout, [await storedValues(context, whole, fields)]);

@@ -4,7 +4,8 @@ import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
 import { Layout } from '../relations/layout.js';
 import { complete } from '../relations/load.js';
-import { readShape, shapeOptions } from '../relations/shape.js';
+import { givesFewRows } from '../relations/packed.js';
+import { hasRelations, readShape, shapeOptions } from '../relations/shape.js';
 import type { Slice } from '../types.js';
 import { afterCursor, isMisplaced, writeCursor } from './cursor.js';
 import { readLock, selectLocking } from './lock.js';
@@ -31,8 +32,10 @@ export class KeyedReadRepository extends ReadRepository {
     const { entity } = context;
     const given = readOptions(entity, options, getOptions);
     const [shape, lock] = [readShape(context, given), readLock(context, given.lock)];
+    // It tells the layout that the rows are few.
+    const limit = hasRelations(shape) ? 1 : undefined;
     const read = (stored: Stored[]): Promise<Row[]> =>
-      selectLocking(shape, { where: withKeys(entity, [stored]) }, lock);
+      selectLocking(shape, { where: withKeys(entity, [stored]), limit }, lock);
     const exact = readKey(entity, key);
     const [row] = isInexactKey(context, key) ? [] : await read(exact);
     if (row) return row;
@@ -50,7 +53,7 @@ export class KeyedReadRepository extends ReadRepository {
     const hidden = orders.find(({ field }) => field.definition.hidden);
     if (hidden) throw invalid(entity, hidden.field.name, 'is hidden, and a cursor would show its value');
     const after = (read.after ?? '') === '' ? [] : [afterCursor(entity, orders, read.after)];
-    const layout = new Layout(readShape(context, read), true);
+    const layout = new Layout(readShape(context, read), givesFewRows({ limit: size }) ? 'packed' : 'joined');
     const sortedBy = layout.pick(orders.map(({ field }) => field.sql));
     const clauses = { where: allOf([matching(context, read), ...after]), joins: layout.joins, orders, limit: size + 1 };
     let { rows } = await select(context, layout.columns, clauses);

@@ -1,6 +1,7 @@
 import { invalid } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
+import type { Columns } from '../relations/derived.js';
 import { Comparison } from '../values/comparison.js';
 import { isList, isPlainObject } from '../values/guards.js';
 import { isAllowedInPage, requireRevealed } from './options.js';
@@ -58,21 +59,22 @@ function sortableColumns({ fields }: MappedEntity): MappedField[] {
   return fields.filter((field) => field.family !== 'json').sort((a, b) => rank(a) - rank(b));
 }
 
-export function orderBySql(orders: readonly Order[], parameters: Parameters): string {
-  return orders.length > 0 ? ` order by ${orders.map((order) => termSql(order, parameters)).join(', ')}` : '';
+export function orderBySql(orders: readonly Order[], parameters: Parameters, columns?: Columns): string {
+  const terms = orders.map((order) => termSql(order, columns?.(order.field) ?? order.field.sql, parameters));
+  return terms.length > 0 ? ` order by ${terms.join(', ')}` : '';
 }
 
 /** NULL sorts after every value. */
-function termSql({ field, descending }: Order, parameters: Parameters): string {
+function termSql({ field, descending }: Order, sql: string, parameters: Parameters): string {
   const direction = descending ? ' desc' : '';
-  const term = `${parameters.fill(new Comparison(field, parameters.dialect).sortKey, field.sql)}${direction}`;
+  const term = `${parameters.fill(new Comparison(field, parameters.dialect).sortKey, sql)}${direction}`;
   switch (field.definition.notNull ? 'default' : parameters.dialect.nullsLast) {
     case 'default':
       return term;
     case 'clause':
       return `${term} nulls ${descending ? 'first' : 'last'}`;
     case 'test':
-      return `${field.sql} is null${direction}, ${term}`;
+      return `${sql} is null${direction}, ${term}`;
   }
 }
 

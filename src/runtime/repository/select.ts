@@ -34,16 +34,20 @@ export interface SelectClauses {
 
 export function selectStatement(context: EntityContext, columns: Columns, clauses: SelectClauses): Statement {
   const { dialect, entity } = context;
-  const { joins, where, orders = [], limit, offset, lock } = clauses;
+  const { joins, where, orders = [], lock } = clauses;
   const parameters = new Parameters(dialect);
   let sql = `select ${typeof columns === 'string' ? columns : columns(parameters)} from ${entity.from}`;
   if (joins) sql += joins(parameters);
   sql += whereSql(context, where, parameters);
   sql += orderBySql(orders, parameters);
-  if (limit !== undefined || offset) sql += ` limit ${limit ?? dialect.noLimit}`;
-  if (offset) sql += ` offset ${offset}`;
+  sql += rangeSql(dialect, clauses);
   if (lock) sql += lockSql(dialect, entity.table, lock);
   return parameters.statement(sql);
+}
+
+export function rangeSql(dialect: RuntimeDialect, { limit, offset }: SelectClauses): string {
+  if (offset) return ` limit ${limit ?? dialect.noLimit} offset ${offset}`;
+  return limit === undefined ? '' : ` limit ${limit}`;
 }
 
 export function lockSql(dialect: RuntimeDialect, { qualifier }: MappedTable, lock: Exclude<Lock, false>): string {

@@ -35,7 +35,7 @@ async function blog(app: Client, from = 0n): Promise<void> {
 const everything = { with: { author: true, comments: true, tags: true }, count: ['comments', 'tags'] } as const;
 
 /** What `everything` finds, as "title author comments tags counts" for each article. */
-async function outline(articles: Client['article'], more: { lock?: true } = {}): Promise<string[]> {
+async function outline(articles: Client['article'], more: { lock?: true; limit?: number } = {}): Promise<string[]> {
   return (await articles.find({ ...everything, ...more })).map(({ title, author, comments, tags, $count }) => {
     const lists = [comments.map(({ body }) => body), tags.map(({ name }) => name)].map((list) => `[${list}]`);
     return [title, author?.name ?? '-', ...lists, $count.comments, $count.tags].join(' ');
@@ -43,9 +43,10 @@ async function outline(articles: Client['article'], more: { lock?: true } = {}):
 }
 
 export function relations(store: Store): void {
-  /** A locking read joins nothing, so it takes other statements to the same rows. */
+  /** A locking read joins nothing and a short one packs the tags, so they take other statements to the same rows. */
   async function expectOutline(app: Client, expected: string[]): Promise<void> {
     expect(await outline(app.article)).toEqual(expected);
+    expect(await outline(app.article, { limit: 10 })).toEqual(expected);
     expect(await app.$transaction((tx) => outline(tx.article, { lock: true }))).toEqual(expected);
   }
 
