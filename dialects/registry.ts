@@ -155,7 +155,7 @@ export async function openConnection(
   options: ConnectOptions = {},
 ): Promise<Connection> {
   const { dialect, source } = await readTarget(target);
-  return (await tools[dialect].driver()).connect(source, options);
+  return Object.assign(await (await tools[dialect].driver()).connect(source, options), { openedWith: options });
 }
 
 /** Connections for an app's queries. */

@@ -12,7 +12,7 @@ import { type RunOptions, withSettings } from './migrate/options.js';
 import { nothingToDo, type RunResult } from './migrate/run/task.js';
 import { loadConfig, type ProjectOptions } from './project/config.js';
 
-export interface MigrationSourceOptions extends Pick<ProjectOptions, 'cwd' | 'migrations'>, RunOptions {
+export interface MigrationSourceOptions extends Pick<ProjectOptions, 'cwd' | 'migrations' | 'ledger'>, RunOptions {
   /** Lets a rollback discard data. */
   readonly allowDestructive?: boolean;
 }
@@ -46,7 +46,9 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
     if (knex.isTransaction) {
       throw new UsageError('hope-db/knex cannot run inside a transaction', { hint: 'it begins and ends its own' });
     }
-    const { warnings } = await borrowFromKnex(knex, (target) => withConnection({ target }, {}, work));
+    const { warnings } = await borrowFromKnex(knex, (target) =>
+      withConnection({ target, ledger: config.ledger }, {}, work),
+    );
     for (const { message } of warnings) knex.client.logger.warn(message);
   }
 

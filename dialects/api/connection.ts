@@ -12,6 +12,9 @@ export interface Connection {
   /** Chosen by the server's version string, so a mysql:// URL may give MariaDB's. */
   readonly dialect: Dialect;
 
+  /** What `openConnection` was given. */
+  readonly openedWith?: ConnectOptions;
+
   /** Runs one statement. Its placeholders come from `dialect.sql.parameter`. */
   query<Result = Row>(sql: string, parameters?: readonly unknown[]): Promise<Result[]>;
 
@@ -39,6 +42,9 @@ export interface Connection {
   /** Whether one of hope-db's own tables is there. Harmless inside a transaction. */
   hasTable(name: string): Promise<boolean>;
 
+  /** The tables beside the ledger whose names match a LIKE pattern. */
+  tablesLike(pattern: string): Promise<string[]>;
+
   /** Reads the database in a fixed number of queries. */
   introspect(scope: IntrospectionScope): Promise<Catalog>;
 
@@ -56,6 +62,8 @@ export interface IntrospectionScope {
 export interface ConnectOptions {
   /** Stands in for the default schema, the ledger's too. Refused by engines that have no schemas. */
   readonly schema?: string;
+  /** The name of the ledger to keep, in a database that several changelogs share. */
+  readonly ledger?: string;
   /** For commands that only look: a database file that is missing is not created. */
   readonly readOnly?: true;
   /** For commands that change only what is there: a missing file is an error, and a missing schema is not created. */

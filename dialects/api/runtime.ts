@@ -55,6 +55,8 @@ export interface RuntimeDialect {
   quote(name: string): string;
   /** A query that gives a row if a table is there and may be read. */
   whetherReadable(table: string): string;
+  /** A query for the names of the tables that match a LIKE pattern, need no schema, and may be read by this user. */
+  readableLike(pattern: string): string;
   /**
    * A query for those columns of these tables that have one of the comments. A row has the table's schema as it was
    * given or '', its name, the comment and the column.

@@ -18,6 +18,11 @@ export const schemaFlag: Flag = {
   description: 'a PostgreSQL schema to use in place of the default one',
 };
 
+export const ledgerFlag: Flag = {
+  usage: '--ledger <name>',
+  description: "this changelog's ledger, in a database that services share",
+};
+
 export const fleetFlags: readonly Flag[] = [
   { usage: '--targets <file>', description: 'work on every database that the file lists, one on a line' },
   { usage: '--concurrency <n>', description: 'how many targets at once (default: 4)', count: true },
@@ -35,4 +40,5 @@ export const runFlags: readonly Flag[] = [
   { usage: '--retries <n>', description: 'how often to try a busy table again (default: 20)', count: true },
   { usage: '--batch-size <rows>', description: 'rows in each transaction of a rewrite (default: 5000)', count: true },
   schemaFlag,
+  ledgerFlag,
 ];

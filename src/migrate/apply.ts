@@ -44,7 +44,7 @@ export async function execute(
 /** Brings the ledger up to date with files whose name or layout changed, so that the next run need not parse them. */
 async function recordFiles(connection: Connection, changelog: readonly ChangeSetInFile[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
-  const ledger = new LedgerWriter(connection.dialect.sql, entries);
+  const ledger = new LedgerWriter(connection, entries);
   const updates = historyOf(entries, changelog)
     .applied.filter(({ entry, file }) => entry.file !== file.name || entry.fileHash !== file.hash)
     .map(({ entry, file }) =>

@@ -16,6 +16,7 @@ export interface DatabaseAddress {
   readonly target: DatabaseTarget | Database;
   /** It beats the URL's. */
   readonly schema?: string;
+  readonly ledger?: string;
 }
 
 export type Access = Pick<ConnectOptions, 'readOnly' | 'mustExist' | 'folderMustExist'>;
@@ -25,7 +26,11 @@ export function databaseOf(
   config: Config,
 ): DatabaseAddress & { readonly target: DatabaseTarget } {
   const target = database ?? requireUrl(config);
-  return { target: typeof target === 'string' ? resolveUrl(target, config.cwd) : target, schema };
+  return {
+    target: typeof target === 'string' ? resolveUrl(target, config.cwd) : target,
+    schema,
+    ledger: config.ledger,
+  };
 }
 
 /**
@@ -33,14 +38,14 @@ export function databaseOf(
  * join those of the result.
  */
 export async function withConnection<Result>(
-  { target, schema }: DatabaseAddress,
+  { target, schema, ledger }: DatabaseAddress,
   access: Access,
   work: (connection: Connection) => Promise<Result>,
 ): Promise<Result> {
   const database = await readTarget(target);
   let connection: Connection | undefined;
   try {
-    connection = await openConnection(database, { ...access, schema });
+    connection = await openConnection(database, { ...access, schema, ledger });
     return withWarnings(await work(connection), database.warnings);
   } catch (error) {
     throw error instanceof StatementError ? new ServerError(error) : error;

@@ -23,7 +23,7 @@ export async function dryRun(connection: Connection, decide: DecideRun, online: 
   const done = run.tasks.map(({ entry }) => entry.id);
   if (done.length === 0) return { done, script: '', warnings: run.warnings };
   const { dialect } = connection;
-  const ledger = new LedgerWriter(dialect.sql, entries);
+  const ledger = new LedgerWriter(connection, entries);
   const planner = new RunPlanner(dialect, run, online);
   const script = new DryRunScript(dialect, entries ? [] : ledger.create());
   // Nothing runs, so a table that an earlier segment changes can be neither introspected nor checked.

@@ -9,9 +9,6 @@ export const rowWires = {
 export type RowRole = keyof typeof rowWires;
 export const rowRoles: readonly RowRole[] = ['tenant_id', 'deleted'];
 
-/** Clients read it when they connect. */
-export const ledgerTable = 'hope_db_ledger';
-
 /** What one changeset did to the name of a table or view. The ledger stores it. */
 export interface WireChange {
   readonly name: ObjectName;

@@ -1,5 +1,6 @@
 import { dialectNames } from '../../dialects/api/dialect.js';
 import { type Place, throwIfErrors } from '../errors.js';
+import { isLedgerName, ledgerNameHint } from '../model/ledger-names.js';
 import { collationHint, isCollationName, type ModelSettings } from '../model/settings.js';
 import { suggestOrList } from '../suggest.js';
 import { decodeText, isKnownEncoding } from './decode.js';
@@ -60,6 +61,12 @@ const collation: ReadSetting<string> = (property, json) => {
   return json.report(property.value, `"${name}" is not the name of a collation`, collationHint);
 };
 
+const ledger: ReadSetting<string> = (property, json) => {
+  const name = text(property, json);
+  if (name === undefined || isLedgerName(name)) return name;
+  return json.report(property.value, `"${name}" cannot be the name of a ledger`, ledgerNameHint);
+};
+
 const lint: ReadSetting<LintLevels> = ({ value }, json) =>
   new Map(
     json.propertiesOf(value, '"lint"').flatMap((rule) => {
@@ -77,6 +84,7 @@ export const configReaders = {
   $schema: text,
   proto: directories,
   migrations: text,
+  ledger,
   out: text,
   url: text,
   dialect: oneOf(dialectNames),

@@ -4,6 +4,7 @@ import type { DialectName } from '../../dialects/api/dialect.js';
 import { dialectOfUrl, parseDialectName, resolveUrl } from '../../dialects/registry.js';
 import { cacheFolder } from '../cache/location.js';
 import { HopeDbError, UsageError } from '../errors.js';
+import { isLedgerName, ledgerNameHint } from '../model/ledger-names.js';
 import { defaultSettings, type ModelSettings } from '../model/settings.js';
 import { type LintLevels, readConfigFile } from './config-file.js';
 import { decodeText, isKnownEncoding } from './decode.js';
@@ -21,6 +22,8 @@ export interface ProjectOptions {
   /** The proto roots. */
   readonly proto?: string | readonly string[];
   readonly migrations?: string;
+  /** The name of this changelog's ledger, in a database that it shares with others. */
+  readonly ledger?: string;
   readonly url?: string;
   readonly dialect?: string;
   /** The encoding of files that are not Unicode. */
@@ -34,6 +37,7 @@ export interface Config {
   readonly cwd: string;
   readonly proto: readonly string[];
   readonly migrations: string;
+  readonly ledger?: string;
   /** The folder of the generated client. */
   readonly out?: string;
   readonly url?: string;
@@ -59,8 +63,21 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
   const cwd = resolve(options.cwd ?? '.');
   const bytes = files.read(join(cwd, configFileName));
   const file = bytes ? readConfigFile(bytes, configFileName, options.encoding) : {};
-  const { $schema, proto, migrations, out, url, dialect, encoding, lint, lockTimeout, online, int64, ...overrides } =
-    file;
+  const {
+    $schema,
+    proto,
+    migrations,
+    ledger,
+    out,
+    url,
+    dialect,
+    encoding,
+    lint,
+    lockTimeout,
+    online,
+    int64,
+    ...overrides
+  } = file;
 
   const givenRoots = [options.proto ?? []].flat();
   const roots = givenRoots.length > 0 ? givenRoots : (proto ?? ['proto']);
@@ -77,6 +94,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
   return {
     ...project,
     migrations: resolve(cwd, options.migrations ?? migrations ?? 'migrations'),
+    ledger: options.ledger ?? ledger,
     ...(out !== undefined && { out: resolve(cwd, out) }),
     url: chosenUrl && resolveUrl(chosenUrl, cwd),
     ...(urlProblem && { urlProblem }),
@@ -110,10 +128,13 @@ export function requireDialect(config: Config): DialectName {
   throw new UsageError('no dialect is named', { hint: `pass --dialect, or set "dialect" in ${configFileName}` });
 }
 
-function checkOptions({ proto, migrations, url, encoding }: ProjectOptions): void {
+function checkOptions({ proto, migrations, ledger, url, encoding }: ProjectOptions): void {
   // An unset shell variable arrives as an empty flag, and falling back could then migrate the wrong database.
   for (const [name, value] of Object.entries({ proto, migrations, url })) {
     if ([value].flat().includes('')) throw new UsageError(`--${name} is empty`);
+  }
+  if (ledger !== undefined && !isLedgerName(ledger)) {
+    throw new UsageError(`"${ledger}" cannot be the name of a ledger`, { hint: ledgerNameHint });
   }
   if (encoding !== undefined && !isKnownEncoding(encoding)) throw new UsageError(`unknown encoding "${encoding}"`);
 }

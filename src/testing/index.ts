@@ -7,7 +7,7 @@ import { loadConfig, type ProjectOptions } from '../project/config.js';
 import { isPlainObject } from '../runtime/values/guards.js';
 import { droppingOnFailure, type Throwaway, throwawayFile, throwawayOnServer } from './throwaway.js';
 
-export interface TestDatabaseOptions extends Pick<ProjectOptions, 'cwd' | 'migrations'> {
+export interface TestDatabaseOptions extends Pick<ProjectOptions, 'cwd' | 'migrations' | 'ledger'> {
   /** The server to make the database on. The database that it names is not used. Without it, SQLite. */
   readonly url?: string | undefined;
 }
@@ -36,7 +36,7 @@ export interface TestDatabase extends AsyncDisposable {
  */
 export async function testDatabase(options: TestDatabaseOptions = {}): Promise<TestDatabase> {
   checkOptions(options);
-  const project = { cwd: options.cwd, migrations: options.migrations };
+  const project = { cwd: options.cwd, migrations: options.migrations, ledger: options.ledger };
   const database = await createEmpty(options.url, project);
   await droppingOnFailure(database, async () => {
     const { applied } = await migrate({ ...project, url: database.url });
@@ -51,8 +51,8 @@ export async function testDatabase(options: TestDatabaseOptions = {}): Promise<T
 function checkOptions(options: unknown): void {
   if (!isPlainObject(options)) throw new UsageError('testDatabase takes an object', { hint: 'write { url }' });
   for (const [name, value] of Object.entries(options)) {
-    if (!['url', 'cwd', 'migrations'].includes(name)) {
-      throw new UsageError(`testDatabase takes the options url, cwd and migrations, and not ${name}`);
+    if (!['url', 'cwd', 'migrations', 'ledger'].includes(name)) {
+      throw new UsageError(`testDatabase takes the options url, cwd, migrations and ledger, and not ${name}`);
     }
     if (value !== undefined && (typeof value !== 'string' || value === '')) {
       throw new UsageError(`the ${name} for testDatabase must be a string that is not empty`);

@@ -48,6 +48,11 @@ export async function connect(source: string | object, options: ConnectOptions):
       await setUpSession(client);
     },
     hasTable: async (name) => (await query(selectIf(hasTable({ name })))).length > 0,
+    async tablesLike(pattern) {
+      const sql =
+        'SELECT TABLE_NAME AS name FROM information_schema.TABLES WHERE TABLE_SCHEMA = DATABASE() AND TABLE_NAME LIKE ?';
+      return (await this.query<{ name: string }>(sql, [pattern])).map(({ name }) => name);
+    },
     async introspect(scope) {
       const { catalogOf } = await import('../introspect/index.js');
       const { readCatalogRows } = await import('../introspect/queries.js');

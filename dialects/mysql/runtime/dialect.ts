@@ -85,6 +85,8 @@ export function createRuntimeDialect({
     fold: (name) => name,
     foldName,
     quote,
+    readableLike: (pattern) =>
+      `select distinct table_name from information_schema.columns where table_schema = database() and table_name like ${text(pattern)} and privileges like '%select%'`,
     whetherReadable: (table) =>
       `select 1 from information_schema.columns where table_schema = database() and table_name = ${text(table)} and privileges like '%select%'`,
     columnsWithComments,

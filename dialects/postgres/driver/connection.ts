@@ -35,7 +35,7 @@ export async function connect(
   const options = { ...givenOptions, schema: givenOptions.schema ?? url?.schema };
   const session = await openSession(source);
   try {
-    const described = await describeSession(session, givenOptions.schema, url?.schema);
+    const described = await describeSession(session, givenOptions.schema, url?.schema, givenOptions.ledger);
     const facts = { ...described, pooled: url?.pooler ?? described.pooled };
     const borrowed = !url && !facts.pooled;
     const found = borrowed
@@ -145,6 +145,11 @@ class PostgresConnection implements Connection {
       await this.execute(pooled ? resets : [applySql(Object.fromEntries(changed), 'session')]);
     }
     await this.query(applySql({ ...settings, ...this.lockTimeout }, pooled ? 'transaction' : 'session'));
+  }
+
+  async tablesLike(pattern: string): Promise<string[]> {
+    const sql = 'SELECT tablename AS name FROM pg_tables WHERE schemaname = $1 AND tablename LIKE $2';
+    return (await this.query<{ name: string }>(sql, [this.facts.schema, pattern])).map(({ name }) => name);
   }
 
   async hasTable(name: string): Promise<boolean> {

@@ -1,4 +1,5 @@
 import { HopeDbError } from '../../../src/errors.js';
+import { ledgerTablePattern, tablesOfLedger } from '../../../src/model/ledger-names.js';
 import type { Row } from '../../api/connection.js';
 import { fold, quoteStored, text } from '../sql/syntax.js';
 import type { MigrationSession } from './client.js';
@@ -49,18 +50,22 @@ interface SessionRow {
   readonly timeouts: readonly string[];
 }
 
-const ledgerOnPathSql = `SELECT nspname FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
-  WHERE pg_class.oid = to_regclass('hope_db_ledger')`;
+const isLedger = `relkind = 'r' AND relname LIKE ${text(ledgerTablePattern)}`;
+
+/** Where this ledger is. Failing that, where another is, which may be this one under its former name. */
+const ledgerOnPathSql = (table: string): string => `SELECT nspname FROM pg_class
+  JOIN pg_namespace n ON n.oid = relnamespace WHERE nspname = ANY (current_schemas(false)) AND ${isLedger}
+  ORDER BY relname <> ${text(table)}, array_position(current_schemas(false), nspname) LIMIT 1`;
 
 // With the usual search path, a migration that creates a schema named like the user would hide the ledger from the
 // next run. Such a schema is known by having tables but no ledger.
-const sessionQuery = `
+const sessionQuery = (table: string): string => `
 SELECT pg_backend_pid() AS process, current_database() AS database, to_json(current_schemas(false)) AS path,
   current_schema() = current_user
-    AND to_regclass('hope_db_ledger') IS NOT NULL
-    AND to_regclass(quote_ident(current_user) || '.hope_db_ledger') IS NULL
+    AND to_regclass(${text(table)}) IS NOT NULL
+    AND to_regclass(quote_ident(current_user) || ${text(`.${table}`)}) IS NULL
     AND EXISTS (SELECT FROM pg_class WHERE relnamespace = to_regnamespace(quote_ident(current_user))) AS shadowed,
-  (${ledgerOnPathSql}) AS ledger,
+  (${ledgerOnPathSql(table)}) AS ledger,
   to_json(ARRAY(SELECT name FROM unnest(ARRAY[${timeouts.map(text).join(', ')}]) name
     WHERE current_setting(name, true) IS NOT NULL)) AS timeouts`;
 
@@ -69,8 +74,9 @@ export async function describeSession(
   session: MigrationSession,
   schemaOption?: string,
   schemaInUrl?: string,
+  ledger?: string,
 ): Promise<SessionFacts> {
-  const [found] = await session.query<SessionRow>(sessionQuery);
+  const [found] = await session.query<SessionRow>(sessionQuery(tablesOfLedger(ledger).ledger));
   if (!found) throw new Error('the server did not describe the session');
   const ownPath = found.shadowed ? [...found.path.slice(1), ...found.path.slice(0, 1)] : found.path;
   // No other schema follows the chosen one, or its missing tables would be found there.
@@ -111,9 +117,10 @@ export async function requireNotBuiltElsewhere(
   schema: string,
   howToStart: string,
 ): Promise<void> {
-  const [found] = await session.query(`${ledgerOnPathSql} AND NOT EXISTS (
+  const [found] =
+    await session.query(`SELECT * FROM (${ledgerOnPathSql(tablesOfLedger().ledger)}) found WHERE NOT EXISTS (
     SELECT FROM pg_class JOIN pg_namespace n ON n.oid = relnamespace
-    WHERE relname = 'hope_db_ledger' AND nspname = ${text(schema)})`);
+    WHERE ${isLedger} AND nspname = ${text(schema)})`);
   if (!found) return;
   throw new HopeDbError(`the URL names the schema ${schema}, but this database was migrated in ${found.nspname}`, {
     details: [`${schema} has no ledger. Nothing was changed.`],

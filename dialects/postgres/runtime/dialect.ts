@@ -24,6 +24,8 @@ export const postgresRuntime: RuntimeDialect = {
   fold,
   foldName,
   quote: quoteStored,
+  readableLike: (pattern) =>
+    `select relname::text from pg_class where relname like ${text(pattern)} and relkind = 'r' and pg_table_is_visible(oid) and has_table_privilege(oid, 'select')`,
   whetherReadable: (table) => `select 1 where has_table_privilege(to_regclass(${text(table)}), 'select')`,
   columnsWithComments,
   parameter: (position) => `$${position}`,

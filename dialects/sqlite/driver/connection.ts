@@ -121,6 +121,11 @@ class SqliteConnection implements Connection {
     this.#set({ ...this.#pragmasAtLock, ...(this.#enforcer && transactionPragmas) });
   }
 
+  async tablesLike(pattern: string): Promise<string[]> {
+    const sql = `SELECT name FROM main.sqlite_master WHERE type = 'table' AND name LIKE ?`;
+    return (await this.query<{ name: string }>(sql, [pattern])).map(({ name }) => name);
+  }
+
   async hasTable(name: string): Promise<boolean> {
     return (await this.query(`SELECT 1 FROM pragma_table_info(?, 'main')`, [name])).length > 0;
   }

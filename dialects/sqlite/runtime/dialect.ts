@@ -29,6 +29,8 @@ export const sqliteRuntime: RuntimeDialect = {
   fold: syntax.fold,
   foldName: syntax.foldName,
   quote,
+  readableLike: (pattern) =>
+    `select name from sqlite_master where type = 'table' and name like ${syntax.text(pattern)}`,
   whetherReadable: (table) => `select 1 from sqlite_master where type = 'table' and name = ${syntax.text(table)}`,
   parameter: () => '?',
   binder(type) {

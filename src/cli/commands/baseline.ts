@@ -1,7 +1,7 @@
 import { baseline } from '../../commands/baseline.js';
 import { subjectOf } from '../../drift/difference.js';
 import { displayName } from '../../model/lookup.js';
-import { schemaFlag } from '../flags.js';
+import { ledgerFlag, schemaFlag } from '../flags.js';
 import { counted, reporting } from '../reporting.js';
 
 export const command = reporting({
@@ -9,6 +9,7 @@ export const command = reporting({
     { usage: '--to <id>', description: 'the last changeset or file that the database has (default: the best fit)' },
     { usage: '--dry-run', description: 'compare only: write no file and record nothing' },
     schemaFlag,
+    ledgerFlag,
   ],
   examples: [
     ['baseline --url postgres://localhost/shop', 'adopt a database, and start the changelog if there is none'],

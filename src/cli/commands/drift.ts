@@ -1,13 +1,14 @@
 import { drift, driftOfFleet } from '../../commands/drift.js';
 import { subjectOf } from '../../drift/difference.js';
 import { displayName } from '../../model/lookup.js';
-import { fleetFlags, schemaFlag } from '../flags.js';
+import { fleetFlags, ledgerFlag, schemaFlag } from '../flags.js';
 import { counted, reporting } from '../reporting.js';
 
 export const command = reporting({
   flags: [
     { usage: '--accept-views', description: 'take the views as they stand for right, as after a server upgrade' },
     schemaFlag,
+    ledgerFlag,
     ...fleetFlags,
   ],
   examples: [

@@ -1,4 +1,5 @@
 import { pull } from '../../commands/pull.js';
+import { ledgerFlag } from '../flags.js';
 import { reporting } from '../reporting.js';
 
 export const command = reporting({
@@ -6,6 +7,7 @@ export const command = reporting({
     { usage: '--out <dir>', description: 'the folder to write to; no file is overwritten', required: true },
     { usage: '--package <name>', description: 'the package of the messages (default: app)' },
     { usage: '--schema <name>', description: 'read only this PostgreSQL schema, in place of the default one' },
+    ledgerFlag,
   ],
   examples: [
     ['pull --out proto --url postgres://localhost/shop', 'write a proto for each table'],

@@ -1,5 +1,5 @@
 import { type ChangesetStatus, type StatusResult, status, statusOfFleet } from '../../commands/status.js';
-import { fleetFlags, schemaFlag } from '../flags.js';
+import { fleetFlags, ledgerFlag, schemaFlag } from '../flags.js';
 import type { Style } from '../paint.js';
 import { reporting } from '../reporting.js';
 
@@ -14,7 +14,7 @@ const states: readonly (readonly [ChangesetStatus['state'], Style, advice?: stri
 ];
 
 export const command = reporting({
-  flags: [schemaFlag, ...fleetFlags],
+  flags: [schemaFlag, ledgerFlag, ...fleetFlags],
   examples: [
     ['status --url sqlite:shop.db', 'list the changesets and their states'],
     ['status --targets tenants.txt', 'show a line for each database of a fleet'],

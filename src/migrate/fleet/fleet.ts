@@ -30,6 +30,7 @@ export class Fleet<Result> {
   readonly #targets: readonly ListedTarget[];
   readonly #databases = new Map<FleetTarget, Database>();
   readonly #options: FleetOptions<Result>;
+  readonly #ledger: string | undefined;
   readonly #reports = new Map<FleetTarget, TargetReport<Result>>();
 
   constructor(options: FleetOptions<Result>, config: Config) {
@@ -43,6 +44,7 @@ export class Fleet<Result> {
       url: resolveUrl(target.url, config.cwd),
     }));
     this.#options = options;
+    this.#ledger = config.ledger;
   }
 
   /** The targets that have no report yet, in order. */
@@ -71,7 +73,11 @@ export class Fleet<Result> {
   ): Promise<TargetReport<Result> | undefined> {
     let connected = false;
     try {
-      const address = { target: this.#databases.get(target) ?? target.url, schema: target.schema };
+      const address = {
+        target: this.#databases.get(target) ?? target.url,
+        schema: target.schema,
+        ledger: this.#ledger,
+      };
       const result = await withConnection(address, options, (connection) => {
         connected = true;
         return work(connection);

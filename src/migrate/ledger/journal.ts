@@ -3,6 +3,7 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import { digestOf } from '../../drift/digest.js';
 import { joinObservations, noObservations, type Observations } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
+import { tablesOfLedger } from '../../model/ledger-names.js';
 import type { RunSegment, SegmentPlan } from '../run/planner.js';
 import { completionSql, type Task } from '../run/task.js';
 import type { RunTransaction } from '../run/transaction.js';
@@ -94,9 +95,12 @@ export async function loadSavedPlan(connection: Connection, ledger: LedgerWriter
   try {
     return JSON.parse(gunzipSync(Buffer.from(parts.map(({ plan }) => plan).join(''), 'base64')).toString());
   } catch {
-    throw new HopeDbError('the plan of the unfinished changeset is missing from hope_db_plan', {
-      hint: 'restore that table from a backup',
-    });
+    throw new HopeDbError(
+      `the plan of the unfinished changeset is missing from ${tablesOfLedger(connection.openedWith?.ledger).plan}`,
+      {
+        hint: 'restore that table from a backup',
+      },
+    );
   }
 }
 

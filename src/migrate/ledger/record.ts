@@ -31,7 +31,7 @@ export async function recordAsApplied(connection: Connection, changesets: readon
       .differences.filter(({ problem }) => problem !== 'missing')
       .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual })),
   };
-  const ledger = new LedgerWriter(connection.dialect.sql, entries);
+  const ledger = new LedgerWriter(connection, entries);
   const rows = pending.map((item, at) => {
     const entry = entryFor(item, nextPosition(entries) + at);
     return ledger.put(withWires(at === pending.length - 1 ? { ...entry, notes } : entry, wires[at]));
@@ -47,7 +47,7 @@ export async function acceptViews(connection: Connection, changelog: readonly Ch
   const last = applied.at(-1)?.entry;
   if (!last) return;
   const texts = await observeTexts(connection, replayInOrder(applied).toSchema());
-  const ledger = new LedgerWriter(connection.dialect.sql, entries);
+  const ledger = new LedgerWriter(connection, entries);
   await connection.execute([
     ledger.put({ ...last, notes: joinObservations(last.notes, { ...noObservations, ...texts }) }),
   ]);

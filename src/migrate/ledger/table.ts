@@ -1,11 +1,10 @@
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { SqlSyntax } from '../../../dialects/api/dialect.js';
 import { HopeDbError } from '../../errors.js';
-import { ledgerTable } from '../../model/row-wires.js';
+import { tablesOfLedger } from '../../model/ledger-names.js';
 import type { ColumnType } from '../../model/schema.js';
 import type { LedgerEntry } from './entry.js';
 
-const planTable = 'hope_db_plan';
 const format = 1;
 
 const integer: ColumnType = { name: 'INTEGER' };
@@ -29,14 +28,23 @@ const columns = {
 type LedgerRow = Readonly<Record<keyof typeof columns, string | number>>;
 
 /** The ledger in applied order, or nothing if the database has none. With `from`, only the rows from that position on. */
-export async function readLedger(connection: Connection, from?: number): Promise<LedgerEntry[] | undefined> {
+export function readLedger(connection: Connection, from?: number): Promise<LedgerEntry[] | undefined> {
+  return readNamedLedger(connection, connection.openedWith?.ledger, from);
+}
+
+export async function readNamedLedger(
+  connection: Connection,
+  name: string | undefined,
+  from?: number,
+): Promise<LedgerEntry[] | undefined> {
+  const ledgerTable = tablesOfLedger(name).ledger;
   if (!(await connection.hasTable(ledgerTable))) return undefined;
   const { sql } = connection.dialect;
   const where = from === undefined ? '' : ` WHERE ${sql.quote('position')} >= ${from}`;
   const rows = await connection.query<LedgerRow>(
     `SELECT * FROM ${sql.qualify({ name: ledgerTable })}${where} ORDER BY ${sql.quote('position')}`,
   );
-  return rows.map(entryOf);
+  return rows.map((row) => entryOf(row, ledgerTable));
 }
 
 /**
@@ -49,11 +57,15 @@ export class LedgerWriter {
   readonly #ledger: string;
   readonly #plan: string;
 
-  constructor(sql: SqlSyntax, entries: readonly LedgerEntry[] = []) {
+  constructor(
+    { dialect: { sql }, openedWith }: Pick<Connection, 'dialect' | 'openedWith'>,
+    entries: readonly LedgerEntry[] = [],
+  ) {
+    const tables = tablesOfLedger(openedWith?.ledger);
     this.#entries = new Map(entries.map((entry) => [entry.position, entry]));
     this.#sql = sql;
-    this.#ledger = sql.qualify({ name: ledgerTable });
-    this.#plan = sql.qualify({ name: planTable });
+    this.#ledger = sql.qualify({ name: tables.ledger });
+    this.#plan = sql.qualify({ name: tables.plan });
   }
 
   /** The ledger comes last, so that finding it means that both tables are there. */
@@ -126,7 +138,7 @@ function rowOf(entry: LedgerEntry): LedgerRow {
   };
 }
 
-function entryOf(row: LedgerRow): LedgerEntry {
+function entryOf(row: LedgerRow, ledgerTable: string): LedgerEntry {
   if (Number(row.format) > format) {
     throw new HopeDbError(`the ledger has format ${row.format}, and this hope-db reads only format ${format}`, {
       hint: 'upgrade hope-db',

@@ -57,7 +57,7 @@ export async function executeWithRetries(
     const run = await decide(entries ?? []);
     warnings ??= run.warnings;
     if (run.tasks.length === 0) return { done, warnings };
-    if (!entries) await connection.execute(new LedgerWriter(connection.dialect.sql).create());
+    if (!entries) await connection.execute(new LedgerWriter(connection).create());
     try {
       const lockTimeout = options.lockTimeout ?? defaultLockTimeout(attempt);
       await executeOnce(connection, session, entries ?? [], run, { ...options, lockTimeout, onEvent }, warn);
@@ -94,7 +94,7 @@ async function executeOnce(
   warn: (warning: Diagnostic) => void,
 ): Promise<void> {
   const { dialect } = connection;
-  const ledger = new LedgerWriter(dialect.sql, entries);
+  const ledger = new LedgerWriter(connection, entries);
   const planner = new RunPlanner(dialect, run, online ?? true);
   const transaction = new RunTransaction(connection);
   const newObjects = new NewObjects(connection);

@@ -16,7 +16,7 @@ export async function explainFailure(connection: Connection, task: Task, error: 
 async function recordFailure(connection: Connection, task: Task, error: unknown): Promise<boolean> {
   const entry = (await readLedger(connection))?.find(({ id }) => id === task.entry.id);
   if (!entry || !isUnfinished(entry)) return false;
-  const ledger = new LedgerWriter(connection.dialect.sql, [entry]);
+  const ledger = new LedgerWriter(connection, [entry]);
   if (hasBegun(entry.progress)) {
     if (error instanceof StatementError) {
       await connection.execute([ledger.put({ ...entry, progress: { ...entry.progress, error: error.message } })]);

@@ -1,12 +1,13 @@
 // A client that was generated before its table gained TENANTABLE or DELETABLE runs without an error, and is wrong.
 
 import type { Pool } from '../../../dialects/api/runtime.js';
+import { ledgersAmong, ledgerTablePattern, tablesOfLedger } from '../../model/ledger-names.js';
 import { keyOf } from '../../model/lookup.js';
-import { ledgerTable, type RowRole, rowRoles, rowWires, type WireChange } from '../../model/row-wires.js';
+import { type RowRole, rowRoles, rowWires, type WireChange } from '../../model/row-wires.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { StoredNames } from '../../model/stored-names.js';
 import type { Definition, TableDefinition } from '../definition.js';
-import { isReadable, rowsOf } from './server.js';
+import { rowsOf } from './server.js';
 
 /** An entity or view of the client's, and a wire that it does not apply. */
 interface Unwired {
@@ -90,9 +91,22 @@ function tablesOf({ definition }: Unwired): ObjectName[] {
 }
 
 /** By `keyOf` a name, the wires that it gained after it was made, and still has. */
-async function readGainedWires(pool: Pool): Promise<ReadonlyMap<string, ReadonlySet<RowRole>>> {
+type GainedWires = ReadonlyMap<string, ReadonlySet<RowRole>>;
+
+/** From every ledger: a stale client may be older than the name of its own, or use another service's table. */
+async function readGainedWires(pool: Pool): Promise<GainedWires> {
+  const tables = await rowsOf(pool, pool.dialect.readableLike(ledgerTablePattern));
+  const all = new Map<string, ReadonlySet<RowRole>>();
+  for (const ledger of ledgersAmong(tables.map(([name]) => String(name)))) {
+    for (const [key, roles] of await gainedIn(pool, tablesOfLedger(ledger).ledger)) {
+      all.set(key, new Set([...(all.get(key) ?? []), ...roles]));
+    }
+  }
+  return all;
+}
+
+async function gainedIn(pool: Pool, ledgerTable: string): Promise<GainedWires> {
   const roles = new Map<string, Set<RowRole>>();
-  if (!(await isReadable(pool, ledgerTable))) return roles;
   const withWires = `state = 'applied' and notes like '%"wires":%'`;
   const sql = `select notes from ${ledgerTable} where ${withWires} order by ${pool.dialect.quote('position')}`;
   for (const [notes] of await rowsOf(pool, sql)) {
