@@ -18,6 +18,7 @@ export type { PullOptions, PullResult } from './commands/pull.js';
 export type { ReviewOptions } from './commands/review.js';
 export type { RollbackOptions, RollbackResult } from './commands/rollback.js';
 export type { SeedOptions, SeedResult } from './commands/seed.js';
+export type { SquashOptions, SquashResult } from './commands/squash.js';
 export type { StatusResult } from './commands/status.js';
 export { type Diagnostic, HopeDbError } from './errors.js';
 export type { ProjectOptions } from './project/config.js';
@@ -209,6 +210,19 @@ export async function driftOfFleet(options: FleetOptions<DriftResult>): Promise<
  * ```
  */
 export const baseline = lazy(async () => (await import('./commands/baseline.js')).baseline);
+
+/**
+ * Replaces the oldest changelog files with one.
+ *
+ * @example
+ * ```ts
+ * import { squash } from 'hope-db';
+ *
+ * const { file, replaced } = await squash({ to: '20400131120000_subtitle' });
+ * console.log(file, replaced.length);
+ * ```
+ */
+export const squash = lazy(async () => (await import('./commands/squash.js')).squash);
 
 /**
  * Writes protos from a database.

@@ -8,6 +8,7 @@ import { downRun } from './migrate/down.js';
 import { FileByFile } from './migrate/file-by-file.js';
 import { openChangelogFolder } from './migrate/folder.js';
 import type { LedgerEntry } from './migrate/ledger/entry.js';
+import { historyOf } from './migrate/ledger/history.js';
 import { type RunOptions, withSettings } from './migrate/options.js';
 import { nothingToDo, type RunResult } from './migrate/run/task.js';
 import { loadConfig, type ProjectOptions } from './project/config.js';
@@ -57,19 +58,33 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
     const undoLastFile = downRun(connection, changelog, { allowDestructive: options.allowDestructive });
     return execute(
       connection,
-      async (entries) => (isLast(file, entries) ? undoLastFile(entries) : nothingToDo),
+      async (entries) => (isLast(file, historyOf(entries, changelog).entries) ? undoLastFile(entries) : nothingToDo),
       settings,
     );
   }
 
+  // Knex refuses to go on without a migration that it has run, so a squashed file goes by the names of the old ones.
+  let files: ReadonlyMap<string, string> | undefined;
+  async function filesByMigration(): Promise<ReadonlyMap<string, string>> {
+    files ??= new Map(
+      (await folder.changesets()).flatMap(({ changeSet, file }) =>
+        (changeSet.replaces?.map((replaced) => replaced.file) ?? [file.name]).map((name) => [name, file.name] as const),
+      ),
+    );
+    return files;
+  }
+
   return {
-    getMigrations: async () => [...new Set((await folder.changesets()).map(({ file }) => file.name))],
-    getMigrationName: (file) => file,
-    getMigration: async (file) => ({
-      config: { transaction: false },
-      up: (knex: Knex) => run(knex, (connection) => migratorFor(knex).apply(connection, file)),
-      down: (knex: Knex) => run(knex, (connection) => undo(connection, file)),
-    }),
+    getMigrations: async () => [...(await filesByMigration()).keys()].sort(),
+    getMigrationName: (name) => name,
+    async getMigration(name) {
+      const file = (await filesByMigration()).get(name) ?? name;
+      return {
+        config: { transaction: false },
+        up: (knex: Knex) => run(knex, (connection) => migratorFor(knex).apply(connection, file)),
+        down: (knex: Knex) => run(knex, (connection) => undo(connection, file)),
+      };
+    },
   };
 }
 

@@ -4,11 +4,14 @@ import { displayName } from '../model/lookup.js';
 import { headsOf } from './branches.js';
 import type { Changelog } from './changelog.js';
 import { formatChangelogFile, type NewChangeSet } from './format.js';
+import { replacedFiles } from './squash/replaced.js';
 import { nextFileName, writeChangelogFile } from './write.js';
 
 /** Writes one changeset for the schema changes, then one for each new `liquibase` entry. Gives the file's path. */
 export function appendToChangelog(directory: string, changelog: Changelog, label: string, proposal: Proposal): string {
-  const name = nextFileName(label, changelog.files.at(-1)?.name, new Date());
+  // Ledgers and exports still have the names of files that were squashed.
+  const names = changelog.files.flatMap((file) => [file.name, ...replacedFiles(file)]);
+  const name = nextFileName(label, names.sort().at(-1), new Date());
   return writeChangelogFile(directory, name, formatProposal(name, changelog, proposal));
 }
 

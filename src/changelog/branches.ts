@@ -2,6 +2,7 @@ import type { Diagnostic } from '../errors.js';
 import type { Changelog, ChangelogFile, ChangeSet } from './changelog.js';
 import { footprintOf } from './footprint.js';
 import { removedFromUnder } from './object-conflicts.js';
+import { formerNamesOf } from './squash/replaced.js';
 
 const hint = 'delete the one that has not been deployed, and run "hope-db diff --write" again';
 
@@ -39,12 +40,13 @@ export function branchConflicts({ files }: Changelog): Diagnostic[] {
 /** For each file, the set of those that its author had, as bits by position. */
 function ancestriesOf(files: readonly ChangelogFile[]): bigint[] {
   const withAncestors = new Map<string, bigint>();
-  return files.map(({ name, parents }, position) => {
+  return files.map((file, position) => {
+    const { name, parents } = file;
     // If a parent is gone or sorts later, files were rearranged by hand, so every earlier file counts as an ancestor.
     const ancestry = parents?.every((parent) => withAncestors.has(parent))
       ? parents.reduce((all, parent) => all | (withAncestors.get(parent) ?? 0n), 0n)
       : allBefore(position);
-    withAncestors.set(name, ancestry | (1n << BigInt(position)));
+    for (const known of [name, ...formerNamesOf(file)]) withAncestors.set(known, ancestry | (1n << BigInt(position)));
     return ancestry;
   });
 }

@@ -1,4 +1,4 @@
-import type { Change } from '../diff/change.js';
+import type { Change, Rename } from '../diff/change.js';
 import type { Place } from '../errors.js';
 import type { HandWrittenSql } from '../model/schema.js';
 
@@ -33,8 +33,18 @@ export interface ChangeSet {
   /** Covers what `changes` do, so a comment or a rollback may be added after the changeset has run. */
   readonly checksum: string;
   readonly place: Place;
+  /** In a squashed file: the changesets, as they were first written, that this one does the work of. */
+  readonly replaces?: readonly ReplacedChangeSet[];
   /** Absent unless some of its hand-written SQL might not be read as it looks. */
   readonly sqlSources?: { readonly changes: readonly SqlSource[]; readonly rollback: readonly SqlSource[] };
+}
+
+export interface ReplacedChangeSet {
+  readonly id: string;
+  readonly file: string;
+  readonly checksum: string;
+  /** A ledger's observations have the names of their time, and `drift` follows them through these. */
+  readonly renames?: readonly Rename[];
 }
 
 /** One text of hand-written SQL, with how it was laid out in the file. */

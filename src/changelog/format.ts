@@ -2,10 +2,13 @@ import { COLLECTION_STYLE, type Node } from 'js-yaml';
 import type { ChangeSet } from './changelog.js';
 import { formatFor } from './format-version.js';
 import { encodeChange } from './shapes/change.js';
+import { replacedChangeSet } from './shapes/replaced.js';
+import { encodeSql } from './shapes/sql.js';
 import type { YamlMapping } from './yaml/data.js';
 import { dumpLongTexts } from './yaml/long-text.js';
 
-export interface NewChangeSet extends Pick<ChangeSet, 'id' | 'comment' | 'changes'> {
+export interface NewChangeSet extends Pick<ChangeSet, 'id' | 'comment' | 'changes' | 'rollback' | 'replaces'> {
+  readonly author?: string;
   /** What it discards, in words. */
   readonly destructive?: readonly string[];
 }
@@ -16,17 +19,23 @@ const maxInlineWidth = 160;
 
 export function formatChangelogFile(parents: readonly string[], changeSets: readonly NewChangeSet[]): string {
   const file: YamlMapping = {
-    formatVersion: formatFor(changeSets.flatMap(({ changes }) => changes)),
+    formatVersion: changeSets.some(({ replaces }) => replaces)
+      ? 2
+      : formatFor(changeSets.flatMap(({ changes }) => changes)),
     parents,
-    databaseChangeLog: changeSets.map(({ id, comment, destructive, changes }) => ({
-      changeSet: {
-        id,
-        author: 'hope-db',
-        comment,
-        destructive: destructive?.length ? destructive : undefined,
-        changes: changes.map(encodeChange),
-      },
-    })),
+    databaseChangeLog: changeSets.map(
+      ({ id, author = 'hope-db', comment, destructive, changes, rollback, replaces }) => ({
+        changeSet: {
+          id,
+          author: author || undefined,
+          comment,
+          destructive: destructive?.length ? destructive : undefined,
+          replaces: replaces?.map(replacedChangeSet.write),
+          changes: changes.map(encodeChange),
+          rollback: rollback?.map((sql) => ({ sql: encodeSql(sql) })),
+        },
+      }),
+    ),
   };
   return dumpLongTexts(file, {
     noRefs: true,

@@ -5,6 +5,7 @@ import type { ChangelogFile, ChangelogSource, ChangeSet } from './changelog.js';
 import { checksumOf } from './checksum.js';
 import { newestFormat } from './format-version.js';
 import { decodeChange } from './shapes/change.js';
+import { replacedChangeSet } from './shapes/replaced.js';
 import { decodeEngines, decodeRollback } from './shapes/sql.js';
 import { sqlSourcesOf } from './sql-source.js';
 import { drops, sqlOf } from './undo.js';
@@ -53,6 +54,8 @@ function decodeChangeSet(fields: YamlFields): ChangeSet {
   // Accepted and ignored: it is there for reviewers, and what is discarded is worked out from the changes.
   fields.optional('destructive');
 
+  const replaces = fields.optional('replaces')?.items().map(replacedChangeSet.read);
+
   const onItsEngines = (sql: HandWrittenSql): HandWrittenSql =>
     sql.dbms.length > 0 ? sql : { ...sql, ...decodeEngines(fields.optional('dbms')) };
   const sqlSources = {
@@ -73,6 +76,7 @@ function decodeChangeSet(fields: YamlFields): ChangeSet {
     rollback: undoing?.map(onItsEngines),
     checksum: checksumOf(changes),
     place: id.place(),
+    replaces: replaces?.length ? replaces : undefined,
     sqlSources: sqlSources.changes.length + sqlSources.rollback.length > 0 ? sqlSources : undefined,
   });
 }

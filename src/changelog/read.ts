@@ -5,6 +5,7 @@ import type { Files } from '../project/files.js';
 import { branchConflicts } from './branches.js';
 import type { Changelog, ChangelogFile, ChangelogSource, ChangeSet } from './changelog.js';
 import { type ChangelogLocation, listChangelog } from './list.js';
+import { replacedYetPresent } from './squash/replaced.js';
 
 export function readChangelog(location: ChangelogLocation, files?: Files): Promise<Changelog> {
   return parseChangelog(listChangelog(location, files));
@@ -36,6 +37,7 @@ export async function parseChangelog(
       problems.push(...error.diagnostics);
     }
   }
+  throwIfErrors(replacedYetPresent(files));
   throwIfErrors([...problems, ...repeatedIds(files)]);
   throwIfErrors(branchConflicts({ files }));
   return { files };

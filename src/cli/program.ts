@@ -16,6 +16,7 @@ const summaries = {
   rollback: 'undo the last changelog file, or go back to a changeset',
   drift: 'compare the database with the changelog applied to it',
   baseline: 'adopt a database that already matches the protos',
+  squash: 'replace old changelog files with one',
   pull: 'write protos from a database',
   generate: 'write TypeScript types and repositories',
   seed: 'fill the tables with valid sample rows',

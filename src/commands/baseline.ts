@@ -26,7 +26,8 @@ import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { groupBy } from '../group-by.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type ChangeSetInFile, openChangelogFolder } from '../migrate/folder.js';
-import { historyOf, problemsOf, replayInOrder, requireTarget } from '../migrate/ledger/history.js';
+import type { LedgerEntry } from '../migrate/ledger/entry.js';
+import { historyOf, problemsOf, replacedByHand, replayInOrder, requireTarget } from '../migrate/ledger/history.js';
 import { recordAsApplied } from '../migrate/ledger/record.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { tablesUnderStoredNames } from '../migrate/stored-names/apply.js';
@@ -121,12 +122,14 @@ async function adoptFromChangelog(
   const named = to === undefined ? undefined : changelog.slice(0, requireTarget(changelog, to) + 1);
   const pending = new Set(history.pending);
   const isManaged = pending.size < changelog.length || history.missing.length > 0;
-  if (isManaged && !named?.some((item) => pending.has(item))) {
+  const replaced = changelog.length > 0 ? replacedByHand(history) : [];
+  if (isManaged && replaced.length === 0 && !named?.some((item) => pending.has(item))) {
     const left = idsOf(history.pending);
     return { alreadyManaged: true, recorded: [], pending: left, accepted: [], unmanaged: [], warnings: problems };
   }
 
-  const upTo = named && [...history.applied, ...named.filter((item) => pending.has(item))];
+  const settled = [...history.applied, ...(named ?? []).filter((item) => pending.has(item))];
+  const upTo = settled.length > 0 ? settled : undefined;
   const files = upTo ? [upTo] : [...groupBy(changelog, ({ file }) => file.name).values()];
   const points = pointsOf(files);
   const context = await contextFor(connection, points, dryRun);
@@ -135,7 +138,7 @@ async function adoptFromChangelog(
   const schema = replayInOrder(adopted).toSchema();
   const file = adopted.at(-1)?.file.name;
   const verified = await verify(points.slice(0, first + 1), schema, context, { file });
-  if (!dryRun) await record(adopted, schema, context);
+  if (!dryRun) await record(adopted, schema, context, replaced);
 
   const recorded = adopted.filter((item) => pending.delete(item));
   const later = files[alike.at(-1) ?? -1]?.at(-1)?.file.name;
@@ -144,7 +147,8 @@ async function adoptFromChangelog(
     message: `the tables do not show whether the files after ${file}, up to ${later}, have run, so they stay pending`,
     hint: `if they have, run "hope-db baseline --to ${later}"`,
   };
-  const warnings = [...problems, ...verified.warnings, ...(later === undefined ? [] : [ambiguity])];
+  const stillMissing = problemsOf({ ...history, missing: history.missing.slice(replaced.length) });
+  const warnings = [...stillMissing, ...verified.warnings, ...(later === undefined ? [] : [ambiguity])];
   return { ...verified, recorded: idsOf(recorded), pending: idsOf([...pending]), warnings };
 }
 
@@ -187,12 +191,17 @@ async function verify(
   return { accepted, unmanaged, warnings: [...adoptionWarnings(points, schema, context), ...otherForms] };
 }
 
-async function record(changesets: readonly ChangeSetInFile[], schema: Schema, context: BaselineContext): Promise<void> {
+async function record(
+  changesets: readonly ChangeSetInFile[],
+  schema: Schema,
+  context: BaselineContext,
+  replaced?: readonly LedgerEntry[],
+): Promise<void> {
   const { connection } = context;
   const { storedNames, tables } = underStoredNames(schema, context);
   await startCounters(connection, tables);
   await recordStoredNames(connection, storedNames);
-  await recordAsApplied(connection, changesets);
+  await recordAsApplied(connection, changesets, replaced);
 }
 
 function underStoredNames(schema: Schema, context: BaselineContext) {

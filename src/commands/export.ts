@@ -17,6 +17,8 @@ export interface ExportOptions extends ProjectOptions {
   readonly format: ExportFormat;
   /** The folder for the files. */
   readonly out: string;
+  /** Starts the folder from a squashed file. No database that ran an export of the old files can go on with it. */
+  readonly fresh?: boolean;
 }
 
 export interface ExportResult {
@@ -55,7 +57,7 @@ export async function exportChangelog(options: ExportOptions): Promise<ExportRes
   const folder = new ExportFolder(resolve(config.cwd, options.out), config.cwd);
   const format = await loadFormat(options.format, engines, only === undefined);
   const target = only ? `${options.format} on ${only}` : options.format;
-  const { files, warnings } = additionsTo({ folder, format, engines, target }, changelog);
+  const { files, warnings } = additionsTo({ folder, format, engines, target, fresh: options.fresh }, changelog);
   folder.write(files);
   return { written: [...files.keys()].map((name) => folder.shown(name)), warnings: [...ignored, ...warnings] };
 }

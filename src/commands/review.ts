@@ -41,7 +41,7 @@ export async function review(options: ReviewOptions): Promise<Report> {
   const findings = [
     ...problems,
     ...branch.problems,
-    ...editsToHistory(base.sources, sources),
+    ...editsToHistory(base.sources, sources, branch.files),
     ...conflictsWith(incoming, branch.files),
     ...changes
       .filter(({ unrecorded }) => unrecorded)

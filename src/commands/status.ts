@@ -12,8 +12,8 @@ export interface ChangesetStatus {
   readonly id: string;
   /** The name of its file, without the extension. */
   readonly file: string;
-  /** `edited` and `missing` are applied, but no longer as they were, or not at all, in the changelog. */
-  readonly state: 'applied' | 'pending' | 'half-applied' | 'half-rolled-back' | 'edited' | 'missing';
+  /** `edited` and `missing` are applied, but no longer as they were, or not at all, in the changelog. `partway` is a squashed changeset whose old ones are not all applied. */
+  readonly state: 'applied' | 'pending' | 'half-applied' | 'half-rolled-back' | 'edited' | 'missing' | 'partway';
   /** ISO 8601, in UTC. */
   readonly appliedAt?: string;
   /** The server's message, if one of its statements failed. */
@@ -42,11 +42,11 @@ export async function statusOfFleet(options: FleetOptions<StatusResult>): Promis
 }
 
 async function statusOf(connection: Connection, folder: ChangelogFolder): Promise<StatusResult> {
-  const entries = (await readLedger(connection)) ?? [];
-  if (folder.matches(entries)) {
-    return { changesets: entries.map(({ id, file, appliedAt }) => ({ id, file, state: 'applied', appliedAt })) };
+  const rows = (await readLedger(connection)) ?? [];
+  if (folder.matches(rows) && !rows.some(({ notes }) => notes.squash ?? notes.replacedBy)) {
+    return { changesets: rows.map(({ id, file, appliedAt }) => ({ id, file, state: 'applied', appliedAt })) };
   }
-  const { applied, pending, missing } = historyOf(entries, await folder.changesets());
+  const { entries, applied, pending, missing, partway } = historyOf(rows, await folder.changesets());
   const edited = new Set(applied.filter(isEdited).map(({ entry }) => entry));
   const absent = new Set(missing);
 
@@ -61,5 +61,8 @@ async function statusOf(connection: Connection, folder: ChangelogFolder): Promis
   const waiting = pending.map(
     ({ changeSet, file }): ChangesetStatus => ({ id: changeSet.id, file: file.name, state: 'pending' }),
   );
-  return { changesets: [...entries.map(recorded), ...waiting] };
+  const stuck = partway.map(
+    ({ changeSet, file }): ChangesetStatus => ({ id: changeSet.id, file: file.name, state: 'partway' }),
+  );
+  return { changesets: [...entries.map(recorded), ...stuck, ...waiting] };
 }

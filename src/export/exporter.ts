@@ -5,6 +5,7 @@ import type { Format } from './format.js';
 import { type ExportEngine, reasonOf, type UpAndDownPlans } from './migration.js';
 import { planFile } from './plan.js';
 import { SchemaCursor } from './schema-cursor.js';
+import { exportsBehind } from './squashed.js';
 
 interface Destination {
   readonly folder: ExportFolder;
@@ -12,6 +13,7 @@ interface Destination {
   readonly engines: readonly ExportEngine[];
   /** For the stamp. */
   readonly target: string;
+  readonly fresh?: boolean;
 }
 
 interface Additions {
@@ -21,18 +23,21 @@ interface Additions {
 }
 
 /** What the folder lacks. A file that is there stays as it is, because some database may have run it. */
-export function additionsTo({ folder, format, engines, target }: Destination, changelog: Changelog): Additions {
+export function additionsTo({ folder, format, engines, target, fresh }: Destination, changelog: Changelog): Additions {
   const cursors = engines.map((engine) => ({ engine, cursor: new SchemaCursor() }));
-  const namesOf = (file: ChangelogFile): string[] => format.suffixes.map((suffix) => file.name + suffix);
+  const { suffixes } = format;
+  const listed: string[] = [];
   const files = new Map<string, string>();
   const warnings: Diagnostic[] = [];
   let firstNew: ChangelogFile | undefined;
 
   for (const file of changelog.files) {
     const stamp = { target, source: sourceOf(file) };
-    const names = namesOf(file);
+    const earlier = exportsBehind(file, { folder, suffixes, target, fresh });
+    const names = earlier.length > 0 ? [] : suffixes.map((suffix) => file.name + suffix);
+    listed.push(...earlier, ...names);
     const missing = names.filter((name) => !folder.holds(name, stamp));
-    if (missing.length === 0 && !firstNew) {
+    if (names.length === 0 || (missing.length === 0 && !firstNew)) {
       for (const { cursor } of cursors) cursor.pass(file);
       format.pass?.(file);
       continue;
@@ -50,12 +55,11 @@ export function additionsTo({ folder, format, engines, target }: Destination, ch
     if (missing.length === names.length) firstNew ??= file;
   }
 
-  const names = changelog.files.flatMap(namesOf);
-  const index = format.index?.(names, stampText({ target }));
+  const index = format.index?.(listed, stampText({ target }));
   if (index && (!folder.holds(index.name, { target }) || folder.read(index.name) !== index.text)) {
     files.set(index.name, index.text);
   }
-  return { files, warnings: [...warnings, ...strayFiles(folder, new Set(names))] };
+  return { files, warnings: [...warnings, ...strayFiles(folder, new Set(listed))] };
 }
 
 /** An engine that cannot apply a file gets a migration that says so, unless no engine can. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ChangelogFile } from '../changelog/changelog.js';
+import type { ChangeSet } from '../changelog/changelog.js';
 import { HopeDbError } from '../errors.js';
 import { displayPath } from '../project/files.js';
 
@@ -20,7 +20,7 @@ export function stampText({ target, source }: ExportStamp): string {
   return `Exported by hope-db for ${target}.${source ? ` Source ${source}.` : ''}`;
 }
 
-export function sourceOf({ changeSets }: ChangelogFile): string {
+export function sourceOf({ changeSets }: { readonly changeSets: readonly Pick<ChangeSet, 'checksum'>[] }): string {
   const checksums = changeSets.map(({ checksum }) => checksum).join();
   return createHash('sha256').update(checksums).digest('hex').slice(0, 16);
 }

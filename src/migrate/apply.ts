@@ -2,6 +2,7 @@ import type { Connection } from '../../dialects/api/connection.js';
 import { dryRun } from './dry-run.js';
 import type { ChangelogFolder, ChangeSetInFile } from './folder.js';
 import { historyOf } from './ledger/history.js';
+import { rowsToNote } from './ledger/squashed.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
 import type { RunOptions } from './options.js';
 import { executeWithRetries } from './run/execute.js';
@@ -46,9 +47,11 @@ async function recordFiles(connection: Connection, changelog: readonly ChangeSet
   const entries = (await readLedger(connection)) ?? [];
   const ledger = new LedgerWriter(connection, entries);
   const updates = historyOf(entries, changelog)
-    .applied.filter(({ entry, file }) => entry.file !== file.name || entry.fileHash !== file.hash)
-    .map(({ entry, file }) =>
-      ledger.put({ ...entry, file: file.name, fileHash: file.hash, fileChangesets: file.changesets }),
-    );
+    .applied.flatMap(({ entry, file }) => {
+      if (entry.rows) return rowsToNote(entry);
+      if (entry.file === file.name && entry.fileHash === file.hash) return [];
+      return { ...entry, file: file.name, fileHash: file.hash, fileChangesets: file.changesets };
+    })
+    .map((row) => ledger.put(row));
   if (updates.length > 0) await connection.transaction(() => connection.execute(updates));
 }

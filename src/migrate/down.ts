@@ -27,6 +27,7 @@ import {
   replayInOrder,
   requireTarget,
 } from './ledger/history.js';
+import { requireUndoable } from './ledger/squash-problems.js';
 import { runRowChecks } from './run/row-checks.js';
 import type { DecideRun, Task } from './run/task.js';
 import { transitionUnderStoredNames } from './stored-names/apply.js';
@@ -49,8 +50,9 @@ export function downRun(
 ): DecideRun {
   const { dialect } = connection;
   let lastKept: number | undefined;
-  return async (entries) => {
-    const history = historyOf(entries, changelog);
+  return async (rows) => {
+    const history = historyOf(rows, changelog);
+    const { entries } = history;
     const problems = problemsOf(history);
     throwIfErrors(problems);
     const recorded = recordedIn(history);
@@ -59,6 +61,7 @@ export function downRun(
     requireNoneMissing(history.missing.filter(({ position }) => position > kept));
 
     const undone = recorded.filter(({ entry }) => entry.position > kept || entry.state === 'reverting');
+    requireUndoable(undone, rows);
     const tasks = tasksFor(undone, entries, dialect);
     const sqlProblems = undone.flatMap(({ changeSet }, at) =>
       rollbackProblems(changeSet, tasks.at(-1 - at)?.changes ?? [], dialect),

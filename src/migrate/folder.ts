@@ -35,7 +35,8 @@ export function openChangelogFolder(config: Config): ChangelogFolder {
   async function parse(): Promise<ChangeSetInFile[]> {
     const { parseChangelog } = await import('../changelog/read.js');
     return (await parseChangelog(sources)).files.flatMap(({ name, changeSets }) => {
-      const file = { name, hash: hashes.get(name) ?? '', changesets: changeSets.length };
+      const rows = changeSets.reduce((sum, { replaces }) => sum + (replaces?.length ?? 1), 0);
+      const file = { name, hash: hashes.get(name) ?? '', changesets: rows };
       return changeSets.map((changeSet) => ({ changeSet, file }));
     });
   }
@@ -43,7 +44,11 @@ export function openChangelogFolder(config: Config): ChangelogFolder {
   return {
     warnings: [...(sources.length > 0 ? [] : [empty]), ...ignoredFiles(config)],
     changesets: () => (parsed ??= parse()),
-    matches(entries) {
+    matches(rows) {
+      const entries = rows.flatMap((row) => {
+        if (hashes.has(row.file)) return row;
+        return row.notes.replacedBy ? [] : { ...row, ...row.notes.squash };
+      });
       const counts = new Map<string, number>();
       for (const { file } of entries) counts.set(file, (counts.get(file) ?? 0) + 1);
       return (

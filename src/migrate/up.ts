@@ -5,7 +5,7 @@ import { HopeDbError, throwIfErrors } from '../errors.js';
 import { misreadSql } from '../plan/misread-sql.js';
 import type { ChangeSetInFile } from './folder.js';
 import type { LedgerEntry } from './ledger/entry.js';
-import { entryFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
+import { entriesFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
 import { withWires } from './ledger/wire-changes.js';
 import { preflight, requireNamesFree } from './preflight.js';
 import { nothingToDo, type Run, type Task } from './run/task.js';
@@ -60,9 +60,9 @@ export async function runOf(
   const isResumed = todo[0]?.entry !== undefined;
   if (!isResumed) await requireNamesFree(connection, created, schema);
 
-  const tasks = todo.map(
-    (item, at): Task => ({
-      entry: { ...withWires(entryFor(item, first + at), wires[at]), state: 'applying', progress: item.entry?.progress },
+  const tasks = entriesFor(todo, first).map(
+    ([item, entry], at): Task => ({
+      entry: { ...withWires(entry, wires[at]), state: 'applying', progress: item.entry?.progress },
       changes: item.changeSet.changes,
       place: item.changeSet.place,
     }),

@@ -3,12 +3,14 @@ import { branchConflicts } from '../changelog/branches.js';
 import type { ChangelogFile, ChangelogSource } from '../changelog/changelog.js';
 import { listChangelog } from '../changelog/list.js';
 import { parseChangelogFile } from '../changelog/parse.js';
+import { formerNamesOf } from '../changelog/squash/replaced.js';
 import { HopeDbError } from '../errors.js';
 import { type Config, loadConfig, type ProjectOptions } from '../project/config.js';
 import { diskFiles, type Files } from '../project/files.js';
 import type { GitRepository } from './git.js';
 import type { Finding } from './report.js';
 import { finding, fromDiagnostic, fromRefusal } from './rules.js';
+import { newSquashIn, replaces, squashFinding } from './squash.js';
 
 interface BaseBranch {
   readonly mergeBase: string;
@@ -61,7 +63,26 @@ function unlessRefused<Result>(work: () => Result): Result | undefined {
 }
 
 /** What the branch did to the files that the base already had. */
-export function editsToHistory(base: readonly ChangelogSource[], branch: readonly ChangelogSource[]): Finding[] {
+export function editsToHistory(
+  base: readonly ChangelogSource[],
+  branch: readonly ChangelogSource[],
+  files: readonly ChangelogFile[],
+): Finding[] {
+  const squashed = newSquashIn(files, new Set(base.map(({ name }) => name)));
+  const parsed = squashed ? base.flatMap((source) => unlessRefused(() => parseChangelogFile(source)) ?? []) : [];
+  const old = squashed ? parsed.filter(replaces(squashed)) : [];
+  if (!squashed || old.length === 0) return editsTo(base, branch);
+  const gone = new Set(old.map(({ name }) => name));
+  return [
+    squashFinding(squashed, old),
+    ...editsTo(
+      base.filter(({ name }) => !gone.has(name)),
+      branch,
+    ),
+  ];
+}
+
+function editsTo(base: readonly ChangelogSource[], branch: readonly ChangelogSource[]): Finding[] {
   const byName = new Map(branch.map((source) => [source.name, source]));
   return base.flatMap((old): Finding[] => {
     const now = byName.get(old.name);
@@ -86,7 +107,10 @@ function effectOf(source: ChangelogSource): string | undefined {
 export function conflictsWith(incoming: readonly ChangelogSource[], ours: readonly ChangelogFile[]): Finding[] {
   if (incoming.length === 0) return [];
   try {
-    const files = [...ours, ...incoming.map(parseChangelogFile)].sort((a, b) => (a.name < b.name ? -1 : 1));
+    const all = [...ours, ...incoming.map(parseChangelogFile)];
+    // Either side may have squashed files that the other still has.
+    const replaced = new Set(all.flatMap((file) => formerNamesOf(file).filter((name) => name !== file.name)));
+    const files = all.filter(({ name }) => !replaced.has(name)).sort((a, b) => (a.name < b.name ? -1 : 1));
     return branchConflicts({ files }).map((conflict) => fromDiagnostic('changelog-conflict', conflict));
   } catch (error) {
     return fromRefusal('changelog-conflict', error);

@@ -1,6 +1,7 @@
 import type { ChangelogFile, ChangelogSource, ChangeSet } from '../changelog/changelog.js';
 import { parseChangelog } from '../changelog/read.js';
 import { replay, segmentsOfChangeSet } from '../changelog/replay.js';
+import { formerNamesOf } from '../changelog/squash/replaced.js';
 import { propose } from '../diff/proposal.js';
 import type { Segment } from '../diff/transition/segments.js';
 import type { Model } from '../model/entity.js';
@@ -8,6 +9,7 @@ import { keyOf } from '../model/lookup.js';
 import type { ObjectName, Schema } from '../model/schema.js';
 import type { Finding } from './report.js';
 import { fromRefusal } from './rules.js';
+import { newSquashIn } from './squash.js';
 
 /** What one new changelog file does, or would do if it were written. */
 export type Migration = readonly BranchSegment[];
@@ -52,7 +54,11 @@ export async function readBranch(
   return { files: [], added: [], migrations: [], schema: { tables: [], views: [] }, problems };
 }
 
-function follow(files: readonly ChangelogFile[], old: ReadonlySet<string>, model: Model | undefined): Branch {
+function follow(files: readonly ChangelogFile[], base: ReadonlySet<string>, model: Model | undefined): Branch {
+  // A squash of the base's files does nothing to a database that has them.
+  const squashed = newSquashIn(files, base);
+  const old =
+    squashed && formerNamesOf(squashed).some((name) => base.has(name)) ? new Set([...base, squashed.name]) : base;
   // A deployed database has every old file already, however the new ones sort among them.
   const draft = replay({ files: files.filter(({ name }) => old.has(name)) });
   const added = files.filter(({ name }) => !old.has(name));

@@ -24,6 +24,17 @@ const rules = {
     title: 'An old changelog file is touched',
     consequence: 'What it does when it is applied is the same.',
   },
+  'changelog-squashed': {
+    level: 'note',
+    title: 'Old changelog files are squashed',
+    consequence: 'A database that has them all goes on as before. One that has only some must first get the rest.',
+  },
+  'changelog-squashed-early': {
+    level: 'error',
+    title: 'Files are squashed before they are deployed',
+    consequence: 'Databases that are at the base will refuse to migrate.',
+    advice: 'Restore the old files, and squash only those of the base, with --to.',
+  },
   unsupported: { level: 'error', title: 'The engine cannot do this' },
   'data-loss': {
     level: 'danger',

@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFailed, onTestFinished } from 'vitest';
 import { catalogOf, type EngineCatalog } from '../support/catalog.js';
@@ -87,6 +87,27 @@ export class Chain {
     const fresh = await createDatabase(this.engine);
     await build(fresh, this.#world);
     expect(this.#history.at(-1)?.catalog).toEqual(await catalogIn(fresh));
+  }
+
+  /** Squashes a copy of the project, so that the chain goes on as code that still has the old files. */
+  async expectSquashed(): Promise<void> {
+    this.#story.push('=== squashed');
+    const copy = createProject();
+    cpSync(this.#project.cwd, copy.cwd, { recursive: true });
+    await copy.ok('squash');
+    expect(copy.changelog()).toHaveLength(1);
+    expect(JSON.parse((await copy.ok('diff', '--json')).stdout).changes).toEqual([]);
+    const migrated = await copy.ok('migrate', '--json', '--url', this.db.url);
+    expect(JSON.parse(migrated.stdout)).toEqual({ applied: [], warnings: [] });
+    await copy.ok('drift', '--url', this.db.url);
+
+    const fresh = await createDatabase(this.engine);
+    for (const file of copy.changelog()) {
+      copy.write(file, copy.read(file).replaceAll(otherSchemaOf(this.db), otherSchemaOf(fresh)));
+    }
+    await copy.ok('migrate', '--url', fresh.url);
+    await copy.ok('drift', '--url', fresh.url);
+    expect(await catalogIn(fresh)).toEqual(this.#history.at(-1)?.catalog);
   }
 
   /** File by file, as far as the rows allow. */

@@ -14,6 +14,7 @@ describeEngines('a random chain of edits', (engine) => {
       await (isPulled ? chain.adopt() : chain.build());
       for (let step = 0; step < stepsInChain; step++) await chain.edit();
       await chain.expectFreshBuild();
+      if (seed % 5 === 1) await chain.expectSquashed();
       await chain.rollBack();
     });
   }

@@ -7,6 +7,7 @@ export const command = reporting({
   flags: [
     { usage: '--format <name>', description: 'the tool to write for', choices: exportFormats, required: true },
     { usage: '--out <dir>', description: 'the folder to write to; files that are there stay', required: true },
+    { usage: '--fresh', description: 'start the folder from a squashed file, for databases that ran no export' },
     dialectFlag('write for this engine only (default: all engines; for sql, from the config or the URL)'),
   ],
   examples: [

@@ -6,6 +6,7 @@ import { reporting } from '../reporting.js';
 /** The most pressing first. */
 const states: readonly (readonly [ChangesetStatus['state'], Style, advice?: string])[] = [
   ['edited', 'red', 'Put the edited changesets back as they were: "hope-db migrate" refuses to run until then.'],
+  ['partway', 'red', 'Check out the last commit from before the squash, run "hope-db migrate" there, and come back.'],
   ['half-rolled-back', 'red', 'Run "hope-db rollback" to finish the rollback.'],
   ['half-applied', 'red', 'Run "hope-db migrate" to finish the half-applied changeset.'],
   ['pending', 'yellow', 'Run "hope-db migrate" to apply what is pending.'],

@@ -1,3 +1,4 @@
+import type { ReplacedChangeSet } from '../../changelog/changelog.js';
 import type { Observations } from '../../drift/observations.js';
 
 /** One row of the ledger. Databases keep these for good, so what is stored may gain fields but never change. */
@@ -15,7 +16,20 @@ export interface LedgerEntry {
   readonly appliedAt: string;
   /** Present unless the state is `applied`. */
   readonly progress?: Progress;
-  readonly notes: Observations;
+  readonly notes: Observations & {
+    readonly squash?: SquashNote;
+    /** Its file was replaced by hand, and `baseline` has recorded the changeset with this id in its place. */
+    readonly replacedBy?: string;
+  };
+  /** Not stored. For a changeset of a squashed file: what it replaces, and the rows that the ledger has of that. */
+  readonly replaces?: readonly ReplacedChangeSet[];
+  readonly rows?: readonly LedgerEntry[];
+}
+
+/** The changeset that has replaced a row's own. It tells that a squashed file is all applied without parsing it. */
+export interface SquashNote extends Pick<LedgerEntry, 'id' | 'checksum' | 'file' | 'fileHash' | 'fileChangesets'> {
+  /** The database ran a squashed file, and not the row's own. */
+  readonly ran?: true;
 }
 
 /** How far an unfinished changeset got. */

@@ -6,16 +6,23 @@ import { HopeDbError } from '../../errors.js';
 import type { Schema } from '../../model/schema.js';
 import { objectsOn } from '../../model/sql-object.js';
 import type { ChangeSetInFile } from '../folder.js';
-import { entryFor, historyOf, nextPosition, replayInOrder } from './history.js';
+import type { LedgerEntry } from './entry.js';
+import { entriesFor, historyOf, nextPosition, replayInOrder } from './history.js';
 import { observeExpressionsOf, observeViews } from './observe.js';
+import { rowsFor } from './squashed.js';
 import { LedgerWriter, readLedger } from './table.js';
 import { applyNotingWires, withWires } from './wire-changes.js';
 
 /**
  * Records changesets as applied without running them, all or none. The caller holds the lock, and has made sure with
  * `compareWithCatalog` that the database is close enough: its other differences are recorded as expected.
+ * The rows in `replaced` stay, for code that still has their files, but no longer count as missing.
  */
-export async function recordAsApplied(connection: Connection, changesets: readonly ChangeSetInFile[]): Promise<void> {
+export async function recordAsApplied(
+  connection: Connection,
+  changesets: readonly ChangeSetInFile[],
+  replaced: readonly LedgerEntry[] = [],
+): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const unfinished = entries.find(({ state }) => state !== 'applied');
   if (unfinished) throw new HopeDbError(`changeset "${unfinished.id}" is half done in this database`);
@@ -32,10 +39,13 @@ export async function recordAsApplied(connection: Connection, changesets: readon
       .map(({ table, kind, name, attribute, actual }) => ({ table, kind, name, attribute, actual })),
   };
   const ledger = new LedgerWriter(connection, entries);
-  const rows = pending.map((item, at) => {
-    const entry = entryFor(item, nextPosition(entries) + at);
-    return ledger.put(withWires(at === pending.length - 1 ? { ...entry, notes } : entry, wires[at]));
-  });
+  const firstRow = changesets[0]?.changeSet.replaces?.[0] ?? changesets[0]?.changeSet;
+  const rows = [
+    ...replaced.map((row) => ({ ...row, notes: { ...row.notes, replacedBy: firstRow?.id } })),
+    ...entriesFor(pending, nextPosition(entries)).flatMap(([, entry], at) =>
+      rowsFor(withWires(at === pending.length - 1 ? { ...entry, notes } : entry, wires[at])),
+    ),
+  ].map((row) => ledger.put(row));
   await connection.execute(ledger.create());
   await connection.transaction(() => connection.execute(rows));
 }
@@ -44,7 +54,8 @@ export async function recordAsApplied(connection: Connection, changesets: readon
 export async function acceptViews(connection: Connection, changelog: readonly ChangeSetInFile[]): Promise<void> {
   const entries = (await readLedger(connection)) ?? [];
   const { applied } = historyOf(entries, changelog);
-  const last = applied.at(-1)?.entry;
+  const entry = applied.at(-1)?.entry;
+  const last = entry?.rows?.at(-1) ?? entry;
   if (!last) return;
   const texts = await observeTexts(connection, replayInOrder(applied).toSchema());
   const ledger = new LedgerWriter(connection, entries);

@@ -6,6 +6,7 @@ import { emptySchema, type Schema } from '../../model/schema.js';
 import { StoredNames } from '../../model/stored-names.js';
 import type { HintedRowCheck } from '../../plan/row-checks.js';
 import type { LedgerEntry } from '../ledger/entry.js';
+import { rowsFor } from '../ledger/squashed.js';
 import type { LedgerWriter } from '../ledger/table.js';
 import { withWires } from '../ledger/wire-changes.js';
 
@@ -62,7 +63,7 @@ export function completionSql(task: Task, observations: Observations, ledger: Le
   if (entry.state === 'applying') {
     const appliedAt = new Date().toISOString();
     const applied: LedgerEntry = { ...entry, state: 'applied', appliedAt, progress: undefined, notes: observations };
-    return [ledger.put(withWires(applied, entry.notes.wires))];
+    return rowsFor(withWires(applied, entry.notes.wires)).map((row) => ledger.put(row));
   }
   // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations,
   // also under the names that the rollback has brought back.
@@ -72,7 +73,7 @@ export function completionSql(task: Task, observations: Observations, ledger: Le
   const previous = task.previous === undefined ? undefined : ledger.entry(task.previous);
   const inherits = previous && [all.views, all.made, all.expressions, all.objects].some((list) => list?.length);
   return [
-    ledger.remove(entry),
+    ...[entry, ...(entry.rows ?? []).filter((row) => row.position !== entry.position)].map((row) => ledger.remove(row)),
     ...(inherits ? [ledger.put({ ...previous, notes: joinObservations(previous.notes, all) })] : []),
   ];
 }

@@ -1,0 +1,21 @@
+import type { Rename } from '../../diff/change.js';
+import type { ReplacedChangeSet } from '../changelog.js';
+import type { YamlCursor } from '../yaml/cursor.js';
+import { decodeChange, encodeChange } from './change.js';
+import { mapping, name, optionalList, required, shapeOf } from './shape.js';
+
+/** An item of a changeset's `replaces`. */
+export const replacedChangeSet = mapping(
+  shapeOf<ReplacedChangeSet>({
+    id: required('id', name),
+    file: required('file', name),
+    checksum: required('checksum', name),
+    renames: optionalList('renames', { read: decodeRename, write: encodeChange }),
+  }),
+);
+
+function decodeRename(item: YamlCursor): Rename {
+  const change = decodeChange(item);
+  if (change.kind === 'renameTable' || change.kind === 'renameColumn') return change;
+  throw item.error('"renames" takes only renameTable and renameColumn');
+}
