@@ -5,6 +5,7 @@ import type { Aggregate, View } from '../../src/model/view.js';
 import type { Expression } from '../../src/sql/expression.js';
 import type { Lexicon } from '../../src/sql/tokens.js';
 import type { CatalogTable } from './catalog.js';
+import type { FillSql } from './fills.js';
 import type { Plan, PlanContext, Trial } from './plan.js';
 import type { ObjectSql, ObjectWork } from './sql-objects.js';
 
@@ -32,6 +33,8 @@ export interface Dialect extends Variant {
   readonly values: ValueSql;
   /** Missing for an engine that hope-db knows only through Liquibase. */
   readonly operands?: OperandSql;
+  /** Missing as `operands` is. */
+  readonly fills?: FillSql;
   readonly views: ViewSql;
   readonly session: SessionSql;
   readonly objects: ObjectSql;

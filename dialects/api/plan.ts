@@ -67,6 +67,8 @@ export interface Step {
   /** Clears what a failed or killed attempt left, such as an invalid index. Runs before each further attempt. */
   readonly cleanUp?: string;
   readonly batches?: Batches;
+  /** It fills the rows that writers have added, after these row checks. A run that resumes later in the plan repeats it. */
+  readonly catchesUp?: readonly RowCheck[];
   /** What the step costs on a table that has rows. Left out where it costs nothing. */
   readonly cost?: Cost;
   /** The other tables that it locks, named as `subject` is: those that its foreign keys refer to. */

@@ -3,6 +3,7 @@ import type { Dialect } from '../api/dialect.js';
 import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
+import { fillsOf } from './plan/fills.js';
 import { plan } from './plan/index.js';
 import { idleSequenceWarnings, sequenceWarnings } from './plan/keys/sequences.js';
 import { objectSqlOf } from './plan/sql-objects/index.js';
@@ -30,6 +31,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     sql: syntaxOf(variant),
     values: valuesOf(variant),
     operands: operandsOf(variant),
+    fills: fillsOf(syntaxOf(variant)),
     views: { fullJoin: false, aggregate },
     transactionalDdl: false,
     tablesPerTransaction: Infinity,

@@ -2,6 +2,7 @@ import type { Dialect } from '../api/dialect.js';
 import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
+import { fills } from './plan/fills.js';
 import { plan } from './plan/index.js';
 import { objects } from './plan/sql-objects/index.js';
 import { viewSql } from './sql/aggregates.js';
@@ -18,6 +19,7 @@ export function createDialect({ extraLimits, amendPlan, ...variant }: PostgresVa
     sql: syntax,
     values,
     operands,
+    fills,
     views: viewSql,
     transactionalDdl: true,
     // A new table takes a dozen locks, and by default the whole server has room for 6,400.

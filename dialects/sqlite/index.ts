@@ -4,6 +4,7 @@ import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { staleDefinitions } from './option-limits.js';
 import { Planning } from './plan/context.js';
+import { fills } from './plan/fills.js';
 import { plan } from './plan/index.js';
 import { objects } from './plan/sql-objects.js';
 import { views } from './sql/aggregates.js';
@@ -22,6 +23,7 @@ export const sqlite: Dialect = {
   sql: syntax,
   values,
   operands,
+  fills,
   views,
   transactionalDdl: true,
   tablesPerTransaction: Infinity,

@@ -89,6 +89,12 @@ export function footprintOf(change: Change): Footprint {
         ...inputs(change.table, change.to),
       ]);
     }
+    case 'fillColumn':
+      return within(
+        change.table,
+        [`the values of ${column(change.table, change.column)}`],
+        typedColumns(change.table, [change.column, ...columnsIn(change.sql)]),
+      );
     case 'moveColumn': {
       const tables = [change.from, change.to];
       return { alters: tables.map((table) => column(table, change.column)), needs: tables.map(object) };

@@ -11,7 +11,7 @@ export function formatFor(changes: readonly Change[]): number {
   return changes.some(needsFormat2) ? 2 : 1;
 }
 
-/** Format 2 adds what the `hope.db` options and SQL files declare. */
+/** Format 2 adds what the `hope.db` options and SQL files declare, and fills. */
 function needsFormat2(change: Change): boolean {
   switch (change.kind) {
     case 'createTable':
@@ -41,6 +41,7 @@ function needsFormat2(change: Change): boolean {
     case 'adopt':
     case 'disown':
     case 'reviseScript':
+    case 'fillColumn':
       return true;
     case 'renameTable':
     case 'renameColumn':

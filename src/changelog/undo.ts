@@ -1,4 +1,4 @@
-import type { Change } from '../diff/change.js';
+import { type Change, isFill } from '../diff/change.js';
 import { invert } from '../diff/invert.js';
 import { HopeDbError } from '../errors.js';
 import { keyOf, runsOn } from '../model/lookup.js';
@@ -6,7 +6,7 @@ import type { Column, Dbms, HandWrittenSql, ObjectName } from '../model/schema.j
 import type { ChangeSet } from './changelog.js';
 
 /**
- * The changes that undo a changeset on one engine. Its `rollback` runs where its last hand-written SQL stood, and so
+ * The changes that undo a changeset on one engine. Its `rollback` runs where its last hand-written SQL or fill stood, and so
  * sees the tables as that SQL left them. In a changeset that has none, it runs last.
  */
 export function undoOf({ id, changes, rollback, place }: ChangeSet, dbms: Dbms): Change[] {
@@ -21,14 +21,15 @@ export function undoOf({ id, changes, rollback, place }: ChangeSet, dbms: Dbms):
       hint: 'give it a "rollback" with the SQL that undoes it, or "rollback: []" if nothing needs undoing',
     });
   }
-  const [later, earlier] = [undone(changes.slice(lastSql + 1)), undone(changes.slice(0, lastSql + 1))];
+  const cut = Math.max(lastSql, changes.findLastIndex(isFill)) + 1;
+  const [later, earlier] = [undone(changes.slice(cut)), undone(changes.slice(0, cut))];
   if (!rollback?.length || (lastSql < 0 && changes.some(sqlOf))) return [...later, ...earlier];
-  const { loosened, tightening } = deferNotNull(later);
+  const { loosened, tightening } = deferNotNull(later, changes.some(isFill));
   return [...loosened, ...rollback.map((sql): Change => ({ kind: 'sql', sql })), ...tightening, ...earlier];
 }
 
 function undone(changes: readonly Change[]): Change[] {
-  return changes.flatMap((change) => (change.kind === 'sql' ? [] : invert(change))).reverse();
+  return changes.flatMap((change) => (change.kind === 'sql' || isFill(change) ? [] : invert(change))).reverse();
 }
 
 const changesExistingColumns = new Set<Change['kind']>([
@@ -41,7 +42,7 @@ const changesExistingColumns = new Set<Change['kind']>([
 ]);
 
 /** A dropped NOT NULL column is re-added empty, so it is nullable until the `rollback` SQL has filled it. */
-function deferNotNull(changes: readonly Change[]): { loosened: Change[]; tightening: Change[] } {
+function deferNotNull(changes: readonly Change[], followsFill: boolean): { loosened: Change[]; tightening: Change[] } {
   const tightening: Change[] = [];
   const loosen = (table: ObjectName, column: Column, key: readonly string[]): Column => {
     if (column.nullable || column.default || column.definition || key.includes(column.name)) return column;
@@ -58,7 +59,12 @@ function deferNotNull(changes: readonly Change[]): { loosened: Change[]; tighten
     changes.flatMap((change) => (change.kind === 'modifyPrimaryKey' ? [[keyOf(change.table), change.to]] : [])),
   );
   // Only columns added from here on are made nullable: no later change renames, moves, modifies or drops them.
-  const settled = changes.findLastIndex(({ kind }) => changesExistingColumns.has(kind));
+  // Undoing a fill ends by making the filled column nullable, which does not concern them.
+  const settled = changes.findLastIndex(
+    (change) =>
+      changesExistingColumns.has(change.kind) &&
+      !(followsFill && change.kind === 'modifyColumn' && !touchesRestored(change, changes)),
+  );
 
   const loosened = changes.map((change, at): Change => {
     if (at < settled) return change;
@@ -73,6 +79,14 @@ function deferNotNull(changes: readonly Change[]): { loosened: Change[]; tighten
     };
   });
   return { loosened, tightening };
+}
+
+function touchesRestored({ column }: { readonly column: string }, changes: readonly Change[]): boolean {
+  return changes.some(
+    (change) =>
+      (change.kind === 'addColumn' && change.column.name === column) ||
+      (change.kind === 'createTable' && change.table.columns.some(({ name }) => name === column)),
+  );
 }
 
 /** Whether a change discards what a `rollback` might bring back. */

@@ -6,10 +6,13 @@ import { labelFor } from '../changelog/write.js';
 import { type Description, describeSegments } from '../diff/describe/describe.js';
 import { type Discard, describeDiscard } from '../diff/describe/discards.js';
 import type { Guess } from '../diff/diff.js';
+import { type Fillable, fillFlag } from '../diff/fills/requests.js';
 import type { RenameHints } from '../diff/match/hints.js';
 import { type Proposal, propose } from '../diff/proposal.js';
-import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
+import { type Diagnostic, HopeDbError, throwIfErrors, UsageError } from '../errors.js';
 import { activeWarnings } from '../lint/active-warnings.js';
+import { needsValue } from '../model/column.js';
+import type { Model } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import { engineProblems, type OfflinePlan, planOffline } from '../plan/offline.js';
 import { requireObjectsReplaceable } from '../plan/sql-objects.js';
@@ -46,6 +49,7 @@ export interface DiffResult {
 export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
   const label = options.write === undefined ? undefined : labelFor(options.write);
   const config = loadConfig(options);
+  if (options.empty) return startFile(config, label, options);
   const { result, changelog, proposal } = await compare(config, options);
   if (label === undefined || proposal.segments.length === 0) return result;
 
@@ -66,11 +70,11 @@ export async function compare(
   throwIfErrors(problems);
 
   const changelog = earlier ?? (await readCachedChangelog(config));
-  const { renames, noRenames = [] } = options;
-  let proposal = propose(replay(changelog), model, { renames, noRenames });
+  const { renames, noRenames = [], fills } = options;
+  let proposal = propose(replay(changelog), model, { renames, noRenames, fills });
   const denied = options.write === undefined ? [] : await deniedGuesses(proposal.guesses, options);
   if (denied.length > 0)
-    proposal = propose(replay(changelog), model, { renames, noRenames: [...noRenames, ...denied] });
+    proposal = propose(replay(changelog), model, { renames, noRenames: [...noRenames, ...denied], fills });
 
   const { segments, discards, guesses } = proposal;
   await requireObjectsReplaceable(segments);
@@ -80,9 +84,38 @@ export async function compare(
     discards,
     guesses,
     sql: dialect && plan && { ...plan, script: dialect.script(plan.statements) },
-    warnings: [...activeWarnings(model, config), ...problems],
+    warnings: [
+      ...activeWarnings(model, config),
+      ...problems,
+      ...proposal.unfilled.map((it) => fillWarning(it, model, options.write !== undefined)),
+    ],
   };
   return { result, changelog, proposal };
+}
+
+async function startFile(config: Config, label: string | undefined, options: DiffOptions): Promise<DiffResult> {
+  if (label === undefined) throw new UsageError('--empty needs --write NAME');
+  if ([options.fills, options.renames, options.noRenames].some((given) => given?.length))
+    throw new UsageError('--empty writes no changes, so it takes no --fill, --rename or --no-rename');
+  const { startChangelogFile } = await import('../changelog/starter.js');
+  const path = startChangelogFile(config.migrations, await readCachedChangelog(config), label);
+  return { changes: [], discards: [], guesses: [], warnings: [], file: displayPath(config.cwd, path) };
+}
+
+function fillWarning({ table, column, old }: Fillable, model: Model, isWritten: boolean): Diagnostic {
+  const title = `${displayName(table.name)}.${column.name}`;
+  const problem = old
+    ? 'becomes required, so migrate will stop if a row holds NULL'
+    : needsValue(column)
+      ? 'is new and required, so migrate will stop if the table has rows'
+      : 'is new, so the rows that are there will not get their tenant';
+  const flag = fillFlag(table.name, column.name);
+  return {
+    severity: 'warning',
+    message: `${title} ${problem}`,
+    place: model.placeOf(table.name, { column: column.name }) ?? model.placeOf(table.name),
+    hint: `${isWritten ? 'delete the new file, and write it again' : 'write the changes'} with ${flag}, where SQL gives each row its value`,
+  };
 }
 
 async function deniedGuesses(guesses: readonly Guess[], { confirmGuess }: DiffOptions): Promise<string[]> {

@@ -12,6 +12,7 @@ import type {
   Table,
 } from '../model/schema.js';
 import type { View } from '../model/view.js';
+import type { Expression } from '../sql/expression.js';
 
 /**
  * One edit to a Schema. Changes apply one after another, and each uses the names that the earlier ones leave.
@@ -46,12 +47,22 @@ export type SchemaChange =
       readonly from: readonly string[];
       readonly to: readonly string[];
     }
+  | Fill
   | PartChanges[PartKind]
   | { readonly kind: 'createView'; readonly view: View }
   | { readonly kind: 'dropView'; readonly view: View }
   | ObjectChange
   | Adoption
   | ScriptRevision;
+
+/** Gives a column a value in each row where it is NULL. It leaves the Schema as it is, and a rollback passes over it. */
+export interface Fill {
+  readonly kind: 'fillColumn';
+  readonly table: ObjectName;
+  readonly column: string;
+  /** Its columns may also be those of the entity's other tables. */
+  readonly sql: Expression;
+}
 
 /**
  * On these engines, `liquibase` entries have made `changes` already, and the changeset goes on to declare those things.
@@ -115,6 +126,10 @@ export type ColumnAttributes = Omit<Column, 'name'>;
 export interface Patch<Attributes> {
   readonly from: Partial<Attributes>;
   readonly to: Partial<Attributes>;
+}
+
+export function isFill(change: Change): change is Fill {
+  return change.kind === 'fillColumn';
 }
 
 export function isSqlChange(change: Change): change is SqlChange {

@@ -42,6 +42,8 @@ export function invert(change: InvertibleChange): InvertibleChange {
       return { ...change, kind: 'disown' };
     case 'disown':
       return { ...change, kind: 'adopt' };
+    case 'fillColumn':
+      return change;
     case 'reviseScript':
     case 'renameTable':
     case 'modifyTable':

@@ -70,8 +70,11 @@ export function downRun(
 
     const schema = replayInOrder(recorded).toSchema();
     const storedNames = await readStoredNames(connection);
+    const caution = to === undefined ? cautionAbout(history, undone) : undefined;
     const dataLoss = (transition: Transition): HintedRowCheck[] =>
-      allowDestructive ? [] : discardChecks(transition, dialect);
+      allowDestructive
+        ? []
+        : discardChecks(transition, dialect).map((check) => ({ ...check, hint: caution ?? check.hint }));
     // Data loss is checked once, up front. If an earlier run left the tables half changed, each segment is checked.
     const [first] = tasks;
     const extraRowChecks = first?.entry.progress && dataLoss;
@@ -89,6 +92,15 @@ function recordedIn({ applied, unfinished }: History): readonly RecordedChangeSe
   throw new HopeDbError(`changeset "${unfinished.entry.id}" is half applied, so it cannot be rolled back yet`, {
     hint: 'finish it with "hope-db migrate", after removing from it what has not run if you want none of that',
   });
+}
+
+/** Someone whose `migrate` was just refused may think that the refused file is the one to be undone. */
+function cautionAbout({ pending: [next] }: History, [first]: readonly RecordedChangeSet[]): string | undefined {
+  if (!next || !first || next.file.name === first.file.name || first.entry.state === 'reverting') return undefined;
+  return (
+    `${next.file.name} is not applied here, so if migrate refused it, nothing needs rolling back: correct that file. ` +
+    `This would undo ${first.file.name} instead. Only if you want that too, pass --allow-destructive to discard this data`
+  );
 }
 
 function beforeLastFile(entries: readonly LedgerEntry[]): number {

@@ -90,7 +90,7 @@ async function remainingSteps(
   }
   const { plan, checks } = await resumePlan(connection, task, segment, interrupted);
   await runRowChecks(connection, checks, task);
-  return plan.steps.slice(interrupted.position.steps);
+  return plan.steps.filter((step, at) => at >= interrupted.position.steps || step.catchesUp);
 }
 
 function namesChangedBy({ created, altered, dropped, createdViews, droppedViews }: Transition): ObjectName[] {

@@ -133,6 +133,7 @@ function grownBy(change: Change): ObjectName[] {
     case 'runScript':
     case 'forgetScript':
     case 'reviseScript':
+    case 'fillColumn':
     case 'adopt':
     case 'disown':
       return [];

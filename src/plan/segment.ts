@@ -9,6 +9,7 @@ import type { SchemaIndex, Transition } from '../diff/transition/transition.js';
 import type { Table } from '../model/schema.js';
 import { adoptedTransition } from './adoption/transition.js';
 import { uncomputedValueChecks, unmanagedValueChecks } from './data-loss.js';
+import { withFillSteps } from './fills/plan.js';
 import { stepsOf } from './hand-written.js';
 
 /**
@@ -29,7 +30,7 @@ export function planSegment(segment: Segment, dialect: Dialect, context: PlanCon
     ...unmanagedValueChecks(transition, catalog, dialect),
     ...uncomputedValueChecks(segment, transition, dialect),
   ];
-  return { steps, checks: [...checks, ...lostValues] };
+  return withFillSteps({ steps, checks: [...checks, ...lostValues] }, segment, transition, dialect, context);
 }
 
 /** A run's catalog has few of the Schema's tables. All are gone through only if one is not found by its usual spellings. */

@@ -62,13 +62,13 @@ function update(updates: readonly Update[], moment: Moment, { edit, renamed }: A
 }
 
 /** The columns of an old table with ON UPDATE, which an UPDATE leaves as they are only if it assigns them to themselves. */
-export function onUpdateColumns(table: Table, { catalog }: Planning): string[] {
+export function onUpdateColumns(table: Table, { catalog }: Pick<Planning, 'catalog'>): string[] {
   const actual = catalog?.table(table.name)?.columns.filter(({ options }) => options?.onUpdate);
   return (actual ?? table.columns.filter(({ onUpdateNow }) => onUpdateNow)).map(({ name }) => name);
 }
 
 /** An UPDATE that leaves the key as it is. It runs in batches if the plan is online and the table has a key. */
-export function updateRows(batches: Batches, subject: ObjectName, { online }: Planning): Step {
+export function updateRows(batches: Batches, subject: ObjectName, { online }: Pick<Planning, 'online'>): Step {
   const step: Step = { sql: batches.sql, subject, rowsOnly: true, cost: writingRows };
   return online && batches.key.length > 0 ? { ...step, batches, cost: onlineScan } : step;
 }

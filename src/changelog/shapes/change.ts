@@ -20,6 +20,7 @@ import {
   type Shape,
   type Shapes,
   shapeOf,
+  text,
 } from './shape.js';
 import { decodeBareSql, decodeSql, encodeSql } from './sql.js';
 import * as shapes from './table.js';
@@ -52,6 +53,7 @@ const changes = {
     ...changeOf('modifyColumn', { table, column: columnName, ...columnPatch }),
     read: decodeModifyColumn,
   },
+  fillColumn: changeOf('fillColumn', { table, column: columnName, sql: required('sql', text) }),
   moveColumn: changeOf('moveColumn', { column: columnName, from: oldTable, to: newTable }),
   modifyPrimaryKey: changeOf('modifyPrimaryKey', { table, from: required('from', names), to: required('to', names) }),
   createIndex: changeOf('createIndex', { table, index }),

@@ -24,6 +24,13 @@ export const command: Command<DiffOptions & { readonly exitCode?: boolean }> = {
       repeatable: true,
       key: 'noRenames',
     },
+    {
+      usage: '--fill <table.column=sql>',
+      description: 'give a new or newly required column its value in existing rows',
+      repeatable: true,
+      key: 'fills',
+    },
+    { usage: '--empty', description: 'with --write: start a file for hand-written SQL instead' },
     dialectFlag('also print the SQL for this engine'),
     { usage: '--exit-code', description: 'exit with 3 if there are changes' },
   ],
@@ -31,6 +38,7 @@ export const command: Command<DiffOptions & { readonly exitCode?: boolean }> = {
     ['diff --dialect postgres', 'show the changes and their SQL'],
     ['diff --write add_reviews', 'record them in the changelog'],
     ['diff --write tidy --rename PRODUCT.NAME=TITLE', 'keep the values of a column that changed beyond recognition'],
+    ["diff --write cents --fill 'PRODUCT.CENTS={dollars} * 100'", 'add a column, fill it, and then require it'],
   ],
 
   async run(flags, terminal) {
@@ -39,6 +47,7 @@ export const command: Command<DiffOptions & { readonly exitCode?: boolean }> = {
     const result = await diff({ ...flags, confirmGuess });
     terminal.report([...result.warnings, ...result.guesses.map(guessWarning)]);
     if (flags.json) terminal.json(result);
+    else if (flags.empty) terminal.note(`Wrote ${result.file}, which does nothing until you put your SQL in it.`);
     else show(result, terminal);
     return flags.exitCode && result.changes.length > 0 ? exitCodes.findings : exitCodes.done;
   },

@@ -34,6 +34,9 @@ export function editTable(table: Table, change: TableChange): Table {
       const modified = patched(column, change, columnAttributes, columnTitle(table, column));
       return { ...table, columns: table.columns.map((other) => (other === column ? modified : other)) };
     }
+    case 'fillColumn':
+      requireColumn(table, change.column);
+      return table;
     case 'modifyPrimaryKey':
       if (!same(table.primaryKey, change.from)) {
         throw new HopeDbError(`the primary key of ${owner} is (${table.primaryKey}), not (${change.from})`);

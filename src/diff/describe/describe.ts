@@ -5,6 +5,7 @@ import { actionsSql } from '../../model/parts.js';
 import type { Check, Column, ForeignKey, ForSomeEngines, Index, ObjectName, Table } from '../../model/schema.js';
 import { discardsIn } from '../adoption/as-made.js';
 import type { SqlChange, TableAttributes } from '../change.js';
+import { type Fill, isFill } from '../change.js';
 import { same } from '../equality.js';
 import type { Segment, TransitionSegment } from '../transition/segments.js';
 import type { ColumnPair, CreatedTable, Edits, MovedColumn, TableEdit, Transition } from '../transition/transition.js';
@@ -40,6 +41,7 @@ function describeTransition(segment: TransitionSegment): Description[] {
   const mark: MarkDestructive = (table, column = '') =>
     lost.has(`${keyOf(table)}\0${column}`) ? { destructive: true } : {};
   return [
+    ...segment.changes.filter(isFill).map(describeFill),
     ...transition.created.map(describeCreated),
     ...transition.altered.flatMap((edit) => describeAltered(edit, mark)),
     ...transition.dropped.map(({ name }) => ({ ...about('drop', 'table', name), ...mark(name) })),
@@ -139,6 +141,10 @@ function describeViews({ createdViews, droppedViews }: Transition): Description[
       .map(({ view, replaces }) => about(replaces ? 'change' : 'add', 'view', view.name, replaces?.name)),
     ...droppedViews.filter((view) => !replaced.has(view)).map((view) => about('drop', 'view', view.name)),
   ];
+}
+
+function describeFill({ table, column, sql }: Fill): Description {
+  return { action: 'change', text: `fill ${displayName(table)}.${column} with ${sql}`, subject: table, details: [] };
 }
 
 function describeSql(change: SqlChange): Description {

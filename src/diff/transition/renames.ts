@@ -57,6 +57,7 @@ export class Renames {
       case 'adopt':
       case 'disown':
       case 'reviseScript':
+      case 'fillColumn':
         break;
       case 'createTable':
         this.#histories.set(keyOf(change.table.name), {

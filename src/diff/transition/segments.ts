@@ -1,5 +1,6 @@
+import { sameName } from '../../model/lookup.js';
 import type { SchemaDraft } from '../apply/draft.js';
-import { type Change, isSqlChange, type SchemaChange, type SqlChange } from '../change.js';
+import { type Change, isFill, isSqlChange, type SchemaChange, type SqlChange } from '../change.js';
 import { prerequisitesAmong } from '../objects/changes.js';
 import { buildTransition } from './build.js';
 import type { Transition } from './transition.js';
@@ -11,6 +12,8 @@ export interface TransitionSegment {
   readonly kind: 'transition';
   readonly transition: Transition;
   readonly changes: readonly SchemaChange[];
+  /** In a run that has fills: the changes that follow, for row checks that look ahead. */
+  readonly ahead?: readonly SchemaChange[];
 }
 
 /** Cuts changes into segments, and applies them to the draft. */
@@ -34,8 +37,43 @@ export function* eachSegment(draft: SchemaDraft, changes: readonly Change[]): Ge
 }
 
 function* transitionSegments(draft: SchemaDraft, all: readonly SchemaChange[]): Generator<TransitionSegment> {
+  const start = all.findIndex(isFill);
+  if (start >= 0) {
+    const end = endOfFills(all, start);
+    if (start > 0) yield segmentBetween(draft, all, 0, start);
+    yield segmentBetween(draft, all, start, end);
+    yield* transitionSegments(draft, all.slice(end));
+    return;
+  }
   const cut = prerequisitesAmong(all);
   for (const changes of [all.slice(0, cut), all.slice(cut)]) {
     if (changes.length > 0) yield { kind: 'transition', transition: buildTransition(draft, changes), changes };
   }
+}
+
+function segmentBetween(
+  draft: SchemaDraft,
+  all: readonly SchemaChange[],
+  start: number,
+  end: number,
+): TransitionSegment {
+  const changes = all.slice(start, end);
+  return { kind: 'transition', transition: buildTransition(draft, changes), changes, ahead: all.slice(end) };
+}
+
+/** Fills share a segment with the changes that then require their columns, and with no other. */
+function endOfFills(changes: readonly SchemaChange[], start: number): number {
+  const firstOther = (from: number, belongs: (change: SchemaChange) => boolean): number => {
+    const found = changes.findIndex((change, at) => at >= from && !belongs(change));
+    return found < 0 ? changes.length : found;
+  };
+  const afterFills = firstOther(start, isFill);
+  const fills = changes.slice(start, afterFills).filter(isFill);
+  return firstOther(
+    afterFills,
+    (change) =>
+      change.kind === 'modifyColumn' &&
+      fills.some(({ table, column }) => sameName(table, change.table) && column === change.column) &&
+      Object.keys({ ...change.from, ...change.to }).every((key) => key === 'nullable' || key === 'default'),
+  );
 }

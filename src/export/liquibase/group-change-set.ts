@@ -14,6 +14,7 @@ import { type Diagnostic, throwIfErrors } from '../../errors.js';
 import { runsOn } from '../../model/lookup.js';
 import type { Dbms, HandWrittenSql } from '../../model/schema.js';
 import { discardChecks } from '../../plan/data-loss.js';
+import { fillsOf } from '../../plan/fills/plan.js';
 import { withImplicitRollbacks } from '../../plan/implicit-rollback.js';
 import { misreadSql } from '../../plan/misread-sql.js';
 import { guardOf, overridable, reasonOf, refusing } from '../migration.js';
@@ -81,11 +82,17 @@ function elementsOf(segment: Segment, group: DbmsGroup, guardsData: boolean): El
   const changes = planChanges(transition, group);
   const adapted = (check: RowCheck): Guard => guardOf({ ...check, sql: adaptSql(check.sql, group) });
   const dataLoss = guardsData ? discardChecks(transition, dialect) : [];
+  const { fillings, checks } = fillsOf(segment, transition, dialect);
+  const updates = fillings.map(({ table, column, value, where }) => {
+    const update = `UPDATE ${dialect.sql.qualify(table.name)} SET ${dialect.sql.quote(column.name)} = ${value.stored}`;
+    return sqlElement(adaptSql(`${update} WHERE ${where}`, group));
+  });
+  const filling = [...checks.map((check) => sqlElement(guardSql(adapted(check), group))), ...updates];
   const guards = [
     ...rowChecks(transition, dialect).map(adapted),
     ...dataLoss.map((check) => overridable(adapted(check), destructiveOverride)),
   ];
-  return [...guards.map((guard) => sqlElement(guardSql(guard, group))), ...changes];
+  return [...filling, ...guards.map((guard) => sqlElement(guardSql(guard, group))), ...changes];
 }
 
 function handWritten(sql: HandWrittenSql, group: DbmsGroup): Element[] {

@@ -142,7 +142,8 @@ async function executeOnce(
 
       const onStep = (done: number): void =>
         onEvent?.({ kind: 'step', changeset: task.entry.id, done, total: plan.steps.length, remaining });
-      await runSteps({ plan, connection, transaction, journal, lockTimeout, batchSize, onStep });
+      const check = (more: readonly HintedRowCheck[]): Promise<void> => runRowChecks(connection, more, task);
+      await runSteps({ check, plan, connection, transaction, journal, lockTimeout, batchSize, onStep });
       await journal.endSegment(segment, await observe(connection, segment, plan));
       // A rollback must be able to bring back whatever was there.
       if (segment.kind === 'transition' && task.entry.state === 'applying') newObjects.follow(segment.objects);

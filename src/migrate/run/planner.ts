@@ -4,7 +4,7 @@ import type { Plan, Step } from '../../../dialects/api/plan.js';
 import type { ObjectWork } from '../../../dialects/api/sql-objects.js';
 import { objectWork } from '../../../dialects/shared/plan/sql-objects.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
-import type { Change, SqlChange } from '../../diff/change.js';
+import { type Change, isFill, type SqlChange } from '../../diff/change.js';
 import { transitionOn } from '../../diff/transition/on-engine.js';
 import { eachSegment, type TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
@@ -89,7 +89,7 @@ export class RunPlanner {
     const { transition } = segment;
     this.#tablesNamedIn = undefined;
     const asMade = adoptedTransition(segment, this.#dialect);
-    const existing = namesBefore(transition);
+    const existing = namesBefore(segment);
     const inUse = existing.some((name) => !this.#isNew(name));
     this.#follow(transition);
     const stored = this.#underStoredNames(transition, asMade);
@@ -133,7 +133,8 @@ export class RunPlanner {
 }
 
 /** The tables and views that are there already, and that a transition changes or builds on. */
-function namesBefore({ before, created, altered, dropped, createdViews, droppedViews }: Transition): ObjectName[] {
+function namesBefore({ transition, changes }: TransitionSegment): ObjectName[] {
+  const { before, created, altered, dropped, createdViews, droppedViews } = transition;
   const keys = [
     ...created.flatMap(({ table }) => table.foreignKeys),
     ...altered.flatMap(({ foreignKeys }) => foreignKeys.added),
@@ -141,6 +142,7 @@ function namesBefore({ before, created, altered, dropped, createdViews, droppedV
   const names = [
     ...[...dropped, ...altered.map((edit) => edit.before), ...droppedViews].map(({ name }) => name),
     ...keys.map(({ target }) => target),
+    ...changes.filter(isFill).map(({ table }) => table),
     ...createdViews.flatMap(({ view }) => readsOf(view.query).map(({ name }) => name)),
   ].filter((name) => before.table(name) ?? before.view(name));
   return [...new Map(names.map((name) => [keyOf(name), name])).values()];

@@ -7,6 +7,7 @@ import type { Table } from '../../model/schema.js';
 import { unmarked } from '../../model/stored-names.js';
 import { describeChecked, type HintedRowCheck } from '../../plan/row-checks.js';
 import { quotedNamesIn } from '../../sql/names.js';
+import { adviceOnMissingValues } from './missing-values.js';
 import { commandOf, type Task, titleOf } from './task.js';
 
 /** Runs every row check, and throws one error for each that rows fail. */
@@ -26,7 +27,7 @@ export async function runRowChecks(
       message: unmarked(`${describeChecked(check)}: ${fault}`),
       place: task.place,
       details: [`Stopped ${titleOf(task)} before this change.`],
-      hint: check.hint ?? adviceOn(check, task),
+      hint: check.hint ?? adviceOn(check, checks, task),
     });
   }
   throwIfErrors(failures);
@@ -43,10 +44,13 @@ async function faultOf(
   return count === 0 ? undefined : `${count} ${count === 1 ? 'row' : 'rows'} ${conjugate(problem, count)}`;
 }
 
-function adviceOn({ lacksValues }: HintedRowCheck, task: Task): string {
+function adviceOn({ lacksValues }: HintedRowCheck, all: readonly HintedRowCheck[], task: Task): string {
   if (!lacksValues) return `correct the rows, then run "hope-db ${commandOf(task)}" again`;
   return commandOf(task) === 'migrate'
-    ? 'give the column a default, or add it as nullable, fill it, and make it NOT NULL afterwards'
+    ? adviceOnMissingValues(
+        all.filter((check) => check.lacksValues),
+        task,
+      )
     : 'give the changeset a "rollback" with SQL that fills the column, or add the column again in a new changeset';
 }
 

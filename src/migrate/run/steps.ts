@@ -1,5 +1,5 @@
 import { type Connection, StatementError } from '../../../dialects/api/connection.js';
-import type { Step } from '../../../dialects/api/plan.js';
+import type { RowCheck, Step } from '../../../dialects/api/plan.js';
 import { sharesTransaction } from '../../plan/transactions.js';
 import type { Journal } from '../ledger/journal.js';
 import { dropInvalidIndexesSql, fingerprint } from '../ledger/observe.js';
@@ -17,12 +17,18 @@ interface StepContext {
   readonly journal: Journal;
   readonly lockTimeout: number;
   readonly batchSize: number;
+  readonly check: (checks: readonly RowCheck[]) => Promise<void>;
   readonly onStep: (done: number) => void;
 }
 
 /** Runs a plan from the journal's position on. It may leave a transaction open for what follows. */
 export async function runSteps(context: StepContext): Promise<void> {
   const { plan, connection, journal, transaction } = context;
+  for (const { sql, catchesUp } of plan.steps.slice(0, journal.position.steps)) {
+    if (!catchesUp) continue;
+    await context.check(catchesUp);
+    await connection.execute([sql]);
+  }
   for (let step = plan.steps[journal.position.steps]; step; step = plan.steps[journal.position.steps]) {
     context.onStep(journal.position.steps);
     if (sharesTransaction(step, connection.dialect)) {
@@ -30,6 +36,7 @@ export async function runSteps(context: StepContext): Promise<void> {
       continue;
     }
     if (transaction.isOpen) await journal.commit();
+    if (step.catchesUp) await context.check(step.catchesUp);
     if (step.batches || step.rowsOnly) await runWithLedgerRow(step, context);
     else if (step.skipIf && (await connection.query(step.skipIf)).length > 0) await skip(context);
     else await runAlone(step, context);

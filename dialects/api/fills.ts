@@ -1,0 +1,21 @@
+import type { SchemaIndex } from '../../src/diff/transition/transition.js';
+import type { Column, Table } from '../../src/model/schema.js';
+import type { PlanContext, Step } from './plan.js';
+
+/** Where engines differ in filling a column. */
+export interface FillSql {
+  /** The UPDATE, with `batches` where the engine gains by them. */
+  update(update: ColumnUpdate, context: PlanContext): Step;
+  /** A number as text, less the zeros that end its fraction. `text` is `value` cast to text. */
+  numberText(text: string, value: string): string;
+  /** A statement without which rows would be hidden from the transaction. */
+  seeAllRows?(schema: SchemaIndex, context: PlanContext): string | undefined;
+}
+
+/** `value` and `where` are SQL. More conditions can follow `where` with AND. */
+export interface ColumnUpdate {
+  readonly table: Table;
+  readonly column: Column;
+  readonly value: string;
+  readonly where: string;
+}
