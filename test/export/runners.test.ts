@@ -1,6 +1,7 @@
-import { symlinkSync } from 'node:fs';
+import { rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { valuesOf } from '../migrate/support.js';
 import { describeEngines, type Engine, sqlite } from '../support/engines.js';
 import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
@@ -52,6 +53,29 @@ describeEngines('exports', (engine) => {
 
   for (const format of formats) {
     describe.skipIf(format === 'sql' && !hasProgram(clients[engine.name]))(format, () => {
+      test('fills a column, unless a value would be rounded', async () => {
+        const project = createProject();
+        const declare = (column: string) => project.declare(entity('Item', 'wires: [IDENTIFIABLE]', column));
+        declare(field('string price = 1', 'type: DECIMAL, precision: 10, scale: 3'));
+        await project.ok('diff', '--write', 'init');
+        project.write(
+          'migrations/29990101000000_rows.yaml',
+          'databaseChangeLog: [{ changeSet: { id: rows, changes: [{ sql: "INSERT INTO ITEM (PRICE) VALUES (12.505)" }] } }]',
+        );
+        declare(field('int64 cents = 2', 'nullable: false'));
+        await project.ok('diff', '--write', 'cents', '--allow-destructive', '--fill', 'ITEM.CENTS={price} * 100');
+        const refused = await stage(project, format, engine);
+        await expect(refused.tool.latest()).rejects.toThrow('would be filled with values that do not fit BIGINT');
+        project.write(
+          'migrations/29990101000000_rows.yaml',
+          project.read('migrations/29990101000000_rows.yaml').replace('12.505', '12.5'),
+        );
+        rmSync(join(project.cwd, `${format}-${engine.name}`), { recursive: true });
+        const { db, tool } = await stage(project, format, engine);
+        await tool.latest();
+        expect(await valuesOf(db, 'SELECT CENTS FROM ITEM')).toEqual(['1250']);
+      });
+
       test('goes up and down as migrate does, and leaves the session as it was', async () => {
         const { db, tool } = await stage(history, format, engine);
         const session = await tool.query?.(sessionQueries[engine.family]);

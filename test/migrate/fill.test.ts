@@ -6,7 +6,7 @@ import type { RunEvent } from '../../src/migrate/options.js';
 import { advised, edit, follow } from '../advice/support.js';
 import { describeEngines } from '../support/engines.js';
 import { createProject } from '../support/project.js';
-import { entity, field } from '../support/proto.js';
+import { dbField, entity, field } from '../support/proto.js';
 import { item, release, statesOf, valuesOf } from './support.js';
 
 const price = field('string price = 2', 'type: DECIMAL, precision: 10, scale: 2, nullable: false');
@@ -34,7 +34,7 @@ describeEngines('a fill', (engine) => {
       entity('Item', 'wires: [IDENTIFIABLE]', field('string name = 1', 'length: 20'), cents, code(', unique: true')),
     );
     await write('ITEM.CENTS={price} * 100', 'Item.code=UPPER({name})');
-    expect((await project.ok('migrate', ...url, '--dry-run')).stdout).toMatch(/UPDATE[^]*DROP COLUMN/);
+    expect((await project.ok('migrate', ...url, '--dry-run')).stdout).toMatch(/UPDATE.*DROP COLUMN/s);
     await project.ok('migrate', ...url, '--batch-size', '2');
     expect([await column('CENTS'), await column('CODE')]).toEqual([
       ['1250', '10000', '7'],
@@ -83,6 +83,7 @@ describeEngines('a fill', (engine) => {
         'Item',
         'wires: [IDENTIFIABLE, TENANTABLE]',
         field('string title = 1', 'length: 20, nullable: false'),
+        field('string price = 2', 'name: "OLD_PRICE", type: DECIMAL, precision: 10, scale: 2, nullable: false'),
         field('string cost = 9', 'name: "PRICE", type: DECIMAL, precision: 8, scale: 3'),
         field('Shelf shelf = 3', 'nullable: false'),
         field('bool dear = 4', 'nullable: false, default_value: "false"'),
@@ -109,9 +110,7 @@ describeEngines('a fill', (engine) => {
         '--write',
         'next',
         '--allow-destructive',
-        '--no-rename',
-        'ITEM.PRICE',
-        ...[...fills, `ITEM.shelf=${shelfId}`].flatMap((it) => ['--fill', it]),
+        ...[...fills, `ITEM.SHELF_ID=${shelfId}`].flatMap((it) => ['--fill', it]),
       );
     await writeWith('8');
     expect((await project.cli('migrate', ...url)).stderr).toContain(
@@ -131,6 +130,36 @@ describeEngines('a fill', (engine) => {
     ).toEqual(['2']);
     await project.ok('drift', ...url);
     await project.ok('diff', '--exit-code');
+  });
+
+  it('serves the types of the hope.db options, and leaves the time of the last update alone', async () => {
+    const edited = dbField('string edited = 8', 'on_update_now: true', 'type: TIMESTAMP');
+    const { project, db, url, write, column } = await start();
+    await release(project, 'edited', item(price, edited));
+    await project.ok('migrate', ...url);
+    await db.run("UPDATE ITEM SET EDITED = '2020-01-01 00:00:00'");
+    const before = await column('EDITED');
+    project.declare(
+      'enum State { NEW = 0; OLD = 1; }',
+      item(
+        price,
+        edited,
+        dbField('State state = 3', 'native_enum: "item_state"', 'nullable: false'),
+        dbField('string token = 4', 'uuid: true', 'nullable: false'),
+        field('string note = 5'),
+      ),
+    );
+    const token = '0f8fad5b-d9cb-469f-a165-70867728950e';
+    await write(
+      "ITEM.STATE=CASE WHEN {price} > 50 THEN 'OLD' ELSE 'NEW' END",
+      `ITEM.TOKEN='${token}'`,
+      "ITEM.NOTE=NULLIF({title}, 'pen') -- why",
+    );
+    await project.ok('migrate', ...url);
+    expect(await column('STATE')).toEqual(['NEW', 'OLD', 'NEW']);
+    expect(await column('TOKEN')).toEqual([token, token, token]);
+    expect(await column('NOTE')).toEqual(['lamp', 'desk', null]);
+    expect(await column('EDITED')).toEqual(before);
   });
 
   it('serves a new secondary table and an existing one, and rolls back by itself', async () => {

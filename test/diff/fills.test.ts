@@ -1,0 +1,52 @@
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { item, release } from '../migrate/support.js';
+import { createProject } from '../support/project.js';
+import { field } from '../support/proto.js';
+
+const code = field('string code = 2', 'length: 30, nullable: false');
+
+async function start() {
+  const project = createProject();
+  await release(project, 'init', item());
+  project.declare(item(code));
+  return project;
+}
+
+it.each([
+  [['--fill', 'CODE'], 'is not of the form TABLE.COLUMN=SQL'],
+  [['--fill', 'ITEM.COD=1'], 'ITEM.CODE'],
+  [['--fill', 'ITEM.TITLE=1'], 'names no column that these changes add'],
+  [['--fill', 'ITEM.CODE={titel}'], 'reads {titel}'],
+  [['--fill', 'ITEM.CODE=1; DELETE FROM ITEM'], 'is not one SQL expression'],
+  [['--fill', 'ITEM.CODE=1) OR (2'], 'is not one SQL expression'],
+  [['--fill', 'ITEM.CODE=1', '--fill', 'Item.code=2'], 'is given twice'],
+  [['--fill', 'ITEM.CODE=1', '--empty'], 'takes no --fill'],
+])('refuses %j, and writes nothing', async (flags, message) => {
+  const project = await start();
+  const { code, stderr } = await project.cli('diff', '--write', 'next', ...flags);
+  expect([code > 0, project.changelog().length]).toEqual([true, 1]);
+  expect(stderr).toContain(message);
+});
+
+it('finds a conflict with a branch that renames what a fill reads', async () => {
+  const project = await start();
+  await project.ok('diff', '--write', 'ours', '--fill', 'ITEM.CODE={title}');
+  const [, path = ''] = project.changelog();
+  const ours = project.read(path);
+  rmSync(join(project.cwd, path));
+  await release(project, 'theirs', item().replace('string title', 'string heading'));
+  project.write(path, ours);
+  expect((await project.cli('check')).stderr).toContain('conflict over column ITEM.TITLE');
+});
+
+it('is in the Liquibase export for the engines that have no dialect', async () => {
+  const project = await start();
+  await project.ok('diff', '--write', 'next', '--fill', 'ITEM.CODE=UPPER({title})');
+  await project.ok('export', '--format', 'liquibase', '--out', 'out');
+  const names = readdirSync(join(project.cwd, 'out'), { recursive: true, encoding: 'utf8' });
+  const xml = project.read(`out/${names.find((name) => name.endsWith('_next.xml'))}`);
+  const oracle = xml.split('<changeSet').find((changeSet) => /dbms="[^"]*oracle/.test(changeSet));
+  expect(oracle).toMatch(/<addColumn.*UPDATE \S+ SET \S+ = \(UPPER.*<addNotNullConstraint/s);
+});
