@@ -145,7 +145,7 @@ const rules = {
     level: 'danger',
     title: 'An existing table is split by tenant',
     consequence: 'Rows that do not carry the right tenant vanish from the app.',
-    advice: 'Add the tenant column as a plain field and fill it, then add the wire.',
+    advice: 'Give the rows their tenant: write the file with --fill TABLE.COLUMN=SQL for the tenant column.',
   },
   'soft-delete-added': {
     level: 'warning',

@@ -2,6 +2,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { item, release } from '../migrate/support.js';
+import { branchFrom, reportOf, rulesIn } from '../review/support.js';
 import { createProject } from '../support/project.js';
 import { field } from '../support/proto.js';
 
@@ -49,4 +50,14 @@ it('is in the Liquibase export for the engines that have no dialect', async () =
   const xml = project.read(`out/${names.find((name) => name.endsWith('_next.xml'))}`);
   const oracle = xml.split('<changeSet').find((changeSet) => /dbms="[^"]*oracle/.test(changeSet));
   expect(oracle).toMatch(/<addColumn.*UPDATE \S+ SET \S+ = \(UPPER.*<addNotNullConstraint/s);
+});
+
+it('shows review the fill, which is the answer to a new tenant column', async () => {
+  const project = await branchFrom([item()]);
+  project.declare(item().replace('IDENTIFIABLE', 'IDENTIFIABLE, TENANTABLE'));
+  await project.ok('diff', '--write', 'tenants', '--fill', 'ITEM.TENANT_ID=7');
+  const report = await reportOf(project, 'postgres');
+  expect(report.findings.find(({ rule }) => rule === 'tenancy-added')).toMatchObject({ level: 'warning' });
+  expect(rulesIn(report)).not.toContain('no-rollback');
+  expect(JSON.stringify(report)).toContain('fill ITEM.TENANT_ID with 7');
 });

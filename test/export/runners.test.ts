@@ -1,7 +1,7 @@
-import { rmSync, symlinkSync } from 'node:fs';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { valuesOf } from '../migrate/support.js';
+import { item, valuesOf, writeSql } from '../migrate/support.js';
 import { describeEngines, type Engine, sqlite } from '../support/engines.js';
 import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
@@ -33,6 +33,17 @@ async function stage(project: Project, format: keyof typeof tools, engine: Engin
   return { db, tool: await tools[format](db, join(project.cwd, out)), warnings: stderr };
 }
 
+/** A history in which one row's price gives way to cents. */
+async function withFill(price: string): Promise<Project> {
+  const project = createProject();
+  project.declare(item(field('string price = 2', 'type: DECIMAL, precision: 10, scale: 3')));
+  await project.ok('diff', '--write', 'init');
+  writeSql(project, 'rows', { id: 'rows', sql: [`INSERT INTO ITEM (PRICE) VALUES (${price})`] });
+  project.declare(item(field('int64 cents = 3', 'nullable: false')));
+  await project.ok('diff', '--write', 'cents', '--allow-destructive', '--fill', 'ITEM.CENTS={price} * 100');
+  return project;
+}
+
 const linked = new Set<Project>();
 function linkPackages(project: Project): void {
   if (!linked.has(project)) symlinkSync(join(repositoryRoot, 'node_modules'), join(project.cwd, 'node_modules'));
@@ -54,24 +65,10 @@ describeEngines('exports', (engine) => {
   for (const format of formats) {
     describe.skipIf(format === 'sql' && !hasProgram(clients[engine.name]))(format, () => {
       test('fills a column, unless a value would be rounded', async () => {
-        const project = createProject();
-        const declare = (column: string) => project.declare(entity('Item', 'wires: [IDENTIFIABLE]', column));
-        declare(field('string price = 1', 'type: DECIMAL, precision: 10, scale: 3'));
-        await project.ok('diff', '--write', 'init');
-        project.write(
-          'migrations/29990101000000_rows.yaml',
-          'databaseChangeLog: [{ changeSet: { id: rows, changes: [{ sql: "INSERT INTO ITEM (PRICE) VALUES (12.505)" }] } }]',
-        );
-        declare(field('int64 cents = 2', 'nullable: false'));
-        await project.ok('diff', '--write', 'cents', '--allow-destructive', '--fill', 'ITEM.CENTS={price} * 100');
-        const refused = await stage(project, format, engine);
-        await expect(refused.tool.latest()).rejects.toThrow('would be filled with values that do not fit BIGINT');
-        project.write(
-          'migrations/29990101000000_rows.yaml',
-          project.read('migrations/29990101000000_rows.yaml').replace('12.505', '12.5'),
-        );
-        rmSync(join(project.cwd, `${format}-${engine.name}`), { recursive: true });
-        const { db, tool } = await stage(project, format, engine);
+        const refused = await stage(await withFill('12.505'), format, engine);
+        // In a stored program, MariaDB raises its own error for the row check's cast.
+        await expect(refused.tool.latest()).rejects.toThrow(/do not fit BIGINT|Truncated incorrect INTEGER/);
+        const { db, tool } = await stage(await withFill('12.5'), format, engine);
         await tool.latest();
         expect(await valuesOf(db, 'SELECT CENTS FROM ITEM')).toEqual(['1250']);
       });

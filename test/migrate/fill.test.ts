@@ -133,7 +133,11 @@ describeEngines('a fill', (engine) => {
   });
 
   it('serves the types of the hope.db options, and leaves the time of the last update alone', async () => {
-    const edited = dbField('string edited = 8', 'on_update_now: true', 'type: TIMESTAMP');
+    const edited = dbField(
+      'string edited = 8',
+      engine.family === 'mysql' ? 'on_update_now: true' : '',
+      'type: TIMESTAMP',
+    );
     const { project, db, url, write, column } = await start();
     await release(project, 'edited', item(price, edited));
     await project.ok('migrate', ...url);
@@ -145,7 +149,7 @@ describeEngines('a fill', (engine) => {
         price,
         edited,
         dbField('State state = 3', 'native_enum: "item_state"', 'nullable: false'),
-        dbField('string token = 4', 'uuid: true', 'nullable: false'),
+        dbField('string token = 4', 'type: UUID', 'nullable: false'),
         field('string note = 5'),
       ),
     );

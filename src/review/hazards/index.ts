@@ -1,5 +1,6 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import { adoptedBy } from '../../diff/adoption/as-made.js';
+import { isFill } from '../../diff/change.js';
 import { groupBy } from '../../group-by.js';
 import { keyOf } from '../../model/lookup.js';
 import { adoptedTransition } from '../../plan/adoption/transition.js';
@@ -71,7 +72,7 @@ function onEveryEngine({ segment, changeSet, empty }: BranchSegment, dialects: r
     .flatMap((transition) => [
       ...dataHazards(transition),
       ...transition.altered.flatMap((edit) => [
-        ...wireHazards(edit),
+        ...wireHazards(edit, segment.ahead?.filter(isFill) ?? []),
         ...guardHazards(edit),
         ...constraintHazards(edit),
       ]),

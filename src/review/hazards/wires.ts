@@ -1,6 +1,7 @@
+import type { Fill } from '../../diff/change.js';
 import type { TableEdit } from '../../diff/transition/transition.js';
 import { type Wire, wires } from '../../model/entity.js';
-import { columnWithRole, displayName } from '../../model/lookup.js';
+import { columnWithRole, displayName, sameName } from '../../model/lookup.js';
 import type { Table, WireRole } from '../../model/schema.js';
 import type { Finding, Level } from '../report.js';
 import { finding } from '../rules.js';
@@ -14,7 +15,8 @@ const losses: Record<Wire, { readonly role: WireRole; readonly level: Level; rea
   TENANTABLE: { role: 'tenant_id', level: 'danger', consequence: 'Every tenant sees the rows of all the others.' },
 };
 
-export function wireHazards({ before, after }: TableEdit): Finding[] {
+/** `fills` are those that follow in the changeset. */
+export function wireHazards({ before, after }: TableEdit, fills: readonly Fill[]): Finding[] {
   if (after.secondary) return [];
   const table = after.name;
   const name = displayName(table);
@@ -26,9 +28,12 @@ export function wireHazards({ before, after }: TableEdit): Finding[] {
       const { level, consequence } = losses[wire];
       return finding('wire-removed', `${name} loses ${wire}`, { table, level, consequence });
     });
+  const tenant = columnWithRole(after, 'tenant_id')?.name;
+  const fill = fills.find((it) => sameName(it.table, table) && it.column === tenant);
+  const filled = fill && { level: 'warning' as const, advice: `Check that ${fill.sql} gives each row its own tenant.` };
   return [
     ...removed,
-    ...(gains('TENANTABLE') ? [finding('tenancy-added', `${name} gains TENANTABLE`, { table })] : []),
+    ...(gains('TENANTABLE') ? [finding('tenancy-added', `${name} gains TENANTABLE`, { table, ...filled })] : []),
     ...(gains('DELETABLE') ? [finding('soft-delete-added', `${name} gains DELETABLE`, { table })] : []),
   ];
 }
