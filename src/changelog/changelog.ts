@@ -1,5 +1,6 @@
 import type { Change, Rename } from '../diff/change.js';
 import type { Place } from '../errors.js';
+import type { WireChange } from '../model/row-wires.js';
 import type { HandWrittenSql } from '../model/schema.js';
 
 /** The files of a migrations folder, in the order of their names. Changeset ids are unique across them. */
@@ -45,6 +46,8 @@ export interface ReplacedChangeSet {
   readonly checksum: string;
   /** A ledger's observations have the names of their time, and `drift` follows them through these. */
   readonly renames?: readonly Rename[];
+  /** A fresh database notes these too, so that it refuses the same stale clients. */
+  readonly wires?: readonly WireChange[];
 }
 
 /** One text of hand-written SQL, with how it was laid out in the file. */

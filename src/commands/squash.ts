@@ -10,8 +10,10 @@ import { replay } from '../changelog/replay.js';
 import { type Squashed, squashFiles } from '../changelog/squash/fold.js';
 import { giveSameSchema } from '../changelog/squash/same-schema.js';
 import { writeChangelogFile } from '../changelog/write.js';
+import { SchemaDraft } from '../diff/apply/draft.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { requireTarget } from '../migrate/ledger/history.js';
+import { applyNotingWires } from '../migrate/ledger/wire-changes.js';
 import type { HandWrittenSql } from '../model/schema.js';
 import { misreadSqlOnAny } from '../plan/misread-sql.js';
 import { type Config, configuredDialect, loadConfig, type ProjectOptions } from '../project/config.js';
@@ -48,7 +50,9 @@ export async function squash(options: SquashOptions = {}): Promise<SquashResult>
   await refuseMisreadSql(changeSets, config);
 
   const withoutSql = options.withoutSql ?? false;
-  const squashed = squashFiles(old, withoutSql);
+  const draft = new SchemaDraft();
+  const wires = new Map(changeSets.map((changeSet) => [changeSet, applyNotingWires(draft, changeSet)]));
+  const squashed = squashFiles(old, withoutSql, wires);
   const [next] = later;
   if (next && next.name <= squashed.name) {
     throw new HopeDbError(`the new file ${squashed.name} would not sort before ${next.path}`, {

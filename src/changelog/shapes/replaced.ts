@@ -1,8 +1,18 @@
 import type { Rename } from '../../diff/change.js';
+import { rowRoles, type WireChange } from '../../model/row-wires.js';
 import type { ReplacedChangeSet } from '../changelog.js';
 import type { YamlCursor } from '../yaml/cursor.js';
 import { decodeChange, encodeChange } from './change.js';
-import { mapping, name, optionalList, required, shapeOf } from './shape.js';
+import { list, mapping, name, oneOf, optionalList, required, shapeOf } from './shape.js';
+import { tableName } from './table.js';
+
+const wireChange = mapping(
+  shapeOf<WireChange>({
+    name: tableName,
+    gained: list('gained', oneOf(rowRoles)),
+    lost: list('lost', oneOf(rowRoles)),
+  }),
+);
 
 /** An item of a changeset's `replaces`. */
 export const replacedChangeSet = mapping(
@@ -11,6 +21,7 @@ export const replacedChangeSet = mapping(
     file: required('file', name),
     checksum: required('checksum', name),
     renames: optionalList('renames', { read: decodeRename, write: encodeChange }),
+    wires: optionalList('wires', wireChange),
   }),
 );
 

@@ -1,7 +1,7 @@
 import { SchemaDraft } from '../../diff/apply/draft.js';
 import type { Change, Rename } from '../../diff/change.js';
 import { diffSchemas } from '../../diff/diff.js';
-import { defined } from '../../model/exhaustive.js';
+import type { WireChange } from '../../model/row-wires.js';
 import { emptySchema } from '../../model/schema.js';
 import type { ChangelogFile, ChangeSet, ReplacedChangeSet } from '../changelog.js';
 import type { NewChangeSet } from '../format.js';
@@ -17,12 +17,16 @@ export interface Squashed {
  * One changeset that creates all that there was before the first hand-written SQL. Those from there on follow as they
  * are: that SQL may have inserted rows or made objects, which each later change must carry along as it did before.
  */
-export function squashFiles(files: readonly ChangelogFile[], withoutSql: boolean): Squashed {
+export function squashFiles(
+  files: readonly ChangelogFile[],
+  withoutSql: boolean,
+  wires: ReadonlyMap<ChangeSet, readonly WireChange[]>,
+): Squashed {
   const all = files.flatMap(({ name, changeSets }) =>
     changeSets.map((changeSet) => ({
       changeSet,
       changes: changeSet.changes.filter(({ kind }) => !withoutSql || kind !== 'sql'),
-      replaces: changeSet.replaces ?? [asReplaced(changeSet, name)],
+      replaces: changeSet.replaces ?? [asReplaced(changeSet, name, wires.get(changeSet))],
     })),
   );
   const name = squashedName([...new Set(all.flatMap(({ replaces }) => replaces.map(({ file }) => file)))]);
@@ -58,7 +62,11 @@ function staysInPlace({ kind }: Change): boolean {
   return kind === 'sql' || kind === 'runScript' || kind === 'reviseScript';
 }
 
-function asReplaced({ id, checksum, changes }: ChangeSet, file: string): ReplacedChangeSet {
+function asReplaced(
+  { id, checksum, changes }: ChangeSet,
+  file: string,
+  wires?: readonly WireChange[],
+): ReplacedChangeSet {
   const renames = changes.filter((it): it is Rename => it.kind === 'renameTable' || it.kind === 'renameColumn');
-  return defined({ id, file, checksum, renames: renames.length > 0 ? renames : undefined });
+  return { id, file, checksum, renames, wires };
 }

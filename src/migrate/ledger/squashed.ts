@@ -94,7 +94,7 @@ export function rowsFor(entry: LedgerEntry): LedgerEntry[] {
   const { replaces, position } = entry;
   if (!replaces) return [entry];
   const squash: SquashNote = { ...noteOf(entry), ran: true };
-  return replaces.map(({ id, file, checksum }, at) => ({
+  return replaces.map(({ id, file, checksum, wires }, at) => ({
     position: position + at,
     id,
     checksum,
@@ -103,7 +103,7 @@ export function rowsFor(entry: LedgerEntry): LedgerEntry[] {
     fileChangesets: 0,
     state: 'applied',
     appliedAt: entry.appliedAt,
-    notes: { ...(at === replaces.length - 1 ? entry.notes : noObservations), squash },
+    notes: { ...(at === replaces.length - 1 ? entry.notes : noObservations), wires, squash },
   }));
 }
 
