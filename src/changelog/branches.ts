@@ -4,7 +4,7 @@ import { footprintOf } from './footprint.js';
 import { removedFromUnder } from './object-conflicts.js';
 import { formerNamesOf } from './squash/replaced.js';
 
-const hint = 'delete the one that has not been deployed, and run "hope-db diff --write" again';
+const hint = 'delete the one that has not been deployed, and run "hope-db diff --write NAME" again';
 
 /** The files that no other was written on top of. A new file has them as its parents. */
 export function headsOf({ files }: Changelog): string[] {

@@ -28,7 +28,7 @@ function withChangeSetInErrors<Result>({ id, place }: ChangeSet, work: () => Res
     if (!(error instanceof HopeDbError)) throw error;
     throw new HopeDbError(
       error.diagnostics.map((diagnostic) => ({
-        hint: 'if it has not run anywhere, delete its file and run "hope-db diff --write" again',
+        hint: 'if it has not run anywhere, delete its file and run "hope-db diff --write NAME" again',
         ...diagnostic,
         message: `changeset ${id} does not fit the changes before it: ${diagnostic.message}`,
         place,

@@ -6,7 +6,7 @@ import { readCachedChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
 import { staleClients } from '../codegen/stale-clients.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
-import { describeSegments } from '../diff/describe/describe.js';
+import { type Description, describeSegments } from '../diff/describe/describe.js';
 import { propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, isError } from '../errors.js';
 import { type LintFinding, lint } from '../lint/index.js';
@@ -47,7 +47,7 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
     const onEngine = dialect ? engineProblems(model, await loadDialect(dialect)) : [];
     found.push(lint(model, config, { changelog, recorded: recorded?.toSchema() }), onEngine);
   }
-  if (model && recorded) found.push(disagreements(recorded, model));
+  if (model && changelog && recorded) found.push(disagreements(recorded, model, changelog.files.length === 0));
   if (model) found.push(await staleClients(model, config));
 
   const findings = withExcerpts(found.flat(), config);
@@ -62,17 +62,38 @@ async function misreadIn({ files }: Changelog, config: Config): Promise<Diagnost
   return misreadSqlOnAny(doubtful, await Promise.all((dialect ? [dialect] : dialectNames).map(loadDialect)));
 }
 
-function disagreements(recorded: SchemaDraft, model: Model): readonly Diagnostic[] {
+function disagreements(recorded: SchemaDraft, model: Model, isEmpty: boolean): readonly Diagnostic[] {
   try {
-    return describeSegments(propose(recorded, model).segments).map(({ action, text, subject, details }) => ({
+    const { segments, discards } = propose(recorded, model);
+    const changes = describeSegments(segments);
+    if (isEmpty && changes.length > 0) return [noChangelog(changes)];
+    const hint =
+      discards.length > 0
+        ? 'these changes discard data; if that is meant, run "hope-db diff --write NAME --allow-destructive"'
+        : 'run "hope-db diff --write NAME"';
+    return changes.map(({ action, text, subject, details }) => ({
       severity: 'error',
       message: `the changelog is behind the protos: ${action} ${text}`,
       place: subject && model.placeOf(subject),
       details: details.map((detail) => `${detail.action} ${detail.text}`),
-      hint: 'run "hope-db diff --write NAME"',
+      hint,
     }));
   } catch (error) {
     if (error instanceof HopeDbError) return error.diagnostics;
     throw error;
   }
+}
+
+const changesShown = 3;
+
+/** The protos may come from `pull`, and nothing short of the database would show that. So the hint has both ways. */
+function noChangelog(changes: readonly Description[]): Diagnostic {
+  const shown = changes.slice(0, changesShown).map(({ action, text }) => `${action} ${text}`);
+  const more = changes.length - shown.length;
+  return {
+    severity: 'error',
+    message: 'there is no changelog yet',
+    details: [`The first file would ${shown.join(', ')}${more > 0 ? `, and make ${more} more` : ''}.`],
+    hint: 'if a database has these tables already, as after "pull", run "hope-db baseline"; otherwise run "hope-db diff --write init"',
+  };
 }

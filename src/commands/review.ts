@@ -14,7 +14,7 @@ import { changesOf, subjectsOf } from '../review/changes.js';
 import { GitRepository } from '../review/git.js';
 import { assess } from '../review/hazards/index.js';
 import { type Finding, type Report, type ReviewedEngine, verdictOf, worstFirst } from '../review/report.js';
-import { finding, fromLint, fromRefusal } from '../review/rules.js';
+import { changelogBehind, fromLint, fromRefusal } from '../review/rules.js';
 import { mermaidDiagram } from '../schema-docs/mermaid.js';
 
 export interface ReviewOptions extends ProjectOptions {
@@ -43,9 +43,7 @@ export async function review(options: ReviewOptions): Promise<Report> {
     ...branch.problems,
     ...editsToHistory(base.sources, sources, branch.files),
     ...conflictsWith(incoming, branch.files),
-    ...changes
-      .filter(({ unrecorded }) => unrecorded)
-      .map(({ action, text, subject }) => finding('changelog-behind', `${action} ${text}`, { table: subject })),
+    ...changelogBehind(changes),
     ...hazards,
   ].map((each) => placedInProtos(each, model));
   const isTouched = ({ table, place }: LintFinding): boolean =>

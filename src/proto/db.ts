@@ -1,5 +1,6 @@
 import { closedMessage } from './message-reader.js';
 import { dbmsNumbers } from './persistence.js';
+import { dbTypeHints } from './type-hints.js';
 import {
   boolean,
   enumeration,
@@ -30,7 +31,7 @@ const action = located(enumeration({ NO_ACTION: 0, RESTRICT: 1, CASCADE: 2, SET_
 const onlyTrue: ValueReader<true> = (value, key, problems) => boolean(value, key, problems) || undefined;
 const flag = located(onlyTrue);
 
-const typeName = enumeration({ INFERRED: 0, UUID: 1, JSON: 2 });
+const typeName = enumeration({ INFERRED: 0, UUID: 1, JSON: 2 }, dbTypeHints);
 const type: ValueReader<'UUID' | 'JSON'> = (value, key, problems) => {
   const name = typeName(value, key, problems);
   return name === 'INFERRED' ? undefined : name;

@@ -1,4 +1,5 @@
 import { closedMessage } from './message-reader.js';
+import { columnTypeHints } from './type-hints.js';
 import { boolean, enumeration, located, nonEmptyText, text, uint32, type ValueOf } from './value-readers.js';
 
 // The `hope.persistence` options, with ApiHug's keys in camel case. A key that was not written is left out, and so is
@@ -144,5 +145,5 @@ export const readColumn = closedMessage('column', {
   transient: boolean,
   /** An empty string here is a default. */
   defaultValue: located(text),
-  type: located(enumeration(sqlTypeNumbers)),
+  type: located(enumeration(sqlTypeNumbers, columnTypeHints)),
 });

@@ -59,10 +59,10 @@ export const decimal: ValueReader<string> = wrappable('0', (value, key, problems
   return decimalOf(written ?? '') ?? mismatch(value, key, 'a number', problems);
 });
 
-/** A value of an enum, by name or by number. `withdrawn` explains names that were once valid. */
+/** A value of an enum, by name or by number. `hints` explains wrong names that are no mere slips, in capitals. */
 export function enumeration<Name extends string>(
   numbers: Readonly<Record<Name, number>>,
-  withdrawn: ReadonlyMap<string, string> = new Map(),
+  hints: ReadonlyMap<string, string> = new Map(),
 ): ValueReader<Name> {
   const isName = (name: string): name is Name => Object.hasOwn(numbers, name);
   const names = Object.keys(numbers).filter(isName);
@@ -76,7 +76,7 @@ export function enumeration<Name extends string>(
       problems.report(
         value.token,
         `unknown value "${written}" for "${key.text}"`,
-        withdrawn.get(written) ?? suggestOrList(written, names),
+        hints.get(written.toUpperCase()) ?? suggestOrList(written, names),
       )
     );
   };

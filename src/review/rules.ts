@@ -1,6 +1,6 @@
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import { type LintFinding, ruleSummaries } from '../lint/rules.js';
-import type { Finding } from './report.js';
+import type { Finding, ReviewedChange } from './report.js';
 
 type ReviewRule = Pick<Finding, 'level' | 'title' | 'consequence' | 'advice'>;
 
@@ -40,7 +40,7 @@ const rules = {
     level: 'danger',
     title: 'Data is deleted',
     consequence: 'A rollback cannot bring it back.',
-    advice: 'Take a backup first. If this is a rename, write the file again with --rename.',
+    advice: 'Take a backup first. If this is a rename, delete the changelog file and write it again with --rename.',
   },
   'blocks-reads': {
     level: 'danger',
@@ -86,7 +86,8 @@ const rules = {
     level: 'warning',
     title: 'A rename is a guess',
     consequence: 'If the new field means something else, it inherits the wrong values.',
-    advice: 'Check that it is the same field. If not, write the file again with --no-rename.',
+    advice:
+      'Check that it is the same field. If not, delete the changelog file and write it again with --no-rename and --allow-destructive.',
   },
   'no-rollback': {
     level: 'warning',
@@ -167,6 +168,16 @@ export function explainRule({ rule, title }: Finding): { readonly description: s
 
 export function finding(rule: ReviewRuleId, message: string, particulars: Partial<Finding> = {}): Finding {
   return { rule, ...rules[rule], message, ...particulars };
+}
+
+/** One finding for each change that the protos have and the changelog does not. */
+export function changelogBehind(changes: readonly ReviewedChange[]): Finding[] {
+  const missing = changes.filter(({ unrecorded }) => unrecorded);
+  const discards = missing.flatMap((change) => [change, ...change.details]).some(({ destructive }) => destructive);
+  const advice = 'If the data may go, run "hope-db diff --write NAME --allow-destructive" and commit the new file.';
+  return missing.map(({ action, text, subject }) =>
+    finding('changelog-behind', `${action} ${text}`, { table: subject, ...(discards && { advice }) }),
+  );
 }
 
 export function fromDiagnostic(rule: ReviewRuleId, { message, hint, place }: Diagnostic): Finding {

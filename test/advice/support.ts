@@ -16,8 +16,9 @@ export function commandsIn(text: string, blanks: Blanks = {}): string[][] {
 /** Runs a command that must print `advice`, and gives all that it printed. */
 export async function advised(project: Project, args: readonly string[], advice: string | RegExp): Promise<string> {
   const { stdout, stderr } = await project.cli(...args);
-  expect(stdout + stderr).toMatch(advice);
-  return stdout + stderr;
+  const printed = stdout + stderr;
+  expect(printed, printed).toMatch(advice);
+  return printed;
 }
 
 /**

@@ -40,7 +40,7 @@ export function refuseRealDifferences(
       severity: 'error',
       message: `the database does not match ${against}, so nothing was adopted`,
       hint: lacksAll
-        ? 'it has none of the tables: check the URL, or build it with "hope-db migrate"'
+        ? `it has none of the tables: check the URL, or build it with ${model ? '"hope-db diff --write init" and ' : ''}"hope-db migrate"`
         : 'make the two agree; "hope-db pull --out DIR" writes protos that match the database',
     },
   ]);

@@ -26,7 +26,8 @@ export const command = reporting({
   },
   fleet: {
     refuse({ dryRun }) {
-      if (dryRun) throw new UsageError('--dry-run is for one database', { hint: 'try "hope-db status --targets"' });
+      if (dryRun)
+        throw new UsageError('--dry-run is for one database', { hint: 'try "hope-db status --targets FILE"' });
     },
     run: migrateFleet,
     describe: ({ applied, warnings }) => [

@@ -78,7 +78,11 @@ export function lockHazard(load: TableLoad, online: TableLoad | undefined): Find
   const slowWork = work === 'handWritten' ? 'hand-written SQL runs' : `another table is ${done}`;
   const message = heldLock ? `${name} stays locked while ${slowWork}` : `${name} is locked while it is ${done}`;
   if (!online || online.blocks === 'nothing') {
-    return finding(rule, message, { table, place, advice: 'Turn online changes on: with them this does not block.' });
+    return finding(rule, message, {
+      table,
+      place,
+      advice: 'Turn online changes on, with "online": true in the config: then this does not block.',
+    });
   }
   const advice = 'If the table is large, give the slow change a changelog file of its own and a quiet hour.';
   return finding(rule, `${message}, even with online changes on`, { table, place, advice });

@@ -15,7 +15,11 @@ export function runningCodeHazards(transition: Transition): Finding[] {
     ...altered.flatMap(inTable),
     ...created.flatMap(({ table: { name, columns, primaryKey }, filledFrom }) => {
       if (!filledFrom || columns.every((column) => primaryKey.includes(column.name) || column.nullable)) return [];
-      return breaks(name, `each new row of ${displayName(filledFrom.name)} needs one in ${displayName(name)}`);
+      const message = `each new row of ${displayName(filledFrom.name)} needs one in ${displayName(name)}`;
+      return {
+        ...breaks(name, message),
+        advice: rewriteOrStop('Let the columns of the new table be nullable at first'),
+      };
     }),
     ...inViews(transition),
   ];
@@ -25,23 +29,50 @@ function breaks(table: ObjectName, message: string, column?: string): Finding {
   return finding('breaks-running-code', message, { table, column });
 }
 
+/** The rule's own advice is to deploy the code first. No code can do that for a name that is not there yet. */
+function rewriteOrStop(saferWay: string): string {
+  return `${saferWay}, then delete the changelog file and write it again. Otherwise stop the app for the deploy.`;
+}
+
+function keepName(kind: 'table' | 'column', name: string): string {
+  const renamed = kind === 'table' ? 'message' : 'field';
+  return rewriteOrStop(
+    `Renaming only the ${renamed} needs no DDL: set name: ${JSON.stringify(name)} in its ${kind} option`,
+  );
+}
+
 function inTable({ before, after, columns }: TableEdit): Finding[] {
   const table = after.name;
   const about = ({ name }: Column, what: string, now = name): Finding =>
     breaks(table, `${displayName(table)}.${name} ${what}`, now);
-  const ofTable = [
-    !sameName(before.name, table) && `table ${displayName(before.name)} is renamed to ${displayName(table)}`,
-    after.rowLevelSecurity &&
-      !before.rowLevelSecurity &&
-      `${displayName(table)} gains row-level security, which hides its rows from code that names no tenant`,
-  ];
+  const hidesRows = `${displayName(table)} gains row-level security, which hides its rows from code that names no tenant`;
   return [
-    ...ofTable.flatMap((message) => (message ? breaks(table, message) : [])),
+    ...(sameName(before.name, table) ? [] : [renamedTable(before.name, table)]),
+    ...(after.rowLevelSecurity && !before.rowLevelSecurity ? [breaks(table, hidesRows)] : []),
     ...columns.dropped.map((column) => about(column, 'is dropped')),
-    ...columns.movedOut.map((column) => about(column, 'moves to another table')),
-    ...columns.added.filter(mustBeGiven).map((column) => about(column, 'is new, required and has no default')),
-    ...columns.kept.flatMap((pair) => breakingEdits(pair).map((what) => about(pair.before, what, pair.after.name))),
+    ...columns.movedOut.map((column) => ({
+      ...about(column, 'moves to another table'),
+      advice: rewriteOrStop('Leave the column in its table'),
+    })),
+    ...columns.added.filter(mustBeGiven).map((column) => ({
+      ...about(column, 'is new, required and has no default'),
+      advice: rewriteOrStop('Give the column a default, or let it be nullable at first'),
+    })),
+    ...columns.kept.flatMap((pair) => {
+      const edit = (what: string): Finding => about(pair.before, what, pair.after.name);
+      const edits = breakingEdits(pair).map(edit);
+      if (pair.before.name === pair.after.name) return edits;
+      return [{ ...edit(`is renamed to ${pair.after.name}`), advice: keepName('column', pair.before.name) }, ...edits];
+    }),
   ];
+}
+
+function renamedTable(before: ObjectName, after: ObjectName): Finding {
+  const isMoved = !sameName(before, { ...after, name: before.name });
+  return {
+    ...breaks(after, `table ${displayName(before)} is renamed to ${displayName(after)}`),
+    advice: isMoved ? rewriteOrStop('Leave the table in its schema') : keepName('table', before.name),
+  };
 }
 
 function mustBeGiven(column: Column): boolean {
@@ -54,7 +85,6 @@ function breakingEdits({ before, after }: ColumnPair): string[] {
   const allowed = new Set(after.enum && storedValues(after.enum));
   const lost = before.enum && after.enum ? storedValues(before.enum).filter((value) => !allowed.has(value)) : [];
   return [
-    before.name !== after.name && `is renamed to ${after.name}`,
     narrows && `changes from ${formatType(before.type)} to ${formatType(after.type)}`,
     before.nullable && !after.nullable && 'becomes required',
     !before.nullable && !mustBeGiven(before) && mustBeGiven(after) && 'is no longer filled in by the database',

@@ -47,7 +47,7 @@ export function refuseKeylessTables(steps: readonly Step[], planning: Planning):
     hint,
   });
   const orSetting = `or turn ${primaryKeySetting} off`;
-  const rewriteHint = `give the entity a key (the IDENTIFIABLE wire, or "id: true" on a field), delete the changelog file that has not run, and run "hope-db diff --write" again; ${orSetting}`;
+  const rewriteHint = `give the entity a key (the IDENTIFIABLE wire, or "id: true" on a field), delete the changelog file that has not run, and run "hope-db diff --write NAME" again; ${orSetting}`;
 
   const staysKeyless = ({ before, after }: TableEdit): boolean => {
     if (!isKeyless(before) || hasGeneratedKey(before, planning)) return false;
