@@ -19,6 +19,9 @@ await build({
   format: 'esm',
   platform: 'node',
   packages: 'external',
+  // Node loads the packages, so none is resolved to its build for bundlers, and none needs a global `require`.
+  conditions: [],
+  define: { require: 'undefined' },
   logLevel: 'warning',
 });
 chmodSync(`${outdir}/bin.js`, 0o755);

@@ -25,7 +25,11 @@ export type { ProjectOptions } from './project/config.js';
 export type { Report as ReviewResult } from './review/report.js';
 export type { DatabaseOptions, DriftResult, FleetOptions, TargetReport };
 
-/** The function that `load` gives, with the same signature. */
+/**
+ * The function that `load` gives, with the same signature. The tag lets a bundler drop the commands that an app does not import.
+ *
+ * @__NO_SIDE_EFFECTS__
+ */
 function lazy<Args extends unknown[], Result>(
   load: () => Promise<(...args: Args) => Promise<Result>>,
 ): (...args: Args) => Promise<Result> {

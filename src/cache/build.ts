@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
 const parsers = ['protobufjs', 'js-yaml'];
 
@@ -17,6 +18,8 @@ function digestOfCode(): string {
   const { resolve } = createRequire(import.meta.url);
   const language = extname(import.meta.url);
   const code = join(dirname(resolve('hope-db/package.json')), language === '.ts' ? 'src' : 'dist/src');
+  // An app's bundle may hold another version than the one that is installed beside it.
+  if (!fileURLToPath(import.meta.url).startsWith(code)) throw new Error('a bundled hope-db keeps no cache');
   const hash = createHash('sha256').update(process.version);
   for (const parser of parsers) hash.update(readFileSync(resolve(`${parser}/package.json`)));
   const names = readdirSync(code, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(language));

@@ -1,3 +1,4 @@
+import '../bundled.js';
 import { join, resolve } from 'node:path';
 import { parse as parseEnv } from 'dotenv';
 import type { DialectName } from '../../dialects/api/dialect.js';

@@ -1,4 +1,5 @@
-import { type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
+// package.json sends bundlers to this package's ESM build: they cannot follow the requires of its main one.
+import { type Node, type ParseError, parseTree, printParseErrorCode } from '#jsonc-parser';
 import { type Diagnostic, HopeDbError, type Place } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
 

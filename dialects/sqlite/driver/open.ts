@@ -1,18 +1,9 @@
 import type { Database, Options } from 'better-sqlite3';
 import { HopeDbError, messageOf } from '../../../src/errors.js';
-import { loadDriver } from '../../shared/driver/load.js';
+import { loadSqlite } from './load.js';
 
 export async function openDatabase(path: string, options: Options = {}): Promise<Database> {
-  const { default: Driver } = await loadDriver('better-sqlite3', () => import('better-sqlite3'));
-  try {
-    // The native part loads with the first database.
-    new Driver(':memory:').close();
-  } catch (error) {
-    throw new HopeDbError('the database driver better-sqlite3 is not built for this Node.js', {
-      hint: 'run "npm rebuild better-sqlite3"',
-      details: messageOf(error).split(/ Tried:|\n/, 1),
-    });
-  }
+  const Driver = await loadSqlite();
   try {
     return new Driver(path, options);
   } catch (error) {

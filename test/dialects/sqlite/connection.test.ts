@@ -48,7 +48,9 @@ describe('opening', () => {
     const project = createProject({ 'migrations/.keep': '' });
     const command = ['--no-addons', ...cliArguments, 'status', '--url', 'sqlite:app.db'];
     const { status, stderr } = spawnSync(process.execPath, command, { cwd: project.cwd, encoding: 'utf8' });
-    expect(stderr).toContain('npm rebuild better-sqlite3');
+    expect(stderr).toContain('loading addons is disabled');
+    const isNode20 = process.version.startsWith('v20.');
+    expect(stderr).toContain(isNode20 ? 'npm rebuild better-sqlite3' : 'npm install better-sqlite3@13');
     expect(status).toBe(1);
   });
 
