@@ -1,5 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config';
+import { parseCLI } from 'vitest/node';
+
+// A run that names no file and no engine is the quick set. The global setup and the workers inherit the variable.
+const { filter, options } = parseCLI(['vitest', ...process.argv.slice(2)]);
+const isNarrowed = filter.length > 0 || options.related || options.project || options.testNamePattern;
+const isQuick = !isNarrowed && !process.env.HOPE_DB_TEST_ENGINES && !process.env.HOPE_DB_TEST_ALL;
+process.env.HOPE_DB_TEST_QUICK = isQuick ? '1' : '';
 
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
@@ -24,7 +31,7 @@ export default defineConfig({
       project({ name: 'default', include: ['test/**/*.test.ts'] }),
       project({
         name: 'unfriendly',
-        include: ['test/runtime/suite.test.ts', 'test/cases/**/*.test.ts'],
+        include: isQuick ? [] : ['test/runtime/suite.test.ts', 'test/cases/**/*.test.ts'],
         exclude: ['test/cases/catalog.test.ts'],
         env: { HOPE_DB_TEST_UNFRIENDLY: '1' },
       }),

@@ -23,7 +23,7 @@ if (!fromDebian && !(Object.hasOwn(condaPackages, subject) && /^\d+(\.\d+)*$/.te
 
 const folder = join(tmpdir(), `hope-db-${subject}-${version}`);
 const bin = join(folder, 'bin');
-const env = { ...process.env };
+const env = { ...process.env, HOPE_DB_TEST_ALL: '1' };
 let cwd = process.cwd();
 const run = (program, ...args) => execFileSync(program, args, { cwd, env, stdio: 'inherit' });
 

@@ -4,6 +4,7 @@ import type { EngineName } from '../support/clients.js';
 import { describeEngines, type Engine, skipWithoutIcu, type TestDatabase } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity } from '../support/proto.js';
+import { isQuick } from '../support/quick.js';
 import { type Cells, insertRows, qualify, readRows, sorted, type Tables } from '../support/rows.js';
 import { isUnfriendly } from '../support/unfriendly.js';
 import type { Question } from './questions.js';
@@ -52,7 +53,7 @@ export const destructive = ['--allow-destructive'];
 export function runCases(title: string, cases: Case[] | ((engine: Engine) => Case[])): void {
   describeEngines(title, (engine) => {
     const all = typeof cases === 'function' ? cases(engine) : cases;
-    for (const each of all.filter((_, position) => !isUnfriendly || position % 4 === 0)) {
+    for (const each of all.filter((_, position) => !(isUnfriendly || isQuick) || position % 4 === 0)) {
       const lack = [each.skips, each.exceeds].find((it) => it?.on.includes(engine.name));
       const name = lack ? `${each.name} (not without ${lack.feature})` : each.name;
       const refused = lack ? (each.exceeds?.says ?? /dbms/) : each.refused;

@@ -1,9 +1,10 @@
 import { test } from 'vitest';
 import { describeEngines } from '../support/engines.js';
+import { isQuick } from '../support/quick.js';
 import { Chain } from './chain.js';
 
 const firstSeed = Number(process.env.HOPE_DB_FIRST_SEED ?? 1);
-const chains = Number(process.env.HOPE_DB_CHAINS ?? 25);
+const chains = Number(process.env.HOPE_DB_CHAINS ?? (isQuick ? 6 : 25));
 const stepsInChain = 3;
 
 describeEngines('a random chain of edits', (engine) => {

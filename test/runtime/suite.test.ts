@@ -45,7 +45,8 @@ describeEngines('the generated client', (engine) => {
     test('the process is in that zone', () => {
       expect(new Date('2040-01-15T00:00:00Z').getTimezoneOffset()).toBe(offset);
     });
-    wholeSuite(store);
+    suiteWithTimes(store);
+    if (zone === 'Pacific/Kiritimati') suiteWithoutTimes(store);
     if (zone === 'UTC') describe('$kysely at the limits', () => kyselyLimits(store));
   });
 
@@ -62,25 +63,30 @@ describeEngines('the generated client', (engine) => {
           : createPool({ uri: url.replace(/^\w+/, 'mysql'), ssl });
       return { dialect: engine.name, pool };
     });
-    wholeSuite(store);
+    suiteWithTimes(store);
+    suiteWithoutTimes(store);
   });
 });
 
-function wholeSuite(store: Store) {
-  describe('values', () => values(store));
+/** These are not about dates or times, so one zone is enough. */
+function suiteWithoutTimes(store: Store) {
   describe('integers as text', () => integers(store));
+  describe('hidden fields', () => hidden(store));
+  describe('locks', () => locks(store));
+  describe('increments', () => increments(store));
+  describe('tenants in one transaction', () => sharedTransactions(store));
+}
+
+function suiteWithTimes(store: Store) {
+  describe('values', () => values(store));
   describe('reads', () => reads(store));
   describe('filters', () => filters(store));
   describe('relations', () => relations(store));
-  describe('hidden fields', () => hidden(store));
-  describe('locks', () => locks(store));
   describe('writes', () => writes(store));
   describe('bulk writes', () => bulkWrites(store));
-  describe('increments', () => increments(store));
   describe('nested writes', () => nestedWrites(store));
   describe('wires', () => wires(store));
   describe('transactions', () => transactions(store));
-  describe('tenants in one transaction', () => sharedTransactions(store));
   describe('$kysely reads', () => kyselyReads(store));
   describe('$kysely writes', () => kyselyWrites(store));
   describe('$kysely writes in stages', () => kyselyStaged(store));

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, onTestFinished, TestRunner, test } from 'vitest';
 import { type Client, type EngineName, type Family, openClient } from './clients.js';
+import { isQuick } from './quick.js';
 import { isChosen, type ServerName, urlVariable } from './servers.js';
 import { asUser, isUnfriendly, prepareDatabase } from './unfriendly.js';
 
@@ -60,8 +61,8 @@ export const serverEngines = [postgres, ...mysqlFamily];
 export const engines = isUnfriendly ? serverEngines : [sqlite, ...serverEngines];
 
 /**
- * One suite for each engine. An engine that is not there shows as skipped. A suite that is for MariaDB or for several
- * engines, and not for MySQL, must say what MySQL lacks.
+ * One suite for each engine. An engine that is not there shows as skipped, as do all but the first in the quick set.
+ * A suite that is for MariaDB or for several engines, and not for MySQL, must say what MySQL lacks.
  */
 export function describeEngines(
   title: string,
@@ -69,7 +70,9 @@ export function describeEngines(
   among = engines,
   mysqlLacks?: string,
 ): void {
-  for (const engine of among) describe.skipIf(!engine.available)(`${title} on ${engine.name}`, () => suite(engine));
+  const running = among.filter((engine) => engine.available).slice(0, isQuick ? 1 : undefined);
+  for (const engine of among)
+    describe.runIf(running.includes(engine))(`${title} on ${engine.name}`, () => suite(engine));
   if (mysqlLacks) test.skip(`${title} on mysql (not without ${mysqlLacks})`);
   else if (!among.includes(mysql) && (among.length > 1 || among.includes(mariadb)))
     throw new Error(`"${title}" must run on MySQL, or say what MySQL lacks`);

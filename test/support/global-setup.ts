@@ -1,5 +1,6 @@
 import type { TestProject } from 'vitest/node';
-import { canStart, isChosen, type Server, serverNames, startServer, urlVariable } from './servers.js';
+import { isQuick, leftOutOfQuickSet } from './quick.js';
+import { isChosen, isInstalled, type Server, serverNames, startServer, urlVariable } from './servers.js';
 import { startUnfriendly } from './unfriendly.js';
 
 /** Starts each server for which the environment gives no URL. Workers inherit the URLs. */
@@ -11,7 +12,7 @@ export default async function setup(project: TestProject) {
     for (const name of serverNames) {
       const variable = urlVariable(name, unfriendly);
       if (process.env[variable] || !isChosen(name)) continue;
-      if (!canStart(name)) {
+      if (!isInstalled(name)) {
         const remedy = `put its server on PATH${unfriendly ? '' : `, or set ${variable}`}`;
         console.warn(`SKIPPING the tests on ${unfriendly ? 'an unfriendly ' : ''}${name}: ${remedy}.`);
         continue;
@@ -24,5 +25,8 @@ export default async function setup(project: TestProject) {
     await stopAll();
     throw error;
   }
-  return stopAll;
+  return async () => {
+    await stopAll();
+    if (isQuick) console.log(leftOutOfQuickSet);
+  };
 }

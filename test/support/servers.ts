@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type EngineName, openClient } from './clients.js';
+import { isQuick } from './quick.js';
 
 /** A throwaway server on loopback. */
 export interface Server {
@@ -36,6 +37,7 @@ export function findProgram(name: string): string | undefined {
 
 /** Whether a test that needs an outside program can run. A missing one is a skip, but in CI a failure. */
 export function hasProgram(name: string): boolean {
+  if (isQuick && name === 'java') return false;
   if (findProgram(name)) return true;
   if (process.env.CI) throw new Error(`${name} is not installed, and CI skips nothing`);
   return false;
@@ -46,9 +48,13 @@ export function isChosen(engine: EngineName): boolean {
   return process.env.HOPE_DB_TEST_ENGINES?.split(',').includes(engine) ?? true;
 }
 
-/** Whether a test can start a server of its own. MySQL is not on every machine that runs CI, so it may be skipped there. */
+/** Whether a test can start a server of its own. */
 export function canStart(engine: ServerName): boolean {
-  if (!isChosen(engine)) return false;
+  return !isQuick && isChosen(engine) && isInstalled(engine);
+}
+
+/** MySQL is not on every machine that runs CI, so it may be skipped there. */
+export function isInstalled(engine: ServerName): boolean {
   if (engine === 'postgres') return findPostgres() !== undefined || hasProgram('initdb');
   return engine === 'mariadb' ? hasProgram('mariadbd') : findMysql() !== undefined;
 }
