@@ -65,6 +65,11 @@ export function throwIfErrors(diagnostics: readonly Diagnostic[]): void {
   if (diagnostics.some(isError)) throw new HopeDbError(diagnostics);
 }
 
+/** For a command that runs others, each of which warns of the same protos and the same URL. */
+export function withoutRepeats(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  return [...new Map(diagnostics.map((diagnostic) => [JSON.stringify(diagnostic), diagnostic])).values()];
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -15,6 +15,7 @@ export type { GenerateOptions, GenerateResult } from './commands/generate.js';
 export type { InitOptions, InitResult } from './commands/init.js';
 export type { MigrateFleetOptions, MigrateOptions, MigrateResult } from './commands/migrate.js';
 export type { PullOptions, PullResult } from './commands/pull.js';
+export type { ResetOptions, ResetResult } from './commands/reset.js';
 export type { ReviewOptions } from './commands/review.js';
 export type { RollbackOptions, RollbackResult } from './commands/rollback.js';
 export type { SeedOptions, SeedResult } from './commands/seed.js';
@@ -61,6 +62,19 @@ export const init = lazy(async () => (await import('./commands/init.js')).init);
  * ```
  */
 export const dev = lazy(async () => (await import('./commands/dev.js')).dev);
+
+/**
+ * Drops what the ledger's changesets made, with all its rows, and migrates from the start.
+ *
+ * @example
+ * ```ts
+ * import { reset } from 'hope-db';
+ *
+ * const { dropped } = await reset({ url: 'sqlite:dev.db', allowDestructive: true, seed: true });
+ * console.log(dropped);
+ * ```
+ */
+export const reset = lazy(async () => (await import('./commands/reset.js')).reset);
 
 /**
  * The DDL for the protos, as a script for the engine's own client.

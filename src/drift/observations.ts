@@ -1,5 +1,6 @@
 import type { Change } from '../diff/change.js';
 import { keyOf, sameName } from '../model/lookup.js';
+import type { Owned } from '../model/ownership.js';
 import type { WireChange } from '../model/row-wires.js';
 import type { ObjectName } from '../model/schema.js';
 
@@ -15,6 +16,8 @@ export interface Observations {
   readonly objects?: readonly ObservedExpression[];
   /** For clients, and not for `drift`. It belongs to its changeset, and no other row inherits it. */
   readonly wires?: readonly WireChange[];
+  /** For `reset`, and its changeset's own as `wires` is. The first release did not note it. */
+  readonly owned?: readonly Owned[];
   /** The changeset ran from a dry run's script, so hope-db could not observe what it made. */
   readonly unseen?: true;
 }

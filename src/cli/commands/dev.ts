@@ -1,29 +1,41 @@
-import { type DevOptions, type DevResult, dev } from '../../commands/dev.js';
+import { type DevOptions, type DevResult, dev, watchDev } from '../../commands/dev.js';
 import type { Guess } from '../../diff/diff.js';
+import { HopeDbError } from '../../errors.js';
 import { displayName } from '../../model/lookup.js';
 import { configFileName } from '../../project/config.js';
 import { type Command, exitCodes } from '../command.js';
-import { schemaFlag } from '../flags.js';
+import { ledgerFlag, schemaFlag } from '../flags.js';
 import { showEvents } from '../progress.js';
 import { counted } from '../reporting.js';
 import type { Terminal } from '../terminal.js';
 import { command as diffCommand, guessWarning, lineFor } from './diff.js';
 
-type DevFlags = DevOptions & { readonly json?: boolean };
+type DevFlags = DevOptions & { readonly watch?: boolean; readonly json?: boolean };
 
 const choices = ['renames', 'noRenames', 'fills'];
 
 export const command: Command<DevFlags> = {
   argument: { key: 'name', description: 'goes in the name of the new file' },
   flags: [
+    { usage: '--redo', description: 'write the newest file again, unless git has committed it' },
+    { usage: '--watch', description: 'redo on each save, and start a new file once the newest is committed' },
     { usage: '--allow-destructive', description: 'go on even if values are discarded' },
     ...diffCommand.flags.filter(({ key }) => key && choices.includes(key)),
     schemaFlag,
+    ledgerFlag,
   ],
-  examples: [['dev add_reviews', 'write a changelog file, migrate, and generate the client']],
+  examples: [
+    ['dev add_reviews', 'write a changelog file, migrate, and generate the client'],
+    ['dev --redo', 'change your mind before you commit the file'],
+    ['dev --watch', 'follow the protos as you edit them'],
+  ],
 
   async run(flags, terminal) {
     const options = { ...flags, onEvent: showEvents(terminal, undefined) };
+    if (flags.watch) {
+      await watch(options, terminal);
+      return exitCodes.done;
+    }
     const confirmGuess = ({ table, from, to }: Guess): Promise<boolean> =>
       terminal.confirm(`Was ${displayName(table)}.${from} renamed to ${to}? If not, its values are dropped.`);
     const askName = (suggestion: string): Promise<string> => terminal.ask('Name this change', suggestion);
@@ -32,8 +44,25 @@ export const command: Command<DevFlags> = {
   },
 };
 
+async function watch(flags: DevFlags, terminal: Terminal): Promise<void> {
+  const stop = new AbortController();
+  const onInterrupt = (): void => stop.abort();
+  // Once only: the first Ctrl+C lets a migration finish, and a second ends the process.
+  process.once('SIGINT', onInterrupt);
+  try {
+    for await (const outcome of watchDev(flags, stop.signal)) {
+      if (outcome instanceof HopeDbError) terminal.report(outcome.diagnostics);
+      else show(outcome, flags, terminal);
+      if (!stop.signal.aborted) terminal.note('Watching the protos. Press Ctrl+C to stop.\n\n');
+    }
+    terminal.note('Stopped.');
+  } finally {
+    process.off('SIGINT', onInterrupt);
+  }
+}
+
 function show(result: DevResult, { json }: DevFlags, terminal: Terminal): void {
-  const { changes, file, removed, rolledBack, applied, generated } = result;
+  const { changes, file, removed, rolledBack, amended, applied, generated } = result;
   const { paint } = terminal;
   terminal.report([...result.warnings, ...result.guesses.map(guessWarning)]);
   if (json) {
@@ -49,6 +78,7 @@ function show(result: DevResult, { json }: DevFlags, terminal: Terminal): void {
     ...rolledBack.map((id) => done('rolled back', id)),
     ...(removed ? [done('removed', removed)] : []),
     ...(file ? [done('wrote', file)] : []),
+    ...(amended ? [done('changed', 'the tables in place, with their rows')] : []),
     ...applied.map((id) => done('applied', id)),
     ...(generated?.length ? [done('generated', `${counted(generated.length, 'file')} of the client`)] : []),
   ];

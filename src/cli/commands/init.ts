@@ -19,6 +19,9 @@ export const command = reporting({
     for (const root of result.found) terminal.print(`found    protos in ${root}`);
     for (const path of result.created) terminal.print(`${terminal.paint('green', 'created')}  ${path}`);
     for (const path of result.kept) terminal.print(`${terminal.paint('dim', 'kept')}     ${path}`);
-    terminal.note('\nNext:\n  hope-db dev init --url sqlite:app.db');
+    // Protos that were there already may have their tables too.
+    if (result.found.length > 0)
+      terminal.note('\nIf a database has these tables already, adopt it:\n  hope-db baseline --url URL');
+    terminal.note(`\n${result.found.length > 0 ? 'Otherwise' : 'Next'}:\n  hope-db dev init --url sqlite:app.db`);
   },
 });

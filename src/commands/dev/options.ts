@@ -20,6 +20,8 @@ export interface DevResult extends Omit<DiffResult, 'sql'> {
   readonly removed?: string;
   /** The ids of the changesets that `redo` undid. */
   readonly rolledBack: readonly string[];
+  /** `redo` changed the tables in place, because a rollback would have discarded values or was not possible. */
+  readonly amended?: true;
   /** The ids of the changesets that were applied, with those that were pending before. */
   readonly applied: readonly string[];
   /** The client's files that were written or removed. Missing if the config has no `out`. */

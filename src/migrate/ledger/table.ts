@@ -96,6 +96,11 @@ export class LedgerWriter {
     return `DELETE FROM ${this.#ledger} ${this.#at(entry)}`;
   }
 
+  removeAll(): string {
+    this.#entries.clear();
+    return `DELETE FROM ${this.#ledger}`;
+  }
+
   /** Only one changeset is ever unfinished, so the table holds one plan, in as many parts as it needs. */
   savePlan(parts: readonly string[]): string[] {
     const inserts = parts.map((part, at) => `INSERT INTO ${this.#plan} VALUES (${at + 1}, ${this.#sql.text(part)})`);

@@ -6,6 +6,7 @@ import { emptySchema, type Schema } from '../../model/schema.js';
 import { StoredNames } from '../../model/stored-names.js';
 import type { HintedRowCheck } from '../../plan/row-checks.js';
 import type { LedgerEntry } from '../ledger/entry.js';
+import { withOwned } from '../ledger/owned.js';
 import { rowsFor } from '../ledger/squashed.js';
 import type { LedgerWriter } from '../ledger/table.js';
 import { withWires } from '../ledger/wire-changes.js';
@@ -63,7 +64,8 @@ export function completionSql(task: Task, observations: Observations, ledger: Le
   if (entry.state === 'applying') {
     const appliedAt = new Date().toISOString();
     const applied: LedgerEntry = { ...entry, state: 'applied', appliedAt, progress: undefined, notes: observations };
-    return rowsFor(withWires(applied, entry.notes.wires)).map((row) => ledger.put(row));
+    const noted = withOwned(withWires(applied, entry.notes.wires), task.changes);
+    return rowsFor(noted).map((row) => ledger.put(row));
   }
   // A rollback creates views and runs SQL too. Its own row is deleted, so the row before takes over its observations,
   // also under the names that the rollback has brought back.

@@ -1,0 +1,131 @@
+import { rmSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { parseChangelogFile } from '../../changelog/parse.js';
+import { writeChangelogFile } from '../../changelog/write.js';
+import { isFill } from '../../diff/change.js';
+import { type Diagnostic, HopeDbError } from '../../errors.js';
+import { databaseOf, withConnection } from '../../migrate/database.js';
+import { openChangelogFolder } from '../../migrate/folder.js';
+import type { LedgerEntry } from '../../migrate/ledger/entry.js';
+import { readLedger } from '../../migrate/ledger/table.js';
+import { changesBegun } from '../../migrate/redo/begun.js';
+import type { Config } from '../../project/config.js';
+import { migrate } from '../migrate.js';
+import { type RollbackResult, rollback } from '../rollback.js';
+import { amend } from './amend.js';
+import { migrateWithAdvice } from './migrating.js';
+import { type NewestFile, textWith } from './newest.js';
+import type { DevOptions, DevResult } from './options.js';
+import { type Rewrite, refusalOnly, rewriteOf } from './rewrite.js';
+
+const resetHint =
+  'to start afresh, delete the file, and run "hope-db reset --allow-destructive" and "hope-db dev NAME"';
+
+/** Writes the newest file again from the protos, and brings the database along. The caller has asked `reasonToKeep`. */
+export async function redoFile(file: NewestFile, options: DevOptions, config: Config): Promise<DevResult> {
+  const rewrite = await rewriteOf(file, options, config);
+  const { result, text } = rewrite;
+  const isSame = text === file.text.replaceAll('\r\n', '\n');
+  const undone = isSame ? { rolledBack: [], warnings: [] } : await replace(file, rewrite, options, config);
+  const { applied, warnings } = await migrateWithAdvice(options, config);
+  return {
+    ...result,
+    ...(isSame ? { changes: [], guesses: [] } : { [text === undefined ? 'removed' : 'file']: file.path }),
+    ...undone,
+    applied,
+    warnings: [...result.warnings, ...undone.warnings, ...warnings],
+  };
+}
+
+type Undone = Pick<DevResult, 'rolledBack' | 'amended' | 'warnings'>;
+
+/** Takes the first way that discards no value: a rollback, or else a change in place. */
+async function replace(file: NewestFile, rewrite: Rewrite, options: DevOptions, config: Config): Promise<Undone> {
+  const save = (text: string | undefined): void => {
+    const path = resolve(config.cwd, file.path);
+    if (text !== undefined) writeChangelogFile(dirname(path), file.name, text);
+    if (text === undefined || path.endsWith('.yml')) rmSync(path, { force: true });
+  };
+  const database = databaseOf(options, config);
+  const ids = new Set(file.changeSets.map(({ id }) => id));
+  const ledger = async (): Promise<{ own: LedgerEntry[]; isLast: boolean }> => {
+    const { entries } = await withConnection(database, { readOnly: true }, async (connection) => ({
+      entries: (await readLedger(connection)) ?? [],
+    }));
+    const own = entries.filter(({ id }) => ids.has(id));
+    return { own, isLast: own.every((entry, at) => entry === entries.at(at - own.length)) };
+  };
+
+  const { own, isLast } = await ledger();
+  if (own.length === 0 || (own.every(({ state }) => state === 'applied') && doesTheSame(file, rewrite))) {
+    save(rewrite.text);
+    return { rolledBack: [], warnings: [] };
+  }
+  const isHalfApplied = own.some(({ state }) => state === 'applying');
+  const wasFilling = isHalfApplied && (await finishBegun(file, save, options, config));
+
+  const undo = async (allowDestructive: boolean): Promise<RollbackResult> => {
+    const undone = await rollback({ ...options, allowDestructive });
+    save(rewrite.text);
+    return undone;
+  };
+  try {
+    const lossless = isLast ? await undo(false).catch(refusalOnly) : notLast(file);
+    if (!(lossless instanceof HopeDbError)) return lossless;
+    const isIntact = (await ledger()).own.every(({ state }) => state === 'applied');
+    const amended = isIntact && !wasFilling && (await amend(file, rewrite, () => save(rewrite.text), options, config));
+    if (amended) return { rolledBack: [], amended: true, warnings: amended.warnings };
+    if (isLast && options.allowDestructive) return await undo(true);
+    throw lossless;
+  } catch (error) {
+    throw new HopeDbError([...refusalOnly(error).diagnostics, notRedone(file)]);
+  }
+}
+
+function doesTheSame(file: NewestFile, { text }: Rewrite): boolean {
+  const effectOf = ({ changeSets }: Pick<NewestFile, 'changeSets'>): string =>
+    JSON.stringify(changeSets.map(({ id, checksum }) => [id, checksum]));
+  return text !== undefined && effectOf(parseChangelogFile({ ...file, text })) === effectOf(file);
+}
+
+/**
+ * Only a whole changeset can be undone. So the file is cut down to what has begun, and that is finished.
+ * Tells whether a fill was among it.
+ */
+async function finishBegun(
+  file: NewestFile,
+  save: (text: string) => void,
+  options: DevOptions,
+  config: Config,
+): Promise<boolean> {
+  const changelog = await openChangelogFolder(config).changesets();
+  const begun = await withConnection(databaseOf(options, config), { readOnly: true }, (connection) =>
+    changesBegun(connection, changelog),
+  );
+  const wasFilling = begun.changes.some(isFill);
+  if (wasFilling && !options.allowDestructive) {
+    throw new HopeDbError(`${file.path} is half applied, and undoing it discards what its fills have written`, {
+      hint: 'pass --allow-destructive to discard these values',
+    });
+  }
+  const complete = file.changeSets.slice(
+    0,
+    file.changeSets.findIndex(({ id }) => id === begun.id),
+  );
+  save(textWith(file, [...complete, begun]));
+  try {
+    await migrate({ ...options, to: begun.id });
+    return wasFilling;
+  } catch (error) {
+    save(file.text);
+    throw new HopeDbError([...refusalOnly(error).diagnostics, notRedone(file)]);
+  }
+}
+
+function notLast({ path }: NewestFile): HopeDbError {
+  return new HopeDbError(`the database got other changesets after ${path}, so that file cannot be rolled back alone`);
+}
+
+function notRedone({ path }: NewestFile): Diagnostic {
+  return { severity: 'error', message: `${path} was not redone`, hint: resetHint };
+}
