@@ -6,7 +6,7 @@ import type { RunEvent } from '../../src/migrate/options.js';
 import { advised, edit, follow } from '../advice/support.js';
 import { describeEngines } from '../support/engines.js';
 import { createProject } from '../support/project.js';
-import { dbField, entity, field } from '../support/proto.js';
+import { dbField, dbTable, entity, field } from '../support/proto.js';
 import { item, release, statesOf, valuesOf } from './support.js';
 
 const price = field('string price = 2', 'type: DECIMAL, precision: 10, scale: 2, nullable: false');
@@ -224,6 +224,31 @@ describeEngines('a fill', (engine) => {
       ['2', '3', '4'],
       ['2', '3', '4'],
     ]);
+  });
+
+  it('fills every tenant of a table that is renamed, and first finds a column that has no fill', async () => {
+    const { project, url, write, forget, column } = await start();
+    const secure = engine.name === 'postgres' ? [dbTable('row_level_security: true')] : [];
+    const wired = (name: string, ...fields: string[]) =>
+      entity(
+        'Item',
+        `name: "${name}", wires: [IDENTIFIABLE, TENANTABLE]`,
+        ...secure,
+        field('string title = 1', 'length: 20'),
+        price,
+        ...fields,
+      );
+    project.declare(wired('ITEM'));
+    await write('ITEM.TENANT_ID={id}');
+    await project.ok('migrate', ...url);
+    project.declare(wired('ARTICLE', cents, code()));
+    await write('ARTICLE.CENTS={tenant_id} * 2');
+    await advised(project, ['migrate', ...url], "--fill 'ARTICLE.CODE=SQL'");
+    expect(await statesOf(project, url[1] ?? '')).toEqual(['applied', 'applied', 'pending']);
+    forget();
+    await write('ARTICLE.CENTS={tenant_id} * 2', 'ARTICLE.CODE={title}');
+    await project.ok('migrate', ...url);
+    expect(await column('CENTS', 'ARTICLE')).toEqual(['2', '4', '6']);
   });
 
   it('has a starter for hand-written SQL, which can be filled in after a migrate', async () => {

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { drops } from '../../changelog/undo.js';
-import { isFill } from '../../diff/change.js';
-import { fillFlag } from '../../diff/fills/requests.js';
+import { isFill, isSqlChange } from '../../diff/change.js';
+import { canFill, fillFlag } from '../../diff/fills/requests.js';
 import { unmarked } from '../../model/stored-names.js';
 import type { HintedRowCheck } from '../../plan/row-checks.js';
 import type { Task } from './task.js';
@@ -9,6 +9,14 @@ import type { Task } from './task.js';
 /** What to do when rows have no value for new NOT NULL columns. A later file cannot help, since this one runs first. */
 export function adviceOnMissingValues(checks: readonly HintedRowCheck[], { entry, changes, place }: Task): string {
   const file = place?.file ?? entry.file;
+  const added = changes.flatMap((change) => (change.kind === 'addColumn' ? change.column : []));
+  const isUnfillable = added.some(
+    (column) => !canFill(column) && checks.some(({ columns }) => columns.includes(column.name)),
+  );
+  // Writing the file anew would lose its SQL, some of which may have run.
+  if (isUnfillable || changes.some(isSqlChange)) {
+    return `give the column a default, both in ${file} and in its proto, then run "hope-db migrate" again`;
+  }
   const label = /\d{14}_(.+)\.ya?ml$/.exec(basename(file))?.[1] ?? 'NAME';
   const flags = [
     ...checks.flatMap(({ table, columns }) => columns.map((column) => unmarked(fillFlag(table, column)))),

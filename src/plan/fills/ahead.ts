@@ -1,9 +1,9 @@
 import type { RowCheck } from '../../../dialects/api/plan.js';
 import type { SchemaChange } from '../../diff/change.js';
 import { needsValue } from '../../model/column.js';
-import { displayName, sameName } from '../../model/lookup.js';
+import { displayName, linkToPrimary, sameName } from '../../model/lookup.js';
 import { keyColumnsOf } from '../../model/parts.js';
-import type { ObjectName } from '../../model/schema.js';
+import type { Column, ObjectName } from '../../model/schema.js';
 import { type Filling, storedColumn } from './filling.js';
 
 /**
@@ -36,7 +36,7 @@ export function checksAhead(fillings: readonly Filling[], later: readonly Schema
     return [{ table: filling.table.name, columns, problem, sql: query(rows, keys), hint }];
   };
 
-  return later.flatMap((change): RowCheck[] => {
+  return later.flatMap((change, at): RowCheck[] => {
     if (change.kind === 'createIndex' && change.index.kind !== 'index') {
       const { where, amongLive, dbms } = change.index;
       const columns = where || amongLive || dbms ? [] : (keyColumnsOf(change.index) ?? []);
@@ -63,13 +63,39 @@ export function checksAhead(fillings: readonly Filling[], later: readonly Schema
           `SELECT COUNT(*) AS count FROM ${rows} AND NOT EXISTS (SELECT 1 FROM ${sql.qualify(stored.name)} p WHERE ${match.join(' AND ')})`,
       );
     }
-    if (change.kind !== 'addColumn' || change.column.generated || !needsValue(change.column, sql.lexicon)) return [];
-    const table = names.stored.table(change.table)?.name;
-    if (!table || later.some((other) => disturbs(other, change.table))) return [];
-    const problem = 'would have no value in a new NOT NULL column that has no default';
-    const count = `SELECT COUNT(*) AS count FROM ${sql.qualify(table)}`;
-    return [{ table, columns: [change.column.name], problem, sql: count, lacksValues: true }];
+    const { table, source, columns } = newColumnsOf(change) ?? {};
+    const rows = source && names.stored.table(nameBefore(source, later.slice(0, at)));
+    // A table that is dropped may leave its name to a new one, which has no rows.
+    const isDropped = later.some((it) => it.kind === 'dropTable' && rows && sameName(it.table.name, rows.name));
+    if (!table || !rows || !columns || isDropped) return [];
+    // A secondary table's key takes its values from the primary table.
+    const key = later.flatMap((it) => (it.kind === 'modifyPrimaryKey' && sameName(it.table, table) ? it.to : []));
+    return columns
+      .filter((column) => !column.generated && !key.includes(column.name) && needsValue(column, sql.lexicon))
+      .map(({ name }) => ({
+        table,
+        columns: [name],
+        problem: 'would have no value in a new NOT NULL column that has no default',
+        sql: `SELECT COUNT(*) AS count FROM ${sql.qualify(rows.name)}`,
+        lacksValues: true,
+      }));
   });
+}
+
+/** The columns that a change adds to `table`, which has a row for each row of `source`. */
+function newColumnsOf(change: SchemaChange): { table: ObjectName; source?: ObjectName; columns: Column[] } | undefined {
+  if (change.kind === 'addColumn') return { table: change.table, source: change.table, columns: [change.column] };
+  if (change.kind !== 'createTable') return undefined;
+  const { name, columns, primaryKey } = change.table;
+  const own = columns.filter((column) => !primaryKey.includes(column.name));
+  return { table: name, source: linkToPrimary(change.table)?.target, columns: own };
+}
+
+function nameBefore(table: ObjectName, changes: readonly SchemaChange[]): ObjectName {
+  return changes.reduceRight(
+    (name, it) => (it.kind === 'renameTable' && sameName(it.to, name) ? it.from : name),
+    table,
+  );
 }
 
 /** Whether a change gives the name to another table or column, or changes how the column's values compare. */
