@@ -10,6 +10,7 @@ import { type ExportFormat, exportFormats, type Format } from '../export/format.
 import type { ExportEngine } from '../export/migration.js';
 import { moduleFormat } from '../export/modules.js';
 import { sqlFormat } from '../export/sql.js';
+import { withoutUnwritten } from '../export/unwritten.js';
 import { loadConfig, type ProjectOptions, requireDialect } from '../project/config.js';
 import { displayPath } from '../project/files.js';
 
@@ -57,9 +58,13 @@ export async function exportChangelog(options: ExportOptions): Promise<ExportRes
   const folder = new ExportFolder(resolve(config.cwd, options.out), config.cwd);
   const format = await loadFormat(options.format, engines, only === undefined);
   const target = only ? `${options.format} on ${only}` : options.format;
-  const { files, warnings } = additionsTo({ folder, format, engines, target, fresh: options.fresh }, changelog);
+  const ready = withoutUnwritten(changelog, folder);
+  const { files, warnings } = additionsTo({ folder, format, engines, target, fresh: options.fresh }, ready.changelog);
   folder.write(files);
-  return { written: [...files.keys()].map((name) => folder.shown(name)), warnings: [...ignored, ...warnings] };
+  return {
+    written: [...files.keys()].map((name) => folder.shown(name)),
+    warnings: [...ignored, ...ready.warnings, ...warnings],
+  };
 }
 
 async function loadFormat(

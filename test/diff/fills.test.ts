@@ -1,6 +1,7 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { follow } from '../advice/support.js';
 import { item, release } from '../migrate/support.js';
 import { branchFrom, reportOf, rulesIn } from '../review/support.js';
 import { createProject } from '../support/project.js';
@@ -60,4 +61,18 @@ it('shows review the fill, which is the answer to a new tenant column', async ()
   expect(report.findings.find(({ rule }) => rule === 'tenancy-added')).toMatchObject({ level: 'warning' });
   expect(rulesIn(report)).not.toContain('no-rollback');
   expect(JSON.stringify(report)).toContain('fill ITEM.TENANT_ID with 7');
+});
+
+it('repeats the flags that it was given in the command that records the changes', async () => {
+  const project = await start();
+  await follow(project, (await project.ok('diff', '--fill', 'ITEM.CODE=LOWER({title})')).stderr);
+  expect(project.read(project.changelog()[1] ?? '')).toContain('LOWER({TITLE})');
+});
+
+it('does not export a file from --empty before it has SQL', async () => {
+  const project = await start();
+  await project.ok('diff', '--write', 'later', '--empty');
+  const { stderr } = await project.ok('export', '--format', 'sql', '--dialect', 'sqlite', '--out', 'out');
+  expect(stderr).toContain('is not exported yet');
+  expect(readdirSync(join(project.cwd, 'out')).filter((name) => name.includes('later'))).toEqual([]);
 });

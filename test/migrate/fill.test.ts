@@ -6,7 +6,7 @@ import type { RunEvent } from '../../src/migrate/options.js';
 import { advised, edit, follow } from '../advice/support.js';
 import { describeEngines } from '../support/engines.js';
 import { createProject } from '../support/project.js';
-import { dbField, dbTable, entity, field } from '../support/proto.js';
+import { dbField, entity, field } from '../support/proto.js';
 import { item, release, statesOf, valuesOf } from './support.js';
 
 const price = field('string price = 2', 'type: DECIMAL, precision: 10, scale: 2, nullable: false');
@@ -228,12 +228,11 @@ describeEngines('a fill', (engine) => {
 
   it('fills every tenant of a table that is renamed, and first finds a column that has no fill', async () => {
     const { project, url, write, forget, column } = await start();
-    const secure = engine.name === 'postgres' ? [dbTable('row_level_security: true')] : [];
+    project.write('hope-db.config.json', JSON.stringify({ rowLevelSecurity: engine.name === 'postgres' }));
     const wired = (name: string, ...fields: string[]) =>
       entity(
         'Item',
         `name: "${name}", wires: [IDENTIFIABLE, TENANTABLE]`,
-        ...secure,
         field('string title = 1', 'length: 20'),
         price,
         ...fields,

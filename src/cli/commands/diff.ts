@@ -48,12 +48,12 @@ export const command: Command<DiffOptions & { readonly exitCode?: boolean }> = {
     terminal.report([...result.warnings, ...result.guesses.map(guessWarning)]);
     if (flags.json) terminal.json(result);
     else if (flags.empty) terminal.note(`Wrote ${result.file}, which does nothing until you put your SQL in it.`);
-    else show(result, terminal);
+    else show(result, flags, terminal);
     return flags.exitCode && result.changes.length > 0 ? exitCodes.findings : exitCodes.done;
   },
 };
 
-function show({ changes, discards, sql, file }: DiffResult, terminal: Terminal): void {
+function show({ changes, discards, sql, file }: DiffResult, flags: DiffOptions, terminal: Terminal): void {
   if (changes.length === 0) {
     terminal.note('No changes: the changelog agrees with the protos.');
     return;
@@ -72,8 +72,18 @@ function show({ changes, discards, sql, file }: DiffResult, terminal: Terminal):
     terminal.print(lines.join('\n'));
   }
   if (file) terminal.note(`Wrote ${file}`);
-  else
-    terminal.note(`Record this with "hope-db diff --write NAME${discards.length > 0 ? ' --allow-destructive' : ''}".`);
+  else terminal.note(`Record this with "hope-db diff --write NAME${flagsToWrite(flags, discards.length > 0)}".`);
+}
+
+/** The flags that decide what is written, as a shell takes them. */
+function flagsToWrite({ renames = [], noRenames = [], fills = [] }: DiffOptions, discards: boolean): string {
+  const words = [
+    ...renames.flatMap((value) => ['--rename', value]),
+    ...noRenames.flatMap((value) => ['--no-rename', value]),
+    ...fills.flatMap((value) => ['--fill', value]),
+    ...(discards ? ['--allow-destructive'] : []),
+  ];
+  return words.map((word) => (/^[\w.=-]+$/.test(word) ? ` ${word}` : ` '${word.replaceAll("'", `'\\''`)}'`)).join('');
 }
 
 export function lineFor({ action, text, destructive, guessed }: Remark, paint: Paint): string {
