@@ -53,7 +53,7 @@ describeEngines('dev', (engine) => {
     await db.run("INSERT INTO TAG (ID, LABEL) VALUES (1, 'red')");
 
     project.declare(item(note('remark')), tag(note()));
-    await project.ok('dev', '--redo');
+    expect((await project.ok('dev', '--redo')).stderr).toContain('renaming ITEM.NOTE to REMARK is a guess');
     project.declare(item(note('aside', 'length: 50', 7)), tag(note()));
     await project.ok('dev', '--redo', '--rename', 'ITEM.REMARK=ASIDE');
     expect(await valuesOf(db, 'SELECT ASIDE FROM ITEM')).toEqual(['kept', 'kept']);

@@ -16,7 +16,7 @@ import type { Config } from '../../project/config.js';
 import { compare } from '../diff.js';
 import { migrate } from '../migrate.js';
 import type { NewestFile } from './newest.js';
-import type { DevOptions } from './options.js';
+import type { DevOptions, DevResult } from './options.js';
 import { type Rewrite, refusalOnly } from './rewrite.js';
 
 /**
@@ -30,7 +30,7 @@ export async function amend(
   save: () => void,
   options: DevOptions,
   config: Config,
-): Promise<{ warnings: readonly Diagnostic[] } | undefined> {
+): Promise<Pick<DevResult, 'guesses' | 'warnings'> | undefined> {
   if (text === undefined || refills) return undefined;
   const step = await compare(config, { ...fresh, confirmGuess: options.confirmGuess, write: 'redo' }).catch(
     refusalOnly,
@@ -78,6 +78,7 @@ export async function amend(
   const discarded = result.discards.map(describeDiscard);
   const restored = file.destructive.filter((what) => !discarded.includes(what));
   return {
+    guesses: [...result.guesses, ...proposal.guesses],
     warnings: [
       ...migrated.warnings,
       ...restored.map((what): Diagnostic => ({ severity: 'warning', message: `${what} comes back without its data` })),

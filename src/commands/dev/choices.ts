@@ -1,8 +1,9 @@
 import { replay } from '../../changelog/replay.js';
 import type { Change } from '../../diff/change.js';
+import { recordedFills } from '../../diff/fills/recorded.js';
+import type { ColumnMatch } from '../../diff/match/columns.js';
 import type { RenameHints } from '../../diff/match/hints.js';
 import { Pairing } from '../../diff/match/pairing.js';
-import { afterRename, type ObservedPart } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName, Schema } from '../../model/schema.js';
@@ -35,13 +36,7 @@ export function choicesIn(file: NewestFile, wanted: Schema, since: RenameHints):
     noRenames: changes
       .flatMap(droppedBy)
       .filter((text) => [after, wanted].every((schema) => accepts(before, schema, { noRenames: [text] }))),
-    fills: changes.flatMap((change, at) => {
-      if (change.kind !== 'fillColumn') return [];
-      // A fill comes first in its file, and so has the names from before the file's renames.
-      const filled: ObservedPart = { table: change.table, kind: 'column', name: change.column };
-      const { table, name } = changes.slice(at).reduce(afterRename, filled);
-      return `${displayName(now.table(table))}.${now.column(table, name)}=${change.sql}`;
-    }),
+    fills: recordedFills(changes).map((fill) => fill.replace(/^[^=]+/, now.title)),
   };
 }
 
@@ -71,7 +66,13 @@ function droppedBy(change: Change): string[] {
 function namesNow(schema: Schema, wanted: Schema, hints: RenameHints) {
   const pairing = new Pairing(schema, wanted, hints);
   const tables = new Map(schema.tables.map((table) => [keyOf(table.name), table]));
+  const titleOf = ({ table, column }: ColumnMatch['before']): string => `${displayName(table.name)}.${column.name}`;
   return {
+    /** From one `TABLE.COLUMN` to another. */
+    title(title: string): string {
+      const match = pairing.matches.find(({ before }) => titleOf(before) === title);
+      return match ? titleOf(match.after) : title;
+    },
     table(name: ObjectName): ObjectName {
       const table = tables.get(keyOf(name));
       return (table && pairing.successorOf(table)?.name) ?? name;

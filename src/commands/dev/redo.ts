@@ -74,7 +74,7 @@ async function replace(file: NewestFile, rewrite: Rewrite, options: DevOptions, 
     if (!(lossless instanceof HopeDbError)) return lossless;
     const isIntact = (await ledger()).own.every(({ state }) => state === 'applied');
     const amended = isIntact && !wasFilling && (await amend(file, rewrite, () => save(rewrite.text), options, config));
-    if (amended) return { rolledBack: [], amended: true, warnings: amended.warnings };
+    if (amended) return { rolledBack: [], amended: true, ...amended };
     if (isLast && options.allowDestructive) return await undo(true);
     throw lossless;
   } catch (error) {
