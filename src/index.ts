@@ -14,6 +14,7 @@ export type { ExportOptions, ExportResult } from './commands/export.js';
 export type { GenerateOptions, GenerateResult } from './commands/generate.js';
 export type { InitOptions, InitResult } from './commands/init.js';
 export type { MigrateFleetOptions, MigrateOptions, MigrateResult } from './commands/migrate.js';
+export type { MoveLedgerResult } from './commands/move-ledger.js';
 export type { PullOptions, PullResult } from './commands/pull.js';
 export type { ResetOptions, ResetResult } from './commands/reset.js';
 export type { ReviewOptions } from './commands/review.js';
@@ -241,6 +242,19 @@ export const baseline = lazy(async () => (await import('./commands/baseline.js')
  * ```
  */
 export const squash = lazy(async () => (await import('./commands/squash.js')).squash);
+
+/**
+ * Moves the rows of this changelog to the ledger that is named for it. It runs no changeset.
+ *
+ * @example
+ * ```ts
+ * import { moveLedger } from 'hope-db';
+ *
+ * const { moved } = await moveLedger({ url: 'sqlite:app.db', ledger: 'billing' });
+ * console.log(moved);
+ * ```
+ */
+export const moveLedger = lazy(async () => (await import('./commands/move-ledger.js')).moveLedger);
 
 /**
  * Writes protos from a database.

@@ -18,6 +18,7 @@ const summaries = {
   drift: 'compare the database with the changelog applied to it',
   baseline: 'adopt a database that already matches the protos',
   squash: 'replace old changelog files with one',
+  'move-ledger': "move this changelog's rows to the ledger that is named for it",
   pull: 'write protos from a database',
   generate: 'write TypeScript types and repositories',
   seed: 'fill the tables with valid sample rows',

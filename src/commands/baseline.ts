@@ -12,7 +12,6 @@ import {
 } from '../adopt/baseline/changelog-points.js';
 import type { BaselineContext, BaselineDifference } from '../adopt/baseline/context.js';
 import { LetterCase } from '../adopt/baseline/letter-case.js';
-import { likenessesOf } from '../adopt/baseline/objects.js';
 import { requireSecondaryRows, startCounters } from '../adopt/baseline/prepare.js';
 import { adoptionWarnings, type BaselineSource, refuseRealDifferences } from '../adopt/baseline/report.js';
 import { checkStoredValues } from '../adopt/baseline/stored-values.js';
@@ -24,10 +23,13 @@ import { propose } from '../diff/proposal.js';
 import { type Comparison, compareWithCatalog } from '../drift/compare.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { groupBy } from '../group-by.js';
+import { likenessesOf } from '../migrate/adoption/likeness.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
+import { requireUnowned } from '../migrate/existing/owners.js';
 import { type ChangeSetInFile, openChangelogFolder } from '../migrate/folder.js';
 import type { LedgerEntry } from '../migrate/ledger/entry.js';
 import { historyOf, problemsOf, replacedByHand, replayInOrder, requireTarget } from '../migrate/ledger/history.js';
+import { requireOwnLedger } from '../migrate/ledger/others.js';
 import { recordAsApplied } from '../migrate/ledger/record.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { tablesUnderStoredNames } from '../migrate/stored-names/apply.js';
@@ -116,7 +118,9 @@ async function adoptFromChangelog(
   changelog: readonly ChangeSetInFile[],
   { to, dryRun }: BaselineOptions,
 ): Promise<BaselineResult> {
-  const history = historyOf((await readLedger(connection)) ?? [], changelog);
+  const rows = (await readLedger(connection)) ?? [];
+  await requireOwnLedger(connection, rows, changelog);
+  const history = historyOf(rows, changelog);
   const problems = problemsOf(history);
   throwIfErrors(problems);
   const named = to === undefined ? undefined : changelog.slice(0, requireTarget(changelog, to) + 1);
@@ -182,6 +186,7 @@ async function verify(
   context: BaselineContext,
   source: BaselineSource,
 ): Promise<Pick<BaselineResult, 'accepted' | 'unmanaged' | 'warnings'>> {
+  await requireUnowned(context.connection, schema);
   const accepted = differencesAt(points, context);
   refuseRealDifferences(accepted, schema, source);
   const { tables } = underStoredNames(schema, context);
@@ -200,7 +205,11 @@ async function record(
   const { connection } = context;
   const { storedNames, tables } = underStoredNames(schema, context);
   await startCounters(connection, tables);
-  await recordStoredNames(connection, storedNames);
+  await recordStoredNames(
+    connection,
+    storedNames,
+    [...schema.tables, ...schema.views].map(({ name }) => name),
+  );
   await recordAsApplied(connection, changesets, replaced);
 }
 

@@ -9,6 +9,7 @@ import { type Access, type DatabaseOptions, databaseOf, withConnection } from '.
 import { type FleetOptions, readFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type ChangeSetInFile, openChangelogFolder } from '../migrate/folder.js';
 import { historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
+import { requireOwnLedger } from '../migrate/ledger/others.js';
 import { acceptViews } from '../migrate/ledger/record.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { displayName } from '../model/lookup.js';
@@ -59,7 +60,9 @@ async function driftOf(
   options: AcceptViewsOption,
 ): Promise<DriftResult> {
   if (options.acceptViews) await connection.withLock(() => acceptViews(connection, changelog));
-  const history = historyOf((await readLedger(connection)) ?? [], changelog);
+  const rows = (await readLedger(connection)) ?? [];
+  await requireOwnLedger(connection, rows, changelog);
+  const history = historyOf(rows, changelog);
   const warnings = problemsOf(history);
   throwIfErrors(warnings);
   if (history.unfinished) {

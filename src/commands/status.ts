@@ -5,6 +5,7 @@ import { type FleetOptions, readFleet, type TargetReport } from '../migrate/flee
 import { type ChangelogFolder, openChangelogFolder } from '../migrate/folder.js';
 import type { LedgerEntry } from '../migrate/ledger/entry.js';
 import { historyOf, isEdited } from '../migrate/ledger/history.js';
+import { requireOwnLedger } from '../migrate/ledger/others.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { loadConfig } from '../project/config.js';
 
@@ -46,6 +47,7 @@ async function statusOf(connection: Connection, folder: ChangelogFolder): Promis
   if (folder.matches(rows) && !rows.some(({ notes }) => notes.squash ?? notes.replacedBy)) {
     return { changesets: rows.map(({ id, file, appliedAt }) => ({ id, file, state: 'applied', appliedAt })) };
   }
+  await requireOwnLedger(connection, rows, await folder.changesets());
   const { entries, applied, pending, missing, partway } = historyOf(rows, await folder.changesets());
   const edited = new Set(applied.filter(isEdited).map(({ entry }) => entry));
   const absent = new Set(missing);

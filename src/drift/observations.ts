@@ -18,6 +18,8 @@ export interface Observations {
   readonly wires?: readonly WireChange[];
   /** For `reset`, and its changeset's own as `wires` is. The first release did not note it. */
   readonly owned?: readonly Owned[];
+  /** While a changeset is half applied: the digests of its changes that made nothing, as it was there already. */
+  readonly existing?: readonly string[];
   /** The changeset ran from a dry run's script, so hope-db could not observe what it made. */
   readonly unseen?: true;
 }

@@ -27,6 +27,7 @@ import {
   replayInOrder,
   requireTarget,
 } from './ledger/history.js';
+import { requireOwnLedger } from './ledger/others.js';
 import { requireUndoable } from './ledger/squash-problems.js';
 import { runRowChecks } from './run/row-checks.js';
 import type { DecideRun, Task } from './run/task.js';
@@ -51,6 +52,7 @@ export function downRun(
   const { dialect } = connection;
   let lastKept: number | undefined;
   return async (rows) => {
+    await requireOwnLedger(connection, rows, changelog);
     const history = historyOf(rows, changelog);
     const { entries } = history;
     const problems = problemsOf(history);
@@ -124,7 +126,7 @@ function requireNoneMissing(missing: readonly LedgerEntry[]): void {
     missing.map(({ id, file }) => ({
       severity: 'error',
       message: `cannot roll back changeset "${id}", which is missing from the changelog`,
-      hint: `restore the file ${file}`,
+      hint: `restore the file ${file}; if it is another service's, give this one a "ledger" in hope-db.config.json`,
     })),
   );
 }

@@ -19,7 +19,7 @@ const namesShown = 10;
 
 export interface Preflight {
   readonly warnings: readonly Diagnostic[];
-  /** The tables and views that are created before any hand-written DDL, which could free their names. */
+  /** The new names of tables that are renamed before any hand-written DDL, which could free their names. */
   readonly created: readonly ObjectName[];
   /** For each changeset. */
   readonly wires: readonly (readonly WireChange[])[];
@@ -65,7 +65,9 @@ export function preflight(draft: SchemaDraft, todo: readonly ChangeSetInFile[], 
   const surprises = statements.length > 0 ? (dialect.warningsAboutSql?.(statements, draft.snapshot()) ?? []) : [];
   return {
     warnings: [...sqlProblems, ...surprises],
-    created: (firstDdl < 0 ? changes : changes.slice(0, firstDdl)).flatMap(createdBy),
+    created: (firstDdl < 0 ? changes : changes.slice(0, firstDdl)).flatMap((change) =>
+      change.kind === 'renameTable' ? change.to : [],
+    ),
     wires,
   };
 }

@@ -3,9 +3,11 @@ import type { Dialect } from '../../dialects/api/dialect.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
 import { HopeDbError, throwIfErrors } from '../errors.js';
 import { misreadSql } from '../plan/misread-sql.js';
+import { adoptingExisting } from './existing/index.js';
 import type { ChangeSetInFile } from './folder.js';
 import type { LedgerEntry } from './ledger/entry.js';
 import { entriesFor, historyOf, nextPosition, problemsOf, replayInOrder, requireTarget } from './ledger/history.js';
+import { requireNoneMidway, requireOwnLedger } from './ledger/others.js';
 import { withWires } from './ledger/wire-changes.js';
 import { preflight, requireNamesFree } from './preflight.js';
 import { nothingToDo, type Run, type Task } from './run/task.js';
@@ -21,6 +23,7 @@ export async function upRun(
   const history = historyOf(entries, changelog);
   const problems = problemsOf(history);
   throwIfErrors(problems);
+  problems.push(...(await requireOwnLedger(connection, entries, changelog)));
   const { unfinished } = history;
   if (unfinished?.entry.state === 'reverting') {
     throw new HopeDbError(`changeset "${unfinished.entry.id}" is half rolled back`, {
@@ -36,7 +39,7 @@ export async function upRun(
   const draft = replayInOrder(history.applied);
   const first = unfinished?.entry.position ?? nextPosition(entries);
   try {
-    const run = await runOf(connection, draft, todo, first, connection.dialect);
+    const run = await runOf(connection, draft, todo, first, connection.dialect, history.missing);
     return { ...run, warnings: [...problems, ...run.warnings] };
   } catch (error) {
     // A missing changeset may be why another does not apply.
@@ -53,19 +56,32 @@ export async function runOf(
   todo: readonly (ChangeSetInFile & { readonly entry?: LedgerEntry })[],
   first: number,
   dialect: Dialect,
+  missing: readonly LedgerEntry[] = [],
 ): Promise<Run> {
   throwIfErrors(todo.flatMap(({ changeSet }) => misreadSql(changeSet, 'changes', dialect)));
   const schema = draft.toSchema();
   const { warnings, created, wires } = preflight(draft, todo, dialect);
   const isResumed = todo[0]?.entry !== undefined;
-  if (!isResumed) await requireNamesFree(connection, created, schema);
+  if (!isResumed) {
+    await requireNoneMidway(connection);
+    await requireNamesFree(connection, created, schema);
+  }
 
   const tasks = entriesFor(todo, first).map(
     ([item, entry], at): Task => ({
-      entry: { ...withWires(entry, wires[at]), state: 'applying', progress: item.entry?.progress },
+      entry: {
+        ...withWires(entry, wires[at]),
+        ...(item.entry?.notes.existing && { notes: item.entry.notes }),
+        state: 'applying',
+        progress: item.entry?.progress,
+      },
       changes: item.changeSet.changes,
       place: item.changeSet.place,
     }),
   );
-  return { schema, storedNames: await readStoredNames(connection), tasks, warnings };
+  return adoptingExisting(
+    connection,
+    { schema, storedNames: await readStoredNames(connection), tasks, warnings },
+    missing,
+  );
 }

@@ -3,7 +3,7 @@ import type { Connection } from '../../../dialects/api/connection.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import type { Difference } from '../../drift/difference.js';
-import type { Likeness } from './objects.js';
+import type { Likeness } from '../../migrate/adoption/likeness.js';
 
 /** The database that is being adopted. */
 export interface BaselineContext {

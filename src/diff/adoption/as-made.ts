@@ -31,7 +31,8 @@ export function transitionAsMade(
   made: readonly MadeChange[],
   left: readonly MadeChange[],
 ): Transition {
-  if (made.length + left.length === 0) return segment.transition;
+  const { existing = [] } = segment;
+  if (made.length + left.length + existing.length === 0) return segment.transition;
   const { before } = segment.transition;
   const draft = new SchemaDraft({
     tables: [...before.tables()],
@@ -40,8 +41,8 @@ export function transitionAsMade(
   });
   // The plan must not take what is adopted for something that an entry still has.
   const revisions = made.length > 0 ? segment.changes.filter(({ kind }) => kind === 'reviseScript') : [];
-  const rest = segment.changes.filter((change) => !revisions.includes(change));
-  for (const change of [...made, ...revisions]) draft.apply(change);
+  const rest = segment.changes.filter((change) => !revisions.includes(change) && !existing.includes(change));
+  for (const change of [...existing, ...made, ...revisions]) draft.apply(change);
   const unmade = made.toReversed().map(invert) as SchemaChange[];
   return buildTransition(draft, [...unmade, ...rest, ...left]);
 }

@@ -14,6 +14,8 @@ export interface TransitionSegment {
   readonly changes: readonly SchemaChange[];
   /** In a run that has fills: the changes that follow, for row checks that look ahead. */
   readonly ahead?: readonly SchemaChange[];
+  /** Those of `changes` that make what one database has already. */
+  readonly existing?: readonly SchemaChange[];
 }
 
 /** Cuts changes into segments, and applies them to the draft. */

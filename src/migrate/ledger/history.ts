@@ -77,6 +77,7 @@ export function problemsOf(history: History): Diagnostic[] {
         message: `changeset "${id}" is ${state === 'applied' ? 'applied' : 'half done'} in this database, but missing from the changelog`,
         hint:
           `it came from the file ${file}; is this checkout behind, or on another branch?` +
+          ' If it is another service\'s, give this one a "ledger" in hope-db.config.json.' +
           (state === 'applied'
             ? at < byHand
               ? ' If you replaced the old files by a new one, run "hope-db baseline"'

@@ -9,6 +9,7 @@ import type { ChangeSetInFile } from '../folder.js';
 import type { LedgerEntry } from './entry.js';
 import { entriesFor, historyOf, nextPosition, replayInOrder } from './history.js';
 import { observeExpressionsOf, observeViews } from './observe.js';
+import { withOwned } from './owned.js';
 import { rowsFor } from './squashed.js';
 import { LedgerWriter, readLedger } from './table.js';
 import { applyNotingWires, withWires } from './wire-changes.js';
@@ -42,8 +43,10 @@ export async function recordAsApplied(
   const firstRow = changesets[0]?.changeSet.replaces?.[0] ?? changesets[0]?.changeSet;
   const rows = [
     ...replaced.map((row) => ({ ...row, notes: { ...row.notes, replacedBy: firstRow?.id } })),
-    ...entriesFor(pending, nextPosition(entries)).flatMap(([, entry], at) =>
-      rowsFor(withWires(at === pending.length - 1 ? { ...entry, notes } : entry, wires[at])),
+    ...entriesFor(pending, nextPosition(entries)).flatMap(([{ changeSet }, entry], at) =>
+      rowsFor(
+        withOwned(withWires(at === pending.length - 1 ? { ...entry, notes } : entry, wires[at]), changeSet.changes),
+      ),
     ),
   ].map((row) => ledger.put(row));
   await connection.execute(ledger.create());

@@ -8,6 +8,7 @@ import { type Change, isFill, type SqlChange } from '../../diff/change.js';
 import { transitionOn } from '../../diff/transition/on-engine.js';
 import { eachSegment, type TransitionSegment } from '../../diff/transition/segments.js';
 import type { Transition } from '../../diff/transition/transition.js';
+import { digestOf } from '../../drift/digest.js';
 import type { ObservedPart } from '../../drift/observations.js';
 import { HopeDbError } from '../../errors.js';
 import { keyOf } from '../../model/lookup.js';
@@ -72,7 +73,9 @@ export class RunPlanner {
     const done = entry.progress?.changes ?? 0;
     for (const change of changes.slice(0, done)) this.#draft.apply(change);
     for (const segment of eachSegment(this.#draft, changes.slice(done))) {
-      yield segment.kind === 'transition' ? this.#transitionSegment(segment) : this.#sqlSegment(segment);
+      yield segment.kind === 'transition'
+        ? this.#transitionSegment(withExisting(segment, entry.notes.existing))
+        : this.#sqlSegment(segment);
     }
   }
 
@@ -89,9 +92,9 @@ export class RunPlanner {
     const { transition } = segment;
     this.#tablesNamedIn = undefined;
     const asMade = adoptedTransition(segment, this.#dialect);
-    const existing = namesBefore(segment);
+    const existing = namesBefore(segment.existing ? { ...segment, transition: asMade } : segment);
     const inUse = existing.some((name) => !this.#isNew(name));
-    this.#follow(transition);
+    this.#follow(segment.existing ? asMade : transition);
     const stored = this.#underStoredNames(transition, asMade);
     const objects = objectWork(transitionOn(asMade, this.#dialect.dbms), this.#dialect);
     // An adopted view may turn out to need replacing.
@@ -130,6 +133,12 @@ export class RunPlanner {
     for (const { name } of gone) this.#createdByRun.delete(keyOf(name));
     for (const { name } of added) this.#createdByRun.add(keyOf(name));
   }
+}
+
+function withExisting(segment: TransitionSegment, digests: readonly string[] | undefined): TransitionSegment {
+  const wanted = new Set(digests);
+  const existing = digests ? segment.changes.filter((change) => wanted.has(digestOf(change))) : [];
+  return existing.length > 0 ? { ...segment, existing } : segment;
 }
 
 /** The tables and views that are there already, and that a transition changes or builds on. */

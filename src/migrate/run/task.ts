@@ -63,7 +63,8 @@ export function completionSql(task: Task, observations: Observations, ledger: Le
   const { entry } = task;
   if (entry.state === 'applying') {
     const appliedAt = new Date().toISOString();
-    const applied: LedgerEntry = { ...entry, state: 'applied', appliedAt, progress: undefined, notes: observations };
+    const notes = { ...observations, made: [...entry.notes.made, ...observations.made] };
+    const applied: LedgerEntry = { ...entry, state: 'applied', appliedAt, progress: undefined, notes };
     const noted = withOwned(withWires(applied, entry.notes.wires), task.changes);
     return rowsFor(noted).map((row) => ledger.put(row));
   }

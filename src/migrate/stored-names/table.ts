@@ -4,6 +4,7 @@ import type { Transition } from '../../diff/transition/transition.js';
 import { linkToPrimary, sameName } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import { type StoredName, StoredNames, storedNameKey, storedNamesTable } from '../../model/stored-names.js';
+import { otherLedgerNames } from '../ledger/others.js';
 
 const lastRead = new WeakMap<Connection, StoredNames>();
 
@@ -24,10 +25,11 @@ export async function resolveStoredNames(connection: Connection, names: readonly
   return names.map((name) => storedNames.object(name));
 }
 
-/** Replaces all that was recorded before. A database whose names are all as declared gets no table for them. */
+/** Replaces what was recorded before, for `own` only if other ledgers share the table. A database whose names are all as declared gets no table for them. */
 export async function recordStoredNames(
   connection: Connection,
   entries: ReadonlyMap<string, StoredName>,
+  own: readonly ObjectName[] = [],
 ): Promise<void> {
   if (entries.size === 0 && !(await connection.hasTable(storedNamesTable))) return;
   const { sql } = connection.dialect;
@@ -35,7 +37,11 @@ export async function recordStoredNames(
   const columns = `declared ${key} NOT NULL PRIMARY KEY, spelling ${text} NOT NULL`;
   await connection.execute([`CREATE TABLE IF NOT EXISTS ${tableIn(sql)} (${columns})${sql.tableOptions}`]);
   const inserts = [...entries].map(([declared, stored]) => insertSql(declared, stored, sql));
-  await connection.transaction(() => connection.execute([`DELETE FROM ${tableIn(sql)}`, ...inserts]));
+  const keys = new Set([...own.map(storedNameKey), ...entries.keys()]);
+  const isShared = (await otherLedgerNames(connection)).length > 0;
+  const conditions = isShared ? [...keys].map((key) => ` WHERE declared = ${sql.text(key)}`) : [''];
+  const deletes = conditions.map((where) => `DELETE FROM ${tableIn(sql)}${where}`);
+  await connection.transaction(() => connection.execute([...deletes, ...inserts]));
   lastRead.delete(connection);
 }
 

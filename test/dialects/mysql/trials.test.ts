@@ -42,12 +42,14 @@ describeEngines(
       expect(await release(parts)).toEqual(refused(words));
     });
 
-    test('so is a SQL file that the server cannot read, or whose name is taken', async () => {
-      const files = {
-        bad: 'CREATE TRIGGER bad BEFORE INSERT ON BOOK FOR EACH ROW SET NEW.TITLE = = 1',
-        one: 'CREATE VIEW one AS SELECT 1 AS n',
-      };
-      const words = /cannot read trigger bad on BOOK in bad.mysql.sql.*view one in one.mysql.sql already exists/s;
+    test('so is a SQL file that the server cannot read', async () => {
+      const files = { bad: 'CREATE TRIGGER bad BEFORE INSERT ON BOOK FOR EACH ROW SET NEW.TITLE = = 1' };
+      expect(await release([], files)).toEqual(refused(/cannot read trigger bad on BOOK in bad.mysql.sql/));
+    });
+
+    test('so is a SQL file whose name is taken', async () => {
+      const files = { one: 'CREATE VIEW one AS SELECT 1 AS n' };
+      const words = /view one in one.mysql.sql already exists/;
       expect(await release([], files, 'CREATE VIEW one AS SELECT 2 AS n')).toEqual(refused(words));
     });
 
