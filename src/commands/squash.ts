@@ -11,9 +11,11 @@ import { type Squashed, squashFiles } from '../changelog/squash/fold.js';
 import { giveSameSchema } from '../changelog/squash/same-schema.js';
 import { writeChangelogFile } from '../changelog/write.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
+import { type Fill, isFill } from '../diff/change.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { requireTarget } from '../migrate/ledger/history.js';
 import { applyNotingWires } from '../migrate/ledger/wire-changes.js';
+import { displayName } from '../model/lookup.js';
 import type { HandWrittenSql } from '../model/schema.js';
 import { misreadSqlOnAny } from '../plan/misread-sql.js';
 import { type Config, configuredDialect, loadConfig, type ProjectOptions } from '../project/config.js';
@@ -100,13 +102,21 @@ async function refuseMisreadSql(changeSets: readonly ChangeSet[], config: Config
 /** A warning for each piece of a changeset's SQL that the new file does not have. */
 function leftOut(changeSet: ChangeSet, { changeSets }: Squashed, withoutSql: boolean): Diagnostic[] {
   const { id, changes, rollback = [] } = changeSet;
-  const warn = (what: string, { statements }: HandWrittenSql): Diagnostic => ({
+  const warn = (what: string, { statements }: Pick<HandWrittenSql, 'statements'>): Diagnostic => ({
     severity: 'warning',
     message: `left out ${what} of changeset "${id}"`,
     details: statements.flatMap((statement) => statement.trim().split('\n')),
   });
   const losesRollback = rollback.length > 0 && !changeSets.some((kept) => kept.rollback === rollback);
+  const isKept = (fill: Fill): boolean => changeSets.some((kept) => kept.changes.includes(fill));
   return [
+    ...changes
+      .filter(isFill)
+      .filter((fill) => !isKept(fill))
+      .map(({ table, column, sql }) => ({
+        ...warn('a fill', { statements: [`${displayName(table)}.${column} = ${sql}`] }),
+        hint: 'a fresh database has no rows to fill at that point',
+      })),
     ...changes.flatMap((change) => (withoutSql && change.kind === 'sql' ? warn('hand-written SQL', change.sql) : [])),
     ...(losesRollback ? rollback.map((sql) => warn('the rollback', sql)) : []),
   ];

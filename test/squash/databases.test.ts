@@ -209,3 +209,14 @@ test('a database that lacks SQL which was left out does not pass over it', async
   );
   await advised(await squashedCopy(old, '--without-sql'), ['migrate', '--url', db.url], 'it lacks "tidy"');
 });
+
+test('reset rebuilds a database that ran all the old files, or some', async () => {
+  const old = await longHistory();
+  const project = await squashedCopy(old);
+  for (const to of stemsOf(old).slice(1)) {
+    const db = await sqlite.createDatabase();
+    await old.ok('migrate', '--to', to, '--url', db.url);
+    await project.ok('reset', '--allow-destructive', '--url', db.url);
+    await expectSettled(project, db);
+  }
+});

@@ -108,3 +108,16 @@ test('review finds no conflict with a base that has squashed since', async () =>
   await release(project, 'size', item(label, note, size));
   expect(rulesIn(await reportOf(project)).filter((rule) => rule.startsWith('changelog'))).toEqual([]);
 });
+
+test('a fill is kept after SQL that may insert rows, and otherwise named as left out', async () => {
+  const [seeded, plain] = [await longHistory("INSERT INTO ITEM (TITLE) VALUES ('lamp')"), await longHistory()];
+  for (const project of [seeded, plain]) {
+    project.declare(item(label, note, field('int32 size = 3', 'nullable: FALSE')));
+    await project.ok('diff', '--write', 'size', '--fill', 'ITEM.SIZE=7');
+  }
+  await advised(plain, ['squash'], /left out a fill of changeset "\w+_size"\s+ITEM.SIZE = 7/);
+  expect((await json(seeded, 'squash')).warnings).toEqual([]);
+  const db = await sqlite.createDatabase();
+  await seeded.ok('migrate', '--url', db.url);
+  expect((await db.query('SELECT SIZE FROM ITEM')).map(({ SIZE }) => Number(SIZE))).toEqual([7]);
+});
