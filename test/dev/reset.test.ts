@@ -111,3 +111,19 @@ test.skipIf(!sqlite.available)('a changelog that cannot run stops a reset before
   await advised(project, reset, 'there is already a table ITEM');
   expect(await valuesOf(db, 'SELECT TITLE FROM ITEM')).toEqual(['a']);
 });
+
+test.skipIf(!sqlite.available)('a squashed file is not redone, and a reset drops what the old files made', async () => {
+  const { project, commit, expectInStep } = await developOn(sqlite);
+  project.declare(item());
+  await project.ok('dev');
+  project.declare(item(), tag, colour);
+  await project.ok('dev');
+  commit();
+  await project.ok('squash');
+  await advised(project, ['dev', '--redo'], /squashed|is committed/);
+  for (let round = 0; round < 2; round++) {
+    const { dropped, warnings } = JSON.parse((await project.ok(...reset, '--json')).stdout);
+    expect([dropped, warnings]).toEqual([['table ITEM', 'table TAG'], []]);
+  }
+  await expectInStep();
+});
