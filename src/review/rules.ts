@@ -74,7 +74,8 @@ const rules = {
     level: 'warning',
     title: 'Existing rows may stop the migration',
     consequence: 'The deploy then fails, and no data is lost.',
-    advice: 'Correct such rows first, or give a required column a default.',
+    advice:
+      'Correct such rows first. Or give a required column a default, then delete the changelog file and write it again.',
   },
   'breaks-running-code': {
     level: 'warning',

@@ -192,3 +192,19 @@ test('an export is kept apart from another, and made again after its file change
   rmSync(join(project.cwd, 'sql'), { recursive: true });
   await project.ok(...line.split(' '));
 });
+
+test('a sample that the tables refuse is sent to status, and from there to migrate', async () => {
+  const [project, flags] = [createProject(), ['--url', 'sqlite:app.db']];
+  project.declare(item());
+  await project.ok('diff', '--write', 'init');
+  await project.ok('migrate', ...flags);
+  project.declare(item(field('string a = 1')));
+  await project.ok('diff', '--write', 'a');
+  const status = await follow(
+    project,
+    await advised(project, ['seed', '--rows', '2', ...flags], '"hope-db status" says'),
+    { flags },
+  );
+  await follow(project, status.stdout + status.stderr, { flags });
+  await project.ok('seed', '--rows', '2', ...flags);
+});

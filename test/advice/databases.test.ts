@@ -47,10 +47,10 @@ testRows(sqlite, [
   ['remove the cause', withoutB, [view], 'DROP VIEW mine'],
   ['drop or change it first', withoutB, ['CREATE INDEX mine ON ITEM (A, B)'], 'DROP INDEX mine'],
   [
-    'rename or drop it first',
+    'drop it, or make it as the changeset would',
     item(a, b, field('string c = 3')),
     ['ALTER TABLE ITEM ADD C BLOB'],
-    'ALTER TABLE ITEM RENAME C TO MINE',
+    'ALTER TABLE ITEM DROP C',
   ],
 ]);
 
@@ -127,3 +127,22 @@ test.skipIf(!postgres.available).each([
   await advised(project, ['migrate', '--url', `${db.url}?${wrong}`], hint);
   await project.ok('migrate', '--url', `${db.url}?${right}`);
 });
+
+for (const engine of mysqlFamily) {
+  test.skipIf(!engine.available)(`a rollback that stopped halfway is finished (${engine.name})`, async () => {
+    const changeSet = {
+      id: 'one',
+      changes: [{ sql: 'CREATE TABLE one (a INT)' }],
+      rollback: 'DROP TABLE one; DROP TABLE two',
+    };
+    const project = createProject({ 'migrations/1.yaml': JSON.stringify({ databaseChangeLog: [{ changeSet }] }) });
+    const db = await engine.createDatabase();
+    const flags = ['--url', db.url];
+    await project.ok('migrate', ...flags);
+    expect((await project.cli('rollback', ...flags)).code).toBe(1);
+    const printed = await advised(project, ['migrate', ...flags], 'run "hope-db rollback" to finish that first');
+    await db.run('CREATE TABLE two (a INT)');
+    await follow(project, printed, { flags });
+    await project.ok('migrate', ...flags);
+  });
+}

@@ -41,6 +41,11 @@ test.each<[hint: string, rule: string, after: string, flags?: string]>([
     'breaks-running-code',
     item(a, field('int32 b = 2', `nullable: false ${add('default_value: "0"')}`)),
   ],
+  [
+    'give a required column a default',
+    'may-fail',
+    item(a, field('int32 b = 2', `nullable: false ${add('default_value: "0"')}`)),
+  ],
   ['Leave the column in its table', 'breaks-running-code', item(field('string a = 1', remove('table: "MORE"')))],
   ['Leave the table in its schema', 'breaks-running-code', named('Item', remove('schema: "other"'))],
   [
