@@ -12,7 +12,8 @@ const commands = readdirSync(join(repositoryRoot, 'src/cli/commands')).map((file
 test.each(commands)('%s has examples, a function, and each of its flags in the command reference', async (command) => {
   const { stdout } = await createProject().ok(command, '--help');
   expect(stdout).toMatch(new RegExp(`Examples:\\n.*\\n  hope-db ${command}`));
-  expect(library).toHaveProperty(command === 'export' ? 'exportChangelog' : command);
+  const inCamelCase = command.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  expect(library).toHaveProperty(command === 'export' ? 'exportChangelog' : inCamelCase);
 
   const reference = readFileSync(join(repositoryRoot, 'docs/commands.md'), 'utf8').split('\n');
   const row = reference.find((line) => line.startsWith(`| \`${command}\` |`));
