@@ -42,7 +42,12 @@ export interface SquashResult {
 export async function squash(options: SquashOptions = {}): Promise<SquashResult> {
   const config = loadConfig(options);
   const { files } = await readChangelog(config);
-  const old = files.slice(0, options.to === undefined ? undefined : positionOf(options.to, files) + 1);
+  // A file from `diff --empty` at the end still waits for its SQL.
+  const last =
+    options.to === undefined
+      ? files.findLastIndex(({ changeSets }) => changeSets.length > 0)
+      : positionOf(options.to, files);
+  const old = files.slice(0, last + 1);
   const later = files.slice(old.length);
   if (old.filter(({ changeSets }) => changeSets.length > 0).length < 2) {
     return { replaced: [], keptSql: [], warnings: [] };

@@ -1,11 +1,11 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { follow } from '../advice/support.js';
+import { advised, follow } from '../advice/support.js';
 import { item, release } from '../migrate/support.js';
 import { branchFrom, reportOf, rulesIn } from '../review/support.js';
 import { createProject } from '../support/project.js';
-import { field } from '../support/proto.js';
+import { entity, field } from '../support/proto.js';
 
 const code = field('string code = 2', 'length: 30, nullable: false');
 
@@ -24,12 +24,40 @@ it.each([
   [['--fill', 'ITEM.CODE=1; DELETE FROM ITEM'], 'is not one SQL expression'],
   [['--fill', 'ITEM.CODE=1) OR (2'], 'is not one SQL expression'],
   [['--fill', 'ITEM.CODE=1', '--fill', 'Item.code=2'], 'is given twice'],
+  [['--fill', 'ITEM.CODE=(SELECT MAX(TITLE) FROM ITEM WHERE ID < {id})'], 'give the table an alias'],
+  [['--fill', 'ITEM.CODE=(SELECT {title} FROM SHELF s, public."item")'], 'give the table an alias'],
   [['--fill', 'ITEM.CODE=1', '--empty'], 'takes no --fill'],
 ])('refuses %j, and writes nothing', async (flags, message) => {
   const project = await start();
   const { code, stderr } = await project.cli('diff', '--write', 'next', ...flags);
   expect([code > 0, project.changelog().length]).toEqual([true, 1]);
   expect(stderr).toContain(message);
+});
+
+it.each([
+  '(SELECT MAX(o.TITLE) FROM ITEM o WHERE o.ID < {id})',
+  'COALESCE({title}, (SELECT MAX(TITLE) FROM ITEM))',
+  '(SELECT s.ITEM FROM SHELF s WHERE s.ID = ITEM.ID AND s.LABEL = {title} ORDER BY s.ID, ITEM LIMIT 1)',
+])('takes %s, where nothing hides the row', async (sql) => {
+  const project = await start();
+  expect((await project.ok('diff', '--fill', `ITEM.CODE=${sql}`)).stdout).toContain('fill ITEM.CODE');
+});
+
+it('refuses a fill that reads another, which then takes two files', async () => {
+  const project = await start();
+  const required = (...fields: string[]) =>
+    entity('Item', 'wires: [IDENTIFIABLE]', field('string title = 1', 'length: 20, nullable: false'), ...fields);
+  const [title, copy] = [
+    ['--fill', "ITEM.TITLE='none'"],
+    ['--fill', 'ITEM.CODE={title}'],
+  ];
+  project.declare(required(code));
+  await advised(project, ['diff', '--write', 'both', ...title, ...copy], 'only makes ITEM.TITLE required');
+  project.declare(required());
+  await project.ok('diff', '--write', 'title', ...title);
+  project.declare(required(code));
+  await project.ok('diff', '--write', 'code', ...copy);
+  expect(project.changelog()).toHaveLength(3);
 });
 
 it('finds a conflict with a branch that renames what a fill reads', async () => {

@@ -166,6 +166,62 @@ describeEngines('a fill', (engine) => {
     expect(await column('EDITED')).toEqual(before);
   });
 
+  it('makes no number or time of other text, and stores text as its bytes', async () => {
+    const { project, db, url, write, forget, column } = await start();
+    for (const target of [field('double x = 3'), field('string x = 3', 'type: TIMESTAMP')]) {
+      project.declare(item(price, target));
+      await write('ITEM.X={title}');
+      expect((await project.cli('migrate', ...url)).stderr).toMatch(/3 rows would be filled|invalid input syntax/);
+      await expect(db.query('SELECT X FROM ITEM')).rejects.toThrow();
+      forget();
+    }
+    const isPostgres = engine.name === 'postgres';
+    await db.run("UPDATE ITEM SET TITLE = '\\x41' WHERE ID = 1");
+    project.declare(
+      item(
+        price,
+        field('bytes raw = 3'),
+        field('bytes magic = 4'),
+        field('double half = 5'),
+        dbField('repeated string tags = 6', 'array: true'),
+      ),
+    );
+    await write(
+      'ITEM.RAW={title}',
+      `ITEM.MAGIC=${isPostgres ? "'\\xCAFE'" : "X'CAFE'"}`,
+      "ITEM.HALF='5e-1'",
+      `ITEM.TAGS=${isPostgres ? 'ARRAY[{title}]' : 'JSON_ARRAY({title})'}`,
+    );
+    await project.ok('migrate', ...url);
+    const [row = {}] = await db.query('SELECT RAW AS raw, MAGIC AS magic FROM ITEM WHERE ID = 1');
+    expect([row.raw, row.magic]).toEqual([Buffer.from('\\x41'), Buffer.from('cafe', 'hex')]);
+    expect((await column('HALF')).map(Number)).toEqual([0.5, 0.5, 0.5]);
+    expect((await column('TAGS'))[1]).toContain('desk');
+  });
+
+  it('gives each row its own random value', async () => {
+    const { project, url, write, column } = await start();
+    project.declare(item(price, field('double lot = 3', 'nullable: false, unique: true')));
+    await write(`ITEM.LOT=${engine.family === 'mysql' ? 'RAND()' : 'RANDOM() / 2.0'}`);
+    await project.ok('migrate', ...url);
+    expect(new Set(await column('LOT')).size).toBe(3);
+  });
+
+  it('reads other rows of its table, under an alias', async () => {
+    const { project, url, write, newest, column } = await start();
+    project.declare(item(price, cents));
+    await write('ITEM.CENTS=(SELECT COUNT(*) FROM ITEM other WHERE ID <= {id})');
+    edit(project, newest(), 'ITEM other', 'ITEM');
+    await advised(project, ['migrate', ...url], '"FROM ITEM other"');
+    edit(project, newest(), 'FROM ITEM', 'FROM ITEM other');
+    if (engine.name === 'mysql') {
+      await advised(project, ['migrate', ...url], "can't specify target table");
+      edit(project, newest(), 'FROM ITEM', 'FROM (SELECT DISTINCT ID FROM ITEM)');
+    }
+    await project.ok('migrate', ...url, '--batch-size', '2');
+    expect(await column('CENTS')).toEqual(['1', '2', '3']);
+  });
+
   it('serves a new secondary table and an existing one, and rolls back by itself', async () => {
     const { project, url, write, column } = await start();
     const extra = code(', table: "ITEM_EXTRA", unique: true');

@@ -31,6 +31,15 @@ test('--to leaves later files as they are', async () => {
   await advised(project, ['squash', '--to', 'nowhere'], 'no changeset or file "nowhere"');
 });
 
+test('a file that still waits for its SQL stays', async () => {
+  const project = await longHistory();
+  await project.ok('diff', '--write', 'later', '--empty');
+  const [first, , , waiting] = stemsOf(project);
+  await project.ok('squash');
+  expect(stemsOf(project)).toEqual([`${first}_squashed_3`, waiting]);
+  await project.ok('check');
+});
+
 test('a changelog that does not replay, or has misread SQL, is left alone', async () => {
   const project = await longHistory('DELETE FROM ITEM');
   const files = project.changelog();

@@ -4,6 +4,8 @@ import { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { qualify, quote } from '../sql/syntax.js';
 import { onUpdateColumns, updateRows } from './update-rows.js';
 
+const number = '^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$';
+
 export function fillsOf(syntax: SqlSyntax): FillSql {
   return {
     update({ table, column, value, where }, { online, catalog }) {
@@ -15,5 +17,7 @@ export function fillsOf(syntax: SqlSyntax): FillSql {
     },
     numberText: (text) =>
       `IF(${text} REGEXP '[.][0-9]*$', TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM ${text})), ${text})`,
+    read: (value, { name }) =>
+      name === 'DOUBLE' ? `IF(CAST(${value} AS CHAR) REGEXP '${number}', ${value}, NULL)` : undefined,
   };
 }

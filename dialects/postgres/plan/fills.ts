@@ -18,6 +18,11 @@ export const fills: FillSql = {
     };
   },
   numberText: (text) => `regexp_replace(${text}, '[.]0*$|([.][0-9]*[1-9])0+$', E'\\\\1')`,
+  // A cast would take the backslashes in a column's text for escapes. A literal has no type yet, and keeps its escapes.
+  read: (value, { name }) =>
+    name === 'BLOB'
+      ? `CASE WHEN pg_typeof(${value}) IN ('text'::regtype, 'varchar'::regtype, 'bpchar'::regtype) THEN convert_to(${value}::text, 'UTF8') ELSE ${value}::bytea END`
+      : undefined,
   // An exported plan runs in somebody else's session, where our own policy would hide rows from it.
   seeAllRows: (schema, { catalog }) =>
     !catalog && [...schema.tables()].some((table) => table.rowLevelSecurity) ? block(unscopeSql) : undefined,

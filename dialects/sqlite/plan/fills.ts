@@ -19,4 +19,11 @@ export const fills: FillSql = {
       (x) => `CASE WHEN ${x} LIKE '%.%' AND ${x} NOT LIKE '%e%' THEN rtrim(rtrim(${x}, '0'), '.') ELSE ${x} END`,
     );
   },
+  // Conversions are subqueries, and one that reads nothing of the row would give every row the same random().
+  forEachRow: (value, column) => `(CASE WHEN typeof(${column}) <> '' THEN ${value} END)`,
+  read(value, { name }) {
+    if (name === 'BLOB') return `CAST(${value} AS BLOB)`;
+    // A cast makes 0 of any text, but the comparison converts only text that is a number.
+    return evaluateOnce(value, (x) => `CASE WHEN CAST(${x} AS NUMERIC) = ${x} THEN CAST(${x} AS REAL) END`);
+  },
 };

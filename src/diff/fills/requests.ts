@@ -2,10 +2,11 @@ import { HopeDbError, UsageError } from '../../errors.js';
 import { needsValue } from '../../model/column.js';
 import { displayName, linkToPrimary, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName, Table } from '../../model/schema.js';
-import { type Expression, withColumnsRenamed } from '../../sql/expression.js';
+import { columnsIn, type Expression, withColumnsRenamed } from '../../sql/expression.js';
 import { lexiconFor, tokenize } from '../../sql/tokens.js';
 import { suggestOrList } from '../../suggest.js';
 import type { ColumnPair, MovedColumn, Transition } from '../transition/transition.js';
+import { requireOwnRow } from './own-row.js';
 
 /** A column that is new or newly required, in a table that may have rows. */
 export interface Fillable {
@@ -51,7 +52,7 @@ export function fillFlag(table: ObjectName, column: string): string {
 export function readFills(texts: readonly string[], transitions: readonly Transition[]): FillRequest[] {
   const fillables = new Map(transitions.flatMap((transition) => fillablesOf(transition).map((it) => [it, transition])));
   const taken = new Set<Fillable>();
-  return texts.map((text) => {
+  const requests = texts.map((text) => {
     const [, target, sql] = /^\s*([^=]+\.[^=]+?)\s*=\s*(\S.*?)\s*$/s.exec(text) ?? [];
     if (!target || !sql) throw new UsageError(`--fill ${text} is not of the form TABLE.COLUMN=SQL`);
     const [fillable, transition] = fillableNamed(target, fillables);
@@ -63,13 +64,41 @@ export function readFills(texts: readonly string[], transitions: readonly Transi
       });
     }
     requireOneExpression(target, sql);
+    requireOwnRow(target, sql, fillable.host.name);
     return { ...fillable, sql: withColumnsRenamed(sql, (name) => inputNamed(name, target, fillable.host, transition)) };
   });
+  requireSteadyInputs(requests);
+  return requests;
+}
+
+/** What a fill reads from a column that is being filled too would depend on their order, and on the engine. */
+function requireSteadyInputs(requests: readonly FillRequest[]): void {
+  for (const request of requests) {
+    const inputs = columnsIn(request.sql);
+    const input = requests.find(
+      (it) =>
+        it !== request &&
+        it.old &&
+        inputs.includes(it.old.name) &&
+        sameName(primaryOf(it.host), primaryOf(request.host)),
+    );
+    if (!input) continue;
+    throw new HopeDbError(`--fill ${titleOf(request)} reads ${titleOf(input)}, which is being filled too`, {
+      hint: `first write a file that only makes ${titleOf(input)} required, and then one for the rest`,
+    });
+  }
+}
+
+function titleOf({ table, column }: Fillable): string {
+  return `${displayName(table.name)}.${column.name}`;
+}
+
+function primaryOf(table: Table): ObjectName {
+  return linkToPrimary(table)?.target ?? table.name;
 }
 
 /** A table, and then the other tables that hold a part of its rows. */
 export function tablesOfRow(table: Table, all: Iterable<Table>): Table[] {
-  const primaryOf = (it: Table): ObjectName => linkToPrimary(it)?.target ?? it.name;
   const others = [...all].filter((it) => !sameName(it.name, table.name) && sameName(primaryOf(it), primaryOf(table)));
   return [table, ...others];
 }
@@ -96,7 +125,6 @@ function arrivalsOf({ altered, created }: Transition): Arrivals[] {
 }
 
 function fillableNamed(target: string, fillables: ReadonlyMap<Fillable, Transition>): [Fillable, Transition] {
-  const titleOf = ({ table, column }: Fillable): string => `${displayName(table.name)}.${column.name}`;
   const namesOf = ({ table, column }: Fillable): string[] =>
     [displayName(table.name), table.name.name, table.entity, table.entity?.split('.').at(-1)].flatMap((owner) =>
       [column.name, column.field?.name].flatMap((name) => (owner && name ? `${owner}.${name}`.toLowerCase() : [])),

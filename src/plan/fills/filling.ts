@@ -1,6 +1,7 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { RowCheck } from '../../../dialects/api/plan.js';
 import type { Fill } from '../../diff/change.js';
+import { requireOwnRow } from '../../diff/fills/own-row.js';
 import { tablesOfRow } from '../../diff/fills/requests.js';
 import type { SchemaIndex } from '../../diff/transition/transition.js';
 import { HopeDbError } from '../../errors.js';
@@ -34,23 +35,25 @@ export class Filling {
   ) {
     const [table, column] = [names.stored.table(fill.table), storedColumn(names, fill.table, fill.column)];
     if (!table || !column) throw this.#missing(fill.column);
+    requireOwnRow(`${displayName(fill.table)}.${fill.column}`, fill.sql, fill.table);
     [this.table, this.column] = [table, column];
-    this.value = filledValue(`(${expressionSql(fill.sql, (name) => this.read(name))})`, column, dialect);
+    const expression = `(${expressionSql(fill.sql, (name) => this.read(name))})`;
+    const anyColumn = this.#own((table.columns[0] ?? column).name);
+    this.value = filledValue(dialect.fills?.forEachRow?.(expression, anyColumn) ?? expression, column, dialect);
   }
 
   /** A column of the row, which may be in another table of its entity. */
   read(name: string): string {
     const { sql } = this.dialect;
-    const own = (column: string): string => `${sql.qualify(this.table.name)}.${sql.quote(column)}`;
     const declared = this.names.declared.table(this.fill.table);
     const owner = declared && tablesOfRow(declared, this.names.declared.tables()).find((it) => findColumn(it, name));
     const [table, column] = owner
       ? [this.names.stored.table(owner.name), storedColumn(this.names, owner.name, name)]
       : [];
     if (!table || !column) throw this.#missing(name);
-    if (owner === declared) return own(column.name);
+    if (owner === declared) return this.#own(column.name);
     const match = table.primaryKey.map(
-      (key, at) => `hope_db_row.${sql.quote(key)} = ${own(this.table.primaryKey[at] ?? key)}`,
+      (key, at) => `hope_db_row.${sql.quote(key)} = ${this.#own(this.table.primaryKey[at] ?? key)}`,
     );
     return `(SELECT hope_db_row.${sql.quote(column.name)} FROM ${sql.qualify(table.name)} hope_db_row WHERE ${match.join(' AND ')})`;
   }
@@ -93,6 +96,11 @@ export class Filling {
       sql: `SELECT COUNT(*) AS count FROM ${sql.qualify(this.table.name)} WHERE ${unfilled}${condition}`,
       hint,
     }));
+  }
+
+  #own(column: string): string {
+    const { sql } = this.dialect;
+    return `${sql.qualify(this.table.name)}.${sql.quote(column)}`;
   }
 
   #missing(column: string): HopeDbError {

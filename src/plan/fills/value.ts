@@ -6,7 +6,7 @@ import type { Column, ColumnType } from '../../model/schema.js';
 
 /** What a fill stores, and the ways in which that would not be what its expression gives. */
 export interface FilledValue {
-  /** NULL where the expression is. */
+  /** The expression itself. */
   readonly source: string;
   /** Only right where `source` is not NULL and there is no fault. */
   readonly stored: string;
@@ -18,17 +18,22 @@ const text: ColumnType = { name: 'CLOB' };
 /** An expression may be of any type. It is read as one that loses nothing, and then checked as a change of type is. */
 export function filledValue(expression: string, column: Column, dialect: Dialect): FilledValue {
   if (!dialect.operands) return plainValue(expression, column, dialect);
-  const [source, type] = widened(expression, column.type, dialect);
+  const [value, type] = widened(expression, column.type, dialect);
   const before: Column = { name: column.name, type, nullable: true };
+  // These are read by a cast, which fails or gives NULL for what is no number or time.
+  const unreadable = ['float', 'time', 'timestamp'].includes(familyOf(column.type))
+    ? [{ problem: `cannot be read as ${formatType(column.type)}`, condition: `(${value}) IS NULL` }]
+    : [];
   return {
-    source,
-    stored: dialect.values.convert(source, type, column.type),
-    faults: valueFaults({ before, after: column }, source, dialect),
+    source: expression,
+    stored: dialect.values.convert(value, type, column.type),
+    faults: [...unreadable, ...valueFaults({ before, after: column }, value, dialect)],
   };
 }
 
 function widened(expression: string, type: ColumnType, dialect: Dialect): [value: string, type: ColumnType] {
   const as = (wide: ColumnType): string => dialect.operands?.asColumn(expression, { type: wide }) ?? expression;
+  const read = (wide: ColumnType): [string, ColumnType] => [dialect.fills?.read(expression, wide) ?? as(wide), wide];
   const written = exactText(expression, dialect);
   if (type.arrayOf) {
     const list: ColumnType = { name: 'JSON', arrayOf: text };
@@ -42,12 +47,12 @@ function widened(expression: string, type: ColumnType, dialect: Dialect): [value
       // 12.50 * 100 is written 1250.00, and is whole all the same.
       return [dialect.fills?.numberText(written, expression) ?? written, text];
     case 'float':
-      return [as({ name: 'DOUBLE' }), { name: 'DOUBLE' }];
+      return read({ name: 'DOUBLE' });
     case 'time':
     case 'timestamp':
       return [`(${dialect.values.convert(as(baseOf(type)), baseOf(type), text)})`, text];
     case 'bytes':
-      return [as({ name: 'BLOB' }), { name: 'BLOB' }];
+      return read({ name: 'BLOB' });
     case 'text':
     case 'date':
     case 'zonedTime':
