@@ -10,11 +10,15 @@ import { banner } from './source.js';
 /** The search goes breadth first, and gives up in a large tree. `out` is the sure way. */
 const foldersSearched = 2000;
 
-/** An error if the client in `out` is not what `generate` would write. Without `out`, a warning for each one found. */
+/**
+ * An error if the client in `out` is not what `generate` would write, and a warning if there is none, as in a fresh
+ * checkout of a project that ignores it. Without `out`, a warning for each stale one found.
+ */
 export async function staleClients(model: Model, config: Config): Promise<Diagnostic[]> {
   const { cwd, out } = config;
   const found = out === undefined ? findClients(cwd) : [];
   if (out === undefined && found.length === 0) return [];
+  if (out !== undefined && !hasClient(out)) return [notGenerated(displayPath(cwd, out))];
   const { generateClient } = await import('./client.js');
   const severity = out === undefined ? 'warning' : 'error';
   try {
@@ -37,6 +41,15 @@ export async function staleClients(model: Model, config: Config): Promise<Diagno
     if (!(error instanceof HopeDbError)) throw error;
     return error.diagnostics.map((diagnostic) => ({ ...diagnostic, severity }));
   }
+}
+
+function hasClient(folder: string): boolean {
+  const names = unlessUnreadable(() => readdirSync(folder)) ?? [];
+  return names.some((name) => unlessUnreadable(() => readFileSync(join(folder, name), 'utf8'))?.startsWith(banner));
+}
+
+function notGenerated(path: string): Diagnostic {
+  return { severity: 'warning', message: `there is no generated client in ${path}`, hint: 'run "hope-db generate"' };
 }
 
 function tablesIn(definition: string): Set<string> {

@@ -14,10 +14,10 @@ async function projectWith(files: Record<string, string> = {}) {
   return { project, addTenant: () => declare(entity('Note', ', TENANTABLE')) };
 }
 
-test('with "out", generate needs no flag, and check fails on a client that is missing or stale', async () => {
+test('with "out", generate needs no flag, and check warns of a missing client and fails on a stale one', async () => {
   const { project, addTenant } = await projectWith({ 'hope-db.config.json': '{ "out": "src/db" }' });
   const stale = { code: 3, stderr: expect.stringContaining('error: the generated client in src/db is out of date') };
-  expect(await project.cli('check')).toMatchObject(stale);
+  expect((await project.ok('check')).stderr).toContain('warning: there is no generated client in src/db');
   expect((await project.ok('generate')).stdout).toContain('Wrote src/db/index.ts');
   expect((await project.ok('generate')).stdout).toBe('The client is up to date.\n');
   expect((await project.ok('generate', '--out', 'other')).stdout).toContain('Wrote other/index.ts');
@@ -42,4 +42,11 @@ test('without it, check warns of the stale clients that are its own', async () =
   expect((await project.ok('check')).stderr.match(/.*generated client.*/g)).toEqual([
     'warning: the generated client in src/db is out of date',
   ]);
+});
+
+test('after init, check passes without a client, whatever else is in its folder', async () => {
+  const project = createProject({ 'src/generated/index.ts': 'export const byAnotherTool = true;' });
+  await project.ok('init');
+  await project.ok('diff', '--write', 'init');
+  await project.ok('check');
 });
