@@ -4,6 +4,7 @@ import { SchemaDraft } from '../diff/apply/draft.js';
 import { type Diagnostic, HopeDbError, UsageError, withoutRepeats } from '../errors.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { openChangelogFolder } from '../migrate/folder.js';
+import { requireOwnLedger } from '../migrate/ledger/others.js';
 import { readLedger } from '../migrate/ledger/table.js';
 import { type RunOptions, requirePositive, withSettings } from '../migrate/options.js';
 import { preflight } from '../migrate/preflight.js';
@@ -53,6 +54,8 @@ export async function reset(options: ResetOptions = {}): Promise<ResetResult> {
   const changelog = await openChangelogFolder(config).changesets();
   async function plan(connection: Connection): Promise<Teardown> {
     preflight(new SchemaDraft(), changelog, connection.dialect);
+    // As `migrate` will see it, once this ledger is empty.
+    await requireOwnLedger(connection, [], changelog);
     return planTeardown(connection, (await readLedger(connection)) ?? [], changelog);
   }
 

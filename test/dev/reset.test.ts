@@ -1,7 +1,7 @@
 import { cpSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { advised } from '../advice/support.js';
+import { advised, follow } from '../advice/support.js';
 import { item, statesOf, valuesOf } from '../migrate/support.js';
 import { describeEngines, sqlite } from '../support/engines.js';
 import { createProject, repositoryRoot } from '../support/project.js';
@@ -126,4 +126,41 @@ test.skipIf(!sqlite.available)('a squashed file is not redone, and a reset drops
     expect([dropped, warnings]).toEqual([['table ITEM', 'table TAG'], []]);
   }
   await expectInStep();
+});
+
+describeEngines('reset beside another service', (engine) => {
+  const bill = entity('Bill', 'wires: [IDENTIFIABLE]', field('string title = 1'));
+
+  test('names its tables while they share a ledger, and leaves them once they do not', async () => {
+    const { project, db } = await developOn(engine);
+    const other = createProject({ 'hope-db.config.json': JSON.stringify({ url: db.url }) });
+    other.declare(bill);
+    await other.ok('dev', 'bills');
+    await db.run("INSERT INTO BILL (ID, TITLE) VALUES (1, 'theirs')");
+    project.declare(item());
+    await project.ok('dev');
+
+    const printed = await advised(project, ['reset'], 'a reset drops what it made too: BILL');
+    await follow(project, printed, { flags: ['--ledger', 'items'] });
+    await advised(project, reset, 'this changelog is recorded in the ledger "items"');
+    await project.ok(...reset, '--ledger', 'items');
+    expect(await valuesOf(db, 'SELECT TITLE FROM BILL')).toEqual(['theirs']);
+  });
+
+  test('leaves a table that another ledger has made under a name that was once its own', async () => {
+    const { project, db, newest } = await developOn(engine);
+    project.declare(item());
+    await project.ok('dev');
+    const other = createProject({ 'hope-db.config.json': JSON.stringify({ url: db.url, ledger: 'billing' }) });
+    other.declare(bill);
+    project.declare(item(), bill);
+    await project.ok('dev', 'bills');
+    rmSync(join(project.cwd, newest()));
+    await db.run('DROP TABLE BILL');
+    await other.ok('dev');
+    await db.run("INSERT INTO BILL (ID, TITLE) VALUES (1, 'theirs')");
+
+    expect((await project.ok(...reset)).stderr).toContain('BILL stays: it belongs to the ledger "billing"');
+    expect(await valuesOf(db, 'SELECT TITLE FROM BILL')).toEqual(['theirs']);
+  });
 });
