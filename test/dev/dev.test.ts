@@ -146,6 +146,26 @@ describeEngines(
       await expect(db.query('SELECT * FROM TAG')).rejects.toThrow(/exist/);
       await expectInStep();
     });
+
+    test('a redo of a half-applied file that is refused leaves all its changes in the file', async () => {
+      const { project, db, newest, expectInStep } = await withItems(engine);
+      project.declare(item(note()));
+      project.write('proto/sql/broken.mysql.sql', 'CREATE VIEW BROKEN AS SELECT no_such_column FROM ITEM');
+      await advised(project, ['dev', 'more'], 'does not have all of it');
+      await db.run("UPDATE ITEM SET NOTE = 'kept'");
+
+      rmSync(join(project.cwd, 'proto/sql/broken.mysql.sql'));
+      project.declare(item(), tag());
+      for (let round = 0; round < 2; round++) {
+        await advised(project, ['dev', '--redo'], 'pass --allow-destructive');
+        expect(project.read(newest())).toMatch(/NOTE.*no_such_column/s);
+        expect(await statesOf(project, db.url)).toEqual(['applied', 'applied', 'pending']);
+      }
+      project.declare(item(note()), tag());
+      await project.ok('dev', '--redo');
+      expect(await valuesOf(db, 'SELECT NOTE FROM ITEM')).toEqual(['kept', 'kept']);
+      await expectInStep();
+    });
   },
   mysqlFamily,
 );
@@ -221,6 +241,15 @@ test.skipIf(!sqlite.available)(
     await expectInStep();
   },
 );
+
+test.skipIf(!sqlite.available)('a redo quotes the value that was edited in a file that is not applied', async () => {
+  const { project, newest, expectInStep } = await withItems();
+  project.declare(item(note()));
+  await project.ok('diff', '--write', 'note');
+  edit(project, newest(), 'VARCHAR(30)', 'VARCHAR(77)');
+  expect((await project.ok('dev', '--redo')).stderr).toMatch(/no longer has these lines\n.*VARCHAR\(77\)/);
+  await expectInStep();
+});
 
 test('without a database nothing is written, and the name is asked for only when there is a change', async () => {
   const project = createProject();

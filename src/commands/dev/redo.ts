@@ -1,22 +1,20 @@
 import { rmSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { listChangelog } from '../../changelog/list.js';
 import { parseChangelogFile } from '../../changelog/parse.js';
 import { writeChangelogFile } from '../../changelog/write.js';
-import { isFill } from '../../diff/change.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import { databaseOf, withConnection } from '../../migrate/database.js';
-import { openChangelogFolder } from '../../migrate/folder.js';
 import type { LedgerEntry } from '../../migrate/ledger/entry.js';
 import { readLedger } from '../../migrate/ledger/table.js';
-import { changesBegun } from '../../migrate/redo/begun.js';
 import type { Config } from '../../project/config.js';
-import { migrate } from '../migrate.js';
-import { type RollbackResult, rollback } from '../rollback.js';
+import { rollback } from '../rollback.js';
 import { amend } from './amend.js';
 import { migrateWithAdvice } from './migrating.js';
-import { type NewestFile, textWith } from './newest.js';
+import type { NewestFile } from './newest.js';
 import type { DevOptions, DevResult } from './options.js';
 import { type Rewrite, refusalOnly, rewriteOf } from './rewrite.js';
+import { type CutDown, cutDown } from './unfinished.js';
 
 const resetHint =
   'to start afresh, delete the file, and run "hope-db reset --allow-destructive" and "hope-db dev NAME"';
@@ -57,27 +55,33 @@ async function replace(file: NewestFile, rewrite: Rewrite, options: DevOptions, 
   };
 
   const { own, isLast } = await ledger();
+  const isWhole = own.length === ids.size && own.every(({ state }) => state !== 'applying');
+  const lost = isWhole ? [] : linesLost(file, rewrite);
   if (own.length === 0 || (own.every(({ state }) => state === 'applied') && doesTheSame(file, rewrite))) {
     save(rewrite.text);
-    return { rolledBack: [], warnings: [] };
+    return { rolledBack: [], warnings: lost };
   }
-  const isHalfApplied = own.some(({ state }) => state === 'applying');
-  const wasFilling = isHalfApplied && (await finishBegun(file, save, options, config));
+  const withLost = (undone: Undone): Undone => ({ ...undone, warnings: [...lost, ...undone.warnings] });
 
-  const undo = async (allowDestructive: boolean): Promise<RollbackResult> => {
+  const undo = async (allowDestructive: boolean): Promise<Undone> => {
     const undone = await rollback({ ...options, allowDestructive });
     save(rewrite.text);
-    return undone;
+    return withLost(undone);
   };
+  let cut: CutDown | undefined;
   try {
+    if (!isWhole) cut = await cutDown(file, own, save, options, config);
     const lossless = isLast ? await undo(false).catch(refusalOnly) : notLast(file);
     if (!(lossless instanceof HopeDbError)) return lossless;
     const isIntact = (await ledger()).own.every(({ state }) => state === 'applied');
-    const amended = isIntact && !wasFilling && (await amend(file, rewrite, () => save(rewrite.text), options, config));
-    if (amended) return { rolledBack: [], amended: true, ...amended };
+    const amended =
+      isIntact && !cut?.wasFilling && (await amend(file, rewrite, () => save(rewrite.text), options, config));
+    if (amended) return withLost({ rolledBack: [], amended: true, ...amended });
     if (isLast && options.allowDestructive) return await undo(true);
     throw lossless;
   } catch (error) {
+    // A step in place that is half applied has its own file, and that builds on the one that was cut down.
+    if (cut && listChangelog(config).at(-1)?.text === cut.text) save(cut.whole);
     throw new HopeDbError([...refusalOnly(error).diagnostics, notRedone(file)]);
   }
 }
@@ -88,38 +92,18 @@ function doesTheSame(file: NewestFile, { text }: Rewrite): boolean {
   return text !== undefined && effectOf(parseChangelogFile({ ...file, text })) === effectOf(file);
 }
 
-/**
- * Only a whole changeset can be undone. So the file is cut down to what has begun, and that is finished.
- * Tells whether a fill was among it.
- */
-async function finishBegun(
-  file: NewestFile,
-  save: (text: string) => void,
-  options: DevOptions,
-  config: Config,
-): Promise<boolean> {
-  const changelog = await openChangelogFolder(config).changesets();
-  const begun = await withConnection(databaseOf(options, config), { readOnly: true }, (connection) =>
-    changesBegun(connection, changelog),
-  );
-  const wasFilling = begun.changes.some(isFill);
-  if (wasFilling && !options.allowDestructive) {
-    throw new HopeDbError(`${file.path} is half applied, and undoing it discards what its fills have written`, {
-      hint: 'pass --allow-destructive to discard these values',
-    });
-  }
-  const complete = file.changeSets.slice(
-    0,
-    file.changeSets.findIndex(({ id }) => id === begun.id),
-  );
-  save(textWith(file, [...complete, begun]));
-  try {
-    await migrate({ ...options, to: begun.id });
-    return wasFilling;
-  } catch (error) {
-    save(file.text);
-    throw new HopeDbError([...refusalOnly(error).diagnostics, notRedone(file)]);
-  }
+/** Nothing tells a value that was edited by hand from one that the protos had before, so all that goes is shown. */
+function linesLost({ path, text: old }: NewestFile, { text = '' }: Rewrite): Diagnostic[] {
+  const linesOf = (all: string): string[] => all.split('\n').map((line) => line.trim());
+  const kept = linesOf(text);
+  const details = linesOf(old).filter((line) => {
+    const at = kept.indexOf(line);
+    if (at >= 0) kept.splice(at, 1);
+    return at < 0 && !line.endsWith(':');
+  });
+  if (details.length === 0) return [];
+  const message = `${path} had not been applied as it was, and no longer has these lines`;
+  return [{ severity: 'warning', message, details, hint: 'if you edited one by hand, make that change in the protos' }];
 }
 
 function notLast({ path }: NewestFile): HopeDbError {

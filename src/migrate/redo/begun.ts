@@ -11,11 +11,13 @@ import { findInterrupted, resumePlan, stepsAlreadyRun } from '../run/resume.js';
 import { nothingToDo, type Task } from '../run/task.js';
 import { readStoredNames } from '../stored-names/table.js';
 
+export interface Begun extends Pick<ChangeSet, 'id' | 'changes'> {
+  /** The changes that were left out. */
+  readonly rest: readonly Change[];
+}
+
 /** The half-applied changeset, less each change without which its plan still starts with the steps that ran. Only reads. */
-export async function changesBegun(
-  connection: Connection,
-  changelog: readonly ChangeSetInFile[],
-): Promise<Pick<ChangeSet, 'id' | 'changes'>> {
+export async function changesBegun(connection: Connection, changelog: readonly ChangeSetInFile[]): Promise<Begun> {
   const entries = (await readLedger(connection)) ?? [];
   const { applied, unfinished } = historyOf(entries, changelog);
   if (!unfinished) throw new HopeDbError('another migrator has changed the database meanwhile');
@@ -28,7 +30,7 @@ export async function changesBegun(
     taskFor(changeSet.changes),
   );
   if (!interrupted || stepsAlreadyRun(interrupted).length === 0) {
-    return { id: entry.id, changes: changeSet.changes.slice(0, complete) };
+    return { id: entry.id, changes: changeSet.changes.slice(0, complete), rest: changeSet.changes.slice(complete) };
   }
 
   const run = {
@@ -53,5 +55,5 @@ export async function changesBegun(
     const fewer = changes.toSpliced(at, 1);
     if (await explainsSteps(fewer)) changes = fewer;
   }
-  return { id: entry.id, changes };
+  return { id: entry.id, changes, rest: changeSet.changes.filter((change) => !changes.includes(change)) };
 }
