@@ -74,6 +74,22 @@ describeEngines('dev', (engine) => {
     await project.ok('drift');
   });
 
+  test('a redo says why the values cannot stay, and what an old fill leaves behind', async () => {
+    const { project, db, commit, expectInStep } = await withItems(engine);
+    project.declare(item(note()));
+    await project.ok('dev', 'add_note');
+    await db.run("UPDATE ITEM SET NOTE = 'kept' WHERE ID = 1");
+    project.declare(item(note('note', 'length: 30, nullable: false')));
+    await advised(project, ['dev', '--redo'], /cannot be changed in place.*\n.*ITEM\.NOTE.*NULL/);
+
+    commit();
+    await project.ok('dev', 'require', '--fill', "ITEM.NOTE='x'");
+    const { stderr } = await project.ok('dev', '--redo', '--fill', "ITEM.NOTE='y'");
+    expect(stderr).toContain("keep what the old fill of ITEM.NOTE wrote: 'x'");
+    expect(await valuesOf(db, 'SELECT NOTE FROM ITEM ORDER BY ID')).toEqual(['kept', 'x']);
+    await expectInStep();
+  });
+
   test('a file that the rows refuse gets no other on top, and a redo gets out', async () => {
     const { project, expectInStep } = await withItems(engine);
     project.declare(item(note('note', 'nullable: false')));

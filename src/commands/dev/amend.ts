@@ -22,7 +22,7 @@ import { type Rewrite, refusalOnly } from './rewrite.js';
 /**
  * Takes the database from what the old file made straight to what the new one would, so that the rows stay. The step
  * between them is an ordinary file until it has run, and so an interrupted run leaves an ordinary changelog.
- * Gives nothing, and has changed nothing, where there is no such step.
+ * Where there is no such step it changes nothing, and gives the refusal that the step met, if it met one.
  */
 export async function amend(
   file: NewestFile,
@@ -30,12 +30,12 @@ export async function amend(
   save: () => void,
   options: DevOptions,
   config: Config,
-): Promise<Pick<DevResult, 'guesses' | 'warnings'> | undefined> {
+): Promise<Pick<DevResult, 'guesses' | 'warnings'> | HopeDbError | undefined> {
   if (text === undefined || refills) return undefined;
   const step = await compare(config, { ...fresh, confirmGuess: options.confirmGuess, write: 'redo' }).catch(
     refusalOnly,
   );
-  if (step instanceof HopeDbError) return undefined;
+  if (step instanceof HopeDbError) return step;
   const { changelog, proposal } = step;
   const database = databaseOf(options, config);
   if (proposal.discards.length > 0 && !options.allowDestructive) {
@@ -57,7 +57,7 @@ export async function amend(
     );
     if (hasBegun) throw migrated;
     if (path) rmSync(path);
-    return undefined;
+    return migrated;
   }
 
   const source = { name: file.name, path: file.path, text };

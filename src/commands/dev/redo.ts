@@ -15,6 +15,7 @@ import type { NewestFile } from './newest.js';
 import type { DevOptions, DevResult } from './options.js';
 import { type Rewrite, refusalOnly, rewriteOf } from './rewrite.js';
 import { type CutDown, cutDown } from './unfinished.js';
+import { fillsLeft, linesLost, notInPlace } from './warnings.js';
 
 const resetHint =
   'to start afresh, delete the file, and run "hope-db reset --allow-destructive" and "hope-db dev NAME"';
@@ -61,12 +62,13 @@ async function replace(file: NewestFile, rewrite: Rewrite, options: DevOptions, 
     save(rewrite.text);
     return { rolledBack: [], warnings: lost };
   }
-  const withLost = (undone: Undone): Undone => ({ ...undone, warnings: [...lost, ...undone.warnings] });
+  const warnings = [...lost, ...fillsLeft(file, rewrite)];
+  const withWarnings = (undone: Undone): Undone => ({ ...undone, warnings: [...warnings, ...undone.warnings] });
 
   const undo = async (allowDestructive: boolean): Promise<Undone> => {
     const undone = await rollback({ ...options, allowDestructive });
     save(rewrite.text);
-    return withLost(undone);
+    return withWarnings(undone);
   };
   let cut: CutDown | undefined;
   try {
@@ -76,9 +78,12 @@ async function replace(file: NewestFile, rewrite: Rewrite, options: DevOptions, 
     const isIntact = (await ledger()).own.every(({ state }) => state === 'applied');
     const amended =
       isIntact && !cut?.wasFilling && (await amend(file, rewrite, () => save(rewrite.text), options, config));
-    if (amended) return withLost({ rolledBack: [], amended: true, ...amended });
-    if (isLast && options.allowDestructive) return await undo(true);
-    throw lossless;
+    if (amended && !(amended instanceof HopeDbError))
+      return withWarnings({ rolledBack: [], amended: true, ...amended });
+    const why = amended ? [notInPlace(amended)] : [];
+    if (!isLast || !options.allowDestructive) throw new HopeDbError([...why, ...lossless.diagnostics]);
+    warnings.push(...why);
+    return await undo(true);
   } catch (error) {
     // A step in place that is half applied has its own file, and that builds on the one that was cut down.
     if (cut && listChangelog(config).at(-1)?.text === cut.text) save(cut.whole);
@@ -90,20 +95,6 @@ function doesTheSame(file: NewestFile, { text }: Rewrite): boolean {
   const effectOf = ({ changeSets }: Pick<NewestFile, 'changeSets'>): string =>
     JSON.stringify(changeSets.map(({ id, checksum }) => [id, checksum]));
   return text !== undefined && effectOf(parseChangelogFile({ ...file, text })) === effectOf(file);
-}
-
-/** Nothing tells a value that was edited by hand from one that the protos had before, so all that goes is shown. */
-function linesLost({ path, text: old }: NewestFile, { text = '' }: Rewrite): Diagnostic[] {
-  const linesOf = (all: string): string[] => all.split('\n').map((line) => line.trim());
-  const kept = linesOf(text);
-  const details = linesOf(old).filter((line) => {
-    const at = kept.indexOf(line);
-    if (at >= 0) kept.splice(at, 1);
-    return at < 0 && !line.endsWith(':');
-  });
-  if (details.length === 0) return [];
-  const message = `${path} had not been applied as it was, and no longer has these lines`;
-  return [{ severity: 'warning', message, details, hint: 'if you edited one by hand, make that change in the protos' }];
 }
 
 function notLast({ path }: NewestFile): HopeDbError {
