@@ -110,3 +110,8 @@ export interface Grant {
   readonly column?: string;
   readonly grantable?: true;
 }
+
+/** What a failed CREATE INDEX CONCURRENTLY left. No statement would make it again. */
+export function isInvalidIndex({ kind, create }: UnmanagedPart): boolean {
+  return kind === 'index' && create.length === 0;
+}

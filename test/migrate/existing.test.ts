@@ -85,14 +85,13 @@ describeEngines('what is there already', (engine) => {
   });
 
   if (engine.name !== 'postgres') return;
-  it('an invalid index is refused', async () => {
+  it('an invalid index is not adopted, but built again', async () => {
     const { project, db, url } = await start();
     await expect(db.run('CREATE UNIQUE INDEX CONCURRENTLY ONE_TITLE ON ITEM (TITLE)')).rejects.toThrow();
     await db.run('DELETE FROM ITEM');
     await release(project, 'unique', item('unique_constraints: [{ name: "ONE_TITLE", column_list: ["title"] }]'));
-    const printed = await advised(project, ['migrate', ...url], 'it is invalid');
-    await db.run('DROP INDEX ONE_TITLE');
-    await follow(project, printed, { flags: url });
+    expect((await project.ok('migrate', ...url)).stderr).not.toMatch(/adopted/);
+    await expect(db.run("INSERT INTO ITEM (TITLE) VALUES ('a'), ('a')")).rejects.toThrow(/one_title/);
     await project.ok('drift', ...url);
   });
 });

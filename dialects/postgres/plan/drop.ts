@@ -1,5 +1,6 @@
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Column } from '../../../src/model/schema.js';
+import { isInvalidIndex } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import { dropConstraint } from '../sql/ddl.js';
 import { inSchemaOf } from '../sql/names.js';
@@ -87,6 +88,6 @@ function dropFromTable(alter: AlterPlan, planning: Planning): Step[] {
 function invalidIndexesInTheWay({ before, indexesToBuild }: AlterPlan, { catalog }: Planning): string[] {
   const wanted = new Set(indexesToBuild.map((index) => fold(index.name)));
   return (catalog?.table(before.name)?.extras ?? [])
-    .filter((extra) => extra.kind === 'index' && extra.create.length === 0 && wanted.has(extra.name))
+    .filter((extra) => isInvalidIndex(extra) && wanted.has(extra.name))
     .map((extra) => extra.name);
 }

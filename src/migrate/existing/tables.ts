@@ -1,5 +1,5 @@
 import type { Adoption } from '../../../dialects/api/adoption.js';
-import type { CatalogTable } from '../../../dialects/api/catalog.js';
+import { type CatalogTable, isInvalidIndex } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
 import type { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { lookUpDeclared } from '../../../dialects/shared/introspect/declared.js';
@@ -71,11 +71,12 @@ export class ExistingTables {
       part.name,
     );
     const foundAs = (extra ?? known.named<{ name: string }>(plain, part.name))?.name;
-    if (foundAs === undefined) return undefined;
+    // The plan drops an invalid index, which a failed build left, and builds it again.
+    if (foundAs === undefined || (extra && isInvalidIndex(extra))) return undefined;
 
     const subject = { table: before.name, kind, name: part.name };
     if (extra && !extra.declaration) {
-      return { subject, foundAs, problems: ['it is invalid, or has something that its declaration does not say'] };
+      return { subject, foundAs, problems: ['it has something that its declaration does not say'] };
     }
     const table = withPart(before, change);
     return { ...this.#judge(subject, table, this.#differences(table, subject), []), foundAs };

@@ -1,4 +1,4 @@
-import type { Catalog, CatalogTable } from '../../../dialects/api/catalog.js';
+import { type Catalog, type CatalogTable, isInvalidIndex } from '../../../dialects/api/catalog.js';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Step } from '../../../dialects/api/plan.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
@@ -190,7 +190,7 @@ export async function dropInvalidIndexesSql(
     parts.some((part) => part.kind === 'index' && part.name === name && sameName(part.table, table));
   return named.flatMap((table) =>
     (actual.table(table)?.extras ?? [])
-      .filter(({ kind, name, create }) => kind === 'index' && create.length === 0 && !wasThere(table, name))
+      .filter((part) => isInvalidIndex(part) && !wasThere(table, part.name))
       .map(({ name }) => `DROP INDEX ${sql.qualify({ ...table, name })}`),
   );
 }
