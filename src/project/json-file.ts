@@ -1,5 +1,6 @@
+import type { Node, ParseError } from 'jsonc-parser';
 // package.json sends bundlers to this package's ESM build: they cannot follow the requires of its main one.
-import { type Node, type ParseError, parseTree, printParseErrorCode } from '#jsonc-parser';
+import { parseTree, printParseErrorCode } from '#jsonc-parser';
 import { type Diagnostic, HopeDbError, type Place } from '../errors.js';
 import { suggestOrList } from '../suggest.js';
 
