@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { advised, follow } from '../advice/support.js';
 import { catalogOf } from '../support/catalog.js';
-import { describeEngines } from '../support/engines.js';
+import { describeEngines, sqlite } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { dbTable, entity, field } from '../support/proto.js';
 import { release, statesOf, valuesOf } from './support.js';
@@ -85,6 +85,16 @@ describeEngines('what is there already', (engine) => {
   });
 
   if (engine.name !== 'postgres') return;
+  it('an object that the run drops is not adopted under its qualified name', async () => {
+    const { project, db, url } = await start();
+    for (const name of ['titles', 'public.titles']) {
+      project.write('proto/sql/titles.postgres.sql', `CREATE VIEW ${name} AS SELECT title FROM item`);
+      await project.ok('diff', '--write', 'titles', '--allow-destructive');
+      expect((await project.ok('migrate', ...url)).stderr).not.toMatch(/adopted/);
+    }
+    expect(await valuesOf(db, 'SELECT title FROM titles')).toEqual(['Lamp', 'Lamp']);
+  });
+
   it('an invalid index is not adopted, but built again', async () => {
     const { project, db, url } = await start();
     await expect(db.run('CREATE UNIQUE INDEX CONCURRENTLY ONE_TITLE ON ITEM (TITLE)')).rejects.toThrow();
@@ -94,4 +104,15 @@ describeEngines('what is there already', (engine) => {
     await expect(db.run("INSERT INTO ITEM (TITLE) VALUES ('a'), ('a')")).rejects.toThrow(/one_title/);
     await project.ok('drift', ...url);
   });
+});
+
+it('a view that the run drops is not adopted under another name that the engine stores alike', async () => {
+  const [project, db] = [createProject(), await sqlite.createDatabase()];
+  const view = 'views: { name: "titles" view: "TITLES" includes: ["title"] }';
+  await release(project, 'init', item(view));
+  await project.ok('migrate', '--url', db.url);
+  await db.run("INSERT INTO ITEM (TITLE) VALUES ('Lamp')");
+  await release(project, 'qualified', item(`schema: "other" ${view}`));
+  expect((await project.ok('migrate', '--url', db.url)).stderr).not.toMatch(/adopted/);
+  expect(await valuesOf(db, 'SELECT TITLE FROM TITLES')).toEqual(['Lamp']);
 });

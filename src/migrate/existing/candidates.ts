@@ -28,6 +28,16 @@ export function objectKey(object: SqlObject): string {
   return on ? nameKey(on, 'object', name.name) : nameKey(name);
 }
 
+/** The table, view or object whose name a change gives up. */
+function leavingIn(change: Change): { readonly key: string; readonly name: string } | undefined {
+  const named = (name: ObjectName) => ({ key: nameKey(name), name: name.name });
+  if (change.kind === 'dropTable') return named(change.table.name);
+  if (change.kind === 'renameTable') return named(change.from);
+  if (change.kind === 'dropView') return named(change.view.name);
+  if (change.kind !== 'dropObject') return undefined;
+  return { key: objectKey(change.object), name: statementOf(change.object).name.name };
+}
+
 function expectsToFind(object: SqlObject): boolean {
   return statementOf(object).kind === 'extension' && /\bIF\s+NOT\s+EXISTS\b/i.test(object.sql);
 }
@@ -43,13 +53,20 @@ export class Candidates {
   /** Tables that are not, or not yet, what the database has under their name. */
   readonly #replaced = new Set<string>();
   readonly #disturbed = new Set<string>();
+  /** The bare names that the run takes from what is managed. An engine may store `ITEM` and `app.ITEM` as one. */
+  readonly #givenUp = new Set<string>();
 
   constructor(
     schema: Schema,
+    changes: readonly Change[],
     private readonly dialect: Dialect,
   ) {
     for (const { name } of [...schema.tables, ...schema.views]) this.#taken.add(nameKey(name));
     for (const object of objectsOn(schema.objects ?? [], dialect.dbms)) this.#taken.add(objectKey(object));
+    for (const change of changes) {
+      const leaving = leavingIn(change);
+      if (leaving && this.#taken.has(leaving.key)) this.#givenUp.add(leaving.name.toLowerCase());
+    }
   }
 
   /** Whether the change is one to look for. Parts of the first Schema are told apart later, by the catalog. */
@@ -58,13 +75,13 @@ export class Candidates {
       case 'createTable':
         return this.#takeTable(change.table.name);
       case 'createView':
-        return this.#take(nameKey(change.view.name), change.view.name.name);
+        return this.#takeWhole(nameKey(change.view.name), change.view.name.name);
       case 'createObject':
         // An extension is made with IF NOT EXISTS, if its file expects to find one.
         return (
           objectsOn([change.object], this.dialect.dbms).length > 0 &&
           !expectsToFind(change.object) &&
-          this.#take(objectKey(change.object), statementOf(change.object).name.name)
+          this.#takeWhole(objectKey(change.object), statementOf(change.object).name.name)
         );
       case 'addColumn':
         return this.#takeOn(change.table, 'column', change.column.name);
@@ -107,9 +124,13 @@ export class Candidates {
   }
 
   #takeTable(name: ObjectName): boolean {
-    const isNew = this.#take(nameKey(name), name.name);
+    const isNew = this.#takeWhole(nameKey(name), name.name);
     if (!isNew) this.#replaced.add(nameKey(name));
     return isNew;
+  }
+
+  #takeWhole(key: string, name: string): boolean {
+    return this.#take(key, name) && !this.#givenUp.has(name.toLowerCase());
   }
 
   #takeOn(table: ObjectName, kind: string, name: string): boolean {

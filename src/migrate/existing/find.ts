@@ -23,7 +23,11 @@ export interface Existing extends Found {
 /** What the database has already of the things that a run would make. */
 export async function findExisting(connection: Connection, { schema, storedNames, tasks }: Run): Promise<Existing[]> {
   const { dialect } = connection;
-  const candidates = new Candidates(schema, dialect);
+  const candidates = new Candidates(
+    schema,
+    tasks.flatMap(({ changes }) => changes),
+    dialect,
+  );
   const wanted = new Map<Creation, { readonly onOtherColumns: boolean }>();
   for (const { changes, entry } of tasks) {
     for (const change of changes) {
