@@ -106,7 +106,7 @@ async function openOnServer(serverUrl: string, clauses: string): Promise<TestDat
   return { ...db, url: asUser(db.url, 'migrator'), appUrl: asUser(db.url, 'app') };
 }
 
-async function attach(url: string, name: string, remove: () => Promise<void>): Promise<TestDatabase> {
+export async function attach(url: string, name: string, remove: () => Promise<void>): Promise<TestDatabase> {
   const client = await openClient(url);
   return {
     ...client,
