@@ -18,7 +18,7 @@ export class ChangeTypes {
   /** The caller adds `indexes` and `foreignKeys`. `scripts` and `rowLevelSecurity` are SQL of their own. */
   createTable(table: Table, defaultKeyName?: string): Element {
     const { name, comment, columns, primaryKey, primaryKeyName: keyName, checks, collation, ...others } = table;
-    const { indexes, foreignKeys, scripts, rowLevelSecurity, entity, secondary, ...rest } = others;
+    const { indexes, foreignKeys, scripts, rowLevelSecurity, distribution, entity, secondary, ...rest } = others;
     rest satisfies NothingLeft;
     if (checks?.length || collation) throw new HopeDbError(`Liquibase cannot state all of table ${name.name}`);
     const primaryKeyName = keyName === undefined ? defaultKeyName : this.#name(keyName);

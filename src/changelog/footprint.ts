@@ -39,6 +39,7 @@ const tableAttributeNames: ForEach<TableAttributes, string> = {
   primaryKeyName: 'name of the primary key',
   collation: 'collation',
   rowLevelSecurity: 'rowLevelSecurity',
+  distribution: 'distribution',
 };
 
 /** What each kind of part relies on, in its own table and in others. */

@@ -11,7 +11,7 @@ export function formatFor(changes: readonly Change[]): number {
   return changes.some(needsFormat2) ? 2 : 1;
 }
 
-/** Format 2 adds what the `hope.db` options and SQL files declare, and fills. */
+/** Format 2 adds what the `hope.db` options and SQL files declare, fills and distribution. */
 function needsFormat2(change: Change): boolean {
   switch (change.kind) {
     case 'createTable':
@@ -75,8 +75,8 @@ function hasNewTypes({ from, joins, columns }: Query): boolean {
   );
 }
 
-function hasNewAttributes({ primaryKeyName, collation }: Partial<TableAttributes>): boolean {
-  return (primaryKeyName ?? collation) !== undefined;
+function hasNewAttributes({ primaryKeyName, collation, distribution }: Partial<TableAttributes>): boolean {
+  return (primaryKeyName ?? collation ?? distribution) !== undefined;
 }
 
 function isNewIndex({ keys, dbms }: Index): boolean {

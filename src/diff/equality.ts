@@ -11,6 +11,7 @@ export const tableAttributes = attributesWhere<TableAttributes>({
   primaryKeyName: true,
   collation: true,
   rowLevelSecurity: true,
+  distribution: true,
 });
 
 /** The attributes that are compared, and that `modifyColumn` sets. */

@@ -62,6 +62,11 @@ export interface Entity {
   readonly wires: readonly Wire[];
   readonly table: Table;
   readonly secondaryTables: readonly Table[];
+  /**
+   * The tables before `distribute` put the tenant into their keys, if it did. `fields`, `key` and `references` agree
+   * with these, so that the setting changes nothing in an app's code.
+   */
+  readonly asDeclared?: OwnTables;
   /** In column order, with wire fields and transient ones. */
   readonly fields: readonly Field[];
   /** The fields of the primary key, in its order. */
@@ -70,6 +75,8 @@ export interface Entity {
   readonly references: readonly Reference[];
   readonly views: readonly EntityView[];
 }
+
+export type OwnTables = Pick<Entity, 'table' | 'secondaryTables'>;
 
 /** Fields of an entity that hold a unique key of another, or of itself. */
 export interface Reference {
@@ -206,6 +213,10 @@ export interface ViewField {
   readonly name: string;
   /** The field whose values the column repeats, plainly or through MIN or MAX. */
   readonly source?: StoredField;
+}
+
+export function tablesOf({ table, secondaryTables }: OwnTables): Table[] {
+  return [table, ...secondaryTables];
 }
 
 export function storedFields(entity: Pick<Entity, 'fields'>): StoredField[] {

@@ -18,9 +18,13 @@ export function columnsUsedBy({ keys = [], include = [], where }: Pick<Index, 'k
 export function keyColumnsOf(index: Index): readonly string[] | undefined {
   if (!index.keys) return index.columns;
   if (index.where !== undefined || (index.using ?? 'btree') !== 'btree') return undefined;
-  const keys = keysOf(index);
-  const columns = keys.flatMap(({ column, length, collation }) => (length || collation ? [] : (column ?? [])));
-  return columns.length === keys.length ? columns : undefined;
+  const columns = wholeKeysOf(index);
+  return columns.length === index.keys.length ? columns : undefined;
+}
+
+/** The columns that are keys of an index as they are: whole, and by their own collation. */
+export function wholeKeysOf(index: Index): string[] {
+  return keysOf(index).flatMap(({ column, length, collation }) => (length || collation ? [] : (column ?? [])));
 }
 
 export function deleteActionOf({ cascade, onDelete }: ForeignKey): ReferentialAction | undefined {

@@ -1,5 +1,7 @@
 import { throwIfErrors } from '../errors.js';
 import type { ProtoFile } from '../proto/declarations.js';
+import { withReferenceTables } from './distribution/reference-tables.js';
+import { withTenantKeys } from './distribution/tenant-keys.js';
 import { checkAcrossTables } from './entities/across-tables.js';
 import { FieldResolver } from './entities/drafts.js';
 import { Namespace } from './entities/namespace.js';
@@ -29,17 +31,20 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   const directory = new EntityDirectory(
     drafts.map((draft) => ({ name: draft.message.name, fullName: draft.message.fullName, draft })),
   );
-  const resolved = drafts.map((draft) => resolveEntity(draft, { settings, namespace, drafts: directory, report }));
-  checkAcrossTables(resolved, report);
+  const declared = drafts.map((draft) => resolveEntity(draft, { settings, namespace, drafts: directory, report }));
+  checkAcrossTables(declared, report);
   warnOfStrayColumns(files, report);
 
   // Views over faulty tables would only repeat those faults.
   throwIfErrors(report.errors.sort(byPlace));
 
+  const resolved = settings.distribute ? withTenantKeys(declared, namespace) : declared;
   const manyToMany = resolveRelations(resolved, report);
-  const { entities, views } = resolveViews(resolved, naming, report);
+  const { entities: viewed, views } = resolveViews(resolved, naming, report);
+  const entities = settings.distribute ? withReferenceTables(viewed, views) : viewed;
   const entityViews = entities.flatMap((entity) => entity.views);
   for (const { view, place } of entityViews) namespace.claim('view', view.name, place);
+  const placeOf = placeFinder(resolved, entityViews);
   throwIfErrors(report.errors.sort(byPlace));
 
   return {
@@ -48,7 +53,7 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
     manyToMany,
     warnings: report.warnings.sort(byPlace),
     sources: files.map(({ file, imports }) => ({ file, imports })).sort((a, b) => compareText(a.file, b.file)),
-    placeOf: placeFinder(resolved, entityViews),
+    placeOf,
   };
 }
 

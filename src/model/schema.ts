@@ -53,7 +53,16 @@ export interface Table {
   readonly scripts: readonly Script[];
   /** Engines that can do so confine each session to one tenant's rows. */
   readonly rowLevelSecurity?: true;
+  /** How Citus spreads the table. Unset, it stays on the coordinator. */
+  readonly distribution?: Distribution;
 }
+
+/**
+ * A `tenant` table is sharded by its tenant column, which is NOT NULL, and is in each of its unique keys and in each
+ * foreign key to another such table. A `reference` table is copied to every node.
+ */
+export const distributions = ['tenant', 'reference'] as const;
+export type Distribution = (typeof distributions)[number];
 
 /**
  * A table's parts are its lists of named things other than columns. Any such list that is added to Table becomes

@@ -15,6 +15,8 @@ export interface ModelSettings {
   readonly uniqueAmongLive: boolean;
   /** The database itself confines a session to one tenant's rows, where it can. */
   readonly rowLevelSecurity: boolean;
+  /** Keys hold the tenant, and Citus shards tenant tables by it. */
+  readonly distribute: boolean;
   /** For the text of every table that names none. */
   readonly collation?: string;
 }
@@ -32,4 +34,5 @@ export const defaultSettings: ModelSettings = {
   upper: 'DEFAULT',
   uniqueAmongLive: false,
   rowLevelSecurity: false,
+  distribute: false,
 };

@@ -93,6 +93,7 @@ export const configReaders = {
   persistence: section(persistenceReaders, suggestOrList),
   uniqueAmongLive: flag,
   rowLevelSecurity: flag,
+  distribute: flag,
   collation,
   lint,
   lockTimeout: milliseconds,

@@ -120,8 +120,18 @@ function alterTable(
 ): Element[] {
   const { changes, dialect } = context;
   const { name: table, primaryKey, columns: _columns, indexes: _indexes, checks: _checks, ...others } = after;
-  const { foreignKeys, comment, rowLevelSecurity, scripts, entity, secondary, primaryKeyName, collation, ...rest } =
-    others;
+  const {
+    foreignKeys,
+    comment,
+    rowLevelSecurity,
+    distribution,
+    scripts,
+    entity,
+    secondary,
+    primaryKeyName,
+    collation,
+    ...rest
+  } = others;
   rest satisfies NothingLeft;
   const renames = columns.kept
     .map((pair) => ({ from: pair.before.name, to: pair.after.name }))

@@ -73,7 +73,7 @@ function tableOptionClauses(
   // The name, columns, keys and checks have steps of their own.
   const { comment = '', collation, name, columns, primaryKey, indexes, foreignKeys, checks, ...others } = after;
   // These mean nothing to MySQL's DDL.
-  const { primaryKeyName, entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
+  const { primaryKeyName, entity, secondary, scripts, rowLevelSecurity, distribution, ...rest } = others;
   rest satisfies NothingLeft;
   const clauses = (isSame: boolean, sql: string): AlterClause[] => (isSame ? [] : [{ sql, work: 'catalog' }]);
   return {

@@ -46,7 +46,7 @@ export function createTables(planning: Planning): Step[] {
 export function createTable(table: Table, name: ObjectName, keys: readonly ForeignKey[], planning: Planning): Step {
   const { name: subject, comment, columns, primaryKey, indexes, checks = [], collation, ...others } = table;
   // `keys` stand for `foreignKeys`, and the others mean nothing to MySQL's DDL. Every primary key is PRIMARY.
-  const { foreignKeys, primaryKeyName, entity, secondary, scripts, rowLevelSecurity, ...rest } = others;
+  const { foreignKeys, primaryKeyName, entity, secondary, scripts, rowLevelSecurity, distribution, ...rest } = others;
   rest satisfies NothingLeft;
   const { variant } = planning;
   const parts = [

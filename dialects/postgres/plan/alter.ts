@@ -23,7 +23,7 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
   const { before, after, columns, changes } = alter;
   // `planAlters` has planned the parts of the table, and `createPolicies` deals with `rowLevelSecurity`.
   const { name, comment, columns: _, primaryKey, indexes: __, foreignKeys, rowLevelSecurity, ...inCodeOnly } = after;
-  const { primaryKeyName, checks, entity, secondary, scripts, collation, ...rest } = inCodeOnly;
+  const { primaryKeyName, checks, entity, secondary, scripts, collation, distribution, ...rest } = inCodeOnly;
   rest satisfies NothingLeft;
 
   // A computed column follows those that it reads.

@@ -15,7 +15,7 @@ export function createTables({ transition: { created } }: Planning): Step[] {
   const steps = created.flatMap(({ table, filledFrom }) => {
     // `createTable` writes the columns and the primary key, and `createPolicies` deals with `rowLevelSecurity`.
     const { name, comment, columns, primaryKey, indexes, foreignKeys, rowLevelSecurity, ...inCodeOnly } = table;
-    const { primaryKeyName, checks, entity, secondary, scripts, collation, ...rest } = inCodeOnly;
+    const { primaryKeyName, checks, entity, secondary, scripts, collation, distribution, ...rest } = inCodeOnly;
     rest satisfies NothingLeft;
     missing.delete(keyOf(name));
     // A key to the table's own unique index cannot be in CREATE TABLE, which the index follows.

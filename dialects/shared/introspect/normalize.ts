@@ -39,6 +39,7 @@ export function normalizeTable(table: Table, storage: Storage): Table {
     })),
     scripts: table.scripts,
     rowLevelSecurity: storage.hasRowLevelSecurity && table.rowLevelSecurity,
+    distribution: table.distribution,
   });
 }
 

@@ -89,7 +89,7 @@ export function mergeTable(
 function declaredText(table: Table): TableText {
   // `planAlter` deals with indexes, and scripts run as changes of their own. SQLite stores none of the others.
   const { name, columns, primaryKey, primaryKeyName, foreignKeys, checks, indexes, scripts, ...others } = table;
-  const { comment, collation, rowLevelSecurity, entity, secondary, ...rest } = others;
+  const { comment, collation, rowLevelSecurity, distribution, entity, secondary, ...rest } = others;
   rest satisfies NothingLeft;
   const merged = { name, columns: columns.map(mergedAttributes), primaryKey, primaryKeyName, foreignKeys, checks };
   return parseTable(createTable({ ...merged, indexes: [], scripts: [] }));

@@ -20,7 +20,7 @@ import { autoIncrements, declaredType } from './types.js';
 export function createTable(table: Table): string {
   const { name, columns, primaryKey, primaryKeyName, foreignKeys, checks = [], ...others } = table;
   // Indexes and scripts are statements of their own. A table has no comment, collation or row-level security here.
-  const { indexes, scripts, comment, collation, rowLevelSecurity, entity, secondary, ...rest } = others;
+  const { indexes, scripts, comment, collation, rowLevelSecurity, distribution, entity, secondary, ...rest } = others;
   rest satisfies NothingLeft;
   const keysOn = (column: Column): ForeignKey[] =>
     foreignKeys.filter((key) => key.columns.length === 1 && key.columns[0] === column.name);

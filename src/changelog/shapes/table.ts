@@ -6,6 +6,7 @@ import {
   type ColumnEnum,
   type ColumnType,
   type Computation,
+  distributions,
   type EnumValue,
   type FieldIdentity,
   type KeyGeneration,
@@ -133,6 +134,7 @@ const tableShapes: yaml.Shapes<TableAttributes> = {
   primaryKeyName: optional('primaryKeyName', yaml.name),
   collation: optional('collation', yaml.name),
   rowLevelSecurity: flag('rowLevelSecurity'),
+  distribution: optional('distribution', yaml.oneOf(distributions)),
 };
 
 export const tableAttributes = shapeOf<Partial<TableAttributes>>(tableShapes);

@@ -123,7 +123,7 @@ function renameColumn(table: Table, from: string, to: string): Table {
   // Each attribute that names a column must follow the rename.
   const { name, entity, secondary, comment, primaryKeyName, collation, rowLevelSecurity, scripts, ...withColumns } =
     table;
-  const { columns, primaryKey, indexes, foreignKeys, checks, ...rest } = withColumns;
+  const { columns, primaryKey, indexes, foreignKeys, checks, distribution, ...rest } = withColumns;
   rest satisfies NothingLeft;
   const names: NameTranslation = { own: (own) => replaceName(own, from, to) };
   return {

@@ -106,6 +106,8 @@ const attributeTexts = Object.values<AttributeText>({
   secondary: (a, b) => a.secondary !== b.secondary && `${b.secondary ? 'now' : 'no longer'} a secondary table`,
   rowLevelSecurity: (a, b) =>
     a.rowLevelSecurity !== b.rowLevelSecurity && `row-level security ${b.rowLevelSecurity ? 'on' : 'off'}`,
+  distribution: (a, b) =>
+    a.distribution !== b.distribution && `distribution ${a.distribution ?? 'none'} → ${b.distribution ?? 'none'}`,
 } satisfies ForEach<TableAttributes, AttributeText>);
 
 function describeKept(pair: ColumnPair, marks: Pick<Remark, 'destructive'>): Remark[] {

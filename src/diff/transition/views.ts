@@ -17,6 +17,7 @@ const disturbingTableAttributes = attributesWhere<TableAttributes>({
   primaryKeyName: false,
   collation: false,
   rowLevelSecurity: true,
+  distribution: true,
 });
 
 /** A change to one of these affects the views that read the column, and the foreign keys that refer to it. */
