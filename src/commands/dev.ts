@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { labelFor } from '../changelog/write.js';
 import { WatchedFiles } from '../codegen/watched-files.js';
-import { type Diagnostic, HopeDbError, UsageError, withoutRepeats } from '../errors.js';
+import { HopeDbError, UsageError, withoutRepeats } from '../errors.js';
 import { databaseOf } from '../migrate/database.js';
 import { type Config, loadConfig } from '../project/config.js';
 import { loadModel } from '../project/load-model.js';
@@ -90,17 +90,11 @@ function configFor(options: DevOptions): Config {
   return config;
 }
 
-/** A file that the database has must not be deleted, as `diff` advises for one that lacks a fill. */
-function withRedoHint(warning: Diagnostic): Diagnostic {
-  const hint = warning.hint?.replace(/^delete the new file, and write it again/, 'run "hope-db dev --redo"');
-  return hint === undefined ? warning : { ...warning, hint };
-}
-
 async function withClient(result: DevResult, options: DevOptions, { out }: Config): Promise<DevResult> {
   const client = out === undefined ? undefined : await generate(options);
   return {
     ...result,
     generated: client && [...client.changed, ...client.removed],
-    warnings: withoutRepeats([...result.warnings.map(withRedoHint), ...(client?.warnings ?? [])]),
+    warnings: withoutRepeats([...result.warnings, ...(client?.warnings ?? [])]),
   };
 }

@@ -33,6 +33,11 @@ export interface DiffOptions extends ProjectOptions, RenameHints {
   readonly confirmGuess?: (guess: Guess) => Promise<boolean>;
 }
 
+interface CompareOptions extends DiffOptions {
+  /** How to get a file with the fill that a column lacks. The hint goes on "with --fill …". */
+  readonly howToWrite?: (unfilled: Fillable) => string;
+}
+
 export interface DiffResult {
   /** Empty when the changelog and the protos agree. */
   readonly changes: readonly Description[];
@@ -50,7 +55,8 @@ export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
   const label = options.write === undefined ? undefined : labelFor(options.write);
   const config = loadConfig(options);
   if (options.empty) return startFile(config, label, options);
-  const { result, changelog, proposal } = await compare(config, options);
+  const howToWrite = label === undefined ? undefined : () => 'delete the new file, and write it again';
+  const { result, changelog, proposal } = await compare(config, { ...options, howToWrite });
   if (label === undefined || proposal.segments.length === 0) return result;
 
   if (result.discards.length > 0 && !options.allowDestructive) throw destructiveRefusal(result.discards);
@@ -61,7 +67,7 @@ export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
 /** All of `diff` but the writing. `earlier` stands in for the changelog on disk. */
 export async function compare(
   config: Config,
-  options: DiffOptions,
+  options: CompareOptions,
   earlier?: Changelog,
 ): Promise<{ result: DiffResult; changelog: Changelog; proposal: Proposal }> {
   const model = loadModel(config);
@@ -87,7 +93,7 @@ export async function compare(
     warnings: [
       ...activeWarnings(model, config),
       ...problems,
-      ...proposal.unfilled.map((it) => fillWarning(it, model, options.write !== undefined)),
+      ...proposal.unfilled.map((it) => fillWarning(it, model, options.howToWrite?.(it))),
     ],
   };
   return { result, changelog, proposal };
@@ -102,7 +108,7 @@ async function startFile(config: Config, label: string | undefined, options: Dif
   return { changes: [], discards: [], guesses: [], warnings: [], file: displayPath(config.cwd, path) };
 }
 
-function fillWarning({ table, column, old }: Fillable, model: Model, isWritten: boolean): Diagnostic {
+function fillWarning({ table, column, old }: Fillable, model: Model, howToWrite = 'write the changes'): Diagnostic {
   const title = `${displayName(table.name)}.${column.name}`;
   const problem = old
     ? 'becomes required, so migrate will stop if a row holds NULL'
@@ -114,7 +120,7 @@ function fillWarning({ table, column, old }: Fillable, model: Model, isWritten: 
     severity: 'warning',
     message: `${title} ${problem}`,
     place: model.placeOf(table.name, { column: column.name }) ?? model.placeOf(table.name),
-    hint: `${isWritten ? 'delete the new file, and write it again' : 'write the changes'} with ${flag}, where SQL gives each row its value`,
+    hint: `${howToWrite} with ${flag}, where SQL gives each row its value`,
   };
 }
 

@@ -50,7 +50,7 @@ async function move(connection: Connection, changelog: readonly ChangeSetInFile[
   if (holders.length > 1) {
     throw new HopeDbError(`several ledgers have changesets of this changelog: ${holders.join(', ')}`, {
       details: ['Nothing was changed.'],
-      hint: 'set "ledger" to the one that has this service\'s history',
+      hint: 'set "ledger" to the one that has this service\'s history, and run "hope-db migrate": no rows need to move',
     });
   }
   const [source] = sources;
@@ -62,8 +62,10 @@ async function move(connection: Connection, changelog: readonly ChangeSetInFile[
     const unfinished = list.find(({ state }) => state !== 'applied');
     if (!unfinished) continue;
     const command = unfinished.state === 'applying' ? 'migrate' : 'rollback';
+    // The ledger to move to has no rows of this changelog.
+    const where = name === from ? '' : ', in the service whose changelog has it';
     throw new HopeDbError(`changeset "${unfinished.id}" is half done in the ledger "${name}"`, {
-      hint: `finish it with "hope-db ${command} --ledger ${name}" first`,
+      hint: `finish it with "hope-db ${command} --ledger ${name}" first${where}`,
     });
   }
 

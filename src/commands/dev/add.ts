@@ -1,6 +1,7 @@
 import { appendToChangelog } from '../../changelog/append.js';
 import { labelFor } from '../../changelog/write.js';
 import type { Description } from '../../diff/describe/describe.js';
+import type { Fillable } from '../../diff/fills/requests.js';
 import { type Config, configuredDialect } from '../../project/config.js';
 import { displayPath } from '../../project/files.js';
 import { compare, destructiveRefusal } from '../diff.js';
@@ -12,7 +13,8 @@ const longestSubject = 36;
 /** Applies what is pending, and then the protos' changes as a new file. */
 export async function addFile(options: DevOptions, config: Config): Promise<DevResult> {
   const given = options.name === undefined ? undefined : labelFor(options.name);
-  const { result, changelog, proposal } = await compare(onItsEngine(options, config), { ...options, write: 'dev' });
+  const engine = onItsEngine(options, config);
+  const { result, changelog, proposal } = await compare(engine, { ...options, write: 'dev', howToWrite });
   if (result.discards.length > 0 && !options.allowDestructive) throw destructiveRefusal(result.discards);
 
   // A file that fails must not get another on top of it, since only the newest can be redone.
@@ -26,6 +28,13 @@ export async function addFile(options: DevOptions, config: Config): Promise<DevR
   const own = await migrateWithAdvice(options, config);
   const applied = [...earlier.applied, ...own.applied];
   return { ...result, file, rolledBack: [], applied, warnings: [...warnings, ...own.warnings] };
+}
+
+/** `diff` would say to delete the file, which must not be done once the database has it. */
+export function howToWrite({ column, old }: Fillable): string {
+  // The rows have the column's default by then, and the redo discards that.
+  const hasValues = !old && column.default !== undefined;
+  return `run "hope-db dev --redo${hasValues ? ' --allow-destructive' : ''}"`;
 }
 
 /** With the database's engine named, what it cannot build is refused before a file is written. */

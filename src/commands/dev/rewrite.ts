@@ -6,7 +6,7 @@ import { type Diagnostic, HopeDbError } from '../../errors.js';
 import type { Config } from '../../project/config.js';
 import { loadModel } from '../../project/load-model.js';
 import { compare, type DiffResult, destructiveRefusal } from '../diff.js';
-import { onItsEngine } from './add.js';
+import { howToWrite, onItsEngine } from './add.js';
 import { accepts, choicesIn, notOverridden } from './choices.js';
 import type { NewestFile } from './newest.js';
 import type { Choices, DevOptions } from './options.js';
@@ -59,7 +59,7 @@ export async function rewriteOf(file: NewestFile, options: DevOptions, config: C
     wasGuessed(file, guess) || ((await options.confirmGuess?.(guess)) ?? true);
   const { result, proposal } = await compare(
     engine,
-    { ...pairs, fills: [...keptFills, ...fills], confirmGuess, write: file.name },
+    { ...pairs, fills: [...keptFills, ...fills], confirmGuess, write: file.name, howToWrite },
     file.earlier,
   );
   const unagreed = result.discards.filter((discard) => !file.destructive.includes(describeDiscard(discard)));
