@@ -129,6 +129,17 @@ test('a client that the config does not name is generated again', async () => {
   expect((await project.ok('check')).stderr).not.toContain('client');
 });
 
+test('a stale client is an error once the config names its folder', async () => {
+  const project = await started();
+  await project.ok('generate', '--out', 'client');
+  project.declare(item(a), shelf());
+  await project.ok('diff', '--write', 'shelf');
+  await advised(project, ['check'], 'set "out" in hope-db.config.json to make this an error');
+  project.write('hope-db.config.json', '{ "out": "client" }');
+  await follow(project, await advised(project, ['check'], /^error: .*client/m));
+  await project.ok('check');
+});
+
 test('a dry run of a fleet is sent to status', async () => {
   const project = await started(targets('sqlite:app.db'));
   await project.ok('migrate', ...flags);

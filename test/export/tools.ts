@@ -44,7 +44,11 @@ export async function knexTool(db: TestDatabase, directory: string): Promise<Too
   };
 }
 
-export async function kyselyTool(db: TestDatabase, migrationFolder: string): Promise<Tool> {
+export async function kyselyTool(
+  db: TestDatabase,
+  migrationFolder: string,
+  options: { allowUnorderedMigrations?: boolean } = {},
+): Promise<Tool> {
   const dialects = {
     sqlite: async () => new SqliteDialect({ database: new (await import('better-sqlite3')).default(pathOf(db)) }),
     postgres: async () =>
@@ -54,7 +58,8 @@ export async function kyselyTool(db: TestDatabase, migrationFolder: string): Pro
   };
   const instance = new Kysely({ dialect: await dialects[db.family]() });
   onTestFinished(() => instance.destroy());
-  const migrator = new Migrator({ db: instance, provider: new FileMigrationProvider({ fs, path, migrationFolder }) });
+  const provider = new FileMigrationProvider({ fs, path, migrationFolder });
+  const migrator = new Migrator({ db: instance, provider, ...options });
   async function orThrow(run: Promise<{ error?: unknown }>): Promise<void> {
     const { error } = await run;
     if (error) throw error;

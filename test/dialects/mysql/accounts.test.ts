@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { advised } from '../../advice/support.js';
 import { openClient } from '../../support/clients.js';
 import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { createProject } from '../../support/project.js';
@@ -87,6 +88,23 @@ describeEngines(
       const { stderr } = await project.cli('drift', '--url', db.url);
       await db.run(/run: (.*)/.exec(stderr)?.[1] ?? '');
       expect(await auditor.query('SELECT * FROM LIST')).toEqual([]);
+      await project.ok('drift', '--url', db.url);
+    });
+
+    test('a view whose definer is gone is read again once that account is made as advised', async () => {
+      const { project, db, account, migrate, defineBy } = await start();
+      const [definer, reader] = [await account('d', 'SELECT'), await account('r', 'SELECT')];
+      await migrate(db.url, withView());
+      await defineBy(definer.name);
+      await db.run(`DROP USER ${definer.name}`);
+      for (const { url } of [db, reader])
+        await advised(
+          project,
+          ['drift', '--url', url],
+          `create ${db.name}_d@127.0.0.1 again, with SELECT on the database`,
+        );
+      await account('d', 'SELECT');
+      expect(await reader.query('SELECT * FROM LIST')).toEqual([]);
       await project.ok('drift', '--url', db.url);
     });
 
