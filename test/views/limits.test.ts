@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { advised } from '../advice/support.js';
 import { sqlite } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 
@@ -99,4 +100,18 @@ test('FULL joins that would double the SQL of MySQL 26 times are refused there',
   await project.ok('diff', '--write', 'init');
   const { stderr } = await project.ok('export', '--format', 'liquibase', '--out', 'out');
   expect(stderr).toMatch(/will fail on MySQL: .* has 26 FULL joins/);
+});
+
+const selectKey = 'unless it selects the `right_field` that it is joined on';
+
+test.each<[hint: string, length: number, refused: Shape, mended: Shape]>([
+  ['join fewer views', 14, { joins: [inner, inner] }, {}],
+  ['choose fields with `includes`', 12, { own: '', joins: ['', ''] }, { joins: [inner, inner] }],
+  [selectKey, 11, { own: inner, joins: [inner, inner] }, { joins: [inner, inner] }],
+  [selectKey, 34, { own: inner }, {}],
+])('a view that is too large fits as advised: %s (%i views)', async (hint, length, refused, mended) => {
+  const project = projectOf(chain(length, refused));
+  await advised(project, ['diff'], hint);
+  project.declare(...chain(length, mended));
+  await project.ok('diff', '--write', 'init');
 });
