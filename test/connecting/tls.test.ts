@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { advised } from '../advice/support.js';
 import { valuesOf, writeSql } from '../migrate/support.js';
 import { openClient } from '../support/clients.js';
 import { engineAt, mariadb, type TestDatabase } from '../support/engines.js';
@@ -272,6 +273,23 @@ for (const name of ['mariadb', 'mysql'] as const) {
       const hinted = await refused(urlOf('ssl-mode=VERIFY_IDENTITY&ssl-ca=@/ca.pem'), misnamed);
       const ssl = encodeURIComponent(JSON.stringify({ ca: readFileSync(path('ca.pem'), 'utf8') }));
       expect(await statesAt([...hinted, urlOf(`ssl=${ssl}`)])).toEqual(['encrypted', 'encrypted']);
+    });
+
+    test.each([
+      [
+        'ssl=Amazon%20RDS&ssl-mode=VERIFY_IDENTITY',
+        'replace ssl=… with ssl-ca=FILE',
+        'ssl-ca=@/ca.pem&ssl-mode=VERIFY_IDENTITY',
+      ],
+      ['ssl={rejectUnauthorized:false}', 'quote the URL for the shell', 'ssl={"rejectUnauthorized":false}'],
+      [
+        'ssl={rejectUnauthorized:true}&ssl-ca=@/ca.pem',
+        'use ssl-mode=VERIFY_IDENTITY',
+        'ssl-mode=VERIFY_IDENTITY&ssl-ca=@/ca.pem',
+      ],
+    ])('?%s is corrected: %s', async (wrong, hint, right) => {
+      await advised(createProject(), ['status', '--url', urlOf(wrong)], hint);
+      expect(await stateAt(urlOf(right))).toBe('encrypted');
     });
 
     test('a new user with a password connects at the first try', async () => {

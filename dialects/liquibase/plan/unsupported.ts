@@ -6,10 +6,11 @@ import { displayName } from '../../../src/model/lookup.js';
 import { isMadeOn } from '../../../src/model/parts.js';
 import type { Column, Dbms, ForeignKey, Table } from '../../../src/model/schema.js';
 import { newTables } from '../../shared/plan/context.js';
+import { thenRewrite } from '../../shared/plan/rewrite-hint.js';
 import { isOnColumns } from '../change-types.js';
 import type { DbmsGroup } from '../dbms-groups.js';
 
-const wayOut = '; list the engines that it is for in its "dbms"';
+const wayOut = `; ${thenRewrite('list the engines that it is for in its "dbms"')}`;
 
 /** The transition without the parts for other engines. A group has one plan, so a part is for all of it or none. */
 export function transitionFor({ dbms }: DbmsGroup, transition: Transition): Transition {

@@ -6,6 +6,7 @@ import type { Check, Column, Index, SqlObject, Table } from '../../../src/model/
 import { fileNameOf, isView, labelOf, statementOf } from '../../../src/model/sql-object.js';
 import type { Trial } from '../../api/plan.js';
 import type { Arrival, ObjectWork } from '../../api/sql-objects.js';
+import { thenRewrite } from '../../shared/plan/rewrite-hint.js';
 import { createSql, wordFor } from '../../shared/plan/sql-objects.js';
 import { accessQuery, definitionQuery } from '../introspect/sql-objects.js';
 import type { ServerVariant } from '../server.js';
@@ -116,7 +117,7 @@ function tableTrial({ table, columns, checks, indexes, hasNewCollation }: NewPar
       cleanUp: `DROP TABLE IF EXISTS ${quote(trialName)}`,
       errors: badDefinition,
       problem: `${variant.title} refuses what is declared for table ${displayName(table.name)}`,
-      hint: 'correct the proto, and write the changeset again',
+      hint: thenRewrite('correct the proto'),
     },
   ];
 }
@@ -130,7 +131,7 @@ function labelTrials(column: Column, table: Table): Trial[] {
     .map((label) => ({
       sql: selectIf(differs(`CONVERT(CONVERT(${text(label)} USING ${characterSet}) USING utf8mb4)`, text(label))),
       problem: `the label "${label}" of column ${column.name} of ${displayName(table.name)} has a character that ${characterSet} lacks`,
-      hint: 'change the label or the collation, and write the changeset again',
+      hint: thenRewrite('change the label or the collation'),
     }));
 }
 
@@ -142,7 +143,7 @@ function objectTrials({ object, replaces }: Arrival, { droppedViews }: Transitio
     cleanUp: `DEALLOCATE PREPARE ${trialName}`,
     errors: badBody,
     problem: `${variant.title} cannot read ${label}`,
-    hint: 'correct the file, and write the changeset again',
+    hint: thenRewrite('correct the SQL file'),
   };
   if (!replaces) {
     const name = statementOf(object).name.name.toLowerCase();
@@ -161,7 +162,7 @@ function objectTrials({ object, replaces }: Arrival, { droppedViews }: Transitio
     errors: [tableDenied],
     isWarning: true,
     problem: `any grants on ${labelOf(object)} itself are lost, since it is made again and this user cannot see them`,
-    hint: 'give them again; to have them kept, grant the migrating user SELECT on mysql.procs_priv',
+    hint: 'give them again; to have them kept, grant the migrating user SELECT on mysql.procs_priv and GRANT OPTION on the database',
   };
   return [parses, seesGrants];
 }
@@ -178,6 +179,6 @@ function rowColumnTrials(trigger: SqlObject, { after, altered }: Transition): Tr
   return [...named].map((column) => ({
     sql: selectIf(`NOT ${existsIn('COLUMNS', name, `COLUMN_NAME = ${text(column)}`)}`),
     problem: `${labelOf(trigger)} in ${fileNameOf(trigger)} names the column ${column}, which its table does not have`,
-    hint: 'correct the file, and write the changeset again',
+    hint: thenRewrite('correct the SQL file'),
   }));
 }

@@ -123,7 +123,7 @@ class PostgresConnection implements Connection {
     if (redirected) {
       throw new HopeDbError(`cannot migrate the schema ${schema} through a connection pooler`, {
         hint:
-          "connect to PostgreSQL directly, or put the schema first in the role's search_path; " +
+          "connect to PostgreSQL directly, or create the schema, put it first in the role's search_path and restart the pooler; " +
           'if this is a proxy that gives each client a session of its own, add pooler=false to the URL',
       });
     }

@@ -1,6 +1,7 @@
 import { HopeDbError } from '../../../src/errors.js';
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { displayName } from '../../../src/model/lookup.js';
+import { thenRewrite } from '../../shared/plan/rewrite-hint.js';
 import { type ColumnShape, isCollatable } from '../sql/column-shape.js';
 import { quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
@@ -71,7 +72,9 @@ function requireAlterable({ after, primaryKeyChanged }: AlterPlan, change: Colum
     `PostgreSQL cannot change the column_definition of ${displayName(after.name)}.${column.name} ` +
       `from "${joined(from)}" to "${joined(to)}"`,
     {
-      hint: 'only its type, collation, default, NOT NULL and CHECK can change; for anything else, declare a new column',
+      hint: thenRewrite(
+        'only its type, collation, default, NOT NULL and CHECK can change; for anything else, declare a new column',
+      ),
     },
   );
 }

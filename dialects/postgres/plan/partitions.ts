@@ -7,6 +7,7 @@ import { displayName } from '../../../src/model/lookup.js';
 import { withDigest } from '../../../src/model/naming.js';
 import { keysOf } from '../../../src/model/parts.js';
 import type { Index, ObjectName } from '../../../src/model/schema.js';
+import { thenRewrite } from '../../shared/plan/rewrite-hint.js';
 import { refusal } from '../../shared/plan/unmanaged-dependents.js';
 import { block, fold, qualify, qualifyStored, quote, text } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
@@ -73,19 +74,19 @@ export function partitionProblems(alter: AlterPlan): Diagnostic[] {
     const subject = `the key (${unique.columns.join(', ')}) cannot be unique across the partitions of ${table}`;
     if (key.includes(null) || leaves.some(({ foreign }) => foreign)) {
       const cause = key.includes(null) ? 'it is partitioned by an expression' : 'one of them is a foreign table';
-      return refusal(`${subject}: ${cause}`, 'declare a plain index instead');
+      return refusal(`${subject}: ${cause}`, thenRewrite('declare a plain index instead'));
     }
     const missing = changes
       .filter((change) => key.includes(fold(change.before.name)) && !unique.columns.includes(change.after.name))
       .map((change) => change.after.name)
       .join(', ');
-    return missing ? refusal(`${subject}: it lacks ${missing}`, `add ${missing} to the key`) : [];
+    return missing ? refusal(`${subject}: it lacks ${missing}`, thenRewrite(`add ${missing} to the key`)) : [];
   });
   return [
     ...changed.map(({ name }) =>
       refusal(
         `${table} is partitioned by ${name}, which PostgreSQL can neither drop nor give another type`,
-        'leave the column as it is, or copy the rows to a new table',
+        thenRewrite('leave the column as it is, or copy the rows to a new table'),
       ),
     ),
     ...unenforceable,

@@ -5,6 +5,7 @@ import type { CatalogView, UnmanagedPart } from '../../api/catalog.js';
 import type { Step } from '../../api/plan.js';
 import type { CatalogLookup } from '../../shared/introspect/catalog-lookup.js';
 import { type Impact, impactOf, impactsOf, type NameRules } from '../../shared/plan/change-impact.js';
+import { thenRewrite } from '../../shared/plan/rewrite-hint.js';
 import { refusal, unmanagedViewsOver } from '../../shared/plan/unmanaged-dependents.js';
 import { usesOf } from '../introspect/views.js';
 import { fold, foldName, qualify, qualifyStored, quoteStored } from '../sql/syntax.js';
@@ -25,7 +26,7 @@ type Impacts = ReadonlyMap<string, Impact>;
 
 const nameRules: NameRules = { fold, columnKey: (stored) => stored, objectKey: (name) => keyOf(foldName(name)) };
 const dropFirst = 'drop it before this change, and create it again afterwards';
-const twoSteps = 'make the rename in a migration of its own, which it will follow by itself';
+const twoSteps = thenRewrite('make the rename in a migration of its own, which it will follow by itself');
 
 /**
  * PostgreSQL carries what users added through renames, and their indexes and constraints through ALTER COLUMN TYPE.

@@ -1,6 +1,7 @@
 import type { SchemaIndex, TableEdit } from '../../../src/diff/transition/transition.js';
 import { throwIfErrors } from '../../../src/errors.js';
 import type { ForeignKey } from '../../../src/model/schema.js';
+import { thenRewrite } from '../../shared/plan/rewrite-hint.js';
 import { refusal } from '../../shared/plan/unmanaged-dependents.js';
 import { includesIdentifier, sameIdentifier, sameIdentifiers } from '../sql/lexicon.js';
 import { isConstraint, meaningOf } from '../sql/meaning.js';
@@ -129,7 +130,7 @@ function refuseRivals({ before }: TableEdit, added: readonly ClauseText[], unman
     rivals.map(({ kind, name, columns, sql }) =>
       refusal(
         `${before.name.name} already has ${kind === 'check' ? `a check ${name}` : `a foreign key on (${columns.join(', ')})`} that hope-db does not manage: ${sql}`,
-        'declare it first as it is, and change it in a second step',
+        thenRewrite('declare it first as it is, and change it in a second step'),
       ),
     ),
   );

@@ -90,6 +90,17 @@ for (const name of ['mysql', 'mariadb'] as const) {
       expect(await migrateTo(log(keyed, note()), unique)).toMatchObject({ code: name === 'mysql' ? 1 : 0 });
     });
 
+    test('takes both kinds of refused change once the setting is off', async () => {
+      const { project, db, turnOn, refuses } = await open();
+      for (const fields of [[code()], [code(), note()]]) {
+        await turnOn(required);
+        await refuses(log(...fields));
+        await turnOn();
+        await project.ok('migrate', '--url', db.url);
+      }
+      await project.ok('drift', '--url', db.url);
+    });
+
     // MariaDB has no generated keys.
     describe.skipIf(name === 'mariadb')('and generates them', () => {
       test.each([[[generated]], [[generated, required]]])('swaps the invisible key under %s', async (settings) => {

@@ -49,11 +49,14 @@ describe.skipIf(!postgres.available || !hasProgram('pgbouncer'))('behind PgBounc
     expect(events).toEqual(['waiting', 'pooled', 'direct']);
   });
 
-  test('a pool of one is refused before any DDL', async () => {
-    const { db, attempt, column } = await migrated([]);
+  test('a pool of one is refused before any DDL, and a pool of two will do', async () => {
+    const { db, project, attempt, column } = await migrated([]);
     const { code, stderr } = await attempt(item('length: 10'), await startPooler(db, 'transaction', 1));
     expect(stderr).toMatch(/takes two connections/);
     expect(code).toBe(1);
     expect(await column("SELECT tablename FROM pg_tables WHERE schemaname = 'public'")).toEqual([]);
+    expect(stderr).toContain('raise the pool size');
+    await project.ok('migrate', '--url', await startPooler(db, 'transaction', 2));
+    await project.ok('drift', '--url', db.url);
   });
 });

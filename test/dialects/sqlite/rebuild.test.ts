@@ -298,5 +298,7 @@ describe('a printed rebuild', () => {
     const { db, script, rows } = await printed(lamp + notes);
     await expect(db.run(script.slice(script.indexOf('BEGIN')))).rejects.toThrow(/PRAGMA foreign_keys = OFF/);
     expect(await rows('SELECT * FROM notes')).toEqual([[1]]);
+    await db.run(`ROLLBACK; PRAGMA foreign_keys = OFF; ${script.slice(script.indexOf('BEGIN'))}`);
+    expect(await rows('SELECT * FROM notes')).toEqual([[1]]);
   });
 });

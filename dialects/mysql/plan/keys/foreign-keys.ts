@@ -6,6 +6,7 @@ import { displayName, keyOf } from '../../../../src/model/lookup.js';
 import type { ForeignKey, Table } from '../../../../src/model/schema.js';
 import type { Step } from '../../../api/plan.js';
 import { recreating } from '../../../shared/plan/context.js';
+import { thenRewrite } from '../../../shared/plan/rewrite-hint.js';
 import { storedColumnFedBy } from '../../sql/column-order.js';
 import { alterSql } from '../../sql/ddl.js';
 import { asCreated, foreignKeySql } from '../../sql/keys.js';
@@ -132,7 +133,11 @@ export function addKeysStep(table: Table, keys: readonly ForeignKey[], variant: 
   }
   throw new HopeDbError(
     `on ${variant.title}, ${displayName(table.name)} cannot refer to ${displayName(toConnected.target)}, which names no database`,
-    { hint: `set "schema" on the table ${displayName(toConnected.target)} too` },
+    {
+      hint: thenRewrite(
+        `remove "schema" from the table ${displayName(table.name)}, or set it on ${displayName(toConnected.target)} too (if that exists already, to a database that it is not in yet)`,
+      ),
+    },
   );
 }
 

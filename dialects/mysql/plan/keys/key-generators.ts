@@ -8,6 +8,7 @@ import type { Column, Table } from '../../../../src/model/schema.js';
 import type { Step } from '../../../api/plan.js';
 import { oldTables } from '../../../shared/plan/context.js';
 import { type GeneratorStart, generatorStarts, unusedGenerators } from '../../../shared/plan/key-generators.js';
+import { thenRewrite } from '../../../shared/plan/rewrite-hint.js';
 import { sequenceOf } from '../../sql/keys.js';
 import { qualify, quote, text } from '../../sql/syntax.js';
 import type { Planning } from '../context.js';
@@ -80,7 +81,7 @@ function dropSequences(unused: ReadonlySet<string>, transition: Transition): Ste
   const clash = tables.find(({ name }) => unused.has(qualify(name)));
   if (clash) {
     throw new HopeDbError(`table ${displayName(clash.name)} takes the name of a sequence that is still in use`, {
-      hint: 'take two steps: change the generator first, then name the table',
+      hint: thenRewrite('change only the generator now, and name the table in a later change'),
     });
   }
   return [...unused].map((name) => ({ sql: `DROP SEQUENCE IF EXISTS ${name}` }));

@@ -2,6 +2,7 @@ import type { Diagnostic } from '../../../../src/errors.js';
 import { definitionOf } from '../../../../src/model/column.js';
 import { displayName } from '../../../../src/model/lookup.js';
 import { findClause } from '../../../../src/sql/column-definition.js';
+import { thenRewrite } from '../../../shared/plan/rewrite-hint.js';
 import { refusal } from '../../../shared/plan/unmanaged-dependents.js';
 import type { ColumnDependent } from '../../introspect/details.js';
 import { shapeOf } from '../../sql/column-shape.js';
@@ -42,7 +43,9 @@ export function dependentProblems(alter: AlterPlan, { catalog }: Planning): Diag
     const isDeclared = before.columns.some((declared) => fold(declared.name) === name);
     return refusal(
       `${change} while the generated column ${label(name)} is computed from it`,
-      isDeclared ? 'remove the generated column in this migration, and declare it again in the next' : dropFirst,
+      isDeclared
+        ? thenRewrite('remove the generated column in this migration, and declare it again in the next')
+        : dropFirst,
     );
   });
 }
