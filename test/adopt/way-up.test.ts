@@ -5,6 +5,7 @@ import { knexTool } from '../export/tools.js';
 import { catalogOf } from '../support/catalog.js';
 import { describeEngines, postgres, sqlite, type TestDatabase } from '../support/engines.js';
 import { createProject, type Project, repositoryRoot } from '../support/project.js';
+import { entity, field } from '../support/proto.js';
 import { accepts, count, edit, fill, pullAgain, pulledByRelease, storageOf } from './way-up-support.js';
 
 const crate = 'proto/crate.proto';
@@ -113,6 +114,25 @@ describeEngines('the way up', (engine) => {
       DROP TRIGGER packed${engine.name === 'postgres' ? ' ON crate' : ''}`);
     await migrate(project, db);
     await expectWorking(db);
+  });
+
+  test('an index is made when it is all that a changeset adopts, and the database lacks it', async () => {
+    const { project, db } = await pulledByRelease(engine);
+    await db.run(dropIndex);
+    declare(project, `indexes: { name: "crate_heaviest" ${heaviest} }`);
+    await migrate(project, db, 'index');
+    expect(await storageOf(db)).toContainEqual(expect.stringContaining('crate_heaviest'));
+  });
+
+  test('a view is made when it is all that a changeset adopts, and the database lacks it', async () => {
+    const [project, db] = [createProject(), await engine.createDatabase()];
+    const sql = 'CREATE VIEW titles AS SELECT TITLE FROM ITEM';
+    project.declare(entity('Item', `liquibase: { version: 1 sql: "${sql}" }`, field('string title = 1')));
+    await migrate(project, db, 'init');
+    await db.run('DROP VIEW titles');
+    project.write(`proto/sql/titles.${engine.family}.sql`, sql);
+    await migrate(project, db, 'view');
+    expect(await count(db, 'titles')).toBe(0);
   });
 
   test('things are declared one at a time, and their entries go later', async () => {

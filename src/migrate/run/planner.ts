@@ -32,6 +32,8 @@ export type RunSegment = { readonly changes: readonly Change[]; readonly toIntro
 
 /** A transition under the database's stored names, and the steps that update the table of those names. */
 interface StoredTransition {
+  /** What `transition` was translated from. It takes all that the segment adopts to be there. */
+  readonly asMade: Transition;
   readonly transition: Transition;
   readonly steps: readonly Step[];
   /** Puts another transition between the same tables under those names. */
@@ -113,6 +115,7 @@ export class RunPlanner {
     this.#storedNames = after;
     const translate = (declared: Transition): Transition => transitionUnderStoredNames(declared, before, after);
     return {
+      asMade,
       transition: translate(asMade),
       translate,
       steps: saveStoredNamesSql(carried, this.#dialect.sql).map((sql) => ({ sql })),
@@ -164,7 +167,7 @@ export function transitionToPlan(
   catalog?: Catalog,
 ): Transition {
   const found = transitionAsFound(segment, dialect, catalog);
-  return found === segment.transition ? segment.stored.transition : segment.stored.translate(found);
+  return found === segment.stored.asMade ? segment.stored.transition : segment.stored.translate(found);
 }
 
 export function planRunSegment(
