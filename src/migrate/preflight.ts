@@ -77,6 +77,7 @@ export async function requireNamesFree(
   connection: Connection,
   created: readonly ObjectName[],
   schema: Schema,
+  todo: readonly ChangeSetInFile[],
 ): Promise<void> {
   const stored = (name: ObjectName): string => keyOf(connection.dialect.sql.foldName(name));
   const viewsInFiles = objectsOn(schema.objects ?? [], connection.dialect.dbms)
@@ -87,14 +88,23 @@ export async function requireNamesFree(
   const wanted = created.filter((name) => !managed.has(stored(name).toLowerCase()));
   const catalog = await introspectNamed(connection, wanted);
   const existing = new Set([...(catalog?.tables ?? []), ...(catalog?.views ?? [])].map(({ name }) => keyOf(name)));
-  const taken = wanted.filter((name) => existing.has(stored(name))).map(displayName);
-  if (taken.length === 0) return;
+  const inTheWay = wanted.filter((name) => existing.has(stored(name)));
+  if (inTheWay.length === 0) return;
+  const taken = inTheWay.map(displayName);
   const more = taken.length > namesShown ? ` and ${taken.length - namesShown} more` : '';
   const [exist, them] = taken.length === 1 ? ['exists', 'it'] : ['exist', 'them'];
   const names = `${taken.slice(0, namesShown).join(', ')}${more}`;
+  const last = todo.findLast(({ changeSet }) =>
+    changeSet.changes.flatMap(createdBy).some((it) => inTheWay.includes(it)),
+  );
+  // Without --to, baseline leaves a database that it manages as it is.
+  const adopt =
+    own.length > 0 && last
+      ? `if the changes up to this one were made by hand, run "hope-db baseline --to ${last.changeSet.id}"; or else`
+      : 'adopt the database with "hope-db baseline", or';
   throw new HopeDbError(`${names} already ${exist}, and hope-db did not make ${them}`, {
     details: ['Nothing was changed.'],
-    hint: 'adopt the database with "hope-db baseline", or rename what is in the way',
+    hint: `${adopt} rename what is in the way`,
   });
 }
 

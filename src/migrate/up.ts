@@ -64,7 +64,7 @@ export async function runOf(
   const isResumed = todo[0]?.entry !== undefined;
   if (!isResumed) {
     await requireNoneMidway(connection);
-    await requireNamesFree(connection, created, schema);
+    await requireNamesFree(connection, created, schema, todo);
   }
 
   const tasks = entriesFor(todo, first).map(

@@ -77,7 +77,12 @@ export function handWrittenProblems(
           ? `liquibase entry ${change.script.version} of ${displayName(change.table)}`
           : `SQL in changeset "${id}"`;
       const message = `${what} is skipped: it is for ${sql.dbms.join(', ').toUpperCase()}, and this server is ${dialect.title}`;
-      const hint = 'MYSQL and MARIADB are different engines; name both to run it on either';
+      const engine = dialect.dbms.toUpperCase();
+      const remedy =
+        change.kind === 'runScript'
+          ? `to run it here, repeat it for ${engine} in a new version`
+          : `name both to run it on either, or if a database has this changeset, repeat it for ${engine} in a new one`;
+      const hint = `MYSQL and MARIADB are different engines; ${remedy}`;
       return [{ severity: 'warning', message, place, hint }];
     }
     // SQL that is sent whole may still hold several statements.

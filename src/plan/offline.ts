@@ -33,6 +33,7 @@ export function engineProblems(model: Model, dialect: Dialect): Diagnostic[] {
     const part = column !== undefined ? { column } : index !== undefined ? { index } : undefined;
     return { severity: 'error', message, hint, place: model.placeOf(subject, part) ?? model.placeOf(subject) };
   });
+  const engine = dialect.dbms.toUpperCase();
   const skipped = model.schema.tables.flatMap(({ name, scripts }) =>
     scripts
       .filter((script) => namesOnlySibling(script, dialect))
@@ -41,7 +42,7 @@ export function engineProblems(model: Model, dialect: Dialect): Diagnostic[] {
           severity: 'warning',
           message: `liquibase version ${version} of table ${displayName(name)} is skipped on ${dialect.title}: it names only ${dbms.join(', ').toUpperCase()}`,
           place: model.placeOf(name),
-          hint: `list ${dialect.dbms.toUpperCase()} in "dbms" too if it should run there`,
+          hint: `list ${engine} in "dbms" too if it should run there; if the changelog has this version, repeat it for ${engine} in a new one instead`,
         }),
       ),
   );

@@ -50,7 +50,9 @@ export function surroundingsOf(
         .map(({ name }) =>
           refusal(
             `the view ${displayName(name)}, which hope-db does not manage, reads ${labelOf(object)}, which must be dropped`,
-            'drop that view before this change, or declare it in a SQL file',
+            replaced.includes(object)
+              ? 'drop that view, migrate, and make it again'
+              : 'drop that view before this change, or make it read something else',
           ),
         ),
     ),

@@ -69,7 +69,10 @@ function warningsOn(actual: CatalogTable, built: Table): Diagnostic[] {
       warning(`table ${table} differs in row-level security`, 'set "rowLevelSecurity" to match'),
     lacksLiveKeys &&
       built.columns.some(({ role }) => role === 'deleted') &&
-      warning(`table ${table} has keys that leave out deleted rows`, 'set "uniqueAmongLive", and pull again'),
+      warning(
+        `table ${table} has keys that leave out deleted rows`,
+        'set "uniqueAmongLive", delete the pulled files, and pull again',
+      ),
   ].filter((found) => found !== false);
 }
 
