@@ -1,4 +1,4 @@
-import type { Entity, Model } from '../model/entity.js';
+import { type Entity, type Model, tablesOf } from '../model/entity.js';
 import { columnWithRole, displayName, keyOf, linkToPrimary } from '../model/lookup.js';
 import { deleteActionOf } from '../model/parts.js';
 import type { ForeignKey, Table, WireRole } from '../model/schema.js';
@@ -10,7 +10,8 @@ type KeyViolation = Omit<LintViolation, 'place' | 'table'>;
 export function foreignKeyViolations(model: Model): LintViolation[] {
   const [softDeleted, ofTenants] = [tablesWith('deleted', model), tablesWith('tenant_id', model)];
   return model.entities.flatMap((entity) =>
-    [entity.table, ...entity.secondaryTables].flatMap((table) =>
+    // The index of a key's own columns serves it also with the tenant that `distribute` adds.
+    tablesOf(entity.asDeclared ?? entity).flatMap((table) =>
       table.foreignKeys
         .filter((key) => key !== linkToPrimary(table))
         .flatMap((key) => {

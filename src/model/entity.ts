@@ -63,7 +63,7 @@ export interface Entity {
   readonly table: Table;
   readonly secondaryTables: readonly Table[];
   /**
-   * The tables before `distribute` put the tenant into their keys, if it did. `fields`, `key` and `references` agree
+   * The tables as they were before `distribute` put the tenant into their keys, if it did. `fields`, `key` and `references` agree
    * with these, so that the setting changes nothing in an app's code.
    */
   readonly asDeclared?: OwnTables;

@@ -1,5 +1,7 @@
 import { columnsIn, placeholder } from '../sql/expression.js';
 import { type IndexKey, parseIndexKey } from '../sql/index-key.js';
+import { displayName } from './lookup.js';
+import { withDigest } from './naming.js';
 import type { Dbms, ForeignKey, ForSomeEngines, Index, ReferentialAction, Table } from './schema.js';
 
 export function keysOf({ keys, columns }: Index): IndexKey[] {
@@ -52,17 +54,31 @@ export function isMadeWherever({ dbms }: ForSomeEngines, other: ForSomeEngines):
   return !dbms || (other.dbms?.every((engine) => dbms.includes(engine)) ?? false);
 }
 
+/**
+ * SQLite numbers only a primary key of one column. Where `distribute` has added the tenant to such a key, it stays one
+ * column there, and this index stands in for the pair, which foreign keys lead to.
+ */
+export function keyStandInOn({ name, columns, primaryKey, distribution }: Table, engine: Dbms): Index | undefined {
+  if (engine !== 'sqlite' || distribution !== 'tenant' || primaryKey.length !== 2) return undefined;
+  const strategy = columns.find((column) => column.name === primaryKey[0])?.generated?.strategy;
+  if (strategy !== 'identity' && strategy !== 'sequence') return undefined;
+  const indexName = withDigest(`UK_${name.name}`, displayName(name).toLowerCase());
+  return { name: indexName, kind: 'uniqueIndex', columns: primaryKey };
+}
+
 const tablesByEngine = new WeakMap<Table, Map<Dbms, Table>>();
 
-/** The table without the parts that are for other engines. Plans compare tables by identity, so it is made once. */
+/** The table as an engine has it, without the parts that are for others. Plans compare tables by identity, so it is made once. */
 export function tableOn(table: Table, engine: Dbms): Table {
   const { indexes, foreignKeys, checks = [] } = table;
   const isMade = (part: ForSomeEngines): boolean => isMadeOn(part, engine);
-  if (indexes.every(isMade) && foreignKeys.every(isMade) && checks.every(isMade)) return table;
+  const standIn = keyStandInOn(table, engine);
+  if (!standIn && indexes.every(isMade) && foreignKeys.every(isMade) && checks.every(isMade)) return table;
   const known = tablesByEngine.get(table) ?? new Map<Dbms, Table>();
   const made = known.get(engine) ?? {
     ...table,
-    indexes: indexes.filter(isMade),
+    ...(standIn && { primaryKey: table.primaryKey.slice(0, 1) }),
+    indexes: indexes.filter(isMade).concat(standIn ?? []),
     foreignKeys: foreignKeys.filter(isMade),
     checks: checks.filter(isMade),
   };

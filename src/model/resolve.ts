@@ -1,6 +1,7 @@
 import { throwIfErrors } from '../errors.js';
 import type { ProtoFile } from '../proto/declarations.js';
 import { withReferenceTables } from './distribution/reference-tables.js';
+import { checkDistribution } from './distribution/refusals.js';
 import { withTenantKeys } from './distribution/tenant-keys.js';
 import { checkAcrossTables } from './entities/across-tables.js';
 import { FieldResolver } from './entities/drafts.js';
@@ -22,8 +23,15 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   const report = new ModelReport();
   const naming = namingRule(settings);
   const types = new TypeScope(files, report);
-  const { collation } = settings;
-  const fields = new FieldResolver({ wireFields: wireFields(settings, naming), naming, collation, types, report });
+  const { collation, distribute } = settings;
+  const fields = new FieldResolver({
+    wireFields: wireFields(settings, naming),
+    naming,
+    collation,
+    distribute,
+    types,
+    report,
+  });
   const namespace = new Namespace(report);
 
   const drafts = types.entities.map((message) => fields.resolve(message));
@@ -38,13 +46,14 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   // Views over faulty tables would only repeat those faults.
   throwIfErrors(report.errors.sort(byPlace));
 
-  const resolved = settings.distribute ? withTenantKeys(declared, namespace) : declared;
+  const resolved = distribute ? withTenantKeys(declared, namespace) : declared;
   const manyToMany = resolveRelations(resolved, report);
   const { entities: viewed, views } = resolveViews(resolved, naming, report);
-  const entities = settings.distribute ? withReferenceTables(viewed, views) : viewed;
+  const entities = distribute ? withReferenceTables(viewed, views) : viewed;
   const entityViews = entities.flatMap((entity) => entity.views);
   for (const { view, place } of entityViews) namespace.claim('view', view.name, place);
   const placeOf = placeFinder(resolved, entityViews);
+  if (distribute) checkDistribution({ entities, placeOf }, report);
   throwIfErrors(report.errors.sort(byPlace));
 
   return {
@@ -86,7 +95,8 @@ function placeFinder(entities: readonly ResolvedEntity[], views: readonly Entity
     if (part && 'foreignKey' in part) return partPlaces.foreignKeys.get(part.foreignKey);
     if (part && 'check' in part) return partPlaces.checks.get(part.check);
     const own = storedFields(entity).filter(({ table }) => sameName(table, object));
-    if (part) return [...own, ...entity.key].find(({ column }) => column.name === part.column)?.place;
+    // A secondary table repeats some columns of the primary table.
+    if (part) return [...own, ...storedFields(entity)].find(({ column }) => column.name === part.column)?.place;
     return keyOf(object) === keyOf(entity.table.name) ? entity.place : own[0]?.place;
   };
 }

@@ -1,4 +1,5 @@
 import { basename, join } from 'node:path';
+import { isOn } from '../../dialects/shared/plan/sql-objects.js';
 import { type Diagnostic, HopeDbError, type Place } from '../errors.js';
 import type { Model } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
@@ -47,7 +48,7 @@ export function withSqlFiles(model: Model, config: Config, files: Files): Model 
       return [];
     }
   });
-  errors.push(...clashes(found, model.schema));
+  errors.push(...clashes(found, model.schema), ...triggersOnWorkers(found, model.schema));
   if (errors.length > 0) throw new HopeDbError(errors);
   if (found.length === 0) return model;
 
@@ -147,6 +148,24 @@ function clashes(files: readonly SqlFile[], { tables, views }: Schema): Diagnost
     }
   }
   return [...problems.values()];
+}
+
+/** Citus refuses a trigger on a table that it distributes. */
+function triggersOnWorkers(files: readonly SqlFile[], { tables }: Schema): Diagnostic[] {
+  const distributed = tables.filter(({ distribution }) => distribution);
+  return files.flatMap((file) => {
+    const { object } = file;
+    const isTrigger = object.dialect === 'postgres' && statementOf(object).kind === 'trigger';
+    const table = isTrigger && distributed.find(({ name }) => isOn(object, name));
+    if (!table) return [];
+    const message = `${displayName(table.name)} cannot be distributed, since Citus refuses ${labelOf(object)}`;
+    return {
+      severity: 'error',
+      message,
+      hint: 'remove the file, and do its work in the app',
+      place: placeOfWord(file),
+    };
+  });
 }
 
 /** Where the statement first has a word, or else where it starts. */

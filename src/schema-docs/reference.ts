@@ -2,7 +2,7 @@ import type { Changelog } from '../changelog/changelog.js';
 import type { Entity, Model } from '../model/entity.js';
 import { displayName, keyOf } from '../model/lookup.js';
 import { compareText } from '../model/report.js';
-import type { Schema, Table } from '../model/schema.js';
+import type { Distribution, Schema, Table } from '../model/schema.js';
 import { type DiagramLink, linksOf } from './diagram-links.js';
 import {
   anchorOf,
@@ -59,11 +59,7 @@ export function referenceOf(model: Model, changelog: Changelog, title: string): 
     return {
       name: displayName(table.name),
       anchor: anchorOf(table),
-      description: table.secondary
-        ? `Further columns of ${displayName(entity.table.name)}, one row for each of its rows.`
-        : [entity.description, entity.comment, table.collation && `Text has the collation ${table.collation}.`]
-            .filter(Boolean)
-            .join('\n'),
+      description: descriptionOf(table, entity),
       origin: `${entity.fullName} in ${entity.place.file}`,
       wires: table.secondary ? [] : entity.wires,
       links: own,
@@ -81,4 +77,16 @@ export function referenceOf(model: Model, changelog: Changelog, title: string): 
     .filter(([noun, count]) => count > 0 || noun === 'table')
     .map(([noun, count]) => `${count} ${noun}${count === 1 ? '' : 's'}`);
   return { title, summary: summary.join(', '), schema, links, chapters: new Map(chapters) };
+}
+
+const distributionNotes: Readonly<Record<Distribution, string>> = {
+  tenant: 'On Citus it is sharded by its tenant.',
+  reference: 'On Citus every node has a copy of it.',
+};
+
+function descriptionOf({ secondary, collation, distribution }: Table, entity: Entity): string {
+  const lines = secondary
+    ? [`Further columns of ${displayName(entity.table.name)}, one row for each of its rows.`]
+    : [entity.description, entity.comment, collation && `Text has the collation ${collation}.`];
+  return [...lines, distribution && distributionNotes[distribution]].filter(Boolean).join('\n');
 }

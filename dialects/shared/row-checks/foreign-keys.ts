@@ -34,7 +34,11 @@ export function foreignKeyChecks(rows: FutureRows, key: ForeignKey, target: Futu
     other && !targetValues.includes(undefined)
       ? `${refers} AND NOT EXISTS (SELECT 1 FROM ${other.from} WHERE ${match})`
       : refers;
-  return check(`a row that ${targetName} does not have`, orphaned);
+  const isWithinTenant = target?.table.distribution === 'tenant';
+  return check(
+    isWithinTenant ? `another tenant's row of ${targetName}, or to none` : `a row that ${targetName} does not have`,
+    orphaned,
+  );
 }
 
 export function isNewKey({ edit }: FutureRows, key: ForeignKey): boolean {

@@ -51,7 +51,8 @@ function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
   // A secondary table may lack a row, so even a NOT NULL column can arrive from one as NULL.
   const mayBeNull = !refusesNull(pair.before, lexicon) || ('source' in pair && pair.source.secondary);
   if (mayBeNull && refusesNull(column, lexicon) && !fillsNulls(pair)) {
-    checks.push(rows.check([column.name], 'hold NULL, and the column has no default', `${value} IS NULL`));
+    const problem = pair.needsTenant ? 'have no tenant' : 'hold NULL, and the column has no default';
+    checks.push(rows.check([column.name], problem, `${value} IS NULL`));
   }
   return checks;
 }

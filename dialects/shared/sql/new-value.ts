@@ -1,5 +1,5 @@
 import { enumRewrites, sharesEnum } from '../../../src/diff/enums.js';
-import type { Pair } from '../../../src/diff/transition/transition.js';
+import type { ColumnPair, Pair } from '../../../src/diff/transition/transition.js';
 import { sameType } from '../../../src/model/column-type.js';
 import type { Column } from '../../../src/model/schema.js';
 import type { Dialect } from '../../api/dialect.js';
@@ -16,8 +16,8 @@ export function switchesEnumStorage({ before, after }: Pair<Column>): boolean {
 }
 
 /** Whether NULLs take the column's default. */
-export function fillsNulls({ before, after }: Pair<Column>): boolean {
-  return before.nullable && !after.nullable && after.default !== undefined;
+export function fillsNulls({ before, after, needsTenant }: ColumnPair): boolean {
+  return before.nullable && !after.nullable && after.default !== undefined && !needsTenant;
 }
 
 /** SQL for what a column holds after a change, from `value`, what it held before. Only for rows that passed the checks. */

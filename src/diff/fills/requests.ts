@@ -113,7 +113,8 @@ function arrivalsOf({ altered, created }: Transition): Arrivals[] {
     ...altered.map(({ before, after, columns: { added, kept, movedIn } }) => ({
       table: after,
       host: before,
-      added,
+      // The key of a secondary table takes its values from the primary table.
+      added: added.filter(({ name }) => !linkToPrimary(after)?.columns.includes(name)),
       pairs: [...kept, ...movedIn],
     })),
     ...created.flatMap(({ table, filledFrom, movedIn }) => {

@@ -64,7 +64,12 @@ export class ColumnOrigins {
         added.push(after);
         continue;
       }
-      const pair = { before: origin.column, after, ...(origin.guessed && { guessed: origin.guessed }) };
+      const pair: ColumnPair = {
+        before: origin.column,
+        after,
+        ...(origin.guessed && { guessed: origin.guessed }),
+        ...(table.distribution === 'tenant' && after.role === 'tenant_id' && { needsTenant: true }),
+      };
       if (origin.table !== before) movedIn.push({ ...pair, source: origin.table });
       else kept.push(this.#isRecomputed(table, pair) ? { ...pair, recomputed: true } : pair);
     }

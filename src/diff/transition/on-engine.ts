@@ -1,4 +1,4 @@
-import { isMadeOn, tableOn } from '../../model/parts.js';
+import { isMadeOn, keyStandInOn, tableOn } from '../../model/parts.js';
 import type { Check, Dbms, ForSomeEngines, Index, Table } from '../../model/schema.js';
 import { same } from '../equality.js';
 import type { Edits, MovedColumn, SchemaIndex, TableEdit, Transition } from './transition.js';
@@ -31,15 +31,40 @@ export function transitionOn(transition: Transition, engine: Dbms): Transition {
       movedIn: movedIn.map(moved),
     })),
     dropped: transition.dropped.map(own),
-    altered: transition.altered.map((edit) => ({
-      before: own(edit.before),
-      after: own(edit.after),
-      columns: { ...edit.columns, movedIn: edit.columns.movedIn.map(moved) },
-      primaryKeyChanged: edit.primaryKeyChanged,
-      indexes: withoutDbmsEdits(edits(edit.indexes), edit),
-      foreignKeys: edits(edit.foreignKeys),
-      checks: withoutDbmsEdits(edits(edit.checks), edit),
-    })),
+    altered: transition.altered.map((edit) =>
+      withKeyStandIns(
+        {
+          before: own(edit.before),
+          after: own(edit.after),
+          columns: { ...edit.columns, movedIn: edit.columns.movedIn.map(moved) },
+          primaryKeyChanged: edit.primaryKeyChanged,
+          indexes: withoutDbmsEdits(edits(edit.indexes), edit),
+          foreignKeys: edits(edit.foreignKeys),
+          checks: withoutDbmsEdits(edits(edit.checks), edit),
+        },
+        edit,
+        engine,
+      ),
+    ),
+  };
+}
+
+/** Adds the edits of the index that stands in for a primary key, which `tableOn` has put last. */
+function withKeyStandIns(edit: TableEdit, declared: TableEdit, engine: Dbms): TableEdit {
+  const [before, after] = (['before', 'after'] as const).map(
+    (side) => keyStandInOn(declared[side], engine) && edit[side].indexes.at(-1),
+  );
+  if (!before && !after) return edit;
+  const { added, dropped, kept } = edit.indexes;
+  if (before && after && !edit.primaryKeyChanged)
+    return { ...edit, indexes: { added, dropped, kept: [...kept, { before, after }] } };
+  const oldKey = edit.after.primaryKey.map(
+    (name) => edit.columns.kept.find((it) => it.after.name === name)?.before.name,
+  );
+  return {
+    ...edit,
+    primaryKeyChanged: !same(edit.before.primaryKey, oldKey),
+    indexes: { added: added.concat(after ?? []), dropped: dropped.concat(before ?? []), kept },
   };
 }
 

@@ -69,9 +69,11 @@ export interface ColumnPair extends Pair<Column> {
   readonly guessed?: true;
   /** It starts or stops being computed, or is computed otherwise. A rename of a column that it uses does not count. */
   readonly recomputed?: true;
+  /** It is the tenant of a distributed table. A NULL in it stops the migration, where another would take the default. */
+  readonly needsTenant?: true;
 }
 
-export interface MovedColumn extends Pair<Column> {
+export interface MovedColumn extends Pair<Column>, Pick<ColumnPair, 'needsTenant'> {
   /** The table that held the column, as it was before. Rows of the two tables match by primary key. */
   readonly source: Table;
 }

@@ -4,7 +4,7 @@ import type { ResolvedEntity } from '../entities/tables.js';
 import { tablesOf } from '../entity.js';
 import { columnWithRole, keyOf } from '../lookup.js';
 import { columnsUsedBy, wholeKeysOf } from '../parts.js';
-import type { Check, Column, ForeignKey, Index, ObjectName, Table } from '../schema.js';
+import type { Check, ForeignKey, Index, ObjectName, Table } from '../schema.js';
 
 /** The name of a table's tenant column, if its entity has one. */
 type TenantOf = (table: ObjectName) => string | undefined;
@@ -38,7 +38,7 @@ export function withTenantKeys(entities: readonly ResolvedEntity[], namespace: N
         return [{ name, sql: columns.map(placeholder).join(' = '), columns }];
       });
       return {
-        ...withTenant(table, tenant, tenantOf),
+        ...withTenant(table, tenant.name, tenantOf),
         ...(checks.length > 0 && { checks: [...(table.checks ?? []), ...checks] }),
       };
     };
@@ -48,12 +48,8 @@ export function withTenantKeys(entities: readonly ResolvedEntity[], namespace: N
   });
 }
 
-function withTenant(table: Table, tenant: Column, tenantOf: TenantOf): Table {
+function withTenant(table: Table, name: string, tenantOf: TenantOf): Table {
   const { columns, primaryKey, indexes, foreignKeys } = table;
-  const { name } = tenant;
-  // A secondary table's copy has no default, since a row there belongs to whichever tenant its primary row does.
-  const { default: _, ...copy } = tenant;
-  const all = columnWithRole(table, 'tenant_id') ? columns : [...columns, copy];
   const toTenantTables = foreignKeys.filter(({ target }) => tenantOf(target) !== undefined);
   const withinTenant = [primaryKey, ...toTenantTables.map((key) => key.columns)].filter((key) => key.length > 0);
 
@@ -65,7 +61,7 @@ function withTenant(table: Table, tenant: Column, tenantOf: TenantOf): Table {
   };
   return {
     ...table,
-    columns: all.map((column) => (column.name === name ? { ...column, nullable: false } : column)),
+    columns: columns.map((column) => (column.name === name ? { ...column, nullable: false } : column)),
     primaryKey: primaryKey.length === 0 || primaryKey.includes(name) ? primaryKey : [...primaryKey, name],
     indexes: indexes.map(indexWithTenant),
     foreignKeys: foreignKeys.map((key) => keyWithTenant(key, name, tenantOf)),

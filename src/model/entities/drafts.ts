@@ -54,7 +54,10 @@ export class FieldResolver {
       constrained.push({ declaration: slot.field, fields: storedFields({ fields: parts }), target });
     }
     const { table, wires, collation } = layout;
-    const draft = { message, table, wires, collation, fields, stored: storedFields({ fields }), key, constrained };
+    const stored = storedFields({ fields });
+    const tenant = stored.filter((field) => field.role === 'tenant_id' && !key.includes(field));
+    const repeated = this.context.distribute ? [...key, ...tenant] : key;
+    const draft = { message, table, wires, collation, fields, stored, key, repeated, constrained };
     resolveComputed(draft, this.context.report);
     return draft;
   }

@@ -14,6 +14,8 @@ export interface EntityFields {
   readonly fields: readonly Field[];
   readonly stored: readonly StoredField[];
   readonly key: readonly StoredField[];
+  /** Those that every table of the entity has: the key's, and with `distribute` the tenant. */
+  readonly repeated: readonly StoredField[];
 }
 
 /** By the name of a field, or else of a column. A reference to a composite key gives several, and an error none. */
@@ -58,14 +60,14 @@ export function fieldsListed(
   return listed;
 }
 
-/** The one table that has all of some fields. Every table of the entity has the key's. */
+/** The one table that has all of some fields. */
 export function tableHolding(
   fields: readonly StoredField[],
-  { table, key }: EntityFields,
+  { table, repeated }: EntityFields,
   place: Place,
   report: ModelReport,
 ): ObjectName | undefined {
-  const [first, ...rest] = fields.filter((field) => !key.includes(field));
+  const [first, ...rest] = fields.filter((field) => !repeated.includes(field));
   const stray = rest.find((field) => field.table.name !== first?.table.name);
   if (!first || !stray) return first?.table ?? table;
   const problem = `${first.name} is in table ${first.table.name}, but ${stray.name} is in ${stray.table.name}`;

@@ -35,6 +35,7 @@ export interface LayoutContext {
   readonly wireFields: readonly WireField[];
   readonly naming: NamingRule;
   readonly collation: string | undefined;
+  readonly distribute: boolean;
   readonly types: TypeScope;
   readonly report: ModelReport;
 }

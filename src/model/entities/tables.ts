@@ -113,16 +113,16 @@ function buildTable(
   parts: EntityParts,
   { settings, report }: TableContext,
 ): Table {
-  const { message, key, collation } = draft;
+  const { message, key, repeated, collation } = draft;
   const secondary = name !== draft.table;
   const own = draft.stored.filter(({ table }) => table.name === name.name);
-  checkColumnNames(secondary ? [...key, ...own] : own, report);
+  checkColumnNames(secondary ? [...repeated, ...own] : own, report);
 
   return {
     name,
     entity: message.fullName,
     ...(secondary && { secondary }),
-    columns: [...(secondary ? key.map(repeatedKey) : []), ...own.map(({ column }) => column)],
+    columns: [...(secondary ? repeated.map(repeatedKey) : []), ...own.map(({ column }) => column)],
     primaryKey: columnNames(key),
     ...(collation && { collation }),
     ...parts.of(name, settings.uniqueAmongLive && own.some(({ role }) => role === 'deleted')),

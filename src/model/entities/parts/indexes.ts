@@ -65,8 +65,7 @@ function declaredIndex(
   if (fields.length === 0)
     return report.error(option.place, 'column_list is empty, and there is no primary key to stand in');
 
-  // Every table of the entity has the key's columns.
-  const rest = fields.filter((field) => !draft.key.includes(field));
+  const rest = fields.filter((field) => !draft.repeated.includes(field));
   const table = option.table?.value ?? rest[0]?.table.name ?? draft.table.name;
   const stray = rest.find((field) => field.table.name !== table);
   if (stray)

@@ -1,0 +1,114 @@
+import { describe } from 'vitest';
+import { citus } from '../support/citus.js';
+import { postgres } from '../support/engines.js';
+import { dbField, dbTable, entity, field } from '../support/proto.js';
+import { add, change, remove } from './edits.js';
+import { type ProtoRow, testProtoRows } from './protos-support.js';
+
+const tenants = (name: string, options: string, ...fields: string[]): string =>
+  entity(name, `wires: [IDENTIFIABLE, TENANTABLE] ${options}`, ...fields);
+const shelf = tenants('Shelf', '');
+const code = field('string code = 1');
+const tenantFirst = add('"tenant_id", ');
+const uniqueCode = `unique_constraints: { column_list: [${tenantFirst}"code"] }`;
+const inList = 'declare it with "tenant_id" first in its list of fields';
+const defined = (declaration: string, sql: string): string => field(declaration, `column_definition: "${sql}"`);
+
+const rows: ProtoRow[] = [
+  [inList, tenants('Item', uniqueCode, code)],
+  [
+    inList,
+    tenants(
+      'Item',
+      add('unique_constraints: { column_list: ["tenant_id", "code"] }'),
+      field('string code = 1', `table: "MORE" ${remove('unique: true')}`),
+    ),
+  ],
+  [
+    'or keep the value in an entity without TENANTABLE',
+    [
+      add(entity('Login', 'wires: [IDENTIFIABLE]', field('string email = 1', 'unique: true'))),
+      tenants('Item', '', change(field('string email = 1', 'unique: true'), field('Login login = 1'))),
+    ],
+  ],
+  [
+    'put "tenant_id" first in its keys',
+    tenants('Item', '', code, dbTable(`indexes: { unique: true keys: [${tenantFirst}"lower({code})"] }`)),
+  ],
+  [
+    'and add "tenant_id" to the fields and references of TO_SHELF',
+    [
+      tenants('Shelf', uniqueCode, code),
+      tenants(
+        'Item',
+        '',
+        code,
+        dbTable(
+          `foreign_keys: { name: "TO_SHELF" fields: [${tenantFirst}"code"] entity: "Shelf" references: [${tenantFirst}"code"] }`,
+        ),
+      ),
+    ],
+  ],
+  [
+    'add TENANTABLE to the wires of Item',
+    [shelf, entity('Item', `wires: [IDENTIFIABLE${add(', TENANTABLE')}]`, field('Shelf shelf = 1'))],
+  ],
+  [
+    'or hold the key in a plain field',
+    [shelf, entity('Item', 'wires: [IDENTIFIABLE]', field(`${change('Shelf shelf', 'int64 shelf_id')} = 1`))],
+  ],
+  [
+    'list the wires of Org without TENANTABLE',
+    [entity('Org', `wires: [IDENTIFIABLE${remove(', TENANTABLE')}]`), tenants('Item', '', field('Org tenant = 1'))],
+  ],
+  [
+    'remove on_delete and empty the reference before a delete, or use CASCADE',
+    [shelf, tenants('Item', '', dbField('Shelf shelf = 1', `on_delete: ${change('SET_NULL', 'CASCADE')}`))],
+  ],
+  ['remove on_update', [shelf, tenants('Item', '', dbField('Shelf shelf = 1', remove('on_update: CASCADE')))]],
+  [
+    'give every tenant_id the same type and collation',
+    [shelf, tenants('Item', '', field(`${change('int32', 'int64')} tenant_id = 1`))],
+  ],
+  [
+    'make it a plain field',
+    tenants('Item', '', field('int64 org = 1'), dbField('int64 tenant_id = 2', remove('computed: { sql: "{org}" }'))),
+  ],
+  ['put NOT NULL in the definition', tenants('Item', '', defined('int64 tenant_id = 1', `bigint${add(' NOT NULL')}`))],
+  ['make it an int64 of type BIGINT', tenants('Item', '', field(`${change('int32', 'int64')} id = 1`))],
+  [
+    'make it an int64 of type BIGINT',
+    [
+      entity('Country', 'wires: [IDENTIFIABLE]', field(`${change('int32', 'int64')} id = 1`)),
+      tenants('Item', '', field('Country country = 1')),
+    ],
+  ],
+  [
+    'remove that from the definition, and declare the key with options',
+    tenants(
+      'Item',
+      add('unique_constraints: { column_list: ["tenant_id", "code"] }'),
+      defined('string code = 1', `text${remove(' UNIQUE')}`),
+    ),
+  ],
+  [
+    'remove the file, and do its work in the app',
+    tenants('Item', '', code),
+    {
+      'proto/sql/quiet.postgres.sql': remove(
+        'CREATE TRIGGER quiet BEFORE UPDATE ON item FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger()',
+      ),
+    },
+  ],
+];
+
+const withSetting = rows.map(
+  ([hint, declarations, files]): ProtoRow => [
+    hint,
+    declarations,
+    { ...files, 'hope-db.config.json': '{ "distribute": true }' },
+  ],
+);
+
+describe('what cannot be distributed', () => testProtoRows(withSetting, postgres));
+describe('what cannot be distributed, on Citus', () => testProtoRows(withSetting, citus));
