@@ -4,7 +4,7 @@ import { migrate } from '../../src/commands/migrate.js';
 import { sqlite } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { dbField, dbTable, field } from '../support/proto.js';
-import { add } from './edits.js';
+import { add, change, remove } from './edits.js';
 import { a, type Refusal, release, rewrite, run, type Step, testRefusals, writeSqlFirst } from './engines-support.js';
 import { item, shelf, testProtoRows } from './protos-support.js';
 import { advised, edit } from './support.js';
@@ -12,6 +12,26 @@ import { advised, edit } from './support.js';
 const twice = dbField('int64 b = 2', 'computed: { sql: "{a} * 2" }');
 
 testProtoRows([
+  [
+    'or a trigger in an SQL file',
+    item(dbField('google.protobuf.Timestamp seen = 1', remove('on_update_now: true'))),
+    {
+      'proto/sql/seen.sqlite.sql': add(
+        'CREATE TRIGGER seen AFTER UPDATE ON ITEM BEGIN UPDATE ITEM SET SEEN = CURRENT_TIMESTAMP WHERE ID = NEW.ID; END',
+      ),
+    },
+  ],
+  [
+    'or declare a signed integer',
+    item(dbField(`${change('uint64', 'int64')} a = 1`, `${remove('unsigned: true')} native_type: "bigint"`)),
+  ],
+  [
+    'or declare a check or computed column with hope.db options',
+    item(
+      field('int64 b = 1', remove('column_definition: "integer CHECK (A > 0)"')),
+      add(dbTable('checks: { sql: "{b} > 0" }')),
+    ),
+  ],
   [
     'or list the engines that it is for in "dbms"',
     [

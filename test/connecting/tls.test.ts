@@ -288,7 +288,7 @@ for (const name of ['mariadb', 'mysql'] as const) {
         'ssl-mode=VERIFY_IDENTITY&ssl-ca=@/ca.pem',
       ],
     ])('?%s is corrected: %s', async (wrong, hint, right) => {
-      await advised(createProject(), ['status', '--url', urlOf(wrong)], hint);
+      await advised(await prepare(createProject()), ['status', '--url', urlOf(wrong)], hint);
       expect(await stateAt(urlOf(right))).toBe('encrypted');
     });
 
