@@ -5,6 +5,11 @@ export interface PlanContext {
   /** Keep existing tables open to readers and writers where the engine can, even if that takes more steps. */
   readonly online: boolean;
   /**
+   * Online, a table of this many megabytes or more is retyped through shadow columns, on an engine that can. Without a
+   * catalog, only 0 counts. Unset, no table is.
+   */
+  readonly largeTable?: number;
+  /**
    * The touched tables and the views over them as they really are, so that the plan keeps what users added and finds
    * keys under the names that they were adopted with. Without it, the database is taken to be as hope-db built it.
    */
@@ -67,6 +72,13 @@ export interface Step {
   /** Clears what a failed or killed attempt left, such as an invalid index. Runs before each further attempt. */
   readonly cleanUp?: string;
   readonly batches?: Batches;
+  /**
+   * It only prepares a later step, and these statements remove what it made, whether or not it took effect. A plan can
+   * be abandoned until a step that has none, by running those of the steps so far, latest first.
+   */
+  readonly undo?: readonly string[];
+  /** Why it rewrites a large table under a lock, although the plan is online. Completes "because …". */
+  readonly blocksBecause?: string;
   /** It fills the rows that writers have added, after these row checks. A run that resumes later in the plan repeats it. */
   readonly catchesUp?: readonly RowCheck[];
   /** What the step costs on a table that has rows. Left out where it costs nothing. */

@@ -33,6 +33,11 @@ export const runFlags: readonly Flag[] = [
   { usage: '--dry-run', description: 'change nothing, and print the SQL as a script' },
   { usage: '--no-online', description: 'use plain DDL, which is quicker but locks the tables that it changes' },
   {
+    usage: '--large-table <mb>',
+    description: 'on PostgreSQL, retype a table of this size or more online (default: 16)',
+    count: true,
+  },
+  {
     usage: '--lock-timeout <ms>',
     description: 'how long to wait for a busy table at a time (default: 500)',
     count: true,

@@ -31,7 +31,7 @@ export async function execute(
   options: ExecuteOptions,
   afterwards?: () => Promise<void>,
 ): Promise<RunResult> {
-  if (options.dryRun) return dryRun(connection, decide, options.online ?? true);
+  if (options.dryRun) return dryRun(connection, decide, options);
   return connection.withLock(
     async () => {
       const result = await executeWithRetries(connection, decide, options);

@@ -10,25 +10,27 @@ import { sharesTransaction, TableQuota } from '../plan/transactions.js';
 import { withObjects } from './adoption/index.js';
 import { introspectNamed } from './ledger/observe.js';
 import { LedgerWriter, readLedger } from './ledger/table.js';
-import { planRunSegment, RunPlanner, type RunSegment } from './run/planner.js';
+import { blockingWarnings } from './run/blocking.js';
+import { planRunSegment, RunPlanner, type RunSegment, type Way } from './run/planner.js';
 import { findInterrupted, type InterruptedSegment, resumePlan, stepsAlreadyRun } from './run/resume.js';
 import { runRowChecks } from './run/row-checks.js';
 import { settingsToResume } from './run/session-state.js';
 import { completionSql, type DecideRun, type RunResult, type Task, titleOf } from './run/task.js';
 
 /** What a run would send, with the row checks that can be made now. Only reads. */
-export async function dryRun(connection: Connection, decide: DecideRun, online: boolean): Promise<RunResult> {
+export async function dryRun(connection: Connection, decide: DecideRun, way: Partial<Way>): Promise<RunResult> {
   const entries = await readLedger(connection);
   const run = await decide(entries ?? []);
   const done = run.tasks.map(({ entry }) => entry.id);
   if (done.length === 0) return { done, script: '', warnings: run.warnings };
   const { dialect } = connection;
   const ledger = new LedgerWriter(connection, entries);
-  const planner = new RunPlanner(dialect, run, online);
+  const planner = new RunPlanner(dialect, run, way);
   const script = new DryRunScript(dialect, entries ? [] : ledger.create());
   // Nothing runs, so a table that an earlier segment changes can be neither introspected nor checked.
   const changed = new Set<string>();
   const unchecked = new Set<Task>();
+  const blocking: Diagnostic[] = [];
   let afterSql = false;
 
   for (const [at, task] of run.tasks.entries()) {
@@ -40,6 +42,7 @@ export async function dryRun(connection: Connection, decide: DecideRun, online: 
     for (const segment of planner.segments(task)) {
       const steps = await (interrupted ? remainingSteps(connection, task, segment, interrupted) : plan(task, segment));
       script.add(steps);
+      blocking.push(...blockingWarnings(steps, task));
       if (segment.kind === 'sql') afterSql ||= steps.length > 0;
       else {
         for (const name of namesChangedBy(segment.transition)) changed.add(keyOf(name));
@@ -53,7 +56,7 @@ export async function dryRun(connection: Connection, decide: DecideRun, online: 
     script.add([...forget, ...completionSql(task, observations, ledger)].map((sql) => ({ sql })));
     if (run.tasks[at + 1]?.entry.file !== task.entry.file) script.commit();
   }
-  const warnings = [...run.warnings, ...[...unchecked].map(cannotCheck)];
+  const warnings = [...run.warnings, ...blocking, ...[...unchecked].map(cannotCheck)];
   return { done, script: dialect.script(script.statements), warnings };
 
   async function plan(task: Task, segment: RunSegment): Promise<readonly Step[]> {

@@ -5,6 +5,8 @@ import type { Config } from '../project/config.js';
 export interface RunOptions {
   /** Keep existing tables open to readers and writers where the engine can. On by default. */
   readonly online?: boolean;
+  /** From this size, in megabytes, PostgreSQL retypes a table's columns online. It is 16 by default. */
+  readonly largeTable?: number;
   /** How long a statement may wait for a table, in milliseconds, before it gives up and tries again. */
   readonly lockTimeout?: number;
   /** How often to try again without getting any further. */
@@ -34,9 +36,11 @@ export type RunEvent =
 export function withSettings<Options extends RunOptions>(options: Options, config: Config): Options {
   requirePositive('--lock-timeout', options.lockTimeout);
   requirePositive('--batch-size', options.batchSize);
+  if (!((options.largeTable ?? 0) >= 0)) throw new UsageError('--large-table must be 0 or more');
   return {
     ...options,
     online: options.online ?? config.online,
+    largeTable: options.largeTable ?? config.largeTable,
     lockTimeout: options.lockTimeout ?? config.lockTimeout,
   };
 }

@@ -22,6 +22,8 @@ const purposes = {
   moved: 'moved',
   converted: 'converted',
   rebuilt: 'rebuilt',
+  /** A column that is filled with the converted values of another, and what serves it. */
+  shadow: 'shadow',
   /** The CHECK that lets PostgreSQL set NOT NULL without a scan. */
   notNull: 'not_null',
 } as const;

@@ -80,6 +80,11 @@ const milliseconds: ReadSetting<number> = ({ name, value }, json) =>
     ? Number(value.value)
     : json.report(value, `"${name}" must be a whole number of milliseconds, from 1 to ${2 ** 31 - 1}`);
 
+const megabytes: ReadSetting<number> = ({ name, value }, json) =>
+  Number.isInteger(value.value) && value.value >= 0
+    ? Number(value.value)
+    : json.report(value, `"${name}" must be a whole number of megabytes, 0 or more`);
+
 export const configReaders = {
   $schema: text,
   proto: directories,
@@ -98,5 +103,6 @@ export const configReaders = {
   lint,
   lockTimeout: milliseconds,
   online: flag,
+  largeTable: megabytes,
   int64: oneOf(['bigint', 'string'] as const),
 } satisfies SettingReaders<ModelSettings> & Record<string, ReadSetting<unknown>>;

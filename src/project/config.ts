@@ -52,6 +52,8 @@ export interface Config {
   /** In milliseconds. */
   readonly lockTimeout?: number;
   readonly online: boolean;
+  /** In megabytes. */
+  readonly largeTable?: number;
   /** How the generated client gives 64-bit integers. */
   readonly int64: 'bigint' | 'string';
   /** The folder of the parse cache, unless that is off. */
@@ -76,6 +78,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
     lint,
     lockTimeout,
     online,
+    largeTable,
     int64,
     ...overrides
   } = file;
@@ -104,6 +107,7 @@ export function loadConfig(options: ProjectOptions = {}, files: Files = diskFile
     lint: lint ?? new Map(),
     lockTimeout,
     online: online ?? true,
+    largeTable,
     int64: int64 ?? 'bigint',
     cache: cacheFolder(env),
   };

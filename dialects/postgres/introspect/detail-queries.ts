@@ -131,11 +131,39 @@ const writeHooks = listOf(
     FROM pg_rewrite WHERE ev_class = tree.oid AND ev_type IN ('2', '3') AND ev_enabled <> 'D' OFFSET 0) hook`,
 );
 
+const megabytes = '(SELECT NULLIF(div(sum(pg_total_relation_size(oid)), 1048576), 0) FROM tree)';
+
+const keyOfIndex = "FROM pg_constraint WHERE conrelid = indrelid AND conindid = indexrelid AND contype IN ('p', 'u')";
+
+const indexDefinitions = listOf(
+  `SELECT c.relname AS name, ${indexColumns} AS columns, pg_get_indexdef(indexrelid) AS sql,
+    (SELECT CASE contype WHEN 'p' THEN 'PRIMARY KEY' ELSE 'UNIQUE' END ${keyOfIndex}) AS constraint
+  FROM ${indexes} WHERE indrelid = r.oid`,
+);
+
+// A twin would enforce a deferrable key at once. The copying UPDATE would run a rule, and fail a row that breaks a check.
+const shadowObstacles = listOf(
+  `SELECT 'it is partitioned, or inherits or is inherited from' AS reason, NULL::name[] AS columns
+    WHERE t.relkind = 'p' OR (SELECT count(*) FROM tree) > 1 OR EXISTS (SELECT FROM pg_inherits WHERE inhrelid = r.oid)
+  UNION ALL SELECT format('its rule %I would see the copying', rulename), NULL
+    FROM pg_rewrite WHERE ev_class = r.oid AND ev_type = '2' AND ev_enabled <> 'D'
+  UNION ALL SELECT format('its check %I is not validated', conname), NULL
+    FROM pg_constraint WHERE conrelid = r.oid AND contype IN ('c', 'n') AND NOT convalidated
+  UNION ALL SELECT format('its index %I is %s', c.relname, CASE WHEN indisexclusion THEN 'an exclusion constraint'
+      WHEN indisvalid THEN 'deferrable' ELSE 'invalid' END), ${indexColumns}
+    FROM ${indexes} WHERE indisexclusion OR NOT indimmediate OR NOT indisvalid
+  UNION ALL SELECT format('the statistics object %I uses the column', stxname), ARRAY[${columnName('r.oid', 'refobjsubid')}]
+    FROM pg_statistic_ext x, LATERAL (SELECT refobjsubid FROM pg_depend
+      WHERE classid = 'pg_statistic_ext'::regclass AND objid = x.oid AND refobjid = r.oid AND refobjsubid > 0 OFFSET 0) d
+    WHERE stxrelid = r.oid`,
+);
+
 export const detailsQuery = forEach(
   `WITH RECURSIVE tree (oid) AS (
     SELECT r.oid UNION SELECT inhrelid FROM tree, LATERAL (SELECT inhrelid FROM pg_inherits WHERE inhparent = tree.oid OFFSET 0) heirs
   )
   SELECT EXISTS (SELECT FROM pg_publication) AS "anyPublication", jsonb_strip_nulls(jsonb_build_object(
+    'megabytes', ${megabytes}, 'indexDefinitions', ${indexDefinitions}, 'shadowObstacles', ${shadowObstacles},
     'partitioning', ${partitioning}, 'indexSettings', ${indexSettings}, 'columnSettings', ${columnSettings},
     'sequenceSettings', ${sequenceSettings}, 'foreignKeyComments', ${foreignKeyComments},
     'columnDependents', ${columnDependents}, 'writeHooks', ${writeHooks}))::json AS details

@@ -6,7 +6,11 @@ import { detailsQuery, publicationsQuery } from './detail-queries.js';
 
 /** Kept under a table's `options`, and so in saved plans. Names are as stored, and what is empty is left out. */
 export interface TableDetails {
+  /** With its indexes and partitions, rounded down. */
+  readonly megabytes?: number;
   readonly partitioning?: Partitioning;
+  readonly indexDefinitions?: readonly IndexDefinition[];
+  readonly shadowObstacles?: readonly ShadowObstacle[];
   readonly indexSettings?: readonly IndexSettings[];
   readonly columnSettings?: readonly ColumnSettings[];
   readonly sequenceSettings?: readonly SequenceSettings[];
@@ -21,6 +25,22 @@ export interface Partitioning {
   readonly key: readonly (string | null)[];
   /** The partitions that hold rows. */
   readonly leaves: readonly { readonly schema: string; readonly name: string; readonly foreign?: true }[];
+}
+
+export interface IndexDefinition {
+  readonly name: string;
+  /** With those that its expressions and predicate use. */
+  readonly columns: readonly string[];
+  /** Its CREATE INDEX, which leaves out the tablespace. */
+  readonly sql: string;
+  readonly constraint?: 'PRIMARY KEY' | 'UNIQUE';
+}
+
+/** What keeps the table, or only some of its columns, from being retyped through shadow columns. */
+export interface ShadowObstacle {
+  /** Completes "because …". */
+  readonly reason: string;
+  readonly columns?: readonly string[];
 }
 
 export interface IndexSettings {

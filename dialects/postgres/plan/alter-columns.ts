@@ -27,11 +27,8 @@ export function columnActions(alter: AlterPlan, change: ColumnChange, planning: 
   requireAlterable(alter, change);
   const column = quote(change.after.name);
   const actions: string[] = [];
-  if (change.retyped) {
-    // A change of type resets a collation that it does not restate.
-    const givenByHand = from.collation === undefined && isCollatable(change.after);
-    const actual = givenByHand ? planning.catalog?.column(alter.before.name, change.before.name) : undefined;
-    const restated = collation ?? actual?.options?.collation;
+  if (change.retyped && change.values !== 'shadowed') {
+    const restated = collationOf(alter, change, planning);
     const using =
       change.values === 'rewritten'
         ? ` USING ${convertedValue(change, column, alter.after.name, planning.dialect)}`
@@ -42,6 +39,13 @@ export function columnActions(alter: AlterPlan, change: ColumnChange, planning: 
   if (value !== undefined && isNew) actions.push(`SET DEFAULT ${value}`);
   if (from.notNull && !notNull) actions.push('DROP NOT NULL');
   return [...actions.map((action) => `ALTER COLUMN ${column} ${action}`), ...newChecks(change)];
+}
+
+/** A change of type resets a collation that it does not restate, so this may be one that was given by hand. */
+export function collationOf({ before }: AlterPlan, change: ColumnChange, { catalog }: Planning): string | undefined {
+  const givenByHand = change.from.collation === undefined && isCollatable(change.after);
+  const actual = givenByHand ? catalog?.column(before.name, change.before.name) : undefined;
+  return change.to.collation ?? actual?.options?.collation;
 }
 
 export function newChecks({ from, to }: ColumnChange): string[] {

@@ -11,8 +11,18 @@ import { detailsOf, type IndexSettings, type TableDetails } from '../introspect/
 import { isConstraint } from '../sql/ddl.js';
 import { fold } from '../sql/syntax.js';
 import { type CheckPlan, planChecks } from './checks/edits.js';
-import { type ColumnPlan, disturbs, leavesAlone, planColumns, remakesAny, retypesAny, rewritesAny } from './columns.js';
+import {
+  type ColumnPlan,
+  disturbs,
+  leavesAlone,
+  planColumns,
+  remakesAny,
+  retypesAny,
+  rewritesAny,
+  withoutShadowed,
+} from './columns.js';
 import type { EnumTypes } from './enums/types.js';
+import { obstacleTo, wantsShadows, withShadows } from './shadows/choice.js';
 
 /** An index by its stored name. */
 interface StoredIndex {
@@ -24,6 +34,8 @@ interface StoredIndex {
 export interface AlterPlan extends ColumnPlan, CheckPlan {
   /** Its slow steps run after the transaction, without blocking. A table that is locked for long anyway is not. */
   readonly online: boolean;
+  /** Why a large table is rewritten the plain way. */
+  readonly blocksBecause?: string;
   /** Empty without a catalog. */
   readonly details: TableDetails;
   readonly indexesToBuild: readonly Index[];
@@ -36,26 +48,37 @@ export interface AlterPlan extends ColumnPlan, CheckPlan {
   readonly foreignKeyRenames: readonly Rename<string>[];
 }
 
-export function planAlters({ transition, online: wantsOnline, catalog }: BasePlanning, types: EnumTypes): AlterPlan[] {
-  const plans = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), planColumns(edit, types)]));
+type ChosenWay = ColumnPlan & Pick<AlterPlan, 'online' | 'blocksBecause'>;
+
+export function planAlters(planning: BasePlanning, types: EnumTypes): AlterPlan[] {
+  const { transition, catalog } = planning;
   const referrers = groupBy(
     newTables(transition).flatMap((table) => table.foreignKeys),
     (key) => keyOf(key.target),
   );
+  const canBeOnline = (plan: ColumnPlan): boolean =>
+    planning.online &&
+    canStayOnline(plan, referrers.get(keyOf(plan.after.name)) ?? []) &&
+    identityCanWait(plan, catalog);
+  const chooseWay = (plain: ColumnPlan): ChosenWay => {
+    if (!wantsShadows(plain, planning)) return { ...plain, online: canBeOnline(plain) };
+    const shadowed = withShadows(plain);
+    const blocksBecause =
+      obstacleTo(plain, planning, types) ??
+      (canBeOnline(shadowed) ? undefined : 'the same changeset changes a key of it that cannot wait for an index');
+    return blocksBecause ? { ...plain, online: false, blocksBecause } : { ...shadowed, online: true };
+  };
+  const plans = new Map(
+    transition.altered.map((edit) => [keyOf(edit.before.name), chooseWay(planColumns(edit, types))]),
+  );
   return [...plans.values()].map((plan) => {
     // Each kind of part in a TableEdit is planned here. `columns` has become `changes`, `remade` and `rewrites`.
-    const { before, after, columns, changes, remade, rewrites, primaryKeyChanged, ...parts } = plan;
-    const { indexes, foreignKeys, checks, ...rest } = parts;
+    const { before, after, columns, changes, remade, rewrites, fillsNewColumn, primaryKeyChanged, ...parts } = plan;
+    const { indexes, foreignKeys, checks, online, blocksBecause, ...rest } = parts;
     rest satisfies NothingLeft;
-    const details = detailsOf(catalog?.table(before.name));
-    const online =
-      wantsOnline &&
-      canStayOnline(plan, referrers.get(keyOf(after.name)) ?? []) &&
-      identityCanWait(plan, details, catalog);
     return {
       ...plan,
-      online,
-      details,
+      details: detailsOf(catalog?.table(before.name)),
       ...planIndexes(plan, online, catalog),
       ...planForeignKeys(plan, plans, online, catalog),
       ...planChecks(plan, catalog),
@@ -90,7 +113,7 @@ function indexEdits(plan: ColumnPlan): Edits<Index> {
     const { name, kind, columns, keys, where = '', using, include, amongLive, dbms, ...rest } = before;
     rest satisfies NothingLeft;
     if (amongLive && !flagStays(plan)) return true;
-    return keys ? disturbs(plan, columns, [...keys, where]) : remakesAny(plan, columns);
+    return keys ? disturbs(withoutShadowed(plan), columns, [...keys, where]) : remakesAny(plan, columns);
   });
 }
 
@@ -132,7 +155,12 @@ function serves(index: Index, table: Table, targetColumns: readonly string[]): b
   return key?.length === targetColumns.length && key.every((name) => targetColumns.includes(name));
 }
 
-function planForeignKeys(plan: ColumnPlan, plans: Map<string, ColumnPlan>, online: boolean, catalog?: CatalogLookup) {
+function planForeignKeys(
+  plan: ColumnPlan,
+  plans: ReadonlyMap<string, ColumnPlan>,
+  online: boolean,
+  catalog?: CatalogLookup,
+) {
   const disturbsEnd = (end: ColumnPlan, columns: readonly string[]): boolean =>
     rewritesAny(end, columns) || recollatesAny(end, columns);
   const writesRows =
@@ -171,7 +199,8 @@ function canStayOnline(plan: ColumnPlan, referrers: readonly ForeignKey[]): bool
   // Foreign keys cannot wait for the index that they rest on, and uniqueness must not lapse until one is built.
   if ([...added, ...dropped].some((index) => referrers.some((key) => serves(index, plan.after, key.targetColumns))))
     return false;
-  const lapses = (index: Index): boolean => index.kind !== 'index' && isRebuiltInPlace(plan, index);
+  const lapses = (index: Index): boolean =>
+    index.kind !== 'index' && (isRebuiltInPlace(plan, index) || rewritesAny(plan, index.columns));
   if (dropped.some(lapses) && added.some(({ kind }) => kind !== 'index')) return false;
   if (!primaryKeyChanged) return true;
   // The old key must be able to stand until the new one is built, and foreign keys cannot wait for that.
@@ -180,8 +209,8 @@ function canStayOnline(plan: ColumnPlan, referrers: readonly ForeignKey[]): bool
 }
 
 /** The replica identity must be able to stand until its successor is built, or updates would fail in between. */
-function identityCanWait(plan: ColumnPlan, details: TableDetails, catalog?: CatalogLookup): boolean {
-  const index = identityIndexOf(details);
+function identityCanWait(plan: ColumnPlan, catalog?: CatalogLookup): boolean {
+  const index = identityIndexOf(detailsOf(catalog?.table(plan.before.name)));
   if (!index) return true;
   if (plan.changes.some(({ before, to }) => index.columns.includes(fold(before.name)) && !to.notNull)) return false;
   return !planIndexes(plan, true, catalog).indexesToDrop.some(({ name }) => name === index.name);

@@ -6,7 +6,7 @@ import { qualify, quote } from '../sql/syntax.js';
 import { becomingNotNull, columnActions, newChecks, setNotNull } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
 import { addChecks } from './checks/steps.js';
-import { changesCollation, retypesAny } from './columns.js';
+import { changesCollation, retypesAny, withoutShadowed } from './columns.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, stepsOn } from './cost.js';
 import { dropNotNullOnPartitions } from './partitions.js';
@@ -40,10 +40,11 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
     .filter(({ from, to }) => to.identity && !from.identity && !from.serial)
     .map((change) => `ALTER COLUMN ${quote(change.after.name)} ADD ${ddl.identitySql(name, change.after)}`);
   const indexes = alter.online ? [] : alter.indexesToBuild.filter((index) => !ddl.isConstraint(index));
+  const inPlace = withoutShadowed(alter);
 
   return [
-    ...alterSteps(name, [...actions, ...early], exclusive(costOf(alter, early.length > 0))).map((step) =>
-      warnOfRescan(step, alter),
+    ...alterSteps(name, [...actions, ...early], exclusive(costOf(inPlace, early.length > 0))).map((step) =>
+      withCause(step, inPlace),
     ),
     ...stepsOn(name, [...dropNotNullOnPartitions(alter), ...restoreRetyped(alter)]),
     ...alter.remade.flatMap((pair) =>
@@ -75,15 +76,13 @@ export function alterTableSteps(alter: AlterPlan, planning: Planning): Step[] {
 }
 
 /** A dry run shows the statement, and nothing else in it says that it is slow. */
-function warnOfRescan(step: Step, alter: AlterPlan): Step {
-  const names = alter.rewrites
-    ? ''
-    : rescanned(alter)
-        .join(', ')
-        .replace(/\p{Cc}/gu, ' ');
-  return names
-    ? { ...step, sql: `-- Blocks reads and writes while it scans the table for: ${names}\n${step.sql}` }
-    : step;
+function withCause(step: Step, alter: AlterPlan): Step {
+  const { rewrites, blocksBecause } = alter;
+  const headed = (cause: string): string =>
+    `-- Blocks reads and writes while it ${cause.replace(/\p{Cc}/gu, ' ')}\n${step.sql}`;
+  if (blocksBecause) return { ...step, blocksBecause, sql: headed(`rewrites the table, because ${blocksBecause}`) };
+  const names = rewrites ? '' : rescanned(alter).join(', ');
+  return names ? { ...step, sql: headed(`scans the table for: ${names}`) } : step;
 }
 
 function constraintActions(alter: AlterPlan, planning: Planning): string[] {

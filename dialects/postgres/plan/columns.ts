@@ -23,6 +23,8 @@ export interface ColumnPlan extends TableEdit {
   readonly remade: readonly ColumnPair[];
   /** The server writes the whole table anew. */
   readonly rewrites: boolean;
+  /** It gains a column whose value differs from row to row, which is one cause of that. */
+  readonly fillsNewColumn: boolean;
 }
 
 export interface ColumnChange extends ColumnPair {
@@ -30,8 +32,8 @@ export interface ColumnChange extends ColumnPair {
   readonly to: ColumnShape;
   /** Needs ALTER COLUMN TYPE, which PostgreSQL refuses while a view, trigger or policy uses the column. */
   readonly retyped: boolean;
-  /** How its values change, if they do: while the table is rewritten, or by an UPDATE. */
-  readonly values?: 'rewritten' | 'updated';
+  /** How its values change, if they do: while the table is rewritten, by an UPDATE, or through a shadow column. */
+  readonly values?: 'rewritten' | 'updated' | 'shadowed';
   /** The old and new names of what is renamed in its enum type. The server's expressions follow, and SQL text does not. */
   readonly relabelled: readonly string[];
 }
@@ -68,10 +70,8 @@ function planChanges(edit: TableEdit, types: EnumTypes, remade: readonly ColumnP
   const needsRewrite = (pair: Shaped): boolean =>
     (changesType(pair) && !widensInPlace(pair.from.type, pair.to.type)) ||
     (keyed.has(pair.after.name) && recodes(pair));
-  const rewrites =
-    pairs.some(needsRewrite) ||
-    columns.added.some((column) => differsByRow(after, column)) ||
-    remade.some((pair) => losesComputation(pair, after));
+  const fillsNewColumn = columns.added.some((column) => differsByRow(after, column));
+  const rewrites = pairs.some(needsRewrite) || fillsNewColumn || remade.some((pair) => losesComputation(pair, after));
 
   const changes = pairs.map((pair): ColumnChange => {
     const changesValues = needsRewrite(pair) || recodes(pair) || fillsNulls(pair);
@@ -79,7 +79,7 @@ function planChanges(edit: TableEdit, types: EnumTypes, remade: readonly ColumnP
     if (!changesValues) return { ...pair, retyped };
     return rewrites ? { ...pair, retyped: true, values: 'rewritten' } : { ...pair, retyped, values: 'updated' };
   });
-  return { changes, rewrites };
+  return { changes, rewrites, fillsNewColumn };
 }
 
 export function changesCollation({ from, to }: Pick<ColumnChange, 'from' | 'to'>): boolean {
@@ -147,8 +147,13 @@ export function receivingColumn({ before, columns }: TableEdit, moved: MovedColu
 /** Whether any of the columns, by their old names, is written anew. */
 export function rewritesAny(plan: ColumnPlan, columns: readonly string[]): boolean {
   const isRewritten = ({ values, before }: ColumnChange): boolean =>
-    values === 'rewritten' && columns.includes(before.name);
+    (values === 'rewritten' || values === 'shadowed') && columns.includes(before.name);
   return plan.changes.some(isRewritten) || remakesAny(plan, columns);
+}
+
+/** The plan as the table's indexes see it: those on a shadowed column have their twins, and need nothing more. */
+export function withoutShadowed<Plan extends ColumnPlan>(plan: Plan): Plan {
+  return { ...plan, changes: plan.changes.filter(({ values }) => values !== 'shadowed') };
 }
 
 export function remakesAny({ remade }: ColumnPlan, columns: readonly string[]): boolean {

@@ -3,6 +3,8 @@ import type { ObjectName } from '../../../src/model/schema.js';
 import type { Cost, Step } from '../../api/plan.js';
 import { alterTable } from '../sql/ddl.js';
 
+export const onlineScan: Cost = { work: 'scan', blocks: 'nothing' };
+
 export function exclusive(work: Cost['work'] = 'instant'): Cost {
   return { work, blocks: 'readsAndWrites' };
 }

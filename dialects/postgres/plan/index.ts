@@ -17,6 +17,8 @@ import { finishOnline } from './online.js';
 import { createPolicies, dropPolicies, unscopeTenants } from './policies.js';
 import { renameAll } from './rename.js';
 import { repeatLockedChecks, rowChecksOf } from './row-checks.js';
+import { prepareShadows } from './shadows/prepare.js';
+import { swapShadows } from './shadows/swap.js';
 import { tryOnlineParts } from './trials.js';
 import { unmanagedDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
@@ -29,20 +31,27 @@ export function plan(planning: Planning, objectSteps: PlanContext['objectSteps']
   const [labels, types] = [addLabels(planning), createAndAlterTypes(planning)];
   // Types wait for the drops and renames if they can, since one may take the name of a table.
   const [firstTypes, laterTypes] = planning.enumTypes.neededFirst ? [types, []] : [[], types];
+  const [preparation, shadows] = [prepareShadows(planning), swapShadows(planning)];
+  const prepares = preparation.length > 0;
   const steps = [
-    ...requireVirtualColumns(planning),
+    ...requireVirtualColumns(planning).map((step) => (prepares ? { ...step, undo: [] } : step)),
+    ...preparation,
     ...labels,
-    ...(labels.length > 0 ? repeatLockedChecks(checks) : []),
+    ...shadows.awaitVacuum,
+    ...(labels.length > 0 && !prepares ? repeatLockedChecks(checks) : []),
     ...prepareSchemas(transition),
     ...unscopeTenants(planning).map((sql) => ({ sql })),
     ...(objectSteps?.first ?? []),
     ...dependents.drop,
     ...dropViews(transition),
+    ...shadows.lock,
+    ...(prepares ? repeatLockedChecks(checks) : []),
     ...dropPolicies(planning),
     ...planning.tables.flatMap(keepComputedValues),
     ...firstTypes,
     ...moveValues(planning),
     ...dropObjects(planning),
+    ...shadows.swap,
     ...dropSequences(planning),
     ...renameAll(planning),
     ...laterTypes,
@@ -58,8 +67,10 @@ export function plan(planning: Planning, objectSteps: PlanContext['objectSteps']
     ...(objectSteps?.last ?? []),
     ...planning.tables.flatMap(tryOnlineParts),
     ...planning.tables.flatMap((alter) => finishOnline(alter, planning)),
+    ...shadows.validate,
   ];
-  return { checks, steps: withHeldLocks(steps) };
+  // A small table is not to be locked while the rows of a large one are checked.
+  return { checks: prepares ? checks.map(({ lock, ...check }) => check) : checks, steps: withHeldLocks(steps) };
 }
 
 function prepareSchemas({ created, altered, dropped, createdViews, droppedViews }: Transition): Step[] {

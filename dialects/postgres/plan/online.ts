@@ -1,7 +1,7 @@
 import { withDigest } from '../../../src/model/naming.js';
 import { temporaryName } from '../../../src/model/own-names.js';
 import type { ForeignKey, Index, ObjectName } from '../../../src/model/schema.js';
-import type { Cost, Step } from '../../api/plan.js';
+import type { Step } from '../../api/plan.js';
 import { fillsNulls } from '../../shared/sql/new-value.js';
 import * as ddl from '../sql/ddl.js';
 import { inSchemaOf, keyNameOf } from '../sql/names.js';
@@ -10,14 +10,13 @@ import { becomingNotNull, setNotNull } from './alter-columns.js';
 import type { AlterPlan } from './alter-plan.js';
 import { addChecks } from './checks/steps.js';
 import type { Planning } from './context.js';
-import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
+import { alterSteps, exclusive, lockingTargets, onlineScan, stepsOn } from './cost.js';
 import { type Partition, partitionIndexName, partitionsOf, whileAttached } from './partitions.js';
 import { inheritedSettings, restoreForeignKey, restoreIndex } from './preserve/indexes.js';
 import { renamedPrimaryKey, replacedIndexName } from './rename.js';
 import { canBatch, updateBatches, updateStep } from './update-rows.js';
 
 const notNullCheck = temporaryName('notNull');
-const onlineScan: Cost = { work: 'scan', blocks: 'nothing' };
 
 /** The slow work on an online table. Each slow step is outside a transaction, and the others lock only briefly. */
 export function finishOnline(alter: AlterPlan, planning: Planning): Step[] {
@@ -64,7 +63,7 @@ function setNotNullOnline(alter: AlterPlan, planning: Planning): Step[] {
   ];
 }
 
-function validate(table: ObjectName, constraint: string, partition?: Partition): Step {
+export function validate(table: ObjectName, constraint: string, partition?: Partition): Step {
   const stored = qualifyStored(partition?.name ?? foldName(table));
   const sql = `ALTER TABLE ${stored} VALIDATE CONSTRAINT ${quoteStored(constraint)}`;
   return {
@@ -93,14 +92,19 @@ function buildIndex(alter: AlterPlan, index: Index, storage?: ddl.IndexStorage, 
   const on = partition
     ? { table: partition.name, index: partitionIndexName(alter, partition, index) }
     : { table: foldName(after.name), index: fold(index.name) };
+  const step = concurrentBuild(ddl.createIndex(after, index, { concurrently: true, storage, on }), after.name, on);
+  return partition ? { ...step, skipIf: `SELECT 1 WHERE NOT ${partition.isAttached}` } : step;
+}
+
+/** The step for a CREATE INDEX CONCURRENTLY. The names in `on` are as stored. */
+export function concurrentBuild(sql: string, subject: ObjectName, on: { table: ObjectName; index: string }): Step {
   const name = qualifyStored({ ...on.table, name: on.index });
   const found = `pg_index WHERE indexrelid = to_regclass(${text(name)}) AND indrelid = to_regclass(${text(qualifyStored(on.table))})`;
   return {
-    sql: ddl.createIndex(after, index, { concurrently: true, storage, on }),
-    subject: after.name,
+    sql,
+    subject,
     standalone: true,
     doneIf: `SELECT 1 FROM ${found} AND indisvalid`,
-    ...(partition && { skipIf: `SELECT 1 WHERE NOT ${partition.isAttached}` }),
     // DROP INDEX CONCURRENTLY cannot be conditional, and would take someone else's index of that name.
     cleanUp: block(
       `IF EXISTS (SELECT FROM ${found} AND NOT indisvalid) THEN SET LOCAL lock_timeout = '500ms'; DROP INDEX ${name}; END IF`,

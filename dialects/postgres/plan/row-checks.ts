@@ -1,4 +1,4 @@
-import type { Transition } from '../../../src/diff/transition/transition.js';
+import type { Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
 import { displayName, keyOf } from '../../../src/model/lookup.js';
 import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.js';
 import { unmarked } from '../../../src/model/stored-names.js';
@@ -7,7 +7,9 @@ import type { RowCheck, Step } from '../../api/plan.js';
 import { newTables } from '../../shared/plan/context.js';
 import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
 import { rowChecks } from '../../shared/row-checks/index.js';
-import { widenedColumnChecks } from '../../shared/row-checks/widened-columns.js';
+import type { ValueFault } from '../../shared/row-checks/value-fault.js';
+import { valueFaults } from '../../shared/row-checks/value-faults.js';
+import { widenedColumnChecks, widenedColumnFaults } from '../../shared/row-checks/widened-columns.js';
 import { nativeType } from '../sql/column-shape.js';
 import { block, qualify, text } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
@@ -62,6 +64,23 @@ export function repeatLockedChecks(checks: readonly RowCheck[]): Step[] {
     const guard = `${lock};\nIF (${sql}) > 0 THEN RAISE USING MESSAGE = ${text(unmarked(message))}; END IF`;
     return stepsOn(table, [block(guard)], exclusive('scan'));
   });
+}
+
+/** What the row checks ask of each value of a retyped column, for one that is written after them. */
+export function faultsOf(
+  { before, after }: TableEdit,
+  pair: Pair<Column>,
+  value: string,
+  planning: Planning,
+): ValueFault[] {
+  const { dialect } = planning;
+  const read = inOptions(pair, after.name);
+  const hidden = hiddenMisfit(read, value, dialect);
+  return [
+    ...valueFaults(read, value, dialect),
+    ...(hidden === undefined ? [] : [{ problem: `do not fit ${nativeType(read.after)}`, condition: hidden }]),
+    ...widenedColumnFaults({ ...pair, source: before }, value, planning, effectiveType),
+  ].filter(({ condition }) => !/^\(?FALSE\)?$/.test(condition));
 }
 
 function withDefinitionsInOptions(transition: Transition): Transition {

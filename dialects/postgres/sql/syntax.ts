@@ -52,11 +52,16 @@ export function text(value: string): string {
   return `${escaped === value ? '' : 'E'}'${escaped.replaceAll("'", "''")}'`;
 }
 
-/** An anonymous PL/pgSQL block, quoted with a tag that its body cannot end. */
-export function block(body: string): string {
+/** Quotes code with a tag that it cannot end. */
+export function dollarQuoted(body: string): string {
   let tag = '$$';
   for (let attempt = 1; body.includes(tag); attempt++) tag = `$body${attempt}$`;
-  return `DO ${tag} BEGIN ${body}; END ${tag}`;
+  return `${tag} ${body} ${tag}`;
+}
+
+/** An anonymous PL/pgSQL block. */
+export function block(body: string): string {
+  return `DO ${dollarQuoted(`BEGIN ${body}; END`)}`;
 }
 
 function literal(value: string, type: ColumnType): string {

@@ -7,6 +7,7 @@ import { CatalogLookup } from '../introspect/catalog-lookup.js';
 /** What every phase of a plan needs to know. Each engine's `Planning` adds its own. */
 export class BasePlanning {
   readonly online: boolean;
+  readonly largeTable: number | undefined;
   readonly catalog: CatalogLookup | undefined;
   readonly #byOldName: ReadonlyMap<string, TableEdit>;
 
@@ -16,6 +17,7 @@ export class BasePlanning {
     readonly dialect: Dialect,
   ) {
     this.online = context.online;
+    this.largeTable = context.largeTable;
     this.catalog = context.catalog && new CatalogLookup(context.catalog, dialect.sql);
     this.#byOldName = new Map(transition.altered.map((edit) => [keyOf(edit.before.name), edit]));
   }

@@ -4,6 +4,9 @@ import type { Column, ColumnType, ObjectName } from '../../../src/model/schema.j
 import type { RowCheck } from '../../api/plan.js';
 import type { BasePlanning } from '../plan/context.js';
 import { switchesEnumStorage } from '../sql/new-value.js';
+import type { ValueFault } from './value-fault.js';
+
+type EffectiveType = (column: Column) => ColumnType | undefined;
 
 /**
  * Checks for columns that hold more than the changelog says, because someone widened them. The usual checks may
@@ -11,22 +14,17 @@ import { switchesEnumStorage } from '../sql/new-value.js';
  * `effectiveType` is the type that the engine gives a column, if it is one of ours.
  */
 export function widenedColumnChecks(
-  { transition, catalog, dialect }: BasePlanning,
-  effectiveType: (column: Column) => ColumnType | undefined,
+  planning: BasePlanning,
+  effectiveType: EffectiveType,
   nativeType: (column: Column) => string,
 ): RowCheck[] {
-  const check = (table: ObjectName, { source, ...pair }: MovedColumn): RowCheck[] => {
-    const actual = catalog?.column(source.name, pair.before.name);
-    // A native enum holds its labels, and not all that its `type` would.
-    const found = actual?.enum?.native === undefined ? actual?.type : effectiveType(actual);
-    const [assumed, wanted] = [effectiveType(pair.before), effectiveType(pair.after)];
-    if (!found || !assumed || !wanted || switchesEnumStorage(pair)) return [];
-    if (holdsAll(assumed, found) || holdsAll(wanted, found)) return [];
-    const value = dialect.sql.quote(pair.before.name);
-    const misfit = `${value} IS NOT NULL AND ${dialect.values.misfit(value, found, wanted)}`;
-    const problem = `do not fit ${formatType(wanted)}, in a column that the database has as ${formatType(found)}`;
-    const sql = `SELECT COUNT(*) AS count FROM ${dialect.sql.qualify(source.name)} WHERE ${misfit}`;
-    return [{ table, columns: [pair.after.name], problem, sql }];
+  const { transition, dialect } = planning;
+  const check = (table: ObjectName, moved: MovedColumn): RowCheck[] => {
+    const value = dialect.sql.quote(moved.before.name);
+    return widenedColumnFaults(moved, value, planning, effectiveType).map(({ problem, condition }) => {
+      const sql = `SELECT COUNT(*) AS count FROM ${dialect.sql.qualify(moved.source.name)} WHERE ${value} IS NOT NULL AND ${condition}`;
+      return { table, columns: [moved.after.name], problem, sql };
+    });
   };
   return [
     ...transition.altered.flatMap(({ before, after, columns }) => {
@@ -35,4 +33,20 @@ export function widenedColumnChecks(
     }),
     ...transition.created.flatMap(({ table, movedIn }) => movedIn.flatMap((pair) => check(table.name, pair))),
   ];
+}
+
+export function widenedColumnFaults(
+  { source, ...pair }: MovedColumn,
+  value: string,
+  { catalog, dialect }: BasePlanning,
+  effectiveType: EffectiveType,
+): ValueFault[] {
+  const actual = catalog?.column(source.name, pair.before.name);
+  // A native enum holds its labels, and not all that its `type` would.
+  const found = actual?.enum?.native === undefined ? actual?.type : effectiveType(actual);
+  const [assumed, wanted] = [effectiveType(pair.before), effectiveType(pair.after)];
+  if (!found || !assumed || !wanted || switchesEnumStorage(pair)) return [];
+  if (holdsAll(assumed, found) || holdsAll(wanted, found)) return [];
+  const problem = `do not fit ${formatType(wanted)}, in a column that the database has as ${formatType(found)}`;
+  return [{ problem, condition: dialect.values.misfit(value, found, wanted) }];
 }

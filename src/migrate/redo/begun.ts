@@ -41,7 +41,7 @@ export async function changesBegun(connection: Connection, changelog: readonly C
   const explainsSteps = async (changes: readonly Change[]): Promise<boolean> => {
     try {
       new SchemaDraft(run.schema).applyAll(changes);
-      const [segment] = new RunPlanner(connection.dialect, run, true).segments(taskFor(changes));
+      const [segment] = new RunPlanner(connection.dialect, run, {}).segments(taskFor(changes));
       await resumePlan(connection, taskFor(changes), segment, interrupted);
       return true;
     } catch (error) {

@@ -10,6 +10,7 @@ import { Journal } from '../ledger/journal.js';
 import { introspectNamed, observe, partsOn } from '../ledger/observe.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import type { RunEvent, RunOptions } from '../options.js';
+import { blockingWarnings } from './blocking.js';
 import { explainFailure } from './failure.js';
 import { NewObjects } from './objects.js';
 import { planRunSegment, RunPlanner, type RunSegment } from './planner.js';
@@ -90,12 +91,18 @@ async function executeOnce(
   session: SessionState,
   entries: readonly LedgerEntry[],
   run: Run,
-  { lockTimeout, batchSize = defaultBatchSize, online, onEvent }: RunOptions & { readonly lockTimeout: number },
+  {
+    lockTimeout,
+    batchSize = defaultBatchSize,
+    online,
+    largeTable,
+    onEvent,
+  }: RunOptions & { readonly lockTimeout: number },
   warn: (warning: Diagnostic) => void,
 ): Promise<void> {
   const { dialect } = connection;
   const ledger = new LedgerWriter(connection, entries);
-  const planner = new RunPlanner(dialect, run, online ?? true);
+  const planner = new RunPlanner(dialect, run, { online, largeTable });
   const transaction = new RunTransaction(connection);
   const newObjects = new NewObjects(connection);
 
@@ -130,6 +137,7 @@ async function executeOnce(
       // A trial's DDL would commit behind the journal's back.
       if (trials.length > 0 && transaction.isOpen) await journal.commit();
       for (const warning of await runTrials(connection, trials, task)) warn(warning);
+      for (const warning of blockingWarnings(plan.steps, task)) warn(warning);
       journal.beginSegment(segment, plan, interrupted?.position ?? { steps: 0 });
 
       const rowChecks = [...checks, ...extraRowChecks(segment, interrupted)];

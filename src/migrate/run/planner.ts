@@ -1,6 +1,6 @@
 import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import type { Plan, Step } from '../../../dialects/api/plan.js';
+import type { Plan, PlanContext, Step } from '../../../dialects/api/plan.js';
 import type { ObjectWork } from '../../../dialects/api/sql-objects.js';
 import { objectWork } from '../../../dialects/shared/plan/sql-objects.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
@@ -26,9 +26,12 @@ import type { Run, Task } from './task.js';
 
 /** A segment with what a run needs to plan it. `toIntrospect` are the tables and views to introspect first. */
 export type RunSegment = { readonly changes: readonly Change[]; readonly toIntrospect: readonly ObjectName[] } & (
-  | (TransitionSegment & { readonly stored: StoredTransition; readonly online: boolean; readonly objects: ObjectWork })
+  | (TransitionSegment & { readonly stored: StoredTransition; readonly way: Way; readonly objects: ObjectWork })
   | { readonly kind: 'sql'; readonly steps: readonly Step[] }
 );
+
+/** How tables that are in use are to be changed. */
+export type Way = Pick<PlanContext, 'online' | 'largeTable'>;
 
 /** A transition under the database's stored names, and the steps that update the table of those names. */
 interface StoredTransition {
@@ -41,20 +44,22 @@ interface StoredTransition {
 }
 
 /** A segment's plan with what it was made from. It is saved as JSON while half done, so its keys are a stored format. */
-export interface SegmentPlan extends Plan {
+export interface SegmentPlan extends Plan, Partial<Way> {
   readonly handWritten?: true;
   /** The managed tables that hand-written SQL names. */
   readonly named?: readonly ObjectName[];
-  readonly online?: boolean;
   readonly live?: Catalog;
   /** What was on the tables that hand-written SQL names, before it ran. */
   readonly parts?: readonly ObservedPart[];
 }
 
+/** In megabytes. A plain rewrite of this much takes a fraction of a second. */
+const defaultLargeTable = 16;
+
 /** Follows the Schema and the stored names through a run. */
 export class RunPlanner {
   readonly #dialect: Dialect;
-  readonly #online: boolean;
+  readonly #way: Way;
   readonly #draft: SchemaDraft;
   /** The tables and views that this run created. Nobody uses them yet, so they need no online steps. */
   readonly #createdByRun = new Set<string>();
@@ -63,10 +68,14 @@ export class RunPlanner {
   #ranHandWrittenDdl = false;
   #tablesNamedIn?: (steps: readonly Step[]) => ObjectName[];
 
-  constructor(dialect: Dialect, { schema, storedNames }: Run, online: boolean) {
+  constructor(
+    dialect: Dialect,
+    { schema, storedNames }: Run,
+    { online = true, largeTable = defaultLargeTable }: Partial<Way>,
+  ) {
     this.#storedNames = storedNames;
     this.#dialect = dialect;
-    this.#online = online;
+    this.#way = { online, largeTable };
     this.#draft = new SchemaDraft(schema);
   }
 
@@ -105,7 +114,7 @@ export class RunPlanner {
       this.#dialect,
     );
     const toIntrospect = inUse || this.#ranHandWrittenDdl || views.length > 0 ? [...existing, ...views] : [];
-    return { ...segment, stored, objects, toIntrospect, online: this.#online && inUse };
+    return { ...segment, stored, objects, toIntrospect, way: inUse ? this.#way : { online: false } };
   }
 
   #underStoredNames(transition: Transition, asMade: Transition): StoredTransition {
@@ -174,15 +183,16 @@ export function planRunSegment(
   segment: RunSegment,
   dialect: Dialect,
   catalog?: Catalog,
-  online?: boolean,
+  begun?: SegmentPlan,
 ): SegmentPlan {
   if (segment.kind === 'sql')
     return { checks: [], steps: segment.steps, handWritten: true, named: segment.toIntrospect };
-  const context = { online: online ?? segment.online, catalog };
+  const way = begun?.online === undefined ? segment.way : { online: begun.online, largeTable: begun.largeTable };
+  const context = { ...way, catalog };
   const { transition, steps: bookkeeping } = segment.stored;
   try {
     const { steps, checks } = planSegment(segment, dialect, context, transitionToPlan(segment, dialect, catalog));
-    return { steps: [...steps, ...bookkeeping], checks, online: context.online, live: catalog };
+    return { steps: [...steps, ...bookkeeping], checks, ...way, live: catalog };
   } catch (error) {
     if (!(error instanceof HopeDbError) || transition === segment.transition) throw error;
     throw new HopeDbError(

@@ -70,7 +70,7 @@ export async function resumePlan(
   if (!segment || digestOf(segment.changes) !== saved.digest) {
     const catalog =
       segment?.kind === 'transition' ? await extendCatalog(connection, saved.live, segment.toIntrospect) : undefined;
-    const replanned = segment ? planRunSegment(segment, dialect, catalog, saved.online) : { checks: [], steps: [] };
+    const replanned = segment ? planRunSegment(segment, dialect, catalog, saved) : { checks: [], steps: [] };
     plan = { ...replanned, parts: saved.parts };
     const lost = done.find((step, at) => plan.steps[at]?.sql !== step.sql);
     if (lost)

@@ -7,6 +7,8 @@ import { createEnum } from '../../sql/ddl.js';
 import { block, qualifyStored, quoteStored, text } from '../../sql/syntax.js';
 import type { Planning } from '../context.js';
 import { setSchema } from '../rename.js';
+import { earlyTypeName } from '../shadows/names.js';
+import { earlyEnumTypes } from '../shadows/shadow.js';
 import { type AlteredType, type EnumType, labelRenames } from './types.js';
 
 const alterType = (name: ObjectName): string => `ALTER TYPE ${qualifyStored(name)}`;
@@ -37,12 +39,16 @@ function addedAs({ before }: AlteredType, label: string): string {
   return before.labels.includes(label) ? withDigest(temporaryName('replacement'), label) : label;
 }
 
-export function createAndAlterTypes({ enumTypes }: Planning): Step[] {
+export function createAndAlterTypes(planning: Planning): Step[] {
+  const { enumTypes } = planning;
+  const early = earlyEnumTypes(planning);
   return [
     ...enumTypes.adopted.map(requireLabels),
     ...enumTypes.dropped.flatMap(({ name }) => renameType(name, enumTypes.currentName(name))),
     ...enumTypes.altered.flatMap((type) => [...renameLabels(type), ...renameType(type.before.name, type.after.name)]),
-    ...enumTypes.created.map(({ name, labels }) => createEnum(name, labels)),
+    ...enumTypes.created.flatMap((type) =>
+      early.includes(type) ? renameType(earlyTypeName(type.name), type.name) : createEnum(type.name, type.labels),
+    ),
   ].map((sql) => ({ sql }));
 }
 

@@ -1,6 +1,6 @@
 import type { MovedColumn } from '../../../../src/diff/transition/transition.js';
 import type { ObjectName } from '../../../../src/model/schema.js';
-import { type ColumnSettings, detailsOf } from '../../introspect/details.js';
+import { type ColumnSettings, detailsOf, type TableDetails } from '../../introspect/details.js';
 import { isCollatable, nativeType } from '../../sql/column-shape.js';
 import { alterTable, grantSql } from '../../sql/ddl.js';
 import { inSchemaOf } from '../../sql/names.js';
@@ -21,7 +21,7 @@ export function restoreRetyped(alter: AlterPlan): string[] {
   );
   return [
     ...changes.flatMap((change) => {
-      const settings = change.retyped && details.columnSettings?.find(({ name }) => name === fold(change.before.name));
+      const settings = change.retyped && settingsOf(details, change.before.name);
       return settings ? storageSql(after.name, change.after.name, settings) : [];
     }),
     ...(details.columnDependents ?? []).filter(isRebuilt).flatMap(({ restore }) => restore ?? []),
@@ -37,22 +37,32 @@ export function restoreRetyped(alter: AlterPlan): string[] {
 /** Gives the column that is about to receive moved values what users had set on the one that they come from. */
 export function restoreMoved(table: ObjectName, column: string, moved: MovedColumn, { catalog }: Planning): string[] {
   const { source, before, after } = moved;
-  const set = (action: string): string => alterTable(table, [`ALTER COLUMN ${quote(column)} ${action}`]);
   const type = nativeType(after);
   const isDeclared =
     (before.collation ?? after.collation) || /\bcollate\b/i.test(`${before.definition} ${after.definition}`);
   const givenByHand = !isDeclared && isCollatable(after);
   const collation = givenByHand ? catalog?.column(source.name, before.name)?.options?.collation : undefined;
-  const settings = detailsOf(catalog?.table(source.name)).columnSettings?.find(
-    ({ name }) => name === fold(before.name),
-  );
-  const { statisticsTarget, options, grants = [] } = settings ?? {};
+  const settings = settingsOf(detailsOf(catalog?.table(source.name)), before.name);
   return [
-    ...(collation ? [set(`TYPE ${type} COLLATE ${collation}`)] : []),
-    ...(settings ? storageSql(table, column, settings) : []),
+    ...(collation ? [alterTable(table, [`ALTER COLUMN ${quote(column)} TYPE ${type} COLLATE ${collation}`])] : []),
+    ...columnSettingsSql(table, column, settings),
+    ...(settings?.grants ?? []).map((grant) => grantSql(qualify(table), { ...grant, column: fold(column) })),
+  ];
+}
+
+export function settingsOf({ columnSettings }: TableDetails, column: string): ColumnSettings | undefined {
+  return columnSettings?.find(({ name }) => name === fold(column));
+}
+
+/** Gives a new column the storage and the statistics settings of another. */
+export function columnSettingsSql(table: ObjectName, column: string, settings: ColumnSettings | undefined): string[] {
+  if (!settings) return [];
+  const { statisticsTarget, options } = settings;
+  const set = (action: string): string => alterTable(table, [`ALTER COLUMN ${quote(column)} ${action}`]);
+  return [
+    ...storageSql(table, column, settings),
     ...(statisticsTarget === undefined ? [] : [set(`SET STATISTICS ${statisticsTarget}`)]),
     ...(options ? [set(`SET (${options})`)] : []),
-    ...grants.map((grant) => grantSql(qualify(table), { ...grant, column: fold(column) })),
   ];
 }
 

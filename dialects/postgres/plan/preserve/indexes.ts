@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../../../src/errors.js';
 import { displayName } from '../../../../src/model/lookup.js';
-import type { ForeignKey, Index } from '../../../../src/model/schema.js';
+import type { ForeignKey, Index, ObjectName } from '../../../../src/model/schema.js';
 import type { Step } from '../../../api/plan.js';
 import { refusal } from '../../../shared/plan/unmanaged-dependents.js';
 import type { IndexSettings } from '../../introspect/details.js';
@@ -50,21 +50,31 @@ export function restoreIndex(alter: AlterPlan, index: NewIndex, planning: Planni
   if (!settings) return [];
   const table = alter.after.name;
   const name = index === 'primaryKey' ? keyNameOf(alter.after) : fold(index.name);
-  const constraint = index === 'primaryKey' || isConstraint(index);
+  const { locking, comments } = indexSettingsSql(table, name, index === 'primaryKey' || isConstraint(index), settings);
+  return [...stepsOn(table, locking, exclusive()), ...stepsOn(table, comments)];
+}
+
+/** `name` is the index's, as stored. */
+export function indexSettingsSql(
+  table: ObjectName,
+  name: string,
+  constraint: boolean,
+  settings: IndexSettings,
+): Record<'locking' | 'comments', string[]> {
   const comment = constraint ? settings.comment : (settings.comment ?? settings.constraintComment);
   const actions = [
     ...(settings.replicaIdentity ? [`REPLICA IDENTITY USING INDEX ${quoteStored(name)}`] : []),
     ...(settings.clustered ? [`CLUSTER ON ${quoteStored(name)}`] : []),
   ];
-  return [
-    ...stepsOn(table, actions.length > 0 ? [alterTable(table, actions)] : [], exclusive()),
-    ...stepsOn(table, [
+  return {
+    locking: actions.length > 0 ? [alterTable(table, actions)] : [],
+    comments: [
       ...commentSql(`INDEX ${qualifyStored(inSchemaOf(table, name))}`, undefined, comment),
       ...(constraint
         ? commentSql(`CONSTRAINT ${quoteStored(name)} ON ${qualify(table)}`, undefined, settings.constraintComment)
         : []),
-    ]),
-  ];
+    ],
+  };
 }
 
 export function restoreForeignKey(alter: AlterPlan, key: ForeignKey, { catalog }: Planning): Step[] {

@@ -86,6 +86,7 @@ function plan(work: ObjectWork, transition: Transition, context: PlanContext, pl
       primaryKeyChanged && arriving.some((view) => isView(view) && namesRelation(mentionsOf(view).names, after.name)),
   );
   const { checks, steps } = planTables(withTablesInOrder(transition, between), {
+    ...context,
     online: context.online && !rekeys,
     catalog: catalog && withoutDependents(catalog, work.leaving),
     objectSteps: { first, last },

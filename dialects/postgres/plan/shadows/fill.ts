@@ -1,0 +1,50 @@
+import type { Step } from '../../../api/plan.js';
+import { block, qualify, quoteStored, text } from '../../sql/syntax.js';
+import type { AlterPlan } from '../alter-plan.js';
+import { triggerName } from './names.js';
+import type { Shadow } from './shadow.js';
+
+/** Touches every row, so that the trigger gives it its new values. No other trigger sees that. */
+export function fillShadows({ before, after }: AlterPlan, shadows: readonly Shadow[]): Step {
+  const table = qualify(before.name);
+  const sql = `UPDATE ${table} SET ${shadows.map(({ name }) => `${quoteStored(name)} = NULL`).join(', ')} WHERE TRUE`;
+  const [silence, restore] = [silenceTriggers(table), restoreTriggers];
+  return {
+    sql: block([silence, sql, restore].join(';\n')),
+    subject: after.name,
+    standalone: true,
+    cost: { work: 'rewrite', blocks: 'nothing' },
+    batches: {
+      table: before.name,
+      key: before.primaryKey,
+      sql,
+      around: { before: block(silence), after: block(restore) },
+    },
+  };
+}
+
+/**
+ * The replica role silences ordinary triggers and takes no lock. What it does not silence, or all for a user who may
+ * not take it, is disabled within the batch's transaction, for which other writers then wait. In `tgtype`, 16 is
+ * UPDATE. A trigger with a list of columns does not fire for a shadow.
+ */
+function silenceTriggers(table: string): string {
+  return `DECLARE silence text; restore text; BEGIN
+  LOCK TABLE ${table} IN ROW EXCLUSIVE MODE;
+  PERFORM set_config('hope_db.role', current_setting('session_replication_role'), true);
+  BEGIN SET LOCAL session_replication_role = replica; EXCEPTION WHEN insufficient_privilege THEN NULL; END;
+  SELECT string_agg(format('ALTER TABLE %s DISABLE TRIGGER %I;', tgrelid::regclass, tgname), ''),
+    string_agg(format('ALTER TABLE %s ENABLE %s TRIGGER %I;', tgrelid::regclass,
+      CASE tgenabled WHEN 'A' THEN 'ALWAYS' WHEN 'R' THEN 'REPLICA' END, tgname), '')
+  INTO silence, restore FROM pg_trigger
+  WHERE tgrelid = ${text(table)}::regclass AND NOT tgisinternal AND tgname <> ${text(triggerName)}
+    AND tgtype & 16 > 0 AND cardinality(tgattr::int2[]) = 0
+    AND tgenabled::text IN ('A', CASE current_setting('session_replication_role') WHEN 'replica' THEN 'R' ELSE 'O' END);
+  EXECUTE COALESCE(silence, '');
+  PERFORM set_config('hope_db.triggers', COALESCE(restore, ''), true);
+END`;
+}
+
+const restoreTriggers = `EXECUTE current_setting('hope_db.triggers');
+IF current_setting('session_replication_role') <> current_setting('hope_db.role')
+THEN PERFORM set_config('session_replication_role', current_setting('hope_db.role'), true); END IF`;
