@@ -11,10 +11,18 @@ process.env.HOPE_DB_TEST_QUICK = isQuick ? '1' : '';
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 const project = (test: TestProjectInlineConfiguration['test']): TestProjectInlineConfiguration => ({
-  // Generated clients import the package by name.
-  resolve: { alias: [{ find: /^hope-db\/runtime$/, replacement: source('./src/runtime/index.ts') }] },
+  // Generated clients and the released programs import the package by name.
+  resolve: {
+    alias: [
+      { find: /^hope-db$/, replacement: source('./src/index.ts') },
+      { find: /^hope-db\/runtime$/, replacement: source('./src/runtime/index.ts') },
+    ],
+  },
   test: {
     globalSetup: 'test/support/global-setup.ts',
+    // Loading the source takes a second, so a worker does it once for all its files.
+    isolate: false,
+    setupFiles: 'test/support/leave-no-trace.ts',
     // Tests mostly wait for a database, so two cores keep more than one worker busy.
     maxWorkers: 3,
     // The store has row-level security, and most tests connect to it as a superuser.

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { typeErrors } from './codegen/typescript.js';
 import { createProject, repositoryRoot } from './support/project.js';
+import { slowTest } from './support/slow.js';
 
 interface Example {
   readonly file: string;
@@ -42,7 +43,7 @@ const examples = readdirSync(source, { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.ts'))
   .flatMap(examplesIn);
 
-test('every example in a doc comment compiles', () => {
+slowTest('every example in a doc comment compiles', () => {
   expect(examples.filter(({ code }) => code === undefined)).toEqual([]);
   const project = createProject({ 'globals.d.ts': globals });
   for (const name of ['definition.ts', 'index.ts', 'types.ts']) {

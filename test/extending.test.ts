@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { createProject, repositoryRoot } from './support/project.js';
+import { slowTest } from './support/slow.js';
 
 /** The files in which the compiler complains after an edit of the model. */
 function filesBrokenBy(anchor: string, addition: string, file = 'schema.ts') {
@@ -34,12 +35,12 @@ const everywhere = [
   ...engines.map((engine) => `dialects/${engine}/(plan|sql)/`),
 ];
 
-test.each(['Column', 'Index', 'ForeignKey', 'Table'])('an optional attribute of %s cannot be forgotten', (type) => {
+slowTest.each(['Column', 'Index', 'ForeignKey', 'Table'])('an optional attribute of %s cannot be forgotten', (type) => {
   const base = ['Index', 'ForeignKey'].includes(type) ? ' extends ForSomeEngines' : '';
   expectBreaks(filesBrokenBy(`export interface ${type}${base} {`, 'readonly invented?: string;'), everywhere);
 });
 
-test('a new kind of part cannot be forgotten', () => {
+slowTest('a new kind of part cannot be forgotten', () => {
   const part = 'readonly invented?: readonly { readonly name: string; readonly columns: readonly string[] }[];';
   expectBreaks(filesBrokenBy('export interface Table {', part), [
     ...everywhere,
@@ -48,7 +49,7 @@ test('a new kind of part cannot be forgotten', () => {
   ]);
 });
 
-test('a new column type cannot be forgotten', () => {
+slowTest('a new column type cannot be forgotten', () => {
   expectBreaks(filesBrokenBy('const types = {', "INVENTED: { family: 'text' },", 'column-type.ts'), [
     'src/model/entities/columns/sql-type.ts',
     'dialects/liquibase/',

@@ -9,6 +9,7 @@ import { tolerances } from '../../scripts/round-trip/tolerated.js';
 import { describeEngines, type Engine, sqlite } from '../support/engines.js';
 import { createProject, repositoryRoot } from '../support/project.js';
 import { hasProgram } from '../support/servers.js';
+import { slowTest } from '../support/slow.js';
 
 const clients = { postgres: 'psql', mysql: 'mysqldump', mariadb: 'mariadb-dump', sqlite: 'sqlite3' };
 
@@ -61,7 +62,9 @@ describeEngines('the round trip', (engine) => {
 });
 
 describe('the round trip', () => {
-  test.skipIf(!sqlite.available || !hasProgram('sqlite3'))('fails for a schema that does not come back', async () => {
+  const withSqlite = slowTest.skipIf(!sqlite.available || !hasProgram('sqlite3'));
+
+  withSqlite('fails for a schema that does not come back', async () => {
     const folder = createProject({ 'strict.sqlite.sql': 'CREATE TABLE t (id INTEGER PRIMARY KEY, n INTEGER) STRICT;' });
     const { code, output } = await roundTrip(sqlite, folder.cwd);
     expect(output).toMatch(/compare +FAILED[\s\S]*- CLAUSE t strict/);

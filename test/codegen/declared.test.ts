@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { createProject } from '../support/project.js';
 import { dbField, dbTable, entity, field } from '../support/proto.js';
+import { slowTest } from '../support/slow.js';
 import { typeErrors } from './typescript.js';
 
 test("a client's types follow the hope.db options", async () => {
@@ -58,23 +59,25 @@ test("a client's types follow the hope.db options", async () => {
   expect(typeErrors(project)).toBe('');
 });
 
-test("a client's types follow the int64 setting, hidden fields in views, and references that always lead to a row", async () => {
-  const project = createProject({ 'hope-db.config.json': '{ "int64": "string" }' });
-  project.declare(
-    entity('Shelf', 'wires: [IDENTIFIABLE]'),
-    entity(
-      'Book',
-      'wires: [IDENTIFIABLE, VERSIONABLE, TENANTABLE] views: { name: "brief" includes: ["id", "code"] }',
-      field('Shelf shelf = 1', 'nullable: false'),
-      field('uint64 sold = 2'),
-      dbField('repeated int64 prints = 3', 'array: true'),
-      dbField('int64 code = 4', 'hidden: true'),
-    ),
-  );
-  await project.ok('generate', '--out', 'generated');
-  project.write(
-    'use.ts',
-    `import { expectTypeOf } from 'vitest';
+slowTest(
+  "a client's types follow the int64 setting, hidden fields in views, and references that always lead to a row",
+  async () => {
+    const project = createProject({ 'hope-db.config.json': '{ "int64": "string" }' });
+    project.declare(
+      entity('Shelf', 'wires: [IDENTIFIABLE]'),
+      entity(
+        'Book',
+        'wires: [IDENTIFIABLE, VERSIONABLE, TENANTABLE] views: { name: "brief" includes: ["id", "code"] }',
+        field('Shelf shelf = 1', 'nullable: false'),
+        field('uint64 sold = 2'),
+        dbField('repeated int64 prints = 3', 'array: true'),
+        dbField('int64 code = 4', 'hidden: true'),
+      ),
+    );
+    await project.ok('generate', '--out', 'generated');
+    project.write(
+      'use.ts',
+      `import { expectTypeOf } from 'vitest';
     import type { Database } from './generated/index.js';
 
     export async function use(db: Database): Promise<void> {
@@ -103,6 +106,7 @@ test("a client's types follow the int64 setting, hidden fields in views, and ref
       // @ts-expect-error: a shelf has no field to write
       await app.shelf.update(1, { book: { add: [id] }, name: 'a' });
     }`,
-  );
-  expect(typeErrors(project)).toBe('');
-});
+    );
+    expect(typeErrors(project)).toBe('');
+  },
+);

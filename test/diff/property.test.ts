@@ -13,6 +13,7 @@ import { type Segment, segmentsOf } from '../../src/diff/transition/segments.js'
 import type { Pair, Transition } from '../../src/diff/transition/transition.js';
 import { keyOf } from '../../src/model/lookup.js';
 import type { Column, Schema, Table } from '../../src/model/schema.js';
+import { slowTest } from '../support/slow.js';
 import { arbitrarySchema, sorted } from './arbitrary-schema.js';
 
 function forAllPairs(check: (a: Schema, b: Schema) => void): void {
@@ -32,7 +33,7 @@ test('a diff leads from one schema to the other, and its inverse leads back', ()
   });
 });
 
-test('changes read from a file do what those that were written did', () => {
+slowTest('changes read from a file do what those that were written did', () => {
   forAllPairs((a, b) => {
     const text = formatChangelogFile([], [{ id: '1', changes: diffSchemas(a, b).changes }]);
     const { changeSets } = parseChangelogFile({ name: 'f', path: 'f.yaml', text });

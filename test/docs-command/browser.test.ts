@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { entity, field } from '../support/proto.js';
 import { findProgram, hasProgram } from '../support/servers.js';
+import { slowTest } from '../support/slow.js';
 import { documentHostile, hostile } from './support.js';
 
 describe.skipIf(!hasProgram('chromium'))('the page in Chromium', () => {
@@ -55,7 +56,7 @@ describe.skipIf(!hasProgram('chromium'))('the page in Chromium', () => {
     expect(await page.textContent('output')).toBe('0 of 7 tables');
   });
 
-  test('hostile text stays text in the page, the image and Mermaid', async () => {
+  slowTest('hostile text stays text in the page, the image and Mermaid', async () => {
     const project = createProject();
     await documentHostile(project);
     const page = await open(project);
@@ -78,7 +79,7 @@ describe.skipIf(!hasProgram('chromium'))('the page in Chromium', () => {
     expect(await blank.locator('img').count()).toBe(0);
   });
 
-  test('200 tables are all drawn, apart from one another, and each among its neighbours', async () => {
+  slowTest('200 tables are all drawn, apart from one another, and each among its neighbours', async () => {
     const project = createProject();
     const parentOf = (n: number) => (n % 10 === 9 ? [] : [field(`T${Math.floor(n / 4)} parent = 1`)]);
     project.declare(...Array.from({ length: 200 }, (_, n) => entity(`T${n}`, '', ...parentOf(n))));

@@ -1,14 +1,11 @@
-import { expect, test, vi } from 'vitest';
-import { applyChangeSet } from '../../src/changelog/replay.js';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import * as replay from '../../src/changelog/replay.js';
 import { migrationSource } from '../../src/knex.js';
-import { readLedger } from '../../src/migrate/ledger/table.js';
+import * as ledger from '../../src/migrate/ledger/table.js';
 import { statesOf, valuesOf } from '../migrate/support.js';
 import { describeEngines, sqlite } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { openKnex } from './tools.js';
-
-vi.mock('../../src/changelog/replay.js', { spy: true });
-vi.mock('../../src/migrate/ledger/table.js', { spy: true });
 
 const nameOf = (n: number) => `f${String(n).padStart(3, '0')}`;
 
@@ -27,11 +24,13 @@ function projectOf(files: number) {
 async function workFor(files: number) {
   const { cwd } = projectOf(files);
   const instance = openKnex(await sqlite.createDatabase(), { migrationSource: migrationSource({ cwd }) });
+  const [applyChangeSet, readLedger] = [vi.spyOn(replay, 'applyChangeSet'), vi.spyOn(ledger, 'readLedger')];
+  onTestFinished(() => void vi.restoreAllMocks());
   vi.clearAllMocks();
   const [, done] = await instance.migrate.latest();
   expect(done).toHaveLength(files);
-  const readings = await Promise.all(vi.mocked(readLedger).mock.results.map(({ value }) => value));
-  return { replayed: vi.mocked(applyChangeSet).mock.calls.length, ledgerRows: readings.flat().length };
+  const readings = await Promise.all(readLedger.mock.results.map(({ value }) => value));
+  return { replayed: applyChangeSet.mock.calls.length, ledgerRows: readings.flat().length };
 }
 
 test('three times the pending files take about three times the work', async () => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { commit, git } from '../review/support.js';
 import { createProject, repositoryRoot } from '../support/project.js';
+import { slowTest } from '../support/slow.js';
 import { walkThrough } from './walk-through.js';
 
 function pageAt(name: string): { path: string; text: string } {
@@ -33,7 +34,7 @@ async function shopReport(): Promise<string> {
   return stdout.slice(stdout.indexOf('###')).trimEnd();
 }
 
-test('the tutorial shows what its commands and code print', async () => {
+slowTest('the tutorial shows what its commands and code print', async () => {
   const { path, text } = pageAt('docs/tutorial.md');
   expect(text).toContain('$ npx hope-db rollback');
   await expect(walkThrough(text)).toMatchFileSnapshot(path);

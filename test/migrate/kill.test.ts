@@ -10,13 +10,14 @@ import { openClient } from '../support/clients.js';
 import { describeEngines, engineAt, serverEngines, sqlite } from '../support/engines.js';
 import { cliArguments, repositoryRoot } from '../support/project.js';
 import { canStart, startServer } from '../support/servers.js';
+import { slowTest } from '../support/slow.js';
 import { mixedMigration } from './mixed.js';
 import { startProxy, writes } from './proxy.js';
 
 describeEngines(
   'a migrator that dies',
   (engine) => {
-    it('after any statement of a migration or a rollback leaves what the next run finishes', async () => {
+    slowTest('after any statement of a migration or a rollback leaves what the next run finishes', async () => {
       const [{ project, up, down, prepare }, db] = [await mixedMigration(), await engine.createDatabase()];
       const { expectMigrated, expectRolledBack } = await prepare(db);
       const proxy = await startProxy(db.url);
@@ -91,7 +92,7 @@ describe('a migrator that dies on sqlite', () => {
     }
   });
 
-  it('by SIGKILL leaves no lock', async () => {
+  slowTest('by SIGKILL leaves no lock', async () => {
     const [{ project, up, prepare }, db] = [await mixedMigration(), await sqlite.createDatabase()];
     const { expectMigrated } = await prepare(db);
     const script = [

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import type { Model } from '../../src/model/entity.js';
 import { columnOf } from '../../src/model/lookup.js';
 import { entity, field } from '../support/proto.js';
+import { slowTest } from '../support/slow.js';
 import { columnNames, errorsOf, modelOf, tableOf } from './support.js';
 
 const names = ['id', 'a', 'a_id', 'b', 'c', 'd', 'tenant', 'tenant_id', 'created_by'];
@@ -56,7 +57,7 @@ function expectSound(model: Model): void {
   }
 }
 
-test('any mix of options gives a sound schema, or errors that have places', () => {
+slowTest('any mix of options gives a sound schema, or errors that have places', () => {
   let sound = 0;
   const property = fc.property(entities('A'), entities('B'), (a, b) => {
     const errors = errorsOf(() => expectSound(modelOf([a, b, 'enum Colour { RED = 0; }'])));

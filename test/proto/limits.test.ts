@@ -5,11 +5,12 @@ import { parseProto } from '../../src/proto/parse.js';
 import { postgres } from '../support/engines.js';
 import { cliArguments, createProject } from '../support/project.js';
 import { entity, field, protoFile } from '../support/proto.js';
+import { slowTest } from '../support/slow.js';
 
 const lines = (length: number, line: (at: number) => string): string =>
   Array.from({ length }, (_, at) => line(at)).join('\n');
 
-test('a file of many small messages is read in a small heap', async () => {
+slowTest('a file of many small messages is read in a small heap', async () => {
   // A quarter of the messages and of the heap that the manual states.
   const project = createProject();
   project.declare(
@@ -37,7 +38,7 @@ test('one declaration of too many tokens is refused at its line', () => {
   expect(() => parseProto(text, 'a.proto')).toThrow(/^a\.proto:2000\d\d:\d+: .* limit of 1,000,000 tokens/);
 });
 
-test('a file of too many declarations is refused at its line', () => {
+slowTest('a file of too many declarations is refused at its line', () => {
   const fields = [...'abcdefghijklmnopqrs'].map((name, at) => `A ${name}=${at + 1};`).join('');
   const text = `syntax = "proto3";\n${lines(50_001, (at) => `message M${at}{${fields}}`)}`;
   expect(() => parseProto(text, 'a.proto')).toThrow(/^a\.proto:50002:1: .* limit of 1,000,000 messages, fields/);

@@ -1,13 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { describeEngines } from '../support/engines.js';
 import { type Project, repositoryRoot } from '../support/project.js';
+import { slowTest } from '../support/slow.js';
 import { copyOf, filesIn, pinnedEngines, recorded, release, restore } from './release.js';
 import { commitAll } from './surface.js';
-
-vi.mock('hope-db', () => import('../../src/index.js'));
 
 const load = (program: string) => import(join(release, 'programs', program));
 
@@ -16,7 +15,7 @@ function addPrograms(project: Project, folder: string): void {
     project.write(`${folder}/${path}`, bytes);
 }
 
-test('the released programs compile, with the released client and with one generated over it', async () => {
+slowTest('the released programs compile, with the released client and with one generated over it', async () => {
   const project = copyOf('project');
   addPrograms(project, 'released');
   addPrograms(project, 'regenerated');

@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import type { Report } from '../../src/review/report.js';
 import { createProject, repositoryRoot } from '../support/project.js';
+import { slowTest } from '../support/slow.js';
 import { lockCases } from './lock-cases.js';
 import { branchFrom, record, reportOf, rulesIn } from './support.js';
 
@@ -29,7 +30,7 @@ const answers: Record<string, readonly string[]> = {
   'prefer-text-field': [],
 };
 
-test('squawk finds no lock hazard in our PostgreSQL SQL that review does not report', async () => {
+slowTest('squawk finds no lock hazard in our PostgreSQL SQL that review does not report', async () => {
   const scripts = createProject();
   const reports = new Map<string, Report>();
   for (const [name, before, after] of lockCases) {

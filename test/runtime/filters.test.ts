@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { migratedClient } from '../support/client.js';
 import { describeEngines } from '../support/engines.js';
 import { dbField, dbTable, entity, field } from '../support/proto.js';
+import { slowTest } from '../support/slow.js';
 import { invalid } from './store.js';
 
 const times = <Item>(length: number, make: (at: number) => Item): Item[] => Array.from({ length }, (_, at) => make(at));
@@ -28,7 +29,7 @@ const nameOf = (declaration: string): string => declaration.replace(/.* /, '');
 
 describeEngines('filters', (engine) => {
   describe('long lists', () => {
-    test('100,000 values find what a few would, for every type', async () => {
+    slowTest('100,000 values find what a few would, for every type', async () => {
       const fields = columns.map(([name, db, column], at) => dbField(`${name} = ${at + 1}`, db, column));
       const { db } = await migratedClient(engine, [entity('Item', 'wires: [IDENTIFIABLE]', ...fields)]);
       const rowAt = (at: number) => Object.fromEntries(columns.map(([name, , , value]) => [nameOf(name), value(at)]));

@@ -1,4 +1,4 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { clientDefinition } from '../../src/codegen/definition.js';
 import { loadConfig } from '../../src/project/config.js';
 import { loadModel } from '../../src/project/load-model.js';
@@ -9,6 +9,9 @@ import { sqlite } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { entity } from '../support/proto.js';
 import { untyped } from './store.js';
+
+// The runtime loads RE2 when it first needs it, which an earlier file must not have done for it.
+vi.hoisted(() => vi.resetModules());
 
 /** Recorded from `Pattern.compile(pattern).matcher(value).matches()` on OpenJDK 17. */
 const java: [pattern: string, matching: string[], others: string[]][] = [

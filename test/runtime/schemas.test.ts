@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import { expect, expectTypeOf, onTestFinished, test } from 'vitest';
+import { expect, expectTypeOf, onTestFinished, test, vi } from 'vitest';
 import { type EntitySchemas, schemasOf } from '../../src/runtime/index.js';
 import { isPlainObject } from '../../src/runtime/values/guards.js';
 import { migratedClient } from '../support/client.js';
@@ -8,6 +8,9 @@ import { entity } from '../support/proto.js';
 import { definition } from './generated/definition.js';
 import { connect, type ProductInsert, schemas } from './generated/index.js';
 import { migrateStore, untyped } from './store.js';
+
+// The runtime loads RE2 when it first needs it, which an earlier file must not have done for it.
+vi.hoisted(() => vi.resetModules());
 
 async function output(schema: StandardSchemaV1, input: unknown): Promise<unknown> {
   const result = await schema['~standard'].validate(input);

@@ -1,8 +1,9 @@
-import { expect, test } from 'vitest';
+import { expect } from 'vitest';
 import { startProxy, writes } from '../../migrate/proxy.js';
 import { startOn, table } from '../../sql-files/support.js';
 import { describeEngines, mysqlFamily } from '../../support/engines.js';
 import { dbField, dbTable, field } from '../../support/proto.js';
+import { slowTest } from '../../support/slow.js';
 
 const book = (label: string, size: string, ...more: string[]): string[] => [
   `enum State { FRESH = 0; PAID = 1 [(hope.db.value) = { label: "${label}" }]; }`,
@@ -20,7 +21,7 @@ const book = (label: string, size: string, ...more: string[]): string[] => [
 describeEngines(
   'a migrator that dies among the options',
   (engine) => {
-    test('leaves what the next run finishes', async () => {
+    slowTest('leaves what the next run finishes', async () => {
       const { db, project, apply, record, ok, values } = await startOn(engine);
       project.declare(...book('paid', 'SIZE'));
       await apply();

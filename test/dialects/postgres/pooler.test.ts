@@ -4,6 +4,7 @@ import { postgres } from '../../support/engines.js';
 import { startPooler } from '../../support/pooler.js';
 import { entity, field } from '../../support/proto.js';
 import { hasProgram } from '../../support/servers.js';
+import { slowTest } from '../../support/slow.js';
 import { connectTo, migrated } from './support.js';
 
 const item = (options: string) => [entity('Item', 'wires: [IDENTIFIABLE]', field('string title = 1', options))];
@@ -49,7 +50,7 @@ describe.skipIf(!postgres.available || !hasProgram('pgbouncer'))('behind PgBounc
     expect(events).toEqual(['waiting', 'pooled', 'direct']);
   });
 
-  test('a pool of one is refused before any DDL, and a pool of two will do', async () => {
+  slowTest('a pool of one is refused before any DDL, and a pool of two will do', async () => {
     const { db, project, attempt, column } = await migrated([]);
     const { code, stderr } = await attempt(item('length: 10'), await startPooler(db, 'transaction', 1));
     expect(stderr).toMatch(/takes two connections/);
