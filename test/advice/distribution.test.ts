@@ -72,7 +72,12 @@ const rows: ProtoRow[] = [
   ],
   [
     'make it a plain field',
-    tenants('Item', '', field('int64 org = 1'), dbField('int64 tenant_id = 2', remove('computed: { sql: "{org}" }'))),
+    tenants(
+      'Item',
+      '',
+      field('int64 org = 1'),
+      defined('int64 tenant_id = 2', `bigint NOT NULL${remove(' GENERATED ALWAYS AS (org) STORED')}`),
+    ),
   ],
   ['put NOT NULL in the definition', tenants('Item', '', defined('int64 tenant_id = 1', `bigint${add(' NOT NULL')}`))],
   ['make it an int64 of type BIGINT', tenants('Item', '', field(`${change('int32', 'int64')} id = 1`))],

@@ -159,6 +159,18 @@ runCases('switching "distribute"', [
       asks: [afterwards(refuses(reasons.foreignKey, { OTHER: 1, TENANT_ID: 8 }))],
     },
   ),
+  switched(
+    'two tables share a sequence',
+    ['Item', 'Other'].map((name) =>
+      entity(
+        name,
+        'wires: [TENANTABLE]',
+        title,
+        field('int64 id = 2', 'id: true generated_value: { strategy: SEQUENCE generator: "KEYS" }'),
+      ),
+    ),
+    { rows: { ITEM: [lamp] } },
+  ),
 ]);
 
 runCases('with "distribute"', [

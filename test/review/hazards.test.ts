@@ -212,6 +212,17 @@ test.each([
   expect((await reportOf(project, 'postgres')).findings[0]).toMatchObject({ rule, level: 'warning' });
 });
 
+test('"distribute" breaks a running client, and a foreign key that gains the tenant is not lost', async () => {
+  const protos = [itemWith('wires: [IDENTIFIABLE, TENANTABLE]', field('Item parent = 1'))];
+  const project = await branchFrom(protos);
+  project.write('hope-db.config.json', JSON.stringify({ distribute: true }));
+  await record(project, 'change', protos);
+  const messages = (await reportOf(project, 'postgres')).findings.map(({ message }) => message);
+  expect(messages).toContain('the keys of ITEM gain the tenant');
+  expect(messages).toContain('ITEM (ID) is no longer unique');
+  expect(messages.join()).not.toContain('need no longer lead');
+});
+
 test('a new table locks the one that it refers to only on PostgreSQL', async () => {
   const project = await branchFrom([shelf()]);
   await record(project, 'change', referring('Shelf shelf'));

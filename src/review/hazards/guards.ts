@@ -1,6 +1,6 @@
 import { checkText, indexText } from '../../diff/describe/describe.js';
 import type { TableEdit } from '../../diff/transition/transition.js';
-import { displayName } from '../../model/lookup.js';
+import { columnWithRole, displayName } from '../../model/lookup.js';
 import { keyColumnsOf } from '../../model/parts.js';
 import type { Index, PartKind } from '../../model/schema.js';
 import type { Finding } from '../report.js';
@@ -22,6 +22,10 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys, che
   const noLongerUnique = (names: readonly string[]): Finding =>
     finding('guard-removed', `${about(names)} is no longer unique`, { table, column: names.at(-1) });
 
+  // A foreign key that gains or loses the tenant still leads to a row.
+  const tenant = (before.distribution ?? after.distribution) && columnWithRole(after, 'tenant_id')?.name;
+  const keptKey = (names: readonly string[]): string => names.filter((name) => name !== tenant).join('\0');
+
   const ofIndexes = indexes.dropped.flatMap((index) => {
     const columns = keyColumnsOf(index);
     const names = surviving(columns ?? index.columns);
@@ -38,7 +42,7 @@ export function guardHazards({ before, after, columns, indexes, foreignKeys, che
   });
   const ofReferences = foreignKeys.dropped.flatMap((key) => {
     const names = surviving(key.columns);
-    if (!names || after.foreignKeys.some((other) => other.columns.join('\0') === names.join('\0'))) return [];
+    if (!names || after.foreignKeys.some((other) => keptKey(other.columns) === keptKey(names))) return [];
     const message = `${about(names)} need no longer lead to a row of ${displayName(key.target)}`;
     return finding('guard-removed', message, { table, column: names.at(-1) });
   });

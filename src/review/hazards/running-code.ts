@@ -3,7 +3,7 @@ import type { ColumnPair, TableEdit, Transition } from '../../diff/transition/tr
 import { isComputed } from '../../model/column.js';
 import { familyOf, formatType, holdsAll } from '../../model/column-type.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
-import type { Column, ObjectName } from '../../model/schema.js';
+import type { Column, ObjectName, Table } from '../../model/schema.js';
 import type { Finding } from '../report.js';
 import { finding } from '../rules.js';
 
@@ -49,11 +49,14 @@ function inTable({ before, after, columns }: TableEdit): Finding[] {
   return [
     ...(sameName(before.name, table) ? [] : [renamedTable(before.name, table)]),
     ...(after.rowLevelSecurity && !before.rowLevelSecurity ? [breaks(table, hidesRows)] : []),
+    ...inDistribution(before, after),
     ...columns.dropped.map((column) => about(column, 'is dropped')),
-    ...columns.movedOut.map((column) => ({
-      ...about(column, 'moves to another table'),
-      advice: rewriteOrStop('Leave the column in its table'),
-    })),
+    ...columns.movedOut
+      .filter(({ role }) => role !== 'tenant_id')
+      .map((column) => ({
+        ...about(column, 'moves to another table'),
+        advice: rewriteOrStop('Leave the column in its table'),
+      })),
     ...columns.added.filter(mustBeGiven).map((column) => ({
       ...about(column, 'is new, required and has no default'),
       advice: rewriteOrStop('Give the column a default, or let it be nullable at first'),
@@ -65,6 +68,15 @@ function inTable({ before, after, columns }: TableEdit): Finding[] {
       return [{ ...edit(`is renamed to ${pair.after.name}`), advice: keepName('column', pair.before.name) }, ...edits];
     }),
   ];
+}
+
+/** A generated client names the columns of a key in its upserts, and writes those of a secondary table. */
+function inDistribution(before: Table, after: Table): Finding[] {
+  const isSharded = after.distribution === 'tenant';
+  if (isSharded === (before.distribution === 'tenant')) return [];
+  const message = `the keys of ${displayName(after.name)} ${isSharded ? 'gain' : 'lose'} the tenant`;
+  const advice = 'Stop the app for the deploy, and start it with a client that was generated with the new setting.';
+  return [{ ...breaks(after.name, message), advice }];
 }
 
 function renamedTable(before: ObjectName, after: ObjectName): Finding {

@@ -120,8 +120,9 @@ function usesIn<Of extends Table>(tables: readonly Of[]): SequenceUse<Of>[] {
   );
 }
 
-function isWholeKey({ name }: Column, { primaryKey }: Table): boolean {
-  return primaryKey.length === 1 && primaryKey[0] === name;
+/** The tenant that `distribute` puts after it does not count. */
+function isWholeKey({ name }: Column, { primaryKey, distribution }: Table): boolean {
+  return primaryKey[0] === name && (primaryKey.length === 1 || distribution === 'tenant');
 }
 
 function usesBySequence(schema: SchemaIndex) {
