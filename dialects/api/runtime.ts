@@ -62,6 +62,8 @@ export interface RuntimeDialect {
    * given or '', its name, the comment and the column.
    */
   columnsWithComments?(tables: readonly ObjectName[], comments: readonly string[]): string;
+  /** A query that gives a row if any of these tables has a primary key that ends in that column. */
+  whetherKeyed?(columns: readonly (readonly [table: ObjectName, column: string])[]): string;
   /** The placeholder for a parameter, counted from 1. */
   parameter(position: number): string;
   /** Turns a value of a type into what the driver should send, where the two differ. */
@@ -130,7 +132,7 @@ export interface RuntimeDialect {
   createCompiler(): QueryCompiler;
   begin(settings: TransactionSettings): readonly string[];
   /** A statement that sets the tenant for row-level security, until the transaction ends. */
-  confine?(tenant: string, unscoped: boolean): string;
+  confine?(tenant: string, unscoped: boolean, isDistributed?: boolean): string;
   /** A query that gives the session's role and the reason, if row-level security does not apply to it. */
   readonly roleExemptFromPolicies?: string;
   violation(error: unknown): Violation | undefined;
@@ -255,7 +257,7 @@ export interface EmulatedDecimals {
   functionFor(operation: DecimalOperation): string;
 }
 
-/** A unique key is known by whichever of its name and columns the engine reports. */
+/** A unique key is known by whichever of its name and columns the engine reports. A name that was cut ends in `…`. */
 export type Violation =
   | { readonly kind: 'unique'; readonly name?: string; readonly columns?: readonly string[] }
   | ForeignKeyViolation

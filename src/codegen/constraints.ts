@@ -41,10 +41,12 @@ export class EntityConstraints {
   }
 }
 
-/** The properties for some columns of one of an entity's tables. A secondary table repeats the key. */
+/** The properties for some columns of one of an entity's tables. A secondary table repeats the key, and may the tenant. */
 export function propertiesFor(entity: Entity, table: ObjectName, columns: readonly string[]): string[] {
   const properties = propertyNames(entity.fields);
-  const own = [...storedFields(entity).filter((field) => sameName(field.table, table)), ...entity.key];
+  const fields = storedFields(entity);
+  const repeated = [...entity.key, ...fields.filter(({ role }) => role === 'tenant_id')];
+  const own = [...fields.filter((field) => sameName(field.table, table)), ...repeated];
   return columns.flatMap((column) => {
     const field = own.find((one) => one.column.name === column);
     return field ? (properties.get(field) ?? field.name) : [];

@@ -34,10 +34,12 @@ export function clientDefinition(
 ): Definition {
   const fields = model.entities.flatMap(storedFields);
   const relations = new ClientRelations(model, names);
+  const distribute = model.schema.tables.some((table) => table.distribution === 'tenant') || undefined;
   return {
-    format: int64 === 'string' || fields.some((field) => field.hidden) ? 2 : 1,
+    format: int64 === 'string' || distribute || fields.some((field) => field.hidden) ? 2 : 1,
     int64: int64 === 'string' ? int64 : undefined,
     rowLevelSecurity: model.schema.tables.some((table) => table.rowLevelSecurity) || undefined,
+    distribute,
     entities: Object.fromEntries(
       model.entities.map((entity) => [names.of(entity.fullName), entityDefinition(entity, names, relations)]),
     ),
@@ -49,7 +51,7 @@ function entityDefinition(entity: Entity, names: ClientNames, relations: ClientR
   const properties = propertyNames(entity.fields);
   const nameOf = (field: Entity['fields'][number]): string => properties.get(field) ?? field.name;
   const views = [...propertyNames(entity.views)].map(([view, name]) => [name, viewDefinition(view, names)] as const);
-  const constraints = new EntityConstraints(entity);
+  const constraints = new EntityConstraints({ ...entity, ...entity.asDeclared });
   const related = relations.relationsOf(entity);
   const unique = (isKey: boolean): UniqueDefinition[] =>
     constraints.unique.flatMap(({ name, fields, amongLive, ...one }) =>

@@ -1,5 +1,12 @@
 import { groupBy } from '../group-by.js';
-import type { Entity, ManyToMany, Model, Reference, StoredField } from '../model/entity.js';
+import {
+  type Entity,
+  type ManyToMany,
+  type Model,
+  type Reference,
+  type StoredField,
+  tablesOf,
+} from '../model/entity.js';
 import { sameName } from '../model/lookup.js';
 import { camelCase } from '../model/naming.js';
 import { filterWords, inverseOf, toOneName } from '../model/references.js';
@@ -110,7 +117,7 @@ export class ClientRelations {
 
 function foreignKeyOf(entity: Entity, fields: readonly StoredField[], target?: Entity): ForeignKey | undefined {
   const columns = String(fields.map(({ column }) => column.name));
-  const keys = [entity.table, ...entity.secondaryTables]
+  const keys = tablesOf(entity.asDeclared ?? entity)
     .flatMap(({ foreignKeys }) => foreignKeys)
     .filter((key) => String(key.columns) === columns);
   return keys.find((key) => target && sameName(key.target, target.table.name)) ?? keys[0];

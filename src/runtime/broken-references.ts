@@ -1,4 +1,4 @@
-import type { ForeignKeyViolation, Statement } from '../../dialects/api/runtime.js';
+import type { ForeignKeyViolation, Statement, Violation } from '../../dialects/api/runtime.js';
 import type { Channel } from './channel/channel.js';
 import type { ReferenceDefinition } from './definition.js';
 import { type BrokenReference, ForeignKeyViolationError } from './errors.js';
@@ -18,6 +18,21 @@ export interface FailedWrite extends Database {
 interface Suspect {
   readonly referrer: string;
   readonly reference: ReferenceDefinition;
+}
+
+/** What an error reports. A name that was cut is made whole, if only one of the client's begins with it. */
+export function violationIn(error: unknown, { dialect, definition }: SchemaMapping): Violation | undefined {
+  const violation = dialect.violation(error);
+  if (!violation?.name?.endsWith('…')) return violation;
+  const start = violation.name.slice(0, -1);
+  const [name, other] = Object.values(definition.entities)
+    .flatMap(({ keyName, unique = [], uniqueIndexes = [], references = [], checks = [] }) => [
+      keyName,
+      ...[...unique, ...uniqueIndexes, ...references].map((part) => part.name),
+      ...checks,
+    ])
+    .filter((declared) => isAlike(declared?.slice(0, start.length), start));
+  return name === undefined || other ? violation : { ...violation, name };
 }
 
 /** The error for a write to `entity` that the engine refused. */
@@ -40,7 +55,7 @@ export async function foreignKeyError(
 
 /** A deferred foreign key fails the commit. If it cannot be told which did, the error names all that may have. */
 export async function translateCommitError(error: unknown, database: Database): Promise<unknown> {
-  const violation = database.mapping.dialect.violation(error);
+  const violation = violationIn(error, database.mapping);
   if (violation?.kind !== 'foreignKey') return error;
   const suspects = referencesIn(database.mapping).filter(({ reference }) => reference.deferred);
   const culprit = await culpritAmong(database, suspects, violation);

@@ -7,7 +7,7 @@ import { PoolChannel } from './channel/pool-channel.js';
 import { Sender } from './channel/sender.js';
 import { type ConnectOptions, readConnectOptions } from './connecting/options.js';
 import { readStoredNames, warnIfExemptFromPolicies } from './connecting/server.js';
-import { findStale } from './connecting/stale.js';
+import { findStale, isDistributedSince } from './connecting/stale.js';
 import { type ClientContext, forEntity, includingDeleted } from './context.js';
 import { checkFormat, type Definition } from './definition.js';
 import { ScopeError } from './errors.js';
@@ -69,11 +69,20 @@ export async function openDatabase(
     const isExempt = definition.rowLevelSecurity && isForApp && (await warnIfExemptFromPolicies(pool));
     const storedNames = await readStoredNames(pool);
     const stale = isForApp && (await findStale(pool, definition, storedNames));
-    const mapping = new SchemaMapping(definition, dialect, storedNames, clock, stale, isExempt);
+    const distribute = definition.distribute ?? (isForApp && (await isDistributedSince(pool, definition, storedNames)));
+    const mapping = new SchemaMapping(
+      distribute ? { ...definition, distribute: true } : definition,
+      dialect,
+      storedNames,
+      clock,
+      stale,
+      isExempt,
+    );
     const explainCommit = (error: unknown, channel: Channel): unknown =>
       translateCommitError(error, { mapping, channel });
     const senderFor = ({ tenant, unscoped }: ClientScope): Sender => {
-      const setTenantSql = definition.rowLevelSecurity && dialect.confine?.(String(tenant ?? ''), unscoped ?? false);
+      const setTenantSql =
+        definition.rowLevelSecurity && dialect.confine?.(String(tenant ?? ''), unscoped ?? false, distribute);
       return new Sender(onQuery, tenant, setTenantSql);
     };
     const contextFor = (scope: ClientScope): ClientContext => {

@@ -1,6 +1,6 @@
 import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { type Channel, runAndCommit } from './channel/channel.js';
-import type { MappedEntity, SchemaMapping } from './mapping.js';
+import type { MappedEntity, MappedField, SchemaMapping } from './mapping.js';
 import { translateError } from './violations.js';
 import { type ClientScope, relatedScope } from './wires/scope.js';
 
@@ -34,6 +34,18 @@ export function includingDeleted<Given extends ClientContext>(context: Given): G
 export function onlyLive<Given extends ClientContext>(context: Given): Given {
   const { withDeleted: _, withDeletedRelations: __, ...scope } = context.scope;
   return { ...context, scope };
+}
+
+/** The tenant field, if the client reaches every tenant and a declared key may therefore be that of several rows. */
+export function tenantSpanned({ entity, scope }: EntityContext): MappedField | undefined {
+  return scope.unscoped && entity.distributedBy;
+}
+
+/** Narrows an unscoped client to the tenant that a row has in this field. */
+export function inTenant<Given extends ClientContext>(context: Given, field: MappedField, stored: unknown): Given {
+  const { unscoped, ...scope } = context.scope;
+  if (!unscoped || (stored ?? null) === null) return context;
+  return { ...context, scope: { ...scope, tenant: String(field.read(stored)) } };
 }
 
 /** Runs `work` in a transaction, or in a savepoint if one is open. */

@@ -7,11 +7,13 @@ import type { KeyGeneration, WireRole } from '../model/schema.js';
  * only ever gains optional properties.
  */
 export interface Definition extends NamedShapes {
-  /** 2 if it has `int64` or a hidden field, which a runtime that knows only 1 would ignore. */
+  /** 2 if it has `int64`, `distribute` or a hidden field, which a runtime that knows only 1 would ignore. */
   readonly format: 1 | 2;
   /** 64-bit integers are read as strings, and may be given as strings. */
   readonly int64?: 'string';
   readonly rowLevelSecurity?: true;
+  /** In the database, the keys of tenants' tables include the tenant. Here they are as the protos declare them. */
+  readonly distribute?: true;
   /** By repository name. */
   readonly entities: { readonly [name: string]: EntityDefinition };
 }

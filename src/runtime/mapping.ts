@@ -207,7 +207,12 @@ interface MappedUniqueKey {
 export class MappedEntity {
   readonly fields: readonly MappedField[];
   readonly roles: { readonly [Role in WireRole]?: MappedField };
+  /** The key as the protos declare it, and as an app gives it. */
+  readonly declaredKey: readonly MappedField[];
+  /** What tells its rows apart: the declared key, and then the tenant of a distributed table. */
   readonly key: readonly MappedField[];
+  /** The tenant, under the `distribute` setting. */
+  readonly distributedBy: MappedField | undefined;
   readonly table: MappedTable;
   readonly secondaryTables: readonly MappedTable[];
   /** A FROM clause: the table, with its secondary tables left-joined. */
@@ -249,7 +254,9 @@ export class MappedEntity {
     this.roles = Object.fromEntries(
       this.fields.flatMap((field) => (field.definition.role ? [[field.definition.role, field]] : [])),
     );
-    this.key = this.#fieldsNamed(definition.key ?? []);
+    this.distributedBy = mapping.definition.distribute && this.roles.tenant_id;
+    this.declaredKey = this.#fieldsNamed(definition.key ?? []);
+    this.key = this.declaredKey.length > 0 ? this.storedKey(this.declaredKey) : [];
     this.table = tableOf();
     this.secondaryTables = [...secondaryNames].map(tableOf);
     this.from = this.joined('left join');
@@ -300,10 +307,16 @@ export class MappedEntity {
     return this.key.map(({ quoted }) => `${qualifier}.${quoted} = ${this.table.qualifier}.${quoted}`).join(' and ');
   }
 
-  /** The primary key first. */
+  /** The fields of a unique key as the database has it. */
+  storedKey(fields: readonly MappedField[]): readonly MappedField[] {
+    const tenant = this.distributedBy;
+    return tenant && !fields.includes(tenant) ? [...fields, tenant] : fields;
+  }
+
+  /** The primary key first. They are as the protos declare them. */
   get uniqueKeys(): MappedUniqueKey[] {
     const declared = (this.definition.unique ?? []).map((key) => ({ ...key, fields: this.#fieldsNamed(key.fields) }));
-    return this.key.length > 0 ? [{ fields: this.key }, ...declared] : declared;
+    return this.key.length > 0 ? [{ fields: this.declaredKey }, ...declared] : declared;
   }
 
   /** The references that a foreign key alone would let point into another tenant. */
@@ -311,7 +324,7 @@ export class MappedEntity {
     this.#tenantReferences ??= (this.definition.references ?? []).flatMap(
       ({ fields: names, to, toFields, deferred }) => {
         const [fields, target] = [this.#fieldsNamed(names), this.mapping.entity(to)];
-        const targetFields = toFields ? target.#fieldsNamed(toFields) : target.key;
+        const targetFields = toFields ? target.#fieldsNamed(toFields) : target.declaredKey;
         const tenant = target.roles.tenant_id;
         // A key that pairs the two tenant columns keeps within a tenant by itself.
         const isConfined = fields.some((field, at) => field === this.roles.tenant_id && targetFields[at] === tenant);

@@ -1,12 +1,12 @@
 import type { Statement, Violation } from '../../dialects/api/runtime.js';
-import { type FailedWrite, foreignKeyError } from './broken-references.js';
+import { type FailedWrite, foreignKeyError, violationIn } from './broken-references.js';
 import { CheckViolationError, UniqueViolationError } from './errors.js';
 import type { MappedEntity, SchemaMapping } from './mapping.js';
 
 /** Turns a driver's error for a violated key or declared check into the error class that all engines share. */
 export async function translateError(error: unknown, context: FailedWrite, statement: Statement): Promise<unknown> {
   const { entity, mapping } = context;
-  const violation = mapping.dialect.violation(error);
+  const violation = violationIn(error, mapping);
   const hidden = entity.fields.filter(({ definition }) => definition.hidden);
   // Errors get logged with their causes, and here PostgreSQL quotes the whole row.
   if (hidden.length > 0 && error instanceof Error) Reflect.deleteProperty(error, 'detail');
@@ -40,7 +40,11 @@ function uniqueFields({ name, columns }: Violation & { kind: 'unique' }, entity:
   // A violation with neither a name nor columns is of the primary key.
   if (name === undefined && columns === undefined) return key;
   const keys = [{ name: keyName, fields: key }, ...unique, ...uniqueIndexes];
-  const columnsOf = (fields: readonly string[]): string => fields.map((field) => entity.field(field).column).join('\0');
+  const columnsOf = (fields: readonly string[]): string =>
+    entity
+      .storedKey(fields.map((field) => entity.field(field)))
+      .map(({ column }) => column)
+      .join('\0');
   const found =
     (name === undefined ? undefined : named(name, keys, (one) => one.name)) ??
     keys.find(({ fields }) => columnsOf(fields) === columns?.join('\0'));

@@ -1,12 +1,12 @@
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { Kysely, SqliteDialect, sql } from 'kysely';
-import { beforeEach, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { describeEngines } from '../support/engines.js';
 import { arbitraries, QueryBuilder, type Tables } from './random-queries.js';
 import { relationReads } from './scoping/reads.js';
 import { relationWrites } from './scoping/writes.js';
-import { useStoreDatabase } from './store.js';
+import { describeDistributed, type Store, useStoreDatabase } from './store.js';
 
 const seed = Number(process.env.HOPE_DB_TEST_SEED ?? 5);
 const numRuns = Number(process.env.HOPE_DB_TEST_RUNS ?? 120);
@@ -48,13 +48,16 @@ function sorted(found: readonly object[]): string[] {
   return found.map((row) => Object.values(row).join('|')).sort();
 }
 
-describeEngines('random $kysely queries', (engine) => {
-  const store = useStoreDatabase(engine)();
+function kyselyQueries(store: Store): void {
+  const { engine, isDistributed } = store;
   const { select, write } = arbitraries(engine.family === 'mysql');
   const kind = engine.family === 'mysql' ? 'mysql' : 'other';
 
   beforeEach(async () => {
-    const values = rows.map(({ id, name, tenant, deleted }) => `(${id}, ${name}, ${tenant}, ${deleted})`);
+    // A distributed table has no row without a tenant. It has the tenant's keys again, in another.
+    const copies = own.map((row) => ({ ...row, name: "'y'", tenant: 2, deleted: 'FALSE' }));
+    const planted = isDistributed ? [...rows.filter(({ tenant }) => tenant !== 'NULL'), ...copies] : rows;
+    const values = planted.map(({ id, name, tenant, deleted }) => `(${id}, ${name}, ${tenant}, ${deleted})`);
     await store.raw.run(`
       INSERT INTO CATEGORY (ID, NAME, TENANT_ID, DELETED) VALUES ${values};
       INSERT INTO PRODUCT (ID, PRODUCT_TITLE, TENANT_ID, DELETED) VALUES ${values};
@@ -81,12 +84,14 @@ describeEngines('random $kysely queries', (engine) => {
     const property = fc.asyncProperty(write, async (statement) => {
       const { table } = statement;
       const reference = openReference();
-      const isBlocked = statement.kind === 'upsert' && hidden[table].includes(statement.id);
+      const taken = hidden[table].filter((id) => !isDistributed || own.some((row) => row.id === id));
+      const isBlocked = statement.kind === 'upsert' && taken.includes(statement.id);
       if (!isBlocked) await new QueryBuilder(reference, 'reference').write(statement).execute();
 
       const trx = await loosely(store.ann.$kysely).startTransaction().execute();
       try {
-        const others = sql.raw(`SELECT * FROM ${table.toUpperCase()} WHERE ID IN (${hidden[table]}) ORDER BY ID`);
+        const isHidden = `ID IN (${[0, ...taken]})${isDistributed ? ' OR TENANT_ID <> 1' : ''}`;
+        const others = sql.raw(`SELECT * FROM ${table.toUpperCase()} WHERE ${isHidden} ORDER BY ID, TENANT_ID`);
         const before = await others.execute(trx);
         await new QueryBuilder(trx, kind).write(statement).execute();
         expect((await others.execute(trx)).rows).toEqual(before.rows);
@@ -102,10 +107,20 @@ describeEngines('random $kysely queries', (engine) => {
     });
     await fc.assert(property, { seed, numRuns });
   });
-});
+}
+
+describeEngines('random $kysely queries', (engine) => kyselyQueries(useStoreDatabase(engine)()));
 
 describeEngines('random requests over rows that point across tenants', (engine) => {
   const store = useStoreDatabase(engine)();
   relationReads(store, { seed, numRuns });
   relationWrites(store, { seed, numRuns });
+});
+
+describeDistributed('random requests over keys that tenants share', (store) => {
+  describe('$kysely', () => kyselyQueries(store));
+  // CI has no Citus, and its time is short.
+  const runs = { seed, numRuns: store.isCitus ? numRuns : Math.ceil(numRuns / 3) };
+  relationReads(store, runs);
+  relationWrites(store, runs);
 });

@@ -3,7 +3,7 @@ import pg from 'pg';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { describeEngines } from '../support/engines.js';
 import { isUnfriendly } from '../support/unfriendly.js';
-import { type Store, useStoreDatabase } from './store.js';
+import { describeDistributed, type Store, useStoreDatabase } from './store.js';
 import { bulkWrites } from './suite/bulk-writes.js';
 import { filters } from './suite/filters.js';
 import { hidden } from './suite/hidden.js';
@@ -66,6 +66,12 @@ describeEngines('the generated client', (engine) => {
     suiteWithTimes(store);
     suiteWithoutTimes(store);
   });
+});
+
+describeDistributed('the generated client', (store) => {
+  suiteWithTimes(store);
+  suiteWithoutTimes(store);
+  if (store.isCitus) describe('$kysely at the limits', () => kyselyLimits(store));
 });
 
 /** These are not about dates or times, so one zone is enough. */

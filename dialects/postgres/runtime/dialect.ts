@@ -5,6 +5,7 @@ import { standardLike } from '../../shared/sql/like.js';
 import { lexicon } from '../sql/lexicon.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
+import { namesInError, passSettingsOn } from './citus.js';
 import { deferReferences } from './defer.js';
 import { sameJson } from './json.js';
 import { longLists } from './lists.js';
@@ -28,6 +29,7 @@ export const postgresRuntime: RuntimeDialect = {
     `select relname::text from pg_class where relname like ${text(pattern)} and relkind = 'r' and pg_table_is_visible(oid) and has_table_privilege(oid, 'select')`,
   whetherReadable: (table) => `select 1 where has_table_privilege(to_regclass(${text(table)}), 'select')`,
   columnsWithComments,
+  whetherKeyed,
   parameter: (position) => `$${position}`,
   // A timestamp without a zone ignores the offset, and one with a zone would otherwise take the session's.
   binder: ({ name }) => (name.startsWith('TIMESTAMP') ? (value) => `${value}+00` : undefined),
@@ -88,14 +90,13 @@ export const postgresRuntime: RuntimeDialect = {
     `begin${isolationLevel ? ` isolation level ${isolationLevel}` : ''}${accessMode ? ` ${accessMode}` : ''}`,
   ],
   // SET LOCAL takes no snapshot, where set_config would fix that of a REPEATABLE READ transaction.
-  confine: (tenant, unscoped) =>
-    `set local hope_db.tenant = ${text(tenant)}; set local hope_db.unscoped = '${unscoped ? 'on' : 'off'}'`,
+  confine: (tenant, unscoped, isDistributed) =>
+    `${isDistributed ? `${passSettingsOn}; ` : ''}set local hope_db.tenant = ${text(tenant)}; set local hope_db.unscoped = '${unscoped ? 'on' : 'off'}'`,
   roleExemptFromPolicies: `select rolname::text, case when rolsuper then 'is a superuser' else 'has BYPASSRLS' end
     from pg_catalog.pg_roles where rolname = current_user and (rolsuper or rolbypassrls)`,
   violation(error) {
     if (!(error instanceof Error && 'code' in error)) return undefined;
-    const name = 'constraint' in error && typeof error.constraint === 'string' ? error.constraint : undefined;
-    const table = 'table' in error && typeof error.table === 'string' ? error.table : undefined;
+    const { name, table } = namesInError(error);
     if (brokenForeignKey.includes(String(error.code))) return { kind: 'foreignKey', table, name };
     // A row that fits no partition has the code of a check, but no name.
     if (error.code === '23514' && name !== undefined) return { kind: 'check', name };
@@ -123,6 +124,17 @@ function columnsWithComments(tables: readonly ObjectName[], comments: readonly s
     join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum = d.objsubid
     where d.description in (${comments.map(text).join(', ')})
       and case t.schema when '' then pg_table_is_visible(c.oid) else n.nspname = t.schema end`;
+}
+
+function whetherKeyed(columns: readonly (readonly [ObjectName, string])[]): string {
+  const wanted = columns.map(([{ schema = '', name }, column]) => `(${text(schema)}, ${text(name)}, ${text(column)})`);
+  return `select 1 from (values ${wanted.join(', ')}) t (schema, name, part)
+    join pg_catalog.pg_class c on c.relname = t.name::name
+    join pg_catalog.pg_namespace n on n.oid = c.relnamespace
+    join pg_catalog.pg_index i on i.indrelid = c.oid and i.indisprimary
+    join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum = i.indkey[i.indnkeyatts - 1]
+    where a.attname = t.part::name and i.indnkeyatts > 1
+      and case t.schema when '' then pg_table_is_visible(c.oid) else n.nspname = t.schema end limit 1`;
 }
 
 /** An enum's parameter takes its type from the column, whatever the type is called in this database. */

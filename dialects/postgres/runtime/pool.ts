@@ -8,6 +8,7 @@ import { connectWith, requirePool } from '../driver/open.js';
 import { requireNotBuiltElsewhere } from '../driver/settings.js';
 import { PostgresUrl } from '../driver/url.js';
 import { fold } from '../sql/syntax.js';
+import { explainRefusal } from './citus.js';
 import { postgresRuntime } from './dialect.js';
 import { type Answer, ClientSettings } from './settings.js';
 
@@ -116,7 +117,9 @@ class PostgresSession implements Session {
 
   async run({ sql, parameters = [] }: Statement): Promise<Result> {
     // The driver would write a Date in the process's zone, and a timestamp without a zone ignores the offset.
-    const answer = await this.send(sql, parameters.map(inUtc));
+    const answer = await this.send(sql, parameters.map(inUtc)).catch((error: unknown) => {
+      throw explainRefusal(error);
+    });
     const { rows = [], rowCount, fields = [] } = (Array.isArray(answer) ? answer.at(-1) : answer) ?? {};
     const columns = () => fields.map(({ name, dataTypeID }: FieldDef) => ({ name, type: typesByOid.get(dataTypeID) }));
     return { rows, affected: rowCount ?? 0, columns };

@@ -51,6 +51,28 @@ export async function findStale(
   return new Map(isAllowed ? [] : certain.map((one) => [one.name, describe(one)]));
 }
 
+/**
+ * Whether `distribute` was switched on after the client was generated. Its definition needs nothing else to be right,
+ * and without knowing it would take two tenants' rows with one key for one row.
+ */
+export async function isDistributedSince(
+  pool: Pool,
+  { entities }: Definition,
+  storedNames: StoredNames,
+): Promise<boolean> {
+  const { dialect } = pool;
+  const tenants = Object.values(entities).flatMap((entity) => {
+    const [name = '', field] = Object.entries(entity.fields).find(([, { role }]) => role === 'tenant_id') ?? [];
+    if (!field || !entity.key || entity.key.includes(name)) return [];
+    const table = nameOf(entity);
+    return [
+      [dialect.foldName(storedNames.object(table)), dialect.fold(storedNames.column(table, field.column))] as const,
+    ];
+  });
+  if (!dialect.whetherKeyed || tenants.length === 0) return false;
+  return (await rowsOf(pool, dialect.whetherKeyed(tenants))).length > 0;
+}
+
 function describe({ name, role }: Unwired): string {
   return `${name} is ${rowWires[role].wire} in the database, and this client would ${consequences[role]}`;
 }

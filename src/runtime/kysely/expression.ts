@@ -27,6 +27,7 @@ import { amongComputed, amongRows, comparedWithValues, filled, normalized } from
 import { orderBy } from './order.js';
 import { refuseTenantTables } from './raw/tables.js';
 import { arrayOperands, arrayOperation, typedAs } from './rich-types.js';
+import { withSameTenant } from './same-tenant.js';
 import {
   asLiteral,
   commonType,
@@ -175,6 +176,7 @@ function binaryOperation(written: BinaryOperationNode, frame: Frame): Typed {
   // Only SQLite takes an empty list.
   if (/^(not )?in$/.test(operator) && isEmptyList(node.rightOperand))
     return { node: spliced(operator === 'in' ? '(1 = 0)' : '(1 = 1)'), type };
+  if (operator === '=') return { node: withSameTenant(node, comparison(node, false, frame), frame), type };
   if (equalities.has(operator) || orderings.has(operator))
     return { node: comparison(node, orderings.has(operator), frame), type };
   switch (operator) {

@@ -1,4 +1,5 @@
 import { ColumnNode, GroupByItemNode, GroupByNode, ReferenceNode, TableNode } from 'kysely';
+import type { MappedField } from '../mapping.js';
 import { columnName } from './columns.js';
 import type { Frame, QuerySource } from './frame.js';
 
@@ -25,10 +26,15 @@ export function withDependentColumns(
     if (!source.key?.length || !source.key.every(({ name }) => isGrouped(source, name))) return [];
     return source.columns.flatMap(({ name = '', origin }) =>
       // The type of a `column_definition` may have no equality.
-      source.used.has(name) && !isGrouped(source, name) && !origin?.definition.custom
+      (source.used.has(name) || isDistributedBy(origin)) && !isGrouped(source, name) && !origin?.definition.custom
         ? GroupByItemNode.create(ReferenceNode.create(ColumnNode.create(name), TableNode.create(source.sqlName)))
         : [],
     );
   });
   return GroupByNode.create([...rewritten.items, ...dependents]);
+}
+
+/** The tenant of a distributed table is a part of its key. */
+function isDistributedBy(field: MappedField | undefined): boolean {
+  return field !== undefined && field === field.owner.distributedBy;
 }

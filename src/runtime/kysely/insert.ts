@@ -148,14 +148,14 @@ function onConflict(node: OnConflictNode, target: WriteTarget): OnConflictNode {
   const { entity, frame } = target;
   // A key in `excluded` comes from the app and may be another tenant's, so it must not count as read in scope.
   const columns = columnsOf(entity).map((column) =>
-    entity.key.some((field) => field === column.origin) ? { ...column, origin: undefined } : column,
+    entity.declaredKey.some((field) => field === column.origin) ? { ...column, origin: undefined } : column,
   );
   const name = 'excluded';
   frame.sources.push({ name, sqlName: name, columns, used: new Set(), target: entity, qualifiedOnly: true });
-  const fields = node.columns?.map(({ column }) => entity.field(column.name));
-  const key = entity.uniqueKeys.find(
-    (unique) => unique.fields.length === fields?.length && unique.fields.every((field) => fields.includes(field)),
-  );
+  const fields = node.columns && entity.storedKey(node.columns.map(({ column }) => entity.field(column.name)));
+  const key = entity.uniqueKeys
+    .map((unique) => ({ ...unique, fields: entity.storedKey(unique.fields) }))
+    .find((unique) => unique.fields.length === fields?.length && unique.fields.every((one) => fields.includes(one)));
   const flag = key?.amongLive && entity.roles.deleted;
   return {
     ...node,

@@ -75,7 +75,7 @@ function readTable(table: TableNode, frame: Frame, locks: Locks): SourceRows {
     ...(isLockedOutside ? [] : locks.flatMap((lock) => [' ', lock])),
     ')',
   );
-  return { node, outputs: columnsOf(entity), key: entity.key };
+  return { node, outputs: columnsOf(entity), key: entity.declaredKey };
 }
 
 export function entityNamed({ table }: TableNode, { mapping }: ClientContext): MappedEntity {

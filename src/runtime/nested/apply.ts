@@ -1,4 +1,12 @@
-import { type ClientContext, type EntityContext, forEntity, includingDeleted } from '../context.js';
+import { groupBy } from '../../group-by.js';
+import {
+  type ClientContext,
+  type EntityContext,
+  forEntity,
+  includingDeleted,
+  inTenant,
+  tenantSpanned,
+} from '../context.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import { withKeys } from '../repository/select.js';
 import { insertMany } from '../repository/write/insert.js';
@@ -9,7 +17,7 @@ import { inheritedBy, isTenant, storedReference } from './inherit.js';
 import { locateAmong } from './input-path.js';
 import { isPairUnique, type Pair } from './link-rows.js';
 import { insertLinks, Links } from './links.js';
-import { lookUp, selectValues } from './lookup.js';
+import { type Finder, lookUp, selectValues } from './lookup.js';
 import type { Parent, RelationPlan } from './plan.js';
 
 /** The fields of a parent that its relations need. */
@@ -57,8 +65,7 @@ export async function fillRelations(
   for (const plan of plans) {
     const { relation, requests } = plan;
     const targets = forEntity(context, relation.target.name);
-    const keys = requests.flatMap(({ add }) => add);
-    const find = await lookUp(targets, relation, keys, lock);
+    const find = await lookUpAdded(targets, plan, lock);
     const [pairs, adopted]: [Pair[][], Set<string>] = [[], new Set()];
     for (const { add, parent } of requests) {
       const found = find(add, parent.row);
@@ -75,6 +82,23 @@ export async function fillRelations(
     }
     await createRelated(targets, plan, pairs.flat(), lock);
   }
+}
+
+/** In a distributed table, a key is that of the row in its parent's tenant. */
+async function lookUpAdded(
+  targets: EntityContext,
+  { relation, requests }: RelationPlan,
+  lock: boolean,
+): Promise<Finder> {
+  const tenant = tenantSpanned(targets) && relation.owner.distributedBy;
+  const groupOf = (parent: Values): string => (tenant ? textOf([tenant], parent) : '');
+  const finders = new Map<string, Finder>();
+  for (const [text, group] of groupBy(requests, ({ parent }) => groupOf(parent.row))) {
+    const context = tenant ? inTenant(targets, tenant, group[0]?.parent.row[tenant.index]) : targets;
+    const keys = group.flatMap(({ add }) => add);
+    finders.set(text, await lookUp(context, relation, keys, lock));
+  }
+  return (keys, parent) => finders.get(groupOf(parent))?.(keys, parent) ?? [];
 }
 
 /** Writes the relations of a row that was updated. Rows leave before others join, so that a unique value can pass on. */
@@ -105,9 +129,7 @@ export async function editRelations(
 
 /** An unscoped client changes what a row has in its relations as a client of that row's tenant would. */
 function inTenantOf(context: ClientContext, { roles: { tenant_id: field } }: MappedEntity, row: Values): ClientContext {
-  const { unscoped, ...scope } = context.scope;
-  if (!unscoped || !field || (row[field.index] ?? null) === null) return context;
-  return { ...context, scope: { ...scope, tenant: String(field.read(row[field.index])) } };
+  return field ? inTenant(context, field, row[field.index]) : context;
 }
 
 /** Inserts the new rows of a relation, their links along with `pairs`, and then the levels below. */

@@ -1,9 +1,10 @@
+import type { Stored } from '../../../dialects/api/runtime.js';
 import type { EntityContext } from '../context.js';
 import { NotFoundError } from '../errors.js';
 import type { MappedField, MappedRelation } from '../mapping.js';
 import { columnList } from '../repository/options.js';
 import { type Condition, select, withKeys } from '../repository/select.js';
-import { isInexactKey, otherStoredKey } from '../repository/stored-key.js';
+import { isInexactKey, keyInScope, otherStoredKey } from '../repository/stored-key.js';
 import { keyText, textOf, type Values } from '../wires/rows.js';
 import { inheritedBy, isTenant, operands } from './inherit.js';
 import type { GivenKey } from './request.js';
@@ -12,6 +13,8 @@ import type { GivenKey } from './request.js';
 export interface Found extends GivenKey {
   readonly row: Values;
 }
+
+export type Finder = (keys: readonly GivenKey[], parent: Values) => Found[];
 
 /** Some fields of the rows in scope, as parameters. */
 export async function selectValues(
@@ -38,21 +41,22 @@ export async function lookUp(
   relation: MappedRelation,
   keys: readonly GivenKey[],
   lock: boolean,
-): Promise<(keys: readonly GivenKey[], parent: Values) => Found[]> {
+): Promise<Finder> {
   const { entity } = context;
   const tenant = inheritedBy(relation).filter(([field]) => isTenant(field));
   const fields = [...entity.key, ...relation.targetFields, ...entity.fields.filter(isTenant)];
   const read = (stored: readonly Values[]): Promise<Values[]> =>
     selectValues(context, fields, withKeys(entity, stored), lock);
-  const distinct = new Map(keys.map(({ stored }) => [keyText(stored), stored]));
+  const exact = ({ stored }: GivenKey): Stored[] => keyInScope(context, stored);
+  const distinct = new Map(keys.map((key) => [keyText(key.stored), exact(key)]));
   const rows = distinct.size > 0 ? await read([...distinct.values()]) : [];
   const byText = new Map(rows.map((row) => [textOf(entity.key, row), row]));
 
   const byKey = new Map<GivenKey, Values>();
   for (const key of keys) {
-    let row = isInexactKey(context, key.given) ? undefined : byText.get(keyText(key.stored));
+    let row = isInexactKey(context, key.given) ? undefined : byText.get(keyText(exact(key)));
     // The row may have its key in another form, or in another letter case under a collation.
-    row ??= (await read([(await otherStoredKey(context, key.given)) ?? key.stored]))[0];
+    row ??= (await read([(await otherStoredKey(context, key.given)) ?? exact(key)]))[0];
     if (!row) throw notFound(context, key);
     byKey.set(key, row);
   }

@@ -18,7 +18,14 @@ export function givesFewRows({ limit = Infinity, offset }: Pick<SelectClauses, '
 /** Whether a to-many relation can be one column of its parent's statement, with the same values and at no more cost. */
 export function isPackable(packing: PackedRows, { relation, shape }: Related): boolean {
   const suits = ({ type, definition }: MappedField): boolean => !definition.custom && packing.suits(type);
-  return relation.many && !hasRelations(shape) && shape.projection.fields.every(suits) && isFoundByKey(relation);
+  const { fields } = shape.projection;
+  if (shape.context.mapping.definition.distribute && !fields.every(isPrintedAlike)) return false;
+  return relation.many && !hasRelations(shape) && fields.every(suits) && isFoundByKey(relation);
+}
+
+/** A worker of Citus packs the rows under its own settings, and not under the client's. */
+function isPrintedAlike({ family }: MappedField): boolean {
+  return ['integer', 'decimal', 'text', 'boolean', 'uuid'].includes(family);
 }
 
 /** Only a key is sure to have an index. With none, the table would be read once for each parent. */

@@ -1,4 +1,4 @@
-import { type EntityContext, includingDeleted } from '../context.js';
+import { type EntityContext, includingDeleted, inTenant } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import { columnList, type Options, Projection, revealedIn } from '../repository/options.js';
@@ -46,8 +46,9 @@ async function storedValues(context: EntityContext, row: Row, fields: MappedFiel
   const { entity } = context;
   const own = (field: MappedField) => field.operand(row[field.name]);
   if (entity.key.length === 0 || fields.every((field) => field.comparesAsStored)) return fields.map(own);
-  const anyRow = includingDeleted(context);
-  const [only, second] = entity.key;
+  const tenant = entity.distributedBy;
+  const anyRow = includingDeleted(tenant ? inTenant(context, tenant, own(tenant)) : context);
+  const [only, second] = entity.declaredKey;
   const key = (await otherStoredKey(anyRow, only && !second ? row[only.name] : row)) ?? entity.key.map(own);
   const { rows } = await select(anyRow, columnList(fields), { where: withKeys(entity, [key]) });
   return rows[0] ?? fields.map(own);

@@ -13,7 +13,7 @@ import { readKey, readOptions, requireKey, revealedIn } from './options.js';
 import { readOrderBy, totalOrder } from './order.js';
 import { pageSize, ReadRepository } from './reader.js';
 import { allOf, matching, select, withKeys } from './select.js';
-import { isInexactKey, otherStoredKey } from './stored-key.js';
+import { isInexactKey, keyInScope, otherStoredKey } from './stored-key.js';
 
 const getOptions = [...shapeOptions, 'lock'];
 const scrollOptions = ['where', 'orderBy', 'size', 'after', ...shapeOptions];
@@ -36,7 +36,7 @@ export class KeyedReadRepository extends ReadRepository {
     const limit = hasRelations(shape) ? 1 : undefined;
     const read = (stored: Stored[]): Promise<Row[]> =>
       selectLocking(shape, { where: withKeys(entity, [stored]), limit }, lock);
-    const exact = readKey(entity, key);
+    const exact = keyInScope(context, readKey(entity, key));
     const [row] = isInexactKey(context, key) ? [] : await read(exact);
     if (row) return row;
     const other = await otherStoredKey(context, key);
@@ -49,7 +49,7 @@ export class KeyedReadRepository extends ReadRepository {
     requireKey(entity);
     const read = readOptions(entity, options, scrollOptions);
     const size = pageSize(entity, read.size);
-    const orders = totalOrder(entity, readOrderBy(entity, read.orderBy, revealedIn(entity, read)));
+    const orders = totalOrder(context, readOrderBy(entity, read.orderBy, revealedIn(entity, read)));
     const hidden = orders.find(({ field }) => field.definition.hidden);
     if (hidden) throw invalid(entity, hidden.field.name, 'is hidden, and a cursor would show its value');
     const after = (read.after ?? '') === '' ? [] : [afterCursor(entity, orders, read.after)];

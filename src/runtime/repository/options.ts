@@ -23,12 +23,13 @@ export function readCount(entity: MappedEntity, name: string, value: unknown): n
 
 export function requireKey(entity: MappedEntity): readonly MappedField[] {
   if (entity.key.length === 0) throw invalid(entity, 'this method', 'needs a primary key, and the table has none');
-  return entity.key;
+  return entity.declaredKey;
 }
 
+/** The declared key. `keyInScope` makes a row's key of it. */
 export function readKey(entity: MappedEntity, key: unknown): Stored[] {
   const parts = keyParts(entity, key);
-  return entity.key.map((field, index) => field.sought(parts[index]));
+  return entity.declaredKey.map((field, index) => field.sought(parts[index]));
 }
 
 /** A key is a value, or an object when it has several parts. An integer may be in digits, as a URL has it. */
@@ -113,6 +114,6 @@ export function columnList(fields: readonly MappedField[]): string {
 
 /** Once any field sets the option to `true`, `page` accepts only the fields that do, and the key. */
 export function isAllowedInPage(field: MappedField, option: 'searchable' | 'sortable'): boolean {
-  const { fields, key } = field.owner;
+  const { fields, declaredKey: key } = field.owner;
   return field.definition[option] ?? (key.includes(field) || !fields.some((other) => other.definition[option]));
 }

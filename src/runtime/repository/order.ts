@@ -1,3 +1,4 @@
+import type { EntityContext } from '../context.js';
 import { invalid } from '../errors.js';
 import type { MappedEntity, MappedField } from '../mapping.js';
 import type { Parameters } from '../parameters.js';
@@ -45,8 +46,9 @@ export function readSort(entity: MappedEntity, sort: unknown): Order[] {
 }
 
 /** Adds tie-breakers: the primary key, or every other column if there is no key. */
-export function totalOrder(entity: MappedEntity, orders: readonly Order[]): Order[] {
-  const tieBreakers = entity.key.length > 0 ? entity.key : sortableColumns(entity);
+export function totalOrder({ entity, scope }: EntityContext, orders: readonly Order[]): Order[] {
+  const key = scope.unscoped ? entity.key : entity.declaredKey;
+  const tieBreakers = key.length > 0 ? key : sortableColumns(entity);
   // They take the direction of the last term, so that one index can serve the whole order.
   const descending = orders.at(-1)?.descending ?? false;
   const terms = [...orders, ...tieBreakers.map((field) => ({ field, descending }))];

@@ -59,7 +59,7 @@ export class ReadRepository {
     const [page, size] = [requested(entity, 'page', read.page) ?? 0, pageSize(entity, read.size)];
     const offset = readCount(entity, 'page', page * size) ?? 0;
     const where = matching(this.#context, read, true);
-    const orders = totalOrder(entity, readSort(entity, read.sort));
+    const orders = totalOrder(this.#context, readSort(entity, read.sort));
     const rows = await selectShaped(readShape(this.#context, read), { where, orders, limit: size, offset });
     const isLast = rows.length < size && (rows.length > 0 || page === 0);
     const total = isLast ? offset + rows.length : await this.#count(where);

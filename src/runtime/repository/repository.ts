@@ -14,7 +14,7 @@ import { always } from './logic.js';
 import { type Options, readKey, readOptions, readSelection } from './options.js';
 import { ReadRepository } from './reader.js';
 import { allOf, type Condition, matching, selectRows, withKeys, withValues } from './select.js';
-import { isInexactKey, otherStoredKey } from './stored-key.js';
+import { isInexactKey, keyInScope, otherStoredKey } from './stored-key.js';
 import { upsertRows } from './upsert/many.js';
 import { upsertRow } from './upsert/one.js';
 import { readChanges } from './write/increments.js';
@@ -132,7 +132,7 @@ export class EntityRepository extends KeyedReadRepository {
     write: (where: Condition, key: Stored[]) => Promise<Outcome | undefined>,
   ): Promise<Outcome> {
     const entity = this.#entity;
-    const key = readKey(entity, givenKey);
+    const key = keyInScope(this.#context, readKey(entity, givenKey));
     const read = readOptions(entity, options, ['version']);
     const version = 'version' in read ? [hasVersion(entity, read.version)] : [];
     const rowWith = (stored: Stored[]): Condition => allOf([withKeys(entity, [stored]), () => state]);

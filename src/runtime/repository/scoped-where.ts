@@ -9,12 +9,15 @@ export function scopedWhere(
   condition: string,
   parameters: Parameters,
   lookup?: Lookup,
+  /** The tenant that the condition tests for by itself. A second test would keep Citus from its quickest plan. */
+  tested?: unknown,
 ): string {
   const tenant = tenantIn(entity, scope);
   const flag = deletedFlagIn(entity, scope);
+  const isTested = tested !== undefined && String(tested) === String(tenant?.value);
   const sql = all([
     condition,
-    tenant ? ofTenant(tenant.field, tenant.value, parameters, lookup) : always,
+    tenant && !isTested ? ofTenant(tenant.field, tenant.value, parameters, lookup) : always,
     flag ? isLive(flag.sql) : always,
   ]);
   return sql === always ? '' : ` where ${sql}`;

@@ -9,6 +9,6 @@ export function readSearch(context: EntityContext, options: Options): SelectClau
   const limit = readCount(entity, 'limit', options.limit);
   const offset = readCount(entity, 'offset', options.offset);
   const asked = readOrderBy(entity, options.orderBy, revealedIn(entity, options));
-  const orders = entity.key.length > 0 || (limit ?? offset) !== undefined ? totalOrder(entity, asked) : asked;
+  const orders = entity.key.length > 0 || (limit ?? offset) !== undefined ? totalOrder(context, asked) : asked;
   return { where: matching(context, options), orders, limit, offset };
 }

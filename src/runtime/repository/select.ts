@@ -1,11 +1,13 @@
 import type { Result, RuntimeDialect, Statement, Stored } from '../../../dialects/api/runtime.js';
-import type { EntityContext } from '../context.js';
+import { groupBy } from '../../group-by.js';
+import { type EntityContext, tenantSpanned } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedEntity, MappedField, MappedTable } from '../mapping.js';
 import { Parameters } from '../parameters.js';
+import { keyText } from '../wires/rows.js';
 import type { Lookup } from '../wires/scope.js';
 import { Filter } from './filter.js';
-import { all } from './logic.js';
+import { all, any } from './logic.js';
 import { columnList, type Options, type Projection } from './options.js';
 import { type Order, orderBySql } from './order.js';
 import { scopedWhere } from './scoped-where.js';
@@ -14,6 +16,8 @@ import { scopedWhere } from './scoped-where.js';
 export interface Condition {
   (parameters: Parameters): string;
   readonly lookup?: Lookup | undefined;
+  /** Set if it holds only for this tenant's rows, and tests for that. */
+  readonly tenant?: unknown;
 }
 
 /** A lock waits for rows that are locked already, unless it skips them or fails. `toUpdate` locks as an UPDATE would. */
@@ -63,7 +67,7 @@ export function select(context: EntityContext, columns: Columns, clauses: Select
 
 /** Adds the tenant and soft-delete conditions. Every statement of a repository takes its WHERE from here. */
 export function whereSql(context: EntityContext, condition: Condition, parameters: Parameters): string {
-  return scopedWhere(context, condition(parameters), parameters, condition.lookup);
+  return scopedWhere(context, condition(parameters), parameters, condition.lookup, condition.tenant);
 }
 
 export function matching(context: EntityContext, options: Options, forPage = false): Condition {
@@ -72,7 +76,9 @@ export function matching(context: EntityContext, options: Options, forPage = fal
 
 export function allOf(conditions: readonly Condition[]): Condition {
   const best = conditions.find(({ lookup }) => lookup === 'uniqueKey') ?? conditions.find(({ lookup }) => lookup);
-  return lookingUp(best?.lookup, (parameters) => all(conditions.map((condition) => condition(parameters))));
+  const tenant = conditions.find((condition) => condition.tenant !== undefined)?.tenant;
+  const sql = (parameters: Parameters): string => all(conditions.map((condition) => condition(parameters)));
+  return Object.assign(sql, { lookup: best?.lookup, tenant });
 }
 
 /** Says what a condition finds its rows by, which changes how the tenant is tested but never which rows match. */
@@ -83,7 +89,45 @@ export function lookingUp(lookup: Lookup | undefined, condition: Condition): Con
 }
 
 export function withKeys(entity: MappedEntity, keys: readonly (readonly unknown[])[]): Condition {
+  if (entity.distributedBy) return withDistributedKeys(entity, keys, (field) => field.sql);
   return keys.length > 1 ? lookingUp('uniqueKey', among(entity.key, keys)) : among(entity.key, keys);
+}
+
+/** The same for a statement on any one of the entity's tables, which all have its key. */
+export function withKeysInTable(entity: MappedEntity, keys: readonly (readonly unknown[])[]): Condition {
+  if (entity.distributedBy) return withDistributedKeys(entity, keys, (field) => field.quoted);
+  const columns = entity.key.map((field) => field.quoted);
+  return (parameters) => parameters.among(columns, keys);
+}
+
+/** Each tenant is tested once and on its own, which is how Citus finds its shard. */
+function withDistributedKeys(
+  entity: MappedEntity,
+  keys: readonly (readonly unknown[])[],
+  column: (field: MappedField) => string,
+): Condition {
+  const at = tenantPlace(entity);
+  const [columns, others] = [entity.key.map(column), entity.key.toSpliced(at, 1)];
+  const groups = byTenant(entity, keys);
+  const sql = (parameters: Parameters): string => {
+    const ofTenant = (own: readonly (readonly unknown[])[]): string => {
+      const rest = own.map((key) => key.toSpliced(at, 1));
+      const tests = others.length > 0 ? [parameters.among(others.map(column), rest, others)] : [];
+      return all([...tests, `${columns[at]} = ${parameters.add(own[0]?.[at])}`]);
+    };
+    return any(groups.map(ofTenant));
+  };
+  return Object.assign(sql, { tenant: groups.length === 1 ? (keys[0]?.[at] ?? undefined) : undefined });
+}
+
+/** One group, unless the table is distributed. */
+export function byTenant<Key extends readonly unknown[]>(entity: MappedEntity, keys: readonly Key[]): Key[][] {
+  const at = tenantPlace(entity);
+  return [...groupBy(keys, (key) => String(key[at])).values()];
+}
+
+function tenantPlace({ key, distributedBy }: MappedEntity): number {
+  return distributedBy ? key.indexOf(distributedBy) : -1;
 }
 
 /** The fields equal those of any of the rows, of which there may be any number. */
@@ -101,8 +145,20 @@ export async function selectRows(context: EntityContext, fields: Projection, cla
 }
 
 export async function selectKeys(context: EntityContext, where: Condition, lock: Lock): Promise<Stored[][]> {
+  if (lock && tenantSpanned(context) && where.tenant === undefined) return lockByTenant(context, where, lock);
   const { rows } = await select(context, columnList(context.entity.key), { where, lock });
   return rows.map((raw) => keyIn(context.entity, raw));
+}
+
+/** Citus locks rows in one shard at a time. As after any wait for a lock, a row that no longer matches is left out. */
+async function lockByTenant(context: EntityContext, where: Condition, lock: Lock): Promise<Stored[][]> {
+  const { entity } = context;
+  const locked = new Set<string>();
+  for (const own of byTenant(entity, await selectKeys(context, where, false))) {
+    const { rows } = await select(context, columnList(entity.key), { where: withKeys(entity, own), lock });
+    for (const raw of rows) locked.add(keyText(keyIn(entity, raw)));
+  }
+  return locked.size > 0 ? (await selectKeys(context, where, false)).filter((key) => locked.has(keyText(key))) : [];
 }
 
 /** The key columns at the start of a row that the driver gave, as parameters. */

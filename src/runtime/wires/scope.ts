@@ -60,10 +60,11 @@ export type Lookup = 'uniqueKey' | 'reference';
 /**
  * The condition that a row is the tenant's. A planner that knows nothing of a tenant, as in its first import, would rather
  * walk through its rows than look up a list. So no index serves the test beside a whole unique key. Beside a reference
- * one still may, since the reference's own index can begin with the tenant.
+ * one still may, since the reference's own index can begin with the tenant. Citus finds the shard by the plain test alone.
  */
 export function ofTenant(field: MappedField, tenant: unknown, parameters: Parameters, lookup?: Lookup): string {
   const test = `${field.sql} = ${parameters.add(tenant)}`;
+  if (field.owner.distributedBy) return test;
   if (lookup === 'uniqueKey') return `(${test}) is true`;
   return (lookup && parameters.dialect.metByMany?.(test)) ?? test;
 }

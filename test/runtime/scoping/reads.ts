@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { type Store, untyped } from '../store.js';
 import { keyOf, Reference, type Viewer } from './reference.js';
 import { filterOf, optionsOf, read, where } from './requests.js';
-import { plant, type Table, world } from './world.js';
+import { plant, type Table, worldOf } from './world.js';
 
 const table = fc.constantFrom<Table>('author', 'author', 'article', 'tag', 'comment', 'follow', 'country');
 const viewer = fc.constantFrom<Viewer>('tenant', 'tenant', 'client.withDeleted', 'repository.withDeleted', 'unscoped');
@@ -15,6 +15,8 @@ function repositoryOf({ db, ann }: Store, name: Table, given: Viewer): object {
 }
 
 export function relationReads(store: Store, { seed, numRuns }: { seed: number; numRuns: number }) {
+  const world = worldOf(store);
+
   /** Planting costs more than reading, so one world serves many requests. */
   async function inWorlds<Request>(
     requestFor: (name: Table) => fc.Arbitrary<Request>,

@@ -38,7 +38,7 @@ function links(row: fc.Arbitrary<Row>, [from, to]: readonly [string, string]): f
 }
 
 /** References take no heed of tenants or of deletion. */
-export const world: fc.Arbitrary<World> = fc.record({
+const world: fc.Arbitrary<World> = fc.record({
   country: fc.constant([
     { code: 'DE', name: 'x' },
     { code: 'FR', name: 'y' },
@@ -53,6 +53,31 @@ export const world: fc.Arbitrary<World> = fc.record({
   articleTag: links(fc.record({ articleId: id, tagId: id, tenantId }), ['articleId', 'tagId']),
   comment: numbered(fc.record({ body: text, articleId: id, authorId: optionalId, ...leafWires }), 20),
 });
+
+export const referenceTargets = Object.entries<Table>({
+  authorId: 'author',
+  followerId: 'author',
+  followedId: 'author',
+  articleId: 'article',
+  tagId: 'tag',
+});
+
+/** Under `distribute`, references stay within a tenant. Instead, tenant 2 has every key that tenant 1 has, and more. */
+const distributedWorld: fc.Arbitrary<World> = fc.tuple(world, world).map(([first, second]) => {
+  const merged = { ...first };
+  for (const table of tables.slice(1)) {
+    const isThere = (row: Row, [field, to]: [string, Table]): boolean =>
+      (row[field] ?? null) === null || merged[to].some((one) => one.id === row[field] && one.tenantId === 1);
+    const own = first[table].filter((row) => row.tenantId === 1 && referenceTargets.every((to) => isThere(row, to)));
+    const others = second[table].map((row): Row => ({ ...row, tenantId: 2 }));
+    merged[table] = [...own, ...others].sort((a, b) => Number(a.id ?? 0) - Number(b.id ?? 0));
+  }
+  return merged;
+});
+
+export function worldOf({ isDistributed }: { readonly isDistributed: boolean }): fc.Arbitrary<World> {
+  return isDistributed ? distributedWorld : world;
+}
 
 const sqlName = (name: string): string => name.replace(/[A-Z]/g, '_$&').toUpperCase();
 const literal = (value: Value = null): string => (typeof value === 'string' ? `'${value}'` : String(value));

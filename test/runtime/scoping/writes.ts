@@ -4,17 +4,9 @@ import { HopeDbError } from '../../../src/runtime/index.js';
 import { type Store, untyped } from '../store.js';
 import { Reference, relationOf } from './reference.js';
 import { filterOf, textOf, where } from './requests.js';
-import { dig, id, ids, linesOf, plant, type Row, type Table, type World, world } from './world.js';
+import { dig, id, ids, linesOf, plant, type Row, referenceTargets, type Table, type World, worldOf } from './world.js';
 
 const isOthers = (row: Row): boolean => row.tenantId !== 1;
-
-const targets = Object.entries<Table>({
-  authorId: 'author',
-  followerId: 'author',
-  followedId: 'author',
-  articleId: 'article',
-  tagId: 'tag',
-});
 
 /** Stands for the key of a row, most often of one that the tenant can see. */
 const choice = fc.record({ isVisible: fc.constantFrom(true, true, true, true, false), at: fc.nat(4) });
@@ -26,6 +18,9 @@ function chosen(rows: World, table: Table, { isVisible, at }: { isVisible: boole
 }
 
 export function relationWrites(store: Store, { seed, numRuns }: { seed: number; numRuns: number }) {
+  const world = worldOf(store);
+  /** Under `distribute`, no key of another tenant's is in the way. */
+  const mayCollide = (row: Row): boolean => !store.isDistributed || !isOthers(row);
   const runs = { seed, numRuns: Math.ceil(numRuns / 2), unbiased: true };
 
   /** Writes as tenant 1. Whatever comes of that, the rows of others stay as they were, and all do if it is refused. */
@@ -118,7 +113,7 @@ export function relationWrites(store: Store, { seed, numRuns }: { seed: number; 
       // An article's comments cannot be without it, and a pair that another tenant has linked is taken.
       if (name === 'comments' && (verb === 'remove' ? keys.length > 0 : had.some((key) => !kept.includes(key))))
         return void expect(refusal).toBe('ValidationError');
-      if (link && before[link].some((row) => isOthers(row) && !row.deleted && isAdded(row)))
+      if (link && before[link].some((row) => isOthers(row) && mayCollide(row) && !row.deleted && isAdded(row)))
         return void expect(refusal).toBe('UniqueViolationError');
 
       const expected = [...new Set(kept), ...created.map((row) => row.id)].sort((a, b) => a - b);
@@ -160,11 +155,17 @@ export function relationWrites(store: Store, { seed, numRuns }: { seed: number; 
       const isSame = (a: Row, b: Row): boolean => on.every((field) => a[field] === b[field]);
       // A deleted row gives up every key but the primary one, and a tag's name is unique within its tenant only.
       const holdsKey = (row: Row): boolean => on.includes('id') || !(row.deleted || (table === 'tag' && isOthers(row)));
-      const holders = before[table].filter((row) => holdsKey(row) && rows.some((one) => isSame(one, row)));
+      const holders = before[table].filter(
+        (row) => holdsKey(row) && mayCollide(row) && rows.some((one) => isSame(one, row)),
+      );
       // The primary key of a row that is there is not written again.
       const isSet = (row: Row): boolean => table !== 'articleTag' || !holders.some((one) => isSame(one, row));
-      const refersToOthers = rows.some((row) =>
-        targets.some(([field, to]) => isSet(row) && before[to].some((one) => one.id === row[field] && isOthers(one))),
+      const isOnlyOthers = (to: Table, key: unknown): boolean => {
+        const found = before[to].filter((one) => one.id === key);
+        return found.length > 0 && found.every(isOthers);
+      };
+      const refersToOthers = rows.some(
+        (row) => isSet(row) && referenceTargets.some(([field, to]) => isOnlyOthers(to, row[field])),
       );
       if (holders.some((row) => isOthers(row) || row.deleted))
         return void expect(refusal).toMatch(/^(Unique|ForeignKey)ViolationError$/);

@@ -36,6 +36,12 @@ export function bulkWrites(store: Store): void {
     const gone = await product.create({ title: 'Gone' });
     await product.delete(gone.id);
     const [fine, taken] = ['f', 'b'].map((barcode) => ({ sku: barcode, title: 'Ann', barcode }));
+    if (store.isDistributed) {
+      // No key is unique across tenants there, so Bob's are free.
+      await expect(product.upsertMany([{ id: gone.id, title: 'Ann' }])).rejects.toThrow(UniqueViolationError);
+      expect(await product.upsertMany([{ id: bobs.id, title: 'Ann', barcode: 'b' }])).toBe(1);
+      return expect(await store.bob.product.find()).toEqual([bobs]);
+    }
     for (const on of ['sku', 'barcode'])
       await expect(untyped(product, 'upsertMany', [fine, taken], { on: [on] })).rejects.toMatchObject({
         name: 'UniqueViolationError',

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { connect } from '../../../src/runtime/index.js';
 import { definition } from '../generated/definition.js';
 import type { Database, DatabaseTypes } from '../generated/index.js';
-import { collect, invalid, type Store, untyped } from '../store.js';
+import { collect, invalid, type Store, uniqueBy, untyped } from '../store.js';
 
 const extremes = { big: '-9223372036854775808', positive: '4294967295', huge: '18446744073709551615' };
 
@@ -38,9 +38,9 @@ export function integers(store: Store): void {
       message: 'no such line',
       key: { orderNumber: '7', position: 1 },
     });
-    await store.bob.product.create({ title: 'Lamp', barcode: 'taken' });
+    await (store.isDistributed ? store.ann : store.bob).product.create({ title: 'Lamp', barcode: 'taken' });
     const clash = await failure(store.ann.product.create({ title: 'Lamp', barcode: 'taken' }));
-    expect(clash).toMatchObject({ name: 'UniqueViolationError', fields: ['barcode'] });
+    expect(clash).toMatchObject({ name: 'UniqueViolationError', fields: uniqueBy(store, 'barcode') });
     expect(JSON.stringify(clash)).not.toMatch(/taken|cause|insert/i);
   });
 

@@ -78,6 +78,7 @@ export function kyselyJson(store: Store): void {
       ['9.50', '10.00', '1.25'].map((price) => ({ title: price, price, categoryId: id })),
     );
     await store.bob.product.create({ title: 'foreign', price: '99.00' });
+    if (store.isDistributed) await store.bob.category.create({ id });
     await store.raw.run(`UPDATE PRODUCT SET CATEGORY_ID = ${id}`);
     const shelves = store.ann.$kysely
       .selectFrom('category as c')

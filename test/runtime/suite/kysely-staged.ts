@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { ScopeError } from '../../../src/runtime/index.js';
-import { invalid, type Store, skippedByPolicy } from '../store.js';
+import { invalid, type Store, skippedByPolicy, uniqueBy } from '../store.js';
 
 /** The writes that take several statements. A member's biography, handle and visits are in a secondary table. */
 export function kyselyStaged(store: Store): void {
@@ -37,7 +37,10 @@ export function kyselyStaged(store: Store): void {
         .columns(['email', 'handle'])
         .expression((eb) => eb.selectFrom('names').select(['name', handle ?? eb.val('same').as('handle')]))
         .execute();
-    await expect(copy(undefined)).rejects.toMatchObject({ name: 'UniqueViolationError', fields: ['handle'] });
+    await expect(copy(undefined)).rejects.toMatchObject({
+      name: 'UniqueViolationError',
+      fields: uniqueBy(store, 'handle'),
+    });
     expect(await member.count()).toBe(0);
     await copy('name');
     expect(await member.find({ orderBy: { email: 'asc' } })).toMatchObject([{ handle: 'a@x' }, { handle: 'b@x' }]);
@@ -61,8 +64,12 @@ export function kyselyStaged(store: Store): void {
     };
     expect(await upsert(store.ann, 20)).toEqual([{ age: 20, visits: 0 }]);
     expect(await upsert(store.ann, 30)).toEqual([{ age: 30, visits: 0 }]);
-    expect(await upsert(store.bob, 40).catch(skippedByPolicy)).toEqual([]);
-    expect([await profiles(), await store.ann.member.find()]).toMatchObject([1, [{ age: 30, version: 1n }]]);
+    const bobs = store.isDistributed ? [{ age: 40, visits: 0 }] : [];
+    expect(await upsert(store.bob, 40).catch(skippedByPolicy)).toEqual(bobs);
+    expect([await profiles(), await store.ann.member.find()]).toMatchObject([
+      1 + bobs.length,
+      [{ age: 30, version: 1n }],
+    ]);
     const secondary = store.ann.$kysely.insertInto('member').values({ email: 'a@x', handle: 'a' });
     await expect(secondary.onConflict((oc) => oc.doNothing()).execute()).rejects.toThrow(ScopeError);
   });

@@ -1,7 +1,7 @@
 import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { ForeignKeyViolationError, ScopeError } from '../../../src/runtime/index.js';
-import { invalid, type Store, skippedByPolicy } from '../store.js';
+import { invalid, type Store, skippedByPolicy, uniqueBy } from '../store.js';
 
 export function kyselyWrites(store: Store): void {
   const isMysql = store.engine.family === 'mysql';
@@ -86,6 +86,7 @@ export function kyselyWrites(store: Store): void {
     expect(await store.db.unscoped().withDeleted().product.find()).toMatchObject([
       { title: 'first' },
       { title: 'third', version: 1n, updatedBy: 11n },
+      ...(store.isDistributed ? [{ title: 'stolen', tenantId: 2n }] : []),
     ]);
   });
 
@@ -165,7 +166,10 @@ export function kyselyWrites(store: Store): void {
       { title: 'a', barcode: 'b' },
       { title: 'b', barcode: 'b' },
     ]);
-    await expect(twice.execute()).rejects.toMatchObject({ name: 'UniqueViolationError', fields: ['barcode'] });
+    await expect(twice.execute()).rejects.toMatchObject({
+      name: 'UniqueViolationError',
+      fields: uniqueBy(store, 'barcode'),
+    });
   });
 
   test('what cannot be scoped is refused', async () => {

@@ -148,10 +148,12 @@ export function relations(store: Store): void {
   test('rows that point across tenants are not related, even for an unscoped client', async () => {
     await blog(store.ann);
     await blog(store.bob, 10n);
-    await store.raw.run(
+    const crossing = store.raw.run(
       `UPDATE ARTICLE SET AUTHOR_ID = 11 WHERE ID = 3; UPDATE COMMENT SET ARTICLE_ID = 3 WHERE ID = 14;
        INSERT INTO ARTICLE_TAG (ARTICLE_ID, TAG_ID, TENANT_ID) VALUES (3, 11, 1), (3, 1, 2), (3, 12, 2)`,
     );
+    if (store.isDistributed) return expect(crossing).rejects.toThrow(/foreign key/i);
+    await crossing;
     const anns = ['A Eve [a1,a2,a3] [db,js] 3 2', 'B Eve [b1] [js] 1 1', 'C - [] [] 0 0'];
     const bobs = anns.with(1, 'B Eve [] [js] 0 1');
     await expectOutline(store.ann, anns);

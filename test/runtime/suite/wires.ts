@@ -87,13 +87,16 @@ export function wires(store: Store): void {
     for (const method of ['delete', 'restore', 'purge'] as const)
       await expect(product[method](lamp.id)).rejects.toThrow(NotFoundError);
 
-    await expect(product.upsert({ id: lamp.id, title: 'Stolen' })).rejects.toThrow(UniqueViolationError);
-    await expect(product.upsert({ barcode: 'b', title: 'Stolen' }, { on: ['barcode'] })).rejects.toThrow(
-      UniqueViolationError,
-    );
-    await expect(store.db.unscoped().product.upsert({ id: lamp.id, title: 'Stolen', tenantId: 2 })).rejects.toThrow(
-      UniqueViolationError,
-    );
+    const upserts = [
+      () => product.upsert({ id: lamp.id, title: 'Stolen' }),
+      () => product.upsert({ barcode: 'b', title: 'Stolen' }, { on: ['barcode'] }),
+      () => store.db.unscoped().product.upsert({ id: lamp.id, title: 'Stolen', tenantId: 2 }),
+    ];
+    for (const upsert of upserts) {
+      // Where no key is unique across tenants, Bob gets a row of his own.
+      if (store.isDistributed) expect(await upsert()).toMatchObject({ tenantId: 2n });
+      else await expect(upsert()).rejects.toThrow(UniqueViolationError);
+    }
     expect(await product.upsert({ sku: 'a', title: 'Own' }, { on: ['sku'] })).toMatchObject({
       tenantId: 2n,
       version: 0n,

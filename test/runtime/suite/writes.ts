@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ForeignKeyViolationError, NotFoundError, UniqueViolationError } from '../../../src/runtime/index.js';
-import { invalid, type Store, untyped } from '../store.js';
+import { invalid, type Store, uniqueBy, untyped } from '../store.js';
 
 export function writes(store: Store): void {
   test('validation gives a reason for each field, and writes nothing', async () => {
@@ -42,7 +42,7 @@ export function writes(store: Store): void {
     );
     await expect(product.create({ title: 'a', id: lamp.id })).rejects.toMatchObject(unique('product', 'id'));
     await expect(product.update((await product.create({ title: 'a' })).id, { barcode: 'b' })).rejects.toMatchObject(
-      unique('product', 'barcode'),
+      unique('product', ...uniqueBy(store, 'barcode')),
     );
     await expect(country.createMany([{ code: 'CN' }, { code: 'CN' }])).rejects.toMatchObject(unique('country', 'code'));
     const first = { orderNumber: 1, position: 1 };
@@ -52,7 +52,7 @@ export function writes(store: Store): void {
         { email: 'a@b', handle: 'h' },
         { email: 'b@b', handle: 'h' },
       ]),
-    ).rejects.toMatchObject(unique('member', 'handle'));
+    ).rejects.toMatchObject(unique('member', ...uniqueBy(store, 'handle')));
     expect(await member.count()).toBe(0);
 
     await expect(note.create({ productId: lamp.id + 99n })).rejects.toThrow(ForeignKeyViolationError);

@@ -1,5 +1,6 @@
 import type { Result, Stored } from '../../../../dialects/api/runtime.js';
-import type { EntityContext } from '../../context.js';
+import { groupBy } from '../../../group-by.js';
+import { type EntityContext, tenantSpanned } from '../../context.js';
 import { invalid, ValidationError } from '../../errors.js';
 import type { MappedEntity, MappedField } from '../../mapping.js';
 import { literalOf } from '../../values/codec.js';
@@ -80,7 +81,10 @@ export class RowMatch {
     const { entity } = context;
     const keys = new Map<Values, Stored[]>();
     const sought = rows.filter((row) => !this.isNew(row));
-    for (const run of runsOf(sought, rowsPerCase, charactersPerStatement)) {
+    // Citus locks rows in one shard at a time.
+    const tenant = lock && tenantSpanned(context);
+    const groups = tenant ? [...groupBy(sought, (row) => textOf([tenant], row)).values()] : [sought];
+    for (const run of groups.flatMap((own) => [...runsOf(own, rowsPerCase, charactersPerStatement)])) {
       for (const raw of (await this.#selectPairs(context, run, lock)).rows) {
         for (const place of raw.slice(entity.key.length)) {
           const row = place !== null && run[Number(place)];
@@ -138,7 +142,7 @@ function readOn(entity: MappedEntity, on: unknown): Pick<RowMatch, 'fields' | 'k
   const tenant = entity.roles.tenant_id;
   const fields = new Set([...(on?.map((name) => entity.field(name)) ?? entity.key), ...(tenant ? [tenant] : [])]);
   const key = entity.uniqueKeys.find((one) => one.fields.every((field) => fields.has(field)));
-  if (key) return { fields: [...fields], key };
+  if (key) return { fields: [...fields], key: { ...key, fields: entity.storedKey(key.fields) } };
   const index = entity.definition.uniqueIndexes?.find((one) =>
     one.fields.every((name) => fields.has(entity.field(name))),
   );

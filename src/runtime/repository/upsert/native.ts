@@ -39,7 +39,7 @@ export async function upsertNatively(
       if (entity.tenantReferences.length > 0) await verifyAsNew(inner, rows);
       for (const run of runs) {
         await prepareKeys(inner, run);
-        for (const batch of runsOf(run, rowsPerStatement, charactersPerStatement)) {
+        for (const batch of runsOf(run, rowsAtOnce(context), charactersPerStatement)) {
           if ((await inner.channel.run(statementFor(inner, match, batch))).affected < batch.length) throw new Skipped();
         }
       }
@@ -51,6 +51,10 @@ export async function upsertNatively(
     if (refusals.some((kind) => error instanceof kind) || nativeUpsert.isRefusal(error)) return false;
     throw error;
   }
+}
+
+function rowsAtOnce({ entity, dialect }: EntityContext): number {
+  return entity.distributedBy ? Math.floor(dialect.maxParameters / entity.fields.length) - 1 : rowsPerStatement;
 }
 
 function suitsEntity(entity: MappedEntity, match: RowMatch): boolean {
@@ -119,9 +123,7 @@ function statementFor({ entity, dialect, scope }: EntityContext, match: RowMatch
   for (const field of given) if (!listed.includes(field)) shared.set(field, rows[0]?.[field.index]);
 
   const parameters = new Parameters(dialect);
-  for (const { index } of listed) parameters.add(rows.map((row) => row[index]));
-  const selected = ['*', ...[...shared.values()].map((value) => parameters.add(value))];
-  const source = `select ${selected.join(', ')} from (${dialect.rowsFromArrays?.(table.sql, listed)}) as given`;
+  const source = sourceOf(entity, parameters, listed, rows, [...shared.values()]);
 
   const keyFields = match.key.fields;
   const amongLive = match.key.amongLive && roles.deleted ? ` where ${isLive(roles.deleted.quoted)}` : '';
@@ -143,4 +145,20 @@ function statementFor({ entity, dialect, scope }: EntityContext, match: RowMatch
       ` do update set ${(set.length > 0 ? set : keyFields.map(taken)).join(', ')}` +
       (tests.length > 0 ? ` where ${tests.join(' and ')}` : ''),
   );
+}
+
+/** The rows, each followed by the values that all share. Citus sends only listed rows straight to their shard. */
+function sourceOf(
+  { table, distributedBy }: MappedEntity,
+  parameters: Parameters,
+  fields: readonly MappedField[],
+  rows: readonly Values[],
+  shared: readonly unknown[],
+): string {
+  if (!distributedBy) for (const { index } of fields) parameters.add(rows.map((row) => row[index]));
+  const after = shared.map((value) => parameters.add(value));
+  if (!distributedBy)
+    return `select ${['*', ...after].join(', ')} from (${parameters.dialect.rowsFromArrays?.(table.sql, fields)}) as given`;
+  const listed = (row: Values): string[] => [...fields.map(({ index }) => parameters.add(row[index])), ...after];
+  return `values ${rows.map((row) => `(${listed(row).join(', ')})`).join(', ')}`;
 }

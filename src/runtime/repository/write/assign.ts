@@ -5,7 +5,7 @@ import { chunksOf, keysPerStatement, Parameters } from '../../parameters.js';
 import type { Values } from '../../wires/rows.js';
 import { nextVersion, raisedVersion } from '../../wires/stamps.js';
 import { columnList } from '../options.js';
-import { type Condition, whereSql, withKeys } from '../select.js';
+import { type Condition, whereSql, withKeys, withKeysInTable } from '../select.js';
 
 /** What an UPDATE sets a field to: a value, the next version, or SQL. */
 export type Assigned = Values[number] | typeof nextVersion | ((parameters: Parameters) => string);
@@ -43,12 +43,12 @@ async function updateSecondary(
   keys: readonly Values[],
   assignments: Assignments,
 ): Promise<void> {
-  const columns = context.entity.key.map((field) => field.quoted);
+  const where = withKeysInTable(context.entity, keys);
   for (const table of context.entity.secondaryTables) {
     const parameters = new Parameters(context.dialect);
     const set = setSql(table, assignments, parameters);
     if (set === '') continue;
-    const update = parameters.statement(`update ${table.sql} set ${set} where ${parameters.among(columns, keys)}`);
+    const update = parameters.statement(`update ${table.sql} set ${set} where ${where(parameters)}`);
     if ((await write(context, update)).affected === keys.length) continue;
 
     // A primary row that hand-written SQL inserted has no secondary row to take the change.

@@ -80,7 +80,7 @@ async function insertPrimary(context: EntityContext, rows: readonly Values[], ne
   const canReturn = dialect.returning.includes('insert');
   if (needsKeys && !canReturn) await computeDefaults(context, entity.key, rows);
   // RETURNING promises no order, but generated keys rise with the rows, so sorting them pairs each with its row.
-  const isCounted = canReturn && entity.key.length === 1 && entity.key.every((field) => field.definition.generated);
+  const isCounted = canReturn && entity.declaredKey.length === 1 && entity.declaredKey[0]?.definition.generated;
   const isGiven = rows.every((row) => entity.key.every(({ index }) => row[index] !== undefined));
   const most = !needsKeys || isGiven || isCounted ? rowsPerStatement : 1;
   for (const batch of batchesOf(context, entity.table.fields, rows, most)) {
@@ -141,7 +141,7 @@ function* batchesOf(
 }
 
 function insertStatement(
-  { dialect }: EntityContext,
+  { dialect, entity }: EntityContext,
   table: MappedTable,
   { fields, rows }: InsertBatch,
   returning?: string,
@@ -151,7 +151,8 @@ function insertStatement(
   const head = `${start} (${fields.map((field) => field.quoted).join(', ')})`;
   // An array must be cast to its column's type, which for a `column_definition` is not known.
   const isBulk = rows.length > 1 && !fields.some((field) => field.definition.custom);
-  const source = isBulk && dialect.rowsFromArrays?.(table.sql, fields);
+  // Citus sends listed rows straight to their shard. Others it copies, which row-level security forbids.
+  const source = isBulk && !entity.distributedBy && dialect.rowsFromArrays?.(table.sql, fields);
   if (source) {
     return { sql: `${head} ${source}${end}`, parameters: fields.map(({ index }) => rows.map((row) => row[index])) };
   }

@@ -5,7 +5,7 @@ import type { EntityContext } from '../../context.js';
 import type { MappedField } from '../../mapping.js';
 import { Parameters } from '../../parameters.js';
 import { keyText, type Values, valuesOf } from '../../wires/rows.js';
-import { keyIn, lockSql } from '../select.js';
+import { keyIn, lockSql, withKeysInTable } from '../select.js';
 import { type Assignments, assignByKeys } from './assign.js';
 import { charactersPerStatement, runsOf } from './batches.js';
 import { type Increment, incremented } from './increments.js';
@@ -58,7 +58,7 @@ export async function incrementedRows(
     if (own.length === 0) continue;
     const parameters = new Parameters(dialect);
     const selected = [...columns, ...own.map(({ field }) => field.quoted)].map((sql) => `${sql} as hope_db_column`);
-    const sql = `select ${selected.join(', ')} from ${table.sql} where ${parameters.among(columns, keys)}`;
+    const sql = `select ${selected.join(', ')} from ${table.sql} where ${withKeysInTable(entity, keys)(parameters)}`;
     for (const raw of (await channel.run(parameters.statement(sql + lockSql(dialect, table, 'toUpdate')))).rows) {
       const row = rows.get(keyText(keyIn(entity, raw)));
       if (!row) throw new HopeDbError(`${table.name.name} spells a key of ${entity.name} in another way than its row`);

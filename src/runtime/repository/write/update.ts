@@ -8,7 +8,7 @@ import type { Values } from '../../wires/rows.js';
 import { stampsFor, type WriteAction } from '../../wires/stamps.js';
 import { all } from '../logic.js';
 import { readSelection } from '../options.js';
-import { allOf, type Condition, select, selectKeys, selectRows, whereSql, withKeys } from '../select.js';
+import { allOf, byTenant, type Condition, select, selectKeys, selectRows, whereSql, withKeys } from '../select.js';
 import { type Assigned, type Assignments, assignByKeys, updatePrimary } from './assign.js';
 import { type Increment, sumInSql } from './increments.js';
 import { incrementedRows, updateEach } from './update-each.js';
@@ -38,7 +38,7 @@ function incrementRows(
 ): Promise<number> {
   return atomically(context, async (inner) => {
     const keys = await selectKeys(inner, where, 'toUpdate');
-    for (const chunk of chunksOf(keys, keysPerStatement))
+    for (const chunk of byTenant(context.entity, keys).flatMap((own) => [...chunksOf(own, keysPerStatement)]))
       await updateEach(inner, await incrementedRows(inner, chunk, increments), assignments);
     return keys.length;
   });
