@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { repositoryRoot, Workbench } from './support/workbench.js';
 
 // Loaded one by one, since some import peers that may not be installed yet.
-const jobs = ['diff', 'migrate', 'repository', 'feed', 'types', 'growth', 'online', 'fleet'];
+const jobs = ['diff', 'migrate', 'repository', 'feed', 'types', 'growth', 'online', 'retype', 'fleet'];
 
 const asked = process.argv.slice(2);
 if (asked.some((name) => !jobs.includes(name))) {

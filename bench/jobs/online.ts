@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import { entity, field, protoFile } from '../../test/support/proto.js';
 import { type Server, startMariadb, startPostgres } from '../../test/support/servers.js';
 import { emptyDatabase, query } from '../support/databases.js';
-import { count, duration, markdown, times, verdict } from '../support/figures.js';
+import { markdown, times, verdict } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import { type Workbench, write } from '../support/workbench.js';
-import { type Traffic, whileWriting } from '../support/writers.js';
+import { cells, type Traffic, trafficHeader, whileWriting } from '../support/writers.js';
 
 const rows = 2_000_000;
 
@@ -50,6 +51,11 @@ const person = (table: string, email: string, name: string) => ({
   ),
 });
 
+const writes = {
+  insert: () => `INSERT INTO PERSON (EMAIL, NAME, SCORE) VALUES ('${randomUUID()}@example.com', 'New', 1)`,
+  update: (key: number) => `UPDATE PERSON SET SCORE = SCORE + 1 WHERE ID = ${key}`,
+};
+
 export async function run(bench: Workbench): Promise<string> {
   const project = new Project(bench, person('', '', ''));
   const start = /migrations\/(.*)\.yaml/.exec((await project.run(['diff', '--write', 'start'])).stderr)?.[1];
@@ -65,9 +71,9 @@ export async function run(bench: Workbench): Promise<string> {
       const values = "concat(md5(concat(seq)), '@example.com'), concat('Person ', seq), seq % 1000";
       await query(url, `INSERT INTO PERSON (EMAIL, NAME, SCORE) SELECT ${values} FROM ${engine.numbers}`);
       await query(url, engine.settle);
-      const traffic = await whileWriting(url, rows, () => change(url));
+      const traffic = await whileWriting(url, rows, writes, () => change(url));
       const [stored] = await query(url, 'SELECT count(*) AS n FROM PERSON');
-      assert.equal(Number(stored?.n), rows + traffic.inserts, 'rows were lost');
+      assert.equal(Number(stored?.n), rows + traffic.written.insert, 'rows were lost');
       return traffic;
     }
 
@@ -89,9 +95,5 @@ export async function run(bench: Workbench): Promise<string> {
       [engine.title, 'hope-db', ...cells(ours), times(share), target],
     );
   }
-  return markdown(['Engine', 'By', 'Took', 'Writes', 'Failed', 'Longest stall', 'Ratio', 'Target'], lines);
-}
-
-function cells({ seconds, writes, failures, longest }: Traffic): string[] {
-  return [duration(seconds), count(writes), count(failures), duration(longest)];
+  return markdown(['Engine', 'By', ...trafficHeader, 'Ratio', 'Target'], lines);
 }

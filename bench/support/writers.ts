@@ -1,13 +1,13 @@
-import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Client, openClient } from '../../test/support/clients.js';
+import { count, duration } from './figures.js';
 
-export interface Traffic {
+export interface Traffic<Kind extends string = string> {
   /** How long the change took. */
   seconds: number;
   writes: number;
-  /** Those of the writes that added a row. */
-  inserts: number;
+  /** How many succeeded of each kind. */
+  written: Record<Kind, number>;
   failures: number;
   /** The time of the slowest write, in seconds. */
   longest: number;
@@ -16,22 +16,26 @@ export interface Traffic {
 const writers = 4;
 const pauseMilliseconds = 10;
 
-/** Has a few connections insert into PERSON and update its first `rows` rows for as long as a change takes. */
-export async function whileWriting(url: string, rows: number, change: () => Promise<unknown>): Promise<Traffic> {
-  const traffic: Traffic = { seconds: 0, writes: 0, inserts: 0, failures: 0, longest: 0 };
+/** Has a few connections make each kind of write in turn for as long as a change takes. A write is given a key up to `rows`. */
+export async function whileWriting<Kind extends string>(
+  url: string,
+  rows: number,
+  writes: Record<Kind, (key: number) => string>,
+  change: () => Promise<unknown>,
+): Promise<Traffic<Kind>> {
+  const kinds = Object.keys(writes) as Kind[];
+  const written = Object.fromEntries(kinds.map((kind) => [kind, 0])) as Record<Kind, number>;
+  const traffic: Traffic<Kind> = { seconds: 0, writes: 0, written, failures: 0, longest: 0 };
   let running = true;
 
-  async function keepWriting(client: Client): Promise<void> {
-    for (let inserts = true; running; inserts = !inserts) {
+  async function keepWriting(client: Client, first: number): Promise<void> {
+    for (let turn = first; running; turn++) {
+      const kind = kinds[turn % kinds.length] as Kind;
       const start = performance.now();
       try {
-        await client.query(
-          inserts
-            ? `INSERT INTO PERSON (EMAIL, NAME, SCORE) VALUES ('${randomUUID()}@example.com', 'New', 1)`
-            : `UPDATE PERSON SET SCORE = SCORE + 1 WHERE ID = ${1 + ((traffic.writes * 7919) % rows)}`,
-        );
+        await client.run(writes[kind](1 + ((traffic.writes * 7919) % rows)));
         traffic.writes++;
-        if (inserts) traffic.inserts++;
+        written[kind]++;
       } catch {
         traffic.failures++;
       }
@@ -52,4 +56,10 @@ export async function whileWriting(url: string, rows: number, change: () => Prom
     await writing;
   }
   return traffic;
+}
+
+export const trafficHeader = ['Took', 'Writes', 'Failed', 'Longest stall'];
+
+export function cells({ seconds, writes, failures, longest }: Traffic): string[] {
+  return [duration(seconds), count(writes), count(failures), duration(longest)];
 }
