@@ -5,6 +5,7 @@ import { type Case, nextKeyExceeds, runCases } from './harness.js';
 import { afterwards, always, gives, leaves, reasons, refuses } from './questions.js';
 
 const on = { distribute: true };
+const strict = { rowLevelSecurity: true, uniqueAmongLive: true };
 const tenants = (name: string, options: string, ...fields: string[]): string =>
   entity(name, `wires: [IDENTIFIABLE, TENANTABLE] ${options}`, ...fields);
 
@@ -171,6 +172,54 @@ runCases('switching "distribute"', [
     ),
     { rows: { ITEM: [lamp] } },
   ),
+  switched(
+    'a foreign key that lists the tenant outlives the primary key that it rested on',
+    [
+      tenants('Shelf', 'unique_constraints: { column_list: ["tenant_id", "id"] }'),
+      tenants(
+        'Item',
+        '',
+        title,
+        field('int64 other = 2'),
+        dbTable('foreign_keys: { fields: ["tenant_id", "other"] entity: "Shelf" references: ["tenant_id", "id"] }'),
+      ),
+    ],
+    {
+      settings: [on, {}],
+      rows: { SHELF: [{ ID: 1, TENANT_ID: 7 }], ITEM: [{ ...lamp, OTHER: 1 }] },
+      asks: [always(refuses(reasons.foreignKey, { OTHER: 1, TENANT_ID: 8 }))],
+    },
+  ),
+  switched(
+    'a link, whose key is two references',
+    [
+      country,
+      shelf,
+      tenants('Item', '', title),
+      entity('Spot', 'wires: [TENANTABLE]', field('Item item = 1', 'id: true'), field('Shelf shelf = 2', 'id: true')),
+    ],
+    {
+      rows: {
+        COUNTRY: rows.COUNTRY,
+        SHELF: rows.SHELF,
+        ITEM: [lamp],
+        SPOT: [{ ITEM_ID: 1, SHELF_ID: 1, TENANT_ID: 7 }],
+      },
+      asks: [
+        always(refuses(reasons.unique, 'INSERT INTO SPOT (ITEM_ID, SHELF_ID, TENANT_ID) VALUES (1, 1, 7)')),
+        afterwards(refuses(reasons.foreignKey, 'INSERT INTO SPOT (ITEM_ID, SHELF_ID, TENANT_ID) VALUES (1, 2, 7)')),
+      ],
+    },
+  ),
+  switched(
+    'with row-level security and keys among live rows',
+    [entity('Item', 'wires: [ALL]', title, note, field('Item twin = 3', 'unique: true'))],
+    {
+      settings: [strict, { ...strict, ...on }],
+      rows: { ITEM: [lamp], ITEM_MORE: [{ ID: 1, NOTE: 'a' }] },
+      expected: noted,
+    },
+  ),
 ]);
 
 runCases('with "distribute"', [
@@ -198,6 +247,12 @@ runCases('with "distribute"', [
       flags: ['--fill', 'ITEM.TENANT_ID=7'],
       expected: noted,
     },
+  ),
+  edited(
+    'a column moves back from a secondary table',
+    [tenants('Item', '', title, note)],
+    [tenants('Item', '', title, field('string note = 2', 'length: 20'))],
+    { rows: noted, expected: { ITEM: [{ ...lamp, NOTE: 'a' }] } },
   ),
   edited(
     'a secondary table gains a unique key for each tenant',
