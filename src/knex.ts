@@ -9,6 +9,7 @@ import { FileByFile } from './migrate/file-by-file.js';
 import { openChangelogFolder } from './migrate/folder.js';
 import type { LedgerEntry } from './migrate/ledger/entry.js';
 import { historyOf } from './migrate/ledger/history.js';
+import { requireOwnLedger } from './migrate/ledger/others.js';
 import { type RunOptions, withSettings } from './migrate/options.js';
 import { nothingToDo, type RunResult } from './migrate/run/task.js';
 import { loadConfig, type ProjectOptions } from './project/config.js';
@@ -58,7 +59,12 @@ export function migrationSource(options: MigrationSourceOptions = {}): Knex.Migr
     const undoLastFile = downRun(connection, changelog, { allowDestructive: options.allowDestructive });
     return execute(
       connection,
-      async (entries) => (isLast(file, historyOf(entries, changelog).entries) ? undoLastFile(entries) : nothingToDo),
+      async (entries) => {
+        if (isLast(file, historyOf(entries, changelog).entries)) return undoLastFile(entries);
+        // Knex would forget a file that is still applied, if its rows are only in another ledger.
+        await requireOwnLedger(connection, entries, changelog);
+        return nothingToDo;
+      },
       settings,
     );
   }
