@@ -27,7 +27,7 @@ export async function borrowFromKnex<Result>(
   const targetOf = Object.hasOwn(targets, client.driverName) ? targets[client.driverName] : undefined;
   if (!targetOf) {
     throw new UsageError(`hope-db/knex cannot use the Knex client "${client.driverName}"`, {
-      hint: `use one of ${Object.keys(targets).join(', ')}, or run "hope-db export --format knex"`,
+      hint: `use one of ${Object.keys(targets).join(', ')}, or, for another driver of their engines, run "hope-db export --format knex --out DIR"`,
     });
   }
   const connection: Pooled = await client.acquireConnection();

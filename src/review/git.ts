@@ -23,13 +23,17 @@ export class GitRepository {
     const mergeBase = tip && this.#answer('merge-base', tip, 'HEAD');
     if (tip && mergeBase) return { tip, mergeBase };
 
+    // A clone of one branch, as --depth makes, fetches no other until it is told to.
+    const everyBranch = tip ? '' : `"git remote set-branches origin '*'" and `;
     if (this.#answer('rev-parse', '--is-shallow-repository') === 'true') {
       throw new HopeDbError(`this clone is shallow, and does not reach the commit where the branch left "${ref}"`, {
-        hint: 'fetch the base with "git fetch --unshallow"; in CI, set "fetch-depth: 0" (GitHub) or "GIT_DEPTH: 0" (GitLab)',
+        hint: `fetch the base with ${everyBranch}"git fetch --unshallow"; in CI, set "fetch-depth: 0" (GitHub) or "GIT_DEPTH: 0" (GitLab)`,
       });
     }
     if (tip) throw new HopeDbError(`"${ref}" and HEAD have no commit in common`);
-    throw new HopeDbError(`git knows no commit "${ref}"`, { hint: 'fetch it, or name it as in "origin/main"' });
+    throw new HopeDbError(`git knows no commit "${ref}"`, {
+      hint: `name it as in "origin/main", or fetch it with ${everyBranch}"git fetch"`,
+    });
   }
 
   /** From the root, with forward slashes. Undefined for a path outside the repository. */

@@ -4,6 +4,9 @@ import type { Finding, ReviewedChange } from './report.js';
 
 type ReviewRule = Pick<Finding, 'level' | 'title' | 'consequence' | 'advice'>;
 
+/** A later file would undo a change only after this one has made it, and a dropped column would come back empty. */
+export const writeAgain = 'delete the changelog file and write it again';
+
 const rules = {
   'invalid-project': { level: 'error', title: 'A file has an error' },
   'changelog-behind': {
@@ -33,14 +36,14 @@ const rules = {
     level: 'error',
     title: 'Files are squashed before they are deployed',
     consequence: 'Databases that are at the base will refuse to migrate.',
-    advice: 'Restore the old files, and squash only those of the base, with --to.',
+    advice: 'Delete the squashed file, restore the old ones, and squash only those of the base, with --to.',
   },
   unsupported: { level: 'error', title: 'The engine cannot do this' },
   'data-loss': {
     level: 'danger',
     title: 'Data is deleted',
     consequence: 'A rollback cannot bring it back.',
-    advice: 'Take a backup first. If this is a rename, delete the changelog file and write it again with --rename.',
+    advice: `Take a backup first. If this is a rename, ${writeAgain} with --rename.`,
   },
   'blocks-reads': {
     level: 'danger',
@@ -74,8 +77,7 @@ const rules = {
     level: 'warning',
     title: 'Existing rows may stop the migration',
     consequence: 'The deploy then fails, and no data is lost.',
-    advice:
-      'Correct such rows first. Or give a required column a default, then delete the changelog file and write it again.',
+    advice: `Correct such rows first. Or give a required column a default, then ${writeAgain}.`,
   },
   'breaks-running-code': {
     level: 'warning',
@@ -87,8 +89,7 @@ const rules = {
     level: 'warning',
     title: 'A rename is a guess',
     consequence: 'If the new field means something else, it inherits the wrong values.',
-    advice:
-      'Check that it is the same field. If not, delete the changelog file and write it again with --no-rename and --allow-destructive.',
+    advice: `Check that it is the same field. If not, ${writeAgain} with --no-rename and --allow-destructive.`,
   },
   'no-rollback': {
     level: 'warning',
@@ -106,18 +107,18 @@ const rules = {
     level: 'warning',
     title: 'Stored enum values change',
     consequence: 'Old code and reports will not know the new values, and may write the old ones again.',
-    advice: 'Keep the old name or code, or stop the app for the deploy.',
+    advice: `Keep the old name or code, then ${writeAgain}. Otherwise stop the app for the deploy.`,
   },
   'wire-removed': {
     level: 'warning',
     title: 'A wire is removed',
-    advice: 'Keep the wire unless that is meant.',
+    advice: `Unless that is meant, put the wire back, then ${writeAgain}.`,
   },
   'guard-removed': {
     level: 'warning',
     title: 'The database stops enforcing a rule',
     consequence: 'Mistakes that it used to refuse will go through.',
-    advice: 'Keep the rule, unless the app no longer relies on it.',
+    advice: `If the app relies on the rule, put it back, then ${writeAgain}.`,
   },
   'guard-added': {
     level: 'warning',
@@ -129,7 +130,7 @@ const rules = {
     level: 'warning',
     title: 'A delete reaches further rows',
     consequence: 'The database changes them itself, with no soft delete, version or audit fields.',
-    advice: 'Check every place that deletes such a row, or use RESTRICT.',
+    advice: `Check every place that deletes such a row. Or use RESTRICT, then ${writeAgain}.`,
   },
   'values-recomputed': {
     level: 'warning',
@@ -147,7 +148,7 @@ const rules = {
     level: 'danger',
     title: 'An existing table is split by tenant',
     consequence: 'Rows that do not carry the right tenant vanish from the app.',
-    advice: 'Give the rows their tenant: write the file with --fill TABLE.COLUMN=SQL for the tenant column.',
+    advice: `Give the rows their tenant: ${writeAgain} with --fill TABLE.COLUMN=SQL for the tenant column.`,
   },
   'soft-delete-added': {
     level: 'warning',

@@ -90,7 +90,7 @@ export class FieldMaker {
       if (this.mayBeNull) return null;
       throw new HopeDbError(`cannot make up a value for ${name} of ${this.entity.name}: its enum type has no labels`, {
         place,
-        hint: 'give the type a label, or make the field nullable',
+        hint: 'let the field use a type that has labels, or make it nullable',
       });
     }
 

@@ -68,7 +68,7 @@ export class RowMaker {
     if (!field || this.references.sets(property))
       throw this.#failure(
         `is in a cycle of references that cannot start, since its ${property} is not its own to choose`,
-        'make one reference nullable',
+        `make the reference to ${this.entity.name} nullable`,
       );
     const taken = new TakenValues(['value']);
     for (const value of existing) taken.add({ value });

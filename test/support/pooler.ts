@@ -8,13 +8,13 @@ import type { TestDatabase } from './engines.js';
 import { createProject } from './project.js';
 import { findProgram, freePort, unprivileged } from './servers.js';
 
-/** Starts PgBouncer before a database until the running test ends, and gives its URL. */
-export async function startPooler(db: TestDatabase, mode: string, size: number): Promise<string> {
+/** Starts PgBouncer before a database until the running test ends, and gives its URL. With `*` as the `name`, every name leads to that database. */
+export async function startPooler(db: TestDatabase, mode: string, size: number, name = db.name): Promise<string> {
   const [server, port] = [new URL(db.url), await freePort()];
   const password = server.password && `password=${server.password}`;
   const { cwd } = createProject({
     'pgbouncer.ini': `[databases]
-${db.name} = host=${server.hostname} port=${server.port || 5432} user=${server.username} ${password}
+${name} = dbname=${db.name} host=${server.hostname} port=${server.port || 5432} user=${server.username} ${password}
 [pgbouncer]
 listen_addr = 127.0.0.1
 listen_port = ${port}

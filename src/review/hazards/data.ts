@@ -5,7 +5,7 @@ import type { ColumnPair, Transition } from '../../diff/transition/transition.js
 import { displayName, sameName } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { Finding } from '../report.js';
-import { finding } from '../rules.js';
+import { finding, writeAgain } from '../rules.js';
 
 /** What happens to the values that are stored. */
 export function dataHazards(transition: Transition): Finding[] {
@@ -26,7 +26,7 @@ function lossOf(discard: Discard, { altered }: Transition): Finding {
   const edit = altered.find(({ before }) => sameName(before.name, discard.table));
   const isKept = edit?.columns.kept.some(({ before }) => before.name === discard.column);
   if (!isKept) return finding('data-loss', `${describeDiscard(discard)} is dropped`, discard);
-  const advice = 'Take a backup first, or add the computed column under another name.';
+  const advice = `Take a backup first. Or add the computed column under another name, then ${writeAgain}.`;
   return finding('data-loss', `the values of ${describeDiscard(discard)} give way to computed ones`, {
     ...discard,
     advice,

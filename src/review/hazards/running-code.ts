@@ -5,7 +5,7 @@ import { familyOf, formatType, holdsAll } from '../../model/column-type.js';
 import { displayName, keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName, Table } from '../../model/schema.js';
 import type { Finding } from '../report.js';
-import { finding } from '../rules.js';
+import { finding, writeAgain } from '../rules.js';
 
 /** What fails for code that was written for the schema as it was. */
 export function runningCodeHazards(transition: Transition): Finding[] {
@@ -31,7 +31,7 @@ function breaks(table: ObjectName, message: string, column?: string): Finding {
 
 /** The rule's own advice is to deploy the code first. No code can do that for a name that is not there yet. */
 function rewriteOrStop(saferWay: string): string {
-  return `${saferWay}, then delete the changelog file and write it again. Otherwise stop the app for the deploy.`;
+  return `${saferWay}, then ${writeAgain}. Otherwise stop the app for the deploy.`;
 }
 
 function keepName(kind: 'table' | 'column', name: string): string {

@@ -13,7 +13,8 @@ export function createKysely(context: ClientContext): Kysely<unknown> {
       createQueryCompiler: () => compiler,
       createAdapter: () => new Adapter(),
       createIntrospector() {
-        throw unscopable('introspection', 'use "hope-db drift"');
+        // Kysely's Migrator comes here first, to look for its own table.
+        throw unscopable('introspection', 'use "hope-db drift"; in place of a Migrator, use "hope-db migrate"');
       },
     },
   });

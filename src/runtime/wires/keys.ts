@@ -44,7 +44,10 @@ function advanceCounter(context: EntityContext, name: string, floor: bigint, cou
     const raised = `case when ${last} < ${floor} then ${floor} else ${last} end + ${count}`;
     await channel.run(parameters.statement(`update ${countersTable} set ${last} = ${raised} ${where}`));
     const { rows } = await channel.run(parameters.statement(`select ${last} from ${countersTable} ${where}`));
-    if (!rows[0]) throw new HopeDbError(`${countersTable} has no row for ${name}`, { hint: 'run "hope-db migrate"' });
+    if (!rows[0])
+      throw new HopeDbError(`${countersTable} has no row for ${name}`, {
+        hint: 'run "hope-db migrate"; if the row was deleted, insert it with the highest key so far as its last_value',
+      });
     return BigInt(String(rows[0][0]));
   });
 }
