@@ -23,7 +23,7 @@ function roundTrip(engine: Engine, folder: string): Promise<{ code: unknown; out
 }
 
 describeEngines('the round trip', (engine) => {
-  const withClient = test.skipIf(!engine.available || !hasProgram(clients[engine.name]));
+  const withClient = slowTest.skipIf(!engine.available || !hasProgram(clients[engine.name]));
 
   withClient('takes the library through every stage, with no SQL that the model cannot see', async () => {
     const { code, output } = await roundTrip(engine, 'fixtures/round-trip');

@@ -62,7 +62,7 @@ describeEngines(
 );
 
 describe('a migrator that dies on sqlite', () => {
-  it('before any statement of a migration or a rollback leaves files that the next run finishes', async () => {
+  slowTest('before any statement of a migration or a rollback leaves files that the next run finishes', async () => {
     const [{ project, up, down, prepare, init }, db] = [await mixedMigration(), await sqlite.createDatabase()];
     const { expectMigrated, expectRolledBack } = await prepare(db);
     const path = db.url.slice('sqlite:'.length);

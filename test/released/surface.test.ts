@@ -6,6 +6,7 @@ import * as knex from '../../src/knex.js';
 import * as runtime from '../../src/runtime/index.js';
 import { openClient } from '../support/clients.js';
 import { createProject, repositoryRoot } from '../support/project.js';
+import { slowTest } from '../support/slow.js';
 import { copyOf, edit, recorded } from './release.js';
 import { commitAll, flagsIn, pathsIn } from './surface.js';
 
@@ -34,7 +35,7 @@ test.each(Object.entries(surface.package))('package.json keeps its %s', (key, na
   expect(lost(names, Object.keys(manifest[key]))).toEqual([]);
 });
 
-test('a script gets the same exit codes, and every field of --json that it got', async () => {
+slowTest('a script gets the same exit codes, and every field of --json that it got', async () => {
   const project = copyOf('project');
   commitAll(project.cwd);
   for (const step of recorded<Step[]>('json-output.json')) {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { mariadb as mariadbDialect } from '../../dialects/mysql/index.js';
 import { describeEngines, mysqlFamily, postgres, type TestDatabase } from '../support/engines.js';
+import { slowTest } from '../support/slow.js';
 import { claimAbout, lockCases, type SlowRule, slowRules } from './lock-cases.js';
 import { branchFrom, record, reportOf } from './support.js';
 
@@ -31,7 +32,7 @@ const watcher = `
 const worstOf = (seen: readonly unknown[]): SlowRule | undefined => slowRules.find((rule) => seen.includes(rule));
 
 describe.skipIf(!postgres.available).each([true, false])('what PostgreSQL does in migrate, online %s', (online) => {
-  test.each(lockCases)('%s', async (_, before, after) => {
+  (online ? test : slowTest).each(lockCases)('%s', async (_, before, after) => {
     const db = await postgres.createDatabase();
     const project = await branchFrom(before, { url: db.url, online });
     await project.ok('migrate');
@@ -89,7 +90,7 @@ async function lightestWay(db: TestDatabase, sql: string): Promise<SlowRule | un
 describeEngines(
   "what the server does with the report's SQL",
   (engine) => {
-    test.each(lockCases)('%s', async (_, before, after) => {
+    slowTest.each(lockCases)('%s', async (_, before, after) => {
       const db = await engine.createDatabase();
       const project = await branchFrom(before, { url: db.url });
       await project.ok('migrate');
