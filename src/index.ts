@@ -9,6 +9,7 @@ export type { CheckResult } from './commands/check.js';
 export type { DdlResult } from './commands/ddl.js';
 export type { DevOptions, DevResult } from './commands/dev.js';
 export type { DiffOptions, DiffResult } from './commands/diff.js';
+export type { DistributeOptions, DistributeResult } from './commands/distribute.js';
 export type { DocsOptions, DocsResult } from './commands/docs.js';
 export type { ExportOptions, ExportResult } from './commands/export.js';
 export type { GenerateOptions, GenerateResult } from './commands/generate.js';
@@ -242,6 +243,19 @@ export const baseline = lazy(async () => (await import('./commands/baseline.js')
  * ```
  */
 export const squash = lazy(async () => (await import('./commands/squash.js')).squash);
+
+/**
+ * Distributes the tables of a database that got Citus after its changelog was applied.
+ *
+ * @example
+ * ```ts
+ * import { distribute } from 'hope-db';
+ *
+ * const { distributed } = await distribute({ url: 'postgres://coordinator/shop' });
+ * console.log(distributed);
+ * ```
+ */
+export const distribute = lazy(async () => (await import('./commands/distribute.js')).distribute);
 
 /**
  * Moves the rows of this changelog to the ledger that is named for it. It runs no changeset.

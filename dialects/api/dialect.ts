@@ -4,9 +4,9 @@ import type { Column, ColumnType, Dbms, ObjectName, Schema, Table } from '../../
 import type { Aggregate, View } from '../../src/model/view.js';
 import type { Expression } from '../../src/sql/expression.js';
 import type { Lexicon } from '../../src/sql/tokens.js';
-import type { CatalogTable } from './catalog.js';
+import type { Catalog, CatalogTable } from './catalog.js';
 import type { FillSql } from './fills.js';
-import type { Plan, PlanContext, Trial } from './plan.js';
+import type { Plan, PlanContext, Step, Trial } from './plan.js';
 import type { ObjectSql, ObjectWork } from './sql-objects.js';
 
 export type { PlanContext };
@@ -65,6 +65,12 @@ export interface Dialect extends Variant {
 
   /** For an engine that cannot roll back the steps before one that it refuses. */
   trials?(transition: Transition, work: ObjectWork): Trial[];
+
+  /**
+   * Only for a database that has Citus: those of a Schema's tables that should be distributed and are not, and the steps
+   * of one transaction that distributes them.
+   */
+  distribute?(tables: readonly Table[], catalog: Catalog): { readonly tables: Table[]; readonly steps: Step[] };
 
   /** Splits hand-written SQL at the semicolons that end statements, and not those in strings, comments or bodies. */
   splitStatements(sql: string): string[];

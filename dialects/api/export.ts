@@ -8,6 +8,8 @@ export interface ExportSupport {
   readonly saveSession?: string;
   /** Sets up the session. */
   readonly session: readonly string[];
+  /** What a transaction begins with where the Schema has distributed tables. */
+  readonly ifDistributed?: string;
   /** Adds what the engine needs `inside` one transaction, and `before` its BEGIN, as SQLite's `PRAGMA foreign_keys`. */
   inTransaction(statements: readonly string[]): Readonly<Record<'before' | 'inside', readonly string[]>>;
 }

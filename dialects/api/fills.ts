@@ -1,6 +1,6 @@
 import type { SchemaIndex } from '../../src/diff/transition/transition.js';
 import type { Column, ColumnType, Table } from '../../src/model/schema.js';
-import type { PlanContext, Step } from './plan.js';
+import type { PlanContext, RowCheck, Step } from './plan.js';
 
 /** Where engines differ in filling a column. */
 export interface FillSql {
@@ -12,6 +12,8 @@ export interface FillSql {
   read(value: string, type: ColumnType): string | undefined;
   /** `value`, made to depend on `column` of the row, where the engine might otherwise work it out once for all rows. */
   forEachRow?(value: string, column: string): string;
+  /** For an engine that takes some expressions in a query, and not in an UPDATE. */
+  checks?(table: Table, column: Column, expression: string): RowCheck[];
   /** A statement without which rows would be hidden from the transaction. */
   seeAllRows?(schema: SchemaIndex, context: PlanContext): string | undefined;
 }

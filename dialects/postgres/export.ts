@@ -1,4 +1,5 @@
 import type { ExportSupport, Guard } from '../api/export.js';
+import { scriptSettings } from './citus/session.js';
 import { applySql, migrationSettings } from './driver/settings.js';
 import { block, text } from './sql/syntax.js';
 
@@ -10,6 +11,7 @@ export const exportSupport: ExportSupport = {
   },
   // Settings that outlasted the transaction would lift row-level security for the pool's next user.
   session: [],
+  ifDistributed: scriptSettings,
   inTransaction: (statements) => ({ before: [], inside: [applySql(migrationSettings, 'transaction'), ...statements] }),
 };
 

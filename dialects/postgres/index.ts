@@ -1,4 +1,5 @@
 import type { Dialect } from '../api/dialect.js';
+import { perhapsCitus, withCitus, withoutCitus } from './citus/index.js';
 import { normalize } from './introspect/normalize.js';
 import { limits } from './limits.js';
 import { Planning } from './plan/context.js';
@@ -13,33 +14,38 @@ import { session } from './sql/session-state.js';
 import { syntax } from './sql/syntax.js';
 import type { PostgresVariant } from './variant.js';
 
-export function createDialect({ extraLimits, amendPlan, ...variant }: PostgresVariant): Dialect {
+export function createDialect(hooksAndFacts: PostgresVariant): Dialect {
+  const { needsOneTransaction, placeTables, amendPlan, amendFills, amendScript, ...variant } = hooksAndFacts;
   const dialect: Dialect = {
     ...variant,
     sql: syntax,
     values,
     operands,
-    fills,
+    fills: amendFills?.(fills) ?? fills,
     views: viewSql,
     transactionalDdl: true,
     // A new table takes a dozen locks, and by default the whole server has room for 6,400.
     tablesPerTransaction: 250,
     leavesInvalidIndexes: true,
     untimedStandaloneSteps: true,
-    limits: (schema) => [...limits(schema), ...(extraLimits?.(schema) ?? [])],
+    limits,
     plan(transition, context) {
-      const planning = new Planning(transition, context, dialect);
-      const planned = plan(planning, context.objectSteps);
+      const online = context.online && !needsOneTransaction?.(transition);
+      const planning = new Planning(transition, { ...context, online }, dialect);
+      const planned = plan(planning, context.objectSteps, placeTables?.(planning));
       return amendPlan ? amendPlan(planned, planning) : planned;
     },
     splitStatements,
     isStandalone,
     session,
     objects,
-    script,
+    script: (statements) => script(amendScript?.(statements) ?? statements),
     normalize,
   };
   return dialect;
 }
 
-export const postgres = createDialect({ name: 'postgres', title: 'PostgreSQL', dbms: 'postgresql' });
+/** For SQL that is written with no database at hand. A connection has one of the other two. */
+export const postgres = createDialect(perhapsCitus);
+export const plainPostgres = createDialect(withoutCitus);
+export const citus = createDialect(withCitus);

@@ -1,12 +1,25 @@
-import type { Schema } from '../../src/model/schema.js';
-import type { LimitProblem, Variant } from '../api/dialect.js';
-import type { Plan } from '../api/plan.js';
+import type { Transition } from '../../src/diff/transition/transition.js';
+import type { Dialect, Variant } from '../api/dialect.js';
+import type { FillSql } from '../api/fills.js';
+import type { Plan, Step } from '../api/plan.js';
 import type { Planning } from './plan/context.js';
 
-/** A product that is PostgreSQL with additions, such as Citus. */
-export interface PostgresVariant extends Variant {
-  /** What it could not build although PostgreSQL could. */
-  extraLimits?(schema: Schema): LimitProblem[];
+/** PostgreSQL with additions, such as Citus. */
+export interface PostgresVariant extends Variant, Pick<Dialect, 'distribute'> {
+  /** Whether a transition must do without online steps. */
+  needsOneTransaction?(transition: Transition): boolean;
+  placeTables?(planning: Planning): Placement;
   /** Adds to or changes PostgreSQL's plan. Throws a `HopeDbError` for a transition that the variant cannot make. */
   amendPlan?(plan: Plan, planning: Planning): Plan;
+  amendFills?(fills: FillSql): FillSql;
+  /** Adds to a script what the variant's connection would send. */
+  amendScript?(statements: readonly string[]): string[];
+}
+
+/** The steps that move tables between servers. */
+export interface Placement {
+  /** They run by the old names, once the foreign keys and tables that go are gone. */
+  readonly gather: readonly Step[];
+  /** They run once every table has its new shape, before any foreign key is added. */
+  readonly spread: readonly Step[];
 }

@@ -18,6 +18,7 @@ const summaries = {
   drift: 'compare the database with the changelog applied to it',
   baseline: 'adopt a database that already matches the protos',
   squash: 'replace old changelog files with one',
+  distribute: 'spread the tables of a database that got Citus after it was migrated',
   'move-ledger': "move this changelog's rows to the ledger that is named for it",
   pull: 'write protos from a database',
   generate: 'write TypeScript types and repositories',

@@ -21,6 +21,7 @@ import { segmentsOfChangeSet } from '../changelog/replay.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { propose } from '../diff/proposal.js';
 import { type Comparison, compareWithCatalog } from '../drift/compare.js';
+import { adviceOnDistribution } from '../drift/distribution.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
 import { groupBy } from '../group-by.js';
 import { likenessesOf } from '../migrate/adoption/likeness.js';
@@ -192,8 +193,12 @@ async function verify(
   const { tables } = underStoredNames(schema, context);
   await requireSecondaryRows(context.connection, tables);
   const otherForms = await checkStoredValues(tables, context);
-  const { unmanaged } = compareWithCatalog(schema, context.catalog.all, context.dialect);
-  return { accepted, unmanaged, warnings: [...adoptionWarnings(points, schema, context), ...otherForms] };
+  const { unmanaged, differences: found } = compareWithCatalog(schema, context.catalog.all, context.dialect);
+  return {
+    accepted,
+    unmanaged,
+    warnings: [...adoptionWarnings(points, schema, context), ...otherForms, ...adviceOnDistribution(found)],
+  };
 }
 
 async function record(

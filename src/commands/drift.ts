@@ -2,6 +2,7 @@ import type { Catalog, CatalogTable, CatalogView } from '../../dialects/api/cata
 import type { Connection } from '../../dialects/api/connection.js';
 import { type Comparison, compareWithCatalog } from '../drift/compare.js';
 import { type Difference, describeDifference } from '../drift/difference.js';
+import { adviceOnDistribution } from '../drift/distribution.js';
 import { ExpectedDifferences } from '../drift/expected-differences.js';
 import { compareObjects } from '../drift/objects.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
@@ -90,7 +91,11 @@ async function driftOf(
     unmanaged,
     accepted: differences.filter(isAccepted),
     pending: history.pending.map(({ changeSet }) => changeSet.id),
-    warnings: [...warnings, ...warningsAbout(managedIn(catalog, unmanaged), connection)],
+    warnings: [
+      ...warnings,
+      ...adviceOnDistribution(differences),
+      ...warningsAbout(managedIn(catalog, unmanaged), connection),
+    ],
   };
 }
 

@@ -80,7 +80,7 @@ const compareAttributesAndParts = byAttribute<Table, CatalogTable>({
       ? []
       : asText<Pick<Table, 'collation'>>('collation', (it) => it.collation?.toLowerCase())(table, actual.options ?? {}),
   rowLevelSecurity: asText('row-level security', ({ rowLevelSecurity }) => (rowLevelSecurity ? 'on' : 'off')),
-  distribution: 'invisible in a catalog',
+  distribution: 'compared by compareDistribution',
   comment: asText('comment', commentOf, { harmless: true }),
   columns: asParts<Column, CatalogColumn>('column', (table, { columns }) => [table.columns, columns], {
     counterparts: ({ name }, { table, catalog }) => [catalog.column(table.name, name) ?? []].flat(),

@@ -12,6 +12,7 @@ import type { View } from '../model/view.js';
 import { compareTable } from './compare-table.js';
 import type { Difference } from './difference.js';
 import { digestOf } from './digest.js';
+import { compareDistribution } from './distribution.js';
 import { compareExpressions } from './expressions.js';
 import { compareNonDefaultOptions } from './non-default-options.js';
 import type { Observations } from './observations.js';
@@ -49,6 +50,7 @@ export function compareWithCatalog(
         ...compareExpressions(table, lookup, observed).filter(({ harmless }) => !harmless),
         ...compareNonDefaultOptions(table, lookup),
       ]),
+      ...(dialect.distribute ? compareDistribution(tables, lookup, dialect) : []),
       ...schema.views.flatMap((view) => compareView(view, lookup, digests.get(keyOf(view.name)))),
     ],
     unmanaged: [

@@ -32,20 +32,23 @@ const marker = 'hope_db_half_applied';
 /** Plans a file without a database, which is taken to be as the files before it left it. */
 export function planFile(file: ChangelogFile, cursor: SchemaCursor, engine: ExportEngine): UpAndDownPlans {
   const { dialect } = engine;
+  const wasDistributed = cursor.hasDistributedTables;
   const forward = cursor.forward(file);
+  const { ifDistributed } = engine.exportSupport;
+  const opening = ifDistributed && (wasDistributed || cursor.hasDistributedTables) ? [ifDistributed] : [];
   const sqlProblems = file.changeSets.flatMap((changeSet) => [
     ...misreadSql(changeSet, 'changes', dialect),
     ...handWrittenProblems(changeSet, changeSet.changes, dialect),
   ]);
   const up = orRefusal(() => {
     throwIfErrors([...sqlProblems.filter(isError), ...forward.flatMap((segment) => overLimits(segment, engine))]);
-    return planSegments(forward, engine, false);
+    return planSegments(forward, engine, false, opening);
   });
   const down = orRefusal(() => {
     const changeSets = withImplicitRollbacks(file.changeSets, dialect.dbms);
     const rollbacks = changeSets.map((changeSet) => undoOf(changeSet, dialect.dbms));
     throwIfErrors(changeSets.flatMap((changeSet, at) => rollbackProblems(changeSet, rollbacks[at] ?? [], dialect)));
-    return planSegments(cursor.backward(rollbacks), engine, true);
+    return planSegments(cursor.backward(rollbacks), engine, true, opening);
   });
   return { engine, up, down, warnings: sqlProblems.filter((problem) => !isError(problem)) };
 }
@@ -70,14 +73,22 @@ function overLimits(segment: Segment, { dialect }: ExportEngine): Diagnostic[] {
   }));
 }
 
-function planSegments(segments: readonly Segment[], engine: ExportEngine, guardsData: boolean): ExportPlan {
+function planSegments(
+  segments: readonly Segment[],
+  engine: ExportEngine,
+  guardsData: boolean,
+  opening: readonly string[],
+): ExportPlan {
   const steps = segments.flatMap((segment) => exportStepsOf(segment, engine, guardsData));
   const unmarked = groupIntoTransactions(steps, engine.dialect);
   const atomic = unmarked.length === 1 && unmarked[0]?.transaction;
   const changes = steps.filter(({ changesNothing }) => !changesNothing).length;
   const groups = atomic || changes < 2 ? unmarked : groupIntoTransactions(withMarker(steps), engine.dialect);
   return {
-    groups: groups.map(({ transaction, steps }) => ({ transaction, actions: steps.map(({ action }) => action) })),
+    groups: groups.map(({ transaction, steps }) => ({
+      transaction,
+      actions: [...(transaction ? opening : []), ...steps.map(({ action }) => action)],
+    })),
     transitions: segments.flatMap((segment) => (segment.kind === 'transition' ? segment.transition : [])),
   };
 }

@@ -9,6 +9,10 @@ import { type Segment, segmentsOf } from '../diff/transition/segments.js';
 export class SchemaCursor {
   readonly #draft = new SchemaDraft();
 
+  get hasDistributedTables(): boolean {
+    return [...this.#draft.tables()].some(({ distribution }) => distribution);
+  }
+
   pass({ changeSets }: ChangelogFile): void {
     for (const changeSet of changeSets) applyChangeSet(this.#draft, changeSet);
   }

@@ -117,7 +117,7 @@ function continuesForeignKey(tokens: readonly Token[], argument: number, at: num
 }
 
 /** The positions of the tokens that are in no parentheses, brackets or CASE. */
-function outermost(tokens: readonly Token[]): number[] {
+export function outermost(tokens: readonly Token[]): number[] {
   const closers: string[] = [];
   const positions: number[] = [];
   tokens.forEach(({ key }, at) => {

@@ -1,50 +1,21 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { catalogOf } from '../support/catalog.js';
-import type { EngineName } from '../support/clients.js';
+import { citus } from '../support/citus.js';
 import { describeEngines, type Engine, skipWithoutIcu, type TestDatabase } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity } from '../support/proto.js';
 import { isQuick } from '../support/quick.js';
 import { type Cells, insertRows, qualify, readRows, sorted, type Tables } from '../support/rows.js';
 import { isUnfriendly } from '../support/unfriendly.js';
+import type { Case } from './case.js';
+import { irreversibleOnCitus, notForCitus, refusedOnCitus } from './citus-limits.js';
+import { onTenantTables, reusingDatabases } from './on-citus.js';
 import type { Question } from './questions.js';
 
 /** In any text of a case, this stands for a schema that no other test uses. */
 export const ownSchema = 'own_schema';
 
-export interface Case {
-  name: string;
-  before: string[];
-  after: string[];
-  /** hope-db.config.json before and after. */
-  settings?: [object, object];
-  /** For `diff --write`. */
-  flags?: string[];
-  rows: Tables;
-  /** The rows after the migration, where they differ. */
-  expected?: Tables;
-  /** The rows after the rollback, where the migration discarded or filled in some values. */
-  restored?: Tables;
-  /** `migrate` must stop with this message, having changed nothing. */
-  refused?: RegExp;
-  /** Further checks of the migrated database. They must leave its rows as they were. */
-  verify?(db: TestDatabase): Promise<void>;
-  asks?: Question[];
-  /** SQL for each new database, before any migration. */
-  prepare?: string;
-  /** Engines that cannot build `before`, or to which the case means nothing. */
-  skips?: Lack;
-  /** Engines on which `migrate` must refuse `after`, naming `dbms` as the way out unless it `says` otherwise. */
-  exceeds?: Lack & { says?: RegExp };
-  /** No table or index is written anew, and no constraint made again. Only PostgreSQL's catalog shows that. */
-  inPlace?: true;
-}
-
-interface Lack {
-  on: EngineName[];
-  /** What those engines lack. */
-  feature: string;
-}
+export type { Case };
 
 export const item = (...fields: string[]) => [entity('Item', 'wires: [IDENTIFIABLE]', ...fields)];
 export const itemWith = (options: string, ...fields: string[]) => [entity('Item', options, ...fields)];
@@ -60,6 +31,41 @@ export function runCases(title: string, cases: Case[] | ((engine: Engine) => Cas
       test.skipIf(lack && lack === each.skips)(name, () => runCase(engine, { ...each, refused }));
     }
   });
+  if (!citus.available) test.skip(`${title} on Citus (not without HOPE_DB_TEST_CITUS_URL)`);
+  else if (!isUnfriendly) describe(`${title} on Citus`, () => runOnCitus(cases));
+}
+
+function runOnCitus(cases: Case[] | ((engine: Engine) => Case[])): void {
+  const engine = reusingDatabases();
+  for (const each of typeof cases === 'function' ? cases(engine) : cases) {
+    if ([each.skips, each.exceeds].some((lack) => lack?.on.includes(engine.name))) continue;
+    const [reason, refusal] = [notForCitus[each.name], refusedOnCitus[each.name]];
+    if (reason) test.skip(`${each.name} (${reason})`);
+    else if (refusal) test(`${each.name} (refused)`, () => runRefusedCase(engine, onTenantTables(each), refusal));
+    else
+      test(each.name, () => runCase(engine, { ...onTenantTables(each), irreversible: irreversibleOnCitus[each.name] }));
+  }
+}
+
+/** Some command on the way refuses, and leaves the database as it was. */
+async function runRefusedCase(engine: Engine, each: Case, refusal: RegExp): Promise<void> {
+  const { db, project, declare, expectRows, localise, catalog } = await stage(engine, each);
+  const apply = async (name: string, flags: string[] = []) => {
+    const written = await project.cli('diff', '--write', name, ...flags);
+    return written.code === 0 ? project.cli('migrate', '--url', db.url) : written;
+  };
+  let catalogBefore = await catalog();
+  declare(each.before, each.settings?.[0]);
+  let result = await apply('before');
+  if (result.code === 0) {
+    for (const [table, rows] of Object.entries(each.seeded ?? each.rows)) await insertRows(db, localise(table), rows);
+    catalogBefore = await catalog();
+    declare(each.after, each.settings?.[1]);
+    result = await apply('after', each.flags);
+    await expectRows(each.rows);
+  }
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringMatching(refusal) });
+  expect(await catalog()).toEqual(catalogBefore);
 }
 
 async function runCase(engine: Engine, each: Case): Promise<void> {
@@ -69,7 +75,7 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
   declare(each.before, each.settings?.[0]);
   await project.ok('diff', '--write', 'before');
   await project.ok('migrate', ...url);
-  for (const [table, rows] of Object.entries(each.rows)) await insertRows(db, localise(table), rows);
+  for (const [table, rows] of Object.entries(each.seeded ?? each.rows)) await insertRows(db, localise(table), rows);
   const catalogBefore = await catalog();
   const storageBefore = each.inPlace && (await storageOf(db));
 
@@ -105,6 +111,11 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
   await fresh.project.ok('migrate', '--url', fresh.db.url);
   expect(catalogAfter).toEqual(await fresh.catalog());
 
+  if (each.irreversible) {
+    const { code, stderr } = await project.cli('rollback', ...url, '--allow-destructive');
+    expect({ code, stderr }).toEqual({ code: 1, stderr: expect.stringMatching(each.irreversible) });
+    return expect(await catalog()).toEqual(catalogAfter);
+  }
   await project.ok('rollback', ...url, '--allow-destructive');
   expect(await catalog()).toEqual(catalogBefore);
   await expectRows(each.restored ?? each.rows);

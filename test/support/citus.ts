@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { onTestFinished } from 'vitest';
-import { openClient, type Row } from './clients.js';
+import { type Client, openClient, type Row } from './clients.js';
 import { attach, type Engine, type TestDatabase } from './engines.js';
 
 export interface CitusDatabase extends TestDatabase {
@@ -82,3 +82,29 @@ export function citusAt(coordinatorUrl?: string): CitusEngine {
 
 /** Not among `engines`: a suite asks for it, with `describe.runIf(citus.available)`. */
 export const citus = citusAt(process.env.HOPE_DB_TEST_CITUS_URL);
+
+/** Each of the user's tables, with the column that it is sharded `by`, or else "reference" or "local". */
+export async function distributionOf(db: Client): Promise<{ table: string; by: string; group: unknown }[]> {
+  const rows = await db.query(`SELECT c.oid::regclass::text AS name, colocation_id,
+      CASE citus_table_type WHEN 'distributed' THEN distribution_column ELSE COALESCE(citus_table_type, 'local') END AS by
+    FROM pg_class c LEFT JOIN citus_tables ON table_name = c.oid
+    WHERE relkind = 'r' AND relname !~ '^hope_db_' AND ${isUsers('pg_class', 'c.oid')} ORDER BY 1`);
+  return rows.map(({ name, by, colocation_id }) => ({ table: String(name), by: String(by), group: colocation_id }));
+}
+
+function isUsers(catalog: string, oid: string): string {
+  return `${oid} >= 16384 AND NOT EXISTS (
+    SELECT FROM pg_depend WHERE classid = '${catalog}'::regclass AND objid = ${oid} AND deptype = 'e')`;
+}
+
+/** Drops all but the extension, which has views in the schema public. */
+export async function emptyOut(db: Client): Promise<void> {
+  const objects = await db.query(`SELECT type, identity FROM (
+      SELECT classid, objid FROM pg_depend WHERE refclassid = 'pg_namespace'::regclass AND refobjid = 'public'::regnamespace
+      UNION ALL SELECT tableoid, oid FROM pg_namespace WHERE oid >= 16384 AND nspname !~ '^pg_') found,
+      pg_identify_object(classid, objid, 0)
+    WHERE NOT EXISTS (SELECT FROM pg_depend d WHERE (d.classid, d.objid) = (found.classid, found.objid) AND deptype = 'e')
+      AND (classid <> 'pg_class'::regclass OR objid IN (SELECT oid FROM pg_class))
+    ORDER BY type <> 'table'`);
+  for (const { type, identity } of objects) await db.run(`DROP ${type} IF EXISTS ${identity} CASCADE`);
+}

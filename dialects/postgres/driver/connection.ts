@@ -8,7 +8,8 @@ import {
   StatementError,
 } from '../../api/connection.js';
 import type { Dialect } from '../../api/dialect.js';
-import { postgres } from '../index.js';
+import { recoverTransactions, transactionSettings } from '../citus/session.js';
+import { citus, plainPostgres } from '../index.js';
 import { createSchema } from '../sql/ddl.js';
 import { fold, qualifyStored } from '../sql/syntax.js';
 import type { MigrationSession } from './client.js';
@@ -24,11 +25,11 @@ import {
 } from './settings.js';
 import { PostgresUrl } from './url.js';
 
-/** A variant passes its own `dialect`. */
+/** Without a `dialect`, it goes by whether the database has Citus. */
 export async function connect(
   given: string | object,
   givenOptions: ConnectOptions,
-  dialect = postgres,
+  dialect?: Dialect,
 ): Promise<Connection> {
   const source = typeof given === 'string' ? new PostgresUrl(given) : given;
   const url = source instanceof PostgresUrl ? source : undefined;
@@ -42,14 +43,21 @@ export async function connect(
       ? await currentSettings(session, [...Object.keys(facts.settings), 'lock_timeout'])
       : undefined;
     if (!facts.pooled) await session.query(applySql(facts.settings, 'session'));
-    return new PostgresConnection(dialect, session, facts, source, options, found);
+    return new PostgresConnection(
+      dialect ?? (facts.citus ? citus : plainPostgres),
+      session,
+      facts,
+      source,
+      options,
+      found,
+    );
   } catch (error) {
     await session.end(true);
     throw error;
   }
 }
 
-/** Behind a pooler nothing may outlast a transaction, so each one makes the settings anew. */
+/** Behind a pooler nothing may outlast a transaction, so each one makes the settings anew. So it is for Citus's workers. */
 class PostgresConnection implements Connection {
   private inTransaction = false;
   private lockTimeout: SessionSettings = {};
@@ -68,7 +76,7 @@ class PostgresConnection implements Connection {
 
   async query<Result = Row>(sql: string, parameters?: readonly unknown[]): Promise<Result[]> {
     this.requireLockAlive(sql);
-    if (this.facts.pooled && !this.inTransaction && !this.dialect.isStandalone(sql)) {
+    if ((this.facts.pooled || this.facts.citus) && !this.inTransaction && !this.dialect.isStandalone(sql)) {
       return this.transaction(() => this.session.query<Result>(sql, parameters));
     }
     return this.session.query<Result>(sql, parameters);
@@ -86,7 +94,12 @@ class PostgresConnection implements Connection {
       // A row check that follows a table lock must see what was committed while it waited.
       const begin = 'BEGIN ISOLATION LEVEL READ COMMITTED';
       const settings = { ...this.facts.settings, ...this.lockTimeout };
-      await this.session.query(this.facts.pooled ? `${begin}; ${applySql(settings, 'transaction')}` : begin);
+      const opening = [
+        begin,
+        ...(this.facts.pooled ? [applySql(settings, 'transaction')] : []),
+        ...(this.facts.citus ? transactionSettings(settings) : []),
+      ];
+      await this.session.query(opening.join('; '));
       const result = await work();
       this.requireLockAlive('COMMIT');
       // After a swallowed error, COMMIT alone would roll back and report success.
@@ -109,6 +122,7 @@ class PostgresConnection implements Connection {
       try {
         if (this.options.schema !== undefined && !this.options.readOnly && !this.options.mustExist)
           await this.query(createSchema(this.options.schema));
+        if (this.facts.citus) await this.session.query(recoverTransactions);
         this.settingsAtLock = await allSettings(this);
         return await work();
       } finally {

@@ -37,6 +37,8 @@ export interface SessionFacts {
   /** Unqualified names only lead to `schema` once `settings` are in force. */
   readonly redirected: boolean;
   readonly settings: SessionSettings;
+  /** The database has the extension. */
+  readonly citus: boolean;
 }
 
 interface SessionRow {
@@ -44,11 +46,14 @@ interface SessionRow {
   readonly database: string;
   readonly path: readonly string[];
   readonly shadowed: boolean;
+  readonly citus: boolean;
   /** The first schema on the search path that has a ledger. */
   readonly ledger: string | null;
   /** Those of `timeouts` that the server has. */
   readonly timeouts: readonly string[];
 }
+
+export const hasCitus = "EXISTS (SELECT 1 FROM pg_extension WHERE extname = 'citus')";
 
 const isLedger = `relkind = 'r' AND relname LIKE ${text(ledgerTablePattern)}`;
 
@@ -65,7 +70,7 @@ SELECT pg_backend_pid() AS process, current_database() AS database, to_json(curr
     AND to_regclass(${text(table)}) IS NOT NULL
     AND to_regclass(quote_ident(current_user) || ${text(`.${table}`)}) IS NULL
     AND EXISTS (SELECT FROM pg_class WHERE relnamespace = to_regnamespace(quote_ident(current_user))) AS shadowed,
-  (${ledgerOnPathSql(table)}) AS ledger,
+  (${ledgerOnPathSql(table)}) AS ledger, ${hasCitus} AS citus,
   to_json(ARRAY(SELECT name FROM unnest(ARRAY[${timeouts.map(text).join(', ')}]) name
     WHERE current_setting(name, true) IS NOT NULL)) AS timeouts`;
 
@@ -91,6 +96,7 @@ export async function describeSession(
     database: found.database,
     schema,
     pooled: found.process !== session.announcedProcess,
+    citus: found.citus,
     redirected: path[0] !== found.path[0],
     settings: {
       ...migrationSettings,

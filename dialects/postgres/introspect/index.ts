@@ -3,6 +3,7 @@ import { groupBy } from '../../../src/group-by.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Catalog } from '../../api/catalog.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';
+import { readSpread } from '../citus/introspect.js';
 import type { SessionFacts } from '../driver/settings.js';
 import { boundsPrefix } from '../sql/bounds.js';
 import { fold, foldName, qualifyStored } from '../sql/syntax.js';
@@ -12,16 +13,22 @@ import * as queries from './queries.js';
 import { catalogTable } from './tables.js';
 import { catalogView } from './views.js';
 
+const isView = ({ kind }: RelationRow): boolean => kind === 'v' || kind === 'm';
+
 export async function introspect(
   connection: Pick<Connection, 'query'>,
-  { database, schema }: SessionFacts,
+  { database, schema, citus }: SessionFacts,
   scope: IntrospectionScope,
 ): Promise<Catalog> {
   const other = scope.names.find(
     ({ catalog }) => catalog !== undefined && ![catalog, fold(catalog)].includes(database),
   );
   if (other) throw new HopeDbError(`the catalog ${other.catalog} is not the connected database, which is ${database}`);
-  return (await readCatalog(connection, schema, scope)).catalog;
+  const { catalog, relations } = await readCatalog(connection, schema, scope);
+  if (!citus) return catalog;
+  const oids = relations.flatMap((relation) => (isView(relation) ? [] : relation.oid));
+  const spread = await readSpread(connection, oids);
+  return { ...catalog, tables: catalog.tables.map((table, at) => ({ ...table, ...spread.get(oids[at] ?? 0) })) };
 }
 
 /** Also gives the rows behind the Catalog. With `forPull`, they hold the further facts that only `pull` needs. */
@@ -37,7 +44,6 @@ export async function readCatalog(
     : [...new Set([defaultSchema, ...stored.flatMap(({ schema }) => schema ?? [])])];
   const rows = await connection.query<RelationRow>(queries.relationsQuery(narrow ?? false, forPull), [wanted]);
 
-  const isView = ({ kind }: RelationRow): boolean => kind === 'v' || kind === 'm';
   const read = async <Row extends queries.PartRow>(query: string, among = rows): Promise<Map<number, Row[]>> => {
     const found = among.length > 0 ? await connection.query<Row>(query, [among.map(({ oid }) => oid)]) : [];
     return groupBy(found, ({ relation }) => relation);

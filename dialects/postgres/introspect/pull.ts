@@ -7,6 +7,7 @@ import type { CatalogTable, CatalogView } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
 import { beyondFile, declarableSequences, partObjects } from '../../shared/introspect/pull.js';
 import { withPartsDeclared } from '../../shared/introspect/pull-parts.js';
+import { readSpread } from '../citus/introspect.js';
 import { primaryKeyName } from '../sql/names.js';
 import { qualifyStored, quoteStored } from '../sql/syntax.js';
 import { readCatalog } from './index.js';
@@ -34,6 +35,12 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
   const sequenceRows = await read<SequenceFacts>(queries.sequenceFactsQuery);
   const sequences = new Map(sequenceRows.map((row) => [keyOf(nameOf(row)), row]));
   const objectRows = await read<ObjectRow>(queries.objectsQuery);
+  const spread =
+    connection.dialect.distribute &&
+    (await readSpread(
+      connection,
+      pulled.map(({ oid }) => oid),
+    ));
 
   const tables = catalog.tables.flatMap((it) => (relationOf(it)?.isPartition ? [] : pullTable(it, relationOf(it))));
   const declared = new Set(tables.flatMap(objectsMadeBy).map(keyOf));
@@ -79,6 +86,7 @@ export async function pull(connection: Connection, everySchema: boolean): Promis
     ],
     omissions: [
       ...objectRows.flatMap(({ what, sql }) => (sql === null ? what : [])),
+      ...(spread && spread.size > 0 ? ['how Citus distributes the tables, which "distribute" declares'] : []),
       ...foreignTables.map((row) => `foreign table ${displayName(nameOf(row))}`),
       ...pulled.flatMap((row) => omissionsOf(row, displayName(nameOf(row)))),
     ],

@@ -195,7 +195,7 @@ function shapeIn(table: Table, column: Column): ColumnShape {
 const stableCalls = new Set(['NOW', 'TIMEZONE', 'CAST', 'CURRENT_TIMESTAMP']);
 
 /** ADD COLUMN rewrites the table unless one value serves every row. An unknown function may give each row another. */
-function differsByRow(table: Table, column: Column): boolean {
+export function differsByRow(table: Table, column: Column): boolean {
   if (column.computed) return !column.computed.virtual;
   const { default: value, identity } = shapeOf(column, table.name);
   if (value === undefined) return identity || (definitionOf(column, lexicon)?.hasOwnValue ?? false);

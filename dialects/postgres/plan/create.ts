@@ -8,7 +8,8 @@ import { qualify } from '../sql/syntax.js';
 import type { Planning } from './context.js';
 import { alterSteps, exclusive, lockingTargets, stepsOn } from './cost.js';
 
-export function createTables({ transition: { created } }: Planning): Step[] {
+/** If there are steps that `spread` tables over servers, every foreign key waits for them. */
+export function createTables({ transition: { created } }: Planning, spread: readonly Step[] = []): Step[] {
   const missing = new Set(created.map(({ table }) => keyOf(table.name)));
   const closingCycles: Step[] = [];
 
@@ -20,9 +21,15 @@ export function createTables({ transition: { created } }: Planning): Step[] {
     missing.delete(keyOf(name));
     // A key to the table's own unique index cannot be in CREATE TABLE, which the index follows.
     const mustWait = ({ target, targetColumns }: ForeignKey): boolean =>
-      missing.has(keyOf(target)) || (keyOf(target) === keyOf(name) && `${targetColumns}` !== `${primaryKey}`);
+      spread.length > 0 ||
+      missing.has(keyOf(target)) ||
+      (keyOf(target) === keyOf(name) && `${targetColumns}` !== `${primaryKey}`);
+    const targets = foreignKeys.map(({ target }) => target);
     const waiting = foreignKeys.filter(mustWait).map((key) => `ADD ${ddl.foreignKeySql(key)}`);
-    if (waiting.length > 0) closingCycles.push(...stepsOn(name, [ddl.alterTable(name, waiting)]));
+    if (waiting.length > 0)
+      closingCycles.push(
+        ...lockingTargets(stepsOn(name, [ddl.alterTable(name, waiting)]), spread.length > 0 ? targets : [], 'writes'),
+      );
 
     // The server would merge a unique key in CREATE TABLE with an earlier key on the same columns.
     const keys = indexes.filter(ddl.isConstraint);
@@ -39,7 +46,6 @@ export function createTables({ transition: { created } }: Planning): Step[] {
     const creation = filledFrom
       ? alterSteps(name, constraints.map(add), exclusive('scan'))
       : stepsOn(name, [ddl.createTable(table, constraints)]);
-    const targets = foreignKeys.map(({ target }) => target);
 
     return [
       ...lockingTargets(creation, targets, 'writes'),
@@ -51,5 +57,5 @@ export function createTables({ transition: { created } }: Planning): Step[] {
       ]),
     ];
   });
-  return [...steps, ...closingCycles];
+  return [...steps, ...spread, ...closingCycles];
 }

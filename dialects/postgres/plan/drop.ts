@@ -14,10 +14,11 @@ import { blockingTargets, dropForeignKeys } from './foreign-keys.js';
 import { swapsSerial } from './serials.js';
 
 /** Drops what the transition removes, and what would block ALTER COLUMN TYPE. No statement has CASCADE. */
-export function dropObjects(planning: Planning): Step[] {
+export function dropObjects(planning: Planning, gather: readonly Step[] = []): Step[] {
   return [
     ...planning.tables.flatMap((alter) => dropForeignKeys(alter, planning)),
     ...dropTables(planning),
+    ...gather,
     ...planning.tables.flatMap((alter) => dropFromTable(alter, planning)),
   ];
 }

@@ -3,6 +3,7 @@ import type { ObjectName } from '../../../src/model/schema.js';
 import type { Plan, PlanContext, Step } from '../../api/plan.js';
 import { createSchema } from '../sql/ddl.js';
 import { block, fold, text } from '../sql/syntax.js';
+import type { Placement } from '../variant.js';
 import { alterTableSteps } from './alter.js';
 import { keepComputedValues, requireVirtualColumns } from './computed/steps.js';
 import type { Planning } from './context.js';
@@ -24,7 +25,7 @@ import { unmanagedDependents } from './unmanaged-dependents.js';
 import { createViews, dropViews } from './views.js';
 
 /** Everything up to `renameAll` goes by the old names, and everything after it by the new. */
-export function plan(planning: Planning, objectSteps: PlanContext['objectSteps']): Plan {
+export function plan(planning: Planning, objectSteps: PlanContext['objectSteps'], placement?: Placement): Plan {
   const { transition } = planning;
   const dependents = unmanagedDependents(planning);
   const checks = rowChecksOf(planning);
@@ -50,7 +51,7 @@ export function plan(planning: Planning, objectSteps: PlanContext['objectSteps']
     ...planning.tables.flatMap(keepComputedValues),
     ...firstTypes,
     ...moveValues(planning),
-    ...dropObjects(planning),
+    ...dropObjects(planning, placement?.gather),
     ...shadows.swap,
     ...dropSequences(planning),
     ...renameAll(planning),
@@ -58,7 +59,7 @@ export function plan(planning: Planning, objectSteps: PlanContext['objectSteps']
     ...createSequences(planning),
     ...planning.tables.flatMap((alter) => alterTableSteps(alter, planning)),
     ...dropTypes(planning),
-    ...createTables(planning),
+    ...createTables(planning, placement?.spread),
     ...planning.tables.flatMap((alter) => addForeignKeys(alter, planning)),
     ...raiseGenerators(planning),
     ...createPolicies(planning),

@@ -1,7 +1,7 @@
 import { same } from '../../../src/diff/equality.js';
 import { familyOf } from '../../../src/model/column-type.js';
 import { columnWithRole, keyOf, linkToPrimary } from '../../../src/model/lookup.js';
-import type { ColumnType, Table } from '../../../src/model/schema.js';
+import type { ColumnType, ForeignKey, Table } from '../../../src/model/schema.js';
 import type { Step } from '../../api/plan.js';
 import { nativeType } from '../sql/column-shape.js';
 import { alterTable } from '../sql/ddl.js';
@@ -44,11 +44,19 @@ export function unscopeTenants(planning: Planning): string[] {
   return confined ? [block(unscopeSql)] : [];
 }
 
+/** Between its old policy and its new one a table shows no rows, so it does without where the plan needs them. */
+function staysEnabled({ before, after, columns, changes }: AlterPlan): boolean {
+  const needsRows =
+    columns.movedIn.length + columns.movedOut.length > 0 || changes.some(({ values }) => values === 'updated');
+  return Boolean(before.rowLevelSecurity && after.rowLevelSecurity) && !needsRows;
+}
+
 export function dropPolicies({ tables }: Planning): Step[] {
   return tables
     .filter((alter) => alter.before.rowLevelSecurity && !keepsPolicy(alter))
-    .flatMap(({ before, after }) => {
-      const disable = after.rowLevelSecurity ? [] : ['NO FORCE ROW LEVEL SECURITY', 'DISABLE ROW LEVEL SECURITY'];
+    .flatMap((alter) => {
+      const { before, after } = alter;
+      const disable = staysEnabled(alter) ? [] : ['NO FORCE ROW LEVEL SECURITY', 'DISABLE ROW LEVEL SECURITY'];
       return [
         ...stepsOn(after.name, [`DROP POLICY IF EXISTS ${policyName} ON ${qualify(before.name)}`], exclusive()),
         ...alterSteps(after.name, disable, exclusive(), before.name),
@@ -62,8 +70,12 @@ export function createPolicies({ transition, tables }: Planning): Step[] {
   return [
     ...tables
       .filter((alter) => alter.after.rowLevelSecurity && !keepsPolicy(alter))
-      .flatMap(({ before, after }) =>
-        stepsOn(after.name, [createPolicy(after), ...(before.rowLevelSecurity ? [] : [enable(after)])], exclusive()),
+      .flatMap((alter) =>
+        stepsOn(
+          alter.after.name,
+          [createPolicy(alter.after), ...(staysEnabled(alter) ? [] : [enable(alter.after)])],
+          exclusive(),
+        ),
       ),
     ...transition.created
       .filter(({ table }) => table.rowLevelSecurity)
@@ -75,8 +87,13 @@ function createPolicy(table: Table): string {
   return `CREATE POLICY ${policyName} ON ${qualify(table.name)} USING (${policyCondition(table)})`;
 }
 
+/** A distributed secondary table has a tenant column of its own, and Citus takes no subquery in a policy. */
+function linkForPolicy(table: Table): ForeignKey | undefined {
+  return table.distribution === 'tenant' ? undefined : linkToPrimary(table);
+}
+
 function policyCondition(table: Table): string {
-  const link = linkToPrimary(table);
+  const link = linkForPolicy(table);
   if (link) {
     const match = link.columns.map(
       (column, at) =>
@@ -92,7 +109,8 @@ function policyCondition(table: Table): string {
 function keepsPolicy(alter: AlterPlan): boolean {
   const { before, after, changes, foreignKeys } = alter;
   if (!before.rowLevelSecurity || !after.rowLevelSecurity) return false;
-  const link = linkToPrimary(before);
+  const link = linkForPolicy(before);
+  if (Boolean(link) !== Boolean(linkForPolicy(after))) return false;
   if (link) return foreignKeys.kept.some((pair) => pair.before === link) && !retypesAny(alter, link.columns);
   return changes.some(
     (change) => change.before.role === 'tenant_id' && change.after.role === 'tenant_id' && !change.retyped,

@@ -191,7 +191,7 @@ export async function dropInvalidIndexesSql(
   return named.flatMap((table) =>
     (actual.table(table)?.extras ?? [])
       .filter((part) => isInvalidIndex(part) && !wasThere(table, part.name))
-      .map(({ name }) => `DROP INDEX ${sql.qualify({ ...table, name })}`),
+      .map(({ name }) => `DROP INDEX IF EXISTS ${sql.qualify({ ...table, name })}`),
   );
 }
 

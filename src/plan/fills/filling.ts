@@ -89,13 +89,14 @@ export class Filling {
     const unreadable = { problem: 'cannot be filled', condition: `${source} IS NULL AND 1 = 0` };
     const { sql } = this.dialect;
     const unfilled = this.hasColumn ? `${sql.quote(this.column.name)} IS NULL AND ` : '';
-    return (all.length > 0 ? all : [unreadable]).map(({ problem, condition }) => ({
+    const ofValues = (all.length > 0 ? all : [unreadable]).map(({ problem, condition }) => ({
       table: this.table.name,
       columns: [this.column.name],
       problem,
       sql: `SELECT COUNT(*) AS count FROM ${sql.qualify(this.table.name)} WHERE ${unfilled}${condition}`,
       hint,
     }));
+    return [...ofValues, ...(this.dialect.fills?.checks?.(this.table, this.column, source) ?? [])];
   }
 
   #own(column: string): string {

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../../dialects/postgres/driver/connection.js';
-import { createDialect, postgres as plain } from '../../../dialects/postgres/index.js';
+import { createDialect } from '../../../dialects/postgres/index.js';
 import { SchemaDraft } from '../../../src/diff/apply/draft.js';
 import { isSqlChange } from '../../../src/diff/change.js';
 import { diffSchemas } from '../../../src/diff/diff.js';
@@ -13,8 +13,6 @@ const toy = createDialect({
   name: 'postgres',
   title: 'Toy',
   dbms: 'postgresql',
-  extraLimits: ({ tables }) =>
-    tables.flatMap(({ name, primaryKey }) => (primaryKey.length > 0 ? [] : { subject: name, message: 'needs a key' })),
   amendPlan: (plan, { transition, dialect: { sql, title } }) => ({
     ...plan,
     steps: [
@@ -31,12 +29,6 @@ function schemaWith(column: string, primaryKey: string[]): Schema {
   const table = { name: { name: 'ITEM' }, columns, primaryKey, indexes: [], foreignKeys: [], scripts: [] };
   return { tables: [table], views: [] };
 }
-
-test("a variant's limits come on top of PostgreSQL's", () => {
-  const schema = schemaWith('XMIN', []);
-  expect(plain.limits(schema)).toHaveLength(1);
-  expect(toy.limits(schema)).toEqual([...plain.limits(schema), { subject: { name: 'ITEM' }, message: 'needs a key' }]);
-});
 
 onPostgres('a variant of PostgreSQL', () => {
   test('amends the plan, and is the dialect of its planner and its connection', async () => {
