@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { entity, field, protoFile } from '../../test/support/proto.js';
 import { startPostgres } from '../../test/support/servers.js';
 import { emptyDatabase, query } from '../support/databases.js';
-import { markdown, times } from '../support/figures.js';
+import { markdown } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import { type Workbench, write } from '../support/workbench.js';
 import { cells, type Traffic, trafficHeader, whileWriting } from '../support/writers.js';
@@ -76,7 +76,7 @@ export async function run(bench: Workbench): Promise<string> {
     ['By', ...trafficHeader, 'Ratio'],
     [
       ['plain DDL', ...cells(plain)],
-      ['shadow columns', ...cells(online), `1/${times(plain.longest / online.longest).slice(0, -1)}`],
+      ['shadow columns', ...cells(online), `1/${Math.floor(plain.longest / online.longest)}`],
     ],
   );
 }
