@@ -62,8 +62,8 @@ export interface RuntimeDialect {
    * given or '', its name, the comment and the column.
    */
   columnsWithComments?(tables: readonly ObjectName[], comments: readonly string[]): string;
-  /** A query that gives a row if any of these tables has a primary key that ends in that column. */
-  whetherKeyed?(columns: readonly (readonly [table: ObjectName, column: string])[]): string;
+  /** A query that gives a row if any of these tables has that column in its primary key, after another. */
+  whetherKeyed(columns: readonly (readonly [table: ObjectName, column: string])[]): string;
   /** The placeholder for a parameter, counted from 1. */
   parameter(position: number): string;
   /** Turns a value of a type into what the driver should send, where the two differ. */
@@ -88,6 +88,8 @@ export interface RuntimeDialect {
   readonly packedRows?: PackedRows;
   /** Whether a column of any integer type holds all 64-bit integers. */
   readonly hasOneIntegerType?: true;
+  /** Whether it numbers only a primary key of one column, which therefore stays so under `distribute`. */
+  readonly numbersWholeKeys?: true;
   /** The same condition, with a hint that many rows meet it. For a planner that gathers no statistics by itself. */
   metByMany?(condition: string): string;
   /** Whether UPDATE and DELETE refuse a subquery on their own table, and evaluate others between two rows' changes. */

@@ -57,6 +57,15 @@ function columnsWithComments(tables: readonly ObjectName[], comments: readonly s
   return selects.join(' union all ');
 }
 
+function whetherKeyed(columns: readonly (readonly [ObjectName, string])[]): string {
+  const selects = [...groupBy(columns, ([{ schema = '' }]) => schema)].map(([schema, own]) => {
+    const wanted = own.map(([{ name }, column]) => `(${text(name)}, ${text(column)})`);
+    return `select 1 from information_schema.statistics where table_schema = ${schema ? text(schema) : 'database()'}
+      and index_name = 'PRIMARY' and seq_in_index > 1 and (table_name, column_name) in (${wanted.join(', ')})`;
+  });
+  return selects.join(' union all ');
+}
+
 const jsonBuilder: JsonBuilder = {
   list: ['coalesce(json_arrayagg(', subject, '), json_array())'],
   exact(type, isJson) {
@@ -90,6 +99,7 @@ export function createRuntimeDialect({
     whetherReadable: (table) =>
       `select 1 from information_schema.columns where table_schema = database() and table_name = ${text(table)} and privileges like '%select%'`,
     columnsWithComments,
+    whetherKeyed,
     parameter: () => '?',
     binder: (type) =>
       /^bit\b/i.test(type.native ?? '') && ['integer', 'decimal'].includes(familyOf(type)) ? bits : undefined,

@@ -132,8 +132,8 @@ function whetherKeyed(columns: readonly (readonly [ObjectName, string])[]): stri
     join pg_catalog.pg_class c on c.relname = t.name::name
     join pg_catalog.pg_namespace n on n.oid = c.relnamespace
     join pg_catalog.pg_index i on i.indrelid = c.oid and i.indisprimary
-    join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum = i.indkey[i.indnkeyatts - 1]
-    where a.attname = t.part::name and i.indnkeyatts > 1
+    join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum = any (i.indkey[1:i.indnkeyatts - 1])
+    where a.attname = t.part::name
       and case t.schema when '' then pg_table_is_visible(c.oid) else n.nspname = t.schema end limit 1`;
 }
 

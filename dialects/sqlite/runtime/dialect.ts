@@ -32,6 +32,10 @@ export const sqliteRuntime: RuntimeDialect = {
   readableLike: (pattern) =>
     `select name from sqlite_master where type = 'table' and name like ${syntax.text(pattern)}`,
   whetherReadable: (table) => `select 1 from sqlite_master where type = 'table' and name = ${syntax.text(table)}`,
+  whetherKeyed(columns) {
+    const wanted = columns.map(([{ name }, column]) => `(${syntax.text(name)}, ${syntax.text(column)})`);
+    return `select 1 from (values ${wanted.join(', ')}) t, pragma_table_info(t.column1) c where c.name = t.column2 and c.pk > 1`;
+  },
   parameter: () => '?',
   binder(type) {
     const family = familyOf(type);
@@ -49,6 +53,7 @@ export const sqliteRuntime: RuntimeDialect = {
   maxParameters: 32_766,
   longLists,
   hasOneIntegerType: true,
+  numbersWholeKeys: true,
   // It would assume ten rows, however large the table is.
   metByMany: (condition) => `likelihood(${condition}, 0.1)`,
   returning: ['insert', 'update', 'delete'],

@@ -39,7 +39,7 @@ export async function findStale(
   if (unwired.length === 0) return new Map();
   const gained = await readGainedWires(pool);
   const isCertain = (one: Unwired): boolean =>
-    gained.size > 0 && tablesOf(one).some((name) => gained.get(keyOf(name))?.has(one.role));
+    gained.size > 0 && tablesOf(one.definition).some((name) => gained.get(keyOf(name))?.has(one.role));
   const certain = unwired.filter(isCertain);
   const others = unwired.filter((one) => !one.isView && !isCertain(one));
   const likely = await withWireColumn(pool, others, storedNames);
@@ -64,13 +64,12 @@ export async function isDistributedSince(
   const tenants = Object.values(entities).flatMap((entity) => {
     const [name = '', field] = Object.entries(entity.fields).find(([, { role }]) => role === 'tenant_id') ?? [];
     if (!field || !entity.key || entity.key.includes(name)) return [];
-    const table = nameOf(entity);
-    return [
-      [dialect.foldName(storedNames.object(table)), dialect.fold(storedNames.column(table, field.column))] as const,
-    ];
+    return tablesOf(entity).map((table): [ObjectName, string] => [
+      dialect.foldName(storedNames.object(table)),
+      dialect.fold(storedNames.column(table, field.column)),
+    ]);
   });
-  if (!dialect.whetherKeyed || tenants.length === 0) return false;
-  return (await rowsOf(pool, dialect.whetherKeyed(tenants))).length > 0;
+  return tenants.length > 0 && (await rowsOf(pool, dialect.whetherKeyed(tenants))).length > 0;
 }
 
 function describe({ name, role }: Unwired): string {
@@ -107,7 +106,7 @@ function nameOf({ table, schema, catalog }: TableDefinition, name = table): Obje
 }
 
 /** With its secondary tables. */
-function tablesOf({ definition }: Unwired): ObjectName[] {
+function tablesOf(definition: TableDefinition): ObjectName[] {
   const names = new Set(Object.values(definition.fields).map((field) => field.table));
   return [...names].map((name) => nameOf(definition, name));
 }

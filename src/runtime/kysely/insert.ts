@@ -156,10 +156,13 @@ function onConflict(node: OnConflictNode, target: WriteTarget): OnConflictNode {
   const key = entity.uniqueKeys
     .map((unique) => ({ ...unique, fields: entity.storedKey(unique.fields) }))
     .find((unique) => unique.fields.length === fields?.length && unique.fields.every((one) => fields.includes(one)));
+  const [first, second] = entity.declaredKey;
+  const isCounted = !second && ['identity', 'sequence'].includes(first?.definition.generated?.strategy ?? '');
+  const staysDeclared = frame.context.dialect.numbersWholeKeys && isCounted && key && key.name === undefined;
   const flag = key?.amongLive && entity.roles.deleted;
   return {
     ...node,
-    columns: fields && columnsFor(fields),
+    columns: fields && columnsFor(staysDeclared ? entity.declaredKey : fields),
     indexExpression: within(node.indexExpression, frame),
     indexWhere: flag
       ? WhereNode.create(spliced(isLive(flag.quoted)))
