@@ -90,6 +90,8 @@ export interface RuntimeDialect {
   readonly hasOneIntegerType?: true;
   /** Whether it numbers only a primary key of one column, which therefore stays so under `distribute`. */
   readonly numbersWholeKeys?: true;
+  /** Whether Citus may be what runs its statements. */
+  readonly mayHaveShards?: true;
   /** The same condition, with a hint that many rows meet it. For a planner that gathers no statistics by itself. */
   metByMany?(condition: string): string;
   /** Whether UPDATE and DELETE refuse a subquery on their own table, and evaluate others between two rows' changes. */

@@ -78,6 +78,8 @@ export function useStoreDatabase(
   beforeAll(async () => {
     raw = await engine.openDatabase();
     definition = await migrateStore(raw, options);
+    // Otherwise one transaction could not empty both the tenants' tables and the shared ones.
+    if (engine === citus) await raw.run("SET citus.multi_shard_modify_mode = 'sequential'");
     if (engine.name === 'sqlite') await raw.query('PRAGMA journal_mode = WAL');
   });
   afterAll(() => raw?.drop());

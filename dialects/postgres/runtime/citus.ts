@@ -31,14 +31,29 @@ function unsharded(name: string): string {
 const citusFiles =
   /^(multi_\w+|distributed_planner|query_pushdown_planning|recursive_planning|insert_select_\w+|relation_access_tracking|citus_\w+|adaptive_executor|local_distributed_join_planner)\.c$/;
 
+const toOneShard = 'keep it to one tenant: use db.as({ tenant }), or filter each table by its tenant';
+
+/** What to do instead, by the words of an error that has nothing to do with the number of shards. */
+const hints: readonly (readonly [RegExp, string])[] = [
+  [/STABLE|VOLATILE|IMMUTABLE/, 'read the values first, and write the results'],
+  [/^COPY FROM not supported with row-level/, 'read the rows first, and write them with createMany or upsertMany'],
+  [
+    /because there was a parallel/,
+    "write to the shared table first, or begin the transaction with SET LOCAL citus.multi_shard_modify_mode = 'sequential'",
+  ],
+];
+
 /** Says what to do about a statement that Citus cannot run. Any other error is given back as it is. */
 export function explainRefusal(error: unknown): unknown {
-  if (!(error instanceof Error) || !citusFiles.test(textIn(error, 'file') ?? '')) return error;
+  if (!(error instanceof Error)) return error;
+  const { message } = error;
   const code = textIn(error, 'code');
-  if (code !== '0A000' && !/repartition|foreign key to reference table/.test(error.message)) return error;
-  const refusal = new HopeDbError(`Citus cannot run this statement: ${error.message}`, {
+  const isOfCitus =
+    citusFiles.test(textIn(error, 'file') ?? '') || textIn(error, 'where')?.includes('while executing command on');
+  if (!isOfCitus || (code !== '0A000' && !/repartition|because there was a parallel/.test(message))) return error;
+  const refusal = new HopeDbError(`Citus cannot run this statement: ${message}`, {
     details: [textIn(error, 'detail') ?? []].flat(),
-    hint: 'a query on one tenant goes to one shard and has few such limits: use db.as({ tenant }), or filter each table by its tenant',
+    hint: hints.find(([words]) => words.test(message))?.[1] ?? toOneShard,
   });
   return Object.assign(refusal, { code, cause: error });
 }

@@ -45,6 +45,7 @@ export const postgresRuntime: RuntimeDialect = {
   maxParameters: 65_535,
   longLists,
   packedRows,
+  mayHaveShards: true,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: true,

@@ -126,11 +126,16 @@ function selectedRows(source: OperationNode, names: string[], target: WriteTarge
   const [row = []] = validated([Object.fromEntries(input)], target);
   const fields = entity.fields.filter((field) => row[field.index] !== undefined);
   const values = fields.map((field) => target.output(field, row[field.index]));
+  const list = spliced('select ', separated(values, ', '), ' from ');
+  const { mapping, dialect } = outer.context;
+  // Citus sends a tenant's query to its shard only if it plans it apart from the insert.
+  if (mapping.definition.distribute && dialect.mayHaveShards)
+    return {
+      columns: columnsFor(fields),
+      values: spliced('with hope_db_rows as materialized ', node, ' ', list, 'hope_db_rows'),
+    };
   // Without a WHERE, SQLite would take an ON CONFLICT for the ON of a join.
-  return {
-    columns: columnsFor(fields),
-    values: spliced('select ', separated(values, ', '), ' from ', aliased(node, 'hope_db_rows'), ' where true'),
-  };
+  return { columns: columnsFor(fields), values: spliced(list, aliased(node, 'hope_db_rows'), ' where true') };
 }
 
 function validated(inputs: readonly object[], { entity, frame }: WriteTarget, allOrNone = false): Values[] {

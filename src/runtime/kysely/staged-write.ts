@@ -59,7 +59,11 @@ export function stagedWrite(node: OperationNode, { mapping, dialect }: ClientCon
       return isNeeded && dialect.returning.includes('insert') ? (context) => stages(context).upsert(node) : undefined;
     }
     const isRaw = node.values && !ValuesNode.is(node.values) && !SelectQueryNode.is(node.values);
-    return !isRaw && (hasSecondary || lacksReturning('insert')) ? (context) => stages(context).insert(node) : undefined;
+    // Citus copies the rows of a query to their shards, which row-level security forbids.
+    const isBound = entity.distributedBy && mapping.definition.rowLevelSecurity && !mapping.isExemptFromPolicies;
+    const isNeeded =
+      hasSecondary || lacksReturning('insert') || (isBound && node.values && SelectQueryNode.is(node.values));
+    return !isRaw && isNeeded ? (context) => stages(context).insert(node) : undefined;
   }
   if (UpdateQueryNode.is(node)) {
     const assigned = (node.updates ?? []).map(({ column, value }): Assigned => [columnName(column) ?? '', value]);

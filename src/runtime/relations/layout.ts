@@ -33,13 +33,13 @@ export class Layout {
   readonly #columns: (string | Condition)[];
   readonly #joins: Condition[];
   readonly #tables: DerivedTables;
+  readonly #reach: Reach;
 
   /** With `parents`, the statement is for their relation. */
-  constructor(
-    shape: Shape,
-    private readonly reach: Reach,
-    parents?: Parents,
-  ) {
+  constructor(shape: Shape, reach: Reach, parents?: Parents) {
+    const { scope, mapping } = shape.context;
+    // Across shards, Citus refuses many mixtures of outer joins and subqueries.
+    this.#reach = scope.unscoped && mapping.definition.distribute ? 'own' : reach;
     this.#columns = [...(parents?.columns ?? [])];
     this.#joins = parents ? [parents.joins] : [];
     this.#tables = parents?.tables ?? new DerivedTables();
@@ -84,7 +84,7 @@ export class Layout {
 
   #related(context: EntityContext, related: Related, owner: Columns): Getter {
     const { relation, shape } = related;
-    const packing = this.reach === 'packed' && context.dialect.packedRows;
+    const packing = this.#reach === 'packed' && context.dialect.packedRows;
     if (packing && this.#hasRoomFor(1) && isPackable(packing, related)) {
       const position = this.#columns.push(packedColumn(packing, context, related, owner, this.#tables)) - 1;
       return (raw) => packing.unpack(raw[position]).map(shape.projection.decode);
@@ -133,6 +133,6 @@ export class Layout {
   }
 
   #hasRoomFor(columns: number): boolean {
-    return this.reach !== 'own' && this.#tables.count < maxTables && this.#columns.length + columns <= maxColumns;
+    return this.#reach !== 'own' && this.#tables.count < maxTables && this.#columns.length + columns <= maxColumns;
   }
 }

@@ -20,8 +20,17 @@ export function hasRelatedRow(
   const tables = new SubqueryTables(context);
   const target = tables.add(forRelated(context, relation.target));
   const { linkJoin, anchors } = pathTo(context, relation, target.column, tables);
-  const where = joinSql(context, outerColumns(relation.owner), anchors);
-  return `exists (select 1 from ${target.sql(parameters, condition)}${linkJoin(parameters)} where ${where})`;
+  const owner = outerColumns(relation.owner);
+  const from = `${target.sql(parameters, condition)}${linkJoin(parameters)}`;
+  if (!spansShards(context, relation))
+    return `exists (select 1 from ${from} where ${joinSql(context, owner, anchors)})`;
+  const [near, far] = [anchors.map((anchor) => owner(anchor.near)), anchors.map(({ sql }) => sql)];
+  return `((${near.join(', ')}) in (select distinct ${far.join(', ')} from ${from})) is true`;
+}
+
+/** Whether a shared row's relatives may be on any shard, where Citus runs no subquery that depends on that row. */
+function spansShards({ scope }: EntityContext, { owner, target, through }: MappedRelation): boolean {
+  return Boolean(scope.unscoped && !owner.distributedBy && (target.distributedBy ?? through?.entity.distributedBy));
 }
 
 /** Within the subquery, a derived table hides the name of its own table, so this one can only mean the outer row. */

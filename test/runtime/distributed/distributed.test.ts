@@ -43,6 +43,16 @@ describeDistributed('the client', (store) => {
       diagnostics: [{ hint: expect.stringContaining('db.as({ tenant })') }],
     });
     expect(await lock({ tenantId: 1n })).toMatchObject([{ name: 'a' }]);
+
+    const sharedLast = store.db.unscoped().$transaction(async (tx) => {
+      await tx.author.updateMany({ all: true }, { name: 'x' });
+      await tx.country.updateMany({ all: true }, { name: 'x' });
+    });
+    await expect(sharedLast).rejects.toThrow(/Citus cannot run.*write to the shared table first/);
+    await store.db.unscoped().$transaction(async (tx) => {
+      await tx.country.updateMany({ all: true }, { name: 'x' });
+      await tx.author.updateMany({ all: true }, { name: 'x' });
+    });
   });
 });
 
@@ -74,6 +84,13 @@ function policies(store: Store): void {
       .expression((eb) => eb.selectFrom('tag').select('name'))
       .execute();
     expect(await bob.note.count()).toBe(2);
+    const proposed = bob.$kysely.insertInto('member').values({ email: 'b@x' });
+    await proposed.onConflict((conflict) => conflict.column('email').doNothing()).execute();
+    await bob.member.purgeMany({ where: { email: 'b@x' } });
+    if (store.isCitus) {
+      const copy = sql`insert into note (tenant_id) select 2 from generate_series(1, 2)`;
+      await expect(copy.execute(bob.$kysely)).rejects.toThrow(/Citus cannot run.*createMany/);
+    }
     expect(await collect(ann.member.stream({ select: ['handle'] }))).toEqual([{ handle: 'a' }, { handle: 'b' }]);
 
     const handles = sql<{ handle: string }>`select handle from member_profile order by 1`;

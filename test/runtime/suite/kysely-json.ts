@@ -125,10 +125,12 @@ export function kyselyJson(store: Store): void {
 
   test('JSON that is written to a column is as the engine builds it', async () => {
     await store.db.sample.create({ narrow: '2.5' });
-    await store.db.$kysely
+    const writing = store.db.$kysely
       .updateTable('sample')
       .set((eb) => ({ counts: jsonBuildObject({ a: eb.ref('narrow') }) }))
       .execute();
+    if (store.isCitus) return expect(writing).rejects.toThrow(/Citus cannot run.*STABLE.*read the values first/);
+    await writing;
     expect(await store.db.sample.find({ select: ['counts'] })).toEqual([{ counts: { a: 2.5 } }]);
   });
 
