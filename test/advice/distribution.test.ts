@@ -13,6 +13,12 @@ const tenantFirst = add('"tenant_id", ');
 const uniqueCode = `unique_constraints: { column_list: [${tenantFirst}"code"] }`;
 const inList = 'declare it with "tenant_id" first in its list of fields';
 const defined = (declaration: string, sql: string): string => field(declaration, `column_definition: "${sql}"`);
+const numbered = (name: string, type: string, generator: string): string =>
+  tenants(
+    name,
+    '',
+    field(`${type} id = 1`, `id: true generated_value: { strategy: SEQUENCE generator: "${generator}" }`),
+  );
 
 const rows: ProtoRow[] = [
   [inList, tenants('Item', uniqueCode, code)],
@@ -80,13 +86,13 @@ const rows: ProtoRow[] = [
     ),
   ],
   ['put NOT NULL in the definition', tenants('Item', '', defined('int64 tenant_id = 1', `bigint${add(' NOT NULL')}`))],
-  ['make it an int64 of type BIGINT', tenants('Item', '', field(`${change('int32', 'int64')} id = 1`))],
   [
-    'make it an int64 of type BIGINT',
-    [
-      entity('Country', 'wires: [IDENTIFIABLE]', field(`${change('int32', 'int64')} id = 1`)),
-      tenants('Item', '', field('Country country = 1')),
-    ],
+    'give the keys the same type',
+    [numbered('Shelf', 'int64', 'KEYS'), numbered('Item', change('int32', 'int64'), 'KEYS')],
+  ],
+  [
+    'or each a generator of its own',
+    [numbered('Shelf', 'int64', 'KEYS'), numbered('Item', 'int32', change('KEYS', 'ITEM_KEYS'))],
   ],
   [
     'remove that from the definition, and declare the key with options',

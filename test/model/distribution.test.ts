@@ -60,14 +60,14 @@ test('a unique index on an expression and a reference gains the tenant as its la
 
 test('every obstacle is reported at once, each at its line', () => {
   const lines = [
-    field('int32 id = 1'),
+    field('string code = 1', 'column_definition: "text UNIQUE"'),
     field('string email = 2', 'unique: true'),
     dbField('Item parent = 3', 'on_delete: SET_NULL'),
   ];
   const protos = [tenants('Item', '', ...lines), shared('Log', field('Item item = 1'))];
   expect(errorsOf(() => modelOf(protos))).toEqual([]);
   expect(errorsOf(() => modelOf(protos, on)).map(({ place, message }) => [place?.line, message])).toEqual([
-    [7, expect.stringContaining('ITEM.ID is INTEGER')],
+    [7, expect.stringContaining('ITEM.CODE makes a key of its own')],
     [8, expect.stringContaining('UK_ITEM_EMAIL of ITEM is unique across tenants')],
     [9, expect.stringContaining('ON DELETE SET NULL')],
     [13, expect.stringContaining('LOG is shared and refers to ITEM')],
@@ -76,7 +76,7 @@ test('every obstacle is reported at once, each at its line', () => {
 
 test('what Citus allows is not refused', () => {
   const protos = [
-    shared('Job', field('int32 id = 1')),
+    tenants('Job', '', field('int32 id = 1')),
     shared('Org', field('string name = 1', 'unique: true')),
     tenants(
       'Item',

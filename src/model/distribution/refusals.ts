@@ -1,4 +1,3 @@
-import type { Place } from '../../errors.js';
 import { groupBy } from '../../group-by.js';
 import { definitionOf, isComputed } from '../column.js';
 import { formatType } from '../column-type.js';
@@ -25,12 +24,13 @@ export function checkDistribution(
   const all = entities.flatMap((entity) => tablesOf(entity).map((table) => ({ table, entity })));
   const byName = new Map(all.map((owned) => [keyOf(owned.table.name), owned]));
   const usual = usualTenant(entities);
+  const sequences = new Map<string, TypedColumn>();
 
   for (const owned of all) {
     const { table, entity } = owned;
     const refuse = (member: TableMember, refusal: Refusal | undefined): void => {
       if (!refusal) return;
-      const place: Place = placeOf(table.name, member) ?? entity.place;
+      const place = placeOf(table.name, member) ?? entity.place;
       report.error(place, `"distribute" cannot work, since ${refusal[0]}`, refusal[1]);
     };
     for (const key of table.foreignKeys) {
@@ -43,7 +43,7 @@ export function checkDistribution(
       // A secondary table's key has been judged in the primary table.
       if (table.secondary && table.primaryKey.includes(column.name)) continue;
       const ofTenant = column === tenant && usual ? ofTenantColumn(column, table, usual) : undefined;
-      refuse({ column: column.name }, ofTenant ?? ofIdentity(column, table) ?? ofDefinition(column, table));
+      refuse({ column: column.name }, ofTenant ?? ofSequence(column, table, sequences) ?? ofDefinition(column, table));
     }
     if (!tenant) continue;
     for (const index of table.indexes) {
@@ -107,38 +107,52 @@ function sqlTypeOf(column: Column): string {
   return column.enum?.native ?? (type ? formatType(type) : (written ?? '')).replace(/\(.*\)/, '').toUpperCase();
 }
 
-interface UsualTenant {
+interface TypedColumn {
   readonly title: string;
   readonly kind: string;
 }
 
+function typed(column: Column, table: Table): TypedColumn {
+  return { title: titleOf(column, table), kind: kindOf(column) };
+}
+
+function contrast(a: TypedColumn, b: TypedColumn): string {
+  return `${a.title} is ${a.kind} and ${b.title} is ${b.kind}`;
+}
+
 /** The kind that most tenant columns have, so that the few are reported. */
-function usualTenant(entities: readonly Entity[]): UsualTenant | undefined {
+function usualTenant(entities: readonly Entity[]): TypedColumn | undefined {
   const tenants = entities.flatMap(({ table }) => {
     const column = columnWithRole(table, 'tenant_id');
-    return column ? { title: titleOf(column, table), kind: kindOf(column) } : [];
+    return column ? typed(column, table) : [];
   });
   return [...groupBy(tenants, ({ kind }) => kind).values()].sort((a, b) => b.length - a.length)[0]?.[0];
 }
 
-function ofTenantColumn(column: Column, table: Table, usual: UsualTenant): Refusal | undefined {
+function ofTenantColumn(column: Column, table: Table, usual: TypedColumn): Refusal | undefined {
   const title = titleOf(column, table);
   if (isComputed(column)) return [`${title} is computed, and Citus shards by no such column`, 'make it a plain field'];
   if (definitionOf(column)?.notNull === false)
     return [`${title} must be NOT NULL, and its column_definition allows NULL`, 'put NOT NULL in the definition'];
   if (kindOf(column) === usual.kind) return undefined;
   return [
-    `${title} is ${kindOf(column)} and ${usual.title} is ${usual.kind}, so one tenant's rows would be on different shards`,
+    `${contrast(typed(column, table), usual)}, so one tenant's rows would be on different shards`,
     'give every tenant_id the same type and collation',
   ];
 }
 
-function ofIdentity(column: Column, table: Table): Refusal | undefined {
-  const written = definitionOf(column)?.clauses.some(({ kind }) => kind === 'identity');
-  const isIdentity = written ?? column.generated?.strategy === 'identity';
-  if (!isIdentity || sqlTypeOf(column) === 'BIGINT') return undefined;
-  const reason = `${titleOf(column, table)} is ${sqlTypeOf(column)}, and Citus numbers only an identity of 64 bits`;
-  return [reason, 'make it an int64 of type BIGINT'];
+/** Citus gives a sequence the type of the column that draws from it. `firsts` has the first such column of each. */
+function ofSequence(column: Column, table: Table, firsts: Map<string, TypedColumn>): Refusal | undefined {
+  if (column.generated?.strategy !== 'sequence') return undefined;
+  const { name } = column.generated;
+  const [key, own] = [keyOf({ ...table.name, name }), typed(column, table)];
+  const first = firsts.get(key) ?? own;
+  firsts.set(key, first);
+  if (first.kind === own.kind) return undefined;
+  return [
+    `${contrast(own, first)}, and Citus lets sequence ${name} number only one type`,
+    'give the keys the same type, or each a generator of its own',
+  ];
 }
 
 /** hope-db cannot put the tenant into a key that is written in SQL. */
