@@ -52,7 +52,8 @@ function planChanges(edit: TableEdit, types: EnumTypes, remade: readonly ColumnP
     ...columns.movedIn.map((moved) => {
       const receiving = receivingColumn(edit, moved);
       const from = shapeIn({ ...before, name: after.name }, receiving);
-      return { before: receiving, after: moved.after, from, to: shapeIn(after, moved.after), relabelled: [] };
+      const { after: column, needsTenant } = moved;
+      return { before: receiving, after: column, needsTenant, from, to: shapeIn(after, column), relabelled: [] };
     }),
   ];
 

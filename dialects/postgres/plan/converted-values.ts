@@ -41,10 +41,10 @@ export function convertedValue(pair: Pair<Column>, value: string, table: ObjectN
 
 function convertedLabel(pair: Pair<Column>, value: string, dialect: Dialect): string {
   const [before, after] = [asDefined(pair.before), asDefined(pair.after)];
-  if (before && after) return newValue({ before, after }, value, dialect);
+  if (before && after) return newValue({ ...pair, before, after }, value, dialect);
   if (!recodes(pair) && !fillsNulls(pair)) return `${value}::${nativeType(pair.after)}`;
   const asText = (column: Column): Column => ({ ...column, type: { name: 'CLOB' } });
-  const text = newValue({ before: asText(pair.before), after: asText(pair.after) }, `${value}::text`, dialect);
+  const text = newValue({ ...pair, before: asText(pair.before), after: asText(pair.after) }, `${value}::text`, dialect);
   return `(${text})::${nativeType(pair.after)}`;
 }
 

@@ -98,7 +98,7 @@ export class FutureRows {
     const old = this.oldValue(pair, alias);
     const faults = this.faults(pair, alias).map(({ condition }) => `(${condition})`);
     const label = pair.before.enum?.native === undefined ? old : exactText(old, this.dialect);
-    const value = newValue({ before: asText(pair.before), after: asText(pair.after) }, label, this.dialect);
+    const value = newValue({ ...pair, before: asText(pair.before), after: asText(pair.after) }, label, this.dialect);
     if (faults.length === 0) return value;
     return `CASE WHEN ${old} IS NOT NULL AND (${faults.join(' OR ')}) THEN NULL ELSE ${value} END`;
   }

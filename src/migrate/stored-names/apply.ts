@@ -22,6 +22,7 @@ export function transitionUnderStoredNames(
   if (storedNames.isEmpty) return transition;
   const [old, next] = [new StoredNameMapper(storedNames), new StoredNameMapper(storedNamesAfter)];
   const moved = (column: MovedColumn, to: Table): MovedColumn => ({
+    ...column,
     source: old.table(column.source),
     before: old.column(column.source, column.before),
     after: next.column(to, column.after),
