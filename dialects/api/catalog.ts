@@ -15,6 +15,8 @@ export interface Catalog {
   readonly objectAccess?: Readonly<Record<string, readonly string[]>>;
   /** By the NAME of its SQL file: the engine's text of each object that a changeset adopts, if it is there. */
   readonly objectDefinitions?: Readonly<Record<string, string>>;
+  /** The connection's, where a table gains or loses it as its `schema` and so stays where it is. */
+  readonly defaultSchema?: string;
 }
 
 export interface CatalogTable extends Table {

@@ -12,6 +12,9 @@ export interface Connection {
   /** Chosen by the server's version string, so a mysql:// URL may give MariaDB's. */
   readonly dialect: Dialect;
 
+  /** Where the tables without a `schema` are. */
+  readonly defaultSchema?: string;
+
   /** What `openConnection` was given. */
   readonly openedWith?: ConnectOptions;
 

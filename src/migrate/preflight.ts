@@ -84,8 +84,10 @@ export async function requireNamesFree(
     .filter(isView)
     .map(statementOf);
   const own = [...schema.tables, ...schema.views, ...viewsInFiles];
-  const managed = new Set(own.map(({ name }) => stored(name).toLowerCase()));
-  const wanted = created.filter((name) => !managed.has(stored(name).toLowerCase()));
+  const placeOf = (name: ObjectName): string =>
+    keyOf({ schema: connection.defaultSchema, ...connection.dialect.sql.foldName(name) }).toLowerCase();
+  const managed = new Set(own.map(({ name }) => placeOf(name)));
+  const wanted = created.filter((name) => !managed.has(placeOf(name)));
   const catalog = await introspectNamed(connection, wanted);
   const existing = new Set([...(catalog?.tables ?? []), ...(catalog?.views ?? [])].map(({ name }) => keyOf(name)));
   const inTheWay = wanted.filter((name) => existing.has(stored(name)));

@@ -17,12 +17,13 @@ export async function connect(source: string | object, options: ConnectOptions):
   }
   const client = await openClient(source);
   const { query, close } = client;
-  const { variant, server } = await setUpSession(client).catch(async (error: unknown) => {
+  const { variant, server, database } = await setUpSession(client).catch(async (error: unknown) => {
     await close();
     throw error;
   });
   const connection: Connection = {
     dialect: createDialect(variant, server),
+    defaultSchema: database,
     query,
     async execute(statements) {
       for (const sql of statements) await this.query(sql);

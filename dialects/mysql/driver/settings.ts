@@ -25,7 +25,9 @@ const noIdleTimeouts =
   '/*M! , idle_transaction_timeout = 0, idle_readonly_transaction_timeout = 0, idle_write_transaction_timeout = 0 */';
 
 /** Sets up the session for migrating, and tells which variant the server is and how it is set. */
-export async function setUpSession(client: Client): Promise<{ variant: MysqlVariant; server: Server }> {
+export async function setUpSession(
+  client: Client,
+): Promise<{ variant: MysqlVariant; server: Server; database: string }> {
   for (const sql of sessionSettings) await client.query(sql);
   const [server] = await client.query(serverQuery);
   if (!server?.name) throw new UsageError('the connection names no database', { hint: 'end the URL with /NAME' });
@@ -40,5 +42,5 @@ export async function setUpSession(client: Client): Promise<{ variant: MysqlVari
   const [requiresPrimaryKey, generatesPrimaryKey] = [server.requiresKey, server.generatesKey].map(
     (on) => Number(on) === 1,
   );
-  return { variant, server: { version, requiresPrimaryKey, generatesPrimaryKey } };
+  return { variant, server: { version, requiresPrimaryKey, generatesPrimaryKey }, database: String(server.name) };
 }

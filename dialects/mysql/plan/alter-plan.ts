@@ -1,11 +1,11 @@
 import type { Rename } from '../../../src/diff/rename-order.js';
 import type { ColumnPair, Pair, TableEdit } from '../../../src/diff/transition/transition.js';
 import { keyOf } from '../../../src/model/lookup.js';
-import type { Column, Table } from '../../../src/model/schema.js';
+import type { Column } from '../../../src/model/schema.js';
 import type { CatalogColumn } from '../../api/catalog.js';
 import { recodes } from '../../shared/sql/new-value.js';
 import { allInputsOf, inputsOf } from '../sql/column-order.js';
-import { foldName, hasVolatileDefault } from '../sql/syntax.js';
+import { hasVolatileDefault } from '../sql/syntax.js';
 import { type CheckPlan, planChecks } from './checks.js';
 import {
   afterRenames,
@@ -107,10 +107,6 @@ export function alterPlanOf(edit: TableEdit, planning: Planning): AlterPlan {
     ...fates,
     ...indexes,
   };
-}
-
-export function changesDatabase({ before, after }: Pair<Table>): boolean {
-  return foldName(before.name).schema !== foldName(after.name).schema;
 }
 
 function keptColumns(

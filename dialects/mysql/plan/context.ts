@@ -11,6 +11,7 @@ import type { ServerVariant } from '../server.js';
 import { caseIgnoringCollation, normalizeCollation, statedCollation } from '../sql/collations.js';
 import { type ColumnContext, collationSql } from '../sql/ddl.js';
 import { lexicon } from '../sql/lexicon.js';
+import { foldName } from '../sql/syntax.js';
 import { effectiveType, hasCollation, nativeType, typeSql } from '../sql/types.js';
 import { isRespelled, isRetyped, outgoingByTable } from './columns.js';
 
@@ -31,6 +32,20 @@ export class Planning extends BasePlanning {
   of(transition: Transition): Planning {
     if (transition === this.transition) return this;
     return new Planning(transition, { online: this.online, catalog: this.catalog?.all }, this.dialect, this.variant);
+  }
+
+  /** One spelling for a name in the connected database, whether or not its `schema` says so. */
+  placeOf(name: ObjectName): ObjectName {
+    const folded = foldName(name);
+    return folded.schema === this.catalog?.all.defaultSchema ? { name: folded.name } : folded;
+  }
+
+  isRenamed(before: ObjectName, after: ObjectName): boolean {
+    return keyOf(this.placeOf(before)) !== keyOf(this.placeOf(after));
+  }
+
+  changesDatabase({ before, after }: Pair<Table>): boolean {
+    return this.placeOf(before.name).schema !== this.placeOf(after.name).schema;
   }
 
   /** What a column of an old table is called while values are copied between tables. */

@@ -6,16 +6,16 @@ import { inComputingOrder } from '../sql/column-order.js';
 import { checkSql, columnSql, commentSql } from '../sql/ddl.js';
 import { allIndexes, asCreated, foreignKeySql, hasLiveColumn, indexSql, liveColumnSql } from '../sql/keys.js';
 import { foldName, qualify, quote, quoteAll, tableOptions } from '../sql/syntax.js';
-import { changesDatabase } from './alter-plan.js';
 import type { Planning } from './context.js';
 import { addKeysStep, addUnchecked, mustBeAddedInPlace, refersToConnectedDatabase } from './keys/foreign-keys.js';
 import { nameKey } from './rename.js';
 import { hasTable, selectIf } from './steps.js';
 
-export function createDatabases({ transition }: Planning): Step[] {
+export function createDatabases(planning: Planning): Step[] {
+  const { transition } = planning;
   const objects = [
     ...transition.created.map(({ table }) => table),
-    ...transition.altered.filter(changesDatabase).map(({ after }) => after),
+    ...transition.altered.filter((edit) => planning.changesDatabase(edit)).map(({ after }) => after),
     ...transition.createdViews.flatMap(({ view, replaces }) =>
       replaces && nameKey(replaces.name) === nameKey(view.name) ? [] : view,
     ),

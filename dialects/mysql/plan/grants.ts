@@ -19,10 +19,11 @@ interface MovingGrants {
   readonly granted: readonly Grant[];
 }
 
-export function tableGrants({ before, after, columns }: TableEdit, { catalog }: Planning): MovingGrants {
+export function tableGrants({ before, after, columns }: TableEdit, planning: Planning): MovingGrants {
+  const { catalog } = planning;
   const keptAs = (column: string): Column | undefined =>
     columns.kept.find((pair) => sameColumn(pair.before.name, column))?.after;
-  const isRenamed = qualify(before.name) !== qualify(after.name);
+  const isRenamed = planning.isRenamed(before.name, after.name);
   const revoked = (catalog?.table(before.name)?.options?.grants ?? []).filter(
     ({ column }) => isRenamed || (column !== undefined && !sameColumn(keptAs(column)?.name ?? column, column)),
   );
@@ -37,9 +38,9 @@ export function tableGrants({ before, after, columns }: TableEdit, { catalog }: 
   return { revoked, granted };
 }
 
-export function viewGrants({ view, replaces }: CreatedView, { catalog }: Planning): MovingGrants {
-  const isRenamed = replaces && qualify(replaces.name) !== qualify(view.name);
-  const revoked = (isRenamed && catalog?.view(replaces.name)?.grants) || [];
+export function viewGrants({ view, replaces }: CreatedView, planning: Planning): MovingGrants {
+  const isRenamed = replaces && planning.isRenamed(replaces.name, view.name);
+  const revoked = (isRenamed && planning.catalog?.view(replaces.name)?.grants) || [];
   const granted = revoked.filter(
     ({ column }) => column === undefined || view.query.columns.some(({ name }) => sameColumn(name, column)),
   );

@@ -37,18 +37,18 @@ export function renameTables(planning: Planning, others: readonly Rename<ObjectN
   ];
 }
 
-function renameSteps({ transition }: Planning, others: readonly Rename<ObjectName>[]): Step[] {
+function renameSteps(planning: Planning, others: readonly Rename<ObjectName>[]): Step[] {
   const renames = [
-    ...transition.altered.map(({ before, after }) => ({ from: before.name, to: after.name })),
+    ...planning.transition.altered.map(({ before, after }) => ({ from: before.name, to: after.name })),
     ...others,
-  ].filter(({ from, to }) => qualify(from) !== qualify(to));
+  ].filter(({ from, to }) => planning.isRenamed(from, to));
   const finalNames = new Map<ObjectName, ObjectName>();
   const toTemporaryName = (from: ObjectName, count: number): ObjectName => {
     const name = { ...from, name: temporaryName('renamed', count) };
     finalNames.set(name, renames.find((rename) => rename.from === from)?.to ?? from);
     return name;
   };
-  return orderRenames(renames, nameKey, toTemporaryName).map(({ from, to }) => ({
+  return orderRenames(renames, (name) => nameKey(planning.placeOf(name)), toTemporaryName).map(({ from, to }) => ({
     sql: `RENAME TABLE ${qualify(from)} TO ${qualify(to)}`,
     subject: finalNames.get(to) ?? to,
     doneIf: selectIf(`NOT ${hasTable(from)}`),

@@ -11,7 +11,7 @@ import { expressionColumnsOf, foreignKeysOf } from '../introspect/keys.js';
 import { allIndexes, isAutoIncrement, leadingColumns, startsWith } from '../sql/keys.js';
 import { columnsRead, namesIn } from '../sql/mentions.js';
 import { qualify } from '../sql/syntax.js';
-import { type AlterPlan, changesDatabase } from './alter-plan.js';
+import type { AlterPlan } from './alter-plan.js';
 import { isRetyped } from './columns.js';
 import type { Planning } from './context.js';
 import { grantsThatCannotMove } from './grants.js';
@@ -36,10 +36,13 @@ export function refuseBrokenDependents(alterPlans: readonly AlterPlan[], plannin
 }
 
 /** The server hides a view's or trigger's text from a user who lacks a privilege, so it might use any name that goes. */
-function unreadableDependents({ transition }: Planning, catalog: CatalogLookup): Diagnostic[] {
+function unreadableDependents(planning: Planning, catalog: CatalogLookup): Diagnostic[] {
+  const { transition } = planning;
   const impacts = transition.altered.map((edit) => impactOf(edit, nameRules));
   const losingColumns = impacts.filter((impact) => !impact.droppedColumns.isEmpty || !impact.renamedColumns.isEmpty);
-  const changingDatabase = transition.altered.filter(changesDatabase).map(({ before }) => before.name);
+  const changingDatabase = transition.altered
+    .filter((edit) => planning.changesDatabase(edit))
+    .map(({ before }) => before.name);
   const namesGo =
     transition.dropped.length > 0 || losingColumns.length > 0 || impacts.some(({ object }) => object === 'renamed');
   const refuse = (subject: string, privilege: string): Diagnostic =>
@@ -120,7 +123,8 @@ function brokenForeignKeys(alterPlans: readonly AlterPlan[], planning: Planning,
 }
 
 /** The indexes, foreign keys, generated columns, CHECK constraints and triggers that users added to an altered table. */
-function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: CatalogLookup): string[] {
+function brokenParts(alterPlan: AlterPlan, planning: Planning, catalog: CatalogLookup): string[] {
+  const { variant } = planning;
   const { edit, droppedIndexes, unmanagedIndexes, columnRenames, renamed } = alterPlan;
   const { before, after } = edit;
   const table = catalog.table(before.name);
@@ -183,7 +187,7 @@ function brokenParts(alterPlan: AlterPlan, { variant }: Planning, catalog: Catal
           (kind === 'check' ? losesName(columns) : undefined);
         return uses(`${kind} ${name}`, loss);
       }
-      return changesDatabase(edit)
+      return planning.changesDatabase(edit)
         ? [`trigger ${name} ${of} cannot move to another database`]
         : uses(`trigger ${name}`, droppedOrRenamed(columns, impact));
     }),

@@ -74,6 +74,10 @@ class PostgresConnection implements Connection {
     private readonly settingsToRestore: SessionSettings | undefined,
   ) {}
 
+  get defaultSchema(): string {
+    return this.facts.schema;
+  }
+
   async query<Result = Row>(sql: string, parameters?: readonly unknown[]): Promise<Result[]> {
     this.requireLockAlive(sql);
     if ((this.facts.pooled || this.facts.citus) && !this.inTransaction && !this.dialect.isStandalone(sql)) {

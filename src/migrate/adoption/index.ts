@@ -29,7 +29,19 @@ export async function withObjects(
       ? tables
       : { tables: [], views: [], ...tables, objectDefinitions: await definitionsOf(connection, adopted) };
   const transition = transitionOn(transitionAsFound(segment, dialect, catalog), dialect.dbms);
-  return withObjectAccess(connection, objectWork(transition, dialect), catalog);
+  return withObjectAccess(
+    connection,
+    objectWork(transition, dialect),
+    withDefaultSchema(connection, transition, catalog),
+  );
+}
+
+function withDefaultSchema({ dialect, defaultSchema }: Connection, { altered }: Transition, catalog?: Catalog) {
+  const staysPut = altered.some(({ before, after }) => {
+    const schemas = [before, after].map(({ name }) => dialect.sql.foldName(name).schema);
+    return defaultSchema !== undefined && schemas.includes(defaultSchema) && schemas.includes(undefined);
+  });
+  return catalog && staysPut ? { ...catalog, defaultSchema } : catalog;
 }
 
 /** A segment's transition, starting from what the database really has of the things that it adopts. */

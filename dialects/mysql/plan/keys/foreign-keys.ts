@@ -13,7 +13,7 @@ import { asCreated, foreignKeySql } from '../../sql/keys.js';
 import { lexicon } from '../../sql/lexicon.js';
 import { foldName, qualify, quote, text } from '../../sql/syntax.js';
 import type { MysqlVariant } from '../../variant.js';
-import { type AlterPlan, changesDatabase } from '../alter-plan.js';
+import type { AlterPlan } from '../alter-plan.js';
 import type { Planning } from '../context.js';
 import { costOf, instant, onlineScan } from '../cost.js';
 import { isUnlinked, tablesToUnlink } from '../emptied-tables.js';
@@ -57,7 +57,7 @@ function keyEditsOf(alterPlans: readonly AlterPlan[], planning: Planning): (edit
       rest satisfies NothingLeft;
       return (
         name !== after.name ||
-        changesDatabase(edit) ||
+        planning.changesDatabase(edit) ||
         changesColumns(edit, columns) ||
         changesColumns(planning.editOf(target), targetColumns)
       );
@@ -135,7 +135,7 @@ export function addKeysStep(table: Table, keys: readonly ForeignKey[], variant: 
     `on ${variant.title}, ${displayName(table.name)} cannot refer to ${displayName(toConnected.target)}, which names no database`,
     {
       hint: thenRewrite(
-        `remove "schema" from the table ${displayName(table.name)}, or set it on ${displayName(toConnected.target)} too (if that exists already, to a database that it is not in yet)`,
+        `remove "schema" from the table ${displayName(table.name)}, or set it on ${displayName(toConnected.target)} too`,
       ),
     },
   );
