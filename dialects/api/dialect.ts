@@ -43,6 +43,8 @@ export interface Dialect extends Variant {
   readonly transactionalDdl: boolean;
   /** How many tables and views one transaction may touch. */
   readonly tablesPerTransaction: number;
+  /** A migration that holds up the writes to one table holds up those to all. */
+  readonly hasOneWriter?: true;
   /** A CREATE INDEX CONCURRENTLY that fails or is killed leaves an invalid index behind. */
   readonly leavesInvalidIndexes?: true;
   /**
@@ -64,7 +66,10 @@ export interface Dialect extends Variant {
   plan(transition: Transition, context: PlanContext): Plan;
 
   /** For an engine that cannot roll back the steps before one that it refuses. */
-  trials?(transition: Transition, work: ObjectWork): Trial[];
+  trials?(transition: Transition, work: ObjectWork, catalog?: Catalog): Trial[];
+
+  /** For a table that the plan blocks: other ways to make the change, a sentence each, that keep the table open. */
+  waysAround?(table: ObjectName, plan: Plan, transition: Transition): string[];
 
   /**
    * Only for a database that has Citus: those of a Schema's tables that should be distributed and are not, and the steps

@@ -1,6 +1,9 @@
 import type { ObjectName } from '../../src/model/schema.js';
 import type { Catalog } from './catalog.js';
 
+/** In megabytes. A plain rewrite of this much takes a fraction of a second. */
+export const defaultLargeTable = 16;
+
 export interface PlanContext {
   /** Keep existing tables open to readers and writers where the engine can, even if that takes more steps. */
   readonly online: boolean;

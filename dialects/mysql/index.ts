@@ -8,6 +8,7 @@ import { plan } from './plan/index.js';
 import { idleSequenceWarnings, sequenceWarnings } from './plan/keys/sequences.js';
 import { objectSqlOf } from './plan/sql-objects/index.js';
 import { trials } from './plan/trials.js';
+import { waysAround } from './plan/ways-around.js';
 import { onServer, type Server, type ServerVariant } from './server.js';
 import { aggregate } from './sql/aggregates.js';
 import { valuesOf } from './sql/cast.js';
@@ -37,7 +38,8 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     tablesPerTransaction: Infinity,
     limits: (schema) => limits(schema, variant),
     plan: (transition, context) => plan(new Planning(transition, context, dialect, variant)),
-    trials: (transition, work) => trials(transition, work, variant),
+    trials: (transition, work, catalog) => trials(transition, work, variant, catalog),
+    waysAround: (table, planned, transition) => waysAround(table, planned, transition, variant),
     splitStatements: (sql) => splitStatements(sql, lexicon),
     isStandalone,
     session,

@@ -67,6 +67,8 @@ export interface MysqlVariant extends Variant {
   readonly copiesWithStoredColumn: boolean;
   /** A new collation for an indexed column rebuilds only its indexes, and one for an ENUM copies the table. */
   readonly recollatesIndexesInPlace: boolean;
+  /** The first version that lets writes go on while ALTER TABLE copies a table. */
+  readonly copiesOnlineFrom?: string;
 }
 
 export const mysqlVariant: MysqlVariant = {
@@ -149,6 +151,7 @@ export const mariadbVariant: MysqlVariant = {
   widensShortColumnsInPlace: true,
   copiesWithStoredColumn: true,
   recollatesIndexesInPlace: true,
+  copiesOnlineFrom: '11.2',
 };
 
 /** `version` is what the server's VERSION() returns. */

@@ -26,6 +26,7 @@ export const sqlite: Dialect = {
   fills,
   views,
   transactionalDdl: true,
+  hasOneWriter: true,
   tablesPerTransaction: Infinity,
   untimedStandaloneSteps: true,
   limits,

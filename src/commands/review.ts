@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { type Dialect, dialectNames } from '../../dialects/api/dialect.js';
+import { defaultLargeTable } from '../../dialects/api/plan.js';
 import { loadDialect } from '../../dialects/registry.js';
 import { listChangelog } from '../changelog/list.js';
 import { HopeDbError } from '../errors.js';
@@ -35,7 +36,8 @@ export async function review(options: ReviewOptions): Promise<Report> {
   const subjects = subjectsOf(changes);
   const touched = new Set(subjects.keys());
   const dialects = await dialectsOf(config);
-  const { hazards, statements } = assess(branch, touched, dialects, config.online);
+  const { online, largeTable = defaultLargeTable } = config;
+  const { hazards, statements } = assess(branch, touched, dialects, { online, largeTable });
   const ours = new Set(sources.map(({ name }) => name));
   const incoming = base.incoming.filter(({ name }) => !ours.has(name));
   const findings = [

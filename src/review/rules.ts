@@ -61,6 +61,13 @@ const rules = {
     consequence: 'The app keeps working, but it takes time and disk space.',
     advice: 'If the table is large, deploy when traffic is low.',
   },
+  'online-retype': {
+    level: 'note',
+    title: 'A column is retyped through a copy of it',
+    consequence:
+      'The app keeps working, but a write that does not fit the new type is refused. The column moves to the end of the table.',
+    advice: 'Allow the deploy more time, and have disk space for the table and its indexes a second time.',
+  },
   'table-scan': {
     level: 'note',
     title: 'A whole table is read',

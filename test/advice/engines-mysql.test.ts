@@ -202,8 +202,12 @@ test.skipIf(!mysql.available)('the grants on a routine are given again, and then
   const printed = await migrateTo('SELECT 2');
   expect(printed).toContain('grant the migrating user SELECT on mysql.procs_priv and GRANT OPTION on the database');
   await db.run(`${grant}; GRANT SELECT ON mysql.procs_priv TO ${migrator.name}`);
+  sqlFile('CREATE PROCEDURE mine() SELECT 3')(project);
+  await record();
+  await advised(project, ['migrate', '--url', migrator.url], 'grant the migrating user GRANT OPTION on the database');
+  expect(JSON.stringify(await db.query('SHOW CREATE PROCEDURE mine'))).toContain('SELECT 2');
   await db.run(`GRANT GRANT OPTION ON ${db.name}.* TO ${migrator.name}`);
-  expect(await migrateTo('SELECT 3')).toBe('');
+  expect(await migrateTo('SELECT 4')).toBe('');
   expect(JSON.stringify(await db.query(`SHOW GRANTS FOR ${app.name}`))).toContain('GRANT EXECUTE ON PROCEDURE');
 });
 

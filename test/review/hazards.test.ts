@@ -22,6 +22,8 @@ const copy = (sql: string, options = '') =>
 const timed = (places: number) => item(dbField('google.protobuf.Timestamp a = 1', `time_precision: ${places}`));
 const native = (values: string) => [`enum State { ${values} }`, item(dbField('State a = 1', 'native_enum: "state"'))];
 
+const keyless = (...fields: string[]) => itemWith('wires: [NONE]', ...fields);
+
 type Protos = string | string[];
 
 /** From one base, a change for which the rule fires and a like one for which it does not. */
@@ -32,7 +34,14 @@ const cases: [rule: string, dialect: string, base: Protos, fires: Protos, quiet:
   ['may-fail', 'postgres', item(a('length: 20')), item(a('length: 10')), item(a('length: 30'))],
   ['may-fail', 'mariadb', item(a()), item(a('unique: true')), indexedItem(a())],
   ['may-fail', 'sqlite', item(), item(b('nullable: false')), item(b('nullable: false default_value: "true"'))],
-  ['blocks-reads', 'postgres', item(a('', 'int32')), item(a('', 'int64')), item(a('nullable: false', 'int32'))],
+  ['online-retype', 'postgres', item(a('', 'int32')), item(a('', 'int64')), item(a('nullable: false', 'int32'))],
+  [
+    'blocks-reads',
+    'postgres',
+    keyless(a('', 'int32')),
+    keyless(a('', 'int64')),
+    keyless(a('nullable: false', 'int32')),
+  ],
   ['blocks-writes', 'mariadb', item(a('', 'int32')), item(a('', 'int64')), indexedItem(a('', 'int32'))],
   ['blocks-writes', 'sqlite', item(a()), indexedItem(a()), item(a(), b())],
   ['table-rewrite', 'mariadb', item(a()), item(a('nullable: false')), item(a(), b())],
@@ -156,7 +165,11 @@ test('with online changes off, it says what turning them on would spare', async 
   await record(project, 'one', [indexedItem(a()), shelf(a('', 'int32'))]);
   await record(project, 'two', [indexedItem(a()), shelf(a('', 'int64'))]);
   expect((await reportOf(project)).findings).toMatchObject([
-    { rule: 'blocks-reads', message: 'SHELF is locked while it is rewritten, even with online changes on' },
+    {
+      rule: 'blocks-reads',
+      message: 'SHELF is locked while it is rewritten',
+      advice: expect.stringContaining('Turn online changes on'),
+    },
     { rule: 'blocks-writes', advice: expect.stringContaining('Turn online changes on') },
   ]);
 });

@@ -30,5 +30,9 @@ export const slowRules = ['blocks-reads', 'blocks-writes', 'table-rewrite', 'tab
 export type SlowRule = (typeof slowRules)[number];
 
 export function claimAbout({ findings }: Report, table: string): SlowRule | undefined {
-  return slowRules.find((rule) => findings.some((each) => each.rule === rule && each.table?.name === table));
+  // The DDL around a shadow column only reads the table: its rows are copied by UPDATEs.
+  const claims = findings
+    .filter((each) => each.table?.name === table)
+    .map(({ rule }) => (rule === 'online-retype' ? 'table-scan' : rule));
+  return slowRules.find((rule) => claims.includes(rule));
 }

@@ -34,7 +34,7 @@ const worstOf = (seen: readonly unknown[]): SlowRule | undefined => slowRules.fi
 describe.skipIf(!postgres.available).each([true, false])('what PostgreSQL does in migrate, online %s', (online) => {
   (online ? test : slowTest).each(lockCases)('%s', async (_, before, after) => {
     const db = await postgres.createDatabase();
-    const project = await branchFrom(before, { url: db.url, online });
+    const project = await branchFrom(before, { url: db.url, online, largeTable: 0 });
     await project.ok('migrate');
     await record(project, 'change', after);
     const report = await reportOf(project);

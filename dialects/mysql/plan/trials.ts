@@ -4,6 +4,7 @@ import { displayName, sameName } from '../../../src/model/lookup.js';
 import { ownPrefix } from '../../../src/model/own-names.js';
 import type { Check, Column, Index, SqlObject, Table } from '../../../src/model/schema.js';
 import { fileNameOf, isView, labelOf, statementOf } from '../../../src/model/sql-object.js';
+import type { Catalog } from '../../api/catalog.js';
 import type { Trial } from '../../api/plan.js';
 import type { Arrival, ObjectWork } from '../../api/sql-objects.js';
 import { thenRewrite } from '../../shared/plan/rewrite-hint.js';
@@ -17,7 +18,7 @@ import { columnSql } from '../sql/ddl.js';
 import { storedExpression } from '../sql/expressions.js';
 import { hasExpressions, indexSql } from '../sql/keys.js';
 import { labelsOf } from '../sql/native-types.js';
-import { foldName, quote, tableOptions, text } from '../sql/syntax.js';
+import { foldName, qualify, quote, tableOptions, text } from '../sql/syntax.js';
 import { storedType } from '../sql/types.js';
 import { bareLike } from './columns.js';
 import { columnsOfRow } from './sql-objects/obstructs.js';
@@ -28,6 +29,7 @@ const trialName = `${ownPrefix}trial`;
 // The servers' error numbers. Any other error may come from the trial's circumstances, and decides nothing.
 const syntaxError = 1064;
 const tableDenied = 1142;
+const grantDenied = [1044, 1045, 1370];
 const badDefinition = Object.values({
   syntaxError,
   invalidDefault: 1067,
@@ -58,7 +60,7 @@ interface NewParts {
 }
 
 /** Only the server knows its collations, types and functions, and its refusal midway would leave a changeset half applied. */
-export function trials(transition: Transition, work: ObjectWork, variant: ServerVariant): Trial[] {
+export function trials(transition: Transition, work: ObjectWork, variant: ServerVariant, catalog?: Catalog): Trial[] {
   const parts = newParts(transition);
   // Where tables are only created, the real statements do no more harm than trials would.
   const changesWhatIsThere = transition.altered.length + transition.dropped.length + work.leaving.length > 0;
@@ -66,6 +68,7 @@ export function trials(transition: Transition, work: ObjectWork, variant: Server
     ...(changesWhatIsThere ? parts.flatMap((it) => tableTrial(it, variant)) : []),
     ...parts.flatMap(({ table, columns }) => columns.flatMap((column) => labelTrials(column, table))),
     ...work.arriving.flatMap((arrival) => objectTrials(arrival, transition, variant)),
+    ...work.arriving.flatMap((arrival) => grantTrials(arrival, catalog)),
     ...work.arriving.flatMap(({ object }) => rowColumnTrials(object, transition)),
   ];
 }
@@ -165,6 +168,24 @@ function objectTrials({ object, replaces }: Arrival, { droppedViews }: Transitio
     hint: 'give them again; to have them kept, grant the migrating user SELECT on mysql.procs_priv and GRANT OPTION on the database',
   };
   return [parses, seesGrants];
+}
+
+/**
+ * The grants on a routine are given again once it has been dropped and made. The server checks the right to grant
+ * before it looks for the routine, so a grant on one that is not there asks for that right and changes nothing.
+ */
+function grantTrials({ object, replaces }: Arrival, catalog: Catalog | undefined): Trial[] {
+  if (!replaces || !Object.hasOwn(catalog?.objectAccess ?? {}, replaces.name)) return [];
+  const { kind, name } = statementOf(object);
+  const absent = qualify({ ...name, name: `${trialName}_grant` });
+  return [
+    {
+      sql: `GRANT GRANT OPTION ON ${kind.toUpperCase()} ${absent} TO CURRENT_USER()`,
+      errors: grantDenied,
+      problem: `the grants on ${labelOf(object)} would be lost, since it is made again and this user may not give them again`,
+      hint: `grant the migrating user GRANT OPTION on ${name.schema ?? 'the database'}`,
+    },
+  ];
 }
 
 /** MySQL drops a trigger to edit it, and would find out only then that the new one names no column. */

@@ -1,6 +1,6 @@
 import type { Catalog } from '../../../dialects/api/catalog.js';
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import type { Plan, PlanContext, Step } from '../../../dialects/api/plan.js';
+import { defaultLargeTable, type Plan, type PlanContext, type Step } from '../../../dialects/api/plan.js';
 import type { ObjectWork } from '../../../dialects/api/sql-objects.js';
 import { objectWork } from '../../../dialects/shared/plan/sql-objects.js';
 import { SchemaDraft } from '../../diff/apply/draft.js';
@@ -52,9 +52,6 @@ export interface SegmentPlan extends Plan, Partial<Way> {
   /** What was on the tables that hand-written SQL names, before it ran. */
   readonly parts?: readonly ObservedPart[];
 }
-
-/** In megabytes. A plain rewrite of this much takes a fraction of a second. */
-const defaultLargeTable = 16;
 
 /** Follows the Schema and the stored names through a run. */
 export class RunPlanner {

@@ -12,7 +12,7 @@ import { type Task, titleOf } from './task.js';
 export function trialsOf(segment: RunSegment, dialect: Dialect, catalog: Catalog | undefined): readonly Trial[] {
   if (segment.kind !== 'transition' || !dialect.trials) return [];
   const transition = transitionOn(transitionToPlan(segment, dialect, catalog), dialect.dbms);
-  return dialect.trials(transition, objectWork(transition, dialect));
+  return dialect.trials(transition, objectWork(transition, dialect), catalog);
 }
 
 /** Runs every trial, throws one error for each that fails, and gives the warnings. */

@@ -12,7 +12,7 @@ import { finding, fromDiagnostic } from '../rules.js';
 import { constraintHazards } from './constraints.js';
 import { dataHazards } from './data.js';
 import { guardHazards } from './guards.js';
-import { reviewOn } from './on-engine.js';
+import { type OnlineSettings, reviewOn } from './on-engine.js';
 import { runningCodeHazards } from './running-code.js';
 import { wireHazards } from './wires.js';
 
@@ -27,10 +27,10 @@ export function assess(
   branch: Branch,
   touched: ReadonlySet<string>,
   dialects: readonly Dialect[],
-  online: boolean,
+  settings: OnlineSettings,
 ): Assessment {
   const engines = dialects.map((dialect) => {
-    const reviews = branch.migrations.map((migration) => reviewOn(dialect, migration, online));
+    const reviews = branch.migrations.map((migration) => reviewOn(dialect, migration, settings));
     const findings = [...reviews.flatMap((review) => review.findings), ...pastLimits(branch, touched, dialect)];
     return {
       statements: findings.some(isUnsupported)
@@ -93,7 +93,9 @@ function pastLimits({ schema }: Branch, touched: ReadonlySet<string>, dialect: D
 
 /** One finding for those that say the same, with the engines of them all. */
 function merged(findings: readonly Finding[]): Finding[] {
-  const groups = groupBy(findings, ({ rule, message, advice }) => [rule, message, advice].join('\0'));
+  const groups = groupBy(findings, ({ rule, message, consequence, advice }) =>
+    [rule, message, consequence, advice].join('\0'),
+  );
   return [...groups.values()].flatMap((group) => {
     const [first] = group;
     if (!first) return [];

@@ -9,11 +9,13 @@ import { finding } from '../rules.js';
 
 export interface ReviewedStep extends Step {
   readonly handWritten?: true;
+  /** What the engine offers in place of a step that blocks. */
+  readonly waysAround?: readonly string[];
   readonly place?: Place;
 }
 
 /** The slowest or most blocking work that a migration does while it uses one table. */
-export interface TableLoad {
+export interface TableLoad extends Pick<ReviewedStep, 'blocksBecause' | 'waysAround'> {
   readonly table: ObjectName;
   readonly work: 'scan' | 'rewrite' | 'handWritten';
   readonly blocks: Cost['blocks'];
@@ -39,14 +41,14 @@ export function tableLoadsOf(steps: readonly ReviewedStep[], dialect: Dialect): 
   // A transaction keeps each lock to its end, so a brief change blocks its table through the slow ones after it.
   const held: StepLock[] = [];
   for (const step of steps) {
-    const { subject, cost, handWritten, place } = step;
+    const { subject, cost, handWritten, place, blocksBecause, waysAround } = step;
     const commitsAlone = !sharesTransaction(step, dialect);
     if (commitsAlone) held.length = 0;
     held.push(...locksOf(step));
     const work = handWritten ? 'handWritten' : cost?.work;
     if (work && work !== 'instant') {
       for (const lock of held.splice(0)) record({ ...lock, work, heldLock: true });
-      if (subject && cost) record({ table: subject, work, blocks: cost.blocks, place });
+      if (subject && cost) record({ table: subject, work, blocks: cost.blocks, place, blocksBecause, waysAround });
     }
     if (commitsAlone) held.length = 0;
   }
@@ -84,6 +86,22 @@ export function lockHazard(load: TableLoad, online: TableLoad | undefined): Find
       advice: 'Turn online changes on, with "online": true in the config: then this does not block.',
     });
   }
-  const advice = 'If the table is large, give the slow change a changelog file of its own and a quiet hour.';
-  return finding(rule, `${message}, even with online changes on`, { table, place, advice });
+  const { blocksBecause } = online;
+  const why = blocksBecause ? `because ${blocksBecause}` : 'even with online changes on';
+  return finding(rule, `${message}, ${why}`, { table, place, advice: adviceOn(online) });
+}
+
+function adviceOn({ blocksBecause, waysAround = [] }: TableLoad): string {
+  const ways = waysAround.map((way, at) => (at === 0 ? way : `Or ${way.charAt(0).toLowerCase()}${way.slice(1)}`));
+  const quietHour = 'If the table is large, give the slow change a changelog file of its own and a quiet hour.';
+  return (blocksBecause && wayPast(blocksBecause)) || ways.join(' ') || quietHour;
+}
+
+/** What to do about an obstacle to shadow columns, where the protos can remove it. */
+function wayPast(obstacle: string): string | undefined {
+  if (obstacle.includes('the same changeset')) {
+    return 'Give the change of type a changelog file of its own, and the other change another.';
+  }
+  if (obstacle.includes('no primary key')) return 'Give the table a primary key first, in a changelog file of its own.';
+  return undefined;
 }

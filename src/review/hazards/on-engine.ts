@@ -1,33 +1,56 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import type { RowCheck } from '../../../dialects/api/plan.js';
+import type { PlanContext, RowCheck } from '../../../dialects/api/plan.js';
 import type { SqlChange } from '../../diff/change.js';
+import { transitionOn } from '../../diff/transition/on-engine.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
+import { adoptedTransition } from '../../plan/adoption/transition.js';
 import { stepsOf } from '../../plan/hand-written.js';
 import { planSegment } from '../../plan/segment.js';
 import type { BranchSegment, Migration } from '../branch.js';
 import type { Finding } from '../report.js';
 import { finding, fromRefusal } from '../rules.js';
 import { briefLocks, lockHazard, type ReviewedStep, tableLoadsOf } from './locks.js';
+import { retypeHazards, shadowFills, withShadowNotes } from './retypes.js';
 
 export interface EngineReview {
   readonly steps: readonly ReviewedStep[];
   readonly findings: readonly Finding[];
 }
 
+/** The config's `online` and `largeTable`. */
+export type OnlineSettings = Required<Way>;
+type Way = Pick<PlanContext, 'online' | 'largeTable'>;
+
+const allWait = 'Writes to every table of the database wait. The larger this one, the longer.';
+
+/** No table is known to be small. */
+const onLargeTables: Way = { online: true, largeTable: 0 };
+
 /** What one engine runs for a migration, and the hazards that depend on the engine. */
-export function reviewOn(dialect: Dialect, migration: Migration, online: boolean): EngineReview {
-  const { steps, findings } = planned(dialect, migration, online);
+export function reviewOn(dialect: Dialect, migration: Migration, { online, largeTable }: OnlineSettings): EngineReview {
+  const { steps, findings } = planned(dialect, migration, online ? onLargeTables : { online });
   const loads = tableLoadsOf(steps, dialect);
   const onlineLoads =
-    online || loads.size === 0 ? loads : tableLoadsOf(planned(dialect, migration, true).steps, dialect);
-  const locks = [...loads].map(([key, load]) => lockHazard(load, onlineLoads.get(key)));
-  return { steps, findings: [...findings, ...locks, ...briefLocks(steps, loads)] };
+    online || loads.size === 0 ? loads : tableLoadsOf(planned(dialect, migration, onLargeTables).steps, dialect);
+  const shadowed = shadowFills(steps);
+  const locks = [...loads]
+    .filter(([key, { blocks }]) => blocks !== 'nothing' || !shadowed.has(key))
+    .map(([key, load]) => lockHazard(load, onlineLoads.get(key)))
+    .map((found) =>
+      dialect.hasOneWriter && found.rule === 'blocks-writes' ? { ...found, consequence: allWait } : found,
+    );
+  // An empty table is planned with shadows too, although it has no hazard.
+  const plain = steps.some(({ undo }) => undo) ? planned(dialect, migration, { online }).steps : steps;
+  return {
+    steps: withShadowNotes(plain, steps, largeTable),
+    findings: [...findings, ...locks, ...retypeHazards(steps, largeTable), ...briefLocks(steps, loads)],
+  };
 }
 
-function planned(dialect: Dialect, migration: Migration, online: boolean): EngineReview {
+function planned(dialect: Dialect, migration: Migration, way: Way): EngineReview {
   const reviews = migration.map((stage) => {
-    const { steps, findings } = planStage(dialect, stage, online);
+    const { steps, findings } = planStage(dialect, stage, way);
     const place = stage.changeSet?.place;
     return {
       steps: steps.map((step) => ({ ...step, place })),
@@ -37,16 +60,20 @@ function planned(dialect: Dialect, migration: Migration, online: boolean): Engin
   return { steps: reviews.flatMap(({ steps }) => steps), findings: reviews.flatMap(({ findings }) => findings) };
 }
 
-function planStage(dialect: Dialect, stage: BranchSegment, online: boolean): EngineReview {
+function planStage(dialect: Dialect, stage: BranchSegment, way: Way): EngineReview {
   const { segment, empty } = stage;
   if (segment.kind !== 'transition') return handWritten(dialect, segment, stage);
   const hasRows = (table: ObjectName): boolean => !empty.has(keyOf(table));
   try {
-    const { steps, checks } = planSegment(segment, dialect, { online });
+    const plan = planSegment(segment, dialect, way);
+    const { steps, checks } = plan;
+    const waysAround = (table: ObjectName): string[] | undefined =>
+      dialect.waysAround?.(table, plan, transitionOn(adoptedTransition(segment, dialect), dialect.dbms));
     return {
       steps: steps.map((step) => ({
         ...step,
         cost: step.subject && hasRows(step.subject) ? step.cost : undefined,
+        waysAround: step.subject && step.cost?.blocks === 'writes' ? waysAround(step.subject) : undefined,
         alsoLocks: step.alsoLocks?.filter(({ table }) => hasRows(table)),
       })),
       findings: checks.filter(({ table }) => hasRows(table)).map(mayFail),
