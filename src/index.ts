@@ -4,6 +4,7 @@ import type { DriftResult } from './commands/drift.js';
 import type { DatabaseOptions } from './migrate/database.js';
 import type { FleetOptions, TargetReport } from './migrate/fleet/fleet.js';
 
+export type { AbandonOptions, AbandonResult } from './commands/abandon.js';
 export type { BaselineOptions, BaselineResult } from './commands/baseline.js';
 export type { CheckResult } from './commands/check.js';
 export type { DdlResult } from './commands/ddl.js';
@@ -158,6 +159,19 @@ export const status = lazy(async () => (await import('./commands/status.js')).st
  */
 export const rollback = lazy(async () => (await import('./commands/rollback.js')).rollback);
 
+/**
+ * Gives up an online rewrite before its swap, and removes all that it has made.
+ *
+ * @example
+ * ```ts
+ * import { abandon } from 'hope-db';
+ *
+ * const { abandoned } = await abandon({ url: 'postgres://localhost/shop' });
+ * console.log(abandoned ?? 'nothing was half done');
+ * ```
+ */
+export const abandon = lazy(async () => (await import('./commands/abandon.js')).abandon);
+
 // The two drift functions declare their options, since `acceptViews` is not part of the library.
 
 /**
@@ -201,6 +215,19 @@ export const migrateFleet = lazy(async () => (await import('./commands/migrate.j
  * ```
  */
 export const statusOfFleet = lazy(async () => (await import('./commands/status.js')).statusOfFleet);
+
+/**
+ * `abandon` for many databases. One that is past its swap stops no other.
+ *
+ * @example
+ * ```ts
+ * import { abandonFleet } from 'hope-db';
+ *
+ * const reports = await abandonFleet({ targets: 'targets.txt' });
+ * console.log(reports.filter(({ outcome }) => outcome !== 'done'));
+ * ```
+ */
+export const abandonFleet = lazy(async () => (await import('./commands/abandon.js')).abandonFleet);
 
 /**
  * `drift` for many databases.

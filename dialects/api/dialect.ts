@@ -53,6 +53,9 @@ export interface Dialect extends Variant {
    */
   readonly untimedStandaloneSteps?: true;
 
+  /** How many rows the engine expects of a query, without running it. `read` takes the first row of the answer. */
+  readonly rowEstimate?: { explain(query: string): string; read(row: Readonly<Record<string, unknown>>): number };
+
   /** What this engine could not build: names, keys or rows that are too long, and names that clash. */
   limits(schema: Schema): LimitProblem[];
 

@@ -80,6 +80,10 @@ export interface Step {
    * be abandoned until a step that has none, by running those of the steps so far, latest first.
    */
   readonly undo?: readonly string[];
+  /** Statements that remove what it makes beside the tables, from any state, when those are about to be dropped. */
+  readonly discard?: readonly string[];
+  /** What a slow step does, for the progress line. The name of its `subject` follows, as in "building an index on". */
+  readonly activity?: string;
   /** Why it rewrites a large table under a lock, although the plan is online. Completes "because …". */
   readonly blocksBecause?: string;
   /** It fills the rows that writers have added, after these row checks. A run that resumes later in the plan repeats it. */

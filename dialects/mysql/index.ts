@@ -36,6 +36,7 @@ export function createDialect(product: MysqlVariant, server?: Server): Dialect {
     views: { fullJoin: false, aggregate },
     transactionalDdl: false,
     tablesPerTransaction: Infinity,
+    rowEstimate: { explain: (query) => `EXPLAIN FORMAT=TRADITIONAL ${query}`, read: ({ rows }) => Number(rows) },
     limits: (schema) => limits(schema, variant),
     plan: (transition, context) => plan(new Planning(transition, context, dialect, variant)),
     trials: (transition, work, catalog) => trials(transition, work, variant, catalog),

@@ -29,6 +29,10 @@ export function createDialect(hooksAndFacts: PostgresVariant): Dialect {
     leavesInvalidIndexes: true,
     untimedStandaloneSteps: true,
     limits,
+    rowEstimate: {
+      explain: (query) => `EXPLAIN ${query}`,
+      read: (row) => Number(/ rows=(\d+) width=\d+\)$/.exec(String(row['QUERY PLAN']))?.[1]),
+    },
     plan(transition, context) {
       const online = context.online && !needsOneTransaction?.(transition);
       const planning = new Planning(transition, { ...context, online }, dialect);

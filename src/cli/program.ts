@@ -14,6 +14,7 @@ const summaries = {
   migrate: 'apply pending changesets',
   status: 'list applied, pending, half-applied and edited changesets',
   rollback: 'undo the last changelog file, or go back to a changeset',
+  abandon: 'give up an online rewrite that has not reached its swap',
   reset: 'drop what hope-db made in a development database, and migrate again',
   drift: 'compare the database with the changelog applied to it',
   baseline: 'adopt a database that already matches the protos',

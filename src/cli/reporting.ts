@@ -21,6 +21,7 @@ interface Fleet<Flags, Result> {
   refuse?(flags: Flags): void;
   run(
     options: Flags & { targets: string; onTarget(report: TargetReport<Result>): void },
+    terminal: Terminal,
   ): Promise<TargetReport<Result>[]>;
   /** One word, by which the last line counts the targets, and what else there is to say. */
   describe(result: Result): readonly [word: string, detail?: string];
@@ -62,7 +63,7 @@ async function runFleet<Flags, Result extends Warned>(
     const label = terminal.paint(report.outcome === 'done' ? 'green' : 'red', word.padEnd(12));
     terminal.print(`${label} ${report.target}${detail ? `  ${detail.replace(/\s+/g, ' ')}` : ''}`);
   };
-  const reports = await fleet.run({ ...flags, onTarget });
+  const reports = await fleet.run({ ...flags, onTarget }, terminal);
 
   if (flags.json) terminal.json({ targets: reports });
   else {

@@ -18,12 +18,18 @@ export interface Host {
   readonly stdin?: NodeJS.ReadableStream & { readonly isTTY?: boolean };
 }
 
+/** In milliseconds. */
+const logInterval = 10_000;
+
 /** Results go to stdout and all else to stderr. Colour, progress and questions need a terminal. */
 export class Terminal {
   /** Colours text for `print`. */
   readonly paint: Paint;
   readonly #host: Host;
+  readonly #warnedAhead = new Set<Diagnostic>();
   #showsProgress = false;
+  #logLine = '';
+  #logTimer?: NodeJS.Timeout;
 
   constructor(host: Host) {
     this.#host = host;
@@ -46,7 +52,26 @@ export class Terminal {
 
   report(diagnostics: readonly Diagnostic[]): void {
     const paint = painter(this.#host.stderr, this.#host);
-    for (const diagnostic of diagnostics) this.note(`${formatDiagnostic(diagnostic, this.#host.cwd, paint)}\n\n`);
+    for (const diagnostic of diagnostics) {
+      if (!this.#warnedAhead.has(diagnostic)) this.note(`${formatDiagnostic(diagnostic, this.#host.cwd, paint)}\n\n`);
+    }
+  }
+
+  /** Reports a warning now, and not again with the result. */
+  warnAhead(warning: Diagnostic): void {
+    this.report([warning]);
+    this.#warnedAhead.add(warning);
+  }
+
+  /** Where no bar is drawn, the latest of these lines is written now and then. Other output, or no line, calls that off. */
+  logSoon(line: string | undefined): void {
+    if (line === undefined || this.#host.stderr.isTTY) {
+      clearTimeout(this.#logTimer);
+      this.#logTimer = undefined;
+      return;
+    }
+    this.#logLine = line;
+    this.#logTimer ??= setTimeout(() => this.note(this.#logLine), logInterval).unref();
   }
 
   /** Draws a bar over the last one. Any other output clears it. */
@@ -61,6 +86,7 @@ export class Terminal {
   }
 
   clearProgress(): void {
+    this.logSoon(undefined);
     if (this.#showsProgress) this.#host.stderr.write('\r\x1b[K');
     this.#showsProgress = false;
   }

@@ -3,9 +3,10 @@ import type { Diagnostic } from '../errors.js';
 import type { ExecuteOptions } from '../migrate/apply.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import type { FleetOptions, TargetReport } from '../migrate/fleet/fleet.js';
+import type { FleetTarget } from '../migrate/fleet/targets.js';
 import { type ChangelogFolder, openChangelogFolder } from '../migrate/folder.js';
 import { readLedger } from '../migrate/ledger/table.js';
-import { withSettings } from '../migrate/options.js';
+import { type RunEvent, withSettings } from '../migrate/options.js';
 import { loadConfig } from '../project/config.js';
 
 interface MigrateScope extends ExecuteOptions {
@@ -28,6 +29,8 @@ export interface MigrateFleetOptions extends FleetOptions<MigrateResult>, Omit<M
   readonly canaries?: number;
   /** How many targets may fail after the canaries before no more are started. None by default. */
   readonly maxFailures?: number;
+  /** Called before the steps that a warning is about. The target's result has the warning too. */
+  readonly onWarning?: (warning: Diagnostic, target: string) => void;
 }
 
 const nothing = ({ warnings }: ChangelogFolder): MigrateResult => ({ applied: [], warnings });
@@ -49,6 +52,7 @@ export async function migrateFleet(options: MigrateFleetOptions): Promise<Target
   const scope = withSettings(options, config);
   const folder = openChangelogFolder(config);
   const { Fleet } = await import('../migrate/fleet/fleet.js');
+  const { nameOf } = await import('../migrate/fleet/targets.js');
   const fleet = new Fleet(options, config);
   await fleet.each((target) =>
     fleet.visit(target, { readOnly: true }, async (connection) =>
@@ -58,11 +62,16 @@ export async function migrateFleet(options: MigrateFleetOptions): Promise<Target
   // A changelog that cannot be read is one error, not one for each target.
   if (fleet.remaining().length > 0) await folder.changesets();
 
-  const work = (connection: Connection): Promise<MigrateResult> => apply(connection, folder, scope);
+  function visit(target: FleetTarget): Promise<TargetReport<MigrateResult> | undefined> {
+    const onEvent = (event: RunEvent): void => {
+      if (event.kind === 'warning') options.onWarning?.(event.warning, nameOf(target));
+    };
+    return fleet.visit(target, {}, (connection) => apply(connection, folder, { ...scope, onEvent }));
+  }
   let canaries = options.canaries ?? 1;
   for (const target of fleet.remaining()) {
     if (canaries === 0) break;
-    const report = await fleet.visit(target, {}, work);
+    const report = await visit(target);
     if (report?.outcome === 'failed') return fleet.finish();
     if (report?.outcome === 'done' && report.result.applied.length > 0) canaries--;
   }
@@ -70,7 +79,7 @@ export async function migrateFleet(options: MigrateFleetOptions): Promise<Target
   let failures = 0;
   await fleet.each(
     async (target) => {
-      if ((await fleet.visit(target, {}, work))?.outcome === 'failed') failures++;
+      if ((await visit(target))?.outcome === 'failed') failures++;
     },
     () => failures <= (options.maxFailures ?? 0),
   );

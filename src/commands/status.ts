@@ -1,9 +1,10 @@
 import type { Connection } from '../../dialects/api/connection.js';
 import type { Diagnostic } from '../errors.js';
+import { canAbandon } from '../migrate/abandon.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type FleetOptions, readFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type ChangelogFolder, openChangelogFolder } from '../migrate/folder.js';
-import type { LedgerEntry } from '../migrate/ledger/entry.js';
+import { isUnfinished, type LedgerEntry } from '../migrate/ledger/entry.js';
 import { historyOf, isEdited } from '../migrate/ledger/history.js';
 import { requireOwnLedger } from '../migrate/ledger/others.js';
 import { readLedger } from '../migrate/ledger/table.js';
@@ -19,6 +20,8 @@ export interface ChangesetStatus {
   readonly appliedAt?: string;
   /** The server's message, if one of its statements failed. */
   readonly error?: string;
+  /** It is half done with an online rewrite that `abandon` can still undo. */
+  readonly canAbandon?: true;
 }
 
 export interface StatusResult {
@@ -51,11 +54,16 @@ async function statusOf(connection: Connection, folder: ChangelogFolder): Promis
   const { entries, applied, pending, missing, partway } = historyOf(rows, await folder.changesets());
   const edited = new Set(applied.filter(isEdited).map(({ entry }) => entry));
   const absent = new Set(missing);
+  const unfinished = rows.find(isUnfinished);
+  const halfDone = {
+    error: unfinished?.progress.error,
+    ...(unfinished && (await canAbandon(connection, unfinished)) && { canAbandon: true as const }),
+  };
 
   function recorded(entry: LedgerEntry): ChangesetStatus {
-    const { id, file, appliedAt, progress } = entry;
-    if (entry.state === 'applying') return { id, file, state: 'half-applied', error: progress?.error };
-    if (entry.state === 'reverting') return { id, file, state: 'half-rolled-back', appliedAt, error: progress?.error };
+    const { id, file, appliedAt } = entry;
+    if (entry.state === 'applying') return { id, file, state: 'half-applied', ...halfDone };
+    if (entry.state === 'reverting') return { id, file, state: 'half-rolled-back', appliedAt, ...halfDone };
     if (absent.has(entry)) return { id, file, state: 'missing', appliedAt };
     return { id, file, state: edited.has(entry) ? 'edited' : 'applied', appliedAt };
   }

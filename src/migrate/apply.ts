@@ -1,4 +1,5 @@
 import type { Connection } from '../../dialects/api/connection.js';
+import { withAbandonAdvice } from './abandon.js';
 import { dryRun } from './dry-run.js';
 import type { ChangelogFolder, ChangeSetInFile } from './folder.js';
 import { historyOf } from './ledger/history.js';
@@ -31,10 +32,13 @@ export async function execute(
   options: ExecuteOptions,
   afterwards?: () => Promise<void>,
 ): Promise<RunResult> {
-  if (options.dryRun) return dryRun(connection, decide, options);
+  const advise = async (error: unknown): Promise<never> => {
+    throw await withAbandonAdvice(connection, error);
+  };
+  if (options.dryRun) return dryRun(connection, decide, options).catch(advise);
   return connection.withLock(
     async () => {
-      const result = await executeWithRetries(connection, decide, options);
+      const result = await executeWithRetries(connection, decide, options).catch(advise);
       await afterwards?.();
       return result;
     },

@@ -1,4 +1,4 @@
-import { UsageError } from '../errors.js';
+import { type Diagnostic, UsageError } from '../errors.js';
 import type { Config } from '../project/config.js';
 
 /** The options that `migrate` and `rollback` share. */
@@ -26,11 +26,26 @@ export type RunEvent =
       readonly done: number;
       readonly total: number;
       readonly remaining: number;
+      /** What a step that may be slow does, such as "building an index on ORDERS". */
+      readonly activity?: string;
     }
+  /** A batch of rows is committed. */
+  | ({ readonly kind: 'batch'; readonly changeset: string } & BatchProgress)
+  /** It comes before the steps that it is about, and is among the result's warnings too. */
+  | { readonly kind: 'warning'; readonly warning: Diagnostic }
   /** A table was busy. `delay` is in milliseconds. */
   | { readonly kind: 'retry'; readonly attempt: number; readonly delay: number }
   /** A changeset, or its rollback, is committed. */
   | { readonly kind: 'done'; readonly changeset: string };
+
+export interface BatchProgress {
+  readonly table: string;
+  /** In rows, with those of earlier runs. The total of a large table is an estimate until the last batch. */
+  readonly done: number;
+  readonly total: number;
+  /** Unset once the table has turned out larger than `total` was. */
+  readonly secondsLeft?: number;
+}
 
 /** Fills in from the config what the options leave open. */
 export function withSettings<Options extends RunOptions>(options: Options, config: Config): Options {

@@ -71,6 +71,7 @@ export function validate(table: ObjectName, constraint: string, partition?: Part
     subject: table,
     standalone: true,
     doneIf: `SELECT 1 FROM pg_constraint WHERE conrelid = to_regclass(${text(stored)}) AND conname = ${text(constraint)} AND convalidated`,
+    activity: 'validating the rows of',
     cost: onlineScan,
   };
 }
@@ -104,6 +105,7 @@ export function concurrentBuild(sql: string, subject: ObjectName, on: { table: O
     sql,
     subject,
     standalone: true,
+    activity: 'building an index on',
     doneIf: `SELECT 1 FROM ${found} AND indisvalid`,
     // DROP INDEX CONCURRENTLY cannot be conditional, and would take someone else's index of that name.
     cleanUp: block(

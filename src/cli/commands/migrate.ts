@@ -1,7 +1,6 @@
 import { type MigrateOptions, migrate, migrateFleet } from '../../commands/migrate.js';
-import { UsageError } from '../../errors.js';
-import { fleetFlags, runFlags } from '../flags.js';
-import { showEvents } from '../progress.js';
+import { fleetFlags, refuseDryRun, runFlags } from '../flags.js';
+import { showEvents, showFleetWarnings } from '../progress.js';
 import { counted, reporting } from '../reporting.js';
 
 export const command = reporting({
@@ -25,11 +24,8 @@ export const command = reporting({
     else if (applied.length === 0) terminal[dryRun ? 'note' : 'print'](`Nothing to do: ${reason}.`);
   },
   fleet: {
-    refuse({ dryRun }) {
-      if (dryRun)
-        throw new UsageError('--dry-run is for one database', { hint: 'try "hope-db status --targets FILE"' });
-    },
-    run: migrateFleet,
+    refuse: refuseDryRun,
+    run: (flags, terminal) => migrateFleet({ ...flags, onWarning: showFleetWarnings(terminal) }),
     describe: ({ applied, warnings }) => [
       applied.length > 0 ? 'migrated' : 'up to date',
       [

@@ -31,6 +31,9 @@ export const command = reporting({
     }
     const [, , advice = 'The database is up to date.'] = mostPressing(result);
     terminal.note(result.changesets.length === 0 ? 'There are no changesets.' : `${tally(result)}. ${advice}`);
+    if (result.changesets.some(({ canAbandon }) => canAbandon)) {
+      terminal.note('Its online rewrite has not reached the swap. To give that up instead, run "hope-db abandon".');
+    }
   },
   fleet: {
     run: statusOfFleet,

@@ -14,7 +14,7 @@ import { migrateWithAdvice } from './migrating.js';
 import type { NewestFile } from './newest.js';
 import type { DevOptions, DevResult } from './options.js';
 import { type Rewrite, refusalOnly, rewriteOf } from './rewrite.js';
-import { type CutDown, cutDown } from './unfinished.js';
+import { abandonRewrite, type CutDown, cutDown } from './unfinished.js';
 import { fillsLeft, linesLost, notInPlace } from './warnings.js';
 
 const resetHint =
@@ -55,6 +55,7 @@ async function replace(file: NewestFile, rewrite: Rewrite, options: DevOptions, 
     return { own, isLast: own.every((entry, at) => entry === entries.at(at - own.length)) };
   };
 
+  await abandonRewrite(ids, options, config);
   const { own, isLast } = await ledger();
   const isWhole = own.length === ids.size && own.every(({ state }) => state !== 'applying');
   const lost = isWhole ? [] : linesLost(file, rewrite);

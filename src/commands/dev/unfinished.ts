@@ -1,10 +1,13 @@
 import { isFill } from '../../diff/change.js';
 import { HopeDbError } from '../../errors.js';
+import { canAbandon } from '../../migrate/abandon.js';
 import { databaseOf, withConnection } from '../../migrate/database.js';
 import { openChangelogFolder } from '../../migrate/folder.js';
-import type { LedgerEntry } from '../../migrate/ledger/entry.js';
+import { isUnfinished, type LedgerEntry } from '../../migrate/ledger/entry.js';
+import { readLedger } from '../../migrate/ledger/table.js';
 import { changesBegun } from '../../migrate/redo/begun.js';
 import type { Config } from '../../project/config.js';
+import { abandon } from '../abandon.js';
 import { migrate } from '../migrate.js';
 import { type NewestFile, textWith } from './newest.js';
 import type { DevOptions } from './options.js';
@@ -16,6 +19,15 @@ export interface CutDown {
   readonly whole: string;
   /** A fill had begun. */
   readonly wasFilling: boolean;
+}
+
+/** An online rewrite that one of these changesets has only prepared need not be finished in order to be undone. */
+export async function abandonRewrite(ids: ReadonlySet<string>, options: DevOptions, config: Config): Promise<void> {
+  const isPrepared = await withConnection(databaseOf(options, config), { readOnly: true }, async (connection) => {
+    const entry = (await readLedger(connection))?.find(isUnfinished);
+    return entry?.state === 'applying' && ids.has(entry.id) && canAbandon(connection, entry);
+  });
+  if (isPrepared) await abandon(options);
 }
 
 /**

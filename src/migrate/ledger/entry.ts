@@ -45,12 +45,24 @@ export interface Progress {
   readonly fingerprint?: string;
   /** The last key that the next step's batches reached, as SQL literals. */
   readonly cursor?: readonly string[];
+  /** With `cursor`: how many rows those batches have covered. */
+  readonly rows?: RowCount;
+  /** In the rollback of a squashed changeset: the row that this one has overwritten, for `abandon` to put back. */
+  readonly overwritten?: LedgerEntry;
   /** The server's message, if a step failed. */
   readonly error?: string;
   readonly notes: Observations;
 }
 
-export function isUnfinished(entry: LedgerEntry): entry is LedgerEntry & { readonly progress: Progress } {
+export interface RowCount {
+  readonly done: number;
+  /** For a large table, an estimate from before the first batch. */
+  readonly total: number;
+}
+
+export type UnfinishedEntry = LedgerEntry & { readonly progress: Progress };
+
+export function isUnfinished(entry: LedgerEntry): entry is UnfinishedEntry {
   return entry.progress !== undefined;
 }
 

@@ -7,14 +7,14 @@ import { tablesOfLedger } from '../../model/ledger-names.js';
 import type { RunSegment, SegmentPlan } from '../run/planner.js';
 import { completionSql, type Task } from '../run/task.js';
 import type { RunTransaction } from '../run/transaction.js';
-import { hasBegun, type Progress } from './entry.js';
+import { hasBegun, type LedgerEntry, type Progress } from './entry.js';
 import type { LedgerWriter } from './table.js';
 
 /** Well under the smallest packet limit that servers ship with. */
 const planPartLength = 500_000;
 
 /** Where a task stands within the plan of one segment. */
-export type StepPosition = Pick<Progress, 'steps' | 'inDoubt' | 'fingerprint' | 'cursor'>;
+export type StepPosition = Pick<Progress, 'steps' | 'inDoubt' | 'fingerprint' | 'cursor' | 'rows'>;
 
 export interface SavedPlan extends SegmentPlan {
   /** Of the segment's changes, to tell whether they were corrected since. */
@@ -28,6 +28,7 @@ export class Journal {
   readonly #transaction: RunTransaction;
   readonly #ledger: LedgerWriter;
   readonly #task: Task;
+  readonly #overwritten?: LedgerEntry;
   #changes: number;
   #digest?: string;
   #observations: Observations;
@@ -40,6 +41,8 @@ export class Journal {
     this.#ledger = ledger;
     this.#task = task;
     const { progress } = task.entry;
+    const row = ledger.entry(task.entry.position);
+    this.#overwritten = row?.state === 'applied' && task.entry.replaces ? row : progress?.overwritten;
     this.position = { steps: 0 };
     this.#changes = progress?.changes ?? 0;
     this.#observations = progress?.notes ?? noObservations;
@@ -69,6 +72,7 @@ export class Journal {
       changes: this.#changes,
       digest: this.#digest,
       notes: this.#observations,
+      overwritten: this.#overwritten,
     };
     if (hasBegun(progress) || this.#hasSavedPlan) {
       const { entry } = this.#task;

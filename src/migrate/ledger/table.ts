@@ -3,7 +3,7 @@ import type { SqlSyntax } from '../../../dialects/api/dialect.js';
 import { HopeDbError } from '../../errors.js';
 import { tablesOfLedger } from '../../model/ledger-names.js';
 import type { ColumnType } from '../../model/schema.js';
-import type { LedgerEntry } from './entry.js';
+import type { LedgerEntry, UnfinishedEntry } from './entry.js';
 
 const format = 1;
 
@@ -94,6 +94,16 @@ export class LedgerWriter {
   remove(entry: LedgerEntry): string {
     this.#entries.delete(entry.position);
     return `DELETE FROM ${this.#ledger} ${this.#at(entry)}`;
+  }
+
+  /** Puts the ledger back to where the changeset's unfinished segment had not begun. */
+  restart(entry: UnfinishedEntry): string[] {
+    const { changes, digest, notes, overwritten } = entry.progress;
+    const before: LedgerEntry =
+      changes > 0
+        ? { ...entry, progress: { changes, digest, notes, overwritten, steps: 0 } }
+        : (overwritten ?? { ...entry, state: 'applied', progress: undefined });
+    return [changes === 0 && entry.state === 'applying' ? this.remove(entry) : this.put(before), this.forgetPlan()];
   }
 
   removeAll(): string {

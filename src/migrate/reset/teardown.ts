@@ -7,13 +7,15 @@ import type { Transition } from '../../diff/transition/transition.js';
 import { findObject } from '../../drift/objects.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
 import { displayName, keyOf } from '../../model/lookup.js';
+import { temporaryName } from '../../model/own-names.js';
 import type { ForeignKey, ObjectName, SqlObject, Table } from '../../model/schema.js';
 import { isView, labelOf, objectsOn, statementOf } from '../../model/sql-object.js';
 import type { View } from '../../model/view.js';
 import { planSegment } from '../../plan/segment.js';
 import type { ChangeSetInFile } from '../folder.js';
-import type { LedgerEntry } from '../ledger/entry.js';
+import { isUnfinished, type LedgerEntry } from '../ledger/entry.js';
 import { historyOf, isEdited, replayInOrder } from '../ledger/history.js';
+import { loadSavedPlan } from '../ledger/journal.js';
 import { LedgerWriter } from '../ledger/table.js';
 import { readStoredNames } from '../stored-names/table.js';
 import { managedBy } from './managed.js';
@@ -67,7 +69,11 @@ export async function planTeardown(
     ({ name, stored, found }): Table => ({
       name: stored,
       // The columns tell which enum types and key generators go with the table.
-      columns: known?.table(name)?.columns ?? found.columns.map((column) => column.declaration ?? column),
+      columns:
+        known?.table(name)?.columns ??
+        found.columns
+          .filter((column) => !column.name.startsWith(temporaryName('shadow')))
+          .map((column) => column.declaration ?? column),
       primaryKey: [],
       indexes: [],
       foreignKeys: foreignKeysOf(found).map((key) => ({ ...key, target: inPlan(key.target) })),
@@ -98,9 +104,21 @@ export async function planTeardown(
       ...views.map(({ name }) => `view ${displayName(name)}`),
       ...objects.map(labelOf),
     ],
-    statements: [...steps.map(({ sql }) => sql), ledger.removeAll(), ledger.forgetPlan()],
+    statements: [
+      ...(await discardRewrite(connection, entries)),
+      ...steps.map(({ sql }) => sql),
+      ledger.removeAll(),
+      ledger.forgetPlan(),
+    ],
     warnings: managed.warnings,
   };
+}
+
+/** The functions, types and tables of an online rewrite that is half done would outlast the tables that it is for. */
+async function discardRewrite(connection: Connection, entries: readonly LedgerEntry[]): Promise<string[]> {
+  if (!entries.find(isUnfinished)?.progress.steps) return [];
+  const { steps } = await loadSavedPlan(connection, new LedgerWriter(connection));
+  return steps.toReversed().flatMap(({ discard = [] }) => discard);
 }
 
 /** The database's Schema, if the changelog can tell it. */

@@ -6,6 +6,8 @@ export interface BatchStatement {
   readonly sql: string;
   /** The last key that it covers, as SQL literals. The final batch has none: it takes all that is left. */
   readonly end?: readonly string[];
+  /** How many rows it covers. */
+  readonly rows: number;
 }
 
 /** The statement that rewrites the next `size` rows after the key `start`. */
@@ -18,13 +20,15 @@ export async function nextBatch(
   const { sql } = connection.dialect;
   const key = batches.key.map((name) => sql.quote(name));
   const lower = start ? [compareKeys(key, start, '>', '>')] : [];
+  const rest = `FROM ${sql.qualify(batches.table)}${start ? ` WHERE ${lower}` : ''}`;
   const [row] = await connection.query(
-    `SELECT ${key.map((column, at) => `${column} AS key_${at}`).join(', ')} FROM ${sql.qualify(batches.table)}` +
-      `${start ? ` WHERE ${lower}` : ''} ORDER BY ${key.join(', ')} LIMIT 1 OFFSET ${size - 1}`,
+    `SELECT ${key.map((column, at) => `${column} AS key_${at}`).join(', ')} ${rest}` +
+      ` ORDER BY ${key.join(', ')} LIMIT 1 OFFSET ${size - 1}`,
   );
   const end = row && key.map((_, at) => literalOf(row[`key_${at}`], sql));
   const upper = end ? [compareKeys(key, end, '<', '<=')] : [];
-  return { sql: [batches.sql, ...lower, ...upper].join(' AND '), end };
+  const rows = end ? size : Number((await connection.query(`SELECT COUNT(*) AS count ${rest}`))[0]?.count);
+  return { sql: [batches.sql, ...lower, ...upper].join(' AND '), end, rows };
 }
 
 /** Compares column by column, because not every engine uses an index for `(a, b) > (1, 2)`. */

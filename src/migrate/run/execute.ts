@@ -1,20 +1,22 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from '../../../dialects/api/connection.js';
 import type { Diagnostic } from '../../errors.js';
 import { type HintedRowCheck, lockStatementsFor } from '../../plan/row-checks.js';
 import { sharesTransaction } from '../../plan/transactions.js';
+import { onlyPrepare } from '../abandon.js';
 import { withObjects } from '../adoption/index.js';
 import { ServerError } from '../database.js';
 import type { LedgerEntry } from '../ledger/entry.js';
 import { Journal } from '../ledger/journal.js';
 import { introspectNamed, observe, partsOn } from '../ledger/observe.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
-import type { RunEvent, RunOptions } from '../options.js';
+import type { BatchProgress, RunEvent, RunOptions } from '../options.js';
 import { blockingWarnings } from './blocking.js';
 import { explainFailure } from './failure.js';
 import { NewObjects } from './objects.js';
 import { planRunSegment, RunPlanner, type RunSegment } from './planner.js';
+import { activityAt } from './progress.js';
 import { findInterrupted, type InterruptedSegment, type PlanToRun, resumePlan, stepsAlreadyRun } from './resume.js';
+import { awaitRetry, lockTimeoutFor } from './retries.js';
 import { runRowChecks, stillValid } from './row-checks.js';
 import { SessionState } from './session-state.js';
 import { runSteps } from './steps.js';
@@ -23,8 +25,6 @@ import { RunTransaction } from './transaction.js';
 import { runTrials, trialsOf } from './trials.js';
 
 const defaultBatchSize = 5000;
-const defaultRetries = 20;
-const longestDelay = 5000;
 
 /**
  * Executes the run that `decide` makes from the ledger. The caller holds the lock.
@@ -51,7 +51,9 @@ export async function executeWithRetries(
   };
   let warnings: Run['warnings'] | undefined;
   const warn = (found: Diagnostic): void => {
-    if (!warnings?.some(({ message }) => message === found.message)) warnings = [...(warnings ?? []), found];
+    if (warnings?.some(({ message }) => message === found.message)) return;
+    warnings = [...(warnings ?? []), found];
+    onEvent({ kind: 'warning', warning: found });
   };
   let [attempt, stuckAt] = [0, ''];
   for (let entries = known ?? (await readLedger(connection)); ; ) {
@@ -60,7 +62,7 @@ export async function executeWithRetries(
     if (run.tasks.length === 0) return { done, warnings };
     if (!entries) await connection.execute(new LedgerWriter(connection).create());
     try {
-      const lockTimeout = options.lockTimeout ?? defaultLockTimeout(attempt);
+      const lockTimeout = lockTimeoutFor(attempt, options);
       await executeOnce(connection, session, entries ?? [], run, { ...options, lockTimeout, onEvent }, warn);
       return { done, warnings };
     } catch (error) {
@@ -69,17 +71,9 @@ export async function executeWithRetries(
       entries = await readLedger(connection);
       const reached = progressKey(entries?.at(-1));
       [attempt, stuckAt] = [reached === stuckAt ? attempt + 1 : 1, reached];
-      if (attempt > (options.retries ?? defaultRetries)) return giveUp(error);
-      const delay = Math.round(Math.min(longestDelay, 100 * 2 ** attempt) * (0.5 + Math.random() / 2));
-      onEvent({ kind: 'retry', attempt, delay });
-      await sleep(delay);
+      if (!(await awaitRetry(attempt, options))) return giveUp(error);
     }
   }
-}
-
-/** Every fifth try waits 1.5 s: PostgreSQL cancels autovacuum only for a session that has waited 1 s. */
-function defaultLockTimeout(attempt: number): number {
-  return attempt % 5 === 4 ? 1500 : 500;
 }
 
 function progressKey(entry: LedgerEntry | undefined): string {
@@ -105,6 +99,7 @@ async function executeOnce(
   const planner = new RunPlanner(dialect, run, { online, largeTable });
   const transaction = new RunTransaction(connection);
   const newObjects = new NewObjects(connection);
+  let isPreparing = (): boolean => false;
 
   await connection.setLockTimeout(lockTimeout);
   for (const [at, task] of run.tasks.entries()) {
@@ -116,7 +111,7 @@ async function executeOnce(
       if (!fileGoesOn || !dialect.transactionalDdl) await transaction.commit();
     } catch (error) {
       await transaction.rollBack();
-      throw await explainFailure(connection, task, error);
+      throw await explainFailure(connection, task, error, isPreparing());
     }
   }
 
@@ -148,10 +143,14 @@ async function executeOnce(
       }
       await runRowChecks(connection, rowChecks, task);
 
+      const [changeset, total] = [task.entry.id, plan.steps.length];
       const onStep = (done: number): void =>
-        onEvent?.({ kind: 'step', changeset: task.entry.id, done, total: plan.steps.length, remaining });
+        onEvent?.({ kind: 'step', changeset, done, total, remaining, activity: activityAt(plan.steps, done, dialect) });
+      const onBatch = (progress: BatchProgress): void => onEvent?.({ kind: 'batch', changeset, ...progress });
       const check = (more: readonly HintedRowCheck[]): Promise<void> => runRowChecks(connection, more, task);
-      await runSteps({ check, plan, connection, transaction, journal, lockTimeout, batchSize, onStep });
+      isPreparing = () => onlyPrepare(plan.steps.slice(0, journal.position.steps + 1));
+      await runSteps({ check, plan, connection, transaction, journal, lockTimeout, batchSize, onStep, onBatch });
+      isPreparing = () => false;
       await journal.endSegment(segment, await observe(connection, segment, plan));
       // A rollback must be able to bring back whatever was there.
       if (segment.kind === 'transition' && task.entry.state === 'applying') newObjects.follow(segment.objects);

@@ -4,13 +4,26 @@ import { hasBegun, isUnfinished } from '../ledger/entry.js';
 import { LedgerWriter, readLedger } from '../ledger/table.js';
 import { commandOf, type Task, titleOf } from './task.js';
 
-/** Leaves the ledger true after a task has failed, and gives the error to throw. */
-export async function explainFailure(connection: Connection, task: Task, error: unknown): Promise<unknown> {
+/**
+ * Leaves the ledger true after a task has failed, and gives the error to throw. `wasPreparing` says that it failed
+ * before the swap of an online rewrite, which the ledger cannot tell over a connection that is lost.
+ */
+export async function explainFailure(
+  connection: Connection,
+  task: Task,
+  error: unknown,
+  wasPreparing: boolean,
+): Promise<unknown> {
   // If the ledger cannot be written either, the next run works out where this one stopped.
   const halfDone = await recordFailure(connection, task, error).catch(() => undefined);
   if (!(error instanceof StatementError)) return error;
   const outcome = outcomeOf(task, error, halfDone ?? true);
-  return new ServerError(error, { doing: titleOf(task), outcome, place: task.place, hint: adviceOn(task, error) });
+  return new ServerError(error, {
+    doing: titleOf(task),
+    outcome,
+    place: task.place,
+    hint: adviceOn(task, error, wasPreparing),
+  });
 }
 
 async function recordFailure(connection: Connection, task: Task, error: unknown): Promise<boolean> {
@@ -23,9 +36,7 @@ async function recordFailure(connection: Connection, task: Task, error: unknown)
     }
     return true;
   }
-  const asBefore =
-    entry.state === 'applying' ? ledger.remove(entry) : ledger.put({ ...entry, state: 'applied', progress: undefined });
-  await connection.execute([asBefore, ledger.forgetPlan()]);
+  await connection.execute(ledger.restart(entry));
   return false;
 }
 
@@ -35,7 +46,7 @@ function outcomeOf({ entry }: Task, { reason }: StatementError, halfDone: boolea
   return entry.state === 'applying' ? 'Nothing of the changeset was applied.' : 'The changeset is still applied.';
 }
 
-function adviceOn(task: Task, { reason }: StatementError): string {
+function adviceOn(task: Task, { reason }: StatementError, wasPreparing: boolean): string {
   const again = `run "hope-db ${commandOf(task)}" again`;
   switch (reason) {
     case 'refused':
@@ -43,6 +54,6 @@ function adviceOn(task: Task, { reason }: StatementError): string {
     case 'lockTimeout':
       return `another session keeps the table locked; ${again} once it has finished, or raise --retries`;
     case 'disconnected':
-      return `${again}: it finds out, and finishes the job`;
+      return `${again}: it finds out, and finishes the job${wasPreparing ? '; or give up the rewrite with "hope-db abandon"' : ''}`;
   }
 }

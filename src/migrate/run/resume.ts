@@ -35,12 +35,12 @@ export async function findInterrupted(
   if (digestOf(task.changes.slice(0, progress.changes)) !== progress.digest) {
     throw editedTooMuch(task, `Its first ${progress.changes} changes are complete, and no longer read as they did.`);
   }
-  const { steps, cursor, inDoubt } = progress;
+  const { steps, cursor, rows, inDoubt } = progress;
   if (steps === 0 && !cursor && !inDoubt) return undefined;
 
   const plan = await loadSavedPlan(connection, ledger);
   const step = plan.steps[steps];
-  if (!inDoubt || !step) return { plan, position: { steps, cursor }, cleanUp: [] };
+  if (!inDoubt || !step) return { plan, position: { steps, cursor, rows }, cleanUp: [] };
   const dropInvalid = await dropInvalidIndexesSql(connection, plan);
   if (dropInvalid.length === 0 && (await tookEffect(connection, step, progress.fingerprint, plan))) {
     return { plan, position: { steps: steps + 1 }, cleanUp: [] };

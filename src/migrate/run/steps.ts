@@ -1,10 +1,14 @@
 import { type Connection, StatementError } from '../../../dialects/api/connection.js';
-import type { RowCheck, Step } from '../../../dialects/api/plan.js';
+import type { Batches, RowCheck, Step } from '../../../dialects/api/plan.js';
+import { displayName } from '../../model/lookup.js';
+import { unmarked } from '../../model/stored-names.js';
 import { sharesTransaction } from '../../plan/transactions.js';
 import type { Journal } from '../ledger/journal.js';
 import { dropInvalidIndexesSql, fingerprint } from '../ledger/observe.js';
+import type { BatchProgress } from '../options.js';
 import { nextBatch } from './batches.js';
 import type { SegmentPlan } from './planner.js';
+import { paceFrom, sizeOf } from './progress.js';
 import type { RunTransaction } from './transaction.js';
 
 /** Enough to make round trips negligible, and few enough to keep the progress bar moving. */
@@ -19,6 +23,7 @@ interface StepContext {
   readonly batchSize: number;
   readonly check: (checks: readonly RowCheck[]) => Promise<void>;
   readonly onStep: (done: number) => void;
+  readonly onBatch: (progress: BatchProgress) => void;
 }
 
 /** Runs a plan from the journal's position on. It may leave a transaction open for what follows. */
@@ -37,7 +42,8 @@ export async function runSteps(context: StepContext): Promise<void> {
     }
     if (transaction.isOpen) await journal.commit();
     if (step.catchesUp) await context.check(step.catchesUp);
-    if (step.batches || step.rowsOnly) await runWithLedgerRow(step, context);
+    if (step.batches) await runBatches(step.batches, context);
+    else if (step.rowsOnly) await runWithLedgerRow(step, context);
     else if (step.skipIf && (await connection.query(step.skipIf)).length > 0) await skip(context);
     else await runAlone(step, context);
   }
@@ -63,18 +69,35 @@ async function runShared({ plan, connection, transaction, journal }: StepContext
   if (full) await journal.commit();
 }
 
-/** Runs a step that changes only rows, or its next batch. */
-async function runWithLedgerRow(step: Step, context: StepContext): Promise<void> {
-  const { connection, transaction, journal, batchSize } = context;
-  const { steps, cursor } = journal.position;
-  const { sql, end } = step.batches ? await nextBatch(connection, step.batches, cursor, batchSize) : { sql: step.sql };
+/** Runs a step that changes only rows. */
+async function runWithLedgerRow({ sql }: Step, { connection, transaction, journal }: StepContext): Promise<void> {
   await transaction.begin();
-  const { around, rewrite } = step.batches ?? {};
-  await connection.execute(
-    [around?.before, sql, rewrite, around?.after].filter((statement) => statement !== undefined),
-  );
-  journal.position = end ? { steps, cursor: end } : { steps: steps + 1 };
+  await connection.execute([sql]);
+  journal.position = { steps: journal.position.steps + 1 };
   await journal.commit();
+}
+
+/** Runs the batches that remain. Each commits with the key that it reached. */
+async function runBatches(batches: Batches, context: StepContext): Promise<void> {
+  const { connection, transaction, journal, batchSize } = context;
+  const { table, around, rewrite } = batches;
+  const { steps } = journal.position;
+  let rows = journal.position.rows ?? { done: 0, total: await sizeOf(connection, table) };
+  const secondsLeft = paceFrom(rows);
+  for (;;) {
+    const { sql, end, rows: covered } = await nextBatch(connection, batches, journal.position.cursor, batchSize);
+    await transaction.begin();
+    await connection.execute(
+      [around?.before, sql, rewrite, around?.after].filter((statement) => statement !== undefined),
+    );
+    const done = rows.done + covered;
+    rows = { done, total: end ? Math.max(done, rows.total) : done };
+    journal.position = end ? { steps, cursor: end, rows } : { steps: steps + 1 };
+    await journal.commit();
+    context.onBatch({ table: unmarked(displayName(table)), ...rows, secondsLeft: end ? secondsLeft(rows) : 0 });
+    if (!end) return;
+    context.onStep(steps);
+  }
 }
 
 /** The step and its ledger row cannot commit together, so the ledger first says that its outcome is in doubt. */

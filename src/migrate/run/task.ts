@@ -54,7 +54,7 @@ export function commandOf({ entry }: Task): 'migrate' | 'rollback' {
 }
 
 /** `changeset "x"`, or `the rollback of changeset "x"`. */
-export function titleOf({ entry }: Task): string {
+export function titleOf({ entry }: { readonly entry: LedgerEntry }): string {
   return `${entry.state === 'reverting' ? 'the rollback of ' : ''}changeset "${entry.id}"`;
 }
 

@@ -1,5 +1,6 @@
 // All that is done before the swap. It leaves the table as its users know it, so it can be undone.
 import { displayName } from '../../../../src/model/lookup.js';
+import type { ObjectName } from '../../../../src/model/schema.js';
 import { unmarked } from '../../../../src/model/stored-names.js';
 import type { Step } from '../../../api/plan.js';
 import { fillsNulls } from '../../../shared/sql/new-value.js';
@@ -12,7 +13,7 @@ import { exclusive, onlineScan } from '../cost.js';
 import { validate } from '../online.js';
 import { columnSettingsSql, settingsOf } from '../preserve/columns.js';
 import { fillShadows } from './fill.js';
-import { lockQuietly } from './locks.js';
+import { lockQuietly, lockTogether } from './locks.js';
 import { earlyTypeName, helperSql, triggerName } from './names.js';
 import { earlyEnumTypes, type Shadow, shadowedTables } from './shadow.js';
 import { buildTwins } from './twins.js';
@@ -29,21 +30,29 @@ const pinnedSettings = [
 ];
 
 export function prepareShadows(planning: Planning): Step[] {
-  const steps = shadowedTables(planning).flatMap(({ alter, shadows }): Step[] => {
+  const steps = shadowedTables(planning).flatMap(({ alter, shadows }, at, all): Step[] => {
+    const soFar = all.slice(0, at + 1).map((table) => table.alter.before.name);
     const { before, after } = alter;
     const columns = shadows.map(({ name }) => quoteStored(name)).join(', ');
     return [
       { sql: lockQuietly([before.name]) },
-      addShadows(alter, shadows, planning),
+      addShadows(alter, shadows, soFar, planning),
       fillShadows(alter, shadows),
       ...shadows.map(({ name }) => ({ ...validate(before.name, name), subject: after.name })),
       ...buildTwins(alter, shadows, planning),
-      { sql: `ANALYZE ${qualify(before.name)} (${columns})`, subject: after.name, standalone: true, cost: onlineScan },
+      {
+        sql: `ANALYZE ${qualify(before.name)} (${columns})`,
+        subject: after.name,
+        standalone: true,
+        activity: 'analyzing',
+        cost: onlineScan,
+      },
     ];
   });
   const types = earlyEnumTypes(planning).map(({ name, labels }): Step => {
     const early = earlyTypeName(name);
-    return { sql: createEnum(early, labels), undo: [`DROP TYPE IF EXISTS ${qualifyStored(early)}`] };
+    const drop = `DROP TYPE IF EXISTS ${qualifyStored(early)}`;
+    return { sql: createEnum(early, labels), undo: [drop], discard: [`${drop} CASCADE`] };
   });
   return [...types, ...steps.map((step) => ({ undo: [], ...step }))];
 }
@@ -60,7 +69,13 @@ export function dropConverters({ before: { name } }: AlterPlan, shadows: readonl
   return shadows.flatMap((it) => (it.isWidening ? [] : `DROP FUNCTION IF EXISTS ${helperSql(name, it.name)}`));
 }
 
-function addShadows(alter: AlterPlan, shadows: readonly Shadow[], planning: Planning): Step {
+/** Its undo locks all the tables `soFar` at once, so as not to hold up the writers of one while it waits for the next. */
+function addShadows(
+  alter: AlterPlan,
+  shadows: readonly Shadow[],
+  soFar: readonly ObjectName[],
+  planning: Planning,
+): Step {
   const { name } = alter.before;
   const [table, trigger, copy] = [qualify(name), quoteStored(triggerName), helperSql(name, triggerName)];
   const assignments = shadows.map(
@@ -92,7 +107,14 @@ function addShadows(alter: AlterPlan, shadows: readonly Shadow[], planning: Plan
     sql: block(statements.join(';\n')),
     subject: alter.after.name,
     cost: exclusive(),
-    undo: [lockQuietly([name]), ...dropTrigger(alter), alterTable(name, drops), ...dropConverters(alter, shadows)],
+    discard: [`DROP FUNCTION IF EXISTS ${copy}`, ...dropConverters(alter, shadows)].map((drop) => `${drop} CASCADE`),
+    undo: [
+      lockQuietly(soFar),
+      lockTogether(soFar),
+      ...dropTrigger(alter),
+      alterTable(name, drops),
+      ...dropConverters(alter, shadows),
+    ],
   };
 }
 

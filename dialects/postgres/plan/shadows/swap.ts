@@ -37,7 +37,7 @@ export function swapShadows(planning: Planning): Swap {
   // One statement, since a foreign key may have a shadow at both ends.
   const swap = stepsOn(first.after.name, [block(withConstraintsAside(columns, unvalidated, swaps))], exclusive());
   return {
-    awaitVacuum: [{ sql: lockQuietly(locked) }],
+    awaitVacuum: [{ sql: lockQuietly(locked), activity: 'swapping in the new columns' }],
     lock: [{ sql: lockTogether(locked) }],
     swap: lockingTargets(
       swap,

@@ -35,5 +35,14 @@ export function validateConstraints(list: string, subject: ObjectName): Step {
   DROP TABLE ${list};
 END`);
   const doneIf = `SELECT 1 WHERE to_regclass(${text(list)}) IS NULL`;
-  return { sql, subject, standalone: true, doneIf, cost: onlineScan };
+  const discard = [`DROP TABLE IF EXISTS ${list}`];
+  return {
+    sql,
+    subject,
+    standalone: true,
+    doneIf,
+    discard,
+    activity: 'validating the constraints on',
+    cost: onlineScan,
+  };
 }
