@@ -2,11 +2,18 @@
 
 const [addsIdentity, dropsIdentity] = [/Citus cannot add an identity/, /Citus cannot drop the identity/];
 const addsKey = /Citus cannot add the generated key/;
-const narrowIdentity = /Citus numbers only an identity of 64 bits/;
+const stopsComputing = /Citus cannot stop computing/;
+const changesTenant = /Citus cannot change the tenant column/;
+const mixesTenants = 'its rows break the keys of tenant tables';
 
-/** `diff` or `migrate` must refuse these in such words, and change nothing. */
+/** `migrate` must refuse these in such words, and change nothing. Those that `check` refuses are not listed. */
 export const refusedOnCitus: Record<string, RegExp> = {
-  'an auto-increment key widens': narrowIdentity,
+  'an auto-increment key widens': /Citus cannot change the type of the generated key/,
+  'an ID numbers the rows': addsKey,
+  'every wire is switched on': addsKey,
+  'tenants become narrower': changesTenant,
+  'tenants become text under row-level security': changesTenant,
+  'one becomes ordinary, and keeps its values': stopsComputing,
   'a key of 0 survives auto-increment': addsIdentity,
   'a key starts to auto-increment': addsIdentity,
   'a sequence becomes auto-increment': addsIdentity,
@@ -20,7 +27,17 @@ export const refusedOnCitus: Record<string, RegExp> = {
 /** These migrate, and `rollback` must refuse. */
 export const irreversibleOnCitus: Record<string, RegExp> = {
   'a declared key replaces the ID': addsKey,
+  'the ID is removed': addsKey,
+  'every wire is switched off': addsKey,
+  'an ordinary column becomes one, with consent': stopsComputing,
 };
 
 /** These mean something else on a tenant table, for the reason given. */
-export const notForCitus: Record<string, string> = {};
+export const notForCitus: Record<string, string> = {
+  'one is refused over a row without a tenant': mixesTenants,
+  'so is a new action': mixesTenants,
+  'so is one in a secondary table': mixesTenants,
+  'one that is only made again leaves such rows alone': mixesTenants,
+  'tenancy gives rows to tenant 0': 'it needs a shared table',
+  'a table without tenants may be shared': 'it needs a shared table',
+};

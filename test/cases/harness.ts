@@ -9,7 +9,7 @@ import { type Cells, insertRows, qualify, readRows, sorted, type Tables } from '
 import { isUnfriendly } from '../support/unfriendly.js';
 import type { Case } from './case.js';
 import { irreversibleOnCitus, notForCitus, refusedOnCitus } from './citus-limits.js';
-import { onTenantTables, reusingDatabases } from './on-citus.js';
+import { isUndistributable, onTenantTables, reusingDatabases, undistributable } from './on-citus.js';
 import type { Question } from './questions.js';
 
 /** In any text of a case, this stands for a schema that no other test uses. */
@@ -37,13 +37,16 @@ export function runCases(title: string, cases: Case[] | ((engine: Engine) => Cas
 
 function runOnCitus(cases: Case[] | ((engine: Engine) => Case[])): void {
   const engine = reusingDatabases();
-  for (const each of typeof cases === 'function' ? cases(engine) : cases) {
-    if ([each.skips, each.exceeds].some((lack) => lack?.on.includes(engine.name))) continue;
-    const [reason, refusal] = [notForCitus[each.name], refusedOnCitus[each.name]];
-    if (reason) test.skip(`${each.name} (${reason})`);
-    else if (refusal) test(`${each.name} (refused)`, () => runRefusedCase(engine, onTenantTables(each), refusal));
-    else
-      test(each.name, () => runCase(engine, { ...onTenantTables(each), irreversible: irreversibleOnCitus[each.name] }));
+  for (const declared of typeof cases === 'function' ? cases(engine) : cases) {
+    const { name, skips, exceeds } = declared;
+    const lack = [skips, exceeds].find((it) => it?.on.includes(engine.name));
+    const reason = lack ? `not without ${lack.feature}` : notForCitus[name];
+    test.skipIf(reason)(reason ? `${name} (${reason})` : name, async ({ annotate }) => {
+      const each = { ...onTenantTables(declared), irreversible: irreversibleOnCitus[name] };
+      const refusal = (await isUndistributable(each)) ? undistributable : refusedOnCitus[name];
+      if (refusal) await annotate(`refused: ${refusal.source}`);
+      await (refusal ? runRefusedCase(engine, each, refusal) : runCase(engine, each));
+    });
   }
 }
 

@@ -1,6 +1,7 @@
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { type CitusDatabase, type CitusEngine, citus, distributionOf, emptyOut } from '../support/citus.js';
 import type { TestDatabase } from '../support/engines.js';
+import { createProject } from '../support/project.js';
 import type { Case } from './case.js';
 
 /** Citus, with databases that are emptied and used again, because the extension takes seconds to install. */
@@ -28,7 +29,8 @@ export function onTenantTables(each: Case): Case {
   if (each.settings?.some((settings) => 'distribute' in settings)) return each;
   const [before, after] = [each.before.map(withTenant), each.after.map(withTenant)];
   // Rows that a key or a join relates must stay with one tenant, the default one. All others go to several shards.
-  const areRelated = before.length > 1 || /unique|id: true|table: "|\bItem \w+ =/.test([...before, ...after].join());
+  const areRelated =
+    before.length > 1 || /unique|views:|id: true|table: "|\bItem \w+ =/.test([...before, ...after].join());
   const spread = (rows: Case['rows'][string]) => rows.map((row, at) => ({ TENANT_ID: at + 1, ...row }));
   const { ITEM } = each.rows;
   const hasOwnTenants = /tenant_?id/i.test(JSON.stringify([each.expected, each.restored, each.settings]));
@@ -49,17 +51,36 @@ export function onTenantTables(each: Case): Case {
 }
 
 function withTenant(declaration: string): string {
-  const keyed = (part: string): string =>
-    /^unique_constraints|unique: true/.test(part) && !part.includes('tenant_id')
-      ? part.replace(/((?:column_list|keys): \[(?:"(?:[^"\\]|\\.)*"|[, ])*)\]/, (_, list: string) =>
-          list.startsWith('keys') ? `${list}, "{tenant_id}"]` : `${list}, "tenant_id"]`,
-        )
-      : part;
+  const listing = (part: string): string =>
+    part.includes('tenant_id')
+      ? part
+      : part.replace(/((column_list|keys|fields|references): \[(?:"(?:[^"\\]|\\.)*"|[, ])*)\]/g, '$1, "tenant_id"]');
+  const uniqueFields: string[] = [];
   return declaration
+    .replace(/(\w+)( = \d+ \[.*persistence\.column\) = \{.*?)unique: true/g, (_, name: string, options: string) => {
+      uniqueFields.push(`unique_constraints: { column_list: ["${name}"] }`);
+      return name + options;
+    })
     .replace(/wires: \[([^\]]+)\]/, (whole, list: string) =>
       /ALL|TENANTABLE/.test(list) ? whole : `wires: [${list === 'NONE' ? '' : `${list}, `}TENANTABLE]`,
     )
-    .replace(/(unique_constraints|indexes): \{(?:"(?:[^"\\]|\\.)*"|[^}"])*\}/g, keyed);
+    .replace(/persistence\.table\) = \{/, (start) => [start, ...uniqueFields].join(' '))
+    .replace(/(unique_constraints|indexes|foreign_keys): \{(?:"(?:[^"\\]|\\.)*"|[^}"])*\}/g, (part) =>
+      /^unique_constraints|unique: true|references: \[(?!"id"\])/.test(part) ? listing(part) : part,
+    );
+}
+
+/** What `check` says of declarations that no changelog can distribute. */
+export const undistributable = /"distribute" cannot work/;
+
+export async function isUndistributable({ before, after, settings }: Case): Promise<boolean> {
+  const project = createProject();
+  for (const [at, declarations] of [before, after].entries()) {
+    project.declare(...declarations);
+    project.write('hope-db.config.json', JSON.stringify(settings?.[at]));
+    if (undistributable.test((await project.cli('diff')).stderr)) return true;
+  }
+  return false;
 }
 
 async function expectColocated(db: TestDatabase): Promise<void> {

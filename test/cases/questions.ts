@@ -14,7 +14,7 @@ export interface Question {
 /** A new row of ITEM, or a statement. */
 type Write = Cells | string;
 
-/** How the engines word a refusal. Each of them names a check, so a check's reason is its name. */
+/** How the engines word a refusal. Each of them names a check, so a check's reason is its name, to which Citus adds its shard's. */
 export const reasons = {
   unique: /unique|duplicate/i,
   foreignKey: /foreign key/i,
@@ -50,7 +50,7 @@ export function leaves(statement: string, tables: Tables): Probe {
 }
 
 export function refuses(reason: RegExp | string, write: Write): Probe {
-  const pattern = typeof reason === 'string' ? new RegExp(`\\b${reason}\\b`, 'i') : reason;
+  const pattern = typeof reason === 'string' ? new RegExp(`\\b${reason}(_\\d+)?\\b`, 'i') : reason;
   return (db, localise) => expect(perform(db, write, localise), JSON.stringify(write)).rejects.toThrow(pattern);
 }
 

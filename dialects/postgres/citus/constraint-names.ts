@@ -14,11 +14,12 @@ export function withoutRename(step: Step): Step {
   if (tokens[0]?.key !== 'ALTER' || rename?.key !== 'RENAME' || constraint?.key !== 'CONSTRAINT' || !from || !to)
     return step;
   const table = textOf(step.sql, tokens.slice(2, -5));
-  const body = `DECLARE hope_db_sql text := (SELECT format('%s %s NOT VALID; %s %L',
-    ${text(`ALTER TABLE ${table} ADD CONSTRAINT ${to.text}`)}, pg_get_constraintdef(oid),
-    ${text(`COMMENT ON CONSTRAINT ${to.text} ON ${table} IS`)}, obj_description(oid, 'pg_constraint'))
-  FROM pg_constraint WHERE conrelid = ${text(table)}::regclass AND conname = (parse_ident(${text(from.text)}))[1]);
-BEGIN ALTER TABLE ${table} DROP CONSTRAINT ${from.text}; EXECUTE hope_db_sql; END`;
+  const found = `pg_constraint WHERE conrelid = ${text(table)}::regclass AND conname = (parse_ident(${text(from.text)}))[1]`;
+  const body = `DECLARE hope_db_sql text := (SELECT pg_get_constraintdef(oid) FROM ${found});
+  hope_db_comment text := (SELECT obj_description(oid, 'pg_constraint') FROM ${found});
+BEGIN ALTER TABLE ${table} DROP CONSTRAINT ${from.text};
+EXECUTE ${text(`ALTER TABLE ${table} ADD CONSTRAINT ${to.text} `)} || hope_db_sql || ' NOT VALID';
+EXECUTE ${text(`COMMENT ON CONSTRAINT ${to.text} ON ${table} IS `)} || quote_nullable(hope_db_comment); END`;
   return { ...step, sql: block(`IF ${hasCitus} THEN\n${body};\nELSE ${step.sql}; END IF`) };
 }
 

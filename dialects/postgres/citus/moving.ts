@@ -41,8 +41,9 @@ export function whileMoving(tables: readonly Table[], { variables = '', first, m
     lockTables(names),
     findTables,
     afterwards(`SELECT format('ALTER TABLE %s ADD CONSTRAINT %I %s', conrelid::regclass, conname, pg_get_constraintdef(oid))
-  || COALESCE('; COMMENT ON CONSTRAINT ' || quote_ident(conname) || ' ON ' || conrelid::regclass
-    || ' IS ' || quote_literal(obj_description(oid, 'pg_constraint')), '') FROM ${foreignKeys}`),
+  FROM ${foreignKeys}`),
+    afterwards(`SELECT format('COMMENT ON CONSTRAINT %I ON %s IS %L', conname, conrelid::regclass, description)
+  FROM pg_description, ${foreignKeys} AND (classoid, objoid) = ('pg_constraint'::regclass, oid)`),
     afterwards(`SELECT format('ALTER TABLE %s FORCE ROW LEVEL SECURITY', oid::regclass) FROM ${forced}`),
     ...first,
     executeEach(`SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) FROM ${foreignKeys}`),

@@ -66,7 +66,7 @@ function unalterable(alter: AlterPlan): string[] {
 
   const changing = (change: ColumnChange): string | [] => {
     const { from, to, retyped } = change;
-    if (change === own && from.default !== to.default) return 'change the default of the tenant column';
+    if (change === own && keepsTenant && from.default !== to.default) return 'change the default of the tenant column';
     if (from.identity !== to.identity) return `${to.identity ? 'add an identity to' : 'drop the identity of'}`;
     if (retyped && (from.identity || from.serial)) return 'change the type of the generated key';
     return losesComputation(change, after) ? 'stop computing' : [];
