@@ -4,11 +4,12 @@ import { join } from 'node:path';
 import { repositoryRoot, Workbench } from './support/workbench.js';
 
 // Loaded one by one, since some import peers that may not be installed yet.
-const jobs = ['diff', 'migrate', 'repository', 'feed', 'types', 'growth', 'online', 'retype', 'fleet'];
+const jobs = ['diff', 'migrate', 'repository', 'drift', 'feed', 'types', 'growth', 'online', 'retype', 'fleet'];
 
-const asked = process.argv.slice(2);
+const small = process.argv.includes('--small');
+const asked = process.argv.slice(2).filter((word) => word !== '--small');
 if (asked.some((name) => !jobs.includes(name))) {
-  console.error(`usage: npm run bench -- [${jobs.join('] [')}]`);
+  console.error(`usage: npm run bench -- [--small] [${jobs.join('] [')}]`);
   process.exit(2);
 }
 
@@ -20,11 +21,11 @@ console.log(
 
 for (const name of asked.length > 0 ? asked : jobs) {
   const { run }: { run(bench: Workbench): Promise<string> } = await import(`./jobs/${name}.js`);
-  const [bench, start] = [new Workbench(), Date.now()];
+  const [bench, start] = [new Workbench(small), Date.now()];
   const interrupt = (): unknown => bench.clear().finally(() => process.exit(130));
   process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
   try {
-    console.log(`\n${await run(bench)}`);
+    console.log(`\n<!-- ${name} -->\n\n${await run(bench)}`);
   } catch (error) {
     console.error(`${name} failed:`, error);
     process.exitCode = 1;

@@ -7,7 +7,7 @@ import { oneStatement, twoStatements } from '../feed/by-hand.js';
 import { drizzleFeed } from '../feed/drizzle.js';
 import { openPrisma, prismaFeed } from '../feed/prisma.js';
 import { emptyDatabase } from '../support/databases.js';
-import { type Cost, comparison, cost, inTurn, markdown, timeEach, within } from '../support/figures.js';
+import { type Cost, comparison, inTurn, markdown, timeEach, timeRow } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import type { Workbench } from '../support/workbench.js';
 
@@ -32,23 +32,22 @@ export async function run(bench: Workbench): Promise<string> {
     await pool.query(blogRows);
     await pool.query('VACUUM ANALYZE');
     const ours = ourFeed(db);
-    const others: [name: string, feed: Feed, target: number][] = [
-      ['pg, one statement', oneStatement(pool), 1.25],
-      ['pg, two statements', twoStatements(pool), 1.25],
-      ['Drizzle', drizzleFeed(pool), 1],
-      ['Prisma, `join`', prismaFeed(prisma, 'join'), 1],
-      ['Prisma, `query`', prismaFeed(prisma, 'query'), 1],
+    const others: [name: string, feed: Feed][] = [
+      ['pg, one statement', oneStatement(pool)],
+      ['pg, two statements', twoStatements(pool)],
+      ['Drizzle', drizzleFeed(pool)],
+      ['Prisma, `join`', prismaFeed(prisma, 'join')],
+      ['Prisma, `query`', prismaFeed(prisma, 'query')],
     ];
     const rows: string[][] = [];
     // In pairs, so that neither side pays for collecting a third contender's garbage.
-    for (const [name, theirs, target] of others) {
+    for (const [name, theirs] of others) {
       await requireEqualData(name, ours, theirs);
       const pair = { ours: timed(ours), theirs: timed(theirs) };
       // A server that has run for a while has compiled its hot code.
-      await inTurn(20, pair);
-      const costs = await inTurn(41, pair);
-      const ratio = within(target, costs.ours, costs.theirs);
-      rows.push([`Feed of ${feedSize} articles`, cost(costs.ours), name, cost(costs.theirs), ...ratio]);
+      await inTurn(bench.rounds(20), pair);
+      const costs = await inTurn(bench.rounds(41), pair);
+      rows.push(timeRow(`Feed of ${feedSize} articles`, costs.ours, name, costs.theirs));
     }
     return markdown(comparison, rows);
   } finally {

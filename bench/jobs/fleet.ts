@@ -1,16 +1,17 @@
 import assert from 'node:assert/strict';
 import { startPostgres } from '../../test/support/servers.js';
 import { protoSources } from '../schemas/proto.js';
-import { tables } from '../schemas/shape.js';
-import { emptyDatabase, holds, query } from '../support/databases.js';
+import { variedTables } from '../schemas/varied.js';
+import { holds } from '../support/catalog.js';
+import { emptyDatabase, query } from '../support/databases.js';
 import { cost, markdown } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import { type Outcome, type Workbench, write } from '../support/workbench.js';
 
-const databases = 200;
-const schema = tables(10);
+const schema = variedTables(10);
 
 export async function run(bench: Workbench): Promise<string> {
+  const databases = bench.size(200, 24);
   const [steady, failing] = [await bench.serve(startPostgres()), await bench.serve(startPostgres())];
   const targets: { name: string; url: string; fails: boolean }[] = [];
   for (let number = 0; number < databases; number++) {
@@ -30,16 +31,16 @@ export async function run(bench: Workbench): Promise<string> {
   await crash;
   await failing.restart();
 
-  const [firstReport, finished] = [reportOf(first), new Set<string>()];
+  const [firstReport, finished] = [reportOf(first, databases), new Set<string>()];
   for (const { name, url, fails } of targets) {
     if (await isMigrated(url)) finished.add(name);
-    else assert(await holds(url, 0), `${name} is half migrated`);
+    else assert(await holds(url, []), `${name} is half migrated`);
     const word = firstReport.get(name);
     assert(word === 'migrated' ? finished.has(name) : word === 'unreachable' && fails, `${name} is not ${word}`);
   }
 
   const second = await project.run(migrate);
-  const secondReport = reportOf(second);
+  const secondReport = reportOf(second, databases);
   for (const { name, url } of targets) {
     assert.equal(secondReport.get(name), finished.has(name) ? 'up to date' : 'migrated');
     assert(await isMigrated(url), `${name} is not migrated`);
@@ -57,7 +58,7 @@ export async function run(bench: Workbench): Promise<string> {
   );
 }
 
-function reportOf({ stdout }: Outcome): Map<string, string> {
+function reportOf({ stdout }: Outcome, databases: number): Map<string, string> {
   const lines = Array.from(
     stdout.matchAll(/^(.+?) +(tenant\d+)/gm),
     ([, word = '', name = '']) => [name, word] as const,
@@ -67,7 +68,7 @@ function reportOf({ stdout }: Outcome): Map<string, string> {
 }
 
 async function isMigrated(url: string): Promise<boolean> {
-  if (!(await holds(url, schema.length))) return false;
+  if (!(await holds(url, schema))) return false;
   assert.deepEqual(await query(url, 'SELECT state FROM hope_db_ledger'), [{ state: 'applied' }]);
   return true;
 }

@@ -3,36 +3,30 @@ import { randomUUID } from 'node:crypto';
 import { entity, field, protoFile } from '../../test/support/proto.js';
 import { type Server, startMariadb, startPostgres } from '../../test/support/servers.js';
 import { emptyDatabase, query } from '../support/databases.js';
-import { markdown, times, verdict } from '../support/figures.js';
+import { markdown, times } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import { type Workbench, write } from '../support/workbench.js';
 import { cells, type Traffic, trafficHeader, whileWriting } from '../support/writers.js';
 
-const rows = 2_000_000;
-
 interface Engine {
   readonly title: string;
-  /** The longest stall that is allowed, as a share of the plain DDL's. */
-  readonly allowed: number;
-  readonly numbers: string;
   readonly setNotNull: string;
   readonly settle: string;
+  numbers(rows: number): string;
   start(): Promise<Server>;
 }
 
 const engines: readonly Engine[] = [
   {
     title: 'PostgreSQL',
-    allowed: 0.1,
-    numbers: `generate_series(1, ${rows}) AS seq`,
+    numbers: (rows) => `generate_series(1, ${rows}) AS seq`,
     setNotNull: 'ALTER COLUMN NAME SET NOT NULL',
     settle: 'VACUUM ANALYZE PERSON',
     start: () => startPostgres(),
   },
   {
     title: 'MariaDB',
-    allowed: 1,
-    numbers: `seq_1_to_${rows}`,
+    numbers: (rows) => `seq_1_to_${rows}`,
     setNotNull: 'MODIFY NAME VARCHAR(80) NOT NULL',
     settle: 'ANALYZE TABLE PERSON',
     start: () => startMariadb(['--innodb-buffer-pool-size=1G', '--innodb-log-file-size=512M']),
@@ -57,6 +51,7 @@ const writes = {
 };
 
 export async function run(bench: Workbench): Promise<string> {
+  const rows = bench.size(2_000_000, 20_000);
   const project = new Project(bench, person('', '', ''));
   const start = /migrations\/(.*)\.yaml/.exec((await project.run(['diff', '--write', 'start'])).stderr)?.[1];
   write(project.cwd, person('indexes: { column_list: ["score"] }', 'unique: true', 'nullable: false'));
@@ -69,7 +64,7 @@ export async function run(bench: Workbench): Promise<string> {
       const url = await emptyDatabase(server, 'busy');
       await project.run(['migrate', '--url', url, '--to', String(start)]);
       const values = "concat(md5(concat(seq)), '@example.com'), concat('Person ', seq), seq % 1000";
-      await query(url, `INSERT INTO PERSON (EMAIL, NAME, SCORE) SELECT ${values} FROM ${engine.numbers}`);
+      await query(url, `INSERT INTO PERSON (EMAIL, NAME, SCORE) SELECT ${values} FROM ${engine.numbers(rows)}`);
       await query(url, engine.settle);
       const traffic = await whileWriting(url, rows, writes, () => change(url));
       const [stored] = await query(url, 'SELECT count(*) AS n FROM PERSON');
@@ -88,12 +83,10 @@ export async function run(bench: Workbench): Promise<string> {
     await project.drift(url);
     await server.stop();
 
-    const share = ours.longest / plain.longest;
-    const target = verdict(`within ${engine.allowed}×, none failed`, share <= engine.allowed && ours.failures === 0);
     lines.push(
       [engine.title, 'plain DDL', ...cells(plain)],
-      [engine.title, 'hope-db', ...cells(ours), times(share), target],
+      [engine.title, 'hope-db', ...cells(ours), times(ours.longest / plain.longest)],
     );
   }
-  return markdown(['Engine', 'By', ...trafficHeader, 'Ratio', 'Target'], lines);
+  return markdown(['Engine', 'By', ...trafficHeader, 'Ratio'], lines);
 }

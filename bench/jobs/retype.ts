@@ -2,12 +2,10 @@ import assert from 'node:assert/strict';
 import { entity, field, protoFile } from '../../test/support/proto.js';
 import { startPostgres } from '../../test/support/servers.js';
 import { emptyDatabase, query } from '../support/databases.js';
-import { markdown } from '../support/figures.js';
+import { markdown, times } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import { type Workbench, write } from '../support/workbench.js';
 import { cells, type Traffic, trafficHeader, whileWriting } from '../support/writers.js';
-
-const rows = 2_000_000;
 
 const protos = (key: 'int32' | 'int64') => ({
   'proto/bank.proto': protoFile(
@@ -39,6 +37,7 @@ const writes = {
 };
 
 export async function run(bench: Workbench): Promise<string> {
+  const rows = bench.size(2_000_000, 200_000);
   const project = new Project(bench, protos('int32'));
   const start = /migrations\/(.*)\.yaml/.exec((await project.run(['diff', '--write', 'start'])).stderr)?.[1];
   write(project.cwd, protos('int64'));
@@ -76,7 +75,7 @@ export async function run(bench: Workbench): Promise<string> {
     ['By', ...trafficHeader, 'Ratio'],
     [
       ['plain DDL', ...cells(plain)],
-      ['shadow columns', ...cells(online), `1/${Math.floor(plain.longest / online.longest)}`],
+      ['shadow columns', ...cells(online), times(online.longest / plain.longest)],
     ],
   );
 }

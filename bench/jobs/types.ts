@@ -1,13 +1,14 @@
 import { join } from 'node:path';
-import { drizzleRelations } from '../schemas/drizzle.js';
+import { childOf, drizzleRelations } from '../schemas/drizzle.js';
+import { chainedTables } from '../schemas/plain.js';
 import { protoSources } from '../schemas/proto.js';
-import { relatedTables, type Sources } from '../schemas/shape.js';
-import { comparison, cost, inTurn, markdown, within } from '../support/figures.js';
+import type { Sources } from '../schemas/shape.js';
+import { comparison, inTurn, markdown, timeRow } from '../support/figures.js';
 import { Project } from '../support/hope-db.js';
 import { drizzleProject } from '../support/peers.js';
 import { repositoryRoot, type Workbench, write } from '../support/workbench.js';
 
-const schema = relatedTables(1000);
+const schema = chainedTables(1000);
 /** Each program makes five queries on each of these, which are in the middle of their chains. */
 const queried = schema.filter((_, number) => number % 100 === 5).map(({ name }) => name);
 const required = "title0: 'a', title8: 'b', title16: 'c'";
@@ -72,13 +73,13 @@ import * as schema from './relations.js';
 const db = drizzle('postgres://', { schema });
 ${queried
   .map((name) => {
-    const child = `schema.${schema.find(({ parent }) => parent === name)?.name}`;
+    const child = `schema.${childOf(name, schema)}`;
     return `{
   const parent: string | undefined = (await db.query.${name}.findFirst({ where: (row) => eq(row.id, 1n), with: { parent: true } }))?.parent?.title0;
   const children: number[][] = (await db.query.${name}.findMany({ with: { children: { where: (row, { gt }) => gt(row.count2, 1), orderBy: (row, { desc }) => desc(row.id), limit: 3 } }, limit: 20 })).map((row) => row.children.map((child) => child.count2));
   const deep: boolean | undefined = (await db.query.${name}.findFirst({ with: { parent: { with: { parent: { with: { children: true } } } } } }))?.parent?.parent?.children[0].flag4;
   const narrow: string = (await db.query.${name}.findMany({ columns: { id: true }, with: { children: { columns: { id: true }, with: { children: { columns: { title0: true } } } } } }))[0].children[0].children[0].title0;
-  const counted: number = (await db.query.${name}.findMany({ where: (row) => exists(db.select().from(${child}).where(and(eq(${child}.parentId, row.id), eq(${child}.flag4, true)))), extras: (row) => ({ count: db.$count(${child}, eq(${child}.parentId, row.id)).as('count') }) }))[0].count;
+  const counted: number = (await db.query.${name}.findMany({ where: (row) => exists(db.select().from(${child}).where(and(eq(${child}.parent_id, row.id), eq(${child}.flag4, true)))), extras: (row) => ({ count: db.$count(${child}, eq(${child}.parent_id, row.id)).as('count') }) }))[0].count;
 }`;
   })
   .join('\n')}
@@ -96,8 +97,11 @@ export async function run(bench: Workbench): Promise<string> {
   const compare = async (job: string, ourQueries: string, theirQueries: string): Promise<string[]> => {
     write(project.cwd, program(ourQueries));
     write(drizzle, program(theirQueries));
-    const costs = await inTurn(3, { ours: () => bench.run(project.cwd, tsc), drizzle: () => bench.run(drizzle, tsc) });
-    return [job, cost(costs.ours), 'Drizzle', cost(costs.drizzle), ...within(1, costs.ours, costs.drizzle)];
+    const costs = await inTurn(bench.rounds(3), {
+      ours: () => bench.run(project.cwd, tsc),
+      drizzle: () => bench.run(drizzle, tsc),
+    });
+    return timeRow(job, costs.ours, 'Drizzle', costs.drizzle);
   };
   return markdown(comparison, [
     await compare('`tsc`, 50 queries', ours, theirs),

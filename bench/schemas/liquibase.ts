@@ -1,44 +1,93 @@
-import type { Kind, Table } from './shape.js';
+import { dump } from 'js-yaml';
+import type { Family } from '../../test/support/clients.js';
+import type { Edit, History } from './history.js';
+import { type Enum, enumsOf, type Index, type Sources, type Table } from './shape.js';
+import { type Column, type ColumnKind, columnOf, columnsOf, indexesOf, viewQuery } from './stored.js';
 
-const notNull = '<constraints nullable="false"/>';
-const columnsByKind: Record<Kind, readonly [attributes: string, content?: string]> = {
-  title: ['type="VARCHAR(80)"', notNull],
-  label: ['type="VARCHAR(255)"'],
-  count: ['type="INT" defaultValueNumeric="0"', notNull],
-  serial: ['type="BIGINT"'],
-  flag: ['type="BOOLEAN" defaultValueBoolean="false"', notNull],
-  price: ['type="DECIMAL(12,2)"'],
-  moment: ['type="TIMESTAMP WITH TIME ZONE"'],
-  note: ['type="CLOB"'],
-};
+const notNull = { constraints: { nullable: false } };
 
-/** One file, with a changeset for each table and its indexes. */
-export function liquibaseChangelog(tables: readonly Table[]): string {
-  const namespace = 'http://www.liquibase.org/xml/ns/dbchangelog';
-  return `<?xml version="1.0" encoding="UTF-8"?>
-<databaseChangeLog xmlns="${namespace}" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
-    xsi:schemaLocation="${namespace} ${namespace}/dbchangelog-latest.xsd">
-${tables.map(changeSet).join('\n')}
-</databaseChangeLog>
-`;
+function attributes(engine: Family): Record<ColumnKind, object> {
+  const onMysql = engine === 'mysql';
+  const boolean = onMysql ? 'TINYINT(1)' : 'BOOLEAN';
+  return {
+    title: { type: 'VARCHAR(80)', ...notNull },
+    label: { type: 'VARCHAR(255)' },
+    count: { type: 'INT', defaultValueNumeric: 0, ...notNull },
+    serial: { type: 'BIGINT' },
+    flag: { type: boolean, defaultValueBoolean: false, ...notNull },
+    price: { type: 'DECIMAL(12,2)' },
+    moment: { type: onMysql ? 'DATETIME(6)' : 'TIMESTAMP WITH TIME ZONE' },
+    note: { type: 'CLOB' },
+    ratio: { type: 'DOUBLE' },
+    day: { type: 'DATE' },
+    data: { type: { postgres: 'JSONB', mysql: 'JSON', sqlite: 'TEXT' }[engine] },
+    stamp: { type: onMysql ? 'DATETIME(6)' : 'TIMESTAMP' },
+    version: { type: 'BIGINT', defaultValueNumeric: 0, ...notNull },
+    deleted: { type: boolean, defaultValueBoolean: false },
+    owner: { type: 'BIGINT', defaultValueNumeric: 0 },
+  };
 }
 
-function changeSet({ name, columns, indexes }: Table): string {
-  const declared = columns.map((column) => {
-    const [attributes, content = ''] = columnsByKind[column.kind];
-    return `<column name="${column.name}" ${attributes}>${content}</column>`;
+/** `changelog.yaml`, which includes a file of one changeset for each step, as hope-db has. */
+export function liquibaseSources({ steps }: History, engine: Family): Sources {
+  const files = steps.map(({ created, edit }, number) => {
+    const known = enumsOf(steps[number - 1]?.tables ?? []);
+    const types = engine === 'postgres' ? enumsOf(created).filter((it) => !known.includes(it)) : [];
+    const changes = [
+      // Liquibase has no change type for an enum.
+      ...types.map((it) => ({ sql: { sql: `CREATE TYPE ${it.name} AS ENUM (${valuesOf(it)})` } })),
+      ...created.flatMap((table) => creation(table, engine)),
+      ...(edit ? [editChange(edit, engine)] : []),
+    ];
+    return [`steps/${number}.yaml`, changelog([{ changeSet: { id: `step${number}`, author: 'bench', changes } }])];
   });
-  const indexed = indexes.map((index) => {
-    const list = index.columns.map((column) => `<column name="${column}"/>`).join('');
-    return `<createIndex tableName="${name}" indexName="${index.name}">${list}</createIndex>`;
-  });
+  return { ...Object.fromEntries(files), 'changelog.yaml': changelog(files.map(([file]) => ({ include: { file } }))) };
+}
+
+function changelog(databaseChangeLog: readonly object[]): string {
+  // A copy shares no objects, which would be written as aliases.
+  return dump(JSON.parse(JSON.stringify({ databaseChangeLog })));
+}
+
+function creation(table: Table, engine: Family): object[] {
+  const { name: tableName, view } = table;
+  const type = engine === 'sqlite' ? 'INTEGER' : 'BIGINT';
+  const id = { column: { name: 'id', type, autoIncrement: true, constraints: { primaryKey: true } } };
   return [
-    `<changeSet id="${name}" author="bench">`,
-    `<createTable tableName="${name}">`,
-    '<column name="id" type="BIGINT" autoIncrement="true"><constraints primaryKey="true"/></column>',
-    ...declared,
-    '</createTable>',
-    ...indexed,
-    '</changeSet>',
-  ].join('\n');
+    { createTable: { tableName, columns: [id, ...columnsOf(table).map((it) => column(tableName, it, engine))] } },
+    ...indexesOf(table).map((index) => createIndex(tableName, index)),
+    ...(view ? [{ createView: { viewName: view.name, selectQuery: viewQuery(table, view) } }] : []),
+  ];
+}
+
+function editChange(edit: Edit, engine: Family): object {
+  const tableName = edit.table;
+  switch (edit.type) {
+    case 'addColumn':
+      return { addColumn: { tableName, columns: [column(tableName, columnOf(edit.field), engine)] } };
+    case 'addIndex':
+      return createIndex(tableName, edit.index);
+    case 'dropIndex':
+      return { dropIndex: { tableName, indexName: edit.index.name } };
+  }
+}
+
+function createIndex(tableName: string, { name: indexName, columns, unique }: Index): object {
+  return { createIndex: { tableName, indexName, unique, columns: columns.map((name) => ({ column: { name } })) } };
+}
+
+function column(table: string, it: Column, engine: Family): object {
+  const { name } = it;
+  if (it.kind === 'reference') {
+    const constraints = { foreignKeyName: `fk_${table}_${name}`, references: `${it.target}(id)` };
+    return { column: { name, type: 'BIGINT', constraints } };
+  }
+  if (it.kind !== 'enum') return { column: { name, ...attributes(engine)[it.kind] } };
+  return {
+    column: { name, type: { postgres: it.of.name, mysql: `ENUM(${valuesOf(it.of)})`, sqlite: 'TEXT' }[engine] },
+  };
+}
+
+function valuesOf({ values }: Enum): string {
+  return values.map((value) => `'${value}'`).join(', ');
 }

@@ -1,43 +1,54 @@
-export type Kind = 'title' | 'label' | 'count' | 'serial' | 'flag' | 'price' | 'moment' | 'note';
+/** What every tool is given, in terms of none of them. */
 
-export interface Column {
+export type Scalar =
+  'title' | 'label' | 'count' | 'serial' | 'flag' | 'price' | 'moment' | 'note' | 'ratio' | 'day' | 'data';
+
+export interface Enum {
   readonly name: string;
-  readonly kind: Kind;
+  readonly values: readonly string[];
 }
 
-/** Besides these, each table has an auto-increment `id`. */
+export type Field = { readonly name: string } & (
+  | { readonly kind: Scalar }
+  | { readonly kind: 'enum'; readonly of: Enum }
+  | { readonly kind: 'reference'; readonly target: string; readonly inverse?: string }
+);
+
+export interface Index {
+  readonly name: string;
+  readonly columns: readonly string[];
+  readonly unique?: boolean;
+}
+
+export interface View {
+  readonly name: string;
+  readonly columns: readonly string[];
+  /** A left join along a reference, which brings the target's `title0`. */
+  readonly join?: { readonly reference: string; readonly target: Pick<Table, 'name' | 'wires'> };
+}
+
+export type Wire = 'AUDITABLE' | 'DELETABLE' | 'TENANTABLE' | 'VERSIONABLE';
+
+/** Besides these, each table has an auto-increment `id`. Its first field is `title0`. */
 export interface Table {
   readonly name: string;
-  readonly columns: readonly Column[];
-  readonly indexes: readonly { readonly name: string; readonly columns: readonly string[] }[];
-  /** The table that its column `parentId` refers to, if it has one. */
-  readonly parent?: string;
-}
-
-const kinds: readonly Kind[] = ['title', 'label', 'count', 'serial', 'flag', 'price', 'moment', 'note'];
-const columns = [...kinds, ...kinds, ...kinds].slice(0, 19).map((kind, at) => ({ name: `${kind}${at}`, kind }));
-const indexed = [['title0'], ['count2', 'serial3'], ['moment6']];
-
-export const newColumn: Column = { name: 'added', kind: 'label' };
-
-/** A table of 20 columns and 3 indexes. */
-export function table(number: number): Table {
-  const name = `t${number}`;
-  return { name, columns, indexes: indexed.map((list, at) => ({ name: `${name}_index${at}`, columns: list })) };
-}
-
-export function tables(count: number): Table[] {
-  return Array.from({ length: count }, (_, number) => table(number));
-}
-
-/** Chains of ten tables, in which each refers to the one before. */
-export function relatedTables(count: number): Table[] {
-  return tables(count).map((one, number) => (number % 10 === 0 ? one : { ...one, parent: `t${number - 1}` }));
-}
-
-export function withNewColumn(old: Table): Table {
-  return { ...old, columns: [...old.columns, newColumn] };
+  readonly fields: readonly Field[];
+  readonly wires: readonly Wire[];
+  readonly indexes: readonly Index[];
+  readonly view?: View;
 }
 
 /** Text files by their paths in a project. */
 export type Sources = Record<string, string>;
+
+export function enumsOf(tables: readonly Table[]): Enum[] {
+  return [...new Set(tables.flatMap(({ fields }) => fields.flatMap((it) => (it.kind === 'enum' ? [it.of] : []))))];
+}
+
+export function targetsOf({ fields }: Table): string[] {
+  return [...new Set(fields.flatMap((field) => (field.kind === 'reference' ? [field.target] : [])))];
+}
+
+export function withNewColumn(old: Table): Table {
+  return { ...old, fields: [...old.fields, { name: 'added', kind: 'label' }] };
+}

@@ -1,5 +1,7 @@
-import { openClient, type Row } from '../../test/support/clients.js';
-import type { Server } from '../../test/support/servers.js';
+import { join } from 'node:path';
+import { type Family, openClient, type Row } from '../../test/support/clients.js';
+import { type Server, startMysql, startPostgres } from '../../test/support/servers.js';
+import type { Workbench } from './workbench.js';
 
 export async function query(url: string, sql: string): Promise<Row[]> {
   const client = await openClient(url);
@@ -17,24 +19,13 @@ export async function emptyDatabase(server: Server, name: string): Promise<strin
   return new URL(name, server.url).href;
 }
 
-/** How many of the benchmark's tables, columns and indexes PostgreSQL has, with a digest of their definitions. */
-export async function catalogOf(url: string): Promise<Row> {
-  const [row = {}] = await query(
-    url,
-    `WITH tables AS (SELECT oid, relname FROM pg_class WHERE relkind = 'r' AND relname ~ '^t[0-9]+$'),
-     columns AS (
-       SELECT concat_ws(' ', relname, attname, format_type(atttypid, atttypmod), attnotnull, atthasdef, attidentity) AS text
-       FROM tables JOIN pg_attribute ON attrelid = oid AND attnum > 0),
-     indexes AS (SELECT concat_ws(' ', relname, indkey, indisunique) AS text FROM tables JOIN pg_index ON indrelid = oid)
-     SELECT (SELECT count(*)::int FROM tables) AS tables, (SELECT count(*)::int FROM columns) AS columns,
-       (SELECT count(*)::int FROM indexes) AS indexes,
-       (SELECT md5(string_agg(text, ',' ORDER BY text)) FROM (TABLE columns UNION ALL TABLE indexes) parts) AS digest`,
-  );
-  return row;
-}
+export const engineTitles: Record<Family, string> = { postgres: 'PostgreSQL', mysql: 'MySQL', sqlite: 'SQLite' };
 
-/** Whether the database has exactly this many whole tables. */
-export async function holds(url: string, count: number): Promise<boolean> {
-  const { tables, columns, indexes } = await catalogOf(url);
-  return tables === count && columns === count * 20 && indexes === count * 4;
+/** Starts the engine, and gives a way to make empty databases on it. */
+export async function startEngine(bench: Workbench, engine: Family): Promise<(name: string) => Promise<string>> {
+  if (engine === 'sqlite') return async (name) => `sqlite:${join(bench.folder({}), `${name}.db`)}`;
+  // psql's one transaction needs more locks than the default allows. Autovacuum would slow whoever came next.
+  const settings = { max_locks_per_transaction: '256', autovacuum: 'off', max_wal_size: '4GB' };
+  const server = await bench.serve(engine === 'postgres' ? startPostgres(settings) : startMysql());
+  return (name) => emptyDatabase(server, name);
 }

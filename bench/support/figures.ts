@@ -49,22 +49,21 @@ export function count(value: number): string {
 }
 
 export function times(ratio: number): string {
-  return `${ratio.toFixed(ratio < 10 ? 2 : 1)}×`;
+  return `${ratio < 0.1 ? ratio.toPrecision(2) : ratio.toFixed(ratio < 10 ? 2 : 1)}×`;
 }
 
-/** Two cells: the ratio, and the target with whether it is met. */
-export function fasterBy(target: number, ours: Cost, theirs: Cost): string[] {
-  const ratio = theirs.seconds / ours.seconds;
-  return [`${times(ratio)} as fast`, verdict(`${target}×`, ratio >= target)];
+/** A row under `comparison`, which says how many times as fast hope-db is. */
+export function speedRow(job: string, ours: Cost, against: string, theirs: Cost): string[] {
+  return [job, cost(ours), against, cost(theirs), `${times(theirs.seconds / ours.seconds)} as fast`];
 }
 
-export function within(target: number, ours: Cost, theirs: Cost): string[] {
-  const ratio = ours.seconds / theirs.seconds;
-  return [`${times(ratio)} the time`, verdict(`within ${target}×`, ratio <= target)];
+/** A row under `comparison`, which says how many times as long hope-db takes. */
+export function timeRow(job: string, ours: Cost, against: string, theirs: Cost): string[] {
+  return [job, cost(ours), against, cost(theirs), `${times(ours.seconds / theirs.seconds)} the time`];
 }
 
-export function verdict(target: string, met: boolean): string {
-  return `${target}: ${met ? 'met' : '**missed**'}`;
+export function counted(number: number, noun: string): string {
+  return `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 }
 
 export function markdown(header: readonly string[], rows: readonly (readonly string[])[]): string {
@@ -72,4 +71,4 @@ export function markdown(header: readonly string[], rows: readonly (readonly str
   return [line(header), `|${'---|'.repeat(header.length)}`, ...rows.map(line)].join('\n');
 }
 
-export const comparison = ['Job', 'hope-db', 'Against', 'Theirs', 'Ratio', 'Target'];
+export const comparison = ['Job', 'hope-db', 'Against', 'Theirs', 'Ratio'];

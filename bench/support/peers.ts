@@ -28,8 +28,16 @@ export function prisma(bench: Workbench, cwd: string, url: string, args: string[
 }
 
 export function liquibaseUpdate(bench: Workbench, cwd: string, url: string): Promise<Outcome> {
-  const { host, pathname, username } = new URL(url);
   const launcher = join(repositoryRoot, 'node_modules/liquibase/dist/liquibase/liquibase');
-  const target = [`--url=jdbc:postgresql://${host}${pathname}`, `--username=${username}`];
-  return bench.run(cwd, ['bash', launcher, 'update', '--changelog-file=changelog.xml', ...target], { env: silence });
+  const command = ['bash', launcher, 'update', '--changelog-file=changelog.yaml', ...jdbcFlags(url)];
+  return bench.run(cwd, command, { env: silence });
+}
+
+function jdbcFlags(url: string): string[] {
+  const { protocol, host, pathname, username } = new URL(url);
+  if (protocol === 'sqlite:') return [`--url=jdbc:${url}`];
+  if (protocol === 'postgres:') return [`--url=jdbc:postgresql://${host}${pathname}`, `--username=${username}`];
+  // Liquibase brings no driver for MySQL. MariaDB's speaks to it, and reports the server as MySQL.
+  const place = `jdbc:mysql://${host}${pathname}?permitMysqlScheme&allowPublicKeyRetrieval=true`;
+  return [`--url=${place}`, `--username=${username}`, '--driver=org.mariadb.jdbc.Driver'];
 }

@@ -33,6 +33,20 @@ export class Workbench {
   readonly #root = mkdtempSync(join(tmpdir(), 'hope-db-bench-'));
   readonly #servers: Server[] = [];
   readonly #groups = new Set<number>();
+  readonly #small: boolean;
+
+  constructor(small: boolean) {
+    this.#small = small;
+  }
+
+  /** The second is for `--small`, which shows that a job works and gives no figure worth keeping. */
+  size(full: number, small: number): number {
+    return this.#small ? small : full;
+  }
+
+  rounds(full: number): number {
+    return this.size(full, 1);
+  }
 
   /** `links` are symbolic links in the folder, to paths in this repository. */
   folder(sources: Sources, links: Readonly<Record<string, string>> = {}): string {
