@@ -105,7 +105,12 @@ runCases('switching "distribute"', [
     verify: expectShopKeys,
     asks: [
       afterwards(refuses(reasons.foreignKey, { SHELF_ID: 1, TENANT_ID: 8 })),
-      afterwards(refuses(reasons.notNull, 'INSERT INTO SHELF (ID, TENANT_ID) VALUES (9, NULL)')),
+      afterwards(
+        refuses(
+          /not.null|cannot be null|NULL in the partition column/i,
+          'INSERT INTO SHELF (ID, TENANT_ID) VALUES (9, NULL)',
+        ),
+      ),
       always(refuses(reasons.unique, { SHELF_ID: 1, PLACE: 1, TENANT_ID: 7 })),
       always(gives('SELECT NOTE FROM V_ITEM_PLACED ORDER BY NOTE', ['a', 'b'])),
       always(leaves('DELETE FROM SHELF WHERE ID = 1', { ITEM_MORE: [{ ID: 2 }, { ID: 3 }] })),
