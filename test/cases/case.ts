@@ -33,6 +33,8 @@ export interface Case {
   exceeds?: Lack & { says?: RegExp };
   /** No table or index is written anew, and no constraint made again. Only PostgreSQL's catalog shows that. */
   inPlace?: true;
+  /** Why PostgreSQL rewrites a table for a change of type even if it is large, as the warning gives it. */
+  obstacle?: RegExp;
 }
 
 interface Lack {

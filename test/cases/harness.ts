@@ -6,6 +6,7 @@ import { createProject, type Project } from '../support/project.js';
 import { entity } from '../support/proto.js';
 import { isQuick } from '../support/quick.js';
 import { type Cells, insertRows, qualify, readRows, sorted, type Tables } from '../support/rows.js';
+import { everyTableLarge, leftovers, watchRewrites } from '../support/shadows.js';
 import { isUnfriendly } from '../support/unfriendly.js';
 import type { Case } from './case.js';
 import { irreversibleOnCitus, notForCitus, refusedOnCitus } from './citus-limits.js';
@@ -91,14 +92,17 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
   expect(project.changelog()).toHaveLength(2);
 
   if (each.refused) {
-    const { code, stderr } = await project.cli('migrate', ...url);
-    expect(stderr).toMatch(each.refused);
-    expect(code).toBe(1);
-    expect(await catalog()).toEqual(catalogBefore);
+    for (const way of db.family === 'postgres' ? [[], everyTableLarge] : [[]]) {
+      const { code, stderr } = await project.cli('migrate', ...url, ...way);
+      expect(stderr).toMatch(each.refused);
+      expect(code).toBe(1);
+      expect(await catalog()).toEqual(catalogBefore);
+    }
     await ask('before');
     return expectRows(each.rows);
   }
 
+  const rewritten = db.family === 'postgres' ? await watchRewrites(db) : undefined;
   await project.ok('migrate', ...url);
   await expectRows(each.expected ?? each.rows);
   if (each.inPlace) expect(await storageOf(db)).toEqual(storageBefore);
@@ -126,6 +130,32 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
 
   await project.ok('migrate', ...url);
   expect(await catalog()).toEqual(catalogAfter);
+  if (!(await rewritten?.())?.all.length) return;
+
+  // The same again, back and forth, as if the tables were too large to be rewritten.
+  const warnings = [await runOnline(db, project, 'rollback', '--allow-destructive')];
+  expect(await catalog()).toEqual(catalogBefore);
+  await expectRows(each.restored ?? each.rows);
+  await ask('before');
+
+  warnings.push(await runOnline(db, project, 'migrate'));
+  expect(await catalog()).toEqual(catalogAfter);
+  await expectRows(each.expected ?? each.rows);
+  await each.verify?.(db);
+  await ask('after');
+  await project.ok('drift', ...url);
+  expect(warnings.flat().join('\n')).toMatch(each.obstacle ?? /^$/);
+}
+
+/** No table may be rewritten for a change of type without a warning. Gives the reasons in those warnings. */
+async function runOnline(db: TestDatabase, project: Project, ...command: string[]): Promise<string[]> {
+  const rewritten = await watchRewrites(db);
+  const { stderr } = await project.ok(...command, '--url', db.url, ...everyTableLarge);
+  const warnings = [...stderr.matchAll(/(\w+) is rewritten with reads and writes blocked, because (.*)/g)];
+  const named = warnings.map(([, table = '']) => table.toLowerCase());
+  expect((await rewritten()).retyped.filter((table) => !named.includes(table.toLowerCase()))).toEqual([]);
+  expect(await leftovers(db)).toEqual([]);
+  return warnings.map(([, , reason = '']) => reason);
 }
 
 async function storageOf(db: TestDatabase) {

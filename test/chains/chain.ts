@@ -4,6 +4,7 @@ import { expect, onTestFailed, onTestFinished } from 'vitest';
 import { catalogOf, type EngineCatalog } from '../support/catalog.js';
 import type { Engine, TestDatabase } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
+import { leftovers } from '../support/shadows.js';
 import { Dice } from './dice.js';
 import { Editor } from './edits.js';
 import { declarations } from './protos.js';
@@ -25,17 +26,19 @@ export class Chain {
   #world: World;
   #data: Data = new Map();
 
-  static async open(engine: Engine, seed: number): Promise<Chain> {
+  /** `flags` are for `migrate` and `rollback`. */
+  static async open(engine: Engine, seed: number, flags: readonly string[]): Promise<Chain> {
     const db = await createDatabase(engine);
     const [postgres] = engine.name === 'postgres' ? await db.query('SHOW server_version_num') : [];
     const hasVirtualColumns = !postgres || Number(postgres.server_version_num) >= 180000;
-    return new Chain(engine, db, new Dice(seed), { engine: engine.name, hasVirtualColumns });
+    return new Chain(engine, db, new Dice(seed), flags, { engine: engine.name, hasVirtualColumns });
   }
 
   private constructor(
     private readonly engine: Engine,
     private readonly db: TestDatabase,
     private readonly dice: Dice,
+    private readonly flags: readonly string[],
     server: Server,
   ) {
     this.#editor = new Editor(dice);
@@ -137,13 +140,14 @@ export class Chain {
   async #move(next: World, ...command: string[]): Promise<boolean> {
     const moved = migrateData(this.#data, this.#world, next);
     this.#story.push(`--- ${command[0]}, which must ${moved ? 'succeed' : 'be refused'}`);
-    const { code, stderr } = await this.#project.cli(...command, '--url', this.db.url);
+    const { code, stderr } = await this.#project.cli(...command, ...this.flags, '--url', this.db.url);
     expect(code, stderr).toBe(moved ? 0 : 1);
     if (moved) [this.#world, this.#data] = [next, moved];
     else {
       expect(stderr).toMatch(/\d+ rows?\b/);
       expect(await catalogIn(this.db), stderr).toEqual(this.#history.at(-1)?.catalog);
     }
+    if (this.db.family === 'postgres') expect(await leftovers(this.db)).toEqual([]);
     await expectData(this.db, this.#world, this.#data);
     return moved !== undefined;
   }

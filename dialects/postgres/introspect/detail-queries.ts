@@ -1,20 +1,12 @@
 // The queries behind `TableDetails`. `r.oid` is the table, and `tree` holds it with its partitions and heirs.
 // A catalog column that PostgreSQL 13 lacks is read through JSON.
 
+import { columnName, indexColumns, indexes, listOf } from './detail-parts.js';
 import { forEach, roleName } from './queries.js';
-
-/** A JSON array with an object for each row, or NULL for none. Rows that say no more than `besides` are left out. */
-function listOf(select: string, besides: readonly string[] = []): string {
-  const rest = besides.map((key) => ` - '${key}'`).join('');
-  return `(SELECT jsonb_agg(item ORDER BY item::text) FROM (SELECT jsonb_strip_nulls(to_jsonb(found)) AS item
-    FROM (${select}) found OFFSET 0) items WHERE item${rest} <> '{}')`;
-}
+import { shadowObstacles } from './shadow-obstacles.js';
 
 const commentOn = (catalog: string, object: string): string =>
   `(SELECT description FROM pg_description WHERE objoid = ${object} AND classoid = '${catalog}'::regclass AND objsubid = 0)`;
-
-const columnName = (relation: string, number: string): string =>
-  `(SELECT attname FROM pg_attribute WHERE attrelid = ${relation} AND attnum = ${number})`;
 
 const optionsSql = (options: string): string =>
   `CASE WHEN ${options} IS NOT NULL THEN (SELECT string_agg(format('%I = %L', option_name, option_value), ', ')
@@ -29,14 +21,6 @@ const partitioning = `CASE WHEN t.relkind = 'p' THEN jsonb_build_object(
     FROM tree JOIN pg_partitioned_table ON partrelid = tree.oid, unnest(partattrs::int2[]) number),
   'leaves', COALESCE(${listOf(`SELECT relname AS name, (SELECT nspname FROM pg_namespace WHERE oid = relnamespace) AS schema,
     NULLIF(relkind = 'f', FALSE) AS foreign FROM tree JOIN pg_class USING (oid) WHERE relkind <> 'p'`)}, '[]')) END`;
-
-/** Each index `i` in the tree, with its row `c` of pg_class. */
-const indexes = `tree, LATERAL (SELECT * FROM pg_index WHERE indrelid = tree.oid OFFSET 0) i,
-  LATERAL (SELECT * FROM pg_class WHERE oid = indexrelid OFFSET 0) c`;
-
-const indexColumns = `ARRAY(SELECT attname FROM pg_attribute WHERE attrelid = indrelid AND (attnum = ANY (indkey::int2[])
-  OR attnum = ANY (ARRAY(SELECT refobjsubid FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = indexrelid
-    AND refclassid = 'pg_class'::regclass AND refobjid = indrelid))) ORDER BY attnum)`;
 
 // The index of a partition takes its tablespace and storage parameters from the table's, so only others are its own.
 const indexSettings = listOf(
@@ -139,23 +123,6 @@ const indexDefinitions = listOf(
   `SELECT c.relname AS name, ${indexColumns} AS columns, pg_get_indexdef(indexrelid) AS sql,
     (SELECT CASE contype WHEN 'p' THEN 'PRIMARY KEY' ELSE 'UNIQUE' END ${keyOfIndex}) AS constraint
   FROM ${indexes} WHERE indrelid = r.oid`,
-);
-
-// A twin would enforce a deferrable key at once. The copying UPDATE would run a rule, and fail a row that breaks a check.
-const shadowObstacles = listOf(
-  `SELECT 'it is partitioned, or inherits or is inherited from' AS reason, NULL::name[] AS columns
-    WHERE t.relkind = 'p' OR (SELECT count(*) FROM tree) > 1 OR EXISTS (SELECT FROM pg_inherits WHERE inhrelid = r.oid)
-  UNION ALL SELECT format('its rule %I would see the copying', rulename), NULL
-    FROM pg_rewrite WHERE ev_class = r.oid AND ev_type = '2' AND ev_enabled <> 'D'
-  UNION ALL SELECT format('its check %I is not validated', conname), NULL
-    FROM pg_constraint WHERE conrelid = r.oid AND contype IN ('c', 'n') AND NOT convalidated
-  UNION ALL SELECT format('its index %I is %s', c.relname, CASE WHEN indisexclusion THEN 'an exclusion constraint'
-      WHEN indisvalid THEN 'deferrable' ELSE 'invalid' END), ${indexColumns}
-    FROM ${indexes} WHERE indisexclusion OR NOT indimmediate OR NOT indisvalid
-  UNION ALL SELECT format('the statistics object %I uses the column', stxname), ARRAY[${columnName('r.oid', 'refobjsubid')}]
-    FROM pg_statistic_ext x, LATERAL (SELECT refobjsubid FROM pg_depend
-      WHERE classid = 'pg_statistic_ext'::regclass AND objid = x.oid AND refobjid = r.oid AND refobjsubid > 0 OFFSET 0) d
-    WHERE stxrelid = r.oid`,
 );
 
 export const detailsQuery = forEach(

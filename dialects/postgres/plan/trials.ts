@@ -2,7 +2,7 @@
 import { columnOf } from '../../../src/model/lookup.js';
 import { ownPrefix } from '../../../src/model/own-names.js';
 import { keysOf } from '../../../src/model/parts.js';
-import type { Index } from '../../../src/model/schema.js';
+import type { Index, ObjectName } from '../../../src/model/schema.js';
 import type { RowCheck, Step } from '../../api/plan.js';
 import { futureRowsOf } from '../../shared/row-checks/future-rows.js';
 import { selectFuture } from '../../shared/row-checks/selection.js';
@@ -19,25 +19,36 @@ import type { Planning } from './context.js';
 export function tryOnlineParts(alter: AlterPlan): Step[] {
   if (!alter.online) return [];
   const { after } = alter;
-  const copy = { ...after, name: { ...after.name, name: `${ownPrefix}trial` } };
   const hasOwnType = (name: string): boolean => {
     const { type, definition } = columnOf(after, name);
     return (type.native ?? definition) !== undefined;
   };
   const indexes = alter.indexesToBuild.filter(({ keys, columns }) => keys || columns.some(hasOwnType));
-  const trial = (part: string, sql: string): Step => {
-    const table = qualify(copy.name);
-    const statements = [`CREATE TABLE ${table} (LIKE ${qualify(after.name)})`, sql, `DROP TABLE ${table}`];
-    return { sql: `-- Tries ${part.replace(/\p{Cc}/gu, ' ')} on an empty table\n${block(statements.join(';\n'))}` };
-  };
   return [
     ...checksAdded(alter, 'last').map((check) =>
-      trial(`the check ${quote(check.name)}`, `ALTER TABLE ${qualify(copy.name)} ADD ${checkSql(check)}`),
+      trial(
+        after.name,
+        `the check ${quote(check.name)}`,
+        (copy) => `ALTER TABLE ${qualify(copy)} ADD ${checkSql(check)}`,
+      ),
     ),
     ...indexes.map((index) =>
-      trial(`the index ${quote(index.name)}`, createIndex(copy, { ...index, name: `${ownPrefix}trial_index` })),
+      trial(after.name, `the index ${quote(index.name)}`, (copy) =>
+        createIndex({ ...after, name: copy }, { ...index, name: `${ownPrefix}trial_index` }),
+      ),
     ),
   ];
+}
+
+/** Runs a statement on an empty copy of a table. */
+export function trial(table: ObjectName, part: string, sqlOn: (copy: ObjectName) => string): Step {
+  const copy = { ...table, name: `${ownPrefix}trial` };
+  const statements = [
+    `CREATE TABLE ${qualify(copy)} (LIKE ${qualify(table)})`,
+    sqlOn(copy),
+    `DROP TABLE ${qualify(copy)}`,
+  ];
+  return { sql: `-- Tries ${part.replace(/\p{Cc}/gu, ' ')} on an empty table\n${block(statements.join(';\n'))}` };
 }
 
 /**

@@ -1,5 +1,6 @@
 import type { NothingLeft } from '../../../src/model/exhaustive.js';
 import { shorten } from '../../../src/model/naming.js';
+import { temporaryName } from '../../../src/model/own-names.js';
 import type { Column, ForeignKey, ObjectName, Table } from '../../../src/model/schema.js';
 import { fold, foldName } from './syntax.js';
 
@@ -54,3 +55,6 @@ export function relationNames(table: Table): string[] {
     ...table.columns.filter(isIdentity).map((column) => identityName(table.name, column.name)),
   ];
 }
+
+/** Fills shadow columns. Triggers fire in the order of their names, and it must see a row as the user's leave it. */
+export const shadowTrigger = `~${temporaryName('shadow')}`;

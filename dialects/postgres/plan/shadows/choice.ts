@@ -8,7 +8,6 @@ import { enumTypeOf } from '../../sql/names.js';
 import { fold } from '../../sql/syntax.js';
 import type { ColumnChange, ColumnPlan } from '../columns.js';
 import type { EnumTypes } from '../enums/types.js';
-import { triggerName } from './names.js';
 
 /** Whether the plain way would rewrite the table for a change of type, and the table is too large for that. */
 export function wantsShadows(plan: ColumnPlan, { online, largeTable, catalog }: BasePlanning): boolean {
@@ -41,13 +40,11 @@ function isRewritten({ values }: ColumnChange): boolean {
 }
 
 function obstacleInDatabase({ before }: ColumnPlan, changes: readonly ColumnChange[], { catalog }: BasePlanning) {
-  const { shadowObstacles = [], publications = [], writeHooks = [] } = detailsOf(catalog?.table(before.name));
+  const { shadowObstacles = [], publications = [] } = detailsOf(catalog?.table(before.name));
   const stored = changes.map((change) => fold(change.before.name));
   const found = shadowObstacles.find(({ columns }) => columns?.some((name) => stored.includes(name)) ?? true);
   if (found) return found.reason;
-  if (publications[0]) return `the subscribers of the publication ${publications[0].name} would lack the new column`;
-  const later = writeHooks.find(({ name }) => name > `trigger ${triggerName}`);
-  return later && `its ${later.name} would run after the one that copies the values`;
+  return publications[0] && `the subscribers of the publication ${publications[0].name} would lack the new column`;
 }
 
 /** An enum type that is there already is altered only at the swap. */

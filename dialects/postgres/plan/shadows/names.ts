@@ -5,9 +5,6 @@ import type { ObjectName } from '../../../../src/model/schema.js';
 import { inSchemaOf } from '../../sql/names.js';
 import { foldName, qualifyStored } from '../../sql/syntax.js';
 
-/** Triggers fire in the order of their names, and this one must see a row as the user's triggers leave it. */
-export const triggerName = `~${temporaryName('shadow')}`;
-
 /** The stored name of what is made on the way for one part of a table. */
 export function helperName(table: ObjectName, part: string): string {
   return withDigest(temporaryName('shadow'), `${keyOf(foldName(table))}\0${part}`);

@@ -5,6 +5,7 @@ import { unmarked } from '../../../../src/model/stored-names.js';
 import type { Step } from '../../../api/plan.js';
 import { fillsNulls } from '../../../shared/sql/new-value.js';
 import { alterTable, createEnum } from '../../sql/ddl.js';
+import { shadowTrigger } from '../../sql/names.js';
 import { block, dollarQuoted, qualify, qualifyStored, quoteStored, text } from '../../sql/syntax.js';
 import { collationOf } from '../alter-columns.js';
 import type { AlterPlan } from '../alter-plan.js';
@@ -12,11 +13,12 @@ import type { Planning } from '../context.js';
 import { exclusive, onlineScan } from '../cost.js';
 import { validate } from '../online.js';
 import { columnSettingsSql, settingsOf } from '../preserve/columns.js';
+import { noteDependents } from './dependents.js';
 import { fillShadows } from './fill.js';
 import { lockQuietly, lockTogether } from './locks.js';
-import { earlyTypeName, helperSql, triggerName } from './names.js';
+import { earlyTypeName, helperSql } from './names.js';
 import { earlyEnumTypes, type Shadow, shadowedTables } from './shadow.js';
-import { buildTwins } from './twins.js';
+import { buildTwins, tryTwins } from './twins.js';
 
 /** A conversion must give in a writer's session what it gives in the migrator's. */
 const pinnedSettings = [
@@ -27,21 +29,26 @@ const pinnedSettings = [
   'IntervalStyle',
   'extra_float_digits',
   'bytea_output',
+  'array_nulls',
+  'lc_monetary',
 ];
 
+const pinned = (settings: readonly string[]): string => settings.map((name) => `SET ${name} FROM CURRENT `).join('');
+
 export function prepareShadows(planning: Planning): Step[] {
-  const steps = shadowedTables(planning).flatMap(({ alter, shadows }, at, all): Step[] => {
-    const soFar = all.slice(0, at + 1).map((table) => table.alter.before.name);
+  const tables = shadowedTables(planning);
+  const steps = tables.flatMap(({ alter, shadows }, at): Step[] => {
+    const soFar = tables.slice(0, at + 1).map((table) => table.alter.before.name);
     const { before, after } = alter;
-    const columns = shadows.map(({ name }) => quoteStored(name)).join(', ');
     return [
       { sql: lockQuietly([before.name]) },
       addShadows(alter, shadows, soFar, planning),
+      ...tryTwins(alter, shadows, planning),
       fillShadows(alter, shadows),
       ...shadows.map(({ name }) => ({ ...validate(before.name, name), subject: after.name })),
       ...buildTwins(alter, shadows, planning),
       {
-        sql: `ANALYZE ${qualify(before.name)} (${columns})`,
+        sql: `ANALYZE ${qualify(before.name)}`,
         subject: after.name,
         standalone: true,
         activity: 'analyzing',
@@ -54,14 +61,14 @@ export function prepareShadows(planning: Planning): Step[] {
     const drop = `DROP TYPE IF EXISTS ${qualifyStored(early)}`;
     return { sql: createEnum(early, labels), undo: [drop], discard: [`${drop} CASCADE`] };
   });
-  return [...types, ...steps.map((step) => ({ undo: [], ...step }))];
+  return [...noteDependents(tables), ...types, ...steps.map((step) => ({ undo: [], ...step }))];
 }
 
 /** Drops what keeps the shadows in step, but for their checks and the functions that those call. */
 export function dropTrigger({ before: { name } }: AlterPlan): string[] {
   return [
-    `DROP TRIGGER IF EXISTS ${quoteStored(triggerName)} ON ${qualify(name)}`,
-    `DROP FUNCTION IF EXISTS ${helperSql(name, triggerName)}`,
+    `DROP TRIGGER IF EXISTS ${quoteStored(shadowTrigger)} ON ${qualify(name)}`,
+    `DROP FUNCTION IF EXISTS ${helperSql(name, shadowTrigger)}`,
   ];
 }
 
@@ -77,7 +84,7 @@ function addShadows(
   planning: Planning,
 ): Step {
   const { name } = alter.before;
-  const [table, trigger, copy] = [qualify(name), quoteStored(triggerName), helperSql(name, triggerName)];
+  const [table, trigger, copy] = [qualify(name), quoteStored(shadowTrigger), helperSql(name, shadowTrigger)];
   const assignments = shadows.map(
     (shadow) =>
       `NEW.${quoteStored(shadow.name)} := ${converted(alter, shadow, `NEW.${quoteStored(shadow.original)}`)};`,
@@ -89,6 +96,7 @@ function addShadows(
       `ADD CONSTRAINT ${column} CHECK (${isInStep(alter, shadow)}) NOT VALID`,
     ];
   });
+  const findsConverters = pinned(shadows.every(({ isWidening }) => isWidening) ? [] : ['search_path']);
   const statements = [
     ...dropConverters(alter, shadows),
     ...shadows.flatMap((shadow) => (shadow.isWidening ? [] : createConverter(alter, shadow))),
@@ -96,7 +104,7 @@ function addShadows(
     ...shadows.flatMap((shadow) =>
       columnSettingsSql(name, shadow.name, settingsOf(alter.details, shadow.change.before.name)),
     ),
-    `CREATE OR REPLACE FUNCTION ${copy}() RETURNS trigger LANGUAGE plpgsql AS ` +
+    `CREATE OR REPLACE FUNCTION ${copy}() RETURNS trigger LANGUAGE plpgsql ${findsConverters}AS ` +
       dollarQuoted(`BEGIN ${assignments.join(' ')} RETURN NEW; END`),
     `CREATE TRIGGER ${trigger} BEFORE INSERT OR UPDATE ON ${table} FOR EACH ROW EXECUTE FUNCTION ${copy}()`,
     // Also for sessions that replicate or restore rows.
@@ -133,7 +141,7 @@ function createConverter({ before, after }: AlterPlan, shadow: Shadow): string[]
   });
   return [
     `CREATE FUNCTION ${name}(hope_db_value ${qualify(before.name)}.${quoteStored(original)}%TYPE) RETURNS ${type} ` +
-      `LANGUAGE plpgsql ${pinnedSettings.map((setting) => `SET ${setting} FROM CURRENT`).join(' ')} AS ` +
+      `LANGUAGE plpgsql ${pinned(pinnedSettings)}AS ` +
       dollarQuoted(`BEGIN\n${guards.join('')}RETURN ${shadow.convert('hope_db_value')};\nEND`),
     `GRANT EXECUTE ON FUNCTION ${name} TO PUBLIC`,
   ];

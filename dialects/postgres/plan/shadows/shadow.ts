@@ -30,7 +30,12 @@ export interface Shadow {
   faults(value: string): ValueFault[];
 }
 
-export function shadowedTables(planning: Planning): { alter: AlterPlan; shadows: Shadow[] }[] {
+export interface ShadowedTable {
+  readonly alter: AlterPlan;
+  readonly shadows: readonly Shadow[];
+}
+
+export function shadowedTables(planning: Planning): ShadowedTable[] {
   return planning.tables
     .map((alter) => ({ alter, shadows: shadowsOf(alter, planning) }))
     .filter(({ shadows }) => shadows.length > 0);

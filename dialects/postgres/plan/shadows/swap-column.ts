@@ -5,11 +5,16 @@ import { unmarked } from '../../../../src/model/stored-names.js';
 import { roleName } from '../../introspect/queries.js';
 import { alterTable, dropConstraint } from '../../sql/ddl.js';
 import { qualify, quoteStored, text } from '../../sql/syntax.js';
-import type { Shadow } from './shadow.js';
+import type { Shadow, ShadowedTable } from './shadow.js';
 
 /** The original's row of pg_attribute. */
-export function columnRow(table: ObjectName, { original }: Shadow): string {
+function columnRow(table: ObjectName, { original }: Shadow): string {
   return `SELECT * FROM pg_attribute WHERE attrelid = ${text(qualify(table))}::regclass AND attname = ${text(original)}`;
+}
+
+export function columnRows(tables: readonly ShadowedTable[]): string {
+  const rows = tables.flatMap(({ alter, shadows }) => shadows.map((shadow) => columnRow(alter.before.name, shadow)));
+  return rows.join(' UNION ALL ');
 }
 
 /** Of a row of pg_depend, and the row `a` of pg_attribute. */
@@ -59,13 +64,15 @@ const grantsIn = (acl: string, on: string): string =>
   `SELECT format('GRANT %s %s TO %s%s', privilege_type, ${on}, ${roleName('grantee')},
     CASE WHEN is_grantable THEN ' WITH GRANT OPTION' END) FROM aclexplode(${acl})`;
 
-/** A declared default has been dropped already, and is set again later. */
+/** A declared default has been dropped already, and is set again later. An index has its own names for its columns. */
 function noteSettings({ name }: Shadow): string {
   const copyNumber = `(SELECT attnum FROM pg_attribute WHERE attrelid = a.attrelid AND attname = ${text(name)})`;
   return `restores := ARRAY(
   SELECT format('ALTER TABLE %s ALTER COLUMN %I SET DEFAULT %s', adrelid::regclass, a.attname, pg_get_expr(adbin, adrelid))
     FROM pg_attrdef WHERE adrelid = a.attrelid AND adnum = a.attnum
   UNION ALL SELECT format('COMMENT ON COLUMN %s.%I IS %L', a.attrelid::regclass, a.attname, col_description(a.attrelid, a.attnum))
+  UNION ALL SELECT format('ALTER TABLE %s RENAME COLUMN %I TO %I', attrelid::regclass, attname, a.attname)
+    FROM pg_index JOIN pg_attribute ON attrelid = indexrelid WHERE indrelid = a.attrelid AND attname = ${text(name)}
   UNION ALL ${grantsIn('a.attacl', "format('(%I) ON %s', a.attname, a.attrelid::regclass)")}
   UNION ALL SELECT format('ALTER TABLE %s RENAME CONSTRAINT %I TO %I', a.attrelid::regclass, made.conname, kept.conname)
     FROM (${notNullConstraint('conname', copyNumber)}) made, (${notNullConstraint('conname', 'a.attnum')}) kept)`;

@@ -4,13 +4,14 @@ import { block } from '../../sql/syntax.js';
 import type { AlterPlan } from '../alter-plan.js';
 import type { Planning } from '../context.js';
 import { exclusive, lockingTargets, stepsOn } from '../cost.js';
+import { requireSameDependents } from './dependents.js';
 import { lockQuietly, lockTogether } from './locks.js';
 import { helperSql } from './names.js';
 import { dropConverters, dropTrigger } from './prepare.js';
 import { type Shadow, shadowedTables } from './shadow.js';
-import { columnRow, swapColumn } from './swap-column.js';
+import { columnRows, swapColumn } from './swap-column.js';
 import { swapTwins } from './twins.js';
-import { validateConstraints, withConstraintsAside } from './unmanaged-constraints.js';
+import { constrainedTables, validateConstraints, withConstraintsAside } from './unmanaged-constraints.js';
 
 export interface Swap {
   /** Before anything that would hold up a query. */
@@ -31,14 +32,14 @@ export function swapShadows(planning: Planning): Swap {
     before.name,
     ...foreignKeysToDrop.map(({ target }) => target),
   ]);
-  const columns = tables.flatMap(({ alter, shadows }) => shadows.map((shadow) => columnRow(alter.before.name, shadow)));
+  const columns = columnRows(tables);
   const unvalidated = helperSql(first.before.name, 'unvalidated');
   const swaps = tables.flatMap(({ alter, shadows }) => swapTable(alter, shadows, planning));
   // One statement, since a foreign key may have a shadow at both ends.
   const swap = stepsOn(first.after.name, [block(withConstraintsAside(columns, unvalidated, swaps))], exclusive());
   return {
-    awaitVacuum: [{ sql: lockQuietly(locked), activity: 'swapping in the new columns' }],
-    lock: [{ sql: lockTogether(locked) }],
+    awaitVacuum: [{ sql: lockQuietly(locked, constrainedTables(columns)), activity: 'swapping in the new columns' }, ...requireSameDependents(tables)],
+    lock: [{ sql: lockTogether(locked, constrainedTables(columns)) }],
     swap: lockingTargets(
       swap,
       others.map(({ after }) => after.name),

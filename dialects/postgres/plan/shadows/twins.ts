@@ -12,6 +12,7 @@ import type { AlterPlan } from '../alter-plan.js';
 import type { Planning } from '../context.js';
 import { concurrentBuild } from '../online.js';
 import { droppedIndexes, indexSettingsSql } from '../preserve/indexes.js';
+import { trial } from '../trials.js';
 import { helperName, helperSql } from './names.js';
 import type { Shadow } from './shadow.js';
 
@@ -19,9 +20,18 @@ export function buildTwins(alter: AlterPlan, shadows: readonly Shadow[], plannin
   const { before, after } = alter;
   return twinned(alter, shadows, planning).map((index) => {
     const name = helperName(before.name, index.name);
-    const sql = twinSql(alter, index, shadows, name);
+    const sql = twinSql(alter, index, shadows, `CONCURRENTLY ${quoteStored(name)} ON ${qualify(before.name)}`);
     return concurrentBuild(sql, after.name, { table: foldName(before.name), index: name });
   });
+}
+
+/** An index that the new type cannot have must stop the changeset before the copying, and not after it. */
+export function tryTwins(alter: AlterPlan, shadows: readonly Shadow[], planning: Planning): Step[] {
+  return twinned(alter, shadows, planning).map((index) =>
+    trial(alter.before.name, `the index ${quoteStored(index.name)}`, (copy) =>
+      twinSql(alter, index, shadows, `ON ${qualify(copy)}`),
+    ),
+  );
 }
 
 /** The statements that go before and after the columns change places. */
@@ -86,8 +96,8 @@ function settingsOf({ details }: AlterPlan, index: string): IndexSettings | unde
   return details.indexSettings?.find(({ name }) => name === index);
 }
 
-/** The index's own CREATE, with shadows in the place of their columns. */
-function twinSql(alter: AlterPlan, index: IndexDefinition, shadows: readonly Shadow[], name: string): string {
+/** The index's own CREATE, with shadows in the place of their columns. `head` goes between INDEX and the method. */
+function twinSql(alter: AlterPlan, index: IndexDefinition, shadows: readonly Shadow[], head: string): string {
   const { sql, columns } = index;
   const tokens = [...tokenize(sql, lexicon)];
   const opening = tokens.findIndex(({ key }) => key === '(');
@@ -99,8 +109,7 @@ function twinSql(alter: AlterPlan, index: IndexDefinition, shadows: readonly Sha
     );
   const tablespace = settingsOf(alter, index.name)?.tablespace;
   return [
-    `CREATE ${tokens[1]?.key === 'UNIQUE' ? 'UNIQUE ' : ''}INDEX CONCURRENTLY ${quoteStored(name)} `,
-    `ON ${qualify(alter.before.name)} ${sql.slice(start, keys?.start)}`,
+    `CREATE ${tokens[1]?.key === 'UNIQUE' ? 'UNIQUE ' : ''}INDEX ${head} ${sql.slice(start, keys?.start)}`,
     onShadows(sql.slice(keys?.start, where?.start)),
     tablespace && ` TABLESPACE ${tablespace} `,
     where && onShadows(sql.slice(where.start)),

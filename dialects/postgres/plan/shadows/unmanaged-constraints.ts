@@ -5,17 +5,26 @@ import type { ObjectName } from '../../../../src/model/schema.js';
 import type { Step } from '../../../api/plan.js';
 import { block, text } from '../../sql/syntax.js';
 import { onlineScan } from '../cost.js';
-import { dependsOnColumn } from './swap-column.js';
 
-/** PL/pgSQL that runs `statements` without the constraints on `columns`, which are queries of pg_attribute. */
-export function withConstraintsAside(columns: readonly string[], list: string, statements: readonly string[]): string {
+/** Those that use `columns`, which is a query of pg_attribute, or that rest on an index which does. */
+const constraintsOn = (columns: string): string =>
+  `pg_constraint WHERE contype IN ('c', 'f') AND conparentid = 0 AND NOT starts_with(conname, ${text(temporaryName('shadow'))})
+    AND EXISTS (SELECT FROM (${columns}) a WHERE conrelid = attrelid AND attnum = ANY (conkey)
+      OR confrelid = attrelid AND attnum = ANY (SELECT unnest(indkey) FROM pg_index WHERE indexrelid = conindid))`;
+
+/** A query of the tables at both ends of those constraints. Another owner's cannot be locked in advance. */
+export function constrainedTables(columns: string): string {
+  return `SELECT oid::regclass FROM pg_class WHERE pg_has_role(relowner, 'USAGE')
+  AND oid IN (SELECT unnest(ARRAY[conrelid, confrelid]) FROM ${constraintsOn(columns)})`;
+}
+
+/** PL/pgSQL that runs `statements` without those constraints. */
+export function withConstraintsAside(columns: string, list: string, statements: readonly string[]): string {
   return `DECLARE k record; constraints text[] := '{}'; addition text; BEGIN
 CREATE TABLE ${list} (relation regclass, name name, PRIMARY KEY (relation, name));
 FOR k IN SELECT conrelid::regclass AS relation, conname AS name, convalidated AS valid,
     pg_get_constraintdef(oid) AS definition, obj_description(oid, 'pg_constraint') AS comment
-  FROM pg_constraint WHERE contype IN ('c', 'f') AND conparentid = 0 AND NOT starts_with(conname, ${text(temporaryName('shadow'))})
-    AND oid IN (SELECT objid FROM (${columns.join(' UNION ALL ')}) a, pg_depend
-      WHERE classid = 'pg_constraint'::regclass AND ${dependsOnColumn})
+  FROM ${constraintsOn(columns)}
 LOOP
   EXECUTE format('ALTER TABLE %s DROP CONSTRAINT %I', k.relation, k.name);
   constraints := constraints || format('ALTER TABLE %s ADD CONSTRAINT %I %s%s; COMMENT ON CONSTRAINT %2$I ON %1$s IS %5$L',
