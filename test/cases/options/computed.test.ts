@@ -93,6 +93,7 @@ runOptionCases('computed columns', [
     asks: [{ before: multiplies, after: stores({ COST: 4, AMOUNT: 5 }, { TOTAL: 20 }) }],
   }),
   edits('it widens with a column that it uses', [total], [], {
+    obstacle: /computed column/,
     after: itemOf('', field('int64 price = 1'), amount, computed(product, 'type: BIGINT')),
     expected: totals(6, 12, null),
     asks: [always(multiplies), afterwards(stores({ PRICE: 2 ** 40, AMOUNT: 2 }, { TOTAL: 2 ** 41 }))],

@@ -393,6 +393,7 @@ runOptionCases('enums that a key is computed from', [
     name: 'two labels swap',
     before: feedsKey('A=0:NEW B=1:PAID'),
     after: feedsKey('A=0:PAID B=1:NEW'),
+    obstacle: /computed column/,
     rows: states('NEW', 'PAID'),
     expected: items({ STATE: 'PAID', CODE: 'paid' }, { STATE: 'NEW', CODE: 'new' }),
     asks: [always(refuses(reasons.unique, { STATE: 'NEW' }))],

@@ -80,10 +80,11 @@ function noteSettings({ name }: Shadow): string {
 
 /**
  * A `serial`'s sequence changes hands. An identity's cannot, so an equal one goes on from where it stands: the ALTER
- * that changes nothing stops others from drawing from it meanwhile. A bound that was the old type's becomes the new one's.
+ * that changes nothing stops others from drawing from it meanwhile. A bound that was the old type's becomes the new one's,
+ * and it has the old one's grants in the place of default privileges.
  */
 function handOverSequences({ name }: Shadow): string {
-  return `FOR s IN SELECT seqrelid::regclass AS name, deptype, relacl, q.* FROM pg_depend, pg_sequence q, pg_class c
+  return `FOR s IN SELECT seqrelid::regclass AS name, deptype, relacl, relowner, q.* FROM pg_depend, pg_sequence q, pg_class c
   WHERE ${dependsOnColumn} AND classid = 'pg_class'::regclass AND seqrelid = objid AND c.oid = objid
 LOOP
   IF s.deptype = 'a' THEN
@@ -101,6 +102,8 @@ LOOP
       CASE WHEN s.seqincrement < 0 OR s.seqmax <> 2::numeric ^ (8 * a.attlen - 1) - 1 THEN 'MAXVALUE ' || s.seqmax END),
     format('SELECT setval(%L, %s, %L)', statement, state.last_value, state.is_called),
     format('COMMENT ON SEQUENCE %s IS %L', statement, obj_description(s.name, 'pg_class'))
-  ] || ARRAY(${grantsIn('s.relacl', "'ON SEQUENCE ' || statement")});
+  ] || ARRAY(SELECT DISTINCT format('REVOKE ALL ON SEQUENCE %s FROM %s', statement, ${roleName('grantee')})
+    FROM pg_default_acl, aclexplode(defaclacl) WHERE defaclobjtype = 'S' AND grantee <> s.relowner)
+    || ARRAY(${grantsIn('s.relacl', "'ON SEQUENCE ' || statement")});
 END LOOP`;
 }

@@ -1,0 +1,157 @@
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { catalogOf } from '../../../support/catalog.js';
+import { entity, field } from '../../../support/proto.js';
+import { hasProgram } from '../../../support/servers.js';
+import { leftovers, watchRewrites } from '../../../support/shadows.js';
+import { onPostgres } from '../support.js';
+import { large, valued } from './support.js';
+
+const key = (type: string, strategy = 'IDENTITY', more = '') =>
+  field(`${type} id = 1`, `id: true generated_value: { strategy: ${strategy} } ${more}`);
+
+const shelved = (type: string, table = '', column = '') => [
+  entity('Shelf', table, key(type, 'IDENTITY', column), field('string label = 2')),
+  entity('Item', 'wires: [IDENTIFIABLE]', field('Shelf shelf = 1')),
+];
+const fill = "INSERT INTO shelf (label) VALUES ('a'), ('b'); INSERT INTO item (shelf_id) VALUES (2), (NULL)";
+
+onPostgres('a key that is retyped online', () => {
+  test('goes on past 32 bits from an identity, a serial and a shared sequence', async () => {
+    const tables = (type: string) => [
+      entity('Own', '', key(type)),
+      entity('Adopted', '', key(type)),
+      entity(
+        'Defined',
+        '',
+        field(`${type} id = 1`, `id: true column_definition: "${type === 'int32' ? 'serial' : 'bigserial'}"`),
+      ),
+      ...['One', 'Two'].map((name) => entity(name, '', key(type, 'SEQUENCE generator: "KEYS"'))),
+    ];
+    const { db, retype, column } = await large(tables('int32'));
+    await db.run('DROP TABLE adopted; CREATE TABLE adopted (id serial PRIMARY KEY); ALTER SEQUENCE keys AS integer');
+    for (const sequence of ['own_id_seq', 'adopted_id_seq', 'defined_id_seq', 'keys'])
+      await db.run(`SELECT setval('${sequence}', 2147483646)`);
+    for (const table of ['own', 'adopted', 'defined', 'one']) await db.run(`INSERT INTO ${table} DEFAULT VALUES`);
+    await expect(db.run('INSERT INTO own DEFAULT VALUES')).rejects.toThrow(/reached maximum value/);
+
+    await retype(tables('int64'));
+    for (const table of ['own', 'adopted', 'defined', 'one']) {
+      await db.run(`INSERT INTO ${table} DEFAULT VALUES`);
+      expect(await column(`SELECT id FROM ${table} ORDER BY 1`), table).toEqual(['2147483647', '2147483648']);
+    }
+    expect(await column('INSERT INTO two DEFAULT VALUES RETURNING id')).toEqual(['2147483649']);
+    expect(await column("SELECT pg_get_serial_sequence('adopted', 'id')")).toEqual(['public.adopted_id_seq']);
+  });
+
+  test("keeps its identity's settings, and gives out no key twice", async () => {
+    const { db, begin, online, createRole, column } = await large(shelved('int32'));
+    const [app, other] = [await createRole('app'), await createRole('other')];
+    await db.run(`${fill}; DELETE FROM shelf WHERE id = 1;
+      ALTER TABLE shelf ALTER id SET GENERATED ALWAYS SET INCREMENT 10 SET MAXVALUE 1000 SET CYCLE;
+      COMMENT ON SEQUENCE shelf_id_seq IS 'it''s 100%'; GRANT USAGE ON shelf_id_seq TO ${app} WITH GRANT OPTION;
+      ALTER DEFAULT PRIVILEGES GRANT ALL ON SEQUENCES TO ${other}`);
+    const settings = () =>
+      db.query(`SELECT seqincrement, seqmin, seqmax, seqcycle, obj_description(seqrelid, 'pg_class'), attidentity,
+          ARRAY(SELECT unnest(relacl)::text ORDER BY 1) AS grants
+        FROM pg_sequence JOIN pg_class c ON c.oid = seqrelid, pg_attribute
+        WHERE relname = 'shelf_id_seq' AND attrelid = 'shelf'::regclass AND attname = 'id'`);
+    const before = await settings();
+    await begin(shelved('int64'));
+    await db.run('BEGIN; INSERT INTO shelf DEFAULT VALUES; ROLLBACK');
+    await online('migrate');
+    expect(await settings()).toEqual(before);
+    expect(await column('INSERT INTO shelf DEFAULT VALUES RETURNING id')).toEqual(['22']);
+  });
+
+  test('can be renamed with its table in the same changeset', async () => {
+    const { db, project, retype, online, column } = await large(shelved('int32'));
+    await db.run(`${fill}; CREATE TABLE note (shelf integer REFERENCES shelf); CREATE INDEX mine ON shelf (label, id)`);
+    const before = await catalogOf(db, { anyColumnOrder: true });
+    await retype(shelved('int64', 'name: "RACK"', 'name: "NUMBER"'));
+    await project.ok('drift', '--url', db.url);
+    expect(await column('SELECT label FROM rack JOIN item ON shelf_id = number')).toEqual(['b']);
+    expect(await column("SELECT pg_get_indexdef('mine'::regclass)")).toEqual([
+      expect.stringMatching(/\(label, number\)/),
+    ]);
+    await expect(db.run('INSERT INTO note VALUES (9)')).rejects.toThrow(/foreign key/);
+    await online('rollback', '--allow-destructive');
+    expect(await catalogOf(db, { anyColumnOrder: true })).toEqual(before);
+  });
+
+  test('keeps the upper-case names that it was adopted with', async () => {
+    const { db, project, online, column } = await large([]);
+    await db.run(`CREATE TABLE "SHELF" ("ID" integer GENERATED BY DEFAULT AS IDENTITY CONSTRAINT "PK" PRIMARY KEY);
+      CREATE TABLE "ITEM" ("ID" bigint PRIMARY KEY, "SHELF_ID" integer CONSTRAINT "FK" REFERENCES "SHELF");
+      CREATE INDEX "BY_SHELF" ON "ITEM" ("SHELF_ID"); INSERT INTO "SHELF" DEFAULT VALUES; INSERT INTO "ITEM" VALUES (5, 1)`);
+    await project.ok('pull', '--out', 'proto', '--url', db.url);
+    await project.ok('baseline', '--url', db.url);
+    const before = JSON.stringify(await catalogOf(db, { anyColumnOrder: true }));
+    for (const name of readdirSync(join(project.cwd, 'proto')).filter((it) => it.endsWith('.proto')))
+      project.write(`proto/${name}`, project.read(`proto/${name}`).replaceAll('int32', 'int64'));
+    await project.ok('diff', '--write', 'widen');
+    await online('migrate');
+    await project.ok('drift', '--url', db.url);
+    expect(await catalogOf(db, { anyColumnOrder: true })).toEqual(
+      JSON.parse(before.replaceAll('"integer"', '"bigint"')),
+    );
+    expect(await column('SELECT "SHELF_ID" FROM "ITEM"')).toEqual(['1']);
+    expect(await column('INSERT INTO "SHELF" DEFAULT VALUES RETURNING "ID"')).toEqual(['2']);
+  });
+
+  test('is copied for every tenant by an owner whom row-level security binds, and still confines them', async () => {
+    const tenanted = (type: string) => [
+      entity('Item', 'wires: [TENANTABLE]', key(type), field('string note = 2', 'table: "EXTRA"')),
+    ];
+    const settings = { rowLevelSecurity: true };
+    const { db, begin, online, session } = await large(tenanted('int32'), { settings, asOwner: true });
+    await db.run("INSERT INTO item (tenant_id) VALUES (7), (8); INSERT INTO extra VALUES (1, 'a'), (2, 'b')");
+    await begin(tenanted('int64'));
+    const tenant = await session();
+    await tenant.run(
+      "SET hope_db.tenant = '8'; INSERT INTO item (tenant_id) VALUES (8); INSERT INTO extra VALUES (3, 'c')",
+    );
+    await online('migrate');
+    expect(await db.query('SELECT id FROM item JOIN extra USING (id)')).toHaveLength(3);
+    for (const table of ['item', 'extra'])
+      expect(await tenant.query(`SELECT id FROM ${table} ORDER BY 1`)).toEqual([{ id: '2' }, { id: '3' }]);
+  });
+
+  test.skipIf(!hasProgram('psql'))('has a dry run that psql can run', async () => {
+    const { db, project, declare, run, column } = await large(shelved('int32'));
+    await db.run(
+      `${fill}; CREATE TABLE note (shelf integer REFERENCES shelf); CREATE VIEW mine AS SELECT id FROM shelf`,
+    );
+    await declare(shelved('int64'));
+    const [{ stdout: input }, rewritten] = [await run('migrate', '--dry-run'), await watchRewrites(db)];
+    const psql = spawnSync('psql', ['--no-psqlrc', '--set=ON_ERROR_STOP=1', db.url], { input, encoding: 'utf8' });
+    expect(psql.status, psql.stderr).toBe(0);
+    expect([(await rewritten()).all, await leftovers(db)]).toEqual([[], []]);
+    expect(await column('SELECT shelf_id FROM item JOIN mine ON mine.id = shelf_id')).toEqual(['2']);
+    await project.ok('drift', '--url', db.url);
+  });
+});
+
+onPostgres('the size of a table', () => {
+  test('decides the way: a small one is rewritten in one transaction, and a large one is not', async () => {
+    const { db, project, declare } = await large(valued('type: INTEGER'));
+    await db.run('INSERT INTO item SELECT n, n FROM generate_series(1, 30000) n');
+    await declare(valued('type: BIGINT'));
+    const [before, rewritten] = [await catalogOf(db), await watchRewrites(db)];
+
+    // The server refuses to rewrite it, which must undo all.
+    await db.run(`CREATE FUNCTION refuse() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'not today'; END $$;
+      CREATE EVENT TRIGGER refuse ON table_rewrite EXECUTE FUNCTION refuse()`);
+    for (const flags of [[], ['--large-table', '1', '--no-online']]) {
+      const { stderr } = await project.cli('migrate', '--url', db.url, ...flags);
+      expect(stderr).toMatch(/not today.*Nothing of the changeset was applied/s);
+      expect(await catalogOf(db)).toEqual(before);
+    }
+    project.write('hope-db.config.json', JSON.stringify({ largeTable: 1 }));
+    await project.ok('migrate', '--url', db.url);
+    expect((await rewritten()).all).toEqual([]);
+    expect(await db.query('SELECT count(*) FROM item WHERE value = id')).toEqual([{ count: '30000' }]);
+  });
+});
