@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { catalogOf } from '../support/catalog.js';
 import { citus } from '../support/citus.js';
-import { describeEngines, type Engine, skipWithoutIcu, type TestDatabase } from '../support/engines.js';
+import { describeEngines, type Engine, postgres, skipWithoutIcu, type TestDatabase } from '../support/engines.js';
 import { createProject, type Project } from '../support/project.js';
 import { entity } from '../support/proto.js';
 import { isQuick } from '../support/quick.js';
@@ -92,7 +92,7 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
   expect(project.changelog()).toHaveLength(2);
 
   if (each.refused) {
-    for (const way of db.family === 'postgres' ? [[], everyTableLarge] : [[]]) {
+    for (const way of engine === postgres ? [[], everyTableLarge] : [[]]) {
       const { code, stderr } = await project.cli('migrate', ...url, ...way);
       expect(stderr).toMatch(each.refused);
       expect(code).toBe(1);
@@ -102,7 +102,7 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
     return expectRows(each.rows);
   }
 
-  const rewritten = db.family === 'postgres' ? await watchRewrites(db) : undefined;
+  const rewritten = engine === postgres ? await watchRewrites(db) : undefined;
   await project.ok('migrate', ...url);
   await expectRows(each.expected ?? each.rows);
   if (each.inPlace) expect(await storageOf(db)).toEqual(storageBefore);

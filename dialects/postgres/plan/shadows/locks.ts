@@ -24,7 +24,7 @@ END`);
  * Writers take tables in any order, so one may hold the second while it waits for the first, which is ours. Rather than
  * stall everyone until the lock timeout, this waits only a moment for each further table, lets go, and begins with that one.
  */
-export function lockTogether(tables: readonly ObjectName[], others: string): string {
+export function lockTogether(tables: readonly ObjectName[], others?: string): string {
   return block(`DECLARE
   wanted regclass[] := ${arrayOf(tables, others)};
   patience text := current_setting('lock_timeout');

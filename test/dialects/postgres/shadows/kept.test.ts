@@ -41,8 +41,7 @@ onPostgres('what users added to a column that is retyped online', () => {
         ALTER TABLE item REPLICA IDENTITY USING INDEX "it's one", CLUSTER ON nulls;
         CREATE SCHEMA other; CREATE TABLE other.tens (ten integer PRIMARY KEY); INSERT INTO other.tens VALUES (10), (20);
         ALTER TABLE item ADD CONSTRAINT outgoing FOREIGN KEY (value) REFERENCES other.tens;
-        CREATE TABLE note (value integer CONSTRAINT incoming REFERENCES item (value) ON DELETE CASCADE INITIALLY DEFERRED,
-          text varchar(255) CONSTRAINT covered REFERENCES item (text));
+        CREATE TABLE note (value integer CONSTRAINT incoming REFERENCES item (value) ON DELETE CASCADE INITIALLY DEFERRED);
         CREATE VIEW inner_view WITH (security_barrier) AS SELECT id, value FROM item;
         CREATE VIEW outer_view AS SELECT id FROM inner_view;
         CREATE POLICY mine ON item USING (value > 0);
@@ -52,15 +51,15 @@ onPostgres('what users added to a column that is retyped online', () => {
         COMMENT ON CONSTRAINT incoming ON note IS 'in'`);
     }
     await online.retype(item('BIGINT'));
-    await plain.change(item('BIGINT'));
+    expect((await plain.attempt(item('BIGINT'))).code).toBe(0);
     expect(await everything(online.db)).toEqual(await everything(plain.db));
     expect(await online.column('SELECT value FROM inner_view ORDER BY 1')).toEqual(['10', '20']);
   });
 
-  test('stays unvalidated if it was', async () => {
+  test('stays unvalidated if it was, also a foreign key whose index only includes the column', async () => {
     const { db, declare, run } = await large(item('INTEGER'));
-    await db.run(`CREATE UNIQUE INDEX one ON item (value); CREATE TABLE note AS SELECT 9 AS value;
-      ALTER TABLE note ADD CONSTRAINT loose FOREIGN KEY (value) REFERENCES item (value) NOT VALID`);
+    await db.run(`CREATE UNIQUE INDEX one ON item (text) INCLUDE (value); CREATE TABLE note AS SELECT 'a' AS text;
+      ALTER TABLE note ADD CONSTRAINT loose FOREIGN KEY (text) REFERENCES item (text) NOT VALID`);
     await declare(item('BIGINT'));
     expect(await run('migrate')).toMatchObject({ code: 0, stderr: '' });
     expect(await leftovers(db)).toEqual(['unvalidated loose']);

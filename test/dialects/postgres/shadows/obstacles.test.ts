@@ -36,7 +36,7 @@ const trigger = (name: string, when: string, body = '') =>
 const obstacles: Record<string, Obstacle> = {
   Free: {},
   Keyless: { reason: /no primary key/, fields: [[value('int32')], [value('int64')]] },
-  Computed: { reason: /computed column/, fields: widening([dbField('int64 twice = 3', 'computed: "{value} * 2"')]) },
+  Computed: { reason: /computed column/, fields: widening([dbField('int64 twice = 3', 'computed: { sql: "{value} * 2" }')]) },
   Moving: {
     reason: /moves a column/,
     fields: widening([field('string note = 3')], [field('string note = 3', 'table: "EXTRA"')]),
@@ -117,7 +117,7 @@ const reasonsIn = (stderr: string): Record<string, string> =>
 onPostgres('a large table that cannot be retyped online', () => {
   test('is rewritten with a warning that says why', async () => {
     const all = Object.entries(obstacles);
-    const tables = (side: 0 | 1) => all.map(([name, { fields = widening([]) }]) => entity(name, '', ...fields[side]));
+    const tables = (side: 0 | 1) => all.map(([name, { fields = widening([]) }]) => entity(name, 'wires: [NONE]', ...fields[side]));
     const { db, project, retype, declare, run } = await large([]);
     project.write('proto/sql/positive.sql', 'CREATE DOMAIN positive AS bigint CHECK (VALUE > 0)');
     await retype(tables(0));
@@ -140,8 +140,8 @@ onPostgres('a large table that cannot be retyped online', () => {
   test('names the enum type that is in the way', async () => {
     const tables = (labels: string, moved: string, isNative: boolean) => [
       `enum State { ${labels} }`,
-      entity('Keeper', '', id, state('kept')),
-      entity('Joiner', '', id, isNative ? state('kept') : field('State state = 3')),
+      entity('Keeper', 'wires: [NONE]', id, state('kept')),
+      entity('Joiner', 'wires: [NONE]', id, isNative ? state('kept') : field('State state = 3')),
       entity('Mover', moved, id, isNative ? state('own') : field('State state = 3')),
     ];
     const { declare, run } = await large(tables('NEW = 0;', '', false));
@@ -156,7 +156,7 @@ onPostgres('a large table that cannot be retyped online', () => {
 
   test("finds before the copying that the key has a partitioned table, or another owner's, that refers to it", async () => {
     const tables = (type: string) =>
-      ['Lent', 'Parted'].map((name) => entity(name, '', field(`${type} id = 1`, 'id: true')));
+      ['Lent', 'Parted'].map((name) => entity(name, 'wires: [NONE]', field(`${type} id = 1`, 'id: true')));
     const { db, declare, run, session, column } = await large(tables('int32'), { asOwner: true });
     await (await session()).run(`INSERT INTO lent VALUES (1); INSERT INTO parted VALUES (1);
       CREATE TABLE log (id integer CONSTRAINT logged REFERENCES parted) PARTITION BY HASH (id);

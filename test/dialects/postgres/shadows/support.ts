@@ -8,7 +8,7 @@ import { migrated } from '../support.js';
 
 /** The table ITEM, with a key `id` and a column `value` of these column options. */
 export const valued = (options: string, ...more: string[]) => [
-  entity('Item', '', field('int32 id = 1', 'id: true'), field('string value = 2', options), ...more),
+  entity('Item', 'wires: [NONE]', field('int32 id = 1', 'id: true'), field('string value = 2', options), ...more),
 ];
 
 /** In the first batch of the copying. */

@@ -9,7 +9,7 @@ import { large, valued } from './support.js';
 const typed = (...options: string[]) => [
   entity(
     'Item',
-    '',
+    'wires: [NONE]',
     field('int32 id = 1', 'id: true'),
     ...options.map((it, at) => field(`string ${'abcde'[at]} = ${at + 2}`, it)),
   ),
@@ -74,7 +74,7 @@ onPostgres('writers to a table that is being retyped online', () => {
       shades,
       entity(
         'Item',
-        '',
+        'wires: [NONE]',
         field('int32 id = 1', 'id: true'),
         ...types.map((type, at) => field(`string ${'abcd'[at]} = ${at + 2}`, `type: ${type}`)),
         dbField('Shade shade = 9', native, 'enum_type: STRING'),
