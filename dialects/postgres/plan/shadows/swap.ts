@@ -38,7 +38,10 @@ export function swapShadows(planning: Planning): Swap {
   // One statement, since a foreign key may have a shadow at both ends.
   const swap = stepsOn(first.after.name, [block(withConstraintsAside(columns, unvalidated, swaps))], exclusive());
   return {
-    awaitVacuum: [{ sql: lockQuietly(locked, constrainedTables(columns)), activity: 'swapping in the new columns' }, ...requireSameDependents(tables)],
+    awaitVacuum: [
+      { sql: lockQuietly(locked, constrainedTables(columns)), activity: 'swapping in the new columns' },
+      ...requireSameDependents(tables),
+    ],
     lock: [{ sql: lockTogether(locked, constrainedTables(columns)) }],
     swap: lockingTargets(
       swap,

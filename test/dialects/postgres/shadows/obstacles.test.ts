@@ -36,7 +36,10 @@ const trigger = (name: string, when: string, body = '') =>
 const obstacles: Record<string, Obstacle> = {
   Free: {},
   Keyless: { reason: /no primary key/, fields: [[value('int32')], [value('int64')]] },
-  Computed: { reason: /computed column/, fields: widening([dbField('int64 twice = 3', 'computed: { sql: "{value} * 2" }')]) },
+  Computed: {
+    reason: /computed column/,
+    fields: widening([dbField('int64 twice = 3', 'computed: { sql: "{value} * 2" }')]),
+  },
   Moving: {
     reason: /moves a column/,
     fields: widening([field('string note = 3')], [field('string note = 3', 'table: "EXTRA"')]),
@@ -117,7 +120,8 @@ const reasonsIn = (stderr: string): Record<string, string> =>
 onPostgres('a large table that cannot be retyped online', () => {
   test('is rewritten with a warning that says why', async () => {
     const all = Object.entries(obstacles);
-    const tables = (side: 0 | 1) => all.map(([name, { fields = widening([]) }]) => entity(name, 'wires: [NONE]', ...fields[side]));
+    const tables = (side: 0 | 1) =>
+      all.map(([name, { fields = widening([]) }]) => entity(name, 'wires: [NONE]', ...fields[side]));
     const { db, project, retype, declare, run } = await large([]);
     project.write('proto/sql/positive.sql', 'CREATE DOMAIN positive AS bigint CHECK (VALUE > 0)');
     await retype(tables(0));
