@@ -130,7 +130,9 @@ async function runCase(engine: Engine, each: Case): Promise<void> {
 
   await project.ok('migrate', ...url);
   expect(await catalog()).toEqual(catalogAfter);
-  if (!(await rewritten?.())?.all.length) return;
+  // A new column may rewrite its table too, and has no other way.
+  const gainsColumn = catalogAfter.columns.length > catalogBefore.columns.length;
+  if (!(await rewritten?.())?.[gainsColumn ? 'retyped' : 'all'].length) return;
 
   // The same again, back and forth, as if the tables were too large to be rewritten.
   const warnings = [await runOnline(db, project, 'rollback', '--allow-destructive')];
