@@ -123,10 +123,13 @@ onPostgres('a large table that cannot be retyped online', () => {
     const tables = (side: 0 | 1) =>
       all.map(([name, { fields = widening([]) }]) => entity(name, 'wires: [NONE]', ...fields[side]));
     const { db, project, retype, declare, run } = await large([]);
-    project.write('proto/sql/positive.sql', 'CREATE DOMAIN positive AS bigint CHECK (VALUE > 0)');
+    project.write('proto/sql/positive.postgres.sql', 'CREATE DOMAIN positive AS bigint CHECK (VALUE > 0)');
     await retype(tables(0));
     for (const [name, { sql }] of all) if (sql) await db.run(sql.replaceAll('$t', name.toLowerCase()));
-    project.write('proto/sql/seven.sql', "CREATE FUNCTION seven() RETURNS bigint LANGUAGE sql AS 'SELECT 7::bigint'");
+    project.write(
+      'proto/sql/seven.postgres.sql',
+      "CREATE FUNCTION seven() RETURNS bigint LANGUAGE sql AS 'SELECT 7::bigint'",
+    );
     await declare(tables(1));
 
     const rewritten = await watchRewrites(db);
