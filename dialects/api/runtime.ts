@@ -92,6 +92,8 @@ export interface RuntimeDialect {
   readonly numbersWholeKeys?: true;
   /** Whether Citus may be what runs its statements. */
   readonly mayHaveShards?: true;
+  /** Has the transaction visit shards in turn, without which Citus writes no shared table after reading several. */
+  readonly visitShardsInTurn?: string;
   /** The same condition, with a hint that many rows meet it. For a planner that gathers no statistics by itself. */
   metByMany?(condition: string): string;
   /** Whether UPDATE and DELETE refuse a subquery on their own table, and evaluate others between two rows' changes. */

@@ -3,6 +3,8 @@ import { HopeDbError } from '../../../src/errors.js';
 /** Policies are applied on the workers, which must therefore hear of the tenant. Without Citus, it does nothing. */
 export const passSettingsOn = "set local citus.propagate_set_commands = 'local'";
 
+export const visitShardsInTurn = "set local citus.multi_shard_modify_mode = 'sequential'";
+
 /** A shard, and each of its constraints, has its number after its name. A long name is first cut and given a hash. */
 const shardSuffix = /_\d{6,}$/;
 const hashSuffix = /_[\da-f]{8}$/;
@@ -11,18 +13,24 @@ const hashSuffix = /_[\da-f]{8}$/;
 export function namesInError(error: Error): { readonly name?: string; readonly table?: string } {
   const [name, table] = [textIn(error, 'constraint'), textIn(error, 'table')];
   if (name !== undefined) {
-    const shard = shardSuffix.exec(name)?.[0];
-    return shard && table?.endsWith(shard) ? { name: unsharded(name), table: unsharded(table) } : { name, table };
+    // The coordinator has its own copy of a reference table. An app's own table may end in digits as well.
+    const isShard = table !== undefined && isOfShard(table) && name.endsWith(shardSuffix.exec(table)?.[0] ?? '');
+    return isShard ? { name: unsharded(name), table: unsharded(table) } : { name, table };
   }
-  const quoted = Array.from(error.message.matchAll(/["«»] ?([^"«»]+_\d{6,}) ?["«»]/g), ([, one = '']) =>
-    unsharded(one),
-  );
+  const names = Array.from(error.message.matchAll(/["«»] ?([^"«»]+?) ?["«»]/g), ([, one = '']) => one);
+  // A check that was made with its table has no number.
+  const quoted = names.some(isOfShard) ? names.map(unsharded) : [];
   // The table that was written comes before the constraint, and one that refers to it comes after.
   const [first, second, third] = quoted;
   return second === undefined ? { name: first, table } : { name: second, table: third ?? first };
 }
 
+function isOfShard(name = ''): boolean {
+  return shardSuffix.test(name);
+}
+
 function unsharded(name: string): string {
+  if (!isOfShard(name)) return name;
   const whole = name.replace(shardSuffix, '');
   return Buffer.byteLength(name) > 59 ? whole.replace(hashSuffix, '…') : whole;
 }
@@ -39,7 +47,7 @@ const hints: readonly (readonly [RegExp, string])[] = [
   [/^COPY FROM not supported with row-level/, 'read the rows first, and write them with createMany or upsertMany'],
   [
     /because there was a parallel/,
-    "write to the shared table first, or begin the transaction with SET LOCAL citus.multi_shard_modify_mode = 'sequential'",
+    `write to the shared table first, or begin the transaction with: ${visitShardsInTurn}`,
   ],
 ];
 

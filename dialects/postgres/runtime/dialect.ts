@@ -5,7 +5,7 @@ import { standardLike } from '../../shared/sql/like.js';
 import { lexicon } from '../sql/lexicon.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
 import { typeSql } from '../sql/types.js';
-import { namesInError, passSettingsOn } from './citus.js';
+import { namesInError, passSettingsOn, visitShardsInTurn } from './citus.js';
 import { deferReferences } from './defer.js';
 import { sameJson } from './json.js';
 import { longLists } from './lists.js';
@@ -46,6 +46,7 @@ export const postgresRuntime: RuntimeDialect = {
   longLists,
   packedRows,
   mayHaveShards: true,
+  visitShardsInTurn,
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: true,

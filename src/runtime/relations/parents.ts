@@ -34,7 +34,7 @@ export class Parents {
     const owner = this.tables.add(includingDeleted(context));
     const on = joinSql(context, owner.column, anchors);
     this.fields = relation.many
-      ? relation.fields
+      ? context.entity.storedKey(relation.fields)
       : [...new Set([...context.entity.key, ...anchors.map(({ near }) => near)])];
     this.columns = this.fields.map(owner.column);
     this.joins = (parameters) => `${linkJoin(parameters)} join ${owner.sql(parameters)} on ${on}`;

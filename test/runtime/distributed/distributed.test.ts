@@ -8,6 +8,7 @@ import { createProject } from '../../support/project.js';
 import type { DatabaseTypes } from '../generated/index.js';
 import { collect, describeDistributed, type Store, storeFiles } from '../store.js';
 import { oneShard } from './one-shard.js';
+import { otherKeys } from './other-keys.js';
 import { sharedKeys } from './shared-keys.js';
 
 test('"distribute" changes no generated type, and one line of the definition', () => {
@@ -29,6 +30,7 @@ test('"distribute" changes no generated type, and one line of the definition', (
 
 describeDistributed('the client', (store) => {
   describe('keys that two tenants have', () => sharedKeys(store));
+  otherKeys(store.engine);
   policies(store);
   if (!store.isCitus) return;
   oneShard(store);

@@ -85,6 +85,28 @@ export function sharedKeys(store: Store): void {
     expect(await profiles()).toEqual(['1 of 2: t2 1', '2 of 1: new 0']);
   });
 
+  test('unscoped writes filter by relations, and unscoped reads load them for any number of rows', async () => {
+    const { article, author, country, member } = store.db.unscoped();
+    await country.createMany([{ code: 'DE' }, { code: 'FR' }]);
+    expect(await author.updateMany({ where: { articles: { some: { title: 'bob' } } } }, { countryId: 'DE' })).toBe(1);
+    expect(await country.updateMany({ where: { author: { some: { name: 'bob' } } } }, { name: 'x' })).toBe(1);
+    expect(await country.deleteMany({ where: { author: { none: {} } } })).toBe(1);
+    expect(await article.updateMany({ where: { tags: { some: { name: 'ann' } } } }, { likes: { increment: 1 } })).toBe(
+      1,
+    );
+
+    const ids = Array.from({ length: 300 }, (_, at) => BigInt(at + 10));
+    const rows = [1n, 2n].flatMap((tenantId) => ids.map((id) => ({ id, tenantId })));
+    await author.createMany(rows);
+    await article.createMany(rows.map((row) => ({ ...row, title: 'x', authorId: row.id })));
+    await member.createMany(rows.map((row) => ({ ...row, email: `${row.id}@x` })));
+    const found = await author.find({ where: { id: { gte: 10 } }, with: { articles: true } });
+    expect(found.map(({ articles }) => articles.map(({ id, tenantId }) => ({ id, tenantId })))).toEqual(
+      found.map(({ id, tenantId }) => [{ id, tenantId }]),
+    );
+    expect([found.length, await member.updateMany({ all: true }, { visits: 1 })]).toEqual([600, 603]);
+  });
+
   test('an unscoped scroll visits both rows of a key', async () => {
     const seen: unknown[] = [];
     let after: string | undefined;

@@ -22,7 +22,11 @@ interface RowEdit {
 }
 
 /** Gives the number of rows that matched. */
-export async function updateRows(context: EntityContext, edit: RowEdit): Promise<number> {
+export function updateRows(context: EntityContext, edit: RowEdit): Promise<number> {
+  return readingShardsInTurn(context, edit.where, (inner) => updateMatching(inner, edit));
+}
+
+async function updateMatching(context: EntityContext, edit: RowEdit): Promise<number> {
   const assignments = await prepare(context, edit);
   if (edit.increments?.length) return incrementRows(context, edit.where, edit.increments, assignments);
   if (!needsKeysFirst(context, edit.where)) return (await updatePrimary(context, edit.where, assignments)).affected;
@@ -83,8 +87,26 @@ export async function removeRows(context: EntityContext, where: Condition): Prom
     const sql = `delete from ${entity.table.sql}${whereSql(inner, condition, parameters)}`;
     return (await write(inner, parameters.statement(sql))).affected;
   };
-  if (!needsKeysFirst(context, where)) return remove(context, where);
-  return forLockedKeys(context, where, (inner, keys) => remove(inner, withKeys(entity, keys)));
+  return readingShardsInTurn(context, where, (outer) =>
+    needsKeysFirst(outer, where)
+      ? forLockedKeys(outer, where, (inner, keys) => remove(inner, withKeys(entity, keys)))
+      : remove(outer, where),
+  );
+}
+
+/** For a write to a shared table whose filter may read every tenant's rows. */
+function readingShardsInTurn(
+  context: EntityContext,
+  where: Condition,
+  work: (context: EntityContext) => Promise<number>,
+): Promise<number> {
+  const { entity, scope, mapping, dialect } = context;
+  const sql = scope.unscoped && mapping.definition.distribute && !entity.distributedBy && dialect.visitShardsInTurn;
+  if (!sql || !hasSubquery(context, where)) return work(context);
+  return atomically(context, async (inner) => {
+    await inner.channel.run({ sql });
+    return work(inner);
+  });
 }
 
 async function prepare(
@@ -111,9 +133,13 @@ async function rowsToCheck(context: EntityContext, where: Condition, changes: Va
 }
 
 /** Secondary tables are written one by one, and MySQL cannot be given a filter that may read what it is writing. */
-function needsKeysFirst({ entity, dialect }: EntityContext, where: Condition): boolean {
+function needsKeysFirst(context: EntityContext, where: Condition): boolean {
+  const { entity, dialect } = context;
   if (entity.secondaryTables.length > 0) return true;
-  if (!dialect.filtersWhileWriting || entity.key.length === 0) return false;
+  return dialect.filtersWhileWriting === true && entity.key.length > 0 && hasSubquery(context, where);
+}
+
+function hasSubquery({ dialect }: EntityContext, where: Condition): boolean {
   const parameters = new Parameters(dialect);
   where(parameters);
   return parameters.hasSubquery;
