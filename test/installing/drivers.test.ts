@@ -7,7 +7,7 @@ import { entity, field } from '../support/proto.js';
 import { install, node, openApp } from './app.js';
 
 const drivers = { postgres: 'pg', mysql: 'mysql2', sqlite: 'better-sqlite3' };
-const isNode20 = process.version.startsWith('v20.');
+const runsVersion13 = Number(process.versions.napi) >= 10;
 
 let app: Project;
 beforeAll(async () => {
@@ -57,12 +57,20 @@ describe('better-sqlite3', () => {
   test('whose install script did not run is built on Node 20, and replaced on a later one', () => {
     const error = "new Error('Could not locate the bindings file. Tried:\\n a path')";
     replace('better-sqlite3', '12.11.1', `module.exports = function () { throw ${error}; };`);
-    const command = isNode20 ? 'npm rebuild better-sqlite3 --ignore-scripts=false' : 'npm install better-sqlite3@13';
+    const command = runsVersion13
+      ? 'npm install better-sqlite3@13'
+      : 'npm rebuild better-sqlite3 --ignore-scripts=false';
     expect(migrate('sqlite:app.db')).toContain(`Could not locate the bindings file (run "${command}")`);
   });
 
-  test.runIf(isNode20)('13 is refused on Node 20, which it would crash', () => {
+  test.each(['20.19.0', '22.13.0'])('13 is refused on Node %s, which it would crash', (version) => {
+    app.write(
+      'older.cjs',
+      `Object.defineProperties(process.versions, { node: { value: '${version}' }, napi: { value: '9' } });`,
+    );
     replace('better-sqlite3', '13.2.0', 'module.exports = function () { process.exit(139); };');
-    expect(migrate('sqlite:app.db')).toMatch(/version 13 needs Node 22.*run "npm install better-sqlite3@12"/);
+    expect(migrate('sqlite:app.db', { NODE_OPTIONS: '--require ./older.cjs' })).toMatch(
+      /version 13 needs Node 22.*run "npm install better-sqlite3@12"/,
+    );
   });
 });

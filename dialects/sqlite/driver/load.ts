@@ -5,8 +5,11 @@ import { cannotLoad, loadDriver, packageManager } from '../../shared/driver/load
 // an app on another engine may not have this one.
 const name = 'better-sqlite3';
 
-/** Version 13 comes with its binaries, but needs Node 22. Version 12 gets its binary from an install script. */
-const runsVersion13 = Number.parseInt(process.versions.node, 10) >= 22;
+/**
+ * Version 13 comes with its binaries. They need Node-API 10, which Node 22 has only from 22.14, though npm installs them
+ * on any Node 22. Version 12 gets its binary from an install script.
+ */
+const runsVersion13 = Number(process.versions.napi) >= 10;
 
 export async function loadSqlite(): Promise<typeof Driver> {
   const [driver, version] = await loadDriver(name, importDriver, installCommand());
@@ -14,7 +17,7 @@ export async function loadSqlite(): Promise<typeof Driver> {
     // Opening a database would crash the process.
     throw cannotLoad(
       name,
-      `version ${version} needs Node 22, and this is ${process.version}`,
+      `version ${version} needs Node 22.14, 23.6 or later, and this is ${process.version}`,
       `run "${installCommand()}"`,
     );
   }
@@ -40,7 +43,7 @@ function installCommand(): string {
 
 function howToBuild(version: number): string {
   if (version >= 13) return `compile it: run "npx node-gyp rebuild --release --force_build=1" in the folder of ${name}`;
-  // npm 12 needs Node 22, and rebuilds nothing that has not been approved.
+  // npm 12 runs only on such a Node, and rebuilds nothing that has not been approved.
   if (runsVersion13) return `run "${installCommand()}"`;
   if (packageManager() === 'pnpm') return `run "${installCommand()}", then "pnpm rebuild ${name}"`;
   return `run "npm rebuild ${name} --ignore-scripts=false"`;
