@@ -170,6 +170,20 @@ testRefusals(postgres, [
   },
 ]);
 
+test.skipIf(!postgres.available)('a virtual column is stored instead, before PostgreSQL 18', async ({ skip }) => {
+  const { db, project, column } = await migrated([item(a)]);
+  skip(Number(await column('SHOW server_version_num')) >= 180000, 'this server has virtual columns');
+  const twice = (more: string) => item(a, dbField('int64 twice = 2', `computed: { sql: "{a} * 2" ${more} }`));
+  await db.run('INSERT INTO item (a) VALUES (7)');
+  project.declare(twice('virtual: true'));
+  await project.ok('diff', '--write', 'twice');
+
+  const printed = await advised(project, ['migrate', '--url', db.url], 'remove "virtual" to have it stored');
+  await rewrite([twice('')])({ project, printed: `${/remove "virtual".*/.exec(printed)}` });
+  await project.ok('migrate', '--url', db.url);
+  expect(await column('SELECT twice::text FROM item')).toEqual(['14']);
+});
+
 test.skipIf(!postgres.available)('a URL leads back to the ledger that is there', async () => {
   const { db, project, column } = await migrated([item(a)]);
   await db.run('INSERT INTO item (a) VALUES (7); CREATE SCHEMA shop');

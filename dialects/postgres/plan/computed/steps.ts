@@ -2,6 +2,7 @@ import { displayName } from '../../../../src/model/lookup.js';
 import { unmarked } from '../../../../src/model/stored-names.js';
 import type { Step } from '../../../api/plan.js';
 import { newTables } from '../../../shared/plan/context.js';
+import { thenRewrite } from '../../../shared/plan/rewrite-hint.js';
 import { columnSql } from '../../sql/ddl.js';
 import { block, fold, quote, text } from '../../sql/syntax.js';
 import type { AlterPlan } from '../alter-plan.js';
@@ -27,7 +28,7 @@ export function requireVirtualColumns({ transition }: Planning): Step[] {
     columns.flatMap((column) => (column.computed?.virtual ? `${displayName(name)}.${column.name}` : [])),
   );
   if (label === undefined) return [];
-  const message = `${label} is virtual, which needs PostgreSQL 18: remove "virtual" to have it stored`;
+  const message = `${label} is virtual, which needs PostgreSQL 18: ${thenRewrite('remove "virtual" to have it stored')}`;
   const isOlder = "current_setting('server_version_num')::integer < 180000";
   return [{ sql: block(`IF ${isOlder} THEN RAISE USING MESSAGE = ${text(unmarked(message))}; END IF`) }];
 }
