@@ -37,6 +37,15 @@ const cases: Case[] = [
     rows: change('3', '2'),
   },
   {
+    // In a cycle, the keys are chosen before the rows are made.
+    hint: 'has run out of unique values for id',
+    declarations: [
+      entity('Item', 'wires: [NONE]', field('bool id = 1', 'id: true'), field('Shelf shelf = 2', required)),
+      entity('Shelf', 'wires: [NONE]', field('bool id = 1', 'id: true'), field('Item item = 2', required)),
+    ],
+    rows: change('3', '2'),
+  },
+  {
     hint: 'give it a mock rule, such as string_rule: { candidates: [...] }',
     declarations: [
       item(

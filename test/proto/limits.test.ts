@@ -1,7 +1,10 @@
 import { execFile } from 'node:child_process';
+import { renameSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { parseProto } from '../../src/proto/parse.js';
+import { advised } from '../advice/support.js';
 import { postgres } from '../support/engines.js';
 import { cliArguments, createProject } from '../support/project.js';
 import { entity, field, protoFile } from '../support/proto.js';
@@ -38,10 +41,22 @@ test('one declaration of too many tokens is refused at its line', () => {
   expect(() => parseProto(text, 'a.proto')).toThrow(/^a\.proto:2000\d\d:\d+: .* limit of 1,000,000 tokens/);
 });
 
-slowTest('a file of too many declarations is refused at its line', () => {
+function tooManyDeclarations(): string {
   const fields = [...'abcdefghijklmnopqrs'].map((name, at) => `A ${name}=${at + 1};`).join('');
-  const text = `syntax = "proto3";\n${lines(50_001, (at) => `message M${at}{${fields}}`)}`;
+  return `syntax = "proto3";\n${lines(50_001, (at) => `message M${at}{${fields}}`)}`;
+}
+
+slowTest('a file of too many declarations is refused at its line', () => {
+  const text = tooManyDeclarations();
   expect(() => parseProto(text, 'a.proto')).toThrow(/^a\.proto:50002:1: .* limit of 1,000,000 messages, fields/);
+});
+
+test.runIf(process.env.HOPE_DB_TEST_FULL_SIZE)('such a file is moved out of the proto root, as advised', async () => {
+  const project = createProject({ 'proto/api.proto': tooManyDeclarations() });
+  project.declare(entity('Item', '', field('string title = 1')));
+  await advised(project, ['diff'], 'keep only the protos that tables use under the proto roots');
+  renameSync(join(project.cwd, 'proto/api.proto'), join(project.cwd, 'api.proto'));
+  expect((await project.ok('diff')).stdout).toContain('+ table ITEM');
 });
 
 test.skipIf(!postgres.available)('a description of megabytes reaches the database whole', async () => {

@@ -115,3 +115,11 @@ test.each<[hint: string, length: number, refused: Shape, mended: Shape]>([
   project.declare(...chain(length, mended));
   await project.ok('diff', '--write', 'init');
 });
+
+test.runIf(process.env.HOPE_DB_TEST_FULL_SIZE)('views that pass on too many columns fit as advised', async () => {
+  // Counted from the end of the chain, the nth view takes 2n columns from the next.
+  const project = projectOf(chain(710, { own: '', joins: [''] }));
+  await advised(project, ['diff'], /limit of 500,000 columns from other views.*choose fields with `includes`/s);
+  project.declare(...chain(710, { own: '' }));
+  await project.ok('diff', '--write', 'init');
+});
