@@ -73,5 +73,10 @@ export async function emptyProjectOn(machine: Machine, folder: string) {
   Object.assign(env, { CFLAGS: '-O0', CXXFLAGS: '-O0', LDFLAGS: '-O0' });
 
   const project = createProject({ 'package.json': '{ "name": "app", "private": true }' });
-  return { write: project.write, ...shell(project.cwd, env) };
+
+  /** npx would ask before it fetches tsx, so the project gets this repository's. */
+  function lendTsx(): void {
+    symlinkSync(join(repositoryRoot, 'node_modules/.bin/tsx'), join(project.cwd, 'node_modules/.bin/tsx'));
+  }
+  return { write: project.write, lendTsx, ...shell(project.cwd, env) };
 }

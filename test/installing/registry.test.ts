@@ -58,11 +58,12 @@ describe.runIf(process.env.HOPE_DB_TEST_INSTALL)('in an empty folder', { timeout
   for (const source of ['tarball', 'git'] as const) {
     for (const machine of [npm10, npm11, npm12, pnpm10, pnpm12]) {
       test.runIf(findNode(machine))(`${titleOf(machine)} runs the quick start from ${source}`, async () => {
-        const { run, write } = await emptyProjectOn(machine, downloads.cwd);
+        const { run, write, lendTsx } = await emptyProjectOn(machine, downloads.cwd);
         expect(await run(`${machine.manager} --version`)).toMatch(new RegExp(`^${machine.version}\\.`));
         await run(filledIn(installCommands[machine.manager][source]));
         if (machine === pnpm10) await run(addDriverWithPnpmOnNode20);
 
+        lendTsx();
         write(sampleApp.path, sampleApp.code);
         for (const { command, output } of steps)
           expect(withoutTimes(await run(`${typedOn(machine, command)} 2>&1`))).toContain(withoutTimes(output));

@@ -18,7 +18,8 @@ export async function loadSqlite(): Promise<typeof Driver> {
     throw cannotLoad(
       name,
       `version ${version} needs Node 22.14, 23.6 or later, and this is ${process.version}`,
-      `run "${installCommand()}"`,
+      // pnpm would keep version 13 for hope-db, beside the app's 12.
+      `run "${installCommand()}"${packageManager() === 'pnpm' ? ', then "pnpm dedupe"' : ''}`,
     );
   }
   try {
@@ -42,7 +43,7 @@ function installCommand(): string {
 }
 
 function howToBuild(version: number): string {
-  if (version >= 13) return `compile it: run "npx node-gyp rebuild --release --force_build=1" in the folder of ${name}`;
+  if (version >= 13) return `compile it: run "npm run build-release" in the folder of ${name}`;
   // npm 12 runs only on such a Node, and rebuilds nothing that has not been approved.
   if (runsVersion13) return `run "${installCommand()}"`;
   if (packageManager() === 'pnpm') return `run "${installCommand()}", then "pnpm rebuild ${name}"`;
