@@ -4,6 +4,7 @@ const [addsIdentity, dropsIdentity] = [/Citus cannot add an identity/, /Citus ca
 const addsKey = /Citus cannot add the generated key/;
 const stopsComputing = /Citus cannot stop computing/;
 const changesTenant = /Citus cannot change the tenant column/;
+const parses = /Citus cannot parse the values/;
 const mixesTenants = 'its rows break the keys of tenant tables';
 
 /** `migrate` must refuse these in such words, and change nothing. Those that `check` refuses are not listed. */
@@ -13,6 +14,15 @@ export const refusedOnCitus: Record<string, RegExp> = {
   'every wire is switched on': addsKey,
   'tenants become narrower': changesTenant,
   'tenants become text under row-level security': changesTenant,
+  'a native enum that no row has becomes one': parses,
+  'a native enum that a row has cannot become a list': parses,
+  'a list becomes one': parses,
+  'a list with a stray item cannot become one': parses,
+  'text becomes JSON': parses,
+  'other text cannot become JSON': parses,
+  'a list becomes an array': parses,
+  'a list of numbers becomes an array, in its order': parses,
+  'JSON that is no list cannot become an array': parses,
   'one becomes ordinary, and keeps its values': stopsComputing,
   'a key of 0 survives auto-increment': addsIdentity,
   'a key starts to auto-increment': addsIdentity,
@@ -29,6 +39,7 @@ export const irreversibleOnCitus: Record<string, RegExp> = {
   'a declared key replaces the ID': addsKey,
   'the ID is removed': addsKey,
   'every wire is switched off': addsKey,
+  'an array becomes a list': parses,
   'an ordinary column becomes one, with consent': stopsComputing,
 };
 

@@ -38,6 +38,8 @@ export function onTenantTables(each: Case): Case {
     ...each,
     before,
     after,
+    // Citus renames no constraint.
+    inPlace: each.name.includes('renamed') ? undefined : each.inPlace,
     settings: [
       { ...each.settings?.[0], distribute: true },
       { ...each.settings?.[1], distribute: true },

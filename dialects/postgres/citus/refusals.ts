@@ -1,4 +1,5 @@
 import { type Diagnostic, throwIfErrors } from '../../../src/errors.js';
+import { familyOf } from '../../../src/model/column-type.js';
 import { columnWithRole, displayName } from '../../../src/model/lookup.js';
 import type { Column, Table } from '../../../src/model/schema.js';
 import { unmarked } from '../../../src/model/stored-names.js';
@@ -69,6 +70,7 @@ function unalterable(alter: AlterPlan): string[] {
     if (change === own && keepsTenant && from.default !== to.default) return 'change the default of the tenant column';
     if (from.identity !== to.identity) return `${to.identity ? 'add an identity to' : 'drop the identity of'}`;
     if (retyped && (from.identity || from.serial)) return 'change the type of the generated key';
+    if (tenant && isParsed(change)) return 'parse the values, to change the type of';
     return losesComputation(change, after) ? 'stop computing' : [];
   };
   const adding = (column: Column): string | [] => {
@@ -82,6 +84,12 @@ function unalterable(alter: AlterPlan): string[] {
     ...changes.flatMap((change) => [changing(change)].flat().map((what) => `${what} ${label(change.after)}`)),
     ...columns.added.flatMap((column) => [adding(column)].flat().map((what) => `${what} ${label(column)}`)),
   ];
+}
+
+/** The row checks of these changes are queries that Citus cannot send to shards. */
+function isParsed({ before: { type: from }, after: { type: to } }: ColumnChange): boolean {
+  if (from.arrayOf) return false;
+  return to.arrayOf !== undefined || (familyOf(to) === 'json' && familyOf(from) === 'text');
 }
 
 /** A distributed table cannot refer to one that is still local, as all are in a database that got Citus late. */

@@ -1,6 +1,6 @@
 import type { Column, Table } from '../../../src/model/schema.js';
 import { outermost, splitList, textOf } from '../../../src/sql/clauses.js';
-import { tokenize } from '../../../src/sql/tokens.js';
+import { type Token, tokenize } from '../../../src/sql/tokens.js';
 import type { FillSql } from '../../api/fills.js';
 import type { RowCheck, Step } from '../../api/plan.js';
 import { hasCitus } from '../driver/settings.js';
@@ -13,14 +13,35 @@ import { qualify, quote, text } from '../sql/syntax.js';
  */
 export function evaluatedOnWorkers(step: Step, ownRow?: string): Step {
   const { sql, batches } = step;
-  const rewrite = (update: string): string => withSubqueries(update, ownRow);
+  const rewrite = (update: string): string =>
+    update.startsWith('UPDATE ') ? withSubqueries(withSearchedCases(update), ownRow) : update;
   return { ...step, sql: rewrite(sql), ...(batches && { batches: { ...batches, sql: rewrite(batches.sql) } }) };
 }
 
-/** An expression that reads another table needs a subquery that has a FROM clause, which `ownRow` gives. */
+/** It also works out the comparisons of `CASE x WHEN y` there, without `x`. So they become `CASE WHEN x = y`. */
+function withSearchedCases(sql: string): string {
+  const tokens = [...tokenize(sql, lexicon)];
+  const start = tokens.findLastIndex(({ key }, at) => key === 'CASE' && tokens[at + 1]?.key !== 'WHEN');
+  if (start < 0) return sql;
+  const own: Token[] = [];
+  for (let [at, depth] = [start + 1, 0]; at < tokens.length && depth >= 0; at++) {
+    const token = tokens[at];
+    depth += Number(token?.key === 'CASE') - Number(token?.key === 'END');
+    if (depth === 0 && (token?.key === 'WHEN' || token?.key === 'THEN')) own.push(token);
+  }
+  const [operandStart, operandEnd] = [tokens[start]?.end, own[0]?.start];
+  if (operandEnd === undefined) return sql;
+  const operand = sql.slice(operandStart, operandEnd).trim();
+  const compared = own.reduceRight((rest, { key, start, end }) => {
+    const keyword = key === 'WHEN' ? `WHEN (${operand}) = (` : ') THEN';
+    return rest.slice(0, start) + keyword + rest.slice(end);
+  }, sql);
+  return withSearchedCases(`${compared.slice(0, operandStart)} ${compared.slice(operandEnd)}`);
+}
+
+/** The subquery needs a FROM clause. For an expression that reads another table that must be `ownRow`. */
 function withSubqueries(sql: string, ownRow: string | undefined): string {
   const tokens = [...tokenize(sql, lexicon)];
-  if (tokens[0]?.key !== 'UPDATE') return sql;
   const clause = (key: string): number | undefined =>
     outermost(tokens).find((at) => tokens[at]?.key === key && tokens[at - 1]?.key !== 'DISTINCT');
   const [set = 0, from, where] = ['SET', 'FROM', 'WHERE'].map(clause);
@@ -30,9 +51,9 @@ function withSubqueries(sql: string, ownRow: string | undefined): string {
     ...(where === undefined || from !== undefined ? [] : [tokens.slice(where + 1)]),
   ];
   return expressions.reduceRight((rest, expression) => {
-    const source = expression.some(({ key }) => key === 'SELECT') ? ownRow : '';
-    // A lone literal would become text in a subquery.
-    if (expression.length === 1 || source === undefined) return rest;
+    const source = expression.some(({ key }) => key === 'SELECT') ? ownRow : ' FROM generate_series(1, 1) hope_db_once';
+    const hasCall = expression.some(({ key }) => key === '(' || key === ':');
+    if (!hasCall || source === undefined) return rest;
     const subquery = `(SELECT ${textOf(sql, expression)}${source})`;
     return rest.slice(0, expression[0]?.start) + subquery + rest.slice(expression.at(-1)?.end);
   }, sql);
