@@ -20,7 +20,7 @@ export async function run(bench: Workbench): Promise<string> {
   const push = ['push', '--url', urls.drizzle];
   await drizzleKit(bench, drizzle, push);
   assert.deepEqual(await catalogOf(urls.drizzle), await catalogOf(urls.ours));
-  const pushed = await drizzleKit(bench, drizzle, [...push, '--verbose'], { limit: pushLimit });
+  const pushed = await drizzleKit(bench, drizzle, push, { limit: pushLimit });
   if (!pushed.capped) assert.match(pushed.stdout, /No changes detected/);
 
   const row = speedRow(`\`drift\`, ${counted(tables.length, 'table')}`, drift, 'drizzle-kit `push`', pushed);

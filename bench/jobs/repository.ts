@@ -69,7 +69,7 @@ export async function run(bench: Workbench): Promise<string> {
     const [db, driver] = [await client.connect(url), drivers[engine](url)];
     try {
       const contest = { bench, engine, url, ours: db.unscoped().t0, driver };
-      const rows = Array.from({ length: bench.size(engine === 'postgres' ? 100_000 : 20_000, 2000) }, (_, row) =>
+      const rows = Array.from({ length: bench.size(engine === 'postgres' ? 100_000 : 10_000, 2000) }, (_, row) =>
         Object.fromEntries(plainFields.map(({ name, kind }) => [name, values[kind](row)])),
       );
       lines.push(...(await reads(contest, rows)), ...(await writes(contest, rows)));

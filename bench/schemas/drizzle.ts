@@ -15,10 +15,10 @@ const builders: Record<ColumnKind, string> = {
   day: 'date()',
   data: 'jsonb()',
   stamp: 'timestamp()',
-  // drizzle-kit cannot store a bigint default in its snapshot.
-  version: `${bigint}.notNull().default(sql\`0\`)`,
+  // As numbers: drizzle-kit cannot store a default of `0n`, and `push` sets one of SQL again on every run.
+  version: "bigint({ mode: 'number' }).notNull().default(0)",
   deleted: 'boolean().default(false)',
-  owner: `${bigint}.default(sql\`0\`)`,
+  owner: "bigint({ mode: 'number' }).default(0)",
 };
 
 const imports = `import { sql } from 'drizzle-orm';

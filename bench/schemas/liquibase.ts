@@ -1,12 +1,13 @@
 import { dump } from 'js-yaml';
-import type { Family } from '../../test/support/clients.js';
 import type { Edit, History } from './history.js';
 import { type Enum, enumsOf, type Index, type Sources, type Table } from './shape.js';
 import { type Column, type ColumnKind, columnOf, columnsOf, indexesOf, viewQuery } from './stored.js';
 
+type Engine = 'postgres' | 'mysql';
+
 const notNull = { constraints: { nullable: false } };
 
-function attributes(engine: Family): Record<ColumnKind, object> {
+function attributes(engine: Engine): Record<ColumnKind, object> {
   const onMysql = engine === 'mysql';
   const boolean = onMysql ? 'TINYINT(1)' : 'BOOLEAN';
   return {
@@ -20,7 +21,7 @@ function attributes(engine: Family): Record<ColumnKind, object> {
     note: { type: 'CLOB' },
     ratio: { type: 'DOUBLE' },
     day: { type: 'DATE' },
-    data: { type: { postgres: 'JSONB', mysql: 'JSON', sqlite: 'TEXT' }[engine] },
+    data: { type: onMysql ? 'JSON' : 'JSONB' },
     stamp: { type: onMysql ? 'DATETIME(6)' : 'TIMESTAMP' },
     version: { type: 'BIGINT', defaultValueNumeric: 0, ...notNull },
     deleted: { type: boolean, defaultValueBoolean: false },
@@ -29,7 +30,7 @@ function attributes(engine: Family): Record<ColumnKind, object> {
 }
 
 /** `changelog.yaml`, which includes a file of one changeset for each step, as hope-db has. */
-export function liquibaseSources({ steps }: History, engine: Family): Sources {
+export function liquibaseSources({ steps }: History, engine: Engine): Sources {
   const files = steps.map(({ created, edit }, number) => {
     const known = enumsOf(steps[number - 1]?.tables ?? []);
     const types = engine === 'postgres' ? enumsOf(created).filter((it) => !known.includes(it)) : [];
@@ -49,10 +50,9 @@ function changelog(databaseChangeLog: readonly object[]): string {
   return dump(JSON.parse(JSON.stringify({ databaseChangeLog })));
 }
 
-function creation(table: Table, engine: Family): object[] {
+function creation(table: Table, engine: Engine): object[] {
   const { name: tableName, view } = table;
-  const type = engine === 'sqlite' ? 'INTEGER' : 'BIGINT';
-  const id = { column: { name: 'id', type, autoIncrement: true, constraints: { primaryKey: true } } };
+  const id = { column: { name: 'id', type: 'BIGINT', autoIncrement: true, constraints: { primaryKey: true } } };
   return [
     { createTable: { tableName, columns: [id, ...columnsOf(table).map((it) => column(tableName, it, engine))] } },
     ...indexesOf(table).map((index) => createIndex(tableName, index)),
@@ -60,7 +60,7 @@ function creation(table: Table, engine: Family): object[] {
   ];
 }
 
-function editChange(edit: Edit, engine: Family): object {
+function editChange(edit: Edit, engine: Engine): object {
   const tableName = edit.table;
   switch (edit.type) {
     case 'addColumn':
@@ -76,16 +76,14 @@ function createIndex(tableName: string, { name: indexName, columns, unique }: In
   return { createIndex: { tableName, indexName, unique, columns: columns.map((name) => ({ column: { name } })) } };
 }
 
-function column(table: string, it: Column, engine: Family): object {
+function column(table: string, it: Column, engine: Engine): object {
   const { name } = it;
   if (it.kind === 'reference') {
     const constraints = { foreignKeyName: `fk_${table}_${name}`, references: `${it.target}(id)` };
     return { column: { name, type: 'BIGINT', constraints } };
   }
   if (it.kind !== 'enum') return { column: { name, ...attributes(engine)[it.kind] } };
-  return {
-    column: { name, type: { postgres: it.of.name, mysql: `ENUM(${valuesOf(it.of)})`, sqlite: 'TEXT' }[engine] },
-  };
+  return { column: { name, type: engine === 'mysql' ? `ENUM(${valuesOf(it.of)})` : it.of.name } };
 }
 
 function valuesOf({ values }: Enum): string {

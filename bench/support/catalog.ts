@@ -6,7 +6,7 @@ import { columnsOf, indexesOf, referencesOf, viewColumns } from '../schemas/stor
 
 /**
  * Each gives a row for every column of a table or view, every index and every foreign key. `detail` is what tools must
- * agree on besides. SQLite keeps a type's name as the tool spelled it, so there it leaves the type out.
+ * agree on besides.
  */
 const queries: Record<Family, string> = {
   postgres: `
@@ -32,7 +32,7 @@ const queries: Record<Family, string> = {
     SELECT table_name, concat('reference ', column_name, ' ', referenced_table_name), ''
     FROM information_schema.key_column_usage WHERE table_schema = database() AND referenced_table_name IS NOT NULL`,
   sqlite: `
-    SELECT m.name AS owner, 'column ' || c.name AS part, c."notnull" OR c.pk AS detail
+    SELECT m.name AS owner, 'column ' || c.name AS part, c.type || ' ' || c."notnull" AS detail
     FROM sqlite_master m, pragma_table_info(m.name) c
     UNION ALL
     SELECT m.name, iif(i."unique", 'unique ', 'index ') || (SELECT group_concat(name) FROM pragma_index_info(i.name)), ''

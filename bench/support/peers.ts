@@ -35,7 +35,6 @@ export function liquibaseUpdate(bench: Workbench, cwd: string, url: string): Pro
 
 function jdbcFlags(url: string): string[] {
   const { protocol, host, pathname, username } = new URL(url);
-  if (protocol === 'sqlite:') return [`--url=jdbc:${url}`];
   if (protocol === 'postgres:') return [`--url=jdbc:postgresql://${host}${pathname}`, `--username=${username}`];
   // Liquibase brings no driver for MySQL. MariaDB's speaks to it, and reports the server as MySQL.
   const place = `jdbc:mysql://${host}${pathname}?permitMysqlScheme&allowPublicKeyRetrieval=true`;
