@@ -11,7 +11,7 @@ import { type Workbench, write } from '../support/workbench.js';
 /** The commands by which an engine's own shell runs `ddl.sql` in one transaction. */
 const shells: Partial<Record<Family, (url: string) => [string, ...string[]]>> = {
   postgres: (url) => ['psql', '-Xq1', '-v', 'ON_ERROR_STOP=1', '-f', 'ddl.sql', url],
-  sqlite: (url) => ['sqlite3', '-bail', url.slice('sqlite:'.length), 'BEGIN', '.read ddl.sql', 'COMMIT'],
+  sqlite: (url) => ['sqlite3', '-bail', url.slice('sqlite:'.length), '.read ddl.sql'],
 };
 
 export async function run(bench: Workbench): Promise<string> {
