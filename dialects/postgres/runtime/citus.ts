@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { HopeDbError } from '../../../src/errors.js';
 
 /** Policies are applied on the workers, which must therefore hear of the tenant. Without Citus, it does nothing. */
@@ -64,6 +65,26 @@ export function explainRefusal(error: unknown): unknown {
     hint: hints.find(([words]) => words.test(message))?.[1] ?? toOneShard,
   });
   return Object.assign(refusal, { code, cause: error });
+}
+
+/** When a worker's commit breaks a deferred constraint, Citus says which in a warning, and not in its error. */
+export async function withCauseOfFailedCommit<Value>(
+  client: EventEmitter,
+  commit: () => Promise<Value>,
+): Promise<Value> {
+  let broken: { readonly message: string; readonly code: string } | undefined;
+  const listen = ({ message = '', code = '' }: { message?: string; code?: string }): void => {
+    if (code.startsWith('23')) broken ??= { message, code };
+  };
+  client.on('notice', listen);
+  try {
+    return await commit();
+  } catch (error) {
+    if (!broken || !String(error).includes('could not commit transaction')) throw error;
+    throw Object.assign(new Error(broken.message, { cause: error }), { code: broken.code });
+  } finally {
+    client.off('notice', listen);
+  }
 }
 
 function textIn(error: Error, property: string): string | undefined {

@@ -8,7 +8,7 @@ import { connectWith, requirePool } from '../driver/open.js';
 import { requireNotBuiltElsewhere } from '../driver/settings.js';
 import { PostgresUrl } from '../driver/url.js';
 import { fold } from '../sql/syntax.js';
-import { explainRefusal } from './citus.js';
+import { explainRefusal, withCauseOfFailedCommit } from './citus.js';
 import { postgresRuntime } from './dialect.js';
 import { type Answer, ClientSettings } from './settings.js';
 
@@ -157,7 +157,8 @@ class PostgresSession implements Session {
     const query: QueryArrayConfig<unknown[]> = { text: sql, rowMode: 'array', types: this.types };
     if (this.inTransaction) {
       this.inTransaction = !endsTransaction.test(sql);
-      return client.query(query, values);
+      if (this.inTransaction) return client.query(query, values);
+      return withCauseOfFailedCommit(client, () => client.query(query, values));
     }
     const [, begin, rest = ''] = beginsTransaction.exec(sql) ?? [];
     if (begin === undefined) return settings.runAlone(client, query, values);
