@@ -28,7 +28,6 @@ const defined = (before: string, after: string): Fields => [
   [id, value('string', before)],
   [id, value('string', after)],
 ];
-const generated = (type: string) => `column_definition: "${type} GENERATED ALWAYS AS (id * 2) STORED"`;
 const trigger = (name: string, when: string, body = '') =>
   `CREATE FUNCTION $t() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN ${body} RETURN NEW; END $$;
    CREATE TRIGGER ${name} ${when} UPDATE ON $t FOR EACH ROW EXECUTE FUNCTION $t()`;
@@ -62,10 +61,6 @@ const obstacles: Record<string, Obstacle> = {
   Needing: {
     reason: /VALUE needs .*seven/,
     fields: defined('type: INTEGER', 'column_definition: "bigint DEFAULT seven()"'),
-  },
-  Generated: {
-    reason: /the column is generated/,
-    fields: defined(generated('integer'), generated('bigint')),
   },
   Inherited: { reason: /is inherited from/, sql: 'CREATE TABLE heir () INHERITS ($t)' },
   Parted: {
@@ -181,6 +176,14 @@ onPostgres('a large table that cannot be retyped online', () => {
     });
     for (const table of ['log', 'theirs'])
       await expect(db.run(`INSERT INTO ${table} VALUES (2)`)).rejects.toThrow(/foreign key/);
+    expect(await leftovers(db)).toEqual([]);
+  });
+
+  test('gets no shadow for a generated column, whose value a trigger cannot see', async () => {
+    const generated = (type: string) => valued(`column_definition: "${type} GENERATED ALWAYS AS (id * 2) STORED"`);
+    const { db, declare, run } = await large(generated('integer'));
+    await declare(generated('bigint'));
+    expect(reasonsIn((await run('migrate')).stderr)).toEqual({ ITEM: 'the column is generated' });
     expect(await leftovers(db)).toEqual([]);
   });
 
