@@ -119,12 +119,16 @@ onPostgres('a large table that cannot be retyped online', () => {
       all.map(([name, { fields = widening([]) }]) => entity(name, 'wires: [NONE]', ...fields[side]));
     const { db, project, retype, declare, run } = await large([]);
     project.write('proto/sql/positive.postgres.sql', 'CREATE DOMAIN positive AS bigint CHECK (VALUE > 0)');
+    // A file that is new is applied ahead of the tables, so only an edited one is in the way.
+    const writeSeven = (sum: string) =>
+      project.write(
+        'proto/sql/seven.postgres.sql',
+        `CREATE FUNCTION seven() RETURNS int LANGUAGE sql AS 'SELECT ${sum}'`,
+      );
+    writeSeven('7');
     await retype(tables(0));
     for (const [name, { sql }] of all) if (sql) await db.run(sql.replaceAll('$t', name.toLowerCase()));
-    project.write(
-      'proto/sql/seven.postgres.sql',
-      "CREATE FUNCTION seven() RETURNS bigint LANGUAGE sql AS 'SELECT 7::bigint'",
-    );
+    writeSeven('3 + 4');
     await declare(tables(1));
 
     const rewritten = await watchRewrites(db);
