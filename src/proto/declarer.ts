@@ -1,10 +1,10 @@
 import { HopeDbError } from '../errors.js';
 import type { EnumDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.js';
-import { type BlockKind, type Grammar, nameOf, type Parsed } from './grammar.js';
+import type { Grammar } from './grammar.js';
 import type { ProtoToken } from './lexer.js';
 import { Members } from './members.js';
 import type { OptionReader } from './options.js';
-import type { ProtoStatement } from './outline.js';
+import { type BlockKind, nameOf, type Parsed, type ProtoStatement } from './outline.js';
 import type { Problems } from './problems.js';
 
 type NestedKind = Exclude<BlockKind, 'file'>;
@@ -46,13 +46,16 @@ export class Declarer {
     for (const statement of statements.flatMap(withoutGroup)) {
       if (this.problems.isFull) break;
       this.count(statement);
-      const [keyword, name, ...surplus] = statement.isBlock ? withoutVisibility(statement.tokens) : [];
+      if (!statement.isBlock) {
+        plain.push(statement);
+        continue;
+      }
+      const [keyword, name, surplus] = withoutVisibility(statement.tokens);
       const nestedKind = nestedKinds[kind].find((candidate) => candidate === keyword?.text);
       if (!keyword || !nestedKind) plain.push(statement);
       else if (name?.kind !== 'word' || (nestedKind !== 'extend' && name.text.includes('.'))) {
         this.problems.report(name ?? keyword, `expected a name for the ${nestedKind}`);
-      } else if (surplus[0] && nestedKind !== 'extend')
-        this.problems.report(surplus[0], `expected "{" after "${name.text}"`);
+      } else if (surplus && nestedKind !== 'extend') this.problems.report(surplus, `expected "{" after "${name.text}"`);
       else if (nestedKind === 'oneof') oneofs.push(this.oneof(statement, name, scope));
       else this.block(nestedKind, statement, name, scope);
     }

@@ -2,42 +2,13 @@ import protobuf from 'protobufjs';
 import { messageOf } from '../errors.js';
 import { didYouMean } from '../suggest.js';
 import { describe, type ProtoToken } from './lexer.js';
-import type { ProtoStatement } from './outline.js';
+import { type BlockKind, nameOf, type Parsed, type ProtoStatement } from './outline.js';
+import { keywords, readPlain } from './plain-statements.js';
 import type { Problems } from './problems.js';
-
-export type BlockKind = 'file' | 'message' | 'oneof' | 'enum' | 'service' | 'extend';
-
-/** A statement that protobufjs has accepted, with the block that it made of it. */
-export interface Parsed {
-  readonly statement: ProtoStatement;
-  readonly block: protobuf.ReflectionObject | null;
-  /** What the statement's field or enum value is called in `block`. */
-  readonly alias: string;
-  /** A field of the usual form, which needs no block. */
-  readonly plainField?: Pick<protobuf.Field, 'type' | 'id'>;
-}
 
 // protobufjs takes quadratic time in the size of a message.
 const batchSize = 100;
 const keywordsBeforeTypes = new Set(['optional', 'required', 'repeated', 'stream', 'extend']);
-const keywords = [
-  'syntax',
-  'edition',
-  'package',
-  'import',
-  'option',
-  'message',
-  'enum',
-  'service',
-  'extend',
-  'rpc',
-  'oneof',
-  'reserved',
-  'repeated',
-  'optional',
-];
-
-const notTypes = new Set([...keywords, 'required', 'extensions', 'group', 'map', 'export', 'local']);
 
 /**
  * Has protobufjs parse statements, bare of options, comments and nested blocks. It stops at the first error and
@@ -51,10 +22,9 @@ export class Grammar {
   ) {}
 
   parse(kind: BlockKind, statements: readonly ProtoStatement[]): Parsed[] {
-    // Most messages hold only plain fields, for which skipping protobufjs saves a third of the time.
-    if (kind === 'message' && this.syntax?.tokens.at(-1)?.text === '"proto3"') {
-      const fields = statements.map(asPlainField);
-      if (fields.every((field) => field !== undefined)) return fields;
+    if (this.syntax?.tokens.at(-1)?.text === '"proto3"') {
+      const plain = statements.map((statement) => readPlain(kind, statement));
+      if (plain.every((parsed) => parsed !== undefined)) return plain;
     }
     const parsed: Parsed[] = [];
     for (let start = 0; start < statements.length && !this.problems.isFull; start += batchSize) {
@@ -68,7 +38,7 @@ export class Grammar {
     const source = `${this.syntax ? sourceOf(this.syntax) : ''}\n${enclose(kind, members)}`;
     try {
       const block = protobuf.parse(source, { keepCase: true }).root.get('Block');
-      return statements.map((statement, index) => ({ statement, block, alias: `m${index}` }));
+      return statements.map((statement, index) => ({ statement, ...declaredIn(block, `m${index}`) }));
     } catch (error) {
       const [only] = statements;
       if (!only || statements.length > 1) return statements.flatMap((statement) => this.parseBatch(kind, [statement]));
@@ -94,25 +64,13 @@ export class Grammar {
   }
 }
 
-/** The name of a field or enum value. */
-export function nameOf({ tokens }: ProtoStatement): ProtoToken | undefined {
-  const name = tokens[tokens.findIndex((token) => token.text === '=') - 1];
-  return name?.kind === 'word' && !name.text.includes('.') ? name : undefined;
-}
-
-/** `[optional | repeated] type name = 12;` */
-function asPlainField(statement: ProtoStatement): Parsed | undefined {
-  const { tokens } = statement;
-  const start = tokens[0].text === 'optional' || tokens[0].text === 'repeated' ? 1 : 0;
-  const [type, number] = [tokens[start]?.text ?? '', tokens[start + 3]?.text ?? ''];
-  const isPlain =
-    !statement.isBlock &&
-    tokens.length === start + 4 &&
-    nameOf(statement) === tokens[start + 1] &&
-    /^[A-Za-z]\w*(?:\.[A-Za-z]\w*)*$/.test(type) &&
-    !notTypes.has(type) &&
-    /^[1-9]\d{0,3}$/.test(number);
-  return isPlain ? { statement, block: null, alias: '', plainField: { type, id: Number(number) } } : undefined;
+/** What the block that protobufjs made has under `alias`. */
+function declaredIn(block: protobuf.ReflectionObject | null, alias: string): Omit<Parsed, 'statement'> {
+  if (!(block instanceof protobuf.Type || block instanceof protobuf.Enum)) return {};
+  const reservations = block.reserved?.length ? block : undefined;
+  return block instanceof protobuf.Type
+    ? { field: block.fields[alias], reservations }
+    : { enumNumber: block.values[alias], reservations };
 }
 
 function enclose(kind: BlockKind, members: string): string {

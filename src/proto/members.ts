@@ -1,7 +1,6 @@
-import protobuf from 'protobufjs';
 import type { EnumValueDeclaration, FieldDeclaration } from './declarations.js';
-import { nameOf, type Parsed } from './grammar.js';
 import type { ProtoToken } from './lexer.js';
+import { nameOf, type Parsed } from './outline.js';
 import type { Problems } from './problems.js';
 
 const labels = ['optional', 'required', 'repeated'] as const;
@@ -11,20 +10,17 @@ const maxFieldNumber = 2 ** 29 - 1;
 export class Members {
   private readonly names = new Set<string>();
   private readonly numbers = new Map<number, string>();
-  private readonly reservations: readonly (protobuf.Type | protobuf.Enum)[];
+  private readonly reservations: ReadonlySet<NonNullable<Parsed['reservations']>>;
 
   constructor(
     parsed: readonly Parsed[],
     private readonly problems: Problems,
   ) {
-    this.reservations = [...new Set(parsed.map(({ block }) => block))]
-      .filter((block) => block instanceof protobuf.Type || block instanceof protobuf.Enum)
-      .filter((block) => block.reserved?.length);
+    this.reservations = new Set(parsed.map(({ reservations }) => reservations).filter((found) => found !== undefined));
   }
 
   /** Undefined for a statement that declares none, such as `reserved`. */
-  field({ statement, block, alias, plainField }: Parsed): FieldDeclaration | undefined {
-    const field = block instanceof protobuf.Type ? block.fields[alias] : plainField;
+  field({ statement, field }: Parsed): FieldDeclaration | undefined {
     const name = nameOf(statement);
     if (!field || !name) return undefined;
     const { tokens } = statement;
@@ -34,7 +30,7 @@ export class Members {
     this.claim(name, field.id, numberToken, false);
 
     const label = labels.find((label) => label === tokens[0].text);
-    const mapKey = field instanceof protobuf.MapField ? field.keyType : undefined;
+    const mapKey = field.keyType;
     const typeToken = tokens[mapKey ? 4 : label ? 1 : 0] ?? name;
     return {
       name: name.text,
@@ -46,8 +42,7 @@ export class Members {
     };
   }
 
-  enumValue({ statement, block, alias }: Parsed, allowsAliases: boolean): EnumValueDeclaration | undefined {
-    const number = block instanceof protobuf.Enum ? block.values[alias] : undefined;
+  enumValue({ statement, enumNumber: number }: Parsed, allowsAliases: boolean): EnumValueDeclaration | undefined {
     const name = nameOf(statement);
     if (number === undefined || !name) return undefined;
     const numberToken = statement.tokens.at(-1) ?? name;

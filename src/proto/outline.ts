@@ -15,6 +15,23 @@ export interface ProtoStatement extends OutlineNode {
   readonly comments: Commented;
 }
 
+export type BlockKind = 'file' | 'message' | 'oneof' | 'enum' | 'service' | 'extend';
+
+/** A statement that is valid, with what it declares. */
+export interface Parsed {
+  readonly statement: ProtoStatement;
+  readonly field?: { readonly type: string; readonly id: number; readonly keyType?: string };
+  readonly enumNumber?: number;
+  /** What it and the statements that were parsed with it reserve. */
+  readonly reservations?: { isReservedName(name: string): boolean; isReservedId(id: number): boolean };
+}
+
+/** The name of a field or enum value. */
+export function nameOf({ tokens }: ProtoStatement): ProtoToken | undefined {
+  const name = tokens[tokens.findIndex((token) => token.text === '=') - 1];
+  return name?.kind === 'word' && !name.text.includes('.') ? name : undefined;
+}
+
 /**
  * Gives a file's statements one by one, and adds its options to `options`. After a syntax error the part before it is
  * still given, so that it can be checked. The caller must not keep every block of a large file.
