@@ -68,17 +68,28 @@ function decodeChangeSet(fields: YamlFields): ChangeSet {
     ),
   };
 
-  return defined({
+  return withChecksum({
     id: id.name(),
     author: fields.optional('author')?.text() ?? '',
     comment: fields.optional('comment')?.text(),
     changes,
     rollback: undoing?.map(onItsEngines),
-    checksum: checksumOf(changes),
     place: id.place(),
     replaces: replaces?.length ? replaces : undefined,
     sqlSources: sqlSources.changes.length + sqlSources.rollback.length > 0 ? sqlSources : undefined,
   });
+}
+
+/** The checksum is worked out when it is first read, which comparing the changelog with the protos never does. */
+function withChecksum(changeSet: Omit<ChangeSet, 'checksum'>): ChangeSet {
+  let checksum: string | undefined;
+  return {
+    ...defined(changeSet),
+    get checksum() {
+      checksum ??= checksumOf(changeSet.changes);
+      return checksum;
+    },
+  };
 }
 
 /** A changeset's own `dbms` applies to each of its changes. */

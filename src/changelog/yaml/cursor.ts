@@ -88,26 +88,31 @@ export class YamlCursor {
 
 export class YamlFields {
   readonly #mapping: YamlCursor;
-  readonly #entries = new Map<string, { readonly offset: number; readonly value: YamlNode }>();
+  readonly #items: readonly YamlNode[];
+  /** Where each key is among the items. Its value follows it. */
+  readonly #positions = new Map<string, number>();
   readonly #asked: string[] = [];
 
   constructor(mapping: YamlCursor) {
     this.#mapping = mapping;
     const { node, file } = mapping;
     if (node.kind !== 'mapping') throw mapping.error(`"${mapping.key}" must have keys and values`);
+    this.#items = node.items;
     for (let position = 0; position < node.items.length; position += 2) {
-      const [key, value] = [node.items[position], node.items[position + 1]];
-      if (key?.kind !== 'scalar' || !value) throw file.error(key?.offset ?? node.offset, 'a key must be a word');
-      if (this.#entries.has(key.text)) throw file.error(key.offset, `"${key.text}" is given twice`);
-      this.#entries.set(key.text, { offset: key.offset, value });
+      const key = node.items[position];
+      if (key?.kind !== 'scalar' || !node.items[position + 1])
+        throw file.error(key?.offset ?? node.offset, 'a key must be a word');
+      if (this.#positions.has(key.text)) throw file.error(key.offset, `"${key.text}" is given twice`);
+      this.#positions.set(key.text, position);
     }
   }
 
   /** Like `optional`, but also finds a key whose value is null or missing. */
   mentioned(key: string): YamlCursor | undefined {
     this.#asked.push(key);
-    const entry = this.#entries.get(key);
-    return entry && new YamlCursor(this.#mapping.file, entry.value, key);
+    const position = this.#positions.get(key);
+    const value = position === undefined ? undefined : this.#items[position + 1];
+    return value && new YamlCursor(this.#mapping.file, value, key);
   }
 
   optional(key: string): YamlCursor | undefined {
@@ -128,16 +133,16 @@ export class YamlFields {
   }
 
   refuseOthers(): void {
-    for (const key of this.#unread()) throw this.#unknown(key, this.#asked);
+    for (const key of this.#positions.keys()) if (!this.#asked.includes(key)) throw this.#unknown(key, this.#asked);
   }
 
   #unread(): string[] {
-    return [...this.#entries.keys()].filter((key) => !this.#asked.includes(key));
+    return [...this.#positions.keys()].filter((key) => !this.#asked.includes(key));
   }
 
   #unknown(key: string, known: readonly string[]): HopeDbError {
     const { file, node, key: owner } = this.#mapping;
-    const offset = this.#entries.get(key)?.offset ?? node.offset;
+    const offset = this.#items[this.#positions.get(key) ?? -1]?.offset ?? node.offset;
     return file.error(
       offset,
       `unknown key "${key}" in "${owner}"`,

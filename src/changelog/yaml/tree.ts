@@ -19,10 +19,13 @@ const beforeHashOperator = /\s+(?=#(>>?|-) *('|array\b))/iy;
 export class YamlFile {
   readonly root: YamlNode;
   readonly #source: ChangelogSource;
-  #lineStarts: number[] | undefined;
+  /** As far as places have been asked for, which in most files is the first few lines. */
+  readonly #lineStarts = [0];
+  readonly #lineEnds: Iterator<RegExpExecArray, undefined>;
 
   constructor(source: ChangelogSource) {
     this.#source = source;
+    this.#lineEnds = source.text.matchAll(/\r\n?|\n/g);
     this.root = readFast(source.text) ?? this.#parse();
   }
 
@@ -33,10 +36,11 @@ export class YamlFile {
   }
 
   placeAt(offset: number): Place {
-    this.#lineStarts ??= [
-      0,
-      ...Array.from(this.#source.text.matchAll(/\r\n?|\n/g), (end) => end.index + end[0].length),
-    ];
+    while ((this.#lineStarts.at(-1) ?? 0) < offset) {
+      const end = this.#lineEnds.next().value;
+      if (!end) break;
+      this.#lineStarts.push(end.index + end[0].length);
+    }
     let line = 0;
     for (let past = this.#lineStarts.length; past - line > 1; ) {
       const middle = (line + past) >>> 1;
