@@ -27,7 +27,7 @@ export interface CommonFlags {
   readonly json?: boolean;
 }
 
-/** Each file in `commands/` exports one of these as `command`. Its summary is in `program.ts`. */
+/** Each file in `commands/` exports one of these as `command`. Its summary is in `command-list.ts`. */
 export interface Command<Flags = object> {
   /** A word that may follow the command. It is given among the flags, under `key`. */
   readonly argument?: { readonly key: string; readonly description: string };

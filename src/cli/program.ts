@@ -3,32 +3,9 @@ import { Command as Commander, CommanderError, InvalidArgumentError, Option } fr
 import { redactUrl, redactUrlsIn } from '../../dialects/shared/driver/redact.js';
 import { HopeDbError, UsageError } from '../errors.js';
 import { type Command, type ExitCode, exitCodes, type Flag } from './command.js';
+import { commands } from './command-list.js';
 import { commonFlags } from './flags.js';
 import { type Host, Terminal } from './terminal.js';
-
-const summaries = {
-  init: 'start a project, or find the protos of an ApiHug one',
-  dev: 'write a changelog file for the protos, migrate, and generate the client',
-  ddl: 'print the DDL for the protos',
-  diff: 'show what the protos change, or write it as a changelog file',
-  migrate: 'apply pending changesets',
-  status: 'list applied, pending, half-applied and edited changesets',
-  rollback: 'undo the last changelog file, or go back to a changeset',
-  abandon: 'give up an online rewrite that has not reached its swap',
-  reset: 'drop what hope-db made in a development database, and migrate again',
-  drift: 'compare the database with the changelog applied to it',
-  baseline: 'adopt a database that already matches the protos',
-  squash: 'replace old changelog files with one',
-  distribute: 'spread the tables of a database that got Citus after it was migrated',
-  'move-ledger': "move this changelog's rows to the ledger that is named for it",
-  pull: 'write protos from a database',
-  generate: 'write TypeScript types and repositories',
-  seed: 'fill the tables with valid sample rows',
-  check: 'look for errors and lint, and compare the changelog with the protos',
-  review: 'report what a branch does to the database',
-  docs: 'write a schema reference with a diagram',
-  export: 'write the changelog for Liquibase, Knex, Kysely or plain SQL',
-} as const;
 
 export async function runCli(args: readonly string[], host: Host): Promise<ExitCode> {
   const terminal = new Terminal(host);
@@ -64,11 +41,10 @@ async function dispatch(args: readonly string[], host: Host, terminal: Terminal)
 
   let exitCode: ExitCode = exitCodes.done;
   const chosen = args[0] === 'help' ? args[1] : args[0];
-  for (const [name, summary] of Object.entries(summaries)) {
+  for (const [name, [load, summary]] of Object.entries(commands)) {
     const entry = program.command(name).description(summary);
-    // Only the chosen command's code is loaded, which keeps start-up short.
     if (name !== chosen) continue;
-    const { command }: { command: Command } = await import(/* @vite-ignore */ `./commands/${name}.js`);
+    const { command } = await load();
     const flags = [...command.flags, ...commonFlags];
     for (const flag of flags) entry.addOption(optionOf(flag));
     const { argument } = command;
