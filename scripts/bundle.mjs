@@ -49,7 +49,11 @@ writeFileSync(
   `#!/usr/bin/env node
 import { createRequire } from 'node:module';
 
-await createRequire(import.meta.url)('./chunks/main.cjs').main();
+// The chunks require packages that are ES modules, which Node 22 cannot do before 22.12.
+const { main } = process.features.require_module
+  ? createRequire(import.meta.url)('./chunks/main.cjs')
+  : await import('./main.js');
+await main();
 `,
 );
 chmodSync(`${folder}/bin.js`, 0o755);

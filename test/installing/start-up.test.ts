@@ -20,6 +20,7 @@ const note = (more = '') => `syntax = "proto3";
 let app: Project;
 beforeAll(() => {
   app = openApp({ 'proto/note.proto': note() });
+  install(app, 'better-sqlite3');
 });
 afterAll(() => app.remove());
 
@@ -34,6 +35,14 @@ test('the command line loads a parser only for input that needs it', () => {
   app.write('hope-db.config.json', '{ "online": true, }');
   app.write('.env', 'DATABASE_URL=sqlite:app.db');
   expect(node(app, [bin, 'ddl']).stdout).toMatch(/CREATE TABLE "NOTE"/i);
+});
+
+test('seed works whether or not Node can require an ES module', () => {
+  for (const [at, flags] of [[], ['--no-experimental-require-module']].entries()) {
+    const run = (...args: string[]) => node(app, [...flags, bin, ...args, '--url', `sqlite:seeded${at}.db`]);
+    expect(run('dev', 'init').status).toBe(0);
+    expect(run('seed', '--rows', '2').status).toBe(0);
+  }
 });
 
 test.runIf('enableCompileCache' in Module)("Node's compiled code is kept in the cache, unless that is off", () => {
