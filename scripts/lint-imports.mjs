@@ -16,7 +16,7 @@ const order = [
   ['dialects/knex.ts', 'src/project/', 'src/runtime/'],
   ['src/changelog/', 'src/codegen/'],
   ['src/plan/', 'src/seed/', 'src/lint/', 'src/schema-docs/'],
-  ['src/drift/', 'src/export/', 'src/review/'],
+  ['src/incremental/', 'src/drift/', 'src/export/', 'src/review/'],
   ['src/migrate/'],
   ['src/adopt/'],
   ['src/commands/'],

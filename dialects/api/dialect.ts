@@ -59,6 +59,9 @@ export interface Dialect extends Variant {
   /** What this engine could not build: names, keys or rows that are too long, and names that clash. */
   limits(schema: Schema): LimitProblem[];
 
+  /** The names that a table takes beside those in the Schema, if `limits` holds them against other tables' names. */
+  derivedNames?(table: Table): string[];
+
   /** Views that the engine would create and then fail to read. They do no harm midway through a changelog. */
   unreadableViews?(views: readonly View[]): LimitProblem[];
 

@@ -1,7 +1,7 @@
 import type { Dialect } from '../api/dialect.js';
 import { perhapsCitus, withCitus, withoutCitus } from './citus/index.js';
 import { normalize } from './introspect/normalize.js';
-import { limits } from './limits.js';
+import { derivedNames, limits } from './limits.js';
 import { Planning } from './plan/context.js';
 import { fills } from './plan/fills.js';
 import { plan } from './plan/index.js';
@@ -29,6 +29,7 @@ export function createDialect(hooksAndFacts: PostgresVariant): Dialect {
     leavesInvalidIndexes: true,
     untimedStandaloneSteps: true,
     limits,
+    derivedNames,
     rowEstimate: {
       explain: (query) => `EXPLAIN ${query}`,
       read: (row) => Number(/ rows=(\d+) width=\d+\)$/.exec(String(row['QUERY PLAN']))?.[1]),

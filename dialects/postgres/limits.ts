@@ -130,6 +130,10 @@ function catalogProblems(objects: readonly (Table | View)[]): LimitProblem[] {
     }));
 }
 
+export function derivedNames(table: Table): string[] {
+  return [keyNameOf(table), ...table.columns.filter(isIdentity).map(({ name }) => identityName(table.name, name))];
+}
+
 function relationClaims(table: Table): NameClaim[] {
   const subject = table.name;
   const key = (storedName: string): string => keyOf(inSchemaOf(subject, storedName));

@@ -16,14 +16,22 @@ export function buildId(): string {
 
 function digestOfCode(): string {
   const { resolve } = createRequire(import.meta.url);
-  const language = extname(import.meta.url);
-  const code = join(dirname(resolve('hope-db/package.json')), language === '.ts' ? 'src' : 'dist/src');
+  const self = fileURLToPath(import.meta.url);
+  const language = extname(self);
+  const root = join(dirname(resolve('hope-db/package.json')), language === '.ts' ? '' : 'dist');
   // An app's bundle may hold another version than the one that is installed beside it.
-  if (!fileURLToPath(import.meta.url).startsWith(code)) throw new Error('a bundled hope-db keeps no cache');
+  if (!self.startsWith(join(root, 'src'))) throw new Error('a bundled hope-db keeps no cache');
+  // The command line is a bundle of a few files, and runs none of the library's.
+  const folders = self.startsWith(join(root, 'src/cli'))
+    ? [dirname(self)]
+    : [join(root, 'src'), join(root, 'dialects')];
+
   const hash = createHash('sha256').update(process.version);
   for (const parser of parsers) hash.update(readFileSync(resolve(`${parser}/package.json`)));
-  const names = readdirSync(code, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(language));
-  // npm sets every file's mtime to one fixed date, so ctime is used, which cannot be set.
-  for (const name of names.sort()) hash.update(`${name} ${statSync(join(code, name)).ctimeMs}\n`);
+  for (const folder of folders) {
+    const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(language));
+    // npm sets every file's mtime to one fixed date, so ctime is used, which cannot be set.
+    for (const name of names.sort()) hash.update(`${name} ${statSync(join(folder, name)).ctimeMs}\n`);
+  }
   return hash.digest('hex');
 }

@@ -14,9 +14,9 @@ export function headsOf({ files }: Changelog): string[] {
 
 /**
  * Files that were written without knowledge of each other reach databases in either order, and so must have the same
- * effect in both. Gives an error for each pair that does not.
+ * effect in both. Gives an error for each pair that does not, unless both are among the `checked` first files.
  */
-export function branchConflicts({ files }: Changelog): Diagnostic[] {
+export function branchConflicts({ files }: Changelog, checked = 0): Diagnostic[] {
   const touches = new Map<ChangelogFile, Touches>();
   const touchesIn = (file: ChangelogFile): Touches => {
     const known = touches.get(file) ?? touchesOf(file);
@@ -27,7 +27,7 @@ export function branchConflicts({ files }: Changelog): Diagnostic[] {
 
   return files.flatMap((later, position) => {
     const ancestry = ancestries[position] ?? 0n;
-    if (ancestry === allBefore(position)) return [];
+    if (position < checked || ancestry === allBefore(position)) return [];
     return files
       .filter((_, other) => other < position && !has(ancestry, other))
       .flatMap(

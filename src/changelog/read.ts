@@ -1,6 +1,4 @@
-import { ParseCache } from '../cache/parse-cache.js';
 import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
-import type { Config } from '../project/config.js';
 import type { Files } from '../project/files.js';
 import { branchConflicts } from './branches.js';
 import type { Changelog, ChangelogFile, ChangelogSource, ChangeSet } from './changelog.js';
@@ -11,27 +9,21 @@ export function readChangelog(location: ChangelogLocation, files?: Files): Promi
   return parseChangelog(listChangelog(location, files));
 }
 
-/** Only for comparing with the protos. Changesets that will run on a database never come from the cache. */
-export async function readCachedChangelog(config: Config): Promise<Changelog> {
-  const cache = new ParseCache<ChangelogFile>(config.cache, ['changelog', config.cwd, config.migrations]);
-  const changelog = await parseChangelog(listChangelog(config), cache);
-  cache.save();
-  return changelog;
-}
-
-/** Refuses files that are malformed, that repeat an id, or that come from branches which conflict. */
+/**
+ * Refuses files that are malformed, that repeat an id, or that come from branches which conflict. They follow the
+ * files that are `known` to have no such fault among themselves.
+ */
 export async function parseChangelog(
   sources: readonly ChangelogSource[],
-  cache?: ParseCache<ChangelogFile>,
+  known: readonly ChangelogFile[] = [],
 ): Promise<Changelog> {
-  if (sources.length === 0) return { files: [] };
+  if (sources.length === 0) return { files: known };
   const { parseChangelogFile } = await import('./parse.js');
-  const files: ChangelogFile[] = [];
+  const files = [...known];
   const problems: Diagnostic[] = [];
   for (const source of sources) {
     try {
-      const parse = (): ChangelogFile => parseChangelogFile(source);
-      files.push(cache ? cache.get(source.path, source.text, parse) : parse());
+      files.push(parseChangelogFile(source));
     } catch (error) {
       if (!(error instanceof HopeDbError)) throw error;
       problems.push(...error.diagnostics);
@@ -39,7 +31,7 @@ export async function parseChangelog(
   }
   throwIfErrors(replacedYetPresent(files));
   throwIfErrors([...problems, ...repeatedIds(files)]);
-  throwIfErrors(branchConflicts({ files }));
+  throwIfErrors(branchConflicts({ files }, known.length));
   return { files };
 }
 

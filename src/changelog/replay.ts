@@ -4,8 +4,7 @@ import { HopeDbError } from '../errors.js';
 import type { Changelog, ChangeSet } from './changelog.js';
 
 /** The schema that a changelog leads to. */
-export function replay(changelog: Changelog): SchemaDraft {
-  const draft = new SchemaDraft();
+export function replay(changelog: Changelog, draft = new SchemaDraft()): SchemaDraft {
   for (const file of changelog.files) {
     for (const changeSet of file.changeSets) applyChangeSet(draft, changeSet);
   }

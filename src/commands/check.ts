@@ -2,7 +2,7 @@ import { dialectNames } from '../../dialects/api/dialect.js';
 import { loadDialect } from '../../dialects/registry.js';
 import type { Changelog } from '../changelog/changelog.js';
 import { ignoredFiles } from '../changelog/list.js';
-import { readCachedChangelog } from '../changelog/read.js';
+import { readChangelog } from '../changelog/read.js';
 import { replay } from '../changelog/replay.js';
 import { staleClients } from '../codegen/stale-clients.js';
 import type { SchemaDraft } from '../diff/apply/draft.js';
@@ -39,7 +39,7 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
   }
 
   const model = await attempt(() => loadModel(config));
-  const changelog = await attempt(() => readCachedChangelog(config));
+  const changelog = await attempt(() => readChangelog(config));
   const recorded = changelog && (await attempt(() => replay(changelog)));
   found.push(ignoredFiles(config), changelog ? await misreadIn(changelog, config) : []);
   if (model) {

@@ -1,6 +1,6 @@
 import type { DialectName } from '../../dialects/api/dialect.js';
 import { loadDialect } from '../../dialects/registry.js';
-import { readCachedChangelog } from '../changelog/read.js';
+import { readChangelog } from '../changelog/read.js';
 import { SchemaDraft } from '../diff/apply/draft.js';
 import { propose } from '../diff/proposal.js';
 import { type Diagnostic, throwIfErrors } from '../errors.js';
@@ -39,7 +39,7 @@ export async function ddl(options: ProjectOptions = {}): Promise<DdlResult> {
 
 /** The statements that are still in their entries, although declarations have taken them over. */
 async function adoptedStatements(config: Config): Promise<string[]> {
-  const { files } = await readCachedChangelog(config);
+  const { files } = await readChangelog(config);
   const changes = files.flatMap(({ changeSets }) => changeSets.flatMap((changeSet) => changeSet.changes));
   return changes.flatMap((change) => (change.kind === 'reviseScript' ? (change.to?.adopted ?? []) : []));
 }

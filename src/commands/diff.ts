@@ -1,25 +1,24 @@
 import { loadDialect } from '../../dialects/registry.js';
 import type { Changelog } from '../changelog/changelog.js';
-import { readCachedChangelog } from '../changelog/read.js';
-import { replay } from '../changelog/replay.js';
+import { readChangelog } from '../changelog/read.js';
 import { labelFor } from '../changelog/write.js';
+import { SchemaDraft } from '../diff/apply/draft.js';
 import { type Description, describeSegments } from '../diff/describe/describe.js';
 import { type Discard, describeDiscard } from '../diff/describe/discards.js';
 import type { Guess } from '../diff/diff.js';
 import { type Fillable, fillFlag } from '../diff/fills/requests.js';
 import type { RenameHints } from '../diff/match/hints.js';
 import { type Proposal, propose } from '../diff/proposal.js';
-import { type Diagnostic, HopeDbError, throwIfErrors, UsageError } from '../errors.js';
+import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
+import { loadSides, type Sides } from '../incremental/sides.js';
 import { activeWarnings } from '../lint/active-warnings.js';
 import { needsValue } from '../model/column.js';
-import type { Model } from '../model/entity.js';
+import type { Declared } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
-import { engineProblems, type OfflinePlan, planOffline } from '../plan/offline.js';
+import { type OfflinePlan, planOffline } from '../plan/offline.js';
 import { requireObjectsReplaceable } from '../plan/sql-objects.js';
 import { type Config, loadConfig, type ProjectOptions } from '../project/config.js';
-import { withExcerpts } from '../project/excerpts.js';
 import { displayPath } from '../project/files.js';
-import { loadModel } from '../project/load-model.js';
 
 export interface DiffOptions extends ProjectOptions, RenameHints {
   /** Appends the changes to the changelog, in a file with this in its name. */
@@ -64,23 +63,25 @@ export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
   return { ...result, file: displayPath(config.cwd, appendToChangelog(config.migrations, changelog, label, proposal)) };
 }
 
-/** All of `diff` but the writing. `earlier` stands in for the changelog on disk. */
+/** All of `diff` but the writing. `earlier` are the first files of the changelog, and stand in for all of it. */
 export async function compare(
   config: Config,
   options: CompareOptions,
   earlier?: Changelog,
 ): Promise<{ result: DiffResult; changelog: Changelog; proposal: Proposal }> {
-  const model = loadModel(config);
+  const { renames = [], noRenames = [], fills } = options;
   const dialect = config.dialect && (await loadDialect(config.dialect));
-  const problems = dialect ? withExcerpts(engineProblems(model, dialect), config) : [];
-  throwIfErrors(problems);
+  async function proposeWith(noRenames: readonly string[]): Promise<Sides & { proposal: Proposal }> {
+    // A hint can have any table or column made again.
+    const sides = await loadSides(config, dialect, { earlier, inOrder: renames.length + noRenames.length > 0 });
+    const proposal = propose(new SchemaDraft(sides.recorded), sides.declared, { renames, noRenames, fills });
+    return { ...sides, proposal };
+  }
 
-  const changelog = earlier ?? (await readCachedChangelog(config));
-  const { renames, noRenames = [], fills } = options;
-  let proposal = propose(replay(changelog), model, { renames, noRenames, fills });
-  const denied = options.write === undefined ? [] : await deniedGuesses(proposal.guesses, options);
-  if (denied.length > 0)
-    proposal = propose(replay(changelog), model, { renames, noRenames: [...noRenames, ...denied], fills });
+  const first = await proposeWith(noRenames);
+  const denied = options.write === undefined ? [] : await deniedGuesses(first.proposal.guesses, options);
+  const { declared, problems, changelog, proposal } =
+    denied.length > 0 ? await proposeWith([...noRenames, ...denied]) : first;
 
   const { segments, discards, guesses } = proposal;
   await requireObjectsReplaceable(segments);
@@ -91,9 +92,9 @@ export async function compare(
     guesses,
     sql: dialect && plan && { ...plan, script: dialect.script(plan.statements) },
     warnings: [
-      ...activeWarnings(model, config),
+      ...activeWarnings(declared, config),
       ...problems,
-      ...proposal.unfilled.map((it) => fillWarning(it, model, options.howToWrite?.(it))),
+      ...proposal.unfilled.map((it) => fillWarning(it, declared, options.howToWrite?.(it))),
     ],
   };
   return { result, changelog, proposal };
@@ -104,11 +105,11 @@ async function startFile(config: Config, label: string | undefined, options: Dif
   if ([options.fills, options.renames, options.noRenames].some((given) => given?.length))
     throw new UsageError('--empty writes no changes, so it takes no --fill, --rename or --no-rename');
   const { startChangelogFile } = await import('../changelog/starter.js');
-  const path = startChangelogFile(config.migrations, await readCachedChangelog(config), label);
+  const path = startChangelogFile(config.migrations, await readChangelog(config), label);
   return { changes: [], discards: [], guesses: [], warnings: [], file: displayPath(config.cwd, path) };
 }
 
-function fillWarning({ table, column, old }: Fillable, model: Model, howToWrite = 'write the changes'): Diagnostic {
+function fillWarning({ table, column, old }: Fillable, model: Declared, howToWrite = 'write the changes'): Diagnostic {
   const title = `${displayName(table.name)}.${column.name}`;
   const problem = old
     ? 'becomes required, so migrate will stop if a row holds NULL'

@@ -1,5 +1,5 @@
 import { throwIfErrors } from '../errors.js';
-import type { Model } from '../model/entity.js';
+import type { Declared } from '../model/entity.js';
 import type { SqlObject } from '../model/schema.js';
 import { fileNameOf } from '../model/sql-object.js';
 import { discardsIn } from './adoption/as-made.js';
@@ -31,7 +31,7 @@ interface ProposalHints extends RenameHints {
  * Applies the changes to the draft too. Throws for a change that could not keep the rows, would not be made, or would
  * break an expression or a SQL file.
  */
-export function propose(draft: SchemaDraft, model: Model, { fills = [], ...hints }: ProposalHints = {}): Proposal {
+export function propose(draft: SchemaDraft, model: Declared, { fills = [], ...hints }: ProposalHints = {}): Proposal {
   const start = draft.toSchema();
   const diff = diffSchemas(start, model.schema, {
     ...hints,

@@ -37,6 +37,7 @@ export function withRecordedReferences({ before, after }: Pair<Schema>): Schema 
   }
 
   const tables = after.tables.map((table) => {
+    if (recorded.get(keyOf(table.name)) === table) return table;
     const columns = table.columns.map((column) => asRecorded(column, table));
     return columns.every((column, at) => column === table.columns[at]) ? table : { ...table, columns };
   });

@@ -1,10 +1,10 @@
-import type { Model, ModelWarning } from '../model/entity.js';
+import type { Declared, ModelWarning } from '../model/entity.js';
 import type { Config } from '../project/config.js';
 import { readIgnoreComments } from './ignore-comments.js';
 import { silence } from './silence.js';
 
 /** For commands that do not lint: the model's warnings, less those that are switched off or silenced. */
-export function activeWarnings({ warnings }: Model, config: Config): ModelWarning[] {
+export function activeWarnings({ warnings }: Declared, config: Config): ModelWarning[] {
   const paths = new Set(warnings.map(({ place }) => place.file));
   const comments = [...paths].flatMap((file) => readIgnoreComments(file, config));
   const remaining = new Set(silence(warnings, comments));

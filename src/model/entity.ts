@@ -21,6 +21,9 @@ export interface Model {
   placeInSqlFile?(fileName: string, word?: string): Place | undefined;
 }
 
+/** As much of a Model as a comparison with the changelog needs. */
+export type Declared = Pick<Model, 'schema' | 'warnings' | 'placeOf' | 'placeInSqlFile'>;
+
 export type TableMember =
   | { readonly column: string }
   | { readonly index: string }

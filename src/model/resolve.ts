@@ -5,10 +5,10 @@ import { checkDistribution } from './distribution/refusals.js';
 import { withTenantKeys } from './distribution/tenant-keys.js';
 import { checkAcrossTables } from './entities/across-tables.js';
 import { FieldResolver } from './entities/drafts.js';
-import { Namespace } from './entities/namespace.js';
+import { type Claim, Namespace } from './entities/namespace.js';
 import { resolveRelations } from './entities/relations.js';
 import { claimDeclaredNames, type ResolvedEntity, resolveEntity } from './entities/tables.js';
-import { TypeScope } from './entities/type-scope.js';
+import { type OtherFiles, TypeScope } from './entities/type-scope.js';
 import { wireFields } from './entities/wires.js';
 import { type EntityView, type Model, storedFields } from './entity.js';
 import { EntityDirectory } from './entity-directory.js';
@@ -18,11 +18,19 @@ import { byPlace, compareText, ModelReport } from './report.js';
 import type { ModelSettings } from './settings.js';
 import { resolveViews } from './views/index.js';
 
-/** Throws a HopeDbError that holds every mistake in the files. Their order makes no difference. */
-export function resolveModel(files: readonly ProtoFile[], settings: ModelSettings): Model {
+export interface ResolvedModel extends Model {
+  /** Derived names that were taken, so that their parts got others. */
+  readonly contested: readonly Claim[];
+}
+
+/**
+ * Throws a HopeDbError that holds every mistake in the files. Their order makes no difference. With `others`, they are
+ * a part of a project, whose other entities give them no more than their tables' names and keys.
+ */
+export function resolveModel(files: readonly ProtoFile[], settings: ModelSettings, others?: OtherFiles): ResolvedModel {
   const report = new ModelReport();
   const naming = namingRule(settings);
-  const types = new TypeScope(files, report);
+  const types = new TypeScope(files, report, others);
   const { collation, distribute } = settings;
   const fields = new FieldResolver({
     wireFields: wireFields(settings, naming),
@@ -63,6 +71,7 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
     warnings: report.warnings.sort(byPlace),
     sources: files.map(({ file, imports }) => ({ file, imports })).sort((a, b) => compareText(a.file, b.file)),
     placeOf,
+    contested: namespace.contested,
   };
 }
 

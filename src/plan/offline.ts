@@ -2,7 +2,7 @@ import type { Dialect } from '../../dialects/api/dialect.js';
 import type { RowCheck } from '../../dialects/api/plan.js';
 import type { Segment } from '../diff/transition/segments.js';
 import type { Diagnostic } from '../errors.js';
-import type { Model } from '../model/entity.js';
+import type { Declared } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import { namesOnlySibling } from './hand-written.js';
 import { limitsOn } from './limits.js';
@@ -23,7 +23,7 @@ export function planOffline(segments: readonly Segment[], dialect: Dialect, onli
 }
 
 /** Errors for what an engine could not build, and warnings for what it would skip, at their places in the protos. */
-export function engineProblems(model: Model, dialect: Dialect): Diagnostic[] {
+export function engineProblems(model: Declared, dialect: Dialect): Diagnostic[] {
   const problems = [
     ...limitsOn(dialect, model.schema),
     ...(dialect.unreadableViews?.(model.schema.views) ?? []),

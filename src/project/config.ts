@@ -56,7 +56,7 @@ export interface Config {
   readonly largeTable?: number;
   /** How the generated client gives 64-bit integers. */
   readonly int64: 'bigint' | 'string';
-  /** The folder of the parse cache, unless that is off. */
+  /** The folder of the cache, unless that is off. */
   readonly cache?: string;
 }
 

@@ -1,7 +1,7 @@
+import { hash } from 'node:crypto';
 import { sep } from 'node:path';
-import { ParseCache } from '../cache/parse-cache.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
-import type { Model } from '../model/entity.js';
+import type { Declared, Model } from '../model/entity.js';
 import { resolveModel } from '../model/resolve.js';
 import type { ProtoFile } from '../proto/declarations.js';
 import { parseProto } from '../proto/parse.js';
@@ -11,7 +11,7 @@ import { withExcerpts } from './excerpts.js';
 import { checkSize, diskFiles, displayPath, type Files } from './files.js';
 import { withSqlFiles } from './sql-files.js';
 
-const maxTables = 50_000;
+export const maxTables = 50_000;
 
 /** Definitions that only protoc and editors need. They are built into hope-db, so the files are skipped. */
 const builtInFolders = [
@@ -21,26 +21,38 @@ const builtInFolders = [
   `${sep}google${sep}type${sep}date.proto`,
 ];
 
+/** A proto file that has been read. It is hashed and parsed at most once, and only if that is asked for. */
+export interface ProtoSource {
+  /** As messages show it. */
+  readonly file: string;
+  readonly size: number;
+  hash(): string;
+  parse(): ProtoFile;
+}
+
 /** Reads and resolves a project's protos and SQL files. Errors, thrown all at once, and warnings come with their lines of source. */
 export function loadModel(config: Config, files: Files = diskFiles): Model {
   const protos = readProtos(config, files);
   try {
-    const model = withSqlFiles(resolveModel(protos, config.settings), config, files);
-    return { ...model, warnings: withExcerpts(model.warnings, config, files) };
+    return completeModel<Model>(resolveModel(protos, config.settings), config, files);
   } catch (error) {
     throw error instanceof HopeDbError ? new HopeDbError(withExcerpts(error.diagnostics, config, files)) : error;
   }
+}
+
+/** Adds the SQL files, and each warning's line of source. */
+export function completeModel<Resolved extends Declared>(model: Resolved, config: Config, files: Files): Resolved {
+  return { ...withSqlFiles(model, config, files), warnings: withExcerpts(model.warnings, config, files) };
 }
 
 /** The declarations of every file under the proto roots, in order of path. Throws the errors of all files at once. */
 export function readProtos(config: Config, files: Files): ProtoFile[] {
   const protos: ProtoFile[] = [];
   const errors: Diagnostic[] = [];
-  const cache = new ParseCache<ProtoFile>(config.cache, ['protos', config.cwd, ...config.proto]);
   let tables = 0;
   for (const path of listProtos(config, files)) {
     try {
-      const proto = readProto(path, config, files, cache);
+      const proto = readSource(path, config, files).parse();
       protos.push(proto);
       tables += proto.messages.filter((message) => message.table).length;
     } catch (error) {
@@ -49,18 +61,28 @@ export function readProtos(config: Config, files: Files): ProtoFile[] {
     }
     if (tables > maxTables) throw new HopeDbError('the protos declare more than the limit of 50,000 tables');
   }
-  cache.save();
   if (errors.length > 0) throw new HopeDbError(withExcerpts(errors, config, files));
   return protos;
 }
 
-function readProto(path: string, config: Config, files: Files, cache: ParseCache<ProtoFile>): ProtoFile {
-  const file = displayPath(config.cwd, path);
+/** Every file under the proto roots, in order of path. */
+export function protoSources(config: Config, files: Files): ProtoSource[] {
+  return listProtos(config, files).map((path) => readSource(path, config, files));
+}
+
+function readSource(path: string, { cwd, encoding }: Config, files: Files): ProtoSource {
+  const file = displayPath(cwd, path);
   const bytes = files.read(path);
   if (!bytes) throw new HopeDbError(`${file} is a link that leads to no file`);
   checkSize(file, bytes.length);
-  const text = decodeText(bytes, file, config.encoding);
-  return cache.get(file, text, () => parseProto(text, file));
+  let digest: string | undefined;
+  let parsed: ProtoFile | undefined;
+  return {
+    file,
+    size: bytes.length,
+    hash: () => (digest ??= hash('sha256', bytes, 'base64')),
+    parse: () => (parsed ??= parseProto(decodeText(bytes, file, encoding), file)),
+  };
 }
 
 function listProtos(config: Config, files: Files): string[] {

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
 import { isOn } from '../../dialects/shared/plan/sql-objects.js';
 import { type Diagnostic, HopeDbError, type Place } from '../errors.js';
-import type { Model } from '../model/entity.js';
+import type { Declared } from '../model/entity.js';
 import { displayName } from '../model/lookup.js';
 import { compareText } from '../model/report.js';
 import { dbmsNames, type Schema, type SqlObject } from '../model/schema.js';
@@ -36,7 +36,7 @@ const otherEngines = new Set([
 ]);
 
 /** The model with the objects of its SQL files. Throws the errors of all files at once. */
-export function withSqlFiles(model: Model, config: Config, files: Files): Model {
+export function withSqlFiles<Model extends Declared>(model: Model, config: Config, files: Files): Model {
   const paths = new Set(config.proto.flatMap((root) => files.list(join(root, 'sql'), '.sql') ?? []));
   const errors: Diagnostic[] = [];
   const found = [...paths].sort().flatMap((path) => {
@@ -57,7 +57,7 @@ export function withSqlFiles(model: Model, config: Config, files: Files): Model 
   return {
     ...model,
     schema: { ...model.schema, objects },
-    placeInSqlFile(name, word) {
+    placeInSqlFile(name: string, word?: string) {
       const file = byName.get(name);
       return file && placeOfWord(file, word);
     },

@@ -18,6 +18,11 @@ import { editObjects } from './objects.js';
 import { verifyComputations, verifyForeignKeys, verifyReads } from './references.js';
 import { VersionedMap } from './versioned-map.js';
 
+/** All that a draft needs to go on from where another was. Its tables and views are in the order of their making. */
+export interface DraftState extends Schema {
+  readonly renames: readonly Rename[];
+}
+
 /** A schema that changes are applied to, one by one. A change takes no longer in a larger schema. */
 export class SchemaDraft implements SchemaIndex {
   readonly #tables = new VersionedMap<Table>((table) => table.foreignKeys.map((key) => key.target));
@@ -26,9 +31,10 @@ export class SchemaDraft implements SchemaIndex {
   readonly #unverified = new Map<string, ObjectName>();
   #objects: readonly SqlObject[];
   /** Those that were applied, in order. */
-  readonly renames: Rename[] = [];
+  readonly renames: Rename[];
 
-  constructor(schema: Schema = emptySchema) {
+  constructor(schema: Schema & Partial<DraftState> = emptySchema) {
+    this.renames = [...(schema.renames ?? [])];
     this.#objects = schema.objects ?? [];
     for (const table of schema.tables) this.#tables.set(table.name, table);
     for (const view of schema.views) this.#views.set(view.name, view);
@@ -72,6 +78,10 @@ export class SchemaDraft implements SchemaIndex {
 
   toSchema(): Schema {
     return { tables: this.tables(), views: this.views(), ...(this.#objects.length > 0 && { objects: this.#objects }) };
+  }
+
+  state(): DraftState {
+    return { tables: this.tables(), views: this.#views.all(), objects: this.#objects, renames: [...this.renames] };
   }
 
   /** The schema as it is now, whatever is applied later. */

@@ -36,6 +36,8 @@ export class VersionedMap<Thing extends { readonly name: ObjectName }> {
   set(name: ObjectName, thing: Thing | undefined): void {
     const last = this.#entries.get(keyOf(name));
     const earlier = last?.version === this.#version ? last.earlier : last;
+    // A name that comes back goes last, so that the order does not depend on what is no longer there.
+    if (last && !last.thing) this.#entries.delete(keyOf(name));
     this.#entries.set(keyOf(name), { version: this.#version, thing, earlier });
     if (last?.thing) for (const users of this.#listsFor(last.thing)) users.delete(last.thing);
     if (thing) for (const users of this.#listsFor(thing)) users.add(thing);

@@ -21,6 +21,8 @@ export interface Claim {
  * indexes and sequences of a schema share one set of names.
  */
 export class Namespace {
+  /** The names that `derive` would have given, had they been free. */
+  readonly contested: Claim[] = [];
   private readonly claims = new Map<string, Claim>();
   private readonly local = new Set<string>();
 
@@ -55,6 +57,7 @@ export class Namespace {
     const keyFor = (name: string): string => keyOf({ ...table, name }).toLowerCase();
     let name = shorten(plain);
     for (let attempt = 0; this.claims.has(keyFor(name)) || this.local.has(keyFor(name)); attempt++) {
+      this.contested.push({ kind: kindsByPrefix[prefix], name, place });
       name = withDigest(plain, JSON.stringify([prefix, table.name, columns, attempt]));
     }
     this.claims.set(keyFor(name), { kind: kindsByPrefix[prefix], name, place });

@@ -15,6 +15,9 @@ import { scalarTypes, wellKnownTypes } from './well-known.js';
 export type EntityDeclaration = MessageDeclaration & { readonly table: TableOption };
 type TypeDeclaration = MessageDeclaration | EnumDeclaration;
 
+/** The files that declare a full name, among those of a project that are known to be sound and are not resolved again. */
+export type OtherFiles = (fullName: string) => readonly ProtoFile[];
+
 const importsNeverOnDisk = /^(apihug\/protobuf|hope\/db|domain|extend|swagger|mock|google)\//;
 /** Each hint searches every name, which would be slow for a large project that lacks a common file. */
 const hintLimit = 100;
@@ -27,21 +30,15 @@ export class TypeScope {
   private readonly redeclared = new Map<string, TypeDeclaration>();
   private readonly shapes = new Map(wellKnownTypes);
   private readonly unfilled: { message: MessageDeclaration; fields: ShapeField[] }[] = [];
+  private readonly otherFiles = new Set<string>();
   private hintsLeft = hintLimit;
 
   constructor(
     private readonly files: readonly ProtoFile[],
     private readonly report: ModelReport,
+    private readonly others?: OtherFiles,
   ) {
-    for (const file of files.toSorted((a, b) => compareText(a.file, b.file))) {
-      for (const declaration of [...file.messages, ...file.enums]) {
-        const known = this.declarations.has(declaration.fullName);
-        (known ? this.redeclared : this.declarations).set(declaration.fullName, declaration);
-        // A project's own copy of one of Google's enums may give its values codes.
-        if ('values' in declaration) this.shapes.delete(declaration.fullName);
-        if (known && isEntity(declaration)) this.refuseRedeclared(declaration.fullName);
-      }
-    }
+    for (const file of files.toSorted((a, b) => compareText(a.file, b.file))) this.declare(file);
     this.entities = [...this.declarations.values()]
       .filter(isEntity)
       .sort((a, b) => compareText(a.fullName, b.fullName));
@@ -55,7 +52,7 @@ export class TypeScope {
     let scope = absolute ? '' : `${message.fullName}.`;
     for (;;) {
       const name = absolute ? written.slice(1) : scope + written;
-      if (this.declarations.has(name) || wellKnownTypes.has(name)) return name;
+      if (this.isDeclared(name) || wellKnownTypes.has(name)) return name;
       if (scope === '') return undefined;
       scope = scope.slice(0, scope.lastIndexOf('.', scope.length - 2) + 1);
     }
@@ -78,6 +75,24 @@ export class TypeScope {
       }
     }
     return type;
+  }
+
+  private declare({ messages, enums }: ProtoFile): void {
+    for (const declaration of [...messages, ...enums]) {
+      const known = this.declarations.has(declaration.fullName);
+      (known ? this.redeclared : this.declarations).set(declaration.fullName, declaration);
+      // A project's own copy of one of Google's enums may give its values codes.
+      if ('values' in declaration) this.shapes.delete(declaration.fullName);
+      if (known && isEntity(declaration)) this.refuseRedeclared(declaration.fullName);
+    }
+  }
+
+  private isDeclared(fullName: string): boolean {
+    for (const other of this.others?.(fullName) ?? []) {
+      if (!this.otherFiles.has(other.file)) this.declare(other);
+      this.otherFiles.add(other.file);
+    }
+    return this.declarations.has(fullName);
   }
 
   private shallowType(field: FieldDeclaration, message: MessageDeclaration): ValueType | undefined {
@@ -105,7 +120,8 @@ export class TypeScope {
       return { kind: 'enum', enum: { name, fullName, place, values: valuesOf(declaration, this.report) } };
     }
     const fields: ShapeField[] = [];
-    this.unfilled.push({ message: declaration, fields });
+    // No table depends on a shape, and following another file's references might read the whole project.
+    if (!declaration.table || !this.otherFiles.has(place.file)) this.unfilled.push({ message: declaration, fields });
     return { kind: 'message', message: { name, fullName, fields } };
   }
 

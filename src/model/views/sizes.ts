@@ -18,6 +18,16 @@ const maxSubqueries = 2000;
 const maxDepth = 32;
 const maxColumnsPassedOn = 500_000;
 
+/** The one limit that all views count towards together. */
+export function passOnTooManyColumns(views: readonly View[]): boolean {
+  return views.reduce((sum, { query }) => sum + columnsFromViews(query), 0) > maxColumnsPassedOn;
+}
+
+function columnsFromViews(query: Query): number {
+  const views = new Set(query.joins.flatMap(({ source }) => (source.kind === 'view' ? source.alias : [])));
+  return views.size > 0 ? columnsUsed(query).filter(({ source }) => views.has(source)).length : 0;
+}
+
 /** Views that join views can double in size at each step, so each is measured before another is built on it. */
 export class ViewSizes {
   readonly #tablesOfViews = new Map<string, number>();
@@ -39,9 +49,9 @@ export class ViewSizes {
     check(subqueries, maxSubqueries, (count) => `has ${count} subqueries`, selectKeys);
     check(depth, maxDepth, (count) => `nests subqueries ${count} deep`, selectKeys);
 
-    const views = new Set(query.joins.flatMap(({ source }) => (source.kind === 'view' ? source.alias : [])));
-    if (views.size > 0) {
-      this.#columnsPassedOn += columnsUsed(query).filter(({ source }) => views.has(source)).length;
+    const passedOn = columnsFromViews(query);
+    if (passedOn > 0) {
+      this.#columnsPassedOn += passedOn;
       if (this.#columnsPassedOn > maxColumnsPassedOn) {
         const message = `with ${title}, views take more than the limit of ${shown(maxColumnsPassedOn)} columns from other views`;
         this.#tooManyColumns ??= new ViewError(message, place, 'choose fields with `includes`');

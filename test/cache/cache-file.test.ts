@@ -2,59 +2,39 @@ import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { CacheFile, lineOf } from '../../src/cache/cache-file.js';
 import { extension, store } from '../../src/cache/folder.js';
 import { cacheFolder } from '../../src/cache/location.js';
-import { ParseCache } from '../../src/cache/parse-cache.js';
 import { createProject } from '../support/project.js';
 
 const long = 'x'.repeat(100_000);
 
-/** One run over some files. Gives their values, and the names of those that had to be parsed. */
-function read(folder: string | undefined, files: Record<string, string>) {
-  const cache = new ParseCache<string[]>(folder, ['test']);
-  const parsed: string[] = [];
-  const values = Object.entries(files).map(([name, text]) =>
-    cache.get(name, text, () => {
-      parsed.push(name);
-      return [name, text.slice(0, 20)];
-    }),
-  );
-  cache.save();
-  return { values, parsed };
+const values = [{ long }, '灯\n"\ud800', []];
+
+function read(file: CacheFile): unknown[] | undefined {
+  return file.read()?.map((line) => JSON.parse(line.toString()));
 }
 
-test('a file is parsed again only if its name or text is new', () => {
+test('lines come back as they were, and only for their subject', () => {
   const { cwd } = createProject();
-  const odd = '灯\n"\ud800';
-  read(cwd, { a: long, b: odd, c: 'same', d: 'old' });
-  expect(read(cwd, { b: odd, renamed: 'same', d: 'new' })).toEqual({
-    values: [
-      ['b', odd],
-      ['renamed', 'same'],
-      ['d', 'new'],
-    ],
-    parsed: ['renamed', 'd'],
-  });
-});
-
-test('a small project leaves no cache', () => {
-  const { cwd } = createProject();
-  read(cwd, { a: 'short' });
-  expect(readdirSync(cwd)).toEqual([]);
+  new CacheFile(cwd, ['a']).write(values.map(lineOf));
+  expect(read(new CacheFile(cwd, ['a']))).toEqual(values);
+  expect(read(new CacheFile(cwd, ['b']))).toBeUndefined();
 });
 
 test('a cache that is damaged anywhere, or cut short, is ignored and replaced', () => {
   const { cwd } = createProject();
-  const files = { a: long, b: 'short' };
-  const fresh = read(cwd, files);
+  const [file, short] = [new CacheFile(cwd, 'test'), values.slice(1)];
+  file.write(short.map(lineOf));
   const path = join(cwd, String(readdirSync(cwd)[0]));
   const sound = readFileSync(path);
   const damages = fc.tuple(fc.nat(sound.length - 1), fc.integer({ min: 0, max: 255 }));
   fc.assert(
     fc.property(damages, ([at, flip]) => {
       writeFileSync(path, flip % 4 === 0 ? sound.subarray(0, at) : sound.with(at, sound.readUInt8(at) ^ flip));
-      expect(read(cwd, files)).toEqual(fresh);
-      expect(read(cwd, files).parsed).toEqual([]);
+      expect(read(file)).toBeUndefined();
+      file.write(short.map(lineOf));
+      expect(read(file)).toEqual(short);
     }),
     { seed: 1, numRuns: 60 },
   );
@@ -62,7 +42,9 @@ test('a cache that is damaged anywhere, or cut short, is ignored and replaced', 
 
 test('a folder that cannot be written costs nothing but time', () => {
   const { cwd } = createProject({ taken: 'a file' });
-  expect(read(join(cwd, 'taken/cache'), { a: long })).toEqual(read(undefined, { a: long }));
+  const file = new CacheFile(join(cwd, 'taken/cache'), 'test');
+  file.write(values.map(lineOf));
+  expect(read(file)).toBeUndefined();
 });
 
 test('the oldest files make room, and files of others are left alone', () => {
