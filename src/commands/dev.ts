@@ -1,11 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { listChangelog } from '../changelog/list.js';
 import { labelFor } from '../changelog/write.js';
 import { WatchedFiles } from '../codegen/watched-files.js';
 import { HopeDbError, UsageError, withoutRepeats } from '../errors.js';
 import { databaseOf } from '../migrate/database.js';
 import { type Config, loadConfig } from '../project/config.js';
-import { loadModel } from '../project/load-model.js';
-import { addFile } from './dev/add.js';
+import { protoSources } from '../project/load-model.js';
+import { readSqlFiles } from '../project/sql-files.js';
+import { addFile, onItsEngine } from './dev/add.js';
 import { requireRepository } from './dev/committed.js';
 import { readNewest, reasonToKeep } from './dev/newest.js';
 import type { DevOptions, DevResult } from './dev/options.js';
@@ -25,7 +27,7 @@ export async function dev(options: DevOptions = {}): Promise<DevResult> {
   if (!options.redo) return withClient(await addFile(options, config), options, config);
 
   if (options.name !== undefined) throw new UsageError('--redo keeps the name of the file, so it takes no NAME');
-  const file = await readNewest(config);
+  const file = await readNewest(onItsEngine(options, config));
   if (!file) throw new HopeDbError('there is no changelog file to redo', { hint: 'run "hope-db dev NAME"' });
   const refusal = reasonToKeep(file, config);
   if (refusal) throw refusal;
@@ -42,10 +44,10 @@ export async function* watchDev(options: DevOptions, signal: AbortSignal): Async
   let current = options;
   let files = watchProject(options);
   while (!signal.aborted) {
-    const before = await newestText(options);
+    const before = newestText(options);
     yield await redoOrAdd(current).catch(refusalOnly);
     // The name and the choices are for one file, which keeps them from here on.
-    if ((await newestText(options)) !== before) {
+    if (newestText(options) !== before) {
       current = { ...options, name: undefined, renames: undefined, noRenames: undefined, fills: undefined };
     }
     while (!signal.aborted && !files.changed) await sleep(pollMilliseconds);
@@ -58,7 +60,7 @@ export async function* watchDev(options: DevOptions, signal: AbortSignal): Async
 
 async function redoOrAdd(options: DevOptions): Promise<DevResult> {
   const config = configFor(options);
-  const file = options.name === undefined ? await readNewest(config) : undefined;
+  const file = options.name === undefined ? await readNewest(onItsEngine(options, config)) : undefined;
   const result = file && !reasonToKeep(file, config) ? redoFile(file, options, config) : addFile(options, config);
   return withClient(await result, options, config);
 }
@@ -67,16 +69,18 @@ async function redoOrAdd(options: DevOptions): Promise<DevResult> {
 function watchProject(options: DevOptions): WatchedFiles {
   const files = new WatchedFiles();
   try {
-    loadModel(loadConfig(options, files), files);
+    const config = loadConfig(options, files);
+    protoSources(config, files);
+    readSqlFiles(config, files);
   } catch (error) {
     refusalOnly(error);
   }
   return files;
 }
 
-async function newestText(options: DevOptions): Promise<string | undefined> {
+function newestText(options: DevOptions): string | undefined {
   try {
-    return (await readNewest(loadConfig(options)))?.text;
+    return listChangelog(loadConfig(options)).at(-1)?.text;
   } catch (error) {
     refusalOnly(error);
     return undefined;

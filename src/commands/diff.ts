@@ -10,7 +10,7 @@ import { type Fillable, fillFlag } from '../diff/fills/requests.js';
 import type { RenameHints } from '../diff/match/hints.js';
 import { type Proposal, propose } from '../diff/proposal.js';
 import { type Diagnostic, HopeDbError, UsageError } from '../errors.js';
-import { loadSides, type Sides } from '../incremental/sides.js';
+import { loadSides, type Sides, type SidesOptions } from '../incremental/sides.js';
 import { activeWarnings } from '../lint/active-warnings.js';
 import { needsValue } from '../model/column.js';
 import type { Declared } from '../model/entity.js';
@@ -32,7 +32,7 @@ export interface DiffOptions extends ProjectOptions, RenameHints {
   readonly confirmGuess?: (guess: Guess) => Promise<boolean>;
 }
 
-interface CompareOptions extends DiffOptions {
+interface CompareOptions extends DiffOptions, Pick<SidesOptions, 'isRedo'> {
   /** How to get a file with the fill that a column lacks. The hint goes on "with --fill …". */
   readonly howToWrite?: (unfilled: Fillable) => string;
 }
@@ -69,11 +69,11 @@ export async function compare(
   options: CompareOptions,
   earlier?: Changelog,
 ): Promise<{ result: DiffResult; changelog: Changelog; proposal: Proposal }> {
-  const { renames = [], noRenames = [], fills } = options;
+  const { renames = [], noRenames = [], fills, isRedo } = options;
   const dialect = config.dialect && (await loadDialect(config.dialect));
   async function proposeWith(noRenames: readonly string[]): Promise<Sides & { proposal: Proposal }> {
     // A hint can have any table or column made again.
-    const sides = await loadSides(config, dialect, { earlier, inOrder: renames.length + noRenames.length > 0 });
+    const sides = await loadSides(config, { earlier, isRedo, inOrder: renames.length + noRenames.length > 0 });
     const proposal = propose(new SchemaDraft(sides.recorded), sides.declared, { renames, noRenames, fills });
     return { ...sides, proposal };
   }

@@ -1,6 +1,6 @@
 import { keyOf } from '../model/lookup.js';
 import type { ObjectName, Table } from '../model/schema.js';
-import { readsOf, type View } from '../model/view.js';
+import { namesReadBy, type View } from '../model/view.js';
 
 /** Each table after those of the others that it refers to, except around a cycle. */
 export function referencedFirst(tables: readonly Table[]): Table[] {
@@ -9,7 +9,7 @@ export function referencedFirst(tables: readonly Table[]): Table[] {
 
 /** Each view after those of the others that it reads. */
 export function readFirst(views: readonly View[]): View[] {
-  return dependenciesFirst(views, (view) => readsOf(view.query).map((read) => read.name));
+  return dependenciesFirst(views, (view) => namesReadBy(view.query));
 }
 
 // A chain of references can be longer than the call stack, so this depth-first search keeps a stack of its own.

@@ -3,7 +3,7 @@ import { findColumn, keyOf } from '../model/lookup.js';
 import type { ObjectName, PartKind, Schema, Table } from '../model/schema.js';
 import type { View } from '../model/view.js';
 import { columnsIn } from '../sql/expression.js';
-import { takeoverOf } from './adoption/adoption.js';
+import { type Takeover, takeoverOf } from './adoption/adoption.js';
 import { revisionsOf } from './adoption/revisions.js';
 import type { Change, Rename, SchemaChange } from './change.js';
 import { ChangeList } from './change-list.js';
@@ -15,8 +15,9 @@ import { withoutUnchangedTables } from './match/unchanged-tables.js';
 import { objectChanges } from './objects/changes.js';
 import { withRecordedReferences } from './recorded-references.js';
 import { renameAndMove } from './rename-and-move.js';
-import { newScripts, scriptProblems } from './scripts.js';
+import { keepsScripts, newScripts, scriptProblems } from './scripts.js';
 import { noName, partKinds, partRules, partsOf, translatePart } from './table-parts.js';
+import type { Pair } from './transition/transition.js';
 
 interface SchemaDiffOptions extends RenameHints {
   /** Where a table of the new schema is declared, for errors. */
@@ -48,15 +49,10 @@ const referringParts = partKinds.filter((kind) => partRules[kind].refersToOtherT
 export function diffSchemas(from: Schema, declared: Schema, options: SchemaDiffOptions = {}): SchemaDiff {
   const to = withRecordedReferences({ before: from, after: declared });
   const whole = { before: from, after: to };
-  // A rename hint may name any table, even one that looks unchanged.
-  // And an entry may have worked on any table.
-  const needsAll = options.renames?.length || options.noRenames?.length || from.tables.some((it) => it.scripts.length);
-  const { before, after } = needsAll ? whole : withoutUnchangedTables(whole);
-  const pairing = new Pairing(before, after, options);
+  const { before, after, pairing, takeover } = pairUp(whole, options);
   const list = new ChangeList(from);
   const objects = objectChanges(from, to);
 
-  const takeover = takeoverOf(whole, pairing, options.earlierRenames);
   const { revisions, problems } = revisionsOf(whole, pairing, takeover, options.placeOf);
   throwIfErrors(problems);
   for (const change of [...takeover.adoptions, ...revisions]) list.add(change);
@@ -88,6 +84,23 @@ export function diffSchemas(from: Schema, declared: Schema, options: SchemaDiffO
     .filter((match) => match.guessed)
     .map((match) => ({ table: match.before.table.name, from: match.before.column.name, to: match.after.column.name }));
   return { changes: list.changes, scripts: scriptsToRun(list, after, options), guesses };
+}
+
+/** Leaves the unchanged tables out, unless they may matter. */
+function pairUp(
+  whole: Pair<Schema>,
+  options: SchemaDiffOptions,
+): Pair<Schema> & { pairing: Pairing; takeover: Takeover } {
+  const paired = (schemas: Pair<Schema>) => {
+    const pairing = new Pairing(schemas.before, schemas.after, options);
+    return { ...schemas, pairing, takeover: takeoverOf(whole, pairing, options.earlierRenames) };
+  };
+  // A rename hint may name any table, and an entry that is edited or taken over may have worked on any.
+  if (options.renames?.length || options.noRenames?.length || !keepsScripts(whole)) return paired(whole);
+  const changed = paired(withoutUnchangedTables(whole));
+  return changed.takeover.isEmpty || !whole.before.tables.some(({ scripts }) => scripts.length)
+    ? changed
+    : paired(whole);
 }
 
 function viewsNotIn(schema: Schema, views: readonly View[]): View[] {

@@ -1,7 +1,8 @@
 import type { Diagnostic } from '../errors.js';
-import { displayName, runsOn } from '../model/lookup.js';
-import { dbmsNames, type Script, type Table } from '../model/schema.js';
+import { displayName, keyOf, runsOn } from '../model/lookup.js';
+import { dbmsNames, type Schema, type Script, type Table } from '../model/schema.js';
 import { same } from './equality.js';
+import type { Pair } from './transition/transition.js';
 
 /** A table's `liquibase` entries are append-only. Gives an error for each that was edited, removed or inserted. */
 export function scriptProblems(recorded: readonly Script[], table: Table): Diagnostic[] {
@@ -24,6 +25,16 @@ export function scriptProblems(recorded: readonly Script[], table: Table): Diagn
         problem(script, `is new, but version ${latest} is in the changelog`, 'give it a higher version'),
       ),
   ];
+}
+
+/** Whether each recorded entry is still declared as it was, on a table of the same name. */
+export function keepsScripts({ before, after }: Pair<Schema>): boolean {
+  const hosts = before.tables.filter(({ scripts }) => scripts.length > 0);
+  const declared = new Map(hosts.length > 0 ? after.tables.map((table) => [keyOf(table.name), table]) : []);
+  return hosts.every(({ name, scripts }) => {
+    const table = declared.get(keyOf(name));
+    return table !== undefined && scriptProblems(scripts, table).length === 0;
+  });
 }
 
 export function newScripts(recorded: readonly Script[], table: Table): Script[] {

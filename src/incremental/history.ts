@@ -1,4 +1,4 @@
-import type { Changelog, ChangelogFile, ChangelogSource } from '../changelog/changelog.js';
+import type { Changelog, ChangelogFile, ChangelogSource, ChangeSet } from '../changelog/changelog.js';
 import { hashOf } from '../changelog/list.js';
 import { parseChangelogFile } from '../changelog/parse.js';
 import { parseChangelog } from '../changelog/read.js';
@@ -6,14 +6,14 @@ import { replay } from '../changelog/replay.js';
 import { type DraftState, SchemaDraft } from '../diff/apply/draft.js';
 import { emptySnapshot, type ReplayedFile, type Snapshot } from './snapshot.js';
 
-/** A newest file of less than this is replayed on every run, since `dev` may write it again and users delete it. */
-const maxLooseLength = 32 * 1024;
+/** A newest file of less than this stays out of the Snapshot: it is quick to replay, and may well be written again. */
+const maxLooseLength = 4 * 1024;
 
 /** The changelog and its replay. */
 export interface History {
   readonly changelog: Changelog;
   readonly recorded: DraftState;
-  /** For the next Snapshot: the replay of all but a small newest file. */
+  /** For the next Snapshot: the replay of all but a newest file that may change. */
   readonly settled: DraftState;
   /** The files that `settled` has, and the old Snapshot has not. */
   readonly gained: readonly ChangelogSource[];
@@ -23,24 +23,20 @@ export interface History {
 }
 
 /** Parses and replays only the files that follow those of the Snapshot. */
-export async function readHistory(sources: readonly ChangelogSource[], snapshot: Snapshot): Promise<History> {
-  const isIntact = snapshot.replayed.every(({ path, hash }, at) => {
-    const source = sources[at];
-    return source?.path === path && hashOf(source) === hash;
-  });
-  const base = isIntact ? snapshot : emptySnapshot;
+export async function readHistory(
+  sources: readonly ChangelogSource[],
+  snapshot: Snapshot,
+  isRedo = false,
+): Promise<History> {
+  const { changelog, base } = await parseSince(sources, snapshot);
   const start = base.replayed.length;
-  const known = base.replayed.map((file, at) => lazyFile(file, sources[at]));
-  const changelog = await parseChangelog(sources.slice(start), known);
-
-  const isLoose = (sources.at(-1)?.text.length ?? 0) < maxLooseLength;
+  const isLoose = isRedo || (sources.at(-1)?.text.length ?? 0) < maxLooseLength;
   const end = Math.max(start, sources.length - Number(isLoose));
-  const draft = new SchemaDraft(base.recorded);
-  const settled = end > start ? replay({ files: changelog.files.slice(start, end) }, draft).state() : base.recorded;
+  const settled = advance(base.recorded, changelog.files.slice(start, end));
   const gained = sources.slice(start, end);
   return {
     changelog,
-    recorded: end < sources.length ? replay({ files: changelog.files.slice(end) }, draft).state() : settled,
+    recorded: advance(settled, changelog.files.slice(end)),
     settled,
     gained,
     base,
@@ -48,22 +44,57 @@ export async function readHistory(sources: readonly ChangelogSource[], snapshot:
   };
 }
 
-function withoutChanges(file: ChangelogFile | undefined, source: ChangelogSource): ReplayedFile | [] {
-  if (!file) return [];
-  return { ...file, hash: hashOf(source), changeSets: file.changeSets.map(({ changes, ...rest }) => rest) };
+export async function parseSince(
+  sources: readonly ChangelogSource[],
+  snapshot: Snapshot,
+): Promise<Pick<History, 'changelog' | 'base'>> {
+  const isIntact = snapshot.replayed.every(({ path, hash }, at) => {
+    const source = sources[at];
+    return source?.path === path && hashOf(source) === hash;
+  });
+  const base = isIntact ? snapshot : emptySnapshot;
+  const known = base.replayed.map((file, at) => lazyFile(file, sources[at]));
+  return { changelog: await parseChangelog(sources.slice(known.length), known), base };
 }
 
-/** A whole file to any code that asks, as the check of a merged branch does. Its changes are parsed only then. */
+function advance(state: DraftState, files: readonly ChangelogFile[]): DraftState {
+  return files.length > 0 ? replay({ files }, new SchemaDraft(state)).state() : state;
+}
+
+function withoutChanges(file: ChangelogFile | undefined, source: ChangelogSource): ReplayedFile | [] {
+  if (!file) return [];
+  const changeSets = file.changeSets.map(({ id, author, place, replaces }) => ({ id, author, place, replaces }));
+  return { ...file, hash: hashOf(source), changeSets };
+}
+
+/** A whole file to any code that asks, as the check of a merged branch does. It is parsed only then. */
 function lazyFile({ hash, changeSets, ...file }: ReplayedFile, source: ChangelogSource | undefined): ChangelogFile {
   let parsed: ChangelogFile | undefined;
+  const whole = (at: number): ChangeSet => {
+    parsed ??= source && parseChangelogFile(source);
+    const changeSet = parsed?.changeSets[at];
+    if (!changeSet) throw new Error(`the cache has a changeset that ${file.path} has not`);
+    return changeSet;
+  };
   return {
     ...file,
-    changeSets: changeSets.map((changeSet, at) => ({
-      ...changeSet,
-      get changes() {
-        parsed ??= source && parseChangelogFile(source);
-        return parsed?.changeSets[at]?.changes ?? [];
+    changeSets: changeSets.map((head, at) => ({
+      get comment() {
+        return whole(at).comment;
       },
+      get changes() {
+        return whole(at).changes;
+      },
+      get rollback() {
+        return whole(at).rollback;
+      },
+      get checksum() {
+        return whole(at).checksum;
+      },
+      get sqlSources() {
+        return whole(at).sqlSources;
+      },
+      ...head,
     })),
   };
 }

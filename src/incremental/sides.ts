@@ -1,4 +1,5 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
+import { loadDialect } from '../../dialects/registry.js';
 import type { Changelog } from '../changelog/changelog.js';
 import { listChangelog } from '../changelog/list.js';
 import { readChangelog } from '../changelog/read.js';
@@ -34,14 +35,17 @@ export interface Sides {
 export interface SidesOptions {
   /** The first files of the changelog, to stand in for all of it. */
   readonly earlier?: Changelog;
+  /** The newest file is about to be replaced. */
+  readonly isRedo?: boolean;
   /** Tables that agree with the changelog must have their columns and parts in the protos' order too. */
   readonly inOrder?: boolean;
 }
 
 /** With a cache, it resolves and replays only what was edited since the Snapshot. The result is the same. */
-export async function loadSides(config: Config, dialect?: Dialect, options: SidesOptions = {}): Promise<Sides> {
+export async function loadSides(config: Config, options: SidesOptions): Promise<Sides> {
+  const dialect = config.dialect && (await loadDialect(config.dialect));
   try {
-    if (config.cache) return await sinceSnapshot(new SnapshotFile(config.cache, config), config, dialect, options);
+    if (config.cache) return await sinceSnapshot(config, dialect, options);
   } catch (error) {
     // Errors and their hints depend on the whole project, so they always come from reading all of it.
     if (!(error instanceof HopeDbError)) throw error;
@@ -54,13 +58,12 @@ export async function loadSides(config: Config, dialect?: Dialect, options: Side
 }
 
 async function sinceSnapshot(
-  file: SnapshotFile,
   config: Config,
   dialect: Dialect | undefined,
-  { earlier, inOrder }: SidesOptions,
+  { earlier, isRedo, inOrder }: SidesOptions,
 ): Promise<Sides> {
-  const snapshot = file.read();
-  const history = await readHistory(listChangelog(config).slice(0, earlier?.files.length), snapshot);
+  const file = new SnapshotFile(config);
+  const history = await readHistory(listChangelog(config).slice(0, earlier?.files.length), file.read(), isRedo);
   const { changelog, recorded, base } = history;
 
   const agreement = new Agreement(recorded);

@@ -17,7 +17,7 @@ export interface Snapshot {
 
 export interface ReplayedFile extends Omit<ChangelogFile, 'changeSets'> {
   readonly hash: string;
-  readonly changeSets: readonly Omit<ChangeSet, 'changes'>[];
+  readonly changeSets: readonly Pick<ChangeSet, 'id' | 'author' | 'place' | 'replaces'>[];
 }
 
 export const emptySnapshot: Snapshot = { replayed: [], recorded: { tables: [], views: [], renames: [] }, outlines: [] };
@@ -34,16 +34,17 @@ interface Contents extends Omit<Snapshot, 'recorded'> {
 
 /** Where one project's Snapshot is kept. Other settings or another engine have another. */
 export class SnapshotFile {
-  readonly #file: CacheFile;
+  readonly #file: CacheFile | undefined;
   /** The tables that were read, which are written again without being parsed. */
   readonly #stored = new Map<Table, { readonly head: Head; readonly line: Buffer }>();
 
-  constructor(folder: string, { cwd, proto, migrations, encoding, settings, dialect }: Config) {
-    this.#file = new CacheFile(folder, [cwd, proto, migrations, encoding, settings, dialect]);
+  constructor({ cache, cwd, proto, migrations, encoding, settings, dialect }: Config) {
+    this.#file =
+      cache === undefined ? undefined : new CacheFile(cache, [cwd, proto, migrations, encoding, settings, dialect]);
   }
 
   read(): Snapshot {
-    const [first, ...lines] = this.#file.read() ?? [];
+    const [first, ...lines] = this.#file?.read() ?? [];
     if (!first) return emptySnapshot;
     const { heads, recorded, ...rest }: Contents = JSON.parse(first.toString());
     const tables = heads.map((head, at) => {
@@ -58,7 +59,7 @@ export class SnapshotFile {
   write({ recorded: { tables, ...recorded }, ...rest }: Snapshot): void {
     const parts = tables.map((table) => this.#stored.get(table) ?? split(table));
     const contents: Contents = { ...rest, recorded, heads: parts.map(({ head }) => head) };
-    this.#file.write([lineOf(contents), ...parts.map(({ line }) => line)]);
+    this.#file?.write([lineOf(contents), ...parts.map(({ line }) => line)]);
   }
 }
 

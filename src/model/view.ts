@@ -86,6 +86,13 @@ export function readsOf(query: Query): ViewRead[] {
   });
 }
 
+/** The names in `readsOf`, without the work of finding their columns. */
+export function namesReadBy({ from, joins }: Query): ObjectName[] {
+  return [from, ...joins.map(({ source }) => source)].flatMap((source) =>
+    source.kind === 'query' ? namesReadBy(source.query) : source.name,
+  );
+}
+
 /** Each column of its sources that a query selects, aggregates or joins on, once. */
 export function columnsUsed(query: Pick<Query, 'columns'> & { joins: readonly Pick<Join, 'on'>[] }): SourceColumn[] {
   const { joins, columns } = query;

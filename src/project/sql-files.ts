@@ -37,17 +37,7 @@ const otherEngines = new Set([
 
 /** The model with the objects of its SQL files. Throws the errors of all files at once. */
 export function withSqlFiles<Model extends Declared>(model: Model, config: Config, files: Files): Model {
-  const paths = new Set(config.proto.flatMap((root) => files.list(join(root, 'sql'), '.sql') ?? []));
-  const errors: Diagnostic[] = [];
-  const found = [...paths].sort().flatMap((path) => {
-    try {
-      return readSqlFile(path, config, files) ?? [];
-    } catch (error) {
-      if (!(error instanceof HopeDbError)) throw error;
-      errors.push(...error.diagnostics);
-      return [];
-    }
-  });
+  const { found, errors } = readSqlFiles(config, files);
   errors.push(...clashes(found, model.schema), ...triggersOnWorkers(found, model.schema));
   if (errors.length > 0) throw new HopeDbError(errors);
   if (found.length === 0) return model;
@@ -62,6 +52,21 @@ export function withSqlFiles<Model extends Declared>(model: Model, config: Confi
       return file && placeOfWord(file, word);
     },
   };
+}
+
+export function readSqlFiles(config: Config, files: Files): { found: SqlFile[]; errors: Diagnostic[] } {
+  const paths = new Set(config.proto.flatMap((root) => files.list(join(root, 'sql'), '.sql') ?? []));
+  const errors: Diagnostic[] = [];
+  const found = [...paths].sort().flatMap((path) => {
+    try {
+      return readSqlFile(path, config, files) ?? [];
+    } catch (error) {
+      if (!(error instanceof HopeDbError)) throw error;
+      errors.push(...error.diagnostics);
+      return [];
+    }
+  });
+  return { found, errors };
 }
 
 /** Undefined for a file that is not hope-db's. */

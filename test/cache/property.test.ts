@@ -118,11 +118,6 @@ test.each(Array.from({ length: projects }, (_, seed) => seed))(
       else if (expected.written) project.write(expected.written.path, expected.written.text);
       // With `distribute`, every later run would resolve all files.
       if (expected.result && !spec.config.distribute) sound = spec;
-      if (process.env.DBG)
-        (await import('node:fs')).appendFileSync(
-          '/tmp/warm-dbg',
-          `${seed} ${story.at(-1)} ${resolved}/${files} ${expected.errors?.[0]?.message ?? 'ok'}\n`,
-        );
     }
     expect(short).toBeGreaterThanOrEqual(steps / 5);
   },

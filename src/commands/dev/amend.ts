@@ -32,9 +32,12 @@ export async function amend(
   config: Config,
 ): Promise<Pick<DevResult, 'guesses' | 'warnings'> | HopeDbError | undefined> {
   if (text === undefined || refills) return undefined;
-  const step = await compare(config, { ...fresh, confirmGuess: options.confirmGuess, write: 'redo' }).catch(
-    refusalOnly,
-  );
+  const step = await compare(config, {
+    ...fresh,
+    confirmGuess: options.confirmGuess,
+    write: 'redo',
+    isRedo: true,
+  }).catch(refusalOnly);
   if (step instanceof HopeDbError) return step;
   const { changelog, proposal } = step;
   const database = databaseOf(options, config);

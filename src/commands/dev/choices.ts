@@ -1,23 +1,30 @@
-import { replay } from '../../changelog/replay.js';
 import type { Change } from '../../diff/change.js';
 import { recordedFills } from '../../diff/fills/recorded.js';
 import type { ColumnMatch } from '../../diff/match/columns.js';
 import type { RenameHints } from '../../diff/match/hints.js';
 import { Pairing } from '../../diff/match/pairing.js';
+import type { Pair } from '../../diff/transition/transition.js';
 import { HopeDbError } from '../../errors.js';
 import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName, Schema } from '../../model/schema.js';
 import type { NewestFile } from './newest.js';
 import type { Choices } from './options.js';
 
+/** The changes that a flag may have decided. */
+const chosenKinds: readonly Change['kind'][] = ['renameTable', 'renameColumn', 'dropTable', 'dropColumn', 'fillColumn'];
+
 /**
  * The flags that would write the file again, in the names that the protos have now. `wanted` is their Schema, and
  * `since` pairs what the file left with it.
  */
-export function choicesIn(file: NewestFile, wanted: Schema, since: RenameHints): Required<Choices> {
+export function choicesIn(
+  file: NewestFile,
+  { before, after }: Pair<Schema>,
+  wanted: Schema,
+  since: RenameHints,
+): Required<Choices> {
   const changes = file.changeSets.flatMap((changeSet) => changeSet.changes);
-  const before = replay(file.earlier).toSchema();
-  const after = replay({ files: [...file.earlier.files, file] }).toSchema();
+  if (!changes.some(({ kind }) => chosenKinds.includes(kind))) return { renames: [], noRenames: [], fills: [] };
   const now = namesNow(after, wanted, since);
 
   // The differ's own pairs need no flag, and a guess should stay marked as one.

@@ -3,8 +3,9 @@ import { load } from 'js-yaml';
 import type { Changelog, ChangelogFile, ChangeSet } from '../../changelog/changelog.js';
 import { formatChangelogFile } from '../../changelog/format.js';
 import { listChangelog } from '../../changelog/list.js';
-import { parseChangelog } from '../../changelog/read.js';
 import { HopeDbError } from '../../errors.js';
+import { parseSince } from '../../incremental/history.js';
+import { SnapshotFile } from '../../incremental/snapshot.js';
 import type { Config } from '../../project/config.js';
 import { isCommitted } from './committed.js';
 
@@ -19,7 +20,9 @@ export interface NewestFile extends ChangelogFile {
 
 export async function readNewest(config: Config): Promise<NewestFile | undefined> {
   const sources = listChangelog(config);
-  const { files } = await parseChangelog(sources);
+  const {
+    changelog: { files },
+  } = await parseSince(sources, new SnapshotFile(config).read());
   const [file, source] = [files.at(-1), sources.at(-1)];
   if (!file || !source) return undefined;
   // Parsing has checked the file's shape, and leaves this key out.

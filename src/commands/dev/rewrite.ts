@@ -1,10 +1,11 @@
 import { formatProposal } from '../../changelog/append.js';
 import { replay } from '../../changelog/replay.js';
+import { SchemaDraft } from '../../diff/apply/draft.js';
 import { describeDiscard } from '../../diff/describe/discards.js';
 import type { Guess } from '../../diff/diff.js';
 import { type Diagnostic, HopeDbError } from '../../errors.js';
+import { loadSides } from '../../incremental/sides.js';
 import type { Config } from '../../project/config.js';
-import { loadModel } from '../../project/load-model.js';
 import { compare, type DiffResult, destructiveRefusal } from '../diff.js';
 import { howToWrite, onItsEngine } from './add.js';
 import { accepts, choicesIn, notOverridden } from './choices.js';
@@ -25,9 +26,10 @@ export interface Rewrite {
 /** Changes nothing. Throws for all that is wrong with the protos or the flags. */
 export async function rewriteOf(file: NewestFile, options: DevOptions, config: Config): Promise<Rewrite> {
   const { renames = [], noRenames = [], fills = [] } = options;
-  const wanted = loadModel(config).schema;
-  const before = replay(file.earlier).toSchema();
-  const after = replay({ files: [...file.earlier.files, file] }).toSchema();
+  const engine = onItsEngine(options, config);
+  const { declared, recorded: before } = await loadSides(engine, { earlier: file.earlier });
+  const wanted = declared.schema;
+  const after = replay({ files: [file] }, new SchemaDraft(before)).toSchema();
   // A flag may be about a table or column that the file itself made. Then it only steers the database's values.
   const since = {
     renames: renames.filter((text) => accepts(after, wanted, { renames: [text] })),
@@ -36,12 +38,11 @@ export async function rewriteOf(file: NewestFile, options: DevOptions, config: C
   const forFile = (kind: 'renames' | 'noRenames'): string[] =>
     (options[kind] ?? []).filter((text) => !since[kind].includes(text) || accepts(before, wanted, { [kind]: [text] }));
 
-  const kept = choicesIn(file, wanted, since);
+  const kept = choicesIn(file, { before, after }, wanted, since);
   const pairs = {
     renames: [...notOverridden(kept.renames, [...renames, ...noRenames]), ...forFile('renames')],
     noRenames: [...notOverridden(kept.noRenames, [...renames, ...noRenames]), ...forFile('noRenames')],
   };
-  const engine = onItsEngine(options, config);
   const keptFills: string[] = [];
   const warnings: Diagnostic[] = [];
   for (const fill of notOverridden(kept.fills, fills)) {

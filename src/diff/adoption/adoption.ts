@@ -19,6 +19,8 @@ import { spelledOutSerials } from './serials.js';
 /** What the declarations of a new Schema take over from the `liquibase` entries of the old. */
 export interface Takeover {
   readonly adoptions: readonly Adoption[];
+  /** No new declaration stands for anything that a statement or a `column_definition` made. */
+  readonly isEmpty: boolean;
   /** Whether declarations stand for all that a statement did. */
   claimOf(statement: EntryStatement): Claim;
   /** Whether a `column_definition`, or an action of a statement that leaves, has done the work of a new statement. */
@@ -37,6 +39,7 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
       .flatMap((actions) => (actions.length > 1 ? actions.map(keyOfStatement) : [])),
   );
   const claimed = new Map<string, Claim>();
+  const claimsOfEffects = new Set<Claim>();
   const serials = spelledOutSerials(schemas, pairing.matches);
   const adoptions: Adoption[] = [{ kind: 'adopt', dbms: ['postgresql'], changes: serials.flatMap((it) => it.changes) }];
 
@@ -51,6 +54,7 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
       return { statement, effects: effects.every((it) => it !== undefined) ? effects.flat() : undefined };
     });
     const results = claimEffects(read, claims, isLeaving);
+    for (const claim of results.values()) claimsOfEffects.add(claim);
     for (const statement of own) if (!open.includes(statement)) claimed.set(keyOfStatement(statement), 'old');
     for (const { statement, effects } of read) {
       if (effects) claimed.set(keyOfStatement(statement), joined(effects.map((effect) => results.get(effect))));
@@ -70,11 +74,13 @@ export function takeoverOf(schemas: Pair<Schema>, pairing: Pairing, renames: rea
   const matters = ({ script }: EntryStatement, dialect: FileDialect): boolean =>
     script.dbms.length > 0 || written.length === 0 || written.includes(dialect);
   const ofEntries = merged(adoptions.filter(({ changes }) => changes.length > 0));
+  const all = [
+    ...ofEntries,
+    ...ofDefinitions(pairing, ofEntries).filter((it) => it.definitions || it.changes.length > 0),
+  ];
   return {
-    adoptions: [
-      ...ofEntries,
-      ...ofDefinitions(pairing, ofEntries).filter((it) => it.definitions || it.changes.length > 0),
-    ],
+    adoptions: all,
+    isEmpty: all.length === 0 && !claimsOfEffects.has('new'),
     isDone: (statement) =>
       leavingActions.has(keyOfStatement(statement)) || serials.some((serial) => serial.hasDone(statement)),
     claimOf: (statement) =>

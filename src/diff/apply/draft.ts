@@ -8,7 +8,7 @@ import {
   type SqlObject,
   type Table,
 } from '../../model/schema.js';
-import { readsOf, type View } from '../../model/view.js';
+import { namesReadBy, type View } from '../../model/view.js';
 import { type Change, isSqlChange, type Rename } from '../change.js';
 import { readFirst } from '../dependency-order.js';
 import { same, tableDifference } from '../equality.js';
@@ -26,7 +26,7 @@ export interface DraftState extends Schema {
 /** A schema that changes are applied to, one by one. A change takes no longer in a larger schema. */
 export class SchemaDraft implements SchemaIndex {
   readonly #tables = new VersionedMap<Table>((table) => table.foreignKeys.map((key) => key.target));
-  readonly #views = new VersionedMap<View>((view) => readsOf(view.query).map((read) => read.name));
+  readonly #views = new VersionedMap<View>((view) => namesReadBy(view.query));
   /** Names whose own references, or the references to which, may have broken since the last `verify`. */
   readonly #unverified = new Map<string, ObjectName>();
   #objects: readonly SqlObject[];
