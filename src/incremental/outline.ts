@@ -131,9 +131,10 @@ function declarationsIn({ messages, enums }: ProtoFile, entities: readonly Entit
   ];
 }
 
-/** Nothing can shadow a type that is nested in the message itself. */
-function typesUsedBy({ fullName, fields }: MessageDeclaration, { messages, enums }: ProtoFile): string[] {
+/** An entity's nested types are left out: nothing can shadow them, and many entities have a `Status` of their own. */
+function typesUsedBy({ fullName, fields, table }: MessageDeclaration, { messages, enums }: ProtoFile): string[] {
   const isNested = (type: string): boolean =>
+    table !== undefined &&
     [enums, messages].some((declared) => declared.some((it) => it.fullName === `${fullName}.${type}`));
   return fields.flatMap(({ type: { value } }) => (scalarTypes.has(value) || isNested(value) ? [] : lastPartOf(value)));
 }

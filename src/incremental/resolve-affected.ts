@@ -1,4 +1,5 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
+import { same } from '../diff/equality.js';
 import { groupBy } from '../group-by.js';
 import { type ResolvedModel, resolveModel } from '../model/resolve.js';
 import type { ModelSettings } from '../model/settings.js';
@@ -94,11 +95,14 @@ class Reach {
 
   /** A field takes little from its type, so most edits of an entity do not reach those that refer to it. */
   #changeUsers(before: readonly Outline[], after: readonly Outline[]): void {
-    const declared = (outlines: readonly Outline[]): Set<string> =>
-      new Set(outlines.flatMap(({ declares }) => declares.map(([name, digest]) => `${digest} ${name}`)));
+    const declared = (outlines: readonly Outline[]) =>
+      groupBy(
+        outlines.flatMap(({ declares }) => declares),
+        ([name]) => name,
+      );
     const [was, is] = [declared(before), declared(after)];
-    const differing = [...was, ...is].filter((it) => was.has(it) !== is.has(it));
-    const types = new Set(differing.map((it) => lastPartOf(it.slice(it.indexOf(' ') + 1))));
+    const differing = [...was.keys(), ...is.keys()].filter((name) => !same(was.get(name), is.get(name)));
+    const types = new Set(differing.map(lastPartOf));
     const outlines = [...this.unaffected.values(), ...after];
     for (let count = 0; count < types.size; ) {
       count = types.size;

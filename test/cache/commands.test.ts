@@ -122,6 +122,18 @@ test.each<[string, { a: string; b: string; c?: string }, string, RegExp]>([
     /unknown type/,
   ],
   [
+    'breaks a message within a held message',
+    { a: 'message Held { message In {} In in = 1; }', b: entity('B', keyed, field('Held held = 1')) },
+    'message Held { message In { Gone gone = 1; } In in = 1; }',
+    /unknown type/,
+  ],
+  [
+    'repeats an enum',
+    { a: '', b: 'enum Kind { X = 0; }', c: entity('C', keyed, field('Kind kind = 1')) },
+    'enum Kind { X = 0; }',
+    /already declared/,
+  ],
+  [
     'changes a key within a key',
     {
       a: entity('A', '', field('int32 id = 1', 'id: true')),
