@@ -1,6 +1,7 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
 import { same } from '../diff/equality.js';
 import { groupBy } from '../group-by.js';
+import type { Entity } from '../model/entity.js';
 import { type ResolvedModel, resolveModel } from '../model/resolve.js';
 import type { ModelSettings } from '../model/settings.js';
 import type { ProtoSource } from '../project/load-model.js';
@@ -89,8 +90,9 @@ class Reach {
     const both = [...before, ...after];
     this.#changeUsers(before, after);
     this.#changeReaders(both);
-    this.#needNamesakes(both, files);
-    this.#needOwners(before, files);
+    const changed = files.flatMap(({ outline, entities }) => (this.#changed.has(outline.file) ? entities : []));
+    this.#needNamesakes(both, changed);
+    this.#needTargets(changed);
   }
 
   /** A field takes little from its type, so most edits of an entity do not reach those that refer to it. */
@@ -131,11 +133,8 @@ class Reach {
   }
 
   /** Those with a name that may clash, or that a derived name gives way to, or no longer has to. */
-  #needNamesakes(affected: readonly Outline[], files: readonly ResolvedFile[]): void {
-    const fields = files.flatMap(({ outline, entities }) =>
-      this.#changed.has(outline.file) ? entities.flatMap(fieldNamesOf) : [],
-    );
-    const own = new Set([...affected.flatMap(({ names }) => names), ...fields]);
+  #needNamesakes(affected: readonly Outline[], changed: readonly Entity[]): void {
+    const own = new Set([...affected.flatMap(({ names }) => names), ...changed.flatMap(fieldNamesOf)]);
     const shared = groupBy(
       affected.flatMap(({ shares }) => shares),
       ([name]) => name,
@@ -147,12 +146,10 @@ class Reach {
     );
   }
 
-  /** A new `inverse` must be held against the fields of its target. */
-  #needOwners(before: readonly Outline[], files: readonly ResolvedFile[]): void {
-    const known = new Set(before.flatMap(({ names }) => names));
-    const inverses = files.flatMap(({ entities }) => entities.flatMap(inversesOf));
-    for (const { target, name } of inverses) {
-      if (!known.has(name)) for (const { file } of this.declaring(target)) this.unaffected.delete(file);
+  /** An `inverse` is checked among the properties of its target. */
+  #needTargets(changed: readonly Entity[]): void {
+    for (const { target } of changed.flatMap(inversesOf)) {
+      for (const { file } of this.declaring(target)) this.unaffected.delete(file);
     }
   }
 

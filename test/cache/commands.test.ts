@@ -53,9 +53,9 @@ test('an edit in a chain of references costs its own file and that of its target
   const chain = Object.fromEntries(Array.from({ length: 20 }, (_, at) => [`t${at}`, link(at)]));
   const { project, cached } = await withCache(writeProtos(createProject(), chain));
   writeProtos(project, { t10: link(10, field('string title = 2')) });
-  // The target's own references are looked up, and no more.
-  expect(await workOf(() => diff({ ...cached, write: 'title' }))).toEqual({ parsed: 3, resolved: 1, changelog: 0 });
-  expect(await workOf(() => diff(cached))).toEqual({ parsed: 3, resolved: 1, changelog: 1 });
+  // The target of an inverse is resolved. Its own target gives a key, for which one more type is looked up.
+  expect(await workOf(() => diff({ ...cached, write: 'title' }))).toEqual({ parsed: 4, resolved: 2, changelog: 0 });
+  expect(await workOf(() => diff(cached))).toEqual({ parsed: 4, resolved: 2, changelog: 1 });
 });
 
 test('no edit gives another result or error than it does without the cache', async () => {
@@ -114,6 +114,12 @@ test.each<[string, { a: string; b: string; c?: string }, string, RegExp]>([
     { a: entity('A', keyed), b: entity('B', keyed, title) },
     entity('A', keyed, dbField('B b = 1', 'inverse: "title"')),
     /has a field of that name/,
+  ],
+  [
+    'repeats an inverse',
+    { a: entity('A', keyed), b: entity('B', keyed, dbField('C c = 1', 'inverse: "kids"')), c: entity('C', keyed) },
+    entity('A', keyed, dbField('C c = 1', 'inverse: "kids"')),
+    /has a relation of that name/,
   ],
   [
     'drops a type that a held message uses',
