@@ -62,7 +62,10 @@ export interface RuntimeDialect {
    * given or '', its name, the comment and the column.
    */
   columnsWithComments?(tables: readonly ObjectName[], comments: readonly string[]): string;
-  /** A query that gives a row if any of these tables has that column in its primary key, after another. */
+  /**
+   * A query with a row for each of these tables that exists and has a primary key: 1 if that column is in the key, after
+   * another, and otherwise 0.
+   */
   whetherKeyed(columns: readonly (readonly [table: ObjectName, column: string])[]): string;
   /** The placeholder for a parameter, counted from 1. */
   parameter(position: number): string;
@@ -141,7 +144,8 @@ export interface RuntimeDialect {
   confine?(tenant: string, unscoped: boolean, isDistributed?: boolean): string;
   /** A query that gives the session's role and the reason, if row-level security does not apply to it. */
   readonly roleExemptFromPolicies?: string;
-  violation(error: unknown): Violation | undefined;
+  /** `isOwnTable` tells a table of the app's from a shard of one, whose name may look the same. */
+  violation(error: unknown, isOwnTable: (name: string) => boolean): Violation | undefined;
   /**
    * For an engine whose error does not say: the foreign key of these tables that the statement breaks, or else that
    * the open transaction has broken. It runs in a transaction or savepoint that is then rolled back.

@@ -2,7 +2,8 @@ import type { ForeignKeyViolation, Statement, Violation } from '../../dialects/a
 import type { Channel } from './channel/channel.js';
 import type { ReferenceDefinition } from './definition.js';
 import { type BrokenReference, ForeignKeyViolationError } from './errors.js';
-import type { MappedEntity, MappedTable, SchemaMapping } from './mapping.js';
+import type { MappedEntity, MappedTable } from './mapping.js';
+import type { SchemaMapping } from './schema-mapping.js';
 
 // Finding the reference that a foreign key's error is about. Engines give its name, its table, its columns, or nothing.
 
@@ -21,11 +22,11 @@ interface Suspect {
 }
 
 /** What an error reports. A name that was cut is made whole, if only one of the client's begins with it. */
-export function violationIn(error: unknown, { dialect, definition }: SchemaMapping): Violation | undefined {
-  const violation = dialect.violation(error);
+export function violationIn(error: unknown, mapping: SchemaMapping): Violation | undefined {
+  const violation = mapping.dialect.violation(error, (table) => mapping.isTableName(table));
   if (!violation?.name?.endsWith('…')) return violation;
   const start = violation.name.slice(0, -1);
-  const [name, other] = Object.values(definition.entities)
+  const [name, other] = Object.values(mapping.definition.entities)
     .flatMap(({ keyName, unique = [], uniqueIndexes = [], references = [], checks = [] }) => [
       keyName,
       ...[...unique, ...uniqueIndexes, ...references].map((part) => part.name),

@@ -1,6 +1,7 @@
 import type { Result, RuntimeDialect, Statement } from '../../dialects/api/runtime.js';
 import { type Channel, runAndCommit } from './channel/channel.js';
-import type { MappedEntity, MappedField, SchemaMapping } from './mapping.js';
+import type { MappedEntity, MappedField } from './mapping.js';
+import type { SchemaMapping } from './schema-mapping.js';
 import { translateError } from './violations.js';
 import { type ClientScope, relatedScope } from './wires/scope.js';
 

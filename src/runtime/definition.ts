@@ -190,3 +190,9 @@ export interface Rules {
   readonly maxProperties?: number;
   readonly time?: 'FUTURE' | 'FUTURE_OR_PRESENT' | 'PAST' | 'PAST_OR_PRESENT';
 }
+
+/** Whether its key is one column, which the engine numbers. */
+export function isNumbered({ key: [first = '', second] = [], fields }: EntityDefinition): boolean {
+  const strategy = fields[first]?.generated?.strategy;
+  return second === undefined && (strategy === 'identity' || strategy === 'sequence');
+}

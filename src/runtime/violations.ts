@@ -1,7 +1,8 @@
 import type { Statement, Violation } from '../../dialects/api/runtime.js';
 import { type FailedWrite, foreignKeyError, violationIn } from './broken-references.js';
 import { CheckViolationError, UniqueViolationError } from './errors.js';
-import type { MappedEntity, SchemaMapping } from './mapping.js';
+import type { MappedEntity } from './mapping.js';
+import type { SchemaMapping } from './schema-mapping.js';
 
 /** Turns a driver's error for a violated key or declared check into the error class that all engines share. */
 export async function translateError(error: unknown, context: FailedWrite, statement: Statement): Promise<unknown> {

@@ -1,4 +1,5 @@
 import { HopeDbError, messageOf } from '../errors.js';
+import { violationIn } from '../runtime/broken-references.js';
 import type { EntityContext } from '../runtime/context.js';
 import type { Row } from '../runtime/decode.js';
 import { CheckViolationError, ForeignKeyViolationError, UniqueViolationError } from '../runtime/errors.js';
@@ -69,7 +70,7 @@ export class Inserter {
       return undefined;
     } catch (error) {
       // Also for the checks that the protos do not declare, such as a domain's.
-      const violation = this.context.mapping.dialect.violation(error);
+      const violation = violationIn(error, this.context.mapping);
       if (violation?.kind === 'check') return new CheckViolationError(this.maker.entity.name, violation.name, error);
       if (isRefusal(error)) return error;
       throw error;

@@ -60,8 +60,9 @@ function columnsWithComments(tables: readonly ObjectName[], comments: readonly s
 function whetherKeyed(columns: readonly (readonly [ObjectName, string])[]): string {
   const selects = [...groupBy(columns, ([{ schema = '' }]) => schema)].map(([schema, own]) => {
     const wanted = own.map(([{ name }, column]) => `(${text(name)}, ${text(column)})`);
-    return `select 1 from information_schema.statistics where table_schema = ${schema ? text(schema) : 'database()'}
-      and index_name = 'PRIMARY' and seq_in_index > 1 and (table_name, column_name) in (${wanted.join(', ')})`;
+    return `select max(seq_in_index > 1 and (table_name, column_name) in (${wanted.join(', ')}))
+      from information_schema.statistics where table_schema = ${schema ? text(schema) : 'database()'} and index_name = 'PRIMARY'
+      and table_name in (${own.map(([{ name }]) => text(name)).join(', ')}) group by table_name`;
   });
   return selects.join(' union all ');
 }

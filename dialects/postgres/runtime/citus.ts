@@ -11,13 +11,17 @@ const shardSuffix = /_\d{6,}$/;
 const hashSuffix = /_[\da-f]{8}$/;
 
 /** The constraint that an error is about, and its table. Citus passes on only the text of a worker's error. */
-export function namesInError(error: Error): { readonly name?: string; readonly table?: string } {
+export function namesInError(
+  error: Error,
+  isOwnTable: (name: string) => boolean,
+): { readonly name?: string; readonly table?: string } {
   const [name, table] = [textIn(error, 'constraint'), textIn(error, 'table')];
-  if (name !== undefined) {
-    // The coordinator has its own copy of a reference table. An app's own table may end in digits as well.
-    const isShard = table !== undefined && isOfShard(table) && name.endsWith(shardSuffix.exec(table)?.[0] ?? '');
-    return isShard ? { name: unsharded(name), table: unsharded(table) } : { name, table };
+  if (name !== undefined && table !== undefined && !isOwnTable(table)) {
+    // The coordinator has its own copy of a reference table, and may have shards.
+    const number = shardSuffix.exec(table)?.[0];
+    if (number && name.endsWith(number)) return { name: unsharded(name), table: unsharded(table) };
   }
+  if (name !== undefined || !isOfCitus(error)) return { name, table };
   const names = Array.from(error.message.matchAll(/["«»] ?([^"«»]+?) ?["«»]/g), ([, one = '']) => one);
   // A check that was made with its table has no number.
   const quoted = names.some(isOfShard) ? names.map(unsharded) : [];
@@ -26,7 +30,7 @@ export function namesInError(error: Error): { readonly name?: string; readonly t
   return second === undefined ? { name: first, table } : { name: second, table: third ?? first };
 }
 
-function isOfShard(name = ''): boolean {
+function isOfShard(name: string): boolean {
   return shardSuffix.test(name);
 }
 
@@ -39,6 +43,12 @@ function unsharded(name: string): string {
 /** The source files of Citus that plan and run queries. The server gives the file with each error, in any language. */
 const citusFiles =
   /^(multi_\w+|distributed_planner|query_pushdown_planning|recursive_planning|insert_select_\w+|relation_access_tracking|citus_\w+|adaptive_executor|local_distributed_join_planner)\.c$/;
+
+function isOfCitus(error: Error): boolean {
+  return (
+    citusFiles.test(textIn(error, 'file') ?? '') || /^while executing command on /m.test(textIn(error, 'where') ?? '')
+  );
+}
 
 const toOneShard = 'keep it to one tenant: use db.as({ tenant }), or filter each table by its tenant';
 
@@ -57,9 +67,8 @@ export function explainRefusal(error: unknown): unknown {
   if (!(error instanceof Error)) return error;
   const { message } = error;
   const code = textIn(error, 'code');
-  const isOfCitus =
-    citusFiles.test(textIn(error, 'file') ?? '') || textIn(error, 'where')?.includes('while executing command on');
-  if (!isOfCitus || (code !== '0A000' && !/repartition|because there was a parallel/.test(message))) return error;
+  const isRefusal = code === '0A000' || /repartition|because there was a parallel/.test(message);
+  if (!isRefusal || !isOfCitus(error)) return error;
   const refusal = new HopeDbError(`Citus cannot run this statement: ${message}`, {
     details: [textIn(error, 'detail') ?? []].flat(),
     hint: hints.find(([words]) => words.test(message))?.[1] ?? toOneShard,
@@ -67,21 +76,27 @@ export function explainRefusal(error: unknown): unknown {
   return Object.assign(refusal, { code, cause: error });
 }
 
+interface Notice {
+  readonly message?: string;
+  readonly code?: string;
+  readonly where?: string;
+}
+
 /** When a worker's commit breaks a deferred constraint, Citus says which in a warning, and not in its error. */
 export async function withCauseOfFailedCommit<Value>(
   client: EventEmitter,
   commit: () => Promise<Value>,
 ): Promise<Value> {
-  let broken: { readonly message: string; readonly code: string } | undefined;
-  const listen = ({ message = '', code = '' }: { message?: string; code?: string }): void => {
-    if (code.startsWith('23')) broken ??= { message, code };
+  let broken: Notice | undefined;
+  const listen = (notice: Notice): void => {
+    if (notice.code?.startsWith('23')) broken ??= notice;
   };
   client.on('notice', listen);
   try {
     return await commit();
   } catch (error) {
     if (!broken || !String(error).includes('could not commit transaction')) throw error;
-    throw Object.assign(new Error(broken.message, { cause: error }), { code: broken.code });
+    throw Object.assign(new Error(broken.message, { cause: error }), { code: broken.code, where: broken.where });
   } finally {
     client.off('notice', listen);
   }

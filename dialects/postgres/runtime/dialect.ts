@@ -96,9 +96,9 @@ export const postgresRuntime: RuntimeDialect = {
     `${isDistributed ? `${passSettingsOn}; ` : ''}set local hope_db.tenant = ${text(tenant)}; set local hope_db.unscoped = '${unscoped ? 'on' : 'off'}'`,
   roleExemptFromPolicies: `select rolname::text, case when rolsuper then 'is a superuser' else 'has BYPASSRLS' end
     from pg_catalog.pg_roles where rolname = current_user and (rolsuper or rolbypassrls)`,
-  violation(error) {
+  violation(error, isOwnTable) {
     if (!(error instanceof Error && 'code' in error)) return undefined;
-    const { name, table } = namesInError(error);
+    const { name, table } = namesInError(error, isOwnTable);
     if (brokenForeignKey.includes(String(error.code))) return { kind: 'foreignKey', table, name };
     // A row that fits no partition has the code of a check, but no name.
     if (error.code === '23514' && name !== undefined) return { kind: 'check', name };
@@ -130,13 +130,14 @@ function columnsWithComments(tables: readonly ObjectName[], comments: readonly s
 
 function whetherKeyed(columns: readonly (readonly [ObjectName, string])[]): string {
   const wanted = columns.map(([{ schema = '', name }, column]) => `(${text(schema)}, ${text(name)}, ${text(column)})`);
-  return `select 1 from (values ${wanted.join(', ')}) t (schema, name, part)
-    join pg_catalog.pg_class c on c.relname = t.name::name
+  // A partitioned table is left out, since its key must hold the column that it is partitioned by.
+  return `select (a.attnum is not null)::int from (values ${wanted.join(', ')}) t (schema, name, part)
+    join pg_catalog.pg_class c on c.relname = t.name::name and c.relkind = 'r'
     join pg_catalog.pg_namespace n on n.oid = c.relnamespace
     join pg_catalog.pg_index i on i.indrelid = c.oid and i.indisprimary
-    join pg_catalog.pg_attribute a on a.attrelid = c.oid and a.attnum = any (i.indkey[1:i.indnkeyatts - 1])
-    where a.attname = t.part::name
-      and case t.schema when '' then pg_table_is_visible(c.oid) else n.nspname = t.schema end limit 1`;
+    left join pg_catalog.pg_attribute a
+      on a.attrelid = c.oid and a.attname = t.part::name and a.attnum = any (i.indkey[1:i.indnkeyatts - 1])
+    where case t.schema when '' then pg_table_is_visible(c.oid) else n.nspname = t.schema end`;
 }
 
 /** An enum's parameter takes its type from the column, whatever the type is called in this database. */

@@ -34,7 +34,8 @@ export const sqliteRuntime: RuntimeDialect = {
   whetherReadable: (table) => `select 1 from sqlite_master where type = 'table' and name = ${syntax.text(table)}`,
   whetherKeyed(columns) {
     const wanted = columns.map(([{ name }, column]) => `(${syntax.text(name)}, ${syntax.text(column)})`);
-    return `select 1 from (values ${wanted.join(', ')}) t, pragma_table_info(t.column1) c where c.name = t.column2 and c.pk > 1`;
+    return `select max(c.pk > 1 and c.name = t.column2) from (values ${wanted.join(', ')}) t, pragma_table_info(t.column1) c
+      where c.pk > 0 group by t.column1`;
   },
   parameter: () => '?',
   binder(type) {

@@ -6,7 +6,7 @@ import { keyOf } from '../../model/lookup.js';
 import { type RowRole, rowRoles, rowWires, type WireChange } from '../../model/row-wires.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { StoredNames } from '../../model/stored-names.js';
-import type { Definition, TableDefinition } from '../definition.js';
+import { type Definition, isNumbered, type TableDefinition } from '../definition.js';
 import { rowsOf } from './server.js';
 
 /** An entity or view of the client's, and a wire that it does not apply. */
@@ -53,7 +53,8 @@ export async function findStale(
 
 /**
  * Whether `distribute` was switched on after the client was generated. Its definition needs nothing else to be right,
- * and without knowing it would take two tenants' rows with one key for one row.
+ * and without knowing it would take two tenants' rows with one key for one row. The setting widens the key of every
+ * tenant table, so a single one that it has not widened shows that any others were widened by hand.
  */
 export async function isDistributedSince(
   pool: Pool,
@@ -64,12 +65,15 @@ export async function isDistributedSince(
   const tenants = Object.values(entities).flatMap((entity) => {
     const [name = '', field] = Object.entries(entity.fields).find(([, { role }]) => role === 'tenant_id') ?? [];
     if (!field || !entity.key || entity.key.includes(name)) return [];
-    return tablesOf(entity).map((table): [ObjectName, string] => [
+    const staysDeclared = dialect.numbersWholeKeys && isNumbered(entity);
+    const tables = tablesOf(entity).filter((table) => !(staysDeclared && table.name === entity.table));
+    return tables.map((table): [ObjectName, string] => [
       dialect.foldName(storedNames.object(table)),
       dialect.fold(storedNames.column(table, field.column)),
     ]);
   });
-  return tenants.length > 0 && (await rowsOf(pool, dialect.whetherKeyed(tenants))).length > 0;
+  const rows = tenants.length > 0 ? await rowsOf(pool, dialect.whetherKeyed(tenants)) : [];
+  return rows.length > 0 && rows.every(([isKeyed]) => Number(isKeyed) === 1);
 }
 
 function describe({ name, role }: Unwired): string {

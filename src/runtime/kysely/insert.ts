@@ -12,6 +12,7 @@ import {
   ValuesNode,
   WhereNode,
 } from 'kysely';
+import { isNumbered } from '../definition.js';
 import { invalid } from '../errors.js';
 import type { MappedField } from '../mapping.js';
 import { counterOf } from '../wires/keys.js';
@@ -161,9 +162,8 @@ function onConflict(node: OnConflictNode, target: WriteTarget): OnConflictNode {
   const key = entity.uniqueKeys
     .map((unique) => ({ ...unique, fields: entity.storedKey(unique.fields) }))
     .find((unique) => unique.fields.length === fields?.length && unique.fields.every((one) => fields.includes(one)));
-  const [first, second] = entity.declaredKey;
-  const isCounted = !second && ['identity', 'sequence'].includes(first?.definition.generated?.strategy ?? '');
-  const staysDeclared = frame.context.dialect.numbersWholeKeys && isCounted && key && key.name === undefined;
+  const isPrimary = key !== undefined && key.name === undefined;
+  const staysDeclared = isPrimary && frame.context.dialect.numbersWholeKeys && isNumbered(entity.definition);
   const flag = key?.amongLive && entity.roles.deleted;
   return {
     ...node,

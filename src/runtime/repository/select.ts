@@ -4,6 +4,7 @@ import { type EntityContext, tenantSpanned } from '../context.js';
 import type { Row } from '../decode.js';
 import type { MappedEntity, MappedField, MappedTable } from '../mapping.js';
 import { Parameters } from '../parameters.js';
+import { literalOf } from '../values/codec.js';
 import { keyText } from '../wires/rows.js';
 import type { Lookup } from '../wires/scope.js';
 import { Filter } from './filter.js';
@@ -123,7 +124,7 @@ function withDistributedKeys(
 /** One group, unless the table is distributed. */
 export function byTenant<Key extends readonly unknown[]>(entity: MappedEntity, keys: readonly Key[]): Key[][] {
   const at = tenantPlace(entity);
-  return [...groupBy(keys, (key) => String(key[at])).values()];
+  return [...groupBy(keys, (key) => (at < 0 ? '' : literalOf(key[at]))).values()];
 }
 
 function tenantPlace({ key, distributedBy }: MappedEntity): number {
