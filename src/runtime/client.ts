@@ -66,6 +66,7 @@ export async function openDatabase(
   const pool = await openPool(target);
   try {
     const dialect = definition.int64 ? { ...pool.dialect, int64: definition.int64 } : pool.dialect;
+    // These run in turn: the pool has one connection so far, and opening another takes longer than they do.
     const isExempt = definition.rowLevelSecurity && isForApp && (await warnIfExemptFromPolicies(pool));
     const storedNames = await readStoredNames(pool);
     const stale = isForApp && (await findStale(pool, definition, storedNames));
