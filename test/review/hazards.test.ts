@@ -234,6 +234,20 @@ test('"distribute" breaks a running client, and a foreign key that gains the ten
   expect(messages).toContain('the keys of ITEM gain the tenant');
   expect(messages).toContain('ITEM (ID) is no longer unique');
   expect(messages.join()).not.toContain('need no longer lead');
+  expect(messages.join()).not.toContain('share their value');
+});
+
+test('no row can stop the widening of a key, and one may stop its narrowing', async () => {
+  const keyed = (type: string): string[] => [
+    itemWith('wires: [NONE]', field(`${type} id = 1`, 'id: true'), field('Item parent = 2', 'unique: true')),
+  ];
+  const rulesOf = async (from: string, to: string): Promise<string[]> => {
+    const project = await branchFrom(keyed(from));
+    await record(project, 'change', keyed(to));
+    return (await reportOf(project, 'postgres')).findings.map(({ rule }) => rule);
+  };
+  expect(await rulesOf('int32', 'int64')).not.toContain('may-fail');
+  expect(await rulesOf('int64', 'int32')).toContain('may-fail');
 });
 
 test('a new table locks the one that it refers to only on PostgreSQL', async () => {

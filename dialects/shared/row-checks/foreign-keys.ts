@@ -16,8 +16,12 @@ export function foreignKeyChecks(rows: FutureRows, key: ForeignKey, target: Futu
   if (!own || values.includes(undefined)) return [];
 
   const refers = values.map((value) => `${value} IS NOT NULL`).join(' AND ');
+  const heldBefore =
+    !isNewKey(rows, key) &&
+    key.columns.every((name) => rows.keepsValues(name)) &&
+    key.targetColumns.every((name) => target?.keepsValues(name));
   const check = (problem: string, where: string): RowCheck[] => [
-    rows.check(key.columns, `refer to ${problem}`, where, own.from),
+    { ...rows.check(key.columns, `refer to ${problem}`, where, own.from), ...(heldBefore && { heldBefore }) },
   ];
   const targetName = displayName(key.target);
   // The key now refers to other columns of its target, so an old value could match the wrong row.

@@ -1,6 +1,6 @@
 import { storedValues } from '../../../src/diff/enums.js';
 import type { ColumnPair, MovedColumn, Pair, TableEdit, Transition } from '../../../src/diff/transition/transition.js';
-import { sameType } from '../../../src/model/column-type.js';
+import { holdsAll, integerRange, sameType } from '../../../src/model/column-type.js';
 import { columnOf, keyOf } from '../../../src/model/lookup.js';
 import type { Column, ObjectName, Table } from '../../../src/model/schema.js';
 import { columnsIn } from '../../../src/sql/expression.js';
@@ -51,6 +51,17 @@ export class FutureRows {
     if (before.collation !== after.collation || nativeEnumOf(before) !== nativeEnumOf(after)) return true;
     if (!after.computed) return false;
     return 'source' in pair || pair.recomputed || columnsIn(after.computed.sql).some((input) => this.changes(input));
+  }
+
+  /** Whether the column is as it was, or has the same integers in a wider type. */
+  keepsValues(name: string): boolean {
+    const pair = this.origin(name);
+    if (!pair || 'source' in pair) return false;
+    if (!this.changes(name)) return true;
+    const isPlain = (column: Column): boolean => !!integerRange(column.type) && !column.enum && !column.computed;
+    return (
+      isPlain(pair.before) && isPlain(pair.after) && holdsAll(pair.after.type, pair.before.type) && !fillsNulls(pair)
+    );
   }
 
   isAlwaysNull(name: string): boolean {

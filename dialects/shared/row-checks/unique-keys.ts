@@ -14,14 +14,18 @@ export function uniqueChecks(rows: FutureRows): RowCheck[] {
   const isNew = (index: Index): boolean => !edit || edit.indexes.added.some(({ name }) => name === index.name);
   const newPrimaryKey = primaryKey.length > 0 && (edit?.primaryKeyChanged || changes(primaryKey));
   return [
-    ...(newPrimaryKey ? onColumns(rows, { columns: primaryKey }) : []),
+    ...(newPrimaryKey ? onColumns(rows, { columns: primaryKey }, !edit || edit.primaryKeyChanged) : []),
     ...indexes
       .filter((index) => index.kind !== 'index' && (isNew(index) || changes(index.columns)))
-      .flatMap((index) => (index.keys ? onKeys(rows, index) : onColumns(rows, index))),
+      .flatMap((index) => (index.keys ? onKeys(rows, index) : onColumns(rows, index, isNew(index)))),
   ];
 }
 
-function onColumns(rows: FutureRows, { columns, amongLive }: Pick<Index, 'columns' | 'amongLive'>): RowCheck[] {
+function onColumns(
+  rows: FutureRows,
+  { columns, amongLive }: Pick<Index, 'columns' | 'amongLive'>,
+  isNew: boolean,
+): RowCheck[] {
   const flag = amongLive && columnWithRole(rows.table, 'deleted')?.name;
   const selection = selectFuture(rows, 't', flag ? [...columns, flag] : columns);
   const values = columns.map((name) => selection?.value(name));
@@ -35,7 +39,16 @@ function onColumns(rows: FutureRows, { columns, amongLive }: Pick<Index, 'column
   const groups =
     `SELECT COUNT(*) AS size FROM (${keys}) k WHERE ${names.map((name) => `${name} IS NOT NULL`).join(' AND ')} ` +
     `GROUP BY ${names.join(', ')} HAVING COUNT(*) > 1`;
-  return [{ table: rows.table.name, columns, problem, sql: rowsIn(groups) }];
+  const isUnchanged = !isNew && (flag ? [...columns, flag] : columns).every((name) => rows.keepsValues(name));
+  const heldBefore = isUnchanged || holdsOldKey(rows, columns);
+  return [{ table: rows.table.name, columns, problem, sql: rowsIn(groups), ...(heldBefore && { heldBefore }) }];
+}
+
+/** Whether the columns include the whole of the former primary key, with its values. */
+function holdsOldKey(rows: FutureRows, columns: readonly string[]): boolean {
+  const kept = columns.filter((name) => rows.keepsValues(name)).map((name) => rows.origin(name)?.before.name);
+  const { primaryKey } = rows.source;
+  return primaryKey.length > 0 && primaryKey.every((name) => kept.includes(name));
 }
 
 function onKeys(rows: FutureRows, index: Index): RowCheck[] {

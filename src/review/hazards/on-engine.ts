@@ -76,7 +76,7 @@ function planStage(dialect: Dialect, stage: BranchSegment, way: Way): EngineRevi
         waysAround: step.subject && step.cost?.blocks === 'writes' ? waysAround(step.subject) : undefined,
         alsoLocks: step.alsoLocks?.filter(({ table }) => hasRows(table)),
       })),
-      findings: checks.filter(({ table }) => hasRows(table)).map(mayFail),
+      findings: checks.filter(({ table, heldBefore }) => hasRows(table) && !heldBefore).map(mayFail),
     };
   } catch (error) {
     return { steps: [], findings: fromRefusal('unsupported', error) };
