@@ -310,6 +310,21 @@ describe.runIf(citus.available)('on Citus', () => {
     await project.ok('drift', '--url', db.url);
   });
 
+  test('a table of a distributed schema is retyped the plain way, with a warning whatever its size', async () => {
+    const [db, project] = [await citus.createDatabase(), shopProject()];
+    const url = ['--url', db.url, '--schema', 'north'];
+    const counted = (type: string): string[] => [tenantEntity('Item', '', field(`${type} count = 1`))];
+    const warning = 'ITEM is rewritten with reads and writes blocked, because it is distributed';
+    await project.record('first', counted('int32'), off);
+    await project.ok('migrate', ...url);
+    await db.run("INSERT INTO north.item (count) VALUES (7); SELECT citus_schema_distribute('north')");
+    await project.record('widen', counted('int64'), off);
+    expect((await project.ok('migrate', ...url, '--large-table', '0')).stderr).toContain(warning);
+    await project.ok('drift', ...url);
+    expect((await project.ok('rollback', ...url)).stderr).toContain(warning);
+    expect(await db.query('SELECT count FROM north.item')).toEqual([{ count: 7 }]);
+  });
+
   test('the output of ddl distributes', async () => {
     const [db, project] = [await engine.createDatabase(), shopProject()];
     await project.record('first');

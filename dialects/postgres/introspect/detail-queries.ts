@@ -117,6 +117,10 @@ const writeHooks = listOf(
 
 const megabytes = '(SELECT NULLIF(div(sum(pg_total_relation_size(oid)), 1048576), 0) FROM tree)';
 
+/** Citus gives this trigger to each table that it takes over. Its own catalog can be named only where it is installed. */
+const inShards = `(SELECT bool_or(TRUE) FROM pg_trigger WHERE tgrelid = r.oid AND tgisinternal
+  AND tgfoid = to_regproc('pg_catalog.citus_truncate_trigger'))`;
+
 const keyOfIndex = "FROM pg_constraint WHERE conrelid = indrelid AND conindid = indexrelid AND contype IN ('p', 'u')";
 
 const indexDefinitions = listOf(
@@ -130,7 +134,8 @@ export const detailsQuery = forEach(
     SELECT r.oid UNION SELECT inhrelid FROM tree, LATERAL (SELECT inhrelid FROM pg_inherits WHERE inhparent = tree.oid OFFSET 0) heirs
   )
   SELECT EXISTS (SELECT FROM pg_publication) AS "anyPublication", jsonb_strip_nulls(jsonb_build_object(
-    'megabytes', ${megabytes}, 'indexDefinitions', ${indexDefinitions}, 'shadowObstacles', ${shadowObstacles},
+    'megabytes', ${megabytes}, 'inShards', ${inShards},
+    'indexDefinitions', ${indexDefinitions}, 'shadowObstacles', ${shadowObstacles},
     'partitioning', ${partitioning}, 'indexSettings', ${indexSettings}, 'columnSettings', ${columnSettings},
     'sequenceSettings', ${sequenceSettings}, 'foreignKeyComments', ${foreignKeyComments},
     'columnDependents', ${columnDependents}, 'writeHooks', ${writeHooks}))::json AS details

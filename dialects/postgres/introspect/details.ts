@@ -8,6 +8,8 @@ import { detailsQuery, publicationsQuery } from './detail-queries.js';
 export interface TableDetails {
   /** With its indexes and partitions, rounded down. */
   readonly megabytes?: number;
+  /** Citus keeps its rows in shards, by row or with its whole schema, so `megabytes` does not count them. */
+  readonly inShards?: true;
   readonly partitioning?: Partitioning;
   readonly indexDefinitions?: readonly IndexDefinition[];
   readonly shadowObstacles?: readonly ShadowObstacle[];

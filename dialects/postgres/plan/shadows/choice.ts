@@ -9,10 +9,11 @@ import { fold } from '../../sql/syntax.js';
 import type { ColumnChange, ColumnPlan } from '../columns.js';
 import type { EnumTypes } from '../enums/types.js';
 
-/** Whether the plain way would rewrite the table for a change of type, and the table is too large for that. */
+/** Whether the plain way would rewrite the table for a change of type, and the table is, or may be, too large for that. */
 export function wantsShadows(plan: ColumnPlan, { online, largeTable, catalog }: BasePlanning): boolean {
   if (!online || largeTable === undefined || !plan.changes.some(isRewritten)) return false;
-  return (detailsOf(catalog?.table(plan.before.name)).megabytes ?? 0) >= largeTable;
+  const { megabytes = 0, inShards } = detailsOf(catalog?.table(plan.before.name));
+  return inShards ?? megabytes >= largeTable;
 }
 
 export function withShadows(plan: ColumnPlan): ColumnPlan {
@@ -24,7 +25,7 @@ export function withShadows(plan: ColumnPlan): ColumnPlan {
 export function obstacleTo(plan: ColumnPlan, planning: BasePlanning, types: EnumTypes): string | undefined {
   const { before, columns, remade, changes } = plan;
   const rewritten = changes.filter(isRewritten);
-  if (before.distribution) return 'it is distributed';
+  if (before.distribution || detailsOf(planning.catalog?.table(before.name)).inShards) return 'it is distributed';
   if (before.primaryKey.length === 0) return 'it has no primary key to copy its rows by';
   if (remade.length > 0) return 'a computed column of it must be made again';
   if (columns.movedIn.length + columns.movedOut.length > 0) return 'the same changeset moves a column of it';
