@@ -94,6 +94,8 @@ export interface Step {
   readonly cost?: Cost;
   /** The other tables that it locks, named as `subject` is: those that its foreign keys refer to. */
   readonly alsoLocks?: readonly TableLock[];
+  /** It does its work on those tables too. */
+  readonly worksOnAll?: true;
 }
 
 export interface TableLock {

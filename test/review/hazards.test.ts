@@ -237,6 +237,15 @@ test('"distribute" breaks a running client, and a foreign key that gains the ten
   expect(messages.join()).not.toContain('share their value');
 });
 
+test('"distribute" rewrites each table that it moves', async () => {
+  const protos = [shelf(), itemWith('wires: [IDENTIFIABLE, TENANTABLE]', field('Shelf shelf = 1'))];
+  const project = await branchFrom(protos);
+  project.write('hope-db.config.json', JSON.stringify({ distribute: true }));
+  await record(project, 'change', protos);
+  const messages = (await reportOf(project, 'postgres')).findings.map(({ message }) => message).join();
+  for (const table of ['ITEM', 'SHELF']) expect(messages).toContain(`${table} is locked while it is rewritten`);
+});
+
 test('no row can stop the widening of a key, and one may stop its narrowing', async () => {
   const keyed = (type: string): string[] => [
     itemWith('wires: [NONE]', field(`${type} id = 1`, 'id: true'), field('Item parent = 2', 'unique: true')),

@@ -63,7 +63,8 @@ export function distributeExisting(tables: readonly Table[], found: Catalog): { 
 function movingAll([first, ...others]: readonly Table[], sql: () => string): Step[] {
   if (!first) return [];
   const names = others.map(({ name }) => name);
-  return lockingTargets(stepsOn(first.name, [sql()], exclusive('rewrite')), names, 'readsAndWrites');
+  const steps = lockingTargets(stepsOn(first.name, [sql()], exclusive('rewrite')), names, 'readsAndWrites');
+  return steps.map((step) => ({ ...step, worksOnAll: true }));
 }
 
 /** Each tenant table goes with the first whose tenant has the same type. Citus colocates no others. */

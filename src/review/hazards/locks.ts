@@ -49,6 +49,7 @@ export function tableLoadsOf(steps: readonly ReviewedStep[], dialect: Dialect): 
     if (work && work !== 'instant') {
       for (const lock of held.splice(0)) record({ ...lock, work, heldLock: true });
       if (subject && cost) record({ table: subject, work, blocks: cost.blocks, place, blocksBecause, waysAround });
+      if (step.worksOnAll) for (const lock of step.alsoLocks ?? []) record({ ...lock, work, place });
     }
     if (commitsAlone) held.length = 0;
   }
