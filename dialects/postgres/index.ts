@@ -20,7 +20,7 @@ export function createDialect(hooksAndFacts: PostgresVariant): Dialect {
     ...variant,
     sql: syntax,
     values,
-    operands,
+    operands: variant.operands ?? operands,
     fills: amendFills?.(fills) ?? fills,
     views: viewSql,
     transactionalDdl: true,

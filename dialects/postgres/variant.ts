@@ -5,7 +5,7 @@ import type { Plan, Step } from '../api/plan.js';
 import type { Planning } from './plan/context.js';
 
 /** PostgreSQL with additions, such as Citus. */
-export interface PostgresVariant extends Variant, Pick<Dialect, 'distribute'> {
+export interface PostgresVariant extends Variant, Pick<Dialect, 'distribute' | 'operands'> {
   /** Whether a transition must do without online steps. */
   needsOneTransaction?(transition: Transition): boolean;
   placeTables?(planning: Planning): Placement;

@@ -2,15 +2,19 @@
 
 const [addsIdentity, dropsIdentity] = [/Citus cannot add an identity/, /Citus cannot drop the identity/];
 const addsKey = /Citus cannot add the generated key/;
+const retypesKey = /Citus cannot change the type of the generated key/;
 const stopsComputing = /Citus cannot stop computing/;
 const changesTenant = /Citus cannot change the tenant column/;
 const parses = /Citus cannot parse the values/;
 const mixesTenants = 'its rows break the keys of tenant tables';
 
-/** `migrate` must refuse these in such words, and change nothing. Those that `check` refuses are not listed. */
+/** `migrate` must refuse these in such words, and change nothing. Those that `check` calls undistributable are not listed. */
 export const refusedOnCitus: Record<string, RegExp> = {
-  'an auto-increment key widens': /Citus cannot change the type of the generated key/,
+  'an auto-increment key widens': retypesKey,
+  'references follow an auto-increment key that becomes unsigned': retypesKey,
   'an ID numbers the rows': addsKey,
+  'a row check takes no numbers from the sequence behind one': addsKey,
+  'the columns at both ends widen': /SET_NULL would empty tenant_id/,
   'every wire is switched on': addsKey,
   'tenants become narrower': changesTenant,
   'tenants become text under row-level security': changesTenant,
@@ -19,6 +23,8 @@ export const refusedOnCitus: Record<string, RegExp> = {
   'a list becomes one': parses,
   'a list with a stray item cannot become one': parses,
   'text becomes JSON': parses,
+  'CLOB to JSON keeps ["[\\"a\\"]"]': parses,
+  'VARCHAR(30) to JSON refuses ["not json"]': parses,
   'other text cannot become JSON': parses,
   'a list becomes an array': parses,
   'a list of numbers becomes an array, in its order': parses,
@@ -32,6 +38,8 @@ export const refusedOnCitus: Record<string, RegExp> = {
   'auto-increment becomes a sequence': dropsIdentity,
   'auto-increment becomes a counter': dropsIdentity,
   'auto-increment becomes a UUID': dropsIdentity,
+  'a secondary table follows a retyped key': dropsIdentity,
+  'a secondary table follows the key to another column': dropsIdentity,
 };
 
 /** These migrate, and `rollback` must refuse. */
@@ -49,6 +57,7 @@ export const notForCitus: Record<string, string> = {
   'so is a new action': mixesTenants,
   'so is one in a secondary table': mixesTenants,
   'one that is only made again leaves such rows alone': mixesTenants,
+  'a key has an operator class and puts NULLs last': 'it reads the text of a unique index without the tenant',
   'tenancy gives rows to tenant 0': 'it needs a shared table',
   'a table without tenants may be shared': 'it needs a shared table',
 };

@@ -30,7 +30,8 @@ export function onTenantTables(each: Case): Case {
   const [before, after] = [each.before.map(withTenant), each.after.map(withTenant)];
   // Rows that a key or a join relates must stay with one tenant, the default one. All others go to several shards.
   const areRelated =
-    before.length > 1 || /unique|views:|id: true|table: "|\bItem \w+ =/.test([...before, ...after].join());
+    before.length > 1 ||
+    /unique|primary_key_name|views:|id: true|table: "|\bItem \w+ =/.test([...before, ...after].join());
   const spread = (rows: Case['rows'][string]) => rows.map((row, at) => ({ TENANT_ID: at + 1, ...row }));
   const { ITEM } = each.rows;
   const hasOwnTenants = /tenant_?id/i.test(JSON.stringify([each.expected, each.restored, each.settings]));

@@ -1,4 +1,5 @@
 import type { PostgresVariant } from '../variant.js';
+import { citusOperands } from './operands.js';
 import { distributeExisting, movesRows, placeTables } from './placement.js';
 import { guardsFor, throwRefusals } from './refusals.js';
 import { adaptChecks } from './row-checks.js';
@@ -29,6 +30,7 @@ export const withCitus: PostgresVariant = {
     throwRefusals(planning);
     return { checks: adaptChecks(checks, planning), steps: adaptSteps(steps, planning) };
   },
+  operands: citusOperands,
   amendScript: inCitusTransactions,
   distribute: distributeExisting,
 };

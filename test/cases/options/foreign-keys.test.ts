@@ -241,7 +241,10 @@ runOptionCases('declared foreign keys', (engine) => [
         before: refuses(orphan, childFirst),
         after: leaves(childFirst, items({ LABEL: 'a' }, { LABEL: 'b' }, { LABEL: 'c' })),
       },
-      afterwards(refuses(orphan, "INSERT INTO ITEM (ID, LABEL) VALUES (3, 'z'); COMMIT")),
+      // Citus gives the worker's reason for a failed commit only as a warning.
+      afterwards(
+        refuses(/foreign key|could not commit .* shard/i, "INSERT INTO ITEM (ID, LABEL) VALUES (3, 'z'); COMMIT"),
+      ),
     ],
   }),
   declares('one for other engines is not made', '', byCode(dbmsBeside(engine)), {
