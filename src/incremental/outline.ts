@@ -53,6 +53,7 @@ export function outlineFiles(sources: readonly ProtoSource[], model: ResolvedMod
     const names = [
       ...[...proto.messages, ...proto.enums].map(({ fullName }) => `.${fullName}`),
       ...tables.flatMap((table) => [...namesIn(table), ...(dialect?.derivedNames?.(table) ?? [])]),
+      ...proto.messages.flatMap(keyNamesIn),
       ...[...views, ...(contestedIn.get(proto.file) ?? [])].map(({ name }) => name),
       ...entities.flatMap(inversesOf).map(({ name }) => name),
       ...proto.messages.flatMap(
@@ -153,6 +154,11 @@ function entitiesReadBy({ table, db }: MessageDeclaration): string[] {
 function namesIn({ name, primaryKeyName, indexes, foreignKeys, checks = [] }: Table): string[] {
   const parts = [name, ...indexes, ...foreignKeys, ...checks].map((part) => part.name);
   return primaryKeyName === undefined ? parts : [...parts, primaryKeyName];
+}
+
+/** A unique key that repeats another, or the primary key, is not made. Its name is taken all the same. */
+function keyNamesIn({ table }: MessageDeclaration): string[] {
+  return table ? [...table.uniqueConstraints, ...table.indexes].flatMap(({ name }) => name?.value ?? []) : [];
 }
 
 function sharedBy({ name: { catalog, schema }, columns }: Table): [string, string][] {

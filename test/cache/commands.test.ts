@@ -98,6 +98,18 @@ test.each<[string, { a: string; b: string; c?: string }, string, RegExp]>([
   ["takes the engine's name", { a: indexed('A', ''), b: indexed('B', '') }, indexed('A', 'b_pkey'), /same name/],
   ["takes a sequence's name", { a: indexed('A', ''), b: numbered('B', 'ids') }, indexed('A', 'IDS'), /clashes/],
   [
+    'takes the name of a key that is not made',
+    { a: indexed('A', ''), b: entity('B', `${keyed} unique_constraints: { name: "by_id" column_list: ["id"] }`) },
+    indexed('A', 'by_id'),
+    /clashes/,
+  ],
+  [
+    'names a key that is not made',
+    { a: entity('A', keyed), b: indexed('B', '') },
+    entity('A', `${keyed} indexes: { name: "IDX_B_TITLE" unique: true column_list: ["id"] }`),
+    /IDX_B_TITLE → /,
+  ],
+  [
     'has another catalog',
     { a: entity('A', keyed), b: entity('B', `${keyed} catalog: "one"`) },
     entity('A', `${keyed} catalog: "two"`),

@@ -55,6 +55,13 @@ const edits: Record<string, (editing: Editing) => unknown> = {
     ]);
     one.options[`index${number % 2}`] = `indexes: { name: "${name}" column_list: ["title"] }`;
   },
+  'name a key that is not made': ({ one, other, pick }) => {
+    const name = pick(['by_title', `IDX_${other.name}_TITLE`, other.name]);
+    one.options.unmade = `unique_constraints: { name: "${name}" }`;
+  },
+  'take keys from a sequence': ({ one, other, pick }) => {
+    one.key = { sequence: pick(['ids', 'ids', 'IDS', 'by_title', 'colour', other.name]) };
+  },
   'add a check': ({ one }) => {
     one.dbOptions.check = 'checks: { name: "positive" sql: "{other_id} > 0" }';
   },

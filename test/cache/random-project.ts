@@ -7,7 +7,7 @@ export interface EntitySpec {
   name: string;
   package: string;
   file: string;
-  key: 'wire' | 'text' | 'pair' | { entity: string };
+  key: 'wire' | 'text' | 'pair' | { entity: string } | { sequence: string };
   keyNumber: number;
   /** By what each is about, so that an edit replaces or removes it. */
   options: Record<string, string>;
@@ -45,9 +45,15 @@ function messageOf({ name, key, keyNumber, options, dbOptions, fields }: EntityS
     name,
     [...(key === 'wire' ? ['wires: [IDENTIFIABLE]'] : []), ...Object.values(options)].join(' '),
     dbTable(Object.values(dbOptions).join(' ')),
-    ...(typeof key === 'string' ? keys[key] : [field(`${key.entity} owner = ${keyNumber}`, 'id: true')]),
+    ...(typeof key === 'string' ? keys[key] : [keyField(key, keyNumber)]),
     ...fields,
   );
+}
+
+function keyField(key: Exclude<EntitySpec['key'], string>, number: number): string {
+  if ('entity' in key) return field(`${key.entity} owner = ${number}`, 'id: true');
+  const generated = `generated_value: { strategy: SEQUENCE, generator: "${key.sequence}" }`;
+  return field(`int64 id = ${number}`, `id: true, ${generated}`);
 }
 
 export function enumOf(name: string, values: readonly string[]): string {
