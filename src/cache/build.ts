@@ -4,7 +4,8 @@ import { createRequire } from 'node:module';
 import { dirname, extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const parsers = ['protobufjs', 'js-yaml'];
+/** Its own version counts too, since files that are read from an archive, as under Yarn's PnP, have no ctime. */
+const packages = ['hope-db', 'protobufjs', 'js-yaml'];
 
 let known: string | undefined;
 
@@ -14,7 +15,7 @@ export function buildId(): string {
   return known;
 }
 
-function digestOfCode(): string {
+export function digestOfCode(): string {
   const { resolve } = createRequire(import.meta.url);
   const self = fileURLToPath(import.meta.url);
   const language = extname(self);
@@ -27,7 +28,7 @@ function digestOfCode(): string {
     : [join(root, 'src'), join(root, 'dialects')];
 
   const hash = createHash('sha256').update(process.version);
-  for (const parser of parsers) hash.update(readFileSync(resolve(`${parser}/package.json`)));
+  for (const name of packages) hash.update(readFileSync(resolve(`${name}/package.json`)));
   for (const folder of folders) {
     const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(language));
     // npm sets every file's mtime to one fixed date, so ctime is used, which cannot be set.
