@@ -85,18 +85,19 @@ test('rows that would stop the migration are corrected first', async () => {
 });
 
 test('a slow change gets a file of its own', async () => {
-  const counted = (type: string) => shelf(field(`${type} n = 1`));
-  const project = await branchFrom([item(a), counted('int32')]);
+  const n = field('int32 n = 1');
+  const doubled = shelf(n, dbField('int32 twice = 2', 'computed: { sql: "{n} * 2" }'));
+  const project = await branchFrom([item(a), shelf(n)]);
   const blocked = async () =>
     (await reportOf(project, 'postgres')).findings.flatMap(({ rule, table }) =>
       rule === 'blocks-reads' ? table?.name : [],
     );
-  await record(project, 'both', [item(a, b), counted('int64')]);
+  await record(project, 'both', [item(a, b), doubled]);
   await advised(project, review, 'give the slow change a changelog file of its own');
   expect(await blocked()).toContain('ITEM');
   deleteNewest(project);
-  await record(project, 'quick', [item(a, b), counted('int32')]);
-  await record(project, 'slow', [item(a, b), counted('int64')]);
+  await record(project, 'quick', [item(a, b), shelf(n)]);
+  await record(project, 'slow', [item(a, b), doubled]);
   expect(await blocked()).toEqual(['SHELF']);
 });
 

@@ -64,6 +64,7 @@ test('the config overrides hope-wire.json key by key', () => {
     upper: 'LOWER',
     uniqueAmongLive: true,
     rowLevelSecurity: false,
+    distribute: false,
   });
   expect(lint.get('__proto__')).toMatchObject({ level: 'off', place: { line: 3 } });
 });
