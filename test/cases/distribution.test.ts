@@ -61,7 +61,7 @@ async function expectShopKeys(db: TestDatabase): Promise<void> {
   await nextKeyExceeds(db.family === 'postgres' ? 0 : 3)(db);
   if (db.family !== 'postgres') return;
   const keys = await db.query(`SELECT conrelid::regclass || ' ' || pg_get_constraintdef(oid) AS key FROM pg_constraint
-    WHERE connamespace = 'public'::regnamespace AND contype IN ('p', 'u', 'f') AND conname NOT LIKE 'hope%'
+    WHERE connamespace = quote_ident(current_schema())::regnamespace AND contype IN ('p', 'u', 'f') AND conname NOT LIKE 'hope%'
       AND conrelid IN (SELECT oid FROM pg_class)`);
   expect(keys.map(({ key }) => key).sort()).toEqual([
     'country PRIMARY KEY (id)',

@@ -120,7 +120,7 @@ describe.each(['postgres', 'mariadb', 'mysql'] as const)('a %s server that crash
     const proxy = await startProxy(db.url);
     let crash: Promise<void> | undefined;
     proxy.cutAt((message) => {
-      if (/UNIQUE/.test(message) && /ALTER|CREATE/.test(message)) crash ??= server.kill();
+      if (/CREATE UNIQUE|ALTER TABLE.*UNIQUE/s.test(message)) crash ??= server.kill();
       return false;
     });
     const { code, stderr } = await project.cli(...up(proxy.url));
