@@ -40,6 +40,8 @@ export interface RowCheck {
   readonly failsByWarning?: true;
   /** The column is new, so no correction of the rows can pass the check. */
   readonly lacksValues?: true;
+  /** It counts the NULLs of a column that becomes required. */
+  readonly findsNulls?: true;
   /** The rule held for the same values before, so a row fails only if it was written around the rule. */
   readonly heldBefore?: true;
   /** What to do if rows fail it, where that is not to correct them. */

@@ -7,6 +7,11 @@ type ReviewRule = Pick<Finding, 'level' | 'title' | 'consequence' | 'advice'>;
 /** A later file would undo a change only after this one has made it, and a dropped column would come back empty. */
 export const writeAgain = 'delete the changelog file and write it again';
 
+/** Joins sentences that each name a way out. */
+export function eitherOf(ways: readonly string[]): string {
+  return ways.map((way, at) => (at === 0 ? way : `Or ${way.charAt(0).toLowerCase()}${way.slice(1)}`)).join(' ');
+}
+
 const rules = {
   'invalid-project': { level: 'error', title: 'A file has an error' },
   'changelog-behind': {
@@ -84,7 +89,7 @@ const rules = {
     level: 'warning',
     title: 'Existing rows may stop the migration',
     consequence: 'The deploy then fails, and no data is lost.',
-    advice: `Correct such rows first. Or give a required column a default, then ${writeAgain}.`,
+    advice: 'Correct such rows first.',
   },
   'breaks-running-code': {
     level: 'warning',

@@ -42,7 +42,7 @@ test.each<[hint: string, rule: string, after: string, flags?: string]>([
     item(a, field('int32 b = 2', `nullable: false ${add('default_value: "0"')}`)),
   ],
   [
-    'give a required column a default',
+    'Or give the column a default',
     'may-fail',
     item(a, field('int32 b = 2', `nullable: false ${add('default_value: "0"')}`)),
   ],

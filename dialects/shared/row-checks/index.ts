@@ -52,7 +52,7 @@ function columnChecks(rows: FutureRows, column: Column): RowCheck[] {
   const mayBeNull = !refusesNull(pair.before, lexicon) || ('source' in pair && pair.source.secondary);
   if (mayBeNull && refusesNull(column, lexicon) && !fillsNulls(pair)) {
     const problem = pair.needsTenant ? 'have no tenant' : 'hold NULL, and the column has no default';
-    checks.push(rows.check([column.name], problem, `${value} IS NULL`));
+    checks.push({ ...rows.check([column.name], problem, `${value} IS NULL`), findsNulls: true });
   }
   return checks;
 }

@@ -15,7 +15,10 @@ export function adviceOnMissingValues(checks: readonly HintedRowCheck[], { entry
   );
   // Writing the file anew would lose its SQL, some of which may have run.
   if (isUnfillable || changes.some(isSqlChange)) {
-    return `give the column a default, both in ${file} and in its proto, then run "hope-db migrate" again`;
+    return (
+      `give the column a default, both in ${file} and in its proto, then run "hope-db migrate" again. ` +
+      'If each row needs a value of its own, make it nullable in both instead, and required in a later file'
+    );
   }
   const label = /\d{14}_(.+)\.ya?ml$/.exec(basename(file))?.[1] ?? 'NAME';
   const flags = [

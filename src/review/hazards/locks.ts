@@ -5,7 +5,7 @@ import { displayName, keyOf } from '../../model/lookup.js';
 import type { ObjectName } from '../../model/schema.js';
 import { sharesTransaction } from '../../plan/transactions.js';
 import type { Finding } from '../report.js';
-import { finding } from '../rules.js';
+import { eitherOf, finding } from '../rules.js';
 
 export interface ReviewedStep extends Step {
   readonly handWritten?: true;
@@ -93,9 +93,8 @@ export function lockHazard(load: TableLoad, online: TableLoad | undefined): Find
 }
 
 function adviceOn({ blocksBecause, waysAround = [] }: TableLoad): string {
-  const ways = waysAround.map((way, at) => (at === 0 ? way : `Or ${way.charAt(0).toLowerCase()}${way.slice(1)}`));
   const quietHour = 'If the table is large, give the slow change a changelog file of its own and a quiet hour.';
-  return (blocksBecause && wayPast(blocksBecause)) || ways.join(' ') || quietHour;
+  return (blocksBecause && wayPast(blocksBecause)) || eitherOf(waysAround) || quietHour;
 }
 
 /** What to do about an obstacle to shadow columns, where the protos can remove it. */

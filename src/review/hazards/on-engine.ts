@@ -1,5 +1,5 @@
 import type { Dialect } from '../../../dialects/api/dialect.js';
-import type { PlanContext, RowCheck } from '../../../dialects/api/plan.js';
+import type { PlanContext } from '../../../dialects/api/plan.js';
 import type { SqlChange } from '../../diff/change.js';
 import { transitionOn } from '../../diff/transition/on-engine.js';
 import { displayName, keyOf } from '../../model/lookup.js';
@@ -11,6 +11,7 @@ import type { BranchSegment, Migration } from '../branch.js';
 import type { Finding } from '../report.js';
 import { finding, fromRefusal } from '../rules.js';
 import { briefLocks, lockHazard, type ReviewedStep, tableLoadsOf } from './locks.js';
+import { mayFail } from './required.js';
 import { retypeHazards, shadowFills, withShadowNotes } from './retypes.js';
 
 export interface EngineReview {
@@ -76,16 +77,13 @@ function planStage(dialect: Dialect, stage: BranchSegment, way: Way): EngineRevi
         waysAround: step.subject && step.cost?.blocks === 'writes' ? waysAround(step.subject) : undefined,
         alsoLocks: step.alsoLocks?.filter(({ table }) => hasRows(table)),
       })),
-      findings: checks.filter(({ table, heldBefore }) => hasRows(table) && !heldBefore).map(mayFail),
+      findings: checks
+        .filter(({ table, heldBefore }) => hasRows(table) && !heldBefore)
+        .map((check) => mayFail(check, segment.transition)),
     };
   } catch (error) {
     return { steps: [], findings: fromRefusal('unsupported', error) };
   }
-}
-
-function mayFail({ table, columns, problem }: RowCheck): Finding {
-  const message = `${displayName(table)} (${columns.join(', ')}), if any rows ${problem}`;
-  return finding('may-fail', message, { table, column: columns.at(-1) });
 }
 
 function handWritten(dialect: Dialect, change: SqlChange, { changeSet }: BranchSegment): EngineReview {

@@ -6,6 +6,7 @@ import { displayName, keyOf, sameName } from '../../model/lookup.js';
 import type { Column, ObjectName, Table } from '../../model/schema.js';
 import type { Finding } from '../report.js';
 import { finding, writeAgain } from '../rules.js';
+import { mayBeNullable, suitsDefault } from './required.js';
 
 /** What fails for code that was written for the schema as it was. */
 export function runningCodeHazards(transition: Transition): Finding[] {
@@ -34,6 +35,13 @@ function rewriteOrStop(saferWay: string): string {
   return `${saferWay}, then ${writeAgain}. Otherwise stop the app for the deploy.`;
 }
 
+function adviceOnNewColumn(table: Table, column: Column): string {
+  if (suitsDefault(table, column)) return rewriteOrStop('Give the column a default, or let it be nullable at first');
+  return mayBeNullable(table, column)
+    ? rewriteOrStop('Let the column be nullable at first')
+    : 'Stop the app for the deploy.';
+}
+
 function keepName(kind: 'table' | 'column', name: string): string {
   const renamed = kind === 'table' ? 'message' : 'field';
   return rewriteOrStop(
@@ -59,7 +67,7 @@ function inTable({ before, after, columns }: TableEdit): Finding[] {
       })),
     ...columns.added.filter(mustBeGiven).map((column) => ({
       ...about(column, 'is new, required and has no default'),
-      advice: rewriteOrStop('Give the column a default, or let it be nullable at first'),
+      advice: adviceOnNewColumn(after, column),
     })),
     ...columns.kept.flatMap((pair) => {
       const edit = (what: string): Finding => about(pair.before, what, pair.after.name);
