@@ -65,6 +65,7 @@ const dated = (...parts: string[]): string[] => [
 const partitionedBy = (key: string): string => `ALTER TABLE item RENAME TO plain;
   CREATE TABLE item (LIKE plain INCLUDING DEFAULTS) PARTITION BY RANGE (${key});
   CREATE TABLE early PARTITION OF item DEFAULT; INSERT INTO item SELECT * FROM plain; DROP TABLE plain;`;
+const copy = (options = ''): string => entity('Newer', `wires: [NONE] ${options}`, a, day('int64'));
 const uniqueByB = index('keys: ["b", "day"] unique: true');
 const withIndex = `${partitionedBy('day')} CREATE UNIQUE INDEX by_b ON item (b, day);`;
 const wider = index('keys: ["b", "day", "a"] unique: true');
@@ -122,6 +123,18 @@ testRefusals(postgres, [
     byHand: partitionedBy('day'),
     after: [keyless(a, short, day('int64'))],
     remedy: rewrite([keyless(a, short, day())]),
+  },
+  {
+    hint: 'or copy the rows to a new table',
+    before: [keyless(a, day())],
+    byHand: partitionedBy('day'),
+    after: [keyless(a, day('int64'))],
+    remedy: rewrite([keyless(a, day()), copy()]),
+    async afterwards(refused) {
+      await refused.db.run('INSERT INTO newer (a, day) SELECT a, day FROM item');
+      await release([copy()])(refused);
+      await release([copy('name: "ITEM"')])(refused);
+    },
   },
   {
     hint: 'give that partition REPLICA IDENTITY FULL before this change',

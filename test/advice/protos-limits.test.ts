@@ -100,6 +100,10 @@ for (const engine of mysqlFamily) {
       ['a "dbms" list that leaves', [shelf(), item(number, keyTo(`fields: "a" deferred: true ${only('POSTGRESQL')}`))]],
       ['make the two alike', [shelf(), item(field(`${change('int32', 'int64')} a = 1`), keyTo('fields: "a"'))]],
       [
+        'make the two alike, or give it a "dbms" list',
+        [shelf(), item(field('int32 a = 1'), keyTo(`fields: "a" ${only('POSTGRESQL')}`))],
+      ],
+      [
         'a name starts with its character set',
         item(dbField('string a = 1', `collation: "${change('NOCASE', 'utf8mb4_general_ci')}"`)),
       ],
@@ -126,6 +130,13 @@ for (const engine of mysqlFamily) {
             field('int64 b = 2'),
             keyTo(change('fields: ["b", "a"] references: ["y", "x"]', 'fields: ["a", "b"] references: ["x", "y"]')),
           ),
+        ],
+      ],
+      [
+        'in the order of the key, or give it a "dbms" list',
+        [
+          entity('Shelf', 'wires: [NONE]', field('int64 x = 1', 'id: true'), field('int64 y = 2', 'id: true')),
+          item(number, field('int64 b = 2'), keyTo(`fields: ["b", "a"] references: ["y", "x"] ${only('POSTGRESQL')}`)),
         ],
       ],
     ],

@@ -169,9 +169,13 @@ describeEngines(
       });
     }
 
-    test('a new column takes over, and no step makes writers wait', async () => {
+    test.each([
+      ['make it required with --fill', 'nullable: false'],
+      ['copy the older values in batches', ''],
+    ])('a new column takes over, and no step makes writers wait: %s', async (advice, required) => {
+      const [small, large] = [count('int32', required), count('int64', required)];
       const { db, project } = await deployed(engine, [item(small)], [item(large)]);
-      expect((await blockingIn(project))[0]?.advice).toContain('make it required with --fill');
+      expect((await blockingIn(project))[0]?.advice).toContain(advice);
       rmSync(join(project.cwd, project.changelog().at(-1) ?? ''));
       async function release(fields: string[], ...flags: string[]): Promise<void> {
         project.declare(item(...fields));
@@ -185,8 +189,9 @@ describeEngines(
       const total = (options = ''): string => field('int64 total = 2', options);
       await release([small, total()]);
       await db.run('INSERT INTO ITEM (COUNT, TOTAL) VALUES (8, 8)');
-      await release([small, total('nullable: false')], '--fill', 'ITEM.TOTAL={count}');
-      await release([total('nullable: false')]);
+      if (required) await release([small, total(required)], '--fill', 'ITEM.TOTAL={count}');
+      else await db.run('UPDATE ITEM SET TOTAL = COUNT WHERE TOTAL IS NULL ORDER BY ID LIMIT 1000');
+      await release([total(required)]);
       const rows = await db.query('SELECT TOTAL AS total FROM ITEM ORDER BY ID');
       expect(rows.map((row) => Number(row.total))).toEqual([7, 8]);
     });

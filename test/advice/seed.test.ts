@@ -19,6 +19,7 @@ interface Case {
   readonly declarations: readonly string[];
   /** It may have a mark too. */
   readonly rows?: string;
+  readonly byHand?: string;
   readonly files?: MarkedFiles;
   readonly engine?: Engine;
   /** Seeds as a role that may write the tables and does not own them, before the edit or also after it. */
@@ -72,6 +73,22 @@ const cases: Case[] = [
     rows: change('3', '2'),
   },
   {
+    // The keys of the two tables meet only after the fifth row.
+    hint: 'ask for more rows',
+    declarations: [
+      item(
+        field('int64 a = 1', required),
+        dbTable(
+          ['Shelf', 'Bin'].map((to) => `foreign_keys: { name: "TO_${to}" entity: "${to}" fields: "a" }`).join(' '),
+        ),
+      ),
+      shelf(),
+      entity('Bin', 'wires: [IDENTIFIABLE]'),
+    ],
+    byHand: 'INSERT INTO SHELF (ID) VALUES (5); DELETE FROM SHELF',
+    rows: change('3', '20'),
+  },
+  {
     hint: 'or make the reference nullable',
     declarations: [
       item(field('Shelf shelf = 1', `unique: true ${madeNullable}`)),
@@ -107,7 +124,7 @@ const cases: Case[] = [
   },
 ];
 
-for (const { hint, declarations, rows = '3', files, engine = sqlite, guest } of cases) {
+for (const { hint, declarations, rows = '3', byHand, files, engine = sqlite, guest } of cases) {
   test.runIf(engine.available)(`${hint} (${engine.name})`, async () => {
     const marked = { 'proto/app.proto': protoFile(...declarations), ...files };
     const [db, project] = [await engine.createDatabase(), brokenProject(marked)];
@@ -116,6 +133,7 @@ for (const { hint, declarations, rows = '3', files, engine = sqlite, guest } of 
       await project.ok('migrate', '--url', db.url);
     }
     await migrate('init');
+    if (byHand) await db.run(byHand);
 
     const role = `${db.name}_guest`;
     if (guest) {

@@ -9,9 +9,8 @@ import { advised, follow } from './support.js';
 
 export type Stage = ReturnType<typeof stageOn>;
 
-/** A new project, whose commands run on `db`. */
-export function stageOn(db: TestDatabase) {
-  const project = createProject();
+/** A project, new unless it is given, whose commands run on `db`. */
+export function stageOn(db: TestDatabase, project = createProject()) {
   const flags = ['--url', db.url];
   const ok = (...args: string[]) => project.ok(...args, ...flags);
   const newest = () => project.changelog().at(-1) ?? '';

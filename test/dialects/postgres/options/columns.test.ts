@@ -1,3 +1,5 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { dbField, dbTable, entity, field } from '../../../support/proto.js';
 import { migrated, onPostgres } from '../support.js';
@@ -92,10 +94,15 @@ onPostgres('columns with options', () => {
       item(field('int32 n = 1'), twice('virtual: true')),
       item(field('int32 n = 1'), twice('')),
     ];
-    const { db, attempt, change, column } = await migrated(stored);
+    const { db, project, attempt, change, column } = await migrated(stored);
     await db.run('INSERT INTO item (n) VALUES (4)');
     if (Number(await column('SHOW server_version_num')) < 180000) {
-      expect((await attempt(virtual)).stderr).toMatch(/ITEM.TWICE is virtual, which needs PostgreSQL 18/);
+      expect((await attempt(virtual)).stderr).toMatch(
+        /ITEM.TWICE is virtual, which needs PostgreSQL 18: remove "virtual"/,
+      );
+      rmSync(join(project.cwd, project.changelog().at(-1) ?? ''));
+      await change(stored);
+      expect(await column('SELECT twice::text FROM item')).toEqual(['8']);
       return;
     }
     const state = `SELECT concat(twice, attgenerated::text) FROM item, pg_attribute
