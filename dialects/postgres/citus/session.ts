@@ -10,6 +10,11 @@ export function ifCitus(body: string): string {
 /** Citus ties a tenant table to a reference table only in a transaction that has had one connection to each worker. */
 export const sequentially = "SET LOCAL citus.multi_shard_modify_mode = 'sequential'";
 
+/** Keeps DDL from the workers, and from Citus's refusal of it. */
+export function onCoordinator(sql: string): string {
+  return `SET LOCAL citus.enable_ddl_propagation = off;\n${sql};\nSET LOCAL citus.enable_ddl_propagation = on`;
+}
+
 /** These concern the client's own connection. */
 const notForWorkers = ['client_encoding', 'search_path', 'bytea_output'];
 

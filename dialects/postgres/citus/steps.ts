@@ -7,6 +7,7 @@ import { exclusive, stepsOn } from '../plan/cost.js';
 import { lexicon } from '../sql/lexicon.js';
 import { qualify, quote } from '../sql/syntax.js';
 import { validateRenamed, withoutRename } from './constraint-names.js';
+import { withIdentitiesDropped } from './dropped-identities.js';
 import { ifCitus } from './session.js';
 import { evaluatedOnWorkers } from './updates.js';
 
@@ -28,7 +29,9 @@ export function adaptSteps(steps: readonly Step[], { transition, tables, catalog
   if (distributed.size === 0) return [...steps];
   const adapted = steps.flatMap((step) =>
     step.subject && distributed.has(keyOf(step.subject))
-      ? splitAlterTable(rewrites.reduce((rewritten, rewrite) => rewrite(rewritten), step))
+      ? splitAlterTable(rewrites.reduce((rewritten, rewrite) => rewrite(rewritten), step)).flatMap((part) =>
+          withIdentitiesDropped(part, tables),
+        )
       : step,
   );
   const validations = tables.filter(({ after }) => distributed.has(keyOf(after.name))).flatMap(validateRenamed);

@@ -2,7 +2,9 @@
 // identity, and makes again only some of what it drops.
 import type { Table } from '../../../src/model/schema.js';
 import { roleName } from '../introspect/queries.js';
+import { refuseDroppedIdentities } from './dropped-identities.js';
 import { afterwards, executeEach, failIfAny, whileMoving } from './moving.js';
+import { onCoordinator } from './session.js';
 
 /** The tables, and all that CASCADE would drop with them. */
 const dependents = `(WITH RECURSIVE held (classid, objid) AS (
@@ -53,6 +55,7 @@ export function undistribute(tables: readonly Table[]): string {
   const sql = whileMoving(tables, {
     variables: 'hope_db_had text[]; hope_db_grants text[]',
     first: [
+      refuseDroppedIdentities,
       `hope_db_had := ARRAY(${dependentNames})`,
       `hope_db_grants := ARRAY(${grants})`,
       afterwards(addIdentities),
@@ -60,9 +63,7 @@ export function undistribute(tables: readonly Table[]): string {
     ],
     move: [
       // The workers' identities go with their tables.
-      'SET LOCAL citus.enable_ddl_propagation = off',
-      executeEach(dropIdentities),
-      'SET LOCAL citus.enable_ddl_propagation = on',
+      onCoordinator(executeEach(dropIdentities)),
       executeEach(`SELECT format('SELECT undistribute_table(%L)', logicalrelid) FROM pg_dist_partition
   WHERE logicalrelid = ANY (hope_db_tables)`),
     ],
