@@ -8,7 +8,7 @@ import { readLedger } from '../migrate/ledger/table.js';
 import { requirePositive } from '../migrate/options.js';
 import { tablesUnderStoredNames } from '../migrate/stored-names/apply.js';
 import { readStoredNames } from '../migrate/stored-names/table.js';
-import { displayName } from '../model/lookup.js';
+import { columnWithRole, displayName } from '../model/lookup.js';
 import { unmarked } from '../model/stored-names.js';
 import { loadConfig } from '../project/config.js';
 
@@ -55,7 +55,7 @@ async function plan(connection: Connection, changelog: readonly ChangeSetInFile[
   const { dialect } = connection;
   if (!dialect.distribute) {
     throw new HopeDbError('this database does not have Citus', {
-      hint: 'on PostgreSQL, run CREATE EXTENSION citus in it on every node, and add the workers',
+      hint: 'on PostgreSQL, run CREATE EXTENSION citus in a database of this name on every node; then, on the coordinator, call citus_set_coordinator_host, and citus_add_node for each worker',
     });
   }
   const rows = (await readLedger(connection)) ?? [];
@@ -71,8 +71,10 @@ async function plan(connection: Connection, changelog: readonly ChangeSetInFile[
   }
   const declared = tablesUnderStoredNames(replayInOrder(history.applied).toSchema(), await readStoredNames(connection));
   if (!declared.some(({ distribution }) => distribution)) {
+    const hasTenants = declared.some((table) => columnWithRole(table, 'tenant_id'));
+    const first = hasTenants ? '' : "add TENANTABLE to the wires of the tenants' entities, ";
     throw new HopeDbError('no changeset that is applied to this database distributes a table', {
-      hint: 'set "distribute": true in hope-db.config.json, then run "hope-db diff --write distribute" and "hope-db migrate"',
+      hint: `${first}set "distribute": true in hope-db.config.json, then run "hope-db diff --write distribute" and "hope-db migrate"`,
     });
   }
   const catalog = await connection.introspect({ names: declared.map(({ name }) => name), narrow: true });

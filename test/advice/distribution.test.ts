@@ -1,9 +1,11 @@
-import { describe } from 'vitest';
-import { citus } from '../support/citus.js';
+import { describe, expect, test } from 'vitest';
+import { reusingDatabases } from '../cases/on-citus.js';
+import { citus, distributionOf } from '../support/citus.js';
 import { postgres } from '../support/engines.js';
-import { dbField, dbTable, entity, field } from '../support/proto.js';
-import { add, change, remove } from './edits.js';
+import { dbField, dbTable, entity, field, protoFile } from '../support/proto.js';
+import { add, brokenProject, change, mend, remove } from './edits.js';
 import { type ProtoRow, testProtoRows } from './protos-support.js';
+import { advised, follow } from './support.js';
 
 const tenants = (name: string, options: string, ...fields: string[]): string =>
   entity(name, `wires: [IDENTIFIABLE, TENANTABLE] ${options}`, ...fields);
@@ -20,7 +22,29 @@ const numbered = (name: string, type: string, generator: string): string =>
     field(`${type} id = 1`, `id: true generated_value: { strategy: SEQUENCE generator: "${generator}" }`),
   );
 
+/** Once a database has the column, these need a new one. */
+const ofDefinitions: ProtoRow[] = [
+  [
+    'make it a plain field',
+    tenants(
+      'Item',
+      '',
+      field('int64 org = 1'),
+      defined('int64 tenant_id = 2', `bigint NOT NULL${remove(' GENERATED ALWAYS AS (org) STORED')}`),
+    ),
+  ],
+  [
+    'remove that from the definition, and declare the key with options',
+    tenants(
+      'Item',
+      add('unique_constraints: { column_list: ["tenant_id", "code"] }'),
+      defined('string code = 1', `text${remove(' UNIQUE')}`),
+    ),
+  ],
+];
+
 const rows: ProtoRow[] = [
+  ...ofDefinitions,
   [inList, tenants('Item', uniqueCode, code)],
   [
     inList,
@@ -68,22 +92,17 @@ const rows: ProtoRow[] = [
     [entity('Org', `wires: [IDENTIFIABLE${remove(', TENANTABLE')}]`), tenants('Item', '', field('Org tenant = 1'))],
   ],
   [
-    'remove on_delete and empty the reference before a delete, or use CASCADE',
+    'remove on_delete and empty the reference before a delete',
+    [shelf, tenants('Item', '', dbField('Shelf shelf = 1', remove('on_delete: SET_NULL')))],
+  ],
+  [
+    'or use CASCADE',
     [shelf, tenants('Item', '', dbField('Shelf shelf = 1', `on_delete: ${change('SET_NULL', 'CASCADE')}`))],
   ],
   ['remove on_update', [shelf, tenants('Item', '', dbField('Shelf shelf = 1', remove('on_update: CASCADE')))]],
   [
     'give every tenant_id the same type and collation',
     [shelf, tenants('Item', '', field(`${change('int32', 'int64')} tenant_id = 1`))],
-  ],
-  [
-    'make it a plain field',
-    tenants(
-      'Item',
-      '',
-      field('int64 org = 1'),
-      defined('int64 tenant_id = 2', `bigint NOT NULL${remove(' GENERATED ALWAYS AS (org) STORED')}`),
-    ),
   ],
   ['put NOT NULL in the definition', tenants('Item', '', defined('int64 tenant_id = 1', `bigint${add(' NOT NULL')}`))],
   [
@@ -93,14 +112,6 @@ const rows: ProtoRow[] = [
   [
     'or each a generator of its own',
     [numbered('Shelf', 'int64', 'KEYS'), numbered('Item', 'int32', change('KEYS', 'ITEM_KEYS'))],
-  ],
-  [
-    'remove that from the definition, and declare the key with options',
-    tenants(
-      'Item',
-      add('unique_constraints: { column_list: ["tenant_id", "code"] }'),
-      defined('string code = 1', `text${remove(' UNIQUE')}`),
-    ),
   ],
   [
     'remove the file, and do its work in the app',
@@ -123,3 +134,46 @@ const withSetting = rows.map(
 
 describe('what cannot be distributed', () => testProtoRows(withSetting, postgres));
 describe('what cannot be distributed, on Citus', () => testProtoRows(withSetting, citus));
+
+describe.runIf(citus.available)('what cannot be distributed, in a database that has it already', () => {
+  const engine = reusingDatabases();
+  const inNewColumn = 'give the field another column name, NEW, and no column_definition';
+
+  async function switchOn([hint, declarations, otherFiles]: ProtoRow, insert?: string) {
+    const files = { 'proto/app.proto': protoFile(...[declarations].flat()), ...otherFiles };
+    const [db, project] = [await engine.createDatabase(), brokenProject(files)];
+    await project.ok('diff', '--write', 'init');
+    await project.ok('migrate', '--url', db.url);
+    if (insert) await db.run(insert);
+    project.write('hope-db.config.json', '{ "distribute": true }');
+    const printed = await advised(project, ['check'], hint);
+    mend(project, files);
+    if (hint === inNewColumn) await follow(project, printed, { blanks: { NEW: 'COPY' } });
+    else await project.ok('diff', '--write', 'distribute', '--allow-destructive');
+    await project.ok('migrate', '--url', db.url);
+    await project.ok('drift', '--url', db.url);
+    expect(await distributionOf(db)).toContainEqual(
+      expect.objectContaining({ by: expect.stringMatching(/^(tenant_id|copy)$/) }),
+    );
+    return db;
+  }
+
+  for (const row of rows.filter((row) => !ofDefinitions.includes(row))) test(row[0], () => switchOn(row));
+
+  test(`${inNewColumn}: a key`, async () => {
+    const renewed = change(defined('string code = 1', 'text UNIQUE'), field('string code = 1', 'name: "COPY"'));
+    const item = tenants('Item', add('unique_constraints: { column_list: ["tenant_id", "code"] }'), renewed);
+    const insert = "INSERT INTO item (code) VALUES ('a')";
+    const db = await switchOn([inNewColumn, item], insert);
+    expect(await db.query('SELECT copy FROM item')).toEqual([{ copy: 'a' }]);
+  });
+
+  test(`${inNewColumn}: a computed tenant`, async () => {
+    const computed = defined('int64 tenant_id = 2', 'bigint NOT NULL GENERATED ALWAYS AS (org) STORED');
+    const renewed = change(computed, field('int64 tenant_id = 2', 'name: "COPY"'));
+    const item = tenants('Item', '', field('int64 org = 1'), renewed);
+    const insert = 'INSERT INTO item (org) VALUES (7)';
+    const db = await switchOn([inNewColumn, item], insert);
+    expect(await db.query('SELECT copy FROM item')).toEqual([{ copy: '7' }]);
+  });
+});

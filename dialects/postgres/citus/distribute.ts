@@ -16,7 +16,7 @@ export function distributeWithRows(tables: readonly Table[], colocation: Colocat
   const sql = whileMoving(tables, {
     first: [
       failIfAny(
-        'emptying the local copy would empty the subscribers too, so take these out of their publications first: ',
+        `emptying the local copy would empty the subscribers too, so set publish = 'insert, update, delete' on the publications, or take these out of their publications first: `,
         `SELECT DISTINCT tablename::text FROM pg_publication_tables JOIN pg_publication USING (pubname)
   WHERE pubtruncate AND format('%I.%I', schemaname, tablename)::regclass = ANY (hope_db_tables)`,
       ),

@@ -12,26 +12,26 @@ import { losesComputation } from '../plan/computed/computations.js';
 import type { Planning } from '../plan/context.js';
 import { shapeOf } from '../sql/column-shape.js';
 import { text } from '../sql/syntax.js';
-import { obstaclesTo } from './obstacles.js';
+import { type Arriving, obstaclesTo } from './obstacles.js';
 import { ifCitus } from './session.js';
 
 const inThreeSteps =
-  'do it in three new changelog files instead: one with "distribute" off, one with the change, and one with ' +
-  '"distribute" on again; the coordinator holds all rows in between';
+  'delete its changelog file, unless it is applied here, and write three new ones: one with "distribute" off and ' +
+  'no other change, one with the change, and one with "distribute" on again; the coordinator holds all rows in between';
 
 export function throwRefusals(planning: Planning): void {
   const { transition, catalog } = planning;
   stopAt([...refusalsOf(planning), ...notYetDistributed(planning)]);
-  const arriving = transition.altered.flatMap(({ before, after }) =>
+  const arriving = transition.altered.flatMap(({ before, after, columns }) =>
     after.distribution && after.distribution !== before.distribution
-      ? { ...before, distribution: after.distribution }
+      ? { ...before, distribution: after.distribution, droppedColumns: columns.dropped }
       : [],
   );
   if (catalog && arriving.length > 0) throwObstacles(arriving, [...transition.before.tables()], catalog);
 }
 
 /** `tables` are about to be distributed, and `managed` are all that the Schema has. */
-export function throwObstacles(tables: readonly Table[], managed: readonly Table[], catalog: CatalogLookup): void {
+export function throwObstacles(tables: readonly Arriving[], managed: readonly Table[], catalog: CatalogLookup): void {
   stopAt(obstaclesTo(tables, managed, catalog));
 }
 

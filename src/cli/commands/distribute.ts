@@ -1,10 +1,10 @@
 import { distribute } from '../../commands/distribute.js';
-import { ledgerFlag, schemaFlag } from '../flags.js';
+import { dryRunFlag, ledgerFlag, schemaFlag } from '../flags.js';
 import { counted, reporting } from '../reporting.js';
 
 export const command = reporting({
   flags: [
-    { usage: '--dry-run', description: 'change nothing, and print the SQL as a script' },
+    dryRunFlag,
     { usage: '--lock-timeout <ms>', description: 'how long to wait for a busy table (default: 10000)', count: true },
     schemaFlag,
     ledgerFlag,

@@ -131,7 +131,11 @@ function usualTenant(entities: readonly Entity[]): TypedColumn | undefined {
 
 function ofTenantColumn(column: Column, table: Table, usual: TypedColumn): Refusal | undefined {
   const title = titleOf(column, table);
-  if (isComputed(column)) return [`${title} is computed, and Citus shards by no such column`, 'make it a plain field'];
+  if (isComputed(column))
+    return [
+      `${title} is computed, and Citus shards by no such column`,
+      `make it a plain field${definitionOf(column) ? inNewColumn(column, table) : ''}`,
+    ];
   if (definitionOf(column)?.notNull === false)
     return [`${title} must be NOT NULL, and its column_definition allows NULL`, 'put NOT NULL in the definition'];
   if (kindOf(column) === usual.kind) return undefined;
@@ -163,7 +167,16 @@ function ofDefinition(column: Column, table: Table): Refusal | undefined {
   return (
     key && [
       `the column_definition of ${titleOf(column, table)} makes a key of its own: ${key.sql}`,
-      'remove that from the definition, and declare the key with options',
+      `remove that from the definition, and declare the key with options${inNewColumn(column, table)}`,
     ]
+  );
+}
+
+/** A migration cannot remove a key or a computation from a column_definition. */
+function inNewColumn(column: Column, table: Table): string {
+  const flags = `--no-rename ${titleOf(column, table)} --fill '${displayName(table.name)}.NEW={${column.name}}'`;
+  return (
+    '; if a database has the column, give the field another column name, NEW, and no column_definition, ' +
+    `and run "hope-db diff --write NAME ${flags} --allow-destructive"`
   );
 }

@@ -45,6 +45,12 @@ describeDistributed('the client', (store) => {
       diagnostics: [{ hint: expect.stringContaining('db.as({ tenant })') }],
     });
     expect(await lock({ tenantId: 1n })).toMatchObject([{ name: 'a' }]);
+    expect(await store.ann.$transaction((tx) => tx.tag.find({ lock: true }))).toMatchObject([{ name: 'a' }]);
+
+    const numbered = store.ann.$kysely.updateTable('tag').set({ name: sql<string>`concat(name, 1)` });
+    await expect(numbered.execute()).rejects.toThrow(/Citus cannot run.*read the values first, and write the results/);
+    for (const { id, name } of await store.ann.tag.find()) await store.ann.tag.update(id, { name: `${name}1` });
+    expect(await store.ann.tag.find()).toMatchObject([{ name: 'a1' }]);
 
     const sharedLast = store.db.unscoped().$transaction(async (tx) => {
       await tx.author.updateMany({ all: true }, { name: 'x' });
@@ -54,6 +60,13 @@ describeDistributed('the client', (store) => {
     await store.db.unscoped().$transaction(async (tx) => {
       await tx.country.updateMany({ all: true }, { name: 'x' });
       await tx.author.updateMany({ all: true }, { name: 'x' });
+    });
+    const [, setting = ''] =
+      /begin the transaction with: (set [^)\n]*')/.exec(await sharedLast.then(String, String)) ?? [];
+    await store.db.unscoped().$transaction(async (tx) => {
+      await sql.raw(setting).execute(tx.$kysely);
+      await tx.author.updateMany({ all: true }, { name: 'x' });
+      await tx.country.updateMany({ all: true }, { name: 'x' });
     });
   });
 });
@@ -92,6 +105,9 @@ function policies(store: Store): void {
     if (store.isCitus) {
       const copy = sql`insert into note (tenant_id) select 2 from generate_series(1, 2)`;
       await expect(copy.execute(bob.$kysely)).rejects.toThrow(/Citus cannot run.*createMany/);
+      await bob.note.createMany([{}, {}]);
+      await bob.note.upsertMany([{ id: 100n }, { id: 101n }]);
+      expect(await bob.note.count()).toBe(6);
     }
     expect(await collect(ann.member.stream({ select: ['handle'] }))).toEqual([{ handle: 'a' }, { handle: 'b' }]);
 

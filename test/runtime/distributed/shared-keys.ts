@@ -56,6 +56,8 @@ export function sharedKeys(store: Store): void {
     for (const call of calls) await expect(call()).rejects.toMatchObject(ambiguous);
     expect(await profiles()).toEqual(before);
     expect(await member.count()).toBe(3);
+    await expect(member.get(1n)).rejects.toThrow('use db.as({ tenant })');
+    expect(await store.db.as({ tenant: 2 }).member.get(1n)).toMatchObject({ biography: 'bob' });
   });
 
   test('an unscoped call finds the tenant of a key that only one has', async () => {
