@@ -1,7 +1,7 @@
 // Node pays for each module that it loads, and more for an ES module than for CommonJS. So the command line's modules
 // are joined into a few CommonJS files. The library's stay as they are.
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const folder = 'dist/src/cli';
@@ -26,6 +26,29 @@ const packages = {
   load: (id) => onFirstUse.get(id.slice(1)),
 };
 
+/** The commands that run on every save or deploy, and what they load on their way. */
+const hotPaths = {
+  main: 'src/cli/main.js',
+  program: 'src/cli/program.js',
+  diff: 'src/cli/commands/diff.js',
+  migrate: 'src/cli/commands/migrate.js',
+  postgres: 'dialects/postgres/index.js',
+  mysql: 'dialects/mysql/index.js',
+  sqlite: 'dialects/sqlite/index.js',
+};
+let reached;
+
+/** Modules that the same hot paths need share a chunk. Rolldown alone would cut one for each set of commands. */
+function chunkOf(id, graph) {
+  reached ??= Object.entries(hotPaths).map(([name, root]) => {
+    const modules = new Set([resolve('dist', root)]);
+    for (const module of modules)
+      for (const other of graph.getModuleInfo(module)?.importedIds ?? []) modules.add(other);
+    return { name, modules };
+  });
+  return reached.flatMap(({ name, modules }) => (modules.has(id) ? name : [])).join('-') || null;
+}
+
 // Old chunks and the output of sources that are gone would otherwise be bundled and packed.
 for (const file of readdirSync('dist', { recursive: true })) {
   const source = file.replace(/(\.d\.ts|\.js)$/, '.ts');
@@ -35,25 +58,24 @@ await build({
   input: `${folder}/main.js`,
   platform: 'node',
   plugins: [packages],
+  preserveEntrySignatures: 'allow-extension',
   output: {
     dir: `${folder}/chunks`,
     format: 'cjs',
     strict: true,
+    codeSplitting: { groups: [{ name: chunkOf, debugName: 'hot paths' }], includeDependenciesRecursively: false },
     comments: false,
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name]-[hash].cjs',
   },
 });
+// An entry that is CommonJS too spares Node the start of its loader for ES modules.
 writeFileSync(
-  `${folder}/bin.js`,
+  `${folder}/bin.cjs`,
   `#!/usr/bin/env node
-import { createRequire } from 'node:module';
-
 // The chunks require packages that are ES modules, which Node 22 cannot do before 22.12.
-const { main } = process.features.require_module
-  ? createRequire(import.meta.url)('./chunks/main.cjs')
-  : await import('./main.js');
-await main();
+if (process.features.require_module) require('./chunks/main.cjs').main();
+else import('./bin.js');
 `,
 );
-chmodSync(`${folder}/bin.js`, 0o755);
+for (const name of ['bin.cjs', 'bin.js']) chmodSync(`${folder}/${name}`, 0o755);

@@ -8,7 +8,7 @@ import Database from 'better-sqlite3';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const folder = join(root, '.demo');
 const programs = {
-  'hope-db': [join(root, 'dist/src/cli/bin.js')],
+  'hope-db': [join(root, 'dist/src/cli/bin.cjs')],
   tsc: [join(root, 'node_modules/typescript/bin/tsc')],
   node: [],
 };

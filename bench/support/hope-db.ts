@@ -20,7 +20,7 @@ export class Project {
   }
 
   run(args: readonly string[], options: RunOptions = {}): Promise<Outcome> {
-    const command = [process.execPath, join(repositoryRoot, 'dist/src/cli/bin.js'), ...args];
+    const command = [process.execPath, join(repositoryRoot, 'dist/src/cli/bin.cjs'), ...args];
     return this.#bench.run(this.cwd, command, { ...options, env: { HOPE_DB_CACHE: this.#cache } });
   }
 

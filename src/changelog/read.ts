@@ -3,9 +3,10 @@ import type { Files } from '../project/files.js';
 import { branchConflicts } from './branches.js';
 import type { Changelog, ChangelogFile, ChangelogSource, ChangeSet } from './changelog.js';
 import { type ChangelogLocation, listChangelog } from './list.js';
+import { parseChangelogFile } from './parse.js';
 import { replacedYetPresent } from './squash/replaced.js';
 
-export function readChangelog(location: ChangelogLocation, files?: Files): Promise<Changelog> {
+export function readChangelog(location: ChangelogLocation, files?: Files): Changelog {
   return parseChangelog(listChangelog(location, files));
 }
 
@@ -13,12 +14,8 @@ export function readChangelog(location: ChangelogLocation, files?: Files): Promi
  * Refuses files that are malformed, that repeat an id, or that come from branches which conflict. They follow the
  * files that are `known` to have no such fault among themselves.
  */
-export async function parseChangelog(
-  sources: readonly ChangelogSource[],
-  known: readonly ChangelogFile[] = [],
-): Promise<Changelog> {
+export function parseChangelog(sources: readonly ChangelogSource[], known: readonly ChangelogFile[] = []): Changelog {
   if (sources.length === 0) return { files: known };
-  const { parseChangelogFile } = await import('./parse.js');
   const files = [...known];
   const problems: Diagnostic[] = [];
   for (const source of sources) {

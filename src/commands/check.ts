@@ -28,9 +28,9 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
   const config = loadConfig(options);
   const found: (readonly Diagnostic[])[] = [];
   /** One part's errors must not hide another's. */
-  async function attempt<Result>(work: () => Result | Promise<Result>): Promise<Result | undefined> {
+  function attempt<Result>(work: () => Result): Result | undefined {
     try {
-      return await work();
+      return work();
     } catch (error) {
       if (!(error instanceof HopeDbError) || !error.diagnostics.some(({ place }) => place)) throw error;
       found.push(error.diagnostics);
@@ -38,9 +38,9 @@ export async function check(options: ProjectOptions = {}): Promise<CheckResult> 
     }
   }
 
-  const model = await attempt(() => loadModel(config));
-  const changelog = await attempt(() => readChangelog(config));
-  const recorded = changelog && (await attempt(() => replay(changelog)));
+  const model = attempt(() => loadModel(config));
+  const changelog = attempt(() => readChangelog(config));
+  const recorded = changelog && attempt(() => replay(changelog));
   found.push(ignoredFiles(config), changelog ? await misreadIn(changelog, config) : []);
   if (model) {
     const dialect = configuredDialect(config);

@@ -27,7 +27,7 @@ export async function ddl(options: ProjectOptions = {}): Promise<DdlResult> {
   throwIfErrors(problems);
 
   const { segments } = propose(new SchemaDraft(), model);
-  const adopted = model.schema.tables.some(({ scripts }) => scripts.length > 0) ? await adoptedStatements(config) : [];
+  const adopted = model.schema.tables.some(({ scripts }) => scripts.length > 0) ? adoptedStatements(config) : [];
   const statements = segments.flatMap((segment) =>
     planOffline([segment], dialect, false).statements.filter(
       (sql) => segment.kind !== 'runScript' || !adopted.includes(sql.trim()),
@@ -38,8 +38,8 @@ export async function ddl(options: ProjectOptions = {}): Promise<DdlResult> {
 }
 
 /** The statements that are still in their entries, although declarations have taken them over. */
-async function adoptedStatements(config: Config): Promise<string[]> {
-  const { files } = await readChangelog(config);
+function adoptedStatements(config: Config): string[] {
+  const { files } = readChangelog(config);
   const changes = files.flatMap(({ changeSets }) => changeSets.flatMap((changeSet) => changeSet.changes));
   return changes.flatMap((change) => (change.kind === 'reviseScript' ? (change.to?.adopted ?? []) : []));
 }

@@ -27,7 +27,7 @@ export async function dev(options: DevOptions = {}): Promise<DevResult> {
   if (!options.redo) return withClient(await addFile(options, config), options, config);
 
   if (options.name !== undefined) throw new UsageError('--redo keeps the name of the file, so it takes no NAME');
-  const file = await readNewest(onItsEngine(options, config));
+  const file = readNewest(onItsEngine(options, config));
   if (!file) throw new HopeDbError('there is no changelog file to redo', { hint: 'run "hope-db dev NAME"' });
   const refusal = reasonToKeep(file, config);
   if (refusal) throw refusal;
@@ -60,7 +60,7 @@ export async function* watchDev(options: DevOptions, signal: AbortSignal): Async
 
 async function redoOrAdd(options: DevOptions): Promise<DevResult> {
   const config = configFor(options);
-  const file = options.name === undefined ? await readNewest(onItsEngine(options, config)) : undefined;
+  const file = options.name === undefined ? readNewest(onItsEngine(options, config)) : undefined;
   const result = file && !reasonToKeep(file, config) ? redoFile(file, options, config) : addFile(options, config);
   return withClient(await result, options, config);
 }

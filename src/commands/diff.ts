@@ -1,4 +1,5 @@
 import { loadDialect } from '../../dialects/registry.js';
+import { appendToChangelog } from '../changelog/append.js';
 import type { Changelog } from '../changelog/changelog.js';
 import { readChangelog } from '../changelog/read.js';
 import { labelFor } from '../changelog/write.js';
@@ -59,7 +60,6 @@ export async function diff(options: DiffOptions = {}): Promise<DiffResult> {
   if (label === undefined || proposal.segments.length === 0) return result;
 
   if (result.discards.length > 0 && !options.allowDestructive) throw destructiveRefusal(result.discards);
-  const { appendToChangelog } = await import('../changelog/append.js');
   return { ...result, file: displayPath(config.cwd, appendToChangelog(config.migrations, changelog, label, proposal)) };
 }
 
@@ -105,7 +105,7 @@ async function startFile(config: Config, label: string | undefined, options: Dif
   if ([options.fills, options.renames, options.noRenames].some((given) => given?.length))
     throw new UsageError('--empty writes no changes, so it takes no --fill, --rename or --no-rename');
   const { startChangelogFile } = await import('../changelog/starter.js');
-  const path = startChangelogFile(config.migrations, await readChangelog(config), label);
+  const path = startChangelogFile(config.migrations, readChangelog(config), label);
   return { changes: [], discards: [], guesses: [], warnings: [], file: displayPath(config.cwd, path) };
 }
 

@@ -39,7 +39,7 @@ export async function exportChangelog(options: ExportOptions): Promise<ExportRes
   if (!options.out) throw new UsageError('no folder is named for the export', { hint: 'pass --out' });
   const config = loadConfig(options);
   const only = options.format === 'sql' || options.dialect ? requireDialect(config) : undefined;
-  const changelog = await readChangelog(config);
+  const changelog = readChangelog(config);
   if (changelog.files.length === 0) {
     throw new HopeDbError(`there is no changelog in ${displayPath(config.cwd, config.migrations)}`, {
       hint: 'start one with "hope-db diff --write init", or name it with --migrations',

@@ -30,7 +30,7 @@ export async function review(options: ReviewOptions): Promise<Report> {
   const base = readBase(repository, options.base, options, config);
   const sources = listChangelog(config);
   const { model, problems } = readModel(config);
-  const branch = await readBranch(base.sources, sources, model);
+  const branch = readBranch(base.sources, sources, model);
 
   const changes = changesOf(branch);
   const subjects = subjectsOf(changes);

@@ -41,7 +41,7 @@ export interface SquashResult {
 /** Replaces the oldest changelog files with one. It needs no database. */
 export async function squash(options: SquashOptions = {}): Promise<SquashResult> {
   const config = loadConfig(options);
-  const { files } = await readChangelog(config);
+  const { files } = readChangelog(config);
   // A file from `diff --empty` at the end still waits for its SQL.
   const last =
     options.to === undefined

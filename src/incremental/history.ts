@@ -23,12 +23,8 @@ export interface History {
 }
 
 /** Parses and replays only the files that follow those of the Snapshot. */
-export async function readHistory(
-  sources: readonly ChangelogSource[],
-  snapshot: Snapshot,
-  isRedo = false,
-): Promise<History> {
-  const { changelog, base } = await parseSince(sources, snapshot);
+export function readHistory(sources: readonly ChangelogSource[], snapshot: Snapshot, isRedo = false): History {
+  const { changelog, base } = parseSince(sources, snapshot);
   const start = base.replayed.length;
   const isLoose = isRedo || (sources.at(-1)?.text.length ?? 0) < maxLooseLength;
   const end = Math.max(start, sources.length - Number(isLoose));
@@ -44,17 +40,17 @@ export async function readHistory(
   };
 }
 
-export async function parseSince(
+export function parseSince(
   sources: readonly ChangelogSource[],
   snapshot: Snapshot,
-): Promise<Pick<History, 'changelog' | 'base'>> {
+): Pick<History, 'changelog' | 'base'> {
   const isIntact = snapshot.replayed.every(({ path, hash }, at) => {
     const source = sources[at];
     return source?.path === path && hashOf(source) === hash;
   });
   const base = isIntact ? snapshot : emptySnapshot;
   const known = base.replayed.map((file, at) => lazyFile(file, sources[at]));
-  return { changelog: await parseChangelog(sources.slice(known.length), known), base };
+  return { changelog: parseChangelog(sources.slice(known.length), known), base };
 }
 
 function advance(state: DraftState, files: readonly ChangelogFile[]): DraftState {

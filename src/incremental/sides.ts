@@ -45,7 +45,7 @@ export interface SidesOptions {
 export async function loadSides(config: Config, options: SidesOptions): Promise<Sides> {
   const dialect = config.dialect && (await loadDialect(config.dialect));
   try {
-    if (config.cache) return await sinceSnapshot(config, dialect, options);
+    if (config.cache) return sinceSnapshot(config, dialect, options);
   } catch (error) {
     // Errors and their hints depend on the whole project, so they always come from reading all of it.
     if (!(error instanceof HopeDbError)) throw error;
@@ -53,17 +53,17 @@ export async function loadSides(config: Config, options: SidesOptions): Promise<
   const declared = loadModel(config);
   const problems = dialect ? withExcerpts(engineProblems(declared, dialect), config) : [];
   throwIfErrors(problems);
-  const changelog = options.earlier ?? (await readChangelog(config));
+  const changelog = options.earlier ?? readChangelog(config);
   return { declared, problems, changelog, recorded: replay(changelog).state() };
 }
 
-async function sinceSnapshot(
+function sinceSnapshot(
   config: Config,
   dialect: Dialect | undefined,
   { earlier, isRedo, inOrder }: SidesOptions,
-): Promise<Sides> {
+): Sides {
   const file = new SnapshotFile(config);
-  const history = await readHistory(listChangelog(config).slice(0, earlier?.files.length), file.read(), isRedo);
+  const history = readHistory(listChangelog(config).slice(0, earlier?.files.length), file.read(), isRedo);
   const { changelog, recorded, base } = history;
 
   const agreement = new Agreement(recorded);

@@ -34,7 +34,7 @@ export function openChangelogFolder(config: Config): ChangelogFolder {
 
   async function parse(): Promise<ChangeSetInFile[]> {
     const { parseChangelog } = await import('../changelog/read.js');
-    return (await parseChangelog(sources)).files.flatMap(({ name, changeSets }) => {
+    return parseChangelog(sources).files.flatMap(({ name, changeSets }) => {
       const rows = changeSets.reduce((sum, { replaces }) => sum + (replaces?.length ?? 1), 0);
       const file = { name, hash: hashes.get(name) ?? '', changesets: rows };
       return changeSets.map((changeSet) => ({ changeSet, file }));

@@ -35,17 +35,17 @@ export interface Branch {
 }
 
 /** Replays the base's changelog, then the branch's new files, and then diffs the result against the protos. */
-export async function readBranch(
+export function readBranch(
   base: readonly ChangelogSource[],
   sources: readonly ChangelogSource[],
   model: Model | undefined,
-): Promise<Branch> {
+): Branch {
   const old = new Set(base.map(({ name }) => name));
   const problems: Finding[] = [];
   // If the branch's changelog cannot be parsed or replayed, the base's still shows what the protos change.
   for (const candidate of [sources, base]) {
     try {
-      const branch = follow((await parseChangelog(candidate)).files, old, model);
+      const branch = follow(parseChangelog(candidate).files, old, model);
       return { ...branch, problems: [...problems, ...branch.problems] };
     } catch (error) {
       problems.push(...fromRefusal('invalid-project', error));

@@ -65,7 +65,7 @@ async function createEmpty(url: string | undefined, project: ProjectOptions): Pr
   if (url === undefined || !admin) return throwawayFile();
   // It is edited as text, so it must be sound.
   await readTarget(url);
-  const other = admin.schemasAreDatabases && schemaIn((await readChangelog(loadConfig({ ...project, url }))).files);
+  const other = admin.schemasAreDatabases && schemaIn(readChangelog(loadConfig({ ...project, url })).files);
   if (other) {
     throw new HopeDbError(`the changelog reaches into ${other}, which on this engine is another database`, {
       hint: 'test on SQLite or PostgreSQL, or run "hope-db migrate" on a server of its own',

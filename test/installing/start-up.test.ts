@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import type { Project } from '../support/project.js';
 import { install, node, openApp } from './app.js';
 
-const bin = 'node_modules/hope-db/dist/src/cli/bin.js';
+const bin = 'node_modules/hope-db/dist/src/cli/bin.cjs';
 const note = (more = '') => `syntax = "proto3";
   package app;
   import "apihug/protobuf/domain/annotations.proto";

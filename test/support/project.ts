@@ -11,7 +11,7 @@ export const repositoryRoot = fileURLToPath(new URL('../..', import.meta.url));
 /** Arguments for `node` that run the command line in a process of its own. */
 export const cliArguments = process.env.HOPE_DB_TEST_FROM_SOURCE
   ? ['--import', join(repositoryRoot, 'node_modules/tsx/dist/loader.mjs'), join(repositoryRoot, 'src/cli/bin.ts')]
-  : [join(repositoryRoot, 'dist/src/cli/bin.js')];
+  : [join(repositoryRoot, 'dist/src/cli/bin.cjs')];
 
 export interface CliResult {
   code: number;

@@ -18,11 +18,11 @@ export interface NewestFile extends ChangelogFile {
   readonly destructive: readonly string[];
 }
 
-export async function readNewest(config: Config): Promise<NewestFile | undefined> {
+export function readNewest(config: Config): NewestFile | undefined {
   const sources = listChangelog(config);
   const {
     changelog: { files },
-  } = await parseSince(sources, new SnapshotFile(config).read());
+  } = parseSince(sources, new SnapshotFile(config).read());
   const [file, source] = [files.at(-1), sources.at(-1)];
   if (!file || !source) return undefined;
   // Parsing has checked the file's shape, and leaves this key out.
