@@ -20,18 +20,19 @@ export class Mutex {
   /** Resolves to the function that ends the turn, which may be called more than once. */
   acquire(waitLimit?: WaitLimit): Promise<() => void> {
     return new Promise((resolve, reject) => {
-      this.#waiters.add({ resolve, reject, waitLimit });
-      this.#advance();
+      const waiter = { resolve, reject, waitLimit };
+      if (!this.#holder) return this.#give(waiter);
+      this.#waiters.add(waiter);
+      this.#watch();
     });
   }
 
-  #advance(): void {
-    const [next] = this.#waiters;
-    if (next && !this.#holder) {
-      this.#waiters.delete(next);
-      this.#holder = next;
-      next.resolve(() => this.#release(next));
-    }
+  #give(next: Waiter): void {
+    this.#holder = next;
+    next.resolve(() => this.#release(next));
+  }
+
+  #watch(): void {
     const waitLimit = this.#holder?.waitLimit;
     if (waitLimit && this.#waiters.size > 0)
       this.#timer ??= setTimeout(() => this.#giveUp(waitLimit), waitLimit.milliseconds);
@@ -41,7 +42,11 @@ export class Mutex {
     if (this.#holder !== holder) return;
     clearTimeout(this.#timer);
     this.#holder = this.#timer = undefined;
-    this.#advance();
+    const next = this.#waiters.values().next().value;
+    if (!next) return;
+    this.#waiters.delete(next);
+    this.#give(next);
+    this.#watch();
   }
 
   #giveUp(waitLimit: WaitLimit): void {

@@ -4,6 +4,8 @@ const dateText = /^(?!0000)(\d{4})-(\d\d)-(\d\d)$/;
 const timeText = /^((?:[01]\d|2[0-3]):[0-5]\d)(:[0-5]\d)?(?:\.(\d{1,6}))?(Z|[+-](?:0\d|1[0-5])(?::[0-5]\d)?)?$/;
 const timestampText =
   /^(\d{4,})-(\d\d)-(\d\d)(?:[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d+))?)?)?(?:Z| ?([+-])([01]\d)(?::?(\d\d))?(?::(\d\d))?)?( BC)?$/;
+/** The form that nearly every timestamp has: in UTC, with each part at a known place. */
+const usualTimestamp = /^[1-9]\d{3}-\d\d-\d\d[ T](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:\+00|Z)?$/;
 
 export const millisecondsPerDay = 86_400_000;
 export const earliest = Date.parse('0001-01-01T00:00:00.000Z');
@@ -18,7 +20,7 @@ export function readTimestamp(raw: unknown): Date | undefined {
 
 /** The three digits of a stored timestamp that a Date cannot hold. */
 export function microsecondsIn(raw: unknown): string {
-  const digits = typeof raw === 'string' ? /\.\d{3}(\d{1,3})/.exec(raw)?.[1] : undefined;
+  const digits = typeof raw === 'string' ? /\.\d{3}(?=0{0,2}[1-9])(\d{1,3})/.exec(raw)?.[1] : undefined;
   return digits === undefined ? '000' : digits.padEnd(3, '0');
 }
 
@@ -55,6 +57,7 @@ export function canonicalTime(value: unknown, zoned: boolean): string | undefine
 
 /** Milliseconds since 1970, or NaN. PostgreSQL gives the offset of the session's zone, which may have seconds. */
 function parseTimestamp(text: string): number {
+  if (usualTimestamp.test(text)) return parseUsualTimestamp(text);
   const match = timestampText.exec(text);
   if (!match) return Number.NaN;
   const part = (index: number): number => Number(match[index] ?? 0);
@@ -65,6 +68,29 @@ function parseTimestamp(text: string): number {
   // Date.UTC takes the years below 100 for the 1900s, so count from 400 years on, when the calendar repeats.
   const fourCenturies = 146_097 * millisecondsPerDay;
   return Date.UTC(year + 400, part(2) - 1, part(3), part(4), part(5), part(6) - offset, milliseconds) - fourCenturies;
+}
+
+/** Several times quicker than capturing the parts as text, which shows in a read of many rows. */
+function parseUsualTimestamp(text: string): number {
+  const year = digitsAt(text, 0, 4);
+  const month = digitsAt(text, 5, 2);
+  const day = digitsAt(text, 8, 2);
+  if (!isDay(year, month, day)) return Number.NaN;
+  const milliseconds = text[19] === '.' ? digitsAt(text, 20, 3) : 0;
+  const seconds = digitsAt(text, 11, 2) * 3600 + digitsAt(text, 14, 2) * 60 + digitsAt(text, 17, 2);
+  return Date.UTC(year, month - 1, day) + seconds * 1000 + milliseconds;
+}
+
+/** The number that so many digits spell. Where the digits end sooner, as those of a fraction may, zeros follow. */
+function digitsAt(text: string, start: number, count: number): number {
+  let number = 0;
+  let hasEnded = false;
+  for (let at = start; at < start + count; at++) {
+    const digit = at < text.length ? text.charCodeAt(at) - 48 : -1;
+    hasEnded ||= digit < 0 || digit > 9;
+    number = number * 10 + (hasEnded ? 0 : digit);
+  }
+  return number;
 }
 
 function isDay(year: number, month: number, day: number): boolean {
