@@ -1,34 +1,13 @@
 import type { Pool as Driver, FieldPacket, PoolConnection, QueryOptions, ResultSetHeader } from 'mysql2';
 import { UsageError } from '../../../src/errors.js';
-import type { ColumnType } from '../../../src/model/schema.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
 import { connectWith } from '../driver/open.js';
 import { MysqlUrl } from '../driver/url.js';
 import { variantOf } from '../variant.js';
 import { createRuntimeDialect, errorNumber } from './dialect.js';
+import { keepAsBytes, overridesFor, readOptions, rowsResult, writeResult } from './results.js';
 import { SessionSettings } from './settings.js';
-
-/** Given with each statement, so that values come whole whatever the app has set on its pool. */
-const readOptions = {
-  rowsAsArray: true,
-  nestTables: false,
-  namedPlaceholders: false,
-  // mysql2 overrides the pool's own `typeCast` function only with another function. It would turn these two types into objects.
-  typeCast: (field, next) => (field.type === 'GEOMETRY' || field.type === 'VECTOR' ? field.buffer() : next()),
-  supportBigNumbers: true,
-  bigNumberStrings: true,
-  decimalNumbers: false,
-  dateStrings: true,
-  jsonStrings: true,
-} satisfies Partial<QueryOptions>;
-
-const typesByCode: ReadonlyMap<number | undefined, ColumnType> = new Map<number, ColumnType>([
-  [7, { name: 'TIMESTAMP' }],
-  [8, { name: 'BIGINT' }],
-  [12, { name: 'TIMESTAMP' }],
-  [245, { name: 'JSON' }],
-]);
 
 const floatType = 4;
 const deadlock = 1213;
@@ -49,7 +28,7 @@ export async function openPool(source: string | object): Promise<Pool> {
   url.emitWarnings();
   const { default: mysql } = await loadDriver('mysql2', () => import('mysql2'));
   return connectWith(url, async (options) => {
-    const driver = mysql.createPool(options);
+    const driver = mysql.createPool({ ...options, ...readOptions });
     const end = (): Promise<void> => driver.promise().end();
     return poolOver(driver, end).catch(async (error: unknown) => {
       await end().catch(() => {});
@@ -73,12 +52,12 @@ async function poolOver(driver: Driver, end?: () => Promise<void>): Promise<Pool
     });
     const settings = SessionSettings.of(connection);
     try {
-      await settings.apply(end !== undefined);
+      if (!settings.areSettled) await settings.apply(end !== undefined);
     } catch (error) {
       connection.destroy();
       throw error;
     }
-    return new MysqlSession(connection, settings, restoring);
+    return new MysqlSession(connection, end ? undefined : overridesFor(connection), settings, restoring);
   }
   async function close(): Promise<void> {
     await Promise.all(restoring);
@@ -94,6 +73,8 @@ class MysqlSession implements Session {
 
   constructor(
     private readonly connection: PoolConnection,
+    /** None on hope-db's own pool: mysql2 is slow to merge options for each statement. */
+    private readonly overrides: Partial<QueryOptions> | undefined,
     private readonly settings: SessionSettings,
     /** Connections that go back to the pool once their settings are as they were found. */
     private readonly restoring: Set<Promise<void>>,
@@ -169,9 +150,15 @@ class MysqlSession implements Session {
         else if (!isPrepared && this.hasRoundedFloats(sql, fields)) resolve(this.send({ sql }, true));
         else resolve(Array.isArray(answer) ? rowsResult(answer, fields ?? []) : writeResult(answer));
       };
-      if (!isPrepared) this.connection.query<ResultSetHeader>({ ...readOptions, sql }, done);
-      else this.connection.execute<ResultSetHeader>({ ...readOptions, sql, values: parameters.map(inUtc) }, done);
+      const query = isPrepared
+        ? this.connection.execute<ResultSetHeader>(this.optionsFor(sql, parameters), done)
+        : this.connection.query<ResultSetHeader>(this.optionsFor(sql), done);
+      query.on('fields', keepAsBytes);
     });
+  }
+
+  private optionsFor(sql: string, parameters?: readonly unknown[]): QueryOptions {
+    return { sql, values: parameters?.map(inUtc), ...this.overrides };
   }
 
   /** The text protocol rounds a 4-byte FLOAT to six digits, so such a SELECT is read again as a prepared statement. */
@@ -186,8 +173,9 @@ class MysqlSession implements Session {
   private async *read({ sql, parameters = [] }: Statement, chunkSize: number): AsyncIterable<Result> {
     let fields: FieldPacket[] = [];
     let rows: unknown[][] = [];
-    const query = this.connection.execute({ ...readOptions, sql, values: parameters.map(inUtc) });
+    const query = this.connection.execute(this.optionsFor(sql, parameters));
     const stream = query
+      .on('fields', keepAsBytes)
       .on('fields', (described: FieldPacket[]) => (fields = described))
       .stream({ highWaterMark: chunkSize });
     // A statement without a callback is not told that its connection is lost.
@@ -219,7 +207,7 @@ class MysqlSession implements Session {
     prepared.delete(evicted);
     try {
       // mysql2 caches a prepared statement by its options as well as its SQL, though its types allow only SQL here.
-      Reflect.apply(this.connection.unprepare, this.connection, [{ ...readOptions, sql: evicted }]);
+      Reflect.apply(this.connection.unprepare, this.connection, [this.optionsFor(evicted)]);
     } catch {
       // The connection is gone, and its statements with it.
     }
@@ -229,25 +217,4 @@ class MysqlSession implements Session {
 /** A Date gets here only from raw SQL. The driver would write it in the pool's zone, and not the session's. */
 function inUtc(value: unknown): unknown {
   return value instanceof Date ? value.toISOString().replace('T', ' ').slice(0, -1) : value;
-}
-
-function rowsResult(rows: unknown[][], fields: readonly FieldPacket[]): Result {
-  const typeOf = (field: FieldPacket): ColumnType | undefined =>
-    field.extendedFormat === 'json' ? { name: 'JSON' } : typesByCode.get(field.columnType);
-  return {
-    rows,
-    affected: rows.length,
-    columns: () => fields.map((field) => ({ name: field.name, type: typeOf(field) })),
-  };
-}
-
-/** Without the FOUND_ROWS flag, `affectedRows` leaves out rows whose values stayed the same. */
-function writeResult({ affectedRows, info, insertId }: ResultSetHeader): Result {
-  const matched = /^Rows matched: (\d+)/.exec(info)?.[1];
-  return {
-    rows: [],
-    affected: Number(matched ?? affectedRows),
-    insertId: BigInt(insertId) || undefined,
-    columns: () => [],
-  };
 }

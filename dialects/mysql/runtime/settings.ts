@@ -67,7 +67,7 @@ const byConnection = new WeakMap<PoolConnection, SessionSettings>();
 
 /** One connection's variables. They are read once, and again only after a statement that may have changed them. */
 export class SessionSettings {
-  #known: { readonly values: Variables; readonly changes: Variables } | undefined;
+  #known: { readonly values: Variables; readonly changes: Variables; readonly forGood?: true } | undefined;
   /** The values to put back. */
   #before: Variables = {};
   #now: Variables = {};
@@ -98,6 +98,11 @@ export class SessionSettings {
     return leavesSettings.test(sql) && !(this.connection.config.multipleStatements && /;\s*\S/.test(sql));
   }
 
+  /** Whether they were applied for good, and nothing has changed them since. */
+  get areSettled(): boolean {
+    return this.#known?.forGood === true && this.#now === this.#known.values;
+  }
+
   /** With `forGood`, on hope-db's own pool, `restore` does not undo it. */
   async apply(forGood: boolean): Promise<void> {
     this.#known ??= await this.#read();
@@ -111,7 +116,7 @@ export class SessionSettings {
     await this.#change(changes);
     this.#useCharset(utf8mb4);
     if (!forGood) return;
-    this.#known = { values: this.#now, changes: {} };
+    this.#known = { values: this.#now, changes: {}, forGood: true };
     this.#before = {};
     this.#charsetBefore = undefined;
   }
