@@ -2,11 +2,13 @@ import { sql } from 'kysely';
 import * as mysqlHelpers from 'kysely/helpers/mysql';
 import * as postgresHelpers from 'kysely/helpers/postgres';
 import * as sqliteHelpers from 'kysely/helpers/sqlite';
-import { expect, test } from 'vitest';
-import { ValidationError } from '../../src/runtime/index.js';
+import { createPool } from 'mysql2/promise';
+import { expect, onTestFinished, test } from 'vitest';
+import { connect, ValidationError } from '../../src/runtime/index.js';
 import { migratedClient } from '../support/client.js';
 import { describeEngines, mysqlFamily, postgres, skipWithoutIcu, sqlite } from '../support/engines.js';
 import { dbField, entity, field } from '../support/proto.js';
+import { collect } from './store.js';
 
 const helpers = { postgres: postgresHelpers, mysql: mysqlHelpers, sqlite: sqliteHelpers };
 const uuid = '123e4567-e89b-42d3-a456-426614174000';
@@ -316,6 +318,26 @@ describeEngines(
         ['bytes', native('geometry'), '', [point]],
         [timestamp, native('timestamp'), '', [new Date('2030-01-01')], new Date('2030-01-01T00:00:00.5Z')],
       ]));
+
+    test.for([undefined, false, () => 'spoiled'])(
+      'a geometry is bytes on a pool whose typeCast is %s',
+      async (typeCast) => {
+        const shape = dbField('bytes shape = 1', native('geometry'));
+        const { raw, definition } = await migratedClient(engine, [entity('Item', 'wires: [IDENTIFIABLE]', shape)]);
+        const pool = createPool({ uri: raw.url, typeCast });
+        onTestFinished(() => pool.end());
+        const { item } = await connect(definition, { dialect: 'mysql', pool });
+        const rows = [await item.create({ shape: point }), await item.create({})];
+        expect(rows).toEqual([
+          { id: 1n, shape: point },
+          { id: 2n, shape: null },
+        ]);
+        // Without a parameter it is read by the text protocol.
+        expect(await item.find()).toEqual(rows);
+        expect(await item.get(1)).toEqual(rows[0]);
+        expect(await collect(item.stream())).toEqual(rows);
+      },
+    );
 
     test('a column_definition may be unsigned, or give a key its default', async () => {
       const { db } = await migratedClient(engine, [
