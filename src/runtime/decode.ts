@@ -25,22 +25,26 @@ export function rowDecoder(
   // Copies of one object share its V8 hidden class, which is far quicker than adding properties to each.
   const blank: Row = Object.fromEntries(columns.map(({ name }) => [name, null]));
   for (const name of others) blank[name] = null;
+  const places = columns.map((column, index) => ({ column, name: column.name, position: positions[index] ?? index }));
   return (raw) => {
     const row = { ...blank };
-    let index = 0;
-    try {
-      for (const column of columns) {
-        const value = raw[positions[index] ?? index];
-        index++;
-        if (value !== null) row[column.name] = column.decode(value);
-      }
-    } catch (error) {
-      const column = columns[index - 1];
-      if (!column || !(error instanceof InvalidValue)) throw error;
-      throw new HopeDbError(`${column.label ?? column.name} holds a value that ${error.reason}`, {
-        hint: 'correct the value in the database, or leave the field out of select',
-      });
+    for (const { column, name, position } of places) {
+      const value = raw[position];
+      if (value !== null) row[name] = decodeValue(column, value);
     }
     return row;
   };
+}
+
+function decodeValue(column: Decoding, value: unknown): unknown {
+  // Most values are text that is read as it is, and the call would cost more than this test.
+  if (column.decode === String && typeof value === 'string') return value;
+  try {
+    return column.decode(value);
+  } catch (error) {
+    if (!(error instanceof InvalidValue)) throw error;
+    throw new HopeDbError(`${column.label ?? column.name} holds a value that ${error.reason}`, {
+      hint: 'correct the value in the database, or leave the field out of select',
+    });
+  }
 }

@@ -1,18 +1,18 @@
-import type { Stored } from '../../../dialects/api/runtime.js';
 import type { EntityContext } from '../context.js';
 import type { Row } from '../decode.js';
 import { invalid } from '../errors.js';
 import { Layout } from '../relations/layout.js';
 import { complete } from '../relations/load.js';
 import { givesFewRows } from '../relations/packed.js';
-import { hasRelations, readShape, shapeOptions } from '../relations/shape.js';
+import { readShape, shapeOptions } from '../relations/shape.js';
 import type { Slice } from '../types.js';
+import { selectByKey } from './by-key.js';
 import { afterCursor, isMisplaced, writeCursor } from './cursor.js';
-import { readLock, selectLocking } from './lock.js';
+import { readLock } from './lock.js';
 import { readKey, readOptions, requireKey, revealedIn } from './options.js';
 import { readOrderBy, totalOrder } from './order.js';
 import { pageSize, ReadRepository } from './reader.js';
-import { allOf, matching, select, withKeys } from './select.js';
+import { allOf, matching, select } from './select.js';
 import { isInexactKey, keyInScope, otherStoredKey } from './stored-key.js';
 
 const getOptions = [...shapeOptions, 'lock'];
@@ -31,16 +31,13 @@ export class KeyedReadRepository extends ReadRepository {
     const context = this.#context;
     const { entity } = context;
     const given = readOptions(entity, options, getOptions);
-    const [shape, lock] = [readShape(context, given), readLock(context, given.lock)];
-    // It tells the layout that the rows are few.
-    const limit = hasRelations(shape) ? 1 : undefined;
-    const read = (stored: Stored[]): Promise<Row[]> =>
-      selectLocking(shape, { where: withKeys(entity, [stored]), limit }, lock);
+    const shape = readShape(context, given);
+    const lock = readLock(context, given.lock);
     const exact = keyInScope(context, readKey(entity, key));
-    const [row] = isInexactKey(context, key) ? [] : await read(exact);
+    const row = isInexactKey(context, key) ? undefined : await selectByKey(shape, exact, lock);
     if (row) return row;
     const other = await otherStoredKey(context, key);
-    return other && (await read(other))[0];
+    return other && selectByKey(shape, other, lock);
   }
 
   async scroll(options: unknown = {}): Promise<Slice<Row>> {

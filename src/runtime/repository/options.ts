@@ -66,6 +66,9 @@ export class Projection {
 
 const wholeRows = new WeakMap<MappedEntity, Projection>();
 const visibleRows = new WeakMap<MappedEntity, Projection>();
+const chosenFields = new WeakMap<MappedEntity, Map<string, Projection>>();
+/** For each entity. The lists may come from requests, so there is no end to them. */
+const projectionsKept = 32;
 
 /** Every field, the hidden ones too. */
 export function readSelection(entity: MappedEntity): Projection {
@@ -78,11 +81,24 @@ export function readProjection(entity: MappedEntity, options: Options): Projecti
   const revealed = revealedIn(entity, options);
   if (select === undefined) {
     const shown = () => entity.fields.filter((field) => !field.definition.hidden || revealed.includes(field));
-    return revealed.length === 0 ? remembered(visibleRows, entity, shown) : new Projection(shown());
+    return revealed.length === 0 ? remembered(visibleRows, entity, shown) : projectionOf(entity, shown());
   }
   if (!isList(select)) throw invalid(entity, 'select', 'must be an array of field names');
   if (select.length === 0) throw invalid(entity, 'select', 'must list at least one field');
-  return new Projection([...Array.from(select, (name) => entity.field(name)), ...revealed]);
+  return projectionOf(entity, [...Array.from(select, (name) => entity.field(name)), ...revealed]);
+}
+
+function projectionOf(entity: MappedEntity, fields: readonly MappedField[]): Projection {
+  // Only a list with repeats can be longer, and it can be of any length.
+  if (fields.length > entity.fields.length) return new Projection(fields);
+  const kept = chosenFields.get(entity) ?? new Map<string, Projection>();
+  const key = fields.map(({ index }) => index).join();
+  const known = kept.get(key);
+  if (known) return known;
+  if (kept.size >= projectionsKept) kept.clear();
+  const projection = new Projection(fields);
+  chosenFields.set(entity, kept.set(key, projection));
+  return projection;
 }
 
 function remembered(
@@ -90,8 +106,11 @@ function remembered(
   entity: MappedEntity,
   fields: () => readonly MappedField[],
 ): Projection {
-  const projection = known.get(entity) ?? new Projection(fields());
-  known.set(entity, projection);
+  let projection = known.get(entity);
+  if (!projection) {
+    projection = new Projection(fields());
+    known.set(entity, projection);
+  }
   return projection;
 }
 

@@ -3,7 +3,10 @@ import type { Parameters } from '../parameters.js';
 import { deletedFlagIn, isLive, type Lookup, ofTenant, tenantIn } from '../wires/scope.js';
 import { all, always } from './logic.js';
 
-/** A WHERE clause of the condition, whose parameters were the last to be added, and of the tenant and soft-delete ones. */
+/**
+ * A WHERE clause of the condition, whose parameters were the last to be added, and of the tenant and soft-delete ones.
+ * `by-key.ts` keeps texts by which of those two there are, and would have to know of a third.
+ */
 export function scopedWhere(
   { entity, scope }: EntityContext,
   condition: string,
