@@ -10,14 +10,13 @@ import { newTables } from '../plan/context.js';
 
 /** The types and functions that a transition makes or changes. A row check runs before it, and so cannot use them. */
 export class Pending {
-  readonly #names: ReadonlySet<string>;
+  #names?: ReadonlySet<string>;
 
-  constructor(names: readonly string[] = []) {
-    this.#names = new Set(names.map((name) => name.toLowerCase()));
-  }
+  /** Finding the names takes the whole schema, and few plans ask. */
+  constructor(private readonly findNames: () => readonly string[] = () => []) {}
 
   static of(transition: Transition, { operands, dbms }: Dialect): Pending {
-    return new Pending([
+    return new Pending(() => [
       ...(operands?.overLabels ? changedEnumTypes(transition) : []),
       ...newlyWritten(transition, dbms).map((object) => statementOf(object).name.name),
     ]);
@@ -25,11 +24,16 @@ export class Pending {
 
   isNeededBy(expression: Expression): boolean {
     const { functions, types } = namesIn(expression);
-    return [...functions, ...types].some((name) => this.#names.has(name));
+    return [...functions, ...types].some((name) => this.#has(name));
   }
 
   isNeededFor({ type }: Column): boolean {
     return type.native !== undefined && this.isNeededBy(`NULL::${type.native}`);
+  }
+
+  #has(name: string): boolean {
+    this.#names ??= new Set(this.findNames().map((it) => it.toLowerCase()));
+    return this.#names.has(name);
   }
 }
 

@@ -9,7 +9,8 @@ import type { Planning } from '../context.js';
 import { setSchema } from '../rename.js';
 import { earlyTypeName } from '../shadows/names.js';
 import { earlyEnumTypes } from '../shadows/shadow.js';
-import { type AlteredType, type EnumType, labelRenames } from './types.js';
+import type { EnumType } from './in-tables.js';
+import { type AlteredType, labelRenames } from './types.js';
 
 const alterType = (name: ObjectName): string => `ALTER TYPE ${qualifyStored(name)}`;
 

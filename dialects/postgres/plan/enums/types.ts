@@ -1,6 +1,6 @@
 // The types of native enums. One is altered in place if it keeps its labels in their order, under whatever names.
 // Otherwise a new type takes its place, and the tables that use it are rewritten.
-import { enumMapping, storedValues } from '../../../../src/diff/enums.js';
+import { enumMapping } from '../../../../src/diff/enums.js';
 import { orderRenames, type Rename } from '../../../../src/diff/rename-order.js';
 import type { Pair, Transition } from '../../../../src/diff/transition/transition.js';
 import { keyOf } from '../../../../src/model/lookup.js';
@@ -8,16 +8,10 @@ import { withDigest } from '../../../../src/model/naming.js';
 import { temporaryName } from '../../../../src/model/own-names.js';
 import type { Column, ObjectName, Table } from '../../../../src/model/schema.js';
 import { newTables, oldTables } from '../../../shared/plan/context.js';
-import { nativeType } from '../../sql/column-shape.js';
 import { enumTypeOf } from '../../sql/names.js';
 import { printedType } from '../../sql/native-types.js';
 import { qualifyStored } from '../../sql/syntax.js';
-
-export interface EnumType {
-  /** As stored. */
-  readonly name: ObjectName;
-  readonly labels: readonly string[];
-}
+import { type EnumType, typesIn } from './in-tables.js';
 
 export interface AlteredType extends Pair<EnumType> {
   readonly renames: readonly Rename<string>[];
@@ -41,12 +35,11 @@ export class EnumTypes {
   readonly neededFirst: boolean = false;
 
   constructor(transition: Transition) {
-    const [old, wanted] = [typesOf(oldTables(transition)), typesOf(newTables(transition))];
+    const [old, wanted] = [typesIn(oldTables(transition)).declared, typesIn(newTables(transition)).declared];
     if (old.size + wanted.size === 0) return;
     // Tables that the transition leaves alone may share a type.
-    const [before, after] = [[...transition.before.tables()], [...transition.after.tables()]];
-    const [existing, remaining] = [typesOf(before), typesOf(after)];
-    const [namedBefore, namedAfter] = [typesNamedInSql(before), typesNamedInSql(after)];
+    const { declared: existing, namedInSql: namedBefore } = typesIn(transition.before.tables());
+    const { declared: remaining, namedInSql: namedAfter } = typesIn(transition.after.tables());
     const uses = usesOf(transition);
     this.neededFirst = transition.created.some(({ filledFrom }) => filledFrom) || uses.some((use) => use.moves);
 
@@ -86,22 +79,7 @@ export function labelRenames({ renames }: AlteredType): Rename<string>[] {
   return orderRenames(renames, String, (_, count) => temporaryName('renaming', count));
 }
 
-function typesOf(tables: readonly Table[]): Map<string, EnumType> {
-  const types = tables.flatMap((table) =>
-    table.columns.flatMap((column) => {
-      const name = enumTypeOf(table.name, column);
-      return name && column.enum ? { name, labels: [...new Set(storedValues(column.enum))] } : [];
-    }),
-  );
-  return new Map(types.map((type) => [keyOf(type.name), type]));
-}
-
 const printedOf = ({ name }: EnumType): string => printedType(qualifyStored(name));
-
-function typesNamedInSql(tables: readonly Table[]): Set<string> {
-  const written = tables.flatMap(({ columns }) => columns.filter((it) => it.definition ?? it.type.native));
-  return new Set(written.map((column) => printedType(nativeType(column)).replace(/\[\]$/, '')));
-}
 
 function usesOf({ altered, created }: Transition): Use[] {
   const use = (pair: Pair<Column>, source: Table, target: Table, moves: boolean): Use => ({

@@ -10,7 +10,7 @@ import type { AlterPlan } from '../alter-plan.js';
 import type { ColumnChange } from '../columns.js';
 import type { Planning } from '../context.js';
 import { asDefined, convertedValue } from '../converted-values.js';
-import type { EnumType } from '../enums/types.js';
+import type { EnumType } from '../enums/in-tables.js';
 import { faultsOf } from '../row-checks.js';
 import { earlyTypeName } from './names.js';
 
