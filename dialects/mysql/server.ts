@@ -49,6 +49,12 @@ export function onServer(variant: MysqlVariant, connected?: Server): ServerVaria
   return found;
 }
 
+/** A part that is no number, as in `8.0.mysql_aurora.3`, counts as late. `localeCompare` would take 10 ms to load its tables. */
 export function isAtLeast(version: string, oldest: string): boolean {
-  return version.localeCompare(oldest, 'en', { numeric: true }) >= 0;
+  const parts = version.split('.');
+  for (const [at, least] of oldest.split('.').map(Number).entries()) {
+    const part = Number.parseInt(parts[at] || '0', 10);
+    if (part !== least) return Number.isNaN(part) || part > least;
+  }
+  return true;
 }
