@@ -31,8 +31,8 @@ export function constraintEdits(
   const table = edit.before.name.name;
   const meanings = new Map(
     [old, next, actual].flatMap((text) => {
-      const bare = clausesOf(withoutQualifiers(text, table));
-      return clausesOf(text).map(
+      const bare = constraintsOf(withoutQualifiers(text, table));
+      return constraintsOf(text).map(
         (clause, at) => [clause, meaningOf(withTargetColumns(bare[at] ?? clause, schema))] as const,
       );
     }),

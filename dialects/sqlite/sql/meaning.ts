@@ -45,8 +45,10 @@ export function meaningOf(clause: ClauseText): string {
 
 /** Whether two tables store the same, and refuse the same rows under the same names. */
 export function sameTable(a: TableText, b: TableText): boolean {
+  // Most clauses are the same objects in both.
+  const known = new Map([...new Set([...clausesOf(a), ...clausesOf(b)])].map((clause) => [clause, meaningOf(clause)]));
   const isOfTable = (clause: ClauseText): boolean => isConstraint(clause) || clause.kind === 'primaryKey';
-  const meanings = (clauses: readonly ClauseText[]): string[] => clauses.map(meaningOf).filter(Boolean).sort();
+  const meanings = (clauses: readonly ClauseText[]): string[] => clauses.flatMap((it) => known.get(it) || []).sort();
   const facts = (table: TableText): string =>
     JSON.stringify([
       table.columns.map(({ name, type, clauses }) => [
@@ -57,7 +59,7 @@ export function sameTable(a: TableText, b: TableText): boolean {
       clausesOf(table)
         .filter(isOfTable)
         // SQLite never shows the name of a foreign key.
-        .map((clause) => meaningOf(clause) + (clause.kind === 'references' ? '' : (clause.name ?? '')))
+        .map((clause) => known.get(clause) + (clause.kind === 'references' ? '' : (clause.name ?? '')))
         .sort(),
     ]);
   return facts(a) === facts(b);
