@@ -60,6 +60,10 @@ export interface IntrospectionScope {
   readonly names: readonly ObjectName[];
   /** Lets the engine leave out all but those, the tables with foreign keys to them, and the views over them. */
   readonly narrow?: true;
+  /** No plan is made from the Catalog, so the engine may leave out what only a plan needs, such as sizes. */
+  readonly shapeOnly?: true;
+  /** That of the plan's context. For a smaller table, the engine may leave out what only shadow columns need. */
+  readonly largeTable?: number;
 }
 
 export interface ConnectOptions {

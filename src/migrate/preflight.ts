@@ -12,7 +12,7 @@ import { handWrittenProblems } from '../plan/forbidden-sql.js';
 import { mayChangeSchema, stepsOf } from '../plan/hand-written.js';
 import { limitsOn } from '../plan/limits.js';
 import type { ChangeSetInFile } from './folder.js';
-import { introspectNamed } from './ledger/observe.js';
+import { introspectShapes } from './ledger/observe.js';
 import { applyNotingWires } from './ledger/wire-changes.js';
 
 const namesShown = 10;
@@ -88,7 +88,7 @@ export async function requireNamesFree(
     keyOf({ schema: connection.defaultSchema, ...connection.dialect.sql.foldName(name) }).toLowerCase();
   const managed = new Set(own.map(({ name }) => placeOf(name)));
   const wanted = created.filter((name) => !managed.has(placeOf(name)));
-  const catalog = await introspectNamed(connection, wanted);
+  const catalog = await introspectShapes(connection, wanted);
   const existing = new Set([...(catalog?.tables ?? []), ...(catalog?.views ?? [])].map(({ name }) => keyOf(name)));
   const inTheWay = wanted.filter((name) => existing.has(stored(name)));
   if (inTheWay.length === 0) return;

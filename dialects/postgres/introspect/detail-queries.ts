@@ -129,18 +129,28 @@ const indexDefinitions = listOf(
   FROM ${indexes} WHERE indrelid = r.oid`,
 );
 
-export const detailsQuery = forEach(
-  `WITH RECURSIVE tree (oid) AS (
+const withTree = `WITH RECURSIVE tree (oid) AS (
     SELECT r.oid UNION SELECT inhrelid FROM tree, LATERAL (SELECT inhrelid FROM pg_inherits WHERE inhparent = tree.oid OFFSET 0) heirs
-  )
+  )`;
+
+export const detailsQuery = forEach(
+  `${withTree}
   SELECT EXISTS (SELECT FROM pg_publication) AS "anyPublication", jsonb_strip_nulls(jsonb_build_object(
     'megabytes', ${megabytes}, 'inShards', ${inShards},
-    'indexDefinitions', ${indexDefinitions}, 'shadowObstacles', ${shadowObstacles},
     'partitioning', ${partitioning}, 'indexSettings', ${indexSettings}, 'columnSettings', ${columnSettings},
     'sequenceSettings', ${sequenceSettings}, 'foreignKeyComments', ${foreignKeyComments},
     'columnDependents', ${columnDependents}, 'writeHooks', ${writeHooks}))::json AS details
   FROM pg_class t WHERE t.oid = r.oid`,
   '1',
+);
+
+/** What only shadow columns need. The server takes as long to plan it as all the other details. */
+export const shadowDetailsQuery = forEach(
+  `${withTree}
+  SELECT jsonb_strip_nulls(jsonb_build_object(
+    'indexDefinitions', ${indexDefinitions}, 'shadowObstacles', ${shadowObstacles}))::json AS details
+  FROM pg_class t WHERE t.oid = r.oid`,
+  't.oid',
 );
 
 /** A publication of a partition counts as one of the whole table. */

@@ -2,7 +2,8 @@
 
 import type { CatalogTable, Grant } from '../../api/catalog.js';
 import type { Connection } from '../../api/connection.js';
-import { detailsQuery, publicationsQuery } from './detail-queries.js';
+import { detailsQuery, publicationsQuery, shadowDetailsQuery } from './detail-queries.js';
+import type { PartRow } from './queries.js';
 
 /** Kept under a table's `options`, and so in saved plans. Names are as stored, and what is empty is left out. */
 export interface TableDetails {
@@ -11,6 +12,7 @@ export interface TableDetails {
   /** Citus keeps its rows in shards, by row or with its whole schema, so `megabytes` does not count them. */
   readonly inShards?: true;
   readonly partitioning?: Partitioning;
+  /** These two are read only for a table that `mayBeLarge`. */
   readonly indexDefinitions?: readonly IndexDefinition[];
   readonly shadowObstacles?: readonly ShadowObstacle[];
   readonly indexSettings?: readonly IndexSettings[];
@@ -125,9 +127,12 @@ export function detailsOf(table: CatalogTable | undefined): TableDetails {
   return options;
 }
 
-interface DetailsRow {
-  readonly relation: number;
-  readonly anyPublication: boolean;
+/** Whether the table has `largeTable` megabytes, or has a size that cannot be seen from here. */
+export function mayBeLarge({ megabytes = 0, inShards }: TableDetails, largeTable: number): boolean {
+  return inShards ?? megabytes >= largeTable;
+}
+
+interface DetailsRow extends PartRow {
   readonly details: TableDetails;
 }
 
@@ -135,13 +140,19 @@ interface DetailsRow {
 export async function readDetails(
   connection: Pick<Connection, 'query'>,
   tables: readonly number[],
+  largeTable = 0,
 ): Promise<Map<number, TableDetails>> {
-  const rows = tables.length > 0 ? await connection.query<DetailsRow>(detailsQuery, [tables]) : [];
+  const read = async <Row>(query: string, among: readonly number[]): Promise<Row[]> =>
+    among.length > 0 ? connection.query<Row>(query, [among]) : [];
+  const rows = await read<DetailsRow & { anyPublication: boolean }>(detailsQuery, tables);
   const found = new Map(rows.map(({ relation, details }) => [relation, details]));
+  const add = (relation: number, more: TableDetails) => found.set(relation, { ...found.get(relation), ...more });
+
+  const large = rows.filter(({ details }) => mayBeLarge(details, largeTable)).map(({ relation }) => relation);
+  for (const { relation, details } of await read<DetailsRow>(shadowDetailsQuery, large)) add(relation, details);
   if (!rows[0]?.anyPublication) return found;
-  type Published = { relation: number; publications: Publication[] };
-  for (const { relation, publications } of await connection.query<Published>(publicationsQuery, [tables])) {
-    found.set(relation, { ...found.get(relation), publications });
-  }
+  type Published = PartRow & { publications: Publication[] };
+  for (const { relation, publications } of await read<Published>(publicationsQuery, tables))
+    add(relation, { publications });
   return found;
 }

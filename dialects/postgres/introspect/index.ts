@@ -35,7 +35,7 @@ export async function introspect(
 export async function readCatalog(
   connection: Pick<Connection, 'query'>,
   defaultSchema: string,
-  { names, narrow }: IntrospectionScope,
+  { names, narrow, shapeOnly, largeTable }: IntrospectionScope,
   forPull = false,
 ): Promise<{ catalog: Catalog; relations: RelationRows[] }> {
   const stored = names.map(foldName);
@@ -49,12 +49,19 @@ export async function readCatalog(
     return groupBy(found, ({ relation }) => relation);
   };
   const columns = await read<queries.ColumnRow>(queries.columnsQuery);
-  const sequences = await read<queries.SequenceRow>(queries.ownedSequencesQuery);
-  const indexes = await read<queries.IndexRow>(queries.indexesQuery(forPull));
-  const constraints = await read<queries.ConstraintRow>(queries.constraintsQuery);
+  // A plain view has no sequence, index or constraint.
+  const storing = rows.filter(({ kind }) => kind !== 'v');
+  const sequences = await read<queries.SequenceRow>(queries.ownedSequencesQuery, storing);
+  const indexes = await read<queries.IndexRow>(queries.indexesQuery(forPull), storing);
+  const constraints = await read<queries.ConstraintRow>(queries.constraintsQuery, storing);
   const unmanagedParts = await read<queries.UnmanagedPartRow>(queries.unmanagedPartsQuery);
   const views = await read<queries.ViewRow>(queries.viewsQuery, rows.filter(isView));
-  const details = await readDetails(connection, narrow ? rows.flatMap((row) => (isView(row) ? [] : row.oid)) : []);
+  const toPlan = narrow && !shapeOnly ? rows.filter((row) => !isView(row)) : [];
+  const details = await readDetails(
+    connection,
+    toPlan.map(({ oid }) => oid),
+    largeTable,
+  );
   const isBounds = ({ name }: queries.ConstraintRow): boolean => name.startsWith(boundsPrefix);
   const relations = rows.map((row) => ({
     ...row,

@@ -59,7 +59,10 @@ const namedAndReferrers = `WITH named AS (
   FROM named, LATERAL (SELECT objid FROM pg_depend WHERE refclassid = 'pg_class'::regclass AND refobjid = named.oid
     AND classid = 'pg_constraint'::regclass AND deptype = 'n' OFFSET 0) d`;
 
-/** Takes schema names, or if `narrow` the quoted names of relations. Views over what it finds come too. */
+/**
+ * Takes schema names, or if `narrow` the quoted names of relations. Views over what it finds come too.
+ * It looks each one up by index: the server expects hundreds from the recursion, and for a join would read all of pg_class.
+ */
 export function relationsQuery(narrow: boolean, forPull: boolean): string {
   return `WITH RECURSIVE wanted (oid) AS (
     SELECT oid FROM (${narrow ? namedAndReferrers : wholeSchemas}) start
@@ -67,7 +70,9 @@ export function relationsQuery(narrow: boolean, forPull: boolean): string {
     FROM wanted, LATERAL (SELECT objid FROM pg_depend WHERE refclassid = 'pg_class'::regclass AND refobjid = wanted.oid
       AND classid = 'pg_rewrite'::regclass OFFSET 0) d
   )
-  SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind AS kind, note.description AS comment,
+  SELECT c.oid, n.nspname AS schema, c.relname AS name, c.relkind AS kind,
+    (SELECT description FROM pg_description
+      WHERE objoid = c.oid AND classoid = 'pg_class'::regclass AND objsubid = 0) AS comment,
     c.relrowsecurity AND c.relforcerowsecurity
       AND EXISTS (SELECT FROM pg_policy WHERE polrelid = c.oid AND polname = 'hope_db_tenant') AS secured,
     CASE WHEN c.relrowsecurity THEN ${hidesRowsSql('c.oid')} ELSE FALSE END AS "hidesRows",
@@ -79,9 +84,9 @@ export function relationsQuery(narrow: boolean, forPull: boolean): string {
         AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = c.oid AND indisreplident) THEN 'a dropped index' END,
       'DISABLE TRIGGER ALL', CASE WHEN c.relhastriggers THEN (SELECT 'set' FROM pg_trigger
         WHERE tgrelid = c.oid AND tgisinternal AND tgenabled = 'D' LIMIT 1) END)) AS "nonDefaultOptions" ${forPull ? relationForPull : ''}
-  FROM wanted JOIN pg_class c USING (oid) JOIN pg_namespace n ON n.oid = c.relnamespace
-    LEFT JOIN pg_description note ON note.objoid = c.oid AND note.classoid = 'pg_class'::regclass AND note.objsubid = 0
-  WHERE c.relkind IN ('r', 'p', 'v', 'm') AND c.relpersistence <> 't' AND NOT ${ours('c.relname')} AND ${notOfAnExtension('pg_class', 'c.oid')}
+  FROM wanted, LATERAL (SELECT * FROM pg_class c WHERE c.oid = wanted.oid AND ${notOfAnExtension('pg_class', 'c.oid')} OFFSET 0) c,
+    LATERAL (SELECT nspname FROM pg_namespace WHERE oid = c.relnamespace OFFSET 0) n
+  WHERE c.relkind IN ('r', 'p', 'v', 'm') AND c.relpersistence <> 't' AND NOT ${ours('c.relname')}
   ORDER BY n.nspname, c.relname`;
 }
 

@@ -9,7 +9,7 @@ import { differenceOf, findObject } from '../../drift/objects.js';
 import type { ObjectName, Schema } from '../../model/schema.js';
 import { objectsOn } from '../../model/sql-object.js';
 import type { StoredNames } from '../../model/stored-names.js';
-import { introspectNamed } from '../ledger/observe.js';
+import { introspectShapes } from '../ledger/observe.js';
 import type { Run, Task } from '../run/task.js';
 import { Candidates, type Creation, partOf } from './candidates.js';
 import { ExistingTables, type Found } from './tables.js';
@@ -42,7 +42,7 @@ export async function findExisting(connection: Connection, { schema, storedNames
   if (wanted.size === 0) return [];
 
   const names = new Map([...wanted.keys()].flatMap(namesFor).map((name) => [JSON.stringify(name), name]));
-  const whole = (await introspectNamed(connection, [...names.values()])) ?? { tables: [], views: [] };
+  const whole = (await introspectShapes(connection, [...names.values()])) ?? { tables: [], views: [] };
   const hasObjects = [...wanted.keys()].some(({ kind }) => kind === 'createObject');
   if (whole.tables.length + whole.views.length === 0 && !hasObjects) return [];
   const catalog = withoutObjects(whole, objectsOn(schema.objects ?? [], dialect.dbms), dialect.sql);

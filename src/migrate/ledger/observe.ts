@@ -1,5 +1,5 @@
 import { type Catalog, type CatalogTable, isInvalidIndex } from '../../../dialects/api/catalog.js';
-import type { Connection } from '../../../dialects/api/connection.js';
+import type { Connection, IntrospectionScope } from '../../../dialects/api/connection.js';
 import type { Step } from '../../../dialects/api/plan.js';
 import { CatalogLookup } from '../../../dialects/shared/introspect/catalog-lookup.js';
 import { lookUpDeclared } from '../../../dialects/shared/introspect/declared.js';
@@ -25,10 +25,16 @@ import { resolveStoredNames } from '../stored-names/table.js';
 export async function introspectNamed(
   connection: Connection,
   names: readonly ObjectName[],
+  scope?: Pick<IntrospectionScope, 'shapeOnly' | 'largeTable'>,
 ): Promise<Catalog | undefined> {
   return names.length > 0
-    ? connection.introspect({ names: await resolveStoredNames(connection, names), narrow: true })
+    ? connection.introspect({ names: await resolveStoredNames(connection, names), narrow: true, ...scope })
     : undefined;
+}
+
+/** As `introspectNamed`, for a catalog that is compared with something. A plan must not be made from it. */
+export function introspectShapes(connection: Connection, names: readonly ObjectName[]): Promise<Catalog | undefined> {
+  return introspectNamed(connection, names, { shapeOnly: true });
 }
 
 /** After a segment has run: the digests of the views and expressions that it made, or what its hand-written SQL added to tables. */
@@ -84,7 +90,7 @@ export async function observeExpressionsOf(
     }))
     .filter(({ table, known }) => expressionDigests(table).some((digest) => !known.includes(digest)));
   const tables = wanted.map(({ table }) => table);
-  const catalog = await introspectNamed(
+  const catalog = await introspectShapes(
     connection,
     tables.map(({ name }) => name),
   );
@@ -136,7 +142,7 @@ async function observeAdoptedColumns(connection: Connection, segment: Transition
   if (!segment.changes.some(({ kind }) => kind === 'adopt')) return [];
   const { altered } = segment.transition;
   const tables = altered.map(({ after }) => tableOn(after, dialect.dbms));
-  const catalog = await introspectNamed(
+  const catalog = await introspectShapes(
     connection,
     tables.map(({ name }) => name),
   );
@@ -165,6 +171,7 @@ export async function fingerprint(connection: Connection, step: Step, { named = 
   const { tables, views } = await connection.introspect({
     names: [...(await resolveStoredNames(connection, named)), ...(guesses ?? [])],
     narrow: guesses && true,
+    shapeOnly: true,
   });
   // A table's own DDL and options may hold a counter that moves as rows are added.
   const objects = [
@@ -197,7 +204,7 @@ export async function dropInvalidIndexesSql(
 
 async function lookUp(connection: Connection, names: readonly ObjectName[]): Promise<CatalogLookup> {
   return new CatalogLookup(
-    (await introspectNamed(connection, names)) ?? { tables: [], views: [] },
+    (await introspectShapes(connection, names)) ?? { tables: [], views: [] },
     connection.dialect.sql,
   );
 }

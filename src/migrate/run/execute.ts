@@ -178,7 +178,8 @@ async function freshPlan(connection: Connection, segment: RunSegment): Promise<P
     const parts = await partsOn(connection, segment.toIntrospect);
     return { plan: { ...planRunSegment(segment, connection.dialect), parts }, checks: [] };
   }
-  const catalog = await withObjects(connection, segment, await introspectNamed(connection, segment.toIntrospect));
+  const found = await introspectNamed(connection, segment.toIntrospect, { largeTable: segment.way.largeTable });
+  const catalog = await withObjects(connection, segment, found);
   const plan = planRunSegment(segment, connection.dialect, catalog);
   return { plan, checks: plan.checks };
 }

@@ -3,7 +3,7 @@
 import { fileNameOf, isAmong, objectsOn, statementOf } from '../../../../src/model/sql-object.js';
 import { namesInSql } from '../../../../src/sql/mentions.js';
 import type { BasePlanning } from '../../../shared/plan/context.js';
-import { detailsOf } from '../../introspect/details.js';
+import { detailsOf, mayBeLarge } from '../../introspect/details.js';
 import { enumTypeOf } from '../../sql/names.js';
 import { fold } from '../../sql/syntax.js';
 import type { ColumnChange, ColumnPlan } from '../columns.js';
@@ -12,8 +12,7 @@ import type { EnumTypes } from '../enums/types.js';
 /** Whether the plain way would rewrite the table for a change of type, and the table is, or may be, too large for that. */
 export function wantsShadows(plan: ColumnPlan, { online, largeTable, catalog }: BasePlanning): boolean {
   if (!online || largeTable === undefined || !plan.changes.some(isRewritten)) return false;
-  const { megabytes = 0, inShards } = detailsOf(catalog?.table(plan.before.name));
-  return inShards ?? megabytes >= largeTable;
+  return mayBeLarge(detailsOf(catalog?.table(plan.before.name)), largeTable);
 }
 
 export function withShadows(plan: ColumnPlan): ColumnPlan {
