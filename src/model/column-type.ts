@@ -104,7 +104,8 @@ export function supports(type: ColumnType, ability: (typeof abilities)[TypeFamil
 export function integerRange(type: ColumnType): { readonly min: bigint; readonly max: bigint } | undefined {
   const { bits } = facts[type.name];
   if (bits === undefined) return undefined;
-  return type.unsigned ? { min: 0n, max: 2n ** bits - 1n } : { min: -(2n ** (bits - 1n)), max: 2n ** (bits - 1n) - 1n };
+  const half = 1n << (bits - 1n);
+  return type.unsigned ? { min: 0n, max: 2n * half - 1n } : { min: -half, max: half - 1n };
 }
 
 /** The most characters or bytes that a type holds, if it has a limit. */

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { remembering } from '../remembering.js';
 import { ownPrefix } from './own-names.js';
 import type { ModelSettings } from './settings.js';
 
@@ -15,15 +16,7 @@ export function namingRule({ format, upper }: Pick<ModelSettings, 'format' | 'up
     format === 'DEFAULT' && upper === 'DEFAULT'
       ? upperSnakeCase
       : (name: string) => cases[upper](formats[format](name));
-  const known = new Map<string, string>();
-  return (name) => {
-    let converted = known.get(name);
-    if (converted === undefined) {
-      converted = shorten(convert(name));
-      known.set(name, converted);
-    }
-    return converted;
-  };
+  return remembering((name) => shorten(convert(name)));
 }
 
 /** `HTTPServerLog` gives `http_server_log`. */

@@ -32,8 +32,10 @@ export function resolveModel(files: readonly ProtoFile[], settings: ModelSetting
   const naming = namingRule(settings);
   const types = new TypeScope(files, report, others);
   const { collation, distribute } = settings;
+  const wired = wireFields(settings, naming);
   const fields = new FieldResolver({
-    wireFields: wireFields(settings, naming),
+    wireFields: wired,
+    wireNames: new Set(wired.flatMap(({ role, column }) => [role, column.name.toLowerCase()])),
     naming,
     collation,
     distribute,

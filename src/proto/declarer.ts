@@ -1,5 +1,6 @@
 import { HopeDbError } from '../errors.js';
-import type { EnumDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.js';
+import type { Unfinished } from '../unfinished.js';
+import type { Commented, EnumDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.js';
 import type { Grammar } from './grammar.js';
 import type { ProtoToken } from './lexer.js';
 import { Members } from './members.js';
@@ -43,7 +44,7 @@ export class Declarer {
   private contents(kind: BlockKind, statements: readonly ProtoStatement[], scope: string): Member[] {
     const plain: ProtoStatement[] = [];
     const oneofs: Member[][] = [];
-    for (const statement of statements.flatMap(withoutGroup)) {
+    for (const statement of withoutGroups(statements)) {
       if (this.problems.isFull) break;
       this.count(statement);
       if (!statement.isBlock) {
@@ -96,7 +97,7 @@ export class Declarer {
     const fields: FieldDeclaration[] = [];
     const { name, fullName, place } = identity;
     // Spreading into the literal would make each message several times larger.
-    const message = Object.assign({ name, fullName, place, fields }, statement.comments, own);
+    const message = Object.assign(commented({ name, fullName, place, fields }, statement), own);
     this.messages.push(message);
 
     const contents = this.contents('message', statement.statements, identity.fullName);
@@ -104,8 +105,9 @@ export class Declarer {
     for (const member of contents) {
       const field = members.field(member);
       if (!field) continue;
-      const options = this.options.ofField(member.statement.options, own.table !== undefined);
-      fields.push(Object.assign(field, member.oneof && { oneof: member.oneof }, member.statement.comments, options));
+      if (member.oneof) field.oneof = member.oneof;
+      this.options.addTo(field, member.statement.options, own.table !== undefined);
+      fields.push(commented(field, member.statement));
     }
     // A list that was pushed to keeps room for 16 more items, and its copy does not.
     message.fields = fields.slice();
@@ -127,14 +129,21 @@ export class Declarer {
     const members = new Members(contents, this.problems);
     const values = contents.flatMap((member) => {
       const value = members.enumValue(member, allowsAliases);
-      return value ? [{ ...value, ...this.options.ofEnumValue(member.statement.options) }] : [];
+      return value ? Object.assign(value, this.options.ofEnumValue(member.statement.options)) : [];
     });
-    this.enums.push({ ...identity, ...statement.comments, values });
+    this.enums.push(commented({ ...identity, values }, statement));
   }
 
   private ignore(members: readonly Member[]): void {
     for (const { statement } of members) this.options.ofOther(statement.options);
   }
+}
+
+function commented<Made extends object>(made: Made, { leadingComment, trailingComment }: ProtoStatement): Made {
+  const comments: Unfinished<Commented> = made;
+  if (leadingComment) comments.leadingComment = leadingComment;
+  if (trailingComment) comments.trailingComment = trailingComment;
+  return made;
 }
 
 function byPosition(a: Member, b: Member): number {
@@ -144,6 +153,10 @@ function byPosition(a: Member, b: Member): number {
 
 function withoutVisibility(tokens: ProtoStatement['tokens']): readonly ProtoToken[] {
   return tokens[0].text === 'export' || tokens[0].text === 'local' ? tokens.slice(1) : tokens;
+}
+
+function withoutGroups(statements: readonly ProtoStatement[]): readonly ProtoStatement[] {
+  return statements.some(({ isBlock }) => isBlock) ? statements.flatMap(withoutGroup) : statements;
 }
 
 /** A proto2 group is short for a nested message and a field of that type. */

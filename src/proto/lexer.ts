@@ -18,8 +18,8 @@ export interface Comment {
 
 const maxDepth = 64;
 const maxTokensHeld = 1_000_000;
-const symbols = '{}[]()<>=:;,-+/';
-const wordPattern = /[\w.]*/y;
+/** Of each ASCII character, by its code. */
+const characterClasses = Array.from({ length: 128 }, (_, code) => classOf(String.fromCharCode(code)));
 // Takes in stray letters too, so that `12px` is one bad number and not a number and a key.
 const numberPattern = /0[xX]\w*|[\d.]+(?:[eE][+-]\d)?[\w.]*/y;
 
@@ -100,19 +100,29 @@ export class Lexer {
   }
 
   private advance(): ProtoToken['kind'] {
-    const first = this.text[this.offset];
-    if (first === undefined) return 'end';
-    if ((first >= 'a' && first <= 'z') || (first >= 'A' && first <= 'Z') || first === '_')
-      return this.match(wordPattern, 'word');
-    if (symbols.includes(first)) {
-      this.offset++;
-      return 'symbol';
+    switch (this.classAt(this.offset)) {
+      case 'letter':
+        return this.skipWord();
+      case 'symbol':
+      case 'slash':
+        this.offset++;
+        return 'symbol';
+      case 'quote':
+        return this.skipString(this.text.charAt(this.offset));
+      case 'digit':
+        return this.skipNumber();
+      case 'dot':
+        return this.classAt(this.offset + 1) === 'digit' ? this.skipNumber() : this.skipWord();
+      default:
+        return this.offset < this.text.length ? this.refuseCharacter() : 'end';
     }
-    if (first === '"' || first === "'") return this.skipString(first);
-    if (isDigit(first) || (first === '.' && isDigit(this.text[this.offset + 1])))
-      return this.match(numberPattern, 'number');
-    if (first === '.') return this.match(wordPattern, 'word');
+  }
 
+  private classAt(offset: number): CharacterClass | undefined {
+    return offset < this.text.length ? characterClasses[this.text.charCodeAt(offset)] : undefined;
+  }
+
+  private refuseCharacter(): never {
     const code = this.text.codePointAt(this.offset) ?? 0;
     const character = String.fromCodePoint(code);
     const name = /[\p{C}\p{Z}]/u.test(character)
@@ -121,11 +131,18 @@ export class Lexer {
     return this.failHere(`unexpected character ${name}`, hintForCharacter(character));
   }
 
-  private match(pattern: RegExp, kind: ProtoToken['kind']): ProtoToken['kind'] {
-    pattern.lastIndex = this.offset;
-    pattern.test(this.text);
-    this.offset = pattern.lastIndex;
-    return kind;
+  private skipWord(): 'word' {
+    let next: CharacterClass | undefined;
+    do next = this.classAt(++this.offset);
+    while (next === 'letter' || next === 'digit' || next === 'dot');
+    return 'word';
+  }
+
+  private skipNumber(): 'number' {
+    numberPattern.lastIndex = this.offset;
+    numberPattern.test(this.text);
+    this.offset = numberPattern.lastIndex;
+    return 'number';
   }
 
   private skipString(quote: string): 'string' {
@@ -145,13 +162,12 @@ export class Lexer {
   private skipSpace(): Comment[] | undefined {
     let comments: Comment[] | undefined;
     for (;;) {
-      const character = this.text[this.offset];
-      if (character === ' ' || character === '\t' || character === '\r' || character === '\f' || character === '\v')
-        this.offset++;
-      else if (character === '\n') {
+      const next = this.classAt(this.offset);
+      if (next === 'space') this.offset++;
+      else if (next === 'newline') {
         this.line++;
         this.lineStart = ++this.offset;
-      } else if (character === '/' && (this.text[this.offset + 1] === '/' || this.text[this.offset + 1] === '*')) {
+      } else if (next === 'slash' && (this.text[this.offset + 1] === '/' || this.text[this.offset + 1] === '*')) {
         this.count();
         comments ??= [];
         comments.push(this.text[this.offset + 1] === '/' ? this.lineComment() : this.blockComment());
@@ -199,8 +215,14 @@ export function describe({ kind, text }: ProtoToken): string {
   return kind === 'string' ? `the string ${short}` : `"${short}"`;
 }
 
-function isDigit(character = ''): boolean {
-  return character >= '0' && character <= '9';
+type CharacterClass = 'letter' | 'digit' | 'dot' | 'quote' | 'slash' | 'symbol' | 'space' | 'newline';
+
+function classOf(character: string): CharacterClass | undefined {
+  if (/[A-Za-z_]/.test(character)) return 'letter';
+  if (/\d/.test(character)) return 'digit';
+  if ('{}[]()<>=:;,-+'.includes(character)) return 'symbol';
+  if (' \t\r\f\v'.includes(character)) return 'space';
+  return ({ '.': 'dot', '"': 'quote', "'": 'quote', '/': 'slash', '\n': 'newline' } as const)[character];
 }
 
 /** Input methods and word processors put look-alikes in place of ASCII. */

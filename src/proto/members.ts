@@ -1,26 +1,28 @@
+import type { Unfinished } from '../unfinished.js';
 import type { EnumValueDeclaration, FieldDeclaration } from './declarations.js';
 import type { ProtoToken } from './lexer.js';
 import { nameOf, type Parsed } from './outline.js';
 import type { Problems } from './problems.js';
 
-const labels = ['optional', 'required', 'repeated'] as const;
 const maxFieldNumber = 2 ** 29 - 1;
 
 /** The fields of one message or the values of one enum, checked against each other. */
 export class Members {
   private readonly names = new Set<string>();
   private readonly numbers = new Map<number, string>();
-  private readonly reservations: ReadonlySet<NonNullable<Parsed['reservations']>>;
+  private readonly reservations: readonly NonNullable<Parsed['reservations']>[];
 
   constructor(
     parsed: readonly Parsed[],
     private readonly problems: Problems,
   ) {
-    this.reservations = new Set(parsed.map(({ reservations }) => reservations).filter((found) => found !== undefined));
+    this.reservations = [
+      ...new Set(parsed.map(({ reservations }) => reservations).filter((found) => found !== undefined)),
+    ];
   }
 
   /** Undefined for a statement that declares none, such as `reserved`. */
-  field({ statement, field }: Parsed): FieldDeclaration | undefined {
+  field({ statement, field }: Parsed): Unfinished<FieldDeclaration> | undefined {
     const name = nameOf(statement);
     if (!field || !name) return undefined;
     const { tokens } = statement;
@@ -29,17 +31,19 @@ export class Members {
       this.problems.report(numberToken, `a field number must be from 1 to ${maxFieldNumber}`);
     this.claim(name, field.id, numberToken, false);
 
-    const label = labels.find((label) => label === tokens[0].text);
+    const first = tokens[0].text;
+    const label = first === 'optional' || first === 'required' || first === 'repeated' ? first : undefined;
     const mapKey = field.keyType;
     const typeToken = tokens[mapKey ? 4 : label ? 1 : 0] ?? name;
-    return {
+    const declared: Unfinished<FieldDeclaration> = {
       name: name.text,
       number: field.id,
       place: this.problems.placeOf(name),
       type: { value: field.type, place: this.problems.placeOf(typeToken) },
-      ...(label && { label }),
-      ...(mapKey && { mapKey }),
     };
+    if (label) declared.label = label;
+    if (mapKey) declared.mapKey = mapKey;
+    return declared;
   }
 
   enumValue({ statement, enumNumber: number }: Parsed, allowsAliases: boolean): EnumValueDeclaration | undefined {

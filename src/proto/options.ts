@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import type { Unfinished } from '../unfinished.js';
 import { readDbColumn, readDbTable, readDbValue } from './db.js';
 import type { EnumValueDeclaration, FieldDeclaration, MessageDeclaration } from './declarations.js';
 import type { ProtoToken } from './lexer.js';
@@ -21,8 +22,8 @@ const optionTargets = {
 type OptionName = keyof typeof optionTargets;
 type OptionTarget = (typeof optionTargets)[OptionName];
 
-const isOptionName = (name: string): name is OptionName => Object.hasOwn(optionTargets, name);
-const optionNames = Object.keys(optionTargets).filter(isOptionName);
+const optionNames = Object.keys(optionTargets) as OptionName[];
+
 /** hope-db reads every option of these packages, so one that is unknown or misplaced is a mistake. */
 const ownPackages = /^hope\.(persistence|db)\./;
 const readConstant = openMessage({ code: integer(-(2 ** 31), 2 ** 31 - 1) });
@@ -46,24 +47,21 @@ export class OptionReader {
     return { ...(table && { table }), ...(db && { db }) };
   }
 
-  ofField(
-    options: readonly ProtoOption[],
-    inEntity: boolean,
-  ): Pick<FieldDeclaration, 'column' | 'db' | 'constraints' | 'mock'> {
-    if (options.length === 0) return {};
+  addTo(field: Unfinished<FieldDeclaration>, options: readonly ProtoOption[], inEntity: boolean): void {
+    if (options.length === 0) return;
     const found = this.gather(options, 'a field');
     const column = read(found.get('hope.persistence.column'), readColumn, this.problems);
     const db = read(found.get('hope.db.column'), readDbColumn, this.problems);
     // Outside an entity, `hope.swagger.field` only describes an API, so its errors are discarded.
     const problems = inEntity ? this.problems : new Problems(this.problems.file);
-    return {
-      ...(column && { column }),
-      ...(db && { db }),
-      ...read(found.get('hope.swagger.field'), readValidation, problems),
-    };
+    const validation = read(found.get('hope.swagger.field'), readValidation, problems);
+    if (column) field.column = column;
+    if (db) field.db = db;
+    if (validation) Object.assign(field, validation);
   }
 
   ofEnumValue(options: readonly ProtoOption[]): Pick<EnumValueDeclaration, 'code' | 'label'> {
+    if (options.length === 0) return {};
     const found = this.gather(options, 'an enum value');
     const label = read(found.get('hope.db.value'), readDbValue, this.problems)?.label;
     const entry = found.get('hope.constant.field');
@@ -77,7 +75,7 @@ export class OptionReader {
 
   /** For files, enums, services and the like, where none of our options belongs. */
   ofOther(options: readonly ProtoOption[]): void {
-    this.gather(options, undefined);
+    if (options.length > 0) this.gather(options, undefined);
   }
 
   private gather(options: readonly ProtoOption[], target: OptionTarget | undefined): Map<OptionName, OptionEntry> {
@@ -101,7 +99,8 @@ export class OptionReader {
 
   private identify({ name: token, custom }: ProtoOption): OptionName | undefined {
     const written = token.text.startsWith('.') ? token.text.slice(1) : token.text;
-    const name = isOptionName(written) ? written : optionNames.find((name) => this.isShortFor(token.text, name));
+    const name =
+      optionNames.find((name) => name === written) ?? optionNames.find((name) => this.isShortFor(token.text, name));
     if (name && custom) return name;
     if (name) return this.problems.report(token, `"${written}" needs parentheses`, `write (${written})`);
 

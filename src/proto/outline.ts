@@ -1,4 +1,3 @@
-import type { Commented } from './declarations.js';
 import type { Comment, Lexer, ProtoToken } from './lexer.js';
 import { type ProtoOption, readOption } from './option-syntax.js';
 
@@ -12,7 +11,8 @@ export interface OutlineNode {
 export interface ProtoStatement extends OutlineNode {
   readonly tokens: readonly [ProtoToken, ...ProtoToken[]];
   readonly isBlock: boolean;
-  readonly comments: Commented;
+  readonly leadingComment: string | undefined;
+  trailingComment: string | undefined;
 }
 
 export type BlockKind = 'file' | 'message' | 'oneof' | 'enum' | 'service' | 'extend';
@@ -28,8 +28,13 @@ export interface Parsed {
 
 /** The name of a field or enum value. */
 export function nameOf({ tokens }: ProtoStatement): ProtoToken | undefined {
-  const name = tokens[tokens.findIndex((token) => token.text === '=') - 1];
+  const equals = tokens.findIndex(isEquals);
+  const name = equals > 0 ? tokens[equals - 1] : undefined;
   return name?.kind === 'word' && !name.text.includes('.') ? name : undefined;
+}
+
+function isEquals({ text }: ProtoToken): boolean {
+  return text === '=';
 }
 
 /**
@@ -59,36 +64,32 @@ function readItem(lexer: Lexer, scope: OutlineNode): void {
 
 function readStatement(lexer: Lexer, scope: OutlineNode): void {
   if (lexer.current.kind !== 'word') lexer.unexpected('a declaration');
-  const leadingComment = commentAbove(lexer.current, lexer.previous);
-  const comments: { leadingComment?: string; trailingComment?: string } = leadingComment ? { leadingComment } : {};
+  const leadingComment = commentAbove(lexer.current, lexer.previous) || undefined;
   const tokens = readHead(lexer);
   const options = readBracketedOptions(lexer);
-  const statement: ProtoStatement = { tokens, options, statements: [], isBlock: lexer.at('{'), comments };
-
-  function noteTrailingComment(): void {
-    const comment = lexer.current.comments?.[0];
-    if (comment?.line === lexer.previous.line && comment.text) comments.trailingComment = comment.text;
-  }
-
-  if (statement.isBlock) {
-    const opener = lexer.current;
-    scope.statements.push(statement);
-    lexer.readUntil('}', () => {
-      if (lexer.previous === opener) noteTrailingComment();
-      readItem(lexer, statement);
-    });
-  } else {
-    lexer.expect(';');
-    scope.statements.push(statement);
-    noteTrailingComment();
-  }
+  const isBlock = lexer.at('{');
+  if (!isBlock) lexer.expect(';');
+  const trailingComment = isBlock ? undefined : commentAfter(lexer);
+  const statement: ProtoStatement = { tokens, options, statements: [], isBlock, leadingComment, trailingComment };
+  scope.statements.push(statement);
+  if (isBlock) readBlock(lexer, statement);
 }
 
-const afterHead = new Set([';', '{', '}', '[', '']);
+function readBlock(lexer: Lexer, statement: ProtoStatement): void {
+  const opener = lexer.current;
+  lexer.readUntil('}', () => {
+    if (lexer.previous === opener) statement.trailingComment = commentAfter(lexer);
+    readItem(lexer, statement);
+  });
+}
+
+function endsHead({ kind, text }: ProtoToken): boolean {
+  return kind === 'symbol' ? ';{}['.includes(text) : kind === 'end';
+}
 
 function readHead(lexer: Lexer): [ProtoToken, ...ProtoToken[]] {
   const tokens: [ProtoToken, ...ProtoToken[]] = [lexer.take()];
-  while (!afterHead.has(lexer.current.text)) {
+  while (!endsHead(lexer.current)) {
     const token = lexer.take();
     tokens.push(token);
     if (token.text !== '=') continue;
@@ -109,6 +110,12 @@ function readBracketedOptions(lexer: Lexer): ProtoOption[] {
   while (lexer.skip(',') && !lexer.at(']'));
   lexer.expect(']');
   return options;
+}
+
+/** The one that follows the previous token on its line. */
+function commentAfter({ previous, current }: Lexer): string | undefined {
+  const comment = current.comments?.[0];
+  return (comment?.line === previous.line && comment.text) || undefined;
 }
 
 /** The unbroken run of comments that ends just above a token, less any that trail the previous one. */

@@ -64,12 +64,13 @@ export function enumeration<Name extends string>(
   numbers: Readonly<Record<Name, number>>,
   hints: ReadonlyMap<string, string> = new Map(),
 ): ValueReader<Name> {
-  const isName = (name: string): name is Name => Object.hasOwn(numbers, name);
-  const names = Object.keys(numbers).filter(isName);
+  const names = Object.keys(numbers) as Name[];
+  const byText = new Map<string, Name>(names.map((name) => [name, name]));
   return (value, key, problems) => {
     if (value.kind !== 'scalar') return mismatch(value, key, `a name such as ${names[1]}`, problems);
-    const written = `${value.negative ? '-' : ''}${value.token.text}`;
-    if (isName(written)) return written;
+    const written = value.negative ? `-${value.token.text}` : value.token.text;
+    const named = byText.get(written);
+    if (named) return named;
     const number = signedInteger(value);
     return (
       names.find((name) => numbers[name] === number) ??

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Place } from '../../errors.js';
 import { storedFields } from '../entity.js';
 import { displayName, keyOf } from '../lookup.js';
@@ -41,18 +42,17 @@ function isOnTarget(columns: readonly string[], { targetColumns }: Target): bool
 
 /** Columns that share a type must agree on it, down to the names and numbers by which a rename is told. */
 function checkNativeEnums(entities: readonly ResolvedEntity[], report: ModelReport): void {
-  const firsts = new Map<string, { readonly name: string; readonly values: string; readonly place: Place }>();
-  for (const { table, column, place } of entities.flatMap(({ entity }) => storedFields(entity))) {
-    const name = column.enum?.native;
+  const firsts = new Map<string, { readonly name: string; readonly values: unknown; readonly place: Place }>();
+  const fields = entities.flatMap(({ entity }) => storedFields(entity).filter(({ column }) => column.enum));
+  for (const { table, column, place } of fields) {
+    const { native: name, values } = column.enum ?? {};
     if (name === undefined) continue;
     const key = keyOf({ ...table, name }).toLowerCase();
-    const values = JSON.stringify(column.enum?.values);
     const first = firsts.get(key) ?? { name, values, place };
     firsts.set(key, first);
+    if (first.name === name && isDeepStrictEqual(first.values, values)) continue;
     const other = `${first.name} at ${formatPlace(first.place)}`;
     if (first.name !== name) report.error(place, `native_enum ${name} clashes with ${other}`, 'spell them alike');
-    else if (first.values !== values) {
-      report.error(place, `native_enum ${name} has other values than ${other}`, 'use one enum, or two names');
-    }
+    else report.error(place, `native_enum ${name} has other values than ${other}`, 'use one enum, or two names');
   }
 }

@@ -141,8 +141,8 @@ export class FieldResolver {
     return key.map(({ name: part, type: value, column }) => {
       const name = `${field.name}_${key.length === 1 ? 'id' : part}`;
       const explicit = declared && (key.length === 1 ? declared : shorten(`${declared}_${column.name}`));
-      const storage = storageOfReference(field, column, report);
-      const basis = { name: explicit ?? naming(name), ...storage, value, enum: column.enum };
+      const { type, collation } = storageOfReference(field, column, report);
+      const basis = { name: explicit ?? naming(name), type, value, enum: column.enum, collation };
       return this.columnField(slot, layout, name, basis, {
         declaredAs: field.name,
         entity: target.fullName,
@@ -166,7 +166,7 @@ export class FieldResolver {
     if (secondary && (key || wire)) {
       report.error(secondary.place, `${field.name} is a ${key ? 'key' : 'wire'} field, so it belongs in ${table.name}`);
     }
-    const identity = { name, number: field.number, type: protoType(field, types.fullName(field.type.value, message)) };
+    const identity = { name, number: field.number, type: protoType(field, types.typeNameOf(field, message)) };
     return storedField(slot, {
       name,
       type: basis.value,

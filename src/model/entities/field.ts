@@ -1,11 +1,9 @@
 import type { Commented, FieldDeclaration } from '../../proto/declarations.js';
+import type { Unfinished } from '../../unfinished.js';
 import type { Field, StoredField, TransientField, ValueType } from '../entity.js';
 import { collationFor, inheritsCollation } from './columns/collation.js';
 import type { DeclaredSlot, EntityLayout } from './slots.js';
 import type { WireField } from './wires.js';
-
-/** Objects made for every column are filled in by assignment, which is several times faster than spreading. */
-export type Unfinished<Value> = { -readonly [Key in keyof Value]: Value[Key] };
 
 /** What differs between the fields of one declaration, which gives several if it refers to a composite key. */
 type FieldBasis = Pick<StoredField, 'name' | 'type' | 'table' | 'column' | 'reference'>;
@@ -39,6 +37,7 @@ export function wireField(
 }
 
 export function commentOf({ leadingComment: leading, trailingComment: trailing }: Commented): string | undefined {
+  if (!leading && !trailing) return undefined;
   // `hope-db-ignore` lines are for lint, and are no documentation.
   const text = [leading, trailing].filter(Boolean).join('\n');
   return text.replace(/^hope-db-ignore\b.*\n?/gm, '').trim() || undefined;

@@ -42,7 +42,7 @@ export class Namespace {
 
   /** For names that other entities may repeat. They must differ from each other, and from those in `beside`. */
   claimWithin(table: ObjectName, claims: readonly Claim[], beside: readonly Claim[]): void {
-    const keyFor = ({ name }: Claim): string => keyOf({ ...table, name }).toLowerCase();
+    const keyFor = ({ name }: Claim): string => keyBeside(table, name);
     const own = new Map(claims.length === 0 ? [] : beside.map((claim) => [keyFor(claim), claim]));
     for (const claim of claims) {
       reportBadName(claim, own.get(keyFor(claim)), this.report);
@@ -54,15 +54,22 @@ export class Namespace {
   /** Claims `<PREFIX>_<TABLE>_<COLUMNS>`, with a digest if that is too long or taken. */
   derive(prefix: keyof typeof kindsByPrefix, table: ObjectName, columns: readonly string[], place: Place): string {
     const plain = `${prefix}_${table.name}_${columns.join('_')}`;
-    const keyFor = (name: string): string => keyOf({ ...table, name }).toLowerCase();
+    const kind = kindsByPrefix[prefix];
     let name = shorten(plain);
-    for (let attempt = 0; this.claims.has(keyFor(name)) || this.local.has(keyFor(name)); attempt++) {
-      this.contested.push({ kind: kindsByPrefix[prefix], name, place });
+    let key = keyBeside(table, name);
+    for (let attempt = 0; this.claims.has(key) || this.local.has(key); attempt++) {
+      this.contested.push({ kind, name, place });
       name = withDigest(plain, JSON.stringify([prefix, table.name, columns, attempt]));
+      key = keyBeside(table, name);
     }
-    this.claims.set(keyFor(name), { kind: kindsByPrefix[prefix], name, place });
+    this.claims.set(key, { kind, name, place });
     return name;
   }
+}
+
+/** Of a name in the same schema as a table. */
+function keyBeside({ catalog, schema }: ObjectName, name: string): string {
+  return keyOf({ catalog, schema, name }).toLowerCase();
 }
 
 export function checkColumnNames(fields: readonly StoredField[], report: ModelReport): void {

@@ -33,6 +33,8 @@ export interface DeclaredSlot {
 
 export interface LayoutContext {
   readonly wireFields: readonly WireField[];
+  /** The roles of those fields, and their columns in lower case. */
+  readonly wireNames: ReadonlySet<string>;
   readonly naming: NamingRule;
   readonly collation: string | undefined;
   readonly distribute: boolean;
@@ -67,12 +69,19 @@ function merge(message: EntityDeclaration, wires: readonly Wire[], context: Layo
     }),
   );
   const keyCount = declared.filter(({ key }) => key).length;
-  const unclaimed = declared.filter(({ field }) => !field.column?.transient);
-  const references = unclaimed.map(({ field, target }) => target && `${field.name}_id`);
-  const columns = unclaimed.map(({ field }, position) =>
-    (field.column?.name?.value ?? context.naming(references[position] ?? field.name)).toLowerCase(),
+  const referenceName = ({ field, target }: DeclaredSlot): string | undefined => target && `${field.name}_id`;
+  const columnName = (slot: DeclaredSlot): string =>
+    (slot.field.column?.name?.value ?? context.naming(referenceName(slot) ?? slot.field.name)).toLowerCase();
+  const { wireNames } = context;
+  // Only these few can take a wire's place.
+  const namesakes = declared.filter(
+    (slot) =>
+      !slot.field.column?.transient &&
+      (wireNames.has(slot.field.name) || wireNames.has(columnName(slot)) || wireNames.has(referenceName(slot) ?? '')),
   );
-  const names = unclaimed.map(({ field }) => field.name);
+  const names = namesakes.map(({ field }) => field.name);
+  const references = namesakes.map(referenceName);
+  const columns = namesakes.map(columnName);
   const claimed: DeclaredSlot[] = [];
   const wired: FieldSlot[] = [];
 
@@ -80,7 +89,7 @@ function merge(message: EntityDeclaration, wires: readonly Wire[], context: Layo
     if (!wires.includes(wire.wire)) continue;
     const byName = Math.max(names.indexOf(wire.role), references.indexOf(wire.role));
     const position = byName >= 0 ? byName : columns.indexOf(wire.column.name.toLowerCase());
-    const found = position < 0 ? undefined : unclaimed[position];
+    const found = position < 0 ? undefined : namesakes[position];
     const match = found && claimed.includes(found) ? undefined : found;
     const isId = wire.role === 'id';
     if (isId && keyCount > (match?.key ? 1 : 0)) continue;

@@ -122,7 +122,7 @@ function buildTable(
     name,
     entity: message.fullName,
     ...(secondary && { secondary }),
-    columns: [...(secondary ? repeated.map(repeatedKey) : []), ...own.map(({ column }) => column)],
+    columns: (secondary ? repeated.map(repeatedKey) : []).concat(own.map(({ column }) => column)),
     primaryKey: columnNames(key),
     ...(collation && { collation }),
     ...parts.of(name, settings.uniqueAmongLive && own.some(({ role }) => role === 'deleted')),
@@ -137,6 +137,10 @@ function repeatedKey({ column: { generated, ...column } }: StoredField): Column 
   return own?.kind === 'sql' ? withoutDefault : column;
 }
 
+function checkDescription(description: Located | undefined, report: ModelReport): void {
+  if (description?.value.includes('\0')) report.error(description.place, 'a description cannot hold a NUL character');
+}
+
 function checkFields({ message, fields }: EntityDraft, report: ModelReport): void {
   const names = new Set<string>();
   for (const { name, place } of fields) {
@@ -146,9 +150,8 @@ function checkFields({ message, fields }: EntityDraft, report: ModelReport): voi
     }
     names.add(name);
   }
-  for (const description of [message.table.description, ...message.fields.map((field) => field.column?.description)]) {
-    if (description?.value.includes('\0')) report.error(description.place, 'a description cannot hold a NUL character');
-  }
+  checkDescription(message.table.description, report);
+  for (const { column } of message.fields) checkDescription(column?.description, report);
   if (fields.length >= message.fields.length && fields.every((field) => field.transient)) {
     report.error(message.place, `${message.name} has no columns`, 'add a field or a wire');
   }

@@ -31,6 +31,7 @@ export class TypeScope {
   private readonly shapes = new Map(wellKnownTypes);
   private readonly unfilled: { message: MessageDeclaration; fields: ShapeField[] }[] = [];
   private readonly otherFiles = new Set<string>();
+  private readonly typeNames = new Map<FieldDeclaration, string | undefined>();
   private hintsLeft = hintLimit;
 
   constructor(
@@ -45,9 +46,16 @@ export class TypeScope {
     for (const { fullName } of this.entities) this.refuseRedeclared(fullName);
   }
 
-  /** The full name of a scalar, message or enum, or undefined when there is none. */
-  fullName(written: string, message: MessageDeclaration): string | undefined {
+  /** The full name of a field's scalar, message or enum, or undefined when there is none. */
+  typeNameOf(field: FieldDeclaration, message: MessageDeclaration): string | undefined {
+    const written = field.type.value;
     if (scalarTypes.has(written)) return written;
+    const name = this.typeNames.get(field) ?? this.lookUp(written, message);
+    this.typeNames.set(field, name);
+    return name;
+  }
+
+  private lookUp(written: string, message: MessageDeclaration): string | undefined {
     const absolute = written.startsWith('.');
     let scope = absolute ? '' : `${message.fullName}.`;
     for (;;) {
@@ -61,7 +69,7 @@ export class TypeScope {
   /** The entity that a field holds one or a list of. */
   entityIn(field: FieldDeclaration, message: MessageDeclaration): EntityDeclaration | undefined {
     if (field.mapKey !== undefined || scalarTypes.has(field.type.value)) return undefined;
-    const declaration = this.declarations.get(this.fullName(field.type.value, message) ?? '');
+    const declaration = this.declarations.get(this.typeNameOf(field, message) ?? '');
     return declaration && isEntity(declaration) ? declaration : undefined;
   }
 
@@ -96,7 +104,7 @@ export class TypeScope {
   }
 
   private shallowType(field: FieldDeclaration, message: MessageDeclaration): ValueType | undefined {
-    const name = this.fullName(field.type.value, message);
+    const name = this.typeNameOf(field, message);
     const of = name === undefined ? undefined : (scalarTypes.get(name) ?? this.shape(name));
     if (!of) return this.report.error(field.type.place, `unknown type "${field.type.value}"`, this.hintFor(field.type));
     if (field.mapKey === undefined) return field.label === 'repeated' ? { kind: 'list', of } : of;

@@ -16,7 +16,7 @@ export function collationOf(
   ofTable: string | undefined,
   report: ModelReport,
 ): string | undefined {
-  if (!db?.collation) return !column?.columnDefinition && inheritsCollation(type) ? ofTable : undefined;
+  if (!db?.collation) return ofTable && !column?.columnDefinition && inheritsCollation(type) ? ofTable : undefined;
   if (familyOf(type) === 'text') return collationNamed(db.collation, report);
   return report.error(db.collation.place, `collation is for text, and ${name} is ${formatType(type)}`);
 }

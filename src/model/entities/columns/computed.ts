@@ -1,9 +1,9 @@
 import type { FieldDeclaration } from '../../../proto/declarations.js';
+import type { Unfinished } from '../../../unfinished.js';
 import type { StoredField } from '../../entity.js';
 import type { ModelReport } from '../../report.js';
 import type { Column } from '../../schema.js';
 import { resolveExpression } from '../expressions.js';
-import type { Unfinished } from '../field.js';
 import type { EntityFields } from '../field-lookup.js';
 
 /** Finishes the computed columns, which had to wait for the names of the others. */

@@ -31,9 +31,9 @@ export function resolveDefault(
   report: ModelReport,
 ): ColumnDefault | undefined {
   if (supports(type, 'now') && currentTime.test(written.value)) return { kind: 'now' };
-  const shown = JSON.stringify(written.value);
+  const shown = (): string => JSON.stringify(written.value);
   const refuse = (hint: string): undefined =>
-    report.error(written.place, `the default ${shown} does not convert to ${formatType(type)}`, hint);
+    report.error(written.place, `the default ${shown()} does not convert to ${formatType(type)}`, hint);
 
   const json = type.arrayOf ? undefined : jsonOpenings[value.kind];
   if (json && !parseLiteral(written.value, { name: 'JSON' })?.startsWith(json.start)) {
@@ -56,7 +56,7 @@ export function resolveDefault(
     if (literal === undefined) return refuse(hint);
     if (!byCode || !enumeration.values.some(({ code, number }) => String(code ?? number) === literal)) {
       const name = value.kind === 'enum' ? value.enum.name : 'its enum';
-      const problem = `${column}'s default ${shown} is not a value of ${name}`;
+      const problem = `${column}'s default ${shown()} is not a value of ${name}`;
       if (enumeration.native) return report.error(written.place, problem, hint);
       report.warn('default-outside-enum', written.place, problem, hint);
     }

@@ -1,12 +1,12 @@
 import type { Place } from '../../../errors.js';
 import { findClause, parseDefinition } from '../../../sql/column-definition.js';
+import type { Unfinished } from '../../../unfinished.js';
 import { familyOf, formatType, maxLength } from '../../column-type.js';
 import type { ValueType } from '../../entity.js';
 import { parseLiteral } from '../../literal.js';
 import { shorten } from '../../naming.js';
 import type { ModelReport } from '../../report.js';
 import type { Column, ColumnDefault, ColumnType, FieldIdentity, KeyGeneration } from '../../schema.js';
-import type { Unfinished } from '../field.js';
 import type { DeclaredSlot, EntityLayout } from '../slots.js';
 import { nobody } from '../wires.js';
 import { resolveDefault, resolveDefaultSql } from './defaults.js';

@@ -10,11 +10,14 @@ type Storage = Pick<Column, 'type' | 'collation'>;
 
 /** How a reference stores one column of its target's key. */
 export function storageOfReference({ column, db }: FieldDeclaration, key: Column, report: ModelReport): Storage {
-  const { native, ...portable } = key.type;
-  if (column?.columnDefinition) return { type: portable };
+  if (column?.columnDefinition) return { type: portable(key.type) };
   const storage = key.definition === undefined ? key : storageDefined(key.definition, key.type);
   const own = db?.nativeType && nativeTypeOf(db.nativeType, report);
-  return { type: own ? { ...portable, native: own } : storage.type, collation: storage.collation };
+  return { type: own ? { ...portable(key.type), native: own } : storage.type, collation: storage.collation };
+}
+
+function portable({ native, ...type }: ColumnType): ColumnType {
+  return type;
 }
 
 /**

@@ -59,12 +59,13 @@ export class EntityParts {
       const link = { columns: primaryKey, target: this.draft.table, targetColumns: primaryKey, cascade: true } as const;
       foreignKeys.push(this.named('foreignKeys', 'FK', { table: name.name, place: this.draft.message.place, ...link }));
     }
-    for (const { place, columns, ...key } of this.keysOfReferences(name)) {
-      foreignKeys.push(this.named('foreignKeys', 'FK', { place, columns, ...key }));
-      const dbms = engines.filter((engine) => !leadsAnIndex(columns, { primaryKey, indexes }, engine));
+    for (const key of this.keysOfReferences(name)) {
+      const { place, columns } = key;
+      foreignKeys.push(this.named('foreignKeys', 'FK', key));
+      const dbms = enginesWithoutIndexOn(columns, { primaryKey, indexes });
       if (dbms.length === 0) continue;
-      const index = { kind: 'index' as const, columns, ...(dbms.length < engines.length && { dbms }) };
-      indexes.push(this.named('indexes', 'IDX', { table: name.name, place, ...index }));
+      const index = this.named('indexes', 'IDX', { table: name.name, place, kind: 'index' as const, columns });
+      indexes.push(dbms.length < engines.length ? { ...index, dbms } : index);
     }
     for (const key of this.declaredKeys.filter(isHere)) foreignKeys.push(this.named('foreignKeys', 'FK', key));
 
@@ -103,14 +104,12 @@ export class EntityParts {
 const engines: readonly Dbms[] = ['mysql', 'postgresql', 'sqlite', 'mariadb'];
 
 /** An index that leaves out some rows cannot serve a reference. */
-function leadsAnIndex(
+function enginesWithoutIndexOn(
   columns: readonly string[],
   { primaryKey, indexes }: Pick<Table, 'primaryKey' | 'indexes'>,
-  engine: Dbms,
-): boolean {
-  const usable = [
-    primaryKey,
-    ...indexes.filter((index) => !index.amongLive && isMadeOn(index, engine)).map(keyColumnsOf),
-  ];
-  return usable.some((leading = []) => columns.every((column, position) => leading[position] === column));
+): readonly Dbms[] {
+  const isLed = (key: readonly string[] = []): boolean => columns.every((column, position) => key[position] === column);
+  if (isLed(primaryKey)) return [];
+  const serving = indexes.filter((index) => !index.amongLive && isLed(keyColumnsOf(index)));
+  return engines.filter((engine) => !serving.some((index) => isMadeOn(index, engine)));
 }
