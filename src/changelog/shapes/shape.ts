@@ -23,12 +23,13 @@ export type Shapes<Thing> = { readonly [Attribute in keyof Required<Thing>]: Sha
  */
 export function shapeOf<Thing>(shapes: Shapes<Thing>, writtenFirst: readonly (keyof Thing)[] = []): Shape<Thing> {
   const attributes = Object.keys(shapes) as (keyof Thing)[];
+  const readers = attributes.map((attribute) => ({ attribute, read: shapes[attribute].read }));
   const writeOrder = [...new Set([...writtenFirst, ...attributes])];
   return {
     read(fields) {
       const thing: Partial<Thing> = {};
-      for (const attribute of attributes) {
-        const value = shapes[attribute].read(fields);
+      for (const { attribute, read } of readers) {
+        const value = read(fields);
         if (value !== undefined) thing[attribute] = value;
       }
       return thing as Thing;
@@ -66,8 +67,13 @@ export function required<Thing>(key: string, codec: Codec<Thing>): Shape<Thing> 
 }
 
 export function optional<Thing>(key: string, codec: Codec<Thing>): Shape<Thing | undefined> {
-  const read = (value: YamlCursor | undefined): Thing | undefined => value && codec.read(value);
-  return { read: (fields) => read(fields.optional(key)), write: required(key, codec).write };
+  return {
+    read(fields) {
+      const value = fields.optional(key);
+      return value && codec.read(value);
+    },
+    write: required(key, codec).write,
+  };
 }
 
 export function flag(key: string): Shape<true | undefined> {

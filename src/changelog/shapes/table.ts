@@ -14,6 +14,7 @@ import {
   type Table,
   wireRoles,
 } from '../../model/schema.js';
+import { remembering } from '../../remembering.js';
 import { allChecks, allIndexes, foreignKey } from './parts.js';
 import * as yaml from './shape.js';
 import {
@@ -32,9 +33,11 @@ import { decodeSql, encodeSql } from './sql.js';
 
 export const tableName = qualifiedName('catalogName', 'schemaName', 'tableName');
 
+const typeOf = remembering(parseType);
+
 export const columnType: Codec<ColumnType> = {
   read(value) {
-    const type = parseType(value.text());
+    const type = typeOf(value.text());
     if (type) return type;
     throw value.error(`unknown type "${value.text()}"`, 'types look like BIGINT, VARCHAR(80) and DECIMAL(10,2)');
   },

@@ -88,9 +88,9 @@ export class YamlCursor {
 
 export class YamlFields {
   readonly #mapping: YamlCursor;
+  /** Keys and values in turn. */
   readonly #items: readonly YamlNode[];
-  /** Where each key is among the items. Its value follows it. */
-  readonly #positions = new Map<string, number>();
+  readonly #keys: readonly string[];
   readonly #asked: string[] = [];
 
   constructor(mapping: YamlCursor) {
@@ -98,20 +98,25 @@ export class YamlFields {
     const { node, file } = mapping;
     if (node.kind !== 'mapping') throw mapping.error(`"${mapping.key}" must have keys and values`);
     this.#items = node.items;
+    const keys: string[] = [];
+    // Searching a short list is quicker than making a set. Only a faulty mapping is long.
+    const many = node.items.length > 100 ? new Set<string>() : undefined;
     for (let position = 0; position < node.items.length; position += 2) {
       const key = node.items[position];
       if (key?.kind !== 'scalar' || !node.items[position + 1])
         throw file.error(key?.offset ?? node.offset, 'a key must be a word');
-      if (this.#positions.has(key.text)) throw file.error(key.offset, `"${key.text}" is given twice`);
-      this.#positions.set(key.text, position);
+      if (many?.has(key.text) ?? keys.includes(key.text)) throw file.error(key.offset, `"${key.text}" is given twice`);
+      many?.add(key.text);
+      keys.push(key.text);
     }
+    this.#keys = keys;
   }
 
   /** Like `optional`, but also finds a key whose value is null or missing. */
   mentioned(key: string): YamlCursor | undefined {
     this.#asked.push(key);
-    const position = this.#positions.get(key);
-    const value = position === undefined ? undefined : this.#items[position + 1];
+    const position = this.#keys.indexOf(key);
+    const value = position < 0 ? undefined : this.#items[2 * position + 1];
     return value && new YamlCursor(this.#mapping.file, value, key);
   }
 
@@ -133,16 +138,16 @@ export class YamlFields {
   }
 
   refuseOthers(): void {
-    for (const key of this.#positions.keys()) if (!this.#asked.includes(key)) throw this.#unknown(key, this.#asked);
+    for (const key of this.#keys) if (!this.#asked.includes(key)) throw this.#unknown(key, this.#asked);
   }
 
   #unread(): string[] {
-    return [...this.#positions.keys()].filter((key) => !this.#asked.includes(key));
+    return this.#keys.filter((key) => !this.#asked.includes(key));
   }
 
   #unknown(key: string, known: readonly string[]): HopeDbError {
     const { file, node, key: owner } = this.#mapping;
-    const offset = this.#items[this.#positions.get(key) ?? -1]?.offset ?? node.offset;
+    const offset = this.#items[2 * this.#keys.indexOf(key)]?.offset ?? node.offset;
     return file.error(
       offset,
       `unknown key "${key}" in "${owner}"`,

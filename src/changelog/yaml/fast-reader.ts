@@ -39,7 +39,8 @@ class FastReader {
   }
 
   #mapping(indent: number, depth: number): YamlNode {
-    const [offset, items]: [number, YamlNode[]] = [this.#at, []];
+    const offset = this.#at;
+    const items: YamlNode[] = [];
     do {
       items.push(this.#plain(key));
       items.push(this.#skip(': ') ? this.#restOfLine() : this.#below(indent, depth + 1));
@@ -54,7 +55,8 @@ class FastReader {
     const indent = this.#indent;
     if (indent <= keyIndent || depth > maxDepth) throw new UnsupportedYaml();
     if (this.text[this.#at] !== '-') return this.#mapping(indent, depth);
-    const [offset, items]: [number, YamlNode[]] = [this.#at, []];
+    const offset = this.#at;
+    const items: YamlNode[] = [];
     do {
       this.#expect('- ');
       items.push(this.#sees(key) ? this.#mapping(indent + 2, depth) : this.#restOfLine());
@@ -78,16 +80,18 @@ class FastReader {
     if (depth > maxDepth) throw new UnsupportedYaml();
 
     const items: YamlNode[] = [];
+    const isMapping = opener === '{';
     this.#at++;
-    while (!this.#skip(opener === '{' ? '}' : ']')) {
+    while (this.text[this.#at] !== (isMapping ? '}' : ']')) {
       if (items.length > 0) this.#expect(', ');
-      if (opener === '{') {
+      if (isMapping) {
         items.push(this.#plain(key));
         this.#expect(': ');
       }
       items.push(this.#inline(plainInFlow, depth + 1));
     }
-    return { kind: opener === '{' ? 'mapping' : 'list', items, offset };
+    this.#at++;
+    return { kind: isMapping ? 'mapping' : 'list', items, offset };
   }
 
   #plain(pattern: RegExp): YamlNode {

@@ -22,11 +22,11 @@ export interface Fold {
   readonly offset: number;
 }
 
-const nulls = new Set(['', '~', 'null', 'Null', 'NULL']);
+const nulls = ['', '~', 'null', 'Null', 'NULL'];
 
 /** A scalar without quotes. */
 export function plainScalar(text: string, offset: number): YamlNode {
-  return text.length <= 4 && nulls.has(text) ? { kind: 'null', offset } : { kind: 'scalar', text, offset };
+  return text.length <= 4 && nulls.includes(text) ? { kind: 'null', offset } : { kind: 'scalar', text, offset };
 }
 
 /** What a mapping has under a key. */
