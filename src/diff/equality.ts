@@ -34,9 +34,20 @@ export const columnAttributes = attributesWhere<ColumnAttributes>({
 export function same(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (!isObject(a) || !isObject(b)) return false;
-  for (const key in a) if (!same(a[key], b[key])) return false;
-  for (const key in b) if (a[key] === undefined && b[key] !== undefined) return false;
-  return true;
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && firstDifference(a, b) < 0;
+  let unmatched = 0;
+  for (const key in a) {
+    const value = a[key];
+    if (value === undefined) continue;
+    if (value !== b[key] && !same(value, b[key])) return false;
+    unmatched++;
+  }
+  for (const key in b) if (b[key] !== undefined) unmatched--;
+  return unmatched === 0;
+}
+
+function firstDifference(a: readonly unknown[], b: readonly unknown[]): number {
+  return a.findIndex((item, at) => !same(item, b[at]));
 }
 
 /** The attributes that differ, or nothing if none does. */
@@ -53,15 +64,24 @@ export function sameColumn(a: Column, b: Column): boolean {
   return a.name === b.name && columnAttributes.every((key) => same(a[key], b[key]));
 }
 
+/** A run without a cache asks about each pair twice: for the Snapshot, and for the changes. */
+const knownSame = new WeakMap<Table, Table>();
+
+/** Whether a table needs no change. The order of foreign keys counts: it shows when their target is made again. */
+export function sameTable(a: Table, b: Table): boolean {
+  if (a === b || knownSame.get(a) === b) return true;
+  if (!same(a.foreignKeys, b.foreignKeys) || tableDifference(a, b) !== undefined) return false;
+  knownSame.set(a, b);
+  return true;
+}
+
 /** Names the first thing in which two tables differ. The order of columns and parts does not count. */
 export function tableDifference(a: Table, b: Table): string | undefined {
   return (
     tableAttributes.find((key) => !same(a[key], b[key])) ??
-    namedDifference('column', a.columns, b.columns, sameColumn) ??
+    namedDifference('column', a.columns, b.columns) ??
     (same(a.primaryKey, b.primaryKey) ? undefined : 'primary key') ??
-    partKinds
-      .map((kind) => namedDifference(partRules[kind].noun, partsOf(a, kind), partsOf(b, kind), same))
-      .find(Boolean) ??
+    partKinds.map((kind) => namedDifference(partRules[kind].noun, partsOf(a, kind), partsOf(b, kind))).find(Boolean) ??
     (same(a.scripts, b.scripts) ? undefined : 'liquibase entries')
   );
 }
@@ -70,12 +90,14 @@ function namedDifference<Thing extends { readonly name: string }>(
   noun: string,
   first: readonly Thing[],
   second: readonly Thing[],
-  equal: (a: Thing, b: Thing) => boolean,
 ): string | undefined {
-  const unmatched = new Map(second.map((thing) => [thing.name, thing]));
-  for (const thing of first) {
+  // Most of two lists is in the same order, and only the rest needs matching by name.
+  const from = first.length === second.length ? firstDifference(first, second) : 0;
+  if (from < 0) return undefined;
+  const unmatched = new Map(second.slice(from).map((thing) => [thing.name, thing]));
+  for (const thing of first.slice(from)) {
     const other = unmatched.get(thing.name);
-    if (!other || !equal(thing, other)) return `${noun} ${thing.name}`;
+    if (!same(thing, other)) return `${noun} ${thing.name}`;
     unmatched.delete(thing.name);
   }
   const [extra] = unmatched.keys();

@@ -25,7 +25,7 @@ export function withRecordedReferences({ before, after }: Pair<Schema>): Schema 
   }
 
   function asRecorded(column: Column, table: Table): Column {
-    if (column.type.native === undefined && column.collation === table.collation) return column;
+    if (isPlain(column, table)) return column;
     const oldTable = recorded.get(keyOf(table.name));
     const old = oldTable && findColumn(oldTable, column.name);
     if (!old || (old.definition ?? old.type.native ?? old.collation ?? table.collation) !== undefined) return column;
@@ -37,9 +37,13 @@ export function withRecordedReferences({ before, after }: Pair<Schema>): Schema 
   }
 
   const tables = after.tables.map((table) => {
-    if (recorded.get(keyOf(table.name)) === table) return table;
+    if (recorded.get(keyOf(table.name)) === table || table.columns.every((it) => isPlain(it, table))) return table;
     const columns = table.columns.map((column) => asRecorded(column, table));
     return columns.every((column, at) => column === table.columns[at]) ? table : { ...table, columns };
   });
   return { ...after, tables };
+}
+
+function isPlain({ type, collation }: Column, table: Table): boolean {
+  return type.native === undefined && collation === table.collation;
 }

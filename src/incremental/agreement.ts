@@ -1,7 +1,7 @@
 import type { Dialect } from '../../dialects/api/dialect.js';
 import type { DraftState } from '../diff/apply/draft.js';
 import { readFirst } from '../diff/dependency-order.js';
-import { same, tableDifference } from '../diff/equality.js';
+import { same, sameTable } from '../diff/equality.js';
 import { type Diagnostic, HopeDbError } from '../errors.js';
 import { type Declared, type Entity, tablesOf } from '../model/entity.js';
 import { keyOf } from '../model/lookup.js';
@@ -24,12 +24,10 @@ export class Agreement {
     this.views = new Map(views.map((view) => [keyOf(view.name), view]));
   }
 
-  /** The order of columns and indexes is no difference. That of foreign keys shows when their target is made again. */
   has(entity: Entity): boolean {
     const hasTable = (table: Table): boolean => {
       const recorded = this.tables.get(keyOf(table.name));
-      if (!recorded || !same(recorded.foreignKeys, table.foreignKeys)) return false;
-      return same(recorded, table) || tableDifference(recorded, table) === undefined;
+      return recorded !== undefined && sameTable(recorded, table);
     };
     return (
       tablesOf(entity).every(hasTable) && entity.views.every(({ view }) => same(view, this.views.get(keyOf(view.name))))

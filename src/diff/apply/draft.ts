@@ -228,8 +228,9 @@ export class SchemaDraft implements SchemaIndex {
 
 /** `checks` is left out when there are none, so that a table equals the one that the protos give. */
 function withoutEmptyChecks(table: Table): Table {
+  if (table.checks?.length !== 0) return table;
   const { checks, ...rest } = table;
-  return checks?.length === 0 ? rest : table;
+  return rest;
 }
 
 function mayBreakReferences(change: TableChange): boolean {

@@ -26,7 +26,7 @@ export class VersionedMap<Thing extends { readonly name: ObjectName }> {
   }
 
   all(version = this.#version): Thing[] {
-    return [...this.#entries.values()].flatMap((entry) => asOf(entry, version) ?? []);
+    return [...this.#entries.values()].map((entry) => asOf(entry, version)).filter((thing) => thing !== undefined);
   }
 
   usersOf(name: ObjectName): Thing[] {

@@ -1,6 +1,6 @@
 import { keyOf, linkToPrimary } from '../../model/lookup.js';
 import type { Schema, Table } from '../../model/schema.js';
-import { same } from '../equality.js';
+import { sameTable } from '../equality.js';
 import type { Pair } from '../transition/transition.js';
 
 /**
@@ -9,7 +9,10 @@ import type { Pair } from '../transition/transition.js';
  */
 export function withoutUnchangedTables({ before, after }: Pair<Schema>): Pair<Schema> {
   const olds = new Map(before.tables.map((table) => [keyOf(table.name), table]));
-  const unchanged = after.tables.filter((table) => same(olds.get(keyOf(table.name)), table));
+  const unchanged = after.tables.filter((table) => {
+    const old = olds.get(keyOf(table.name));
+    return old && sameTable(old, table);
+  });
   const unchangedNames = namesOf(unchanged);
   const skipped = namesOf(
     unchanged.filter((table) => table.foreignKeys.every(({ target }) => unchangedNames.has(keyOf(target)))),
