@@ -86,6 +86,8 @@ export interface RuntimeDialect {
   readonly toMilliseconds: Template;
 
   readonly maxParameters: number;
+  /** The length of the longest SQL that stays prepared, on an engine that is slow to prepare many parameters. */
+  readonly longestPrepared?: number;
   readonly longLists: LongLists;
   /** Only for an engine whose parameters are numbered, and so may be added in any order. */
   readonly packedRows?: PackedRows;
@@ -108,9 +110,8 @@ export interface RuntimeDialect {
   readonly emptyRow: string;
   /** Whether DEFAULT may stand for a value in VALUES. */
   readonly defaultKeyword: boolean;
-  /** A quicker stand-in for VALUES that takes one array for each column, if their types allow it. */
-  rowsFromArrays?(table: string, columns: readonly InsertedColumn[]): string | undefined;
-  /** Set if INSERT … ON CONFLICT can take its rows from `rowsFromArrays`. */
+  readonly columnArrays?: ColumnArrays;
+  /** Set if INSERT … ON CONFLICT can take its rows from `columnArrays`. */
   readonly nativeUpsert?: NativeUpsert;
   /** Raises a generator past a key that was given by hand. An auto-increment does so by itself. */
   skipKeysTo?(key: Stored, table: ObjectName, column: string, generation: KeyGeneration): Statement | undefined;
@@ -172,6 +173,14 @@ export interface JsonBuilder {
   readonly dropsOrder?: true;
   /** Whether a derived table cannot see the query around it. `list` then takes ORDER BY and LIMIT. */
   readonly lacksLateralTables?: boolean;
+}
+
+/** A quicker stand-in for VALUES, which takes one array for each column. */
+export interface ColumnArrays {
+  suits(column: InsertedColumn): boolean;
+  /** A select list that gives the rows in order. The arrays are the statement's first parameters. */
+  selectList(table: string, columns: readonly InsertedColumn[]): string;
+  parameter(values: readonly unknown[]): Stored;
 }
 
 export interface NativeUpsert {

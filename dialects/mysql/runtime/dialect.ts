@@ -4,6 +4,7 @@ import { groupBy } from '../../../src/group-by.js';
 import { familyOf } from '../../../src/model/column-type.js';
 import type { ObjectName } from '../../../src/model/schema.js';
 import { type JsonBuilder, type Normalizer, type RuntimeDialect, type Stored, subject } from '../../api/runtime.js';
+import { longestPrepared } from '../../shared/driver/prepared.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { lexicon } from '../sql/lexicon.js';
 import { foldName, qualify, quote, text } from '../sql/syntax.js';
@@ -117,6 +118,7 @@ export function createRuntimeDialect({
     toMilliseconds: ['(', subject, ' - interval (microsecond(', subject, ') % 1000) microsecond)'],
 
     maxParameters: 65_535,
+    longestPrepared,
     longLists,
     filtersWhileWriting: true,
     returning,

@@ -2,6 +2,7 @@ import type { Pool as Driver, FieldPacket, PoolConnection, QueryOptions, ResultS
 import { UsageError } from '../../../src/errors.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
+import { longestPrepared } from '../../shared/driver/prepared.js';
 import { connectWith } from '../driver/open.js';
 import { MysqlUrl } from '../driver/url.js';
 import { variantOf } from '../variant.js';
@@ -19,7 +20,6 @@ const concatenatesGroups = /group_concat|json_(array|object)agg/i;
 const longestValue = 2 ** 30;
 // A server allows 16,382 prepared statements in all, and mysql2 would keep 16,000 on each connection.
 const statementsKept = 64;
-const longestKept = 10_000;
 const preparedOn = new WeakMap<PoolConnection, Set<string>>();
 
 export async function openPool(source: string | object): Promise<Pool> {
@@ -202,7 +202,7 @@ class MysqlSession implements Session {
     prepared.delete(sql);
     preparedOn.set(this.connection, prepared.add(sql));
     const [oldest] = prepared;
-    const evicted = sql.length > longestKept ? sql : prepared.size > statementsKept ? oldest : undefined;
+    const evicted = sql.length > longestPrepared ? sql : prepared.size > statementsKept ? oldest : undefined;
     if (evicted === undefined) return;
     prepared.delete(evicted);
     try {

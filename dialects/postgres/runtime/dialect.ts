@@ -1,10 +1,10 @@
 import { PostgresQueryCompiler } from 'kysely';
-import type { ColumnType, ObjectName } from '../../../src/model/schema.js';
-import { type InsertedColumn, type Normalizer, type RuntimeDialect, subject } from '../../api/runtime.js';
+import type { ObjectName } from '../../../src/model/schema.js';
+import { type Normalizer, type RuntimeDialect, subject } from '../../api/runtime.js';
 import { standardLike } from '../../shared/sql/like.js';
 import { lexicon } from '../sql/lexicon.js';
 import { fold, foldName, qualifyStored, quoteStored, text } from '../sql/syntax.js';
-import { typeSql } from '../sql/types.js';
+import { columnArrays } from './arrays.js';
 import { namesInError, passSettingsOn, visitShardsInTurn } from './citus.js';
 import { deferReferences } from './defer.js';
 import { sameJson } from './json.js';
@@ -50,11 +50,7 @@ export const postgresRuntime: RuntimeDialect = {
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: true,
-  rowsFromArrays(table, columns) {
-    // There are no arrays of arrays, and a native type need not have an array, or one that is written with commas.
-    if (columns.some(({ type }) => type.arrayOf ?? type.native)) return undefined;
-    return `select * from unnest(${columns.map((column, index) => arrayFor(`$${index + 1}`, table, column)).join(', ')})`;
-  },
+  columnArrays,
   nativeUpsert: {
     // In tgtype, 2 is BEFORE and 4 is INSERT.
     insertTriggers: (table) =>
@@ -138,16 +134,4 @@ function whetherKeyed(columns: readonly (readonly [ObjectName, string])[]): stri
     left join pg_catalog.pg_attribute a
       on a.attrelid = c.oid and a.attname = t.part::name and a.attnum = any (i.indkey[1:i.indnkeyatts - 1])
     where case t.schema when '' then pg_table_is_visible(c.oid) else n.nspname = t.schema end`;
-}
-
-/** An enum's parameter takes its type from the column, whatever the type is called in this database. */
-function arrayFor(parameter: string, table: string, { quoted, type, definition }: InsertedColumn): string {
-  return definition.nativeEnum
-    ? `coalesce(${parameter}, array(select ${quoted} from ${table} where false))`
-    : `${parameter}::${unsized(type)}[]`;
-}
-
-/** A cast to a type with a size would cut or round a value that the column refuses. */
-function unsized(type: ColumnType): string {
-  return type.name === 'CHAR' ? 'text' : typeSql(type).replace(/\(.*\)/, '');
 }

@@ -1,6 +1,7 @@
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { LongLists } from '../../api/runtime.js';
 import { template } from '../../shared/sql/template.js';
+import { arrayText } from './arrays.js';
 
 /** A list is one array for each column. It takes its type from the column, whatever this database calls the type. */
 export const longLists: LongLists = {
@@ -22,10 +23,5 @@ function isArray({ arrayOf, native = '' }: ColumnType): boolean {
 }
 
 function arrayOf(values: readonly unknown[]): { readonly value: string } {
-  return { value: `{${values.map(itemOf).join(',')}}` };
-}
-
-function itemOf(value: unknown): string {
-  if (typeof value === 'string') return `"${value.replace(/["\\]/g, '\\$&')}"`;
-  return value instanceof Uint8Array ? `"\\\\x${Buffer.from(value).toString('hex')}"` : String(value);
+  return { value: arrayText(values) };
 }

@@ -26,8 +26,18 @@ export function microsecondsIn(raw: unknown): string {
 
 /** A timestamp in the form that is stored: in UTC, with three places, or six if it has microseconds. */
 export function formatTimestamp(date: Date, microseconds: string): string {
-  const text = date.toISOString();
-  return `${text.slice(0, 10)} ${text.slice(11, 23)}${microseconds === '000' ? '' : microseconds}`;
+  // This takes half as long as `toISOString`, which was the dearest step in validating a row.
+  const day = `${padded(date.getUTCFullYear(), 4)}-${twoDigits[date.getUTCMonth() + 1]}-${twoDigits[date.getUTCDate()]}`;
+  const time = `${twoDigits[date.getUTCHours()]}:${twoDigits[date.getUTCMinutes()]}:${twoDigits[date.getUTCSeconds()]}`;
+  return [day, `${time}.${padded(date.getUTCMilliseconds(), 3)}${microseconds === '000' ? '' : microseconds}`].join(
+    ' ',
+  );
+}
+
+const twoDigits = Array.from({ length: 60 }, (_, number) => padded(number, 2));
+
+function padded(number: number, length: number): string {
+  return String(number).padStart(length, '0');
 }
 
 export function isDateText(value: unknown): value is string {

@@ -1,6 +1,7 @@
 import { SqliteQueryCompiler } from 'kysely';
 import { familyOf } from '../../../src/model/column-type.js';
 import { type JsonBuilder, type RuntimeDialect, subject } from '../../api/runtime.js';
+import { longestPrepared } from '../../shared/driver/prepared.js';
 import { translateLike } from '../../shared/sql/like.js';
 import { lexicon } from '../sql/lexicon.js';
 import { quote, syntax } from '../sql/syntax.js';
@@ -52,6 +53,7 @@ export const sqliteRuntime: RuntimeDialect = {
   toMilliseconds: ['substr(', subject, ', 1, 23)'],
 
   maxParameters: 32_766,
+  longestPrepared,
   longLists,
   hasOneIntegerType: true,
   numbersWholeKeys: true,

@@ -3,6 +3,7 @@ import { HopeDbError, UsageError } from '../../../src/errors.js';
 import type { Pool, Result, RuntimeDialect, Session, Statement } from '../../api/runtime.js';
 import { pathOfUrl } from '../../shared/driver/file-url.js';
 import { Mutex, type WaitLimit } from '../../shared/driver/mutex.js';
+import { longestPrepared } from '../../shared/driver/prepared.js';
 import { isDatabase, openDatabase } from '../driver/open.js';
 import { SqliteColumnForms } from './column-forms.js';
 import { registerDecimalFunctions } from './decimals.js';
@@ -12,7 +13,6 @@ import { registerListFunction } from './lists.js';
 import { registerNormalizer } from './normalizer.js';
 
 const statementsKept = 200;
-const longestKept = 10_000;
 
 const waitLimit: WaitLimit = {
   milliseconds: 5000,
@@ -67,7 +67,7 @@ class SharedConnection {
     const statement = this.database.prepare<unknown[], unknown[]>(sql).safeIntegers();
     if (statement.reader) statement.raw();
     if (this.#statements.size >= statementsKept) this.#statements.clear();
-    if (sql.length <= longestKept) this.#statements.set(sql, statement);
+    if (sql.length <= longestPrepared) this.#statements.set(sql, statement);
     return statement;
   }
 }

@@ -31,10 +31,13 @@ function readInteger(raw: unknown): number {
 }
 
 export function integerCodec(min: bigint, max: bigint): Codec {
+  // A number is slow to compare with a bigint. Where these are rounded, they are beyond every safe integer.
+  const [low, high] = [Number(min), Number(max)];
   return {
     encode(value) {
       const integer = wholeNumber(value);
-      if (integer < min || integer > max) throw new OutOfRange(BigInt(integer), `must be from ${min} to ${max}`);
+      const fits = typeof integer === 'number' ? integer >= low && integer <= high : integer >= min && integer <= max;
+      if (!fits) throw new OutOfRange(BigInt(integer), `must be from ${min} to ${max}`);
       return integer;
     },
     decode: max > Number.MAX_SAFE_INTEGER ? readBigint : readInteger,

@@ -28,6 +28,11 @@ export function valuesOf(fields: readonly MappedField[], row: Values): Values {
   return fields.map(({ index }) => row[index]);
 }
 
+export function varies({ index }: MappedField, rows: readonly Values[]): boolean {
+  const first = rows[0]?.[index];
+  return rows.some((row) => row[index] !== first);
+}
+
 /** A key as text, for use in a Map. */
 export function keyText(key: Values): string {
   return key.map(literalOf).join('\0');

@@ -7,7 +7,7 @@ import { referenceChecks, verifyReferences } from '../../wires/references.js';
 import { addStamps, givenRows, isOverwritten, keyText, type Values } from '../../wires/rows.js';
 import { nextVersion } from '../../wires/stamps.js';
 import { allOf, type Condition, selectKeys, withKeys } from '../select.js';
-import { insertAndFind, insertMany } from '../write/insert.js';
+import { insertAndFind, insertWithin } from '../write/insert.js';
 import { rowsPerCase, updateEach, withKey } from '../write/update-each.js';
 import { RowMatch } from './match.js';
 import { upsertNatively } from './native.js';
@@ -118,7 +118,7 @@ class BulkUpsert {
     const isFindable = (row: Values): boolean =>
       !match.isNew(row) && !(entity.roles.deleted && row[entity.roles.deleted.index]);
     if (!lacksKeys || match.fields.some((field) => field.definition.table) || !rows.every(isFindable))
-      return insertMany(context, rows);
+      return insertWithin(context, rows);
     // With a lock, since the snapshot may have an older row with the same values.
     return insertAndFind(context, rows, () => match.keysOf(context, rows, true));
   }

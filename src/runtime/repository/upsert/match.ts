@@ -6,11 +6,11 @@ import type { MappedEntity, MappedField } from '../../mapping.js';
 import { literalOf } from '../../values/codec.js';
 import { Comparison } from '../../values/comparison.js';
 import { isList } from '../../values/guards.js';
-import { textOf, type Values } from '../../wires/rows.js';
+import { textOf, type Values, varies } from '../../wires/rows.js';
 import { any } from '../logic.js';
 import { columnList, requireKey } from '../options.js';
 import { allOf, type Condition, keyIn, lookingUp, select, withValues } from '../select.js';
-import { charactersPerStatement, runsOf } from '../write/batches.js';
+import { branchLength, charactersPerStatement, listedLength, rowsThatFit, runsOf } from '../write/batches.js';
 import { rowsPerCase } from '../write/update-each.js';
 
 type UniqueKey = MappedEntity['uniqueKeys'][number];
@@ -84,7 +84,9 @@ export class RowMatch {
     // Citus locks rows in one shard at a time.
     const tenant = lock && tenantSpanned(context);
     const groups = tenant ? [...groupBy(sought, (row) => textOf([tenant], row)).values()] : [sought];
-    for (const run of groups.flatMap((own) => [...runsOf(own, rowsPerCase, charactersPerStatement)])) {
+    const tested = this.fields.filter((field) => !this.key.fields.includes(field) || varies(field, sought));
+    const most = rowsThatFit(context.dialect, rowsPerCase, 2 * branchLength(tested) + listedLength(tested));
+    for (const run of groups.flatMap((own) => [...runsOf(own, most, charactersPerStatement)])) {
       for (const raw of (await this.#selectPairs(context, run, lock)).rows) {
         for (const place of raw.slice(entity.key.length)) {
           const row = place !== null && run[Number(place)];
@@ -120,10 +122,6 @@ export class RowMatch {
     }
     return (parameters) => any(rows.map((row) => this.condition(row, this.key.fields)(parameters)));
   }
-}
-
-function varies({ index }: MappedField, rows: readonly Values[]): boolean {
-  return rows.some((row) => row[index] !== rows[0]?.[index]);
 }
 
 function isPlain(field: MappedField): boolean {

@@ -8,13 +8,13 @@ import { referenceChecks, verifyReferences } from '../../wires/references.js';
 import { addStamps, isOverwritten, type Values } from '../../wires/rows.js';
 import { isLive } from '../../wires/scope.js';
 import { raisedVersion, stampsFor } from '../../wires/stamps.js';
-import { runsOf } from '../write/batches.js';
+import { charactersPerStatement, refersToItself, runsOf, sendAhead } from '../write/batches.js';
 import type { RowMatch } from './match.js';
 
 // INSERT … ON CONFLICT from arrays, for the calls in which it does just what `upsert` would do row by row.
 
 const rowsPerStatement = 10_000;
-const charactersPerStatement = 16_000_000;
+const mostCharacters = 16_000_000;
 const held = 'hope_db_held';
 
 /** A row met one that it must not update: a deleted one, or another tenant's. */
@@ -39,9 +39,9 @@ export async function upsertNatively(
       if (entity.tenantReferences.length > 0) await verifyAsNew(inner, rows);
       for (const run of runs) {
         await prepareKeys(inner, run);
-        for (const batch of runsOf(run, rowsAtOnce(context), charactersPerStatement)) {
-          if ((await inner.channel.run(statementFor(inner, match, batch))).affected < batch.length) throw new Skipped();
-        }
+        await sendAhead(batchesOf(inner, match, run), async ({ statement, count }) => {
+          if ((await inner.channel.run(statement)).affected < count) throw new Skipped();
+        });
       }
     });
     return true;
@@ -53,8 +53,16 @@ export async function upsertNatively(
   }
 }
 
-function rowsAtOnce({ entity, dialect }: EntityContext): number {
-  return entity.distributedBy ? Math.floor(dialect.maxParameters / entity.fields.length) - 1 : rowsPerStatement;
+function* batchesOf(
+  context: EntityContext,
+  match: RowMatch,
+  rows: readonly Values[],
+): Iterable<{ readonly statement: Statement; readonly count: number }> {
+  const { entity, dialect } = context;
+  const most = entity.distributedBy ? Math.floor(dialect.maxParameters / entity.fields.length) - 1 : rowsPerStatement;
+  // A short statement is with the server sooner, but only within one may a row refer to a later row.
+  for (const batch of runsOf(rows, most, refersToItself(entity) ? mostCharacters : charactersPerStatement))
+    yield { statement: statementFor(context, match, batch), count: batch.length };
 }
 
 function suitsEntity(entity: MappedEntity, match: RowMatch): boolean {
@@ -90,8 +98,7 @@ function suitsRows({ entity, dialect }: EntityContext, match: RowMatch, rows: re
     fields.every((field) => given.includes(field)) || !fields.some((field) => given.includes(field));
   return (
     given.length > 0 &&
-    !given.some(({ definition }) => definition.custom) &&
-    dialect.rowsFromArrays?.(entity.table.sql, given) !== undefined &&
+    given.every((field) => !field.definition.custom && dialect.columnArrays?.suits(field)) &&
     entity.tenantReferences.every(({ fields }) => isWhole(fields)) &&
     // A deleted row conflicts with none in a key among live rows.
     !(deleted && given.includes(deleted) && rows.some((row) => row[deleted.index])) &&
@@ -155,10 +162,10 @@ function sourceOf(
   rows: readonly Values[],
   shared: readonly unknown[],
 ): string {
-  if (!distributedBy) for (const { index } of fields) parameters.add(rows.map((row) => row[index]));
+  const arrays = !distributedBy && parameters.dialect.columnArrays;
+  if (arrays) for (const { index } of fields) parameters.add(arrays.parameter(rows.map((row) => row[index])));
   const after = shared.map((value) => parameters.add(value));
-  if (!distributedBy)
-    return `select ${['*', ...after].join(', ')} from (${parameters.dialect.rowsFromArrays?.(table.sql, fields)}) as given`;
+  if (arrays) return `select ${[arrays.selectList(table.sql, fields), ...after].join(', ')}`;
   const listed = (row: Values): string[] => [...fields.map(({ index }) => parameters.add(row[index])), ...after];
   return `values ${rows.map((row) => `(${listed(row).join(', ')})`).join(', ')}`;
 }

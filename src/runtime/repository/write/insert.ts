@@ -9,7 +9,7 @@ import type { Values } from '../../wires/rows.js';
 import { defaultOf } from '../../wires/stamps.js';
 import { readSelection } from '../options.js';
 import { keyIn } from '../select.js';
-import { charactersPerStatement, weightOf } from './batches.js';
+import { charactersPerStatement, rowsPerValues, sendAhead, weightOf } from './batches.js';
 import { computeDefaults, readBack, unknownKey } from './read-back.js';
 
 const rowsPerStatement = 2000;
@@ -42,6 +42,13 @@ export async function insertMany(context: EntityContext, rows: readonly Values[]
   if (rows.length === 0) return;
   await prepare(context, rows);
   await atomically(context, (inner) => insertAll(inner, rows, needsKeys || context.entity.secondaryTables.length > 0));
+}
+
+/** The same without a savepoint of its own, for a caller that rolls back if it fails. */
+export async function insertWithin(context: EntityContext, rows: readonly Values[]): Promise<void> {
+  if (rows.length === 0) return;
+  await prepare(context, rows);
+  await insertAll(context, rows, context.entity.secondaryTables.length > 0);
 }
 
 /**
@@ -82,9 +89,9 @@ async function insertPrimary(context: EntityContext, rows: readonly Values[], ne
   // RETURNING promises no order, but generated keys rise with the rows, so sorting them pairs each with its row.
   const isCounted = canReturn && entity.declaredKey.length === 1 && entity.declaredKey[0]?.definition.generated;
   const isGiven = rows.every((row) => entity.key.every(({ index }) => row[index] !== undefined));
-  const most = !needsKeys || isGiven || isCounted ? rowsPerStatement : 1;
-  for (const batch of batchesOf(context, entity.table.fields, rows, most)) {
-    const unknown = needsKeys ? entity.key.filter((field) => !batch.fields.includes(field)) : [];
+  if (!needsKeys || isGiven) return insertInto(context, entity.table, entity.table.fields, rows);
+  for (const batch of batchesOf(context, entity.table.fields, rows, isCounted ? rowsPerStatement : 1)) {
+    const unknown = entity.key.filter((field) => !batch.fields.includes(field));
     const returning = unknown.length > 0 && canReturn ? entity.key.map((field) => field.quoted).join(', ') : undefined;
     const result = await write(context, insertStatement(context, entity.table, batch, returning));
     const keys = result.rows
@@ -101,23 +108,32 @@ async function insertPrimary(context: EntityContext, rows: readonly Values[], ne
 
 async function insertSecondary(context: EntityContext, rows: readonly Values[]): Promise<void> {
   const { entity } = context;
-  for (const table of entity.secondaryTables) {
-    for (const batch of batchesOf(context, [...entity.key, ...table.fields], rows, rowsPerStatement)) {
-      await write(context, insertStatement(context, table, batch));
-    }
+  for (const table of entity.secondaryTables) await insertInto(context, table, [...entity.key, ...table.fields], rows);
+}
+
+function insertInto(
+  context: EntityContext,
+  table: MappedTable,
+  columns: readonly MappedField[],
+  rows: readonly Values[],
+): Promise<void> {
+  function* statements(): Iterable<Statement> {
+    for (const batch of batchesOf(context, columns, rows, rowsPerStatement))
+      yield insertStatement(context, table, batch);
   }
+  return sendAhead(statements(), (statement) => write(context, statement));
 }
 
 /** Keeps the rows in order, so that generated keys rise with them. */
 function* batchesOf(
-  { dialect }: EntityContext,
+  context: EntityContext,
   columns: readonly MappedField[],
   rows: readonly Values[],
   most: number,
 ): Iterable<InsertBatch> {
   const used = columns.filter(({ index }) => rows.some((row) => row[index] !== undefined));
   const defaults = used.map((field) => ({ index: field.index, value: defaultOf(field) }));
-  const size = Math.min(most, Math.floor(dialect.maxParameters / Math.max(used.length, 1)));
+  const size = rowsPerValues(context, most, used.length);
   let [batch, shape, weight]: [InsertBatch | undefined, string, number] = [undefined, '', 0];
   for (const row of rows) {
     let [missing, rowWeight] = ['', 0];
@@ -152,9 +168,10 @@ function insertStatement(
   // An array must be cast to its column's type, which for a `column_definition` is not known.
   const isBulk = rows.length > 1 && !fields.some((field) => field.definition.custom);
   // Citus sends listed rows straight to their shard. Others it copies, which row-level security forbids.
-  const source = isBulk && !entity.distributedBy && dialect.rowsFromArrays?.(table.sql, fields);
-  if (source) {
-    return { sql: `${head} ${source}${end}`, parameters: fields.map(({ index }) => rows.map((row) => row[index])) };
+  const arrays = isBulk && !entity.distributedBy && dialect.columnArrays;
+  if (arrays && fields.every(arrays.suits)) {
+    const parameters = fields.map(({ index }) => arrays.parameter(rows.map((row) => row[index])));
+    return { sql: `${head} select ${arrays.selectList(table.sql, fields)}${end}`, parameters };
   }
   const parameters = new Parameters(dialect);
   const values = rows.map((row) => parameters.list(fields.map(({ index }) => row[index])));

@@ -4,10 +4,10 @@ import { groupBy } from '../../../group-by.js';
 import type { EntityContext } from '../../context.js';
 import type { MappedField } from '../../mapping.js';
 import { Parameters } from '../../parameters.js';
-import { keyText, type Values, valuesOf } from '../../wires/rows.js';
+import { keyText, type Values, valuesOf, varies } from '../../wires/rows.js';
 import { keyIn, lockSql, withKeysInTable } from '../select.js';
 import { type Assignments, assignByKeys } from './assign.js';
-import { charactersPerStatement, runsOf } from './batches.js';
+import { branchLength, charactersPerStatement, listedLength, rowsThatFit, runsOf } from './batches.js';
 import { type Increment, incremented } from './increments.js';
 
 /** Writes to each row its own values, and `shared` where it has none. A row has its key, and is already locked. */
@@ -23,7 +23,10 @@ export async function updateEach(context: EntityContext, rows: readonly Values[]
     const fields = givenIn(alike[0]);
     const parametersPerRow = (fields.length + 1) * (columns.length + 1);
     const room = Math.floor((dialect.maxParameters - entity.fields.length) / parametersPerRow);
-    for (const run of runsOf(alike, Math.min(room, rowsPerCase), charactersPerStatement)) {
+    const cases = fields.filter((field) => varies(field, alike)).length;
+    const sqlPerRow = cases * branchLength(entity.key) + listedLength(entity.key);
+    const most = rowsThatFit(dialect, Math.min(room, rowsPerCase), sqlPerRow);
+    for (const run of runsOf(alike, most, charactersPerStatement)) {
       const byKey = (field: MappedField) => (parameters: Parameters) => {
         const branch = (row: Values): string =>
           `when ${parameters.among(columns, [keyOf(row)])} then ${parameters.add(row[field.index])}`;
@@ -31,10 +34,7 @@ export async function updateEach(context: EntityContext, rows: readonly Values[]
         return `case ${run.map(branch).join(' ')}${dialect.hasRichTypes ? ` else ${field.quoted}` : ''} end`;
       };
       const assignments = new Map(shared);
-      for (const field of fields) {
-        const first = run[0]?.[field.index];
-        assignments.set(field, run.every((row) => row[field.index] === first) ? first : byKey(field));
-      }
+      for (const field of fields) assignments.set(field, varies(field, run) ? byKey(field) : run[0]?.[field.index]);
       await assignByKeys(context, run.map(keyOf), assignments);
     }
   }
