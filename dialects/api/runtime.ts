@@ -71,6 +71,8 @@ export interface RuntimeDialect {
   parameter(position: number): string;
   /** Turns a value of a type into what the driver should send, where the two differ. */
   binder(type: ColumnType): ((value: NonNullable<Stored>) => NonNullable<Stored>) | undefined;
+  /** Turns such a value into one that means the same in its column, and that the driver is quicker to send in bulk. */
+  bulkBinder?(type: ColumnType): ((value: unknown) => unknown) | undefined;
   /** The type as far as the engine's own name for it says more. `isCustom` is for a `column_definition`. */
   limitsOf?(type: ColumnType, isCustom: boolean): TypeLimits;
   /** Whether it has arrays, enum types and UUIDs, and takes no text in their place. */
@@ -111,7 +113,7 @@ export interface RuntimeDialect {
   /** Whether DEFAULT may stand for a value in VALUES. */
   readonly defaultKeyword: boolean;
   readonly columnArrays?: ColumnArrays;
-  /** Set if INSERT … ON CONFLICT can take its rows from `columnArrays`. */
+  /** Set if the engine has INSERT … ON CONFLICT. */
   readonly nativeUpsert?: NativeUpsert;
   /** Raises a generator past a key that was given by hand. An auto-increment does so by itself. */
   skipKeysTo?(key: Stored, table: ObjectName, column: string, generation: KeyGeneration): Statement | undefined;
@@ -184,8 +186,11 @@ export interface ColumnArrays {
 }
 
 export interface NativeUpsert {
-  /** A query that gives a row if the table, or a partition of it, has a BEFORE INSERT trigger. */
-  insertTriggers(table: string): string;
+  /**
+   * A query that gives a row if the statement would treat this table otherwise than separate INSERTs and UPDATEs do.
+   * A BEFORE INSERT trigger, for one, would also fire for the rows that are then updated.
+   */
+  obstacles(table: ObjectName): string;
   /** Whether an error is about the rows or the key, so that separate INSERTs and UPDATEs may yet succeed. */
   isRefusal(error: unknown): boolean;
 }

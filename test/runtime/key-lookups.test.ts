@@ -38,6 +38,11 @@ describeEngines('rows that are found by keys and references', (engine) => {
       names.map((row, uses) => ({ ...row, uses })),
       { on: ['name'] },
     );
+    // Rows that give different fields are looked up first.
+    await app.label.upsertMany(
+      names.map((row, uses) => (uses % 2 ? { ...row, uses } : row)),
+      { on: ['name'] },
+    );
     await app.post.update(1, { labels: { set: ids }, replies: { set: ids } });
     await app.post.update(1, { labels: { set: ids.slice(200) }, replies: { set: ids.slice(200) } });
     const relations = { with: { labels: true, replies: { with: { post: true } } }, count: ['labels', 'replies'] };

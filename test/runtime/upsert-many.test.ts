@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { longestPrepared } from '../../dialects/shared/driver/prepared.js';
 import { connect } from '../../src/runtime/index.js';
 import { migratedClient } from '../support/client.js';
-import { describeEngines, postgres } from '../support/engines.js';
+import { describeEngines, postgres, sqlite } from '../support/engines.js';
 import { dbTable, entity, field } from '../support/proto.js';
 
 const bySku = { on: ['sku'] };
@@ -19,11 +20,12 @@ const page = entity(
   field('string path = 1', 'length: 9 unique: true'),
   field('string body = 2', 'table: "PAGE_BODY"'),
 );
+const step = entity('Step', 'wires: [IDENTIFIABLE]', field('Step next = 1'));
 
 describeEngines('upsertMany', (engine) => {
   /** A tenant's items, and the statements that were run for them. */
   async function openItems() {
-    const { raw, definition } = await migratedClient(engine, [item, page]);
+    const { raw, definition } = await migratedClient(engine, [item, page, step]);
     const statements: string[] = [];
     const db = await connect(definition, raw.url, { onQuery: ({ sql }) => void statements.push(sql) });
     onTestFinished(() => db.close());
@@ -57,6 +59,71 @@ describeEngines('upsertMany', (engine) => {
       expect(await tx.item.find({ where: { version: { gt: 1 } } })).toMatchObject([{ sku: 's9', low: 9, high: 9 }]);
     });
   });
+
+  test('repeats one statement for full batches, and keeps none of them if a later one fails', async () => {
+    const { app, statements } = await openItems();
+    const rows = Array.from({ length: 4500 }, (_, at) => ({ sku: `s${at}`, low: 0, high: at }));
+    await expect(app.item.createMany(rows.with(2100, { sku: 's1', low: 0, high: 0 }))).rejects.toMatchObject({
+      fields: ['tenantId', 'sku'],
+    });
+    expect(await app.item.count()).toBe(0);
+
+    statements.length = 0;
+    await expect(app.item.createMany([...rows, { sku: 'far too long' }, { low: 0.5 }])).rejects.toMatchObject({
+      issues: [{ field: 'sku', row: 4500 }],
+    });
+    expect(statements).toEqual([]);
+
+    await app.item.createMany(rows);
+    const inserts = new Set(statements.filter((sql) => sql.startsWith('insert')));
+    expect(inserts.size).toBeLessThanOrEqual(2);
+    for (const sql of inserts) expect(sql.length).toBeLessThanOrEqual(longestPrepared);
+    expect(await app.item.find({ select: ['sku', 'low', 'high'], orderBy: { id: 'asc' } })).toEqual(rows);
+  });
+
+  test("keeps text that looks like an array's syntax, and tells neighbouring 64-bit keys apart", async () => {
+    const { app } = await openItems();
+    const ids = [2n ** 53n - 1n, 2n ** 53n, 2n ** 53n + 1n, 2n ** 53n + 2n];
+    const plain = ['NULL', '', ' {a,b} ', '?'];
+    for (const skus of [plain, ['","', '\\', null, 'null']]) {
+      const rows = ids.map((id, at) => ({ id, sku: skus[at], high: at }));
+      await app.item.upsertMany(rows);
+      expect(await app.item.find({ select: ['id', 'sku', 'high'], orderBy: { id: 'asc' } })).toEqual(rows);
+    }
+  });
+
+  // MySQL checks a reference as it writes each row.
+  if (engine.family !== 'mysql')
+    test('lets a row refer to a much later one', async () => {
+      const { app } = await openItems();
+      const steps = (from: number) => Array.from({ length: 1500 }, (_, at) => ({ id: from + at, nextId: from + 1499 }));
+      await app.step.createMany(steps(1));
+      await app.step.upsertMany(steps(2001));
+      expect(await app.step.count()).toBe(3000);
+    });
+
+  if (engine === sqlite)
+    test('heeds a trigger and a collation that the protos do not declare', async () => {
+      const { app, raw } = await openItems();
+      await app.item.create({ sku: 'a' });
+      await raw.run(
+        `CREATE TRIGGER no_second BEFORE INSERT ON item WHEN NEW.sku = 'a' BEGIN SELECT RAISE(ABORT, 'fired'); END`,
+      );
+      await app.item.upsertMany(
+        [
+          { sku: 'a', high: 1 },
+          { sku: 'b', high: 2 },
+        ],
+        bySku,
+      );
+      expect(await app.item.find({ orderBy: { sku: 'asc' } })).toMatchObject([{ high: 1 }, { high: 2 }]);
+
+      const [table] = await raw.query("SELECT sql FROM sqlite_master WHERE name = 'ITEM'");
+      await raw.run('DROP TABLE item');
+      await raw.run(String(table?.sql).replace('VARCHAR(9)', 'VARCHAR(9) COLLATE NOCASE'));
+      await raw.run('CREATE UNIQUE INDEX any_case ON item (tenant_id, sku)');
+      await expect(app.item.upsertMany([{ sku: 'c' }, { sku: 'C' }], bySku)).rejects.toThrow('is the same as in row 0');
+    });
 
   if (engine.family !== 'sqlite')
     test('follows what others wrote after its transaction began', async () => {

@@ -47,6 +47,12 @@ function bits(value: NonNullable<Stored>): number {
   throw new HopeDbError('the client cannot send a number of more than 53 bits to a BIT column');
 }
 
+/** mysql2 takes several times as long over an integer as over its digits. A safe one is exact even if read as a double. */
+function digits(value: unknown): unknown {
+  const isNumber = typeof value === 'number' || typeof value === 'bigint';
+  return isNumber && Number.isSafeInteger(Number(value)) ? String(value) : value;
+}
+
 /** One SELECT for each database, since MariaDB otherwise opens the tables of all. */
 function columnsWithComments(tables: readonly ObjectName[], comments: readonly string[]): string {
   const list = (texts: readonly string[]): string => texts.map((each) => text(each)).join(', ');
@@ -105,6 +111,7 @@ export function createRuntimeDialect({
     parameter: () => '?',
     binder: (type) =>
       /^bit\b/i.test(type.native ?? '') && ['integer', 'decimal'].includes(familyOf(type)) ? bits : undefined,
+    bulkBinder: (type) => (familyOf(type) === 'integer' && !type.native ? digits : undefined),
     limitsOf({ native = '' }, isCustom) {
       const [time, places = 0] = /^(?:datetime|timestamp|time)\b ?(?:\((\d)\))?/i.exec(native) ?? [];
       if (time) return { timePrecision: Number(places) };

@@ -53,8 +53,10 @@ export const postgresRuntime: RuntimeDialect = {
   columnArrays,
   nativeUpsert: {
     // In tgtype, 2 is BEFORE and 4 is INSERT.
-    insertTriggers: (table) =>
-      `select 1 from pg_catalog.pg_trigger where tgtype & 6 = 6 and tgenabled <> 'D' and (tgrelid = to_regclass(${text(table)}) or tgrelid in (select relid from pg_catalog.pg_partition_tree(to_regclass(${text(table)}))))`,
+    obstacles(table) {
+      const id = `to_regclass(${text(qualifyStored(table))})`;
+      return `select 1 from pg_catalog.pg_trigger where tgtype & 6 = 6 and tgenabled <> 'D' and (tgrelid = ${id} or tgrelid in (select relid from pg_catalog.pg_partition_tree(${id})))`;
+    },
     isRefusal: (error) => upsertRefusals.test(codeOf(error)),
   },
   skipKeysTo(key, table, column, generation) {

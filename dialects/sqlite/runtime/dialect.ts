@@ -11,6 +11,7 @@ import { findViolation } from './find-violation.js';
 import { sameJson } from './json.js';
 import { longLists } from './lists.js';
 import { normalizer } from './normalizer.js';
+import { nativeUpsert } from './upsert.js';
 
 const jsonBuilder: JsonBuilder = {
   list: ['json_group_array(', subject, ')'],
@@ -62,6 +63,7 @@ export const sqliteRuntime: RuntimeDialect = {
   returning: ['insert', 'update', 'delete'],
   emptyRow: 'default values',
   defaultKeyword: false,
+  nativeUpsert,
 
   // LIKE ignores the case of ASCII letters, and `lower` folds no others, so GLOB is used for both kinds of match.
   like: (pattern, ignoresCase) => ({

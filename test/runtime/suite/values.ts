@@ -105,7 +105,7 @@ export function values(store: Store): void {
       const numbered = order.map((row, at) => ({ ...row, id: BigInt(at + 1) }));
       await sample.upsertMany(numbered);
       expect(await sample.find()).toStrictEqual(numbered);
-      // With a row that has no key, PostgreSQL takes the way of the other engines.
+      // With a row that has no key, no engine takes INSERT … ON CONFLICT.
       const reversed = numbered.map((row) => ({ ...row, id: 4n - row.id })).reverse();
       await sample.upsertMany([...reversed, {}]);
       expect(await sample.purgeMany({ where: { id: { gt: 3 } } })).toBe(1);

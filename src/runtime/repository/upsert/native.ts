@@ -5,13 +5,20 @@ import type { MappedEntity, MappedField } from '../../mapping.js';
 import { Parameters } from '../../parameters.js';
 import { prepareKeys } from '../../wires/keys.js';
 import { referenceChecks, verifyReferences } from '../../wires/references.js';
-import { addStamps, isOverwritten, type Values } from '../../wires/rows.js';
+import { addStamps, isOverwritten, type Values, valuesOf } from '../../wires/rows.js';
 import { isLive } from '../../wires/scope.js';
 import { raisedVersion, stampsFor } from '../../wires/stamps.js';
-import { charactersPerStatement, refersToItself, runsOf, sendAhead } from '../write/batches.js';
+import {
+  arraysFor,
+  charactersPerStatement,
+  refersToItself,
+  rowsPerValues,
+  runsOf,
+  sendAhead,
+} from '../write/batches.js';
 import type { RowMatch } from './match.js';
 
-// INSERT … ON CONFLICT from arrays, for the calls in which it does just what `upsert` would do row by row.
+// INSERT … ON CONFLICT, for the calls in which it does just what `upsert` would do row by row.
 
 const rowsPerStatement = 10_000;
 const mostCharacters = 16_000_000;
@@ -33,8 +40,7 @@ export async function upsertNatively(
   if (!runs?.every((run) => suitsRows(context, match, run))) return false;
   try {
     await atomically(context, async (inner) => {
-      // The engine would fire them for the rows that it goes on to update, too.
-      if ((await inner.channel.run({ sql: nativeUpsert.insertTriggers(entity.table.sql) })).rows.length > 0)
+      if ((await inner.channel.run({ sql: nativeUpsert.obstacles(entity.table.name) })).rows.length > 0)
         throw new Skipped();
       if (entity.tenantReferences.length > 0) await verifyAsNew(inner, rows);
       for (const run of runs) {
@@ -58,17 +64,16 @@ function* batchesOf(
   match: RowMatch,
   rows: readonly Values[],
 ): Iterable<{ readonly statement: Statement; readonly count: number }> {
-  const { entity, dialect } = context;
-  const most = entity.distributedBy ? Math.floor(dialect.maxParameters / entity.fields.length) - 1 : rowsPerStatement;
-  // A short statement is with the server sooner, but only within one may a row refer to a later row.
+  const { entity } = context;
+  const most = arraysFor(context) ? rowsPerStatement : rowsPerValues(context, rowsPerStatement, entity.fields.length);
   for (const batch of runsOf(rows, most, refersToItself(entity) ? mostCharacters : charactersPerStatement))
     yield { statement: statementFor(context, match, batch), count: batch.length };
 }
 
 function suitsEntity(entity: MappedEntity, match: RowMatch): boolean {
   // Values that differ here must differ to the engine, or two rows with one key could pass unnoticed.
-  const isExact = ({ family, definition }: MappedField): boolean =>
-    !definition.collation && !['float', 'json', 'timestamp'].includes(family);
+  const isExact = ({ family, type, definition, comparesAsStored }: MappedField): boolean =>
+    comparesAsStored && !definition.collation && !type.native && !['float', 'json'].includes(family);
   // The counter would be raised for every row. So is a sequence, which only one of 64 bits can afford.
   const hasKeysToSpare = ({ type, definition: { generated } }: MappedField): boolean =>
     !generated || generated.strategy === 'uuid' || (generated.strategy !== 'table' && type.name === 'BIGINT');
@@ -98,7 +103,7 @@ function suitsRows({ entity, dialect }: EntityContext, match: RowMatch, rows: re
     fields.every((field) => given.includes(field)) || !fields.some((field) => given.includes(field));
   return (
     given.length > 0 &&
-    given.every((field) => !field.definition.custom && dialect.columnArrays?.suits(field)) &&
+    given.every((field) => !field.definition.custom && (dialect.columnArrays?.suits(field) ?? true)) &&
     entity.tenantReferences.every(({ fields }) => isWhole(fields)) &&
     // A deleted row conflicts with none in a key among live rows.
     !(deleted && given.includes(deleted) && rows.some((row) => row[deleted.index])) &&
@@ -120,17 +125,17 @@ function verifyAsNew(context: EntityContext, rows: readonly Values[]): Promise<v
   return verifyReferences(context, referenceChecks(entity, scope, 'create', checked));
 }
 
-function statementFor({ entity, dialect, scope }: EntityContext, match: RowMatch, rows: readonly Values[]): Statement {
+function statementFor(context: EntityContext, match: RowMatch, rows: readonly Values[]): Statement {
+  const { entity, dialect, scope } = context;
   const { table, roles } = entity;
   const given = givenFields(entity, rows);
   const isLeftOut = (field: MappedField): boolean => !given.includes(field);
-  // What all rows share is sent once.
   const shared = new Map<MappedField, unknown>(stampsFor('create', entity, scope, isLeftOut));
   const listed = given.filter((field) => field !== roles.tenant_id || scope.unscoped || given.length === 1);
   for (const field of given) if (!listed.includes(field)) shared.set(field, rows[0]?.[field.index]);
 
   const parameters = new Parameters(dialect);
-  const source = sourceOf(entity, parameters, listed, rows, [...shared.values()]);
+  const source = sourceOf(context, parameters, listed, rows, [...shared.values()]);
 
   const keyFields = match.key.fields;
   const amongLive = match.key.amongLive && roles.deleted ? ` where ${isLive(roles.deleted.quoted)}` : '';
@@ -154,18 +159,17 @@ function statementFor({ entity, dialect, scope }: EntityContext, match: RowMatch
   );
 }
 
-/** The rows, each followed by the values that all share. Citus sends only listed rows straight to their shard. */
+/** The rows, each followed by the values that all share. */
 function sourceOf(
-  { table, distributedBy }: MappedEntity,
+  context: EntityContext,
   parameters: Parameters,
   fields: readonly MappedField[],
   rows: readonly Values[],
   shared: readonly unknown[],
 ): string {
-  const arrays = !distributedBy && parameters.dialect.columnArrays;
-  if (arrays) for (const { index } of fields) parameters.add(arrays.parameter(rows.map((row) => row[index])));
+  const arrays = arraysFor(context);
+  if (!arrays) return `values ${rows.map((row) => parameters.list([...valuesOf(fields, row), ...shared])).join(', ')}`;
+  for (const { index } of fields) parameters.add(arrays.parameter(rows.map((row) => row[index])));
   const after = shared.map((value) => parameters.add(value));
-  if (arrays) return `select ${[arrays.selectList(table.sql, fields), ...after].join(', ')}`;
-  const listed = (row: Values): string[] => [...fields.map(({ index }) => parameters.add(row[index])), ...after];
-  return `values ${rows.map((row) => `(${listed(row).join(', ')})`).join(', ')}`;
+  return `select ${[arrays.selectList(context.entity.table.sql, fields), ...after].join(', ')}`;
 }

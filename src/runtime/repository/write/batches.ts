@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import type { RuntimeDialect } from '../../../../dialects/api/runtime.js';
+import type { ColumnArrays, RuntimeDialect } from '../../../../dialects/api/runtime.js';
 import type { EntityContext } from '../../context.js';
 import type { MappedEntity, MappedField } from '../../mapping.js';
 import type { Values } from '../../wires/rows.js';
@@ -46,6 +46,20 @@ export function rowsPerValues({ dialect, entity }: EntityContext, most: number, 
 /** The statements of such an entity stay long, since only within one may a row refer to a later row. */
 export function refersToItself({ name, definition: { references = [] } }: MappedEntity): boolean {
   return references.some(({ to }) => to === name);
+}
+
+/** Citus sends listed rows straight to their shard. Others it copies, which row-level security forbids. */
+export function arraysFor({ dialect, entity }: EntityContext): ColumnArrays | undefined {
+  return entity.distributedBy ? undefined : dialect.columnArrays;
+}
+
+/** Gives a row's value for the field, as a parameter of a statement that has many. */
+export function parameterOf(
+  dialect: RuntimeDialect,
+  { index, type, definition }: MappedField,
+): (row: Values) => unknown {
+  const bind = !definition.custom && dialect.bulkBinder?.(type);
+  return bind ? (row) => bind(row[index]) : (row) => row[index];
 }
 
 /** Sends one batch after another, and lets `batches` make the next while the server works on the last. */

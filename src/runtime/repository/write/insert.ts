@@ -9,7 +9,7 @@ import type { Values } from '../../wires/rows.js';
 import { defaultOf } from '../../wires/stamps.js';
 import { readSelection } from '../options.js';
 import { keyIn } from '../select.js';
-import { charactersPerStatement, rowsPerValues, sendAhead, weightOf } from './batches.js';
+import { arraysFor, charactersPerStatement, parameterOf, rowsPerValues, sendAhead, weightOf } from './batches.js';
 import { computeDefaults, readBack, unknownKey } from './read-back.js';
 
 const rowsPerStatement = 2000;
@@ -157,23 +157,24 @@ function* batchesOf(
 }
 
 function insertStatement(
-  { dialect, entity }: EntityContext,
+  context: EntityContext,
   table: MappedTable,
   { fields, rows }: InsertBatch,
   returning?: string,
 ): Statement {
+  const { dialect } = context;
   const [start, end] = [`insert into ${table.sql}`, returning ? ` returning ${returning}` : ''];
   if (fields.length === 0) return { sql: `${start} ${dialect.emptyRow}${end}` };
   const head = `${start} (${fields.map((field) => field.quoted).join(', ')})`;
   // An array must be cast to its column's type, which for a `column_definition` is not known.
   const isBulk = rows.length > 1 && !fields.some((field) => field.definition.custom);
-  // Citus sends listed rows straight to their shard. Others it copies, which row-level security forbids.
-  const arrays = isBulk && !entity.distributedBy && dialect.columnArrays;
+  const arrays = isBulk && arraysFor(context);
   if (arrays && fields.every(arrays.suits)) {
     const parameters = fields.map(({ index }) => arrays.parameter(rows.map((row) => row[index])));
     return { sql: `${head} select ${arrays.selectList(table.sql, fields)}${end}`, parameters };
   }
   const parameters = new Parameters(dialect);
-  const values = rows.map((row) => parameters.list(fields.map(({ index }) => row[index])));
+  const columns = fields.map((field) => parameterOf(dialect, field));
+  const values = rows.map((row) => parameters.list(columns.map((column) => column(row))));
   return parameters.statement(`${head} values ${values.join(', ')}${end}`);
 }

@@ -7,7 +7,7 @@ import { Parameters } from '../../parameters.js';
 import { keyText, type Values, valuesOf, varies } from '../../wires/rows.js';
 import { keyIn, lockSql, withKeysInTable } from '../select.js';
 import { type Assignments, assignByKeys } from './assign.js';
-import { branchLength, charactersPerStatement, listedLength, rowsThatFit, runsOf } from './batches.js';
+import { branchLength, charactersPerStatement, listedLength, parameterOf, rowsThatFit, runsOf } from './batches.js';
 import { type Increment, incremented } from './increments.js';
 
 /** Writes to each row its own values, and `shared` where it has none. A row has its key, and is already locked. */
@@ -17,6 +17,7 @@ export async function updateEach(context: EntityContext, rows: readonly Values[]
   const givenIn = (row: Values = []): MappedField[] => changeable.filter(({ index }) => row[index] !== undefined);
   const columns = entity.key.map((field) => field.quoted);
   const keyOf = (row: Values): Values => valuesOf(entity.key, row);
+  const keyParts = entity.key.map((field) => parameterOf(dialect, field));
   // A column that one row leaves alone is not assigned to itself: MySQL's CASE would convert its value.
   const shapes = groupBy(rows, (row) => String(givenIn(row).map(({ index }) => index)));
   for (const alike of shapes.values()) {
@@ -27,9 +28,11 @@ export async function updateEach(context: EntityContext, rows: readonly Values[]
     const sqlPerRow = cases * branchLength(entity.key) + listedLength(entity.key);
     const most = rowsThatFit(dialect, Math.min(room, rowsPerCase), sqlPerRow);
     for (const run of runsOf(alike, most, charactersPerStatement)) {
+      const keys = run.map((row) => keyParts.map((part) => part(row)));
       const byKey = (field: MappedField) => (parameters: Parameters) => {
-        const branch = (row: Values): string =>
-          `when ${parameters.among(columns, [keyOf(row)])} then ${parameters.add(row[field.index])}`;
+        const value = parameterOf(dialect, field);
+        const branch = (row: Values, at: number): string =>
+          `when ${parameters.among(columns, keys.slice(at, at + 1))} then ${parameters.add(value(row))}`;
         // ELSE is never reached. It tells PostgreSQL the type of the parameters.
         return `case ${run.map(branch).join(' ')}${dialect.hasRichTypes ? ` else ${field.quoted}` : ''} end`;
       };
