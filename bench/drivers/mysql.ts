@@ -4,7 +4,9 @@ import { batches, type Driver, insert, names, select, updatedNames, type Write }
 const onDuplicate = `AS given ON DUPLICATE KEY UPDATE ${updatedNames.map((name) => `${name} = given.${name}`)}`;
 
 export function mysqlDriver(url: string): Driver {
-  const pool = mysql.createPool({ uri: url, timezone: 'Z', supportBigNumbers: true });
+  // hope-db uses TLS where the server offers it, and mysql2 only when it is told to.
+  const ssl = { rejectUnauthorized: false };
+  const pool = mysql.createPool({ uri: url, ssl, timezone: 'Z', supportBigNumbers: true });
   const read = async (sql: string, id: number) => (await pool.execute<RowDataPacket[]>(sql, [id]))[0];
   function writing(sql: string): Write {
     return async (rows) => {
