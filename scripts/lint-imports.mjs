@@ -4,7 +4,7 @@ import { posix } from 'node:path';
 
 /** Lowest first. A file may import from its own folder and from earlier rows, but not from a neighbour in its row. */
 const order = [
-  ['src/bundled.ts', 'src/errors.ts', 'src/group-by.ts', 'src/remembering.ts', 'src/suggest.ts', 'src/unfinished.ts'],
+  ['src/bundled.ts', 'src/errors.ts', 'src/group-by.ts', 'src/memo.ts', 'src/suggest.ts', 'src/unfinished.ts'],
   ['src/sql/', 'src/cache/'],
   ['src/proto/'],
   ['src/model/'],

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { remembering } from '../remembering.js';
+import { Memo } from '../memo.js';
 import { ownPrefix } from './own-names.js';
 import type { ModelSettings } from './settings.js';
 
@@ -16,7 +16,9 @@ export function namingRule({ format, upper }: Pick<ModelSettings, 'format' | 'up
     format === 'DEFAULT' && upper === 'DEFAULT'
       ? upperSnakeCase
       : (name: string) => cases[upper](formats[format](name));
-  return remembering((name) => shorten(convert(name)));
+  const known = new Memo<string>();
+  const derive = (name: string): string => shorten(convert(name));
+  return (name) => known.get(name, derive);
 }
 
 /** `HTTPServerLog` gives `http_server_log`. */

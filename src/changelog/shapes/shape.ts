@@ -1,3 +1,4 @@
+import { Memo } from '../../memo.js';
 import type { ObjectName } from '../../model/schema.js';
 import type { YamlCursor, YamlFields } from '../yaml/cursor.js';
 import type { YamlData, YamlMapping } from '../yaml/data.js';
@@ -100,6 +101,22 @@ export function optionalList<Item>(key: string, item: Codec<Item>): Shape<readon
 /** A mapping that holds the shape's keys and no others. */
 export function mapping<Thing extends object>(shape: Shape<Thing>): Codec<Thing> {
   return { read: (value) => value.fields(shape.read), write: (thing) => encode(shape, thing) };
+}
+
+/**
+ * As `mapping`, for a thing that many files have in the same words, such as a wire's column. Each line is read once,
+ * and each use gets a copy.
+ */
+export function recurringMapping<Thing extends object>(shape: Shape<Thing>): Codec<Thing> {
+  const { read, write } = mapping(shape);
+  const known = new Memo<Thing>();
+  return {
+    read(value) {
+      const line = value.file.lineOf(value.node);
+      return line === undefined ? read(value) : { ...known.get(line, () => read(value)) };
+    },
+    write,
+  };
 }
 
 export function oneOf<const Word extends string>(words: readonly Word[]): Codec<Word> {

@@ -1,4 +1,5 @@
 import type { ColumnAttributes, TableAttributes } from '../../diff/change.js';
+import { Memo } from '../../memo.js';
 import { formatType, parseType } from '../../model/column-type.js';
 import {
   type Column,
@@ -14,7 +15,6 @@ import {
   type Table,
   wireRoles,
 } from '../../model/schema.js';
-import { remembering } from '../../remembering.js';
 import { allChecks, allIndexes, foreignKey } from './parts.js';
 import * as yaml from './shape.js';
 import {
@@ -33,11 +33,11 @@ import { decodeSql, encodeSql } from './sql.js';
 
 export const tableName = qualifiedName('catalogName', 'schemaName', 'tableName');
 
-const typeOf = remembering(parseType);
+const types = new Memo<ColumnType | undefined>();
 
 export const columnType: Codec<ColumnType> = {
   read(value) {
-    const type = typeOf(value.text());
+    const type = types.get(value.text(), parseType);
     if (type) return type;
     throw value.error(`unknown type "${value.text()}"`, 'types look like BIGINT, VARCHAR(80) and DECIMAL(10,2)');
   },
@@ -85,7 +85,7 @@ const enumValue = shapeOf<EnumValue>({
 const columnEnum = shapeOf<ColumnEnum>({
   stores: required('stores', yaml.oneOf(['name', 'code'])),
   native: optional('native', yaml.name),
-  values: list('values', mapping(enumValue), { writeEmpty: true }),
+  values: list('values', yaml.recurringMapping(enumValue), { writeEmpty: true }),
 });
 
 const computation = shapeOf<Computation>({ sql: required('expression', yaml.text), virtual: flag('virtual') });
@@ -144,7 +144,7 @@ export const tableAttributes = shapeOf<Partial<TableAttributes>>(tableShapes);
 export const table = shapeOf<Table>({
   name: tableName,
   ...tableShapes,
-  columns: list('columns', mapping(column), { writeEmpty: true }),
+  columns: list('columns', yaml.recurringMapping(column), { writeEmpty: true }),
   primaryKey: list('primaryKey', yaml.name),
   indexes: allIndexes,
   foreignKeys: list('foreignKeys', mapping(foreignKey)),

@@ -19,6 +19,7 @@ const beforeHashOperator = /\s+(?=#(>>?|-) *('|array\b))/iy;
 export class YamlFile {
   readonly root: YamlNode;
   readonly #source: ChangelogSource;
+  readonly #wasReadFast: boolean;
   /** As far as places have been asked for, which in most files is the first few lines. */
   readonly #lineStarts = [0];
   readonly #lineEnds: Iterator<RegExpExecArray, undefined>;
@@ -26,7 +27,15 @@ export class YamlFile {
   constructor(source: ChangelogSource) {
     this.#source = source;
     this.#lineEnds = source.text.matchAll(/\r\n?|\n/g);
-    this.root = readFast(source.text) ?? this.#parse();
+    const root = readFast(source.text);
+    this.#wasReadFast = root !== undefined;
+    this.root = root ?? this.#parse();
+  }
+
+  /** The line from a `{ mapping }` on, if all of the mapping is sure to be in it. */
+  lineOf({ offset }: YamlNode): string | undefined {
+    const { text } = this.#source;
+    return this.#wasReadFast && text[offset] === '{' ? text.slice(offset, text.indexOf('\n', offset)) : undefined;
   }
 
   #parse(): YamlNode {
