@@ -1,4 +1,4 @@
-import type { CustomTypesConfig, Pool as Driver, FieldDef, PoolClient, QueryArrayConfig } from 'pg';
+import type { Pool as Driver, FieldDef, PoolClient } from 'pg';
 import { UsageError } from '../../../src/errors.js';
 import type { ColumnType } from '../../../src/model/schema.js';
 import type { Row } from '../../api/connection.js';
@@ -10,7 +10,8 @@ import { PostgresUrl } from '../driver/url.js';
 import { fold } from '../sql/syntax.js';
 import { explainRefusal, withCauseOfFailedCommit } from './citus.js';
 import { postgresRuntime } from './dialect.js';
-import { type Answer, ClientSettings } from './settings.js';
+import { type Answer, sendQuery } from './query.js';
+import { ClientSettings } from './settings.js';
 
 const bytea = 17;
 const typesByOid: ReadonlyMap<number, ColumnType> = new Map<number, ColumnType>([
@@ -100,10 +101,8 @@ let cursorsOpened = 0;
 
 class PostgresSession implements Session {
   /** Given with each query, so that no parser of the app's is used or changed for a type that has a codec. */
-  private readonly types: CustomTypesConfig = {
-    getTypeParser: (oid: number) =>
-      oid === bytea ? parseBytes : keptAsText.has(oid) ? String : keepingText(this.client.getTypeParser(oid)),
-  };
+  private readonly getTypeParser = (oid: number): ((text: string) => unknown) =>
+    keptAsText.has(oid) ? String : oid === bytea ? parseBytes : keepingText(this.client.getTypeParser(oid));
 
   private inTransaction = false;
 
@@ -154,14 +153,14 @@ class PostgresSession implements Session {
 
   private send(sql: string, values: unknown[]): Promise<Answer> {
     const { client, settings } = this;
-    const query: QueryArrayConfig<unknown[]> = { text: sql, rowMode: 'array', types: this.types };
+    const query = { text: sql, values, getTypeParser: this.getTypeParser };
     if (this.inTransaction) {
       this.inTransaction = !endsTransaction.test(sql);
-      if (this.inTransaction) return client.query(query, values);
-      return withCauseOfFailedCommit(client, () => client.query(query, values));
+      if (this.inTransaction) return sendQuery(client, query);
+      return withCauseOfFailedCommit(client, () => sendQuery(client, query));
     }
     const [, begin, rest = ''] = beginsTransaction.exec(sql) ?? [];
-    if (begin === undefined) return settings.runAlone(client, query, values);
+    if (begin === undefined) return settings.runAlone(client, query);
     this.inTransaction = true;
     return settings.begin(client, begin, rest);
   }

@@ -1,7 +1,7 @@
-import type { EventEmitter } from 'node:events';
-import type { PoolClient, QueryArrayConfig, QueryArrayResult, Submittable, Connection as Wire } from 'pg';
+import type { PoolClient } from 'pg';
 import { isStandalone } from '../sql/script.js';
 import { quoteStored, text } from '../sql/syntax.js';
+import { type Answer, type Query, sendQuery, sendStatement, wireOf } from './query.js';
 
 interface Setting {
   readonly name: string;
@@ -27,9 +27,6 @@ const valueSettings: readonly Setting[] = [
 
 const invalidTransactionTermination = '2D000';
 
-type Query = QueryArrayConfig<unknown[]>;
-export type Answer = QueryArrayResult | QueryArrayResult[];
-
 /**
  * The settings that the client's statements run under. A session that has them, or is hope-db's own and was given
  * them, needs nothing more. On any other, each transaction sets them for itself, which also holds behind a pooler.
@@ -54,10 +51,12 @@ export class ClientSettings {
     this.#setConfig = `select where concat(${this.#calls('true')}) is null`;
   }
 
-  /** Costs one round trip, the first time that a connection is used. */
-  async hold(client: PoolClient): Promise<void> {
-    const session = this.#sessions.get(client) ?? (await this.#meet(client));
+  /** Gives a promise only the first time that a connection is used, which costs one round trip. */
+  hold(client: PoolClient): Promise<void> | undefined {
+    const session = this.#sessions.get(client);
+    if (!session) return this.#meet(client);
     session.isHeld = true;
+    return undefined;
   }
 
   release(client: PoolClient): void {
@@ -76,21 +75,21 @@ export class ClientSettings {
   }
 
   /** Runs a statement that is outside any transaction. */
-  async runAlone(client: PoolClient, query: Query, values: unknown[]): Promise<Answer> {
-    if (!this.#differs(client) || isStandalone(query.text)) return client.query(query, values);
-    return this.#runWithSettings(client, query, values).catch((error: unknown) => {
+  runAlone(client: PoolClient, query: Query): Promise<Answer> {
+    if (!this.#differs(client) || isStandalone(query.text)) return sendQuery(client, query);
+    return this.#runWithSettings(client, query).catch((error: unknown) => {
       // A procedure that commits cannot run within the transaction that holds the settings. Nothing of it was kept.
-      if (Reflect.get(Object(error), 'code') === invalidTransactionTermination) return client.query(query, values);
+      if (Reflect.get(Object(error), 'code') === invalidTransactionTermination) return sendQuery(client, query);
       throw error;
     });
   }
 
-  async #runWithSettings(client: PoolClient, query: Query, values: unknown[]): Promise<Answer> {
-    const mayBeSeveral = values.length === 0 && query.text.includes(';');
-    if (!mayBeSeveral && wireOf(client)) return queryAfter(client, this.#setConfig, query, values);
+  async #runWithSettings(client: PoolClient, query: Query): Promise<Answer> {
+    const mayBeSeveral = query.values.length === 0 && query.text.includes(';');
+    if (!mayBeSeveral && wireOf(client)) return sendStatement(client, query, this.#setConfig);
     try {
       await this.begin(client, 'begin', '');
-      const answer = await client.query(query, values);
+      const answer = await sendQuery(client, query);
       await client.query('commit');
       return answer;
     } catch (error) {
@@ -107,7 +106,7 @@ export class ClientSettings {
     return this.#settings.map(({ name, value }) => `set_config(${text(name)}, ${text(value)}, ${isLocal})`).join(', ');
   }
 
-  async #meet(client: PoolClient): Promise<{ differs: boolean; isHeld: boolean }> {
+  async #meet(client: PoolClient): Promise<void> {
     // A pooler announces a process ID of its own making, and would pass a session's settings on to other clients.
     const announced = Number(Reflect.get(client, 'processID')) || 0;
     const isPooled = this.#isShared === false ? 'false' : `pg_backend_pid() <> ${announced}`;
@@ -123,7 +122,7 @@ export class ClientSettings {
     const [found = []] = rows;
     const isPinned = found[this.#settings.length] === 'f';
     const differs = !isPinned && this.#settings.some((setting, at) => !accepts(setting, found[at] ?? ''));
-    const session = { differs, isHeld: false };
+    const session = { differs, isHeld: true };
     this.#sessions.set(client, session);
 
     // The server reports a change to most of these settings. For the others, any SET of the app's counts as one.
@@ -136,43 +135,9 @@ export class ClientSettings {
         if (command.text === 'SET' ? !session.isHeld : /^(RESET|DISCARD ALL)/.test(command.text))
           session.differs = true;
       });
-    return session;
   }
 }
 
 function accepts(setting: Setting, value: string): boolean {
   return setting.accepts?.test(value) ?? value === setting.value;
-}
-
-/** pg-native has none. */
-function wireOf(client: PoolClient): EventEmitter | undefined {
-  return Reflect.get(client, 'connection');
-}
-
-/** The parts of `pg.Query` that its types leave out. */
-interface DriverQuery extends Submittable {
-  requiresPreparation(): boolean;
-  prepare(wire: Wire): void;
-  handleCommandComplete(message: unknown, wire: Wire): void;
-}
-
-/** Sends a statement that gives no rows ahead of a query, in the same round trip and implicit transaction. */
-function queryAfter(client: PoolClient, first: string, config: Query, values: unknown[]): Promise<Answer> {
-  return new Promise((resolve, reject) => {
-    const done = (error: Error | null, answer: Answer): void => (error ? reject(error) : resolve(answer));
-    // The app's pool may come from another copy of the driver.
-    const query: DriverQuery = Reflect.construct(Reflect.get(client.constructor, 'Query'), [config, values, done]);
-    const { prepare, handleCommandComplete } = query;
-    query.requiresPreparation = () => true;
-    query.prepare = (wire) => {
-      wire.parse({ name: '', text: first, types: [] }, true);
-      wire.bind({}, true);
-      wire.execute({}, true);
-      prepare.call(query, wire);
-    };
-    query.handleCommandComplete = () => {
-      query.handleCommandComplete = handleCommandComplete;
-    };
-    client.query(query);
-  });
 }
