@@ -1,4 +1,12 @@
-import type { Pool as Driver, FieldPacket, PoolConnection, QueryOptions, ResultSetHeader } from 'mysql2';
+import type {
+  Pool as Driver,
+  ExecuteValues,
+  FieldPacket,
+  PoolConnection,
+  Query,
+  QueryOptions,
+  ResultSetHeader,
+} from 'mysql2';
 import { UsageError } from '../../../src/errors.js';
 import type { Pool, Result, Session, Statement } from '../../api/runtime.js';
 import { loadDriver } from '../../shared/driver/load.js';
@@ -9,6 +17,8 @@ import { variantOf } from '../variant.js';
 import { createRuntimeDialect, errorNumber } from './dialect.js';
 import { keepAsBytes, overridesFor, readOptions, rowsResult, writeResult } from './results.js';
 import { SessionSettings } from './settings.js';
+
+type Done = (error: Error | null, answer: ResultSetHeader | unknown[][], fields?: FieldPacket[]) => void;
 
 const floatType = 4;
 const deadlock = 1213;
@@ -144,21 +154,24 @@ class MysqlSession implements Session {
   /** Parameters go through prepared statements, since the driver's own escaping depends on the server's SQL mode. */
   private send({ sql, parameters = [] }: Statement, isPrepared = parameters.length > 0): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const done = (error: Error | null, answer: ResultSetHeader | unknown[][], fields?: FieldPacket[]): void => {
+      const done: Done = (error, answer, fields) => {
         if (isPrepared) this.remember(sql);
         if (error) reject(error);
         else if (!isPrepared && this.hasRoundedFloats(sql, fields)) resolve(this.send({ sql }, true));
         else resolve(Array.isArray(answer) ? rowsResult(answer, fields ?? []) : writeResult(answer));
       };
       const query = isPrepared
-        ? this.connection.execute<ResultSetHeader>(this.optionsFor(sql, parameters), done)
-        : this.connection.query<ResultSetHeader>(this.optionsFor(sql), done);
+        ? this.execute(sql, parameters, done)
+        : this.connection.query<ResultSetHeader>({ sql, ...this.overrides }, done);
       query.on('fields', keepAsBytes);
     });
   }
 
-  private optionsFor(sql: string, parameters?: readonly unknown[]): QueryOptions {
-    return { sql, values: parameters?.map(inUtc), ...this.overrides };
+  private execute(sql: string, parameters: readonly unknown[], done?: Done): Query {
+    const { connection, overrides } = this;
+    const values = parameters.map(inUtc) as ExecuteValues;
+    if (!overrides) return connection.execute<ResultSetHeader>(sql, values, done);
+    return connection.execute<ResultSetHeader>({ sql, ...overrides }, values, done);
   }
 
   /** The text protocol rounds a 4-byte FLOAT to six digits, so such a SELECT is read again as a prepared statement. */
@@ -173,7 +186,7 @@ class MysqlSession implements Session {
   private async *read({ sql, parameters = [] }: Statement, chunkSize: number): AsyncIterable<Result> {
     let fields: FieldPacket[] = [];
     let rows: unknown[][] = [];
-    const query = this.connection.execute(this.optionsFor(sql, parameters));
+    const query = this.execute(sql, parameters);
     const stream = query
       .on('fields', keepAsBytes)
       .on('fields', (described: FieldPacket[]) => (fields = described))
@@ -207,7 +220,7 @@ class MysqlSession implements Session {
     prepared.delete(evicted);
     try {
       // mysql2 caches a prepared statement by its options as well as its SQL, though its types allow only SQL here.
-      Reflect.apply(this.connection.unprepare, this.connection, [this.optionsFor(evicted)]);
+      Reflect.apply(this.connection.unprepare, this.connection, [{ sql: evicted, ...this.overrides }]);
     } catch {
       // The connection is gone, and its statements with it.
     }
