@@ -37,7 +37,7 @@ function testOf(fields: readonly MappedField[]): string {
   return fields.map(({ sql }) => `${sql} = ?`).join(' and ');
 }
 
-/** The same for the VALUES of an INSERT. */
+/** How many rows, up to `most`, go in the VALUES of an INSERT. */
 export function rowsPerValues({ dialect, entity }: EntityContext, most: number, columns: number): number {
   const room = Math.min(most, Math.floor(dialect.maxParameters / Math.max(columns, 1)));
   return refersToItself(entity) ? room : rowsThatFit(dialect, room, '?, '.length * (columns + 1));
