@@ -47,3 +47,11 @@ test('what is remembered is bounded', () => {
   for (let count = 0; count < 10_000; count++) memo.get(String(count), String);
   expect(memo.get('first', () => 'again')).toBe('again');
 });
+
+test('what is remembered does not outlast the work, so that a long-lived process keeps no old files', async () => {
+  const memo = new Memo<string>();
+  for (const round of ['first', 'second']) {
+    expect(memo.get('line', () => round)).toBe(round);
+    await Promise.resolve();
+  }
+});
