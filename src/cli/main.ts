@@ -1,3 +1,4 @@
+import { exitCodes } from './command.js';
 import { enableCompileCache, nameRuntime } from './start-up.js';
 
 /** Runs the command line as this process. */
@@ -13,8 +14,16 @@ export async function main(): Promise<void> {
     });
   }
 
+  // Node ends the process when nothing is left to wait for, and would call that a success even in mid-command.
+  const reportUnfinished = (): void => {
+    stderr.write('error: the command stopped before it had finished\n');
+    process.exitCode = exitCodes.failed;
+  };
+  process.once('beforeExit', reportUnfinished);
+
   // The compile cache serves only what is loaded after it is enabled.
   const { runCli } = await import('./program.js');
   const stdin = stderr.isTTY ? process.stdin : undefined;
   process.exitCode = await runCli(argv.slice(2), { cwd: process.cwd(), env, stdout, stderr, stdin });
+  process.off('beforeExit', reportUnfinished);
 }

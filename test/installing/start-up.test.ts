@@ -45,6 +45,12 @@ test('seed works whether or not Node can require an ES module', () => {
   }
 });
 
+test('a command that is left waiting for nothing does not pass for a success', () => {
+  app.write('stall.cjs', `require('commander').Command.prototype.parseAsync = () => new Promise(() => {});`);
+  const stalled = node(app, ['--require', './stall.cjs', bin, 'migrate']);
+  expect([stalled.status, stalled.stderr]).toEqual([1, 'error: the command stopped before it had finished\n']);
+});
+
 test.runIf('enableCompileCache' in Module)("Node's compiled code is kept in the cache, unless that is off", () => {
   const home = { HOME: join(app.cwd, 'home'), TMPDIR: join(app.cwd, 'home') };
   expect(node(app, [bin, '--version'], { ...home, HOPE_DB_CACHE: 'off' }).status).toBe(0);
