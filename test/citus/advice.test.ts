@@ -139,6 +139,16 @@ describe.runIf(citus.available)('advice on Citus', () => {
     await expectWell(allLocal);
   });
 
+  test('an identity that a column_definition made leaves no mark', async () => {
+    const numbered = field('int64 n = 2', 'column_definition: "BIGINT GENERATED ALWAYS AS IDENTITY"');
+    const withTag = (...fields: string[]): string[] => [...shop(), tenantEntity('Tag', '', title, ...fields)];
+    const { project, ok, expectWell } = await stockedOn(await engine.createDatabase(), withTag(numbered));
+    await project.record('dropped', withTag(), { flags: off.flags });
+    await project.record('off', withTag(), off);
+    await ok('migrate');
+    await expectWell([...allLocal, 'tag local'].sort());
+  });
+
   describe('of "hope-db distribute"', () => {
     test('install Citus, and drop what it cannot take', async () => {
       const { db, ok, advised, expectWell } = await stockedOn(await citus.createPlainDatabase());

@@ -1,9 +1,14 @@
 // A dropped column keeps its mark as an identity in pg_attribute, and Citus undistributes no table that has such a mark.
+
+import { definitionOf } from '../../../src/model/column.js';
 import { sameName } from '../../../src/model/lookup.js';
+import type { Column, ObjectName } from '../../../src/model/schema.js';
+import { findClause } from '../../../src/sql/column-definition.js';
 import type { Step } from '../../api/plan.js';
 import type { AlterPlan } from '../plan/alter-plan.js';
 import { exclusive, stepsOn } from '../plan/cost.js';
 import { shapeOf } from '../sql/column-shape.js';
+import { lexicon } from '../sql/lexicon.js';
 import { qualify, quote } from '../sql/syntax.js';
 import { failIfAny } from './moving.js';
 import { ifCitus, onCoordinator } from './session.js';
@@ -13,11 +18,16 @@ export function withIdentitiesDropped(step: Step, tables: readonly AlterPlan[]):
   const alter = tables.find(({ after }) => step.subject && sameName(after.name, step.subject));
   if (!alter) return [step];
   const { before, after, columns } = alter;
-  const drops = columns.dropped
-    .filter((column) => shapeOf(column, before.name).identity && step.sql.includes(`DROP COLUMN ${quote(column.name)}`))
+  const drops = [...columns.dropped, ...columns.movedOut]
+    .filter((column) => hasIdentity(column, before.name) && step.sql.includes(`DROP COLUMN ${quote(column.name)}`))
     .map(({ name }) => `ALTER TABLE ${qualify(before.name)} ALTER COLUMN ${quote(name)} DROP IDENTITY IF EXISTS`)
     .map((sql) => ifCitus(onCoordinator(sql)));
   return [...stepsOn(after.name, drops, exclusive()), step];
+}
+
+function hasIdentity(column: Column, table: ObjectName): boolean {
+  const defined = definitionOf(column, lexicon);
+  return shapeOf(column, table).identity || (defined !== undefined && findClause(defined, 'identity') !== undefined);
 }
 
 /** For a column that was dropped by hand, or while its table was local. No DDL reaches it any more. */
