@@ -1,5 +1,5 @@
 import { attributesWhere } from '../model/exhaustive.js';
-import type { Column, Table } from '../model/schema.js';
+import type { Table } from '../model/schema.js';
 import type { ColumnAttributes, Patch, TableAttributes } from './change.js';
 import { partKinds, partRules, partsOf } from './table-parts.js';
 
@@ -58,10 +58,6 @@ export function patchBetween<Thing, Key extends keyof Thing>(
 ): Patch<Pick<Thing, Key>> | undefined {
   const changed = keys.filter((key) => !same(before[key], after[key]));
   return changed.length === 0 ? undefined : { from: pick(before, changed), to: pick(after, changed) };
-}
-
-export function sameColumn(a: Column, b: Column): boolean {
-  return a.name === b.name && columnAttributes.every((key) => same(a[key], b[key]));
 }
 
 /** A run without a cache asks about each pair twice: for the Snapshot, and for the changes. */

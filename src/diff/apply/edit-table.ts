@@ -3,7 +3,7 @@ import type { NothingLeft } from '../../model/exhaustive.js';
 import { displayName, findColumn } from '../../model/lookup.js';
 import type { Column, ObjectName, Part, PartKind, Table } from '../../model/schema.js';
 import type { Change, Patch } from '../change.js';
-import { columnAttributes, same, sameColumn, tableAttributes } from '../equality.js';
+import { columnAttributes, same, tableAttributes } from '../equality.js';
 import {
   type NameTranslation,
   partKinds,
@@ -107,7 +107,7 @@ function requireNoColumn(table: Table, name: string): void {
 
 function dropColumn(table: Table, expected: Column): Table {
   const column = requireColumn(table, expected.name);
-  if (!sameColumn(column, expected)) {
+  if (!same(column, expected)) {
     throw new HopeDbError(`${columnTitle(table, column)} is not as the change that drops it describes it`);
   }
   const primaryKey = { name: 'the primary key', columns: table.primaryKey };

@@ -3,7 +3,7 @@ import type { ForeignKey, Part, PartKind, Table } from '../../model/schema.js';
 import type { SchemaDraft } from '../apply/draft.js';
 import type { SchemaChange } from '../change.js';
 import { referencedFirst } from '../dependency-order.js';
-import { same, sameColumn, tableDifference } from '../equality.js';
+import { same, tableDifference } from '../equality.js';
 import { type NameTranslation, partKinds, partsOf, translatePart } from '../table-parts.js';
 import { ColumnOrigins } from './column-origins.js';
 import { Renames } from './renames.js';
@@ -82,7 +82,7 @@ function changesAnything(edit: TableEdit): boolean {
     !sameName(before.name, after.name) ||
     tableDifference(before, after) !== undefined ||
     columns.kept.length < after.columns.length ||
-    columns.kept.some((pair) => pair.recomputed || !sameColumn(pair.before, pair.after)) ||
+    columns.kept.some((pair) => pair.recomputed || !same(pair.before, pair.after)) ||
     partKinds.some((kind) => edit[kind].added.length > 0)
   );
 }
