@@ -28,7 +28,7 @@ export async function run(bench: Workbench): Promise<string> {
     single: ours(single, 'warm'),
     fresh: ours(fresh, 'warm'),
   });
-  const atMedium = await inTurn(rounds, {
+  const atMedium = await inTurn(bench.rounds(11), {
     ...(await contenders(medium)),
     snapshots: await drizzleGenerateWithHistory(bench, medium),
   });

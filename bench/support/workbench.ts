@@ -69,8 +69,9 @@ export class Workbench {
   async run(cwd: string, command: readonly string[], options: RunOptions = {}): Promise<Outcome> {
     const report = join(this.#root, 'time.txt');
     const env = { ...Object.fromEntries(inherited), LANG: 'C.UTF-8', NO_COLOR: '1', ...options.env };
-    const start = performance.now();
     const child = spawn('time', ['-q', '-f', '%M', '-o', report, ...command], { cwd, env, detached: true });
+    // Forking this process, which holds the projects' sources, is no part of a contender's time.
+    const start = performance.now();
     const output = { stdout: '', stderr: '', capped: false };
     child.stdin.end();
     child.stdout.setEncoding('utf8').on('data', (text) => {

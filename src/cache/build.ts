@@ -23,14 +23,15 @@ export function digestOfCode(): string {
   // An app's bundle may hold another version than the one that is installed beside it.
   if (!self.startsWith(join(root, 'src'))) throw new Error('a bundled hope-db keeps no cache');
   // The command line is a bundle of a few files, and runs none of the library's.
-  const folders = self.startsWith(join(root, 'src/cli'))
-    ? [dirname(self)]
-    : [join(root, 'src'), join(root, 'dialects')];
+  const isLibrary = !self.startsWith(join(root, 'src/cli'));
+  const folders = isLibrary ? [join(root, 'src'), join(root, 'dialects')] : [dirname(self)];
 
   const hash = createHash('sha256').update(process.version);
   for (const name of packages) hash.update(readFileSync(resolve(`${name}/package.json`)));
   for (const folder of folders) {
-    const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith(language));
+    const names = readdirSync(folder, { recursive: isLibrary, encoding: 'utf8' }).filter((name) =>
+      name.endsWith(language),
+    );
     // npm sets every file's mtime to one fixed date, so ctime is used, which cannot be set.
     for (const name of names.sort()) hash.update(`${name} ${statSync(join(folder, name)).ctimeMs}\n`);
   }
