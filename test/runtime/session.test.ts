@@ -94,6 +94,22 @@ describe.skipIf(!postgres.available)('the client on PostgreSQL with unusual sett
     expect((await pool.query('SHOW client_encoding')).rows).toEqual([{ client_encoding: 'LATIN1' }]);
   });
 
+  test('does so where the app has wrapped the connections of its pool', async () => {
+    const pool = appPool();
+    const connect = pool.connect.bind(pool);
+    const binding: ProxyHandler<pg.PoolClient> = {
+      get(client, name) {
+        const member = Reflect.get(client, name);
+        return typeof member === 'function' ? member.bind(client) : member;
+      },
+    };
+    const only = await pool.connect();
+    only.release();
+    const wrapped = new Proxy(only, binding);
+    Object.assign(pool, { connect: () => connect().then(() => wrapped) });
+    await expectRightValues(await open({ dialect: 'postgres', pool }), raw);
+  });
+
   test("a statement on the app's pool is still one round trip", async () => {
     const pool = appPool();
     let trips = 0;

@@ -22,10 +22,19 @@ export function wireOf(client: PoolClient): EventEmitter | undefined {
   return Reflect.get(client, 'connection');
 }
 
+/** The app's pool may come from another copy of the driver. A wrapper around its connections may hide the class. */
+function queryClassOf(client: PoolClient): new (...parameters: unknown[]) => DriverQuery {
+  return Reflect.get(client.constructor, 'Query');
+}
+
+export function canSendStatement(client: PoolClient): boolean {
+  return wireOf(client) !== undefined && typeof queryClassOf(client) === 'function';
+}
+
 /** Rows come as arrays. A text without parameters may be several statements. */
 export function sendQuery(client: PoolClient, query: Query): Promise<Answer> {
   const { text, values, getTypeParser } = query;
-  if (values.length > 0 && wireOf(client)) return sendStatement(client, query);
+  if (values.length > 0 && canSendStatement(client)) return sendStatement(client, query);
   return client.query({ text, rowMode: 'array', types: { getTypeParser } }, values);
 }
 
@@ -39,9 +48,7 @@ export async function sendStatement(client: PoolClient, query: Query, first?: st
   try {
     const answer = await new Promise<QueryArrayResult>((resolve, reject) => {
       const done = (error: Error | null, result: QueryArrayResult): void => (error ? reject(error) : resolve(result));
-      // The app's pool may come from another copy of the driver.
-      const DriverQuery = Reflect.get(client.constructor, 'Query');
-      const sent: DriverQuery = new DriverQuery(query.text, query.values, done);
+      const sent = new (queryClassOf(client))(query.text, query.values, done);
       // V8 counts a function that is assigned to a property as long-lived, and would keep the rows as long.
       Object.assign(sent, {
         handleRowDescription: (message: { fields: FieldDef[] }) => (fields = message.fields),

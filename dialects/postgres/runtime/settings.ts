@@ -1,7 +1,7 @@
 import type { PoolClient } from 'pg';
 import { isStandalone } from '../sql/script.js';
 import { quoteStored, text } from '../sql/syntax.js';
-import { type Answer, type Query, sendQuery, sendStatement, wireOf } from './query.js';
+import { type Answer, canSendStatement, type Query, sendQuery, sendStatement, wireOf } from './query.js';
 
 interface Setting {
   readonly name: string;
@@ -86,7 +86,7 @@ export class ClientSettings {
 
   async #runWithSettings(client: PoolClient, query: Query): Promise<Answer> {
     const mayBeSeveral = query.values.length === 0 && query.text.includes(';');
-    if (!mayBeSeveral && wireOf(client)) return sendStatement(client, query, this.#setConfig);
+    if (!mayBeSeveral && canSendStatement(client)) return sendStatement(client, query, this.#setConfig);
     try {
       await this.begin(client, 'begin', '');
       const answer = await sendQuery(client, query);
