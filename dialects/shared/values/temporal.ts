@@ -29,9 +29,9 @@ export function formatTimestamp(date: Date, microseconds: string): string {
   // This takes half as long as `toISOString`, which was the dearest step in validating a row.
   const day = `${padded(date.getUTCFullYear(), 4)}-${twoDigits[date.getUTCMonth() + 1]}-${twoDigits[date.getUTCDate()]}`;
   const time = `${twoDigits[date.getUTCHours()]}:${twoDigits[date.getUTCMinutes()]}:${twoDigits[date.getUTCSeconds()]}`;
-  return [day, `${time}.${padded(date.getUTCMilliseconds(), 3)}${microseconds === '000' ? '' : microseconds}`].join(
-    ' ',
-  );
+  const fraction = padded(date.getUTCMilliseconds(), 3) + (microseconds === '000' ? '' : microseconds);
+  // Joining gives one flat string, where a template would keep a tree of the parts for each row.
+  return [day, ' ', time, '.', fraction].join('');
 }
 
 const twoDigits = Array.from({ length: 60 }, (_, number) => padded(number, 2));
