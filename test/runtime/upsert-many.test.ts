@@ -1,4 +1,6 @@
+import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { pathOfUrl } from '../../dialects/shared/driver/file-url.js';
 import { longestPrepared } from '../../dialects/shared/driver/prepared.js';
 import { connect } from '../../src/runtime/index.js';
 import { migratedClient } from '../support/client.js';
@@ -20,7 +22,7 @@ const page = entity(
   field('string path = 1', 'length: 9 unique: true'),
   field('string body = 2', 'table: "PAGE_BODY"'),
 );
-const step = entity('Step', 'wires: [IDENTIFIABLE]', field('Step next = 1'));
+const step = entity('Step', 'wires: [IDENTIFIABLE]', field('Step next = 1'), field('int64 size = 2'));
 
 describeEngines('upsertMany', (engine) => {
   /** A tenant's items, and the statements that were run for them. */
@@ -29,7 +31,7 @@ describeEngines('upsertMany', (engine) => {
     const statements: string[] = [];
     const db = await connect(definition, raw.url, { onQuery: ({ sql }) => void statements.push(sql) });
     onTestFinished(() => db.close());
-    return { raw, statements, app: db.as({ tenant: 1 }) };
+    return { raw, definition, statements, app: db.as({ tenant: 1 }) };
   }
 
   test('writes in batches, all or none, and checks a row as what it becomes', async () => {
@@ -90,7 +92,22 @@ describeEngines('upsertMany', (engine) => {
       await app.item.upsertMany(rows);
       expect(await app.item.find({ select: ['id', 'sku', 'high'], orderBy: { id: 'asc' } })).toEqual(rows);
     }
+    const sizes = [1n, -(2n ** 63n), 2n ** 53n + 1n, 2n ** 63n - 1n];
+    for (const order of [sizes, sizes.toReversed(), [null, 2n ** 53n - 1n, 1n - 2n ** 53n, 0n]]) {
+      const rows = ids.map((id, at) => ({ id, size: order[at] }));
+      await app.step.upsertMany(rows);
+      expect(await app.step.find({ select: ['id', 'size'], orderBy: { id: 'asc' } })).toEqual(rows);
+    }
   });
+
+  if (engine.family !== 'mysql')
+    test('uses up a generated key for each row that it updates', async () => {
+      const { app } = await openItems();
+      await app.item.createMany([{ sku: 'a' }, { sku: 'b' }]);
+      await app.item.upsertMany([{ sku: 'a' }, { sku: 'b' }, { sku: 'c' }], bySku);
+      const keys = await app.item.find({ select: ['id'], orderBy: { sku: 'asc' } });
+      expect(keys).toEqual([{ id: 1n }, { id: 2n }, { id: 5n }]);
+    });
 
   // MySQL checks a reference as it writes each row.
   if (engine.family !== 'mysql')
@@ -125,6 +142,32 @@ describeEngines('upsertMany', (engine) => {
       await expect(app.item.upsertMany([{ sku: 'c' }, { sku: 'C' }], bySku)).rejects.toThrow('is the same as in row 0');
     });
 
+  if (engine === sqlite)
+    test('updates a row that could not be inserted as it is given, and keeps the transaction', async () => {
+      const { app, raw } = await openItems();
+      const [table] = await raw.query("SELECT sql FROM sqlite_master WHERE name = 'ITEM'");
+      for (const column of ['NOT NULL ON CONFLICT ROLLBACK', "DEFAULT '' CHECK (json(extra) IS NOT NULL)"]) {
+        await raw.run('DROP TABLE item');
+        await raw.run(String(table?.sql).replace('(', `(extra TEXT ${column}, `));
+        await raw.run("INSERT INTO item (id, tenant_id, extra) VALUES (1, 1, '{}')");
+        await app.$transaction((tx) => tx.item.upsertMany([{ id: 1, high: 7 }]));
+        expect(await app.item.find()).toMatchObject([{ id: 1n, high: 7 }]);
+      }
+    });
+
+  if (engine === sqlite)
+    test('heeds a trigger in an attached database', async () => {
+      const { app, raw, definition } = await openItems();
+      await app.item.create({ sku: 'a' });
+      await raw.run(`CREATE TRIGGER no_new BEFORE INSERT ON item BEGIN SELECT RAISE(ABORT, 'fired'); END`);
+      const pool = new Sqlite(':memory:');
+      onTestFinished(() => void pool.close());
+      pool.prepare('ATTACH ? AS store').run(pathOfUrl(raw.url));
+      const db = await connect(definition, { dialect: 'sqlite', pool });
+      await db.as({ tenant: 1 }).item.upsertMany([{ sku: 'a', high: 1 }], bySku);
+      expect(await app.item.find()).toMatchObject([{ sku: 'a', high: 1 }]);
+    });
+
   if (engine.family !== 'sqlite')
     test('follows what others wrote after its transaction began', async () => {
       const { app } = await openItems();
@@ -144,6 +187,16 @@ describeEngines('upsertMany', (engine) => {
         { sku: 'purged', high: 1, version: 0n },
         { sku: 'renamed', high: 1, version: 0n },
       ]);
+    });
+
+  if (engine === postgres)
+    test('updates a row whose check would fail to run on the defaults', async () => {
+      const { app, raw } = await openItems();
+      await raw.run('ALTER TABLE item ADD CHECK (100 / high > low)');
+      await app.item.create({ sku: 'a', high: 5 });
+      await app.item.upsertMany([{ sku: 'a', low: 1 }], bySku);
+      expect(await app.item.find()).toMatchObject([{ low: 1, high: 5 }]);
+      await expect(app.item.upsertMany([{ sku: 'b' }], bySku)).rejects.toThrow('division by zero');
     });
 
   if (engine === postgres)

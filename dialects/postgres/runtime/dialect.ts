@@ -12,8 +12,8 @@ import { longLists } from './lists.js';
 import { packedRows } from './packed-rows.js';
 
 const brokenForeignKey = ['23503', '23001'];
-/** A broken constraint, a row met twice, a policy, a key that is missing or deferrable, and a table with rules. */
-const upsertRefusals = /^(23...|21000|42501|42P10|55000|0A000)$/;
+/** A bad value, a broken constraint, a row met twice, a policy, a missing or deferrable key, and a table with rules. */
+const upsertRefusals = /^(22...|23...|21000|42501|42P10|55000|0A000)$/;
 
 /** These have no order, and no equality or one that goes by area. They are compared as the text that is read. */
 const unordered = /^(xml|jsonpath|point|line|lseg|box|path|polygon|circle)$/i;

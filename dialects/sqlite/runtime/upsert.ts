@@ -1,15 +1,22 @@
 import type { NativeUpsert } from '../../api/runtime.js';
 import { text } from '../sql/syntax.js';
 
-/** A broken constraint, and a key that is missing. */
-const refusals = /^(UNIQUE|NOT NULL|CHECK|FOREIGN KEY) constraint failed|^ON CONFLICT clause does not match/;
+const brokenConstraint = /^(UNIQUE|NOT NULL|CHECK|FOREIGN KEY) constraint failed/;
 
 export const nativeUpsert: NativeUpsert = {
-  // Only a trigger's text says when it fires. Under a collation, two rows of a call could update one row unnoticed.
-  obstacles: ({ name }) =>
-    `select 1 from (select * from sqlite_master union all select * from sqlite_temp_master)
-      where type = 'trigger' and tbl_name = ${text(name)} collate nocase and instr(lower(sql), 'insert')
-    union all select 1 from pragma_index_list(${text(name)}) i, pragma_index_xinfo(i.name) c
-      where i."unique" and upper(c.coll) <> 'BINARY'`,
-  isRefusal: (error) => error instanceof Error && refusals.test(error.message),
+  obstacles({ name }) {
+    const ofTable = `tbl_name = ${text(name)} collate nocase`;
+    return [
+      // The queries below cannot see an attached table. A constraint's own ON CONFLICT may end the transaction.
+      `select 1 where not exists (select 1 from sqlite_master where ${ofTable} and type = 'table' and not instr(lower(sql), 'conflict'))`,
+      // Only a trigger's text says when it fires.
+      `select 1 from sqlite_master where ${ofTable} and type = 'trigger' and instr(lower(sql), 'insert')`,
+      `select 1 from sqlite_temp_master where ${ofTable}`,
+      // Under a collation, two rows of a call could update one row unnoticed.
+      `select 1 from pragma_index_list(${text(name)}) i, pragma_index_xinfo(i.name) c where i."unique" and upper(c.coll) <> 'BINARY'`,
+    ].join(' union all ');
+  },
+  // The general code is that of a missing key, a virtual table, and an expression that fails on a column's default.
+  isRefusal: (error) =>
+    error instanceof Error && (brokenConstraint.test(error.message) || Reflect.get(error, 'code') === 'SQLITE_ERROR'),
 };

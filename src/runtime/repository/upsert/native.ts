@@ -21,6 +21,7 @@ import type { RowMatch } from './match.js';
 // INSERT … ON CONFLICT, for the calls in which it does just what `upsert` would do row by row.
 
 const rowsPerStatement = 10_000;
+/** For rows that may refer to later ones. */
 const mostCharacters = 16_000_000;
 const held = 'hope_db_held';
 
