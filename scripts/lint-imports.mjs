@@ -15,7 +15,7 @@ const order = [
   ['dialects/registry.ts', 'dialects/liquibase/'],
   ['dialects/knex.ts', 'src/project/', 'src/runtime/'],
   ['src/changelog/', 'src/codegen/'],
-  ['src/plan/', 'src/seed/', 'src/lint/', 'src/schema-docs/'],
+  ['src/plan/', 'src/seed/', 'src/lint/', 'src/schema-docs/', 'src/api/'],
   ['src/incremental/', 'src/drift/', 'src/export/', 'src/review/'],
   ['src/migrate/'],
   ['src/adopt/'],
