@@ -5,7 +5,7 @@ import { type VariedProject, variedProject } from '../support/hope-db.js';
 import type { Workbench } from '../support/workbench.js';
 
 export async function run(bench: Workbench): Promise<string> {
-  const [files, rounds] = [bench.size(200, 8), bench.rounds(5)];
+  const [files, rounds] = [bench.size(200, 8), bench.rounds(11)];
   const large = await variedProject(bench, bench.size(1000, 40), files);
   const medium = await variedProject(bench, bench.size(50, 20), files);
   const [single, fresh] = [await variedProject(bench, 1, files), await variedProject(bench, 1, 1)];
@@ -28,7 +28,7 @@ export async function run(bench: Workbench): Promise<string> {
     single: ours(single, 'warm'),
     fresh: ours(fresh, 'warm'),
   });
-  const atMedium = await inTurn(bench.rounds(11), {
+  const atMedium = await inTurn(rounds, {
     ...(await contenders(medium)),
     snapshots: await drizzleGenerateWithHistory(bench, medium),
   });
