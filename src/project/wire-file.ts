@@ -22,20 +22,27 @@ interface Project {
   readonly encoding?: string;
 }
 
+/** The hope-wire.json beside each proto root that has one. */
+export function wireFiles(project: Project, files: Files): { root: string; file: string; json: JsonFile }[] {
+  return project.proto.flatMap((root) => {
+    const path = join(root, '..', 'resources', 'hope-wire.json');
+    const bytes = files.read(path);
+    if (!bytes) return [];
+    const file = displayPath(project.cwd, path);
+    return { root, file, json: new JsonFile(file, decodeText(bytes, file, project.encoding)) };
+  });
+}
+
 /** What the hope-wire.json beside each proto root says. They must agree wherever `overrides` is silent. */
 export function readWireSettings(
   project: Project,
   overrides: Partial<Persistence>,
   files: Files,
 ): Partial<Persistence> {
-  const [first, ...others] = project.proto.flatMap((root) => {
-    const path = join(root, '..', 'resources', 'hope-wire.json');
-    const bytes = files.read(path);
-    if (!bytes) return [];
-    const file = displayPath(project.cwd, path);
-    const settings = readWireFile(new JsonFile(file, decodeText(bytes, file, project.encoding)));
-    return [{ file, settings: { ...defaultSettings, ...settings, ...overrides } }];
-  });
+  const [first, ...others] = wireFiles(project, files).map(({ file, json }) => ({
+    file,
+    settings: { ...defaultSettings, ...readWireFile(json), ...overrides },
+  }));
   if (!first) return {};
 
   for (const other of others) {

@@ -22,6 +22,8 @@ const maxTokensHeld = 1_000_000;
 const characterClasses = Array.from({ length: 128 }, (_, code) => classOf(String.fromCharCode(code)));
 // Takes in stray letters too, so that `12px` is one bad number and not a number and a key.
 const numberPattern = /0[xX]\w*|[\d.]+(?:[eE][+-]\d)?[\w.]*/y;
+/** A brace, or a string or comment that may hold some. */
+const bracePattern = /[{}]|"(?:[^"\\\n]|\\.){0,65536}"|'(?:[^'\\\n]|\\.){0,65536}'|\/\/[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/g;
 
 /** A cursor over the tokens of a file, as protoc would split it. */
 export class Lexer {
@@ -83,6 +85,31 @@ export class Lexer {
       readItem();
     }
     this.depth--;
+  }
+
+  /** Passes over the block that starts here without reading it, if its braces balance and `mayIgnore` its text. */
+  skipBlock(mayIgnore: (text: string) => boolean): boolean {
+    const end = this.closingBrace();
+    if (end === undefined) return false;
+    const text = this.text.slice(this.offset, end);
+    if (!mayIgnore(text)) return false;
+    for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) {
+      this.line++;
+      this.lineStart = this.offset + at + 1;
+    }
+    this.offset = end;
+    this.take();
+    return this.skip('}');
+  }
+
+  private closingBrace(): number | undefined {
+    let depth = 1;
+    bracePattern.lastIndex = this.offset;
+    for (let match = bracePattern.exec(this.text); match; match = bracePattern.exec(this.text)) {
+      if (match[0] === '{') depth++;
+      else if (match[0] === '}' && --depth === 0) return match.index;
+    }
+    return undefined;
   }
 
   private scan(): ProtoToken {

@@ -49,11 +49,10 @@ export class OptionReader {
 
   addTo(field: Unfinished<FieldDeclaration>, options: readonly ProtoOption[], inEntity: boolean): void {
     if (options.length === 0) return;
-    const found = this.gather(options, 'a field');
+    const found = this.gather(options, 'a field', inEntity);
     const column = read(found.get('hope.persistence.column'), readColumn, this.problems);
     const db = read(found.get('hope.db.column'), readDbColumn, this.problems);
-    // Outside an entity, `hope.swagger.field` only describes an API, so its errors are discarded.
-    const problems = inEntity ? this.problems : new Problems(this.problems.file);
+    const problems = this.problemsOf('hope.swagger.field', inEntity);
     const validation = read(found.get('hope.swagger.field'), readValidation, problems);
     if (column) field.column = column;
     if (db) field.db = db;
@@ -78,44 +77,57 @@ export class OptionReader {
     if (options.length > 0) this.gather(options, undefined);
   }
 
-  private gather(options: readonly ProtoOption[], target: OptionTarget | undefined): Map<OptionName, OptionEntry> {
+  /** Outside an entity, `hope.swagger.field` only describes an API, so its errors are discarded. */
+  private problemsOf(name: OptionName, inEntity: boolean): Problems {
+    return inEntity || name !== 'hope.swagger.field' ? this.problems : new Problems(this.problems.file);
+  }
+
+  private gather(
+    options: readonly ProtoOption[],
+    target: OptionTarget | undefined,
+    inEntity = false,
+  ): Map<OptionName, OptionEntry> {
     const found = new Map<OptionName, OptionEntry>();
     for (const option of options) {
-      const name = this.identify(option);
+      const name = this.identify(option, inEntity);
       if (name === undefined) continue;
       const earlier = found.get(name);
       if (optionTargets[name] !== target) {
         if (ownPackages.test(name)) this.problems.report(option.name, `(${name}) belongs on ${optionTargets[name]}`);
-      } else if (earlier && option.path.length === 0) this.problems.report(option.name, `(${name}) is set twice`);
-      else if (option.path.length === 0) found.set(name, { key: option.name, value: option.value });
-      else
-        found.set(name, {
-          key: earlier?.key ?? option.name,
-          value: withPath(earlier?.value, option.path, option.value),
-        });
+      } else if (earlier && option.path.length === 0)
+        this.problemsOf(name, inEntity).report(option.name, `(${name}) is set twice`);
+      else found.set(name, merged(earlier, option));
     }
     return found;
   }
 
-  private identify({ name: token, custom }: ProtoOption): OptionName | undefined {
+  private identify({ name: token, custom }: ProtoOption, inEntity: boolean): OptionName | undefined {
     const written = token.text.startsWith('.') ? token.text.slice(1) : token.text;
     const name =
-      optionNames.find((name) => name === written) ?? optionNames.find((name) => this.isShortFor(token.text, name));
+      optionNames.find((name) => name === written) ??
+      optionNames.find((name) => isShortFor(token.text, name, this.packageName));
     if (name && custom) return name;
-    if (name) return this.problems.report(token, `"${written}" needs parentheses`, `write (${written})`);
+    if (name)
+      return this.problemsOf(name, inEntity).report(token, `"${written}" needs parentheses`, `write (${written})`);
 
     // Ignoring a misspelt option would silently lose a table or a column's settings.
     const isOurs = ownPackages.test(written);
     const edits = (name: OptionName): number => distance(name, written.slice(0, 64).toLowerCase());
     const nearest = optionNames.reduce((best, name) => (edits(name) < edits(best) ? name : best));
     if (!isOurs && edits(nearest) > 2) return undefined;
-    return this.problems.report(token, `unknown option (${written})`, `did you mean "${nearest}"?`);
+    const problems = isOurs ? this.problems : this.problemsOf(nearest, inEntity);
+    return problems.report(token, `unknown option (${written})`, `did you mean "${nearest}"?`);
   }
+}
 
-  /** Inside package `hope.shop`, protoc finds `hope.persistence.table` under the name `persistence.table`. */
-  private isShortFor(written: string, name: OptionName): boolean {
-    return name.endsWith(`.${written}`) && `${this.packageName}.`.startsWith(name.slice(0, -written.length));
-  }
+/** Inside package `hope.shop`, protoc finds `hope.persistence.table` under the name `persistence.table`. */
+export function isShortFor(written: string, name: string, packageName: string): boolean {
+  return name.endsWith(`.${written}`) && `${packageName}.`.startsWith(name.slice(0, -written.length));
+}
+
+/** An option may be given in several parts, as `(a).b = 1` and `(a).c = 2`. */
+export function merged(earlier: OptionEntry | undefined, { name, path, value }: ProtoOption): OptionEntry {
+  return { key: earlier?.key ?? name, value: withPath(earlier?.value, path, value) };
 }
 
 function read<Value>(

@@ -39,14 +39,15 @@ function isEquals({ text }: ProtoToken): boolean {
 
 /**
  * Gives a file's statements one by one, and adds its options to `options`. After a syntax error the part before it is
- * still given, so that it can be checked. The caller must not keep every block of a large file.
+ * still given, so that it can be checked. The caller must not keep every block of a large file. Services are left
+ * out unless they are asked for, so that a mistake in one stops no database command.
  */
-export function* readOutline(lexer: Lexer, options: ProtoOption[]): Iterable<ProtoStatement> {
+export function* readOutline(lexer: Lexer, options: ProtoOption[], withServices = false): Iterable<ProtoStatement> {
   while (lexer.current.kind !== 'end') {
     const statements: ProtoStatement[] = [];
     const { tokensHeld } = lexer;
     try {
-      readItem(lexer, { options, statements });
+      readItem(lexer, { options, statements }, !withServices && lexer.at('service'));
     } finally {
       yield* statements;
     }
@@ -54,25 +55,32 @@ export function* readOutline(lexer: Lexer, options: ProtoOption[]): Iterable<Pro
   }
 }
 
-function readItem(lexer: Lexer, scope: OutlineNode): void {
+function readItem(lexer: Lexer, scope: OutlineNode, isUnwanted = false): void {
   if (lexer.skip(';')) return;
   if (lexer.skip('option')) {
     scope.options.push(readOption(lexer));
     lexer.expect(';');
-  } else readStatement(lexer, scope);
+  } else readStatement(lexer, scope, isUnwanted);
 }
 
-function readStatement(lexer: Lexer, scope: OutlineNode): void {
+function readStatement(lexer: Lexer, scope: OutlineNode, isUnwanted: boolean): void {
   if (lexer.current.kind !== 'word') lexer.unexpected('a declaration');
   const leadingComment = commentAbove(lexer.current, lexer.previous) || undefined;
   const tokens = readHead(lexer);
   const options = readBracketedOptions(lexer);
   const isBlock = lexer.at('{');
+  if (isUnwanted && isBlock && lexer.skipBlock((text) => !mayHoldEntity(tokens, text))) return;
   if (!isBlock) lexer.expect(';');
   const trailingComment = isBlock ? undefined : commentAfter(lexer);
   const statement: ProtoStatement = { tokens, options, statements: [], isBlock, leadingComment, trailingComment };
   scope.statements.push(statement);
   if (isBlock) readBlock(lexer, statement);
+}
+
+/** A misplaced brace can put an entity inside a service, and skipping that would drop its table. */
+function mayHoldEntity(head: readonly ProtoToken[], contents: string): boolean {
+  if (!/persistence\s*\.\s*table/.test(contents)) return false;
+  return head.some(({ text }) => text === 'message') || /\bmessage\s+[\w/]/.test(contents);
 }
 
 function readBlock(lexer: Lexer, statement: ProtoStatement): void {

@@ -22,8 +22,12 @@ export type StringRule = NonNullable<MockRule['stringRule']>;
 const count = integer(0, 2 ** 64);
 const int64 = integer(-(2 ** 63), 2 ** 63);
 const timeConstraint = enumeration({ NA: 0, FUTURE: 1, FUTURE_OR_PRESENT: 2, PAST: 3, PAST_OR_PRESENT: 4 });
+const timeConstraintType: ValueReader<Exclude<ValueOf<typeof timeConstraint>, 'NA'>> = (value, key, problems) => {
+  const name = timeConstraint(value, key, problems);
+  return name === 'NA' ? undefined : name;
+};
 
-const constraints = openMessage({
+export const constraintKeys = {
   minimum: decimal,
   maximum: decimal,
   exclusiveMinimum: boolean,
@@ -48,11 +52,9 @@ const constraints = openMessage({
   uniqueItems: boolean,
   minProperties: count,
   maxProperties: count,
-  timeConstraintType: (value, key, problems) => {
-    const name = timeConstraint(value, key, problems);
-    return name === 'NA' ? undefined : name;
-  },
-});
+  timeConstraintType,
+};
+const constraints = openMessage(constraintKeys);
 
 /** The keys that ApiHug's Chinese rules have in common. */
 const looseRule = openMessage({ type: anyName, length: count, min: count, max: count });

@@ -36,7 +36,7 @@ export class TypeScope {
 
   constructor(
     private readonly files: readonly ProtoFile[],
-    private readonly report: ModelReport,
+    private readonly report: Pick<ModelReport, 'error'>,
     private readonly others?: OtherFiles,
   ) {
     for (const file of files.toSorted((a, b) => compareText(a.file, b.file))) this.declare(file);
@@ -50,14 +50,24 @@ export class TypeScope {
   typeNameOf(field: FieldDeclaration, message: MessageDeclaration): string | undefined {
     const written = field.type.value;
     if (scalarTypes.has(written)) return written;
-    const name = this.typeNames.get(field) ?? this.lookUp(written, message);
+    const name = this.typeNames.get(field) ?? this.lookUp(written, message.fullName);
     this.typeNames.set(field, name);
     return name;
   }
 
-  private lookUp(written: string, message: MessageDeclaration): string | undefined {
+  /** The full name of a type that is written inside the message or service `owner`. An unknown one is an error. */
+  resolve(type: Located, owner: string): string | undefined {
+    const name = scalarTypes.has(type.value) ? type.value : this.lookUp(type.value, owner);
+    return name ?? this.refuseUnknown(type);
+  }
+
+  private refuseUnknown(type: Located): undefined {
+    return this.report.error(type.place, `unknown type "${type.value}"`, this.hintFor(type));
+  }
+
+  private lookUp(written: string, owner: string): string | undefined {
     const absolute = written.startsWith('.');
-    let scope = absolute ? '' : `${message.fullName}.`;
+    let scope = absolute ? '' : `${owner}.`;
     for (;;) {
       const name = absolute ? written.slice(1) : scope + written;
       if (this.isDeclared(name) || wellKnownTypes.has(name)) return name;
@@ -106,7 +116,7 @@ export class TypeScope {
   private shallowType(field: FieldDeclaration, message: MessageDeclaration): ValueType | undefined {
     const name = this.typeNameOf(field, message);
     const of = name === undefined ? undefined : (scalarTypes.get(name) ?? this.shape(name));
-    if (!of) return this.report.error(field.type.place, `unknown type "${field.type.value}"`, this.hintFor(field.type));
+    if (!of) return this.refuseUnknown(field.type);
     if (field.mapKey === undefined) return field.label === 'repeated' ? { kind: 'list', of } : of;
     const key = scalarTypes.get(field.mapKey);
     if (key?.kind === 'scalar') return { kind: 'map', key: key.name, of };
@@ -156,7 +166,7 @@ export class TypeScope {
   }
 }
 
-function valuesOf({ values }: EnumDeclaration, report: ModelReport): EnumValue[] {
+function valuesOf({ values }: EnumDeclaration, report: Pick<ModelReport, 'error'>): EnumValue[] {
   const owners = new Map(values.flatMap(({ name, label }) => (label ? [] : [[name, name]])));
   return values.map(({ name, number, code = number, label }) => {
     const owner = label && owners.get(label.value);
