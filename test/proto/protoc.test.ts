@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import protobuf from 'protobufjs';
@@ -6,11 +6,12 @@ import { describe, expect, test } from 'vitest';
 import { diskFiles } from '../../src/project/files.js';
 import { templatePath } from '../../src/project/templates.js';
 import { parseProto } from '../../src/proto/parse.js';
-import { createProject, repositoryRoot } from '../support/project.js';
+import { createProject, type Project, repositoryRoot } from '../support/project.js';
 import { optionSources } from './option-sources.js';
 import { bare, lacksProtoc, protoc } from './support.js';
 
 const definitions = templatePath('definitions');
+const corpus = process.env.HOPE_DB_CORPUS;
 const imports = [
   'apihug/protobuf/domain/annotations.proto',
   'apihug/protobuf/extend/constant.proto',
@@ -140,6 +141,32 @@ describe.skipIf(lacksProtoc)('against protoc', () => {
     const project = createProject();
     protoc(project.cwd, `-I${shop}`, `-I${definitions}`, '-oout.pb', ...(diskFiles.list(shop, '.proto') ?? []));
     expect(project.read('out.pb')).toContain('shop/domain/catalog.proto');
+  });
+
+  /** The descriptors of all files in `roots`, as text in which their names can be found. */
+  function compileRoots(project: Project, ...roots: string[]): string {
+    const files = roots.flatMap((root) => diskFiles.list(root, '.proto') ?? []);
+    protoc(project.cwd, '-Iinclude', ...roots.map((root) => `-I${root}`), '-oout.pb', ...files);
+    return project.read('out.pb');
+  }
+
+  test("the shop's services compile once older definitions are deleted and placed again", async () => {
+    const roots = ['shop', 'shop-api'].map((name) => join(repositoryRoot, 'fixtures', name, 'proto'));
+    const project = createProject({
+      'include/apihug/protobuf/swagger/annotations.proto': 'syntax = "proto3"; package hope.swagger;',
+    });
+    await project.ok('init', '--definitions', 'include');
+    expect(() => compileRoots(project, ...roots)).toThrow('hope.swagger.');
+
+    rmSync(join(project.cwd, 'include/apihug/protobuf'), { recursive: true });
+    await project.ok('init', '--definitions', 'include');
+    expect(compileRoots(project, ...roots)).toContain('/shelves/{shelf}');
+  });
+
+  test.skipIf(!corpus)("the services of ApiHug's sample project compile (HOPE_DB_CORPUS)", async () => {
+    const project = createProject();
+    await project.ok('init', '--definitions', 'include');
+    expect(compileRoots(project, join(corpus ?? '', 'rad/proto'))).toContain('AccessLogService');
   });
 
   test('what init writes compiles', async () => {
