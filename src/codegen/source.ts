@@ -10,6 +10,8 @@ function stringLiteral(text: string): string {
 }
 
 export function propertyKey(name: string): string {
+  // In an object literal, any other spelling of it sets the prototype.
+  if (name === '__proto__') return "['__proto__']";
   return /^[A-Za-z_$][\w$]*$/.test(name) ? name : stringLiteral(name);
 }
 
