@@ -23,7 +23,9 @@ export function isUnset(value: unknown): value is null | undefined {
 
 /** Never what an object inherits, such as its `constructor`. */
 export function own(holder: unknown, key: string | number): unknown {
-  return Object.hasOwn(holder ?? {}, key) ? Reflect.get(Object(holder), key) : undefined;
+  // Read even if it is missing, so that a framework that watches reads sees it being set later.
+  const value: unknown = Reflect.get(Object(holder), key);
+  return Object.getOwnPropertyDescriptor(Object(holder), key) && value;
 }
 
 /** The shape of an item or a field. */
