@@ -5,6 +5,7 @@ import type { DatabaseOptions } from './migrate/database.js';
 import type { FleetOptions, TargetReport } from './migrate/fleet/fleet.js';
 
 export type { AbandonOptions, AbandonResult } from './commands/abandon.js';
+export type { ApiOptions, ApiResult } from './commands/api.js';
 export type { BaselineOptions, BaselineResult } from './commands/baseline.js';
 export type { CheckResult } from './commands/check.js';
 export type { DdlResult } from './commands/ddl.js';
@@ -322,6 +323,19 @@ export const pull = lazy(async () => (await import('./commands/pull.js')).pull);
  * ```
  */
 export const generate = lazy(async () => (await import('./commands/generate.js')).generate);
+
+/**
+ * Writes the OpenAPI document of the protos' services, and with `client` the front end's TypeScript.
+ *
+ * @example
+ * ```ts
+ * import { api } from 'hope-db';
+ *
+ * const { changed } = await api({ out: 'web/src/api', client: true });
+ * console.log(changed);
+ * ```
+ */
+export const api = lazy(async () => (await import('./commands/api.js')).api);
 
 /**
  * Adds valid sample rows to every entity.

@@ -26,6 +26,7 @@ export const commands: Readonly<Record<string, Entry>> = {
   ],
   pull: [() => import('./commands/pull.js'), 'write protos from a database'],
   generate: [() => import('./commands/generate.js'), 'write TypeScript types and repositories'],
+  api: [() => import('./commands/api.js'), 'write an OpenAPI document and a front-end client for the services'],
   seed: [() => import('./commands/seed.js'), 'fill the tables with valid sample rows'],
   check: [() => import('./commands/check.js'), 'look for errors and lint, and compare the changelog with the protos'],
   review: [() => import('./commands/review.js'), 'report what a branch does to the database'],

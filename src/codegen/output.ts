@@ -13,8 +13,7 @@ interface OutputChanges {
 
 /** The files of a folder that one command answers for. */
 export interface Ownership {
-  /** How their names end. */
-  readonly ending: string;
+  readonly names: RegExp;
   /** How their text starts, unless the user wrote them. Without it, they are the user's too, and none is removed. */
   readonly banner?: string;
 }
@@ -23,9 +22,9 @@ export interface Ownership {
 export function compareOutput(
   folder: string,
   files: ReadonlyMap<string, string>,
-  own: Ownership = { ending: '.ts', banner },
+  own: Ownership = { names: /\.ts$/, banner },
 ): OutputChanges {
-  const existing = guarded(folder, () => readSources(folder, own.ending));
+  const existing = guarded(folder, () => readSources(folder, own.names));
   const isGenerated = (name: string): boolean =>
     own.banner === undefined ? files.has(name) : (existing.get(name)?.startsWith(own.banner) ?? false);
   const foreign = [...files.keys()].find((name) => existing.has(name) && !isGenerated(name));
@@ -57,9 +56,9 @@ export function writeOutput(
 }
 
 /** Reads CRLF as LF, since git may have converted the line ends. */
-function readSources(folder: string, ending: string): Map<string, string> {
+function readSources(folder: string, names: RegExp): Map<string, string> {
   const entries = existsSync(folder) ? readdirSync(folder, { withFileTypes: true }) : [];
-  const sources = entries.filter((entry) => entry.name.endsWith(ending) && !entry.isDirectory());
+  const sources = entries.filter((entry) => names.test(entry.name) && !entry.isDirectory());
   return new Map(sources.map(({ name }) => [name, readFileSync(join(folder, name), 'utf8').replaceAll('\r\n', '\n')]));
 }
 

@@ -57,5 +57,5 @@ export function clientFolders(api: Api, out: string, config: Config, files: File
 }
 
 function sourceFolder(path: string, sources: readonly Source[]): OutputFolder {
-  return { path, ending: '.ts', banner, files: new Map(sources.map(([name, text]) => [name, `${banner}\n${text}`])) };
+  return { path, names: /\.ts$/, banner, files: new Map(sources.map(([name, text]) => [name, `${banner}\n${text}`])) };
 }

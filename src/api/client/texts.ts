@@ -36,7 +36,7 @@ export function localeFolders(api: Api, ui: UiSettings, config: Config, files: F
       [localeName, write(merged, locale)],
       [recordName, write(texts, record)],
     ]);
-    return { path, files: written, ending: '.json' };
+    return { path, files: written, names: /\.json$/ };
   });
 }
 

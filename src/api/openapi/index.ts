@@ -13,7 +13,7 @@ const banner = '{\n  "x-generated-by": "hope-db"';
 
 export function documentFolder(api: Api, out: string): OutputFolder {
   const text = `${jsonText(documentOf(published(api)))}\n`;
-  return { path: out, ending: fileName, banner, files: new Map([[fileName, text]]) };
+  return { path: out, names: /^openapi\.json$/, banner, files: new Map([[fileName, text]]) };
 }
 
 function documentOf(api: Api): Parts {

@@ -1,7 +1,7 @@
-import { type GenerateOptions, type GenerateResult, generate, watchGenerate } from '../../commands/generate.js';
+import { type GenerateOptions, generate, watchGenerate } from '../../commands/generate.js';
 import { HopeDbError, UsageError } from '../../errors.js';
 import { type Command, exitCodes } from '../command.js';
-import type { Terminal } from '../terminal.js';
+import { showGenerated } from '../generated-files.js';
 
 type GenerateFlags = GenerateOptions & { readonly watch?: boolean; readonly json?: boolean };
 
@@ -20,26 +20,12 @@ export const command: Command<GenerateFlags> = {
   ],
   async run(flags, terminal) {
     if (flags.watch && flags.check) throw new UsageError('--watch and --check do not go together');
-    if (!flags.watch) {
-      const result = await generate(flags);
-      show(result, flags, terminal);
-      return flags.check && result.changed.length + result.removed.length > 0 ? exitCodes.findings : exitCodes.done;
-    }
+    if (!flags.watch) return showGenerated(await generate(flags), flags, terminal);
     terminal.note('Watching the protos. Press Ctrl+C to stop.');
     for await (const outcome of watchGenerate(flags)) {
       if (outcome instanceof HopeDbError) terminal.report(outcome.diagnostics);
-      else show(outcome, flags, terminal);
+      else showGenerated(outcome, flags, terminal);
     }
     return exitCodes.done;
   },
 };
-
-function show({ warnings, ...result }: GenerateResult, { out, check, json }: GenerateFlags, terminal: Terminal): void {
-  terminal.report(warnings);
-  const lines = [
-    ...result.changed.map((path) => `${check ? 'Out of date:' : 'Wrote'} ${path}`),
-    ...result.removed.map((path) => `${check ? 'Left over:' : 'Removed'} ${path}`),
-  ];
-  if (json) terminal.json(result);
-  else terminal.print(lines.join('\n') || `${out ?? 'The client'} is up to date.`);
-}
