@@ -11,6 +11,10 @@ const integerRanges = {
   uint64: [0n, 2n ** 64n],
 } as const;
 
+const date = String.raw`\d{4}-\d\d-\d\d`;
+const time = String.raw`\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)`;
+const rfc3339 = { date: `^${date}$`, time: `^${time}$`, 'date-time': `^${date}T${time}$` };
+
 /** The protos give examples, defaults and choices as text. This is the value of `type` that the text spells, if any. */
 export function literal(text: string | undefined, type: ValueType, api: Api): Part | undefined {
   if (text === undefined) return undefined;
@@ -39,7 +43,9 @@ export function literal(text: string | undefined, type: ValueType, api: Api): Pa
     case 'date':
     case 'time':
     case 'date-time':
-      return new RegExp(type.format?.pattern ?? '', 'u').test(text) ? text : undefined;
+      return new RegExp(type.format ? (type.format.pattern ?? '') : rfc3339[type.kind], 'u').test(text)
+        ? text
+        : undefined;
     case 'enum':
       return api.enums.get(type.name)?.values.some(({ name }) => name === text) ? text : undefined;
     case 'list':

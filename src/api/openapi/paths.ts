@@ -1,29 +1,19 @@
 import { groupBy } from '../../group-by.js';
 import type { Api, Authorization, Body, Operation, Parameter, Response } from '../api.js';
+import { isJson } from '../read/media-types.js';
 import { wrapIn } from './envelopes.js';
 import { type Parts, unlessEmpty } from './json.js';
 import { type Bytes, messageSchema, typeSchema, valueSchema } from './schema.js';
 
 export const securitySchemes: Parts = { bearer: { type: 'http', scheme: 'bearer' } };
 
-const variable = /(?<=\{)[^}]*(?=\})/g;
-
-/** To OpenAPI, paths that differ only in the names of their variables are one. They get the names of the first. */
 export function pathsOf(operations: readonly Operation[], api: Api): Parts {
-  const groups = groupBy(operations, ({ path }) => path.replace(variable, ''));
   return Object.fromEntries(
-    [...groups.values()].map((group) => {
-      const path = group[0]?.path ?? '';
-      return [path, Object.fromEntries(group.map((one) => [one.method, operationOf(movedTo(path, one), api)]))];
-    }),
+    [...groupBy(operations, ({ path }) => path)].map(([path, group]) => [
+      path,
+      Object.fromEntries(group.map((operation) => [operation.method, operationOf(operation, api)])),
+    ]),
   );
-}
-
-function movedTo(path: string, operation: Operation): Operation {
-  const variablesOf = (template: string): string[] => template.match(variable) ?? [];
-  const renamed = (name: string): string => variablesOf(path)[variablesOf(operation.path).indexOf(name)] ?? name;
-  const parameters = operation.parameters.map((one) => (one.in === 'path' ? { ...one, name: renamed(one.name) } : one));
-  return { ...operation, path, parameters };
 }
 
 function operationOf(operation: Operation, api: Api): Parts {
@@ -61,7 +51,7 @@ function parameterOf(parameter: Parameter, api: Api): Parts {
 }
 
 function contentOf(mediaTypes: readonly string[], schemaFor: (bytes: Bytes) => Parts): Parts | undefined {
-  const isText = (mediaType: string): boolean => /[/+](?:json|x-www-form-urlencoded)\s*(?:;|$)/i.test(mediaType);
+  const isText = (type: string): boolean => isJson(type) || type.startsWith('application/x-www-form-urlencoded');
   return unlessEmpty(
     Object.fromEntries(mediaTypes.map((type) => [type, { schema: schemaFor(isText(type) ? 'base64' : 'file') }])),
   );
