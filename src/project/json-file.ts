@@ -21,19 +21,22 @@ export class JsonFile {
   constructor(
     private readonly file: string,
     private readonly text: string,
+    /** Keys of the file that are another reader's, and so no concern of this one even if they are repeated. */
+    skipped: readonly string[] = [],
   ) {
     const root = this.parse();
-    this.properties = root ? this.propertiesOf(root, 'the file') : [];
+    this.properties = root ? this.propertiesOf(root, 'the file', skipped) : [];
   }
 
   /** A property whose value is `null` counts as unset. */
-  propertiesOf(node: Node, subject: string): JsonProperty[] {
+  propertiesOf(node: Node, subject: string, skipped: readonly string[] = []): JsonProperty[] {
     if (node.type !== 'object') this.report(node, `${subject} must hold an object`);
     const properties = new Map<string, JsonProperty>();
     for (const child of node.type === 'object' ? (node.children ?? []) : []) {
       const [key, value] = child.children ?? [];
       if (!key || !value) continue;
       const name = String(key.value);
+      if (skipped.includes(name)) continue;
       if (properties.has(name)) this.report(key, `"${name}" is set twice`);
       properties.set(name, { name, key, value });
     }

@@ -6,6 +6,8 @@ import { decodeText } from './decode.js';
 import { displayPath, type Files } from './files.js';
 import { JsonFile, oneOf, readSettings, type SettingReaders, section } from './json-file.js';
 
+/** A mistake in these stops no database command. */
+const apiKeys = ['name', 'apiRoot', 'authority', 'api'];
 const persistenceKeys = ['identifyType', 'tenantType', 'format', 'upper'] as const;
 type Persistence = Pick<ModelSettings, (typeof persistenceKeys)[number]>;
 
@@ -23,13 +25,17 @@ interface Project {
 }
 
 /** The hope-wire.json beside each proto root that has one. */
-export function wireFiles(project: Project, files: Files): { root: string; file: string; json: JsonFile }[] {
+export function wireFiles(
+  project: Project,
+  files: Files,
+  skipped?: readonly string[],
+): { root: string; file: string; json: JsonFile }[] {
   return project.proto.flatMap((root) => {
     const path = join(root, '..', 'resources', 'hope-wire.json');
     const bytes = files.read(path);
     if (!bytes) return [];
     const file = displayPath(project.cwd, path);
-    return { root, file, json: new JsonFile(file, decodeText(bytes, file, project.encoding)) };
+    return { root, file, json: new JsonFile(file, decodeText(bytes, file, project.encoding), skipped) };
   });
 }
 
@@ -39,7 +45,7 @@ export function readWireSettings(
   overrides: Partial<Persistence>,
   files: Files,
 ): Partial<Persistence> {
-  const [first, ...others] = wireFiles(project, files).map(({ file, json }) => ({
+  const [first, ...others] = wireFiles(project, files, apiKeys).map(({ file, json }) => ({
     file,
     settings: { ...defaultSettings, ...readWireFile(json), ...overrides },
   }));

@@ -49,7 +49,7 @@ export class ApiSource {
   }
 
   get hasOldSyntax(): boolean {
-    return this.proto.imports.some(({ value }) => /^(?:swagger|extend|domain|mock)\//.test(value));
+    return this.proto.imports.some(({ value }) => value === 'swagger/annotations.proto');
   }
 
   /** Of a message, field, enum or enum value. */
