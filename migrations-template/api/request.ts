@@ -17,16 +17,16 @@ export interface Endpoint {
 }
 
 export interface Arguments {
-  /** In the order in which the path first names them. */
+  /** In the order of the path's variables. */
   readonly path?: readonly unknown[];
   readonly input?: unknown;
   readonly parameters?: unknown;
 }
 
 export function urlOf({ path, fields = [], query = [] }: Endpoint, given: Arguments): string {
-  const variables = [...new Set(path.match(/\{[^}]*\}/g))];
+  const values = [...(given.path ?? [])];
   const filled = path.replace(/\{[^}]*\}/g, (variable) => {
-    const text = textsOf(given.path?.[variables.indexOf(variable)]).map(encodeURIComponent).join(',');
+    const text = textsOf(values.shift()).map(encodeURIComponent).join(',');
     // No escape keeps these from leading to another path.
     if (/^\.{0,2}$/.test(text)) throw new TypeError(`${variable} in ${path} cannot be "${text}"`);
     return text;
@@ -49,8 +49,7 @@ export function bodyOf({ body }: Endpoint, { input }: Arguments, shapes: Shapes)
   if (!body) return null;
   if (body.as === 'json') return writeJson(input, body.shape, shapes);
   if (body.as === 'raw') return input instanceof Blob ? input : String(input);
-  const fields = isObject(input) && !(input instanceof Blob) ? input : { file: input };
-  const parts = Object.entries(fields).flatMap(([key, value]) => {
+  const parts = Object.entries(input ?? {}).flatMap(([key, value]) => {
     const shape = shapeAt(body.shape, key, shapes);
     const itemShape = Array.isArray(value) ? shapeAt(shape, 0, shapes) : shape;
     const isNested = (item: unknown) => isObject(item) && !(item instanceof Blob);
@@ -69,7 +68,7 @@ function queryOf(entries: readonly (readonly [string, unknown])[]): string {
 }
 
 function textsOf(value: unknown): string[] {
-  return itemsOf(value).map((item) => (isObject(item) ? writeJson(item, 'plain', {}) : String(item)));
+  return itemsOf(value).map(String);
 }
 
 function itemsOf(value: unknown): unknown[] {

@@ -121,7 +121,7 @@ function inputArgument({ query, body }: Operation, types: ClientTypes): Argument
     return { name, type: `models.${types.nameOf(query.name)}`, required: query.fields.some((field) => field.required) };
   if (!body) return undefined;
   const { as } = encodingOf(body);
-  const type = as === 'raw' ? 'Blob | string' : types.typeOf(body.type, 'models.', as === 'json' ? 'string' : 'Blob');
+  const type = as === 'raw' ? 'Blob | string' : types.typeOf(body.type, 'models.');
   return { name, type, required: true };
 }
 
@@ -149,5 +149,5 @@ function responseOf({ type, envelope, mediaTypes }: Response, types: ClientTypes
   const [item, shape] = type ? [types.typeOf(type, 'models.'), shapeOf(type)] : ['unknown', 'plain'];
   if (envelope === 'page' || envelope === 'result-of-page')
     return { type: `http.ApiPage<${item}>`, as, mediaType, shape: { page: shape } };
-  return type ? { type: item, as, mediaType, shape } : { type: 'void', as: as === 'json' ? 'nothing' : as, mediaType };
+  return type ? { type: item, as, mediaType, shape } : { type: 'void', as, mediaType };
 }

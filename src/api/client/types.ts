@@ -43,7 +43,7 @@ export class ClientTypes {
     const declared = [...api.messages.keys(), ...api.enums.keys()];
     const namer = new Namer([...reservedWords, ...declared]);
     for (const name of declared)
-      if (reservedWords.includes(name) || name === '__proto__') this.#names.set(name, namer.claim([`${name}Model`]));
+      if (reservedWords.includes(name)) this.#names.set(name, namer.claim([`${name}Model`]));
 
     const isUpload = (body: Body | undefined): boolean => body !== undefined && encodingOf(body).as === 'multipart';
     this.#uploads = new Set(this.operations.flatMap(({ body }) => (body && isUpload(body) ? nameIn(body.type) : [])));
@@ -116,9 +116,10 @@ export function isJson(mediaType: string): boolean {
 }
 
 /** JSON, if the operation takes it. */
-export function encodingOf({ mediaTypes }: Body): { as: 'json' | 'multipart' | 'form' | 'raw'; mediaType: string } {
+export function encodingOf({ type, mediaTypes }: Body): { as: 'json' | 'multipart' | 'form' | 'raw'; mediaType: string } {
   const mediaType = mediaTypes.find(isJson) ?? mediaTypes[0];
   if (isJson(mediaType)) return { as: 'json', mediaType };
   if (mediaType.startsWith('multipart/form-data')) return { as: 'multipart', mediaType };
-  return { as: mediaType.startsWith('application/x-www-form-urlencoded') ? 'form' : 'raw', mediaType };
+  const isForm = type.kind === 'message' && mediaType.startsWith('application/x-www-form-urlencoded');
+  return { as: isForm ? 'form' : 'raw', mediaType };
 }
