@@ -1,16 +1,13 @@
 import { checkPattern } from '../../codegen/patterns.js';
 import { rulesOf } from '../../codegen/rules.js';
 import { propertyKey, unionOf } from '../../codegen/source.js';
-import type { Field, Message, ValueType } from '../api.js';
+import type { Field, Message } from '../api.js';
 import { block, literal, paragraphs } from './source.js';
 import { labelOf } from './texts.js';
 import { type ClientTypes, itemOf } from './types.js';
 
 export function formsSource(types: ClientTypes): string {
-  const inputs = types.operations.map(({ body, query }): ValueType | undefined =>
-    query ? { kind: 'message', name: query.name } : body?.type,
-  );
-  return descriptorsSource('forms', 'RequestItem', types.reachedFrom(inputs), (field, message) => {
+  return descriptorsSource('forms', 'RequestItem', types.inputs, (field, message) => {
     const item = itemOf(field.type);
     return {
       ...describe(field, message, types),

@@ -22,7 +22,9 @@ export function commentOn({ title, description, deprecated }: Described): string
 function declareMessage(message: Message, types: ClientTypes): string[] {
   const members = message.fields.flatMap((field) => {
     const type = types.typeOf(field.type, '', types.bytesIn(message)) + (field.constraints?.nullable ? ' | null' : '');
-    return [...commentOn(field), `${propertyKey(field.name)}${field.required ? '' : '?'}: ${type};`];
+    // A request leaves out what only the server sets.
+    const isOptional = !field.required || (field.readOnly && types.inputs.includes(message));
+    return [...commentOn(field), `${propertyKey(field.name)}${isOptional ? '?' : ''}: ${type};`];
   });
   return [...commentOn(message), ...block(`export interface ${types.nameOf(message.name)} {`, members, '}')];
 }

@@ -33,11 +33,8 @@ export function servicesSource(types: ClientTypes): string {
   ];
   const authorizations = byService(({ authorization }, key) => [`${key}: ${literal(authorization ?? null)},`]);
   return paragraphs(
-    [
-      "import * as http from './http.js';",
-      "import type { Shapes } from './json.js';",
-      "import type * as models from './models.js';",
-    ],
+    ["import * as http from './http.js';", "import type * as models from './models.js';"],
+    // So that the import is used, whatever the operations are.
     ['export type { models };'],
     block('export function createClient(clientOptions: http.ClientOptions = {}) {', client, '}'),
     ['export type ApiClient = ReturnType<typeof createClient>;'],
@@ -45,7 +42,7 @@ export function servicesSource(types: ClientTypes): string {
       '/** Who may call each operation. It is null where the protos do not say. */',
       ...block('export const authorizations = {', authorizations, '} as const;'),
     ],
-    block('const shapes: Shapes = {', shapeEntries(types), '};'),
+    block('const shapes = {', shapeEntries(types), '} as const;'),
   );
 }
 

@@ -30,6 +30,8 @@ export class ClientTypes {
   /** Without internal operations, and without services that have no others. */
   readonly services: readonly Service[];
   readonly operations: readonly Operation[];
+  /** The messages that requests hold. */
+  readonly inputs: readonly Message[];
   readonly #names = new Map<string, string>();
   readonly #uploads: ReadonlySet<string>;
   readonly #inJson: ReadonlySet<Message>;
@@ -39,11 +41,13 @@ export class ClientTypes {
       .map((service) => ({ ...service, operations: service.operations.filter(({ internal }) => !internal) }))
       .filter(({ operations }) => operations.length > 0);
     this.operations = this.services.flatMap(({ operations }) => operations);
+    this.inputs = this.reachedFrom(
+      this.operations.map(({ body, query }) => (query ? { kind: 'message', name: query.name } : body?.type)),
+    );
 
     const declared = [...api.messages.keys(), ...api.enums.keys()];
     const namer = new Namer([...reservedWords, ...declared]);
-    for (const name of declared)
-      if (reservedWords.includes(name)) this.#names.set(name, namer.claim([`${name}Model`]));
+    for (const name of declared) if (reservedWords.includes(name)) this.#names.set(name, namer.claim([`${name}Model`]));
 
     const isUpload = (body: Body | undefined): boolean => body !== undefined && encodingOf(body).as === 'multipart';
     this.#uploads = new Set(this.operations.flatMap(({ body }) => (body && isUpload(body) ? nameIn(body.type) : [])));
@@ -116,7 +120,10 @@ export function isJson(mediaType: string): boolean {
 }
 
 /** JSON, if the operation takes it. */
-export function encodingOf({ type, mediaTypes }: Body): { as: 'json' | 'multipart' | 'form' | 'raw'; mediaType: string } {
+export function encodingOf({ type, mediaTypes }: Body): {
+  as: 'json' | 'multipart' | 'form' | 'raw';
+  mediaType: string;
+} {
   const mediaType = mediaTypes.find(isJson) ?? mediaTypes[0];
   if (isJson(mediaType)) return { as: 'json', mediaType };
   if (mediaType.startsWith('multipart/form-data')) return { as: 'multipart', mediaType };
