@@ -48,6 +48,12 @@ test('the README shows what its quick start prints, and the top of the report on
   await expect(replaced(walkThrough(text), /^> ###.*(\n>.*)*/m, quoted)).toMatchFileSnapshot(path);
 });
 
+slowTest('the guide to an API shows what its commands and code print', async () => {
+  const { path, text } = pageAt('docs/api.md');
+  expect(text).toContain('$ npx tsx edit.ts');
+  await expect(walkThrough(text)).toMatchFileSnapshot(path);
+});
+
 test('the guide to review shows the whole report on the shop', async () => {
   const { path, text } = pageAt('docs/review.md');
   await expect(replaced(text, /(?<=\n---\n\n).*(?=\n\n---\n)/s, await shopReport())).toMatchFileSnapshot(path);
