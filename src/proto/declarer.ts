@@ -53,7 +53,10 @@ export class Declarer {
       }
       const [keyword, name, surplus] = withoutVisibility(statement.tokens);
       const nestedKind = nestedKinds[kind].find((candidate) => candidate === keyword?.text);
-      if (!keyword || !nestedKind) plain.push(statement);
+      // protobufjs would take it, and it would be lost.
+      if (kind === 'service' && (keyword?.text === 'message' || keyword?.text === 'enum'))
+        this.problems.report(keyword, `a service cannot hold this ${keyword.text}`, 'close the service before it');
+      else if (!keyword || !nestedKind) plain.push(statement);
       else if (name?.kind !== 'word' || (nestedKind !== 'extend' && name.text.includes('.'))) {
         this.problems.report(name ?? keyword, `expected a name for the ${nestedKind}`);
       } else if (surplus && nestedKind !== 'extend') this.problems.report(surplus, `expected "{" after "${name.text}"`);

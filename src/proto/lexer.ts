@@ -87,12 +87,14 @@ export class Lexer {
     this.depth--;
   }
 
-  /** Passes over the block that starts here without reading it, if its braces balance and `mayIgnore` its text. */
-  skipBlock(mayIgnore: (text: string) => boolean): boolean {
+  /** Passes over the block that starts here without reading it, if its braces balance and nothing in it is `wanted`. */
+  skipBlock(wanted: RegExp): boolean {
     const end = this.closingBrace();
     if (end === undefined) return false;
     const text = this.text.slice(this.offset, end);
-    if (!mayIgnore(text)) return false;
+    // What is wanted may have comments inside it, or be hidden in one by a quote that was left open.
+    const bare = text.replace(bracePattern, (found) => (found.length === 1 ? found : ' '));
+    if (wanted.test(bare) || wanted.test(text)) return false;
     for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) {
       this.line++;
       this.lineStart = this.offset + at + 1;

@@ -69,7 +69,7 @@ function readStatement(lexer: Lexer, scope: OutlineNode, isUnwanted: boolean): v
   const tokens = readHead(lexer);
   const options = readBracketedOptions(lexer);
   const isBlock = lexer.at('{');
-  if (isUnwanted && isBlock && lexer.skipBlock((text) => !mayHoldEntity(tokens, text))) return;
+  if (isUnwanted && isBlock && skipService(lexer, tokens)) return;
   if (!isBlock) lexer.expect(';');
   const trailingComment = isBlock ? undefined : commentAfter(lexer);
   const statement: ProtoStatement = { tokens, options, statements: [], isBlock, leadingComment, trailingComment };
@@ -77,10 +77,16 @@ function readStatement(lexer: Lexer, scope: OutlineNode, isUnwanted: boolean): v
   if (isBlock) readBlock(lexer, statement);
 }
 
-/** A misplaced brace can put an entity inside a service, and skipping that would drop its table. */
-function mayHoldEntity(head: readonly ProtoToken[], contents: string): boolean {
-  if (!/persistence\s*\.\s*table/.test(contents)) return false;
-  return head.some(({ text }) => text === 'message') || /\bmessage\s+[\w/]/.test(contents);
+/** Prose such as "a message to {user}" is none. */
+const declarationPattern = /\b(?:(?:message|enum)\s+\w+\s*\{(?!\w+\})|package\s+[\w.]+\s*;)/;
+
+/**
+ * A misplaced brace or quote can put a declaration inside a service. Skipping that would drop a table, or let a field's
+ * type mean another of its name, so such a service is read after all.
+ */
+function skipService(lexer: Lexer, head: readonly ProtoToken[]): boolean {
+  if (head.some(({ text }) => text === 'message' || text === 'enum')) return false;
+  return lexer.skipBlock(declarationPattern);
 }
 
 function readBlock(lexer: Lexer, statement: ProtoStatement): void {

@@ -17,7 +17,7 @@ const inProtos = [
   service('rpc Get(Item returns (Item) { option (hope.swagger.operation) = { get "/{id}" }; }'),
   service('option (hope.swagger.svc) = { path: "/a, description: “b” };', '# no comment'),
   service('option (hope.persistence.tabel) = {};', '// }', '/* { */ option (a) = "}\\"}";'),
-  service('message Inner {}'),
+  service('rpc ?', '// Not of a persistence.table', 'option (a) = "a message to {user}";'),
   'service my-things {}',
   `message Form { ${apiField('string a = 1', 'max_length: "x" patern: 1')} }`,
   'message Form { string a = 1 [(hope.swagger.feild) = {}]; }',
@@ -48,9 +48,9 @@ test.each([...inProtos.map((proto) => [proto, '{}']), ...inSettings.map((wire) =
   },
 );
 
-test('what follows a skipped service keeps its place and comment', () => {
+test.each(['\n', '\r\n'])('what follows a skipped service keeps its place and comment, with %j', (lineEnd) => {
   const text = protoFile('service A {\n  /* }\n */ rpc ?\n} message B {} service C { } // Of C\n// Of D\nmessage D {}');
-  expect(parseProto(text, 'app.proto').messages).toMatchObject([
+  expect(parseProto(text.replaceAll('\n', lineEnd), 'app.proto').messages).toMatchObject([
     { name: 'B', place: { line: 7, column: 11 } },
     { name: 'D', place: { line: 9, column: 9 }, leadingComment: 'Of D' },
   ]);
@@ -60,9 +60,27 @@ test.each([
   ['a service that is never closed', `service A {\n${item}`],
   ['a service that is closed after an entity', `service A {\n${item}\n}`],
   ['a service with no block before an entity', `service A\n${item}`],
+  ['an enum in a service', service('enum Status { NEW = 0; }')],
+  ['a message in a service', service('message /* of JSON */ Address // too\n{ string city = 1; }')],
+  ['a service with no block before an enum', 'service A\nenum Status { NEW = 0; }'],
+  ['a misspelt entity in a service', service(item.replace('persistence.table', 'persistance.table'))],
+  ['an entity after an open quote and /*', `service A { option (a) = "/b/*;\n}\n${item.replace(/}\s*$/, '/* c */ }')}`],
   ['a misspelt rule of an entity', entity('Item', '', 'string a = 1 [(hope.swagger.feild) = {}];')],
 ])('%s still stops them', (_, text) => {
   expect(() => parseProto(protoFile(text), 'app.proto')).toThrow(/^app\.proto:\d+:\d+: /);
+});
+
+test('an enum that a service has swallowed does not give way to another of its name', async () => {
+  const order = entity('Order', '', field('Status status = 1', ''));
+  const project = createProject({
+    ...config,
+    'proto/common.proto': 'syntax = "proto3"; enum Status { OTHER = 0; }',
+    'proto/app.proto': protoFile(order, 'service A {', 'enum Status { NEW = 0; }', '}'),
+  });
+  const { code, stderr } = await project.cli('ddl');
+  expect([code, stderr]).toEqual([1, expect.stringContaining('close the service before it')]);
+  project.declare(order, 'service A {}', 'enum Status { NEW = 0; }');
+  await project.ok('ddl');
 });
 
 test('with the cache, an edit beside a faulty service is seen', async () => {
