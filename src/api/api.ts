@@ -122,6 +122,8 @@ export interface Message extends Described {
 /** What a field and a parameter have in common. */
 export interface Value extends Described {
   readonly type: ValueType;
+  /** Of the option that describes it. */
+  readonly place?: Place;
   readonly required: boolean;
   readonly readOnly?: boolean;
   /** As written, which may not suit the type. */

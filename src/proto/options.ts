@@ -112,12 +112,20 @@ export class OptionReader {
 
     // Ignoring a misspelt option would silently lose a table or a column's settings.
     const isOurs = ownPackages.test(written);
-    const edits = (name: OptionName): number => distance(name, written.slice(0, 64).toLowerCase());
-    const nearest = optionNames.reduce((best, name) => (edits(name) < edits(best) ? name : best));
-    if (!isOurs && edits(nearest) > 2) return undefined;
+    const { name: nearest, isClose } = nearestOption(written, optionNames);
+    if (!isOurs && !isClose) return undefined;
     const problems = isOurs ? this.problems : this.problemsOf(nearest, inEntity);
     return problems.report(token, `unknown option (${written})`, `did you mean "${nearest}"?`);
   }
+}
+
+export function nearestOption<Name extends string>(
+  written: string,
+  names: readonly Name[],
+): { name: Name; isClose: boolean } {
+  const edits = (name: Name): number => distance(name, written.slice(0, 64).toLowerCase());
+  const name = names.reduce((best, other) => (edits(other) < edits(best) ? other : best));
+  return { name, isClose: edits(name) <= 2 };
 }
 
 /** Inside package `hope.shop`, protoc finds `hope.persistence.table` under the name `persistence.table`. */

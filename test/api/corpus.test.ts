@@ -81,7 +81,7 @@ describe.skipIf(!corpus)("ApiHug's sample projects (HOPE_DB_CORPUS)", () => {
 
   test("rad has ApiHug's priorities, authorization, and codes and texts of enums", () => {
     const ours: Document = JSON.parse(corpusText('rad'));
-    // `documentation` holds a proto's comments, which we do not publish.
+    // `documentation` holds a proto's comments, which we publish only in place of a description.
     const theirs: Document = read('rad/apihug-openapi.json', 'documentation');
     for (const [route, operation] of operationsOf(theirs)) {
       const { priority, authorization } = operation['x-hope-operation'] as Record<string, unknown>;
@@ -151,15 +151,17 @@ describe.skipIf(!corpus)("ApiHug's sample projects (HOPE_DB_CORPUS)", () => {
 
       for (const name of declared(theirs)) {
         const summarize = ({ description, properties = {}, required, oneOf, enum: values }: Schema = {}) => ({
-          // The newer generator puts the proto's comments before the description. We publish no comments.
-          description: String(description).split('\n').at(-1),
+          description,
           properties: Object.entries(mapValues(properties, facts)),
           // Their fault: the newer generator loses `required`.
           required: project === 'student' ? required : undefined,
           // Their fault: the older generator lists an enum's values with `const`.
           values: (oneOf as Schema[] | undefined)?.map((choice) => choice.const) ?? values,
         });
-        expect.soft(summarize(ours.components.schemas[name]), name).toEqual(summarize(theirs.components.schemas[name]));
+        const expected = summarize(theirs.components.schemas[name]);
+        // The newer generator puts the proto's comments before the description.
+        if (project === 'rad') expected.description = (expected.description as string | undefined)?.split('\n').at(-1);
+        expect.soft(summarize(ours.components.schemas[name]), name).toEqual(expected);
       }
     });
   });

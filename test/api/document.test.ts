@@ -162,10 +162,31 @@ test.each<[type: string, options: string, schema: object]>([
     'max_properties: 2, example: "{\\"a\\": 1}"',
     { type: 'object', additionalProperties: int64, maxProperties: 2, examples: [{ a: 1 }] },
   ],
+  ['bool', 'enum: "true"', { type: 'boolean', enum: [true] }],
+  ['google.type.Date', 'enum: "2024-02-29"', { type: 'string', format: 'date', enum: ['2024-02-29'] }],
+  ['google.protobuf.Value', 'default: "5"', { default: 5 }],
   ['M', 'example: "{\\"unknown\\": 1}"', ref('M')],
 ])('%s { %s }', (type, options, schema) => {
   const source = `enum Size { BIG = 0; } message M { ${type} f = 1 [(hope.swagger.field) = { ${options} }]; }`;
   expect(JSON.parse(textOf(source)).components.schemas.M.properties.f).toEqual(schema);
+});
+
+test('an example that is nested without end is left out', () => {
+  const source = `message M { google.protobuf.Value f = 1 [(hope.swagger.field).example = "${'['.repeat(50_000)}"]; }`;
+  expect(JSON.parse(textOf(source)).components.schemas.M.properties.f).toEqual({});
+});
+
+test('of several media types, only JSON has an envelope', async () => {
+  const operation = 'get: "/a" produces: ["application/json", "application/xml"]';
+  const { paths } = await documentOf(`message M {} ${service(rpc('A', operation, undefined, 'M'))}`);
+  expect(paths['/a']?.get?.responses?.[200].content).toEqual({
+    'application/json': { schema: around('hope.Result', ref('M')) },
+    'application/xml': { schema: ref('M') },
+  });
+});
+
+test.each(['', 'service None {}'])('%j has a valid document without paths', async (source) => {
+  expect((await documentOf(source)).paths).toEqual({});
 });
 
 test('numbers keep all their digits', () => {

@@ -191,6 +191,33 @@ test('a key that would change the contract is not ignored in silence', () => {
   expect(warnings).toMatchObject([{ message: '"responses" has no effect on the document or the client' }]);
 });
 
+test.each([
+  ['int32 a = 1', 'default: "1.5"', 'the default "1.5" is no int32', ['1.5', '1']],
+  ['repeated int64 a = 1', 'enum: ["7", "x"]', 'the choice "x" is no int64', ['"x"', '"8"']],
+  ['Size a = 1', 'default: "HUGE" example: "any"', 'the default "HUGE" is no Size', ['HUGE', 'BIG']],
+  ['string a = 1', 'date_format: HH_MM enum: "9"', 'the choice "9" is no time like HH:mm', ['"9"', '"09:00"']],
+] as const)('%s { %s } has a warning', (field, options, says, [from, to]) => {
+  const form = `message Form { ${apiField(field, options)} }`;
+  const others = ['enum Size { BIG = 0; }', service(rpc('Get', 'get: "/a"', 'Form'))];
+  expect(read(form, ...others).warnings).toMatchObject([{ message: expect.stringContaining(says), excerpt: form }]);
+  expect(read(form.replace(from, to), ...others).warnings).toEqual([]);
+});
+
+test("a parameter's default that does not fit has a warning", () => {
+  const parameter = 'parameters: { parameter: { name: "a" schema: { format: BOOLEAN default: "yes" } } }';
+  expect(read(service(rpc('Get', `get: "/a" ${parameter}`))).warnings).toMatchObject([
+    { message: 'the default "yes" is no boolean, so the document leaves it out', place: { file: 'proto/app.proto' } },
+  ]);
+});
+
+test('a rule on a whole message or enum is not ignored in silence', () => {
+  const { warnings } = read(
+    'message Form { option (hope.swagger.schema).json_schema = { title: "a" min_properties: 1 }; }',
+    'enum Size { option (hope.swagger.enm) = { default: "BIG" }; BIG = 0; }',
+  );
+  expect(warnings.map(({ message }) => message.split(' has no effect')[0])).toEqual(['"min_properties"', '"default"']);
+});
+
 const corpus = process.env.HOPE_DB_CORPUS ?? '';
 
 test.skipIf(!corpus).each(['rad', 'student'])('every rpc of %s is an operation', (name) => {

@@ -1,5 +1,5 @@
 import type { Response } from '../api.js';
-import type { Parts } from './json.js';
+import type { Parts } from '../json.js';
 import { reference } from './schema.js';
 
 const text = (description: string): Parts => ({ type: 'string', description });

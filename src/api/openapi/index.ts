@@ -1,8 +1,8 @@
 // An Api as an OpenAPI 3.1 document.
 import type { Api } from '../api.js';
+import { jsonText, type Parts, unlessEmpty } from '../json.js';
 import type { OutputFolder } from '../output.js';
 import { envelopeSchemas } from './envelopes.js';
-import { jsonText, type Parts, unlessEmpty } from './json.js';
 import { pathsOf, securitySchemes } from './paths.js';
 import { published } from './published.js';
 import { enumSchema, messageSchema } from './schema.js';

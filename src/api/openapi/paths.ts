@@ -1,8 +1,8 @@
 import { groupBy } from '../../group-by.js';
 import type { Api, Authorization, Body, Operation, Parameter, Response } from '../api.js';
+import { type Parts, unlessEmpty } from '../json.js';
 import { isJson } from '../read/media-types.js';
 import { wrapIn } from './envelopes.js';
-import { type Parts, unlessEmpty } from './json.js';
 import { type Bytes, messageSchema, typeSchema, valueSchema } from './schema.js';
 
 export const securitySchemes: Parts = { bearer: { type: 'http', scheme: 'bearer' } };
@@ -27,11 +27,11 @@ function operationOf(operation: Operation, api: Api): Parts {
     externalDocs: externalDocs && { ...externalDocs },
     deprecated: operation.deprecated || undefined,
     parameters: unlessEmpty(operation.parameters.map((parameter) => parameterOf(parameter, api))),
-    requestBody: body && { content: contentOf(body.mediaTypes, (bytes) => bodySchema(body, api, bytes)) },
+    requestBody: body && { content: contentOf(body.mediaTypes, (type) => bodySchema(body, type, api)) },
     responses: {
       200: {
         description: description ?? summary ?? 'OK',
-        content: contentOf(response.mediaTypes, (bytes) => responseSchema(response, api, bytes)),
+        content: contentOf(response.mediaTypes, (type) => responseSchema(response, type, api)),
       },
     },
     security: isOpen ? [] : [{ bearer: [] }],
@@ -50,22 +50,24 @@ function parameterOf(parameter: Parameter, api: Api): Parts {
   return { name: parameter.name, in: parameter.in, description, required, deprecated, schema };
 }
 
-function contentOf(mediaTypes: readonly string[], schemaFor: (bytes: Bytes) => Parts): Parts | undefined {
-  const isText = (type: string): boolean => isJson(type) || type.startsWith('application/x-www-form-urlencoded');
-  return unlessEmpty(
-    Object.fromEntries(mediaTypes.map((type) => [type, { schema: schemaFor(isText(type) ? 'base64' : 'file') }])),
-  );
+function contentOf(mediaTypes: readonly string[], schemaFor: (mediaType: string) => Parts): Parts | undefined {
+  return unlessEmpty(Object.fromEntries(mediaTypes.map((type) => [type, { schema: schemaFor(type) }])));
+}
+
+function bytesIn(mediaType: string): Bytes {
+  return isJson(mediaType) || mediaType.startsWith('application/x-www-form-urlencoded') ? 'base64' : 'file';
 }
 
 /** The message of an upload is spelled out, because its component says that its bytes are Base64. */
-function bodySchema({ type }: Body, api: Api, bytes: Bytes): Parts {
+function bodySchema({ type }: Body, mediaType: string, api: Api): Parts {
+  const bytes = bytesIn(mediaType);
   const message = bytes === 'file' && type.kind === 'message' ? api.messages.get(type.name) : undefined;
   return message ? messageSchema(message, api, bytes) : typeSchema(type, api, bytes);
 }
 
-/** In place of `google.protobuf.Empty`, a server may send a word such as "Success". */
-function responseSchema({ type = { kind: 'string' }, envelope }: Response, api: Api, bytes: Bytes): Parts {
-  return wrapIn[envelope](typeSchema(type, api, bytes));
+/** In place of `google.protobuf.Empty`, a server may send a word such as "Success". Only JSON has an envelope. */
+function responseSchema({ type = { kind: 'string' }, envelope }: Response, mediaType: string, api: Api): Parts {
+  return wrapIn[isJson(mediaType) ? envelope : 'none'](typeSchema(type, api, bytesIn(mediaType)));
 }
 
 function authorizationOf(authorization: Authorization): Parts {

@@ -1,4 +1,5 @@
-import type { Api, Operation, ValueType } from '../api.js';
+import type { Api, Operation } from '../api.js';
+import { namesIn, reachedFrom } from '../types.js';
 
 const isPublished = ({ hidden, internal }: Operation): boolean => !hidden && !internal;
 
@@ -28,18 +29,4 @@ export function published(api: Api): Api {
 function namesUsedBy({ parameters, query, body, response }: Operation): string[] {
   const types = [...parameters.map(({ type }) => type), body?.type, response.type];
   return [...types.flatMap(namesIn), ...(query ? [query.name] : [])];
-}
-
-function namesIn(type: ValueType | undefined): string[] {
-  if (type && 'item' in type) return namesIn(type.item);
-  return type && 'name' in type ? [type.name] : [];
-}
-
-function reachedFrom(names: readonly string[], api: Api): Set<string> {
-  const reached = new Set(names);
-  // A loop over a set also visits what is added meanwhile.
-  for (const name of reached) {
-    for (const next of api.messages.get(name)?.fields.flatMap(({ type }) => namesIn(type)) ?? []) reached.add(next);
-  }
-  return reached;
 }

@@ -2,8 +2,8 @@ import { rulesOf } from '../../codegen/rules.js';
 import type { Constraints } from '../../proto/declarations.js';
 import type { Rules } from '../../runtime/definition.js';
 import type { Api, DateType, Described, Enumeration, Message, Scalar, Value, ValueType } from '../api.js';
-import { exact, type Part, type Parts, unlessEmpty } from './json.js';
-import { literal } from './literal.js';
+import { exact, type Part, type Parts, unlessEmpty } from '../json.js';
+import { literal } from '../literal.js';
 import { schemaPattern } from './pattern.js';
 
 /** How bytes travel: as Base64 in JSON, or as they are in an upload or a download. */
@@ -90,19 +90,20 @@ export function typeSchema(type: ValueType, api: Api, bytes: Bytes, constraints?
         maxProperties: rules.maxProperties,
       };
     case 'message':
-      return reference(type.name);
     case 'enum':
       return { ...reference(type.name), enum: choices };
     case 'date':
     case 'time':
     case 'date-time':
-      return dateSchema(type, rules);
+      return { ...dateSchema(type, rules), enum: choices };
     case 'boolean':
-      return { ...scalars.boolean, const: rules.is };
+      return { ...scalars.boolean, const: rules.is, enum: choices };
     case 'bytes':
-      return bytes === 'file' ? file : { ...scalars.bytes, minLength: atLeast(undefined, rules.notEmpty) };
+      return bytes === 'file'
+        ? file
+        : { ...scalars.bytes, minLength: atLeast(undefined, rules.notEmpty), enum: choices };
     case 'json':
-      return scalars.json;
+      return { enum: choices };
     case 'string':
     case 'uuid':
     case 'password':

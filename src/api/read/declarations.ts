@@ -1,8 +1,10 @@
 // One message or enum, with what its options say.
+import { upperSnakeCase } from '../../model/naming.js';
 import type { Commented, EnumDeclaration, Located, MessageDeclaration } from '../../proto/declarations.js';
 import { didYouMean } from '../../suggest.js';
 import type { Enumeration, EnumValue, Field, Message, ValueType } from '../api.js';
 import { jsonName } from './names.js';
+import type { SchemaOption } from './options.js';
 import type { ApiReport } from './report.js';
 import type { ApiSource } from './source.js';
 import { readValue } from './values.js';
@@ -28,6 +30,7 @@ export function readMessage(
     read_only: option?.readOnly,
     external_docs: option?.externalDocs,
   });
+  checkUnused(option?.jsonSchema, report);
   checkJsonNames(message, report);
   const annotated = message.fields.map((field) => ({ field, ...source.annotationsAt(field.place, 'a field') }));
   const lists = [option?.jsonSchema, ...annotated.map(({ option }) => option)];
@@ -50,6 +53,14 @@ export function readMessage(
   });
   const { title, description = commentOn(message), example = option?.example } = option?.jsonSchema ?? {};
   return { name, fullName: message.fullName, title, description, example, deprecated, fields };
+}
+
+/** A message or an enum takes a field's keys, but only those that describe it are used. */
+function checkUnused(schema: SchemaOption | undefined, report: ApiReport): void {
+  if (!schema) return;
+  const { place, title, description, example, required, type, mock, ...others } = schema;
+  const set = Object.entries(others).filter(([, value]) => !Array.isArray(value) || value.length > 0);
+  report.ignore(Object.fromEntries(set.map(([key]) => [upperSnakeCase(key).toLowerCase(), place])));
 }
 
 function checkJsonNames({ fields }: MessageDeclaration, report: ApiReport): void {
@@ -88,6 +99,7 @@ export function readEnum(
     return { name, code, message, message2, deprecated, error: error && { title, tips, httpStatus, phase, severity } };
   });
   const { option, deprecated } = source.annotationsAt(place, 'an enum');
+  checkUnused(option, report);
   const { title, description = commentOn(declaration), example } = option ?? {};
   return { name, fullName, title, description, example, deprecated, values };
 }

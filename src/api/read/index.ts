@@ -8,6 +8,7 @@ import type { Files } from '../../project/files.js';
 import { readProtos } from '../../project/load-model.js';
 import type { Api } from '../api.js';
 import { AuthorizationReader } from './authorization.js';
+import { checkLiterals } from './literals.js';
 import { checkClashes } from './paths.js';
 import { ApiReport } from './report.js';
 import { readServices } from './services.js';
@@ -39,6 +40,7 @@ export function readApi(config: Config, files: Files): { api: Api; warnings: Dia
     enums: byName(types.enums.values()),
     authorities: authorization.authorities,
   };
+  checkLiterals(api, report);
 
   const found = [...report.diagnostics, ...sources.flatMap(({ problems }) => problems.errors)];
   const diagnostics = withExcerpts(withoutRepeats(found).sort(byPlace), config, files);

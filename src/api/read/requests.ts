@@ -70,8 +70,8 @@ function declaredParameter(option: ParameterOption, context: ServiceContext): Pa
 
 function queryOf({ type, place }: Input, option: OperationOption, context: ServiceContext): Message | undefined {
   const { types, report } = context;
-  const isUpload = option.multipart || option.multiple || option.consumes.some(({ value }) => value === multipart);
-  if (isUpload) return report.error(option.place, 'a GET has no body, so it cannot be an upload', 'use "post"');
+  if (isUpload(option, report))
+    return report.error(option.place, 'a GET has no body, so it cannot be an upload', 'use "post"');
   if (!type) return undefined;
   if (option.inputRepeated || option.inputPlural)
     return report.error(place, 'a GET has no body, so its input cannot be repeated', 'use "post"');
@@ -136,10 +136,15 @@ function pagingParameters(place: Place): Parameter[] {
   ];
 }
 
+function isUpload(option: OperationOption, report: ApiReport): boolean {
+  const consumed = mediaTypesOf(option.consumes, report);
+  return option.multipart || option.multiple || consumed.some((mediaType) => mediaType.startsWith(multipart));
+}
+
 function bodyOf({ type, place }: Input, option: OperationOption, report: ApiReport): Body | undefined {
   const [first = 'application/json', ...others] = mediaTypesOf(option.consumes, report);
   const isList = option.inputRepeated || option.inputPlural;
-  if (!option.multipart && !option.multiple && ![first, ...others].includes(multipart))
+  if (!isUpload(option, report))
     return type && { type: isList ? { kind: 'list', item: type } : type, mediaTypes: [first, ...others] };
   if (type?.kind === 'message' && !isList) return { type, mediaTypes: [multipart] };
   return report.error(place, 'the input of an upload must be one message, with a bytes field for its files');

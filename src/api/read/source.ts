@@ -1,9 +1,8 @@
-import { distance } from 'fastest-levenshtein';
 import { HopeDbError, type Place } from '../../errors.js';
 import type { ProtoFile } from '../../proto/declarations.js';
 import { Lexer } from '../../proto/lexer.js';
 import type { OptionEntry, ProtoOption } from '../../proto/option-syntax.js';
-import { isShortFor, merged, OptionReader } from '../../proto/options.js';
+import { isShortFor, merged, nearestOption, OptionReader } from '../../proto/options.js';
 import { nameOf, type ProtoStatement, readOutline } from '../../proto/outline.js';
 import { Problems } from '../../proto/problems.js';
 import { boolean, type ValueOf, type ValueReader } from '../../proto/value-readers.js';
@@ -20,7 +19,8 @@ export interface Annotations<Of extends Target> {
   readonly jsonName?: Place;
 }
 
-const known = Object.entries(apiOptions).map(([target, { name }]) => ({ target, name }));
+const targets = new Map(Object.entries(apiOptions).map(([target, { name }]) => [name, target]));
+const known = [...targets.keys()];
 
 /** A proto file, with what the database commands pass over in it: its services, and the options that describe an API. */
 export class ApiSource {
@@ -92,7 +92,7 @@ export class ApiSource {
       const report = (message: string, hint?: string) => this.problems.report(option.name, message, hint);
       if (!meant.isExact) report(`unknown option (${option.name.text})`, `did you mean "${meant.name}"?`);
       else if (!option.custom) report(`"${meant.name}" needs parentheses`, `write (${meant.name})`);
-      else if (meant.target !== target) report(`(${meant.name}) belongs on ${meant.target}`);
+      else if (targets.get(meant.name) !== target) report(`(${meant.name}) belongs on ${targets.get(meant.name)}`);
       else if (entry && option.path.length === 0) report(`(${meant.name}) is set twice`);
       else entry = merged(entry, option);
     }
@@ -100,12 +100,11 @@ export class ApiSource {
   }
 
   /** The API's option that this one is, or is a misspelling of. */
-  private meantBy({ name: { text } }: ProtoOption): { target: string; name: string; isExact: boolean } | undefined {
+  private meantBy({ name: { text } }: ProtoOption): { name: string; isExact: boolean } | undefined {
     const written = text.replace(/^\./, '');
-    const exact = known.find(({ name }) => name === written || isShortFor(text, name, this.proto.package));
-    if (exact) return { ...exact, isExact: true };
-    const edits = ({ name }: { name: string }): number => distance(name, written.slice(0, 64).toLowerCase());
-    const nearest = known.reduce((best, other) => (edits(other) < edits(best) ? other : best));
-    return written.startsWith('hope.swagger.') || edits(nearest) <= 2 ? { ...nearest, isExact: false } : undefined;
+    const exact = known.find((name) => name === written || isShortFor(text, name, this.proto.package));
+    if (exact) return { name: exact, isExact: true };
+    const { name, isClose } = nearestOption(written, known);
+    return isClose || written.startsWith('hope.swagger.') ? { name, isExact: false } : undefined;
   }
 }

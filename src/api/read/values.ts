@@ -57,6 +57,7 @@ export function readValue(
   const { title, description, example, readOnly, empty, blank, nullable, minLength = 0 } = schema;
   return {
     type: within(formatted(plain, format, schema, report) ?? plain),
+    place: schema.place,
     required: [empty, blank, nullable].includes(false) || minLength > 0,
     title,
     description,

@@ -1,7 +1,7 @@
 import type { Node, ParseError } from 'jsonc-parser';
 import { parseTree } from '#jsonc-parser';
-import { parseDecimal, withPlaces } from '../../model/decimal.js';
-import type { Api, ValueType } from '../api.js';
+import { parseDecimal, withPlaces } from '../model/decimal.js';
+import type { Api, ValueType } from './api.js';
 import { Exact, exact, type Part } from './json.js';
 
 const integerRanges = {
@@ -10,6 +10,9 @@ const integerRanges = {
   int64: [-(2n ** 63n), 2n ** 63n],
   uint64: [0n, 2n ** 64n],
 } as const;
+
+/** The parser recurses, so deeper JSON would overflow the stack. */
+const maxBrackets = 500;
 
 const date = String.raw`\d{4}-\d\d-\d\d`;
 const time = String.raw`\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)`;
@@ -53,8 +56,9 @@ export function literal(text: string | undefined, type: ValueType, api: Api): Pa
     case 'message':
     case 'json': {
       const errors: ParseError[] = [];
-      const root = parseTree(text, errors);
-      if (root && errors.length === 0 && root.children) return fromJson(root, type, text, api);
+      const root = text.split(/[[{]/).length > maxBrackets ? undefined : parseTree(text, errors);
+      if (root && errors.length === 0 && (root.children || type.kind === 'json'))
+        return fromJson(root, type, text, api);
       // Text that is no JSON list stands for a list of one.
       return type.kind === 'list' ? ifAll([literal(text, type.item, api)]) : undefined;
     }

@@ -1,4 +1,4 @@
-import { type Decimal, formatDecimal, parseDecimal } from '../../model/decimal.js';
+import { type Decimal, formatDecimal, parseDecimal } from '../model/decimal.js';
 
 /** A number that keeps all its digits, which JSON.stringify cannot write. */
 export class Exact {
