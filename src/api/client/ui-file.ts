@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { HopeDbError, throwIfErrors } from '../../errors.js';
 import type { Config } from '../../project/config.js';
 import { decodeText } from '../../project/decode.js';
@@ -43,10 +43,9 @@ const readers = {
   authSplit: text,
 };
 
-/** What the ui.json beside a proto root says. Unless it says where the app is, the folders are under `out`. */
+/** What the project's ui.json says. Unless it says where the app is, the folders are under `out`. */
 export function readUiSettings(out: string, config: Config, files: Files): UiSettings {
-  const [found, other] = [...new Set(config.proto.map((root) => join(root, '..')))].flatMap((module) => {
-    const path = join(module, 'resources', 'ui.json');
+  const [found, other] = [...placesOf(config)].flatMap(([path, module]) => {
     const bytes = files.read(path);
     return bytes ? [{ module, bytes, file: displayPath(config.cwd, path) }] : [];
   });
@@ -65,6 +64,19 @@ export function readUiSettings(out: string, config: Config, files: Files): UiSet
     langDir: join(base, settings.langDir),
     typesDir: join(base, settings.typesDir),
   };
+}
+
+/** Where a ui.json may be, each with the folder that its `projectDir` starts from. */
+function placesOf({ cwd, proto }: Config): Map<string, string> {
+  const parents = proto.map((root) => dirname(root));
+  // ApiHug keeps it beside build.gradle, in a module whose protos are in src/main/proto.
+  const modules = parents.map((parent) =>
+    basename(parent) === 'main' && basename(dirname(parent)) === 'src' ? join(parent, '..', '..') : parent,
+  );
+  return new Map([
+    ...[cwd, ...modules].map((module) => [join(module, 'ui.json'), module] as const),
+    ...parents.map((parent) => [join(parent, 'resources', 'ui.json'), parent] as const),
+  ]);
 }
 
 function readUiFile(json: JsonFile): Written {

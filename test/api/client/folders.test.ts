@@ -59,6 +59,21 @@ test.each([
   expect((await check(project)).code).toBe(0);
 });
 
+test.each([
+  ['in the module of the protos', 'app/ui.json', 'app/src/main/proto', 'web'],
+  ['beside the proto root', 'a/b/ui.json', 'a/b/proto', 'a/web'],
+])('a ui.json %s names the front end from its own folder', async (_, path, root, app) => {
+  const project = createProject({ [path]: '{ "projectDir": "../web" }', [`${root}/app.proto`]: protoWith('') });
+  await writeClient(project, '--proto', root);
+  expect(project.read(`${app}/packages/service/src/index.ts`)).toContain('createClient');
+});
+
+test("a ui.json in the project's folder serves the protos of another module", async () => {
+  const project = createProject({ 'ui.json': '{ "apiDir": "sdk" }', 'lib/src/main/proto/app.proto': protoWith('') });
+  await writeClient(project, '--proto', 'lib/src/main/proto');
+  expect(project.read('out/sdk/index.ts')).toContain('createClient');
+});
+
 test('authSplit cuts the tree, and message2 is the Chinese text or else the second', async () => {
   const project = projectWith({ authSplit: '/' });
   await writeClient(project);
