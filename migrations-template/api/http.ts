@@ -2,17 +2,23 @@
 import { isObject, own, parseDigits, readJson, type Shape, type Shapes } from './json.js';
 import { type Arguments, bodyOf, type Endpoint, headersOf, urlOf } from './request.js';
 
-type HeaderValues = Readonly<Record<string, string>>;
+/** One that is undefined is not sent. */
+type HeaderValues = Readonly<Record<string, string | undefined>>;
 
 /** `fetch` is one. The names of the headers are in lower case. */
 export type Http = (
   url: string,
-  request: { method: string; headers: HeaderValues; body: string | Blob | FormData | null; signal: AbortSignal | null },
+  request: {
+    method: string;
+    headers: Record<string, string>;
+    body: string | Blob | FormData | null;
+    signal: AbortSignal | null;
+  },
 ) => Promise<Pick<Response, 'status' | 'blob'>>;
 
 export interface ClientOptions {
   /** Goes before each path. Without it, a browser asks the page's own server. */
-  readonly baseUrl?: string;
+  readonly baseUrl?: string | undefined;
   /** A function is asked before each request. */
   readonly headers?: HeaderValues | (() => HeaderValues | Promise<HeaderValues>);
   readonly http?: Http;
@@ -20,7 +26,7 @@ export interface ClientOptions {
 
 export interface CallOptions {
   readonly headers?: HeaderValues;
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
 }
 
 export interface ApiPage<Item> {
@@ -81,9 +87,10 @@ export function caller(client: ClientOptions, shapes: Shapes) {
       headersOf(operation, given),
       options.headers,
     ].flatMap((some) => Object.entries(some ?? {}).map(([name, text]) => [name.toLowerCase(), text] as const));
+    const sent = [...new Map(headers)].flatMap(([name, text]) => (text === undefined ? [] : [[name, text] as const]));
     const response = await http(url, {
       method: operation.method,
-      headers: Object.fromEntries(headers),
+      headers: Object.fromEntries(sent),
       body,
       signal: options.signal ?? null,
     });

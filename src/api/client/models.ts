@@ -20,11 +20,14 @@ export function commentOn({ title, description, deprecated }: Described): string
 }
 
 function declareMessage(message: Message, types: ClientTypes): string[] {
+  const isInput = types.inputs.includes(message);
   const members = message.fields.flatMap((field) => {
     const type = types.typeOf(field.type, '', types.bytesIn(message)) + (field.constraints?.nullable ? ' | null' : '');
     // A request leaves out what only the server sets.
-    const isOptional = !field.required || (field.readOnly && types.inputs.includes(message));
-    return [...commentOn(field), `${propertyKey(field.name)}${isOptional ? '?' : ''}: ${type};`];
+    const isOptional = !field.required || (field.readOnly && isInput);
+    // Under exactOptionalPropertyTypes, an app could not otherwise pass a value that may be unset.
+    const unset = isOptional && isInput ? ' | undefined' : '';
+    return [...commentOn(field), `${propertyKey(field.name)}${isOptional ? '?' : ''}: ${type}${unset};`];
   });
   return [...commentOn(message), ...block(`export interface ${types.nameOf(message.name)} {`, members, '}')];
 }

@@ -126,9 +126,10 @@ function inputArgument({ query, body }: Operation, types: ClientTypes): Argument
 function parametersArgument({ parameters }: Operation, types: ClientTypes): Argument | undefined {
   const named = parameters.filter((one) => one.origin !== 'input' && (one.in === 'query' || one.in === 'header'));
   if (named.length === 0) return undefined;
-  const members = [...new Map(named.map((one) => [one.name, one])).values()].map(
-    ({ name, type, required }) => `${propertyKey(name)}${required ? '' : '?'}: ${types.typeOf(type, 'models.')}`,
-  );
+  const members = [...new Map(named.map((one) => [one.name, one])).values()].map(({ name, type, required }) => {
+    const [key, value] = [propertyKey(name), types.typeOf(type, 'models.')];
+    return required ? `${key}: ${value}` : `${key}?: ${value} | undefined`;
+  });
   return { name: 'parameters', type: `{ ${members.join('; ')} }`, required: named.some(({ required }) => required) };
 }
 

@@ -217,6 +217,8 @@ test('the app supplies headers, a signal and its own HTTP function', async () =>
   await productService.get(1n, { headers: { 'x-trace': '2' } });
   await expect(productService.get(1n, { signal: AbortSignal.abort() })).rejects.toMatchObject({ name: 'AbortError' });
   expect(requests).toMatchObject([{ headers: { authorization: 'Bearer a', 'x-trace': '2' } }]);
+  await productService.get(1n, { headers: { authorization: undefined } });
+  expect(requests[1]?.headers).not.toHaveProperty('authorization');
 
   const http = async (url: string) => new Response(result(JSON.stringify({ title: url, id: `${big}` })).body);
   const own = shop.createClient({ baseUrl: '/shop/', http });

@@ -17,6 +17,9 @@ export const id: bigint = (await productService.get(1n)).id;
 export const addresses: string[] = await productService.addPictures(1n, { files: [new Blob([])] });
 export const invoice: Blob = await orderService.invoice(1n);
 export const code: 1 = ProductStatus.ON_SALE.code;
+declare const maybe: { text?: string; page?: number; signal?: AbortSignal };
+createClient({ baseUrl: maybe.text, headers: () => ({ authorization: maybe.text }) });
+productService.search({ words: maybe.text }, { page: maybe.page }, { signal: maybe.signal });
 // @ts-expect-error: a number may have been rounded
 productService.get(1);
 // @ts-expect-error: it needs a price
