@@ -15,8 +15,9 @@ import {
   type ValueReader,
 } from '../../proto/value-readers.js';
 import { dateFormatNumbers } from './dates.js';
+import { mediaTypeNumbers } from './media-types.js';
 
-export type SchemaOption = ValueOf<typeof jsonSchema>;
+export type SchemaOption = ValueOf<typeof schemaKeys>;
 export type ServiceOption = ValueOf<typeof service>;
 export type OperationOption = ValueOf<typeof operation>;
 export type ParameterOption = ValueOf<typeof parameter>;
@@ -49,7 +50,13 @@ export const formatNumbers = {
   BINARY: 17,
 };
 
-const jsonSchema = closedMessage('schema', {
+const formatName = orQuoted(enumeration({ ...formatNumbers, UNKNOWN: 0 }));
+const format: ValueReader<string> = (value, key, problems) => {
+  const found = formatName(value, key, problems);
+  return found === 'UNKNOWN' ? undefined : found;
+};
+
+const schemaKeys = closedMessage('schema', {
   ...constraintKeys,
   ref: name,
   title: nonEmptyText,
@@ -58,13 +65,27 @@ const jsonSchema = closedMessage('schema', {
   readOnly: boolean,
   example: nonEmptyText,
   required: { each: located(text) },
-  format: located(orQuoted(enumeration(formatNumbers))),
+  format: located(format),
   type: { each: located(anyName) },
   dateFormat: located(orQuoted(enumeration(dateFormatNumbers))),
   customizedDateFormat: name,
   fieldConfiguration: unread,
+  additionalProperties: unread,
+  array: { each: unread },
+  extensions: { each: unread },
   mock: unread,
 });
+
+/** ApiHug spells one key in camel case, where `closedMessage` looks for snake case. */
+const jsonSchema: ValueReader<SchemaOption> = (value, key, problems) => {
+  if (value.kind !== 'message') return schemaKeys(value, key, problems);
+  const entries = value.entries.map((entry) =>
+    entry.key.text === 'additionalProperties'
+      ? { ...entry, key: { ...entry.key, text: 'additional_properties' } }
+      : entry,
+  );
+  return schemaKeys({ ...value, entries }, key, problems);
+};
 
 const externalDocs = closedMessage('external_docs', { url: nonEmptyText, description: nonEmptyText });
 
@@ -77,7 +98,7 @@ const schema = closedMessage('message schema', {
 });
 
 const service = closedMessage('svc', {
-  tag: closedMessage('tag', { name: nonEmptyText, description: nonEmptyText }),
+  tag: closedMessage('tag', { name: nonEmptyText, description: nonEmptyText, externalDocs: unread }),
   path: name,
   description: nonEmptyText,
 });
@@ -101,6 +122,7 @@ const rbac = closedMessage('rbac', {
     TENANT: 4,
     TENANT_MANAGER: 5,
     TENANT_OWNER: 6,
+    MEMBER: 7,
   }),
   authorities: { each: located(text) },
   combinator: enumeration({ AND: 0, OR: 1 }),
@@ -128,7 +150,7 @@ const operation = closedMessage('operation', {
   operationId: name,
   consumes: { each: name },
   produces: { each: name },
-  responseMediaType: located(anyName),
+  responseMediaType: located(orQuoted(enumeration(mediaTypeNumbers))),
   deprecated: boolean,
   priority: enumeration({ NA: 0, LOW: 1, MIDDLE: 4, HIGH: 8, CRITICAL: 16, FATAL: 32 }),
   group: enumeration({ CUSTOMER: 0, TENANT: 1, PLATFORM: 2 }),

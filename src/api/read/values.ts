@@ -113,7 +113,8 @@ function checkRules(schema: SchemaOption, source: ApiSource, report: ApiReport):
   if (second && !source.hasOldSyntax)
     report.error(place, `"${first}" and "${second}" are both set`, 'keep one of "empty", "blank" and "nullable"');
   if (multipleOf !== undefined && /^(?:0$|-)/.test(multipleOf)) report.error(place, '"multiple_of" must be above 0');
-  report.ignore({ field_configuration: schema.fieldConfiguration });
+  const { fieldConfiguration, additionalProperties, array, extensions } = schema;
+  report.ignore({ field_configuration: fieldConfiguration, additionalProperties, array, extensions });
   try {
     if (pattern) checkPattern(pattern);
   } catch (error) {
