@@ -76,6 +76,8 @@ export interface Parameter extends Value {
   readonly name: string;
   readonly in: 'path' | 'query' | 'header' | 'cookie';
   readonly origin: 'declared' | 'input' | 'paging';
+  /** The name of the message that it is a field of, at any depth. */
+  readonly message?: string;
 }
 
 export interface Body {

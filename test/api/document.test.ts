@@ -232,11 +232,12 @@ test('what only hidden and internal operations use is left out', async () => {
       rpc('A', 'post: "/a"', 'Shared', 'Shared'),
       rpc('B', 'get: "/b", hide: true', 'SecretQuery', 'Secret'),
       rpc('C', 'post: "/c", internal: true', 'SecretBody', 'Shared'),
+      rpc('D', 'get: "/d" hide: true parameters: { parameter: { name: "f" schema: { ref: "SecretFilter" } } }'),
     )}
     message Shared {} message Unused { Part part = 1; } message Part {}
     message SecretQuery { SecretKind kind = 1; } enum SecretKind { ONE = 0; }
     message Secret { repeated SecretItem items = 1; Part part = 2; } message SecretItem { Secret parent = 1; }
-    message SecretBody {}`);
+    message SecretBody {} message SecretFilter { string words = 1; }`);
   expect(Object.keys(document.paths)).toEqual(['/a']);
   expect(Object.keys(document.components.schemas).filter((name) => !name.includes('.'))).toEqual([
     'Part',

@@ -69,6 +69,13 @@ const mistakes: Mistake[] = [
   ['message Form {}\nmessage Form {}', 'Form', 'app.Form is already declared'],
   ['enum None {}', 'None', 'has no values'],
   [one('get: "/a" parameters: { parameter: { name: "a" schema: { ref: "app.No" } } }'), '"app.No"', 'unknown type'],
+  ...['in: HEADER', 'is_repeated: true'].map(
+    (key): Mistake => [
+      `message Form {}\n${one(`get: "/a" parameters: { parameter: { name: "a" ${key} schema: { ref: "Form" } } }`)}`,
+      '"Form"',
+      'cannot be the message Form',
+    ],
+  ),
   [one('get: "/a" parameters: { parameter: { in: QUERY } }'), 'parameter', 'has no name'],
   [one('get: "/a" parameters: { parameter: { name: "a b" in: HEADER } }'), '"a b"', 'name of a header'],
   [

@@ -203,6 +203,20 @@ test.each([
   expect(read(form.replace(from, to), ...others).warnings).toEqual([]);
 });
 
+test('a parameter of the query that is a message stands for its fields', () => {
+  const filter = `message Filter { ${apiField('string words = 1', 'empty: false')} Range price = 2; }`;
+  const parametersOf = (schema: string) => {
+    const declared = `parameters: { parameter: { name: "filter" schema: { ref: "app.Filter" ${schema} } } }`;
+    const { api } = read(filter, 'message Range { int32 to = 1; }', service(rpc('Find', `post: "/a" ${declared}`)));
+    return operationsOf(api)[0]?.parameters;
+  };
+  expect(parametersOf('')).toMatchObject([
+    { name: 'words', in: 'query', origin: 'declared', required: false },
+    { name: 'price.to', type: { kind: 'int32' } },
+  ]);
+  expect(parametersOf('empty: false')).toMatchObject([{ required: true }, { required: false }]);
+});
+
 test("a parameter's default that does not fit has a warning", () => {
   const parameter = 'parameters: { parameter: { name: "a" schema: { format: BOOLEAN default: "yes" } } }';
   expect(read(service(rpc('Get', `get: "/a" ${parameter}`))).warnings).toMatchObject([

@@ -28,5 +28,9 @@ export function published(api: Api): Api {
 
 function namesUsedBy({ parameters, query, body, response }: Operation): string[] {
   const types = [...parameters.map(({ type }) => type), body?.type, response.type];
-  return [...types.flatMap(namesIn), ...(query ? [query.name] : [])];
+  return [
+    ...types.flatMap(namesIn),
+    ...parameters.flatMap(({ message }) => message ?? []),
+    ...(query ? [query.name] : []),
+  ];
 }

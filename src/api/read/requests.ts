@@ -36,8 +36,7 @@ export function readRequest(method: Method, input: Input, option: OperationOptio
   const { report } = context;
   const query = method === 'get' ? queryOf(input, option, context) : undefined;
   const parameters = new Map<string, Parameter>();
-  const add = (parameter: Parameter | undefined, place: Place): void => {
-    if (!parameter) return;
+  const add = (parameter: Parameter, place: Place): void => {
     const key = `${parameter.in} ${parameter.in === 'header' ? parameter.name.toLowerCase() : parameter.name}`;
     const cause = { declared: '', input: ', once as a field of the input', paging: ', once for paging' }[
       parameter.origin
@@ -45,27 +44,38 @@ export function readRequest(method: Method, input: Input, option: OperationOptio
     if (parameters.has(key)) report.error(place, `the ${parameter.in} has "${parameter.name}" twice${cause}`);
     parameters.set(key, parameter);
   };
-  for (const declared of option.parameters?.parameter ?? []) add(declaredParameter(declared, context), declared.place);
-  for (const field of query ? flatten(query, input.place, context) : []) add(field, input.place);
+  for (const declared of option.parameters?.parameter ?? []) {
+    for (const parameter of declaredParameters(declared, context)) add(parameter, declared.place);
+  }
+  for (const field of query ? flatten(query, input.place, context, 'use "post"') : []) add(field, input.place);
   for (const paging of option.pageable ? pagingParameters(option.place) : []) add(paging, option.place);
   const body = method === 'get' ? undefined : bodyOf(input, option, report);
   return { parameters: [...parameters.values()], query, body };
 }
 
-function declaredParameter(option: ParameterOption, context: ServiceContext): Parameter | undefined {
+/** A message in the query stands for its fields. */
+function declaredParameters(option: ParameterOption, context: ServiceContext): Parameter[] {
   const { owner, source, types, report } = context;
   const { name, in: location = 'QUERY', scheme, schema = scheme, place } = option;
-  if (location === 'SESSION') return undefined;
-  if (!name) return report.error(place, 'the parameter has no name');
+  if (location === 'SESSION') return [];
+  if (!name) return report.error(place, 'the parameter has no name') ?? [];
   if ((location === 'HEADER' || location === 'COOKIE') && !/^[\w!#$%&'*+.^`|~-]+$/.test(name.value))
     report.error(name.place, `${JSON.stringify(name.value)} cannot be the name of a ${locations[location]}`);
   const type = schema?.ref && types.resolve(schema.ref, owner);
-  if (schema?.ref && (type?.kind === 'message' || type?.kind === 'json'))
-    report.error(schema.ref.place, `a parameter cannot be the message ${schema.ref.value}, only an enum or a scalar`);
   const isList = option.isRepeated || option.plural || schema?.type.some(({ value }) => /^array$/i.test(value));
   const value = readValue(type, isList ? 'list' : undefined, schema, source, report);
   const required = value.required || location === 'PATH';
-  return { name: name.value, in: locations[location], origin: 'declared', ...value, required };
+  if (!schema?.ref || (type?.kind !== 'message' && type?.kind !== 'json'))
+    return [{ name: name.value, in: locations[location], origin: 'declared', ...value, required }];
+
+  const { place: at, value: ref } = schema.ref;
+  const message = location === 'QUERY' && !isList && type.kind === 'message' && types.messages.get(type.name);
+  if (!message) return report.error(at, `this parameter cannot be the message ${ref}, only an enum or a scalar`) ?? [];
+  return flatten(message, at, context).map((field) => ({
+    ...field,
+    origin: 'declared',
+    required: required && field.required,
+  }));
 }
 
 function queryOf({ type, place }: Input, option: OperationOption, context: ServiceContext): Message | undefined {
@@ -84,11 +94,10 @@ function queryOf({ type, place }: Input, option: OperationOption, context: Servi
 }
 
 /** A parameter for each field, and for each field of a message in it. */
-function flatten(input: Message, place: Place, { types, report }: ServiceContext): Parameter[] {
+function flatten(input: Message, place: Place, { types, report }: ServiceContext, hint?: string): Parameter[] {
   const parameters: Parameter[] = [];
   let keys = 0;
-  const refuse = (cause: string): undefined =>
-    report.error(place, `${input.name} cannot be the query of a GET: ${cause}`, 'use "post"');
+  const refuse = (cause: string): undefined => report.error(place, `${input.name} cannot be a query: ${cause}`, hint);
 
   function visit(message: Message, prefix: string, isRequired: boolean, outer: readonly Message[]): void {
     for (const field of message.fields) {
@@ -101,7 +110,7 @@ function flatten(input: Message, place: Place, { types, report }: ServiceContext
       else if (inner) visit(inner, `${name}.`, required, [...outer, inner]);
       else if (item.kind === 'message') refuse(`"${name}" is a list of messages`);
       else if (item.kind === 'map' || item.kind === 'json') refuse(`"${name}" has no fixed keys`);
-      else parameters.push({ ...field, name, required, in: 'query', origin: 'input' });
+      else parameters.push({ ...field, name, required, in: 'query', origin: 'input', message: input.name });
     }
   }
 
