@@ -2,9 +2,10 @@ import { checkPattern } from '../../codegen/patterns.js';
 import { rulesOf } from '../../codegen/rules.js';
 import { propertyKey, unionOf } from '../../codegen/source.js';
 import type { Field, Message } from '../api.js';
+import { itemOf } from '../types.js';
 import { block, literal, paragraphs } from './source.js';
 import { labelOf } from './texts.js';
-import { type ClientTypes, itemOf } from './types.js';
+import type { ClientTypes } from './types.js';
 
 export function formsSource(types: ClientTypes): string {
   return descriptorsSource('forms', 'RequestItem', types.inputs, (field, message) => {
@@ -12,7 +13,7 @@ export function formsSource(types: ClientTypes): string {
     return {
       ...describe(field, message, types),
       ...(item.kind === 'bytes' && types.isUploaded(message) && { nodeKind: 'file' }),
-      required: field.required || field.constraints?.nullable === false,
+      required: field.required,
       readOnly: field.readOnly || undefined,
       default: field.default,
       example: field.example,

@@ -22,7 +22,8 @@ export function commentOn({ title, description, deprecated }: Described): string
 function declareMessage(message: Message, types: ClientTypes): string[] {
   const isInput = types.inputs.includes(message);
   const members = message.fields.flatMap((field) => {
-    const type = types.typeOf(field.type, '', types.bytesIn(message)) + (field.constraints?.nullable ? ' | null' : '');
+    const allowsNull = field.constraints?.nullable && !field.required;
+    const type = types.typeOf(field.type, '', types.bytesIn(message)) + (allowsNull ? ' | null' : '');
     // A request leaves out what only the server sets.
     const isOptional = !field.required || (field.readOnly && isInput);
     // Under exactOptionalPropertyTypes, an app could not otherwise pass a value that may be unset.

@@ -2,9 +2,10 @@ import { Namer, pascalCase } from '../../codegen/names.js';
 import { propertyKey } from '../../codegen/source.js';
 import { camelCase } from '../../model/naming.js';
 import type { Operation, Parameter, Response } from '../api.js';
+import { isJson } from '../read/media-types.js';
 import { commentOn } from './models.js';
 import { block, literal, paragraphs } from './source.js';
-import { type ClientTypes, encodingOf, isJson, reservedWords, shapeOf } from './types.js';
+import { type ClientTypes, encodingOf, reservedWords, shapeOf } from './types.js';
 
 interface Argument {
   readonly name: string;

@@ -1,6 +1,8 @@
 // What the client's files must agree on: the names of models, and how each kind of value is typed and sent.
 import { Namer } from '../../codegen/names.js';
 import type { Api, Body, Message, Operation, Scalar, Service, ValueType } from '../api.js';
+import { isJson } from '../read/media-types.js';
+import { namesIn, reachedFrom } from '../types.js';
 
 /** What can name no type, constant or parameter in a module. */
 export const reservedWords =
@@ -50,7 +52,7 @@ export class ClientTypes {
     for (const name of declared) if (reservedWords.includes(name)) this.#names.set(name, namer.claim([`${name}Model`]));
 
     const isUpload = (body: Body | undefined): boolean => body !== undefined && encodingOf(body).as === 'multipart';
-    this.#uploads = new Set(this.operations.flatMap(({ body }) => (body && isUpload(body) ? nameIn(body.type) : [])));
+    this.#uploads = new Set(this.operations.flatMap(({ body }) => (body && isUpload(body) ? namesIn(body.type) : [])));
     this.#inJson = new Set(
       this.reachedFrom(
         this.operations.flatMap(({ body, response }) => [isUpload(body) ? undefined : body?.type, response.type]),
@@ -87,22 +89,9 @@ export class ClientTypes {
 
   /** The messages that these types hold at any depth, in order of name. */
   reachedFrom(types: readonly (ValueType | undefined)[]): Message[] {
-    const names = new Set(types.flatMap((type) => (type ? nameIn(type) : [])));
-    for (const name of names)
-      for (const { type } of this.api.messages.get(name)?.fields ?? [])
-        for (const inner of nameIn(type)) names.add(inner);
+    const names = reachedFrom(types.flatMap(namesIn), this.api);
     return [...this.api.messages.values()].filter(({ name }) => names.has(name));
   }
-}
-
-/** What a list or a map holds, or else the type itself. */
-export function itemOf(type: ValueType): ValueType {
-  return 'item' in type ? itemOf(type.item) : type;
-}
-
-function nameIn(type: ValueType): string[] {
-  const item = itemOf(type);
-  return item.kind === 'message' ? [item.name] : [];
 }
 
 /** As json.ts of the client has it. */
@@ -115,17 +104,14 @@ export function shapeOf(type: ValueType): Shape {
   return type.kind === 'decimal' ? 'decimal' : 'plain';
 }
 
-export function isJson(mediaType: string): boolean {
-  return /[/+]json\s*(;|$)/i.test(mediaType);
-}
-
 /** JSON, if the operation takes it. */
 export function encodingOf({ type, mediaTypes }: Body): {
   as: 'json' | 'multipart' | 'form' | 'raw';
   mediaType: string;
 } {
   const mediaType = mediaTypes.find(isJson) ?? mediaTypes[0];
-  if (isJson(mediaType)) return { as: 'json', mediaType };
+  // A request has to name one type.
+  if (isJson(mediaType)) return { as: 'json', mediaType: mediaType.includes('*') ? 'application/json' : mediaType };
   if (mediaType.startsWith('multipart/form-data')) return { as: 'multipart', mediaType };
   const isForm = type.kind === 'message' && mediaType.startsWith('application/x-www-form-urlencoded');
   return { as: isForm ? 'form' : 'raw', mediaType };

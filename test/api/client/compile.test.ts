@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { typeErrors } from '../../codegen/typescript.js';
 import { createProject } from '../../support/project.js';
+import { apiField, rpc, service } from '../support.js';
 import { apiProto, awkwardProto, hostile, importClient, result, serve, shopRoots, writeClient } from './support.js';
 
 const corpus = process.env.HOPE_DB_CORPUS;
@@ -86,13 +87,34 @@ test('texts stay text, and any name works', async () => {
     if (url.startsWith('/p/list')) return { body: '{}' };
     return result(url === '/p/form' ? '{}' : `${body}`);
   });
-  const service = createClient({ baseUrl }).promise_;
+  const { promise_: promises } = createClient({ baseUrl });
   const text = { note: hostile, counts: { ['__proto__']: 2n ** 62n + 1n }, field13: { id: 5n }, field14: { id: 6n } };
-  const echoed = await service.delete('a', 'b', 3n, text);
+  const echoed = await promises.delete('a', 'b', 3n, text);
   expect(echoed).toEqual(text);
   expect(Object.entries(echoed.counts)).toEqual([['__proto__', 2n ** 62n + 1n]]);
-  expect(await service.Delete({ inner: { id: 4n } })).toEqual({ data: [] });
-  await service.form({ id: 2n ** 62n + 1n });
+  expect(await promises.Delete({ inner: { id: 4n } })).toEqual({ data: [] });
+  await promises.form({ id: 2n ** 62n + 1n });
   expect(requests.map(({ url }) => url)).toEqual(['/p/a/b/3', '/p/list?inner.id=4', '/p/form']);
   expect(`${requests[2]?.body}`).toBe('id=4611686018427387905');
+});
+
+test('the client agrees with the document on any media type, on null and on a oneof', async () => {
+  const project = createProject({
+    'proto/app.proto': apiProto(
+      `message Form {
+        ${apiField('string name = 1', 'nullable: true min_length: 1')}
+        oneof contact { ${apiField('string email = 2', 'nullable: false')} string phone = 3; }
+      }`,
+      service(rpc('Send', 'post: "/a" consumes: "*/*" produces: "*/*"', 'Form', 'Form')),
+    ),
+  });
+  await writeClient(project);
+  const { createClient, forms, validate } = await importClient(project);
+  const form = { name: 'Ann', phone: '1' };
+  expect(validate(forms.Form, form)).toEqual([]);
+  expect(project.read('out/client/models.ts')).toContain('name: string;');
+
+  const { baseUrl, requests } = await serve(({ body }) => result(`${body}`));
+  expect(await createClient({ baseUrl }).things.send(form)).toEqual(form);
+  expect(requests[0]?.headers['content-type']).toBe('application/json');
 });
