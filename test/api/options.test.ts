@@ -1,6 +1,10 @@
 import { expect, test } from 'vitest';
+import { templatePath } from '../../src/project/templates.js';
+import { lacksProtoc, protoc } from '../proto/support.js';
+import { createProject } from '../support/project.js';
 import { protoFile } from '../support/proto.js';
-import { apiField, operationsOf, readProject, rpc, service } from './support.js';
+import { apiProto } from './client/support.js';
+import { apiField, operationsOf, readFolder, readProject, rpc, service } from './support.js';
 
 const operationWith = (options: string) =>
   operationsOf(readProject(protoFile(service(rpc('Get', `get: "/a" ${options}`)))).api)[0];
@@ -34,4 +38,15 @@ test('the format UNKNOWN is no format, and keys without an effect give a warning
       (key) => `"${key}" has no effect on the document or the client`,
     ),
   );
+});
+
+test.skipIf(lacksProtoc)('protoc compiles the keys that only give a warning', () => {
+  const options = `get: "/a" response_media_type: APPLICATION_VND_MS_EXCEL schemes: HTTPS
+    responses: { key: "404" value: { description: "Gone" } }
+    security: { security_requirement: { key: "oauth" value: { scope: "read" } } }
+    extensions: { key: "x-a" value: { bool_value: true } }
+    request_schema: { format: UNKNOWN additionalProperties: {} } response_schema: { format: LONG }`;
+  const { cwd } = createProject({ 'proto/app.proto': apiProto(service(rpc('Get', options))) });
+  protoc(cwd, '-Iproto', `-I${templatePath('definitions')}`, '-oout.pb', 'proto/app.proto');
+  expect(readFolder(cwd).warnings).toHaveLength(6);
 });
