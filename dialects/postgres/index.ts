@@ -8,19 +8,20 @@ import { plan } from './plan/index.js';
 import { objects } from './plan/sql-objects/index.js';
 import { viewSql } from './sql/aggregates.js';
 import { values } from './sql/cast.js';
-import { operands } from './sql/operands.js';
+import { operandsOf } from './sql/operands.js';
 import { isStandalone, script, splitStatements } from './sql/script.js';
 import { session } from './sql/session-state.js';
 import { syntax } from './sql/syntax.js';
 import type { PostgresVariant } from './variant.js';
 
 export function createDialect(hooksAndFacts: PostgresVariant): Dialect {
-  const { needsOneTransaction, placeTables, amendPlan, amendFills, amendScript, ...variant } = hooksAndFacts;
+  const { needsOneTransaction, placeTables, amendPlan, amendFills, amendScript, inDefaultCollation, ...variant } =
+    hooksAndFacts;
   const dialect: Dialect = {
     ...variant,
     sql: syntax,
     values,
-    operands: variant.operands ?? operands,
+    operands: operandsOf(inDefaultCollation),
     fills: amendFills?.(fills) ?? fills,
     views: viewSql,
     transactionalDdl: true,

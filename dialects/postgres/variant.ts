@@ -3,9 +3,12 @@ import type { Dialect, Variant } from '../api/dialect.js';
 import type { FillSql } from '../api/fills.js';
 import type { Plan, Step } from '../api/plan.js';
 import type { Planning } from './plan/context.js';
+import type { InDefaultCollation } from './sql/operands.js';
 
 /** PostgreSQL with additions, such as Citus. */
-export interface PostgresVariant extends Variant, Pick<Dialect, 'distribute' | 'operands'> {
+export interface PostgresVariant extends Variant, Pick<Dialect, 'distribute'> {
+  /** Where `COLLATE "default"` is not enough. */
+  readonly inDefaultCollation?: InDefaultCollation;
   /** Whether a transition must do without online steps. */
   needsOneTransaction?(transition: Transition): boolean;
   placeTables?(planning: Planning): Placement;

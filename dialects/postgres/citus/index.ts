@@ -1,5 +1,5 @@
 import type { PostgresVariant } from '../variant.js';
-import { citusOperands } from './operands.js';
+import { inDefaultCollation } from './operands.js';
 import { distributeExisting, movesRows, placeTables } from './placement.js';
 import { guardsFor, throwRefusals } from './refusals.js';
 import { adaptChecks } from './row-checks.js';
@@ -17,6 +17,7 @@ export const perhapsCitus: PostgresVariant = {
   ...base,
   needsOneTransaction: movesRows,
   placeTables,
+  inDefaultCollation,
   amendFills,
   amendPlan: ({ checks, steps }, planning) => ({
     checks: adaptChecks(checks, planning),
@@ -30,7 +31,6 @@ export const withCitus: PostgresVariant = {
     throwRefusals(planning);
     return { checks: adaptChecks(checks, planning), steps: adaptSteps(steps, planning) };
   },
-  operands: citusOperands,
   amendScript: inCitusTransactions,
   distribute: distributeExisting,
 };
