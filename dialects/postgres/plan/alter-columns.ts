@@ -6,6 +6,7 @@ import { type ColumnShape, isCollatable } from '../sql/column-shape.js';
 import { quote } from '../sql/syntax.js';
 import type { AlterPlan } from './alter-plan.js';
 import type { ColumnChange } from './columns.js';
+import { computationOf } from './computed/computations.js';
 import type { Planning } from './context.js';
 import { convertedValue } from './converted-values.js';
 import { swapsSerial } from './serials.js';
@@ -29,8 +30,9 @@ export function columnActions(alter: AlterPlan, change: ColumnChange, planning: 
   const actions: string[] = [];
   if (change.retyped && change.values !== 'shadowed') {
     const restated = collationOf(alter, change, planning);
+    // A generated column takes no USING. The server casts its values, as it does the results of its expression.
     const using =
-      change.values === 'rewritten'
+      change.values === 'rewritten' && !computationOf(change.after, alter.after)
         ? ` USING ${convertedValue(change, column, alter.after.name, planning.dialect)}`
         : '';
     actions.push(`TYPE ${type}${restated ? ` COLLATE ${restated}` : ''}${using}`);

@@ -56,6 +56,22 @@ onPostgres('a column_definition becomes options, and back, without a rewrite', (
   });
 });
 
+onPostgres('a column that its column_definition generates', () => {
+  test('changes its type, unless a value would not fit', async () => {
+    const half = (type: string) => item(defined(`${type} GENERATED ALWAYS AS (n / 2.0) STORED`));
+    const { db, project, attempt, change, column } = await migrated(half('numeric(9,1)'));
+    const values = () => column('SELECT a::text FROM item ORDER BY n');
+    await db.run('INSERT INTO item (n) VALUES (3)');
+    await change(half('numeric(12,2)'));
+    await db.run('INSERT INTO item (n) VALUES (4)');
+    expect(await values()).toEqual(['1.50', '2.00']);
+    await project.ok('rollback', '--url', db.url, '--allow-destructive');
+    expect(await values()).toEqual(['1.5', '2.0']);
+    expect((await attempt(half('integer'))).stderr).toMatch(/1 row does not fit/);
+    expect(await values()).toEqual(['1.50', '2.00']);
+  });
+});
+
 const keyed = (type: string, options: string) => [
   entity('Item', 'wires: [NONE]', field(`${type} id = 1`, `id: true ${options}`)),
   entity('Part', 'wires: [IDENTIFIABLE]', 'Item item = 1;'),
