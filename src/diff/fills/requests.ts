@@ -34,8 +34,10 @@ export function fillablesOf(transition: Transition): Fillable[] {
 }
 
 /** Whether existing rows would stop the migration without a fill, or be left with no tenant. */
-export function needsFill({ column, old }: Fillable): boolean {
-  return canFill(column) && (needsValue(column) || (!old && column.role === 'tenant_id'));
+export function needsFill({ table, column, old }: Fillable): boolean {
+  // In a distributed table, a row without a tenant does not take the default.
+  const lacksTenant = column.role === 'tenant_id' && (!old || table.distribution === 'tenant');
+  return canFill(column) && (needsValue(column) || lacksTenant);
 }
 
 /** The engine works out the values of the others, or SQL that hope-db cannot loosen declares them. */
