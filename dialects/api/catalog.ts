@@ -35,6 +35,8 @@ export interface CatalogTable extends Table {
   readonly quirks?: NonDefaultOptions;
   /** Citus: the column that a `tenant` table is sharded by, and the group of tables whose shards lie with its own. */
   readonly shards?: { readonly column: string; readonly colocation: number };
+  /** Citus: its schema, as SQL names it, if that is distributed. */
+  readonly distributedSchema?: string;
 }
 
 /** What only one engine reports of a table, and a change to the table must allow for. */

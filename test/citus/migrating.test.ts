@@ -8,7 +8,7 @@ import { type CitusDatabase, citus, distributionOf, runAt } from '../support/cit
 import { openClient } from '../support/clients.js';
 import { postgres, type TestDatabase } from '../support/engines.js';
 import { createProject } from '../support/project.js';
-import { dbField, field } from '../support/proto.js';
+import { dbField, entity, field } from '../support/proto.js';
 import { allLocal, distributed, itemCount, itemsIn, shop, shopProject, stock, tenantEntity, title } from './shop.js';
 
 const off = { distribute: false };
@@ -39,6 +39,16 @@ async function exported(project: ReturnType<typeof shopProject>, direction: 'up'
     ?.replace(/^.*\/|\.yaml$/g, '');
   return project.read(`out/${name}.${direction}.sql`);
 }
+
+test('diff warns that a row without a tenant will not take the default', async () => {
+  const items = [tenantEntity('Item', '', dbField('int64 tenant_id = 2', 'default_sql: "7"'))];
+  const [project, filled] = [shopProject(), shopProject()];
+  for (const each of [project, filled]) await each.record('first', items, off);
+  expect((await project.record('on', items)).stderr).toMatch(
+    /ITEM.TENANT_ID becomes required[\s\S]*--fill 'ITEM.TENANT_ID=SQL'/,
+  );
+  expect((await filled.record('on', items, { flags: ['--fill', 'ITEM.TENANT_ID=1'] })).stderr).not.toContain('--fill');
+});
 
 describe.runIf(postgres.available)('without Citus', () => {
   test('migrate sends nothing of it, an export does without it, and distribute refuses', async () => {
@@ -323,6 +333,45 @@ describe.runIf(citus.available)('on Citus', () => {
     await project.ok('drift', ...url);
     expect((await project.ok('rollback', ...url)).stderr).toContain(warning);
     expect(await db.query('SELECT count FROM north.item')).toEqual([{ count: 7 }]);
+  });
+
+  test.each([
+    ['an identity', 'generated_value: { strategy: IDENTITY }', 'generated_value: { strategy: IDENTITY }'],
+    ['a serial', 'column_definition: "serial"', 'column_definition: "bigserial"'],
+    [
+      'a defined identity',
+      'column_definition: "integer GENERATED ALWAYS AS IDENTITY"',
+      'column_definition: "bigint GENERATED ALWAYS AS IDENTITY"',
+    ],
+  ])('a new type for %s in a distributed schema is refused', async (_, before, after) => {
+    const [db, project] = [await engine.createDatabase(), shopProject()];
+    const url = ['--url', db.url, '--schema', 'north'];
+    const keyed = (type: string, options: string): string[] => [
+      entity('Item', 'wires: [NONE]', title, field(`${type} id = 2`, `id: true ${options}`)),
+    ];
+    await project.record('first', keyed('int32', before), off);
+    await project.ok('migrate', ...url);
+    await db.run("SELECT citus_schema_distribute('north')");
+    await project.record('widen', keyed('int64', after), off);
+    const { stderr } = await project.cli('migrate', ...url);
+    expect(stderr).toContain('Citus cannot change the type of the generated key ITEM.ID in a distributed schema');
+    expect(stderr).toContain("citus_schema_distribute('north')");
+    await project.ok('drift', ...url);
+  });
+
+  test("an export's row checks compare exactly, whatever the column's collation", async () => {
+    const [db, project] = [await engine.createDatabase(), shopProject()];
+    await db.run(
+      "CREATE COLLATION any_case (provider = icu, locale = '@colStrength=secondary', deterministic = false)",
+    );
+    await project.record('first', [tenantEntity('Item', '', dbField('string code = 1', 'collation: "any_case"'))]);
+    await runScript(db.url, await exported(project, 'up'));
+    await db.run("INSERT INTO item (code, tenant_id) VALUES ('lamp', 1), ('LAMP', 2)");
+    await project.record('coded', ['enum Code { LAMP = 0; }', tenantEntity('Item', '', field('Code code = 1'))]);
+    const script = await exported(project, 'up');
+    await expect(runScript(db.url, script)).rejects.toThrow(/\b1 .*a value that is not in the enum/);
+    await db.run("UPDATE item SET code = 'LAMP'");
+    await runScript(db.url, script);
   });
 
   test('the output of ddl distributes', async () => {

@@ -27,3 +27,17 @@ export async function readSpread(
     ]),
   );
 }
+
+// `pg_dist_schema` would say so too, but only from Citus 12.
+const schemasQuery = `SELECT c.oid AS relation, relnamespace::regnamespace::text AS schema
+  FROM pg_dist_partition JOIN pg_class c ON c.oid = logicalrelid
+  WHERE c.oid = ANY ($1::oid[]) AND partkey IS NULL AND repmodel = 's' AND colocationid <> 0`;
+
+/** By the OIDs of those tables that are in a distributed schema. */
+export async function readDistributedSchemas(
+  connection: Pick<Connection, 'query'>,
+  relations: readonly number[],
+): Promise<Map<number, Pick<CatalogTable, 'distributedSchema'>>> {
+  const rows = await connection.query<{ relation: number; schema: string }>(schemasQuery, [relations]);
+  return new Map(rows.map(({ relation, schema }) => [relation, { distributedSchema: schema }]));
+}

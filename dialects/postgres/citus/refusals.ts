@@ -19,9 +19,11 @@ const inThreeSteps =
   'delete its changelog file, unless it is applied here, and write three new ones: one with "distribute" off and ' +
   'no other change, one with the change, and one with "distribute" on again; the coordinator holds all rows in between';
 
+const definedIdentity = /^GENERATED\s+(ALWAYS|BY\s+DEFAULT)\s+AS\s+IDENTITY\b/i;
+
 export function throwRefusals(planning: Planning): void {
   const { transition, catalog } = planning;
-  stopAt([...refusalsOf(planning), ...notYetDistributed(planning)]);
+  stopAt([...refusalsOf(planning), ...inDistributedSchemas(planning), ...notYetDistributed(planning)]);
   const arriving = transition.altered.flatMap(({ before, after, columns }) =>
     after.distribution && after.distribution !== before.distribution
       ? { ...before, distribution: after.distribution, droppedColumns: columns.dropped }
@@ -57,6 +59,19 @@ function refusalsOf(planning: Planning): Refusal[] {
   return staying.flatMap(unalterable).map((what) => ({ message: `Citus cannot ${what}`, hint: inThreeSteps }));
 }
 
+/** Only the database knows which schemas are distributed, so a script has no guard for these. */
+function inDistributedSchemas({ tables, catalog }: Planning): Refusal[] {
+  return tables.flatMap((alter) => {
+    const schema = catalog?.table(alter.before.name)?.distributedSchema;
+    if (schema === undefined) return [];
+    // citus_schema_undistribute is no way out: it refuses an identity, and leaves a sequence distributed.
+    const hint =
+      `stop all writes to the schema ${schema}, dump it with pg_dump, rename it, and restore the dump with ` +
+      `citus.enable_schema_based_sharding off; then run this command again, and SELECT citus_schema_distribute(${text(schema)})`;
+    return unalterable(alter).map((what) => ({ message: `Citus cannot ${what} in a distributed schema`, hint }));
+  });
+}
+
 /** Each completes "Citus cannot …". */
 function unalterable(alter: AlterPlan): string[] {
   const { before, after, changes, columns } = alter;
@@ -69,13 +84,15 @@ function unalterable(alter: AlterPlan): string[] {
     const { from, to, retyped } = change;
     if (change === own && keepsTenant && from.default !== to.default) return 'change the default of the tenant column';
     if (from.identity !== to.identity) return `${to.identity ? 'add an identity to' : 'drop the identity of'}`;
-    if (retyped && (from.identity || from.serial)) return 'change the type of the generated key';
+    const isNumbered = from.identity || from.serial || from.others.some((clause) => definedIdentity.test(clause));
+    if (retyped && isNumbered) return 'change the type of the generated key';
     if (tenant && isParsed(change)) return 'parse the values, to change the type of';
     return losesComputation(change, after) ? 'stop computing' : [];
   };
   const adding = (column: Column): string | [] => {
     const { identity, serial, default: value = '' } = shapeOf(column, after.name);
-    if (identity || serial || /\bnextval\b/i.test(value)) return 'add the generated key';
+    // In a distributed schema, Citus lets a new column draw on a sequence while the table is empty.
+    if (identity || serial || (before.distribution && /\bnextval\b/i.test(value))) return 'add the generated key';
     const isRandom = before.distribution === 'reference' && !column.computed && differsByRow(after, column);
     return isRandom ? 'give every node the same default in the new column' : [];
   };

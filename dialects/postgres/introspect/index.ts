@@ -3,7 +3,7 @@ import { groupBy } from '../../../src/group-by.js';
 import { keyOf } from '../../../src/model/lookup.js';
 import type { Catalog } from '../../api/catalog.js';
 import type { Connection, IntrospectionScope } from '../../api/connection.js';
-import { readSpread } from '../citus/introspect.js';
+import { readDistributedSchemas, readSpread } from '../citus/introspect.js';
 import type { SessionFacts } from '../driver/settings.js';
 import { boundsPrefix } from '../sql/bounds.js';
 import { fold, foldName, qualifyStored } from '../sql/syntax.js';
@@ -28,7 +28,9 @@ export async function introspect(
   if (!citus) return catalog;
   const oids = relations.flatMap((relation) => (isView(relation) ? [] : relation.oid));
   const spread = await readSpread(connection, oids);
-  return { ...catalog, tables: catalog.tables.map((table, at) => ({ ...table, ...spread.get(oids[at] ?? 0) })) };
+  const schemas = await readDistributedSchemas(connection, oids);
+  const placeOf = (oid = 0) => spread.get(oid) ?? schemas.get(oid);
+  return { ...catalog, tables: catalog.tables.map((table, at) => ({ ...table, ...placeOf(oids[at]) })) };
 }
 
 /** Also gives the rows behind the Catalog. With `forPull`, they hold the further facts that only `pull` needs. */
