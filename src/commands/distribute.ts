@@ -1,10 +1,9 @@
 import type { Connection } from '../../dialects/api/connection.js';
-import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
+import { type Diagnostic, HopeDbError } from '../errors.js';
 import { type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type ChangeSetInFile, openChangelogFolder } from '../migrate/folder.js';
-import { historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
-import { requireOwnLedger } from '../migrate/ledger/others.js';
-import { readLedger } from '../migrate/ledger/table.js';
+import { replayInOrder } from '../migrate/ledger/history.js';
+import { readSettledHistory } from '../migrate/ledger/settled.js';
 import { requirePositive } from '../migrate/options.js';
 import { tablesUnderStoredNames } from '../migrate/stored-names/apply.js';
 import { readStoredNames } from '../migrate/stored-names/table.js';
@@ -58,17 +57,7 @@ async function plan(connection: Connection, changelog: readonly ChangeSetInFile[
       hint: 'on PostgreSQL, run CREATE EXTENSION citus in a database of this name on every node; then, on the coordinator, call citus_set_coordinator_host, and citus_add_node for each worker',
     });
   }
-  const rows = (await readLedger(connection)) ?? [];
-  await requireOwnLedger(connection, rows, changelog);
-  const history = historyOf(rows, changelog);
-  const warnings = problemsOf(history);
-  throwIfErrors(warnings);
-  if (history.unfinished) {
-    const { id, state } = history.unfinished.entry;
-    throw new HopeDbError(`changeset "${id}" is half done`, {
-      hint: `let "hope-db ${state === 'applying' ? 'migrate' : 'rollback'}" finish it`,
-    });
-  }
+  const { history, warnings } = await readSettledHistory(connection, changelog);
   const declared = tablesUnderStoredNames(replayInOrder(history.applied).toSchema(), await readStoredNames(connection));
   if (!declared.some(({ distribution }) => distribution)) {
     const hasTenants = declared.some((table) => columnWithRole(table, 'tenant_id'));

@@ -5,14 +5,13 @@ import { type Difference, describeDifference } from '../drift/difference.js';
 import { adviceOnDistribution } from '../drift/distribution.js';
 import { ExpectedDifferences } from '../drift/expected-differences.js';
 import { compareObjects } from '../drift/objects.js';
-import { type Diagnostic, HopeDbError, throwIfErrors } from '../errors.js';
+import type { Diagnostic } from '../errors.js';
 import { type Access, type DatabaseOptions, databaseOf, withConnection } from '../migrate/database.js';
 import { type FleetOptions, readFleet, type TargetReport } from '../migrate/fleet/fleet.js';
 import { type ChangeSetInFile, openChangelogFolder } from '../migrate/folder.js';
-import { historyOf, problemsOf, replayInOrder } from '../migrate/ledger/history.js';
-import { requireOwnLedger } from '../migrate/ledger/others.js';
+import { replayInOrder } from '../migrate/ledger/history.js';
 import { acceptViews } from '../migrate/ledger/record.js';
-import { readLedger } from '../migrate/ledger/table.js';
+import { readSettledHistory } from '../migrate/ledger/settled.js';
 import { displayName } from '../model/lookup.js';
 import { loadConfig } from '../project/config.js';
 
@@ -61,17 +60,8 @@ async function driftOf(
   options: AcceptViewsOption,
 ): Promise<DriftResult> {
   if (options.acceptViews) await connection.withLock(() => acceptViews(connection, changelog));
-  const rows = (await readLedger(connection)) ?? [];
-  await requireOwnLedger(connection, rows, changelog);
-  const history = historyOf(rows, changelog);
-  const warnings = problemsOf(history);
-  throwIfErrors(warnings);
-  if (history.unfinished) {
-    const { id, state } = history.unfinished.entry;
-    throw new HopeDbError(`changeset "${id}" is half done, so there is no Schema to hold the database against`, {
-      hint: `let "hope-db ${state === 'applying' ? 'migrate' : 'rollback'}" finish it`,
-    });
-  }
+  const consequence = ', so there is no Schema to hold the database against';
+  const { history, warnings } = await readSettledHistory(connection, changelog, consequence);
   if (history.applied.length === 0) {
     const message = 'no changeset is applied to this database, so nothing was compared';
     warnings.push({ severity: 'warning', message, hint: 'is this the right URL?' });
