@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -5,12 +6,15 @@ import { postgres as offline } from '../../dialects/postgres/index.js';
 import { reusingDatabases } from '../cases/on-citus.js';
 import { catalogOf } from '../support/catalog.js';
 import { type CitusDatabase, citus, distributionOf, runAt } from '../support/citus.js';
+import { migratedClient } from '../support/client.js';
 import { openClient } from '../support/clients.js';
 import { postgres, type TestDatabase } from '../support/engines.js';
 import { createProject } from '../support/project.js';
 import { dbField, entity, field } from '../support/proto.js';
+import { findPostgres } from '../support/servers.js';
 import { allLocal, distributed, itemCount, itemsIn, shop, shopProject, stock, tenantEntity, title } from './shop.js';
 
+const anyCase = "CREATE COLLATION any_case (provider = icu, locale = '@colStrength=secondary', deterministic = false)";
 const off = { distribute: false };
 const layoutOf = async (db: TestDatabase) => (await distributionOf(db)).map(({ table, by }) => `${table} ${by}`);
 
@@ -343,27 +347,51 @@ describe.runIf(citus.available)('on Citus', () => {
       'column_definition: "integer GENERATED ALWAYS AS IDENTITY"',
       'column_definition: "bigint GENERATED ALWAYS AS IDENTITY"',
     ],
-  ])('a new type for %s in a distributed schema is refused', async (_, before, after) => {
-    const [db, project] = [await engine.createDatabase(), shopProject()];
+  ])('a new type for %s in a distributed schema is refused, and made as the hint says', async (_, before, after) => {
+    const [db, project] = [await citus.createDatabase(), shopProject()];
     const url = ['--url', db.url, '--schema', 'north'];
     const keyed = (type: string, options: string): string[] => [
       entity('Item', 'wires: [NONE]', title, field(`${type} id = 2`, `id: true ${options}`)),
     ];
     await project.record('first', keyed('int32', before), off);
     await project.ok('migrate', ...url);
-    await db.run("SELECT citus_schema_distribute('north')");
+    await db.run("INSERT INTO north.item (title) VALUES ('lamp'); SELECT citus_schema_distribute('north')");
     await project.record('widen', keyed('int64', after), off);
     const { stderr } = await project.cli('migrate', ...url);
     expect(stderr).toContain('Citus cannot change the type of the generated key ITEM.ID in a distributed schema');
     expect(stderr).toContain("citus_schema_distribute('north')");
     await project.ok('drift', ...url);
+
+    const dump = execFileSync(`${findPostgres()}/pg_dump`, [db.url, '--schema', 'north']);
+    const first = ['ALTER SCHEMA north RENAME TO north_old', 'SET citus.enable_schema_based_sharding = off'];
+    const restore = ['-X1', '-v', 'ON_ERROR_STOP=1', ...first.flatMap((sql) => ['-c', sql]), '-f', '-', db.url];
+    execFileSync(`${findPostgres()}/psql`, restore, { input: dump });
+    await project.ok('migrate', ...url);
+    await db.run("SELECT citus_schema_distribute('north')");
+    await db.run("INSERT INTO north.item (title) VALUES ('desk')");
+    await project.ok('drift', ...url);
+    expect(await db.query('SELECT title FROM north.item ORDER BY id')).toEqual([{ title: 'lamp' }, { title: 'desk' }]);
+  });
+
+  test("the client's patterns mind case, whatever the column's collation", async () => {
+    async function createDatabase() {
+      const db = await citus.createDatabase();
+      await db.run(anyCase);
+      return db;
+    }
+    const items = [tenantEntity('Item', '', dbField('string code = 1', 'collation: "any_case"'))];
+    const config = { 'hope-db.config.json': '{ "distribute": true }' };
+    const { db } = await migratedClient({ ...citus, createDatabase }, items, config);
+    await db.as({ tenant: 1 }).item.createMany([{ code: 'Élan' }, { code: 'ÉLAN' }]);
+    for (const { item } of [db.as({ tenant: 1 }), db.unscoped()]) {
+      expect(await item.count({ where: { code: { contains: 'lan' } } })).toBe(1);
+      expect(await item.count({ where: { code: { ilike: '%lan' } } })).toBe(2);
+    }
   });
 
   test("an export's row checks compare exactly, whatever the column's collation", async () => {
     const [db, project] = [await engine.createDatabase(), shopProject()];
-    await db.run(
-      "CREATE COLLATION any_case (provider = icu, locale = '@colStrength=secondary', deterministic = false)",
-    );
+    await db.run(anyCase);
     await project.record('first', [tenantEntity('Item', '', dbField('string code = 1', 'collation: "any_case"'))]);
     await runScript(db.url, await exported(project, 'up'));
     await db.run("INSERT INTO item (code, tenant_id) VALUES ('lamp', 1), ('LAMP', 2)");

@@ -76,8 +76,10 @@ export const postgresRuntime: RuntimeDialect = {
     // A cast would add a mask to an address that is read without one.
     if (native?.toLowerCase() === 'inet') return ['abbrev(', subject, ')'];
     if (native && !/citext"?$/i.test(native)) return asText.normalized;
-    // Before version 18, LIKE refuses a collation that ignores case.
-    return collation && !/^(C|POSIX)$/.test(collation) ? ['(', subject, ' collate "default")'] : undefined;
+    // Before version 18, LIKE refuses a collation that ignores case, and since then it follows it.
+    if (!collation || /^(C|POSIX)$/.test(collation)) return undefined;
+    // Citus leaves `collate "default"` out for its workers. Text that is printed and read again has that collation.
+    return native ? ['(', subject, ' collate "default")'] : ['textin(textout(', subject, '))'];
   },
   nullsLast: 'default',
   noLimit: 'all',
