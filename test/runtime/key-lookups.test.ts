@@ -58,6 +58,6 @@ describeEngines('rows that are found by keys and references', (engine) => {
       )
       .map(({ detail }) => detail);
     expect(steps.length).toBeGreaterThan(20);
-    expect(steps.filter((step) => /^SCAN [A-Z]+\b|\(TENANT_ID=\?\)/.test(step))).toEqual([]);
+    expect(steps.filter((step) => /^SCAN (?!CONSTANT ROW)[A-Z]+\b|\(TENANT_ID=\?\)/.test(step))).toEqual([]);
   });
 });
