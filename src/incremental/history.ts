@@ -17,6 +17,8 @@ export interface History {
   readonly settled: DraftState;
   /** The files that `settled` has, and the old Snapshot has not. */
   readonly gained: readonly ChangelogSource[];
+  /** The hash of the newest file, if `settled` lacks it. */
+  readonly loose: string | undefined;
   /** The old Snapshot, unless one of its files was edited, removed or given a new predecessor. */
   readonly base: Snapshot;
   replayed(): ReplayedFile[];
@@ -30,11 +32,13 @@ export function readHistory(sources: readonly ChangelogSource[], snapshot: Snaps
   const end = Math.max(start, sources.length - Number(isLoose));
   const settled = advance(base.recorded, changelog.files.slice(start, end));
   const gained = sources.slice(start, end);
+  const loose = sources[end];
   return {
     changelog,
     recorded: advance(settled, changelog.files.slice(end)),
     settled,
     gained,
+    loose: loose && hashOf(loose),
     base,
     replayed: () => [...base.replayed, ...gained.flatMap((it, at) => withoutChanges(changelog.files[start + at], it))],
   };

@@ -31,6 +31,8 @@ export interface Outline {
   readonly warnings: readonly ModelWarning[];
   /** Its tables and views are those of the Snapshot, which can therefore stand in for them. */
   readonly agrees?: boolean;
+  /** Or they are so after one more changelog file, which has this hash. */
+  readonly agreesAfter?: string;
 }
 
 /** A file that this run has resolved. */

@@ -69,30 +69,37 @@ function sinceSnapshot(
   const agreement = new Agreement(recorded);
   // Under `distribute`, one reference can decide where any other table is kept.
   const outlines = inOrder || config.settings.distribute ? [] : base.outlines;
-  const isCurrent = agreement.since(base.recorded);
+  const stillAgrees = agreement.since(base.recorded);
+  const onlyNewFile = history.gained.length === 0 ? history.loose : undefined;
+  const isCurrent = (outline: Outline): boolean =>
+    stillAgrees(outline) || (onlyNewFile !== undefined && outline.agreesAfter === onlyNewFile);
   const resolution = resolveAffected(protoSources(config, diskFiles), outlines, isCurrent, config.settings, dialect);
   const model = mergedModel(resolution, agreement, () => loadModel(config));
   const declared = completeModel(model, config, diskFiles);
   const problems = dialect ? withExcerpts(problemsIn(resolution, declared, dialect), config) : [];
   throwIfErrors(problems);
 
-  const next = worthSaving(history, resolution, problems);
+  const next = worthSaving(history, agreement, resolution, problems);
   if (next) file.write(next);
   return { declared, problems, changelog, recorded };
 }
 
 /** A new Snapshot, if it would spare the next run enough. */
 function worthSaving(
-  { base, settled, gained, replayed }: History,
+  { base, settled, gained, loose, replayed }: History,
+  withRecorded: Agreement,
   { files, unaffected }: Resolution,
   problems: readonly Diagnostic[],
 ): Snapshot | undefined {
-  const agreement = new Agreement(settled);
+  const withSettled = new Agreement(settled);
   // The engine's warnings are not kept, so their files are resolved each time.
   const warned = new Set(problems.map(({ place }) => place?.file));
   const fresh = files.map(({ source, entities, outline }) => {
-    const agrees = !warned.has(outline.file) && entities.every((entity) => agreement.has(entity));
-    return { source, outline: { ...outline, agrees } };
+    const agreesWith = (state: Agreement): boolean =>
+      !warned.has(outline.file) && entities.every((it) => state.has(it));
+    const agrees = agreesWith(withSettled);
+    const agreesAfter = !agrees && agreesWith(withRecorded) ? loose : undefined;
+    return { source, outline: { ...outline, agrees, agreesAfter } };
   });
 
   const old = new Map(base.outlines.map((outline) => [outline.file, outline]));

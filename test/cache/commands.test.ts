@@ -58,6 +58,24 @@ test('an edit in a chain of references costs its own file and that of its target
   expect(await workOf(() => diff(cached))).toEqual({ parsed: 4, resolved: 2, changelog: 1 });
 });
 
+test('a table that the newest file changed is not resolved again until that file is edited or removed', async () => {
+  const item = (...fields: string[]) => ({ item: entity('Item', keyed, ...fields) });
+  const { project, cached, uncached } = await withCache(writeProtos(createProject(), item()));
+  writeProtos(project, item(field('string title = 1', 'length: 20')));
+  await diff({ ...cached, write: 'title' });
+  // This much text makes the run save what it found.
+  project.write('proto/padding.proto', `// ${padding}`);
+  await diff(cached);
+  expect(await workOf(() => diff(cached))).toEqual({ parsed: 0, resolved: 0, changelog: 1 });
+
+  const newest = String(project.changelog()[1]);
+  project.write(newest, project.read(newest).replace('VARCHAR(20)', 'VARCHAR(9)'));
+  expect((await diff(cached)).changes).toHaveLength(1);
+  rmSync(join(project.cwd, newest));
+  expect((await diff(cached)).changes).toHaveLength(1);
+  expect(await diff(cached)).toEqual(await diff(uncached));
+});
+
 test('no edit gives another result or error than it does without the cache', async () => {
   const { project, file, cached, uncached } = await cachedProject();
   const constants = 'proto/shop/infra/constant.proto';
