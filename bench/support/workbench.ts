@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -69,6 +69,8 @@ export class Workbench {
   async run(cwd: string, command: readonly string[], options: RunOptions = {}): Promise<Outcome> {
     const report = join(this.#root, 'time.txt');
     const env = { ...Object.fromEntries(inherited), LANG: 'C.UTF-8', NO_COLOR: '1', ...options.env };
+    // A process that flushes a file would otherwise wait for what the one before it left unwritten.
+    execFileSync('sync');
     const child = spawn('time', ['-q', '-f', '%M', '-o', report, ...command], { cwd, env, detached: true });
     // Forking this process, which holds the projects' sources, is no part of a contender's time.
     const start = performance.now();
