@@ -1,8 +1,12 @@
-import type { Api, ValueType } from './api.js';
+import type { Api, Field, ValueType } from './api.js';
 
 /** What a list or a map holds, or else the type itself. */
 export function itemOf(type: ValueType): ValueType {
   return 'item' in type ? itemOf(type.item) : type;
+}
+
+export function allowsNull({ constraints, required }: Field): boolean {
+  return constraints?.nullable === true && !required;
 }
 
 /** The name of the message or enum that a type is or holds, if any. */

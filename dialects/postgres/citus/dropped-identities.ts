@@ -25,7 +25,8 @@ export function withIdentitiesDropped(step: Step, tables: readonly AlterPlan[]):
   return [...stepsOn(after.name, drops, exclusive()), step];
 }
 
-function hasIdentity(column: Column, table: ObjectName): boolean {
+/** By its options, or by its `column_definition`. */
+export function hasIdentity(column: Column, table: ObjectName): boolean {
   const defined = definitionOf(column, lexicon);
   return shapeOf(column, table).identity || (defined !== undefined && findClause(defined, 'identity') !== undefined);
 }

@@ -12,14 +12,13 @@ import { losesComputation } from '../plan/computed/computations.js';
 import type { Planning } from '../plan/context.js';
 import { shapeOf } from '../sql/column-shape.js';
 import { text } from '../sql/syntax.js';
+import { hasIdentity } from './dropped-identities.js';
 import { type Arriving, obstaclesTo } from './obstacles.js';
 import { ifCitus } from './session.js';
 
 const inThreeSteps =
   'delete its changelog file, unless it is applied here, and write three new ones: one with "distribute" off and ' +
   'no other change, one with the change, and one with "distribute" on again; the coordinator holds all rows in between';
-
-const definedIdentity = /^GENERATED\s+(ALWAYS|BY\s+DEFAULT)\s+AS\s+IDENTITY\b/i;
 
 export function throwRefusals(planning: Planning): void {
   const { transition, catalog } = planning;
@@ -84,7 +83,7 @@ function unalterable(alter: AlterPlan): string[] {
     const { from, to, retyped } = change;
     if (change === own && keepsTenant && from.default !== to.default) return 'change the default of the tenant column';
     if (from.identity !== to.identity) return `${to.identity ? 'add an identity to' : 'drop the identity of'}`;
-    const isNumbered = from.identity || from.serial || from.others.some((clause) => definedIdentity.test(clause));
+    const isNumbered = from.serial || hasIdentity(change.before, before.name);
     if (retyped && isNumbered) return 'change the type of the generated key';
     if (tenant && isParsed(change)) return 'parse the values, to change the type of';
     return losesComputation(change, after) ? 'stop computing' : [];

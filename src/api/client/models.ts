@@ -1,5 +1,6 @@
 import { docComment, propertyKey, unionOf } from '../../codegen/source.js';
 import type { Described, Enumeration, Message } from '../api.js';
+import { allowsNull } from '../types.js';
 import { block, literal, paragraphs } from './source.js';
 import type { ClientTypes } from './types.js';
 
@@ -22,8 +23,7 @@ export function commentOn({ title, description, deprecated }: Described): string
 function declareMessage(message: Message, types: ClientTypes): string[] {
   const isInput = types.inputs.includes(message);
   const members = message.fields.flatMap((field) => {
-    const allowsNull = field.constraints?.nullable && !field.required;
-    const type = types.typeOf(field.type, '', types.bytesIn(message)) + (allowsNull ? ' | null' : '');
+    const type = types.typeOf(field.type, '', types.bytesIn(message)) + (allowsNull(field) ? ' | null' : '');
     // A request leaves out what only the server sets.
     const isOptional = !field.required || (field.readOnly && isInput);
     // Under exactOptionalPropertyTypes, an app could not otherwise pass a value that may be unset.

@@ -4,6 +4,7 @@ import type { Rules } from '../../runtime/definition.js';
 import type { Api, DateType, Described, Enumeration, Message, Scalar, Value, ValueType } from '../api.js';
 import { exact, type Part, type Parts, unlessEmpty } from '../json.js';
 import { literal } from '../literal.js';
+import { allowsNull } from '../types.js';
 import { schemaPattern } from './pattern.js';
 
 /** How bytes travel: as Base64 in JSON, or as they are in an upload or a download. */
@@ -32,8 +33,7 @@ export const reference = (name: string): Parts => ({ $ref: `#/components/schemas
 export function messageSchema(message: Message, api: Api, bytes: Bytes = 'base64'): Parts {
   const properties = message.fields.map((field): [string, Parts] => {
     const schema = valueSchema(field, api, bytes);
-    const allowsNull = field.constraints?.nullable && !field.required;
-    return [field.name, { ...(allowsNull ? orNull(schema) : schema), readOnly: field.readOnly || undefined }];
+    return [field.name, { ...(allowsNull(field) ? orNull(schema) : schema), readOnly: field.readOnly || undefined }];
   });
   return {
     type: 'object',
